@@ -1,0 +1,43 @@
+"""How unlike the training data a series is, over all its points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .scatter import row_space, standardise
+
+_MOST_DIRECTIONS = 5
+
+
+class Novelty(NamedTuple):
+    """A Mahalanobis distance, with a covariance of a few directions plus even noise."""
+
+    scale: np.ndarray
+    directions: np.ndarray  # orthonormal rows
+    variances: np.ndarray  # along each direction, and last, along any other
+
+    def distances(self, X: np.ndarray, class_means: np.ndarray) -> np.ndarray:
+        """The distance from each row to the nearest class mean."""
+        noise = self.variances[-1]
+        discount = 1 / noise - 1 / self.variances[:-1]
+        centre = class_means.mean(axis=0)
+        Z, means = X - centre, (class_means - centre) / self.scale
+        Z /= self.scale
+        plain = np.vecdot(Z, Z)[:, None] - 2 * Z @ means.T + np.vecdot(means, means)
+        along = (Z @ self.directions.T)[:, None] - means @ self.directions.T
+        return np.sqrt(np.maximum(plain / noise - along**2 @ discount, 0).min(axis=1))
+
+
+def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
+    """The distance for rows X of classes y, and the class means that it is measured from."""
+    R, mean, scale = standardise(X)
+    k, (n, p) = y.max() + 1, X.shape
+    means = (y == np.arange(k)[:, None]) / np.bincount(y)[:, None] @ R
+    for row, label in zip(R, y):
+        row -= means[label]
+    # Few enough directions that the training rows cannot be rebuilt from them.
+    directions = row_space(R, min(_MOST_DIRECTIONS, (n - k) // 3, p // 2))
+    along = np.mean((R @ directions.T) ** 2, axis=0)
+    noise = max((np.vdot(R, R) / n - along.sum()) / (p - len(along)), 1e-9)
+    variances = np.append(np.maximum(along, noise), noise)
+    return Novelty(scale, directions, variances), mean + means * scale

@@ -1,0 +1,60 @@
+"""From class scores to probabilities, and how good those are. Scores are ... × k × n."""
+
+import numpy as np
+
+# In units of the typical margin between the true class and its best rival.
+_COARSE = 2.0 ** np.arange(-2, 5.1, 0.7)
+_FINE = 2.0 ** np.arange(-8, 6.1, 0.125)
+_BLOCK = 2**16
+
+
+def softmax(scores: np.ndarray) -> np.ndarray:
+    odds = np.exp(np.maximum(scores - scores.max(axis=-2, keepdims=True), -60))
+    return odds / odds.sum(axis=-2, keepdims=True)
+
+
+def probabilities(scores: np.ndarray, temperature: float, doubt: float) -> np.ndarray:
+    """A softmax, with the share `doubt` spread evenly so that nothing is ever certain."""
+    return (1 - doubt) * softmax(scores / temperature) + doubt / scores.shape[-2]
+
+
+def _typical_margin(scores: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    margins = (scores * truth).sum(axis=-2) - np.where(truth, -np.inf, scores).max(axis=-2)
+    typical = np.sqrt(np.mean(np.square(margins, dtype=float), axis=-1))
+    return np.where(typical > 0, typical, 1.0)
+
+
+def _brier_curve(scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray) -> np.ndarray:
+    """Half the Brier score, for each sharpness (first axis), of scores whose maxima are 0."""
+    curve = []
+    for factor in sharpness:
+        odds = np.exp(np.maximum(scores * np.float32(factor), -30))
+        odds /= odds.sum(axis=-2, keepdims=True)
+        odds -= target
+        curve.append(np.einsum("...kn,...kn->...", odds, odds))
+    return np.array(curve, dtype=float) / (2 * scores.shape[-1])
+
+
+def best_brier(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Half the Brier score of each candidate at its best temperature: a smooth error rate."""
+    truth = y == np.arange(scores.shape[1])[:, None]
+    step = max(1, _BLOCK // truth.size)
+    best = []
+    for start in range(0, len(scores), step):
+        block = scores[start : start + step]
+        block = block - block.max(axis=1, keepdims=True)
+        block = (block / _typical_margin(block, truth)[:, None, None]).astype(np.float32)
+        best.append(_brier_curve(block, truth, _COARSE).min(axis=0))
+    return np.concatenate(best)
+
+
+def fit_temperature(scores: np.ndarray, y: np.ndarray, doubt: float) -> float:
+    """The temperature with the best Brier score against Platt's softened labels.
+
+    Against hard labels, classes that never overlap would drive it to zero.
+    """
+    truth = y == np.arange(len(scores))[:, None]
+    scores = scores - scores.max(axis=0)
+    margin = float(_typical_margin(scores, truth))
+    target = (1 - doubt) * truth + doubt / len(scores)
+    return margin / _FINE[_brier_curve(scores / margin, target, _FINE).argmin()]

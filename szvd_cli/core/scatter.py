@@ -1,0 +1,106 @@
+"""Standardising, and the within- and between-class scatter in factored form."""
+
+from functools import cached_property
+
+import numpy as np
+
+# A column that varies by less than this share of its size varies by rounding alone.
+CONSTANT = 1e-12
+# Singular values below this share of the largest are the rounding of eight-digit text.
+NEGLIGIBLE = 1e-7
+# The Gram matrix squares the condition number, so it is trusted only this far down.
+GRAM_RELIABLE = 1e-7
+
+
+def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return Z, the column means and the standard deviations. Constant columns become 0."""
+    low, high = X.min(axis=0), X.max(axis=0)
+    varies = high - low > CONSTANT * np.maximum(np.abs(low), np.abs(high))
+    mean = X.mean(axis=0, dtype=float)
+    Z = X - mean
+    # Dividing by the range first keeps the squares within floating point.
+    spread = np.where(varies, high - low, 1.0)
+    Z /= spread
+    deviation = np.sqrt(np.einsum("ij,ij->j", Z, Z) / max(len(Z) - 1, 1))
+    deviation[~varies] = 1.0
+    Z *= varies / deviation
+    return Z, mean, spread * deviation
+
+
+def row_norms(V: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.vecdot(V, V))
+
+
+def unit_rows(V: np.ndarray) -> np.ndarray:
+    """Scale each row to length 1; rows of zeros stay so."""
+    norms = row_norms(V)
+    return V / np.where(norms > 0, norms, 1.0)[..., None]
+
+
+def signs(V: np.ndarray) -> np.ndarray:
+    """A vector's sign is arbitrary; these factors make each row's largest entry positive."""
+    return np.sign(V[np.arange(len(V)), np.abs(V).argmax(axis=1)])
+
+
+def compact(R: np.ndarray) -> np.ndarray:
+    """A factor with the same RᵀR and no more rows than columns, which frees later work from n."""
+    return np.asarray(np.linalg.qr(R, mode="r")) if len(R) > R.shape[1] else R
+
+
+def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
+    """Orthonormal rows spanning the leading `most` directions of R, strongest first."""
+    n, p = R.shape
+    most = min(n, p) if most is None else min(most, n, p)
+    if most <= 0 or not R.any():
+        return np.empty((0, p))
+    values, vectors = np.linalg.eigh(R @ R.T if n <= p else R.T @ R)
+    values, vectors = values[::-1][:most], vectors.T[::-1][:most]
+    if values[-1] > GRAM_RELIABLE * values[0]:
+        return (vectors / np.sqrt(values)[:, None]) @ R if n <= p else vectors.copy()
+    _, singular, directions = np.linalg.svd(R, full_matrices=False)
+    return directions[: min(most, np.count_nonzero(singular > NEGLIGIBLE * singular[0]))]
+
+
+class Scatter:
+    """The class statistics of centred data Z, whose labels y are 0, ..., k − 1, all present."""
+
+    def __init__(self, Z: np.ndarray, y: np.ndarray) -> None:
+        self.n, self.p = Z.shape
+        self.counts = np.bincount(y)
+        self.k = len(self.counts)
+        self.means = (y == np.arange(self.k)[:, None]) / self.counts[:, None] @ Z
+        self.M = self.means * np.sqrt(self.counts / self.n)[:, None]
+        self.R = self.means[y]
+        np.subtract(Z, self.R, out=self.R)
+        self.R /= np.sqrt(self.n)
+        # Identical series leave rounding residue, which must not pass for scatter.
+        self.R[:, np.einsum("ij,ij->j", self.R, self.R) < CONSTANT**2] = 0.0
+        self.R = compact(self.R)
+
+    @cached_property
+    def variances(self) -> np.ndarray:
+        """The diagonal of W."""
+        return np.einsum("ij,ij->j", self.R, self.R)
+
+    @cached_property
+    def typical_variance(self) -> float:
+        """The mean of that diagonal, or the total variance, 1, where there is no scatter."""
+        return float(self.variances.mean()) or 1.0
+
+    @cached_property
+    def varies(self) -> np.ndarray:
+        """Which columns are not constant."""
+        return (self.variances > 0) | (np.abs(self.M) > CONSTANT).any(axis=0)
+
+    def directions(self, rank: int | None = None) -> np.ndarray:
+        """Q: the top `rank` eigenvectors of W, or all those with nonzero variance."""
+        full = self.n - self.k
+        return row_space(self.R, full if rank is None else min(rank, full))
+
+    def weights(self, kind: str) -> np.ndarray:
+        """σ, for `kind` variance, std or none."""
+        if kind == "none" or not self.variances.any():
+            return np.ones(self.p)
+        # The floor keeps ρ positive, and so γ̃ finite, on columns without scatter.
+        variances = np.maximum(self.variances, 1e-8 * self.variances.mean())
+        return variances if kind == "variance" else np.sqrt(variances)

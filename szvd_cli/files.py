@@ -1,0 +1,36 @@
+"""Writing a file so that a failure leaves the old one as it was."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from .errors import SzvdError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Open a scratch file that takes the place of `path` once it is whole and on disk."""
+    target = os.path.realpath(path)
+    scratch = os.path.join(os.path.dirname(target), f".szvd-{os.urandom(6).hex()}.part")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A device or a pipe is written to, never replaced.
+            with open(path, "wb") as file:
+                yield file
+            return
+        with open(scratch, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(scratch, os.stat(target).st_mode & 0o777)
+        os.replace(scratch, target)
+    except OSError as error:
+        raise SzvdError(
+            f"{path}: cannot be written ({error.strerror or error}), and was left as it was. "
+            "Free some space, or choose another place."
+        ) from error
+    finally:
+        with suppress(OSError):
+            os.remove(scratch)

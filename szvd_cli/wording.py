@@ -1,0 +1,22 @@
+"""Small pieces of English shared by messages and reports."""
+
+from collections.abc import Iterable
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 gap', '3 gaps', '2 classes', '2 series'."""
+    if count != 1 and not noun.endswith("series"):
+        noun += "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}"
+
+
+def quoted(text: str, most: int = 40) -> str:
+    return f"'{text}'" if len(text) <= most else f"'{text[:most]}…'"
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """'a, b and c', cut short past `most` items."""
+    shown = list(items)
+    if len(shown) > most:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
