@@ -1,0 +1,124 @@
+"""The value of one cell of text.
+
+A gap reads as NaN. Anything else that is not a measurement reads as infinity, so one array says
+both what a table holds and where it holds words.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from ..errors import SzvdError
+from ..wording import quoted
+from .limits import MAX_MAGNITUDE
+
+WORD = math.inf
+GAPS = frozenset(["", "?", "-", "--", ".", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan"]) | {
+    "none",
+    "null",
+}
+_MINUS = str.maketrans(dict.fromkeys("−–—‒‐‑﹣－", "-"))
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+|[dD][+-]\d+)?", re.ASCII)
+# 1,234 and 1.234 are a thousand and more to some people, and one and a bit to others.
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f\u2009])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII
+)
+# The decimal mark: "point" or "comma" when stated or proved, else one of these.
+LIKELY_COMMA, UNKNOWN = "likely comma", "unknown"
+
+
+def value(cell: str, decimal: str = UNKNOWN) -> float:
+    text = cell.strip()
+    if not text.isascii():
+        text = text.translate(_MINUS)
+    if either := _EITHER.fullmatch(text):
+        mark = either[1]
+        if (mark, decimal) in ((",", UNKNOWN), (".", LIKELY_COMMA)):
+            return WORD
+        if (mark, decimal) in ((",", "point"), (".", "comma")):
+            return float(text.replace(mark, ""))
+    if not _PLAIN.fullmatch(text):
+        if not (grouped := _GROUPED.fullmatch(text)):
+            return math.nan if text.lower() in GAPS else WORD
+        text = text.replace(grouped[1], "")
+    return float(text.replace(",", ".").lower().replace("d", "e"))
+
+
+def name_value(name: str) -> float:
+    """The number that a column's name stands for, if any. Names never group their digits."""
+    return value(name.replace(",", "."), "point")
+
+
+def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
+    """The mark that these cells prove. Semicolons between cells tip the balance to commas."""
+    commas = points = doubtful_points = 0
+    for cell in cells:
+        text = cell.strip().translate(_MINUS)
+        if either := _EITHER.fullmatch(text):
+            doubtful_points += either[1] == "."
+        elif _PLAIN.fullmatch(text) or _GROUPED.fullmatch(text):
+            commas += text.rfind(",") > text.rfind(".") and text.count(",") == 1
+            points += text.rfind(".") > text.rfind(",") and text.count(".") == 1
+    if commas > points or (semicolons and not points and not doubtful_points):
+        return LIKELY_COMMA
+    return "point" if points else UNKNOWN
+
+
+def values(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) -> np.ndarray:
+    """The values of a row. Cells expected to be `odd` are kept from spoiling the quick way."""
+    plain, odd = cells.copy(), list(odd)
+    for j in odd:
+        plain[j] = "0"
+    text = "\n".join(plain)
+    commas = decimal in ("comma", LIKELY_COMMA)
+    if text.isascii() and "_" not in text and not (commas and "." in text):
+        with suppress(ValueError):
+            row = np.array((text.replace(",", ".") if commas else text).split("\n"), dtype=float)
+            if len(row) == len(cells):
+                row[odd] = [value(cells[j], decimal) for j in odd]
+                return row
+    return np.array([value(cell, decimal) for cell in cells])
+
+
+def first_bad(X: np.ndarray) -> tuple[int, ...] | None:
+    """The index of the first entry that is neither a usable number nor a gap."""
+    if not X.size or -MAX_MAGNITUDE <= X.min() <= X.max() <= MAX_MAGNITUDE:
+        return None
+    bad = np.abs(X) > MAX_MAGNITUDE
+    return tuple(map(int, np.unravel_index(bad.argmax(), X.shape))) if bad.any() else None
+
+
+def bad_cell(place: str, cell: str, hint: str = "") -> SzvdError:
+    text = cell.strip()
+    if _EITHER.fullmatch(text.translate(_MINUS)):
+        problem = (
+            "may be a decimal or a number of thousands. "
+            "Say which mark is the decimal one with --decimal point or --decimal comma."
+        )
+    elif _PLAIN.fullmatch(text) or text.lower().lstrip("+-−") in ("inf", "infinity", "∞"):
+        problem = (
+            f"is infinite or beyond the limit of {MAX_MAGNITUDE:g}. "
+            "Correct it, or write NaN to have it interpolated."
+        )
+    else:
+        problem = f"is not a number. Correct it, or write NaN to have it interpolated.{hint}"
+    return SzvdError(f"{place}: {quoted(text)} {problem}")
+
+
+def no_values(place: str) -> SzvdError:
+    return SzvdError(f"{place}: the series has no values, only gaps. Remove it.")
+
+
+def channel(text: str, place: str) -> np.ndarray:
+    """One channel written as comma-separated values, as in .ts and .arff files."""
+    cells = text.strip().rstrip(",").split(",")
+    row = values(cells, "point")
+    if bad := first_bad(row):
+        raise bad_cell(f"{place}, value {bad[0] + 1}", cells[bad[0]])
+    if np.isnan(row).all():
+        raise no_values(place)
+    return row

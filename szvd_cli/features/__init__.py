@@ -1,0 +1,1 @@
+"""From series as they were read to the columns that a method works on."""
