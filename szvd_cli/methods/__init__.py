@@ -1,0 +1,1 @@
+"""The methods, one module each. To add one, write a `Method` and list it in `registry.py`."""

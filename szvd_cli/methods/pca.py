@@ -1,0 +1,58 @@
+"""Sparse principal components: the penalised eigenproblem with B the covariance and no W."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.eigen import penalised
+from ..core.scatter import CONSTANT, compact, signs, unit_rows
+from ..errors import SzvdError
+from ..wording import counted
+from .settings import Settings
+from .structure import Shape, Structure, make_basis
+
+GAMMA = 0.5
+
+
+class Components(NamedTuple):
+    basis: str
+    coefficients: np.ndarray  # unit rows, in that basis
+    scores: np.ndarray  # series × components
+    explained: np.ndarray  # shares of the total variance, each net of the earlier components
+    notices: list[str]
+
+
+def sparse_pca(series: np.ndarray, wanted: int, settings: Settings, source: str) -> Components:
+    shape = Shape(*series.shape[1:])
+    X = series.reshape(len(series), -1)
+    centred = X - X.mean(axis=0)
+    if (size := np.abs(centred).max()) <= CONSTANT * np.abs(X).max():
+        raise SzvdError(f"{source}: the series do not differ. Give at least two that do.")
+    name, basis = make_basis(settings.basis, shape)
+    structure = Structure(settings, shape)
+    M = basis.forward(centred / size)
+    factor = compact(M)
+    gamma = GAMMA if settings.gamma is None else settings.gamma
+    penalty = structure.penalty(np.ones(shape.p))
+    no_constraint = np.empty((0, shape.p))
+    ((V, converged),) = penalised(
+        factor, no_constraint, [(0, gamma)], wanted, penalty, settings.controls()
+    )
+    # Without a penalty the answer is ordinary PCA, unless a threshold is asked for.
+    V = structure.threshold(V, settings.cutoff() if gamma else settings.threshold or 0.0)
+    V = unit_rows(structure.limit(V[V.any(axis=1)]))
+    if not len(V):
+        raise SzvdError(f"{source}: every loading came out 0. Lower --gamma or --threshold.")
+    V *= signs(V)[:, None]
+    scores = M @ V.T
+    # Zou, Hastie and Tibshirani's adjustment: count only what earlier scores do not explain.
+    explained = np.diag(np.linalg.qr(scores).R) ** 2 / np.vdot(M, M)
+    notices = (
+        [] if converged else ["ADMM ran out of iterations. Raise --max-iter, or loosen --tol."]
+    )
+    if len(V) < wanted:
+        notices.append(
+            f"Found {counted(len(V), 'component')} of the {wanted} asked for: the data hold no "
+            "more, or the penalty, the threshold or --max-features emptied the rest."
+        )
+    return Components(name, V + 0.0, scores * size, explained, notices)

@@ -1,0 +1,78 @@
+"""Ridge discriminants on nested supports: the fitted candidates of `tuned`."""
+
+import numpy as np
+
+from ..core.ridge import canonical_vectors, class_weights
+from ..core.scatter import Scatter, row_norms
+from ..model.rule import Rule
+
+# A ridge is a multiple of the mean within-class variance, but never of less than this.
+_LEAST_VARIANCE = 1e-6
+
+
+def side_by_side(A: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
+    """The given columns of A for each of several problems, padded with zeros to one width."""
+    stacked = np.zeros((len(columns), len(A), max(map(len, columns))))
+    for target, chosen in zip(stacked, columns):
+        target[:, : len(chosen)] = A[:, chosen]
+    return stacked
+
+
+class RidgeFits:
+    """Candidate (r, s, λ) uses the first sizes[r, s] columns of orders[r], with ridges[λ]."""
+
+    units: np.ndarray | float = 1.0
+
+    def __init__(
+        self,
+        scatter: Scatter,
+        orders: list[np.ndarray],
+        sizes: np.ndarray,
+        ridges: np.ndarray,
+        converged: list[bool],
+    ) -> None:
+        self._orders, self._sizes, self._ridges, self._p = orders, sizes, ridges, scatter.p
+        self._R, self._means = side_by_side(scatter.R, orders), side_by_side(scatter.means, orders)
+        self._priors = scatter.counts / scatter.n
+        self.supports = [
+            order[:size] for order, row in zip(orders, sizes) for size in row for _ in ridges
+        ]
+        points = np.repeat(sizes.ravel(), len(ridges))
+        self.n_vectors = np.minimum(points, scatter.k - 1)
+        self.nonzeros = points * self.n_vectors
+        self.converged = np.repeat(converged, sizes.shape[1] * len(ridges))
+
+    def _weights(
+        self, which: np.ndarray, sizes: np.ndarray, ridges: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Class weights (orders × ridges × k × columns) and means on the starts of some orders."""
+        inside = (np.arange(sizes.max()) < sizes[:, None])[:, None]
+        R, means = (A[which, :, : sizes.max()] * inside for A in (self._R, self._means))
+        variance = np.einsum("mis,mis->m", R, R) / np.maximum(sizes, 1)
+        scaled = np.maximum(variance, _LEAST_VARIANCE)[:, None] * ridges
+        return class_weights(R, means, scaled), means
+
+    def scores(self, Z: np.ndarray) -> np.ndarray:
+        columns = side_by_side(Z, self._orders).mT
+        shape = (*self._sizes.shape, len(self._ridges), len(self._priors), len(Z))
+        scores = np.empty(shape, dtype=np.float32)
+        for s, sizes in enumerate(self._sizes.T):
+            grown = sizes > self._sizes[:, s - 1] if s else np.ones(len(sizes), dtype=bool)
+            scores[~grown, s] = scores[~grown, s - 1]
+            if grown.any():
+                weights, means = self._weights(grown, sizes[grown], self._ridges)
+                constant = np.log(self._priors) - np.vecdot(weights, means[:, None]) / 2
+                found = weights @ columns[grown, None, : means.shape[2]] + constant[..., None]
+                scores[grown, s] = np.maximum(found - found.max(axis=2, keepdims=True), -1e30)
+        return scores.reshape(-1, *shape[-2:])
+
+    def rule(self, i: int) -> Rule:
+        r, s, ridge = np.unravel_index(i, (*self._sizes.shape, len(self._ridges)))
+        weights, means = self._weights(np.array([r]), self._sizes[[r], s], self._ridges[[ridge]])
+        V = canonical_vectors(weights[0, 0], means[0], self._priors)
+        if not len(V):
+            V = np.eye(1, means.shape[2])  # the class means coincide, and the priors decide
+        stretch = row_norms(V)
+        vectors = np.zeros((self._p, len(V)))
+        vectors[self.supports[i]] = V.T / stretch
+        return Rule(vectors, stretch, means[0] @ V.T, np.log(self._priors))

@@ -1,0 +1,114 @@
+"""Sparse discriminant analysis by optimal scoring (Clemmensen, Hastie, Witten and Ersbøll, 2011).
+
+Each vector minimises ‖Yθ − Zw‖² + ridge ‖w‖² + λ‖w‖₁, in turn over w and over the class scores
+θ. As in their R package, λ is set by how many features may enter the elastic-net path.
+"""
+
+import warnings
+
+import numpy as np
+
+from ..core.eigen import NO_SIGNAL, Eigenvectors
+from ..core.scatter import Scatter, unit_rows
+from .base import Fits, Method, VectorFits
+from .settings import Settings
+from .structure import Shape
+
+_RIDGE = 10.0
+_LOADS = (10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 150, 200, 250, 300, 400, 500)
+_ALTERNATIONS = 5  # where Ames and Hong stop it
+# The path needs a Gram matrix, so only this many columns, those that differ most, take part.
+_MOST_COLUMNS = 2000
+
+
+class Sda(Method):
+    name = "sda"
+    options = frozenset({"gamma", "sparsity", "max_features", "ridge"})
+
+    def __init__(self, settings: Settings, shape: Shape) -> None:
+        super().__init__(settings, shape)
+        most = min(shape.p, _MOST_COLUMNS)
+        if settings.gamma is not None:
+            self.candidates = [{"gamma": settings.gamma}]
+        elif self.structure.most:
+            self.candidates = [{"loads": min(self.structure.most, most)}]
+        else:
+            loads = {
+                min(count, most) for count in (*_LOADS, max(1, most // 4) if most < 40 else 10)
+            }
+            self.candidates = [{"loads": count} for count in sorted(loads)]
+
+    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+        columns = np.sort(np.argsort(-np.vecdot(scatter.M.T, scatter.M.T))[:_MOST_COLUMNS])
+        part = Z[:, columns]
+        gram = part.T @ part + (self.settings.ridge or _RIDGE) * np.eye(len(columns))
+        scoring = _Scoring(gram, scatter.M[:, columns] * scatter.n, self.settings.gamma)
+        found = []
+        # The longest path first, as shorter ones with the same scores are its beginnings.
+        for candidate in reversed(self.candidates):
+            loads = candidate.get("loads", len(columns))
+            if self.structure.most and "loads" in candidate:
+                loads = max(1, loads // (scatter.k - 1))
+            vectors = scoring.vectors(loads)
+            V = np.zeros((len(vectors), scatter.p))
+            V[:, columns] = vectors
+            found.append(Eigenvectors(V))
+        return VectorFits(found[::-1], scatter, self.structure)
+
+    def describe(self, i: int) -> str:
+        candidate, ridge = self.candidates[i], self.settings.ridge or _RIDGE
+        if "gamma" in candidate:
+            return f"{candidate['gamma']:.3g} times the largest useful penalty, and ridge {ridge:g}"
+        return f"an elastic-net path of up to {candidate['loads']} features, with ridge {ridge:g}"
+
+
+class _Scoring:
+    """With θ scaled by the roots of the priors, scores are unit vectors and ZᵀYθ is nMᵀθ."""
+
+    def __init__(self, gram: np.ndarray, nM: np.ndarray, gamma: float | None) -> None:
+        self.gram, self.nM, self.gamma = gram, nM, gamma
+        self._paths: dict[bytes, np.ndarray] = {}
+
+    def vectors(self, loads: int) -> np.ndarray:
+        M, found = self.nM, []
+        for _ in range(len(M) - 1):
+            scores, singular, _ = np.linalg.svd(M, full_matrices=False)
+            if singular[0] <= NO_SIGNAL * np.linalg.norm(self.nM):
+                break
+            theta = scores[:, 0]
+            for _ in range(_ALTERNATIONS):
+                w = self._elastic_net(theta, loads)
+                before, theta = theta, unit_rows(M @ w)
+                if not w.any() or theta @ before > 1 - 1e-10:
+                    break
+            found.append(unit_rows(w))
+            M = M - np.outer(theta, theta @ M)
+        return np.reshape(found, (len(found), M.shape[1]))
+
+    def _elastic_net(self, theta: np.ndarray, loads: int) -> np.ndarray:
+        """The last knot of the path before more than `loads` features are in."""
+        from sklearn.linear_model import lars_path_gram
+
+        if (key := theta.tobytes()) not in self._paths:
+            target = theta @ self.nM
+            steps = loads + loads // 4 + 2
+            while True:
+                with warnings.catch_warnings(action="ignore"):  # ties between duplicate columns
+                    *_, path = lars_path_gram(
+                        target / np.abs(target).max(),
+                        self.gram,
+                        n_samples=1,
+                        method="lasso",
+                        max_iter=steps,
+                        alpha_min=self.gamma or 0,
+                    )
+                # Features also leave the path, so it may need more steps than there are loads.
+                if path.shape[1] <= steps or np.count_nonzero(path, axis=0).max() > loads:
+                    break
+                steps *= 2
+            if len(self._paths) < len(self.nM):
+                self._paths[key] = path
+        else:
+            path = self._paths[key]
+        too_many = np.count_nonzero(path, axis=0) > loads
+        return path[:, too_many.argmax() - 1 if too_many.any() else -1]

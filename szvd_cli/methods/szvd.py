@@ -1,0 +1,38 @@
+"""Sparse zero-variance discriminant analysis, as in Ames and Hong."""
+
+import numpy as np
+
+from ..core.eigen import penalised
+from ..core.scatter import Scatter
+from .base import ADMM_OPTIONS, Fits, Method, VectorFits
+from .settings import Settings
+from .structure import Shape
+from .zvd import no_discriminant
+
+
+class Szvd(Method):
+    name = "szvd"
+    options = ADMM_OPTIONS | {"basis", "sparsity"}
+    remedy = "Try another --gamma, a lower --threshold, or --method tuned."
+
+    def __init__(self, settings: Settings, shape: Shape) -> None:
+        super().__init__(settings, shape)
+        self.candidates = self.gammas(highest=1.0)
+
+    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+        settings, structure = self.settings, self.structure
+        Q = scatter.directions(settings.nulled())
+        problems = [(len(Q), candidate["gamma"]) for candidate in self.candidates]
+        penalty = structure.penalty(scatter.weights(settings.weights or "variance"))
+        found = penalised(scatter.M, Q, problems, scatter.k - 1, penalty, settings.controls())
+        if not len(found[0].vectors):
+            raise no_discriminant(scatter, len(Q))
+        cut = [
+            one._replace(vectors=structure.threshold(one.vectors, settings.cutoff()))
+            for one in found
+        ]
+        return VectorFits(cut, scatter, structure)
+
+    def describe(self, i: int) -> str:
+        gamma, cutoff = self.candidates[i]["gamma"], self.settings.cutoff()
+        return f"a penalty γ of {gamma:.3g} times the paper's bound, and a threshold of {cutoff:g}"

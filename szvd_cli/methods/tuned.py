@@ -1,0 +1,147 @@
+"""The default method: SZVD screens the points, and validation settles the rest.
+
+For each rank of W to null, one ADMM solve and the threshold leave some points. These are put in
+order of what each adds to those before it, and ridge discriminants are refitted on the starts of
+that order. The constants were chosen on resamples of archive sets; docs/method.md has the reasons.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from ..core.admm import Controls
+from ..core.eigen import penalised, unpenalised
+from ..core.probability import best_brier
+from ..core.ridge import forward_order
+from ..core.scatter import Scatter
+from ..wording import counted
+from .base import ADMM_OPTIONS, Evidence, Fits, Method
+from .refit import RidgeFits, side_by_side
+from .settings import FULL, Settings
+from .structure import Shape
+from .zvd import no_discriminant
+
+GAMMA = 0.6
+RANKS = (0, 5, 20, FULL)
+SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1000)
+RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
+# Kernel features are so many and so alike that searching over them gains nothing.
+KERNEL_FEATURES, KERNEL_RIDGE = 512, 0.1
+# The solve only screens points, so it needs less precision than the paper's.
+CONTROLS = Controls(tol=1e-3, max_iter=2000)
+ORDERING_RIDGE = 0.1
+# Added to the Brier score: for using all points, and, over points × series, for using very few.
+COST_OF_ALL_POINTS, COST_OF_FEW_POINTS = 0.1, 4.0
+
+
+class Tuned(Method):
+    name = "tuned"
+    options = ADMM_OPTIONS | {"basis", "ridge"}
+    pools_validation = True
+
+    def __init__(self, settings: Settings, shape: Shape) -> None:
+        super().__init__(settings, shape)
+        most, width = self.structure.most, self.structure.width
+        self.ranks: tuple[int | str, ...] = RANKS
+        ridges: tuple[float, ...] = RIDGES
+        if shape.are_kernels:
+            self.ranks, ridges = (FULL,), (KERNEL_RIDGE,)
+            self.sizes = [min(most or KERNEL_FEATURES, SIZES[-1])]
+        elif width > 1:
+            top = most or max(shape.p if shape.channels > 1 else 0.4 * shape.p, width)
+            self.sizes = [
+                width * size for size in SIZES if width * size <= min(top, max(width, 2000))
+            ]
+        else:
+            top = min(most or min(max(16, int(0.4 * shape.p)), 192), shape.p, SIZES[-1])
+            self.sizes = [size for size in SIZES if size < top] + [top]
+        if settings.rank is not None:
+            self.ranks = (FULL if settings.nulled() is None else int(settings.rank),)
+        self.ridges = np.array(ridges if settings.ridge is None else [settings.ridge])
+        self.gamma = GAMMA if settings.gamma is None else settings.gamma
+        self.candidates = [
+            {"rank": rank, "at_most": size, "ridge": float(ridge)}
+            for rank, size, ridge in product(self.ranks, self.sizes, self.ridges)
+        ]
+
+    def repeats(self, n: int) -> int:
+        return 3 if n <= 100 and not self.shape.are_kernels else 1
+
+    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+        settings = self.settings
+        # With no null space to speak of, the search's "full" nulls half of the directions.
+        crowded = settings.rank is None and scatter.n - scatter.k >= scatter.p - 1
+        Q = scatter.directions(scatter.p // 2 if crowded else settings.nulled())
+        ranks = [len(Q) if rank == FULL else min(int(rank), len(Q)) for rank in self.ranks]
+        if settings.rank is not None and not len(unpenalised(scatter.M, Q, 1)[0]):
+            raise no_discriminant(scatter, len(Q))
+        distinct = sorted(set(ranks))
+        found = penalised(
+            scatter.M,
+            Q,
+            [(rank, self.gamma) for rank in distinct],
+            scatter.k - 1,
+            self.structure.penalty(scatter.weights(settings.weights or "variance")),
+            settings.controls(CONTROLS),
+        )
+        orders = [self._survivors(one.vectors, scatter, Q[:r]) for one, r in zip(found, distinct)]
+        if self.structure.kind == "l1":
+            orders = self._without_redundancy(orders, scatter)
+        orders = [orders[distinct.index(rank)][: self.sizes[-1] + 1] for rank in ranks]
+        sizes = [
+            [self.structure.whole_groups(order, size) for size in self.sizes] for order in orders
+        ]
+        converged = [found[distinct.index(rank)].converged for rank in ranks]
+        return RidgeFits(scatter, orders, np.array(sizes), self.ridges, converged)
+
+    def _survivors(self, V: np.ndarray, scatter: Scatter, Q: np.ndarray) -> np.ndarray:
+        """The points that pass the threshold, heaviest first; never none."""
+        structure = self.structure
+        if len(
+            order := structure.by_weight(
+                structure.threshold(V * scatter.varies, self.settings.cutoff())
+            )
+        ):
+            return order
+        # The penalty or the threshold left nothing, so take the heaviest points from before them.
+        for earlier in (V, unpenalised(scatter.M, Q, scatter.k - 1)[0], scatter.M):
+            if (earlier := earlier * scatter.varies).any():
+                return structure.by_weight(earlier)[: 4 * self.sizes[-1]]
+        return structure.by_weight(np.eye(1, scatter.p, int(scatter.varies.argmax())))
+
+    def _without_redundancy(self, orders: list[np.ndarray], scatter: Scatter) -> list[np.ndarray]:
+        """Neighbouring points have like weights and say the same thing, so reorder by gain."""
+        lengths = np.array(list(map(len, orders)))
+        places = forward_order(
+            side_by_side(scatter.R, orders),
+            side_by_side(scatter.M, orders),
+            np.arange(lengths.max()) < lengths[:, None],
+            ORDERING_RIDGE * scatter.typical_variance,
+            min(self.sizes[-1], lengths.max()),
+        )
+        return [order[place[: len(order)]] for order, place in zip(orders, places)]
+
+    def choose(self, evidence: Evidence) -> int:
+        """The least Brier score, smoothed over the grid, plus a cost for the number of points."""
+        points = np.array(list(map(len, evidence.fits.supports)))
+        if not len(evidence.y):
+            # With nothing held out, take the safest: the most points and the largest ridge.
+            return int(np.flatnonzero(points == points.max())[-1])
+        grid = best_brier(evidence.scores, evidence.y).reshape(len(self.ranks), len(self.sizes), -1)
+        grid = (grid + grid.mean(axis=0)) / 2
+        for _ in ("sizes", "ridges"):
+            wide = np.concatenate([grid[:, :1], grid, grid[:, -1:]], axis=1)
+            grid = ((wide[:, :-2] + 2 * grid + wide[:, 2:]) / 4).mT
+        share = points / np.clip(self.shape.p, 20, 2000)
+        cost = COST_OF_ALL_POINTS * share + COST_OF_FEW_POINTS / (evidence.n * points)
+        # Rounding lets the first of several equal candidates win on any machine.
+        return int(np.round(grid.ravel() + cost, 7).argmin())
+
+    def describe(self, i: int) -> str:
+        rank, ridge = self.candidates[i]["rank"], self.candidates[i]["ridge"]
+        nulled = {0: "none", FULL: "as much as it could"}.get(
+            rank
+        ) or f"the top {counted(rank, 'direction')}"
+        return (
+            f"nulled {nulled} of the within-class scatter, and refitted with a ridge of {ridge:g}"
+        )

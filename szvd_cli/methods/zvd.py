@@ -1,0 +1,38 @@
+"""Zero-variance discriminant analysis: the leading eigenvectors of B in the null space of W."""
+
+import numpy as np
+
+from ..core.eigen import Eigenvectors, unpenalised
+from ..core.scatter import Scatter
+from ..errors import NoDiscriminantError
+from .base import Fits, Method, VectorFits
+from .settings import Settings
+from .structure import Shape
+
+
+def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
+    return NoDiscriminantError(
+        "No discriminant lies in the null space of the within-class covariance: the "
+        f"{nulled} directions nulled, of {scatter.p} in all, hold every difference between the "
+        "classes. That is usual with more series than points. Use --method tuned without --rank, "
+        "which fits any data, or null fewer directions with --method szvd --rank N."
+    )
+
+
+class Zvd(Method):
+    name = "zvd"
+    options = frozenset({"rank"})
+
+    def __init__(self, settings: Settings, shape: Shape) -> None:
+        super().__init__(settings, shape)
+        self.candidates = [{}]
+
+    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+        Q = scatter.directions(self.settings.nulled())
+        V, _ = unpenalised(scatter.M, Q, scatter.k - 1)
+        if not len(V):
+            raise no_discriminant(scatter, len(Q))
+        return VectorFits([Eigenvectors(V)], scatter, self.structure)
+
+    def describe(self, i: int) -> str:
+        return "zero-variance discriminants, with no penalty and no threshold"

@@ -1,0 +1,1 @@
+"""The fitted model, one type for all methods, and its file."""

@@ -1,0 +1,129 @@
+"""What a model uses: its selected points, their bands, and the time scales of its kernels."""
+
+from typing import Any
+
+import numpy as np
+
+from ..features.minirocket import TAPS
+from .model import Model
+
+Row = dict[str, Any]
+
+
+def _speaks_for(model: Model) -> list[str]:
+    """For each selected feature, the class whose score a higher value raises most."""
+    slopes = model.coefficients[model.selected] * model.rule.stretch @ model.rule.centroids.T
+    return [model.classes[c] for c in slopes.argmax(axis=1)]
+
+
+def weights(model: Model) -> np.ndarray:
+    """The size of each feature's entries over all vectors."""
+    return np.linalg.norm(model.coefficients, axis=1)
+
+
+def _stability(model: Model, first: int, last: int, reach: int = 0) -> float | None:
+    """The share of validation fits that chose any point of a span, within its channel."""
+    if not len(model.chosen_in_folds):
+        return None
+    start = first - first % len(model.kept_points)
+    span = slice(max(first - reach, start), min(last + reach + 1, start + len(model.kept_points)))
+    return float(model.chosen_in_folds[:, span].any(axis=1).mean())
+
+
+def reach(model: Model) -> int:
+    """How near is near: neighbouring points say much the same, so fits swap them freely."""
+    return max(1, round(len(model.kept_points) / 100))
+
+
+def point_name(model: Model, t: int) -> str:
+    """The name of the t-th point, or coefficient, of a channel."""
+    if model.basis != "identity":
+        return str(t + 1)
+    original = model.kept_points[t]
+    return model.schema.names[original] if model.schema.names else str(original + 1)
+
+
+def _entries(model: Model, j: int) -> Row:
+    return {f"vector_{v}": float(entry) for v, entry in enumerate(model.coefficients[j], 1)}
+
+
+def points(model: Model) -> list[Row]:
+    """Every selected point, in order. `index` is its row in the vectors, from 0."""
+    rows: list[Row] = []
+    weight = weights(model)
+    for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model)):
+        channel, t = divmod(j, len(model.kept_points))
+        goes_on = bool(rows) and rows[-1]["index"] == j - 1 and t > 0
+        rows.append(
+            {
+                "index": j,
+                "channel": channel + 1,
+                "name": point_name(model, t),
+                "band": (rows[-1]["band"] if rows else 0) + (not goes_on),
+                "weight": float(weight[j]),
+                "speaks_for": speaks_for,
+                "stability": _stability(model, j, j),
+                **_entries(model, j),
+            }
+        )
+    return rows
+
+
+def bands(model: Model, selected: list[Row]) -> list[Row]:
+    """Runs of adjacent points. A band speaks for the class that its heaviest point does."""
+    runs: dict[int, list[Row]] = {}
+    for point in selected:
+        runs.setdefault(point["band"], []).append(point)
+    return [
+        {
+            "band": number,
+            "channel": run[0]["channel"],
+            "from": run[0]["name"],
+            "to": run[-1]["name"],
+            "index": run[0]["index"],
+            "n_points": len(run),
+            "weight": float(np.linalg.norm([point["weight"] for point in run])),
+            "speaks_for": max(run, key=lambda point: point["weight"])["speaks_for"],
+            "stability": _stability(model, run[0]["index"], run[-1]["index"]),
+            "stability_nearby": _stability(model, run[0]["index"], run[-1]["index"], reach(model)),
+        }
+        for number, run in runs.items()
+    ]
+
+
+def kernels(model: Model) -> list[Row]:
+    """Every kept MiniROCKET feature. Its span is the number of points that it reaches over."""
+    weight = weights(model)
+    return [
+        {
+            "index": j,
+            "dilation": int(dilation),
+            "span": int((TAPS - 1) * dilation + 1),
+            "taps": " ".join(map(str, taps)),
+            "channels": " ".join(map(str, np.flatnonzero(channels) + 1)),
+            "bias": float(bias),
+            "weight": float(weight[j]),
+            "speaks_for": speaks_for,
+            **_entries(model, j),
+        }
+        for j, (speaks_for, taps, dilation, bias, _, channels) in enumerate(
+            zip(_speaks_for(model), *model.kernels or ())
+        )
+    ]
+
+
+def time_scales(features: list[Row]) -> list[Row]:
+    """The kernel features by octave of dilation."""
+    octaves: dict[int, list[Row]] = {}
+    for feature in sorted(features, key=lambda feature: feature["span"]):
+        octaves.setdefault(feature["dilation"].bit_length(), []).append(feature)
+    total = sum(feature["weight"] ** 2 for feature in features)
+    return [
+        {
+            "span_from": group[0]["span"],
+            "span_to": group[-1]["span"],
+            "n_features": len(group),
+            "share_of_weight": sum(feature["weight"] ** 2 for feature in group) / total,
+        }
+        for group in octaves.values()
+    ]

@@ -1,0 +1,1 @@
+"""Folds, the search among candidates, and repeated comparison: written once for all methods."""
