@@ -1,0 +1,66 @@
+"""From parsed arguments to the library's own types, with the checks that precede any work."""
+
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from ..data.dataset import Dataset, ReadOptions
+from ..data.load import STDIN, load
+from ..errors import OptionError, SzvdError
+from ..report.console import Talk
+from ..report.reading import what_was_read
+
+
+def read_options(given: dict[str, Any]) -> ReadOptions:
+    return ReadOptions(**{name: given[name] for name in ReadOptions._fields})
+
+
+def chosen(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Those of the named options that the user set."""
+    return {name: given[name] for name in names if given.get(name) is not None}
+
+
+def check_stdin(*sources: str | None) -> None:
+    if sources.count(STDIN) > 1:
+        raise OptionError("Standard input can be read only once. Give a file for the other '-'.")
+    if STDIN in sources and (sys.stdin is None or sys.stdin.isatty()):
+        raise OptionError("Give the series as a DATA file, or pipe them in, one series a line.")
+
+
+def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()) -> None:
+    """Refuse an output that would fail at the end, or that would destroy an input."""
+    sources, paths = list(inputs), [path for path in outputs if path is not None]
+    check_stdin(*sources)
+    if len(set(map(os.path.realpath, paths))) < len(paths):
+        raise OptionError("Two outputs have the same path. Give each its own.")
+    for path in paths:
+        folder = os.path.dirname(os.path.realpath(path))
+        if path in ("", STDIN) or os.path.isdir(path) or path.endswith(os.sep):
+            raise OptionError(f"{path!r} is not the name of a file. Give one to write to.")
+        if not os.path.isdir(folder):
+            raise SzvdError(
+                f"{path}: the folder {os.path.dirname(path)} does not exist. Create it."
+            )
+        if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+            raise SzvdError(f"{path}: there is no permission to write it. Choose another place.")
+        if any(_same_file(source, path) for source in sources if source):
+            raise OptionError(
+                f"{path}: is an input, and would be overwritten. Choose another name."
+            )
+
+
+def _same_file(source: str, path: str) -> bool:
+    with suppress(OSError, ValueError):
+        return os.path.samestat(
+            os.stat(sys.stdin.fileno() if source == STDIN else source), os.stat(path)
+        )
+    return False
+
+
+def read(source: str, options: ReadOptions, talk: Talk, **how: Any) -> Dataset:
+    """Load a data set, and say what was read."""
+    dataset = load(source, options, announce=talk, **how)
+    talk(*what_was_read(dataset))
+    return dataset

@@ -1,0 +1,53 @@
+from typing import Any
+
+import click
+
+from ..model.file import save_model
+from ..report.console import Talk
+from ..report.fitted import fit_report
+from ..report.render import show
+from ..selection.parallel import Runner
+from ..selection.train import finish
+from . import options
+from .arguments import check_files
+from .help import Command
+from .training import study_from
+
+
+@click.command(
+    cls=Command,
+    examples="""
+        szvd fit Coffee_TRAIN.tsv -o model.npz
+        szvd fit spectra.xlsx --preprocess snv --max-features 10
+        szvd fit GunPoint --transform auto -o gun.npz
+    """,
+)
+@click.argument("data")
+@options.option("-o --output FILE", "Where to save the model (model.npz).", default="model.npz")
+@options.method
+@options.max_features
+@options.style
+@options.validation
+@options.fitting
+@options.layout
+@options.jobs
+@options.quiet
+def fit(
+    data: str,
+    output: str,
+    validation: str | None,
+    style: str | None,
+    jobs: int,
+    quiet: bool,
+    **given: Any,
+) -> None:
+    """Choose the settings, fit a model and save it.
+
+    DATA is a file, - for standard input, or the name of an archive set.
+    """
+    talk = Talk(quiet)
+    check_files([data, validation, given["labels"], given["basis"]], [output])
+    trained = finish(study_from(data, validation, given, talk), Runner(jobs, None, talk.progress))
+    save_model(trained.model, output)
+    talk(*trained.notices)
+    show(fit_report(trained.model, trained.training_errors, output), style)

@@ -1,0 +1,31 @@
+import click
+
+from ..model.file import load_model
+from ..report.fitted import inspect_report
+from ..report.render import show
+from . import options
+from .arguments import check_files
+from .help import Command
+
+
+@click.command(
+    cls=Command,
+    examples="""
+        szvd inspect model.npz
+        szvd inspect model.npz --plot bands.pdf
+        szvd inspect model.npz --format csv > points.csv
+    """,
+)
+@click.argument("model_file", metavar="MODEL")
+@options.plot
+@options.style
+@options.quiet
+def inspect(model_file: str, plot: str | None, style: str | None, quiet: bool) -> None:
+    """Show what a model is, and which points it uses."""
+    check_files([model_file], [plot])
+    model = load_model(model_file)
+    if plot:
+        from ..report.plots.model import plot_model
+
+        plot_model(plot, model)
+    show(inspect_report(model), style)

@@ -1,0 +1,120 @@
+"""Every shared option, defined once. Values are checked where the library checks them."""
+
+import codecs
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ..report.render import FORMATS
+from .help import Option
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+_CHOICE, _SOLVER, _LAYOUT, _RUN = "Fitting", "Solver", "Reading data", "Running"
+
+
+def option(flags: str, text: str, section: str = "Options", **more: Any) -> Decorator:
+    """`flags` may end in the name of the value, as in '--gamma F'."""
+    words = flags.split()
+    if not words[-1].startswith("-"):
+        more["metavar"] = words.pop()
+    names = words + ([more.pop("name")] if "name" in more else [])
+    return click.option(*names, cls=Option, section=section, help=text, **more)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(name)
+    except LookupError as error:
+        raise ValueError(f"{name!r} is not an encoding. Try utf-8, cp1250 or cp1251.") from error
+    return codecs.lookup(name).name
+
+
+def _jobs(text: str) -> int:
+    if int(text) < 1 and int(text) != -1:
+        raise ValueError("give 1 or more, or -1 for every core.")
+    return int(text)
+
+
+def _figure(path: str) -> str:
+    if not path.lower().endswith((".png", ".svg", ".pdf")):
+        raise ValueError(f"{path!r} must end in .png, .svg or .pdf.")
+    return path
+
+
+method = option(
+    "--method NAME", "tuned (default), szvd (the paper's), zvd, plda, plda-fused or sda."
+)
+max_features = option("--max-features N|N%", "Use at most this many distinct points.")
+plot = option("--plot FILE", "Draw a figure, as .png, .svg or .pdf.", type=_figure)
+style = option(
+    "--format FORMAT", "table, tsv, csv or json.", name="style", type=click.Choice(FORMATS)
+)
+quiet = option("-q --quiet", "No notices and no progress bars.", _RUN, is_flag=True)
+jobs = option("--jobs N", "Work in N processes; -1 is one a core.", _RUN, type=_jobs, default=1)
+scheduler = option("--scheduler ADDRESS", "Work on the Dask cluster with this scheduler.", _RUN)
+validation = option("--validation FILE", "Judge candidates on this data, not by folds.", _CHOICE)
+
+shaping = together(
+    option(
+        "--preprocess STEPS",
+        "Any of snv, detrend, savgol:WINDOW:ORDER[:DERIVATIVE] and crop:FROM:TO, joined by commas.",
+        _CHOICE,
+    ),
+    option(
+        "--gamma F",
+        "Fix the penalty: a fraction of the paper's bound, or for plda, its λ.",
+        _CHOICE,
+        type=float,
+    ),
+    option(
+        "--threshold F", "Zero a unit vector's entries below this (0.025).", _CHOICE, type=float
+    ),
+    option("--basis NAME|FILE", "Be sparse in identity, dct, haar or a matrix's rows.", _CHOICE),
+    option("--penalty NAME", "l1 (default), fused, group, group:WIDTH or group:channels.", _CHOICE),
+)
+solver = together(
+    option("--beta F", "ADMM's β, in units of ‖A‖ (3.05).", _SOLVER, type=float),
+    option("--tol F", "Residual tolerance (1e-4; tuned 1e-3; plda 1e-6).", _SOLVER, type=float),
+    option("--max-iter N", "Most iterations (5000; tuned 2000; plda 1000).", _SOLVER, type=int),
+)
+fitting = together(
+    option("--transform NAME", "none (default), minirocket for shifting series, or auto.", _CHOICE),
+    shaping,
+    option("--rank N|full", "How many within-class directions to null.", _CHOICE),
+    option("--ridge F", "Fix the ridge of tuned's refit, or of sda (10).", _CHOICE, type=float),
+    option("--weights NAME", "The penalty's σ: variance (default), std or none.", _CHOICE),
+    option(
+        "--sparsity F", "The paper's largest wanted share of nonzeros (0.35).", _CHOICE, type=float
+    ),
+    option("--folds N", "Stratified folds (5, or fewer for small classes).", _CHOICE, type=int),
+    option("--seed N", "Seed for folds, splits and kernels (0).", _CHOICE, type=int),
+    solver,
+)
+layout = together(
+    option("--label-column COL", "The labels: a name, a number from 1, last or none.", _LAYOUT),
+    option("--id-column COL", "The ids of the series, or none.", _LAYOUT),
+    option("--group-column COL", "Replicates share a value here, and stay together.", _LAYOUT),
+    option("--ignore-columns COLS", "Columns to leave out, as in batch,3-5.", _LAYOUT),
+    option("--labels FILE", "Take the labels from this file.", _LAYOUT),
+    option("--transpose", "Each series is a column.", _LAYOUT, is_flag=True),
+    option(
+        "--header/--no-header", "Whether the first row names the columns.", _LAYOUT, default=None
+    ),
+    option("--sheet NAME", "The sheet of a workbook.", _LAYOUT),
+    option(
+        "--encoding NAME", "The code page of text that is not Unicode.", _LAYOUT, type=_encoding
+    ),
+    option(
+        "--decimal point|comma", "The decimal mark.", _LAYOUT, type=click.Choice(["point", "comma"])
+    ),
+)

@@ -1,0 +1,68 @@
+from typing import Any
+
+import click
+
+from ..features.pipeline import point_axis, prepare
+from ..features.preprocess import kept_points
+from ..methods.pca import sparse_pca
+from ..methods.settings import Settings
+from ..report.components import pca_report, write_loadings, write_scores
+from ..report.console import Talk
+from ..report.render import show
+from ..selection.study import schema_of
+from . import options
+from .arguments import check_files, chosen, read, read_options
+from .help import Command
+
+
+@click.command(
+    cls=Command,
+    examples="""
+        szvd pca Coffee_TRAIN.tsv --components 3 --plot pca.png
+        szvd pca spectra.csv --gamma 0 --loadings loadings.csv --scores scores.csv
+    """,
+)
+@click.argument("data")
+@options.option("--components N", "How many to find (2).", type=click.IntRange(min=1), default=2)
+@options.option("-o --loadings FILE", "Write the loadings, as csv or else tsv.")
+@options.option("--scores FILE", "Write the scores, as csv or else tsv.")
+@options.plot
+@options.style
+@options.max_features
+@options.shaping
+@options.solver
+@options.layout
+@options.quiet
+def pca(
+    data: str,
+    components: int,
+    loadings: str | None,
+    scores: str | None,
+    plot: str | None,
+    **given: Any,
+) -> None:
+    """Find sparse principal components.
+
+    The series are centred but not scaled, and labels are optional. The default --gamma is 0.5;
+    --gamma 0 gives ordinary PCA.
+    """
+    talk, settings = Talk(given["quiet"]), Settings(**chosen(given, Settings._fields))
+    settings.check_values()
+    check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
+    dataset = read(data, read_options(given), talk, needs_labels=False)
+    schema, steps = schema_of(dataset, []), settings.preprocess or ""
+    series, repairs = prepare(dataset, schema, steps)
+    found = sparse_pca(series, components, settings, dataset.source)
+    talk(*repairs.notices(dataset.source, schema.length), *found.notices)
+    kept = kept_points(steps, point_axis(schema))
+    if loadings:
+        write_loadings(
+            loadings, found, [schema.names[t] if schema.names else str(t + 1) for t in kept]
+        )
+    if scores:
+        write_scores(scores, found, dataset)
+    if plot:
+        from ..report.plots.results import plot_components
+
+        plot_components(plot, found, point_axis(schema)[kept], dataset.labels)
+    show(pca_report(found), given["style"])

@@ -1,0 +1,25 @@
+"""The part that `fit` and `validate` share: from arguments to a study that is ready to run."""
+
+from typing import Any
+
+from ..errors import OptionError
+from ..methods import registry
+from ..methods.settings import Settings
+from ..report.console import Talk
+from ..selection.study import Study, classes_of, schema_of, set_up
+from .arguments import chosen, read, read_options
+
+
+def study_from(data: str, held_out: str | None, given: dict[str, Any], talk: Talk) -> Study:
+    settings = Settings(**chosen(given, Settings._fields))
+    registry.check(settings)
+    if held_out and settings.folds:
+        raise OptionError("--folds does not apply when there is held-out data. Leave one out.")
+    options = read_options(given)
+    dataset, validation = read(data, options, talk), None
+    if held_out:
+        schema = schema_of(dataset, classes_of(dataset)[0])
+        validation = read(
+            held_out, options._replace(labels=None), talk, schema=schema, split="test"
+        )
+    return set_up(dataset, settings, validation)

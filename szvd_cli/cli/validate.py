@@ -1,0 +1,105 @@
+from typing import Any
+
+import click
+
+from ..data import labels
+from ..errors import OptionError, SzvdError
+from ..methods.settings import Settings, flag
+from ..model.file import is_model, load_model
+from ..report.console import Talk
+from ..report.render import Report, show
+from ..report.validation import score_report, search_report
+from ..selection.parallel import Runner
+from ..selection.permutation import permutation_test
+from ..selection.scoring import Tally
+from ..selection.train import finish
+from . import options
+from .arguments import check_files, chosen, read, read_options
+from .help import Command
+from .training import study_from
+
+
+@click.command(
+    cls=Command,
+    examples="""
+        szvd validate Coffee_TRAIN.tsv --plot tradeoff.png
+        szvd validate Coffee_TRAIN.tsv --permutations 99
+        szvd validate model.npz Coffee_TEST.tsv
+    """,
+)
+@click.argument("first", metavar="DATA|MODEL")
+@click.argument("second", metavar="[HELD_OUT|DATA]", required=False)
+@options.method
+@options.option(
+    "--permutations N", "Rerun the search on N shuffles of the labels.", type=click.IntRange(min=1)
+)
+@options.plot
+@options.style
+@options.validation
+@options.max_features
+@options.fitting
+@options.layout
+@options.jobs
+@options.scheduler
+@options.quiet
+def validate(
+    first: str, second: str | None, plot: str | None, style: str | None, quiet: bool, **given: Any
+) -> None:
+    """Judge a method's candidates, or a saved model.
+
+    With DATA, show each candidate's errors and nonzeros, by folds or on HELD_OUT. With MODEL and
+    DATA, show the model's errors by class, and its confusion matrix.
+    """
+    check_files([first, second, given["validation"], given["labels"], given["basis"]], [plot])
+    judge = _judge_model if is_model(first) else _judge_candidates
+    show(judge(first, second, plot, given, Talk(quiet)), style)
+
+
+def _judge_candidates(
+    data: str, held_out: str | None, plot: str | None, given: dict[str, Any], talk: Talk
+) -> Report:
+    if held_out and given["validation"]:
+        raise OptionError("Give held-out data once: as the second argument, or with --validation.")
+    if given["scheduler"] and not given["permutations"]:
+        raise OptionError("--scheduler applies only with --permutations. For folds, use --jobs.")
+    study = study_from(data, held_out or given["validation"], given, talk)
+    model, candidates, _, notices = finish(study, Runner(given["jobs"], None, talk.progress))
+    talk(*notices)
+    if not model.n_held_out and (plot or given["permutations"]):
+        raise SzvdError(
+            f"{study.source}: --plot and --permutations need series that can be held out. "
+            "Add series to the classes, or give held-out data."
+        )
+    test = None
+    if given["permutations"]:
+        observed = next(row["error_rate"] for row in candidates if row["chosen"])
+        runner = Runner(given["jobs"], given["scheduler"], talk.progress)
+        test = permutation_test(study, observed, given["permutations"], runner)
+    if plot:
+        from ..report.plots.results import plot_search
+
+        plot_search(plot, model, candidates)
+    return search_report(model, candidates, test)
+
+
+def _judge_model(
+    path: str, data: str | None, plot: str | None, given: dict[str, Any], talk: Talk
+) -> Report:
+    if data is None:
+        raise OptionError(f"{path} is a model. Give labelled data too: szvd validate MODEL DATA")
+    for option in chosen(given, [*Settings._fields, "validation", "permutations", "scheduler"]):
+        raise OptionError(f"{flag(option)} does not apply to a saved model. Leave it out.")
+    model = load_model(path)
+    dataset = read(data, read_options(given), talk, schema=model.schema, split="test")
+    series, repairs = model.prepare(dataset)
+    projected, tally = model.project(series), Tally(model.classes)
+    tally.add(dataset.required_labels(), model.rule.scores(projected).argmax(axis=0))
+    talk(*repairs.notices(dataset.source, model.schema.length), *tally.notices())
+    if not tally.n:
+        raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
+    if plot:
+        from ..report.plots.results import plot_scores
+
+        truth = labels.match(dataset.required_labels(), model.classes)
+        plot_scores(plot, model, projected, truth, tally)
+    return score_report(model, tally)

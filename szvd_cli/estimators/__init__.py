@@ -1,0 +1,1 @@
+"""Thin faces for Python callers, on the same code that the command runs."""

@@ -1,0 +1,1 @@
+"""Tables, machine formats and plots: the only code that prints."""

@@ -1,0 +1,67 @@
+"""The report of `pca`, and its files of loadings and scores."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..data.dataset import Dataset
+from ..files import replacing
+from ..methods.pca import Components
+from .render import Report, Table, delimited_lines, percent
+
+
+def pca_report(found: Components) -> Report:
+    counts = np.count_nonzero(found.coefficients, axis=1).tolist()
+    explained, cumulative = found.explained.tolist(), np.cumsum(found.explained).tolist()
+    rows = [
+        {"component": i, "nonzero": count, "explained_variance_ratio": share, "cumulative": total}
+        for i, (count, share, total) in enumerate(zip(counts, explained, cumulative), 1)
+    ]
+    p, used = found.coefficients.shape[1], int(found.coefficients.any(axis=0).sum())
+    fields = {
+        "n_features": p,
+        "n_selected": used,
+        "basis": found.basis,
+        "nonzero": counts,
+        "explained_variance_ratio": explained,
+        "loadings": found.coefficients.tolist(),
+    }
+    unit = "points" if found.basis == "identity" else f"{found.basis} coefficients"
+    cells = [
+        [i + 1, counts[i], percent(explained[i]), percent(cumulative[i])] for i in range(len(rows))
+    ]
+    blocks: list[str | Table] = [
+        f"The components use {used:,} of {p:,} {unit}.",
+        Table(["Component", "Nonzeros", "Variance explained", "Cumulative"], cells, left=()),
+        "Variance is adjusted: each component counts only what earlier ones leave unexplained.",
+    ]
+    return Report(fields, rows, blocks)
+
+
+def _write(path: str, keys: dict[str, Sequence[Any]], values: np.ndarray) -> None:
+    header = [*keys, *(f"PC{i + 1}" for i in range(values.shape[1]))]
+    rows = ([*key, *row] for key, row in zip(zip(*keys.values()), values.tolist()))
+    style = "csv" if path.lower().endswith(".csv") else "tsv"
+    with replacing(path) as file:
+        file.writelines(line.encode() for line in delimited_lines([header, *rows], style))
+
+
+def write_loadings(path: str, found: Components, names: list[str]) -> None:
+    """One row a point of each channel, or a coefficient."""
+    channels = found.coefficients.shape[1] // len(names)
+    keys: dict[str, Sequence[Any]] = {}
+    if channels > 1:
+        keys["channel"] = [channel + 1 for channel in range(channels) for _ in names]
+    if found.basis == "identity":
+        keys["point"] = names * channels
+    else:
+        keys["coefficient"] = list(range(1, len(names) + 1)) * channels
+    _write(path, keys, found.coefficients.T)
+
+
+def write_scores(path: str, found: Components, dataset: Dataset) -> None:
+    keys: dict[str, Sequence[Any]] = {"id": dataset.ids or range(1, len(dataset) + 1)}
+    if dataset.labels:
+        keys["label"] = dataset.labels
+    _write(path, keys, found.scores)

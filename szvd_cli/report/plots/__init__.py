@@ -1,0 +1,1 @@
+"""Figures. Importing any module here imports matplotlib, so commands do it only for --plot."""

@@ -1,0 +1,149 @@
+"""The figures of `validate`, `compare` and `pca`."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import (
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    PercentFormatter,
+    StrMethodFormatter,
+)
+
+from ...data import labels
+from ...methods.pca import Components
+from ...model.model import Model
+from ...selection.scoring import Tally
+from ..validation import trade_off
+from .canvas import GREY, INK, along, class_legend, colours, figure, scatter_classes, short
+
+_MOST_COMPONENTS = 4
+
+
+def plot_search(path: str, model: Model, candidates: list[dict[str, Any]]) -> None:
+    def coordinates(rows: list[dict[str, Any]]) -> np.ndarray:
+        used = [(row["n_selected"], row["error_rate"]) for row in rows if row["nonzero"]]
+        return np.array(sorted(used, key=lambda pair: pair[0]), dtype=float).T
+
+    blue, orange = colours(2)
+    best = trade_off(candidates)
+    with figure(path, 5.4, 3.5) as canvas:
+        axes = canvas.subplots()
+        if len(best) < len(candidates):
+            axes.plot(
+                *coordinates(candidates), ".", color=GREY, alpha=0.4, ms=4, label="Candidates"
+            )
+        name = "Best of each size" if len(best) < len(candidates) else "Candidates"
+        axes.plot(*coordinates(best), "o-", color=blue, ms=3.5, label=name)
+        chosen = coordinates([row for row in best if row["chosen"]])
+        axes.plot(*chosen, "*", color=orange, ms=13, label="Chosen")
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        top = max(axes.get_ylim()[1], 0.05)
+        axes.set_ylim(-0.04 * top, top)
+        axes.set_xlabel(f"Number of {model.unit}s used")
+        axes.set_ylabel("Validation error")
+        axes.legend()
+
+
+def plot_scores(
+    path: str, model: Model, projected: np.ndarray, y: np.ndarray, tally: Tally
+) -> None:
+    k, centroids = len(model.classes), model.rule.centroids
+    side = min(4 + 0.07 * k, 9)
+    with figure(path, 2 * side, side + 0.015 * k) as canvas:
+        plane, matrix = canvas.subplots(1, 2)
+        if projected.shape[1] == 1:
+            # One vector: a strip for each class, with its series spread evenly across it.
+            spread = (np.arange(len(y)) * 0.618 % 1 - 0.5) * 0.5
+            projected, centroids = np.c_[projected, y + spread], np.c_[centroids, range(k)]
+            plane.set_yticks(range(k), list(map(short, model.classes)))
+            plane.invert_yaxis()
+        else:
+            plane.set_ylabel("Discriminant 2")
+        scatter_classes(plane, projected[:, :2], y, k)
+        plane.scatter(*centroids[:, :2].T, s=110, c=colours(k), marker="X", edgecolors=INK)
+        plane.set_xlabel("Discriminant 1")
+        plane.set_title("Projected series, and the training centroids (crosses)")
+        _draw_confusion(matrix, tally)
+        class_legend(canvas, model.classes, markers=True)
+
+
+def _draw_confusion(axes: Axes, tally: Tally) -> None:
+    rows, k = tally.rows(), len(tally.classes)
+    counts = np.array(list(rows.values()))
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+    size = 9 if len(rows) <= 12 else 6
+    if len(rows) <= 60:
+        upright = k * max(map(len, tally.classes)) > 40
+        names = list(map(short, tally.classes))
+        axes.set_xticks(range(k), names, rotation=90 * upright, fontsize=size)
+        axes.set_yticks(range(len(rows)), list(map(short, rows)), fontsize=size)
+        for i, j in np.argwhere(counts if k > 6 else np.ones_like(counts)):
+            colour = "white" if shares[i, j] > 0.6 else INK
+            axes.text(j, i, counts[i, j], ha="center", va="center", color=colour, fontsize=size)
+    axes.set_xlabel("Predicted class")
+    axes.set_ylabel("True class")
+    axes.set_title(tally.summary())
+
+
+def plot_comparison(path: str, rows: list[dict[str, Any]]) -> None:
+    units = {row["unit"] for row in rows} - {""}
+    used = f"Number of {units.pop()}s" if len(units) == 1 else "Number of features"
+    measures = {"error_rate": "Test error", "n_selected": used, "seconds": "Seconds to fit"}
+    with figure(path, 7.2, 1.3 + 0.32 * len(rows)) as canvas:
+        panels = canvas.subplots(1, 3, sharey=True)
+        for axes, (measure, label) in zip(panels, measures.items()):
+            means, sds = (
+                np.array([row[m] for row in rows], float) for m in (measure, f"{measure}_sd")
+            )
+            sds = np.nan_to_num(sds)
+            whiskers = [np.minimum(sds, np.nan_to_num(means)), sds]
+            axes.errorbar(
+                means, range(len(rows)), xerr=whiskers, fmt="o", capsize=2.5, clip_on=False
+            )
+            axes.set_xlim(left=0)
+            axes.xaxis.set_major_locator(MaxNLocator(4))
+            axes.set_xlabel(label)
+            axes.grid(axis="y", lw=0.3)
+        panels[0].xaxis.set_major_formatter(PercentFormatter(1))
+        panels[0].set_yticks(range(len(rows)), [row["method"] for row in rows])
+        panels[0].set_ylim(len(rows) - 0.5, -0.5)
+        canvas.suptitle("Mean and standard deviation over the splits")
+
+
+def plot_components(
+    path: str, found: Components, axis: np.ndarray, given: list[str] | None
+) -> None:
+    count, p = min(len(found.coefficients), _MOST_COMPONENTS), found.coefficients.shape[1]
+    label = "Point" if found.basis == "identity" else f"{found.basis} coefficient"
+    if p > len(axis):
+        label += ", channel after channel"
+    if p > len(axis) or found.basis != "identity":
+        axis = np.arange(1.0, p + 1)
+    classes, y = labels.encode(given or [""] * len(found.scores))
+    names = [f"PC{i + 1} ({share:.1%})" for i, share in enumerate(found.explained)]
+    with figure(path, 9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:
+        grid = canvas.add_gridspec(count, 2, width_ratios=[2, 3])
+        plane = canvas.add_subplot(grid[:, 0])
+        scores = np.c_[found.scores, np.arange(1, len(y) + 1)]
+        scatter_classes(plane, scores[:, :2], y, len(classes))
+        plane.set_xlabel(names[0])
+        plane.set_ylabel([*names, "Series"][1])
+        plane.set_title("Scores")
+        for i, loadings in enumerate(found.coefficients[:count]):
+            axes = canvas.add_subplot(grid[i, 1])
+            axes.axhline(0, color=GREY, lw=0.4)
+            axes.vlines(axis[loadings != 0], 0, loadings[loadings != 0], color=INK, lw=0.9)
+            axes.set_ylabel(f"PC{i + 1}")
+            axes.set_title("" if i else "Loadings")
+            along(axes, axis)
+        axes.set_xlabel(label)
+        if given:
+            class_legend(canvas, classes, markers=True)

@@ -1,0 +1,72 @@
+"""One description of a command's result, and its four formats."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from .console import write
+from .text import DELIMITED, as_json, inert
+
+FORMATS = ("table", "tsv", "csv", "json")
+
+
+class Table(NamedTuple):
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    left: Sequence[int] = (0,)  # the columns of words; the others are aligned right
+    marked: int | None = None
+
+
+class Report(NamedTuple):
+    fields: dict[str, Any]  # for json
+    rows: list[dict[str, Any]]  # for tsv and csv
+    blocks: list[str | Table]  # for people
+
+
+def delimited_lines(rows: Iterable[Iterable[Any]], style: str) -> Iterator[str]:
+    separator, cell = DELIMITED[style]
+    return (separator.join(map(cell, row)) + "\n" for row in rows)
+
+
+def show(report: Report, style: str | None) -> None:
+    if style == "json":
+        write(as_json(report.fields, indent=2) + "\n")
+    elif style in DELIMITED:
+        rows = [list(report.rows[0]), *(row.values() for row in report.rows)]
+        write("".join(delimited_lines(rows, style)))
+    else:
+        show_blocks(report.blocks)
+
+
+def show_blocks(blocks: Sequence[str | Table]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    def plain(value: Any) -> Text:
+        return Text("-" if value is None else inert(str(value)))
+
+    console = Console(file=sys.stdout, highlight=False, markup=False, emoji=False)
+    with console.capture() as capture:
+        for block in blocks:
+            if isinstance(block, str):
+                console.print(plain(block), width=min(console.width, 100))
+                continue
+            table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+            for j, heading in enumerate(block.headings):
+                justify = "left" if j in block.left else "right"
+                table.add_column(plain(heading), justify=justify, overflow="fold")  # type: ignore[arg-type]
+            for i, row in enumerate(block.rows):
+                table.add_row(*map(plain, row), style="bold green" if i == block.marked else None)
+            console.print(table)
+    write("".join(line.rstrip() + "\n" for line in capture.get().rstrip().splitlines()))
+
+
+def percent(share: float | None, digits: int = 1) -> str | None:
+    return None if share is None else f"{share:.{digits}%}"
+
+
+def heading(unit: str) -> str:
+    """'Points', 'Coefficients' or 'Features'."""
+    return unit.split()[-1].capitalize() + "s"

@@ -1,0 +1,39 @@
+"""Users' text stays text, on a terminal and in a spreadsheet."""
+
+import json
+import re
+from typing import Any
+
+# Control characters, and the marks that reverse the direction of what follows them.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def inert(text: str) -> str:
+    """Spell out the characters that a terminal would obey."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def tsv_cell(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "", True: "true", False: "false"}[value]
+    if isinstance(value, list):
+        return " ".join(map(tsv_cell, value))
+    return f"{value:.10g}" if isinstance(value, float) else inert(str(value))
+
+
+def csv_cell(value: Any) -> str:
+    text = tsv_cell(value)
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+        text = "'" + text  # or a spreadsheet would run it as a formula
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text
+
+
+def as_json(value: Any, indent: int | None = None) -> str:
+    text = json.dumps(value, indent=indent, ensure_ascii=False)
+    return _UNSAFE.sub(
+        lambda found: found[0] if found[0] == "\n" else json.dumps(found[0])[1:-1], text
+    )
+
+
+DELIMITED = {"tsv": ("\t", tsv_cell), "csv": (",", csv_cell)}
