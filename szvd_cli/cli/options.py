@@ -84,8 +84,8 @@ shaping = together(
 )
 solver = together(
     option("--beta F", "ADMM's β, in units of ‖A‖ (3.05).", _SOLVER, type=float),
-    option("--tol F", "Residual tolerance (1e-4; tuned 1e-3; plda 1e-6).", _SOLVER, type=float),
-    option("--max-iter N", "Most iterations (5000; tuned 2000; plda 1000).", _SOLVER, type=int),
+    option("--tol F", "Residual tolerance (1e-4; tuned 0.1/√p; plda 1e-6).", _SOLVER, type=float),
+    option("--max-iter N", "Most iterations (5000; plda 1000).", _SOLVER, type=int),
 )
 fitting = together(
     option("--transform NAME", "none (default), minirocket for shifting series, or auto.", _CHOICE),

@@ -11,23 +11,26 @@ def forward_order(
     R is m × n × s, M is m × k × s, and `present` marks the columns that are not padding. This
     is forward selection on trace((W + B + λI)⁻¹B), done as a pivoted Cholesky factorisation.
     """
-    T = np.concatenate([R, M], axis=1)
-    problems = np.arange(len(T))
-    unexplained = M.copy()
-    variance = np.einsum("mis,mis->ms", T, T) + ridge
+    (m, _, s), known = M.shape, R.shape[1] + M.shape[1]
+    # The rows of R and M, then those of the factor L, so that one product gives W + B − LᵀL.
+    stack = np.concatenate([R, M, np.empty((m, most, s))], axis=1)
+    signs = np.repeat([1.0, -1.0], [known, most])
+    variance = np.einsum("mis,mis->ms", stack[:, :known], stack[:, :known]) + ridge
+    unexplained = M.transpose(1, 0, 2).copy()
     barred = np.where(present, 0.0, np.inf)
-    L = np.empty((len(T), most, T.shape[2]))
-    order = np.empty((len(T), most), dtype=int)
-    for t in range(most):
-        gain = np.einsum("mks,mks->ms", unexplained, unexplained) / variance - barred
+    problems, order = np.arange(m), np.empty((m, most), dtype=int)
+    for t, rows in enumerate(range(known, known + most)):
+        gain = np.add.reduce(unexplained * unexplained) / variance
+        gain -= barred
         order[:, t] = j = gain.argmax(axis=1)
         barred[problems, j] = np.inf
-        pivot = np.sqrt(variance[problems, j])[:, None]
-        covariance = T[problems, :, j][:, None] @ T - L[problems, :t, j][:, None] @ L[:, :t]
+        scale = variance[problems, j, None] ** -0.5
+        pivot = stack[problems, :rows, j] * signs[:rows] * scale
         # The ridge on the pivot's own entry is left out: that column is never read again.
-        L[:, t] = column = covariance[:, 0] / pivot
-        unexplained -= (unexplained[problems, :, j] / pivot)[:, :, None] * column[:, None]
-        variance = np.maximum(variance - column * column, ridge)
+        stack[:, rows] = column = (pivot[:, None] @ stack[:, :rows])[:, 0]
+        unexplained -= unexplained[:, problems, j, None] * scale * column
+        variance -= column * column
+        np.maximum(variance, ridge, out=variance)
     return order
 
 

@@ -23,7 +23,7 @@ class Components(NamedTuple):
 
 
 def sparse_pca(series: np.ndarray, wanted: int, settings: Settings, source: str) -> Components:
-    shape = Shape(*series.shape[1:])
+    shape = Shape(series.shape[1], series.shape[2])
     X = series.reshape(len(series), -1)
     centred = X - X.mean(axis=0)
     if (size := np.abs(centred).max()) <= CONSTANT * np.abs(X).max():

@@ -34,9 +34,8 @@ class RidgeFits:
         self._orders, self._sizes, self._ridges, self._p = orders, sizes, ridges, scatter.p
         self._R, self._means = side_by_side(scatter.R, orders), side_by_side(scatter.means, orders)
         self._priors = scatter.counts / scatter.n
-        self.supports = [
-            order[:size] for order, row in zip(orders, sizes) for size in row for _ in ridges
-        ]
+        starts = [order[:size] for order, row in zip(orders, sizes.tolist()) for size in row]
+        self.supports = [start for start in starts for _ in range(len(ridges))]
         points = np.repeat(sizes.ravel(), len(ridges))
         self.n_vectors = np.minimum(points, scatter.k - 1)
         self.nonzeros = points * self.n_vectors
@@ -46,8 +45,9 @@ class RidgeFits:
         self, which: np.ndarray, sizes: np.ndarray, ridges: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Class weights (orders × ridges × k × columns) and means on the starts of some orders."""
-        inside = (np.arange(sizes.max()) < sizes[:, None])[:, None]
-        R, means = (A[which, :, : sizes.max()] * inside for A in (self._R, self._means))
+        R, means = self._R[which, :, : sizes.max()], self._means[which, :, : sizes.max()]
+        for j, size in enumerate(sizes):
+            R[j, :, size:] = means[j, :, size:] = 0.0
         variance = np.einsum("mis,mis->m", R, R) / np.maximum(sizes, 1)
         scaled = np.maximum(variance, _LEAST_VARIANCE)[:, None] * ridges
         return class_weights(R, means, scaled), means

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.scatter import Scatter, unit_rows
-from .base import Fits, Method, VectorFits
+from .base import SPARSITY, Fits, Method, VectorFits
 from .settings import Settings
 from .structure import Shape
 
@@ -33,10 +33,9 @@ class Sda(Method):
         elif self.structure.most:
             self.candidates = [{"loads": min(self.structure.most, most)}]
         else:
-            loads = {
-                min(count, most) for count in (*_LOADS, max(1, most // 4) if most < 40 else 10)
-            }
-            self.candidates = [{"loads": count} for count in sorted(loads)]
+            # Longer paths are slow, and the paper's rule would never choose them.
+            top = max(1, min(most, int((settings.sparsity or SPARSITY) * shape.p)))
+            self.candidates = [{"loads": n} for n in [n for n in _LOADS if n <= top] or [top]]
 
     def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
         columns = np.sort(np.argsort(-np.vecdot(scatter.M.T, scatter.M.T))[:_MOST_COLUMNS])

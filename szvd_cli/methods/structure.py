@@ -18,6 +18,7 @@ class Shape(NamedTuple):
 
     channels: int
     length: int
+    n_series: int = 0
     are_kernels: bool = False
 
     @property

@@ -27,8 +27,8 @@ SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 
 RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
 # Kernel features are so many and so alike that searching over them gains nothing.
 KERNEL_FEATURES, KERNEL_RIDGE = 512, 0.1
-# The solve only screens points, so it needs less precision than the paper's.
-CONTROLS = Controls(tol=1e-3, max_iter=2000)
+# The solve only screens points, so it stops early: at residuals this large, whatever p is.
+RESIDUAL = 0.1
 ORDERING_RIDGE = 0.1
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
 COST_OF_ALL_POINTS, COST_OF_FEW_POINTS = 0.1, 4.0
@@ -41,20 +41,9 @@ class Tuned(Method):
 
     def __init__(self, settings: Settings, shape: Shape) -> None:
         super().__init__(settings, shape)
-        most, width = self.structure.most, self.structure.width
-        self.ranks: tuple[int | str, ...] = RANKS
-        ridges: tuple[float, ...] = RIDGES
-        if shape.are_kernels:
-            self.ranks, ridges = (FULL,), (KERNEL_RIDGE,)
-            self.sizes = [min(most or KERNEL_FEATURES, SIZES[-1])]
-        elif width > 1:
-            top = most or max(shape.p if shape.channels > 1 else 0.4 * shape.p, width)
-            self.sizes = [
-                width * size for size in SIZES if width * size <= min(top, max(width, 2000))
-            ]
-        else:
-            top = min(most or min(max(16, int(0.4 * shape.p)), 192), shape.p, SIZES[-1])
-            self.sizes = [size for size in SIZES if size < top] + [top]
+        self.ranks: tuple[int | str, ...] = (FULL,) if shape.are_kernels else RANKS
+        ridges = (KERNEL_RIDGE,) if shape.are_kernels else RIDGES
+        self.sizes = self._sizes()
         if settings.rank is not None:
             self.ranks = (FULL if settings.nulled() is None else int(settings.rank),)
         self.ridges = np.array(ridges if settings.ridge is None else [settings.ridge])
@@ -63,6 +52,17 @@ class Tuned(Method):
             {"rank": rank, "at_most": size, "ridge": float(ridge)}
             for rank, size, ridge in product(self.ranks, self.sizes, self.ridges)
         ]
+
+    def _sizes(self) -> list[int]:
+        shape, most, width = self.shape, self.structure.most, self.structure.width
+        if shape.are_kernels:
+            return [min(most or KERNEL_FEATURES, SIZES[-1])]
+        # Larger supports seldom repay their cost, unless there are many series to fit them.
+        usual = min(max(16, min(int(0.3 * shape.p), 64), shape.n_series // 8), 192)
+        if width > 1:
+            usual = shape.p if width == shape.length else min(max(usual, 4 * width), SIZES[-1])
+        top = max(1, min(most or usual, shape.p, SIZES[-1] * width) // width)
+        return [width * groups for groups in [*(size for size in SIZES if size < top), top]]
 
     def repeats(self, n: int) -> int:
         return 3 if n <= 100 and not self.shape.are_kernels else 1
@@ -82,7 +82,7 @@ class Tuned(Method):
             [(rank, self.gamma) for rank in distinct],
             scatter.k - 1,
             self.structure.penalty(scatter.weights(settings.weights or "variance")),
-            settings.controls(CONTROLS),
+            settings.controls(Controls(tol=RESIDUAL / scatter.p**0.5)),
         )
         orders = [self._survivors(one.vectors, scatter, Q[:r]) for one, r in zip(found, distinct)]
         if self.structure.kind == "l1":

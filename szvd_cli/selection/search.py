@@ -33,10 +33,10 @@ class Learner:
     """A method, with the way from prepared series to the columns that it works on."""
 
     def __init__(self, settings: Settings, series: np.ndarray, use_kernels: bool) -> None:
-        shape = Shape(*series.shape[1:])
+        shape = Shape(series.shape[1], series.shape[2], len(series))
         if use_kernels:
             minirocket.check(series)
-            shape = Shape(1, minirocket.FEATURES, are_kernels=True)
+            shape = Shape(1, minirocket.FEATURES, len(series), are_kernels=True)
         self.method: Method = METHODS[settings.method](settings, shape)
         self.basis: Basis
         self.basis_name, self.basis = make_basis(settings.basis, shape)
@@ -75,10 +75,7 @@ class Search(NamedTuple):
     folds: list[Fold]
     fold_supports: list[np.ndarray]  # of the chosen candidate
     chosen: int
-
-    @property
-    def n_held_out(self) -> int:
-        return len({row for fold in self.folds for row in fold.held_out.tolist()})
+    n_held_out: int  # distinct series
 
     @property
     def error_rate(self) -> float:
@@ -118,10 +115,11 @@ def search(
         wrong = (outcome.scores.argmax(axis=1) != y[fold.held_out]).sum(axis=1)
         # A candidate that a fold had to discard classified nothing there.
         errors += np.where([len(s) > 0 for s in outcome.supports], wrong, len(fold.held_out))
-    errors *= len(set(held_out.tolist())) / max(len(held_out), 1)
+    distinct = len(set(held_out.tolist()))
+    errors *= distinct / max(len(held_out), 1)
     none = np.empty((len(errors), y.max() + 1, 0), dtype=np.float32)
     scores = np.concatenate([none, *(outcome.scores for outcome in outcomes)], axis=2)
     evidence = Evidence(learnt.fits, errors, scores, y[held_out], n)
     chosen = method.choose(evidence)
     supports = [outcome.supports[chosen] for outcome in outcomes]
-    return Search(learner, learnt, evidence, folds, supports, chosen)
+    return Search(learner, learnt, evidence, folds, supports, chosen, distinct)

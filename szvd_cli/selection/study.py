@@ -19,7 +19,7 @@ from .parallel import Runner
 from .search import Learner, Search, search
 
 # Raw points can be read, so they win unless their Brier score is worse by more than this.
-AS_GOOD = 0.005
+AS_GOOD = 0.002
 
 
 class Study(NamedTuple):

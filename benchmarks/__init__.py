@@ -1,0 +1,1 @@
+"""Measurements, each run from the top folder as `python -m benchmarks.NAME`."""

@@ -1,0 +1,189 @@
+"""Speed and memory, each as a ratio to a yardstick measured in the same run."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import chdir
+from pathlib import Path
+
+import click
+import numpy as np
+
+from szvd_cli import load_model
+from szvd_cli.core.scatter import Scatter, standardise
+from szvd_cli.data import labels
+from szvd_cli.data.load import load
+from szvd_cli.methods.settings import Settings
+from szvd_cli.methods.structure import Shape
+from szvd_cli.methods.szvd import Szvd
+from szvd_cli.selection.parallel import blas_threads
+from szvd_cli.selection.train import train
+from tests import oracle
+
+from .shared import SUITE, l1_logistic, print_table, split_path
+
+Row = tuple[str, str, str, str]
+SZVD = str(Path(sys.executable).with_name("szvd"))
+# A small parent, since a child's peak memory counts from that of the process that forked it.
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+AEON_PREDICT = """
+import pickle, sys, numpy
+with open(sys.argv[1], "rb") as file:
+    print(*pickle.load(file).predict(numpy.loadtxt(sys.argv[2])[:, None, 1:]), sep="\\n")
+"""
+
+
+def fastest(rounds: int, *works: Callable[[], object]) -> list[float]:
+    """The best time of each, taking turns so that a busy moment hits all alike."""
+    best = [float("inf")] * len(works)
+    for _ in range(rounds):
+        for i, work in enumerate(works):
+            started = time.perf_counter()
+            work()
+            best[i] = min(best[i], time.perf_counter() - started)
+    return best
+
+
+def process(*command: str) -> Callable[[], object]:
+    quiet = subprocess.DEVNULL
+    return lambda: subprocess.run(command, stdout=quiet, stderr=quiet, check=True)
+
+
+def peak_megabytes(*command: str) -> float:
+    kilobytes = int(subprocess.check_output([sys.executable, "-c", PEAK, *command]))
+    return kilobytes / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def faster(work: str, against: str, target: str, ours: float, theirs: float) -> Row:
+    return work, against, target, f"{theirs / ours:.1f}× faster ({ours:.3g} s, {theirs:.3g} s)"
+
+
+def times(work: str, against: str, target: str, ours: float, theirs: float) -> Row:
+    return work, against, target, f"{ours / theirs:.2f}× ({ours:.3g} s, {theirs:.3g} s)"
+
+
+def solver(folder: Path) -> Iterator[Row]:
+    for name, target, rounds in (("Coffee", "5× faster", 20), ("HouseTwenty", "50× faster", 2)):
+        dataset = load(split_path(folder, name, "TRAIN"))
+        X, y = dataset.X[:, 0], labels.encode(dataset.required_labels())[1]
+
+        def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
+            with blas_threads(X.size):
+                Z = standardise(X)[0]
+                Szvd(Settings("szvd"), Shape(1, X.shape[1])).fit(Z, y, Scatter(Z, y))
+
+        def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:
+            with blas_threads(X.shape[1] ** 2 + 1):
+                oracle.szvd(X, y, np.linspace(0, 1, 20), beta=2, scale_by="B")
+
+        work = f"20 values of γ on {name}"
+        yield faster(work, "the paper's dense algorithm", target, *fastest(rounds, ours, dense))
+
+
+def suite(folder: Path) -> Iterator[Row]:
+    totals = np.zeros(2)
+    for name in SUITE.split():
+        data = load(split_path(folder, name, "TRAIN"))
+        X, y = data.X[:, 0], np.array(data.labels)
+        totals += fastest(2, lambda data=data: train(data), lambda X=X, y=y: l1_logistic(X, y))
+    yield faster("Default fit over the suite", "the L1-logistic search", "4× faster", *totals)
+
+
+def startup(folder: Path) -> Iterator[Row]:
+    fit, predict, numpy = fastest(
+        20,
+        process(SZVD, "fit", split_path(folder, "Coffee", "TRAIN")),
+        process(SZVD, "predict", "model.npz", split_path(folder, "Coffee", "TEST")),
+        process(sys.executable, "-c", "import numpy"),
+    )
+    yield times("Whole `szvd fit` on Coffee", "importing NumPy", "at most 3.5×", fit, numpy)
+    yield times("Whole `szvd predict` on Coffee", "importing NumPy", "at most 2×", predict, numpy)
+
+
+def stream(folder: Path) -> Iterator[Row]:
+    process(SZVD, "fit", split_path(folder, "Coffee", "TRAIN"))()
+    lines = Path(split_path(folder, "Coffee", "TEST")).read_text().splitlines(keepends=True)
+    for count in (10_000, 100_000):
+        with open(f"{count}.tsv", "w") as file:
+            file.writelines(lines[i % len(lines)] for i in range(count))
+    loadtxt = process(sys.executable, "-c", "import numpy; numpy.loadtxt('100000.tsv')")
+    timed = fastest(3, process(SZVD, "predict", "model.npz", "100000.tsv"), loadtxt)
+    yield times("`predict` on 100,000 rows", "`numpy.loadtxt`", "at most 1.25×", *timed)
+    many, few = (peak_megabytes(SZVD, "predict", "model.npz", f"{n}.tsv") for n in (100000, 10000))
+    yield (
+        "Its peak memory",
+        "10,000 rows",
+        "the same",
+        f"{many / few:.2f}× ({many:.0f} MB, {few:.0f} MB)",
+    )
+
+
+def _planted(n: int, p: int) -> tuple[str, np.ndarray]:
+    """A file of noise in which 50 points are shifted by 1.2 in one of two classes."""
+    rng = np.random.default_rng(0)
+    X, y, planted = rng.standard_normal((n, p)), np.arange(n) % 2, rng.choice(p, 50, replace=False)
+    X[:, planted] += 1.2 * y[:, None]
+    np.savez(path := f"{n}x{p}.npz", X=X, y=y)
+    return path, planted
+
+
+def _scaling(large: tuple[int, int], small: tuple[int, int]) -> Row:
+    datasets = [load(_planted(*shape)[0]) for shape in (large, small)]
+    timed = fastest(2, *(lambda data=data: train(data) for data in datasets))
+    sizes = ["{:,} × {:,}".format(*shape) for shape in (large, small)]
+    return times(f"Default fit, {sizes[0]}", sizes[1], "at most 12×", *timed)
+
+
+def wide(folder: Path) -> Iterator[Row]:
+    yield _scaling((200, 100_000), (200, 10_000))
+    path, planted = _planted(200, 100_000)
+    peak, data = peak_megabytes(SZVD, "fit", path), 200 * 100_000 * 8 / 1e6
+    yield "Its peak memory", "the data", "5× plus 200 MB", f"{peak / data:.1f}× ({peak:.0f} MB)"
+    selected = load_model("model.npz").selected
+    found = f"{np.isin(planted, selected).sum()}, among {len(selected)} selected"
+    yield "Its planted points found", "50 planted", "at least 25", found
+
+
+def tall(folder: Path) -> Iterator[Row]:
+    yield _scaling((20_000, 500), (2_000, 500))
+
+
+def kernels(folder: Path) -> Iterator[Row]:
+    import pickle
+
+    from aeon.classification.convolution_based import MiniRocketClassifier
+
+    training, test = (split_path(folder, "GunPoint", split) for split in ("TRAIN", "TEST"))
+    process(SZVD, "fit", training, "--transform", "minirocket")()
+    data = load(training)
+    classifier = MiniRocketClassifier(random_state=0).fit(data.X, np.array(data.labels))
+    Path("aeon.pickle").write_bytes(pickle.dumps(classifier))
+    timed = fastest(
+        5,
+        process(SZVD, "predict", "model.npz", test),
+        process(sys.executable, "-c", AEON_PREDICT, "aeon.pickle", test),
+    )
+    work = "Whole MiniROCKET `predict` on GunPoint"
+    yield faster(work, "a saved aeon classifier", "5× faster", *timed)
+
+
+PARTS = {part.__name__: part for part in (solver, suite, startup, stream, wide, tall, kernels)}
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(exists=True, resolve_path=True, path_type=Path))
+@click.option("--only", type=click.Choice(list(PARTS)), multiple=True)
+def main(folder: Path, only: tuple[str, ...]) -> None:
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        rows = (row for name in only or PARTS for row in PARTS[name](folder))
+        print_table(["Work", "Against", "Target", "Measured"], rows)
+
+
+if __name__ == "__main__":
+    main()
