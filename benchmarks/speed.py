@@ -15,6 +15,7 @@ from szvd_cli import load_model
 from szvd_cli.core.scatter import Scatter, standardise
 from szvd_cli.data import labels
 from szvd_cli.data.load import load
+from szvd_cli.methods.base import Training
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.structure import Shape
 from szvd_cli.methods.szvd import Szvd
@@ -75,8 +76,9 @@ def solver(folder: Path) -> Iterator[Row]:
 
         def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.size):
-                Z = standardise(X)[0]
-                Szvd(Settings("szvd"), Shape(1, X.shape[1])).fit(Z, y, Scatter(Z, y))
+                Z, mean, scale = standardise(X)
+                method = Szvd(Settings("szvd"), Shape(1, X.shape[1]))
+                method.fit(Training(Z, Scatter(Z, y), mean, scale))
 
         def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.shape[1] ** 2 + 1):

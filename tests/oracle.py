@@ -22,7 +22,7 @@ def null_space(rows):
 
 
 def x_solver(A, beta, two_classes):
-    """Solves (βI − A)x = r: by Cholesky, or if A = vvᵀ, by Sherman–Morrison with its sign mended."""
+    """Solves (βI − A)x = r: by Cholesky, or if A = vvᵀ, by Sherman–Morrison (sign mended)."""
     if two_classes:
         j = np.diag(A).argmax()
         v = A[j] / np.sqrt(A[j, j])

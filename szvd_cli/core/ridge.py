@@ -13,11 +13,13 @@ def forward_order(
     """
     (m, _, s), known = M.shape, R.shape[1] + M.shape[1]
     # The rows of R and M, then those of the factor L, so that one product gives W + B − LᵀL.
-    stack = np.concatenate([R, M, np.empty((m, most, s))], axis=1)
-    signs = np.repeat([1.0, -1.0], [known, most])
+    # Only an order comes out, so single precision serves, given a ridge above its rounding.
+    stack = np.empty((m, known + most, s), dtype=np.float32)
+    stack[:, : R.shape[1]], stack[:, R.shape[1] : known] = R, M
+    signs, ridge = np.repeat(np.float32([1, -1]), [known, most]), max(ridge, 1e-4)
     variance = np.einsum("mis,mis->ms", stack[:, :known], stack[:, :known]) + ridge
-    unexplained = M.transpose(1, 0, 2).copy()
-    barred = np.where(present, 0.0, np.inf)
+    unexplained = M.transpose(1, 0, 2).astype(np.float32, order="C")
+    barred = np.where(present, 0.0, np.inf).astype(np.float32)
     problems, order = np.arange(m), np.empty((m, most), dtype=int)
     for t, rows in enumerate(range(known, known + most)):
         gain = np.add.reduce(unexplained * unexplained) / variance
@@ -37,11 +39,12 @@ def forward_order(
 def class_weights(R: np.ndarray, means: np.ndarray, ridges: np.ndarray) -> np.ndarray:
     """means (RᵀR + λI)⁻¹ for each λ in the last axis of `ridges`, solved on R's shorter side."""
     n, s = R.shape[-2:]
-    R, means, ridges = R[..., None, :, :], means[..., None, :, :], ridges[..., None, None]
+    R, means = R[..., None, :, :], means[..., None, :, :]
+    system = np.repeat(R.mT @ R if s <= n else R @ R.mT, ridges.shape[-1], axis=-3)
+    np.einsum("...ii->...i", system)[...] += ridges[..., None]
     if s <= n:
-        return np.linalg.solve(R.mT @ R + ridges * np.eye(s), means.mT).mT
-    dual = np.linalg.solve(R @ R.mT + ridges * np.eye(n), R @ means.mT)
-    return (means - dual.mT @ R) / ridges
+        return np.linalg.solve(system, means.mT).mT
+    return (means - np.linalg.solve(system, R @ means.mT).mT @ R) / ridges[..., None, None]
 
 
 def canonical_vectors(weights: np.ndarray, means: np.ndarray, priors: np.ndarray) -> np.ndarray:

@@ -17,6 +17,13 @@ ADMM_OPTIONS = frozenset(
 SPARSITY = 0.35
 
 
+class Training(NamedTuple):
+    Z: np.ndarray  # standardised, and in the basis
+    scatter: Scatter
+    mean: np.ndarray  # and scale: what the columns were standardised by
+    scale: np.ndarray
+
+
 class Fits(Protocol):
     """Every candidate of a method, fitted to one training set."""
 
@@ -54,7 +61,7 @@ class Method:
         self.settings, self.shape = settings, shape
         self.structure = Structure(settings, shape)
 
-    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+    def fit(self, training: Training) -> Fits:
         raise NotImplementedError
 
     def describe(self, i: int) -> str:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.penalties import L1, Fused, Penalty
-from ..core.scatter import Scatter, row_norms, row_space, unit_rows
-from .base import Fits, Method, VectorFits
+from ..core.scatter import row_norms, row_space, unit_rows
+from .base import Fits, Method, Training, VectorFits
 from .settings import Settings
 from .structure import Shape
 
@@ -28,7 +28,8 @@ class Plda(Method):
     def penalty(self) -> Penalty:
         return L1(np.ones(self.shape.p))
 
-    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+    def fit(self, training: Training) -> Fits:
+        scatter = training.scatter
         units = scatter.weights("std")
         M, penalty = scatter.M / units, self.penalty()
         found = [self._vectors(M, candidate["gamma"], penalty) for candidate in self.candidates]

@@ -5,9 +5,11 @@ import numpy as np
 from ..core.ridge import canonical_vectors, class_weights
 from ..core.scatter import Scatter, row_norms
 from ..model.rule import Rule
+from .base import Training
 
 # A ridge is a multiple of the mean within-class variance, but never of less than this.
 _LEAST_VARIANCE = 1e-6
+_MOST_JITTERED = 64  # series; slopes are alike enough that more add nothing
 
 
 def side_by_side(A: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
@@ -18,21 +20,47 @@ def side_by_side(A: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
     return stacked
 
 
+def jitter_rows(training: Training, columns: np.ndarray, length: int, share: float) -> np.ndarray:
+    """Rows that add to W the scatter that shifts in time, by `share` of the length, would cause.
+
+    To first order that is the scatter of the series' slopes, taken here across the shift.
+    """
+    Z = training.Z[:: -(-len(training.Z) // _MOST_JITTERED)]
+    start, t = columns - columns % length, columns % length
+
+    def values(j: np.ndarray) -> np.ndarray:
+        return Z[:, j] * training.scale[j] + training.mean[j]
+
+    def shifted(by: float) -> np.ndarray:
+        place = np.clip(t + by * share * length, 0, length - 1)
+        left = np.minimum(place.astype(int), length - 2)
+        return values(start + left) * (left + 1 - place) + values(start + left + 1) * (place - left)
+
+    with np.errstate(over="ignore"):
+        slopes = (shifted(0.6) - shifted(-0.6)) / 1.2 / training.scale[columns]
+    # Between columns in unrelated units a slope means nothing, and must not swamp the arithmetic.
+    return np.clip(slopes, -100, 100) / np.sqrt(len(Z))
+
+
 class RidgeFits:
-    """Candidate (r, s, λ) uses the first sizes[r, s] columns of orders[r], with ridges[λ]."""
+    """Candidate (r, s, λ) uses the first sizes[r, s] columns of orders[r], with ridges[λ].
+
+    R[r] is the factor of the within-class covariance on those columns, in that order.
+    """
 
     units: np.ndarray | float = 1.0
 
     def __init__(
         self,
         scatter: Scatter,
+        R: np.ndarray,
         orders: list[np.ndarray],
         sizes: np.ndarray,
         ridges: np.ndarray,
         converged: list[bool],
     ) -> None:
         self._orders, self._sizes, self._ridges, self._p = orders, sizes, ridges, scatter.p
-        self._R, self._means = side_by_side(scatter.R, orders), side_by_side(scatter.means, orders)
+        self._R, self._means = R, side_by_side(scatter.means, orders)
         self._priors = scatter.counts / scatter.n
         starts = [order[:size] for order, row in zip(orders, sizes.tolist()) for size in row]
         self.supports = [start for start in starts for _ in range(len(ridges))]

@@ -28,11 +28,8 @@ def check(settings: Settings) -> None:
             raise OptionError(
                 f"{flag(option)} does not apply to --method {settings.method}, only to {takers}."
             )
-    plain_basis = settings.basis is None or (
-        isinstance(settings.basis, str) and settings.basis == "identity"
-    )
     in_order = settings.penalty not in (None, "l1") or settings.method == FusedPlda.name
-    if settings.transform not in (None, "none") and (in_order or not plain_basis):
+    if settings.transform not in (None, "none") and (in_order or settings.has_basis()):
         raise OptionError(
             f"--transform {settings.transform} gives features that have no order in time, so it "
             "does not go with --basis, a group or fused --penalty, or plda-fused."

@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
-from ..core.scatter import Scatter, unit_rows
-from .base import SPARSITY, Fits, Method, VectorFits
+from ..core.scatter import unit_rows
+from .base import SPARSITY, Fits, Method, Training, VectorFits
 from .settings import Settings
 from .structure import Shape
 
@@ -37,7 +37,8 @@ class Sda(Method):
             top = max(1, min(most, int((settings.sparsity or SPARSITY) * shape.p)))
             self.candidates = [{"loads": n} for n in [n for n in _LOADS if n <= top] or [top]]
 
-    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+    def fit(self, training: Training) -> Fits:
+        Z, scatter = training.Z, training.scatter
         columns = np.sort(np.argsort(-np.vecdot(scatter.M.T, scatter.M.T))[:_MOST_COLUMNS])
         part = Z[:, columns]
         gram = part.T @ part + (self.settings.ridge or _RIDGE) * np.eye(len(columns))

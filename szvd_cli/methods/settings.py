@@ -83,6 +83,11 @@ class Settings(NamedTuple):
             return max(1, math.floor(float(text[:-1]) * p / 100 + 1e-9))
         return None if self.max_features is None else min(int(text), p)
 
+    def has_basis(self) -> bool:
+        return not (
+            self.basis is None or (isinstance(self.basis, str) and self.basis == "identity")
+        )
+
     def nulled(self) -> int | None:
         """How many directions of W --rank asks to null; None is all."""
         return None if self.rank in (None, FULL) else int(self.rank or 0)

@@ -1,10 +1,7 @@
 """Sparse zero-variance discriminant analysis, as in Ames and Hong."""
 
-import numpy as np
-
 from ..core.eigen import penalised
-from ..core.scatter import Scatter
-from .base import ADMM_OPTIONS, Fits, Method, VectorFits
+from .base import ADMM_OPTIONS, Fits, Method, Training, VectorFits
 from .settings import Settings
 from .structure import Shape
 from .zvd import no_discriminant
@@ -19,7 +16,8 @@ class Szvd(Method):
         super().__init__(settings, shape)
         self.candidates = self.gammas(highest=1.0)
 
-    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+    def fit(self, training: Training) -> Fits:
+        scatter = training.scatter
         settings, structure = self.settings, self.structure
         Q = scatter.directions(settings.nulled())
         problems = [(len(Q), candidate["gamma"]) for candidate in self.candidates]

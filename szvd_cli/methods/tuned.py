@@ -15,14 +15,15 @@ from ..core.probability import best_brier
 from ..core.ridge import forward_order
 from ..core.scatter import Scatter
 from ..wording import counted
-from .base import ADMM_OPTIONS, Evidence, Fits, Method
-from .refit import RidgeFits, side_by_side
+from .base import ADMM_OPTIONS, Evidence, Fits, Method, Training
+from .refit import RidgeFits, jitter_rows, side_by_side
 from .settings import FULL, Settings
 from .structure import Shape
 from .zvd import no_discriminant
 
 GAMMA = 0.6
-RANKS = (0, 5, 20, FULL)
+RANKS = (5, FULL)
+JITTERS = (0.0, 0.01)  # shifts in time that the refit allows for, as shares of the length
 SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1000)
 RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
 # Kernel features are so many and so alike that searching over them gains nothing.
@@ -31,7 +32,7 @@ KERNEL_FEATURES, KERNEL_RIDGE = 512, 0.1
 RESIDUAL = 0.1
 ORDERING_RIDGE = 0.1
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
-COST_OF_ALL_POINTS, COST_OF_FEW_POINTS = 0.1, 4.0
+COST_OF_ALL_POINTS, COST_OF_FEW_POINTS = 0.05, 4.0
 
 
 class Tuned(Method):
@@ -43,14 +44,18 @@ class Tuned(Method):
         super().__init__(settings, shape)
         self.ranks: tuple[int | str, ...] = (FULL,) if shape.are_kernels else RANKS
         ridges = (KERNEL_RIDGE,) if shape.are_kernels else RIDGES
+        in_time = not (shape.are_kernels or settings.has_basis()) and shape.length > 2
+        self.jitters = JITTERS if in_time else JITTERS[:1]
         self.sizes = self._sizes()
         if settings.rank is not None:
             self.ranks = (FULL if settings.nulled() is None else int(settings.rank),)
         self.ridges = np.array(ridges if settings.ridge is None else [settings.ridge])
         self.gamma = GAMMA if settings.gamma is None else settings.gamma
         self.candidates = [
-            {"rank": rank, "at_most": size, "ridge": float(ridge)}
-            for rank, size, ridge in product(self.ranks, self.sizes, self.ridges)
+            {"jitter": jitter, "rank": rank, "at_most": size, "ridge": float(ridge)}
+            for jitter, rank, size, ridge in product(
+                self.jitters, self.ranks, self.sizes, self.ridges
+            )
         ]
 
     def _sizes(self) -> list[int]:
@@ -58,7 +63,7 @@ class Tuned(Method):
         if shape.are_kernels:
             return [min(most or KERNEL_FEATURES, SIZES[-1])]
         # Larger supports seldom repay their cost, unless there are many series to fit them.
-        usual = min(max(16, min(int(0.3 * shape.p), 64), shape.n_series // 8), 192)
+        usual = min(max(16, min(int(0.4 * shape.p), 64), shape.n_series // 8), 192)
         if width > 1:
             usual = shape.p if width == shape.length else min(max(usual, 4 * width), SIZES[-1])
         top = max(1, min(most or usual, shape.p, SIZES[-1] * width) // width)
@@ -67,7 +72,8 @@ class Tuned(Method):
     def repeats(self, n: int) -> int:
         return 3 if n <= 100 and not self.shape.are_kernels else 1
 
-    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+    def fit(self, training: Training) -> Fits:
+        scatter = training.scatter
         settings = self.settings
         # With no null space to speak of, the search's "full" nulls half of the directions.
         crowded = settings.rank is None and scatter.n - scatter.k >= scatter.p - 1
@@ -84,15 +90,26 @@ class Tuned(Method):
             self.structure.penalty(scatter.weights(settings.weights or "variance")),
             settings.controls(Controls(tol=RESIDUAL / scatter.p**0.5)),
         )
-        orders = [self._survivors(one.vectors, scatter, Q[:r]) for one, r in zip(found, distinct)]
+        pools = [self._survivors(one.vectors, scatter, Q[:r]) for one, r in zip(found, distinct)]
+        pools = [pools[distinct.index(rank)] for rank in ranks]
+        converged = [found[distinct.index(rank)].converged for rank in ranks] * len(self.jitters)
+        R, orders = self._factors(training, pools), pools * len(self.jitters)
         if self.structure.kind == "l1":
-            orders = self._without_redundancy(orders, scatter)
-        orders = [orders[distinct.index(rank)][: self.sizes[-1] + 1] for rank in ranks]
+            R, orders = self._without_redundancy(R, orders, scatter)
         sizes = [
             [self.structure.whole_groups(order, size) for size in self.sizes] for order in orders
         ]
-        converged = [found[distinct.index(rank)].converged for rank in ranks]
-        return RidgeFits(scatter, orders, np.array(sizes), self.ridges, converged)
+        return RidgeFits(scatter, R, orders, np.array(sizes), self.ridges, converged)
+
+    def _factors(self, training: Training, pools: list[np.ndarray]) -> np.ndarray:
+        """The factor of W on each pool of points, for each jitter in turn."""
+        R = side_by_side(training.scatter.R, pools)
+        if len(self.jitters) == 1:
+            return R
+        columns = np.unique(np.concatenate(pools))
+        slopes = jitter_rows(training, columns, self.shape.length, self.jitters[1])
+        extra = side_by_side(slopes, [np.searchsorted(columns, pool) for pool in pools])
+        return np.concatenate([np.hstack([R, np.zeros_like(extra)]), np.hstack([R, extra])])
 
     def _survivors(self, V: np.ndarray, scatter: Scatter, Q: np.ndarray) -> np.ndarray:
         """The points that pass the threshold, heaviest first; never none."""
@@ -109,39 +126,40 @@ class Tuned(Method):
                 return structure.by_weight(earlier)[: 4 * self.sizes[-1]]
         return structure.by_weight(np.eye(1, scatter.p, int(scatter.varies.argmax())))
 
-    def _without_redundancy(self, orders: list[np.ndarray], scatter: Scatter) -> list[np.ndarray]:
+    def _without_redundancy(
+        self, R: np.ndarray, pools: list[np.ndarray], scatter: Scatter
+    ) -> tuple[np.ndarray, list[np.ndarray]]:
         """Neighbouring points have like weights and say the same thing, so reorder by gain."""
-        lengths = np.array(list(map(len, orders)))
-        places = forward_order(
-            side_by_side(scatter.R, orders),
-            side_by_side(scatter.M, orders),
-            np.arange(lengths.max()) < lengths[:, None],
-            ORDERING_RIDGE * scatter.typical_variance,
-            min(self.sizes[-1], lengths.max()),
-        )
-        return [order[place[: len(order)]] for order, place in zip(orders, places)]
+        present = np.arange(R.shape[2]) < np.array(list(map(len, pools)))[:, None]
+        ridge, most = ORDERING_RIDGE * scatter.typical_variance, min(self.sizes[-1], R.shape[2])
+        places = forward_order(R, side_by_side(scatter.M, pools), present, ridge, most)
+        orders = [pool[place[: len(pool)]] for pool, place in zip(pools, places)]
+        return np.array([factor[:, place] for factor, place in zip(R, places)]), orders
 
     def choose(self, evidence: Evidence) -> int:
         """The least Brier score, smoothed over the grid, plus a cost for the number of points."""
         points = np.array(list(map(len, evidence.fits.supports)))
         if not len(evidence.y):
             # With nothing held out, take the safest: the most points and the largest ridge.
-            return int(np.flatnonzero(points == points.max())[-1])
-        grid = best_brier(evidence.scores, evidence.y).reshape(len(self.ranks), len(self.sizes), -1)
-        grid = (grid + grid.mean(axis=0)) / 2
-        for _ in ("sizes", "ridges"):
-            wide = np.concatenate([grid[:, :1], grid, grid[:, -1:]], axis=1)
-            grid = ((wide[:, :-2] + 2 * grid + wide[:, 2:]) / 4).mT
+            unjittered = points[: len(points) // len(self.jitters)]
+            return int(np.flatnonzero(unjittered == unjittered.max())[-1])
+        axes = len(self.jitters), len(self.ranks), len(self.sizes), len(self.ridges)
+        grid = best_brier(evidence.scores, evidence.y).reshape(axes)
+        grid = (grid + grid.mean(axis=1, keepdims=True)) / 2
+        for _ in ("ridges", "sizes"):
+            wide = np.concatenate([grid[..., :1], grid, grid[..., -1:]], axis=-1)
+            grid = ((wide[..., :-2] + 2 * grid + wide[..., 2:]) / 4).mT
         share = points / np.clip(self.shape.p, 20, 2000)
         cost = COST_OF_ALL_POINTS * share + COST_OF_FEW_POINTS / (evidence.n * points)
         # Rounding lets the first of several equal candidates win on any machine.
         return int(np.round(grid.ravel() + cost, 7).argmin())
 
     def describe(self, i: int) -> str:
-        rank, ridge = self.candidates[i]["rank"], self.candidates[i]["ridge"]
-        nulled = {0: "none", FULL: "as much as it could"}.get(
-            rank
-        ) or f"the top {counted(rank, 'direction')}"
+        jitter, rank, _, ridge = self.candidates[i].values()
+        nulled = {0: "none", FULL: "as much as it could"}.get(rank)
         return (
-            f"nulled {nulled} of the within-class scatter, and refitted with a ridge of {ridge:g}"
+            f"nulled {nulled or 'the top ' + counted(rank, 'direction')} of the within-class "
+            f"scatter, and refitted with a ridge of {ridge:g}"
+            + f", allowing for shifts of {jitter:.0%} of the length"
+            * bool(jitter)
         )

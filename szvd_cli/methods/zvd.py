@@ -1,11 +1,9 @@
 """Zero-variance discriminant analysis: the leading eigenvectors of B in the null space of W."""
 
-import numpy as np
-
 from ..core.eigen import Eigenvectors, unpenalised
 from ..core.scatter import Scatter
 from ..errors import NoDiscriminantError
-from .base import Fits, Method, VectorFits
+from .base import Fits, Method, Training, VectorFits
 from .settings import Settings
 from .structure import Shape
 
@@ -27,7 +25,8 @@ class Zvd(Method):
         super().__init__(settings, shape)
         self.candidates = [{}]
 
-    def fit(self, Z: np.ndarray, y: np.ndarray, scatter: Scatter) -> Fits:
+    def fit(self, training: Training) -> Fits:
+        scatter = training.scatter
         Q = scatter.directions(self.settings.nulled())
         V, _ = unpenalised(scatter.M, Q, scatter.k - 1)
         if not len(V):

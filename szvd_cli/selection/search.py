@@ -10,7 +10,7 @@ from ..core.bases import Basis
 from ..core.scatter import Scatter, standardise
 from ..errors import NoDiscriminantError
 from ..features import minirocket
-from ..methods.base import Evidence, Fits, Method
+from ..methods.base import Evidence, Fits, Method, Training
 from ..methods.registry import METHODS
 from ..methods.settings import Settings
 from ..methods.structure import Shape, make_basis
@@ -50,7 +50,8 @@ class Learner:
         del series  # a fold's copy, as large as the data
         varies = np.any(Z, axis=0)
         Z = self.basis.forward(Z)
-        return Learnt(kernels, extract, mean, scale, varies, self.method.fit(Z, y, Scatter(Z, y)))
+        fits = self.method.fit(Training(Z, Scatter(Z, y), mean, scale))
+        return Learnt(kernels, extract, mean, scale, varies, fits)
 
     def scores(self, learnt: Learnt, series: np.ndarray) -> np.ndarray:
         Z = (learnt.extract(series) - learnt.mean) * (learnt.varies / learnt.scale)
