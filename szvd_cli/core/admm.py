@@ -32,6 +32,7 @@ class Subspaces(NamedTuple):
 class Solution(NamedTuple):
     y: np.ndarray
     converged: np.ndarray
+    iterations: np.ndarray
 
 
 def solve(
@@ -63,11 +64,12 @@ def solve(
     into = np.concatenate([earlier, G], axis=1)
     back = np.concatenate([-earlier, np.linalg.inv(shifted) @ G], axis=1)
 
-    solution = Solution(np.empty_like(start), np.zeros(len(start), dtype=bool))
-    running = np.arange(len(start))
+    m = len(start)
+    solution = Solution(np.empty_like(start), np.zeros(m, dtype=bool), np.full(m, max_iter))
+    running = np.arange(m)
     absolute = tol * np.sqrt(start.shape[1])
     u, y, z = start, start, np.zeros_like(start)
-    for _ in range(max_iter):
+    for t in range(1, max_iter + 1):
         y_before, z_before = y, z
         y = penalty.prox(u + z, step)
         length = row_norms(y)
@@ -85,6 +87,7 @@ def solve(
         if done.any():
             solution.y[running[done]] = y[done]
             solution.converged[running[done]] = True
+            solution.iterations[running[done]] = t
             running, u, y, z, step, nulled, into, back = (
                 array[~done] for array in (running, u, y, z, step, nulled, into, back)
             )

@@ -19,6 +19,7 @@ BATCH_SIZE = 2**21
 class Eigenvectors(NamedTuple):
     vectors: np.ndarray  # unit rows; a row of zeros where the penalty left nothing
     converged: bool = True
+    iterations: int = 1  # the most that any vector took
 
 
 def unpenalised(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
@@ -65,6 +66,7 @@ def _deflate(
     vectors = np.zeros((len(problems), counts.max(), M.shape[1]))
     earlier = np.zeros_like(vectors)
     converged = np.ones(len(problems), dtype=bool)
+    iterations = np.ones(len(problems), dtype=int)
     for i in range(counts.max()):
         live = np.flatnonzero(counts > i)
         w = np.array([starts[j][0][i] for j in live])
@@ -72,10 +74,12 @@ def _deflate(
         subspaces = Subspaces(Q, nulled[live], earlier[live, :i])
         G = subspaces.project(np.broadcast_to(M, (len(live), *M.shape)))
         start = unit_rows(subspaces.project(w[:, None])[:, 0])
-        y, finished = solve(G, subspaces, start, fractions[live] * bound, penalty, controls)
+        y, finished, took = solve(G, subspaces, start, fractions[live] * bound, penalty, controls)
         # A solution lies on the sphere or at 0; anything well inside is on its way to 0.
         y[finished & (row_norms(y) < 0.5)] = 0.0
         vectors[live, i] = unit_rows(y)
         earlier[live, i] = unit_rows(subspaces.project(y[:, None])[:, 0])
         converged[live] &= finished
-    return [Eigenvectors(V[:count], bool(ok)) for V, count, ok in zip(vectors, counts, converged)]
+        iterations[live] = np.maximum(iterations[live], took)
+    records = zip(vectors, counts, converged.tolist(), iterations.tolist())
+    return [Eigenvectors(V[:count], ok, took) for V, count, ok, took in records]

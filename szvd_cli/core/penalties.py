@@ -51,14 +51,14 @@ class Group:
 
 
 class Fused:
-    """ρ(y) = Σ σᵢ|yᵢ| + Σ τᵢ|yᵢ₊₁ − yᵢ|, with τᵢ the mean of σᵢ and σᵢ₊₁.
+    """ρ(y) = Σ σᵢ|yᵢ| + Σ τᵢ|yᵢ₊₁ − yᵢ|, with τᵢ `smoothing` times the mean of σᵢ and σᵢ₊₁.
 
     Channels begin at `starts`, and nothing ties the end of one to the start of the next.
     """
 
-    def __init__(self, sigma: np.ndarray, starts: np.ndarray) -> None:
+    def __init__(self, sigma: np.ndarray, starts: np.ndarray, smoothing: float = 1.0) -> None:
         self.sigma = sigma
-        self.tau = (sigma[:-1] + sigma[1:]) / 2
+        self.tau = smoothing * (sigma[:-1] + sigma[1:]) / 2
         self.tau[starts[1:] - 1] = 0.0
 
     def value(self, y: np.ndarray) -> np.ndarray:

@@ -18,10 +18,20 @@ def probabilities(scores: np.ndarray, temperature: float, doubt: float) -> np.nd
     return (1 - doubt) * softmax(scores / temperature) + doubt / scores.shape[-2]
 
 
-def _typical_margin(scores: np.ndarray, truth: np.ndarray) -> np.ndarray:
-    margins = (scores * truth).sum(axis=-2) - np.where(truth, -np.inf, scores).max(axis=-2)
+def _margins(scores: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    return (scores * truth).sum(axis=-2) - np.where(truth, -np.inf, scores).max(axis=-2)
+
+
+def _typical(margins: np.ndarray) -> np.ndarray:
     typical = np.sqrt(np.mean(np.square(margins, dtype=float), axis=-1))
     return np.where(typical > 0, typical, 1.0)
+
+
+def steadiness(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Mean margin over its root mean square: it still rises once there are no errors left."""
+    truth = y == np.arange(scores.shape[1])[:, None]
+    margins = np.array([_margins(one, truth) for one in scores])
+    return margins.mean(axis=1, dtype=float) / _typical(margins)
 
 
 def _brier_curve(scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray) -> np.ndarray:
@@ -43,7 +53,7 @@ def best_brier(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
     for start in range(0, len(scores), step):
         block = scores[start : start + step]
         block = block - block.max(axis=1, keepdims=True)
-        block = (block / _typical_margin(block, truth)[:, None, None]).astype(np.float32)
+        block = (block / _typical(_margins(block, truth))[:, None, None]).astype(np.float32)
         best.append(_brier_curve(block, truth, _COARSE).min(axis=0))
     return np.concatenate(best)
 
@@ -55,6 +65,6 @@ def fit_temperature(scores: np.ndarray, y: np.ndarray, doubt: float) -> float:
     """
     truth = y == np.arange(len(scores))[:, None]
     scores = scores - scores.max(axis=0)
-    margin = float(_typical_margin(scores, truth))
+    margin = float(_typical(_margins(scores, truth)))
     target = (1 - doubt) * truth + doubt / len(scores)
     return margin / _FINE[_brier_curve(scores / margin, target, _FINE).argmin()]

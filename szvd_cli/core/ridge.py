@@ -16,7 +16,7 @@ def forward_order(
     # Only an order comes out, so single precision serves, given a ridge above its rounding.
     stack = np.empty((m, known + most, s), dtype=np.float32)
     stack[:, : R.shape[1]], stack[:, R.shape[1] : known] = R, M
-    signs, ridge = np.repeat(np.float32([1, -1]), [known, most]), max(ridge, 1e-4)
+    signs, ridge = np.repeat(np.array([1, -1], np.float32), [known, most]), max(ridge, 1e-4)
     variance = np.einsum("mis,mis->ms", stack[:, :known], stack[:, :known]) + ridge
     unexplained = M.transpose(1, 0, 2).astype(np.float32, order="C")
     barred = np.where(present, 0.0, np.inf).astype(np.float32)

@@ -10,6 +10,7 @@ CONSTANT = 1e-12
 NEGLIGIBLE = 1e-7
 # The Gram matrix squares the condition number, so it is trusted only this far down.
 GRAM_RELIABLE = 1e-7
+_COLUMNS_SAMPLED = 1000
 
 
 def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -91,6 +92,14 @@ class Scatter:
     def varies(self) -> np.ndarray:
         """Which columns are not constant."""
         return (self.variances > 0) | (np.abs(self.M) > CONSTANT).any(axis=0)
+
+    def chance_share(self) -> float:
+        """How much of W's departure from a multiple of I is sampling noise, from 0 to 1."""
+        R = self.R[:, :: -(-self.p // _COLUMNS_SAMPLED)]
+        gram = R @ R.T if len(R) < R.shape[1] else R.T @ R
+        by_chance = np.trace(gram) ** 2 / max(self.n - self.k, 1)
+        departure = np.vdot(gram, gram) - np.trace(gram) ** 2 / R.shape[1]
+        return float(by_chance / max(departure, by_chance)) if by_chance else 0.0
 
     def directions(self, rank: int | None = None) -> np.ndarray:
         """Q: the top `rank` eigenvectors of W, or all those with nonzero variance."""

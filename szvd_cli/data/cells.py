@@ -20,7 +20,8 @@ GAPS = frozenset(["", "?", "-", "--", ".", "na", "n/a", "n.a.", "#n/a", "<na>", 
     "none",
     "null",
 }
-_MINUS = str.maketrans(dict.fromkeys("−–—‒‐‑﹣－", "-"))
+# Typographic minus signs, and the full-width digits of East Asian keyboards.
+_TO_ASCII = str.maketrans("−–—‒‐‑﹣－＋．０１２３４５６７８９", "--------+.0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+|[dD][+-]\d+)?", re.ASCII)
 # 1,234 and 1.234 are a thousand and more to some people, and one and a bit to others.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -34,7 +35,7 @@ LIKELY_COMMA, UNKNOWN = "likely comma", "unknown"
 def value(cell: str, decimal: str = UNKNOWN) -> float:
     text = cell.strip()
     if not text.isascii():
-        text = text.translate(_MINUS)
+        text = text.translate(_TO_ASCII)
     if either := _EITHER.fullmatch(text):
         mark = either[1]
         if (mark, decimal) in ((",", UNKNOWN), (".", LIKELY_COMMA)):
@@ -57,7 +58,7 @@ def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
     """The mark that these cells prove. Semicolons between cells tip the balance to commas."""
     commas = points = doubtful_points = 0
     for cell in cells:
-        text = cell.strip().translate(_MINUS)
+        text = cell.strip().translate(_TO_ASCII)
         if either := _EITHER.fullmatch(text):
             doubtful_points += either[1] == "."
         elif _PLAIN.fullmatch(text) or _GROUPED.fullmatch(text):
@@ -92,9 +93,14 @@ def first_bad(X: np.ndarray) -> tuple[int, ...] | None:
     return tuple(map(int, np.unravel_index(bad.argmax(), X.shape))) if bad.any() else None
 
 
+def is_doubtful(cell: str) -> bool:
+    """Whether the cell's value depends on which mark is the decimal one."""
+    return bool(_EITHER.fullmatch(cell.translate(_TO_ASCII)))
+
+
 def bad_cell(place: str, cell: str, hint: str = "") -> SzvdError:
     text = cell.strip()
-    if _EITHER.fullmatch(text.translate(_MINUS)):
+    if is_doubtful(text):
         problem = (
             "may be a decimal or a number of thousands. "
             "Say which mark is the decimal one with --decimal point or --decimal comma."

@@ -9,7 +9,7 @@ from ..wording import counted
 from . import cells, limits
 from .dataset import Dataset, Request
 from .dialect import DELIMITERS, Dialect, sniff, whole_records
-from .grid import Grid
+from .grid import Grid, filled
 from .stream import Line
 from .table import Table, no_series
 
@@ -73,7 +73,7 @@ class Page:
         widths = Counter(map(len, rows))
         self.width = max(widths, key=lambda width: widths[width] * width, default=0)
         self.spare = self.width - max(
-            map(_filled, (r for r in rows if len(r) == self.width)), default=0
+            map(filled, (r for r in rows if len(r) == self.width)), default=0
         )
         self._first_cells = {
             row[0].strip() for row in rows if not row[0].lstrip().startswith(COMMENT_MARKS)
@@ -117,11 +117,11 @@ class Page:
 
     def _is_title(self, text: str) -> bool:
         row = self.dialect.split(text)
-        filled = sum(bool(cell.strip()) for cell in row)
+        used = sum(bool(cell.strip()) for cell in row)
         numbers, words = self.dialect.census(text)
         full = self.width - self.spare
         prose = self.dialect.delimiter is None and not full - 1 <= len(row) <= full
-        return (2 * filled <= full or prose) and words >= max(numbers, 1) and full > 1
+        return (2 * used <= full or prose) and words >= max(numbers, 1) and full > 1
 
     def first_grid(self) -> Grid | None:
         lines = self.table_lines(self.head)
@@ -159,8 +159,3 @@ class Page:
 
     def grid(self, lines: list[Line]) -> Grid:
         return Grid(self.request.source, lines, self.dialect, self.width, self.spare)
-
-
-def _filled(row: list[str]) -> int:
-    """The length of a row without its trailing empty cells."""
-    return next((j for j in range(len(row), 0, -1) if row[j - 1].strip()), 0)

@@ -5,9 +5,15 @@ from contextlib import suppress
 import numpy as np
 
 from ..errors import SzvdError
+from ..wording import counted
 from . import cells, limits
 from .dialect import PRESPLIT, Dialect
 from .stream import Line
+
+
+def filled(row: list[str]) -> int:
+    """The length of a row without its trailing empty cells."""
+    return next((j for j in range(len(row), 0, -1) if row[j - 1].strip()), 0)
 
 
 class Grid:
@@ -49,16 +55,14 @@ class Grid:
         row = self.dialect.split(text)
         if len(row) == self.width:
             return row
-        lacks_only_separators = self.width - self.spare <= len(row) < self.width and row[-1].strip()
-        if lacks_only_separators or (
-            len(row) > self.width and not "".join(row[self.width :]).strip()
-        ):
+        found, usual = filled(row), self.width - self.spare
+        # Separators at the end may come and go, as long as no cell goes with them.
+        if found <= self.width < len(row) or usual <= found <= self.width:
             return (row + [""] * self.spare)[: self.width]
-        ends_in_separator = self.spare and not row[-1].strip()
-        found, usual = len(row) - (self.spare if ends_in_separator else 0), self.width - self.spare
+        found = found if self.spare else len(row)
         raise SzvdError(
-            f"{self.source}, line {number}: {found} cells, where the other lines have {usual}. "
-            "Mend or remove the line; a missing value needs its place kept, with NaN."
+            f"{self.source}, line {number}: {counted(found, 'cell')}, where the other lines have "
+            f"{usual}. Mend or remove the line; a missing value needs its place kept, with NaN."
         )
 
     def _field(self, j: int) -> list[str]:

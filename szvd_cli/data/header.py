@@ -33,6 +33,11 @@ def _far_from(top: np.ndarray, body: np.ndarray) -> bool:
     return bool(np.mean((top < 2 * low - high) | (top > 2 * high - low)) > 0.5)
 
 
+def repeats(rows: np.ndarray, top: np.ndarray) -> np.ndarray:
+    """Which rows have the values of `top`."""
+    return np.all((rows == top) | (np.isnan(rows) & np.isnan(top)), axis=1)
+
+
 def has_header(grid: Grid, schema: Schema | None) -> bool:
     first = grid.row(0)
     if schema and schema.names and len(schema.names) >= 3:
@@ -40,6 +45,8 @@ def has_header(grid: Grid, schema: Schema | None) -> bool:
         if len(wanted.intersection(map(names.key, first))) >= max(3, 0.8 * len(wanted)):
             return True
     top, body = grid.values[0].copy(), grid.values[1 : _ROWS_COMPARED + 1]
+    # Files that were joined repeat their header, which says nothing about the series.
+    body = body[~repeats(body, top)]
     for j in np.flatnonzero(np.isinf(top)):
         top[j] = name_value(first[j])
     numeric = np.isfinite(body).sum(axis=0) > np.isinf(body).sum(axis=0)
@@ -54,7 +61,8 @@ def has_header(grid: Grid, schema: Schema | None) -> bool:
     if 2 * over_numbers > numeric.sum() and not fits_model:
         return True
 
-    lone_words = [j for j in words[:10] if first[j] not in grid.column(j)[1:]]
+    copies = repeats(grid.values, grid.values[0]).sum() if len(words) else 1
+    lone_words = [j for j in words[:10] if grid.column(j).count(first[j]) <= copies]
     titled = any(names.names_a_role(first[j]) for j in lone_words)
     hinted = titled or bool(len(body) and (over_numbers or not first[0]))
     columns = np.flatnonzero(numeric & np.isfinite(top))

@@ -244,7 +244,7 @@ def _fit_to_model(columns: Columns, layout: Layout, schema: Schema, wants_label:
         ]
         others = [j for j in layout.notes if not names.names_ids(columns.name(j))]
         repeating = [j for j in others if columns.distinct(j) < columns.n or columns.n < 3]
-        matching = sorted((j for j in others if known(j) > 0.5), key=known, reverse=True)
+        matching = sorted((j for j in others if known(j) > 0.5), key=lambda j: (-known(j), -j))
         matching = [j for j in matching if j in repeating or not columns.header or known(j) == 1]
         # Without a header, a column that repeats holds labels even if the model knows none.
         unseen = [j for j in repeating if not columns.header and columns.distinct(j) < columns.n]

@@ -89,6 +89,13 @@ def _marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def _mostly_utf8(piece: bytes) -> bool:
+    """Whether bytes that fail as UTF-8 are damaged UTF-8, rather than another code page."""
+    text = piece.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii >= 2 * text.count("\ufffd")
+
+
 def _decode(
     pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[str]
 ) -> Iterator[str]:
@@ -102,7 +109,7 @@ def _decode(
             try:
                 text = decoder.decode(piece, final=not piece)
             except UnicodeDecodeError as error:
-                if not (may_be_legacy and error.object[: error.start].isascii()):
+                if not may_be_legacy or _mostly_utf8(error.object):
                     raise
                 decoder = codecs.getincrementaldecoder("cp1252")()
                 text = decoder.decode(error.object)

@@ -8,7 +8,7 @@ from . import cells, limits
 from .columns import Columns
 from .dataset import Dataset, Request
 from .grid import Grid
-from .header import has_header
+from .header import has_header, repeats
 from .layout import work_out
 
 _TRANSPOSE = " If each series is a column, add --transpose."
@@ -38,13 +38,11 @@ class Table:
         """The rows from `start` on, without copies of the header, as in files that were joined."""
         rows = np.arange(start, len(grid.values))
         if self.header:
-            probe = slice(None, None, max(1, len(self.header) // 8))
-            found, top = grid.values[start:, probe], self._header_values[probe]
-            alike = rows[((found == top) | np.isnan(top)).all(axis=1)]
-            rows = np.setdiff1d(rows, [i for i in alike if grid.row(i) == self.header]).astype(int)
+            alike = rows[repeats(grid.values[start:], self._header_values)]
+            rows = np.delete(rows, [i - start for i in alike if grid.row(i) == self.header])
         if grid.transposed:
-            empty = rows[np.isnan(grid.values[rows]).all(axis=1)]
-            rows = np.setdiff1d(rows, [i for i in empty if not any(grid.row(i))]).astype(int)
+            empty = np.flatnonzero(np.isnan(grid.values[rows]).all(axis=1))
+            rows = np.delete(rows, [i for i in empty if not any(grid.row(rows[i]))])
         return rows
 
     @staticmethod
@@ -63,6 +61,9 @@ class Table:
                 words = np.flatnonzero(np.isinf(grid.values[i]) & ~columns.textual)
                 if len(words) > max(2, columns.width / 2):
                     raise cells.bad_cell(grid.place(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE)
+        for j in np.flatnonzero(columns.textual)[:20]:
+            if cells.is_doubtful(cell := columns.cells(j)[0]) and np.isinf(columns.values[0, j]):
+                raise cells.bad_cell(grid.place(self.rows[0], j), cell)
         self.layout = layout = work_out(columns, self.request)
         roles = {"labels": layout.label, "ids": layout.id, "groups": layout.group}
         form = [*form, *(["series in columns"] if grid.transposed else [])]

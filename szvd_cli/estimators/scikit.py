@@ -47,6 +47,7 @@ class SZVD(
         self.classes_ = np.unique(y)
         self._train(X, y, None if columns is None else list(map(str, columns)), groups)
         self.scalings_ = self.model_.vectors
+        self.n_iter_ = next(row["iterations"] for row in self.candidates_ if row["chosen"])
         self._n_features_out = self.scalings_.shape[1]
         return self
 

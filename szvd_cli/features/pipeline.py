@@ -42,4 +42,8 @@ def conform(dataset: Dataset, schema: Schema) -> np.ndarray:
 def prepare(dataset: Dataset, schema: Schema, steps: str) -> tuple[np.ndarray, Repairs]:
     """Series × channels × points, whole, of one length and preprocessed."""
     X, repairs = repair(conform(dataset, schema), schema.length, schema.resample)
-    return (preprocess.apply(steps, X, point_axis(schema)).X if steps else X), repairs
+    # One layout in memory, so that rounding does not depend on where the series came from.
+    X = np.ascontiguousarray(X)
+    if steps:
+        X = np.ascontiguousarray(preprocess.apply(steps, X, point_axis(schema)).X)
+    return X, repairs

@@ -30,7 +30,7 @@ class Fits(Protocol):
     supports: list[np.ndarray]  # the columns that each uses; none if it is to be discarded
     nonzeros: np.ndarray
     n_vectors: np.ndarray
-    converged: np.ndarray
+    solves: Sequence[Eigenvectors]  # how the solver fared for each
     units: np.ndarray | float  # rules work on Z / units
 
     def scores(self, Z: np.ndarray) -> np.ndarray:
@@ -102,14 +102,14 @@ class VectorFits:
     ) -> None:
         self.units, self._means = units, scatter.means / units
         self._vectors = []
-        for V, _ in found:
-            V = V * scatter.varies
+        for one in found:
+            V = one.vectors * scatter.varies
             # As in the paper, one empty vector discards the whole candidate.
             self._vectors.append(structure.limit(V) if V.any(axis=1).all() else V[:0])
         self.supports = [np.flatnonzero(V.any(axis=0)) for V in self._vectors]
         self.nonzeros = np.array([np.count_nonzero(V) for V in self._vectors])
         self.n_vectors = np.array([len(V) for V in self._vectors])
-        self.converged = np.array([converged for _, converged in found])
+        self.solves = found
 
     def rule(self, i: int) -> Rule:
         return nearest_centroid(self._vectors[i], self._means)

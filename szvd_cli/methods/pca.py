@@ -35,7 +35,7 @@ def sparse_pca(series: np.ndarray, wanted: int, settings: Settings, source: str)
     gamma = GAMMA if settings.gamma is None else settings.gamma
     penalty = structure.penalty(np.ones(shape.p))
     no_constraint = np.empty((0, shape.p))
-    ((V, converged),) = penalised(
+    ((V, converged, _),) = penalised(
         factor, no_constraint, [(0, gamma)], wanted, penalty, settings.controls()
     )
     # Without a penalty the answer is ordinary PCA, unless a threshold is asked for.

@@ -37,7 +37,7 @@ class Plda(Method):
 
     def _vectors(self, whole_M: np.ndarray, strength: float, penalty: Penalty) -> Eigenvectors:
         tol, max_iter = self.settings.tol or _TOL, self.settings.max_iter or _MAX_ITER
-        V, converged = np.empty((0, self.shape.p)), True
+        V, converged, most = np.empty((0, self.shape.p)), True, 1
         while len(V) < len(whole_M) - 1 and V.any(axis=1).all():
             # Deflation is on the side of the classes, away from the earlier vectors' scores.
             taken = row_space(V @ whole_M.T)
@@ -46,14 +46,15 @@ class Plda(Method):
             if singular[0] <= NO_SIGNAL * np.linalg.norm(whole_M):
                 break
             w, level = directions[:1], np.array([[singular[0] ** 2 * strength / 2]])
-            for _ in range(max_iter):
+            for t in range(1, max_iter + 1):
+                most = max(most, t)
                 before, w = w, unit_rows(penalty.prox(w @ M.T @ M, level))
                 if row_norms(w - before)[0] <= tol:
                     break
             else:
                 converged = False
             V = np.vstack([V, w])
-        return Eigenvectors(V, converged)
+        return Eigenvectors(V, converged, most)
 
     def describe(self, i: int) -> str:
         return f"a penalty λ of {self.candidates[i]['gamma']:.3g}"

@@ -1,7 +1,10 @@
 """Ridge discriminants on nested supports: the fitted candidates of `tuned`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..core.eigen import Eigenvectors
 from ..core.ridge import canonical_vectors, class_weights
 from ..core.scatter import Scatter, row_norms
 from ..model.rule import Rule
@@ -9,6 +12,7 @@ from .base import Training
 
 # A ridge is a multiple of the mean within-class variance, but never of less than this.
 _LEAST_VARIANCE = 1e-6
+_SMOOTH = 0.3  # the least correlation of neighbouring points within a class
 _MOST_JITTERED = 64  # series; slopes are alike enough that more add nothing
 
 
@@ -25,6 +29,9 @@ def jitter_rows(training: Training, columns: np.ndarray, length: int, share: flo
 
     To first order that is the scatter of the series' slopes, taken here across the shift.
     """
+    R, beside = training.scatter.R, np.where(columns % length > 0, columns - 1, columns + 1)
+    if np.vdot(R[:, columns], R[:, beside]) <= _SMOOTH * training.scatter.variances[columns].sum():
+        return np.empty((0, len(columns)))  # rough series have no slopes to speak of
     Z = training.Z[:: -(-len(training.Z) // _MOST_JITTERED)]
     start, t = columns - columns % length, columns % length
 
@@ -57,7 +64,7 @@ class RidgeFits:
         orders: list[np.ndarray],
         sizes: np.ndarray,
         ridges: np.ndarray,
-        converged: list[bool],
+        solves: list[Eigenvectors],
     ) -> None:
         self._orders, self._sizes, self._ridges, self._p = orders, sizes, ridges, scatter.p
         self._R, self._means = R, side_by_side(scatter.means, orders)
@@ -67,7 +74,8 @@ class RidgeFits:
         points = np.repeat(sizes.ravel(), len(ridges))
         self.n_vectors = np.minimum(points, scatter.k - 1)
         self.nonzeros = points * self.n_vectors
-        self.converged = np.repeat(converged, sizes.shape[1] * len(ridges))
+        each = range(sizes.shape[1] * len(ridges))
+        self.solves: Sequence[Eigenvectors] = [one for one in solves for _ in each]
 
     def _weights(
         self, which: np.ndarray, sizes: np.ndarray, ridges: np.ndarray

@@ -49,10 +49,10 @@ class Sda(Method):
             loads = candidate.get("loads", len(columns))
             if self.structure.most and "loads" in candidate:
                 loads = max(1, loads // (scatter.k - 1))
-            vectors = scoring.vectors(loads)
+            vectors, alternations = scoring.vectors(loads)
             V = np.zeros((len(vectors), scatter.p))
             V[:, columns] = vectors
-            found.append(Eigenvectors(V))
+            found.append(Eigenvectors(V, iterations=alternations))
         return VectorFits(found[::-1], scatter, self.structure)
 
     def describe(self, i: int) -> str:
@@ -69,21 +69,23 @@ class _Scoring:
         self.gram, self.nM, self.gamma = gram, nM, gamma
         self._paths: dict[bytes, np.ndarray] = {}
 
-    def vectors(self, loads: int) -> np.ndarray:
-        M, found = self.nM, []
+    def vectors(self, loads: int) -> tuple[np.ndarray, int]:
+        """The vectors, and the most alternations that one took."""
+        M, found, most = self.nM, [], 1
         for _ in range(len(M) - 1):
             scores, singular, _ = np.linalg.svd(M, full_matrices=False)
             if singular[0] <= NO_SIGNAL * np.linalg.norm(self.nM):
                 break
             theta = scores[:, 0]
-            for _ in range(_ALTERNATIONS):
+            for t in range(1, _ALTERNATIONS + 1):
+                most = max(most, t)
                 w = self._elastic_net(theta, loads)
                 before, theta = theta, unit_rows(M @ w)
                 if not w.any() or theta @ before > 1 - 1e-10:
                     break
             found.append(unit_rows(w))
             M = M - np.outer(theta, theta @ M)
-        return np.reshape(found, (len(found), M.shape[1]))
+        return np.reshape(found, (len(found), M.shape[1])), most
 
     def _elastic_net(self, theta: np.ndarray, loads: int) -> np.ndarray:
         """The last knot of the path before more than `loads` features are in."""

@@ -10,6 +10,7 @@ from ..core.penalties import L1, Fused, Group, Penalty
 from ..errors import OptionError, SzvdError
 from .settings import Settings
 
+_SMOOTHING = 2.0  # at 1, the null-space constraint breaks bands into many short pieces
 _ORTHOGONAL_WITHIN = 1e-4  # a matrix written with five decimals passes
 
 
@@ -85,7 +86,7 @@ class Structure:
 
     def penalty(self, sigma: np.ndarray) -> Penalty:
         if self.kind == "fused":
-            return Fused(sigma, self.channel_starts)
+            return Fused(sigma, self.channel_starts, _SMOOTHING)
         return Group(sigma, self.starts) if self.kind == "group" else L1(sigma)
 
     def _over_groups(self, combine: np.ufunc, V: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.admm import Controls
 from ..core.eigen import penalised, unpenalised
-from ..core.probability import best_brier
+from ..core.probability import best_brier, steadiness
 from ..core.ridge import forward_order
 from ..core.scatter import Scatter
 from ..wording import counted
@@ -32,7 +32,7 @@ KERNEL_FEATURES, KERNEL_RIDGE = 512, 0.1
 RESIDUAL = 0.1
 ORDERING_RIDGE = 0.1
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
-COST_OF_ALL_POINTS, COST_OF_FEW_POINTS = 0.05, 4.0
+COST_OF_ALL_POINTS, COST_OF_FEW_POINTS = 0.03, 4.0
 
 
 class Tuned(Method):
@@ -63,7 +63,7 @@ class Tuned(Method):
         if shape.are_kernels:
             return [min(most or KERNEL_FEATURES, SIZES[-1])]
         # Larger supports seldom repay their cost, unless there are many series to fit them.
-        usual = min(max(16, min(int(0.4 * shape.p), 64), shape.n_series // 8), 192)
+        usual = min(max(16, min(int(0.4 * shape.p), 96), shape.n_series // 8), 192)
         if width > 1:
             usual = shape.p if width == shape.length else min(max(usual, 4 * width), SIZES[-1])
         top = max(1, min(most or usual, shape.p, SIZES[-1] * width) // width)
@@ -92,14 +92,14 @@ class Tuned(Method):
         )
         pools = [self._survivors(one.vectors, scatter, Q[:r]) for one, r in zip(found, distinct)]
         pools = [pools[distinct.index(rank)] for rank in ranks]
-        converged = [found[distinct.index(rank)].converged for rank in ranks] * len(self.jitters)
+        solves = [found[distinct.index(rank)] for rank in ranks] * len(self.jitters)
         R, orders = self._factors(training, pools), pools * len(self.jitters)
         if self.structure.kind == "l1":
             R, orders = self._without_redundancy(R, orders, scatter)
         sizes = [
             [self.structure.whole_groups(order, size) for size in self.sizes] for order in orders
         ]
-        return RidgeFits(scatter, R, orders, np.array(sizes), self.ridges, converged)
+        return RidgeFits(scatter, R, orders, np.array(sizes), self.ridges, solves)
 
     def _factors(self, training: Training, pools: list[np.ndarray]) -> np.ndarray:
         """The factor of W on each pool of points, for each jitter in turn."""
@@ -131,7 +131,10 @@ class Tuned(Method):
     ) -> tuple[np.ndarray, list[np.ndarray]]:
         """Neighbouring points have like weights and say the same thing, so reorder by gain."""
         present = np.arange(R.shape[2]) < np.array(list(map(len, pools)))[:, None]
-        ridge, most = ORDERING_RIDGE * scatter.typical_variance, min(self.sizes[-1], R.shape[2])
+        # Where correlations are mostly chance, trusting them would favour points of pure noise.
+        chance = min(scatter.chance_share(), 0.9)
+        ridge = max(ORDERING_RIDGE, (chance / (1 - chance)) ** 2) * scatter.typical_variance
+        most = min(self.sizes[-1], R.shape[2])
         places = forward_order(R, side_by_side(scatter.M, pools), present, ridge, most)
         orders = [pool[place[: len(pool)]] for pool, place in zip(pools, places)]
         return np.array([factor[:, place] for factor, place in zip(R, places)]), orders
@@ -143,16 +146,23 @@ class Tuned(Method):
             # With nothing held out, take the safest: the most points and the largest ridge.
             unjittered = points[: len(points) // len(self.jitters)]
             return int(np.flatnonzero(unjittered == unjittered.max())[-1])
-        axes = len(self.jitters), len(self.ranks), len(self.sizes), len(self.ridges)
-        grid = best_brier(evidence.scores, evidence.y).reshape(axes)
+        brier = self._smoothed(best_brier(evidence.scores, evidence.y))
+        # More points are safer, but only as long as they still widen the held-out margins.
+        steady = self._smoothed(steadiness(evidence.scores, evidence.y))
+        enough = points[steady >= steady.max() - 1e-9].max()
+        cost = COST_OF_ALL_POINTS * points / np.clip(self.shape.p, 20, 2000)
+        cost += COST_OF_FEW_POINTS / (evidence.n * np.minimum(points, enough))
+        # Rounding lets the first of several equal candidates win on any machine.
+        return int(np.round(brier + cost, 7).argmin())
+
+    def _smoothed(self, values: np.ndarray) -> np.ndarray:
+        """Average each candidate with its neighbours, as a few dozen series judge it noisily."""
+        grid = values.reshape(len(self.jitters), len(self.ranks), len(self.sizes), -1)
         grid = (grid + grid.mean(axis=1, keepdims=True)) / 2
         for _ in ("ridges", "sizes"):
             wide = np.concatenate([grid[..., :1], grid, grid[..., -1:]], axis=-1)
             grid = ((wide[..., :-2] + 2 * grid + wide[..., 2:]) / 4).mT
-        share = points / np.clip(self.shape.p, 20, 2000)
-        cost = COST_OF_ALL_POINTS * share + COST_OF_FEW_POINTS / (evidence.n * points)
-        # Rounding lets the first of several equal candidates win on any machine.
-        return int(np.round(grid.ravel() + cost, 7).argmin())
+        return grid.ravel()
 
     def describe(self, i: int) -> str:
         jitter, rank, _, ridge = self.candidates[i].values()

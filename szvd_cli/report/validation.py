@@ -8,7 +8,6 @@ from ..selection.scoring import Tally
 from .fitted import how_validated, model_fields
 from .render import Report, Table, heading, percent
 
-_MEASURED = ("errors", "error_rate", "nonzero", "n_selected", "converged", "chosen", "at_most")
 _WIDEST_MATRIX = 10
 
 
@@ -30,7 +29,7 @@ def search_report(
 ) -> Report:
     fields = model_fields(model) | {"candidates": candidates}
     shown = trade_off(candidates)
-    settings = [name for name in candidates[0] if name not in _MEASURED]
+    settings = [name for name in model.summary["chosen"] if name != "at_most"]
 
     def note(row: dict[str, Any]) -> str:
         notes = ["chosen"] * row["chosen"] + ["discarded"] * (not row["nonzero"])

@@ -163,7 +163,7 @@ def _summary(study: Study, found: Search) -> dict[str, Any]:
         "n_candidates": len(method.candidates),
         "validation": how,
         "errors": _tidy(found.evidence.errors[found.chosen]) if folds else None,
-        "settings": {name: np.asarray(value).item() for name, value in given.items()},
+        "settings": {name: str(value) for name, value in given.items()},
     }
 
 
@@ -179,7 +179,8 @@ def _candidate_rows(found: Search, model: Model) -> list[dict[str, Any]]:
                 "error_rate": float(errors[i] / found.n_held_out) if judged else None,
                 "nonzero": int(fits.nonzeros[i]),
                 "n_selected": len(fits.supports[i]),
-                "converged": bool(fits.converged[i]),
+                "iterations": fits.solves[i].iterations,
+                "converged": fits.solves[i].converged,
                 "chosen": i == found.chosen,
             }
         )
@@ -203,12 +204,12 @@ def _notices(study: Study, found: Search, model: Model) -> list[str]:
             f"This is a reduced-rank model, with {counted(n_vectors, 'vector')} where {k} classes "
             f"can have {k - 1}. Some classes may not be told apart."
         )
-    if not fits.converged.all():
-        among = "including" if not fits.converged[found.chosen] else "but not for"
+    if unfinished := sum(not solve.converged for solve in fits.solves):
+        among = "but not for" if fits.solves[found.chosen].converged else "including"
         solver = "The solver" if study.settings.method.startswith("plda") else "ADMM"
         notices.append(
             f"{solver} ran out of iterations and did not converge for "
-            f"{counted(int((~fits.converged).sum()), 'candidate')}, {among} the chosen one. "
+            f"{counted(unfinished, 'candidate')}, {among} the chosen one. "
             "Raise --max-iter, or loosen --tol."
         )
     could_transform = study.settings.transform is None and study.series.shape[2] >= TAPS

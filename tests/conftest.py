@@ -1,0 +1,78 @@
+import json
+import os
+import shlex
+import socket
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from szvd_cli.cli import main
+
+from .made import ROOT
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("SZVD_EXAMPLES", "60")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Every test works in an empty folder, 80 columns wide, and can reach only this machine."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("AEON_DATA", str(tmp_path / "aeon_data"))
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    look_up = socket.getaddrinfo
+
+    def loopback_only(host, *args, **kwargs):
+        if host not in ("127.0.0.1", "localhost", "::1", None):
+            raise OSError("tests do not use the network")
+        return look_up(host, *args, **kwargs)
+
+    monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
+
+
+class Szvd:
+    """Runs the command in process, and fails on a traceback or an unexpected exit status."""
+
+    def __call__(self, line, *more, stdin=None, status=0):
+        arguments = shlex.split(line) + [str(word) for word in more]
+        result = CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        assert status in (None, result.exit_code), result.output
+        return result
+
+    def json(self, line, *more, **how):
+        return json.loads(self(line, *more, "--format", "json", **how).stdout)
+
+    def error(self, line, *more, status=1, **how):
+        return self(line, *more, status=status, **how).stderr
+
+
+@pytest.fixture
+def szvd():
+    return Szvd()
+
+
+@pytest.fixture
+def coffee():
+    """Coffee's splits, as train.tsv and test.tsv."""
+    for split in ("train", "test"):
+        source = ROOT / "sample_data" / f"Coffee_{split.upper()}.tsv"
+        Path(f"{split}.tsv").write_bytes(source.read_bytes())
+
+
+@pytest.fixture
+def shared():
+    """Reference results and archive sets, kept beside the checkout by those who have them."""
+    folder = Path(os.environ.get("SZVD_REFERENCE_DATA", ROOT.parent / "shared"))
+    if not (folder / "reference").is_dir():
+        pytest.skip("the reference data are not here")
+    return folder

@@ -1,0 +1,64 @@
+"""Made-up data whose right answers are known."""
+
+from pathlib import Path
+
+import numpy as np
+
+from szvd_cli.data.dataset import Dataset
+from szvd_cli.methods.settings import Settings
+from szvd_cli.selection.train import train
+
+ROOT = Path(__file__).resolve().parent.parent
+METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]
+
+
+def planted(n=18, p=24, k=3, width=3, shift=6.0, seed=0):
+    """Noise in which class c is raised at `width` points from 2 + 2c × width."""
+    rng = np.random.default_rng(seed)
+    X, y = rng.standard_normal((n, p)), np.arange(n) % k
+    for c in range(k):
+        X[np.ix_(y == c, np.arange(width) + 2 + 2 * c * width)] += shift
+    return X.round(4), y
+
+
+def shifting(n=30, p=80, channels=1, seed=0):
+    """A burst at a random time and of random sign, slow in one class and quick in the other."""
+    rng = np.random.default_rng(seed)
+    X, y = 0.1 * rng.standard_normal((n, channels, p)), np.arange(n) % 2
+    for series, c in zip(X, y):
+        start = rng.integers(p - 24)
+        wave = np.sin(np.arange(24) * (0.5, 2.0)[c] + rng.uniform(0, 2 * np.pi))
+        series[-1, start : start + 24] += wave
+    return X, y
+
+
+def dataset(X, y, **more):
+    X = np.asarray(X, dtype=float)
+    return Dataset(X.reshape(len(X), -1, X.shape[-1]), labels=[str(c) for c in y], **more)
+
+
+def fitted(X, y, method="tuned", **settings):
+    return train(dataset(X, y), Settings(method, **settings)).model
+
+
+def accuracy(model, X, y):
+    return np.mean(model.predict(X) == np.array([str(c) for c in y]))
+
+
+def text(rows, separator="\t"):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+def write(name, rows, separator="\t"):
+    Path(name).write_text(text(rows, separator), encoding="utf-8")
+    return name
+
+
+def labelled(X, y):
+    return [[label, *row] for label, row in zip(y, np.asarray(X).tolist())]
+
+
+def angle(a, b):
+    """1 − |cos| between matching rows."""
+    a, b = (np.atleast_2d(v) / np.linalg.norm(np.atleast_2d(v), axis=1)[:, None] for v in (a, b))
+    return np.max(1 - np.abs(np.vecdot(a, b)))
