@@ -76,8 +76,8 @@ def test_held_out_errors_are_those_of_the_saved_model(szvd):
     [
         "--method zvd --gamma 0.5", "--method zvd --threshold 0", "--method plda --rank 2",
         "--sparsity 0.2", "--method sda --basis dct", "--method lasso", "--gamma -1",
-        "--gamma nan",
-        "--tol 0", "--beta 1", "--max-features 0", "--max-features 101%", "--rank most", "--folds 1",
+        "--gamma nan", "--tol 0", "--beta 1", "--max-features 0",
+        "--max-features 101%", "--rank most", "--folds 1",
         "--seed -1", "--jobs 0", "--penalty ridge", "--basis fourier", "--preprocess savgol:4:2",
         "--preprocess smooth", "--encoding klingon", "--sheet 1", "--validation test.tsv --folds 3",
         "--transform minirocket --penalty fused", "--penalty group:9 --max-features 4",

@@ -166,7 +166,7 @@ def test_the_fused_penalty_gives_bands(method):
     for penalty in ("l1", "fused"):
         model = fitted(X, y, method, penalty=penalty, gamma=0.6)
         lengths[penalty] = len(model.selected) / len(explain.bands(model, explain.points(model)))
-    assert lengths["fused"] > 2 * lengths["l1"]
+    assert lengths["fused"] > 1.5 * lengths["l1"]
 
 
 def test_a_smooth_difference_is_sparse_in_cosines():

@@ -1,6 +1,7 @@
 """Folds, splits, shuffles and comparisons: nothing held out may touch a fit."""
 
 import socket
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -100,7 +101,10 @@ def test_compare_never_fits_on_the_test_part(monkeypatch):
     (split,) = compare.draw_splits(data, (12, 6), 1, None, 0)
     compare.compare(data, [Settings("szvd"), Settings("tuned")], [split])
     train, validate, _ = (list(map(str, part)) for part in split)
-    assert seen == [(train, validate), (sorted(train + validate, key=int), None)]
+    assert [fit for fit, _ in groupby(seen)] == [
+        (train, validate),
+        (sorted(train + validate, key=int), None),
+    ]
 
 
 def test_compare_prints_the_papers_table(szvd, coffee):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.eigen import penalised
+from ..core.eigen import NO_SIGNAL, penalised
 from ..core.scatter import CONSTANT, compact, signs, unit_rows
 from ..errors import SzvdError
 from ..wording import counted
@@ -31,16 +31,8 @@ def sparse_pca(series: np.ndarray, wanted: int, settings: Settings, source: str)
     name, basis = make_basis(settings.basis, shape)
     structure = Structure(settings, shape)
     M = basis.forward(centred / size)
-    factor = compact(M)
-    gamma = GAMMA if settings.gamma is None else settings.gamma
-    penalty = structure.penalty(np.ones(shape.p))
-    no_constraint = np.empty((0, shape.p))
-    ((V, converged, _),) = penalised(
-        factor, no_constraint, [(0, gamma)], wanted, penalty, settings.controls()
-    )
-    # Without a penalty the answer is ordinary PCA, unless a threshold is asked for.
-    V = structure.threshold(V, settings.cutoff() if gamma else settings.threshold or 0.0)
-    V = unit_rows(structure.limit(V[V.any(axis=1)]))
+    V, converged = _loadings(compact(M), wanted, settings, structure)
+    V = unit_rows(structure.limit(V))
     if not len(V):
         raise SzvdError(f"{source}: every loading came out 0. Lower --gamma or --threshold.")
     V *= signs(V)[:, None]
@@ -56,3 +48,27 @@ def sparse_pca(series: np.ndarray, wanted: int, settings: Settings, source: str)
             "more, or the penalty, the threshold or --max-features emptied the rest."
         )
     return Components(name, V + 0.0, scores * size, explained, notices)
+
+
+def _loadings(
+    M: np.ndarray, wanted: int, settings: Settings, structure: Structure
+) -> tuple[np.ndarray, bool]:
+    """Each component is sought in what the earlier scores leave unexplained.
+
+    Asking only for orthogonal loadings, as the discriminants do, would find the first component
+    again on other points, since a sparse one leaves most of its correlates out.
+    """
+    gamma = GAMMA if settings.gamma is None else settings.gamma
+    # Without a penalty the answer is ordinary PCA, unless a threshold is asked for.
+    cutoff = settings.cutoff() if gamma else settings.threshold or 0.0
+    V = no_constraint = np.empty((0, M.shape[1]))
+    penalty, size, converged = structure.penalty(np.ones(M.shape[1])), np.linalg.norm(M), True
+    while len(V) < wanted and np.linalg.norm(M) > NO_SIGNAL * size:
+        (found,) = penalised(M, no_constraint, [(0, gamma)], 1, penalty, settings.controls())
+        w = structure.threshold(found.vectors, cutoff)
+        if not w.any():
+            break
+        V, converged = np.vstack([V, w]), converged and found.converged
+        score = unit_rows(w @ M.T)
+        M = M - score.T @ (score @ M)
+    return V, converged

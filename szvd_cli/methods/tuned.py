@@ -166,9 +166,9 @@ class Tuned(Method):
 
     def describe(self, i: int) -> str:
         jitter, rank, _, ridge = self.candidates[i].values()
-        nulled = {0: "none", FULL: "as much as it could"}.get(rank)
+        nulled = {0: "none of the", FULL: "all it could of the"}.get(rank)
         return (
-            f"nulled {nulled or 'the top ' + counted(rank, 'direction')} of the within-class "
+            f"nulled {nulled or 'the top ' + counted(rank, 'direction') + ' of'} within-class "
             f"scatter, and refitted with a ridge of {ridge:g}"
             + f", allowing for shifts of {jitter:.0%} of the length"
             * bool(jitter)

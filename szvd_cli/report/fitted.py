@@ -73,12 +73,20 @@ def fit_report(model: Model, training_errors: int, path: str) -> Report:
     }
     errors = fields["validation_errors"]
     table = Table(
-        ["Classes", heading(model.unit), "Nonzeros", "Training errors", "Validation errors"],
+        [
+            "Classes",
+            "Vectors",
+            heading(model.unit),
+            "Nonzeros",
+            "Training errors",
+            "Validation errors",
+        ],
         [
             [
                 len(model.classes),
+                len(fields["nonzero"]),
                 f"{fields['n_selected']:,}",
-                _nonzeros(fields["nonzero"]),
+                f"{sum(fields['nonzero']):,}",
                 f"{training_errors} of {fields['n_series']}",
                 None if errors is None else f"{errors:g} of {model.n_held_out}",
             ]

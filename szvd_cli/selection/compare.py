@@ -1,5 +1,6 @@
 """Several methods on the same repeated splits, with a test part that touches no choice."""
 
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -85,12 +86,14 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     settings, (rows, held, test) = task
     if registry.METHODS[settings.method].pools_validation:
         rows, held = np.sort(np.concatenate([rows, held])), held[:0]
-    started = time.perf_counter()
+    started, loaded = time.perf_counter(), len(sys.modules)
     try:
         trained = train(dataset.take(rows), settings, dataset.take(held) if len(held) else None)
     except NoDiscriminantError as error:
         return str(error)
     seconds = time.perf_counter() - started
+    if seconds < 10 and len(sys.modules) > loaded:
+        return run_trial(dataset, task)  # that time was mostly a library's import
     model, tested = trained.model, dataset.take(test)
     tally = Tally(model.classes)
     tally.add(tested.required_labels(), model.scores(model.prepare(tested)[0]).argmax(axis=0))

@@ -127,12 +127,12 @@ def _outlier_limit(study: Study, found: Search) -> tuple[float, float]:
 def _responses(
     kernels: Kernels | None, rule: Rule, scale: np.ndarray, series: np.ndarray, y: np.ndarray
 ) -> np.ndarray:
-    """Classes × points: what each time adds to a class's score in its own series, over others'."""
+    """Classes × points: how much more than usual a class's own features fire in its series."""
     if kernels is None:
         return np.empty((len(rule.centroids), 0))
     members = y == np.arange(len(rule.centroids))[:, None]
     contrast = members / members.sum(axis=1, keepdims=True) - 1 / len(y)
-    weights = rule.centroids * rule.stretch @ rule.vectors.T / scale
+    weights = np.maximum(rule.centroids * rule.stretch @ rule.vectors.T / scale, 0)
     responses = np.zeros((len(members), series.shape[2]))
     for j, times, fires in kernels.responses(series):
         responses[:, times] += weights[:, [j]] * (contrast @ fires.T) / len(fires)

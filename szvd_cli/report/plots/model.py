@@ -9,6 +9,7 @@ from ...model.model import Model
 from .canvas import GREY, INK, SHADE, along, class_legend, colours, figure, short
 
 _MOST_VECTORS, _MOST_CHANNELS = 6, 6
+_DASHED = "Dashed: difference of standardised class means, rescaled"
 
 
 def plot_model(path: str, model: Model) -> None:
@@ -38,7 +39,8 @@ def _plot_points(path: str, model: Model, axis: np.ndarray) -> None:
     half_step = np.abs(np.diff(axis)).min() / 2 if length > 1 else 0.5
     order = np.argsort(axis)
     heights = [2.3] + [1.25] * (count + in_basis)
-    width = 7.2 if len(shown) == 1 else max(7.2, 2.1 * len(shown))
+    alone = len(shown) == 1
+    width = 7.2 if alone else max(7.2, 2.1 * len(shown))
     with figure(path, width, sum(heights) + 0.8 + 0.015 * k) as canvas:
         grid = canvas.subplots(len(heights), len(shown), squeeze=False, height_ratios=heights)
         for column, channel in zip(grid.T, shown):
@@ -69,11 +71,10 @@ def _plot_points(path: str, model: Model, axis: np.ndarray) -> None:
                     axes.vlines(axis[used], 0, vector[channel, used], color=INK, lw=1.2)
                 axes.set_ylim(-1.1 * top, 1.1 * top)
                 along(axes, axis)
-            row[0].set_ylabel(f"Vector {v + 1}" + f" of {len(vectors)}" * (count < len(vectors)))
-            title = "Dashed: " + " − ".join(
-                f"mean of {short(model.classes[c])}" for c in (high, low)
-            )
-            row[0].set_title(title + ", standardised and rescaled").set_in_layout(len(shown) == 1)
+            name = f"Vector {v + 1}" + f" of {len(vectors)}" * (count < len(vectors))
+            pair = " − ".join(short(model.classes[c], 24 if alone else 10) for c in (high, low))
+            row[0].set_ylabel(name if alone else f"{name}\n" + pair.replace(" − ", " −\n"))
+            row[0].set_title(f"{_DASHED} ({pair})" * alone)
         if in_basis:
             weights = explain.weights(model).reshape(channels, length)
             for axes, channel in zip(grid[-1], shown):
@@ -85,9 +86,8 @@ def _plot_points(path: str, model: Model, axis: np.ndarray) -> None:
             f"{len(model.selected):,} of {channels * length:,} {model.unit}s"
             + ("" if in_basis else ", shaded")
             + f"; the heaviest {len(shown)} of {channels} channels" * (len(shown) < channels)
+            + f". {_DASHED}" * (not alone)
         )
-        if len(shown) > 1:
-            canvas.get_layout_engine().set(hspace=0.12)  # type: ignore[union-attr, call-arg]
         class_legend(canvas, model.classes)
 
 
@@ -117,8 +117,8 @@ def _plot_kernels(path: str, model: Model, axis: np.ndarray) -> None:
         where.invert_yaxis()
         along(where, axis)
         where.set_xlabel(_axis_label(model))
-        where.set_title("Where the features respond in each class's own series")
-        canvas.colorbar(mesh, ax=where, label="Support for the class", ticks=[-1, 0, 1], pad=0.01)
+        where.set_title("Where the features that speak for a class fire in its series")
+        canvas.colorbar(mesh, ax=where, label="Against all series", ticks=[-1, 0, 1], pad=0.01)
 
         names = ["–".join(map(str, sorted({s["span_from"], s["span_to"]}))) for s in scales]
         spans.bar(names, [scale["n_features"] for scale in scales], color=GREY)
