@@ -6,7 +6,7 @@ candidates stack into one matrix product.
 n, p, k  series, points, classes
 Z        standardised data (n × p)
 W = RᵀR  within-class covariance; R is the class-centred data over √n
-B = MᵀM  between-class covariance; M has a row for each class
+B = MᵀM  between-class covariance; M has k − 1 rows
 Q        orthonormal rows spanning the directions of W that are nulled
 P        I − QᵀQ, the projection onto the null space (the paper's NNᵀ)
 A = GᵀG  B within the null space, where G = MP

@@ -26,7 +26,7 @@ class Subspaces(NamedTuple):
         m, rows, p = V.shape
         along = (V.reshape(-1, p) @ self.Q.T).reshape(m, rows, -1) * self.nulled[:, None]
         V = V - (along.reshape(m * rows, -1) @ self.Q).reshape(V.shape)
-        return V - V @ self.earlier.mT @ self.earlier
+        return V - V @ self.earlier.mT @ self.earlier if self.earlier.size else V
 
 
 class Solution(NamedTuple):
@@ -45,7 +45,7 @@ def solve(
 ) -> Solution:
     """Run the paper's three updates from u = y = `start` and z = 0, a problem a row.
 
-    G (m × k × p) is already projected. With u = Nx, and z standing for the paper's z/β:
+    G (m × any × p) is already projected. With u = Nx, and z standing for the paper's z/β:
 
         y ← prox(u + z, γ/β), pulled back onto the unit ball
         u ← Pv + Gᵀ(βI − GGᵀ)⁻¹Gv,  where v = y − z
@@ -75,7 +75,7 @@ def solve(
         length = row_norms(y)
         y /= np.maximum(length, 1.0)[:, None]
         v = y - z
-        z = (np.vecdot(into, v[:, None])[:, None] @ back)[:, 0]
+        z = np.einsum("mi,mip->mp", np.vecdot(into, v[:, None]), back)
         if len(Q):
             z -= (v @ Q.T * nulled) @ Q
         u = v + z

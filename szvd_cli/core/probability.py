@@ -18,6 +18,12 @@ def probabilities(scores: np.ndarray, temperature: float, doubt: float) -> np.nd
     return (1 - doubt) * softmax(scores / temperature) + doubt / scores.shape[-2]
 
 
+def _blocks(scores: np.ndarray) -> list[np.ndarray]:
+    """Candidates in batches that fit the processor's cache."""
+    step = max(1, _BLOCK // scores[0].size)
+    return [scores[start : start + step] for start in range(0, len(scores), step)]
+
+
 def _margins(scores: np.ndarray, truth: np.ndarray) -> np.ndarray:
     return (scores * truth).sum(axis=-2) - np.where(truth, -np.inf, scores).max(axis=-2)
 
@@ -30,31 +36,30 @@ def _typical(margins: np.ndarray) -> np.ndarray:
 def steadiness(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Mean margin over its root mean square: it still rises once there are no errors left."""
     truth = y == np.arange(scores.shape[1])[:, None]
-    margins = np.array([_margins(one, truth) for one in scores])
+    margins = np.concatenate([_margins(block, truth) for block in _blocks(scores)])
     return margins.mean(axis=1, dtype=float) / _typical(margins)
 
 
 def _brier_curve(scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray) -> np.ndarray:
     """Half the Brier score, for each sharpness (first axis), of scores whose maxima are 0."""
-    curve = []
-    for factor in sharpness:
-        odds = np.exp(np.maximum(scores * np.float32(factor), -30))
+    curve, step = [], max(1, _BLOCK // scores.size)
+    for start in range(0, len(sharpness), step):
+        odds = np.multiply.outer(sharpness[start : start + step].astype(scores.dtype), scores)
+        np.exp(np.maximum(odds, -30, out=odds), out=odds)
         odds /= odds.sum(axis=-2, keepdims=True)
         odds -= target
         curve.append(np.einsum("...kn,...kn->...", odds, odds))
-    return np.array(curve, dtype=float) / (2 * scores.shape[-1])
+    return np.concatenate(curve, dtype=float) / (2 * scores.shape[-1])
 
 
 def best_brier(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Half the Brier score of each candidate at its best temperature: a smooth error rate."""
     truth = y == np.arange(scores.shape[1])[:, None]
-    step = max(1, _BLOCK // truth.size)
     best = []
-    for start in range(0, len(scores), step):
-        block = scores[start : start + step]
+    for block in _blocks(scores):
         block = block - block.max(axis=1, keepdims=True)
         block = (block / _typical(_margins(block, truth))[:, None, None]).astype(np.float32)
-        best.append(_brier_curve(block, truth, _COARSE).min(axis=0))
+        best.append(_brier_curve(block, truth.astype(np.float32), _COARSE).min(axis=0))
     return np.concatenate(best)
 
 

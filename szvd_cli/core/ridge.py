@@ -11,29 +11,34 @@ def forward_order(
     R is m × n × s, M is m × k × s, and `present` marks the columns that are not padding. This
     is forward selection on trace((W + B + λI)⁻¹B), done as a pivoted Cholesky factorisation.
     """
-    (m, _, s), known = M.shape, R.shape[1] + M.shape[1]
-    # The rows of R and M, then those of the factor L, so that one product gives W + B − LᵀL.
-    # Only an order comes out, so single precision serves, given a ridge above its rounding.
-    stack = np.empty((m, known + most, s), dtype=np.float32)
-    stack[:, : R.shape[1]], stack[:, R.shape[1] : known] = R, M
+    m, k, s = M.shape
+    known = 1 + 2 * k + R.shape[1]
+    # Everything about a column lies in one array, to be fetched in one step. Only an order comes
+    # out, so single precision serves, given a ridge above its rounding.
+    state = np.empty((m, known + most, s), dtype=np.float32)
+    variance, unexplained, factors = state[:, 0], state[:, 1 : k + 1], state[:, k + 1 :]
+    # The factors are R and M, then L with a minus sign, so one product gives W + B − LᵀL.
+    state[:, 1:known] = np.concatenate([M, R, M], axis=1)
     signs, ridge = np.repeat(np.array([1, -1], np.float32), [known, most]), max(ridge, 1e-4)
-    variance = np.einsum("mis,mis->ms", stack[:, :known], stack[:, :known]) + ridge
-    unexplained = M.transpose(1, 0, 2).astype(np.float32, order="C")
+    T = state[:, k + 1 : known]
+    variance[:] = np.einsum("mis,mis->ms", T, T) + ridge
     barred = np.where(present, 0.0, np.inf).astype(np.float32)
-    problems, order = np.arange(m), np.empty((m, most), dtype=int)
-    for t, rows in enumerate(range(known, known + most)):
-        gain = np.add.reduce(unexplained * unexplained) / variance
+    problems, order = np.arange(m), np.empty((most, m), dtype=int)
+    for j, end in zip(order, range(known, known + most)):
+        gain = np.einsum("mks,mks->ms", unexplained, unexplained)
+        gain /= variance
         gain -= barred
-        order[:, t] = j = gain.argmax(axis=1)
+        gain.argmax(axis=1, out=j)
         barred[problems, j] = np.inf
-        scale = variance[problems, j, None] ** -0.5
-        pivot = stack[problems, :rows, j] * signs[:rows] * scale
+        pivot = state[problems, :end, j]
+        pivot *= signs[:end] / np.sqrt(pivot[:, :1])
         # The ridge on the pivot's own entry is left out: that column is never read again.
-        stack[:, rows] = column = (pivot[:, None] @ stack[:, :rows])[:, 0]
-        unexplained -= unexplained[:, problems, j, None] * scale * column
-        variance -= column * column
-        np.maximum(variance, ridge, out=variance)
-    return order
+        column = pivot[:, None, k + 1 :] @ factors[:, : end - k - 1]
+        state[:, end] = column[:, 0]
+        unexplained -= pivot[:, 1 : k + 1, None] * column
+        column *= column
+        np.maximum(variance - column[:, 0], ridge, out=variance)
+    return order.T
 
 
 def class_weights(R: np.ndarray, means: np.ndarray, ridges: np.ndarray) -> np.ndarray:

@@ -70,7 +70,9 @@ class Scatter:
         self.counts = np.bincount(y)
         self.k = len(self.counts)
         self.means = (y == np.arange(self.k)[:, None]) / self.counts[:, None] @ Z
-        self.M = self.means * np.sqrt(self.counts / self.n)[:, None]
+        # Centring ties the k weighted means together, so k − 1 mixes of them hold all of B.
+        root = np.sqrt(self.counts / self.n)[:, None]
+        self.M = (np.linalg.qr(root, mode="complete").Q[:, 1:] * root).T @ self.means
         self.R = self.means[y]
         np.subtract(Z, self.R, out=self.R)
         self.R /= np.sqrt(self.n)

@@ -44,7 +44,7 @@ class Kernels(NamedTuple):
         with np.errstate(over="ignore", invalid="ignore"):
             signal = X.astype(np.float32).transpose(1, 2, 0)
             length = signal.shape[1]
-            for dilation in np.unique(self.dilations):
+            for dilation in set(self.dilations.tolist()):
                 reach = TAPS // 2 * dilation
                 wide = np.pad(signal, ((0, 0), (reach, reach), (0, 0)))
                 windows = [slice(t * dilation, t * dilation + length) for t in range(TAPS)]

@@ -38,7 +38,7 @@ class Plda(Method):
     def _vectors(self, whole_M: np.ndarray, strength: float, penalty: Penalty) -> Eigenvectors:
         tol, max_iter = self.settings.tol or _TOL, self.settings.max_iter or _MAX_ITER
         V, converged, most = np.empty((0, self.shape.p)), True, 1
-        while len(V) < len(whole_M) - 1 and V.any(axis=1).all():
+        while len(V) < len(whole_M) and V.any(axis=1).all():
             # Deflation is on the side of the classes, away from the earlier vectors' scores.
             taken = row_space(V @ whole_M.T)
             M = whole_M - taken.T @ (taken @ whole_M)

@@ -34,17 +34,14 @@ def jitter_rows(training: Training, columns: np.ndarray, length: int, share: flo
         return np.empty((0, len(columns)))  # rough series have no slopes to speak of
     Z = training.Z[:: -(-len(training.Z) // _MOST_JITTERED)]
     start, t = columns - columns % length, columns % length
-
-    def values(j: np.ndarray) -> np.ndarray:
-        return Z[:, j] * training.scale[j] + training.mean[j]
-
-    def shifted(by: float) -> np.ndarray:
-        place = np.clip(t + by * share * length, 0, length - 1)
-        left = np.minimum(place.astype(int), length - 2)
-        return values(start + left) * (left + 1 - place) + values(start + left + 1) * (place - left)
-
+    # Values are interpolated between two points, at 0.6 of the shift to either side.
+    place = np.clip(t + [[0.6 * share * length], [-0.6 * share * length]], 0, length - 1)
+    left = np.minimum(place.astype(int), length - 2)
+    points = start + np.concatenate([left, left + 1])
+    mix = np.concatenate([left + 1 - place, place - left]) * [[1], [-1], [1], [-1]] / 1.2
+    values = Z[:, points] * training.scale[points] + training.mean[points]
     with np.errstate(over="ignore"):
-        slopes = (shifted(0.6) - shifted(-0.6)) / 1.2 / training.scale[columns]
+        slopes = np.einsum("iqj,qj->ij", values, mix) / training.scale[columns]
     # Between columns in unrelated units a slope means nothing, and must not swamp the arithmetic.
     return np.clip(slopes, -100, 100) / np.sqrt(len(Z))
 
@@ -68,6 +65,8 @@ class RidgeFits:
     ) -> None:
         self._orders, self._sizes, self._ridges, self._p = orders, sizes, ridges, scatter.p
         self._R, self._means = R, side_by_side(scatter.means, orders)
+        # Factors without jitter end in rows of zeros, which the larger solves are spared.
+        self._rows = R.shape[1] - np.argmax(np.any(R[:, ::-1], axis=2), axis=1)
         self._priors = scatter.counts / scatter.n
         starts = [order[:size] for order, row in zip(orders, sizes.tolist()) for size in row]
         self.supports = [start for start in starts for _ in range(len(ridges))]
@@ -81,9 +80,10 @@ class RidgeFits:
         self, which: np.ndarray, sizes: np.ndarray, ridges: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Class weights (orders × ridges × k × columns) and means on the starts of some orders."""
-        R, means = self._R[which, :, : sizes.max()], self._means[which, :, : sizes.max()]
-        for j, size in enumerate(sizes):
-            R[j, :, size:] = means[j, :, size:] = 0.0
+        R = self._R[which, : self._rows[which].max(), : sizes.max()]
+        means = self._means[which, :, : sizes.max()]
+        for j in np.flatnonzero(sizes < R.shape[2]):
+            R[j, :, sizes[j] :] = means[j, :, sizes[j] :] = 0.0
         variance = np.einsum("mis,mis->m", R, R) / np.maximum(sizes, 1)
         scaled = np.maximum(variance, _LEAST_VARIANCE)[:, None] * ridges
         return class_weights(R, means, scaled), means
@@ -92,14 +92,16 @@ class RidgeFits:
         columns = side_by_side(Z, self._orders).mT
         shape = (*self._sizes.shape, len(self._ridges), len(self._priors), len(Z))
         scores = np.empty(shape, dtype=np.float32)
+        log_priors, fewest_rows = np.log(self._priors), self._rows.min()
         for s, sizes in enumerate(self._sizes.T):
             grown = sizes > self._sizes[:, s - 1] if s else np.ones(len(sizes), dtype=bool)
             scores[~grown, s] = scores[~grown, s - 1]
-            if grown.any():
-                weights, means = self._weights(grown, sizes[grown], self._ridges)
-                constant = np.log(self._priors) - np.vecdot(weights, means[:, None]) / 2
-                found = weights @ columns[grown, None, : means.shape[2]] + constant[..., None]
-                scores[grown, s] = np.maximum(found - found.max(axis=2, keepdims=True), -1e30)
+            apart = (self._rows == fewest_rows) & (sizes > 1.5 * fewest_rows)
+            for batch in filter(np.ndarray.any, (grown & apart, grown & ~apart)):
+                weights, means = self._weights(batch, sizes[batch], self._ridges)
+                found = weights @ columns[batch, None, : means.shape[2]]
+                found += (log_priors - np.vecdot(weights, means[:, None]) / 2)[..., None]
+                scores[batch, s] = np.maximum(found - found.max(axis=2, keepdims=True), -1e30)
         return scores.reshape(-1, *shape[-2:])
 
     def rule(self, i: int) -> Rule:

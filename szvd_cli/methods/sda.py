@@ -72,7 +72,7 @@ class _Scoring:
     def vectors(self, loads: int) -> tuple[np.ndarray, int]:
         """The vectors, and the most alternations that one took."""
         M, found, most = self.nM, [], 1
-        for _ in range(len(M) - 1):
+        for _ in range(len(M)):
             scores, singular, _ = np.linalg.svd(M, full_matrices=False)
             if singular[0] <= NO_SIGNAL * np.linalg.norm(self.nM):
                 break
@@ -108,7 +108,7 @@ class _Scoring:
                 if path.shape[1] <= steps or np.count_nonzero(path, axis=0).max() > loads:
                     break
                 steps *= 2
-            if len(self._paths) < len(self.nM):
+            if len(self._paths) <= len(self.nM):
                 self._paths[key] = path
         else:
             path = self._paths[key]

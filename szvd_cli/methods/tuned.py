@@ -106,10 +106,12 @@ class Tuned(Method):
         R = side_by_side(training.scatter.R, pools)
         if len(self.jitters) == 1:
             return R
-        columns = np.unique(np.concatenate(pools))
+        columns = np.flatnonzero(np.bincount(np.concatenate(pools)))
         slopes = jitter_rows(training, columns, self.shape.length, self.jitters[1])
         extra = side_by_side(slopes, [np.searchsorted(columns, pool) for pool in pools])
-        return np.concatenate([np.hstack([R, np.zeros_like(extra)]), np.hstack([R, extra])])
+        both = np.zeros((2, len(pools), R.shape[1] + len(slopes), R.shape[2]))
+        both[:, :, : R.shape[1]], both[1, :, R.shape[1] :] = R, extra
+        return both.reshape(-1, *both.shape[2:])
 
     def _survivors(self, V: np.ndarray, scatter: Scatter, Q: np.ndarray) -> np.ndarray:
         """The points that pass the threshold, heaviest first; never none."""

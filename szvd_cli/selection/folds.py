@@ -30,7 +30,7 @@ class Units:
         self.first_rows = np.unique(self.of_row, return_index=True)[1]
         self.strata = by_first_appearance(y[self.first_rows])
         k = y.max() + 1
-        self._memberships = np.divmod(np.unique(self.of_row * k + y), k)
+        self._memberships = np.divmod(sorted(set((self.of_row * k + y).tolist())), k)
         self.per_class = np.bincount(self._memberships[1])
 
     def _shuffled_by_class(self, rng: np.random.Generator) -> np.ndarray:
@@ -42,7 +42,9 @@ class Units:
         sizes = self.per_class[self.per_class > 1]
         if not len(sizes):
             return []
-        count = min(wanted, len(self.strata)) if wanted else min(FOLDS, int(np.median(sizes)))
+        count = (
+            min(wanted, len(self.strata)) if wanted else min(FOLDS, sorted(sizes)[len(sizes) // 2])
+        )
         order = self._shuffled_by_class(rng)
         units, classes = self._memberships
         order = order[~np.isin(order, units[self.per_class[classes] == 1])]
