@@ -213,6 +213,7 @@ def test_an_array_that_only_claims_to_be_huge_is_refused():
     ("content", "message"),
     [
         (b"", "no series"),
+        pytest.param(b"\n" * 4_000_000, "blank lines", id="blank lines"),
         (b"id,t1,t2,t3,class\n", "no series"),
         (gzip.compress(text(labelled(*planted())).encode())[:-20], "cut short"),
         (b"\xd0\xcf\x11\xe0 workbook", "Save it as .xlsx"),

@@ -70,6 +70,23 @@ def test_a_wrong_length_gives_both(szvd, rows, found):
     assert f"have {found} points, but the training series have 24" in error
 
 
+def test_whole_number_series_that_are_a_point_short(szvd):
+    counts = (10 * X).astype(int)
+    szvd("fit", write("counts.tsv", labelled(counts, Y)))
+    assert szvd("predict model.npz", stdin=text(counts)).stdout.split() == ANSWER
+    assert "23 points" in szvd.error("predict model.npz", stdin=text(labelled(counts[:, 1:], Y)))
+
+
+def test_a_header_that_only_counts_columns_is_not_matched_by_name(szvd):
+    szvd("fit", write("counted.tsv", [range(25), *labelled(X, Y)]))
+    assert szvd("predict model.npz", stdin=text([range(24), *X])).stdout.split() == ANSWER
+
+
+def test_a_ramp_is_a_series(szvd):
+    result = szvd("predict model.npz", stdin=text([np.linspace(0, 1, 24), *X]))
+    assert result.stdout.split()[1:] == ANSWER
+
+
 def test_missing_names_and_bad_cells_are_named(szvd):
     assert "'1800.0'" in szvd.error("predict model.npz", stdin=text([["5", *AXIS[1:]], *X]))
     bad = text([[*X[0, :5], "oops", *X[0, 6:]]])

@@ -164,6 +164,7 @@ WRITTEN_BY = {
     "pandas, label in the middle": _frame(AXIS, 5, "Fruit").to_csv(index=False),
     "pandas, no header": _frame().to_csv(header=False),
     "pandas, saved twice": _frame().rename_axis("Unnamed: 0").reset_index().to_csv(),
+    "pandas, no corner": _frame(AXIS).set_index("label").to_csv(index_label=False),
     "R write.csv": text(_r_rows(['""']), ","),
     "R write.csv2": text(_r_rows(['""']), ";").replace(".", ","),
     "R write.table": text(_r_rows([]), " "),
@@ -236,8 +237,19 @@ def test_an_ambiguous_layout_names_the_option_that_settles_it(rows, option, sett
 
 
 def test_measurements_are_not_taken_for_labels():
-    with pytest.raises(SzvdError, match="--labels FILE"):
-        read(text(X))
+    for rows in (X, labelled(X, IDS), labelled(X, range(400, 418, 2))):
+        with pytest.raises(SzvdError, match="--labels FILE"):
+            read(text(rows))
+
+
+@pytest.mark.parametrize("names", [range(9), range(9, 0, -1), "abcdefghi"])
+def test_one_series_a_class(names):
+    assert_is_the_table(read(text(labelled(X, names))), names)
+
+
+def test_labels_that_all_look_like_gaps():
+    gaps = [["NA", "None", "null"][c] for c in Y]
+    assert_is_the_table(read(text(labelled(X, gaps))), gaps)
 
 
 def test_a_code_kept_as_a_point_is_announced():

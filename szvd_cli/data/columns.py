@@ -27,6 +27,10 @@ class Columns:
         fractions = (np.rint(self.values) != self.values) & ~np.isnan(self.values)
         self.whole = ~fractions.any(axis=0) & (2 * (words + numbers) > self.n)
         self._cells: dict[int, list[str]] = {}
+        for j in {0, self.width - 1}:
+            # Labels such as NA and None read as gaps, but gaps are all written alike.
+            if self.valueless[j] and self.distinct(j) > 1 and all(self.cells(j)):
+                self.textual[j], self.valueless[j] = True, False
 
     def cells(self, j: int) -> list[str]:
         if j not in self._cells:
@@ -51,6 +55,10 @@ class Columns:
         """Whether the measurements have fractions, so that whole numbers stand out."""
         numeric = ~self.textual & ~self.valueless
         return (numeric & ~self.whole).sum() >= max(1, (numeric & self.whole).sum())
+
+    def named_for_good(self, points: list[int]) -> bool:
+        """Whether the header names these columns, rather than only counting them."""
+        return bool(self.header) and not names.are_positions(list(map(self.name, points)))
 
     def is_blank(self, j: int) -> bool:
         return bool(self.valueless[j]) and not self.name(j) and not any(self.cells(j))

@@ -58,7 +58,7 @@ class Schema(NamedTuple):
     label_name: str = ""
     id_name: str = ""
     resample: bool = False  # series of any length are stretched to `length`
-    starts_like_label: bool = False  # some training series began with a value that is a class
+    label_like_starts: float = 0.0  # the share of training series whose first value is a class
 
 
 class ReadOptions(NamedTuple):

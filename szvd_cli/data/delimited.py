@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
+import numpy as np
+
 from ..wording import counted
 from . import cells, limits
 from .dataset import Dataset, Request
@@ -134,8 +136,10 @@ class Page:
         number, text = lines[0]
         numbers, words = self.dialect.census(text)
         if len(self.dialect.split(text)) == self.width - 1 and not self.spare and len(lines) > 1:
-            # R leaves out the corner above its row names, and quotes the other names.
-            if words > numbers or text.count('"') >= 2 * (self.width - 1):
+            # R leaves out the corner above its row names. A short series must not pass for that.
+            steps = np.diff(cells.values(self.dialect.split(text)).clip(-1e300, 1e300))
+            is_axis = len(steps) > 7 and ((steps > 0).all() or (steps < 0).all()) and not words
+            if words > numbers or is_axis or text.count('"') >= 2 * (self.width - 1):
                 corner = '"" ' if self.dialect.delimiter is None else self.dialect.delimiter
                 lines[0] = number, corner + text
         elif words <= numbers and (header := self._commented_header(number)):

@@ -94,7 +94,10 @@ def _is_axis(
     if _evenly_spaced(top) and (counts_up or len(top) >= _LONG_RUN):
         if _evenly_spaced(body).any():
             return False
-        return True if counts_up or not _ordered(body).any() else None
+        if counts_up or not len(body):
+            return True
+        # A ramp among series to classify is a series; an axis would lie far from them.
+        return training and (None if _ordered(body).any() else True)
     if len(top) >= _LONG_RUN and len(body) >= 3 and not _ordered(body).any() and training:
         return None if lone_word or top[0] > 0 else False
     return False

@@ -1,34 +1,19 @@
 """Which columns are points, and which are labels, ids, groups and notes."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..errors import SzvdError
-from ..wording import counted
-from . import labels, names
+from . import names
 from .columns import Columns
-from .dataset import Request, Schema, wrong_length
+from .dataset import Request, Schema
+from .matching import fit_to_model
+from .roles import Layout
 
 NONE = "none"
 # The archive has sets with one series a class, but none with more classes than this.
 _MOST_CLASSES_OF_ONE = 60
-
-
-@dataclass
-class Layout:
-    points: list[int]
-    label: int | None = None
-    id: int | None = None
-    group: int | None = None
-    notes: list[int] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-
-    def set_aside(self, columns: list[int]) -> None:
-        aside = set(columns)
-        self.notes += [j for j in self.points if j in aside]
-        self.points = [j for j in self.points if j not in aside]
 
 
 def work_out(columns: Columns, request: Request) -> Layout:
@@ -48,10 +33,9 @@ def work_out(columns: Columns, request: Request) -> Layout:
     _drop_blank_columns(columns, layout, schema)
     _set_notes_aside(columns, layout, schema)
 
-    wants_label = options.label_column is None
     if schema:
-        _fit_to_model(columns, layout, schema, wants_label)
-    elif wants_label:
+        fit_to_model(columns, layout, request, schema)
+    elif options.label_column is None:
         _find_label(columns, layout, request)
     if layout.label is not None:
         layout.set_aside([layout.label])
@@ -89,7 +73,10 @@ def _set_notes_aside(columns: Columns, layout: Layout, schema: Schema | None) ->
         notes[numeric] = names.odd_ones_out([columns.name(j) for j in numeric])
         if schema:
             points = set(schema.names or ())
-            roles = {schema.label_name, schema.id_name} - {""}
+            # A name such as 0 or V1 says where the labels were then, not where they are now.
+            roles = {
+                n for n in (schema.label_name, schema.id_name) if n and names.axis([n]) is None
+            }
             notes |= [name in roles for name in columns.header]
             notes &= [name not in points for name in columns.header]
     elif schema:
@@ -100,14 +87,10 @@ def _set_notes_aside(columns: Columns, layout: Layout, schema: Schema | None) ->
     layout.set_aside(np.flatnonzero(notes).tolist())
 
 
-def _names_settle_points(columns: Columns, layout: Layout) -> bool:
-    return bool(columns.header) and not names.are_positions(list(map(columns.name, layout.points)))
-
-
 def _find_label(columns: Columns, layout: Layout, request: Request) -> None:
     def repeats(j: int) -> bool:
         most = max(2, (0.6 if columns.whole[j] else 0.34) * columns.n)
-        return 1 < columns.distinct(j) <= most
+        return 1 < columns.distinct(j) <= most and 2 * columns.cells(j).count("") < columns.n
 
     required = request.needs_labels and not request.options.labels
     candidates = [j for j in layout.notes if names.names_labels(columns.name(j))]
@@ -115,7 +98,7 @@ def _find_label(columns: Columns, layout: Layout, request: Request) -> None:
         candidates = [
             j for j in layout.notes if repeats(j) and not names.names_ids(columns.name(j))
         ]
-        named = _names_settle_points(columns, layout)
+        named = columns.named_for_good(layout.points)
         on_an_axis = named and names.axis(list(map(columns.name, layout.points))) is not None
         if not named or (required and not candidates and not on_an_axis):
             candidates += filter(repeats, columns.whole_edges(layout.points))
@@ -153,15 +136,17 @@ def _label_by_convention(columns: Columns, layout: Layout, required: bool) -> li
     if not required or not layout.points:
         return [j for j in columns.whole_edges(layout.points) if j == 0]
     # What is left: small classes, classes of one, or a single class, which is reported later.
-    for j in layout.notes:
-        if columns.textual[j] and columns.distinct(j) < columns.n:
+    may_be_one_each = columns.n <= _MOST_CLASSES_OF_ONE and not columns.header
+    for j in (j for j in layout.notes if columns.textual[j]):
+        like_ids = any(map(str.isdigit, "".join(columns.cells(j))))
+        if columns.distinct(j) < columns.n or (may_be_one_each and not like_ids):
             return [j]
     if layout.notes or not columns.whole[first := layout.points[0]]:
         return []
     sizes = Counter(columns.cells(first)).values()
     if columns.fractional:
-        few = len(sizes) < columns.n or (len(sizes) <= _MOST_CLASSES_OF_ONE and not columns.header)
-        return [first] if few else []
+        numbered = np.isin(columns.values[:, first], range(-1, columns.n + 1)).all()
+        return [first] if len(sizes) < columns.n or (may_be_one_each and numbered) else []
     return [first] if min(sizes) > 1 or len(sizes) <= 2 else []
 
 
@@ -169,7 +154,7 @@ def _check_edges(columns: Columns, layout: Layout, find_ids: bool) -> None:
     """Keep row numbers out of the series, and speak up about other columns that stand out."""
     ends = [*layout.points[:1], *layout.points[-1:]]
     edges = columns.whole_edges(layout.points)
-    named = _names_settle_points(columns, layout)
+    named = columns.named_for_good(layout.points)
     for j in dict.fromkeys([*edges, *ends]):
         if named and names.axis([columns.name(j)]) is not None:
             continue
@@ -197,55 +182,3 @@ def _find_id(columns: Columns, notes: list[int], schema: Schema | None) -> int |
     return next(
         iter(named + [j for j in unique if columns.textual[j] or not columns.name(j)]), None
     )
-
-
-def _fit_to_model(columns: Columns, layout: Layout, schema: Schema, wants_label: bool) -> None:
-    """Find the points that a model expects, and the labels if there are any."""
-
-    def known(j: int) -> float:
-        return float(np.mean(labels.match(columns.cells(j), schema.classes) >= 0))
-
-    source, wanted = columns.grid.source, schema.channels * schema.length
-    located = None
-    if columns.header and schema.names and schema.channels == 1 and not schema.resample:
-        located = names.locate(source, list(map(columns.name, layout.points)), schema.names)
-    if located is not None:
-        if unused := len(layout.points) - len(located):
-            layout.notices.append(f"{source}: left out {counted(unused, 'column')} not trained on.")
-        layout.points = [layout.points[i] for i in located]
-    elif not _names_settle_points(columns, layout):
-        edges = columns.whole_edges(layout.points)
-        ends = list(dict.fromkeys([*layout.points[:2], *layout.points[-1:], *edges]))
-        codes = [j for j in ends if known(j) > 0.5 and j in (ends[0], layout.points[-1], *edges)]
-        codes += [j for j in ends if j in edges or (j == ends[0] and columns.counts_rows(j))]
-        if not columns.fractional and len(codes) == 1 and len(ends) > 1 and known(ends[1]) > 0.5:
-            codes.append(ends[1])
-        codes = list(dict.fromkeys(codes))
-        surplus = len(layout.points) - wanted
-        unlabelled = wants_label and not any(known(j) for j in layout.notes)
-        leads = unlabelled and bool(ends) and known(ends[0]) == 1 and not schema.starts_like_label
-        if surplus == 0 and leads and (columns.fractional or columns.n >= 5):
-            surplus = 1  # labelled series that are one point short
-        elif schema.resample and surplus:
-            surplus = len(codes) if columns.fractional else int(leads)
-        layout.set_aside(codes[: max(surplus, 0)])
-    if len(layout.points) != wanted and not schema.resample:
-        raise wrong_length(
-            source,
-            len(layout.points),
-            wanted,
-            "Give series measured at the same points, or say which columns are not points with "
-            "--label-column (a column, or none), --id-column and --ignore-columns.",
-        )
-    if wants_label:
-        named = [j for j in layout.notes if columns.name(j) and not columns.valueless[j]]
-        named = [j for j in named if columns.name(j) == schema.label_name] or [
-            j for j in named if names.names_labels(columns.name(j))
-        ]
-        others = [j for j in layout.notes if not names.names_ids(columns.name(j))]
-        repeating = [j for j in others if columns.distinct(j) < columns.n or columns.n < 3]
-        matching = sorted((j for j in others if known(j) > 0.5), key=lambda j: (-known(j), -j))
-        matching = [j for j in matching if j in repeating or not columns.header or known(j) == 1]
-        # Without a header, a column that repeats holds labels even if the model knows none.
-        unseen = [j for j in repeating if not columns.header and columns.distinct(j) < columns.n]
-        layout.label = next(iter(named + matching + unseen), None)

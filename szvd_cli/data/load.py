@@ -19,7 +19,7 @@ from .stream import Line
 STDIN = "-"
 _TS_TAG = re.compile(
     r"@(problemname|timestamps|missing|univariate|dimensions?|equallength|serieslength|"
-    r"classlabel|targetlabel|data)\b"
+    r"classlabel|targetlabel|data)(\s|$)"
 )
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Office file. Save it as .xlsx or .csv",

@@ -139,7 +139,7 @@ def line_blocks(
     pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[str]
 ) -> Iterator[list[Line]]:
     """The lines that are not blank, with their numbers, in blocks as they arrive."""
-    rest, number, after_return = "", 1, False
+    rest, number, blank, after_return = "", 1, 0, False
     for text in chain(filter(None, _decode(pieces, source, encoding, notices)), ["\n"]):
         if after_return:
             text = text.removeprefix("\n")
@@ -155,5 +155,7 @@ def line_blocks(
         limits.check(f"{source}, line {number}", len(rest), limits.MAX_LINE, "characters in a line")
         block = [line for line in enumerate(lines, number) if line[1] and not line[1].isspace()]
         number += len(lines)
+        blank = len(lines) - len(block) + (0 if block else blank)
+        limits.check(source, blank, limits.MAX_SERIES, "blank lines in a row")
         if block:
             yield block

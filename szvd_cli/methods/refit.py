@@ -35,7 +35,7 @@ def jitter_rows(training: Training, columns: np.ndarray, length: int, share: flo
     Z = training.Z[:: -(-len(training.Z) // _MOST_JITTERED)]
     start, t = columns - columns % length, columns % length
     # Values are interpolated between two points, at 0.6 of the shift to either side.
-    place = np.clip(t + [[0.6 * share * length], [-0.6 * share * length]], 0, length - 1)
+    place = np.clip(t + np.array([[0.6], [-0.6]]) * (share * length), 0, length - 1)
     left = np.minimum(place.astype(int), length - 2)
     points = start + np.concatenate([left, left + 1])
     mix = np.concatenate([left + 1 - place, place - left]) * [[1], [-1], [1], [-1]] / 1.2

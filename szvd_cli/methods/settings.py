@@ -16,13 +16,13 @@ TRANSFORMS = ("none", "minirocket", "auto")
 _PENALTY = re.compile(r"l1|fused|group(:(channels|[1-9][0-9]{0,8}))?")
 # Each number's type, and its range in words and as a test.
 _NUMBERS = {
-    "gamma": (numbers.Real, "a number from 0 up", lambda x: x >= 0),
+    "gamma": (numbers.Real, "a number from 0 to 1e9", lambda x: 0 <= x <= 1e9),
     "threshold": (numbers.Real, "at least 0 and below 1", lambda x: 0 <= x < 1),
     "sparsity": (numbers.Real, "a share above 0 and at most 1", lambda x: 0 < x <= 1),
     "ridge": (numbers.Real, "a number from 1e-9 to 1e9", lambda x: 1e-9 <= x <= 1e9),
-    "beta": (numbers.Real, "above 1, as it is in units of ‖A‖", lambda x: x > 1),
+    "beta": (numbers.Real, "at least 2, or ADMM diverges", lambda x: 2 <= x <= 1e9),
     "tol": (numbers.Real, "above 0 and below 1", lambda x: 0 < x < 1),
-    "max_iter": (numbers.Integral, "a whole number from 1 up", lambda x: x >= 1),
+    "max_iter": (numbers.Integral, "a whole number from 1 up", lambda x: 1 <= x < 2**31),
     "folds": (numbers.Integral, "a whole number from 2 up", lambda x: x >= 2),
     "seed": (numbers.Integral, "a whole number from 0 to 2³¹ − 1", lambda x: 0 <= x < 2**31),
 }

@@ -30,7 +30,7 @@ _ARRAYS = {
     "label_name": ("U", ""),
     "id_name": ("U", ""),
     "resample": ("b", ""),
-    "starts_like_label": ("b", ""),
+    "label_like_starts": ("f", ""),
     "preprocess": ("U", ""),
     "mean": ("f", "f"),
     "scale": ("f", "f"),

@@ -82,7 +82,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         dataset.label_name,
         dataset.id_name,
         resample=dataset.unequal or is_padded(X),
-        starts_like_label=bool(np.isin(X[:, 0, 0], labels.numeric_classes(classes)).any()),
+        label_like_starts=float(np.isin(X[:, 0, 0], labels.numeric_classes(classes)).mean()),
     )
 
 
