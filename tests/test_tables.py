@@ -340,6 +340,14 @@ def test_workbooks():
     assert load("d.xlsx", ReadOptions(sheet="sheet")).ids == IDS
 
 
+def test_the_decimal_mark_does_not_touch_a_workbooks_true_numbers():
+    book = openpyxl.Workbook()
+    for label in "abab":
+        book.active.append([label, 1.234, "2,500", "1.000"])
+    book.save("d.xlsx")
+    assert load("d.xlsx", ReadOptions(decimal="comma")).X[0, 0].tolist() == [1.234, 2.5, 1000]
+
+
 LABEL_FILES = {
     "bare": text([word] for word in WORDS),
     "headed": text([word] for word in ["fruit", *WORDS]),

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 from ..errors import SzvdError
 from ..wording import listed, quoted
 from . import limits
+from .cells import UNKNOWN
 from .dataset import Dataset, Request
 from .delimited import read_table
 from .dialect import PRESPLIT, Dialect, sniff
@@ -14,22 +15,26 @@ from .stream import Line
 
 
 def read(file: BinaryIO, request: Request) -> Iterator[Dataset]:
-    lines, title = sheet_lines(file, request.source, request.options.sheet)
-    # Numbers stored as text may have decimal commas; true numbers were written out with points.
-    dialect = Dialect(PRESPLIT, request.options.decimal or "unknown")
+    decimal = request.options.decimal or UNKNOWN
+    lines, title = sheet_lines(file, request.source, request.options.sheet, decimal == "comma")
+    dialect = Dialect(PRESPLIT, decimal)
+    # A csv file opened with the wrong separator has all of each line in its first cell.
     if lines and not any(PRESPLIT in text for _, text in lines):
         dialect = sniff([text for _, text in lines[:200]], request.options.decimal)
     return read_table(iter([lines]), request, dialect, f"sheet {quoted(title)}")
 
 
-def sheet_lines(file: BinaryIO, source: str, wanted: str | None) -> tuple[list[Line], str]:
+def sheet_lines(
+    file: BinaryIO, source: str, wanted: str | None, commas: bool = False
+) -> tuple[list[Line], str]:
+    """Each row as text. With `commas`, true numbers are written as those stored as text are."""
     import openpyxl
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheet = _choose(book.worksheets, source, wanted)
-            rows = list(_rows(sheet, source))
+            rows = list(_rows(sheet, source, commas))
     except SzvdError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -39,14 +44,19 @@ def sheet_lines(file: BinaryIO, source: str, wanted: str | None) -> tuple[list[L
     return [(n, PRESPLIT.join(row + [""] * (width - len(row)))) for n, row in rows], sheet.title
 
 
-def _rows(sheet: Any, source: str) -> Iterator[tuple[int, list[str]]]:
+def _text(value: Any, commas: bool) -> str:
+    text = "" if value is None else " ".join(str(value).splitlines())
+    return text.replace(".", ",") if commas and isinstance(value, float) else text
+
+
+def _rows(sheet: Any, source: str, commas: bool = False) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # the stated size is often wrong
     total = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         total += len(values)
         limits.check(source, number, limits.MAX_SERIES, "rows")
         limits.check(source, total, limits.MAX_SHEET_CELLS, "cells in a sheet")
-        row = ["" if value is None else " ".join(str(value).splitlines()) for value in values]
+        row = [_text(value, commas) for value in values]
         while row and not row[-1].strip():
             row.pop()
         if row:
