@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from ..core.eigen import Eigenvectors
+from ..core.probability import best_brier
 from ..core.scatter import Scatter
 from ..model.rule import Rule, nearest_centroid
 from .settings import Settings
@@ -81,6 +82,10 @@ class Method:
         if sparse:
             return int(min(sparse, key=lambda i: (evidence.errors[i], fits.nonzeros[i])))
         return int(min(usable, key=lambda i: (fits.nonzeros[i], evidence.errors[i])))
+
+    def losses(self, evidence: Evidence) -> np.ndarray:
+        """Half the held-out Brier score of each candidate."""
+        return best_brier(evidence.scores, evidence.y)
 
     def gammas(self, highest: float) -> list[dict[str, Any]]:
         """The given γ, or the paper's twenty from 0 to `highest`."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.admm import Controls
 from ..core.eigen import penalised, unpenalised
-from ..core.probability import best_brier, steadiness
+from ..core.probability import steadiness
 from ..core.ridge import forward_order
 from ..core.scatter import Scatter
 from ..wording import counted
@@ -148,14 +148,16 @@ class Tuned(Method):
             # With nothing held out, take the safest: the most points and the largest ridge.
             unjittered = points[: len(points) // len(self.jitters)]
             return int(np.flatnonzero(unjittered == unjittered.max())[-1])
-        brier = self._smoothed(best_brier(evidence.scores, evidence.y))
         # More points are safer, but only as long as they still widen the held-out margins.
         steady = self._smoothed(steadiness(evidence.scores, evidence.y))
         enough = points[steady >= steady.max() - 1e-9].max()
         cost = COST_OF_ALL_POINTS * points / np.clip(self.shape.p, 20, 2000)
         cost += COST_OF_FEW_POINTS / (evidence.n * np.minimum(points, enough))
         # Rounding lets the first of several equal candidates win on any machine.
-        return int(np.round(brier + cost, 7).argmin())
+        return int(np.round(self.losses(evidence) + cost, 7).argmin())
+
+    def losses(self, evidence: Evidence) -> np.ndarray:
+        return self._smoothed(super().losses(evidence))
 
     def _smoothed(self, values: np.ndarray) -> np.ndarray:
         """Average each candidate with its neighbours, as a few dozen series judge it noisily."""

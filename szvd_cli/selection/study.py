@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.probability import best_brier
 from ..data import labels, limits
 from ..data.dataset import Dataset, Schema
 from ..errors import NoDiscriminantError, SzvdError
@@ -18,7 +17,7 @@ from .folds import Fold, Units
 from .parallel import Runner
 from .search import Learner, Search, search
 
-# Raw points can be read, so they win unless their Brier score is worse by more than this.
+# Raw points can be read, so they win unless their loss is worse by more than this.
 AS_GOOD = 0.002
 
 
@@ -51,8 +50,7 @@ class Study(NamedTuple):
             return raw, ["Nothing could be held out to judge MiniROCKET, so raw points are used."]
         rocket = self._search(True, runner)
         raw_loss, rocket_loss = (
-            best_brier(found.evidence.scores[[found.chosen]], found.evidence.y)[0]
-            for found in (raw, rocket)
+            found.learner.method.losses(found.evidence)[found.chosen] for found in (raw, rocket)
         )
         keep_raw = raw_loss <= rocket_loss + AS_GOOD
         return raw if keep_raw else rocket, [
