@@ -1,0 +1,85 @@
+"""The manual's commands and code run, and its command reference is the real help."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from szvd_cli import load_model
+from szvd_cli.cli import COMMANDS
+from szvd_cli.model.file import save_model
+
+from .made import ROOT, fitted, planted
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def sample_data():
+    shutil.copytree(ROOT / "sample_data", "sample_data")
+
+
+def test_the_command_reference_is_the_help(szvd):
+    """To renew the page, run this test with SZVD_WRITE_DOCS=1."""
+    page = ROOT / "docs" / "commands.md"
+    text = page.read_text(encoding="utf-8")
+    wanted = text[: text.index("## szvd\n")] + "\n".join(
+        f"## {f'szvd {name}'.strip()}\n\n```text\n{szvd(f'{name} --help').stdout}```\n"
+        for name in ("", *COMMANDS)
+    )
+    if os.environ.get("SZVD_WRITE_DOCS"):
+        page.write_text(wanted, encoding="utf-8")
+    assert text == wanted
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize(
+    ("page", "made"), [("README.md", "bands.png"), ("docs/guide.md", "bands.pdf")]
+)
+def test_the_commands_shown_run(sample_data, page, made):
+    commands = re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.MULTILINE)
+    script = "\n".join([f'szvd() {{ "{sys.executable}" -m szvd_cli "$@"; }}', *commands])
+    result = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True)
+    assert result.returncode == 0, result.stderr
+    assert Path(made).stat().st_size > 0
+
+
+def test_the_python_examples_run(sample_data):
+    names = {}
+    for code in blocks("docs/python.md", "python"):
+        exec(code, names)
+    assert names["estimator"].score(names["X_test"], names["y_test"]) > 0.9
+    assert len(load_model("model.npz").selected) == names["estimator"].get_support().sum()
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "plda"}, {"method": "szvd", "basis": "dct"}])
+def test_numpy_alone_predicts_as_the_format_page_says(settings):
+    model = fitted(*planted(shift=2), **settings)
+    save_model(model, "model.npz")
+    names = {"X": planted(40, shift=1, seed=1)[0]}
+    exec(blocks("docs/model-format.md", "python")[0], names)
+    assert np.array_equal(names["labels"], model.predict(names["X"]))
+    assert np.allclose(names["proba"], model.predict_proba(names["X"]))
+
+
+def test_the_format_page_names_every_array():
+    page = (ROOT / "docs" / "model-format.md").read_text(encoding="utf-8")
+    for kind in ("basis", "kernels"):
+        with np.load(ROOT / "tests" / "models" / f"v1_{kind}.npz") as arrays:
+            assert [name for name in arrays if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
