@@ -38,6 +38,7 @@ INPUTS = {
     "row numbers and labels": ([[i, *row] for i, row in enumerate(labelled(X, Y))], True),
     "reversed, by name": ([AXIS[::-1], *X[:, ::-1]], False),
     "R's names": ([[f"X{float(a):g}" for a in AXIS[::-1]], *X[:, ::-1]], False),
+    "names with thousands marks": ([[f"{float(a):,}" for a in AXIS[::-1]], *X[:, ::-1]], False),
     "numbered columns": ([range(24), *X], False),
     "a wider range": ([["1812.5", *AXIS, "fruit"], *np.c_[X[:, 0], X, Y]], True),
     "empty labels": ([["fruit", *AXIS], *labelled(X, [""] * 18)], False),
@@ -80,6 +81,12 @@ def test_whole_number_series_that_are_a_point_short(szvd):
 def test_a_header_that_only_counts_columns_is_not_matched_by_name(szvd):
     szvd("fit", write("counted.tsv", [range(25), *labelled(X, Y)]))
     assert szvd("predict model.npz", stdin=text([range(24), *X])).stdout.split() == ANSWER
+
+
+def test_a_model_that_resamples_still_matches_names(szvd):
+    short = [0, *X[0, :20], *["NaN"] * 4]
+    szvd("fit", write("padded.tsv", [["fruit", *AXIS], *labelled(X, Y), short]))
+    assert szvd("predict model.npz", stdin=text([AXIS[::-1], *X[:, ::-1]])).stdout.split() == ANSWER
 
 
 def test_a_ramp_is_a_series(szvd):

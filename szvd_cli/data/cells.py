@@ -50,8 +50,8 @@ def value(cell: str, decimal: str = UNKNOWN) -> float:
 
 
 def name_value(name: str) -> float:
-    """The number that a column's name stands for, if any. Names never group their digits."""
-    return value(name.replace(",", "."), "point")
+    """The number that a column's name stands for, if any. In doubt, its mark is a decimal one."""
+    return value(name.replace(",", ".") if is_doubtful(name) else name, "point")
 
 
 def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:

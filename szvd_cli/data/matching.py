@@ -13,7 +13,8 @@ def fit_to_model(columns: Columns, layout: Layout, request: Request, schema: Sch
     """Find the points that the model expects, and the labels if there are any."""
     wanted, wants_label = schema.channels * schema.length, request.options.label_column is None
     located = None
-    if columns.header and schema.names and schema.channels == 1 and not schema.resample:
+    stretches = schema.resample and len(layout.points) != wanted
+    if columns.header and schema.names and schema.channels == 1 and not stretches:
         located = names.locate(request.source, list(map(columns.name, layout.points)), schema.names)
     if located is not None:
         if unused := len(layout.points) - len(located):

@@ -72,7 +72,9 @@ class Table:
         if layout.notes:
             form.append(f"not using {columns.titles(layout.notes)}")
         self.form = ", ".join(form)
-        self.names = [columns.name(j) for j in layout.points] if self.header else None
+        # For a model, the layout has already put the points in its order.
+        named = self.header and not self.request.schema
+        self.names = [columns.name(j) for j in layout.points] if named else None
         self.label_name, self.id_name = columns.name(layout.label), columns.name(layout.id)
         first, count = layout.points[0], len(layout.points)
         in_one_run = layout.points == list(range(first, first + count))
@@ -115,7 +117,7 @@ class Table:
             labels=text(layout.label, "label" if needs_labels else ""),
             ids=text(layout.id),
             groups=text(layout.group, "group"),
-            names=self.names if channels == 1 else None,
+            names=self.names,
             label_name=self.label_name,
             id_name=self.id_name,
             form=self.form,

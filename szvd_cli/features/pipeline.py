@@ -26,14 +26,14 @@ def conform(dataset: Dataset, schema: Schema) -> np.ndarray:
             f"{source}: the series have {counted(X.shape[1], 'channel')}, but the training series "
             f"have {schema.channels}. Give series with the same channels."
         )
-    if schema.resample:
+    if schema.resample and X.shape[2] != schema.length:
         return X
     named = dataset.names and schema.names and dataset.names != schema.names
     if named and (order := names.locate(source, dataset.names or [], schema.names or [])):
         X = X[..., order]
     if X.shape[2] != schema.length:
         raise wrong_length(source, X.shape[2], schema.length)
-    if dataset.unequal and np.isnan(X[..., -1]).any():
+    if dataset.unequal and not schema.resample and np.isnan(X[..., -1]).any():
         shortest = schema.length - np.isnan(X[..., ::-1]).argmin(axis=2).max()
         raise wrong_length(source, int(shortest), schema.length)
     return X

@@ -1,5 +1,6 @@
 """The model file: an .npz of plain arrays, described in docs/model-format.md."""
 
+import io
 import json
 import os
 import zipfile
@@ -10,7 +11,7 @@ import numpy as np
 from ..core.novelty import Novelty
 from ..data.arrays import read_npz
 from ..data.dataset import Schema
-from ..data.limits import MAX_POINTS
+from ..data.limits import MAX_BYTES, MAX_POINTS
 from ..errors import SzvdError
 from ..features.minirocket import TAPS, Kernels
 from ..files import replacing
@@ -103,7 +104,8 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     remedy = "Make a model with: szvd fit DATA -o model.npz"
     try:
         with open(path, "rb") as file:
-            arrays = read_npz(file, source) if file.read(2) == b"PK" else {}
+            whole = file if file.seekable() else io.BytesIO(file.read(MAX_BYTES))
+            arrays = read_npz(whole, source) if whole.read(2) == b"PK" else {}
     except OSError as error:
         raise SzvdError(f"{source}: {error.strerror}. {remedy}") from error
     version = arrays.get("format_version")

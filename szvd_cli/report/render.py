@@ -60,7 +60,7 @@ def show_blocks(blocks: Sequence[str | Table]) -> None:
             for i, row in enumerate(block.rows):
                 table.add_row(*map(plain, row), style="bold green" if i == block.marked else None)
             console.print(table)
-    write("".join(line.rstrip() + "\n" for line in capture.get().rstrip().splitlines()))
+    write("\n".join(map(str.rstrip, capture.get().splitlines())).strip("\n") + "\n")
 
 
 def percent(share: float | None, digits: int = 1) -> str | None:
