@@ -73,8 +73,7 @@ class Tuned(Method):
         return 3 if n <= 100 and not self.shape.are_kernels else 1
 
     def fit(self, training: Training) -> Fits:
-        scatter = training.scatter
-        settings = self.settings
+        scatter, settings = training.scatter, self.settings
         # With no null space to speak of, the search's "full" nulls half of the directions.
         crowded = settings.rank is None and scatter.n - scatter.k >= scatter.p - 1
         Q = scatter.directions(scatter.p // 2 if crowded else settings.nulled())
@@ -116,11 +115,8 @@ class Tuned(Method):
     def _survivors(self, V: np.ndarray, scatter: Scatter, Q: np.ndarray) -> np.ndarray:
         """The points that pass the threshold, heaviest first; never none."""
         structure = self.structure
-        if len(
-            order := structure.by_weight(
-                structure.threshold(V * scatter.varies, self.settings.cutoff())
-            )
-        ):
+        kept = structure.threshold(V * scatter.varies, self.settings.cutoff())
+        if len(order := structure.by_weight(kept)):
             return order
         # The penalty or the threshold left nothing, so take the heaviest points from before them.
         for earlier in (V, unpenalised(scatter.M, Q, scatter.k - 1)[0], scatter.M):
@@ -170,10 +166,10 @@ class Tuned(Method):
 
     def describe(self, i: int) -> str:
         jitter, rank, _, ridge = self.candidates[i].values()
+        # Small data may have fewer directions to null than were asked for.
         nulled = {0: "none of the", FULL: "all it could of the"}.get(rank)
+        nulled = nulled or f"up to {counted(rank, 'direction')} of"
+        shifts = f", allowing for shifts of {jitter:.0%} of the length" if jitter else ""
         return (
-            f"nulled {nulled or 'the top ' + counted(rank, 'direction') + ' of'} within-class "
-            f"scatter, and refitted with a ridge of {ridge:g}"
-            + f", allowing for shifts of {jitter:.0%} of the length"
-            * bool(jitter)
+            f"nulled {nulled} within-class scatter, and refitted with a ridge of {ridge:g}{shifts}"
         )
