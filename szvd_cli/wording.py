@@ -20,3 +20,8 @@ def listed(items: Iterable[str], most: int = 6) -> str:
     if len(shown) > most:
         shown = [*shown[:most], f"{len(shown) - most:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def flag(name: str) -> str:
+    """A setting as the command line spells it."""
+    return "--" + name.replace("_", "-")

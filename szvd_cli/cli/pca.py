@@ -56,9 +56,7 @@ def pca(
     talk(*repairs.notices(dataset.source, schema.length), *found.notices)
     kept = kept_points(steps, point_axis(schema))
     if loadings:
-        write_loadings(
-            loadings, found, [schema.names[t] if schema.names else str(t + 1) for t in kept]
-        )
+        write_loadings(loadings, found, [schema.point_name(t) for t in kept])
     if scores:
         write_scores(scores, found, dataset)
     if plot:

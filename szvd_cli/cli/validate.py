@@ -4,7 +4,7 @@ import click
 
 from ..data import labels
 from ..errors import OptionError, SzvdError
-from ..methods.settings import Settings, flag
+from ..methods.settings import Settings
 from ..model.file import is_model, load_model
 from ..report.console import Talk
 from ..report.render import Report, show
@@ -13,6 +13,7 @@ from ..selection.parallel import Runner
 from ..selection.permutation import permutation_test
 from ..selection.scoring import Tally
 from ..selection.train import finish
+from ..wording import flag
 from . import options
 from .arguments import check_files, chosen, read, read_options
 from .help import Command
@@ -63,8 +64,9 @@ def _judge_candidates(
     if given["scheduler"] and not given["permutations"]:
         raise OptionError("--scheduler applies only with --permutations. For folds, use --jobs.")
     study = study_from(data, held_out or given["validation"], given, talk)
-    model, candidates, _, notices = finish(study, Runner(given["jobs"], None, talk.progress))
-    talk(*notices)
+    trained = finish(study, Runner(given["jobs"], None, talk.progress))
+    model, candidates = trained.model, trained.candidates
+    talk(*trained.notices)
     if not model.n_held_out and (plot or given["permutations"]):
         raise SzvdError(
             f"{study.source}: --plot and --permutations need series that can be held out. "
@@ -72,7 +74,7 @@ def _judge_candidates(
         )
     test = None
     if given["permutations"]:
-        observed = next(row["error_rate"] for row in candidates if row["chosen"])
+        observed = trained.chosen["error_rate"]
         runner = Runner(given["jobs"], given["scheduler"], talk.progress)
         test = permutation_test(study, observed, given["permutations"], runner)
     if plot:

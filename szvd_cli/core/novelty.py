@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .scatter import row_space, standardise
+from .scatter import averaging, row_space, standardise
 
 _MOST_DIRECTIONS = 5
 
@@ -32,7 +32,7 @@ def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
     """The distance for rows X of classes y, and the class means that it is measured from."""
     R, mean, scale = standardise(X)
     k, (n, p) = y.max() + 1, X.shape
-    means = (y == np.arange(k)[:, None]) / np.bincount(y)[:, None] @ R
+    means = averaging(y) @ R
     for row, label in zip(R, y):
         row -= means[label]
     # Few enough directions that the training rows cannot be rebuilt from them.

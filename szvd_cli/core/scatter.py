@@ -28,6 +28,12 @@ def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return Z, mean, spread * deviation
 
 
+def averaging(y: np.ndarray) -> np.ndarray:
+    """The k × n matrix that takes rows to the means of their classes, all of which are present."""
+    counts = np.bincount(y)
+    return (y == np.arange(len(counts))[:, None]) / counts[:, None]
+
+
 def row_norms(V: np.ndarray) -> np.ndarray:
     return np.sqrt(np.vecdot(V, V))
 
@@ -69,7 +75,7 @@ class Scatter:
         self.n, self.p = Z.shape
         self.counts = np.bincount(y)
         self.k = len(self.counts)
-        self.means = (y == np.arange(self.k)[:, None]) / self.counts[:, None] @ Z
+        self.means = averaging(y) @ Z
         # Centring ties the k weighted means together, so k − 1 mixes of them hold all of B.
         root = np.sqrt(self.counts / self.n)[:, None]
         self.M = (np.linalg.qr(root, mode="complete").Q[:, 1:] * root).T @ self.means

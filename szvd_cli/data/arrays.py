@@ -74,11 +74,17 @@ def as_text(labels: np.ndarray, source: str) -> list[str]:
     ]
 
 
+def column_names(X: Any) -> list[str] | None:
+    """The names of a data frame's columns; an array has none."""
+    columns = getattr(X, "columns", None)
+    return None if columns is None else list(map(str, columns))
+
+
 def as_dataset(X: Any, source: str = "the data") -> Dataset:
     """Series from a table, an array of series × channels × points, or a list of unequal ones."""
     if isinstance(X, Dataset):
         return X
-    columns = getattr(X, "columns", None)
+    names = column_names(X)
     unequal = isinstance(X, list) and len({np.shape(series) for series in X}) > 1
     X = padded([np.atleast_2d(series) for series in X], source) if unequal else np.asarray(X)
     if X.dtype.kind not in "biuf" or not 1 <= X.ndim <= 3:
@@ -96,7 +102,6 @@ def as_dataset(X: Any, source: str = "the data") -> Dataset:
     for i, channel in np.argwhere(np.isnan(X[..., 0])):
         if np.isnan(X[i, channel]).all():
             raise cells.no_values(f"{source}, series {i + 1}")
-    names = None if columns is None else list(map(str, columns))
     return Dataset(X, source, names=names, unequal=unequal)
 
 

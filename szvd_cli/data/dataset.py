@@ -60,6 +60,10 @@ class Schema(NamedTuple):
     resample: bool = False  # series of any length are stretched to `length`
     label_like_starts: float = 0.0  # the share of training series whose first value is a class
 
+    def point_name(self, t: int) -> str:
+        """The name of the t-th point of a channel, or else its position from 1."""
+        return self.names[t] if self.names else str(t + 1)
+
 
 class ReadOptions(NamedTuple):
     label_column: str | None = None

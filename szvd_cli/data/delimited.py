@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
-import numpy as np
-
 from ..wording import counted
 from . import cells, limits
 from .dataset import Dataset, Request
 from .dialect import DELIMITERS, Dialect, sniff, whole_records
 from .grid import Grid, filled
+from .header import LONG_RUN, ordered
 from .stream import Line
 from .table import Table, no_series
 
@@ -137,8 +136,8 @@ class Page:
         numbers, words = self.dialect.census(text)
         if len(self.dialect.split(text)) == self.width - 1 and not self.spare and len(lines) > 1:
             # R leaves out the corner above its row names. A short series must not pass for that.
-            steps = np.diff(cells.values(self.dialect.split(text)).clip(-1e300, 1e300))
-            is_axis = len(steps) > 7 and ((steps > 0).all() or (steps < 0).all()) and not words
+            top = cells.values(self.dialect.split(text)).clip(-1e300, 1e300)
+            is_axis = len(top) > LONG_RUN and ordered(top) and not words
             if words > numbers or is_axis or text.count('"') >= 2 * (self.width - 1):
                 corner = '"" ' if self.dialect.delimiter is None else self.dialect.delimiter
                 lines[0] = number, corner + text

@@ -11,6 +11,7 @@ from .cells import UNKNOWN
 from .dataset import Dataset, Request
 from .delimited import read_table
 from .dialect import PRESPLIT, Dialect, sniff
+from .grid import filled
 from .stream import Line
 
 
@@ -57,9 +58,7 @@ def _rows(sheet: Any, source: str, commas: bool = False) -> Iterator[tuple[int, 
         limits.check(source, number, limits.MAX_SERIES, "rows")
         limits.check(source, total, limits.MAX_SHEET_CELLS, "cells in a sheet")
         row = [_text(value, commas) for value in values]
-        while row and not row[-1].strip():
-            row.pop()
-        if row:
+        if row := row[: filled(row)]:
             yield number, row
 
 

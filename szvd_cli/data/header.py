@@ -10,10 +10,10 @@ from .grid import Grid
 
 _ROWS_COMPARED = 200
 # Fewer values than this can fall in order by chance.
-_LONG_RUN = 8
+LONG_RUN = 8
 
 
-def _ordered(rows: np.ndarray) -> np.ndarray:
+def ordered(rows: np.ndarray) -> np.ndarray:
     steps = np.diff(rows)
     return np.all(steps > 0, axis=-1) | np.all(steps < 0, axis=-1)
 
@@ -66,7 +66,7 @@ def has_header(grid: Grid, schema: Schema | None) -> bool:
     titled = any(names.names_a_role(first[j]) for j in lone_words)
     hinted = titled or bool(len(body) and (over_numbers or not first[0]))
     columns = np.flatnonzero(numeric & np.isfinite(top))
-    if len(columns) > _LONG_RUN:
+    if len(columns) > LONG_RUN:
         columns = columns[1:]  # the corner above the labels may hold any number
     if len(columns) < 3:
         return titled
@@ -85,19 +85,19 @@ def _is_axis(
 ) -> bool | None:
     """Whether a row of numbers is an axis rather than a series; None if it cannot be told."""
     far = _far_from(top, body)
-    if not _ordered(top):
+    if not ordered(top):
         # A series to be classified may well be strange; one to learn from is worth a question.
         return (hinted or None) if far and training else False
     if hinted or far:
         return True
     counts_up = top[0] in (0, 1) and (np.diff(top) == 1).all()
-    if _evenly_spaced(top) and (counts_up or len(top) >= _LONG_RUN):
+    if _evenly_spaced(top) and (counts_up or len(top) >= LONG_RUN):
         if _evenly_spaced(body).any():
             return False
         if counts_up or not len(body):
             return True
         # A ramp among series to classify is a series; an axis would lie far from them.
-        return training and (None if _ordered(body).any() else True)
-    if len(top) >= _LONG_RUN and len(body) >= 3 and not _ordered(body).any() and training:
+        return training and (None if ordered(body).any() else True)
+    if len(top) >= LONG_RUN and len(body) >= 3 and not ordered(body).any() and training:
         return None if lone_word or top[0] > 0 else False
     return False

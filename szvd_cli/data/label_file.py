@@ -6,14 +6,14 @@ from ..errors import SzvdError
 from ..wording import counted, quoted
 from . import labels, names
 from .dataset import Dataset
-from .dialect import Dialect
+from .dialect import PRESPLIT, Dialect
 from .stream import Line
 
 
 def rows_of(lines: list[Line]) -> list[list[str]]:
     """Split into columns only if every line splits alike, since a label may hold a comma."""
     texts = [text for _, text in lines if not text.startswith("# ")]
-    for delimiter in "\x1f\t;,":
+    for delimiter in PRESPLIT + "\t;,":
         rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
         rows = [row for row in rows if any(row)]
         if len({len(row) for row in rows}) == 1 and len(rows[0]) > 1:

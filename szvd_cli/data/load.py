@@ -12,6 +12,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from ..errors import OptionError, SzvdError
+from ..wording import flag
 from . import archive, arff, arrays, delimited, excel, label_file, limits, stream, ts
 from .dataset import Dataset, ReadOptions, Request, Schema, joined
 from .stream import Line
@@ -103,7 +104,7 @@ def _check_options(kind: str, request: Request) -> None:
         given = value != ReadOptions._field_defaults[option]
         if given and option != "labels" and option not in _USABLE_OPTIONS[kind]:
             raise OptionError(
-                f"--{option.replace('_', '-')} does not apply to {request.source}, "
+                f"{flag(option)} does not apply to {request.source}, "
                 f"which is {kind} data. Leave it out."
             )
 

@@ -12,7 +12,7 @@ from sklearn.base import (
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..data.arrays import as_dataset
+from ..data.arrays import as_dataset, column_names
 from ..data.dataset import Dataset
 from .shared import Parameters
 
@@ -41,22 +41,20 @@ class SZVD(
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Rows that share a value in `groups` stay on one side of every fold."""
-        columns = getattr(X, "columns", None)
+        names = column_names(X)
         X, y = validate_data(self, X, y, **_CHECKS)
         check_classification_targets(y)
         self.classes_ = np.unique(y)
-        self._train(X, y, None if columns is None else list(map(str, columns)), groups)
+        self._train(X, y, names, groups)
         self.scalings_ = self.model_.vectors
-        self.n_iter_ = next(row["iterations"] for row in self.candidates_ if row["chosen"])
         self._n_features_out = self.scalings_.shape[1]
         return self
 
     def _checked(self, X: Any) -> Dataset:
         check_is_fitted(self, "model_")
-        columns = getattr(X, "columns", None)
         dataset = as_dataset(validate_data(self, X, reset=False, **_CHECKS))
         # scikit-learn checks only names that are text, and wavenumbers often are not.
-        dataset.names = None if columns is None else list(map(str, columns))
+        dataset.names = column_names(X)
         return dataset
 
     def predict(self, X: Any) -> np.ndarray:

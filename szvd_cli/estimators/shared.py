@@ -81,6 +81,7 @@ class Parameters:
             trained.candidates,
             trained.notices,
         )
+        self.n_iter_ = trained.chosen["iterations"]
         # The model keeps labels as text, in an order of its own.
         self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
         if len(self.classes_) != len(self.model_.classes):

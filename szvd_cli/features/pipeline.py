@@ -7,7 +7,7 @@ from ..data.dataset import Dataset, Schema, wrong_length
 from ..errors import SzvdError
 from ..wording import counted
 from . import preprocess
-from .repair import Repairs, repair
+from .repair import Repairs, repair, trailing_gaps
 
 
 def point_axis(schema: Schema) -> np.ndarray:
@@ -34,7 +34,7 @@ def conform(dataset: Dataset, schema: Schema) -> np.ndarray:
     if X.shape[2] != schema.length:
         raise wrong_length(source, X.shape[2], schema.length)
     if dataset.unequal and not schema.resample and np.isnan(X[..., -1]).any():
-        shortest = schema.length - np.isnan(X[..., ::-1]).argmin(axis=2).max()
+        shortest = schema.length - trailing_gaps(X).max()
         raise wrong_length(source, int(shortest), schema.length)
     return X
 

@@ -22,13 +22,17 @@ class Repairs(NamedTuple):
         return [f"{source}: {what}." for count, what in done if count]
 
 
+def trailing_gaps(X: np.ndarray) -> np.ndarray:
+    """How many NaNs each channel of each series ends in."""
+    return np.isnan(X[..., ::-1]).argmin(axis=-1)
+
+
 def is_padded(X: np.ndarray) -> bool:
     """Whether the NaNs are mostly runs at the ends of series, rather than gaps."""
     if not np.isnan(X[..., -1]).any():
         return False
-    missing = np.isnan(X)
-    trailing = missing[..., ::-1].argmin(axis=-1)
-    return bool(trailing.max() > 1 and 2 * trailing.sum() > missing.sum())
+    trailing = trailing_gaps(X)
+    return bool(trailing.max() > 1 and 2 * trailing.sum() > np.isnan(X).sum())
 
 
 def repair(X: np.ndarray, length: int, resample: bool) -> tuple[np.ndarray, Repairs]:

@@ -1,11 +1,11 @@
 """The methods by name, and which options go with which."""
 
 from ..errors import OptionError
-from ..wording import listed
+from ..wording import flag, listed
 from .base import Method
 from .plda import FusedPlda, Plda
 from .sda import Sda
-from .settings import Settings, flag
+from .settings import Settings
 from .szvd import Szvd
 from .tuned import Tuned
 from .zvd import Zvd

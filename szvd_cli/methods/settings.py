@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..core.admm import Controls
 from ..errors import OptionError
 from ..features import preprocess
+from ..wording import flag
 
 THRESHOLD = 0.025
 FULL = "full"
@@ -26,10 +27,6 @@ _NUMBERS = {
     "folds": (numbers.Integral, "a whole number from 2 up", lambda x: x >= 2),
     "seed": (numbers.Integral, "a whole number from 0 to 2³¹ − 1", lambda x: 0 <= x < 2**31),
 }
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 class Settings(NamedTuple):
@@ -61,9 +58,7 @@ class Settings(NamedTuple):
         given = self.given()
         for name, (kind, wanted, holds) in _NUMBERS.items():
             value = given.get(name)
-            if value is not None and not (
-                isinstance(value, kind) and holds(value) and value < math.inf
-            ):
+            if value is not None and not (isinstance(value, kind) and holds(value)):
                 raise refuse(name, wanted)
         for name, choices in (("weights", WEIGHTS), ("transform", TRANSFORMS)):
             if given.get(name, choices[0]) not in choices:

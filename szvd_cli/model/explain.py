@@ -39,8 +39,7 @@ def point_name(model: Model, t: int) -> str:
     """The name of the t-th point, or coefficient, of a channel."""
     if model.basis != "identity":
         return str(t + 1)
-    original = model.kept_points[t]
-    return model.schema.names[original] if model.schema.names else str(original + 1)
+    return model.schema.point_name(model.kept_points[t])
 
 
 def _entries(model: Model, j: int) -> Row:

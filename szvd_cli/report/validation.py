@@ -76,7 +76,7 @@ def search_report(
 
 
 def score_report(model: Model, tally: Tally) -> Report:
-    matrix = tally.rows()
+    matrix, nonzero = tally.rows(), model_fields(model)["nonzero"]
     by_class: list[dict[str, Any]] = []
     for label, counts in matrix.items():
         n = sum(counts)
@@ -88,7 +88,7 @@ def score_report(model: Model, tally: Tally) -> Report:
         "method": model.method,
         "classes": model.classes,
         "n_selected": len(model.selected),
-        "nonzero": model_fields(model)["nonzero"],
+        "nonzero": nonzero,
         "n": tally.n,
         "errors": tally.errors,
         "error_rate": tally.errors / tally.n,
@@ -112,7 +112,7 @@ def score_report(model: Model, tally: Tally) -> Report:
         mistakes = [_mistakes(label, counts, model.classes) for label, counts in matrix.items()]
         cells = [[*row, taken] for row, taken in zip(cells, mistakes)]
         table = Table([*headings, "Confused with"], cells, left=(0, 4))
-    nonzeros = sum(model_fields(model)["nonzero"])
+    nonzeros = sum(nonzero)
     summary = (
         f"{tally.summary()}, with {nonzeros:,} nonzeros on {len(model.selected):,} {model.unit}s."
     )

@@ -13,7 +13,8 @@ from ..data.dataset import Dataset, joined
 from ..errors import NoDiscriminantError, OptionError, SzvdError
 from ..features.pipeline import conform
 from ..methods import registry
-from ..methods.settings import Settings, flag
+from ..methods.settings import Settings
+from ..wording import flag
 from .folds import Units
 from .parallel import Runner
 from .scoring import Tally
@@ -97,7 +98,7 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     model, tested = trained.model, dataset.take(test)
     tally = Tally(model.classes)
     tally.add(tested.required_labels(), model.scores(model.prepare(tested)[0]).argmax(axis=0))
-    chosen = next(row for row in trained.candidates if row["chosen"])
+    chosen = trained.chosen
     counts = chosen["nonzero"], chosen["n_selected"]
     return Trial(
         tally.errors, tally.errors / tally.n, *counts, seconds, chosen["converged"], model.unit

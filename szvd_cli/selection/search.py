@@ -74,7 +74,7 @@ class Search(NamedTuple):
     learnt: Learnt
     evidence: Evidence
     folds: list[Fold]
-    fold_supports: list[np.ndarray]  # of the chosen candidate
+    fold_supports: list[np.ndarray]  # of the chosen candidate; none with a validation set
     chosen: int
     n_held_out: int  # distinct series
 
@@ -122,5 +122,5 @@ def search(
     scores = np.concatenate([none, *(outcome.scores for outcome in outcomes)], axis=2)
     evidence = Evidence(learnt.fits, errors, scores, y[held_out], n)
     chosen = method.choose(evidence)
-    supports = [outcome.supports[chosen] for outcome in outcomes]
+    supports = [outcome.supports[chosen] for outcome in outcomes] if n == len(series) else []
     return Search(learner, learnt, evidence, folds, supports, chosen, distinct)

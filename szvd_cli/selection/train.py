@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.novelty import fit_novelty
 from ..core.probability import fit_temperature
-from ..core.scatter import signs
+from ..core.scatter import averaging, signs
 from ..data.dataset import Dataset
 from ..errors import NoDiscriminantError
 from ..features.minirocket import TAPS, Kernels
@@ -28,6 +28,10 @@ class Trained(NamedTuple):
     candidates: list[dict[str, Any]]
     training_errors: int
     notices: list[str]
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        return next(row for row in self.candidates if row["chosen"])
 
 
 def train(
@@ -63,7 +67,7 @@ def _assemble(study: Study, found: Search) -> Model:
     if learnt.varies.any():
         vectors = vectors * learnt.varies + 0.0  # a basis spreads weight onto constant points
     rule = rule._replace(vectors=vectors.T, centroids=rule.centroids * flip)
-    in_folds = np.zeros((len(found.folds), len(coefficients)), dtype=bool)
+    in_folds = np.zeros((len(found.fold_supports), len(coefficients)), dtype=bool)
     for row, support in zip(in_folds, found.fold_supports):
         row[support] = True
 
@@ -102,7 +106,7 @@ def _assemble(study: Study, found: Search) -> Model:
         false_alarm_rate=rate,
         class_counts=np.bincount(y),
         class_means=means.reshape(len(means), *series.shape[1:]),
-        chosen_in_folds=in_folds[: len(in_folds) * (study.n == len(study.y)), kept],
+        chosen_in_folds=in_folds[:, kept],
         responses=_responses(kernels, rule, scale, series, y),
         summary=_summary(study, found),
     )
@@ -130,10 +134,9 @@ def _responses(
     """Classes × points: how much more than usual a class's own features fire in its series."""
     if kernels is None:
         return np.empty((len(rule.centroids), 0))
-    members = y == np.arange(len(rule.centroids))[:, None]
-    contrast = members / members.sum(axis=1, keepdims=True) - 1 / len(y)
+    contrast = averaging(y) - 1 / len(y)
     weights = np.maximum(rule.centroids * rule.stretch @ rule.vectors.T / scale, 0)
-    responses = np.zeros((len(members), series.shape[2]))
+    responses = np.zeros((len(contrast), series.shape[2]))
     for j, times, fires in kernels.responses(series):
         responses[:, times] += weights[:, [j]] * (contrast @ fires.T) / len(fires)
     return responses
