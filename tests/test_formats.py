@@ -121,6 +121,17 @@ def test_numpy_files():
         load("X.npy")
 
 
+def test_the_encoding_of_a_label_file_beside_an_array(szvd):
+    X, y = planted()
+    np.save("X.npy", X)
+    Path("y.txt").write_bytes(text([["чай", "кофе", "сок"][c]] for c in y).encode("cp1251"))
+    assert szvd.json("fit X.npy --labels y.txt --encoding cp1251")["classes"] == [
+        "кофе",
+        "сок",
+        "чай",
+    ]
+
+
 class Trap:
     def __reduce__(self):
         return Path.touch, (Path("unpickled"),)

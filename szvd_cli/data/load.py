@@ -100,9 +100,12 @@ def _text_kind(blocks: Iterator[list[Line]]) -> tuple[str, Iterator[list[Line]]]
 
 
 def _check_options(kind: str, request: Request) -> None:
+    usable = ("labels", *_USABLE_OPTIONS[kind])
+    if request.options.labels:
+        usable += ("encoding",)  # the labels may be text even if the series are not
     for option, value in request.options._asdict().items():
         given = value != ReadOptions._field_defaults[option]
-        if given and option != "labels" and option not in _USABLE_OPTIONS[kind]:
+        if given and option not in usable:
             raise OptionError(
                 f"{flag(option)} does not apply to {request.source}, "
                 f"which is {kind} data. Leave it out."
