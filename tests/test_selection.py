@@ -116,6 +116,19 @@ def test_compare_prints_the_papers_table(szvd, coffee):
     assert "leave some to test" in szvd.error("compare train.tsv --split 25,10")
 
 
+def test_compare_announces_repairs_and_doubtful_labels(szvd):
+    X, y = planted()
+    X[0, 5] = np.nan
+    write("d.tsv", labelled(X, np.array(["oak", "Oak", "elm"])[y]))
+    notices = szvd("compare d.tsv --methods zvd").stderr
+    assert "interpolated 1 gap" in notices
+    assert "only in case" in notices
+
+
+def test_compare_refuses_one_file_under_two_names(szvd, coffee):
+    assert "given twice" in szvd.error("compare train.tsv ./train.tsv --methods zvd", status=2)
+
+
 def test_compare_goes_on_when_one_method_has_no_answer(szvd):
     write("d.tsv", labelled(*planted(90, 20)))
     zvd, tuned = szvd.json("compare d.tsv --methods zvd,tuned")["methods"]

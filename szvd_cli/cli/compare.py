@@ -1,3 +1,4 @@
+import os
 import re
 from typing import Any
 
@@ -65,7 +66,7 @@ def compare(
     each = comparison.settings_for(list(dict.fromkeys(map(str.strip, methods.split(",")))), shared)
     if given["labels"] and len(data) > 1:
         raise OptionError("--labels goes with a single DATA file. Join the files first.")
-    if len(set(data)) < len(data):
+    if len(set(map(os.path.realpath, data))) < len(data):
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
     check_files([*data, given["labels"], given["basis"]], [plot])
     dataset = comparison.pool([read(one, read_options(given), talk, split=None) for one in data])

@@ -18,7 +18,7 @@ from ..wording import flag
 from .folds import Units
 from .parallel import Runner
 from .scoring import Tally
-from .study import classes_of, schema_of
+from .study import classes_of, schema_of, set_up
 from .train import train
 
 MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
@@ -124,7 +124,8 @@ def compare(
     dataset = replace(dataset, unequal=schema_of(dataset, []).resample)
     tasks = [(settings, split) for split in splits for settings in each]
     outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
-    rows, notices = [], []
+    # What a fit would say of the data holds for every split, so it is said once.
+    rows, notices = [], set_up(dataset, each[0]).notices
     for i, settings in enumerate(each):
         method, own = settings.method, outcomes[i :: len(each)]
         trials = [outcome for outcome in own if isinstance(outcome, Trial)]
