@@ -74,7 +74,7 @@ def _plot_points(path: str, model: Model, axis: np.ndarray) -> None:
             name = f"Vector {v + 1}" + f" of {len(vectors)}" * (count < len(vectors))
             pair = " − ".join(short(model.classes[c], 24 if alone else 10) for c in (high, low))
             row[0].set_ylabel(name if alone else f"{name}\n" + pair.replace(" − ", " −\n"))
-            row[0].set_title(f"{_DASHED} ({pair})" * alone)
+            row[0].set_title(f"{_DASHED} (classes {pair})" * alone)
         if in_basis:
             weights = explain.weights(model).reshape(channels, length)
             for axes, channel in zip(grid[-1], shown):
