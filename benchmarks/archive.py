@@ -10,12 +10,12 @@ from typing import Any
 import click
 import numpy as np
 
-from szvd_cli.data.dataset import Dataset, joined
-from szvd_cli.features.pipeline import prepare
+from szvd_cli.dataset import Dataset, joined
+from szvd_cli.io.conform import schema_of
 from szvd_cli.methods.settings import Settings
-from szvd_cli.selection.parallel import Runner, blas_threads
-from szvd_cli.selection.study import schema_of
-from szvd_cli.selection.train import train
+from szvd_cli.steps.registry import preparation
+from szvd_cli.training.parallel import Runner, blas_threads
+from szvd_cli.training.train import train
 
 from .shared import SUITE, both_splits, l1_logistic, print_table
 
@@ -61,7 +61,8 @@ def measure(folder: Path, kernels: bool, task: tuple[str, int]) -> list[list[flo
     name, resample = task
     parts = both_splits(folder, name)
     pooled = joined(parts)
-    X, y = prepare(pooled, schema_of(pooled, []), "")[0], np.array(pooled.labels)
+    X = preparation(schema_of(pooled, []), None).apply(pooled).X
+    y = np.array(pooled.labels)
     training = np.arange(len(y)) < len(parts[0])
     rng = np.random.default_rng([resample, 7])
     for label in np.unique(y) if resample else ():

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
-from szvd_cli.data.dataset import Dataset
+from szvd_cli.dataset import Dataset
+from szvd_cli.evaluation.compare import Split, Trial, draw_splits, pool, run_trial, summarise
 from szvd_cli.methods.settings import Settings
 from szvd_cli.report.comparison import mean_and_sd
-from szvd_cli.selection.compare import Split, Trial, draw_splits, pool, run_trial, summarise
-from szvd_cli.selection.parallel import Runner
+from szvd_cli.training.parallel import Runner
 
 from .shared import both_splits, print_table
 from .simulations import simulate

@@ -11,16 +11,15 @@ from pathlib import Path
 import click
 import numpy as np
 
-from szvd_cli import load_model
+from szvd_cli import labels, load_model
 from szvd_cli.core.scatter import Scatter, standardise
-from szvd_cli.data import labels
-from szvd_cli.data.load import load
+from szvd_cli.io.load import load
 from szvd_cli.methods.base import Training
 from szvd_cli.methods.settings import Settings
-from szvd_cli.methods.structure import Shape
 from szvd_cli.methods.szvd import Szvd
-from szvd_cli.selection.parallel import blas_threads
-from szvd_cli.selection.train import train
+from szvd_cli.steps.base import Shape
+from szvd_cli.training.parallel import blas_threads
+from szvd_cli.training.train import train
 from tests import oracle
 
 from .shared import SUITE, l1_logistic, print_table, split_path
@@ -77,7 +76,7 @@ def solver(folder: Path) -> Iterator[Row]:
         def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.size):
                 Z, mean, scale = standardise(X)
-                method = Szvd(Settings("szvd"), Shape(1, X.shape[1]))
+                method = Szvd(Settings("szvd"), Shape.of(1, X.shape[1]), len(X))
                 method.fit(Training(Z, Scatter(Z, y), mean, scale))
 
         def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:

@@ -14,12 +14,14 @@ def quoted(text: str, most: int = 40) -> str:
     return f"'{text}'" if len(text) <= most else f"'{text[:most]}…'"
 
 
-def listed(items: Iterable[str], most: int = 6) -> str:
+def listed(items: Iterable[str], most: int | None = 6, last: str = "and") -> str:
     """'a, b and c', cut short past `most` items."""
     shown = list(items)
-    if len(shown) > most:
+    if most is not None and len(shown) > most:
         shown = [*shown[:most], f"{len(shown) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}"
 
 
 def flag(name: str) -> str:

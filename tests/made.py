@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from szvd_cli.data.dataset import Dataset
+from szvd_cli.dataset import Dataset
 from szvd_cli.methods.settings import Settings
-from szvd_cli.selection.train import train
+from szvd_cli.training.train import train
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]
@@ -30,6 +30,27 @@ def shifting(n=30, p=80, channels=1, seed=0):
         wave = np.sin(np.arange(24) * (0.5, 2.0)[c] + rng.uniform(0, 2 * np.pi))
         series[-1, start : start + 24] += wave
     return X, y
+
+
+def peaks(n=30, p=80, seed=0):
+    """Positive spectra with a large peak in common, and a small one at 20 in class 1."""
+    rng = np.random.default_rng(seed)
+    t, y = np.arange(p), np.arange(n) % 2
+    X = 1 + np.exp(-(((t - 55) / 8) ** 2)) + 0.1 * np.outer(y, np.exp(-(((t - 20) / 3) ** 2)))
+    return X + 0.01 * rng.standard_normal((n, p)), y
+
+
+def scattered(X, y, seed=0):
+    """Each series with a gain and an offset of its own."""
+    rng = np.random.default_rng([seed, 1])
+    return X * rng.uniform(0.3, 3, (len(X), 1)) + rng.uniform(0, 4, (len(X), 1)), y
+
+
+def replicated_noise():
+    """The rows of a table: 60 samples of pure noise, each measured three times."""
+    X, y = planted(60, 400, 2, shift=0)
+    X = np.repeat(X, 3, axis=0) + 0.001 * planted(180, 400, 2, shift=0, seed=1)[0]
+    return [[f"oil{i // 3}", *row] for i, row in enumerate(labelled(X, np.repeat(y, 3)))]
 
 
 def dataset(X, y, **more):

@@ -13,8 +13,9 @@ import pytest
 from szvd_cli import load_model
 from szvd_cli.cli import COMMANDS
 from szvd_cli.model.file import save_model
+from szvd_cli.steps.registry import transforms
 
-from .made import ROOT, fitted, planted
+from .made import ROOT, fitted, planted, shifting
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -72,11 +73,18 @@ def test_numpy_alone_predicts_as_the_format_page_says(settings):
     assert np.allclose(names["proba"], model.predict_proba(names["X"]))
 
 
-def test_the_format_page_names_every_array():
+@pytest.mark.parametrize(
+    "settings",
+    [{"basis": "dct", "preprocess": "msc"}, *({"transform": name} for name in transforms())],
+    ids=str,
+)
+def test_the_format_page_names_every_array_that_is_written(settings):
     page = (ROOT / "docs" / "model-format.md").read_text(encoding="utf-8")
-    for kind in ("basis", "kernels"):
-        with np.load(ROOT / "tests" / "models" / f"v1_{kind}.npz") as arrays:
-            assert [name for name in arrays if f"`{name}`" not in page] == []
+    save_model(fitted(*shifting(12, 30), max_features=4, **settings), "model.npz")
+    with np.load("model.npz") as arrays:
+        assert f"This is format version {arrays['format_version']}." in page
+        names = [re.sub(r"^step\d+_", "stepN_", name) for name in arrays]
+    assert [name for name in names if f"`{name}`" not in page] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

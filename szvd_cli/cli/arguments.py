@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from ..data.dataset import Dataset, ReadOptions
-from ..data.load import STDIN, load
+from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
+from ..io.load import load
+from ..io.request import ReadOptions
+from ..io.source import STDIN
 from ..report.console import Talk
 from ..report.reading import what_was_read
 
@@ -31,7 +33,8 @@ def check_stdin(*sources: str | None) -> None:
 
 def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()) -> None:
     """Refuse an output that would fail at the end, or that would destroy an input."""
-    sources, paths = list(inputs), [path for path in outputs if path is not None]
+    sources = list(inputs)
+    paths = [path for path in outputs if path is not None]
     check_stdin(*sources)
     if len(set(map(os.path.realpath, paths))) < len(paths):
         raise OptionError("Two outputs have the same path. Give each its own.")

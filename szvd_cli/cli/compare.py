@@ -5,19 +5,20 @@ from typing import Any
 import click
 
 from ..errors import OptionError
+from ..evaluation import compare as comparison
 from ..methods.settings import Settings
 from ..report.comparison import compare_report
 from ..report.console import Talk
 from ..report.render import show
-from ..selection import compare as comparison
-from ..selection.parallel import Runner
+from ..training.parallel import Runner
 from . import options
 from .arguments import check_files, chosen, read, read_options
 from .help import Command
 
 
 def _sizes(text: str) -> tuple[int, int]:
-    if not (found := re.fullmatch(r"([1-9][0-9]{0,8})(?:, ?([0-9]{1,9}))?", text)):
+    found = re.fullmatch(r"([1-9][0-9]{0,8})(?:, ?([0-9]{1,9}))?", text)
+    if not found:
         raise ValueError("give the numbers of series to train and to validate on, as in 25,10.")
     return int(found[1]), int(found[2] or 0)
 
@@ -62,7 +63,8 @@ def compare(
     All DATA are pooled, as are both splits of an archive set. Every method gets the same splits,
     or without --split, the same nested folds, and the options that apply to it.
     """
-    talk, shared = Talk(given["quiet"]), Settings(**chosen(given, Settings._fields))
+    talk = Talk(given["quiet"])
+    shared = Settings(**chosen(given, Settings._fields))
     each = comparison.settings_for(list(dict.fromkeys(map(str.strip, methods.split(",")))), shared)
     if given["labels"] and len(data) > 1:
         raise OptionError("--labels goes with a single DATA file. Join the files first.")

@@ -6,8 +6,8 @@ from ..model.file import save_model
 from ..report.console import Talk
 from ..report.fitted import fit_report
 from ..report.render import show
-from ..selection.parallel import Runner
-from ..selection.train import finish
+from ..training.parallel import Runner
+from ..training.train import finish
 from . import options
 from .arguments import check_files
 from .help import Command

@@ -1,7 +1,7 @@
 import click
 
 from ..model.file import load_model
-from ..report.fitted import inspect_report
+from ..report.inspection import inspect_report
 from ..report.render import show
 from . import options
 from .arguments import check_files

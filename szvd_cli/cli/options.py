@@ -7,19 +7,26 @@ from typing import Any
 import click
 
 from ..report.render import FORMATS
+from . import choices
 from .help import Option
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-_CHOICE, _SOLVER, _LAYOUT, _RUN = "Fitting", "Solver", "Reading data", "Running"
+_CHOICE = "Fitting"
+_SOLVER = "Solver"
+_LAYOUT = "Reading data"
+_RUN = "Running"
 
 
-def option(flags: str, text: str, section: str = "Options", **more: Any) -> Decorator:
+def option(
+    flags: str, text: str | Callable[[], str], section: str = "Options", **more: Any
+) -> Decorator:
     """`flags` may end in the name of the value, as in '--gamma F'."""
     words = flags.split()
     if not words[-1].startswith("-"):
         more["metavar"] = words.pop()
-    names = words + ([more.pop("name")] if "name" in more else [])
-    return click.option(*names, cls=Option, section=section, help=text, **more)
+    if "name" in more:
+        words.append(more.pop("name"))
+    return click.option(*words, cls=Option, section=section, text=text, **more)
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -51,9 +58,7 @@ def _figure(path: str) -> str:
     return path
 
 
-method = option(
-    "--method NAME", "tuned (default), szvd (the paper's), zvd, plda, plda-fused or sda."
-)
+method = option("--method NAME", choices.methods)
 max_features = option("--max-features N|N%", "Use at most this many distinct points.")
 plot = option("--plot FILE", "Draw a figure, as .png, .svg or .pdf.", type=_figure)
 style = option(
@@ -65,11 +70,7 @@ scheduler = option("--scheduler ADDRESS", "Work on the Dask cluster with this sc
 validation = option("--validation FILE", "Judge candidates on this data, not by folds.", _CHOICE)
 
 shaping = together(
-    option(
-        "--preprocess STEPS",
-        "Any of snv, detrend, savgol:WINDOW:ORDER[:DERIVATIVE] and crop:FROM:TO, joined by commas.",
-        _CHOICE,
-    ),
+    option("--preprocess STEPS", choices.filters, _CHOICE),
     option(
         "--gamma F",
         "Fix the penalty: a fraction of the paper's bound, or for plda, its λ.",
@@ -80,7 +81,7 @@ shaping = together(
         "--threshold F", "Zero a unit vector's entries below this (0.025).", _CHOICE, type=float
     ),
     option("--basis NAME|FILE", "Be sparse in identity, dct, haar or a matrix's rows.", _CHOICE),
-    option("--penalty NAME", "l1 (default), fused, group, group:WIDTH or group:channels.", _CHOICE),
+    option("--penalty NAME", choices.penalties, _CHOICE),
 )
 solver = together(
     option("--beta F", "ADMM's β, in units of ‖A‖ (3.05).", _SOLVER, type=float),
@@ -88,7 +89,7 @@ solver = together(
     option("--max-iter N", "Most iterations (5000; plda 1000).", _SOLVER, type=int),
 )
 fitting = together(
-    option("--transform NAME", "none (default), minirocket for shifting series, or auto.", _CHOICE),
+    option("--transform NAME", choices.transforms, _CHOICE),
     shaping,
     option("--rank N|full", "How many within-class directions to null.", _CHOICE),
     option("--ridge F", "Fix the ridge of tuned's refit, or of sda (10).", _CHOICE, type=float),

@@ -2,14 +2,15 @@ from typing import Any
 
 import click
 
-from ..features.pipeline import point_axis, prepare
-from ..features.preprocess import kept_points
+from ..io.conform import schema_of
 from ..methods.pca import sparse_pca
 from ..methods.settings import Settings
 from ..report.components import pca_report, write_loadings, write_scores
 from ..report.console import Talk
 from ..report.render import show
-from ..selection.study import schema_of
+from ..steps.registry import preparation
+from ..steps.repair import Repairs
+from ..training.checks import check_values
 from . import options
 from .arguments import check_files, chosen, read, read_options
 from .help import Command
@@ -46,21 +47,20 @@ def pca(
     The series are centred but not scaled, and labels are optional. The default --gamma is 0.5;
     --gamma 0 gives ordinary PCA.
     """
-    talk, settings = Talk(given["quiet"]), Settings(**chosen(given, Settings._fields))
-    settings.check_values()
+    talk = Talk(given["quiet"])
+    settings = Settings(**chosen(given, Settings._fields))
+    check_values(settings)
     check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
     dataset = read(data, read_options(given), talk, needs_labels=False)
-    schema, steps = schema_of(dataset, []), settings.preprocess or ""
-    series, repairs = prepare(dataset, schema, steps)
-    found = sparse_pca(series, components, settings, dataset.source)
-    talk(*repairs.notices(dataset.source, schema.length), *found.notices)
-    kept = kept_points(steps, point_axis(schema))
+    schema = schema_of(dataset, [])
+    found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)
+    talk(*Repairs.of(dataset.X, schema).notices(dataset.source, schema), *found.notices)
     if loadings:
-        write_loadings(loadings, found, [schema.point_name(t) for t in kept])
+        write_loadings(loadings, found, [schema.point_name(t) for t in found.shape.origin])
     if scores:
         write_scores(scores, found, dataset)
     if plot:
         from ..report.plots.results import plot_components
 
-        plot_components(plot, found, point_axis(schema)[kept], dataset.labels)
+        plot_components(plot, found, dataset.labels)
     show(pca_report(found), given["style"])

@@ -2,13 +2,14 @@ from typing import Any
 
 import click
 
-from ..data.load import STDIN, batches, display_name
-from ..features.repair import Repairs
+from ..evaluation.scoring import Tally
+from ..io.load import batches
+from ..io.source import STDIN, display_name
 from ..model.file import load_model
 from ..model.model import Model
 from ..report.console import Talk
 from ..report.predictions import PredictionWriter
-from ..selection.scoring import Tally
+from ..steps.repair import Repairs
 from . import options
 from .arguments import check_stdin, read_options
 from .help import Command
@@ -42,13 +43,15 @@ def predict(
 
     DATA defaults to standard input. If it has labels, the errors are counted on standard error.
     """
-    talk, model = Talk(quiet), load_model(model_file)
+    talk = Talk(quiet)
+    model = load_model(model_file)
     check_stdin(data, given["labels"])
     talk(*_caveats(model, proba, outliers))
     writer = PredictionWriter(model.classes, style, proba or outliers)
-    tally, repairs = Tally(model.classes), Repairs()
+    tally = Tally(model.classes)
+    repairs = Repairs()
     for batch in batches(data, read_options(given), model.schema, talk):
-        series, repaired = model.prepare(batch)
+        series = model.prepare(batch)
         talk(*batch.notices)
         scores = model.scores(series)
         predicted = scores.argmax(axis=0)
@@ -58,18 +61,21 @@ def predict(
             model.probabilities(scores) if proba else None,
             model.are_outliers(series) if outliers else None,
         )
-        repairs = repairs.plus(repaired)
+        repairs = repairs.plus(model.repairs(batch))
         tally.add(batch.labels or [], predicted)
     writer.close()
-    talk(*repairs.notices(display_name(data), model.schema.length))
+    talk(*repairs.notices(display_name(data), model.schema))
     if tally.n:
         talk(*tally.notices(), f"{tally.summary()}.")
 
 
 def _caveats(model: Model, proba: bool, outliers: bool) -> list[str]:
-    if not model.n_held_out:
-        return ["The probabilities are not calibrated: no series could be held out."] * proba
-    return [
-        f"Outliers: expect false alarms on {model.false_alarm_rate:.1%} of ordinary series, as "
-        f"measured on {model.n_held_out} held-out ones."
-    ] * outliers
+    notices = []
+    if proba and not model.n_held_out:
+        notices.append("The probabilities are not calibrated: no series could be held out.")
+    if outliers and model.n_held_out:
+        notices.append(
+            f"Outliers: expect false alarms on {model.false_alarm_rate:.1%} of ordinary series, as "
+            f"measured on {model.n_held_out} held-out ones."
+        )
+    return notices

@@ -3,20 +3,22 @@
 from typing import Any
 
 from ..errors import OptionError
-from ..methods import registry
+from ..io.conform import schema_of
 from ..methods.settings import Settings
 from ..report.console import Talk
-from ..selection.study import Study, classes_of, schema_of, set_up
+from ..training.checks import check
+from ..training.study import Study, classes_of, set_up
 from .arguments import chosen, read, read_options
 
 
 def study_from(data: str, held_out: str | None, given: dict[str, Any], talk: Talk) -> Study:
     settings = Settings(**chosen(given, Settings._fields))
-    registry.check(settings)
+    check(settings)
     if held_out and settings.folds:
         raise OptionError("--folds does not apply when there is held-out data. Leave one out.")
     options = read_options(given)
-    dataset, validation = read(data, options, talk), None
+    dataset = read(data, options, talk)
+    validation = None
     if held_out:
         schema = schema_of(dataset, classes_of(dataset)[0])
         validation = read(

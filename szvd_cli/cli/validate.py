@@ -2,17 +2,17 @@ from typing import Any
 
 import click
 
-from ..data import labels
+from .. import labels
 from ..errors import OptionError, SzvdError
+from ..evaluation.permutation import permutation_test
+from ..evaluation.scoring import Tally
 from ..methods.settings import Settings
 from ..model.file import is_model, load_model
 from ..report.console import Talk
 from ..report.render import Report, show
 from ..report.validation import score_report, search_report
-from ..selection.parallel import Runner
-from ..selection.permutation import permutation_test
-from ..selection.scoring import Tally
-from ..selection.train import finish
+from ..training.parallel import Runner
+from ..training.train import finish
 from ..wording import flag
 from . import options
 from .arguments import check_files, chosen, read, read_options
@@ -65,7 +65,8 @@ def _judge_candidates(
         raise OptionError("--scheduler applies only with --permutations. For folds, use --jobs.")
     study = study_from(data, held_out or given["validation"], given, talk)
     trained = finish(study, Runner(given["jobs"], None, talk.progress))
-    model, candidates = trained.model, trained.candidates
+    model = trained.model
+    candidates = trained.candidates
     talk(*trained.notices)
     if not model.n_held_out and (plot or given["permutations"]):
         raise SzvdError(
@@ -89,14 +90,16 @@ def _judge_model(
 ) -> Report:
     if data is None:
         raise OptionError(f"{path} is a model. Give labelled data too: szvd validate MODEL DATA")
-    for option in chosen(given, [*Settings._fields, "validation", "permutations", "scheduler"]):
-        raise OptionError(f"{flag(option)} does not apply to a saved model. Leave it out.")
+    for_fitting = chosen(given, [*Settings._fields, "validation", "permutations", "scheduler"])
+    if for_fitting:
+        option = flag(next(iter(for_fitting)))
+        raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
     model = load_model(path)
     dataset = read(data, read_options(given), talk, schema=model.schema, split="test")
-    series, repairs = model.prepare(dataset)
-    projected, tally = model.project(series), Tally(model.classes)
+    projected = model.project(model.prepare(dataset))
+    tally = Tally(model.classes)
     tally.add(dataset.required_labels(), model.rule.scores(projected).argmax(axis=0))
-    talk(*repairs.notices(dataset.source, model.schema.length), *tally.notices())
+    talk(*model.repairs(dataset).notices(dataset.source, model.schema), *tally.notices())
     if not tally.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
     if plot:

@@ -1,11 +1,20 @@
 """ADMM for max ½wᵀAw − γρ(w) over the unit ball within a subspace, several problems at once."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .penalties import Penalty
 from .scatter import row_norms
+
+
+class Rho(Protocol):
+    """What the solver needs of a penalty ρ."""
+
+    def value(self, y: np.ndarray) -> np.ndarray:
+        """ρ of each row."""
+
+    def prox(self, b: np.ndarray, gamma: np.ndarray) -> np.ndarray:
+        """For each row, the y that minimises ½‖y − b‖² + γρ(y); γ is a column."""
 
 
 class Controls(NamedTuple):
@@ -26,7 +35,9 @@ class Subspaces(NamedTuple):
         m, rows, p = V.shape
         along = (V.reshape(-1, p) @ self.Q.T).reshape(m, rows, -1) * self.nulled[:, None]
         V = V - (along.reshape(m * rows, -1) @ self.Q).reshape(V.shape)
-        return V - V @ self.earlier.mT @ self.earlier if self.earlier.size else V
+        if self.earlier.size:
+            V = V - V @ self.earlier.mT @ self.earlier
+        return V
 
 
 class Solution(NamedTuple):
@@ -35,12 +46,44 @@ class Solution(NamedTuple):
     iterations: np.ndarray
 
 
+class _Problems(NamedTuple):
+    """What stays the same from one iteration to the next, a problem a row."""
+
+    number: np.ndarray  # among all that were given
+    step: np.ndarray  # γ/β
+    nulled: np.ndarray
+    # u − v is of low rank: a part along Q, and (v intoᵀ) back, for deflation and for A.
+    into: np.ndarray
+    back: np.ndarray
+
+    def change(self, v: np.ndarray, Q: np.ndarray) -> np.ndarray:
+        """u − v, for u = Pv + Gᵀ(βI − GGᵀ)⁻¹Gv."""
+        change = np.einsum("mi,mip->mp", np.vecdot(self.into, v[:, None]), self.back)
+        if len(Q):
+            change -= (v @ Q.T * self.nulled) @ Q
+        return change
+
+
+def _set_up(G: np.ndarray, subspaces: Subspaces, gamma: np.ndarray, beta: float) -> _Problems:
+    """A and γ are divided by ‖A‖, so β and the residual tests do not depend on scale."""
+    gram = G @ G.mT
+    norm_A = np.linalg.eigvalsh(gram)[:, -1]
+    shifted = beta * norm_A[:, None, None] * np.eye(G.shape[1]) - gram
+    return _Problems(
+        number=np.arange(len(G)),
+        step=(gamma / norm_A / beta)[:, None],
+        nulled=subspaces.nulled,
+        into=np.concatenate([subspaces.earlier, G], axis=1),
+        back=np.concatenate([-subspaces.earlier, np.linalg.inv(shifted) @ G], axis=1),
+    )
+
+
 def solve(
     G: np.ndarray,
     subspaces: Subspaces,
     start: np.ndarray,
     gamma: np.ndarray,
-    penalty: Penalty,
+    penalty: Rho,
     controls: Controls,
 ) -> Solution:
     """Run the paper's three updates from u = y = `start` and z = 0, a problem a row.
@@ -51,33 +94,23 @@ def solve(
         u ← Pv + Gᵀ(βI − GGᵀ)⁻¹Gv,  where v = y − z
         z ← z + u − y,  which is u − v
 
-    A and γ are first divided by ‖A‖, so β and the residual tests do not depend on scale.
     The data are given in the basis D, which leaves the iterates as they are.
     """
     beta, tol, max_iter = controls
-    Q, nulled, earlier = subspaces
-    gram = G @ G.mT
-    norm_A = np.linalg.eigvalsh(gram)[:, -1]
-    step = (gamma / norm_A / beta)[:, None]
-    shifted = beta * norm_A[:, None, None] * np.eye(G.shape[1]) - gram
-    # u − v is of low rank: a part along Q, and these rows for deflation and for A.
-    into = np.concatenate([earlier, G], axis=1)
-    back = np.concatenate([-earlier, np.linalg.inv(shifted) @ G], axis=1)
-
+    running = _set_up(G, subspaces, gamma, beta)
     m = len(start)
     solution = Solution(np.empty_like(start), np.zeros(m, dtype=bool), np.full(m, max_iter))
-    running = np.arange(m)
     absolute = tol * np.sqrt(start.shape[1])
-    u, y, z = start, start, np.zeros_like(start)
+    u = y = start
+    z = np.zeros_like(start)
     for t in range(1, max_iter + 1):
-        y_before, z_before = y, z
-        y = penalty.prox(u + z, step)
+        y_before = y
+        z_before = z
+        y = penalty.prox(u + z, running.step)
         length = row_norms(y)
         y /= np.maximum(length, 1.0)[:, None]
         v = y - z
-        z = np.einsum("mi,mip->mp", np.vecdot(into, v[:, None]), back)
-        if len(Q):
-            z -= (v @ Q.T * nulled) @ Q
+        z = running.change(v, subspaces.Q)
         u = v + z
 
         length = np.minimum(length, 1.0)
@@ -85,13 +118,13 @@ def solve(
         if done.any():
             done &= row_norms(z - z_before) <= absolute + tol * np.maximum(row_norms(u), length)
         if done.any():
-            solution.y[running[done]] = y[done]
-            solution.converged[running[done]] = True
-            solution.iterations[running[done]] = t
-            running, u, y, z, step, nulled, into, back = (
-                array[~done] for array in (running, u, y, z, step, nulled, into, back)
-            )
-            if not len(running):
+            finished = running.number[done]
+            solution.y[finished] = y[done]
+            solution.converged[finished] = True
+            solution.iterations[finished] = t
+            running = _Problems(*(array[~done] for array in running))
+            u, y, z = (array[~done] for array in (u, y, z))
+            if done.all():
                 break
-    solution.y[running] = y
+    solution.y[running.number] = y
     return solution

@@ -46,7 +46,8 @@ class Haar:
         details: list[np.ndarray] = []
         for cos, sin in self._rotations(w.shape[-1]):
             end = 2 * len(cos)
-            left, right = w[..., 0:end:2], w[..., 1:end:2]
+            left = w[..., 0:end:2]
+            right = w[..., 1:end:2]
             details.insert(0, sin * left - cos * right)
             w = np.concatenate([cos * left + sin * right, w[..., end:]], axis=-1)
         return np.concatenate([w, *details], axis=-1)
@@ -54,18 +55,22 @@ class Haar:
     def backward(self, y: np.ndarray) -> np.ndarray:
         w = y[..., :1]
         for cos, sin in reversed(self._rotations(y.shape[-1])):
-            pairs, known = len(cos), w.shape[-1]
-            merged, detail = w[..., :pairs], y[..., known : known + pairs]
+            pairs = len(cos)
+            known = w.shape[-1]
+            merged = w[..., :pairs]
+            detail = y[..., known : known + pairs]
             halves = np.stack([cos * merged + sin * detail, sin * merged - cos * detail], axis=-1)
             w = np.concatenate([halves.reshape(*y.shape[:-1], 2 * pairs), w[..., pairs:]], axis=-1)
         return w
 
     @staticmethod
     def _rotations(length: int) -> list[tuple[np.ndarray, np.ndarray]]:
-        sizes, levels = np.ones(length), []
+        sizes = np.ones(length)
+        levels = []
         while len(sizes) > 1:
             end = len(sizes) // 2 * 2
-            left, right = sizes[0:end:2], sizes[1:end:2]
+            left = sizes[0:end:2]
+            right = sizes[1:end:2]
             levels.append((np.sqrt(left / (left + right)), np.sqrt(right / (left + right))))
             sizes = np.concatenate([left + right, sizes[end:]])
         return levels
@@ -86,7 +91,8 @@ class EachChannel:
     """One basis applied to every channel of rows that hold their channels end to end."""
 
     def __init__(self, basis: Basis, length: int) -> None:
-        self.basis, self.length = basis, length
+        self.basis = basis
+        self.length = length
 
     def forward(self, w: np.ndarray) -> np.ndarray:
         return self.basis.forward(w.reshape(-1, self.length)).reshape(w.shape)

@@ -7,17 +7,52 @@ handled together. The recursion is sequential, which is why it alone is compiled
 import numpy as np
 from numba import njit
 
+# The rows of an array of knots: the place of each, the derivative there, and its side of 0.
+_AT, _SLOPE, _SIDE = range(3)
 
-@njit(cache=True)
-def _where_slope_is(level: float, at: np.ndarray, slope: np.ndarray, count: int) -> float:
-    """Invert the rising polyline through (at, slope), which goes on at 45° past its ends."""
-    if level <= slope[0]:
-        return at[0] + level - slope[0]
+
+@njit(cache=True, inline="always")
+def _where_slope_is(level: float, knots: np.ndarray, count: int) -> float:
+    """Invert the rising polyline through the knots, which goes on at 45° past its ends."""
+    if level <= knots[_SLOPE, 0]:
+        return knots[_AT, 0] + level - knots[_SLOPE, 0]
     for j in range(1, count):
-        if level <= slope[j]:
-            share = (level - slope[j - 1]) / (slope[j] - slope[j - 1])
-            return at[j - 1] + share * (at[j] - at[j - 1])
-    return at[count - 1] + level - slope[count - 1]
+        if level <= knots[_SLOPE, j]:
+            share = (level - knots[_SLOPE, j - 1]) / (knots[_SLOPE, j] - knots[_SLOPE, j - 1])
+            return knots[_AT, j - 1] + share * (knots[_AT, j] - knots[_AT, j - 1])
+    return knots[_AT, count - 1] + level - knots[_SLOPE, count - 1]
+
+
+@njit(cache=True, inline="always")
+def _insert(knots: np.ndarray, count: int, at: float, slope: float, side: float) -> int:
+    """Add a knot to the first `count`, in order of place, and return their new number."""
+    j = count
+    while j and knots[_AT, j - 1] > at:
+        for row in range(3):
+            knots[row, j] = knots[row, j - 1]
+        j -= 1
+    knots[_AT, j] = at
+    knots[_SLOPE, j] = slope
+    knots[_SIDE, j] = side
+    return count + 1
+
+
+@njit(cache=True, inline="always")
+def _clip(
+    knots: np.ndarray, count: int, low: float, high: float, tau: float, clipped: np.ndarray
+) -> int:
+    """Write the polyline into `clipped`, held to ±τ, which it reaches at `low` and `high`."""
+    kept = 0
+    if low != 0:
+        kept = _insert(clipped, kept, low, -tau, np.sign(low))
+    for j in range(count):
+        at = knots[_AT, j]
+        if at == 0 or low < at < high:
+            slope = min(max(knots[_SLOPE, j], -tau), tau)
+            kept = _insert(clipped, kept, at, slope, knots[_SIDE, j])
+    if high != 0:
+        kept = _insert(clipped, kept, high, tau, np.sign(high))
+    return kept
 
 
 @njit(cache=True)
@@ -28,35 +63,21 @@ def fused_prox(b: np.ndarray, sigma: np.ndarray, tau: np.ndarray) -> np.ndarray:
     with two permanent knots at 0, one on each side of the jump that |y| makes there.
     """
     p = len(b)
-    low, high = np.empty(p), np.empty(p)
-    at, slope, side = np.zeros(2 * p + 4), np.zeros(2 * p + 4), np.zeros(2 * p + 4)
-    new_at, new_slope, new_side = at.copy(), slope.copy(), side.copy()
-    side[0], side[1], count = -1.0, 1.0, 2
+    low = np.empty(p)
+    high = np.empty(p)
+    knots = np.zeros((3, 2 * p + 4))
+    spare = np.zeros_like(knots)
+    knots[_SIDE, 0] = -1.0
+    knots[_SIDE, 1] = 1.0
+    count = 2
     for i in range(p):
         for j in range(count):
-            slope[j] += at[j] - b[i] + sigma[i] * side[j]
-        low[i] = _where_slope_is(-tau[i], at, slope, count)
-        high[i] = _where_slope_is(tau[i], at, slope, count)
+            knots[_SLOPE, j] += knots[_AT, j] - b[i] + sigma[i] * knots[_SIDE, j]
+        low[i] = _where_slope_is(-tau[i], knots, count)
+        high[i] = _where_slope_is(tau[i], knots, count)
         # Passing the cost on to the next point clips its derivative to ±τ.
-        kept = 0
-        for j in range(-1, count + 1):
-            x = low[i] if j < 0 else high[i] if j == count else at[j]
-            if 0 <= j < count and (x == 0 or low[i] < x < high[i]):
-                g, s = min(max(slope[j], -tau[i]), tau[i]), side[j]
-            elif (j < 0 or j == count) and x != 0:
-                g, s = -tau[i] if j < 0 else tau[i], np.sign(x)
-            else:
-                continue
-            place = kept
-            while place and new_at[place - 1] > x:
-                new_at[place] = new_at[place - 1]
-                new_slope[place] = new_slope[place - 1]
-                new_side[place] = new_side[place - 1]
-                place -= 1
-            new_at[place], new_slope[place], new_side[place] = x, g, s
-            kept += 1
-        at, new_at, slope, new_slope = new_at, at, new_slope, slope
-        side, new_side, count = new_side, side, kept
+        count = _clip(knots, count, low[i], high[i], tau[i], spare)
+        knots, spare = spare, knots
     y = low.copy()
     for i in range(p - 2, -1, -1):
         y[i] = min(max(y[i + 1], low[i]), high[i])

@@ -21,7 +21,8 @@ class Novelty(NamedTuple):
         noise = self.variances[-1]
         discount = 1 / noise - 1 / self.variances[:-1]
         centre = class_means.mean(axis=0)
-        Z, means = X - centre, (class_means - centre) / self.scale
+        means = (class_means - centre) / self.scale
+        Z = X - centre
         Z /= self.scale
         plain = np.vecdot(Z, Z)[:, None] - 2 * Z @ means.T + np.vecdot(means, means)
         along = (Z @ self.directions.T)[:, None] - means @ self.directions.T
@@ -31,7 +32,8 @@ class Novelty(NamedTuple):
 def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
     """The distance for rows X of classes y, and the class means that it is measured from."""
     R, mean, scale = standardise(X)
-    k, (n, p) = y.max() + 1, X.shape
+    n, p = X.shape
+    k = y.max() + 1
     means = averaging(y) @ R
     for row, label in zip(R, y):
         row -= means[label]

@@ -42,7 +42,8 @@ def steadiness(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def _brier_curve(scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray) -> np.ndarray:
     """Half the Brier score, for each sharpness (first axis), of scores whose maxima are 0."""
-    curve, step = [], max(1, _BLOCK // scores.size)
+    curve = []
+    step = max(1, _BLOCK // scores.size)
     for start in range(0, len(sharpness), step):
         odds = np.multiply.outer(sharpness[start : start + step].astype(scores.dtype), scores)
         np.exp(np.maximum(odds, -30, out=odds), out=odds)

@@ -1,5 +1,6 @@
 """Standardising, and the within- and between-class scatter in factored form."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +16,8 @@ _COLUMNS_SAMPLED = 1000
 
 def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return Z, the column means and the standard deviations. Constant columns become 0."""
-    low, high = X.min(axis=0), X.max(axis=0)
+    low = X.min(axis=0)
+    high = X.max(axis=0)
     varies = high - low > CONSTANT * np.maximum(np.abs(low), np.abs(high))
     mean = X.mean(axis=0, dtype=float)
     Z = X - mean
@@ -61,7 +63,8 @@ def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
     if most <= 0 or not R.any():
         return np.empty((0, p))
     values, vectors = np.linalg.eigh(R @ R.T if n <= p else R.T @ R)
-    values, vectors = values[::-1][:most], vectors.T[::-1][:most]
+    values = values[::-1][:most]
+    vectors = vectors.T[::-1][:most]
     if values[-1] > GRAM_RELIABLE * values[0]:
         return (vectors / np.sqrt(values)[:, None]) @ R if n <= p else vectors.copy()
     _, singular, directions = np.linalg.svd(R, full_matrices=False)
@@ -103,7 +106,8 @@ class Scatter:
 
     def chance_share(self) -> float:
         """How much of W's departure from a multiple of I is sampling noise, from 0 to 1."""
-        R = self.R[:, :: -(-self.p // _COLUMNS_SAMPLED)]
+        stride = math.ceil(self.p / _COLUMNS_SAMPLED)
+        R = self.R[:, ::stride]
         gram = R @ R.T if len(R) < R.shape[1] else R.T @ R
         by_chance = np.trace(gram) ** 2 / max(self.n - self.k, 1)
         departure = np.vdot(gram, gram) - np.trace(gram) ** 2 / R.shape[1]
@@ -114,8 +118,8 @@ class Scatter:
         full = self.n - self.k
         return row_space(self.R, full if rank is None else min(rank, full))
 
-    def weights(self, kind: str) -> np.ndarray:
-        """σ, for `kind` variance, std or none."""
+    def sigma(self, kind: str) -> np.ndarray:
+        """The penalty's weights, for `kind` variance, std or none."""
         if kind == "none" or not self.variances.any():
             return np.ones(self.p)
         # The floor keeps ρ positive, and so γ̃ finite, on columns without scatter.

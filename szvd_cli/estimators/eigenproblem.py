@@ -9,7 +9,10 @@ from ..core.eigen import penalised
 from ..core.scatter import row_space, signs
 from ..errors import SzvdError
 from ..methods.settings import Settings
-from ..methods.structure import Shape, Structure, make_basis
+from ..methods.structure import Structure
+from ..steps.base import Shape
+from ..steps.basis import InBasis
+from ..training.checks import check_values
 
 
 def penalised_eigenvectors(
@@ -40,18 +43,18 @@ def penalised_eigenvectors(
     [1.0, 0.0]
     """
     settings = Settings(gamma=gamma, penalty=penalty, beta=beta, tol=tol, max_iter=max_iter)
-    settings.check_values()
+    check_values(settings)
     M = _matrix(B, "B") if factored else _factor(_matrix(B, "B"))
-    shape = Shape(1, M.shape[1])
+    shape = Shape.of(1, M.shape[1])
     constraints = np.empty((0, shape.p)) if W is None else _matrix(W, "W")
     weights = np.ones(shape.p) if sigma is None else _matrix(sigma, "sigma").ravel()
     if constraints.shape[1] != shape.p or len(weights) != shape.p or (weights <= 0).any():
         raise SzvdError(f"W needs {shape.p} columns, and sigma {shape.p} positive entries.")
     if n_vectors < 1:
         raise SzvdError("n_vectors must be at least 1.")
-    _, D = make_basis(basis, shape)
+    D = InBasis(shape, basis).D
     Q = row_space(D.forward(constraints))
-    rho = Structure(settings, shape).penalty(weights)
+    rho = Structure(settings.penalty_kind(), settings, shape).penalty(weights)
     (found,) = penalised(D.forward(M), Q, [(len(Q), gamma)], n_vectors, rho, settings.controls())
     if not found.converged:
         warnings.warn("ADMM ran out of iterations. Raise max_iter, or loosen tol.", stacklevel=2)

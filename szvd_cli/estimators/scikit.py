@@ -12,8 +12,8 @@ from sklearn.base import (
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..data.arrays import as_dataset, column_names
-from ..data.dataset import Dataset
+from ..dataset import Dataset
+from ..io.arrays import as_dataset, column_names
 from .shared import Parameters
 
 _CHECKS = {"dtype": np.float64, "order": "C", "ensure_all_finite": "allow-nan"}
@@ -73,5 +73,8 @@ class SZVD(
         """Which columns of X carry weight: a mask, or their indices."""
         check_is_fitted(self, "model_")
         mask = np.zeros(self.n_features_in_, dtype=bool)
-        mask[self.model_.kept_points] = True if self.model_.kernels else self.scalings_.any(axis=1)
+        read = self.model_.points.origin
+        if not self.model_.feature_step:
+            read = read[self.scalings_.any(axis=1)]
+        mask[read] = True
         return np.flatnonzero(mask) if indices else mask

@@ -7,13 +7,13 @@ import numpy as np
 from sklearn.utils import check_consistent_length, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ..data import labels
-from ..data.arrays import as_dataset, as_text
+from .. import labels
+from ..io.arrays import as_dataset, as_text
 from ..methods.settings import Settings
 from ..model.file import save_model
 from ..model.model import Model
-from ..selection.parallel import Runner
-from ..selection.train import train
+from ..training.parallel import Runner
+from ..training.train import train
 
 
 class Parameters:
@@ -71,16 +71,15 @@ class Parameters:
         renamed: dict[str, Any] = {"transform": self.features, "seed": int(seed)}
         own = {name: getattr(self, name) for name in Settings._fields if name not in renamed}
         dataset = as_dataset(X)
-        dataset.labels, dataset.names = as_text(y, "y"), names
+        dataset.labels = as_text(y, "y")
+        dataset.names = names
         if groups is not None:
             check_consistent_length(y, groups)
             dataset.groups = as_text(np.asarray(groups), "groups")
         trained = train(dataset, Settings(**own, **renamed), runner=Runner(self.n_jobs or 1))
-        self.model_, self.candidates_, self.notices_ = (
-            trained.model,
-            trained.candidates,
-            trained.notices,
-        )
+        self.model_ = trained.model
+        self.candidates_ = trained.candidates
+        self.notices_ = trained.notices
         self.n_iter_ = trained.chosen["iterations"]
         # The model keeps labels as text, in an order of its own.
         self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
@@ -91,7 +90,7 @@ class Parameters:
 
     def _scores(self, X: Any) -> np.ndarray:
         """Classes × series, in the order of `classes_`."""
-        return self.model_.scores(self.model_.prepare_array(X))[self._model_order]
+        return self.model_.scores(self.model_.prepare(X))[self._model_order]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `szvd predict` and `load_model` read."""

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from aeon.classification import BaseClassifier
 
-from ..data.arrays import as_dataset
-from ..features.repair import repair
+from ..io.arrays import as_dataset
+from ..steps.repair import Resample
 from .shared import Parameters
 
 
@@ -35,7 +35,7 @@ class SZVDClassifier(Parameters, BaseClassifier):
         schema = self.model_.schema
         if schema.resample or all(series.shape[1] == schema.length for series in X):
             return X
-        return repair(as_dataset(X).X, schema.length, resample=True)[0]
+        return Resample(self.model_.pipeline.given).apply(as_dataset(X).X)
 
     def _predict(self, X: Any) -> np.ndarray:
         return self.classes_[self._scores(self._fitted_length(X)).argmax(axis=0)]

@@ -1,16 +1,21 @@
 """What a method is: a list of candidates, a way to fit them all, and a way to choose."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from ..core.eigen import Eigenvectors
 from ..core.probability import best_brier
+from ..core.rule import Rule
 from ..core.scatter import Scatter
-from ..model.rule import Rule, nearest_centroid
+from ..steps.base import Shape
+from ..steps.pipeline import Pipeline
+from .penalties import Penalty
 from .settings import Settings
-from .structure import Shape, Structure
+from .structure import Structure
 
 ADMM_OPTIONS = frozenset(
     {"gamma", "threshold", "weights", "max_features", "rank", "penalty", "beta", "tol", "max_iter"}
@@ -32,7 +37,7 @@ class Fits(Protocol):
     nonzeros: np.ndarray
     n_vectors: np.ndarray
     solves: Sequence[Eigenvectors]  # how the solver fared for each
-    units: np.ndarray | float  # rules work on Z / units
+    column_scale: np.ndarray | float  # rules work on Z over this
 
     def scores(self, Z: np.ndarray) -> np.ndarray:
         """Candidates × classes × series."""
@@ -40,27 +45,63 @@ class Fits(Protocol):
     def rule(self, i: int) -> Rule: ...
 
 
-class Evidence(NamedTuple):
-    """How the candidates did on held-out series, beside their fits to all the data."""
+class Fold(NamedTuple):
+    train: np.ndarray
+    held_out: np.ndarray
 
+
+@dataclass(eq=False)
+class Search:
+    """A method's candidates fitted to all the training series, and how they did when held out."""
+
+    method: "Method"
+    pipeline: Pipeline  # the steps that were fitted along with them
     fits: Fits
-    errors: np.ndarray
+    n_train: int
+    folds: list[Fold]
+    fold_supports: list[list[np.ndarray]]  # by fold and candidate; none with a validation set
+    errors: np.ndarray  # of each candidate, in one round of the folds
     scores: np.ndarray  # candidates × classes × held-out predictions, of which there may be none
-    y: np.ndarray
-    n: int  # training series
+    rows: np.ndarray  # the series of each of those predictions
+    y: np.ndarray  # and its true class
+
+    @cached_property
+    def chosen(self) -> int:
+        return self.method.choose(self)
+
+    @cached_property
+    def n_held_out(self) -> int:
+        """Distinct series, each of which may have been held out several times."""
+        return len(set(self.rows.tolist()))
+
+    @property
+    def error_rate(self) -> float:
+        return float(self.errors[self.chosen] / max(self.n_held_out, 1))
 
 
 class Method:
     name: ClassVar[str]
-    options: ClassVar[frozenset[str]]
+    options: ClassVar[frozenset[str]]  # the settings that it heeds
+    solver: ClassVar[str] = "ADMM"  # as messages call it
     remedy: ClassVar[str] = "Try a smaller --gamma, or --method tuned."
     # Whether a comparison lets it pool training and validation data, and fold them itself.
     pools_validation: ClassVar[bool] = False
     candidates: list[dict[str, Any]]
 
-    def __init__(self, settings: Settings, shape: Shape) -> None:
-        self.settings, self.shape = settings, shape
-        self.structure = Structure(settings, shape)
+    def __init__(self, settings: Settings, shape: Shape, n_series: int) -> None:
+        self.settings = settings
+        self.shape = shape
+        self.n_series = n_series
+        self.structure = Structure(self.penalty_kind(settings), settings, shape)
+        self.candidates = self.list_candidates()
+
+    @classmethod
+    def penalty_kind(cls, settings: Settings) -> type[Penalty]:
+        return settings.penalty_kind()
+
+    def list_candidates(self) -> list[dict[str, Any]]:
+        """The settings of each."""
+        return [{}]
 
     def fit(self, training: Training) -> Fits:
         raise NotImplementedError
@@ -69,57 +110,26 @@ class Method:
         """Candidate i in plain words."""
         raise NotImplementedError
 
-    def repeats(self, n: int) -> int:
+    def fold_rounds(self, n_train: int) -> int:
         """How many times to draw the folds."""
         return 1
 
-    def choose(self, evidence: Evidence) -> int:
+    def choose(self, search: Search) -> int:
         """The paper's rule: fewest errors among the sparse enough, else fewest nonzeros."""
-        fits = evidence.fits
-        usable = np.flatnonzero(fits.nonzeros)
-        most = (self.settings.sparsity or SPARSITY) * self.shape.p * fits.n_vectors
-        sparse = [i for i in usable if fits.nonzeros[i] <= most[i]]
+        nonzeros = search.fits.nonzeros
+        usable = np.flatnonzero(nonzeros)
+        most = (self.settings.sparsity or SPARSITY) * self.shape.p * search.fits.n_vectors
+        sparse = [i for i in usable if nonzeros[i] <= most[i]]
         if sparse:
-            return int(min(sparse, key=lambda i: (evidence.errors[i], fits.nonzeros[i])))
-        return int(min(usable, key=lambda i: (fits.nonzeros[i], evidence.errors[i])))
+            return int(min(sparse, key=lambda i: (search.errors[i], nonzeros[i])))
+        return int(min(usable, key=lambda i: (nonzeros[i], search.errors[i])))
 
-    def losses(self, evidence: Evidence) -> np.ndarray:
+    def losses(self, search: Search) -> np.ndarray:
         """Half the held-out Brier score of each candidate."""
-        return best_brier(evidence.scores, evidence.y)
+        return best_brier(search.scores, search.y)
 
     def gammas(self, highest: float) -> list[dict[str, Any]]:
         """The given γ, or the paper's twenty from 0 to `highest`."""
-        fixed = self.settings.gamma
-        return [
-            {"gamma": float(g)} for g in (np.linspace(0, highest, 20) if fixed is None else [fixed])
-        ]
-
-
-class VectorFits:
-    """Candidates that are each a few vectors, used as they are for the nearest centroid."""
-
-    def __init__(
-        self,
-        found: Sequence[Eigenvectors],
-        scatter: Scatter,
-        structure: Structure,
-        units: np.ndarray | float = 1.0,
-    ) -> None:
-        self.units, self._means = units, scatter.means / units
-        self._vectors = []
-        for one in found:
-            V = one.vectors * scatter.varies
-            # As in the paper, one empty vector discards the whole candidate.
-            self._vectors.append(structure.limit(V) if V.any(axis=1).all() else V[:0])
-        self.supports = [np.flatnonzero(V.any(axis=0)) for V in self._vectors]
-        self.nonzeros = np.array([np.count_nonzero(V) for V in self._vectors])
-        self.n_vectors = np.array([len(V) for V in self._vectors])
-        self.solves = found
-
-    def rule(self, i: int) -> Rule:
-        return nearest_centroid(self._vectors[i], self._means)
-
-    def scores(self, Z: np.ndarray) -> np.ndarray:
-        Z = Z / self.units
-        rules = map(self.rule, range(len(self._vectors)))
-        return np.array([rule.scores(rule.project(Z)) for rule in rules])
+        if self.settings.gamma is not None:
+            return [{"gamma": float(self.settings.gamma)}]
+        return [{"gamma": float(gamma)} for gamma in np.linspace(0, highest, 20)]

@@ -4,71 +4,81 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.eigen import NO_SIGNAL, penalised
+from ..core.eigen import NO_SIGNAL, Eigenvectors, penalised
 from ..core.scatter import CONSTANT, compact, signs, unit_rows
+from ..dataset import Dataset
 from ..errors import SzvdError
+from ..steps.base import Shape
+from ..steps.basis import InBasis
+from ..steps.pipeline import Pipeline
 from ..wording import counted
 from .settings import Settings
-from .structure import Shape, Structure, make_basis
+from .structure import Structure
 
 GAMMA = 0.5
 
 
 class Components(NamedTuple):
     basis: str
+    shape: Shape
     coefficients: np.ndarray  # unit rows, in that basis
     scores: np.ndarray  # series × components
     explained: np.ndarray  # shares of the total variance, each net of the earlier components
     notices: list[str]
 
 
-def sparse_pca(series: np.ndarray, wanted: int, settings: Settings, source: str) -> Components:
-    shape = Shape(series.shape[1], series.shape[2])
-    X = series.reshape(len(series), -1)
-    centred = X - X.mean(axis=0)
-    if (size := np.abs(centred).max()) <= CONSTANT * np.abs(X).max():
-        raise SzvdError(f"{source}: the series do not differ. Give at least two that do.")
-    name, basis = make_basis(settings.basis, shape)
-    structure = Structure(settings, shape)
-    M = basis.forward(centred / size)
-    V, converged = _loadings(compact(M), wanted, settings, structure)
-    V = unit_rows(structure.limit(V))
+def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Settings) -> Components:
+    """`pipeline` prepares the series. They are then centred, but not standardised."""
+    basis = InBasis(pipeline.shape, settings.basis)
+    _, in_basis = pipeline.then(basis).fit(dataset)
+    X = in_basis.X.reshape(len(dataset), -1)
+    M = X - X.mean(axis=0)
+    size = np.abs(M).max()
+    if size <= CONSTANT * np.abs(X).max():
+        raise SzvdError(f"{dataset.source}: the series do not differ. Give at least two that do.")
+    M /= size
+    structure = Structure(settings.penalty_kind(), settings, basis.shape)
+    found = _loadings(compact(M), wanted, settings, structure)
+    V = unit_rows(structure.limit(found.vectors))
     if not len(V):
-        raise SzvdError(f"{source}: every loading came out 0. Lower --gamma or --threshold.")
+        raise SzvdError(
+            f"{dataset.source}: every loading came out 0. Lower --gamma or --threshold."
+        )
     V *= signs(V)[:, None]
     scores = M @ V.T
     # Zou, Hastie and Tibshirani's adjustment: count only what earlier scores do not explain.
     explained = np.diag(np.linalg.qr(scores).R) ** 2 / np.vdot(M, M)
-    notices = (
-        [] if converged else ["ADMM ran out of iterations. Raise --max-iter, or loosen --tol."]
-    )
+    notices = []
+    if not found.converged:
+        notices.append("ADMM ran out of iterations. Raise --max-iter, or loosen --tol.")
     if len(V) < wanted:
         notices.append(
             f"Found {counted(len(V), 'component')} of the {wanted} asked for: the data hold no "
             "more, or the penalty, the threshold or --max-features emptied the rest."
         )
-    return Components(name, V + 0.0, scores * size, explained, notices)
+    return Components(basis.title, basis.shape, V + 0.0, scores * size, explained, notices)
 
 
-def _loadings(
-    M: np.ndarray, wanted: int, settings: Settings, structure: Structure
-) -> tuple[np.ndarray, bool]:
+def _loadings(M: np.ndarray, wanted: int, settings: Settings, structure: Structure) -> Eigenvectors:
     """Each component is sought in what the earlier scores leave unexplained.
 
     Asking only for orthogonal loadings, as the discriminants do, would find the first component
     again on other points, since a sparse one leaves most of its correlates out.
     """
     gamma = GAMMA if settings.gamma is None else settings.gamma
-    # Without a penalty the answer is ordinary PCA, unless a threshold is asked for.
-    cutoff = settings.cutoff() if gamma else settings.threshold or 0.0
-    V = no_constraint = np.empty((0, M.shape[1]))
-    penalty, size, converged = structure.penalty(np.ones(M.shape[1])), np.linalg.norm(M), True
-    while len(V) < wanted and np.linalg.norm(M) > NO_SIGNAL * size:
-        (found,) = penalised(M, no_constraint, [(0, gamma)], 1, penalty, settings.controls())
-        w = structure.threshold(found.vectors, cutoff)
+    cutoff = settings.cutoff()
+    if gamma == 0 and settings.threshold is None:
+        cutoff = 0.0  # without a penalty the answer is ordinary PCA
+    no_rows = np.empty((0, M.shape[1]))
+    penalty = structure.penalty(np.ones(M.shape[1]))
+    whole = np.linalg.norm(M)
+    found = Eigenvectors(no_rows)
+    while len(found.vectors) < wanted and np.linalg.norm(M) > NO_SIGNAL * whole:
+        (solve,) = penalised(M, no_rows, [(0, gamma)], 1, penalty, settings.controls())
+        w = structure.threshold(solve.vectors, cutoff)
         if not w.any():
             break
-        V, converged = np.vstack([V, w]), converged and found.converged
+        found = found.followed_by(solve._replace(vectors=w))
         score = unit_rows(w @ M.T)
         M = M - score.T @ (score @ M)
-    return V, converged
+    return found

@@ -5,14 +5,14 @@ Each vector minimises ‖Yθ − Zw‖² + ridge ‖w‖² + λ‖w‖₁, in tu
 """
 
 import warnings
+from typing import Any
 
 import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.scatter import unit_rows
-from .base import SPARSITY, Fits, Method, Training, VectorFits
-from .settings import Settings
-from .structure import Shape
+from .base import SPARSITY, Fits, Method, Training
+from .vectors import VectorFits
 
 _RIDGE = 10.0
 _LOADS = (10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 150, 200, 250, 300, 400, 500)
@@ -25,22 +25,22 @@ class Sda(Method):
     name = "sda"
     options = frozenset({"gamma", "sparsity", "max_features", "ridge"})
 
-    def __init__(self, settings: Settings, shape: Shape) -> None:
-        super().__init__(settings, shape)
-        most = min(shape.p, _MOST_COLUMNS)
-        if settings.gamma is not None:
-            self.candidates = [{"gamma": settings.gamma}]
-        elif self.structure.most:
-            self.candidates = [{"loads": min(self.structure.most, most)}]
-        else:
-            # Longer paths are slow, and the paper's rule would never choose them.
-            top = max(1, min(most, int((settings.sparsity or SPARSITY) * shape.p)))
-            self.candidates = [{"loads": n} for n in [n for n in _LOADS if n <= top] or [top]]
+    def list_candidates(self) -> list[dict[str, Any]]:
+        if self.settings.gamma is not None:
+            return [{"gamma": self.settings.gamma}]
+        most = min(self.shape.p, _MOST_COLUMNS)
+        if self.structure.most:
+            return [{"loads": min(self.structure.most, most)}]
+        # Longer paths are slow, and the paper's rule would never choose them.
+        sparse_enough = int((self.settings.sparsity or SPARSITY) * self.shape.p)
+        most = max(1, min(most, sparse_enough))
+        loads = [count for count in _LOADS if count <= most] or [most]
+        return [{"loads": count} for count in loads]
 
     def fit(self, training: Training) -> Fits:
-        Z, scatter = training.Z, training.scatter
+        scatter = training.scatter
         columns = np.sort(np.argsort(-np.vecdot(scatter.M.T, scatter.M.T))[:_MOST_COLUMNS])
-        part = Z[:, columns]
+        part = training.Z[:, columns]
         gram = part.T @ part + (self.settings.ridge or _RIDGE) * np.eye(len(columns))
         scoring = _Scoring(gram, scatter.M[:, columns] * scatter.n, self.settings.gamma)
         found = []
@@ -56,7 +56,8 @@ class Sda(Method):
         return VectorFits(found[::-1], scatter, self.structure)
 
     def describe(self, i: int) -> str:
-        candidate, ridge = self.candidates[i], self.settings.ridge or _RIDGE
+        candidate = self.candidates[i]
+        ridge = self.settings.ridge or _RIDGE
         if "gamma" in candidate:
             return f"{candidate['gamma']:.3g} times the largest useful penalty, and ridge {ridge:g}"
         return f"an elastic-net path of up to {candidate['loads']} features, with ridge {ridge:g}"
@@ -66,12 +67,16 @@ class _Scoring:
     """With θ scaled by the roots of the priors, scores are unit vectors and ZᵀYθ is nMᵀθ."""
 
     def __init__(self, gram: np.ndarray, nM: np.ndarray, gamma: float | None) -> None:
-        self.gram, self.nM, self.gamma = gram, nM, gamma
+        self.gram = gram
+        self.nM = nM
+        self.gamma = gamma
         self._paths: dict[bytes, np.ndarray] = {}
 
     def vectors(self, loads: int) -> tuple[np.ndarray, int]:
         """The vectors, and the most alternations that one took."""
-        M, found, most = self.nM, [], 1
+        M = self.nM
+        found = []
+        most = 1
         for _ in range(len(M)):
             scores, singular, _ = np.linalg.svd(M, full_matrices=False)
             if singular[0] <= NO_SIGNAL * np.linalg.norm(self.nM):
@@ -80,7 +85,8 @@ class _Scoring:
             for t in range(1, _ALTERNATIONS + 1):
                 most = max(most, t)
                 w = self._elastic_net(theta, loads)
-                before, theta = theta, unit_rows(M @ w)
+                before = theta
+                theta = unit_rows(M @ w)
                 if not w.any() or theta @ before > 1 - 1e-10:
                     break
             found.append(unit_rows(w))
@@ -89,28 +95,32 @@ class _Scoring:
 
     def _elastic_net(self, theta: np.ndarray, loads: int) -> np.ndarray:
         """The last knot of the path before more than `loads` features are in."""
-        from sklearn.linear_model import lars_path_gram
-
-        if (key := theta.tobytes()) not in self._paths:
-            target = theta @ self.nM
-            steps = loads + loads // 4 + 2
-            while True:
-                with warnings.catch_warnings(action="ignore"):  # ties between duplicate columns
-                    *_, path = lars_path_gram(
-                        target / np.abs(target).max(),
-                        self.gram,
-                        n_samples=1,
-                        method="lasso",
-                        max_iter=steps,
-                        alpha_min=self.gamma or 0,
-                    )
-                # Features also leave the path, so it may need more steps than there are loads.
-                if path.shape[1] <= steps or np.count_nonzero(path, axis=0).max() > loads:
-                    break
-                steps *= 2
+        key = theta.tobytes()
+        path = self._paths.get(key)
+        if path is None:
+            path = self._path(theta @ self.nM, loads)
             if len(self._paths) <= len(self.nM):
                 self._paths[key] = path
-        else:
-            path = self._paths[key]
         too_many = np.count_nonzero(path, axis=0) > loads
-        return path[:, too_many.argmax() - 1 if too_many.any() else -1]
+        if too_many.any():
+            return path[:, too_many.argmax() - 1]
+        return path[:, -1]
+
+    def _path(self, target: np.ndarray, loads: int) -> np.ndarray:
+        from sklearn.linear_model import lars_path_gram
+
+        steps = loads + loads // 4 + 2
+        while True:
+            with warnings.catch_warnings(action="ignore"):  # ties between duplicate columns
+                *_, path = lars_path_gram(
+                    target / np.abs(target).max(),
+                    self.gram,
+                    n_samples=1,
+                    method="lasso",
+                    max_iter=steps,
+                    alpha_min=self.gamma or 0,
+                )
+            # Features also leave the path, so it may need more steps than there are loads.
+            if path.shape[1] <= steps or np.count_nonzero(path, axis=0).max() > loads:
+                return path
+            steps *= 2

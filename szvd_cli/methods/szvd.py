@@ -1,9 +1,10 @@
 """Sparse zero-variance discriminant analysis, as in Ames and Hong."""
 
+from typing import Any
+
 from ..core.eigen import penalised
-from .base import ADMM_OPTIONS, Fits, Method, Training, VectorFits
-from .settings import Settings
-from .structure import Shape
+from .base import ADMM_OPTIONS, Fits, Method, Training
+from .vectors import VectorFits
 from .zvd import no_discriminant
 
 
@@ -12,16 +13,16 @@ class Szvd(Method):
     options = ADMM_OPTIONS | {"basis", "sparsity"}
     remedy = "Try another --gamma, a lower --threshold, or --method tuned."
 
-    def __init__(self, settings: Settings, shape: Shape) -> None:
-        super().__init__(settings, shape)
-        self.candidates = self.gammas(highest=1.0)
+    def list_candidates(self) -> list[dict[str, Any]]:
+        return self.gammas(highest=1.0)
 
     def fit(self, training: Training) -> Fits:
         scatter = training.scatter
-        settings, structure = self.settings, self.structure
+        settings = self.settings
+        structure = self.structure
         Q = scatter.directions(settings.nulled())
         problems = [(len(Q), candidate["gamma"]) for candidate in self.candidates]
-        penalty = structure.penalty(scatter.weights(settings.weights or "variance"))
+        penalty = structure.penalty(scatter.sigma(settings.weights or "variance"))
         found = penalised(scatter.M, Q, problems, scatter.k - 1, penalty, settings.controls())
         if not len(found[0].vectors):
             raise no_discriminant(scatter, len(Q))
@@ -32,5 +33,6 @@ class Szvd(Method):
         return VectorFits(cut, scatter, structure)
 
     def describe(self, i: int) -> str:
-        gamma, cutoff = self.candidates[i]["gamma"], self.settings.cutoff()
+        gamma = self.candidates[i]["gamma"]
+        cutoff = self.settings.cutoff()
         return f"a penalty γ of {gamma:.3g} times the paper's bound, and a threshold of {cutoff:g}"

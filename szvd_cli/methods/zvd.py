@@ -3,9 +3,8 @@
 from ..core.eigen import Eigenvectors, unpenalised
 from ..core.scatter import Scatter
 from ..errors import NoDiscriminantError
-from .base import Fits, Method, Training, VectorFits
-from .settings import Settings
-from .structure import Shape
+from .base import Fits, Method, Training
+from .vectors import VectorFits
 
 
 def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
@@ -20,10 +19,6 @@ def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
 class Zvd(Method):
     name = "zvd"
     options = frozenset({"rank"})
-
-    def __init__(self, settings: Settings, shape: Shape) -> None:
-        super().__init__(settings, shape)
-        self.candidates = [{}]
 
     def fit(self, training: Training) -> Fits:
         scatter = training.scatter

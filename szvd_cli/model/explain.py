@@ -1,10 +1,10 @@
-"""What a model uses: its selected points, their bands, and the time scales of its kernels."""
+"""What a model uses: its selected points and their bands, or its features."""
 
 from typing import Any
 
 import numpy as np
 
-from ..features.minirocket import TAPS
+from ..steps.base import Transform
 from .model import Model
 
 Row = dict[str, Any]
@@ -12,11 +12,11 @@ Row = dict[str, Any]
 
 def _speaks_for(model: Model) -> list[str]:
     """For each selected feature, the class whose score a higher value raises most."""
-    slopes = model.coefficients[model.selected] * model.rule.stretch @ model.rule.centroids.T
-    return [model.classes[c] for c in slopes.argmax(axis=1)]
+    slopes = model.rule._replace(vectors=model.coefficients[model.selected]).slopes()
+    return [model.classes[c] for c in slopes.argmax(axis=0)]
 
 
-def weights(model: Model) -> np.ndarray:
+def feature_weights(model: Model) -> np.ndarray:
     """The size of each feature's entries over all vectors."""
     return np.linalg.norm(model.coefficients, axis=1)
 
@@ -25,21 +25,22 @@ def _stability(model: Model, first: int, last: int, reach: int = 0) -> float | N
     """The share of validation fits that chose any point of a span, within its channel."""
     if not len(model.chosen_in_folds):
         return None
-    start = first - first % len(model.kept_points)
-    span = slice(max(first - reach, start), min(last + reach + 1, start + len(model.kept_points)))
+    length = model.points.length
+    channel_start = first - first % length
+    span = slice(max(first - reach, channel_start), min(last + reach + 1, channel_start + length))
     return float(model.chosen_in_folds[:, span].any(axis=1).mean())
 
 
 def reach(model: Model) -> int:
     """How near is near: neighbouring points say much the same, so fits swap them freely."""
-    return max(1, round(len(model.kept_points) / 100))
+    return max(1, round(model.points.length / 100))
 
 
 def point_name(model: Model, t: int) -> str:
     """The name of the t-th point, or coefficient, of a channel."""
-    if model.basis != "identity":
+    if model.has_basis:
         return str(t + 1)
-    return model.schema.point_name(model.kept_points[t])
+    return model.schema.point_name(model.points.origin[t])
 
 
 def _entries(model: Model, j: int) -> Row:
@@ -49,16 +50,19 @@ def _entries(model: Model, j: int) -> Row:
 def points(model: Model) -> list[Row]:
     """Every selected point, in order. `index` is its row in the vectors, from 0."""
     rows: list[Row] = []
-    weight = weights(model)
+    weight = feature_weights(model)
+    band = 0
     for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model)):
-        channel, t = divmod(j, len(model.kept_points))
-        goes_on = bool(rows) and rows[-1]["index"] == j - 1 and t > 0
+        channel, t = divmod(j, model.points.length)
+        continues_band = rows and rows[-1]["index"] == j - 1 and t > 0
+        if not continues_band:
+            band += 1
         rows.append(
             {
                 "index": j,
                 "channel": channel + 1,
                 "name": point_name(model, t),
-                "band": (rows[-1]["band"] if rows else 0) + (not goes_on),
+                "band": band,
                 "weight": float(weight[j]),
                 "speaks_for": speaks_for,
                 "stability": _stability(model, j, j),
@@ -90,24 +94,18 @@ def bands(model: Model, selected: list[Row]) -> list[Row]:
     ]
 
 
-def kernels(model: Model) -> list[Row]:
-    """Every kept MiniROCKET feature. Its span is the number of points that it reaches over."""
-    weight = weights(model)
+def features(model: Model, transform: Transform) -> list[Row]:
+    """Every feature that is kept, as its transform describes it."""
+    weight = feature_weights(model)
     return [
         {
             "index": j,
-            "dilation": int(dilation),
-            "span": int((TAPS - 1) * dilation + 1),
-            "taps": " ".join(map(str, taps)),
-            "channels": " ".join(map(str, np.flatnonzero(channels) + 1)),
-            "bias": float(bias),
+            **transform.describe(j),
             "weight": float(weight[j]),
             "speaks_for": speaks_for,
             **_entries(model, j),
         }
-        for j, (speaks_for, taps, dilation, bias, _, channels) in enumerate(
-            zip(_speaks_for(model), *model.kernels or ())
-        )
+        for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model))
     ]
 
 

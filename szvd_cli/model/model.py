@@ -8,14 +8,18 @@ import numpy as np
 
 from ..core.novelty import Novelty
 from ..core.probability import probabilities
-from ..data.arrays import as_dataset
-from ..data.dataset import Dataset, Schema
+from ..core.rule import Rule
+from ..dataset import Dataset, Schema
 from ..errors import SzvdError
-from ..features import preprocess
-from ..features.minirocket import Kernels
-from ..features.pipeline import point_axis, prepare
-from ..features.repair import Repairs
-from .rule import Rule
+from ..io.arrays import as_dataset
+from ..io.conform import conform
+from ..steps.base import Shape, Step, Transform
+from ..steps.basis import IDENTITY, coefficient_unit
+from ..steps.pipeline import Pipeline
+from ..steps.repair import Repairs
+from ..steps.standardise import Standardise
+
+FORMAT_VERSION = 2
 
 
 @dataclass(eq=False, repr=False)
@@ -24,10 +28,8 @@ class Model:
 
     method: str
     schema: Schema
-    preprocess: str
-    kernels: Kernels | None  # the features are these, or else the points
-    mean: np.ndarray
-    scale: np.ndarray
+    preprocess: str  # as the user wrote it
+    pipeline: Pipeline  # a repair, the filters, any transform, and last, standardising
     rule: Rule
     basis: str
     coefficients: np.ndarray  # the vectors in that basis
@@ -40,8 +42,8 @@ class Model:
     class_counts: np.ndarray
     class_means: np.ndarray  # classes × channels × points, after preprocessing
     chosen_in_folds: np.ndarray  # validation fits × features
-    responses: np.ndarray  # classes × points: where the kernels speak for each class
     summary: dict[str, Any]  # what was chosen, and how it did in validation
+    format_version: int = FORMAT_VERSION  # of the file that it came from
 
     def __repr__(self) -> str:
         return (
@@ -57,43 +59,50 @@ class Model:
         """Features × vectors, in standardised units."""
         return self.rule.vectors
 
+    @property
+    def selected(self) -> np.ndarray:
+        """The points, coefficients or features that any vector uses."""
+        return np.flatnonzero(self.coefficients.any(axis=1))
+
     def predict(self, X: Any) -> np.ndarray:
         """The label of each series, as text."""
-        return np.array(self.classes)[self.scores(self.prepare_array(X)).argmax(axis=0)]
+        return np.array(self.classes)[self.scores(self.prepare(X)).argmax(axis=0)]
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Series × classes, in the order of `classes`."""
-        return self.probabilities(self.scores(self.prepare_array(X)))
+        return self.probabilities(self.scores(self.prepare(X)))
 
     def transform(self, X: Any) -> np.ndarray:
         """Series × vectors: the projections in which the nearest centroid is taken."""
-        return self.project(self.prepare_array(X))
+        return self.project(self.prepare(X))
 
     def outliers(self, X: Any) -> np.ndarray:
         """Whether each series is unlike all the training data."""
-        return self.are_outliers(self.prepare_array(X))
+        return self.are_outliers(self.prepare(X))
 
-    # What follows serves the package itself, and takes prepared series.
+    # What follows serves the package itself.
 
-    def prepare(self, dataset: Dataset) -> tuple[np.ndarray, Repairs]:
-        return prepare(dataset, self.schema, self.preprocess)
+    def prepare(self, X: Any) -> Dataset:
+        """The series at the model's points, repaired and filtered."""
+        return self._preparation.apply(conform(as_dataset(X), self.schema))
 
-    def prepare_array(self, X: Any) -> np.ndarray:
-        return self.prepare(as_dataset(X))[0]
+    def repairs(self, dataset: Dataset) -> Repairs:
+        """What `prepare` has to mend."""
+        return Repairs.of(conform(dataset, self.schema).X, self.schema)
 
-    def project(self, series: np.ndarray) -> np.ndarray:
-        features = self.kernels.transform(series) if self.kernels else series
-        used = self._features_read
-        Z = (features.reshape(len(series), -1)[:, used] - self.mean[used]) / self.scale[used]
+    def project(self, prepared: Dataset) -> np.ndarray:
+        features = self._extraction.apply(prepared).X.reshape(len(prepared), -1)
+        used = np.flatnonzero(self.vectors.any(axis=1))
+        Z = self.standardise.keep(used).apply(features[:, used])
         return self.rule._replace(vectors=self.vectors[used]).project(Z)
 
-    def scores(self, series: np.ndarray) -> np.ndarray:
-        return self.rule.scores(self.project(series))
+    def scores(self, prepared: Dataset) -> np.ndarray:
+        return self.rule.scores(self.project(prepared))
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         return probabilities(scores, self.temperature, self.doubt).T
 
-    def are_outliers(self, series: np.ndarray) -> np.ndarray:
+    def are_outliers(self, prepared: Dataset) -> np.ndarray:
         if not self.n_held_out:
             raise SzvdError(
                 "No series could be held out when this model was fitted, so it has no limit for "
@@ -101,26 +110,37 @@ class Model:
             )
         means = self.class_means.reshape(len(self.classes), -1)
         with np.errstate(over="ignore", invalid="ignore"):
-            distances = self.novelty.distances(series.reshape(len(series), -1), means)
+            distances = self.novelty.distances(prepared.X.reshape(len(prepared), -1), means)
         return ~(distances <= self.outlier_limit)
 
     @cached_property
-    def _features_read(self) -> np.ndarray:
-        return np.flatnonzero(self.vectors.any(axis=1))
+    def _preparation(self) -> Pipeline:
+        return self.pipeline.split(lambda step: isinstance(step, Transform | Standardise))[0]
+
+    @cached_property
+    def _extraction(self) -> Pipeline:
+        """From prepared series to features: the transform, or no step at all."""
+        return Pipeline(self.points, self.pipeline.steps[len(self._preparation.steps) : -1])
 
     @property
-    def selected(self) -> np.ndarray:
-        """The points, coefficients or kernel features that any vector uses."""
-        return np.flatnonzero(self.coefficients.any(axis=1))
+    def points(self) -> Shape:
+        """Of the prepared series."""
+        return self._preparation.shape
+
+    @property
+    def feature_step(self) -> Transform | None:
+        """The transform, unless the features are the points themselves."""
+        return self._extraction.find(Transform)
+
+    @property
+    def standardise(self) -> Step:
+        return self.pipeline.steps[-1]
+
+    @property
+    def has_basis(self) -> bool:
+        return self.basis != IDENTITY
 
     @property
     def unit(self) -> str:
         """What the counts are counts of."""
-        if self.kernels:
-            return "MiniROCKET feature"
-        return "point" if self.basis == "identity" else f"{self.basis} coefficient"
-
-    @cached_property
-    def kept_points(self) -> np.ndarray:
-        """The points of a channel that survive cropping."""
-        return preprocess.kept_points(self.preprocess, point_axis(self.schema))
+        return coefficient_unit(self.basis) if self.has_basis else self.pipeline.shape.unit

@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..evaluation.compare import Split
 from ..methods.registry import METHODS
-from ..selection.compare import Split
-from .render import Report, Table
+from .render import Block, Report, Table, percent
 
 
 def mean_and_sd(row: dict[str, Any], measure: str, digits: int) -> str | None:
-    mean, sd = row[measure], row[f"{measure}_sd"]
+    mean = row[measure]
+    sd = row[f"{measure}_sd"]
     if mean is None:
         return None
-    return f"{mean:.{digits}f}" + ("" if sd is None else f" ({sd:.{digits}f})")
+    if sd is None:
+        return f"{mean:.{digits}f}"
+    return f"{mean:.{digits}f} ({sd:.{digits}f})"
 
 
 def compare_report(rows: list[dict[str, Any]], splits: Sequence[Split], nested: bool) -> Report:
@@ -28,16 +31,16 @@ def compare_report(rows: list[dict[str, Any]], splits: Sequence[Split], nested: 
         protocol = f"{len(splits)} outer folds of {train + test} series, each with its own search"
     cells = [
         [
-            row["method"] + "*" * row["trains_on_validation"],
+            f"{row['method']}*" if row["trains_on_validation"] else row["method"],
             mean_and_sd(row, "errors", 2),
-            None if row["error_rate"] is None else f"{row['error_rate']:.1%}",
+            percent(row["error_rate"]),
             mean_and_sd(row, "nonzero", 1),
             mean_and_sd(row, "n_selected", 1),
             mean_and_sd(row, "seconds", 2),
         ]
         for row in rows
     ]
-    blocks: list[str | Table] = [
+    blocks: list[Block] = [
         f"Mean (standard deviation) over {protocol}. The test part touches no choice.",
         Table(["Method", "Test errors", "Rate", "Nonzeros", "Points", "Seconds"], cells),
     ]

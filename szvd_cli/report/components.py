@@ -5,20 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from ..data.dataset import Dataset
+from ..dataset import Dataset
 from ..files import replacing
 from ..methods.pca import Components
-from .render import Report, Table, delimited_lines, percent
+from ..steps.basis import IDENTITY
+from .render import Block, Report, Table, delimited_lines, percent
 
 
 def pca_report(found: Components) -> Report:
     counts = np.count_nonzero(found.coefficients, axis=1).tolist()
-    explained, cumulative = found.explained.tolist(), np.cumsum(found.explained).tolist()
+    explained = found.explained.tolist()
+    cumulative = np.cumsum(found.explained).tolist()
     rows = [
         {"component": i, "nonzero": count, "explained_variance_ratio": share, "cumulative": total}
         for i, (count, share, total) in enumerate(zip(counts, explained, cumulative), 1)
     ]
-    p, used = found.coefficients.shape[1], int(found.coefficients.any(axis=0).sum())
+    p = found.coefficients.shape[1]
+    used = int(found.coefficients.any(axis=0).sum())
     fields = {
         "n_features": p,
         "n_selected": used,
@@ -27,12 +30,11 @@ def pca_report(found: Components) -> Report:
         "explained_variance_ratio": explained,
         "loadings": found.coefficients.tolist(),
     }
-    unit = "points" if found.basis == "identity" else f"{found.basis} coefficients"
     cells = [
         [i + 1, counts[i], percent(explained[i]), percent(cumulative[i])] for i in range(len(rows))
     ]
-    blocks: list[str | Table] = [
-        f"The components use {used:,} of {p:,} {unit}.",
+    blocks: list[Block] = [
+        f"The components use {used:,} of {p:,} {found.shape.unit}s.",
         Table(["Component", "Nonzeros", "Variance explained", "Cumulative"], cells, left=()),
         "Variance is adjusted: each component counts only what earlier ones leave unexplained.",
     ]
@@ -53,7 +55,7 @@ def write_loadings(path: str, found: Components, names: list[str]) -> None:
     keys: dict[str, Sequence[Any]] = {}
     if channels > 1:
         keys["channel"] = [channel + 1 for channel in range(channels) for _ in names]
-    if found.basis == "identity":
+    if found.basis == IDENTITY:
         keys["point"] = names * channels
     else:
         keys["coefficient"] = list(range(1, len(names) + 1)) * channels

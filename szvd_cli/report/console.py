@@ -34,7 +34,8 @@ class Talk:
 
     def progress(self, results: Iterable[Any], total: int, what: str) -> Iterator[Any]:
         """Pass results on, with a bar if they are slow and someone is watching."""
-        results, started = iter(results), monotonic()
+        results = iter(results)
+        started = monotonic()
         watched = not self.quiet and sys.stderr.isatty()
         for done, result in enumerate(results, 1):
             yield result

@@ -1,10 +1,12 @@
 """What was read, in one line."""
 
-from ..data.dataset import Dataset
+from ..dataset import Dataset
 from ..wording import counted
 
 
 def what_was_read(dataset: Dataset) -> list[str]:
     n, channels, length = dataset.X.shape
-    size = f"{counted(channels, 'channel')} × " * (channels > 1) + counted(length, "point")
+    size = counted(length, "point")
+    if channels > 1:
+        size = f"{counted(channels, 'channel')} × {size}"
     return [f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}.", *dataset.notices]

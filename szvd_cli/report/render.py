@@ -17,10 +17,13 @@ class Table(NamedTuple):
     marked: int | None = None
 
 
+Block = str | Table
+
+
 class Report(NamedTuple):
     fields: dict[str, Any]  # for json
     rows: list[dict[str, Any]]  # for tsv and csv
-    blocks: list[str | Table]  # for people
+    blocks: list[Block]  # for people
 
 
 def delimited_lines(rows: Iterable[Iterable[Any]], style: str) -> Iterator[str]:
@@ -38,7 +41,7 @@ def show(report: Report, style: str | None) -> None:
         show_blocks(report.blocks)
 
 
-def show_blocks(blocks: Sequence[str | Table]) -> None:
+def show_blocks(blocks: Sequence[Block]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table as RichTable
@@ -70,3 +73,7 @@ def percent(share: float | None, digits: int = 1) -> str | None:
 def heading(unit: str) -> str:
     """'Points', 'Coefficients' or 'Features'."""
     return unit.split()[-1].capitalize() + "s"
+
+
+def span(first: Any, last: Any) -> str:
+    return str(first) if first == last else f"{first} to {last}"

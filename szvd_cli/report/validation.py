@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from ..evaluation.permutation import PermutationTest
+from ..evaluation.scoring import Tally
 from ..model.model import Model
-from ..selection.permutation import PermutationTest
-from ..selection.scoring import Tally
 from .fitted import how_validated, model_fields
-from .render import Report, Table, heading, percent
+from .render import Block, Report, Table, heading, percent
 
 _WIDEST_MATRIX = 10
 
@@ -24,6 +24,15 @@ def trade_off(candidates: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [by_points[points] for points in sorted(by_points)]
 
 
+def _note(candidate: dict[str, Any]) -> str:
+    notes = {
+        "chosen": candidate["chosen"],
+        "discarded": not candidate["nonzero"],
+        "not converged": not candidate["converged"],
+    }
+    return ", ".join(note for note, applies in notes.items() if applies)
+
+
 def search_report(
     model: Model, candidates: list[dict[str, Any]], test: PermutationTest | None
 ) -> Report:
@@ -31,16 +40,12 @@ def search_report(
     shown = trade_off(candidates)
     settings = [name for name in model.summary["chosen"] if name != "at_most"]
 
-    def note(row: dict[str, Any]) -> str:
-        notes = ["chosen"] * row["chosen"] + ["discarded"] * (not row["nonzero"])
-        return ", ".join(notes + ["not converged"] * (not row["converged"]))
-
     rows = [
         [
             *(f"{row[s]:.3g}" if isinstance(row[s], float) else row[s] for s in settings),
             *(row[name] for name in ("n_selected", "nonzero", "errors")),
             percent(row["error_rate"]),
-            note(row),
+            _note(row),
         ]
         for row in shown
     ]
@@ -53,7 +58,7 @@ def search_report(
         "",
     ]
     chosen = next(i for i, row in enumerate(shown) if row["chosen"])
-    blocks: list[str | Table] = [
+    blocks: list[Block] = [
         f"Method {model.method}, judged on {model.n_held_out} series; counts are of {model.unit}s.",
         Table(headings, rows, left=(len(headings) - 1,), marked=chosen),
     ]
@@ -76,7 +81,8 @@ def search_report(
 
 
 def score_report(model: Model, tally: Tally) -> Report:
-    matrix, nonzero = tally.rows(), model_fields(model)["nonzero"]
+    matrix = tally.rows()
+    nonzero = model_fields(model)["nonzero"]
     by_class: list[dict[str, Any]] = []
     for label, counts in matrix.items():
         n = sum(counts)

@@ -12,10 +12,11 @@ from matplotlib.ticker import (
     StrMethodFormatter,
 )
 
-from ...data import labels
+from ... import labels
+from ...evaluation.scoring import Tally
 from ...methods.pca import Components
 from ...model.model import Model
-from ...selection.scoring import Tally
+from ...steps.basis import IDENTITY
 from ..validation import trade_off
 from .canvas import GREY, INK, along, class_legend, colours, figure, scatter_classes, short
 
@@ -54,14 +55,16 @@ def plot_search(path: str, model: Model, candidates: list[dict[str, Any]]) -> No
 def plot_scores(
     path: str, model: Model, projected: np.ndarray, y: np.ndarray, tally: Tally
 ) -> None:
-    k, centroids = len(model.classes), model.rule.centroids
+    k = len(model.classes)
+    centroids = model.rule.centroids
     side = min(4 + 0.07 * k, 9)
     with figure(path, 2 * side, side + 0.015 * k) as canvas:
         plane, matrix = canvas.subplots(1, 2)
         if projected.shape[1] == 1:
             # One vector: a strip for each class, with its series spread evenly across it.
             spread = (np.arange(len(y)) * 0.618 % 1 - 0.5) * 0.5
-            projected, centroids = np.c_[projected, y + spread], np.c_[centroids, range(k)]
+            projected = np.c_[projected, y + spread]
+            centroids = np.c_[centroids, range(k)]
             plane.set_yticks(range(k), list(map(short, model.classes)))
             plane.invert_yaxis()
         else:
@@ -75,7 +78,8 @@ def plot_scores(
 
 
 def _draw_confusion(axes: Axes, tally: Tally) -> None:
-    rows, k = tally.rows(), len(tally.classes)
+    rows = tally.rows()
+    k = len(tally.classes)
     counts = np.array(list(rows.values()))
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
@@ -83,7 +87,7 @@ def _draw_confusion(axes: Axes, tally: Tally) -> None:
     if len(rows) <= 60:
         upright = k * max(map(len, tally.classes)) > 40
         names = list(map(short, tally.classes))
-        axes.set_xticks(range(k), names, rotation=90 * upright, fontsize=size)
+        axes.set_xticks(range(k), names, rotation=90 if upright else 0, fontsize=size)
         axes.set_yticks(range(len(rows)), list(map(short, rows)), fontsize=size)
         for i, j in np.argwhere(counts if k > 6 else np.ones_like(counts)):
             colour = "white" if shares[i, j] > 0.6 else INK
@@ -118,15 +122,14 @@ def plot_comparison(path: str, rows: list[dict[str, Any]]) -> None:
         canvas.suptitle("Mean and standard deviation over the splits")
 
 
-def plot_components(
-    path: str, found: Components, axis: np.ndarray, given: list[str] | None
-) -> None:
-    count, p = min(len(found.coefficients), _MOST_COMPONENTS), found.coefficients.shape[1]
-    label = "Point" if found.basis == "identity" else f"{found.basis} coefficient"
-    if p > len(axis):
+def plot_components(path: str, found: Components, given: list[str] | None) -> None:
+    count = min(len(found.coefficients), _MOST_COMPONENTS)
+    axis = found.shape.axis
+    label = "Point" if found.basis == IDENTITY else found.shape.unit
+    if found.shape.channels > 1:
         label += ", channel after channel"
-    if p > len(axis) or found.basis != "identity":
-        axis = np.arange(1.0, p + 1)
+    if found.shape.channels > 1 or found.basis != IDENTITY:
+        axis = np.arange(1.0, found.shape.p + 1)
     classes, y = labels.encode(given or [""] * len(found.scores))
     names = [f"PC{i + 1} ({share:.1%})" for i, share in enumerate(found.explained)]
     with figure(path, 9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:

@@ -1,0 +1,34 @@
+"""The help that follows from the registries. Each imports its own, as `predict` needs none."""
+
+from ..wording import listed
+
+
+def methods() -> str:
+    from ..methods.registry import METHODS
+
+    return f"{listed(METHODS, most=None, last='or')}. The default is tuned; szvd is the paper's."
+
+
+def filters() -> str:
+    from ..steps.registry import filter_usage
+
+    return f"Any of {filter_usage()}, joined by commas."
+
+
+def penalties() -> str:
+    from ..methods.penalties import penalty_usage
+
+    return f"{penalty_usage()}. The default is l1."
+
+
+def transforms() -> str:
+    from ..training.checks import transform_choices
+
+    names = listed(transform_choices(), most=None, last="or")
+    return f"Features for series whose shapes shift: {names}. The default is none."
+
+
+def formats() -> str:
+    from ..io.formats.registry import format_names
+
+    return f"DATA files may be {listed(format_names(), most=None, last='or')}."

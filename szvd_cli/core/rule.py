@@ -1,0 +1,29 @@
+"""The decision rule that every method ends in: the nearest projected centroid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Rule(NamedTuple):
+    vectors: np.ndarray  # features × vectors, in standardised units
+    stretch: np.ndarray  # a factor for each projection
+    centroids: np.ndarray  # classes × vectors
+    offsets: np.ndarray  # log priors, or zeros
+
+    def project(self, Z: np.ndarray) -> np.ndarray:
+        return Z @ self.vectors * self.stretch
+
+    def slopes(self) -> np.ndarray:
+        """Classes × features: how much each standardised feature raises each class's score."""
+        return self.centroids * self.stretch @ self.vectors.T
+
+    def scores(self, projected: np.ndarray) -> np.ndarray:
+        """Classes × series: −½‖projected − centroid‖² + offset, less what all classes share."""
+        constant = self.offsets - np.vecdot(self.centroids, self.centroids) / 2
+        return self.centroids @ projected.T + constant[:, None]
+
+
+def nearest_centroid(V: np.ndarray, means: np.ndarray) -> Rule:
+    """The paper's rule for vectors given as rows: plain distances and no priors."""
+    return Rule(V.T, np.ones(len(V)), means @ V.T, np.zeros(len(means)))

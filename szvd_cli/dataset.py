@@ -1,0 +1,115 @@
+"""The one type that every reader gives, and what a model remembers of its layout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import limits
+from .errors import SzvdError
+
+# The fields of a data set that have one entry a series.
+_BY_SERIES = ("labels", "ids", "groups", "places")
+
+
+@dataclass
+class Dataset:
+    X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
+    source: str = "the data"
+    labels: list[str] | None = None
+    ids: list[str] | None = None
+    groups: list[str] | None = None
+    places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
+    names: list[str] | None = None  # of the points of one channel
+    label_name: str = ""
+    id_name: str = ""
+    unequal: bool = False  # the source itself says that lengths differ
+    form: str = ""  # how the source was laid out, in words
+    notices: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.places is None:
+            self.places = [f"{self.source}, series {i + 1}" for i in range(len(self))]
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def place(self, i: int) -> str:
+        return self.places[i] if self.places else self.source
+
+    def take(self, rows: np.ndarray | slice) -> "Dataset":
+        """Some of the series. A slice shares their values rather than copying them."""
+        numbers = np.arange(len(self))[rows].tolist()
+        taken: dict[str, Any] = {}
+        for name in _BY_SERIES:
+            entries = getattr(self, name)
+            if entries is not None:
+                taken[name] = [entries[i] for i in numbers]
+        return replace(self, X=self.X[rows], **taken)
+
+    def required_labels(self) -> list[str]:
+        if self.labels is None:
+            raise SzvdError(
+                f"{self.source}: has no class labels. Name their column with --label-column, "
+                "or give them with --labels FILE."
+            )
+        return self.labels
+
+
+class Schema(NamedTuple):
+    """What a model was fitted on, which settles the layout of the files given to it later."""
+
+    channels: int
+    length: int
+    names: list[str] | None
+    classes: list[str]
+    label_name: str = ""
+    id_name: str = ""
+    resample: bool = False  # series of any length are stretched to `length`
+    label_like_starts: float = 0.0  # the share of training series whose first value is a class
+
+    @property
+    def n_values(self) -> int:
+        """How many values a series has, over all its channels."""
+        return self.channels * self.length
+
+    def point_name(self, t: int) -> str:
+        """The name of the t-th point of a channel, or else its position from 1."""
+        return self.names[t] if self.names else str(t + 1)
+
+
+def padded(series: Sequence[Sequence[np.ndarray] | np.ndarray], source: str) -> np.ndarray:
+    """Stack series of several channels, with NaN after the short ones."""
+    channels = len(series[0])
+    length = max(len(channel) for one in series for channel in one)
+    limits.check_shape(source, len(series), channels * length)
+    X = np.full((len(series), channels, length), np.nan)
+    for row, one in zip(X, series):
+        for target, channel in zip(row, one):
+            target[: len(channel)] = channel
+    return X
+
+
+def trailing_gaps(X: np.ndarray) -> np.ndarray:
+    """How many NaNs each channel of each series ends in."""
+    return np.isnan(X[..., ::-1]).argmin(axis=-1)
+
+
+def joined(parts: Sequence[Dataset]) -> Dataset:
+    """One data set from several that have the same channels."""
+    if len(parts) == 1:
+        return parts[0]
+    whole: dict[str, Any] = dict.fromkeys(_BY_SERIES)
+    for name in _BY_SERIES:
+        columns = [getattr(part, name) for part in parts]
+        if None not in columns:
+            whole[name] = [entry for column in columns for entry in column]
+    return replace(
+        parts[0],
+        X=padded([series for part in parts for series in part.X], parts[0].source),
+        source=" + ".join(dict.fromkeys(part.source for part in parts)),
+        unequal=any(part.unequal for part in parts),
+        notices=list(dict.fromkeys(notice for part in parts for notice in part.notices)),
+        **whole,
+    )

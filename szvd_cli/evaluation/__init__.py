@@ -1,0 +1,1 @@
+"""Judging models and methods: on labelled series, on repeated splits, and against chance."""

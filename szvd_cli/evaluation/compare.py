@@ -1,0 +1,162 @@
+"""Several methods on the same repeated splits, with a test part that touches no choice."""
+
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..dataset import Dataset, joined
+from ..errors import NoDiscriminantError, OptionError, SzvdError
+from ..io.conform import conform, schema_of
+from ..methods import registry
+from ..methods.settings import Settings
+from ..training.checks import check
+from ..training.folds import Samples
+from ..training.parallel import Runner
+from ..training.study import classes_of, set_up
+from ..training.train import train
+from ..wording import flag
+from .scoring import Tally
+
+MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
+
+
+class Split(NamedTuple):
+    train: np.ndarray
+    validate: np.ndarray
+    test: np.ndarray
+
+
+class Trial(NamedTuple):
+    errors: int
+    error_rate: float
+    nonzero: int
+    n_selected: int
+    seconds: float
+    converged: bool
+    unit: str
+
+
+def pool(datasets: Sequence[Dataset]) -> Dataset:
+    """One data set from several, with the points of the first."""
+    if len(datasets) == 1:
+        return datasets[0]
+    schema = schema_of(datasets[0], [])
+    schema = schema._replace(resample=schema.resample or any(part.unequal for part in datasets))
+    return joined([conform(part, schema) for part in datasets])
+
+
+def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
+    """Give each method the options that apply to it. One that applies to none is an error."""
+    given = shared.given()
+    for option in given:
+        if not [method for method in methods if registry.applies(option, method)]:
+            raise OptionError(f"{flag(option)} applies to none of --methods {','.join(methods)}.")
+    each = []
+    for method in methods:
+        own = {name: value for name, value in given.items() if registry.applies(name, method)}
+        each.append(Settings(**own)._replace(method=method))
+        check(each[-1])
+    return each
+
+
+def draw_splits(
+    dataset: Dataset, sizes: tuple[int, int] | None, repeats: int, folds: int | None, seed: int
+) -> list[Split]:
+    """Splits of the given sizes, or without sizes, the outer folds of a nested validation."""
+    samples = Samples(classes_of(dataset)[1], dataset.groups)
+    splits = []
+    for repeat in range(repeats):
+        rng = np.random.default_rng([seed, 2, repeat])
+        if sizes:
+            splits.append(Split(*samples.split(*sizes, rng)))
+        else:
+            splits += [Split(rows, rows[:0], held) for rows, held in samples.folds(folds, rng)]
+    if not splits:
+        raise SzvdError(
+            f"{dataset.source}: no class has a series to spare for testing. Add more series."
+        )
+    return splits
+
+
+def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
+    """One method on one split; if it has no answer there, the reason."""
+    settings, split = task
+    training, validation = _parts_to_fit_on(dataset, split, settings)
+    n_modules = len(sys.modules)
+    started = time.perf_counter()
+    try:
+        trained = train(training, settings, validation)
+    except NoDiscriminantError as error:
+        return str(error)
+    seconds = time.perf_counter() - started
+    if seconds < 10 and len(sys.modules) > n_modules:
+        return run_trial(dataset, task)  # that time was mostly a library's import
+    model = trained.model
+    tested = dataset.take(split.test)
+    tally = Tally(model.classes)
+    tally.add(tested.required_labels(), model.scores(model.prepare(tested)).argmax(axis=0))
+    return Trial(
+        errors=tally.errors,
+        error_rate=tally.errors / tally.n,
+        nonzero=trained.chosen["nonzero"],
+        n_selected=trained.chosen["n_selected"],
+        seconds=seconds,
+        converged=trained.chosen["converged"],
+        unit=model.unit,
+    )
+
+
+def _parts_to_fit_on(
+    dataset: Dataset, split: Split, settings: Settings
+) -> tuple[Dataset, Dataset | None]:
+    if len(split.validate) and not registry.METHODS[settings.method].pools_validation:
+        return dataset.take(split.train), dataset.take(split.validate)
+    return dataset.take(np.sort(np.concatenate([split.train, split.validate]))), None
+
+
+def summarise(method: str, outcomes: Sequence[Trial | str]) -> dict[str, Any]:
+    """Means and standard deviations over the splits on which the method had an answer."""
+    trials = [outcome for outcome in outcomes if isinstance(outcome, Trial)]
+    row: dict[str, Any] = {"method": method, "splits": len(trials)}
+    for measure in MEASURES:
+        values = [getattr(trial, measure) for trial in trials]
+        row[measure] = float(np.mean(values)) if values else None
+        row[f"{measure}_sd"] = float(np.std(values, ddof=1)) if len(values) > 1 else None
+    return row
+
+
+def compare(
+    dataset: Dataset, each: Sequence[Settings], splits: Sequence[Split], runner: Runner = Runner()
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """A row of figures for each method, and notices."""
+    # Whether lengths are unequal is a fact about the source, and must not vary with the split.
+    dataset = replace(dataset, unequal=schema_of(dataset, []).resample)
+    tasks = [(settings, split) for split in splits for settings in each]
+    outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
+    # What a fit would say of the data holds for every split, so it is said once.
+    notices = set_up(dataset, each[0]).notices
+    rows = []
+    for i, settings in enumerate(each):
+        own = outcomes[i :: len(each)]
+        units = {outcome.unit for outcome in own if isinstance(outcome, Trial)}
+        rows.append(summarise(settings.method, own) | {"unit": ", ".join(sorted(units))})
+        notices += _failures(settings.method, own)
+    return rows, notices
+
+
+def _failures(method: str, outcomes: Sequence[Trial | str]) -> list[str]:
+    notices = []
+    reasons = [outcome for outcome in outcomes if isinstance(outcome, str)]
+    if reasons:
+        notices.append(
+            f"{method} had no answer on {len(reasons)} of {len(outcomes)} splits. {reasons[0]}"
+        )
+    unfinished = sum(isinstance(outcome, Trial) and not outcome.converged for outcome in outcomes)
+    if unfinished:
+        notices.append(f"{method} ran out of iterations on {unfinished} splits. Raise --max-iter.")
+    return notices

@@ -1,0 +1,58 @@
+"""Counting a model's errors against known labels."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import labels
+from ..wording import counted, listed, quoted
+
+_MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
+
+
+class Tally:
+    """A confusion matrix that can be filled in batches."""
+
+    def __init__(self, classes: list[str]) -> None:
+        self.classes = classes
+        self.confusion = np.zeros((len(classes),) * 2, dtype=int)  # true × predicted
+        self.unseen: dict[str, Counter[int]] = {}
+
+    def add(self, given: Sequence[str], predicted: np.ndarray) -> None:
+        """An empty label is no label; one that the model never saw is an error."""
+        truth = labels.match(given, self.classes)
+        np.add.at(self.confusion, (truth[truth >= 0], predicted[truth >= 0]), 1)
+        for i in np.flatnonzero(truth < 0):
+            if given[i]:
+                self._count_unseen(given[i], int(predicted[i]))
+
+    def _count_unseen(self, label: str, predicted: int) -> None:
+        if len(self.unseen) >= _MOST_UNSEEN and label not in self.unseen:
+            label = "…"
+        self.unseen.setdefault(label, Counter())[predicted] += 1
+
+    def rows(self) -> dict[str, list[int]]:
+        """For each true label, how often each class was predicted."""
+        k = len(self.classes)
+        unseen = {label: [counts[c] for c in range(k)] for label, counts in self.unseen.items()}
+        return dict(zip(self.classes, self.confusion.tolist())) | unseen
+
+    @property
+    def n(self) -> int:
+        return int(self.confusion.sum()) + sum(counts.total() for counts in self.unseen.values())
+
+    @property
+    def errors(self) -> int:
+        return self.n - int(self.confusion.trace())
+
+    def summary(self) -> str:
+        return f"{counted(self.errors, 'error')} in {self.n:,} series ({self.errors / self.n:.1%})"
+
+    def notices(self) -> list[str]:
+        if not self.unseen:
+            return []
+        return [
+            f"The model never saw the label {listed(map(quoted, self.unseen))}; those series count "
+            f"as errors. It knows {listed(map(quoted, self.classes))}."
+        ]

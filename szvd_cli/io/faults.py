@@ -1,0 +1,19 @@
+"""The errors that several readers raise, worded once."""
+
+from ..errors import SzvdError
+
+
+def no_series(source: str, hint: str = "") -> SzvdError:
+    return SzvdError(f"{source}: there are no series in it. Give one series a line.{hint}")
+
+
+def no_values(place: str) -> SzvdError:
+    return SzvdError(f"{place}: the series has no values, only gaps. Remove it.")
+
+
+def wrong_length(
+    source: str, found: int, wanted: int, remedy: str = "Give series measured at the same points."
+) -> SzvdError:
+    return SzvdError(
+        f"{source}: the series have {found} points, but the training series have {wanted}. {remedy}"
+    )

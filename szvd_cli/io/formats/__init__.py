@@ -1,0 +1,1 @@
+"""One module a format. To add one, write a `Format` and list it in `registry.py`."""

@@ -1,0 +1,188 @@
+"""Weka's ARFF format: flat, sparse, and relational with one channel a row."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from ... import labels
+from ...dataset import Dataset, padded
+from ...errors import SzvdError
+from ...wording import counted, quoted
+from .. import names
+from ..faults import no_series
+from ..layout.reader import NumberedRow, read_rows
+from ..request import Request
+from ..source import Source
+from ..table import cells
+from ..table.lines import Line
+from .base import COLUMN_OPTIONS, Format
+
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)", re.IGNORECASE)
+_CELL = re.compile(rf"[ ]*({_QUOTED}|[^,\t%]*?)[ ]*(?:(,|\t)|%.*|$)")
+_SPARSE_ENTRY = re.compile(rf"([0-9]{{1,9}})\s+({_QUOTED}|[^,]*)")
+
+
+class Attribute(NamedTuple):
+    name: str
+    kind: str
+    classes: list[str]
+
+
+class Declarations(NamedTuple):
+    attributes: list[Attribute]
+    nested_length: int  # how many attributes a relational one holds
+
+    def of_kind(self, kind: str) -> list[int]:
+        return [j for j, attribute in enumerate(self.attributes) if attribute.kind == kind]
+
+    @property
+    def label(self) -> int | None:
+        """The nominal attribute that is named like a class, or else the last."""
+        nominal = self.of_kind("nominal")
+        named = [j for j in nominal if names.names_labels(self.attributes[j].name)]
+        return max(named or nominal, default=None)
+
+
+class Arff(Format):
+    name = ".arff"
+    options = COLUMN_OPTIONS | {"encoding"}
+    is_text = True
+
+    def recognises(self, source: Source) -> bool:
+        return source.first_words.startswith(("@relation", "@attribute"))
+
+    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+        blocks = source.blocks()
+        declared, rest = _declarations(blocks, source.name)
+        parsed = (_rows(block, declared, request) for block in chain([rest], blocks))
+        if declared.of_kind("relational"):
+            return _relational(parsed, declared, source.name)
+        header = [attribute.name for attribute in declared.attributes]
+        options = request.options._replace(header=True)
+        if declared.label is not None and options.label_column is None:
+            options = options._replace(label_column=header[declared.label])
+        return read_rows(chain([[(0, header)]], parsed), request._replace(options=options), "ARFF")
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    if len(cell) < 2 or cell[0] not in "'\"" or cell[-1] != cell[0]:
+        return cell
+    return re.sub(
+        r"\\(.)", lambda found: {"n": "\n", "t": "\t"}.get(found[1], found[1]), cell[1:-1]
+    )
+
+
+def _split(text: str) -> list[str]:
+    if not any(mark in text for mark in "'\"%\t"):
+        return text.split(",")
+    found = []
+    for cell in _CELL.finditer(re.sub(r",\t+", ",", text)):
+        found.append(_unquoted(cell[1]))
+        if not cell[2]:
+            break
+    return found
+
+
+def _declarations(blocks: Iterator[list[Line]], source: str) -> tuple[Declarations, list[Line]]:
+    """What is declared before @data, and the lines after it in its block."""
+    attributes: list[Attribute] = []
+    is_nested = False
+    nested_length = 0
+    for block in blocks:
+        for i, (number, text) in enumerate(block):
+            text = text.strip()
+            keyword = text.split()[0].lower()
+            if keyword == "@data" and attributes:
+                return Declarations(attributes, nested_length), block[i + 1 :]
+            declaration = _ATTRIBUTE.fullmatch(text)
+            if declaration and is_nested:
+                nested_length += 1
+            elif declaration:
+                attributes.append(_attribute(*declaration.groups()))
+                is_nested = attributes[-1].kind == "relational"
+            elif keyword == "@end":
+                is_nested = False
+            elif keyword != "@relation" and not text.startswith(("%", "#")):
+                raise SzvdError(
+                    f"{source}, line {number}: expected '@attribute NAME TYPE' or, after those, "
+                    "@data. Mend the line."
+                )
+    raise no_series(source)
+
+
+def _attribute(name: str, kind: str) -> Attribute:
+    if kind.startswith("{"):
+        return Attribute(_unquoted(name), "nominal", _split(kind[1 : kind.rfind("}")]))
+    return Attribute(_unquoted(name), kind.split()[0].lower(), [])
+
+
+def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:
+    text = text.strip()
+    if text.startswith("{") and text.endswith("}"):
+        row = [(attribute.classes or ["0"])[0] for attribute in attributes]
+        for index, cell in _SPARSE_ENTRY.findall(text[1:-1]):
+            if int(index) >= len(row):
+                raise SzvdError(f"{place}: there is no attribute {index}. Mend the line.")
+            row[int(index)] = _unquoted(cell)
+        return row
+    row = _split(text)
+    if len(row) < len(attributes) or "".join(row[len(attributes) :]).strip():
+        raise SzvdError(
+            f"{place}: {counted(len(row), 'value')}, where {len(attributes)} attributes are "
+            "declared. Mend the line; a missing value is written ?."
+        )
+    return row[: len(attributes)]
+
+
+def _rows(block: list[Line], declared: Declarations, request: Request) -> list[NumberedRow]:
+    rows = []
+    label = declared.label
+    accepted = {""}
+    for number, text in block:
+        if text.lstrip().startswith("%"):
+            continue
+        place = f"{request.source}, line {number}"
+        row = _row(text, declared.attributes, place)
+        rows.append((number, row))
+        if label is None or row[label].strip() in accepted:
+            continue
+        cell = row[label].strip()
+        if labels.match([cell], declared.attributes[label].classes) >= 0:
+            accepted.add(cell)
+        elif cell == "?" and not request.needs_labels:
+            row[label] = ""
+        else:
+            raise SzvdError(
+                f"{place}: the label {quoted(cell)} is not among those declared. "
+                "Correct it, or remove the series."
+            )
+    return rows
+
+
+def _relational(
+    parsed: Iterator[list[NumberedRow]], declared: Declarations, source: str
+) -> Iterator[Dataset]:
+    bag = declared.of_kind("relational")[0]
+    length = declared.nested_length
+    channels = 0
+    for block in filter(None, parsed):
+        places = [f"{source}, line {number}" for number, _ in block]
+        found = []
+        for (_, row), place in zip(block, places):
+            series = [cells.channel(text, place) for text in row[bag].strip().split("\n")]
+            channels = channels or len(series)
+            if [len(channel) for channel in series] != [length] * channels:
+                raise SzvdError(
+                    f"{place}: expected {counted(channels, 'channel')} of {length} values. "
+                    "Mend the line; a missing value is written ?."
+                )
+            found.append(series)
+        dataset = Dataset(padded(found, source), source, places=places, form="relational ARFF")
+        if declared.label is not None:
+            dataset.labels = [row[declared.label].strip() for _, row in block]
+        yield dataset
+    if not channels:
+        raise no_series(source)

@@ -1,0 +1,169 @@
+"""The .ts format of aeon and sktime."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from ... import labels
+from ...dataset import Dataset, padded
+from ...errors import SzvdError
+from ...wording import counted, quoted
+from ..faults import no_series
+from ..request import Request
+from ..source import Source
+from ..table import cells
+from ..table.lines import Line
+from .base import Format
+
+_TAG = re.compile(
+    r"@(problemname|timestamps|missing|univariate|dimensions?|equallength|serieslength|"
+    r"classlabel|targetlabel|data)(\s|$)"
+)
+_PAIR = re.compile(r"\(([^()]*),([^(),]*)\)")
+_COLON_OUTSIDE_PAIRS = re.compile(r":(?![^()]*\))")
+
+
+class Ts(Format):
+    name = ".ts"
+    options = frozenset({"encoding"})
+    is_text = True
+
+    def recognises(self, source: Source) -> bool:
+        return bool(_TAG.match(source.first_words))
+
+    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+        blocks = map(_without_comments, source.blocks())
+        tags, rest = _tags(blocks, source.name)
+        reader = _SeriesReader(tags, source.name)
+        is_empty = True
+        for block in filter(None, chain([rest], blocks)):
+            is_empty = False
+            yield reader.dataset(block)
+        if is_empty:
+            raise no_series(source.name)
+
+
+def _without_comments(block: list[Line]) -> list[Line]:
+    stripped = [(number, text.strip()) for number, text in block]
+    return [(number, text) for number, text in stripped if not text.startswith(("#", "%"))]
+
+
+def _tags(blocks: Iterator[list[Line]], source: str) -> tuple[dict[str, str], list[Line]]:
+    """What is declared before @data, and the lines after it in its block."""
+    tags: dict[str, str] = {}
+    for block in blocks:
+        for i, (number, text) in enumerate(block):
+            if text.lower() == "@data":
+                return tags, block[i + 1 :]
+            if not text.startswith("@"):
+                raise SzvdError(
+                    f"{source}, line {number}: values come before @data. Add that line above them."
+                )
+            tag, *rest = text.split(None, 1)
+            tags[tag[1:].lower()] = "".join(rest)
+    raise no_series(source)
+
+
+class _SeriesReader:
+    def __init__(self, tags: dict[str, str], source: str) -> None:
+        def says(tag: str, answer: str) -> bool:
+            return tags.get(tag, "").lower().startswith(answer)
+
+        def count(tag: str) -> int | None:
+            return int(tags[tag]) if re.fullmatch("[0-9]{1,9}", tags.get(tag, "")) else None
+
+        self.source = source
+        self.labelled = says("classlabel", "true")
+        self.has_target = self.labelled or says("targetlabel", "true")
+        self.declared = tags.get("classlabel", "")[len("true") :].strip()
+        self.stamped = says("timestamps", "true")
+        self.unequal = says("equallength", "false")
+        self.channels = 1 if says("univariate", "true") else count("dimensions")
+        self.length = count("serieslength")
+        self.notices: list[str] = []
+        self._accepted: set[str] = set()
+
+    def dataset(self, block: list[Line]) -> Dataset:
+        places = [f"{self.source}, line {number}" for number, _ in block]
+        found = [self._series(text, place) for (_, text), place in zip(block, places)]
+        return Dataset(
+            padded([series for series, _ in found], self.source),
+            self.source,
+            labels=[label for _, label in found] if self.labelled else None,
+            places=places,
+            unequal=self.unequal,
+            form=".ts format",
+            notices=list(self.notices),
+        )
+
+    def _series(self, text: str, place: str) -> tuple[list[np.ndarray], str]:
+        parts = _COLON_OUTSIDE_PAIRS.split(text) if self.stamped else text.split(":")
+        label = ""
+        if self.has_target:
+            start = self._start_of_label(parts, place)
+            label = ":".join(parts[start:]).strip()
+            parts = parts[:start]
+            self._check_label(label, place)
+        if self.stamped:
+            parts = [self._unstamped(part, place) for part in parts]
+        series = [cells.channel(part, place) for part in parts]
+        self._check_shape(series, place)
+        return series, label
+
+    def _start_of_label(self, parts: list[str], place: str) -> int:
+        if len(parts) < 2 or not parts[-1].strip():
+            raise SzvdError(f"{place}: there is no label. End the line with a colon and one.")
+        if self.channels:
+            # A declared label may hold colons of its own.
+            tail = ":".join(parts[self.channels :]).strip()
+            if tail and tail in self.declared:
+                return self.channels
+        return len(parts) - 1
+
+    def _check_shape(self, series: list[np.ndarray], place: str) -> None:
+        self.channels = self.channels or len(series)
+        if len(series) != self.channels:
+            raise SzvdError(
+                f"{place}: {counted(len(series), 'channel')}, where {self.channels} are expected. "
+                "Mend the line, or the @dimensions and @classLabel lines."
+            )
+        self.length = self.length or len(series[0])
+        for channel in series:
+            if len(channel) != self.length and not self.unequal:
+                raise SzvdError(
+                    f"{place}: {len(channel)} values, where {self.length} are expected. Mend the "
+                    "line, or declare '@equalLength false' to have the series resampled."
+                )
+
+    def _check_label(self, label: str, place: str) -> None:
+        if label in self._accepted or not (self.labelled and self.declared):
+            return
+        if (
+            f" {label} " not in f" {self.declared} "
+            and labels.match([label], self.declared.split()) < 0
+        ):
+            raise SzvdError(
+                f"{place}: the label {quoted(label)} is not among those after @classLabel. "
+                "Correct it, or add it there."
+            )
+        self._accepted.add(label)
+
+    def _unstamped(self, text: str, place: str) -> str:
+        """The values of (time,value) pairs."""
+        pairs = _PAIR.findall(text)
+        if not pairs or _PAIR.sub("", text).strip(", \t"):
+            raise SzvdError(
+                f"{place}: this is not a list of (time,value) pairs. "
+                "Mend the line, or declare '@timeStamps false'."
+            )
+        times = cells.values([time for time, _ in pairs], "point")
+        if np.isfinite(times).all() and len(times) > 1:
+            pairs = [pairs[i] for i in np.argsort(times, kind="stable")]
+            steps = np.diff(np.sort(times))
+            if np.ptp(steps) > 0.05 * steps.mean() and not self.notices:
+                self.notices.append(
+                    f"{place}: the time stamps are uneven. Only the order of the values is used."
+                )
+        return ",".join(value or "?" for _, value in pairs)

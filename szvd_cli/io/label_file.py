@@ -1,0 +1,114 @@
+"""Labels kept in a file of their own."""
+
+from .. import labels
+from ..dataset import Dataset
+from ..errors import SzvdError
+from ..wording import counted, quoted
+from . import names
+from .table.dialect import Dialect
+from .table.lines import Line
+
+Rows = list[list[str]]
+_FIRST, _LAST = 0, -1
+
+
+def label_cells(lines: list[Line]) -> Rows:
+    """Split into columns only if every line splits alike, since a label may hold a comma."""
+    texts = [text for _, text in lines if not text.startswith("# ")]
+    for delimiter in "\t;,":
+        rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
+        rows = [row for row in rows if any(row)]
+        if len({len(row) for row in rows}) == 1 and len(rows[0]) > 1:
+            return rows
+    # R's write.table separates quoted cells with spaces.
+    if texts and all(text.startswith('"') for text in texts):
+        return [Dialect(None).split(text)[-1:] for text in texts]
+    return [[text.strip()] for text in texts]
+
+
+def labels_for(dataset: Dataset, rows: Rows, source: str) -> list[str]:
+    """One label a series: matched by id where both files have ids, and otherwise in order."""
+    found = _read_labels(dataset, _tidied(rows, len(dataset)), source) if rows else []
+    if len(found) != len(dataset):
+        raise SzvdError(
+            f"{source}: has {counted(len(found), 'label')}, but {dataset.source} has "
+            f"{len(dataset)} series. Give one label a series, and check --header and --transpose."
+        )
+    if "" in found:
+        raise SzvdError(f"{source}: label {found.index('') + 1} is empty. Fill it in.")
+    return found
+
+
+def _tidied(rows: Rows, n_series: int) -> Rows:
+    """Without empty columns, and with a single row of labels turned into a column."""
+    if len(rows[0]) > 1:
+        used = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
+        rows = [[row[j] for j in used] for row in rows]
+    if len(rows) > 1 or n_series == 1:
+        return rows
+    (row,) = rows
+    if len(row) == 1:
+        row = row[0].split()
+    return [[cell] for cell in row]
+
+
+def _read_labels(dataset: Dataset, rows: Rows, source: str) -> list[str]:
+    id_column = _id_column(rows, dataset.ids or [])
+    label_column = _label_column(rows[0], id_column, source)
+    column = [row[label_column] for row in rows]
+    if dataset.ids and id_column is not None:
+        return _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
+    if dataset.ids and len(rows[0]) > 1:
+        _refuse_missing_ids(dataset.ids, [row[0] for row in rows], source)
+    if _is_heading(column, rows[0], is_one_too_many=len(column) > len(dataset)):
+        return column[1:]
+    return column
+
+
+def _id_column(rows: Rows, ids: list[str]) -> int | None:
+    """The column that holds every id of the series."""
+    if len(rows[0]) == 1:
+        return None
+    for j in range(len(rows[0])):
+        if {row[j] for row in rows}.issuperset(ids):
+            return j
+    return None
+
+
+def _label_column(first_row: list[str], id_column: int | None, source: str) -> int:
+    named = [j for j, cell in enumerate(first_row) if names.names_labels(cell)]
+    if len(first_row) > 2 and len(named) != 1:
+        raise SzvdError(
+            f"{source}: has {len(first_row)} columns. Head the one with the labels 'label'."
+        )
+    if named:
+        return named[0]
+    return _FIRST if id_column == 1 else _LAST
+
+
+def _by_id(ids: list[str], keys: list[str], column: list[str], source: str) -> list[str]:
+    label_of: dict[str, str] = {}
+    for key, label in zip(keys, column):
+        if label_of.setdefault(key, label) != label:
+            raise SzvdError(f"{source}: {quoted(key)} has two labels. Keep one.")
+    return [label_of[name] for name in ids]
+
+
+def _refuse_missing_ids(ids: list[str], keys: list[str], source: str) -> None:
+    """Keys that are not row numbers are ids, and since they did not match, one is missing."""
+    if names.are_positions(keys[-len(ids) :]):
+        return
+    present = set(keys)
+    lacking = next(name for name in ids if name not in present)
+    raise SzvdError(f"{source}: has no label for the series {quoted(lacking)}. Add one.")
+
+
+def _is_heading(column: list[str], first_row: list[str], is_one_too_many: bool) -> bool:
+    if len(first_row) > 1 and not first_row[0]:
+        return True  # the corner above an index
+    top = column[0]
+    if column.count(top) > 1:
+        return False
+    if is_one_too_many:
+        return top == "0" or not labels.numeric_classes([top])  # pandas heads a bare column 0
+    return len(top) > 1 and names.names_labels(top)

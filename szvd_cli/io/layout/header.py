@@ -1,0 +1,155 @@
+"""Whether the first row of a table names its columns."""
+
+from enum import Enum
+
+import numpy as np
+
+from ... import labels
+from ...dataset import Schema
+from ...errors import SzvdError
+from .. import names
+from ..table.cells import LONG_RUN, name_value, ordered
+from ..table.grid import Grid
+
+_ROWS_COMPARED = 200
+
+
+class Verdict(Enum):
+    """What a first row of numbers is."""
+
+    AXIS = "axis"
+    SERIES = "series"
+    UNCLEAR = "unclear"
+
+
+def equal_rows(rows: np.ndarray, top: np.ndarray) -> np.ndarray:
+    """Which rows have the values of `top`."""
+    return np.all((rows == top) | (np.isnan(rows) & np.isnan(top)), axis=1)
+
+
+def has_header(grid: Grid, schema: Schema | None) -> bool:
+    if schema and _names_the_models_points(grid.row(0), schema):
+        return True
+    row = _FirstRow(grid, schema)
+    if row.has_words_over_numbers():
+        return True
+    if len(row.top) < 3:
+        return row.names_a_role
+    with np.errstate(all="ignore"):
+        verdict = row.judge_numbers()
+    if verdict is Verdict.UNCLEAR or (verdict is Verdict.SERIES and row.names_a_role):
+        raise SzvdError(
+            f"{grid.source}, {grid.row_title(0)}: this may be a series or the names of the "
+            "points. Say which with --header or --no-header."
+        )
+    return verdict is Verdict.AXIS
+
+
+def _names_the_models_points(first: list[str], schema: Schema) -> bool:
+    wanted = set(map(names.key, schema.names or []))
+    if len(wanted) < 3:
+        return False
+    found = wanted.intersection(map(names.key, first))
+    return len(found) >= max(3, 0.8 * len(wanted))
+
+
+class _FirstRow:
+    """The first row beside the rows below it. `top` and `body` are their numeric columns."""
+
+    def __init__(self, grid: Grid, schema: Schema | None) -> None:
+        self.schema = schema
+        texts = grid.row(0)
+        values = grid.values[0].copy()
+        below = grid.values[1 : _ROWS_COMPARED + 1]
+        # Files that were joined repeat their header, which says nothing about the series.
+        below = below[~equal_rows(below, values)]
+        for j in np.flatnonzero(np.isinf(values)):
+            values[j] = name_value(texts[j])
+        numeric = np.isfinite(below).sum(axis=0) > np.isinf(below).sum(axis=0)
+        if not numeric.any():
+            numeric = ~np.isnan(values)
+        words = np.flatnonzero(np.isinf(values))
+        if schema:
+            is_a_class = labels.match([texts[j] for j in words], schema.classes) >= 0
+            words = words[~is_a_class]
+
+        self.n_numbers = np.isfinite(values).sum()
+        self.n_numeric_columns = numeric.sum()
+        self.n_words_over_numbers = numeric[words].sum()
+        self.lone_words = _lone_words(grid, words)
+        self.names_a_role = any(map(names.names_a_role, self.lone_words))
+        self.has_empty_corner = not texts[0]
+        compared = np.flatnonzero(numeric & np.isfinite(values))
+        if len(compared) > LONG_RUN:
+            compared = compared[1:]  # the corner above the labels may hold any number
+        self.top = values[compared]
+        self.body = below[:, compared]
+
+    def has_words_over_numbers(self) -> bool:
+        # With nothing below to compare, an id and a label may outnumber a very short series.
+        if self.schema and not len(self.body) and self.n_numbers == self.schema.length:
+            return False
+        return bool(2 * self.n_words_over_numbers > self.n_numeric_columns)
+
+    def _hints_at_a_header(self) -> bool:
+        if self.names_a_role:
+            return True
+        return bool(len(self.body) and (self.n_words_over_numbers or self.has_empty_corner))
+
+    def judge_numbers(self) -> Verdict:
+        is_far = _far_from(self.top, self.body)
+        if not ordered(self.top):
+            # A series to be classified may well be strange; one to learn from is worth a question.
+            if not is_far or self.schema:
+                return Verdict.SERIES
+            return Verdict.AXIS if self._hints_at_a_header() else Verdict.UNCLEAR
+        if is_far or self._hints_at_a_header():
+            return Verdict.AXIS
+        if _evenly_spaced(self.top) and (self._counts_up() or len(self.top) >= LONG_RUN):
+            return self._judge_even_steps()
+        return self._judge_uneven_steps()
+
+    def _counts_up(self) -> bool:
+        return bool(self.top[0] in (0, 1) and (np.diff(self.top) == 1).all())
+
+    def _judge_even_steps(self) -> Verdict:
+        if _evenly_spaced(self.body).any():
+            return Verdict.SERIES
+        if self._counts_up() or not len(self.body):
+            return Verdict.AXIS
+        if self.schema:
+            # A ramp among series to classify is a series; an axis would lie far from them.
+            return Verdict.SERIES
+        return Verdict.UNCLEAR if ordered(self.body).any() else Verdict.AXIS
+
+    def _judge_uneven_steps(self) -> Verdict:
+        is_telling = len(self.top) >= LONG_RUN and len(self.body) >= 3
+        stands_out = is_telling and not ordered(self.body).any()
+        if stands_out and not self.schema and (self.lone_words or self.top[0] > 0):
+            return Verdict.UNCLEAR
+        return Verdict.SERIES
+
+
+def _lone_words(grid: Grid, columns: np.ndarray) -> list[str]:
+    """The words of the first row that do not come again below, as a label would."""
+    if not len(columns):
+        return []
+    texts = grid.row(0)
+    copies_of_row = equal_rows(grid.values, grid.values[0]).sum()
+    return [texts[j] for j in columns[:10] if grid.column(j).count(texts[j]) <= copies_of_row]
+
+
+def _evenly_spaced(rows: np.ndarray) -> np.ndarray:
+    steps = np.diff(rows)
+    usual = steps.mean(axis=-1, keepdims=True)
+    return (np.abs(steps - usual) < 0.05 * np.abs(usual)).all(axis=-1)
+
+
+def _far_from(top: np.ndarray, body: np.ndarray) -> bool:
+    """Whether most of the first row lies well outside all the values below it."""
+    known = body[np.isfinite(body)]
+    if len(body) < 2 or not known.size:
+        return False
+    spread = np.ptp(known)
+    is_outside = (top < known.min() - spread) | (top > known.max() + spread)
+    return bool(is_outside.mean() > 0.5)

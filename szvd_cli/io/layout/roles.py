@@ -1,0 +1,33 @@
+"""The roles that the columns of a table have been given."""
+
+from dataclasses import dataclass, field
+
+from .columns import Columns
+
+
+@dataclass
+class Layout:
+    points: list[int]
+    label: int | None = None
+    id: int | None = None
+    group: int | None = None
+    notes: list[int] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def set_aside(self, columns: list[int]) -> None:
+        """Turn points into notes."""
+        aside = set(columns)
+        self.notes += [j for j in self.points if j in aside]
+        self.points = [j for j in self.points if j not in aside]
+
+    def in_words(self, columns: Columns) -> list[str]:
+        words = []
+        if columns.grid.transposed:
+            words.append("series in columns")
+        words.append("a header" if columns.header else "no header")
+        for role, j in (("labels", self.label), ("ids", self.id), ("groups", self.group)):
+            if j is not None:
+                words.append(f"{role} in {columns.title(j)}")
+        if self.notes:
+            words.append(f"not using {columns.titles(self.notes)}")
+        return words

@@ -1,0 +1,38 @@
+"""What a reader is told beforehand."""
+
+from typing import NamedTuple
+
+from ..dataset import Schema
+
+NO_COLUMN = "none"
+
+
+class ReadOptions(NamedTuple):
+    label_column: str | None = None
+    id_column: str | None = None
+    group_column: str | None = None
+    ignore_columns: str | None = None
+    labels: str | None = None
+    transpose: bool = False
+    header: bool | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def given(self) -> list[str]:
+        """The options that the user set."""
+        defaults = self._field_defaults
+        return [name for name, value in self._asdict().items() if value != defaults[name]]
+
+
+class Request(NamedTuple):
+    source: str  # as messages name it
+    options: ReadOptions = ReadOptions()
+    schema: Schema | None = None  # of the model that the series are for
+    needs_labels: bool = True
+    streaming: bool = False  # hand over series as they arrive
+
+    @property
+    def needs_label_column(self) -> bool:
+        """Whether labels are needed, and can come from nowhere but the table itself."""
+        return self.needs_labels and not self.options.labels

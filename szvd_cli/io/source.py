@@ -1,0 +1,84 @@
+"""An opened file or pipe, which a format may look into and then read as bytes or as lines."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from itertools import chain
+from typing import BinaryIO
+
+from .. import limits
+from ..errors import SzvdError
+from . import stream
+from .table.lines import Line, line_blocks
+
+STDIN = "-"
+_GZIP_MARK = b"\x1f\x8b"
+_MOST_BLOCKS_OF_COMMENTS = 100
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == STDIN else path
+
+
+class Source:
+    """The content, decompressed if need be. Use `file` or `blocks`, but not both."""
+
+    def __init__(self, raw: BinaryIO, path: str, encoding: str | None, streaming: bool) -> None:
+        self.name = display_name(path)
+        self.notices: list[str] = []
+        self._raw = raw
+        self._encoding = encoding
+        self._streaming = streaming
+        self._blocks_seen: list[list[Line]] = []
+        self._can_rewind = path != STDIN and raw.seekable()
+        self.head, self._pieces = stream.peek(stream.chunks(raw))
+        if self.head.startswith(_GZIP_MARK):
+            self._can_rewind = False
+            self.head, self._pieces = stream.peek(stream.gunzip(self._pieces, self.name))
+
+    def file(self) -> BinaryIO:
+        """All the bytes, from the start, in a file that can seek."""
+        if not self._can_rewind:
+            self._raw = io.BytesIO(b"".join(stream.bounded(self._pieces, self.name)))
+            self._can_rewind = True
+        self._raw.seek(0)
+        return self._raw
+
+    def blocks(self) -> Iterator[list[Line]]:
+        """The lines that are not blank, in blocks as they arrive."""
+        return chain(self._blocks_seen, self._blocks_unseen)
+
+    @cached_property
+    def first_words(self) -> str:
+        """How the first line that is not a comment begins, in lower case."""
+        for block in self._blocks_unseen:
+            self._blocks_seen.append(block)
+            for _, text in block:
+                start = text.lstrip()[:40].lower()
+                if not start.startswith(("#", "%")):
+                    return start
+            if len(self._blocks_seen) > _MOST_BLOCKS_OF_COMMENTS:
+                break
+        return ""
+
+    @cached_property
+    def _blocks_unseen(self) -> Iterator[list[Line]]:
+        pieces = self._pieces
+        if not self._streaming:
+            pieces = stream.bounded(pieces, self.name)
+        return line_blocks(pieces, self.name, self._encoding, self.notices)
+
+
+@contextmanager
+def opened(path: str, encoding: str | None = None, streaming: bool = False) -> Iterator[Source]:
+    with ExitStack() as stack:
+        try:
+            raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
+        except OSError as error:
+            raise SzvdError(f"{path}: {error.strerror}. Check the path of the file.") from error
+        if not streaming and os.path.isfile(path):
+            limits.check(path, os.path.getsize(path), limits.MAX_BYTES, "bytes")
+        yield Source(raw, path, encoding, streaming)

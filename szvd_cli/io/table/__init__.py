@@ -1,0 +1,1 @@
+"""From bytes to lines to cells. Nothing here knows what a cell means."""

@@ -1,0 +1,82 @@
+"""When two labels are the same class."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .wording import listed, quoted
+
+# Codes such as 007 and 2E3 are not taken for numbers.
+_NUMBER = re.compile(r"[+-]?((0|[1-9]\d{0,14})(\.\d*([eE][+-]?\d\d?)?|[eE][+-]\d\d?|,0+)?)")
+
+
+def _value(label: str) -> float | None:
+    label = label.replace("−", "-")
+    return float(label.replace(",", ".")) if _NUMBER.fullmatch(label) else None
+
+
+def _key(label: str) -> float | str:
+    label = label.strip()
+    value = _value(label)
+    return unicodedata.normalize("NFC", label) if value is None else value
+
+
+def _spelling(label: str) -> str:
+    """The label as written, but for a whole number that a program wrote as a float."""
+    label = label.strip()
+    value = _value(label)
+    if value is not None and value.is_integer() and not label.lstrip("+").isdigit():
+        return str(int(value))
+    return label
+
+
+def encode(labels: Sequence[str]) -> tuple[list[str], np.ndarray]:
+    """The classes, numbers first and in order, and the index of each label among them."""
+    keys = {label: _key(label) for label in dict.fromkeys(labels)}
+    spellings: dict[float | str, str] = {}
+    for label, key in keys.items():
+        spellings.setdefault(key, _spelling(label))
+    ordered = sorted(spellings, key=lambda key: (isinstance(key, str), key))
+    index = {key: i for i, key in enumerate(ordered)}
+    y = np.array([index[keys[label]] for label in labels], dtype=int)
+    return [spellings[key] for key in ordered], y
+
+
+def match(labels: Sequence[str], classes: Sequence[str]) -> np.ndarray:
+    """The class of each label, or −1. Case is overlooked where that leaves one class."""
+    exact = {_key(name): i for i, name in enumerate(classes)}
+    loose: dict[float | str, int] = {}
+    for i, name in enumerate(classes):
+        key = _key(name.casefold())
+        loose[key] = -1 if key in loose else i
+    found = {
+        label: exact.get(_key(label), loose.get(_key(label.casefold()), -1))
+        for label in set(labels)
+    }
+    return np.array([found[label] for label in labels], dtype=int)
+
+
+def numeric_classes(classes: Iterable[str]) -> list[float]:
+    return [value for value in map(_value, classes) if value is not None]
+
+
+def spelling_notices(labels: Sequence[str]) -> list[str]:
+    """Warn of labels that look alike yet differ, and of fractions that differ yet are merged."""
+    by_case = defaultdict(set)
+    for name in encode(labels)[0]:
+        by_case[name.casefold()].add(name)
+    by_value = defaultdict(set)
+    for label in dict.fromkeys(labels):
+        key = _key(label)
+        if isinstance(key, float) and not key.is_integer():
+            by_value[key].add(label.strip())
+    notices = _told(by_case.values(), "differ only in case, and are kept as separate classes")
+    return notices + _told(by_value.values(), "are the same number, and so one class")
+
+
+def _told(alike: Iterable[set[str]], verdict: str) -> list[str]:
+    several = [sorted(names) for names in alike if len(names) > 1]
+    return [f"The labels {listed(map(quoted, names))} {verdict}." for names in several]

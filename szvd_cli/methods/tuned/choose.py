@@ -1,0 +1,50 @@
+"""Choosing among the candidates by their held-out scores."""
+
+import numpy as np
+
+from ...core.probability import best_brier, steadiness
+from ..base import Search
+from .grid import Grid
+
+# Added to the Brier score: for using all points, and, over points × series, for using very few.
+COST_OF_ALL_POINTS = 0.03
+COST_OF_FEW_POINTS = 4.0
+
+
+def choose(search: Search, grid: Grid, n_train: int) -> int:
+    """The least Brier score, smoothed over the grid, plus a cost for the number of points."""
+    points = np.array([len(support) for support in search.fits.supports])
+    if not len(search.y):
+        return _safest(points, grid)
+    # More points are safer, but only as long as they still widen the held-out margins.
+    steady = _smoothed(steadiness(search.scores, search.y), grid)
+    enough = points[steady >= steady.max() - 1e-9].max()
+    cost = COST_OF_ALL_POINTS * points / np.clip(search.method.shape.p, 20, 2000)
+    cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
+    # Rounding lets the first of several equal candidates win on any machine.
+    return int(np.round(smoothed_losses(search, grid) + cost, 7).argmin())
+
+
+def smoothed_losses(search: Search, grid: Grid) -> np.ndarray:
+    return _smoothed(best_brier(search.scores, search.y), grid)
+
+
+def _safest(points: np.ndarray, grid: Grid) -> int:
+    """With nothing held out: the most points and the largest ridge, without jitter."""
+    unjittered = grid.arranged(points)[0].ravel()
+    return int(np.flatnonzero(unjittered == unjittered.max())[-1])
+
+
+def _smoothed(values: np.ndarray, grid: Grid) -> np.ndarray:
+    """Average each candidate with its neighbours, as a few dozen series judge it noisily."""
+    arranged = grid.arranged(values)
+    over_ranks = (arranged + arranged.mean(axis=1, keepdims=True)) / 2
+    over_ridges = _with_neighbours(over_ranks)
+    over_sizes = _with_neighbours(over_ridges.mT).mT
+    return over_sizes.ravel()
+
+
+def _with_neighbours(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, in the proportions 1, 2, 1."""
+    wide = np.concatenate([values[..., :1], values, values[..., -1:]], axis=-1)
+    return (wide[..., :-2] + 2 * values + wide[..., 2:]) / 4

@@ -1,0 +1,72 @@
+"""The settings among which `tuned` searches."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...steps.base import Shape
+from ..settings import FULL, Settings
+from ..structure import Structure
+
+RANKS = (5, FULL)
+JITTERS = (0.0, 0.01)  # shifts in time that the refit allows for, as shares of the length
+SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1000)
+RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
+# A transform's features are so many and so alike that searching over them gains nothing.
+FEATURES_KEPT = 512
+FEATURE_RIDGE = 0.1
+
+
+class Grid(NamedTuple):
+    """The candidates are every combination of these, with the last varying fastest."""
+
+    jitters: tuple[float, ...]
+    ranks: tuple[int | str, ...]
+    sizes: tuple[int, ...]
+    ridges: tuple[float, ...]
+
+    def candidates(self) -> list[dict[str, Any]]:
+        names = ("jitter", "rank", "at_most", "ridge")
+        return [dict(zip(names, values)) for values in product(*self)]
+
+    def arranged(self, values: np.ndarray) -> np.ndarray:
+        """One value a candidate, as jitters × ranks × sizes × ridges."""
+        return values.reshape([len(axis) for axis in self])
+
+
+def grid_for(settings: Settings, shape: Shape, structure: Structure, n_series: int) -> Grid:
+    if shape.transformed:
+        size = min(structure.most or FEATURES_KEPT, SIZES[-1])
+        grid = Grid((0.0,), (FULL,), (size,), (FEATURE_RIDGE,))
+    else:
+        grid = Grid(JITTERS, RANKS, _point_counts(shape, structure, n_series), RIDGES)
+    if not shape.on_axis or shape.length <= 2:
+        grid = grid._replace(jitters=(0.0,))
+    if settings.rank is not None:
+        nulled = settings.nulled()
+        grid = grid._replace(ranks=(FULL if nulled is None else nulled,))
+    if settings.ridge is not None:
+        grid = grid._replace(ridges=(float(settings.ridge),))
+    return grid
+
+
+def _point_counts(shape: Shape, structure: Structure, n_series: int) -> tuple[int, ...]:
+    """The sizes to try, each a whole number of groups."""
+    width = structure.width
+    most = structure.most or _usual_most(shape, width, n_series)
+    most_groups = max(1, min(most // width, shape.p // width, SIZES[-1]))
+    groups = [size for size in SIZES if size < most_groups] + [most_groups]
+    return tuple(width * count for count in groups)
+
+
+def _usual_most(shape: Shape, width: int, n_series: int) -> int:
+    """Larger supports seldom repay their cost, unless there are many series to fit them."""
+    by_length = min(int(0.4 * shape.p), 96)
+    by_series = min(n_series // 8, 192)
+    most = max(16, by_length, by_series)
+    if width == 1:
+        return most
+    if width == shape.length:
+        return shape.p
+    return min(max(most, 4 * width), SIZES[-1])

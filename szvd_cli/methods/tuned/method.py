@@ -1,0 +1,67 @@
+"""The parts of `tuned`, put together as a method."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...wording import counted
+from ..base import ADMM_OPTIONS, Fits, Method, Search, Training
+from ..settings import FULL
+from .choose import choose, smoothed_losses
+from .grid import Grid, grid_for
+from .order import by_gain, with_factors
+from .refit import RidgeFits
+from .screen import screen
+
+
+class Tuned(Method):
+    name = "tuned"
+    options = ADMM_OPTIONS | {"basis", "ridge"}
+    pools_validation = True
+
+    @cached_property
+    def grid(self) -> Grid:
+        return grid_for(self.settings, self.shape, self.structure, self.n_series)
+
+    def list_candidates(self) -> list[dict[str, Any]]:
+        return self.grid.candidates()
+
+    def fold_rounds(self, n_train: int) -> int:
+        return 3 if n_train <= 100 and not self.shape.transformed else 1
+
+    def fit(self, training: Training) -> Fits:
+        scatter = training.scatter
+        grid = self.grid
+        pools = screen(scatter, self.settings, self.structure, grid)
+        survivors = [pool.columns for pool in pools]
+        orders = with_factors(training, survivors, grid.jitters, self.shape.length)
+        if not self.structure.kind.ties_neighbours:
+            orders = by_gain(orders, scatter, most=grid.sizes[-1])
+        sizes = [
+            [self.structure.whole_groups(columns, size) for size in grid.sizes]
+            for columns in orders.columns
+        ]
+        solves = [pool.solve for _ in grid.jitters for pool in pools]
+        return RidgeFits(scatter, orders, np.array(sizes), np.array(grid.ridges), solves)
+
+    def choose(self, search: Search) -> int:
+        return choose(search, self.grid, search.n_train)
+
+    def losses(self, search: Search) -> np.ndarray:
+        return smoothed_losses(search, self.grid)
+
+    def describe(self, i: int) -> str:
+        candidate = self.candidates[i]
+        # Small data may have fewer directions to null than were asked for.
+        if candidate["rank"] == FULL:
+            nulled = "all it could of the"
+        elif candidate["rank"]:
+            nulled = f"up to {counted(candidate['rank'], 'direction')} of"
+        else:
+            nulled = "none of the"
+        words = f"nulled {nulled} within-class scatter, and refitted with a ridge of "
+        words += f"{candidate['ridge']:g}"
+        if candidate["jitter"]:
+            words += f", allowing for shifts of {candidate['jitter']:.0%} of the length"
+        return words

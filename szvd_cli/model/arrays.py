@@ -1,0 +1,172 @@
+"""A model as named arrays, and back. docs/model-format.md describes them."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ..core.novelty import Novelty
+from ..core.rule import Rule
+from ..dataset import Schema
+from ..limits import MAX_POINTS
+from ..steps import registry
+from ..steps.base import Step, Transform
+from ..steps.basis import IDENTITY
+from ..steps.pipeline import Pipeline
+from ..steps.standardise import Standardise
+from .model import Model
+
+Arrays = dict[str, np.ndarray]
+
+# Each array's kind (float, integer, boolean, Unicode) and shape. A letter is the same size
+# throughout: k classes, c channels, t points after cropping, f features, v vectors.
+_LAYOUT = {
+    "method": ("U", ""),
+    "classes": ("U", "k"),
+    "channels": ("i", ""),
+    "length": ("i", ""),
+    "names": ("U", "n"),
+    "label_name": ("U", ""),
+    "id_name": ("U", ""),
+    "resample": ("b", ""),
+    "label_like_starts": ("f", ""),
+    "preprocess": ("U", ""),
+    "steps": ("U", "q"),
+    "vectors": ("f", "fv"),
+    "stretch": ("f", "v"),
+    "centroids": ("f", "kv"),
+    "offsets": ("f", "k"),
+    "basis": ("U", ""),
+    "temperature": ("f", ""),
+    "doubt": ("f", ""),
+    "n_held_out": ("i", ""),
+    "outlier_scale": ("f", "p"),
+    "outlier_directions": ("f", "rp"),
+    "outlier_variances": ("f", "s"),
+    "outlier_limit": ("f", ""),
+    "false_alarm_rate": ("f", ""),
+    "class_counts": ("i", "k"),
+    "class_means": ("f", "kct"),
+    "chosen_in_folds": ("b", "mf"),
+    "summary": ("U", ""),
+}
+_POSITIVE = ("temperature", "doubt", "outlier_scale", "outlier_variances", "class_counts")
+_SUMMARY = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
+
+
+def stored_name(position: int, step: type[Step], array: str) -> str:
+    """Standardising's `mean` and `scale` have no prefix, so that NumPy alone can find them."""
+    return array if step is Standardise else f"step{position}_{array}"
+
+
+def to_arrays(model: Model) -> Arrays:
+    values = vars(model) | model.schema._asdict() | model.rule._asdict()
+    values |= {f"outlier_{name}": array for name, array in model.novelty._asdict().items()}
+    values["names"] = np.array(model.schema.names or [], dtype=str)
+    values["steps"] = [step.spelling for step in model.pipeline.steps]
+    values["summary"] = json.dumps(model.summary)
+    arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
+    if model.has_basis:
+        arrays["coefficients"] = model.coefficients
+    for position, step in enumerate(model.pipeline.steps):
+        for name in step.stored:
+            arrays[stored_name(position, type(step), name)] = step.state[name]
+    return arrays
+
+
+def from_arrays(arrays: Arrays) -> Model:
+    """Raises ValueError, with the end of a sentence, for anything that does not fit."""
+    sizes: dict[str, int] = {}
+    values = {name: _value(arrays, name, layout, sizes) for name, layout in _LAYOUT.items()}
+    for name in _POSITIVE:
+        _require(np.all(values[name] > 0), f"{name} is not positive")
+    values["names"] = values["names"] or None
+    schema = Schema(**{name: values[name] for name in Schema._fields})
+    _check_sizes(schema, sizes)
+    coefficients = values["vectors"]
+    if values["basis"] != IDENTITY:
+        coefficients = _value(arrays, "coefficients", ("f", "fv"), sizes)
+    values |= {
+        "schema": schema,
+        "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
+        "rule": Rule(**{name: values[name] for name in Rule._fields}),
+        "coefficients": coefficients,
+        "novelty": Novelty(**{name: values[f"outlier_{name}"] for name in Novelty._fields}),
+        "summary": _summary(values["summary"]),
+        "format_version": int(arrays["format_version"]),
+    }
+    model = Model(**{name: values[name] for name in Model.__dataclass_fields__})
+    _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
+    _require(model.doubt < 1 and model.n_held_out >= 0, "its calibration is out of range")
+    _require(model.points.length == sizes["t"], "its sizes disagree")
+    _require(model.pipeline.shape.p == sizes["f"], "its sizes disagree")
+    return model
+
+
+def _require(holds: Any, otherwise: str) -> None:
+    if not holds:
+        raise ValueError(otherwise)
+
+
+def _array(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, int]) -> np.ndarray:
+    """The array, checked against the sizes that are known and adding those that are not."""
+    kind, letters = layout
+    _require(name in arrays, f"it lacks {name}")
+    array = arrays[name]
+    misshapen = f"{name} has the wrong shape or type"
+    _require(array.ndim == len(letters) and array.dtype.kind == kind, misshapen)
+    for letter, size in zip(letters, array.shape):
+        wanted = int(letter) if letter.isdigit() else sizes.setdefault(letter, size)
+        _require(size == wanted, misshapen)
+    _require(kind != "f" or np.isfinite(array).all(), f"{name} is not finite")
+    return array
+
+
+def _value(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, int]) -> Any:
+    """Text and single numbers come as Python's own types."""
+    array = _array(arrays, name, layout, sizes)
+    return array.tolist() if array.dtype.kind == "U" or not array.ndim else array
+
+
+def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
+    _require(len(set(schema.classes)) == sizes["k"] > 1, "it needs two or more distinct classes")
+    agreements = (
+        0 < schema.length <= MAX_POINTS,
+        sizes["n"] in (0, schema.length),
+        sizes["c"] == schema.channels,
+        sizes["p"] == sizes["c"] * sizes["t"],
+        sizes["s"] == sizes["r"] + 1,
+    )
+    _require(all(agreements), "its sizes disagree")
+
+
+def _pipeline(
+    spellings: list[str], schema: Schema, arrays: Arrays, sizes: dict[str, int]
+) -> Pipeline:
+    pipeline = Pipeline(registry.shape_of(schema))
+    for position, spelling in enumerate(spellings):
+        step = registry.step_spelt(spelling, pipeline.shape)
+        own_sizes = {"c": step.given.channels, "t": step.given.length}
+        own_sizes |= {"k": sizes["k"], "f": sizes["f"]}
+        state = {
+            name: _array(arrays, stored_name(position, type(step), name), layout, own_sizes)
+            for name, layout in step.stored.items()
+        }
+        step = step.with_state(**state)
+        _require(step.is_sound(), f"its step {step.name} does not fit its series")
+        pipeline = pipeline.then(step)
+    _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
+    kinds = [Transform if isinstance(step, Transform) else type(step) for step in ending.steps]
+    _require(kinds in ([Standardise], [Transform, Standardise]), "its steps are out of order")
+    return pipeline
+
+
+def _summary(text: str) -> dict[str, Any]:
+    summary = json.loads(text)
+    _require(
+        isinstance(summary, dict)
+        and all(isinstance(summary.get(name), kind) for name, kind in _SUMMARY.items())
+        and isinstance(summary.get("errors", ""), float | int | None),
+        "summary is incomplete",
+    )
+    return summary

@@ -1,0 +1,70 @@
+"""What `inspect` says of a model of points: where they lie, and their bands."""
+
+import sys
+
+import numpy as np
+
+from ..model import explain
+from ..model.model import Model
+from ..wording import counted
+from .render import Block, Report, Table, heading, percent, span
+
+_MOST_BANDS = 20
+_MOST_CHANNELS = 12
+_PICTURE_WIDTH = 60
+
+
+def band_report(model: Model) -> Report:
+    points = explain.points(model)
+    bands = explain.bands(model, points)
+    blocks = [*_pictures(model), *_band_blocks(model, bands)]
+    return Report({"bands": bands, "points": points}, points, blocks)
+
+
+def _pictures(model: Model) -> list[str]:
+    """One line a channel, with a bar as high as the heaviest point under it."""
+    has_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    bars = "·▁▂▃▄▅▆▇█" if has_unicode else "_.:-=+*#@"
+    weight = explain.feature_weights(model).reshape(model.schema.channels, -1)
+    length = weight.shape[1]
+    starts = np.linspace(0, length, min(length, _PICTURE_WIDTH), endpoint=False).astype(int)
+    heights = np.ceil(8 * np.maximum.reduceat(weight, starts, axis=1) / weight.max()).astype(int)
+    lines = ["".join(bars[height] for height in row) for row in heights]
+    if len(lines) == 1:
+        first, last = (explain.point_name(model, t)[:8] for t in (0, length - 1))
+        return [f" {first} {lines[0]} {last}"]
+    used = np.flatnonzero(weight.any(axis=1))[:_MOST_CHANNELS]
+    return [f" channel {c + 1:<3} {lines[c]}" for c in used]
+
+
+def band_title(model: Model, band: explain.Row) -> str:
+    title = span(band["from"], band["to"])
+    if model.schema.channels > 1:
+        return f"channel {band['channel']}: {title}"
+    return title
+
+
+def _band_blocks(model: Model, bands: list[explain.Row]) -> list[Block]:
+    shown = sorted(bands, key=lambda band: -band["weight"])[:_MOST_BANDS]
+    rows = [
+        [
+            band_title(model, band),
+            band["n_points"],
+            f"{band['weight']:.3f}",
+            band["speaks_for"],
+            percent(band["stability"], 0),
+            percent(band["stability_nearby"], 0),
+        ]
+        for band in shown
+    ]
+    headings = ["Band", heading(model.unit), "Weight", "High speaks for", "Stability", "Nearby"]
+    blocks: list[Block] = [Table(headings, rows, left=(0, 3))]
+    if len(bands) > len(shown):
+        blocks.append(f"The heaviest {len(shown)} of {len(bands)} bands; --format tsv lists all.")
+    n_fits = len(model.chosen_in_folds)
+    if n_fits:
+        blocks.append(
+            f"Stability is the share of {n_fits} validation fits that also chose from the band; "
+            f"Nearby allows {counted(explain.reach(model), 'place')} to either side."
+        )
+    return blocks

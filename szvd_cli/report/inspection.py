@@ -1,0 +1,54 @@
+"""The report of `inspect`."""
+
+from typing import Any
+
+from ..model.model import Model
+from ..wording import listed
+from .bands import band_report
+from .features import feature_report
+from .fitted import held_out_errors, model_fields, usage
+from .render import Report, Table
+
+
+def inspect_report(model: Model) -> Report:
+    fields: dict[str, Any] = model_fields(model) | {
+        "format_version": model.format_version,
+        "chosen": model.summary.get("chosen"),
+        "settings": model.summary["settings"],
+        "class_counts": model.class_counts.tolist(),
+        "resample": model.schema.resample,
+        "calibrated": model.n_held_out > 0,
+        "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
+    }
+    transform = model.feature_step
+    used = feature_report(model, transform) if transform else band_report(model)
+    overview = _overview(model, fields["nonzero"])
+    return Report(fields | used.fields, used.rows, [overview, *used.blocks])
+
+
+def _overview(model: Model, nonzeros: list[int]) -> Table:
+    classes = (f"{name} ({count})" for name, count in zip(model.classes, model.class_counts))
+    facts = [("Classes", listed(classes, most=8))]
+    steps = []
+    if model.schema.resample:
+        steps.append(f"resample to {model.schema.length} points")
+    if model.preprocess:
+        steps.append(model.preprocess)
+    if steps:
+        facts.append(("Preprocessing", ", ".join(steps)))
+    facts.append(("Chosen", model.summary["description"]))
+    facts.append(("Uses", usage(model)))
+    facts.append(("Nonzeros", _in_vectors(nonzeros)))
+    errors = held_out_errors(model)
+    if errors:
+        facts.append(("Validation", f"{errors} wrong; {model.summary['validation']}"))
+    return Table(["Method", model.method], facts, left=(0, 1))
+
+
+def _in_vectors(counts: list[int]) -> str:
+    words = f"{sum(counts):,}"
+    if len(counts) > 1:
+        words += f" in {len(counts)} vectors"
+    if 1 < len(counts) <= 6:
+        words += f" ({', '.join(map(str, counts))})"
+    return words

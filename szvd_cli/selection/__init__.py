@@ -1,1 +1,0 @@
-"""Folds, the search among candidates, and repeated comparison: written once for all methods."""

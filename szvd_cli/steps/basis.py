@@ -1,0 +1,76 @@
+"""The last step: from points to their coefficients in an orthogonal basis D."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core import bases
+from ..errors import OptionError, SzvdError
+from .base import Shape, Step
+
+IDENTITY = "identity"
+_ORTHOGONAL_WITHIN = 1e-4  # a matrix written with five decimals passes
+
+
+class InBasis(Step):
+    """Being linear, it is not stored: a model's vectors are taken back through it instead."""
+
+    name = "basis"
+
+    def __init__(self, given: Shape, wanted: Any = None) -> None:
+        """`wanted` is the name of a basis, a file or a matrix."""
+        super().__init__(given)
+        if wanted is None:
+            wanted = IDENTITY
+        if isinstance(wanted, str) and wanted in bases.BASES:
+            self.title = wanted
+            self.D = bases.EachChannel(bases.BASES[wanted](), given.length)
+        else:
+            matrix = _orthogonal_matrix(wanted, given)
+            self.title = "custom"
+            self.D = bases.EachChannel(bases.Matrix(matrix), len(matrix))
+
+    @property
+    def shape(self) -> Shape:
+        if self.title == IDENTITY:
+            return self.given
+        return replace(self.given, unit=coefficient_unit(self.title), on_axis=False)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        return self.D.forward(X)
+
+
+def coefficient_unit(basis: str) -> str:
+    return f"{basis} coefficient"
+
+
+def _orthogonal_matrix(wanted: Any, shape: Shape) -> np.ndarray:
+    source = "the basis"
+    if isinstance(wanted, str | os.PathLike):
+        source = os.fspath(wanted)
+        wanted = _read_matrix(source)
+    D = np.asarray(wanted, dtype=float)
+    if D.shape not in ((shape.length, shape.length), (shape.p, shape.p)):
+        raise SzvdError(
+            f"{source}: is {' × '.join(map(str, D.shape))}, but the series have {shape.length} "
+            f"points. Give a {shape.length} × {shape.length} matrix, one basis vector a row."
+        )
+    with np.errstate(over="ignore", invalid="ignore"):
+        error = np.nan_to_num(np.abs(D @ D.T - np.eye(len(D))), nan=np.inf)
+    if error.max() > _ORTHOGONAL_WITHIN:
+        i, j = np.unravel_index(error.argmax(), error.shape)
+        raise SzvdError(
+            f"{source}: is not orthogonal: the product of rows {i + 1} and {j + 1} is off by "
+            f"{error.max():.2g}. Give orthonormal rows, for instance from a QR factorisation."
+        )
+    return D
+
+
+def _read_matrix(path: str) -> np.ndarray:
+    from ..io.load import load_matrix
+
+    if not os.path.exists(path):
+        raise OptionError(f"--basis must be {', '.join(bases.BASES)} or a file, not {path!r}.")
+    return load_matrix(path)

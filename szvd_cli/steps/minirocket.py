@@ -1,0 +1,150 @@
+"""MiniROCKET features (Dempster, Schmidt and Webb, 2021): learnt by aeon, applied by NumPy.
+
+A feature is the share of time at which a dilated nine-tap kernel, −1 everywhere but for three
+taps of 2, exceeds a bias.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ..core.scatter import averaging
+from ..dataset import Dataset
+from ..errors import SzvdError
+from .base import Transform
+
+TAPS = 9
+_MIDDLE_TAP = TAPS // 2
+_LARGEST_VALUE = 1e30
+_BLOCK = 2**17  # values convolved at a time, to stay in the processor's cache
+
+
+class MiniRocket(Transform):
+    name = "minirocket"
+    unit = "MiniROCKET feature"
+    shortest = TAPS
+    stored: ClassVar = {
+        "taps": ("i", "f3"),  # the three of the nine that are positive
+        "dilations": ("i", "f"),
+        "biases": ("f", "f"),
+        "padded": ("b", "f"),  # whether the ends, where the kernel overhangs, count
+        "channels": ("b", "fc"),  # which are summed
+        "responses": ("f", "kt"),
+    }
+    # aeon's compiled code, which is the quicker way for as long as every feature is wanted.
+    _all_features: Callable[[np.ndarray], np.ndarray] | None = None
+
+    @property
+    def n_offered(self) -> int:
+        return 9996  # 84 kernels with 119 biases each, as aeon has by default
+
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        X = training.X
+        if max(X.max(), -X.min()) > _LARGEST_VALUE:
+            raise SzvdError(
+                "--transform minirocket works in single precision, and these values pass 1e30. "
+                "Scale them, for instance with --preprocess snv."
+            )
+        rocket = _fit_aeons(X, self.seed)
+        fitted = self.with_state(**_kernels_of(rocket, self.given.channels))
+        fitted._all_features = rocket.transform
+        return fitted, fitted.apply(X)
+
+    def keep(self, features: np.ndarray) -> Self:
+        kept = super().keep(features)
+        kept._all_features = None
+        return kept
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        if self._all_features:
+            return self._all_features(X)[:, None]
+        features = np.empty((len(X), 1, len(self.state["biases"])), dtype=np.float32)
+        step = max(1, _BLOCK // X[0].size)
+        for start in range(0, len(X), step):
+            rows = slice(start, start + step)
+            for j, _, fires in self._firings(X[rows]):
+                features[rows, 0, j] = np.count_nonzero(fires, axis=0) / len(fires)
+        return features
+
+    def _firings(self, X: np.ndarray) -> Iterator[tuple[int, slice, np.ndarray]]:
+        """Each feature, the times that it covers, and where it fires (times × series)."""
+        kernels = self.state
+        # Sums are in single precision and in aeon's order, since biases often tie with them.
+        with np.errstate(over="ignore", invalid="ignore"):
+            signal = X.astype(np.float32).transpose(1, 2, 0)
+            length = signal.shape[1]
+            for dilation in set(kernels["dilations"].tolist()):
+                reach = _MIDDLE_TAP * dilation
+                wide = np.pad(signal, ((0, 0), (reach, reach), (0, 0)))
+                windows = [slice(t * dilation, t * dilation + length) for t in range(TAPS)]
+                negative = -signal
+                for window in windows[:_MIDDLE_TAP] + windows[_MIDDLE_TAP + 1 :]:
+                    negative = negative - wide[:, window]
+                tripled = 3 * wide
+                for j in np.flatnonzero(kernels["dilations"] == dilation):
+                    output = negative[kernels["channels"][j]]
+                    used = tripled[kernels["channels"][j]]
+                    for tap in kernels["taps"][j]:
+                        output += used[:, windows[tap]]
+                    margin = 0 if kernels["padded"][j] else reach
+                    times = slice(margin, length - margin)
+                    yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, slopes: np.ndarray) -> Self:
+        """Classes × points: how much more than usual a class's own features fire in its series."""
+        contrast = averaging(y) - 1 / len(y)
+        support = np.maximum(slopes, 0)
+        responses = np.zeros((len(contrast), X.shape[2]))
+        for j, times, fires in self._firings(X):
+            responses[:, times] += support[:, [j]] * (contrast @ fires.T) / len(fires)
+        return self.with_state(responses=responses)
+
+    def describe(self, j: int) -> dict[str, Any]:
+        """The span is the number of points that the kernel reaches over."""
+        dilation = int(self.state["dilations"][j])
+        return {
+            "dilation": dilation,
+            "span": (TAPS - 1) * dilation + 1,
+            "taps": " ".join(map(str, self.state["taps"][j])),
+            "channels": " ".join(map(str, np.flatnonzero(self.state["channels"][j]) + 1)),
+            "bias": float(self.state["biases"][j]),
+        }
+
+    def is_sound(self) -> bool:
+        dilations = self.state["dilations"]
+        return bool(
+            np.isin(self.state["taps"], range(TAPS)).all()
+            and ((dilations > 0) & (dilations < self.given.length / (TAPS - 1))).all()
+            and self.state["channels"].any(axis=1).all()
+        )
+
+
+def _fit_aeons(X: np.ndarray, seed: int) -> Any:
+    from aeon.transformations.collection.convolution_based import MiniRocket as AeonsMiniRocket
+
+    # aeon seeds NumPy's global generator, which belongs to our caller.
+    state = np.random.get_state()  # noqa: NPY002
+    try:
+        return AeonsMiniRocket(random_state=seed).fit(X)
+    finally:
+        np.random.set_state(state)  # noqa: NPY002
+
+
+def _kernels_of(rocket: Any, n_channels: int) -> dict[str, np.ndarray]:
+    """One row a feature, from aeon's parameters, which go by dilation, then kernel, then bias."""
+    channel_counts, channel_list, dilations, biases_each, biases = rocket.parameters
+    taps = np.array(list(combinations(range(TAPS), 3)))
+    pairs = np.arange(len(channel_counts))  # of a dilation and a kernel
+    channels = np.zeros((len(pairs), n_channels), dtype=bool)
+    channels[np.repeat(pairs, channel_counts), channel_list] = True
+    pair = np.repeat(pairs, np.repeat(biases_each, len(taps)))
+    scale, kernel = np.divmod(pair, len(taps))
+    return {
+        "taps": taps[kernel],
+        "dilations": dilations[scale],
+        "biases": biases,
+        "padded": (scale + kernel) % 2 == 0,
+        "channels": channels[pair],
+    }

@@ -1,0 +1,70 @@
+"""Steps in a row, fitted and applied as one."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..dataset import Dataset
+from ..errors import SzvdError
+from .base import Shape, Step, UnusableSeries
+
+Kind = TypeVar("Kind", bound=Step)
+
+
+class Pipeline(NamedTuple):
+    given: Shape
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def shape(self) -> Shape:
+        """Of what the last step gives."""
+        return self.steps[-1].shape if self.steps else self.given
+
+    def then(self, *steps: Step) -> "Pipeline":
+        return Pipeline(self.given, (*self.steps, *steps))
+
+    def find(self, kind: type[Kind]) -> Kind | None:
+        return next((step for step in self.steps if isinstance(step, kind)), None)
+
+    def the(self, kind: type[Kind]) -> Kind:
+        """The step of a kind that is known to be there."""
+        (step,) = (step for step in self.steps if isinstance(step, kind))
+        return step
+
+    def split(self, starts_second: Callable[[Step], bool]) -> tuple["Pipeline", "Pipeline"]:
+        """The steps before the first one that meets a test, and the rest."""
+        count = next((i for i, step in enumerate(self.steps) if starts_second(step)), None)
+        first = Pipeline(self.given, self.steps[:count])
+        return first, Pipeline(first.shape, self.steps[len(first.steps) :])
+
+    def fit(self, training: Dataset) -> tuple["Pipeline", Dataset]:
+        """The fitted pipeline, and what it gives for the training series."""
+        fitted = Pipeline(self.given)
+        for step in self.steps:
+            with _naming_the_series(training):
+                step, X = step.fit(training)
+            fitted = fitted.then(step)
+            training = _with_values(training, X)
+        return fitted, training
+
+    def apply(self, dataset: Dataset) -> Dataset:
+        for step in self.steps:
+            with _naming_the_series(dataset):
+                dataset = _with_values(dataset, step.apply(dataset.X))
+        return dataset
+
+
+def _with_values(dataset: Dataset, X: np.ndarray) -> Dataset:
+    # One layout in memory, so that rounding does not depend on where the series came from.
+    return replace(dataset, X=np.ascontiguousarray(X))
+
+
+@contextmanager
+def _naming_the_series(dataset: Dataset) -> Iterator[None]:
+    try:
+        yield
+    except UnusableSeries as fault:
+        raise SzvdError(f"{dataset.place(fault.row)}: {fault.problem}") from fault

@@ -1,0 +1,93 @@
+"""The steps by name. Help, the checks of options and the model file all follow from this list."""
+
+import math
+
+from ..dataset import Schema
+from ..errors import OptionError
+from ..io.conform import point_axis
+from ..wording import listed, quoted
+from .base import Filter, Shape, Step, Transform
+from .filters import Area, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
+from .minirocket import MiniRocket
+from .pipeline import Pipeline
+from .repair import Interpolate, Resample, repair_for
+from .standardise import Standardise
+
+STEPS: list[type[Step]] = [
+    Interpolate,
+    Resample,
+    Snv,
+    Msc,
+    Detrend,
+    Baseline,
+    Area,
+    Log,
+    Savgol,
+    Crop,
+    MiniRocket,
+    Standardise,
+]
+
+
+def filters() -> dict[str, type[Filter]]:
+    return {step.name: step for step in STEPS if issubclass(step, Filter)}
+
+
+def transforms() -> dict[str, type[Transform]]:
+    return {step.name: step for step in STEPS if issubclass(step, Transform)}
+
+
+def filter_usage() -> str:
+    return listed((step.usage for step in filters().values()), most=None, last="or")
+
+
+def parse_step(text: str) -> tuple[str, list[float]]:
+    """The name and the numbers in a spelling. A word in place of a number gives NaN."""
+    name, *words = text.strip().lower().split(":")
+    try:
+        return name, [float(word) for word in words]
+    except ValueError:
+        return name, [math.nan]
+
+
+def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
+    name, numbers = parse_step(text)
+    step = filters().get(name)
+    if not step or len(numbers) not in step.number_counts or not all(map(math.isfinite, numbers)):
+        raise OptionError(
+            f"--preprocess: {quoted(text)} is not a step. Use {filter_usage()}, joined by commas."
+        )
+    objection = step.objection(*numbers)
+    if objection:
+        raise OptionError(f"--preprocess: {quoted(text)} {objection}")
+    return step, numbers
+
+
+def parse_filters(preprocess: str | None) -> list[tuple[type[Filter], list[float]]]:
+    if not preprocess:
+        return []
+    return [parse_filter(text) for text in preprocess.split(",")]
+
+
+def step_spelt(spelling: str, given: Shape) -> Step:
+    """The step that a model file names, without its state."""
+    name, numbers = parse_step(spelling)
+    if name in filters():
+        return parse_filter(spelling)[0](given, *numbers)
+    for step in STEPS:
+        if step.name == name and not numbers:
+            return step(given)
+    raise ValueError(f"it has a step that this szvd does not know, {quoted(spelling)}")
+
+
+def shape_of(schema: Schema) -> Shape:
+    return Shape(schema.channels, point_axis(schema), Shape.of(1, schema.length).origin)
+
+
+def preparation(schema: Schema, preprocess: str | None) -> Pipeline:
+    """The repair and the filters, not yet fitted."""
+    pipeline = Pipeline(shape_of(schema))
+    pipeline = pipeline.then(repair_for(schema)(pipeline.shape))
+    for step, numbers in parse_filters(preprocess):
+        pipeline = pipeline.then(step(pipeline.shape, *numbers))
+    return pipeline

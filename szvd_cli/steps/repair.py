@@ -1,0 +1,73 @@
+"""Gaps and unequal lengths. Each series is mended from its own values alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..dataset import Schema, trailing_gaps
+from ..wording import counted
+from .base import Step
+
+
+class Interpolate(Step):
+    """Fill gaps with straight lines, and at the ends, with the nearest value."""
+
+    name = "interpolate"
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        if not np.isnan(X.sum()):
+            return X
+        mended = X.copy()
+        for i, channel in np.argwhere(np.isnan(X).any(axis=2)):
+            mended[i, channel] = _stretched(X[i, channel], X.shape[2])
+        return mended
+
+
+class Resample(Step):
+    """Stretch what precedes each series' padding to the full length, interpolating its gaps."""
+
+    name = "resample"
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        own_lengths = X.shape[2] - trailing_gaps(X)
+        mended = np.empty((*X.shape[:2], self.given.length))
+        for where, own_length in np.ndenumerate(own_lengths):
+            mended[where] = _stretched(X[where][:own_length], self.given.length)
+        return mended
+
+
+def _stretched(values: np.ndarray, length: int) -> np.ndarray:
+    known = np.flatnonzero(~np.isnan(values))
+    return np.interp(np.linspace(0, len(values) - 1, length), known, values[known])
+
+
+def repair_for(schema: Schema) -> type[Step]:
+    return Resample if schema.resample else Interpolate
+
+
+class Repairs(NamedTuple):
+    """What mending some series need, to be told to the user."""
+
+    gaps: int = 0
+    resampled: int = 0
+
+    @classmethod
+    def of(cls, X: np.ndarray, schema: Schema) -> "Repairs":
+        missing = int(np.count_nonzero(np.isnan(X)))
+        if not schema.resample:
+            return cls(gaps=missing)
+        padding = trailing_gaps(X)
+        is_stretched = (X.shape[2] - padding != schema.length).any(axis=1)
+        return cls(gaps=missing - int(padding.sum()), resampled=int(is_stretched.sum()))
+
+    def plus(self, other: "Repairs") -> "Repairs":
+        return Repairs(self.gaps + other.gaps, self.resampled + other.resampled)
+
+    def notices(self, source: str, schema: Schema) -> list[str]:
+        notices = []
+        if self.gaps:
+            notices.append(f"{source}: interpolated {counted(self.gaps, 'gap')}.")
+        if self.resampled:
+            series = counted(self.resampled, "series")
+            notices.append(f"{source}: resampled {series} to {schema.length} points.")
+        return notices

@@ -1,0 +1,36 @@
+"""Giving every column mean 0 and variance 1 over the training series."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+
+from ..core.scatter import standardise
+from ..dataset import Dataset
+from .base import Step
+
+
+class Standardise(Step):
+    name = "standardise"
+    stored: ClassVar = {"mean": ("f", "f"), "scale": ("f", "f")}
+    # Which columns were not constant. A model needs no record: its vectors are 0 on the others.
+    varies: np.ndarray | bool = True
+
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        X = training.X
+        Z, mean, scale = standardise(X.reshape(len(X), -1))
+        fitted = self.with_state(mean=mean, scale=scale)
+        fitted.varies = np.any(Z, axis=0)
+        return fitted, Z.reshape(X.shape)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        Z = (X.reshape(len(X), -1) - self.state["mean"]) / self.state["scale"]
+        Z *= self.varies
+        return Z.reshape(X.shape)
+
+    def keep(self, features: np.ndarray) -> Self:
+        kept = super().keep(features)
+        kept.varies = True
+        return kept
+
+    def is_sound(self) -> bool:
+        return bool((self.state["scale"] > 0).all())

@@ -1,0 +1,131 @@
+"""Turning a finished search into a model."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.novelty import fit_novelty
+from ..core.rule import Rule
+from ..core.scatter import signs
+from ..dataset import Dataset
+from ..methods.base import Search
+from ..model.model import Model
+from ..steps.base import Step, Transform
+from ..steps.basis import IDENTITY, InBasis
+from ..steps.pipeline import Pipeline
+from ..steps.standardise import Standardise
+from ..wording import counted
+from .calibration import calibrate, outlier_limit
+from .study import Study
+
+
+def assemble(study: Study, found: Search) -> tuple[Model, Dataset]:
+    """The model, and the training series as it prepares them."""
+    y = study.y[: study.n_train]
+    filters = Pipeline(found.pipeline.given, found.pipeline.steps[: len(study.pending.steps)])
+    prepared = filters.apply(study.training)
+    basis = found.pipeline.the(InBasis)
+
+    in_basis = _with_usual_signs(found.fits.rule(found.chosen))
+    kept = _features_to_store(found, in_basis)
+    rule = in_basis._replace(vectors=_out_of_basis(in_basis.vectors, found.pipeline)[kept])
+    last_steps = _feature_steps(found, kept, rule, prepared, y)
+    temperature, doubt = calibrate(found, rule)
+    novelty, class_means = fit_novelty(prepared.X.reshape(len(y), -1), y)
+    limit, false_alarm_rate = outlier_limit(study, found)
+    model = Model(
+        method=study.settings.method,
+        schema=study.schema,
+        preprocess=study.settings.preprocess or "",
+        pipeline=study.done.then(*filters.steps, *last_steps),
+        rule=rule,
+        basis=basis.title,
+        coefficients=rule.vectors if basis.title == IDENTITY else in_basis.vectors,
+        temperature=temperature,
+        doubt=doubt,
+        n_held_out=found.n_held_out,
+        novelty=novelty,
+        outlier_limit=limit,
+        false_alarm_rate=false_alarm_rate,
+        class_counts=np.bincount(y),
+        class_means=class_means.reshape(-1, *prepared.X.shape[1:]),
+        chosen_in_folds=_chosen_in_folds(found)[:, kept],
+        summary=_summary(study, found),
+    )
+    return model, prepared
+
+
+def _with_usual_signs(rule: Rule) -> Rule:
+    flip = signs(rule.vectors.T)
+    # Adding 0 turns −0 into 0.
+    return rule._replace(vectors=rule.vectors * flip + 0.0, centroids=rule.centroids * flip)
+
+
+def _features_to_store(found: Search, rule: Rule) -> np.ndarray:
+    """A model of points keeps its whole axis; one with a transform, only what it uses."""
+    if found.pipeline.shape.transformed:
+        return np.flatnonzero(rule.vectors.any(axis=1))
+    return np.arange(len(rule.vectors))
+
+
+def _out_of_basis(coefficients: np.ndarray, pipeline: Pipeline) -> np.ndarray:
+    """w = Dᵀy, for each column y."""
+    V = pipeline.the(InBasis).D.backward(coefficients.T)
+    varies = pipeline.the(Standardise).varies
+    if np.any(varies):
+        V = V * varies + 0.0  # a basis spreads weight onto constant points
+    return V.T
+
+
+def _feature_steps(
+    found: Search, kept: np.ndarray, rule: Rule, prepared: Dataset, y: np.ndarray
+) -> list[Step]:
+    """Any transform, and standardising, for the features that are kept."""
+    standardise = found.pipeline.the(Standardise)
+    scale = standardise.state["scale"] * found.fits.column_scale
+    standardise = standardise.with_state(scale=scale).keep(kept)
+    transform = found.pipeline.find(Transform)
+    if transform is None:
+        return [standardise]
+    transform = transform.keep(kept).with_examples(prepared.X, y, rule.slopes() / scale[kept])
+    standardise.given = transform.shape
+    return [transform, standardise]
+
+
+def _chosen_in_folds(found: Search) -> np.ndarray:
+    chosen = np.zeros((len(found.fold_supports), found.pipeline.shape.p), dtype=bool)
+    for row, supports in zip(chosen, found.fold_supports):
+        row[supports[found.chosen]] = True
+    return chosen
+
+
+def tidy_count(errors: float) -> float:
+    """A mean count, as a whole number where it is one."""
+    errors = round(float(errors), 2)
+    return int(errors) if errors.is_integer() else errors
+
+
+def _summary(study: Study, found: Search) -> dict[str, Any]:
+    given = study.settings._replace(basis=None).given()
+    return {
+        "description": found.method.describe(found.chosen),
+        "chosen": found.method.candidates[found.chosen],
+        "n_candidates": len(found.method.candidates),
+        "validation": _how_validated(study, found),
+        "errors": tidy_count(found.errors[found.chosen]) if found.folds else None,
+        "settings": {name: str(value) for name, value in given.items()},
+    }
+
+
+def _how_validated(study: Study, found: Search) -> str:
+    if study.has_validation_set:
+        return "held-out data"
+    if not found.folds:
+        return "none"
+    rounds = found.method.fold_rounds(study.n_train)
+    how = counted(round(len(found.folds) / rounds), "fold")
+    if rounds > 1:
+        how += f" drawn {rounds} times"
+    if study.data.groups:
+        how += ", by group"
+    return how

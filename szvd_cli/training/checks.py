@@ -1,0 +1,99 @@
+"""Whether settings are well formed and go together, as far as can be told without data."""
+
+import re
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from ..errors import OptionError
+from ..methods.registry import METHODS, applies, method_named
+from ..methods.settings import FULL, Settings
+from ..steps.registry import parse_filters, transforms
+from ..wording import flag, listed
+
+WEIGHTS = ("variance", "std", "none")
+NO_TRANSFORM = "none"
+AUTO = "auto"
+
+
+class Range(NamedTuple):
+    kind: type
+    in_words: str
+    holds: Callable[[Any], bool]
+
+
+_RANGES = {
+    "gamma": Range(Real, "a number from 0 to 1e9", lambda x: 0 <= x <= 1e9),
+    "threshold": Range(Real, "at least 0 and below 1", lambda x: 0 <= x < 1),
+    "sparsity": Range(Real, "a share above 0 and at most 1", lambda x: 0 < x <= 1),
+    "ridge": Range(Real, "a number from 1e-9 to 1e9", lambda x: 1e-9 <= x <= 1e9),
+    "beta": Range(Real, "at least 2, or ADMM diverges", lambda x: 2 <= x <= 1e9),
+    "tol": Range(Real, "above 0 and below 1", lambda x: 0 < x < 1),
+    "max_iter": Range(Integral, "a whole number from 1 up", lambda x: 1 <= x < 2**31),
+    "folds": Range(Integral, "a whole number from 2 up", lambda x: x >= 2),
+    "seed": Range(Integral, "a whole number from 0 to 2³¹ − 1", lambda x: 0 <= x < 2**31),
+}
+
+
+def transform_choices() -> tuple[str, ...]:
+    return (NO_TRANSFORM, *transforms(), AUTO)
+
+
+def _is_rank(value: Any) -> bool:
+    return bool(re.fullmatch(f"{FULL}|[0-9]{{1,9}}", str(value)))
+
+
+def _is_count_or_share(value: Any) -> bool:
+    text = str(value)
+    if re.fullmatch(r"[0-9]*\.?[0-9]+%", text):
+        return 0 < float(text[:-1]) <= 100
+    return bool(re.fullmatch("[0-9]{1,9}", text)) and int(text) > 0
+
+
+def _one_of(choices: tuple[str, ...]) -> Range:
+    return Range(str, f"one of {', '.join(choices)}", choices.__contains__)
+
+
+def check_values(settings: Settings) -> None:
+    """Each setting on its own."""
+    ranges = _RANGES | {
+        "weights": _one_of(WEIGHTS),
+        "transform": _one_of(transform_choices()),
+        "rank": Range(object, "a whole number from 0 up, or full", _is_rank),
+        "max_features": Range(
+            object, "a count from 1 up, or a share such as 10%", _is_count_or_share
+        ),
+    }
+    for name, value in settings.given().items():
+        allowed = ranges.get(name)
+        if allowed and not (isinstance(value, allowed.kind) and allowed.holds(value)):
+            raise OptionError(f"{flag(name)} must be {allowed.in_words}, not {value!r}.")
+    settings.penalty_kind()
+    parse_filters(settings.preprocess)
+
+
+def check(settings: Settings) -> None:
+    check_values(settings)
+    for option in settings.given():
+        if not applies(option, settings.method):
+            takers = listed(name for name in METHODS if applies(option, name))
+            raise OptionError(
+                f"{flag(option)} does not apply to --method {settings.method}, only to {takers}."
+            )
+    needs_order = _what_needs_order(settings)
+    if needs_order and settings.transform not in (None, NO_TRANSFORM):
+        raise OptionError(
+            f"--transform {settings.transform} gives features that have no order in time, so it "
+            f"does not go with {needs_order}. Leave one of them out."
+        )
+
+
+def _what_needs_order(settings: Settings) -> str | None:
+    """The option, if any, that takes neighbouring columns to be neighbouring points."""
+    if settings.has_basis():
+        return "--basis"
+    if not method_named(settings.method).penalty_kind(settings).ties_neighbours:
+        return None
+    if settings.penalty:
+        return f"--penalty {settings.penalty}"
+    return f"--method {settings.method}"

@@ -1,0 +1,107 @@
+"""Stratified folds, splits and shuffles. The replicates of a sample always move together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import SzvdError
+from ..methods.base import Fold
+
+FOLDS = 5
+
+
+def by_first_appearance(values: Sequence[str] | np.ndarray) -> np.ndarray:
+    """Number distinct values as they first appear, so that their names do not matter."""
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(value, len(numbers)) for value in values], dtype=int)
+
+
+class Samples:
+    """The groups, or single series, that are dealt out. A group counts under its first class."""
+
+    def __init__(self, y: np.ndarray, groups: Sequence[str] | None = None) -> None:
+        self.y = y
+        self.of_row = np.arange(len(y)) if groups is None else by_first_appearance(groups)
+        self.first_rows = np.unique(self.of_row, return_index=True)[1]
+        self.strata = by_first_appearance(y[self.first_rows])
+        # Each sample with each class that it holds; most hold one.
+        pairs = sorted(set(zip(self.of_row.tolist(), y.tolist())))
+        self._members, self._their_classes = np.transpose(pairs)
+        self.per_class = np.bincount(self._their_classes)
+
+    def __len__(self) -> int:
+        return len(self.strata)
+
+    def _shuffled_by_class(self, rng: np.random.Generator) -> np.ndarray:
+        order = rng.permutation(len(self))
+        return order[np.argsort(self.strata[order], kind="stable")]
+
+    def _fold_count(self, wanted: int | None) -> int:
+        sizes = sorted(self.per_class[self.per_class > 1])
+        if not sizes:
+            return 0
+        if wanted:
+            return min(wanted, len(self))
+        return min(FOLDS, sizes[len(sizes) // 2])
+
+    def folds(self, wanted: int | None, rng: np.random.Generator) -> list[Fold]:
+        """Fewer folds when classes are small. Every class stays in every training part."""
+        count = self._fold_count(wanted)
+        if not count:
+            return []
+        alone_in_class = self._members[self.per_class[self._their_classes] == 1]
+        order = self._shuffled_by_class(rng)
+        order = order[~np.isin(order, alone_in_class)]
+        fold_of_sample = np.full(len(self), -1)
+        fold_of_sample[order] = np.arange(len(order)) % count
+        folds = []
+        for f in range(count):
+            held = fold_of_sample[self.of_row] == f
+            # Groups of mixed class can take a whole class with them; those stay in training.
+            lost = ~np.isin(self.y, self.y[~held])
+            held &= ~np.isin(self.of_row, self.of_row[lost])
+            if held.any():
+                folds.append(Fold(np.flatnonzero(~held), np.flatnonzero(held)))
+        return folds
+
+    def _interleaved(self, rng: np.random.Generator) -> np.ndarray:
+        """The samples with their classes spread evenly, and one of each at the very front."""
+        order = self._shuffled_by_class(rng)
+        strata = self.strata[order]
+        sizes = np.bincount(self.strata)
+        rank_in_class = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[strata]
+        place = (rank_in_class + rng.random(len(sizes))[strata]) / sizes[strata]
+        place[rank_in_class == 0] = -1
+        return order[np.argsort(place, kind="stable")]
+
+    def split(self, n_train: int, n_validate: int, rng: np.random.Generator) -> list[np.ndarray]:
+        """Rows to train, validate and test on, each part in the proportions of the classes."""
+        order = self._interleaved(rng)
+        rows_so_far = np.cumsum(np.bincount(self.of_row)[order])
+        train_end = np.searchsorted(rows_so_far, n_train, side="right")
+        taken = rows_so_far[train_end - 1] if train_end else 0
+        validate_end = np.searchsorted(rows_so_far, taken + n_validate, side="right")
+        parts = [
+            np.flatnonzero(np.isin(self.of_row, samples))
+            for samples in np.split(order, [train_end, validate_end])
+        ]
+        if not len(parts[2]) or len(set(self.y[parts[0]])) < len(self.per_class):
+            raise SzvdError(
+                f"--split {n_train},{n_validate} does not suit {len(self.y)} series of "
+                f"{len(self.per_class)} classes. Train on every class, and leave some to test."
+            )
+        return parts
+
+    def shuffle(self, rng: np.random.Generator) -> np.ndarray:
+        """For each row, the row whose label it takes.
+
+        Groups of one class trade labels whole; a group of mixed class is shuffled within itself.
+        """
+        is_pure = np.bincount(self._members) == 1
+        donors = self.first_rows.copy()
+        donors[is_pure] = rng.permutation(donors[is_pure])
+        rows = donors[self.of_row]
+        for sample in np.flatnonzero(~is_pure):
+            members = np.flatnonzero(self.of_row == sample)
+            rows[members] = rng.permutation(members)
+        return rows

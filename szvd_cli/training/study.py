@@ -1,0 +1,111 @@
+"""From a data set and settings to series that are ready for the search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import labels, limits
+from ..dataset import Dataset, Schema, joined
+from ..errors import SzvdError
+from ..io.conform import conform, schema_of
+from ..methods.base import Fold
+from ..methods.settings import Settings
+from ..steps.pipeline import Pipeline
+from ..steps.registry import preparation
+from ..steps.repair import Repairs
+from ..wording import counted, listed, quoted
+from .checks import check
+from .folds import Samples
+
+
+class Study(NamedTuple):
+    """Series of which the first `n_train` are for training, and any others for validation."""
+
+    source: str
+    settings: Settings
+    schema: Schema
+    done: Pipeline  # the first steps, which learn nothing, and so have run once and for all
+    pending: Pipeline  # the filters from the first that learns, which run in each fold
+    data: Dataset
+    y: np.ndarray
+    n_train: int
+    notices: list[str]
+
+    @property
+    def has_validation_set(self) -> bool:
+        return self.n_train < len(self.y)
+
+    @property
+    def training(self) -> Dataset:
+        return self.data.take(slice(self.n_train))
+
+    def folds(self, rounds: int) -> list[Fold]:
+        """A validation set is held out by one fold."""
+        if self.has_validation_set:
+            return [Fold(*np.split(np.arange(len(self.y)), [self.n_train]))]
+        samples = Samples(self.y, self.data.groups)
+        rng = np.random.default_rng(self.settings.seed)
+        return [fold for _ in range(rounds) for fold in samples.folds(self.settings.folds, rng)]
+
+
+def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
+    classes, y = labels.encode(dataset.required_labels())
+    if len(classes) < 2:
+        raise SzvdError(
+            f"{dataset.source}: there is only one class, {quoted(classes[0])}. Give series of at "
+            "least two, or name the right column with --label-column."
+        )
+    limits.check(dataset.source, len(classes), limits.MAX_CLASSES, "classes")
+    return classes, y
+
+
+def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
+    check(settings)
+    classes, y = classes_of(dataset)
+    schema = schema_of(dataset, classes)
+    done, pending = preparation(schema, settings.preprocess).split(lambda step: bool(step.stored))
+    notices = labels.spelling_notices(dataset.required_labels())
+    parts = [dataset]
+    if validation is not None:
+        y = np.concatenate([y, _validation_classes(validation, dataset, classes)])
+        _refuse_shared_groups(validation, dataset)
+        parts.append(conform(validation, schema))
+    for part in parts:
+        notices += Repairs.of(part.X, schema).notices(part.source, schema)
+    if validation is None:
+        notices += _small_class_notices(classes, y, dataset.groups)
+    data = joined([done.apply(part) for part in parts])
+    return Study(dataset.source, settings, schema, done, pending, data, y, len(dataset), notices)
+
+
+def _small_class_notices(classes: list[str], y: np.ndarray, groups: list[str] | None) -> list[str]:
+    alone = [quoted(classes[c]) for c in np.flatnonzero(Samples(y, groups).per_class == 1)]
+    if not alone:
+        return []
+    subject = "Class" if len(alone) == 1 else "Classes"
+    member = "group" if groups else "series"
+    return [
+        f"{subject} {listed(alone)}: too small to validate, with one {member}; "
+        "used for training only."
+    ]
+
+
+def _validation_classes(validation: Dataset, training: Dataset, classes: list[str]) -> np.ndarray:
+    given = validation.required_labels()
+    y = labels.match(given, classes)
+    unseen = sorted({given[i] for i in np.flatnonzero(y < 0)})
+    if unseen:
+        raise SzvdError(
+            f"{validation.source}: {listed(map(quoted, unseen))} is not a class of "
+            f"{training.source}. Correct the labels, or remove those series."
+        )
+    return y
+
+
+def _refuse_shared_groups(validation: Dataset, training: Dataset) -> None:
+    shared = sorted(set(training.groups or ()) & set(validation.groups or ()))
+    if shared:
+        raise SzvdError(
+            f"{validation.source}: shares {counted(len(shared), 'group')} with {training.source} "
+            f"({listed(map(quoted, shared))}). Keep the replicates of a sample in one file."
+        )

@@ -1,0 +1,72 @@
+"""The whole fit, as the command and the estimators run it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..dataset import Dataset
+from ..errors import NoDiscriminantError
+from ..methods.base import Search
+from ..methods.settings import Settings
+from ..model.model import Model
+from .assemble import assemble, tidy_count
+from .auto import best_search
+from .notices import fit_notices
+from .parallel import Runner, blas_threads
+from .study import Study, set_up
+
+
+class Trained(NamedTuple):
+    """A model, and what is reported of its fit but not kept in its file."""
+
+    model: Model
+    candidates: list[dict[str, Any]]
+    training_errors: int
+    notices: list[str]
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        return next(row for row in self.candidates if row["chosen"])
+
+
+def train(
+    dataset: Dataset,
+    settings: Settings = Settings(),
+    validation: Dataset | None = None,
+    runner: Runner = Runner(),
+) -> Trained:
+    return finish(set_up(dataset, settings, validation), runner)
+
+
+def finish(study: Study, runner: Runner = Runner()) -> Trained:
+    try:
+        found, why = best_search(study, runner)
+    except NoDiscriminantError as error:
+        raise NoDiscriminantError(f"{study.source}: {error}") from error
+    with blas_threads(study.data.X.size):
+        model, prepared = assemble(study, found)
+    is_wrong = model.scores(prepared).argmax(axis=0) != study.y[: study.n_train]
+    notices = study.notices + why + fit_notices(study, found, model)
+    return Trained(model, _candidate_rows(found, model), int(is_wrong.sum()), notices)
+
+
+def _candidate_rows(found: Search, model: Model) -> list[dict[str, Any]]:
+    fits = found.fits
+    rows = []
+    for i, candidate in enumerate(found.method.candidates):
+        row = candidate | {
+            "errors": None,
+            "error_rate": None,
+            "nonzero": int(fits.nonzeros[i]),
+            "n_selected": len(fits.supports[i]),
+            "iterations": fits.solves[i].iterations,
+            "converged": fits.solves[i].converged,
+            "chosen": i == found.chosen,
+        }
+        if found.folds and fits.nonzeros[i]:
+            row["errors"] = tidy_count(found.errors[i])
+            row["error_rate"] = float(found.errors[i] / found.n_held_out)
+        rows.append(row)
+    rows[found.chosen]["nonzero"] = int(np.count_nonzero(model.coefficients))
+    rows[found.chosen]["n_selected"] = len(model.selected)
+    return rows

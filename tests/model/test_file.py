@@ -1,0 +1,126 @@
+"""Saved models open whole, damaged ones are refused, and no failure loses an old one."""
+
+import errno
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from szvd_cli import SzvdError, load_model
+from szvd_cli.model.file import save_model
+from szvd_cli.model.model import FORMAT_VERSION
+
+from ..made import ROOT, fitted, labelled, planted, shifting, write
+
+SAVED = ROOT / "tests" / "models"
+MODELS = sorted(set(SAVED.glob("*.npz")) - set(SAVED.glob("*_answers.npz")))
+KINDS = {
+    "points": (planted(), {"preprocess": "snv,crop:2:22,msc"}),
+    "basis": (planted(), {"method": "szvd", "basis": "haar"}),
+    "kernels": (shifting(12, 30, 2), {"transform": "minirocket", "max_features": 12}),
+}
+
+
+def test_there_are_saved_models_of_every_format_version():
+    assert {load_model(path).format_version for path in MODELS} == {*range(1, FORMAT_VERSION + 1)}
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
+    save_model(load_model(path), "again.npz")
+    with np.load(SAVED / f"{path.stem}_answers.npz") as answers:
+        for model in (load_model(path), load_model("again.npz")):
+            assert np.allclose(model.predict_proba(answers["X"]), answers["proba"])
+            assert np.array_equal(model.outliers(answers["X"]), answers["outliers"])
+    report = szvd.json("inspect --plot a.png", path)
+    assert report["n_selected"] == len(model.selected)
+    assert szvd.json("inspect again.npz") == report | {"format_version": FORMAT_VERSION}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_round_trip_changes_nothing_and_keeps_no_training_row(kind):
+    (X, y), settings = KINDS[kind]
+    model = fitted(X, y, **settings)
+    save_model(model, "a.npz")
+    save_model(load_model("a.npz"), "b.npz")
+    assert Path("a.npz").read_bytes() == Path("b.npz").read_bytes()
+    assert np.array_equal(load_model("a.npz").predict_proba(X), model.predict_proba(X))
+    with np.load("a.npz", allow_pickle=False) as arrays:
+        stored = np.concatenate([a.ravel() for a in arrays.values() if a.dtype.kind == "f"])
+    assert not np.isin(model.prepare(X).X, stored).any()
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+def test_every_missing_or_misshapen_array_is_noticed(path):
+    with np.load(path) as file:
+        arrays = dict(file)
+    for name, array in arrays.items():
+        wrong = [np.repeat(array, 2) if array.size else np.array(["one"]), np.full(array.shape, 1j)]
+        wrong += [array * np.nan] if array.dtype.kind == "f" and array.size else []
+        rest = {other: value for other, value in arrays.items() if other != name}
+        for changed in [rest, *(rest | {name: value} for value in wrong)]:
+            np.savez("bad.npz", **changed)
+            with pytest.raises(SzvdError, match=r"bad.npz: .*(damaged|not a szvd model)"):
+                load_model("bad.npz")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"steps": ["interpolate", "snv", "crop:2:22", "msc", "sharpen", "standardise"]},
+        {"steps": ["interpolate", "snv", "crop:2:21", "msc", "standardise"]},
+        {"steps": ["interpolate", "snv", "crop:2:22", "msc", "standardise", "snv"]},
+        {"step3_reference": np.ones((1, 21))},
+        {"scale": np.zeros(21)},
+    ],
+)
+def test_steps_that_make_no_sense_are_noticed(change):
+    with np.load(SAVED / "v2_points.npz") as file:
+        np.savez("bad.npz", **dict(file) | change)
+    with pytest.raises(SzvdError, match="damaged"):
+        load_model("bad.npz")
+
+
+def test_cut_foreign_and_newer_files(szvd):
+    whole = (SAVED / "v1_points.npz").read_bytes()
+    Path("cut.npz").write_bytes(whole[: len(whole) // 2])
+    np.savez("foreign.npz", weights=np.ones(3))
+    np.savez("newer.npz", format_version=FORMAT_VERSION + 1)
+    write("d.tsv", labelled(*planted()))
+    assert "cut short" in szvd.error("inspect cut.npz")
+    assert "cut short" in szvd.error("validate cut.npz d.tsv")
+    assert "not a szvd model" in szvd.error("inspect foreign.npz")
+    assert "not a szvd model" in szvd.error("predict d.tsv d.tsv")
+    assert "Upgrade" in szvd.error("inspect newer.npz")
+    assert "No such file" in szvd.error("inspect absent.npz")
+
+
+@pytest.mark.parametrize(
+    ("fault", "status"), [(KeyboardInterrupt(), 130), (OSError(errno.ENOSPC, "No space left"), 1)]
+)
+def test_a_failed_write_leaves_the_old_model(szvd, coffee, monkeypatch, fault, status):
+    def fail(file, **arrays):
+        file.write(b"half")
+        raise fault
+
+    Path("model.npz").write_bytes(b"old")
+    monkeypatch.setattr(np, "savez", fail)
+    szvd("fit train.tsv", status=status)
+    szvd("fit train.tsv --method szvd --gamma 9", status=1)
+    assert Path("model.npz").read_bytes() == b"old"
+    assert sorted(os.listdir()) == ["model.npz", "test.tsv", "train.tsv"]
+
+
+def test_outputs_are_checked_before_any_work(szvd, coffee):
+    before = Path("train.tsv").read_bytes()
+    os.link("train.tsv", "alias.tsv")
+    for command in (
+        "fit train.tsv -o ./train.tsv",
+        "fit train.tsv -o alias.tsv",
+        "fit test.tsv --validation train.tsv -o train.tsv",
+        "pca train.tsv --scores train.tsv",
+    ):
+        assert "is an input" in szvd.error(command, status=2)
+    assert Path("train.tsv").read_bytes() == before
+    assert szvd.error("fit train.tsv -o absent/m.npz").startswith("Error: absent/m.npz: the folder")

@@ -1,0 +1,86 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from szvd_cli import load_model
+from szvd_cli.steps import minirocket
+from szvd_cli.steps.base import Shape
+
+from ..made import accuracy, dataset, fitted, labelled, planted, shifting, write
+
+
+def learnt(X, seed=0):
+    return minirocket.MiniRocket(Shape.of(*X.shape[1:]), seed).fit(dataset(X, [0] * len(X)))[0]
+
+
+@pytest.mark.parametrize(("channels", "length"), [(1, 9), (1, 100), (4, 50)])
+def test_our_transform_agrees_with_aeons(channels, length):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((16, channels, length)).cumsum(axis=2)
+    rocket = learnt(X[:8])
+    kept = rng.choice(rocket.n_offered, 800, replace=False)
+    difference = np.abs(rocket.keep(kept).apply(X) - rocket.apply(X)[..., kept])
+    assert difference[8:].max() < 1e-6
+    # A bias is a quantile of a training series, so there rounding may tip a tie.
+    assert np.mean(difference > 1e-6) < 1e-3
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+def test_shifting_patterns_are_learnt_from_few_features(channels):
+    model = fitted(*shifting(channels=channels), transform="minirocket", max_features=20)
+    assert len(model.feature_step.state["biases"]) == len(model.vectors) == 20
+    assert accuracy(model, *shifting(100, channels=channels, seed=1)) > 0.95
+
+
+def test_each_fold_learns_its_own_biases(monkeypatch):
+    sizes, real = [], minirocket._fit_aeons
+    monkeypatch.setattr(
+        minirocket, "_fit_aeons", lambda X, seed: sizes.append(len(X)) or real(X, seed)
+    )
+    fitted(*shifting(), transform="minirocket", max_features=5)
+    assert sizes == [30] + [24] * 5
+
+
+def test_kernels_are_seeded_and_leave_the_global_generator_alone():
+    X, state = shifting()[0], np.random.get_state()[1]  # noqa: NPY002
+    first, again, other = (learnt(X, seed).state["biases"] for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+    assert np.array_equal(np.random.get_state()[1], state)  # noqa: NPY002
+
+
+def test_responses_lie_where_the_pattern_is():
+    X, y = planted(30, 90, 2, shift=0)
+    X[y == 1, 60:75] += 6 * (-1) ** np.arange(15)
+    responses = fitted(X, y, transform="minirocket").feature_step.state["responses"][1]
+    assert responses[60:75].mean() > 3 * np.abs(responses[:40]).mean()
+
+
+def test_auto_takes_the_transform_only_when_it_helps(szvd):
+    X, y = shifting()
+    write("shifts.tsv", labelled(X[:, 0], y))
+    write("aligned.tsv", labelled(*planted(30)))
+    assert "--transform auto" in szvd("fit shifts.tsv").stderr
+    assert "--transform auto" not in szvd("fit aligned.tsv").stderr
+    assert szvd.json("fit aligned.tsv --transform auto")["transform"] == "none"
+    assert szvd.json("fit shifts.tsv --transform auto")["transform"] == "minirocket"
+
+    report = szvd.json("inspect model.npz --plot where.png")
+    assert report["n_features"] == 80
+    assert sum(scale["n_features"] for scale in report["time_scales"]) == report["n_selected"]
+    assert "Time scale" in szvd("inspect model.npz").stdout
+    script = (
+        "import sys, numpy, szvd_cli\n"
+        "print(*szvd_cli.load_model('model.npz').predict(numpy.loadtxt('shifts.tsv')[:, 1:]))\n"
+        "assert not {'aeon', 'numba', 'scipy'} & set(sys.modules)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == load_model("model.npz").predict(X).tolist() == list(map(str, y))
+
+
+def test_short_series(szvd):
+    write("d.tsv", labelled(*planted(12, 8, 2, width=1)))
+    assert "at least 9 points, and these have 8" in szvd.error("fit d.tsv --transform minirocket")
+    assert "raw points are used" in szvd("fit d.tsv --transform auto").stderr
