@@ -109,9 +109,33 @@ def test_a_small_null_space_gives_a_reduced_rank_model_and_a_notice():
     assert any("reduced-rank" in notice for notice in trained.notices)
 
 
-def test_running_out_of_iterations_is_reported():
-    trained = train(dataset(*planted()), Settings("szvd", max_iter=2))
+@pytest.mark.parametrize("method", ["szvd", "tuned", "plda"])
+def test_running_out_of_iterations_is_reported(method):
+    trained = train(dataset(*planted()), Settings(method, max_iter=2, tol=1e-9))
     assert any("--max-iter" in notice for notice in trained.notices)
+    assert max(row["iterations"] for row in trained.candidates) == 2
+
+
+@pytest.mark.parametrize("method", ["szvd", "tuned"])
+def test_the_weights_make_points_with_much_scatter_dearer(method):
+    X, y = planted(200, 4, 2, width=0)
+    X += np.outer(y, [20, 20, 20, 1])  # the last has a fifth of its variance between the classes
+    settings = {"gamma": 0.1, "rank": 0}
+
+    def most_points(weights):
+        rows = train(dataset(X, y), Settings(method, weights=weights, **settings)).candidates
+        return max(row["n_selected"] for row in rows)
+
+    assert (most_points("none"), most_points("variance")) == (4, 3)
+
+
+def test_beta_changes_the_path_and_not_the_limit():
+    usual, slow = (
+        train(dataset(*planted(k=2)), Settings("szvd", gamma=0.3, tol=1e-9, beta=beta))
+        for beta in (None, 12)
+    )
+    assert slow.chosen["iterations"] > 2 * usual.chosen["iterations"]
+    assert np.allclose(slow.model.vectors, usual.model.vectors, atol=1e-6)
 
 
 def test_an_all_zero_vector_is_never_saved():
@@ -174,12 +198,13 @@ def test_plda_is_a_fixed_point_of_its_update():
     assert angle(np.sign(pull) * np.maximum(np.abs(pull) - 0.05 * (m @ m), 0), w) < 1e-9
 
 
-def test_sda_is_an_elastic_net_of_the_class_scores():
+@pytest.mark.parametrize("ridge", [None, 0.5])
+def test_sda_is_an_elastic_net_of_the_class_scores(ridge):
     X, y = planted(20, 40, 2, shift=2)
     Z = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
-    l1, l2 = 0.3 * np.abs(Z.T @ (y - 0.5)).max() / 20, 10 / 20
+    l1, l2 = 0.3 * np.abs(Z.T @ (y - 0.5)).max() / 20, (ridge or 10) / 20
     net = ElasticNet(alpha=l1 + l2, l1_ratio=l1 / (l1 + l2), tol=1e-12).fit(Z, y)
-    assert angle(fitted(X, y, "sda", gamma=0.3).vectors.T, net.coef_) < 1e-9
+    assert angle(fitted(X, y, "sda", gamma=0.3, ridge=ridge).vectors.T, net.coef_) < 1e-9
     assert len(fitted(X, y, "sda", max_features=7).selected) == 7
 
 

@@ -1,9 +1,13 @@
 """Each part of the default method, by what it alone does."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from szvd_cli.methods.settings import Settings
+from szvd_cli.training.search import search
+from szvd_cli.training.study import set_up
 from szvd_cli.training.train import train
 
 from ..made import accuracy, angle, dataset, fitted, planted
@@ -83,3 +87,34 @@ def test_with_nothing_held_out_the_safest_candidate_is_taken():
     trained = train(dataset(*planted(4, 60, 4)))
     assert (trained.chosen["ridge"], trained.chosen["jitter"]) == (10, 0)
     assert trained.chosen["n_selected"] == max(row["n_selected"] for row in trained.candidates)
+
+
+def test_the_given_rank_is_the_only_one_tried():
+    X, y = planted(20, 60, 2, shift=2)
+    assert {row["rank"] for row in train(dataset(X, y), Settings(rank=3)).candidates} == {3}
+    assert largest_support(X, y, rank=0, max_features=60) < largest_support(
+        X, y, rank=18, max_features=60
+    )
+
+
+def choice_among(margin_by_size):
+    """The size chosen when 40 held-out series have these margins."""
+    found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), None)
+    grid = found.method.grid
+    right = np.where(found.y == 1, 1.0, -1.0)
+    scores = np.zeros((len(grid.jitters) * len(grid.ranks), len(grid.sizes), 2, len(right)))
+    for s, size in enumerate(grid.sizes):
+        scores[:, s, 1] = right * margin_by_size(size, np.linspace(-1, 1, len(right)))
+    found = replace(found, scores=scores.reshape(-1, 2, len(right)))
+    return found.method.candidates[found.chosen]["at_most"]
+
+
+def test_among_candidates_without_errors_neither_the_fewest_points_nor_the_most_win():
+    assert 8 <= choice_among(lambda size, spread: 10 + spread / size) <= 24
+
+
+def test_one_lucky_size_does_not_beat_a_run_of_good_ones():
+    def margins(size, spread):
+        return spread + {4: 1.0, 16: 0.8, 24: 0.8, 32: 0.8}.get(size, 0.3)
+
+    assert choice_among(margins) == 24

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError
+from szvd_cli.errors import NoDiscriminantError
 from szvd_cli.methods.settings import Settings
+from szvd_cli.methods.zvd import Zvd
 from szvd_cli.steps.filters import Snv
 from szvd_cli.training.search import search
 from szvd_cli.training.study import set_up
@@ -60,3 +62,21 @@ def test_replicates_of_noise_validate_well_only_without_groups(szvd):
     command = "fit d.tsv --method zvd --label-column 2"
     assert szvd.json(command)["validation_error_rate"] < 0.1
     assert szvd.json(f"{command} --group-column 1")["validation_error_rate"] > 0.25
+
+
+def test_errors_are_counted_for_one_round_of_the_folds():
+    found = search(set_up(dataset(*planted(30, shift=0.5)), Settings()), None)
+    wrong = found.scores[found.chosen].argmax(axis=0) != found.y
+    assert (len(wrong), found.n_held_out) == (90, 30)
+    assert found.errors[found.chosen] == pytest.approx(wrong.sum() / 3)
+    assert wrong.any()
+
+
+def test_a_fold_in_which_a_candidate_has_no_answer_counts_as_wrong_throughout(monkeypatch):
+    def only_on_all(method, training, real=Zvd.fit):
+        if len(training.Z) < 18:
+            raise NoDiscriminantError("none")
+        return real(method, training)
+
+    monkeypatch.setattr(Zvd, "fit", only_on_all)
+    assert train(dataset(*planted()), Settings("zvd")).chosen["errors"] == 18
