@@ -3,9 +3,9 @@
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
@@ -17,7 +17,7 @@ from szvd_cli.steps.registry import preparation
 from szvd_cli.training.parallel import Runner, blas_threads
 from szvd_cli.training.train import train
 
-from .shared import SUITE, both_splits, l1_logistic, print_table
+from .shared import SUITE, WIDE_SUITE, both_splits, l1_logistic, print_table
 
 # A contender fits, and returns how to predict and how many points or features it uses.
 Fitted = tuple[Callable[[np.ndarray], Any], int]
@@ -49,63 +49,96 @@ def aeon_minirocket(X: np.ndarray, y: np.ndarray) -> Fitted:
 
 
 ON_POINTS = {"tuned": ours, "shrinkage LDA": shrinkage_lda, "L1 logistic": logistic}
-ON_KERNELS = {
-    "minirocket": partial(ours, transform="minirocket"),
+ON_FEATURES = {
+    "patterns": partial(ours, transform="patterns"),
+    "at most 16": partial(ours, transform="patterns", max_features=16),
     "auto": partial(ours, transform="auto"),
+    "minirocket": partial(ours, transform="minirocket"),
     "aeon MiniRocket": aeon_minirocket,
 }
+CONTENDERS = ON_POINTS | ON_FEATURES
 
 
-def measure(folder: Path, kernels: bool, task: tuple[str, int]) -> list[list[float]]:
-    """Resample 0 is the archive's split; others redraw it, with the same sizes of class."""
-    name, resample = task
+class Figures(NamedTuple):
+    accuracy: float
+    used: float
+    share_used: float
+    fit_seconds: float
+    predict_seconds: float
+
+
+def resampled(folder: Path, name: str, resample: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """X, y and which rows train. Resample 0 is the archive's split; others redraw each class."""
     parts = both_splits(folder, name)
     pooled = joined(parts)
     X = preparation(schema_of(pooled, []), None).apply(pooled).X
     y = np.array(pooled.labels)
-    training = np.arange(len(y)) < len(parts[0])
-    rng = np.random.default_rng([resample, 7])
-    for label in np.unique(y) if resample else ():
-        training[y == label] = rng.permutation(training[y == label])
+    is_training = np.arange(len(y)) < len(parts[0])
+    if resample:
+        rng = np.random.default_rng([resample, 11])
+        for label in np.unique(y):
+            is_training[y == label] = rng.permutation(is_training[y == label])
+    return X, y, is_training
+
+
+@cache
+def warm_up(contender: str, channels: int) -> None:
+    """Imports and compiling are not what is being timed."""
+    X = np.random.default_rng(0).standard_normal((20, channels, 30))
+    predict, _ = CONTENDERS[contender](X, np.array(["a", "b"] * 10))
+    predict(X)
+
+
+def measure(folder: Path, contenders: list[str], task: tuple[str, int]) -> list[Figures]:
+    X, y, is_training = resampled(folder, *task)
     figures = []
-    for contender in (ON_KERNELS if kernels else ON_POINTS).values():
-        started = time.perf_counter()
-        try:
-            with warnings.catch_warnings(action="ignore"), blas_threads(X.size):
-                predict, used = contender(X[training], y[training])
-        except ValueError as error:
-            click.echo(f"{name}: {error}", err=True)
-            figures.append([np.nan] * 3)
-            continue
-        seconds = time.perf_counter() - started
-        accuracy = np.mean(predict(X[~training]) == y[~training])
-        figures.append([100 * accuracy, used if kernels else 100 * used / X[0].size, seconds])
+    for contender in contenders:
+        with warnings.catch_warnings(action="ignore"), blas_threads(X.size):
+            warm_up(contender, X.shape[1])
+            started = time.perf_counter()
+            try:
+                predict, used = CONTENDERS[contender](X[is_training], y[is_training])
+            except ValueError as error:
+                click.echo(f"{task[0]}: {error}", err=True)
+                figures.append(Figures(*[np.nan] * 5))
+                continue
+            fitted = time.perf_counter()
+            accuracy = np.mean(predict(X[~is_training]) == y[~is_training])
+            seconds = fitted - started, time.perf_counter() - fitted
+        figures.append(Figures(100 * accuracy, used, 100 * used / X[0].size, *seconds))
     return figures
 
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--sets", default="all", help="all, suite, or names joined by commas.")
-@click.option("--resamples", default=0, help="Also report the mean over this many resamples.")
-@click.option("--minirocket", is_flag=True, help="Measure the transform, not raw points.")
+@click.option("--sets", default="wide", help="wide, suite, or names joined by commas.")
+@click.option("--resamples", default=0, help="Take the mean over resamples, not the split.")
+@click.option("--transforms", is_flag=True, help="Measure the transforms, not raw points.")
+@click.option("--only", type=click.Choice(list(CONTENDERS)), multiple=True)
 @click.option("--jobs", default=1)
-def main(folder: Path, sets: str, resamples: int, minirocket: bool, jobs: int) -> None:
-    present = sorted(path.parent.name for path in folder.glob("*/*_TRAIN.tsv"))
-    names = {"all": present, "suite": SUITE.split()}.get(sets, sets.split(","))
-    tasks = [(name, resample) for name in names for resample in range(resamples + 1)]
-    results = Runner(jobs).map(partial(measure, folder, minirocket), tasks, "")
-    figures = np.reshape(results, (len(names), resamples + 1, -1, 3))
-    tables = {"The archive's split": figures[:, 0]}
-    if resamples:
-        tables[f"Mean of {resamples} resamples"] = figures[:, 1:].mean(axis=1)
-    cell = "{:.1f} / {:.0f} / {:.2f}" if minirocket else "{:.1f} / {:.1f} / {:.2f}"
-    for title, table in tables.items():
-        print(f"{title}: accuracy % / {'features' if minirocket else '% of points'} / seconds\n")
-        rows = zip([*names, "**Mean**"], [*table, table.mean(axis=0)])
-        print_table(
-            ["Set", *(ON_KERNELS if minirocket else ON_POINTS)],
-            ([name, *(cell.format(*one) for one in row)] for name, row in rows),
-        )
+def main(
+    folder: Path, sets: str, resamples: int, transforms: bool, only: tuple[str, ...], jobs: int
+) -> None:
+    named = {"wide": WIDE_SUITE, "suite": SUITE}.get(sets, sets)
+    names = sorted(named.replace(",", " ").split())
+    contenders = list(only or (ON_FEATURES if transforms else ON_POINTS))
+    draws = range(1, resamples + 1) if resamples else [0]
+    tasks = [(name, resample) for name in names for resample in draws]
+    results = Runner(jobs).map(partial(measure, folder, contenders), tasks, "")
+    by_set = np.reshape(results, (len(names), len(draws), len(contenders), -1)).mean(axis=1)
+    means = [Figures(*row) for row in by_set.mean(axis=0)]
+
+    def cell(row: Any) -> str:
+        figures = Figures(*row)
+        used = f"{figures.used:.0f}" if transforms else f"{figures.share_used:.1f}"
+        return f"{figures.accuracy:.1f} / {used}"
+
+    print(f"Accuracy % / {'features' if transforms else '% of points'}\n")
+    rows = [[name, *map(cell, row)] for name, row in zip(names, by_set)]
+    rows.append(["**Mean**", *map(cell, means)])
+    rows.append(["**Seconds to fit**", *(f"{mean.fit_seconds:.3f}" for mean in means)])
+    rows.append(["**Seconds to predict**", *(f"{mean.predict_seconds:.3f}" for mean in means)])
+    print_table(["Set", *contenders], rows)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,11 @@ SUITE = (
     "FaceFour GunPoint GunPointAgeSpan Ham HouseTwenty InsectEPGSmallTrain ItalyPowerDemand "
     "Lightning7 Meat OSULeaf OliveOil Plane SonyAIBORobotSurface1 Strawberry ToeSegmentation1"
 )
+WIDE_SUITE = SUITE + (
+    " BirdChicken CBF Car DistalPhalanxTW Earthquakes FacesUCR Fish Haptics Herring Lightning2"
+    " MedicalImages MoteStrain PowerCons ProximalPhalanxOutlineCorrect Rock ShapeletSim"
+    " SmoothSubspace SwedishLeaf SyntheticControl Trace TwoLeadECG UMD Wine Worms"
+)
 
 
 def split_path(folder: Path, name: str, split: str) -> str:
@@ -22,6 +27,9 @@ def split_path(folder: Path, name: str, split: str) -> str:
 
 
 def both_splits(folder: Path, name: str) -> list[Dataset]:
+    """From the folder, or else from those that aeon bundles."""
+    if not (folder / name).is_dir():
+        return [load(f"{name}:{split}") for split in ("train", "test")]
     return [load(split_path(folder, name, split)) for split in ("TRAIN", "TEST")]
 
 

@@ -76,7 +76,7 @@ def solver(folder: Path) -> Iterator[Row]:
         def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.size):
                 Z, mean, scale = standardise(X)
-                method = Szvd(Settings("szvd"), Shape.of(1, X.shape[1]), len(X))
+                method = Szvd(Settings("szvd"), Shape.of(1, X.shape[1]), np.bincount(y))
                 method.fit(Training(Z, Scatter(Z, y), mean, scale))
 
         def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:

@@ -32,6 +32,16 @@ def shifting(n=30, p=80, channels=1, seed=0):
     return X, y
 
 
+def hidden_shape(n=30, p=200, width=30, channels=1, seed=0):
+    """Noise, with a peak at a random place of the last channel in class 1, and those places."""
+    rng = np.random.default_rng(seed)
+    X, y = 0.3 * rng.standard_normal((n, channels, p)), np.arange(n) % 2
+    starts = rng.integers(p - width, size=n)
+    for i in np.flatnonzero(y):
+        X[i, -1, starts[i] : starts[i] + width] += 2 * np.hanning(width)
+    return X, y, starts
+
+
 def peaks(n=30, p=80, seed=0):
     """Positive spectra with a large peak in common, and a small one at 20 in class 1."""
     rng = np.random.default_rng(seed)

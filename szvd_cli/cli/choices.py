@@ -25,7 +25,10 @@ def transforms() -> str:
     from ..training.checks import transform_choices
 
     names = listed(transform_choices(), most=None, last="or")
-    return f"Features for series whose shapes shift: {names}. The default is none."
+    return (
+        f"For shapes that move along the series: {names}. The default is none, the points "
+        "themselves; auto tries those and patterns."
+    )
 
 
 def formats() -> str:

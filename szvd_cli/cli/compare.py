@@ -14,6 +14,7 @@ from ..training.parallel import Runner
 from . import options
 from .arguments import check_files, chosen, read, read_options
 from .help import Command
+from .training import warm_up
 
 
 def _sizes(text: str) -> tuple[int, int]:
@@ -74,6 +75,7 @@ def compare(
     dataset = comparison.pool([read(one, read_options(given), talk, split=None) for one in data])
     repeats = repeats or (20 if split else 1)
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)
+    warm_up(shared, dataset, talk)
     runner = Runner(given["jobs"], given["scheduler"], talk.progress)
     rows, notices = comparison.compare(dataset, each, splits, runner)
     talk(*notices)

@@ -59,7 +59,7 @@ def _figure(path: str) -> str:
 
 
 method = option("--method NAME", choices.methods)
-max_features = option("--max-features N|N%", "Use at most this many distinct points.")
+max_features = option("--max-features N|N%", "Use at most this many distinct points or features.")
 plot = option("--plot FILE", "Draw a figure, as .png, .svg or .pdf.", type=_figure)
 style = option(
     "--format FORMAT", "table, tsv, csv or json.", name="style", type=click.Choice(FORMATS)
@@ -98,7 +98,7 @@ fitting = together(
         "--sparsity F", "The paper's largest wanted share of nonzeros (0.35).", _CHOICE, type=float
     ),
     option("--folds N", "Stratified folds (5, or fewer for small classes).", _CHOICE, type=int),
-    option("--seed N", "Seed for folds, splits and kernels (0).", _CHOICE, type=int),
+    option("--seed N", "Seed for folds, splits and features (0).", _CHOICE, type=int),
     solver,
 )
 layout = together(

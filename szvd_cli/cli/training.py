@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from ..dataset import Dataset
 from ..errors import OptionError
 from ..io.conform import schema_of
 from ..methods.settings import Settings
 from ..report.console import Talk
+from ..steps.registry import transforms
 from ..training.checks import check
 from ..training.study import Study, classes_of, set_up
 from .arguments import chosen, read, read_options
@@ -24,4 +26,12 @@ def study_from(data: str, held_out: str | None, given: dict[str, Any], talk: Tal
         validation = read(
             held_out, options._replace(labels=None), talk, schema=schema, split="test"
         )
-    return set_up(dataset, settings, validation)
+    study = set_up(dataset, settings, validation)
+    warm_up(settings, dataset, talk)
+    return study
+
+
+def warm_up(settings: Settings, dataset: Dataset, talk: Talk) -> None:
+    transform = transforms().get(settings.transform or "")
+    if transform:
+        transform.warm_up(dataset.X.shape[1], talk)

@@ -82,12 +82,21 @@ class Scatter:
         # Centring ties the k weighted means together, so k − 1 mixes of them hold all of B.
         root = np.sqrt(self.counts / self.n)[:, None]
         self.M = (np.linalg.qr(root, mode="complete").Q[:, 1:] * root).T @ self.means
-        self.R = self.means[y]
-        np.subtract(Z, self.R, out=self.R)
-        self.R /= np.sqrt(self.n)
+        self._Z = Z
+        self._y = y
+
+    @cached_property
+    def R(self) -> np.ndarray:
+        return compact(self.residuals(slice(None)))
+
+    def residuals(self, columns: np.ndarray | slice) -> np.ndarray:
+        """Some columns of the class-centred data over √n."""
+        R = self.means[:, columns][self._y]
+        np.subtract(self._Z[:, columns], R, out=R)
+        R /= np.sqrt(self.n)
         # Identical series leave rounding residue, which must not pass for scatter.
-        self.R[:, np.einsum("ij,ij->j", self.R, self.R) < CONSTANT**2] = 0.0
-        self.R = compact(self.R)
+        R[:, np.einsum("ij,ij->j", R, R) < CONSTANT**2] = 0.0
+        return R
 
     @cached_property
     def variances(self) -> np.ndarray:

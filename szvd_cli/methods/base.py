@@ -88,10 +88,10 @@ class Method:
     pools_validation: ClassVar[bool] = False
     candidates: list[dict[str, Any]]
 
-    def __init__(self, settings: Settings, shape: Shape, n_series: int) -> None:
+    def __init__(self, settings: Settings, shape: Shape, class_counts: np.ndarray) -> None:
         self.settings = settings
         self.shape = shape
-        self.n_series = n_series
+        self.class_counts = class_counts
         self.structure = Structure(self.penalty_kind(settings), settings, shape)
         self.candidates = self.list_candidates()
 

@@ -31,6 +31,9 @@ class Plda(Method):
     def fit(self, training: Training) -> Fits:
         scatter = training.scatter
         deviations = scatter.sigma("std")
+        if self.shape.transformed:
+            # Among thousands of features, some have no scatter by chance, and would swamp the rest.
+            deviations = np.maximum(deviations, 0.3 * scatter.typical_variance**0.5)
         M = scatter.M / deviations
         penalty = self.structure.penalty(np.ones(self.shape.p))
         found = [self._vectors(M, candidate["gamma"], penalty) for candidate in self.candidates]

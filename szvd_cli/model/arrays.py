@@ -1,6 +1,7 @@
 """A model as named arrays, and back. docs/model-format.md describes them."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -114,8 +115,9 @@ def _array(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, 
     _require(name in arrays, f"it lacks {name}")
     array = arrays[name]
     misshapen = f"{name} has the wrong shape or type"
-    _require(array.ndim == len(letters) and array.dtype.kind == kind, misshapen)
-    for letter, size in zip(letters, array.shape):
+    axes = re.findall(r"\d+|\D", letters)
+    _require(array.ndim == len(axes) and array.dtype.kind == kind, misshapen)
+    for letter, size in zip(axes, array.shape):
         wanted = int(letter) if letter.isdigit() else sizes.setdefault(letter, size)
         _require(size == wanted, misshapen)
     _require(kind != "f" or np.isfinite(array).all(), f"{name} is not finite")
@@ -145,7 +147,7 @@ def _pipeline(
 ) -> Pipeline:
     pipeline = Pipeline(registry.shape_of(schema))
     for position, spelling in enumerate(spellings):
-        step = registry.step_spelt(spelling, pipeline.shape)
+        step = registry.step_spelt(spelling, pipeline.shape, int(arrays["class_counts"].sum()))
         own_sizes = {"c": step.given.channels, "t": step.given.length}
         own_sizes |= {"k": sizes["k"], "f": sizes["f"]}
         state = {
@@ -156,8 +158,9 @@ def _pipeline(
         _require(step.is_sound(), f"its step {step.name} does not fit its series")
         pipeline = pipeline.then(step)
     _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
-    kinds = [Transform if isinstance(step, Transform) else type(step) for step in ending.steps]
-    _require(kinds in ([Standardise], [Transform, Standardise]), "its steps are out of order")
+    transform = ending.find(Transform)
+    wanted = [type(transform), *transform.followed_by] if transform else []
+    _require(list(map(type, ending.steps)) == [*wanted, Standardise], "its steps are out of order")
     return pipeline
 
 

@@ -6,6 +6,8 @@ from ..model import explain
 from ..model.model import Model
 from ..steps.base import Transform
 from ..steps.minirocket import MiniRocket
+from ..steps.patterns.step import Patterns
+from .patterns import pattern_report
 from .render import Block, Report, Table, percent, span
 
 _MOST_FEATURES = 20
@@ -38,4 +40,7 @@ def _time_scales(model: Model, features: list[explain.Row]) -> tuple[explain.Row
     ]
 
 
-_REPORTS: dict[type, Callable[..., tuple[explain.Row, list[Block]]]] = {MiniRocket: _time_scales}
+_REPORTS: dict[type, Callable[..., tuple[explain.Row, list[Block]]]] = {
+    Patterns: pattern_report,
+    MiniRocket: _time_scales,
+}

@@ -1,11 +1,13 @@
 """What a step is."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ..core.rule import Rule
 from ..dataset import Dataset
 
 
@@ -18,7 +20,8 @@ class Shape:
     origin: np.ndarray  # which of the points that were read each one is
     unit: str = "point"
     on_axis: bool = True  # a value's neighbours were measured beside it
-    transformed: bool = False  # the values are a transform's features, which have no order
+    # For a transform's features, which have no order: about how many serve for a few classes.
+    usual_count: int | None = None
 
     @classmethod
     def of(cls, channels: int, length: int) -> "Shape":
@@ -32,6 +35,15 @@ class Shape:
     @property
     def p(self) -> int:
         return self.channels * self.length
+
+    @property
+    def transformed(self) -> bool:
+        return self.usual_count is not None
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether the axis is only the points' positions from 1."""
+        return np.array_equal(self.axis, self.origin + 1)
 
     def only(self, points: np.ndarray) -> "Shape":
         return replace(self, axis=self.axis[points], origin=self.origin[points])
@@ -90,8 +102,10 @@ class Step:
 
     def keep(self, features: np.ndarray) -> Self:
         """The step that gives only these of its features."""
-        by_feature = [name for name in self.state if self.stored[name][1].startswith("f")]
-        return self.with_state(**{name: self.state[name][features] for name in by_feature})
+        return self.with_state(**{name: self.state[name][features] for name in self._by_feature()})
+
+    def _by_feature(self) -> list[str]:
+        return [name for name in self.state if self.stored[name][1].startswith("f")]
 
     def is_sound(self) -> bool:
         """Whether a state that came from a file, with the right shapes, can be applied."""
@@ -115,9 +129,16 @@ class Transform(Step):
 
     unit: ClassVar[str]  # what one feature is called
     shortest: ClassVar[int] = 1  # the fewest points that it can work on
+    usual_count: ClassVar[int] = 128  # about how many features serve for a few classes
+    followed_by: ClassVar[tuple[type[Step], ...]] = ()  # steps that its features always need
+    # Whether each feature is learnt from a single series, whose row `fit` puts in `learnt_from`.
+    # It is then fitted once, and each fold goes without the features of its held-out series.
+    is_traceable: ClassVar[bool] = False
+    learnt_from: np.ndarray
 
-    def __init__(self, given: Shape, seed: int = 0) -> None:
+    def __init__(self, given: Shape, n_series: int, seed: int = 0) -> None:
         super().__init__(given)
+        self.n_series = n_series  # to be trained on
         self.seed = seed
 
     @property
@@ -127,14 +148,21 @@ class Transform(Step):
 
     @property
     def shape(self) -> Shape:
-        by_feature = (a for name, a in self.state.items() if self.stored[name][1].startswith("f"))
-        count = len(next(by_feature, range(self.n_offered)))
-        return replace(Shape.of(1, count), unit=self.unit, on_axis=False, transformed=True)
+        count = self._n_features() or self.n_offered
+        shape = Shape.of(1, count)
+        return replace(shape, unit=self.unit, on_axis=False, usual_count=self.usual_count)
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, slopes: np.ndarray) -> Self:
+    def _n_features(self) -> int:
+        return max((len(self.state[name]) for name in self._by_feature()), default=0)
+
+    @classmethod
+    def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:
+        """Do now whatever makes the first use slow, and say so if there is any."""
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, rule: Rule, scale: np.ndarray) -> Self:
         """Add to the state whatever `inspect` will need to know of the training series.
 
-        `slopes` (classes × features) says how much each feature raises each class's score.
+        `rule` is the model's, and works on the features over `scale`.
         """
         return self
 

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ..core.rule import Rule
 from ..core.scatter import averaging
 from ..dataset import Dataset
 from ..errors import SzvdError
@@ -19,12 +20,17 @@ TAPS = 9
 _MIDDLE_TAP = TAPS // 2
 _LARGEST_VALUE = 1e30
 _BLOCK = 2**17  # values convolved at a time, to stay in the processor's cache
+_COMPILING = (
+    "Compiling MiniROCKET, which may take a minute and is needed only once. "
+    "--transform patterns has nothing to compile."
+)
 
 
 class MiniRocket(Transform):
     name = "minirocket"
     unit = "MiniROCKET feature"
     shortest = TAPS
+    usual_count = 1024
     stored: ClassVar = {
         "taps": ("i", "f3"),  # the three of the nine that are positive
         "dilations": ("i", "f"),
@@ -39,6 +45,22 @@ class MiniRocket(Transform):
     @property
     def n_offered(self) -> int:
         return 9996  # 84 kernels with 119 biases each, as aeon has by default
+
+    @classmethod
+    def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:
+        from numba.core import event
+
+        class Announcer(event.Listener):
+            def on_start(self, _: Any) -> None:
+                announce(_COMPILING)
+
+            def on_end(self, _: Any) -> None:
+                pass
+
+        # numba raises this event only for code that it does not find in its cache.
+        with event.install_listener("numba:compile", Announcer()):
+            X = np.random.default_rng(0).standard_normal((2, channels, TAPS))
+            _fit_aeons(X, seed=0).transform(X)
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
         X = training.X
@@ -92,10 +114,10 @@ class MiniRocket(Transform):
                     times = slice(margin, length - margin)
                     yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, slopes: np.ndarray) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, rule: Rule, scale: np.ndarray) -> Self:
         """Classes × points: how much more than usual a class's own features fire in its series."""
         contrast = averaging(y) - 1 / len(y)
-        support = np.maximum(slopes, 0)
+        support = np.maximum(rule.slopes() / scale, 0)
         responses = np.zeros((len(contrast), X.shape[2]))
         for j, times, fires in self._firings(X):
             responses[:, times] += support[:, [j]] * (contrast @ fires.T) / len(fires)

@@ -9,9 +9,10 @@ from ..wording import listed, quoted
 from .base import Filter, Shape, Step, Transform
 from .filters import Area, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
 from .minirocket import MiniRocket
+from .patterns.step import Patterns
 from .pipeline import Pipeline
 from .repair import Interpolate, Resample, repair_for
-from .standardise import Standardise
+from .standardise import Squash, Standardise
 
 STEPS: list[type[Step]] = [
     Interpolate,
@@ -24,7 +25,9 @@ STEPS: list[type[Step]] = [
     Log,
     Savgol,
     Crop,
+    Patterns,
     MiniRocket,
+    Squash,
     Standardise,
 ]
 
@@ -69,11 +72,13 @@ def parse_filters(preprocess: str | None) -> list[tuple[type[Filter], list[float
     return [parse_filter(text) for text in preprocess.split(",")]
 
 
-def step_spelt(spelling: str, given: Shape) -> Step:
+def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
     """The step that a model file names, without its state."""
     name, numbers = parse_step(spelling)
     if name in filters():
         return parse_filter(spelling)[0](given, *numbers)
+    if spelling in transforms():
+        return transforms()[spelling](given, n_series)
     for step in STEPS:
         if step.name == name and not numbers:
             return step(given)

@@ -34,3 +34,24 @@ class Standardise(Step):
 
     def is_sound(self) -> bool:
         return bool((self.state["scale"] > 0).all())
+
+
+class Squash(Step):
+    """tanh of each standardised feature, so that no series can be far out on any one."""
+
+    name = "squash"
+    stored: ClassVar = {"mean": ("f", "f"), "scale": ("f", "f")}
+
+    def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        mean = X[:, 0].mean(axis=0)
+        centred = X[:, 0] - mean
+        deviation = np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(X))
+        return {"mean": mean, "scale": np.where(deviation > 0, deviation, 1)}
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        Z = X - self.state["mean"]
+        Z /= self.state["scale"]
+        return np.tanh(Z, out=Z)
+
+    def is_sound(self) -> bool:
+        return bool((self.state["scale"] > 0).all())

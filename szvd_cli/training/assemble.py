@@ -84,12 +84,16 @@ def _feature_steps(
     standardise = found.pipeline.the(Standardise)
     scale = standardise.state["scale"] * found.fits.column_scale
     standardise = standardise.with_state(scale=scale).keep(kept)
-    transform = found.pipeline.find(Transform)
-    if transform is None:
+    _, from_transform = found.pipeline.split(lambda step: isinstance(step, Transform))
+    extraction, _ = from_transform.split(lambda step: isinstance(step, Standardise))
+    if not extraction.steps:
         return [standardise]
-    transform = transform.keep(kept).with_examples(prepared.X, y, rule.slopes() / scale[kept])
-    standardise.given = transform.shape
-    return [transform, standardise]
+    transform = extraction.the(Transform).keep(kept)
+    transform = transform.with_examples(prepared.X, y, rule, scale[kept])
+    later = [step.keep(kept) for step in extraction.steps[1:]] + [standardise]
+    for step in later:
+        step.given = transform.shape
+    return [transform, *later]
 
 
 def _chosen_in_folds(found: Search) -> np.ndarray:

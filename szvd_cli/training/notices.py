@@ -5,7 +5,7 @@ import numpy as np
 from ..methods.base import Search
 from ..model.model import Model
 from ..wording import counted
-from .auto import RIVAL
+from .auto import could_hold_patterns
 from .study import Study
 
 HIGH_ERROR = 0.15
@@ -56,7 +56,7 @@ def _not_converged(found: Search) -> str | None:
 
 
 def _try_a_transform(study: Study, found: Search) -> str | None:
-    could = study.settings.transform is None and study.pending.shape.length >= RIVAL.shortest
+    could = study.settings.transform is None and could_hold_patterns(study.pending.shape)
     if not could or found.error_rate <= HIGH_ERROR:
         return None
     return (

@@ -1,12 +1,11 @@
 """The one search: fit every candidate in every fold and on all the data."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.scatter import Scatter
-from ..dataset import Dataset
+from ..dataset import Dataset, joined
 from ..errors import NoDiscriminantError, SzvdError
 from ..methods.base import Fits, Fold, Method, Search, Training
 from ..methods.registry import METHODS
@@ -25,20 +24,59 @@ class Outcome(NamedTuple):
     supports: list[np.ndarray]
 
 
+class Work(NamedTuple):
+    """What each fit starts from."""
+
+    method: Method
+    pipeline: Pipeline  # the steps that are still to be fitted
+    data: Dataset
+    y: np.ndarray
+    learnt_from: np.ndarray | None  # for each feature, if a transform has already run
+
+    def fit(self, rows: np.ndarray | slice) -> tuple[Pipeline, Fits]:
+        fitted, columns = self.pipeline.fit(self._training(rows))
+        Z = columns.X.reshape(len(columns), -1)
+        scaling = fitted.the(Standardise).state
+        training = Training(Z, Scatter(Z, self.y[rows]), scaling["mean"], scaling["scale"])
+        return fitted, self.method.fit(training)
+
+    def _training(self, rows: np.ndarray | slice) -> Dataset:
+        training = self.data.take(rows)
+        if self.learnt_from is not None and not isinstance(rows, slice):
+            # No method selects a constant, so this bars the features of the held-out series.
+            training.X *= np.isin(self.learnt_from, rows)
+        return training
+
+    def judge(self, fitted: Pipeline, fits: Fits, rows: np.ndarray) -> Outcome:
+        Z = fitted.apply(self.data.take(rows)).X.reshape(len(rows), -1)
+        return Outcome(fits.scores(Z), fits.supports)
+
+    def run_fold(self, fold: Fold) -> Outcome:
+        with blas_threads(self.data.X.size):
+            try:
+                fitted, fits = self.fit(fold.train)
+            except NoDiscriminantError:
+                count = len(self.method.candidates)
+                scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
+                return Outcome(scores, [np.empty(0, dtype=int)] * count)
+            return self.judge(fitted, fits, fold.held_out)
+
+
 def search(study: Study, transform: type[Transform] | None, runner: Runner = Runner()) -> Search:
     pipeline = _steps_to_fit(study, transform)
-    method = METHODS[study.settings.method](study.settings, pipeline.shape, len(study.y))
+    method = METHODS[study.settings.method](study.settings, pipeline.shape, np.bincount(study.y))
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
-        fitted, fits = _fit(pipeline, method, study, slice(study.n_train))
+        fitted_once, work = _work_done_once(study, pipeline, method)
+        fitted, fits = work.fit(slice(study.n_train))
         if not fits.nonzeros.any():
             raise NoDiscriminantError(
                 f"Every candidate of {method.name} has a vector that is all zero. {method.remedy}"
             )
         if study.has_validation_set:
-            outcomes = [_judge(fitted, fits, study.data.take(folds[0].held_out))]
+            outcomes = [work.judge(fitted, fits, folds[0].held_out)]
     if not study.has_validation_set:
-        outcomes = runner.map(partial(_run_fold, pipeline, method, study), folds, "Validating")
+        outcomes = runner.map(work.run_fold, folds, "Validating")
 
     rows = np.array([row for fold in folds for row in fold.held_out.tolist()], dtype=int)
     no_scores = np.empty((len(method.candidates), study.y.max() + 1, 0), dtype=np.float32)
@@ -47,7 +85,7 @@ def search(study: Study, transform: type[Transform] | None, runner: Runner = Run
         errors += _errors(outcome, study.y[fold.held_out])
     return Search(
         method=method,
-        pipeline=fitted,
+        pipeline=fitted_once.then(*fitted.steps),
         fits=fits,
         n_train=study.n_train,
         folds=folds,
@@ -68,35 +106,23 @@ def _steps_to_fit(study: Study, transform: type[Transform] | None) -> Pipeline:
                 f"points, and these have {pipeline.shape.length}. Leave it out to use the points "
                 "themselves."
             )
-        pipeline = pipeline.then(transform(pipeline.shape, study.settings.seed))
+        pipeline = pipeline.then(transform(pipeline.shape, study.n_train, study.settings.seed))
+        for step in transform.followed_by:
+            pipeline = pipeline.then(step(pipeline.shape))
     pipeline = pipeline.then(Standardise(pipeline.shape))
     return pipeline.then(InBasis(pipeline.shape, study.settings.basis))
 
 
-def _fit(
-    pipeline: Pipeline, method: Method, study: Study, rows: np.ndarray | slice
-) -> tuple[Pipeline, Fits]:
-    fitted, columns = pipeline.fit(study.data.take(rows))
-    Z = columns.X.reshape(len(columns), -1)
-    scaling = fitted.the(Standardise).state
-    training = Training(Z, Scatter(Z, study.y[rows]), scaling["mean"], scaling["scale"])
-    return fitted, method.fit(training)
-
-
-def _judge(fitted: Pipeline, fits: Fits, held_out: Dataset) -> Outcome:
-    Z = fitted.apply(held_out).X.reshape(len(held_out), -1)
-    return Outcome(fits.scores(Z), fits.supports)
-
-
-def _run_fold(pipeline: Pipeline, method: Method, study: Study, fold: Fold) -> Outcome:
-    with blas_threads(study.data.X.size):
-        try:
-            fitted, fits = _fit(pipeline, method, study, fold.train)
-        except NoDiscriminantError:
-            count = len(method.candidates)
-            scores = np.zeros((count, study.y.max() + 1, len(fold.held_out)))
-            return Outcome(scores, [np.empty(0, dtype=int)] * count)
-        return _judge(fitted, fits, study.data.take(fold.held_out))
+def _work_done_once(study: Study, pipeline: Pipeline, method: Method) -> tuple[Pipeline, Work]:
+    """Fit a traceable transform for all folds, unless a step before it learns."""
+    first, *rest = pipeline.steps
+    if not (isinstance(first, Transform) and first.is_traceable):
+        return Pipeline(pipeline.given), Work(method, pipeline, study.data, study.y, None)
+    fitted, data = Pipeline(pipeline.given, (first,)).fit(study.training)
+    if study.has_validation_set:
+        data = joined([data, fitted.apply(study.data.take(slice(study.n_train, None)))])
+    learnt_from = fitted.the(type(first)).learnt_from
+    return fitted, Work(method, Pipeline(fitted.shape, tuple(rest)), data, study.y, learnt_from)
 
 
 def _errors(outcome: Outcome, y: np.ndarray) -> np.ndarray:

@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 
-from szvd_cli.core.ridge import class_slopes, forward_order
+from szvd_cli.core.forward import forward_order, forward_order_of_many
+from szvd_cli.core.ridge import class_slopes
+from szvd_cli.core.scatter import Scatter, standardise
+
+from ..made import planted
 
 
 @pytest.mark.parametrize("rows", [4, 30])
@@ -23,3 +27,22 @@ def test_forward_order_is_the_greedy_one():
             sets, key=lambda s: np.trace(M[:, s] @ np.linalg.inv(T[np.ix_(s, s)]) @ M[:, s].T)
         )
     assert forward_order(R[None], M[None], np.ones((1, 15), bool), 0.5, 6)[0].tolist() == greedy
+
+
+def test_the_order_of_many_columns_is_nearly_as_good_as_the_greedy_one():
+    X, y = planted(40, 3000, width=20, shift=1)
+    X[:, ::7] = 0
+    Z = standardise(X)[0]
+    scatter = Scatter(Z, y)
+    exact = forward_order(scatter.R[None], scatter.M[None], Z.any(axis=0)[None], 1.0, 60)[0]
+    quick = forward_order_of_many(Z, scatter.M, 1.0, 60)
+
+    def unexplained(columns):
+        T, M = Z[:, columns].T @ Z[:, columns] / 40 + np.eye(60), scatter.M[:, columns]
+        return 2 - np.trace(M @ np.linalg.solve(T, M.T))
+
+    assert quick[:4].tolist() == exact[:4].tolist()
+    assert len(set(quick)) == 60
+    assert (quick % 7 != 0).all()
+    assert unexplained(quick) < 1.05 * unexplained(exact)
+    assert sorted(forward_order_of_many(Z[:, :9], scatter.M[:, :9], 1.0, 60)) == [*range(1, 7), 8]

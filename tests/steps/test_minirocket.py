@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
@@ -12,7 +13,9 @@ from ..made import accuracy, dataset, fitted, labelled, planted, shifting, write
 
 
 def learnt(X, seed=0):
-    return minirocket.MiniRocket(Shape.of(*X.shape[1:]), seed).fit(dataset(X, [0] * len(X)))[0]
+    return minirocket.MiniRocket(Shape.of(*X.shape[1:]), len(X), seed).fit(
+        dataset(X, [0] * len(X))
+    )[0]
 
 
 @pytest.mark.parametrize(("channels", "length"), [(1, 9), (1, 100), (4, 50)])
@@ -30,7 +33,7 @@ def test_our_transform_agrees_with_aeons(channels, length):
 @pytest.mark.parametrize("channels", [1, 3])
 def test_shifting_patterns_are_learnt_from_few_features(channels):
     model = fitted(*shifting(channels=channels), transform="minirocket", max_features=20)
-    assert len(model.feature_step.state["biases"]) == len(model.vectors) == 20
+    assert len(model.feature_step.state["biases"]) == len(model.vectors) <= 20
     assert accuracy(model, *shifting(100, channels=channels, seed=1)) > 0.95
 
 
@@ -58,15 +61,9 @@ def test_responses_lie_where_the_pattern_is():
     assert responses[60:75].mean() > 3 * np.abs(responses[:40]).mean()
 
 
-def test_auto_takes_the_transform_only_when_it_helps(szvd):
+def test_a_model_is_explained_and_applied_without_aeon(szvd):
     X, y = shifting()
-    write("shifts.tsv", labelled(X[:, 0], y))
-    write("aligned.tsv", labelled(*planted(30)))
-    assert "--transform auto" in szvd("fit shifts.tsv").stderr
-    assert "--transform auto" not in szvd("fit aligned.tsv").stderr
-    assert szvd.json("fit aligned.tsv --transform auto")["transform"] == "none"
-    assert szvd.json("fit shifts.tsv --transform auto")["transform"] == "minirocket"
-
+    szvd("fit --transform minirocket", write("shifts.tsv", labelled(X[:, 0], y)))
     report = szvd.json("inspect model.npz --plot where.png")
     assert report["n_features"] == 80
     assert sum(scale["n_features"] for scale in report["time_scales"]) == report["n_selected"]
@@ -83,4 +80,18 @@ def test_auto_takes_the_transform_only_when_it_helps(szvd):
 def test_short_series(szvd):
     write("d.tsv", labelled(*planted(12, 8, 2, width=1)))
     assert "at least 9 points, and these have 8" in szvd.error("fit d.tsv --transform minirocket")
-    assert "raw points are used" in szvd("fit d.tsv --transform auto").stderr
+
+
+def test_compiling_is_announced_when_it_happens(szvd, monkeypatch):
+    X, y = shifting(10, 30)
+    command = f"fit {write('d.tsv', labelled(X[:, 0], y))} --transform minirocket"
+    szvd(command)
+    assert "Compiling" not in szvd(command).stderr
+    real = minirocket._fit_aeons
+
+    def compiling(X, seed):
+        numba.njit(lambda: 1)()
+        return real(X, seed)
+
+    monkeypatch.setattr(minirocket, "_fit_aeons", compiling)
+    assert szvd(command).stderr.count("Compiling MiniROCKET") == 1

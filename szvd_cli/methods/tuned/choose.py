@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.probability import best_brier, steadiness
+from ...steps.base import Shape
 from ..base import Search
 from .grid import Grid
 
@@ -19,10 +20,17 @@ def choose(search: Search, grid: Grid, n_train: int) -> int:
     # More points are safer, but only as long as they still widen the held-out margins.
     steady = _smoothed(steadiness(search.scores, search.y), grid)
     enough = points[steady >= steady.max() - 1e-9].max()
-    cost = COST_OF_ALL_POINTS * points / np.clip(search.method.shape.p, 20, 2000)
+    cost = COST_OF_ALL_POINTS * points / _all_points(search.method.shape)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
     # Rounding lets the first of several equal candidates win on any machine.
     return int(np.round(smoothed_losses(search, grid) + cost, 7).argmin())
+
+
+def _all_points(shape: Shape) -> int:
+    """How many columns count as all of them, for the cost of using them."""
+    if shape.usual_count:
+        return 10 * shape.usual_count
+    return min(max(shape.p, 20), 2000)
 
 
 def smoothed_losses(search: Search, grid: Grid) -> np.ndarray:

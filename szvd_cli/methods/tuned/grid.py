@@ -13,9 +13,9 @@ RANKS = (5, FULL)
 JITTERS = (0.0, 0.01)  # shifts in time that the refit allows for, as shares of the length
 SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1000)
 RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
-# A transform's features are so many and so alike that searching over them gains nothing.
-FEATURES_KEPT = 512
-FEATURE_RIDGE = 0.1
+# A transform's features are many and alike, and this ridge serves for ordering and refitting them.
+FEATURE_RIDGE = 1.0
+FEATURE_COUNTS = (2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048)
 
 
 class Grid(NamedTuple):
@@ -35,10 +35,16 @@ class Grid(NamedTuple):
         return values.reshape([len(axis) for axis in self])
 
 
-def grid_for(settings: Settings, shape: Shape, structure: Structure, n_series: int) -> Grid:
-    if shape.transformed:
-        size = min(structure.most or FEATURES_KEPT, SIZES[-1])
-        grid = Grid((0.0,), (FULL,), (size,), (FEATURE_RIDGE,))
+def grid_for(
+    settings: Settings, shape: Shape, structure: Structure, class_counts: np.ndarray
+) -> Grid:
+    n_series = int(class_counts.sum())
+    n_classes = len(class_counts)
+    if shape.usual_count:
+        most = structure.most or shape.usual_count * _allowance(n_classes)
+        most = min(most, shape.p, FEATURE_COUNTS[-1])
+        sizes = (*(size for size in FEATURE_COUNTS if size < most), most)
+        grid = Grid((0.0,), (FULL,), sizes, (FEATURE_RIDGE,))
     else:
         grid = Grid(JITTERS, RANKS, _point_counts(shape, structure, n_series), RIDGES)
     if not shape.on_axis or shape.length <= 2:
@@ -49,6 +55,13 @@ def grid_for(settings: Settings, shape: Shape, structure: Structure, n_series: i
     if settings.ridge is not None:
         grid = grid._replace(ridges=(float(settings.ridge),))
     return grid
+
+
+def _allowance(n_classes: int) -> int:
+    """Many classes need more features."""
+    if n_classes < 4:
+        return 1
+    return 2 if n_classes < 10 else 4
 
 
 def _point_counts(shape: Shape, structure: Structure, n_series: int) -> tuple[int, ...]:

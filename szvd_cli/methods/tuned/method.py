@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ...core.eigen import Eigenvectors
 from ...wording import counted
 from ..base import ADMM_OPTIONS, Fits, Method, Search, Training
 from ..settings import FULL
 from .choose import choose, smoothed_losses
 from .grid import Grid, grid_for
-from .order import by_gain, with_factors
+from .order import Orders, by_gain, features_by_gain, with_factors
 from .refit import RidgeFits
 from .screen import screen
+
+_SCREEN_OPTIONS = ADMM_OPTIONS - {"max_features"}
 
 
 class Tuned(Method):
@@ -22,7 +25,7 @@ class Tuned(Method):
 
     @cached_property
     def grid(self) -> Grid:
-        return grid_for(self.settings, self.shape, self.structure, self.n_series)
+        return grid_for(self.settings, self.shape, self.structure, self.class_counts)
 
     def list_candidates(self) -> list[dict[str, Any]]:
         return self.grid.candidates()
@@ -31,19 +34,35 @@ class Tuned(Method):
         return 3 if n_train <= 100 and not self.shape.transformed else 1
 
     def fit(self, training: Training) -> Fits:
-        scatter = training.scatter
+        order = self._order_features if self.shape.transformed else self._order_points
+        orders, solves = order(training)
+        sizes = [
+            [self.structure.whole_groups(columns, size) for size in self.grid.sizes]
+            for columns in orders.columns
+        ]
+        ridges = np.array(self.grid.ridges)
+        return RidgeFits(training.scatter, orders, np.array(sizes), ridges, solves)
+
+    def _order_points(self, training: Training) -> tuple[Orders, list[Eigenvectors]]:
         grid = self.grid
-        pools = screen(scatter, self.settings, self.structure, grid)
+        pools = screen(training.scatter, self.settings, self.structure, grid)
         survivors = [pool.columns for pool in pools]
         orders = with_factors(training, survivors, grid.jitters, self.shape.length)
         if not self.structure.kind.ties_neighbours:
-            orders = by_gain(orders, scatter, most=grid.sizes[-1])
-        sizes = [
-            [self.structure.whole_groups(columns, size) for size in grid.sizes]
-            for columns in orders.columns
-        ]
-        solves = [pool.solve for _ in grid.jitters for pool in pools]
-        return RidgeFits(scatter, orders, np.array(sizes), np.array(grid.ridges), solves)
+            orders = by_gain(orders, training.scatter, most=grid.sizes[-1])
+        return orders, [pool.solve for _ in grid.jitters for pool in pools]
+
+    def _order_features(self, training: Training) -> tuple[Orders, list[Eigenvectors]]:
+        most = self.grid.sizes[-1]
+        if not self._screens:
+            return features_by_gain(training, None, most), [Eigenvectors(np.empty((0, 0)))]
+        (pool,) = screen(training.scatter, self.settings, self.structure, self.grid)
+        return features_by_gain(training, pool.columns, most), [pool.solve]
+
+    @property
+    def _screens(self) -> bool:
+        """On thousands of features the screen costs more than it saves, so it must be asked for."""
+        return not self.shape.transformed or bool(_SCREEN_OPTIONS & set(self.settings.given()))
 
     def choose(self, search: Search) -> int:
         return choose(search, self.grid, search.n_train)
@@ -53,6 +72,8 @@ class Tuned(Method):
 
     def describe(self, i: int) -> str:
         candidate = self.candidates[i]
+        if not self._screens:
+            return f"forward selection, and a refit with a ridge of {candidate['ridge']:g}"
         # Small data may have fewer directions to null than were asked for.
         if candidate["rank"] == FULL:
             nulled = "all it could of the"

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.ridge import forward_order, side_by_side
-from ...core.scatter import Scatter
+from ...core.forward import forward_order, forward_order_of_many
+from ...core.ridge import side_by_side
+from ...core.scatter import Scatter, compact
 from ..base import Training
+from .grid import FEATURE_RIDGE
 
 ORDERING_RIDGE = 0.1
 _SMOOTH = 0.3  # the least correlation of neighbouring points within a class
@@ -47,6 +49,15 @@ def by_gain(orders: Orders, scatter: Scatter, most: int) -> Orders:
     places = forward_order(R, M, is_present, ridge, min(most, R.shape[2]))
     columns = [pool[place[: len(pool)]] for pool, place in zip(pools, places)]
     return Orders(columns, np.array([factor[:, place] for factor, place in zip(R, places)]))
+
+
+def features_by_gain(training: Training, pool: np.ndarray | None, most: int) -> Orders:
+    """The best of a transform's features, or of those in `pool`."""
+    scatter = training.scatter
+    among = slice(None) if pool is None else pool
+    order = forward_order_of_many(training.Z[:, among], scatter.M[:, among], FEATURE_RIDGE, most)
+    columns = np.arange(scatter.p)[among][order if len(order) else [0]]
+    return Orders([columns], compact(scatter.residuals(columns))[None])
 
 
 def _slopes(training: Training, columns: np.ndarray, length: int, share: float) -> np.ndarray:

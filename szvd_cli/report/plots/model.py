@@ -5,11 +5,16 @@ from collections.abc import Callable
 from ...model import explain
 from ...model.model import Model
 from ...steps.minirocket import MiniRocket
+from ...steps.patterns.step import Patterns
 from .canvas import GREY, figure
 from .kernels import plot_kernels
+from .patterns import plot_patterns
 from .points import plot_points
 
-_FIGURES: dict[type, Callable[[str, Model], None]] = {MiniRocket: plot_kernels}
+_FIGURES: dict[type, Callable[[str, Model], None]] = {
+    Patterns: plot_patterns,
+    MiniRocket: plot_kernels,
+}
 
 
 def plot_model(path: str, model: Model) -> None:

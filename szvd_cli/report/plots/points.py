@@ -13,8 +13,7 @@ _DASHED = "Dashed: difference of standardised class means, rescaled"
 
 
 def axis_label(model: Model) -> str:
-    is_counted = np.array_equal(model.points.axis, model.points.origin + 1)
-    return "Point" if is_counted else "Position, as named in the data"
+    return "Point" if model.points.is_counted else "Position, as named in the data"
 
 
 def draw_means(axes: Axes, axis: np.ndarray, means: np.ndarray) -> None:

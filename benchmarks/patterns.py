@@ -1,0 +1,68 @@
+"""Patterns on made-up data: how the cost grows, and whether they find a planted shape."""
+
+import tracemalloc
+
+import click
+import numpy as np
+
+from szvd_cli.methods.settings import Settings
+from szvd_cli.model import explain, shapes
+from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.training.train import train
+from tests.made import dataset, hidden_shape
+
+from .shared import print_table
+from .speed import fastest
+
+SETTINGS = Settings(transform="patterns")
+
+
+def cost(n: int, length: int) -> tuple[float, float]:
+    """Seconds and peak megabytes of a fit."""
+    data = dataset(*hidden_shape(n, length, length // 10)[:2])
+    (seconds,) = fastest(2, lambda: train(data, SETTINGS))
+    tracemalloc.start()
+    train(data, SETTINGS)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / 1e6
+
+
+def growth(small: tuple[int, int], large: tuple[int, int]) -> list[str]:
+    before, after = cost(*small), cost(*large)
+    return [
+        "{:,} × {:,} to {:,} × {:,}".format(*small, *large),
+        f"{after[0] / before[0]:.1f}× ({after[0]:.2f} s)",
+        f"{after[1] / before[1]:.1f}× ({after[1]:.0f} MB)",
+    ]
+
+
+def share_found(seed: int, width: int) -> float:
+    """Of new series with the shape, those in which the heaviest pattern's best match meets it."""
+    model = train(dataset(*hidden_shape(30, 300, width, seed=seed)[:2]), SETTINGS).model
+    step = model.pipeline.the(Patterns)
+    heaviest = shapes.patterns(model, step, explain.features(model, step))[0]
+    X, y, starts = hidden_shape(200, 300, width, seed=seed + 1000)
+    found = step.best_places(X)[heaviest["index"]]
+    overlaps = (found < starts + width) & (starts < found + heaviest["n_points"])
+    return float(overlaps[y == 1].mean())
+
+
+@click.command(help=__doc__)
+def main() -> None:
+    steps = [
+        ((100, 500), (100, 5_000)),
+        ((30, 10_000), (30, 100_000)),
+        ((100, 500), (1_000, 500)),
+        ((1_000, 500), (10_000, 500)),
+    ]
+    print_table(["Series × points", "Time", "Memory"], (growth(*step) for step in steps))
+    rows = []
+    for width in (12, 30, 60):
+        shares = np.array([share_found(seed, width) for seed in range(100, 130)])
+        rows.append([width, f"{shares.mean():.1%}", f"{(shares >= 0.9).sum()} of {len(shares)}"])
+    print_table(["Width of the shape", "New series in which it is met", "Fits at 90%"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,10 @@
+"""Features that say how well a series matches short pieces cut from the training series.
+
+windows.py   a series, or its slope, smoothed and seen through a window of 11 values
+cut.py       drawing the patterns at random
+match.py     their features, and where they match best
+examples.py  what `inspect` needs to know of the training series
+step.py      all of that as a transform
+
+docs/method.md says what the features are, and why.
+"""

@@ -1,0 +1,89 @@
+"""Drawing patterns at random from the training series."""
+
+import numpy as np
+
+from .match import EXACT, OFTEN, OUTLINE
+from .windows import VALUES, Signal, View, outlines
+
+PIECES = 2000
+FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
+_SCALES = 7
+_WIDEST = 0.5  # of the series
+_ZONES = 12  # a pattern that stays near its place is sought in two of these
+_COMMON = 0.75  # a window counts as an occurrence if it beats this share of its own series'
+_WINDOWS_SAMPLED = 128  # to find that level
+# The features of all series together stay below this, down to a least number of pieces.
+_MOST_VALUES = 2**23
+_FEWEST_PIECES = 400
+
+
+def n_pairs(n_series: int) -> int:
+    """Pieces are cut in pairs, one to be matched by outline and one exactly."""
+    affordable = _MOST_VALUES // (FEATURES_A_PAIR * n_series)
+    return min(max(affordable, _FEWEST_PIECES // 2), PIECES // 2)
+
+
+def views_of(channels: int, length: int) -> list[View]:
+    widest = max(1, _WIDEST * length / VALUES)
+    spacings = np.unique(np.geomspace(1, widest, _SCALES).round().astype(int)).tolist()
+    views = [
+        View(c, slope, d) for c in range(channels) for slope in (False, True) for d in spacings
+    ]
+    return [view for view in views if view.width(length) <= length]
+
+
+def cut(X: np.ndarray, pairs: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """The arrays of the step's state, and `rows`: the series that each feature was cut from."""
+    views = views_of(*X.shape[1:])
+    counts = np.bincount(np.resize(rng.permutation(len(views)), pairs), minlength=len(views))
+    parts = []
+    for view, count in zip(views, counts):
+        if count:
+            parts.append(_cut_from_view(X[:, view.channel], view, count, rng))
+    state = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    # Number the pieces through all views.
+    firsts = np.cumsum(2 * counts) - 2 * counts
+    state["pieces"] += np.repeat(firsts, FEATURES_A_PAIR * counts)
+    return state
+
+
+def _cut_from_view(
+    channel: np.ndarray, view: View, pairs: int, rng: np.random.Generator
+) -> dict[str, np.ndarray]:
+    n, length = channel.shape
+    n_windows = view.n_windows(length)
+    rows = rng.integers(n, size=2 * pairs)
+    places = rng.integers(n_windows, size=2 * pairs)
+    distinct, own = np.unique(rows, return_inverse=True)
+    signal = Signal(channel[distinct], view.slope)
+    windows = signal.windows(view)
+    values = windows[:, places, own]
+
+    sample = windows[:, :: max(1, n_windows // _WINDOWS_SAMPLED), own[:pairs]]
+    sample = outlines(sample, signal.deviation[own[:pairs]])
+    correlations = np.einsum("vm,vwm->mw", outlines(values[:, :pairs]), sample)
+    levels = np.sort(correlations)[:, int(_COMMON * (correlations.shape[1] - 1))]
+
+    by_outline, exactly = np.split(np.arange(2 * pairs), 2)
+    pieces = np.concatenate([by_outline, by_outline, by_outline, exactly, exactly])
+    measures = np.repeat([OFTEN, OUTLINE, OUTLINE, EXACT, EXACT], pairs)
+    is_near = np.repeat([False, False, True, False, True], pairs)
+    ranges = np.where(is_near[:, None], _zones_around(places, n_windows)[pieces], [0, n_windows])
+    return {
+        "rows": rows[pieces],
+        "pieces": pieces,
+        "values": values.T[pieces].astype(float),
+        "channels": np.full(len(pieces), view.channel),
+        "slopes": np.full(len(pieces), view.slope),
+        "spacings": np.full(len(pieces), view.spacing),
+        "measures": measures,
+        "ranges": ranges,
+        "levels": np.concatenate([levels, np.zeros(len(pieces) - pairs)]),
+    }
+
+
+def _zones_around(places: np.ndarray, n_windows: int) -> np.ndarray:
+    """For each window, the first and the end of the two zones that it lies in the middle of."""
+    edges = np.unique(np.linspace(0, n_windows, _ZONES + 1).round().astype(int))
+    nearest = np.abs(places[:, None] + 0.5 - edges).argmin(axis=1)
+    return edges[np.clip(nearest[:, None] + [-1, 1], 0, len(edges) - 1)]

@@ -1,0 +1,187 @@
+"""Patterns as a choice of --transform."""
+
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ...core.rule import Rule
+from ...dataset import Dataset
+from ..base import Transform
+from ..standardise import Squash
+from .cut import FEATURES_A_PAIR, cut, n_pairs
+from .examples import Matches, examples, some_of_each_class
+from .match import EXACT, MEASURES, OFTEN, Matcher, each_match, matchers_for
+from .windows import VALUES, View, slope_span
+
+# Values are held to this many times the training data's range, to stay in single precision.
+_FARTHEST = 1e9
+
+
+class Patterns(Transform):
+    name = "patterns"
+    unit = "pattern feature"
+    shortest = VALUES + 1
+    followed_by = (Squash,)
+    is_traceable = True
+    # docs/model-format.md explains these. e patterns are drawn, each on g classes.
+    stored: ClassVar = {
+        "centre": ("f", "c"),
+        "size": ("f", "c"),
+        "pieces": ("i", "f"),
+        "values": ("f", "f11"),
+        "channels": ("i", "f"),
+        "slopes": ("b", "f"),
+        "spacings": ("i", "f"),
+        "measures": ("i", "f"),
+        "ranges": ("i", "f2"),
+        "levels": ("f", "f"),
+        "leaders": ("i", "f"),
+        "usual_places": ("i", "f2"),
+        "drawn": ("i", "e"),
+        "drawn_classes": ("i", "eg"),
+        "drawn_series": ("f", "egt"),
+        "drawn_places": ("i", "eg"),
+        "drawn_spreads": ("f", "ek5"),
+    }
+
+    @property
+    def n_offered(self) -> int:
+        return FEATURES_A_PAIR * n_pairs(self.n_series)
+
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        X = training.X
+        spread = np.ptp(X, axis=(0, 2))
+        scaled = self.with_state(centre=X.mean(axis=(0, 2)), size=np.where(spread, spread, 1.0))
+        rng = np.random.default_rng([self.seed, 3])
+        state = cut(scaled._in_own_units(X), n_pairs(self.n_series), rng)
+        rows = state.pop("rows")
+        fitted = scaled.with_state(**state)
+        fitted.learnt_from = rows
+        return fitted, fitted.apply(X)
+
+    def _in_own_units(self, X: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            X = (X - self.state["centre"][:, None]) / self.state["size"][:, None]
+        return np.clip(X, -_FARTHEST, _FARTHEST, out=X)
+
+    def with_state(self, **arrays: np.ndarray) -> Self:
+        changed = super().with_state(**arrays)
+        vars(changed).pop("_matchers", None)
+        return changed
+
+    @cached_property
+    def _matchers(self) -> list[Matcher]:
+        return matchers_for(self.state)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        features = np.empty((self.shape.p, len(X)), dtype=np.float32)
+        for rows, matcher, signal in each_match(self._matchers, self._in_own_units(X)):
+            features[matcher.features, rows] = matcher.values(signal)
+        return features.T[:, None]
+
+    def best_places(self, X: np.ndarray) -> np.ndarray:
+        """Features × series: the first point of the best match."""
+        places = np.empty((self.shape.p, len(X)), dtype=int)
+        for rows, matcher, signal in each_match(self._matchers, self._in_own_units(X)):
+            places[matcher.features, rows] = matcher.places(signal)
+        return places
+
+    def view(self, j: int) -> View:
+        return View(*(self.state[name][j].item() for name in ("channels", "slopes", "spacings")))
+
+    def width(self, j: int) -> int:
+        return self.view(j).width(self.given.length)
+
+    def curve(self, j: int) -> tuple[np.ndarray, np.ndarray]:
+        """Points counted from the start of a match, and the pattern there, in the data's units.
+
+        A pattern of slopes is given as a curve from 0 that has those slopes.
+        """
+        channel, slope, spacing = self.view(j)
+        values = self.state["values"][j] * self.state["size"][channel]
+        if not slope:
+            middles = spacing * np.arange(VALUES) + (spacing - 1) / 2
+            return middles, values + self.state["centre"][channel]
+        ends = spacing * np.arange(VALUES + 1) + (slope_span(self.given.length) - 1) / 2
+        return ends, spacing * np.cumsum(np.r_[0, values])
+
+    def laid_on(self, j: int, series: np.ndarray, start: int) -> tuple[np.ndarray, np.ndarray]:
+        """`curve` on one channel of a series, moved and scaled as far as its measure is blind."""
+        offsets, curve = self.curve(j)
+        places = start + offsets
+        is_exact = self.state["measures"][j] == EXACT
+        slope = self.view(j).slope
+        if is_exact and not slope:
+            return places, curve
+        spacing = self.view(j).spacing
+        smooth = np.convolve(series, np.ones(spacing) / spacing, mode="valid")
+        target = np.interp(places, np.arange(len(smooth)) + (spacing - 1) / 2, smooth)
+        if is_exact:
+            return places, curve + np.mean(target - curve)
+        # An outline has no size or height, and the outline of a slope has no tilt either.
+        free = [curve / (np.ptp(curve) or 1), np.ones(len(curve))]
+        if slope:
+            free.append(offsets)
+        basis = np.transpose(free)
+        return places, basis @ np.linalg.lstsq(basis, target)[0]
+
+    def in_plain_units(self, j: int, values: np.ndarray) -> tuple[np.ndarray, str]:
+        """A feature's values as what they measure, and the name of that."""
+        measure = self.state["measures"][j]
+        if measure == OFTEN:
+            return values, "Places that resemble it"
+        if measure == EXACT:
+            return -values * self.state["size"][self.view(j).channel], "Distance from it"
+        return 1 - values**2, "Correlation with it"
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, rule: Rule, scale: np.ndarray) -> Self:
+        rows = some_of_each_class(y)
+        matches = Matches(
+            X=X[rows],
+            y=y[rows],
+            values=self.apply(X[rows])[:, 0].T,
+            places=self.best_places(X[rows]),
+            widths=np.array([self.width(j) for j in range(self.shape.p)]),
+            weights=np.linalg.norm(rule.vectors, axis=1),
+            speaks_for=rule.slopes().argmax(axis=0),
+        )
+        return self.with_state(**examples(self.state, matches))
+
+    def describe(self, j: int) -> dict[str, Any]:
+        view = self.view(j)
+        first, end = self.state["ranges"][j].tolist()
+        return {
+            "channel": view.channel + 1,
+            "kind": "slope" if view.slope else "shape",
+            "n_points": self.width(j),
+            "measure": MEASURES[self.state["measures"][j]],
+            "anywhere": end - first == view.n_windows(self.given.length),
+        }
+
+    def is_sound(self) -> bool:
+        state = self.state
+        length = self.given.length
+        if not _within(state["spacings"], length) or not state["spacings"].all():
+            return False
+        features = range(self.shape.p)
+        n_windows = np.array([self.view(j).n_windows(length) for j in features])
+        last_places = length - np.array([self.width(j) for j in features])
+        first, end = state["ranges"].T
+        checks = (
+            (state["size"] > 0).all(),
+            (np.abs(state["values"]) <= _FARTHEST).all(),
+            ((first >= 0) & (first < end) & (end <= n_windows)).all(),
+            _within(state["channels"], self.given.channels),
+            _within(state["measures"], len(MEASURES)),
+            _within(state["leaders"], len(features)),
+            _within(state["usual_places"], last_places[:, None] + 1),
+            _within(state["drawn_classes"], state["drawn_spreads"].shape[1]),
+            _within(state["drawn_places"], length),
+            state["drawn_classes"].size and np.isin(state["drawn"], state["leaders"]).all(),
+        )
+        return all(checks)
+
+
+def _within(indices: np.ndarray, end: np.ndarray | int) -> bool:
+    return bool(((indices >= 0) & (indices < end)).all())

@@ -1,0 +1,270 @@
+"""Patterns against their definition, and what is promised of them."""
+
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from szvd_cli import SZVDClassifier, SzvdError, load_model
+from szvd_cli.methods.settings import Settings
+from szvd_cli.model import explain, shapes
+from szvd_cli.steps.base import Shape
+from szvd_cli.steps.patterns.cut import n_pairs
+from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.training.search import search
+from szvd_cli.training.study import set_up
+from szvd_cli.training.train import train
+
+from ..made import (
+    METHODS,
+    ROOT,
+    accuracy,
+    dataset,
+    fitted,
+    hidden_shape,
+    labelled,
+    planted,
+    shifting,
+    write,
+)
+
+
+def learnt(X, seed=0):
+    return Patterns(Shape.of(*X.shape[1:]), len(X), seed).fit(dataset(X, [0] * len(X)))[0]
+
+
+def by_definition(step, j, series):
+    """A feature's value in each window of its range, as docs/model-format.md gives it."""
+    state = {name: array[j] for name, array in step.state.items() if name not in ("centre", "size")}
+    c, d = state["channels"], state["spacings"]
+    x = (series[c] - step.state["centre"][c]) / step.state["size"][c]
+    if state["slopes"]:
+        span = 3 if len(x) > 50 else 1
+        x = (x[span:] - x[:-span]) / span
+    starts = max(1, d // 3) * np.arange(*state["ranges"])
+    windows = np.array([x[t : t + 11 * d].reshape(11, d).mean(axis=1) for t in starts])
+    if state["measures"] == 1:
+        return starts, -np.sqrt(((windows - state["values"]) ** 2).mean(axis=1))
+    windows -= windows.mean(axis=1, keepdims=True)
+    outline = state["values"] - state["values"].mean()
+    lengths = np.linalg.norm(windows, axis=1) + 0.01 * np.sqrt(11) * x.std()
+    return starts, windows @ outline / np.linalg.norm(outline) / lengths
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 3), st.sampled_from([12, 13, 30, 51, 260]), st.integers(0, 99))
+def test_features_and_places_are_as_defined(channels, length, seed):
+    rng = np.random.default_rng(seed)
+    X = 50 + rng.standard_normal((8, channels, length)).cumsum(axis=2)
+    whole = learnt(X[:6], seed)
+    kept = rng.choice(whole.n_offered, 40, replace=False)
+    step = whole.keep(kept)
+    values, places = step.apply(X[6:])[:, 0], step.best_places(X[6:])
+    assert np.allclose(values, whole.apply(X[6:])[:, 0, kept], atol=2e-3)
+    for i, j in np.ndindex(values.shape):
+        starts, likeness = by_definition(step, j, X[6 + i])
+        wanted = [
+            -np.sqrt(max(1 - likeness.max(), 0)),
+            likeness.max(),
+            np.mean(likeness > step.state["levels"][j]),
+        ][step.state["measures"][j]]
+        assert values[i, j] == pytest.approx(wanted, abs=1e-3)
+        assert likeness[starts == places[j, i]] == pytest.approx(likeness.max(), abs=1e-3)
+
+
+def test_each_pattern_is_a_piece_of_the_series_that_it_is_traced_to():
+    X = shifting(10, 60, channels=2)[0]
+    step = learnt(X)
+    exact = np.flatnonzero(step.state["measures"] == 1)
+    distances = -step.apply(X)[:, 0, exact]
+    assert np.array_equal(distances.argmin(axis=0), step.learnt_from[exact])
+    assert distances.min(axis=0).max() < 1e-3
+
+
+@pytest.mark.parametrize("preprocess", [None, "msc"])
+def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
+    X, y = planted(24, 40, 2, shift=0)
+    groups = [str(i % 12) for i in range(24)]
+    options = Settings(transform="patterns", preprocess=preprocess)
+    before = search(set_up(dataset(X, y, groups=groups), options), Patterns)
+    first, *others = before.folds[0].held_out
+    X[others] = X[others, ::-1]  # the same units, and other patterns
+    after = search(set_up(dataset(X, y, groups=groups), options), Patterns)
+    assert (first + 12) % 24 in others
+    assert np.allclose(before.scores[:3, :, 0], after.scores[:3, :, 0], atol=0.02)
+
+
+def test_a_validation_file_lends_no_patterns():
+    training = dataset(*hidden_shape(16, 60)[:2])
+    study = set_up(training, Settings(), dataset(*hidden_shape(40, 60, seed=1)[:2]))
+    assert search(study, Patterns).pipeline.the(Patterns).learnt_from.max() == 15
+
+
+def test_noise_validates_at_chance():
+    draws = (planted(30, 60, 2, shift=0, seed=seed) for seed in range(6))
+    options = Settings(transform="patterns")
+    assert np.mean([train(dataset(*draw), options).chosen["error_rate"] for draw in draws]) > 0.35
+
+
+@pytest.mark.parametrize("method", METHODS[:4] + METHODS[5:])
+def test_every_method_learns_a_shape_that_moves(method):
+    limit = {} if method == "zvd" else {"max_features": 10}
+    model = fitted(*hidden_shape(20, 80)[:2], method, transform="patterns", folds=2, **limit)
+    X, y, _ = hidden_shape(100, 80, seed=1)
+    assert accuracy(model, X, y) > 0.9
+    assert model.predict_proba(X)[range(100), y].mean() > 0.7
+    assert len(model.feature_step.state["values"]) == len(model.selected) <= (10 if limit else 5000)
+
+
+def test_the_screen_runs_on_features_when_its_options_are_given():
+    X, y, _ = hidden_shape(20, 80)
+    rows = train(
+        dataset(X, y), Settings(transform="patterns", threshold=0.06, gamma=0.9)
+    ).candidates
+    assert max(row["n_selected"] for row in rows) < 128
+    rows = train(dataset(X, y), Settings(transform="patterns")).candidates
+    assert max(row["n_selected"] for row in rows) == 128
+
+
+def test_easy_data_get_few_features_and_many_classes_may_have_more():
+    assert len(fitted(*hidden_shape(60)[:2], transform="patterns").selected) <= 32
+    rows = train(dataset(*planted(36, 80, 12)), Settings(transform="patterns")).candidates
+    assert max(row["n_selected"] for row in rows) == 512
+
+
+def test_the_seed_draws_the_patterns():
+    X = shifting(6, 40)[0]
+    first, again, other = (learnt(X, seed).state["values"] for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+@pytest.mark.parametrize("change", [lambda X: X * 1e140, lambda X: X * 1e-200, lambda X: X + 1e9])
+def test_units_do_not_matter(change):
+    X, y, _ = hidden_shape(20, 80)
+    new, truth, _ = hidden_shape(40, 80, seed=1)
+    assert accuracy(fitted(change(X), y, transform="patterns"), change(new), truth) > 0.95
+
+
+def test_flat_and_wild_series_get_an_answer():
+    X, y, _ = hidden_shape(20, 80, channels=2)
+    X[:, 0] = 7
+    X[0] = 0
+    model = fitted(X, y, transform="patterns")
+    assert np.isfinite(model.predict_proba(np.stack([0 * X[1], 1e140 * X[1]]))).all()
+    assert len(fitted(np.ones((6, 20)), [0, 1] * 3, transform="patterns").selected) == 1
+
+
+def test_unequal_lengths():
+    def cut_short(seed):
+        X, y, _ = hidden_shape(30, 120, seed=seed)
+        lengths = np.random.default_rng(seed).integers(90, 121, 30)
+        stretched = [
+            np.interp(np.linspace(0, 119, n), range(120), x) for x, n in zip(X[:, 0], lengths)
+        ]
+        return [series[None] for series in stretched], y
+
+    assert SZVDClassifier(features="patterns").fit(*cut_short(0)).score(*cut_short(1)) > 0.95
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_heaviest_pattern_finds_the_planted_shape(seed):
+    model = fitted(*hidden_shape(channels=2, seed=seed)[:2], transform="patterns")
+    step = model.feature_step
+    heaviest = shapes.patterns(model, step, explain.features(model, step))[0]
+    X, y, starts = hidden_shape(200, channels=2, seed=99)
+    found = step.best_places(X)[heaviest["index"]]
+    overlaps = (found < starts + 30) & (starts < found + heaviest["n_points"])
+    assert (heaviest["channel"], heaviest["speaks_for"], heaviest["moves"]) == (2, "1", True)
+    assert overlaps[y == 1].mean() >= 0.9
+
+
+def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
+    X, y = planted(30, 120, 2, shift=0)
+    X[y == 1, 70:100] += 8 * np.hanning(30)
+    write("d.tsv", [["class", *range(1000, 1480, 4)], *labelled(X, np.array(["elm", "oak"])[y])])
+    szvd("fit d.tsv --transform patterns")
+    report = szvd.json("inspect model.npz --plot a.svg")
+    patterns = report["patterns"]
+    members = sorted(j for pattern in patterns for j in pattern["features"])
+    assert members == list(range(report["n_selected"]))
+    assert len(patterns) < 0.7 * len(members)
+    heaviest = next(pattern for pattern in patterns if pattern["speaks_for"] == "oak")
+    assert heaviest["width"] == 4 * heaviest["n_points"]
+    assert float(heaviest["from"]) < 1400
+    assert float(heaviest["to"]) > 1280
+    assert not heaviest["moves"]
+    assert patterns[0]["description"][:20] in " ".join(szvd("inspect model.npz").stdout.split())
+    assert "Class oak" in Path("a.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("curve", "words"),
+    [
+        ([0, 1, 2, 3, 4, 5, 6], "a rise"),
+        ([6, 6, 6, 3, 0, 0, 0], "a step down"),
+        ([0, 3, 6, 6, 5.5, 6, 6], "a rise, then level"),
+        ([0, 1, 5, 6, 4, 0, 0], "a peak"),
+        ([3, 0, 3, 6, 3], "a dip, then a peak"),
+        ([0, 1, 0, 1, 0, 1, 0], "a ripple"),
+        ([2, 2, 2], "a level stretch"),
+    ],
+)
+def test_curves_in_words(curve, words):
+    assert shapes.in_words(np.array(curve, dtype=float)) == words
+
+
+def test_auto_takes_patterns_only_when_they_help(szvd):
+    X, y = shifting()
+    write("shifts.tsv", labelled(X[:, 0], y))
+    write("aligned.tsv", labelled(*planted(30)))
+    assert "--transform auto" in szvd("fit shifts.tsv").stderr
+    assert "--transform auto" not in szvd("fit aligned.tsv").stderr
+    assert szvd.json("fit aligned.tsv --transform auto")["transform"] == "none"
+    assert szvd.json("fit shifts.tsv --transform auto")["transform"] == "patterns"
+
+
+def test_fitting_and_predicting_need_numpy_alone():
+    X, y = shifting()
+    np.savez("d.npz", X=X, y=y)
+    for command in ("fit d.npz --transform auto", "predict model.npz d.npz"):
+        run = [sys.executable, "-X", "importtime", "-m", "szvd_cli", *command.split()]
+        result = subprocess.run(run, capture_output=True, text=True, check=True)
+        imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
+        assert not imported & {"scipy", "sklearn", "aeon", "numba"}
+    assert result.stdout.split() == list(map(str, y))
+
+
+def test_short_series(szvd):
+    write("d.tsv", labelled(*planted(12, 11, 2, width=1)))
+    assert "at least 12 points, and these have 11" in szvd.error("fit d.tsv --transform patterns")
+    assert "raw points are used" in szvd("fit d.tsv --transform auto").stderr
+
+
+def test_the_cost_is_bounded_on_many_series_and_matching_works_in_blocks():
+    assert 200 == n_pairs(100_000) < n_pairs(3000) < n_pairs(30) == 1000
+    step = fitted(*hidden_shape(20)[:2], transform="patterns").feature_step
+    X = hidden_shape(8000, seed=1)[0]
+    tracemalloc.start()
+    step.apply(X)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2.5 * X.nbytes  # all the windows at once would take over five times
+
+
+@pytest.mark.parametrize(
+    "name", ["spacings", "channels", "measures", "ranges", "leaders", "usual_places", "drawn"]
+)
+@pytest.mark.parametrize("value", [-1, 10**6])
+def test_a_pattern_that_does_not_fit_its_series_is_damage(name, value):
+    with np.load(ROOT / "tests" / "models" / "v2_patterns.npz") as file:
+        arrays = dict(file)
+    arrays[f"step1_{name}"].flat[0] = value
+    np.savez("bad.npz", **arrays)
+    with pytest.raises(SzvdError, match="damaged"):
+        load_model("bad.npz")
