@@ -174,7 +174,24 @@ def kernels(folder: Path) -> Iterator[Row]:
     yield faster(work, "a saved aeon classifier", "5× faster", *timed)
 
 
-PARTS = {part.__name__: part for part in (solver, suite, startup, stream, wide, tall, kernels)}
+def files(folder: Path) -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    for points in (100, 1000):
+        paths = [Path(f"{points}/class{i % 2}/s{i}.txt") for i in range(2000)]
+        for path in paths:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            np.savetxt(path, np.c_[np.linspace(4000, 400, points), rng.random(points)], fmt="%.4f")
+        timed = fastest(
+            3,
+            lambda points=points: load(str(points)),
+            lambda paths=paths: [np.loadtxt(path) for path in paths],
+        )
+        work = f"Reading 2,000 files of {points:,} lines"
+        yield times(work, "`numpy.loadtxt`", "at most 1.5×", *timed)
+
+
+_PARTS = (solver, suite, startup, stream, wide, tall, kernels, files)
+PARTS = {part.__name__: part for part in _PARTS}
 
 
 @click.command(help=__doc__)

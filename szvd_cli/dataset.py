@@ -23,7 +23,10 @@ class Dataset:
     places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     names: list[str] | None = None  # of the points of one channel
     label_name: str = ""
+    label_spelling: str = ""  # how --label-column would name the labels, if a column holds them
     id_name: str = ""
+    axis_name: str = ""  # with its unit, as in "Wavenumber (cm⁻¹)"
+    channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
     notices: list[str] = field(default_factory=list)
@@ -50,10 +53,7 @@ class Dataset:
 
     def required_labels(self) -> list[str]:
         if self.labels is None:
-            raise SzvdError(
-                f"{self.source}: has no class labels. Name their column with --label-column, "
-                "or give them with --labels FILE."
-            )
+            raise SzvdError(f"{self.source}: has no class labels. Give them with --labels FILE.")
         return self.labels
 
 
@@ -68,6 +68,9 @@ class Schema(NamedTuple):
     id_name: str = ""
     resample: bool = False  # series of any length are stretched to `length`
     label_like_starts: float = 0.0  # the share of training series whose first value is a class
+    axis_name: str = ""
+    on_axis: bool = True  # a point has neighbours, as a compound or a gene has not
+    channel_names: list[str] | None = None
 
     @property
     def n_values(self) -> int:

@@ -11,3 +11,7 @@ class OptionError(SzvdError):
 
 class NoDiscriminantError(SzvdError):
     """The method has no answer on these data, though another may."""
+
+
+class NoLabelsError(SzvdError):
+    """No column of a table holds its labels, though they may be found elsewhere."""

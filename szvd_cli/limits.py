@@ -10,6 +10,8 @@ MAX_VALUES = 250_000_000
 MAX_SHEET_CELLS = 50_000_000
 MAX_SERIES = 2_000_000
 MAX_POINTS = 2_000_000
+MAX_LINES = 20_000_000  # of a long table
+MAX_FILES = 200_000
 MAX_CLASSES = 1_000
 MAX_MAGNITUDE = 1e150  # squares must stay within floating point
 # Measurements compress about 3 to 1. Past FREE_EXPANSION bytes, more than this is refused.

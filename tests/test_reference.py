@@ -1,9 +1,13 @@
 """Against the R packages' vectors, archive sets and sample inputs, where those are at hand."""
 
+import shutil
+
 import numpy as np
 import pytest
 
 from szvd_cli import load_model
+from szvd_cli.io.load import load
+from szvd_cli.io.request import ReadOptions
 
 from .made import angle
 
@@ -100,3 +104,79 @@ def test_a_laboratory_file(szvd, inputs):
     assert "not using 'Group Code:'" in szvd(f"fit FTIR_Spectra_olive_oils.csv {layout}").stderr
     report = szvd.json("inspect model.npz")
     assert (report["n_features"], report["class_counts"]) == (570, [20, 34, 16, 50])
+
+
+@pytest.fixture
+def lab(shared):
+    for folder in ("lab", "instruments"):
+        shutil.copytree(shared / folder, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "series", "points", "classes"),
+    [
+        ("long.csv --axis-column wavenumber", 20, 31, 2),
+        ("axis_in_row_2.csv", 20, 31, 2),
+        ("two_axis_rows.csv --label-from '^(\\w+)'", 24, 31, 2),
+        ("compounds_gap.csv", 20, 6, 2),
+        ("trees_last_columns_empty.csv", 18, 16, 3),
+        ("mixed_names.arff", 18, 16, 2),
+        ("some_unlabelled.csv --ignore-classes N/A", 14, 31, 2),
+        ("folder", 20, 31, 2),
+        ("wood.mat", 20, 31, 2),
+        ("class_in_name.tsv --transpose --label-from '^([a-z]+)'", 20, 31, 2),
+        ("uneven_axis.csv", 20, 31, 2),
+        ("orange.csv", 20, 31, 2),
+        ("trees_orange.tab", 18, 16, 3),
+        ("trees_comment_rows.csv", 18, 16, 3),
+        ("trees_comment_rows.xlsx", 18, 16, 3),
+        ("specimens_within_class.csv --group-column class,specimen", 24, 31, 2),
+    ],
+)
+def test_laboratory_files_fit_without_errors(szvd, lab, arguments, series, points, classes):
+    report = szvd.json(f"fit {arguments}")
+    found = report["n_series"], report["n_features"], len(report["classes"])
+    assert (*found, report["validation_errors"]) == (series, points, classes, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("long.csv", "--axis-column wavenumber"),
+        ("long_without_ids.csv", "no table of series"),
+        ("one_recording.csv", "no table of series"),
+        ("two_axis_rows.csv", "--label-from"),
+        ("formulas_never_calculated.xlsx", "cell E2"),
+        ("DOERNER.spc", "an old SPC file"),
+        ("BRUKER1.JCM", "JCAMP-DX"),
+    ],
+)
+def test_laboratory_files_that_are_refused(szvd, lab, name, words):
+    assert words in szvd.error("fit", name)
+
+
+def test_laboratory_files_to_predict(szvd, lab):
+    szvd("fit wood.csv")
+    for name in ("one_oak.txt", "one_oak_ascending.txt"):
+        for option in ("", "--transpose"):
+            assert szvd(f"predict model.npz {name} {option}").stdout == "oak\n"
+    assert szvd("predict model.npz oak_elm_rounded_axis.csv").stdout == "oak\nelm\n"
+    szvd("fit trees_one_short_tail.csv")
+    for name in ("trees_other_axis.csv", "trees_cropped.csv"):
+        assert "1800 to 1740" in szvd.error("predict model.npz", name)
+
+
+@pytest.mark.parametrize("name", ["Ft-ir.spc", "RAMAN.SPC", "s_xy.spc", "nir.spc", "peach_juice.0"])
+def test_instruments_files_have_the_values_of_their_exports(lab, name):
+    export = "peach_juice.dpt" if name == "peach_juice.0" else f"{name}.txt"
+    axis, *values = np.loadtxt(export, comments=("#", ";")).T
+    for path in (name, export):
+        dataset = load(path, ReadOptions(transpose=path == "nir.spc.txt"), needs_labels=False)
+        assert np.allclose(dataset.X.reshape(len(values), -1), values, rtol=1e-9, atol=1e-5)
+        assert np.allclose(np.array(dataset.names, dtype=float), axis)
+
+
+def test_a_matlab_struct(lab):
+    dataset = load("ECGData.mat")
+    assert dataset.X.shape == (6, 1, 65536)
+    assert sorted(dataset.labels) == sorted(["ARR", "CHF", "NSR"] * 2)

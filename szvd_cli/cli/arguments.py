@@ -2,26 +2,38 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
-from ..io.load import load
+from ..io.containers import is_model
+from ..io.load import Paths, load
 from ..io.request import ReadOptions
 from ..io.source import STDIN
 from ..report.console import Talk
 from ..report.reading import what_was_read
+from ..wording import flag
+
+_RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
 
 
 def read_options(given: dict[str, Any]) -> ReadOptions:
+    for first, second in _RIVALS:
+        if given[first] and given[second]:
+            raise OptionError(f"{flag(first)} and {flag(second)} do the same job. Give only one.")
     return ReadOptions(**{name: given[name] for name in ReadOptions._fields})
 
 
 def chosen(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     """Those of the named options that the user set."""
     return {name: given[name] for name in names if given.get(name) is not None}
+
+
+def check_several(data: Sequence[str]) -> None:
+    if len(data) > 1 and STDIN in data:
+        raise OptionError("Standard input cannot be one of several files. Give it alone.")
 
 
 def check_stdin(*sources: str | None) -> None:
@@ -48,10 +60,24 @@ def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()
             )
         if not os.access(path if os.path.exists(path) else folder, os.W_OK):
             raise SzvdError(f"{path}: there is no permission to write it. Choose another place.")
-        if any(_same_file(source, path) for source in sources if source):
+        if any(
+            _same_file(source, path) or _is_data_in(source, path) for source in sources if source
+        ):
             raise OptionError(
                 f"{path}: is an input, and would be overwritten. Choose another name."
             )
+
+
+def _is_data_in(folder: str, path: str) -> bool:
+    """Whether a file that is there would be read with a folder, as models and figures are not."""
+    if not os.path.isdir(folder) or not os.path.isfile(path):
+        return False
+    is_inside = os.path.realpath(path).startswith(os.path.realpath(folder) + os.sep)
+    return (
+        is_inside
+        and not is_model(path)
+        and not path.lower().endswith((".png", ".svg", ".pdf", ".html"))
+    )
 
 
 def _same_file(source: str, path: str) -> bool:
@@ -62,8 +88,8 @@ def _same_file(source: str, path: str) -> bool:
     return False
 
 
-def read(source: str, options: ReadOptions, talk: Talk, **how: Any) -> Dataset:
+def read(source: Paths, options: ReadOptions, talk: Talk, **how: Any) -> Dataset:
     """Load a data set, and say what was read."""
-    dataset = load(source, options, announce=talk, **how)
+    dataset = load(source, options, announce=talk, progress=talk.progress, **how)
     talk(*what_was_read(dataset))
     return dataset

@@ -6,6 +6,9 @@ import click
 
 from ..errors import OptionError
 from ..evaluation import compare as comparison
+from ..io.conform import pool
+from ..io.formats.archive import could_name_a_set
+from ..io.source import STDIN
 from ..methods.settings import Settings
 from ..report.comparison import compare_report
 from ..report.console import Talk
@@ -15,6 +18,11 @@ from . import options
 from .arguments import check_files, chosen, read, read_options
 from .help import Command
 from .training import warm_up
+
+
+def _is_a_whole_set(source: str) -> bool:
+    """Whether it must be read on its own, as it is neither a file nor a folder."""
+    return source == STDIN or could_name_a_set(source)
 
 
 def _sizes(text: str) -> tuple[int, int]:
@@ -67,12 +75,15 @@ def compare(
     talk = Talk(given["quiet"])
     shared = Settings(**chosen(given, Settings._fields))
     each = comparison.settings_for(list(dict.fromkeys(map(str.strip, methods.split(",")))), shared)
-    if given["labels"] and len(data) > 1:
-        raise OptionError("--labels goes with a single DATA file. Join the files first.")
+    are_single_files = not any(map(_is_a_whole_set, data))
+    if given["labels"] and len(data) > 1 and not are_single_files:
+        raise OptionError("--labels goes with files, not with several archive sets or a pipe.")
     if len(set(map(os.path.realpath, data))) < len(data):
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
     check_files([*data, given["labels"], given["basis"]], [plot])
-    dataset = comparison.pool([read(one, read_options(given), talk, split=None) for one in data])
+    sources = [data] if are_single_files else data
+    dataset = pool([read(one, read_options(given), talk, split=None) for one in sources])
+    talk(*dataset.notices)
     repeats = repeats or (20 if split else 1)
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)
     warm_up(shared, dataset, talk)

@@ -9,7 +9,7 @@ from ..report.render import show
 from ..training.parallel import Runner
 from ..training.train import finish
 from . import options
-from .arguments import check_files
+from .arguments import check_files, check_several
 from .help import Command
 from .training import study_from
 
@@ -22,7 +22,7 @@ from .training import study_from
         szvd fit GunPoint --transform auto -o gun.npz
     """,
 )
-@click.argument("data")
+@click.argument("data", nargs=-1, required=True)
 @options.option("-o --output FILE", "Where to save the model (model.npz).", default="model.npz")
 @options.method
 @options.max_features
@@ -33,7 +33,7 @@ from .training import study_from
 @options.jobs
 @options.quiet
 def fit(
-    data: str,
+    data: tuple[str, ...],
     output: str,
     validation: str | None,
     style: str | None,
@@ -43,10 +43,12 @@ def fit(
 ) -> None:
     """Choose the settings, fit a model and save it.
 
-    DATA is a file, - for standard input, or the name of an archive set.
+    DATA is a table, a folder with a sub-folder for each class, several files, - for standard
+    input, or the name of an archive set.
     """
     talk = Talk(quiet)
-    check_files([data, validation, given["labels"], given["basis"]], [output])
+    check_several(data)
+    check_files([*data, validation, given["labels"], given["basis"]], [output])
     trained = finish(study_from(data, validation, given, talk), Runner(jobs, None, talk.progress))
     save_model(trained.model, output)
     talk(*trained.notices)

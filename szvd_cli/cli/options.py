@@ -104,14 +104,34 @@ fitting = together(
 layout = together(
     option("--label-column COL", "The labels: a name, a number from 1, last or none.", _LAYOUT),
     option("--id-column COL", "The ids of the series, or none.", _LAYOUT),
-    option("--group-column COL", "Replicates share a value here, and stay together.", _LAYOUT),
+    option(
+        "--group-column COLS",
+        "Replicates of a sample share a value here, or in several columns, and stay together.",
+        _LAYOUT,
+    ),
+    option(
+        "--axis-column COL",
+        "The times or wavenumbers of a table with one point a row, or none.",
+        _LAYOUT,
+    ),
     option("--ignore-columns COLS", "Columns to leave out, as in batch,3-5.", _LAYOUT),
+    option(
+        "--keep-columns COLS", "Columns to use as points, though they look like notes.", _LAYOUT
+    ),
+    option("--ignore-rows LINES", "Lines of the file to leave out, as in 2,40-42.", _LAYOUT),
+    option("--ignore-classes NAMES", "Leave out the series of these classes.", _LAYOUT),
     option("--labels FILE", "Take the labels from this file.", _LAYOUT),
+    option(
+        "--label-from REGEX",
+        "Take the class from each id or file name: '^([a-z]+)' finds oak in oak12.",
+        _LAYOUT,
+    ),
+    option("--group-from REGEX", "Take the sample from each id or file name likewise.", _LAYOUT),
     option("--transpose", "Each series is a column.", _LAYOUT, is_flag=True),
     option(
         "--header/--no-header", "Whether the first row names the columns.", _LAYOUT, default=None
     ),
-    option("--sheet NAME", "The sheet of a workbook.", _LAYOUT),
+    option("--sheet NAME", "The sheet of a workbook, or the variable of a MATLAB file.", _LAYOUT),
     option(
         "--encoding NAME", "The code page of text that is not Unicode.", _LAYOUT, type=_encoding
     ),

@@ -3,15 +3,15 @@ from typing import Any
 import click
 
 from ..evaluation.scoring import Tally
-from ..io.load import batches
-from ..io.source import STDIN, display_name
+from ..io.load import batches, is_many, name_of
+from ..io.source import STDIN
 from ..model.file import load_model
 from ..model.model import Model
 from ..report.console import Talk
 from ..report.predictions import PredictionWriter
 from ..steps.repair import Repairs
 from . import options
-from .arguments import check_stdin, read_options
+from .arguments import check_several, check_stdin, read_options
 from .help import Command
 
 
@@ -24,7 +24,7 @@ from .help import Command
     """,
 )
 @click.argument("model_file", metavar="MODEL")
-@click.argument("data", default=STDIN)
+@click.argument("data", nargs=-1)
 @options.option("--proba", "Add the probability of each class.", is_flag=True)
 @options.option("--outliers", "Add a flag for series unlike the training data.", is_flag=True)
 @options.style
@@ -32,7 +32,7 @@ from .help import Command
 @options.quiet
 def predict(
     model_file: str,
-    data: str,
+    data: tuple[str, ...],
     proba: bool,
     outliers: bool,
     style: str | None,
@@ -41,18 +41,22 @@ def predict(
 ) -> None:
     """Print the class of each series, one a line.
 
-    DATA defaults to standard input. If it has labels, the errors are counted on standard error.
+    DATA is a table, a folder or several files, or else standard input. With a folder or several
+    files, each line begins with a file's name. If there are labels, the errors are counted on
+    standard error.
     """
     talk = Talk(quiet)
     model = load_model(model_file)
-    check_stdin(data, given["labels"])
+    data = data or (STDIN,)
+    check_several(data)
+    check_stdin(*data, given["labels"])
     talk(*_caveats(model, proba, outliers))
-    writer = PredictionWriter(model.classes, style, proba or outliers)
+    writer = PredictionWriter(model.classes, style, proba or outliers, is_many(data))
     tally = Tally(model.classes)
     repairs = Repairs()
-    for batch in batches(data, read_options(given), model.schema, talk):
+    for batch in batches(data, read_options(given), model.schema, talk, talk.progress):
         series = model.prepare(batch)
-        talk(*batch.notices)
+        talk(*series.notices)
         scores = model.scores(series)
         predicted = scores.argmax(axis=0)
         writer.add(
@@ -64,7 +68,7 @@ def predict(
         repairs = repairs.plus(model.repairs(batch))
         tally.add(batch.labels or [], predicted)
     writer.close()
-    talk(*repairs.notices(display_name(data), model.schema))
+    talk(*repairs.notices(name_of(data), model.schema))
     if tally.n:
         talk(*tally.notices(), f"{tally.summary()}.")
 

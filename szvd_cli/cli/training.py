@@ -5,6 +5,7 @@ from typing import Any
 from ..dataset import Dataset
 from ..errors import OptionError
 from ..io.conform import schema_of
+from ..io.load import Paths
 from ..methods.settings import Settings
 from ..report.console import Talk
 from ..steps.registry import transforms
@@ -13,7 +14,7 @@ from ..training.study import Study, classes_of, set_up
 from .arguments import chosen, read, read_options
 
 
-def study_from(data: str, held_out: str | None, given: dict[str, Any], talk: Talk) -> Study:
+def study_from(data: Paths, held_out: str | None, given: dict[str, Any], talk: Talk) -> Study:
     settings = Settings(**chosen(given, Settings._fields))
     check(settings)
     if held_out and settings.folds:
@@ -24,7 +25,11 @@ def study_from(data: str, held_out: str | None, given: dict[str, Any], talk: Tal
     if held_out:
         schema = schema_of(dataset, classes_of(dataset)[0])
         validation = read(
-            held_out, options._replace(labels=None), talk, schema=schema, split="test"
+            held_out,
+            options._replace(labels=None, ignore_rows=None),
+            talk,
+            schema=schema,
+            split="test",
         )
     study = set_up(dataset, settings, validation)
     warm_up(settings, dataset, talk)

@@ -6,8 +6,9 @@ from .. import labels
 from ..errors import OptionError, SzvdError
 from ..evaluation.permutation import permutation_test
 from ..evaluation.scoring import Tally
+from ..io.containers import is_model
 from ..methods.settings import Settings
-from ..model.file import is_model, load_model
+from ..model.file import load_model
 from ..report.console import Talk
 from ..report.render import Report, show
 from ..report.validation import score_report, search_report
@@ -96,7 +97,9 @@ def _judge_model(
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
     model = load_model(path)
     dataset = read(data, read_options(given), talk, schema=model.schema, split="test")
-    projected = model.project(model.prepare(dataset))
+    prepared = model.prepare(dataset)
+    talk(*prepared.notices)
+    projected = model.project(prepared)
     tally = Tally(model.classes)
     tally.add(dataset.required_labels(), model.rule.scores(projected).argmax(axis=0))
     talk(*model.repairs(dataset).notices(dataset.source, model.schema), *tally.notices())

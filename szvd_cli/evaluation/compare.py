@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset, joined
+from ..dataset import Dataset
 from ..errors import NoDiscriminantError, OptionError, SzvdError
-from ..io.conform import conform, schema_of
+from ..io.conform import schema_of
 from ..methods import registry
 from ..methods.settings import Settings
 from ..training.checks import check
@@ -39,15 +39,6 @@ class Trial(NamedTuple):
     seconds: float
     converged: bool
     unit: str
-
-
-def pool(datasets: Sequence[Dataset]) -> Dataset:
-    """One data set from several, with the points of the first."""
-    if len(datasets) == 1:
-        return datasets[0]
-    schema = schema_of(datasets[0], [])
-    schema = schema._replace(resample=schema.resample or any(part.unequal for part in datasets))
-    return joined([conform(part, schema) for part in datasets])
 
 
 def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:

@@ -1,5 +1,6 @@
 """Opening zip archives and NumPy's files within the limits. Nothing is ever unpickled."""
 
+import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,3 +60,15 @@ def read_npz(file: BinaryIO, source: str, only: tuple[str, ...] = ()) -> dict[st
                 with archive.open(member) as stream:
                     arrays[name] = read_npy(stream, source)
     return arrays
+
+
+def is_model(path: str) -> bool:
+    """Whether a file is, or before it was cut short was, a model."""
+    if not os.path.isfile(path):
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "format_version.npy" in archive.namelist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        with open(path, "rb") as file:
+            return b"format_version.npy" in file.read(100)

@@ -11,6 +11,10 @@ def no_values(place: str) -> SzvdError:
     return SzvdError(f"{place}: the series has no values, only gaps. Remove it.")
 
 
+def empty_cell(place: str, role: str) -> SzvdError:
+    return SzvdError(f"{place}: the {role} is empty. Fill it in or remove the series.")
+
+
 def wrong_length(
     source: str, found: int, wanted: int, remedy: str = "Give series measured at the same points."
 ) -> SzvdError:

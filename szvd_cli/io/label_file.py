@@ -1,5 +1,7 @@
 """Labels kept in a file of their own."""
 
+import posixpath
+
 from .. import labels
 from ..dataset import Dataset
 from ..errors import SzvdError
@@ -32,7 +34,7 @@ def labels_for(dataset: Dataset, rows: Rows, source: str) -> list[str]:
     if len(found) != len(dataset):
         raise SzvdError(
             f"{source}: has {counted(len(found), 'label')}, but {dataset.source} has "
-            f"{len(dataset)} series. Give one label a series, and check --header and --transpose."
+            f"{len(dataset)} series. Give one label a series, and check how the series were read."
         )
     if "" in found:
         raise SzvdError(f"{source}: label {found.index('') + 1} is empty. Fill it in.")
@@ -53,6 +55,8 @@ def _tidied(rows: Rows, n_series: int) -> Rows:
 
 
 def _read_labels(dataset: Dataset, rows: Rows, source: str) -> list[str]:
+    if dataset.ids:
+        rows = _with_files_as_ids(rows, dataset.ids)
     id_column = _id_column(rows, dataset.ids or [])
     label_column = _label_column(rows[0], id_column, source)
     column = [row[label_column] for row in rows]
@@ -60,9 +64,34 @@ def _read_labels(dataset: Dataset, rows: Rows, source: str) -> list[str]:
         return _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
     if dataset.ids and len(rows[0]) > 1:
         _refuse_missing_ids(dataset.ids, [row[0] for row in rows], source)
+    if not dataset.ids and len(rows[0]) > 1:
+        dataset.notices += _unmatched_notices(dataset, rows, label_column, source)
     if _is_heading(column, rows[0], is_one_too_many=len(column) > len(dataset)):
         return column[1:]
     return column
+
+
+def _with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
+    """A file may be listed with its extension and its folder, which its id lacks."""
+    known = set(ids)
+
+    def as_id(cell: str) -> str:
+        path = cell.replace("\\", "/")
+        bare = posixpath.splitext(path.removesuffix(".gz"))[0]
+        tails = ("/".join(name.split("/")[-depth:]) for depth in (2, 1) for name in (path, bare))
+        return next((name for name in (cell, *tails) if name in known), cell)
+
+    return [[as_id(cell) for cell in row] for row in rows] if len(rows[0]) > 1 else rows
+
+
+def _unmatched_notices(dataset: Dataset, rows: Rows, label_column: int, source: str) -> list[str]:
+    keys = [row[1 if label_column == 0 else 0] for row in rows[-len(dataset) :]]
+    if names.are_positions(keys):
+        return []
+    return [
+        f"{source}: its ids could not be matched, as {dataset.source} has none, so the labels are "
+        "taken in order. Check that both files have the same order, or give the series their ids."
+    ]
 
 
 def _id_column(rows: Rows, ids: list[str]) -> int | None:

@@ -1,89 +1,167 @@
 """The way in: open a source, tell its format by its content, and hand it to its reader."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..dataset import Dataset, Schema, joined
-from ..errors import OptionError
-from ..wording import flag
+from ..errors import SzvdError
+from . import relabel
 from .formats import archive
-from .formats.registry import format_of
+from .formats.base import Format
+from .formats.registry import check_options, format_of
 from .label_file import labels_for
+from .many import Progress, read_many, title
 from .request import NO_COLUMN, ReadOptions, Request
-from .source import display_name, opened
+from .sanity import check_reading
+from .source import Source, display_name, opened
 
 Announce = Callable[[str], None]
+Paths = str | Sequence[str]
+
+
+def _silently(notice: str) -> None:
+    pass
+
+
+def _unwatched(results: Iterable[Any], total: int, what: str) -> Iterable[Any]:
+    return results
+
+
+def is_many(paths: Paths) -> bool:
+    """Whether it is a folder or several files, whose series are known by their files' names."""
+    paths = _as_list(paths)
+    return len(paths) > 1 or os.path.isdir(paths[0])
+
+
+def name_of(paths: Paths) -> str:
+    return title([display_name(path) for path in _as_list(paths)])
+
+
+def _as_list(paths: Paths) -> Sequence[str]:
+    return [paths] if isinstance(paths, str) else paths
 
 
 def load(
-    path: str,
+    paths: Paths,
     options: ReadOptions = ReadOptions(),
     *,
     schema: Schema | None = None,
     needs_labels: bool = True,
     split: str | None = "train",
-    announce: Announce = lambda notice: None,
+    announce: Announce = _silently,
+    progress: Progress = _unwatched,
 ) -> Dataset:
-    """Read a file, standard input or an archive set whole. `split` is what a bare name means."""
-    request = Request(display_name(path), options, schema, needs_labels)
-    if archive.could_name_a_set(path):
+    """Read files, folders, standard input or an archive set whole.
+
+    `split` is what the bare name of an archive set means.
+    """
+    request = Request(name_of(paths), options, schema, needs_labels)
+    path = _as_list(paths)[0]
+    if is_many(paths):
+        (dataset,) = read_many(_as_list(paths), request, progress)
+        heeded = frozenset({"label_column"})
+    elif archive.could_name_a_set(path):
         dataset = archive.load(path, split, announce)
-        _check_options(request, "archive", frozenset())
+        heeded = frozenset()
+        check_options(request, "archive", heeded)
+        relabel.from_ids(dataset, options, dataset.ids)
     else:
-        dataset = joined(list(_parts(path, request)))
+        with opened(path, options) as source:
+            reader = format_of(source, request)
+            dataset = joined(list(_parts(reader, source, request)))
+        heeded = reader.options
     if options.labels:
         _add_labels(dataset, options.labels, options.encoding)
-    if needs_labels:
-        dataset.required_labels()
+    if needs_labels and dataset.labels is None:
+        raise _without_labels(dataset, is_many(paths), heeded)
+    dataset = relabel.without_classes(dataset, options.ignore_classes, must_be_there=not schema)
+    if not len(dataset):
+        raise SzvdError(f"{dataset.source}: --ignore-classes leaves no series. Name fewer classes.")
+    if needs_labels and not schema:
+        check_reading(dataset, options, heeded)
+        dataset.notices += relabel.missing_value_notices(dataset)
     return dataset
 
 
 def batches(
-    path: str, options: ReadOptions, schema: Schema, announce: Announce
+    paths: Paths, options: ReadOptions, schema: Schema, announce: Announce, progress: Progress
 ) -> Iterator[Dataset]:
-    """Series to classify, as they arrive, in bounded memory if the source is text."""
+    """Series to classify, as they arrive, in bounded memory if the source is text or a folder."""
+    path = _as_list(paths)[0]
     if options.labels or archive.could_name_a_set(path):
         yield load(
-            path, options, schema=schema, needs_labels=False, split="test", announce=announce
+            paths,
+            options,
+            schema=schema,
+            needs_labels=False,
+            split="test",
+            announce=announce,
+            progress=progress,
         )
-    else:
-        request = Request(display_name(path), options, schema, needs_labels=False, streaming=True)
-        yield from _parts(path, request)
+        return
+    request = Request(name_of(paths), options, schema, needs_labels=False, streaming=True)
+    parts = (
+        read_many(_as_list(paths), request, progress) if is_many(paths) else _stream(path, request)
+    )
+    for part in parts:
+        part = relabel.without_classes(part, options.ignore_classes, must_be_there=False)
+        if len(part):
+            yield part
 
 
 def load_matrix(path: str) -> np.ndarray:
     """A bare table of numbers, such as a basis."""
-    bare = ReadOptions(label_column=NO_COLUMN, id_column=NO_COLUMN, header=False)
+    bare = ReadOptions(NO_COLUMN, NO_COLUMN, axis_column=NO_COLUMN, header=False)
     with opened(path) as source:
         parts = format_of(source).read(source, Request(source.name, bare, needs_labels=False))
         return joined(list(parts)).X[:, 0]
 
 
-def _parts(path: str, request: Request) -> Iterator[Dataset]:
-    with opened(path, request.options.encoding, request.streaming) as source:
-        reader = format_of(source)
-        _check_options(request, reader.name, reader.options)
-        for part in reader.read(source, request):
-            part.notices += source.notices
-            yield part
+def _stream(path: str, request: Request) -> Iterator[Dataset]:
+    with opened(path, request.options, streaming=True) as source:
+        yield from _parts(format_of(source, request), source, request)
 
 
-def _check_options(request: Request, format_name: str, heeded: frozenset[str]) -> None:
-    usable = heeded | {"labels"}
-    if request.options.labels:
-        usable |= {"encoding"}  # the labels may be text even if the series are not
-    for option in request.options.given():
-        if option not in usable:
-            raise OptionError(
-                f"{flag(option)} does not apply to {request.source}, "
-                f"which is {format_name} data. Leave it out."
-            )
+def _parts(reader: Format, source: Source, request: Request) -> Iterator[Dataset]:
+    takes_ids = request.options.label_from or request.options.group_from
+    for part in reader.read(source, request):
+        part.notices += source.notices
+        if takes_ids and len(part) == 1 and not part.ids and source.is_a_file:
+            part.ids = [os.path.splitext(os.path.basename(source.name))[0]]
+        relabel.from_ids(part, request.options, part.ids)
+        yield part
 
 
 def _add_labels(dataset: Dataset, path: str, encoding: str | None) -> None:
-    with opened(path, encoding) as source:
+    with opened(path, ReadOptions(encoding=encoding)) as source:
         rows = format_of(source).label_rows(source)
     dataset.labels = labels_for(dataset, rows, source.name)
     dataset.notices += source.notices
     dataset.form += f", labels from {source.name}"
+
+
+def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str]) -> SzvdError:
+    """With only such advice as works for this kind of source."""
+    if of_many_files:
+        return SzvdError(
+            f"{dataset.source}: the files have no class labels. Put them in a sub-folder for each "
+            "class, take the class from their names with --label-from, as in --label-from "
+            "'^([A-Za-z]+)', or give --labels FILE."
+        )
+    if len(dataset) == 1:
+        remedy = (
+            "To fit, give a folder with a sub-folder for each class and a file for each series."
+        )
+        if dataset.X.shape[1] > 1 and "transpose" in heeded:
+            remedy += " If each column is a series, add --transpose."
+        return SzvdError(
+            f"{dataset.source}: holds one series of {dataset.X.shape[2]:,} points and no class "
+            f"label, so it is no table of series. {remedy}"
+        )
+    remedy = "Give them with --labels FILE."
+    if "label_column" in heeded:
+        remedy = "Name their column with --label-column, or give them with --labels FILE."
+    return SzvdError(f"{dataset.source}: has no class labels. {remedy}")

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,20 +22,20 @@ _NOTE = re.compile(r"group|batch|replicate|rep|fold|split|date|site|operator|not
 _NUMBERED = re.compile(r"(.*?)([+-]?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W*)")
 
 
-def _words(name: str) -> str:
+def words(name: str) -> str:
     return re.sub(r"[\W_]+", " ", name.casefold()).strip()
 
 
 def names_labels(name: str) -> bool:
-    return bool(_LABEL.fullmatch(_words(name)))
+    return bool(_LABEL.fullmatch(words(name)))
 
 
 def names_ids(name: str) -> bool:
-    return _words(name) not in ("", "s") and bool(_ID.fullmatch(_words(name)))
+    return words(name) not in ("", "s") and bool(_ID.fullmatch(words(name)))
 
 
 def names_a_role(name: str) -> bool:
-    return names_labels(name) or names_ids(name) or bool(_NOTE.fullmatch(_words(name)))
+    return names_labels(name) or names_ids(name) or bool(_NOTE.fullmatch(words(name)))
 
 
 def key(name: str) -> float | str:
@@ -43,19 +44,24 @@ def key(name: str) -> float | str:
     return number if math.isfinite(number) else name.strip()
 
 
-def _pattern(name: str) -> tuple[str, str] | None:
-    """What stands around the number in a name such as t12 or 450 nm."""
-    numbered = _NUMBERED.fullmatch(name[-80:])
-    if not numbered:
+class Numbered(NamedTuple):
+    number: float
+    around: tuple[str, str]  # what stands before and after it
+
+
+def numbered(name: str) -> Numbered | None:
+    """The parts of a name such as t12 or 450 nm."""
+    parts = _NUMBERED.fullmatch(name[-80:])
+    if not parts:
         return None
     if math.isfinite(name_value(name)):
-        return "", ""
-    return numbered[1], numbered[3]
+        return Numbered(name_value(name), ("", ""))
+    return Numbered(name_value(parts[2]), (parts[1], parts[3]))
 
 
 def odd_ones_out(header: Sequence[str]) -> np.ndarray:
     """Which names break the pattern of a header that is mostly a numbered axis."""
-    patterns = [_pattern(name) for name in header]
+    patterns = [parts.around if parts else None for parts in map(numbered, header)]
     counts = Counter(filter(None, patterns))
     in_a_run = np.array([p is not None and counts[p] >= 3 for p in patterns], dtype=bool)
     if 2 * in_a_run.sum() > len(header):

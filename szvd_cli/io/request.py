@@ -11,8 +11,14 @@ class ReadOptions(NamedTuple):
     label_column: str | None = None
     id_column: str | None = None
     group_column: str | None = None
+    axis_column: str | None = None
     ignore_columns: str | None = None
+    keep_columns: str | None = None
+    ignore_rows: str | None = None
+    ignore_classes: str | None = None
     labels: str | None = None
+    label_from: str | None = None
+    group_from: str | None = None
     transpose: bool = False
     header: bool | None = None
     sheet: str | None = None
@@ -24,6 +30,18 @@ class ReadOptions(NamedTuple):
         defaults = self._field_defaults
         return [name for name, value in self._asdict().items() if value != defaults[name]]
 
+    @property
+    def names_the_labels(self) -> bool:
+        return bool(self.label_column or self.labels or self.label_from)
+
+
+class Declared(NamedTuple):
+    """What a file itself says of its columns, which spares guessing."""
+
+    label: int | None = None
+    points: tuple[int, ...] = ()
+    notes: tuple[int, ...] = ()
+
 
 class Request(NamedTuple):
     source: str  # as messages name it
@@ -31,8 +49,14 @@ class Request(NamedTuple):
     schema: Schema | None = None  # of the model that the series are for
     needs_labels: bool = True
     streaming: bool = False  # hand over series as they arrive
+    among_many: bool = False  # it is one file of several, and so may well be a single series
+    declared: Declared = Declared()
+
+    @property
+    def has_other_labels(self) -> bool:
+        return bool(self.options.labels or self.options.label_from)
 
     @property
     def needs_label_column(self) -> bool:
         """Whether labels are needed, and can come from nowhere but the table itself."""
-        return self.needs_labels and not self.options.labels
+        return self.needs_labels and not self.has_other_labels

@@ -2,18 +2,21 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import chain
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from .. import limits
-from ..errors import SzvdError
+from ..errors import OptionError, SzvdError
 from . import stream
+from .request import ReadOptions
 from .table.lines import Line, line_blocks
 
+Row = TypeVar("Row")
 STDIN = "-"
 _GZIP_MARK = b"\x1f\x8b"
 _MOST_BLOCKS_OF_COMMENTS = 100
@@ -23,14 +26,30 @@ def display_name(path: str) -> str:
     return "standard input" if path == STDIN else path
 
 
+def _line_spans(text: str | None) -> list[range]:
+    """The lines in 2,5-7."""
+    spans = []
+    for part in text.split(",") if text else ():
+        ends = re.fullmatch(r"\s*([1-9]\d{0,11})(?:-([1-9]\d{0,11}))?\s*", part)
+        if not ends:
+            raise OptionError(
+                f"--ignore-rows takes line numbers from 1, as in 2,5-7, not {text!r}."
+            )
+        first, last = sorted(int(end or ends[1]) for end in ends.groups())
+        spans.append(range(first, last + 1))
+    return spans
+
+
 class Source:
     """The content, decompressed if need be. Use `file` or `blocks`, but not both."""
 
-    def __init__(self, raw: BinaryIO, path: str, encoding: str | None, streaming: bool) -> None:
+    def __init__(self, raw: BinaryIO, path: str, options: ReadOptions, streaming: bool) -> None:
         self.name = display_name(path)
         self.notices: list[str] = []
+        self.encoding = options.encoding
+        self.is_a_file = os.path.isfile(path)
         self._raw = raw
-        self._encoding = encoding
+        self._ignored = _line_spans(options.ignore_rows)
         self._streaming = streaming
         self._blocks_seen: list[list[Line]] = []
         self._can_rewind = path != STDIN and raw.seekable()
@@ -69,11 +88,21 @@ class Source:
         pieces = self._pieces
         if not self._streaming:
             pieces = stream.bounded(pieces, self.name)
-        return line_blocks(pieces, self.name, self._encoding, self.notices)
+        return map(
+            self.without_ignored, line_blocks(pieces, self.name, self.encoding, self.notices)
+        )
+
+    def without_ignored(self, rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
+        """Numbered lines or rows, less those of --ignore-rows."""
+        if not self._ignored:
+            return rows
+        return [row for row in rows if not any(row[0] in span for span in self._ignored)]
 
 
 @contextmanager
-def opened(path: str, encoding: str | None = None, streaming: bool = False) -> Iterator[Source]:
+def opened(
+    path: str, options: ReadOptions = ReadOptions(), streaming: bool = False
+) -> Iterator[Source]:
     with ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
@@ -81,4 +110,4 @@ def opened(path: str, encoding: str | None = None, streaming: bool = False) -> I
             raise SzvdError(f"{path}: {error.strerror}. Check the path of the file.") from error
         if not streaming and os.path.isfile(path):
             limits.check(path, os.path.getsize(path), limits.MAX_BYTES, "bytes")
-        yield Source(raw, path, encoding, streaming)
+        yield Source(raw, path, options, streaming)

@@ -31,6 +31,9 @@ _LAYOUT = {
     "id_name": ("U", ""),
     "resample": ("b", ""),
     "label_like_starts": ("f", ""),
+    "axis_name": ("U", ""),
+    "on_axis": ("b", ""),
+    "channel_names": ("U", "h"),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),
     "vectors": ("f", "fv"),
@@ -51,6 +54,7 @@ _LAYOUT = {
     "chosen_in_folds": ("b", "mf"),
     "summary": ("U", ""),
 }
+_OPTIONAL_LISTS = ("names", "channel_names")
 _POSITIVE = ("temperature", "doubt", "outlier_scale", "outlier_variances", "class_counts")
 _SUMMARY = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
 
@@ -63,7 +67,8 @@ def stored_name(position: int, step: type[Step], array: str) -> str:
 def to_arrays(model: Model) -> Arrays:
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
     values |= {f"outlier_{name}": array for name, array in model.novelty._asdict().items()}
-    values["names"] = np.array(model.schema.names or [], dtype=str)
+    for name in _OPTIONAL_LISTS:
+        values[name] = np.array(values[name] or [], dtype=str)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
     values["summary"] = json.dumps(model.summary)
     arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
@@ -81,7 +86,8 @@ def from_arrays(arrays: Arrays) -> Model:
     values = {name: _value(arrays, name, layout, sizes) for name, layout in _LAYOUT.items()}
     for name in _POSITIVE:
         _require(np.all(values[name] > 0), f"{name} is not positive")
-    values["names"] = values["names"] or None
+    for name in _OPTIONAL_LISTS:
+        values[name] = values[name] or None
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
     coefficients = values["vectors"]
@@ -135,6 +141,7 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
     agreements = (
         0 < schema.length <= MAX_POINTS,
         sizes["n"] in (0, schema.length),
+        sizes["h"] in (0, schema.channels),
         sizes["c"] == schema.channels,
         sizes["p"] == sizes["c"] * sizes["t"],
         sizes["s"] == sizes["r"] + 1,

@@ -33,6 +33,8 @@ def _stability(model: Model, first: int, last: int, reach: int = 0) -> float | N
 
 def reach(model: Model) -> int:
     """How near is near: neighbouring points say much the same, so fits swap them freely."""
+    if not model.points.on_axis:
+        return 0
     return max(1, round(model.points.length / 100))
 
 
@@ -54,7 +56,7 @@ def points(model: Model) -> list[Row]:
     band = 0
     for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model)):
         channel, t = divmod(j, model.points.length)
-        continues_band = rows and rows[-1]["index"] == j - 1 and t > 0
+        continues_band = model.points.on_axis and rows and rows[-1]["index"] == j - 1 and t > 0
         if not continues_band:
             band += 1
         rows.append(

@@ -2,7 +2,6 @@
 
 import io
 import os
-import zipfile
 
 import numpy as np
 
@@ -22,18 +21,6 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     arrays = {"format_version": np.array(FORMAT_VERSION)} | to_arrays(model)
     with replacing(path) as file:
         np.savez(file, **arrays)  # type: ignore[arg-type]
-
-
-def is_model(path: str) -> bool:
-    """Whether a file is, or before it was cut short was, a model."""
-    if not os.path.isfile(path):
-        return False
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return "format_version.npy" in archive.namelist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        with open(path, "rb") as file:
-            return b"format_version.npy" in file.read(100)
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:

@@ -29,7 +29,12 @@ def _from_1(old: Arrays) -> Arrays:
     if kernels:
         new |= {f"step{len(steps)}_{name}": array for name, array in kernels.items()}
         steps.append("minirocket")
-    return new | {"steps": np.array([*steps, "standardise"])}
+    return new | {
+        "steps": np.array([*steps, "standardise"]),
+        "axis_name": np.array(""),
+        "on_axis": np.array(True),
+        "channel_names": np.array([], dtype=str),
+    }
 
 
 _MIGRATIONS = {1: _from_1}

@@ -17,7 +17,10 @@ _PICTURE_WIDTH = 60
 def band_report(model: Model) -> Report:
     points = explain.points(model)
     bands = explain.bands(model, points)
-    blocks = [*_pictures(model), *_band_blocks(model, bands)]
+    if model.points.on_axis:
+        blocks = [*_pictures(model), *_band_blocks(model, bands)]
+    else:
+        blocks = _column_blocks(model, points)
     return Report({"bands": bands, "points": points}, points, blocks)
 
 
@@ -42,6 +45,29 @@ def band_title(model: Model, band: explain.Row) -> str:
     if model.schema.channels > 1:
         return f"channel {band['channel']}: {title}"
     return title
+
+
+def _column_blocks(model: Model, points: list[explain.Row]) -> list[Block]:
+    """Columns such as compounds have no neighbours, and so no bands."""
+    shown = sorted(points, key=lambda point: -point["weight"])[:_MOST_BANDS]
+    rows = [
+        [
+            point["name"],
+            f"{point['weight']:.3f}",
+            point["speaks_for"],
+            percent(point["stability"], 0),
+        ]
+        for point in shown
+    ]
+    blocks: list[Block] = [
+        Table(["Column", "Weight", "High speaks for", "Stability"], rows, (0, 2))
+    ]
+    if len(points) > len(shown):
+        blocks.append(f"The heaviest {len(shown)} of {len(points)}; --format tsv lists all.")
+    n_fits = len(model.chosen_in_folds)
+    if n_fits:
+        blocks.append(f"Stability is the share of {n_fits} validation fits that also chose it.")
+    return blocks
 
 
 def _band_blocks(model: Model, bands: list[explain.Row]) -> list[Block]:

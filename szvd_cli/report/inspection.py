@@ -17,6 +17,8 @@ def inspect_report(model: Model) -> Report:
         "settings": model.summary["settings"],
         "class_counts": model.class_counts.tolist(),
         "resample": model.schema.resample,
+        "axis_name": model.schema.axis_name,
+        "on_axis": model.schema.on_axis,
         "calibrated": model.n_held_out > 0,
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
     }

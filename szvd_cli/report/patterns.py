@@ -1,5 +1,6 @@
 """What `inspect` says of a model of patterns."""
 
+from ..io.axes import unit_in
 from ..model import shapes
 from ..model.explain import Row
 from ..model.model import Model
@@ -14,7 +15,7 @@ _MATCHED_BY = {"outline": "outline", "exact": "values", "often": "count"}
 def width_in_words(model: Model, pattern: Row) -> str:
     if model.points.is_counted:
         return counted(pattern["n_points"], "point")
-    return f"{pattern['width']:.4g}"
+    return f"{pattern['width']:.4g} {unit_in(model.schema.axis_name)}".strip()
 
 
 def sentence(model: Model, pattern: Row) -> str:

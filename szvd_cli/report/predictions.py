@@ -12,9 +12,12 @@ from .text import DELIMITED, as_json
 class PredictionWriter:
     """With no style, bare labels, or tsv if there are extra columns."""
 
-    def __init__(self, classes: list[str], style: str | None, has_extras: bool) -> None:
+    def __init__(
+        self, classes: list[str], style: str | None, has_extras: bool, names_files: bool
+    ) -> None:
         self.classes = classes
         self.style = style or ("tsv" if has_extras else None)
+        self._shows_ids = bool(self.style) or names_files
         self._header: list[str] = []
         self._table: list[list[Any]] = []
 
@@ -26,7 +29,7 @@ class PredictionWriter:
         outliers: np.ndarray | None,
     ) -> None:
         first = not self._header
-        columns: dict[str, list[Any]] = {"id": ids} if ids and self.style else {}
+        columns: dict[str, list[Any]] = {"id": ids} if ids and self._shows_ids else {}
         columns["label"] = [self.classes[c] for c in predicted.tolist()]
         if probabilities is not None:
             columns |= {f"p_{name}": p for name, p in zip(self.classes, probabilities.T.tolist())}

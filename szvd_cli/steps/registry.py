@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ..dataset import Schema
 from ..errors import OptionError
 from ..io.conform import point_axis
@@ -11,12 +13,13 @@ from .filters import Area, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
 from .minirocket import MiniRocket
 from .patterns.step import Patterns
 from .pipeline import Pipeline
-from .repair import Interpolate, Resample, repair_for
+from .repair import FillFromColumn, Interpolate, Resample, repair_for
 from .standardise import Squash, Standardise
 
 STEPS: list[type[Step]] = [
     Interpolate,
     Resample,
+    FillFromColumn,
     Snv,
     Msc,
     Detrend,
@@ -86,7 +89,9 @@ def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
 
 
 def shape_of(schema: Schema) -> Shape:
-    return Shape(schema.channels, point_axis(schema), Shape.of(1, schema.length).origin)
+    return Shape(
+        schema.channels, point_axis(schema), np.arange(schema.length), on_axis=schema.on_axis
+    )
 
 
 def preparation(schema: Schema, preprocess: str | None) -> Pipeline:

@@ -1,6 +1,6 @@
-"""Gaps and unequal lengths. Each series is mended from its own values alone."""
+"""Gaps and unequal lengths."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,28 @@ def _stretched(values: np.ndarray, length: int) -> np.ndarray:
     return np.interp(np.linspace(0, len(values) - 1, length), known, values[known])
 
 
+class FillFromColumn(Step):
+    """For columns that have no neighbours: fill a gap with the column's training median."""
+
+    name = "fill"
+    stored: ClassVar = {"medians": ("f", "ct")}
+
+    def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        # Sorting puts the gaps last, and is many times quicker than nanmedian.
+        known = np.count_nonzero(~np.isnan(X), axis=0)
+        middle = np.maximum([(known - 1) // 2, known // 2], 0)
+        medians = np.take_along_axis(np.sort(X, axis=0), middle, axis=0).mean(axis=0)
+        return {"medians": np.nan_to_num(medians)}
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        if not np.isnan(X.sum()):
+            return X
+        return np.where(np.isnan(X), self.state["medians"], X)
+
+
 def repair_for(schema: Schema) -> type[Step]:
+    if not schema.on_axis:
+        return FillFromColumn
     return Resample if schema.resample else Interpolate
 
 
@@ -65,7 +86,12 @@ class Repairs(NamedTuple):
 
     def notices(self, source: str, schema: Schema) -> list[str]:
         notices = []
-        if self.gaps:
+        if self.gaps and not schema.on_axis:
+            gaps = counted(self.gaps, "gap")
+            notices.append(
+                f"{source}: filled {gaps} with the column's median in the training series."
+            )
+        elif self.gaps:
             notices.append(f"{source}: interpolated {counted(self.gaps, 'gap')}.")
         if self.resampled:
             series = counted(self.resampled, "series")

@@ -51,9 +51,12 @@ class Study(NamedTuple):
 def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
     classes, y = labels.encode(dataset.required_labels())
     if len(classes) < 2:
+        other_way = (
+            ", or name the right column with --label-column" if dataset.label_spelling else ""
+        )
         raise SzvdError(
             f"{dataset.source}: there is only one class, {quoted(classes[0])}. Give series of at "
-            "least two, or name the right column with --label-column."
+            f"least two{other_way}."
         )
     limits.check(dataset.source, len(classes), limits.MAX_CLASSES, "classes")
     return classes, y
@@ -70,6 +73,7 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
         y = np.concatenate([y, _validation_classes(validation, dataset, classes)])
         _refuse_shared_groups(validation, dataset)
         parts.append(conform(validation, schema))
+        notices += parts[-1].notices[len(validation.notices) :]
     for part in parts:
         notices += Repairs.of(part.X, schema).notices(part.source, schema)
     if validation is None:

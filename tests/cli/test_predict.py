@@ -95,7 +95,9 @@ def test_a_ramp_is_a_series(szvd):
 
 
 def test_missing_names_and_bad_cells_are_named(szvd):
-    assert "'1800.0'" in szvd.error("predict model.npz", stdin=text([["5", *AXIS[1:]], *X]))
+    assert "no values at 1800." in szvd.error(
+        "predict model.npz", stdin=text([["5", *AXIS[1:]], *X])
+    )
     bad = text([[*X[0, :5], "oops", *X[0, 6:]]])
     assert "line 1, column 6: 'oops'" in szvd.error("predict model.npz", stdin=bad)
 

@@ -227,7 +227,7 @@ def test_rising_series_are_not_taken_for_a_header():
             "--transpose",
             {"transpose": True},
         ),
-        ([["Fruit", *np.arange(1, 13) ** 2 / 40], *PLAIN], "--header", {"header": True}),
+        ([["Banana", *np.arange(1, 13) ** 2 / 40], *PLAIN], "--header", {"header": True}),
     ],
 )
 def test_an_ambiguous_layout_names_the_option_that_settles_it(rows, option, settled):

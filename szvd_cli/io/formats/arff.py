@@ -12,7 +12,7 @@ from ...wording import counted, quoted
 from .. import names
 from ..faults import no_series
 from ..layout.reader import NumberedRow, read_rows
-from ..request import Request
+from ..request import NO_COLUMN, Declared, Request
 from ..source import Source
 from ..table import cells
 from ..table.lines import Line
@@ -21,6 +21,9 @@ from .base import COLUMN_OPTIONS, Format
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)", re.IGNORECASE)
 _CELL = re.compile(rf"[ ]*({_QUOTED}|[^,\t%]*?)[ ]*(?:(,|\t)|%.*|$)")
+_SPACED_CELL = re.compile(rf"{_QUOTED}|\S+")
+_WEIGHT = re.compile(r"\{\s*[\d.eE+-]+\s*\}")
+_NUMERIC = ("numeric", "real", "integer")
 _SPARSE_ENTRY = re.compile(rf"([0-9]{{1,9}})\s+({_QUOTED}|[^,]*)")
 
 
@@ -56,14 +59,16 @@ class Arff(Format):
     def read(self, source: Source, request: Request) -> Iterator[Dataset]:
         blocks = source.blocks()
         declared, rest = _declarations(blocks, source.name)
-        parsed = (_rows(block, declared, request) for block in chain([rest], blocks))
+        parsed = (_rows(block, declared, request, source) for block in chain([rest], blocks))
         if declared.of_kind("relational"):
             return _relational(parsed, declared, source.name)
         header = [attribute.name for attribute in declared.attributes]
-        options = request.options._replace(header=True)
-        if declared.label is not None and options.label_column is None:
-            options = options._replace(label_column=header[declared.label])
-        return read_rows(chain([[(0, header)]], parsed), request._replace(options=options), "ARFF")
+        # A numeric attribute is a point whatever its name, unless that is the name of an id.
+        numeric = [j for kind in _NUMERIC for j in declared.of_kind(kind)]
+        points = tuple(j for j in numeric if not names.names_a_role(header[j]))
+        options = request.options._replace(header=True, axis_column=NO_COLUMN)
+        request = request._replace(options=options, declared=Declared(declared.label, points))
+        return read_rows(chain([[(0, header)]], parsed), request, "ARFF")
 
 
 def _unquoted(cell: str) -> str:
@@ -119,6 +124,26 @@ def _attribute(name: str, kind: str) -> Attribute:
     return Attribute(_unquoted(name), kind.split()[0].lower(), [])
 
 
+def _without_comment(text: str) -> str:
+    if "%" in text:
+        for found in re.finditer(rf"{_QUOTED}|%", text):
+            if found[0] == "%":
+                return text[: found.start()].strip()
+    return text.strip()
+
+
+def _without_weight(text: str) -> tuple[str, bool]:
+    """A row may end in its weight, as in {5}."""
+    start = text.rfind("{")
+    if start > 0 and _WEIGHT.fullmatch(text, start):
+        return text[:start].rstrip(", \t"), True
+    return text, False
+
+
+def _weights_notice(source: str) -> str:
+    return f"{source}: the weights of the series are not used; every series counts alike."
+
+
 def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:
     text = text.strip()
     if text.startswith("{") and text.endswith("}"):
@@ -129,6 +154,8 @@ def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:
             row[int(index)] = _unquoted(cell)
         return row
     row = _split(text)
+    if len(row) == 1:
+        row = [_unquoted(cell) for cell in _SPACED_CELL.findall(text)]
     if len(row) < len(attributes) or "".join(row[len(attributes) :]).strip():
         raise SzvdError(
             f"{place}: {counted(len(row), 'value')}, where {len(attributes)} attributes are "
@@ -137,7 +164,9 @@ def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:
     return row[: len(attributes)]
 
 
-def _rows(block: list[Line], declared: Declarations, request: Request) -> list[NumberedRow]:
+def _rows(
+    block: list[Line], declared: Declarations, request: Request, source: Source
+) -> list[NumberedRow]:
     rows = []
     label = declared.label
     accepted = {""}
@@ -145,6 +174,9 @@ def _rows(block: list[Line], declared: Declarations, request: Request) -> list[N
         if text.lstrip().startswith("%"):
             continue
         place = f"{request.source}, line {number}"
+        text, is_weighted = _without_weight(_without_comment(text))
+        if is_weighted and _weights_notice(source.name) not in source.notices:
+            source.notices.append(_weights_notice(source.name))
         row = _row(text, declared.attributes, place)
         rows.append((number, row))
         if label is None or row[label].strip() in accepted:

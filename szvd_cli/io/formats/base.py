@@ -1,15 +1,31 @@
 """What a format is: a way to recognise its content, the options that apply, and a reader."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from contextlib import contextmanager
+from typing import ClassVar, NamedTuple
 
-from ...dataset import Dataset
+import numpy as np
+
+from ...dataset import Dataset, joined
 from ...errors import SzvdError
+from ..arrays import as_dataset
+from ..layout.downward import Downward
+from ..recording import Recording, stack
 from ..request import Request
 from ..source import Source
 
-COLUMN_OPTIONS = frozenset({"label_column", "id_column", "group_column", "ignore_columns"})
-TABLE_OPTIONS = COLUMN_OPTIONS | {"transpose", "header", "decimal"}
+COLUMN_OPTIONS = frozenset(
+    {"label_column", "id_column", "group_column", "ignore_columns", "keep_columns", "ignore_rows"}
+)
+TABLE_OPTIONS = COLUMN_OPTIONS | {"axis_column", "transpose", "header", "decimal"}
+
+
+class Recordings(NamedTuple):
+    """A file's series, each still on its own axis."""
+
+    recordings: list[Recording]
+    form: str
+    layout: Downward | None = None
 
 
 class Format:
@@ -25,6 +41,43 @@ class Format:
         """The series, in one part or, as they arrive, in several."""
         raise NotImplementedError
 
+    def read_one_of_many(self, source: Source, request: Request) -> Dataset | Recordings:
+        """Recordings, if it can, so that the axis is chosen with all the files in view."""
+        return joined(list(self.read(source, request)))
+
     def label_rows(self, source: Source) -> list[list[str]]:
         """The cells of a file that is given to --labels."""
         raise SzvdError(f"{source.name}: is {self.name} data. Give the labels as text, one a line.")
+
+
+class Instrument(Format):
+    """A binary format of spectra with their axes, which a library parses."""
+
+    def spectra(self, source: Source) -> Recordings:
+        raise NotImplementedError
+
+    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+        found = self.read_one_of_many(source, request)
+        yield stack(found.recordings, source.name, request.schema, found.form)
+
+    def read_one_of_many(self, source: Source, request: Request) -> Recordings:
+        with damage_reported(source, self.name):
+            found = self.spectra(source)
+        for one in found.recordings:
+            one.values = as_dataset(one.values, one.place).X[0]
+            if one.axis is not None and not np.isfinite(one.axis).all():
+                raise SzvdError(f"{one.place}: the axis is damaged. Export the file again.")
+        return found
+
+
+@contextmanager
+def damage_reported(source: Source, format_name: str) -> Iterator[None]:
+    try:
+        yield
+    except SzvdError:
+        raise
+    except Exception as error:  # libraries let through whatever their parsers raise
+        raise SzvdError(
+            f"{source.name}: this {format_name} file is cut short or damaged. "
+            "Copy or export it again."
+        ) from error

@@ -1,24 +1,30 @@
 """One sheet of an .xlsx workbook."""
 
+import io
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from ... import limits
-from ...dataset import Dataset
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..containers import ZIP_MARKS, zip_members
 from ..label_file import label_cells
-from ..layout.reader import NumberedRow, read_lines, read_rows
+from ..layout.reader import NumberedRow, as_lines
 from ..request import Request
 from ..source import Source
 from ..table.cells import UNKNOWN
+from ..table.dialect import PRESPLIT, Dialect
 from ..table.grid import filled
-from .base import TABLE_OPTIONS, Format
+from .base import TABLE_OPTIONS
+from .tabular import Lines, Tabular
+
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
-class Workbook(Format):
+class Workbook(Tabular):
     name = ".xlsx"
     options = TABLE_OPTIONS | {"sheet"}
 
@@ -27,15 +33,15 @@ class Workbook(Format):
             return False
         return "xl/workbook.xml" in zip_members(source.file(), source.name)
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+    def lines(self, source: Source, request: Request) -> Lines:
         decimal = request.options.decimal or UNKNOWN
         rows, title = _read_sheet(source, request.options.sheet, commas=decimal == "comma")
+        rows = source.without_ignored(rows)
         form = f"sheet {quoted(title)}"
         if _has_one_column(rows):
             # A csv file opened with the wrong separator has all of each line in its first cell.
-            lines = [(number, row[0]) for number, row in rows]
-            return read_lines(iter([lines]), request, form=form)
-        return read_rows([rows], request, form, decimal)
+            return Lines(iter([[(number, row[0]) for number, row in rows]]), form=form)
+        return Lines(iter([as_lines(rows)]), Dialect(PRESPLIT, decimal), form)
 
     def label_rows(self, source: Source) -> list[list[str]]:
         rows, _ = _read_sheet(source, None, commas=False)
@@ -57,6 +63,7 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
             book = openpyxl.load_workbook(source.file(), read_only=True, data_only=True)
             sheet = _choose(book.worksheets, source.name, wanted)
             rows = list(_rows(sheet, source.name, commas))
+            _refuse_uncalculated(source, sheet)
     except SzvdError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -66,6 +73,32 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
     width = max((len(row) for _, row in rows), default=0)
     limits.check(source.name, len(rows) * width, limits.MAX_VALUES, "values")
     return [(number, row + [""] * (width - len(row))) for number, row in rows], sheet.title
+
+
+def _refuse_uncalculated(source: Source, sheet: Any) -> None:
+    """A formula that was never calculated has no saved value, and would pass for a gap."""
+    import openpyxl
+
+    with zipfile.ZipFile(source.file()) as archive:
+        sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        if not any(_FORMULA.search(archive.read(name)) for name in sheets):
+            return
+    formulas = openpyxl.load_workbook(io.BytesIO(source.file().read()), read_only=True)[sheet.title]
+    formulas.reset_dimensions()
+    for written, saved in zip(formulas.iter_rows(), sheet.iter_rows()):
+        for formula, result in zip(written, saved):
+            # A formula whose result is empty text has the type of text.
+            is_unsaved = result.value is None and result.data_type == "n"
+            if (
+                formula.data_type == "f"
+                and is_unsaved
+                and source.without_ignored([(formula.row, "")])
+            ):
+                raise SzvdError(
+                    f"{source.name}, cell {formula.coordinate}: this formula has never been "
+                    "calculated, so it has no value. Open the workbook in a spreadsheet program, "
+                    "save it, and try again."
+                )
 
 
 def _text(value: Any, commas: bool) -> str:

@@ -36,7 +36,10 @@ class Npz(Format):
     options = frozenset({"transpose"})
 
     def recognises(self, source: Source) -> bool:
-        return source.head.startswith(ZIP_MARKS)
+        if not source.head.startswith(ZIP_MARKS):
+            return False
+        members = zip_members(source.file(), source.name)
+        return all(member.endswith(".npy") and "/" not in member for member in members)
 
     def read(self, source: Source, request: Request) -> Iterator[Dataset]:
         arrays = read_npz(source.file(), source.name, only=("X", *_FIELDS))
@@ -45,7 +48,7 @@ class Npz(Format):
         dataset = _dataset(arrays.pop("X"), request)
         for name, array in arrays.items():
             entries = as_text(array, f"{source.name}, array {name}")
-            _check_count(dataset, name, len(entries))
+            _check_count(dataset, name, len(entries), request.options.transpose)
             setattr(dataset, _FIELDS[name], entries)
         yield dataset
 
@@ -62,18 +65,21 @@ def _without_series(source: Source) -> SzvdError:
         return SzvdError(f"{source.name}: is a model, not data. Check the order of the arguments.")
     return SzvdError(
         f"{source.name}: holds {listed(map(quoted, members)) or 'nothing'}, but no array X. "
-        "Save it with numpy.savez(file, X=series, y=labels), or unzip it first."
+        "Save it with numpy.savez(file, X=series, y=labels)."
     )
 
 
-def _check_count(dataset: Dataset, name: str, count: int) -> None:
+def _check_count(dataset: Dataset, name: str, count: int, transposed: bool) -> None:
     wanted = len(dataset)
     of_what = "series"
     if name == "names":
         wanted = dataset.X.shape[2]
         of_what = "points"
     if count != wanted:
+        other_way = (
+            "leave out --transpose" if transposed else "add --transpose if each series is a column"
+        )
         raise SzvdError(
             f"{dataset.source}: {name} has {count} entries, but X has {wanted} {of_what}. "
-            "Make them agree, or add --transpose if each series is a column."
+            f"Make them agree, or {other_way}."
         )

@@ -1,43 +1,58 @@
-"""The formats that can be read, and those that are known only to be refused."""
+"""The formats that can be read. Help and the checks of options follow from this list."""
 
-from ...errors import SzvdError
+from ...errors import OptionError
+from ...wording import flag, listed
+from ..request import Request
 from ..source import Source
 from .arff import Arff
 from .base import Format
 from .delimited import Delimited
 from .excel import Workbook
+from .matlab import Matlab
 from .numpy_files import Npy, Npz
+from .opus import Opus
+from .refused import refuse_if_not_text
+from .spc import Spc
 from .ts import Ts
 
 # The first to recognise a source reads it. Any other text is taken as delimited.
-FORMATS: list[Format] = [Workbook(), Npz(), Npy(), Ts(), Arff()]
+FORMATS: list[Format] = [Workbook(), Npz(), Npy(), Matlab(), Opus(), Spc(), Ts(), Arff()]
 DELIMITED = Delimited()
-
-_UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file. Save it as .xlsx or .csv",
-    b"BZh91AY": "compressed with bzip2. Decompress it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz. Decompress it, or use gzip",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Decompress it, or use gzip",
-    b"\x89HDF": "an HDF5 file. Export it as .csv or .npz",
-    b"MATLAB 5": "a MATLAB file. Export it as .csv or .npz",
-    b"PAR1": "a Parquet file. Export it as .csv or .npz",
-    b"%PDF": "a PDF. Export the table as .csv",
-}
+_FOR_ALL = frozenset({"labels", "label_from", "group_from", "ignore_classes"})
 
 
 def format_names() -> list[str]:
     return [one.name for one in (DELIMITED, *FORMATS)]
 
 
-def format_of(source: Source) -> Format:
-    """The format is told from the content, never from the file's name."""
+def format_of(source: Source, request: Request | None = None) -> Format:
+    """The format is told from the content, never from the name. It must heed what is requested."""
+    found = _recognise(source)
+    if request:
+        check_options(request, found.name, found.options)
+    return found
+
+
+def _recognise(source: Source) -> Format:
     for candidate in FORMATS:
         if not candidate.is_text and candidate.recognises(source):
             return candidate
-    for mark, what in _UNREADABLE.items():
-        if source.head.startswith(mark):
-            raise SzvdError(f"{source.name}: is {what}.")
+    refuse_if_not_text(source, listed(format_names(), most=None, last="or"))
     for candidate in FORMATS:
         if candidate.is_text and candidate.recognises(source):
             return candidate
     return DELIMITED
+
+
+def check_options(request: Request, format_name: str, heeded: frozenset[str]) -> None:
+    usable = heeded | _FOR_ALL
+    if request.options.labels:
+        usable |= {"encoding"}  # the labels may be text even if the series are not
+    if request.options.axis_column == "none":
+        usable |= {"axis_column"}
+    for option in request.options.given():
+        if option not in usable:
+            raise OptionError(
+                f"{flag(option)} does not apply to {request.source}, "
+                f"which is {format_name} data. Leave it out."
+            )

@@ -10,7 +10,9 @@ from ... import labels
 from ...dataset import Dataset, padded
 from ...errors import SzvdError
 from ...wording import counted, quoted
+from .. import dates
 from ..faults import no_series
+from ..recording import is_uneven, uneven_notice
 from ..request import Request
 from ..source import Source
 from ..table import cells
@@ -27,7 +29,7 @@ _COLON_OUTSIDE_PAIRS = re.compile(r":(?![^()]*\))")
 
 class Ts(Format):
     name = ".ts"
-    options = frozenset({"encoding"})
+    options = frozenset({"encoding", "ignore_rows"})
     is_text = True
 
     def recognises(self, source: Source) -> bool:
@@ -158,12 +160,11 @@ class _SeriesReader:
                 f"{place}: this is not a list of (time,value) pairs. "
                 "Mend the line, or declare '@timeStamps false'."
             )
-        times = cells.values([time for time, _ in pairs], "point")
-        if np.isfinite(times).all() and len(times) > 1:
-            pairs = [pairs[i] for i in np.argsort(times, kind="stable")]
-            steps = np.diff(np.sort(times))
-            if np.ptp(steps) > 0.05 * steps.mean() and not self.notices:
-                self.notices.append(
-                    f"{place}: the time stamps are uneven. Only the order of the values is used."
-                )
+        stamps = [time.strip() for time, _ in pairs]
+        times = cells.values(stamps, "point")
+        if not np.isfinite(times).all():
+            times = dates.seconds(stamps, lambda i: f"{place}, value {i + 1}")
+        pairs = [pairs[i] for i in np.argsort(times, kind="stable")]
+        if is_uneven(np.sort(times)) and not self.notices:
+            self.notices.append(uneven_notice(place))
         return ",".join(value or "?" for _, value in pairs)

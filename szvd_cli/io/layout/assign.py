@@ -8,6 +8,7 @@ from .. import names
 from ..request import NO_COLUMN, Request
 from .columns import Columns
 from .label_column import find_label
+from .long_check import refuse_long_table
 from .matching import fit_to_model
 from .roles import Layout
 
@@ -15,41 +16,45 @@ from .roles import Layout
 def assign_roles(columns: Columns, request: Request) -> Layout:
     options = request.options
     schema = request.schema
-    label = _named_column(columns, options.label_column, "--label-column")
-    id_column = _named_column(columns, options.id_column, "--id-column")
-    group = _named_column(columns, options.group_column, "--group-column")
-    ignored = []
-    if options.ignore_columns:
-        ignored = columns.find_all(options.ignore_columns, "--ignore-columns")
-    taken = {label, id_column, group, *ignored}
-    layout = Layout([j for j in range(columns.width) if j not in taken], label, id_column, group)
+    declared = request.declared
+    label = columns.find_if_given(options.label_column, "--label-column")
+    if options.label_column is None:
+        label = declared.label
+    id_column = columns.find_if_given(options.id_column, "--id-column")
+    groups = columns.find_all(options.group_column, "--group-column")
+    ignored = columns.find_all(options.ignore_columns, "--ignore-columns")
+    kept = columns.find_all(options.keep_columns, "--keep-columns")
+    # A group may be made of the label or the id, so those are still looked for among its columns.
+    taken = {label, id_column, *ignored}
+    layout = Layout([j for j in range(columns.width) if j not in taken], label, id_column, groups)
+    layout.set_aside([*groups, *(j for j in declared.notes if j not in kept)])
+    layout.kept = [*kept, *declared.points]
     _drop_blank_columns(columns, layout, schema)
     _set_notes_aside(columns, layout, schema)
 
     if schema:
         fit_to_model(columns, layout, request, schema)
-    elif options.label_column is None:
+    elif options.label_column is None and label is None:
         find_label(columns, layout, request)
+    if options.label_from and options.label_column is None and layout.label is not None:
+        layout.set_aside([layout.label])
+        layout.label = None  # it may be the very column that the labels are to be found in
     if layout.label is not None:
         layout.set_aside([layout.label])
     if not schema:
         _check_edges(columns, layout, find_ids=options.id_column != NO_COLUMN)
     layout.notes = [j for j in layout.notes if j != layout.label]
     if options.id_column is None:
-        layout.id = _find_id(columns, layout.notes, schema)
-    layout.notes = sorted({*layout.notes, *ignored} - {layout.id})
+        layout.id = _find_id(columns, layout.notes, request)
+    layout.notes = sorted({*layout.notes, *ignored} - {layout.id, *groups})
     if not layout.points:
         raise SzvdError(
             f"{request.source}: no column holds measurements. Each line should be one series: "
             "its label and its values, separated by tabs, commas, semicolons or spaces."
         )
+    if not schema and request.needs_labels:
+        refuse_long_table(columns, layout, request)
     return layout
-
-
-def _named_column(columns: Columns, wanted: str | None, option: str) -> int | None:
-    if wanted is None or wanted == NO_COLUMN:
-        return None
-    return columns.find(wanted, option)
 
 
 def _drop_blank_columns(columns: Columns, layout: Layout, schema: Schema | None) -> None:
@@ -95,7 +100,7 @@ def _check_edges(columns: Columns, layout: Layout, find_ids: bool) -> None:
     edges = columns.whole_edges(layout.points)
     named = columns.named_for_good(layout.points)
     for j in dict.fromkeys([*edges, *ends]):
-        if named and names.axis([columns.name(j)]) is not None:
+        if j in layout.kept or (named and names.axis([columns.name(j)]) is not None):
             continue
         is_id = columns.counts_rows(j)
         if is_id and named:
@@ -109,8 +114,9 @@ def _check_edges(columns: Columns, layout: Layout, find_ids: bool) -> None:
             )
 
 
-def _find_id(columns: Columns, notes: list[int], schema: Schema | None) -> int | None:
+def _find_id(columns: Columns, notes: list[int], request: Request) -> int | None:
     """The likeliest note: by its name, else of distinct words, else of distinct numbers."""
+    schema = request.schema
     likely = []
     if schema and schema.id_name:
         likely += [j for j in notes if columns.name(j) == schema.id_name]
@@ -118,4 +124,8 @@ def _find_id(columns: Columns, notes: list[int], schema: Schema | None) -> int |
     words = [j for j in notes if columns.textual[j]]
     numbers = [j for j in notes if columns.whole[j] and not columns.name(j)]
     likely += [j for j in words + numbers if columns.distinct(j) == columns.n]
+    if request.options.label_from or request.options.group_from:
+        likely = (
+            [j for j in likely if j in words] + sorted(words, key=columns.distinct)[::-1] + likely
+        )
     return next(iter(likely), None)

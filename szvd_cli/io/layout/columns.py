@@ -1,6 +1,7 @@
 """What each column of a table looks like, and which ones the user has named."""
 
 import re
+import shlex
 from functools import cached_property
 from itertools import takewhile
 
@@ -9,10 +10,14 @@ import numpy as np
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from .. import names
+from ..faults import empty_cell
+from ..request import NO_COLUMN
+from ..table import cells
 from ..table.grid import Grid
 
 # More whole-number columns in a row than this are part of the signal.
 MOST_CODES = 3
+JOINT = " / "  # between the parts of an id or a group that is made of several columns
 
 
 class Columns:
@@ -54,6 +59,26 @@ class Columns:
 
     def titles(self, columns: list[int]) -> str:
         return listed(map(self.title, columns))
+
+    def spelling(self, j: int) -> str:
+        """How an option would name the column."""
+        name = self.name(j)
+        is_usable = name and "," not in name and (self.header or []).count(name) == 1
+        return shlex.quote(name) if is_usable else str(j + 1)
+
+    def place(self, i: int, j: int) -> str:
+        return self.grid.place(self.rows[i], j)
+
+    def bad_cell(self, i: int, j: int) -> SzvdError:
+        return cells.bad_cell(self.place(i, j), self.cells(j)[i])
+
+    def refuse_empty(self, j: int, role: str) -> None:
+        if "" in self.cells(j):
+            raise empty_cell(self.place(self.cells(j).index(""), j), role)
+
+    def combined(self, columns: list[int]) -> list[str]:
+        """For each row, its cells in several columns as one."""
+        return [JOINT.join(row) for row in zip(*map(self.cells, columns))]
 
     def distinct(self, j: int) -> int:
         return len(set(self.cells(j)))
@@ -112,8 +137,13 @@ class Columns:
             f"{remedy}."
         )
 
-    def find_all(self, wanted: str, option: str) -> list[int]:
+    def find_if_given(self, wanted: str | None, option: str) -> int | None:
+        return None if wanted in (None, NO_COLUMN) else self.find(wanted or "", option)
+
+    def find_all(self, wanted: str | None, option: str) -> list[int]:
         """Columns separated by commas; 3-5 is a range."""
+        if not wanted or wanted == NO_COLUMN:
+            return []
         header = self.header or []
         if wanted in header:
             return [self.find(wanted, option)]

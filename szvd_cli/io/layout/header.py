@@ -7,11 +7,12 @@ import numpy as np
 from ... import labels
 from ...dataset import Schema
 from ...errors import SzvdError
-from .. import names
+from .. import axes, names
 from ..table.cells import LONG_RUN, name_value, ordered
 from ..table.grid import Grid
 
 _ROWS_COMPARED = 200
+_MOST_AXES = 2
 
 
 class Verdict(Enum):
@@ -45,6 +46,49 @@ def has_header(grid: Grid, schema: Schema | None) -> bool:
     return verdict is Verdict.AXIS
 
 
+def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
+    """Which of a table's series are one or two that run steadily, far from all the others."""
+    is_axis = np.zeros(len(rows), dtype=bool)
+    if rows.shape[1] < LONG_RUN or len(rows) < 4:
+        return is_axis
+    with np.errstate(all="ignore"):
+        maybe = np.flatnonzero(ordered(rows[:, :LONG_RUN]))
+        steady = [i for i in maybe[: 3 * _ROWS_COMPARED] if ordered(rows[i])]
+        if not steady:
+            return is_axis
+        others = rows[np.setdiff1d(np.arange(len(rows)), steady)[:_ROWS_COMPARED]]
+        if len(steady) <= _MOST_AXES:
+            is_axis[steady] = [_far_from(rows[i], others) for i in steady]
+    return is_axis
+
+
+def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarray:
+    """The first of the rows under a header, as long as they are axes too."""
+    rows = grid.values[below[:_ROWS_COMPARED]]
+    if not len(rows):
+        return below
+    rows = rows[:, np.isfinite(rows[0]) & ~np.isinf(rows[-1])]
+    if rows.shape[1] > LONG_RUN:
+        rows = rows[:, 1:]  # the corner may hold any number
+    is_axis = stand_out_as_axes(rows)
+    if rows.shape[1] >= LONG_RUN and ordered(rows[0]):
+        is_axis[0] |= _spans_the_models_axis(rows[0], schema)
+    return below[: np.append(is_axis, False).argmin()]
+
+
+def _spans_the_models_axis(values: np.ndarray, schema: Schema | None) -> bool:
+    """Whether values that run one way do so over much the same range as the model's axis."""
+    axis = axes.quantity(schema.names) if schema else None
+    if (
+        axis is None
+        or len(values) < LONG_RUN
+        or axes.is_time(axis, schema.axis_name if schema else "")
+    ):
+        return False
+    shared = min(values.max(), axis.max()) - max(values.min(), axis.min())
+    return bool(shared > 0.8 * max(np.ptp(axis), np.ptp(values)))
+
+
 def _names_the_models_points(first: list[str], schema: Schema) -> bool:
     wanted = set(map(names.key, schema.names or []))
     if len(wanted) < 3:
@@ -62,6 +106,7 @@ class _FirstRow:
         values = grid.values[0].copy()
         below = grid.values[1 : _ROWS_COMPARED + 1]
         # Files that were joined repeat their header, which says nothing about the series.
+        below = np.delete(below, axis_rows(grid, np.arange(1, len(below) + 1), schema) - 1, axis=0)
         below = below[~equal_rows(below, values)]
         for j in np.flatnonzero(np.isinf(values)):
             values[j] = name_value(texts[j])
@@ -78,6 +123,10 @@ class _FirstRow:
         self.n_words_over_numbers = numeric[words].sum()
         self.lone_words = _lone_words(grid, words)
         self.names_a_role = any(map(names.names_a_role, self.lone_words))
+        # A word that heads labels is a name, but one among ids is only another id.
+        self.others_recur = any(
+            2 * len(set(grid.column(j))) <= len(grid.values) for j in words[:10]
+        )
         self.has_empty_corner = not texts[0]
         compared = np.flatnonzero(numeric & np.isfinite(values))
         if len(compared) > LONG_RUN:
@@ -103,7 +152,7 @@ class _FirstRow:
             if not is_far or self.schema:
                 return Verdict.SERIES
             return Verdict.AXIS if self._hints_at_a_header() else Verdict.UNCLEAR
-        if is_far or self._hints_at_a_header():
+        if is_far or self._hints_at_a_header() or _spans_the_models_axis(self.top, self.schema):
             return Verdict.AXIS
         if _evenly_spaced(self.top) and (self._counts_up() or len(self.top) >= LONG_RUN):
             return self._judge_even_steps()
@@ -125,6 +174,8 @@ class _FirstRow:
     def _judge_uneven_steps(self) -> Verdict:
         is_telling = len(self.top) >= LONG_RUN and len(self.body) >= 3
         stands_out = is_telling and not ordered(self.body).any()
+        if stands_out and self.lone_words and self.others_recur:
+            return Verdict.AXIS
         if stands_out and not self.schema and (self.lone_words or self.top[0] > 0):
             return Verdict.UNCLEAR
         return Verdict.SERIES

@@ -4,10 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from ...errors import SzvdError
+from ...errors import NoLabelsError, SzvdError
+from ...wording import listed
 from .. import names
 from ..request import Request
 from .columns import Columns
+from .long_check import refuse_long_table
 from .roles import Layout
 
 # The archive has sets with one series a class, but none with more classes than this.
@@ -22,17 +24,28 @@ def find_label(columns: Columns, layout: Layout, request: Request) -> None:
     elif not required:
         layout.set_aside(candidates)
     elif candidates:
+        refuse_long_table(columns, layout, request)
         raise SzvdError(
             f"{request.source}: {columns.titles(sorted(candidates))} could each hold the labels. "
             "Name the right one with --label-column, and any that is not a point of the series "
             "with --ignore-columns."
         )
     else:
-        raise SzvdError(
-            f"{request.source}: no column looks like class labels, which repeat from series to "
-            "series; the first holds measurements or ids. Name the column with --label-column, "
-            "give the labels with --labels FILE, or add --transpose if each series is a column."
-        )
+        refuse_long_table(columns, layout, request)
+        raise _no_labels(columns, layout, request)
+
+
+def _no_labels(columns: Columns, layout: Layout, request: Request) -> NoLabelsError:
+    ways = ["Name the column with --label-column"]
+    if any(columns.textual[j] for j in layout.notes):
+        ways.append("take the class from the ids with --label-from '^([A-Za-z]+)'")
+    ways.append("give the labels with --labels FILE")
+    if not request.options.transpose and not request.declared.points:
+        ways.append("add --transpose if each series is a column")
+    return NoLabelsError(
+        f"{request.source}: no column looks like class labels, which repeat from series to "
+        f"series; the first holds measurements or ids. {listed(ways, last='or')}."
+    )
 
 
 def _candidates(columns: Columns, layout: Layout, required: bool) -> list[int]:
@@ -40,6 +53,11 @@ def _candidates(columns: Columns, layout: Layout, required: bool) -> list[int]:
     if by_name:
         return by_name
     notes = [j for j in layout.notes if not names.names_ids(columns.name(j))]
+    # Of the columns that make a group, one may be the label, but not one that is the whole group.
+    if len(layout.groups) == 1 or any(
+        _values_recur(columns, j) for j in notes if j not in layout.groups
+    ):
+        notes = [j for j in notes if j not in layout.groups]
     in_notes = [j for j in notes if _values_recur(columns, j)]
     at_edges = [j for j in columns.whole_edges(layout.points) if _values_recur(columns, j)]
     if not columns.named_for_good(layout.points):
@@ -65,11 +83,12 @@ def _by_convention(columns: Columns, layout: Layout, required: bool) -> list[int
     if not required or not layout.points:
         return [j for j in columns.whole_edges(layout.points) if j == 0]
     # What is left: small classes, classes of one, or a single class, which is reported later.
-    for j in layout.notes:
+    notes = [j for j in layout.notes if j not in layout.groups]
+    for j in notes:
         if _words_may_be_labels(columns, j):
             return [j]
     first = layout.points[0]
-    if not layout.notes and _numbers_may_be_labels(columns, first):
+    if not notes and _numbers_may_be_labels(columns, first):
         return [first]
     return []
 

@@ -6,6 +6,7 @@ from ... import labels
 from ...dataset import Schema
 from ...wording import counted
 from .. import names
+from ..conform import matches_by_value
 from ..faults import wrong_length
 from ..request import Request
 from .columns import Columns
@@ -18,6 +19,30 @@ _TOO_LUCKY = 1e-4
 def fit_to_model(columns: Columns, layout: Layout, request: Request, schema: Schema) -> None:
     """Find the points that the model expects, and the labels if there are any."""
     seeks_label = request.options.label_column is None
+    if columns.header and matches_by_value(columns.names(layout.points), schema):
+        layout.is_on_own_axis = True
+    else:
+        _refuse_series_in_columns(columns, layout, request, schema)
+        _find_points(columns, layout, request, schema)
+    if seeks_label and layout.label is None:
+        notes = [j for j in layout.notes if layout.groups != [j]]
+        layout.label = _label(columns, notes, schema, request.needs_labels)
+
+
+def _refuse_series_in_columns(
+    columns: Columns, layout: Layout, request: Request, schema: Schema
+) -> None:
+    """The rows are too short or too long, but there are as many as the model has points."""
+    fits_across = schema.resample or 0 <= len(layout.points) - schema.n_values <= 3
+    if fits_across or request.options.transpose or columns.n != schema.length:
+        return
+    if len(layout.points) < schema.n_values or not columns.header:
+        remedy = "If each series is a column, add --transpose."
+        raise wrong_length(request.source, len(layout.points), schema.n_values, remedy)
+
+
+def _find_points(columns: Columns, layout: Layout, request: Request, schema: Schema) -> None:
+    seeks_label = request.options.label_column is None and layout.label is None
     located = _locate_by_name(columns, layout, schema)
     if located is not None:
         unused = len(layout.points) - len(located)
@@ -29,15 +54,11 @@ def fit_to_model(columns: Columns, layout: Layout, request: Request, schema: Sch
     elif layout.points and not columns.named_for_good(layout.points):
         layout.set_aside(_surplus(columns, layout, schema, seeks_label))
     if len(layout.points) != schema.n_values and not schema.resample:
-        raise wrong_length(
-            request.source,
-            len(layout.points),
-            schema.n_values,
+        remedy = (
             "Give series measured at the same points, or say which columns are not points with "
-            "--label-column (a column, or none), --id-column and --ignore-columns.",
+            "--label-column (a column, or none), --id-column and --ignore-columns."
         )
-    if seeks_label:
-        layout.label = _label(columns, layout.notes, schema, request.needs_labels)
+        raise wrong_length(request.source, len(layout.points), schema.n_values, remedy)
 
 
 def _locate_by_name(columns: Columns, layout: Layout, schema: Schema) -> list[int] | None:

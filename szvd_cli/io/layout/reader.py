@@ -6,9 +6,9 @@ import numpy as np
 
 from ... import limits
 from ...dataset import Dataset
-from ...errors import SzvdError
 from ...wording import counted
-from ..faults import no_series, no_values
+from .. import axes
+from ..faults import empty_cell, no_series, no_values
 from ..request import Request
 from ..table import cells
 from ..table.dialect import PRESPLIT, Dialect
@@ -16,8 +16,10 @@ from ..table.grid import Grid
 from ..table.lines import Line
 from ..table.page import LINES_SAMPLED, Page
 from .assign import assign_roles
-from .columns import Columns
+from .columns import JOINT, Columns
 from .header import equal_rows, has_header
+from .header_rows import read_header
+from .roles import Layout
 
 NumberedRow = tuple[int, list[str]]
 _TRANSPOSE = " If each series is a column, add --transpose."
@@ -27,8 +29,11 @@ def read_rows(
     blocks: Iterable[Iterable[NumberedRow]], request: Request, form: str, decimal: str = "point"
 ) -> Iterator[Dataset]:
     """Read a table that its format has already split into cells."""
-    lines = ([(number, PRESPLIT.join(row)) for number, row in block] for block in blocks)
-    return read_lines(lines, request, Dialect(PRESPLIT, decimal), form)
+    return read_lines(map(as_lines, blocks), request, Dialect(PRESPLIT, decimal), form)
+
+
+def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
+    return [(number, PRESPLIT.join(row)) for number, row in rows]
 
 
 def read_lines(
@@ -72,7 +77,7 @@ def _settle_layout(
         grid = page.first_grid()
         if grid is None:
             continue
-        reader = TableReader(grid, request, [form or page.form, *page.remarks])
+        reader = TableReader(grid, page.request, [form or page.form, *page.remarks])
         if len(reader.first_rows):
             return page, grid, reader
     if page.has_numbers:
@@ -88,21 +93,23 @@ class TableReader:
         if headed is None:
             headed = has_header(grid, request.schema)
         self.request = request
-        self.header = grid.row(0) if headed else None
+        self._first_row = grid.row(0) if headed else None
         self._header_values = grid.values[0]
         self.first_rows = self.series_rows(grid, start=int(headed))
-        if headed and len(self.first_rows) > 1 and _holds_units(grid, self.first_rows[0]):
-            self.first_rows = self.first_rows[1:]
-            remarks = [*remarks, "a row of units"]
+        self.header = None
+        if headed:
+            self.header, count, more = read_header(grid, self.first_rows, request)
+            self.first_rows = self.first_rows[count:]
+            remarks = [*remarks, *more]
         if len(self.first_rows):
             self._settle(Columns(grid, self.first_rows, self.header), remarks)
 
     def series_rows(self, grid: Grid, start: int = 0) -> np.ndarray:
         """The rows from `start` on, without copies of the header, as in files that were joined."""
         rows = np.arange(start, len(grid.values))
-        if self.header:
+        if self._first_row:
             alike = rows[equal_rows(grid.values[start:], self._header_values)]
-            rows = np.delete(rows, [i - start for i in alike if grid.row(i) == self.header])
+            rows = np.delete(rows, [i - start for i in alike if grid.row(i) == self._first_row])
         if grid.transposed:
             empty = np.flatnonzero(np.isnan(grid.values[rows]).all(axis=1))
             rows = np.delete(rows, [i for i in empty if not any(grid.row(rows[i]))])
@@ -115,9 +122,11 @@ class TableReader:
         layout = self.layout = assign_roles(columns, self.request)
         self.form = ", ".join([*remarks, *layout.in_words(columns)])
         self.label_name = columns.name(layout.label)
+        self.label_spelling = "" if layout.label is None else columns.spelling(layout.label)
+        self.axis_name = _axis_name(columns, layout)
         self.id_name = columns.name(layout.id)
         self.names = None  # for a model, the layout has already put the points in its order
-        if self.header and not schema:
+        if self.header and (not schema or layout.is_on_own_axis):
             self.names = [columns.name(j) for j in layout.points]
         self._points = _as_index(layout.points)
         if self.header and schema and not schema.names:
@@ -132,19 +141,24 @@ class TableReader:
         X = self._measurements(grid, rows)
         # A model of several channels takes them end to end from a flat table.
         schema = self.request.schema
-        channels = schema.channels if schema and X.shape[1] % schema.channels == 0 else 1
+        is_flat = schema and not layout.is_on_own_axis and X.shape[1] % schema.channels == 0
+        channels = schema.channels if schema and is_flat else 1
         if self.request.needs_label_column:
             _refuse_empty_cells(grid, rows, layout.label, "label")
-        _refuse_empty_cells(grid, rows, layout.group, "group")
+        for j in layout.groups:
+            _refuse_empty_cells(grid, rows, j, "group")
+        parts = [_texts(grid, rows, j) or [] for j in layout.groups]
         return Dataset(
             X.reshape(len(X), channels, -1),
             grid.source,
             labels=_texts(grid, rows, layout.label),
             ids=_texts(grid, rows, layout.id),
-            groups=_texts(grid, rows, layout.group),
+            groups=[JOINT.join(row) for row in zip(*parts)] or None,
             places=[f"{grid.source}, {grid.row_title(i)}" for i in rows.tolist()],
             names=self.names,
             label_name=self.label_name,
+            label_spelling=self.label_spelling,
+            axis_name=self.axis_name,
             id_name=self.id_name,
             form=self.form,
             notices=layout.notices + notices,
@@ -179,18 +193,21 @@ def _texts(grid: Grid, rows: np.ndarray, j: int | None) -> list[str] | None:
     return [column[i] for i in rows]
 
 
-def _holds_units(grid: Grid, i: int) -> bool:
-    row = grid.row(i)
-    words = [row[j] for j in np.flatnonzero(np.isinf(grid.values[i]))]
-    has_numbers = np.isfinite(grid.values[i]).any()
-    return not has_numbers and len(words) > 3 and len(set(words[1:-1])) == 1
+def _axis_name(columns: Columns, layout: Layout) -> str:
+    """The corner of a table often names the axis that runs from it."""
+    corner = columns.name(layout.points[0] - 1) if layout.points[0] else ""
+    if axes.quantity(columns.names(layout.points)) is None:
+        return ""
+    # Beside series in rows, a column named for time is more likely a note on each.
+    if axes.names_an_axis(corner) and (columns.grid.transposed or not axes.names_time(corner)):
+        return corner
+    return ""
 
 
 def _refuse_empty_cells(grid: Grid, rows: np.ndarray, j: int | None, role: str) -> None:
     texts = _texts(grid, rows, j) or []
     if j is not None and "" in texts:
-        place = grid.place(rows[texts.index("")], j)
-        raise SzvdError(f"{place}: the {role} is empty. Fill it in or remove the series.")
+        raise empty_cell(grid.place(rows[texts.index("")], j), role)
 
 
 def _refuse_rows_of_words(columns: Columns) -> None:

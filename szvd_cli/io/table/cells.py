@@ -102,8 +102,9 @@ def _plain_values(text: str, commas: bool) -> np.ndarray | None:
 
 def ordered(rows: np.ndarray) -> np.ndarray:
     """Which rows only rise, or only fall."""
-    steps = np.diff(rows)
-    return np.all(steps > 0, axis=-1) | np.all(steps < 0, axis=-1)
+    before = rows[..., :-1]
+    after = rows[..., 1:]
+    return np.all(after > before, axis=-1) | np.all(after < before, axis=-1)
 
 
 def first_bad(X: np.ndarray) -> tuple[int, ...] | None:

@@ -59,7 +59,11 @@ def sniff(texts: list[str], decimal: str | None) -> Dialect:
     best = max(numbers.values())
     fitting = [delimiter for delimiter, count in numbers.items() if 2 * count > best]
     fitting += [d for d in DELIMITERS if d is None or any(d in text for text in longest)]
-    dialect = Dialect(fitting[0])
+    return with_decimal(Dialect(fitting[0]), texts, decimal)
+
+
+def with_decimal(dialect: Dialect, texts: list[str], decimal: str | None) -> Dialect:
+    """With the decimal mark that is given, or else that which the last lines show."""
     if decimal is None:
         # A header may write its numbers otherwise than the rows below it do.
         rows = texts[-30:][1:] or texts

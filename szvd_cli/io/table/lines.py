@@ -21,7 +21,7 @@ _MARKS = (
 _INVISIBLE = "\ufeff\u200b\x1a"
 
 
-def _marked_encoding(head: bytes) -> str | None:
+def marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -56,7 +56,7 @@ def _decode(
 ) -> Iterator[str]:
     """Decode as told or as marked; otherwise as UTF-8, or Windows-1252 with a notice."""
     head, pieces = peek(pieces)
-    encoding = encoding or _marked_encoding(head)
+    encoding = encoding or marked_encoding(head)
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
     may_be_legacy = encoding is None
     offset = 0
@@ -78,8 +78,8 @@ def _decode(
             ) from error
         if "\0" in text:
             raise SzvdError(
-                f"{source}: holds binary data, not text. "
-                "Give delimited text, .ts, .arff, .xlsx, .npz or .npy."
+                f"{source}, byte {offset + max(piece.find(0), 0) + 1}: binary data stand among the "
+                "text. Copy or export the file again."
             )
         may_be_legacy = may_be_legacy and text.isascii()
         offset += len(piece)
@@ -99,6 +99,14 @@ def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
         yield text
 
 
+def _check_cell_count(text: str, place: str) -> None:
+    """Only the first line of a block can be long enough, and counting is quicker than parsing."""
+    if len(text) > limits.MAX_POINTS:
+        separators = max(map(text.count, "\t;,|")) or text.count(" ") - text.count("  ")
+        # A few more may be labels and ids.
+        limits.check(place, separators - 100, limits.MAX_POINTS, "points in a series")
+
+
 def line_blocks(
     pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[str]
 ) -> Iterator[list[Line]]:
@@ -112,6 +120,8 @@ def line_blocks(
         unfinished = lines.pop()
         place = f"{source}, line {number}"
         limits.check(place, len(unfinished), limits.MAX_LINE, "characters in a line")
+        if lines:
+            _check_cell_count(lines[0], place)
         block = [line for line in enumerate(lines, number) if line[1] and not line[1].isspace()]
         number += len(lines)
         if block:

@@ -9,6 +9,7 @@ from . import cells
 from .dialect import DELIMITERS, Dialect, sniff
 from .grid import Grid, filled
 from .lines import Line
+from .orange import without_declarations
 
 COMMENT_MARKS = ("#", "%", "//")
 LINES_SAMPLED = 200
@@ -116,7 +117,14 @@ class Page:
             return None
         if titles:
             self.remarks.append(f"{counted(titles, 'title row')} skipped")
-        grid = self.grid(self._with_whole_header(lines[titles:]))
+        lines = lines[titles:]
+        declarations = without_declarations(lines, self.dialect)
+        if declarations:
+            lines, declared = declarations
+            options = self.request.options._replace(header=True)
+            self.request = self.request._replace(options=options, declared=declared)
+            self.remarks.append("Orange's rows of types and roles")
+        grid = self.grid(self._with_whole_header(lines))
         if self.request.options.transpose:
             grid.transpose()
         return grid
@@ -152,7 +160,9 @@ class Page:
             return None
         text = text.lstrip("# ")
         numbers, words = self.dialect.census(text)
-        fits = len(self.dialect.split(text)) == self.width
+        row = self.dialect.split(text)
+        # A spreadsheet fills out a comment with empty cells.
+        fits = len(row) == self.width and filled(row) >= self.width - self.spare - 1
         is_prose = self.dialect.delimiter is None and not any(map(str.isdigit, text))
         has_names = words > numbers or (words and self.request.options.header)
         if fits and has_names and not is_prose:

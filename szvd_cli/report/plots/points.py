@@ -13,6 +13,10 @@ _DASHED = "Dashed: difference of standardised class means, rescaled"
 
 
 def axis_label(model: Model) -> str:
+    if model.schema.axis_name and not model.schema.resample:
+        return short(model.schema.axis_name, 60)
+    if not model.points.on_axis:
+        return "Column"
     return "Point" if model.points.is_counted else "Position, as named in the data"
 
 

@@ -1,0 +1,200 @@
+"""The axis as a quantity: what kind it is, and values on one axis brought onto another."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import SzvdError
+from . import dates, names
+from .table.cells import ordered
+
+_TIME = re.compile(
+    r"(\w+ )?(t|times?|time ?stamps?|date ?(time)?|day|seconds?|secs?|ms|minutes?|hours?|frame|"
+    r"elapsed|rt)( (in )?(s|secs?|seconds|ms|us|ns|min|minutes|h|hours|d|days|utc|steps?))?"
+)
+_SPECTRAL = re.compile(
+    r"(.* )?(wave ?(numbers?|lengths?)|wl|wn|lambda|(raman|chemical) ?shift|freq(uency)?|m ?z|"
+    r"(2|two) ?(theta|θ)|nm|cm 1|cm ¹|1 cm|ppm)( .*)?"
+)
+_UNITS = {"nm": r"nm", "cm⁻¹": r"cm\^?[-−⁻] ?[1¹]|1/cm", "µm": r"[µμu]m", "ppm": r"ppm"}
+# Numbered like points, but with no order among them.
+_THINGS = re.compile(
+    r"gene|compound|metabolite|protein|peptide|lipid|analyte|marker|probe|snp|otu|asv|taxon|"
+    r"species|ens[a-z]*[gt]$|mir|^cg$|^rs$"
+)
+_SAME = 0.01  # of a step: points this close are the same point
+_OVERHANG = 0.75  # of a step: how far short of a point an axis may end
+_HOLE = 3  # steps: a wider gap in an axis is not bridged
+
+
+def names_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(names.words(name)))
+
+
+def names_an_axis(name: str) -> bool:
+    return names_time(name) or bool(_SPECTRAL.fullmatch(names.words(name)))
+
+
+def unit_in(name: str) -> str:
+    """The unit that a name such as '450 nm' or 'Wavenumber (cm-1)' mentions, if it is known."""
+    for unit, spelling in _UNITS.items():
+        if re.search(rf"(?<![a-z])({spelling})(?![a-z])", name.lower()):
+            return unit
+    return ""
+
+
+def is_time(axis: np.ndarray, name: str) -> bool:
+    """Whether an axis counts time, which may start anywhere and end when it likes."""
+    if names_an_axis(name):
+        return names_time(name)
+    if len(axis) < 2 or axis[0] > axis[-1]:
+        return False
+    starts_at_zero = 0 <= axis[0] <= 1.5 * (axis[1] - axis[0])
+    return bool(starts_at_zero or axis[0] > 1e8)  # or at the seconds since 1970
+
+
+def lie_on_an_axis(point_names: Sequence[str] | None) -> bool:
+    """Whether points of these names have neighbours, as compounds and genes do not."""
+    if not point_names or dates.look_like(point_names):
+        return True
+    runs = defaultdict(list)
+    for name in point_names:
+        numbered = names.numbered(name)
+        if numbered:
+            runs[numbered.around].append(numbered.number)
+    in_runs = sum(len(run) for around, run in runs.items() if _is_a_run(around, np.array(run)))
+    return 2 * in_runs > len(point_names)
+
+
+def _is_a_run(around: tuple[str, str], numbers: np.ndarray) -> bool:
+    letters = names.words(" ".join(around))
+    if letters in ("", "x") or names_an_axis(letters):
+        return True
+    if len(numbers) < 3 or _THINGS.search(letters) or not ordered(numbers):
+        return False
+    steps = np.abs(np.diff(numbers))
+    # Catalogue numbers are whole, and far from evenly spaced.
+    return bool((numbers % 1).any() or np.mean(steps <= 2 * steps.min()) > 0.8)
+
+
+def quantity(point_names: Sequence[str] | None) -> np.ndarray | None:
+    """The axis that the names give, unless they give none or only count the points."""
+    return _quantity(tuple(point_names)) if point_names else None
+
+
+@lru_cache(maxsize=4)  # a stream asks again for each batch
+def _quantity(point_names: tuple[str, ...]) -> np.ndarray | None:
+    if len(point_names) < 2 or names.are_positions(point_names):
+        return None
+    return names.axis(point_names) if lie_on_an_axis(point_names) else None
+
+
+def as_names(axis: np.ndarray) -> list[str]:
+    return [f"{value:.10g}" for value in axis.tolist()]
+
+
+def extent(axis: np.ndarray) -> str:
+    low, high = axis.min(), axis.max()
+    return f"{low:.7g} to {high:.7g}" if axis[0] <= axis[-1] else f"{high:.7g} to {low:.7g}"
+
+
+def usual_step(axis: np.ndarray) -> float:
+    return float(np.median(np.diff(np.unique(axis)))) if np.ptp(axis) else 0.0
+
+
+def ticks(values: np.ndarray) -> bool:
+    """Whether most steps are about the same, and not 0."""
+    steps = np.diff(values)
+    usual = np.median(steps)
+    return bool(usual and np.mean(np.abs(steps - usual) <= 0.5 * abs(usual)) > 0.8)
+
+
+class Matching(NamedTuple):
+    """Each wanted point as a mix of two of an axis's own."""
+
+    left: np.ndarray
+    right: np.ndarray
+    share_of_right: np.ndarray
+    is_covered: np.ndarray
+
+    @property
+    def resamples(self) -> bool:
+        return bool(self.share_of_right.any())
+
+    def apply(self, values: np.ndarray) -> np.ndarray:
+        left = values[..., self.left]
+        if not self.resamples:
+            return left
+        return left + self.share_of_right * (values[..., self.right] - left)
+
+
+def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
+    order = _rising_order(own)
+    rising = own[order]
+    if len(own) == len(wanted) and _are_the_same(rising, np.sort(wanted)):
+        left = np.empty(len(own), dtype=int)
+        left[_rising_order(wanted)] = order
+        return Matching(left, left, np.zeros(len(own)), np.ones(len(own), dtype=bool))
+    step = usual_step(own)
+    place = np.interp(wanted, rising, np.arange(len(own)))
+    nearest = place.round().astype(int)
+    distance = np.abs(rising[nearest] - wanted)
+    is_there = distance <= max(_SAME * step, min(_rounding(own, wanted), 0.3 * step))
+    if not is_there.all():
+        is_there = distance <= _SAME * step  # they differ by more than rounding
+    left = np.where(is_there, nearest, place.astype(int))
+    right = np.where(is_there, nearest, np.minimum(left + 1, len(own) - 1))
+    is_inside = (rising[0] <= wanted) & (wanted <= rising[-1])
+    is_bridged = is_inside & (rising[right] - rising[left] <= _HOLE * _steps_around(rising, left))
+    is_covered = is_there | is_bridged | (distance <= _OVERHANG * usual_step(wanted))
+    return Matching(order[left], order[right], np.where(is_there, 0, place - left), is_covered)
+
+
+def _rising_order(axis: np.ndarray) -> np.ndarray:
+    """Points that rounding has made equal stay in the order that the axis runs."""
+    if axis[0] <= axis[-1]:
+        return np.argsort(axis, kind="stable")
+    return np.argsort(-axis, kind="stable")[::-1]
+
+
+def _steps_around(rising: np.ndarray, left: np.ndarray) -> np.ndarray:
+    """The larger of the steps before and after each one, since an axis may be uneven."""
+    steps = np.concatenate([[0], np.diff(rising), [0, 0]])
+    return np.maximum(steps[left], steps[left + 2])
+
+
+def _are_the_same(one: np.ndarray, other: np.ndarray) -> bool:
+    step = usual_step(one)
+    tolerance = max(_SAME * step, min(_rounding(one, other), 0.51 * step))
+    return bool(np.abs(one - other).max() <= tolerance)
+
+
+def _rounding(*axes: np.ndarray) -> float:
+    """How far the most coarsely written of the axes may be off."""
+    for decimals in range(6):
+        if any(np.allclose(axis.round(decimals), axis, rtol=1e-13, atol=0) for axis in axes):
+            return 0.5001 * 10.0**-decimals
+    return 0.0
+
+
+def not_covered(place: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> SzvdError:
+    lacking = wanted[~match(own, wanted).is_covered]
+    what = extent(lacking) if len(lacking) > 1 else f"{lacking[0]:.7g}"
+    return SzvdError(
+        f"{place}: the axis runs from {extent(own)}, and that of {whose} from {extent(wanted)}, "
+        f"so there are no values at {what}. Give series that cover the whole range, or fit on "
+        "files cut to the range that they share."
+    )
+
+
+def check_units(place: str, own_name: str, wanted_name: str, whose: str) -> None:
+    own, wanted = unit_in(own_name), unit_in(wanted_name)
+    if own and wanted and own != wanted:
+        raise SzvdError(
+            f"{place}: the axis is in {own}, but that of {whose} is in {wanted}. "
+            f"Export the series in {wanted}."
+        )

@@ -1,0 +1,84 @@
+"""Classes and samples taken from the ids, and classes left out."""
+
+import re
+
+import numpy as np
+
+from .. import labels
+from ..dataset import Dataset
+from ..errors import OptionError, SzvdError
+from ..wording import listed, quoted
+from .recording import Recording
+from .request import ReadOptions
+from .table.cells import GAPS
+
+
+def _found_in(name: str, pattern: str, option: str, place: str) -> str:
+    """The first group that matches, or with no groups, the whole match."""
+    try:
+        match = re.search(pattern, name)
+    except re.error as error:
+        raise OptionError(
+            f"{option} {quoted(pattern)} is not a regular expression ({error}). "
+            "To take the letters at the start of an id, give '^([A-Za-z]+)'."
+        ) from error
+    found = next(filter(None, match.groups() or [match[0]]), "") if match else ""
+    if not found.strip():
+        raise SzvdError(
+            f"{place}: {option} {quoted(pattern)} finds nothing in the id {quoted(name)}. "
+            "Change the expression, or rename or remove the series."
+        )
+    return found.strip()
+
+
+def recording_from_name(recording: Recording, name: str, options: ReadOptions) -> None:
+    if options.label_from:
+        recording.label = _found_in(name, options.label_from, "--label-from", recording.place)
+    if options.group_from:
+        recording.group = _found_in(name, options.group_from, "--group-from", recording.place)
+
+
+def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None) -> None:
+    def each(pattern: str, option: str) -> list[str]:
+        if not ids:
+            raise SzvdError(
+                f"{dataset.source}: the series have no ids for {option} to look into. "
+                "Give them ids, or give each series a file of its own."
+            )
+        return [_found_in(name, pattern, option, dataset.place(i)) for i, name in enumerate(ids)]
+
+    if options.label_from:
+        dataset.labels = each(options.label_from, "--label-from")
+        dataset.form += ", labels from the ids"
+    if options.group_from:
+        dataset.groups = each(options.group_from, "--group-from")
+        dataset.form += ", groups from the ids"
+
+
+def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -> Dataset:
+    """`wanted` names classes, joined by commas."""
+    if wanted is None or (not dataset.labels and not must_be_there):
+        return dataset
+    given = dataset.required_labels()
+    names = [wanted] if wanted in given else [name.strip() for name in wanted.split(",")]
+    classes, y = labels.encode(given)
+    unwanted = labels.match(names, classes)
+    if must_be_there and (unwanted < 0).any():
+        raise SzvdError(
+            f"{dataset.source}: has no class {quoted(names[int(unwanted.argmin())])} for "
+            f"--ignore-classes to leave out. Its classes are {listed(map(quoted, classes))}."
+        )
+    kept = dataset.take(np.flatnonzero(~np.isin(y, unwanted)))
+    kept.form += f", leaving out {len(dataset) - len(kept):,} by their class"
+    return kept
+
+
+def missing_value_notices(dataset: Dataset) -> list[str]:
+    """A label such as N/A may be a class, but is more often the lack of one."""
+    given = dataset.labels or []
+    return [
+        f"{dataset.source}: {quoted(label)} is taken as a class, of {given.count(label):,} series. "
+        f"If it means that the class is not known, add --ignore-classes {quoted(label)}."
+        for label in dict.fromkeys(given)
+        if label and label.lower() in GAPS | {"unknown", "missing"}
+    ]

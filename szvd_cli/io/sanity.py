@@ -1,0 +1,77 @@
+"""The last check before fitting: is this really a set of labelled series?"""
+
+from collections import Counter
+
+import numpy as np
+
+from .. import labels
+from ..dataset import Dataset
+from ..errors import SzvdError
+from ..wording import counted, listed, quoted
+from .layout.header import stand_out_as_axes
+from .request import ReadOptions
+
+_FEWEST_JUDGED = 8  # series; among fewer, small classes say nothing
+_MOST_CLASSES_OF_ONE = 60
+
+
+def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]) -> None:
+    """`heeded` holds the options that the source takes, as only those make good advice."""
+    if options.header is None and options.axis_column is None:
+        _refuse_an_axis_among_the_series(dataset, heeded)
+    if dataset.labels and not options.names_the_labels and len(dataset) >= _FEWEST_JUDGED:
+        _refuse_measurements_as_labels(dataset, dataset.labels, heeded)
+        if "label_column" in heeded:  # elsewhere labels are declared, not guessed
+            _refuse_a_class_a_row(dataset, dataset.labels)
+
+
+def _refuse_an_axis_among_the_series(dataset: Dataset, heeded: frozenset[str]) -> None:
+    rows = np.flatnonzero(stand_out_as_axes(dataset.X[:, 0]))
+    if not len(rows):
+        return
+    remedy = "Remove it from the file."
+    if "ignore_rows" in heeded and ", line " in dataset.place(rows[0]):
+        lines = ",".join(dataset.place(i).rpartition(" ")[2] for i in rows)
+        remedy = f"Leave it out with --ignore-rows {lines}, or move it to the top as the header."
+    raise SzvdError(
+        f"{dataset.place(rows[0])}: this looks like an axis, not a series: it runs steadily one "
+        f"way, far from all the others. {remedy} If it is a series, add --axis-column none."
+    )
+
+
+def _refuse_measurements_as_labels(
+    dataset: Dataset, given: list[str], heeded: frozenset[str]
+) -> None:
+    distinct = list(dict.fromkeys(given))
+    numbers = labels.numeric_classes(distinct)
+    if len(numbers) < len(distinct) or 2 * len(numbers) <= len(dataset):
+        return
+    if all(number.is_integer() for number in numbers):
+        return
+    remedy = "Sort the series into classes, and give those with --labels FILE."
+    if "label_column" in heeded:
+        remedy = "Name the column of classes with --label-column, or give them with --labels FILE."
+    raise SzvdError(
+        f"{dataset.source}: the labels ({listed(distinct, most=3)}) are measurements, not "
+        f"classes, and szvd does not predict quantities. {remedy}"
+    )
+
+
+def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
+    sizes = Counter(given)
+    if 2 * len(sizes) <= len(dataset):
+        return
+    if len(sizes) == len(dataset) <= _MOST_CLASSES_OF_ONE and not _are_like_ids(given):
+        return  # a library of one reference for each class
+    ways = "Take the class from them with --label-from '^([A-Za-z]+)', or give --labels FILE."
+    if dataset.label_spelling:
+        ways += f" If they are classes all the same, add --label-column {dataset.label_spelling}."
+    raise SzvdError(
+        f"{dataset.source}: {counted(len(dataset), 'series')} have {len(sizes):,} different "
+        f"labels, such as {listed(map(quoted, list(sizes)[:2]))}, so these are probably ids. {ways}"
+    )
+
+
+def _are_like_ids(given: list[str]) -> bool:
+    """Words with numbers in them, such as oak12."""
+    return not labels.numeric_classes(given) and all(any(map(str.isdigit, name)) for name in given)
