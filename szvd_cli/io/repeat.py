@@ -45,7 +45,8 @@ class Precedent(NamedTuple):
             return None
         try:
             text = io.StringIO(body.decode("ascii"))
-            table = np.loadtxt(text, delimiter=self.found.outline.dialect.delimiter, ndmin=2)
+            delimiter = self.found.outline.dialect.delimiter
+            table = np.loadtxt(text, delimiter=delimiter, comments=None, ndmin=2)
         except ValueError:
             return None
         if table.shape[1] != self.found.outline.width or not np.abs(table).max() <= MAX_MAGNITUDE:

@@ -141,7 +141,7 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
     agreements = (
         0 < schema.length <= MAX_POINTS,
         sizes["n"] in (0, schema.length),
-        sizes["h"] in (0, schema.channels),
+        sizes["h"] == 0 or sizes["h"] == schema.channels > 1,
         sizes["c"] == schema.channels,
         sizes["p"] == sizes["c"] * sizes["t"],
         sizes["s"] == sizes["r"] + 1,

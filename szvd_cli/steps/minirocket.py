@@ -30,7 +30,7 @@ class MiniRocket(Transform):
     name = "minirocket"
     unit = "MiniROCKET feature"
     shortest = TAPS
-    usual_count = 1024
+    usual_count = 2048
     stored: ClassVar = {
         "taps": ("i", "f3"),  # the three of the nine that are positive
         "dilations": ("i", "f"),

@@ -134,6 +134,8 @@ def test_litter_is_skipped(szvd):
     [
         (lambda lines: [*lines[:5], "1650.38,oops", *lines[6:]], "line 6, column 2: 'oops'"),
         (lambda lines: [*lines[:5], "16x0.38,1.1", *lines[6:]], "line 6, column 1"),
+        (lambda lines: ["18x0.38,1.1", *lines[1:]], "line 1, column 1"),
+        (lambda lines: ["#DIV/0!,1.1", *lines[1:]], "line 1, column 1"),
         (lambda lines: [*lines[:-1], "900.38"], "line 31: 1 cell"),
         (lambda lines: [*lines[:-1], "900.38,1.4x"], "line 31, column 2"),
         (lambda lines: [*lines, *lines], "already has a value"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ... import labels
 from ...errors import SzvdError
 from ...wording import quoted
 from .. import axes, dates, names
@@ -153,9 +154,9 @@ def _first_rows(series: np.ndarray) -> np.ndarray:
 
 def _strays(columns: Columns, j: int, series: np.ndarray) -> np.ndarray:
     """The rows in which a column differs from the first row of their series."""
-    values = np.array(columns.cells(j)) if columns.textual[j] else columns.values[:, j]
+    values = labels.encode(columns.cells(j))[1] if columns.textual[j] else columns.values[:, j]
     usual = values[_first_rows(series)[series]]
-    return np.flatnonzero((values != usual) & ((values == values) | (usual == usual)))
+    return np.flatnonzero((values != usual) & ~(np.isnan(values) & np.isnan(usual)))
 
 
 def _is_fixed(columns: Columns, j: int, series: np.ndarray) -> bool:
@@ -196,6 +197,8 @@ def recordings_in(columns: Columns, roles: Roles, request: Request) -> list[Reco
     for role, found in (("id", roles.ids), ("group", roles.groups)):
         for j in found:
             columns.refuse_empty(j, role)
+    if roles.label is not None and request.needs_label_column:
+        columns.refuse_empty(roles.label, "label")
     series = _series_numbers(columns, roles.ids)
     axis = _axis(columns, roles.axis)
     for j in [*roles.groups, *([] if roles.label is None else [roles.label])]:

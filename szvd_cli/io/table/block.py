@@ -17,6 +17,8 @@ from .lines import Line
 from .page import COMMENT_MARKS
 
 _LINES_SAMPLED = 60
+_SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_LIKE_A_NUMBER = re.compile(rf"(.*\d){{3}}|[+-]?inf(inity)?$|{_SHEET_ERROR.pattern}", re.I)
 _SPLIT_DECIMAL = re.compile(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*")
 
 
@@ -46,7 +48,7 @@ class Outline(NamedTuple):
 
 def _is_comment(text: str) -> bool:
     text = text.lstrip()
-    return text.startswith((*COMMENT_MARKS, "; ", "!"))
+    return text.startswith((*COMMENT_MARKS, "; ", "!")) and not _SHEET_ERROR.match(text)
 
 
 def outline_of(lines: list[Line], request: Request, dialect: Dialect | None) -> Outline | None:
@@ -119,7 +121,11 @@ def _first_line_of_values(lines: list[Line], outline: Outline, headed: bool | No
     def is_data(i: int) -> bool:
         text = lines[i][1]
         numbers, _ = outline.dialect.census(text)
-        return outline.fits(text) and outline.holds_values(text) and numbers > 0
+        if not outline.fits(text) or not numbers:
+            return False
+        # A first line whose axis is damaged must be reported, not taken for a setting.
+        key = outline.dialect.split(text)[outline.first_numeric].strip()[:40]
+        return outline.holds_values(text) or bool(_LIKE_A_NUMBER.match(key))
 
     def may_follow(i: int) -> bool:
         return i == len(lines) or _could_end_the_values(lines[i][1], outline)
@@ -149,15 +155,14 @@ def _header(
         rows.insert(0, (row + [""] * outline.spare)[: outline.width])
     if not rows:
         return None, 0
-    if len(rows) == 2 and _are_units(rows[1]):
+    if len(rows) == 2 and _is_a_unit(rows[1][outline.first_numeric]):
         units = [unit.strip("[]()") for unit in rows[1]]
         return [f"{name} ({unit})" if unit else name for name, unit in zip(rows[0], units)], 2
     return rows[-1], 1
 
 
-def _are_units(row: list[str]) -> bool:
-    unit = re.compile(r"[\[(].*[\])]|[mµun]?[sVg]|min|[nµu]m|cm.?-1|1/cm|ppm|Hz|%.?|a\.?u\.?|")
-    return bool(row[0]) and bool(unit.fullmatch(row[0]))
+def _is_a_unit(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\[(].*[\])]|[mµun]?[sVg]|min|[nµuc]m|cm.?-1|1/cm|ppm|Hz", cell))
 
 
 def _only_counts_columns(grid: Grid) -> bool:
