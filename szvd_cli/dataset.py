@@ -8,6 +8,7 @@ import numpy as np
 
 from . import limits
 from .errors import SzvdError
+from .wording import quoted
 
 # The fields of a data set that have one entry a series.
 _BY_SERIES = ("labels", "ids", "groups", "places")
@@ -23,8 +24,9 @@ class Dataset:
     places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     names: list[str] | None = None  # of the points of one channel
     label_name: str = ""
-    label_spelling: str = ""  # how --label-column would name the labels, if a column holds them
     id_name: str = ""
+    label_spelling: str = ""  # how an option would name the labels' column, if there is one
+    id_spelling: str = ""
     axis_name: str = ""  # with its unit, as in "Wavenumber (cm⁻¹)"
     channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
@@ -40,6 +42,13 @@ class Dataset:
 
     def place(self, i: int) -> str:
         return self.places[i] if self.places else self.source
+
+    def short_name(self, i: int) -> str:
+        """A series' place within its source, after its id if it has one."""
+        place = self.place(i).removeprefix(f"{self.source}, ")
+        if not self.ids or self.ids[i] in place:
+            return place
+        return f"{quoted(self.ids[i])} ({place})"
 
     def take(self, rows: np.ndarray | slice) -> "Dataset":
         """Some of the series. A slice shares their values rather than copying them."""
@@ -106,6 +115,8 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
     whole: dict[str, Any] = dict.fromkeys(_BY_SERIES)
     for name in _BY_SERIES:
         columns = [getattr(part, name) for part in parts]
+        if name == "ids" and any(columns):
+            columns = [part.ids or [""] * len(part) for part in parts]
         if None not in columns:
             whole[name] = [entry for column in columns for entry in column]
     return replace(

@@ -14,7 +14,7 @@ from ..errors import OptionError, SzvdError
 from ..report.console import complain
 from .help import Command
 
-COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "pca")
+COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "pca")
 
 
 class Szvd(Command, click.Group):

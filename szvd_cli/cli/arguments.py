@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -93,3 +93,11 @@ def read(source: Paths, options: ReadOptions, talk: Talk, **how: Any) -> Dataset
     dataset = load(source, options, announce=talk, progress=talk.progress, **how)
     talk(*what_was_read(dataset))
     return dataset
+
+
+def draw(path: str, talk: Talk, plot: Callable[..., None], *what: Any) -> None:
+    from ..report.plots.canvas import Sheet
+
+    sheet = Sheet(path)
+    plot(sheet, *what)
+    talk(*sheet.notices)

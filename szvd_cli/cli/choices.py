@@ -9,6 +9,15 @@ def methods() -> str:
     return f"{listed(METHODS, most=None, last='or')}. The default is tuned; szvd is the paper's."
 
 
+def compared_methods() -> str:
+    from ..methods.registry import METHODS, usually_compared
+
+    others = listed(name for name in METHODS if name not in usually_compared())
+    return (
+        f"Any of {listed(METHODS, most=None)}, joined by commas. The default is all but {others}."
+    )
+
+
 def filters() -> str:
     from ..steps.registry import filter_usage
 

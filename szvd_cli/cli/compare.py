@@ -6,16 +6,18 @@ import click
 
 from ..errors import OptionError
 from ..evaluation import compare as comparison
+from ..evaluation.calls import call_rows
 from ..io.conform import pool
 from ..io.formats.archive import could_name_a_set
 from ..io.source import STDIN
+from ..methods.registry import usually_compared
 from ..methods.settings import Settings
 from ..report.comparison import compare_report
 from ..report.console import Talk
-from ..report.render import show
+from ..report.render import show, write_records
 from ..training.parallel import Runner
-from . import options
-from .arguments import check_files, chosen, read, read_options
+from . import choices, options
+from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command
 from .training import warm_up
 
@@ -40,11 +42,7 @@ def _sizes(text: str) -> tuple[int, int]:
     """,
 )
 @click.argument("data", nargs=-1, required=True)
-@options.option(
-    "--methods NAMES",
-    "Methods, joined by commas (all six).",
-    default="zvd,szvd,tuned,plda,plda-fused,sda",
-)
+@options.option("--methods NAMES", choices.compared_methods)
 @options.option(
     "--split TRAIN,VALIDATE", "Draw splits of these sizes; test on the rest.", type=_sizes
 )
@@ -52,6 +50,7 @@ def _sizes(text: str) -> tuple[int, int]:
     "--repeats N", "Splits (20), or rounds of nested folds (1).", type=click.IntRange(min=1)
 )
 @options.plot
+@options.predictions
 @options.style
 @options.max_features
 @options.fitting
@@ -61,7 +60,7 @@ def _sizes(text: str) -> tuple[int, int]:
 @options.quiet
 def compare(
     data: tuple[str, ...],
-    methods: str,
+    methods: str | None,
     split: tuple[int, int] | None,
     repeats: int | None,
     plot: str | None,
@@ -74,13 +73,14 @@ def compare(
     """
     talk = Talk(given["quiet"])
     shared = Settings(**chosen(given, Settings._fields))
-    each = comparison.settings_for(list(dict.fromkeys(map(str.strip, methods.split(",")))), shared)
+    names = usually_compared() if methods is None else map(str.strip, methods.split(","))
+    each = comparison.settings_for(list(dict.fromkeys(names)), shared)
     are_single_files = not any(map(_is_a_whole_set, data))
     if given["labels"] and len(data) > 1 and not are_single_files:
         raise OptionError("--labels goes with files, not with several archive sets or a pipe.")
     if len(set(map(os.path.realpath, data))) < len(data):
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
-    check_files([*data, given["labels"], given["basis"]], [plot])
+    check_files([*data, given["labels"], given["basis"]], [plot, given["predictions"]])
     sources = [data] if are_single_files else data
     dataset = pool([read(one, read_options(given), talk, split=None) for one in sources])
     talk(*dataset.notices)
@@ -88,10 +88,18 @@ def compare(
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)
     warm_up(shared, dataset, talk)
     runner = Runner(given["jobs"], given["scheduler"], talk.progress)
-    rows, notices = comparison.compare(dataset, each, splits, runner)
-    talk(*notices)
+    found = comparison.compare(dataset, each, splits, runner)
+    talk(*found.notices)
+    predictions = [
+        {"method": method, **row}
+        for method, calls in found.calls.items()
+        for row in call_rows(calls, dataset)
+    ]
+    if given["predictions"]:
+        write_records(given["predictions"], predictions)
     if plot:
         from ..report.plots.results import plot_comparison
 
-        plot_comparison(plot, rows)
-    show(compare_report(rows, splits, nested=split is None), given["style"])
+        chance = next((one["baseline_error_rate"] for one in found.measures.values()), None)
+        draw(plot, talk, plot_comparison, found.rows, chance)
+    show(compare_report(found, predictions, splits, nested=split is None), given["style"])

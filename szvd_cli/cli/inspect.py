@@ -1,10 +1,11 @@
 import click
 
 from ..model.file import load_model
+from ..report.console import Talk
 from ..report.inspection import inspect_report
 from ..report.render import show
 from . import options
-from .arguments import check_files
+from .arguments import check_files, draw
 from .help import Command
 
 
@@ -27,5 +28,5 @@ def inspect(model_file: str, plot: str | None, style: str | None, quiet: bool) -
     if plot:
         from ..report.plots.model import plot_model
 
-        plot_model(plot, model)
+        draw(plot, Talk(quiet), plot_model, model)
     show(inspect_report(model), style)

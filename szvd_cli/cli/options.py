@@ -60,6 +60,7 @@ def _figure(path: str) -> str:
 
 method = option("--method NAME", choices.methods)
 max_features = option("--max-features N|N%", "Use at most this many distinct points or features.")
+predictions = option("--predictions FILE", "Write each series' held-out call, as csv or else tsv.")
 plot = option("--plot FILE", "Draw a figure, as .png, .svg or .pdf.", type=_figure)
 style = option(
     "--format FORMAT", "table, tsv, csv or json.", name="style", type=click.Choice(FORMATS)
@@ -96,6 +97,9 @@ fitting = together(
     option("--weights NAME", "The penalty's σ: variance (default), std or none.", _CHOICE),
     option(
         "--sparsity F", "The paper's largest wanted share of nonzeros (0.35).", _CHOICE, type=float
+    ),
+    option(
+        "--priors observed|equal", "How much each class counts: by its size, or all alike.", _CHOICE
     ),
     option("--folds N", "Stratified folds (5, or fewer for small classes).", _CHOICE, type=int),
     option("--seed N", "Seed for folds, splits and features (0).", _CHOICE, type=int),

@@ -12,7 +12,7 @@ from ..steps.registry import preparation
 from ..steps.repair import Repairs
 from ..training.checks import check_values
 from . import options
-from .arguments import check_files, chosen, read, read_options
+from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command
 
 
@@ -62,5 +62,5 @@ def pca(
     if plot:
         from ..report.plots.results import plot_components
 
-        plot_components(plot, found, dataset.labels)
+        draw(plot, talk, plot_components, found, dataset.labels, schema.axis_name)
     show(pca_report(found), given["style"])

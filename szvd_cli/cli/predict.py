@@ -2,14 +2,17 @@ from typing import Any
 
 import click
 
+from ..dataset import Dataset
 from ..evaluation.scoring import Tally
+from ..evaluation.votes import Votes
 from ..io.load import batches, is_many, name_of
 from ..io.source import STDIN
 from ..model.file import load_model
 from ..model.model import Model
 from ..report.console import Talk
-from ..report.predictions import PredictionWriter
+from ..report.predictions import Columns, PredictionWriter, answer_columns
 from ..steps.repair import Repairs
+from ..wording import counted
 from . import options
 from .arguments import check_several, check_stdin, read_options
 from .help import Command
@@ -26,7 +29,12 @@ from .help import Command
 @click.argument("model_file", metavar="MODEL")
 @click.argument("data", nargs=-1)
 @options.option("--proba", "Add the probability of each class.", is_flag=True)
-@options.option("--outliers", "Add a flag for series unlike the training data.", is_flag=True)
+@options.option(
+    "--outliers",
+    "Add how unlike the training data each series is, and flag those with a distance above 1.",
+    is_flag=True,
+)
+@options.option("--by-group", "Give one call for each sample, from its replicates.", is_flag=True)
 @options.style
 @options.layout
 @options.quiet
@@ -35,6 +43,7 @@ def predict(
     data: tuple[str, ...],
     proba: bool,
     outliers: bool,
+    by_group: bool,
     style: str | None,
     quiet: bool,
     **given: Any,
@@ -51,26 +60,56 @@ def predict(
     check_several(data)
     check_stdin(*data, given["labels"])
     talk(*_caveats(model, proba, outliers))
-    writer = PredictionWriter(model.classes, style, proba or outliers, is_many(data))
+    if proba or outliers or by_group:
+        style = style or "tsv"
+    writer = PredictionWriter(model.classes, style)
     tally = Tally(model.classes)
+    votes = Votes()
     repairs = Repairs()
     for batch in batches(data, read_options(given), model.schema, talk, talk.progress):
         series = model.prepare(batch)
         talk(*series.notices)
         scores = model.scores(series)
         predicted = scores.argmax(axis=0)
-        writer.add(
-            predicted,
-            batch.ids,
-            model.probabilities(scores) if proba else None,
-            model.are_outliers(series) if outliers else None,
-        )
+        distances = model.distances(series) if outliers else None
+        if by_group:
+            votes.add(batch, model.probabilities(scores), distances)
+        else:
+            probabilities = model.probabilities(scores) if proba else None
+            answers = answer_columns(model.classes, predicted, probabilities, distances)
+            writer.add(_with_names(answers, batch, style, is_many(data)))
         repairs = repairs.plus(model.repairs(batch))
         tally.add(batch.labels or [], predicted)
+    if votes.samples:
+        writer.add(_by_sample(votes, model.classes, proba, outliers))
     writer.close()
     talk(*repairs.notices(name_of(data), model.schema))
     if tally.n:
-        talk(*tally.notices(), f"{tally.summary()}.")
+        talk(*tally.notices(), f"{tally.summary()}.", *_sample_errors(votes, model.classes))
+
+
+def _with_names(answers: Columns, batch: Dataset, style: str | None, of_files: bool) -> Columns:
+    """Bare labels stay bare, unless they are of files."""
+    if batch.ids and (style or of_files):
+        answers = {"id": batch.ids, **answers}
+    if batch.groups and style:
+        answers["group"] = batch.groups
+    return answers
+
+
+def _by_sample(votes: Votes, classes: list[str], proba: bool, outliers: bool) -> Columns:
+    means = votes.probabilities
+    distances = votes.distances if outliers else None
+    answers = answer_columns(classes, means.argmax(axis=1), means if proba else None, distances)
+    return {"group": list(votes.samples), **answers, "n": votes.counts}
+
+
+def _sample_errors(votes: Votes, classes: list[str]) -> list[str]:
+    if not any(votes.labels):
+        return []
+    tally = Tally(classes)
+    tally.add(votes.labels, votes.probabilities.argmax(axis=1))
+    return [f"{counted(tally.errors, 'error')} in {counted(tally.n, 'sample')}."]
 
 
 def _caveats(model: Model, proba: bool, outliers: bool) -> list[str]:

@@ -1,22 +1,26 @@
 from typing import Any
 
 import click
+import numpy as np
 
 from .. import labels
 from ..errors import OptionError, SzvdError
+from ..evaluation.calls import call_rows, calls_of_model, calls_of_search
+from ..evaluation.metrics import metrics
 from ..evaluation.permutation import permutation_test
 from ..evaluation.scoring import Tally
 from ..io.containers import is_model
 from ..methods.settings import Settings
 from ..model.file import load_model
 from ..report.console import Talk
-from ..report.render import Report, show
+from ..report.render import Report, show, write_records
 from ..report.validation import score_report, search_report
 from ..training.parallel import Runner
+from ..training.replicates import replicate_notices
 from ..training.train import finish
 from ..wording import flag
 from . import options
-from .arguments import check_files, chosen, read, read_options
+from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command
 from .training import study_from
 
@@ -36,6 +40,7 @@ from .training import study_from
     "--permutations N", "Rerun the search on N shuffles of the labels.", type=click.IntRange(min=1)
 )
 @options.plot
+@options.predictions
 @options.style
 @options.validation
 @options.max_features
@@ -52,9 +57,15 @@ def validate(
     With DATA, show each candidate's errors and nonzeros, by folds or on HELD_OUT. With MODEL and
     DATA, show the model's errors by class, and its confusion matrix.
     """
-    check_files([first, second, given["validation"], given["labels"], given["basis"]], [plot])
+    check_files(
+        [first, second, given["validation"], given["labels"], given["basis"]],
+        [plot, given["predictions"]],
+    )
     judge = _judge_model if is_model(first) else _judge_candidates
-    show(judge(first, second, plot, given, Talk(quiet)), style)
+    report = judge(first, second, plot, given, Talk(quiet))
+    if given["predictions"]:
+        write_records(given["predictions"], report.fields["predictions"])
+    show(report, style)
 
 
 def _judge_candidates(
@@ -69,21 +80,28 @@ def _judge_candidates(
     model = trained.model
     candidates = trained.candidates
     talk(*trained.notices)
-    if not model.n_held_out and (plot or given["permutations"]):
+    if not model.n_held_out and (plot or given["permutations"] or given["predictions"]):
         raise SzvdError(
-            f"{study.source}: --plot and --permutations need series that can be held out. "
+            f"{study.source}: --plot, --permutations and --predictions need held-out series. "
             "Add series to the classes, or give held-out data."
         )
     test = None
     if given["permutations"]:
-        observed = trained.chosen["error_rate"]
+        observed = trained.search.error_rate
         runner = Runner(given["jobs"], given["scheduler"], talk.progress)
         test = permutation_test(study, observed, given["permutations"], runner)
     if plot:
         from ..report.plots.results import plot_search
 
-        plot_search(plot, model, candidates)
-    return search_report(model, candidates, test)
+        draw(plot, talk, plot_search, model, candidates)
+    if not model.n_held_out:
+        return search_report(model, candidates, None, [], test)
+    calls = calls_of_search(study, trained)
+    as_given = study.data.take(np.argsort(study.given_rows))
+    if study.has_validation_set:
+        calls = calls._replace(rows=calls.rows - study.n_train)
+        as_given = as_given.take(slice(study.n_train, None))
+    return search_report(model, candidates, metrics(calls), call_rows(calls, as_given), test)
 
 
 def _judge_model(
@@ -101,13 +119,17 @@ def _judge_model(
     talk(*prepared.notices)
     projected = model.project(prepared)
     tally = Tally(model.classes)
-    tally.add(dataset.required_labels(), model.rule.scores(projected).argmax(axis=0))
+    scores = model.rule.scores(projected)
+    given_labels = dataset.required_labels()
+    tally.add(given_labels, scores.argmax(axis=0))
     talk(*model.repairs(dataset).notices(dataset.source, model.schema), *tally.notices())
     if not tally.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
+    truth = labels.match(given_labels, model.classes)
+    talk(*replicate_notices(prepared, truth + 1))
     if plot:
         from ..report.plots.results import plot_scores
 
-        truth = labels.match(dataset.required_labels(), model.classes)
-        plot_scores(plot, model, projected, truth, tally)
-    return score_report(model, tally)
+        draw(plot, talk, plot_scores, model, projected, truth, tally)
+    calls = calls_of_model(model, dataset, scores)
+    return score_report(model, tally, metrics(calls), call_rows(calls, dataset))

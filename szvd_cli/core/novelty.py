@@ -7,6 +7,7 @@ import numpy as np
 from .scatter import averaging, row_space, standardise
 
 _MOST_DIRECTIONS = 5
+_COLUMNS_A_BLOCK = 4096
 
 
 class Novelty(NamedTuple):
@@ -43,3 +44,26 @@ def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
     noise = max((np.vdot(R, R) / n - along.sum()) / (p - len(along)), 1e-9)
     variances = np.append(np.maximum(along, noise), noise)
     return Novelty(scale, directions, variances), mean + means * scale
+
+
+def robust_deviations(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """How far each row lies from its class's median, in units of the columns' median deviations."""
+    squares = np.zeros(len(X))
+    for start in range(0, X.shape[1], _COLUMNS_A_BLOCK):
+        deviations = X[:, start : start + _COLUMNS_A_BLOCK].T.copy()
+        for c in range(y.max() + 1):
+            deviations[:, y == c] -= _medians(deviations[:, y == c])
+        deviations = np.abs(deviations)
+        scale = _medians(deviations)
+        # A column that is nearly always the same must not outweigh the rest.
+        scale = np.maximum(scale, np.median(scale) or deviations.mean() or 1.0)
+        with np.errstate(over="ignore"):
+            squares += np.square(np.minimum(deviations / scale, 1e100)).sum(axis=0)
+    return np.sqrt(squares)
+
+
+def _medians(rows: np.ndarray) -> np.ndarray:
+    """As a column. Sorting short rows is several times quicker than `np.median`."""
+    ordered = np.sort(rows)
+    count = rows.shape[1]
+    return (ordered[:, [(count - 1) // 2]] + ordered[:, [count // 2]]) / 2

@@ -1,4 +1,8 @@
-"""From class scores to probabilities, and how good those are. Scores are ... × k × n."""
+"""From class scores to probabilities, and how good those are.
+
+Scores are ... × k × n. `importance` says how much each of the n predictions counts, with mean 1;
+None is all alike.
+"""
 
 import numpy as np
 
@@ -33,14 +37,18 @@ def _typical(margins: np.ndarray) -> np.ndarray:
     return np.where(typical > 0, typical, 1.0)
 
 
-def steadiness(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
+def steadiness(
+    scores: np.ndarray, y: np.ndarray, importance: np.ndarray | None = None
+) -> np.ndarray:
     """Mean margin over its root mean square: it still rises once there are no errors left."""
     truth = y == np.arange(scores.shape[1])[:, None]
     margins = np.concatenate([_margins(block, truth) for block in _blocks(scores)])
-    return margins.mean(axis=1, dtype=float) / _typical(margins)
+    return np.average(margins.astype(float), axis=1, weights=importance) / _typical(margins)
 
 
-def _brier_curve(scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray) -> np.ndarray:
+def _brier_curve(
+    scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray, importance: np.ndarray | None
+) -> np.ndarray:
     """Half the Brier score, for each sharpness (first axis), of scores whose maxima are 0."""
     curve = []
     step = max(1, _BLOCK // scores.size)
@@ -49,22 +57,28 @@ def _brier_curve(scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray) 
         np.exp(np.maximum(odds, -30, out=odds), out=odds)
         odds /= odds.sum(axis=-2, keepdims=True)
         odds -= target
+        if importance is not None:
+            odds *= np.sqrt(importance, dtype=odds.dtype)
         curve.append(np.einsum("...kn,...kn->...", odds, odds))
     return np.concatenate(curve, dtype=float) / (2 * scores.shape[-1])
 
 
-def best_brier(scores: np.ndarray, y: np.ndarray) -> np.ndarray:
+def best_brier(
+    scores: np.ndarray, y: np.ndarray, importance: np.ndarray | None = None
+) -> np.ndarray:
     """Half the Brier score of each candidate at its best temperature: a smooth error rate."""
     truth = y == np.arange(scores.shape[1])[:, None]
     best = []
     for block in _blocks(scores):
         block = block - block.max(axis=1, keepdims=True)
         block = (block / _typical(_margins(block, truth))[:, None, None]).astype(np.float32)
-        best.append(_brier_curve(block, truth.astype(np.float32), _COARSE).min(axis=0))
+        best.append(_brier_curve(block, truth.astype(np.float32), _COARSE, importance).min(axis=0))
     return np.concatenate(best)
 
 
-def fit_temperature(scores: np.ndarray, y: np.ndarray, doubt: float) -> float:
+def fit_temperature(
+    scores: np.ndarray, y: np.ndarray, doubt: float, importance: np.ndarray | None = None
+) -> float:
     """The temperature with the best Brier score against Platt's softened labels.
 
     Against hard labels, classes that never overlap would drive it to zero.
@@ -73,4 +87,4 @@ def fit_temperature(scores: np.ndarray, y: np.ndarray, doubt: float) -> float:
     scores = scores - scores.max(axis=0)
     margin = float(_typical(_margins(scores, truth)))
     target = (1 - doubt) * truth + doubt / len(scores)
-    return margin / _FINE[_brier_curve(scores / margin, target, _FINE).argmin()]
+    return margin / _FINE[_brier_curve(scores / margin, target, _FINE, importance).argmin()]

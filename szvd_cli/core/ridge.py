@@ -32,6 +32,8 @@ def _with_ridges(gram: np.ndarray, ridges: np.ndarray) -> np.ndarray:
 def canonical_vectors(slopes: np.ndarray, means: np.ndarray, priors: np.ndarray) -> np.ndarray:
     """Fisher's vectors for `class_slopes`, scaled so that distances are Mahalanobis distances."""
     root = np.sqrt(priors)[:, None]
+    slopes = slopes - priors @ slopes
+    means = means - priors @ means
     values, mixes = np.linalg.eigh((root * slopes) @ (root * means).T)
     kept = np.flatnonzero(values > 1e-12 * max(values[-1], 1e-12))[::-1][: len(priors) - 1]
     return (mixes[:, kept] / np.sqrt(values[kept])).T @ (root * slopes)

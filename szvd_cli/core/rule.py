@@ -27,3 +27,16 @@ class Rule(NamedTuple):
 def nearest_centroid(V: np.ndarray, means: np.ndarray) -> Rule:
     """The paper's rule for vectors given as rows: plain distances and no priors."""
     return Rule(V.T, np.ones(len(V)), means @ V.T, np.zeros(len(means)))
+
+
+def linear_rule(slopes: np.ndarray, intercepts: np.ndarray, means: np.ndarray) -> Rule:
+    """The rule whose scores are Z slopesᵀ + intercepts, less what all classes share."""
+    mixes, singular, V = np.linalg.svd(slopes - slopes.mean(axis=0), full_matrices=False)
+    kept = singular > 1e-9 * singular[0]
+    V = V[kept] * slopes.any(axis=0)
+    pulls = mixes[:, kept] * singular[kept]
+    # Any stretch gives the same scores; this one puts the centroids near the projected means.
+    spread = np.linalg.norm(means @ V.T, axis=0)
+    stretch = np.sqrt(singular[kept] / np.where(spread > 0, spread, 1.0))
+    centroids = pulls / stretch
+    return Rule(V.T, stretch, centroids, intercepts + np.vecdot(centroids, centroids) / 2)

@@ -74,16 +74,17 @@ def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
 class Scatter:
     """The class statistics of centred data Z, whose labels y are 0, ..., k − 1, all present."""
 
-    def __init__(self, Z: np.ndarray, y: np.ndarray) -> None:
+    def __init__(self, Z: np.ndarray, y: np.ndarray, equal_priors: bool = False) -> None:
         self.n, self.p = Z.shape
         self.counts = np.bincount(y)
         self.k = len(self.counts)
         self.means = averaging(y) @ Z
-        # Centring ties the k weighted means together, so k − 1 mixes of them hold all of B.
-        root = np.sqrt(self.counts / self.n)[:, None]
+        self.priors = np.full(self.k, 1 / self.k) if equal_priors else self.counts / self.n
+        # About their weighted mean, k − 1 mixes of the k means hold all of B.
+        root = np.sqrt(self.priors)[:, None]
         self.M = (np.linalg.qr(root, mode="complete").Q[:, 1:] * root).T @ self.means
         self._Z = Z
-        self._y = y
+        self.y = y
 
     @cached_property
     def R(self) -> np.ndarray:
@@ -91,7 +92,7 @@ class Scatter:
 
     def residuals(self, columns: np.ndarray | slice) -> np.ndarray:
         """Some columns of the class-centred data over √n."""
-        R = self.means[:, columns][self._y]
+        R = self.means[:, columns][self.y]
         np.subtract(self._Z[:, columns], R, out=R)
         R /= np.sqrt(self.n)
         # Identical series leave rounding residue, which must not pass for scatter.

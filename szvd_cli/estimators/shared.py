@@ -40,6 +40,7 @@ class Parameters:
         max_iter: int | None = None,
         preprocess: str | None = None,
         features: str | None = None,
+        priors: str | None = None,
         folds: int | None = None,
         random_state: Any = 0,
         n_jobs: int | None = 1,
@@ -59,6 +60,7 @@ class Parameters:
         self.max_iter = max_iter
         self.preprocess = preprocess
         self.features = features  # --transform; scikit-learn has a method of that name
+        self.priors = priors
         self.folds = folds
         self.random_state = random_state
         self.n_jobs = n_jobs

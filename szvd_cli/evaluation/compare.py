@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +17,14 @@ from ..methods import registry
 from ..methods.settings import Settings
 from ..training.checks import check
 from ..training.folds import Samples
+from ..training.order import canonical_order
 from ..training.parallel import Runner
+from ..training.replicates import replicate_notices
 from ..training.study import classes_of, set_up
 from ..training.train import train
 from ..wording import flag
+from .calls import Calls
+from .metrics import metrics, paired_difference
 from .scoring import Tally
 
 MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
@@ -39,6 +44,15 @@ class Trial(NamedTuple):
     seconds: float
     converged: bool
     unit: str
+    probabilities: np.ndarray  # test series × classes
+
+
+class Comparison(NamedTuple):
+    rows: list[dict[str, Any]]  # the paper's figures, for each method
+    calls: dict[str, Calls]  # and measures: of the methods that had an answer
+    measures: dict[str, dict[str, Any]]
+    differences: list[dict[str, Any]]  # in error rate, for each pair of those
+    notices: list[str]
 
 
 def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
@@ -59,14 +73,17 @@ def draw_splits(
     dataset: Dataset, sizes: tuple[int, int] | None, repeats: int, folds: int | None, seed: int
 ) -> list[Split]:
     """Splits of the given sizes, or without sizes, the outer folds of a nested validation."""
-    samples = Samples(classes_of(dataset)[1], dataset.groups)
+    order = canonical_order(dataset)
+    in_order = dataset.take(order)
+    samples = Samples(classes_of(in_order)[1], in_order.groups)
     splits = []
     for repeat in range(repeats):
         rng = np.random.default_rng([seed, 2, repeat])
         if sizes:
-            splits.append(Split(*samples.split(*sizes, rng)))
+            drawn = [samples.split(*sizes, rng)]
         else:
-            splits += [Split(rows, rows[:0], held) for rows, held in samples.folds(folds, rng)]
+            drawn = [[rows, rows[:0], held] for rows, held in samples.folds(folds, rng)]
+        splits += [Split(*(np.sort(order[part]) for part in parts)) for parts in drawn]
     if not splits:
         raise SzvdError(
             f"{dataset.source}: no class has a series to spare for testing. Add more series."
@@ -90,7 +107,8 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     model = trained.model
     tested = dataset.take(split.test)
     tally = Tally(model.classes)
-    tally.add(tested.required_labels(), model.scores(model.prepare(tested)).argmax(axis=0))
+    scores = model.scores(model.prepare(tested))
+    tally.add(tested.required_labels(), scores.argmax(axis=0))
     return Trial(
         errors=tally.errors,
         error_rate=tally.errors / tally.n,
@@ -99,6 +117,7 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
         seconds=seconds,
         converged=trained.chosen["converged"],
         unit=model.unit,
+        probabilities=model.probabilities(scores),
     )
 
 
@@ -123,21 +142,45 @@ def summarise(method: str, outcomes: Sequence[Trial | str]) -> dict[str, Any]:
 
 def compare(
     dataset: Dataset, each: Sequence[Settings], splits: Sequence[Split], runner: Runner = Runner()
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """A row of figures for each method, and notices."""
+) -> Comparison:
     # Whether lengths are unequal is a fact about the source, and must not vary with the split.
     dataset = replace(dataset, unequal=schema_of(dataset, []).resample)
     tasks = [(settings, split) for split in splits for settings in each]
     outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
     # What a fit would say of the data holds for every split, so it is said once.
-    notices = set_up(dataset, each[0]).notices
+    study = set_up(dataset, each[0])
+    notices = study.notices + replicate_notices(study.data, study.y)
     rows = []
+    calls = {}
     for i, settings in enumerate(each):
         own = outcomes[i :: len(each)]
-        units = {outcome.unit for outcome in own if isinstance(outcome, Trial)}
+        trials = [(split, one) for split, one in zip(splits, own) if isinstance(one, Trial)]
+        units = {trial.unit for _, trial in trials}
         rows.append(summarise(settings.method, own) | {"unit": ", ".join(sorted(units))})
         notices += _failures(settings.method, own)
-    return rows, notices
+        if trials:
+            calls[settings.method] = _calls(dataset, trials)
+    measures = {method: metrics(own_calls) for method, own_calls in calls.items()}
+    return Comparison(rows, calls, measures, _differences(calls), notices)
+
+
+def _calls(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Calls:
+    classes, y = classes_of(dataset)
+    rows = np.concatenate([split.test for split, _ in trials])
+    probabilities = np.concatenate([trial.probabilities for _, trial in trials])
+    return Calls(classes, rows, Samples(y, dataset.groups).of_row[rows], y[rows], probabilities)
+
+
+def _differences(calls: dict[str, Calls]) -> list[dict[str, Any]]:
+    rows = []
+    for method, other in combinations(calls, 2):
+        paired = paired_difference(calls[method], calls[other])
+        if paired:
+            difference, interval = paired
+            rows.append(
+                {"method": method, "other": other, "difference": difference, "interval": interval}
+            )
+    return rows
 
 
 def _failures(method: str, outcomes: Sequence[Trial | str]) -> list[str]:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
+from ..model.findings import findings
+from ..training.assemble import bare_model
 from ..training.auto import best_search
 from ..training.folds import Samples
 from ..training.parallel import Runner
@@ -15,6 +17,8 @@ from ..training.study import Study
 class PermutationTest(NamedTuple):
     p_value: float
     error_rates: list[float]  # one for each shuffle
+    # If asked for: how stable the heaviest band or pattern is on average, the second, and so on.
+    stabilities: list[float]
 
 
 def shuffled_labels(study: Study, index: int) -> np.ndarray:
@@ -27,16 +31,27 @@ def shuffled_labels(study: Study, index: int) -> np.ndarray:
     return y
 
 
-def _shuffled_error_rate(study: Study, index: int) -> float:
+def _on_shuffled_labels(study: Study, n_findings: int, index: int) -> tuple[float, list[float]]:
+    study = study._replace(y=shuffled_labels(study, index))
     try:
-        found, _ = best_search(study._replace(y=shuffled_labels(study, index)))
-        return found.error_rate
+        found, _ = best_search(study)
     except NoDiscriminantError:
-        return 1.0
+        return 1.0, []
+    heaviest = findings(bare_model(study, found))[:n_findings] if n_findings else []
+    return found.error_rate, [one["stability"] for one in heaviest if one["stability"] is not None]
 
 
-def permutation_test(study: Study, observed: float, count: int, runner: Runner) -> PermutationTest:
+def permutation_test(
+    study: Study, observed: float, count: int, runner: Runner, n_findings: int = 0
+) -> PermutationTest:
     """Rerun the whole search on shuffled labels, so that its optimism is in the null as well."""
-    rates = runner.map(partial(_shuffled_error_rate, study), range(count), "Shuffling labels")
+    task = partial(_on_shuffled_labels, study, n_findings)
+    outcomes = runner.map(task, range(count), "Shuffling labels")
+    rates = [rate for rate, _ in outcomes]
     as_good = sum(rate <= observed + 1e-9 for rate in rates)
-    return PermutationTest((1 + as_good) / (1 + count), rates)
+    ranked = [stabilities for _, stabilities in outcomes]
+    means = [
+        float(np.mean([one[rank] for one in ranked if rank < len(one)]))
+        for rank in range(max(map(len, ranked)))
+    ]
+    return PermutationTest((1 + as_good) / (1 + count), rates, means)

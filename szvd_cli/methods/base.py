@@ -60,7 +60,7 @@ class Search:
     n_train: int
     folds: list[Fold]
     fold_supports: list[list[np.ndarray]]  # by fold and candidate; none with a validation set
-    errors: np.ndarray  # of each candidate, in one round of the folds
+    is_wrong: np.ndarray  # candidates × held-out predictions
     scores: np.ndarray  # candidates × classes × held-out predictions, of which there may be none
     rows: np.ndarray  # the series of each of those predictions
     y: np.ndarray  # and its true class
@@ -74,9 +74,34 @@ class Search:
         """Distinct series, each of which may have been held out several times."""
         return len(set(self.rows.tolist()))
 
+    @cached_property
+    def importance(self) -> np.ndarray | None:
+        """How much each prediction counts, if the classes are to count equally."""
+        if not self.method.settings.has_equal_priors or not len(self.y):
+            return None
+        share = 1 / np.bincount(self.y)[self.y]
+        return share / share.mean()
+
+    @cached_property
+    def errors(self) -> np.ndarray:
+        """Of each candidate, in one round of the folds."""
+        return self.is_wrong.sum(axis=1) * (self.n_held_out / max(len(self.y), 1))
+
+    @cached_property
+    def weighted_errors(self) -> np.ndarray:
+        if self.importance is None:
+            return self.errors
+        return (self.is_wrong @ self.importance * (self.n_held_out / len(self.y))).round(9)
+
     @property
     def error_rate(self) -> float:
-        return float(self.errors[self.chosen] / max(self.n_held_out, 1))
+        """Of the chosen candidate, with the classes counting as the priors say."""
+        return float(self.weighted_errors[self.chosen] / max(self.n_held_out, 1))
+
+    @property
+    def predicted(self) -> np.ndarray:
+        """The chosen candidate's held-out calls."""
+        return self.scores[self.chosen].argmax(axis=0)
 
 
 class Method:
@@ -86,6 +111,7 @@ class Method:
     remedy: ClassVar[str] = "Try a smaller --gamma, or --method tuned."
     # Whether a comparison lets it pool training and validation data, and fold them itself.
     pools_validation: ClassVar[bool] = False
+    is_compared_by_default: ClassVar[bool] = True
     candidates: list[dict[str, Any]]
 
     def __init__(self, settings: Settings, shape: Shape, class_counts: np.ndarray) -> None:
@@ -121,12 +147,12 @@ class Method:
         most = (self.settings.sparsity or SPARSITY) * self.shape.p * search.fits.n_vectors
         sparse = [i for i in usable if nonzeros[i] <= most[i]]
         if sparse:
-            return int(min(sparse, key=lambda i: (search.errors[i], nonzeros[i])))
-        return int(min(usable, key=lambda i: (nonzeros[i], search.errors[i])))
+            return int(min(sparse, key=lambda i: (search.weighted_errors[i], nonzeros[i])))
+        return int(min(usable, key=lambda i: (nonzeros[i], search.weighted_errors[i])))
 
     def losses(self, search: Search) -> np.ndarray:
         """Half the held-out Brier score of each candidate."""
-        return best_brier(search.scores, search.y)
+        return best_brier(search.scores, search.y, search.importance)
 
     def gammas(self, highest: float) -> list[dict[str, Any]]:
         """The given γ, or the paper's twenty from 0 to `highest`."""

@@ -3,13 +3,16 @@
 from ..errors import OptionError
 from .base import Method
 from .plda import FusedPlda, Plda
+from .plsda import Plsda
 from .sda import Sda
 from .szvd import Szvd
 from .tuned.method import Tuned
 from .zvd import Zvd
 
-METHODS: dict[str, type[Method]] = {m.name: m for m in (Tuned, Szvd, Zvd, Plda, FusedPlda, Sda)}
-_FOR_ALL = frozenset({"method", "preprocess", "transform", "folds", "seed"})
+METHODS: dict[str, type[Method]] = {
+    m.name: m for m in (Tuned, Szvd, Zvd, Plda, FusedPlda, Sda, Plsda)
+}
+_FOR_ALL = frozenset({"method", "preprocess", "transform", "priors", "folds", "seed"})
 
 
 def method_named(name: str) -> type[Method]:
@@ -20,3 +23,7 @@ def method_named(name: str) -> type[Method]:
 
 def applies(option: str, method: str) -> bool:
     return option in _FOR_ALL | method_named(method).options
+
+
+def usually_compared() -> list[str]:
+    return [name for name, method in METHODS.items() if method.is_compared_by_default]

@@ -9,6 +9,7 @@ from .penalties import L1, Penalty, penalty_named
 
 THRESHOLD = 0.025
 FULL = "full"
+EQUAL = "equal"
 
 
 class Settings(NamedTuple):
@@ -27,6 +28,7 @@ class Settings(NamedTuple):
     max_iter: int | None = None
     preprocess: str | None = None
     transform: str | None = None
+    priors: str | None = None
     folds: int | None = None
     seed: int = 0
 
@@ -40,6 +42,10 @@ class Settings(NamedTuple):
         if text.endswith("%"):
             return max(1, math.floor(float(text[:-1]) * p / 100 + 1e-9))
         return min(int(text), p)
+
+    @property
+    def has_equal_priors(self) -> bool:
+        return self.priors == EQUAL
 
     def has_basis(self) -> bool:
         if isinstance(self.basis, str):

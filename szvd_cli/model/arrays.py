@@ -51,6 +51,7 @@ _LAYOUT = {
     "false_alarm_rate": ("f", ""),
     "class_counts": ("i", "k"),
     "class_means": ("f", "kct"),
+    "class_spreads": ("f", "kct"),
     "chosen_in_folds": ("b", "mf"),
     "summary": ("U", ""),
 }
@@ -99,7 +100,7 @@ def from_arrays(arrays: Arrays) -> Model:
         "rule": Rule(**{name: values[name] for name in Rule._fields}),
         "coefficients": coefficients,
         "novelty": Novelty(**{name: values[f"outlier_{name}"] for name in Novelty._fields}),
-        "summary": _summary(values["summary"]),
+        "summary": _summary(values["summary"], sizes["k"]),
         "format_version": int(arrays["format_version"]),
     }
     model = Model(**{name: values[name] for name in Model.__dataclass_fields__})
@@ -171,7 +172,7 @@ def _pipeline(
     return pipeline
 
 
-def _summary(text: str) -> dict[str, Any]:
+def _summary(text: str, k: int) -> dict[str, Any]:
     summary = json.loads(text)
     _require(
         isinstance(summary, dict)
@@ -179,4 +180,9 @@ def _summary(text: str) -> dict[str, Any]:
         and isinstance(summary.get("errors", ""), float | int | None),
         "summary is incomplete",
     )
+    if "chance" in summary:
+        by_class = [summary.get("held_out_counts"), summary.get("held_out_errors")]
+        _require(all(isinstance(one, list) and len(one) == k for one in by_class), "summary is cut")
+        numbers = [summary["chance"], *summary["held_out_counts"], *summary["held_out_errors"]]
+        _require(all(isinstance(one, float | int) for one in numbers), "summary is garbled")
     return summary

@@ -31,6 +31,7 @@ def _from_1(old: Arrays) -> Arrays:
         steps.append("minirocket")
     return new | {
         "steps": np.array([*steps, "standardise"]),
+        "class_spreads": np.zeros(np.shape(old.get("class_means", 0))),
         "axis_name": np.array(""),
         "on_axis": np.array(True),
         "channel_names": np.array([], dtype=str),

@@ -41,6 +41,7 @@ class Model:
     false_alarm_rate: float
     class_counts: np.ndarray
     class_means: np.ndarray  # classes × channels × points, after preprocessing
+    class_spreads: np.ndarray  # their standard deviations; zeros if they were not kept
     chosen_in_folds: np.ndarray  # validation fits × features
     summary: dict[str, Any]  # what was chosen, and how it did in validation
     format_version: int = FORMAT_VERSION  # of the file that it came from
@@ -103,6 +104,10 @@ class Model:
         return probabilities(scores, self.temperature, self.doubt).T
 
     def are_outliers(self, prepared: Dataset) -> np.ndarray:
+        return self.distances(prepared) > 1
+
+    def distances(self, prepared: Dataset) -> np.ndarray:
+        """How unlike the training data each series is, as a multiple of the limit for outliers."""
         if not self.n_held_out:
             raise SzvdError(
                 "No series could be held out when this model was fitted, so it has no limit for "
@@ -111,7 +116,8 @@ class Model:
         means = self.class_means.reshape(len(self.classes), -1)
         with np.errstate(over="ignore", invalid="ignore"):
             distances = self.novelty.distances(prepared.X.reshape(len(prepared), -1), means)
-        return ~(distances <= self.outlier_limit)
+            distances /= self.outlier_limit
+        return np.nan_to_num(distances, nan=1e300, posinf=1e300)
 
     @cached_property
     def _preparation(self) -> Pipeline:

@@ -77,6 +77,14 @@ def _pattern(model: Model, step: Patterns, leader: Row, family: list[Row]) -> Ro
         "moves": late - early > max(n_points / 2, len(axis) / 20),
         "speaks_for": leader["speaks_for"],
         "weight": float(np.linalg.norm([feature["weight"] for feature in family])),
+        "stability": _stability(model, [feature["index"] for feature in family]),
         "features": [feature["index"] for feature in family],
         "values": curve.tolist(),
     }
+
+
+def _stability(model: Model, features: list[int]) -> float | None:
+    """The share of validation fits that chose any of these very features."""
+    if not len(model.chosen_in_folds):
+        return None
+    return float(model.chosen_in_folds[:, features].any(axis=1).mean())

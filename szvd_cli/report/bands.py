@@ -40,10 +40,16 @@ def _pictures(model: Model) -> list[str]:
     return [f" channel {c + 1:<3} {lines[c]}" for c in used]
 
 
+def channel_title(model: Model, number: int) -> str:
+    """By its name, or else by its number from 1."""
+    names = model.schema.channel_names
+    return names[number - 1] if names else f"channel {number}"
+
+
 def band_title(model: Model, band: explain.Row) -> str:
     title = span(band["from"], band["to"])
     if model.schema.channels > 1:
-        return f"channel {band['channel']}: {title}"
+        return f"{channel_title(model, band['channel'])}: {title}"
     return title
 
 
@@ -91,6 +97,7 @@ def _band_blocks(model: Model, bands: list[explain.Row]) -> list[Block]:
     if n_fits:
         blocks.append(
             f"Stability is the share of {n_fits} validation fits that also chose from the band; "
-            f"Nearby allows {counted(explain.reach(model), 'place')} to either side."
+            f"Nearby allows {counted(explain.reach(model), 'place')} to either side. "
+            "Bands of pure noise can be just as stable."
         )
     return blocks

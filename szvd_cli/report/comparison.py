@@ -1,14 +1,17 @@
-"""The report of `compare`: the paper's table."""
+"""The report of `compare`: the paper's table, and what lies behind each of its rows."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from ..evaluation.compare import Split
+from ..evaluation.compare import Comparison, Split
 from ..methods.registry import METHODS
+from . import scorecard
 from .render import Block, Report, Table, percent
 
+Row = dict[str, Any]
 
-def mean_and_sd(row: dict[str, Any], measure: str, digits: int) -> str | None:
+
+def mean_and_sd(row: Row, measure: str, digits: int) -> str | None:
     mean = row[measure]
     sd = row[f"{measure}_sd"]
     if mean is None:
@@ -18,17 +21,41 @@ def mean_and_sd(row: dict[str, Any], measure: str, digits: int) -> str | None:
     return f"{mean:.{digits}f} ({sd:.{digits}f})"
 
 
-def compare_report(rows: list[dict[str, Any]], splits: Sequence[Split], nested: bool) -> Report:
+def protocol_in_words(splits: Sequence[Split], nested: bool) -> str:
     train, validate, test = map(len, splits[0])
-    rows = [
-        row | {"trains_on_validation": bool(validate) and METHODS[row["method"]].pools_validation}
-        for row in rows
-    ]
-    protocol = (
-        f"{len(splits)} splits of {train} to train, {validate} to validate and {test} to test"
-    )
     if nested:
-        protocol = f"{len(splits)} outer folds of {train + test} series, each with its own search"
+        return f"{len(splits)} outer folds of {train + test} series, each with its own search"
+    return f"{len(splits)} splits of {train} to train, {validate} to validate and {test} to test"
+
+
+def compare_report(
+    comparison: Comparison, predictions: list[Row], splits: Sequence[Split], nested: bool
+) -> Report:
+    has_validation = bool(len(splits[0].validate))
+    rows: list[Row] = [
+        row | {"trains_on_validation": has_validation and METHODS[row["method"]].pools_validation}
+        for row in comparison.rows
+    ]
+    protocol = protocol_in_words(splits, nested)
+    blocks = _paper_blocks(rows, protocol)
+    measures = comparison.measures
+    if measures:
+        blocks += _measure_blocks(comparison)
+    methods = [row | measures.get(row["method"], {}) for row in rows]
+    fields = {
+        "protocol": protocol,
+        "n_splits": len(splits),
+        "methods": methods,
+        "differences": comparison.differences,
+        "predictions": predictions,
+    }
+    # A method with no answer has no measures, but needs their columns.
+    empty = dict.fromkeys(scorecard.flat(next(iter(measures.values()), {})))
+    flat_rows = [row | empty | scorecard.flat(measures.get(row["method"], {})) for row in rows]
+    return Report(fields, flat_rows, blocks)
+
+
+def _paper_blocks(rows: list[Row], protocol: str) -> list[Block]:
     cells = [
         [
             f"{row['method']}*" if row["trains_on_validation"] else row["method"],
@@ -43,12 +70,51 @@ def compare_report(rows: list[dict[str, Any]], splits: Sequence[Split], nested: 
     blocks: list[Block] = [
         f"Mean (standard deviation) over {protocol}. The test part touches no choice.",
         Table(["Method", "Test errors", "Rate", "Nonzeros", "Points", "Seconds"], cells),
+        "Nonzeros counts weights over all vectors, Points the distinct points, and Seconds a fit.",
     ]
     if any(row["trains_on_validation"] for row in rows):
         blocks.append("* Searches and refits on the training and validation data together.")
-    blocks += [
-        f"The counts of {row['method']} are of: {row['unit']}."
-        for row in rows
-        if row["unit"] not in ("point", "")
-    ]
-    return Report({"protocol": protocol, "n_splits": len(splits), "methods": rows}, rows, blocks)
+    for row in rows:
+        if row["unit"] not in ("point", ""):
+            blocks.append(f"The counts of {row['method']} are of: {row['unit']}.")
+    return blocks
+
+
+def difference_in_words(comparison: Comparison, method: str, other: str) -> str | None:
+    """In percentage points."""
+    for row in comparison.differences:
+        if {row["method"], row["other"]} == {method, other}:
+            sign = 100 if row["method"] == method else -100
+            low, high = sorted(round(sign * end) for end in row["interval"])
+            return f"{round(sign * row['difference']):+} ({low:+} to {high:+})"
+    return None
+
+
+def _measure_blocks(comparison: Comparison) -> list[Block]:
+    answered = [row for row in comparison.rows if row["method"] in comparison.measures]
+    best = min(answered, key=lambda row: (row["error_rate"], row["n_selected"]))["method"]
+    cells = []
+    for row in answered:
+        own = comparison.measures[row["method"]]
+        cells.append(
+            [
+                row["method"],
+                scorecard.with_interval(row["error_rate"], own["error_interval"]),
+                scorecard.with_interval(
+                    own["balanced_accuracy"], own["balanced_accuracy_interval"]
+                ),
+                scorecard.auc_in_words(own),
+                difference_in_words(comparison, row["method"], best),
+            ]
+        )
+    headings = ["Method", "Errors", "Balanced", "AUC", f"Less {best}'s"]
+    measures = comparison.measures[best]
+    words = f"Always naming the commonest class errs on {measures['baseline_error_rate']:.0%}."
+    if len(answered) > 1:
+        words += (
+            " The last column is the difference in errors on the same series, in percentage "
+            f"points; an interval that holds 0 is a tie. By class, {best} did as follows."
+        )
+    shown = slice(None) if len(answered) > 1 else slice(-1)
+    table = Table(headings[shown], [row[shown] for row in cells])
+    return [table, words, *scorecard.class_blocks(measures, comparison.calls[best].classes)]

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..dataset import Dataset
-from ..files import replacing
 from ..methods.pca import Components
 from ..steps.basis import IDENTITY
-from .render import Block, Report, Table, delimited_lines, percent
+from .render import Block, Report, Table, percent, write_rows
 
 
 def pca_report(found: Components) -> Report:
@@ -44,9 +43,7 @@ def pca_report(found: Components) -> Report:
 def _write(path: str, keys: dict[str, Sequence[Any]], values: np.ndarray) -> None:
     header = [*keys, *(f"PC{i + 1}" for i in range(values.shape[1]))]
     rows = ([*key, *row] for key, row in zip(zip(*keys.values()), values.tolist()))
-    style = "csv" if path.lower().endswith(".csv") else "tsv"
-    with replacing(path) as file:
-        file.writelines(line.encode() for line in delimited_lines([header, *rows], style))
+    write_rows(path, [header, *rows])
 
 
 def write_loadings(path: str, found: Components, names: list[str]) -> None:

@@ -8,7 +8,10 @@ import numpy as np
 from ..model.model import Model
 from ..training.checks import AUTO, NO_TRANSFORM
 from ..wording import counted
+from . import verdict
 from .render import Block, Report, Table, heading
+
+_MOST_CLASSES = 12
 
 
 def model_fields(model: Model) -> dict[str, Any]:
@@ -47,18 +50,28 @@ def held_out_errors(model: Model) -> str | None:
 def how_validated(model: Model) -> str:
     summary = model.summary
     if summary["errors"] is None:
-        return "Nothing could be held out, so there is no validation error."
-    how = f"Validation: {summary['validation']}."
+        return ""
+    how = f"Validation was by {summary['validation']}."
     if summary["n_candidates"] == 1 and summary["settings"].get("transform") != AUTO:
         return how
     return (
-        f"{how} The chosen candidate's error is optimistic, as it was picked on the same series; "
-        "szvd compare gives an honest estimate."
+        f"{how} Its errors are optimistic, as the same series chose the model; "
+        "szvd report gives an honest estimate."
     )
+
+
+def result_fields(model: Model) -> dict[str, Any]:
+    """These come after the other fields, so that no column of tsv or csv moves."""
+    is_judged = "chance" in model.summary
+    return {
+        "baseline_error_rate": verdict.baseline_error_rate(model),
+        "better_than_chance": not verdict.is_weak(model) if is_judged else None,
+    }
 
 
 def fit_report(model: Model, training_errors: int, path: str) -> Report:
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
+    fields |= result_fields(model)
     counts = {
         "Classes": len(model.classes),
         "Vectors": model.vectors.shape[1],
@@ -67,10 +80,27 @@ def fit_report(model: Model, training_errors: int, path: str) -> Report:
         "Training errors": f"{training_errors} of {fields['n_series']}",
         "Validation errors": held_out_errors(model),
     }
+    key = "Vectors are the weighted sums that separate the classes, and Nonzeros their weights."
     blocks: list[Block] = [
-        f"Method {model.method} kept {usage(model)}. Chosen: {fields['description']}.",
+        f"The model uses {usage(model)}. {verdict.held_out_result(model)}",
+        *verdict.warnings(model),
+        *_class_blocks(model),
         Table(list(counts), [list(counts.values())], left=()),
-        how_validated(model),
+        f"{key} {how_validated(model)}".strip(),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
-    return Report(fields | {"chosen": model.summary.get("chosen")}, [fields], blocks)
+    more = {"chosen": model.summary.get("chosen"), "by_class": verdict.by_class(model)}
+    return Report(fields | more, [fields], blocks)
+
+
+def _class_blocks(model: Model) -> list[Block]:
+    """Of many classes, those with the largest share of errors."""
+    rows = [row for row in verdict.by_class(model) if row["n"]]
+    if not rows:
+        return []
+    worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_CLASSES]
+    cells = [[row["class"], row["n"], row["errors"]] for row in rows if row in worst]
+    table = Table(["Class", "Held out", "Errors"], cells)
+    if len(worst) == len(rows):
+        return [table]
+    return [table, f"The worst {len(worst)} of {len(rows)} classes; --format json lists all."]

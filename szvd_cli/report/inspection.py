@@ -4,9 +4,10 @@ from typing import Any
 
 from ..model.model import Model
 from ..wording import listed
+from . import verdict
 from .bands import band_report
 from .features import feature_report
-from .fitted import held_out_errors, model_fields, usage
+from .fitted import held_out_errors, model_fields, result_fields, usage
 from .render import Report, Table
 
 
@@ -19,13 +20,17 @@ def inspect_report(model: Model) -> Report:
         "resample": model.schema.resample,
         "axis_name": model.schema.axis_name,
         "on_axis": model.schema.on_axis,
+        **result_fields(model),
+        "by_class": verdict.by_class(model),
         "calibrated": model.n_held_out > 0,
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
     }
     transform = model.feature_step
     used = feature_report(model, transform) if transform else band_report(model)
     overview = _overview(model, fields["nonzero"])
-    return Report(fields | used.fields, used.rows, [overview, *used.blocks])
+    return Report(
+        fields | used.fields, used.rows, [overview, *verdict.warnings(model), *used.blocks]
+    )
 
 
 def _overview(model: Model, nonzeros: list[int]) -> Table:
@@ -44,6 +49,7 @@ def _overview(model: Model, nonzeros: list[int]) -> Table:
     errors = held_out_errors(model)
     if errors:
         facts.append(("Validation", f"{errors} wrong; {model.summary['validation']}"))
+        facts.append(("Guessing", f"{verdict.baseline_error_rate(model):.0%} wrong"))
     return Table(["Method", model.method], facts, left=(0, 1))
 
 

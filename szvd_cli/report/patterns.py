@@ -6,6 +6,7 @@ from ..model.explain import Row
 from ..model.model import Model
 from ..steps.patterns.step import Patterns
 from ..wording import counted
+from .bands import channel_title
 from .render import Block, Table, span
 
 _MOST_PATTERNS = 10
@@ -22,7 +23,7 @@ def sentence(model: Model, pattern: Row) -> str:
     """As in 'A peak (33 points wide, usually at 20 to 60) speaks for class oak'."""
     details = [f"{width_in_words(model, pattern)} wide"]
     if model.schema.channels > 1:
-        details.append(f"in channel {pattern['channel']}")
+        details.append(f"in {channel_title(model, pattern['channel'])}")
     where = span(pattern["from"], pattern["to"])
     details.append(f"moving within {where}" if pattern["moves"] else f"usually at {where}")
     what = f"{pattern['looks_like'].capitalize()} ({', '.join(details)})"

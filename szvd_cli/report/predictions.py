@@ -8,54 +8,67 @@ from .console import write
 from .render import Table, show_blocks
 from .text import DELIMITED, as_json
 
+Columns = dict[str, list[Any]]
+
+
+def answer_columns(
+    classes: list[str],
+    predicted: np.ndarray,
+    probabilities: np.ndarray | None,
+    distances: np.ndarray | None,
+) -> Columns:
+    columns: Columns = {"label": [classes[c] for c in predicted.tolist()]}
+    if probabilities is not None:
+        columns |= {f"p_{name}": p for name, p in zip(classes, probabilities.T.tolist())}
+    if distances is not None:
+        columns["outlier"] = (distances > 1).tolist()
+        columns["distance"] = distances.tolist()
+    return columns
+
 
 class PredictionWriter:
-    """With no style, bare labels, or tsv if there are extra columns."""
+    """With no style, there is no header, and cells are separated by tabs."""
 
-    def __init__(
-        self, classes: list[str], style: str | None, has_extras: bool, names_files: bool
-    ) -> None:
+    def __init__(self, classes: list[str], style: str | None) -> None:
         self.classes = classes
-        self.style = style or ("tsv" if has_extras else None)
-        self._shows_ids = bool(self.style) or names_files
+        self.style = style
         self._header: list[str] = []
         self._table: list[list[Any]] = []
 
-    def add(
-        self,
-        predicted: np.ndarray,
-        ids: list[str] | None,
-        probabilities: np.ndarray | None,
-        outliers: np.ndarray | None,
-    ) -> None:
-        first = not self._header
-        columns: dict[str, list[Any]] = {"id": ids} if ids and self._shows_ids else {}
-        columns["label"] = [self.classes[c] for c in predicted.tolist()]
-        if probabilities is not None:
-            columns |= {f"p_{name}": p for name, p in zip(self.classes, probabilities.T.tolist())}
-        if outliers is not None:
-            columns["outlier"] = outliers.tolist()
-        self._header = list(columns)
+    def add(self, columns: Columns) -> None:
+        is_first = not self._header
+        if is_first:
+            self._header = list(columns)
+        # Every row has the columns of the first, though a later file may lack ids or groups.
+        blank = [""] * len(columns["label"])
+        columns = {name: columns.get(name, blank) for name in self._header}
         rows = zip(*columns.values())
         if self.style == "table":
-            self._table += [
-                [f"{v:.3f}" if isinstance(v, float) else v for v in row] for row in rows
-            ]
+            self._table += [[_rounded(value) for value in row] for row in rows]
         elif self.style == "json":
             records = (as_json(dict(zip(columns, row))) for row in rows)
-            write(("[\n" if first else ",\n") + ",\n".join(records))
+            write(("[\n" if is_first else ",\n") + ",\n".join(records))
         else:
-            separator, cell = DELIMITED[self.style or "tsv"]
-            written = {name: cell(name) for name in self.classes}
-            texts = [
-                map(written.__getitem__ if name == "label" else cell, column)
-                for name, column in columns.items()
-            ]
-            header = [separator.join(map(cell, columns))] if first and self.style else []
-            write("\n".join([*header, *map(separator.join, zip(*texts)), ""]))
+            self._write_lines(columns, with_header=is_first and bool(self.style))
+
+    def _write_lines(self, columns: Columns, with_header: bool) -> None:
+        separator, cell = DELIMITED[self.style or "tsv"]
+        written = {name: cell(name) for name in self.classes}
+        texts = [
+            map(written.__getitem__ if name == "label" else cell, column)
+            for name, column in columns.items()
+        ]
+        lines = list(map(separator.join, zip(*texts)))
+        if with_header:
+            lines.insert(0, separator.join(map(cell, columns)))
+        write("\n".join([*lines, ""]))
 
     def close(self) -> None:
         if self.style == "json":
-            write("\n]\n")
-        elif self.style == "table":
+            write("\n]\n" if self._header else "[]\n")
+        elif self.style == "table" and self._header:
             show_blocks([Table(self._header, self._table, range(self._header.index("label") + 1))])
+
+
+def _rounded(value: Any) -> Any:
+    return f"{value:.3f}" if isinstance(value, float) else value

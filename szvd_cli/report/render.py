@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ..files import replacing
 from .console import write
 from .text import DELIMITED, as_json, inert
 
@@ -63,7 +64,8 @@ def show_blocks(blocks: Sequence[Block]) -> None:
             for i, row in enumerate(block.rows):
                 table.add_row(*map(plain, row), style="bold green" if i == block.marked else None)
             console.print(table)
-    write("\n".join(map(str.rstrip, capture.get().splitlines())).strip("\n") + "\n")
+    text = "\n".join(map(str.rstrip, capture.get().splitlines())).strip("\n")
+    write(text.replace("\n\n\n", "\n\n") + "\n")
 
 
 def percent(share: float | None, digits: int = 1) -> str | None:
@@ -77,3 +79,14 @@ def heading(unit: str) -> str:
 
 def span(first: Any, last: Any) -> str:
     return str(first) if first == last else f"{first} to {last}"
+
+
+def write_rows(path: str, rows: Iterable[Iterable[Any]]) -> None:
+    """As csv if the path ends so, and otherwise as tsv."""
+    style = "csv" if path.lower().endswith(".csv") else "tsv"
+    with replacing(path) as file:
+        file.writelines(line.encode() for line in delimited_lines(rows, style))
+
+
+def write_records(path: str, records: list[dict[str, Any]]) -> None:
+    write_rows(path, [*map(list, records[:1]), *(record.values() for record in records)])

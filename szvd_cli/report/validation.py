@@ -5,26 +5,30 @@ from typing import Any
 from ..evaluation.permutation import PermutationTest
 from ..evaluation.scoring import Tally
 from ..model.model import Model
-from .fitted import how_validated, model_fields
+from ..wording import counted
+from . import scorecard, verdict
+from .fitted import how_validated, model_fields, result_fields
 from .render import Block, Report, Table, heading, percent
 
-_WIDEST_MATRIX = 10
+Row = dict[str, Any]
 
 
-def trade_off(candidates: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def trade_off(candidates: list[Row]) -> list[Row]:
     """A long grid cut down to the best candidate of each size, and the chosen one."""
     if "at_most" not in candidates[0]:
         return candidates
-    best: dict[int, dict[str, Any]] = {}
-    for row in sorted(
-        candidates, key=lambda r: (not r["chosen"], r["errors"] or 0, -r["n_selected"])
-    ):
+
+    def demerit(row: Row) -> tuple[bool, float, int]:
+        return not row["chosen"], row["errors"] or 0, -row["n_selected"]
+
+    best: dict[int, Row] = {}
+    for row in sorted(candidates, key=demerit):
         best.setdefault(row["at_most"], row)
     by_points = {row["n_selected"]: row for row in sorted(best.values(), key=lambda r: r["chosen"])}
     return [by_points[points] for points in sorted(by_points)]
 
 
-def _note(candidate: dict[str, Any]) -> str:
+def _note(candidate: Row) -> str:
     notes = {
         "chosen": candidate["chosen"],
         "discarded": not candidate["nonzero"],
@@ -33,63 +37,75 @@ def _note(candidate: dict[str, Any]) -> str:
     return ", ".join(note for note, applies in notes.items() if applies)
 
 
-def search_report(
-    model: Model, candidates: list[dict[str, Any]], test: PermutationTest | None
-) -> Report:
-    fields = model_fields(model) | {"candidates": candidates}
+def _candidate_blocks(model: Model, candidates: list[Row]) -> list[Block]:
     shown = trade_off(candidates)
-    settings = [name for name in model.summary["chosen"] if name != "at_most"]
-
+    is_cut = "at_most" in candidates[0]
+    settings = [] if is_cut else list(model.summary["chosen"])
     rows = [
         [
-            *(f"{row[s]:.3g}" if isinstance(row[s], float) else row[s] for s in settings),
+            *(f"{row[name]:.3g}" for name in settings),
             *(row[name] for name in ("n_selected", "nonzero", "errors")),
             percent(row["error_rate"]),
             _note(row),
         ]
         for row in shown
     ]
-    headings = [
-        *map(str.capitalize, settings),
-        heading(model.unit),
-        "Nonzeros",
-        "Errors",
-        "Rate",
-        "",
-    ]
+    counts = [heading(model.unit), "Nonzeros", "Errors", "Rate", ""]
+    headings = [*map(str.capitalize, settings), *counts]
     chosen = next(i for i, row in enumerate(shown) if row["chosen"])
-    blocks: list[Block] = [
-        f"Method {model.method}, judged on {model.n_held_out} series; counts are of {model.unit}s.",
-        Table(headings, rows, left=(len(headings) - 1,), marked=chosen),
-    ]
+    key = (
+        f"Each row is a candidate model: the {model.unit}s that it uses, its nonzero weights over "
+        "all vectors, and its held-out errors."
+    )
     if len(shown) < len(candidates):
-        blocks.append(
-            f"The best of each size among {len(candidates)} candidates; --format tsv lists all. "
-            "The choice also weighs margins and neighbouring candidates."
-        )
-    blocks.append(how_validated(model))
+        key += f" These are the best of each size among {len(candidates)}; --format tsv lists all."
+    return [Table(headings, rows, left=(len(headings) - 1,), marked=chosen), key]
+
+
+def permutation_in_words(test: PermutationTest) -> str:
+    count = len(test.error_rates)
+    return (
+        f"Permutation test: p_value = {test.p_value:.3g}. On {count} shuffles of the labels "
+        f"the whole search erred on {sum(test.error_rates) / count:.1%} on average, and on "
+        f"{min(test.error_rates):.1%} at best."
+    )
+
+
+def search_report(
+    model: Model,
+    candidates: list[Row],
+    measures: Row | None,
+    predictions: list[Row],
+    test: PermutationTest | None,
+) -> Report:
+    fields = model_fields(model) | result_fields(model) | {"candidates": candidates}
+    blocks: list[Block] = [
+        f"Method {model.method} chose {counted(len(model.selected), model.unit)}. "
+        + verdict.held_out_result(model),
+        *verdict.warnings(model),
+        *_candidate_blocks(model, candidates),
+    ]
+    if measures:
+        fields = measures | fields | {"by_class": measures["by_class"], "predictions": predictions}
+        blocks.append(scorecard.summary(measures, model.n_held_out))
+        blocks += scorecard.class_blocks(measures, model.classes)
+        blocks.append(how_validated(model))
     if test:
-        count = len(test.error_rates)
         fields |= {"p_value": test.p_value, "permutation_error_rates": test.error_rates}
         candidates = [row | {"p_value": test.p_value} for row in candidates]
-        blocks.append(
-            f"Permutation test: p_value = {test.p_value:.3g}. On {count} shuffles of the labels "
-            f"the whole search erred on {sum(test.error_rates) / count:.1%} on average, and on "
-            f"{min(test.error_rates):.1%} at best."
-        )
+        blocks.append(permutation_in_words(test))
     return Report(fields, candidates, blocks)
 
 
-def score_report(model: Model, tally: Tally) -> Report:
+def score_report(model: Model, tally: Tally, measures: Row, predictions: list[Row]) -> Report:
     matrix = tally.rows()
+    by_class = list(measures["by_class"])
+    for label in tally.unseen:
+        n = sum(matrix[label])
+        unknown = dict.fromkeys(by_class[0])
+        by_class.append(unknown | {"class": label, "n": n, "errors": n, "error_rate": 1.0})
+    measures = measures | {"by_class": by_class, "confusion": list(matrix.values())}
     nonzero = model_fields(model)["nonzero"]
-    by_class: list[dict[str, Any]] = []
-    for label, counts in matrix.items():
-        n = sum(counts)
-        errors = n - dict(zip(model.classes, counts)).get(label, 0)
-        by_class.append(
-            {"class": label, "n": n, "errors": errors, "error_rate": errors / n if n else None}
-        )
     fields = {
         "method": model.method,
         "classes": model.classes,
@@ -99,32 +115,14 @@ def score_report(model: Model, tally: Tally) -> Report:
         "errors": tally.errors,
         "error_rate": tally.errors / tally.n,
         "accuracy": 1 - tally.errors / tally.n,
-        "by_class": by_class,
-        "confusion": list(matrix.values()),
+        **measures,
+        "predictions": predictions,
     }
-    rows = [
-        row | {f"as_{name}": count for name, count in zip(model.classes, counts)}
-        for row, counts in zip(by_class, matrix.values())
-    ]
-    headings = ["True class", "Series", "Errors", "Rate"]
-    cells = [
-        [row["class"], row["n"], row["errors"], percent(row["error_rate"])] for row in by_class
-    ]
-    width = max(map(len, matrix)) + sum(max(len(name) + 4, 6) for name in model.classes)
-    if len(model.classes) <= _WIDEST_MATRIX and width <= 50:
-        headings += [f"as {name}" for name in model.classes]
-        table = Table(headings, [row + counts for row, counts in zip(cells, matrix.values())])
-    else:
-        mistakes = [_mistakes(label, counts, model.classes) for label, counts in matrix.items()]
-        cells = [[*row, taken] for row, taken in zip(cells, mistakes)]
-        table = Table([*headings, "Confused with"], cells, left=(0, 4))
-    nonzeros = sum(nonzero)
-    summary = (
-        f"{tally.summary()}, with {nonzeros:,} nonzeros on {len(model.selected):,} {model.unit}s."
-    )
-    return Report(fields, rows, [summary, table])
-
-
-def _mistakes(label: str, counts: list[int], classes: list[str]) -> str:
-    wrong = sorted(zip(counts, classes), key=lambda pair: -pair[0])
-    return ", ".join(f"{name} ({count})" for count, name in wrong if count and name != label)
+    rows = []
+    for row, counts in zip(by_class, matrix.values()):
+        first = {name: row[name] for name in ("class", "n", "errors", "error_rate")}
+        taken_as = {f"as_{name}": count for name, count in zip(model.classes, counts)}
+        rows.append(first | taken_as | scorecard.flat(row))
+    used = f"{sum(nonzero):,} nonzeros on {counted(len(model.selected), model.unit)}"
+    headline = f"{tally.summary()}, with {used}. {scorecard.summary(measures, tally.n)}"
+    return Report(fields, rows, [headline, *scorecard.class_blocks(measures, model.classes)])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.novelty import fit_novelty
+from ..core.novelty import Novelty
 from ..core.rule import Rule
 from ..core.scatter import signs
 from ..dataset import Dataset
@@ -15,15 +15,34 @@ from ..steps.basis import IDENTITY, InBasis
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from ..wording import counted
-from .calibration import calibrate, outlier_limit
+from .calibration import calibrate
+from .chance import chance_of
+from .checks import AUTO
+from .outliers import Guard, fit_guard
 from .study import Study
 
 
-def assemble(study: Study, found: Search) -> tuple[Model, Dataset]:
-    """The model, and the training series as it prepares them."""
+def assemble(study: Study, found: Search) -> tuple[Model, Dataset, list[int]]:
+    """The model, the training series as it prepares them, and the rows that are doubtful."""
+    prepared = _filters(study, found).apply(study.training)
+    guard = fit_guard(study, found, prepared)
+    return _model(study, found, prepared, guard), prepared, guard.doubtful
+
+
+def bare_model(study: Study, found: Search) -> Model:
+    """Enough of the model to say what it uses: it knows nothing of outliers."""
+    nothing = np.empty(0)
+    guard = Guard(Novelty(nothing, nothing, nothing), nothing, nothing, 0.0, 1.0, [])
+    return _model(study, found, _filters(study, found).apply(study.training), guard)
+
+
+def _filters(study: Study, found: Search) -> Pipeline:
+    """Those that learn, and any after them, as they were fitted to all the training series."""
+    return Pipeline(found.pipeline.given, found.pipeline.steps[: len(study.pending.steps)])
+
+
+def _model(study: Study, found: Search, prepared: Dataset, guard: Guard) -> Model:
     y = study.y[: study.n_train]
-    filters = Pipeline(found.pipeline.given, found.pipeline.steps[: len(study.pending.steps)])
-    prepared = filters.apply(study.training)
     basis = found.pipeline.the(InBasis)
 
     in_basis = _with_usual_signs(found.fits.rule(found.chosen))
@@ -31,28 +50,26 @@ def assemble(study: Study, found: Search) -> tuple[Model, Dataset]:
     rule = in_basis._replace(vectors=_out_of_basis(in_basis.vectors, found.pipeline)[kept])
     last_steps = _feature_steps(found, kept, rule, prepared, y)
     temperature, doubt = calibrate(found, rule)
-    novelty, class_means = fit_novelty(prepared.X.reshape(len(y), -1), y)
-    limit, false_alarm_rate = outlier_limit(study, found)
-    model = Model(
+    return Model(
         method=study.settings.method,
         schema=study.schema,
         preprocess=study.settings.preprocess or "",
-        pipeline=study.done.then(*filters.steps, *last_steps),
+        pipeline=study.done.then(*_filters(study, found).steps, *last_steps),
         rule=rule,
         basis=basis.title,
         coefficients=rule.vectors if basis.title == IDENTITY else in_basis.vectors,
         temperature=temperature,
         doubt=doubt,
         n_held_out=found.n_held_out,
-        novelty=novelty,
-        outlier_limit=limit,
-        false_alarm_rate=false_alarm_rate,
+        novelty=guard.novelty,
+        outlier_limit=guard.limit,
+        false_alarm_rate=guard.false_alarm_rate,
         class_counts=np.bincount(y),
-        class_means=class_means.reshape(-1, *prepared.X.shape[1:]),
+        class_means=guard.class_means,
+        class_spreads=guard.class_spreads,
         chosen_in_folds=_chosen_in_folds(found)[:, kept],
         summary=_summary(study, found),
     )
-    return model, prepared
 
 
 def _with_usual_signs(rule: Rule) -> Rule:
@@ -118,6 +135,25 @@ def _summary(study: Study, found: Search) -> dict[str, Any]:
         "validation": _how_validated(study, found),
         "errors": tidy_count(found.errors[found.chosen]) if found.folds else None,
         "settings": {name: str(value) for name, value in given.items()},
+        **_held_out_record(study, found),
+    }
+
+
+def _held_out_record(study: Study, found: Search) -> dict[str, Any]:
+    if not found.folds:
+        return {}
+    k = len(study.schema.classes)
+    once = 1 / np.bincount(found.rows)[found.rows]
+    searched = len(found.method.candidates) > 1 or study.settings.transform == AUTO
+    return {
+        "held_out_counts": np.bincount(found.y, once, k).round().astype(int).tolist(),
+        "held_out_errors": [
+            tidy_count(errors)
+            for errors in np.bincount(found.y, once * found.is_wrong[found.chosen], k)
+        ],
+        "chance": float(
+            f"{chance_of(found.y, found.predicted, study.samples[found.rows], searched):.3g}"
+        ),
     }
 
 

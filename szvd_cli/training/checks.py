@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..errors import OptionError
 from ..methods.registry import METHODS, applies, method_named
-from ..methods.settings import FULL, Settings
+from ..methods.settings import EQUAL, FULL, Settings
 from ..steps.registry import parse_filters, transforms
 from ..wording import flag, listed
 
@@ -58,6 +58,7 @@ def check_values(settings: Settings) -> None:
     """Each setting on its own."""
     ranges = _RANGES | {
         "weights": _one_of(WEIGHTS),
+        "priors": _one_of(("observed", EQUAL)),
         "transform": _one_of(transform_choices()),
         "rank": Range(object, "a whole number from 0 up, or full", _is_rank),
         "max_features": Range(

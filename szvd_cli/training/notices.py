@@ -4,21 +4,55 @@ import numpy as np
 
 from ..methods.base import Search
 from ..model.model import Model
-from ..wording import counted
+from ..wording import counted, listed, quoted
 from .auto import could_hold_patterns
+from .replicates import replicate_notices
 from .study import Study
 
 HIGH_ERROR = 0.15
+MOSTLY = 0.4
 
 
-def fit_notices(study: Study, found: Search, model: Model) -> list[str]:
+def fit_notices(study: Study, found: Search, model: Model, doubtful: list[int]) -> list[str]:
     notices = [
+        *replicate_notices(study.training, study.y[: study.n_train]),
+        _doubtful_series(study, doubtful),
+        _class_mostly_missed(study, model),
         _nothing_held_out(found),
         _too_few_vectors(model),
         _not_converged(found),
         _try_a_transform(study, found),
     ]
     return [notice for notice in notices if notice]
+
+
+def _doubtful_series(study: Study, doubtful: list[int]) -> str | None:
+    if not doubtful:
+        return None
+    names = listed(study.data.short_name(row) for row in doubtful)
+    return (
+        f"{study.source}: {counted(len(doubtful), 'series')} far from all the others: {names}. "
+        "Check for spikes and wrong labels. The model is fitted on them too, but its limit for "
+        "outliers is not."
+    )
+
+
+def _class_mostly_missed(study: Study, model: Model) -> str | None:
+    if study.settings.has_equal_priors or "chance" not in model.summary:
+        return None
+    held_out = zip(model.summary["held_out_counts"], model.summary["held_out_errors"])
+    is_small = model.class_counts < 0.7 * model.class_counts.max()
+    missed = [
+        f"{quoted(name)} ({errors:g} of {n})"
+        for name, small, (n, errors) in zip(model.classes, is_small, held_out)
+        if small and n and errors >= MOSTLY * n
+    ]
+    if not missed:
+        return None
+    return (
+        f"Held-out series of a small class are often missed: {listed(missed)}. "
+        "If every class matters as much as any other, add --priors equal."
+    )
 
 
 def _nothing_held_out(found: Search) -> str | None:
@@ -57,9 +91,19 @@ def _not_converged(found: Search) -> str | None:
 
 def _try_a_transform(study: Study, found: Search) -> str | None:
     could = study.settings.transform is None and could_hold_patterns(study.pending.shape)
-    if not could or found.error_rate <= HIGH_ERROR:
+    if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
     return (
         f"Validation error is {found.error_rate:.0%}; if patterns shift in time, "
         "try --transform auto."
     )
+
+
+def _is_white_noise(X: np.ndarray) -> bool:
+    """Whether no point says anything of the next three, as it would if series held shapes."""
+    deviations = np.nan_to_num(X - X.mean(axis=0))
+    deviations /= np.abs(deviations).max() or 1.0
+    variance = np.vdot(deviations, deviations) / deviations.size or 1.0
+    products = [np.mean(deviations[..., lag:] * deviations[..., :-lag]) for lag in (1, 2, 3)]
+    z_scores = np.array(products) / variance * np.sqrt(deviations.size)
+    return bool(np.vdot(z_scores, z_scores) < 16)  # the 99.9% point of χ² with 3 degrees

@@ -37,7 +37,8 @@ class Work(NamedTuple):
         fitted, columns = self.pipeline.fit(self._training(rows))
         Z = columns.X.reshape(len(columns), -1)
         scaling = fitted.the(Standardise).state
-        training = Training(Z, Scatter(Z, self.y[rows]), scaling["mean"], scaling["scale"])
+        scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
+        training = Training(Z, scatter, scaling["mean"], scaling["scale"])
         return fitted, self.method.fit(training)
 
     def _training(self, rows: np.ndarray | slice) -> Dataset:
@@ -80,17 +81,17 @@ def search(study: Study, transform: type[Transform] | None, runner: Runner = Run
 
     rows = np.array([row for fold in folds for row in fold.held_out.tolist()], dtype=int)
     no_scores = np.empty((len(method.candidates), study.y.max() + 1, 0), dtype=np.float32)
-    errors = np.zeros(len(method.candidates))
-    for outcome, fold in zip(outcomes, folds):
-        errors += _errors(outcome, study.y[fold.held_out])
+    is_wrong = [_is_wrong(one, study.y[fold.held_out]) for one, fold in zip(outcomes, folds)]
+    # A transform that is fitted anew in each fold has other features there.
+    are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
     return Search(
         method=method,
         pipeline=fitted_once.then(*fitted.steps),
         fits=fits,
         n_train=study.n_train,
         folds=folds,
-        fold_supports=[] if study.has_validation_set else [one.supports for one in outcomes],
-        errors=errors * (len(set(rows.tolist())) / max(len(rows), 1)),
+        fold_supports=[one.supports for one in outcomes] if are_comparable else [],
+        is_wrong=np.concatenate([no_scores[:, 0] > 0, *is_wrong], axis=1),
         scores=np.concatenate([no_scores, *(one.scores for one in outcomes)], axis=2),
         rows=rows,
         y=study.y[rows],
@@ -125,8 +126,7 @@ def _work_done_once(study: Study, pipeline: Pipeline, method: Method) -> tuple[P
     return fitted, Work(method, Pipeline(fitted.shape, tuple(rest)), data, study.y, learnt_from)
 
 
-def _errors(outcome: Outcome, y: np.ndarray) -> np.ndarray:
-    wrong = (outcome.scores.argmax(axis=1) != y).sum(axis=1)
+def _is_wrong(outcome: Outcome, y: np.ndarray) -> np.ndarray:
     # A candidate that a fold had to discard classified nothing there.
-    was_kept = [len(support) > 0 for support in outcome.supports]
-    return np.where(was_kept, wrong, len(y))
+    was_discarded = np.array([not len(support) for support in outcome.supports])
+    return (outcome.scores.argmax(axis=1) != y) | was_discarded[:, None]

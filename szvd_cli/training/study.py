@@ -16,6 +16,7 @@ from ..steps.repair import Repairs
 from ..wording import counted, listed, quoted
 from .checks import check
 from .folds import Samples
+from .order import canonical_order
 
 
 class Study(NamedTuple):
@@ -29,6 +30,7 @@ class Study(NamedTuple):
     data: Dataset
     y: np.ndarray
     n_train: int
+    given_rows: np.ndarray  # where each series stood; here they are in an order of their own
     notices: list[str]
 
     @property
@@ -38,6 +40,11 @@ class Study(NamedTuple):
     @property
     def training(self) -> Dataset:
         return self.data.take(slice(self.n_train))
+
+    @property
+    def samples(self) -> np.ndarray:
+        """For each series, the number of its sample."""
+        return Samples(self.y, self.data.groups).of_row
 
     def folds(self, rounds: int) -> list[Fold]:
         """A validation set is held out by one fold."""
@@ -78,8 +85,22 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
         notices += Repairs.of(part.X, schema).notices(part.source, schema)
     if validation is None:
         notices += _small_class_notices(classes, y, dataset.groups)
-    data = joined([done.apply(part) for part in parts])
-    return Study(dataset.source, settings, schema, done, pending, data, y, len(dataset), notices)
+    prepared, orders = zip(*(_prepared_in_order(part, done) for part in parts))
+    data = joined(prepared)
+    rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
+    return Study(
+        dataset.source, settings, schema, done, pending, data, y[rows], len(dataset), rows, notices
+    )
+
+
+def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.ndarray]:
+    """Ordered before the steps, as rounding may depend on a row's place, and again after them."""
+    order = canonical_order(dataset)
+    prepared = steps.apply(dataset.take(order))
+    again = canonical_order(prepared)
+    if np.array_equal(again, np.arange(len(again))):
+        return prepared, order
+    return prepared.take(again), order[again]
 
 
 def _small_class_notices(classes: list[str], y: np.ndarray, groups: list[str] | None) -> list[str]:

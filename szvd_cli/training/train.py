@@ -23,6 +23,8 @@ class Trained(NamedTuple):
     candidates: list[dict[str, Any]]
     training_errors: int
     notices: list[str]
+    search: Search
+    doubtful: list[int]  # rows of the study that are far from all the others
 
     @property
     def chosen(self) -> dict[str, Any]:
@@ -44,10 +46,12 @@ def finish(study: Study, runner: Runner = Runner()) -> Trained:
     except NoDiscriminantError as error:
         raise NoDiscriminantError(f"{study.source}: {error}") from error
     with blas_threads(study.data.X.size):
-        model, prepared = assemble(study, found)
+        model, prepared, doubtful = assemble(study, found)
     is_wrong = model.scores(prepared).argmax(axis=0) != study.y[: study.n_train]
-    notices = study.notices + why + fit_notices(study, found, model)
-    return Trained(model, _candidate_rows(found, model), int(is_wrong.sum()), notices)
+    notices = study.notices + why + fit_notices(study, found, model, doubtful)
+    return Trained(
+        model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
+    )
 
 
 def _candidate_rows(found: Search, model: Model) -> list[dict[str, Any]]:

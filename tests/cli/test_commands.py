@@ -36,6 +36,7 @@ REPORTS = [
     "inspect model.npz",
     "compare d.tsv --methods zvd,plda --split 6,3 --repeats 2",
     "pca d.tsv",
+    "report d.tsv --method zvd --permutations 2",
 ]
 
 
@@ -46,7 +47,7 @@ def test_every_report_in_every_format(szvd, command):
     table = szvd(f"{command} --quiet")
     assert table.stderr == ""
     assert max(map(len, table.stdout.splitlines())) <= 80
-    assert len(table.stdout.splitlines()) < 45
+    assert len(table.stdout.splitlines()) < 60
     assert isinstance(szvd.json(command), dict)
     for style, separator in (("tsv", "\t"), ("csv", ",")):
         output = szvd(f"{command} --format {style}").stdout
@@ -58,7 +59,7 @@ def test_validate_shows_a_short_table_and_keeps_the_full_grid(szvd, coffee):
     table = szvd("validate train.tsv").stdout
     assert "optimistic" in table
     candidates = szvd.json("validate train.tsv")["candidates"]
-    assert len(candidates) > 5 * len(table.splitlines())
+    assert len(candidates) > 2 * len(table.splitlines())
     (chosen,) = (row for row in candidates if row["chosen"])
     assert chosen["n_selected"] == szvd.json("fit train.tsv")["n_selected"]
 

@@ -113,7 +113,8 @@ def test_extra_columns_and_ids_in_every_format(szvd, monkeypatch):
     write("new.tsv", labelled(np.vstack([X[:17], X[17] + 50]), IDS))
     command = "predict model.npz new.tsv --proba --outliers"
     records = szvd.json(command)
-    assert list(records[0]) == ["id", "label", "p_0", "p_1", "p_2", "outlier"]
+    assert list(records[0]) == ["id", "label", "p_0", "p_1", "p_2", "outlier", "distance"]
+    assert [record["distance"] > 1 for record in records] == [r["outlier"] for r in records]
     assert [record["id"] for record in records if record["outlier"]] == ["S17"]
     assert "5.3%" in szvd(command).stderr
     for style, separator in (("", "\t"), ("--format csv", ",")):

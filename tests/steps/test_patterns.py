@@ -91,11 +91,12 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
     X, y = planted(24, 40, 2, shift=0)
     groups = [str(i % 12) for i in range(24)]
     options = Settings(transform="patterns", preprocess=preprocess)
-    before = search(set_up(dataset(X, y, groups=groups), options), Patterns)
+    study = set_up(dataset(X, y, groups=groups), options)
+    before = search(study, Patterns)
     first, *others = before.folds[0].held_out
-    X[others] = X[others, ::-1]  # the same units, and other patterns
-    after = search(set_up(dataset(X, y, groups=groups), options), Patterns)
-    assert (first + 12) % 24 in others
+    study.data.X[others] = study.data.X[others, :, ::-1]  # the same units, and other patterns
+    after = search(study, Patterns)
+    assert study.data.groups[first] in [study.data.groups[row] for row in others]
     assert np.allclose(before.scores[:3, :, 0], after.scores[:3, :, 0], atol=0.02)
 
 
@@ -111,7 +112,7 @@ def test_noise_validates_at_chance():
     assert np.mean([train(dataset(*draw), options).chosen["error_rate"] for draw in draws]) > 0.35
 
 
-@pytest.mark.parametrize("method", METHODS[:4] + METHODS[5:])
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "plda-fused"])
 def test_every_method_learns_a_shape_that_moves(method):
     limit = {} if method == "zvd" else {"max_features": 10}
     model = fitted(*hidden_shape(20, 80)[:2], method, transform="patterns", folds=2, **limit)
@@ -186,7 +187,7 @@ def test_the_heaviest_pattern_finds_the_planted_shape(seed):
 
 def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     X, y = planted(30, 120, 2, shift=0)
-    X[y == 1, 70:100] += 8 * np.hanning(30)
+    X[y == 1, 70:100] += 4 * np.hanning(30)
     write("d.tsv", [["class", *range(1000, 1480, 4)], *labelled(X, np.array(["elm", "oak"])[y])])
     szvd("fit d.tsv --transform patterns")
     report = szvd.json("inspect model.npz --plot a.svg")

@@ -20,7 +20,9 @@ def test_a_fold_learns_everything_from_its_own_rows(preprocess):
     X, y = planted(20, 50, 2, shift=1)
     X[0] *= 50  # a scale or a mean learnt from all rows would show
     settings = {"gamma": 0.3, "preprocess": preprocess}
-    found = search(set_up(dataset(X, y), Settings("szvd", **settings)), None)
+    study = set_up(dataset(X, y), Settings("szvd", **settings))
+    found = search(study, None)
+    X, y = X[study.given_rows], y[study.given_rows]
     alone = [fitted(X[rows], y[rows], "szvd", **settings) for rows, _ in found.folds]
     scores = [m.scores(m.prepare(X[fold.held_out])) for m, fold in zip(alone, found.folds)]
     assert np.allclose(found.scores[0], np.hstack(scores))

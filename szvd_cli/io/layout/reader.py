@@ -123,6 +123,7 @@ class TableReader:
         self.form = ", ".join([*remarks, *layout.in_words(columns)])
         self.label_name = columns.name(layout.label)
         self.label_spelling = "" if layout.label is None else columns.spelling(layout.label)
+        self.id_spelling = "" if layout.id is None else columns.spelling(layout.id)
         self.axis_name = _axis_name(columns, layout)
         self.id_name = columns.name(layout.id)
         self.names = None  # for a model, the layout has already put the points in its order
@@ -158,6 +159,7 @@ class TableReader:
             names=self.names,
             label_name=self.label_name,
             label_spelling=self.label_spelling,
+            id_spelling=self.id_spelling,
             axis_name=self.axis_name,
             id_name=self.id_name,
             form=self.form,

@@ -18,7 +18,7 @@ def choose(search: Search, grid: Grid, n_train: int) -> int:
     if not len(search.y):
         return _safest(points, grid)
     # More points are safer, but only as long as they still widen the held-out margins.
-    steady = _smoothed(steadiness(search.scores, search.y), grid)
+    steady = _smoothed(steadiness(search.scores, search.y, search.importance), grid)
     enough = points[steady >= steady.max() - 1e-9].max()
     cost = COST_OF_ALL_POINTS * points / _all_points(search.method.shape)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
@@ -34,7 +34,7 @@ def _all_points(shape: Shape) -> int:
 
 
 def smoothed_losses(search: Search, grid: Grid) -> np.ndarray:
-    return _smoothed(best_brier(search.scores, search.y), grid)
+    return _smoothed(best_brier(search.scores, search.y, search.importance), grid)
 
 
 def _safest(points: np.ndarray, grid: Grid) -> int:

@@ -33,7 +33,7 @@ class RidgeFits:
         self._ridges = ridges
         self._p = scatter.p
         self._means = side_by_side(scatter.means, orders.columns)
-        self._priors = scatter.counts / scatter.n
+        self._priors = scatter.priors
         # Factors without jitter end in rows of zeros, which the larger solves are spared.
         trailing_zeros = np.argmax(np.any(orders.R[:, ::-1], axis=2), axis=1)
         self._n_rows = orders.R.shape[1] - trailing_zeros

@@ -1,6 +1,8 @@
 """The look that all figures share, and saving them."""
 
+import io
 import os
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...files import replacing
+from ...io.axes import usual_step
+from ...wording import quoted
 from ..text import inert
 
 _STYLE: Any = {
@@ -25,6 +29,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.1,
     "pdf.fonttype": 42,  # journals want embedded, editable fonts
     "svg.fonttype": "none",
+    "svg.hashsalt": "szvd",  # the same figure gives the same file
     # Labels are users' text, never markup.
     "text.parse_math": False,
     "text.usetex": False,
@@ -33,17 +38,39 @@ _STYLE: Any = {
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv"
 INK, GREY, SHADE = "#222222", "#888888", "#F5D98B"
+CHANCE: dict[str, Any] = {"color": GREY, "ls": ":", "lw": 1.2}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-@contextmanager
-def figure(path: str, width: float, height: float) -> Iterator[Figure]:
-    """A figure of that many inches, saved to `path` in the format of its ending."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = Figure(figsize=(width, height), layout="constrained")
-        yield canvas
-        with replacing(path) as file:
-            canvas.savefig(file, format=os.path.splitext(path)[1][1:].lower(), dpi=200)
+class Sheet:
+    """Where a figure goes: a file, in the format of its ending, or else `content`, as SVG."""
+
+    def __init__(self, path: str | None = None) -> None:
+        self.path = path
+        self.content = b""
+        self.notices: list[str] = []
+
+    @contextmanager
+    def figure(self, width: float, height: float) -> Iterator[Figure]:
+        """A figure of that many inches, which is saved when it has been drawn."""
+        kind = os.path.splitext(self.path or "a.svg")[1][1:].lower()
+        buffer = io.BytesIO()
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as complaints:
+            warnings.filterwarnings("always", "Glyph .* missing")
+            canvas = Figure(figsize=(width, height), layout="constrained")
+            yield canvas
+            canvas.savefig(buffer, format=kind, dpi=200, metadata=_UNDATED.get(kind))
+        self.content = buffer.getvalue()
+        codes = re.findall(r"Glyph (\d+) ", " ".join(str(one.message) for one in complaints))
+        if codes and kind != "svg":  # there, the viewer's own fonts draw the text
+            letters = "".join(dict.fromkeys(chr(int(code)) for code in codes))
+            self.notices.append(
+                f"{self.path}: the font lacks the letters {quoted(letters)}, which show as boxes. "
+                "Save the figure as .svg, or name a font that has them in your matplotlibrc."
+            )
+        if self.path:
+            with replacing(self.path) as file:
+                file.write(self.content)
 
 
 def short(text: str, most: int = 24) -> str:
@@ -85,7 +112,8 @@ def scatter_classes(axes: Axes, points: np.ndarray, y: np.ndarray, k: int) -> No
 
 
 def along(axes: Axes, axis: np.ndarray) -> None:
-    """Run the horizontal axis the way the file does, as for falling wavenumbers."""
-    if axis.max() > axis.min():
-        ends = axis.min(), axis.max()
+    """Run the horizontal axis the way the file does, with room for a band at either end."""
+    margin = 0.015 * np.ptp(axis) + usual_step(axis) / 2
+    if margin:
+        ends = axis.min() - margin, axis.max() + margin
         axes.set_xlim(*(ends[::-1] if axis[0] > axis[-1] else ends))

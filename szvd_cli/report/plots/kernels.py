@@ -6,19 +6,18 @@ from matplotlib.axes import Axes
 from ...model import explain
 from ...model.model import Model
 from ...steps.minirocket import MiniRocket
-from .canvas import GREY, along, class_legend, figure, short
+from .canvas import GREY, Sheet, along, class_legend, short
 from .points import axis_label, draw_means
 
 
-def plot_kernels(path: str, model: Model) -> None:
+def plot_kernels(sheet: Sheet, model: Model) -> None:
     rocket = model.pipeline.the(MiniRocket)
     k, channels, _ = model.class_means.shape
     heights = [2.0, min(0.9 + 0.14 * k, 6), 1.4]
-    with figure(path, 7.2, sum(heights) + 1 + 0.015 * k) as canvas:
+    with sheet.figure(7.2, sum(heights) + 1 + 0.015 * k) as canvas:
         means, where, spans = canvas.subplots(3, 1, height_ratios=heights)
         channel = rocket.state["channels"].sum(axis=0).argmax()
-        draw_means(means, model.points.axis, model.class_means[:, channel])
-        means.set_ylabel("Class mean")
+        draw_means(means, model, channel)
         if channels > 1:
             means.set_title(f"Channel {channel + 1}, the most used of {channels}")
         _draw_responses(where, model, rocket.state["responses"])

@@ -11,18 +11,18 @@ from ...model.model import Model
 from ...steps.patterns.step import Patterns
 from ..patterns import sentence
 from ..text import inert
-from .canvas import INK, SHADE, along, colours, figure, short
+from .canvas import INK, SHADE, Sheet, along, colours, short
 from .points import axis_label
 
 _MOST_NAMED_CLASSES = 12
 
 
-def plot_patterns(path: str, model: Model) -> None:
+def plot_patterns(sheet: Sheet, model: Model) -> None:
     step = model.pipeline.the(Patterns)
     patterns = shapes.patterns(model, step, explain.features(model, step))
     by_index = {pattern["index"]: pattern for pattern in patterns}
     n_drawn, n_classes = step.state["drawn_classes"].shape
-    with figure(path, max(7.6, 2.2 * n_classes + 2), 1.85 * n_drawn + 0.6) as canvas:
+    with sheet.figure(max(7.6, 2.2 * n_classes + 2), 1.85 * n_drawn + 0.6) as canvas:
         for row, panel in enumerate(canvas.subfigures(n_drawn, squeeze=False).ravel()):
             _draw_row(panel, model, step, row, by_index[step.state["drawn"][row]])
         canvas.supxlabel(

@@ -18,19 +18,20 @@ from ...methods.pca import Components
 from ...model.model import Model
 from ...steps.basis import IDENTITY
 from ..validation import trade_off
-from .canvas import GREY, INK, along, class_legend, colours, figure, scatter_classes, short
+from ..verdict import baseline_error_rate
+from .canvas import CHANCE, GREY, INK, Sheet, along, class_legend, colours, scatter_classes, short
 
 _MOST_COMPONENTS = 4
 
 
-def plot_search(path: str, model: Model, candidates: list[dict[str, Any]]) -> None:
+def plot_search(sheet: Sheet, model: Model, candidates: list[dict[str, Any]]) -> None:
     def coordinates(rows: list[dict[str, Any]]) -> np.ndarray:
         used = [(row["n_selected"], row["error_rate"]) for row in rows if row["nonzero"]]
         return np.array(sorted(used, key=lambda pair: pair[0]), dtype=float).T
 
     blue, orange = colours(2)
     best = trade_off(candidates)
-    with figure(path, 5.4, 3.5) as canvas:
+    with sheet.figure(5.4, 3.5) as canvas:
         axes = canvas.subplots()
         if len(best) < len(candidates):
             axes.plot(
@@ -40,6 +41,7 @@ def plot_search(path: str, model: Model, candidates: list[dict[str, Any]]) -> No
         axes.plot(*coordinates(best), "o-", color=blue, ms=3.5, label=name)
         chosen = coordinates([row for row in best if row["chosen"]])
         axes.plot(*chosen, "*", color=orange, ms=13, label="Chosen")
+        axes.axhline(baseline_error_rate(model), label="Chance", **CHANCE)
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -53,12 +55,12 @@ def plot_search(path: str, model: Model, candidates: list[dict[str, Any]]) -> No
 
 
 def plot_scores(
-    path: str, model: Model, projected: np.ndarray, y: np.ndarray, tally: Tally
+    sheet: Sheet, model: Model, projected: np.ndarray, y: np.ndarray, tally: Tally
 ) -> None:
     k = len(model.classes)
     centroids = model.rule.centroids
     side = min(4 + 0.07 * k, 9)
-    with figure(path, 2 * side, side + 0.015 * k) as canvas:
+    with sheet.figure(2 * side, side + 0.015 * k) as canvas:
         plane, matrix = canvas.subplots(1, 2)
         if projected.shape[1] == 1:
             # One vector: a strip for each class, with its series spread evenly across it.
@@ -97,11 +99,11 @@ def _draw_confusion(axes: Axes, tally: Tally) -> None:
     axes.set_title(tally.summary())
 
 
-def plot_comparison(path: str, rows: list[dict[str, Any]]) -> None:
+def plot_comparison(sheet: Sheet, rows: list[dict[str, Any]], chance: float | None) -> None:
     units = {row["unit"] for row in rows} - {""}
     used = f"Number of {units.pop()}s" if len(units) == 1 else "Number of features"
     measures = {"error_rate": "Test error", "n_selected": used, "seconds": "Seconds to fit"}
-    with figure(path, 7.2, 1.3 + 0.32 * len(rows)) as canvas:
+    with sheet.figure(7.2, 1.3 + 0.32 * len(rows)) as canvas:
         panels = canvas.subplots(1, 3, sharey=True)
         for axes, (measure, label) in zip(panels, measures.items()):
             means, sds = (
@@ -116,23 +118,29 @@ def plot_comparison(path: str, rows: list[dict[str, Any]]) -> None:
             axes.xaxis.set_major_locator(MaxNLocator(4))
             axes.set_xlabel(label)
             axes.grid(axis="y", lw=0.3)
+        if chance is not None:
+            panels[0].axvline(chance, **CHANCE)
+            panels[0].set_xlim(right=max(panels[0].get_xlim()[1], 1.08 * chance))
+            panels[0].set_title("Dotted: chance")
         panels[0].xaxis.set_major_formatter(PercentFormatter(1))
         panels[0].set_yticks(range(len(rows)), [row["method"] for row in rows])
         panels[0].set_ylim(len(rows) - 0.5, -0.5)
         canvas.suptitle("Mean and standard deviation over the splits")
 
 
-def plot_components(path: str, found: Components, given: list[str] | None) -> None:
+def plot_components(
+    sheet: Sheet, found: Components, given: list[str] | None, axis_name: str
+) -> None:
     count = min(len(found.coefficients), _MOST_COMPONENTS)
     axis = found.shape.axis
-    label = "Point" if found.basis == IDENTITY else found.shape.unit
+    label = short(axis_name or "Point", 60) if found.basis == IDENTITY else found.shape.unit
     if found.shape.channels > 1:
         label += ", channel after channel"
     if found.shape.channels > 1 or found.basis != IDENTITY:
         axis = np.arange(1.0, found.shape.p + 1)
     classes, y = labels.encode(given or [""] * len(found.scores))
     names = [f"PC{i + 1} ({share:.1%})" for i, share in enumerate(found.explained)]
-    with figure(path, 9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:
+    with sheet.figure(9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:
         grid = canvas.add_gridspec(count, 2, width_ratios=[2, 3])
         plane = canvas.add_subplot(grid[:, 0])
         scores = np.c_[found.scores, np.arange(1, len(y) + 1)]

@@ -1,0 +1,76 @@
+import shlex
+from typing import Any
+
+import click
+
+from ..evaluation.whole_study import run_study
+from ..methods.settings import Settings
+from ..report.console import Talk
+from ..report.render import show
+from ..training.checks import check
+from ..training.parallel import Runner
+from . import options
+from .arguments import check_files, check_several, chosen, read, read_options
+from .help import Command
+from .training import warm_up
+
+
+@click.command(
+    cls=Command,
+    examples="""
+        szvd report Coffee_TRAIN.tsv -o report.html
+        szvd report spectra.csv --preprocess snv --group-column sample --jobs -1
+    """,
+)
+@click.argument("data", nargs=-1, required=True)
+@options.option("-o --output FILE", "Where to write the page (report.html).", default="report.html")
+@options.method
+@options.option(
+    "--permutations N",
+    "How many times to rerun the search on shuffled labels (99).",
+    type=click.IntRange(min=1),
+    default=99,
+)
+@options.max_features
+@options.style
+@options.fitting
+@options.layout
+@options.jobs
+@options.scheduler
+@options.quiet
+def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) -> None:
+    """Run the whole study, and write it up as one web page.
+
+    The page says whether the classes can be told apart, how well beside chance and PLS-DA, and by
+    which bands or patterns. It needs no network, and prints well.
+    """
+    from ..report.page import study_report, write_page
+
+    talk = Talk(given["quiet"])
+    settings = Settings(**chosen(given, Settings._fields))
+    check(settings)
+    check_several(data)
+    check_files([*data, given["labels"], given["basis"]], [output])
+    dataset = read(data, read_options(given), talk)
+    warm_up(settings, dataset, talk)
+    runner = Runner(given["jobs"], given["scheduler"], talk.progress)
+    whole = run_study(dataset, settings, permutations, runner)
+    talk(*whole.trained.notices)
+    write_page(output, whole, _as_typed(click.get_current_context()))
+    show(study_report(whole, output), given["style"])
+
+
+def _as_typed(context: click.Context) -> str:
+    """The command, with the options that bear on the result."""
+    words = ["szvd", "report", *context.params["data"]]
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        is_default = context.get_parameter_source(name) is click.core.ParameterSource.DEFAULT
+        if is_default or name in ("data", "output", "jobs", "scheduler", "quiet", "style"):
+            continue
+        value = context.params[name]
+        if isinstance(value, bool):
+            words.append(parameter.opts[-1] if value else parameter.secondary_opts[0])
+        else:
+            words += [parameter.opts[-1], str(value)]
+    return shlex.join(words)

@@ -1,0 +1,101 @@
+"""Predictions for series whose classes are known and which the model had not seen."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import labels
+from ..dataset import Dataset
+from ..model.model import Model
+from ..training.folds import by_first_appearance
+from ..training.study import Study
+from ..training.train import Trained
+
+_RESAMPLES = 200
+
+
+class Calls(NamedTuple):
+    """A series may have several calls, from several rounds, and then counts once over them all."""
+
+    classes: list[str]
+    rows: np.ndarray  # the series of each call
+    samples: np.ndarray  # its sample, as a number
+    truth: np.ndarray  # −1 for a class that the model does not know
+    probabilities: np.ndarray  # calls × classes
+    optimism: float = 0.0  # how far choosing on these very calls has lowered their error rate
+
+    @property
+    def predicted(self) -> np.ndarray:
+        return self.probabilities.argmax(axis=1)
+
+    @property
+    def is_right(self) -> np.ndarray:
+        return self.predicted == self.truth
+
+    @property
+    def shares(self) -> np.ndarray:
+        """How much of its series each call stands for."""
+        return 1 / np.bincount(self.rows)[self.rows]
+
+    def merged(self, keys: np.ndarray) -> "Calls":
+        """One call for each key, by the mean of the probabilities."""
+        _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)
+        sums = np.zeros((len(firsts), len(self.classes)))
+        np.add.at(sums, key_of, self.probabilities)
+        return self._replace(
+            rows=self.rows[firsts],
+            samples=self.samples[firsts],
+            truth=self.truth[firsts],
+            probabilities=sums / np.bincount(key_of)[:, None],
+        )
+
+    def by_sample(self) -> "Calls":
+        """A sample with series of several classes has a call for each class."""
+        return self.merged(self.samples * (len(self.classes) + 1) + self.truth + 1)
+
+
+def calls_of_search(study: Study, trained: Trained) -> Calls:
+    """The chosen candidate's. Their rows are those of the series as they were given."""
+    found = trained.search
+    samples = study.samples[found.rows]
+    probabilities = trained.model.probabilities(found.scores[found.chosen].astype(float))
+    optimism = _optimism(found.is_wrong, found.chosen, samples)
+    rows = study.given_rows[found.rows]
+    return Calls(trained.model.classes, rows, samples, found.y, probabilities, optimism)
+
+
+def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
+    """Choose again on resamples, and judge on what each leaves out."""
+    _, sample_of = np.unique(samples, return_inverse=True)
+    count = sample_of.max() + 1
+    errors = np.zeros((count, len(is_wrong)))
+    np.add.at(errors, sample_of, is_wrong.T)
+    errors /= np.bincount(sample_of)[:, None]
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    within = draws.astype(float) @ errors
+    within[:, chosen] -= 1e-9  # of equals, the one that was really chosen
+    left_out = errors.T[within.argmin(axis=1)][draws == 0]
+    return max(0.0, float(left_out.mean() - errors[:, chosen].mean())) if left_out.size else 0.0
+
+
+def calls_of_model(model: Model, dataset: Dataset, scores: np.ndarray) -> Calls:
+    """Of the series that have a label."""
+    given = dataset.required_labels()
+    rows = np.flatnonzero([bool(label) for label in given])
+    samples = by_first_appearance(dataset.groups)[rows] if dataset.groups else rows
+    truth = labels.match(given, model.classes)[rows]
+    return Calls(model.classes, rows, samples, truth, model.probabilities(scores)[rows])
+
+
+def call_rows(calls: Calls, dataset: Dataset) -> list[dict[str, Any]]:
+    """One row a series, for the machine formats. `series` counts from 1 in the order given."""
+    once = calls.merged(calls.rows)
+    rows = []
+    for i, predicted, probabilities in zip(once.rows.tolist(), once.predicted, once.probabilities):
+        row: dict[str, Any] = {"series": i + 1}
+        for name, entries in (("id", dataset.ids), ("group", dataset.groups)):
+            if entries:
+                row[name] = entries[i]
+        row |= {"class": dataset.required_labels()[i], "label": calls.classes[predicted]}
+        rows.append(row | {f"p_{c}": p for c, p in zip(calls.classes, probabilities.tolist())})
+    return rows

@@ -1,0 +1,95 @@
+"""The measures of `evaluation.metrics`, for people and as flat rows."""
+
+from typing import Any
+
+from .render import Block, Table
+
+_WIDEST_MATRIX = 10
+
+
+def with_interval(share: float | None, interval: list[float] | None) -> str | None:
+    if share is None or interval is None:
+        return None
+    return f"{share:.0%} ({100 * interval[0]:.0f} to {100 * interval[1]:.0f})"
+
+
+def auc_in_words(measures: dict[str, Any]) -> str | None:
+    if measures["auc"] is None:
+        return None
+    low, high = measures["auc_interval"]
+    return f"{measures['auc']:.2f} ({low:.2f} to {high:.2f})"
+
+
+def flat(measures: dict[str, Any]) -> dict[str, Any]:
+    """For tsv and csv: an interval becomes two columns, and tables are left out."""
+    row = {}
+    for name, value in measures.items():
+        if name.endswith("_interval"):
+            stem = name.removesuffix("_interval")
+            row[f"{stem}_low"], row[f"{stem}_high"] = value or (None, None)
+        elif not isinstance(value, list):
+            row[name] = value
+    return row
+
+
+def summary(measures: dict[str, Any], n_series: int) -> str:
+    low, high = measures["error_interval"]
+    sentences = [
+        f"The true error rate is likely between {low:.0%} and {high:.0%}; always naming the "
+        f"commonest class would give {measures['baseline_error_rate']:.0%}."
+    ]
+    if measures["n_samples"] < n_series:
+        sentences.append(
+            f"With one call a sample, {measures['sample_errors']} of {measures['n_samples']} "
+            "samples are wrong."
+        )
+    if measures["auc"] is not None:
+        balanced = with_interval(
+            measures["balanced_accuracy"], measures["balanced_accuracy_interval"]
+        )
+        sentences.append(f"Balanced accuracy is {balanced}, and AUC {auc_in_words(measures)}.")
+    return " ".join(sentences)
+
+
+def class_table(measures: dict[str, Any]) -> Table:
+    rows = [
+        [
+            row["class"],
+            row["n"],
+            row["errors"],
+            with_interval(row["sensitivity"], row["sensitivity_interval"]),
+            with_interval(row["specificity"], row["specificity_interval"]),
+        ]
+        for row in measures["by_class"]
+    ]
+    return Table(["True class", "Series", "Errors", "Sensitivity", "Specificity"], rows)
+
+
+def confusion_table(measures: dict[str, Any], classes: list[str]) -> Table:
+    """The matrix, or if it would be too wide, each class's mistakes."""
+    matrix = {
+        row["class"]: counts for row, counts in zip(measures["by_class"], measures["confusion"])
+    }
+    width = max(map(len, matrix)) + sum(max(len(name) + 5, 7) for name in classes)
+    if len(classes) <= _WIDEST_MATRIX and width <= 76:
+        headings = ["True class", *(f"as {name}" for name in classes)]
+        return Table(headings, [[label, *counts] for label, counts in matrix.items()])
+    rows = [[label, _mistakes(label, counts, classes)] for label, counts in matrix.items()]
+    return Table(["True class", "Confused with"], [row for row in rows if row[1]], left=(0, 1))
+
+
+def _mistakes(label: str, counts: list[float], classes: list[str]) -> str:
+    wrong = sorted(zip(counts, classes), key=lambda pair: -pair[0])
+    return ", ".join(f"{name} ({count})" for count, name in wrong if count and name != label)
+
+
+KEY = (
+    "Sensitivity is the share of a class that is found, and specificity the share of other series "
+    "that are not taken for it. Balanced accuracy is the mean sensitivity. An AUC of 0.5 is chance "
+    "and 1 is perfect. Brackets hold 95% intervals, which count samples, not replicates."
+)
+
+
+def class_blocks(measures: dict[str, Any], classes: list[str]) -> list[Block]:
+    confusion = confusion_table(measures, classes)
+    return [class_table(measures), *([confusion] if confusion.rows else []), KEY]

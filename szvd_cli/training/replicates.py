@@ -1,0 +1,75 @@
+"""Signs that some series are replicates of one sample, though no option says so."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from ..core.scatter import standardise
+from ..dataset import Dataset
+from ..wording import counted, quoted
+from .folds import by_first_appearance
+
+_MOST_REPLICATES = 12
+_GAP = 2.5  # times nearer than the next nearest series
+_ENOUGH_TWINS = 0.25  # of the series; a few pairs are close by chance
+_MOST_SERIES = 300  # that are looked at, and points
+_MOST_POINTS = 2000
+_WHY = "or the errors will look better than they are"
+
+
+def replicate_notices(data: Dataset, y: np.ndarray) -> list[str]:
+    notice = _repeated_ids(data) or _near_duplicates(data, y)
+    return [notice] if notice else []
+
+
+def _repeated_ids(data: Dataset) -> str | None:
+    if not data.ids or data.groups:
+        return None
+    times = Counter(name for name in data.ids if name)
+    repeated = [name for name in times if times[name] > 1]
+    if not repeated:
+        return None
+    option = f"--group-column {data.id_spelling}" if data.id_spelling else "--group-from '(.+)'"
+    return (
+        f"{data.source}: the ids repeat: {counted(len(repeated), 'id')}, such as "
+        f"{quoted(min(repeated))}, stand for several series each. If those are replicates of one "
+        f"sample, add {option}, {_WHY}."
+    )
+
+
+def _near_duplicates(data: Dataset, y: np.ndarray) -> str | None:
+    pairs, n_examined = twins(data, y)
+    if len(pairs) < max(3, _ENOUGH_TWINS * n_examined):
+        return None
+    one, other = pairs[0]
+    where = " in another group" if data.groups else ""
+    return (
+        f"{data.source}: {len(pairs) / n_examined:.0%} of the series have a near-duplicate{where}, "
+        f"as {data.short_name(one)} has in {data.short_name(other)}. If they are replicates of one "
+        f"sample, say so with --group-column or --group-from, {_WHY}."
+    )
+
+
+def twins(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
+    """The series that have a few others of their class far nearer than the rest, and the nearest.
+
+    Also how many series were examined.
+    """
+    X = data.X.reshape(len(data), -1)
+    Z, _, _ = standardise(np.nan_to_num(X[:, :: math.ceil(X.shape[1] / _MOST_POINTS)]))
+    if Z.shape[1] < 8:
+        return [], len(Z)  # in few dimensions, some points are always close
+    rows = np.arange(0, len(Z), math.ceil(len(Z) / _MOST_SERIES))
+    squares = np.vecdot(Z, Z)
+    distances = np.sqrt(np.maximum(squares[rows, None] + squares - 2 * Z[rows] @ Z.T, 0))
+    samples = by_first_appearance(data.groups) if data.groups else np.arange(len(Z))
+    distances[(y[rows, None] != y) | (samples[rows, None] == samples)] = np.inf
+    nearest = np.sort(distances, axis=1)[:, : _MOST_REPLICATES + 1]
+    is_gap = np.isfinite(nearest[:, 1:]) & (nearest[:, 1:] > _GAP * nearest[:, :-1] + 1e-5)
+    # A third of a class or more is a kind within it, not one sample.
+    is_gap &= 3 * np.arange(2, nearest.shape[1] + 1) <= np.bincount(y)[y[rows], None]
+    has_twin = is_gap.any(axis=1)
+    return list(zip(rows[has_twin].tolist(), distances[has_twin].argmin(axis=1).tolist())), len(
+        rows
+    )

@@ -1,0 +1,94 @@
+"""The page of `szvd report`."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ..made import hidden_shape, labelled, planted, replicated_noise, write
+
+QUICK = "--permutations 19 --folds 2"
+SECTIONS = [
+    "verdict",
+    "data",
+    "errors",
+    "permutations",
+    "classes",
+    "findings",
+    "doubtful",
+    "methods",
+]
+
+
+def page():
+    return Path("report.html").read_text(encoding="utf-8")
+
+
+def test_a_real_difference_with_one_wrong_label(szvd):
+    X, y = planted(40, 40, 2)
+    y[7] = 0
+    report = szvd.json(f"report {write('d.tsv', labelled(X, y))} {QUICK} --preprocess crop:1:30")
+    assert (report["verdict"], report["p_value"]) == ("The classes can be told apart.", 0.05)
+    assert [row["method"] for row in report["methods"]] == ["tuned", "plsda"]
+    assert report["methods"][1]["n_selected"] == 30
+    assert [row["series"] for row in report["doubtful"]] == [8]
+    assert report["bands"][0]["stability"] > report["bands"][0]["stability_shuffled"] > 0
+    assert re.findall(r'<(?:header|section) id="(\w+)"', page()) == SECTIONS
+    assert (
+        f"szvd report d.tsv {QUICK}".split()[:5]
+        == re.search("<pre>(.*)</pre>", page())[1].split()[:5]
+    )
+    assert "--preprocess crop:1:30" in page()
+    assert "1401.5492" in page()
+    assert re.findall(r'(?:src|href)="(?!data:)|url\(|@import|<script', page()) == []
+
+
+def test_noise_and_ungrouped_replicates_get_no_clean_verdict(szvd):
+    write("d.tsv", labelled(*planted(30, 60, 2, shift=0)))
+    assert not szvd.json(f"report d.tsv {QUICK}")["better_than_chance"]
+    assert "<h1>This result cannot be told from chance.</h1>" in page()
+    command = f"report {write('r.tsv', replicated_noise()[:90])} --label-column 2 --method zvd"
+    assert "replicates" in szvd.json(f"{command} --permutations 19")["verdict"]
+    assert "chance" in szvd.json(f"{command} --permutations 19 --group-column 1")["verdict"]
+
+
+def test_users_text_is_escaped_and_jobs_change_nothing(szvd):
+    X, y = planted(20, k=2)
+    write("<b>.tsv", labelled(X, np.array(["<script>alert(1)</script>", "a&b"])[y]))
+    szvd("report '<b>.tsv' --permutations 3 --method zvd")
+    alone = page()
+    assert "<script" not in alone
+    assert "<b>" not in alone
+    assert "&lt;script&gt;alert(1)" in alone
+    szvd("report '<b>.tsv' --permutations 3 --method zvd --jobs 2")
+    assert page() == alone
+
+
+PROBE = """<iframe src="report.html" width="{width}" onload="
+  const page = this.contentDocument;
+  const drawn = [...page.images].filter(image => image.naturalWidth > 0).length;
+  const spill = page.documentElement.scrollWidth - page.documentElement.clientWidth;
+  document.title = `drawn ${{drawn}}, spill ${{spill}}`"></iframe>"""
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_in_a_browser_the_figures_show_and_nothing_spills(szvd, width):
+    browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    if not browser:
+        pytest.skip("no browser is installed")
+    X, y, _ = hidden_shape(16, 60, channels=2)
+    np.savez("d.npz", X=X, y=y)
+    szvd("report d.npz --permutations 2 --folds 2 --transform patterns --max-features 8")
+    Path("probe.html").write_text(PROBE.format(width=width))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " --no-sandbox"
+    address = Path("probe.html").resolve().as_uri()
+    command = [browser, *flags.split(), f"--user-data-dir={Path('profile').resolve()}", address]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert "<title>drawn 3, spill 0</title>" in result.stdout

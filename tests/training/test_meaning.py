@@ -1,0 +1,196 @@
+"""What a fit says about whether it means anything."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import binom
+
+from szvd_cli import SZVD
+from szvd_cli.core.probability import fit_temperature
+from szvd_cli.methods.settings import Settings
+from szvd_cli.model.arrays import to_arrays
+from szvd_cli.report import verdict
+from szvd_cli.training.chance import chance_of
+from szvd_cli.training.train import train
+
+from ..made import METHODS, accuracy, dataset, fitted, labelled, planted, replicated_noise, write
+
+CHANCE = "cannot be told from chance"
+
+
+def flowing(text):
+    return " ".join(text.split())
+
+
+def test_fit_leads_with_the_result(szvd, coffee):
+    output = flowing(szvd("fit train.tsv").stdout)
+    assert output.startswith("The model uses ")
+    assert "all 28 held-out series right; always naming the commonest class would get 14" in output
+    assert not any(word in output for word in ("chance", "ridge", "nulled"))
+    assert "ridge" in szvd("inspect model.npz").stdout
+
+
+def test_errors_by_class_and_the_baseline(szvd):
+    X, y = planted(60, shift=1)
+    report = szvd.json("fit", write("d.tsv", labelled(X, np.minimum(y, 1))))
+    assert [(row["class"], row["n"]) for row in report["by_class"]] == [("0", 20), ("1", 40)]
+    errors = sum(row["errors"] for row in report["by_class"])
+    assert errors == pytest.approx(report["validation_errors"], abs=0.02)
+    assert errors > 1
+    assert report["baseline_error_rate"] == pytest.approx(1 / 3)
+
+
+def test_noise_cannot_be_told_from_chance(szvd):
+    models = [fitted(*planted(30, 500, 2, shift=0, seed=seed)) for seed in range(12)]
+    assert sum(map(verdict.is_weak, models)) >= 10
+    assert all(map(verdict.could_be_luck, models))
+    result = szvd("fit", write("d.tsv", labelled(*planted(30, 500, 2, shift=0))))
+    assert CHANCE in flowing(result.stdout)
+    assert "--transform" not in result.output
+    assert CHANCE in flowing(szvd("inspect model.npz").stdout)
+
+
+def test_chance_is_a_binomial_tail_that_counts_samples_and_allows_for_the_search():
+    y = np.arange(20) % 2
+    predicted = np.r_[1 - y[:4], y[4:]]
+    alone = chance_of(y, predicted, np.arange(20), searched=False)
+    assert alone == pytest.approx(binom.sf(15, 20, 0.5))
+    thrice = (np.repeat(array, 3) for array in (y, predicted, np.arange(20)))
+    assert chance_of(*thrice, searched=False) == pytest.approx(alone)
+    assert chance_of(y, predicted, np.arange(20), searched=True) > 2 * alone
+    rare = (np.arange(100) < 5).astype(int)
+    assert chance_of(rare, 0 * rare, np.arange(100), searched=False) > 0.9
+
+
+@pytest.mark.parametrize("command", ["fit", "validate", "compare --methods zvd"])
+def test_replicates_are_noticed_by_their_ids_or_their_likeness(szvd, command):
+    rows = replicated_noise()[:60]
+    header = ["sample", "class", *range(400, 800)]
+    write("ids.tsv", [header, *rows])
+    write("bare.tsv", [row[1:] for row in rows])
+    assert "add --group-column sample" in szvd(command, "ids.tsv").stderr
+    assert "near-duplicate" in szvd(command, "bare.tsv").stderr
+    assert "replicates" not in szvd(f"{command} ids.tsv --group-column sample").stderr
+    assert (
+        "replicates" not in szvd(command, write("d.tsv", labelled(*planted(60, shift=30)))).stderr
+    )
+
+
+def unbalanced(n_common, n_rare, seed=0):
+    y = np.repeat([0, 1], [n_common, n_rare])
+    X = np.random.default_rng(seed).standard_normal((len(y), 150))
+    X[:, 10:20] += 0.8 * y[:, None]
+    return X, y
+
+
+def test_a_small_class_that_is_missed_is_named_and_equal_priors_find_it(szvd):
+    write("d.tsv", labelled(*unbalanced(90, 10)))
+    assert "add --priors equal" in szvd("fit d.tsv").stderr
+    assert "--priors" not in szvd("fit d.tsv --priors equal").stderr
+    new = unbalanced(1000, 1000, seed=9)
+    gains = [
+        accuracy(fitted(*unbalanced(90, 10, seed), priors="equal"), *new)
+        - accuracy(fitted(*unbalanced(90, 10, seed)), *new)
+        for seed in range(4)
+    ]
+    assert np.mean(gains) > 0.04
+
+
+@pytest.mark.parametrize("method", [*METHODS, "plsda"])
+def test_equal_priors_reach_the_search_and_the_probabilities(method):
+    X, y = unbalanced(54, 6)
+    observed, equal = (
+        train(dataset(X, y), Settings(method, priors=p)) for p in ("observed", "equal")
+    )
+    found = equal.search
+    by_class = [found.is_wrong[found.chosen][found.y == c].mean() for c in (0, 1)]
+    assert found.error_rate == pytest.approx(np.mean(by_class))
+    assert observed.search.error_rate == observed.chosen["error_rate"]
+    new = unbalanced(0, 300, seed=1)[0]
+    rare = [one.model.predict_proba(new)[:, 1].mean() for one in (observed, equal)]
+    # The published methods always put the boundary midway, so only their search can move it.
+    assert rare[1] > rare[0] + (0.05 if method in ("tuned", "plsda") else -0.01)
+
+
+def test_equal_priors_weigh_the_temperature():
+    y = np.repeat([0, 1], [90, 10])
+    scores = np.array([np.zeros(100), np.r_[-np.ones(95), np.ones(5)]])  # half the rare are wrong
+    importance = np.where(y, 5, 5 / 9)
+    assert fit_temperature(scores, y, 0.01, importance) > 2 * fit_temperature(scores, y, 0.01)
+
+
+def test_equal_priors_put_the_boundary_midway_between_the_classes():
+    y = np.repeat([0, 1, 2], [200, 20, 20])
+    X = np.random.default_rng(0).standard_normal((240, 1)) + 3 * y[:, None]
+    means = np.bincount(y, X[:, 0]) / np.bincount(y)
+    proba = SZVD(priors="equal").fit(X, y).predict_proba((means[1:, None] + means[:-1, None]) / 2)
+    assert proba[[0, 1], [0, 1]] == pytest.approx(proba[[0, 1], [1, 2]])
+
+
+@settings(max_examples=6)
+@given(
+    st.permutations(range(24)),
+    st.sampled_from([{}, {"method": "szvd"}, {"transform": "patterns"}, {"preprocess": "msc"}]),
+    st.booleans(),
+)
+def test_the_same_series_in_any_order_give_the_same_model(order, options, grouped):
+    X, y = planted(24, 30, shift=1.5)
+    X[3] = X[4]  # the same series under two labels
+    data = dataset(X, y, groups=[f"g{i % 12}" for i in range(24)] if grouped else None)
+    one, other = (
+        to_arrays(train(rows, Settings(**options)).model)
+        for rows in (data, data.take(np.array(order)))
+    )
+    assert [name for name in one if not np.array_equal(one[name], other[name])] == []
+
+
+@pytest.mark.parametrize("n_bad", [1, 3])
+def test_bad_training_series_are_named_and_leave_the_outlier_limit_alone(szvd, n_bad):
+    X, y = planted(40, 100, 2)
+    X[5 : 5 + n_bad, 60] += 500
+    notices = szvd("fit", write("d.tsv", labelled(X, y))).stderr
+    assert f"{n_bad} series far from all the others" in notices
+    assert all(f"line {6 + i}" in notices for i in range(n_bad))
+    model = fitted(X, y)
+    new = planted(500, 100, 2, seed=1)[0]
+    assert model.outliers(new).mean() < 0.15
+    for columns, size in ((slice(70, 80), 4), (60, 15)):
+        odd = new.copy()
+        odd[:, columns] += size
+        assert model.outliers(odd).mean() > 0.95
+
+
+def test_clean_series_are_not_called_doubtful():
+    assert not any(train(dataset(*planted(30, 60, seed=seed))).doubtful for seed in range(8))
+
+
+def test_one_call_a_sample(szvd):
+    X, y = planted(18)
+    szvd("fit", write("d.tsv", labelled(X, y)))
+    # Each sample has three replicates, of which the first sample's last is of another class.
+    rows = [[f"s{i}", f"g{i % 6}", y[i], *x] for i, x in enumerate(X)]
+    rows[12][3:] = X[1]
+    write("new.tsv", [["id", "tree", "class", *range(1, 25)], *rows])
+    result = szvd("predict model.npz new.tsv --group-column tree --by-group")
+    assert result.stdout == "group\tlabel\tn\n" + "".join(f"g{i}\t{i % 3}\t3\n" for i in range(6))
+    assert "1 error in 18 series" in result.stderr
+    assert "0 errors in 6 samples" in result.stderr
+    each = szvd.json("predict model.npz new.tsv --group-column tree --proba")
+    whole = szvd.json("predict model.npz new.tsv --group-column tree --proba --by-group")
+    assert (each[6]["id"], each[6]["group"]) == ("s6", "g0")
+    assert whole[0]["p_0"] == pytest.approx(np.mean([row["p_0"] for row in each[::6]]))
+    assert szvd.json("predict model.npz new.tsv --group-column id")[6]["id"] == "s6"
+    report = szvd.json("validate model.npz new.tsv --group-column tree")
+    assert (report["errors"], report["sample_errors"], report["n_samples"]) == (1, 0, 6)
+    assert "--group-column" in szvd.error("predict model.npz d.tsv --by-group")
+
+
+def test_a_font_that_lacks_letters_is_announced(szvd):
+    X, y = planted(k=2)
+    szvd("fit", write("d.tsv", labelled(X, np.array(["茶", "oak"])[y])))
+    assert "lacks the letters '茶'" in szvd("inspect model.npz --plot a.png").stderr
+    assert szvd("inspect model.npz --plot a.svg").stderr == ""
+    assert "茶" in Path("a.svg").read_text(encoding="utf-8")
