@@ -8,19 +8,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .errors import SzvdError
+    from .errors import SzvdError, SzvdWarning
     from .estimators.eigenproblem import penalised_eigenvectors
     from .estimators.scikit import SZVD
     from .estimators.timeseries import SZVDClassifier
     from .model.file import load_model
+    from .model.model import Model
 
 __version__ = "0.1.0"
-__all__ = ["SZVD", "SZVDClassifier", "SzvdError", "load_model", "penalised_eigenvectors"]
+__all__ = [
+    "SZVD",
+    "Model",
+    "SZVDClassifier",
+    "SzvdError",
+    "SzvdWarning",
+    "load_model",
+    "penalised_eigenvectors",
+]
 
 _HOMES = {
     "SZVD": ".estimators.scikit",
     "SZVDClassifier": ".estimators.timeseries",
     "SzvdError": ".errors",
+    "SzvdWarning": ".errors",
+    "Model": ".model.model",
     "load_model": ".model.file",
     "penalised_eigenvectors": ".estimators.eigenproblem",
 }

@@ -1,13 +1,18 @@
 import gc
+import sys
 
 
 def run() -> None:
     """The process behind `szvd`. Collecting garbage while importing and exiting only costs time."""
-    gc.set_threshold(100_000)
-    from .cli import main
-
     try:
+        gc.set_threshold(100_000)
+        from .cli import main
+
         main(prog_name="szvd")
+    except KeyboardInterrupt:
+        if sys.stderr:
+            print("Error: Interrupted.", file=sys.stderr)
+        sys.exit(130)
     finally:
         gc.freeze()
 

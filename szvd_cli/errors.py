@@ -1,8 +1,30 @@
-"""The errors that users are meant to see. Their text names the place and the remedy."""
+"""The errors and warnings that users see. Their text names the place and the remedy."""
 
 
 class SzvdError(ValueError):
-    """Bad data, a bad model file or a failed fit."""
+    """Bad data, bad settings, a bad model file or a failed fit.
+
+    Examples
+    --------
+    >>> from szvd_cli import SzvdError, load_model
+    >>> try:
+    ...     load_model("absent.npz")
+    ... except SzvdError as error:
+    ...     print(str(error)[:10])
+    absent.npz
+    """
+
+
+class SzvdWarning(UserWarning):
+    """Something about the data or the result that the command would have given a notice of.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from szvd_cli import SZVD, SzvdWarning
+    >>> with warnings.catch_warnings(action="ignore", category=SzvdWarning):
+    ...     model = SZVD().fit([[0, 1], [0, float("nan")], [5, 1], [5, 2]], [0, 0, 1, 1])
+    """
 
 
 class OptionError(SzvdError):
@@ -15,3 +37,14 @@ class NoDiscriminantError(SzvdError):
 
 class NoLabelsError(SzvdError):
     """No column of a table holds its labels, though they may be found elsewhere."""
+
+
+# Notices are text. These two kinds tell Python callers how to pass them on.
+
+
+class Remark(str):
+    """A notice that only informs, and is no warning."""
+
+
+class NotConverged(str):
+    """A notice that a solver ran out of iterations."""

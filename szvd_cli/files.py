@@ -25,7 +25,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             os.chmod(scratch, os.stat(target).st_mode & 0o777)
-        os.replace(scratch, target)
+        _replace(scratch, target, path)
     except OSError as error:
         raise SzvdError(
             f"{path}: cannot be written ({error.strerror or error}), and was left as it was. "
@@ -34,3 +34,14 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             os.remove(scratch)
+
+
+def _replace(scratch: str, target: str, path: str | os.PathLike[str]) -> None:
+    try:
+        os.replace(scratch, target)
+    except PermissionError as error:
+        # The folder took the scratch file, so it is this file alone that is refused, as on Windows.
+        raise SzvdError(
+            f"{path}: cannot be replaced, probably because another program has it open, and was "
+            "left as it was. Close it there, or choose another name."
+        ) from error

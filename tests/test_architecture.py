@@ -12,7 +12,18 @@ PACKAGE = ROOT / "szvd_cli"
 # Each may import only from those after it. "" is the package's own face.
 LAYERS = [
     *("", "__main__", "cli", "estimators", "report", "evaluation", "training", "model", "methods"),
-    *("steps", "io", "core", "dataset", "labels", "limits", "files", "wording", "errors"),
+    *(
+        "steps",
+        "io",
+        "core",
+        "dataset",
+        "labels",
+        "limits",
+        "files",
+        "python_voice",
+        "wording",
+        "errors",
+    ),
 ]
 
 

@@ -1,17 +1,17 @@
 """The `szvd` command: one module a subcommand, imported only when it is run."""
 
-import io
-import os
-import sys
-from contextlib import suppress
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 import click
+from click.exceptions import Exit
 
 from .. import __version__
 from ..errors import OptionError, SzvdError
-from ..report.console import complain
+from ..report.console import abandon_output, complain, is_a_closed_pipe, set_up_streams
 from .help import Command
 
 COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "pca")
@@ -26,36 +26,41 @@ class Szvd(Command, click.Group):
             return None
         return getattr(import_module(f".{cmd_name}", __name__), cmd_name)
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        set_up_streams()
+        return super().main(*args, **kwargs)
+
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        with _failures_in_one_line():  # --help and --version print from here
+            return super().make_context(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
-        """Turn every failure that is not a bug into one line and an exit status."""
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        try:
+        with _failures_in_one_line():
             return super().invoke(ctx)
-        except SzvdError as error:
-            complain(str(error))
-            ctx.exit(2 if isinstance(error, OptionError) else 1)
-        except BrokenPipeError:
-            _abandon_output()  # the reader has all that it wanted
-            ctx.exit(0)
-        except OSError as error:
-            where = error.filename or "Reading or writing failed"
-            complain(f"{where}: {error.strerror or error}. Check the path and the free space.")
-            _abandon_output()
-            ctx.exit(1)
-        except MemoryError:
-            complain("Out of memory. Use fewer series or points, or fewer --jobs.")
-            ctx.exit(1)
-        except KeyboardInterrupt:
-            complain("Interrupted.")
-            ctx.exit(130)
 
 
-def _abandon_output() -> None:
-    """Keep Python from failing again when it flushes standard output on its way out."""
-    with suppress(OSError, ValueError):
-        target = sys.stdout.fileno()
-        os.dup2(os.open(os.devnull, os.O_WRONLY), target)
+@contextmanager
+def _failures_in_one_line() -> Iterator[None]:
+    """Turn every failure that is not a bug into a message and an exit status."""
+    try:
+        yield
+    except SzvdError as error:
+        complain(str(error))
+        raise Exit(2 if isinstance(error, OptionError) else 1) from error
+    except OSError as error:
+        abandon_output()
+        if is_a_closed_pipe(error):
+            raise Exit(0) from error  # the reader has all that it wanted
+        where = error.filename or "Reading or writing failed"
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Check where it goes"
+        complain(f"{where}: {error.strerror or error}. {remedy}, and try again.")
+        raise Exit(1) from error
+    except MemoryError as error:
+        complain("Out of memory. Use fewer series or points, or fewer --jobs.")
+        raise Exit(1) from error
+    except KeyboardInterrupt as error:
+        complain("Interrupted.")
+        raise Exit(130) from error
 
 
 @click.group(

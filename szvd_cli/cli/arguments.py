@@ -9,6 +9,7 @@ from typing import Any
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
 from ..io.containers import is_model
+from ..io.folder import expanded
 from ..io.load import Paths, load
 from ..io.request import ReadOptions
 from ..io.source import STDIN
@@ -45,7 +46,7 @@ def check_stdin(*sources: str | None) -> None:
 
 def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()) -> None:
     """Refuse an output that would fail at the end, or that would destroy an input."""
-    sources = list(inputs)
+    sources = expanded(filter(None, inputs))
     paths = [path for path in outputs if path is not None]
     check_stdin(*sources)
     if len(set(map(os.path.realpath, paths))) < len(paths):

@@ -1,28 +1,29 @@
 """The paper's general penalised eigenproblem, as a function."""
 
-import warnings
-from typing import Any
+import os
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.eigen import penalised
 from ..core.scatter import row_space, signs
-from ..errors import SzvdError
+from ..errors import NotConverged, SzvdError
 from ..methods.settings import Settings
 from ..methods.structure import Structure
+from ..python_voice import naming_parameters, warn_of
 from ..steps.base import Shape
 from ..steps.basis import InBasis
 from ..training.checks import check_values
 
 
 def penalised_eigenvectors(
-    B: Any,
-    W: Any = None,
+    B: ArrayLike,
+    W: ArrayLike | None = None,
     *,
     n_vectors: int = 1,
     gamma: float = 0.5,
-    sigma: Any = None,
-    basis: Any = "identity",
+    sigma: ArrayLike | None = None,
+    basis: str | os.PathLike[str] | ArrayLike = "identity",
     penalty: str = "l1",
     factored: bool = False,
     beta: float | None = None,
@@ -31,19 +32,48 @@ def penalised_eigenvectors(
 ) -> np.ndarray:
     """Maximise ½wᵀBw − γρ(Dw) subject to Ww = 0 and ‖w‖ ≤ 1, by ADMM.
 
-    B is symmetric and positive semidefinite, or with `factored`, any M with B = MᵀM. W is any
-    matrix of p columns. `gamma` is a fraction of the paper's bound, `sigma` weighs the
-    coefficients, and `basis` and `penalty` are as on the command line.
+    No threshold is applied. Running out of iterations gives scikit-learn's ConvergenceWarning.
 
-    Returns the vectors w as columns, each orthogonal to those before it and without a threshold.
-    There are fewer than `n_vectors` if B has lower rank in the null space of W, and a column is
-    zero where the penalty leaves nothing.
+    Parameters
+    ----------
+    B : array-like of shape (p, p)
+        Symmetric and positive semidefinite; or with `factored`, any M of p columns with B = MᵀM.
+    W : array-like with p columns, default=None
+        The vectors are orthogonal to its rows.
+    n_vectors : int, default=1
+        How many to find. Each is orthogonal to those before it.
+    gamma : float, default=0.5
+        The strength γ of the penalty, as a fraction of the paper's bound.
+    sigma : array-like of shape (p,), default=None
+        A positive weight for each coefficient in the penalty ρ. None is all 1.
+    basis : {"identity", "dct", "haar"}, path or array-like, default="identity"
+        The orthogonal matrix D, with one basis vector a row.
+    penalty : str, default="l1"
+        "l1", "fused", "group" or "group:WIDTH".
+    factored : bool, default=False
+        Whether `B` is given as its factor M.
+    beta : float, default=None
+        The weight of ADMM's quadratic term, at least 2. None is 3.05.
+    tol : float, default=None
+        The tolerance on the residuals. None is 1e-4.
+    max_iter : int, default=None
+        The most iterations for each vector. None is 5000.
 
+    Returns
+    -------
+    vectors : ndarray of shape (p, n_found)
+        There are fewer than `n_vectors` if B has lower rank in the null space of W, and a column
+        is zero where the penalty leaves nothing.
+
+    Examples
+    --------
+    >>> from szvd_cli import penalised_eigenvectors
     >>> penalised_eigenvectors([[4, 0.1], [0.1, 1]]).round(3).ravel().tolist()
     [1.0, 0.0]
     """
     settings = Settings(gamma=gamma, penalty=penalty, beta=beta, tol=tol, max_iter=max_iter)
-    check_values(settings)
+    with naming_parameters():
+        check_values(settings)
     M = _matrix(B, "B") if factored else _factor(_matrix(B, "B"))
     shape = Shape.of(1, M.shape[1])
     constraints = np.empty((0, shape.p)) if W is None else _matrix(W, "W")
@@ -52,17 +82,18 @@ def penalised_eigenvectors(
         raise SzvdError(f"W needs {shape.p} columns, and sigma {shape.p} positive entries.")
     if n_vectors < 1:
         raise SzvdError("n_vectors must be at least 1.")
-    D = InBasis(shape, basis).D
+    with naming_parameters():
+        D = InBasis(shape, basis).D
+        rho = Structure(settings.penalty_kind(), settings, shape).penalty(weights)
     Q = row_space(D.forward(constraints))
-    rho = Structure(settings.penalty_kind(), settings, shape).penalty(weights)
     (found,) = penalised(D.forward(M), Q, [(len(Q), gamma)], n_vectors, rho, settings.controls())
     if not found.converged:
-        warnings.warn("ADMM ran out of iterations. Raise max_iter, or loosen tol.", stacklevel=2)
+        warn_of([NotConverged("ADMM ran out of iterations. Raise max_iter, or loosen tol.")], 2)
     V = D.backward(found.vectors)
     return (V * signs(V)[:, None] + 0.0).T
 
 
-def _matrix(values: Any, name: str) -> np.ndarray:
+def _matrix(values: ArrayLike, name: str) -> np.ndarray:
     matrix = np.atleast_2d(np.asarray(values, dtype=float))
     if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
         raise SzvdError(f"{name} must be a matrix of finite numbers.")

@@ -1,23 +1,49 @@
 """The aeon classifier."""
 
-from typing import Any, ClassVar, Self
+from dataclasses import replace
+from typing import ClassVar, Self
 
 import numpy as np
 from aeon.classification import BaseClassifier
+from numpy.typing import ArrayLike
 
-from ..io.arrays import as_dataset
-from ..steps.repair import Resample
-from .shared import Parameters
+from ..io import axes
+from ..io.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
+from ..io.conform import conform
+from ..python_voice import warn_of
+from ..steps.repair import Repairs, Resample
+from .shared import Parameters, documented
+
+Collection = np.ndarray | list[np.ndarray]
 
 
+@documented
 class SZVDClassifier(Parameters, BaseClassifier):
     """Sparse zero-variance discriminant analysis of a collection of time series.
 
-    The parameters are those of `SZVD`. Gaps are interpolated, and series of unequal length are
-    resampled to the longest seen in training.
+    It takes several channels, gaps and unequal lengths. Series of another length are stretched to
+    the longest seen in training, with a warning, unless a data frame gave them an axis.
+
+    Parameters
+    ----------
+    PARAMETERS
+
+    Attributes
+    ----------
+    ATTRIBUTES
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVDClassifier
+    >>> X = np.random.default_rng(0).standard_normal((30, 2, 50))
+    >>> y = np.repeat(["rest", "walk"], 15)
+    >>> X[y == "walk", 1, 20:25] += 4
+    >>> SZVDClassifier().fit(X, y).predict(X[[0, -1]]).tolist()
+    ['rest', 'walk']
     """
 
-    _tags: ClassVar[dict[str, Any]] = {
+    _tags: ClassVar[dict[str, bool | list[str]]] = {
         "X_inner_type": ["np-list", "numpy3D"],
         "capability:multivariate": True,
         "capability:unequal_length": True,
@@ -25,20 +51,43 @@ class SZVDClassifier(Parameters, BaseClassifier):
         "capability:multithreading": True,
     }
 
-    def _fit(self, X: Any, y: np.ndarray) -> Self:
+    def _preprocess_collection(self, X: ArrayLike, store_metadata: bool = True) -> Collection:
+        """aeon drops masks and column names, so they are dealt with before it sees the series."""
+        if store_metadata:
+            self._point_names = column_names(X) if is_frame(X) else None
+        if is_frame(X) and store_metadata:
+            X = as_dataset(X).X
+        elif is_frame(X):
+            matched = conform(as_dataset(X, schema=self.model_.schema), self.model_.schema)
+            warn_of(matched.notices, stacklevel=3)
+            X = matched.X
+        return super()._preprocess_collection(unmasked(X), store_metadata)
+
+    def _check_y(self, y: ArrayLike, *args: int, **kwargs: bool) -> np.ndarray:
+        return super()._check_y(as_vector(y, "y"), *args, **kwargs)
+
+    def _fit(self, X: Collection, y: np.ndarray) -> Self:
         self._n_jobs = self.n_jobs
-        self._train(X, y, None)
+        dataset = as_dataset(X)
+        dataset.names = self._point_names
+        self._train(dataset, y)
         return self
 
-    def _fitted_length(self, X: Any) -> Any:
+    def _scores_at_fitted_length(self, X: Collection) -> np.ndarray:
         """The tags promise unequal lengths even if the training series were all of one."""
         schema = self.model_.schema
-        if schema.resample or all(series.shape[1] == schema.length for series in X):
-            return X
-        return Resample(self.model_.pipeline.given).apply(as_dataset(X).X)
+        dataset = as_dataset(X)
+        is_other_length = any(series.shape[1] != schema.length for series in X)
+        may_stretch = schema.on_axis and axes.quantity(schema.names) is None
+        if is_other_length and may_stretch and not schema.resample:
+            repairs = Repairs.of(dataset.X, schema._replace(resample=True))
+            warn_of(repairs.notices(dataset.source, schema), stacklevel=4)
+            stretched = Resample(self.model_.pipeline.given).apply(dataset.X)
+            dataset = replace(dataset, X=stretched, unequal=False)
+        return self._scores(dataset)
 
-    def _predict(self, X: Any) -> np.ndarray:
-        return self.classes_[self._scores(self._fitted_length(X)).argmax(axis=0)]
+    def _predict(self, X: Collection) -> np.ndarray:
+        return self.classes_[self._scores_at_fitted_length(X).argmax(axis=0)]
 
-    def _predict_proba(self, X: Any) -> np.ndarray:
-        return self.model_.probabilities(self._scores(self._fitted_length(X)))
+    def _predict_proba(self, X: Collection) -> np.ndarray:
+        return self.model_.probabilities(self._scores_at_fitted_length(X))

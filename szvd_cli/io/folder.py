@@ -1,9 +1,10 @@
 """Which files of a folder hold data, and what their paths say about them."""
 
+import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .. import labels, limits
@@ -30,6 +31,16 @@ class File(NamedTuple):
 class Listing(NamedTuple):
     files: list[File]
     notices: list[str]
+
+
+def expanded(paths: Iterable[str]) -> list[str]:
+    """With *.txt and the like spelt out, which the shells of Windows leave to the program."""
+    found = []
+    for path in paths:
+        is_pattern = re.search(r"[*?]", path) and not os.path.lexists(path)
+        matches = glob.glob(path.replace("[", "[[]"), recursive=True) if is_pattern else []
+        found += sorted(matches, key=_natural) or [path]
+    return found
 
 
 def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:

@@ -9,6 +9,7 @@ import numpy as np
 from ..dataset import Dataset, Schema, joined
 from ..errors import SzvdError
 from . import relabel
+from .folder import expanded
 from .formats import archive
 from .formats.base import Format
 from .formats.registry import check_options, format_of
@@ -32,16 +33,16 @@ def _unwatched(results: Iterable[Any], total: int, what: str) -> Iterable[Any]:
 
 def is_many(paths: Paths) -> bool:
     """Whether it is a folder or several files, whose series are known by their files' names."""
-    paths = _as_list(paths)
-    return len(paths) > 1 or os.path.isdir(paths[0])
+    given = [paths] if isinstance(paths, str) else paths
+    return len(given) > 1 or os.path.isdir(given[0]) or _as_list(given) != list(given)
 
 
 def name_of(paths: Paths) -> str:
     return title([display_name(path) for path in _as_list(paths)])
 
 
-def _as_list(paths: Paths) -> Sequence[str]:
-    return [paths] if isinstance(paths, str) else paths
+def _as_list(paths: Paths) -> list[str]:
+    return expanded([paths] if isinstance(paths, str) else paths)
 
 
 def load(

@@ -24,7 +24,32 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Open a model file. Raises `SzvdError` if it is foreign, damaged or too new."""
+    """Open a model file of this release, or of any earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The .npz that `szvd fit` or an estimator's `save` wrote. Nothing in it is unpickled.
+
+    Returns
+    -------
+    model : Model
+
+    Raises
+    ------
+    SzvdError
+        If the file is missing, foreign, damaged or of a later release.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVD, load_model
+    >>> X = np.random.default_rng(0).standard_normal((30, 50))
+    >>> X[15:, 7] += 8
+    >>> SZVD().fit(X, np.repeat(["elm", "oak"], 15)).save("trees.npz")
+    >>> load_model("trees.npz").predict(X[[0, -1]]).tolist()
+    ['elm', 'oak']
+    """
     source = os.fspath(path)
     arrays = _read_arrays(source)
     version = arrays.get("format_version")

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.novelty import Novelty
 from ..core.probability import probabilities
@@ -13,6 +14,7 @@ from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.arrays import as_dataset
 from ..io.conform import conform
+from ..python_voice import naming_parameters, warn_of
 from ..steps.base import Shape, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
 from ..steps.pipeline import Pipeline
@@ -24,7 +26,33 @@ FORMAT_VERSION = 2
 
 @dataclass(eq=False, repr=False)
 class Model:
-    """A classifier of series, as `szvd fit` saves it and `load_model` opens it."""
+    """A classifier of series, as `szvd fit` saves it and `load_model` opens it.
+
+    It is not made directly. Its methods take series × points, series × channels × points, a list
+    of unequal series, or a data frame. A frame's columns are matched by name or by their place on
+    the axis, and its ids and labels are left out. NaN and masked values are gaps.
+
+    Attributes
+    ----------
+    method : str
+        The method that fitted it.
+    classes : list of str
+        The labels, as text.
+    vectors : ndarray of shape (n_features, n_vectors)
+        The discriminant vectors, which act on standardised features.
+    selected : ndarray of int
+        The indices of the points, coefficients or features that it uses.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVD
+    >>> X = np.random.default_rng(0).standard_normal((30, 50))
+    >>> X[15:, 7] += 8
+    >>> model = SZVD(max_features=1).fit(X, np.repeat(["elm", "oak"], 15)).model_
+    >>> model.classes, model.selected.tolist(), model.predict(X[-1]).tolist()
+    (['elm', 'oak'], [7], ['oak'])
+    """
 
     method: str
     schema: Schema
@@ -65,25 +93,76 @@ class Model:
         """The points, coefficients or features that any vector uses."""
         return np.flatnonzero(self.coefficients.any(axis=1))
 
-    def predict(self, X: Any) -> np.ndarray:
-        """The label of each series, as text."""
-        return np.array(self.classes)[self.scores(self.prepare(X)).argmax(axis=0)]
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The class of each series.
 
-    def predict_proba(self, X: Any) -> np.ndarray:
-        """Series × classes, in the order of `classes`."""
-        return self.probabilities(self.scores(self.prepare(X)))
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
 
-    def transform(self, X: Any) -> np.ndarray:
-        """Series × vectors: the projections in which the nearest centroid is taken."""
-        return self.project(self.prepare(X))
+        Returns
+        -------
+        labels : ndarray of str, of shape (n_series,)
+        """
+        return np.array(self.classes)[self.scores(self.admit(X, stacklevel=2)).argmax(axis=0)]
 
-    def outliers(self, X: Any) -> np.ndarray:
-        """Whether each series is unlike all the training data."""
-        return self.are_outliers(self.prepare(X))
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """The probability of each class, in the order of `classes`.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        probabilities : ndarray of shape (n_series, n_classes)
+        """
+        return self.probabilities(self.scores(self.admit(X, stacklevel=2)))
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        """The projections in which the nearest centroid is taken.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        projections : ndarray of shape (n_series, n_vectors)
+        """
+        return self.project(self.admit(X, stacklevel=2))
+
+    def outliers(self, X: ArrayLike) -> np.ndarray:
+        """Whether each series is unlike all the training data.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        flags : ndarray of bool, of shape (n_series,)
+        """
+        prepared = self.admit(X, stacklevel=2)
+        with naming_parameters():
+            return self.distances(prepared) > 1
 
     # What follows serves the package itself.
 
-    def prepare(self, X: Any) -> Dataset:
+    def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
+        """`prepare` for Python callers, with warnings where the command would give notices."""
+        with naming_parameters():
+            dataset = as_dataset(X, schema=self.schema)
+            prepared = self.prepare(dataset)
+        notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
+        warn_of(notices, stacklevel + 1)
+        return prepared
+
+    def prepare(self, X: Dataset | ArrayLike) -> Dataset:
         """The series at the model's points, repaired and filtered."""
         return self._preparation.apply(conform(as_dataset(X), self.schema))
 
@@ -102,9 +181,6 @@ class Model:
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         return probabilities(scores, self.temperature, self.doubt).T
-
-    def are_outliers(self, prepared: Dataset) -> np.ndarray:
-        return self.distances(prepared) > 1
 
     def distances(self, prepared: Dataset) -> np.ndarray:
         """How unlike the training data each series is, as a multiple of the limit for outliers."""

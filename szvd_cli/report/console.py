@@ -1,7 +1,11 @@
 """Results go to standard output; notices, errors and progress go to standard error."""
 
+import errno
+import io
+import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from time import monotonic
 from typing import Any
 
@@ -10,13 +14,39 @@ from .text import inert
 _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 
+def set_up_streams() -> None:
+    """Files and pipes get UTF-8 on every platform. A stream that is closed takes everything."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def is_a_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument, of no file."""
+    return isinstance(error, BrokenPipeError) or (
+        error.errno == errno.EINVAL and not error.filename
+    )
+
+
+def abandon_output() -> None:
+    """Keep Python from failing again when it flushes standard output on its way out."""
+    with suppress(OSError, ValueError):
+        target = sys.stdout.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), target)
+
+
 def write(text: str) -> None:
     sys.stdout.write(text)
     sys.stdout.flush()
 
 
 def complain(message: str) -> None:
-    print(f"Error: {inert(message)}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"Error: {inert(message)}", file=sys.stderr)
 
 
 class Talk:

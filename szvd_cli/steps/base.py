@@ -116,6 +116,7 @@ class Filter(Step):
     """A step of --preprocess, from series to series."""
 
     usage: ClassVar[str]  # as help shows it
+    is_linear: ClassVar[bool] = False
     number_counts: ClassVar[tuple[int, ...]] = (0,)  # how many numbers may follow the name
 
     @classmethod

@@ -74,6 +74,7 @@ class Msc(Filter):
 
 class Detrend(Filter):
     name = usage = "detrend"
+    is_linear = True
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         from scipy.signal import detrend
@@ -121,6 +122,7 @@ class Baseline(Filter):
 
 class Savgol(Filter):
     name = "savgol"
+    is_linear = True
     usage = "savgol:WINDOW:ORDER[:DERIVATIVE]"
     number_counts = (2, 3)
 
@@ -183,6 +185,7 @@ class Log(Filter):
 
 class Crop(Filter):
     name = "crop"
+    is_linear = True
     usage = "crop:FROM:TO"
     number_counts = (2,)
 

@@ -4,6 +4,7 @@ A feature is the share of time at which a dilated nine-tap kernel, −1 everywhe
 taps of 2, exceeds a bias.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any, ClassVar, Self
@@ -14,12 +15,15 @@ from ..core.rule import Rule
 from ..core.scatter import averaging
 from ..dataset import Dataset
 from ..errors import SzvdError
-from .base import Transform
+from .base import Shape, Transform
 
 TAPS = 9
 _MIDDLE_TAP = TAPS // 2
 _LARGEST_VALUE = 1e30
 _BLOCK = 2**17  # values convolved at a time, to stay in the processor's cache
+# aeon runs in one thread at a time. It draws from the global generator, and numba's workqueue
+# layer aborts the process if two threads enter its parallel code.
+_AEON = threading.Lock()
 _COMPILING = (
     "Compiling MiniROCKET, which may take a minute and is needed only once. "
     "--transform patterns has nothing to compile."
@@ -60,7 +64,7 @@ class MiniRocket(Transform):
         # numba raises this event only for code that it does not find in its cache.
         with event.install_listener("numba:compile", Announcer()):
             X = np.random.default_rng(0).standard_normal((2, channels, TAPS))
-            _fit_aeons(X, seed=0).transform(X)
+            cls(Shape.of(channels, TAPS), len(X)).fit(Dataset(X))
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
         X = training.X
@@ -81,7 +85,8 @@ class MiniRocket(Transform):
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         if self._all_features:
-            return self._all_features(X)[:, None]
+            with _AEON:
+                return self._all_features(X)[:, None]
         features = np.empty((len(X), 1, len(self.state["biases"])), dtype=np.float32)
         step = max(1, _BLOCK // X[0].size)
         for start in range(0, len(X), step):
@@ -144,14 +149,18 @@ class MiniRocket(Transform):
 
 
 def _fit_aeons(X: np.ndarray, seed: int) -> Any:
+    from ..core.compiling import find_a_cache
+
+    find_a_cache()
     from aeon.transformations.collection.convolution_based import MiniRocket as AeonsMiniRocket
 
     # aeon seeds NumPy's global generator, which belongs to our caller.
-    state = np.random.get_state()  # noqa: NPY002
-    try:
-        return AeonsMiniRocket(random_state=seed).fit(X)
-    finally:
-        np.random.set_state(state)  # noqa: NPY002
+    with _AEON:
+        state = np.random.get_state()  # noqa: NPY002
+        try:
+            return AeonsMiniRocket(random_state=seed).fit(X)
+        finally:
+            np.random.set_state(state)  # noqa: NPY002
 
 
 def _kernels_of(rocket: Any, n_channels: int) -> dict[str, np.ndarray]:

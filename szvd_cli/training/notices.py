@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..errors import NotConverged, Remark
 from ..methods.base import Search
 from ..model.model import Model
 from ..wording import counted, listed, quoted
@@ -82,7 +83,7 @@ def _not_converged(found: Search) -> str | None:
     if not unfinished:
         return None
     among = "but not for" if solves[found.chosen].converged else "including"
-    return (
+    return NotConverged(
         f"{found.method.solver} ran out of iterations and did not converge for "
         f"{counted(unfinished, 'candidate')}, {among} the chosen one. "
         "Raise --max-iter, or loosen --tol."
@@ -93,7 +94,7 @@ def _try_a_transform(study: Study, found: Search) -> str | None:
     could = study.settings.transform is None and could_hold_patterns(study.pending.shape)
     if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
-    return (
+    return Remark(
         f"Validation error is {found.error_rate:.0%}; if patterns shift in time, "
         "try --transform auto."
     )

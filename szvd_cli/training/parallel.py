@@ -1,8 +1,12 @@
 """Running independent tasks in series, on this machine's cores, or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+import pickle
+import signal
+import threading
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -22,17 +26,47 @@ class Runner(NamedTuple):
 
     def map(self, task: Callable[[Any], Result], inputs: Sequence[Any], what: str) -> list[Result]:
         """The results in the order of the inputs. Tasks are seeded, so the place is no matter."""
-        results: Iterable[Result]
+        results: Generator[Result, None, None]
         if self.scheduler:
             results = _on_cluster(task, inputs, self.scheduler)
         elif self.jobs != 1 and len(inputs) > 1:
-            from joblib import Parallel, delayed
-
-            jobs = min(self.jobs, len(inputs))
-            results = Parallel(jobs, return_as="generator")(map(delayed(task), inputs))
+            results = _in_processes(task, inputs, min(self.jobs, len(inputs)))
         else:
-            results = map(task, inputs)
-        return list(self.progress(results, len(inputs), what) if self.progress else results)
+            results = (task(item) for item in inputs)
+        with closing(results):
+            return list(self.progress(results, len(inputs), what) if self.progress else results)
+
+
+def _in_processes(
+    task: Callable[[Any], Result], inputs: Sequence[Any], jobs: int
+) -> Generator[Result, None, None]:
+    from joblib import Parallel, delayed
+
+    with Parallel(jobs, return_as="generator") as parallel:
+        with _interrupts_held_back():
+            results = parallel(map(delayed(task), inputs))
+        try:
+            for result in results:  # noqa: UP028, as `yield from` would close it too soon
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # about tasks that were cancelled
+                results.close()
+
+
+@contextmanager
+def _interrupts_held_back() -> Iterator[None]:
+    """Ctrl-C reaches every worker, and each would print a traceback. These are born deaf to it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # now, since starting it lifts the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _call(task: Callable[[Any], Result], item: Any) -> Result:
@@ -41,7 +75,7 @@ def _call(task: Callable[[Any], Result], item: Any) -> Result:
 
 def _on_cluster(
     task: Callable[[Any], Result], inputs: Sequence[Any], address: str
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     try:
         import distributed
     except ImportError as error:
@@ -58,8 +92,10 @@ def _on_cluster(
     with client:
         try:
             client.wait_for_workers(1, timeout=10 * _CONNECT_SECONDS)
-            # The task holds the data, so it travels once rather than with every input.
-            (shared,) = client.scatter([task], hash=False)
+            # The task holds the data, so it travels once rather than with every input. As the
+            # result of a task, unlike scattered data, it is made again if its worker is lost.
+            with warnings.catch_warnings(action="ignore"):  # about its size
+                shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
             for future in [client.submit(_call, shared, item, pure=False) for item in inputs]:
                 yield future.result()
         except SzvdError:
@@ -78,7 +114,26 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def blas_threads(size: int) -> AbstractContextManager[Any]:
+class _BlasLimit:
+    """The limit is the process's, so the first thread in sets it and the last out lifts it."""
+
+    lock = threading.Lock()
+    users = 0
+    limiter: Any = None
+
+
+@contextmanager
+def blas_threads(size: int) -> Iterator[None]:
     """Threads to suit a problem. They depend on its size alone, so --jobs changes no result."""
     threads = min(os.cpu_count() or 1, 4) if size > _WORTH_THREADS else 1
-    return _thread_pools().limit(limits=threads, user_api="blas")
+    with _BlasLimit.lock:
+        if not _BlasLimit.users:
+            _BlasLimit.limiter = _thread_pools().limit(limits=threads, user_api="blas")
+        _BlasLimit.users += 1
+    try:
+        yield
+    finally:
+        with _BlasLimit.lock:
+            _BlasLimit.users -= 1
+            if not _BlasLimit.users:
+                _BlasLimit.limiter.restore_original_limits()

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..dataset import Dataset
-from ..errors import NoDiscriminantError
+from ..errors import NoDiscriminantError, Remark
 from ..methods.base import Search
 from ..methods.settings import Settings
 from ..model.model import Model
@@ -48,7 +48,7 @@ def finish(study: Study, runner: Runner = Runner()) -> Trained:
     with blas_threads(study.data.X.size):
         model, prepared, doubtful = assemble(study, found)
     is_wrong = model.scores(prepared).argmax(axis=0) != study.y[: study.n_train]
-    notices = study.notices + why + fit_notices(study, found, model, doubtful)
+    notices = study.notices + list(map(Remark, why)) + fit_notices(study, found, model, doubtful)
     return Trained(
         model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
     )

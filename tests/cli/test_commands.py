@@ -15,6 +15,7 @@ from ..made import angle, fitted, labelled, planted, write
 
 
 @pytest.mark.parametrize(("method", "errors", "points"), [("tuned", 0, 46), ("szvd", 1, 100)])
+@pytest.mark.lowest
 def test_coffee(szvd, coffee, method, errors, points):
     assert szvd(f"fit train.tsv --method {method}").stderr.startswith(
         "Read 28 series of 286 points"
@@ -41,6 +42,7 @@ REPORTS = [
 
 
 @pytest.mark.parametrize("command", REPORTS)
+@pytest.mark.lowest
 def test_every_report_in_every_format(szvd, command):
     X, y = planted()
     szvd("fit", write("d.tsv", labelled(X, [f"a rather long name, number {c}" for c in y])))
@@ -84,6 +86,7 @@ def test_held_out_errors_are_those_of_the_saved_model(szvd):
         "--transform minirocket --penalty fused", "--penalty group:9 --max-features 4",
     ],
 )  # fmt: skip
+@pytest.mark.lowest
 def test_bad_usage_names_the_option(szvd, coffee, options):
     named = [word for word in options.split() if word.startswith("--")][-1]
     error = szvd.error(f"fit train.tsv {options}", status=2)
@@ -109,6 +112,7 @@ def test_a_basis_file_is_checked(szvd):
     assert "24 × 24" in szvd.error("fit d.tsv --basis small")
 
 
+@pytest.mark.lowest
 def test_preprocessing_runs_in_order_and_is_repeated(szvd):
     X, y = planted(p=40)
     write("d.tsv", [["class", *range(900, 500, -10)], *labelled(X, y)])
@@ -162,6 +166,7 @@ def test_pca_recovers_planted_components_and_counts_shared_variance_once(szvd):
         ("pca d.tsv", ["Loadings", "PC2"]),
     ],
 )
+@pytest.mark.lowest
 def test_figures(szvd, command, words):
     szvd("fit", write("d.tsv", labelled(*planted())))
     szvd("fit d.tsv --basis haar -o basis.npz")
@@ -171,6 +176,7 @@ def test_figures(szvd, command, words):
 
 
 @pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])
+@pytest.mark.lowest
 def test_figure_formats(szvd, coffee, ending, mark):
     szvd("fit train.tsv")
     szvd(f"validate model.npz test.tsv --plot a.{ending}")

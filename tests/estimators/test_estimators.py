@@ -1,4 +1,5 @@
 import doctest
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -12,8 +13,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+import szvd_cli
 from szvd_cli import SZVD, SZVDClassifier, load_model
-from szvd_cli.estimators import eigenproblem, scikit
 
 from ..made import planted
 
@@ -29,14 +30,25 @@ def test_aeons_checks():
     assert set(results.values()) == {"PASSED"}
 
 
-@pytest.mark.parametrize("module", [scikit, eigenproblem])
-def test_docstring_examples(module):
-    result = doctest.testmod(module)
+@pytest.mark.parametrize("name", szvd_cli.__all__)
+def test_every_public_name_has_an_example_that_runs_and_explains_its_parameters(name):
+    public = getattr(szvd_cli, name)
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
+    result = doctest.DocTestRunner().run(example)
     assert result.attempted
     assert not result.failed
+    if name not in ("Model", "SzvdError", "SzvdWarning"):
+        parameters = inspect.signature(public).parameters
+        assert [one for one in parameters if f"    {one} : " not in public.__doc__] == []
+        assert not any(
+            "Any" in str(one.annotation)
+            for one in parameters.values()
+            if "Array" not in str(one.annotation) and "Buffer" not in str(one.annotation)
+        )
 
 
 @pytest.mark.parametrize("method", ["tuned", "szvd"])
+@pytest.mark.lowest
 def test_the_command_and_the_estimators_give_the_same_model(szvd, coffee, method):
     table = np.loadtxt("train.tsv")
     X, y = table[:, 1:], table[:, 0].astype(int)
@@ -48,6 +60,7 @@ def test_the_command_and_the_estimators_give_the_same_model(szvd, coffee, method
     )
 
 
+@pytest.mark.lowest
 def test_pipelines_and_grid_searches():
     X, y = planted(30)
     pipeline = make_pipeline(StandardScaler(), SZVD())

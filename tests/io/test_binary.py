@@ -30,6 +30,7 @@ MATS = {
 
 @pytest.mark.parametrize("kind", MATS)
 @pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.lowest
 def test_matlab_files(szvd, kind, compressed):
     savemat("d.mat", MATS[kind], do_compression=compressed)
     assert_is_the_set(read("d.mat"))
@@ -110,6 +111,7 @@ def opus(values):
 
 
 @pytest.mark.parametrize("writer", [spc, opus])
+@pytest.mark.lowest
 def test_instruments_files(szvd, writer):
     dataset = read(folder(writer))
     assert_is_the_set(dataset)

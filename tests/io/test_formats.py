@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import zipfile
 from pathlib import Path
 
@@ -160,6 +161,46 @@ def test_a_download_is_announced_and_its_failure_explained(szvd, monkeypatch):
     assert announcement.startswith("Downloading Beef")
     assert "offline" in error
     assert "Beef_TRAIN.ts" in error
+
+
+@pytest.fixture
+def network(monkeypatch):
+    """Stands in for the archive. It serves GunPoint as Beef, and may drop the connection."""
+    plan = {"bytes": None, "raises": None}
+
+    def download(record, folder):
+        os.makedirs(folder, exist_ok=True)
+        for part in ("TRAIN", "TEST"):
+            content = (BUNDLED / "GunPoint" / f"GunPoint_{part}.ts").read_bytes()
+            cut = plan["bytes"] if part == "TEST" else None
+            Path(folder, f"Beef_{part}.ts").write_bytes(content[:cut])
+        if plan["raises"]:
+            raise plan["raises"]
+        return {"Beef_TRAIN.ts", "Beef_TEST.ts"}
+
+    monkeypatch.setattr(aeon.datasets._data_loaders, "_download_all_zenodo_files", download)
+    return plan
+
+
+@pytest.mark.parametrize(
+    ("raises", "status"), [(None, 1), (OSError(), 1), (KeyboardInterrupt(), 130)]
+)
+def test_an_interrupted_download_leaves_nothing_behind(szvd, network, raises, status):
+    network.update(bytes=80_000, raises=raises)
+    szvd("fit Beef", status=status)
+    assert os.listdir("aeon_data") == []
+    network.update(bytes=None, raises=None)
+    assert "Downloading" in szvd("fit Beef").stderr
+    result = szvd("predict model.npz Beef")
+    assert len(result.stdout.split()) == 150
+    assert "Downloading" not in result.stderr
+
+
+def test_a_cached_set_that_is_cut_short_names_the_folder_to_delete(szvd, network):
+    szvd("fit Beef")
+    cached = Path("aeon_data/Beef/Beef_TEST.ts")
+    cached.write_bytes(cached.read_bytes()[:80_000])
+    assert f"Delete the folder {cached.parent.resolve()}" in szvd.error("predict model.npz Beef")
 
 
 def test_labels_that_aeon_lowercased_still_count(szvd):

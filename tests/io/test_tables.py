@@ -324,6 +324,7 @@ def test_full_width_digits():
     assert_is_the_table(read(text(PLAIN).replace("0.", "０．")))
 
 
+@pytest.mark.lowest
 def test_workbooks():
     book = openpyxl.Workbook()
     for row in [["Run 7"], [], ["id", *map(float, AXIS), "class"]]:

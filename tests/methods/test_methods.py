@@ -17,6 +17,7 @@ SPARSE = [method for method in METHODS if method != "zvd"]
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.lowest
 def test_planted_classes_are_learnt_with_honest_probabilities(method):
     model = fitted(*planted(24, 60), method)
     X, y = planted(90, 60, seed=1)

@@ -28,6 +28,7 @@ def test_there_are_saved_models_of_every_format_version():
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+@pytest.mark.lowest
 def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
     save_model(load_model(path), "again.npz")
     with np.load(SAVED / f"{path.stem}_answers.npz") as answers:

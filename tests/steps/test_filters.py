@@ -53,6 +53,7 @@ def test_pca_takes_steps_that_learn(szvd):
 
 
 @pytest.mark.parametrize("length", [200, 2000])
+@pytest.mark.lowest
 def test_baseline_leaves_the_peaks_whatever_the_sampling(length):
     t = np.linspace(0, 1, length)
     peak = np.exp(-(((t - 0.4) / 0.01) ** 2))

@@ -185,6 +185,7 @@ def test_the_heaviest_pattern_finds_the_planted_shape(seed):
     assert overlaps[y == 1].mean() >= 0.9
 
 
+@pytest.mark.lowest
 def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     X, y = planted(30, 120, 2, shift=0)
     X[y == 1, 70:100] += 4 * np.hanning(30)

@@ -3,6 +3,9 @@
 import difflib
 import os
 import re
+import shutil
+import tempfile
+from collections import deque
 from collections.abc import Callable
 
 from ...dataset import Dataset
@@ -21,6 +24,9 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
     name, _, split = source.partition(":")
     if split.lower() not in ("", "train", "test"):
         raise SzvdError(f"{source}: there is no such split. Write {name}:train or {name}:test.")
+    from ...core.compiling import find_a_cache
+
+    find_a_cache()
     import aeon.datasets
 
     cache = os.path.expanduser(os.environ.get("AEON_DATA", os.path.join("~", "aeon_data")))
@@ -29,19 +35,50 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
     if name not in local:
         _check_is_in_archive(name, local)
         announce(f"Downloading {name} from the archive at zenodo.org into {cache}.")
+        _download(name, cache)
+    folder = os.path.join(bundled if name in _sets_in(bundled) else cache, name)
     chosen = split.lower() or default_split
     try:
+        _check_is_whole(folder, name)
         X, y = aeon.datasets.load_classification(name, split=chosen)
-    except (ValueError, OSError) as error:
-        problem = f"aeon could not read it ({error})" if name in local else "the download failed"
+    except Exception as error:  # aeon's parser lets through whatever it meets
         raise SzvdError(
-            f"{name}: {problem}. If you are offline, fetch it elsewhere from "
-            f"timeseriesclassification.com and give the path of {name}_TRAIN.ts instead."
+            f"{name}: the copy on this machine cannot be read ({error}). "
+            f"Delete the folder {folder}, and it will be downloaded again."
         ) from error
     dataset = as_dataset(X, source)
     dataset.labels = list(map(str, y))
     dataset.form = f"the archive's {chosen} split" if chosen else "both of the archive's splits"
     return dataset
+
+
+def _download(name: str, cache: str) -> None:
+    """aeon gets a scratch folder: it writes straight to final names, and trusts what it finds."""
+    import aeon.datasets
+
+    try:
+        os.makedirs(cache, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".szvd-", dir=cache) as scratch:
+            aeon.datasets.load_classification(name, extract_path=scratch)
+            _check_is_whole(os.path.join(scratch, name), name)
+            # What is there lacks a split, and so is the remains of an interrupted download.
+            shutil.rmtree(os.path.join(cache, name), ignore_errors=True)
+            os.rename(os.path.join(scratch, name), os.path.join(cache, name))
+    except Exception as error:  # of the network, the disk or aeon's parser
+        raise SzvdError(
+            f"{name}: the download failed. If you are offline, fetch it elsewhere from "
+            f"timeseriesclassification.com and give the path of {name}_TRAIN.ts instead."
+        ) from error
+
+
+def _check_is_whole(folder: str, name: str) -> None:
+    """A connection that drops may raise nothing, but leaves a last line unlike the one before."""
+    for part in ("TRAIN", "TEST"):
+        with open(os.path.join(folder, f"{name}_{part}.ts"), "rb") as file:
+            lines = deque((line for line in file if line.strip()), maxlen=2)
+        colons = [line.count(b":") for line in lines if not line.startswith(b"@")]
+        if not colons or not 0 < colons[0] <= colons[-1] or lines[-1].strip().endswith(b":"):
+            raise ValueError(f"{name}_{part}.ts is cut short")
 
 
 def _sets_in(folder: str) -> set[str]:

@@ -1,0 +1,25 @@
+"""numba keeps what it compiles beside the source or at home. Neither need be writable."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from functools import cache
+
+import numba
+
+
+def _nothing() -> None:
+    pass
+
+
+@cache
+def find_a_cache() -> None:
+    """If there is no lasting place, use one that goes with the process."""
+    try:
+        numba.njit(cache=True)(_nothing)
+    except RuntimeError:
+        folder = tempfile.mkdtemp(prefix="szvd-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        # numba reads its settings again whenever the environment changes.
+        os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = folder

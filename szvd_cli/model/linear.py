@@ -1,0 +1,36 @@
+"""A model's scores as one linear map of the series, where they are one."""
+
+import numpy as np
+
+from ..dataset import Dataset
+from ..steps.base import Filter
+from ..steps.pipeline import Pipeline
+from .model import Model
+
+_VALUES_A_BLOCK = 2**22
+
+
+def linear_form(model: Model) -> tuple[np.ndarray, np.ndarray] | None:
+    """Slopes (classes × values) and intercepts, for series without gaps."""
+    filters = tuple(step for step in model.pipeline.steps if isinstance(step, Filter))
+    if model.feature_step or not all(step.is_linear for step in filters):
+        return None
+    scaling = model.standardise.state
+    slopes = model.rule.slopes() / scaling["scale"]
+    at_the_mean = model.rule.scores(np.zeros((1, model.vectors.shape[1])))[:, 0]
+    intercepts = at_the_mean - slopes @ scaling["mean"]
+    if filters:
+        slopes = _back_through(Pipeline(model.pipeline.given, filters), slopes)
+    return slopes, intercepts
+
+
+def _back_through(filters: Pipeline, slopes: np.ndarray) -> np.ndarray:
+    """The slope at a point is the score of a series that is 1 there and 0 elsewhere."""
+    shape = filters.given
+    block = max(1, _VALUES_A_BLOCK // shape.p)
+    columns = []
+    for start in range(0, shape.p, block):
+        spikes = np.eye(min(block, shape.p - start), shape.p, start)
+        filtered = filters.apply(Dataset(spikes.reshape(-1, shape.channels, shape.length))).X
+        columns.append(slopes @ filtered.reshape(len(spikes), -1).T)
+    return np.hstack(columns)
