@@ -48,7 +48,12 @@ def aeon_minirocket(X: np.ndarray, y: np.ndarray) -> Fitted:
     return classifier.predict, classifier.pipeline_[-1].n_features_in_
 
 
-ON_POINTS = {"tuned": ours, "shrinkage LDA": shrinkage_lda, "L1 logistic": logistic}
+ON_POINTS = {
+    "tuned": ours,
+    "no screen": partial(ours, rank=0, gamma=0, threshold=0),
+    "shrinkage LDA": shrinkage_lda,
+    "L1 logistic": logistic,
+}
 ON_FEATURES = {
     "patterns": partial(ours, transform="patterns"),
     "at most 16": partial(ours, transform="patterns", max_features=16),

@@ -1,6 +1,7 @@
 """How often the warnings, intervals and outlier flags are right, on made-up and archive data."""
 
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import click
@@ -35,6 +36,18 @@ def on_archive(folder: Path, name: str) -> dict[str, bool]:
         "near-duplicates": any("near-duplicate" in notice for notice in trained.notices),
         "doubtful series": bool(trained.doubtful),
     }
+
+
+def between_seeds(folder: Path, name: str) -> list[float]:
+    """How often two seeds select the same points, the share in common, and of calls that agree."""
+    training, test = both_splits(folder, name)
+    models = [train(training, Settings(seed=seed)).model for seed in range(5)]
+    fits = [(set(model.selected), model.predict(test.X)) for model in models]
+    pairs = [
+        [a == b, len(a & b) / len(a | b), np.mean(a_calls == b_calls)]
+        for (a, a_calls), (b, b_calls) in combinations(fits, 2)
+    ]
+    return np.mean(pairs, axis=0).tolist()
 
 
 def _samples(n: int, shift: float, replicates: int, seed: int) -> Dataset:
@@ -109,6 +122,10 @@ def main(folder: Path, draws: int, jobs: int) -> None:
     print_table(
         ["Points", "Shift", "observed", "equal", "balanced shrinkage LDA"],
         ([*one, *mean(partial(balanced_accuracies, *one), range(draws))] for one in signals),
+    )
+    print_table(
+        ["Seeds with the same points", "Points in common", "Calls that agree"],
+        [mean(partial(between_seeds, folder), names)],
     )
     print_table(["Withheld class", "Other classes"], [mean(partial(withheld_class, folder), names)])
 

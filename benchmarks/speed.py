@@ -1,5 +1,6 @@
 """Speed and memory, each as a ratio to a yardstick measured in the same run."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -7,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import chdir
 from pathlib import Path
+from unittest.mock import patch
 
 import click
 import numpy as np
@@ -93,7 +95,7 @@ def suite(folder: Path) -> Iterator[Row]:
         data = load(split_path(folder, name, "TRAIN"))
         X, y = data.X[:, 0], np.array(data.labels)
         totals += fastest(2, lambda data=data: train(data), lambda X=X, y=y: l1_logistic(X, y))
-    yield faster("Default fit over the suite", "the L1-logistic search", "4× faster", *totals)
+    yield faster("Default fit over the suite", "the L1-logistic search", "6× faster", *totals)
 
 
 def startup(folder: Path) -> Iterator[Row]:
@@ -103,8 +105,28 @@ def startup(folder: Path) -> Iterator[Row]:
         process(SZVD, "predict", "model.npz", split_path(folder, "Coffee", "TEST")),
         process(sys.executable, "-c", "import numpy"),
     )
-    yield times("Whole `szvd fit` on Coffee", "importing NumPy", "at most 3.5×", fit, numpy)
+    yield times("Whole `szvd fit` on Coffee", "importing NumPy", "at most 3×", fit, numpy)
     yield times("Whole `szvd predict` on Coffee", "importing NumPy", "at most 2×", predict, numpy)
+
+
+def first_run(folder: Path) -> Iterator[Row]:
+    """Each round has an empty cache of compiled code, as after an install."""
+    fit = process(SZVD, "fit", split_path(folder, "GunPoint", "TRAIN"), "--transform", "auto")
+
+    def uncached() -> None:
+        with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+            fit()
+
+    timed = fastest(5, uncached, process(sys.executable, "-c", "import numpy"))
+    work = "First `szvd fit --transform auto` on GunPoint"
+    yield times(work, "importing NumPy", "at most 15×", *timed)
+
+
+def report(folder: Path) -> Iterator[Row]:
+    path = split_path(folder, "Coffee", "TRAIN")
+    data = load(path)
+    timed = [*fastest(3, process(SZVD, "report", path)), *fastest(20, lambda: train(data))]
+    yield times("Whole `szvd report` on Coffee", "a fit within Python", "at most 150×", *timed)
 
 
 def stream(folder: Path) -> Iterator[Row]:
@@ -190,7 +212,7 @@ def files(folder: Path) -> Iterator[Row]:
         yield times(work, "`numpy.loadtxt`", "at most 1.5×", *timed)
 
 
-_PARTS = (solver, suite, startup, stream, wide, tall, kernels, files)
+_PARTS = (solver, suite, startup, first_run, report, stream, wide, tall, kernels, files)
 PARTS = {part.__name__: part for part in _PARTS}
 
 

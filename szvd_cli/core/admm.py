@@ -27,14 +27,11 @@ class Subspaces(NamedTuple):
     """For each of m problems, the directions that its solution is orthogonal to."""
 
     Q: np.ndarray  # r × p, shared
-    nulled: np.ndarray  # m × r: 1 where the problem nulls that row of Q
     earlier: np.ndarray  # m × i × p: its earlier vectors, orthonormal and orthogonal to those
 
     def project(self, V: np.ndarray) -> np.ndarray:
         """Apply each problem's P to its own stack of rows (m × any × p)."""
-        m, rows, p = V.shape
-        along = (V.reshape(-1, p) @ self.Q.T).reshape(m, rows, -1) * self.nulled[:, None]
-        V = V - (along.reshape(m * rows, -1) @ self.Q).reshape(V.shape)
+        V = V - (V.reshape(-1, V.shape[2]) @ self.Q.T @ self.Q).reshape(V.shape)
         if self.earlier.size:
             V = V - V @ self.earlier.mT @ self.earlier
         return V
@@ -51,7 +48,6 @@ class _Problems(NamedTuple):
 
     number: np.ndarray  # among all that were given
     step: np.ndarray  # γ/β
-    nulled: np.ndarray
     # u − v is of low rank: a part along Q, and (v intoᵀ) back, for deflation and for A.
     into: np.ndarray
     back: np.ndarray
@@ -60,7 +56,7 @@ class _Problems(NamedTuple):
         """u − v, for u = Pv + Gᵀ(βI − GGᵀ)⁻¹Gv."""
         change = np.einsum("mi,mip->mp", np.vecdot(self.into, v[:, None]), self.back)
         if len(Q):
-            change -= (v @ Q.T * self.nulled) @ Q
+            change -= v @ Q.T @ Q
         return change
 
 
@@ -72,7 +68,6 @@ def _set_up(G: np.ndarray, subspaces: Subspaces, gamma: np.ndarray, beta: float)
     return _Problems(
         number=np.arange(len(G)),
         step=(gamma / norm_A / beta)[:, None],
-        nulled=subspaces.nulled,
         into=np.concatenate([subspaces.earlier, G], axis=1),
         back=np.concatenate([-subspaces.earlier, np.linalg.inv(shifted) @ G], axis=1),
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .admm import Controls, Rho, Solution, Subspaces, solve
+from .admm import Controls, Rho, Subspaces, solve
 from .scatter import row_norms, unit_rows
 
 # Below this ‖G‖/‖M‖, what lies in the null space is rounding. Z-normalised series give up to
@@ -28,13 +28,6 @@ class Eigenvectors(NamedTuple):
         )
 
 
-class _Problem(NamedTuple):
-    rank: int  # how many rows of Q it nulls
-    fraction: float  # γ/γ̃
-    starts: np.ndarray  # the unpenalised eigenvectors
-    eigenvalues: np.ndarray
-
-
 def unpenalised(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     """The leading eigenvectors of A and their eigenvalues. There may be fewer than `most`."""
     G = M - M @ Q.T @ Q
@@ -46,63 +39,53 @@ def unpenalised(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np
 def penalised(
     M: np.ndarray,
     Q: np.ndarray,
-    wanted: Sequence[tuple[int, float]],
+    fractions: Sequence[float],
     most: int,
     penalty: Rho,
     controls: Controls,
 ) -> list[Eigenvectors]:
-    """For each pair (rows of Q to null, γ/γ̃), find up to `most` vectors.
+    """For each fraction γ/γ̃, find up to `most` vectors that are orthogonal to the rows of Q.
 
     The i-th vector starts from the i-th unpenalised one, w, and has γ̃ = wᵀBw / ρ(w).
     """
-    ranks = {rank for rank, _ in wanted}
-    starts = {rank: unpenalised(M, Q[:rank], most) for rank in ranks}
-    problems = [_Problem(rank, fraction, *starts[rank]) for rank, fraction in wanted]
+    starts, eigenvalues = unpenalised(M, Q, most)
+    if not len(starts):
+        return [Eigenvectors(starts)] * len(fractions)
+    gammas = np.outer(fractions, eigenvalues / penalty.value(starts))
     together = max(1, BATCH_SIZE // (M.size + most * M.shape[1]))
     found: list[Eigenvectors] = []
-    for first in range(0, len(problems), together):
-        found += _deflate(M, Q, problems[first : first + together], penalty, controls)
+    for first in range(0, len(gammas), together):
+        found += _deflate(M, Q, starts, gammas[first : first + together], penalty, controls)
     return found
 
 
 def _deflate(
-    M: np.ndarray, Q: np.ndarray, problems: list[_Problem], penalty: Rho, controls: Controls
+    M: np.ndarray,
+    Q: np.ndarray,
+    starts: np.ndarray,
+    gammas: np.ndarray,
+    penalty: Rho,
+    controls: Controls,
 ) -> list[Eigenvectors]:
     """Find every problem's first vector, then its second, orthogonal to the first, and so on."""
-    ranks = np.array([problem.rank for problem in problems])
-    counts = np.array([len(problem.starts) for problem in problems])
-    Q = Q[: ranks.max()]
-    nulled = (np.arange(len(Q)) < ranks[:, None]).astype(float)
-    vectors = np.zeros((len(problems), counts.max(), M.shape[1]))
+    m = len(gammas)
+    vectors = np.zeros((m, *starts.shape))
     earlier = np.zeros_like(vectors)  # the same, but exactly within the null space
-    converged = np.ones(len(problems), dtype=bool)
-    iterations = np.ones(len(problems), dtype=int)
-    for i in range(counts.max()):
-        live = np.flatnonzero(counts > i)
-        subspaces = Subspaces(Q, nulled[live], earlier[live, :i])
-        solution = _next_vectors(M, subspaces, [problems[j] for j in live], penalty, controls)
-        vectors[live, i] = unit_rows(solution.y)
-        earlier[live, i] = _unit_rows_within(subspaces, solution.y)
-        converged[live] &= solution.converged
-        iterations[live] = np.maximum(iterations[live], solution.iterations)
-    return [
-        Eigenvectors(vectors[j, :count], bool(converged[j]), int(iterations[j]))
-        for j, count in enumerate(counts)
-    ]
-
-
-def _next_vectors(
-    M: np.ndarray, subspaces: Subspaces, problems: list[_Problem], penalty: Rho, controls: Controls
-) -> Solution:
-    i = subspaces.earlier.shape[1]
-    w = np.array([problem.starts[i] for problem in problems])
-    bound = np.array([problem.eigenvalues[i] for problem in problems]) / penalty.value(w)
-    gamma = np.array([problem.fraction for problem in problems]) * bound
-    G = subspaces.project(np.broadcast_to(M, (len(problems), *M.shape)))
-    solution = solve(G, subspaces, _unit_rows_within(subspaces, w), gamma, penalty, controls)
-    # A solution lies on the sphere or at 0; anything well inside is on its way to 0.
-    solution.y[solution.converged & (row_norms(solution.y) < 0.5)] = 0.0
-    return solution
+    converged = np.ones(m, dtype=bool)
+    iterations = np.ones(m, dtype=int)
+    G = np.tile(M - M @ Q.T @ Q, (m, 1, 1))
+    for i, w in enumerate(starts):
+        subspaces = Subspaces(Q, earlier[:, :i])
+        start = _unit_rows_within(subspaces, np.tile(w, (m, 1)))
+        solution = solve(G, subspaces, start, gammas[:, i], penalty, controls)
+        # A solution lies on the sphere or at 0; anything well inside is on its way to 0.
+        solution.y[solution.converged & (row_norms(solution.y) < 0.5)] = 0.0
+        vectors[:, i] = unit_rows(solution.y)
+        earlier[:, i] = _unit_rows_within(subspaces, solution.y)
+        G -= G @ earlier[:, i, :, None] * earlier[:, i, None]
+        converged &= solution.converged
+        iterations = np.maximum(iterations, solution.iterations)
+    return [Eigenvectors(vectors[j], bool(converged[j]), int(iterations[j])) for j in range(m)]
 
 
 def _unit_rows_within(subspaces: Subspaces, V: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Forward selection: ordering columns so that each adds most to those before it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 # These keep the accuracy of exact selection on the wide suite, in a fraction of its time.
@@ -9,40 +11,16 @@ _NARROW_AFTER = 8  # choices; only the best of the other columns are then follow
 _FOLLOWED = 1000  # and two more for each column that is wanted
 
 
-def forward_order(
-    R: np.ndarray, M: np.ndarray, is_present: np.ndarray, ridge: float, most: int
-) -> np.ndarray:
-    """Order the columns of each problem so that each adds most to those before it.
+def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.ndarray:
+    """The `most` columns of which each adds most to those before it.
 
-    R is m × n × s, M is m × k × s, and `is_present` marks the columns that are not padding. This
-    is forward selection on trace(T⁻¹B) for T = W + B + λI, by a pivoted Cholesky factor L of T.
+    This is forward selection on trace(T⁻¹B), for T = W + B + λI = RᵀR + MᵀM + λI.
     """
     # Only an order comes out, so single precision serves, given a ridge above its rounding.
     ridge = max(ridge, 1e-4)
-    m, _, s = M.shape
-    # The rows of R and M, then those of L as they come. With these signs, their product with
-    # themselves is W + B − LᵀL: what the columns chosen so far leave unexplained.
-    rows = np.concatenate([R, M, np.zeros((m, most, s))], axis=1, dtype=np.float32)
-    n_given = rows.shape[1] - most
-    signs = np.repeat(np.array([1, -1], dtype=np.float32), [n_given, most])
-    variance = np.einsum("mis,mis->ms", rows[:, :n_given], rows[:, :n_given]) + ridge
-    signal = M.astype(np.float32)
-    barred = np.where(is_present, 0.0, np.inf).astype(np.float32)
-    problems = np.arange(m)
-    order = np.empty((m, most), dtype=int)
-    for step in range(most):
-        gain = np.einsum("mks,mks->ms", signal, signal) / variance - barred
-        best = order[:, step] = gain.argmax(axis=1)
-        barred[problems, best] = np.inf
-
-        end = n_given + step
-        scale = 1 / np.sqrt(variance[problems, best, None])
-        pivot = rows[problems, :end, best] * (signs[:end] * scale)
-        # The ridge on the pivot's own entry is left out: that column is never read again.
-        new_row = rows[:, end] = (pivot[:, None] @ rows[:, :end])[:, 0]
-        signal -= (signal[problems, :, best] * scale)[..., None] * new_row[:, None]
-        variance = np.maximum(variance - new_row * new_row, ridge)
-    return order
+    A = np.concatenate([R, M], dtype=np.float32)
+    variance = np.einsum("ij,ij->j", A, A)
+    return _greedy(lambda j: A[:, j] @ A, variance, M.astype(np.float32), ridge, most)
 
 
 class _Unexplained:
@@ -54,7 +32,8 @@ class _Unexplained:
         self.A = (Z.T / np.sqrt(len(Z))).astype(np.float32)[self.columns]  # AAᵀ = W + B
         self.signal = M.T.astype(np.float32)[self.columns]
         self.variance = np.vecdot(self.A, self.A) + self.ridge
-        self.L = np.empty((len(self.columns), most), dtype=np.float32)
+        # A row for each choice. What they explain of AAᵀ is AUᵀUAᵀ.
+        self.U = np.empty((most, len(Z)), dtype=np.float32)
         self.is_open = np.ones(len(self.columns), dtype=bool)
         self.n_chosen = 0
 
@@ -65,25 +44,23 @@ class _Unexplained:
         count = min(count, int(self.is_open.sum()))
         return np.sort(np.argpartition(-gain, count - 1)[:count])
 
-    def covariance(self, rows: np.ndarray | slice, others: np.ndarray) -> np.ndarray:
-        L = self.L[:, : self.n_chosen]
-        return self.A[rows] @ self.A[others].T - L[rows] @ L[others].T
+    def left_of(self, rows: np.ndarray) -> np.ndarray:
+        """Its product with Aᵀ is the covariance that these rows still have with the others."""
+        U = self.U[: self.n_chosen]
+        return self.A[rows] - self.A[rows] @ U.T @ U
 
-    def choose(self, chosen: np.ndarray) -> None:
-        covariance = self.covariance(slice(None), chosen)
-        own = covariance[chosen] + self.ridge * np.eye(len(chosen))
+    def choose(self, chosen: np.ndarray, left: np.ndarray) -> None:
+        own = left @ self.A[chosen].T + self.ridge * np.eye(len(chosen))
         whitening = np.linalg.inv(np.linalg.cholesky(own)).astype(np.float32)
-        new = covariance @ whitening.T
-        self.L[:, self.n_chosen : self.n_chosen + len(chosen)] = new
+        directions = whitening @ left
+        self.U[self.n_chosen : self.n_chosen + len(chosen)] = directions
         self.n_chosen += len(chosen)
+        new = self.A @ directions.T
         self.signal -= new @ (whitening @ self.signal[chosen])
         self.variance = np.maximum(self.variance - np.vecdot(new, new), self.ridge)
         self.is_open[chosen] = False
 
     def keep(self, rows: np.ndarray) -> None:
-        L = np.empty((len(rows), self.L.shape[1]), dtype=np.float32)
-        L[:, : self.n_chosen] = self.L[rows, : self.n_chosen]
-        self.L = L
         self.columns = self.columns[rows]
         self.A = self.A[rows]
         self.signal = self.signal[rows]
@@ -92,7 +69,7 @@ class _Unexplained:
 
 
 def forward_order_of_many(Z: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.ndarray:
-    """`forward_order` for one problem with thousands of columns, given standardised as Z.
+    """`forward_order` for thousands of columns, given standardised as Z.
 
     Each round chooses a few columns from a shortlist of the best, and only then updates the rest,
     in one matrix product. Rounds grow with the order, as later choices matter less.
@@ -106,25 +83,34 @@ def forward_order_of_many(Z: np.ndarray, M: np.ndarray, ridge: float, most: int)
             rest.keep(rest.best(followed))
         count = min(max(1, len(order) // 2), _LARGEST_ROUND, most - len(order))
         shortlist = rest.best(_SHORTLIST * count)
-        T = rest.covariance(shortlist, shortlist)
-        chosen = shortlist[_greedy(T, rest.signal[shortlist].T, ridge, count)]
-        rest.choose(chosen)
-        order += rest.columns[chosen].tolist()
+        left = rest.left_of(shortlist)
+        T = left @ rest.A[shortlist].T
+        best = _greedy(T.__getitem__, T.diagonal(), rest.signal[shortlist].T, ridge, count)
+        rest.choose(shortlist[best], left[best])
+        order += rest.columns[shortlist[best]].tolist()
     return np.array(order, dtype=int)
 
 
-def _greedy(T: np.ndarray, signal: np.ndarray, ridge: float, count: int) -> list[int]:
-    """Forward selection among a few columns, whose covariance T is at hand."""
-    variance = T.diagonal() + np.float32(ridge)
-    L = np.zeros((count, len(T)), dtype=np.float32)
-    chosen: list[int] = []
+def _greedy(
+    covariance_with: Callable[[int], np.ndarray],
+    variance: np.ndarray,
+    signal: np.ndarray,
+    ridge: float,
+    count: int,
+) -> np.ndarray:
+    """Forward selection as a pivoted Cholesky factor L, whose rows explain ever more of T."""
+    variance = variance + ridge
+    signal = signal.copy()
+    L = np.empty((count, len(variance)), dtype=np.float32)
+    chosen = np.empty(count, dtype=int)
+    barred = np.zeros_like(variance)
     for step in range(count):
-        gain = np.einsum("kj,kj->j", signal, signal) / variance
-        gain[chosen] = -1
-        best = int(gain.argmax())
-        chosen.append(best)
-        scale = variance[best] ** -0.5
-        L[step] = (T[best] - L[:, best] @ L) * scale
-        signal = signal - (signal[:, best, None] * scale) * L[step]
-        variance = np.maximum(variance - L[step] ** 2, ridge)
+        gain = np.add.reduce(signal * signal) / variance - barred
+        chosen[step] = best = int(gain.argmax())
+        barred[best] = np.inf
+        scale = float(variance[best]) ** -0.5
+        # The ridge on the pivot's own entry is left out: that column is never read again.
+        L[step] = row = (covariance_with(best) - L[:step, best] @ L[:step]) * scale
+        signal -= signal[:, best, None] * scale * row
+        variance = np.maximum(variance - row * row, ridge)
     return chosen

@@ -1,32 +1,55 @@
-"""Discriminant analysis with a ridge, W + λI, on a few columns. Leading axes are batches."""
+"""Discriminant analysis with a ridge, W + λI, on a few columns. W is RᵀR."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-
-def side_by_side(A: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
-    """The given columns of A for each of several problems, padded with zeros to one width."""
-    stacked = np.zeros((len(columns), len(A), max(map(len, columns))))
-    for target, chosen in zip(stacked, columns):
-        target[:, : len(chosen)] = A[:, chosen]
-    return stacked
+# Beyond this many columns, and the rows of R, a solve for each size is the cheaper way.
+_MOST_FACTORED = 256
 
 
 def class_slopes(R: np.ndarray, means: np.ndarray, ridges: np.ndarray) -> np.ndarray:
-    """means (RᵀR + λI)⁻¹ for each λ in the last axis of `ridges`, solved on R's shorter side."""
-    R = R[..., None, :, :]
-    means = means[..., None, :, :]
-    n, s = R.shape[-2:]
+    """means (W + λI)⁻¹ for each λ of `ridges`, solved on R's shorter side."""
+    n, s = R.shape
     if s <= n:
-        return np.linalg.solve(_with_ridges(R.mT @ R, ridges), means.mT).mT
-    explained = np.linalg.solve(_with_ridges(R @ R.mT, ridges), R @ means.mT).mT @ R
-    return (means - explained) / ridges[..., None, None]
+        return np.linalg.solve(_with_ridges(R.T @ R, ridges), means.T).mT
+    explained = np.linalg.solve(_with_ridges(R @ R.T, ridges), R @ means.T).mT @ R
+    return (means - explained) / ridges[:, None, None]
 
 
 def _with_ridges(gram: np.ndarray, ridges: np.ndarray) -> np.ndarray:
-    systems = np.repeat(gram, ridges.shape[-1], axis=-3)
-    diagonals = np.einsum("...ii->...i", systems)  # a view
-    diagonals += ridges[..., None]
-    return systems
+    return gram + ridges[:, None, None] * np.eye(len(gram))
+
+
+def nested_scores(
+    R: np.ndarray, means: np.ndarray, ridges: np.ndarray, Z: np.ndarray, sizes: Sequence[int]
+) -> np.ndarray:
+    """The class scores of Z, without priors, on the first s columns for each of the rising `sizes`.
+
+    The result is sizes × ridges × classes × series.
+    """
+    k = len(means)
+    products = _nested_products(R, ridges, np.concatenate([means, Z]).T, k, sizes)
+    at_own_mean = products[..., :k].diagonal(axis1=2, axis2=3)
+    return products[..., k:] - at_own_mean[..., None] / 2
+
+
+def _nested_products(
+    R: np.ndarray, ridges: np.ndarray, A: np.ndarray, k: int, sizes: Sequence[int]
+) -> np.ndarray:
+    """The first k rows of Aᵀ(W + λI)⁻¹A, for each size and ridge."""
+    if sizes[-1] > max(len(R), _MOST_FACTORED):
+        return np.array([class_slopes(R[:, :s], A[:s, :k].T, ridges) @ A[:s] for s in sizes])
+    # The start of a Cholesky factor is the factor of the start, so one serves every size.
+    L = np.linalg.cholesky(_with_ridges(R.T @ R, ridges))
+    whitened = np.empty((len(ridges), *A.shape))  # L⁻¹A, by forward substitution in blocks
+    gains = []
+    for start, end in zip([0, *sizes], sizes):
+        block = slice(start, end)
+        left = A[block] - L[:, block, :start] @ whitened[:, :start]
+        whitened[:, block] = np.linalg.solve(L[:, block, block], left)
+        gains.append(whitened[:, block, :k].mT @ whitened[:, block])
+    return np.cumsum(gains, axis=0)
 
 
 def canonical_vectors(slopes: np.ndarray, means: np.ndarray, priors: np.ndarray) -> np.ndarray:

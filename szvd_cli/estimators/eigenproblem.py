@@ -86,7 +86,7 @@ def penalised_eigenvectors(
         D = InBasis(shape, basis).D
         rho = Structure(settings.penalty_kind(), settings, shape).penalty(weights)
     Q = row_space(D.forward(constraints))
-    (found,) = penalised(D.forward(M), Q, [(len(Q), gamma)], n_vectors, rho, settings.controls())
+    (found,) = penalised(D.forward(M), Q, [gamma], n_vectors, rho, settings.controls())
     if not found.converged:
         warn_of([NotConverged("ADMM ran out of iterations. Raise max_iter, or loosen tol.")], 2)
     V = D.backward(found.vectors)

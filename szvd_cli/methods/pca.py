@@ -74,7 +74,7 @@ def _loadings(M: np.ndarray, wanted: int, settings: Settings, structure: Structu
     whole = np.linalg.norm(M)
     found = Eigenvectors(no_rows)
     while len(found.vectors) < wanted and np.linalg.norm(M) > NO_SIGNAL * whole:
-        (solve,) = penalised(M, no_rows, [(0, gamma)], 1, penalty, settings.controls())
+        (solve,) = penalised(M, no_rows, [gamma], 1, penalty, settings.controls())
         w = structure.threshold(solve.vectors, cutoff)
         if not w.any():
             break

@@ -18,6 +18,7 @@ class Penalty:
     # Whether it ties a column to its neighbours. Its columns must then lie in order, and `tuned`
     # keeps those that it selects together, where otherwise it reorders them by what each adds.
     ties_neighbours: ClassVar[bool] = False
+    most_nulled: ClassVar[int | None] = None  # directions of W, by `tuned` without --rank
 
     def __init__(self, sigma: np.ndarray, starts: np.ndarray, length: int) -> None:
         """Groups of columns begin at `starts`, and a new channel every `length` columns."""
@@ -57,6 +58,7 @@ class Fused(Penalty):
     pattern = "fused"
     usage = ("fused",)
     ties_neighbours = True
+    most_nulled = 5  # with all of them, Coffee's 3 bands break into 12
     smoothing = 2.0  # at 1, the null-space constraint breaks bands into many short pieces
 
     def __init__(self, sigma: np.ndarray, starts: np.ndarray, length: int) -> None:

@@ -4,7 +4,6 @@ Each vector minimises ‖Yθ − Zw‖² + ridge ‖w‖² + λ‖w‖₁, in tu
 θ. As in their R package, λ is set by how many features may enter the elastic-net path.
 """
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -95,32 +94,13 @@ class _Scoring:
 
     def _elastic_net(self, theta: np.ndarray, loads: int) -> np.ndarray:
         """The last knot of the path before more than `loads` features are in."""
+        from ..core.lasso import lasso_path
+
         key = theta.tobytes()
         path = self._paths.get(key)
         if path is None:
-            path = self._path(theta @ self.nM, loads)
+            path = lasso_path(self.gram, theta @ self.nM, loads, self.gamma or 0)
             if len(self._paths) <= len(self.nM):
                 self._paths[key] = path
-        too_many = np.count_nonzero(path, axis=0) > loads
-        if too_many.any():
-            return path[:, too_many.argmax() - 1]
-        return path[:, -1]
-
-    def _path(self, target: np.ndarray, loads: int) -> np.ndarray:
-        from sklearn.linear_model import lars_path_gram
-
-        steps = loads + loads // 4 + 2
-        while True:
-            with warnings.catch_warnings(action="ignore"):  # ties between duplicate columns
-                *_, path = lars_path_gram(
-                    target / np.abs(target).max(),
-                    self.gram,
-                    n_samples=1,
-                    method="lasso",
-                    max_iter=steps,
-                    alpha_min=self.gamma or 0,
-                )
-            # Features also leave the path, so it may need more steps than there are loads.
-            if path.shape[1] <= steps or np.count_nonzero(path, axis=0).max() > loads:
-                return path
-            steps *= 2
+        too_many = np.count_nonzero(path, axis=1) > loads
+        return path[too_many.argmax() - 1] if too_many.any() else path[-1]

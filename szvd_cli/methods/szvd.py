@@ -21,9 +21,9 @@ class Szvd(Method):
         settings = self.settings
         structure = self.structure
         Q = scatter.directions(settings.nulled())
-        problems = [(len(Q), candidate["gamma"]) for candidate in self.candidates]
+        fractions = [candidate["gamma"] for candidate in self.candidates]
         penalty = structure.penalty(scatter.sigma(settings.weights or "variance"))
-        found = penalised(scatter.M, Q, problems, scatter.k - 1, penalty, settings.controls())
+        found = penalised(scatter.M, Q, fractions, scatter.k - 1, penalty, settings.controls())
         if not len(found[0].vectors):
             raise no_discriminant(scatter, len(Q))
         cut = [

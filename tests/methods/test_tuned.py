@@ -35,11 +35,15 @@ def test_the_penalty_screens_points():
 @pytest.mark.parametrize("ridge", [0.003, 30])
 def test_the_refit_is_fishers_discriminant_with_the_given_ridge(ridge):
     X, y = planted(20, 40, 2, shift=2)
-    model = fitted(X, y, ridge=ridge)
-    Z = ((X - X.mean(axis=0)) / X.std(axis=0, ddof=1))[:, model.selected]
+    trained = train(dataset(X, y), Settings(ridge=ridge))
+    model = trained.model
+    Z = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
     means = np.array([Z[y == c].mean(axis=0) for c in (0, 1)])
     W = (Z - means[y]).T @ (Z - means[y]) / len(Z)
-    fisher = np.linalg.solve(W + ridge * W.diagonal().mean() * np.eye(len(W)), means[1] - means[0])
+    ordered = trained.search.fits.supports[-1]
+    W += ridge * W.diagonal()[ordered].mean() * np.eye(len(W))
+    used = model.selected
+    fisher = np.linalg.solve(W[np.ix_(used, used)], (means[1] - means[0])[used])
     assert len(fisher) > 2
     assert angle(model.vectors[model.selected].T, fisher) < 1e-12
 
@@ -89,8 +93,10 @@ def test_with_nothing_held_out_the_safest_candidate_is_taken():
     assert trained.chosen["n_selected"] == max(row["n_selected"] for row in trained.candidates)
 
 
-def test_the_given_rank_is_the_only_one_tried():
+def test_all_of_the_scatter_is_nulled_unless_a_rank_is_given():
     X, y = planted(20, 60, 2, shift=2)
+    assert {row["rank"] for row in train(dataset(X, y)).candidates} == {"full"}
+    assert np.array_equal(fitted(X, y).vectors, fitted(X, y, rank=18).vectors)
     assert {row["rank"] for row in train(dataset(X, y), Settings(rank=3)).candidates} == {3}
     assert largest_support(X, y, rank=0, max_features=60) < largest_support(
         X, y, rank=18, max_features=60
@@ -102,7 +108,7 @@ def choice_among(margin_by_size):
     found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), None)
     grid = found.method.grid
     right = np.where(found.y == 1, 1.0, -1.0)
-    scores = np.zeros((len(grid.jitters) * len(grid.ranks), len(grid.sizes), 2, len(right)))
+    scores = np.zeros((len(grid.jitters), len(grid.sizes), 2, len(right)))
     for s, size in enumerate(grid.sizes):
         scores[:, s, 1] = right * margin_by_size(size, np.linspace(-1, 1, len(right)))
     found = replace(found, scores=scores.reshape(-1, 2, len(right)))

@@ -45,9 +45,7 @@ def _safest(points: np.ndarray, grid: Grid) -> int:
 
 def _smoothed(values: np.ndarray, grid: Grid) -> np.ndarray:
     """Average each candidate with its neighbours, as a few dozen series judge it noisily."""
-    arranged = grid.arranged(values)
-    over_ranks = (arranged + arranged.mean(axis=1, keepdims=True)) / 2
-    over_ridges = _with_neighbours(over_ranks)
+    over_ridges = _with_neighbours(grid.arranged(values))
     over_sizes = _with_neighbours(over_ridges.mT).mT
     return over_sizes.ravel()
 

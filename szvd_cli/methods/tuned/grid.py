@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...steps.base import Shape
-from ..settings import FULL, Settings
+from ..settings import Settings
 from ..structure import Structure
 
-RANKS = (5, FULL)
 JITTERS = (0.0, 0.01)  # shifts in time that the refit allows for, as shares of the length
 SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1000)
 RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
@@ -22,16 +21,17 @@ class Grid(NamedTuple):
     """The candidates are every combination of these, with the last varying fastest."""
 
     jitters: tuple[float, ...]
-    ranks: tuple[int | str, ...]
     sizes: tuple[int, ...]
     ridges: tuple[float, ...]
 
-    def candidates(self) -> list[dict[str, Any]]:
-        names = ("jitter", "rank", "at_most", "ridge")
-        return [dict(zip(names, values)) for values in product(*self)]
+    def candidates(self, rank: int | str) -> list[dict[str, Any]]:
+        return [
+            {"jitter": jitter, "rank": rank, "at_most": size, "ridge": ridge}
+            for jitter, size, ridge in product(*self)
+        ]
 
     def arranged(self, values: np.ndarray) -> np.ndarray:
-        """One value a candidate, as jitters × ranks × sizes × ridges."""
+        """One value a candidate, as jitters × sizes × ridges."""
         return values.reshape([len(axis) for axis in self])
 
 
@@ -44,14 +44,11 @@ def grid_for(
         most = structure.most or shape.usual_count * _allowance(n_classes)
         most = min(most, shape.p, FEATURE_COUNTS[-1])
         sizes = (*(size for size in FEATURE_COUNTS if size < most), most)
-        grid = Grid((0.0,), (FULL,), sizes, (FEATURE_RIDGE,))
+        grid = Grid((0.0,), sizes, (FEATURE_RIDGE,))
     else:
-        grid = Grid(JITTERS, RANKS, _point_counts(shape, structure, n_series), RIDGES)
+        grid = Grid(JITTERS, _point_counts(shape, structure, n_series), RIDGES)
     if not shape.on_axis or shape.length <= 2:
         grid = grid._replace(jitters=(0.0,))
-    if settings.rank is not None:
-        nulled = settings.nulled()
-        grid = grid._replace(ranks=(FULL if nulled is None else nulled,))
     if settings.ridge is not None:
         grid = grid._replace(ridges=(float(settings.ridge),))
     return grid

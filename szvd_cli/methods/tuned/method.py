@@ -11,7 +11,7 @@ from ..base import ADMM_OPTIONS, Fits, Method, Search, Training
 from ..settings import FULL
 from .choose import choose, smoothed_losses
 from .grid import Grid, grid_for
-from .order import Orders, by_gain, features_by_gain, with_factors
+from .order import Order, as_screened, by_gain, features_by_gain
 from .refit import RidgeFits
 from .screen import screen
 
@@ -28,36 +28,33 @@ class Tuned(Method):
         return grid_for(self.settings, self.shape, self.structure, self.class_counts)
 
     def list_candidates(self) -> list[dict[str, Any]]:
-        return self.grid.candidates()
+        is_given = self.settings.rank is not None
+        nulled = self.settings.nulled() if is_given else self.structure.kind.most_nulled
+        return self.grid.candidates(rank=FULL if nulled is None else nulled)
 
     def fold_rounds(self, n_train: int) -> int:
         return 3 if n_train <= 100 and not self.shape.transformed else 1
 
     def fit(self, training: Training) -> Fits:
-        order = self._order_features if self.shape.transformed else self._order_points
-        orders, solves = order(training)
-        sizes = [
-            [self.structure.whole_groups(columns, size) for size in self.grid.sizes]
-            for columns in orders.columns
-        ]
-        ridges = np.array(self.grid.ridges)
-        return RidgeFits(training.scatter, orders, np.array(sizes), ridges, solves)
+        arrange = self._order_features if self.shape.transformed else self._order_points
+        order, solve = arrange(training)
+        sizes = [self.structure.whole_groups(order.columns, size) for size in self.grid.sizes]
+        return RidgeFits(training.scatter, order, sizes, self.grid.ridges, solve)
 
-    def _order_points(self, training: Training) -> tuple[Orders, list[Eigenvectors]]:
-        grid = self.grid
-        pools = screen(training.scatter, self.settings, self.structure, grid)
-        survivors = [pool.columns for pool in pools]
-        orders = with_factors(training, survivors, grid.jitters, self.shape.length)
+    def _order_points(self, training: Training) -> tuple[Order, Eigenvectors]:
+        most = self.grid.sizes[-1]
+        pool = screen(training.scatter, self.settings, self.structure, most)
+        order = as_screened(training, pool.columns, self.grid.jitters, self.shape.length)
         if not self.structure.kind.ties_neighbours:
-            orders = by_gain(orders, training.scatter, most=grid.sizes[-1])
-        return orders, [pool.solve for _ in grid.jitters for pool in pools]
+            order = by_gain(order, training.scatter, most)
+        return order, pool.solve
 
-    def _order_features(self, training: Training) -> tuple[Orders, list[Eigenvectors]]:
+    def _order_features(self, training: Training) -> tuple[Order, Eigenvectors]:
         most = self.grid.sizes[-1]
         if not self._screens:
-            return features_by_gain(training, None, most), [Eigenvectors(np.empty((0, 0)))]
-        (pool,) = screen(training.scatter, self.settings, self.structure, self.grid)
-        return features_by_gain(training, pool.columns, most), [pool.solve]
+            return features_by_gain(training, None, most), Eigenvectors(np.empty((0, 0)))
+        pool = screen(training.scatter, self.settings, self.structure, most)
+        return features_by_gain(training, pool.columns, most), pool.solve
 
     @property
     def _screens(self) -> bool:
@@ -74,15 +71,15 @@ class Tuned(Method):
         candidate = self.candidates[i]
         if not self._screens:
             return f"forward selection, and a refit with a ridge of {candidate['ridge']:g}"
-        # Small data may have fewer directions to null than were asked for.
-        if candidate["rank"] == FULL:
-            nulled = "all it could of the"
-        elif candidate["rank"]:
-            nulled = f"up to {counted(candidate['rank'], 'direction')} of"
-        else:
-            nulled = "none of the"
-        words = f"nulled {nulled} within-class scatter, and refitted with a ridge of "
-        words += f"{candidate['ridge']:g}"
+        words = f"a screen that {_blindness(candidate['rank'])}, forward selection, "
+        words += f"and a refit with a ridge of {candidate['ridge']:g}"
         if candidate["jitter"]:
             words += f", allowing for shifts of {candidate['jitter']:.0%} of the length"
         return words
+
+
+def _blindness(rank: int | str) -> str:
+    # Small data may have fewer directions to null than were asked for.
+    if rank == FULL:
+        return "ignores variation within classes"
+    return f"ignores up to {counted(int(rank), 'direction')} of variation within classes"

@@ -1,12 +1,12 @@
 """Putting the points that survive in order of what each adds to those before it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.forward import forward_order, forward_order_of_many
-from ...core.ridge import side_by_side
 from ...core.scatter import Scatter, compact
 from ..base import Training
 from .grid import FEATURE_RIDGE
@@ -17,47 +17,43 @@ _MOST_JITTERED = 64  # series; slopes are alike enough that more add nothing
 _REACH = 0.6  # a slope is taken between this share of the shift to either side
 
 
-class Orders(NamedTuple):
-    """Several lists of columns, and for each, the factor R of W on them, padded with zeros."""
+class Order(NamedTuple):
+    """Columns, best first, and for each jitter the factor R of W on them."""
 
-    columns: list[np.ndarray]
-    R: np.ndarray
+    columns: np.ndarray
+    factors: list[np.ndarray]
 
-
-def with_factors(
-    training: Training, pools: list[np.ndarray], jitters: tuple[float, ...], length: int
-) -> Orders:
-    """Each pool as it comes, for each jitter in turn."""
-    R = side_by_side(training.scatter.R, pools)
-    if not any(jitters):
-        return Orders(pools, R)
-    in_any_pool = np.flatnonzero(np.bincount(np.concatenate(pools)))
-    slopes = _slopes(training, in_any_pool, length, max(jitters))
-    extra = side_by_side(slopes, [np.searchsorted(in_any_pool, pool) for pool in pools])
-    factors = [np.concatenate([R, extra * bool(jitter)], axis=1) for jitter in jitters]
-    return Orders(pools * len(jitters), np.concatenate(factors))
+    def take(self, places: np.ndarray | slice) -> "Order":
+        return Order(self.columns[places], [R[:, places] for R in self.factors])
 
 
-def by_gain(orders: Orders, scatter: Scatter, most: int) -> Orders:
-    """Neighbouring points have like weights and say the same thing, so reorder by what they add."""
-    pools, R = orders
-    is_present = np.arange(R.shape[2]) < np.array([[len(pool)] for pool in pools])
+def as_screened(
+    training: Training, pool: np.ndarray, jitters: Sequence[float], length: int
+) -> Order:
+    R = training.scatter.R[:, pool]
+    factors = [np.concatenate([R, _slopes(training, pool, length, jitter)]) for jitter in jitters]
+    return Order(pool, factors)
+
+
+def by_gain(order: Order, scatter: Scatter, most: int) -> Order:
+    """Neighbouring points have like weights and say the same thing, so reorder by what they add.
+
+    The order for the largest jitter serves for all: one for each was no more accurate.
+    """
     # Where correlations are mostly chance, trusting them would favour points of pure noise.
     chance = min(scatter.chance_share(), 0.9)
     ridge = max(ORDERING_RIDGE, (chance / (1 - chance)) ** 2) * scatter.typical_variance
-    M = side_by_side(scatter.M, pools)
-    places = forward_order(R, M, is_present, ridge, min(most, R.shape[2]))
-    columns = [pool[place[: len(pool)]] for pool, place in zip(pools, places)]
-    return Orders(columns, np.array([factor[:, place] for factor, place in zip(R, places)]))
+    most = min(most, len(order.columns))
+    return order.take(forward_order(order.factors[-1], scatter.M[:, order.columns], ridge, most))
 
 
-def features_by_gain(training: Training, pool: np.ndarray | None, most: int) -> Orders:
+def features_by_gain(training: Training, pool: np.ndarray | None, most: int) -> Order:
     """The best of a transform's features, or of those in `pool`."""
     scatter = training.scatter
     among = slice(None) if pool is None else pool
     order = forward_order_of_many(training.Z[:, among], scatter.M[:, among], FEATURE_RIDGE, most)
     columns = np.arange(scatter.p)[among][order if len(order) else [0]]
-    return Orders([columns], compact(scatter.residuals(columns))[None])
+    return Order(columns, [compact(scatter.residuals(columns))])
 
 
 def _slopes(training: Training, columns: np.ndarray, length: int, share: float) -> np.ndarray:
@@ -65,7 +61,7 @@ def _slopes(training: Training, columns: np.ndarray, length: int, share: float) 
 
     To first order that is the scatter of the series' slopes, taken here across the shift.
     """
-    if not _is_smooth(training.scatter, columns, length):
+    if not share or not _is_smooth(training.scatter, columns, length):
         return np.empty((0, len(columns)))
     Z = training.Z[:: math.ceil(len(training.Z) / _MOST_JITTERED)]
     channel_start = columns - columns % length

@@ -7,10 +7,9 @@ import numpy as np
 from ...core.admm import Controls
 from ...core.eigen import Eigenvectors, penalised, unpenalised
 from ...core.scatter import Scatter
-from ..settings import FULL, Settings
+from ..settings import Settings
 from ..structure import Structure
 from ..zvd import no_discriminant
-from .grid import Grid
 
 GAMMA = 0.6
 # The solve only screens points, so it stops early: at residuals this large, whatever p is.
@@ -22,34 +21,29 @@ class Pool(NamedTuple):
     solve: Eigenvectors
 
 
-def screen(scatter: Scatter, settings: Settings, structure: Structure, grid: Grid) -> list[Pool]:
-    """The columns that survive, for each rank of the grid."""
-    Q = _directions_to_null(scatter, settings)
-    ranks = [len(Q) if rank == FULL else min(int(rank), len(Q)) for rank in grid.ranks]
-    distinct = sorted(set(ranks))
+def screen(scatter: Scatter, settings: Settings, structure: Structure, most: int) -> Pool:
+    """The columns that survive. `most` is the largest model that is to be made of them."""
+    Q = _directions_to_null(scatter, settings, structure.kind.most_nulled)
     gamma = GAMMA if settings.gamma is None else settings.gamma
-    solves = penalised(
+    (solve,) = penalised(
         scatter.M,
         Q,
-        [(rank, gamma) for rank in distinct],
+        [gamma],
         scatter.k - 1,
         structure.penalty(scatter.sigma(settings.weights or "variance")),
         settings.controls(Controls(tol=RESIDUAL / scatter.p**0.5)),
     )
-    pools = {}
-    for rank, solve in zip(distinct, solves):
-        V = structure.threshold(solve.vectors * scatter.varies, settings.cutoff())
-        columns = structure.by_weight(V)
-        if not len(columns):
-            columns = _heaviest_anyway(solve, scatter, Q[:rank], structure, 4 * grid.sizes[-1])
-        pools[rank] = Pool(columns, solve)
-    return [pools[rank] for rank in ranks]
+    V = structure.threshold(solve.vectors * scatter.varies, settings.cutoff())
+    columns = structure.by_weight(V)
+    if not len(columns):
+        columns = _heaviest_anyway(solve, scatter, Q, structure, 4 * most)
+    return Pool(columns, solve)
 
 
-def _directions_to_null(scatter: Scatter, settings: Settings) -> np.ndarray:
+def _directions_to_null(scatter: Scatter, settings: Settings, most: int | None) -> np.ndarray:
     if settings.rank is None:
         has_null_space = scatter.n - scatter.k < scatter.p - 1
-        return scatter.directions(None if has_null_space else scatter.p // 2)
+        return scatter.directions(None if has_null_space else scatter.p // 2)[:most]
     Q = scatter.directions(settings.nulled())
     if not len(unpenalised(scatter.M, Q, 1)[0]):
         raise no_discriminant(scatter, len(Q))
