@@ -25,6 +25,12 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
+def run_in_bash(commands):
+    script = "\n".join([f'szvd() {{ "{sys.executable}" -m szvd_cli "$@"; }}', *commands])
+    result = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True)
+    assert result.returncode == 0, result.stderr
+
+
 @pytest.fixture
 def sample_data():
     shutil.copytree(ROOT / "sample_data", "sample_data")
@@ -48,11 +54,26 @@ def test_the_command_reference_is_the_help(szvd):
     ("page", "made"), [("README.md", "bands.png"), ("docs/guide.md", "bands.pdf")]
 )
 def test_the_commands_shown_run(sample_data, page, made):
-    commands = re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.MULTILINE)
-    script = "\n".join([f'szvd() {{ "{sys.executable}" -m szvd_cli "$@"; }}', *commands])
-    result = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True)
-    assert result.returncode == 0, result.stderr
+    run_in_bash(re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.MULTILINE))
     assert Path(made).stat().st_size > 0
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+def test_the_examples_in_the_help_run_in_a_clone(sample_data, szvd):
+    helps = "".join(szvd(f"{name} -h").stdout for name in ("", *COMMANDS))
+    examples = "".join(re.findall(r"^Examples:\n((?:  .*\n)+)", helps, re.MULTILINE)).splitlines()
+    assert len(examples) > len(COMMANDS)
+    run_in_bash(examples)
+
+
+def test_short_help_leaves_out_what_few_people_need(szvd):
+    short, full = (szvd(f"fit {flag}").stdout for flag in ("-h", "--help"))
+    assert (
+        short.index("Learn to tell") < short.index("Examples:") < short.index("--preprocess STEPS")
+    )
+    assert ("--gamma" in short, "--gamma" in full) == (False, True)
+    assert len(short.splitlines()) <= 42
+    assert "Try 'szvd fit --help'" in szvd("fit --nonsense", status=2).stderr
 
 
 def test_the_python_examples_run(sample_data):

@@ -66,13 +66,15 @@ def _failures_in_one_line() -> Iterator[None]:
 @click.group(
     "szvd",
     cls=Szvd,
-    context_settings={"help_option_names": ["-h", "--help"]},
     examples="""
-        szvd fit Coffee_TRAIN.tsv -o model.npz
-        szvd predict model.npz Coffee_TEST.tsv
+        szvd fit sample_data/coffee -o model.npz
+        szvd predict model.npz sample_data/Coffee_TEST.tsv
         szvd inspect model.npz --plot bands.png
     """,
 )
 @click.version_option(__version__, prog_name="szvd")
 def main() -> None:
-    """Classify time series and spectra, and see which few points decide."""
+    """Classify time series and spectra, and see which few points or patterns decide.
+
+    The examples here and under each command run in a clone of the project.
+    """

@@ -91,14 +91,16 @@ def _same_file(source: str, path: str) -> bool:
 
 def read(source: Paths, options: ReadOptions, talk: Talk, **how: Any) -> Dataset:
     """Load a data set, and say what was read."""
-    dataset = load(source, options, announce=talk, progress=talk.progress, **how)
+    with talk.working("Reading"):
+        dataset = load(source, options, announce=talk, progress=talk.progress, **how)
     talk(*what_was_read(dataset))
     return dataset
 
 
 def draw(path: str, talk: Talk, plot: Callable[..., None], *what: Any) -> None:
-    from ..report.plots.canvas import Sheet
+    with talk.working("Drawing"):
+        from ..report.plots.canvas import Sheet
 
-    sheet = Sheet(path)
-    plot(sheet, *what)
+        sheet = Sheet(path)
+        plot(sheet, *what)
     talk(*sheet.notices)

@@ -6,7 +6,10 @@ from ..wording import listed
 def methods() -> str:
     from ..methods.registry import METHODS
 
-    return f"{listed(METHODS, most=None, last='or')}. The default is tuned; szvd is the paper's."
+    return (
+        f"Classify by {listed(METHODS, most=None, last='or')}. The default is tuned, szvd is the "
+        "paper's own method, and plsda is PLS-DA."
+    )
 
 
 def compared_methods() -> str:
@@ -21,13 +24,16 @@ def compared_methods() -> str:
 def filters() -> str:
     from ..steps.registry import filter_usage
 
-    return f"Any of {filter_usage()}, joined by commas."
+    return f"Treat each series first, by any of {filter_usage()}, joined by commas."
 
 
 def penalties() -> str:
     from ..methods.penalties import penalty_usage
 
-    return f"{penalty_usage()}. The default is l1."
+    return (
+        f"One of {penalty_usage()}. l1 (default) selects single points, fused selects bands, and "
+        "group selects whole windows or channels."
+    )
 
 
 def transforms() -> str:
@@ -36,7 +42,7 @@ def transforms() -> str:
     names = listed(transform_choices(), most=None, last="or")
     return (
         f"For shapes that move along the series: {names}. The default is none, the points "
-        "themselves; auto tries those and patterns."
+        "themselves; patterns are short shapes that you can read; auto takes the better of the two."
     )
 
 

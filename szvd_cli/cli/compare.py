@@ -37,17 +37,21 @@ def _sizes(text: str) -> tuple[int, int]:
 @click.command(
     cls=Command,
     examples="""
-        szvd compare spectra.csv --methods tuned
-        szvd compare Coffee_TRAIN.tsv Coffee_TEST.tsv --split 25,10 --repeats 20
+        szvd compare sample_data/coffee --methods tuned,plsda
+        szvd compare sample_data/Coffee_T*.tsv --split 25,10 --repeats 3
     """,
 )
 @click.argument("data", nargs=-1, required=True)
 @options.option("--methods NAMES", choices.compared_methods)
 @options.option(
-    "--split TRAIN,VALIDATE", "Draw splits of these sizes; test on the rest.", type=_sizes
+    "--split TRAIN,VALIDATE",
+    "Draw this many series to learn from and to choose by, and test on the rest.",
+    type=_sizes,
 )
 @options.option(
-    "--repeats N", "Splits (20), or rounds of nested folds (1).", type=click.IntRange(min=1)
+    "--repeats N",
+    "Draw this many splits (default 20), or without --split, rounds of folds (default 1).",
+    type=click.IntRange(min=1),
 )
 @options.plot
 @options.predictions
@@ -66,10 +70,11 @@ def compare(
     plot: str | None,
     **given: Any,
 ) -> None:
-    """Estimate errors honestly, for one method or several.
+    """Measure errors on unseen series, method by method.
 
-    All DATA are pooled, as are both splits of an archive set. Every method gets the same splits,
-    or without --split, the same nested folds, and the options that apply to it.
+    All DATA are pooled, as are both splits of an archive set. Each part is tested in turn on a
+    model that was chosen and fitted without it. Every method gets the same parts, and those options
+    that apply to it.
     """
     talk = Talk(given["quiet"])
     shared = Settings(**chosen(given, Settings._fields))
@@ -86,9 +91,10 @@ def compare(
     talk(*dataset.notices)
     repeats = repeats or (20 if split else 1)
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)
-    warm_up(shared, dataset, talk)
     runner = Runner(given["jobs"], given["scheduler"], talk.progress)
-    found = comparison.compare(dataset, each, splits, runner)
+    with talk.working("Fitting"):
+        warm_up(shared, dataset, talk)
+        found = comparison.compare(dataset, each, splits, runner)
     talk(*found.notices)
     predictions = [
         {"method": method, **row}

@@ -17,13 +17,13 @@ from .training import study_from
 @click.command(
     cls=Command,
     examples="""
-        szvd fit Coffee_TRAIN.tsv -o model.npz
-        szvd fit spectra.xlsx --preprocess snv --max-features 10
-        szvd fit GunPoint --transform auto -o gun.npz
+        szvd fit sample_data/Coffee_TRAIN.tsv -o model.npz
+        szvd fit sample_data/coffee --preprocess snv --max-features 10 -o few.npz
+        szvd fit sample_data/GunPoint_TRAIN.tsv --transform auto -o gun.npz
     """,
 )
 @click.argument("data", nargs=-1, required=True)
-@options.option("-o --output FILE", "Where to save the model (model.npz).", default="model.npz")
+@options.option("-o --output FILE", "Save the model here (default model.npz).", default="model.npz")
 @options.method
 @options.max_features
 @options.style
@@ -41,7 +41,9 @@ def fit(
     quiet: bool,
     **given: Any,
 ) -> None:
-    """Choose the settings, fit a model and save it.
+    """Learn to tell the classes apart, and save the model.
+
+    Series are held out in turn to choose how many points to use, and to say how well they do.
 
     DATA is a table, a folder with a sub-folder for each class, several files, - for standard
     input, or the name of an archive set.
@@ -49,7 +51,9 @@ def fit(
     talk = Talk(quiet)
     check_several(data)
     check_files([*data, validation, given["labels"], given["basis"]], [output])
-    trained = finish(study_from(data, validation, given, talk), Runner(jobs, None, talk.progress))
+    with talk.working("Fitting"):
+        study = study_from(data, validation, given, talk)
+        trained = finish(study, Runner(jobs, None, talk.progress))
     save_model(trained.model, output)
     talk(*trained.notices)
     show(fit_report(trained.model, trained.training_errors, output), style)

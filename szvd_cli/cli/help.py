@@ -1,4 +1,4 @@
-"""Help that shows examples first and sorts the options into sections."""
+"""Help that says what a command does, gives examples, and sorts the options into sections."""
 
 import inspect
 from collections.abc import Callable
@@ -9,17 +9,19 @@ import click
 from . import choices
 
 _DATA_ARGUMENTS = ("data", "first")
+OWN_SECTION = "Options"
 
 
 class Option(click.Option):
     """Its help may be a function, so that registries are read only when help is shown."""
 
     def __init__(
-        self, *args: Any, text: str | Callable[[], str], section: str, **kwargs: Any
+        self, *args: Any, text: str | Callable[[], str], section: str, common: bool, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
         self.text = text
         self.section = section
+        self.common = common  # whether -h shows it
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         self.help = self.text() if callable(self.text) else self.text
@@ -30,23 +32,55 @@ class Command(click.Command):
     def __init__(self, *args: Any, examples: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.examples = inspect.cleandoc(examples)
+        short_help = click.Option(
+            ["-h"],
+            is_flag=True,
+            is_eager=True,
+            expose_value=False,
+            callback=self._show_short_help,
+            help="Show the options that most people need.",
+        )
+        self.params.append(short_help)
 
-    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+    def _show_short_help(self, ctx: click.Context, _: click.Parameter, is_given: bool) -> None:
+        if is_given and not ctx.resilient_parsing:
+            formatter = ctx.make_formatter()
+            self.format_help(ctx, formatter, brief=True)
+            click.echo(formatter.getvalue(), nl=False)
+            ctx.exit()
+
+    def get_help_option(self, ctx: click.Context) -> click.Option | None:
+        option = super().get_help_option(ctx)
+        if option:
+            option.help = "Show all the options."
+        return option
+
+    def format_help(
+        self, ctx: click.Context, formatter: click.HelpFormatter, brief: bool = False
+    ) -> None:
         self.format_usage(ctx, formatter)
-        with formatter.section("Examples"):
-            formatter.write("".join(f"  {line}\n" for line in self.examples.splitlines()))
         self.format_help_text(ctx, formatter)
-        if any(parameter.name in _DATA_ARGUMENTS for parameter in self.params):
+        if not brief and any(parameter.name in _DATA_ARGUMENTS for parameter in self.params):
             formatter.write_paragraph()
             with formatter.indentation():
                 formatter.write_text(choices.formats())
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  {line}\n" for line in self.examples.splitlines()))
         if isinstance(self, click.Group):
             self.format_commands(ctx, formatter)
-        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
-        for parameter in self.get_params(ctx):
-            record = parameter.get_help_record(ctx)
-            if record and isinstance(parameter, click.Option):
-                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
-        for title, records in sections.items():
+        for title, records in self._sections(ctx, brief).items():
             with formatter.section(title):
                 formatter.write_dl(records, col_max=24)
+
+    def _sections(self, ctx: click.Context, brief: bool) -> dict[str, list[tuple[str, str]]]:
+        sections: dict[str, list[tuple[str, str]]] = {OWN_SECTION: []}
+        for option in self.get_params(ctx):
+            if not isinstance(option, click.Option):
+                continue
+            if brief and not getattr(option, "common", True):
+                continue
+            title = OWN_SECTION if brief else getattr(option, "section", OWN_SECTION)
+            record = option.get_help_record(ctx)
+            if record:
+                sections.setdefault(title, []).append(record)
+        return sections

@@ -22,7 +22,7 @@ from .help import Command
 @options.style
 @options.quiet
 def inspect(model_file: str, plot: str | None, style: str | None, quiet: bool) -> None:
-    """Show what a model is, and which points it uses."""
+    """Show which bands or patterns decide, and for which class."""
     check_files([model_file], [plot])
     model = load_model(model_file)
     if plot:

@@ -8,19 +8,23 @@ import click
 
 from ..report.render import FORMATS
 from . import choices
-from .help import Option
+from .help import OWN_SECTION, Option
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _CHOICE = "Fitting"
-_SOLVER = "Solver"
+_SOLVER = "For experts (docs/method.md explains these)"
 _LAYOUT = "Reading data"
 _RUN = "Running"
 
 
 def option(
-    flags: str, text: str | Callable[[], str], section: str = "Options", **more: Any
+    flags: str, text: str | Callable[[], str], section: str = OWN_SECTION, **more: Any
 ) -> Decorator:
-    """`flags` may end in the name of the value, as in '--gamma F'."""
+    """`flags` may end in the name of the value, as in '--gamma F'.
+
+    -h shows a command's own options, and any that is given `common=True`.
+    """
+    more.setdefault("common", section == OWN_SECTION)
     words = flags.split()
     if not words[-1].startswith("-"):
         more["metavar"] = words.pop()
@@ -58,88 +62,168 @@ def _figure(path: str) -> str:
     return path
 
 
-method = option("--method NAME", choices.methods)
-max_features = option("--max-features N|N%", "Use at most this many distinct points or features.")
-predictions = option("--predictions FILE", "Write each series' held-out call, as csv or else tsv.")
+method = option("--method NAME", choices.methods, common=False)
+max_features = option(
+    "--max-features N|N%", "Use at most this many points or features, or this share of them."
+)
+predictions = option(
+    "--predictions FILE", "Write the class that each held-out series was given, as .csv or .tsv."
+)
 plot = option("--plot FILE", "Draw a figure, as .png, .svg or .pdf.", type=_figure)
 style = option(
-    "--format FORMAT", "table, tsv, csv or json.", name="style", type=click.Choice(FORMATS)
+    "--format FORMAT",
+    "Print a table for people, or tsv, csv or json for programs.",
+    name="style",
+    type=click.Choice(FORMATS),
 )
-quiet = option("-q --quiet", "No notices and no progress bars.", _RUN, is_flag=True)
-jobs = option("--jobs N", "Work in N processes; -1 is one a core.", _RUN, type=_jobs, default=1)
+quiet = option("-q --quiet", "Print no notices and no progress bars.", _RUN, is_flag=True)
+jobs = option(
+    "--jobs N", "Work on N cores, or on all with -1 (default 1).", _RUN, type=_jobs, default=1
+)
 scheduler = option("--scheduler ADDRESS", "Work on the Dask cluster with this scheduler.", _RUN)
-validation = option("--validation FILE", "Judge candidates on this data, not by folds.", _CHOICE)
+validation = option(
+    "--validation FILE", "Choose the model by its errors on this data, not by folds.", _CHOICE
+)
 
 shaping = together(
-    option("--preprocess STEPS", choices.filters, _CHOICE),
+    option("--preprocess STEPS", choices.filters, _CHOICE, common=True),
+    option("--penalty NAME", choices.penalties, _CHOICE),
+    option(
+        "--basis NAME|FILE",
+        "Select among points (identity, the default), cosine waves (dct), steps (haar), or the "
+        "rows of an orthogonal matrix in a file.",
+        _CHOICE,
+    ),
     option(
         "--gamma F",
-        "Fix the penalty: a fraction of the paper's bound, or for plda, its λ.",
-        _CHOICE,
+        "How hard to press for few points, from 0 to 1 (default: 0.6 for tuned, 0.5 for pca, and "
+        "chosen by validation for the others).",
+        _SOLVER,
         type=float,
     ),
     option(
-        "--threshold F", "Zero a unit vector's entries below this (0.025).", _CHOICE, type=float
+        "--threshold F",
+        "Drop the points whose weight is below this (default 0.025).",
+        _SOLVER,
+        type=float,
     ),
-    option("--basis NAME|FILE", "Be sparse in identity, dct, haar or a matrix's rows.", _CHOICE),
-    option("--penalty NAME", choices.penalties, _CHOICE),
 )
 solver = together(
-    option("--beta F", "ADMM's β, in units of ‖A‖ (3.05).", _SOLVER, type=float),
-    option("--tol F", "Residual tolerance (1e-4; tuned 0.1/√p; plda 1e-6).", _SOLVER, type=float),
-    option("--max-iter N", "Most iterations (5000; plda 1000).", _SOLVER, type=int),
+    option(
+        "--beta F",
+        "The solver's caution: more is steadier and slower (default 3.05).",
+        _SOLVER,
+        type=float,
+    ),
+    option(
+        "--tol F",
+        "How exact the solver must be: less is slower (default 1e-4; for plda 1e-6; for tuned, "
+        "0.1 over the root of the number of points).",
+        _SOLVER,
+        type=float,
+    ),
+    option(
+        "--max-iter N",
+        "Stop the solver after this many steps (default 5000; for plda 1000).",
+        _SOLVER,
+        type=int,
+    ),
 )
 fitting = together(
-    option("--transform NAME", choices.transforms, _CHOICE),
+    option("--transform NAME", choices.transforms, _CHOICE, common=True),
     shaping,
-    option("--rank N|full", "How many within-class directions to null.", _CHOICE),
-    option("--ridge F", "Fix the ridge of tuned's refit, or of sda (10).", _CHOICE, type=float),
-    option("--weights NAME", "The penalty's σ: variance (default), std or none.", _CHOICE),
     option(
-        "--sparsity F", "The paper's largest wanted share of nonzeros (0.35).", _CHOICE, type=float
+        "--priors observed|equal",
+        "Let each class count by its size (observed, the default), or all alike.",
+        _CHOICE,
     ),
     option(
-        "--priors observed|equal", "How much each class counts: by its size, or all alike.", _CHOICE
+        "--folds N",
+        "Hold out one Nth of the series at a time (default 5, or fewer for small classes).",
+        _CHOICE,
+        type=int,
     ),
-    option("--folds N", "Stratified folds (5, or fewer for small classes).", _CHOICE, type=int),
-    option("--seed N", "Seed for folds, splits and features (0).", _CHOICE, type=int),
+    option(
+        "--seed N",
+        "Draw other folds and patterns, to see how firm a result is (default 0).",
+        _CHOICE,
+        type=int,
+    ),
+    option(
+        "--rank N|full",
+        "Be blind to only the N largest ways in which series of one class vary (default full).",
+        _SOLVER,
+    ),
+    option(
+        "--ridge F",
+        "How much to even out the weights of similar points (default: chosen by validation; for "
+        "sda 10).",
+        _SOLVER,
+        type=float,
+    ),
+    option(
+        "--weights NAME",
+        "Press harder on noisy points by their variance (default), by their std, or not (none).",
+        _SOLVER,
+    ),
+    option(
+        "--sparsity F",
+        "The largest share of nonzero weights that szvd, plda and sda may choose (default 0.35).",
+        _SOLVER,
+        type=float,
+    ),
     solver,
 )
 layout = together(
-    option("--label-column COL", "The labels: a name, a number from 1, last or none.", _LAYOUT),
-    option("--id-column COL", "The ids of the series, or none.", _LAYOUT),
+    option(
+        "--label-column COL",
+        "The column of the classes, if szvd cannot tell: a name, a number from 1, last or none.",
+        _LAYOUT,
+        common=True,
+    ),
+    option("--id-column COL", "The column that names the series, or none.", _LAYOUT),
     option(
         "--group-column COLS",
-        "Replicates of a sample share a value here, or in several columns, and stay together.",
+        "The column, or columns, that name the sample. Its replicates are then held out together.",
         _LAYOUT,
+        common=True,
     ),
     option(
         "--axis-column COL",
-        "The times or wavenumbers of a table with one point a row, or none.",
+        "The column of times or wavenumbers in a table with one point a row, or none.",
         _LAYOUT,
     ),
-    option("--ignore-columns COLS", "Columns to leave out, as in batch,3-5.", _LAYOUT),
+    option("--ignore-columns COLS", "Leave out these columns, as in batch,3-5.", _LAYOUT),
     option(
-        "--keep-columns COLS", "Columns to use as points, though they look like notes.", _LAYOUT
+        "--keep-columns COLS", "Use these columns as points, though they look like notes.", _LAYOUT
     ),
-    option("--ignore-rows LINES", "Lines of the file to leave out, as in 2,40-42.", _LAYOUT),
+    option("--ignore-rows LINES", "Leave out these lines of the file, as in 2,40-42.", _LAYOUT),
     option("--ignore-classes NAMES", "Leave out the series of these classes.", _LAYOUT),
-    option("--labels FILE", "Take the labels from this file.", _LAYOUT),
+    option("--labels FILE", "Take the classes from this file.", _LAYOUT),
     option(
         "--label-from REGEX",
         "Take the class from each id or file name: '^([a-z]+)' finds oak in oak12.",
         _LAYOUT,
     ),
     option("--group-from REGEX", "Take the sample from each id or file name likewise.", _LAYOUT),
-    option("--transpose", "Each series is a column.", _LAYOUT, is_flag=True),
+    option("--transpose", "Read each column as a series.", _LAYOUT, is_flag=True),
     option(
-        "--header/--no-header", "Whether the first row names the columns.", _LAYOUT, default=None
+        "--header/--no-header",
+        "Say whether the first row names the columns, if szvd cannot tell.",
+        _LAYOUT,
+        default=None,
     ),
-    option("--sheet NAME", "The sheet of a workbook, or the variable of a MATLAB file.", _LAYOUT),
+    option("--sheet NAME", "Read this sheet of a workbook, or variable of a MATLAB file.", _LAYOUT),
     option(
-        "--encoding NAME", "The code page of text that is not Unicode.", _LAYOUT, type=_encoding
+        "--encoding NAME",
+        "The code page of text that is not Unicode (default cp1252).",
+        _LAYOUT,
+        type=_encoding,
     ),
     option(
-        "--decimal point|comma", "The decimal mark.", _LAYOUT, type=click.Choice(["point", "comma"])
+        "--decimal point|comma",
+        "The decimal mark, if szvd cannot tell.",
+        _LAYOUT,
+        type=click.Choice(["point", "comma"]),
     ),
 )

@@ -19,12 +19,14 @@ from .help import Command
 @click.command(
     cls=Command,
     examples="""
-        szvd pca Coffee_TRAIN.tsv --components 3 --plot pca.png
-        szvd pca spectra.csv --gamma 0 --loadings loadings.csv --scores scores.csv
+        szvd pca sample_data/coffee --components 3 --plot pca.png
+        szvd pca sample_data/coffee --gamma 0 --loadings loadings.csv --scores scores.csv
     """,
 )
 @click.argument("data")
-@options.option("--components N", "How many to find (2).", type=click.IntRange(min=1), default=2)
+@options.option(
+    "--components N", "Find this many (default 2).", type=click.IntRange(min=1), default=2
+)
 @options.option("-o --loadings FILE", "Write the loadings, as csv or else tsv.")
 @options.option("--scores FILE", "Write the scores, as csv or else tsv.")
 @options.plot
@@ -42,10 +44,9 @@ def pca(
     plot: str | None,
     **given: Any,
 ) -> None:
-    """Find sparse principal components.
+    """Find principal components that use few points.
 
-    The series are centred but not scaled, and labels are optional. The default --gamma is 0.5;
-    --gamma 0 gives ordinary PCA.
+    The series are centred but not scaled, and labels are optional. --gamma 0 gives ordinary PCA.
     """
     talk = Talk(given["quiet"])
     settings = Settings(**chosen(given, Settings._fields))
@@ -53,7 +54,8 @@ def pca(
     check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
     dataset = read(data, read_options(given), talk, needs_labels=False)
     schema = schema_of(dataset, [])
-    found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)
+    with talk.working("Fitting"):
+        found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)
     talk(*Repairs.of(dataset.X, schema).notices(dataset.source, schema), *found.notices)
     if loadings:
         write_loadings(loadings, found, [schema.point_name(t) for t in found.shape.origin])

@@ -21,9 +21,9 @@ from .help import Command
 @click.command(
     cls=Command,
     examples="""
-        szvd predict model.npz Coffee_TEST.tsv
-        cut -f2- Coffee_TEST.tsv | szvd predict model.npz | sort | uniq -c
-        szvd predict model.npz new.csv --proba --outliers --format csv
+        szvd predict model.npz sample_data/Coffee_TEST.tsv
+        szvd predict model.npz sample_data/coffee/0/*.txt --proba --outliers
+        cut -f2- sample_data/Coffee_TEST.tsv | szvd predict model.npz | sort | uniq -c
     """,
 )
 @click.argument("model_file", metavar="MODEL")

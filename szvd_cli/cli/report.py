@@ -18,16 +18,17 @@ from .training import warm_up
 @click.command(
     cls=Command,
     examples="""
-        szvd report Coffee_TRAIN.tsv -o report.html
-        szvd report spectra.csv --preprocess snv --group-column sample --jobs -1
+        szvd report sample_data/coffee --preprocess snv --permutations 19 -o report.html
     """,
 )
 @click.argument("data", nargs=-1, required=True)
-@options.option("-o --output FILE", "Where to write the page (report.html).", default="report.html")
+@options.option(
+    "-o --output FILE", "Write the page here (default report.html).", default="report.html"
+)
 @options.method
 @options.option(
     "--permutations N",
-    "How many times to rerun the search on shuffled labels (99).",
+    "Test against chance with N shuffles of the labels (default 99).",
     type=click.IntRange(min=1),
     default=99,
 )
@@ -52,11 +53,12 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     check_several(data)
     check_files([*data, given["labels"], given["basis"]], [output])
     dataset = read(data, read_options(given), talk)
-    warm_up(settings, dataset, talk)
     runner = Runner(given["jobs"], given["scheduler"], talk.progress)
-    whole = run_study(dataset, settings, permutations, runner)
-    talk(*whole.trained.notices)
-    write_page(output, whole, _as_typed(click.get_current_context()))
+    with talk.working("Running the study"):
+        warm_up(settings, dataset, talk)
+        whole = run_study(dataset, settings, permutations, runner)
+        talk(*whole.trained.notices)
+        write_page(output, whole, _as_typed(click.get_current_context()))
     show(study_report(whole, output), given["style"])
 
 
@@ -66,7 +68,11 @@ def _as_typed(context: click.Context) -> str:
     for parameter in context.command.params:
         name = parameter.name or ""
         is_default = context.get_parameter_source(name) is click.core.ParameterSource.DEFAULT
-        if is_default or name in ("data", "output", "jobs", "scheduler", "quiet", "style"):
+        if (
+            is_default
+            or name not in context.params
+            or name in ("data", "output", "jobs", "scheduler", "quiet", "style")
+        ):
             continue
         value = context.params[name]
         if isinstance(value, bool):

@@ -28,16 +28,18 @@ from .training import study_from
 @click.command(
     cls=Command,
     examples="""
-        szvd validate Coffee_TRAIN.tsv --plot tradeoff.png
-        szvd validate Coffee_TRAIN.tsv --permutations 99
-        szvd validate model.npz Coffee_TEST.tsv
+        szvd validate sample_data/coffee --plot tradeoff.png
+        szvd validate sample_data/coffee --permutations 19
+        szvd validate model.npz sample_data/Coffee_TEST.tsv
     """,
 )
 @click.argument("first", metavar="DATA|MODEL")
 @click.argument("second", metavar="[HELD_OUT|DATA]", required=False)
 @options.method
 @options.option(
-    "--permutations N", "Rerun the search on N shuffles of the labels.", type=click.IntRange(min=1)
+    "--permutations N",
+    "Test against chance, by fitting to N shuffles of the labels.",
+    type=click.IntRange(min=1),
 )
 @options.plot
 @options.predictions
@@ -52,17 +54,20 @@ from .training import study_from
 def validate(
     first: str, second: str | None, plot: str | None, style: str | None, quiet: bool, **given: Any
 ) -> None:
-    """Judge a method's candidates, or a saved model.
+    """Show what more points buy, or test a saved model.
 
-    With DATA, show each candidate's errors and nonzeros, by folds or on HELD_OUT. With MODEL and
-    DATA, show the model's errors by class, and its confusion matrix.
+    With DATA, list the models among which fit chooses, each with its errors on series held out in
+    turn, or on HELD_OUT. With MODEL and DATA, count the model's errors in each class, and show
+    which classes it confuses.
     """
     check_files(
         [first, second, given["validation"], given["labels"], given["basis"]],
         [plot, given["predictions"]],
     )
     judge = _judge_model if is_model(first) else _judge_candidates
-    report = judge(first, second, plot, given, Talk(quiet))
+    talk = Talk(quiet)
+    with talk.working("Judging"):
+        report = judge(first, second, plot, given, talk)
     if given["predictions"]:
         write_records(given["predictions"], report.fields["predictions"])
     show(report, style)

@@ -53,6 +53,13 @@ def band_title(model: Model, band: explain.Row) -> str:
     return title
 
 
+def _key(row: str) -> str:
+    return (
+        f"Weight is how much a {row} counts, and a high value in it speaks for the class shown, "
+        "other things being equal."
+    )
+
+
 def _column_blocks(model: Model, points: list[explain.Row]) -> list[Block]:
     """Columns such as compounds have no neighbours, and so no bands."""
     shown = sorted(points, key=lambda point: -point["weight"])[:_MOST_BANDS]
@@ -70,6 +77,7 @@ def _column_blocks(model: Model, points: list[explain.Row]) -> list[Block]:
     ]
     if len(points) > len(shown):
         blocks.append(f"The heaviest {len(shown)} of {len(points)}; --format tsv lists all.")
+    blocks.append(_key("column"))
     n_fits = len(model.chosen_in_folds)
     if n_fits:
         blocks.append(f"Stability is the share of {n_fits} validation fits that also chose it.")
@@ -93,6 +101,7 @@ def _band_blocks(model: Model, bands: list[explain.Row]) -> list[Block]:
     blocks: list[Block] = [Table(headings, rows, left=(0, 3))]
     if len(bands) > len(shown):
         blocks.append(f"The heaviest {len(shown)} of {len(bands)} bands; --format tsv lists all.")
+    blocks.append(f"A band is a run of neighbouring {model.unit}s in use. {_key('band')}")
     n_fits = len(model.chosen_in_folds)
     if n_fits:
         blocks.append(

@@ -70,7 +70,9 @@ def _paper_blocks(rows: list[Row], protocol: str) -> list[Block]:
     blocks: list[Block] = [
         f"Mean (standard deviation) over {protocol}. The test part touches no choice.",
         Table(["Method", "Test errors", "Rate", "Nonzeros", "Points", "Seconds"], cells),
-        "Nonzeros counts weights over all vectors, Points the distinct points, and Seconds a fit.",
+        "Test errors are those of one test part, and Rate is their share. Points counts the points "
+        "in use, Nonzeros their weights (one for each weighted sum that uses a point), and Seconds "
+        "the time of one fit.",
     ]
     if any(row["trains_on_validation"] for row in rows):
         blocks.append("* Searches and refits on the training and validation data together.")

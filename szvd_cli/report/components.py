@@ -35,7 +35,8 @@ def pca_report(found: Components) -> Report:
     blocks: list[Block] = [
         f"The components use {used:,} of {p:,} {found.shape.unit}s.",
         Table(["Component", "Nonzeros", "Variance explained", "Cumulative"], cells, left=()),
-        "Variance is adjusted: each component counts only what earlier ones leave unexplained.",
+        "Nonzeros counts the points that a component uses. Its variance is only what earlier ones "
+        "leave unexplained, and Cumulative is the sum so far.",
     ]
     return Report(fields, rows, blocks)
 

@@ -4,9 +4,8 @@ import errno
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from time import monotonic
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from .text import inert
@@ -55,6 +54,7 @@ class Talk:
     def __init__(self, quiet: bool) -> None:
         self.quiet = quiet
         self._said: set[str] = set()
+        self._bars: Any = None
 
     def __call__(self, *notices: str) -> None:
         for notice in notices:
@@ -62,19 +62,42 @@ class Talk:
                 self._said.add(notice)
                 print(inert(notice), file=sys.stderr, flush=True)
 
-    def progress(self, results: Iterable[Any], total: int, what: str) -> Iterator[Any]:
-        """Pass results on, with a bar if they are slow and someone is watching."""
-        results = iter(results)
-        started = monotonic()
-        watched = not self.quiet and sys.stderr.isatty()
-        for done, result in enumerate(results, 1):
-            yield result
-            if watched and done < total and monotonic() - started > _PATIENCE:
-                from rich.console import Console
-                from rich.progress import Progress
+    @contextmanager
+    def working(self, what: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+        """Show a bar if the work is slow and someone is watching. Yields a call to advance it."""
+        if self.quiet or not (self._bars or sys.stderr.isatty()):
+            yield lambda: None
+            return
+        with ExitStack() as stack:
+            bars = self._bars or stack.enter_context(self._showing_bars())
+            task = bars.add_task(what, total=total)
+            stack.callback(bars.remove_task, task)
+            yield lambda: bars.advance(task)
 
-                with Progress(console=Console(stderr=True), transient=True) as bar:
-                    task = bar.add_task(what, total=total, completed=done)
-                    for later in results:
-                        bar.advance(task)
-                        yield later
+    @contextmanager
+    def _showing_bars(self) -> Iterator[Any]:
+        """A timer starts them, so that they show even while one long step is under way."""
+        from threading import Timer
+
+        from rich.console import Console
+        from rich.progress import Progress
+
+        console = Console(file=sys.stderr)
+        self._bars = Progress(console=console, transient=True, redirect_stdout=False)
+        timer = Timer(_PATIENCE, self._bars.start)
+        timer.start()
+        try:
+            yield self._bars
+        finally:
+            timer.cancel()
+            timer.join()
+            if self._bars.live.is_started:
+                self._bars.stop()
+            self._bars = None
+
+    def progress(self, results: Iterable[Any], total: int, what: str) -> Iterator[Any]:
+        """Pass results on, and count them on a bar."""
+        with self.working(what, total) as advance:
+            for result in results:
+                advance()
+                yield result

@@ -36,6 +36,7 @@ def _time_scales(model: Model, features: list[explain.Row]) -> tuple[explain.Row
     return {"time_scales": scales}, [
         "Each feature is how often a small pattern occurs, wherever in the series it lies.",
         Table(["Time scale (points spanned)", "Features", "Share of weight"], rows),
+        "A row holds the features of one width, and how much they count together.",
         "Add --plot FILE to see where in each class's series they respond.",
     ]
 

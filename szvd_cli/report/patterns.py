@@ -44,6 +44,7 @@ def pattern_report(model: Model, features: list[Row]) -> tuple[Row, list[Block]]
         f"The heaviest of {counted(len(patterns), 'pattern')}: {patterns[0]['description']}",
         Table(list(rows[0]), [list(row.values()) for row in rows], left=words),
         "A pattern is a short piece of a training series; nearly equal ones are shown as one. "
+        "Width and Usually at are its length and the place of its best match, on the axis. "
         "Match says whether the series' shape or its slope is compared, and how: by outline at "
         "any height and size, by its very values, or by a count of the places that resemble it. "
         "A better match speaks for the class shown, and Weight is how much it counts.",

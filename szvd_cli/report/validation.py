@@ -54,9 +54,11 @@ def _candidate_blocks(model: Model, candidates: list[Row]) -> list[Block]:
     headings = [*map(str.capitalize, settings), *counts]
     chosen = next(i for i, row in enumerate(shown) if row["chosen"])
     key = (
-        f"Each row is a candidate model: the {model.unit}s that it uses, its nonzero weights over "
-        "all vectors, and its held-out errors."
+        f"Each row is a candidate model: the {model.unit}s that it uses, their nonzero weights, "
+        "and the number and share of held-out series that it gets wrong."
     )
+    if settings:
+        key += " The first column is the setting that was varied."
     if len(shown) < len(candidates):
         key += f" These are the best of each size among {len(candidates)}; --format tsv lists all."
     return [Table(headings, rows, left=(len(headings) - 1,), marked=chosen), key]

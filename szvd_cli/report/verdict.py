@@ -37,8 +37,9 @@ def held_out_result(model: Model) -> str:
     n = model.n_held_out
     right = f"all {n:,}" if not errors else f"{n - errors:g} of {n:,}"
     by_guessing = round(n * (1 - baseline_error_rate(model)))
+    subject = "It" if errors == int(errors) else "Averaged over the rounds of validation, it"
     return (
-        f"It got {right} held-out series right; always naming the commonest class would get "
+        f"{subject} got {right} held-out series right; always naming the commonest class would get "
         f"{by_guessing:,}."
     )
 

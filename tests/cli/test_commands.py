@@ -2,6 +2,7 @@
 
 import csv
 import io
+import time
 from pathlib import Path
 
 import numpy as np
@@ -190,6 +191,17 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
     screen.isatty = lambda: terminal
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr("sys.stderr", screen)
-    monkeypatch.setattr(console, "_PATIENCE", -1)
-    assert list(console.Talk(quiet=False).progress(range(4), 4, "Working")) == [0, 1, 2, 3]
+    monkeypatch.setattr(console, "_PATIENCE", 0)
+
+    def first_result_waits_for_the_bar():
+        for _ in range(1000 if terminal else 10):
+            if "Working" not in screen.getvalue():
+                time.sleep(0.01)
+        yield "Working" in screen.getvalue()
+
+    talk = console.Talk(quiet=False)
+    with talk.working("Fitting"):
+        assert list(talk.progress(first_result_waits_for_the_bar(), 1, "Working")) == [terminal]
+        talk("A [notice].")
+    assert "A [notice]." in screen.getvalue()
     assert ("Working" in screen.getvalue()) == terminal

@@ -4,7 +4,6 @@ import difflib
 import os
 import re
 import shutil
-import tempfile
 from collections import deque
 from collections.abc import Callable
 
@@ -54,6 +53,8 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
 
 def _download(name: str, cache: str) -> None:
     """aeon gets a scratch folder: it writes straight to final names, and trusts what it finds."""
+    import tempfile
+
     import aeon.datasets
 
     try:

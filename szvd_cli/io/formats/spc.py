@@ -1,6 +1,5 @@
 """Galactic's SPC files, through spc-io."""
 
-import logging
 import struct
 
 import numpy as np
@@ -49,6 +48,8 @@ class Spc(Instrument):
                 "Save it again in the current SPC format, or export it as text."
             )
         _check_claims(source)
+        import logging
+
         logging.getLogger("spc_io").setLevel(logging.ERROR)  # it complains of missing dates
         spectra = list(spc_io.SPC.from_bytes_io(source.file()))
         axis_name = _AXES.get(source.head[28], "")

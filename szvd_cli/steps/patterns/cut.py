@@ -32,7 +32,7 @@ def views_of(channels: int, length: int) -> list[View]:
     return [view for view in views if view.width(length) <= length]
 
 
-def cut(X: np.ndarray, pairs: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+def cut(X: np.ndarray, pairs: int, rng: "np.random.Generator") -> dict[str, np.ndarray]:
     """The arrays of the step's state, and `rows`: the series that each feature was cut from."""
     views = views_of(*X.shape[1:])
     counts = np.bincount(np.resize(rng.permutation(len(views)), pairs), minlength=len(views))
@@ -48,7 +48,7 @@ def cut(X: np.ndarray, pairs: int, rng: np.random.Generator) -> dict[str, np.nda
 
 
 def _cut_from_view(
-    channel: np.ndarray, view: View, pairs: int, rng: np.random.Generator
+    channel: np.ndarray, view: View, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
     n, length = channel.shape
     n_windows = view.n_windows(length)
