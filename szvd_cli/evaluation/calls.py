@@ -23,6 +23,7 @@ class Calls(NamedTuple):
     truth: np.ndarray  # −1 for a class that the model does not know
     probabilities: np.ndarray  # calls × classes
     optimism: float = 0.0  # how far choosing on these very calls has lowered their error rate
+    worth: float = 1.0  # of a sample here, in independent samples
 
     @property
     def predicted(self) -> np.ndarray:

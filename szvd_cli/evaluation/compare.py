@@ -27,6 +27,9 @@ from .calls import Calls
 from .metrics import metrics, paired_difference
 from .scoring import Tally
 
+# Each series also trains the models that judge the others, so errors come in clusters. Counted in
+# full, 95% intervals held the true error of about 85% of simulated studies.
+_WORTH_OF_A_SAMPLE = 0.5
 MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
 
 
@@ -168,7 +171,8 @@ def _calls(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Calls:
     classes, y = classes_of(dataset)
     rows = np.concatenate([split.test for split, _ in trials])
     probabilities = np.concatenate([trial.probabilities for _, trial in trials])
-    return Calls(classes, rows, Samples(y, dataset.groups).of_row[rows], y[rows], probabilities)
+    samples = Samples(y, dataset.groups).of_row[rows]
+    return Calls(classes, rows, samples, y[rows], probabilities, worth=_WORTH_OF_A_SAMPLE)
 
 
 def _differences(calls: dict[str, Calls]) -> list[dict[str, Any]]:

@@ -37,7 +37,7 @@ def metrics(calls: Calls) -> dict[str, Any]:
 def _effective_count(calls: Calls, among: np.ndarray) -> float:
     """The number of samples, or fewer if they differ in size (Kish). Replicates add nothing."""
     sizes = np.bincount(calls.samples[among], calls.shares[among])
-    return float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
+    return calls.worth * float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
 
 
 def exact_interval(share: float, n: float, optimism: float = 0.0) -> Interval:
@@ -132,5 +132,5 @@ def paired_difference(first: Calls, second: Calls) -> tuple[float, Interval] | N
     sizes = np.bincount(sample_of)
     deviations = np.bincount(sample_of, differences - mean) / sizes.mean()
     # As Agresti and Min do, add half a sample that differs each way, or agreement would look sure.
-    margin = _Z * math.sqrt(np.vdot(deviations, deviations) + 1) / len(sizes)
+    margin = _Z * math.sqrt(np.vdot(deviations, deviations) / first.worth + 1) / len(sizes)
     return mean, [max(mean - margin, -1.0), min(mean + margin, 1.0)]

@@ -77,6 +77,12 @@ def test_no_errors_in_28_allow_12_percent(szvd, coffee):
     )
 
 
+def test_in_nested_folds_a_sample_counts_as_half(szvd):
+    path = write("d.tsv", labelled(*planted(20, 30, 2, shift=20)))
+    (tuned,) = szvd.json("compare --methods tuned", path)["methods"]
+    assert tuned["error_interval"] == pytest.approx([0, binomtest(0, 10).proportion_ci().high])
+
+
 def test_the_interval_of_a_search_allows_for_its_optimism(szvd):
     reports = []
     for seed in range(4):
