@@ -52,18 +52,18 @@ def robust_deviations(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     for start in range(0, X.shape[1], _COLUMNS_A_BLOCK):
         deviations = X[:, start : start + _COLUMNS_A_BLOCK].T.copy()
         for c in range(y.max() + 1):
-            deviations[:, y == c] -= _medians(deviations[:, y == c])
+            deviations[:, y == c] -= medians(deviations[:, y == c])
         deviations = np.abs(deviations)
-        scale = _medians(deviations)
+        scale = medians(deviations)
         # A column that is nearly always the same must not outweigh the rest.
-        scale = np.maximum(scale, np.median(scale) or deviations.mean() or 1.0)
+        scale = np.maximum(scale, medians(scale.T).item() or deviations.mean() or 1.0)
         with np.errstate(over="ignore"):
             squares += np.square(np.minimum(deviations / scale, 1e100)).sum(axis=0)
     return np.sqrt(squares)
 
 
-def _medians(rows: np.ndarray) -> np.ndarray:
-    """As a column. Sorting short rows is several times quicker than `np.median`."""
+def medians(rows: np.ndarray) -> np.ndarray:
+    """As a column. `np.median` is several times slower, and its first call imports for 5 ms."""
     ordered = np.sort(rows)
     count = rows.shape[1]
     return (ordered[:, [(count - 1) // 2]] + ordered[:, [count // 2]]) / 2

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.novelty import Novelty, fit_novelty, robust_deviations
+from ..core.novelty import Novelty, fit_novelty, medians, robust_deviations
 from ..dataset import Dataset
 from ..methods.base import Fold, Search
 from .study import Study
@@ -55,8 +55,8 @@ def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> 
     if len(positive) < _FEWEST_SERIES:
         return already
     logs = np.log(list(positive.values()))
-    middle = np.median(logs)
-    spread = 1.4826 * np.median(np.abs(logs - middle))
+    middle = medians(logs[None]).item()
+    spread = 1.4826 * medians(np.abs(logs - middle)[None]).item()
     bound = math.exp(min(middle + max(_FAR_OUT * spread, math.log(_LEAST_RATIO)), 700))
     doubtful = list(already)
     for row in sorted(positive, key=positive.__getitem__, reverse=True):
@@ -72,7 +72,7 @@ def _held_out_distances(study: Study, found: Search, doubtful: list[int]) -> dic
     distances: dict[int, float] = {}
     for fold in found.folds:
         if len(distances) < found.n_held_out:  # one round of repeated folds is enough
-            sound = Fold(np.setdiff1d(fold.train, doubtful), fold.held_out)
+            sound = Fold(fold.train[~np.isin(fold.train, doubtful)], fold.held_out)
             rows = fold.held_out.tolist()
             distances.update(zip(rows, _distances(study, sound if len(sound.train) else fold)))
     return {row: distance for row, distance in distances.items() if row not in doubtful}
