@@ -7,7 +7,8 @@ import numpy as np
 from ..model import explain
 from ..model.model import Model
 from ..wording import counted
-from .render import Block, Report, Table, heading, percent, span
+from .places import channel_title, stretch
+from .render import Block, Report, Table, heading, percent
 
 _MOST_BANDS = 20
 _MOST_CHANNELS = 12
@@ -40,14 +41,8 @@ def _pictures(model: Model) -> list[str]:
     return [f" channel {c + 1:<3} {lines[c]}" for c in used]
 
 
-def channel_title(model: Model, number: int) -> str:
-    """By its name, or else by its number from 1."""
-    names = model.schema.channel_names
-    return names[number - 1] if names else f"channel {number}"
-
-
 def band_title(model: Model, band: explain.Row) -> str:
-    title = span(band["from"], band["to"])
+    title = stretch(model, band)
     if model.schema.channels > 1:
         return f"{channel_title(model, band['channel'])}: {title}"
     return title

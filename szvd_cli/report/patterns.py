@@ -1,13 +1,12 @@
 """What `inspect` says of a model of patterns."""
 
-from ..io.axes import unit_in
 from ..model import shapes
 from ..model.explain import Row
 from ..model.model import Model
 from ..steps.patterns.step import Patterns
 from ..wording import counted
-from .bands import channel_title
-from .render import Block, Table, span
+from .places import axis_unit, channel_title, stretch
+from .render import Block, Table
 
 _MOST_PATTERNS = 10
 _MATCHED_BY = {"outline": "outline", "exact": "values", "often": "count"}
@@ -16,7 +15,7 @@ _MATCHED_BY = {"outline": "outline", "exact": "values", "often": "count"}
 def width_in_words(model: Model, pattern: Row) -> str:
     if model.points.is_counted:
         return counted(pattern["n_points"], "point")
-    return f"{pattern['width']:.4g} {unit_in(model.schema.axis_name)}".strip()
+    return f"{pattern['width']:.4g} {axis_unit(model)}".strip()
 
 
 def sentence(model: Model, pattern: Row) -> str:
@@ -24,7 +23,7 @@ def sentence(model: Model, pattern: Row) -> str:
     details = [f"{width_in_words(model, pattern)} wide"]
     if model.schema.channels > 1:
         details.append(f"in {channel_title(model, pattern['channel'])}")
-    where = span(pattern["from"], pattern["to"])
+    where = stretch(model, pattern)
     details.append(f"moving within {where}" if pattern["moves"] else f"usually at {where}")
     what = f"{pattern['looks_like'].capitalize()} ({', '.join(details)})"
     if pattern["measure"] == "often":
@@ -55,10 +54,10 @@ def pattern_report(model: Model, features: list[Row]) -> tuple[Row, list[Block]]
 def _cells(model: Model, pattern: Row) -> Row:
     cells = {"No.": pattern["pattern"], "Looks like": pattern["looks_like"]}
     if model.schema.channels > 1:
-        cells["Channel"] = pattern["channel"]
+        cells["Channel"] = channel_title(model, pattern["channel"]).removeprefix("channel ")
     return cells | {
         "Width": f"{pattern['width']:.4g}",
-        "Usually at": span(pattern["from"], pattern["to"]),
+        "Usually at": stretch(model, pattern),
         "Match": f"{pattern['kind']}, {_MATCHED_BY[pattern['measure']]}",
         "Speaks for": pattern["speaks_for"],
         "Weight": f"{pattern['weight']:.2f}",

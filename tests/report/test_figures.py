@@ -52,3 +52,12 @@ def test_chance_is_drawn(szvd, drawn, command, along):
     szvd(f"{command} --plot a.png", write("d.tsv", labelled(*planted())))
     dotted = [line for line in drawn[0].axes[0].lines if line.get_linestyle() == ":"]
     assert dotted[0].get_data()[along][0] == pytest.approx(2 / 3)
+
+
+def test_people_see_places_to_a_tenth_of_a_step_and_programs_see_them_whole(szvd):
+    X, y = planted(20, 30, 2, width=1, shift=20)
+    names = [f"{937.93849 + 2 * t:.5f}" for t in range(30)]
+    szvd("fit --max-features 1", write("d.tsv", [["class", *names], *labelled(X, y)]))
+    (name,) = (point["name"] for point in szvd.json("inspect model.npz")["points"])
+    assert name in names
+    assert f" {name[:5]} " in szvd("inspect model.npz").stdout.split("Nearby")[1]

@@ -10,7 +10,7 @@ from ...io.axes import usual_step
 from ...model import explain
 from ...model.findings import findings
 from ...model.model import Model
-from ..bands import channel_title
+from ..places import channel_title, place
 from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short
 
 _MOST_VECTORS = 4
@@ -112,9 +112,9 @@ def _shade_bands(axes: Axes, model: Model, bands: list[explain.Row], n_labels: i
     room = np.ptp(model.points.axis) / (10 * n_labels)  # for one letter
     taken: list[tuple[float, float]] = []
     for band, ends in zip(bands, spans):
-        text = short(band["from"], 9)
+        text = short(place(model, band["from"]), 9)
         if band["n_points"] > 1:
-            text += f"–{short(band['to'], 9)}"
+            text += f"–{short(place(model, band['to']), 9)}"
         middle = sum(ends) / 2
         reach = room * (len(text) + 1) / 2
         if len(taken) < n_labels and all(abs(middle - at) > reach + far for at, far in taken):
