@@ -10,6 +10,19 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}"
 
 
+def percentage(share: float, digits: int = 1) -> str:
+    """With more digits where a few would otherwise read as none, or most as all."""
+    for shown in range(digits, digits + 5):
+        if round(100 * share, shown) not in (0, 100):
+            return f"{share:.{shown}%}"
+    return f"{share:.{digits}%}"
+
+
+def out_of(count: float, total: int) -> str:
+    """'3 of 1,000'. A count that is a mean over rounds keeps its decimals."""
+    return f"{count:,.10g} of {total:,}"
+
+
 def quoted(text: str, most: int = 40) -> str:
     return f"'{text}'" if len(text) <= most else f"'{text[:most]}…'"
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import labels
-from ..wording import counted, listed, quoted
+from ..wording import counted, listed, percentage, quoted
 
 _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
 
@@ -47,7 +47,8 @@ class Tally:
         return self.n - int(self.confusion.trace())
 
     def summary(self) -> str:
-        return f"{counted(self.errors, 'error')} in {self.n:,} series ({self.errors / self.n:.1%})"
+        rate = percentage(self.errors / self.n)
+        return f"{counted(self.errors, 'error')} in {self.n:,} series ({rate})"
 
     def notices(self) -> list[str]:
         if not self.unseen:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.model import Model
 from ..training.checks import AUTO, NO_TRANSFORM
-from ..wording import counted
+from ..wording import counted, out_of, percentage
 from . import verdict
 from .render import Block, Report, Table, heading
 
@@ -39,12 +39,12 @@ def model_fields(model: Model) -> dict[str, Any]:
 def usage(model: Model) -> str:
     offered = model.feature_step.n_offered if model.feature_step else model.points.p
     share = len(model.selected) / offered
-    return f"{len(model.selected):,} of {counted(offered, model.unit)} ({share:.1%})"
+    return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share)})"
 
 
 def held_out_errors(model: Model) -> str | None:
     errors = model.summary["errors"]
-    return None if errors is None else f"{errors:g} of {model.n_held_out}"
+    return None if errors is None else out_of(errors, model.n_held_out)
 
 
 def how_validated(model: Model) -> str:

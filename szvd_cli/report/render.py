@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..files import replacing
+from ..wording import percentage
 from .console import write
 from .text import DELIMITED, as_json, inert
 
@@ -69,7 +70,7 @@ def show_blocks(blocks: Sequence[Block]) -> None:
 
 
 def percent(share: float | None, digits: int = 1) -> str | None:
-    return None if share is None else f"{share:.{digits}%}"
+    return None if share is None else percentage(share, digits)
 
 
 def heading(unit: str) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..wording import percentage
 from .render import Block, Table
 
 _WIDEST_MATRIX = 10
@@ -10,7 +11,7 @@ _WIDEST_MATRIX = 10
 def with_interval(share: float | None, interval: list[float] | None) -> str | None:
     if share is None or interval is None:
         return None
-    return f"{share:.0%} ({100 * interval[0]:.0f} to {100 * interval[1]:.0f})"
+    return f"{percentage(share, 0)} ({100 * interval[0]:.0f} to {100 * interval[1]:.0f})"
 
 
 def auc_in_words(measures: dict[str, Any]) -> str | None:
@@ -33,10 +34,10 @@ def flat(measures: dict[str, Any]) -> dict[str, Any]:
 
 
 def summary(measures: dict[str, Any], n_series: int) -> str:
-    low, high = measures["error_interval"]
+    low, high = (percentage(end, 0) for end in measures["error_interval"])
     sentences = [
-        f"The true error rate is likely between {low:.0%} and {high:.0%}; always naming the "
-        f"commonest class would give {measures['baseline_error_rate']:.0%}."
+        f"The true error rate is likely between {low} and {high}; always naming the "
+        f"commonest class would give {percentage(measures['baseline_error_rate'], 0)}."
     ]
     if measures["n_samples"] < n_series:
         sentences.append(

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..model.model import Model
 from ..training.chance import CLEAR, WEAK
+from ..wording import out_of
 
 
 def by_class(model: Model) -> list[dict[str, Any]]:
@@ -35,7 +36,7 @@ def held_out_result(model: Model) -> str:
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
     n = model.n_held_out
-    right = f"all {n:,}" if not errors else f"{n - errors:g} of {n:,}"
+    right = f"all {n:,}" if not errors else out_of(n - errors, n)
     by_guessing = round(n * (1 - baseline_error_rate(model)))
     subject = "It" if errors == int(errors) else "Averaged over the rounds of validation, it"
     return (

@@ -5,7 +5,7 @@ import numpy as np
 from ..errors import NotConverged, Remark
 from ..methods.base import Search
 from ..model.model import Model
-from ..wording import counted, listed, quoted
+from ..wording import counted, listed, out_of, quoted
 from .auto import could_hold_patterns
 from .replicates import replicate_notices
 from .study import Study
@@ -44,7 +44,7 @@ def _class_mostly_missed(study: Study, model: Model) -> str | None:
     held_out = zip(model.summary["held_out_counts"], model.summary["held_out_errors"])
     is_small = model.class_counts < 0.7 * model.class_counts.max()
     missed = [
-        f"{quoted(name)} ({errors:g} of {n})"
+        f"{quoted(name)} ({out_of(errors, n)})"
         for name, small, (n, errors) in zip(model.classes, is_small, held_out)
         if small and n and errors >= MOSTLY * n
     ]

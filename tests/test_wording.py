@@ -1,0 +1,37 @@
+"""Numbers as people read them."""
+
+import numpy as np
+import pytest
+
+from szvd_cli.wording import out_of, percentage
+
+from .made import labelled, planted, write
+
+
+@pytest.mark.parametrize(
+    ("share", "digits", "words"),
+    [
+        (0.112, 1, "11.2%"),
+        (32 / 100_000, 1, "0.03%"),
+        (1 / 300, 0, "0.3%"),
+        (19_999 / 20_000, 1, "99.995%"),
+        (0, 1, "0.0%"),
+        (1, 0, "100%"),
+        (1 - 1e-15, 0, "100%"),
+    ],
+)
+def test_a_few_is_not_none_and_most_is_not_all(share, digits, words):
+    assert percentage(share, digits) == words
+
+
+def test_large_and_averaged_counts_keep_their_digits():
+    assert out_of(1_234_567, 2_000_000) == "1,234,567 of 2,000,000"
+    assert out_of(28 - 0.33, 28) == "27.67 of 28"
+
+
+def test_one_error_among_thousands_shows(szvd):
+    X, y = planted(3000, 12, 2)
+    y[0] = 1 - y[0]
+    data = write("d.tsv", labelled(np.round(X, 3), y))
+    assert "2,999 of 3,000 held-out series right" in szvd(f"fit {data}").stdout
+    assert "1 error in 3,000 series (0.03%)" in szvd(f"predict model.npz {data}").stderr
