@@ -30,8 +30,8 @@ def test_large_and_averaged_counts_keep_their_digits():
 
 
 def test_one_error_among_thousands_shows(szvd):
-    X, y = planted(3000, 12, 2)
+    X, y = planted(3000, 12, 2, shift=30)
     y[0] = 1 - y[0]
     data = write("d.tsv", labelled(np.round(X, 3), y))
-    assert "2,999 of 3,000 held-out series right" in szvd(f"fit {data}").stdout
+    assert "It got 2,999 of 3,000" in szvd(f"fit {data}").stdout
     assert "1 error in 3,000 series (0.03%)" in szvd(f"predict model.npz {data}").stderr
