@@ -1,6 +1,6 @@
 """Small pieces of English shared by messages and reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -12,10 +12,20 @@ def counted(count: int, noun: str) -> str:
 
 def percentage(share: float, digits: int = 1) -> str:
     """With more digits where a few would otherwise read as none, or most as all."""
-    for shown in range(digits, digits + 5):
-        if round(100 * share, shown) not in (0, 100):
-            return f"{share:.{shown}%}"
-    return f"{share:.{digits}%}"
+    return f"{share:.{_digits_needed(share, digits)}%}"
+
+
+def interval_ends(interval: Sequence[float]) -> list[str]:
+    """As numbers of per cent. Their middle sets the digits, as an end near 0 deserves no more."""
+    digits = _digits_needed(sum(interval) / 2, 0)
+    return [f"{100 * end:.{digits}f}" for end in interval]
+
+
+def _digits_needed(share: float, least: int) -> int:
+    for digits in range(least, least + 5):
+        if round(100 * share, digits) not in (0, 100):
+            return digits
+    return least
 
 
 def out_of(count: float, total: int) -> str:

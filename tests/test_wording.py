@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from szvd_cli.wording import out_of, percentage
+from szvd_cli.wording import interval_ends, out_of, percentage
 
 from .made import labelled, planted, write
 
@@ -22,6 +22,12 @@ from .made import labelled, planted, write
 )
 def test_a_few_is_not_none_and_most_is_not_all(share, digits, words):
     assert percentage(share, digits) == words
+
+
+def test_an_interval_has_only_the_digits_that_it_needs():
+    assert interval_ends([0.00003, 0.29]) == ["0", "29"]
+    assert interval_ends([0.00001, 0.0019]) == ["0.0", "0.2"]
+    assert interval_ends([0.9981, 0.99999]) == ["99.8", "100.0"]
 
 
 def test_large_and_averaged_counts_keep_their_digits():

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..evaluation.compare import Comparison, Split
 from ..methods.registry import METHODS
+from ..wording import percentage
 from . import scorecard
 from .render import Block, Report, Table, percent
 
@@ -111,7 +112,8 @@ def _measure_blocks(comparison: Comparison) -> list[Block]:
         )
     headings = ["Method", "Errors", "Balanced", "AUC", f"Less {best}'s"]
     measures = comparison.measures[best]
-    words = f"Always naming the commonest class errs on {measures['baseline_error_rate']:.0%}."
+    by_guessing = percentage(measures["baseline_error_rate"], 0)
+    words = f"Always naming the commonest class errs on {by_guessing}."
     if len(answered) > 1:
         words += (
             " The last column is the difference in errors on the same series, in percentage "

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..model.model import Model
-from ..wording import listed
+from ..wording import listed, percentage
 from . import verdict
 from .bands import band_report
 from .features import feature_report
@@ -49,7 +49,7 @@ def _overview(model: Model, nonzeros: list[int]) -> Table:
     errors = held_out_errors(model)
     if errors:
         facts.append(("Validation", f"{errors} wrong; {model.summary['validation']}"))
-        facts.append(("Guessing", f"{verdict.baseline_error_rate(model):.0%} wrong"))
+        facts.append(("Guessing", f"{percentage(verdict.baseline_error_rate(model), 0)} wrong"))
     return Table(["Method", model.method], facts, left=(0, 1))
 
 

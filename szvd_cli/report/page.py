@@ -14,7 +14,7 @@ from ..evaluation.calls import call_rows
 from ..evaluation.whole_study import MOST_FINDINGS, WholeStudy
 from ..files import replacing
 from ..model.findings import findings
-from ..wording import counted, percentage
+from ..wording import counted, interval_ends, percentage
 from . import scorecard, verdict
 from .bands import band_title
 from .comparison import difference_in_words
@@ -54,13 +54,13 @@ def verdict_in_words(whole: WholeStudy) -> list[str]:
     """A headline, and the sentences that support it."""
     measures = _measures(whole)
     rate = percentage(measures["error_rate"], 0)
-    low, high = (percentage(end, 0) for end in measures["error_interval"])
+    low, high = interval_ends(measures["error_interval"])
     by_guessing = percentage(measures["baseline_error_rate"], 0)
     shuffles = len(whole.test.error_rates)
     as_good = round(whole.test.p_value * (shuffles + 1)) - 1
     evidence = [
-        f"On series that it had not seen, the method erred on {rate} (95% interval {low} to "
-        f"{high}); always naming the commonest class would err on {by_guessing}.",
+        f"On series that it had not seen, the method erred on {rate} (95% interval {low}% to "
+        f"{high}%); always naming the commonest class would err on {by_guessing}.",
         f"{as_good or 'None'} of {counted(shuffles, 'shuffle')} of the labels did as well "
         f"(p = {whole.test.p_value:.2g}).",
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wording import percentage
+from ..wording import interval_ends, percentage
 from .render import Block, Table
 
 _WIDEST_MATRIX = 10
@@ -11,7 +11,8 @@ _WIDEST_MATRIX = 10
 def with_interval(share: float | None, interval: list[float] | None) -> str | None:
     if share is None or interval is None:
         return None
-    return f"{percentage(share, 0)} ({100 * interval[0]:.0f} to {100 * interval[1]:.0f})"
+    low, high = interval_ends(interval)
+    return f"{percentage(share, 0)} ({low} to {high})"
 
 
 def auc_in_words(measures: dict[str, Any]) -> str | None:
@@ -34,9 +35,9 @@ def flat(measures: dict[str, Any]) -> dict[str, Any]:
 
 
 def summary(measures: dict[str, Any], n_series: int) -> str:
-    low, high = (percentage(end, 0) for end in measures["error_interval"])
+    low, high = interval_ends(measures["error_interval"])
     sentences = [
-        f"The true error rate is likely between {low} and {high}; always naming the "
+        f"The true error rate is likely between {low}% and {high}%; always naming the "
         f"commonest class would give {percentage(measures['baseline_error_rate'], 0)}."
     ]
     if measures["n_samples"] < n_series:

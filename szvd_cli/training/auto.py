@@ -5,6 +5,7 @@ from ..methods.base import Search
 from ..steps.base import Shape
 from ..steps.patterns.step import Patterns
 from ..steps.registry import transforms
+from ..wording import percentage
 from .checks import AUTO
 from .parallel import Runner
 from .search import search
@@ -39,8 +40,9 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[s
     raw_loss = _loss(raw)
     pattern_loss = _loss(patterns)
     figures = (
-        f"In validation, raw points had {raw.error_rate:.1%} errors (Brier score "
-        f"{2 * raw_loss:.3f}) and patterns {patterns.error_rate:.1%} ({2 * pattern_loss:.3f})"
+        f"In validation, raw points had {percentage(raw.error_rate)} errors (Brier score "
+        f"{2 * raw_loss:.3f}) and patterns {percentage(patterns.error_rate)} "
+        f"({2 * pattern_loss:.3f})"
     )
     if raw_loss <= pattern_loss + AS_GOOD:
         return raw, [f"{figures}, so raw points are used."]
