@@ -106,6 +106,17 @@ def usual_step(axis: np.ndarray) -> float:
     return float(np.median(np.diff(np.unique(axis)))) if np.ptp(axis) else 0.0
 
 
+def holes(axis: np.ndarray) -> np.ndarray:
+    """For each step along an axis, whether it is far longer than those around it."""
+    steps = np.abs(np.diff(axis))
+    if len(steps) < 2 or steps.max() <= _HOLE * steps.min():
+        return np.zeros(len(steps), dtype=bool)
+    # Points that rounding has made equal say nothing of the usual step.
+    lengths = np.where(steps > 0, steps, usual_step(axis))
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(lengths, 3, mode="reflect"), 7)
+    return steps > _HOLE * np.sort(around, axis=1)[:, 3]
+
+
 def ticks(values: np.ndarray) -> bool:
     """Whether most steps are about the same, and not 0."""
     steps = np.diff(values)

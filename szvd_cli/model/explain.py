@@ -10,10 +10,19 @@ from .model import Model
 Row = dict[str, Any]
 
 
+def _slopes(model: Model, features: np.ndarray | list[int]) -> np.ndarray:
+    return model.rule._replace(vectors=model.coefficients[features]).slopes()
+
+
 def _speaks_for(model: Model) -> list[str]:
     """For each selected feature, the class whose score a higher value raises most."""
-    slopes = model.rule._replace(vectors=model.coefficients[model.selected]).slopes()
-    return [model.classes[c] for c in slopes.argmax(axis=0)]
+    return [model.classes[c] for c in _slopes(model, model.selected).argmax(axis=0)]
+
+
+def _band_speaks_for(model: Model, run: list[Row]) -> str:
+    """The class whose score rises most when the whole band rises."""
+    slopes = _slopes(model, [point["index"] for point in run])
+    return model.classes[slopes.sum(axis=1).argmax()]
 
 
 def feature_weights(model: Model) -> np.ndarray:
@@ -53,10 +62,13 @@ def points(model: Model) -> list[Row]:
     """Every selected point, in order. `index` is its row in the vectors, from 0."""
     rows: list[Row] = []
     weight = feature_weights(model)
+    follows_on = model.points.follows_on
+    if model.has_basis:  # coefficients are numbered in a row, whatever holes the axis has
+        follows_on = (np.arange(model.points.p) % model.points.length > 0) & model.points.on_axis
     band = 0
     for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model)):
         channel, t = divmod(j, model.points.length)
-        continues_band = model.points.on_axis and rows and rows[-1]["index"] == j - 1 and t > 0
+        continues_band = rows and rows[-1]["index"] == j - 1 and follows_on[j]
         if not continues_band:
             band += 1
         rows.append(
@@ -75,7 +87,7 @@ def points(model: Model) -> list[Row]:
 
 
 def bands(model: Model, selected: list[Row]) -> list[Row]:
-    """Runs of adjacent points. A band speaks for the class that its heaviest point does."""
+    """Runs of adjacent points."""
     runs: dict[int, list[Row]] = {}
     for point in selected:
         runs.setdefault(point["band"], []).append(point)
@@ -88,7 +100,7 @@ def bands(model: Model, selected: list[Row]) -> list[Row]:
             "index": run[0]["index"],
             "n_points": len(run),
             "weight": float(np.linalg.norm([point["weight"] for point in run])),
-            "speaks_for": max(run, key=lambda point: point["weight"])["speaks_for"],
+            "speaks_for": _band_speaks_for(model, run),
             "stability": _stability(model, run[0]["index"], run[-1]["index"]),
             "stability_nearby": _stability(model, run[0]["index"], run[-1]["index"], reach(model)),
         }

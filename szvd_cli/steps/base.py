@@ -3,12 +3,14 @@
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..core.rule import Rule
 from ..dataset import Dataset
+from ..io.axes import holes
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,12 @@ class Shape:
     def is_counted(self) -> bool:
         """Whether the axis is only the points' positions from 1."""
         return np.array_equal(self.axis, self.origin + 1)
+
+    @cached_property
+    def follows_on(self) -> np.ndarray:
+        """For each of the p values, whether it was measured right beside the one before it."""
+        in_channel = np.r_[False, ~holes(self.axis) & self.on_axis]
+        return np.tile(in_channel, self.channels)
 
     def only(self, points: np.ndarray) -> "Shape":
         return replace(self, axis=self.axis[points], origin=self.origin[points])
