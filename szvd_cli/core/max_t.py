@@ -1,0 +1,86 @@
+"""Which columns differ between the classes, by Westfall and Young's max-T permutation test.
+
+The statistic is η², the share of a column's variance that lies between the classes. A column is
+judged against the largest η² that each permutation gives in any column, so its p-value allows
+for all the columns that were looked at. Columns must be centred.
+
+Each is first standardised and passed through tanh. Otherwise one far-out series can hold most of a
+column's variance, and hide a difference among the others.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+# Products are in single precision, so the same split of the series may differ by this much.
+_TIE = 1e-5
+_ROUNDING = 1e-10  # a standardised column whose squares add up to less is constant
+_COLUMNS_A_BLOCK = 512  # to stay in the processor's cache
+_CONTRASTS_A_BLOCK = 2**23  # values, to bound memory
+
+
+def between_shares(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """η² of each column, or 0 where the plain class means, which are reported, say the opposite."""
+    contrasts = np.concatenate(list(_contrasts(y[None])))
+    shares = np.empty(Z.shape[1], dtype=np.float32)
+    for columns in _column_blocks(Z):
+        between = contrasts @ _squashed(Z[:, columns])
+        agree = (between * (contrasts @ Z[:, columns])).sum(axis=0) > 0
+        shares[columns] = np.square(between).sum(axis=0) * agree
+    return shares
+
+
+def largest_shares(Z: np.ndarray, permuted: np.ndarray) -> np.ndarray:
+    """The largest η² of any column, for each row of labels in `permuted`."""
+    largest = np.zeros(len(permuted), dtype=np.float32)
+    for rows in _blocks(len(permuted), _CONTRASTS_A_BLOCK // (len(Z) * int(permuted.max()))):
+        first, *later = _contrasts(permuted[rows])
+        for columns in _column_blocks(Z):
+            block = _squashed(Z[:, columns])
+            shares = np.square(first @ block)
+            for contrast in later:
+                shares += np.square(contrast @ block)
+            largest[rows] = np.maximum(largest[rows], shares.max(axis=1))
+    return largest
+
+
+def adjusted_p_values(shares: np.ndarray, largest: np.ndarray) -> np.ndarray:
+    """The real labels count as one more permutation, which makes the test exact."""
+    n_smaller = np.searchsorted(np.sort(largest), shares - _TIE)
+    return (1 + len(largest) - n_smaller) / (1 + len(largest))
+
+
+def _blocks(count: int, size: int) -> list[slice]:
+    size = max(size, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def _column_blocks(Z: np.ndarray) -> list[slice]:
+    return _blocks(Z.shape[1], _COLUMNS_A_BLOCK)
+
+
+def _squashed(Z: np.ndarray) -> np.ndarray:
+    """Centred, and of length 1."""
+    squashed = np.tanh(Z * (len(Z) ** 0.5 / _lengths(Z)))
+    squashed -= squashed.mean(axis=0)
+    squashed /= _lengths(squashed)
+    return squashed
+
+
+def _lengths(Z: np.ndarray) -> np.ndarray:
+    squares = np.einsum("ij,ij->j", Z, Z)
+    return np.sqrt(np.where(squares > _ROUNDING, squares, np.inf))
+
+
+def _contrasts(labellings: np.ndarray) -> Iterator[np.ndarray]:
+    """Each class against those before it. These k − 1 are orthonormal, and span the class means."""
+    earlier = (labellings == 0).astype(np.float32)
+    for c in range(1, int(labellings.max()) + 1):
+        own = (labellings == c).astype(np.float32)
+        n_earlier = earlier.sum(axis=1, keepdims=True)
+        n_own = own.sum(axis=1, keepdims=True)
+        length = np.sqrt(1 / n_own + 1 / n_earlier)
+        contrast = own * (1 / (n_own * length))
+        contrast -= earlier * (1 / (n_earlier * length))
+        yield contrast
+        earlier += own

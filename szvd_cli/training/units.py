@@ -1,0 +1,88 @@
+"""The units whose labels could have been otherwise, which tests permute and intervals count.
+
+They are not always the groups, which folds hold out:
+
+- A group of one class is one unit, and trades its label with other such groups.
+- In a group of several classes, labels are permuted within the group. Its series of one class
+  move as one unit, since they may be replicates. Where there are too few groups for a test to
+  pass that way, each series is a unit, and the test speaks only of the groups at hand.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .folds import by_first_appearance
+
+_ENOUGH_SPLITS = 100  # for a p-value of 0.01
+
+
+class Units:
+    def __init__(self, y: np.ndarray, groups: Sequence[str] | None = None) -> None:
+        group_of_row = np.arange(len(y)) if groups is None else by_first_appearance(groups)
+        cell_of_row = by_first_appearance(group_of_row * (y.max() + 1) + y)
+        n_classes_in_group = np.bincount(group_of_row[_first_rows(cell_of_row)])
+        is_crossed = n_classes_in_group[group_of_row] > 1
+        # Labels are permuted within a block. All the groups of one class are the same block.
+        block_of_row = by_first_appearance(np.where(is_crossed, group_of_row, -1))
+        self._number(cell_of_row, y, block_of_row)
+        self.splits_groups = False
+        if self.n_splits < _ENOUGH_SPLITS and len(self) < len(y):
+            finest = by_first_appearance(np.where(is_crossed, -1 - np.arange(len(y)), cell_of_row))
+            self.splits_groups = bool(finest.max() >= len(self))
+            self._number(finest, y, block_of_row)
+
+    def _number(self, unit_of_row: np.ndarray, y: np.ndarray, block_of_row: np.ndarray) -> None:
+        self.of_row = unit_of_row
+        self.y = y[_first_rows(unit_of_row)]
+        self.blocks = block_of_row[_first_rows(unit_of_row)]
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @property
+    def n_splits(self) -> int:
+        """In how many ways permuting can split the units into classes, up to 10¹⁵.
+
+        Two classes that merely trade names are the same split.
+        """
+        counts = np.zeros((self.y.max() + 1, self.blocks.max() + 1), dtype=int)
+        np.add.at(counts, (self.y, self.blocks), 1)
+        _, n_alike = np.unique(counts, axis=0, return_counts=True)
+        log_ways = _log_factorials(counts.sum(axis=0)) - _log_factorials(counts.ravel())
+        log_ways -= _log_factorials(n_alike)
+        return round(math.exp(min(log_ways, math.log(1e15))))
+
+    def permuted(self, count: int, rng: "np.random.Generator") -> np.ndarray:
+        """Permutations × units: the label that each takes."""
+        labels = np.tile(self.y.astype(np.int16), (count, 1))
+        if not self.blocks.any():
+            return rng.permuted(labels, axis=1)
+        by_block = np.argsort(self.blocks, kind="stable")
+        labels[:, by_block] = self.y[np.argsort(self.blocks + rng.random(labels.shape), axis=1)]
+        return labels
+
+    def centred(self, Z: np.ndarray) -> np.ndarray:
+        """The mean of each unit's rows, less that of its block, which permuting cannot change."""
+        if len(self) < len(Z):
+            Z = _means(Z, self.of_row)
+        if not self.blocks.any():
+            return Z - Z.mean(axis=0)
+        return Z - _means(Z, self.blocks)[self.blocks]
+
+
+def _first_rows(numbers: np.ndarray) -> np.ndarray:
+    return np.unique(numbers, return_index=True)[1]
+
+
+def _log_factorials(counts: np.ndarray) -> float:
+    return sum(math.lgamma(count + 1) for count in counts[counts > 1].tolist())
+
+
+def _means(Z: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    sums = np.zeros((numbers.max() + 1, Z.shape[1]), dtype=Z.dtype)
+    for number, row in zip(numbers.tolist(), Z):
+        sums[number] += row
+    sums /= np.bincount(numbers)[:, None]
+    return sums
