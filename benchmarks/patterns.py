@@ -6,8 +6,6 @@ import click
 import numpy as np
 
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model import explain, shapes
-from szvd_cli.steps.patterns.step import Patterns
 from szvd_cli.training.train import train
 from tests.made import dataset, hidden_shape
 
@@ -38,14 +36,16 @@ def growth(small: tuple[int, int], large: tuple[int, int]) -> list[str]:
 
 
 def share_found(seed: int, width: int) -> float:
-    """Of new series with the shape, those in which the heaviest pattern's best match meets it."""
+    """Of new series with the shape, those whose first reason overlaps it."""
     model = train(dataset(*hidden_shape(30, 300, width, seed=seed)[:2]), SETTINGS).model
-    step = model.pipeline.the(Patterns)
-    heaviest = shapes.patterns(model, step, explain.features(model, step))[0]
     X, y, starts = hidden_shape(200, 300, width, seed=seed + 1000)
-    found = step.best_places(X)[heaviest["index"]]
-    overlaps = (found < starts + width) & (starts < found + heaviest["n_points"])
-    return float(overlaps[y == 1].mean())
+    reasons = [one["reasons"][0] for one in model.explain(X[y == 1])]
+    # The axis counts from 1, and a reason with no place overlaps nothing.
+    overlaps = [
+        reason.get("from", np.inf) <= start + width and reason.get("to", 0) > start
+        for reason, start in zip(reasons, starts[y == 1])
+    ]
+    return float(np.mean(overlaps))
 
 
 @click.command(help=__doc__)
@@ -59,7 +59,7 @@ def main() -> None:
     print_table(["Series × points", "Time", "Memory"], (growth(*step) for step in steps))
     rows = []
     for width in (12, 30, 60):
-        shares = np.array([share_found(seed, width) for seed in range(100, 130)])
+        shares = np.array([share_found(seed, width) for seed in range(200, 230)])
         rows.append([width, f"{shares.mean():.1%}", f"{(shares >= 0.9).sum()} of {len(shares)}"])
     print_table(["Width of the shape", "New series in which it is met", "Fits at 90%"], rows)
 

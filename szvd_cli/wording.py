@@ -33,6 +33,10 @@ def out_of(count: float, total: int) -> str:
     return f"{count:,.10g} of {total:,}"
 
 
+def span(first: object, last: object) -> str:
+    return str(first) if first == last else f"{first} to {last}"
+
+
 def quoted(text: str, most: int = 40) -> str:
     return f"'{text}'" if len(text) <= most else f"'{text[:most]}…'"
 

@@ -93,3 +93,7 @@ def angle(a, b):
     """1 − |cos| between matching rows."""
     a, b = (np.atleast_2d(v) / np.linalg.norm(np.atleast_2d(v), axis=1)[:, None] for v in (a, b))
     return np.max(1 - np.abs(np.vecdot(a, b)))
+
+
+def flowing(text):
+    return " ".join(text.split())

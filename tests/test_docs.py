@@ -51,7 +51,7 @@ def test_the_command_reference_is_the_help(szvd):
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 @pytest.mark.parametrize(
-    ("page", "made"), [("README.md", "bands.png"), ("docs/guide.md", "bands.pdf")]
+    ("page", "made"), [("README.md", "regions.png"), ("docs/guide.md", "regions.pdf")]
 )
 def test_the_commands_shown_run(sample_data, page, made):
     run_in_bash(re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.MULTILINE))

@@ -69,7 +69,7 @@ def _failures_in_one_line() -> Iterator[None]:
     examples="""
         szvd fit sample_data/coffee -o model.npz
         szvd predict model.npz sample_data/Coffee_TEST.tsv
-        szvd inspect model.npz --plot bands.png
+        szvd inspect model.npz --plot regions.png
     """,
 )
 @click.version_option(__version__, prog_name="szvd")

@@ -43,7 +43,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     """Run the whole study, and write it up as one web page.
 
     The page says whether the classes can be told apart, how well beside chance and PLS-DA, and by
-    which bands or patterns. It needs no network, and prints well.
+    which regions or patterns. It needs no network, and prints well.
     """
     from ..report.page import study_report, write_page
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
-from ..model.findings import findings
+from ..model.listing import heaviest
 from ..training.assemble import bare_model
 from ..training.auto import best_search
-from ..training.folds import Samples
 from ..training.parallel import Runner
 from ..training.study import Study
+from ..training.units import Units
 
 
 class PermutationTest(NamedTuple):
@@ -27,7 +27,8 @@ def shuffled_labels(study: Study, index: int) -> np.ndarray:
     # Training and validation labels are shuffled apart, so that each part keeps its classes.
     for part in (slice(study.n_train), slice(study.n_train, None)):
         if len(y[part]):
-            y[part] = y[part][Samples(y[part], study.data.take(part).groups).shuffle(rng)]
+            units = Units(y[part], study.data.take(part).groups)
+            y[part] = units.permuted(1, rng)[0, units.of_row]
     return y
 
 
@@ -37,8 +38,8 @@ def _on_shuffled_labels(study: Study, n_findings: int, index: int) -> tuple[floa
         found, _ = best_search(study)
     except NoDiscriminantError:
         return 1.0, []
-    heaviest = findings(bare_model(study, found))[:n_findings] if n_findings else []
-    return found.error_rate, [one["stability"] for one in heaviest if one["stability"] is not None]
+    rows = heaviest(bare_model(study, found))[:n_findings] if n_findings else []
+    return found.error_rate, [one["stability"] for one in rows if one["stability"] is not None]
 
 
 def permutation_test(

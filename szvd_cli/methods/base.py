@@ -64,6 +64,7 @@ class Search:
     scores: np.ndarray  # candidates × classes × held-out predictions, of which there may be none
     rows: np.ndarray  # the series of each of those predictions
     y: np.ndarray  # and its true class
+    features: np.ndarray | None  # of the training series, standardised, if a transform made them
 
     @cached_property
     def chosen(self) -> int:
@@ -149,6 +150,14 @@ class Method:
         if sparse:
             return int(min(sparse, key=lambda i: (search.weighted_errors[i], nonzeros[i])))
         return int(min(usable, key=lambda i: (nonzeros[i], search.weighted_errors[i])))
+
+    def forward_order(self, search: Search) -> np.ndarray | None:
+        """The chosen candidate's columns, if they were put in order of what each adds."""
+        return None
+
+    def smaller_candidates(self, search: Search) -> list[int]:
+        """Those that differ from the chosen one only in stopping earlier in that order."""
+        return []
 
     def losses(self, search: Search) -> np.ndarray:
         """Half the held-out Brier score of each candidate."""

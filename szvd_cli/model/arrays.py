@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.correction import Correction
 from ..core.novelty import Novelty
 from ..core.rule import Rule
 from ..dataset import Schema
@@ -15,12 +16,13 @@ from ..steps.base import Step, Transform
 from ..steps.basis import IDENTITY
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
+from .differences import Differences
 from .model import Model
 
 Arrays = dict[str, np.ndarray]
 
 # Each array's kind (float, integer, boolean, Unicode) and shape. A letter is the same size
-# throughout: k classes, c channels, t points after cropping, f features, v vectors.
+# throughout: k classes, c channels, t points after cropping, f features, v vectors, w views.
 _LAYOUT = {
     "method": ("U", ""),
     "classes": ("U", "k"),
@@ -53,10 +55,27 @@ _LAYOUT = {
     "class_means": ("f", "kct"),
     "class_spreads": ("f", "kct"),
     "chosen_in_folds": ("b", "mf"),
+    "order": ("i", "o"),
+    "test_p_values": ("f", "wf"),
+    "test_departures": ("f", "wkf"),
+    "test_spreads": ("f", "wkf"),
+    "test_counts": ("i", "k"),
+    "test_n_permutations": ("i", ""),
+    "test_n_splits": ("i", ""),
+    "correction_finders": ("f", "x4y"),
+    "correction_shapes": ("f", "x4y"),
     "summary": ("U", ""),
 }
 _OPTIONAL_LISTS = ("names", "channel_names")
-_POSITIVE = ("temperature", "doubt", "outlier_scale", "outlier_variances", "class_counts")
+_POSITIVE = (
+    "temperature",
+    "doubt",
+    "outlier_scale",
+    "outlier_variances",
+    "class_counts",
+    "test_p_values",
+    "test_counts",
+)
 _SUMMARY = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
 
 
@@ -67,7 +86,13 @@ def stored_name(position: int, step: type[Step], array: str) -> str:
 
 def to_arrays(model: Model) -> Arrays:
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
-    values |= {f"outlier_{name}": array for name, array in model.novelty._asdict().items()}
+    parts = {
+        "outlier": model.novelty,
+        "test": model.differences,
+        "correction": model.differences.correction,
+    }
+    for prefix, part in parts.items():
+        values |= {f"{prefix}_{name}": array for name, array in part._asdict().items()}  # type: ignore[attr-defined]
     for name in _OPTIONAL_LISTS:
         values[name] = np.array(values[name] or [], dtype=str)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
@@ -94,12 +119,14 @@ def from_arrays(arrays: Arrays) -> Model:
     coefficients = values["vectors"]
     if values["basis"] != IDENTITY:
         coefficients = _value(arrays, "coefficients", ("f", "fv"), sizes)
+    values["test_correction"] = _part(Correction, "correction", values)
     values |= {
         "schema": schema,
         "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
         "rule": Rule(**{name: values[name] for name in Rule._fields}),
         "coefficients": coefficients,
-        "novelty": Novelty(**{name: values[f"outlier_{name}"] for name in Novelty._fields}),
+        "novelty": _part(Novelty, "outlier", values),
+        "differences": _part(Differences, "test", values),
         "summary": _summary(values["summary"], sizes["k"]),
         "format_version": int(arrays["format_version"]),
     }
@@ -108,7 +135,13 @@ def from_arrays(arrays: Arrays) -> Model:
     _require(model.doubt < 1 and model.n_held_out >= 0, "its calibration is out of range")
     _require(model.points.length == sizes["t"], "its sizes disagree")
     _require(model.pipeline.shape.p == sizes["f"], "its sizes disagree")
+    _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
     return model
+
+
+def _part(kind: Any, prefix: str, values: dict[str, Any]) -> Any:
+    """A named tuple, from the values whose names begin with a prefix."""
+    return kind(**{name: values[f"{prefix}_{name}"] for name in kind._fields})
 
 
 def _require(holds: Any, otherwise: str) -> None:
@@ -146,6 +179,9 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
         sizes["c"] == schema.channels,
         sizes["p"] == sizes["c"] * sizes["t"],
         sizes["s"] == sizes["r"] + 1,
+        # A second view is the corrected one, and only points have it.
+        (sizes["w"], sizes["x"], sizes["y"]) in ((1, 0, 0), (2, sizes["c"], sizes["t"])),
+        sizes["w"] == 1 or sizes["f"] == sizes["p"],
     )
     _require(all(agreements), "its sizes disagree")
 
@@ -185,4 +221,6 @@ def _summary(text: str, k: int) -> dict[str, Any]:
         _require(all(isinstance(one, list) and len(one) == k for one in by_class), "summary is cut")
         numbers = [summary["chance"], *summary["held_out_counts"], *summary["held_out_errors"]]
         _require(all(isinstance(one, float | int) for one in numbers), "summary is garbled")
+    by_size = np.array(summary.get("errors_by_size") or [[1, 0]])
+    _require(by_size.shape[1:] == (2,) and by_size.dtype.kind in "if", "summary is garbled")
     return summary

@@ -38,7 +38,59 @@ def _from_1(old: Arrays) -> Arrays:
     }
 
 
-_MIGRATIONS = {1: _from_1}
+def _from_2(old: Arrays) -> Arrays:
+    """Format 2 had no test of differences, and no forward order."""
+    try:
+        return old | _untested(old) | _patterns_of_2(old)
+    except (KeyError, ValueError, TypeError, IndexError):
+        return old
+
+
+def _untested(old: Arrays) -> Arrays:
+    k = len(old["classes"])
+    weights = np.linalg.norm(old.get("coefficients", old["vectors"]), axis=1)
+    departures = spreads = np.zeros((k, len(weights)))
+    if not {"patterns", "minirocket"} & set(old["steps"].tolist()):
+        with np.errstate(all="ignore"):
+            departures = (old["class_means"].reshape(k, -1) - old["mean"]) / old["scale"]
+            spreads = old["class_spreads"].reshape(k, -1) / old["scale"]
+    return {
+        "order": np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)],
+        "test_p_values": np.ones((1, len(weights))),
+        "test_departures": departures[None],
+        "test_spreads": spreads[None],
+        "test_counts": old["class_counts"],
+        "test_n_permutations": np.array(0),
+        "test_n_splits": np.array(0),
+        "correction_finders": np.empty((0, 4, 0)),
+        "correction_shapes": np.empty((0, 4, 0)),
+    }
+
+
+def _patterns_of_2(old: Arrays) -> Arrays:
+    """A piece stands in for its usual curve, and of up to four drawings, two are kept."""
+    steps = old["steps"].tolist()
+    if "patterns" not in steps:
+        return {}
+    prefix = f"step{steps.index('patterns')}_"
+    size = old[prefix + "size"]
+    values = old[prefix + "values"] * size[old[prefix + "channels"], None]
+    from_slopes = np.cumsum(values, axis=1) * old[prefix + "spacings"][:, None]
+    medians = np.take_along_axis(
+        old[prefix + "drawn_spreads"][..., 2], old[prefix + "drawn_classes"], axis=1
+    )
+    best_and_worst = np.argsort(-medians, axis=1, kind="stable")[:, [0, -1]]
+    rows = np.arange(len(medians))[:, None]
+    drawings = [prefix + name for name in ("drawn_classes", "drawn_series", "drawn_places")]
+    return {
+        **{name: old[name][rows, best_and_worst] for name in drawings},
+        prefix + "usual_curves": np.where(old[prefix + "slopes"][:, None], from_slopes, values),
+        prefix + "usual_ranges": size,
+        prefix + "noise": np.zeros(size.shape),
+    }
+
+
+_MIGRATIONS = {1: _from_1, 2: _from_2}
 
 
 def up_to_date(arrays: Arrays, version: int) -> Arrays:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,13 @@ from ..steps.basis import IDENTITY, coefficient_unit
 from ..steps.pipeline import Pipeline
 from ..steps.repair import Repairs
 from ..steps.standardise import Standardise
+from ..steps.traits import Standing
+from .differences import Differences, standing
 
-FORMAT_VERSION = 2
+if TYPE_CHECKING:
+    from .explanations import Explanation
+
+FORMAT_VERSION = 3
 
 
 @dataclass(eq=False, repr=False)
@@ -71,6 +76,8 @@ class Model:
     class_means: np.ndarray  # classes × channels × points, after preprocessing
     class_spreads: np.ndarray  # their standard deviations; zeros if they were not kept
     chosen_in_folds: np.ndarray  # validation fits × features
+    order: np.ndarray  # the selected features, in forward order if there is one, else by weight
+    differences: Differences
     summary: dict[str, Any]  # what was chosen, and how it did in validation
     format_version: int = FORMAT_VERSION  # of the file that it came from
 
@@ -151,6 +158,27 @@ class Model:
         with naming_parameters():
             return self.distances(prepared) > 1
 
+    def explain(self, X: ArrayLike) -> "list[Explanation]":
+        """Why each series gets its label rather than the runner-up.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        explanations : list of dict
+            Each has the `id` (its number from 1), `label`, `runner_up`, `log_odds`, `reasons` and
+            `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
+            each reason and the `rest` add up to `log_odds`.
+        """
+        from .explanations import explanation  # these are built on the model
+        from .reasons import Explainer
+
+        accounts = Explainer(self).accounts(self.admit(X, stacklevel=2))
+        return [explanation(self, str(i), account) for i, account in enumerate(accounts, 1)]
+
     # What follows serves the package itself.
 
     def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
@@ -169,6 +197,10 @@ class Model:
     def repairs(self, dataset: Dataset) -> Repairs:
         """What `prepare` has to mend."""
         return Repairs.of(conform(dataset, self.schema).X, self.schema)
+
+    def standardised(self, prepared: Dataset) -> np.ndarray:
+        """Series × features."""
+        return self.standardise.apply(self._extraction.apply(prepared).X.reshape(len(prepared), -1))
 
     def project(self, prepared: Dataset) -> np.ndarray:
         features = self._extraction.apply(prepared).X.reshape(len(prepared), -1)
@@ -213,6 +245,11 @@ class Model:
     def feature_step(self) -> Transform | None:
         """The transform, unless the features are the points themselves."""
         return self._extraction.find(Transform)
+
+    @cached_property
+    def standing(self) -> Standing:
+        """Of a transform's features."""
+        return standing(self.differences, self.rule, self.standardise.state["scale"], self.order)
 
     @property
     def standardise(self) -> Step:

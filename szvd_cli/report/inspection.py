@@ -1,17 +1,18 @@
-"""The report of `inspect`."""
+"""The report of `inspect MODEL`."""
 
 from typing import Any
 
+from ..model.findings import Findings
+from ..model.listing import inventory
 from ..model.model import Model
 from ..wording import listed, percentage
 from . import verdict
-from .bands import band_report
-from .features import feature_report
+from .findings import finding_blocks
 from .fitted import held_out_errors, model_fields, result_fields, usage
 from .render import Report, Table
 
 
-def inspect_report(model: Model) -> Report:
+def inspect_report(model: Model, found: Findings) -> Report:
     fields: dict[str, Any] = model_fields(model) | {
         "format_version": model.format_version,
         "chosen": model.summary.get("chosen"),
@@ -24,12 +25,12 @@ def inspect_report(model: Model) -> Report:
         "by_class": verdict.by_class(model),
         "calibrated": model.n_held_out > 0,
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
+        "n_permutations": model.differences.n_permutations,
     }
-    transform = model.feature_step
-    used = feature_report(model, transform) if transform else band_report(model)
+    used, rows = inventory(model, found)
     overview = _overview(model, fields["nonzero"])
     return Report(
-        fields | used.fields, used.rows, [overview, *verdict.warnings(model), *used.blocks]
+        fields | used, rows, [*verdict.warnings(model), *finding_blocks(model, found), overview]
     )
 
 

@@ -13,13 +13,14 @@ from .. import __version__
 from ..evaluation.calls import call_rows
 from ..evaluation.whole_study import MOST_FINDINGS, WholeStudy
 from ..files import replacing
+from ..model import listing
 from ..model.findings import findings
+from ..model.phrases import finding_in_words
 from ..wording import counted, interval_ends, percentage
 from . import scorecard, verdict
-from .bands import band_title
 from .comparison import difference_in_words
+from .findings import evidence, summary
 from .fitted import model_fields, usage
-from .patterns import sentence
 from .plots.canvas import Sheet
 from .plots.model import plot_model
 from .plots.study import plot_permutations, plot_roc
@@ -58,31 +59,31 @@ def verdict_in_words(whole: WholeStudy) -> list[str]:
     by_guessing = percentage(measures["baseline_error_rate"], 0)
     shuffles = len(whole.test.error_rates)
     as_good = round(whole.test.p_value * (shuffles + 1)) - 1
-    evidence = [
+    support = [
         f"On series that it had not seen, the method erred on {rate} (95% interval {low}% to "
         f"{high}%); always naming the commonest class would err on {by_guessing}.",
         f"{as_good or 'None'} of {counted(shuffles, 'shuffle')} of the labels did as well "
         f"(p = {whole.test.p_value:.2g}).",
     ]
     if 1 / (shuffles + 1) > _LEVEL and not as_good:
-        return ["There were too few shuffles to judge this result: use at least 19.", *evidence]
+        return ["There were too few shuffles to judge this result: use at least 19.", *support]
     if not stands_out(whole):
         return [
             "This result cannot be told from chance.",
-            *evidence,
+            *support,
             "What the model uses may mean nothing, however stable it looks.",
         ]
-    evidence.append(f"The model uses {usage(whole.trained.model)}.")
+    support.append(f"The model uses {usage(whole.trained.model)}.")
     if any(notice.endswith("better than they are.") for notice in whole.trained.notices):
-        return ["The classes seem to differ, but replicates may be the reason.", *evidence]
+        return ["The classes seem to differ, but replicates may be the reason.", *support]
     if verdict.could_be_luck(whole.trained.model):
         caution = "Now and then pure noise does as well, so confirm it on new samples."
-        return ["The classes seem to differ, but it could still be chance.", *evidence, caution]
-    return ["The classes can be told apart.", *evidence]
+        return ["The classes seem to differ, but it could still be chance.", *support, caution]
+    return ["The classes can be told apart.", *support]
 
 
-def _findings(whole: WholeStudy) -> list[Row]:
-    heaviest = findings(whole.trained.model)[:MOST_FINDINGS]
+def _heaviest(whole: WholeStudy) -> list[Row]:
+    heaviest = listing.heaviest(whole.trained.model)[:MOST_FINDINGS]
     shuffled = [*whole.test.stabilities, *[None] * MOST_FINDINGS]
     return [one | {"stability_shuffled": null} for one, null in zip(heaviest, shuffled)]
 
@@ -115,24 +116,27 @@ def study_report(whole: WholeStudy, path: str) -> Report:
     comparison = whole.comparison
     model = whole.trained.model
     words = verdict_in_words(whole)
-    summary = {
+    passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
+    result = {
         "verdict": words[0],
         "better_than_chance": stands_out(whole),
         "p_value": whole.test.p_value,
         **_measures(whole),
         "report": path,
     }
-    fields = summary | {
+    fields = result | {
         "model": model_fields(model),
         "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],
         "differences": comparison.differences,
         "permutation_error_rates": whole.test.error_rates,
-        "patterns" if model.feature_step else "bands": _findings(whole),
+        "patterns" if model.feature_step else "bands": _heaviest(whole),
+        "regions": [] if model.feature_step else passing,
+        **({"findings": passing} if model.feature_step else {}),
         "doubtful": _doubtful(whole),
         "predictions": call_rows(comparison.calls[model.method], whole.dataset),
         "notices": whole.trained.notices,
     }
-    return Report(fields, [scorecard.flat(summary)], [" ".join(words), f"The page is {path}."])
+    return Report(fields, [scorecard.flat(result)], [" ".join(words), f"The page is {path}."])
 
 
 def write_page(path: str, whole: WholeStudy, command: str) -> None:
@@ -156,6 +160,7 @@ def _contents(whole: WholeStudy, command: str) -> Row:
     measures = _measures(whole)
     calls = whole.comparison.calls[model.method]
     doubtful = _doubtful(whole)
+    found = findings(model)
     return {
         "source": whole.dataset.source,
         "verdict": verdict_in_words(whole),
@@ -181,7 +186,8 @@ def _contents(whole: WholeStudy, command: str) -> Row:
         "key": scorecard.KEY,
         "model": model,
         "usage": usage(model),
-        "findings": _finding_table(whole),
+        "summary": summary(model, found),
+        "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
         "doubtful": Table(
             ["Series", "Class", "Why"],
             [[row["name"], row["class"], row["why"]] for row in doubtful[:_MOST_DOUBTFUL]],
@@ -192,7 +198,8 @@ def _contents(whole: WholeStudy, command: str) -> Row:
             plot_permutations, whole.test, whole.trained.search.error_rate
         ),
         "roc_figure": _picture(plot_roc, calls),
-        "model_figure": _picture(plot_model, model),
+        "model_figure": _picture(plot_model, model, found),
+        "narrow_model_figure": _picture(plot_model, model, found, is_narrow=True),
         "outer_folds": whole.comparison.rows[0]["splits"],
         "settings": whole.study.settings,
         "command": command,
@@ -200,9 +207,9 @@ def _contents(whole: WholeStudy, command: str) -> Row:
     }
 
 
-def _picture(plot: Callable[..., None], *what: Any) -> str:
+def _picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> str:
     """As a data address. In an image of its own, no label can touch the page."""
-    sheet = Sheet()
+    sheet = Sheet(is_narrow=is_narrow)
     plot(sheet, *what)
     return "data:image/svg+xml;base64," + base64.b64encode(sheet.content).decode()
 
@@ -236,21 +243,6 @@ def _confusion_table(measures: Row, classes: list[str]) -> Table:
         return scorecard.confusion_table(measures, classes)
     rows = [[name, *counts] for name, counts in zip(classes, measures["confusion"])]
     return Table(["True class", *(f"as {name}" for name in classes)], rows)
-
-
-def _finding_table(whole: WholeStudy) -> Table:
-    model = whole.trained.model
-    rows = []
-    for one in _findings(whole):
-        if model.feature_step:
-            title = f"{one['pattern']}. {sentence(model, one)}"
-        else:
-            title = band_title(model, one)
-        stabilities = (percent(one[name], 0) for name in ("stability", "stability_shuffled"))
-        rows.append([title, one["speaks_for"], f"{one['weight']:.2f}", *stabilities])
-    kind = "Band" if model.points.on_axis else "Column"
-    headings = ["Pattern" if model.feature_step else kind, "Speaks for", "Weight", "Stability"]
-    return Table([*headings, "With shuffled labels"], rows, left=(0, 1))
 
 
 def _versions() -> str:

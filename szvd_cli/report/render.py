@@ -78,10 +78,6 @@ def heading(unit: str) -> str:
     return unit.split()[-1].capitalize() + "s"
 
 
-def span(first: Any, last: Any) -> str:
-    return str(first) if first == last else f"{first} to {last}"
-
-
 def write_rows(path: str, rows: Iterable[Iterable[Any]]) -> None:
     """As csv if the path ends so, and otherwise as tsv."""
     style = "csv" if path.lower().endswith(".csv") else "tsv"

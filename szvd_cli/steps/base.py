@@ -8,9 +8,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..core.rule import Rule
 from ..dataset import Dataset
-from ..io.axes import holes
+from ..io.axes import holes, usual_step
+from .traits import Portrait, Standing, Trait
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,11 @@ class Shape:
     def is_counted(self) -> bool:
         """Whether the axis is only the points' positions from 1."""
         return np.array_equal(self.axis, self.origin + 1)
+
+    @cached_property
+    def step(self) -> float:
+        """The usual distance between neighbours."""
+        return usual_step(self.axis)
 
     @cached_property
     def follows_on(self) -> np.ndarray:
@@ -144,6 +149,8 @@ class Transform(Step):
     # It is then fitted once, and each fold goes without the features of its held-out series.
     is_traceable: ClassVar[bool] = False
     learnt_from: np.ndarray
+    # The name under which the machine formats list its traits, if they are shapes with a place.
+    listed_as: ClassVar[str | None] = None
 
     def __init__(self, given: Shape, n_series: int, seed: int = 0) -> None:
         super().__init__(given)
@@ -168,13 +175,32 @@ class Transform(Step):
     def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:
         """Do now whatever makes the first use slow, and say so if there is any."""
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, rule: Rule, scale: np.ndarray) -> Self:
-        """Add to the state whatever `inspect` will need to know of the training series.
+    # What follows serves `inspect`. The defaults tell of each feature by its number.
 
-        `rule` is the model's, and works on the features over `scale`.
-        """
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+        """Add to the state whatever `inspect` will need to know of the training series."""
         return self
 
     def describe(self, j: int) -> dict[str, Any]:
-        """What feature j is, as columns of `inspect`."""
+        """What feature j is, as columns of the machine formats."""
+        return {}
+
+    def traits(self, standing: Standing) -> list[Trait]:
+        """Each feature belongs to one. They come in the precedence of their first features."""
+        return [Trait(f"{self.unit} {j + 1}", [j]) for j in standing.precedence.tolist()]
+
+    def best_places(self, X: np.ndarray) -> np.ndarray | None:
+        """Features × series: the first point of the best match, if features have one."""
+        return None
+
+    def portrait(self, j: int) -> Portrait | None:
+        """Of the trait that feature j stands for, if it can be drawn on a series."""
+        return None
+
+    def responses(self) -> np.ndarray | None:
+        """Classes × points: where features that have no one place respond in each class."""
+        return None
+
+    def overviews(self, weights: np.ndarray) -> dict[str, list[dict[str, Any]]]:
+        """Further tables of the machine formats, by their names."""
         return {}

@@ -11,11 +11,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..core.rule import Rule
 from ..core.scatter import averaging
 from ..dataset import Dataset
 from ..errors import SzvdError
 from .base import Shape, Transform
+from .traits import Manner, Standing, Trait
 
 TAPS = 9
 _MIDDLE_TAP = TAPS // 2
@@ -119,21 +119,53 @@ class MiniRocket(Transform):
                     times = slice(margin, length - margin)
                     yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, rule: Rule, scale: np.ndarray) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
         """Classes × points: how much more than usual a class's own features fire in its series."""
         contrast = averaging(y) - 1 / len(y)
-        support = np.maximum(rule.slopes() / scale, 0)
+        support = np.maximum(standing.slopes, 0)
         responses = np.zeros((len(contrast), X.shape[2]))
         for j, times, fires in self._firings(X):
             responses[:, times] += support[:, [j]] * (contrast @ fires.T) / len(fires)
         return self.with_state(responses=responses)
 
+    def responses(self) -> np.ndarray:
+        return self.state["responses"]
+
+    def _span(self, j: int) -> int:
+        """The number of points that a kernel reaches over."""
+        return (TAPS - 1) * int(self.state["dilations"][j]) + 1
+
+    def traits(self, standing: Standing) -> list[Trait]:
+        """Kernels of one width and the same channels are one, if they mark the same class."""
+        traits: dict[tuple[int, int, bytes], Trait] = {}
+        for j in standing.precedence.tolist():
+            summed = self.state["channels"][j]
+            channel = int(summed.argmax()) if summed.sum() == 1 else None
+            first = Trait(f"the shape of kernel {j + 1}", [], Manner.COUNT, channel, self._span(j))
+            key = (self._span(j), int(standing.higher_in[j]), summed.tobytes())
+            traits.setdefault(key, first).features.append(j)
+        return list(traits.values())
+
+    def overviews(self, weights: np.ndarray) -> dict[str, list[dict[str, Any]]]:
+        """The features by octave of dilation."""
+        octaves: dict[int, list[int]] = {}
+        for j in np.argsort(self.state["dilations"], kind="stable").tolist():
+            octaves.setdefault(int(self.state["dilations"][j]).bit_length(), []).append(j)
+        rows = [
+            {
+                "span_from": self._span(features[0]),
+                "span_to": self._span(features[-1]),
+                "n_features": len(features),
+                "share_of_weight": float(np.sum(weights[features] ** 2) / np.sum(weights**2)),
+            }
+            for features in octaves.values()
+        ]
+        return {"time_scales": rows}
+
     def describe(self, j: int) -> dict[str, Any]:
-        """The span is the number of points that the kernel reaches over."""
-        dilation = int(self.state["dilations"][j])
         return {
-            "dilation": dilation,
-            "span": (TAPS - 1) * dilation + 1,
+            "dilation": int(self.state["dilations"][j]),
+            "span": self._span(j),
             "taps": " ".join(map(str, self.state["taps"][j])),
             "channels": " ".join(map(str, np.flatnonzero(self.state["channels"][j]) + 1)),
             "bias": float(self.state["biases"][j]),

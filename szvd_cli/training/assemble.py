@@ -9,15 +9,18 @@ from ..core.rule import Rule
 from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import Search
+from ..model.differences import Differences, standing
 from ..model.model import Model
 from ..steps.base import Step, Transform
 from ..steps.basis import IDENTITY, InBasis
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
+from ..steps.traits import Standing
 from ..wording import counted
 from .calibration import calibrate
 from .chance import chance_of
 from .checks import AUTO
+from .differences import differences_of_features, differences_of_points
 from .outliers import Guard, fit_guard
 from .study import Study
 
@@ -26,14 +29,33 @@ def assemble(study: Study, found: Search) -> tuple[Model, Dataset, list[int]]:
     """The model, the training series as it prepares them, and the rows that are doubtful."""
     prepared = _filters(study, found).apply(study.training)
     guard = fit_guard(study, found, prepared)
-    return _model(study, found, prepared, guard), prepared, guard.doubtful
+    differences = _differences(study, found, prepared)
+    return _model(study, found, prepared, guard, differences), prepared, guard.doubtful
 
 
 def bare_model(study: Study, found: Search) -> Model:
-    """Enough of the model to say what it uses: it knows nothing of outliers."""
+    """Enough of the model to say what it uses: it knows nothing of outliers or differences."""
     nothing = np.empty(0)
     guard = Guard(Novelty(nothing, nothing, nothing), nothing, nothing, 0.0, 1.0, [])
-    return _model(study, found, _filters(study, found).apply(study.training), guard)
+    counts = np.bincount(study.y[: study.n_train])
+    untested = Differences.untested(counts, found.pipeline.shape.p)
+    return _model(study, found, _filters(study, found).apply(study.training), guard, untested)
+
+
+def _differences(study: Study, found: Search, prepared: Dataset) -> Differences:
+    if found.features is None:
+        shape = _filters(study, found).shape
+        return differences_of_points(study, prepared.X, shape, _standardising(found))
+    transform = found.pipeline.the(Transform)
+    learnt_from = transform.learnt_from if transform.is_traceable else None
+    features = found.features / np.float32(found.fits.column_scale)
+    return differences_of_features(study, features, learnt_from)
+
+
+def _standardising(found: Search) -> Step:
+    """To the units that the method's rule works in."""
+    standardise = found.pipeline.the(Standardise)
+    return standardise.with_state(scale=standardise.state["scale"] * found.fits.column_scale)
 
 
 def _filters(study: Study, found: Search) -> Pipeline:
@@ -41,14 +63,22 @@ def _filters(study: Study, found: Search) -> Pipeline:
     return Pipeline(found.pipeline.given, found.pipeline.steps[: len(study.pending.steps)])
 
 
-def _model(study: Study, found: Search, prepared: Dataset, guard: Guard) -> Model:
+def _model(
+    study: Study, found: Search, prepared: Dataset, guard: Guard, differences: Differences
+) -> Model:
     y = study.y[: study.n_train]
     basis = found.pipeline.the(InBasis)
 
     in_basis = _with_usual_signs(found.fits.rule(found.chosen))
     kept = _features_to_store(found, in_basis)
     rule = in_basis._replace(vectors=_out_of_basis(in_basis.vectors, found.pipeline)[kept])
-    last_steps = _feature_steps(found, kept, rule, prepared, y)
+    order = np.searchsorted(kept, _in_order(found, in_basis))
+    differences = differences.keep(kept)
+    standardise = _standardising(found).keep(kept)
+    last_steps = [standardise]
+    if found.pipeline.shape.transformed:
+        standings = standing(differences, rule, standardise.state["scale"], order)
+        last_steps = _feature_steps(found, kept, standardise, prepared.X, y, standings)
     temperature, doubt = calibrate(found, rule)
     return Model(
         method=study.settings.method,
@@ -68,6 +98,8 @@ def _model(study: Study, found: Search, prepared: Dataset, guard: Guard) -> Mode
         class_means=guard.class_means,
         class_spreads=guard.class_spreads,
         chosen_in_folds=_chosen_in_folds(found)[:, kept],
+        order=order,
+        differences=differences,
         summary=_summary(study, found),
     )
 
@@ -94,19 +126,27 @@ def _out_of_basis(coefficients: np.ndarray, pipeline: Pipeline) -> np.ndarray:
     return V.T
 
 
+def _in_order(found: Search, rule: Rule) -> np.ndarray:
+    """The columns in use."""
+    weights = np.linalg.norm(rule.vectors, axis=1)
+    order = found.method.forward_order(found)
+    if order is None:
+        order = np.argsort(-weights, kind="stable")
+    return order[rule.vectors[order].any(axis=1)]
+
+
 def _feature_steps(
-    found: Search, kept: np.ndarray, rule: Rule, prepared: Dataset, y: np.ndarray
+    found: Search,
+    kept: np.ndarray,
+    standardise: Step,
+    X: np.ndarray,
+    y: np.ndarray,
+    standings: Standing,
 ) -> list[Step]:
-    """Any transform, and standardising, for the features that are kept."""
-    standardise = found.pipeline.the(Standardise)
-    scale = standardise.state["scale"] * found.fits.column_scale
-    standardise = standardise.with_state(scale=scale).keep(kept)
+    """The transform and the steps after it, for the features that are kept."""
     _, from_transform = found.pipeline.split(lambda step: isinstance(step, Transform))
     extraction, _ = from_transform.split(lambda step: isinstance(step, Standardise))
-    if not extraction.steps:
-        return [standardise]
-    transform = extraction.the(Transform).keep(kept)
-    transform = transform.with_examples(prepared.X, y, rule, scale[kept])
+    transform = extraction.the(Transform).keep(kept).with_examples(X, y, standings)
     later = [step.keep(kept) for step in extraction.steps[1:]] + [standardise]
     for step in later:
         step.given = transform.shape
@@ -150,6 +190,10 @@ def _held_out_record(study: Study, found: Search) -> dict[str, Any]:
         "held_out_errors": [
             tidy_count(errors)
             for errors in np.bincount(found.y, once * found.is_wrong[found.chosen], k)
+        ],
+        "errors_by_size": [
+            [len(found.fits.supports[i]), tidy_count(found.errors[i])]
+            for i in found.method.smaller_candidates(found)
         ],
         "chance": float(
             f"{chance_of(found.y, found.predicted, study.samples[found.rows], searched):.3g}"

@@ -1,4 +1,4 @@
-"""Stratified folds, splits and shuffles. The replicates of a sample always move together."""
+"""Stratified folds and splits. The replicates of a sample always move together."""
 
 from collections.abc import Sequence
 
@@ -91,17 +91,3 @@ class Samples:
                 f"{len(self.per_class)} classes. Train on every class, and leave some to test."
             )
         return parts
-
-    def shuffle(self, rng: np.random.Generator) -> np.ndarray:
-        """For each row, the row whose label it takes.
-
-        Groups of one class trade labels whole; a group of mixed class is shuffled within itself.
-        """
-        is_pure = np.bincount(self._members) == 1
-        donors = self.first_rows.copy()
-        donors[is_pure] = rng.permutation(donors[is_pure])
-        rows = donors[self.of_row]
-        for sample in np.flatnonzero(~is_pure):
-            members = np.flatnonzero(self.of_row == sample)
-            rows[members] = rng.permutation(members)
-        return rows

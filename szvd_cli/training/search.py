@@ -33,13 +33,15 @@ class Work(NamedTuple):
     y: np.ndarray
     learnt_from: np.ndarray | None  # for each feature, if a transform has already run
 
-    def fit(self, rows: np.ndarray | slice) -> tuple[Pipeline, Fits]:
+    def fit(self, rows: np.ndarray | slice) -> tuple[Pipeline, Fits, np.ndarray | None]:
+        """The fitted steps and candidates, and the features if a transform made them."""
         fitted, columns = self.pipeline.fit(self._training(rows))
         Z = columns.X.reshape(len(columns), -1)
         scaling = fitted.the(Standardise).state
         scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
         training = Training(Z, scatter, scaling["mean"], scaling["scale"])
-        return fitted, self.method.fit(training)
+        features = Z.astype(np.float32) if fitted.shape.transformed else None
+        return fitted, self.method.fit(training), features
 
     def _training(self, rows: np.ndarray | slice) -> Dataset:
         training = self.data.take(rows)
@@ -55,7 +57,7 @@ class Work(NamedTuple):
     def run_fold(self, fold: Fold) -> Outcome:
         with blas_threads(self.data.X.size):
             try:
-                fitted, fits = self.fit(fold.train)
+                fitted, fits, _ = self.fit(fold.train)
             except NoDiscriminantError:
                 count = len(self.method.candidates)
                 scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
@@ -69,7 +71,7 @@ def search(study: Study, transform: type[Transform] | None, runner: Runner = Run
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
         fitted_once, work = _work_done_once(study, pipeline, method)
-        fitted, fits = work.fit(slice(study.n_train))
+        fitted, fits, features = work.fit(slice(study.n_train))
         if not fits.nonzeros.any():
             raise NoDiscriminantError(
                 f"Every candidate of {method.name} has a vector that is all zero. {method.remedy}"
@@ -95,6 +97,7 @@ def search(study: Study, transform: type[Transform] | None, runner: Runner = Run
         scores=np.concatenate([no_scores, *(one.scores for one in outcomes)], axis=2),
         rows=rows,
         y=study.y[rows],
+        features=features,
     )
 
 

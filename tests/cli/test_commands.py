@@ -159,8 +159,8 @@ def test_pca_recovers_planted_components_and_counts_shared_variance_once(szvd):
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        ("inspect model.npz", ["Class mean", "Vector 2", "shaded"]),
-        ("inspect basis.npz", ["haar coefficient"]),
+        ("inspect model.npz", ["Mean of all", "Departure (SD)", "Shaded"]),
+        ("inspect basis.npz", ["Departure (SD)", "Shaded"]),
         ("validate d.tsv", ["Validation error", "Chosen"]),
         ("validate model.npz d.tsv", ["Discriminant 2", "True class"]),
         ("compare d.tsv --methods zvd,plda", ["Test error", "plda"]),

@@ -14,11 +14,11 @@ from ..made import hidden_shape, labelled, planted, replicated_noise, write
 QUICK = "--permutations 19 --folds 2"
 SECTIONS = [
     "verdict",
+    "findings",
     "data",
     "errors",
     "permutations",
     "classes",
-    "findings",
     "doubtful",
     "methods",
 ]
@@ -37,6 +37,12 @@ def test_a_real_difference_with_one_wrong_label(szvd):
     assert report["methods"][1]["n_selected"] == 30
     assert [row["series"] for row in report["doubtful"]] == [8]
     assert report["bands"][0]["stability"] > report["bands"][0]["stability_shuffled"] > 0
+    assert {(region["from"], region["higher_in"]) for region in report["regions"]} == {
+        ("3", "0"),
+        ("9", "1"),
+    }
+    assert "The signal at 3 to 5 is higher in class 0." in page()
+    assert "shuffled labels</th>" not in page()
     assert re.findall(r'<(?:header|section) id="(\w+)"', page()) == SECTIONS
     assert (
         f"szvd report d.tsv {QUICK}".split()[:5]
@@ -71,7 +77,8 @@ def test_users_text_is_escaped_and_jobs_change_nothing(szvd):
 PROBE = """<iframe src="report.html" width="{width}" onload="
   const page = this.contentDocument;
   const drawn = [...page.images].filter(image => image.naturalWidth > 0).length;
-  const spill = page.documentElement.scrollWidth - page.documentElement.clientWidth;
+  const findings = [page.documentElement, ...page.querySelectorAll('#findings figure')];
+  const spill = Math.max(...findings.map(part => part.scrollWidth - part.clientWidth));
   document.title = `drawn ${{drawn}}, spill ${{spill}}`"></iframe>"""
 
 

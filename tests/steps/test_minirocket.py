@@ -67,7 +67,7 @@ def test_a_model_is_explained_and_applied_without_aeon(szvd):
     report = szvd.json("inspect model.npz --plot where.png")
     assert report["n_features"] == 80
     assert sum(scale["n_features"] for scale in report["time_scales"]) == report["n_selected"]
-    assert "Time scale" in szvd("inspect model.npz").stdout
+    assert "The shape of kernel" in szvd("inspect model.npz").stdout
     script = (
         "import sys, numpy, szvd_cli\n"
         "print(*szvd_cli.load_model('model.npz').predict(numpy.loadtxt('shifts.tsv')[:, 1:]))\n"

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 
 from szvd_cli import SZVDClassifier, SzvdError, load_model
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model import explain, shapes
+from szvd_cli.model.findings import findings
 from szvd_cli.steps.base import Shape
 from szvd_cli.steps.patterns.cut import n_pairs
 from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.steps.patterns.words import in_words
 from szvd_cli.training.search import search
 from szvd_cli.training.study import set_up
 from szvd_cli.training.train import train
@@ -174,14 +175,13 @@ def test_unequal_lengths():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_heaviest_pattern_finds_the_planted_shape(seed):
+def test_the_first_pattern_finds_the_planted_shape(seed):
     model = fitted(*hidden_shape(channels=2, seed=seed)[:2], transform="patterns")
-    step = model.feature_step
-    heaviest = shapes.patterns(model, step, explain.features(model, step))[0]
+    first = findings(model).shown[0]
     X, y, starts = hidden_shape(200, channels=2, seed=99)
-    found = step.best_places(X)[heaviest["index"]]
-    overlaps = (found < starts + 30) & (starts < found + heaviest["n_points"])
-    assert (heaviest["channel"], heaviest["speaks_for"], heaviest["moves"]) == (2, "1", True)
+    found = model.feature_step.best_places(X)[first.strongest]
+    overlaps = (found < starts + 30) & (starts < found + first.trait.n_points)
+    assert (first.trait.channel, first.higher_in, first.trait.moves) == (1, 1, True)
     assert overlaps[y == 1].mean() >= 0.9
 
 
@@ -201,7 +201,8 @@ def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     assert float(heaviest["from"]) < 1400
     assert float(heaviest["to"]) > 1280
     assert not heaviest["moves"]
-    assert patterns[0]["description"][:20] in " ".join(szvd("inspect model.npz").stdout.split())
+    first = report["findings"][0]["description"]
+    assert first[:20] in " ".join(szvd("inspect model.npz").stdout.split())
     assert "Class oak" in Path("a.svg").read_text(encoding="utf-8")
 
 
@@ -215,10 +216,21 @@ def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
         ([3, 0, 3, 6, 3], "a dip, then a peak"),
         ([0, 1, 0, 1, 0, 1, 0], "a ripple"),
         ([2, 2, 2], "a level stretch"),
+        ([6, 5.9, 5.8, 5.7, 5.6], "a level stretch"),
+        ([0, 0.2, 0.4, 0.2, 0], "a level stretch with a slight peak"),
+        ([0, 0, 6, 5.6, 6, 5.5, 5.9, 6, 0], "a plateau"),
+        ([0, 1, 3, 5, 6, 6.2, 6, 5, 3, 1, 0], "a peak"),
+        ([1, 1.7, 1, 1.6, 1.6, 1.6, 1.6, 1.5, 0.2], "level, then a fall"),
     ],
 )
 def test_curves_in_words(curve, words):
-    assert shapes.in_words(np.array(curve, dtype=float)) == words
+    assert in_words(np.array(curve, dtype=float), usual_range=6, noise=0) == words
+
+
+def test_a_wiggle_within_the_noise_is_level():
+    wiggle = np.array([0, 1.2, 0, 1.2, 0])
+    assert in_words(wiggle, usual_range=6, noise=0.4) == "a level stretch"
+    assert in_words(wiggle, usual_range=6, noise=0.05) == "a double peak"
 
 
 def test_auto_takes_patterns_only_when_they_help(szvd):

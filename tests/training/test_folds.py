@@ -36,16 +36,12 @@ def test_folds_are_stratified_and_fewer_for_small_classes():
     assert len(Samples(np.repeat([0, 1], 3)).folds(None, rng)) == 3
 
 
-def test_splits_and_shuffles_move_replicates_together():
+def test_splits_move_replicates_together():
     groups = np.repeat(np.arange(30), 2)
     y, rng = groups % 3, np.random.default_rng(0)
     parts = Samples(y, groups).split(24, 12, rng)
     assert [np.bincount(y[part]).tolist() for part in parts] == [[8] * 3, [4] * 3, [8] * 3]
     assert sum(len(set(groups[part])) for part in parts) == 30
-    shuffled = y[Samples(y, groups).shuffle(rng)]
-    assert np.array_equal(shuffled[::2], shuffled[1::2])
-    assert sorted(shuffled) == sorted(y)
-    assert not np.array_equal(shuffled, y)
 
 
 def test_the_seed_draws_the_folds_and_each_round_differs():

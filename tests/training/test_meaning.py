@@ -16,13 +16,19 @@ from szvd_cli.report import verdict
 from szvd_cli.training.chance import chance_of
 from szvd_cli.training.train import train
 
-from ..made import METHODS, accuracy, dataset, fitted, labelled, planted, replicated_noise, write
+from ..made import (
+    METHODS,
+    accuracy,
+    dataset,
+    fitted,
+    flowing,
+    labelled,
+    planted,
+    replicated_noise,
+    write,
+)
 
 CHANCE = "cannot be told from chance"
-
-
-def flowing(text):
-    return " ".join(text.split())
 
 
 def test_fit_leads_with_the_result(szvd, coffee):

@@ -64,6 +64,17 @@ class Tuned(Method):
     def choose(self, search: Search) -> int:
         return choose(search, self.grid, search.n_train)
 
+    def forward_order(self, search: Search) -> np.ndarray:
+        return search.fits.supports[search.chosen]
+
+    def smaller_candidates(self, search: Search) -> list[int]:
+        numbers = self.grid.arranged(np.arange(len(self.candidates)))
+        jitter, size, ridge = np.unravel_index(search.chosen, numbers.shape)
+        sizes = list(map(len, search.fits.supports))
+        return [
+            i for i in numbers[jitter, :size, ridge].tolist() if sizes[i] < sizes[search.chosen]
+        ]
+
     def losses(self, search: Search) -> np.ndarray:
         return smoothed_losses(search, self.grid)
 

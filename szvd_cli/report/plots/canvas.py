@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -45,8 +46,10 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 class Sheet:
     """Where a figure goes: a file, in the format of its ending, or else `content`, as SVG."""
 
-    def __init__(self, path: str | None = None) -> None:
+    def __init__(self, path: str | None = None, is_narrow: bool = False) -> None:
         self.path = path
+        self.is_narrow = is_narrow  # for a telephone
+        self.text_width = 4.2 if is_narrow else 7.2  # inches
         self.content = b""
         self.notices: list[str] = []
 
@@ -76,6 +79,11 @@ class Sheet:
 def short(text: str, most: int = 24) -> str:
     text = inert(text)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def wrapped(text: str, inches: float) -> str:
+    """Matplotlib's own wrapping reads text as mathematics, and fails on a label like $5_$9."""
+    return textwrap.fill(inert(text), int(15.5 * inches))
 
 
 def colours(k: int) -> list[Any]:

@@ -1,37 +1,44 @@
 """The figure of a model whose columns, such as compounds, lie on no axis."""
 
 import numpy as np
-from matplotlib.ticker import PercentFormatter
 
-from ...model import explain
+from ...model.differences import PLAIN
+from ...model.findings import Findings
 from ...model.model import Model
-from .canvas import GREY, Sheet, class_legend, colours, marker, short
+from ...model.phrases import title
+from .canvas import GREY, SHADE, Sheet, class_legend, colours, marker, short, wrapped
+from .points import departures
 
 _MOST_COLUMNS = 20
 
 
-def plot_columns(sheet: Sheet, model: Model) -> None:
-    shown = sorted(explain.points(model), key=lambda point: -point["weight"])[:_MOST_COLUMNS]
-    columns = [point["index"] for point in shown]
+def plot_columns(sheet: Sheet, model: Model, found: Findings) -> None:
+    drawn = (found.passing + found.others)[:_MOST_COLUMNS]
+    columns = [finding.strongest for finding in drawn]
+    effects, margins = (array[PLAIN][:, columns] for array in departures(model.differences))
     k = len(model.classes)
-    scaling = model.standardise.state
-    means = ((model.class_means.reshape(k, -1) - scaling["mean"]) / scaling["scale"])[:, columns]
-    spreads = (model.class_spreads.reshape(k, -1) / scaling["scale"])[:, columns]
-    rows = np.arange(len(shown))
-    with sheet.figure(7.2, 1.5 + (0.2 + 0.04 * min(k, 8)) * len(shown) + 0.015 * k) as canvas:
-        values, weights, stability = canvas.subplots(1, 3, sharey=True, width_ratios=[3, 1, 1])
+    rows = np.arange(len(drawn))
+    height = 1.7 + (0.2 + 0.04 * min(k, 8)) * len(drawn) + 0.015 * k
+    with sheet.figure(sheet.text_width, height) as canvas:
+        axes = canvas.subplots()
+        axes.axvline(0, color=GREY, lw=0.5)
         for c, offset in enumerate(np.linspace(-0.25, 0.25, k)):
             style = {"fmt": marker(c), "color": colours(k)[c], "ms": 4}
-            values.errorbar(means[c], rows + offset, xerr=spreads[c], **style)
-        values.set_yticks(rows, [short(point["name"]) for point in shown])
-        values.set_ylim(len(shown) - 0.5, -0.5)
-        values.set_xlabel("Standardised class mean ± 1 standard deviation")
-        weights.barh(rows, [point["weight"] for point in shown], height=0.5, color=GREY)
-        weights.set_xlabel("Weight")
-        stability.barh(rows, [point["stability"] or 0 for point in shown], height=0.5, color=GREY)
-        stability.set_xlim(0, 1)
-        stability.xaxis.set_major_formatter(PercentFormatter(1))
-        stability.set_xlabel("Stability")
-        stability.set_visible(bool(len(model.chosen_in_folds)))
-        canvas.suptitle(f"{len(model.selected):,} of {model.points.p:,} columns, heaviest first")
+            axes.errorbar(effects[c], rows + offset, xerr=margins[c], **style)
+        for row in rows[: len(found.passing)]:
+            axes.axhspan(row - 0.45, row + 0.45, color=SHADE, alpha=0.5, lw=0, zorder=0)
+        axes.set_yticks(rows, [short(title(model, finding.trait)) for finding in drawn])
+        axes.set_ylim(len(drawn) - 0.5, -0.5)
+        axes.set_xlabel("Departure from the mean of all (SD)")
+        caption = wrapped(_caption(model, found), sheet.text_width)
+        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
         class_legend(canvas, model.classes, markers=True)
+
+
+def _caption(model: Model, found: Findings) -> str:
+    words = "Columns that the model uses: each class's mean, with its 95% interval."
+    if found.passing:
+        return f"{words} Shaded: those that differ between the classes."
+    if model.differences.is_tested:
+        return f"{words} None differs beyond chance."
+    return f"{words} Fit the model again to see which differ."

@@ -1,175 +1,172 @@
-"""The figure of a model of points: the class means with its bands, above its vectors."""
-
-import math
-from typing import Any
+"""The figure of a model of points: how each class departs from the mean, and the regions."""
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
 
-from ...io.axes import usual_step
-from ...model import explain
-from ...model.findings import findings
+from ...model.differences import CORRECTED, PLAIN, Differences
+from ...model.findings import Finding, Findings
 from ...model.model import Model
-from ..places import channel_title, place
-from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short
+from ...model.places import channel_title, stretch
+from .axis import axis_label, draw_curve, draw_range, label_above, shade, tame_tall_peaks
+from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short, wrapped
 
-_MOST_VECTORS = 4
 _MOST_CHANNELS = 4
-_MOST_SPREADS = 8  # classes
-_MOST_SHADED_POINTS = 2000
-_MOST_LABELS = 8
-_LABEL: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 7}
-_DASHED = "Dashed: difference of standardised class means, rescaled"
+_MOST_INTERVALS = 8  # classes
+_MOST_PLACES_NAMED = 3  # regions; more are only numbered, as in the table
+_NARROW = 1 / 80  # of the axis; such a region also gets a close-up
+_VIEWS = {PLAIN: "As measured", CORRECTED: "Less gain and baseline"}
+
+Numbered = list[tuple[int, Finding]]
 
 
-def axis_label(model: Model) -> str:
-    if model.schema.axis_name and not model.schema.resample:
-        return short(model.schema.axis_name, 60)
-    if not model.points.on_axis:
-        return "Column"
-    return "Point" if model.points.is_counted else "Position, as named in the data"
-
-
-def draw_means(axes: Axes, model: Model, channel: int) -> None:
-    """Each class's mean, within one standard deviation to either side."""
-    axis = model.points.axis
-    order = np.argsort(axis)
-    k = len(model.classes)
-    dots = "o" if len(axis) == 1 else ""
-    coarse = order[:: math.ceil(len(order) / _MOST_SHADED_POINTS)]
-    means = model.class_means[:, channel]
-    for mean, spread, colour in zip(means, model.class_spreads[:, channel], colours(k)):
-        axes.plot(axis[order], mean[order], dots, color=colour, lw=1.1 if k < 8 else 0.6)
-        if _shows_spreads(model):
-            low, high = (mean - spread)[coarse], (mean + spread)[coarse]
-            axes.fill_between(axis[coarse], low, high, color=colour, alpha=0.45 / k + 0.04, lw=0)
-    axes.set_ylabel("Class mean ± SD" if _shows_spreads(model) else "Class mean")
-    along(axes, axis)
-
-
-def _shows_spreads(model: Model) -> bool:
-    return len(model.classes) <= _MOST_SPREADS and bool(model.class_spreads.any())
-
-
-def plot_points(sheet: Sheet, model: Model) -> None:
-    k, channels, length = model.class_means.shape
-    vectors = model.vectors.T.reshape(-1, channels, length)
-    by_channel = (vectors**2).sum(axis=(0, 2))
-    shown = np.argsort(-by_channel, kind="stable")[
-        : min(_MOST_CHANNELS, np.count_nonzero(by_channel))
-    ]
-    count = min(len(vectors), _MOST_VECTORS)
-    bands = [] if model.has_basis else findings(model)
-    has_stability = bool(bands and len(model.chosen_in_folds))
-    heights = [2.5] + [1.1] * count
-    if has_stability or model.has_basis:
-        heights.append(1.1 if model.has_basis else 0.7)
-    with sheet.figure(max(7.2, 2.4 * len(shown)), sum(heights) + 0.9 + 0.015 * k) as canvas:
-        grid = canvas.subplots(len(heights), len(shown), squeeze=False, height_ratios=heights)
-        for column, channel in zip(grid.T, shown):
-            own = [band for band in bands if band["channel"] == channel + 1]
-            draw_means(column[0], model, channel)
-            _shade_bands(column[0], model, own, n_labels=_MOST_LABELS // len(shown) + 1)
-            if channels > 1:
-                column[0].set_title(short(channel_title(model, channel + 1)), pad=14)
-            if has_stability:
-                _draw_stability(column[-1], model, own)
-            column[count if model.has_basis else -1].set_xlabel(axis_label(model))
-        for v in range(count):
-            _draw_vector(grid[1 + v], model, v, shown)
-        if model.has_basis:
-            _draw_coefficients(grid[-1], model, shown)
-        for axes in grid[:, 1:].ravel():
-            axes.set_ylabel("")
-        canvas.suptitle(_title(model, len(shown)))
+def plot_points(sheet: Sheet, model: Model, found: Findings) -> None:
+    numbered = list(enumerate(found.shown, 1))
+    channels = _channels_to_draw(model, found)
+    views = [_views_to_draw(model, _in_channel(numbered, channel)) for channel in channels]
+    heights = [height for own in views for height in [0.8, *[1.9] * len(own)]]
+    narrow = [one for one in numbered if _is_narrow(model, one[1])][: 2 if sheet.is_narrow else 3]
+    parts = [sum(heights) + 0.7, *[1.8] * bool(narrow)]
+    with sheet.figure(sheet.text_width, sum(parts) + 0.7 + 0.015 * len(model.classes)) as canvas:
+        whole, *below = canvas.subfigures(len(parts), squeeze=False, height_ratios=parts).ravel()
+        if narrow:
+            _draw_close_ups(below[0], model, narrow)
+        panels = list(whole.subplots(len(heights), sharex=True, height_ratios=heights))
+        panels[-1].set_xlabel(axis_label(model))
+        for channel, own_views in zip(channels, views):
+            own = _in_channel(numbered, channel)
+            _draw_mean(
+                panels.pop(0), model, channel, own, 1 if sheet.is_narrow else _MOST_PLACES_NAMED
+            )
+            for view in own_views:
+                _draw_departures(panels.pop(0), model, channel, view, own)
+        caption = wrapped(_caption(model, found, len(channels)), sheet.text_width)
+        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
         class_legend(canvas, model.classes)
 
 
-def _title(model: Model, n_shown: int) -> str:
-    title = f"{len(model.selected):,} of {model.points.p:,} {model.unit}s"
-    if not model.has_basis:
-        title += ", shaded"
-    if model.points.channels > 1:
-        title += f"; {n_shown} of {model.points.channels} channels, heaviest first"
-    if n_shown > 1:
-        title += f"\n{_DASHED}"
-    return title
+def _in_channel(numbered: Numbered, channel: int) -> Numbered:
+    return [(number, one) for number, one in numbered if one.trait.channel == channel]
 
 
-def _ends(model: Model, band: explain.Row) -> tuple[float, float]:
-    """Half a step beyond its points, and never too narrow to be seen."""
+def _channels_to_draw(model: Model, found: Findings) -> list[int]:
+    """Those with regions, chief first, or else those with the largest weights."""
+    channels = [finding.trait.channel or 0 for finding in found.shown]
+    if not channels:
+        weights = (model.vectors**2).reshape(model.points.channels, -1).sum(axis=1)
+        channels = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
+    return list(dict.fromkeys(channels))[:_MOST_CHANNELS]
+
+
+def _views_to_draw(model: Model, numbered: Numbered) -> list[int]:
+    if not numbered:
+        return list(range(len(model.differences.p_values)))
+    return sorted({finding.view for _, finding in numbered})
+
+
+def _is_narrow(model: Model, finding: Finding) -> bool:
+    return len(finding.trait.features) < _NARROW * model.points.length - 1
+
+
+def _draw_close_ups(part: SubFigure, model: Model, numbered: Numbered) -> None:
     axis = model.points.axis
-    points = axis[band["index"] % len(axis) :][: band["n_points"]]
-    margin = max(usual_step(axis) / 2, np.ptp(axis) / 600) or 0.5
-    return points.min() - margin, points.max() + margin
+    panels = part.subplots(1, len(numbered), squeeze=False).ravel()
+    for axes, (number, finding) in zip(panels, numbered):
+        first, last = finding.trait.place or (0, 0)
+        margin = max(2 * (last - first), 12)
+        near = slice(max(first - margin, 0), last + margin + 1)
+        _draw_classes(axes, model, finding.trait.channel or 0, finding.view, near)
+        shade(axes, axis[near], (first - near.start, last - near.start), color=SHADE, alpha=0.55)
+        along(axes, axis[near])
+        axes.locator_params(nbins=4)
+        axes.set_title(f"{number}, close up")
+    panels[0].set_ylabel("Departure (SD)")
 
 
-def _shade_bands(axes: Axes, model: Model, bands: list[explain.Row], n_labels: int) -> None:
-    """`bands` come heaviest first, and are labelled as long as there is room."""
-    spans = [_ends(model, band) for band in bands]
-    boxes = [(low, high - low) for low, high in spans]
-    axes.broken_barh(boxes, (0, 1), transform=axes.get_xaxis_transform(), color=SHADE, zorder=0)
-    room = np.ptp(model.points.axis) / (10 * n_labels)  # for one letter
-    taken: list[tuple[float, float]] = []
-    for band, ends in zip(bands, spans):
-        text = short(place(model, band["from"]), 9)
-        if band["n_points"] > 1:
-            text += f"–{short(place(model, band['to']), 9)}"
-        middle = sum(ends) / 2
-        reach = room * (len(text) + 1) / 2
-        if len(taken) < n_labels and all(abs(middle - at) > reach + far for at, far in taken):
-            taken.append((middle, reach))
-            axes.text(middle, 1.01, text, transform=axes.get_xaxis_transform(), **_LABEL)
-
-
-def _draw_stability(axes: Axes, model: Model, bands: list[explain.Row]) -> None:
-    middles = [sum(_ends(model, band)) / 2 for band in bands]
-    stabilities = [band["stability"] for band in bands]
-    axes.vlines(middles, 0, stabilities, color=GREY, lw=1)
-    axes.plot(middles, stabilities, "o", color=INK, ms=2.5)
-    axes.set_ylim(0, 1.12)
-    axes.set_yticks([0, 1], ["0%", "100%"])
-    axes.set_ylabel("Stability")
-    along(axes, model.points.axis)
-
-
-def _draw_vector(row: np.ndarray, model: Model, v: int, channels: np.ndarray) -> None:
-    axis = model.points.axis
-    order = np.argsort(axis)
-    vector = model.vectors[:, v].reshape(-1, len(axis))
-    top = np.abs(vector).max() or 1.0
-    # The two classes that this vector sets furthest apart, in the units it works in.
-    high = model.rule.centroids[:, v].argmax()
-    low = model.rule.centroids[:, v].argmin()
-    gap = model.class_means[high] - model.class_means[low]
-    gap /= model.standardise.state["scale"].reshape(vector.shape)
-    gap *= top / (np.abs(gap).max() or 1.0)
-    for axes, channel in zip(row, channels):
-        axes.axhline(0, color=GREY, lw=0.4)
-        axes.plot(axis[order], gap[channel, order], "--", color="#C0392B", lw=0.8)
-        used = vector[channel] != 0
-        if used.mean() > 0.5 and len(axis) > 30:
-            axes.plot(axis[order], vector[channel, order], color=INK, lw=0.9)
-        else:
-            axes.vlines(axis[used], 0, vector[channel, used], color=INK, lw=1.2)
-        axes.set_ylim(-1.1 * top, 1.1 * top)
-        along(axes, axis)
-
-    name = f"Vector {v + 1}"
-    if model.vectors.shape[1] > _MOST_VECTORS:
-        name += f" of {model.vectors.shape[1]}"
-    pair = model.classes[high], model.classes[low]
-    if len(channels) == 1:
-        row[0].set_ylabel(name)
-        row[0].set_title(f"{_DASHED} (classes {short(pair[0])} − {short(pair[1])})")
+def _caption(model: Model, found: Findings, n_channels: int) -> str:
+    words = (
+        "Each class as its departure from the mean of all, in standard deviations within a class"
+    )
+    if _has_intervals(model.differences):
+        words += ", with the 95% interval of its mean"
+    if found.shown:
+        words += ". Shaded: the regions that differ and that the model uses."
+    elif model.differences.is_tested:
+        words += ". No region that the model uses differs beyond chance."
     else:
-        row[0].set_ylabel(f"{name}\n{short(pair[0], 10)} −\n{short(pair[1], 10)}")
+        words += ". Fit the model again to see which regions differ."
+    if _is_sparse(model):
+        words += " Ticks: the points in use."
+    if n_channels < model.points.channels:
+        words += f" These are {n_channels} of {model.points.channels} channels."
+    return words
 
 
-def _draw_coefficients(row: np.ndarray, model: Model, channels: np.ndarray) -> None:
-    length = model.points.length
-    weights = explain.feature_weights(model).reshape(-1, length)
-    for axes, channel in zip(row, channels):
-        axes.vlines(np.arange(1, length + 1), 0, weights[channel], color=INK)
-        axes.set_xlabel(model.unit)
-    row[0].set_ylabel("Weight")
+def _is_sparse(model: Model) -> bool:
+    return bool(model.vectors.any(axis=1).mean() < 0.9)
+
+
+def _has_intervals(differences: Differences) -> bool:
+    return len(differences.counts) <= _MOST_INTERVALS and bool(differences.spreads.any())
+
+
+def _draw_mean(axes: Axes, model: Model, channel: int, numbered: Numbered, most_named: int) -> None:
+    mean = np.average(model.class_means[:, channel], axis=0, weights=model.class_counts)
+    draw_curve(axes, model.points.axis, mean, color=INK, lw=0.8)
+    if np.abs(mean).min() < 0.1 * np.ptp(mean):  # peaks on a baseline near 0
+        tame_tall_peaks(axes, mean)
+    name = "Mean of all"
+    if model.points.channels > 1:
+        name = f"Mean of\n{short(channel_title(model, channel), 12)}"
+    axes.set_ylabel(name)
+    labels = []
+    for number, finding in numbered:
+        place = finding.trait.place or (0, 0)
+        text = str(number)
+        if len(numbered) <= most_named:
+            text += f": {short(stretch(model, *place), 20)}"
+        labels.append((shade(axes, model.points.axis, place, color=SHADE, alpha=0.55), text))
+    label_above(axes, labels)
+
+
+def _draw_classes(axes: Axes, model: Model, channel: int, view: int, near: slice) -> np.ndarray:
+    """Their departures at some points of a channel, which are returned."""
+    k = len(model.classes)
+    effects, margins = (
+        array[view].reshape(k, model.points.channels, -1)[:, channel, near]
+        for array in departures(model.differences)
+    )
+    axis = model.points.axis[near]
+    axes.axhline(0, color=GREY, lw=0.5)
+    for effect, margin, colour in zip(effects, margins, colours(k)):
+        draw_curve(axes, axis, effect, color=colour, lw=1.0 if k < 8 else 0.6)
+        if _has_intervals(model.differences):
+            draw_range(axes, axis, effect, margin, color=colour, alpha=0.4 / k + 0.05)
+    return effects
+
+
+def _draw_departures(axes: Axes, model: Model, channel: int, view: int, numbered: Numbered) -> None:
+    effects = _draw_classes(axes, model, channel, view, slice(None))
+    for _, finding in numbered:
+        if finding.view == view and finding.trait.place:
+            shade(axes, model.points.axis, finding.trait.place, color=SHADE, alpha=0.55)
+    is_compressed = tame_tall_peaks(axes, effects, least=1.0)
+    if _is_sparse(model):
+        used = model.points.axis[
+            model.vectors.any(axis=1).reshape(-1, model.points.length)[channel]
+        ]
+        axes.vlines(used, 0, 0.04, transform=axes.get_xaxis_transform(), color=INK, lw=0.7)
+    name = "Departure (SD, compressed)" if is_compressed else "Departure (SD)"
+    axes.set_ylabel(f"{_VIEWS[view]}\n{name}" if len(model.differences.p_values) > 1 else name)
+
+
+def departures(differences: Differences) -> tuple[np.ndarray, np.ndarray]:
+    """In deviations within a class, and half the width of their 95% intervals."""
+    from scipy.special import stdtrit
+
+    if not differences.spreads.any():  # the oldest models have none, but are standardised
+        return differences.departures, differences.spreads
+    counts = differences.counts
+    factors = stdtrit(np.maximum(counts - 1, 1), 0.975) / np.sqrt(counts)
+    margins = differences.spreads * factors[:, None] / differences.deviations()[:, None]
+    return differences.effects(), margins

@@ -4,6 +4,7 @@ windows.py   a series, or its slope, smoothed and seen through a window of 11 va
 cut.py       drawing the patterns at random
 match.py     their features, and where they match best
 examples.py  what `inspect` needs to know of the training series
+words.py     naming a pattern by how it looks
 step.py      all of that as a transform
 
 docs/method.md says what the features are, and why.

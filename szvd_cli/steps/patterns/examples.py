@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .windows import outlines
+from .windows import VALUES, outlines
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies
-_MOST_DRAWN = 4  # patterns, and classes beside each
+_MOST_DRAWN = 4
 _AVERAGED = 3  # series in a drawing, so that the model holds none of them
 _SAME_PLACE = 0.6  # of the wider pattern
 _SAME_OUTLINE = 0.95
@@ -22,11 +22,12 @@ class Matches(NamedTuple):
     values: np.ndarray  # features × series
     places: np.ndarray  # features × series: the first point of the best match
     widths: np.ndarray
-    weights: np.ndarray
-    speaks_for: np.ndarray
+    precedence: np.ndarray
+    higher_in: np.ndarray
+    lower_in: np.ndarray
 
     def own_places(self, j: int) -> np.ndarray:
-        return self.places[j, self.y == self.speaks_for[j]]
+        return self.places[j, self.y == self.higher_in[j]]
 
 
 def some_of_each_class(y: np.ndarray) -> np.ndarray:
@@ -40,8 +41,8 @@ def some_of_each_class(y: np.ndarray) -> np.ndarray:
 
 def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.ndarray]:
     leaders = _leaders(state, matches)
-    drawn = _to_draw(leaders, matches)
-    classes = [_classes_to_draw(j, matches) for j in drawn]
+    drawn = [j for j in matches.precedence.tolist() if leaders[j] == j][:_MOST_DRAWN]
+    classes = [[matches.higher_in[j], matches.lower_in[j]] for j in drawn]
     typical = [
         [_typical_series(matches.X[:, state["channels"][j]], j, c, matches) for c in beside]
         for j, beside in zip(drawn, classes)
@@ -53,6 +54,9 @@ def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.nda
     return {
         "leaders": leaders,
         "usual_places": _usual_places(matches),
+        "usual_curves": _usual_curves(state["channels"], matches),
+        "usual_ranges": np.median(np.ptp(matches.X, axis=2), axis=0),
+        "noise": _noise(matches.X),
         "drawn": np.array(drawn),
         "drawn_classes": np.array(classes),
         "drawn_series": np.array([[series for series, _ in row] for row in typical]),
@@ -62,22 +66,43 @@ def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.nda
 
 
 def _usual_places(matches: Matches) -> np.ndarray:
-    """The quartiles of where each feature's best match begins, in the class it speaks for."""
+    """The quartiles of where each feature's best match begins, in the class that has it most."""
     places = np.empty((len(matches.places), 2), dtype=int)
-    for c in np.unique(matches.speaks_for):
-        own = matches.places[matches.speaks_for == c][:, matches.y == c]
-        places[matches.speaks_for == c] = np.quantile(own, [0.25, 0.75], axis=1).round().T
+    for c in np.unique(matches.higher_in):
+        own = matches.places[matches.higher_in == c][:, matches.y == c]
+        places[matches.higher_in == c] = np.quantile(own, [0.25, 0.75], axis=1).round().T
     return places
 
 
+def _usual_curves(channels: np.ndarray, matches: Matches) -> np.ndarray:
+    """Features × values: the mean of the best matches in that class, less noisy than any one."""
+    curves = np.empty((len(channels), VALUES))
+    for channel in set(channels.tolist()):
+        values = matches.X[:, channel]
+        sums = np.zeros((len(values), values.shape[1] + 1))
+        np.cumsum(values - values.mean(), axis=1, out=sums[:, 1:])
+        for j in np.flatnonzero(channels == channel):
+            rows = np.flatnonzero(matches.y == matches.higher_in[j])[:, None]
+            edges = np.arange(VALUES + 1) * matches.widths[j] // VALUES
+            at_edges = sums[rows, matches.places[j, rows] + edges].mean(axis=0)
+            curves[j] = np.diff(at_edges) / np.diff(edges)
+    return curves
+
+
+def _noise(X: np.ndarray) -> np.ndarray:
+    """For each channel, the deviation of white noise that would make it as rough."""
+    bends = np.abs(np.diff(X, n=2, axis=2))
+    return np.median(bends, axis=(0, 2)) / (0.6745 * 6**0.5)
+
+
 def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
-    """For each feature, the heaviest of those that are nearly the same as it."""
-    leaders = np.full(len(matches.weights), -1)
+    """For each feature, the first in precedence of those that are nearly the same as it."""
+    leaders = np.full(len(matches.widths), -1)
     shapes = outlines(state["values"].T).T
-    for j in np.argsort(-matches.weights, kind="stable"):
+    for j in matches.precedence:
         if leaders[j] >= 0:
             continue
-        is_open = (leaders < 0) & (matches.speaks_for == matches.speaks_for[j])
+        is_open = (leaders < 0) & (matches.higher_in == matches.higher_in[j])
         is_open &= state["channels"] == state["channels"][j]
         is_open &= state["slopes"] == state["slopes"][j]
         others = np.flatnonzero(is_open)
@@ -89,33 +114,13 @@ def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
 
 
 def _match_the_same_piece(j: int, others: np.ndarray, matches: Matches) -> np.ndarray:
-    """Whether the best matches mostly coincide, in the class that the features speak for."""
+    """Whether the best matches mostly coincide, in the class that has the features most."""
     own = matches.own_places(j)
-    theirs = matches.places[others][:, matches.y == matches.speaks_for[j]]
+    theirs = matches.places[others][:, matches.y == matches.higher_in[j]]
     widths = matches.widths[others, None]
     shared = np.minimum(own + matches.widths[j], theirs + widths) - np.maximum(own, theirs)
     coincide = shared >= _SAME_PLACE * np.maximum(widths, matches.widths[j])
     return coincide.mean(axis=1) > 0.5
-
-
-def _to_draw(leaders: np.ndarray, matches: Matches) -> list[int]:
-    """The heaviest patterns, but the heaviest of every class before any class's second."""
-    squares = np.bincount(leaders, matches.weights**2)
-    by_weight = sorted(set(leaders.tolist()), key=lambda j: -squares[j])
-    firsts = list({matches.speaks_for[j]: j for j in reversed(by_weight)}.values())
-    drawn = sorted(by_weight, key=lambda j: j not in firsts)[:_MOST_DRAWN]
-    return sorted(drawn, key=by_weight.index)
-
-
-def _classes_to_draw(j: int, matches: Matches) -> list[int]:
-    """All, or of many: its own, and a range from the closest of the others to the farthest."""
-    k = matches.y.max() + 1
-    if k <= _MOST_DRAWN:
-        return list(range(k))
-    own = int(matches.speaks_for[j])
-    means = np.bincount(matches.y, matches.values[j]) / np.bincount(matches.y)
-    others = [c for c in np.argsort(-means).tolist() if c != own]
-    return [own, *(others[i] for i in np.linspace(0, k - 2, _MOST_DRAWN - 1).astype(int))]
 
 
 def _typical_series(

@@ -5,17 +5,19 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ...core.rule import Rule
 from ...dataset import Dataset
 from ..base import Transform
 from ..standardise import Squash
+from ..traits import Example, Manner, Portrait, Standing, Trait
 from .cut import FEATURES_A_PAIR, cut, n_pairs
 from .examples import Matches, examples, some_of_each_class
 from .match import EXACT, MEASURES, OFTEN, Matcher, each_match, matchers_for
 from .windows import VALUES, View, slope_span
+from .words import in_words
 
 # Values are held to this many times the training data's range, to stay in single precision.
 _FARTHEST = 1e9
+_OF_A_DRAWING = ("classes", "series", "places")
 
 
 class Patterns(Transform):
@@ -24,7 +26,8 @@ class Patterns(Transform):
     shortest = VALUES + 1
     followed_by = (Squash,)
     is_traceable = True
-    # docs/model-format.md explains these. e patterns are drawn, each on g classes.
+    listed_as = "patterns"
+    # docs/model-format.md explains these. e patterns are drawn, each on two classes.
     stored: ClassVar = {
         "centre": ("f", "c"),
         "size": ("f", "c"),
@@ -38,10 +41,13 @@ class Patterns(Transform):
         "levels": ("f", "f"),
         "leaders": ("i", "f"),
         "usual_places": ("i", "f2"),
+        "usual_curves": ("f", "f11"),
+        "usual_ranges": ("f", "c"),
+        "noise": ("f", "c"),
         "drawn": ("i", "e"),
-        "drawn_classes": ("i", "eg"),
-        "drawn_series": ("f", "egt"),
-        "drawn_places": ("i", "eg"),
+        "drawn_classes": ("i", "e2"),
+        "drawn_series": ("f", "e2t"),
+        "drawn_places": ("i", "e2"),
         "drawn_spreads": ("f", "ek5"),
     }
 
@@ -106,25 +112,44 @@ class Patterns(Transform):
         ends = spacing * np.arange(VALUES + 1) + (slope_span(self.given.length) - 1) / 2
         return ends, spacing * np.cumsum(np.r_[0, values])
 
-    def laid_on(self, j: int, series: np.ndarray, start: int) -> tuple[np.ndarray, np.ndarray]:
-        """`curve` on one channel of a series, moved and scaled as far as its measure is blind."""
+    def portrait(self, j: int) -> Portrait | None:
+        if j not in self.state["drawn"]:
+            return None
+        row = self.state["drawn"].tolist().index(j)
+        spreads = self.state["drawn_spreads"][row]
+        most, size = self._example(j, row, 0, None)
+        # At the same size, so that a poor match is not shrunk to fit.
+        least, _ = self._example(j, row, 1, size)
+        is_share = bool(self.state["measures"][j] == OFTEN)
+        return Portrait(most, least, *self.in_plain_units(j, spreads), is_share)
+
+    def _example(self, j: int, row: int, column: int, size: float | None) -> tuple[Example, float]:
+        c, series, first = (self.state[f"drawn_{name}"][row, column] for name in _OF_A_DRAWING)
+        places, curve, size = self._laid_on(j, series, first, size)
+        last = min(first + self.width(j), len(series)) - 1
+        return Example(int(c), series, int(first), int(last), places, curve), size
+
+    def _laid_on(
+        self, j: int, series: np.ndarray, start: int, size: float | None
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """`curve` on a channel, moved as far as its measure is blind, and the size it is given."""
         offsets, curve = self.curve(j)
         places = start + offsets
+        _, slope, spacing = self.view(j)
         is_exact = self.state["measures"][j] == EXACT
-        slope = self.view(j).slope
         if is_exact and not slope:
-            return places, curve
-        spacing = self.view(j).spacing
+            return places, curve, 1.0
         smooth = np.convolve(series, np.ones(spacing) / spacing, mode="valid")
         target = np.interp(places, np.arange(len(smooth)) + (spacing - 1) / 2, smooth)
+        # A slope has no height, and its outline has no tilt either.
+        free = np.vander(offsets, 2 if slope and not is_exact else 1)
         if is_exact:
-            return places, curve + np.mean(target - curve)
-        # An outline has no size or height, and the outline of a slope has no tilt either.
-        free = [curve / (np.ptp(curve) or 1), np.ones(len(curve))]
-        if slope:
-            free.append(offsets)
-        basis = np.transpose(free)
-        return places, basis @ np.linalg.lstsq(basis, target)[0]
+            size = 1.0
+        elif size is None:
+            extent = np.ptp(curve) or 1.0
+            size = float(np.linalg.lstsq(np.c_[curve / extent, free], target)[0][0] / extent)
+        shift = free @ np.linalg.lstsq(free, target - size * curve)[0]
+        return places, size * curve + shift, size
 
     def in_plain_units(self, j: int, values: np.ndarray) -> tuple[np.ndarray, str]:
         """A feature's values as what they measure, and the name of that."""
@@ -135,7 +160,7 @@ class Patterns(Transform):
             return -values * self.state["size"][self.view(j).channel], "Distance from it"
         return 1 - values**2, "Correlation with it"
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, rule: Rule, scale: np.ndarray) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
         rows = some_of_each_class(y)
         matches = Matches(
             X=X[rows],
@@ -143,10 +168,42 @@ class Patterns(Transform):
             values=self.apply(X[rows])[:, 0].T,
             places=self.best_places(X[rows]),
             widths=np.array([self.width(j) for j in range(self.shape.p)]),
-            weights=np.linalg.norm(rule.vectors, axis=1),
-            speaks_for=rule.slopes().argmax(axis=0),
+            precedence=standing.precedence,
+            higher_in=standing.higher_in,
+            lower_in=standing.lower_in,
         )
         return self.with_state(**examples(self.state, matches))
+
+    def traits(self, standing: Standing) -> list[Trait]:
+        """Nearly equal features are one, told by their leader."""
+        leaders = self.state["leaders"].tolist()
+        families: dict[int, list[int]] = {}
+        for j in standing.precedence.tolist():
+            family = families.setdefault(leaders[j], [leaders[j]])
+            if j != leaders[j]:
+                family.append(j)
+        return [self._trait(family) for family in families.values()]
+
+    def _trait(self, features: list[int]) -> Trait:
+        j = features[0]
+        channel, _, spacing = self.view(j)
+        width = self.width(j)
+        early, late = self.state["usual_places"][j].tolist()
+        curve = self.state["usual_curves"][j]
+        # Words go the way that the axis rises, whichever way the file runs.
+        if self.given.axis[0] > self.given.axis[-1]:
+            curve = curve[::-1]
+        noise = self.state["noise"][channel] / spacing**0.5
+        return Trait(
+            what=in_words(curve, self.state["usual_ranges"][channel], noise),
+            features=features,
+            manner=Manner.COUNT if self.state["measures"][j] == OFTEN else Manner.MATCH,
+            channel=channel,
+            n_points=width,
+            place=(early, late + width - 1),
+            moves=late - early > max(width / 2, self.given.length / 20),
+            details=self.describe(j) | {"values": self.curve(j)[1].tolist()},
+        )
 
     def describe(self, j: int) -> dict[str, Any]:
         view = self.view(j)
@@ -174,7 +231,9 @@ class Patterns(Transform):
             ((first >= 0) & (first < end) & (end <= n_windows)).all(),
             _within(state["channels"], self.given.channels),
             _within(state["measures"], len(MEASURES)),
-            _within(state["leaders"], len(features)),
+            _within(state["leaders"], len(features))
+            and np.array_equal(state["leaders"][state["leaders"]], state["leaders"]),
+            (state["usual_ranges"] >= 0).all(),
             _within(state["usual_places"], last_places[:, None] + 1),
             _within(state["drawn_classes"], state["drawn_spreads"].shape[1]),
             _within(state["drawn_places"], length),

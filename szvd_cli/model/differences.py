@@ -1,0 +1,73 @@
+"""How each point or feature differs between the classes, as `fit` tested it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.correction import Correction
+from ..core.rule import Rule
+from ..steps.traits import Standing
+
+LEVEL = 0.05  # the chance of any finding at all where the classes do not differ
+# The views in which points are tested. Features, and points that no correction helps, have one.
+PLAIN = 0
+CORRECTED = 1
+
+
+class Differences(NamedTuple):
+    """In the model's standardised units, over the units of `training.units`."""
+
+    p_values: np.ndarray  # views × features, adjusted for all that were looked at
+    departures: np.ndarray  # views × classes × features: class means less the overall mean
+    spreads: np.ndarray  # views × classes × features: standard deviations
+    counts: np.ndarray  # of units in each class
+    n_permutations: int  # 0 if there was no test
+    n_splits: int  # that permuting could give; no p-value is below 1 over this
+    correction: Correction
+
+    @classmethod
+    def untested(cls, counts: np.ndarray, n_features: int) -> "Differences":
+        zeros = np.zeros((1, len(counts), n_features))
+        return cls(np.ones((1, n_features)), zeros, zeros, counts, 0, 0, Correction.none())
+
+    @property
+    def is_tested(self) -> bool:
+        return self.n_permutations > 0
+
+    @property
+    def could_pass(self) -> bool:
+        return self.n_splits * LEVEL > 1
+
+    @property
+    def passes(self) -> np.ndarray:
+        """Views × features."""
+        return self.p_values <= LEVEL
+
+    def deviations(self) -> np.ndarray:
+        """Views × features: the pooled standard deviation within the classes."""
+        freedom = self.counts - 1
+        variances = np.einsum("k,vkf->vf", freedom, self.spreads**2) / max(freedom.sum(), 1)
+        # Classes without any scatter lie a thousand deviations apart, not infinitely many.
+        return np.maximum(np.sqrt(variances), 1e-3 * np.ptp(self.departures, axis=1) + 1e-30)
+
+    def effects(self) -> np.ndarray:
+        """The departures, in those deviations."""
+        return self.departures / self.deviations()[:, None]
+
+    def keep(self, features: np.ndarray) -> "Differences":
+        return self._replace(
+            p_values=self.p_values[..., features],
+            departures=self.departures[..., features],
+            spreads=self.spreads[..., features],
+        )
+
+
+def standing(
+    differences: Differences, rule: Rule, scale: np.ndarray, order: np.ndarray
+) -> Standing:
+    """Without a test, the class that a feature's weight favours is the best guess there is."""
+    heights = differences.departures[PLAIN] if differences.is_tested else rule.slopes()
+    passing_first = np.argsort(~differences.passes[PLAIN, order], kind="stable")
+    return Standing(
+        rule.slopes() / scale, heights.argmax(axis=0), heights.argmin(axis=0), order[passing_first]
+    )

@@ -1,0 +1,217 @@
+"""What decides, for people: in `inspect`, and on the page of `report`."""
+
+from typing import NamedTuple
+
+from ..model import listing, places
+from ..model.findings import Finding, Findings
+from ..model.model import Model
+from ..model.phrases import finding_in_words, title
+from ..model.regions import unused_regions
+from ..wording import counted, listed, out_of, percentage, span
+from . import verdict
+from .render import Block, Table
+
+_MOST_UNTESTED = 10
+
+
+class Summary(NamedTuple):
+    headline: str
+    remarks: list[str]  # on the rest of the model
+    key: str
+
+
+def noun(model: Model) -> str:
+    """What one finding is called."""
+    if model.feature_step:
+        return (model.feature_step.listed_as or "features").removesuffix("s")
+    return "region" if model.points.on_axis else "column"
+
+
+def summary(model: Model, found: Findings) -> Summary:
+    if not found.shown:
+        return Summary(_why_nothing_passes(model), list(filter(None, [_unused(model)])), "")
+    remarks = [
+        _first_few_alone(model, found),
+        _further(model, found),
+        _others(model, found),
+        _unused(model),
+    ]
+    return Summary(_headline(model, found), list(filter(None, remarks)), _key(model, found))
+
+
+def _share(findings: list[Finding]) -> str:
+    share = sum(finding.share for finding in findings)
+    return "under 1%" if share < 0.005 else f"{share:.0%}"
+
+
+def _headline(model: Model, found: Findings) -> str:
+    n_passing = len(found.passing)
+    differ = "differs" if n_passing == 1 else "differ"
+    words = f"{counted(n_passing, noun(model))} that the model uses {differ} between the classes."
+    n_shown = len(found.shown)
+    if n_shown < n_passing:
+        which = "first" if model.feature_step else "chief"
+        subject = f"The {which} one carries" if n_shown == 1 else f"The {which} {n_shown} carry"
+    else:
+        subject = "It carries" if n_shown == 1 else "They carry"
+    return f"{words} {subject} {_share(found.shown)} of the decision."
+
+
+def _further(model: Model, found: Findings) -> str | None:
+    further = [finding for finding in found.passing if finding not in found.shown]
+    if not further:
+        return None
+    subject = "One more differs too, and carries"
+    if len(further) > 1:
+        subject = f"Another {len(further):,} differ too, and carry"
+    return f"{subject} {_share(further)}; --format json lists all."
+
+
+def _first_few_alone(model: Model, found: Findings) -> str | None:
+    errors = model.summary["errors"]
+    if not found.start or errors is None:
+        return None
+    n = model.n_held_out
+    return (
+        f"The first {found.start.n_features} of the model's {len(model.selected):,} features "
+        f"include what is shown. Alone, they got {out_of(round(n - found.start.errors), n)} "
+        f"held-out series right, and the whole model {round(n - errors):,}."
+    )
+
+
+def _others(model: Model, found: Findings) -> str | None:
+    if not found.others:
+        return None
+    count = len(found.others)
+    things = noun(model)
+    if not model.feature_step and model.points.on_axis:
+        count = sum(len(finding.trait.features) for finding in found.others)
+        things = "point"
+    share = _share(found.others)
+    return (
+        f"The model also uses {counted(count, things)} ({share}) with no clear difference. Such "
+        f"{things}s only correct for variation in the others, or differ too little to tell."
+    )
+
+
+def _unused(model: Model) -> str | None:
+    unused = [] if model.feature_step else unused_regions(model)
+    if not unused:
+        return None
+    names = listed((title(model, trait) for trait in unused), most=3)
+    differ = "differs" if len(unused) == 1 else "differ"
+    return f"The model does without {counted(len(unused), noun(model))} that {differ}: {names}."
+
+
+def _why_nothing_passes(model: Model) -> str:
+    things = noun(model) if model.feature_step or not model.points.on_axis else "point"
+    if not model.differences.could_pass:
+        return (
+            f"There are too few samples to say which {things}s differ between the classes: however "
+            "large a difference is, chance would give it too often. Four samples a class can do."
+        )
+    words = (
+        f"No {things} that the model uses differs between the classes on its own, beyond chance."
+    )
+    if verdict.is_weak(model) or model.summary["errors"] is None:
+        return f"{words} So none is named; more samples may bring out a small difference."
+    return (
+        f"{words} As the model still does well, the classes may differ in a contrast between "
+        f"{things}s, or a little in many. So cite the model, and no single {things}."
+    )
+
+
+def _key(model: Model, found: Findings) -> str:
+    words = (
+        "SD is the standard deviation within a class. p is from "
+        f"{model.differences.n_permutations} permutations of the labels, and allows for all the "
+        f"{'features' if model.feature_step else 'points'} that were looked at. A share of the "
+        "decision is a part in setting the classes' scores apart."
+    )
+    if model.feature_step and model.feature_step.listed_as:
+        words = f"A pattern is a short piece of a training series (a shapelet). {words}"
+    if any(finding.is_relative for finding in found.shown):
+        words += (
+            " A relative difference shows only once each series' gain and baseline are taken out."
+        )
+    return words
+
+
+def _effect(finding: Finding) -> str:
+    return f"{finding.effect:.1f}" if finding.effect < 100 else ">100"
+
+
+def _difference(finding: Finding) -> str:
+    return f"{float(f'{finding.difference:.2g}'):g}"
+
+
+def _peak(model: Model, finding: Finding) -> str:
+    return places.place(model, finding.strongest % model.points.length)
+
+
+def evidence(model: Model, finding: Finding) -> str:
+    """As in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
+    size = f"By {_difference(finding)} ({_effect(finding)} SD)"
+    if model.feature_step:
+        size = f"By {_effect(finding)} SD"
+    elif len(finding.trait.features) > 1:
+        size += f" at {_peak(model, finding)}, where it differs most"
+    return f"{size}; p = {finding.p_value:.2g}; {_share([finding])} of the decision."
+
+
+def finding_blocks(model: Model, found: Findings) -> list[Block]:
+    if not model.differences.is_tested:
+        return _untested_blocks(model)
+    words = summary(model, found)
+    if not found.shown:
+        return [words.headline, *words.remarks]
+    rows = [_cells(model, number, finding) for number, finding in enumerate(found.shown, 1)]
+    left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
+    table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
+    return [words.headline, table, *words.remarks, words.key]
+
+
+def _cells(model: Model, number: int, finding: Finding) -> dict[str, str]:
+    cells = {"No.": str(number)}
+    if model.feature_step:
+        cells[noun(model).capitalize()] = finding_in_words(model, finding)
+    else:
+        relative = " (relative)" if finding.is_relative else ""
+        cells[noun(model).capitalize()] = title(model, finding.trait) + relative
+        if model.points.on_axis:
+            cells["Most at"] = _peak(model, finding)
+        cells["Higher in"] = model.classes[finding.higher_in]
+        if len(model.classes) > 2:
+            cells["Than"] = model.classes[finding.lower_in]
+        cells["By"] = _difference(finding)
+    cells["In SD"] = _effect(finding)
+    cells["p"] = f"{finding.p_value:.2g}"
+    cells["Share"] = percentage(finding.share, 0)
+    return cells
+
+
+def _untested_blocks(model: Model) -> list[Block]:
+    notice = (
+        "This model was saved before szvd tested what truly differs between the classes. Fit it "
+        "again to add that test."
+    )
+    heaviest = listing.heaviest(model)
+    if not heaviest:
+        return [notice]
+    rows = [
+        [_listed_name(model, row), row["speaks_for"], f"{row['weight']:.2f}"]
+        for row in heaviest[:_MOST_UNTESTED]
+    ]
+    return [
+        f"{notice} Until then, these have the largest weights, but may only correct for others.",
+        Table(["What it uses", "High speaks for", "Weight"], rows, left=(0, 1)),
+    ]
+
+
+def _listed_name(model: Model, row: listing.Row) -> str:
+    name = span(row["from"], row["to"])
+    if model.feature_step:
+        name = f"{row['looks_like']}, at {name}"
+    if model.schema.channels > 1:
+        name = f"{places.channel_title(model, row['channel'] - 1)}: {name}"
+    return name

@@ -1,0 +1,146 @@
+"""The figure of a transform's features: each drawn on the classes, beside how it separates them."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ...model.differences import PLAIN
+from ...model.findings import MOST_SHOWN_FEATURES, Finding, Findings
+from ...model.model import Model
+from ...model.phrases import finding_in_words, title
+from ...steps.base import Transform
+from ...steps.traits import Example, Manner, Portrait
+from .axis import axis_label, draw_curve, shade
+from .canvas import INK, SHADE, Sheet, along, colours, short, wrapped
+
+_MOST_NAMED_CLASSES = 12
+_ROW = 1.45  # inches
+_GOOD: dict[str, Any] = {"color": INK, "lw": 2.2}
+_POOR: dict[str, Any] = {"color": "#555555", "lw": 1.2, "ls": (0, (2, 1.5))}
+_MATCHES = {
+    Manner.MATCH: ("poor match", "good match"),
+    Manner.COUNT: ("few matches", "many matches"),
+    Manner.HEIGHT: ("low", "high"),
+}
+
+
+def plot_features(sheet: Sheet, model: Model, transform: Transform, found: Findings) -> None:
+    drawn = found.shown or _first_with_portraits(transform, found)
+    portraits = [transform.portrait(finding.strongest) for finding in drawn]
+    heights = [_ROW * (1.7 if sheet.is_narrow and one else 1) + 0.4 for one in portraits]
+    responses = transform.responses()
+    if responses is not None:
+        heights.append(min(1.5 + 0.14 * len(responses), 6))
+    with sheet.figure(sheet.text_width, sum(heights) + 0.6) as canvas:
+        rows = canvas.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
+        for number, (row, finding, portrait) in enumerate(zip(rows, drawn, portraits), 1):
+            heading = wrapped(_heading(model, number, finding), 0.88 * sheet.text_width)
+            row.suptitle(heading, x=0.005, ha="left", fontsize=9, fontweight="bold")
+            if portrait:
+                _draw_portrait(row, model, finding, portrait, sheet.is_narrow)
+            else:
+                _draw_means(row.subplots(), model, finding)
+        if responses is not None:
+            _draw_responses(rows[-1].subplots(), model, responses)
+        canvas.supxlabel(wrapped(_caption(any(portraits)), sheet.text_width), fontsize=8)
+
+
+def _first_with_portraits(transform: Transform, found: Findings) -> list[Finding]:
+    with_portraits = [one for one in found.others if transform.portrait(one.strongest)]
+    return (with_portraits or found.others)[:MOST_SHOWN_FEATURES]
+
+
+def _heading(model: Model, number: int, finding: Finding) -> str:
+    if model.differences.is_tested and not finding.passes:
+        return f"{title(model, finding.trait)} is used, but does not differ beyond chance"
+    return f"{number}. {finding_in_words(model, finding)}"
+
+
+def _caption(has_portraits: bool) -> str:
+    if not has_portraits:
+        return "Dots: each class's mean. Lines: one standard deviation to either side."
+    return (
+        "Colour: a typical series of the class (the mean of three, aligned at the match). Black: "
+        "the pattern in the class that has it most; dashed: in that which has it least. Boxes: the "
+        "middle half of each class's training series; whiskers reach over 90% of them."
+    )
+
+
+def _draw_portrait(
+    row: SubFigure, model: Model, finding: Finding, portrait: Portrait, is_narrow: bool
+) -> None:
+    layout = "ML;QQ" if is_narrow else "MLQ"
+    panels = row.subplot_mosaic(layout, height_ratios=[3, 2] if is_narrow else None)
+    panels["L"].sharey(panels["M"])
+    _draw_example(panels["M"], model, portrait.most, finding.trait.manner, is_good=True)
+    _draw_example(panels["L"], model, portrait.least, finding.trait.manner, is_good=False)
+    _draw_quantiles(panels["Q"], model, finding, portrait)
+
+
+def _draw_example(
+    axes: Axes, model: Model, example: Example, manner: Manner, is_good: bool
+) -> None:
+    axis = model.points.axis
+    c = example.class_number
+    draw_curve(axes, model.points.axis, example.series, color=colours(len(model.classes))[c])
+    if is_good:
+        shade(axes, model.points.axis, (example.first, example.last), color=SHADE)
+    places = np.interp(example.places, np.arange(len(axis)), axis)
+    axes.plot(places, example.curve, **(_GOOD if is_good else _POOR))
+    quality = _MATCHES[manner][is_good]
+    axes.set_title(f"Class {short(model.classes[c], 12)}: {quality}", pad=2, fontsize=8.5)
+    axes.set_xlabel(axis_label(model), labelpad=1, fontsize=8)
+
+
+def _draw_quantiles(axes: Axes, model: Model, finding: Finding, portrait: Portrait) -> None:
+    k = len(model.classes)
+    low, first, median, third, high = portrait.quantiles.T
+    thickness = min(9.0, 45 / k)
+    axes.hlines(range(k), low, high, colors=colours(k), lw=min(1.0, thickness / 2))
+    axes.hlines(range(k), first, third, colors=colours(k), lw=thickness)
+    axes.plot(median, range(k), "|", color=INK, ms=thickness + 2)
+    _name_classes(axes, model, finding)
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    if portrait.is_share:
+        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set_xlabel(portrait.measure, labelpad=1, fontsize=8)
+
+
+def _draw_means(axes: Axes, model: Model, finding: Finding) -> None:
+    k = len(model.classes)
+    means = model.differences.departures[PLAIN, :, finding.strongest]
+    spreads = model.differences.spreads[PLAIN, :, finding.strongest]
+    if not model.differences.is_tested:
+        axes.set_axis_off()
+        axes.text(0, 0.5, "Fit the model again to see how the classes differ in this.")
+        return
+    axes.hlines(range(k), means - spreads, means + spreads, colors=colours(k))
+    axes.scatter(means, range(k), color=colours(k), s=20)
+    _name_classes(axes, model, finding)
+    axes.set_xlabel("Standardised value", labelpad=1, fontsize=8)
+
+
+def _name_classes(axes: Axes, model: Model, finding: Finding) -> None:
+    k = len(model.classes)
+    named = range(k) if k <= _MOST_NAMED_CLASSES else [finding.higher_in]
+    axes.set_yticks(named, [short(model.classes[c], 10) for c in named], fontsize=8 if k < 7 else 6)
+    axes.set_ylim(k - 0.4, -0.6)
+
+
+def _draw_responses(axes: Axes, model: Model, responses: np.ndarray) -> None:
+    axis = model.points.axis
+    k = len(model.classes)
+    order = np.argsort(axis)
+    relative = responses / (np.abs(responses).max() or 1.0)
+    mesh = axes.pcolormesh(
+        axis[order], range(k), relative[:, order], cmap="RdBu_r", vmin=-1, vmax=1, rasterized=True
+    )
+    axes.set_yticks(range(k), list(map(short, model.classes)), fontsize=9 if k < 16 else 7)
+    axes.invert_yaxis()
+    along(axes, axis)
+    axes.set_xlabel(axis_label(model))
+    axes.set_title("Where each class's features respond in its series")
+    axes.figure.colorbar(mesh, ax=axes, label="Against all series", ticks=[-1, 0, 1], pad=0.01)

@@ -1,0 +1,159 @@
+"""The figure of `inspect MODEL DATA`: a few series, each with its reasons in place."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from ...model.differences import CORRECTED, PLAIN
+from ...model.explanations import explanation
+from ...model.model import Model
+from ...model.places import channel_title
+from ...model.reasons import Account, Amount, Explained
+from ..explanations import headline
+from .axis import axis_label, draw_curve, draw_range, label_above, shade, tame_tall_peaks
+from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
+
+_MOST_CHANNELS = 2
+_CHANNEL = 1.7  # inches
+_REASON = 0.33
+
+
+def plot_reasons(sheet: Sheet, model: Model, examples: list[Explained]) -> None:
+    heights = [sum(_heights(model, one.account)) + 0.4 for one in examples]
+    with sheet.figure(8.0, sum(heights) + 0.9) as canvas:
+        rows = canvas.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
+        for row, example in zip(rows, examples):
+            _draw_example(row, model, example)
+        canvas.suptitle(wrapped(_caption(model), 8.0), x=0.005, ha="left", fontsize=8.5)
+        class_legend(canvas, model.classes)
+
+
+def _caption(model: Model) -> str:
+    words = (
+        "Black: the series. A reason has the colour of the class that it speaks for. What is usual "
+        "in a class is its mean, and one standard deviation to either side."
+    )
+    if model.feature_step:
+        return f"{words} A dotted bar is where a missing shape would be."
+    if not model.points.on_axis:
+        return words
+    return f"{words} Curves are departures from the mean of the training series."
+
+
+def _channels(model: Model, account: Account) -> list[int]:
+    if not model.points.on_axis:
+        return []
+    own = [one.trait.channel for one in account.reasons if one.trait]
+    channels = [channel for channel in own if channel is not None] or [0]
+    return list(dict.fromkeys(channels))[:_MOST_CHANNELS]
+
+
+def _heights(model: Model, account: Account) -> list[float]:
+    return [*[_CHANNEL] * len(_channels(model, account)), _REASON * len(account.reasons) + 0.8]
+
+
+def _draw_example(row: SubFigure, model: Model, example: Explained) -> None:
+    account = example.account
+    record = explanation(model, example.name, account)
+    row.suptitle(wrapped(headline(record), 7), x=0.005, ha="left", fontsize=9, fontweight="bold")
+    heights = _heights(model, account)
+    *above, below = row.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
+    for part, channel in zip(above, _channels(model, account)):
+        _draw_series(part.subplots(), model, example, channel)
+    usual, bars = below.subplots(1, 2, sharey=True)
+    _draw_usual(usual, model, account)
+    _draw_contributions(bars, model, account)
+    names = [f"{i}. {reason['description']}" for i, reason in enumerate(record["reasons"], 1)]
+    usual.set_yticks(range(len(names) + 1), [wrapped(name, 3.6) for name in [*names, "The rest"]])
+    usual.tick_params(axis="y", labelsize=8, length=0)
+    usual.set_ylim(len(names) + 0.5, -0.5)
+
+
+def _colour(model: Model, account: Account, contribution: float) -> str:
+    return colours(len(model.classes))[account.label if contribution >= 0 else account.runner_up]
+
+
+def _draw_series(axes: Axes, model: Model, example: Explained, channel: int) -> None:
+    account = example.account
+    name = short(channel_title(model, channel), 14) if model.points.channels > 1 else ""
+    if model.feature_step:
+        draw_curve(axes, model.points.axis, example.series.X[0, channel], color=INK, lw=0.9)
+        axes.set_ylabel(name)
+    else:
+        axes.set_ylabel(f"{name}\n{_draw_departures(axes, model, example, channel)}".strip())
+    _mark_reasons(axes, model, account, channel)
+    axes.set_xlabel(axis_label(model), labelpad=1, fontsize=8)
+
+
+def _mark_reasons(axes: Axes, model: Model, account: Account, channel: int) -> None:
+    """Regions are shaded. Shapes overlap, so each gets a bar of its own above the series."""
+    labels = []
+    for number, reason in enumerate(account.reasons, 1):
+        if not (reason.place and reason.trait and reason.trait.channel == channel):
+            continue
+        colour = _colour(model, account, reason.contribution)
+        if not model.feature_step:
+            labels.append(
+                (shade(axes, model.points.axis, reason.place, color=colour, alpha=0.2), str(number))
+            )
+            continue
+        ends = np.sort(model.points.axis[list(reason.place)])
+        height = 1.46 - 0.11 * number
+        above: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "color": colour}
+        style = ":" if reason.amount is Amount.LITTLE else "-"
+        axes.plot(ends, [height] * 2, lw=3, ls=style, clip_on=False, **above)
+        axes.text(ends[0], height, f"{number} ", ha="right", va="center", weight="bold", **above)
+    label_above(axes, labels)
+
+
+def _draw_departures(axes: Axes, model: Model, example: Explained, channel: int) -> str:
+    """Of the series and its two classes, since spectra themselves look alike. Returns a label."""
+    account = example.account
+    differences = model.differences
+    Z = model.standardised(example.series)
+    view = PLAIN
+    if account.reasons[0].is_relative:
+        view = CORRECTED
+        Z = differences.correction.apply(Z)
+    length = model.points.length
+    points = slice(channel * length, (channel + 1) * length)
+    unit = differences.deviations()[view, points] if differences.spreads.any() else 1.0
+    for c in (account.label, account.runner_up):
+        colour = colours(len(model.classes))[c]
+        mean = differences.departures[view, c, points] / unit
+        spread = differences.spreads[view, c, points] / unit
+        draw_curve(axes, model.points.axis, mean, color=colour, lw=0.7)
+        draw_range(axes, model.points.axis, mean, spread, color=colour, alpha=0.18)
+    draw_curve(axes, model.points.axis, Z[0, points] / unit, color=INK, lw=0.9)
+    tame_tall_peaks(axes, Z[0, points] / unit, least=3.0)
+    return "Relative\ndeparture (SD)" if view == CORRECTED else "Departure (SD)"
+
+
+def _draw_usual(axes: Axes, model: Model, account: Account) -> None:
+    """Each row is scaled to fill the width."""
+    for row, reason in enumerate(account.reasons):
+        if not np.any(reason.usual):
+            continue
+        means, spreads = np.transpose(reason.usual)
+        ends = np.r_[means - spreads, means + spreads, reason.value]
+        low, extent = ends.min(), np.ptp(ends) or 1.0
+        for c, mean, spread, offset in zip(account[:2], means, spreads, (-0.14, 0.14)):
+            across = (np.array([mean - spread, mean + spread]) - low) / extent
+            colour = colours(len(model.classes))[c]
+            axes.plot(across, [row + offset] * 2, color=colour, lw=4, solid_capstyle="round")
+        axes.plot((reason.value - low) / extent, row, "o", color=INK, ms=5)
+    axes.set_xlim(-0.08, 1.08)
+    axes.set_xticks([0, 1], ["less", "more"], fontsize=8)
+    axes.set_xlabel("Beside what is usual", labelpad=1, fontsize=8)
+
+
+def _draw_contributions(axes: Axes, model: Model, account: Account) -> None:
+    contributions = [reason.contribution for reason in account.reasons]
+    paints = [_colour(model, account, contribution) for contribution in contributions]
+    rows = range(len(contributions) + 1)
+    axes.barh(rows, [*contributions, account.rest], color=[*paints, GREY], height=0.55)
+    axes.axvline(0, color=INK, lw=0.6)
+    axes.tick_params(labelsize=8, left=False)
+    axes.set_xlabel("Adds to the log-odds", labelpad=1, fontsize=8)

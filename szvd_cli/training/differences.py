@@ -1,0 +1,125 @@
+"""Testing which points or features differ between the classes. It changes no prediction."""
+
+import numpy as np
+
+from ..core.correction import Correction, Corrector
+from ..core.max_t import adjusted_p_values, between_shares, largest_shares
+from ..core.scatter import averaging
+from ..model.differences import CORRECTED, LEVEL, PLAIN, Differences
+from ..steps.base import Shape, Step
+from .study import Study
+from .units import Units
+
+_MANY_PERMUTATIONS = 999
+_FEW_PERMUTATIONS = 199
+_AFFORDABLE = 2**17  # values × classes, up to which the many cost little beside the fit
+_VALUES_A_BLOCK = 2**18
+
+
+def differences_of_points(
+    study: Study, X: np.ndarray, shape: Shape, standardise: Step
+) -> Differences:
+    """On an axis they are also tested with gain and baseline taken out, in the same family."""
+    units = _units(study)
+    plain = units.centred(_standardised(X, standardise))
+    if not shape.on_axis:
+        return _tested(study, units, plain)
+    corrector = Corrector(plain, standardise.state["mean"], standardise.state["scale"], shape.axis)
+    if not corrector.is_helped.any():
+        return _tested(study, units, plain)
+
+    corrected = corrector.correction().apply(plain)
+    permuted = _permuted(study, units, 2 * plain.size)
+    corrected *= corrector.is_helped
+    largest = np.maximum(largest_shares(plain, permuted), largest_shares(corrected, permuted))
+    p_values = np.array([_p_values(view, units, largest) for view in (plain, corrected)])
+    del corrected
+    # A real peak bends the correction a little, which can make distant points differ too. So
+    # they must pass again when it is fitted without the points that have passed.
+    passes = p_values <= LEVEL
+    correction = corrector.correction(left_out=passes[PLAIN] | passes[CORRECTED])
+    corrected = correction.apply(plain)
+    again = _p_values(corrected[:, passes[CORRECTED]], units, largest)
+    p_values[CORRECTED, passes[CORRECTED]] = np.maximum(
+        p_values[CORRECTED, passes[CORRECTED]], again
+    )
+    return _described(units, [plain, corrected], p_values, len(permuted), correction)
+
+
+def differences_of_features(
+    study: Study, Z: np.ndarray, learnt_from: np.ndarray | None
+) -> Differences:
+    """Z holds all the features that were on offer, standardised."""
+    if learnt_from is not None:
+        Z = _without_own_samples(Z, study.samples[: study.n_train], learnt_from)
+    units = _units(study)
+    return _tested(study, units, units.centred(Z))
+
+
+def _without_own_samples(Z: np.ndarray, samples: np.ndarray, learnt_from: np.ndarray) -> np.ndarray:
+    """A pattern matches the series that it was cut from, which says nothing of any class."""
+    is_own = samples[:, None] == samples[learnt_from]
+    n_others = np.maximum(len(Z) - is_own.sum(axis=0), 1)
+    mean_of_others = np.where(is_own, 0, Z).sum(axis=0) / n_others
+    return np.where(is_own, 0, Z - mean_of_others.astype(Z.dtype))
+
+
+def _units(study: Study) -> Units:
+    return Units(study.y[: study.n_train], study.training.groups)
+
+
+def _standardised(X: np.ndarray, standardise: Step) -> np.ndarray:
+    """In single precision, and by blocks so that no other copy of all the series is made."""
+    Z = np.empty((len(X), X[0].size), dtype=np.float32)
+    step = max(1, _VALUES_A_BLOCK // Z.shape[1])
+    for start in range(0, len(X), step):
+        block = X[start : start + step]
+        Z[start : start + step] = standardise.apply(block).reshape(len(block), -1)
+    return Z
+
+
+def _permuted(study: Study, units: Units, n_values: int) -> np.ndarray:
+    # Drawing a unit's labels costs about as much as 400 of its values do.
+    is_small = (n_values + 400 * len(units)) * (len(study.schema.classes) - 1) <= _AFFORDABLE
+    rng = np.random.default_rng([study.settings.seed, 4])
+    return units.permuted(_MANY_PERMUTATIONS if is_small else _FEW_PERMUTATIONS, rng)
+
+
+def _p_values(Z: np.ndarray, units: Units, largest: np.ndarray) -> np.ndarray:
+    # Few units have few splits, and a lucky draw of them must not pass for evidence.
+    return np.maximum(adjusted_p_values(between_shares(Z, units.y), largest), 1 / units.n_splits)
+
+
+def _tested(study: Study, units: Units, Z: np.ndarray) -> Differences:
+    permuted = _permuted(study, units, Z.size)
+    p_values = _p_values(Z, units, largest_shares(Z, permuted))
+    return _described(units, [Z], p_values[None], len(permuted), Correction.none())
+
+
+def _described(
+    units: Units,
+    views: list[np.ndarray],
+    p_values: np.ndarray,
+    n_permutations: int,
+    correction: Correction,
+) -> Differences:
+    counts = np.bincount(units.y)
+    to_means = averaging(units.y).astype(np.float32)
+    departures = []
+    spreads = []
+    for Z in views:
+        means = to_means @ Z
+        residuals = means[units.y]
+        residuals -= Z
+        variances = to_means @ np.square(residuals, out=residuals)
+        departures.append(means)
+        spreads.append(np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None]))
+    return Differences(
+        p_values=p_values,
+        departures=np.array(departures, dtype=float),
+        spreads=np.array(spreads, dtype=float),
+        counts=counts,
+        n_permutations=n_permutations,
+        n_splits=units.n_splits,
+        correction=correction,
+    )
