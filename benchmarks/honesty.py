@@ -33,7 +33,7 @@ def on_archive(folder: Path, name: str) -> dict[str, bool]:
     trained = train(load(split_path(folder, name, "TRAIN")))
     return {
         "cannot be told from chance": verdict.is_weak(trained.model),
-        "near-duplicates": any("near-duplicate" in notice for notice in trained.notices),
+        "near-duplicates": any("near-duplicate" in str(notice) for notice in trained.notices),
         "doubtful series": bool(trained.doubtful),
     }
 

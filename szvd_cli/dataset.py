@@ -8,10 +8,11 @@ import numpy as np
 
 from . import limits
 from .errors import SzvdError
+from .messages import Notice
 from .wording import quoted
 
 # The fields of a data set that have one entry a series.
-_BY_SERIES = ("labels", "ids", "groups", "places")
+_BY_SERIES = ("labels", "ids", "groups", "places", "lines")
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Dataset:
     ids: list[str] | None = None
     groups: list[str] | None = None
     places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
+    lines: list[int] | None = None  # of the file, if each series is one
     names: list[str] | None = None  # of the points of one channel
     label_name: str = ""
     id_name: str = ""
@@ -31,7 +33,7 @@ class Dataset:
     channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.places is None:

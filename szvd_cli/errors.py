@@ -1,5 +1,7 @@
 """The errors and warnings that users see. Their text names the place and the remedy."""
 
+from .messages import Message
+
 
 class SzvdError(ValueError):
     """Bad data, bad settings, a bad model file or a failed fit.
@@ -13,6 +15,10 @@ class SzvdError(ValueError):
     ...     print(str(error)[:10])
     absent.npz
     """
+
+    def __init__(self, message: str | Message = "", *more: object) -> None:
+        super().__init__(str(message), *more)
+        self.message = message
 
 
 class SzvdWarning(UserWarning):
@@ -37,14 +43,3 @@ class NoDiscriminantError(SzvdError):
 
 class NoLabelsError(SzvdError):
     """No column of a table holds its labels, though they may be found elsewhere."""
-
-
-# Notices are text. These two kinds tell Python callers how to pass them on.
-
-
-class Remark(str):
-    """A notice that only informs, and is no warning."""
-
-
-class NotConverged(str):
-    """A notice that a solver ran out of iterations."""

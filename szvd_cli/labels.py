@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .messages import Notice, Topic
 from .wording import listed, quoted
 
 # Codes such as 007 and 2E3 are not taken for numbers.
@@ -63,7 +64,7 @@ def numeric_classes(classes: Iterable[str]) -> list[float]:
     return [value for value in map(_value, classes) if value is not None]
 
 
-def spelling_notices(labels: Sequence[str]) -> list[str]:
+def spelling_notices(labels: Sequence[str]) -> list[Notice]:
     """Warn of labels that look alike yet differ, and of fractions that differ yet are merged."""
     by_case = defaultdict(set)
     for name in encode(labels)[0]:
@@ -77,6 +78,14 @@ def spelling_notices(labels: Sequence[str]) -> list[str]:
     return notices + _told(by_value.values(), "are the same number, and so one class")
 
 
-def _told(alike: Iterable[set[str]], verdict: str) -> list[str]:
+def _told(alike: Iterable[set[str]], verdict: str) -> list[Notice]:
     several = [sorted(names) for names in alike if len(names) > 1]
-    return [f"The labels {listed(map(quoted, names))} {verdict}." for names in several]
+    return [
+        Notice(
+            Topic.LABELS,
+            "The labels {names} {verdict}.",
+            names=listed(map(quoted, names)),
+            verdict=verdict,
+        )
+        for names in several
+    ]

@@ -49,8 +49,3 @@ def listed(items: Iterable[str], most: int | None = 6, last: str = "and") -> str
     if len(shown) < 2:
         return "".join(shown)
     return f"{', '.join(shown[:-1])} {last} {shown[-1]}"
-
-
-def flag(name: str) -> str:
-    """A setting as the command line spells it."""
-    return "--" + name.replace("_", "-")

@@ -23,6 +23,7 @@ LAYERS = [
         "python_voice",
         "wording",
         "errors",
+        "messages",
     ),
 ]
 

@@ -13,9 +13,9 @@ from ..io.folder import expanded
 from ..io.load import Paths, load
 from ..io.request import ReadOptions
 from ..io.source import STDIN
+from ..messages import flag
 from ..report.console import Talk
 from ..report.reading import what_was_read
-from ..wording import flag
 
 _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
 
@@ -93,7 +93,7 @@ def read(source: Paths, options: ReadOptions, talk: Talk, **how: Any) -> Dataset
     """Load a data set, and say what was read."""
     with talk.working("Reading"):
         dataset = load(source, options, announce=talk, progress=talk.progress, **how)
-    talk(*what_was_read(dataset))
+    talk(what_was_read(dataset), *dataset.notices)
     return dataset
 
 

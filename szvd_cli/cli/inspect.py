@@ -4,6 +4,7 @@ import click
 
 from ..errors import OptionError
 from ..io.load import batches, name_of
+from ..messages import flag
 from ..model.explanations import Explanation, explanation
 from ..model.file import load_model
 from ..model.findings import findings
@@ -14,7 +15,6 @@ from ..report.explanations import explanation_report
 from ..report.inspection import inspect_report
 from ..report.render import Report, show
 from ..steps.repair import Repairs
-from ..wording import flag
 from . import options
 from .arguments import check_files, check_several, draw, read_options
 from .help import Command

@@ -10,6 +10,7 @@ from ..evaluation.metrics import metrics
 from ..evaluation.permutation import permutation_test
 from ..evaluation.scoring import Tally
 from ..io.containers import is_model
+from ..messages import flag
 from ..methods.settings import Settings
 from ..model.file import load_model
 from ..report.console import Talk
@@ -18,7 +19,6 @@ from ..report.validation import score_report, search_report
 from ..training.parallel import Runner
 from ..training.replicates import replicate_notices
 from ..training.train import finish
-from ..wording import flag
 from . import options
 from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..core.eigen import penalised
 from ..core.scatter import row_space, signs
-from ..errors import NotConverged, SzvdError
+from ..errors import SzvdError
+from ..messages import Notice, Topic
 from ..methods.settings import Settings
 from ..methods.structure import Structure
 from ..python_voice import naming_parameters, warn_of
@@ -88,7 +89,8 @@ def penalised_eigenvectors(
     Q = row_space(D.forward(constraints))
     (found,) = penalised(D.forward(M), Q, [gamma], n_vectors, rho, settings.controls())
     if not found.converged:
-        warn_of([NotConverged("ADMM ran out of iterations. Raise max_iter, or loosen tol.")], 2)
+        advice = "ADMM ran out of iterations. Raise {--max-iter}, or loosen {--tol}."
+        warn_of([Notice(Topic.NOT_CONVERGED, advice)], 2)
     V = D.backward(found.vectors)
     return (V * signs(V)[:, None] + 0.0).T
 

@@ -12,6 +12,7 @@ from .. import labels
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
 from ..io.arrays import as_text, as_vector
+from ..messages import Notice, Topic
 from ..methods.settings import Settings
 from ..model.file import save_model
 from ..model.model import Model
@@ -171,7 +172,8 @@ class Parameters:
         # The model keeps labels as text, in an order of its own.
         self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
         is_weak = verdict.is_weak(self.model_)
-        warn_of(trained.notices + (verdict.warnings(self.model_) if is_weak else []), stacklevel=3)
+        weak = [Notice(Topic.CHANCE, one) for one in verdict.warnings(self.model_) if is_weak]
+        warn_of(trained.notices + weak, stacklevel=3)
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Classes × series, in the order of `classes_`."""

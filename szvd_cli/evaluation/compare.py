@@ -13,6 +13,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError, OptionError, SzvdError
 from ..io.conform import schema_of
+from ..messages import Notice, Topic, flag
 from ..methods import registry
 from ..methods.settings import Settings
 from ..training.checks import check
@@ -22,7 +23,6 @@ from ..training.parallel import Runner
 from ..training.replicates import replicate_notices
 from ..training.study import classes_of, set_up
 from ..training.train import train
-from ..wording import flag
 from .calls import Calls
 from .metrics import metrics, paired_difference
 from .scoring import Tally
@@ -55,15 +55,15 @@ class Comparison(NamedTuple):
     calls: dict[str, Calls]  # and measures: of the methods that had an answer
     measures: dict[str, dict[str, Any]]
     differences: list[dict[str, Any]]  # in error rate, for each pair of those
-    notices: list[str]
+    notices: list[Notice]
 
 
 def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
     """Give each method the options that apply to it. One that applies to none is an error."""
     given = shared.given()
-    for option in given:
-        if not [method for method in methods if registry.applies(option, method)]:
-            raise OptionError(f"{flag(option)} applies to none of --methods {','.join(methods)}.")
+    for name in given:
+        if not [method for method in methods if registry.applies(name, method)]:
+            raise OptionError(f"{flag(name)} applies to none of --methods {','.join(methods)}.")
     each = []
     for method in methods:
         own = {name: value for name, value in given.items() if registry.applies(name, method)}
@@ -187,14 +187,28 @@ def _differences(calls: dict[str, Calls]) -> list[dict[str, Any]]:
     return rows
 
 
-def _failures(method: str, outcomes: Sequence[Trial | str]) -> list[str]:
+def _failures(method: str, outcomes: Sequence[Trial | str]) -> list[Notice]:
     notices = []
     reasons = [outcome for outcome in outcomes if isinstance(outcome, str)]
     if reasons:
         notices.append(
-            f"{method} had no answer on {len(reasons)} of {len(outcomes)} splits. {reasons[0]}"
+            Notice(
+                Topic.INCOMPLETE,
+                "{method} had no answer on {n_failed} of {n_splits} splits. {why}",
+                method=method,
+                n_failed=len(reasons),
+                n_splits=len(outcomes),
+                why=reasons[0],
+            )
         )
     unfinished = sum(isinstance(outcome, Trial) and not outcome.converged for outcome in outcomes)
     if unfinished:
-        notices.append(f"{method} ran out of iterations on {unfinished} splits. Raise --max-iter.")
+        notices.append(
+            Notice(
+                Topic.NOT_CONVERGED,
+                "{method} ran out of iterations on {unfinished} splits. Raise {--max-iter}.",
+                method=method,
+                unfinished=unfinished,
+            )
+        )
     return notices

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import labels
+from ..messages import Notice, Topic
 from ..wording import counted, listed, percentage, quoted
 
 _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
@@ -50,10 +51,15 @@ class Tally:
         rate = percentage(self.errors / self.n)
         return f"{counted(self.errors, 'error')} in {self.n:,} series ({rate})"
 
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         if not self.unseen:
             return []
         return [
-            f"The model never saw the label {listed(map(quoted, self.unseen))}; those series count "
-            f"as errors. It knows {listed(map(quoted, self.classes))}."
+            Notice(
+                Topic.LABELS,
+                "The model never saw the label {unseen}; those series count as errors. It "
+                "knows {classes}.",
+                unseen=listed(map(quoted, self.unseen)),
+                classes=listed(map(quoted, self.classes)),
+            )
         ]

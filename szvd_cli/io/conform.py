@@ -8,6 +8,7 @@ import numpy as np
 from .. import labels
 from ..dataset import Dataset, Schema, joined, trailing_gaps
 from ..errors import SzvdError
+from ..messages import Notice, Topic
 from ..wording import counted, listed, quoted
 from . import axes, names
 from .faults import wrong_length
@@ -115,12 +116,24 @@ def _matched_by_value(
         notices.append(resampling_notice(dataset.source, _TRAINING))
     elif len(own) > len(wanted):
         unused = counted(len(own) - len(wanted), "column")
-        notices.append(f"{dataset.source}: left out {unused} not trained on.")
+        notices.append(
+            Notice(
+                Topic.REPAIR,
+                "{source}: left out {unused} not trained on.",
+                source=dataset.source,
+                unused=unused,
+            )
+        )
     return replace(dataset, X=matching.apply(dataset.X), names=schema.names, notices=notices)
 
 
-def resampling_notice(place: str, whose: str) -> str:
-    return f"{place}: measured at other points than {whose}, and resampled to them."
+def resampling_notice(place: str, whose: str) -> Notice:
+    return Notice(
+        Topic.REPAIR,
+        "{place}: measured at other points than {whose}, and resampled to them.",
+        place=place,
+        whose=whose,
+    )
 
 
 def _with_channels(dataset: Dataset, schema: Schema) -> Dataset:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .. import labels, limits
 from ..errors import OptionError, SzvdError
+from ..messages import Notice, Topic
 from ..wording import counted, listed
 from .containers import is_model
 
@@ -30,7 +31,7 @@ class File(NamedTuple):
 
 class Listing(NamedTuple):
     files: list[File]
-    notices: list[str]
+    notices: list[Notice]
 
 
 def expanded(paths: Iterable[str]) -> list[str]:
@@ -69,10 +70,18 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:
     return Listing(_described(found, paths), skipping_notices(skipped, "as not data"))
 
 
-def skipping_notices(paths: list[str], why: str) -> list[str]:
+def skipping_notices(paths: list[str], why: str) -> list[Notice]:
     if not paths:
         return []
-    return [f"Skipped {counted(len(paths), 'file')} {why}: {listed(paths, most=3)}."]
+    return [
+        Notice(
+            Topic.READING,
+            "Skipped {files} {why}: {paths}.",
+            files=counted(len(paths), "file"),
+            why=why,
+            paths=listed(paths, most=3),
+        )
+    ]
 
 
 def _walk(folder: str, seen: set[str]) -> Iterator[str]:

@@ -5,6 +5,7 @@ import posixpath
 from .. import labels
 from ..dataset import Dataset
 from ..errors import SzvdError
+from ..messages import Notice, Topic
 from ..wording import counted, quoted
 from . import names
 from .table.dialect import Dialect
@@ -84,13 +85,21 @@ def _with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
     return [[as_id(cell) for cell in row] for row in rows] if len(rows[0]) > 1 else rows
 
 
-def _unmatched_notices(dataset: Dataset, rows: Rows, label_column: int, source: str) -> list[str]:
+def _unmatched_notices(
+    dataset: Dataset, rows: Rows, label_column: int, source: str
+) -> list[Notice]:
     keys = [row[1 if label_column == 0 else 0] for row in rows[-len(dataset) :]]
     if names.are_positions(keys):
         return []
     return [
-        f"{source}: its ids could not be matched, as {dataset.source} has none, so the labels are "
-        "taken in order. Check that both files have the same order, or give the series their ids."
+        Notice(
+            Topic.LABELS,
+            "{source}: its ids could not be matched, as {data} has none, so the labels are "
+            "taken in order. Check that both files have the same order, or give the series "
+            "their ids.",
+            source=source,
+            data=dataset.source,
+        )
     ]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from .. import limits
 from ..dataset import Dataset
 from ..errors import NoLabelsError, SzvdError
+from ..messages import Notice
 from ..wording import counted, listed
 from . import relabel
 from .conform import pool
@@ -54,7 +55,7 @@ def read_many(paths: Sequence[str], request: Request, progress: Progress) -> Ite
 
 
 class _Reader:
-    def __init__(self, request: Request, notices: list[str]) -> None:
+    def __init__(self, request: Request, notices: list[Notice]) -> None:
         self.request = request
         self.notices = notices
         self.first_form = ""

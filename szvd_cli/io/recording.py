@@ -10,6 +10,7 @@ import numpy as np
 from .. import limits
 from ..dataset import Dataset, Schema, padded
 from ..errors import SzvdError
+from ..messages import Notice, Topic
 from ..wording import counted
 from . import axes
 from .conform import channel_order, resampling_notice
@@ -46,7 +47,7 @@ def stack(
     """On the model's axis, or else on one that they share, or else in their own order."""
     recordings = _with_the_same_channels(recordings, schema)
     first = recordings[0]
-    notices: list[str] = []
+    notices: list[Notice] = []
     if schema:
         axis = _axis_of_model(recordings, schema, notices)
     else:
@@ -95,15 +96,18 @@ def _with_the_same_channels(
 
 
 def _axis_of_model(
-    recordings: list[Recording], schema: Schema, notices: list[str]
+    recordings: list[Recording], schema: Schema, notices: list[Notice]
 ) -> np.ndarray | None:
     """The model's axis, if the recordings are to be matched to it by value."""
     wanted = axes.quantity(schema.names)
     if wanted is None:
         if recordings[0].is_spectrum:
             notices.append(
-                "The training series had no axis, so the values are taken in the order of the "
-                "file. Check that it runs the same way."
+                Notice(
+                    Topic.READING,
+                    "The training series had no axis, so the values are taken in the order of "
+                    "the file. Check that it runs the same way.",
+                )
             )
         return None
     in_time = axes.is_time(wanted, schema.axis_name)
@@ -125,7 +129,9 @@ def _is_as_long_in_time(own: np.ndarray, wanted: np.ndarray) -> bool:
     return bool(np.abs(own - own[0] - wanted + wanted[0]).max() <= axes.usual_step(wanted) / 2)
 
 
-def _shared_axis(recordings: list[Recording], source: str, notices: list[str]) -> np.ndarray | None:
+def _shared_axis(
+    recordings: list[Recording], source: str, notices: list[Notice]
+) -> np.ndarray | None:
     """The commonest axis, as far as all cover it. Recordings in time need not share one."""
     by_axis = _by_axis(recordings)
     usual = recordings[max(by_axis, key=len)[0]]
@@ -150,8 +156,15 @@ def _shared_axis(recordings: list[Recording], source: str, notices: list[str]) -
             raise axes.not_covered(one.place, own, usual.axis, usual.place)
     if not is_shared.all():
         notices.append(
-            f"{source}: only {is_shared.sum():,} of {counted(usual.length, 'point')} are used, "
-            f"from {axes.extent(usual.axis[is_shared])}, as not every series has the others."
+            Notice(
+                Topic.REPAIR,
+                "{source}: only {n_shared:,} of {points} are used, from {extent}, as not "
+                "every series has the others.",
+                source=source,
+                n_shared=is_shared.sum(),
+                points=counted(usual.length, "point"),
+                extent=axes.extent(usual.axis[is_shared]),
+            )
         )
     return usual.axis[is_shared]
 
@@ -173,7 +186,7 @@ def _on_axis(
     axis: np.ndarray,
     source: str,
     schema: Schema | None,
-    notices: list[str],
+    notices: list[Notice],
 ) -> np.ndarray:
     channels = len(recordings[0].values)
     limits.check_shape(source, len(recordings), channels * len(axis))
@@ -197,7 +210,7 @@ def _on_axis(
 
 
 def _in_order(
-    recordings: list[Recording], source: str, schema: Schema | None, notices: list[str]
+    recordings: list[Recording], source: str, schema: Schema | None, notices: list[Notice]
 ) -> np.ndarray:
     for one in recordings:
         if schema and one.length != schema.length and (one.is_spectrum or not schema.resample):
@@ -215,5 +228,9 @@ def is_uneven(axis: np.ndarray | None) -> bool:
     return bool(np.ptp(steps) > 0.05 * steps.mean())
 
 
-def uneven_notice(place: str) -> str:
-    return f"{place}: the time stamps are uneven. Only the order of the values is used."
+def uneven_notice(place: str) -> Notice:
+    return Notice(
+        Topic.READING,
+        "{place}: the time stamps are uneven. Only the order of the values is used.",
+        place=place,
+    )

@@ -7,6 +7,7 @@ import numpy as np
 from .. import labels
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
+from ..messages import Notice, Topic
 from ..wording import listed, quoted
 from .recording import Recording
 from .request import ReadOptions
@@ -73,12 +74,18 @@ def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -
     return kept
 
 
-def missing_value_notices(dataset: Dataset) -> list[str]:
+def missing_value_notices(dataset: Dataset) -> list[Notice]:
     """A label such as N/A may be a class, but is more often the lack of one."""
     given = dataset.labels or []
     return [
-        f"{dataset.source}: {quoted(label)} is taken as a class, of {given.count(label):,} series. "
-        f"If it means that the class is not known, add --ignore-classes {quoted(label)}."
+        Notice(
+            Topic.LABELS,
+            "{source}: {label} is taken as a class, of {count:,} series. If it means that the "
+            "class is not known, add --ignore-classes {label}.",
+            source=dataset.source,
+            label=quoted(label),
+            count=given.count(label),
+        )
         for label in dict.fromkeys(given)
         if label and label.lower() in GAPS | {"unknown", "missing"}
     ]

@@ -30,8 +30,8 @@ def _refuse_an_axis_among_the_series(dataset: Dataset, heeded: frozenset[str]) -
     if not len(rows):
         return
     remedy = "Remove it from the file."
-    if "ignore_rows" in heeded and ", line " in dataset.place(rows[0]):
-        lines = ",".join(dataset.place(i).rpartition(" ")[2] for i in rows)
+    if "ignore_rows" in heeded and dataset.lines:
+        lines = ",".join(str(dataset.lines[i]) for i in rows)
         remedy = f"Leave it out with --ignore-rows {lines}, or move it to the top as the header."
     raise SzvdError(
         f"{dataset.place(rows[0])}: this looks like an axis, not a series: it runs steadily one "

@@ -12,6 +12,7 @@ from typing import BinaryIO, TypeVar
 
 from .. import limits
 from ..errors import OptionError, SzvdError
+from ..messages import Notice
 from . import stream
 from .request import ReadOptions
 from .table.lines import Line, line_blocks
@@ -45,7 +46,7 @@ class Source:
 
     def __init__(self, raw: BinaryIO, path: str, options: ReadOptions, streaming: bool) -> None:
         self.name = display_name(path)
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self.encoding = options.encoding
         self.is_a_file = os.path.isfile(path)
         self._raw = raw

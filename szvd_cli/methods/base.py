@@ -11,6 +11,7 @@ from ..core.eigen import Eigenvectors
 from ..core.probability import best_brier
 from ..core.rule import Rule
 from ..core.scatter import Scatter
+from ..messages import Message
 from ..steps.base import Shape
 from ..steps.pipeline import Pipeline
 from .penalties import Penalty
@@ -109,7 +110,7 @@ class Method:
     name: ClassVar[str]
     options: ClassVar[frozenset[str]]  # the settings that it heeds
     solver: ClassVar[str] = "ADMM"  # as messages call it
-    remedy: ClassVar[str] = "Try a smaller --gamma, or --method tuned."
+    remedy: ClassVar[Message] = Message("Try a smaller {--gamma}, or {--method tuned}.")
     # Whether a comparison lets it pool training and validation data, and fold them itself.
     pools_validation: ClassVar[bool] = False
     is_compared_by_default: ClassVar[bool] = True

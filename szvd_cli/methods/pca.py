@@ -8,6 +8,7 @@ from ..core.eigen import NO_SIGNAL, Eigenvectors, penalised
 from ..core.scatter import CONSTANT, compact, signs, unit_rows
 from ..dataset import Dataset
 from ..errors import SzvdError
+from ..messages import Message, Notice, Topic
 from ..steps.base import Shape
 from ..steps.basis import InBasis
 from ..steps.pipeline import Pipeline
@@ -24,7 +25,7 @@ class Components(NamedTuple):
     coefficients: np.ndarray  # unit rows, in that basis
     scores: np.ndarray  # series × components
     explained: np.ndarray  # shares of the total variance, each net of the earlier components
-    notices: list[str]
+    notices: list[Notice]
 
 
 def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Settings) -> Components:
@@ -42,7 +43,10 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
     V = unit_rows(structure.limit(found.vectors))
     if not len(V):
         raise SzvdError(
-            f"{dataset.source}: every loading came out 0. Lower --gamma or --threshold."
+            Message(
+                "{source}: every loading came out 0. Lower {--gamma} or {--threshold}.",
+                source=dataset.source,
+            )
         )
     V *= signs(V)[:, None]
     scores = M @ V.T
@@ -50,11 +54,21 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
     explained = np.diag(np.linalg.qr(scores).R) ** 2 / np.vdot(M, M)
     notices = []
     if not found.converged:
-        notices.append("ADMM ran out of iterations. Raise --max-iter, or loosen --tol.")
+        notices.append(
+            Notice(
+                Topic.NOT_CONVERGED,
+                "ADMM ran out of iterations. Raise {--max-iter}, or loosen {--tol}.",
+            )
+        )
     if len(V) < wanted:
         notices.append(
-            f"Found {counted(len(V), 'component')} of the {wanted} asked for: the data hold no "
-            "more, or the penalty, the threshold or --max-features emptied the rest."
+            Notice(
+                Topic.INCOMPLETE,
+                "Found {components} of the {wanted} asked for: the data hold no more, or the "
+                "penalty, the threshold or {--max-features} emptied the rest.",
+                components=counted(len(V), "component"),
+                wanted=wanted,
+            )
         )
     return Components(basis.title, basis.shape, V + 0.0, scores * size, explained, notices)
 

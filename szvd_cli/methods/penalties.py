@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..errors import OptionError
+from ..messages import Message, option
 from ..steps.base import Shape
 from ..wording import listed
 
@@ -96,7 +97,12 @@ class Group(Penalty):
         if shape.channels > 1:
             return shape.length
         if wanted:
-            raise OptionError("--penalty group:channels needs several channels. Use group.")
+            raise OptionError(
+                Message(
+                    "{penalty} needs several channels. Use group.",
+                    penalty=option("penalty", spelling),
+                )
+            )
         window = max(2, round(shape.length**0.5 / 2))
         return min(window, most or shape.length, shape.length)
 
@@ -123,4 +129,10 @@ def penalty_named(spelling: str) -> type[Penalty]:
     for kind in PENALTIES:
         if re.fullmatch(kind.pattern, str(spelling)):
             return kind
-    raise OptionError(f"--penalty must be {penalty_usage()}, not {spelling!r}.")
+    raise OptionError(
+        Message(
+            "{--penalty} must be {penalty_usage}, not {spelling}.",
+            penalty_usage=penalty_usage(),
+            spelling=repr(spelling),
+        )
+    )

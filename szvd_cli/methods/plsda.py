@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.rule import Rule, linear_rule
+from ..messages import Message
 from ..wording import counted
 from .base import Fits, Method, Search, Training
 
@@ -17,7 +18,7 @@ _MOST_COMPONENTS = 20
 class Plsda(Method):
     name = "plsda"
     options = frozenset()
-    remedy = "Try --method tuned."
+    remedy = Message("Try {--method tuned}.")
     is_compared_by_default = False
 
     def list_candidates(self) -> list[dict[str, Any]]:

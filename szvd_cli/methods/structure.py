@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..errors import OptionError
+from ..messages import Message, option
 from ..steps.base import Shape
 from .penalties import Penalty
 from .settings import Settings
@@ -17,8 +18,13 @@ class Structure:
         self.width = kind.group_width(settings.penalty or "", shape, self.most)
         if self.most and self.width > self.most:
             raise OptionError(
-                f"--max-features allows {self.most} points, but one group has {self.width}. "
-                "Allow more, or use narrower groups with --penalty group:WIDTH."
+                Message(
+                    "{--max-features} allows {most} points, but one group has {width}. Allow "
+                    "more, or use narrower groups with {penalty}.",
+                    most=self.most,
+                    width=self.width,
+                    penalty=option("penalty", "group:WIDTH"),
+                )
             )
         self._length = shape.length
         channel_starts = np.arange(shape.channels) * shape.length

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..core.eigen import penalised
+from ..messages import Message
 from .base import ADMM_OPTIONS, Fits, Method, Training
 from .vectors import VectorFits
 from .zvd import no_discriminant
@@ -11,7 +12,7 @@ from .zvd import no_discriminant
 class Szvd(Method):
     name = "szvd"
     options = ADMM_OPTIONS | {"basis", "sparsity"}
-    remedy = "Try another --gamma, a lower --threshold, or --method tuned."
+    remedy = Message("Try another {--gamma}, a lower {--threshold}, or {--method tuned}.")
 
     def list_candidates(self) -> list[dict[str, Any]]:
         return self.gammas(highest=1.0)

@@ -3,16 +3,22 @@
 from ..core.eigen import Eigenvectors, unpenalised
 from ..core.scatter import Scatter
 from ..errors import NoDiscriminantError
+from ..messages import Message
 from .base import Fits, Method, Training
 from .vectors import VectorFits
 
 
 def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
     return NoDiscriminantError(
-        "No discriminant lies in the null space of the within-class covariance: the "
-        f"{nulled} directions nulled, of {scatter.p} in all, hold every difference between the "
-        "classes. That is usual with more series than points. Use --method tuned without --rank, "
-        "which fits any data, or null fewer directions with --method szvd --rank N."
+        Message(
+            "No discriminant lies in the null space of the within-class covariance: the "
+            "{nulled} directions nulled, of {p} in all, hold every difference between the "
+            "classes. That is usual with more series than points. Use {--method tuned} "
+            "without {--rank}, which fits any data, or null fewer directions with "
+            "{--method szvd} and a smaller {--rank}.",
+            nulled=nulled,
+            p=scatter.p,
+        )
     )
 
 

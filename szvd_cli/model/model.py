@@ -14,6 +14,7 @@ from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.arrays import as_dataset
 from ..io.conform import conform
+from ..messages import Either, Message
 from ..python_voice import naming_parameters, warn_of
 from ..steps.base import Shape, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
@@ -218,8 +219,11 @@ class Model:
         """How unlike the training data each series is, as a multiple of the limit for outliers."""
         if not self.n_held_out:
             raise SzvdError(
-                "No series could be held out when this model was fitted, so it has no limit for "
-                "outliers. Fit it with at least two series in some class, or with --validation."
+                Message(
+                    "No series could be held out when this model was fitted, so it has no limit "
+                    "for outliers. Fit it with at least two series in some class{or_else}.",
+                    or_else=Either(", or with --validation", ""),
+                )
             )
         means = self.class_means.reshape(len(self.classes), -1)
         with np.errstate(over="ignore", invalid="ignore"):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from ..messages import Notice
 from .text import inert
 
 _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
@@ -56,8 +57,8 @@ class Talk:
         self._said: set[str] = set()
         self._bars: Any = None
 
-    def __call__(self, *notices: str) -> None:
-        for notice in notices:
+    def __call__(self, *notices: str | Notice) -> None:
+        for notice in map(str, notices):
             if not self.quiet and notice not in self._said:
                 self._said.add(notice)
                 print(inert(notice), file=sys.stderr, flush=True)

@@ -13,6 +13,7 @@ from .. import __version__
 from ..evaluation.calls import call_rows
 from ..evaluation.whole_study import MOST_FINDINGS, WholeStudy
 from ..files import replacing
+from ..messages import Topic
 from ..model import listing
 from ..model.findings import findings
 from ..model.phrases import finding_in_words
@@ -74,7 +75,7 @@ def verdict_in_words(whole: WholeStudy) -> list[str]:
             "What the model uses may mean nothing, however stable it looks.",
         ]
     support.append(f"The model uses {usage(whole.trained.model)}.")
-    if any(notice.endswith("better than they are.") for notice in whole.trained.notices):
+    if any(notice.kind is Topic.REPLICATES for notice in whole.trained.notices):
         return ["The classes seem to differ, but replicates may be the reason.", *support]
     if verdict.could_be_luck(whole.trained.model):
         caution = "Now and then pure noise does as well, so confirm it on new samples."
@@ -134,7 +135,7 @@ def study_report(whole: WholeStudy, path: str) -> Report:
         **({"findings": passing} if model.feature_step else {}),
         "doubtful": _doubtful(whole),
         "predictions": call_rows(comparison.calls[model.method], whole.dataset),
-        "notices": whole.trained.notices,
+        "notices": list(map(str, whole.trained.notices)),
     }
     return Report(fields, [scorecard.flat(result)], [" ".join(words), f"The page is {path}."])
 
@@ -165,10 +166,12 @@ def _contents(whole: WholeStudy, command: str) -> Row:
         "source": whole.dataset.source,
         "verdict": verdict_in_words(whole),
         "is_clear": stands_out(whole) and not verdict.could_be_luck(model),
-        "read": what_was_read(whole.dataset)[0],
+        "read": what_was_read(whole.dataset),
         "notices": list(
             dict.fromkeys(
-                [*whole.dataset.notices, *whole.trained.notices, *whole.comparison.notices]
+                map(
+                    str, [*whole.dataset.notices, *whole.trained.notices, *whole.comparison.notices]
+                )
             )
         ),
         "classes": Table(

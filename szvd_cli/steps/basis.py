@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import bases
 from ..errors import OptionError, SzvdError
+from ..messages import Message
 from .base import Shape, Step
 
 IDENTITY = "identity"
@@ -72,5 +73,11 @@ def _read_matrix(path: str) -> np.ndarray:
     from ..io.load import load_matrix
 
     if not os.path.exists(path):
-        raise OptionError(f"--basis must be {', '.join(bases.BASES)} or a file, not {path!r}.")
+        raise OptionError(
+            Message(
+                "{--basis} must be {names} or a file, not {path}.",
+                names=", ".join(bases.BASES),
+                path=repr(path),
+            )
+        )
     return load_matrix(path)

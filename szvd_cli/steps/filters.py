@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.scatter import CONSTANT
 from ..errors import SzvdError
+from ..messages import Message
 from .base import Filter, Shape, UnusableSeries
 
 
@@ -49,8 +50,10 @@ class Msc(Filter):
         reference = X.mean(axis=0)
         if (_peak(_centred(reference)) <= CONSTANT * _peak(X).max(axis=0)).any():
             raise SzvdError(
-                "--preprocess: the mean of the training series is flat, so msc has nothing to "
-                "correct them against. Use snv instead."
+                Message(
+                    "{--preprocess}: the mean of the training series is flat, so msc has "
+                    "nothing to correct them against. Use snv instead."
+                )
             )
         return {"reference": reference}
 
@@ -102,8 +105,11 @@ class Baseline(Filter):
         super().__init__(given, *numbers)
         if given.length < 5:
             raise SzvdError(
-                f"--preprocess: baseline needs series of at least 5 points, and these have "
-                f"{given.length}. Leave it out, or put it before crop."
+                Message(
+                    "{--preprocess}: baseline needs series of at least 5 points, and these "
+                    "have {length}. Leave it out, or put it before crop.",
+                    length=given.length,
+                )
             )
 
     def apply(self, X: np.ndarray) -> np.ndarray:
@@ -141,8 +147,12 @@ class Savgol(Filter):
         super().__init__(given, *numbers)
         if numbers[0] > given.length:
             raise SzvdError(
-                f"--preprocess: savgol's window of {numbers[0]:g} is longer than the series, "
-                f"which have {given.length} points. Use a shorter one."
+                Message(
+                    "{--preprocess}: savgol's window of {window:g} is longer than the series, "
+                    "which have {length} points. Use a shorter one.",
+                    window=numbers[0],
+                    length=given.length,
+                )
             )
 
     def apply(self, X: np.ndarray) -> np.ndarray:
@@ -161,7 +171,7 @@ class Area(Filter):
         _refuse_channels(
             area == 0,
             "is 0 throughout, so it has no area to be divided by. "
-            "Remove the series, or leave area out of --preprocess.",
+            "Remove the series, or leave the step area out.",
         )
         return X / area
 
@@ -195,8 +205,13 @@ class Crop(Filter):
         self._inside = (axis >= min(numbers)) & (axis <= max(numbers))
         if not self._inside.any():
             raise SzvdError(
-                f"--preprocess: {self.spelling} leaves no points. "
-                f"Give a range that meets {axis.min():g} to {axis.max():g}."
+                Message(
+                    "{--preprocess}: {spelling} leaves no points. Give a range that meets "
+                    "{low:g} to {high:g}.",
+                    spelling=self.spelling,
+                    low=axis.min(),
+                    high=axis.max(),
+                )
             )
 
     @property

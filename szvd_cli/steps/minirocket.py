@@ -14,6 +14,7 @@ import numpy as np
 from ..core.scatter import averaging
 from ..dataset import Dataset
 from ..errors import SzvdError
+from ..messages import Message
 from .base import Shape, Transform
 from .traits import Manner, Standing, Trait
 
@@ -70,8 +71,10 @@ class MiniRocket(Transform):
         X = training.X
         if max(X.max(), -X.min()) > _LARGEST_VALUE:
             raise SzvdError(
-                "--transform minirocket works in single precision, and these values pass 1e30. "
-                "Scale them, for instance with --preprocess snv."
+                Message(
+                    "{--transform minirocket} works in single precision, and these values "
+                    "pass 1e30. Scale them, for instance with {--preprocess snv}."
+                )
             )
         rocket = _fit_aeons(X, self.seed)
         fitted = self.with_state(**_kernels_of(rocket, self.given.channels))

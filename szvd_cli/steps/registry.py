@@ -7,6 +7,7 @@ import numpy as np
 from ..dataset import Schema
 from ..errors import OptionError
 from ..io.conform import point_axis
+from ..messages import Message
 from ..wording import listed, quoted
 from .base import Filter, Shape, Step, Transform
 from .filters import Area, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
@@ -61,11 +62,17 @@ def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
     step = filters().get(name)
     if not step or len(numbers) not in step.number_counts or not all(map(math.isfinite, numbers)):
         raise OptionError(
-            f"--preprocess: {quoted(text)} is not a step. Use {filter_usage()}, joined by commas."
+            Message(
+                "{--preprocess}: {text} is not a step. Use {filter_usage}, joined by commas.",
+                text=quoted(text),
+                filter_usage=filter_usage(),
+            )
         )
     objection = step.objection(*numbers)
     if objection:
-        raise OptionError(f"--preprocess: {quoted(text)} {objection}")
+        raise OptionError(
+            Message("{--preprocess}: {text} {objection}", text=quoted(text), objection=objection)
+        )
     return step, numbers
 
 

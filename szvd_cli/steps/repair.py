@@ -5,6 +5,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..dataset import Schema, trailing_gaps
+from ..messages import Notice, Topic
 from ..wording import counted
 from .base import Step
 
@@ -84,16 +85,36 @@ class Repairs(NamedTuple):
     def plus(self, other: "Repairs") -> "Repairs":
         return Repairs(self.gaps + other.gaps, self.resampled + other.resampled)
 
-    def notices(self, source: str, schema: Schema) -> list[str]:
+    def notices(self, source: str, schema: Schema) -> list[Notice]:
         notices = []
         if self.gaps and not schema.on_axis:
             gaps = counted(self.gaps, "gap")
             notices.append(
-                f"{source}: filled {gaps} with the column's median in the training series."
+                Notice(
+                    Topic.REPAIR,
+                    "{source}: filled {gaps} with the column's median in the training series.",
+                    source=source,
+                    gaps=gaps,
+                )
             )
         elif self.gaps:
-            notices.append(f"{source}: interpolated {counted(self.gaps, 'gap')}.")
+            notices.append(
+                Notice(
+                    Topic.REPAIR,
+                    "{source}: interpolated {gaps}.",
+                    source=source,
+                    gaps=counted(self.gaps, "gap"),
+                )
+            )
         if self.resampled:
             series = counted(self.resampled, "series")
-            notices.append(f"{source}: resampled {series} to {schema.length} points.")
+            notices.append(
+                Notice(
+                    Topic.REPAIR,
+                    "{source}: resampled {series} to {length} points.",
+                    source=source,
+                    series=series,
+                    length=schema.length,
+                )
+            )
         return notices

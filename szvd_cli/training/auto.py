@@ -1,11 +1,11 @@
 """The search on the features that the settings ask for; with `auto`, on those that do better."""
 
 from ..errors import NoDiscriminantError
+from ..messages import Notice, Topic
 from ..methods.base import Search
 from ..steps.base import Shape
 from ..steps.patterns.step import Patterns
 from ..steps.registry import transforms
-from ..wording import percentage
 from .checks import AUTO
 from .parallel import Runner
 from .search import search
@@ -15,38 +15,46 @@ from .study import Study
 AS_GOOD = 0.002
 
 
-def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[str]]:
+def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[Notice]]:
     """The search, and a word on the choice of features if there was one."""
     wanted = study.settings.transform
     if wanted != AUTO:
         return search(study, transforms().get(wanted or ""), runner), []
     if not could_hold_patterns(study.pending.shape):
-        why = (
-            f"Patterns need series of {Patterns.shortest} points or more that lie on an axis, "
-            "so raw points are used."
+        why = Notice(
+            Topic.REMARK,
+            "Patterns need series of {shortest} points or more that lie on an axis, so "
+            "raw points are used.",
+            shortest=Patterns.shortest,
         )
         return search(study, None, runner), [why]
     try:
         raw = search(study, None, runner)
     except NoDiscriminantError:
-        why = "The method has no answer on raw points, so patterns are used."
+        why = Notice(Topic.REMARK, "The method has no answer on raw points, so patterns are used.")
         return search(study, Patterns, runner), [why]
     if not raw.folds:
-        return raw, ["Nothing could be held out to judge patterns, so raw points are used."]
+        return raw, [
+            Notice(
+                Topic.REMARK, "Nothing could be held out to judge patterns, so raw points are used."
+            )
+        ]
     try:
         patterns = search(study, Patterns, runner)
     except NoDiscriminantError:
-        return raw, ["The method has no answer on patterns, so raw points are used."]
-    raw_loss = _loss(raw)
-    pattern_loss = _loss(patterns)
-    figures = (
-        f"In validation, raw points had {percentage(raw.error_rate)} errors (Brier score "
-        f"{2 * raw_loss:.3f}) and patterns {percentage(patterns.error_rate)} "
-        f"({2 * pattern_loss:.3f})"
+        return raw, [
+            Notice(Topic.REMARK, "The method has no answer on patterns, so raw points are used.")
+        ]
+    keeps_raw = _loss(raw) <= _loss(patterns) + AS_GOOD
+    why = Notice(
+        Topic.REMARK,
+        "In validation, raw points had a Brier score of {raw:.3f} and patterns {patterns:.3f}, "
+        "where 0 is perfect, so {chosen} are used.",
+        raw=2 * _loss(raw),
+        patterns=2 * _loss(patterns),
+        chosen="raw points" if keeps_raw else "patterns",
     )
-    if raw_loss <= pattern_loss + AS_GOOD:
-        return raw, [f"{figures}, so raw points are used."]
-    return patterns, [f"{figures}, so patterns are used."]
+    return raw if keeps_raw else patterns, [why]
 
 
 def could_hold_patterns(shape: Shape) -> bool:

@@ -6,10 +6,11 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from ..errors import OptionError
+from ..messages import Either, Message, option
 from ..methods.registry import METHODS, applies, method_named
 from ..methods.settings import EQUAL, FULL, Settings
 from ..steps.registry import parse_filters, transforms
-from ..wording import flag, listed
+from ..wording import listed
 
 WEIGHTS = ("variance", "std", "none")
 NO_TRANSFORM = "none"
@@ -68,33 +69,48 @@ def check_values(settings: Settings) -> None:
     for name, value in settings.given().items():
         allowed = ranges.get(name)
         if allowed and not (isinstance(value, allowed.kind) and allowed.holds(value)):
-            raise OptionError(f"{flag(name)} must be {allowed.in_words}, not {value!r}.")
+            raise OptionError(
+                Message(
+                    "{name} must be {allowed}, not {value}.",
+                    name=option(name),
+                    allowed=allowed.in_words,
+                    value=repr(value),
+                )
+            )
     settings.penalty_kind()
     parse_filters(settings.preprocess)
 
 
 def check(settings: Settings) -> None:
     check_values(settings)
-    for option in settings.given():
-        if not applies(option, settings.method):
-            takers = listed(name for name in METHODS if applies(option, name))
+    for setting in settings.given():
+        if not applies(setting, settings.method):
             raise OptionError(
-                f"{flag(option)} does not apply to --method {settings.method}, only to {takers}."
+                Message(
+                    "{setting} does not apply to {method}, only to {takers}.",
+                    setting=option(setting),
+                    method=option("method", settings.method),
+                    takers=listed(name for name in METHODS if applies(setting, name)),
+                )
             )
     needs_order = _what_needs_order(settings)
     if needs_order and settings.transform not in (None, NO_TRANSFORM):
         raise OptionError(
-            f"--transform {settings.transform} gives features that have no order in time, so it "
-            f"does not go with {needs_order}. Leave one of them out."
+            Message(
+                "{transform} gives features that have no order in time, so it does not go with "
+                "{other}. Leave one of them out.",
+                transform=option("transform", settings.transform),
+                other=needs_order,
+            )
         )
 
 
-def _what_needs_order(settings: Settings) -> str | None:
+def _what_needs_order(settings: Settings) -> Either | None:
     """The option, if any, that takes neighbouring columns to be neighbouring points."""
     if settings.has_basis():
-        return "--basis"
+        return option("basis")
     if not method_named(settings.method).penalty_kind(settings).ties_neighbours:
         return None
     if settings.penalty:
-        return f"--penalty {settings.penalty}"
-    return f"--method {settings.method}"
+        return option("penalty", settings.penalty)
+    return option("method", settings.method)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..errors import NotConverged, Remark
+from ..messages import Either, Notice, Topic
 from ..methods.base import Search
 from ..model.model import Model
 from ..wording import counted, listed, out_of, quoted
@@ -14,7 +14,7 @@ HIGH_ERROR = 0.15
 MOSTLY = 0.4
 
 
-def fit_notices(study: Study, found: Search, model: Model, doubtful: list[int]) -> list[str]:
+def fit_notices(study: Study, found: Search, model: Model, doubtful: list[int]) -> list[Notice]:
     notices = [
         *replicate_notices(study.training, study.y[: study.n_train]),
         _doubtful_series(study, doubtful),
@@ -27,18 +27,21 @@ def fit_notices(study: Study, found: Search, model: Model, doubtful: list[int]) 
     return [notice for notice in notices if notice]
 
 
-def _doubtful_series(study: Study, doubtful: list[int]) -> str | None:
+def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
     if not doubtful:
         return None
     names = listed(study.data.short_name(row) for row in doubtful)
-    return (
-        f"{study.source}: {counted(len(doubtful), 'series')} far from all the others: {names}. "
-        "Check for spikes and wrong labels. The model is fitted on them too, but its limit for "
-        "outliers is not."
+    return Notice(
+        Topic.DOUBTFUL_SERIES,
+        "{source}: {count} far from all the others: {names}. Check for spikes and wrong "
+        "labels. The model is fitted on them too, but its limit for outliers is not.",
+        source=study.source,
+        count=counted(len(doubtful), "series"),
+        names=names,
     )
 
 
-def _class_mostly_missed(study: Study, model: Model) -> str | None:
+def _class_mostly_missed(study: Study, model: Model) -> Notice | None:
     if study.settings.has_equal_priors or "chance" not in model.summary:
         return None
     held_out = zip(model.summary["held_out_counts"], model.summary["held_out_errors"])
@@ -50,53 +53,67 @@ def _class_mostly_missed(study: Study, model: Model) -> str | None:
     ]
     if not missed:
         return None
-    return (
-        f"Held-out series of a small class are often missed: {listed(missed)}. "
-        "If every class matters as much as any other, add --priors equal."
+    return Notice(
+        Topic.SMALL_CLASS,
+        "Held-out series of a small class are often missed: {missed}. If every class "
+        "matters as much as any other, add {--priors equal}.",
+        missed=listed(missed),
     )
 
 
-def _nothing_held_out(found: Search) -> str | None:
+def _nothing_held_out(found: Search) -> Notice | None:
     if found.folds:
         return None
-    return (
+    return Notice(
+        Topic.NOT_VALIDATED,
         "Nothing could be held out, so no setting was validated and probabilities are not "
-        "calibrated. Add series to the classes, or give --validation FILE."
+        "calibrated. Add series to the classes{or_else}.",
+        or_else=Either(", or give --validation FILE", ""),
     )
 
 
-def _too_few_vectors(model: Model) -> str | None:
+def _too_few_vectors(model: Model) -> Notice | None:
     k, n_vectors = model.rule.centroids.shape
     if np.abs(model.rule.centroids).max() < 1e-9:
-        return "The class means coincide, so the model can only name the commonest class."
+        return Notice(
+            Topic.INCOMPLETE,
+            "The class means coincide, so the model can only name the commonest class.",
+        )
     if n_vectors == k - 1:
         return None
-    return (
-        f"This is a reduced-rank model, with {counted(n_vectors, 'vector')} where {k} classes "
-        f"can have {k - 1}. Some classes may not be told apart."
+    return Notice(
+        Topic.INCOMPLETE,
+        "This is a reduced-rank model, with {vectors} where {k} classes can have {most}. "
+        "Some classes may not be told apart.",
+        vectors=counted(n_vectors, "vector"),
+        k=k,
+        most=k - 1,
     )
 
 
-def _not_converged(found: Search) -> str | None:
+def _not_converged(found: Search) -> Notice | None:
     solves = found.fits.solves
     unfinished = sum(not solve.converged for solve in solves)
     if not unfinished:
         return None
     among = "but not for" if solves[found.chosen].converged else "including"
-    return NotConverged(
-        f"{found.method.solver} ran out of iterations and did not converge for "
-        f"{counted(unfinished, 'candidate')}, {among} the chosen one. "
-        "Raise --max-iter, or loosen --tol."
+    return Notice(
+        Topic.NOT_CONVERGED,
+        "{solver} ran out of iterations and did not converge for {candidates}, {among} "
+        "the chosen one. Raise {--max-iter}, or loosen {--tol}.",
+        solver=found.method.solver,
+        candidates=counted(unfinished, "candidate"),
+        among=among,
     )
 
 
-def _try_a_transform(study: Study, found: Search) -> str | None:
+def _try_a_transform(study: Study, found: Search) -> Notice | None:
     could = study.settings.transform is None and could_hold_patterns(study.pending.shape)
     if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
-    return Remark(
-        f"Validation error is {found.error_rate:.0%}; if patterns shift in time, "
-        "try --transform auto."
+    return Notice(
+        Topic.REMARK,
+        "Many held-out series are wrong. If shapes move along the series, try {--transform auto}.",
     )
 
 

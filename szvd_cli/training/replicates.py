@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.scatter import standardise
 from ..dataset import Dataset
+from ..messages import Either, Notice, Topic
 from ..wording import counted, quoted
 from .folds import by_first_appearance
 
@@ -15,39 +16,48 @@ _GAP = 2.5  # times nearer than the next nearest series
 _ENOUGH_TWINS = 0.25  # of the series; a few pairs are close by chance
 _MOST_SERIES = 300  # that are looked at, and points
 _MOST_POINTS = 2000
-_WHY = "or the errors will look better than they are"
+_WHY = "or the errors will look better than they are."
 
 
-def replicate_notices(data: Dataset, y: np.ndarray) -> list[str]:
+def replicate_notices(data: Dataset, y: np.ndarray) -> list[Notice]:
     notice = _repeated_ids(data) or _near_duplicates(data, y)
     return [notice] if notice else []
 
 
-def _repeated_ids(data: Dataset) -> str | None:
+def _repeated_ids(data: Dataset) -> Notice | None:
     if not data.ids or data.groups:
         return None
     times = Counter(name for name in data.ids if name)
     repeated = [name for name in times if times[name] > 1]
     if not repeated:
         return None
-    option = f"--group-column {data.id_spelling}" if data.id_spelling else "--group-from '(.+)'"
-    return (
-        f"{data.source}: the ids repeat: {counted(len(repeated), 'id')}, such as "
-        f"{quoted(min(repeated))}, stand for several series each. If those are replicates of one "
-        f"sample, add {option}, {_WHY}."
+    flag = f"--group-column {data.id_spelling}" if data.id_spelling else "--group-from '(.+)'"
+    return Notice(
+        Topic.REPLICATES,
+        "{source}: the ids repeat: {ids}, such as {example}, stand for several series each. If "
+        "those are replicates of one sample, add {groups}, " + _WHY,
+        source=data.source,
+        ids=counted(len(repeated), "id"),
+        example=quoted(min(repeated)),
+        groups=Either(flag, "groups"),
     )
 
 
-def _near_duplicates(data: Dataset, y: np.ndarray) -> str | None:
+def _near_duplicates(data: Dataset, y: np.ndarray) -> Notice | None:
     pairs, n_examined = twins(data, y)
     if len(pairs) < max(3, _ENOUGH_TWINS * n_examined):
         return None
     one, other = pairs[0]
-    where = " in another group" if data.groups else ""
-    return (
-        f"{data.source}: {len(pairs) / n_examined:.0%} of the series have a near-duplicate{where}, "
-        f"as {data.short_name(one)} has in {data.short_name(other)}. If they are replicates of one "
-        f"sample, say so with --group-column or --group-from, {_WHY}."
+    return Notice(
+        Topic.REPLICATES,
+        "{source}: {share:.0%} of the series have a near-duplicate{where}, as {one} has in "
+        "{other}. If they are replicates of one sample, say so with {groups}, " + _WHY,
+        source=data.source,
+        share=len(pairs) / n_examined,
+        where=" in another group" if data.groups else "",
+        one=data.short_name(one),
+        other=data.short_name(other),
+        groups=Either("--group-column or --group-from", "groups"),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.scatter import Scatter
 from ..dataset import Dataset, joined
 from ..errors import NoDiscriminantError, SzvdError
+from ..messages import Message, option
 from ..methods.base import Fits, Fold, Method, Search, Training
 from ..methods.registry import METHODS
 from ..steps.base import Transform
@@ -74,7 +75,11 @@ def search(study: Study, transform: type[Transform] | None, runner: Runner = Run
         fitted, fits, features = work.fit(slice(study.n_train))
         if not fits.nonzeros.any():
             raise NoDiscriminantError(
-                f"Every candidate of {method.name} has a vector that is all zero. {method.remedy}"
+                Message(
+                    "Every candidate of {method} has a vector that is all zero. {remedy}",
+                    method=method.name,
+                    remedy=method.remedy,
+                )
             )
         if study.has_validation_set:
             outcomes = [work.judge(fitted, fits, folds[0].held_out)]
@@ -106,9 +111,13 @@ def _steps_to_fit(study: Study, transform: type[Transform] | None) -> Pipeline:
     if transform:
         if pipeline.shape.length < transform.shortest:
             raise SzvdError(
-                f"--transform {transform.name} needs series of at least {transform.shortest} "
-                f"points, and these have {pipeline.shape.length}. Leave it out to use the points "
-                "themselves."
+                Message(
+                    "{transform} needs series of at least {shortest} points, and these have "
+                    "{length}. Leave it out to use the points themselves.",
+                    transform=option("transform", transform.name),
+                    shortest=transform.shortest,
+                    length=pipeline.shape.length,
+                )
             )
         pipeline = pipeline.then(transform(pipeline.shape, study.n_train, study.settings.seed))
         for step in transform.followed_by:

@@ -8,6 +8,7 @@ from .. import labels, limits
 from ..dataset import Dataset, Schema, joined
 from ..errors import SzvdError
 from ..io.conform import conform, schema_of
+from ..messages import Notice, Topic
 from ..methods.base import Fold
 from ..methods.settings import Settings
 from ..steps.pipeline import Pipeline
@@ -31,7 +32,7 @@ class Study(NamedTuple):
     y: np.ndarray
     n_train: int
     given_rows: np.ndarray  # where each series stood; here they are in an order of their own
-    notices: list[str]
+    notices: list[Notice]
 
     @property
     def has_validation_set(self) -> bool:
@@ -103,15 +104,22 @@ def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.n
     return prepared.take(again), order[again]
 
 
-def _small_class_notices(classes: list[str], y: np.ndarray, groups: list[str] | None) -> list[str]:
+def _small_class_notices(
+    classes: list[str], y: np.ndarray, groups: list[str] | None
+) -> list[Notice]:
     alone = [quoted(classes[c]) for c in np.flatnonzero(Samples(y, groups).per_class == 1)]
     if not alone:
         return []
     subject = "Class" if len(alone) == 1 else "Classes"
     member = "group" if groups else "series"
     return [
-        f"{subject} {listed(alone)}: too small to validate, with one {member}; "
-        "used for training only."
+        Notice(
+            Topic.SMALL_CLASS,
+            "{subject} {alone}: too small to validate, with one {member}; used for training only.",
+            subject=subject,
+            alone=listed(alone),
+            member=member,
+        )
     ]
 
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..dataset import Dataset
-from ..errors import NoDiscriminantError, Remark
+from ..errors import NoDiscriminantError
+from ..messages import Message, Notice
 from ..methods.base import Search
 from ..methods.settings import Settings
 from ..model.model import Model
@@ -22,7 +23,7 @@ class Trained(NamedTuple):
     model: Model
     candidates: list[dict[str, Any]]
     training_errors: int
-    notices: list[str]
+    notices: list[Notice]
     search: Search
     doubtful: list[int]  # rows of the study that are far from all the others
 
@@ -44,11 +45,13 @@ def finish(study: Study, runner: Runner = Runner()) -> Trained:
     try:
         found, why = best_search(study, runner)
     except NoDiscriminantError as error:
-        raise NoDiscriminantError(f"{study.source}: {error}") from error
+        raise NoDiscriminantError(
+            Message("{source}: {why}", source=study.source, why=error.message)
+        ) from error
     with blas_threads(study.data.X.size):
         model, prepared, doubtful = assemble(study, found)
     is_wrong = model.scores(prepared).argmax(axis=0) != study.y[: study.n_train]
-    notices = study.notices + list(map(Remark, why)) + fit_notices(study, found, model, doubtful)
+    notices = study.notices + why + fit_notices(study, found, model, doubtful)
     return Trained(
         model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
     )

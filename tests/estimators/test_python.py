@@ -1,5 +1,6 @@
 """The three faces take the same input, and speak Python."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -9,7 +10,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectFromModel
 
 from szvd_cli import SZVD, Model, SZVDClassifier, SzvdError, SzvdWarning, load_model
-from szvd_cli.python_voice import in_python_words
+from szvd_cli.messages import Message
+from szvd_cli.python_voice import naming_parameters
 
 from ..made import planted
 
@@ -101,12 +103,31 @@ def test_errors_name_the_parameter(estimator, parameters, words):
 
 
 def test_advice_for_the_command_line_alone_is_left_out():
-    advice = "Add series to the classes, or give --validation FILE."
-    assert in_python_words(advice) == "Add series to the classes."
-    assert (
-        in_python_words("say so with --group-column or --group-from, or")
-        == "say so with groups, or"
-    )
+    with pytest.warns(SzvdWarning) as caught:
+        SZVD().fit(*planted(3))
+    assert any(str(one.message).endswith("Add series to the classes.") for one in caught)
+    X, y = planted(20, 100, 2)
+    with pytest.warns(SzvdWarning, match="say so with groups, or"):
+        SZVD().fit(np.repeat(X, 2, axis=0), np.repeat(y, 2))
+
+
+@pytest.mark.parametrize("label", ["wild--type", "{--gamma}", "--method szvd"])
+def test_users_text_is_never_taken_for_an_option(label):
+    X, y = planted(9, k=2)
+    labels = np.array(["a", "b", label])[np.r_[y[:-1], 2]]
+    with pytest.warns(SzvdWarning) as caught:
+        SZVD().fit(X, labels)
+    assert any(f"Class '{label}': too small" in str(one.message) for one in caught)
+    with pytest.raises(SzvdError) as error:
+        SZVD(preprocess=label).fit(X, y)
+    assert str(error.value).startswith(f"preprocess: '{label}' is not a step")
+
+
+def test_an_error_from_another_process_names_the_parameter_too():
+    error = pickle.loads(pickle.dumps(SzvdError(Message("Raise {--max-iter}."))))
+    assert str(error) == "Raise --max-iter."
+    with pytest.raises(SzvdError, match="Raise max_iter"), naming_parameters():
+        raise error
 
 
 @pytest.mark.parametrize("estimator", [SZVD, SZVDClassifier])

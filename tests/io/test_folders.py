@@ -104,7 +104,7 @@ def test_spectra_sampled_differently_are_resampled_and_never_stretched(szvd):
     Path(folder(), "oak/s0.txt").write_text(two_columns(spectrum("oak", fine), fine))
     dataset = read("data")
     assert np.allclose(dataset.X[dataset.ids.index("s0"), 0], spectrum("oak"), atol=0.003)
-    assert "s0.txt: measured at other points" in dataset.notices[0]
+    assert "s0.txt: measured at other points" in str(dataset.notices[0])
     Path("data/oak/s0.txt").write_text(two_columns(X[0, :20]))
     error = szvd.error("fit data")
     assert all(part in error for part in ("s0.txt", "1800.38 to 1230.38", "1800.38 to 900.38"))

@@ -152,7 +152,7 @@ def test_every_numeric_attribute_of_an_arff_file_is_a_point(line, notices):
     Path("d").write_text(f"{head}@attribute class {{c,'a b'}}\n@data\n{line}\n{line}\n")
     dataset = read("d")
     assert (dataset.X[0, 0].tolist(), dataset.labels) == ([1.5, 2, 3, 4, 5], ["a b"] * 2)
-    assert sum("weights" in notice for notice in dataset.notices) == notices
+    assert sum("weights" in str(notice) for notice in dataset.notices) == notices
 
 
 @pytest.mark.parametrize("separator", ["\t", ",", " "])

@@ -254,7 +254,7 @@ def test_labels_that_all_look_like_gaps():
 
 def test_a_code_kept_as_a_point_is_announced():
     dataset = read(text([[*row, i % 2] for i, row in enumerate(PLAIN)]), label_column="1")
-    assert "--ignore-columns 14" in dataset.notices[0]
+    assert "--ignore-columns 14" in str(dataset.notices[0])
 
 
 def test_thousands_are_read_only_when_the_mark_is_known():
@@ -305,13 +305,13 @@ def test_an_empty_label_or_series_is_an_error():
 def test_a_series_that_is_commented_out_is_announced():
     dataset = read("#" + text(labelled(X[:1], [0])) + text(labelled(X, Y)))
     assert_is_the_table(dataset, Y)
-    assert "line 1 looks like a series" in dataset.notices[0]
+    assert "line 1 looks like a series" in str(dataset.notices[0])
 
 
 def test_code_pages():
     russian = [["кофе", "чай", "сок"][c] for c in Y]
     content = text(labelled(X, russian)).encode("cp1251")
-    assert "--encoding" in read(content).notices[0]
+    assert "--encoding" in str(read(content).notices[0])
     assert_is_the_table(read(content, encoding="cp1251"), russian)
 
 
@@ -382,4 +382,4 @@ def test_which_labels_are_one_class():
         2,
         -1,
     ]
-    assert "only in case" in labels.spelling_notices(["Oak", "oak"])[0]
+    assert "only in case" in str(labels.spelling_notices(["Oak", "oak"])[0])

@@ -84,7 +84,7 @@ def test_any_small_table_gives_a_model_or_a_clear_error(data, method, n, p):
 def test_identical_series_with_different_labels_get_even_odds():
     trained = train(dataset(np.tile(planted(6)[0], (2, 1)), [0] * 6 + [1] * 6))
     assert np.allclose(trained.model.predict_proba(planted(6)[0]), 0.5)
-    assert any("means coincide" in notice for notice in trained.notices)
+    assert any("means coincide" in str(notice) for notice in trained.notices)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -107,13 +107,13 @@ def test_an_empty_null_space_is_named_with_its_remedy(method):
 def test_a_small_null_space_gives_a_reduced_rank_model_and_a_notice():
     trained = train(dataset(*planted(26, 24)), Settings("zvd"))
     assert trained.model.vectors.shape == (24, 1)
-    assert any("reduced-rank" in notice for notice in trained.notices)
+    assert any("reduced-rank" in str(notice) for notice in trained.notices)
 
 
 @pytest.mark.parametrize("method", ["szvd", "tuned", "plda"])
 def test_running_out_of_iterations_is_reported(method):
     trained = train(dataset(*planted()), Settings(method, max_iter=2, tol=1e-9))
-    assert any("--max-iter" in notice for notice in trained.notices)
+    assert any("--max-iter" in str(notice) for notice in trained.notices)
     assert max(row["iterations"] for row in trained.candidates) == 2
 
 

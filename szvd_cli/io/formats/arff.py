@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ... import labels
 from ...dataset import Dataset, padded
 from ...errors import SzvdError
+from ...messages import Notice, Topic
 from ...wording import counted, quoted
 from .. import names
 from ..faults import no_series
@@ -140,8 +141,12 @@ def _without_weight(text: str) -> tuple[str, bool]:
     return text, False
 
 
-def _weights_notice(source: str) -> str:
-    return f"{source}: the weights of the series are not used; every series counts alike."
+def _weights_notice(source: str) -> Notice:
+    return Notice(
+        Topic.READING,
+        "{source}: the weights of the series are not used; every series counts alike.",
+        source=source,
+    )
 
 
 def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:

@@ -1,7 +1,8 @@
 """The formats that can be read. Help and the checks of options follow from this list."""
 
 from ...errors import OptionError
-from ...wording import flag, listed
+from ...messages import flag
+from ...wording import listed
 from ..request import Request
 from ..source import Source
 from .arff import Arff

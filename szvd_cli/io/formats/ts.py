@@ -9,6 +9,7 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset, padded
 from ...errors import SzvdError
+from ...messages import Notice
 from ...wording import counted, quoted
 from .. import dates
 from ..faults import no_series
@@ -84,7 +85,7 @@ class _SeriesReader:
         self.unequal = says("equallength", "false")
         self.channels = 1 if says("univariate", "true") else count("dimensions")
         self.length = count("serieslength")
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self._accepted: set[str] = set()
 
     def dataset(self, block: list[Line]) -> Dataset:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...dataset import Schema
 from ...errors import SzvdError
+from ...messages import Notice, Topic
 from .. import names
 from ..request import NO_COLUMN, Request
 from .columns import Columns
@@ -109,8 +110,14 @@ def _check_edges(columns: Columns, layout: Layout, find_ids: bool) -> None:
             layout.set_aside([j])
         elif j in edges and columns.distinct(j) > 1:
             layout.notices.append(
-                f"{columns.grid.source}: {columns.title(j)} holds whole numbers, unlike most "
-                f"columns, and is used as a point. If it is a note, add --ignore-columns {j + 1}."
+                Notice(
+                    Topic.READING,
+                    "{source}: {title} holds whole numbers, unlike most columns, and is used "
+                    "as a point. If it is a note, add --ignore-columns {number}.",
+                    source=columns.grid.source,
+                    title=columns.title(j),
+                    number=j + 1,
+                )
             )
 
 

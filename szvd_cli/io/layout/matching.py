@@ -4,6 +4,7 @@ import numpy as np
 
 from ... import labels
 from ...dataset import Schema
+from ...messages import Notice, Topic
 from ...wording import counted
 from .. import names
 from ..conform import matches_by_value
@@ -48,7 +49,12 @@ def _find_points(columns: Columns, layout: Layout, request: Request, schema: Sch
         unused = len(layout.points) - len(located)
         if unused:
             layout.notices.append(
-                f"{request.source}: left out {counted(unused, 'column')} not trained on."
+                Notice(
+                    Topic.REPAIR,
+                    "{source}: left out {columns} not trained on.",
+                    source=request.source,
+                    columns=counted(unused, "column"),
+                )
             )
         layout.points = [layout.points[i] for i in located]
     elif layout.points and not columns.named_for_good(layout.points):

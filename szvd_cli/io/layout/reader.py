@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import limits
 from ...dataset import Dataset
+from ...messages import Notice, Topic
 from ...wording import counted
 from .. import axes
 from ..faults import empty_cell, no_series, no_values
@@ -132,12 +133,17 @@ class TableReader:
         self._points = _as_index(layout.points)
         if self.header and schema and not schema.names:
             layout.notices.append(
-                f"{columns.grid.source}: {columns.grid.row_title(0)} is read as a header, and the "
-                f"{counted(len(layout.points), 'point')} are taken in order, as those trained on "
-                "had no names."
+                Notice(
+                    Topic.READING,
+                    "{source}: {row_title} is read as a header, and the {points} are taken in "
+                    "order, as those trained on had no names.",
+                    source=columns.grid.source,
+                    row_title=columns.grid.row_title(0),
+                    points=counted(len(layout.points), "point"),
+                )
             )
 
-    def dataset(self, grid: Grid, rows: np.ndarray, notices: list[str]) -> Dataset:
+    def dataset(self, grid: Grid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
         layout = self.layout
         X = self._measurements(grid, rows)
         # A model of several channels takes them end to end from a flat table.
@@ -156,6 +162,7 @@ class TableReader:
             ids=_texts(grid, rows, layout.id),
             groups=[JOINT.join(row) for row in zip(*parts)] or None,
             places=[f"{grid.source}, {grid.row_title(i)}" for i in rows.tolist()],
+            lines=None if grid.transposed else [grid.lines[i][0] for i in rows.tolist()],
             names=self.names,
             label_name=self.label_name,
             label_spelling=self.label_spelling,

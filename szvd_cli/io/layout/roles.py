@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ...messages import Notice
 from .columns import Columns
 
 
@@ -14,7 +15,7 @@ class Layout:
     kept: list[int] = field(default_factory=list)  # points that no guess may set aside
     notes: list[int] = field(default_factory=list)
     is_on_own_axis: bool = False  # its points are to be matched to a model's by their values
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def set_aside(self, columns: list[int]) -> None:
         """Turn points into notes."""

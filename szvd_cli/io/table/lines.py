@@ -7,6 +7,7 @@ from itertools import chain
 
 from ... import limits
 from ...errors import SzvdError
+from ...messages import Notice, Topic
 from ...wording import quoted
 from ..stream import peek
 
@@ -42,17 +43,20 @@ def _mostly_utf8(piece: bytes) -> bool:
     return beyond_ascii >= 2 * text.count("\ufffd")
 
 
-def _code_page_notice(source: str, text: str, first_fault: int) -> str:
+def _code_page_notice(source: str, text: str, first_fault: int) -> Notice:
     around = text[max(first_fault - 20, 0) : first_fault + 20]
     word = next(word for word in re.split(r'[ \t\r\n,;:"]', around) if not word.isascii())
-    return (
-        f"{source} is not UTF-8, so it was read as Windows-1252. "
-        f"If {quoted(word)} looks wrong, name its code page with --encoding."
+    return Notice(
+        Topic.READING,
+        "{source} is not UTF-8, so it was read as Windows-1252. If {word} looks wrong, "
+        "name its code page with --encoding.",
+        source=source,
+        word=quoted(word),
     )
 
 
 def _decode(
-    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[str]
+    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
 ) -> Iterator[str]:
     """Decode as told or as marked; otherwise as UTF-8, or Windows-1252 with a notice."""
     head, pieces = peek(pieces)
@@ -108,7 +112,7 @@ def _check_cell_count(text: str, place: str) -> None:
 
 
 def line_blocks(
-    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[str]
+    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
 ) -> Iterator[list[Line]]:
     """The lines that are not blank, with their numbers, in blocks as they arrive."""
     unfinished = ""

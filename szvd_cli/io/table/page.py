@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from ...messages import Notice, Topic
 from ...wording import counted
 from ..request import Request
 from . import cells
@@ -39,7 +40,7 @@ class Page:
         self.head = head
         self.request = request
         self.remarks: list[str] = []
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         texts = _sample(head)
         self.dialect = dialect or sniff(texts, request.options.decimal)
         texts = [text for text in texts if not self.dialect.is_blank(text)]
@@ -89,8 +90,14 @@ class Page:
             return False
         if not self.notices:
             self.notices.append(
-                f"{self.request.source}: line {number} looks like a series, but is skipped as a "
-                "comment, with any like it. To use it, remove the mark or quote its first cell."
+                Notice(
+                    Topic.READING,
+                    "{source}: line {number} looks like a series, but is skipped as a "
+                    "comment, with any like it. To use it, remove the mark or quote its first "
+                    "cell.",
+                    source=self.request.source,
+                    number=number,
+                )
             )
         return True
 
