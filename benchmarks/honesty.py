@@ -11,9 +11,11 @@ from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.calls import calls_of_model, calls_of_search
 from szvd_cli.evaluation.compare import compare, draw_splits
 from szvd_cli.evaluation.metrics import metrics
+from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.io.load import load
+from szvd_cli.messages import Topic
 from szvd_cli.methods.settings import Settings
-from szvd_cli.report import verdict
+from szvd_cli.model.model import Model
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.study import set_up
 from szvd_cli.training.train import finish, train
@@ -24,16 +26,21 @@ from .shared import WIDE_SUITE, both_splits, print_table, split_path
 FRESH = 10_000  # seeds from here on chose nothing
 
 
+def _could_be_chance(model: Model) -> bool:
+    verdict = verdict_of(model)
+    return verdict is None or verdict.could_be_chance
+
+
 def on_noise(seed: int) -> list[bool]:
     model = fitted(*planted(30, 500, 2, shift=0, seed=FRESH + seed))
-    return [verdict.is_weak(model), verdict.could_be_luck(model)]
+    return [_could_be_chance(model)]
 
 
 def on_archive(folder: Path, name: str) -> dict[str, bool]:
     trained = train(load(split_path(folder, name, "TRAIN")))
     return {
-        "cannot be told from chance": verdict.is_weak(trained.model),
-        "near-duplicates": any("near-duplicate" in str(notice) for notice in trained.notices),
+        "cannot be told from chance": _could_be_chance(trained.model),
+        "near-duplicates": any(notice.kind is Topic.REPLICATES for notice in trained.notices),
         "doubtful series": bool(trained.doubtful),
     }
 
@@ -109,7 +116,7 @@ def main(folder: Path, draws: int, jobs: int) -> None:
         return [f"{share:.1%}" for share in np.nanmean(Runner(jobs).map(task, inputs, ""), axis=0)]
 
     names = WIDE_SUITE.split()
-    print_table(["Noise: cannot be told", "Could be chance"], [mean(partial(on_noise), range(200))])
+    print_table(["Noise: cannot be told"], [mean(partial(on_noise), range(200))])
     said = Runner(jobs).map(partial(on_archive, folder), names, "")
     fired = {notice: [n for n, one in zip(names, said) if one[notice]] for notice in said[0]}
     print_table(["Notice", "Sets"], ([notice, ", ".join(fired[notice])] for notice in fired))

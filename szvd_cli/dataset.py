@@ -15,6 +15,14 @@ from .wording import quoted
 _BY_SERIES = ("labels", "ids", "groups", "places", "lines")
 
 
+class Note(NamedTuple):
+    """A column that says something of each series, but is not used."""
+
+    name: str
+    spelling: str  # how an option would name it, if one can
+    values: list[str]
+
+
 @dataclass
 class Dataset:
     X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
@@ -33,6 +41,7 @@ class Dataset:
     channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
+    notes: list[Note] = field(default_factory=list)  # read only for fitting
     notices: list[Notice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -60,7 +69,8 @@ class Dataset:
             entries = getattr(self, name)
             if entries is not None:
                 taken[name] = [entries[i] for i in numbers]
-        return replace(self, X=self.X[rows], **taken)
+        notes = [note._replace(values=[note.values[i] for i in numbers]) for note in self.notes]
+        return replace(self, X=self.X[rows], notes=notes, **taken)
 
     def required_labels(self) -> list[str]:
         if self.labels is None:
@@ -127,5 +137,16 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
         source=" + ".join(dict.fromkeys(part.source for part in parts)),
         unequal=any(part.unequal for part in parts),
         notices=list(dict.fromkeys(notice for part in parts for notice in part.notices)),
+        notes=joined_notes([part.notes for part in parts]),
         **whole,
     )
+
+
+def joined_notes(of_parts: Sequence[list[Note]]) -> list[Note]:
+    """Those that every part has."""
+    by_name = [{note.name: note.values for note in notes} for notes in of_parts]
+    return [
+        note._replace(values=[value for part in by_name for value in part[note.name]])
+        for note in of_parts[0]
+        if all(note.name in part for part in by_name)
+    ]

@@ -28,9 +28,23 @@ def _digits_needed(share: float, least: int) -> int:
     return least
 
 
+def whole(count: float) -> int:
+    """A mean count as people are shown it. A few errors never become none."""
+    return max(round(count), int(count > 1e-9))
+
+
+def apportioned(counts: Sequence[float], total: int) -> list[int]:
+    """Mean counts as whole ones that add up to `total`, by the largest remainders."""
+    wholes = [int(count + 1e-9) for count in counts]
+    by_remainder = sorted(range(len(counts)), key=lambda i: wholes[i] - counts[i])
+    for i in by_remainder[: max(total - sum(wholes), 0)]:
+        wholes[i] += 1
+    return wholes
+
+
 def out_of(count: float, total: int) -> str:
-    """'3 of 1,000'. A count that is a mean over rounds keeps its decimals."""
-    return f"{count:,.10g} of {total:,}"
+    """'3 of 1,000'."""
+    return f"{whole(count):,} of {total:,}"
 
 
 def span(first: object, last: object) -> str:

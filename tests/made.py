@@ -68,6 +68,20 @@ def dataset(X, y, **more):
     return Dataset(X.reshape(len(X), -1, X.shape[-1]), labels=[str(c) for c in y], **more)
 
 
+def in_groups(n_groups, each, crossed, shift=0.0, uneven=0.0, p=40, seed=0):
+    """Two classes, of which the second is raised at three points, in groups that differ too.
+
+    A group has `each` series of one class, as replicates, or if `crossed`, `each` of both. The
+    shift varies between groups by the share `uneven`.
+    """
+    rng = np.random.default_rng([seed, 2])
+    cells = np.arange(n_groups * each * (2 if crossed else 1)) // each
+    groups, y = cells // 2 if crossed else cells, cells % 2
+    X = 0.7 * rng.standard_normal((n_groups, p))[groups] + 0.7 * rng.standard_normal((len(y), p))
+    X[:, 2:5] += (y * shift * (1 + uneven * rng.standard_normal(n_groups))[groups])[:, None]
+    return dataset(X.round(4), y, groups=[f"g{group}" for group in groups])
+
+
 def fitted(X, y, method="tuned", **settings):
     return train(dataset(X, y), Settings(method, **settings)).model
 

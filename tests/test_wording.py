@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from szvd_cli.wording import interval_ends, out_of, percentage
+from szvd_cli.wording import apportioned, interval_ends, out_of, percentage
 
 from .made import labelled, planted, write
 
@@ -30,9 +30,10 @@ def test_an_interval_has_only_the_digits_that_it_needs():
     assert interval_ends([0.9981, 0.99999]) == ["99.8", "100.0"]
 
 
-def test_large_and_averaged_counts_keep_their_digits():
+def test_counts_are_whole_and_a_few_errors_are_never_none():
     assert out_of(1_234_567, 2_000_000) == "1,234,567 of 2,000,000"
-    assert out_of(28 - 0.33, 28) == "27.67 of 28"
+    assert [out_of(errors, 28) for errors in (0, 0.33, 2.33)] == ["0 of 28", "1 of 28", "2 of 28"]
+    assert apportioned([0.67, 0.67, 2.67], 4) == [1, 1, 2]
 
 
 def test_one_error_among_thousands_shows(szvd):

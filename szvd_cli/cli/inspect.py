@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from ..errors import OptionError
+from ..evaluation.verdict import verdict_of
 from ..io.load import batches, name_of
 from ..messages import flag
 from ..model.explanations import Explanation, explanation
@@ -14,6 +15,7 @@ from ..report.console import Talk
 from ..report.explanations import explanation_report
 from ..report.inspection import inspect_report
 from ..report.render import Report, show
+from ..report.verdict import doubt_notices
 from ..steps.repair import Repairs
 from . import options
 from .arguments import check_files, check_several, draw, read_options
@@ -72,6 +74,7 @@ def _of_model(model: Model, plot: str | None, given: dict[str, Any], talk: Talk)
 def _of_series(
     model: Model, data: tuple[str, ...], plot: str | None, given: dict[str, Any], talk: Talk
 ) -> Report:
+    talk(*doubt_notices(verdict_of(model)))
     explainer = Explainer(model)
     explanations: list[Explanation] = []
     examples = Examples()

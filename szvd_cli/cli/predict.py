@@ -4,6 +4,7 @@ import click
 
 from ..dataset import Dataset
 from ..evaluation.scoring import Tally
+from ..evaluation.verdict import verdict_of
 from ..evaluation.votes import Votes
 from ..io.load import batches, is_many, name_of
 from ..io.source import STDIN
@@ -11,6 +12,7 @@ from ..model.file import load_model
 from ..model.model import Model
 from ..report.console import Talk
 from ..report.predictions import Columns, PredictionWriter, answer_columns
+from ..report.verdict import doubt_notices
 from ..steps.repair import Repairs
 from ..wording import counted
 from . import options
@@ -59,7 +61,7 @@ def predict(
     data = data or (STDIN,)
     check_several(data)
     check_stdin(*data, given["labels"])
-    talk(*_caveats(model, proba, outliers))
+    talk(*doubt_notices(verdict_of(model)), *_caveats(model, proba, outliers))
     if proba or outliers or by_group:
         style = style or "tsv"
     writer = PredictionWriter(model.classes, style)

@@ -28,7 +28,7 @@ from .training import warm_up
 @options.method
 @options.option(
     "--permutations N",
-    "Test against chance with N shuffles of the labels (default 99).",
+    "Test against chance with N permutations of the labels (default 99).",
     type=click.IntRange(min=1),
     default=99,
 )

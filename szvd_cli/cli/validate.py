@@ -38,7 +38,7 @@ from .training import study_from
 @options.method
 @options.option(
     "--permutations N",
-    "Test against chance, by fitting to N shuffles of the labels.",
+    "Test against chance, by fitting to N permutations of the labels.",
     type=click.IntRange(min=1),
 )
 @options.plot
@@ -92,9 +92,8 @@ def _judge_candidates(
         )
     test = None
     if given["permutations"]:
-        observed = trained.search.error_rate
         runner = Runner(given["jobs"], given["scheduler"], talk.progress)
-        test = permutation_test(study, observed, given["permutations"], runner)
+        test = permutation_test(study, trained.search, given["permutations"], runner)
     if plot:
         from ..report.plots.results import plot_search
 

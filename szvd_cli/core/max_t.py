@@ -33,7 +33,9 @@ def between_shares(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
 def largest_shares(Z: np.ndarray, permuted: np.ndarray) -> np.ndarray:
     """The largest η² of any column, for each row of labels in `permuted`."""
     largest = np.zeros(len(permuted), dtype=np.float32)
-    for rows in _blocks(len(permuted), _CONTRASTS_A_BLOCK // (len(Z) * int(permuted.max()))):
+    for rows in _blocks(
+        len(permuted), _CONTRASTS_A_BLOCK // (len(Z) * int(permuted.max(initial=1)))
+    ):
         first, *later = _contrasts(permuted[rows])
         for columns in _column_blocks(Z):
             block = _squashed(Z[:, columns])

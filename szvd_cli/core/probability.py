@@ -77,14 +77,20 @@ def best_brier(
 
 
 def fit_temperature(
-    scores: np.ndarray, y: np.ndarray, doubt: float, importance: np.ndarray | None = None
+    scores: np.ndarray,
+    y: np.ndarray,
+    doubt: float,
+    importance: np.ndarray | None = None,
+    spread: float = 0.0,
 ) -> float:
     """The temperature with the best Brier score against Platt's softened labels.
 
-    Against hard labels, classes that never overlap would drive it to zero.
+    Against hard labels, classes that never overlap would drive it to zero. `spread` is a further
+    share that the probabilities will spread evenly, which the temperature makes up for.
     """
     truth = y == np.arange(len(scores))[:, None]
     scores = scores - scores.max(axis=0)
     margin = float(_typical(_margins(scores, truth)))
     target = (1 - doubt) * truth + doubt / len(scores)
+    target = (target - spread / len(scores)) / (1 - spread)
     return margin / _FINE[_brier_curve(scores / margin, target, _FINE, importance).argmin()]

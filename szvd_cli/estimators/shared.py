@@ -11,13 +11,13 @@ from sklearn.utils.validation import check_is_fitted
 from .. import labels
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
+from ..evaluation.verdict import verdict_of
 from ..io.arrays import as_text, as_vector
-from ..messages import Notice, Topic
 from ..methods.settings import Settings
 from ..model.file import save_model
 from ..model.model import Model
 from ..python_voice import naming_parameters, warn_of
-from ..report import verdict
+from ..report.verdict import doubt_notices
 from ..training.parallel import Runner
 from ..training.train import train
 
@@ -171,9 +171,7 @@ class Parameters:
         self.n_iter_ = trained.chosen["iterations"]
         # The model keeps labels as text, in an order of its own.
         self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
-        is_weak = verdict.is_weak(self.model_)
-        weak = [Notice(Topic.CHANCE, one) for one in verdict.warnings(self.model_) if is_weak]
-        warn_of(trained.notices + weak, stacklevel=3)
+        warn_of(trained.notices + doubt_notices(verdict_of(self.model_)), stacklevel=3)
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Classes × series, in the order of `classes_`."""

@@ -38,6 +38,12 @@ class Calls(NamedTuple):
         """How much of its series each call stands for."""
         return 1 / np.bincount(self.rows)[self.rows]
 
+    @property
+    def is_crossed(self) -> np.ndarray:
+        """Whether each call's sample has series of several classes, as a subject does."""
+        cells = np.unique(self.samples * (len(self.classes) + 1) + self.truth + 1)
+        return np.bincount(cells // (len(self.classes) + 1))[self.samples] > 1
+
     def merged(self, keys: np.ndarray) -> "Calls":
         """One call for each key, by the mean of the probabilities."""
         _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)

@@ -20,7 +20,6 @@ from ..training.checks import check
 from ..training.folds import Samples
 from ..training.order import canonical_order
 from ..training.parallel import Runner
-from ..training.replicates import replicate_notices
 from ..training.study import classes_of, set_up
 from ..training.train import train
 from .calls import Calls
@@ -152,7 +151,7 @@ def compare(
     outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
     # What a fit would say of the data holds for every split, so it is said once.
     study = set_up(dataset, each[0])
-    notices = study.notices + replicate_notices(study.data, study.y)
+    notices = study.notices
     rows = []
     calls = {}
     for i, settings in enumerate(each):
@@ -160,6 +159,9 @@ def compare(
         trials = [(split, one) for split, one in zip(splits, own) if isinstance(one, Trial)]
         units = {trial.unit for _, trial in trials}
         rows.append(summarise(settings.method, own) | {"unit": ", ".join(sorted(units))})
+        sizes = [len(split.test) for split, _ in trials]
+        if len(set(sizes)) > 1:  # every series counts alike, whichever fold it fell in
+            rows[-1]["error_rate"] = sum(trial.errors for _, trial in trials) / sum(sizes)
         notices += _failures(settings.method, own)
         if trials:
             calls[settings.method] = _calls(dataset, trials)

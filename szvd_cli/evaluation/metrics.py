@@ -1,11 +1,11 @@
-"""How good some calls are, with 95% intervals that count samples and not their replicates."""
+"""How good some calls are, with 95% intervals that count only independent samples."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..training.assemble import tidy_count
+from ..training.summary import tidy_count
 from .calls import Calls
 
 Interval = list[float]
@@ -18,26 +18,90 @@ def metrics(calls: Calls) -> dict[str, Any]:
     is_known = calls.truth >= 0
     confusion = np.zeros((k, k))
     np.add.at(confusion, (calls.truth[is_known], calls.predicted[is_known]), shares[is_known])
-    everything = np.ones(len(shares), dtype=bool)
-    _, (low, high) = _share_right(calls, everything, calls.is_right)
-    by_class = [_of_class(calls, c) for c in range(k)]
+    sizes = _EffectiveSizes.of(calls)
+    low, high = exact_interval(_share(calls, calls.is_right), sizes.all, calls.optimism)
+    by_class = [_of_class(calls, c, sizes) for c in range(k)]
     by_sample = calls.by_sample()
     return {
         "error_interval": [1 - high, 1 - low],
         "baseline_error_rate": 1 - float(confusion.sum(axis=1).max() / shares.sum()),
-        **_balanced_accuracy(calls, by_class),
-        **_auc(calls),
+        **_balanced_accuracy(calls, by_class, sizes),
+        **_auc(calls, sizes),
         "n_samples": len(by_sample.rows),
         "sample_errors": int((~by_sample.is_right).sum()),
         "by_class": by_class,
         "confusion": [list(map(tidy_count, row)) for row in confusion],
+        "effective_n": sizes._asdict(),
     }
 
 
-def _effective_count(calls: Calls, among: np.ndarray) -> float:
-    """The number of samples, or fewer if they differ in size (Kish). Replicates add nothing."""
-    sizes = np.bincount(calls.samples[among], calls.shares[among])
-    return calls.worth * float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
+class _EffectiveSizes(NamedTuple):
+    """How many independent samples each interval is worth; 0 where there are none.
+
+    They are rounded as they are reported, so that a reader can recompute the intervals.
+    """
+
+    all: float
+    balanced: float
+    sensitivity: list[float]  # and specificity: by class
+    specificity: list[float]
+
+    @classmethod
+    def of(cls, calls: Calls) -> "_EffectiveSizes":
+        is_crossed = calls.is_crossed
+        own = []
+        others = []
+        for c in range(len(calls.classes)):
+            is_own = calls.truth == c
+            agrees = (calls.predicted == c) == is_own
+            own.append(_effective_size(calls, is_own, agrees, is_crossed))
+            others.append(_effective_size(calls, ~is_own, agrees, is_crossed))
+        everything = np.ones(len(calls.rows), dtype=bool)
+        # A mean of shares varies as one share would among this many samples.
+        inverses = [1 / size for size in own if size]
+        balanced = round(len(inverses) ** 2 / sum(inverses), 1) if inverses else 0.0
+        overall = _effective_size(calls, everything, calls.is_right, is_crossed)
+        return cls(overall, balanced, own, others)
+
+
+def _kish(sizes: np.ndarray) -> float:
+    """How many things there are, or fewer if they differ in size."""
+    return float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
+
+
+def _effective_size(
+    calls: Calls, among: np.ndarray, is_right: np.ndarray, is_crossed: np.ndarray
+) -> float:
+    """Replicates add nothing. The series of a subject add as far as its errors do not cluster."""
+    if not among.any():
+        return 0.0
+    samples, shares = calls.samples[among], calls.shares[among]
+    size = _kish(np.bincount(samples, shares))
+    if is_crossed[among].any():
+        units = np.where(is_crossed, calls.samples.max() + 1 + calls.rows, calls.samples)[among]
+        most = _kish(np.bincount(units, shares))
+        size = max(size, _korn_graubard(samples, shares, is_right[among], most))
+    return round(calls.worth * size, 1)
+
+
+def _korn_graubard(
+    clusters: np.ndarray, shares: np.ndarray, is_right: np.ndarray, most: float
+) -> float:
+    """The size of a plain sample that would vary as much, less for how few clusters show it."""
+    n_clusters = len(set(clusters.tolist()))
+    if n_clusters < 2 or most < 2:
+        return 0.0
+    rate = np.average(is_right, weights=shares)
+    deviations = np.bincount(clusters, shares * (is_right - rate)) / shares.sum()
+    variance = np.vdot(deviations, deviations) * n_clusters / (n_clusters - 1)
+    size = min(rate * (1 - rate) / variance, most) if variance > 1e-12 else most
+    return float(size * min(_t(most - 1) / _t(n_clusters - 1), 1) ** 2)
+
+
+def _t(freedom: float) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, 0.975))
 
 
 def exact_interval(share: float, n: float, optimism: float = 0.0) -> Interval:
@@ -51,12 +115,11 @@ def exact_interval(share: float, n: float, optimism: float = 0.0) -> Interval:
     return [float(low), float(high)]
 
 
-def _share_right(calls: Calls, among: np.ndarray, is_right: np.ndarray) -> tuple[float, Interval]:
-    share = float(np.average(is_right[among], weights=calls.shares[among]))
-    return share, exact_interval(share, _effective_count(calls, among), calls.optimism)
+def _share(calls: Calls, holds: np.ndarray, among: np.ndarray | slice = slice(None)) -> float:
+    return float(np.average(holds[among], weights=calls.shares[among]))
 
 
-def _of_class(calls: Calls, c: int) -> dict[str, Any]:
+def _of_class(calls: Calls, c: int, sizes: _EffectiveSizes) -> dict[str, Any]:
     is_own = calls.truth == c
     is_named = calls.predicted == c
     n = round(calls.shares[is_own].sum())
@@ -70,18 +133,20 @@ def _of_class(calls: Calls, c: int) -> dict[str, Any]:
     for name, among in (("sensitivity", is_own), ("specificity", ~is_own)):
         row[name] = row[f"{name}_interval"] = None
         if among.any():
-            row[name], row[f"{name}_interval"] = _share_right(calls, among, is_named == is_own)
+            row[name] = share = _share(calls, is_named == is_own, among)
+            size = getattr(sizes, name)[c]
+            row[f"{name}_interval"] = exact_interval(share, size, calls.optimism)
     return row
 
 
-def _balanced_accuracy(calls: Calls, by_class: list[dict[str, Any]]) -> dict[str, Any]:
+def _balanced_accuracy(
+    calls: Calls, by_class: list[dict[str, Any]], sizes: _EffectiveSizes
+) -> dict[str, Any]:
     present = [c for c, row in enumerate(by_class) if row["n"]]
     if not present:
         return {"balanced_accuracy": None, "balanced_accuracy_interval": None}
     mean = float(np.mean([by_class[c]["sensitivity"] for c in present]))
-    # A mean of shares varies as one share would among this many samples.
-    n = len(present) ** 2 / sum(1 / _effective_count(calls, calls.truth == c) for c in present)
-    interval = exact_interval(mean, n, calls.optimism)
+    interval = exact_interval(mean, sizes.balanced, calls.optimism)
     return {"balanced_accuracy": mean, "balanced_accuracy_interval": interval}
 
 
@@ -93,7 +158,7 @@ def roc(calls: Calls, c: int) -> tuple[np.ndarray, np.ndarray]:
     return np.r_[0, others.cumsum() / others.sum()], np.r_[0, own.cumsum() / own.sum()]
 
 
-def _auc(calls: Calls) -> dict[str, Any]:
+def _auc(calls: Calls, sizes: _EffectiveSizes) -> dict[str, Any]:
     """Of each class against the rest, averaged."""
     figures = []
     for c in range(len(calls.classes)):
@@ -101,7 +166,7 @@ def _auc(calls: Calls) -> dict[str, Any]:
         if is_own.any() and not is_own.all():
             false_alarms, hits = roc(calls, c)
             area = float(np.trapezoid(hits, false_alarms))
-            counts = [_effective_count(calls, among) for among in (is_own, ~is_own)]
+            counts = sizes.sensitivity[c], sizes.specificity[c]
             low = _auc_interval(max(area - calls.optimism, 0), *counts)[0]
             figures.append([area, low, _auc_interval(area, *counts)[1]])
     if not figures:
@@ -132,5 +197,9 @@ def paired_difference(first: Calls, second: Calls) -> tuple[float, Interval] | N
     sizes = np.bincount(sample_of)
     deviations = np.bincount(sample_of, differences - mean) / sizes.mean()
     # As Agresti and Min do, add half a sample that differs each way, or agreement would look sure.
-    margin = _Z * math.sqrt(np.vdot(deviations, deviations) / first.worth + 1) / len(sizes)
+    margin = (
+        _t(max(len(sizes) - 1, 1))
+        * math.sqrt(np.vdot(deviations, deviations) / first.worth + 1)
+        / len(sizes)
+    )
     return mean, [max(mean - margin, -1.0), min(mean + margin, 1.0)]

@@ -1,4 +1,4 @@
-"""Could a validation error this low come from labels that mean nothing?"""
+"""Could validation this good come from labels that mean nothing?"""
 
 from functools import partial
 from typing import NamedTuple
@@ -6,53 +6,76 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
+from ..methods.base import Search
 from ..model.listing import heaviest
 from ..training.assemble import bare_model
 from ..training.auto import best_search
 from ..training.parallel import Runner
 from ..training.study import Study
 from ..training.units import Units
+from .verdict import Permutations
+
+_WORST_BRIER_SCORE = 2.0
+_TIE = 1e-6
+
+
+class Run(NamedTuple):
+    """Of the search on one set of labels."""
+
+    brier_score: float
+    error_rate: float
+    stabilities: list[float]  # if asked for: of the heaviest band or pattern, the second, and so on
 
 
 class PermutationTest(NamedTuple):
-    p_value: float
-    error_rates: list[float]  # one for each shuffle
-    # If asked for: how stable the heaviest band or pattern is on average, the second, and so on.
-    stabilities: list[float]
+    """Its statistic is the Brier score, as error counts tie and ignore a small class."""
+
+    observed: float
+    by_guessing: float
+    runs: list[Run]
+
+    @property
+    def outcome(self) -> Permutations:
+        # Scores that are no better than guessing all say the same: nothing.
+        bound = self.observed * (1 + _TIE) if self.observed < self.by_guessing else np.inf
+        return Permutations(len(self.runs), sum(run.brier_score <= bound for run in self.runs))
+
+    def mean_stability(self, rank: int) -> float | None:
+        found = [run.stabilities[rank] for run in self.runs if rank < len(run.stabilities)]
+        return float(np.mean(found)) if found else None
 
 
-def shuffled_labels(study: Study, index: int) -> np.ndarray:
-    rng = np.random.default_rng([study.settings.seed, 1, index])
-    y = study.y.copy()
-    # Training and validation labels are shuffled apart, so that each part keeps its classes.
+def permuted_labels(study: Study, count: int) -> np.ndarray:
+    """A row for each permutation. A small study may have fewer than `count` to give."""
+    rng = np.random.default_rng([study.settings.seed, 1])
+    if not study.has_validation_set:
+        units = Units(study.y, study.data.groups)
+        return units.other_splits(count, rng)[:, units.of_row]
+    # Training and validation labels are permuted apart, so that each part keeps its classes.
+    parts = []
     for part in (slice(study.n_train), slice(study.n_train, None)):
-        if len(y[part]):
-            units = Units(y[part], study.data.take(part).groups)
-            y[part] = units.permuted(1, rng)[0, units.of_row]
-    return y
+        units = Units(study.y[part], study.data.take(part).groups)
+        parts.append(units.permuted(count, rng)[:, units.of_row])
+    return np.hstack(parts)
 
 
-def _on_shuffled_labels(study: Study, n_findings: int, index: int) -> tuple[float, list[float]]:
-    study = study._replace(y=shuffled_labels(study, index))
+def _run(study: Study, n_stabilities: int, y: np.ndarray) -> Run:
+    study = study._replace(y=y.astype(int))
     try:
         found, _ = best_search(study)
     except NoDiscriminantError:
-        return 1.0, []
-    rows = heaviest(bare_model(study, found))[:n_findings] if n_findings else []
-    return found.error_rate, [one["stability"] for one in rows if one["stability"] is not None]
+        return Run(_WORST_BRIER_SCORE, 1.0, [])
+    if not found.folds:
+        return Run(_WORST_BRIER_SCORE, 1.0, [])
+    rows = heaviest(bare_model(study, found))[:n_stabilities] if n_stabilities else []
+    stabilities = [row["stability"] for row in rows if row["stability"] is not None]
+    return Run(found.brier_score, found.error_rate, stabilities)
 
 
 def permutation_test(
-    study: Study, observed: float, count: int, runner: Runner, n_findings: int = 0
+    study: Study, found: Search, count: int, runner: Runner, n_stabilities: int = 0
 ) -> PermutationTest:
-    """Rerun the whole search on shuffled labels, so that its optimism is in the null as well."""
-    task = partial(_on_shuffled_labels, study, n_findings)
-    outcomes = runner.map(task, range(count), "Shuffling labels")
-    rates = [rate for rate, _ in outcomes]
-    as_good = sum(rate <= observed + 1e-9 for rate in rates)
-    ranked = [stabilities for _, stabilities in outcomes]
-    means = [
-        float(np.mean([one[rank] for one in ranked if rank < len(one)]))
-        for rank in range(max(map(len, ranked)))
-    ]
-    return PermutationTest((1 + as_good) / (1 + count), rates, means)
+    """Rerun the whole search on permuted labels, so that its optimism is in the null as well."""
+    labellings = list(permuted_labels(study, count))
+    runs = runner.map(partial(_run, study, n_stabilities), labellings, "Permuting labels")
+    return PermutationTest(found.brier_score, found.guessing_score, runs)

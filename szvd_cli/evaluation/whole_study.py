@@ -1,6 +1,8 @@
 """Everything that `szvd report` finds out, with one set of options."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..dataset import Dataset
 from ..errors import SzvdError
@@ -9,8 +11,10 @@ from ..methods.settings import Settings
 from ..training.parallel import Runner
 from ..training.study import Study, set_up
 from ..training.train import Trained, finish
+from .calls import Calls
 from .compare import Comparison, compare, draw_splits
 from .permutation import PermutationTest, permutation_test
+from .verdict import Verdict, verdict_of
 
 MOST_FINDINGS = 10
 
@@ -21,6 +25,34 @@ class WholeStudy(NamedTuple):
     trained: Trained
     comparison: Comparison  # the method, and then its rival unless it is the same
     test: PermutationTest
+
+    @property
+    def calls(self) -> Calls:
+        """Of the method, by nested cross-validation."""
+        return self.comparison.calls[self.trained.model.method]
+
+    @property
+    def measures(self) -> dict[str, Any]:
+        own = self.comparison.measures[self.trained.model.method]
+        return own | {"error_rate": self.n_wrong / self.n_tested}
+
+    @property
+    def n_tested(self) -> int:
+        return len(self.calls.rows)
+
+    @property
+    def n_wrong(self) -> int:
+        return int(np.count_nonzero(~self.calls.is_right))
+
+    @property
+    def rival(self) -> str | None:
+        return next((row["method"] for row in self.comparison.rows[1:]), None)
+
+    @property
+    def verdict(self) -> Verdict:
+        verdict = verdict_of(self.trained.model, self.test.outcome, self.measures)
+        assert verdict, "outer folds can be drawn only where inner ones can"
+        return verdict
 
 
 def run_study(
@@ -35,6 +67,5 @@ def run_study(
     comparison = compare(dataset, [settings, *rivals], splits, runner)
     if settings.method not in comparison.calls:
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")
-    observed = trained.search.error_rate
-    test = permutation_test(study, observed, permutations, runner, MOST_FINDINGS)
+    test = permutation_test(study, trained.search, permutations, runner, MOST_FINDINGS)
     return WholeStudy(dataset, study, trained, comparison, test)

@@ -3,7 +3,7 @@
 import posixpath
 
 from .. import labels
-from ..dataset import Dataset
+from ..dataset import Dataset, Note
 from ..errors import SzvdError
 from ..messages import Notice, Topic
 from ..wording import counted, quoted
@@ -62,7 +62,9 @@ def _read_labels(dataset: Dataset, rows: Rows, source: str) -> list[str]:
     label_column = _label_column(rows[0], id_column, source)
     column = [row[label_column] for row in rows]
     if dataset.ids and id_column is not None:
-        return _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
+        found = _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
+        dataset.notes += _notes(dataset.ids, rows, id_column, label_column)
+        return found
     if dataset.ids and len(rows[0]) > 1:
         _refuse_missing_ids(dataset.ids, [row[0] for row in rows], source)
     if not dataset.ids and len(rows[0]) > 1:
@@ -130,6 +132,13 @@ def _by_id(ids: list[str], keys: list[str], column: list[str], source: str) -> l
         if label_of.setdefault(key, label) != label:
             raise SzvdError(f"{source}: {quoted(key)} has two labels. Keep one.")
     return [label_of[name] for name in ids]
+
+
+def _notes(ids: list[str], rows: Rows, id_column: int, label_column: int) -> list[Note]:
+    """The other columns. A table that has any also has a header, which named its labels."""
+    row_of = {row[id_column]: row for row in rows}
+    others = [j for j in range(len(rows[0])) if j not in (id_column, label_column % len(rows[0]))]
+    return [Note(rows[0][j], "", [row_of[name][j] for name in ids]) for j in others if rows[0][j]]
 
 
 def _refuse_missing_ids(ids: list[str], keys: list[str], source: str) -> None:

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..dataset import Dataset, Schema, padded
+from ..dataset import Dataset, Note, Schema, joined_notes, padded
 from ..errors import SzvdError
 from ..messages import Notice, Topic
 from ..wording import counted
@@ -30,6 +30,7 @@ class Recording:
     id: str | None = None
     label: str | None = None
     group: str | None = None
+    notes: list[Note] = field(default_factory=list)  # each with its one value
 
     @property
     def length(self) -> int:
@@ -57,8 +58,8 @@ def stack(
     else:
         X = _on_axis(recordings, axis, source, schema, notices)
     by_series: dict[str, Any] = {}
-    for field, name in (("id", "ids"), ("label", "labels"), ("group", "groups")):
-        entries = [getattr(one, field) for one in recordings]
+    for role, name in (("id", "ids"), ("label", "labels"), ("group", "groups")):
+        entries = [getattr(one, role) for one in recordings]
         if any(entry is not None for entry in entries):
             by_series[name] = [entry or "" for entry in entries]
     return Dataset(
@@ -70,6 +71,7 @@ def stack(
         channel_names=first.channel_names,
         unequal=axis is None and len({one.length for one in recordings}) > 1,
         form=form,
+        notes=joined_notes([one.notes for one in recordings]),
         notices=notices,
         **by_series,
     )

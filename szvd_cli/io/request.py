@@ -57,6 +57,11 @@ class Request(NamedTuple):
         return bool(self.options.labels or self.options.label_from)
 
     @property
+    def needs_notes(self) -> bool:
+        """Whether the series are to be fitted, so that unused columns could be confounders."""
+        return self.schema is None and (self.needs_labels or self.among_many)
+
+    @property
     def needs_label_column(self) -> bool:
         """Whether labels are needed, and can come from nowhere but the table itself."""
         return self.needs_labels and not self.has_other_labels

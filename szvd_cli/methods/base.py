@@ -100,10 +100,16 @@ class Search:
         """Of the chosen candidate, with the classes counting as the priors say."""
         return float(self.weighted_errors[self.chosen] / max(self.n_held_out, 1))
 
+    @cached_property
+    def brier_score(self) -> float:
+        """Of the chosen candidate: the mean squared error of its held-out probabilities."""
+        return 2 * float(self.method.losses(self)[self.chosen])
+
     @property
-    def predicted(self) -> np.ndarray:
-        """The chosen candidate's held-out calls."""
-        return self.scores[self.chosen].argmax(axis=0)
+    def guessing_score(self) -> float:
+        """The Brier score of giving every series the shares of the classes."""
+        shares = np.bincount(self.y, self.importance) / len(self.y)
+        return float(1 - shares @ shares)
 
 
 class Method:

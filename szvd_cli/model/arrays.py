@@ -17,6 +17,7 @@ from ..steps.basis import IDENTITY
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from .differences import Differences
+from .held_out import Confounder
 from .model import Model
 
 Arrays = dict[str, np.ndarray]
@@ -221,6 +222,13 @@ def _summary(text: str, k: int) -> dict[str, Any]:
         _require(all(isinstance(one, list) and len(one) == k for one in by_class), "summary is cut")
         numbers = [summary["chance"], *summary["held_out_counts"], *summary["held_out_errors"]]
         _require(all(isinstance(one, float | int) for one in numbers), "summary is garbled")
+        counts = [summary.get("n_units", 0), summary.get("n_splits", 0)]
+        _require(all(isinstance(count, int) for count in counts), "summary is garbled")
+        confounders = summary.get("confounders", [])
+        _require(isinstance(confounders, list), "summary is garbled")
+        for one in confounders:
+            kinds = isinstance(one, dict) and {name: type(value) for name, value in one.items()}
+            _require(kinds == Confounder.__annotations__, "summary is garbled")
     by_size = np.array(summary.get("errors_by_size") or [[1, 0]])
     _require(by_size.shape[1:] == (2,) and by_size.dtype.kind in "if", "summary is garbled")
     return summary

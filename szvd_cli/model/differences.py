@@ -21,8 +21,8 @@ class Differences(NamedTuple):
     departures: np.ndarray  # views × classes × features: class means less the overall mean
     spreads: np.ndarray  # views × classes × features: standard deviations
     counts: np.ndarray  # of units in each class
-    n_permutations: int  # 0 if there was no test
-    n_splits: int  # that permuting could give; no p-value is below 1 over this
+    n_permutations: int
+    n_splits: int  # that permuting could give, or 0 if there was no test
     correction: Correction
 
     @classmethod
@@ -32,11 +32,11 @@ class Differences(NamedTuple):
 
     @property
     def is_tested(self) -> bool:
-        return self.n_permutations > 0
+        return self.n_splits > 0
 
     @property
     def could_pass(self) -> bool:
-        return self.n_splits * LEVEL > 1
+        return self.n_splits * LEVEL >= 1
 
     @property
     def passes(self) -> np.ndarray:

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..evaluation.compare import Comparison, Split
 from ..methods.registry import METHODS
-from ..wording import percentage
+from ..wording import out_of, percentage
 from . import scorecard
-from .render import Block, Report, Table, percent
+from .render import Block, Report, Table
 
 Row = dict[str, Any]
 
@@ -38,10 +38,10 @@ def compare_report(
         for row in comparison.rows
     ]
     protocol = protocol_in_words(splits, nested)
-    blocks = _paper_blocks(rows, protocol)
+    blocks = _paper_blocks(rows, protocol, comparison, nested)
     measures = comparison.measures
     if measures:
-        blocks += _measure_blocks(comparison)
+        blocks += _measure_blocks(comparison, nested)
     methods = [row | measures.get(row["method"], {}) for row in rows]
     fields = {
         "protocol": protocol,
@@ -56,24 +56,33 @@ def compare_report(
     return Report(fields, flat_rows, blocks)
 
 
-def _paper_blocks(rows: list[Row], protocol: str) -> list[Block]:
+def _test_errors(row: Row, comparison: Comparison, nested: bool) -> str | None:
+    """Of all the series under nested folds, and as the paper gives them under random splits."""
+    if not nested or row["method"] not in comparison.measures:
+        return mean_and_sd(row, "errors", 1)
+    by_class = scorecard.in_whole_counts(comparison.measures[row["method"]])["by_class"]
+    return out_of(sum(one["errors"] for one in by_class), sum(one["n"] for one in by_class))
+
+
+def _paper_blocks(
+    rows: list[Row], protocol: str, comparison: Comparison, nested: bool
+) -> list[Block]:
     cells = [
         [
             f"{row['method']}*" if row["trains_on_validation"] else row["method"],
-            mean_and_sd(row, "errors", 2),
-            percent(row["error_rate"]),
-            mean_and_sd(row, "nonzero", 1),
-            mean_and_sd(row, "n_selected", 1),
+            _test_errors(row, comparison, nested),
+            mean_and_sd(row, "nonzero", 0),
+            mean_and_sd(row, "n_selected", 0),
             mean_and_sd(row, "seconds", 2),
         ]
         for row in rows
     ]
     blocks: list[Block] = [
         f"Mean (standard deviation) over {protocol}. The test part touches no choice.",
-        Table(["Method", "Test errors", "Rate", "Nonzeros", "Points", "Seconds"], cells),
-        "Test errors are those of one test part, and Rate is their share. Points counts the points "
-        "in use, Nonzeros their weights (one for each weighted sum that uses a point), and Seconds "
-        "the time of one fit.",
+        Table(["Method", "Test errors", "Nonzeros", "Points", "Seconds"], cells),
+        f"Test errors are those of {'all the series' if nested else 'one test part'}. Points "
+        "counts the points in use, Nonzeros their weights (one for each weighted sum that uses a "
+        "point), and Seconds the time of one fit.",
     ]
     if any(row["trains_on_validation"] for row in rows):
         blocks.append("* Searches and refits on the training and validation data together.")
@@ -93,16 +102,17 @@ def difference_in_words(comparison: Comparison, method: str, other: str) -> str 
     return None
 
 
-def _measure_blocks(comparison: Comparison) -> list[Block]:
+def _measure_blocks(comparison: Comparison, nested: bool) -> list[Block]:
     answered = [row for row in comparison.rows if row["method"] in comparison.measures]
     best = min(answered, key=lambda row: (row["error_rate"], row["n_selected"]))["method"]
     cells = []
     for row in answered:
-        own = comparison.measures[row["method"]]
+        own = scorecard.in_whole_counts(comparison.measures[row["method"]])
+        error_rate = own["error_rate"] if nested else row["error_rate"]
         cells.append(
             [
                 row["method"],
-                scorecard.with_interval(row["error_rate"], own["error_interval"]),
+                scorecard.with_interval(error_rate, own["error_interval"]),
                 scorecard.with_interval(
                     own["balanced_accuracy"], own["balanced_accuracy_interval"]
                 ),
@@ -111,7 +121,7 @@ def _measure_blocks(comparison: Comparison) -> list[Block]:
             ]
         )
     headings = ["Method", "Errors", "Balanced", "AUC", f"Less {best}'s"]
-    measures = comparison.measures[best]
+    measures = scorecard.in_whole_counts(comparison.measures[best])
     by_guessing = percentage(measures["baseline_error_rate"], 0)
     words = f"Always naming the commonest class errs on {by_guessing}."
     if len(answered) > 1:

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from ..evaluation.verdict import Verdict
 from ..model import listing, places
 from ..model.findings import Finding, Findings
 from ..model.model import Model
 from ..model.phrases import finding_in_words, title
 from ..model.regions import unused_regions
-from ..wording import counted, listed, out_of, percentage, span
-from . import verdict
+from ..wording import counted, listed, out_of, percentage, span, whole
 from .render import Block, Table
 
 _MOST_UNTESTED = 10
@@ -27,9 +27,11 @@ def noun(model: Model) -> str:
     return "region" if model.points.on_axis else "column"
 
 
-def summary(model: Model, found: Findings) -> Summary:
+def summary(model: Model, found: Findings, verdict: Verdict | None) -> Summary:
     if not found.shown:
-        return Summary(_why_nothing_passes(model), list(filter(None, [_unused(model)])), "")
+        return Summary(
+            _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
+        )
     remarks = [
         _first_few_alone(model, found),
         _further(model, found),
@@ -74,8 +76,8 @@ def _first_few_alone(model: Model, found: Findings) -> str | None:
     n = model.n_held_out
     return (
         f"The first {found.start.n_features} of the model's {len(model.selected):,} features "
-        f"include what is shown. Alone, they got {out_of(round(n - found.start.errors), n)} "
-        f"held-out series right, and the whole model {round(n - errors):,}."
+        f"include what is shown. Alone, they got {out_of(n - whole(found.start.errors), n)} "
+        f"held-out series right, and the whole model {n - whole(errors):,}."
     )
 
 
@@ -103,7 +105,7 @@ def _unused(model: Model) -> str | None:
     return f"The model does without {counted(len(unused), noun(model))} that {differ}: {names}."
 
 
-def _why_nothing_passes(model: Model) -> str:
+def _why_nothing_passes(model: Model, verdict: Verdict | None) -> str:
     things = noun(model) if model.feature_step or not model.points.on_axis else "point"
     if not model.differences.could_pass:
         return (
@@ -113,11 +115,12 @@ def _why_nothing_passes(model: Model) -> str:
     words = (
         f"No {things} that the model uses differs between the classes on its own, beyond chance."
     )
-    if verdict.is_weak(model) or model.summary["errors"] is None:
+    if not (verdict and verdict.is_better_than_chance):
         return f"{words} So none is named; more samples may bring out a small difference."
     return (
-        f"{words} As the model still does well, the classes may differ in a contrast between "
-        f"{things}s, or a little in many. So cite the model, and no single {things}."
+        f"{words} As the model still does better than chance, the classes may differ in a "
+        f"contrast between {things}s, or a little in many. So cite the model, and no single "
+        f"{things}."
     )
 
 
@@ -159,10 +162,10 @@ def evidence(model: Model, finding: Finding) -> str:
     return f"{size}; p = {finding.p_value:.2g}; {_share([finding])} of the decision."
 
 
-def finding_blocks(model: Model, found: Findings) -> list[Block]:
+def finding_blocks(model: Model, found: Findings, verdict: Verdict | None) -> list[Block]:
     if not model.differences.is_tested:
         return _untested_blocks(model)
-    words = summary(model, found)
+    words = summary(model, found, verdict)
     if not found.shown:
         return [words.headline, *words.remarks]
     rows = [_cells(model, number, finding) for number, finding in enumerate(found.shown, 1)]

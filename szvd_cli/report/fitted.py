@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..evaluation.verdict import Verdict, verdict_of
+from ..model.held_out import baseline_error_rate
 from ..model.model import Model
 from ..training.checks import AUTO, NO_TRANSFORM
-from ..wording import counted, out_of, percentage
-from . import verdict
+from ..wording import apportioned, counted, out_of, percentage, whole
 from .render import Block, Report, Table, heading
+from .verdict import by_class, held_out_result, in_full, verdict_fields
 
 _MOST_CLASSES = 12
 
@@ -39,7 +41,7 @@ def model_fields(model: Model) -> dict[str, Any]:
 def usage(model: Model) -> str:
     offered = model.feature_step.n_offered if model.feature_step else model.points.p
     share = len(model.selected) / offered
-    return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share)})"
+    return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share, 0)})"
 
 
 def held_out_errors(model: Model) -> str | None:
@@ -60,18 +62,15 @@ def how_validated(model: Model) -> str:
     )
 
 
-def result_fields(model: Model) -> dict[str, Any]:
+def result_fields(model: Model, verdict: Verdict | None) -> dict[str, Any]:
     """These come after the other fields, so that no column of tsv or csv moves."""
-    is_judged = "chance" in model.summary
-    return {
-        "baseline_error_rate": verdict.baseline_error_rate(model),
-        "better_than_chance": not verdict.is_weak(model) if is_judged else None,
-    }
+    return {"baseline_error_rate": baseline_error_rate(model), **verdict_fields(verdict)}
 
 
 def fit_report(model: Model, training_errors: int, path: str) -> Report:
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
-    fields |= result_fields(model)
+    verdict = verdict_of(model)
+    fields |= result_fields(model, verdict)
     counts = {
         "Classes": len(model.classes),
         "Vectors": model.vectors.shape[1],
@@ -82,22 +81,24 @@ def fit_report(model: Model, training_errors: int, path: str) -> Report:
     }
     key = "Vectors are the weighted sums that separate the classes, and Nonzeros their weights."
     blocks: list[Block] = [
-        f"The model uses {usage(model)}. {verdict.held_out_result(model)}",
-        *verdict.warnings(model),
+        f"The model uses {usage(model)}. {held_out_result(model)}",
+        *in_full(verdict),
         *_class_blocks(model),
         Table(list(counts), [list(counts.values())], left=()),
         f"{key} {how_validated(model)}".strip(),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
-    more = {"chosen": model.summary.get("chosen"), "by_class": verdict.by_class(model)}
+    more = {"chosen": model.summary.get("chosen"), "by_class": by_class(model)}
     return Report(fields | more, [fields], blocks)
 
 
 def _class_blocks(model: Model) -> list[Block]:
     """Of many classes, those with the largest share of errors."""
-    rows = [row for row in verdict.by_class(model) if row["n"]]
+    rows = [row for row in by_class(model) if row["n"]]
     if not rows:
         return []
+    errors = apportioned([row["errors"] for row in rows], whole(model.summary["errors"]))
+    rows = [row | {"errors": count} for row, count in zip(rows, errors)]
     worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_CLASSES]
     cells = [[row["class"], row["n"], row["errors"]] for row in rows if row in worst]
     table = Table(["Class", "Held out", "Errors"], cells)

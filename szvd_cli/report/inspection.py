@@ -2,17 +2,19 @@
 
 from typing import Any
 
+from ..evaluation.verdict import verdict_of
 from ..model.findings import Findings
 from ..model.listing import inventory
 from ..model.model import Model
-from ..wording import listed, percentage
-from . import verdict
+from ..wording import listed, out_of
 from .findings import finding_blocks
 from .fitted import held_out_errors, model_fields, result_fields, usage
 from .render import Report, Table
+from .verdict import by_class, in_full, right_by_guessing
 
 
 def inspect_report(model: Model, found: Findings) -> Report:
+    verdict = verdict_of(model)
     fields: dict[str, Any] = model_fields(model) | {
         "format_version": model.format_version,
         "chosen": model.summary.get("chosen"),
@@ -21,17 +23,17 @@ def inspect_report(model: Model, found: Findings) -> Report:
         "resample": model.schema.resample,
         "axis_name": model.schema.axis_name,
         "on_axis": model.schema.on_axis,
-        **result_fields(model),
-        "by_class": verdict.by_class(model),
+        **result_fields(model, verdict),
+        "by_class": by_class(model),
         "calibrated": model.n_held_out > 0,
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
         "n_permutations": model.differences.n_permutations,
     }
     used, rows = inventory(model, found)
     overview = _overview(model, fields["nonzero"])
-    return Report(
-        fields | used, rows, [*verdict.warnings(model), *finding_blocks(model, found), overview]
-    )
+    is_plain = verdict and verdict.is_better_than_chance and not verdict.caveats
+    blocks = [*in_full(None if is_plain else verdict), *finding_blocks(model, found, verdict)]
+    return Report(fields | used, rows, [*blocks, overview])
 
 
 def _overview(model: Model, nonzeros: list[int]) -> Table:
@@ -50,7 +52,8 @@ def _overview(model: Model, nonzeros: list[int]) -> Table:
     errors = held_out_errors(model)
     if errors:
         facts.append(("Validation", f"{errors} wrong; {model.summary['validation']}"))
-        facts.append(("Guessing", f"{percentage(verdict.baseline_error_rate(model), 0)} wrong"))
+        by_guessing = out_of(model.n_held_out - right_by_guessing(model), model.n_held_out)
+        facts.append(("Guessing", f"{by_guessing} wrong"))
     return Table(["Method", model.method], facts, left=(0, 1))
 
 

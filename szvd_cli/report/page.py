@@ -13,80 +13,50 @@ from .. import __version__
 from ..evaluation.calls import call_rows
 from ..evaluation.whole_study import MOST_FINDINGS, WholeStudy
 from ..files import replacing
-from ..messages import Topic
 from ..model import listing
 from ..model.findings import findings
 from ..model.phrases import finding_in_words
-from ..wording import counted, interval_ends, percentage
-from . import scorecard, verdict
+from ..wording import interval_ends, out_of, percentage
+from . import scorecard
 from .comparison import difference_in_words
 from .findings import evidence, summary
 from .fitted import model_fields, usage
+from .methods import methods
 from .plots.canvas import Sheet
 from .plots.model import plot_model
 from .plots.study import plot_permutations, plot_roc
 from .reading import what_was_read
 from .render import Report, Table, percent
 from .text import inert
+from .validation import permutation_fields
+from .verdict import consequences, headline, permutations_in_words
 
 Row = dict[str, Any]
-_LEVEL = 0.05
 _SURE = 0.8  # a wrong call with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
 _WIDEST_MATRIX = 12
 
 
-def _measures(whole: WholeStudy) -> Row:
-    """Of the method, by nested validation."""
-    row = whole.comparison.rows[0]
-    calls = whole.comparison.calls[row["method"]]
-    error_rate = float(np.average(~calls.is_right, weights=calls.shares))
-    return whole.comparison.measures[row["method"]] | {"error_rate": error_rate}
-
-
-def stands_out(whole: WholeStudy) -> bool:
-    """Both tests must agree: shuffled labels do worse, and so does guessing on unseen series."""
-    measures = _measures(whole)
-    n_classes = sum(bool(row["n"]) for row in measures["by_class"])
-    beats_guessing = measures["balanced_accuracy_interval"][0] > 1 / max(n_classes, 2)
-    return whole.test.p_value <= _LEVEL and beats_guessing
-
-
 def verdict_in_words(whole: WholeStudy) -> list[str]:
     """A headline, and the sentences that support it."""
-    measures = _measures(whole)
-    rate = percentage(measures["error_rate"], 0)
+    measures = whole.measures
     low, high = interval_ends(measures["error_interval"])
-    by_guessing = percentage(measures["baseline_error_rate"], 0)
-    shuffles = len(whole.test.error_rates)
-    as_good = round(whole.test.p_value * (shuffles + 1)) - 1
-    support = [
-        f"On series that it had not seen, the method erred on {rate} (95% interval {low}% to "
-        f"{high}%); always naming the commonest class would err on {by_guessing}.",
-        f"{as_good or 'None'} of {counted(shuffles, 'shuffle')} of the labels did as well "
-        f"(p = {whole.test.p_value:.2g}).",
+    return [
+        headline(whole.verdict),
+        f"On series that it had not seen, the method got {out_of(whole.n_wrong, whole.n_tested)} "
+        f"wrong ({percentage(measures['error_rate'], 0)}, with a 95% interval of {low}% to "
+        f"{high}%); always naming the commonest class would err on "
+        f"{percentage(measures['baseline_error_rate'], 0)}.",
+        permutations_in_words(whole.test.outcome),
+        *consequences(whole.verdict),
     ]
-    if 1 / (shuffles + 1) > _LEVEL and not as_good:
-        return ["There were too few shuffles to judge this result: use at least 19.", *support]
-    if not stands_out(whole):
-        return [
-            "This result cannot be told from chance.",
-            *support,
-            "What the model uses may mean nothing, however stable it looks.",
-        ]
-    support.append(f"The model uses {usage(whole.trained.model)}.")
-    if any(notice.kind is Topic.REPLICATES for notice in whole.trained.notices):
-        return ["The classes seem to differ, but replicates may be the reason.", *support]
-    if verdict.could_be_luck(whole.trained.model):
-        caution = "Now and then pure noise does as well, so confirm it on new samples."
-        return ["The classes seem to differ, but it could still be chance.", *support, caution]
-    return ["The classes can be told apart.", *support]
 
 
 def _heaviest(whole: WholeStudy) -> list[Row]:
-    heaviest = listing.heaviest(whole.trained.model)[:MOST_FINDINGS]
-    shuffled = [*whole.test.stabilities, *[None] * MOST_FINDINGS]
-    return [one | {"stability_shuffled": null} for one, null in zip(heaviest, shuffled)]
+    rows = listing.heaviest(whole.trained.model)[:MOST_FINDINGS]
+    return [
+        row | {"stability_shuffled": whole.test.mean_stability(i)} for i, row in enumerate(rows)
+    ]
 
 
 def _doubtful(whole: WholeStudy) -> list[Row]:
@@ -94,7 +64,7 @@ def _doubtful(whole: WholeStudy) -> list[Row]:
     reasons: dict[int, list[str]] = {}
     for row in whole.study.given_rows[whole.trained.doubtful].tolist():
         reasons[row] = ["far from all the others"]
-    calls = whole.comparison.calls[whole.trained.model.method]
+    calls = whole.calls
     sureness = calls.probabilities.max(axis=1)
     for i in np.argsort(-sureness, kind="stable"):
         if sureness[i] >= _SURE and not calls.is_right[i]:
@@ -120,21 +90,23 @@ def study_report(whole: WholeStudy, path: str) -> Report:
     passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
     result = {
         "verdict": words[0],
-        "better_than_chance": stands_out(whole),
-        "p_value": whole.test.p_value,
-        **_measures(whole),
+        "better_than_chance": whole.verdict.is_better_than_chance,
+        "p_value": whole.test.outcome.p_value,
+        **whole.measures,
         "report": path,
+        "verdict_kind": str(whole.verdict.kind),
     }
     fields = result | {
         "model": model_fields(model),
         "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],
         "differences": comparison.differences,
-        "permutation_error_rates": whole.test.error_rates,
+        **permutation_fields(whole.test),
+        "confounders": [one.name for one in whole.verdict.confounders],
         "patterns" if model.feature_step else "bands": _heaviest(whole),
         "regions": [] if model.feature_step else passing,
         **({"findings": passing} if model.feature_step else {}),
         "doubtful": _doubtful(whole),
-        "predictions": call_rows(comparison.calls[model.method], whole.dataset),
+        "predictions": call_rows(whole.calls, whole.dataset),
         "notices": list(map(str, whole.trained.notices)),
     }
     return Report(fields, [scorecard.flat(result)], [" ".join(words), f"The page is {path}."])
@@ -158,14 +130,14 @@ def _harmless(value: Any) -> Any:
 
 def _contents(whole: WholeStudy, command: str) -> Row:
     model = whole.trained.model
-    measures = _measures(whole)
-    calls = whole.comparison.calls[model.method]
+    measures = whole.measures
+    calls = whole.calls
     doubtful = _doubtful(whole)
     found = findings(model)
     return {
         "source": whole.dataset.source,
         "verdict": verdict_in_words(whole),
-        "is_clear": stands_out(whole) and not verdict.could_be_luck(model),
+        "is_clear": whole.verdict.is_better_than_chance,
         "read": what_was_read(whole.dataset),
         "notices": list(
             dict.fromkeys(
@@ -177,19 +149,17 @@ def _contents(whole: WholeStudy, command: str) -> Row:
         "classes": Table(
             ["Class", "Series"], list(zip(model.classes, model.class_counts.tolist()))
         ),
-        "measures": measures,
-        "n_series": len(whole.dataset),
+        "n_groups": len(set(whole.dataset.groups or ())),
         "errors": _error_table(whole),
-        "rival": next((row["method"] for row in whole.comparison.rows[1:]), None),
+        "rival": whole.rival,
         "difference": difference_in_words(whole.comparison, model.method, "plsda"),
-        "test": whole.test,
-        "observed": whole.trained.search.error_rate,
+        "permutations": permutations_in_words(whole.test.outcome),
         "by_class": scorecard.class_table(measures),
         "confusion": _confusion_table(measures, model.classes),
         "key": scorecard.KEY,
-        "model": model,
+        "method": model.method,
         "usage": usage(model),
-        "summary": summary(model, found),
+        "summary": summary(model, found, whole.verdict),
         "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
         "doubtful": Table(
             ["Series", "Class", "Why"],
@@ -197,14 +167,12 @@ def _contents(whole: WholeStudy, command: str) -> Row:
             left=(0, 1, 2),
         ),
         "n_doubtful": len(doubtful),
-        "permutation_figure": _picture(
-            plot_permutations, whole.test, whole.trained.search.error_rate
-        ),
+        "permutation_figure": whole.test.runs and _picture(plot_permutations, whole.test),
         "roc_figure": _picture(plot_roc, calls),
         "model_figure": _picture(plot_model, model, found),
         "narrow_model_figure": _picture(plot_model, model, found, is_narrow=True),
         "outer_folds": whole.comparison.rows[0]["splits"],
-        "settings": whole.study.settings,
+        "methods": methods(whole),
         "command": command,
         "versions": _versions(),
     }
@@ -222,12 +190,10 @@ def _error_table(whole: WholeStudy) -> Table:
     for row in whole.comparison.rows:
         own = whole.comparison.measures.get(row["method"])
         if own:
-            calls = whole.comparison.calls[row["method"]]
-            error_rate = float(np.average(~calls.is_right, weights=calls.shares))
             rows.append(
                 [
                     row["method"],
-                    scorecard.with_interval(error_rate, own["error_interval"]),
+                    scorecard.with_interval(row["error_rate"], own["error_interval"]),
                     scorecard.with_interval(
                         own["balanced_accuracy"], own["balanced_accuracy_interval"]
                     ),
@@ -235,7 +201,7 @@ def _error_table(whole: WholeStudy) -> Table:
                     f"{row['n_selected']:,.0f}",
                 ]
             )
-    measures = _measures(whole)
+    measures = whole.measures
     by_guessing = percent(1 / sum(bool(row["n"]) for row in measures["by_class"]), 0)
     rows.append(["chance", percent(measures["baseline_error_rate"], 0), by_guessing, "0.50", "0"])
     return Table(["Method", "Errors", "Balanced accuracy", "AUC", "Points or features"], rows)

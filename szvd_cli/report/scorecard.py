@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wording import interval_ends, percentage
+from ..wording import apportioned, interval_ends, percentage, whole
 from .render import Block, Table
 
 _WIDEST_MATRIX = 10
@@ -29,9 +29,37 @@ def flat(measures: dict[str, Any]) -> dict[str, Any]:
         if name.endswith("_interval"):
             stem = name.removesuffix("_interval")
             row[f"{stem}_low"], row[f"{stem}_high"] = value or (None, None)
-        elif not isinstance(value, list):
+        elif not isinstance(value, list | dict):
             row[name] = value
     return row
+
+
+def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
+    """Means over rounds as whole counts that add up, with the shares that follow from those."""
+    by_class = measures["by_class"]
+    errors = [row["errors"] for row in by_class]
+    errors = apportioned(errors, whole(round(sum(errors), 1)))
+    confusion = []
+    for c, (row, counts) in enumerate(zip(by_class, measures["confusion"])):
+        mistakes = apportioned([*counts[:c], *counts[c + 1 :]], errors[c])
+        confusion.append([*mistakes[:c], row["n"] - errors[c], *mistakes[c:]])
+    total = sum(row["n"] for row in by_class)
+    rows = []
+    for c, row in enumerate(by_class):
+        n = row["n"]
+        taken_for_it = sum(counts[c] for counts in confusion) - confusion[c][c]
+        sensitivity = 1 - errors[c] / n if n else None
+        specificity = 1 - taken_for_it / (total - n) if total > n else None
+        rows.append(
+            row | {"errors": errors[c], "sensitivity": sensitivity, "specificity": specificity}
+        )
+    sensitivities = [row["sensitivity"] for row in rows if row["n"]]
+    return measures | {
+        "by_class": rows,
+        "confusion": confusion,
+        "balanced_accuracy": sum(sensitivities) / len(sensitivities),
+        "error_rate": sum(errors) / total,
+    }
 
 
 def summary(measures: dict[str, Any], n_series: int) -> str:
@@ -88,7 +116,7 @@ def _mistakes(label: str, counts: list[float], classes: list[str]) -> str:
 KEY = (
     "Sensitivity is the share of a class that is found, and specificity the share of other series "
     "that are not taken for it. Balanced accuracy is the mean sensitivity. An AUC of 0.5 is chance "
-    "and 1 is perfect. Brackets hold 95% intervals, which count samples, not replicates."
+    "and 1 is perfect. Brackets hold 95% intervals, which count only independent samples."
 )
 
 

@@ -4,11 +4,13 @@ from typing import Any
 
 from ..evaluation.permutation import PermutationTest
 from ..evaluation.scoring import Tally
+from ..evaluation.verdict import verdict_of
 from ..model.model import Model
-from ..wording import counted
-from . import scorecard, verdict
+from ..wording import counted, whole
+from . import scorecard
 from .fitted import how_validated, model_fields, result_fields
 from .render import Block, Report, Table, heading, percent
+from .verdict import held_out_result, in_full, permutations_in_words
 
 Row = dict[str, Any]
 
@@ -37,6 +39,12 @@ def _note(candidate: Row) -> str:
     return ", ".join(note for note, applies in notes.items() if applies)
 
 
+def _errors_and_rate(errors: float | None, n: int) -> tuple[int | None, str | None]:
+    if errors is None:
+        return None, None
+    return whole(errors), percent(whole(errors) / n, 0)
+
+
 def _candidate_blocks(model: Model, candidates: list[Row]) -> list[Block]:
     shown = trade_off(candidates)
     is_cut = "at_most" in candidates[0]
@@ -44,8 +52,9 @@ def _candidate_blocks(model: Model, candidates: list[Row]) -> list[Block]:
     rows = [
         [
             *(f"{row[name]:.3g}" for name in settings),
-            *(row[name] for name in ("n_selected", "nonzero", "errors")),
-            percent(row["error_rate"]),
+            row["n_selected"],
+            row["nonzero"],
+            *_errors_and_rate(row["errors"], model.n_held_out),
             _note(row),
         ]
         for row in shown
@@ -64,13 +73,12 @@ def _candidate_blocks(model: Model, candidates: list[Row]) -> list[Block]:
     return [Table(headings, rows, left=(len(headings) - 1,), marked=chosen), key]
 
 
-def permutation_in_words(test: PermutationTest) -> str:
-    count = len(test.error_rates)
-    return (
-        f"Permutation test: p_value = {test.p_value:.3g}. On {count} shuffles of the labels "
-        f"the whole search erred on {sum(test.error_rates) / count:.1%} on average, and on "
-        f"{min(test.error_rates):.1%} at best."
-    )
+def permutation_fields(test: PermutationTest) -> Row:
+    return {
+        "permutation_error_rates": [run.error_rate for run in test.runs],
+        "brier_score": test.observed,
+        "permutation_brier_scores": [run.brier_score for run in test.runs],
+    }
 
 
 def search_report(
@@ -80,22 +88,25 @@ def search_report(
     predictions: list[Row],
     test: PermutationTest | None,
 ) -> Report:
-    fields = model_fields(model) | result_fields(model) | {"candidates": candidates}
+    verdict = verdict_of(model, test.outcome if test else None)
+    fields = model_fields(model) | result_fields(model, verdict) | {"candidates": candidates}
     blocks: list[Block] = [
         f"Method {model.method} chose {counted(len(model.selected), model.unit)}. "
-        + verdict.held_out_result(model),
-        *verdict.warnings(model),
+        + held_out_result(model),
+        *in_full(verdict),
         *_candidate_blocks(model, candidates),
     ]
     if measures:
         fields = measures | fields | {"by_class": measures["by_class"], "predictions": predictions}
-        blocks.append(scorecard.summary(measures, model.n_held_out))
-        blocks += scorecard.class_blocks(measures, model.classes)
+        shown = scorecard.in_whole_counts(measures)
+        blocks.append(scorecard.summary(shown, model.n_held_out))
+        blocks += scorecard.class_blocks(shown, model.classes)
         blocks.append(how_validated(model))
     if test:
-        fields |= {"p_value": test.p_value, "permutation_error_rates": test.error_rates}
-        candidates = [row | {"p_value": test.p_value} for row in candidates]
-        blocks.append(permutation_in_words(test))
+        p_value = {"p_value": test.outcome.p_value}
+        fields |= p_value | permutation_fields(test)
+        candidates = [row | p_value for row in candidates]
+        blocks.append(f"Permutation test: {permutations_in_words(test.outcome)}")
     return Report(fields, candidates, blocks)
 
 

@@ -1,34 +1,39 @@
-"""What a model's held-out errors mean, in a chemist's words."""
+"""A verdict, and the held-out errors behind it, in a chemist's words."""
 
 from typing import Any
 
+from ..evaluation.verdict import Caveat, Kind, Permutations, Shortage, Verdict
+from ..messages import Notice, Topic
+from ..model.held_out import baseline_error_rate, held_out
 from ..model.model import Model
-from ..training.chance import CLEAR, WEAK
-from ..wording import out_of
+from ..wording import counted, listed, out_of, quoted, whole
+
+_DIFFER_BUT = {
+    Caveat.SMALL_CLASS_MISSED: "The classes differ, but {small} mostly missed.",
+    Caveat.FEW_SAMPLES: "The classes differ, but with so few samples it is uncertain how well they "
+    "can be told apart.",
+    Caveat.WIDE_INTERVAL: "The classes differ, but the interval of the error is wide.",
+    Caveat.NEAR_GUESSING: "The classes differ, but the model does little better than guessing.",
+}
 
 
 def by_class(model: Model) -> list[dict[str, Any]]:
-    """The held-out errors of each class. A model of format 1 has no record of them."""
-    if "chance" not in model.summary:
+    """The held-out errors of each class."""
+    record = held_out(model)
+    if record is None:
         return []
-    record = zip(model.classes, model.summary["held_out_counts"], model.summary["held_out_errors"])
-    return [{"class": name, "n": n, "errors": errors} for name, n, errors in record]
+    rows = zip(model.classes, record.counts, record.errors)
+    return [{"class": name, "n": n, "errors": errors} for name, n, errors in rows]
 
 
-def baseline_error_rate(model: Model) -> float:
-    """Of always naming the commonest training class, on the series that were held out."""
-    counts = model.summary.get("held_out_counts") or model.class_counts.tolist()
-    commonest = model.class_counts == model.class_counts.max()
-    right = max(count for count, is_commonest in zip(counts, commonest) if is_commonest)
-    return 1 - right / max(sum(counts), 1)
+def verdict_fields(verdict: Verdict | None) -> dict[str, Any]:
+    if verdict is None:
+        return {"better_than_chance": None, "verdict_kind": None}
+    return {"better_than_chance": verdict.is_better_than_chance, "verdict_kind": str(verdict.kind)}
 
 
-def is_weak(model: Model) -> bool:
-    return model.summary.get("chance", 0) >= WEAK
-
-
-def could_be_luck(model: Model) -> bool:
-    return model.summary.get("chance", 0) > CLEAR
+def right_by_guessing(model: Model) -> int:
+    return round(model.n_held_out * (1 - baseline_error_rate(model)))
 
 
 def held_out_result(model: Model) -> str:
@@ -36,24 +41,98 @@ def held_out_result(model: Model) -> str:
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
     n = model.n_held_out
-    right = f"all {n:,}" if not errors else out_of(n - errors, n)
-    by_guessing = round(n * (1 - baseline_error_rate(model)))
-    subject = "It" if errors == int(errors) else "Averaged over the rounds of validation, it"
+    right = f"all {n:,}" if not errors else out_of(n - whole(errors), n)
+    if errors != whole(errors):
+        right = f"about {right}"
     return (
-        f"{subject} got {right} held-out series right; always naming the commonest class would get "
-        f"{by_guessing:,}."
+        f"It got {right} held-out series right; always naming the commonest class would get "
+        f"{right_by_guessing(model):,}."
     )
 
 
-def warnings(model: Model) -> list[str]:
-    if is_weak(model):
+def headline(verdict: Verdict) -> str:
+    if verdict.kind is Kind.CHANCE:
+        return "This result cannot be told from chance."
+    if verdict.shortage is Shortage.PERMUTATIONS:
+        return "There were too few permutations to judge this result: use at least 19."
+    if verdict.kind is Kind.TOO_FEW:
+        return "There are too few samples to say whether the classes differ."
+    if verdict.kind is Kind.REPLICATES:
+        return "The classes seem to differ, but replicates may be the reason."
+    if verdict.kind is Kind.CONFOUNDED:
+        names = listed((quoted(one.name) for one in verdict.confounders), most=3, last="or")
+        return f"The classes seem to differ, but {names} may be the reason."
+    if verdict.caveats and verdict.caveats[0] in _DIFFER_BUT:
+        small = "the small class is" if len(verdict.missed_classes) == 1 else "small classes are"
+        return _DIFFER_BUT[verdict.caveats[0]].format(small=small)
+    if Caveat.NARROW_PASS in verdict.caveats:
+        return "The classes seem to differ."
+    return "The classes can be told apart."
+
+
+def consequences(verdict: Verdict) -> list[str]:
+    """What follows from it: what cannot be concluded, and what to do."""
+    if verdict.kind is Kind.CHANCE:
         return [
-            "This result cannot be told from chance. Labels that mean nothing often do as well, so "
-            "what the model uses may mean nothing, however stable it looks."
+            "Labels that mean nothing often do as well, so what the model uses may mean nothing."
         ]
-    if could_be_luck(model):
+    if verdict.shortage is Shortage.SAMPLES:
         return [
-            "This is better than most fits to pure noise, but with so few series it could still be "
-            "chance. Test it with szvd report, and on new samples."
+            f"With {counted(verdict.n_units, 'independent sample')}, even a good result can be "
+            "luck, and a poor one can hide a real difference. Measure more samples."
         ]
-    return []
+    if verdict.kind is Kind.REPLICATES:
+        return [
+            "Some series look like repeated measurements of one sample, which a model can "
+            "recognise without learning anything of the classes. Give their samples as groups."
+        ]
+    if verdict.kind is Kind.CONFOUNDED:
+        return [
+            f"{quoted(one.name)} goes with the class, so this does not show that the classes "
+            f"themselves differ. {one.remedy}"
+            for one in verdict.confounders[:3]
+        ]
+    return [words for caveat in verdict.caveats if (words := _in_words(caveat, verdict))]
+
+
+def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
+    if caveat is Caveat.SMALL_CLASS_MISSED:
+        return f"Series of {listed(map(quoted, verdict.missed_classes))} often get another label."
+    if caveat is Caveat.NARROW_PASS:
+        test = "Confirm it" if verdict.permutations else "Test it with szvd report, and"
+        return f"The margin is narrow, so it could still be chance. {test} on new samples."
+    if caveat is Caveat.FEW_GROUPS:
+        return (
+            "There are few groups, so this is shown for these groups, and less surely for others."
+        )
+    return None
+
+
+def in_full(verdict: Verdict | None) -> list[str]:
+    """As one paragraph, or none."""
+    return [" ".join([headline(verdict), *consequences(verdict)])] if verdict else []
+
+
+def permutations_in_words(permutations: Permutations) -> str:
+    if not permutations.n_run:
+        return "The labels cannot be permuted, as the samples can be split in no other way."
+    return (
+        f"{permutations.n_as_good or 'None'} of {counted(permutations.n_run, 'permutation')} of "
+        f"the labels did as well (p = {permutations.p_value:.2g})."
+    )
+
+
+def doubt_notices(verdict: Verdict | None) -> list[Notice]:
+    """For whoever uses a model whose predictions may mean nothing."""
+    if verdict is None or not verdict.could_be_chance:
+        return []
+    why = ""
+    if verdict.kind is Kind.TOO_FEW:
+        why = ", as it was fitted to too few samples"
+    return [
+        Notice(
+            Topic.CHANCE,
+            "This model's result cannot be told from chance{why}, so its labels may mean nothing.",
+            why=why,
+        )
+    ]

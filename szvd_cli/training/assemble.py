@@ -1,7 +1,5 @@
 """Turning a finished search into a model."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core.novelty import Novelty
@@ -16,13 +14,11 @@ from ..steps.basis import IDENTITY, InBasis
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from ..steps.traits import Standing
-from ..wording import counted
 from .calibration import calibrate
-from .chance import chance_of
-from .checks import AUTO
 from .differences import differences_of_features, differences_of_points
 from .outliers import Guard, fit_guard
 from .study import Study
+from .summary import summary
 
 
 def assemble(study: Study, found: Search) -> tuple[Model, Dataset, list[int]]:
@@ -79,7 +75,8 @@ def _model(
     if found.pipeline.shape.transformed:
         standings = standing(differences, rule, standardise.state["scale"], order)
         last_steps = _feature_steps(found, kept, standardise, prepared.X, y, standings)
-    temperature, doubt = calibrate(found, rule)
+    record = summary(study, found)
+    temperature, doubt = calibrate(found, rule, record.get("n_units", 0))
     return Model(
         method=study.settings.method,
         schema=study.schema,
@@ -100,7 +97,7 @@ def _model(
         chosen_in_folds=_chosen_in_folds(found)[:, kept],
         order=order,
         differences=differences,
-        summary=_summary(study, found),
+        summary=record,
     )
 
 
@@ -158,58 +155,3 @@ def _chosen_in_folds(found: Search) -> np.ndarray:
     for row, supports in zip(chosen, found.fold_supports):
         row[supports[found.chosen]] = True
     return chosen
-
-
-def tidy_count(errors: float) -> float:
-    """A mean count, as a whole number where it is one."""
-    errors = round(float(errors), 2)
-    return int(errors) if errors.is_integer() else errors
-
-
-def _summary(study: Study, found: Search) -> dict[str, Any]:
-    given = study.settings._replace(basis=None).given()
-    return {
-        "description": found.method.describe(found.chosen),
-        "chosen": found.method.candidates[found.chosen],
-        "n_candidates": len(found.method.candidates),
-        "validation": _how_validated(study, found),
-        "errors": tidy_count(found.errors[found.chosen]) if found.folds else None,
-        "settings": {name: str(value) for name, value in given.items()},
-        **_held_out_record(study, found),
-    }
-
-
-def _held_out_record(study: Study, found: Search) -> dict[str, Any]:
-    if not found.folds:
-        return {}
-    k = len(study.schema.classes)
-    once = 1 / np.bincount(found.rows)[found.rows]
-    searched = len(found.method.candidates) > 1 or study.settings.transform == AUTO
-    return {
-        "held_out_counts": np.bincount(found.y, once, k).round().astype(int).tolist(),
-        "held_out_errors": [
-            tidy_count(errors)
-            for errors in np.bincount(found.y, once * found.is_wrong[found.chosen], k)
-        ],
-        "errors_by_size": [
-            [len(found.fits.supports[i]), tidy_count(found.errors[i])]
-            for i in found.method.smaller_candidates(found)
-        ],
-        "chance": float(
-            f"{chance_of(found.y, found.predicted, study.samples[found.rows], searched):.3g}"
-        ),
-    }
-
-
-def _how_validated(study: Study, found: Search) -> str:
-    if study.has_validation_set:
-        return "held-out data"
-    if not found.folds:
-        return "none"
-    rounds = found.method.fold_rounds(study.n_train)
-    how = counted(round(len(found.folds) / rounds), "fold")
-    if rounds > 1:
-        how += f" drawn {rounds} times"
-    if study.data.groups:
-        how += ", by group"
-    return how

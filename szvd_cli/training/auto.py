@@ -11,8 +11,8 @@ from .parallel import Runner
 from .search import search
 from .study import Study
 
-# Raw points can be read, so they win unless their loss is worse by more than this.
-AS_GOOD = 0.002
+# Raw points can be read, so they win unless their Brier score is worse by more than this.
+AS_GOOD = 0.004
 
 
 def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[Notice]]:
@@ -45,13 +45,13 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[N
         return raw, [
             Notice(Topic.REMARK, "The method has no answer on patterns, so raw points are used.")
         ]
-    keeps_raw = _loss(raw) <= _loss(patterns) + AS_GOOD
+    keeps_raw = raw.brier_score <= patterns.brier_score + AS_GOOD
     why = Notice(
         Topic.REMARK,
         "In validation, raw points had a Brier score of {raw:.3f} and patterns {patterns:.3f}, "
         "where 0 is perfect, so {chosen} are used.",
-        raw=2 * _loss(raw),
-        patterns=2 * _loss(patterns),
+        raw=raw.brier_score,
+        patterns=patterns.brier_score,
         chosen="raw points" if keeps_raw else "patterns",
     )
     return raw if keeps_raw else patterns, [why]
@@ -59,7 +59,3 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[N
 
 def could_hold_patterns(shape: Shape) -> bool:
     return shape.on_axis and shape.length >= Patterns.shortest
-
-
-def _loss(found: Search) -> float:
-    return float(found.method.losses(found)[found.chosen])

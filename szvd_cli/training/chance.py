@@ -1,36 +1,44 @@
-"""Whether held-out predictions are better than guessing, allowing for the search's optimism."""
+"""Whether held-out scores go with the labels, allowing for the search's optimism.
+
+This is the quick guide of `fit`. It takes the scores as they are and permutes only the labels,
+whose effect on the statistic is known without drawing any.
+"""
 
 import math
 
 import numpy as np
 
-# The chosen candidate is the luckiest of many, and folds share their series. On noise, that makes
-# a result as good as it is about this many times likelier than a single honest test would say.
-_OPTIMISM = 4
-WEAK = 0.01  # at or above this, a result cannot be told from chance
-CLEAR = 1e-5  # above this, a lucky draw of noise is still worth ruling out
+from .units import Units
+
+# On noise, the statistic of the chosen candidate lies this many deviations too high, as it is the
+# luckiest of many. It also spreads wider, as each series trains the models that judge the others.
+_OPTIMISM = 1.2
+_SPREAD = 1.3
 
 
-def chance_of(y: np.ndarray, predicted: np.ndarray, samples: np.ndarray, searched: bool) -> float:
-    """About how often calls unrelated to the series would be right as often as these.
-
-    A sample counts once, however many replicates it has and however often they were held out.
-    """
-    share = 1 / np.bincount(samples)[samples]
-    k = max(y.max(), predicted.max()) + 1
-    sizes = np.bincount(y, share, k).round().astype(int)
-    how_often_named = np.bincount(predicted, share, k) / share.sum()
-    distribution = np.ones(1)
-    for size, rate in zip(sizes, how_often_named):
-        distribution = np.convolve(distribution, _binomial(size, rate))
-    right = math.floor(share[y == predicted].sum() * sizes.sum() / share.sum() + 1e-9)
-    chance = distribution[right:].sum()
-    return float(min(1.0, chance * _OPTIMISM if searched else chance))
+def chance_of(scores: np.ndarray, units: Units, searched: bool) -> float:
+    """About how often labels unrelated to the scores (series × classes) would agree as well."""
+    z = _agreement(scores, units)
+    # Perfect scores give no more than this, so stretch the top as Fisher does a correlation's.
+    most_squared = (len(units) - units.blocks.max() - 1) * (scores.shape[1] - 1)
+    if z > 0:
+        z = math.sqrt(-most_squared * math.log(max(1 - z * z / most_squared, 1e-9)))
+    if searched:
+        z -= _OPTIMISM
+    return math.erfc(z / _SPREAD / math.sqrt(2)) / 2
 
 
-def _binomial(n: int, rate: float) -> np.ndarray:
-    rate = min(max(rate, 1e-12), 1 - 1e-12)
-    hits = np.arange(n + 1)
-    log_factorials = np.cumsum(np.log(np.maximum(hits, 1)))
-    log_ways = log_factorials[n] - log_factorials - log_factorials[::-1]
-    return np.exp(log_ways + hits * math.log(rate) + (n - hits) * math.log1p(-rate))
+def _agreement(scores: np.ndarray, units: Units) -> float:
+    """The sum of each unit's score for its own class, in deviations above what permuting gives."""
+    S = scores - scores.mean(axis=1, keepdims=True)
+    S -= S.mean(axis=0)
+    deviations = S.std(axis=0)
+    # Squashed, a few far-out series cannot decide, and a small class counts as much as it can.
+    S = units.centred(np.tanh(S / np.where(deviations > 1e-12, deviations, np.inf)))
+    shares = units.class_counts() / np.bincount(units.blocks)
+    S -= np.vecdot(S, shares.T[units.blocks])[:, None]
+    # Hoeffding's variance of a sum under permutation, block by block.
+    sizes = np.bincount(units.blocks)[units.blocks]
+    variance = np.sum(np.vecdot(S * S, shares.T[units.blocks]) * sizes / np.maximum(sizes - 1, 1))
+    total = S[np.arange(len(S)), units.y].sum()
+    return float(total / math.sqrt(variance)) if variance > 1e-12 else 0.0

@@ -82,12 +82,11 @@ def _permuted(study: Study, units: Units, n_values: int) -> np.ndarray:
     # Drawing a unit's labels costs about as much as 400 of its values do.
     is_small = (n_values + 400 * len(units)) * (len(study.schema.classes) - 1) <= _AFFORDABLE
     rng = np.random.default_rng([study.settings.seed, 4])
-    return units.permuted(_MANY_PERMUTATIONS if is_small else _FEW_PERMUTATIONS, rng)
+    return units.other_splits(_MANY_PERMUTATIONS if is_small else _FEW_PERMUTATIONS, rng)
 
 
 def _p_values(Z: np.ndarray, units: Units, largest: np.ndarray) -> np.ndarray:
-    # Few units have few splits, and a lucky draw of them must not pass for evidence.
-    return np.maximum(adjusted_p_values(between_shares(Z, units.y), largest), 1 / units.n_splits)
+    return adjusted_p_values(between_shares(Z, units.y), largest)
 
 
 def _tested(study: Study, units: Units, Z: np.ndarray) -> Differences:

@@ -4,19 +4,17 @@ import numpy as np
 
 from ..messages import Either, Notice, Topic
 from ..methods.base import Search
+from ..model.held_out import held_out, missed_classes
 from ..model.model import Model
-from ..wording import counted, listed, out_of, quoted
+from ..wording import apportioned, counted, listed, out_of, quoted, whole
 from .auto import could_hold_patterns
-from .replicates import replicate_notices
 from .study import Study
 
 HIGH_ERROR = 0.15
-MOSTLY = 0.4
 
 
 def fit_notices(study: Study, found: Search, model: Model, doubtful: list[int]) -> list[Notice]:
     notices = [
-        *replicate_notices(study.training, study.y[: study.n_train]),
         _doubtful_series(study, doubtful),
         _class_mostly_missed(study, model),
         _nothing_held_out(found),
@@ -42,14 +40,13 @@ def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
 
 
 def _class_mostly_missed(study: Study, model: Model) -> Notice | None:
-    if study.settings.has_equal_priors or "chance" not in model.summary:
+    record = held_out(model)
+    if study.settings.has_equal_priors or not record:
         return None
-    held_out = zip(model.summary["held_out_counts"], model.summary["held_out_errors"])
-    is_small = model.class_counts < 0.7 * model.class_counts.max()
+    errors = apportioned(record.errors, whole(model.summary["errors"]))
     missed = [
-        f"{quoted(name)} ({out_of(errors, n)})"
-        for name, small, (n, errors) in zip(model.classes, is_small, held_out)
-        if small and n and errors >= MOSTLY * n
+        f"{quoted(model.classes[c])} ({out_of(errors[c], record.counts[c])})"
+        for c in missed_classes(model, record.counts, record.errors)
     ]
     if not missed:
         return None

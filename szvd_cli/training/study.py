@@ -11,13 +11,16 @@ from ..io.conform import conform, schema_of
 from ..messages import Notice, Topic
 from ..methods.base import Fold
 from ..methods.settings import Settings
+from ..model.held_out import Confounder
 from ..steps.pipeline import Pipeline
 from ..steps.registry import preparation
 from ..steps.repair import Repairs
 from ..wording import counted, listed, quoted
 from .checks import check
+from .confounders import confounder_notice, find_confounders
 from .folds import Samples
 from .order import canonical_order
+from .replicates import replicate_notices
 
 
 class Study(NamedTuple):
@@ -33,6 +36,7 @@ class Study(NamedTuple):
     n_train: int
     given_rows: np.ndarray  # where each series stood; here they are in an order of their own
     notices: list[Notice]
+    confounders: list[Confounder]
 
     @property
     def has_validation_set(self) -> bool:
@@ -89,8 +93,22 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
     prepared, orders = zip(*(_prepared_in_order(part, done) for part in parts))
     data = joined(prepared)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
+    training_y = y[orders[0]]
+    confounders = find_confounders(prepared[0], training_y)
+    notices += replicate_notices(prepared[0], training_y)
+    notices += [confounder_notice(dataset.source, one) for one in confounders]
     return Study(
-        dataset.source, settings, schema, done, pending, data, y[rows], len(dataset), rows, notices
+        source=dataset.source,
+        settings=settings,
+        schema=schema,
+        done=done,
+        pending=pending,
+        data=data,
+        y=y[rows],
+        n_train=len(dataset),
+        given_rows=rows,
+        notices=notices,
+        confounders=confounders,
     )
 
 

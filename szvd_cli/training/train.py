@@ -10,11 +10,12 @@ from ..messages import Message, Notice
 from ..methods.base import Search
 from ..methods.settings import Settings
 from ..model.model import Model
-from .assemble import assemble, tidy_count
+from .assemble import assemble
 from .auto import best_search
 from .notices import fit_notices
 from .parallel import Runner, blas_threads
 from .study import Study, set_up
+from .summary import tidy_count
 
 
 class Trained(NamedTuple):

@@ -41,15 +41,20 @@ class Units:
     def __len__(self) -> int:
         return len(self.y)
 
+    def class_counts(self) -> np.ndarray:
+        """Classes × blocks."""
+        counts = np.zeros((self.y.max() + 1, self.blocks.max() + 1), dtype=int)
+        np.add.at(counts, (self.y, self.blocks), 1)
+        return counts
+
     @property
     def n_splits(self) -> int:
         """In how many ways permuting can split the units into classes, up to 10¹⁵.
 
         Two classes that merely trade names are the same split.
         """
-        counts = np.zeros((self.y.max() + 1, self.blocks.max() + 1), dtype=int)
-        np.add.at(counts, (self.y, self.blocks), 1)
-        _, n_alike = np.unique(counts, axis=0, return_counts=True)
+        counts = self.class_counts()
+        _, n_alike = np.unique(counts[counts.any(axis=1)], axis=0, return_counts=True)
         log_ways = _log_factorials(counts.sum(axis=0)) - _log_factorials(counts.ravel())
         log_ways -= _log_factorials(n_alike)
         return round(math.exp(min(log_ways, math.log(1e15))))
@@ -62,6 +67,24 @@ class Units:
         by_block = np.argsort(self.blocks, kind="stable")
         labels[:, by_block] = self.y[np.argsort(self.blocks + rng.random(labels.shape), axis=1)]
         return labels
+
+    def other_splits(self, count: int, rng: "np.random.Generator") -> np.ndarray:
+        """As `permuted`, but with no split twice and never the real one, so perhaps fewer.
+
+        Such a draw would tie with the real labels, which in a small study spoils the test.
+        """
+        n_splits = self.n_splits
+        if n_splits > 10_000 * count:
+            return self.permuted(count, rng)
+        n_draws = 2 * count + 20
+        if n_splits < 4 * count:  # enough to meet every one, but for one time in 100,000
+            n_draws = math.ceil(n_splits * (math.log(n_splits) + 12))
+        labels = np.vstack([self.y.astype(np.int16), self.permuted(n_draws, rng)])
+        # A fingerprint of which units go together, whatever their classes are called.
+        marks = rng.integers(2**63, size=len(self), dtype=np.uint64)
+        sums = np.array([(labels == c) @ marks for c in range(self.y.max() + 1)])
+        firsts = np.sort(_first_rows((sums * sums).sum(axis=0)))
+        return labels[firsts[1 : count + 1]]
 
     def centred(self, Z: np.ndarray) -> np.ndarray:
         """The mean of each unit's rows, less that of its block, which permuting cannot change."""

@@ -39,3 +39,15 @@ def test_the_outlier_limit_is_measured_after_steps_that_learn():
     assert 0.005 < model.outliers(fresh).mean() < 0.1
     fresh[:, 50] += 0.3 * np.ptp(fresh, axis=1)
     assert model.outliers(fresh).all()
+
+
+def test_a_weak_effect_claims_little_and_a_clear_one_much():
+    def claims(shift, seed):
+        X, y = planted(400, 100, 2, shift=shift, seed=99)
+        probabilities = fitted(*planted(30, 100, 2, shift=shift, seed=seed)).predict_proba(X)
+        return probabilities.max(axis=1), probabilities.argmax(axis=1) == y
+
+    sureness, is_right = np.hstack([claims(0.9, seed) for seed in range(20)])
+    assert np.mean(sureness > 0.9) < 0.02
+    assert abs(sureness.mean() - is_right.mean()) < 0.06
+    assert np.median(claims(4, 0)[0]) > 0.97

@@ -1,20 +1,21 @@
 """What a fit says about whether it means anything."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import binom
 
 from szvd_cli import SZVD
 from szvd_cli.core.probability import fit_temperature
+from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.arrays import to_arrays
-from szvd_cli.report import verdict
-from szvd_cli.training.chance import chance_of
+from szvd_cli.training.chance import _agreement
 from szvd_cli.training.train import train
+from szvd_cli.training.units import Units
 
 from ..made import (
     METHODS,
@@ -51,24 +52,23 @@ def test_errors_by_class_and_the_baseline(szvd):
 
 def test_noise_cannot_be_told_from_chance(szvd):
     models = [fitted(*planted(30, 500, 2, shift=0, seed=seed)) for seed in range(12)]
-    assert sum(map(verdict.is_weak, models)) >= 10
-    assert all(map(verdict.could_be_luck, models))
+    assert sum(verdict_of(model).could_be_chance for model in models) >= 10
     result = szvd("fit", write("d.tsv", labelled(*planted(30, 500, 2, shift=0))))
     assert CHANCE in flowing(result.stdout)
     assert "--transform" not in result.output
     assert CHANCE in flowing(szvd("inspect model.npz").stdout)
 
 
-def test_chance_is_a_binomial_tail_that_counts_samples_and_allows_for_the_search():
-    y = np.arange(20) % 2
-    predicted = np.r_[1 - y[:4], y[4:]]
-    alone = chance_of(y, predicted, np.arange(20), searched=False)
-    assert alone == pytest.approx(binom.sf(15, 20, 0.5))
-    thrice = (np.repeat(array, 3) for array in (y, predicted, np.arange(20)))
-    assert chance_of(*thrice, searched=False) == pytest.approx(alone)
-    assert chance_of(y, predicted, np.arange(20), searched=True) > 2 * alone
-    rare = (np.arange(100) < 5).astype(int)
-    assert chance_of(rare, 0 * rare, np.arange(100), searched=False) > 0.9
+@pytest.mark.parametrize("groups", [None, np.arange(60) % 30, np.arange(60) // 6])
+def test_the_quick_guide_is_centred_and_scaled_as_permuting_would_find(groups):
+    rng = np.random.default_rng(0)
+    scores = rng.standard_normal((60, 3))
+    units = Units(np.arange(60) % 3, groups)
+    z_scores = []
+    for labels in units.permuted(1000, rng):
+        units.y = labels.astype(int)
+        z_scores.append(_agreement(scores, units))
+    assert (np.mean(z_scores), np.std(z_scores)) == pytest.approx((0, 1), abs=0.1)
 
 
 @pytest.mark.parametrize("command", ["fit", "validate", "compare --methods zvd"])
@@ -119,6 +119,18 @@ def test_equal_priors_reach_the_search_and_the_probabilities(method):
     rare = [one.model.predict_proba(new)[:, 1].mean() for one in (observed, equal)]
     # The published methods always put the boundary midway, so only their search can move it.
     assert rare[1] > rare[0] + (0.05 if method in ("tuned", "plsda") else -0.01)
+
+
+def test_tuned_chooses_by_the_classes_alike_under_equal_priors():
+    found = train(dataset(*unbalanced(54, 6)), Settings(priors="equal")).search
+    # Half of the candidates get only the rare class wrong, and the others a third of the common.
+    neglects_rare = np.arange(len(found.scores)) < len(found.scores) // 2
+    is_wrong = np.where(
+        neglects_rare[:, None], found.y == 1, (found.y == 0) & (np.arange(len(found.y)) % 3 == 0)
+    )
+    called = np.where(is_wrong, 1 - found.y, found.y)
+    scores = np.float32(called[:, None] == np.arange(2)[:, None])
+    assert not neglects_rare[replace(found, scores=scores).chosen]
 
 
 def test_equal_priors_weigh_the_temperature():

@@ -51,3 +51,11 @@ def test_centring_averages_a_unit_and_takes_out_its_group():
     y, groups = design(8, 2, crossed=True)
     Z = (100 * (np.arange(32) // 4) + 2 * y + np.tile([-5, 5], 16))[:, None].astype(float)
     assert Units(y, groups).centred(Z)[:, 0].tolist() == [-1, 1] * 8
+
+
+@pytest.mark.parametrize(("n", "count", "wanted"), [(2, 99, 0), (8, 99, 34), (12, 99, 99)])
+def test_other_splits_are_distinct_and_never_the_real_one(n, count, wanted):
+    y = np.arange(n) % 2
+    labels = Units(y).other_splits(count, np.random.default_rng(0))
+    splits = {tuple(row == row[0]) for row in [y, *labels]}
+    assert (len(labels), len(splits)) == (wanted, wanted + 1)

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ... import limits
-from ...dataset import Dataset
+from ...dataset import Dataset, Note
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from .. import axes, names
@@ -266,6 +266,10 @@ class _Vectors:
             dataset.names = axes.as_names(self.vectors[axis])
             dataset.axis_name = axis.rpartition(".")[2]
             words.append(f"the axis in {quoted(axis)}")
+        used = {axis, *roles.values()}
+        if self.request.needs_notes:
+            unused = {key: one for key, one in self._of_length(n).items() if key not in used}
+            dataset.notes = [Note(key, key, list(map(str, one))) for key, one in unused.items()]
         dataset.label_name = label or ""
         dataset.form = ", ".join(words)
         return dataset

@@ -2,11 +2,13 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
 
+from ...dataset import Note
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from .. import names
@@ -17,6 +19,7 @@ from ..table.grid import Grid
 
 # More whole-number columns in a row than this are part of the signal.
 MOST_CODES = 3
+_MOST_NOTES = 40
 JOINT = " / "  # between the parts of an id or a group that is made of several columns
 
 
@@ -65,6 +68,18 @@ class Columns:
         name = self.name(j)
         is_usable = name and "," not in name and (self.header or []).count(name) == 1
         return shlex.quote(name) if is_usable else str(j + 1)
+
+    def notes(self, unused: list[int], rows: Sequence[int] | None = None) -> list[Note]:
+        """Those that could be facts about the series, as a row number or a point could not."""
+        notes = []
+        for j in unused:
+            name = self.name(j)
+            if self.textual[j] or (name and names.axis([name]) is None):
+                texts = self.cells(j) if rows is None else [self.cells(j)[i] for i in rows]
+                notes.append(Note(name or self.grid.column_title(j), self.spelling(j), texts))
+            if len(notes) == _MOST_NOTES:
+                break
+        return notes
 
     def place(self, i: int, j: int) -> str:
         return self.grid.place(self.rows[i], j)

@@ -206,6 +206,7 @@ def recordings_in(columns: Columns, roles: Roles, request: Request) -> list[Reco
     ids = columns.combined(roles.ids)
     groups = columns.combined(roles.groups)
     axis_name = _axis_name(columns, roles.axis)
+    fixed = [j for j in roles.notes if request.needs_notes and _is_fixed(columns, j, series)]
 
     recordings = []
     by_series = np.argsort(series, kind="stable")
@@ -222,6 +223,7 @@ def recordings_in(columns: Columns, roles: Roles, request: Request) -> list[Reco
         recording.id = ids[first] if ids else None
         recording.group = groups[first] if groups else None
         recording.label = None if roles.label is None else columns.cells(roles.label)[first]
+        recording.notes = columns.notes(fixed, [first])
         recordings.append(recording)
     if request.options.transpose and columns.header:
         recordings[0].id = columns.name(roles.channels[0])

@@ -8,7 +8,7 @@ from ... import limits
 from ...dataset import Dataset
 from ...messages import Notice, Topic
 from ...wording import counted
-from .. import axes
+from .. import axes, dates
 from ..faults import empty_cell, no_series, no_values
 from ..request import Request
 from ..table import cells
@@ -130,6 +130,11 @@ class TableReader:
         self.names = None  # for a model, the layout has already put the points in its order
         if self.header and (not schema or layout.is_on_own_axis):
             self.names = [columns.name(j) for j in layout.points]
+        # A column of dates may have been taken for the ids.
+        unused = layout.notes + [
+            j for j in [layout.id] if j is not None and _may_be_dates(columns, j)
+        ]
+        self.notes = columns.notes(unused) if self.request.needs_notes else []
         self._points = _as_index(layout.points)
         if self.header and schema and not schema.names:
             layout.notices.append(
@@ -170,6 +175,7 @@ class TableReader:
             axis_name=self.axis_name,
             id_name=self.id_name,
             form=self.form,
+            notes=self.notes if rows is self.first_rows else [],
             notices=layout.notices + notices,
         )
 
@@ -185,6 +191,10 @@ class TableReader:
             if np.isnan(X[i]).all():
                 raise no_values(f"{grid.source}, {grid.row_title(rows[i])}")
         return X
+
+
+def _may_be_dates(columns: Columns, j: int) -> bool:
+    return bool(columns.textual[j]) and dates.look_like(columns.cells(j))
 
 
 def _as_index(positions: list[int]) -> slice | np.ndarray:

@@ -15,10 +15,10 @@ from matplotlib.ticker import (
 from ... import labels
 from ...evaluation.scoring import Tally
 from ...methods.pca import Components
+from ...model.held_out import baseline_error_rate
 from ...model.model import Model
 from ...steps.basis import IDENTITY
 from ..validation import trade_off
-from ..verdict import baseline_error_rate
 from .canvas import CHANCE, GREY, INK, Sheet, along, class_legend, colours, scatter_classes, short
 
 _MOST_COMPONENTS = 4

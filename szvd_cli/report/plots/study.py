@@ -1,7 +1,7 @@
 """The figures that only `report` has."""
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ...evaluation.calls import Calls
 from ...evaluation.metrics import roc
@@ -11,18 +11,19 @@ from .canvas import CHANCE, GREY, Sheet, colours, short
 _MOST_NAMED = 10
 
 
-def plot_permutations(sheet: Sheet, test: PermutationTest, observed: float) -> None:
+def plot_permutations(sheet: Sheet, test: PermutationTest) -> None:
+    scores = [run.brier_score for run in test.runs]
+    highest = 1.1 * max(*scores, test.observed, 0.01)
     with sheet.figure(5.4, 2.1) as canvas:
         axes = canvas.subplots()
-        heights, edges = np.histogram(test.error_rates, np.linspace(0, 1, 26))
-        axes.stairs(heights, edges, fill=True, color=GREY, label="Shuffled labels")
-        axes.axvline(observed, color=colours(2)[1], lw=2, label="Real labels")
-        axes.set_xlim(-0.02, 1.02)
+        heights, edges = np.histogram(scores, np.linspace(0, highest, 41))
+        axes.stairs(heights, edges, fill=True, color=GREY, label="Permuted labels")
+        axes.axvline(test.observed, color=colours(2)[1], lw=2, label="Real labels")
+        axes.set_xlim(-0.02 * highest, highest)
         axes.set_ylim(0, 1.35 * heights.max())
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
-        axes.set_xlabel("Validation error")
-        axes.set_ylabel("Shuffles")
+        axes.set_xlabel("Brier score (lower is better)")
+        axes.set_ylabel("Permutations")
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
 
 

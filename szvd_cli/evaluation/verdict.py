@@ -1,0 +1,157 @@
+"""Whether the classes differ: the one verdict of `fit`, `inspect`, `predict` and the report."""
+
+from enum import Enum, StrEnum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.differences import LEVEL
+from ..model.held_out import Confounder, HeldOut, held_out, missed_classes
+from ..model.model import Model
+
+# Bounds on the quick guide. Below the first it decides alone. Below the second it does so with a
+# finding, which is a test of its own. Above the third, a lucky draw of noise is worth ruling out.
+_ENOUGH_ALONE = 0.01
+_ENOUGH_WITH_A_FINDING = 0.1
+_BEYOND_LUCK = 1e-4
+_FEW_UNITS = 16
+_PROMISING = 0.75  # balanced accuracy
+_WIDE = 0.35
+
+
+class Kind(StrEnum):
+    DIFFER = "differ"
+    CHANCE = "chance"
+    TOO_FEW = "too_few"
+    REPLICATES = "replicates"  # they seem to differ, but undeclared replicates may be why
+    CONFOUNDED = "confounded"  # or a column that goes with the class may be
+
+
+class Shortage(Enum):
+    """What there are too few of."""
+
+    SAMPLES = auto()
+    PERMUTATIONS = auto()
+
+
+class Caveat(Enum):
+    """What qualifies a difference."""
+
+    SMALL_CLASS_MISSED = auto()
+    FEW_SAMPLES = auto()
+    WIDE_INTERVAL = auto()
+    NEAR_GUESSING = auto()
+    NARROW_PASS = auto()
+    FEW_GROUPS = auto()
+
+
+class Permutations(NamedTuple):
+    """The outcome of running the whole search on permuted labels."""
+
+    n_run: int
+    n_as_good: int
+
+    @property
+    def p_value(self) -> float:
+        return (1 + self.n_as_good) / (1 + self.n_run)
+
+
+class Verdict(NamedTuple):
+    kind: Kind
+    n_units: int
+    shortage: Shortage | None
+    caveats: list[Caveat]  # the gravest first
+    missed_classes: list[str]
+    confounders: list[Confounder]
+    permutations: Permutations | None
+
+    @property
+    def is_better_than_chance(self) -> bool:
+        return self.kind is Kind.DIFFER
+
+    @property
+    def could_be_chance(self) -> bool:
+        return self.kind in (Kind.CHANCE, Kind.TOO_FEW)
+
+
+def verdict_of(
+    model: Model, permutations: Permutations | None = None, measures: dict[str, Any] | None = None
+) -> Verdict | None:
+    """None if the model has no record of held-out series.
+
+    A permutation test, where one was run, settles whether the classes differ. `measures`, from
+    nested cross-validation, say how well they are told apart.
+    """
+    record = held_out(model)
+    if record is None:
+        return None
+    if measures:
+        by_class = measures["by_class"]
+        counts, errors = ([row[name] for row in by_class] for name in ("n", "errors"))
+        record = record._replace(counts=counts, errors=errors)
+    passes = permutations.p_value <= LEVEL if permutations else _passes_quickly(model, record)
+    shortage = None if passes else _shortage(record, permutations)
+    missed = [model.classes[c] for c in missed_classes(model, record.counts, record.errors)]
+    applies = {
+        Caveat.SMALL_CLASS_MISSED: missed,
+        Caveat.FEW_SAMPLES: record.n_units < _FEW_UNITS,
+        Caveat.WIDE_INTERVAL: measures and _is_wide(measures),
+        Caveat.NEAR_GUESSING: measures and not _is_wide(measures) and _reaches_guessing(measures),
+        Caveat.NARROW_PASS: _is_narrow(model, record, permutations),
+        Caveat.FEW_GROUPS: record.splits_groups,
+    }
+    return Verdict(
+        kind=_kind(record, passes, shortage),
+        n_units=record.n_units,
+        shortage=shortage,
+        caveats=[caveat for caveat, holds in applies.items() if passes and holds],
+        missed_classes=missed,
+        confounders=record.confounders,
+        permutations=permutations,
+    )
+
+
+def _kind(record: HeldOut, passes: bool, shortage: Shortage | None) -> Kind:
+    if not passes:
+        return Kind.TOO_FEW if shortage else Kind.CHANCE
+    if record.has_replicates:
+        return Kind.REPLICATES
+    return Kind.CONFOUNDED if record.confounders else Kind.DIFFER
+
+
+def _could_pass(record: HeldOut) -> bool:
+    return record.n_splits is None or record.n_splits * LEVEL >= 1
+
+
+def _passes_quickly(model: Model, record: HeldOut) -> bool:
+    has_a_finding = model.differences.passes.any()
+    enough = _ENOUGH_WITH_A_FINDING if has_a_finding else _ENOUGH_ALONE
+    return _could_pass(record) and record.chance < enough
+
+
+def _shortage(record: HeldOut, permutations: Permutations | None) -> Shortage | None:
+    """Why a result that does not pass is no evidence of chance either."""
+    if not _could_pass(record):
+        return Shortage.SAMPLES
+    if permutations and not permutations.n_as_good:
+        return Shortage.PERMUTATIONS
+    rates = [errors / n for n, errors in zip(record.counts, record.errors) if n]
+    if record.n_units < _FEW_UNITS and 1 - np.mean(rates) >= _PROMISING:
+        return Shortage.SAMPLES
+    return None
+
+
+def _is_wide(measures: dict[str, Any]) -> bool:
+    low, high = measures["error_interval"]
+    return bool(high - low > _WIDE)
+
+
+def _reaches_guessing(measures: dict[str, Any]) -> bool:
+    n_classes = sum(bool(row["n"]) for row in measures["by_class"])
+    return bool(measures["balanced_accuracy_interval"][0] <= 1 / max(n_classes, 2))
+
+
+def _is_narrow(model: Model, record: HeldOut, permutations: Permutations | None) -> bool:
+    if permutations:
+        return permutations.n_as_good > 0 and permutations.p_value > LEVEL / 5
+    return record.chance > _BEYOND_LUCK and model.differences.p_values.min() > LEVEL / 5

@@ -1,0 +1,127 @@
+"""The Methods paragraphs of the page, from the same values as its numbers."""
+
+from typing import Any
+
+from ..evaluation.whole_study import WholeStudy
+from ..model.differences import LEVEL
+from ..model.held_out import held_out
+from ..model.model import Model
+from ..wording import counted, listed, out_of
+
+_MOST_CLASSES_LISTED = 8
+
+
+def methods(whole: WholeStudy) -> list[str]:
+    model = whole.trained.model
+    return [
+        _analysis(whole),
+        f"{_errors(whole)} {_intervals(whole)}",
+        f"{_permutations(whole)} {_findings(model)} The seed was {whole.study.settings.seed}.",
+    ]
+
+
+def _analysis(whole: WholeStudy) -> str:
+    model = whole.trained.model
+    dataset = whole.dataset
+    words = f"{len(dataset):,} series in {len(model.classes)} classes"
+    if dataset.groups:
+        words += f" and {counted(len(set(dataset.groups)), 'group')}"
+    words += (
+        " were analysed with szvd, which builds on sparse zero-variance discriminant analysis, by "
+        f"its method “{model.method}”"
+    )
+    if model.feature_step:
+        words += f" on the features of the transform “{model.feature_step.name}”"
+    sentences = [f"{words}."]
+    if model.preprocess:
+        sentences.append(f"The series were preprocessed by {model.preprocess}.")
+    if whole.study.settings.has_equal_priors:
+        sentences.append("The classes were given equal priors.")
+    sentences.append(
+        f"Settings were chosen by stratified cross-validation ({model.summary['validation']}), "
+        "with every learnt step fitted inside the fold, and the choice was: "
+        f"{model.summary['description']}."
+    )
+    return " ".join(sentences)
+
+
+def _errors(whole: WholeStudy) -> str:
+    folds = counted(whole.comparison.rows[0]["splits"], "outer fold")
+    words = f"Errors were estimated by nested cross-validation with {folds}"
+    if whole.dataset.groups:
+        words += " that kept each group whole"
+    words += f", in which {out_of(whole.n_wrong, whole.n_tested)} series were wrong."
+    if whole.rival:
+        words += (
+            " PLS-DA was run on the standardised points in the same folds, with its number of "
+            "components chosen in the same way."
+        )
+    return words
+
+
+def _intervals(whole: WholeStudy) -> str:
+    effective = whole.measures["effective_n"]
+    errors = whole.n_wrong / whole.n_tested * effective["all"]
+    words = (
+        "The 95% interval of the error is Clopper and Pearson’s, with the observed rate applied to "
+        f"an effective sample size of {effective['all']:g} ({errors:.3g} errors in "
+        f"{effective['all']:g}). That is half "
+    )
+    why = "because each sample also trains the models that judge the others."
+    if not whole.dataset.groups:
+        words += f"the number of series, {why} Sensitivity and specificity halve their counts too."
+    else:
+        size = "Kish’s effective number of groups"
+        if whole.measures["n_samples"] > len(set(whole.dataset.groups)):
+            size = "the size given by Korn and Graubard’s method, with the groups as clusters"
+        words += f"{size}, {why} {_sizes_by_class(whole.trained.model, effective)}"
+    return (
+        f"{words} Balanced accuracy is treated alike, with the number of classes times the "
+        f"harmonic mean of their sizes ({effective['balanced']:g}). The AUC has Newcombe’s "
+        "interval on the same sizes, averaged over the classes."
+    )
+
+
+def _sizes_by_class(model: Model, effective: dict[str, Any]) -> str:
+    if len(model.classes) > _MOST_CLASSES_LISTED:
+        return "Each class has its own size, which --format json lists."
+    sizes = zip(model.classes, effective["sensitivity"], effective["specificity"])
+    pairs = (
+        f"{own:g} and {other:g} for class {name}" for name, own, other in sizes if own and other
+    )
+    return f"The sizes for sensitivity and specificity are {listed(pairs, most=None)}."
+
+
+def _permutations(whole: WholeStudy) -> str:
+    outcome = whole.test.outcome
+    return (
+        f"Significance was tested by repeating the whole search on {outcome.n_run} distinct "
+        f"permutations of the labels{_how_permuted(whole)}. The statistic was the cross-validated "
+        f"Brier score of the chosen model, and p = (1 + {outcome.n_as_good}) / "
+        f"(1 + {outcome.n_run}) = {outcome.p_value:.2g}."
+    )
+
+
+def _how_permuted(whole: WholeStudy) -> str:
+    groups = whole.dataset.groups
+    if not groups:
+        return ""
+    if len(set(zip(groups, whole.dataset.required_labels()))) == len(set(groups)):
+        return " among whole groups"
+    record = held_out(whole.trained.model)
+    if record and record.splits_groups:
+        return " among the series within each group"
+    return " within each group, whose series of one class moved together"
+
+
+def _findings(model: Model) -> str:
+    differences = model.differences
+    things = "Features" if model.feature_step else "Points"
+    words = (
+        f"{things} were tested for a difference between the classes by Westfall and Young’s max-T "
+        f"test ({differences.n_permutations} permutations, family-wise level {LEVEL:g}), on the "
+        "between-class share of the variance of their standardised, tanh-transformed values"
+    )
+    if len(differences.p_values) > 1:
+        words += ", both as measured and corrected for gain and a quadratic baseline"
+    return f"{words}."
