@@ -133,3 +133,16 @@ def test_plsda_names_the_largest_prediction_of_pls(k):
     new = planted(300, 60, k, shift=1.2, seed=1)[0]
     wanted = pls.fit(Z, np.eye(k)[y]).predict((new - X.mean(axis=0)) / X.std(axis=0, ddof=1))
     assert model.predict(new).tolist() == list(map(str, wanted.argmax(axis=1)))
+
+
+def test_a_subjects_series_count_for_less_where_errors_cluster():
+    rows = np.arange(200)
+    truth = rows % 2
+
+    def worth(is_wrong):
+        probabilities = np.eye(2)[np.where(is_wrong, 1 - truth, truth)]
+        calls = Calls(["a", "b"], rows, rows // 20, truth, probabilities)
+        return metrics(calls)["effective_n"]["all"]
+
+    assert worth(rows % 5 == 0) > 140
+    assert worth(rows < 40) == 10

@@ -8,6 +8,8 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.model.differences import Differences
 from szvd_cli.model.findings import findings
 from szvd_cli.training import assemble
+from szvd_cli.training.differences import differences_of_features
+from szvd_cli.training.study import set_up
 from szvd_cli.training.train import train
 
 from ..made import (
@@ -225,3 +227,20 @@ def test_patterns_of_noise_do_not_pass_and_a_class_of_one_hides_nothing():
     X, y, _ = hidden_shape(13, 80)
     y[12] = 2
     assert findings(fitted(X, y, transform="patterns")).shown[0].p_value < 0.02
+
+
+def test_a_pattern_is_judged_without_the_series_that_it_was_cut_from():
+    X, y = planted(12, 40, 2, shift=0)
+    study = set_up(dataset(X, y), Settings())
+    only_its_own = np.eye(12, dtype=np.float32) - 1 / 12
+    found = differences_of_features(study, only_its_own, learnt_from=np.arange(12))
+    assert np.abs(found.departures).max() < 1e-6
+
+
+def test_points_that_the_correction_does_not_help_are_tested_only_as_they_are():
+    X, y = planted(30, 80, 2, shift=0)
+    X[:, :50] += 5 * np.random.default_rng(1).standard_normal((30, 1))
+    X[:, 60:64] += 4 * y[:, None]
+    differences = fitted(X, y).differences
+    assert differences.passes[:, 60:64].tolist() == [[True] * 4, [False] * 4]
+    assert (differences.p_values[1, 70:] == 1).all()

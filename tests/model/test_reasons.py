@@ -59,6 +59,7 @@ def test_every_saved_model_explains(szvd, path):
 
 def test_a_contribution_is_what_the_score_loses_without_it():
     X, y = planted(40, 20, 2, shift=1.5)
+    X, y = X[np.r_[0:40:2, 1:16:2]], y[np.r_[0:40:2, 1:16:2]]  # so that midway is not the mean
     model = fitted(X, y, "plsda")
     middle = (X[y == 0].mean(axis=0) + X[y == 1].mean(axis=0)) / 2
     (one,) = model.explain(X[:1])
@@ -128,3 +129,13 @@ def test_bad_data_and_options_without_data(szvd):
     szvd("fit", write("d.tsv", labelled(*planted())))
     assert "short.tsv" in szvd.error("inspect model.npz", write("short.tsv", [[1.5, 2.5, 0.3]] * 2))
     assert "Give DATA" in szvd.error("inspect model.npz --transpose", status=2)
+
+
+def test_patterns_that_match_the_same_piece_are_one_reason():
+    model = fitted(*hidden_shape(20, 120, width=40)[:2], "plda", transform="patterns", gamma=0)
+    X, y, _ = hidden_shape(20, 120, width=40, seed=1)
+    for one in model.explain(X[y == 1]):
+        first, *others = (r for r in one["reasons"] if "is present" in r["description"])
+        for other in others:
+            shared = min(first["to"], other["to"]) - max(first["from"], other["from"])
+            assert shared < 0.5 * min(r["to"] - r["from"] for r in (first, other))

@@ -56,6 +56,7 @@ def test_kinds_of_confounder(szvd, name, column, remedy):
         ("code", Y + 1),
         ("batch", np.arange(N) // 12),
         ("batch", np.where(np.arange(N) < 16, 1 - Y, Y)),
+        ("batch", np.where(np.arange(N) < 13, 1 - Y, Y)),
         ("operator", ["Ann"] * N),
         ("run order", np.arange(N) + 1),
         ("number", IN_CLASS_ORDER + 1),
