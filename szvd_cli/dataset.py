@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +10,47 @@ import numpy as np
 from . import limits
 from .errors import SzvdError
 from .messages import Notice
-from .wording import quoted
+from .wording import as_date, quoted
 
 # The fields of a data set that have one entry a series.
 _BY_SERIES = ("labels", "ids", "groups", "places", "lines")
+
+
+class Role(StrEnum):
+    """What a column of a table is for."""
+
+    VALUE = "value"
+    AXIS = "axis"
+    CHANNEL = "channel"  # it says which channel each value is of
+    LABEL = "label"
+    ID = "id"
+    GROUP = "group"
+    UNUSED = "unused"
+    BLANK = "blank"
+
+
+KnownRoles = tuple[tuple[str, Role], ...]  # each column's name, which may be empty, and its role
+
+
+class ColumnRole(NamedTuple):
+    name: str
+    role: Role
+    why: str
+
+
+class Layout(NamedTuple):
+    """How a table was read."""
+
+    runs_down: bool  # each row is one point, and not one series
+    columns: list[ColumnRole]
+    is_transposed: bool = False
+
+    def name_of(self, j: int) -> str:
+        return self.columns[j].name or f"{'row' if self.is_transposed else 'column'} {j + 1}"
+
+    def known_roles(self) -> KnownRoles:
+        """To be used for later files. Series in rows need none: their points' names serve."""
+        return tuple((name, role) for name, role, _ in self.columns if self.runs_down)
 
 
 class Note(NamedTuple):
@@ -33,6 +71,10 @@ class Dataset:
     places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     lines: list[int] | None = None  # of the file, if each series is one
     names: list[str] | None = None  # of the points of one channel
+    axis: np.ndarray | None = None  # in their place, for recordings on the way to `conform`
+    is_dated: bool = False  # the axis is seconds since 1970, or since midnight
+    layout: Layout | None = None
+    label_is_a_guess: bool = False  # from numbers that could well be measurements
     label_name: str = ""
     id_name: str = ""
     label_spelling: str = ""  # how an option would name the labels' column, if there is one
@@ -91,7 +133,9 @@ class Schema(NamedTuple):
     label_like_starts: float = 0.0  # the share of training series whose first value is a class
     axis_name: str = ""
     on_axis: bool = True  # a point has neighbours, as a compound or a gene has not
-    channel_names: list[str] | None = None
+    channel_names: list[str] | None = None  # with their units
+    is_dated: bool = False
+    roles: KnownRoles = ()  # of the columns, if the series ran down the page
 
     @property
     def n_values(self) -> int:
@@ -100,7 +144,9 @@ class Schema(NamedTuple):
 
     def point_name(self, t: int) -> str:
         """The name of the t-th point of a channel, or else its position from 1."""
-        return self.names[t] if self.names else str(t + 1)
+        if not self.names:
+            return str(t + 1)
+        return as_date(float(self.names[t])) if self.is_dated else self.names[t]
 
 
 def padded(series: Sequence[Sequence[np.ndarray] | np.ndarray], source: str) -> np.ndarray:
@@ -133,13 +179,20 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
             whole[name] = [entry for column in columns for entry in column]
     return replace(
         parts[0],
-        X=padded([series for part in parts for series in part.X], parts[0].source),
+        X=_end_to_end([part.X for part in parts], parts[0].source),
         source=" + ".join(dict.fromkeys(part.source for part in parts)),
         unequal=any(part.unequal for part in parts),
         notices=list(dict.fromkeys(notice for part in parts for notice in part.notices)),
         notes=joined_notes([part.notes for part in parts]),
         **whole,
     )
+
+
+def _end_to_end(arrays: list[np.ndarray], source: str) -> np.ndarray:
+    if len({X.shape[1:] for X in arrays}) > 1:
+        return padded([series for X in arrays for series in X], source)
+    limits.check_shape(source, sum(map(len, arrays)), arrays[0][0].size)
+    return np.concatenate(arrays)
 
 
 def joined_notes(of_parts: Sequence[list[Note]]) -> list[Note]:

@@ -1,5 +1,7 @@
 """The errors and warnings that users see. Their text names the place and the remedy."""
 
+from typing import Any
+
 from .messages import Message
 
 
@@ -41,5 +43,11 @@ class NoDiscriminantError(SzvdError):
     """The method has no answer on these data, though another may."""
 
 
-class NoLabelsError(SzvdError):
+class LayoutError(SzvdError):
+    """A table whose columns cannot be given their roles, or not in only one way."""
+
+    layout: Any = None  # as far as it got, for `inspect` to show
+
+
+class NoLabelsError(LayoutError):
     """No column of a table holds its labels, though they may be found elsewhere."""

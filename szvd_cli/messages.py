@@ -79,7 +79,8 @@ class Topic(Enum):
     """The kinds of notice."""
 
     READING = auto()  # how a file was taken, where it could have been otherwise
-    REPAIR = auto()  # values that were filled in, resampled or left out
+    REPAIR = auto()  # values that were filled in or left out
+    RESAMPLED = auto()
     LABELS = auto()
     SMALL_CLASS = auto()
     REPLICATES = auto()

@@ -1,6 +1,7 @@
 """Small pieces of English shared by messages and reports."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 
 
 def counted(count: int, noun: str) -> str:
@@ -45,6 +46,16 @@ def apportioned(counts: Sequence[float], total: int) -> list[int]:
 def out_of(count: float, total: int) -> str:
     """'3 of 1,000'."""
     return f"{whole(count):,} of {total:,}"
+
+
+def as_date(seconds: float) -> str:
+    """Of seconds since 1970, or within two days of that, since midnight. Zeros are left off."""
+    moment = datetime(1970, 1, 1) + timedelta(seconds=round(min(max(seconds, -6e10), 2.5e11), 6))
+    time = moment.time().isoformat()
+    time = time.rstrip("0") if moment.microsecond else time
+    if 0 <= seconds < 2 * 86_400:
+        return time
+    return f"{moment.date()} {time}".removesuffix(" 00:00:00")
 
 
 def span(first: object, last: object) -> str:

@@ -10,7 +10,7 @@ import click
 from click.exceptions import Exit
 
 from .. import __version__
-from ..errors import OptionError, SzvdError
+from ..errors import LayoutError, OptionError, SzvdError
 from ..report.console import abandon_output, complain, is_a_closed_pipe, set_up_streams
 from .help import Command
 
@@ -44,6 +44,9 @@ def _failures_in_one_line() -> Iterator[None]:
     """Turn every failure that is not a bug into a message and an exit status."""
     try:
         yield
+    except LayoutError as error:
+        complain(f"{error} To see how each column is read, run: szvd inspect DATA")
+        raise Exit(1) from error
     except SzvdError as error:
         complain(str(error))
         raise Exit(2 if isinstance(error, OptionError) else 1) from error

@@ -16,6 +16,7 @@ from ..io.source import STDIN
 from ..messages import flag
 from ..report.console import Talk
 from ..report.reading import what_was_read
+from ..steps.registry import cropped_to
 
 _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
 
@@ -89,8 +90,11 @@ def _same_file(source: str, path: str) -> bool:
     return False
 
 
-def read(source: Paths, options: ReadOptions, talk: Talk, **how: Any) -> Dataset:
+def read(
+    source: Paths, options: ReadOptions, talk: Talk, preprocess: str | None = None, **how: Any
+) -> Dataset:
     """Load a data set, and say what was read."""
+    how["wanted_range"] = cropped_to(preprocess)
     with talk.working("Reading"):
         dataset = load(source, options, announce=talk, progress=talk.progress, **how)
     talk(what_was_read(dataset), *dataset.notices)

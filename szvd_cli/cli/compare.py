@@ -87,7 +87,9 @@ def compare(
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
     check_files([*data, given["labels"], given["basis"]], [plot, given["predictions"]])
     sources = [data] if are_single_files else data
-    dataset = pool([read(one, read_options(given), talk, split=None) for one in sources])
+    dataset = pool(
+        [read(one, read_options(given), talk, shared.preprocess, split=None) for one in sources]
+    )
     talk(*dataset.notices)
     repeats = repeats or (20 if split else 1)
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)

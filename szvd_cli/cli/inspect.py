@@ -1,10 +1,13 @@
+import os
 from typing import Any
 
 import click
 
-from ..errors import OptionError
+from ..errors import LayoutError, OptionError, SzvdError
 from ..evaluation.verdict import verdict_of
-from ..io.load import batches, name_of
+from ..io.containers import holds_series, is_model
+from ..io.load import batches, load_as_for_fit, name_of
+from ..io.source import STDIN
 from ..messages import flag
 from ..model.explanations import Explanation, explanation
 from ..model.file import load_model
@@ -14,7 +17,9 @@ from ..model.reasons import Examples, Explained, Explainer
 from ..report.console import Talk
 from ..report.explanations import explanation_report
 from ..report.inspection import inspect_report
-from ..report.render import Report, show
+from ..report.reading import layout_blocks, reading_report, write_series
+from ..report.render import Report, show, show_blocks
+from ..report.text import DELIMITED
 from ..report.verdict import doubt_notices
 from ..steps.repair import Repairs
 from . import options
@@ -25,38 +30,71 @@ from .help import Command
 @click.command(
     cls=Command,
     examples="""
+        szvd inspect sample_data/coffee --plot series.png
         szvd inspect model.npz --plot regions.pdf
         szvd inspect model.npz --format csv > points.csv
         szvd inspect model.npz sample_data/coffee/0/01.txt --plot why.png
     """,
 )
-@click.argument("model_file", metavar="MODEL")
-@click.argument("data", nargs=-1)
+@click.argument("paths", nargs=-1, required=True, metavar="DATA...|MODEL [DATA]...")
 @options.plot
 @options.style
 @options.layout
 @options.quiet
 def inspect(
-    model_file: str,
-    data: tuple[str, ...],
+    paths: tuple[str, ...],
     plot: str | None,
     style: str | None,
     quiet: bool,
     **given: Any,
 ) -> None:
-    """Show what decides, or why each series got its label.
+    """Show how data are read, what decides, or why a series got its label.
 
-    With MODEL alone, name the regions or patterns that truly differ between the classes and that
-    the model uses. With DATA too, give the reasons for and against the label of each series.
+    With DATA alone, give each column's role and the classes; --format csv writes the series as one
+    wide table. With MODEL alone, name the regions or patterns that truly differ between the classes
+    and that the model uses. With both, give the reasons for and against the label of each series.
     """
-    check_several(data)
-    check_files([model_file, *data, given["labels"]], [plot])
-    model = load_model(model_file)
+    check_files([*paths, given["labels"]], [plot])
     talk = Talk(quiet)
+    if not _is_meant_as_a_model(paths[0]):
+        _show_reading(paths, plot, style, given, talk)
+        return
+    model, data = load_model(paths[0]), paths[1:]
+    check_several(data)
     if data:
         show(_of_series(model, data, plot, given, talk), style)
     else:
         show(_of_model(model, plot, given, talk), style)
+
+
+def _is_meant_as_a_model(path: str) -> bool:
+    """A model that is missing or damaged is best reported as one. A pipe may hold a model too."""
+    if path == STDIN or os.path.isdir(path):
+        return False
+    if not os.path.isfile(path):
+        return path.endswith(".npz") or os.path.exists(path)
+    return is_model(path) or (path.endswith(".npz") and not holds_series(path))
+
+
+def _show_reading(
+    data: tuple[str, ...], plot: str | None, style: str | None, given: dict[str, Any], talk: Talk
+) -> None:
+    check_several(data)
+    try:
+        dataset = load_as_for_fit(data, read_options(given), talk, talk.progress)
+    except LayoutError as error:
+        if error.layout and style in (None, "table"):
+            show_blocks(layout_blocks(error.layout))
+        raise SzvdError(error.message) from error  # without the advice to run this very command
+    talk(*dataset.notices)
+    if plot:
+        from ..report.plots.series import plot_series
+
+        draw(plot, talk, plot_series, dataset)
+    if style in DELIMITED:
+        write_series(dataset, style)
+    else:
+        show(reading_report(dataset), style)
 
 
 def _of_model(model: Model, plot: str | None, given: dict[str, Any], talk: Talk) -> Report:

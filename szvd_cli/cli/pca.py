@@ -52,7 +52,7 @@ def pca(
     settings = Settings(**chosen(given, Settings._fields))
     check_values(settings)
     check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
-    dataset = read(data, read_options(given), talk, needs_labels=False)
+    dataset = read(data, read_options(given), talk, settings.preprocess, needs_labels=False)
     schema = schema_of(dataset, [])
     with talk.working("Fitting"):
         found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)

@@ -52,7 +52,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     check(settings)
     check_several(data)
     check_files([*data, given["labels"], given["basis"]], [output])
-    dataset = read(data, read_options(given), talk)
+    dataset = read(data, read_options(given), talk, settings.preprocess)
     runner = Runner(given["jobs"], given["scheduler"], talk.progress)
     with talk.working("Running the study"):
         warm_up(settings, dataset, talk)

@@ -20,7 +20,7 @@ def study_from(data: Paths, held_out: str | None, given: dict[str, Any], talk: T
     if held_out and settings.folds:
         raise OptionError("--folds does not apply when there is held-out data. Leave one out.")
     options = read_options(given)
-    dataset = read(data, options, talk)
+    dataset = read(data, options, talk, settings.preprocess)
     validation = None
     if held_out:
         schema = schema_of(dataset, classes_of(dataset)[0])

@@ -8,8 +8,9 @@ from aeon.classification import BaseClassifier
 from numpy.typing import ArrayLike
 
 from ..io import axes
-from ..io.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
+from ..io.arrays import as_dataset, as_vector, is_frame, unmasked
 from ..io.conform import conform
+from ..io.frames import are_frames, as_series
 from ..python_voice import warn_of
 from ..steps.repair import Repairs, Resample
 from .shared import Parameters, documented
@@ -53,12 +54,15 @@ class SZVDClassifier(Parameters, BaseClassifier):
 
     def _preprocess_collection(self, X: ArrayLike, store_metadata: bool = True) -> Collection:
         """aeon drops masks and column names, so they are dealt with before it sees the series."""
+        has_names = is_frame(X) or are_frames(X)
         if store_metadata:
-            self._point_names = column_names(X) if is_frame(X) else None
-        if is_frame(X) and store_metadata:
-            X = as_dataset(X).X
-        elif is_frame(X):
-            matched = conform(as_dataset(X, schema=self.model_.schema), self.model_.schema)
+            self._point_names = None
+        if has_names and store_metadata:
+            dataset = as_series(X)
+            self._point_names = dataset.names
+            X = X if dataset.unequal else dataset.X
+        elif has_names and (self._point_names or is_frame(X)):
+            matched = conform(as_series(X, self.model_.schema), self.model_.schema)
             warn_of(matched.notices, stacklevel=3)
             X = matched.X
         return super()._preprocess_collection(unmasked(X), store_metadata)

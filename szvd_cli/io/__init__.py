@@ -3,6 +3,7 @@
 source.py   a file or a pipe, opened and decompressed
 formats/    one module a format, which recognises its content and reads it
 table/      for formats that hold a table: from bytes to lines to cells
-layout/     from cells to their roles: header, ids, labels and points
-conform.py  from the points that were read to those that a model expects
+layout/     from cells to the roles of columns, by the rules in rules.py, and on to recordings
+stack.py    from recordings, of a long table or a folder (many.py), to one data set
+conform.py  from the channels and points that were read to those that are wanted
 """

@@ -9,17 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import SzvdError
+from ..messages import Notice, Topic
 from . import dates, names
 from .table.cells import ordered
 
 _TIME = re.compile(
     r"(\w+ )?(t|times?|time ?stamps?|date ?(time)?|day|seconds?|secs?|ms|minutes?|hours?|frame|"
-    r"elapsed|rt)( (in )?(s|secs?|seconds|ms|us|ns|min|minutes|h|hours|d|days|utc|steps?))?"
+    r"elapsed|rt|millis|micros|epoch|unix ?time|uptime)"
+    r"( (in )?(s|secs?|seconds|ms|msec|[uµμ]s|ns|min|minutes|h|hours|d|days|utc|steps?))?"
 )
 _SPECTRAL = re.compile(
-    r"(.* )?(wave ?(numbers?|lengths?)|wl|wn|lambda|(raman|chemical) ?shift|freq(uency)?|m ?z|"
+    r"(.* )?(wave( ?(numbers?|lengths?))?|wl|wn|lambda|(raman|chemical) ?shift|freq(uency)?|m ?z|"
     r"(2|two) ?(theta|θ)|nm|cm 1|cm ¹|1 cm|ppm)( .*)?"
 )
+_STAMP = re.compile(r"(time ?stamp|date ?time|epoch|unix ?time|millis|micros)( .*)?")
+_SECONDS = {
+    r"s|secs?|seconds?": 1.0,
+    r"ms|msecs?|millis(econds?)?": 1e-3,
+    r"[uµμ]s|micros(econds?)?": 1e-6,
+    r"ns|nanoseconds?": 1e-9,
+    r"min|minutes?": 60.0,
+    r"h|hours?": 3600.0,
+    r"d|days?": 86_400.0,
+}
 _UNITS = {"nm": r"nm", "cm⁻¹": r"cm\^?[-−⁻] ?[1¹]|1/cm", "µm": r"[µμu]m", "ppm": r"ppm"}
 # Numbered like points, but with no order among them.
 _THINGS = re.compile(
@@ -33,6 +45,10 @@ _HOLE = 3  # steps: a wider gap in an axis is not bridged
 
 def names_time(name: str) -> bool:
     return bool(_TIME.fullmatch(names.words(name)))
+
+
+def names_a_stamp(name: str) -> bool:
+    return bool(_STAMP.fullmatch(names.words(name)))
 
 
 def names_an_axis(name: str) -> bool:
@@ -94,7 +110,8 @@ def _quantity(point_names: tuple[str, ...]) -> np.ndarray | None:
 
 
 def as_names(axis: np.ndarray) -> list[str]:
-    return [f"{value:.10g}" for value in axis.tolist()]
+    digits = 10 if np.abs(axis).max() < 1e6 * (usual_step(axis) or np.inf) else 16
+    return [f"{value:.{digits}g}" for value in axis.tolist()]
 
 
 def extent(axis: np.ndarray) -> str:
@@ -124,6 +141,33 @@ def ticks(values: np.ndarray) -> bool:
     return bool(usual and np.mean(np.abs(steps - usual) <= 0.5 * abs(usual)) > 0.8)
 
 
+def is_monotonic(values: np.ndarray) -> bool:
+    steps = np.diff(values)
+    return bool(values[0] != values[-1] and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def is_uneven(axis: np.ndarray | None) -> bool:
+    if axis is None or len(axis) < 2:
+        return False
+    steps = np.abs(np.diff(axis))
+    return bool(np.ptp(steps) > 0.05 * steps.mean())
+
+
+def uneven_notice(place: str) -> Notice:
+    template = "{place}: the time stamps are uneven. Only the order of the values is used."
+    return Notice(Topic.READING, template, place=place)
+
+
+def has_the_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
+    apart = np.abs(one[[0, -1]] - other[[0, -1]]).max()
+    return bool(not apart or apart <= _OVERHANG * usual_step(other))
+
+
+def lasts_as_long(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two recordings have as many points at about the same rate."""
+    return len(one) == len(other) and abs(np.ptp(one) - np.ptp(other)) <= 0.1 * np.ptp(other)
+
+
 class Matching(NamedTuple):
     """Each wanted point as a mix of two of an axis's own."""
 
@@ -131,12 +175,15 @@ class Matching(NamedTuple):
     right: np.ndarray
     share_of_right: np.ndarray
     is_covered: np.ndarray
+    is_within: np.ndarray  # covered, or else in a hole
 
     @property
     def resamples(self) -> bool:
-        return bool(self.share_of_right.any())
+        return bool(self.share_of_right[self.is_covered].any())
 
     def apply(self, values: np.ndarray) -> np.ndarray:
+        if np.array_equal(self.left, np.arange(values.shape[-1])) and not self.resamples:
+            return values
         left = values[..., self.left]
         if not self.resamples:
             return left
@@ -149,7 +196,8 @@ def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
     if len(own) == len(wanted) and _are_the_same(rising, np.sort(wanted)):
         left = np.empty(len(own), dtype=int)
         left[_rising_order(wanted)] = order
-        return Matching(left, left, np.zeros(len(own)), np.ones(len(own), dtype=bool))
+        everywhere = np.ones(len(own), dtype=bool)
+        return Matching(left, left, np.zeros(len(own)), everywhere, everywhere)
     step = usual_step(own)
     place = np.interp(wanted, rising, np.arange(len(own)))
     nearest = place.round().astype(int)
@@ -162,7 +210,8 @@ def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
     is_inside = (rising[0] <= wanted) & (wanted <= rising[-1])
     is_bridged = is_inside & (rising[right] - rising[left] <= _HOLE * _steps_around(rising, left))
     is_covered = is_there | is_bridged | (distance <= _OVERHANG * usual_step(wanted))
-    return Matching(order[left], order[right], np.where(is_there, 0, place - left), is_covered)
+    shares = np.where(is_there, 0, place - left)
+    return Matching(order[left], order[right], shares, is_covered, is_covered | is_inside)
 
 
 def _rising_order(axis: np.ndarray) -> np.ndarray:
@@ -202,10 +251,21 @@ def not_covered(place: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> 
     )
 
 
-def check_units(place: str, own_name: str, wanted_name: str, whose: str) -> None:
+def _seconds_in(name: str) -> float | None:
+    """The unit of an axis of time, if its name ends in one."""
+    last = names.words(name).rpartition(" ")[2] if names_time(name) else ""
+    return next((s for spelling, s in _SECONDS.items() if re.fullmatch(spelling, last)), None)
+
+
+def in_units_of(
+    place: str, axis: np.ndarray, own_name: str, wanted_name: str, whose: str
+) -> np.ndarray:
+    """Times are converted. A spectrum on another kind of axis is refused."""
     own, wanted = unit_in(own_name), unit_in(wanted_name)
     if own and wanted and own != wanted:
         raise SzvdError(
             f"{place}: the axis is in {own}, but that of {whose} is in {wanted}. "
             f"Export the series in {wanted}."
         )
+    own_unit, wanted_unit = _seconds_in(own_name), _seconds_in(wanted_name)
+    return axis * (own_unit / wanted_unit) if own_unit and wanted_unit else axis

@@ -1,4 +1,4 @@
-"""What a model remembers of its training data, and how later series are brought to match."""
+"""What a model remembers of its training data, and the one place where series are made to match."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from ..dataset import Dataset, Schema, joined, trailing_gaps
 from ..errors import SzvdError
 from ..messages import Notice, Topic
 from ..wording import counted, listed, quoted
-from . import axes, names
+from . import axes, names, neighbours
 from .faults import wrong_length
 
 _TRAINING = "the training series"
@@ -19,7 +19,8 @@ _TRAINING = "the training series"
 def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
     X = dataset.X
     starts_like_a_label = np.isin(X[:, 0, 0], labels.numeric_classes(classes))
-    on_axis = axes.lie_on_an_axis(dataset.names)
+    runs_down = dataset.layout is not None and dataset.layout.runs_down
+    on_axis = runs_down or neighbours.have_neighbours(dataset.names, X)
     may_stretch = on_axis and not _is_spectral(dataset.names, dataset.axis_name)
     return Schema(
         channels=X.shape[1],
@@ -32,7 +33,9 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         label_like_starts=float(starts_like_a_label.mean()),
         axis_name=dataset.axis_name or axes.unit_in((dataset.names or [""])[0]),
         on_axis=on_axis,
-        channel_names=dataset.channel_names if X.shape[1] > 1 else None,
+        channel_names=dataset.channel_names,
+        is_dated=dataset.is_dated,
+        roles=dataset.layout.known_roles() if dataset.layout else (),
     )
 
 
@@ -52,32 +55,20 @@ def is_padded(X: np.ndarray) -> bool:
 def point_axis(schema: Schema) -> np.ndarray:
     """Where each point lies: the number in its name, else its position from 1."""
     axis = names.axis(schema.names) if schema.names else None
-    if axis is None:
-        return np.arange(1.0, schema.length + 1)
-    return axis
+    return np.arange(1.0, schema.length + 1) if axis is None else axis
+
+
+def _wanted_axis(schema: Schema) -> np.ndarray | None:
+    """None if its points have no places, or its series are stretched over any time."""
+    is_stretched = schema.resample and not _is_spectral(schema.names, schema.axis_name)
+    return axes.quantity(schema.names) if schema.on_axis and not is_stretched else None
 
 
 def matches_by_value(point_names: list[str] | None, schema: Schema) -> bool:
     """Whether series with these points and the model both lie on an axis of numbers."""
-    if axes.quantity(point_names) is None or axes.quantity(schema.names) is None:
-        return False
-    return not schema.resample or _is_spectral(schema.names, schema.axis_name)
-
-
-def conform(dataset: Dataset, schema: Schema) -> Dataset:
-    """The series with the channels and points of `schema`, or an error that says why not."""
-    dataset = _with_channels(dataset, schema)
-    if dataset.names and schema.names and dataset.names != schema.names:
-        dataset = _with_points(dataset, dataset.names, schema)
-    if schema.resample:
-        return dataset
-    X = dataset.X
-    if X.shape[2] != schema.length:
-        raise wrong_length(dataset.source, X.shape[2], schema.length)
-    if dataset.unequal and np.isnan(X[..., -1]).any():
-        shortest = schema.length - trailing_gaps(X).max()
-        raise wrong_length(dataset.source, int(shortest), schema.length)
-    return dataset
+    if names.by_channel(point_names or [])[0]:
+        return True
+    return axes.quantity(point_names) is not None and _wanted_axis(schema) is not None
 
 
 def pool(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
@@ -90,85 +81,160 @@ def pool(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
     return joined([conform(part, schema) for part in datasets])
 
 
-def _with_points(dataset: Dataset, own_names: list[str], schema: Schema) -> Dataset:
-    own = axes.quantity(own_names)
-    wanted = axes.quantity(schema.names)
-    if own is not None and wanted is not None and matches_by_value(own_names, schema):
-        unit = dataset.axis_name or own_names[0]
-        axes.check_units(dataset.source, unit, schema.axis_name, _TRAINING)
-        return _matched_by_value(dataset, own, wanted, schema)
-    if schema.resample and len(own_names) != schema.length:
-        return dataset
-    order = names.locate(dataset.source, own_names, schema.names or [])
-    if not order:
-        return dataset
-    return replace(dataset, X=dataset.X[..., order], names=schema.names)
-
-
-def _matched_by_value(
-    dataset: Dataset, own: np.ndarray, wanted: np.ndarray, schema: Schema
+def conform(
+    dataset: Dataset, schema: Schema, whose: str = _TRAINING, in_training: bool = False
 ) -> Dataset:
+    """The series with the channels and points of `schema`, or an error that says why not."""
+    dataset = _with_channels(dataset, schema, whose)
+    if dataset.axis is not None or (dataset.names and dataset.names != schema.names):
+        dataset = _with_points(dataset, schema, whose, in_training)
+    X = dataset.X
+    if schema.resample:
+        return dataset
+    if X.shape[2] != schema.length:
+        raise wrong_length(dataset.source, X.shape[2], schema.length)
+    if dataset.unequal and np.isnan(X[..., -1]).any():
+        shortest = schema.length - trailing_gaps(X).max()
+        raise wrong_length(dataset.source, int(shortest), schema.length)
+    return dataset
+
+
+def _with_points(dataset: Dataset, schema: Schema, whose: str, in_training: bool) -> Dataset:
+    own = axes.quantity(dataset.names) if dataset.axis is None else dataset.axis
+    wanted = _wanted_axis(schema)
+    is_in_time = axes.names_time(schema.axis_name) and not schema.resample
+    if dataset.axis is not None and schema.names and (in_training or is_in_time):
+        wanted = point_axis(schema)  # it may be 0, 1, 2, which in a header would only count points
+    if own is not None and wanted is not None:
+        return _by_value(dataset, own, wanted, schema, whose, in_training)
+    if dataset.axis is not None:
+        return _in_order(dataset, dataset.axis, schema, in_training)
+    is_stretched = schema.resample and len(dataset.names or ()) != schema.length
+    if not dataset.names or not schema.names or is_stretched:
+        return dataset
+    order = names.locate(dataset.source, dataset.names, schema.names)
+    return replace(dataset, X=dataset.X[..., order], names=schema.names) if order else dataset
+
+
+def _in_order(dataset: Dataset, own: np.ndarray, schema: Schema, in_training: bool) -> Dataset:
+    notices = list(dataset.notices)
+    if not axes.is_time(own, dataset.axis_name or schema.axis_name):
+        if len(own) != schema.length:
+            raise wrong_length(dataset.source, len(own), schema.length)  # it is never stretched
+        template = (
+            "The training series had no axis, so the values are taken in the order of the file. "
+            "Check that it runs the same way."
+        )
+        notices += [] if in_training else [Notice(Topic.READING, template)]
+    if axes.is_uneven(own):
+        notices.append(axes.uneven_notice(dataset.source))
+    return replace(dataset, axis=None, notices=notices)
+
+
+def _by_value(
+    dataset: Dataset,
+    own: np.ndarray,
+    wanted: np.ndarray,
+    schema: Schema,
+    whose: str,
+    in_training: bool,
+) -> Dataset:
+    source = dataset.source
+    own_name = dataset.axis_name or (dataset.names or [""])[0]
+    own = axes.in_units_of(source, own, own_name, schema.axis_name, whose)
+    is_recorded = dataset.axis is not None and axes.is_time(wanted, schema.axis_name)
+    if is_recorded and not in_training:
+        own = _on_the_models_clock(source, own, wanted, axes.names_time(schema.axis_name))
     matching = axes.match(own, wanted)
+    # Rows that a recording lacks are gaps. A hole in a new spectrum is too much to make up.
+    may_have_gaps = is_recorded or in_training
+    if not (matching.is_within if may_have_gaps else matching.is_covered).all():
+        raise axes.not_covered(source, own, wanted, whose)
+    X = matching.apply(dataset.X)
     if not matching.is_covered.all():
-        raise axes.not_covered(dataset.source, own, wanted, _TRAINING)
+        X = np.where(matching.is_covered, X, np.nan)
     notices = list(dataset.notices)
     if matching.resamples:
-        notices.append(resampling_notice(dataset.source, _TRAINING))
-    elif len(own) > len(wanted):
-        unused = counted(len(own) - len(wanted), "column")
-        notices.append(
-            Notice(
-                Topic.REPAIR,
-                "{source}: left out {unused} not trained on.",
-                source=dataset.source,
-                unused=unused,
+        notices.append(resampling_notice(source, whose))
+    elif len(own) > len(wanted) and dataset.axis is None:
+        notices.append(left_out_notice(source, len(own) - len(wanted)))
+    return replace(dataset, X=X, names=schema.names, axis=None, notices=notices)
+
+
+def _on_the_models_clock(
+    source: str, own: np.ndarray, wanted: np.ndarray, is_surely_time: bool
+) -> np.ndarray:
+    """A clock may start when it likes, but must run at the model's rate."""
+    if len(own) == len(wanted):
+        strays = np.abs(own - own[0] - wanted + wanted[0]).max()
+        if strays <= axes.usual_step(wanted) / 2 or (
+            is_surely_time and axes.lasts_as_long(own, wanted)
+        ):
+            return wanted
+        if is_surely_time:
+            raise SzvdError(
+                f"{source}: its {len(own):,} points last {np.ptp(own):.4g}, and those of "
+                f"{_TRAINING} {np.ptp(wanted):.4g}, so it has another sampling rate. Record at the "
+                "same rate, or if only the unit differs, name it in the header, as in 'time (ms)'."
             )
-        )
-    return replace(dataset, X=matching.apply(dataset.X), names=schema.names, notices=notices)
+    if is_surely_time and not axes.match(own, wanted).is_within.all():
+        return own - own[0] + wanted[0]
+    return own
 
 
 def resampling_notice(place: str, whose: str) -> Notice:
-    return Notice(
-        Topic.REPAIR,
-        "{place}: measured at other points than {whose}, and resampled to them.",
-        place=place,
-        whose=whose,
-    )
+    template = "{place}: measured at other points than {whose}, and resampled to them."
+    return Notice(Topic.RESAMPLED, template, place=place, whose=whose)
 
 
-def _with_channels(dataset: Dataset, schema: Schema) -> Dataset:
+def left_out_notice(source: str, count: int) -> Notice:
+    template = "{source}: left out {columns} not trained on."
+    return Notice(Topic.REPAIR, template, source=source, columns=counted(count, "column"))
+
+
+def _with_channels(dataset: Dataset, schema: Schema, whose: str) -> Dataset:
     X = dataset.X
-    if schema.channels > 1 and X.shape[1:] == (1, schema.n_values):
+    if schema.channels > 1 and X.shape[1:] == (1, schema.n_values) and dataset.axis is None:
         return replace(dataset, X=X.reshape(len(X), schema.channels, schema.length))
-    order = channel_order(
-        dataset.source, X.shape[1], dataset.channel_names, schema.channels, schema.channel_names
-    )
+    own, wanted = dataset.channel_names, schema.channel_names
+    order = channel_order(dataset.source, X.shape[1], own, schema.channels, wanted, whose)
     if order == list(range(X.shape[1])):
         return dataset
-    return replace(dataset, X=X[:, order], channel_names=schema.channel_names)
+    return replace(dataset, X=X[:, order], channel_names=wanted)
 
 
 def channel_order(
     place: str,
     count: int,
     own: list[str] | None,
-    wanted_count: int,
+    n_wanted: int,
     wanted: list[str] | None,
-    whose: str = _TRAINING,
+    whose: str,
 ) -> list[int]:
     """Where each wanted channel is: by name if several are named on both sides, else in order."""
-    if own and wanted and wanted_count > 1 and own != wanted:
-        keys = [name.casefold() for name in own]
-        lacking = [name for name in wanted if keys.count(name.casefold()) != 1]
-        if lacking:
+    order = list(range(count))
+    if own and wanted and own != wanted and max(count, n_wanted) > 1:
+        is_clear = len(set(map(names.bare, wanted))) == n_wanted
+        key = names.bare if is_clear else str.casefold
+        keys = list(map(key, own))
+        lacking = [name for name in wanted if keys.count(key(name)) != 1]
+        if lacking and n_wanted > 1:
             raise SzvdError(
                 f"{place}: has the channels {listed(map(quoted, own))}, and not "
                 f"{listed(map(quoted, lacking))} as in {whose}. Name the channels alike."
             )
-        return [keys.index(name.casefold()) for name in wanted]
-    if count != wanted_count:
+        if not lacking:
+            order = [keys.index(key(name)) for name in wanted]
+    if len(order) != n_wanted:
         raise SzvdError(
-            f"{place}: has {counted(count, 'channel')}, but there are {wanted_count} in {whose}. "
+            f"{place}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
             "Give series with the same channels."
         )
-    return list(range(count))
+    for j, name in zip(order, wanted or []):
+        if own and names.are_other_quantities(own[j], name):
+            raise SzvdError(
+                f"{place}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
+                f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
+                "quantity, in the same unit."
+            )
+    return order

@@ -72,3 +72,12 @@ def is_model(path: str) -> bool:
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         with open(path, "rb") as file:
             return b"format_version.npy" in file.read(100)
+
+
+def holds_series(path: str) -> bool:
+    """Whether a NumPy archive has the array X, and so is data and no model."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "X.npy" in archive.namelist()
+    except (OSError, zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False

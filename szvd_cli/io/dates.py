@@ -45,6 +45,13 @@ def seconds(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
     return min(readings, key=np.ptp)
 
 
+def in_order(cells: Sequence[str]) -> np.ndarray:
+    """Seconds if they can be had, and otherwise numbers that are at least equal where cells are."""
+    with suppress(SzvdError):
+        return seconds(cells, str)
+    return np.unique(cells, return_inverse=True)[1].astype(float)
+
+
 def _runs_one_way(times: np.ndarray) -> bool:
     steps = np.diff(times)
     return bool((steps >= 0).all() or (steps <= 0).all())

@@ -1,6 +1,8 @@
 """Labels kept in a file of their own."""
 
 import posixpath
+import shlex
+from typing import NamedTuple
 
 from .. import labels
 from ..dataset import Dataset, Note
@@ -8,6 +10,7 @@ from ..errors import SzvdError
 from ..messages import Notice, Topic
 from ..wording import counted, quoted
 from . import names
+from .request import ReadOptions
 from .table.dialect import Dialect
 from .table.lines import Line
 
@@ -29,9 +32,42 @@ def label_cells(lines: list[Line]) -> Rows:
     return [[text.strip()] for text in texts]
 
 
-def labels_for(dataset: Dataset, rows: Rows, source: str) -> list[str]:
+class LabelTable(NamedTuple):
+    rows: Rows
+    source: str
+    notices: list[Notice]
+
+    def column_named(self, name: str | None) -> int | None:
+        header = [cell.casefold() for cell in self.rows[0]] if self.rows else []
+        is_there = name and len(header) > 1 and header.count(name.casefold()) == 1
+        return header.index(name.casefold()) if name and is_there else None
+
+    def leaves(self, options: ReadOptions) -> ReadOptions:
+        """The options that are for the series, as they name no column of this table."""
+        if self.column_named(options.label_column) is not None:
+            options = options._replace(label_column=None)
+        if self.column_named(options.group_column) is not None:
+            options = options._replace(group_column=None)
+        return options
+
+    def add_to(self, dataset: Dataset, options: ReadOptions) -> None:
+        if self.column_named(options.group_column) is not None:
+            dataset.groups = _labels_for(dataset, self, options.group_column)
+        dataset.labels = _labels_for(dataset, self, options.label_column)
+        used = {(name or "").casefold() for name in (options.label_column, options.group_column)}
+        notes = {note.name: note for note in dataset.notes if note.name.casefold() not in used}
+        dataset.notes = [note for note in notes.values() if note.values != dataset.labels]
+        dataset.notices += self.notices
+        dataset.form += f", labels from {self.source}"
+
+
+def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list[str]:
     """One label a series: matched by id where both files have ids, and otherwise in order."""
-    found = _read_labels(dataset, _tidied(rows, len(dataset)), source) if rows else []
+    source = table.source
+    found = []
+    if table.rows:
+        table = table._replace(rows=_tidied(table.rows, len(dataset)))
+        found = _read_labels(dataset, table.rows, source, table.column_named(wanted))
     if len(found) != len(dataset):
         raise SzvdError(
             f"{source}: has {counted(len(found), 'label')}, but {dataset.source} has "
@@ -55,11 +91,11 @@ def _tidied(rows: Rows, n_series: int) -> Rows:
     return [[cell] for cell in row]
 
 
-def _read_labels(dataset: Dataset, rows: Rows, source: str) -> list[str]:
+def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) -> list[str]:
     if dataset.ids:
         rows = _with_files_as_ids(rows, dataset.ids)
     id_column = _id_column(rows, dataset.ids or [])
-    label_column = _label_column(rows[0], id_column, source)
+    label_column = _label_column(rows[0], id_column, source) if chosen is None else chosen
     column = [row[label_column] for row in rows]
     if dataset.ids and id_column is not None:
         found = _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
@@ -119,7 +155,8 @@ def _label_column(first_row: list[str], id_column: int | None, source: str) -> i
     named = [j for j, cell in enumerate(first_row) if names.names_labels(cell)]
     if len(first_row) > 2 and len(named) != 1:
         raise SzvdError(
-            f"{source}: has {len(first_row)} columns. Head the one with the labels 'label'."
+            f"{source}: has {len(first_row)} columns. Name the one with the labels in "
+            "--label-column, or head it 'label'."
         )
     if named:
         return named[0]
@@ -138,7 +175,11 @@ def _notes(ids: list[str], rows: Rows, id_column: int, label_column: int) -> lis
     """The other columns. A table that has any also has a header, which named its labels."""
     row_of = {row[id_column]: row for row in rows}
     others = [j for j in range(len(rows[0])) if j not in (id_column, label_column % len(rows[0]))]
-    return [Note(rows[0][j], "", [row_of[name][j] for name in ids]) for j in others if rows[0][j]]
+    return [
+        Note(rows[0][j], shlex.quote(rows[0][j]), [row_of[name][j] for name in ids])
+        for j in others
+        if rows[0][j]
+    ]
 
 
 def _refuse_missing_ids(ids: list[str], keys: list[str], source: str) -> None:

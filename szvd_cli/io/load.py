@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 
 from ..dataset import Dataset, Schema, joined
-from ..errors import SzvdError
+from ..errors import NoLabelsError, SzvdError
 from . import relabel
 from .folder import expanded
 from .formats import archive
 from .formats.base import Format
 from .formats.registry import check_options, format_of
-from .label_file import labels_for
+from .label_file import LabelTable
 from .many import Progress, read_many, title
+from .recording import Recordings
 from .request import NO_COLUMN, ReadOptions, Request
 from .sanity import check_reading
-from .source import Source, display_name, opened
+from .source import STDIN, Source, display_name, opened, replayable_stdin
+from .stack import stack
 
 Announce = Callable[[str], None]
 Paths = str | Sequence[str]
@@ -52,6 +54,7 @@ def load(
     schema: Schema | None = None,
     needs_labels: bool = True,
     split: str | None = "train",
+    wanted_range: tuple[float, float] | None = None,
     announce: Announce = _silently,
     progress: Progress = _unwatched,
 ) -> Dataset:
@@ -59,7 +62,9 @@ def load(
 
     `split` is what the bare name of an archive set means.
     """
-    request = Request(name_of(paths), options, schema, needs_labels)
+    table = _label_table(options)
+    own_options = table.leaves(options) if table else options
+    request = Request(name_of(paths), own_options, schema, needs_labels, wanted_range=wanted_range)
     path = _as_list(paths)[0]
     if is_many(paths):
         (dataset,) = read_many(_as_list(paths), request, progress)
@@ -74,8 +79,8 @@ def load(
             reader = format_of(source, request)
             dataset = joined(list(_parts(reader, source, request)))
         heeded = reader.options
-    if options.labels:
-        _add_labels(dataset, options.labels, options.encoding)
+    if table:
+        table.add_to(dataset, options)
     if needs_labels and dataset.labels is None:
         raise _without_labels(dataset, is_many(paths), heeded)
     dataset = relabel.without_classes(dataset, options.ignore_classes, must_be_there=not schema)
@@ -85,6 +90,18 @@ def load(
         check_reading(dataset, options, heeded)
         dataset.notices += relabel.missing_value_notices(dataset)
     return dataset
+
+
+def load_as_for_fit(
+    paths: Paths, options: ReadOptions, announce: Announce, progress: Progress
+) -> Dataset:
+    """With the same doubts and refusals as `fit` has, but for that of series without labels."""
+    with replayable_stdin(STDIN in _as_list(paths)) as rewind:
+        try:
+            return load(paths, options, announce=announce, progress=progress)
+        except NoLabelsError:
+            rewind()
+            return load(paths, options, needs_labels=False, announce=announce, progress=progress)
 
 
 def batches(
@@ -117,8 +134,8 @@ def load_matrix(path: str) -> np.ndarray:
     """A bare table of numbers, such as a basis."""
     bare = ReadOptions(NO_COLUMN, NO_COLUMN, axis_column=NO_COLUMN, header=False)
     with opened(path) as source:
-        parts = format_of(source).read(source, Request(source.name, bare, needs_labels=False))
-        return joined(list(parts)).X[:, 0]
+        request = Request(source.name, bare, needs_labels=False)
+        return joined(list(_parts(format_of(source), source, request))).X[:, 0]
 
 
 def _stream(path: str, request: Request) -> Iterator[Dataset]:
@@ -128,7 +145,8 @@ def _stream(path: str, request: Request) -> Iterator[Dataset]:
 
 def _parts(reader: Format, source: Source, request: Request) -> Iterator[Dataset]:
     takes_ids = request.options.label_from or request.options.group_from
-    for part in reader.read(source, request):
+    found = reader.read(source, request)
+    for part in [stack(found, request)] if isinstance(found, Recordings) else found:
         part.notices += source.notices
         if takes_ids and len(part) == 1 and not part.ids and source.is_a_file:
             part.ids = [os.path.splitext(os.path.basename(source.name))[0]]
@@ -136,18 +154,17 @@ def _parts(reader: Format, source: Source, request: Request) -> Iterator[Dataset
         yield part
 
 
-def _add_labels(dataset: Dataset, path: str, encoding: str | None) -> None:
-    with opened(path, ReadOptions(encoding=encoding)) as source:
-        rows = format_of(source).label_rows(source)
-    dataset.labels = labels_for(dataset, rows, source.name)
-    dataset.notices += source.notices
-    dataset.form += f", labels from {source.name}"
+def _label_table(options: ReadOptions) -> LabelTable | None:
+    if not options.labels:
+        return None
+    with opened(options.labels, ReadOptions(encoding=options.encoding)) as source:
+        return LabelTable(format_of(source).label_rows(source), source.name, source.notices)
 
 
-def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str]) -> SzvdError:
+def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str]) -> NoLabelsError:
     """With only such advice as works for this kind of source."""
     if of_many_files:
-        return SzvdError(
+        return NoLabelsError(
             f"{dataset.source}: the files have no class labels. Put them in a sub-folder for each "
             "class, take the class from their names with --label-from, as in --label-from "
             "'^([A-Za-z]+)', or give --labels FILE."
@@ -158,11 +175,11 @@ def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str
         )
         if dataset.X.shape[1] > 1 and "transpose" in heeded:
             remedy += " If each column is a series, add --transpose."
-        return SzvdError(
+        return NoLabelsError(
             f"{dataset.source}: holds one series of {dataset.X.shape[2]:,} points and no class "
             f"label, so it is no table of series. {remedy}"
         )
     remedy = "Give them with --labels FILE."
     if "label_column" in heeded:
         remedy = "Name their column with --label-column, or give them with --labels FILE."
-    return SzvdError(f"{dataset.source}: has no class labels. {remedy}")
+    return NoLabelsError(f"{dataset.source}: has no class labels. {remedy}")

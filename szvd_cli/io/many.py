@@ -1,34 +1,42 @@
 """A folder, or several files, as one data set."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 from .. import limits
-from ..dataset import Dataset
-from ..errors import NoLabelsError, SzvdError
+from ..dataset import Dataset, joined
+from ..errors import LayoutError, NoLabelsError
 from ..messages import Notice
-from ..wording import counted, listed
+from ..wording import counted, listed, quoted
 from . import relabel
 from .conform import pool
 from .folder import File, folder_labels, list_files, skipping_notices
 from .formats.registry import format_of
-from .recording import Recording, stack
+from .recording import Recording, Recordings
 from .repeat import Precedent
 from .request import Request
 from .source import opened
+from .stack import stack
 
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _VALUES_A_BATCH = 2**21
+_A_SPLIT = re.compile(r"(?<![a-z])(train(ing)?|test(ing)?|val(id(ation)?)?|fold)(?![a-z])", re.I)
 
 
 def title(paths: Sequence[str]) -> str:
     return listed(paths, most=2)
 
 
-def read_many(paths: Sequence[str], request: Request, progress: Progress) -> Iterator[Dataset]:
-    """One data set or, when streaming, batches in the order of the files."""
+def read_many(
+    paths: Sequence[str], request: Request, progress: Progress, by_name: bool = False
+) -> Iterator[Dataset]:
+    """One data set or, when streaming, batches in the order of the files.
+
+    With `by_name`, the files' names outrank labels that are guessed from numbers, as folders do.
+    """
     files, notices = list_files(paths, request.options.labels)
     classes = folder_labels(files, request.schema.classes if request.schema else None)
     if request.needs_label_column and any(classes):
@@ -36,64 +44,80 @@ def read_many(paths: Sequence[str], request: Request, progress: Progress) -> Ite
         notices += skipping_notices(loose, "outside the classes' sub-folders")
         files = [file for file, label in zip(files, classes) if label is not None]
         classes = [label for label in classes if label is not None]
-    reader = _Reader(request._replace(among_many=True, streaming=False), notices)
-    results = progress(map(reader.read, files, classes), len(files), "Reading")
+    reader = _Reader(request._replace(among_many=True, streaming=False), notices, by_name)
     batch: list[Recording | Dataset] = []
     n_values = 0
-    for found in results:
+    for found in progress(map(reader.read, files, classes), len(files), "Reading"):
         batch += found
-        n_values += sum(
-            one.values.size if isinstance(one, Recording) else one.X.size for one in found
-        )
+        n_values += sum((one.values if isinstance(one, Recording) else one.X).size for one in found)
         limits.check(request.source, n_values, limits.MAX_VALUES, "values")
         if request.streaming and n_values > _VALUES_A_BATCH:
-            yield reader.combined(batch, len(files))
+            yield reader.combined(batch, files)
             batch = []
             n_values = 0
     if batch:
-        yield reader.combined(batch, len(files))
+        whole = reader.combined(batch, files)
+        if whole.label_is_a_guess and len(set(whole.labels or ())) < 2 and not by_name:
+            yield from read_many(paths, request, progress, by_name=True)
+        else:
+            yield whole
 
 
 class _Reader:
-    def __init__(self, request: Request, notices: list[Notice]) -> None:
+    def __init__(self, request: Request, notices: list[Notice], by_name: bool) -> None:
         self.request = request
         self.notices = notices
+        self.by_name = by_name
         self.first_form = ""
         self.used_folders = False
+        self._first = Recordings([], "")  # of the first file whose series run down the page
         self._precedent: Precedent | None = None
 
     def read(self, file: File, folder_label: str | None) -> list[Recording] | list[Dataset]:
         quickly = self._precedent.read(file.path) if self._precedent else None
-        found = [quickly] if quickly else self._read_properly(file)
+        found = Recordings([quickly], "") if quickly else self._read_properly(file, folder_label)
         if isinstance(found, Dataset):
             return [self._named_table(found, file, folder_label)]
-        for number, one in enumerate(found, 1):
-            own_id = one.id if len(found) > 1 else None
-            suffix = f":{number}" if len(found) > 1 else ""
+        has_several = len(found.recordings) > 1
+        recordings = list(map(replace, found.recordings))
+        for number, one in enumerate(recordings, 1):
+            own_id = one.id if has_several and not found.is_a_map else None
+            suffix = f":{number}" if has_several else ""
             one.id = own_id or file.id + suffix
-            name = own_id or file.name + suffix
-            one.label = one.label or self._label(file, folder_label, has_several=len(found) > 1)
-            relabel.recording_from_name(one, name, self.request.options)
-        return found
+            if found.is_a_map:
+                one.group = one.group or file.id  # its spectra are of one specimen
+            one.label = one.label or self._label(file, folder_label, has_several)
+            names = (
+                [own_id] if own_id else [file.name + suffix, "/".join([*file.folders, file.name])]
+            )
+            relabel.recording_from_name(one, names, self.request.options)
+        return recordings
 
-    def _read_properly(self, file: File) -> list[Recording] | Dataset:
-        request = self.request._replace(source=file.path)
+    def _read_properly(self, file: File, folder_label: str | None) -> Recordings | Dataset:
+        is_named = folder_label is not None and not _A_SPLIT.search(folder_label)
+        request = self.request._replace(
+            source=file.path,
+            is_in_a_named_class=self.by_name or is_named,
+            roles_before=self._first.layout.known_roles() if self._first.layout else (),
+        )
         try:
             return self._open_and_read(request)
         except NoLabelsError:
             # Its sub-folder or its name may yet give the class.
             return self._open_and_read(request._replace(needs_labels=False))
 
-    def _open_and_read(self, request: Request) -> list[Recording] | Dataset:
+    def _open_and_read(self, request: Request) -> Recordings | Dataset:
         with opened(request.source, request.options) as source:
-            found = format_of(source, request).read_one_of_many(source, request)
+            parts = format_of(source, request).read(source, request)
+            found = parts if isinstance(parts, Recordings) else joined(list(parts))
         self.notices += source.notices
         self.first_form = self.first_form or found.form
-        if isinstance(found, Dataset):
-            return found
-        if found.layout and not request.options.ignore_rows:
-            self._precedent = Precedent.set_by(request.source, found.layout)
-        return [replace(one) for one in found.recordings]
+        if isinstance(found, Recordings):
+            self.notices += found.notices
+            self._first = self._first if self._first.recordings else found
+            if not request.options.ignore_rows:
+                self._precedent = Precedent.set_by(request.source, found)
+        return found
 
     def _label(self, file: File, folder_label: str | None, has_several: bool) -> str | None:
         """A file of several series without labels is one class, as oak.csv is."""
@@ -109,39 +133,48 @@ class _Reader:
     def _named_table(self, table: Dataset, file: File, folder_label: str | None) -> Dataset:
         n = len(table)
         names = table.ids
-        if n == 1 and not table.ids:
-            table.ids = [file.id]
-            names = [file.name]
-        elif not table.ids:
-            table.ids = [f"{file.id}:{number}" for number in range(1, n + 1)]
-            names = [f"{file.name}:{number}" for number in range(1, n + 1)]
+        if not table.ids:
+            suffixes = [""] if n == 1 else [f":{number}" for number in range(1, n + 1)]
+            table.ids = [file.id + suffix for suffix in suffixes]
+            names = [file.name + suffix for suffix in suffixes]
         label = None if table.labels else self._label(file, folder_label, has_several=n > 1)
         if label is not None:
             table.labels = [label] * n
-        relabel.from_ids(table, self.request.options, names)
+        relabel.from_ids(table, self.request.options, names, "/".join([*file.folders, file.name]))
         return table
 
-    def combined(self, batch: list[Recording | Dataset], n_files: int) -> Dataset:
-        source = self.request.source
-        schema = self.request.schema
+    def combined(self, batch: list[Recording | Dataset], files: list[File]) -> Dataset:
+        request = self.request
         parts: list[Dataset] = []
         for are_tables, run in groupby(batch, lambda one: isinstance(one, Dataset)):
             members: list[Any] = list(run)
-            parts += members if are_tables else [stack(members, source, schema, "")]
-        self._fill_in_labels(parts)
-        whole = pool(parts, schema)
-        form = f"{counted(n_files, 'file')}; the first has {self.first_form}"
-        if self.used_folders and not self.request.options.label_from:
+            if not are_tables:
+                members = [stack(self._first._replace(recordings=members, notices=[]), request)]
+            parts += members
+        self._fill_in_labels(parts, files)
+        whole = pool(parts, request.schema)
+        form = f"{counted(len(files), 'file')}; the first has {whole.form or self.first_form}"
+        if self.used_folders and not request.options.label_from:
             form += "; classes from the sub-folders"
-        return replace(whole, source=source, form=form, notices=self.notices + whole.notices)
+        return replace(
+            whole, source=request.source, form=form, notices=self.notices + whole.notices
+        )
 
-    def _fill_in_labels(self, parts: list[Dataset]) -> None:
+    def _fill_in_labels(self, parts: list[Dataset], files: list[File]) -> None:
+        request = self.request
         if not any(part.labels for part in parts):
+            folders = list(dict.fromkeys(file.folders[0] for file in files if file.folders))
+            if request.schema and folders and request.needs_label_column:
+                raise NoLabelsError(
+                    f"{request.source}: its sub-folders, {listed(map(quoted, folders))}, match "
+                    f"none of the model's classes, {listed(map(quoted, request.schema.classes))}. "
+                    "Rename them, or take the class from the paths with --label-from."
+                )
             return
         for part in parts:
             part.labels = part.labels or [""] * len(part)
-            if self.request.needs_label_column and "" in part.labels:
-                raise SzvdError(
+            if request.needs_label_column and "" in part.labels:
+                raise LayoutError(
                     f"{part.place(part.labels.index(''))}: has no class, unlike other files. "
                     "Put it in a sub-folder named for its class, or give all with --labels FILE."
                 )

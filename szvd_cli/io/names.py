@@ -19,6 +19,23 @@ _ID = re.compile(
 )
 # Not labels or ids for certain, but never measurements.
 _NOTE = re.compile(r"group|batch|replicate|rep|fold|split|date|site|operator|notes?|comments?")
+_COUNTER = re.compile(
+    r"(pixel|point|sample|packet|seq(uence)?|scan|step|counter)( ?(no|nr|number))?"
+)
+_SENSOR = re.compile(
+    r"(sensor|channel|variable|signal|axis|lead|electrode|measure(ment)?|parameter)s?"
+    r"( (name|id|type))?"
+)
+_QUANTITIES = {
+    "absorbance": r"\b(abs|absorbance|absorption|extinction)\b",
+    "transmittance": r"\b(transmittance|transmission)\b|^% ?t$|^t ?\(?%",
+    "reflectance": r"\b(reflectance|reflection)\b|^% ?r$|^r ?\(?%",
+    "counts": r"\b(counts|cps)\b",
+}
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
+# How `inspect` heads the wide table that it writes.
+GROUPS = "replicate group"
+AT = " @ "  # between a channel and a point
 _NUMBERED = re.compile(r"(.*?)([+-]?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W*)")
 
 
@@ -36,6 +53,47 @@ def names_ids(name: str) -> bool:
 
 def names_a_role(name: str) -> bool:
     return names_labels(name) or names_ids(name) or bool(_NOTE.fullmatch(words(name)))
+
+
+def names_a_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(words(name)))
+
+
+def names_sensors(name: str) -> bool:
+    return bool(_SENSOR.fullmatch(words(name)))
+
+
+def unit(name: str) -> str:
+    """What a name ends with in brackets, as in 'time (s)'."""
+    found = _UNIT.search(name)
+    return found[1].strip() if found else ""
+
+
+def bare(name: str) -> str:
+    """Without its unit, and in lower case."""
+    return _UNIT.sub("", name).casefold()
+
+
+def are_other_quantities(one: str, other: str) -> bool:
+    """Whether two names of a channel show that it is of different things, or in different units."""
+    kinds = [
+        {kind for kind, spelling in _QUANTITIES.items() if re.search(spelling, name.lower())}
+        for name in (one, other)
+    ]
+    units = {words(unit(name)) or unit(name) for name in (one, other)}
+    is_other_unit = bare(one) == bare(other) and len(units - {""}) == 2
+    return is_other_unit or (all(kinds) and not kinds[0] & kinds[1])
+
+
+def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:
+    """The channels and the points of a header such as 'ax @ 0', or else no channels."""
+    if not header or AT not in header[0]:
+        return None, header
+    parts = [name.rpartition(AT) for name in header]
+    channels = list(dict.fromkeys(channel for channel, _, _ in parts))
+    points = [point for _, _, point in parts[: len(header) // len(channels)]]
+    is_whole = header == [channel + AT + point for channel in channels for point in points]
+    return (channels, points) if is_whole else (None, header)
 
 
 def key(name: str) -> float | str:
@@ -61,6 +119,8 @@ def numbered(name: str) -> Numbered | None:
 
 def odd_ones_out(header: Sequence[str]) -> np.ndarray:
     """Which names break the pattern of a header that is mostly a numbered axis."""
+    if header and AT in header[-1]:
+        return np.array([AT not in name for name in header])
     patterns = [parts.around if parts else None for parts in map(numbered, header)]
     counts = Counter(filter(None, patterns))
     in_a_run = np.array([p is not None and counts[p] >= 3 for p in patterns], dtype=bool)

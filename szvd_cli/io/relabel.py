@@ -14,10 +14,10 @@ from .request import ReadOptions
 from .table.cells import GAPS
 
 
-def _found_in(name: str, pattern: str, option: str, place: str) -> str:
-    """The first group that matches, or with no groups, the whole match."""
+def _found_in(names: list[str], pattern: str, option: str, place: str) -> str:
+    """In the first of a series' names that matches: the first group, or else the whole match."""
     try:
-        match = re.search(pattern, name)
+        match = next(filter(None, (re.search(pattern, name) for name in names)), None)
     except re.error as error:
         raise OptionError(
             f"{option} {quoted(pattern)} is not a regular expression ({error}). "
@@ -26,27 +26,30 @@ def _found_in(name: str, pattern: str, option: str, place: str) -> str:
     found = next(filter(None, match.groups() or [match[0]]), "") if match else ""
     if not found.strip():
         raise SzvdError(
-            f"{place}: {option} {quoted(pattern)} finds nothing in the id {quoted(name)}. "
+            f"{place}: {option} {quoted(pattern)} finds nothing in the id {quoted(names[0])}. "
             "Change the expression, or rename or remove the series."
         )
     return found.strip()
 
 
-def recording_from_name(recording: Recording, name: str, options: ReadOptions) -> None:
+def recording_from_name(recording: Recording, names: list[str], options: ReadOptions) -> None:
     if options.label_from:
-        recording.label = _found_in(name, options.label_from, "--label-from", recording.place)
+        recording.label = _found_in(names, options.label_from, "--label-from", recording.place)
     if options.group_from:
-        recording.group = _found_in(name, options.group_from, "--group-from", recording.place)
+        recording.group = _found_in(names, options.group_from, "--group-from", recording.place)
 
 
-def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None) -> None:
+def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None, *paths: str) -> None:
+    """`paths` are looked into where an id has nothing."""
+
     def each(pattern: str, option: str) -> list[str]:
         if not ids:
             raise SzvdError(
                 f"{dataset.source}: the series have no ids for {option} to look into. "
                 "Give them ids, or give each series a file of its own."
             )
-        return [_found_in(name, pattern, option, dataset.place(i)) for i, name in enumerate(ids)]
+        places = map(dataset.place, range(len(ids)))
+        return [_found_in([name, *paths], pattern, option, at) for name, at in zip(ids, places)]
 
     if options.label_from:
         dataset.labels = each(options.label_from, "--label-from")

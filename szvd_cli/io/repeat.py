@@ -10,9 +10,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..dataset import Role
 from ..limits import MAX_MAGNITUDE
-from .layout.downward import Downward
-from .recording import Recording
+from .recording import Recording, Recordings
 from .table import cells
 
 _LARGEST_FILE = 2**26
@@ -21,44 +21,52 @@ _LARGEST_FILE = 2**26
 class Precedent(NamedTuple):
     """A file of plain numbers that held one series."""
 
-    found: Downward
-    line_above: bytes  # the header, if there is one
+    first: Recording
+    delimiter: str | None
+    roles: list[Role]
+    n_lines_above: int
+    header: list[bytes]  # or whatever else stands just above the values
 
     @classmethod
-    def set_by(cls, path: str, found: Downward) -> Self | None:
-        roles = found.roles
-        is_plain = not (roles.ids or roles.groups or roles.notes) and roles.label is None
-        if not is_plain or found.outline.dialect.decimal in cells.COMMAS:
+    def set_by(cls, path: str, found: Recordings) -> Self | None:
+        if not (found.layout and found.page) or found.recordings[1:] or found.recordings[0].notes:
             return None
-        precedent = cls(found, _split(_content(path), found.n_lines_above)[0])
+        (page, top), (first,) = found.page, found.recordings
+        roles = [column.role for column in found.layout.columns]
+        is_plain = set(roles) <= {Role.VALUE, Role.AXIS, Role.UNUSED}
+        if not is_plain or page.dialect.decimal in cells.COMMAS:
+            return None
+        n_above = top.first_line - 1
+        n_compared = top.first_line - top.header_lines[0][0] if top.header_lines else 1
+        header = _content(path).split(b"\n", n_above)[:-1][-n_compared:]
+        precedent = cls(first, page.dialect.delimiter, roles, n_above, header)
         # It is trusted only if it gives the very same series for the file that set it.
         again = precedent.read(path)
-        (first,) = found.recordings
         return precedent if again and np.array_equal(again.values, first.values) else None
 
     def read(self, path: str) -> Recording | None:
         """None if the file differs in any way that calls for a proper look."""
-        roles = self.found.roles
-        (first,) = self.found.recordings
-        line_above, body = _split(_content(path), self.found.n_lines_above)
-        if line_above != self.line_above or not body.strip():
+        *above, body = _content(path).split(b"\n", self.n_lines_above)
+        body = body.strip()
+        if above[len(above) - len(self.header) :] != self.header or not body:
             return None
         try:
             text = io.StringIO(body.decode("ascii"))
-            delimiter = self.found.outline.dialect.delimiter
-            table = np.loadtxt(text, delimiter=delimiter, comments=None, ndmin=2)
+            table = np.loadtxt(text, delimiter=self.delimiter, comments=None, ndmin=2)
         except ValueError:
             return None
-        if table.shape[1] != self.found.outline.width or not np.abs(table).max() <= MAX_MAGNITUDE:
+        has_its_shape = table.shape == (body.count(b"\n") + 1, len(self.roles))
+        if not has_its_shape or not np.abs(table).max() <= MAX_MAGNITUDE:
             return None
-        axis = None
-        if roles.axis is not None and first.axis is not None:
-            axis = table[:, roles.axis]
-            if np.array_equal(axis, first.axis):
-                axis = first.axis
-            elif len(axis) < 3 or not (np.diff(axis) * (first.axis[-1] - first.axis[0]) > 0).all():
-                return None
-        return replace(first, values=table.T[roles.channels], axis=axis, place=path)
+        axis = self.first.axis
+        if axis is not None:
+            own = table[:, self.roles.index(Role.AXIS)]
+            if not np.array_equal(own, axis):
+                if len(own) < 3 or not (np.diff(own) * (axis[-1] - axis[0]) > 0).all():
+                    return None
+                axis = own
+        values = table.T[[role is Role.VALUE for role in self.roles]]
+        return replace(self.first, values=values, axis=axis, place=path)
 
 
 def _content(path: str) -> bytes:
@@ -70,9 +78,3 @@ def _content(path: str) -> bytes:
     except OSError:
         pass
     return b""
-
-
-def _split(content: bytes, n_lines: int) -> tuple[bytes, bytes]:
-    """The last of the first lines, and all that follows them."""
-    *above, body = content.split(b"\n", n_lines)
-    return (above[-1] if above else b""), body

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..dataset import Schema
+from ..dataset import KnownRoles, Schema
 
 NO_COLUMN = "none"
 
@@ -51,6 +51,13 @@ class Request(NamedTuple):
     streaming: bool = False  # hand over series as they arrive
     among_many: bool = False  # it is one file of several, and so may well be a single series
     declared: Declared = Declared()
+    is_in_a_named_class: bool = False  # its folder or its name says which class it is of
+    roles_before: KnownRoles = ()  # of an earlier file of the same folder
+    wanted_range: tuple[float, float] | None = None  # of the axis, if the rest will be cropped
+
+    @property
+    def known_roles(self) -> KnownRoles:
+        return self.schema.roles if self.schema else self.roles_before
 
     @property
     def has_other_labels(self) -> bool:

@@ -6,18 +6,19 @@ import numpy as np
 
 from .. import labels
 from ..dataset import Dataset
-from ..errors import SzvdError
+from ..errors import LayoutError
 from ..wording import counted, listed, quoted
+from .layout.across import MOST_CLASSES_OF_ONE
 from .layout.header import stand_out_as_axes
 from .request import ReadOptions
 
 _FEWEST_JUDGED = 8  # series; among fewer, small classes say nothing
-_MOST_CLASSES_OF_ONE = 60
 
 
 def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]) -> None:
     """`heeded` holds the options that the source takes, as only those make good advice."""
-    if options.header is None and options.axis_column is None:
+    runs_down = dataset.layout is not None and dataset.layout.runs_down
+    if options.header is None and options.axis_column is None and not runs_down:
         _refuse_an_axis_among_the_series(dataset, heeded)
     if dataset.labels and not options.names_the_labels and len(dataset) >= _FEWEST_JUDGED:
         _refuse_measurements_as_labels(dataset, dataset.labels, heeded)
@@ -33,7 +34,7 @@ def _refuse_an_axis_among_the_series(dataset: Dataset, heeded: frozenset[str]) -
     if "ignore_rows" in heeded and dataset.lines:
         lines = ",".join(str(dataset.lines[i]) for i in rows)
         remedy = f"Leave it out with --ignore-rows {lines}, or move it to the top as the header."
-    raise SzvdError(
+    raise LayoutError(
         f"{dataset.place(rows[0])}: this looks like an axis, not a series: it runs steadily one "
         f"way, far from all the others. {remedy} If it is a series, add --axis-column none."
     )
@@ -51,7 +52,7 @@ def _refuse_measurements_as_labels(
     remedy = "Sort the series into classes, and give those with --labels FILE."
     if "label_column" in heeded:
         remedy = "Name the column of classes with --label-column, or give them with --labels FILE."
-    raise SzvdError(
+    raise LayoutError(
         f"{dataset.source}: the labels ({listed(distinct, most=3)}) are measurements, not "
         f"classes, and szvd does not predict quantities. {remedy}"
     )
@@ -61,12 +62,12 @@ def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
     sizes = Counter(given)
     if 2 * len(sizes) <= len(dataset):
         return
-    if len(sizes) == len(dataset) <= _MOST_CLASSES_OF_ONE and not _are_like_ids(given):
+    if len(sizes) == len(dataset) <= MOST_CLASSES_OF_ONE and not _are_like_ids(given):
         return  # a library of one reference for each class
     ways = "Take the class from them with --label-from '^([A-Za-z]+)', or give --labels FILE."
     if dataset.label_spelling:
         ways += f" If they are classes all the same, add --label-column {dataset.label_spelling}."
-    raise SzvdError(
+    raise LayoutError(
         f"{dataset.source}: {counted(len(dataset), 'series')} have {len(sizes):,} different "
         f"labels, such as {listed(map(quoted, list(sizes)[:2]))}, so these are probably ids. {ways}"
     )

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import chain
@@ -112,3 +112,16 @@ def opened(
         if not streaming and os.path.isfile(path):
             limits.check(path, os.path.getsize(path), limits.MAX_BYTES, "bytes")
         yield Source(raw, path, options, streaming)
+
+
+@contextmanager
+def replayable_stdin(is_needed: bool) -> Iterator[Callable[[], object]]:
+    """Holds standard input in memory, and yields a call that goes back to its start."""
+    before = sys.stdin
+    pieces = stream.bounded(stream.chunks(before.buffer), display_name(STDIN)) if is_needed else ()
+    held = io.BytesIO(b"".join(pieces))
+    sys.stdin = io.TextIOWrapper(held)
+    try:
+        yield lambda: held.seek(0)
+    finally:
+        sys.stdin = before

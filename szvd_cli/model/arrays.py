@@ -9,7 +9,7 @@ import numpy as np
 from ..core.correction import Correction
 from ..core.novelty import Novelty
 from ..core.rule import Rule
-from ..dataset import Schema
+from ..dataset import Role, Schema
 from ..limits import MAX_POINTS
 from ..steps import registry
 from ..steps.base import Step, Transform
@@ -37,6 +37,8 @@ _LAYOUT = {
     "axis_name": ("U", ""),
     "on_axis": ("b", ""),
     "channel_names": ("U", "h"),
+    "is_dated": ("b", ""),
+    "roles": ("U", "l2"),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),
     "vectors": ("f", "fv"),
@@ -96,6 +98,7 @@ def to_arrays(model: Model) -> Arrays:
         values |= {f"{prefix}_{name}": array for name, array in part._asdict().items()}  # type: ignore[attr-defined]
     for name in _OPTIONAL_LISTS:
         values[name] = np.array(values[name] or [], dtype=str)
+    values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
     values["summary"] = json.dumps(model.summary)
     arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
@@ -115,6 +118,7 @@ def from_arrays(arrays: Arrays) -> Model:
         _require(np.all(values[name] > 0), f"{name} is not positive")
     for name in _OPTIONAL_LISTS:
         values[name] = values[name] or None
+    values["roles"] = tuple((name, Role(role)) for name, role in values["roles"])
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
     coefficients = values["vectors"]
@@ -176,7 +180,8 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
     agreements = (
         0 < schema.length <= MAX_POINTS,
         sizes["n"] in (0, schema.length),
-        sizes["h"] == 0 or sizes["h"] == schema.channels > 1,
+        sizes["h"] in (0, schema.channels),
+        not schema.is_dated or np.isfinite(np.array(schema.names or [], dtype=float)).all(),
         sizes["c"] == schema.channels,
         sizes["p"] == sizes["c"] * sizes["t"],
         sizes["s"] == sizes["r"] + 1,

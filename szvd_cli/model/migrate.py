@@ -39,7 +39,7 @@ def _from_1(old: Arrays) -> Arrays:
 
 
 def _from_2(old: Arrays) -> Arrays:
-    """Format 2 had no test of differences, and no forward order."""
+    """Format 2 had no test of differences, no forward order, and no roles of columns."""
     try:
         return old | _untested(old) | _patterns_of_2(old)
     except (KeyError, ValueError, TypeError, IndexError):
@@ -55,6 +55,8 @@ def _untested(old: Arrays) -> Arrays:
             departures = (old["class_means"].reshape(k, -1) - old["mean"]) / old["scale"]
             spreads = old["class_spreads"].reshape(k, -1) / old["scale"]
     return {
+        "is_dated": np.array(False),
+        "roles": np.empty((0, 2), dtype=str),
         "order": np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)],
         "test_p_values": np.ones((1, len(weights))),
         "test_departures": departures[None],

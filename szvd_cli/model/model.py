@@ -14,6 +14,7 @@ from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.arrays import as_dataset
 from ..io.conform import conform
+from ..io.frames import as_series
 from ..messages import Either, Message
 from ..python_voice import naming_parameters, warn_of
 from ..steps.base import Shape, Step, Transform
@@ -185,7 +186,7 @@ class Model:
     def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
         """`prepare` for Python callers, with warnings where the command would give notices."""
         with naming_parameters():
-            dataset = as_dataset(X, schema=self.schema)
+            dataset = as_series(X, self.schema)
             prepared = self.prepare(dataset)
         notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
         warn_of(notices, stacklevel + 1)

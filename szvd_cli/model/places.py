@@ -5,9 +5,12 @@ import re
 
 import numpy as np
 
+from ..io import names
 from ..io.axes import unit_in
 from ..wording import counted, span
 from .model import Model
+
+_TIME_UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60), ("s", 1))
 
 
 def point_name(model: Model, t: int) -> str:
@@ -37,17 +40,20 @@ def width(model: Model, n_points: int) -> float:
 def width_in_words(model: Model, n_points: int) -> str:
     if model.points.is_counted:
         return counted(n_points, "point")
+    if model.schema.is_dated:
+        seconds = width(model, n_points)
+        name, size = next((one for one in _TIME_UNITS if seconds >= 2 * one[1]), _TIME_UNITS[-1])
+        return f"{seconds / size:.4g} {name}"
     return f"{width(model, n_points):.4g} {axis_unit(model)}".strip()
 
 
 def axis_unit(model: Model) -> str:
     """A unit that we know, or whatever the axis' name ends with in brackets, as in 'time (s)'."""
     name = model.schema.axis_name
-    in_brackets = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name)
-    return unit_in(name) or (in_brackets[1] if in_brackets else "")
+    return "" if model.schema.is_dated else unit_in(name) or names.unit(name)
 
 
 def channel_title(model: Model, channel: int) -> str:
     """By its name, or else by its number from 1."""
-    names = model.schema.channel_names
-    return names[channel] if names else f"channel {channel + 1}"
+    titles = model.schema.channel_names
+    return titles[channel] if titles else f"channel {channel + 1}"

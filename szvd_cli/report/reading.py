@@ -1,7 +1,21 @@
-"""What was read, in one line."""
+"""What was read: in one line before any work, and in full for `inspect DATA`."""
 
-from ..dataset import Dataset
-from ..wording import counted
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from .. import labels
+from ..dataset import Dataset, Layout
+from ..io import names
+from ..io.conform import schema_of
+from ..wording import counted, listed, span
+from .console import write
+from .render import Block, Report, Table, delimited_lines
+
+_MOST_CLASSES = 12
+_MOST_RUNS = 30
 
 
 def what_was_read(dataset: Dataset) -> str:
@@ -10,3 +24,95 @@ def what_was_read(dataset: Dataset) -> str:
     if channels > 1:
         size = f"{counted(channels, 'channel')} × {size}"
     return f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
+
+
+def reading_report(dataset: Dataset) -> Report:
+    n, channels, length = dataset.X.shape
+    schema = schema_of(dataset, [])
+    classes, y = labels.encode(list(filter(None, dataset.labels or [])))
+    counts = np.bincount(y).tolist() if classes else []
+    n_groups = len(set(dataset.groups or ()))
+    fields = {
+        "n_series": n,
+        "n_channels": channels,
+        "n_points": length,
+        "classes": classes,
+        "class_counts": counts,
+        "n_groups": n_groups,
+        "channel_names": dataset.channel_names,
+        "axis_name": schema.axis_name,
+        "on_axis": schema.on_axis,
+        "columns": _column_fields(dataset.layout),
+    }
+    by_class = (f"{name} ({count:,})" for name, count in zip(classes, counts))
+    points = span(schema.point_name(0), schema.point_name(length - 1))
+    if not schema.on_axis:
+        points += "; they have no neighbours, as compounds have none"
+    elif schema.resample:
+        points += "; shorter series are stretched to this length"
+    facts = {
+        "Classes": listed(by_class, _MOST_CLASSES) or "none; fit needs them",
+        "Groups": _groups_in_words(dataset),
+        "Channels": listed(dataset.channel_names or []),
+        "Points": f"{schema.axis_name}: {points}" if schema.axis_name else points,
+        "Ids": listed(dataset.ids or [], most=3),
+    }
+    shown = [(name, fact) for name, fact in facts.items() if fact]
+    blocks: list[Block] = [what_was_read(dataset), Table(shown[0], shown[1:], left=(0, 1))]
+    return Report(fields, [], blocks + layout_blocks(dataset.layout))
+
+
+def _groups_in_words(dataset: Dataset) -> str:
+    if not dataset.groups:
+        return "none; each series counts as a sample of its own"
+    sizes = Counter(dataset.groups).values()
+    return f"{len(sizes):,}, of {span(min(sizes), max(sizes))} series each"
+
+
+def _column_fields(layout: Layout | None) -> list[dict[str, Any]]:
+    if layout is None:
+        return []
+    return [
+        {"name": layout.name_of(j), "role": str(column.role), "why": column.why}
+        for j, column in enumerate(layout.columns)
+    ]
+
+
+def layout_blocks(layout: Layout | None) -> list[Block]:
+    """Neighbours with the same role for the same reason share a row."""
+    rows = []
+    for (role, why), run in groupby(_column_fields(layout), lambda one: (one["role"], one["why"])):
+        titles = [column["name"] for column in run]
+        what = (
+            f"{titles[0]} to {titles[-1]} ({len(titles):,})" if len(titles) > 4 else listed(titles)
+        )
+        rows.append([what, role, why])
+    if not rows:
+        return []
+    blocks: list[Block] = [Table(["Column", "Role", "Why"], rows[:_MOST_RUNS], left=(0, 1, 2))]
+    if len(rows) > _MOST_RUNS:
+        blocks.append("There are more columns; --format json lists all.")
+    return blocks
+
+
+def write_series(dataset: Dataset, style: str) -> None:
+    """As one wide table, with every digit, which szvd reads back the same."""
+    n, channels, length = dataset.X.shape
+    schema = schema_of(dataset, [])
+    points = [schema.point_name(t) for t in range(length)]
+    if channels > 1:
+        titles = dataset.channel_names or [f"channel {c + 1}" for c in range(channels)]
+        if len(set(titles)) < channels:
+            titles = [f"{name} {c}" for c, name in enumerate(titles, 1)]
+        points = [channel + names.AT + point for channel in titles for point in points]
+    given = {
+        "id": dataset.ids or [str(i + 1) for i in range(n)],
+        names.GROUPS: dataset.groups,
+        "class": dataset.labels,
+    }
+    notes = {name: entries for name, entries in given.items() if entries}
+    write("".join(delimited_lines([[*notes, *points]], style)))
+    separator = "," if style == "csv" else "\t"
+    for words, series in zip(delimited_lines(zip(*notes.values()), style), dataset.X):
+        numbers = separator.join(map(repr, series.ravel().tolist())).replace("nan", "NaN")
+        write(f"{words.rstrip(chr(10))}{separator}{numbers}\n")

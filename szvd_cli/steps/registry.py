@@ -82,6 +82,12 @@ def parse_filters(preprocess: str | None) -> list[tuple[type[Filter], list[float
     return [parse_filter(text) for text in preprocess.split(",")]
 
 
+def cropped_to(preprocess: str | None) -> tuple[float, float] | None:
+    """The range of the axis that --preprocess keeps, if it crops."""
+    crops = [numbers for step, numbers in parse_filters(preprocess) if step is Crop]
+    return (min(crops[0]), max(crops[0])) if crops else None
+
+
 def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
     """The step that a model file names, without its state."""
     name, numbers = parse_step(spelling)

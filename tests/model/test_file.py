@@ -58,7 +58,7 @@ def test_every_missing_or_misshapen_array_is_noticed(path):
     with np.load(path) as file:
         arrays = dict(file)
     for name, array in arrays.items():
-        wrong = [np.repeat(array, 2) if array.size else np.array(["one"]), np.full(array.shape, 1j)]
+        wrong = [np.repeat(array, 2) if array.size else np.full(7, "a"), np.full(array.shape, 1j)]
         wrong += [array * np.nan] if array.dtype.kind == "f" and array.size else []
         rest = {other: value for other, value in arrays.items() if other != name}
         for changed in [rest, *(rest | {name: value} for value in wrong)]:

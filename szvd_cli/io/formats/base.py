@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
-from ...dataset import Dataset, joined
+from ...dataset import Dataset
 from ...errors import SzvdError
 from ..arrays import as_dataset
-from ..layout.downward import Downward
-from ..recording import Recording, stack
+from ..recording import Recordings
 from ..request import Request
 from ..source import Source
 
@@ -18,14 +17,6 @@ COLUMN_OPTIONS = frozenset(
     {"label_column", "id_column", "group_column", "ignore_columns", "keep_columns", "ignore_rows"}
 )
 TABLE_OPTIONS = COLUMN_OPTIONS | {"axis_column", "transpose", "header", "decimal"}
-
-
-class Recordings(NamedTuple):
-    """A file's series, each still on its own axis."""
-
-    recordings: list[Recording]
-    form: str
-    layout: Downward | None = None
 
 
 class Format:
@@ -37,13 +28,9 @@ class Format:
     def recognises(self, source: Source) -> bool:
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
-        """The series, in one part or, as they arrive, in several."""
+    def read(self, source: Source, request: Request) -> Iterator[Dataset] | Recordings:
+        """The series as they arrive, in one part or several; or each still on its own axis."""
         raise NotImplementedError
-
-    def read_one_of_many(self, source: Source, request: Request) -> Dataset | Recordings:
-        """Recordings, if it can, so that the axis is chosen with all the files in view."""
-        return joined(list(self.read(source, request)))
 
     def label_rows(self, source: Source) -> list[list[str]]:
         """The cells of a file that is given to --labels."""
@@ -56,11 +43,7 @@ class Instrument(Format):
     def spectra(self, source: Source) -> Recordings:
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
-        found = self.read_one_of_many(source, request)
-        yield stack(found.recordings, source.name, request.schema, found.form)
-
-    def read_one_of_many(self, source: Source, request: Request) -> Recordings:
+    def read(self, source: Source, request: Request) -> Recordings:
         with damage_reported(source, self.name):
             found = self.spectra(source)
         for one in found.recordings:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import SzvdError
-from ..recording import Recording
+from ..recording import Recording, Recordings
 from ..source import Source
-from .base import Instrument, Recordings
+from .base import Instrument
 
 # The kinds of result, in the order of preference. Single beams and interferograms are not results.
 _RESULTS = ("a", "atr", "t", "r", "logr", "km", "ra", "e", "pas")

@@ -31,6 +31,7 @@ _KINDS = {
     rb"ARROW1": "a Feather file. Export it as .csv or .npz",
     rb"SQLite format 3": "an SQLite database. Export the table as .csv",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never opened. Save it with numpy.savez",
+    rb"(\xef\xbb\xbf)?\s*(\{\s*\"|\[\s*[{\[])": "JSON. Write each series as a table, in .csv",
     rb"%PDF": "a PDF. Export the table as .csv",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Give the numbers behind it, as text or .csv",
 }

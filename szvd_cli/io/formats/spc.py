@@ -7,9 +7,9 @@ import numpy as np
 from ... import limits
 from ...errors import SzvdError
 from ..containers import ZIP_MARKS
-from ..recording import Recording
+from ..recording import Recording, Recordings
 from ..source import Source
-from .base import Instrument, Recordings
+from .base import Instrument
 
 _CURRENT = b"K"
 _OTHER_VERSIONS = {b"L": "a big-endian", b"M": "an old"}

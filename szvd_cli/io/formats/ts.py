@@ -12,8 +12,8 @@ from ...errors import SzvdError
 from ...messages import Notice
 from ...wording import counted, quoted
 from .. import dates
+from ..axes import is_uneven, uneven_notice
 from ..faults import no_series
-from ..recording import is_uneven, uneven_notice
 from ..request import Request
 from ..source import Source
 from ..table import cells

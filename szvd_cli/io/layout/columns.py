@@ -1,8 +1,7 @@
-"""What each column of a table looks like, and which ones the user has named."""
+"""The profile of each column of a table, and which ones the user has named."""
 
 import re
 import shlex
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import takewhile
 
@@ -11,8 +10,7 @@ import numpy as np
 from ...dataset import Note
 from ...errors import SzvdError
 from ...wording import listed, quoted
-from .. import names
-from ..faults import empty_cell
+from .. import axes, dates, names
 from ..request import NO_COLUMN
 from ..table import cells
 from ..table.grid import Grid
@@ -21,6 +19,21 @@ from ..table.grid import Grid
 MOST_CODES = 3
 _MOST_NOTES = 40
 JOINT = " / "  # between the parts of an id or a group that is made of several columns
+
+
+def numbered(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Where each run of equal rows starts, and its number among the distinct rows."""
+    differs = np.zeros(len(keys[0]), dtype=bool)
+    differs[0] = True
+    for column in keys:
+        differs[1:] |= column[1:] != column[:-1]
+    starts = np.flatnonzero(differs)
+    numbers = np.zeros(len(starts), dtype=int)
+    for column in keys:
+        distinct, codes = np.unique(column[starts], return_inverse=True)
+        combined = numbers * len(distinct) + codes
+        _, firsts, numbers = np.unique(combined, return_index=True, return_inverse=True)
+    return starts, np.argsort(np.argsort(firsts))[numbers]
 
 
 class Columns:
@@ -39,6 +52,7 @@ class Columns:
         fractions = (np.rint(self.values) != self.values) & ~np.isnan(self.values)
         self.whole = ~fractions.any(axis=0) & (2 * (words + numbers) > self.n)
         self._cells: dict[int, list[str]] = {}
+        self._times: dict[int, np.ndarray | None] = {}
         for j in {0, self.width - 1}:
             # Labels such as NA and None read as gaps, but gaps are all written alike.
             if self.valueless[j] and self.distinct(j) > 1 and all(self.cells(j)):
@@ -48,7 +62,7 @@ class Columns:
     def cells(self, j: int) -> list[str]:
         if j not in self._cells:
             column = self.grid.column(j)
-            self._cells[j] = [column[i] for i in self.rows]
+            self._cells[j] = [column[i] for i in self.rows.tolist()]
         return self._cells[j]
 
     def name(self, j: int | None) -> str:
@@ -69,40 +83,130 @@ class Columns:
         is_usable = name and "," not in name and (self.header or []).count(name) == 1
         return shlex.quote(name) if is_usable else str(j + 1)
 
-    def notes(self, unused: list[int], rows: Sequence[int] | None = None) -> list[Note]:
+    def possible_notes(self, unused: list[int]) -> list[int]:
         """Those that could be facts about the series, as a row number or a point could not."""
-        notes = []
-        for j in unused:
-            name = self.name(j)
-            if self.textual[j] or (name and names.axis([name]) is None):
-                texts = self.cells(j) if rows is None else [self.cells(j)[i] for i in rows]
-                notes.append(Note(name or self.grid.column_title(j), self.spelling(j), texts))
-            if len(notes) == _MOST_NOTES:
-                break
-        return notes
+        has_a_name = (j for j in unused if self.name(j) and names.axis([self.name(j)]) is None)
+        return sorted({*has_a_name, *(j for j in unused if self.textual[j])})[:_MOST_NOTES]
 
-    def place(self, i: int, j: int) -> str:
-        return self.grid.place(self.rows[i], j)
+    def note(self, j: int, values: list[str] | None = None) -> Note:
+        name = self.name(j) or self.grid.column_title(j)
+        return Note(name, self.spelling(j), values or self.cells(j))
 
-    def bad_cell(self, i: int, j: int) -> SzvdError:
-        return cells.bad_cell(self.place(i, j), self.cells(j)[i])
-
-    def refuse_empty(self, j: int, role: str) -> None:
-        if "" in self.cells(j):
-            raise empty_cell(self.place(self.cells(j).index(""), j), role)
-
-    def combined(self, columns: list[int]) -> list[str]:
-        """For each row, its cells in several columns as one."""
-        return [JOINT.join(row) for row in zip(*map(self.cells, columns))]
+    def refuse_doubtful_numbers(self) -> None:
+        """A column of numbers such as 1,234 must not be set aside as words."""
+        for j in np.flatnonzero(self.textual)[:20]:
+            cell = self.cells(j)[0]
+            if cells.is_doubtful(cell) and np.isinf(self.values[0, j]):
+                raise cells.bad_cell(self.grid.place(self.rows[0], j), cell)
 
     def distinct(self, j: int) -> int:
         return len(set(self.cells(j)))
+
+    def keys(self, j: int) -> np.ndarray:
+        """Numbers that are equal where the cells are."""
+        if self.textual[j] or np.isinf(self.values[:, j]).any():
+            return self.grid.coded(j).codes[self.rows]
+        return np.nan_to_num(self.values[:, j], nan=np.inf)
+
+    def n_changes(self, j: int) -> int:
+        keys = self.keys(j)
+        return int(np.count_nonzero(keys[1:] != keys[:-1]))
+
+    def series_numbers(self, ids: list[int]) -> np.ndarray:
+        """For each row, its combination of some columns, numbered as they first appear."""
+        if not ids:
+            return np.zeros(self.n, dtype=int)
+        starts, numbers = numbered(list(map(self.keys, ids)))
+        return np.repeat(numbers, np.diff(starts, append=self.n))
+
+    def n_combinations(self, columns: list[int]) -> int:
+        return int(self.series_numbers(columns).max()) + 1
+
+    def is_fixed(self, j: int, series: np.ndarray) -> bool:
+        """Whether it is the same in all the rows of each series."""
+        keys = self.keys(j)
+        return bool((keys == keys[np.unique(series, return_index=True)[1]][series]).all())
+
+    def holds_dates(self, j: int) -> bool:
+        return bool(self.textual[j]) and dates.look_like(self.cells(j))
+
+    def times(self, j: int) -> np.ndarray | None:
+        """Its numbers, or its dates as seconds; None if it has words or gaps."""
+        if j not in self._times:
+            self._times[j] = self.values[:, j] if np.isfinite(self.values[:, j]).all() else None
+            if self.holds_dates(j):
+                self._times[j] = dates.in_order(self.cells(j))
+        return self._times[j]
+
+    def _steps(self, j: int) -> np.ndarray:
+        times = self.times(j)
+        values = self.values[:, j] if times is None else times
+        return np.diff(values[np.isfinite(values)].clip(-1e300, 1e300))
+
+    def ticks(self, j: int) -> bool:
+        times = self.times(j)
+        return times is not None and self.n >= cells.LONG_RUN and axes.ticks(times)
+
+    def is_steady(self, j: int) -> bool:
+        """Whether every step is in one direction, and about as long as the others."""
+        steps = self._steps(j)
+        return bool(len(steps) > 1 and steps.all() and np.ptp(steps) < 0.5 * np.abs(steps).min())
+
+    def runs_one_way(self, j: int, share: float = 1.0) -> bool:
+        """Allowing for rounded time stamps, and for damage, which is then reported and not read."""
+        steps = self._steps(j)
+        moving = steps[steps != 0]
+        if len(moving) < max(2, 0.8 * share * self.n - 1):
+            return False
+        share_one_way = max(np.mean(moving > 0), np.mean(moving < 0))
+        distinct = np.unique(np.cumsum(np.r_[0, steps]).round(9))
+        is_a_grid = len(distinct) >= cells.LONG_RUN and axes.ticks(distinct)
+        is_shuffled = len(distinct) == self.n and not axes.is_uneven(distinct)
+        return bool(share_one_way >= share or (is_a_grid and (share_one_way > 0.9 or is_shuffled)))
+
+    def sweeps(self, j: int, by_leaps: bool = False) -> bool:
+        """Whether many evenly spread values each come about equally often, as an axis' do.
+
+        `by_leaps` allows it to dwell on each value, as when rows are sorted by time.
+        """
+        values = self.times(j)
+        if values is None or not (by_leaps or 2 * self.n_changes(j) > self.n):
+            return False
+        distinct, counts = np.unique(values, return_counts=True)
+        if len(distinct) < cells.LONG_RUN or np.median(counts) < 2:
+            return False
+        steps = np.diff(values)
+        runs_on = max(np.mean(steps > 0), np.mean(steps < 0)) > 0.85
+        return bool(runs_on or (np.mean(counts == counts.max()) > 0.5 and axes.ticks(distinct)))
+
+    def sweep_numbers(self, j: int) -> np.ndarray:
+        """For each row, how many times the column has turned back."""
+        times = self.times(j)
+        if times is None or self.n < 2:
+            return np.zeros(self.n, dtype=int)
+        steps = np.diff(times)
+        return np.cumsum(np.r_[False, steps * np.sign(np.median(steps)) < 0])
+
+    def is_a_row_number(self, j: int, start: tuple[int, ...] | None = (0, 1)) -> bool:
+        column = self.values[:, j]
+        is_counting = self.n > 2 and np.array_equal(column, column[0] + np.arange(self.n))
+        return is_counting and bool(self.whole[j]) and (start is None or column[0] in start)
 
     @cached_property
     def fractional(self) -> bool:
         """Whether the measurements have fractions, so that whole numbers stand out."""
         numeric = ~self.textual & ~self.valueless
         return (numeric & ~self.whole).sum() >= max(1, (numeric & self.whole).sum())
+
+    def is_named_as_labels(self, j: int) -> bool:
+        """Down the page, numbers named y beside an x, or with fractions, are a coordinate."""
+        if names.words(self.name(j)) != "y" or self.textual[j]:
+            return names.names_labels(self.name(j))
+        return bool(self.whole[j]) and "x" not in map(names.words, self.header or ())
+
+    def is_named_for_a_role(self, j: int) -> bool:
+        name = self.name(j)
+        return self.is_named_as_labels(j) if names.names_labels(name) else names.names_a_role(name)
 
     def named_for_good(self, points: list[int]) -> bool:
         """Whether the header names these columns, rather than only counting them."""

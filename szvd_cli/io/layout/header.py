@@ -1,6 +1,7 @@
-"""Whether the first row of a table names its columns."""
+"""Which rows at the top of a table with a series in each row are no series, but names or axes."""
 
 from enum import Enum
+from itertools import compress
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ... import labels
 from ...dataset import Schema
 from ...errors import SzvdError
 from .. import axes, names
+from ..request import Request
 from ..table.cells import LONG_RUN, name_value, ordered
 from ..table.grid import Grid
 
@@ -15,7 +17,7 @@ _ROWS_COMPARED = 200
 _MOST_AXES = 2
 
 
-class Verdict(Enum):
+class FirstRow(Enum):
     """What a first row of numbers is."""
 
     AXIS = "axis"
@@ -31,19 +33,42 @@ def equal_rows(rows: np.ndarray, top: np.ndarray) -> np.ndarray:
 def has_header(grid: Grid, schema: Schema | None) -> bool:
     if schema and _names_the_models_points(grid.row(0), schema):
         return True
-    row = _FirstRow(grid, schema)
+    row = _Top(grid, schema)
     if row.has_words_over_numbers():
         return True
     if len(row.top) < 3:
         return row.names_a_role
     with np.errstate(all="ignore"):
-        verdict = row.judge_numbers()
-    if verdict is Verdict.UNCLEAR or (verdict is Verdict.SERIES and row.names_a_role):
+        kind = row.judge_numbers()
+    if kind is FirstRow.UNCLEAR or (kind is FirstRow.SERIES and row.names_a_role):
         raise SzvdError(
             f"{grid.source}, {grid.row_title(0)}: this may be a series or the names of the "
             "points. Say which with --header or --no-header."
         )
-    return verdict is Verdict.AXIS
+    return kind is FirstRow.AXIS
+
+
+def read_header(
+    grid: Grid, below: np.ndarray, request: Request
+) -> tuple[list[str], int, list[str]]:
+    """The columns' names, how many of the rows `below` the first go with it, and what they are."""
+    header = grid.row(0)
+    remarks = ["a row of units"] if len(below) > 1 and _holds_units(grid, below[0]) else []
+    may_have_axes = request.options.axis_column is None and not request.declared.points
+    for i in axis_rows(grid, below[len(remarks) :], request.schema) if may_have_axes else ():
+        is_number = np.isfinite(grid.values[i])
+        if axes.quantity(list(compress(header, is_number))) is None:
+            header = np.where(is_number, grid.row(i), header).tolist()
+            remarks.append(f"points named by {grid.row_title(i)}")
+        else:
+            remarks.append(f"a second axis in {grid.row_title(i)} skipped")
+    return header, len(remarks), remarks
+
+
+def _holds_units(grid: Grid, i: int) -> bool:
+    words = list(compress(grid.row(i), np.isinf(grid.values[i])))
+    has_numbers = np.isfinite(grid.values[i]).any()
+    return not has_numbers and len(words) > 3 and len(set(words[1:-1])) == 1
 
 
 def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
@@ -72,6 +97,13 @@ def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarra
         rows = rows[:, 1:]  # the corner may hold any number
     is_axis = stand_out_as_axes(rows)
     if rows.shape[1] >= LONG_RUN and ordered(rows[0]):
+        # It may say that it is one, or lack the label that the rows below it have.
+        is_named = any(map(axes.names_an_axis, grid.row(below[0])[:3]))
+        lacks_more = (
+            np.isnan(grid.values[below[0]]).any() and not np.isnan(grid.values[below[-1]]).any()
+        )
+        is_alone = len(rows) > 3 and not ordered(rows[1:]).any()
+        is_axis[0] |= is_alone and (is_named or (lacks_more and bool(_evenly_spaced(rows[0]))))
         is_axis[0] |= _spans_the_models_axis(rows[0], schema)
     return below[: np.append(is_axis, False).argmin()]
 
@@ -97,7 +129,7 @@ def _names_the_models_points(first: list[str], schema: Schema) -> bool:
     return len(found) >= max(3, 0.8 * len(wanted))
 
 
-class _FirstRow:
+class _Top:
     """The first row beside the rows below it. `top` and `body` are their numeric columns."""
 
     def __init__(self, grid: Grid, schema: Schema | None) -> None:
@@ -145,15 +177,15 @@ class _FirstRow:
             return True
         return bool(len(self.body) and (self.n_words_over_numbers or self.has_empty_corner))
 
-    def judge_numbers(self) -> Verdict:
+    def judge_numbers(self) -> FirstRow:
         is_far = _far_from(self.top, self.body)
         if not ordered(self.top):
             # A series to be classified may well be strange; one to learn from is worth a question.
             if not is_far or self.schema:
-                return Verdict.SERIES
-            return Verdict.AXIS if self._hints_at_a_header() else Verdict.UNCLEAR
+                return FirstRow.SERIES
+            return FirstRow.AXIS if self._hints_at_a_header() else FirstRow.UNCLEAR
         if is_far or self._hints_at_a_header() or _spans_the_models_axis(self.top, self.schema):
-            return Verdict.AXIS
+            return FirstRow.AXIS
         if _evenly_spaced(self.top) and (self._counts_up() or len(self.top) >= LONG_RUN):
             return self._judge_even_steps()
         return self._judge_uneven_steps()
@@ -161,24 +193,24 @@ class _FirstRow:
     def _counts_up(self) -> bool:
         return bool(self.top[0] in (0, 1) and (np.diff(self.top) == 1).all())
 
-    def _judge_even_steps(self) -> Verdict:
+    def _judge_even_steps(self) -> FirstRow:
         if _evenly_spaced(self.body).any():
-            return Verdict.SERIES
+            return FirstRow.SERIES
         if self._counts_up() or not len(self.body):
-            return Verdict.AXIS
+            return FirstRow.AXIS
         if self.schema:
             # A ramp among series to classify is a series; an axis would lie far from them.
-            return Verdict.SERIES
-        return Verdict.UNCLEAR if ordered(self.body).any() else Verdict.AXIS
+            return FirstRow.SERIES
+        return FirstRow.UNCLEAR if ordered(self.body).any() else FirstRow.AXIS
 
-    def _judge_uneven_steps(self) -> Verdict:
+    def _judge_uneven_steps(self) -> FirstRow:
         is_telling = len(self.top) >= LONG_RUN and len(self.body) >= 3
         stands_out = is_telling and not ordered(self.body).any()
         if stands_out and self.lone_words and self.others_recur:
-            return Verdict.AXIS
+            return FirstRow.AXIS
         if stands_out and not self.schema and (self.lone_words or self.top[0] > 0):
-            return Verdict.UNCLEAR
-        return Verdict.SERIES
+            return FirstRow.UNCLEAR
+        return FirstRow.SERIES
 
 
 def _lone_words(grid: Grid, columns: np.ndarray) -> list[str]:

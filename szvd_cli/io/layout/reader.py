@@ -1,61 +1,202 @@
-"""From the lines or rows of a table to data sets, block by block."""
+"""The one way through a table: its cells, then the roles of its columns, then its series."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
 from ... import limits
-from ...dataset import Dataset
+from ...dataset import Dataset, Role
+from ...errors import LayoutError, SzvdError
 from ...messages import Notice, Topic
 from ...wording import counted
-from .. import axes, dates
-from ..faults import empty_cell, no_series, no_values
+from ..faults import no_series
+from ..recording import Recordings
 from ..request import Request
-from ..table import cells
+from ..table.body import Body
 from ..table.dialect import PRESPLIT, Dialect
-from ..table.grid import Grid
 from ..table.lines import Line
-from ..table.page import LINES_SAMPLED, Page
-from .assign import assign_roles
-from .columns import JOINT, Columns
-from .header import equal_rows, has_header
-from .header_rows import read_header
-from .roles import Layout
+from ..table.page import LINES_SAMPLED, Page, Top
+from .columns import Columns
+from .direction import holds_pairs, is_told_down, may_run_down, runs_down
+from .recordings import Recorder, pairs_in
+from .rows import RowReader
+from .rules import assign_roles
 
 NumberedRow = tuple[int, list[str]]
-_TRANSPOSE = " If each series is a column, add --transpose."
-
-
-def read_rows(
-    blocks: Iterable[Iterable[NumberedRow]], request: Request, form: str, decimal: str = "point"
-) -> Iterator[Dataset]:
-    """Read a table that its format has already split into cells."""
-    return read_lines(map(as_lines, blocks), request, Dialect(PRESPLIT, decimal), form)
+Blocks = Iterator[list[Line]]
+_LINES_JUDGED = 1000  # to see which way the series run
+# Roles are judged on the first lines, and on some from every later block.
+_FIRST_LINES = 20_000
+_LINES_OF_A_BLOCK = 100
 
 
 def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
     return [(number, PRESPLIT.join(row)) for number, row in rows]
 
 
-def read_lines(
-    blocks: Iterator[list[Line]], request: Request, dialect: Dialect | None = None, form: str = ""
+def read_rows(
+    blocks: Iterable[Iterable[NumberedRow]], request: Request, form: str, decimal: str = "point"
 ) -> Iterator[Dataset]:
-    """Read a table. When streaming, its layout is settled as soon as one series has come."""
-    page, grid, reader = _settle_layout(blocks, request, dialect, form)
-    yield reader.dataset(grid, reader.first_rows, page.notices)
+    """Read a table with a series in each row, which its format has already split into cells."""
+    return _read_across(map(as_lines, blocks), request, Dialect(PRESPLIT, decimal), form)
+
+
+def read_table(
+    blocks: Blocks, request: Request, dialect: Dialect | None = None, form: str = ""
+) -> Iterator[Dataset] | Recordings:
+    """Series in rows come as they arrive. Those that run down the page come together."""
+    head: list[Line] = []
     for block in blocks:
-        lines = page.table_lines(block)
-        if not lines:
-            continue
+        head += block
+        if any(_has_digits(text) for _, text in head[len(head) // 2 :]):
+            break
+    if head and may_run_down(Page(head, request, dialect), request):
+        while len(head) < _FIRST_LINES and (more := next(blocks, None)) is not None:
+            head += more
+        page = Page(head, request, dialect)
+        top = page.top()
+        if top and _runs_down(page, top):
+            return _read_down(page, top, blocks)
+        if is_told_down(request):
+            raise SzvdError(f"{request.source}: has no column of numbers. Give one point a line.")
+    return _read_across(chain([head], blocks), request, dialect, form)
+
+
+def _has_digits(text: str) -> bool:
+    return not text.startswith(("#", "%")) and any(map(str.isdigit, text[:200]))
+
+
+def _columns(page: Page, lines: list[Line], top: Top) -> Columns:
+    grid = page.grid(lines)
+    return Columns(grid, np.arange(len(lines)), top.header)
+
+
+def _runs_down(page: Page, top: Top) -> bool:
+    request = page.request
+    if is_told_down(request):
+        return True
+    with suppress(SzvdError):
+        lines = next(_ValueLines(page, top).of([page.head[: top.first_line + _LINES_JUDGED]]))
+        columns = _columns(page, lines[:-1] if not page.fits(lines[-1][1]) else lines, top)
+        if request.options.transpose and holds_pairs(columns):
+            return True
+        try:
+            return runs_down(assign_roles(columns, request, runs_down=True))
+        except LayoutError:
+            if request.schema and columns.header and request.schema.axis_name in columns.header:
+                return True
+            raise
+    # Whatever is wrong is better told of one point a line only if there are few columns.
+    is_narrow = page.width - page.spare <= 2 and not page.dialect.census(page.head[-1][1])[1] > 1
+    return len(page.head) > 2 and (is_narrow or len(request.known_roles) == page.width)
+
+
+class _ValueLines:
+    """Sifts the lines of values from the text above and below them, and from later headers."""
+
+    def __init__(self, page: Page, top: Top) -> None:
+        self._page = page
+        self._top = top
+        self.below: list[Line] = []
+
+    def of(self, blocks: Iterable[list[Line]]) -> Blocks:
+        """The last line waits for the next block, so that it always comes in the last."""
+        page, top = self._page, self._top
+        headers = {text for _, text in top.header_lines}
+        held: list[Line] = []
+        for block in blocks:
+            if block and block[0][0] < top.first_line:
+                block = [line for line in block if line[0] >= top.first_line]
+            if not headers.isdisjoint(text for _, text in block):
+                block = [line for line in block if line[1] not in headers]
+            if held and block:
+                yield held
+                held = []
+            held += self.below + page.table_lines(block)
+            self.below = []
+            while held and not page.could_hold_values(held[-1][1]):
+                self.below.insert(0, held.pop())
+        yield held
+
+
+def _read_down(page: Page, top: Top, later: Blocks) -> Recordings:
+    request = page.request
+    sifter = _ValueLines(page, top)
+    body = None
+    sample: list[Line] = []
+    cut: list[Line] = []
+    for lines in filter(None, sifter.of(chain([page.head], later))):
+        lines = cut + lines
+        cut = [lines.pop()] if len(lines) > 1 and page.is_cut_short(lines[-1][1]) else []
+        grid = page.grid(lines)
+        body = body or Body(grid)
+        body.add(grid)
+        sample += lines[:_LINES_OF_A_BLOCK] if sample else lines
+        limits.check(request.source, body.n, limits.MAX_LINES, "lines")
+        limits.check(request.source, body.n * page.width, limits.MAX_VALUES, "values")
+    if body is None:
+        raise no_series(request.source)
+    grid = grid if len(sample) == body.n == len(grid.lines) else page.grid(sample)
+    columns = Columns(grid, np.arange(len(sample)), top.header)
+    if request.options.transpose and holds_pairs(columns):
+        found = Recordings(
+            pairs_in(body, columns, page.rows_above(top)), "pairs of x and y columns"
+        )
+    else:
+        found = _recordings(body, columns, request)
+    skipped = top.n_skipped + len(sifter.below)
+    form = found.form + f", {counted(skipped, 'line')} of text skipped" * bool(skipped)
+    notices = page.notices + [_cut_notice(page, line, found) for line in cut]
+    return found._replace(form=form, notices=notices, page=(page, top))
+
+
+def _recordings(body: Body, columns: Columns, request: Request) -> Recordings:
+    columns.refuse_doubtful_numbers()
+    roles = assign_roles(columns, request, runs_down=True)
+    return Recordings(
+        Recorder(body, roles).recordings(),
+        ", ".join(roles.in_words()),
+        roles.layout(),
+        label_name=columns.name(roles.label),
+        loose=[j not in roles.kept for j in roles.free] if not roles.all(Role.CHANNEL) else [],
+        is_a_map=roles.is_a_map,
+    )
+
+
+def _cut_notice(page: Page, line: Line, found: Recordings) -> Notice:
+    """A logger that is stopped may leave half a line. A spectrum that ends so is damaged."""
+    if found.recordings[-1].is_spectrum or found.recordings[-1].id:
+        page.grid([line])
+    template = "{source}: the last line, {number}, is cut short, and is left out."
+    return Notice(Topic.REPAIR, template, source=page.request.source, number=line[0])
+
+
+def _read_across(
+    blocks: Blocks, request: Request, dialect: Dialect | None, form: str
+) -> Iterator[Dataset]:
+    """When streaming, the layout is settled as soon as one series has come."""
+    for head, is_whole in _growing_heads(blocks, request):
+        page = Page(head, request, dialect)
+        may_be_enough = is_whole or page.has_numbers or len(head) >= LINES_SAMPLED
+        grid = page.grid_across() if may_be_enough else None
+        if grid:
+            reader = RowReader(grid, page.request, [form or page.form, *page.remarks])
+            if len(reader.first_rows):
+                break
+    else:
+        hint = " If its one line is a series, add --no-header." * page.has_numbers
+        raise no_series(request.source, hint)
+    yield reader.dataset(grid, reader.first_rows, page.notices)
+    for lines in filter(None, map(page.table_lines, blocks)):
         grid = page.grid(lines)
         rows = reader.series_rows(grid)
         if len(rows):
             yield reader.dataset(grid, rows, page.notices)
 
 
-def _growing_heads(
-    blocks: Iterator[list[Line]], request: Request
-) -> Iterator[tuple[list[Line], bool]]:
+def _growing_heads(blocks: Blocks, request: Request) -> Iterator[tuple[list[Line], bool]]:
     """The lines so far, each time that they are worth a look, and whether they are all."""
     streaming = request.streaming and not request.options.transpose
     head: list[Line] = []
@@ -65,184 +206,3 @@ def _growing_heads(
         if streaming and block:
             yield head, False
     yield head, True
-
-
-def _settle_layout(
-    blocks: Iterator[list[Line]], request: Request, dialect: Dialect | None, form: str
-) -> tuple[Page, Grid, "TableReader"]:
-    """Take blocks until they hold a series."""
-    for head, is_whole in _growing_heads(blocks, request):
-        page = Page(head, request, dialect)
-        if not (is_whole or page.has_numbers or len(head) >= LINES_SAMPLED):
-            continue
-        grid = page.first_grid()
-        if grid is None:
-            continue
-        reader = TableReader(grid, page.request, [form or page.form, *page.remarks])
-        if len(reader.first_rows):
-            return page, grid, reader
-    if page.has_numbers:
-        raise no_series(request.source, " If its one line is a series, add --no-header.")
-    raise no_series(request.source)
-
-
-class TableReader:
-    """The layout of a table, worked out from its first grid and kept for those that follow."""
-
-    def __init__(self, grid: Grid, request: Request, remarks: list[str]) -> None:
-        headed = request.options.header
-        if headed is None:
-            headed = has_header(grid, request.schema)
-        self.request = request
-        self._first_row = grid.row(0) if headed else None
-        self._header_values = grid.values[0]
-        self.first_rows = self.series_rows(grid, start=int(headed))
-        self.header = None
-        if headed:
-            self.header, count, more = read_header(grid, self.first_rows, request)
-            self.first_rows = self.first_rows[count:]
-            remarks = [*remarks, *more]
-        if len(self.first_rows):
-            self._settle(Columns(grid, self.first_rows, self.header), remarks)
-
-    def series_rows(self, grid: Grid, start: int = 0) -> np.ndarray:
-        """The rows from `start` on, without copies of the header, as in files that were joined."""
-        rows = np.arange(start, len(grid.values))
-        if self._first_row:
-            alike = rows[equal_rows(grid.values[start:], self._header_values)]
-            rows = np.delete(rows, [i - start for i in alike if grid.row(i) == self._first_row])
-        if grid.transposed:
-            empty = np.flatnonzero(np.isnan(grid.values[rows]).all(axis=1))
-            rows = np.delete(rows, [i for i in empty if not any(grid.row(rows[i]))])
-        return rows
-
-    def _settle(self, columns: Columns, remarks: list[str]) -> None:
-        _refuse_rows_of_words(columns)
-        _refuse_doubtful_numbers(columns)
-        schema = self.request.schema
-        layout = self.layout = assign_roles(columns, self.request)
-        self.form = ", ".join([*remarks, *layout.in_words(columns)])
-        self.label_name = columns.name(layout.label)
-        self.label_spelling = "" if layout.label is None else columns.spelling(layout.label)
-        self.id_spelling = "" if layout.id is None else columns.spelling(layout.id)
-        self.axis_name = _axis_name(columns, layout)
-        self.id_name = columns.name(layout.id)
-        self.names = None  # for a model, the layout has already put the points in its order
-        if self.header and (not schema or layout.is_on_own_axis):
-            self.names = [columns.name(j) for j in layout.points]
-        # A column of dates may have been taken for the ids.
-        unused = layout.notes + [
-            j for j in [layout.id] if j is not None and _may_be_dates(columns, j)
-        ]
-        self.notes = columns.notes(unused) if self.request.needs_notes else []
-        self._points = _as_index(layout.points)
-        if self.header and schema and not schema.names:
-            layout.notices.append(
-                Notice(
-                    Topic.READING,
-                    "{source}: {row_title} is read as a header, and the {points} are taken in "
-                    "order, as those trained on had no names.",
-                    source=columns.grid.source,
-                    row_title=columns.grid.row_title(0),
-                    points=counted(len(layout.points), "point"),
-                )
-            )
-
-    def dataset(self, grid: Grid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
-        layout = self.layout
-        X = self._measurements(grid, rows)
-        # A model of several channels takes them end to end from a flat table.
-        schema = self.request.schema
-        is_flat = schema and not layout.is_on_own_axis and X.shape[1] % schema.channels == 0
-        channels = schema.channels if schema and is_flat else 1
-        if self.request.needs_label_column:
-            _refuse_empty_cells(grid, rows, layout.label, "label")
-        for j in layout.groups:
-            _refuse_empty_cells(grid, rows, j, "group")
-        parts = [_texts(grid, rows, j) or [] for j in layout.groups]
-        return Dataset(
-            X.reshape(len(X), channels, -1),
-            grid.source,
-            labels=_texts(grid, rows, layout.label),
-            ids=_texts(grid, rows, layout.id),
-            groups=[JOINT.join(row) for row in zip(*parts)] or None,
-            places=[f"{grid.source}, {grid.row_title(i)}" for i in rows.tolist()],
-            lines=None if grid.transposed else [grid.lines[i][0] for i in rows.tolist()],
-            names=self.names,
-            label_name=self.label_name,
-            label_spelling=self.label_spelling,
-            id_spelling=self.id_spelling,
-            axis_name=self.axis_name,
-            id_name=self.id_name,
-            form=self.form,
-            notes=self.notes if rows is self.first_rows else [],
-            notices=layout.notices + notices,
-        )
-
-    def _measurements(self, grid: Grid, rows: np.ndarray) -> np.ndarray:
-        limits.check_shape(grid.source, len(rows), len(self.layout.points))
-        X = grid.values[_as_index(rows.tolist())][:, self._points]
-        bad = cells.first_bad(X)
-        if bad:
-            i = rows[bad[0]]
-            j = self.layout.points[bad[1]]
-            raise cells.bad_cell(grid.place(i, j), grid.row(i)[j])
-        for i in np.flatnonzero(np.isnan(X[:, 0])):
-            if np.isnan(X[i]).all():
-                raise no_values(f"{grid.source}, {grid.row_title(rows[i])}")
-        return X
-
-
-def _may_be_dates(columns: Columns, j: int) -> bool:
-    return bool(columns.textual[j]) and dates.look_like(columns.cells(j))
-
-
-def _as_index(positions: list[int]) -> slice | np.ndarray:
-    """A slice where one will do, as that spares a copy of the table."""
-    first = positions[0]
-    if positions == list(range(first, first + len(positions))):
-        return slice(first, first + len(positions))
-    return np.array(positions)
-
-
-def _texts(grid: Grid, rows: np.ndarray, j: int | None) -> list[str] | None:
-    if j is None:
-        return None
-    column = grid.column(j)
-    return [column[i] for i in rows]
-
-
-def _axis_name(columns: Columns, layout: Layout) -> str:
-    """The corner of a table often names the axis that runs from it."""
-    corner = columns.name(layout.points[0] - 1) if layout.points[0] else ""
-    if axes.quantity(columns.names(layout.points)) is None:
-        return ""
-    # Beside series in rows, a column named for time is more likely a note on each.
-    if axes.names_an_axis(corner) and (columns.grid.transposed or not axes.names_time(corner)):
-        return corner
-    return ""
-
-
-def _refuse_empty_cells(grid: Grid, rows: np.ndarray, j: int | None, role: str) -> None:
-    texts = _texts(grid, rows, j) or []
-    if j is not None and "" in texts:
-        raise empty_cell(grid.place(rows[texts.index("")], j), role)
-
-
-def _refuse_rows_of_words(columns: Columns) -> None:
-    """Series in columns put whole rows of labels above the numbers."""
-    grid = columns.grid
-    if grid.transposed or columns.n <= 3:
-        return
-    for i in columns.rows[:3]:
-        words = np.flatnonzero(np.isinf(grid.values[i]) & ~columns.textual)
-        if len(words) > max(2, columns.width / 2):
-            raise cells.bad_cell(grid.place(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE)
-
-
-def _refuse_doubtful_numbers(columns: Columns) -> None:
-    """A column of numbers such as 1,234 must not be set aside as words."""
-    for j in np.flatnonzero(columns.textual)[:20]:
-        cell = columns.cells(j)[0]
-        if cells.is_doubtful(cell) and np.isinf(columns.values[0, j]):
-            raise cells.bad_cell(columns.grid.place(columns.rows[0], j), cell)

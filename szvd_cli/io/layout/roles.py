@@ -1,38 +1,91 @@
-"""The roles that the columns of a table have been given."""
+"""The roles that the columns of one table have been given so far."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 
+from ...dataset import ColumnRole, Layout, Role
 from ...messages import Notice
+from ..request import Request
 from .columns import Columns
 
 
-@dataclass
-class Layout:
-    points: list[int]
-    label: int | None = None
-    id: int | None = None
-    groups: list[int] = field(default_factory=list)
-    kept: list[int] = field(default_factory=list)  # points that no guess may set aside
-    notes: list[int] = field(default_factory=list)
-    is_on_own_axis: bool = False  # its points are to be matched to a model's by their values
-    notices: list[Notice] = field(default_factory=list)
+class Roles:
+    def __init__(self, columns: Columns, request: Request, runs_down: bool) -> None:
+        self.columns = columns
+        self.request = request
+        self.options = request.options
+        self.schema = request.schema
+        self.runs_down = runs_down
+        self.why = ""  # the reason of the rule that is at work
+        self.free = list(range(columns.width))  # in the end, these are the measurements
+        self.notes: list[int] = []  # set aside, though a later rule may find them a use
+        self.groups: list[int] = []  # these may have another role as well
+        self.kept: set[int] = set()  # measurements that no guess may set aside
+        self.label_is_a_guess = False  # from numbers that could well be measurements
+        self.label_among_ids: int | None = None
+        self.is_a_map = False  # its series are told apart by where they were taken
+        self.is_on_own_axis = False  # its points are to be matched to a model's by their values
+        self.notices: list[Notice] = []
+        self._given: dict[int, tuple[Role, str]] = {}
 
-    def set_aside(self, columns: list[int]) -> None:
-        """Turn points into notes."""
-        aside = set(columns).difference(self.kept)
-        self.notes += [j for j in self.points if j in aside]
-        self.points = [j for j in self.points if j not in aside]
+    def give(self, role: Role, columns: Iterable[int | None]) -> None:
+        given = dict.fromkeys((j for j in columns if j is not None), (role, self.why))
+        if given:
+            self._given |= given
+            self.free = [j for j in self.free if j not in given]
+            self.notes = [j for j in self.notes if j not in given]
 
-    def in_words(self, columns: Columns) -> list[str]:
-        words = []
-        if columns.grid.transposed:
-            words.append("series in columns")
-        words.append("a header" if columns.header else "no header")
-        for role, j in (("labels", self.label), ("ids", self.id)):
-            if j is not None:
-                words.append(f"{role} in {columns.title(j)}")
-        if self.groups:
-            words.append(f"groups in {columns.titles(self.groups)}")
-        if self.notes:
-            words.append(f"not using {columns.titles(self.notes)}")
-        return words
+    def set_aside(self, columns: Iterable[int]) -> None:
+        aside = set(columns) - self.kept
+        notes = [j for j in self.free if j in aside] if aside else []
+        self.give(Role.UNUSED, notes)
+        self.notes += notes
+
+    def demote(self, j: int) -> None:
+        self.give(Role.UNUSED, [j])
+        self.notes.append(j)
+
+    def all(self, role: Role) -> list[int]:
+        return [j for j, (own, _) in self._given.items() if own is role]
+
+    def one(self, role: Role) -> int | None:
+        return next(iter(self.all(role)), None)
+
+    @property
+    def label(self) -> int | None:
+        return next(iter(self.all(Role.LABEL)), self.label_among_ids)
+
+    @property
+    def guessable(self) -> list[int]:
+        return [j for j in self.free if j not in self.kept]
+
+    @property
+    def unused(self) -> list[int]:
+        return sorted(set(self.all(Role.UNUSED)) - set(self.groups))
+
+    def layout(self) -> Layout:
+        described = []
+        for j in range(self.columns.width):
+            role, why = self._given.get(j, (Role.VALUE, "it holds numbers, and has no other role"))
+            if role is Role.UNUSED and j in self.groups:
+                role = Role.GROUP
+            if role is Role.VALUE and j in self.kept:
+                why = "an option, the file or the model says so"
+            described.append(ColumnRole(self.columns.name(j), role, why))
+        return Layout(self.runs_down, described, self.columns.grid.transposed)
+
+    def in_words(self) -> list[str]:
+        columns = self.columns
+        words = ["series down the page"]
+        if not self.runs_down:
+            words = ["series in columns"] * columns.grid.transposed
+            words.append("a header" if columns.header else "no header")
+        named = {
+            "the axis in": self.all(Role.AXIS),
+            "values in": self.free if self.runs_down else [],
+            "channels in": self.all(Role.CHANNEL),
+            "labels in": [] if self.label is None else [self.label],
+            "ids in": self.all(Role.ID),
+            "groups in": self.groups,
+            "not using": self.unused,
+        }
+        return words + [f"{what} {columns.titles(found)}" for what, found in named.items() if found]

@@ -83,6 +83,8 @@ def values(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) ->
     for j in odd:
         plain[j] = "0"
     row = _plain_values("\n".join(plain), commas=decimal in COMMAS)
+    if row is None and "" in plain:
+        row = _plain_values("\n".join(cell or "nan" for cell in plain), commas=decimal in COMMAS)
     if row is None or len(row) != len(cells):
         return np.array([value(cell, decimal) for cell in cells])
     row[odd] = [value(cells[j], decimal) for j in odd]

@@ -3,10 +3,14 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import SzvdError
+from ...wording import quoted
+from ..request import Request
 from . import cells
 from .lines import Line
 
@@ -15,6 +19,7 @@ PRESPLIT = "\x1f"
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", None: "space"}
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,])"(?:[^"]|"")*$')
+_SPLIT_DECIMAL = re.compile(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*")
 _MOST_LINES_IN_A_CELL = 20
 
 
@@ -44,22 +49,39 @@ class Dialect(NamedTuple):
         return int(np.isfinite(row).sum()), int(np.isinf(row).sum())
 
 
-def sniff(texts: list[str], decimal: str | None) -> Dialect:
-    """The dialect under which the longest lines, which are the series, hold numbers."""
-    longest = sorted(texts, key=len)[-4:]
-    numbers = {
-        delimiter: sum(
-            Dialect(delimiter).census(text)[0]
-            for text in longest
-            if delimiter is None or delimiter in text
-        )
-        for delimiter in DELIMITERS
-    }
+def sniff(texts: list[str], request: Request) -> Dialect:
+    """The dialect under which the longest lines, and some from the middle, hold numbers."""
+    decimal = request.options.decimal
+    middle = texts[len(texts) // 2 :]
+    judged = list(dict.fromkeys(sorted(texts, key=len)[-4:] + middle[:5]))
+    present = [d for d in DELIMITERS if d is None or any(d in text for text in judged)]
+    counts = {d: np.sum([(0, 0), *map(Dialect(d).census, judged)], axis=0) for d in present}
     # Spaces inside labels can add a number or two, so the earlier kinds need only come close.
-    best = max(numbers.values())
-    fitting = [delimiter for delimiter, count in numbers.items() if 2 * count > best]
-    fitting += [d for d in DELIMITERS if d is None or any(d in text for text in longest)]
-    return with_decimal(Dialect(fitting[0]), texts, decimal)
+    best = max(numbers for numbers, _ in counts.values())
+    delimiter = next((d for d in present if 2 * counts[d][0] > best), present[0])
+    # Decimal commas cut numbers into more numbers, but leave words between them.
+    for other in present if delimiter == "," else ():
+        is_cleaner = 2 * counts[other][0] >= best > 0 and counts[other][1] < counts[","][1]
+        delimiter = other if is_cleaner and delimiter == "," else delimiter
+    if delimiter != ",":
+        # A setting above one column of numbers may hold any separator.
+        is_one_column = middle[:5] and all(Dialect(None).census(t) == (1, 0) for t in middle[:5])
+        delimiter = None if is_one_column and len(texts) > 2 else delimiter
+    elif _may_be_one_column(middle):
+        if decimal is None and len(middle) > 2:
+            raise SzvdError(
+                f"{request.source}: {quoted(middle[0].strip())} may be one number or two. "
+                "Say which mark is the decimal one with --decimal comma or --decimal point."
+            )
+        delimiter = "\t" if decimal == "comma" else delimiter
+    return with_decimal(Dialect(delimiter), texts, decimal)
+
+
+def _may_be_one_column(texts: list[str]) -> bool:
+    """Lines such as 1,083, unless what comes before the comma is plainly an axis."""
+    if not all(map(_SPLIT_DECIMAL.fullmatch, texts)):
+        return False
+    return not cells.ordered(np.array([float(text.partition(",")[0]) for text in texts]))
 
 
 def with_decimal(dialect: Dialect, texts: list[str], decimal: str | None) -> Dialect:
@@ -77,6 +99,9 @@ def whole_records(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
     """Join the lines of a quoted cell that has line breaks in it, with spaces."""
     held: list[Line] = []
     for block in blocks:
+        if not held and '"' not in "".join(map(itemgetter(1), block)):
+            yield block
+            continue
         records: list[Line] = []
         for line in block:
             text = line[1]

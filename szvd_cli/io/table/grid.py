@@ -1,6 +1,9 @@
 """A rectangle of cells: their values as one array, and their text on demand."""
 
+from collections import defaultdict
 from contextlib import suppress
+from itertools import count, groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,20 @@ def filled(row: list[str]) -> int:
     return next((j for j in range(len(row), 0, -1) if row[j - 1].strip()), 0)
 
 
+class Coded(NamedTuple):
+    codes: np.ndarray
+    texts: list[str]  # the distinct ones, as they first appear
+
+    @classmethod
+    def of(cls, cells: list[str]) -> "Coded":
+        numbers: defaultdict[str, int] = defaultdict(count().__next__)
+        codes = np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells))
+        texts = [text.strip() for text in numbers]
+        if len(set(texts)) == len(texts):
+            return cls(codes, texts)
+        return cls.of([cell.strip() for cell in cells])
+
+
 class Grid:
     """Lines of `width` cells, the last `spare` of which are only trailing separators."""
 
@@ -31,6 +48,7 @@ class Grid:
         self.spare = spare
         self.transposed = False
         self._is_regular = False  # every line after the first has exactly `width` cells
+        self._coded: dict[int, Coded] = {}  # by the cells of a line, even when transposed
         self.values = self._parse()
 
     def transpose(self) -> None:
@@ -46,6 +64,13 @@ class Grid:
         if self.transposed:
             return [cell.strip() for cell in self._cells(j)[: len(self.values)]]
         return self._field(j)
+
+    def coded(self, j: int) -> Coded:
+        if self.transposed:
+            return Coded.of(self.column(j))
+        if j not in self._coded:
+            self._coded[j] = Coded.of(self._field(j))
+        return self._coded[j]
 
     def column_title(self, j: int) -> str:
         return f"line {self.lines[j][0]}" if self.transposed else f"column {j + 1}"
@@ -76,9 +101,12 @@ class Grid:
 
     def _field(self, j: int) -> list[str]:
         """The j-th cell of every line."""
-        return [self._cell(i, j).strip() for i in range(len(self.lines))]
+        if j in self._coded:
+            codes, texts = self._coded[j]
+            return [texts[code] for code in codes.tolist()]
+        return [self.cell(i, j).strip() for i in range(len(self.lines))]
 
-    def _cell(self, i: int, j: int) -> str:
+    def cell(self, i: int, j: int) -> str:
         """Labels lie near an end of long lines, so a line is split no further than needed."""
         text = self.lines[i][1]
         if not self._is_regular or i == 0 or self.dialect.is_quoted(text):
@@ -99,27 +127,46 @@ class Grid:
         except SzvdError:
             last = values[0]  # the loop below reports the first bad line, not the last
         odd_columns = np.flatnonzero(~np.isfinite(last)).tolist()
-        rest = self._parse_with_numpy(odd_columns)
-        if rest is not None and rest.shape == values[1:].shape:
+        if self._parse_with_numpy(values, odd_columns):
             self._is_regular = True
-            values[1:] = rest
-            return values
-        for i in range(1, len(values)):
-            values[i] = cells.values(self._cells(i), decimal, odd_columns)
+        elif len(values) > 10 * self.width:
+            for j, column in enumerate(zip(*map(self._cells, range(len(values))))):
+                values[:, j] = self._of_column(j, list(column), j in odd_columns)
+        else:
+            for i in range(1, len(values)):
+                values[i] = cells.values(self._cells(i), decimal, odd_columns)
         return values
 
-    def _parse_with_numpy(self, odd_columns: list[int]) -> np.ndarray | None:
-        """The lines after the first, if all but the odd columns hold plain numbers."""
-        decimal = self.dialect.decimal
-        if decimal in cells.COMMAS:
-            return None
+    def _of_column(self, j: int, column: list[str], is_odd: bool) -> np.ndarray:
+        if not is_odd:
+            return cells.values(column, self.dialect.decimal)
+        codes, texts = self._coded[j] = Coded.of(column)
+        return cells.values(texts, self.dialect.decimal)[codes]
+
+    def _parse_with_numpy(self, values: np.ndarray, odd_columns: list[int]) -> bool:
+        """Fill in the lines after the first, if all but the odd columns hold plain numbers."""
+        if self.dialect.decimal in cells.COMMAS:
+            return False
+        is_odd = np.isin(np.arange(self.width), odd_columns)
+        runs = [(odd, len(list(run))) for odd, run in groupby(is_odd.tolist())]
+        kinds: Any = [("", object if odd else float, (length,)) for odd, length in runs]
         with suppress(ValueError):
-            return np.loadtxt(
+            table = np.loadtxt(
                 [text for _, text in self.lines[1:]],
+                dtype=kinds,
                 delimiter=self.dialect.delimiter,
                 comments=None,
                 quotechar=None if self.dialect.delimiter == PRESPLIT else '"',
-                converters=dict.fromkeys(odd_columns, lambda cell: cells.value(cell, decimal)),
-                ndmin=2,
+                ndmin=1,
             )
-        return None
+            first = self._cells(0)
+            j = 0
+            for name, (odd, length) in zip(table.dtype.names or (), runs):
+                if not odd:
+                    values[1:, j : j + length] = table[name]
+                for own in range(length) if odd else ():
+                    column = [first[j + own], *table[name][:, own].tolist()]
+                    values[:, j + own] = self._of_column(j + own, column, is_odd=True)
+                j += length
+            return len(table) == len(values) - 1
+        return False

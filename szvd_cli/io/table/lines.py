@@ -126,7 +126,9 @@ def line_blocks(
         limits.check(place, len(unfinished), limits.MAX_LINE, "characters in a line")
         if lines:
             _check_cell_count(lines[0], place)
-        block = [line for line in enumerate(lines, number) if line[1] and not line[1].isspace()]
+        block = list(enumerate(lines, number))
+        if not all(map(str.strip, lines)):
+            block = [line for line in block if line[1].strip()]
         number += len(lines)
         if block:
             blank_run = 0

@@ -6,20 +6,32 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...io.axes import holes, usual_step
-from ...model.model import Model
+from ...dataset import Schema
+from ...io.axes import holes, quantity, usual_step
+from ...io.conform import point_axis
+from ...wording import as_date
 from .canvas import along, short
 
 _MOST_FILLED_POINTS = 1500
 _TALL = 6  # times the usual height; a taller peak would flatten the rest
 
 
-def axis_label(model: Model) -> str:
-    if model.schema.axis_name and not model.schema.resample:
-        return short(model.schema.axis_name, 60)
-    if not model.points.on_axis:
-        return "Column"
-    return "Point" if model.points.is_counted else "Position, as named in the data"
+def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
+    """Name the horizontal axis, and show dates as dates."""
+    label = "Point"
+    if schema.axis_name and not schema.resample:
+        label = short(schema.axis_name, 60)
+    elif not schema.on_axis:
+        label = "Column"
+    elif quantity(schema.names) is not None:
+        label = "Position, as named in the data"
+    axes.set_xlabel(label, **style)
+    if schema.is_dated:
+        axis = point_axis(schema)
+        shown = axis[(axis >= min(axes.get_xlim())) & (axis <= max(axes.get_xlim()))]
+        count = 4 if axes.get_position().width > 0.5 else 2
+        ticks = shown[((np.arange(count) + 0.5) * len(shown) / count).astype(int)]
+        axes.set_xticks(ticks, [as_date(tick).replace(" ", "\n") for tick in ticks])
 
 
 def _unbroken(axis: np.ndarray) -> list[np.ndarray]:

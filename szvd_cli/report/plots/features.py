@@ -13,7 +13,7 @@ from ...model.model import Model
 from ...model.phrases import finding_in_words, title
 from ...steps.base import Transform
 from ...steps.traits import Example, Manner, Portrait
-from .axis import axis_label, draw_curve, shade
+from .axis import draw_curve, mark_axis, shade
 from .canvas import INK, SHADE, Sheet, along, colours, short, wrapped
 
 _MOST_NAMED_CLASSES = 12
@@ -92,7 +92,7 @@ def _draw_example(
     axes.plot(places, example.curve, **(_GOOD if is_good else _POOR))
     quality = _MATCHES[manner][is_good]
     axes.set_title(f"Class {short(model.classes[c], 12)}: {quality}", pad=2, fontsize=8.5)
-    axes.set_xlabel(axis_label(model), labelpad=1, fontsize=8)
+    mark_axis(axes, model.schema, labelpad=1, fontsize=8)
 
 
 def _draw_quantiles(axes: Axes, model: Model, finding: Finding, portrait: Portrait) -> None:
@@ -141,6 +141,6 @@ def _draw_responses(axes: Axes, model: Model, responses: np.ndarray) -> None:
     axes.set_yticks(range(k), list(map(short, model.classes)), fontsize=9 if k < 16 else 7)
     axes.invert_yaxis()
     along(axes, axis)
-    axes.set_xlabel(axis_label(model))
+    mark_axis(axes, model.schema)
     axes.set_title("Where each class's features respond in its series")
     axes.figure.colorbar(mesh, ax=axes, label="Against all series", ticks=[-1, 0, 1], pad=0.01)

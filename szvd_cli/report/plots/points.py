@@ -8,7 +8,7 @@ from ...model.differences import CORRECTED, PLAIN, Differences
 from ...model.findings import Finding, Findings
 from ...model.model import Model
 from ...model.places import channel_title, stretch
-from .axis import axis_label, draw_curve, draw_range, label_above, shade, tame_tall_peaks
+from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short, wrapped
 
 _MOST_CHANNELS = 4
@@ -32,7 +32,7 @@ def plot_points(sheet: Sheet, model: Model, found: Findings) -> None:
         if narrow:
             _draw_close_ups(below[0], model, narrow)
         panels = list(whole.subplots(len(heights), sharex=True, height_ratios=heights))
-        panels[-1].set_xlabel(axis_label(model))
+        lowest = panels[-1]
         for channel, own_views in zip(channels, views):
             own = _in_channel(numbered, channel)
             _draw_mean(
@@ -40,6 +40,7 @@ def plot_points(sheet: Sheet, model: Model, found: Findings) -> None:
             )
             for view in own_views:
                 _draw_departures(panels.pop(0), model, channel, view, own)
+        mark_axis(lowest, model.schema)
         caption = wrapped(_caption(model, found, len(channels)), sheet.text_width)
         canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
         class_legend(canvas, model.classes)
@@ -79,6 +80,7 @@ def _draw_close_ups(part: SubFigure, model: Model, numbered: Numbered) -> None:
         shade(axes, axis[near], (first - near.start, last - near.start), color=SHADE, alpha=0.55)
         along(axes, axis[near])
         axes.locator_params(nbins=4)
+        mark_axis(axes, model.schema)
         axes.set_title(f"{number}, close up")
     panels[0].set_ylabel("Departure (SD)")
 

@@ -12,7 +12,7 @@ from ...model.model import Model
 from ...model.places import channel_title
 from ...model.reasons import Account, Amount, Explained
 from ..explanations import headline
-from .axis import axis_label, draw_curve, draw_range, label_above, shade, tame_tall_peaks
+from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
 
 _MOST_CHANNELS = 2
@@ -84,7 +84,7 @@ def _draw_series(axes: Axes, model: Model, example: Explained, channel: int) -> 
     else:
         axes.set_ylabel(f"{name}\n{_draw_departures(axes, model, example, channel)}".strip())
     _mark_reasons(axes, model, account, channel)
-    axes.set_xlabel(axis_label(model), labelpad=1, fontsize=8)
+    mark_axis(axes, model.schema, labelpad=1, fontsize=8)
 
 
 def _mark_reasons(axes: Axes, model: Model, account: Account, channel: int) -> None:

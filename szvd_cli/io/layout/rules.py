@@ -1,0 +1,106 @@
+"""Every rule that gives a column its role, in the order in which they are tried.
+
+docs/input-formats.md lists them in this order, and a test holds it to that.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...dataset import Role
+from ...errors import LayoutError
+from .. import names
+from ..request import Request
+from . import across, down, for_a_model
+from .columns import Columns
+from .roles import Roles
+
+
+def _told(roles: Roles) -> None:
+    columns, options = roles.columns, roles.options
+    roles.kept.update(columns.find_all(options.keep_columns, "--keep-columns"))
+    roles.give(Role.UNUSED, columns.find_all(options.ignore_columns, "--ignore-columns"))
+    if roles.runs_down:
+        roles.give(Role.AXIS, [columns.find_if_given(options.axis_column, "--axis-column")])
+        roles.give(Role.ID, columns.find_all(options.id_column, "--id-column"))
+    else:
+        roles.give(Role.ID, [columns.find_if_given(options.id_column, "--id-column")])
+    label = columns.find_if_given(options.label_column, "--label-column")
+    if roles.runs_down and label in roles.all(Role.ID):
+        roles.label_among_ids = label
+    else:
+        roles.give(Role.LABEL, [label])
+    # A group may be made of the label or the id, so those are still looked for among its columns.
+    roles.groups = columns.find_all(options.group_column, "--group-column")
+    roles.set_aside(roles.groups)
+
+
+def _declared(roles: Roles) -> None:
+    declared = roles.request.declared
+    if roles.options.label_column is None:
+        roles.give(Role.LABEL, [declared.label])
+    roles.set_aside(declared.notes)
+    roles.kept.update(declared.points)
+
+
+def _our_own_groups(roles: Roles) -> None:
+    if roles.options.group_column is None and names.GROUPS in (roles.columns.header or ()):
+        roles.groups = [roles.columns.find(names.GROUPS, "--group-column")]
+        roles.set_aside(roles.groups)
+
+
+class Rule(NamedTuple):
+    name: str
+    across: Callable[[Roles], None] | None  # for a table with a series in each row
+    down: Callable[[Roles], None] | None  # for one with a point in each row
+    why: str
+
+
+RULES = (
+    Rule("told", _told, _told, "an option says so"),
+    Rule("declared", _declared, None, "the file declares it so"),
+    Rule("written by szvd", _our_own_groups, None, "szvd inspect names its groups so"),
+    Rule("remembered", for_a_model.notes, down.remembered, "it had this role in training"),
+    Rule("blank", across.blanks, down.blanks, "it is empty"),
+    Rule("axis", None, down.axis, "it is named as an axis, holds dates, or runs one way"),
+    Rule("words", across.words, down.words, "it holds words"),
+    Rule("named", across.odd_names, down.bookkeeping, "its name is not that of a measurement"),
+    Rule("clock", across.clocks, down.clocks, "it is a second clock, axis or counter"),
+    Rule("position", None, down.positions, "it stays the same while the axis runs"),
+    Rule("series", None, down.series, "the axis runs once for each of its values"),
+    Rule("sensor", None, down.sensors, "a series has a run of the axis for each of its values"),
+    Rule("model's points", for_a_model.points, None, "the model has no such point"),
+    Rule("label", across.label, down.label, "it is named as the class, or its few values recur"),
+    Rule("row number", across.row_numbers, None, "it numbers the rows"),
+    Rule("id", across.ids, None, "it is named as an id, or no two of its values are the same"),
+)
+# These two are judged on the finished recordings, as a folder's files must all agree.
+FIXED = Rule("fixed", None, None, "it never changes within a series")
+IN_STEP = Rule("in step", None, None, "it keeps step with the axis in every series, like a clock")
+
+
+def assign_roles(columns: Columns, request: Request, runs_down: bool) -> Roles:
+    roles = Roles(columns, request, runs_down)
+    try:
+        for rule in RULES:
+            roles.why = rule.why
+            apply = rule.down if runs_down else rule.across
+            if apply:
+                apply(roles)
+        _check(roles)
+    except LayoutError as error:
+        error.layout = roles.layout()
+        raise
+    return roles
+
+
+def _check(roles: Roles) -> None:
+    if not roles.free:
+        remedy = (
+            "Each line should be one series: its label and its values, separated by tabs, commas, "
+            "semicolons or spaces."
+        )
+        if roles.runs_down:
+            remedy = "If one that was set aside does, name it with --keep-columns."
+        raise LayoutError(f"{roles.request.source}: no column holds measurements. {remedy}")
+    if not roles.runs_down and not roles.schema and roles.request.needs_labels:
+        across.refuse_rows_that_are_points(roles)

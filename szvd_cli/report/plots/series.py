@@ -1,0 +1,47 @@
+"""The figure of `inspect DATA`: the series themselves, by class."""
+
+import math
+
+import numpy as np
+
+from ... import labels
+from ...dataset import Dataset
+from ...io.conform import point_axis, schema_of
+from .axis import draw_curve, mark_axis
+from .canvas import Sheet, class_legend, colours, short
+
+_MOST_CHANNELS = 8
+_MOST_SERIES = 120
+_MOST_NAMED_COLUMNS = 40
+
+
+def plot_series(sheet: Sheet, dataset: Dataset) -> None:
+    n, channels, length = dataset.X.shape
+    schema = schema_of(dataset, [])
+    axis = point_axis(schema) if schema.on_axis else np.arange(1.0, length + 1)
+    classes, y = labels.encode(dataset.labels or [""] * n)
+    # As many of each class, as far as there are so many.
+    each = math.ceil(_MOST_SERIES / len(classes))
+    members = [np.flatnonzero(y == c) for c in range(len(classes))]
+    rows = np.sort(np.concatenate([own[:: math.ceil(len(own) / each)] for own in members]))
+    n_drawn = min(channels, _MOST_CHANNELS)
+    style = {"lw": 0.7, "alpha": 0.9 if len(rows) < 20 else 0.5}
+    with sheet.figure(7.2, 1.9 + 1.5 * n_drawn + 0.015 * len(classes)) as canvas:
+        panels = canvas.subplots(n_drawn, sharex=True, squeeze=False).ravel()
+        for channel, axes in enumerate(panels):
+            for i in rows:
+                colour = colours(len(classes))[y[i]]
+                if schema.on_axis:
+                    draw_curve(axes, axis, dataset.X[i, channel], color=colour, **style)
+                else:
+                    axes.plot(axis, dataset.X[i, channel], ".", color=colour, **style)
+            axes.set_ylabel(short(dataset.channel_names[channel]) if dataset.channel_names else "")
+        mark_axis(panels[-1], schema)
+        if not schema.on_axis and length <= _MOST_NAMED_COLUMNS:
+            panels[-1].set_xticks(axis, list(map(short, schema.names or [])), rotation=90)
+        title = f"{len(rows):,} of {n:,} series" if len(rows) < n else f"{n:,} series"
+        if n_drawn < channels:
+            title += f", and the first {n_drawn} of {channels} channels"
+        canvas.suptitle(title)
+        if dataset.labels:
+            class_legend(canvas, classes)
