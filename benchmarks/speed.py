@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import chdir
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -15,12 +16,17 @@ import numpy as np
 
 from szvd_cli import labels, load_model
 from szvd_cli.core.scatter import Scatter, standardise
+from szvd_cli.dataset import Dataset
 from szvd_cli.io.load import load
-from szvd_cli.methods.base import Training
+from szvd_cli.io.request import ReadOptions
+from szvd_cli.methods.base import Search, Training
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.szvd import Szvd
+from szvd_cli.model.differences import Differences
 from szvd_cli.steps.base import Shape
+from szvd_cli.training import assemble
 from szvd_cli.training.parallel import blas_threads
+from szvd_cli.training.study import Study
 from szvd_cli.training.train import train
 from tests import oracle
 
@@ -96,6 +102,23 @@ def suite(folder: Path) -> Iterator[Row]:
         X, y = data.X[:, 0], np.array(data.labels)
         totals += fastest(2, lambda data=data: train(data), lambda X=X, y=y: l1_logistic(X, y))
     yield faster("Default fit over the suite", "the L1-logistic search", "6× faster", *totals)
+
+
+def differences(folder: Path) -> Iterator[Row]:
+    def untested(study: Study, found: Search, prepared: Dataset) -> Differences:
+        return Differences.untested(np.bincount(study.y), found.pipeline.shape.p)
+
+    def without_the_test(data: Dataset) -> None:
+        with patch.object(assemble, "_differences", untested):
+            train(data)
+
+    totals = np.zeros(2)
+    for name in SUITE.split():
+        data = load(split_path(folder, name, "TRAIN"))
+        totals += fastest(5, partial(train, data), partial(without_the_test, data))
+    yield times(
+        "Default fit over the suite", "it without the test of findings", "at most 1.1×", *totals
+    )
 
 
 def startup(folder: Path) -> Iterator[Row]:
@@ -212,7 +235,41 @@ def files(folder: Path) -> Iterator[Row]:
         yield times(work, "`numpy.loadtxt`", "at most 1.5×", *timed)
 
 
-_PARTS = (solver, suite, startup, first_run, report, stream, wide, tall, kernels, files)
+def long_table(folder: Path) -> Iterator[Row]:
+    """Series of 1,000 points and three channels, with their ids and classes in words."""
+    rng = np.random.default_rng(0)
+    for path, n in (("1.csv", 1000), ("10.csv", 10_000)):
+        with open(path, "w") as file:
+            file.write("id,class,time,ax,ay,az\n")
+            for i in range(n):
+                rows = np.c_[np.arange(1000) / 100, rng.standard_normal((1000, 3))]
+                np.savetxt(file, rows, fmt=f"s{i},{'ab'[i % 2]},%.2f,%.4f,%.4f,%.4f")
+    timed = fastest(
+        3,
+        lambda: load("1.csv", ReadOptions(axis_column="time")),
+        lambda: np.loadtxt("1.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4, 5)),
+    )
+    work = "Reading a long table of a million lines"
+    yield times(work, "`numpy.loadtxt` of its numbers", "at most 3×", *timed)
+    peak = peak_megabytes(SZVD, "inspect", "10.csv", "--axis-column", "time")
+    measured = f"{peak / (3 * 10**7 * 8 / 1e6):.1f}× ({peak:.0f} MB)"
+    yield "Peak memory for ten million lines", "the values", "5× plus 100 MB", measured
+
+
+_PARTS = (
+    solver,
+    suite,
+    differences,
+    startup,
+    first_run,
+    report,
+    stream,
+    wide,
+    tall,
+    kernels,
+    files,
+    long_table,
+)
 PARTS = {part.__name__: part for part in _PARTS}
 
 
