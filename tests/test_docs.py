@@ -12,6 +12,7 @@ import pytest
 
 from szvd_cli import load_model
 from szvd_cli.cli import COMMANDS
+from szvd_cli.io.layout.rules import FIXED, IN_STEP, RULES
 from szvd_cli.model.file import save_model
 from szvd_cli.steps.registry import transforms
 
@@ -112,3 +113,13 @@ def test_the_format_page_names_every_array_that_is_written(settings):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_rules_of_layout_are_listed_as_they_are_tried():
+    page = (ROOT / "docs" / "input-formats.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| `([^`]+)` \| (across|down|either way) \|", page, re.M)
+    ways = {(True, True): "either way", (True, False): "across"}
+    rules = [*RULES, FIXED, IN_STEP]
+    assert listed == [
+        (rule.name, ways.get((bool(rule.across), bool(rule.down)), "down")) for rule in rules
+    ]

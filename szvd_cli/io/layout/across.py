@@ -251,7 +251,9 @@ def refuse_rows_that_are_points(roles: Roles) -> None:
     is_settled = roles.options.axis_column is not None or roles.options.transpose
     if is_settled or is_wide or is_on_an_axis or columns.n < LONG_RUN:
         return
-    for j in [*points[:3], *points[3:][-2:], *roles.notes[:10], *roles.all(Role.ID)]:
+    suspects = [*points[:3], *points[3:][-2:], *roles.notes[:10], *roles.all(Role.ID)]
+    suspects.sort(key=lambda j: (not axes.names_an_axis(columns.name(j)), j))
+    for j in suspects:
         is_named = axes.names_an_axis(columns.name(j))
         if columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN):
             raise LayoutError(

@@ -239,7 +239,7 @@ class Columns:
     def find(self, wanted: str, option: str) -> int:
         """A column by its name, else by its number from 1, `first`, `last` or −1."""
         header = self.header or []
-        for spelling in (str, str.casefold, names.key):
+        for spelling in (str, str.casefold, names.key, names.bare):
             found = [j for j, name in enumerate(header) if spelling(name) == spelling(wanted)]
             if len(found) == 1:
                 return found[0]

@@ -10,7 +10,7 @@ from ...dataset import Schema
 from ...errors import SzvdError
 from .. import axes, names
 from ..request import Request
-from ..table.cells import LONG_RUN, name_value, ordered
+from ..table.cells import LONG_RUN, UNIT, name_value, ordered
 from ..table.grid import Grid
 
 _ROWS_COMPARED = 200
@@ -67,8 +67,11 @@ def read_header(
 
 def _holds_units(grid: Grid, i: int) -> bool:
     words = list(compress(grid.row(i), np.isinf(grid.values[i])))
-    has_numbers = np.isfinite(grid.values[i]).any()
-    return not has_numbers and len(words) > 3 and len(set(words[1:-1])) == 1
+    if np.isfinite(grid.values[i]).any():
+        return False
+    over_numbers = compress(grid.row(i), np.isfinite(grid.values[i + 1 :]).any(axis=0))
+    is_one_word = len(words) > 3 and len(set(words[1:-1])) == 1
+    return is_one_word or any(map(UNIT.fullmatch, over_numbers))
 
 
 def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:

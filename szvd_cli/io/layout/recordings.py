@@ -170,7 +170,9 @@ class Recorder:
                 channels.append(np.full(len(moments), np.nan))
                 channels[-1][np.searchsorted(moments, axis[own])] = values[own]
                 names.append(f"{name} {self.columns.name(j)}" if len(self.values) > 1 else name)
-        return np.array(channels), moments, names
+        falls = axis[own][0] > axis[own][-1]
+        along = slice(None, None, -1 if falls else 1)
+        return np.array(channels)[:, along], moments[along], names
 
     def _along_the_axis(self, rows: Rows, axis: np.ndarray) -> Rows:
         """Time rises. A spectrum that falls in the file is left so."""

@@ -34,6 +34,7 @@ UNKNOWN = "unknown"
 COMMAS = ("comma", LIKELY_COMMA)
 # Fewer values than this can fall in order by chance.
 LONG_RUN = 8
+UNIT = re.compile(r"[\[(].*[\])]|[mµun]?[sVg]|min|[nµuc]m|cm.?-1|1/cm|ppm|Hz")
 
 
 def value(cell: str, decimal: str = UNKNOWN) -> float:

@@ -25,7 +25,6 @@ _CHARACTERS_SAMPLED = 2**21
 _SHEET_ERROR = r"#(N/A|[A-Z/0]+[!?])"
 _MARK = re.compile(rf"\s*((?!{_SHEET_ERROR})#|%|//|!|; [^;]*$)")
 _LIKE_A_NUMBER = re.compile(rf"(.*\d){{3}}|[+-]?inf(inity)?$|{_SHEET_ERROR}", re.I)
-_UNIT = re.compile(r"[\[(].*[\])]|[mµun]?[sVg]|min|[nµuc]m|cm.?-1|1/cm|ppm|Hz")
 
 
 def _sample(head: list[Line]) -> list[str]:
@@ -251,7 +250,8 @@ class Page:
         numbers, words = self.dialect.census(text)
         if not numbers:  # a gap, beside words that say which series it is of
             is_a_gap = math.isnan(cells.name_value(key)) and words == self._first_numeric
-            return is_a_gap and bool(words or key)
+            later = self.dialect.split(text)[self._first_numeric :]
+            return is_a_gap and bool(words or key) and not any(map(cells.UNIT.fullmatch, later))
         # A first line whose axis is damaged must be reported, not taken for a setting.
         return cells.name_value(key) != cells.WORD or bool(_LIKE_A_NUMBER.match(key[:40]))
 
@@ -317,7 +317,9 @@ class Page:
         """Counters and ids have none, so a row with gaps is of units if any cell is one."""
         if any(unit and not name for name, unit in zip(names, row)):
             return False
-        return any(map(_UNIT.fullmatch, row if not all(row) else [row[self._first_numeric or 0]]))
+        return any(
+            map(cells.UNIT.fullmatch, row if not all(row) else [row[self._first_numeric or 0]])
+        )
 
     def _only_counts_columns(self, lines: list[Line]) -> bool:
         """Whether the first line is the 0, 1, … that pandas writes above columns without names."""
