@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
+from .. import labels, limits
 from ..dataset import Dataset, Layout, Note, Role, Schema, joined, joined_notes
 from ..errors import LayoutError, SzvdError
 from ..messages import Notice, Topic
@@ -67,7 +67,8 @@ def uncut(recordings: list[Recording]) -> list[Recording]:
     """Each recording is one series, so its label may not change. Windows would be cut here."""
     for one in recordings:
         for change in one.label_changes:
-            raise change.error(one.label or "")
+            if len(labels.encode([one.label or "", change.label])[0]) > 1:
+                raise change.error(one.label or "")
     return recordings
 
 

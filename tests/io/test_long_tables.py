@@ -127,3 +127,30 @@ def test_dates_put_the_values_of_a_ts_file_in_order():
         "@timeStamps true\n@classLabel true a\n@data\n" + text([pairs], ",")[:-1] + ":a"
     )
     assert read("d.ts").X.ravel().tolist() == [1, 2, 3]
+
+
+def test_a_row_of_dashes_is_not_the_header():
+    write("d.csv", [HEADER, ["", "", "-", "-"], *ROWS], ",")
+    assert_is_the_set(read("d.csv", axis_column="wavenumber"))
+
+
+def test_a_damaged_first_line_is_not_the_header():
+    rows = [[*row, 0.5] for row in ROWS]
+    rows[0][2] = "about 1.5"
+    write("d.csv", [[*HEADER, "more"], *rows], ",")
+    with pytest.raises(SzvdError, match=r"line 2, column 3: 'about 1.5' is not a number"):
+        read("d.csv", axis_column="wavenumber")
+
+
+@pytest.mark.parametrize("negative", ["({})", "{}-"])
+def test_a_channel_of_accountants_negatives_is_not_dropped_as_words(negative):
+    write("d.csv", [[*HEADER, "more"], *([*row, negative.format(row[3])] for row in ROWS)], ",")
+    with pytest.raises(SzvdError, match=r"line 2, column 5: .* is not a number"):
+        read("d.csv", axis_column="wavenumber")
+
+
+def test_two_spellings_of_an_accent_are_one_label():
+    rows = [[name, label + "\u00e9", a, v] for name, label, a, v in ROWS]
+    rows[3][1] = "oake\u0301"
+    Path("d.csv").write_text(text([HEADER, *rows], ","), encoding="utf-8")
+    assert read("d.csv", axis_column="wavenumber").labels[:2] == ["oak\u00e9", "elm\u00e9"]

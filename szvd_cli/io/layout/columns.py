@@ -18,6 +18,7 @@ from ..table.grid import Grid
 # More whole-number columns in a row than this are part of the signal.
 MOST_CODES = 3
 _MOST_NOTES = 40
+_NEGATIVE_IN_ACCOUNTS = re.compile(r"\(\d*[.,]\d+\)|\d*[.,]\d+-")
 JOINT = " / "  # between the parts of an id or a group that is made of several columns
 
 
@@ -93,11 +94,14 @@ class Columns:
         return Note(name, self.spelling(j), values or self.cells(j))
 
     def refuse_doubtful_numbers(self) -> None:
-        """A column of numbers such as 1,234 must not be set aside as words."""
+        """A column of numbers such as 1,234, (0.5) or 0.5- must not be set aside as words."""
         for j in np.flatnonzero(self.textual)[:20]:
-            cell = self.cells(j)[0]
-            if cells.is_doubtful(cell) and np.isinf(self.values[0, j]):
-                raise cells.bad_cell(self.grid.place(self.rows[0], j), cell)
+            is_word = np.isinf(self.values[:, j])
+            i = int(is_word.argmax())
+            cell = self.cells(j)[i]
+            is_negative = _NEGATIVE_IN_ACCOUNTS.fullmatch(cell)
+            if is_word[i] and ((i == 0 and cells.is_doubtful(cell)) or is_negative):
+                raise cells.bad_cell(self.grid.place(self.rows[i], j), cell)
 
     def distinct(self, j: int) -> int:
         return len(set(self.cells(j)))

@@ -25,6 +25,7 @@ _CHARACTERS_SAMPLED = 2**21
 _SHEET_ERROR = r"#(N/A|[A-Z/0]+[!?])"
 _MARK = re.compile(rf"\s*((?!{_SHEET_ERROR})#|%|//|!|; [^;]*$)")
 _LIKE_A_NUMBER = re.compile(rf"(.*\d){{3}}|[+-]?inf(inity)?$|{_SHEET_ERROR}", re.I)
+_DECIMAL = re.compile(r"\d[.,]\d")
 
 
 def _sample(head: list[Line]) -> list[str]:
@@ -253,7 +254,8 @@ class Page:
             later = self.dialect.split(text)[self._first_numeric :]
             return is_a_gap and bool(words or key) and not any(map(cells.UNIT.fullmatch, later))
         # A first line whose axis is damaged must be reported, not taken for a setting.
-        return cells.name_value(key) != cells.WORD or bool(_LIKE_A_NUMBER.match(key[:40]))
+        is_damaged = _LIKE_A_NUMBER.match(key[:40]) or (numbers > 1 and _DECIMAL.search(key))
+        return cells.name_value(key) != cells.WORD or bool(is_damaged)
 
     def could_hold_values(self, text: str) -> bool:
         """A damaged line of values counts too, so that it is reported and not skipped."""
@@ -285,7 +287,7 @@ class Page:
         above = [
             line
             for line in self.head[: lines[start][0]]
-            if line[0] < lines[start][0] and not self.dialect.is_blank(line[1])
+            if line[0] < lines[start][0] and any(self.dialect.census(line[1]))
         ]
         header, n_lines = self._header(above[-2:] if headed is not False else [])
         return Top(header, above[len(above) - n_lines :], lines[start][0], max(start - n_lines, 0))
