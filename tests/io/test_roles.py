@@ -1,5 +1,6 @@
 """Bookkeeping is never a measurement, and a model reads new files as it read the old."""
 
+import calendar
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,8 @@ def test_a_second_clock_is_no_channel_whatever_its_name():
 
 def test_a_measurement_that_only_rises_is_a_channel():
     def columns(i, x):
-        return [TIME, np.random.default_rng(i).exponential(size=len(TIME)).cumsum(), *x]
+        volume = np.random.default_rng(i).exponential(size=len(TIME)).cumsum()
+        return [TIME, volume / np.ptp(volume), *x]
 
     logs(["time", "volume", "ax", "ay"], columns)
     assert read("logs").channel_names == ["volume", "ax", "ay"]
@@ -158,6 +160,21 @@ def test_numbered_compounds_are_no_axis(szvd):
     header = ["class", *(f"M{j}" for j in range(1, 9))]
     write("d.csv", [header, *([c, *x] for c, x in zip(WORDS, values))], ",")
     assert not szvd.json("inspect d.csv")["on_axis"]
+
+
+def test_months_that_go_together_are_an_axis(szvd):
+    values = np.random.default_rng(0).standard_normal((40, 18))
+    smooth = np.lib.stride_tricks.sliding_window_view(values, 7, axis=1).mean(axis=2)
+    header = ["class", *calendar.month_abbr[1:]]
+    for table, on_axis in ((smooth, True), (values[:, :12], False)):
+        write("d.csv", [header, *([c, *x] for c, x in zip(WORDS * 4, table))], ",")
+        assert szvd.json("inspect d.csv")["on_axis"] == on_axis
+
+
+def test_a_clock_without_a_name_is_remembered_for_a_file_alone(szvd):
+    szvd("fit", logs(None, lambda i, x: [TIME, *x, 37 * i + 100 * TIME]))
+    assert load_model("model.npz").schema.channels == 2
+    assert szvd("predict model.npz logs/elm/s1.csv").stdout == "elm\n"
 
 
 def test_dates_are_shown_as_dates(szvd):
