@@ -17,7 +17,7 @@ from szvd_cli.steps.registry import preparation
 from szvd_cli.training.parallel import Runner, blas_threads
 from szvd_cli.training.train import train
 
-from .shared import SUITE, WIDE_SUITE, both_splits, l1_logistic, print_table
+from .shared import SUITE, UEA, WIDE_SUITE, both_splits, l1_logistic, print_table
 
 # A contender fits, and returns how to predict and how many points or features it uses.
 Fitted = tuple[Callable[[np.ndarray], Any], int]
@@ -116,7 +116,7 @@ def measure(folder: Path, contenders: list[str], task: tuple[str, int]) -> list[
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--sets", default="wide", help="wide, suite, or names joined by commas.")
+@click.option("--sets", default="wide", help="wide, suite, uea, or names joined by commas.")
 @click.option("--resamples", default=0, help="Take the mean over resamples, not the split.")
 @click.option("--transforms", is_flag=True, help="Measure the transforms, not raw points.")
 @click.option("--only", type=click.Choice(list(CONTENDERS)), multiple=True)
@@ -124,7 +124,7 @@ def measure(folder: Path, contenders: list[str], task: tuple[str, int]) -> list[
 def main(
     folder: Path, sets: str, resamples: int, transforms: bool, only: tuple[str, ...], jobs: int
 ) -> None:
-    named = {"wide": WIDE_SUITE, "suite": SUITE}.get(sets, sets)
+    named = {"wide": WIDE_SUITE, "suite": SUITE, "uea": UEA}.get(sets, sets)
     names = sorted(named.replace(",", " ").split())
     contenders = list(only or (ON_FEATURES if transforms else ON_POINTS))
     draws = range(1, resamples + 1) if resamples else [0]

@@ -20,6 +20,7 @@ WIDE_SUITE = SUITE + (
     " MedicalImages MoteStrain PowerCons ProximalPhalanxOutlineCorrect Rock ShapeletSim"
     " SmoothSubspace SwedishLeaf SyntheticControl Trace TwoLeadECG UMD Wine Worms"
 )
+UEA = "ArticularyWordRecognition BasicMotions ERing Epilepsy Handwriting Libras NATOPS RacketSports"
 
 
 def split_path(folder: Path, name: str, split: str) -> str:
@@ -28,6 +29,8 @@ def split_path(folder: Path, name: str, split: str) -> str:
 
 def both_splits(folder: Path, name: str) -> list[Dataset]:
     """From the folder, or else from those that aeon bundles."""
+    if (folder / f"{name}_TRAIN.npz").is_file():
+        return [load(str(folder / f"{name}_{split}.npz")) for split in ("TRAIN", "TEST")]
     if not (folder / name).is_dir():
         return [load(f"{name}:{split}") for split in ("train", "test")]
     return [load(split_path(folder, name, split)) for split in ("TRAIN", "TEST")]

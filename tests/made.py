@@ -42,6 +42,21 @@ def hidden_shape(n=30, p=200, width=30, channels=1, seed=0):
     return X, y, starts
 
 
+def recordings(n=40, p=200, channels=3, cycles=None, spread=1.0, seed=0):
+    """Coloured noise. In class 1, the second channel has a rhythm of any phase, or is larger."""
+    rng = np.random.default_rng(seed)
+    y = np.arange(n) % 2
+    white = rng.standard_normal((n, channels, p + 2))
+    X = (white[..., 2:] + white[..., 1:-1] / 2 + white[..., :-2] / 4) * rng.lognormal(
+        0, 0.1, (n, 1, 1)
+    )
+    X[y == 1, 1] *= spread
+    if cycles:
+        phases = rng.uniform(0, 2 * np.pi, (n, 1))
+        X[:, 1] += 0.7 * y[:, None] * np.sin(2 * np.pi * cycles * np.arange(p) + phases)
+    return X, y
+
+
 def peaks(n=30, p=80, seed=0):
     """Positive spectra with a large peak in common, and a small one at 20 in class 1."""
     rng = np.random.default_rng(seed)

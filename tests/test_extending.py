@@ -12,7 +12,7 @@ from szvd_cli.methods.penalties import PENALTIES
 from szvd_cli.steps.base import Transform
 from szvd_cli.steps.registry import STEPS
 
-from .made import labelled, planted, shifting, write
+from .made import labelled, planted, recordings, shifting, write
 from .test_docs import blocks
 
 
@@ -74,6 +74,18 @@ class Roughness(Transform):
 
     def describe(self, j):
         return {"lag": int(self.state["lags"][j])}
+
+
+def test_a_new_family_is_pooled_with_the_others(szvd):
+    STEPS.append(type("Family", (Roughness,), {"is_traceable": True, "plainness": 1.5}))
+    X, _ = recordings(p=60, channels=2, spread=4)
+    X[:, 0] += (np.arange(40) % 4 > 1)[:, None]
+    np.savez("d.npz", X=X, y=np.arange(40) % 4)
+    szvd("fit d.npz --transform roughness,statistics,patterns --max-features 64")
+    rows = szvd.json("inspect model.npz --plot a.png")["features"]
+    assert any(row["lag"] for row in rows)
+    assert any(row["kind"] == "statistic" for row in rows)
+    assert [one["label"] for one in load_model("model.npz").explain(X[:4])] == list("0123")
 
 
 def test_a_new_transform_is_cut_down_stored_and_explained(szvd):

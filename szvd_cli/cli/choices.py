@@ -37,12 +37,12 @@ def penalties() -> str:
 
 
 def transforms() -> str:
-    from ..training.checks import transform_choices
+    from ..training.checks import transform_usage
 
-    names = listed(transform_choices(), most=None, last="or")
     return (
-        f"For shapes that move along the series: {names}. The default is none, the points "
-        "themselves; patterns are short shapes that you can read; auto takes the better of the two."
+        f"Features in place of the points: {transform_usage()}. The default is none. Statistics "
+        "are level and spread, bandpower is rhythm, and patterns are short shapes that may move; "
+        "auto takes the better of the points and those three."
     )
 
 

@@ -131,6 +131,12 @@ solver = together(
 )
 fitting = together(
     option("--transform NAME", choices.transforms, _CHOICE, common=True),
+    option(
+        "--rate HZ",
+        "The sampling rate of series that have no times, so that findings are in seconds and Hz.",
+        _CHOICE,
+        type=float,
+    ),
     shaping,
     option(
         "--priors observed|equal",

@@ -26,7 +26,10 @@ def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.n
 class _Unexplained:
     """What the columns chosen so far leave of the others. Arrays have a row for each column."""
 
-    def __init__(self, Z: np.ndarray, M: np.ndarray, ridge: float, most: int) -> None:
+    def __init__(
+        self, Z: np.ndarray, M: np.ndarray, ridge: float, most: int, preference: np.ndarray
+    ) -> None:
+        self.preference = preference  # by the columns of Z
         self.ridge = np.float32(ridge)
         self.columns = np.flatnonzero(Z.any(axis=0))
         self.A = (Z.T / np.sqrt(len(Z))).astype(np.float32)[self.columns]  # AAᵀ = W + B
@@ -40,6 +43,7 @@ class _Unexplained:
     def best(self, count: int) -> np.ndarray:
         """The rows that would add most, of those not yet chosen."""
         gain = np.einsum("jk,jk->j", self.signal, self.signal) / self.variance
+        gain *= self.preference[self.columns]
         gain[~self.is_open] = -1
         count = min(count, int(self.is_open.sum()))
         return np.sort(np.argpartition(-gain, count - 1)[:count])
@@ -68,13 +72,17 @@ class _Unexplained:
         self.is_open = self.is_open[rows]
 
 
-def forward_order_of_many(Z: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.ndarray:
+def forward_order_of_many(
+    Z: np.ndarray, M: np.ndarray, ridge: float, most: int, preference: np.ndarray | None = None
+) -> np.ndarray:
     """`forward_order` for thousands of columns, given standardised as Z.
 
     Each round chooses a few columns from a shortlist of the best, and only then updates the rest,
-    in one matrix product. Rounds grow with the order, as later choices matter less.
+    in one matrix product. Rounds grow with the order, as later choices matter less. What a column
+    adds is multiplied by its `preference`.
     """
-    rest = _Unexplained(Z, M, ridge, most)
+    preference = np.ones(Z.shape[1]) if preference is None else preference
+    rest = _Unexplained(Z, M, ridge, most, preference.astype(np.float32))
     most = min(most, len(rest.columns))
     order: list[int] = []
     followed = _FOLLOWED + 2 * most
@@ -85,7 +93,8 @@ def forward_order_of_many(Z: np.ndarray, M: np.ndarray, ridge: float, most: int)
         shortlist = rest.best(_SHORTLIST * count)
         left = rest.left_of(shortlist)
         T = left @ rest.A[shortlist].T
-        best = _greedy(T.__getitem__, T.diagonal(), rest.signal[shortlist].T, ridge, count)
+        liking = rest.preference[rest.columns[shortlist]]
+        best = _greedy(T.__getitem__, T.diagonal(), rest.signal[shortlist].T, ridge, count, liking)
         rest.choose(shortlist[best], left[best])
         order += rest.columns[shortlist[best]].tolist()
     return np.array(order, dtype=int)
@@ -97,6 +106,7 @@ def _greedy(
     signal: np.ndarray,
     ridge: float,
     count: int,
+    preference: np.ndarray | float = 1.0,
 ) -> np.ndarray:
     """Forward selection as a pivoted Cholesky factor L, whose rows explain ever more of T."""
     variance = variance + ridge
@@ -105,7 +115,7 @@ def _greedy(
     chosen = np.empty(count, dtype=int)
     barred = np.zeros_like(variance)
     for step in range(count):
-        gain = np.add.reduce(signal * signal) / variance - barred
+        gain = preference * np.add.reduce(signal * signal) / variance - barred
         chosen[step] = best = int(gain.argmax())
         barred[best] = np.inf
         scale = float(variance[best]) ** -0.5

@@ -53,8 +53,11 @@ method : {"tuned", "szvd", "zvd", "plda", "plda-fused", "sda", "plsda"}, default
         The most iterations that the solver may take.
     preprocess : str, default=None
         Steps joined by commas, as in "snv,savgol:11:2:1". They are stored in the model.
-    features : {"none", "patterns", "minirocket", "auto"}, default=None
-        Features for shapes that move along the series; the command calls it --transform.
+    features : str, default=None
+        "none", "auto", "minirocket", or any of "statistics", "bandpower" and "patterns", joined
+        by commas. The command calls it --transform.
+    rate : float, default=None
+        The sampling rate in Hz of series that have no times, for findings in seconds and Hz.
     priors : {"observed", "equal"}, default=None
         Whether a class counts by its size, as it does by default, or all count alike.
     folds : int, default=None
@@ -111,6 +114,7 @@ class Parameters:
         max_iter: int | None = None,
         preprocess: str | None = None,
         features: str | None = None,
+        rate: float | None = None,
         priors: Literal["observed", "equal"] | None = None,
         folds: int | None = None,
         random_state: int | np.random.RandomState | None = 0,
@@ -131,6 +135,7 @@ class Parameters:
         self.max_iter = max_iter
         self.preprocess = preprocess
         self.features = features  # --transform; scikit-learn has a method of that name
+        self.rate = rate
         self.priors = priors
         self.folds = folds
         self.random_state = random_state

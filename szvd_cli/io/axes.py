@@ -251,7 +251,7 @@ def not_covered(place: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> 
     )
 
 
-def _seconds_in(name: str) -> float | None:
+def seconds_in(name: str) -> float | None:
     """The unit of an axis of time, if its name ends in one."""
     last = names.words(name).rpartition(" ")[2] if names_time(name) else ""
     return next((s for spelling, s in _SECONDS.items() if re.fullmatch(spelling, last)), None)
@@ -267,5 +267,5 @@ def in_units_of(
             f"{place}: the axis is in {own}, but that of {whose} is in {wanted}. "
             f"Export the series in {wanted}."
         )
-    own_unit, wanted_unit = _seconds_in(own_name), _seconds_in(wanted_name)
+    own_unit, wanted_unit = seconds_in(own_name), seconds_in(wanted_name)
     return axis * (own_unit / wanted_unit) if own_unit and wanted_unit else axis

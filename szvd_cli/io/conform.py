@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, Schema, joined, trailing_gaps
+from ..dataset import Dataset, Role, Schema, joined, trailing_gaps
 from ..errors import SzvdError
-from ..messages import Notice, Topic
+from ..messages import Message, Notice, Topic
 from ..wording import counted, listed, quoted
 from . import axes, names, neighbours
 from .faults import wrong_length
@@ -37,6 +37,22 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         is_dated=dataset.is_dated,
         roles=dataset.layout.known_roles() if dataset.layout else (),
     )
+
+
+def at_rate(schema: Schema, rate: float, source: str) -> Schema:
+    """With an axis of seconds, for series that came with none."""
+    is_named = schema.names is not None and not names.are_positions(schema.names)
+    if is_named or any(role is Role.AXIS for _, role in schema.roles):
+        problem = "its points already have names or an axis"
+        remedy = "For findings in Hz, give the axis a unit, as in 'time (s)'."
+    elif schema.resample:
+        problem = "its series are stretched to one length, which changes their rates"
+        remedy = "For findings in Hz, cut them to one length."
+    else:
+        times = axes.as_names(np.arange(schema.length) / rate)
+        return schema._replace(names=times, axis_name="time (s)", on_axis=True)
+    template = "{source}: {--rate} does not apply, as {problem}. Leave it out. {remedy}"
+    raise SzvdError(Message(template, source=source, problem=problem, remedy=remedy))
 
 
 def _is_spectral(point_names: list[str] | None, axis_name: str) -> bool:

@@ -12,7 +12,7 @@ from .zvd import Zvd
 METHODS: dict[str, type[Method]] = {
     m.name: m for m in (Tuned, Szvd, Zvd, Plda, FusedPlda, Sda, Plsda)
 }
-_FOR_ALL = frozenset({"method", "preprocess", "transform", "priors", "folds", "seed"})
+_FOR_ALL = frozenset({"method", "preprocess", "transform", "rate", "priors", "folds", "seed"})
 
 
 def method_named(name: str) -> type[Method]:

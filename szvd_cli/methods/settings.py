@@ -31,6 +31,7 @@ class Settings(NamedTuple):
     priors: str | None = None
     folds: int | None = None
     seed: int = 0
+    rate: float | None = None
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in self._asdict().items() if value is not None}

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -82,9 +83,9 @@ _POSITIVE = (
 _SUMMARY = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
 
 
-def stored_name(position: int, step: type[Step], array: str) -> str:
-    """Standardising's `mean` and `scale` have no prefix, so that NumPy alone can find them."""
-    return array if step is Standardise else f"step{position}_{array}"
+def _prefix(position: int, step: Step) -> str:
+    """Standardising's `mean` and `scale` have none, so that NumPy alone can find them."""
+    return "" if isinstance(step, Standardise) else f"step{position}_"
 
 
 def to_arrays(model: Model) -> Arrays:
@@ -105,8 +106,7 @@ def to_arrays(model: Model) -> Arrays:
     if model.has_basis:
         arrays["coefficients"] = model.coefficients
     for position, step in enumerate(model.pipeline.steps):
-        for name in step.stored:
-            arrays[stored_name(position, type(step), name)] = step.state[name]
+        arrays |= {_prefix(position, step) + name: array for name, array in step.arrays().items()}
     return arrays
 
 
@@ -200,12 +200,8 @@ def _pipeline(
         step = registry.step_spelt(spelling, pipeline.shape, int(arrays["class_counts"].sum()))
         own_sizes = {"c": step.given.channels, "t": step.given.length}
         own_sizes |= {"k": sizes["k"], "f": sizes["f"]}
-        state = {
-            name: _array(arrays, stored_name(position, type(step), name), layout, own_sizes)
-            for name, layout in step.stored.items()
-        }
-        step = step.with_state(**state)
-        _require(step.is_sound(), f"its step {step.name} does not fit its series")
+        step = step.restored(partial(_array, arrays), _prefix(position, step), own_sizes)
+        _require(step.is_sound(), f"its step {step.spelling} does not fit its series")
         pipeline = pipeline.then(step)
     _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
     transform = ending.find(Transform)

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..steps.base import Transform
+from ..steps.traits import Manner
 from . import places
 from .findings import Finding, Findings, findings
 from .model import Model
-from .phrases import finding_in_words
+from .phrases import finding_in_words, title
 
 Row = dict[str, Any]
 
@@ -115,15 +116,17 @@ def bands(model: Model, selected: list[Row]) -> list[Row]:
 def features(model: Model, transform: Transform) -> list[Row]:
     """Every feature that is kept, as its transform describes it."""
     weight = feature_weights(model)
+    described = [transform.describe(j) for j in model.selected.tolist()]
+    columns = dict.fromkeys(name for row in described for name in row)  # families may differ
     return [
         {
             "index": j,
-            **transform.describe(j),
+            **(columns | row),
             "weight": float(weight[j]),
             "speaks_for": speaks_for,
             **_entries(model, j),
         }
-        for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model))
+        for j, row, speaks_for in zip(model.selected.tolist(), described, _speaks_for(model))
     ]
 
 
@@ -145,6 +148,9 @@ def finding_row(model: Model, finding: Finding) -> Row:
     }
     if not model.differences.is_tested:
         row |= dict.fromkeys(("effect", "p_value", "share", "lower_in"))
+    if trait.band:
+        low, high, unit = places.frequencies(model, *trait.band)
+        row |= {"low_frequency": low, "high_frequency": high, "frequency_unit": unit}
     if model.feature_step:
         return row
     return row | {
@@ -155,11 +161,13 @@ def finding_row(model: Model, finding: Finding) -> Row:
 
 
 def shapes(model: Model, found: Findings) -> list[Row]:
-    """Every trait of a transform that lists them, heaviest first."""
+    """Every trait that is a shape, heaviest first."""
     weight = feature_weights(model)
     rows = []
     for finding in found.passing + found.others:
         trait = finding.trait
+        if trait.manner is Manner.HEIGHT:
+            continue
         rows.append(
             {
                 **finding_row(model, finding),
@@ -197,10 +205,15 @@ def inventory(model: Model, found: Findings) -> tuple[dict[str, Any], list[Row]]
     rows = features(model, transform)
     fields = {"regions": [], "findings": passing, **transform.overviews(feature_weights(model))}
     if transform.listed_as:
+        for row in rows:
+            row["pattern"] = None
         fields[transform.listed_as] = shapes(model, found)
         for shape in fields[transform.listed_as]:
             for j in shape["features"]:
                 rows[j]["pattern"] = shape["pattern"]
     for row in rows:
         row["p_value"] = _p_value(model, row["index"])
+    for finding in found.passing + found.others:
+        for j in finding.trait.features:
+            rows[j]["part_of"] = title(model, finding.trait)
     return fields | {"features": rows}, rows

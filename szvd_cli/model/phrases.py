@@ -3,9 +3,12 @@
 from ..steps.traits import Manner, Trait
 from .findings import Finding
 from .model import Model
-from .places import axis_unit, channel_title, stretch, width_in_words
+from .places import axis_unit, band_in_words, channel_title, stretch, width_in_words
 from .reasons import Amount, Reason
 
+# Outside these, two digits would say nothing, or the lower class has next to none of it.
+_LEAST_RATIO = 1.1
+_GREATEST_RATIO = 1e5
 _MORE = {
     Manner.HEIGHT: "is higher",
     Manner.MATCH: "is clearer",
@@ -25,6 +28,8 @@ _AMOUNTS = {
 
 def title(model: Model, trait: Trait) -> str:
     """As in '1500 to 1520', or 'A peak (33 points wide, usually at 20 to 60)'."""
+    if trait.is_summary:
+        return _summary(model, trait)
     if not trait.what and trait.place:
         return _in_channel(model, trait, stretch(model, *trait.place))
     where = None
@@ -40,6 +45,10 @@ def finding_in_words(model: Model, finding: Finding) -> str:
     if not model.differences.is_tested:
         return f"{subject} speaks for class {model.classes[finding.higher_in]}"
     words = f"{subject} {_MORE[trait.manner]} in class {model.classes[finding.higher_in]}"
+    ratio = trait.sizes[finding.higher_in] / trait.sizes[finding.lower_in] if trait.sizes else 1
+    if _LEAST_RATIO <= ratio <= _GREATEST_RATIO:
+        high, low = model.classes[finding.higher_in], model.classes[finding.lower_in]
+        return f"{subject} is {float(f'{ratio:.2g}'):g} times as high in class {high} as in {low}"
     if len(model.classes) > 2:
         words += f" than in class {model.classes[finding.lower_in]}"
     if finding.is_relative:
@@ -52,11 +61,25 @@ def reason_in_words(model: Model, reason: Reason) -> str:
     if trait is None:
         return "The gain and baseline of the whole series"
     state = _AMOUNTS[trait.manner, reason.amount]
+    if trait.is_summary:
+        return f"{_summary(model, trait)} {state}"
     if not trait.what:
         words = f"{_signal(model, trait)} {state}"
         return f"{words}, relative to the rest" if reason.is_relative else words
     words = f"{_named(model, trait, None)} {state}"
     return f"{words} at {stretch(model, *reason.place)}" if reason.place else words
+
+
+def _summary(model: Model, trait: Trait) -> str:
+    """As in 'Power at 8 to 12 Hz in O1', or 'The spread of ay over 2 to 4 s'."""
+    words = trait.what[0].upper() + trait.what[1:]
+    if trait.band:
+        words += f" at {band_in_words(model, *trait.band)}"
+    if model.schema.channels > 1:
+        words += f" {'in' if trait.band else 'of'} {channel_title(model, trait.channel or 0)}"
+    if trait.place:
+        words += f" over {stretch(model, *trait.place)} {axis_unit(model)}".rstrip()
+    return words
 
 
 def _signal(model: Model, trait: Trait) -> str:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ..io import names
-from ..io.axes import unit_in
+from ..io.axes import seconds_in, unit_in
 from ..wording import counted, span
 from .model import Model
 
@@ -32,7 +32,7 @@ def stretch(model: Model, first: int, last: int) -> str:
     return span(place(model, first), place(model, last))
 
 
-def width(model: Model, n_points: int) -> float:
+def width(model: Model, n_points: float) -> float:
     """In the units of the axis."""
     return float(n_points * np.median(np.abs(np.diff(model.points.axis))))
 
@@ -42,9 +42,46 @@ def width_in_words(model: Model, n_points: int) -> str:
         return counted(n_points, "point")
     if model.schema.is_dated:
         seconds = width(model, n_points)
-        name, size = next((one for one in _TIME_UNITS if seconds >= 2 * one[1]), _TIME_UNITS[-1])
+        name, size = _time_unit(seconds)
         return f"{seconds / size:.4g} {name}"
     return f"{width(model, n_points):.4g} {axis_unit(model)}".strip()
+
+
+def rate(model: Model) -> float | None:
+    """Points a second, if the axis says, and they are too many for periods to be plainer."""
+    seconds = 1.0 if model.schema.is_dated else seconds_in(model.schema.axis_name)
+    if not seconds or not model.schema.names or model.schema.resample:
+        return None
+    step = seconds * width(model, 1)
+    return 1 / step if 0 < step <= 1 else None
+
+
+def frequencies(model: Model, low: float, high: float) -> tuple[float, float, str]:
+    """From cycles a point, with their unit."""
+    hertz = rate(model)
+    return (low * hertz, high * hertz, "Hz") if hertz else (low, high, "cycles a point")
+
+
+def band_in_words(model: Model, low: float, high: float) -> str:
+    """In Hz, or else as periods."""
+    hertz = rate(model)
+    if hertz:
+        return f"{_rounded(low * hertz)} to {_rounded(high * hertz)} Hz"
+    size, unit = 1.0, "points"
+    if model.schema.is_dated:
+        unit, seconds = _time_unit(width(model, 1 / high))
+        size = width(model, 1) / seconds
+    elif axis_unit(model) and not model.points.is_counted:
+        size, unit = width(model, 1), axis_unit(model)
+    return f"periods of {_rounded(size / high)} to {_rounded(size / low)} {unit}"
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def _time_unit(seconds: float) -> tuple[str, int]:
+    return next((one for one in _TIME_UNITS if seconds >= 2 * one[1]), _TIME_UNITS[-1])
 
 
 def axis_unit(model: Model) -> str:

@@ -197,6 +197,8 @@ def _merged(reasons: list[Reason]) -> list[Reason]:
 def _say_the_same(one: Reason, other: Reason) -> bool:
     if not (one.trait and other.trait and one.place and other.place):
         return False
+    if one.trait.is_summary:
+        return False  # the mean and the spread of one stretch are two things
     agree = one.amount is other.amount and one.contribution * other.contribution > 0
     shared = min(one.place[1], other.place[1]) - max(one.place[0], other.place[0]) + 1
     narrower = min(one.place[1] - one.place[0], other.place[1] - other.place[0]) + 1

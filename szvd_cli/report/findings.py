@@ -8,6 +8,7 @@ from ..model.findings import Finding, Findings
 from ..model.model import Model
 from ..model.phrases import finding_in_words, title
 from ..model.regions import unused_regions
+from ..steps.traits import Manner
 from ..wording import counted, listed, out_of, percentage, span, whole
 from .render import Block, Table
 
@@ -23,7 +24,7 @@ class Summary(NamedTuple):
 def noun(model: Model) -> str:
     """What one finding is called."""
     if model.feature_step:
-        return (model.feature_step.listed_as or "features").removesuffix("s")
+        return model.feature_step.trait_noun
     return "region" if model.points.on_axis else "column"
 
 
@@ -131,8 +132,10 @@ def _key(model: Model, found: Findings) -> str:
         f"{'features' if model.feature_step else 'points'} that were looked at. A share of the "
         "decision is a part in setting the classes' scores apart."
     )
-    if model.feature_step and model.feature_step.listed_as:
+    if any(finding.trait.manner is not Manner.HEIGHT for finding in found.shown):
         words = f"A pattern is a short piece of a training series (a shapelet). {words}"
+    if any(finding.trait.sizes for finding in found.shown):
+        words += " A ratio is of the classes' medians."
     if any(finding.is_relative for finding in found.shown):
         words += (
             " A relative difference shows only once each series' gain and baseline are taken out."

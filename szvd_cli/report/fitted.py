@@ -28,7 +28,7 @@ def model_fields(model: Model) -> dict[str, Any]:
         "nonzero": np.count_nonzero(model.coefficients, axis=0).tolist(),
         "unit": model.unit,
         "basis": model.basis,
-        "transform": model.feature_step.name if model.feature_step else NO_TRANSFORM,
+        "transform": model.feature_step.spelling if model.feature_step else NO_TRANSFORM,
         "preprocess": model.preprocess,
         "description": model.summary["description"],
         "validation": model.summary["validation"],

@@ -31,7 +31,7 @@ def _analysis(whole: WholeStudy) -> str:
         f"its method “{model.method}”"
     )
     if model.feature_step:
-        words += f" on the features of the transform “{model.feature_step.name}”"
+        words += f" on the features of the transform “{model.feature_step.spelling}”"
     sentences = [f"{words}."]
     if model.preprocess:
         sentences.append(f"The series were preprocessed by {model.preprocess}.")

@@ -10,7 +10,11 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..io.axes import holes, usual_step
-from .traits import Portrait, Standing, Trait
+from .traits import Distribution, Portrait, Standing, Trait
+
+# Gives the array of a model file that has a name, checked against its kind, letters and sizes.
+Fetch = Callable[[str, tuple[str, str], dict[str, int]], np.ndarray]
+NO_SERIES = -1  # the origin of a feature that was learnt from none
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,7 @@ class Shape:
     on_axis: bool = True  # a value's neighbours were measured beside it
     # For a transform's features, which have no order: about how many serve for a few classes.
     usual_count: int | None = None
+    preference: Callable[[], np.ndarray] | None = None  # and how plain each is
 
     @classmethod
     def of(cls, channels: int, length: int) -> "Shape":
@@ -120,6 +125,14 @@ class Step:
     def _by_feature(self) -> list[str]:
         return [name for name in self.state if self.stored[name][1].startswith("f")]
 
+    def arrays(self) -> dict[str, np.ndarray]:
+        """For the model file."""
+        return {name: self.state[name] for name in self.stored}
+
+    def restored(self, fetch: Fetch, prefix: str, sizes: dict[str, int]) -> Self:
+        state = {name: fetch(prefix + name, layout, sizes) for name, layout in self.stored.items()}
+        return self.with_state(**state)
+
     def is_sound(self) -> bool:
         """Whether a state that came from a file, with the right shapes, can be applied."""
         return True
@@ -145,12 +158,13 @@ class Transform(Step):
     shortest: ClassVar[int] = 1  # the fewest points that it can work on
     usual_count: ClassVar[int] = 128  # about how many features serve for a few classes
     followed_by: ClassVar[tuple[type[Step], ...]] = ()  # steps that its features always need
-    # Whether each feature is learnt from a single series, whose row `fit` puts in `learnt_from`.
-    # It is then fitted once, and each fold goes without the features of its held-out series.
+    # Whether each feature is learnt from one series at most, as `origins` tells. It is then fitted
+    # once, and each fold goes without the features of its held-out series. It can join a pool.
     is_traceable: ClassVar[bool] = False
-    learnt_from: np.ndarray
-    # The name under which the machine formats list its traits, if they are shapes with a place.
-    listed_as: ClassVar[str | None] = None
+    # In forward selection, what a feature adds counts for this much. The plainer count for more,
+    # as among thousands of others some would win their places by luck.
+    plainness: ClassVar[float] = 0.8
+    trait_noun: ClassVar[str] = "feature"
 
     def __init__(self, given: Shape, n_series: int, seed: int = 0) -> None:
         super().__init__(given)
@@ -166,16 +180,35 @@ class Transform(Step):
     def shape(self) -> Shape:
         count = self._n_features() or self.n_offered
         shape = Shape.of(1, count)
-        return replace(shape, unit=self.unit, on_axis=False, usual_count=self.usual_count)
+        return replace(
+            shape,
+            unit=self.unit,
+            on_axis=False,
+            usual_count=self.usual_count,
+            preference=self.preference,
+        )
+
+    def preference(self) -> np.ndarray:
+        """The plainness of each feature that is offered."""
+        return np.full(self.n_offered, self.plainness)
 
     def _n_features(self) -> int:
         return max((len(self.state[name]) for name in self._by_feature()), default=0)
+
+    def origins(self) -> np.ndarray:
+        """For each feature, the row of the one training series that it was learnt from."""
+        return np.full(self.shape.p, NO_SERIES)
 
     @classmethod
     def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:
         """Do now whatever makes the first use slow, and say so if there is any."""
 
     # What follows serves `inspect`. The defaults tell of each feature by its number.
+
+    @property
+    def listed_as(self) -> str | None:
+        """The name under which the machine formats list those of its traits that are shapes."""
+        return None
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
         """Add to the state whatever `inspect` will need to know of the training series."""
@@ -193,8 +226,8 @@ class Transform(Step):
         """Features × series: the first point of the best match, if features have one."""
         return None
 
-    def portrait(self, j: int) -> Portrait | None:
-        """Of the trait that feature j stands for, if it can be drawn on a series."""
+    def portrait(self, j: int) -> Portrait | Distribution | None:
+        """Of the trait that feature j stands for, if it can be drawn."""
         return None
 
     def responses(self) -> np.ndarray | None:

@@ -14,8 +14,11 @@ from .filters import Area, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
 from .minirocket import MiniRocket
 from .patterns.step import Patterns
 from .pipeline import Pipeline
+from .pool import pooled
 from .repair import FillFromColumn, Interpolate, Resample, repair_for
 from .standardise import Squash, Standardise
+from .summaries.bandpower import Bandpower
+from .summaries.statistics import Statistics
 
 STEPS: list[type[Step]] = [
     Interpolate,
@@ -29,6 +32,8 @@ STEPS: list[type[Step]] = [
     Log,
     Savgol,
     Crop,
+    Statistics,
+    Bandpower,
     Patterns,
     MiniRocket,
     Squash,
@@ -42,6 +47,14 @@ def filters() -> dict[str, type[Filter]]:
 
 def transforms() -> dict[str, type[Transform]]:
     return {step.name: step for step in STEPS if issubclass(step, Transform)}
+
+
+def families_in(spelling: str) -> list[type[Transform]]:
+    """One transform, or several that can be pooled, in the order of STEPS. Empty if neither."""
+    names = {name.strip() for name in spelling.split(",")}
+    found = [step for name, step in transforms().items() if name in names]
+    go_together = len(found) == 1 or all(step.is_traceable for step in found)
+    return found if len(found) == len(names) and go_together else []
 
 
 def filter_usage() -> str:
@@ -93,8 +106,8 @@ def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
     name, numbers = parse_step(spelling)
     if name in filters():
         return parse_filter(spelling)[0](given, *numbers)
-    if spelling in transforms():
-        return transforms()[spelling](given, n_series)
+    if families_in(spelling):
+        return pooled([family(given, n_series) for family in families_in(spelling)])
     for step in STEPS:
         if step.name == name and not numbers:
             return step(given)

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
 
 class Manner(Enum):
     """What it means for a trait's features to be high."""
@@ -27,6 +29,9 @@ class Trait(NamedTuple):
     place: tuple[int, int] | None = None  # the first and the last point of where it usually lies
     moves: bool = False
     details: Mapping[str, Any] = MappingProxyType({})  # further fields of the machine formats
+    is_summary: bool = False  # it is a measure of its channel, as "the spread" is
+    band: tuple[float, float] | None = None  # of frequencies, in cycles a point
+    sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
 
 
 class Standing(NamedTuple):
@@ -36,6 +41,12 @@ class Standing(NamedTuple):
     higher_in: np.ndarray  # and lower_in: the classes in which it is highest and lowest
     lower_in: np.ndarray
     precedence: np.ndarray  # the features: those that differ first, each lot in forward order
+
+    def within(self, first: int, end: int) -> "Standing":
+        """Of a run of the features, numbered from 0."""
+        own = self.precedence[(first <= self.precedence) & (self.precedence < end)]
+        run = slice(first, end)
+        return Standing(self.slopes[:, run], self.higher_in[run], self.lower_in[run], own - first)
 
 
 class Example(NamedTuple):
@@ -57,3 +68,17 @@ class Portrait(NamedTuple):
     quantiles: np.ndarray  # classes × the 5, 25, 50, 75 and 95% points
     measure: str
     is_share: bool
+
+
+class Spectra(NamedTuple):
+    frequencies: np.ndarray  # in cycles a point
+    power: np.ndarray  # classes × frequencies
+
+
+class Distribution(NamedTuple):
+    """What a trait that has no shape measures in each class."""
+
+    quantiles: np.ndarray  # as in a Portrait
+    measure: str
+    is_share: bool = False
+    spectra: Spectra | None = None

@@ -43,9 +43,8 @@ def _differences(study: Study, found: Search, prepared: Dataset) -> Differences:
         shape = _filters(study, found).shape
         return differences_of_points(study, prepared.X, shape, _standardising(found))
     transform = found.pipeline.the(Transform)
-    learnt_from = transform.learnt_from if transform.is_traceable else None
     features = found.features / np.float32(found.fits.column_scale)
-    return differences_of_features(study, features, learnt_from)
+    return differences_of_features(study, features, transform.origins())
 
 
 def _standardising(found: Search) -> Step:

@@ -5,7 +5,7 @@ from ..messages import Notice, Topic
 from ..methods.base import Search
 from ..steps.base import Shape
 from ..steps.patterns.step import Patterns
-from ..steps.registry import transforms
+from ..steps.registry import families_in
 from .checks import AUTO
 from .parallel import Runner
 from .search import search
@@ -13,13 +13,14 @@ from .study import Study
 
 # Raw points can be read, so they win unless their Brier score is worse by more than this.
 AS_GOOD = 0.004
+_POOL = "statistics,bandpower,patterns"
 
 
 def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[Notice]]:
     """The search, and a word on the choice of features if there was one."""
     wanted = study.settings.transform
     if wanted != AUTO:
-        return search(study, transforms().get(wanted or ""), runner), []
+        return search(study, families_in(wanted or ""), runner), []
     if not could_hold_patterns(study.pending.shape):
         why = Notice(
             Topic.REMARK,
@@ -27,34 +28,34 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[N
             "raw points are used.",
             shortest=Patterns.shortest,
         )
-        return search(study, None, runner), [why]
+        return search(study, [], runner), [why]
     try:
-        raw = search(study, None, runner)
+        raw = search(study, [], runner)
     except NoDiscriminantError:
-        why = Notice(Topic.REMARK, "The method has no answer on raw points, so patterns are used.")
-        return search(study, Patterns, runner), [why]
+        why = Notice(Topic.REMARK, "The method has no answer on raw points, so features are used.")
+        return search(study, families_in(_POOL), runner), [why]
     if not raw.folds:
         return raw, [
             Notice(
-                Topic.REMARK, "Nothing could be held out to judge patterns, so raw points are used."
+                Topic.REMARK, "Nothing could be held out to judge features, so raw points are used."
             )
         ]
     try:
-        patterns = search(study, Patterns, runner)
+        features = search(study, families_in(_POOL), runner)
     except NoDiscriminantError:
         return raw, [
-            Notice(Topic.REMARK, "The method has no answer on patterns, so raw points are used.")
+            Notice(Topic.REMARK, "The method has no answer on features, so raw points are used.")
         ]
-    keeps_raw = raw.brier_score <= patterns.brier_score + AS_GOOD
+    keeps_raw = raw.brier_score <= features.brier_score + AS_GOOD
     why = Notice(
         Topic.REMARK,
-        "In validation, raw points had a Brier score of {raw:.3f} and patterns {patterns:.3f}, "
+        "In validation, raw points had a Brier score of {raw:.3f} and features {features:.3f}, "
         "where 0 is perfect, so {chosen} are used.",
         raw=raw.brier_score,
-        patterns=patterns.brier_score,
-        chosen="raw points" if keeps_raw else "patterns",
+        features=features.brier_score,
+        chosen="raw points" if keeps_raw else "features",
     )
-    return raw if keeps_raw else patterns, [why]
+    return raw if keeps_raw else features, [why]
 
 
 def could_hold_patterns(shape: Shape) -> bool:

@@ -9,7 +9,7 @@ from ..errors import OptionError
 from ..messages import Either, Message, option
 from ..methods.registry import METHODS, applies, method_named
 from ..methods.settings import EQUAL, FULL, Settings
-from ..steps.registry import parse_filters, transforms
+from ..steps.registry import families_in, parse_filters, transforms
 from ..wording import listed
 
 WEIGHTS = ("variance", "std", "none")
@@ -28,6 +28,7 @@ _RANGES = {
     "threshold": Range(Real, "at least 0 and below 1", lambda x: 0 <= x < 1),
     "sparsity": Range(Real, "a share above 0 and at most 1", lambda x: 0 < x <= 1),
     "ridge": Range(Real, "a number from 1e-9 to 1e9", lambda x: 1e-9 <= x <= 1e9),
+    "rate": Range(Real, "a number of Hz from 1e-9 to 1e12", lambda x: 1e-9 <= x <= 1e12),
     "beta": Range(Real, "at least 2, or ADMM diverges", lambda x: 2 <= x <= 1e9),
     "tol": Range(Real, "above 0 and below 1", lambda x: 0 < x < 1),
     "max_iter": Range(Integral, "a whole number from 1 up", lambda x: 1 <= x < 2**31),
@@ -36,8 +37,16 @@ _RANGES = {
 }
 
 
-def transform_choices() -> tuple[str, ...]:
-    return (NO_TRANSFORM, *transforms(), AUTO)
+def transform_usage() -> str:
+    families = [name for name, step in transforms().items() if step.is_traceable]
+    return (
+        f"one of {', '.join([NO_TRANSFORM, *transforms(), AUTO])}; or several of "
+        f"{listed(families, most=None)}, joined by commas"
+    )
+
+
+def _is_a_transform(name: str) -> bool:
+    return name in (NO_TRANSFORM, AUTO) or bool(families_in(name))
 
 
 def _is_rank(value: Any) -> bool:
@@ -60,7 +69,7 @@ def check_values(settings: Settings) -> None:
     ranges = _RANGES | {
         "weights": _one_of(WEIGHTS),
         "priors": _one_of(("observed", EQUAL)),
-        "transform": _one_of(transform_choices()),
+        "transform": Range(str, transform_usage(), _is_a_transform),
         "rank": Range(object, "a whole number from 0 up, or full", _is_rank),
         "max_features": Range(
             object, "a count from 1 up, or a share such as 10%", _is_count_or_share

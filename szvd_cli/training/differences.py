@@ -6,7 +6,7 @@ from ..core.correction import Correction, Corrector
 from ..core.max_t import adjusted_p_values, between_shares, largest_shares
 from ..core.scatter import averaging
 from ..model.differences import CORRECTED, LEVEL, PLAIN, Differences
-from ..steps.base import Shape, Step
+from ..steps.base import NO_SERIES, Shape, Step
 from .study import Study
 from .units import Units
 
@@ -46,19 +46,17 @@ def differences_of_points(
     return _described(units, [plain, corrected], p_values, len(permuted), correction)
 
 
-def differences_of_features(
-    study: Study, Z: np.ndarray, learnt_from: np.ndarray | None
-) -> Differences:
+def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) -> Differences:
     """Z holds all the features that were on offer, standardised."""
-    if learnt_from is not None:
-        Z = _without_own_samples(Z, study.samples[: study.n_train], learnt_from)
+    if (origins != NO_SERIES).any():
+        Z = _without_own_samples(Z, study.samples[: study.n_train], origins)
     units = _units(study)
     return _tested(study, units, units.centred(Z))
 
 
-def _without_own_samples(Z: np.ndarray, samples: np.ndarray, learnt_from: np.ndarray) -> np.ndarray:
+def _without_own_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray) -> np.ndarray:
     """A pattern matches the series that it was cut from, which says nothing of any class."""
-    is_own = samples[:, None] == samples[learnt_from]
+    is_own = (samples[:, None] == samples[origins]) & (origins != NO_SERIES)
     n_others = np.maximum(len(Z) - is_own.sum(axis=0), 1)
     mean_of_others = np.where(is_own, 0, Z).sum(axis=0) / n_others
     return np.where(is_own, 0, Z - mean_of_others.astype(Z.dtype))

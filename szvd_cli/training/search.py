@@ -1,5 +1,6 @@
 """The one search: fit every candidate in every fold and on all the data."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Message, option
 from ..methods.base import Fits, Fold, Method, Search, Training
 from ..methods.registry import METHODS
-from ..steps.base import Transform
+from ..steps.base import NO_SERIES, Transform
 from ..steps.basis import InBasis
 from ..steps.pipeline import Pipeline
+from ..steps.pool import pooled
 from ..steps.standardise import Standardise
 from .parallel import Runner, blas_threads
 from .study import Study
@@ -32,11 +34,16 @@ class Work(NamedTuple):
     pipeline: Pipeline  # the steps that are still to be fitted
     data: Dataset
     y: np.ndarray
-    learnt_from: np.ndarray | None  # for each feature, if a transform has already run
+    origins: np.ndarray | None  # of the features, if a transform has already run
 
-    def fit(self, rows: np.ndarray | slice) -> tuple[Pipeline, Fits, np.ndarray | None]:
+    def fit(
+        self, rows: np.ndarray | slice, barred: np.ndarray | None = None
+    ) -> tuple[Pipeline, Fits, np.ndarray | None]:
         """The fitted steps and candidates, and the features if a transform made them."""
-        fitted, columns = self.pipeline.fit(self._training(rows))
+        data = self.data.take(rows)
+        if barred is not None:
+            data.X *= ~barred  # no method selects a constant
+        fitted, columns = self.pipeline.fit(data)
         Z = columns.X.reshape(len(columns), -1)
         scaling = fitted.the(Standardise).state
         scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
@@ -44,12 +51,11 @@ class Work(NamedTuple):
         features = Z.astype(np.float32) if fitted.shape.transformed else None
         return fitted, self.method.fit(training), features
 
-    def _training(self, rows: np.ndarray | slice) -> Dataset:
-        training = self.data.take(rows)
-        if self.learnt_from is not None and not isinstance(rows, slice):
-            # No method selects a constant, so this bars the features of the held-out series.
-            training.X *= np.isin(self.learnt_from, rows)
-        return training
+    def barred_in(self, fold: Fold) -> np.ndarray | None:
+        """The features that were learnt from a series which the fold does not train on."""
+        if self.origins is None:
+            return None
+        return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
 
     def judge(self, fitted: Pipeline, fits: Fits, rows: np.ndarray) -> Outcome:
         Z = fitted.apply(self.data.take(rows)).X.reshape(len(rows), -1)
@@ -58,7 +64,7 @@ class Work(NamedTuple):
     def run_fold(self, fold: Fold) -> Outcome:
         with blas_threads(self.data.X.size):
             try:
-                fitted, fits, _ = self.fit(fold.train)
+                fitted, fits, _ = self.fit(fold.train, barred=self.barred_in(fold))
             except NoDiscriminantError:
                 count = len(self.method.candidates)
                 scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
@@ -66,8 +72,8 @@ class Work(NamedTuple):
             return self.judge(fitted, fits, fold.held_out)
 
 
-def search(study: Study, transform: type[Transform] | None, runner: Runner = Runner()) -> Search:
-    pipeline = _steps_to_fit(study, transform)
+def search(study: Study, families: Sequence[type[Transform]], runner: Runner = Runner()) -> Search:
+    pipeline = _steps_to_fit(study, families)
     method = METHODS[study.settings.method](study.settings, pipeline.shape, np.bincount(study.y))
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
@@ -106,20 +112,23 @@ def search(study: Study, transform: type[Transform] | None, runner: Runner = Run
     )
 
 
-def _steps_to_fit(study: Study, transform: type[Transform] | None) -> Pipeline:
+def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline:
     pipeline = study.pending
-    if transform:
-        if pipeline.shape.length < transform.shortest:
+    for family in families:
+        if pipeline.shape.length < family.shortest:
             raise SzvdError(
                 Message(
                     "{transform} needs series of at least {shortest} points, and these have "
                     "{length}. Leave it out to use the points themselves.",
-                    transform=option("transform", transform.name),
-                    shortest=transform.shortest,
+                    transform=option("transform", family.name),
+                    shortest=family.shortest,
                     length=pipeline.shape.length,
                 )
             )
-        pipeline = pipeline.then(transform(pipeline.shape, study.n_train, study.settings.seed))
+    if families:
+        given = pipeline.shape, study.n_train, study.settings.seed
+        transform = pooled([family(*given) for family in families])
+        pipeline = pipeline.then(transform)
         for step in transform.followed_by:
             pipeline = pipeline.then(step(pipeline.shape))
     pipeline = pipeline.then(Standardise(pipeline.shape))
@@ -134,8 +143,8 @@ def _work_done_once(study: Study, pipeline: Pipeline, method: Method) -> tuple[P
     fitted, data = Pipeline(pipeline.given, (first,)).fit(study.training)
     if study.has_validation_set:
         data = joined([data, fitted.apply(study.data.take(slice(study.n_train, None)))])
-    learnt_from = fitted.the(type(first)).learnt_from
-    return fitted, Work(method, Pipeline(fitted.shape, tuple(rest)), data, study.y, learnt_from)
+    origins = fitted.the(type(first)).origins()
+    return fitted, Work(method, Pipeline(fitted.shape, tuple(rest)), data, study.y, origins)
 
 
 def _is_wrong(outcome: Outcome, y: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from .. import labels, limits
 from ..dataset import Dataset, Schema, joined
 from ..errors import SzvdError
-from ..io.conform import conform, schema_of
+from ..io.conform import at_rate, conform, schema_of
 from ..messages import Notice, Topic
 from ..methods.base import Fold
 from ..methods.settings import Settings
@@ -78,6 +78,8 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
     check(settings)
     classes, y = classes_of(dataset)
     schema = schema_of(dataset, classes)
+    if settings.rate:
+        schema = at_rate(schema, settings.rate, dataset.source)
     done, pending = preparation(schema, settings.preprocess).split(lambda step: bool(step.stored))
     notices = labels.spelling_notices(dataset.required_labels())
     parts = [dataset]

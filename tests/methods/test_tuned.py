@@ -105,7 +105,7 @@ def test_all_of_the_scatter_is_nulled_unless_a_rank_is_given():
 
 def choice_among(margin_by_size):
     """The size chosen when 40 held-out series have these margins."""
-    found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), None)
+    found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), [])
     grid = found.method.grid
     right = np.where(found.y == 1, 1.0, -1.0)
     scores = np.zeros((len(grid.jitters), len(grid.sizes), 2, len(right)))

@@ -233,7 +233,7 @@ def test_a_pattern_is_judged_without_the_series_that_it_was_cut_from():
     X, y = planted(12, 40, 2, shift=0)
     study = set_up(dataset(X, y), Settings())
     only_its_own = np.eye(12, dtype=np.float32) - 1 / 12
-    found = differences_of_features(study, only_its_own, learnt_from=np.arange(12))
+    found = differences_of_features(study, only_its_own, origins=np.arange(12))
     assert np.abs(found.departures).max() < 1e-6
 
 

@@ -15,6 +15,7 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.model.findings import findings
 from szvd_cli.steps.base import Shape
 from szvd_cli.steps.patterns.cut import n_pairs
+from szvd_cli.steps.patterns.match import EXACT
 from szvd_cli.steps.patterns.step import Patterns
 from szvd_cli.steps.patterns.words import in_words
 from szvd_cli.training.search import search
@@ -83,7 +84,7 @@ def test_each_pattern_is_a_piece_of_the_series_that_it_is_traced_to():
     step = learnt(X)
     exact = np.flatnonzero(step.state["measures"] == 1)
     distances = -step.apply(X)[:, 0, exact]
-    assert np.array_equal(distances.argmin(axis=0), step.learnt_from[exact])
+    assert np.array_equal(distances.argmin(axis=0), step.origins()[exact])
     assert distances.min(axis=0).max() < 1e-3
 
 
@@ -93,10 +94,10 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
     groups = [str(i % 12) for i in range(24)]
     options = Settings(transform="patterns", preprocess=preprocess)
     study = set_up(dataset(X, y, groups=groups), options)
-    before = search(study, Patterns)
+    before = search(study, [Patterns])
     first, *others = before.folds[0].held_out
     study.data.X[others] = study.data.X[others, :, ::-1]  # the same units, and other patterns
-    after = search(study, Patterns)
+    after = search(study, [Patterns])
     assert study.data.groups[first] in [study.data.groups[row] for row in others]
     assert np.allclose(before.scores[:3, :, 0], after.scores[:3, :, 0], atol=0.02)
 
@@ -104,7 +105,7 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
 def test_a_validation_file_lends_no_patterns():
     training = dataset(*hidden_shape(16, 60)[:2])
     study = set_up(training, Settings(), dataset(*hidden_shape(40, 60, seed=1)[:2]))
-    assert search(study, Patterns).pipeline.the(Patterns).learnt_from.max() == 15
+    assert search(study, [Patterns]).pipeline.the(Patterns).origins().max() == 15
 
 
 def test_noise_validates_at_chance():
@@ -240,7 +241,7 @@ def test_auto_takes_patterns_only_when_they_help(szvd):
     assert "--transform auto" in szvd("fit shifts.tsv").stderr
     assert "--transform auto" not in szvd("fit aligned.tsv").stderr
     assert szvd.json("fit aligned.tsv --transform auto")["transform"] == "none"
-    assert szvd.json("fit shifts.tsv --transform auto")["transform"] == "patterns"
+    assert szvd.json("fit shifts.tsv --transform auto")["transform"].endswith("patterns")
 
 
 def test_fitting_and_predicting_need_numpy_alone():
@@ -282,3 +283,35 @@ def test_a_pattern_that_does_not_fit_its_series_is_damage(name, value):
     np.savez("bad.npz", **arrays)
     with pytest.raises(SzvdError, match="damaged"):
         load_model("bad.npz")
+
+
+def rising_shape():
+    """In class 1, a steep rise at any place, and then a slow way back."""
+    rng = np.random.default_rng(0)
+    y = np.arange(30) % 2
+    X = 0.02 * rng.standard_normal((30, 1, 120))
+    for i in np.flatnonzero(y):
+        start = rng.integers(10, 50)
+        X[i, 0] += np.interp(np.arange(120), [start, start + 15, 120], [0, 3, 2.5])
+    return X, y
+
+
+def test_a_pattern_of_slopes_is_drawn_the_right_way_up():
+    X, y = rising_shape()
+    step, _ = Patterns(Shape.of(1, 120), 30).fit(dataset(X, y))
+    places = step.best_places(X)
+    exact_slopes = np.flatnonzero(step.state["slopes"] & (step.state["measures"] == EXACT))
+    steepest = max(exact_slopes, key=lambda j: np.ptp(step.curve(j)[1]))
+    own = step.origins()[steepest]
+    offsets, curve = step.curve(steepest)
+    under_it = np.interp(places[steepest, own] + offsets, np.arange(120), X[own, 0])
+    assert np.corrcoef(curve, under_it)[0, 1] > 0.95
+
+
+def test_the_words_for_a_pattern_go_the_way_that_the_axis_rises():
+    model = fitted(*rising_shape(), transform="patterns", max_features=2)
+    step = model.feature_step
+    step = step.with_state(usual_curves=np.tile(np.linspace(0, 3, 11), (step.shape.p, 1)))
+    assert step.traits(model.standing)[0].what == "a rise"
+    step.given = Shape(1, step.given.axis[::-1], step.given.origin)
+    assert step.traits(model.standing)[0].what == "a fall"

@@ -21,7 +21,7 @@ def test_a_fold_learns_everything_from_its_own_rows(preprocess):
     X[0] *= 50  # a scale or a mean learnt from all rows would show
     settings = {"gamma": 0.3, "preprocess": preprocess}
     study = set_up(dataset(X, y), Settings("szvd", **settings))
-    found = search(study, None)
+    found = search(study, [])
     X, y = X[study.given_rows], y[study.given_rows]
     alone = [fitted(X[rows], y[rows], "szvd", **settings) for rows, _ in found.folds]
     scores = [m.scores(m.prepare(X[fold.held_out])) for m, fold in zip(alone, found.folds)]
@@ -67,7 +67,7 @@ def test_replicates_of_noise_validate_well_only_without_groups(szvd):
 
 
 def test_errors_are_counted_for_one_round_of_the_folds():
-    found = search(set_up(dataset(*planted(30, shift=0.5)), Settings()), None)
+    found = search(set_up(dataset(*planted(30, shift=0.5)), Settings()), [])
     wrong = found.scores[found.chosen].argmax(axis=0) != found.y
     assert (len(wrong), found.n_held_out) == (90, 30)
     assert found.errors[found.chosen] == pytest.approx(wrong.sum() / 3)

@@ -50,11 +50,18 @@ class Tuned(Method):
         return order, pool.solve
 
     def _order_features(self, training: Training) -> tuple[Order, Eigenvectors]:
-        most = self.grid.sizes[-1]
+        most, preference = self.grid.sizes[-1], self._preference
         if not self._screens:
-            return features_by_gain(training, None, most), Eigenvectors(np.empty((0, 0)))
+            return features_by_gain(training, None, most, preference), Eigenvectors(
+                np.empty((0, 0))
+            )
         pool = screen(training.scatter, self.settings, self.structure, most)
-        return features_by_gain(training, pool.columns, most), pool.solve
+        return features_by_gain(training, pool.columns, most, preference), pool.solve
+
+    @cached_property
+    def _preference(self) -> np.ndarray:
+        own = self.shape.preference() if self.shape.preference else np.ones(self.shape.p)
+        return own / own.max()
 
     @property
     def _screens(self) -> bool:

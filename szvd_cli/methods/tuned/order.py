@@ -47,11 +47,14 @@ def by_gain(order: Order, scatter: Scatter, most: int) -> Order:
     return order.take(forward_order(order.factors[-1], scatter.M[:, order.columns], ridge, most))
 
 
-def features_by_gain(training: Training, pool: np.ndarray | None, most: int) -> Order:
+def features_by_gain(
+    training: Training, pool: np.ndarray | None, most: int, preference: np.ndarray
+) -> Order:
     """The best of a transform's features, or of those in `pool`."""
     scatter = training.scatter
     among = slice(None) if pool is None else pool
-    order = forward_order_of_many(training.Z[:, among], scatter.M[:, among], FEATURE_RIDGE, most)
+    Z, M = training.Z[:, among], scatter.M[:, among]
+    order = forward_order_of_many(Z, M, FEATURE_RIDGE, most, preference[among])
     columns = np.arange(scatter.p)[among][order if len(order) else [0]]
     return Order(columns, [compact(scatter.residuals(columns))])
 

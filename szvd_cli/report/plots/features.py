@@ -11,8 +11,9 @@ from ...model.differences import PLAIN
 from ...model.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ...model.model import Model
 from ...model.phrases import finding_in_words, title
+from ...model.places import frequencies
 from ...steps.base import Transform
-from ...steps.traits import Example, Manner, Portrait
+from ...steps.traits import Distribution, Example, Manner, Portrait, Spectra
 from .axis import draw_curve, mark_axis, shade
 from .canvas import INK, SHADE, Sheet, along, colours, short, wrapped
 
@@ -39,13 +40,15 @@ def plot_features(sheet: Sheet, model: Model, transform: Transform, found: Findi
         for number, (row, finding, portrait) in enumerate(zip(rows, drawn, portraits), 1):
             heading = wrapped(_heading(model, number, finding), 0.88 * sheet.text_width)
             row.suptitle(heading, x=0.005, ha="left", fontsize=9, fontweight="bold")
-            if portrait:
+            if isinstance(portrait, Portrait):
                 _draw_portrait(row, model, finding, portrait, sheet.is_narrow)
+            elif portrait:
+                _draw_distribution(row, model, finding, portrait, sheet.is_narrow)
             else:
                 _draw_means(row.subplots(), model, finding)
         if responses is not None:
             _draw_responses(rows[-1].subplots(), model, responses)
-        canvas.supxlabel(wrapped(_caption(any(portraits)), sheet.text_width), fontsize=8)
+        canvas.supxlabel(wrapped(_caption(portraits), sheet.text_width), fontsize=8)
 
 
 def _first_with_portraits(transform: Transform, found: Findings) -> list[Finding]:
@@ -59,14 +62,45 @@ def _heading(model: Model, number: int, finding: Finding) -> str:
     return f"{number}. {finding_in_words(model, finding)}"
 
 
-def _caption(has_portraits: bool) -> str:
-    if not has_portraits:
-        return "Dots: each class's mean. Lines: one standard deviation to either side."
-    return (
-        "Colour: a typical series of the class (the mean of three, aligned at the match). Black: "
-        "the pattern in the class that has it most; dashed: in that which has it least. Boxes: the "
-        "middle half of each class's training series; whiskers reach over 90% of them."
-    )
+def _caption(portraits: list[Portrait | Distribution | None]) -> str:
+    sentences = []
+    if any(isinstance(one, Portrait) for one in portraits):
+        sentences.append(
+            "Colour: a typical series of the class (the mean of three, aligned at the match). "
+            "Black: the pattern in the class that has it most; dashed: in that which has it least."
+        )
+    if any(isinstance(one, Distribution) and one.spectra for one in portraits):
+        sentences.append("Spectra: each class's median power, with the band shaded.")
+    if any(portraits):
+        sentences.append(
+            "Boxes: the middle half of each class's training series; whiskers reach over 90% of "
+            "them."
+        )
+    if not (portraits and all(portraits)):
+        sentences.append("Dots: each class's mean. Lines: one standard deviation to either side.")
+    return " ".join(sentences)
+
+
+def _draw_distribution(
+    row: SubFigure, model: Model, finding: Finding, drawn: Distribution, is_narrow: bool
+) -> None:
+    panels = row.subplot_mosaic(("S;Q" if is_narrow else "SSQ") if drawn.spectra else "Q")
+    if drawn.spectra and finding.trait.band:
+        _draw_spectra(panels["S"], model, drawn.spectra, finding.trait.band)
+    _draw_quantiles(panels["Q"], model, finding, drawn)
+
+
+def _draw_spectra(axes: Axes, model: Model, spectra: Spectra, band: tuple[float, float]) -> None:
+    low, high, unit = frequencies(model, *band)
+    axes.axvspan(low, high, color=SHADE, lw=0)
+    for power, colour in zip(spectra.power, colours(len(model.classes))):
+        axes.plot(spectra.frequencies * high / band[1], power, color=colour, lw=1.1)
+    if spectra.power.max() > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")  # the default is mathtext, which is turned off
+        axes.minorticks_off()
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], 1e-9 * spectra.power.max()))
+    axes.set_xlabel(f"Frequency ({unit})", labelpad=1, fontsize=8)
 
 
 def _draw_portrait(
@@ -95,7 +129,9 @@ def _draw_example(
     mark_axis(axes, model.schema, labelpad=1, fontsize=8)
 
 
-def _draw_quantiles(axes: Axes, model: Model, finding: Finding, portrait: Portrait) -> None:
+def _draw_quantiles(
+    axes: Axes, model: Model, finding: Finding, portrait: Portrait | Distribution
+) -> None:
     k = len(model.classes)
     low, first, median, third, high = portrait.quantiles.T
     thickness = min(9.0, 45 / k)

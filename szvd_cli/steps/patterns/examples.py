@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..traits import QUANTILES
 from .windows import VALUES, outlines
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies
@@ -11,7 +12,6 @@ _MOST_DRAWN = 4
 _AVERAGED = 3  # series in a drawing, so that the model holds none of them
 _SAME_PLACE = 0.6  # of the wider pattern
 _SAME_OUTLINE = 0.95
-QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 class Matches(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ...dataset import Dataset
-from ..base import Transform
+from ..scaled import FARTHEST, Scaled, within
 from ..standardise import Squash
 from ..traits import Example, Manner, Portrait, Standing, Trait
 from .cut import FEATURES_A_PAIR, cut, n_pairs
@@ -15,22 +15,19 @@ from .match import EXACT, MEASURES, OFTEN, Matcher, each_match, matchers_for
 from .windows import VALUES, View, slope_span
 from .words import in_words
 
-# Values are held to this many times the training data's range, to stay in single precision.
-_FARTHEST = 1e9
 _OF_A_DRAWING = ("classes", "series", "places")
 
 
-class Patterns(Transform):
+class Patterns(Scaled):
     name = "patterns"
     unit = "pattern feature"
     shortest = VALUES + 1
     followed_by = (Squash,)
     is_traceable = True
-    listed_as = "patterns"
+    trait_noun = "pattern"
+    _cut_from: np.ndarray
     # docs/model-format.md explains these. e patterns are drawn, each on two classes.
-    stored: ClassVar = {
-        "centre": ("f", "c"),
-        "size": ("f", "c"),
+    stored: ClassVar = Scaled.stored | {
         "pieces": ("i", "f"),
         "values": ("f", "f11"),
         "channels": ("i", "f"),
@@ -55,21 +52,22 @@ class Patterns(Transform):
     def n_offered(self) -> int:
         return FEATURES_A_PAIR * n_pairs(self.n_series)
 
+    @property
+    def listed_as(self) -> str:
+        return self.name
+
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
         X = training.X
-        spread = np.ptp(X, axis=(0, 2))
-        scaled = self.with_state(centre=X.mean(axis=(0, 2)), size=np.where(spread, spread, 1.0))
+        scaled = self.scaled_for(X)
         rng = np.random.default_rng([self.seed, 3])
-        state = cut(scaled._in_own_units(X), n_pairs(self.n_series), rng)
+        state = cut(scaled.in_own_units(X), n_pairs(self.n_series), rng)
         rows = state.pop("rows")
         fitted = scaled.with_state(**state)
-        fitted.learnt_from = rows
+        fitted._cut_from = rows
         return fitted, fitted.apply(X)
 
-    def _in_own_units(self, X: np.ndarray) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            X = (X - self.state["centre"][:, None]) / self.state["size"][:, None]
-        return np.clip(X, -_FARTHEST, _FARTHEST, out=X)
+    def origins(self) -> np.ndarray:
+        return self._cut_from
 
     def with_state(self, **arrays: np.ndarray) -> Self:
         changed = super().with_state(**arrays)
@@ -82,14 +80,14 @@ class Patterns(Transform):
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         features = np.empty((self.shape.p, len(X)), dtype=np.float32)
-        for rows, matcher, signal in each_match(self._matchers, self._in_own_units(X)):
+        for rows, matcher, signal in each_match(self._matchers, self.in_own_units(X)):
             features[matcher.features, rows] = matcher.values(signal)
         return features.T[:, None]
 
     def best_places(self, X: np.ndarray) -> np.ndarray:
         """Features × series: the first point of the best match."""
         places = np.empty((self.shape.p, len(X)), dtype=int)
-        for rows, matcher, signal in each_match(self._matchers, self._in_own_units(X)):
+        for rows, matcher, signal in each_match(self._matchers, self.in_own_units(X)):
             places[matcher.features, rows] = matcher.places(signal)
         return places
 
@@ -219,7 +217,7 @@ class Patterns(Transform):
     def is_sound(self) -> bool:
         state = self.state
         length = self.given.length
-        if not _within(state["spacings"], length) or not state["spacings"].all():
+        if not within(state["spacings"], length) or not state["spacings"].all():
             return False
         features = range(self.shape.p)
         n_windows = np.array([self.view(j).n_windows(length) for j in features])
@@ -227,20 +225,16 @@ class Patterns(Transform):
         first, end = state["ranges"].T
         checks = (
             (state["size"] > 0).all(),
-            (np.abs(state["values"]) <= _FARTHEST).all(),
+            (np.abs(state["values"]) <= FARTHEST).all(),
             ((first >= 0) & (first < end) & (end <= n_windows)).all(),
-            _within(state["channels"], self.given.channels),
-            _within(state["measures"], len(MEASURES)),
-            _within(state["leaders"], len(features))
+            within(state["channels"], self.given.channels),
+            within(state["measures"], len(MEASURES)),
+            within(state["leaders"], len(features))
             and np.array_equal(state["leaders"][state["leaders"]], state["leaders"]),
             (state["usual_ranges"] >= 0).all(),
-            _within(state["usual_places"], last_places[:, None] + 1),
-            _within(state["drawn_classes"], state["drawn_spreads"].shape[1]),
-            _within(state["drawn_places"], length),
+            within(state["usual_places"], last_places[:, None] + 1),
+            within(state["drawn_classes"], state["drawn_spreads"].shape[1]),
+            within(state["drawn_places"], length),
             state["drawn_classes"].size and np.isin(state["drawn"], state["leaders"]).all(),
         )
         return all(checks)
-
-
-def _within(indices: np.ndarray, end: np.ndarray | int) -> bool:
-    return bool(((indices >= 0) & (indices < end)).all())

@@ -1,0 +1,42 @@
+"""How often `--transform auto` names first a planted rhythm, or change of spread."""
+
+import click
+import numpy as np
+
+from szvd_cli.model.findings import findings
+from szvd_cli.steps.traits import Trait
+from tests.made import fitted, recordings
+
+from .shared import print_table
+
+
+def first_trait(X: np.ndarray, y: np.ndarray) -> Trait | None:
+    """If it is in the planted channel, and higher in the planted class."""
+    shown = findings(fitted(X, y, transform="auto")).shown
+    is_placed = shown and shown[0].higher_in == 1 and shown[0].trait.channel == 1
+    return shown[0].trait if is_placed else None
+
+
+def finds_the_rhythm(seed: int) -> bool:
+    cycles = np.random.default_rng([seed, 1]).uniform(0.04, 0.4)
+    trait = first_trait(*recordings(cycles=cycles, seed=seed))
+    return bool(trait and trait.band and trait.band[0] <= cycles <= trait.band[1])
+
+
+def finds_the_spread(seed: int) -> bool:
+    trait = first_trait(*recordings(spread=1.5, seed=seed))
+    return bool(trait and trait.what == "the spread")
+
+
+@click.command(help=__doc__)
+@click.option("--first-seed", default=1000, help="Seeds from 1000 on chose nothing.")
+@click.option("--studies", default=50)
+def main(first_seed: int, studies: int) -> None:
+    seeds = range(first_seed, first_seed + studies)
+    tasks = {"A rhythm": finds_the_rhythm, "1.5 times the spread": finds_the_spread}
+    rows = ([name, f"{sum(map(task, seeds))} of {studies}"] for name, task in tasks.items())
+    print_table(["Planted", "It is the first finding"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+"""Bringing each channel to a size of about 1, for features that are kept in single precision."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+
+from .base import Transform
+
+# Values are held to this many times a channel's size, to stay in single precision.
+FARTHEST = 1e9
+
+
+class Scaled(Transform):
+    stored: ClassVar = {"centre": ("f", "c"), "size": ("f", "c")}
+
+    def scaled_for(self, X: np.ndarray) -> Self:
+        """By medians over the series, so that an overload in one spoils no other."""
+        means = X.mean(axis=2)
+        centre = np.median(means, axis=0)
+        size = np.median(np.ptp(X, axis=2) + np.abs(means - centre), axis=0)
+        size = np.where(size > 0, size, np.ptp(X, axis=(0, 2)))
+        return self.with_state(centre=centre, size=np.where(size > 0, size, 1.0))
+
+    def in_own_units(self, X: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            X = (X - self.state["centre"][:, None]) / self.state["size"][:, None]
+        return np.clip(X, -FARTHEST, FARTHEST, out=X)
+
+
+def within(indices: np.ndarray, end: np.ndarray | int) -> bool:
+    return bool(((indices >= 0) & (indices < end)).all())

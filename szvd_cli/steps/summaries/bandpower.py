@@ -1,0 +1,103 @@
+"""Power in bands of frequencies. Bin b is b + 1 cycles over the whole series."""
+
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ..traits import Distribution, Spectra, Standing, Trait
+from .base import Summaries, halvings
+
+ABSOLUTE = 0
+SHARE = 1  # of the power at all frequencies
+_LEVELS = 6  # of halving; the narrowest even bands are a 32nd of the range
+_FLOOR = 1e-12  # of all the power; a running sum cannot resolve less
+_TINY = 1e-24  # in a channel's own units
+_SERIES_DRAWN = 200  # of a class
+
+
+def power_spectra(values: np.ndarray) -> np.ndarray:
+    """Of series × points, centred and with a Hann taper. Together the bins make the variance."""
+    length = values.shape[-1]
+    taper = np.hanning(length + 2)[1:-1]
+    waves = np.fft.rfft((values - values.mean(axis=-1, keepdims=True)) * taper)[..., 1:]
+    return (waves.real**2 + waves.imag**2) * (2 / (length * (taper @ taper)))
+
+
+class Bandpower(Summaries):
+    name = "bandpower"
+    unit = "band power"
+    trait_noun = "band"
+    shortest = 8
+    n_measures = 2
+    stored: ClassVar = Summaries.stored | {"spectra": ("f", "ckb")}
+
+    @property
+    def span_limit(self) -> int:
+        return self.given.length // 2
+
+    def menu(self) -> list[tuple[int, int, int]]:
+        """Even bands, then octaves and half octaves. All the power is a statistic, the spread."""
+        n_bins = self.span_limit
+        bands = halvings(n_bins, _LEVELS, 2)[1:]
+        cycles = np.unique(np.geomspace(1, n_bins + 1, int(4 * np.log2(n_bins + 1))).round())
+        edges = (cycles.astype(int) - 1).tolist()
+        bands += [*zip(edges[::2], edges[4::2]), *zip(edges, edges[2:]), *pairwise(edges[:5])]
+        return [(measure, *band) for measure in (ABSOLUTE, SHARE) for band in dict.fromkeys(bands)]
+
+    def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
+        sums = np.zeros((len(values), self.span_limit + 1))
+        np.cumsum(power_spectra(values), axis=1, out=sums[:, 1:])
+        first, end = self.state["spans"][features].T
+        total = sums[:, -1:] + _TINY
+        power = sums[:, end] - sums[:, first] + _FLOOR * total
+        return np.log(np.where(self.state["measures"][features] == SHARE, power / total, power))
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+        spectra = [
+            np.median(power_spectra(self.in_own_units(X[y == c][:_SERIES_DRAWN])), axis=0)
+            for c in range(y.max() + 1)
+        ]
+        return super().with_examples(X, y, standing).with_state(spectra=np.stack(spectra, axis=1))
+
+    def _band(self, j: int) -> tuple[float, float]:
+        """A bin reaches half-way to its neighbours."""
+        low, high = ((self.state["spans"][j] + 0.5) / self.given.length).tolist()
+        return low, min(high, 0.5)
+
+    def _is_share(self, j: int) -> bool:
+        return bool(self.state["measures"][j] == SHARE)
+
+    def trait(self, features: list[int]) -> Trait:
+        j = features[0]
+        return Trait(
+            what="the share of power" if self._is_share(j) else "power",
+            features=features,
+            channel=int(self.state["channels"][j]),
+            is_summary=True,
+            band=self._band(j),
+            sizes=tuple(np.exp(self.state["quantiles"][j, :, 2]).tolist()),
+        )
+
+    def portrait(self, j: int) -> Distribution:
+        channel = self.state["channels"][j]
+        unit = self.state["size"][channel] ** 2
+        frequencies = np.arange(1, self.span_limit + 1) / self.given.length
+        power = self.state["spectra"][channel]
+        quantiles = np.exp(self.state["quantiles"][j])
+        if self._is_share(j):
+            shares = power / (power.sum(axis=1, keepdims=True) + _TINY)
+            return Distribution(quantiles, "Share of power", True, Spectra(frequencies, shares))
+        return Distribution(unit * quantiles, "Power", False, Spectra(frequencies, unit * power))
+
+    def describe(self, j: int) -> dict[str, Any]:
+        return {
+            "channel": int(self.state["channels"][j]) + 1,
+            "kind": "band",
+            "n_points": self.given.length,
+            "measure": "share of power" if self._is_share(j) else "power",
+            "anywhere": True,
+        }
+
+    def is_sound(self) -> bool:
+        return super().is_sound() and self.state["spectra"].shape[2] == self.span_limit

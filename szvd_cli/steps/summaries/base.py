@@ -1,0 +1,126 @@
+"""A feature that is one measure of one channel, over a span of points or of frequencies."""
+
+from itertools import groupby
+from typing import ClassVar, Self
+
+import numpy as np
+
+from ...dataset import Dataset
+from ..scaled import Scaled, within
+from ..standardise import Squash
+from ..traits import QUANTILES, Standing, Trait
+
+_VALUES_A_BLOCK = 2**20
+_FAR_OUT = 10  # times the range of the middle four fifths of the training series
+_SAME_SPAN = 0.5  # of the narrower of two
+
+
+class Summaries(Scaled):
+    shortest = 4
+    followed_by = (Squash,)
+    is_traceable = True
+    plainness = 0.92
+    n_measures: ClassVar[int]
+    stored: ClassVar = Scaled.stored | {
+        "channels": ("i", "f"),
+        "measures": ("i", "f"),
+        "spans": ("i", "f2"),
+        "bounds": ("f", "f2"),
+        "quantiles": ("f", "fk5"),
+    }
+
+    @property
+    def span_limit(self) -> int:
+        raise NotImplementedError
+
+    def menu(self) -> list[tuple[int, int, int]]:
+        """For one channel, each feature's measure, and the first and the end of its span."""
+        raise NotImplementedError
+
+    def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
+        """From series × points to series × features."""
+        raise NotImplementedError
+
+    def trait(self, features: list[int]) -> Trait:
+        raise NotImplementedError
+
+    @property
+    def n_offered(self) -> int:
+        return self.given.channels * len(self.menu())
+
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        menu = np.tile(self.menu(), (self.given.channels, 1))
+        channels = np.repeat(np.arange(self.given.channels), len(menu) // self.given.channels)
+        fitted = self.scaled_for(training.X)
+        fitted = fitted.with_state(channels=channels, measures=menu[:, 0], spans=menu[:, 1:])
+        features = fitted._measured(training.X)
+        # One wild series would otherwise set a feature's scale, and flatten it for all the rest.
+        tenth = max(1, len(features) // 10) if len(features) > 3 else 0
+        low, high = np.sort(features, axis=0)[[tenth, -1 - tenth]].astype(float)
+        margin = _FAR_OUT * np.where(high > low, high - low, 1.0)
+        fitted = fitted.with_state(bounds=np.c_[low - margin, high + margin])
+        return fitted, fitted._bounded(features)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        return self._bounded(self._measured(X))
+
+    def _measured(self, X: np.ndarray) -> np.ndarray:
+        channels = self.state["channels"].tolist()
+        runs = [(c, list(run)) for c, run in groupby(range(len(channels)), channels.__getitem__)]
+        features = np.empty((len(X), len(channels)), dtype=np.float32)
+        step = max(1, _VALUES_A_BLOCK // X[0].size)
+        for start in range(0, len(X), step):
+            block = self.in_own_units(X[start : start + step])
+            for channel, own in runs:
+                features[start : start + step, own] = self.of_channel(block[:, channel], own)
+        return features
+
+    def _bounded(self, features: np.ndarray) -> np.ndarray:
+        return features.clip(*self.state["bounds"].T.astype(np.float32))[:, None]
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+        features = self._measured(X).astype(float)
+        by_class = [np.quantile(features[y == c], QUANTILES, axis=0) for c in range(y.max() + 1)]
+        return self.with_state(quantiles=np.transpose(by_class, (2, 0, 1)))
+
+    def traits(self, standing: Standing) -> list[Trait]:
+        """Features of one measure and channel are one trait if they overlap and agree."""
+        alike: dict[tuple[int, int, int], list[list[int]]] = {}
+        traits: list[list[int]] = []
+        for j in standing.precedence.tolist():
+            kind = self.state["channels"][j], self.state["measures"][j], standing.higher_in[j]
+            earlier = alike.setdefault(kind, [])
+            same = next((one for one in earlier if self._overlap(one[0], j)), None)
+            if same is None:
+                earlier.append([j])
+                traits.append(earlier[-1])
+            else:
+                same.append(j)
+        return list(map(self.trait, traits))
+
+    def _overlap(self, i: int, j: int) -> bool:
+        firsts, ends = self.state["spans"][[i, j]].T
+        return bool(ends.min() - firsts.max() >= _SAME_SPAN * (ends - firsts).min())
+
+    def is_sound(self) -> bool:
+        state = self.state
+        first, end = state["spans"].T
+        checks = (
+            (state["size"] > 0).all(),
+            within(state["channels"], self.given.channels),
+            within(state["measures"], self.n_measures),
+            ((first >= 0) & (first < end) & (end <= self.span_limit)).all(),
+            (state["bounds"][:, 0] < state["bounds"][:, 1]).all(),
+            (np.abs(state["bounds"]) < 1e30).all(),
+        )
+        return all(checks)
+
+
+def halvings(length: int, n_levels: int, shortest: int) -> list[tuple[int, int]]:
+    """The whole, its halves, its quarters and so on, each overlapping the next by half."""
+    spans = [(0, length)]
+    for level in range(1, n_levels):
+        if length / 2**level >= shortest:
+            edges = np.linspace(0, length, 2 ** (level + 1) + 1).round().astype(int).tolist()
+            spans += zip(edges, edges[2:])
+    return spans

@@ -1,0 +1,165 @@
+"""Level, spread and roughness, over a whole series or a stretch of it."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..traits import Distribution, Trait
+from .base import Summaries, halvings
+
+_SHORTEST_STRETCH = 6
+_N_PLAINEST = 2  # of the measures
+_MANY_CHANNELS = 4  # and more get no eighths, which keeps the pool small
+_TINY = 1e-9  # of a channel's size; added before a logarithm
+
+
+class Stretch:
+    """Series × points, and what several measures share."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        self.values = values
+
+    @cached_property
+    def ordered(self) -> np.ndarray:
+        return np.sort(self.values, axis=1)
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        return np.diff(self.values, axis=1)
+
+    @cached_property
+    def standardised(self) -> np.ndarray:
+        centred = self.values - self.values.mean(axis=1, keepdims=True)
+        return centred / (centred.std(axis=1, keepdims=True) + _TINY)
+
+    def quantile(self, share: float) -> np.ndarray:
+        return self.ordered[:, round(share * (self.values.shape[1] - 1))]
+
+    def moment(self, order: int) -> np.ndarray:
+        return np.prod([self.standardised] * order, axis=0).mean(axis=1)
+
+    def crossings(self) -> np.ndarray:
+        return np.diff(self.standardised > 0, axis=1).mean(axis=1)
+
+
+class Scale(Enum):
+    LEVEL = auto()  # in the channel's units
+    SIZE = auto()  # the same, but measured from 0. The feature is its logarithm.
+    CHANGE = auto()  # the same, of either sign
+    PURE = auto()  # a number with no unit, which is taken over the whole series only
+
+
+class Measure(NamedTuple):
+    name: str
+    scale: Scale
+    of: Callable[[Stretch], np.ndarray]
+
+
+# A model file knows them by their places here.
+MEASURES = (
+    Measure("mean", Scale.LEVEL, lambda x: x.values.mean(axis=1)),
+    Measure("spread", Scale.SIZE, lambda x: x.values.std(axis=1)),
+    Measure("minimum", Scale.LEVEL, lambda x: x.values.min(axis=1)),
+    Measure("maximum", Scale.LEVEL, lambda x: x.values.max(axis=1)),
+    Measure("median", Scale.LEVEL, lambda x: x.quantile(0.5)),
+    Measure("5th percentile", Scale.LEVEL, lambda x: x.quantile(0.05)),
+    Measure("lower quartile", Scale.LEVEL, lambda x: x.quantile(0.25)),
+    Measure("upper quartile", Scale.LEVEL, lambda x: x.quantile(0.75)),
+    Measure("95th percentile", Scale.LEVEL, lambda x: x.quantile(0.95)),
+    Measure("mean slope", Scale.CHANGE, lambda x: x.steps.mean(axis=1)),
+    Measure("least slope", Scale.CHANGE, lambda x: x.steps.min(axis=1)),
+    Measure("greatest slope", Scale.CHANGE, lambda x: x.steps.max(axis=1)),
+    Measure("mean step size", Scale.SIZE, lambda x: np.abs(x.steps).mean(axis=1)),
+    Measure("roughness", Scale.SIZE, lambda x: np.abs(np.diff(x.steps, axis=1)).mean(axis=1)),
+    Measure("skewness", Scale.PURE, lambda x: x.moment(3)),
+    Measure("log kurtosis", Scale.PURE, lambda x: np.log(x.moment(4) + _TINY)),
+    Measure("rate of mean crossings", Scale.PURE, Stretch.crossings),
+)
+
+
+class Statistics(Summaries):
+    name = "statistics"
+    unit = "statistic"
+    trait_noun = "statistic"
+    n_measures = len(MEASURES)
+
+    @property
+    def span_limit(self) -> int:
+        return self.given.length
+
+    def menu(self) -> list[tuple[int, int, int]]:
+        length = self.given.length
+        n_levels = 4 if self.given.channels < _MANY_CHANNELS else 3
+        return [
+            (m, first, end)
+            for first, end in halvings(length, n_levels, _SHORTEST_STRETCH)
+            for m, measure in enumerate(MEASURES)
+            if measure.scale is not Scale.PURE or end - first == length
+        ]
+
+    def preference(self) -> np.ndarray:
+        """Nothing is plainer than the mean or the spread of a whole channel."""
+        own = [
+            1.0 if m < _N_PLAINEST and end - first == self.given.length else self.plainness
+            for m, first, end in self.menu()
+        ]
+        return np.tile(own, self.given.channels)
+
+    def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
+        # A slope goes the way that the axis rises, whichever way the file runs.
+        way = -1 if self.given.axis[0] > self.given.axis[-1] else 1
+        columns = []
+        span = None
+        for m, own in zip(self.state["measures"][features], self.state["spans"][features].tolist()):
+            if own != span:
+                span = own
+                stretch = Stretch(values[:, slice(*own)][:, ::way])
+            column = MEASURES[m].of(stretch)
+            columns.append(np.log(column + _TINY) if MEASURES[m].scale is Scale.SIZE else column)
+        return np.transpose(columns)
+
+    def _measure(self, j: int) -> Measure:
+        return MEASURES[self.state["measures"][j]]
+
+    def _in_plain_units(self, j: int) -> np.ndarray:
+        """Classes × quantiles."""
+        scale = self._measure(j).scale
+        values, channel = self.state["quantiles"][j], self.state["channels"][j]
+        if scale is Scale.PURE:
+            return values
+        values = (np.exp(values) if scale is Scale.SIZE else values) * self.state["size"][channel]
+        return values + self.state["centre"][channel] * (scale is Scale.LEVEL)
+
+    def trait(self, features: list[int]) -> Trait:
+        j = features[0]
+        first, end = self.state["spans"][j].tolist()
+        is_a_size = self._measure(j).scale is Scale.SIZE
+        return Trait(
+            what=f"the {self._measure(j).name}",
+            features=features,
+            channel=int(self.state["channels"][j]),
+            place=None if end - first == self.given.length else (first, end - 1),
+            is_summary=True,
+            sizes=tuple(self._in_plain_units(j)[:, 2].tolist()) if is_a_size else (),
+        )
+
+    def portrait(self, j: int) -> Distribution:
+        measure = self._measure(j)
+        per_point = ", per point" * (measure.scale is Scale.CHANGE)
+        return Distribution(self._in_plain_units(j), measure.name.capitalize() + per_point)
+
+    def describe(self, j: int) -> dict[str, Any]:
+        first, end = self.state["spans"][j].tolist()
+        return {
+            "channel": int(self.state["channels"][j]) + 1,
+            "kind": "statistic",
+            "n_points": end - first,
+            "measure": self._measure(j).name,
+            "anywhere": end - first == self.given.length,
+        }
+
+    def is_sound(self) -> bool:
+        return super().is_sound() and bool((np.diff(self.state["spans"]) > 2).all())
