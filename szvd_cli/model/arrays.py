@@ -160,7 +160,7 @@ def _array(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, 
     _require(name in arrays, f"it lacks {name}")
     array = arrays[name]
     misshapen = f"{name} has the wrong shape or type"
-    axes = re.findall(r"\d+|\D", letters)
+    axes = re.findall(r"\d+|[a-z]", letters)
     _require(array.ndim == len(axes) and array.dtype.kind == kind, misshapen)
     for letter, size in zip(axes, array.shape):
         wanted = int(letter) if letter.isdigit() else sizes.setdefault(letter, size)

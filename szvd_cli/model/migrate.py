@@ -87,6 +87,10 @@ def _patterns_of_2(old: Arrays) -> Arrays:
     return {
         **{name: old[name][rows, best_and_worst] for name in drawings},
         prefix + "usual_curves": np.where(old[prefix + "slopes"][:, None], from_slopes, values),
+        prefix + "partners": np.full((len(values), 2), -1),
+        prefix + "partner_values": np.zeros((len(values), 2, values.shape[1])),
+        prefix + "partner_curves": np.zeros((len(values), 2, values.shape[1])),
+        prefix + "drawn_partners": np.zeros((len(rows), 2, 2, old[drawings[1]].shape[2])),
         prefix + "usual_ranges": size,
         prefix + "noise": np.zeros(size.shape),
     }

@@ -1,6 +1,7 @@
 """Traits, findings and reasons in words."""
 
 from ..steps.traits import Manner, Trait
+from ..wording import listed
 from .findings import Finding
 from .model import Model
 from .places import axis_unit, band_in_words, channel_title, stretch, width_in_words
@@ -105,6 +106,9 @@ def _named(model: Model, trait: Trait, where: str | None) -> str:
         details.append(f"{width_in_words(model, trait.n_points)} wide")
     if model.schema.channels > 1 and trait.channel is not None:
         details.append(f"in {channel_title(model, trait.channel)}")
+    if trait.partners:
+        beside = (f"{what} in {channel_title(model, c)}" for c, what in trait.partners)
+        details.append(f"together with {listed(beside)}")
     if where:
         details.append(where)
     name = trait.what[0].upper() + trait.what[1:]

@@ -29,6 +29,7 @@ class Trait(NamedTuple):
     place: tuple[int, int] | None = None  # the first and the last point of where it usually lies
     moves: bool = False
     details: Mapping[str, Any] = MappingProxyType({})  # further fields of the machine formats
+    partners: tuple[tuple[int, str], ...] = ()  # further channels of a shape, and its look in each
     is_summary: bool = False  # it is a measure of its channel, as "the spread" is
     band: tuple[float, float] | None = None  # of frequencies, in cycles a point
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
@@ -68,6 +69,7 @@ class Portrait(NamedTuple):
     quantiles: np.ndarray  # classes × the 5, 25, 50, 75 and 95% points
     measure: str
     is_share: bool
+    beside: tuple[tuple[Example, Example], ...] = ()  # the same two, in each further channel
 
 
 class Spectra(NamedTuple):

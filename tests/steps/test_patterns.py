@@ -43,18 +43,20 @@ def learnt(X, seed=0):
 def by_definition(step, j, series):
     """A feature's value in each window of its range, as docs/model-format.md gives it."""
     state = {name: array[j] for name, array in step.state.items() if name not in ("centre", "size")}
-    c, d = state["channels"], state["spacings"]
-    x = (series[c] - step.state["centre"][c]) / step.state["size"][c]
+    d = state["spacings"]
+    c = [state["channels"], *state["partners"][state["partners"] >= 0]]
+    piece = np.vstack([state["values"], state["partner_values"]])[: len(c)]
+    x = (series[c] - step.state["centre"][c, None]) / step.state["size"][c, None]
     if state["slopes"]:
-        span = 3 if len(x) > 50 else 1
-        x = (x[span:] - x[:-span]) / span
+        span = 3 if x.shape[1] > 50 else 1
+        x = (x[:, span:] - x[:, :-span]) / span
     starts = max(1, d // 3) * np.arange(*state["ranges"])
-    windows = np.array([x[t : t + 11 * d].reshape(11, d).mean(axis=1) for t in starts])
+    windows = np.array([x[:, t : t + 11 * d].reshape(-1, 11, d).mean(axis=2) for t in starts])
     if state["measures"] == 1:
-        return starts, -np.sqrt(((windows - state["values"]) ** 2).mean(axis=1))
-    windows -= windows.mean(axis=1, keepdims=True)
-    outline = state["values"] - state["values"].mean()
-    lengths = np.linalg.norm(windows, axis=1) + 0.01 * np.sqrt(11) * x.std()
+        return starts, -np.sqrt(((windows - piece) ** 2).mean(axis=(1, 2)))
+    windows = (windows - windows.mean(axis=2, keepdims=True)).reshape(len(starts), -1)
+    outline = (piece - piece.mean(axis=1, keepdims=True)).ravel()
+    lengths = np.linalg.norm(windows, axis=1) + 0.01 * np.sqrt(piece.size) * x.std(axis=1).mean()
     return starts, windows @ outline / np.linalg.norm(outline) / lengths
 
 
@@ -315,3 +317,27 @@ def test_the_words_for_a_pattern_go_the_way_that_the_axis_rises():
     assert step.traits(model.standing)[0].what == "a rise"
     step.given = Shape(1, step.given.axis[::-1], step.given.origin)
     assert step.traits(model.standing)[0].what == "a fall"
+
+
+def together_or_apart(seed):
+    """Each channel has a peak, anywhere. Only in class 1 do the two come at once."""
+    rng = np.random.default_rng(seed)
+    y = np.arange(60) % 2
+    first = rng.uniform(0, 100, 60)
+    second = first + (1 - y) * rng.uniform(25, 75, 60)
+    away = (np.arange(100) - np.c_[first, second][..., None] + 50) % 100 - 50
+    return np.exp(-((away / 3) ** 2)) + 0.05 * rng.standard_normal((60, 2, 100)), y
+
+
+def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
+    X, y = together_or_apart(0)
+    np.savez("d.npz", X=X, y=y)
+    szvd("fit d.npz --transform patterns --max-features 4")
+    model = load_model("model.npz")
+    assert accuracy(model, *together_or_apart(1)) > 0.93
+    told = szvd.json("inspect model.npz --plot a.png")["findings"]
+    assert all("together with" in one["description"] for one in told)
+    (peaked, *_) = [one for one in findings(model).shown if one.trait.partners[0][1] == "a peak"]
+    ((most, _),) = model.feature_step.portrait(peaked.strongest).beside
+    under_it = np.interp(most.places, np.arange(100), most.series)
+    assert np.corrcoef(most.curve, under_it)[0, 1] > 0.8

@@ -11,7 +11,7 @@ from ...model.differences import PLAIN
 from ...model.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ...model.model import Model
 from ...model.phrases import finding_in_words, title
-from ...model.places import frequencies
+from ...model.places import channel_title, frequencies
 from ...steps.base import Transform
 from ...steps.traits import Distribution, Example, Manner, Portrait, Spectra
 from .axis import draw_curve, mark_axis, shade
@@ -31,7 +31,12 @@ _MATCHES = {
 def plot_features(sheet: Sheet, model: Model, transform: Transform, found: Findings) -> None:
     drawn = found.shown or _first_with_portraits(transform, found)
     portraits = [transform.portrait(finding.strongest) for finding in drawn]
-    heights = [_ROW * (1.7 if sheet.is_narrow and one else 1) + 0.4 for one in portraits]
+    heights = [
+        _ROW
+        * ((1.7 if sheet.is_narrow and one else 1) + 0.8 * len(finding.trait.partners) * bool(one))
+        + 0.4
+        for finding, one in zip(drawn, portraits)
+    ]
     responses = transform.responses()
     if responses is not None:
         heights.append(min(1.5 + 0.14 * len(responses), 6))
@@ -106,11 +111,20 @@ def _draw_spectra(axes: Axes, model: Model, spectra: Spectra, band: tuple[float,
 def _draw_portrait(
     row: SubFigure, model: Model, finding: Finding, portrait: Portrait, is_narrow: bool
 ) -> None:
-    layout = "ML;QQ" if is_narrow else "MLQ"
-    panels = row.subplot_mosaic(layout, height_ratios=[3, 2] if is_narrow else None)
-    panels["L"].sharey(panels["M"])
-    _draw_example(panels["M"], model, portrait.most, finding.trait.manner, is_good=True)
-    _draw_example(panels["L"], model, portrait.least, finding.trait.manner, is_good=False)
+    trait = finding.trait
+    pairs = [(portrait.most, portrait.least), *portrait.beside]
+    names = ["ML", "AB", "CD"][: len(pairs)]  # of the panels, for each channel
+    layout = [*names, "QQ"] if is_narrow else [own + "Q" for own in names]
+    ratios = [3] * len(pairs) + [2] * is_narrow
+    panels = row.subplot_mosaic(";".join(layout), height_ratios=ratios)
+    channels = [trait.channel or 0, *(c for c, _ in trait.partners)]
+    for own, (most, least), c in zip(names, pairs, channels):
+        left, right = own[0], own[1]
+        panels[right].sharey(panels[left])
+        _draw_example(panels[left], model, most, trait.manner, is_good=True)
+        _draw_example(panels[right], model, least, trait.manner, is_good=False)
+        if trait.partners:
+            panels[left].set_ylabel(short(channel_title(model, c), 12), fontsize=8)
     _draw_quantiles(panels["Q"], model, finding, portrait)
 
 

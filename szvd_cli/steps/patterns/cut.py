@@ -3,7 +3,7 @@
 import numpy as np
 
 from .match import EXACT, OFTEN, OUTLINE
-from .windows import VALUES, Signal, View, outlines
+from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, Signals, View, outlines
 
 PIECES = 2000
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
@@ -35,11 +35,13 @@ def views_of(channels: int, length: int) -> list[View]:
 def cut(X: np.ndarray, pairs: int, rng: "np.random.Generator") -> dict[str, np.ndarray]:
     """The arrays of the step's state, and `rows`: the series that each feature was cut from."""
     views = views_of(*X.shape[1:])
+    if X.shape[1] > 1:
+        views += [_with_partners(view, X.shape[1], rng) for view in views]
     counts = np.bincount(np.resize(rng.permutation(len(views)), pairs), minlength=len(views))
     parts = []
     for view, count in zip(views, counts):
         if count:
-            parts.append(_cut_from_view(X[:, view.channel], view, count, rng))
+            parts.append(_cut_from_view(X, view, count, rng))
     state = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     # Number the pieces through all views.
     firsts = np.cumsum(2 * counts) - 2 * counts
@@ -47,20 +49,26 @@ def cut(X: np.ndarray, pairs: int, rng: "np.random.Generator") -> dict[str, np.n
     return state
 
 
+def _with_partners(view: View, channels: int, rng: "np.random.Generator") -> View:
+    others = rng.permutation(np.delete(np.arange(channels), view.channel))
+    return view._replace(partners=tuple(others[: rng.integers(1, MOST_PARTNERS + 1)].tolist()))
+
+
 def _cut_from_view(
-    channel: np.ndarray, view: View, pairs: int, rng: "np.random.Generator"
+    X: np.ndarray, view: View, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
-    n, length = channel.shape
+    n, _, length = X.shape
     n_windows = view.n_windows(length)
     rows = rng.integers(n, size=2 * pairs)
     places = rng.integers(n_windows, size=2 * pairs)
     distinct, own = np.unique(rows, return_inverse=True)
-    signal = Signal(channel[distinct], view.slope)
-    windows = signal.windows(view)
+    signals = Signals(X[distinct[:, None], list(view.channels)])
+    own_view = view._replace(channel=0, partners=tuple(range(1, len(view.channels))))
+    windows = signals.windows(own_view)
     values = windows[:, places, own]
 
     sample = windows[:, :: max(1, n_windows // _WINDOWS_SAMPLED), own[:pairs]]
-    sample = outlines(sample, signal.deviation[own[:pairs]])
+    sample = outlines(sample, signals.deviation(own_view)[own[:pairs]])
     correlations = np.einsum("vm,vwm->mw", outlines(values[:, :pairs]), sample)
     levels = np.sort(correlations)[:, int(_COMMON * (correlations.shape[1] - 1))]
 
@@ -69,10 +77,15 @@ def _cut_from_view(
     measures = np.repeat([OFTEN, OUTLINE, OUTLINE, EXACT, EXACT], pairs)
     is_near = np.repeat([False, False, True, False, True], pairs)
     ranges = np.where(is_near[:, None], _zones_around(places, n_windows)[pieces], [0, n_windows])
+    by_channel = np.zeros((len(pieces), 1 + MOST_PARTNERS, VALUES))
+    by_channel[:, : len(view.channels)] = values.T[pieces].reshape(len(pieces), -1, VALUES)
+    partners = [*view.partners, *[NO_PARTNER] * MOST_PARTNERS][:MOST_PARTNERS]
     return {
         "rows": rows[pieces],
         "pieces": pieces,
-        "values": values.T[pieces].astype(float),
+        "values": by_channel[:, 0],
+        "partner_values": by_channel[:, 1:],
+        "partners": np.tile(partners, (len(pieces), 1)),
         "channels": np.full(len(pieces), view.channel),
         "slopes": np.full(len(pieces), view.slope),
         "spacings": np.full(len(pieces), view.spacing),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..traits import QUANTILES
-from .windows import VALUES, outlines
+from .windows import NO_PARTNER, VALUES, outlines
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies
 _MOST_DRAWN = 4
@@ -43,10 +43,12 @@ def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.nda
     leaders = _leaders(state, matches)
     drawn = [j for j in matches.precedence.tolist() if leaders[j] == j][:_MOST_DRAWN]
     classes = [[matches.higher_in[j], matches.lower_in[j]] for j in drawn]
+    channels = np.c_[state["channels"], state["partners"]]
     typical = [
-        [_typical_series(matches.X[:, state["channels"][j]], j, c, matches) for c in beside]
+        [_typical_series(channels[j], j, c, matches) for c in beside]
         for j, beside in zip(drawn, classes)
     ]
+    drawings = np.array([[series for series, _ in row] for row in typical])
     in_class = [matches.y == c for c in range(matches.y.max() + 1)]
     spreads = [
         [np.quantile(matches.values[j, rows], QUANTILES) for rows in in_class] for j in drawn
@@ -55,11 +57,13 @@ def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.nda
         "leaders": leaders,
         "usual_places": _usual_places(matches),
         "usual_curves": _usual_curves(state["channels"], matches),
+        "partner_curves": np.stack([_usual_curves(c, matches) for c in state["partners"].T], 1),
         "usual_ranges": np.median(np.ptp(matches.X, axis=2), axis=0),
         "noise": _noise(matches.X),
         "drawn": np.array(drawn),
         "drawn_classes": np.array(classes),
-        "drawn_series": np.array([[series for series, _ in row] for row in typical]),
+        "drawn_series": drawings[:, :, 0],
+        "drawn_partners": drawings[:, :, 1:],
         "drawn_places": np.array([[place for _, place in row] for row in typical]),
         "drawn_spreads": np.array(spreads),
     }
@@ -76,8 +80,8 @@ def _usual_places(matches: Matches) -> np.ndarray:
 
 def _usual_curves(channels: np.ndarray, matches: Matches) -> np.ndarray:
     """Features × values: the mean of the best matches in that class, less noisy than any one."""
-    curves = np.empty((len(channels), VALUES))
-    for channel in set(channels.tolist()):
+    curves = np.zeros((len(channels), VALUES))
+    for channel in set(channels.tolist()) - {NO_PARTNER}:
         values = matches.X[:, channel]
         sums = np.zeros((len(values), values.shape[1] + 1))
         np.cumsum(values - values.mean(), axis=1, out=sums[:, 1:])
@@ -105,6 +109,7 @@ def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
         is_open = (leaders < 0) & (matches.higher_in == matches.higher_in[j])
         is_open &= state["channels"] == state["channels"][j]
         is_open &= state["slopes"] == state["slopes"][j]
+        is_open &= (state["partners"] == state["partners"][j]).all(axis=1)
         others = np.flatnonzero(is_open)
         looks_alike = shapes[others] @ shapes[j] >= _SAME_OUTLINE
         looks_alike &= state["spacings"][others] == state["spacings"][j]
@@ -124,7 +129,7 @@ def _match_the_same_piece(j: int, others: np.ndarray, matches: Matches) -> np.nd
 
 
 def _typical_series(
-    channel: np.ndarray, j: int, c: int, matches: Matches
+    channels: np.ndarray, j: int, c: int, matches: Matches
 ) -> tuple[np.ndarray, int]:
     """The mean of a few series of middling match, shifted so that their best matches coincide."""
     members = np.flatnonzero(matches.y == c)
@@ -133,11 +138,12 @@ def _typical_series(
     oddness = _from_median(values) + _from_median(places)
     chosen = np.argsort(oddness, kind="stable")[:_AVERAGED]
     place = int(places[chosen[0]])
-    points = np.arange(channel.shape[1])
+    points = np.arange(matches.X.shape[2])
     shifted = [
-        channel[members[i], np.clip(points + places[i] - place, 0, points[-1])] for i in chosen
+        matches.X[members[i]][np.ix_(channels, np.clip(points + places[i] - place, 0, points[-1]))]
+        for i in chosen
     ]
-    return np.mean(shifted, axis=0), place
+    return np.mean(shifted, axis=0) * (channels != NO_PARTNER)[:, None], place
 
 
 def _from_median(values: np.ndarray) -> np.ndarray:

@@ -1,12 +1,12 @@
 """The features of patterns, and where in a series each matches best."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from .windows import PRECISION, VALUES, Signal, View, outlines
+from .windows import NO_PARTNER, PRECISION, Signals, View, outlines
 
 # What a feature measures. Each is higher where the pattern is more clearly there.
 OUTLINE = 0  # −√(1 − r), for the best correlation r with a window
@@ -32,46 +32,49 @@ class Matcher(NamedTuple):
     counted: np.ndarray  # which features are shares
     levels: np.ndarray  # for each piece
 
-    def _prepared(self, signal: Signal) -> np.ndarray:
-        windows = signal.windows(self.view)
+    def _prepared(self, signals: Signals) -> np.ndarray:
+        windows = signals.windows(self.view)
         if not self.is_exact:
-            return outlines(windows, signal.deviation)
+            return outlines(windows, signals.deviation(self.view))
         # −½‖w − p‖² is the product of (w, −½‖w‖²) and (p, 1), less ½‖p‖².
-        extended = np.empty((VALUES + 1, *windows.shape[1:]), dtype=PRECISION)
-        extended[:VALUES] = windows
-        extended[VALUES] = np.einsum("vws,vws->ws", extended[:VALUES], extended[:VALUES]) / -2
+        extended = np.empty((len(windows) + 1, *windows.shape[1:]), dtype=PRECISION)
+        extended[:-1] = windows
+        extended[-1] = np.einsum("vws,vws->ws", extended[:-1], extended[:-1]) / -2
         return extended
 
-    def _likeness(self, signal: Signal) -> Iterator[np.ndarray]:
+    def _likeness(self, signals: Signals) -> Iterator[np.ndarray]:
         """For each stretch, pieces × windows × series."""
-        windows = self._prepared(signal)
+        windows = self._prepared(signals)
         for first, end in pairwise(self.edges):
             stretch = windows[:, first:end].reshape(len(windows), -1)
             yield (self.pieces @ stretch).reshape(len(self.pieces), end - first, -1)
 
-    def values(self, signal: Signal) -> np.ndarray:
+    def values(self, signals: Signals) -> np.ndarray:
         """Features × series."""
         bests = []
-        counts = np.zeros((len(self.pieces), len(signal.deviation)), dtype=PRECISION)
+        counts = np.zeros((len(self.pieces), signals.n_series), dtype=PRECISION)
         has_shares = self.counted.any()
-        for likeness in self._likeness(signal):
+        for likeness in self._likeness(signals):
             bests.append(likeness.max(axis=1))
             if has_shares:
                 passes = np.greater(likeness, self.levels[:, None, None], out=likeness)
                 counts += np.ones(passes.shape[1], dtype=PRECISION) @ passes
         best = (np.stack(bests, axis=1)[self.piece_of] - self.barred).max(axis=1)
         if self.is_exact:
-            squares = np.vecdot(self.pieces[:, :VALUES], self.pieces[:, :VALUES])
-            return -np.sqrt(np.maximum(squares[self.piece_of, None] - 2 * best, 0) / VALUES)
+            pieces = self.pieces[:, :-1]
+            squares = np.vecdot(pieces, pieces)
+            return -np.sqrt(
+                np.maximum(squares[self.piece_of, None] - 2 * best, 0) / pieces.shape[1]
+            )
         values = -np.sqrt(np.maximum(1 - best, 0))
         values[self.counted] = counts[self.piece_of[self.counted]] / self.edges[-1]
         return values
 
-    def places(self, signal: Signal) -> np.ndarray:
+    def places(self, signals: Signals) -> np.ndarray:
         """Features × series: the first point of the window that matches best."""
         bests = []
         places = []
-        for first, likeness in zip(self.edges, self._likeness(signal)):
+        for first, likeness in zip(self.edges, self._likeness(signals)):
             bests.append(likeness.max(axis=1))
             places.append(first + likeness.argmax(axis=1))
         stretch = (np.stack(bests, axis=1)[self.piece_of] - self.barred).argmax(axis=1)
@@ -81,14 +84,27 @@ class Matcher(NamedTuple):
 
 def matchers_for(state: dict[str, np.ndarray]) -> list[Matcher]:
     """In order of channel, and then of slope."""
-    groups: dict[tuple[int, bool, int, bool], list[int]] = {}
+    groups: dict[tuple[int, ...], list[int]] = {}
     is_exact = state["measures"] == EXACT
-    columns = (state["channels"], state["slopes"], state["spacings"], is_exact)
+    columns = (
+        state["channels"],
+        state["slopes"],
+        state["spacings"],
+        *state["partners"].T,
+        is_exact,
+    )
     for j, key in enumerate(zip(*(column.tolist() for column in columns))):
         groups.setdefault(key, []).append(j)
     return [
-        _matcher(state, View(*key[:3]), key[3], np.array(groups[key])) for key in sorted(groups)
+        _matcher(state, view_of(state, features[0]), bool(key[-1]), np.array(features))
+        for key, features in sorted(groups.items())
     ]
+
+
+def view_of(state: dict[str, np.ndarray], j: int) -> View:
+    channel, slope, spacing = (state[name][j].item() for name in ("channels", "slopes", "spacings"))
+    partners = tuple(c for c in state["partners"][j].tolist() if c != NO_PARTNER)
+    return View(channel, slope, spacing, partners)
 
 
 def _matcher(
@@ -97,7 +113,8 @@ def _matcher(
     _, firsts, piece_of = np.unique(
         state["pieces"][features], return_index=True, return_inverse=True
     )
-    values = state["values"][features[firsts]]
+    beside = state["partner_values"][features[firsts], : len(view.partners)]
+    values = np.c_[state["values"][features[firsts]], beside.reshape(len(firsts), -1)]
     pieces = np.c_[values, np.ones(len(values))] if is_exact else outlines(values.T).T
     ranges = state["ranges"][features]
     edges = np.unique(ranges)
@@ -118,12 +135,11 @@ def _matcher(
     )
 
 
-def each_match(matchers: list[Matcher], X: np.ndarray) -> Iterator[tuple[slice, Matcher, Signal]]:
-    """Each block of series with each matcher, and the signal that it looks at."""
+def each_match(matchers: list[Matcher], X: np.ndarray) -> Iterator[tuple[slice, Matcher, Signals]]:
+    """Each block of series with each matcher, and the signals to look at."""
     block = min(max(1, _POINTS_A_BLOCK // X.shape[2]), _MOST_SERIES_A_BLOCK)
     for start in range(0, len(X), block):
         rows = slice(start, start + block)
-        for (channel, slope), alike in groupby(matchers, lambda matcher: matcher.view[:2]):
-            signal = Signal(X[rows, channel], bool(slope))
-            for matcher in alike:
-                yield rows, matcher, signal
+        signals = Signals(X[rows])
+        for matcher in matchers:
+            yield rows, matcher, signals

@@ -11,7 +11,7 @@ from ..standardise import Squash
 from ..traits import Example, Manner, Portrait, Standing, Trait
 from .cut import FEATURES_A_PAIR, cut, n_pairs
 from .examples import Matches, examples, some_of_each_class
-from .match import EXACT, MEASURES, OFTEN, Matcher, each_match, matchers_for
+from .match import EXACT, MEASURES, OFTEN, Matcher, each_match, matchers_for, view_of
 from .windows import VALUES, View, slope_span
 from .words import in_words
 
@@ -31,6 +31,8 @@ class Patterns(Scaled):
         "pieces": ("i", "f"),
         "values": ("f", "f11"),
         "channels": ("i", "f"),
+        "partners": ("i", "f2"),
+        "partner_values": ("f", "f2 11"),
         "slopes": ("b", "f"),
         "spacings": ("i", "f"),
         "measures": ("i", "f"),
@@ -39,11 +41,13 @@ class Patterns(Scaled):
         "leaders": ("i", "f"),
         "usual_places": ("i", "f2"),
         "usual_curves": ("f", "f11"),
+        "partner_curves": ("f", "f2 11"),
         "usual_ranges": ("f", "c"),
         "noise": ("f", "c"),
         "drawn": ("i", "e"),
         "drawn_classes": ("i", "e2"),
         "drawn_series": ("f", "e2t"),
+        "drawn_partners": ("f", "e2 2t"),
         "drawn_places": ("i", "e2"),
         "drawn_spreads": ("f", "ek5"),
     }
@@ -92,18 +96,25 @@ class Patterns(Scaled):
         return places
 
     def view(self, j: int) -> View:
-        return View(*(self.state[name][j].item() for name in ("channels", "slopes", "spacings")))
+        return view_of(self.state, j)
 
     def width(self, j: int) -> int:
         return self.view(j).width(self.given.length)
 
-    def curve(self, j: int) -> tuple[np.ndarray, np.ndarray]:
+    def _piece(self, j: int) -> np.ndarray:
+        """Channels × values."""
+        whole = np.vstack([self.state["values"][j], self.state["partner_values"][j]])
+        return whole[: len(self.view(j).channels)]
+
+    def curve(self, j: int, part: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Points counted from the start of a match, and the pattern there, in the data's units.
 
-        A pattern of slopes is given as a curve from 0 that has those slopes.
+        A pattern of slopes is given as a curve from 0 that has those slopes. `part` counts
+        through its channels.
         """
-        channel, slope, spacing = self.view(j)
-        values = self.state["values"][j] * self.state["size"][channel]
+        view = self.view(j)
+        channel, slope, spacing = view.channels[part], view.slope, view.spacing
+        values = self._piece(j)[part] * self.state["size"][channel]
         if not slope:
             middles = spacing * np.arange(VALUES) + (spacing - 1) / 2
             return middles, values + self.state["centre"][channel]
@@ -115,25 +126,32 @@ class Patterns(Scaled):
             return None
         row = self.state["drawn"].tolist().index(j)
         spreads = self.state["drawn_spreads"][row]
-        most, size = self._example(j, row, 0, None)
-        # At the same size, so that a poor match is not shrunk to fit.
-        least, _ = self._example(j, row, 1, size)
+        # All are at one size, so that a poor match is not shrunk to fit.
+        _, size = self._example(j, row, 0, int(np.ptp(self._piece(j), axis=1).argmax()), None)
+        (most, least), *beside = (
+            (self._example(j, row, 0, part, size)[0], self._example(j, row, 1, part, size)[0])
+            for part in range(len(self.view(j).channels))
+        )
         is_share = bool(self.state["measures"][j] == OFTEN)
-        return Portrait(most, least, *self.in_plain_units(j, spreads), is_share)
+        return Portrait(most, least, *self.in_plain_units(j, spreads), is_share, tuple(beside))
 
-    def _example(self, j: int, row: int, column: int, size: float | None) -> tuple[Example, float]:
+    def _example(
+        self, j: int, row: int, column: int, part: int, size: float | None
+    ) -> tuple[Example, float]:
         c, series, first = (self.state[f"drawn_{name}"][row, column] for name in _OF_A_DRAWING)
-        places, curve, size = self._laid_on(j, series, first, size)
+        if part:
+            series = self.state["drawn_partners"][row, column, part - 1]
+        places, curve, size = self._laid_on(j, part, series, first, size)
         last = min(first + self.width(j), len(series)) - 1
         return Example(int(c), series, int(first), int(last), places, curve), size
 
     def _laid_on(
-        self, j: int, series: np.ndarray, start: int, size: float | None
+        self, j: int, part: int, series: np.ndarray, start: int, size: float | None
     ) -> tuple[np.ndarray, np.ndarray, float]:
         """`curve` on a channel, moved as far as its measure is blind, and the size it is given."""
-        offsets, curve = self.curve(j)
+        offsets, curve = self.curve(j, part)
         places = start + offsets
-        _, slope, spacing = self.view(j)
+        _, slope, spacing, _ = self.view(j)
         is_exact = self.state["measures"][j] == EXACT
         if is_exact and not slope:
             return places, curve, 1.0
@@ -154,6 +172,8 @@ class Patterns(Scaled):
         measure = self.state["measures"][j]
         if measure == OFTEN:
             return values, "Places that resemble it"
+        if measure == EXACT and self.view(j).partners:
+            return -values, "Scaled distance from it"
         if measure == EXACT:
             return -values * self.state["size"][self.view(j).channel], "Distance from it"
         return 1 - values**2, "Correlation with it"
@@ -184,24 +204,32 @@ class Patterns(Scaled):
 
     def _trait(self, features: list[int]) -> Trait:
         j = features[0]
-        channel, _, spacing = self.view(j)
+        channel, _, spacing, partners = self.view(j)
         width = self.width(j)
         early, late = self.state["usual_places"][j].tolist()
-        curve = self.state["usual_curves"][j]
-        # Words go the way that the axis rises, whichever way the file runs.
-        if self.given.axis[0] > self.given.axis[-1]:
-            curve = curve[::-1]
-        noise = self.state["noise"][channel] / spacing**0.5
+        beside = zip(partners, self.state["partner_curves"][j])
         return Trait(
-            what=in_words(curve, self.state["usual_ranges"][channel], noise),
+            what=self._in_words(self.state["usual_curves"][j], channel, spacing),
             features=features,
             manner=Manner.COUNT if self.state["measures"][j] == OFTEN else Manner.MATCH,
             channel=channel,
             n_points=width,
             place=(early, late + width - 1),
             moves=late - early > max(width / 2, self.given.length / 20),
-            details=self.describe(j) | {"values": self.curve(j)[1].tolist()},
+            details=self.describe(j)
+            | {
+                "values": self.curve(j)[1].tolist(),
+                "with_channels": [c + 1 for c in partners],
+            },
+            partners=tuple((c, self._in_words(curve, c, spacing)) for c, curve in beside),
         )
+
+    def _in_words(self, curve: np.ndarray, channel: int, spacing: int) -> str:
+        # Words go the way that the axis rises, whichever way the file runs.
+        if self.given.axis[0] > self.given.axis[-1]:
+            curve = curve[::-1]
+        noise = self.state["noise"][channel] / spacing**0.5
+        return in_words(curve, self.state["usual_ranges"][channel], noise)
 
     def describe(self, j: int) -> dict[str, Any]:
         view = self.view(j)
@@ -228,6 +256,8 @@ class Patterns(Scaled):
             (np.abs(state["values"]) <= FARTHEST).all(),
             ((first >= 0) & (first < end) & (end <= n_windows)).all(),
             within(state["channels"], self.given.channels),
+            within(state["partners"] + 1, self.given.channels + 1),
+            (np.abs(state["partner_values"]) <= FARTHEST).all(),
             within(state["measures"], len(MEASURES)),
             within(state["leaders"], len(features))
             and np.array_equal(state["leaders"][state["leaders"]], state["leaders"]),
