@@ -4,12 +4,14 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
 import numpy as np
 
+from szvd_cli import labels
 from szvd_cli.dataset import Dataset, joined
 from szvd_cli.io.conform import schema_of
 from szvd_cli.methods.settings import Settings
@@ -77,7 +79,8 @@ def resampled(folder: Path, name: str, resample: int) -> tuple[np.ndarray, np.nd
     parts = both_splits(folder, name)
     pooled = joined(parts)
     X = preparation(schema_of(pooled, []), None).apply(pooled).X
-    y = np.array(pooled.labels)
+    classes, codes = labels.encode(pooled.required_labels())
+    y = np.array(classes)[codes]  # as a model spells them: 1 for 1.0
     is_training = np.arange(len(y)) < len(parts[0])
     if resample:
         rng = np.random.default_rng([resample, 11])
@@ -147,4 +150,5 @@ def main(
 
 
 if __name__ == "__main__":
-    main()
+    # Worker processes cannot find the cached functions of __main__, but can find a module's.
+    import_module("benchmarks.archive").main()
