@@ -69,7 +69,8 @@ def shade(axes: Axes, axis: np.ndarray, place: tuple[int, int], **style: Any) ->
 def label_above(axes: Axes, labels: list[tuple[float, str]]) -> None:
     """Each at its place along the top, or beside it if another is in the way."""
     low, high = axes.get_xlim()
-    letter = 0.085 / axes.get_figure(root=True).get_figwidth()  # type: ignore[union-attr]
+    whole = axes.figure.figure  # the axes may be in a sub-figure
+    letter = 0.085 / whole.get_figwidth()
     free_from = 0.0
     for share, text in sorted(((at - low) / (high - low), text) for at, text in labels):
         half = letter * (len(text) + 1) / 2
