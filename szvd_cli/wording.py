@@ -29,6 +29,12 @@ def _digits_needed(share: float, least: int) -> int:
     return least
 
 
+def significant(value: float, digits: int) -> str:
+    """780 to two digits, and not 7.8e+02."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:g}"
+
+
 def whole(count: float) -> int:
     """A mean count as people are shown it. A few errors never become none."""
     return max(round(count), int(count > 1e-9))

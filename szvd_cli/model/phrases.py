@@ -1,7 +1,7 @@
 """Traits, findings and reasons in words."""
 
 from ..steps.traits import Manner, Trait
-from ..wording import listed
+from ..wording import listed, significant
 from .findings import Finding
 from .model import Model
 from .places import axis_unit, band_in_words, channel_title, stretch, width_in_words
@@ -49,7 +49,7 @@ def finding_in_words(model: Model, finding: Finding) -> str:
     ratio = trait.sizes[finding.higher_in] / trait.sizes[finding.lower_in] if trait.sizes else 1
     if _LEAST_RATIO <= ratio <= _GREATEST_RATIO:
         high, low = model.classes[finding.higher_in], model.classes[finding.lower_in]
-        return f"{subject} is {float(f'{ratio:.2g}'):g} times as high in class {high} as in {low}"
+        return f"{subject} is {significant(ratio, 2)} times as high in class {high} as in {low}"
     if len(model.classes) > 2:
         words += f" than in class {model.classes[finding.lower_in]}"
     if finding.is_relative:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..io import names
 from ..io.axes import seconds_in, unit_in
-from ..wording import counted, span
+from ..wording import counted, significant, span
 from .model import Model
 
 _TIME_UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60), ("s", 1))
@@ -66,18 +66,14 @@ def band_in_words(model: Model, low: float, high: float) -> str:
     """In Hz, or else as periods."""
     hertz = rate(model)
     if hertz:
-        return f"{_rounded(low * hertz)} to {_rounded(high * hertz)} Hz"
+        return f"{significant(low * hertz, 3)} to {significant(high * hertz, 3)} Hz"
     size, unit = 1.0, "points"
     if model.schema.is_dated:
         unit, seconds = _time_unit(width(model, 1 / high))
         size = width(model, 1) / seconds
     elif axis_unit(model) and not model.points.is_counted:
         size, unit = width(model, 1), axis_unit(model)
-    return f"periods of {_rounded(size / high)} to {_rounded(size / low)} {unit}"
-
-
-def _rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):g}"
+    return f"periods of {significant(size / high, 3)} to {significant(size / low, 3)} {unit}"
 
 
 def _time_unit(seconds: float) -> tuple[str, int]:

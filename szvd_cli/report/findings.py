@@ -9,7 +9,7 @@ from ..model.model import Model
 from ..model.phrases import finding_in_words, title
 from ..model.regions import unused_regions
 from ..steps.traits import Manner
-from ..wording import counted, listed, out_of, percentage, span, whole
+from ..wording import counted, listed, out_of, percentage, significant, span, whole
 from .render import Block, Table
 
 _MOST_UNTESTED = 10
@@ -147,17 +147,13 @@ def _effect(finding: Finding) -> str:
     return f"{finding.effect:.1f}" if finding.effect < 100 else ">100"
 
 
-def _difference(finding: Finding) -> str:
-    return f"{float(f'{finding.difference:.2g}'):g}"
-
-
 def _peak(model: Model, finding: Finding) -> str:
     return places.place(model, finding.strongest % model.points.length)
 
 
 def evidence(model: Model, finding: Finding) -> str:
     """As in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
-    size = f"By {_difference(finding)} ({_effect(finding)} SD)"
+    size = f"By {significant(finding.difference, 2)} ({_effect(finding)} SD)"
     if model.feature_step:
         size = f"By {_effect(finding)} SD"
     elif len(finding.trait.features) > 1:
@@ -189,7 +185,7 @@ def _cells(model: Model, number: int, finding: Finding) -> dict[str, str]:
         cells["Higher in"] = model.classes[finding.higher_in]
         if len(model.classes) > 2:
             cells["Than"] = model.classes[finding.lower_in]
-        cells["By"] = _difference(finding)
+        cells["By"] = significant(finding.difference, 2)
     cells["In SD"] = _effect(finding)
     cells["p"] = f"{finding.p_value:.2g}"
     cells["Share"] = percentage(finding.share, 0)
