@@ -32,7 +32,8 @@ class _Unexplained:
         self.preference = preference  # by the columns of Z
         self.ridge = np.float32(ridge)
         self.columns = np.flatnonzero(Z.any(axis=0))
-        self.A = (Z.T / np.sqrt(len(Z))).astype(np.float32)[self.columns]  # AAᵀ = W + B
+        self.A = Z.astype(np.float32).T[self.columns]
+        self.A /= np.float32(np.sqrt(len(Z)))  # AAᵀ = W + B
         self.signal = M.T.astype(np.float32)[self.columns]
         self.variance = np.vecdot(self.A, self.A) + self.ridge
         # A row for each choice. What they explain of AAᵀ is AUᵀUAᵀ.

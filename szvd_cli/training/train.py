@@ -51,11 +51,19 @@ def finish(study: Study, runner: Runner = Runner()) -> Trained:
         ) from error
     with blas_threads(study.data.X.size):
         model, prepared, doubtful = assemble(study, found)
-    is_wrong = model.scores(prepared).argmax(axis=0) != study.y[: study.n_train]
+    is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]
     notices = study.notices + why + fit_notices(study, found, model, doubtful)
     return Trained(
         model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
     )
+
+
+def _training_scores(model: Model, found: Search, prepared: Dataset) -> np.ndarray:
+    if found.features is None:
+        return model.scores(prepared)
+    # The search has the features already, and they are dear to compute.
+    rule = found.fits.rule(found.chosen)
+    return rule.scores(rule.project(found.features / np.float32(found.fits.column_scale)))
 
 
 def _candidate_rows(found: Search, model: Model) -> list[dict[str, Any]]:

@@ -124,3 +124,9 @@ def test_one_lucky_size_does_not_beat_a_run_of_good_ones():
         return spread + {4: 1.0, 16: 0.8, 24: 0.8, 32: 0.8}.get(size, 0.3)
 
     assert choice_among(margins) == 24
+
+
+def test_of_features_that_do_equally_well_the_fewest_are_kept():
+    X, y = planted(30, 120, 2, shift=0)
+    X[y == 1, 70:100] += 4 * np.hanning(30)
+    assert len(fitted(X, y, transform="patterns").selected) <= 4

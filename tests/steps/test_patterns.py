@@ -15,7 +15,7 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.model.findings import findings
 from szvd_cli.steps.base import Shape
 from szvd_cli.steps.patterns.cut import n_pairs
-from szvd_cli.steps.patterns.match import EXACT
+from szvd_cli.steps.patterns.match import EXACT, OFTEN
 from szvd_cli.steps.patterns.step import Patterns
 from szvd_cli.steps.patterns.words import in_words
 from szvd_cli.training.search import search
@@ -191,7 +191,7 @@ def test_the_first_pattern_finds_the_planted_shape(seed):
 @pytest.mark.lowest
 def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     X, y = planted(30, 120, 2, shift=0)
-    X[y == 1, 70:100] += 4 * np.hanning(30)
+    X[y == 1, 70:100] += 2.5 * np.hanning(30)
     write("d.tsv", [["class", *range(1000, 1480, 4)], *labelled(X, np.array(["elm", "oak"])[y])])
     szvd("fit d.tsv --transform patterns")
     report = szvd.json("inspect model.npz --plot a.svg")
@@ -341,3 +341,12 @@ def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
     ((most, _),) = model.feature_step.portrait(peaked.strongest).beside
     under_it = np.interp(most.places, np.arange(100), most.series)
     assert np.corrcoef(most.curve, under_it)[0, 1] > 0.8
+
+
+def test_flat_stretches_match_no_outline_whatever_their_level():
+    X, y = planted(12, 60, 2, shift=0)
+    X[:, 30:] = np.linspace(-3, 3, 12)[:, None]
+    step, _ = Patterns(Shape.of(1, 60), 12).fit(dataset(X, y))
+    is_flat = (np.ptp(step.state["values"], axis=1) < 1e-6) & (step.state["measures"] == OFTEN)
+    assert is_flat.sum() > 20
+    assert not step.apply(X[:, None])[:, 0, is_flat].any()

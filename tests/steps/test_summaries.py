@@ -107,7 +107,9 @@ def test_a_pool_is_saved_with_only_what_it_keeps(szvd):
 
 
 def test_a_pool_still_finds_and_draws_a_shape(szvd):
-    X, y = hidden_shape()[:2]
+    X, y, starts = hidden_shape(width=40)
+    for i in np.flatnonzero(y == 0):  # the same mean and spread, in two narrow peaks
+        X[i, 0, starts[i] : starts[i] + 40] += 2 * np.tile(np.hanning(20), 2)
     szvd(f"fit --transform {POOL}", saved(X, y))
     report = szvd.json("inspect model.npz --plot a.png")
     rows = report["features"]

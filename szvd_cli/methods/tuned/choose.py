@@ -10,6 +10,8 @@ from .grid import Grid
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
 COST_OF_ALL_POINTS = 0.03
 COST_OF_FEW_POINTS = 4.0
+# Features are harder to read than points, so margins this near the widest count as the widest.
+AS_STEADY = 0.01
 
 
 def choose(search: Search, grid: Grid, n_train: int) -> int:
@@ -19,7 +21,10 @@ def choose(search: Search, grid: Grid, n_train: int) -> int:
         return _safest(points, grid)
     # More points are safer, but only as long as they still widen the held-out margins.
     steady = _smoothed(steadiness(search.scores, search.y, search.importance), grid)
-    enough = points[steady >= steady.max() - 1e-9].max()
+    if search.method.shape.transformed:
+        enough = points[steady >= steady.max() - AS_STEADY].min()
+    else:
+        enough = points[steady >= steady.max() - 1e-9].max()
     cost = COST_OF_ALL_POINTS * points / _all_points(search.method.shape)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
     # Rounding lets the first of several equal candidates win on any machine.

@@ -64,11 +64,9 @@ def _cut_from_view(
     distinct, own = np.unique(rows, return_inverse=True)
     signals = Signals(X[distinct[:, None], list(view.channels)])
     own_view = view._replace(channel=0, partners=tuple(range(1, len(view.channels))))
-    windows = signals.windows(own_view)
-    values = windows[:, places, own]
-
-    sample = windows[:, :: max(1, n_windows // _WINDOWS_SAMPLED), own[:pairs]]
-    sample = outlines(sample, signals.deviation(own_view)[own[:pairs]])
+    values = signals.as_measured(own_view)[:, places, own]
+    sampled = slice(None, None, max(1, n_windows // _WINDOWS_SAMPLED))
+    sample = signals.scaled(own_view, sampled)[:, :, own[:pairs]]
     correlations = np.einsum("vm,vwm->mw", outlines(values[:, :pairs]), sample)
     levels = np.sort(correlations)[:, int(_COMMON * (correlations.shape[1] - 1))]
 

@@ -14,9 +14,16 @@ EXACT = 1  # minus the least root mean square difference from a window
 OFTEN = 2  # the share of windows whose correlation passes the feature's level
 MEASURES = ("outline", "exact", "often")
 
+# Flat windows all have a correlation of 0 but for rounding, and that may be the level itself.
+_TIE = 1e-5
 # Series are matched a block at a time, so that memory stays flat and the cache warm.
 _POINTS_A_BLOCK = 2**17
 _MOST_SERIES_A_BLOCK = 256
+
+
+class Match(NamedTuple):
+    values: np.ndarray  # features × series
+    places: np.ndarray | int  # the same, if asked for: the first point of the best window
 
 
 class Matcher(NamedTuple):
@@ -33,53 +40,51 @@ class Matcher(NamedTuple):
     levels: np.ndarray  # for each piece
 
     def _prepared(self, signals: Signals) -> np.ndarray:
-        windows = signals.windows(self.view)
+        """Only the windows in which some feature is sought."""
+        span = slice(self.edges[0], self.edges[-1])
         if not self.is_exact:
-            return outlines(windows, signals.deviation(self.view))
+            return signals.scaled(self.view, span)
         # −½‖w − p‖² is the product of (w, −½‖w‖²) and (p, 1), less ½‖p‖².
-        extended = np.empty((len(windows) + 1, *windows.shape[1:]), dtype=PRECISION)
-        extended[:-1] = windows
+        extended = signals.as_measured(self.view, span, n_spare=1)
         extended[-1] = np.einsum("vws,vws->ws", extended[:-1], extended[:-1]) / -2
         return extended
 
     def _likeness(self, signals: Signals) -> Iterator[np.ndarray]:
         """For each stretch, pieces × windows × series."""
         windows = self._prepared(signals)
+        start = self.edges[0]
         for first, end in pairwise(self.edges):
-            stretch = windows[:, first:end].reshape(len(windows), -1)
+            stretch = windows[:, first - start : end - start].reshape(len(windows), -1)
             yield (self.pieces @ stretch).reshape(len(self.pieces), end - first, -1)
 
-    def values(self, signals: Signals) -> np.ndarray:
-        """Features × series."""
+    def match(self, signals: Signals, with_places: bool) -> Match:
         bests = []
+        places = []
         counts = np.zeros((len(self.pieces), signals.n_series), dtype=PRECISION)
         has_shares = self.counted.any()
-        for likeness in self._likeness(signals):
+        for first, likeness in zip(self.edges, self._likeness(signals)):
             bests.append(likeness.max(axis=1))
+            if with_places:
+                places.append(first + likeness.argmax(axis=1))
             if has_shares:
                 passes = np.greater(likeness, self.levels[:, None, None], out=likeness)
                 counts += np.ones(passes.shape[1], dtype=PRECISION) @ passes
-        best = (np.stack(bests, axis=1)[self.piece_of] - self.barred).max(axis=1)
+        by_stretch = np.stack(bests, axis=1)[self.piece_of] - self.barred
+        values = self._values(by_stretch.max(axis=1), counts)
+        if not with_places:
+            return Match(values, 0)
+        best_stretch = by_stretch.argmax(axis=1, keepdims=True)
+        windows = np.take_along_axis(np.stack(places, axis=1)[self.piece_of], best_stretch, 1)
+        return Match(values, self.view.step * windows[:, 0])
+
+    def _values(self, best: np.ndarray, counts: np.ndarray) -> np.ndarray:
         if self.is_exact:
             pieces = self.pieces[:, :-1]
-            squares = np.vecdot(pieces, pieces)
-            return -np.sqrt(
-                np.maximum(squares[self.piece_of, None] - 2 * best, 0) / pieces.shape[1]
-            )
+            squares = np.vecdot(pieces, pieces)[self.piece_of, None]
+            return -np.sqrt(np.maximum(squares - 2 * best, 0) / pieces.shape[1])
         values = -np.sqrt(np.maximum(1 - best, 0))
         values[self.counted] = counts[self.piece_of[self.counted]] / self.edges[-1]
         return values
-
-    def places(self, signals: Signals) -> np.ndarray:
-        """Features × series: the first point of the window that matches best."""
-        bests = []
-        places = []
-        for first, likeness in zip(self.edges, self._likeness(signals)):
-            bests.append(likeness.max(axis=1))
-            places.append(first + likeness.argmax(axis=1))
-        stretch = (np.stack(bests, axis=1)[self.piece_of] - self.barred).argmax(axis=1)
-        places_by_feature = np.stack(places, axis=1)[self.piece_of]
-        return self.view.step * np.take_along_axis(places_by_feature, stretch[:, None], 1)[:, 0]
 
 
 def matchers_for(state: dict[str, np.ndarray]) -> list[Matcher]:
@@ -121,7 +126,7 @@ def _matcher(
     is_inside = (ranges[:, :1] <= edges[:-1]) & (edges[:-1] < ranges[:, 1:])
     counted = state["measures"][features] == OFTEN
     levels = np.zeros(len(pieces), dtype=PRECISION)
-    levels[piece_of[counted]] = state["levels"][features[counted]]
+    levels[piece_of[counted]] = state["levels"][features[counted]] + _TIE
     return Matcher(
         view=view,
         is_exact=is_exact,
@@ -135,11 +140,19 @@ def _matcher(
     )
 
 
-def each_match(matchers: list[Matcher], X: np.ndarray) -> Iterator[tuple[slice, Matcher, Signals]]:
-    """Each block of series with each matcher, and the signals to look at."""
+def match_all(
+    matchers: list[Matcher], X: np.ndarray, with_places: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values and the places of all features. Without `with_places`, the second is empty."""
+    values = np.empty((sum(len(one.features) for one in matchers), len(X)), dtype=PRECISION)
+    places = np.empty(values.shape if with_places else 0, dtype=int)
     block = min(max(1, _POINTS_A_BLOCK // X.shape[2]), _MOST_SERIES_A_BLOCK)
     for start in range(0, len(X), block):
         rows = slice(start, start + block)
         signals = Signals(X[rows])
         for matcher in matchers:
-            yield rows, matcher, signals
+            found = matcher.match(signals, with_places)
+            values[matcher.features, rows] = found.values
+            if with_places:
+                places[matcher.features, rows] = found.places
+    return values, places

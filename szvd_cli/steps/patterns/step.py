@@ -11,7 +11,7 @@ from ..standardise import Squash
 from ..traits import Example, Manner, Portrait, Standing, Trait
 from .cut import FEATURES_A_PAIR, cut, n_pairs
 from .examples import Matches, examples, some_of_each_class
-from .match import EXACT, MEASURES, OFTEN, Matcher, each_match, matchers_for, view_of
+from .match import EXACT, MEASURES, OFTEN, Matcher, match_all, matchers_for, view_of
 from .windows import VALUES, View, slope_span
 from .words import in_words
 
@@ -83,17 +83,12 @@ class Patterns(Scaled):
         return matchers_for(self.state)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        features = np.empty((self.shape.p, len(X)), dtype=np.float32)
-        for rows, matcher, signal in each_match(self._matchers, self.in_own_units(X)):
-            features[matcher.features, rows] = matcher.values(signal)
-        return features.T[:, None]
+        values, _ = match_all(self._matchers, self.in_own_units(X))
+        return values.T[:, None]
 
     def best_places(self, X: np.ndarray) -> np.ndarray:
         """Features × series: the first point of the best match."""
-        places = np.empty((self.shape.p, len(X)), dtype=int)
-        for rows, matcher, signal in each_match(self._matchers, self.in_own_units(X)):
-            places[matcher.features, rows] = matcher.places(signal)
-        return places
+        return match_all(self._matchers, self.in_own_units(X), with_places=True)[1]
 
     def view(self, j: int) -> View:
         return view_of(self.state, j)
@@ -180,12 +175,13 @@ class Patterns(Scaled):
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
         rows = some_of_each_class(y)
+        values, places = match_all(self._matchers, self.in_own_units(X[rows]), with_places=True)
         matches = Matches(
             X=X[rows],
             y=y[rows],
-            values=self.apply(X[rows])[:, 0].T,
-            places=self.best_places(X[rows]),
-            widths=np.array([self.width(j) for j in range(self.shape.p)]),
+            values=values,
+            places=places,
+            widths=np.array([self.width(j) for j in range(len(values))]),
             precedence=standing.precedence,
             higher_in=standing.higher_in,
             lower_in=standing.lower_in,

@@ -1,6 +1,6 @@
 """A channel as patterns see it: its values or its slopes, smoothed, a window at a time."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,9 @@ NO_PARTNER = -1
 PRECISION = np.float32
 # A window's length counts as this share of its series' more, so flat stretches match nothing.
 _FLAT = 0.01
-_SIGNALS_KEPT = 32
+_ROUNDING = 1e-6  # of single precision, over a window
+_DUST = 1e-14  # of a channel's size
+_KEPT = 64  # signals, and sets of windows
 _SLOPES_SMOOTHED_FROM = 51  # points; a shorter series has no detail to spare
 
 
@@ -47,48 +49,85 @@ def slope_span(length: int) -> int:
 
 
 class Signal:
-    """One channel of some series, or its slope, as points × series."""
+    """One channel of some series, or its slope, as points × series, less each series' level."""
 
     def __init__(self, channel: np.ndarray, slope: bool) -> None:
         values = channel.T
         if slope:
             span = slope_span(len(values))
             values = (values[span:] - values[:-span]) / span
-        self._sums = np.zeros((len(values) + 1, values.shape[1]))
-        np.cumsum(values, axis=0, out=self._sums[1:])
-        self.deviation = values.std(axis=0)
+        level = values.mean(axis=0)
+        values = values - level
+        self.level = level.astype(PRECISION)
+        self.deviation = np.sqrt(np.einsum("ts,ts->s", values, values) / len(values))
+        self.sums = np.zeros((len(values) + 1, values.shape[1]))
+        np.cumsum(values, axis=0, out=self.sums[1:])
 
-    def windows(self, view: View) -> np.ndarray:
-        """Values × windows × series, as a view that must not be written to."""
-        d = view.spacing
-        smooth = (self._sums[d:] - self._sums[:-d]).astype(PRECISION)
+
+class Windows:
+    """Those of one signal at one spacing."""
+
+    def __init__(self, signal: Signal, view: View) -> None:
+        d, sums = view.spacing, signal.sums
+        self.signal = signal
+        self._view = view
+        smooth = (sums[d:] - sums[:-d]).astype(PRECISION)
         smooth /= d
         count = (len(smooth) - (VALUES - 1) * d - 1) // view.step + 1
         along, across = smooth.strides
         shape = (VALUES, count, smooth.shape[1])
-        return as_strided(smooth, shape, (d * along, view.step * along, across), writeable=False)
+        strides = (d * along, view.step * along, across)
+        self.values = as_strided(smooth, shape, strides, writeable=False)
+
+    @cached_property
+    def scatter(self) -> np.ndarray:
+        """Windows × series: the sum of squares about each window's own mean."""
+        d, step, sums = self._view.spacing, self._view.step, self.signal.sums
+        totals = (sums[VALUES * d :: step] - sums[: -VALUES * d : step]).astype(PRECISION)
+        squares = np.einsum("vws,vws->ws", self.values, self.values)
+        return np.maximum(squares - totals * totals / (VALUES * d * d), 0)
 
 
 class Signals:
-    """All the channels of some series. Each signal is worked out when a view first needs it."""
+    """All the channels of some series. Each part is worked out when a view first needs it."""
 
     def __init__(self, X: np.ndarray) -> None:
         self.n_series = len(X)
-        self._of = lru_cache(_SIGNALS_KEPT)(lambda channel, slope: Signal(X[:, channel], slope))
+        signal = lru_cache(_KEPT)(lambda channel, slope: Signal(X[:, channel], slope))
+        self._windows = lru_cache(_KEPT)(lambda view: Windows(signal(*view[:2]), view))
 
-    def windows(self, view: View) -> np.ndarray:
-        each = [self._of(channel, view.slope).windows(view) for channel in view.channels]
-        return np.concatenate(each) if view.partners else each[0]
+    def _by_channel(self, view: View) -> list[Windows]:
+        return [self._windows(View(c, view.slope, view.spacing)) for c in view.channels]
 
-    def deviation(self, view: View) -> np.ndarray:
-        return np.mean([self._of(c, view.slope).deviation for c in view.channels], axis=0)
+    def as_measured(self, view: View, span: slice = slice(None), n_spare: int = 0) -> np.ndarray:
+        """Values × windows × series, with room below for some more rows."""
+        parts = self._by_channel(view)
+        shape = parts[0].values[0, span].shape
+        rows = np.empty((VALUES * len(parts) + n_spare, *shape), dtype=PRECISION)
+        for i, part in enumerate(parts):
+            np.add(part.values[:, span], part.signal.level, out=rows[VALUES * i :][:VALUES])
+        return rows
+
+    def scaled(self, view: View, span: slice = slice(None)) -> np.ndarray:
+        """The same, so that their products with an outline are correlations.
+
+        They need no centring, as an outline sums to 0. That saves two of four passes over them.
+        """
+        parts = self._by_channel(view)
+        deviation = sum(part.signal.deviation for part in parts) / len(parts)
+        lengths = np.sqrt(sum(part.scatter[span] for part in parts))
+        lengths += (_FLAT * (VALUES * len(parts)) ** 0.5 * deviation + _DUST).astype(PRECISION)
+        inverses = 1 / lengths
+        rows = np.empty((len(parts), VALUES, *lengths.shape), dtype=PRECISION)
+        for part, own in zip(parts, rows):
+            np.multiply(part.values[:, span], inverses, out=own)
+        return rows.reshape(-1, *lengths.shape)
 
 
-def outlines(windows: np.ndarray, deviation: np.ndarray | float = 0.0) -> np.ndarray:
-    """Windows with mean 0 in each channel and length 1, so that products are correlations."""
-    by_channel = windows.reshape(-1, VALUES, *windows.shape[1:])
-    centred = (by_channel - by_channel.mean(axis=1, keepdims=True)).reshape(windows.shape)
-    length = np.sqrt(np.einsum("v...,v...->...", centred, centred))
-    length += np.asarray(_FLAT * len(windows) ** 0.5 * deviation + 1e-20, dtype=length.dtype)
-    centred /= length
-    return centred
+def outlines(pieces: np.ndarray) -> np.ndarray:
+    """Values × pieces, with mean 0 in each channel and length 1. A flat piece becomes 0."""
+    by_channel = pieces.astype(float).reshape(-1, VALUES, pieces.shape[1])
+    centred = (by_channel - by_channel.mean(axis=1, keepdims=True)).reshape(pieces.shape)
+    lengths = np.linalg.norm(centred, axis=0)
+    is_flat = lengths <= _ROUNDING * np.abs(pieces).max(axis=0) + _DUST
+    return (centred / np.where(is_flat, np.inf, lengths)).astype(PRECISION)

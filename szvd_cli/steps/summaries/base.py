@@ -1,5 +1,6 @@
 """A feature that is one measure of one channel, over a span of points or of frequencies."""
 
+from functools import cached_property
 from itertools import groupby
 from typing import ClassVar, Self
 
@@ -44,7 +45,7 @@ class Summaries(Scaled):
     def trait(self, features: list[int]) -> Trait:
         raise NotImplementedError
 
-    @property
+    @cached_property
     def n_offered(self) -> int:
         return self.given.channels * len(self.menu())
 

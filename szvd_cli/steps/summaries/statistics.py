@@ -12,6 +12,7 @@ from .base import Summaries, halvings
 
 _SHORTEST_STRETCH = 6
 _N_PLAINEST = 2  # of the measures
+_PLAINEST = 1.1  # their plainness, over a whole channel
 _MANY_CHANNELS = 4  # and more get no eighths, which keeps the pool small
 _TINY = 1e-9  # of a channel's size; added before a logarithm
 
@@ -103,7 +104,7 @@ class Statistics(Summaries):
     def preference(self) -> np.ndarray:
         """Nothing is plainer than the mean or the spread of a whole channel."""
         own = [
-            1.0 if m < _N_PLAINEST and end - first == self.given.length else self.plainness
+            _PLAINEST if m < _N_PLAINEST and end - first == self.given.length else self.plainness
             for m, first, end in self.menu()
         ]
         return np.tile(own, self.given.channels)
