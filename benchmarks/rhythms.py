@@ -29,7 +29,7 @@ def finds_the_spread(seed: int) -> bool:
 
 
 @click.command(help=__doc__)
-@click.option("--first-seed", default=1000, help="Seeds from 1000 on chose nothing.")
+@click.option("--first-seed", default=2000, help="Seeds from 2000 on chose nothing.")
 @click.option("--studies", default=50)
 def main(first_seed: int, studies: int) -> None:
     seeds = range(first_seed, first_seed + studies)

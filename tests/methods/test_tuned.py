@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from szvd_cli.methods.settings import Settings
+from szvd_cli.steps.summaries.statistics import Statistics
 from szvd_cli.training.search import search
 from szvd_cli.training.study import set_up
 from szvd_cli.training.train import train
@@ -103,9 +104,9 @@ def test_all_of_the_scatter_is_nulled_unless_a_rank_is_given():
     )
 
 
-def choice_among(margin_by_size):
+def choice_among(margin_by_size, families=()):
     """The size chosen when 40 held-out series have these margins."""
-    found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), [])
+    found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), families)
     grid = found.method.grid
     right = np.where(found.y == 1, 1.0, -1.0)
     scores = np.zeros((len(grid.jitters), len(grid.sizes), 2, len(right)))
@@ -126,7 +127,8 @@ def test_one_lucky_size_does_not_beat_a_run_of_good_ones():
     assert choice_among(margins) == 24
 
 
-def test_of_features_that_do_equally_well_the_fewest_are_kept():
-    X, y = planted(30, 120, 2, shift=0)
-    X[y == 1, 70:100] += 4 * np.hanning(30)
-    assert len(fitted(X, y, transform="patterns").selected) <= 4
+def test_of_features_that_do_nearly_as_well_the_fewest_are_kept():
+    def margins(size, spread):
+        return 10 + spread * (9 if size < 8 else 1 + 1 / size)
+
+    assert choice_among(margins, [Statistics]) <= 16

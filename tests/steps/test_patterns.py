@@ -345,8 +345,13 @@ def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
 
 def test_flat_stretches_match_no_outline_whatever_their_level():
     X, y = planted(12, 60, 2, shift=0)
-    X[:, 30:] = np.linspace(-3, 3, 12)[:, None]
-    step, _ = Patterns(Shape.of(1, 60), 12).fit(dataset(X, y))
-    is_flat = (np.ptp(step.state["values"], axis=1) < 1e-6) & (step.state["measures"] == OFTEN)
-    assert is_flat.sum() > 20
-    assert not step.apply(X[:, None])[:, 0, is_flat].any()
+    X[:, 20:] = np.linspace(1, 3, 12)[:, None] + 1e-7 * X[:, 20:]
+    step, features = Patterns(Shape.of(1, 60), 12).fit(dataset(X, y))
+    is_counted = step.state["measures"] == OFTEN
+    is_flat = ~step.state["slopes"] & (np.ptp(step.state["values"], axis=1) < 1e-6)
+    is_flat &= np.abs(step.state["values"][:, 0]) > 0.1  # so that its ripple is mere rounding
+    assert (is_counted & is_flat).sum() > 20
+    assert not features[:, 0, is_counted & is_flat].any()
+    X[:, 20:] += 0.001
+    changes = step.apply(X[:, None])[:, 0, is_counted] - features[:, 0, is_counted]
+    assert np.abs(changes).max() < 0.2
