@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ import numpy as np
 from . import limits
 from .errors import SzvdError
 from .messages import Notice
-from .wording import as_date, quoted
+from .wording import as_date, moment, plural, quoted
 
 # The fields of a data set that have one entry a series.
-_BY_SERIES = ("labels", "ids", "groups", "places", "lines")
+_BY_SERIES = ("labels", "ids", "groups", "places", "lines", "cuts")
 
 
 class Role(StrEnum):
@@ -61,6 +61,50 @@ class Note(NamedTuple):
     values: list[str]
 
 
+class Framing(NamedTuple):
+    """How recordings are cut into windows."""
+
+    length: int  # and step: in points
+    step: int
+    interval: float  # the time from one point to the next
+    in_seconds: bool  # or else that time is in the recordings' own unit, which may be rows
+    clock_unit: float  # the time in one unit of a clock that does not name its own
+    untimed_interval: float  # between the rows of a recording that has no clock; 0 if not known
+
+
+class Cut(NamedTuple):
+    """Where a window was cut."""
+
+    recording: str  # its place
+    run: int  # how many times the label had changed by then
+    first_row: int  # and last_row: of the recording, from 0
+    last_row: int
+    start: float  # and end: on the recording's own clock
+    end: float
+    is_dated: bool
+
+    def shown(self) -> tuple[float | str, float | str]:
+        if self.is_dated:
+            return as_date(self.start), as_date(self.end)
+        return self.start, self.end
+
+    def in_words(self) -> str:
+        return " to ".join(map(moment, self.shown()))
+
+
+class Holding(Enum):
+    """What the groups of a data set are."""
+
+    GIVEN = auto()  # whatever the user named, if anything
+    RECORDINGS = auto()
+    RUNS = auto()  # of one label, in a recording in which the classes take turns
+    STRETCHES = auto()  # of a class that has one run, or one recording to itself
+
+    @property
+    def noun(self) -> str:
+        return {Holding.GIVEN: "group", Holding.RECORDINGS: "recording"}.get(self, "stretch")
+
+
 @dataclass
 class Dataset:
     X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
@@ -70,6 +114,9 @@ class Dataset:
     groups: list[str] | None = None
     places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     lines: list[int] | None = None  # of the file, if each series is one
+    cuts: list[Cut] | None = None  # and framing: if the series are windows
+    framing: Framing | None = None
+    holding: Holding = Holding.GIVEN
     names: list[str] | None = None  # of the points of one channel
     axis: np.ndarray | None = None  # in their place, for recordings on the way to `conform`
     is_dated: bool = False  # the axis is seconds since 1970, or since midnight
@@ -93,8 +140,20 @@ class Dataset:
     def __len__(self) -> int:
         return len(self.X)
 
+    @property
+    def runs(self) -> list[str] | None:
+        """For each window, a name for the run of one label in one recording that it is from."""
+        return [f"{cut.run} {cut.recording}" for cut in self.cuts] if self.cuts else None
+
+    @property
+    def noun(self) -> str:
+        return "window" if self.framing else "series"
+
     def place(self, i: int) -> str:
         return self.places[i] if self.places else self.source
+
+    def cut(self, i: int) -> Cut | None:
+        return self.cuts[i] if self.cuts else None
 
     def short_name(self, i: int) -> str:
         """A series' place within its source, after its id if it has one."""
@@ -113,6 +172,10 @@ class Dataset:
                 taken[name] = [entries[i] for i in numbers]
         notes = [note._replace(values=[note.values[i] for i in numbers]) for note in self.notes]
         return replace(self, X=self.X[rows], notes=notes, **taken)
+
+    def without_values(self) -> "Dataset":
+        """Cheap to take rows of."""
+        return replace(self, X=self.X[:, :0])
 
     def required_labels(self) -> list[str]:
         if self.labels is None:
@@ -136,6 +199,15 @@ class Schema(NamedTuple):
     channel_names: list[str] | None = None  # with their units
     is_dated: bool = False
     roles: KnownRoles = ()  # of the columns, if the series ran down the page
+    framing: Framing | None = None  # if its series are windows
+
+    @property
+    def noun(self) -> str:
+        return "window" if self.framing else "series"
+
+    @property
+    def plural(self) -> str:
+        return plural(self.noun)
 
     @property
     def n_values(self) -> int:

@@ -60,6 +60,10 @@ def match(labels: Sequence[str], classes: Sequence[str]) -> np.ndarray:
     return np.array([found[label] for label in labels], dtype=int)
 
 
+def are_the_same(one: str, other: str) -> bool:
+    return _key(one) == _key(other)
+
+
 def numeric_classes(classes: Iterable[str]) -> list[float]:
     return [value for value in map(_value, classes) if value is not None]
 

@@ -6,9 +6,13 @@ from datetime import datetime, timedelta
 
 def counted(count: int, noun: str) -> str:
     """'1 gap', '3 gaps', '2 classes', '2 series'."""
-    if count != 1 and not noun.endswith("series"):
-        noun += "es" if noun.endswith("s") else "s"
-    return f"{count:,} {noun}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    if noun.endswith("series"):
+        return noun
+    return noun + ("es" if noun.endswith(("s", "ch")) else "s")
 
 
 def percentage(share: float, digits: int = 1) -> str:
@@ -62,6 +66,22 @@ def as_date(seconds: float) -> str:
     if 0 <= seconds < 2 * 86_400:
         return time
     return f"{moment.date()} {time}".removesuffix(" 00:00:00")
+
+
+def moment(time: float | str) -> str:
+    """A date as it is, and a number with every digit that a clock could have."""
+    return time if isinstance(time, str) else f"{time:.15g}"
+
+
+def time_unit(seconds: float) -> tuple[str, int]:
+    """The name and the size of the unit that suits so long a time."""
+    units = (("days", 86_400), ("hours", 3600), ("minutes", 60))
+    return next((one for one in units if seconds >= 2 * one[1]), ("s", 1))
+
+
+def duration(seconds: float) -> str:
+    name, size = time_unit(seconds)
+    return f"{seconds / size:.4g} {name}"
 
 
 def span(first: object, last: object) -> str:

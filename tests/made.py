@@ -5,6 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from szvd_cli.dataset import Dataset
+from szvd_cli.io.recording import LabelChange, Recording, Recordings
+from szvd_cli.io.request import ReadOptions, Request
+from szvd_cli.io.windows.cut import cut_whole
+from szvd_cli.io.windows.stretches import grouped
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
 
@@ -55,6 +59,27 @@ def recordings(n=40, p=200, channels=3, cycles=None, spread=1.0, seed=0):
         phases = rng.uniform(0, 2 * np.pi, (n, 1))
         X[:, 1] += 0.7 * y[:, None] * np.sin(2 * np.pi * cycles * np.arange(p) + phases)
     return X, y
+
+
+def drifting_recordings(count, seconds, take_turns, seed):
+    """Noise at 50 Hz whose level, size and colour differ by recording and drift, not by class."""
+    rng = np.random.default_rng([seed, 5])
+    n = 50 * seconds
+    found = []
+    for number in range(count):
+        level, size, colour = rng.standard_normal((3, 1)) + rng.normal(0, 0.03, (3, n)).cumsum(1)
+        white = rng.standard_normal(n + 1)
+        values = level + np.exp(size / 3) * (white[1:] + np.tanh(colour) * white[:-1])
+        one = Recording(values[None], f"r{number}", id=f"r{number}", label=str(number % 2))
+        for turn in range(1, seconds // 6) if take_turns else ():
+            one.label_changes.append(LabelChange(300 * turn, str((number + turn) % 2), "", ""))
+        found.append(one)
+    return found
+
+
+def windows_of(found, window):
+    request = Request("the data", ReadOptions(window=window, rate=50))
+    return grouped(cut_whole([Recordings(found, "", notices=[])], request), for_training=True)
 
 
 def peaks(n=30, p=80, seed=0):

@@ -40,9 +40,9 @@ def transforms() -> str:
     from ..training.checks import transform_usage
 
     return (
-        f"Features in place of the points: {transform_usage()}. The default is none. Statistics "
-        "are level and spread, bandpower is rhythm, and patterns are short shapes that may move; "
-        "auto takes the better of the points and those three."
+        f"Features in place of the points: {transform_usage()}. The default is none, or with "
+        "--window, auto. Statistics are level and spread, bandpower is rhythm, and patterns are "
+        "short shapes (shapelets); auto takes the better of the points and those three."
     )
 
 

@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from ..errors import LayoutError, OptionError, SzvdError
+from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
 from ..io.containers import holds_series, is_model
 from ..io.load import batches, load_as_for_fit, name_of
@@ -52,7 +53,8 @@ def inspect(
 
     With DATA alone, give each column's role and the classes; --format csv writes the series as one
     wide table. With MODEL alone, name the regions or patterns that truly differ between the classes
-    and that the model uses. With both, give the reasons for and against the label of each series.
+    and that the model uses. With both, give the reasons for and against the label of each series;
+    for a model of windows, --plot draws each recording with its labels over time.
     """
     check_files([*paths, given["labels"]], [plot])
     talk = Talk(quiet)
@@ -116,20 +118,27 @@ def _of_series(
     explainer = Explainer(model)
     explanations: list[Explanation] = []
     examples = Examples()
+    timelines = Timelines()
     repairs = Repairs()
     for batch in batches(data, read_options(given), model.schema, talk, talk.progress):
         prepared = model.prepare(batch)
         talk(*prepared.notices)
         repairs = repairs.plus(model.repairs(batch))
+        if plot and batch.cuts:
+            timelines.add(batch, model.probabilities(model.scores(prepared)))
         for i, account in enumerate(explainer.accounts(prepared)):
             name = batch.ids[i] if batch.ids else str(len(explanations) + 1)
-            explanations.append(explanation(model, name, account))
-            if plot:
+            explanations.append(explanation(model, name, account, batch.cut(i)))
+            if plot and not batch.cuts:
                 examples.offer(Explained(name, account, prepared.take(slice(i, i + 1))))
     talk(*repairs.notices(name_of(data), model.schema))
     if not explanations:
         raise OptionError(f"{name_of(data)}: no series is left to explain. Ignore fewer classes.")
-    if plot:
+    if plot and model.schema.framing:
+        from ..report.plots.timeline import plot_timelines
+
+        draw(plot, talk, plot_timelines, model, timelines)
+    elif plot:
         from ..report.plots.reasons import plot_reasons
 
         draw(plot, talk, plot_reasons, model, examples.chosen())

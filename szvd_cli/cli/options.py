@@ -50,6 +50,12 @@ def _encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _rate(text: str) -> float:
+    if not 1e-9 <= float(text) <= 1e12:
+        raise ValueError("give a number of Hz from 1e-9 to 1e12.")
+    return float(text)
+
+
 def _jobs(text: str) -> int:
     if int(text) < 1 and int(text) != -1:
         raise ValueError("give 1 or more, or -1 for every core.")
@@ -131,12 +137,6 @@ solver = together(
 )
 fitting = together(
     option("--transform NAME", choices.transforms, _CHOICE, common=True),
-    option(
-        "--rate HZ",
-        "The sampling rate of series that have no times, so that findings are in seconds and Hz.",
-        _CHOICE,
-        type=float,
-    ),
     shaping,
     option(
         "--priors observed|equal",
@@ -212,6 +212,19 @@ layout = together(
         _LAYOUT,
     ),
     option("--group-from REGEX", "Take the sample from each id or file name likewise.", _LAYOUT),
+    option(
+        "--window LENGTH[:STEP]",
+        "Cut continuous recordings into windows of this many points or this time, as in 256, 2s "
+        "or 2s:500ms. A model remembers it.",
+        _LAYOUT,
+        common=True,
+    ),
+    option(
+        "--rate HZ",
+        "The sampling rate of series that have no times, so that findings are in seconds and Hz.",
+        _LAYOUT,
+        type=_rate,
+    ),
     option("--transpose", "Read each column as a series.", _LAYOUT, is_flag=True),
     option(
         "--header/--no-header",

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from ..io.conform import schema_of
+from ..io.conform import at_rate, schema_of
 from ..methods.pca import sparse_pca
 from ..methods.settings import Settings
 from ..report.components import pca_report, write_loadings, write_scores
@@ -54,6 +54,8 @@ def pca(
     check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
     dataset = read(data, read_options(given), talk, settings.preprocess, needs_labels=False)
     schema = schema_of(dataset, [])
+    if settings.rate:
+        schema = at_rate(schema, settings.rate, dataset.source)
     with talk.working("Fitting"):
         found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)
     talk(*Repairs.of(dataset.X, schema).notices(dataset.source, schema), *found.notices)

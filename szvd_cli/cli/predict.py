@@ -36,7 +36,11 @@ from .help import Command
     "Add how unlike the training data each series is, and flag those with a distance above 1.",
     is_flag=True,
 )
-@options.option("--by-group", "Give one call for each sample, from its replicates.", is_flag=True)
+@options.option(
+    "--by-group",
+    "Give one label for each sample from its replicates, or each recording from its windows.",
+    is_flag=True,
+)
 @options.style
 @options.layout
 @options.quiet
@@ -54,7 +58,8 @@ def predict(
 
     DATA is a table, a folder or several files, or else standard input. With a folder or several
     files, each line begins with a file's name. If there are labels, the errors are counted on
-    standard error.
+    standard error. A model of windows gives each window's id, start, end and label, and on a pipe
+    it answers as soon as a window is full.
     """
     talk = Talk(quiet)
     model = load_model(model_file)
@@ -65,7 +70,7 @@ def predict(
     if proba or outliers or by_group:
         style = style or "tsv"
     writer = PredictionWriter(model.classes, style)
-    tally = Tally(model.classes)
+    tally = Tally(model.classes, model.schema.noun)
     votes = Votes()
     repairs = Repairs()
     for batch in batches(data, read_options(given), model.schema, talk, talk.progress):
@@ -87,12 +92,15 @@ def predict(
     writer.close()
     talk(*repairs.notices(name_of(data), model.schema))
     if tally.n:
-        talk(*tally.notices(), f"{tally.summary()}.", *_sample_errors(votes, model.classes))
+        talk(*tally.notices(), f"{tally.summary()}.", *_sample_errors(votes, model))
 
 
 def _with_names(answers: Columns, batch: Dataset, style: str | None, of_files: bool) -> Columns:
     """Bare labels stay bare, unless they are of files."""
-    if batch.ids and (style or of_files):
+    if batch.cuts:
+        starts, ends = map(list, zip(*(cut.shown() for cut in batch.cuts)))
+        answers = {"from": starts, "to": ends, **answers}
+    if batch.ids and (style or of_files or batch.cuts):
         answers = {"id": batch.ids, **answers}
     if batch.groups and style:
         answers["group"] = batch.groups
@@ -106,12 +114,13 @@ def _by_sample(votes: Votes, classes: list[str], proba: bool, outliers: bool) ->
     return {"group": list(votes.samples), **answers, "n": votes.counts}
 
 
-def _sample_errors(votes: Votes, classes: list[str]) -> list[str]:
+def _sample_errors(votes: Votes, model: Model) -> list[str]:
     if not any(votes.labels):
         return []
-    tally = Tally(classes)
+    tally = Tally(model.classes)
     tally.add(votes.labels, votes.probabilities.argmax(axis=1))
-    return [f"{counted(tally.errors, 'error')} in {counted(tally.n, 'sample')}."]
+    noun = "recording" if model.schema.framing and not votes.has_groups else "sample"
+    return [f"{counted(tally.errors, 'error')} in {counted(tally.n, noun)}."]
 
 
 def _caveats(model: Model, proba: bool, outliers: bool) -> list[str]:

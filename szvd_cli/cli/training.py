@@ -24,6 +24,8 @@ def study_from(data: Paths, held_out: str | None, given: dict[str, Any], talk: T
     validation = None
     if held_out:
         schema = schema_of(dataset, classes_of(dataset)[0])
+        if not schema.framing:
+            options = options._replace(rate=None)  # the study gives it to both
         validation = read(
             held_out,
             options._replace(labels=None, ignore_rows=None),

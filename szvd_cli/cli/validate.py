@@ -114,6 +114,7 @@ def _judge_model(
     if data is None:
         raise OptionError(f"{path} is a model. Give labelled data too: szvd validate MODEL DATA")
     for_fitting = chosen(given, [*Settings._fields, "validation", "permutations", "scheduler"])
+    for_fitting.pop("rate", None)  # it may be that of the recordings
     if for_fitting:
         option = flag(next(iter(for_fitting)))
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
@@ -122,7 +123,7 @@ def _judge_model(
     prepared = model.prepare(dataset)
     talk(*prepared.notices)
     projected = model.project(prepared)
-    tally = Tally(model.classes)
+    tally = Tally(model.classes, model.schema.noun)
     scores = model.rule.scores(projected)
     given_labels = dataset.required_labels()
     tally.add(given_labels, scores.argmax(axis=0))

@@ -24,6 +24,7 @@ class Calls(NamedTuple):
     probabilities: np.ndarray  # calls × classes
     optimism: float = 0.0  # how far choosing on these very calls has lowered their error rate
     worth: float = 1.0  # of a sample here, in independent samples
+    runs: np.ndarray | None = None  # for a window, its run of one label in a recording
 
     @property
     def predicted(self) -> np.ndarray:
@@ -53,6 +54,7 @@ class Calls(NamedTuple):
             rows=self.rows[firsts],
             samples=self.samples[firsts],
             truth=self.truth[firsts],
+            runs=None if self.runs is None else self.runs[firsts],
             probabilities=sums / np.bincount(key_of)[:, None],
         )
 
@@ -68,7 +70,12 @@ def calls_of_search(study: Study, trained: Trained) -> Calls:
     probabilities = trained.model.probabilities(found.scores[found.chosen].astype(float))
     optimism = _optimism(found.is_wrong, found.chosen, samples)
     rows = study.given_rows[found.rows]
-    return Calls(trained.model.classes, rows, samples, found.y, probabilities, optimism)
+    runs = runs_of(study.data, found.rows)
+    return Calls(trained.model.classes, rows, samples, found.y, probabilities, optimism, runs=runs)
+
+
+def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
+    return by_first_appearance(dataset.runs)[rows] if dataset.runs else None
 
 
 def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
@@ -91,7 +98,8 @@ def calls_of_model(model: Model, dataset: Dataset, scores: np.ndarray) -> Calls:
     rows = np.flatnonzero([bool(label) for label in given])
     samples = by_first_appearance(dataset.groups)[rows] if dataset.groups else rows
     truth = labels.match(given, model.classes)[rows]
-    return Calls(model.classes, rows, samples, truth, model.probabilities(scores)[rows])
+    probabilities = model.probabilities(scores)[rows]
+    return Calls(model.classes, rows, samples, truth, probabilities, runs=runs_of(dataset, rows))
 
 
 def call_rows(calls: Calls, dataset: Dataset) -> list[dict[str, Any]]:
@@ -104,5 +112,8 @@ def call_rows(calls: Calls, dataset: Dataset) -> list[dict[str, Any]]:
             if entries:
                 row[name] = entries[i]
         row |= {"class": dataset.required_labels()[i], "label": calls.classes[predicted]}
-        rows.append(row | {f"p_{c}": p for c, p in zip(calls.classes, probabilities.tolist())})
+        row |= {f"p_{c}": p for c, p in zip(calls.classes, probabilities.tolist())}
+        if dataset.cuts:
+            row["from"], row["to"] = dataset.cuts[i].shown()
+        rows.append(row)
     return rows

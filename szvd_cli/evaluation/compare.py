@@ -22,7 +22,7 @@ from ..training.order import canonical_order
 from ..training.parallel import Runner
 from ..training.study import classes_of, set_up
 from ..training.train import train
-from .calls import Calls
+from .calls import Calls, runs_of
 from .metrics import metrics, paired_difference
 from .scoring import Tally
 
@@ -77,7 +77,7 @@ def draw_splits(
     """Splits of the given sizes, or without sizes, the outer folds of a nested validation."""
     order = canonical_order(dataset)
     in_order = dataset.take(order)
-    samples = Samples(classes_of(in_order)[1], in_order.groups)
+    samples = Samples(classes_of(in_order)[1], in_order.groups, in_order.cuts)
     splits = []
     for repeat in range(repeats):
         rng = np.random.default_rng([seed, 2, repeat])
@@ -174,7 +174,15 @@ def _calls(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Calls:
     rows = np.concatenate([split.test for split, _ in trials])
     probabilities = np.concatenate([trial.probabilities for _, trial in trials])
     samples = Samples(y, dataset.groups).of_row[rows]
-    return Calls(classes, rows, samples, y[rows], probabilities, worth=_WORTH_OF_A_SAMPLE)
+    return Calls(
+        classes,
+        rows,
+        samples,
+        y[rows],
+        probabilities,
+        worth=_WORTH_OF_A_SAMPLE,
+        runs=runs_of(dataset, rows),
+    )
 
 
 def _differences(calls: dict[str, Calls]) -> list[dict[str, Any]]:

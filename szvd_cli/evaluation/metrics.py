@@ -32,7 +32,15 @@ def metrics(calls: Calls) -> dict[str, Any]:
         "by_class": by_class,
         "confusion": [list(map(tidy_count, row)) for row in confusion],
         "effective_n": sizes._asdict(),
+        **_by_recording(calls),
     }
+
+
+def _by_recording(calls: Calls) -> dict[str, int]:
+    if calls.runs is None:
+        return {}
+    merged = calls.merged(calls.runs)
+    return {"n_recordings": len(merged.rows), "recording_errors": int((~merged.is_right).sum())}
 
 
 class _EffectiveSizes(NamedTuple):
@@ -78,7 +86,8 @@ def _effective_size(
     samples, shares = calls.samples[among], calls.shares[among]
     size = _kish(np.bincount(samples, shares))
     if is_crossed[among].any():
-        units = np.where(is_crossed, calls.samples.max() + 1 + calls.rows, calls.samples)[among]
+        least = calls.rows if calls.runs is None else calls.runs
+        units = np.where(is_crossed, calls.samples.max() + 1 + least, calls.samples)[among]
         most = _kish(np.bincount(units, shares))
         size = max(size, _korn_graubard(samples, shares, is_right[among], most))
     return round(calls.worth * size, 1)

@@ -49,12 +49,12 @@ def permuted_labels(study: Study, count: int) -> np.ndarray:
     """A row for each permutation. A small study may have fewer than `count` to give."""
     rng = np.random.default_rng([study.settings.seed, 1])
     if not study.has_validation_set:
-        units = Units(study.y, study.data.groups)
+        units = Units.of(study.y, study.data)
         return units.other_splits(count, rng)[:, units.of_row]
     # Training and validation labels are permuted apart, so that each part keeps its classes.
     parts = []
     for part in (slice(study.n_train), slice(study.n_train, None)):
-        units = Units(study.y[part], study.data.take(part).groups)
+        units = Units.of(study.y[part], study.data.take(part))
         parts.append(units.permuted(count, rng)[:, units.of_row])
     return np.hstack(parts)
 

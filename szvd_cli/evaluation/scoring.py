@@ -15,7 +15,8 @@ _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory sta
 class Tally:
     """A confusion matrix that can be filled in batches."""
 
-    def __init__(self, classes: list[str]) -> None:
+    def __init__(self, classes: list[str], noun: str = "series") -> None:
+        self.noun = noun  # what is counted
         self.classes = classes
         self.confusion = np.zeros((len(classes),) * 2, dtype=int)  # true × predicted
         self.unseen: dict[str, Counter[int]] = {}
@@ -49,7 +50,7 @@ class Tally:
 
     def summary(self) -> str:
         rate = percentage(self.errors / self.n)
-        return f"{counted(self.errors, 'error')} in {self.n:,} series ({rate})"
+        return f"{counted(self.errors, 'error')} in {counted(self.n, self.noun)} ({rate})"
 
     def notices(self) -> list[Notice]:
         if not self.unseen:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..dataset import Holding
 from ..model.differences import LEVEL
 from ..model.held_out import Confounder, HeldOut, held_out, missed_classes
 from ..model.model import Model
@@ -43,6 +44,7 @@ class Caveat(Enum):
     NEAR_GUESSING = auto()
     NARROW_PASS = auto()
     FEW_GROUPS = auto()
+    ONE_RECORDING = auto()
 
 
 class Permutations(NamedTuple):
@@ -64,6 +66,7 @@ class Verdict(NamedTuple):
     missed_classes: list[str]
     confounders: list[Confounder]
     permutations: Permutations | None
+    holding: Holding
 
     @property
     def is_better_than_chance(self) -> bool:
@@ -99,6 +102,7 @@ def verdict_of(
         Caveat.NEAR_GUESSING: measures and not _is_wide(measures) and _reaches_guessing(measures),
         Caveat.NARROW_PASS: _is_narrow(model, record, permutations),
         Caveat.FEW_GROUPS: record.splits_groups,
+        Caveat.ONE_RECORDING: record.holding is Holding.RUNS,
     }
     return Verdict(
         kind=_kind(record, passes, shortage),
@@ -108,6 +112,7 @@ def verdict_of(
         missed_classes=missed,
         confounders=record.confounders,
         permutations=permutations,
+        holding=record.holding,
     )
 
 
@@ -116,7 +121,8 @@ def _kind(record: HeldOut, passes: bool, shortage: Shortage | None) -> Kind:
         return Kind.TOO_FEW if shortage else Kind.CHANCE
     if record.has_replicates:
         return Kind.REPLICATES
-    return Kind.CONFOUNDED if record.confounders else Kind.DIFFER
+    is_confounded = record.confounders or record.holding is Holding.STRETCHES
+    return Kind.CONFOUNDED if is_confounded else Kind.DIFFER
 
 
 def _could_pass(record: HeldOut) -> bool:

@@ -20,6 +20,7 @@ class _Sample:
 class Votes:
     def __init__(self) -> None:
         self.samples: dict[str, _Sample] = {}
+        self.has_groups = False
 
     def add(self, batch: Dataset, probabilities: np.ndarray, distances: np.ndarray | None) -> None:
         """Without groups, series that share an id are a sample."""
@@ -29,6 +30,7 @@ class Votes:
                 f"{batch.source}: has no groups or ids for --by-group. Say which series are of "
                 "one sample with --group-column or --group-from."
             )
+        self.has_groups |= bool(batch.groups)
         for i, group in enumerate(groups):
             sample = self.samples.setdefault(group, _Sample(np.zeros(probabilities.shape[1])))
             sample.n += 1

@@ -8,6 +8,7 @@ from ..dataset import Dataset
 from ..errors import SzvdError
 from ..methods.plsda import Plsda
 from ..methods.settings import Settings
+from ..training.checks import NO_TRANSFORM
 from ..training.parallel import Runner
 from ..training.study import Study, set_up
 from ..training.train import Trained, finish
@@ -62,8 +63,14 @@ def run_study(
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
     trained = finish(study, runner._replace(scheduler=None))
     # PLS-DA gets what concerns the data, and works on the points themselves as is the custom.
-    shared = {name: getattr(settings, name) for name in ("preprocess", "priors", "folds", "seed")}
-    rivals = [] if settings.method == Plsda.name else [Settings(Plsda.name, **shared)]
+    shared = {
+        name: getattr(settings, name) for name in ("preprocess", "priors", "folds", "seed", "rate")
+    }
+    rivals = (
+        []
+        if settings.method == Plsda.name
+        else [Settings(Plsda.name, transform=NO_TRANSFORM, **shared)]
+    )
     comparison = compare(dataset, [settings, *rivals], splits, runner)
     if settings.method not in comparison.calls:
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")

@@ -20,7 +20,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
     X = dataset.X
     starts_like_a_label = np.isin(X[:, 0, 0], labels.numeric_classes(classes))
     runs_down = dataset.layout is not None and dataset.layout.runs_down
-    on_axis = runs_down or neighbours.have_neighbours(dataset.names, X)
+    on_axis = runs_down or bool(dataset.framing) or neighbours.have_neighbours(dataset.names, X)
     may_stretch = on_axis and not _is_spectral(dataset.names, dataset.axis_name)
     return Schema(
         channels=X.shape[1],
@@ -36,23 +36,35 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         channel_names=dataset.channel_names,
         is_dated=dataset.is_dated,
         roles=dataset.layout.known_roles() if dataset.layout else (),
+        framing=dataset.framing,
     )
 
 
 def at_rate(schema: Schema, rate: float, source: str) -> Schema:
     """With an axis of seconds, for series that came with none."""
+    if schema.framing:
+        return schema  # its windows were cut at that rate
     is_named = schema.names is not None and not names.are_positions(schema.names)
     if is_named or any(role is Role.AXIS for _, role in schema.roles):
         problem = "its points already have names or an axis"
         remedy = "For findings in Hz, give the axis a unit, as in 'time (s)'."
     elif schema.resample:
         problem = "its series are stretched to one length, which changes their rates"
-        remedy = "For findings in Hz, cut them to one length."
+        remedy = "For findings in Hz, cut them to one length, as --window does."
     else:
         times = axes.as_names(np.arange(schema.length) / rate)
         return schema._replace(names=times, axis_name="time (s)", on_axis=True)
     template = "{source}: {--rate} does not apply, as {problem}. Leave it out. {remedy}"
     raise SzvdError(Message(template, source=source, problem=problem, remedy=remedy))
+
+
+def rate_of(schema: Schema) -> float | None:
+    """Points a second, if the axis is one of time and has a unit."""
+    seconds = 1.0 if schema.is_dated else axes.seconds_in(schema.axis_name)
+    if not seconds or not schema.names or schema.resample:
+        return None
+    step = seconds * axes.usual_step(point_axis(schema))
+    return 1 / step if step else None
 
 
 def _is_spectral(point_names: list[str] | None, axis_name: str) -> bool:

@@ -114,7 +114,7 @@ def _refuse_repeats(paths: list[str]) -> None:
             raise OptionError(f"{path} is given twice. Give each file once.")
 
 
-def _without_extension(name: str) -> str:
+def without_extension(name: str) -> str:
     return os.path.splitext(name.removesuffix(".gz"))[0]
 
 
@@ -125,7 +125,7 @@ def _described(paths: list[str], given: Sequence[str]) -> list[File]:
     except ValueError:  # they are on different drives
         top = ""
     parts = [os.path.abspath(path)[len(top) :].lstrip(os.sep).split(os.sep) for path in paths]
-    names = [_without_extension(own[-1]) for own in parts]
+    names = [without_extension(own[-1]) for own in parts]
     ids = names
     # Files of one name are told apart by their folders, and then by their extensions.
     with_folders = ["/".join([*own[:-1], name]) for own, name in zip(parts, names)]

@@ -4,6 +4,8 @@ import posixpath
 import shlex
 from typing import NamedTuple
 
+import numpy as np
+
 from .. import labels
 from ..dataset import Dataset, Note
 from ..errors import SzvdError
@@ -51,6 +53,20 @@ class LabelTable(NamedTuple):
         return options
 
     def add_to(self, dataset: Dataset, options: ReadOptions) -> None:
+        if not dataset.cuts:
+            self._add_to_series(dataset, options)
+            return
+        # The table has a row for each recording, and not for each window.
+        places = [cut.recording for cut in dataset.cuts]
+        firsts = np.sort(np.unique(places, return_index=True)[1])
+        recordings = dataset.take(firsts)
+        self._add_to_series(recordings, options)
+        number_of = {places[first]: number for number, first in enumerate(firsts)}
+        by_window = recordings.without_values().take(np.array([number_of[at] for at in places]))
+        for name in ("labels", "groups", "notes", "notices", "form"):
+            setattr(dataset, name, getattr(by_window, name))
+
+    def _add_to_series(self, dataset: Dataset, options: ReadOptions) -> None:
         if self.column_named(options.group_column) is not None:
             dataset.groups = _labels_for(dataset, self, options.group_column)
         dataset.labels = _labels_for(dataset, self, options.label_column)

@@ -2,24 +2,28 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from ..dataset import Dataset, Schema, joined
-from ..errors import NoLabelsError, SzvdError
+from ..errors import NoLabelsError, OptionError, SzvdError
 from . import relabel
-from .folder import expanded
+from .folder import expanded, without_extension
 from .formats import archive
 from .formats.base import Format
 from .formats.registry import check_options, format_of
 from .label_file import LabelTable
-from .many import Progress, read_many, title
-from .recording import Recordings
+from .many import Progress, read_many, recordings_of_many, title
+from .recording import Recording, Recordings, as_recordings
 from .request import NO_COLUMN, ReadOptions, Request
-from .sanity import check_reading
+from .sanity import check_reading, stretching_notices
 from .source import STDIN, Source, display_name, opened, replayable_stdin
 from .stack import stack
+from .windows.cut import cut_as_they_come, cut_whole
+from .windows.framing import parse_window
+from .windows.stretches import grouped
 
 Announce = Callable[[str], None]
 Paths = str | Sequence[str]
@@ -64,9 +68,13 @@ def load(
     """
     table = _label_table(options)
     own_options = table.leaves(options) if table else options
-    request = Request(name_of(paths), own_options, schema, needs_labels, wanted_range=wanted_range)
+    request = _request(paths, own_options, schema)
+    request = request._replace(needs_labels=needs_labels, wanted_range=wanted_range)
     path = _as_list(paths)[0]
-    if is_many(paths):
+    if request.is_windowed:
+        dataset = cut_whole(_recordings(paths, request, split, announce, progress), request)
+        heeded = frozenset({"label_column"})
+    elif is_many(paths):
         (dataset,) = read_many(_as_list(paths), request, progress)
         heeded = frozenset({"label_column"})
     elif archive.could_name_a_set(path):
@@ -87,9 +95,61 @@ def load(
     if not len(dataset):
         raise SzvdError(f"{dataset.source}: --ignore-classes leaves no series. Name fewer classes.")
     if needs_labels and not schema:
-        check_reading(dataset, options, heeded)
-        dataset.notices += relabel.missing_value_notices(dataset)
-    return dataset
+        if not request.is_windowed:
+            check_reading(dataset, options, heeded)
+        dataset.notices += relabel.missing_value_notices(dataset) + stretching_notices(dataset)
+    return grouped(dataset, for_training=not schema)
+
+
+def _request(paths: Paths, options: ReadOptions, schema: Schema | None) -> Request:
+    if options.window:
+        parse_window(options.window)
+    if schema and schema.framing:
+        schema = schema._replace(resample=True, names=None)  # recordings may have any length
+    elif schema and (options.window or options.rate):
+        raise OptionError(
+            f"{'--window' if options.window else '--rate'} does not apply, as the model was "
+            "fitted on whole series. Leave it out, or fit the model with --window."
+        )
+    return Request(name_of(paths), options, schema)
+
+
+def _recordings(
+    paths: Paths, request: Request, split: str | None, announce: Announce, progress: Progress
+) -> Iterator[Recordings]:
+    """Whatever the source holds, as recordings that each have an id."""
+    path = _as_list(paths)[0]
+    if is_many(paths):
+        yield from recordings_of_many(_as_list(paths), request, progress)
+    elif archive.could_name_a_set(path):
+        check_options(request, "archive", frozenset())
+        yield from _named([as_recordings(archive.load(path, split, announce))], path, request)
+    else:
+        with opened(path, request.options, request.streaming) as source:
+            found = format_of(source, request).read(source, request)
+            parts = [found] if isinstance(found, Recordings) else map(as_recordings, found)
+            for part in _named(parts, path, request):
+                part.notices.extend(source.notices)
+                yield part
+
+
+def _named(parts: Iterable[Recordings], path: str, request: Request) -> Iterator[Recordings]:
+    """A file's one recording is known by the file's name, and others by their numbers."""
+    numbers = count(1)
+
+    def named(one: Recording) -> Recording:
+        if one.place == path:
+            one.id = one.id or without_extension(os.path.basename(path))
+        one.id = one.id or str(1 if one.place == request.source else next(numbers))
+        relabel.recording_from_name(one, [one.id], request.options)
+        return one
+
+    for part in parts:
+        later = part.later and map(named, part.later)
+        notices = part.notices if later else list(part.notices)  # a live source adds to its own
+        yield part._replace(
+            recordings=list(map(named, part.recordings)), later=later, notices=notices
+        )
 
 
 def load_as_for_fit(
@@ -120,14 +180,20 @@ def batches(
             progress=progress,
         )
         return
-    request = Request(name_of(paths), options, schema, needs_labels=False, streaming=True)
-    parts = (
-        read_many(_as_list(paths), request, progress) if is_many(paths) else _stream(path, request)
-    )
+    request = _request(paths, options, schema)._replace(needs_labels=False, streaming=True)
+    if request.is_windowed:
+        parts = cut_as_they_come(_recordings(paths, request, None, announce, progress), request)
+    elif is_many(paths):
+        parts = read_many(_as_list(paths), request, progress)
+    else:
+        parts = _stream(path, request)
     for part in parts:
         part = relabel.without_classes(part, options.ignore_classes, must_be_there=False)
         if len(part):
             yield part
+        else:
+            for notice in part.notices:
+                announce(str(notice))
 
 
 def load_matrix(path: str) -> np.ndarray:
@@ -163,6 +229,11 @@ def _label_table(options: ReadOptions) -> LabelTable | None:
 
 def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str]) -> NoLabelsError:
     """With only such advice as works for this kind of source."""
+    if dataset.framing and not of_many_files:
+        return NoLabelsError(
+            f"{dataset.source}: has no class labels. Name the column that holds them with "
+            "--label-column, or give a folder with a sub-folder of recordings for each class."
+        )
     if of_many_files:
         return NoLabelsError(
             f"{dataset.source}: the files have no class labels. Put them in a sub-folder for each "
@@ -175,6 +246,8 @@ def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str
         )
         if dataset.X.shape[1] > 1 and "transpose" in heeded:
             remedy += " If each column is a series, add --transpose."
+        if dataset.layout and dataset.layout.runs_down:
+            remedy += " If it is a recording with a column of labels, add --window."
         return NoLabelsError(
             f"{dataset.source}: holds one series of {dataset.X.shape[2]:,} points and no class "
             f"label, so it is no table of series. {remedy}"

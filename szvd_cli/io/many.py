@@ -15,7 +15,7 @@ from . import relabel
 from .conform import pool
 from .folder import File, folder_labels, list_files, skipping_notices
 from .formats.registry import format_of
-from .recording import Recording, Recordings
+from .recording import Recording, Recordings, as_recordings
 from .repeat import Precedent
 from .request import Request
 from .source import opened
@@ -37,14 +37,7 @@ def read_many(
 
     With `by_name`, the files' names outrank labels that are guessed from numbers, as folders do.
     """
-    files, notices = list_files(paths, request.options.labels)
-    classes = folder_labels(files, request.schema.classes if request.schema else None)
-    if request.needs_label_column and any(classes):
-        loose = [file.path for file, label in zip(files, classes) if label is None]
-        notices += skipping_notices(loose, "outside the classes' sub-folders")
-        files = [file for file, label in zip(files, classes) if label is not None]
-        classes = [label for label in classes if label is not None]
-    reader = _Reader(request._replace(among_many=True, streaming=False), notices, by_name)
+    reader, files, classes = _set_up(paths, request, by_name)
     batch: list[Recording | Dataset] = []
     n_values = 0
     for found in progress(map(reader.read, files, classes), len(files), "Reading"):
@@ -63,6 +56,51 @@ def read_many(
             yield whole
 
 
+def recordings_of_many(
+    paths: Sequence[str], request: Request, progress: Progress
+) -> Iterator[Recordings]:
+    """Those of each file in turn, to be cut into windows."""
+    reader, files, classes = _set_up(paths, request, by_name=False)
+    labelled, unlabelled = None, None
+    n_values = 0
+    for found in progress(map(reader.read, files, classes), len(files), "Reading"):
+        n_values += 0 if request.streaming else sum(one.values.size for one in found)
+        limits.check(request.source, n_values, limits.MAX_VALUES, "values")
+        if found[0].label is None:
+            unlabelled = unlabelled or found[0].place
+        else:
+            labelled = found[0].place
+        yield reader.first._replace(
+            recordings=found, form=reader.form(files), notices=reader.notices
+        )
+    if not labelled:
+        reader.refuse_other_classes(files)
+    elif unlabelled and request.needs_label_column:
+        raise _without_a_class(unlabelled)
+
+
+def _set_up(
+    paths: Sequence[str], request: Request, by_name: bool
+) -> tuple["_Reader", list[File], list[str | None]]:
+    """A reader, and the files for it, each with the class that its folder gives."""
+    files, notices = list_files(paths, request.options.labels)
+    classes = folder_labels(files, request.schema.classes if request.schema else None)
+    if request.needs_label_column and any(classes):
+        loose = [file.path for file, label in zip(files, classes) if label is None]
+        notices += skipping_notices(loose, "outside the classes' sub-folders")
+        files = [file for file, label in zip(files, classes) if label is not None]
+        classes = [label for label in classes if label is not None]
+    reader = _Reader(request._replace(among_many=True, streaming=False), notices, by_name)
+    return reader, files, classes
+
+
+def _without_a_class(place: str) -> LayoutError:
+    return LayoutError(
+        f"{place}: has no class, unlike other files. "
+        "Put it in a sub-folder named for its class, or give all with --labels FILE."
+    )
+
+
 class _Reader:
     def __init__(self, request: Request, notices: list[Notice], by_name: bool) -> None:
         self.request = request
@@ -70,7 +108,7 @@ class _Reader:
         self.by_name = by_name
         self.first_form = ""
         self.used_folders = False
-        self._first = Recordings([], "")  # of the first file whose series run down the page
+        self.first = Recordings([], "")  # of the first file whose series run down the page
         self._precedent: Precedent | None = None
 
     def read(self, file: File, folder_label: str | None) -> list[Recording] | list[Dataset]:
@@ -86,7 +124,8 @@ class _Reader:
             one.id = own_id or file.id + suffix
             if found.is_a_map:
                 one.group = one.group or file.id  # its spectra are of one specimen
-            one.label = one.label or self._label(file, folder_label, has_several)
+            if not one.label and not one.label_changes:
+                one.label = self._label(file, folder_label, has_several)
             names = (
                 [own_id] if own_id else [file.name + suffix, "/".join([*file.folders, file.name])]
             )
@@ -98,7 +137,7 @@ class _Reader:
         request = self.request._replace(
             source=file.path,
             is_in_a_named_class=self.by_name or is_named,
-            roles_before=self._first.layout.known_roles() if self._first.layout else (),
+            roles_before=self.first.layout.known_roles() if self.first.layout else (),
         )
         try:
             return self._open_and_read(request)
@@ -110,12 +149,14 @@ class _Reader:
         with opened(request.source, request.options) as source:
             parts = format_of(source, request).read(source, request)
             found = parts if isinstance(parts, Recordings) else joined(list(parts))
+        if request.is_windowed and isinstance(found, Dataset):
+            found = as_recordings(found)
         self.notices += source.notices
         self.first_form = self.first_form or found.form
         if isinstance(found, Recordings):
             self.notices += found.notices
-            self._first = self._first if self._first.recordings else found
-            if not request.options.ignore_rows:
+            self.first = self.first if self.first.recordings else found
+            if not request.options.ignore_rows and not found.recordings[0].pauses:
                 self._precedent = Precedent.set_by(request.source, found)
         return found
 
@@ -149,32 +190,37 @@ class _Reader:
         for are_tables, run in groupby(batch, lambda one: isinstance(one, Dataset)):
             members: list[Any] = list(run)
             if not are_tables:
-                members = [stack(self._first._replace(recordings=members, notices=[]), request)]
+                members = [stack(self.first._replace(recordings=members, notices=[]), request)]
             parts += members
         self._fill_in_labels(parts, files)
         whole = pool(parts, request.schema)
-        form = f"{counted(len(files), 'file')}; the first has {whole.form or self.first_form}"
-        if self.used_folders and not request.options.label_from:
-            form += "; classes from the sub-folders"
+        form = self.form(files, whole.form)
         return replace(
             whole, source=request.source, form=form, notices=self.notices + whole.notices
         )
 
-    def _fill_in_labels(self, parts: list[Dataset], files: list[File]) -> None:
+    def form(self, files: list[File], of_first: str = "") -> str:
+        form = f"{counted(len(files), 'file')}; the first has {of_first or self.first_form}"
+        if self.used_folders and not self.request.options.label_from:
+            form += "; classes from the sub-folders"
+        return form
+
+    def refuse_other_classes(self, files: list[File]) -> None:
+        """For files that turned out to have no labels."""
         request = self.request
+        folders = list(dict.fromkeys(file.folders[0] for file in files if file.folders))
+        if request.schema and folders and request.needs_label_column:
+            raise NoLabelsError(
+                f"{request.source}: its sub-folders, {listed(map(quoted, folders))}, match "
+                f"none of the model's classes, {listed(map(quoted, request.schema.classes))}. "
+                "Rename them, or take the class from the paths with --label-from."
+            )
+
+    def _fill_in_labels(self, parts: list[Dataset], files: list[File]) -> None:
         if not any(part.labels for part in parts):
-            folders = list(dict.fromkeys(file.folders[0] for file in files if file.folders))
-            if request.schema and folders and request.needs_label_column:
-                raise NoLabelsError(
-                    f"{request.source}: its sub-folders, {listed(map(quoted, folders))}, match "
-                    f"none of the model's classes, {listed(map(quoted, request.schema.classes))}. "
-                    "Rename them, or take the class from the paths with --label-from."
-                )
+            self.refuse_other_classes(files)
             return
         for part in parts:
             part.labels = part.labels or [""] * len(part)
-            if request.needs_label_column and "" in part.labels:
-                raise LayoutError(
-                    f"{part.place(part.labels.index(''))}: has no class, unlike other files. "
-                    "Put it in a sub-folder named for its class, or give all with --labels FILE."
-                )
+            if self.request.needs_label_column and "" in part.labels:
+                raise _without_a_class(part.place(part.labels.index("")))

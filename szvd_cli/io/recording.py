@@ -1,11 +1,12 @@
 """Series that each come on an axis of their own, before they are brought onto one."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Layout, Note
+from ..dataset import Dataset, Layout, Note, trailing_gaps
 from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
@@ -21,8 +22,8 @@ class LabelChange(NamedTuple):
 
     def error(self, before: str) -> LayoutError:
         remedy = (
-            "Add a column that says which series each row belongs to, and name it with "
-            "--id-column, or give each series a file of its own"
+            "If this is a continuous recording, cut it up with --window, as in --window 2s. "
+            "Otherwise name a column that tells the series apart with --id-column"
         )
         if self.ids:
             remedy = f"Correct it, or if these are two series, add --id-column {self.ids}"
@@ -44,6 +45,7 @@ class Recording:
     group: str | None = None
     is_dated: bool = False  # its axis is seconds since 1970, or since midnight
     label_changes: list[LabelChange] = field(default_factory=list)
+    pauses: list[int] = field(default_factory=list)  # rows after a blank line, if it has no times
     notes: list[Note] = field(default_factory=list)  # each with its one value
 
     @property
@@ -67,3 +69,24 @@ class Recordings(NamedTuple):
     is_a_map: bool = False
     notices: list[Notice] = []  # noqa: RUF012
     page: tuple[Page, Top] | None = None  # where the values lay, for `repeat`
+    later: Iterator[Recording] | None = None  # more of their rows, or others', as they arrive
+
+
+def as_recordings(dataset: Dataset) -> Recordings:
+    """Each series without its padding, and on the axis that its points are named by."""
+    axis = axes.quantity(dataset.names)
+    lengths = dataset.X.shape[2] - trailing_gaps(dataset.X).min(axis=1)
+    recordings = []
+    for i, length in enumerate(lengths.tolist()):
+        one = Recording(dataset.X[i, :, :length], dataset.place(i), is_dated=dataset.is_dated)
+        one.axis, one.axis_name = None if axis is None else axis[:length], dataset.axis_name
+        one.id, one.label, one.group = (
+            entries[i] if entries else None
+            for entries in (dataset.ids, dataset.labels, dataset.groups)
+        )
+        one.channel_names = dataset.channel_names
+        one.notes = [note._replace(values=[note.values[i]]) for note in dataset.notes]
+        recordings.append(one)
+    return Recordings(
+        recordings, dataset.form, dataset.layout, dataset.label_name, notices=dataset.notices
+    )

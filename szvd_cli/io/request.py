@@ -24,6 +24,8 @@ class ReadOptions(NamedTuple):
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    window: str | None = None
+    rate: float | None = None
 
     def given(self) -> list[str]:
         """The options that the user set."""
@@ -58,6 +60,10 @@ class Request(NamedTuple):
     @property
     def known_roles(self) -> KnownRoles:
         return self.schema.roles if self.schema else self.roles_before
+
+    @property
+    def is_windowed(self) -> bool:
+        return bool(self.schema.framing if self.schema else self.options.window)
 
     @property
     def has_other_labels(self) -> bool:

@@ -5,13 +5,16 @@ from collections import Counter
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset
+from ..dataset import Dataset, trailing_gaps
 from ..errors import LayoutError
+from ..messages import Notice, Topic
 from ..wording import counted, listed, quoted
+from .conform import is_padded, schema_of
 from .layout.across import MOST_CLASSES_OF_ONE
 from .layout.header import stand_out_as_axes
 from .request import ReadOptions
 
+_VERY_DIFFERENT = 1.5  # the longest series over the shortest
 _FEWEST_JUDGED = 8  # series; among fewer, small classes say nothing
 
 
@@ -24,6 +27,22 @@ def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]
         _refuse_measurements_as_labels(dataset, dataset.labels, heeded)
         if "label_column" in heeded:  # elsewhere labels are declared, not guessed
             _refuse_a_class_a_row(dataset, dataset.labels)
+
+
+def stretching_notices(dataset: Dataset) -> list[Notice]:
+    if not dataset.unequal and not is_padded(dataset.X):
+        return []
+    lengths = dataset.X.shape[2] - trailing_gaps(dataset.X).min(axis=1)
+    if lengths.max() < _VERY_DIFFERENT * lengths.min() or not schema_of(dataset, []).resample:
+        return []
+    template = (
+        "{source}: the series have from {shortest:,} to {longest:,} points. Stretching them to one "
+        "length changes their rhythms. If they are continuous recordings, cut them up instead, as "
+        "with --window {window}."
+    )
+    shortest, longest = int(lengths.min()), int(lengths.max())
+    fields = {"shortest": shortest, "longest": longest, "window": max(shortest // 2, 4)}
+    return [Notice(Topic.RESAMPLED, template, source=dataset.source, **fields)]
 
 
 def _refuse_an_axis_among_the_series(dataset: Dataset, heeded: frozenset[str]) -> None:

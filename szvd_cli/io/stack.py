@@ -24,12 +24,13 @@ _ENOUGH_SHARED = 0.95
 
 def stack(found: Recordings, request: Request) -> Dataset:
     """On the model's axis, or else on one that they share, or else in their own order."""
-    recordings = uncut(found.recordings)
+    recordings = found.recordings
+    _refuse_changes_of_label(recordings)
     notices = list(found.notices)
     schema = request.schema
     whose = "the training series"
     if not schema:
-        found = _without_bookkeeping(found._replace(recordings=_with_the_same_channels(recordings)))
+        found = with_shared_channels(found)
         recordings = found.recordings
         schema = _shared_schema(recordings, request, notices)
         whose = "the other series"
@@ -63,13 +64,18 @@ def stack(found: Recordings, request: Request) -> Dataset:
     )
 
 
-def uncut(recordings: list[Recording]) -> list[Recording]:
-    """Each recording is one series, so its label may not change. Windows would be cut here."""
+def with_shared_channels(found: Recordings) -> Recordings:
+    """In one order, and without the columns that only all the recordings show to be no channels."""
+    return _without_bookkeeping(
+        found._replace(recordings=_with_the_same_channels(found.recordings))
+    )
+
+
+def _refuse_changes_of_label(recordings: list[Recording]) -> None:
     for one in recordings:
         for change in one.label_changes:
-            if len(labels.encode([one.label or "", change.label])[0]) > 1:
+            if not labels.are_the_same(one.label or "", change.label):
                 raise change.error(one.label or "")
-    return recordings
 
 
 def _arrangement(one: Recording) -> tuple[Any, ...]:

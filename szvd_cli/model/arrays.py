@@ -10,7 +10,7 @@ import numpy as np
 from ..core.correction import Correction
 from ..core.novelty import Novelty
 from ..core.rule import Rule
-from ..dataset import Role, Schema
+from ..dataset import Framing, Holding, Role, Schema
 from ..limits import MAX_POINTS
 from ..steps import registry
 from ..steps.base import Step, Transform
@@ -40,6 +40,7 @@ _LAYOUT = {
     "channel_names": ("U", "h"),
     "is_dated": ("b", ""),
     "roles": ("U", "l2"),
+    "framing": ("f", "g"),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),
     "vectors": ("f", "fv"),
@@ -100,6 +101,7 @@ def to_arrays(model: Model) -> Arrays:
     for name in _OPTIONAL_LISTS:
         values[name] = np.array(values[name] or [], dtype=str)
     values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
+    values["framing"] = np.array(model.schema.framing or (), dtype=float)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
     values["summary"] = json.dumps(model.summary)
     arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
@@ -119,6 +121,7 @@ def from_arrays(arrays: Arrays) -> Model:
     for name in _OPTIONAL_LISTS:
         values[name] = values[name] or None
     values["roles"] = tuple((name, Role(role)) for name, role in values["roles"])
+    values["framing"] = _framing(values["framing"].tolist(), values["length"])
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
     coefficients = values["vectors"]
@@ -142,6 +145,16 @@ def from_arrays(arrays: Arrays) -> Model:
     _require(model.pipeline.shape.p == sizes["f"], "its sizes disagree")
     _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
     return model
+
+
+def _framing(numbers: list[float], length: int) -> Framing | None:
+    if not numbers:
+        return None
+    _require(len(numbers) == len(Framing._fields), "framing has the wrong shape or type")
+    own_length, step, interval, in_seconds, clock_unit, untimed_interval = numbers
+    is_sound = own_length == length > 1 and 1 <= step <= MAX_POINTS and untimed_interval >= 0
+    _require(is_sound and min(interval, clock_unit) > 0, "its windows are out of range")
+    return Framing(length, int(step), interval, bool(in_seconds), clock_unit, untimed_interval)
 
 
 def _part(kind: Any, prefix: str, values: dict[str, Any]) -> Any:
@@ -224,6 +237,9 @@ def _summary(text: str, k: int) -> dict[str, Any]:
         numbers = [summary["chance"], *summary["held_out_counts"], *summary["held_out_errors"]]
         _require(all(isinstance(one, float | int) for one in numbers), "summary is garbled")
         counts = [summary.get("n_units", 0), summary.get("n_splits", 0)]
+        if "n_recordings" in summary:
+            counts += [summary["n_recordings"], summary.get("recording_errors")]
+        _require(str(summary.get("holding", "GIVEN")) in Holding.__members__, "summary is garbled")
         _require(all(isinstance(count, int) for count in counts), "summary is garbled")
         confounders = summary.get("confounders", [])
         _require(isinstance(confounders, list), "summary is garbled")

@@ -2,6 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
+from ..dataset import Cut
 from .model import Model
 from .phrases import reason_in_words
 from .reasons import Account, Reason
@@ -26,10 +27,12 @@ class Explanation(TypedDict):
     log_odds: float
     reasons: list[ReasonRecord]
     rest: float
+    window_from: NotRequired[float | str]
+    window_to: NotRequired[float | str]
 
 
-def explanation(model: Model, name: str, account: Account) -> Explanation:
-    return {
+def explanation(model: Model, name: str, account: Account, cut: Cut | None = None) -> Explanation:
+    record: Explanation = {
         "id": name,
         "label": model.classes[account.label],
         "runner_up": model.classes[account.runner_up],
@@ -37,6 +40,9 @@ def explanation(model: Model, name: str, account: Account) -> Explanation:
         "reasons": [_record(model, reason) for reason in account.reasons],
         "rest": account.rest,
     }
+    if cut:
+        record["window_from"], record["window_to"] = cut.shown()
+    return record
 
 
 def _record(model: Model, reason: Reason) -> ReasonRecord:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..dataset import Holding
 from .model import Model
 
 _SMALL = 0.7  # of the largest class
@@ -41,6 +42,7 @@ class HeldOut(NamedTuple):
     splits_groups: bool  # groups were too few, so their series are the units
     has_replicates: bool  # that no option declared
     confounders: list[Confounder]
+    holding: Holding
 
 
 def held_out(model: Model) -> HeldOut | None:
@@ -57,6 +59,7 @@ def held_out(model: Model) -> HeldOut | None:
         splits_groups=summary.get("splits_groups", False),
         has_replicates=summary.get("has_replicates", False),
         confounders=[Confounder(**one) for one in summary.get("confounders", [])],
+        holding=Holding[summary.get("holding", Holding.GIVEN.name)],
     )
 
 

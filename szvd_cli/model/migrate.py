@@ -56,6 +56,7 @@ def _untested(old: Arrays) -> Arrays:
             spreads = old["class_spreads"].reshape(k, -1) / old["scale"]
     return {
         "is_dated": np.array(False),
+        "framing": np.empty(0),
         "roles": np.empty((0, 2), dtype=str),
         "order": np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)],
         "test_p_values": np.ones((1, len(weights))),

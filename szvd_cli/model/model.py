@@ -15,6 +15,7 @@ from ..errors import SzvdError
 from ..io.arrays import as_dataset
 from ..io.conform import conform
 from ..io.frames import as_series
+from ..io.windows.arrays import as_windows
 from ..messages import Either, Message
 from ..python_voice import naming_parameters, warn_of
 from ..steps.base import Shape, Step, Transform
@@ -38,6 +39,9 @@ class Model:
     It is not made directly. Its methods take series × points, series × channels × points, a list
     of unequal series, or a data frame. A frame's columns are matched by name or by their place on
     the axis, and its ids and labels are left out. NaN and masked values are gaps.
+
+    A model that was fitted with ``--window`` takes whole recordings, and gives a row for each of
+    their `windows`.
 
     Attributes
     ----------
@@ -178,15 +182,41 @@ class Model:
         from .explanations import explanation  # these are built on the model
         from .reasons import Explainer
 
-        accounts = Explainer(self).accounts(self.admit(X, stacklevel=2))
-        return [explanation(self, str(i), account) for i, account in enumerate(accounts, 1)]
+        series = self.admit(X, stacklevel=2)
+        ids = series.ids if series.cuts and series.ids else range(1, len(series) + 1)
+        return [
+            explanation(self, str(ids[i]), account, series.cut(i))
+            for i, account in enumerate(Explainer(self).accounts(series))
+        ]
+
+    def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
+        """Where each window lies, for a model that was fitted with ``--window``.
+
+        Parameters
+        ----------
+        X : array-like, data frame or list of them
+            The recordings.
+
+        Returns
+        -------
+        windows : list of dict
+            For each row that the other methods give: the `id` of its recording, which is its
+            number from 1, and its `from` and `to`.
+        """
+        if not self.schema.framing:
+            raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
+        series = self.admit(X, stacklevel=2)
+        return [
+            dict(zip(("id", "from", "to"), (name, *cut.shown())))
+            for name, cut in zip(series.ids or [], series.cuts or [])
+        ]
 
     # What follows serves the package itself.
 
     def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
         """`prepare` for Python callers, with warnings where the command would give notices."""
         with naming_parameters():
-            dataset = as_series(X, self.schema)
+            dataset = (as_windows if self.schema.framing else as_series)(X, self.schema)
             prepared = self.prepare(dataset)
         notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
         warn_of(notices, stacklevel + 1)

@@ -6,11 +6,9 @@ import re
 import numpy as np
 
 from ..io import names
-from ..io.axes import seconds_in, unit_in
-from ..wording import counted, significant, span
+from ..io.axes import unit_in
+from ..wording import counted, duration, significant, span, time_unit
 from .model import Model
-
-_TIME_UNITS = (("days", 86_400), ("hours", 3600), ("minutes", 60), ("s", 1))
 
 
 def point_name(model: Model, t: int) -> str:
@@ -41,19 +39,14 @@ def width_in_words(model: Model, n_points: int) -> str:
     if model.points.is_counted:
         return counted(n_points, "point")
     if model.schema.is_dated:
-        seconds = width(model, n_points)
-        name, size = _time_unit(seconds)
-        return f"{seconds / size:.4g} {name}"
+        return duration(width(model, n_points))
     return f"{width(model, n_points):.4g} {axis_unit(model)}".strip()
 
 
 def rate(model: Model) -> float | None:
     """Points a second, if the axis says, and they are too many for periods to be plainer."""
-    seconds = 1.0 if model.schema.is_dated else seconds_in(model.schema.axis_name)
-    if not seconds or not model.schema.names or model.schema.resample:
-        return None
-    step = seconds * width(model, 1)
-    return 1 / step if 0 < step <= 1 else None
+    hertz = model.points.rate
+    return hertz if hertz and hertz >= 1 else None
 
 
 def frequencies(model: Model, low: float, high: float) -> tuple[float, float, str]:
@@ -69,15 +62,11 @@ def band_in_words(model: Model, low: float, high: float) -> str:
         return f"{significant(low * hertz, 3)} to {significant(high * hertz, 3)} Hz"
     size, unit = 1.0, "points"
     if model.schema.is_dated:
-        unit, seconds = _time_unit(width(model, 1 / high))
+        unit, seconds = time_unit(width(model, 1 / high))
         size = width(model, 1) / seconds
     elif axis_unit(model) and not model.points.is_counted:
         size, unit = width(model, 1), axis_unit(model)
     return f"periods of {significant(size / high, 3)} to {significant(size / low, 3)} {unit}"
-
-
-def _time_unit(seconds: float) -> tuple[str, int]:
-    return next((one for one in _TIME_UNITS if seconds >= 2 * one[1]), _TIME_UNITS[-1])
 
 
 def axis_unit(model: Model) -> str:

@@ -8,6 +8,7 @@ from ..methods.registry import METHODS
 from ..wording import out_of, percentage
 from . import scorecard
 from .render import Block, Report, Table
+from .verdict import by_recording
 
 Row = dict[str, Any]
 
@@ -124,6 +125,9 @@ def _measure_blocks(comparison: Comparison, nested: bool) -> list[Block]:
     measures = scorecard.in_whole_counts(comparison.measures[best])
     by_guessing = percentage(measures["baseline_error_rate"], 0)
     words = f"Always naming the commonest class errs on {by_guessing}."
+    words = " ".join(
+        [words, *(f"For {best}: {one[0].lower()}{one[1:]}" for one in by_recording(measures))]
+    )
     if len(answered) > 1:
         words += (
             " The last column is the difference in errors on the same series, in percentage "

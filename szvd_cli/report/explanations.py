@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..model.explanations import Explanation
+from ..wording import moment
 from .render import Block, Report, Table
 
 _KEY = (
@@ -19,8 +20,12 @@ def explanation_report(explanations: list[Explanation]) -> Report:
 
 
 def headline(one: Explanation) -> str:
+    subject = f"Series {one['id']}"
+    if "window_from" in one:
+        start, end = moment(one["window_from"]), moment(one["window_to"])
+        subject = f"The window {start} to {end} of {one['id']}"
     return (
-        f"Series {one['id']} gets class {one['label']} rather than {one['runner_up']}, with "
+        f"{subject} gets class {one['label']} rather than {one['runner_up']}, with "
         f"log-odds {one['log_odds']:.2f}."
     )
 

@@ -78,7 +78,7 @@ def _first_few_alone(model: Model, found: Findings) -> str | None:
     return (
         f"The first {found.start.n_features} of the model's {len(model.selected):,} features "
         f"include what is shown. Alone, they got {out_of(n - whole(found.start.errors), n)} "
-        f"held-out series right, and the whole model {n - whole(errors):,}."
+        f"held-out {model.schema.plural} right, and the whole model {n - whole(errors):,}."
     )
 
 

@@ -10,6 +10,7 @@ from ..model.held_out import baseline_error_rate
 from ..model.model import Model
 from ..training.checks import AUTO, NO_TRANSFORM
 from ..wording import apportioned, counted, out_of, percentage, whole
+from .reading import window_fields
 from .render import Block, Report, Table, heading
 from .verdict import by_class, held_out_result, in_full, verdict_fields
 
@@ -64,7 +65,13 @@ def how_validated(model: Model) -> str:
 
 def result_fields(model: Model, verdict: Verdict | None) -> dict[str, Any]:
     """These come after the other fields, so that no column of tsv or csv moves."""
-    return {"baseline_error_rate": baseline_error_rate(model), **verdict_fields(verdict)}
+    by_recording = ("n_recordings", "recording_errors") if model.schema.framing else ()
+    return {
+        "baseline_error_rate": baseline_error_rate(model),
+        **verdict_fields(verdict),
+        **window_fields(model.schema.framing),
+        **{name: model.summary.get(name) for name in by_recording},
+    }
 
 
 def fit_report(model: Model, training_errors: int, path: str) -> Report:

@@ -9,6 +9,7 @@ from ..model.model import Model
 from ..wording import listed, out_of
 from .findings import finding_blocks
 from .fitted import held_out_errors, model_fields, result_fields, usage
+from .reading import framing_in_words
 from .render import Report, Table
 from .verdict import by_class, in_full, right_by_guessing
 
@@ -39,6 +40,8 @@ def inspect_report(model: Model, found: Findings) -> Report:
 def _overview(model: Model, nonzeros: list[int]) -> Table:
     classes = (f"{name} ({count})" for name, count in zip(model.classes, model.class_counts))
     facts = [("Classes", listed(classes, most=8))]
+    if model.schema.framing:
+        facts.append(("Windows", framing_in_words(model.schema.framing)))
     steps = []
     if model.schema.resample:
         steps.append(f"resample to {model.schema.length} points")

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from ..dataset import Holding
 from ..evaluation.whole_study import WholeStudy
 from ..model.differences import LEVEL
 from ..model.held_out import held_out
 from ..model.model import Model
-from ..wording import counted, listed, out_of
+from ..wording import counted, listed, out_of, plural
+from .reading import framing_in_words
 
 _MOST_CLASSES_LISTED = 8
 
@@ -23,9 +25,9 @@ def methods(whole: WholeStudy) -> list[str]:
 def _analysis(whole: WholeStudy) -> str:
     model = whole.trained.model
     dataset = whole.dataset
-    words = f"{len(dataset):,} series in {len(model.classes)} classes"
+    words = f"{counted(len(dataset), dataset.noun)} in {len(model.classes)} classes"
     if dataset.groups:
-        words += f" and {counted(len(set(dataset.groups)), 'group')}"
+        words += f" and {counted(len(set(dataset.groups)), dataset.holding.noun)}"
     words += (
         " were analysed with szvd, which builds on sparse zero-variance discriminant analysis, by "
         f"its method “{model.method}”"
@@ -33,6 +35,10 @@ def _analysis(whole: WholeStudy) -> str:
     if model.feature_step:
         words += f" on the features of the transform “{model.feature_step.spelling}”"
     sentences = [f"{words}."]
+    if dataset.framing:
+        sentences.append(
+            f"Recordings were cut into windows of {framing_in_words(dataset.framing)}."
+        )
     if model.preprocess:
         sentences.append(f"The series were preprocessed by {model.preprocess}.")
     if whole.study.settings.has_equal_priors:
@@ -49,8 +55,11 @@ def _errors(whole: WholeStudy) -> str:
     folds = counted(whole.comparison.rows[0]["splits"], "outer fold")
     words = f"Errors were estimated by nested cross-validation with {folds}"
     if whole.dataset.groups:
-        words += " that kept each group whole"
-    words += f", in which {out_of(whole.n_wrong, whole.n_tested)} series were wrong."
+        words += f" that kept each {whole.dataset.holding.noun} whole"
+    if whole.dataset.holding in (Holding.RUNS, Holding.STRETCHES):
+        words += " and left a gap of one window to either side of it"
+    wrong = out_of(whole.n_wrong, whole.n_tested)
+    words += f", in which {wrong} {whole.study.schema.plural} were wrong."
     if whole.rival:
         words += (
             " PLS-DA was run on the standardised points in the same folds, with its number of "
@@ -71,7 +80,7 @@ def _intervals(whole: WholeStudy) -> str:
     if not whole.dataset.groups:
         words += f"the number of series, {why} Sensitivity and specificity halve their counts too."
     else:
-        size = "Kish’s effective number of groups"
+        size = f"Kish’s effective number of {plural(whole.dataset.holding.noun)}"
         if whole.measures["n_samples"] > len(set(whole.dataset.groups)):
             size = "the size given by Korn and Graubard’s method, with the groups as clusters"
         words += f"{size}, {why} {_sizes_by_class(whole.trained.model, effective)}"
@@ -107,10 +116,11 @@ def _how_permuted(whole: WholeStudy) -> str:
     if not groups:
         return ""
     if len(set(zip(groups, whole.dataset.required_labels()))) == len(set(groups)):
-        return " among whole groups"
+        return f" among whole {plural(whole.dataset.holding.noun)}"
     record = held_out(whole.trained.model)
     if record and record.splits_groups:
-        return " among the series within each group"
+        least = "runs of one class" if whole.dataset.cuts else "series"
+        return f" among the {least} within each group"
     return " within each group, whose series of one class moved together"
 
 

@@ -16,7 +16,7 @@ from ..files import replacing
 from ..model import listing
 from ..model.findings import findings
 from ..model.phrases import finding_in_words
-from ..wording import interval_ends, out_of, percentage
+from ..wording import counted, interval_ends, out_of, percentage
 from . import scorecard
 from .comparison import difference_in_words
 from .findings import evidence, summary
@@ -29,7 +29,7 @@ from .reading import what_was_read
 from .render import Report, Table, percent
 from .text import inert
 from .validation import permutation_fields
-from .verdict import consequences, headline, permutations_in_words
+from .verdict import by_recording, consequences, headline, permutations_in_words
 
 Row = dict[str, Any]
 _SURE = 0.8  # a wrong call with this probability casts doubt on the label
@@ -43,10 +43,12 @@ def verdict_in_words(whole: WholeStudy) -> list[str]:
     low, high = interval_ends(measures["error_interval"])
     return [
         headline(whole.verdict),
-        f"On series that it had not seen, the method got {out_of(whole.n_wrong, whole.n_tested)} "
+        f"On {whole.study.schema.plural} that it had not seen, the method got "
+        f"{out_of(whole.n_wrong, whole.n_tested)} "
         f"wrong ({percentage(measures['error_rate'], 0)}, with a 95% interval of {low}% to "
         f"{high}%); always naming the commonest class would err on "
         f"{percentage(measures['baseline_error_rate'], 0)}.",
+        *by_recording(measures),
         permutations_in_words(whole.test.outcome),
         *consequences(whole.verdict),
     ]
@@ -147,9 +149,12 @@ def _contents(whole: WholeStudy, command: str) -> Row:
             )
         ),
         "classes": Table(
-            ["Class", "Series"], list(zip(model.classes, model.class_counts.tolist()))
+            ["Class", model.schema.plural.capitalize()],
+            list(zip(model.classes, model.class_counts.tolist())),
         ),
-        "n_groups": len(set(whole.dataset.groups or ())),
+        "series": model.schema.plural,
+        "groups": whole.dataset.groups
+        and counted(len(set(whole.dataset.groups)), whole.study.holding.noun),
         "errors": _error_table(whole),
         "rival": whole.rival,
         "difference": difference_in_words(whole.comparison, model.method, "plsda"),

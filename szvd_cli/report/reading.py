@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, Layout
+from ..dataset import Dataset, Framing, Layout
 from ..io import names
 from ..io.conform import schema_of
-from ..wording import counted, listed, span
+from ..wording import counted, duration, listed, plural, significant, span
 from .console import write
 from .render import Block, Report, Table, delimited_lines
 
@@ -23,7 +23,30 @@ def what_was_read(dataset: Dataset) -> str:
     size = counted(length, "point")
     if channels > 1:
         size = f"{counted(channels, 'channel')} × {size}"
-    return f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
+    if not dataset.framing or not dataset.cuts:
+        return f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
+    recordings = counted(len({cut.recording for cut in dataset.cuts}), "recording")
+    return (
+        f"Read {recordings} of {counted(channels, 'channel')} from {dataset.source}: "
+        f"{dataset.form}. Cut {counted(n, 'window')} of {framing_in_words(dataset.framing)}."
+    )
+
+
+def framing_in_words(framing: Framing) -> str:
+    """As in '2 s (200 points at 100 Hz), one every 1 s'."""
+    length, step = (counted(count, "point") for count in framing[:2])
+    if framing.in_seconds:
+        rate = significant(1 / framing.interval, 5)
+        length = f"{duration(framing.length * framing.interval)} ({length} at {rate} Hz)"
+        step = duration(framing.step * framing.interval)
+    return length if framing.step == framing.length else f"{length}, one every {step}"
+
+
+def window_fields(framing: Framing | None) -> dict[str, Any]:
+    if not framing:
+        return {}
+    rate = 1 / framing.interval if framing.in_seconds else None
+    return {"window_length": framing.length, "window_step": framing.step, "rate": rate}
 
 
 def reading_report(dataset: Dataset) -> Report:
@@ -43,6 +66,7 @@ def reading_report(dataset: Dataset) -> Report:
         "axis_name": schema.axis_name,
         "on_axis": schema.on_axis,
         "columns": _column_fields(dataset.layout),
+        **window_fields(dataset.framing),
     }
     by_class = (f"{name} ({count:,})" for name, count in zip(classes, counts))
     points = span(schema.point_name(0), schema.point_name(length - 1))
@@ -55,7 +79,7 @@ def reading_report(dataset: Dataset) -> Report:
         "Groups": _groups_in_words(dataset),
         "Channels": listed(dataset.channel_names or []),
         "Points": f"{schema.axis_name}: {points}" if schema.axis_name else points,
-        "Ids": listed(dataset.ids or [], most=3),
+        "Ids": listed(dict.fromkeys(dataset.ids or []), most=3),
     }
     shown = [(name, fact) for name, fact in facts.items() if fact]
     blocks: list[Block] = [what_was_read(dataset), Table(shown[0], shown[1:], left=(0, 1))]
@@ -66,7 +90,7 @@ def _groups_in_words(dataset: Dataset) -> str:
     if not dataset.groups:
         return "none; each series counts as a sample of its own"
     sizes = Counter(dataset.groups).values()
-    return f"{len(sizes):,}, of {span(min(sizes), max(sizes))} series each"
+    return f"{len(sizes):,}, of {span(min(sizes), max(sizes))} {plural(dataset.noun)} each"
 
 
 def _column_fields(layout: Layout | None) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..wording import apportioned, interval_ends, percentage, whole
 from .render import Block, Table
+from .verdict import by_recording
 
 _WIDEST_MATRIX = 10
 
@@ -68,7 +69,9 @@ def summary(measures: dict[str, Any], n_series: int) -> str:
         f"The true error rate is likely between {low}% and {high}%; always naming the "
         f"commonest class would give {percentage(measures['baseline_error_rate'], 0)}."
     ]
-    if measures["n_samples"] < n_series:
+    if "n_recordings" in measures:
+        sentences += by_recording(measures)
+    elif measures["n_samples"] < n_series:
         sentences.append(
             f"With one call a sample, {measures['sample_errors']} of {measures['n_samples']} "
             "samples are wrong."
@@ -92,7 +95,16 @@ def class_table(measures: dict[str, Any]) -> Table:
         ]
         for row in measures["by_class"]
     ]
-    return Table(["True class", "Series", "Errors", "Sensitivity", "Specificity"], rows)
+    return Table(
+        [
+            "True class",
+            "Windows" if "n_recordings" in measures else "Series",
+            "Errors",
+            "Sensitivity",
+            "Specificity",
+        ],
+        rows,
+    )
 
 
 def confusion_table(measures: dict[str, Any], classes: list[str]) -> Table:

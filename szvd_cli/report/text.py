@@ -19,7 +19,9 @@ def tsv_cell(value: Any) -> str:
         return {None: "", True: "true", False: "false"}[value]
     if isinstance(value, list):
         return " ".join(map(tsv_cell, value))
-    return f"{value:.10g}" if isinstance(value, float) else inert(str(value))
+    if isinstance(value, float):
+        return f"{value:.10g}" if abs(value) < 1e4 else f"{value:.15g}"  # a time stamp needs all
+    return inert(str(value))
 
 
 def csv_cell(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..dataset import Holding
 from ..evaluation.verdict import Caveat, Kind, Permutations, Shortage, Verdict
 from ..messages import Notice, Topic
 from ..model.held_out import baseline_error_rate, held_out
@@ -44,10 +45,19 @@ def held_out_result(model: Model) -> str:
     right = f"all {n:,}" if not errors else out_of(n - whole(errors), n)
     if errors != whole(errors):
         right = f"about {right}"
-    return (
-        f"It got {right} held-out series right; always naming the commonest class would get "
-        f"{right_by_guessing(model):,}."
+    words = (
+        f"It got {right} held-out {model.schema.plural} right; always naming the commonest class "
+        f"would get {right_by_guessing(model):,}."
     )
+    return " ".join([words, *by_recording(model.summary)])
+
+
+def by_recording(measures: dict[str, Any]) -> list[str]:
+    """A sentence, if the series are windows."""
+    if "n_recordings" not in measures:
+        return []
+    wrong = out_of(measures["recording_errors"], measures["n_recordings"])
+    return [f"By recording (or run of one class), it got {wrong} wrong."]
 
 
 def headline(verdict: Verdict) -> str:
@@ -59,6 +69,8 @@ def headline(verdict: Verdict) -> str:
         return "There are too few samples to say whether the classes differ."
     if verdict.kind is Kind.REPLICATES:
         return "The classes seem to differ, but replicates may be the reason."
+    if verdict.kind is Kind.CONFOUNDED and not verdict.confounders:
+        return "The classes seem to differ, but some class was recorded only once."
     if verdict.kind is Kind.CONFOUNDED:
         names = listed((quoted(one.name) for one in verdict.confounders), most=3, last="or")
         return f"The classes seem to differ, but {names} may be the reason."
@@ -77,14 +89,21 @@ def consequences(verdict: Verdict) -> list[str]:
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
         ]
     if verdict.shortage is Shortage.SAMPLES:
+        things = "sample" if verdict.holding is Holding.GIVEN else verdict.holding.noun
+        remedy = "Measure more samples" if verdict.holding is Holding.GIVEN else "Record more"
         return [
-            f"With {counted(verdict.n_units, 'independent sample')}, even a good result can be "
-            "luck, and a poor one can hide a real difference. Measure more samples."
+            f"With {counted(verdict.n_units, f'independent {things}')}, even a good result can be "
+            f"luck, and a poor one can hide a real difference. {remedy}."
         ]
     if verdict.kind is Kind.REPLICATES:
         return [
             "Some series look like repeated measurements of one sample, which a model can "
             "recognise without learning anything of the classes. Give their samples as groups."
+        ]
+    if verdict.kind is Kind.CONFOUNDED and not verdict.confounders:
+        return [
+            "Anything else that was different at that time, such as the sensor's position or a "
+            "slow drift, would look the same. Record every class several times."
         ]
     if verdict.kind is Kind.CONFOUNDED:
         return [
@@ -101,6 +120,8 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
     if caveat is Caveat.NARROW_PASS:
         test = "Confirm it" if verdict.permutations else "Test it with szvd report, and"
         return f"The margin is narrow, so it could still be chance. {test} on new samples."
+    if caveat is Caveat.ONE_RECORDING:
+        return "This is shown within one recording, and may not hold for another."
     if caveat is Caveat.FEW_GROUPS:
         return (
             "There are few groups, so this is shown for these groups, and less surely for others."

@@ -9,7 +9,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..dataset import Dataset
+from ..errors import SzvdError
 from ..io.axes import holes, usual_step
+from ..messages import Message
 from .traits import Distribution, Portrait, Standing, Trait
 
 # Gives the array of a model file that has a name, checked against its kind, letters and sizes.
@@ -29,6 +31,8 @@ class Shape:
     # For a transform's features, which have no order: about how many serve for a few classes.
     usual_count: int | None = None
     preference: Callable[[], np.ndarray] | None = None  # and how plain each is
+    rate: float | None = None  # points a second, if the axis says
+    is_window: bool = False  # it starts anywhere in a recording, so its places mean nothing
 
     @classmethod
     def of(cls, channels: int, length: int) -> "Shape":
@@ -149,6 +153,10 @@ class Filter(Step):
     def objection(cls, *numbers: float) -> str | None:
         """What is wrong with these numbers, whatever the series, as the end of a sentence."""
         return None
+
+    def refusal(self, why: str, **fields: Any) -> SzvdError:
+        """Of series that it does not suit. `why` is a template that follows the step's name."""
+        return SzvdError(Message("{--preprocess}: {step} " + why, step=self.spelling, **fields))
 
 
 class Transform(Step):

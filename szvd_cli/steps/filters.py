@@ -161,6 +161,53 @@ class Savgol(Filter):
         return savgol_filter(X, *map(int, self.numbers))
 
 
+class Bandpass(Filter):
+    """A Butterworth filter, run forwards and backwards so that it shifts nothing in time."""
+
+    name = "bandpass"
+    is_linear = True
+    usage = "bandpass:LOW:HIGH"
+    number_counts = (2,)
+    _ORDER = 4
+
+    @classmethod
+    def objection(cls, *numbers: float) -> str | None:
+        if 0 <= numbers[0] < numbers[1]:
+            return None
+        return "needs a low and a higher frequency in Hz, as in bandpass:1:40. The low may be 0."
+
+    def __init__(self, given: Shape, *numbers: float) -> None:
+        super().__init__(given, *numbers)
+        if not given.rate:
+            raise self.refusal(
+                "needs the sampling rate. Give {--rate}, or name the unit of the times in the "
+                "header, as in 'time (s)'. Series of unequal length need --window."
+            )
+        self._rate = given.rate
+        low, high = numbers
+        if high >= given.rate / 2 * (1 - 1e-9):
+            raise self.refusal(
+                "reaches half the sampling rate, {limit:g} Hz, or beyond, where the series hold "
+                "nothing. Give a lower HIGH.",
+                limit=given.rate / 2,
+            )
+        if high < given.rate / given.length or 0 < low < 1e-5 * given.rate:
+            raise self.refusal(
+                "is too low for series this short, whose slowest rhythm is {lowest:.3g} Hz. Give "
+                "higher frequencies, or 0 as LOW.",
+                lowest=given.rate / given.length,
+            )
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        from scipy.signal import butter, sosfiltfilt
+
+        low, high = self.numbers
+        band, kind = ((low, high), "bandpass") if low else (high, "lowpass")
+        sections = butter(self._ORDER, band, kind, fs=self._rate, output="sos")
+        # Mirrored, a series keeps its level beyond its ends, and so rings least.
+        return sosfiltfilt(sections, X, padtype="even", padlen=X.shape[2] - 1)
+
+
 class Area(Filter):
     """Divide by the sum of the values' sizes, which takes out dilution and path length."""
 

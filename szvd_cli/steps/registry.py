@@ -6,11 +6,11 @@ import numpy as np
 
 from ..dataset import Schema
 from ..errors import OptionError
-from ..io.conform import point_axis
+from ..io.conform import point_axis, rate_of
 from ..messages import Message
 from ..wording import listed, quoted
 from .base import Filter, Shape, Step, Transform
-from .filters import Area, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
+from .filters import Area, Bandpass, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
 from .minirocket import MiniRocket
 from .patterns.step import Patterns
 from .pipeline import Pipeline
@@ -31,6 +31,7 @@ STEPS: list[type[Step]] = [
     Area,
     Log,
     Savgol,
+    Bandpass,
     Crop,
     Statistics,
     Bandpower,
@@ -116,7 +117,12 @@ def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
 
 def shape_of(schema: Schema) -> Shape:
     return Shape(
-        schema.channels, point_axis(schema), np.arange(schema.length), on_axis=schema.on_axis
+        schema.channels,
+        point_axis(schema),
+        np.arange(schema.length),
+        on_axis=schema.on_axis,
+        rate=rate_of(schema),
+        is_window=bool(schema.framing),
     )
 
 

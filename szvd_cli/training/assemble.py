@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.novelty import Novelty
+from ..core.probability import probabilities
 from ..core.rule import Rule
 from ..core.scatter import signs
 from ..dataset import Dataset
@@ -18,7 +19,7 @@ from .calibration import calibrate
 from .differences import differences_of_features, differences_of_points
 from .outliers import Guard, fit_guard
 from .study import Study
-from .summary import summary
+from .summary import by_recording, summary
 
 
 def assemble(study: Study, found: Search) -> tuple[Model, Dataset, list[int]]:
@@ -76,6 +77,9 @@ def _model(
         last_steps = _feature_steps(found, kept, standardise, prepared.X, y, standings)
     record = summary(study, found)
     temperature, doubt = calibrate(found, rule, record.get("n_units", 0))
+    if found.folds:
+        held_out = probabilities(found.scores[found.chosen].astype(float), temperature, doubt)
+        record |= by_recording(study, found, held_out.T)
     return Model(
         method=study.settings.method,
         schema=study.schema,

@@ -46,7 +46,9 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[N
         return raw, [
             Notice(Topic.REMARK, "The method has no answer on features, so raw points are used.")
         ]
-    keeps_raw = raw.brier_score <= features.brier_score + AS_GOOD
+    # Those of a window can be lined up only by luck, so there they must do better.
+    margin = -AS_GOOD if study.schema.framing else AS_GOOD
+    keeps_raw = raw.brier_score <= features.brier_score + margin
     why = Notice(
         Topic.REMARK,
         "In validation, raw points had a Brier score of {raw:.3f} and features {features:.3f}, "

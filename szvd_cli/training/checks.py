@@ -114,6 +114,13 @@ def check(settings: Settings) -> None:
         )
 
 
+def for_windows(settings: Settings) -> Settings:
+    """A window starts anywhere, so its raw points seldom mean anything."""
+    if settings.transform is None and not _what_needs_order(settings):
+        return settings._replace(transform=AUTO)
+    return settings
+
+
 def _what_needs_order(settings: Settings) -> Either | None:
     """The option, if any, that takes neighbouring columns to be neighbouring points."""
     if settings.has_basis():

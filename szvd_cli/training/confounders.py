@@ -29,7 +29,7 @@ _PERMUTATIONS = 299
 def find_confounders(data: Dataset, y: np.ndarray) -> list[Confounder]:
     if not data.notes:
         return []
-    units = Units(y, data.groups)
+    units = Units.of(y, data)
     permuted = units.other_splits(_PERMUTATIONS, np.random.default_rng(0))[:, units.of_row]
     found = [_as_confounder(note, y, permuted) for note in data.notes]
     return [one for one in found if one]

@@ -63,7 +63,7 @@ def _without_own_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray
 
 
 def _units(study: Study) -> Units:
-    return Units(study.y[: study.n_train], study.training.groups)
+    return Units.of(study.y[: study.n_train], study.training)
 
 
 def _standardised(X: np.ndarray, standardise: Step) -> np.ndarray:

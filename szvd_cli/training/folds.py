@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..dataset import Cut
 from ..errors import SzvdError
 from ..methods.base import Fold
 
@@ -19,8 +20,11 @@ def by_first_appearance(values: Sequence[str] | np.ndarray) -> np.ndarray:
 class Samples:
     """The groups, or single series, that are dealt out. A group counts under its first class."""
 
-    def __init__(self, y: np.ndarray, groups: Sequence[str] | None = None) -> None:
+    def __init__(
+        self, y: np.ndarray, groups: Sequence[str] | None = None, cuts: list[Cut] | None = None
+    ) -> None:
         self.y = y
+        self._cuts = cuts
         self.of_row = np.arange(len(y)) if groups is None else by_first_appearance(groups)
         self.first_rows = np.unique(self.of_row, return_index=True)[1]
         self.strata = by_first_appearance(y[self.first_rows])
@@ -60,9 +64,23 @@ class Samples:
             # Groups of mixed class can take a whole class with them; those stay in training.
             lost = ~np.isin(self.y, self.y[~held])
             held &= ~np.isin(self.of_row, self.of_row[lost])
-            if held.any():
-                folds.append(Fold(np.flatnonzero(~held), np.flatnonzero(held)))
+            train = self._apart(np.flatnonzero(~held), np.flatnonzero(held))
+            if held.any() and np.isin(self.y, self.y[train]).all():
+                folds.append(Fold(train, np.flatnonzero(held)))
         return folds
+
+    def _apart(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """Those of `rows` that are at least a window's length from all the `others`."""
+        if not self._cuts or not len(others):
+            return rows
+        firsts, lasts = np.array([(cut.first_row, cut.last_row) for cut in self._cuts]).T
+        gaps = lasts - firsts + 1
+        # All the recordings on one line, far apart.
+        offsets = by_first_appearance([cut.recording for cut in self._cuts]) * 4 * (lasts.max() + 1)
+        firsts, lasts = firsts + offsets, lasts + offsets
+        n_begun = np.searchsorted(np.sort(firsts[others]), (lasts + gaps)[rows], side="right")
+        n_ended = np.searchsorted(np.sort(lasts[others]), (firsts - gaps)[rows])
+        return rows[n_begun == n_ended]
 
     def _interleaved(self, rng: np.random.Generator) -> np.ndarray:
         """The samples with their classes spread evenly, and one of each at the very front."""
@@ -85,6 +103,8 @@ class Samples:
             np.flatnonzero(np.isin(self.of_row, samples))
             for samples in np.split(order, [train_end, validate_end])
         ]
+        parts[0] = self._apart(parts[0], np.concatenate(parts[1:]))
+        parts[1] = self._apart(parts[1], parts[2])
         if not len(parts[2]) or len(set(self.y[parts[0]])) < len(self.per_class):
             raise SzvdError(
                 f"--split {n_train},{n_validate} does not suit {len(self.y)} series of "

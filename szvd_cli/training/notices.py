@@ -34,7 +34,7 @@ def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
         "{source}: {count} far from all the others: {names}. Check for spikes and wrong "
         "labels. The model is fitted on them too, but its limit for outliers is not.",
         source=study.source,
-        count=counted(len(doubtful), "series"),
+        count=counted(len(doubtful), study.schema.noun),
         names=names,
     )
 

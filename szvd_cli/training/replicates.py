@@ -13,6 +13,7 @@ from .folds import by_first_appearance
 
 _MOST_REPLICATES = 12
 _GAP = 2.5  # times nearer than the next nearest series
+_GAP_OF_WINDOWS = 50  # windows of a steady rhythm are alike by chance, so only copies count
 _ENOUGH_TWINS = 0.25  # of the series; a few pairs are close by chance
 _MOST_SERIES = 300  # that are looked at, and points
 _MOST_POINTS = 2000
@@ -76,7 +77,8 @@ def twins(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
     samples = by_first_appearance(data.groups) if data.groups else np.arange(len(Z))
     distances[(y[rows, None] != y) | (samples[rows, None] == samples)] = np.inf
     nearest = np.sort(distances, axis=1)[:, : _MOST_REPLICATES + 1]
-    is_gap = np.isfinite(nearest[:, 1:]) & (nearest[:, 1:] > _GAP * nearest[:, :-1] + 1e-5)
+    gap = _GAP_OF_WINDOWS if data.cuts else _GAP
+    is_gap = np.isfinite(nearest[:, 1:]) & (nearest[:, 1:] > gap * nearest[:, :-1] + 1e-5)
     # A third of a class or more is a kind within it, not one sample.
     is_gap &= 3 * np.arange(2, nearest.shape[1] + 1) <= np.bincount(y)[y[rows], None]
     has_twin = is_gap.any(axis=1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import Dataset, Schema, joined
+from ..dataset import Dataset, Holding, Schema, joined
 from ..errors import SzvdError
 from ..io.conform import at_rate, conform, schema_of
 from ..messages import Notice, Topic
@@ -16,7 +16,7 @@ from ..steps.pipeline import Pipeline
 from ..steps.registry import preparation
 from ..steps.repair import Repairs
 from ..wording import counted, listed, quoted
-from .checks import check
+from .checks import check, for_windows
 from .confounders import confounder_notice, find_confounders
 from .folds import Samples
 from .order import canonical_order
@@ -43,6 +43,12 @@ class Study(NamedTuple):
         return self.n_train < len(self.y)
 
     @property
+    def holding(self) -> Holding:
+        """What is held out whole. A validation set is recordings of its own."""
+        is_given = self.data.holding is Holding.GIVEN
+        return Holding.RECORDINGS if self.has_validation_set and not is_given else self.data.holding
+
+    @property
     def training(self) -> Dataset:
         return self.data.take(slice(self.n_train))
 
@@ -55,7 +61,7 @@ class Study(NamedTuple):
         """A validation set is held out by one fold."""
         if self.has_validation_set:
             return [Fold(*np.split(np.arange(len(self.y)), [self.n_train]))]
-        samples = Samples(self.y, self.data.groups)
+        samples = Samples(self.y, self.data.groups, self.data.cuts)
         rng = np.random.default_rng(self.settings.seed)
         return [fold for _ in range(rounds) for fold in samples.folds(self.settings.folds, rng)]
 
@@ -76,6 +82,8 @@ def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
 
 def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
     check(settings)
+    if dataset.framing:
+        settings = for_windows(settings)
     classes, y = classes_of(dataset)
     schema = schema_of(dataset, classes)
     if settings.rate:
@@ -91,7 +99,7 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
     for part in parts:
         notices += Repairs.of(part.X, schema).notices(part.source, schema)
     if validation is None:
-        notices += _small_class_notices(classes, y, dataset.groups)
+        notices += _small_class_notices(classes, y, dataset) + _stretch_notices(dataset)
     prepared, orders = zip(*(_prepared_in_order(part, done) for part in parts))
     data = joined(prepared)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
@@ -124,14 +132,12 @@ def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.n
     return prepared.take(again), order[again]
 
 
-def _small_class_notices(
-    classes: list[str], y: np.ndarray, groups: list[str] | None
-) -> list[Notice]:
-    alone = [quoted(classes[c]) for c in np.flatnonzero(Samples(y, groups).per_class == 1)]
+def _small_class_notices(classes: list[str], y: np.ndarray, dataset: Dataset) -> list[Notice]:
+    alone = [quoted(classes[c]) for c in np.flatnonzero(Samples(y, dataset.groups).per_class == 1)]
     if not alone:
         return []
     subject = "Class" if len(alone) == 1 else "Classes"
-    member = "group" if groups else "series"
+    member = dataset.holding.noun if dataset.groups else "series"
     return [
         Notice(
             Topic.SMALL_CLASS,
@@ -141,6 +147,17 @@ def _small_class_notices(
             member=member,
         )
     ]
+
+
+def _stretch_notices(dataset: Dataset) -> list[Notice]:
+    if dataset.holding not in (Holding.RUNS, Holding.STRETCHES):
+        return []
+    template = (
+        "{source}: there are too few recordings to hold out whole ones, so unbroken stretches are "
+        "held out, with a gap of a window to either side. That cannot show how the model does on "
+        "a new recording."
+    )
+    return [Notice(Topic.NOT_VALIDATED, template, source=dataset.source)]
 
 
 def _validation_classes(validation: Dataset, training: Dataset, classes: list[str]) -> np.ndarray:
@@ -156,7 +173,10 @@ def _validation_classes(validation: Dataset, training: Dataset, classes: list[st
 
 
 def _refuse_shared_groups(validation: Dataset, training: Dataset) -> None:
-    shared = sorted(set(training.groups or ()) & set(validation.groups or ()))
+    names = [set(part.groups or ()) for part in (training, validation)]
+    if training.holding is not Holding.GIVEN:  # two folders may each have a file of one name
+        names = [{cut.recording for cut in part.cuts or ()} for part in (training, validation)]
+    shared = sorted(names[0] & names[1])
     if shared:
         raise SzvdError(
             f"{validation.source}: shares {counted(len(shared), 'group')} with {training.source} "

@@ -9,6 +9,7 @@ from ..methods.base import Search
 from ..wording import counted
 from .chance import chance_of
 from .checks import AUTO
+from .folds import by_first_appearance
 from .study import Study
 from .units import Units
 
@@ -56,7 +57,7 @@ def _evidence(study: Study, found: Search, searched: bool) -> dict[str, Any]:
     """What a verdict rests on."""
     rows, row_of_prediction = np.unique(found.rows, return_inverse=True)
     present, y = np.unique(study.y[rows], return_inverse=True)
-    units = Units(y, study.data.groups and [study.data.groups[row] for row in rows])
+    units = Units.of(y, study.data.without_values().take(rows))
     by_prediction = found.scores[found.chosen, present].T
     scores = np.zeros((len(rows), len(present)))
     np.add.at(scores, row_of_prediction, by_prediction / np.bincount(found.rows)[found.rows, None])
@@ -67,6 +68,7 @@ def _evidence(study: Study, found: Search, searched: bool) -> dict[str, Any]:
         "splits_groups": units.splits_groups,
         "has_replicates": any(notice.kind is Topic.REPLICATES for notice in study.notices),
         "confounders": [one._asdict() for one in study.confounders],
+        "holding": study.holding.name,
     }
 
 
@@ -80,5 +82,16 @@ def _how_validated(study: Study, found: Search) -> str:
     if rounds > 1:
         how += f" drawn {rounds} times"
     if study.data.groups:
-        how += ", by group"
+        how += f", by {study.holding.noun}"
     return how
+
+
+def by_recording(study: Study, found: Search, probabilities: np.ndarray) -> dict[str, int]:
+    """The errors of one label for each run, from the mean over its held-out windows."""
+    if not study.data.runs:
+        return {}
+    runs = by_first_appearance(np.array(study.data.runs)[found.rows])
+    sums = np.zeros((runs.max() + 1, probabilities.shape[1]))
+    np.add.at(sums, runs, probabilities)
+    is_wrong = sums.argmax(axis=1)[runs] != found.y
+    return {"n_recordings": len(sums), "recording_errors": len(set(runs[is_wrong].tolist()))}

@@ -6,20 +6,25 @@ They are not always the groups, which folds hold out:
 - In a group of several classes, labels are permuted within the group. Its series of one class
   move as one unit, since they may be replicates. Where there are too few groups for a test to
   pass that way, each series is a unit, and the test speaks only of the groups at hand.
+- A window is never a unit. Where a series would be, its whole run of one label is.
 """
 
 import math
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
+from ..dataset import Dataset
 from .folds import by_first_appearance
 
 _ENOUGH_SPLITS = 100  # for a p-value of 0.01
 
 
 class Units:
-    def __init__(self, y: np.ndarray, groups: Sequence[str] | None = None) -> None:
+    def __init__(
+        self, y: np.ndarray, groups: Sequence[str] | None = None, runs: Sequence[str] | None = None
+    ) -> None:
         group_of_row = np.arange(len(y)) if groups is None else by_first_appearance(groups)
         cell_of_row = by_first_appearance(group_of_row * (y.max() + 1) + y)
         n_classes_in_group = np.bincount(group_of_row[_first_rows(cell_of_row)])
@@ -29,9 +34,15 @@ class Units:
         self._number(cell_of_row, y, block_of_row)
         self.splits_groups = False
         if self.n_splits < _ENOUGH_SPLITS and len(self) < len(y):
-            finest = by_first_appearance(np.where(is_crossed, -1 - np.arange(len(y)), cell_of_row))
+            least = np.arange(len(y)) if runs is None else by_first_appearance(runs)
+            least = least * (y.max() + 1) + y
+            finest = by_first_appearance(np.where(is_crossed, -1 - least, cell_of_row))
             self.splits_groups = bool(finest.max() >= len(self))
             self._number(finest, y, block_of_row)
+
+    @classmethod
+    def of(cls, y: np.ndarray, data: Dataset) -> Self:
+        return cls(y, data.groups, data.runs)
 
     def _number(self, unit_of_row: np.ndarray, y: np.ndarray, block_of_row: np.ndarray) -> None:
         self.of_row = unit_of_row

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from szvd_cli import SZVD, load_model
+from szvd_cli import SZVD, SzvdError, load_model
 from szvd_cli.io.conform import schema_of
 from szvd_cli.steps.registry import preparation
 
-from ..made import accuracy, dataset, fitted, labelled, peaks, scattered, text, write
+from ..made import accuracy, dataset, fitted, labelled, peaks, planted, scattered, text, write
 
 
 def filtered(steps, training, new=None):
@@ -98,3 +98,18 @@ def test_steps_that_do_not_suit_the_data(szvd):
     for step, words in (("msc", "is flat"), ("baseline", "at least 5"), ("savgol:5:2", "longer")):
         assert words in szvd.error(f"fit - --preprocess {step}", stdin=table)
     assert "stiffness" in szvd.error("fit - --preprocess baseline:0", stdin=table, status=2)
+
+
+@pytest.mark.parametrize(("band", "kept"), [("8:20", [12]), ("0:20", [2, 12]), ("25:45", [35])])
+def test_bandpass_keeps_its_band_in_hertz_and_shifts_nothing(band, kept):
+    waves = {hertz: np.sin(2 * np.pi * hertz * np.arange(400) / 100) for hertz in (2, 12, 35)}
+    X, y = planted(8, 400, 2, shift=0)
+    model = fitted(X, y, preprocess=f"bandpass:{band}", rate=100)
+    filtered = model.prepare(sum(waves.values())[None]).X[0, 0]
+    assert np.abs(filtered - sum(waves[hertz] for hertz in kept))[50:-50].max() < 0.02
+
+
+@pytest.mark.parametrize(("rate", "words"), [(None, "needs the sampling rate"), (40, "20 Hz")])
+def test_bandpass_needs_a_rate_that_reaches_it(rate, words):
+    with pytest.raises(SzvdError, match=words):
+        fitted(*planted(), preprocess="bandpass:5:30", rate=rate)

@@ -19,7 +19,7 @@ from .ts import Ts
 # The first to recognise a source reads it. Any other text is taken as delimited.
 FORMATS: list[Format] = [Workbook(), Npz(), Npy(), Matlab(), Opus(), Spc(), Ts(), Arff()]
 DELIMITED = Delimited()
-_FOR_ALL = frozenset({"labels", "label_from", "group_from", "ignore_classes"})
+_FOR_ALL = frozenset({"labels", "label_from", "group_from", "ignore_classes", "window", "rate"})
 
 
 def format_names() -> list[str]:

@@ -264,9 +264,10 @@ def refuse_rows_that_are_points(roles: Roles) -> None:
         if _is_a_clock(roles, j, is_named):
             raise LayoutError(
                 f"{source}: {columns.title(j)} runs steadily down the page, so the rows are "
-                "moments of a recording, and this is no table of series. Add a column that says "
-                f"which series each row belongs to, and give --axis-column {columns.spelling(j)}; "
-                "or give each series a file. To take the rows as series, add --axis-column none."
+                "moments of a recording, and this is no table of series. Cut it up with --window, "
+                "as in --window 2s; or add a column that says which series each row belongs to, "
+                f"and give --axis-column {columns.spelling(j)}. To take the rows as series, add "
+                "--axis-column none."
             )
 
 

@@ -13,6 +13,7 @@ from .roles import Roles
 
 _MOST_COLUMNS = 300  # a table wider than this has a series in each row
 _MOST_UNNAMED_CHANNELS = 16
+_TALL = 5  # rows for each column, in a table that is plainly a recording
 _MOST_NOTES = 4  # beside the axis and the channels, in a file given to a model
 
 
@@ -25,6 +26,8 @@ def may_run_down(page: Page, request: Request) -> bool:
     schema = request.schema
     if is_told_down(request) or (request.options.transpose and page.width % 2 == 0):
         return True
+    if request.is_windowed:
+        return page.width <= _MOST_COLUMNS
     if request.options.axis_column == NO_COLUMN and not (request.among_many or request.known_roles):
         return False
     if not schema:
@@ -57,7 +60,10 @@ def runs_down(roles: Roles) -> bool:
     has_named_axis = along is not None and axes.names_an_axis(columns.name(along))
     if request.options.transpose:
         return along is not None and n_channels == 1 and not has_classes
-    if known_roles(columns, request.known_roles) and (columns.header or not has_classes):
+    is_known = known_roles(columns, request)
+    if is_known and (columns.header or not has_classes or request.is_windowed):
+        return True
+    if request.is_windowed and (has_named_axis or columns.n >= _TALL * columns.width):
         return True
     if request.schema:
         schema = request.schema

@@ -2,18 +2,24 @@
 
 import numpy as np
 
-from ...dataset import KnownRoles, Role
+from ... import labels
+from ...dataset import Role
 from ...errors import LayoutError
 from .. import axes, names
-from ..request import NO_COLUMN
+from ..request import NO_COLUMN, Request
 from .columns import Columns
 from .roles import Roles
 
 
-def known_roles(columns: Columns, known: KnownRoles) -> dict[int, Role]:
+def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
     """The roles that training gave: by name, or without names, by place. None unless all fit."""
+    known = request.known_roles
     if not columns.header:
-        is_alike = len(known) == columns.width and not any(name for name, _ in known)
+        # The end of a log has lost its header, and a live one may have no labels.
+        is_a_log = request.is_windowed and request.schema is not None
+        if is_a_log and len(known) > columns.width:
+            known = tuple(one for one in known if one[1] is not Role.LABEL)
+        is_alike = len(known) == columns.width and (is_a_log or not any(name for name, _ in known))
         found = dict(enumerate(role for _, role in known)) if is_alike else {}
     else:
         by_name = {names.bare(name): role for name, role in known if name}
@@ -26,7 +32,7 @@ def known_roles(columns: Columns, known: KnownRoles) -> dict[int, Role]:
 
 
 def remembered(roles: Roles) -> None:
-    found = known_roles(roles.columns, roles.request.known_roles)
+    found = known_roles(roles.columns, roles.request)
     options = roles.options
     is_told = {
         Role.AXIS: options.axis_column,
@@ -134,6 +140,8 @@ def series(roles: Roles) -> None:
     named = [j for j in candidates if names.names_ids(columns.name(j))]
     if not named and columns.distinct(along) == columns.n:
         candidates = [j for j in candidates if columns.distinct(j) > 2]
+    if roles.request.is_windowed and not named and not columns.sweep_numbers(along)[-1]:
+        return  # one clock runs through it all, so what changes is a label or a note
     if not candidates:
         return
 
@@ -188,6 +196,12 @@ def label(roles: Roles) -> None:
     found += [j for j in codes if columns.is_named_as_labels(j)]
     if not found and not roles.schema and numbers.any():
         found = _recurring(roles, codes, numbers)
+    if not found and request.is_windowed and request.needs_label_column and not roles.schema:
+        found = _changing(roles)
+    if not found and request.is_windowed and roles.schema:
+        classes = roles.schema.classes
+        words = [j for j in roles.unused if columns.textual[j]]
+        found = [j for j in words if (labels.match(columns.cells(j), classes) >= 0).mean() > 0.5]
     if found and found[0] in ids:
         roles.label_among_ids = found[0]
     else:
@@ -207,3 +221,11 @@ def _recurring(roles: Roles, codes: list[int], numbers: np.ndarray) -> list[int]
             "Name the right one with --label-column."
         )
     return found if len(found) == 1 else []
+
+
+def _changing(roles: Roles) -> list[int]:
+    """The one column of words that changes now and then along a recording."""
+    columns = roles.columns
+    found = [j for j in roles.unused if columns.textual[j] and not columns.holds_dates(j)]
+    found = [j for j in found if 0 < columns.n_changes(j) < columns.n / 4]
+    return found if len(found) == 1 and not roles.request.is_in_a_named_class else []

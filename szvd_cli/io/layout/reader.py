@@ -12,15 +12,17 @@ from ...errors import LayoutError, SzvdError
 from ...messages import Notice, Topic
 from ...wording import counted
 from ..faults import no_series
-from ..recording import Recordings
+from ..recording import Recording, Recordings
 from ..request import Request
 from ..table.body import Body
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.lines import Line
 from ..table.page import LINES_SAMPLED, Page, Top
+from ..windows.framing import FEWEST_POINTS
 from .columns import Columns
 from .direction import holds_pairs, is_told_down, may_run_down, runs_down
-from .recordings import Recorder, pairs_in
+from .recordings import Recorder, is_in_order, pairs_in
+from .roles import Roles
 from .rows import RowReader
 from .rules import assign_roles
 
@@ -53,15 +55,22 @@ def read_table(
         if any(_has_digits(text) for _, text in head[len(head) // 2 :]):
             break
     if head and may_run_down(Page(head, request, dialect), request):
-        while len(head) < _FIRST_LINES and (more := next(blocks, None)) is not None:
+        while len(head) < _lines_to_wait_for(request) and (more := next(blocks, None)) is not None:
             head += more
         page = Page(head, request, dialect)
         top = page.top()
         if top and _runs_down(page, top):
-            return _read_down(page, top, blocks)
+            return _read_live(page, top, blocks) or _read_down(page, top, blocks)
         if is_told_down(request):
             raise SzvdError(f"{request.source}: has no column of numbers. Give one point a line.")
     return _read_across(chain([head], blocks), request, dialect, form)
+
+
+def _lines_to_wait_for(request: Request) -> int:
+    """On a live pipe, no more than could make a window."""
+    if request.streaming and request.schema and request.schema.framing:
+        return min(max(request.schema.length // 2, FEWEST_POINTS), _FIRST_LINES)
+    return _FIRST_LINES
 
 
 def _has_digits(text: str) -> bool:
@@ -78,7 +87,9 @@ def _runs_down(page: Page, top: Top) -> bool:
     if is_told_down(request):
         return True
     with suppress(SzvdError):
-        lines = next(_ValueLines(page, top).of([page.head[: top.first_line + _LINES_JUDGED]]))
+        lines = next(_ValueLines(page, top).of([page.head[: top.first_line + _LINES_JUDGED]]), [])
+        if not lines:
+            raise no_series(request.source)
         columns = _columns(page, lines[:-1] if not page.fits(lines[-1][1]) else lines, top)
         if request.options.transpose and holds_pairs(columns):
             return True
@@ -97,28 +108,28 @@ class _ValueLines:
     """Sifts the lines of values from the text above and below them, and from later headers."""
 
     def __init__(self, page: Page, top: Top) -> None:
-        self._page = page
+        self.page = page
         self._top = top
         self.below: list[Line] = []
+        self.cut: list[Line] = []  # the last line, if it has too few cells
 
     def of(self, blocks: Iterable[list[Line]]) -> Blocks:
-        """The last line waits for the next block, so that it always comes in the last."""
-        page, top = self._page, self._top
+        """What may be the end of the file waits, and is reported if more values follow it."""
+        page, top = self.page, self._top
         headers = {text for _, text in top.header_lines}
-        held: list[Line] = []
         for block in blocks:
             if block and block[0][0] < top.first_line:
                 block = [line for line in block if line[0] >= top.first_line]
             if not headers.isdisjoint(text for _, text in block):
                 block = [line for line in block if line[1] not in headers]
-            if held and block:
-                yield held
-                held = []
-            held += self.below + page.table_lines(block)
-            self.below = []
-            while held and not page.could_hold_values(held[-1][1]):
-                self.below.insert(0, held.pop())
-        yield held
+            lines = self.cut + self.below + page.table_lines(block)
+            self.below, self.cut = [], []
+            while lines and not page.could_hold_values(lines[-1][1]):
+                self.below.insert(0, lines.pop())
+            if lines and lines[-1][0] > top.first_line and page.is_cut_short(lines[-1][1]):
+                self.cut = [lines.pop()]
+            if lines:
+                yield lines
 
 
 def _read_down(page: Page, top: Top, later: Blocks) -> Recordings:
@@ -126,10 +137,7 @@ def _read_down(page: Page, top: Top, later: Blocks) -> Recordings:
     sifter = _ValueLines(page, top)
     body = None
     sample: list[Line] = []
-    cut: list[Line] = []
-    for lines in filter(None, sifter.of(chain([page.head], later))):
-        lines = cut + lines
-        cut = [lines.pop()] if len(lines) > 1 and page.is_cut_short(lines[-1][1]) else []
+    for lines in sifter.of(chain([page.head], later)):
         grid = page.grid(lines)
         body = body or Body(grid)
         body.add(grid)
@@ -148,8 +156,46 @@ def _read_down(page: Page, top: Top, later: Blocks) -> Recordings:
         found = _recordings(body, columns, request)
     skipped = top.n_skipped + len(sifter.below)
     form = found.form + f", {counted(skipped, 'line')} of text skipped" * bool(skipped)
-    notices = page.notices + [_cut_notice(page, line, found) for line in cut]
+    # A logger that is stopped may leave half a line. A spectrum that ends so is damaged.
+    last = found.recordings[-1]
+    if sifter.cut and not request.is_windowed and (last.is_spectrum or last.id):
+        page.grid(sifter.cut)
+    notices = page.notices + [_cut_notice(page, line) for line in sifter.cut]
     return found._replace(form=form, notices=notices, page=(page, top))
+
+
+def _read_live(page: Page, top: Top, later: Blocks) -> Recordings | None:
+    """For a model of windows, a block at a time. None if the rows must first be sorted."""
+    request = page.request
+    if not (request.streaming and request.is_windowed):
+        return None
+    head = next(_ValueLines(page, top).of([page.head[: top.first_line + _LINES_JUDGED]]), None)
+    if not head:
+        return None
+    columns = _columns(page, head, top)
+    columns.refuse_doubtful_numbers()
+    roles = assign_roles(columns, request, runs_down=True)
+    along = roles.one(Role.AXIS)
+    times = None if along is None else columns.times(along)
+    if roles.all(Role.CHANNEL) or (times is not None and not is_in_order(times)):
+        return None
+    notices = page.notices + roles.notices
+    pieces = _pieces(_ValueLines(page, top), chain([page.head], later), roles, notices)
+    return Recordings([], ", ".join(roles.in_words()), notices=notices, later=pieces)
+
+
+def _pieces(
+    sifter: _ValueLines, blocks: Blocks, roles: Roles, notices: list[Notice]
+) -> Iterator[Recording]:
+    page = sifter.page
+    last_line = None
+    for lines in sifter.of(blocks):
+        grid = page.grid(lines)
+        body = Body(grid, last_line)
+        body.add(grid)
+        last_line = lines[-1][0]
+        yield from Recorder(body, roles, is_live=True).recordings()
+    notices += [_cut_notice(page, line) for line in sifter.cut]
 
 
 def _recordings(body: Body, columns: Columns, request: Request) -> Recordings:
@@ -165,10 +211,7 @@ def _recordings(body: Body, columns: Columns, request: Request) -> Recordings:
     )
 
 
-def _cut_notice(page: Page, line: Line, found: Recordings) -> Notice:
-    """A logger that is stopped may leave half a line. A spectrum that ends so is damaged."""
-    if found.recordings[-1].is_spectrum or found.recordings[-1].id:
-        page.grid([line])
+def _cut_notice(page: Page, line: Line) -> Notice:
     template = "{source}: the last line, {number}, is cut short, and is left out."
     return Notice(Topic.REPAIR, template, source=page.request.source, number=line[0])
 

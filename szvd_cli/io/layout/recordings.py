@@ -22,13 +22,17 @@ Rows = np.ndarray | slice  # a slice where one will do, as that spares a copy
 
 
 class Recorder:
-    def __init__(self, body: Body, roles: Roles) -> None:
+    def __init__(self, body: Body, roles: Roles, is_live: bool = False) -> None:
+        self.is_live = is_live  # the body is one block of many, which must stay in order
+        first_lines = [number for number, _ in roles.columns.grid.lines[:3]]
+        self.is_double_spaced = bool((np.diff(first_lines) > 1).all())
         self.body = body
         self.roles = roles
         self.columns = roles.columns
         self.ids = roles.all(Role.ID)
         self.along = roles.one(Role.AXIS)
         self.label = roles.label
+        self.is_continuous = roles.request.is_windowed
         self.values = [body.numbers(j) for j in roles.free]
         self.axis = self._axis()
         self.axis_name = self.columns.name(self.along)
@@ -48,12 +52,16 @@ class Recorder:
             place = self.body.source
             if ids or len(each) > 1:
                 place += f", series {quoted(ids[i]) if ids else i + 1}"
+            if self.is_continuous and not self.is_live:
+                rows = self._in_time_order(rows)
             one = self._recording(rows, place)
             one.id, one.group, one.label = (
                 found[i] if found else None for found in (ids, groups, labels)
             )
             one.notes = [note._replace(values=[note.values[i]]) for note in notes]
             one.label_changes = self._changes(rows, self.label)
+            if self.is_continuous:
+                self._place_breaks(one, rows)
             for j in self.roles.groups:
                 for change in self._changes(rows, j):
                     raise change.error(one.group or "")
@@ -61,6 +69,26 @@ class Recorder:
         if self.roles.options.transpose and self.columns.header:
             recordings[0].id = self.columns.name(self.roles.free[0])
         return recordings
+
+    def _in_time_order(self, rows: Rows) -> Rows:
+        """A few steps back are a clock that was reset, and are left as they are."""
+        if self.axis is None:
+            return rows
+        if is_in_order(self.axis[rows]) and self.roles.one(Role.CHANNEL) is None:
+            return rows
+        if (np.diff(self.axis[rows]) <= 0).all():
+            return _numbers(rows)[::-1]
+        return _numbers(rows)[np.argsort(self.axis[rows], kind="stable")]
+
+    def _place_breaks(self, one: Recording, rows: Rows) -> None:
+        if self.label is not None:
+            (one.label,) = self.body.texts(np.array([_first(rows)]), self.label)
+        if self.axis is None or one.axis is None:
+            if len(self.body.breaks) and not self.is_double_spaced:
+                one.pauses = np.flatnonzero(np.isin(_numbers(rows), self.body.breaks)).tolist()
+        elif self.roles.one(Role.CHANNEL) is not None:
+            moments = np.searchsorted(one.axis, self.axis[rows]).tolist()
+            one.label_changes = [c._replace(point=moments[c.point]) for c in one.label_changes]
 
     def _axis(self) -> np.ndarray | None:
         j = self.along
@@ -92,6 +120,8 @@ class Recorder:
     def _repetitions(self) -> list[int]:
         """The blank lines, if they part repetitions and are not just strays or double spacing."""
         breaks = self.body.breaks
+        if self.is_continuous:
+            return []  # they are pauses
         lengths = np.diff(breaks, prepend=0, append=self.body.n)
         if not len(breaks) or lengths.min() < 3:
             return []
@@ -107,7 +137,9 @@ class Recorder:
 
     def _joined(self, firsts: np.ndarray, columns: list[int], role: str) -> list[str]:
         parts = [self.body.texts(firsts, j) for j in columns]
-        may_be_empty = role == "label" and not self.roles.request.needs_label_column
+        may_be_empty = role == "label" and (
+            self.is_continuous or not self.roles.request.needs_label_column
+        )
         for j, texts in zip(columns, parts):
             if "" in texts and not may_be_empty:
                 raise empty_cell(self.body.place(firsts[texts.index("")], j), role)
@@ -145,12 +177,12 @@ class Recorder:
         if sensor is not None and self.axis is not None:
             values, axis, names = self._unstacked(_numbers(rows), sensor, self.axis)
         else:
-            if self.axis is not None:
+            if self.axis is not None and not self.is_continuous:
                 rows = self._along_the_axis(rows, self.axis)
             channels = [channel[rows] for channel in self.values]
             values = channels[0][None] if len(channels) == 1 else np.array(channels)
             axis = None if self.axis is None else self.axis[rows]
-        if np.isnan(values).all(axis=1).any():
+        if not self.is_continuous and np.isnan(values).all(axis=1).any():
             raise no_values(place)
         return Recording(values, place, axis, self.axis_name, names, is_dated=self.is_dated)
 
@@ -214,6 +246,11 @@ class Recorder:
         )
         error.layout = self.roles.layout()
         return error
+
+
+def is_in_order(times: np.ndarray) -> bool:
+    steps = np.diff(times)
+    return bool(np.count_nonzero(steps < 0) <= max(1, 0.1 * np.count_nonzero(steps)))
 
 
 def _first(rows: Rows) -> int:

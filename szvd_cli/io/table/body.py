@@ -17,7 +17,8 @@ _ROWS_SPELT = 50  # are enough to see that a column writes its numbers as 007
 class Body:
     """Columns of words are kept as codes, and so are whole numbers whose spelling matters."""
 
-    def __init__(self, first: Grid) -> None:
+    def __init__(self, first: Grid, line_before: int | None = None) -> None:
+        self._follows_a_break = line_before is not None and first.lines[0][0] > line_before + 1
         self.source = first.source
         self.n = 0
         self._decimal = first.dialect.decimal
@@ -56,7 +57,7 @@ class Body:
     @property
     def breaks(self) -> np.ndarray:
         """The rows that follow a blank line, a comment or a copy of the header."""
-        return np.array(self._jumps[1:], dtype=int)
+        return np.array(self._jumps[0 if self._follows_a_break else 1 :], dtype=int)
 
     def line(self, i: int) -> int:
         jump = int(np.searchsorted(self._jumps, i, side="right")) - 1

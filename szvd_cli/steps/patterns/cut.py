@@ -7,6 +7,7 @@ from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, Signals, View, outlines
 
 PIECES = 2000
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
+FEATURES_FROM_ANYWHERE = 3  # of those; the others stay near the place of their piece
 _SCALES = 7
 _WIDEST = 0.5  # of the series
 _ZONES = 12  # a pattern that stays near its place is sought in two of these
@@ -47,6 +48,12 @@ def cut(X: np.ndarray, pairs: int, rng: "np.random.Generator") -> dict[str, np.n
     firsts = np.cumsum(2 * counts) - 2 * counts
     state["pieces"] += np.repeat(firsts, FEATURES_A_PAIR * counts)
     return state
+
+
+def from_anywhere(state: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Only the first feature of each piece and measure, as the second is the one that stays."""
+    _, firsts = np.unique(np.c_[state["pieces"], state["measures"]], axis=0, return_index=True)
+    return {name: array[np.sort(firsts)] for name, array in state.items()}
 
 
 def _with_partners(view: View, channels: int, rng: "np.random.Generator") -> View:

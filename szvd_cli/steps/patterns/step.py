@@ -9,7 +9,7 @@ from ...dataset import Dataset
 from ..scaled import FARTHEST, Scaled, within
 from ..standardise import Squash
 from ..traits import Example, Manner, Portrait, Standing, Trait
-from .cut import FEATURES_A_PAIR, cut, n_pairs
+from .cut import FEATURES_A_PAIR, FEATURES_FROM_ANYWHERE, cut, from_anywhere, n_pairs
 from .examples import Matches, examples, some_of_each_class
 from .match import EXACT, MEASURES, OFTEN, Matcher, match_all, matchers_for, view_of
 from .windows import VALUES, View, slope_span
@@ -54,7 +54,8 @@ class Patterns(Scaled):
 
     @property
     def n_offered(self) -> int:
-        return FEATURES_A_PAIR * n_pairs(self.n_series)
+        each = FEATURES_FROM_ANYWHERE if self.given.is_window else FEATURES_A_PAIR
+        return each * n_pairs(self.n_series)
 
     @property
     def listed_as(self) -> str:
@@ -65,6 +66,8 @@ class Patterns(Scaled):
         scaled = self.scaled_for(X)
         rng = np.random.default_rng([self.seed, 3])
         state = cut(scaled.in_own_units(X), n_pairs(self.n_series), rng)
+        if self.given.is_window:
+            state = from_anywhere(state)
         rows = state.pop("rows")
         fitted = scaled.with_state(**state)
         fitted._cut_from = rows
@@ -210,8 +213,8 @@ class Patterns(Scaled):
             manner=Manner.COUNT if self.state["measures"][j] == OFTEN else Manner.MATCH,
             channel=channel,
             n_points=width,
-            place=(early, late + width - 1),
-            moves=late - early > max(width / 2, self.given.length / 20),
+            place=None if self.given.is_window else (early, late + width - 1),
+            moves=self.given.is_window or late - early > max(width / 2, self.given.length / 20),
             details=self.describe(j)
             | {
                 "values": self.curve(j)[1].tolist(),

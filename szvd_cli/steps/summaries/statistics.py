@@ -94,6 +94,8 @@ class Statistics(Summaries):
     def menu(self) -> list[tuple[int, int, int]]:
         length = self.given.length
         n_levels = 4 if self.given.channels < _MANY_CHANNELS else 3
+        if self.given.is_window:
+            n_levels = 1
         return [
             (m, first, end)
             for first, end in halvings(length, n_levels, _SHORTEST_STRETCH)

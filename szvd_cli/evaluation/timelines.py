@@ -1,0 +1,37 @@
+"""The first few recordings that a model labels, kept window by window to be drawn."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..dataset import Cut, Dataset
+
+MOST_RECORDINGS = 4
+MOST_CHANNELS = 3
+
+
+@dataclass
+class Timeline:
+    name: str
+    cuts: list[Cut] = field(default_factory=list)
+    values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
+    probabilities: list[np.ndarray] = field(default_factory=list)
+    given_labels: list[str] = field(default_factory=list)
+
+
+class Timelines:
+    def __init__(self) -> None:
+        self.kept: dict[str, Timeline] = {}
+        self.seen: set[str] = set()
+
+    def add(self, batch: Dataset, probabilities: np.ndarray) -> None:
+        for i, (cut, name) in enumerate(zip(batch.cuts or [], batch.ids or [])):
+            self.seen.add(cut.recording)
+            if len(self.kept) < MOST_RECORDINGS:
+                self.kept.setdefault(cut.recording, Timeline(name))
+            timeline = self.kept.get(cut.recording)
+            if timeline:
+                timeline.cuts.append(cut)
+                timeline.values.append(batch.X[i, :MOST_CHANNELS].astype(np.float32))
+                timeline.probabilities.append(probabilities[i])
+                timeline.given_labels.append(batch.labels[i] if batch.labels else "")

@@ -1,0 +1,113 @@
+"""From time stamps, which may repeat, jitter or pause, to a time for each row."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_PAUSE = 3.5  # usual steps; a longer silence is not bridged
+_MISSED_TICK = 1.5  # of a clock that stamps many rows alike
+_FEWEST_STAMPS = 4  # distinct ones, to judge a clock by
+_LONGEST_BURST = 64  # rows
+
+
+class Pace(NamedTuple):
+    step: float  # the usual time from row to row
+    same: float  # stamps this close are one stamp, repeated
+    pause: float  # stamps further apart than this have a pause between them
+    is_coarse: bool  # most stamps are repeated
+
+
+def pace_of(stamps: np.ndarray) -> Pace | None:
+    """None if they never advance."""
+    gaps = np.diff(stamps)
+    if not (gaps > 0).any():
+        return None
+    gaps = gaps[gaps > -_PAUSE * np.median(gaps[gaps > 0])]  # the clock was set back there
+    same = _burst_gap(gaps)
+    advances = np.flatnonzero(gaps > same)
+    counts = np.diff(advances, prepend=-1)
+    spans = np.diff(gaps.cumsum()[advances], prepend=0) if same else gaps[advances]
+    is_coarse = bool(counts.mean() >= 1.5)
+    if is_coarse and len(spans) > 1:
+        counts, spans = counts[1:], spans[1:]  # the log may have begun between two ticks
+    middle, long = np.quantile(spans, [0.5, 0.9], method="lower")
+    pause = _MISSED_TICK * long if is_coarse and not same else _PAUSE * long
+    # In a steady clock, a double step is a lost row and says nothing of the rate.
+    is_steady = np.mean(np.abs(spans - middle) <= 0.01 * middle) >= 0.8
+    usual = spans <= (1.5 * middle if is_steady else pause)
+    step = float(spans[usual].sum() / counts[usual].sum())
+    return Pace(step, same, max(float(pause), _PAUSE * step), is_coarse)
+
+
+def _burst_gap(gaps: np.ndarray) -> float:
+    """A computer that stamps packets as they come gives bursts, whose small gaps mean nothing."""
+    mean = float(gaps.clip(0).mean())
+    is_long = gaps > mean
+    low, middle, high = np.quantile(gaps, [0.2, 0.4, 0.6])
+    is_ragged = 0 < middle < 0.2 * mean and high - low > 0.2 * middle
+    are_many = is_long.sum() >= max(3, len(gaps) / _LONGEST_BURST)
+    return mean / 2 if is_ragged and are_many else 0.0
+
+
+class Timed(NamedTuple):
+    times: np.ndarray
+    starts: np.ndarray  # the rows that begin the recording or follow a pause
+
+
+class Clock:
+    """Takes stamps as they come, and gives each row's time once no later stamp can change it."""
+
+    def __init__(self, opening: float, least_pause: float) -> None:
+        self.pace: Pace | None = None  # judged on the first `opening` of time
+        self._opening = opening
+        self._least_pause = least_pause
+        self._held = np.empty(0)  # the last stamp and its repeats, or all until there is a pace
+        self._n_given = 0  # of those
+        self._held_starts = True
+
+    @property
+    def n_held(self) -> int:
+        return len(self._held)
+
+    def add(self, stamps: np.ndarray, is_last: bool) -> Timed:
+        stamps = self._held = np.concatenate([self._held, stamps])
+        self.pace = self.pace or self._opening_pace(stamps, is_last)
+        if not self.pace or not len(stamps):
+            return Timed(np.empty(0), np.empty(0, dtype=int))
+        gaps = np.diff(stamps)
+        # A clock that is set back has paused too.
+        is_pause = np.abs(gaps) > max(self.pace.pause, self._least_pause)
+        firsts = np.r_[0, np.flatnonzero((gaps > self.pace.same) | is_pause) + 1]
+        starts = np.r_[self._held_starts, is_pause[firsts[1:] - 1]]
+        times = _spread(stamps, firsts, starts, self.pace)
+        begin = self._n_given
+        self._n_given = 0 if self.pace.is_coarse else 1
+        end = len(stamps) if is_last else firsts[-1] + self._n_given
+        self._held, self._held_starts = stamps[firsts[-1] :], bool(starts[-1])
+        rows = firsts[starts]
+        return Timed(times[begin:end], rows[(begin <= rows) & (rows < end)] - begin)
+
+    def _opening_pace(self, stamps: np.ndarray, is_last: bool) -> Pace | None:
+        advances = np.diff(stamps).clip(0)
+        is_enough = advances.cumsum() >= self._opening
+        is_enough &= (advances > 0).cumsum() >= _FEWEST_STAMPS - 1
+        if is_enough.any():
+            return pace_of(stamps[: is_enough.argmax() + 2])
+        return pace_of(stamps) if is_last else None
+
+
+def _spread(stamps: np.ndarray, firsts: np.ndarray, starts: np.ndarray, pace: Pace) -> np.ndarray:
+    """The rows that share a stamp fill the time until the next one."""
+    if len(firsts) == len(stamps) and not pace.is_coarse:
+        return stamps
+    counts = np.diff(firsts, append=len(stamps))
+    begins = stamps[firsts]
+    nexts = np.r_[begins[1:], 0.0]
+    stops = np.r_[starts[1:], True]
+    steps = np.where(stops, pace.step, (nexts - begins) / counts)
+    if pace.is_coarse:
+        is_partial = starts & ~stops  # its rows are the last of their tick
+        steps = np.where(is_partial, np.minimum(steps, pace.step), steps)
+        begins = np.where(is_partial, nexts - counts * steps, begins)
+    within = np.arange(len(stamps)) - np.repeat(firsts, counts)
+    return np.repeat(begins, counts) + within * np.repeat(steps, counts)

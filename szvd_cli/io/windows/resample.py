@@ -1,0 +1,87 @@
+"""From the rows of a window to its points, which are evenly spaced in time."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+_LOBES = 6  # of the sinc, to either side
+_FINENESS = 1024  # entries of its table for each lobe, which is 5 times quicker than sines
+_DISTANCES = np.arange(_LOBES * _FINENESS + 1) / _FINENESS
+_KERNEL = np.sinc(_DISTANCES) * np.cos(np.pi * _DISTANCES / (2 * _LOBES)) ** 2
+_KERNEL[-1] = 0.0
+_LONGEST_GAP = 0.25  # of a window
+
+
+class Rows(NamedTuple):
+    times: np.ndarray
+    values: np.ndarray  # channels × rows
+
+
+class Spans(NamedTuple):
+    """For each window, when it starts, and its first and last row."""
+
+    starts: np.ndarray
+    firsts: np.ndarray
+    lasts: np.ndarray
+
+    def take(self, windows: np.ndarray | slice) -> "Spans":
+        return Spans(self.starts[windows], self.firsts[windows], self.lasts[windows])
+
+
+def points_of(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndarray:
+    """Windows × channels × points. One that has too long a gap is left with NaN in it."""
+    X = _resampled(rows, spans, length, interval)
+    if np.isnan(rows.values[:, spans.firsts[0] : spans.lasts[-1] + 1].sum()):
+        for w, (start, first, last) in enumerate(zip(*spans)):
+            own = Rows(rows.times[first : last + 1], rows.values[:, first : last + 1])
+            if np.isnan(own.values).any():
+                alone = Spans(np.array([start]), np.array([0]), np.array([last - first]))
+                X[w] = _resampled(_filled(own), alone, length, interval)[0]
+    return X
+
+
+def _filled(rows: Rows) -> Rows:
+    values = rows.values.copy()
+    numbers = np.arange(len(rows.times))
+    for channel in values:
+        known = np.flatnonzero(~np.isnan(channel))
+        longest_gap = np.diff(known, prepend=-1, append=len(channel)).max() - 1
+        if longest_gap > _LONGEST_GAP * len(channel):
+            channel[:] = np.nan
+        else:
+            channel[:] = np.interp(numbers, known, channel[known])
+    return Rows(rows.times, values)
+
+
+def _resampled(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndarray:
+    """Rows that are each within a step of their point are taken as they are."""
+    offsets = np.arange(length)
+    own = np.minimum(spans.firsts[:, None] + offsets, spans.lasts[:, None])
+    X = rows.values[:, own].transpose(1, 0, 2)
+    wanted = spans.starts[:, None] + interval * offsets
+    is_off = (np.abs(rows.times[own] - wanted) >= interval).any(axis=1)
+    is_off |= spans.lasts - spans.firsts + 1 != length
+    if is_off.any():
+        X[is_off] = _filtered(rows, spans.take(is_off), wanted[is_off])
+    return X
+
+
+def _filtered(rows: Rows, spans: Spans, wanted: np.ndarray) -> np.ndarray:
+    """A tapered sinc, widened where rows are denser than points, so that nothing is aliased."""
+    firsts, lasts = spans.firsts[:, None], spans.lasts[:, None]
+    places = np.interp(wanted, rows.times, np.arange(len(rows.times))).clip(firsts, lasts)
+    widths = np.maximum((lasts - firsts) / (wanted.shape[1] - 1), 1.0)
+    before = places.astype(int)
+    fractions, per_row = places - before, _FINENESS / widths
+    sums = np.zeros((len(rows.values), *wanted.shape))
+    total = np.zeros(wanted.shape)
+    reach = math.ceil(_LOBES * widths.max())
+    for offset in range(1 - reach, reach + 1):
+        entries = (np.abs(offset - fractions) * per_row + 0.5).astype(int)
+        neighbours = before + offset
+        own = neighbours.clip(firsts, lasts)
+        weights = _KERNEL.take(entries, mode="clip") * (own == neighbours)
+        sums += rows.values.take(own, axis=1) * weights
+        total += weights
+    return (sums / total).transpose(1, 0, 2)

@@ -1,0 +1,119 @@
+"""The figure of `inspect MODEL DATA` for windows: recordings, with their labels over time."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import SubFigure
+
+from ... import labels
+from ...evaluation.timelines import MOST_CHANNELS, Timeline, Timelines
+from ...model.model import Model
+from ...model.places import channel_title
+from ...wording import moment
+from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
+
+_MOST_POINTS = 6000  # of a curve; a longer one is drawn by its highs and lows
+_CHANNEL, _STRIP = 0.75, 0.24  # inches
+
+
+def plot_timelines(sheet: Sheet, model: Model, timelines: Timelines) -> None:
+    kept = list(timelines.kept.values())
+    heights = [sum(_heights(one)) + 0.85 for one in kept]
+    with sheet.figure(8.0, sum(heights) + 0.8) as canvas:
+        rows = canvas.subfigures(len(kept), squeeze=False, height_ratios=heights).ravel()
+        for row, timeline in zip(rows, kept):
+            _draw_timeline(row, model, timeline)
+        canvas.suptitle(wrapped(_caption(model, timelines), 8.0), x=0.005, ha="left", fontsize=8.5)
+        class_legend(canvas, model.classes)
+
+
+def _caption(model: Model, timelines: Timelines) -> str:
+    words = "The label of each window, paler where it is less sure. What is in no window is blank."
+    if len(timelines.seen) > len(timelines.kept):
+        words += (
+            f" These are the first {len(timelines.kept)} of {len(timelines.seen):,} recordings."
+        )
+    if model.schema.channels > MOST_CHANNELS:
+        words += f" Only {MOST_CHANNELS} of {model.schema.channels} channels are drawn."
+    return words
+
+
+def _heights(timeline: Timeline) -> list[float]:
+    n_strips = 2 if any(timeline.given_labels) else 1
+    return [_STRIP] * n_strips + [_CHANNEL] * len(timeline.values[0])
+
+
+def _draw_timeline(row: SubFigure, model: Model, timeline: Timeline) -> None:
+    heights = _heights(timeline)
+    panels = list(row.subplots(len(heights), sharex=True, height_ratios=heights))
+    panels[0].set_title(short(timeline.name, 70), fontweight="bold")
+    starts, ends, axis_name = _times(model, timeline)
+    paints = to_rgba_array([*colours(len(model.classes)), GREY])
+    probabilities = np.array(timeline.probabilities)
+    predicted = paints[probabilities.argmax(axis=1)]
+    chance = 1 / len(model.classes)
+    predicted[:, 3] = 0.2 + 0.8 * (probabilities.max(axis=1) - chance) / (1 - chance)
+    edges = _own_parts(starts, ends)
+    _draw_strip(panels.pop(0), "Predicted", edges, predicted.clip(0, 1))
+    if any(timeline.given_labels):
+        given = paints[labels.match(timeline.given_labels, model.classes)]
+        given[:, 3] = list(map(bool, timeline.given_labels))
+        _draw_strip(panels.pop(0), "Given", edges, given)
+    for channel, axes in enumerate(panels):
+        values = np.array([window[channel] for window in timeline.values])
+        axes.plot(*_curve(values, starts, ends, edges), color=INK, lw=0.5)
+        if model.schema.channels > 1 or model.schema.channel_names:
+            title = wrapped(short(channel_title(model, channel), 26), 0.9)
+            axes.set_ylabel(title, rotation=0, ha="right", va="center", fontsize=8)
+    panels[-1].set_xlim(starts.min(), ends.max())
+    panels[-1].set_xlabel(axis_name)
+
+
+def _times(model: Model, timeline: Timeline) -> tuple[np.ndarray, np.ndarray, str]:
+    starts, ends = np.array([(cut.start, cut.end) for cut in timeline.cuts], dtype=float).T
+    first, framing = timeline.cuts[0], model.schema.framing
+    if not framing or not framing.in_seconds:
+        return starts, ends, "Position in the recording"
+    in_seconds = framing.length * framing.interval / (first.end - first.start)
+    if math.isclose(in_seconds, 1, rel_tol=1e-3) and abs(first.start) < 1e5 and not first.is_dated:
+        return starts, ends, "Time (s)"
+    name = f"Seconds from {moment(first.shown()[0])}"
+    return (starts - first.start) * in_seconds, (ends - first.start) * in_seconds, name
+
+
+def _own_parts(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Windows × 2. Where two overlap, each takes half of what they share."""
+    overlap = (starts[:-1] < starts[1:]) & (starts[1:] < ends[:-1])
+    middles = (starts[1:] + ends[:-1]) / 2
+    lefts = np.r_[starts[0], np.where(overlap, middles, starts[1:])]
+    return np.c_[lefts, np.r_[np.where(overlap, middles, ends[:-1]), ends[-1]]]
+
+
+def _draw_strip(axes: Axes, name: str, edges: np.ndarray, paints: np.ndarray) -> None:
+    bars = [(left, right - left) for left, right in edges]
+    axes.broken_barh(bars, (0, 1), facecolors=paints, lw=0, antialiased=False)
+    axes.set_ylim(0, 1)
+    axes.set_yticks([0.5], [name], fontsize=8)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+
+
+def _curve(
+    values: np.ndarray, starts: np.ndarray, ends: np.ndarray, edges: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The windows end to end, with a break wherever one does not follow on from the last."""
+    shares = np.arange(values.shape[1]) / values.shape[1]
+    times = starts[:, None] + (ends - starts)[:, None] * shares
+    is_own = (edges[:, :1] <= times) & (times < edges[:, 1:])
+    is_last = np.abs(np.r_[edges[1:, 0], np.inf] - edges[:, 1]) > 0.02 * (ends - starts)
+    keep = np.c_[is_own, is_last]
+    times = np.c_[times, ends][keep]
+    values = np.c_[values, np.full(len(values), np.nan)][keep]
+    stride = 2 * len(values) // _MOST_POINTS
+    if stride < 3:
+        return times, values
+    firsts = np.arange(0, len(values), stride)
+    extremes = np.c_[np.minimum.reduceat(values, firsts), np.maximum.reduceat(values, firsts)]
+    return times[firsts].repeat(2), extremes.ravel()
