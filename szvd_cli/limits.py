@@ -14,6 +14,7 @@ MAX_POINTS = 2_000_000
 MAX_LINES = 20_000_000  # of a long table
 MAX_FILES = 200_000
 MAX_CLASSES = 1_000
+LARGEST_FRACTION = 2  # a transmittance or a reflectance that is often above this is in percent
 MAX_MAGNITUDE = 1e150  # squares must stay within floating point
 # Measurements compress about 3 to 1. Past FREE_EXPANSION bytes, more than this is refused.
 MAX_EXPANSION = 300

@@ -148,7 +148,6 @@ def test_laboratory_files_fit_without_errors(szvd, lab, arguments, series, point
         ("two_axis_rows.csv", "--label-from"),
         ("formulas_never_calculated.xlsx", "cell E2"),
         ("DOERNER.spc", "an old SPC file"),
-        ("BRUKER1.JCM", "JCAMP-DX"),
     ],
 )
 def test_laboratory_files_that_are_refused(szvd, lab, name, words):

@@ -141,6 +141,14 @@ def ticks(values: np.ndarray) -> bool:
     return bool(usual and np.mean(np.abs(steps - usual) <= 0.5 * abs(usual)) > 0.8)
 
 
+def is_a_grid(axis: np.ndarray) -> bool:
+    """Whether it runs one way in steps that change slowly, as a list of peaks does not."""
+    if len(axis) < 3 or not is_monotonic(axis):
+        return False
+    steps = np.abs(np.diff(axis))
+    return bool(np.mean(np.abs(np.diff(steps)) <= 0.2 * steps[1:]) > 0.9)
+
+
 def is_monotonic(values: np.ndarray) -> bool:
     steps = np.diff(values)
     return bool(values[0] != values[-1] and ((steps >= 0).all() or (steps <= 0).all()))

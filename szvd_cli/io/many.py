@@ -126,9 +126,7 @@ class _Reader:
                 one.group = one.group or file.id  # its spectra are of one specimen
             if not one.label and not one.label_changes:
                 one.label = self._label(file, folder_label, has_several)
-            names = (
-                [own_id] if own_id else [file.name + suffix, "/".join([*file.folders, file.name])]
-            )
+            names = [own_id or file.name + suffix, "/".join([*file.folders, file.name])]
             relabel.recording_from_name(one, names, self.request.options)
         return recordings
 

@@ -30,7 +30,10 @@ _QUANTITIES = {
     "absorbance": r"\b(abs|absorbance|absorption|extinction)\b",
     "transmittance": r"\b(transmittance|transmission)\b|^% ?t$|^t ?\(?%",
     "reflectance": r"\b(reflectance|reflection)\b|^% ?r$|^r ?\(?%",
-    "counts": r"\b(counts|cps)\b",
+    "counts": r"\b(counts|cps|raman intensity)\b",
+    "Kubelka-Munk": r"\bkubelka",
+    "single beam": r"\bsingle.?(beam|channel)\b",
+    "interferogram": r"\binterferogram\b",
 }
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
 # How `inspect` heads the wide table that it writes.
@@ -74,15 +77,21 @@ def bare(name: str) -> str:
     return _UNIT.sub("", name).casefold()
 
 
+def quantities(name: str) -> set[str]:
+    """Those that the name of a channel mentions."""
+    return {kind for kind, spelling in _QUANTITIES.items() if re.search(spelling, name.lower())}
+
+
 def are_other_quantities(one: str, other: str) -> bool:
     """Whether two names of a channel show that it is of different things, or in different units."""
-    kinds = [
-        {kind for kind, spelling in _QUANTITIES.items() if re.search(spelling, name.lower())}
-        for name in (one, other)
-    ]
     units = {words(unit(name)) or unit(name) for name in (one, other)}
-    is_other_unit = bare(one) == bare(other) and len(units - {""}) == 2
-    return is_other_unit or (all(kinds) and not kinds[0] & kinds[1])
+    if bare(one) == bare(other) and len(units - {""}) == 2:
+        return True
+    if not quantities(one) or not quantities(other):
+        return False
+    derivatives = {tuple(re.findall(r"\w* ?derivative", name.lower())) for name in (one, other)}
+    is_other_scale = "%" in one + other and "fraction" in units
+    return is_other_scale or len(derivatives) > 1 or not quantities(one) & quantities(other)
 
 
 def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:

@@ -15,6 +15,7 @@ from ..wording import counted, listed, quoted
 from . import axes
 from .conform import channel_order, conform, resampling_notice
 from .layout.rules import FIXED, IN_STEP
+from .names import quantities
 from .recording import Recording, Recordings
 from .request import Request
 
@@ -97,7 +98,10 @@ def _as_dataset(alike: list[Recording]) -> Dataset:
 
 def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
     count = Counter(len(one.values) for one in recordings).most_common(1)[0][0]
-    usual = next(one for one in recordings if len(one.values) == count)
+    alike = [one for one in recordings if len(one.values) == count]
+    # Files that do not say what they measure must not hide two that disagree.
+    telling = (one for one in alike if count == 1 and quantities((one.channel_names or [""])[0]))
+    usual = next(telling, alike[0])
     names = usual.channel_names
     same = []
     for one in recordings:

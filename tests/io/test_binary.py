@@ -1,25 +1,30 @@
-"""MATLAB, OPUS and SPC files that the tests write, and files that are refused by what they are."""
+"""MATLAB files that the tests write, and files that are refused by what they are."""
 
+import bz2
 import gzip
 import io
+import lzma
 import struct
 import tarfile
 import zipfile
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_matrix
 
 from szvd_cli import SzvdError, limits
 
-from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, folder, read, wide
+from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, read, wide
 
 CELLS = np.array(WORDS, dtype=object)
 MATS = {
     "plain": {"spectra": X, "species": CELLS, "wn": AXIS},
     "in columns": {"spectra": X.T, "species": CELLS[:, None], "wn": AXIS[:, None]},
     "a struct": {"study": {"data": X, "labels": np.array(WORDS), "axis": AXIS, "n": 12}},
+    "sparse": {"X": csc_matrix(X), "y": CELLS, "wn": AXIS},
     "with ids": {"X": X, "y": CELLS, "wn": AXIS, "id": np.array(IDS), "mass": X[:, 0]},
     "a struct a series": {
         "s": np.array(list(zip(X, WORDS)), dtype=[("values", "O"), ("label", "O")]),
@@ -71,62 +76,88 @@ def test_a_matlab_file_that_expands_too_far(monkeypatch):
         read("d.mat")
 
 
-def spc(values):
-    header = struct.pack("<BcBbIddIB", 0, b"K", 0, -128, len(values), AXIS[0], AXIS[-1], 1, 1)
-    return header.ljust(512, b"\0") + b"\0\x80".ljust(32, b"\0") + values.astype("<f4").tobytes()
-
-
-def opus(values):
-    """A single beam and then the result, each with a block that describes it."""
-
-    def described(y):
-        entries = [
-            (b"DPF", 0, struct.pack("<i", 1)),
-            (b"NPT", 0, struct.pack("<i", len(y))),
-            *(
-                (name, 1, struct.pack("<d", value))
-                for name, value in (
-                    (b"FXV", AXIS[0]),
-                    (b"LXV", AXIS[-1]),
-                    (b"CSF", 1),
-                    (b"MXY", y.max()),
-                    (b"MNY", y.min()),
-                )
-            ),
-            (b"DXU", 3, b"WN\0\0"),
-            (b"END", 0, b""),
-        ]
-        return b"".join(struct.pack("<4shh", n, kind, len(v) // 2) + v for n, kind, v in entries)
-
-    blocks = []
-    for code, y in ((0x407, 9 * values.astype("<f4")), (0x100F, values.astype("<f4"))):
-        blocks += [(code, y.tobytes()), (code | 0x10, described(y))]
-    start = 24 + 12 * 6
-    directory = struct.pack("<3i", 0x3400, 18, 24)
-    for code, content in blocks:
-        directory += struct.pack("<3i", code, len(content) // 4, start)
-        start += len(content)
-    head = b"\n\n\xfe\xfe" + struct.pack("<d3i", 920622, 24, 6, 5) + directory.ljust(72, b"\0")
-    return head + b"".join(content for _, content in blocks)
-
-
-@pytest.mark.parametrize("writer", [spc, opus])
-@pytest.mark.lowest
-def test_instruments_files(szvd, writer):
-    dataset = read(folder(writer))
-    assert_is_the_set(dataset)
-    assert dataset.axis_name == "Wavenumber (cm⁻¹)"
-    szvd("fit", wide())
-    assert szvd("predict model.npz", stdin=gzip.compress(writer(X[1]))).stdout == "elm\n"
-
-
-@pytest.mark.parametrize("writer", [spc, opus, "mat"])
 @pytest.mark.parametrize("kept", [0.3, 0.6, 0.9])
-def test_a_binary_file_that_is_cut_short(szvd, writer, kept):
-    szvd("fit", wide())
+def test_a_matlab_file_that_is_cut_short(szvd, kept):
     savemat("d.mat", MATS["plain"])
-    whole = Path("d.mat").read_bytes() if writer == "mat" else writer(X[0])
-    assert "cut short" in szvd.error("predict model.npz", stdin=whole[: int(kept * len(whole))])
+    whole = Path("d.mat").read_bytes()
+    assert "cut short" in szvd.error("fit -", stdin=whole[: int(kept * len(whole))])
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))), ids=str)
+def test_a_cube_is_turned_as_its_labels_and_times_show(szvd, order):
+    cube = np.stack([X, -X, 2 * X, X**2], axis=1)
+    savemat("d.mat", {"data": cube.transpose(order), "y": CELLS, "times": 4.0 * np.arange(31)})
+    assert np.array_equal(read("d.mat").X, cube)
+    szvd("fit d.mat")
+    savemat("new.mat", {"data": cube[:7].transpose(order)})
+    assert szvd("predict model.npz new.mat").stdout.split() == WORDS[:7]
+
+
+def test_trials_come_last_in_a_cube_with_no_times():
+    cube = np.stack([X, -X], axis=1)
+    for order in ((1, 2, 0), (2, 1, 0)):
+        savemat("d.mat", {"data": cube.transpose(order), "y": CELLS})
+        assert np.array_equal(read("d.mat").X, cube)
+
+
+def cell(*rows):
+    entries = np.empty((len(rows), len(rows[0])), dtype=object)
+    for i, j in np.ndindex(entries.shape):
+        entries[i, j] = rows[i][j]
+    return entries
+
+
+def test_a_pls_toolbox_data_set_gives_what_it_includes():
+    nothing = np.empty((0, 0))
+    fields = {
+        "data": np.vstack([X, X[:2] * 9]),
+        "axisscale": cell([nothing, ""], [AXIS, "cm-1"]),
+        "class": cell([np.arange(14) % 2 + 1.0, ""], [nothing, ""]),
+        "classlookup": cell([cell([0, "none"], [1, "oak"], [2, "elm"])], [nothing]),
+        "label": cell([np.array([*IDS, "bad1", "bad2"]), ""], [nothing, ""]),
+        "include": cell([np.arange(1.0, 13)], [np.arange(1.0, 32)]),
+    }
+    savemat("d.mat", {"D": fields})
+    dataset = read("d.mat")
+    assert_is_the_set(dataset)
+    assert (dataset.ids, "left out 2 samples" in str(dataset.notices)) == (IDS, True)
+
+
+def test_matrices_of_labels_and_complex_numbers(szvd):
+    codes = np.arange(12) % 2
+    savemat("d.mat", {"X": X, "dummy": np.eye(2)[codes]})
+    assert read("d.mat").labels == list("12" * 6)
+    savemat("d.mat", {"Xtrain": X, "Ytrain": np.c_[X[:, 0], codes, np.arange(12) // 4]})
+    assert "--label-column 'Ytrain(:,2)'" in szvd.error("fit d.mat")
+    assert read("d.mat", label_column="Ytrain(:,2)").labels == list("01" * 6)
+    savemat("d.mat", {"X": X * 1j, "y": codes})
+    assert "complex numbers" in szvd.error("fit d.mat")
+
+
+def matlab_object(name, kind):
+    """As MATLAB stores a categorical, a string or a table."""
+
+    def element(code, content):
+        return struct.pack("<II", code, len(content)) + content + bytes(-len(content) % 8)
+
+    numbers = [
+        (6, struct.pack("<II", 13, 0)),
+        (5, struct.pack("<ii", 2, 1)),
+        (1, b""),
+        (6, bytes(8)),
+    ]
+    parts = [(6, struct.pack("<II", 17, 0)), (1, name), (1, b"MCOS"), (1, kind)]
+    parts.append((14, b"".join(element(*one) for one in numbers)))
+    return element(14, b"".join(element(*one) for one in parts))
+
+
+@pytest.mark.lowest
+def test_labels_that_cannot_be_read_are_not_replaced_by_a_guess(szvd):
+    savemat("d.mat", {"X": X, "batch": np.arange(12) % 3})
+    objects = matlab_object(b"wood", b"categorical") + matlab_object(b"when", b"datetime")
+    Path("d.mat").write_bytes(Path("d.mat").read_bytes() + objects)
+    assert "wood (categorical)" in szvd.error("fit d.mat")
+    assert "left out" in szvd("fit d.mat --label-column batch").stderr
 
 
 def archives():
@@ -143,10 +174,13 @@ def archives():
     [
         *archives(),
         (gzip.compress(b"RDX3\nX\n\0\0\0\x03\xfe"), "RData"),
-        (b"Spectral Data File\r\n\0\0\x9d", "SPA"),
+        (bz2.compress(b"RDX3\nX\n\0\0"), "RData"),
+        (lzma.compress(b"RDX3\nX\n\0\0"), "RData"),
+        (bz2.compress(b"1,2"), "bzip2"),
+        (b"\xd0\xcf\x11\xe0" + bytes(5000) + "DataSetGroup".encode("utf-16-le"), "Shimadzu"),
+        (b"Spectral Exte File\r\n\0\0\x9d", "SRS"),
         (b"\x89HDF\r\n\x1a\n\0\0", "HDF5"),
         (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF", "'-v7'"),
-        (b"##TITLE=oak\n##JCAMP-DX=4.24\n##XYDATA=(X++(Y..Y))\n400 1 2 3\n", "JCAMP-DX"),
         (b"\0M\x0f\0\0\0\xc8D" + bytes(300), "an old SPC file"),
         (np.random.default_rng(0).bytes(3000), "binary data"),
         (X.astype("f4").tobytes(), "binary data"),

@@ -4,11 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import ClassVar
 
-import numpy as np
-
 from ...dataset import Dataset
 from ...errors import SzvdError
-from ..arrays import as_dataset
 from ..recording import Recordings
 from ..request import Request
 from ..source import Source
@@ -35,22 +32,6 @@ class Format:
     def label_rows(self, source: Source) -> list[list[str]]:
         """The cells of a file that is given to --labels."""
         raise SzvdError(f"{source.name}: is {self.name} data. Give the labels as text, one a line.")
-
-
-class Instrument(Format):
-    """A binary format of spectra with their axes, which a library parses."""
-
-    def spectra(self, source: Source) -> Recordings:
-        raise NotImplementedError
-
-    def read(self, source: Source, request: Request) -> Recordings:
-        with damage_reported(source, self.name):
-            found = self.spectra(source)
-        for one in found.recordings:
-            one.values = as_dataset(one.values, one.place).X[0]
-            if one.axis is not None and not np.isfinite(one.axis).all():
-                raise SzvdError(f"{one.place}: the axis is damaged. Export the file again.")
-        return found
 
 
 @contextmanager

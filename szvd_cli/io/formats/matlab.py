@@ -1,16 +1,16 @@
 """MATLAB's .mat files, through SciPy. The options that name columns name variables here."""
 
-import struct
-import warnings
-import zlib
+import re
+import shlex
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from itertools import permutations
+from typing import Any
 
 import numpy as np
 
-from ... import limits
 from ...dataset import Dataset, Note
 from ...errors import SzvdError
+from ...messages import Notice, Topic
 from ...wording import listed, quoted
 from .. import axes, names
 from ..arrays import as_dataset, as_text
@@ -18,11 +18,11 @@ from ..layout.reader import read_rows
 from ..request import NO_COLUMN, Request
 from ..source import Source
 from ..table.cells import ordered
-from .base import Format, damage_reported
+from .base import Format
+from .matlab_variables import Contents, Variables, contents_of
 
-Variables = dict[str, np.ndarray]
-_HEADER = 128
-_COMPRESSED = 15
+_OF_LABELS = re.compile(r"(y|labels?|class(es)?|targets?)_?(train|test|cal|val)?", re.I)
+_MOST_LABEL_COLUMNS = 50
 
 
 class Matlab(Format):
@@ -35,13 +35,19 @@ class Matlab(Format):
         return source.head.startswith(b"MATLAB 5.0")
 
     def read(self, source: Source, request: Request) -> Iterator[Dataset]:
-        variables = _variables(source)
-        name = _matrix_name(variables, request)
+        contents = contents_of(source, is_for_a_model=request.schema is not None)
+        variables = _with_labels_as_vectors(contents.variables, request)
+        name = _matrix_name(variables, contents, request)
+        source.notices += contents.notices + _unreadable_notices(contents)
         vectors = {key: value for key, value in variables.items() if _is_vector(value)}
         vectors.pop(name, None)
         X = _oriented(variables[name], vectors, request)
         reader = _Vectors(vectors, request)
         label = reader.labels(len(X))
+        if _may_have_hidden_labels(contents, label, request):
+            if request.needs_label_column:
+                raise _hidden_labels(contents)
+            label = None
         if label is None and isinstance(X, np.ndarray) and _may_hold_labels(X, request):
             rows = ((number, list(map(repr, row))) for number, row in enumerate(X.tolist(), 1))
             bare = request._replace(options=request.options._replace(transpose=False))
@@ -50,54 +56,58 @@ class Matlab(Format):
             yield reader.dataset(as_dataset(X, source.name), name, label)
 
     def label_rows(self, source: Source) -> list[list[str]]:
-        variables = _variables(source)
+        variables = contents_of(source).variables
         vectors = [value for value in variables.values() if _is_vector(value)]
         if len(vectors) != 1:
             raise SzvdError(f"{source.name}: holds {_in_words(variables)}. Save the labels alone.")
         return [[label] for label in _as_text(vectors[0], source.name)]
 
 
-def _variables(source: Source) -> Variables:
-    from scipy.io import loadmat
-
-    with damage_reported(source, "MATLAB"), warnings.catch_warnings(action="ignore"):
-        _check_expansion(source.file(), source.name)
-        loaded = loadmat(source.file(), simplify_cells=True)
-        return dict(_flattened({k: v for k, v in loaded.items() if not k.startswith("__")}, ""))
+def _unreadable(contents: Contents) -> str:
+    return listed(f"{name} ({kind})" for name, kind in contents.unreadable.items())
 
 
-def _check_expansion(file: BinaryIO, source: str) -> None:
-    """Each compressed variable begins by saying how large it is."""
-    order = "<" if file.read(_HEADER)[-2:] == b"IM" else ">"
-    packed = unpacked = 0
-    for tag in iter(lambda: file.read(8), b""):
-        kind, size = struct.unpack(f"{order}II", tag)
-        end = file.tell() + size
-        packed += size
-        if kind == _COMPRESSED:
-            start = zlib.decompressobj().decompress(file.read(min(size, 4096)), 8)
-            unpacked += struct.unpack(f"{order}II", start)[1]
-        limits.check(source, unpacked, limits.MAX_BYTES, "bytes")
-        limits.check_expansion(source, packed, unpacked)
-        file.seek(end)
+def _unreadable_notices(contents: Contents) -> list[Notice]:
+    template = "{source}: left out {names}, as MATLAB's objects cannot be read."
+    notice = Notice(Topic.READING, template, source=contents.source, names=_unreadable(contents))
+    return [notice] if contents.unreadable else []
 
 
-def _flattened(struct_: dict[str, Any], prefix: str) -> Iterator[tuple[str, np.ndarray]]:
-    """Every array, with those in a struct named as in Data.labels."""
-    for name, value in struct_.items():
-        if isinstance(value, list) and value and all(isinstance(one, dict) for one in value):
-            value = {key: _column([one.get(key) for one in value]) for key in value[0]}
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray) and value.size > 1 and value.dtype.kind in "biufUO":
-            yield prefix + name, value
+def _may_have_hidden_labels(contents: Contents, label: str | None, request: Request) -> bool:
+    """Whether the labels are a mere guess, beside an object that could well hold the real ones."""
+    could = [name for name, kind in contents.unreadable.items() if kind != "datetime"]
+    if not could or request.options.names_the_labels:
+        return False
+    is_named = [names.names_labels(name.rpartition(".")[2]) for name in (label or "", *could)]
+    return any(is_named[1:]) or not is_named[0]
 
 
-def _column(entries: list[Any]) -> np.ndarray:
-    column = np.empty(len(entries), dtype=object)
-    for i, entry in enumerate(entries):
-        column[i] = entry
-    return column
+def _hidden_labels(contents: Contents) -> SzvdError:
+    name = next(iter(contents.unreadable))
+    return SzvdError(
+        f"{contents.source}: the labels may be in {_unreadable(contents)}, which cannot be read. "
+        f"In MATLAB, convert it, as with {name} = cellstr({name}), and save again. If another "
+        "variable holds the labels, name it with --label-column."
+    )
+
+
+def _with_labels_as_vectors(variables: Variables, request: Request) -> Variables:
+    """A matrix of indicators is one vector. Another matrix of labels is one for each column."""
+    matrices = {name: X for name, X in variables.items() if X.ndim > 1 and X.dtype.kind in "biuf"}
+    found = dict(variables)
+    for name, Y in matrices.items():
+        sides = {side for X in matrices.values() if X.size > Y.size for side in X.shape}
+        Y = Y if len(Y) >= Y.shape[1] else Y.T
+        is_beside = Y.ndim == 2 and len(Y) in sides and Y.shape[1] <= _MOST_LABEL_COLUMNS
+        if not is_beside or name == request.options.sheet:
+            continue
+        is_told = name == (request.options.label_column or "").partition("(")[0]
+        if np.isin(Y, (0, 1)).all() and (Y.sum(axis=1) == 1).all():
+            found[name] = Y.argmax(axis=1) + 1
+        elif is_told or _OF_LABELS.fullmatch(name.rpartition(".")[2]):
+            del found[name]
+            found |= {f"{name}(:,{j})": column for j, column in enumerate(Y.T, 1)}
+    return found
 
 
 def _is_cell_of_series(value: np.ndarray) -> bool:
@@ -113,12 +123,14 @@ def _is_vector(value: np.ndarray) -> bool:
 
 def _in_words(variables: Variables) -> str:
     sized = (f"{name} ({' × '.join(map(str, value.shape))})" for name, value in variables.items())
-    return listed(sized, most=12) or "no arrays that SciPy can read (tables and strings are not)"
+    return listed(sized, most=12) or "no arrays that SciPy can read"
 
 
 def _named(variables: Variables, wanted: str, option: str, source: str) -> str:
     """A variable by its whole name, or by the part after its struct's."""
     found = [name for name in variables if wanted in (name, name.rpartition(".")[2])]
+    columns = [name for name in variables if name.startswith(f"{wanted}(:,")]
+    found = found or [name for name in columns if _could_be_labels(variables[name])]
     if wanted in variables or len(found) == 1:
         return wanted if wanted in variables else found[0]
     raise SzvdError(
@@ -127,14 +139,29 @@ def _named(variables: Variables, wanted: str, option: str, source: str) -> str:
     )
 
 
-def _matrix_name(variables: Variables, request: Request) -> str:
-    numeric = {name: value for name, value in variables.items() if value.dtype.kind in "biuf"}
+def _matrix_name(variables: Variables, contents: Contents, request: Request) -> str:
+    name = _likeliest_matrix(variables, contents, request)
+    if variables[name].dtype.kind == "c":
+        raise SzvdError(
+            f"{request.source}: {quoted(name)} holds complex numbers. Save a real part of it, as "
+            f"with abs({name}) or real({name})."
+        )
+    return name
+
+
+def _likeliest_matrix(variables: Variables, contents: Contents, request: Request) -> str:
+    numeric = {name: value for name, value in variables.items() if value.dtype.kind in "biufc"}
     cells = {name: value for name, value in variables.items() if _is_cell_of_series(value)}
     if request.options.sheet:
         return _named(numeric | cells, request.options.sheet, "--sheet", request.source)
     found = {name: value for name, value in numeric.items() if value.ndim > 1} | cells
     # A file of one spectrum has only vectors, of which one may be its axis.
-    found = found or {name: value for name, value in numeric.items() if not ordered(value)}
+    if not found and contents.unreadable:
+        raise SzvdError(
+            f"{request.source}: the series may be in {_unreadable(contents)}, which cannot be "
+            "read. Save them as a plain matrix, as with table2array, or name one with --sheet."
+        )
+    found = found or {name: value for name, value in numeric.items() if not ordered(value.real)}
     if len(found) == 1:
         return next(iter(found))
     if not found:
@@ -155,11 +182,13 @@ def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
         return [one.T if len(one) > one.shape[-1] else one for one in X.ravel()]
     if X.ndim == 1:
         return X[None]
-    if request.options.transpose:
-        return X.T
     label_lengths = {len(value) for value in vectors.values() if _could_be_labels(value)}
     axis_lengths = {len(value) for value in vectors.values() if _could_be_an_axis(value)}
-    if request.schema and X.ndim == 2:
+    if X.ndim == 3:
+        return _oriented_cube(X, label_lengths, axis_lengths, request)
+    if request.options.transpose:
+        return X.T
+    if request.schema:
         axis_lengths = axis_lengths or {request.schema.length}
     rows, columns = X.shape[0], X.shape[-1]
     if label_lengths & {rows, columns}:
@@ -167,8 +196,31 @@ def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
     return X.T if rows in axis_lengths and columns not in axis_lengths else X
 
 
+def _oriented_cube(
+    X: np.ndarray, label_lengths: set[int], axis_lengths: set[int], request: Request
+) -> np.ndarray:
+    """As trials × channels × points, in whichever order the other variables and the model show."""
+    schema = request.schema
+
+    def merit(order: tuple[int, ...]) -> tuple[bool, ...]:
+        n, channels, length = (X.shape[side] for side in order)
+        is_as_stored = order == (0, 1, 2)
+        return (
+            request.options.transpose and order[0] == 2,
+            bool(schema and (channels, length) == (schema.channels, schema.length)),
+            bool(schema and channels == schema.channels),
+            n in label_lengths,
+            length in axis_lengths,
+            is_as_stored,
+            length >= channels,
+            order[0] == 2,
+        )
+
+    return X.transpose(max(permutations(range(3)), key=merit))
+
+
 def _could_be_labels(value: np.ndarray) -> bool:
-    if value.dtype.kind == "f" and (value % 1).any():
+    if value.dtype.kind == "c" or (value.dtype.kind == "f" and (value % 1).any()):
         return False
     return len(set(value.tolist())) <= max(2, 0.6 * len(value))
 
@@ -226,7 +278,7 @@ class _Vectors:
             raise SzvdError(
                 f"{self.request.source}: the labels could be "
                 f"{_in_words({name: fitting[name] for name in found})}. "
-                f"Choose with --label-column, as in --label-column {found[0]}."
+                f"Choose with --label-column, as in --label-column {shlex.quote(found[0])}."
             )
         return found[0] if len(found) == 1 else None
 
@@ -264,7 +316,7 @@ class _Vectors:
                     "only fall. Name another variable with --axis-column, or none."
                 )
             dataset.names = axes.as_names(self.vectors[axis])
-            dataset.axis_name = axis.rpartition(".")[2]
+            dataset.axis_name = axis.rpartition(".")[2].removeprefix("axisscale")
             words.append(f"the axis in {quoted(axis)}")
         used = {axis, *roles.values()}
         if self.request.needs_notes:

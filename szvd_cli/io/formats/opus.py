@@ -3,18 +3,53 @@
 import os
 import tempfile
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import SzvdError
-from ..recording import Recording, Recordings
+from ..recording import Recordings
 from ..source import Source
-from .base import Instrument
+from . import instrument
+from .instrument import Instrument, spectrum
 
 # The kinds of result, in the order of preference. Single beams and interferograms are not results.
-_RESULTS = ("a", "atr", "t", "r", "logr", "km", "ra", "e", "pas")
-_AXES = {"WN": "Wavenumber (cm⁻¹)", "MI": "Wavelength (µm)"}
+_RESULTS = {
+    4: instrument.ABSORBANCE,
+    16: instrument.ABSORBANCE,  # by ATR
+    19: instrument.ABSORBANCE,  # and 18: the results of arithmetic
+    5: instrument.TRANSMITTANCE,
+    18: instrument.TRANSMITTANCE,
+    12: instrument.REFLECTANCE,
+    15: instrument.LOG_REFLECTANCE,
+    6: instrument.KUBELKA_MUNK,
+    10: instrument.RAMAN_INTENSITY,
+    11: "Emission",
+    17: "Photoacoustic signal",
+}
+_IMAGINARY = _REFERENCE = 2
+_DERIVATIVES = ("{}", "{}, first derivative", "{}, second derivative", "{}, higher derivative")
+_AXES = {"WN": instrument.WAVENUMBER, "MI": instrument.MICROMETRES}
+
+
+class _Kind(NamedTuple):
+    """Of a block. The best of a file's results is the least of these."""
+
+    derivative: int
+    preference: int
+    detector: int
+
+    @classmethod
+    def of(cls, data: Any) -> "_Kind | None":
+        part, beam, _, code, derivative, _ = data.block.type
+        detector, result = divmod(code, 32)
+        if result not in _RESULTS or part == _IMAGINARY or beam == _REFERENCE:
+            return None
+        return cls(derivative, list(_RESULTS).index(result), detector)
+
+    @property
+    def quantity(self) -> str:
+        return _DERIVATIVES[self.derivative].format(list(_RESULTS.values())[self.preference])
 
 
 class Opus(Instrument):
@@ -25,19 +60,20 @@ class Opus(Instrument):
 
     def spectra(self, source: Source) -> Recordings:
         opus = _parse(source)
-        kind = next((key for key in _RESULTS if key in opus.all_data_keys), None)
-        if kind is None:
+        blocks = [getattr(opus, key) for key in opus.all_data_keys]  # the latest comes first
+        results = [(kind, block) for block in blocks if (kind := _Kind.of(block))]
+        if not results:
             raise SzvdError(
                 f"{source.name}: this OPUS file holds no result spectrum, such as absorbance, or "
                 "is cut short. Calculate one in OPUS, and save the file again."
             )
-        block = getattr(opus, kind)
+        kind, block = min(results, key=lambda result: result[0])
         rows = np.atleast_2d(block.y)
         if rows.shape[1] != len(block.x):
             raise ValueError("fewer values than points")
         axis_name = _AXES.get(block.dxu, "")
-        recordings = [Recording(row[None], source.name, block.x, axis_name) for row in rows]
-        return Recordings(recordings, f"OPUS format, {block.label.lower()}")
+        found = [spectrum(source, row, block.x, axis_name, kind.quantity) for row in rows]
+        return Recordings(found, "OPUS format")
 
 
 def _parse(source: Source) -> Any:

@@ -9,15 +9,30 @@ from .arff import Arff
 from .base import Format
 from .delimited import Delimited
 from .excel import Workbook
+from .jcamp import Jcamp
 from .matlab import Matlab
 from .numpy_files import Npy, Npz
+from .omnic import Omnic
 from .opus import Opus
 from .refused import refuse_if_not_text
 from .spc import Spc
 from .ts import Ts
+from .wire import Wire
 
 # The first to recognise a source reads it. Any other text is taken as delimited.
-FORMATS: list[Format] = [Workbook(), Npz(), Npy(), Matlab(), Opus(), Spc(), Ts(), Arff()]
+FORMATS: list[Format] = [
+    Workbook(),
+    Npz(),
+    Npy(),
+    Matlab(),
+    Opus(),
+    Omnic(),
+    Wire(),
+    Jcamp(),
+    Spc(),
+    Ts(),
+    Arff(),
+]
 DELIMITED = Delimited()
 _FOR_ALL = frozenset({"labels", "label_from", "group_from", "ignore_classes", "window", "rate"})
 

@@ -28,14 +28,14 @@ def pace_of(stamps: np.ndarray) -> Pace | None:
     counts = np.diff(advances, prepend=-1)
     spans = np.diff(gaps.cumsum()[advances], prepend=0) if same else gaps[advances]
     is_coarse = bool(counts.mean() >= 1.5)
-    if is_coarse and len(spans) > 1:
-        counts, spans = counts[1:], spans[1:]  # the log may have begun between two ticks
     middle, long = np.quantile(spans, [0.5, 0.9], method="lower")
     pause = _MISSED_TICK * long if is_coarse and not same else _PAUSE * long
     # In a steady clock, a double step is a lost row and says nothing of the rate.
     is_steady = np.mean(np.abs(spans - middle) <= 0.01 * middle) >= 0.8
     usual = spans <= (1.5 * middle if is_steady else pause)
-    step = float(spans[usual].sum() / counts[usual].sum())
+    if is_coarse:  # a log may begin, or go on after a pause, between two ticks
+        usual &= np.r_[False, usual[:-1]]
+    step = float(spans[usual].sum() / counts[usual].sum() if usual.any() else middle / counts.max())
     return Pace(step, same, max(float(pause), _PAUSE * step), is_coarse)
 
 

@@ -1,0 +1,78 @@
+"""What the formats of spectrometers share: spectra with their axes, and what they measure."""
+
+import numpy as np
+
+from ... import limits
+from ...errors import SzvdError
+from ..arrays import as_dataset
+from ..recording import Recording, Recordings
+from ..request import Request
+from ..source import Source
+from .base import Format, damage_reported
+
+WAVENUMBER = "Wavenumber (cm⁻¹)"
+RAMAN_SHIFT = "Raman shift (cm⁻¹)"
+NANOMETRES = "Wavelength (nm)"
+MICROMETRES = "Wavelength (µm)"
+SECONDS = "Time (s)"
+MINUTES = "Time (min)"
+HERTZ = "Frequency (Hz)"
+PPM = "Chemical shift (ppm)"
+MASS = "m/z"
+
+# A quantity is the name of the spectrum's channel, so it is compared as a text file's header is.
+ABSORBANCE = "Absorbance"
+LOG_REFLECTANCE = "Absorbance (log 1/R)"
+TRANSMITTANCE = "Transmittance"
+REFLECTANCE = "Reflectance"
+KUBELKA_MUNK = "Kubelka-Munk"
+COUNTS = "Counts"
+RAMAN_INTENSITY = "Raman intensity"
+SINGLE_BEAM = "Single beam"
+INTERFEROGRAM = "Interferogram"
+
+
+class Instrument(Format):
+    def spectra(self, source: Source) -> Recordings:
+        """It may raise whatever a parser does on damage."""
+        raise NotImplementedError
+
+    def read(self, source: Source, request: Request) -> Recordings:
+        with damage_reported(source, self.name), np.errstate(all="ignore"):
+            found = self.spectra(source)
+        for number, one in enumerate(found.recordings, 1):
+            if len(found.recordings) > 1:
+                one.place = f"{source.name}, spectrum {number}"
+            one.values = as_dataset(one.values, one.place).X[0]
+            if one.axis is not None and not np.isfinite(one.axis).all():
+                raise SzvdError(f"{one.place}: the axis is damaged. Export the file again.")
+        _say_whether_in_percent(found.recordings)
+        (quantity,) = found.recordings[0].channel_names or [""]
+        return found._replace(form=", ".join(filter(None, [found.form, quantity.lower()])))
+
+
+def spectrum(
+    source: Source, values: np.ndarray, axis: np.ndarray, axis_name: str, quantity: str | None
+) -> Recording:
+    return Recording(values[None], source.name, axis, axis_name, [quantity] if quantity else None)
+
+
+def numbers_at(content: bytes, offset: int, kind: str, count: int) -> np.ndarray:
+    """An error if the file is too short for them, before any memory is asked for."""
+    return np.frombuffer(content, kind, count, offset).astype(float)
+
+
+def peak_lists(source: Source) -> SzvdError:
+    return SzvdError(
+        f"{source.name}: holds a list of peaks, not a curve, so there is nothing between its "
+        "points. Export the profile spectrum, or a table with a column for each peak."
+    )
+
+
+def _say_whether_in_percent(spectra: list[Recording]) -> None:
+    """Formats seldom do. A file's spectra are judged together, as one of them may be dark."""
+    shares = [one for one in spectra if one.channel_names in ([TRANSMITTANCE], [REFLECTANCE])]
+    highs = (np.nanquantile(one.values, 0.95) for one in shares[:100])
+    unit = "%" if any(high > limits.LARGEST_FRACTION for high in highs) else "fraction"
+    for one in shares:
+        one.channel_names = [f"{name} ({unit})" for name in one.channel_names or []]

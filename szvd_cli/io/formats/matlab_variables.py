@@ -1,0 +1,134 @@
+"""What a MATLAB file holds: plain arrays by name, and what SciPy cannot give."""
+
+import struct
+import warnings
+import zlib
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ... import limits
+from ...messages import Notice, Topic
+from ...wording import counted
+from ..source import Source
+from .base import damage_reported
+
+Variables = dict[str, np.ndarray]
+_HEADER = 128
+_COMPRESSED = 15
+
+
+@dataclass
+class Contents:
+    source: str
+    is_for_a_model: bool
+    variables: Variables = field(default_factory=dict)  # those in a struct are named as in D.labels
+    unreadable: dict[str, str] = field(default_factory=dict)  # with their MATLAB classes
+    notices: list[Notice] = field(default_factory=list)
+
+    def add(self, name: str, value: Any) -> None:
+        if isinstance(value, list) and value and all(isinstance(one, dict) for one in value):
+            value = {key: _column([one.get(key) for one in value]) for key in value[0]}
+        if hasattr(value, "toarray"):
+            limits.check(self.source, value.shape[0] * value.shape[1], limits.MAX_VALUES, "values")
+            value = value.toarray().squeeze()
+        if isinstance(value, dict):
+            fields = self._of_pls_toolbox(value) if {"data", "axisscale"} <= set(value) else value
+            for key, inner in fields.items():
+                self.add(f"{name}.{key}", inner)
+        elif type(value).__name__ == "MatlabOpaque":
+            *own_name, _, kind, _ = map(_text, value.ravel()[0])
+            self.unreadable["".join(own_name) or name] = kind
+        elif isinstance(value, np.ndarray) and value.size > 1 and value.dtype.kind in "biufcUO":
+            self.variables[name] = value
+
+    def _of_pls_toolbox(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """Each of its cells has a row for the samples and a last one for the points."""
+        data = np.atleast_2d(fields["data"])
+        rows = {
+            "class": _named_classes(_cell(fields, "class", 0), _cell(fields, "classlookup", 0)),
+            "id": np.char.strip(_cell(fields, "label", 0).astype(str)),
+        }
+        rows = {name: value for name, value in rows.items() if value.shape == data.shape[:1]}
+        axis = _cell(fields, "axisscale", -1)
+        has_axis = axis.shape == data.shape[-1:]
+        # A model labels every sample, and finds its own points by the axis.
+        kept_rows = self._included(fields, 0, len(data), "sample", self.is_for_a_model)
+        is_matched = self.is_for_a_model and has_axis
+        kept_points = self._included(fields, -1, data.shape[-1], "point", is_matched)
+        return {
+            "data": data[kept_rows][..., kept_points],
+            "axisscale": axis[kept_points] if has_axis else None,
+            **{name: value[kept_rows] for name, value in rows.items()},
+        }
+
+    def _included(
+        self, fields: dict[str, Any], mode: int, count: int, noun: str, keeps_all: bool
+    ) -> np.ndarray:
+        included = _cell(fields, "include", mode).astype(int).ravel() - 1
+        if keeps_all or len(included) in (0, count):
+            return np.arange(count)
+        template = "{source}: left out {count} that the PLS_Toolbox data set does not include."
+        left_out = counted(count - len(included), noun)
+        self.notices.append(Notice(Topic.REPAIR, template, source=self.source, count=left_out))
+        return included
+
+
+def contents_of(source: Source, is_for_a_model: bool = False) -> Contents:
+    from scipy.io.matlab import loadmat, varmats_from_mat
+
+    contents = Contents(source.name, is_for_a_model)
+    with damage_reported(source, "MATLAB"), warnings.catch_warnings(action="ignore"):
+        _check_expansion(source.file(), source.name)
+        loaded = [loadmat(source.file(), simplify_cells=True)]
+        if "None" in loaded[0]:  # SciPy's name for every object, so each hides the one before
+            objects = (file for name, file in varmats_from_mat(source.file()) if name == "None")
+            loaded += [loadmat(file, simplify_cells=True) for file in objects]
+        for variables in loaded:
+            for name, value in variables.items():
+                if not name.startswith("__"):
+                    contents.add(name, value)
+    return contents
+
+
+def _check_expansion(file: BinaryIO, source: str) -> None:
+    """Each compressed variable begins by saying how large it is."""
+    order = "<" if file.read(_HEADER)[-2:] == b"IM" else ">"
+    packed = unpacked = 0
+    for tag in iter(lambda: file.read(8), b""):
+        kind, size = struct.unpack(f"{order}II", tag)
+        end = file.tell() + size
+        packed += size
+        if kind == _COMPRESSED:
+            start = zlib.decompressobj().decompress(file.read(min(size, 4096)), 8)
+            unpacked += struct.unpack(f"{order}II", start)[1]
+        limits.check(source, unpacked, limits.MAX_BYTES, "bytes")
+        limits.check_expansion(source, packed, unpacked)
+        file.seek(end)
+
+
+def _column(entries: list[Any]) -> np.ndarray:
+    column = np.empty(len(entries), dtype=object)
+    for i, entry in enumerate(entries):
+        column[i] = entry
+    return column
+
+
+def _text(value: Any) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def _cell(fields: dict[str, Any], name: str, mode: int) -> np.ndarray:
+    """The first set of a mode, or an empty array."""
+    cell = fields.get(name)
+    if not isinstance(cell, np.ndarray) or cell.dtype != object or not cell.size:
+        return np.empty(0)
+    return np.atleast_1d(cell.reshape(len(cell), -1)[mode, 0])
+
+
+def _named_classes(codes: np.ndarray, lookup: np.ndarray) -> np.ndarray:
+    names = {float(code): str(name) for code, name in lookup.reshape(-1, 2)}
+    if not len(codes) or not set(codes.tolist()) <= set(names):
+        return codes
+    return np.array([names[code] for code in codes.tolist()])
