@@ -81,6 +81,7 @@ class Topic(Enum):
     READING = auto()  # how a file was taken, where it could have been otherwise
     REPAIR = auto()  # values that were filled in or left out
     RESAMPLED = auto()
+    PREPROCESSING = auto()  # what a step did to some series
     LABELS = auto()
     SMALL_CLASS = auto()
     REPLICATES = auto()
@@ -99,3 +100,7 @@ class Notice(Message):
     def __init__(self, kind: Topic, template: str, /, **fields: Any) -> None:
         super().__init__(template, **fields)
         self.kind = kind
+
+
+def on_topic(topic: Topic, notices: list[Notice]) -> list[Notice]:
+    return [notice for notice in notices if notice.kind is topic]

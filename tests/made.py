@@ -90,6 +90,29 @@ def peaks(n=30, p=80, seed=0):
     return X + 0.01 * rng.standard_normal((n, p)), y
 
 
+def raman(seed, p=1000):
+    """Counts with shot noise: without spikes, with them, and the places of spikes and peaks.
+
+    Twelve peaks are 3 to 20 points wide at half height, and 10 to 300 deviations of the noise high.
+    Five spikes are one or two points wide, and 10 to 200 deviations high.
+    """
+    rng = np.random.default_rng([seed, 6])
+    t = np.arange(p)
+    signal = 400 + 300 * np.sin(t / p * rng.uniform(1, 3))
+    centres = rng.uniform(10, p - 10, 12)
+    for centre, width in zip(centres, [3, 3, 3, 4, 4, 5, 6, 8, 10, 12, 15, 20]):
+        squares = (2 * (t - centre) / width) ** 2
+        shape = 1 / (1 + squares) if rng.random() < 0.5 else 0.5**squares
+        signal += 25 * np.exp(rng.uniform(np.log(10), np.log(300))) * shape
+    clean = rng.poisson(signal).astype(float)
+    spiked = clean.copy()
+    spikes = [slice(first, first + rng.integers(1, 3)) for first in rng.choice(p - 2, 5, False)]
+    for spike in spikes:
+        height = np.exp(rng.uniform(np.log(10), np.log(200))) * np.sqrt(signal[spike])
+        spiked[spike] += height * np.r_[1, rng.uniform(0.3, 1)][: len(height)]
+    return clean, spiked, spikes, centres.round().astype(int)
+
+
 def scattered(X, y, seed=0):
     """Each series with a gain and an offset of its own."""
     rng = np.random.default_rng([seed, 1])

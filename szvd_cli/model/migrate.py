@@ -41,9 +41,16 @@ def _from_1(old: Arrays) -> Arrays:
 def _from_2(old: Arrays) -> Arrays:
     """Format 2 had no test of differences, no forward order, and no roles of columns."""
     try:
-        return old | _untested(old) | _patterns_of_2(old)
-    except (KeyError, ValueError, TypeError, IndexError):
+        return old | _untested(old) | _patterns_of_2(old) | _former_filters(old)
+    except (KeyError, ValueError, TypeError, IndexError, AttributeError):
         return old
+
+
+def _former_filters(old: Arrays) -> Arrays:
+    """The weights were fitted to what these gave then, across holes in the axis too."""
+    changed = ("savgol", "baseline", "detrend")
+    steps = [f"former-{one}" if one.startswith(changed) else one for one in old["steps"].tolist()]
+    return {"steps": np.array(steps)}
 
 
 def _untested(old: Arrays) -> Arrays:

@@ -4,7 +4,8 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..dataset import Dataset
 from ..errors import SzvdError
 from ..io.axes import holes, usual_step
 from ..messages import Message
+from ..wording import quoted
 from .traits import Distribution, Portrait, Standing, Trait
 
 # Gives the array of a model file that has a name, checked against its kind, letters and sizes.
@@ -33,6 +35,8 @@ class Shape:
     preference: Callable[[], np.ndarray] | None = None  # and how plain each is
     rate: float | None = None  # points a second, if the axis says
     is_window: bool = False  # it starts anywhere in a recording, so its places mean nothing
+    names: tuple[str, ...] = ()  # of the points that were read, if they have any
+    channel_names: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, channels: int, length: int) -> "Shape":
@@ -62,10 +66,35 @@ class Shape:
         return usual_step(self.axis)
 
     @cached_property
+    def pieces(self) -> list[slice]:
+        """The runs of points between the holes in the axis, or those that a step has made."""
+        is_hole = holes(self.axis) | (np.diff(self.origin) > 1)
+        edges = [0, *(np.flatnonzero(is_hole) + 1).tolist(), self.length]
+        return [slice(first, end) for first, end in pairwise(edges)]
+
+    @cached_property
     def follows_on(self) -> np.ndarray:
         """For each of the p values, whether it was measured right beside the one before it."""
-        in_channel = np.r_[False, ~holes(self.axis) & self.on_axis]
+        in_channel = np.full(self.length, self.on_axis)
+        in_channel[[piece.start for piece in self.pieces if self.on_axis]] = False
         return np.tile(in_channel, self.channels)
+
+    @property
+    def longest_piece(self) -> int:
+        return max(piece.stop - piece.start for piece in self.pieces)
+
+    def bounds_of(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The first and the last point of the piece that each lies in."""
+        edges = np.array([*(piece.start for piece in self.pieces), self.length])
+        numbers = np.searchsorted(edges, points, side="right")
+        return edges[numbers - 1], edges[numbers] - 1
+
+    def title(self, channel: int, t: int) -> str:
+        """As in 'point 1650', 'taurine' or 'point 3 of channel 2'."""
+        words = f"point {self.axis[t]:g}"
+        if self.names and not self.on_axis:
+            words = quoted(self.names[self.origin[t]])
+        return f"{words} of channel {channel + 1}" if self.channels > 1 else words
 
     def only(self, points: np.ndarray) -> "Shape":
         return replace(self, axis=self.axis[points], origin=self.origin[points])
@@ -78,6 +107,12 @@ class UnusableSeries(Exception):
         super().__init__(row, problem)
         self.row = row
         self.problem = problem
+
+
+class Remark(NamedTuple):
+    counts: np.ndarray  # for each series, how many times it happened
+    template: str  # with the fields `times`, `series` and `names`
+    noun: str = "time"  # what is counted
 
 
 class Step:
@@ -111,6 +146,10 @@ class Step:
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         raise NotImplementedError
+
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+        """What a user should know of what `apply` did to some series."""
+        return []
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
         """The fitted step, and what it gives for the training series."""
@@ -159,6 +198,26 @@ class Filter(Step):
         return SzvdError(Message("{--preprocess}: {step} " + why, step=self.spelling, **fields))
 
 
+class LocalFilter(Filter):
+    """One that works on neighbouring points, and so on each piece of the axis alone."""
+
+    def __init__(self, given: Shape, *numbers: float) -> None:
+        super().__init__(given, *numbers)
+        if not given.on_axis:
+            raise self.refusal(
+                "works on neighbouring points, but columns such as {first} lie on no axis. Leave "
+                "it out, or if they are points in order, head them with numbers.",
+                first=given.title(0, 0),
+            )
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        parts = [self.of_piece(X[..., piece]) for piece in self.given.pieces]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+
+    def of_piece(self, X: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+
 class Transform(Step):
     """A choice of --transform, from series to one row of features."""
 
@@ -178,6 +237,11 @@ class Transform(Step):
         super().__init__(given)
         self.n_series = n_series  # to be trained on
         self.seed = seed
+
+    @property
+    def long_pieces(self) -> list[slice]:
+        """Those of the axis that it can work on."""
+        return [piece for piece in self.given.pieces if piece.stop - piece.start >= self.shortest]
 
     @property
     def n_offered(self) -> int:

@@ -1,14 +1,16 @@
-"""The steps of --preprocess. Each treats the channels of a series apart."""
+"""The steps of --preprocess that need no neighbours. Each treats the channels of a series apart."""
 
-import warnings
 from typing import ClassVar
 
 import numpy as np
 
 from ..core.scatter import CONSTANT
 from ..errors import SzvdError
+from ..io.names import quantities
+from ..limits import LARGEST_FRACTION
 from ..messages import Message
-from .base import Filter, Shape, UnusableSeries
+from ..wording import quoted, significant
+from .base import Filter, Remark, Shape, UnusableSeries
 
 
 def _centred(X: np.ndarray) -> np.ndarray:
@@ -57,155 +59,33 @@ class Msc(Filter):
             )
         return {"reference": reference}
 
+    def _multiples(self, X: np.ndarray) -> np.ndarray:
+        """By least squares, of the reference scaled to a size of 1."""
+        outline = _centred(self.state["reference"])
+        outline /= _peak(outline)
+        return (np.vecdot(_centred(X), outline) / np.vecdot(outline, outline))[..., None]
+
     def apply(self, X: np.ndarray) -> np.ndarray:
         reference = self.state["reference"]
-        size = _peak(_centred(reference))
-        outline = _centred(reference) / size
-        centred = _centred(X)
-        # The least-squares multiple of the outline; the gain is this over the reference's size.
-        multiple = (np.vecdot(centred, outline) / np.vecdot(outline, outline))[..., None]
+        # No scatter turns a spectrum over, so one that is upside down must stay so.
+        sizes = np.abs(self._multiples(X))
         _refuse_channels(
-            np.abs(multiple) <= CONSTANT * _peak(X),
+            sizes <= CONSTANT * _peak(X),
             "is flat, or has nothing of the shape of the training mean, so msc cannot correct it. "
             "Remove the series, or use snv instead.",
         )
-        return centred / multiple * size + reference.mean(axis=-1, keepdims=True)
+        gains = sizes / _peak(_centred(reference))
+        return _centred(X) / gains + reference.mean(axis=-1, keepdims=True)
+
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+        template = (
+            "msc found {series} upside down beside the training mean: {names}. Check for "
+            "transmittance among absorbances, and doubt the labels."
+        )
+        return [Remark((self._multiples(before) < 0).sum(axis=(1, 2)), template)]
 
     def is_sound(self) -> bool:
         return bool(_peak(_centred(self.state["reference"])).all())
-
-
-class Detrend(Filter):
-    name = usage = "detrend"
-    is_linear = True
-
-    def apply(self, X: np.ndarray) -> np.ndarray:
-        from scipy.signal import detrend
-
-        return detrend(X, axis=2)
-
-
-class Baseline(Filter):
-    """Subtract a smooth curve from under the peaks, by Eilers' asymmetric least squares."""
-
-    name = "baseline"
-    usage = "baseline[:STIFFNESS]"
-    number_counts = (0, 1)
-    # λ for 1,000 points. It grows with the length to the fourth, so that sampling does not matter.
-    _USUAL_LAMBDA = 1e6
-    _LARGEST_LAMBDA = 1e11  # beyond this the equations cannot be solved in floating point
-
-    @classmethod
-    def objection(cls, *numbers: float) -> str | None:
-        if numbers and not 1e-6 <= numbers[0] <= 1e6:
-            return "needs a stiffness from 1e-6 to 1e6, as in baseline:10. The default is 1."
-        return None
-
-    def __init__(self, given: Shape, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if given.length < 5:
-            raise SzvdError(
-                Message(
-                    "{--preprocess}: baseline needs series of at least 5 points, and these "
-                    "have {length}. Leave it out, or put it before crop.",
-                    length=given.length,
-                )
-            )
-
-    def apply(self, X: np.ndarray) -> np.ndarray:
-        from pybaselines import Baseline as Fitter
-
-        stiffness = self.numbers[0] if self.numbers else 1.0
-        smoothing = stiffness * self._USUAL_LAMBDA * (X.shape[2] / 1000) ** 4
-        smoothing = min(smoothing, self._LARGEST_LAMBDA)
-        fitter = Fitter()
-        corrected = _centred(X)
-        with warnings.catch_warnings(action="ignore"):  # about series that have no peaks
-            for channel in corrected.reshape(-1, X.shape[2]):
-                channel -= fitter.asls(channel, lam=smoothing, p=0.01, max_iter=50, tol=1e-3)[0]
-        return corrected
-
-
-class Savgol(Filter):
-    name = "savgol"
-    is_linear = True
-    usage = "savgol:WINDOW:ORDER[:DERIVATIVE]"
-    number_counts = (2, 3)
-
-    @classmethod
-    def objection(cls, *numbers: float) -> str | None:
-        window, order, derivative = (*numbers, 0)[:3]
-        are_whole = all(number.is_integer() for number in numbers)
-        if are_whole and window % 2 == 1 and 0 <= derivative <= order < window:
-            return None
-        return (
-            "needs an odd window, an order below it and a derivative no higher than the order, "
-            "as in savgol:11:2:1."
-        )
-
-    def __init__(self, given: Shape, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if numbers[0] > given.length:
-            raise SzvdError(
-                Message(
-                    "{--preprocess}: savgol's window of {window:g} is longer than the series, "
-                    "which have {length} points. Use a shorter one.",
-                    window=numbers[0],
-                    length=given.length,
-                )
-            )
-
-    def apply(self, X: np.ndarray) -> np.ndarray:
-        from scipy.signal import savgol_filter
-
-        return savgol_filter(X, *map(int, self.numbers))
-
-
-class Bandpass(Filter):
-    """A Butterworth filter, run forwards and backwards so that it shifts nothing in time."""
-
-    name = "bandpass"
-    is_linear = True
-    usage = "bandpass:LOW:HIGH"
-    number_counts = (2,)
-    _ORDER = 4
-
-    @classmethod
-    def objection(cls, *numbers: float) -> str | None:
-        if 0 <= numbers[0] < numbers[1]:
-            return None
-        return "needs a low and a higher frequency in Hz, as in bandpass:1:40. The low may be 0."
-
-    def __init__(self, given: Shape, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if not given.rate:
-            raise self.refusal(
-                "needs the sampling rate. Give {--rate}, or name the unit of the times in the "
-                "header, as in 'time (s)'. Series of unequal length need --window."
-            )
-        self._rate = given.rate
-        low, high = numbers
-        if high >= given.rate / 2 * (1 - 1e-9):
-            raise self.refusal(
-                "reaches half the sampling rate, {limit:g} Hz, or beyond, where the series hold "
-                "nothing. Give a lower HIGH.",
-                limit=given.rate / 2,
-            )
-        if high < given.rate / given.length or 0 < low < 1e-5 * given.rate:
-            raise self.refusal(
-                "is too low for series this short, whose slowest rhythm is {lowest:.3g} Hz. Give "
-                "higher frequencies, or 0 as LOW.",
-                lowest=given.rate / given.length,
-            )
-
-    def apply(self, X: np.ndarray) -> np.ndarray:
-        from scipy.signal import butter, sosfiltfilt
-
-        low, high = self.numbers
-        band, kind = ((low, high), "bandpass") if low else (high, "lowpass")
-        sections = butter(self._ORDER, band, kind, fs=self._rate, output="sos")
-        # Mirrored, a series keeps its level beyond its ends, and so rings least.
-        return sosfiltfilt(sections, X, padtype="even", padlen=X.shape[2] - 1)
 
 
 class Area(Filter):
@@ -224,20 +104,72 @@ class Area(Filter):
 
 
 class Log(Filter):
-    name = usage = "log"
+    name = "log"
+    usage = "log[:OFFSET]"
+    number_counts = (0, 1)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        if X.min() > 0:
-            return np.log10(X)
-        row, channel, t = np.argwhere(X <= 0)[0]
-        where = f"point {self.given.axis[t]:g}"
-        if X.shape[1] > 1:
-            where += f" of channel {channel + 1}"
+        offset = self.numbers[0] if self.numbers else 0.0
+        if X.min() > -offset:
+            return np.log10(X + offset)
+        row, channel, t = np.argwhere(-offset >= X)[0]
+        remedy = "Put log before the steps that centre or subtract, or add an offset, as in log:1."
+        if X.min() == 0:
+            half = significant(X[X > 0].min() / 2 if X.any() else 1, 1)
+            remedy = f"Add a small offset to every value, such as half of the least: log:{half}."
         raise UnusableSeries(
             int(row),
-            f"log needs values above 0, but is given {X[row, channel, t]:g} at {where}. Crop that "
-            "part away first, or put log before the steps that centre or subtract.",
+            f"{self.spelling} needs values above {0 - offset:g}, but is given "
+            f"{X[row, channel, t]:g} at {self.given.title(channel, t)}. {remedy}",
         )
+
+
+class Absorbance(Filter):
+    """Minus the logarithm of a transmittance or a reflectance."""
+
+    name = "absorbance"
+    usage = "absorbance[:1|100]"
+    number_counts = (0, 1)
+    _DARKEST = 1e-5  # no instrument measures less, though noise takes a dark band below 0
+
+    @classmethod
+    def objection(cls, *numbers: float) -> str | None:
+        if numbers and numbers[0] not in (1, 100):
+            return "takes 1 for fractions or 100 for percent. With neither, it tells by the values."
+        return None
+
+    def __init__(self, given: Shape, *numbers: float) -> None:
+        super().__init__(given, *numbers)
+        for name in given.channel_names:
+            if quantities(name) and not quantities(name) & {"transmittance", "reflectance"}:
+                raise self.refusal(
+                    "needs transmittance or reflectance, but the series hold {name}. Leave it out.",
+                    name=quoted(name),
+                )
+
+    def _fractions(self, X: np.ndarray) -> np.ndarray:
+        if self.numbers:
+            return X / self.numbers[0]
+        is_percent = np.quantile(X, 0.95, axis=2, keepdims=True) > LARGEST_FRACTION
+        return X / np.where(is_percent, 100, 1)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        fractions = self._fractions(X)
+        middles = np.median(fractions, axis=2, keepdims=True)
+        _refuse_channels(
+            (middles > LARGEST_FRACTION) | ((fractions <= 0).mean(axis=2, keepdims=True) > 0.4),
+            "has many values that no transmittance or reflectance could have. Put absorbance "
+            "before the other steps, or leave it out.",
+        )
+        return -np.log10(np.maximum(fractions, self._DARKEST))
+
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+        template = (
+            "no light comes through at {times} of {series}, which get an absorbance of 5: {names}. "
+            "Leave such bands out with drop:FROM:TO."
+        )
+        is_dark = self._fractions(before) < self._DARKEST
+        return [Remark(is_dark.sum(axis=(1, 2)), template, "point")]
 
 
 class Crop(Filter):
@@ -245,25 +177,30 @@ class Crop(Filter):
     is_linear = True
     usage = "crop:FROM:TO"
     number_counts = (2,)
+    _keeps_the_range = True
 
     def __init__(self, given: Shape, *numbers: float) -> None:
         super().__init__(given, *numbers)
         axis = given.axis
-        self._inside = (axis >= min(numbers)) & (axis <= max(numbers))
-        if not self._inside.any():
-            raise SzvdError(
-                Message(
-                    "{--preprocess}: {spelling} leaves no points. Give a range that meets "
-                    "{low:g} to {high:g}.",
-                    spelling=self.spelling,
-                    low=axis.min(),
-                    high=axis.max(),
-                )
+        is_inside = (axis >= min(numbers)) & (axis <= max(numbers))
+        self._kept = is_inside == self._keeps_the_range
+        if not is_inside.any() or not self._kept.any():
+            raise self.refusal(
+                "{fault}. Give a range that meets a part of {low:g} to {high:g}.",
+                fault="drops nothing" if self._kept.any() else "leaves no points",
+                low=axis.min(),
+                high=axis.max(),
             )
 
     @property
     def shape(self) -> Shape:
-        return self.given.only(self._inside)
+        return self.given.only(self._kept)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        return X[..., self._inside]
+        return X[..., self._kept]
+
+
+class Drop(Crop):
+    name = "drop"
+    usage = "drop:FROM:TO"
+    _keeps_the_range = False

@@ -9,7 +9,9 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..errors import SzvdError
-from .base import Shape, Step, UnusableSeries
+from ..messages import Notice, Topic
+from ..wording import counted, listed
+from .base import Remark, Shape, Step, UnusableSeries
 
 Kind = TypeVar("Kind", bound=Step)
 
@@ -53,8 +55,24 @@ class Pipeline(NamedTuple):
     def apply(self, dataset: Dataset) -> Dataset:
         for step in self.steps:
             with _naming_the_series(dataset):
-                dataset = _with_values(dataset, step.apply(dataset.X))
+                X = step.apply(dataset.X)
+            notices = [
+                _notice(dataset, one) for one in step.remarks(dataset.X, X) if one.counts.any()
+            ]
+            dataset = replace(_with_values(dataset, X), notices=dataset.notices + notices)
         return dataset
+
+
+def _notice(dataset: Dataset, remark: Remark) -> Notice:
+    rows = np.flatnonzero(remark.counts).tolist()
+    return Notice(
+        Topic.PREPROCESSING,
+        "{source}: " + remark.template,
+        source=dataset.source,
+        times=counted(int(remark.counts.sum()), remark.noun),
+        series=counted(len(rows), dataset.noun),
+        names=listed(map(dataset.short_name, rows), most=3),
+    )
 
 
 def _with_values(dataset: Dataset, X: np.ndarray) -> Dataset:

@@ -10,7 +10,10 @@ from ..io.conform import point_axis, rate_of
 from ..messages import Message
 from ..wording import listed, quoted
 from .base import Filter, Shape, Step, Transform
-from .filters import Area, Bandpass, Baseline, Crop, Detrend, Log, Msc, Savgol, Snv
+from .despike import Despike
+from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
+from .former import FORMER
+from .local_filters import Bandpass, Baseline, Detrend, Savgol
 from .minirocket import MiniRocket
 from .patterns.step import Patterns
 from .pipeline import Pipeline
@@ -24,6 +27,8 @@ STEPS: list[type[Step]] = [
     Interpolate,
     Resample,
     FillFromColumn,
+    Despike,
+    Absorbance,
     Snv,
     Msc,
     Detrend,
@@ -33,6 +38,7 @@ STEPS: list[type[Step]] = [
     Savgol,
     Bandpass,
     Crop,
+    Drop,
     Statistics,
     Bandpower,
     Patterns,
@@ -107,6 +113,9 @@ def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
     name, numbers = parse_step(spelling)
     if name in filters():
         return parse_filter(spelling)[0](given, *numbers)
+    if name in FORMER:
+        _, numbers = parse_filter(spelling.removeprefix("former-"))
+        return FORMER[name](given, *numbers)
     if families_in(spelling):
         return pooled([family(given, n_series) for family in families_in(spelling)])
     for step in STEPS:
@@ -123,6 +132,8 @@ def shape_of(schema: Schema) -> Shape:
         on_axis=schema.on_axis,
         rate=rate_of(schema),
         is_window=bool(schema.framing),
+        names=tuple(schema.names or ()),
+        channel_names=tuple(schema.channel_names or ()),
     )
 
 

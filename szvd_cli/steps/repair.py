@@ -21,6 +21,11 @@ class Interpolate(Step):
         mended = X.copy()
         for i, channel in np.argwhere(np.isnan(X).any(axis=2)):
             mended[i, channel] = _stretched(X[i, channel], X.shape[2])
+            # Only a piece of the axis that has no value at all takes from across a hole.
+            for piece in self.given.pieces:
+                own = X[i, channel, piece]
+                if not np.isnan(own).all():
+                    mended[i, channel, piece] = _stretched(own, len(own))
         return mended
 
 

@@ -61,4 +61,4 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[N
 
 
 def could_hold_patterns(shape: Shape) -> bool:
-    return shape.on_axis and shape.length >= Patterns.shortest
+    return shape.on_axis and shape.longest_piece >= Patterns.shortest

@@ -115,14 +115,14 @@ def search(study: Study, families: Sequence[type[Transform]], runner: Runner = R
 def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline:
     pipeline = study.pending
     for family in families:
-        if pipeline.shape.length < family.shortest:
+        if pipeline.shape.longest_piece < family.shortest:
             raise SzvdError(
                 Message(
                     "{transform} needs series of at least {shortest} points, and these have "
-                    "{length}. Leave it out to use the points themselves.",
+                    "{length} in a row. Leave it out to use the points themselves.",
                     transform=option("transform", family.name),
                     shortest=family.shortest,
-                    length=pipeline.shape.length,
+                    length=pipeline.shape.longest_piece,
                 )
             )
     if families:

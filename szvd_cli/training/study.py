@@ -8,7 +8,7 @@ from .. import labels, limits
 from ..dataset import Dataset, Holding, Schema, joined
 from ..errors import SzvdError
 from ..io.conform import at_rate, conform, schema_of
-from ..messages import Notice, Topic
+from ..messages import Notice, Topic, on_topic
 from ..methods.base import Fold
 from ..methods.settings import Settings
 from ..model.held_out import Confounder
@@ -104,6 +104,7 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
     data = joined(prepared)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
     training_y = y[orders[0]]
+    notices += on_topic(Topic.PREPROCESSING, data.notices)
     confounders = find_confounders(prepared[0], training_y)
     notices += replicate_notices(prepared[0], training_y)
     notices += [confounder_notice(dataset.source, one) for one in confounders]

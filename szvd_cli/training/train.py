@@ -52,7 +52,8 @@ def finish(study: Study, runner: Runner = Runner()) -> Trained:
     with blas_threads(study.data.X.size):
         model, prepared, doubtful = assemble(study, found)
     is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]
-    notices = study.notices + why + fit_notices(study, found, model, doubtful)
+    of_later_steps = prepared.notices[len(study.data.notices) :]
+    notices = study.notices + of_later_steps + why + fit_notices(study, found, model, doubtful)
     return Trained(
         model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
     )

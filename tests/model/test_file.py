@@ -37,6 +37,7 @@ def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
             assert np.array_equal(model.outliers(answers["X"]), answers["outliers"])
     report = szvd.json("inspect --plot a.png", path)
     assert report["n_selected"] == len(model.selected)
+    assert report["on_axis"] == (path.stem != "v2_compounds")
     assert szvd.json("inspect again.npz") == report | {"format_version": FORMAT_VERSION}
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import savgol_filter
 
 from szvd_cli import SZVD, SzvdError, load_model
 from szvd_cli.io.conform import schema_of
@@ -22,7 +23,8 @@ def test_msc_undoes_each_channels_line_against_the_training_mean():
     corrected = filtered("msc", training, new)
     for i, c in np.ndindex(4, 2):
         gain, offset = np.polyfit(training[:, c].mean(axis=0), new[i, c], 1)
-        assert np.allclose(corrected[i, c], (new[i, c] - offset) / gain)
+        upright, level = (new[i, c] - offset) / gain, training[:, c].mean()
+        assert np.allclose(corrected[i, c], level + np.sign(gain) * (upright - level))
 
 
 @pytest.mark.parametrize(
@@ -113,3 +115,79 @@ def test_bandpass_keeps_its_band_in_hertz_and_shifts_nothing(band, kept):
 def test_bandpass_needs_a_rate_that_reaches_it(rate, words):
     with pytest.raises(SzvdError, match=words):
         fitted(*planted(), preprocess="bandpass:5:30", rate=rate)
+
+
+@pytest.mark.parametrize("numbers", [(5, 2, 0), (11, 2, 1), (9, 4, 2), (1, 0, 0), (7, 6, 3)])
+def test_savgol_is_scipys_where_that_is_sound(numbers):
+    X = planted(3, 40)[0]
+    assert np.allclose(filtered("savgol:{}:{}:{}".format(*numbers), X), savgol_filter(X, *numbers))
+
+
+@pytest.mark.parametrize("numbers", ["53:10", "201:14", "21:20"])
+def test_savgol_of_a_high_order_keeps_a_polynomial(numbers):
+    cubic = 5 + np.linspace(-1, 1, 300) ** 3
+    assert np.allclose(filtered(f"savgol:{numbers}", [cubic]), cubic)
+
+
+def test_the_stiffness_of_baseline_works_on_long_series():
+    t = np.linspace(0, 1, 60_000)
+    peak = np.exp(-(((t - 0.4) / 0.03) ** 2))
+    kept = [filtered(f"baseline:{s}", [peak + 3 * t]).max() for s in (0.001, 0.03, 1)]
+    on_a_short_one = [
+        filtered(f"baseline:{s}", [(peak + 3 * t)[::60]]).max() for s in (0.001, 0.03, 1)
+    ]
+    assert kept == pytest.approx(on_a_short_one, abs=0.03)
+    assert kept[0] < kept[2] - 0.2
+
+
+def test_baseline_says_when_the_peaks_point_down(szvd):
+    X, y = peaks(p=300)
+    said = [
+        szvd("fit - --preprocess baseline", stdin=text(labelled(Z, y))).stderr for Z in (X, 3 - X)
+    ]
+    assert ["point down in 30 series" in words for words in said] == [False, True]
+
+
+def test_msc_leaves_an_upside_down_series_so(szvd):
+    X, y = scattered(*peaks())
+    szvd("fit --preprocess msc", write("d.tsv", labelled(X, y)))
+    result = szvd("predict model.npz --outliers", stdin=text([X[0], -X[0]]))
+    assert [line.split("\t")[1] for line in result.stdout.splitlines()] == [
+        "outlier",
+        "false",
+        "true",
+    ]
+    assert "1 series upside down" in result.stderr
+
+
+def test_absorbance_from_fractions_or_percent(szvd):
+    A = np.array([[0.1, 0.5, 1, 2, 0]] * 2)
+    assert np.allclose(filtered("absorbance", 10**-A * [[1], [100]]), A)
+    assert np.allclose(filtered("absorbance:100", 10**-A), A + 2)
+    X, y = peaks()
+    X = 10**-X
+    X[4, 55] = -0.001
+    assert (
+        "at 1 point of 1 series"
+        in szvd("fit - --preprocess absorbance", stdin=text(labelled(X, y))).stderr
+    )
+    assert "before the other steps" in szvd.error(
+        "fit - --preprocess snv,absorbance", stdin=text(labelled(-X, y))
+    )
+
+
+def test_absorbance_is_not_taken_twice():
+    with pytest.raises(SzvdError, match="but the series hold 'Absorbance'"):
+        preparation(schema_of(dataset(*peaks(), channel_names=["Absorbance"]), []), "absorbance")
+
+
+def test_compounds_are_named_and_never_smoothed(szvd):
+    X, y = np.abs(planted(12, 6, 2, width=1)[0]) + 0.4, np.arange(12) % 2
+    X[2, 4] = 0
+    names = ["class", "urea", "serine", "valine", "citrate", "taurine", "lactate"]
+    write("d.tsv", [names, *labelled(X, y)])
+    error = szvd.error("fit d.tsv --preprocess log")
+    assert "line 4: log needs values above 0, but is given 0 at 'taurine'" in error
+    assert szvd.json(f"fit d.tsv --preprocess {error.split()[-1][:-1]}")["preprocess"] == "log:0.2"
+    for step in ("savgol:5:2", "baseline", "detrend", "despike"):
+        assert "such as 'urea' lie on no axis" in szvd.error(f"fit d.tsv --preprocess {step}")

@@ -53,11 +53,15 @@ def test_the_units_of_few_recordings_are_their_runs():
         assert len(set(zip(runs, labels))) == 8
     model = train(data, QUICK).model
     assert (model.summary["n_units"], model.differences.counts.tolist()) == (8, [4, 4])
+
+
+def test_intervals_count_runs_even_if_no_window_is_wrong():
+    data = windows_of(drifting_recordings(8, 12, True, 0), "1s:250ms")
     y, rows = np.array(data.labels, dtype=int), np.arange(len(data))
     samples = by_first_appearance(data.groups)
     measures = metrics(Calls(["0", "1"], rows, samples, y, np.eye(2)[y], runs=runs_of(data, rows)))
-    assert measures["effective_n"]["all"] <= 8
-    assert (measures["n_recordings"], measures["recording_errors"]) == (8, 0)
+    assert measures["effective_n"]["all"] <= 16
+    assert (measures["n_recordings"], measures["recording_errors"]) == (16, 0)
 
 
 def test_one_recording_a_class_never_shows_that_the_classes_differ():

@@ -44,7 +44,7 @@ class Tuned(Method):
     def _order_points(self, training: Training) -> tuple[Order, Eigenvectors]:
         most = self.grid.sizes[-1]
         pool = screen(training.scatter, self.settings, self.structure, most)
-        order = as_screened(training, pool.columns, self.grid.jitters, self.shape.length)
+        order = as_screened(training, pool.columns, self.grid.jitters, self.shape)
         if not self.structure.kind.ties_neighbours:
             order = by_gain(order, training.scatter, most)
         return order, pool.solve

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.forward import forward_order, forward_order_of_many
 from ...core.scatter import Scatter, compact
+from ...steps.base import Shape
 from ..base import Training
 from .grid import FEATURE_RIDGE
 
@@ -28,10 +29,10 @@ class Order(NamedTuple):
 
 
 def as_screened(
-    training: Training, pool: np.ndarray, jitters: Sequence[float], length: int
+    training: Training, pool: np.ndarray, jitters: Sequence[float], shape: Shape
 ) -> Order:
     R = training.scatter.R[:, pool]
-    factors = [np.concatenate([R, _slopes(training, pool, length, jitter)]) for jitter in jitters]
+    factors = [np.concatenate([R, _slopes(training, pool, shape, jitter)]) for jitter in jitters]
     return Order(pool, factors)
 
 
@@ -59,19 +60,21 @@ def features_by_gain(
     return Order(columns, [compact(scatter.residuals(columns))])
 
 
-def _slopes(training: Training, columns: np.ndarray, length: int, share: float) -> np.ndarray:
+def _slopes(training: Training, columns: np.ndarray, shape: Shape, share: float) -> np.ndarray:
     """Rows that add to W the scatter that shifts in time, by `share` of the length, would cause.
 
     To first order that is the scatter of the series' slopes, taken here across the shift.
     """
+    length = shape.length
     if not share or not _is_smooth(training.scatter, columns, length):
         return np.empty((0, len(columns)))
     Z = training.Z[:: math.ceil(len(training.Z) / _MOST_JITTERED)]
     channel_start = columns - columns % length
+    first, last = shape.bounds_of(columns % length)  # no shift crosses a hole in the axis
 
     def values_at(offset: float) -> np.ndarray:
         """As they were measured, interpolated between two points."""
-        place = np.clip(columns % length + offset, 0, length - 1)
+        place = np.clip(columns % length + offset, first, last)
         before = np.minimum(place.astype(int), length - 2)
         left, right = (
             Z[:, j] * training.scale[j] + training.mean[j]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..base import Shape
 from .match import EXACT, OFTEN, OUTLINE
 from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, Signals, View, outlines
 
@@ -33,16 +34,19 @@ def views_of(channels: int, length: int) -> list[View]:
     return [view for view in views if view.width(length) <= length]
 
 
-def cut(X: np.ndarray, pairs: int, rng: "np.random.Generator") -> dict[str, np.ndarray]:
+def cut(
+    X: np.ndarray, given: Shape, pairs: int, rng: "np.random.Generator"
+) -> dict[str, np.ndarray]:
     """The arrays of the step's state, and `rows`: the series that each feature was cut from."""
-    views = views_of(*X.shape[1:])
+    views = views_of(given.channels, given.length)
+    views = [view for view in views if len(_unbroken_windows(view, given))]
     if X.shape[1] > 1:
         views += [_with_partners(view, X.shape[1], rng) for view in views]
     counts = np.bincount(np.resize(rng.permutation(len(views)), pairs), minlength=len(views))
     parts = []
     for view, count in zip(views, counts):
         if count:
-            parts.append(_cut_from_view(X, view, count, rng))
+            parts.append(_cut_from_view(X, given, view, count, rng))
     state = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     # Number the pieces through all views.
     firsts = np.cumsum(2 * counts) - 2 * counts
@@ -56,18 +60,24 @@ def from_anywhere(state: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return {name: array[np.sort(firsts)] for name, array in state.items()}
 
 
+def _unbroken_windows(view: View, given: Shape) -> np.ndarray:
+    firsts = np.arange(view.n_windows(given.length)) * view.step
+    return np.flatnonzero(firsts + view.width(given.length) - 1 <= given.bounds_of(firsts)[1])
+
+
 def _with_partners(view: View, channels: int, rng: "np.random.Generator") -> View:
     others = rng.permutation(np.delete(np.arange(channels), view.channel))
     return view._replace(partners=tuple(others[: rng.integers(1, MOST_PARTNERS + 1)].tolist()))
 
 
 def _cut_from_view(
-    X: np.ndarray, view: View, pairs: int, rng: "np.random.Generator"
+    X: np.ndarray, given: Shape, view: View, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
     n, _, length = X.shape
     n_windows = view.n_windows(length)
     rows = rng.integers(n, size=2 * pairs)
-    places = rng.integers(n_windows, size=2 * pairs)
+    unbroken = _unbroken_windows(view, given)
+    places = unbroken[rng.integers(len(unbroken), size=2 * pairs)]
     distinct, own = np.unique(rows, return_inverse=True)
     signals = Signals(X[distinct[:, None], list(view.channels)])
     own_view = view._replace(channel=0, partners=tuple(range(1, len(view.channels))))
@@ -82,6 +92,10 @@ def _cut_from_view(
     measures = np.repeat([OFTEN, OUTLINE, OUTLINE, EXACT, EXACT], pairs)
     is_near = np.repeat([False, False, True, False, True], pairs)
     ranges = np.where(is_near[:, None], _zones_around(places, n_windows)[pieces], [0, n_windows])
+    # A pattern is sought only on its own side of any hole in the axis.
+    first, last = given.bounds_of(places[pieces] * view.step)
+    earliest, end = -(-first // view.step), (last + 1 - view.width(length)) // view.step + 1
+    ranges = ranges.clip(earliest[:, None], end[:, None])
     by_channel = np.zeros((len(pieces), 1 + MOST_PARTNERS, VALUES))
     by_channel[:, : len(view.channels)] = values.T[pieces].reshape(len(pieces), -1, VALUES)
     partners = [*view.partners, *[NO_PARTNER] * MOST_PARTNERS][:MOST_PARTNERS]

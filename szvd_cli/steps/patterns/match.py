@@ -60,7 +60,7 @@ class Matcher(NamedTuple):
     def match(self, signals: Signals, with_places: bool) -> Match:
         bests = []
         places = []
-        counts = np.zeros((len(self.pieces), signals.n_series), dtype=PRECISION)
+        counts = []
         has_shares = self.counted.any()
         for first, likeness in zip(self.edges, self._likeness(signals)):
             bests.append(likeness.max(axis=1))
@@ -68,7 +68,7 @@ class Matcher(NamedTuple):
                 places.append(first + likeness.argmax(axis=1))
             if has_shares:
                 passes = np.greater(likeness, self.levels[:, None, None], out=likeness)
-                counts += np.ones(passes.shape[1], dtype=PRECISION) @ passes
+                counts.append(np.ones(passes.shape[1], dtype=PRECISION) @ passes)
         by_stretch = np.stack(bests, axis=1)[self.piece_of] - self.barred
         values = self._values(by_stretch.max(axis=1), counts)
         if not with_places:
@@ -77,13 +77,17 @@ class Matcher(NamedTuple):
         windows = np.take_along_axis(np.stack(places, axis=1)[self.piece_of], best_stretch, 1)
         return Match(values, self.view.step * windows[:, 0])
 
-    def _values(self, best: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    def _values(self, best: np.ndarray, counts: list[np.ndarray]) -> np.ndarray:
         if self.is_exact:
             pieces = self.pieces[:, :-1]
             squares = np.vecdot(pieces, pieces)[self.piece_of, None]
             return -np.sqrt(np.maximum(squares - 2 * best, 0) / pieces.shape[1])
         values = -np.sqrt(np.maximum(1 - best, 0))
-        values[self.counted] = counts[self.piece_of[self.counted]] / self.edges[-1]
+        if counts:
+            is_inside = self.barred[self.counted] == 0
+            by_stretch = np.stack(counts, axis=1)[self.piece_of[self.counted]] * is_inside
+            n_windows = is_inside[..., 0] @ np.diff(self.edges)
+            values[self.counted] = by_stretch.sum(axis=1) / n_windows[:, None]
         return values
 
 

@@ -65,7 +65,7 @@ class Patterns(Scaled):
         X = training.X
         scaled = self.scaled_for(X)
         rng = np.random.default_rng([self.seed, 3])
-        state = cut(scaled.in_own_units(X), n_pairs(self.n_series), rng)
+        state = cut(scaled.in_own_units(X), self.given, n_pairs(self.n_series), rng)
         if self.given.is_window:
             state = from_anywhere(state)
         rows = state.pop("rows")

@@ -92,15 +92,15 @@ class Statistics(Summaries):
         return self.given.length
 
     def menu(self) -> list[tuple[int, int, int]]:
-        length = self.given.length
         n_levels = 4 if self.given.channels < _MANY_CHANNELS else 3
         if self.given.is_window:
             n_levels = 1
         return [
-            (m, first, end)
-            for first, end in halvings(length, n_levels, _SHORTEST_STRETCH)
+            (m, piece.start + first, piece.start + end)
+            for piece in self.long_pieces
+            for first, end in halvings(piece.stop - piece.start, n_levels, _SHORTEST_STRETCH)
             for m, measure in enumerate(MEASURES)
-            if measure.scale is not Scale.PURE or end - first == length
+            if measure.scale is not Scale.PURE or end - first == piece.stop - piece.start
         ]
 
     def preference(self) -> np.ndarray:

@@ -1,0 +1,55 @@
+"""Filters as models of formats 1 and 2 knew them, so that those models keep their answers.
+
+They take the points as evenly spaced whatever the axis is. No new model uses them.
+"""
+
+import warnings
+
+import numpy as np
+
+from .base import Step
+
+
+class FormerDetrend(Step):
+    name = "former-detrend"
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        from scipy.signal import detrend
+
+        return detrend(X, axis=2)
+
+
+class FormerSavgol(Step):
+    name = "former-savgol"
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        from scipy.signal import savgol_filter
+
+        return savgol_filter(X, *map(int, self.numbers))
+
+    def is_sound(self) -> bool:
+        return self.numbers[0] <= self.given.length
+
+
+class FormerBaseline(Step):
+    name = "former-baseline"
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        from pybaselines import Baseline
+
+        stiffness = self.numbers[0] if self.numbers else 1.0
+        smoothing = min(stiffness * 1e6 * (X.shape[2] / 1000) ** 4, 1e11)
+        fitter = Baseline()
+        corrected = X - X.mean(axis=2, keepdims=True)
+        with warnings.catch_warnings(action="ignore"):
+            for channel in corrected.reshape(-1, X.shape[2]):
+                channel -= fitter.asls(channel, lam=smoothing, p=0.01, max_iter=50, tol=1e-3)[0]
+        return corrected
+
+    def is_sound(self) -> bool:
+        return self.given.length >= 5
+
+
+FORMER: dict[str, type[Step]] = {
+    step.name: step for step in (FormerDetrend, FormerSavgol, FormerBaseline)
+}

@@ -1,0 +1,194 @@
+"""The steps of --preprocess that smooth along the axis, or take a smooth part away."""
+
+import warnings
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .base import LocalFilter, Remark, Shape
+
+
+def _off_a_polynomial(X: np.ndarray, degree: int) -> np.ndarray:
+    """What least squares leaves."""
+    length = X.shape[2]
+    Q = np.linalg.qr(np.vander(np.linspace(-1, 1, length), min(degree + 1, length))).Q
+    return X - X @ Q @ Q.T
+
+
+class Detrend(LocalFilter):
+    name = usage = "detrend"
+    is_linear = True
+
+    def of_piece(self, X: np.ndarray) -> np.ndarray:
+        return _off_a_polynomial(X, 1)
+
+
+class Baseline(LocalFilter):
+    """Subtract a smooth curve from under the peaks, by Eilers' asymmetric least squares."""
+
+    name = "baseline"
+    usage = "baseline[:STIFFNESS]"
+    number_counts = (0, 1)
+    _SHORTEST = 5
+    # λ for 1,000 points. It grows with the length to the fourth, so that sampling does not matter.
+    _USUAL_LAMBDA = 1e6
+    # A larger λ is lost in rounding, so the curve is then a spline, whose knots need only this one.
+    _LARGEST_LAMBDA, _LAMBDA_OF_KNOTS = 1e10, 1e7
+    _DEEPER = 1.5  # times the highest peak
+
+    @classmethod
+    def objection(cls, *numbers: float) -> str | None:
+        if numbers and not 1e-6 <= numbers[0] <= 1e6:
+            return "needs a stiffness from 1e-6 to 1e6, as in baseline:10. The default is 1."
+        return None
+
+    def __init__(self, given: Shape, *numbers: float) -> None:
+        super().__init__(given, *numbers)
+        if given.longest_piece < self._SHORTEST:
+            raise self.refusal(
+                "needs at least {shortest} points in a row, and these series have {length}. Leave "
+                "it out, or put it before crop.",
+                shortest=self._SHORTEST,
+                length=given.longest_piece,
+            )
+
+    def of_piece(self, X: np.ndarray) -> np.ndarray:
+        from pybaselines import Baseline as Fitter
+
+        length = X.shape[2]
+        if length < self._SHORTEST:
+            return X - X.min(axis=2, keepdims=True)
+        stiffness = self.numbers[0] if self.numbers else 1.0
+        smoothing = stiffness * self._USUAL_LAMBDA * (self.given.length / 1000) ** 4
+        fitter = Fitter(np.arange(length))
+        fit, settings = fitter.asls, {"lam": smoothing}
+        if smoothing > self._LARGEST_LAMBDA:
+            n_knots = max(2, int(length / (smoothing / self._LAMBDA_OF_KNOTS) ** 0.25))
+            smoothing = min(
+                smoothing / (length / (n_knots - 1)) ** 3, self._LARGEST_LAMBDA * length
+            )
+            fit, settings = fitter.pspline_asls, {"lam": smoothing, "num_knots": n_knots}
+        corrected = np.ascontiguousarray(X - X.mean(axis=2, keepdims=True))
+        with warnings.catch_warnings(action="ignore"):  # about series that have no peaks
+            for channel in corrected.reshape(-1, length):
+                channel -= fit(channel, p=0.01, max_iter=50, tol=1e-3, **settings)[0]
+        return corrected
+
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+        parts = [_off_a_polynomial(before[..., piece], 3) for piece in self.given.pieces]
+        departures = np.concatenate(parts, axis=2)
+        departures -= np.median(departures, axis=2, keepdims=True)
+        depths, heights = -departures.min(axis=2), departures.max(axis=2)
+        stands_out = depths > 7 * np.median(np.abs(departures), axis=2)
+        template = (
+            "baseline takes peaks to point up, but they point down in {series}, where it flattens "
+            "them: {names}. For transmittance or reflectance, put absorbance before it."
+        )
+        return [Remark((stands_out & (depths > self._DEEPER * heights)).any(axis=1), template)]
+
+
+class Savgol(LocalFilter):
+    """Savitzky and Golay's filter. Near an end, the polynomial of the last window serves."""
+
+    name = "savgol"
+    is_linear = True
+    usage = "savgol:WINDOW:ORDER[:DERIVATIVE]"
+    number_counts = (2, 3)
+    _HIGHEST_ORDER = 20
+
+    @classmethod
+    def objection(cls, *numbers: float) -> str | None:
+        window, order, derivative = (*numbers, 0)[:3]
+        are_whole = all(number.is_integer() for number in numbers)
+        if are_whole and window % 2 == 1 and 0 <= derivative <= order < window:
+            return None
+        return (
+            "needs an odd window, an order below it and a derivative no higher than the order, "
+            "as in savgol:11:2:1."
+        )
+
+    def __init__(self, given: Shape, *numbers: float) -> None:
+        super().__init__(given, *numbers)
+        if numbers[0] > given.longest_piece:
+            raise self.refusal(
+                "has a window that is longer than the series, which have {length} points in a "
+                "row. Use a shorter one.",
+                length=given.longest_piece,
+            )
+        if numbers[1] > self._HIGHEST_ORDER:
+            raise self.refusal(
+                "has an order above {most}, which rounding would spoil. Use one of 2 to 4.",
+                most=self._HIGHEST_ORDER,
+            )
+
+    def of_piece(self, X: np.ndarray) -> np.ndarray:
+        window, order, derivative = map(int, (*self.numbers, 0)[:3])
+        window = min(window, X.shape[2])  # a short piece gets one polynomial
+        to_terms, from_terms = _polynomial_fit(window, min(order, window - 1), derivative)
+        half = window // 2
+        first, last = X[..., :window] @ to_terms, X[..., -window:] @ to_terms
+        weights = to_terms @ from_terms[:, half]
+        middle = np.einsum("...w,w->...", sliding_window_view(X, window, axis=2), weights)
+        ends = first @ from_terms[:, :half], last @ from_terms[:, half + 1 :]
+        return np.concatenate([ends[0], middle, ends[1]], axis=2)
+
+
+@lru_cache(maxsize=64)
+def _polynomial_fit(window: int, order: int, derivative: int) -> tuple[np.ndarray, np.ndarray]:
+    """From a window's values to Legendre terms, and from those to the derivative at each point.
+
+    SciPy fits plain powers of the points' numbers, which collapse from about the tenth.
+    """
+    from numpy.polynomial import legendre
+
+    places = np.linspace(-1, 1, window)
+    slopes = legendre.legder(np.eye(order + 1), derivative, scl=2 / max(window - 1, 1))
+    return np.linalg.pinv(legendre.legvander(places, order)).T, legendre.legval(places, slopes)
+
+
+class Bandpass(LocalFilter):
+    """A Butterworth filter, run forwards and backwards so that it shifts nothing in time."""
+
+    name = "bandpass"
+    is_linear = True
+    usage = "bandpass:LOW:HIGH"
+    number_counts = (2,)
+    _ORDER = 4
+
+    @classmethod
+    def objection(cls, *numbers: float) -> str | None:
+        if 0 <= numbers[0] < numbers[1]:
+            return None
+        return "needs a low and a higher frequency in Hz, as in bandpass:1:40. The low may be 0."
+
+    def __init__(self, given: Shape, *numbers: float) -> None:
+        super().__init__(given, *numbers)
+        if not given.rate:
+            raise self.refusal(
+                "needs the sampling rate. Give {--rate}, or name the unit of the times in the "
+                "header, as in 'time (s)'. Series of unequal length need --window."
+            )
+        self._rate = given.rate
+        low, high = numbers
+        if high >= given.rate / 2 * (1 - 1e-9):
+            raise self.refusal(
+                "reaches half the sampling rate, {limit:g} Hz, or beyond, where the series hold "
+                "nothing. Give a lower HIGH.",
+                limit=given.rate / 2,
+            )
+        if high < given.rate / given.length or 0 < low < 1e-5 * given.rate:
+            raise self.refusal(
+                "is too low for series this short, whose slowest rhythm is {lowest:.3g} Hz. Give "
+                "higher frequencies, or 0 as LOW.",
+                lowest=given.rate / given.length,
+            )
+
+    def of_piece(self, X: np.ndarray) -> np.ndarray:
+        from scipy.signal import butter, sosfiltfilt
+
+        low, high = self.numbers
+        band, kind = ((low, high), "bandpass") if low else (high, "lowpass")
+        sections = butter(self._ORDER, band, kind, fs=self._rate, output="sos")
+        # Mirrored, a series keeps its level beyond its ends, and so rings least.
+        return sosfiltfilt(sections, X, padtype="even", padlen=X.shape[2] - 1)
