@@ -86,6 +86,9 @@ quiet = option("-q --quiet", "Print no notices and no progress bars.", _RUN, is_
 jobs = option(
     "--jobs N", "Work on N cores, or on all with -1 (default 1).", _RUN, type=_jobs, default=1
 )
+all_jobs = option(
+    "--jobs N", "Work on N cores. The default, -1, is all of them.", _RUN, type=_jobs, default=-1
+)
 scheduler = option("--scheduler ADDRESS", "Work on the Dask cluster with this scheduler.", _RUN)
 validation = option(
     "--validation FILE", "Choose the model by its errors on this data, not by folds.", _CHOICE

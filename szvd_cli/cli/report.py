@@ -1,4 +1,6 @@
 import shlex
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from typing import Any
 
 import click
@@ -36,7 +38,7 @@ from .training import warm_up
 @options.style
 @options.fitting
 @options.layout
-@options.jobs
+@options.all_jobs
 @options.scheduler
 @options.quiet
 def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) -> None:
@@ -45,8 +47,6 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     The page says whether the classes can be told apart, how well beside chance and PLS-DA, and by
     which regions or patterns. It needs no network, and prints well.
     """
-    from ..report.page import study_report, write_page
-
     talk = Talk(given["quiet"])
     settings = Settings(**chosen(given, Settings._fields))
     check(settings)
@@ -56,10 +56,14 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     runner = Runner(given["jobs"], given["scheduler"], talk.progress)
     with talk.working("Running the study"):
         warm_up(settings, dataset, talk)
-        whole = run_study(dataset, settings, permutations, runner)
+        # Matplotlib takes most of a second to import, and this process now mostly waits.
+        with ThreadPoolExecutor(1) as background:
+            importing = background.submit(import_module, "..report.page", __package__)
+            whole = run_study(dataset, settings, permutations, runner)
+            page = importing.result()
         talk(*whole.trained.notices)
-        write_page(output, whole, _as_typed(click.get_current_context()))
-    show(study_report(whole, output), given["style"])
+        page.write_page(output, whole, _as_typed(click.get_current_context()))
+    show(page.study_report(whole, output), given["style"])
 
 
 def _as_typed(context: click.Context) -> str:

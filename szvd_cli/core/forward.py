@@ -9,6 +9,7 @@ _LARGEST_ROUND = 32
 _SHORTLIST = 4  # columns for each that a round is to choose
 _NARROW_AFTER = 8  # choices; only the best of the other columns are then followed
 _FOLLOWED = 1000  # and two more for each column that is wanted
+_FEW_COLUMNS = 400  # whose whole covariance costs less than a call for each row that is needed
 
 
 def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.ndarray:
@@ -20,6 +21,8 @@ def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.n
     ridge = max(ridge, 1e-4)
     A = np.concatenate([R, M], dtype=np.float32)
     variance = np.einsum("ij,ij->j", A, A)
+    if A.shape[1] <= _FEW_COLUMNS:
+        return _greedy((A.T @ A).__getitem__, variance, M.astype(np.float32), ridge, most)
     return _greedy(lambda j: A[:, j] @ A, variance, M.astype(np.float32), ridge, most)
 
 
@@ -107,21 +110,33 @@ def _greedy(
     signal: np.ndarray,
     ridge: float,
     count: int,
-    preference: np.ndarray | float = 1.0,
+    preference: np.ndarray | None = None,
 ) -> np.ndarray:
     """Forward selection as a pivoted Cholesky factor L, whose rows explain ever more of T."""
     variance = variance + ridge
+    floor = np.full_like(variance, ridge)
     signal = signal.copy()
     L = np.empty((count, len(variance)), dtype=np.float32)
-    chosen = np.empty(count, dtype=int)
+    chosen = []
     barred = np.zeros_like(variance)
-    for step in range(count):
-        gain = preference * np.add.reduce(signal * signal) / variance - barred
-        chosen[step] = best = int(gain.argmax())
+    # A report takes this step 150,000 times on short rows, so calls count and it works in place.
+    for step, row in enumerate(L):
+        gain = np.square(signal[0]) if len(signal) == 1 else np.add.reduce(signal * signal)
+        gain /= variance
+        if preference is not None:
+            gain *= preference
+        gain -= barred
+        best = int(gain.argmax())
+        chosen.append(best)
         barred[best] = np.inf
-        scale = float(variance[best]) ** -0.5
+        scale = variance.item(best) ** -0.5
         # The ridge on the pivot's own entry is left out: that column is never read again.
-        L[step] = row = (covariance_with(best) - L[:step, best] @ L[:step]) * scale
-        signal -= signal[:, best, None] * scale * row
-        variance = np.maximum(variance - row * row, ridge)
-    return chosen
+        np.subtract(covariance_with(best), L[:step, best].dot(L[:step]), out=row)
+        row *= scale
+        if len(signal) == 1:
+            signal[0] -= signal.item(0, best) * scale * row
+        else:
+            signal -= signal[:, best, None] * scale * row
+        variance -= np.square(row)
+        np.maximum(variance, floor, out=variance)
+    return np.array(chosen, dtype=int)

@@ -6,6 +6,7 @@ import numpy as np
 
 # Beyond this many columns, and the rows of R, a solve for each size is the cheaper way.
 _MOST_FACTORED = 256
+_FEW_PRODUCTS = 64  # classes × (classes + series)
 
 
 def class_slopes(R: np.ndarray, means: np.ndarray, ridges: np.ndarray) -> np.ndarray:
@@ -41,6 +42,10 @@ def _nested_products(
     if sizes[-1] > max(len(R), _MOST_FACTORED):
         return np.array([class_slopes(R[:, :s], A[:s, :k].T, ridges) @ A[:s] for s in sizes])
     # The start of a Cholesky factor is the factor of the start, so one serves every size.
+    if A.shape[1] * k <= _FEW_PRODUCTS:
+        whitened = _whitened_at_once(R, ridges, A)
+        products = whitened[:, :k, None] * whitened[:, None]
+        return np.moveaxis(products.cumsum(axis=3)[..., np.array(sizes) - 1], 3, 0)
     L = np.linalg.cholesky(_with_ridges(R.T @ R, ridges))
     whitened = np.empty((len(ridges), *A.shape))  # L⁻¹A, by forward substitution in blocks
     gains = []
@@ -50,6 +55,21 @@ def _nested_products(
         whitened[:, block] = np.linalg.solve(L[:, block, block], left)
         gains.append(whitened[:, block, :k].mT @ whitened[:, block])
     return np.cumsum(gains, axis=0)
+
+
+def _whitened_at_once(R: np.ndarray, ridges: np.ndarray, A: np.ndarray) -> np.ndarray:
+    """(L⁻¹A)ᵀ, which is the foot of the factor once W + λI is bordered by A.
+
+    For a few series this one call takes half the time of a solve for each size.
+    """
+    s, m = A.shape
+    bordered = np.zeros((len(ridges), s + m, s + m))
+    bordered[:, :s, :s] = R.T @ R
+    bordered[:, s:, :s] = A.T  # only the lower half is read
+    diagonals = bordered.reshape(len(ridges), -1)[:, :: s + m + 1]
+    diagonals[:, :s] += ridges[:, None]
+    diagonals[:, s:] = 1 + 4 * np.vdot(A, A) / ridges[:, None]  # large enough to keep it definite
+    return np.linalg.cholesky(bordered)[:, s:, :s]
 
 
 def canonical_vectors(slopes: np.ndarray, means: np.ndarray, priors: np.ndarray) -> np.ndarray:

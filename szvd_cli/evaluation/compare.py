@@ -1,6 +1,5 @@
 """Several methods on the same repeated splits, with a test part that touches no choice."""
 
-import sys
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -97,15 +96,12 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     """One method on one split; if it has no answer there, the reason."""
     settings, split = task
     training, validation = _parts_to_fit_on(dataset, split, settings)
-    n_modules = len(sys.modules)
     started = time.perf_counter()
     try:
         trained = train(training, settings, validation)
     except NoDiscriminantError as error:
         return str(error)
     seconds = time.perf_counter() - started
-    if seconds < 10 and len(sys.modules) > n_modules:
-        return run_trial(dataset, task)  # that time was mostly a library's import
     model = trained.model
     tested = dataset.take(split.test)
     tally = Tally(model.classes)

@@ -9,7 +9,7 @@ from ..errors import NoDiscriminantError
 from ..methods.base import Search
 from ..model.listing import heaviest
 from ..training.assemble import bare_model
-from ..training.auto import best_search
+from ..training.auto import best_search, ready_for_any_labels
 from ..training.parallel import Runner
 from ..training.study import Study
 from ..training.units import Units
@@ -77,5 +77,6 @@ def permutation_test(
 ) -> PermutationTest:
     """Rerun the whole search on permuted labels, so that its optimism is in the null as well."""
     labellings = list(permuted_labels(study, count))
-    runs = runner.map(partial(_run, study, n_stabilities), labellings, "Permuting labels")
+    task = partial(_run, ready_for_any_labels(study), n_stabilities)
+    runs = runner.map(task, labellings, "Permuting labels")
     return PermutationTest(found.brier_score, found.guessing_score, runs)

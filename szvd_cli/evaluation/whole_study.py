@@ -61,7 +61,7 @@ def run_study(
 ) -> WholeStudy:
     study = set_up(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
-    trained = finish(study, runner._replace(scheduler=None))
+    trained = finish(study, Runner(progress=runner.progress))
     # PLS-DA gets what concerns the data, and works on the points themselves as is the custom.
     shared = {
         name: getattr(settings, name) for name in ("preprocess", "priors", "folds", "seed", "rate")

@@ -1,6 +1,5 @@
-"""PLS-DA, through scikit-learn: regress the class indicators, and name the largest prediction."""
+"""PLS-DA: regress the class indicators, and name the largest prediction."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,19 +51,27 @@ class Plsda(Method):
 
 
 def _pls(Z: np.ndarray, Y: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rotations of Z and the loadings of Y. Fewer components are their first columns."""
-    from sklearn.cross_decomposition import PLSRegression
+    """The rotations of Z and the loadings of Y. Fewer components are their first columns.
 
-    singular = np.linalg.svd(Z, compute_uv=False)
-    count = min(most, int(np.count_nonzero(singular > NO_SIGNAL * singular[0])))
-    while count and np.abs(Z.T @ Y).max() > NO_SIGNAL:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # about having fitted Y exactly
-                pls = PLSRegression(count, scale=False, tol=1e-10).fit(Z, Y)
-            return pls.x_rotations_, pls.y_loadings_
-        except (ValueError, np.linalg.LinAlgError):
-            count -= 1  # nothing of Z that is left goes with Y
-    return np.zeros((Z.shape[1], 0)), np.zeros((Y.shape[1], 0))
+    This is Dayal and MacGregor's kernel algorithm, which gives what NIPALS converges to. It is a
+    few lines, where importing scikit-learn's takes a tenth of a whole report.
+    """
+    Z = Z - Z.mean(axis=0)
+    covariance = Z.T @ Y
+    least = NO_SIGNAL * max(np.abs(covariance).max(), 1.0)
+    rotations, z_loadings = np.zeros((2, Z.shape[1], most))
+    y_loadings = np.zeros((Y.shape[1], most))
+    for a in range(most):
+        if np.abs(covariance).max() <= least:  # nothing of Z that is left goes with Y
+            return rotations[:, :a], y_loadings[:, :a]
+        weights = covariance @ np.linalg.eigh(covariance.T @ covariance).eigenvectors[:, -1]
+        weights /= np.linalg.norm(weights)
+        rotations[:, a] = weights - rotations @ (weights @ z_loadings)
+        scores = Z @ rotations[:, a]
+        z_loadings[:, a] = scores @ Z / (scores @ scores)
+        y_loadings[:, a] = rotations[:, a] @ covariance / (scores @ scores)
+        covariance = covariance - np.outer(scores @ Z, y_loadings[:, a])
+    return rotations, y_loadings
 
 
 class _RuleFits:

@@ -220,5 +220,5 @@ def _confusion_table(measures: Row, classes: list[str]) -> Table:
 
 
 def _versions() -> str:
-    libraries = (f"{name} {metadata.version(name)}" for name in ("NumPy", "scikit-learn"))
+    libraries = (f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy"))
     return ", ".join([f"szvd {__version__}", f"Python {platform.python_version()}", *libraries])

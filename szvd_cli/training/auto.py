@@ -8,7 +8,7 @@ from ..steps.patterns.step import Patterns
 from ..steps.registry import families_in
 from .checks import AUTO
 from .parallel import Runner
-from .search import search
+from .search import search, with_features
 from .study import Study
 
 # Raw points can be read, so they win unless their Brier score is worse by more than this.
@@ -58,6 +58,14 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[N
         chosen="raw points" if keeps_raw else "features",
     )
     return raw if keeps_raw else features, [why]
+
+
+def ready_for_any_labels(study: Study) -> Study:
+    """With the part of `best_search` that needs no labels done."""
+    wanted = study.settings.transform
+    if wanted == AUTO:
+        wanted = _POOL if could_hold_patterns(study.pending.shape) else None
+    return with_features(study, families_in(wanted or ""))
 
 
 def could_hold_patterns(shape: Shape) -> bool:

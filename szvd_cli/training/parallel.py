@@ -1,13 +1,15 @@
 """Running independent tasks in series, on this machine's cores, or on a Dask cluster."""
 
+import gc
 import os
 import pickle
 import signal
+import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import SzvdError
@@ -42,15 +44,30 @@ def _in_processes(
 ) -> Generator[Result, None, None]:
     from joblib import Parallel, delayed
 
-    with Parallel(jobs, return_as="generator") as parallel:
+    # The task holds the data, so each worker reads it once rather than with every input.
+    with tempfile.TemporaryDirectory() as folder, Parallel(jobs, return_as="generator") as parallel:
+        path = os.path.join(folder, "task")
+        with open(path, "wb") as file:
+            pickle.dump(task, file, pickle.HIGHEST_PROTOCOL)
         with _interrupts_held_back():
-            results = parallel(map(delayed(task), inputs))
+            results = parallel(delayed(_call_saved)(path, item) for item in inputs)
         try:
             for result in results:  # noqa: UP028, as `yield from` would close it too soon
                 yield result
         finally:
             with warnings.catch_warnings(action="ignore"):  # about tasks that were cancelled
                 results.close()
+
+
+@lru_cache(maxsize=1)
+def _saved_task(path: str) -> Callable[[Any], Any]:
+    gc.set_threshold(100_000)  # as in the main process
+    with open(path, "rb") as file:
+        return pickle.load(file)
+
+
+def _call_saved(path: str, item: Any) -> Any:
+    return _saved_task(path)(item)
 
 
 @contextmanager

@@ -140,11 +140,28 @@ def _work_done_once(study: Study, pipeline: Pipeline, method: Method) -> tuple[P
     first, *rest = pipeline.steps
     if not (isinstance(first, Transform) and first.is_traceable):
         return Pipeline(pipeline.given), Work(method, pipeline, study.data, study.y, None)
-    fitted, data = Pipeline(pipeline.given, (first,)).fit(study.training)
-    if study.has_validation_set:
-        data = joined([data, fitted.apply(study.data.take(slice(study.n_train, None)))])
+    fitted, data = _extracted(study, first)
     origins = fitted.the(type(first)).origins()
     return fitted, Work(method, Pipeline(fitted.shape, tuple(rest)), data, study.y, origins)
+
+
+def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
+    """The fitted transform and every series' features. They need no labels, so may be at hand."""
+    if study.extracted and study.extracted[0].the(Transform).spelling == transform.spelling:
+        return study.extracted
+    fitted, data = Pipeline(transform.given, (transform,)).fit(study.training)
+    if study.has_validation_set:
+        data = joined([data, fitted.apply(study.data.take(slice(study.n_train, None)))])
+    return fitted, data
+
+
+def with_features(study: Study, families: Sequence[type[Transform]]) -> Study:
+    """For many searches on the same series, with whatever labels."""
+    first = _steps_to_fit(study, families).steps[0]
+    if not (isinstance(first, Transform) and first.is_traceable):
+        return study
+    with blas_threads(study.data.X.size):
+        return study._replace(extracted=_extracted(study, first))
 
 
 def _is_wrong(outcome: Outcome, y: np.ndarray) -> np.ndarray:

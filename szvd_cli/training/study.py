@@ -37,6 +37,7 @@ class Study(NamedTuple):
     given_rows: np.ndarray  # where each series stood; here they are in an order of their own
     notices: list[Notice]
     confounders: list[Confounder]
+    extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
 
     @property
     def has_validation_set(self) -> bool:

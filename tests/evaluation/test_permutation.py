@@ -1,6 +1,13 @@
 import numpy as np
 
-from ..made import labelled, planted, replicated_noise, write
+from szvd_cli.evaluation.permutation import permutation_test, permuted_labels
+from szvd_cli.methods.settings import Settings
+from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.training.auto import best_search
+from szvd_cli.training.parallel import Runner
+from szvd_cli.training.study import set_up
+
+from ..made import dataset, labelled, planted, replicated_noise, shifting, write
 
 
 def test_permutations_find_signal_and_not_noise(szvd):
@@ -21,3 +28,15 @@ def test_groups_trade_labels_whole(szvd):
     errors = 180 * np.array(szvd.json(command)["permutation_error_rates"])
     assert np.mean(errors.round() % 3 == 0) >= 0.8
     assert len(set(errors)) > 1
+
+
+def test_features_are_computed_once_for_all_permutations_and_change_nothing(monkeypatch):
+    study = set_up(dataset(*shifting(12, 30)), Settings(transform="auto", max_features=4))
+    found, _ = best_search(study)
+    labellings = permuted_labels(study, 3).astype(int)
+    anew = [best_search(study._replace(y=y))[0].brier_score for y in labellings]
+    fits = []
+    fit = Patterns.fit
+    monkeypatch.setattr(Patterns, "fit", lambda *given: fits.append(1) or fit(*given))
+    assert [run.brier_score for run in permutation_test(study, found, 3, Runner()).runs] == anew
+    assert len(fits) == 1

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import ElasticNet
 
 from szvd_cli import SzvdError
+from szvd_cli.methods.plsda import _pls
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model import listing
 from szvd_cli.training.train import train
@@ -215,3 +216,13 @@ def test_the_stable_points_are_the_planted_ones():
     assert stable == {2, 3, 4, 5, 10, 11, 12, 13}
     speaks = {point["index"]: point["speaks_for"] for point in listing.points(model)}
     assert (speaks[2], speaks[10]) == ("0", "1")
+
+
+@pytest.mark.parametrize(("n", "p", "k"), [(20, 60, 2), (40, 9, 4)])
+def test_pls_is_scikit_learns(n, p, k):
+    from sklearn.cross_decomposition import PLSRegression
+
+    X, y = planted(n, p, k, width=1, shift=1)
+    rotations, loadings = _pls(X, np.eye(k)[y], 5)
+    theirs = PLSRegression(5, scale=False, tol=1e-20, max_iter=5000).fit(X, np.eye(k)[y])
+    assert np.allclose(loadings @ rotations.T, theirs.coef_, atol=1e-6)
