@@ -8,9 +8,9 @@ import click
 import numpy as np
 
 from szvd_cli.dataset import Dataset
-from szvd_cli.evaluation.calls import calls_of_model, calls_of_search
 from szvd_cli.evaluation.compare import compare, draw_splits
 from szvd_cli.evaluation.metrics import metrics
+from szvd_cli.evaluation.predictions import predictions_of_model, predictions_of_search
 from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.io.load import load
 from szvd_cli.messages import Topic
@@ -75,9 +75,9 @@ def covers(shift: float, replicates: int, seed: int) -> list[bool]:
     true_error = 1 - accuracy(model, many.X, many.labels)
     nested = compare(training, [Settings()], draw_splits(training, None, 1, None, 0))
     each = (
-        metrics(calls_of_search(study, trained)),
+        metrics(predictions_of_search(study, trained)),
         nested.measures["tuned"],
-        metrics(calls_of_model(model, test, model.scores(model.prepare(test)))),
+        metrics(predictions_of_model(model, test, model.scores(model.prepare(test)))),
     )
     return [one["error_interval"][0] <= true_error <= one["error_interval"][1] for one in each]
 

@@ -19,11 +19,11 @@ from szvd_cli.core.scatter import Scatter, standardise
 from szvd_cli.dataset import Dataset
 from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
-from szvd_cli.methods.base import Search, Training
+from szvd_cli.methods.base import SearchResult, StandardisedSet
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.szvd import Szvd
 from szvd_cli.model.differences import Differences
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 from szvd_cli.training import assemble
 from szvd_cli.training.parallel import blas_threads
 from szvd_cli.training.study import Study
@@ -84,8 +84,8 @@ def solver(folder: Path) -> Iterator[Row]:
         def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.size):
                 Z, mean, scale = standardise(X)
-                method = Szvd(Settings("szvd"), Shape.of(1, X.shape[1]), np.bincount(y))
-                method.fit(Training(Z, Scatter(Z, y), mean, scale))
+                method = Szvd(Settings("szvd"), Geometry.of(1, X.shape[1]), np.bincount(y))
+                method.fit(StandardisedSet(Z, Scatter(Z, y), mean, scale))
 
         def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.shape[1] ** 2 + 1):
@@ -105,8 +105,8 @@ def suite(folder: Path) -> Iterator[Row]:
 
 
 def differences(folder: Path) -> Iterator[Row]:
-    def untested(study: Study, found: Search, prepared: Dataset) -> Differences:
-        return Differences.untested(np.bincount(study.y), found.pipeline.shape.p)
+    def untested(study: Study, found: SearchResult, prepared: Dataset) -> Differences:
+        return Differences.untested(np.bincount(study.y), found.pipeline.geometry.p)
 
     def without_the_test(data: Dataset) -> None:
         with patch.object(assemble, "_differences", untested):

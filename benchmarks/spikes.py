@@ -3,7 +3,7 @@
 import click
 import numpy as np
 
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.despike import Despike
 from tests.made import raman
 
@@ -15,7 +15,7 @@ _MOSTLY = 0.8  # of a spike must be gone
 def outcome(seed: int) -> tuple[list[bool], np.ndarray]:
     """Whether each spike was mended, and the share by which each peak changes without spikes."""
     clean, spiked, spikes, centres = raman(seed)
-    step = Despike(Shape.of(1, len(clean)))
+    step = Despike(Geometry.of(1, len(clean)))
     mended, spared = step.apply(np.array([spiked, clean])[:, None])[:, 0]
     are_mended = [
         bool(abs((mended - clean)[at].sum()) < (1 - _MOSTLY) * (spiked - clean)[at].sum())

@@ -5,9 +5,9 @@ from functools import partial
 import click
 import numpy as np
 
+from szvd_cli.evaluation.assessment import assess
 from szvd_cli.evaluation.compare import compare, draw_splits
 from szvd_cli.evaluation.verdict import Kind, verdict_of
-from szvd_cli.evaluation.whole_study import run_study
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
@@ -32,9 +32,7 @@ Design = tuple[int, int, bool]
 
 def says_differ(design: Design, shift: float, permutations: int, seed: int) -> list[bool]:
     """In `fit`, and in `report`."""
-    whole = run_study(
-        in_groups(*design, shift=shift, seed=seed), Settings(), permutations, Runner()
-    )
+    whole = assess(in_groups(*design, shift=shift, seed=seed), Settings(), permutations, Runner())
     verdicts = verdict_of(whole.trained.model), whole.verdict
     return [bool(verdict and verdict.kind is Kind.DIFFER) for verdict in verdicts]
 

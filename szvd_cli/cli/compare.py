@@ -6,7 +6,7 @@ import click
 
 from ..errors import OptionError
 from ..evaluation import compare as comparison
-from ..evaluation.calls import call_rows
+from ..evaluation.predictions import prediction_rows
 from ..io.conform import pool
 from ..io.formats.archive import could_name_a_set
 from ..io.source import STDIN
@@ -98,16 +98,16 @@ def compare(
         warm_up(shared, dataset, talk)
         found = comparison.compare(dataset, each, splits, runner)
     talk(*found.notices)
-    predictions = [
+    rows = [
         {"method": method, **row}
-        for method, calls in found.calls.items()
-        for row in call_rows(calls, dataset)
+        for method, predictions in found.predictions.items()
+        for row in prediction_rows(predictions, dataset)
     ]
     if given["predictions"]:
-        write_records(given["predictions"], predictions)
+        write_records(given["predictions"], rows)
     if plot:
         from ..report.plots.results import plot_comparison
 
         chance = next((one["baseline_error_rate"] for one in found.measures.values()), None)
         draw(plot, talk, plot_comparison, found.rows, chance)
-    show(compare_report(found, predictions, splits, nested=split is None), given["style"])
+    show(compare_report(found, rows, splits, nested=split is None), given["style"])

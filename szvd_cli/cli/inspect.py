@@ -16,8 +16,7 @@ from ..model.findings import findings
 from ..model.model import Model
 from ..model.reasons import Examples, Explained, Explainer
 from ..report.console import Talk
-from ..report.explanations import explanation_report
-from ..report.inspection import inspect_report
+from ..report.inspection import explanation_report, inspect_report
 from ..report.reading import layout_blocks, reading_report, write_series
 from ..report.render import Report, show, show_blocks
 from ..report.text import DELIMITED

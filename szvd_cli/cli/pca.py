@@ -60,7 +60,7 @@ def pca(
         found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)
     talk(*Repairs.of(dataset.X, schema).notices(dataset.source, schema), *found.notices)
     if loadings:
-        write_loadings(loadings, found, [schema.point_name(t) for t in found.shape.origin])
+        write_loadings(loadings, found, [schema.point_name(t) for t in found.geometry.origin])
     if scores:
         write_scores(scores, found, dataset)
     if plot:

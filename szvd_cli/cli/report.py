@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..evaluation.whole_study import run_study
+from ..evaluation.assessment import assess
 from ..methods.settings import Settings
 from ..report.console import Talk
 from ..report.render import show
@@ -59,11 +59,11 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
         # Matplotlib takes most of a second to import, and this process now mostly waits.
         with ThreadPoolExecutor(1) as background:
             importing = background.submit(import_module, "..report.page", __package__)
-            whole = run_study(dataset, settings, permutations, runner)
+            assessment = assess(dataset, settings, permutations, runner)
             page = importing.result()
-        talk(*whole.trained.notices)
-        page.write_page(output, whole, _as_typed(click.get_current_context()))
-    show(page.study_report(whole, output), given["style"])
+        talk(*assessment.trained.notices)
+        page.write_page(output, assessment, _as_typed(click.get_current_context()))
+    show(page.study_report(assessment, output), given["style"])
 
 
 def _as_typed(context: click.Context) -> str:

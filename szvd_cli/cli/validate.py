@@ -5,9 +5,9 @@ import numpy as np
 
 from .. import labels
 from ..errors import OptionError, SzvdError
-from ..evaluation.calls import call_rows, calls_of_model, calls_of_search
 from ..evaluation.metrics import metrics
 from ..evaluation.permutation import permutation_test
+from ..evaluation.predictions import prediction_rows, predictions_of_model, predictions_of_search
 from ..evaluation.scoring import Tally
 from ..io.containers import is_model
 from ..messages import flag
@@ -100,12 +100,14 @@ def _judge_candidates(
         draw(plot, talk, plot_search, model, candidates)
     if not model.n_held_out:
         return search_report(model, candidates, None, [], test)
-    calls = calls_of_search(study, trained)
+    predictions = predictions_of_search(study, trained)
     as_given = study.data.take(np.argsort(study.given_rows))
     if study.has_validation_set:
-        calls = calls._replace(rows=calls.rows - study.n_train)
+        predictions = predictions._replace(rows=predictions.rows - study.n_train)
         as_given = as_given.take(slice(study.n_train, None))
-    return search_report(model, candidates, metrics(calls), call_rows(calls, as_given), test)
+    return search_report(
+        model, candidates, metrics(predictions), prediction_rows(predictions, as_given), test
+    )
 
 
 def _judge_model(
@@ -136,5 +138,5 @@ def _judge_model(
         from ..report.plots.results import plot_scores
 
         draw(plot, talk, plot_scores, model, projected, truth, tally)
-    calls = calls_of_model(model, dataset, scores)
-    return score_report(model, tally, metrics(calls), call_rows(calls, dataset))
+    predictions = predictions_of_model(model, dataset, scores)
+    return score_report(model, tally, metrics(predictions), prediction_rows(predictions, dataset))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-N_SHAPES = 4  # the mean series, a level, a tilt and a bow
-_SHORTEST = 30  # points; on fewer, four shapes take up much of any real difference
+N_CURVES = 4  # the mean series, a level, a tilt and a bow
+_SHORTEST = 30  # points; on fewer, four curves take up much of any real difference
 _ROUNDS = 4
 _MOST_SERIES = 48  # are enough to find the weights
 _HELPS = 0.8  # a point is helped if its deviation falls below this share
@@ -21,20 +21,20 @@ _FEWEST_HELPED = 0.25  # of a channel's points, or it has no gain or baseline to
 class Correction(NamedTuple):
     """It works on standardised series. A channel that needs none has zeros."""
 
-    finders: np.ndarray  # channels × shapes × points: their products say how much of each there is
-    shapes: np.ndarray  # channels × shapes × points
+    finders: np.ndarray  # channels × curves × points: their products say how much of each there is
+    curves: np.ndarray  # channels × curves × points
 
     @classmethod
     def none(cls) -> "Correction":
-        return cls(np.empty((0, N_SHAPES, 0)), np.empty((0, N_SHAPES, 0)))
+        return cls(np.empty((0, N_CURVES, 0)), np.empty((0, N_CURVES, 0)))
 
     def apply(self, Z: np.ndarray) -> np.ndarray:
         """Z has a row for each series, with its channels end to end."""
-        channels = Z.reshape(len(Z), len(self.shapes), -1).transpose(1, 0, 2)
+        channels = Z.reshape(len(Z), len(self.curves), -1).transpose(1, 0, 2)
         amounts = channels @ self.finders.astype(Z.dtype).mT
         fitted = np.empty_like(Z, order="C")
-        by_channel = fitted.reshape(len(Z), len(self.shapes), -1).transpose(1, 0, 2)
-        np.matmul(amounts, self.shapes.astype(Z.dtype), out=by_channel)
+        by_channel = fitted.reshape(len(Z), len(self.curves), -1).transpose(1, 0, 2)
+        np.matmul(amounts, self.curves.astype(Z.dtype), out=by_channel)
         return np.subtract(Z, fitted, out=fitted)
 
 
@@ -48,7 +48,7 @@ class Corrector:
         # Within a channel only the ratios of the scales matter, and these cannot overflow.
         scale = scale.reshape(-1, length) * (self._deviations > 0)
         self._scale = _over_largest(scale)
-        self._shapes = _shapes(mean.reshape(-1, length), axis)
+        self._curves = _curves(mean.reshape(-1, length), axis)
         self._residual_deviations = self._deviations
         self.is_helped = np.zeros(len(mean), dtype=bool)
         if length >= _SHORTEST:
@@ -82,20 +82,20 @@ class Corrector:
         floors = [_lower_quartile(row[kept]) for row, kept in zip(deviations, varies)]
         deviations = np.maximum(deviations, np.maximum(floors, 1e-12)[:, None])
         weights = _over_largest((is_used & varies) / deviations)[:, None]
-        finders = _pseudo_inverse(self._shapes * weights) * weights
-        in_standard_units = self._shapes / np.where(varies, self._scale, np.inf)[:, None]
+        finders = _pseudo_inverse(self._curves * weights) * weights
+        in_standard_units = self._curves / np.where(varies, self._scale, np.inf)[:, None]
         return Correction(finders * self._scale[:, None], in_standard_units)
 
 
-def _pseudo_inverse(shapes: np.ndarray) -> np.ndarray:
+def _pseudo_inverse(curves: np.ndarray) -> np.ndarray:
     """By their 4 × 4 products, since the mean series may be one of the others, or 0."""
-    lengths = np.linalg.norm(shapes, axis=2, keepdims=True)
+    lengths = np.linalg.norm(curves, axis=2, keepdims=True)
     lengths[lengths == 0] = 1
-    shapes = shapes / lengths
-    return np.linalg.pinv(shapes @ shapes.mT, rtol=1e-10, hermitian=True) @ shapes / lengths
+    curves = curves / lengths
+    return np.linalg.pinv(curves @ curves.mT, rtol=1e-10, hermitian=True) @ curves / lengths
 
 
-def _shapes(means: np.ndarray, axis: np.ndarray) -> np.ndarray:
+def _curves(means: np.ndarray, axis: np.ndarray) -> np.ndarray:
     t = (axis - axis.mean()) / (np.ptp(axis) or 1.0)
     baselines = np.broadcast_to([np.ones(len(t)), t, t * t], (len(means), 3, len(t)))
     outlines = _over_largest(means - means.mean(axis=1, keepdims=True))

@@ -12,7 +12,7 @@ from ..messages import Notice, Topic
 from ..methods.settings import Settings
 from ..methods.structure import Structure
 from ..python_voice import naming_parameters, warn_of
-from ..steps.base import Shape
+from ..steps.base import Geometry
 from ..steps.basis import InBasis
 from ..training.checks import check_values
 
@@ -76,16 +76,16 @@ def penalised_eigenvectors(
     with naming_parameters():
         check_values(settings)
     M = _matrix(B, "B") if factored else _factor(_matrix(B, "B"))
-    shape = Shape.of(1, M.shape[1])
-    constraints = np.empty((0, shape.p)) if W is None else _matrix(W, "W")
-    weights = np.ones(shape.p) if sigma is None else _matrix(sigma, "sigma").ravel()
-    if constraints.shape[1] != shape.p or len(weights) != shape.p or (weights <= 0).any():
-        raise SzvdError(f"W needs {shape.p} columns, and sigma {shape.p} positive entries.")
+    geometry = Geometry.of(1, M.shape[1])
+    constraints = np.empty((0, geometry.p)) if W is None else _matrix(W, "W")
+    weights = np.ones(geometry.p) if sigma is None else _matrix(sigma, "sigma").ravel()
+    if constraints.shape[1] != geometry.p or len(weights) != geometry.p or (weights <= 0).any():
+        raise SzvdError(f"W needs {geometry.p} columns, and sigma {geometry.p} positive entries.")
     if n_vectors < 1:
         raise SzvdError("n_vectors must be at least 1.")
     with naming_parameters():
-        D = InBasis(shape, basis).D
-        rho = Structure(settings.penalty_kind(), settings, shape).penalty(weights)
+        D = InBasis(geometry, basis).D
+        rho = Structure(settings.penalty_kind(), settings, geometry).penalty(weights)
     Q = row_space(D.forward(constraints))
     (found,) = penalised(D.forward(M), Q, [gamma], n_vectors, rho, settings.controls())
     if not found.converged:

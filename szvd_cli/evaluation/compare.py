@@ -16,13 +16,12 @@ from ..messages import Notice, Topic, flag
 from ..methods import registry
 from ..methods.settings import Settings
 from ..training.checks import check
-from ..training.folds import Samples
-from ..training.order import canonical_order
+from ..training.folds import Samples, canonical_order
 from ..training.parallel import Runner
 from ..training.study import classes_of, set_up
 from ..training.train import train
-from .calls import Calls, runs_of
 from .metrics import metrics, paired_difference
+from .predictions import Predictions, runs_of
 from .scoring import Tally
 
 # Each series also trains the models that judge the others, so errors come in clusters. Counted in
@@ -50,7 +49,7 @@ class Trial(NamedTuple):
 
 class Comparison(NamedTuple):
     rows: list[dict[str, Any]]  # the paper's figures, for each method
-    calls: dict[str, Calls]  # and measures: of the methods that had an answer
+    predictions: dict[str, Predictions]  # and measures: of the methods that had an answer
     measures: dict[str, dict[str, Any]]
     differences: list[dict[str, Any]]  # in error rate, for each pair of those
     notices: list[Notice]
@@ -149,7 +148,7 @@ def compare(
     study = set_up(dataset, each[0])
     notices = study.notices
     rows = []
-    calls = {}
+    predictions = {}
     for i, settings in enumerate(each):
         own = outcomes[i :: len(each)]
         trials = [(split, one) for split, one in zip(splits, own) if isinstance(one, Trial)]
@@ -160,17 +159,17 @@ def compare(
             rows[-1]["error_rate"] = sum(trial.errors for _, trial in trials) / sum(sizes)
         notices += _failures(settings.method, own)
         if trials:
-            calls[settings.method] = _calls(dataset, trials)
-    measures = {method: metrics(own_calls) for method, own_calls in calls.items()}
-    return Comparison(rows, calls, measures, _differences(calls), notices)
+            predictions[settings.method] = _predictions(dataset, trials)
+    measures = {method: metrics(own_predictions) for method, own_predictions in predictions.items()}
+    return Comparison(rows, predictions, measures, _differences(predictions), notices)
 
 
-def _calls(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Calls:
+def _predictions(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Predictions:
     classes, y = classes_of(dataset)
     rows = np.concatenate([split.test for split, _ in trials])
     probabilities = np.concatenate([trial.probabilities for _, trial in trials])
     samples = Samples(y, dataset.groups).of_row[rows]
-    return Calls(
+    return Predictions(
         classes,
         rows,
         samples,
@@ -181,10 +180,10 @@ def _calls(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Calls:
     )
 
 
-def _differences(calls: dict[str, Calls]) -> list[dict[str, Any]]:
+def _differences(predictions: dict[str, Predictions]) -> list[dict[str, Any]]:
     rows = []
-    for method, other in combinations(calls, 2):
-        paired = paired_difference(calls[method], calls[other])
+    for method, other in combinations(predictions, 2):
+        paired = paired_difference(predictions[method], predictions[other])
         if paired:
             difference, interval = paired
             rows.append(

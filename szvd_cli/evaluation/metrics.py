@@ -1,4 +1,4 @@
-"""How good some calls are, with 95% intervals that count only independent samples."""
+"""How good some predictions are, with 95% intervals that count only independent samples."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,40 +6,44 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..training.summary import tidy_count
-from .calls import Calls
+from .predictions import Predictions
 
 Interval = list[float]
 _Z = 1.959964
 
 
-def metrics(calls: Calls) -> dict[str, Any]:
-    shares = calls.shares
-    k = len(calls.classes)
-    is_known = calls.truth >= 0
+def metrics(predictions: Predictions) -> dict[str, Any]:
+    shares = predictions.shares
+    k = len(predictions.classes)
+    is_known = predictions.truth >= 0
     confusion = np.zeros((k, k))
-    np.add.at(confusion, (calls.truth[is_known], calls.predicted[is_known]), shares[is_known])
-    sizes = _EffectiveSizes.of(calls)
-    low, high = exact_interval(_share(calls, calls.is_right), sizes.all, calls.optimism)
-    by_class = [_of_class(calls, c, sizes) for c in range(k)]
-    by_sample = calls.by_sample()
+    np.add.at(
+        confusion, (predictions.truth[is_known], predictions.predicted[is_known]), shares[is_known]
+    )
+    sizes = _EffectiveSizes.of(predictions)
+    low, high = exact_interval(
+        _share(predictions, predictions.is_right), sizes.all, predictions.optimism
+    )
+    by_class = [_of_class(predictions, c, sizes) for c in range(k)]
+    by_sample = predictions.by_sample()
     return {
         "error_interval": [1 - high, 1 - low],
         "baseline_error_rate": 1 - float(confusion.sum(axis=1).max() / shares.sum()),
-        **_balanced_accuracy(calls, by_class, sizes),
-        **_auc(calls, sizes),
+        **_balanced_accuracy(predictions, by_class, sizes),
+        **_auc(predictions, sizes),
         "n_samples": len(by_sample.rows),
         "sample_errors": int((~by_sample.is_right).sum()),
         "by_class": by_class,
         "confusion": [list(map(tidy_count, row)) for row in confusion],
         "effective_n": sizes._asdict(),
-        **_by_recording(calls),
+        **_by_recording(predictions),
     }
 
 
-def _by_recording(calls: Calls) -> dict[str, int]:
-    if calls.runs is None:
+def _by_recording(predictions: Predictions) -> dict[str, int]:
+    if predictions.runs is None:
         return {}
-    merged = calls.merged(calls.runs)
+    merged = predictions.merged(predictions.runs)
     return {"n_recordings": len(merged.rows), "recording_errors": int((~merged.is_right).sum())}
 
 
@@ -55,20 +59,20 @@ class _EffectiveSizes(NamedTuple):
     specificity: list[float]
 
     @classmethod
-    def of(cls, calls: Calls) -> "_EffectiveSizes":
-        is_crossed = calls.is_crossed
+    def of(cls, predictions: Predictions) -> "_EffectiveSizes":
+        is_crossed = predictions.is_crossed
         own = []
         others = []
-        for c in range(len(calls.classes)):
-            is_own = calls.truth == c
-            agrees = (calls.predicted == c) == is_own
-            own.append(_effective_size(calls, is_own, agrees, is_crossed))
-            others.append(_effective_size(calls, ~is_own, agrees, is_crossed))
-        everything = np.ones(len(calls.rows), dtype=bool)
+        for c in range(len(predictions.classes)):
+            is_own = predictions.truth == c
+            agrees = (predictions.predicted == c) == is_own
+            own.append(_effective_size(predictions, is_own, agrees, is_crossed))
+            others.append(_effective_size(predictions, ~is_own, agrees, is_crossed))
+        everything = np.ones(len(predictions.rows), dtype=bool)
         # A mean of shares varies as one share would among this many samples.
         inverses = [1 / size for size in own if size]
         balanced = round(len(inverses) ** 2 / sum(inverses), 1) if inverses else 0.0
-        overall = _effective_size(calls, everything, calls.is_right, is_crossed)
+        overall = _effective_size(predictions, everything, predictions.is_right, is_crossed)
         return cls(overall, balanced, own, others)
 
 
@@ -78,19 +82,21 @@ def _kish(sizes: np.ndarray) -> float:
 
 
 def _effective_size(
-    calls: Calls, among: np.ndarray, is_right: np.ndarray, is_crossed: np.ndarray
+    predictions: Predictions, among: np.ndarray, is_right: np.ndarray, is_crossed: np.ndarray
 ) -> float:
     """Replicates add nothing. The series of a subject add as far as its errors do not cluster."""
     if not among.any():
         return 0.0
-    samples, shares = calls.samples[among], calls.shares[among]
+    samples, shares = predictions.samples[among], predictions.shares[among]
     size = _kish(np.bincount(samples, shares))
     if is_crossed[among].any():
-        least = calls.rows if calls.runs is None else calls.runs
-        units = np.where(is_crossed, calls.samples.max() + 1 + least, calls.samples)[among]
+        least = predictions.rows if predictions.runs is None else predictions.runs
+        units = np.where(is_crossed, predictions.samples.max() + 1 + least, predictions.samples)[
+            among
+        ]
         most = _kish(np.bincount(units, shares))
         size = max(size, _korn_graubard(samples, shares, is_right[among], most))
-    return round(calls.worth * size, 1)
+    return round(predictions.worth * size, 1)
 
 
 def _korn_graubard(
@@ -124,17 +130,19 @@ def exact_interval(share: float, n: float, optimism: float = 0.0) -> Interval:
     return [float(low), float(high)]
 
 
-def _share(calls: Calls, holds: np.ndarray, among: np.ndarray | slice = slice(None)) -> float:
-    return float(np.average(holds[among], weights=calls.shares[among]))
+def _share(
+    predictions: Predictions, holds: np.ndarray, among: np.ndarray | slice = slice(None)
+) -> float:
+    return float(np.average(holds[among], weights=predictions.shares[among]))
 
 
-def _of_class(calls: Calls, c: int, sizes: _EffectiveSizes) -> dict[str, Any]:
-    is_own = calls.truth == c
-    is_named = calls.predicted == c
-    n = round(calls.shares[is_own].sum())
-    errors = float(calls.shares[is_own & ~is_named].sum())
+def _of_class(predictions: Predictions, c: int, sizes: _EffectiveSizes) -> dict[str, Any]:
+    is_own = predictions.truth == c
+    is_named = predictions.predicted == c
+    n = round(predictions.shares[is_own].sum())
+    errors = float(predictions.shares[is_own & ~is_named].sum())
     row = {
-        "class": calls.classes[c],
+        "class": predictions.classes[c],
         "n": n,
         "errors": tidy_count(errors),
         "error_rate": errors / n if n else None,
@@ -142,41 +150,41 @@ def _of_class(calls: Calls, c: int, sizes: _EffectiveSizes) -> dict[str, Any]:
     for name, among in (("sensitivity", is_own), ("specificity", ~is_own)):
         row[name] = row[f"{name}_interval"] = None
         if among.any():
-            row[name] = share = _share(calls, is_named == is_own, among)
+            row[name] = share = _share(predictions, is_named == is_own, among)
             size = getattr(sizes, name)[c]
-            row[f"{name}_interval"] = exact_interval(share, size, calls.optimism)
+            row[f"{name}_interval"] = exact_interval(share, size, predictions.optimism)
     return row
 
 
 def _balanced_accuracy(
-    calls: Calls, by_class: list[dict[str, Any]], sizes: _EffectiveSizes
+    predictions: Predictions, by_class: list[dict[str, Any]], sizes: _EffectiveSizes
 ) -> dict[str, Any]:
     present = [c for c, row in enumerate(by_class) if row["n"]]
     if not present:
         return {"balanced_accuracy": None, "balanced_accuracy_interval": None}
     mean = float(np.mean([by_class[c]["sensitivity"] for c in present]))
-    interval = exact_interval(mean, sizes.balanced, calls.optimism)
+    interval = exact_interval(mean, sizes.balanced, predictions.optimism)
     return {"balanced_accuracy": mean, "balanced_accuracy_interval": interval}
 
 
-def roc(calls: Calls, c: int) -> tuple[np.ndarray, np.ndarray]:
+def roc(predictions: Predictions, c: int) -> tuple[np.ndarray, np.ndarray]:
     """The shares of other and of own series that class c takes, as its threshold falls."""
-    _, level = np.unique(-calls.probabilities[:, c], return_inverse=True)
-    is_own = calls.truth == c
-    others, own = (np.bincount(level, calls.shares * among) for among in (~is_own, is_own))
+    _, level = np.unique(-predictions.probabilities[:, c], return_inverse=True)
+    is_own = predictions.truth == c
+    others, own = (np.bincount(level, predictions.shares * among) for among in (~is_own, is_own))
     return np.r_[0, others.cumsum() / others.sum()], np.r_[0, own.cumsum() / own.sum()]
 
 
-def _auc(calls: Calls, sizes: _EffectiveSizes) -> dict[str, Any]:
+def _auc(predictions: Predictions, sizes: _EffectiveSizes) -> dict[str, Any]:
     """Of each class against the rest, averaged."""
     figures = []
-    for c in range(len(calls.classes)):
-        is_own = calls.truth == c
+    for c in range(len(predictions.classes)):
+        is_own = predictions.truth == c
         if is_own.any() and not is_own.all():
-            false_alarms, hits = roc(calls, c)
+            false_alarms, hits = roc(predictions, c)
             area = float(np.trapezoid(hits, false_alarms))
             counts = sizes.sensitivity[c], sizes.specificity[c]
-            low = _auc_interval(max(area - calls.optimism, 0), *counts)[0]
+            low = _auc_interval(max(area - predictions.optimism, 0), *counts)[0]
             figures.append([area, low, _auc_interval(area, *counts)[1]])
     if not figures:
         return {"auc": None, "auc_interval": None}
@@ -193,7 +201,7 @@ def _auc_interval(area: float, m: float, n: float) -> Interval:
     return [float(plausible[0]), float(plausible[-1])]
 
 
-def paired_difference(first: Calls, second: Calls) -> tuple[float, Interval] | None:
+def paired_difference(first: Predictions, second: Predictions) -> tuple[float, Interval] | None:
     """The first's error rate less the second's, on the series that both have called."""
     both = np.intersect1d(first.rows, second.rows)
     if not len(both):

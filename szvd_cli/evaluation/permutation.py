@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
-from ..methods.base import Search
+from ..methods.base import SearchResult
 from ..model.listing import heaviest
 from ..training.assemble import bare_model
 from ..training.auto import best_search, ready_for_any_labels
@@ -73,7 +73,7 @@ def _run(study: Study, n_stabilities: int, y: np.ndarray) -> Run:
 
 
 def permutation_test(
-    study: Study, found: Search, count: int, runner: Runner, n_stabilities: int = 0
+    study: Study, found: SearchResult, count: int, runner: Runner, n_stabilities: int = 0
 ) -> PermutationTest:
     """Rerun the whole search on permuted labels, so that its optimism is in the null as well."""
     labellings = list(permuted_labels(study, count))

@@ -1,4 +1,4 @@
-"""One call for each sample, from the calls of its replicates as they arrive."""
+"""One prediction for each sample, from the predictions of its replicates as they arrive."""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -12,7 +12,7 @@ from ..core.probability import best_brier
 from ..core.rule import Rule
 from ..core.scatter import Scatter
 from ..messages import Message
-from ..steps.base import Shape
+from ..steps.base import Geometry
 from ..steps.pipeline import Pipeline
 from .penalties import Penalty
 from .settings import Settings
@@ -24,7 +24,7 @@ ADMM_OPTIONS = frozenset(
 SPARSITY = 0.35
 
 
-class Training(NamedTuple):
+class StandardisedSet(NamedTuple):
     Z: np.ndarray  # standardised, and in the basis
     scatter: Scatter
     mean: np.ndarray  # and scale: what the columns were standardised by
@@ -52,7 +52,7 @@ class Fold(NamedTuple):
 
 
 @dataclass(eq=False)
-class Search:
+class SearchResult:
     """A method's candidates fitted to all the training series, and how they did when held out."""
 
     method: "Method"
@@ -122,11 +122,11 @@ class Method:
     is_compared_by_default: ClassVar[bool] = True
     candidates: list[dict[str, Any]]
 
-    def __init__(self, settings: Settings, shape: Shape, class_counts: np.ndarray) -> None:
+    def __init__(self, settings: Settings, geometry: Geometry, class_counts: np.ndarray) -> None:
         self.settings = settings
-        self.shape = shape
+        self.geometry = geometry
         self.class_counts = class_counts
-        self.structure = Structure(self.penalty_kind(settings), settings, shape)
+        self.structure = Structure(self.penalty_kind(settings), settings, geometry)
         self.candidates = self.list_candidates()
 
     @classmethod
@@ -137,7 +137,7 @@ class Method:
         """The settings of each."""
         return [{}]
 
-    def fit(self, training: Training) -> Fits:
+    def fit(self, training: StandardisedSet) -> Fits:
         raise NotImplementedError
 
     def describe(self, i: int) -> str:
@@ -148,25 +148,25 @@ class Method:
         """How many times to draw the folds."""
         return 1
 
-    def choose(self, search: Search) -> int:
+    def choose(self, search: SearchResult) -> int:
         """The paper's rule: fewest errors among the sparse enough, else fewest nonzeros."""
         nonzeros = search.fits.nonzeros
         usable = np.flatnonzero(nonzeros)
-        most = (self.settings.sparsity or SPARSITY) * self.shape.p * search.fits.n_vectors
+        most = (self.settings.sparsity or SPARSITY) * self.geometry.p * search.fits.n_vectors
         sparse = [i for i in usable if nonzeros[i] <= most[i]]
         if sparse:
             return int(min(sparse, key=lambda i: (search.weighted_errors[i], nonzeros[i])))
         return int(min(usable, key=lambda i: (nonzeros[i], search.weighted_errors[i])))
 
-    def forward_order(self, search: Search) -> np.ndarray | None:
+    def forward_order(self, search: SearchResult) -> np.ndarray | None:
         """The chosen candidate's columns, if they were put in order of what each adds."""
         return None
 
-    def smaller_candidates(self, search: Search) -> list[int]:
+    def smaller_candidates(self, search: SearchResult) -> list[int]:
         """Those that differ from the chosen one only in stopping earlier in that order."""
         return []
 
-    def losses(self, search: Search) -> np.ndarray:
+    def losses(self, search: SearchResult) -> np.ndarray:
         """Half the held-out Brier score of each candidate."""
         return best_brier(search.scores, search.y, search.importance)
 

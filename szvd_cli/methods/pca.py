@@ -9,7 +9,7 @@ from ..core.scatter import CONSTANT, compact, signs, unit_rows
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Message, Notice, Topic
-from ..steps.base import Shape
+from ..steps.base import Geometry
 from ..steps.basis import InBasis
 from ..steps.pipeline import Pipeline
 from ..wording import counted
@@ -21,7 +21,7 @@ GAMMA = 0.5
 
 class Components(NamedTuple):
     basis: str
-    shape: Shape
+    geometry: Geometry
     coefficients: np.ndarray  # unit rows, in that basis
     scores: np.ndarray  # series × components
     explained: np.ndarray  # shares of the total variance, each net of the earlier components
@@ -30,7 +30,7 @@ class Components(NamedTuple):
 
 def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Settings) -> Components:
     """`pipeline` prepares the series. They are then centred, but not standardised."""
-    basis = InBasis(pipeline.shape, settings.basis)
+    basis = InBasis(pipeline.geometry, settings.basis)
     _, in_basis = pipeline.then(basis).fit(dataset)
     X = in_basis.X.reshape(len(dataset), -1)
     M = X - X.mean(axis=0)
@@ -38,7 +38,7 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
     if size <= CONSTANT * np.abs(X).max():
         raise SzvdError(f"{dataset.source}: the series do not differ. Give at least two that do.")
     M /= size
-    structure = Structure(settings.penalty_kind(), settings, basis.shape)
+    structure = Structure(settings.penalty_kind(), settings, basis.geometry)
     found = _loadings(compact(M), wanted, settings, structure)
     V = unit_rows(structure.limit(found.vectors))
     if not len(V):
@@ -70,7 +70,7 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
                 wanted=wanted,
             )
         )
-    return Components(basis.title, basis.shape, V + 0.0, scores * size, explained, notices)
+    return Components(basis.title, basis.geometry, V + 0.0, scores * size, explained, notices)
 
 
 def _loadings(M: np.ndarray, wanted: int, settings: Settings, structure: Structure) -> Eigenvectors:

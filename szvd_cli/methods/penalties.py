@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import OptionError
 from ..messages import Message, option
-from ..steps.base import Shape
+from ..steps.base import Geometry
 from ..wording import listed
 
 
@@ -26,7 +26,7 @@ class Penalty:
         self.sigma = sigma
 
     @classmethod
-    def group_width(cls, spelling: str, shape: Shape, most: int | None) -> int:
+    def group_width(cls, spelling: str, geometry: Geometry, most: int | None) -> int:
         """How many adjacent columns are kept or dropped together, if at most `most` may be kept."""
         return 1
 
@@ -90,12 +90,12 @@ class Group(Penalty):
         self.sigma = self._norms(sigma)
 
     @classmethod
-    def group_width(cls, spelling: str, shape: Shape, most: int | None) -> int:
+    def group_width(cls, spelling: str, geometry: Geometry, most: int | None) -> int:
         wanted = spelling.partition(":")[2]
         if wanted.isdigit():
-            return min(int(wanted), shape.length)
-        if shape.channels > 1:
-            return shape.length
+            return min(int(wanted), geometry.length)
+        if geometry.channels > 1:
+            return geometry.length
         if wanted:
             raise OptionError(
                 Message(
@@ -103,8 +103,8 @@ class Group(Penalty):
                     penalty=option("penalty", spelling),
                 )
             )
-        window = max(2, round(shape.length**0.5 / 2))
-        return min(window, most or shape.length, shape.length)
+        window = max(2, round(geometry.length**0.5 / 2))
+        return min(window, most or geometry.length, geometry.length)
 
     def _norms(self, y: np.ndarray) -> np.ndarray:
         return np.sqrt(np.add.reduceat(y * y, self.starts, axis=-1))

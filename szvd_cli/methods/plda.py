@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.scatter import row_norms, row_space, unit_rows
-from .base import Fits, Method, Training
+from .base import Fits, Method, StandardisedSet
 from .penalties import Fused, Penalty
 from .settings import Settings
 from .vectors import VectorFits
@@ -28,19 +28,19 @@ class Plda(Method):
     def list_candidates(self) -> list[dict[str, Any]]:
         return self.gammas(highest=0.15)
 
-    def fit(self, training: Training) -> Fits:
+    def fit(self, training: StandardisedSet) -> Fits:
         scatter = training.scatter
         deviations = scatter.sigma("std")
-        if self.shape.transformed:
+        if self.geometry.transformed:
             # Among thousands of features, some have no scatter by chance, and would swamp the rest.
             deviations = np.maximum(deviations, 0.3 * scatter.typical_variance**0.5)
         M = scatter.M / deviations
-        penalty = self.structure.penalty(np.ones(self.shape.p))
+        penalty = self.structure.penalty(np.ones(self.geometry.p))
         found = [self._vectors(M, candidate["gamma"], penalty) for candidate in self.candidates]
         return VectorFits(found, scatter, self.structure, deviations)
 
     def _vectors(self, whole_M: np.ndarray, strength: float, penalty: Penalty) -> Eigenvectors:
-        found = Eigenvectors(np.empty((0, self.shape.p)))
+        found = Eigenvectors(np.empty((0, self.geometry.p)))
         while len(found.vectors) < len(whole_M) and found.vectors.any(axis=1).all():
             # Deflation is on the side of the classes, away from the earlier vectors' scores.
             taken = row_space(found.vectors @ whole_M.T)

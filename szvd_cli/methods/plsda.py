@@ -9,7 +9,7 @@ from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.rule import Rule, linear_rule
 from ..messages import Message
 from ..wording import counted
-from .base import Fits, Method, Search, Training
+from .base import Fits, Method, SearchResult, StandardisedSet
 
 _MOST_COMPONENTS = 20
 
@@ -22,10 +22,10 @@ class Plsda(Method):
 
     def list_candidates(self) -> list[dict[str, Any]]:
         most = max(_MOST_COMPONENTS, 2 * len(self.class_counts))
-        most = max(1, min(most, self.shape.p, int(self.class_counts.sum()) - 1))
+        most = max(1, min(most, self.geometry.p, int(self.class_counts.sum()) - 1))
         return [{"components": count} for count in range(1, most + 1)]
 
-    def fit(self, training: Training) -> Fits:
+    def fit(self, training: StandardisedSet) -> Fits:
         scatter = training.scatter
         # Each indicator is scaled to the share that its class is to have.
         Y = np.eye(scatter.k)[scatter.y] * (scatter.priors * scatter.n / scatter.counts)
@@ -38,7 +38,7 @@ class Plsda(Method):
             rules.append(linear_rule(slopes, scatter.priors - slopes @ centre, scatter.means))
         return _RuleFits(rules)
 
-    def choose(self, search: Search) -> int:
+    def choose(self, search: SearchResult) -> int:
         """The fewest errors, then the best Brier score; without folds, k − 1 components."""
         usable = np.flatnonzero(search.fits.nonzeros)
         if not search.folds:

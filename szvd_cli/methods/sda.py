@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.scatter import unit_rows
-from .base import SPARSITY, Fits, Method, Training
+from .base import SPARSITY, Fits, Method, StandardisedSet
 from .vectors import VectorFits
 
 _RIDGE = 10.0
@@ -27,16 +27,16 @@ class Sda(Method):
     def list_candidates(self) -> list[dict[str, Any]]:
         if self.settings.gamma is not None:
             return [{"gamma": self.settings.gamma}]
-        most = min(self.shape.p, _MOST_COLUMNS)
+        most = min(self.geometry.p, _MOST_COLUMNS)
         if self.structure.most:
             return [{"loads": min(self.structure.most, most)}]
         # Longer paths are slow, and the paper's rule would never choose them.
-        sparse_enough = int((self.settings.sparsity or SPARSITY) * self.shape.p)
+        sparse_enough = int((self.settings.sparsity or SPARSITY) * self.geometry.p)
         most = max(1, min(most, sparse_enough))
         loads = [count for count in _LOADS if count <= most] or [most]
         return [{"loads": count} for count in loads]
 
-    def fit(self, training: Training) -> Fits:
+    def fit(self, training: StandardisedSet) -> Fits:
         scatter = training.scatter
         columns = np.sort(np.argsort(-np.vecdot(scatter.M.T, scatter.M.T))[:_MOST_COLUMNS])
         part = training.Z[:, columns]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import OptionError
 from ..messages import Message, option
-from ..steps.base import Shape
+from ..steps.base import Geometry
 from .penalties import Penalty
 from .settings import Settings
 
@@ -12,10 +12,10 @@ from .settings import Settings
 class Structure:
     """Columns fall into consecutive groups, kept or dropped whole; mostly, groups of one."""
 
-    def __init__(self, kind: type[Penalty], settings: Settings, shape: Shape) -> None:
+    def __init__(self, kind: type[Penalty], settings: Settings, geometry: Geometry) -> None:
         self.kind = kind
-        self.most = settings.most_features(shape.p)
-        self.width = kind.group_width(settings.penalty or "", shape, self.most)
+        self.most = settings.most_features(geometry.p)
+        self.width = kind.group_width(settings.penalty or "", geometry, self.most)
         if self.most and self.width > self.most:
             raise OptionError(
                 Message(
@@ -26,10 +26,12 @@ class Structure:
                     penalty=option("penalty", "group:WIDTH"),
                 )
             )
-        self._length = shape.length
-        channel_starts = np.arange(shape.channels) * shape.length
-        self.starts = np.add.outer(channel_starts, np.arange(0, shape.length, self.width)).ravel()
-        self.sizes = np.diff(self.starts, append=shape.p)
+        self._length = geometry.length
+        channel_starts = np.arange(geometry.channels) * geometry.length
+        self.starts = np.add.outer(
+            channel_starts, np.arange(0, geometry.length, self.width)
+        ).ravel()
+        self.sizes = np.diff(self.starts, append=geometry.p)
 
     def penalty(self, sigma: np.ndarray) -> Penalty:
         return self.kind(sigma, self.starts, self._length)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..core.eigen import penalised
 from ..messages import Message
-from .base import ADMM_OPTIONS, Fits, Method, Training
+from .base import ADMM_OPTIONS, Fits, Method, StandardisedSet
 from .vectors import VectorFits
 from .zvd import no_discriminant
 
@@ -17,7 +17,7 @@ class Szvd(Method):
     def list_candidates(self) -> list[dict[str, Any]]:
         return self.gammas(highest=1.0)
 
-    def fit(self, training: Training) -> Fits:
+    def fit(self, training: StandardisedSet) -> Fits:
         scatter = training.scatter
         settings = self.settings
         structure = self.structure

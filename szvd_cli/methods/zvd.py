@@ -4,7 +4,7 @@ from ..core.eigen import Eigenvectors, unpenalised
 from ..core.scatter import Scatter
 from ..errors import NoDiscriminantError
 from ..messages import Message
-from .base import Fits, Method, Training
+from .base import Fits, Method, StandardisedSet
 from .vectors import VectorFits
 
 
@@ -26,7 +26,7 @@ class Zvd(Method):
     name = "zvd"
     options = frozenset({"rank"})
 
-    def fit(self, training: Training) -> Fits:
+    def fit(self, training: StandardisedSet) -> Fits:
         scatter = training.scatter
         Q = scatter.directions(self.settings.nulled())
         V, _ = unpenalised(scatter.M, Q, scatter.k - 1)

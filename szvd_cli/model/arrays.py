@@ -68,7 +68,7 @@ _LAYOUT = {
     "test_n_permutations": ("i", ""),
     "test_n_splits": ("i", ""),
     "correction_finders": ("f", "x4y"),
-    "correction_shapes": ("f", "x4y"),
+    "correction_curves": ("f", "x4y"),
     "summary": ("U", ""),
 }
 _OPTIONAL_LISTS = ("names", "channel_names")
@@ -142,7 +142,7 @@ def from_arrays(arrays: Arrays) -> Model:
     _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
     _require(model.doubt < 1 and model.n_held_out >= 0, "its calibration is out of range")
     _require(model.points.length == sizes["t"], "its sizes disagree")
-    _require(model.pipeline.shape.p == sizes["f"], "its sizes disagree")
+    _require(model.pipeline.geometry.p == sizes["f"], "its sizes disagree")
     _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
     return model
 
@@ -208,9 +208,9 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
 def _pipeline(
     spellings: list[str], schema: Schema, arrays: Arrays, sizes: dict[str, int]
 ) -> Pipeline:
-    pipeline = Pipeline(registry.shape_of(schema))
+    pipeline = Pipeline(registry.geometry_of(schema))
     for position, spelling in enumerate(spellings):
-        step = registry.step_spelt(spelling, pipeline.shape, int(arrays["class_counts"].sum()))
+        step = registry.step_spelt(spelling, pipeline.geometry, int(arrays["class_counts"].sum()))
         own_sizes = {"c": step.given.channels, "t": step.given.length}
         own_sizes |= {"k": sizes["k"], "f": sizes["f"]}
         step = step.restored(partial(_array, arrays), _prefix(position, step), own_sizes)

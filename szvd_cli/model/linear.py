@@ -26,11 +26,11 @@ def linear_form(model: Model) -> tuple[np.ndarray, np.ndarray] | None:
 
 def _back_through(filters: Pipeline, slopes: np.ndarray) -> np.ndarray:
     """The slope at a point is the score of a series that is 1 there and 0 elsewhere."""
-    shape = filters.given
-    block = max(1, _VALUES_A_BLOCK // shape.p)
+    geometry = filters.given
+    block = max(1, _VALUES_A_BLOCK // geometry.p)
     columns = []
-    for start in range(0, shape.p, block):
-        spikes = np.eye(min(block, shape.p - start), shape.p, start)
-        filtered = filters.apply(Dataset(spikes.reshape(-1, shape.channels, shape.length))).X
+    for start in range(0, geometry.p, block):
+        spikes = np.eye(min(block, geometry.p - start), geometry.p, start)
+        filtered = filters.apply(Dataset(spikes.reshape(-1, geometry.channels, geometry.length))).X
         columns.append(slopes @ filtered.reshape(len(spikes), -1).T)
     return np.hstack(columns)

@@ -160,8 +160,8 @@ def finding_row(model: Model, finding: Finding) -> Row:
     }
 
 
-def shapes(model: Model, found: Findings) -> list[Row]:
-    """Every trait that is a shape, heaviest first."""
+def patterns(model: Model, found: Findings) -> list[Row]:
+    """Every trait that is a pattern, heaviest first."""
     weight = feature_weights(model)
     rows = []
     for finding in found.passing + found.others:
@@ -185,10 +185,10 @@ def shapes(model: Model, found: Findings) -> list[Row]:
 
 
 def heaviest(model: Model) -> list[Row]:
-    """The bands or the shapes, whether they differ or not."""
+    """The bands or the patterns, whether they differ or not."""
     if not model.feature_step:
         return _heaviest_first(bands(model, points(model)))
-    return shapes(model, findings(model)) if model.feature_step.listed_as else []
+    return patterns(model, findings(model)) if model.feature_step.listed_as else []
 
 
 def _heaviest_first(rows: list[Row]) -> list[Row]:
@@ -207,10 +207,10 @@ def inventory(model: Model, found: Findings) -> tuple[dict[str, Any], list[Row]]
     if transform.listed_as:
         for row in rows:
             row["pattern"] = None
-        fields[transform.listed_as] = shapes(model, found)
-        for shape in fields[transform.listed_as]:
-            for j in shape["features"]:
-                rows[j]["pattern"] = shape["pattern"]
+        fields[transform.listed_as] = patterns(model, found)
+        for pattern in fields[transform.listed_as]:
+            for j in pattern["features"]:
+                rows[j]["pattern"] = pattern["pattern"]
     for row in rows:
         row["p_value"] = _p_value(model, row["index"])
     for finding in found.passing + found.others:

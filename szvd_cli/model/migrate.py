@@ -73,7 +73,7 @@ def _untested(old: Arrays) -> Arrays:
         "test_n_permutations": np.array(0),
         "test_n_splits": np.array(0),
         "correction_finders": np.empty((0, 4, 0)),
-        "correction_shapes": np.empty((0, 4, 0)),
+        "correction_curves": np.empty((0, 4, 0)),
     }
 
 

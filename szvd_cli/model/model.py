@@ -18,7 +18,7 @@ from ..io.frames import as_series
 from ..io.windows.arrays import as_windows
 from ..messages import Either, Message
 from ..python_voice import naming_parameters, warn_of
-from ..steps.base import Shape, Step, Transform
+from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
 from ..steps.pipeline import Pipeline
 from ..steps.repair import Repairs
@@ -272,9 +272,9 @@ class Model:
         return Pipeline(self.points, self.pipeline.steps[len(self._preparation.steps) : -1])
 
     @property
-    def points(self) -> Shape:
+    def points(self) -> Geometry:
         """Of the prepared series."""
-        return self._preparation.shape
+        return self._preparation.geometry
 
     @property
     def feature_step(self) -> Transform | None:
@@ -297,4 +297,4 @@ class Model:
     @property
     def unit(self) -> str:
         """What the counts are counts of."""
-        return coefficient_unit(self.basis) if self.has_basis else self.pipeline.shape.unit
+        return coefficient_unit(self.basis) if self.has_basis else self.pipeline.geometry.unit

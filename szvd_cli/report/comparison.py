@@ -135,4 +135,4 @@ def _measure_blocks(comparison: Comparison, nested: bool) -> list[Block]:
         )
     shown = slice(None) if len(answered) > 1 else slice(-1)
     table = Table(headings[shown], [row[shown] for row in cells])
-    return [table, words, *scorecard.class_blocks(measures, comparison.calls[best].classes)]
+    return [table, words, *scorecard.class_blocks(measures, comparison.predictions[best].classes)]

@@ -33,7 +33,7 @@ def pca_report(found: Components) -> Report:
         [i + 1, counts[i], percent(explained[i]), percent(cumulative[i])] for i in range(len(rows))
     ]
     blocks: list[Block] = [
-        f"The components use {used:,} of {p:,} {found.shape.unit}s.",
+        f"The components use {used:,} of {p:,} {found.geometry.unit}s.",
         Table(["Component", "Nonzeros", "Variance explained", "Cumulative"], cells, left=()),
         "Nonzeros counts the points that a component uses. Its variance is only what earlier ones "
         "leave unexplained, and Cumulative is the sum so far.",

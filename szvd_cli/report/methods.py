@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..dataset import Holding
-from ..evaluation.whole_study import WholeStudy
+from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
 from ..model.held_out import held_out
 from ..model.model import Model
@@ -13,18 +13,18 @@ from .reading import framing_in_words
 _MOST_CLASSES_LISTED = 8
 
 
-def methods(whole: WholeStudy) -> list[str]:
-    model = whole.trained.model
+def methods(assessment: Assessment) -> list[str]:
+    model = assessment.trained.model
     return [
-        _analysis(whole),
-        f"{_errors(whole)} {_intervals(whole)}",
-        f"{_permutations(whole)} {_findings(model)} The seed was {whole.study.settings.seed}.",
+        _analysis(assessment),
+        f"{_errors(assessment)} {_intervals(assessment)}",
+        f"{_permutations(assessment)} {_findings(model)} The seed was {assessment.study.settings.seed}.",
     ]
 
 
-def _analysis(whole: WholeStudy) -> str:
-    model = whole.trained.model
-    dataset = whole.dataset
+def _analysis(assessment: Assessment) -> str:
+    model = assessment.trained.model
+    dataset = assessment.dataset
     words = f"{counted(len(dataset), dataset.noun)} in {len(model.classes)} classes"
     if dataset.groups:
         words += f" and {counted(len(set(dataset.groups)), dataset.holding.noun)}"
@@ -41,7 +41,7 @@ def _analysis(whole: WholeStudy) -> str:
         )
     if model.preprocess:
         sentences.append(f"The series were preprocessed by {model.preprocess}.")
-    if whole.study.settings.has_equal_priors:
+    if assessment.study.settings.has_equal_priors:
         sentences.append("The classes were given equal priors.")
     sentences.append(
         f"Settings were chosen by stratified cross-validation ({model.summary['validation']}), "
@@ -51,16 +51,16 @@ def _analysis(whole: WholeStudy) -> str:
     return " ".join(sentences)
 
 
-def _errors(whole: WholeStudy) -> str:
-    folds = counted(whole.comparison.rows[0]["splits"], "outer fold")
+def _errors(assessment: Assessment) -> str:
+    folds = counted(assessment.comparison.rows[0]["splits"], "outer fold")
     words = f"Errors were estimated by nested cross-validation with {folds}"
-    if whole.dataset.groups:
-        words += f" that kept each {whole.dataset.holding.noun} whole"
-    if whole.dataset.holding in (Holding.RUNS, Holding.STRETCHES):
+    if assessment.dataset.groups:
+        words += f" that kept each {assessment.dataset.holding.noun} whole"
+    if assessment.dataset.holding in (Holding.RUNS, Holding.STRETCHES):
         words += " and left a gap of one window to either side of it"
-    wrong = out_of(whole.n_wrong, whole.n_tested)
-    words += f", in which {wrong} {whole.study.schema.plural} were wrong."
-    if whole.rival:
+    wrong = out_of(assessment.n_wrong, assessment.n_tested)
+    words += f", in which {wrong} {assessment.study.schema.plural} were wrong."
+    if assessment.rival:
         words += (
             " PLS-DA was run on the standardised points in the same folds, with its number of "
             "components chosen in the same way."
@@ -68,22 +68,22 @@ def _errors(whole: WholeStudy) -> str:
     return words
 
 
-def _intervals(whole: WholeStudy) -> str:
-    effective = whole.measures["effective_n"]
-    errors = whole.n_wrong / whole.n_tested * effective["all"]
+def _intervals(assessment: Assessment) -> str:
+    effective = assessment.measures["effective_n"]
+    errors = assessment.n_wrong / assessment.n_tested * effective["all"]
     words = (
         "The 95% interval of the error is Clopper and Pearson’s, with the observed rate applied to "
         f"an effective sample size of {effective['all']:g} ({errors:.3g} errors in "
         f"{effective['all']:g}). That is half "
     )
     why = "because each sample also trains the models that judge the others."
-    if not whole.dataset.groups:
+    if not assessment.dataset.groups:
         words += f"the number of series, {why} Sensitivity and specificity halve their counts too."
     else:
-        size = f"Kish’s effective number of {plural(whole.dataset.holding.noun)}"
-        if whole.measures["n_samples"] > len(set(whole.dataset.groups)):
+        size = f"Kish’s effective number of {plural(assessment.dataset.holding.noun)}"
+        if assessment.measures["n_samples"] > len(set(assessment.dataset.groups)):
             size = "the size given by Korn and Graubard’s method, with the groups as clusters"
-        words += f"{size}, {why} {_sizes_by_class(whole.trained.model, effective)}"
+        words += f"{size}, {why} {_sizes_by_class(assessment.trained.model, effective)}"
     return (
         f"{words} Balanced accuracy is treated alike, with the number of classes times the "
         f"harmonic mean of their sizes ({effective['balanced']:g}). The AUC has Newcombe’s "
@@ -101,25 +101,25 @@ def _sizes_by_class(model: Model, effective: dict[str, Any]) -> str:
     return f"The sizes for sensitivity and specificity are {listed(pairs, most=None)}."
 
 
-def _permutations(whole: WholeStudy) -> str:
-    outcome = whole.test.outcome
+def _permutations(assessment: Assessment) -> str:
+    outcome = assessment.test.outcome
     return (
         f"Significance was tested by repeating the whole search on {outcome.n_run} distinct "
-        f"permutations of the labels{_how_permuted(whole)}. The statistic was the cross-validated "
+        f"permutations of the labels{_how_permuted(assessment)}. The statistic was the cross-validated "
         f"Brier score of the chosen model, and p = (1 + {outcome.n_as_good}) / "
         f"(1 + {outcome.n_run}) = {outcome.p_value:.2g}."
     )
 
 
-def _how_permuted(whole: WholeStudy) -> str:
-    groups = whole.dataset.groups
+def _how_permuted(assessment: Assessment) -> str:
+    groups = assessment.dataset.groups
     if not groups:
         return ""
-    if len(set(zip(groups, whole.dataset.required_labels()))) == len(set(groups)):
-        return f" among whole {plural(whole.dataset.holding.noun)}"
-    record = held_out(whole.trained.model)
+    if len(set(zip(groups, assessment.dataset.required_labels()))) == len(set(groups)):
+        return f" among whole {plural(assessment.dataset.holding.noun)}"
+    record = held_out(assessment.trained.model)
     if record and record.splits_groups:
-        least = "runs of one class" if whole.dataset.cuts else "series"
+        least = "runs of one class" if assessment.dataset.cuts else "series"
         return f" among the {least} within each group"
     return " within each group, whose series of one class moved together"
 

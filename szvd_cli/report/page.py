@@ -10,8 +10,8 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from .. import __version__
-from ..evaluation.calls import call_rows
-from ..evaluation.whole_study import MOST_FINDINGS, WholeStudy
+from ..evaluation.assessment import MOST_FINDINGS, Assessment
+from ..evaluation.predictions import prediction_rows
 from ..files import replacing
 from ..model import listing
 from ..model.findings import findings
@@ -24,7 +24,7 @@ from .fitted import model_fields, usage
 from .methods import methods
 from .plots.canvas import Sheet
 from .plots.model import plot_model
-from .plots.study import plot_permutations, plot_roc
+from .plots.results import plot_permutations, plot_roc
 from .reading import what_was_read
 from .render import Report, Table, percent
 from .text import inert
@@ -32,48 +32,47 @@ from .validation import permutation_fields
 from .verdict import by_recording, consequences, headline, permutations_in_words
 
 Row = dict[str, Any]
-_SURE = 0.8  # a wrong call with this probability casts doubt on the label
+_SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
 _WIDEST_MATRIX = 12
 
 
-def verdict_in_words(whole: WholeStudy) -> list[str]:
+def verdict_in_words(assessment: Assessment) -> list[str]:
     """A headline, and the sentences that support it."""
-    measures = whole.measures
+    measures = assessment.measures
     low, high = interval_ends(measures["error_interval"])
     return [
-        headline(whole.verdict),
-        f"On {whole.study.schema.plural} that it had not seen, the method got "
-        f"{out_of(whole.n_wrong, whole.n_tested)} "
+        headline(assessment.verdict),
+        f"On {assessment.study.schema.plural} that it had not seen, the method got "
+        f"{out_of(assessment.n_wrong, assessment.n_tested)} "
         f"wrong ({percentage(measures['error_rate'], 0)}, with a 95% interval of {low}% to "
         f"{high}%); always naming the commonest class would err on "
         f"{percentage(measures['baseline_error_rate'], 0)}.",
         *by_recording(measures),
-        permutations_in_words(whole.test.outcome),
-        *consequences(whole.verdict),
+        permutations_in_words(assessment.test.outcome),
+        *consequences(assessment.verdict),
     ]
 
 
-def _heaviest(whole: WholeStudy) -> list[Row]:
-    rows = listing.heaviest(whole.trained.model)[:MOST_FINDINGS]
+def _heaviest(assessment: Assessment) -> list[Row]:
+    rows = listing.heaviest(assessment.trained.model)[:MOST_FINDINGS]
     return [
-        row | {"stability_shuffled": whole.test.mean_stability(i)} for i, row in enumerate(rows)
+        row | {"stability_shuffled": assessment.test.mean_stability(i)}
+        for i, row in enumerate(rows)
     ]
 
 
-def _doubtful(whole: WholeStudy) -> list[Row]:
-    dataset = whole.dataset
+def _doubtful(assessment: Assessment) -> list[Row]:
+    dataset = assessment.dataset
     reasons: dict[int, list[str]] = {}
-    for row in whole.study.given_rows[whole.trained.doubtful].tolist():
+    for row in assessment.study.given_rows[assessment.trained.doubtful].tolist():
         reasons[row] = ["far from all the others"]
-    calls = whole.calls
-    sureness = calls.probabilities.max(axis=1)
+    predictions = assessment.predictions
+    sureness = predictions.probabilities.max(axis=1)
     for i in np.argsort(-sureness, kind="stable"):
-        if sureness[i] >= _SURE and not calls.is_right[i]:
-            taken = (
-                f"taken for {calls.classes[calls.predicted[i]]} ({sureness[i]:.0%}) when held out"
-            )
-            reasons.setdefault(int(calls.rows[i]), []).append(taken)
+        if sureness[i] >= _SURE and not predictions.is_right[i]:
+            taken = f"taken for {predictions.classes[predictions.predicted[i]]} ({sureness[i]:.0%}) when held out"
+            reasons.setdefault(int(predictions.rows[i]), []).append(taken)
     return [
         {
             "series": row + 1,
@@ -85,41 +84,41 @@ def _doubtful(whole: WholeStudy) -> list[Row]:
     ]
 
 
-def study_report(whole: WholeStudy, path: str) -> Report:
-    comparison = whole.comparison
-    model = whole.trained.model
-    words = verdict_in_words(whole)
+def study_report(assessment: Assessment, path: str) -> Report:
+    comparison = assessment.comparison
+    model = assessment.trained.model
+    words = verdict_in_words(assessment)
     passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
     result = {
         "verdict": words[0],
-        "better_than_chance": whole.verdict.is_better_than_chance,
-        "p_value": whole.test.outcome.p_value,
-        **whole.measures,
+        "better_than_chance": assessment.verdict.is_better_than_chance,
+        "p_value": assessment.test.outcome.p_value,
+        **assessment.measures,
         "report": path,
-        "verdict_kind": str(whole.verdict.kind),
+        "verdict_kind": str(assessment.verdict.kind),
     }
     fields = result | {
         "model": model_fields(model),
         "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],
         "differences": comparison.differences,
-        **permutation_fields(whole.test),
-        "confounders": [one.name for one in whole.verdict.confounders],
-        "patterns" if model.feature_step else "bands": _heaviest(whole),
+        **permutation_fields(assessment.test),
+        "confounders": [one.name for one in assessment.verdict.confounders],
+        "patterns" if model.feature_step else "bands": _heaviest(assessment),
         "regions": [] if model.feature_step else passing,
         **({"findings": passing} if model.feature_step else {}),
-        "doubtful": _doubtful(whole),
-        "predictions": call_rows(whole.calls, whole.dataset),
-        "notices": list(map(str, whole.trained.notices)),
+        "doubtful": _doubtful(assessment),
+        "predictions": prediction_rows(assessment.predictions, assessment.dataset),
+        "notices": list(map(str, assessment.trained.notices)),
     }
     return Report(fields, [scorecard.flat(result)], [" ".join(words), f"The page is {path}."])
 
 
-def write_page(path: str, whole: WholeStudy, command: str) -> None:
+def write_page(path: str, assessment: Assessment, command: str) -> None:
     template = (resources.files(__package__) / "templates" / "report.html").read_text("utf-8")
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_harmless
     )
-    page = environment.from_string(template).render(_contents(whole, command))
+    page = environment.from_string(template).render(_contents(assessment, command))
     with replacing(path) as file:
         file.write(page.encode())
 
@@ -130,21 +129,26 @@ def _harmless(value: Any) -> Any:
     return inert(value) if type(value) is str else value
 
 
-def _contents(whole: WholeStudy, command: str) -> Row:
-    model = whole.trained.model
-    measures = whole.measures
-    calls = whole.calls
-    doubtful = _doubtful(whole)
+def _contents(assessment: Assessment, command: str) -> Row:
+    model = assessment.trained.model
+    measures = assessment.measures
+    predictions = assessment.predictions
+    doubtful = _doubtful(assessment)
     found = findings(model)
     return {
-        "source": whole.dataset.source,
-        "verdict": verdict_in_words(whole),
-        "is_clear": whole.verdict.is_better_than_chance,
-        "read": what_was_read(whole.dataset),
+        "source": assessment.dataset.source,
+        "verdict": verdict_in_words(assessment),
+        "is_clear": assessment.verdict.is_better_than_chance,
+        "read": what_was_read(assessment.dataset),
         "notices": list(
             dict.fromkeys(
                 map(
-                    str, [*whole.dataset.notices, *whole.trained.notices, *whole.comparison.notices]
+                    str,
+                    [
+                        *assessment.dataset.notices,
+                        *assessment.trained.notices,
+                        *assessment.comparison.notices,
+                    ],
                 )
             )
         ),
@@ -153,18 +157,18 @@ def _contents(whole: WholeStudy, command: str) -> Row:
             list(zip(model.classes, model.class_counts.tolist())),
         ),
         "series": model.schema.plural,
-        "groups": whole.dataset.groups
-        and counted(len(set(whole.dataset.groups)), whole.study.holding.noun),
-        "errors": _error_table(whole),
-        "rival": whole.rival,
-        "difference": difference_in_words(whole.comparison, model.method, "plsda"),
-        "permutations": permutations_in_words(whole.test.outcome),
+        "groups": assessment.dataset.groups
+        and counted(len(set(assessment.dataset.groups)), assessment.study.holding.noun),
+        "errors": _error_table(assessment),
+        "rival": assessment.rival,
+        "difference": difference_in_words(assessment.comparison, model.method, "plsda"),
+        "permutations": permutations_in_words(assessment.test.outcome),
         "by_class": scorecard.class_table(measures),
         "confusion": _confusion_table(measures, model.classes),
         "key": scorecard.KEY,
         "method": model.method,
         "usage": usage(model),
-        "summary": summary(model, found, whole.verdict),
+        "summary": summary(model, found, assessment.verdict),
         "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
         "doubtful": Table(
             ["Series", "Class", "Why"],
@@ -172,12 +176,12 @@ def _contents(whole: WholeStudy, command: str) -> Row:
             left=(0, 1, 2),
         ),
         "n_doubtful": len(doubtful),
-        "permutation_figure": whole.test.runs and _picture(plot_permutations, whole.test),
-        "roc_figure": _picture(plot_roc, calls),
+        "permutation_figure": assessment.test.runs and _picture(plot_permutations, assessment.test),
+        "roc_figure": _picture(plot_roc, predictions),
         "model_figure": _picture(plot_model, model, found),
         "narrow_model_figure": _picture(plot_model, model, found, is_narrow=True),
-        "outer_folds": whole.comparison.rows[0]["splits"],
-        "methods": methods(whole),
+        "outer_folds": assessment.comparison.rows[0]["splits"],
+        "methods": methods(assessment),
         "command": command,
         "versions": _versions(),
     }
@@ -190,10 +194,10 @@ def _picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> 
     return "data:image/svg+xml;base64," + base64.b64encode(sheet.content).decode()
 
 
-def _error_table(whole: WholeStudy) -> Table:
+def _error_table(assessment: Assessment) -> Table:
     rows: list[list[Any]] = []
-    for row in whole.comparison.rows:
-        own = whole.comparison.measures.get(row["method"])
+    for row in assessment.comparison.rows:
+        own = assessment.comparison.measures.get(row["method"])
         if own:
             rows.append(
                 [
@@ -206,7 +210,7 @@ def _error_table(whole: WholeStudy) -> Table:
                     f"{row['n_selected']:,.0f}",
                 ]
             )
-    measures = whole.measures
+    measures = assessment.measures
     by_guessing = percent(1 / sum(bool(row["n"]) for row in measures["by_class"]), 0)
     rows.append(["chance", percent(measures["baseline_error_rate"], 0), by_guessing, "0.50", "0"])
     return Table(["Method", "Errors", "Balanced accuracy", "AUC", "Points or features"], rows)

@@ -73,7 +73,7 @@ def summary(measures: dict[str, Any], n_series: int) -> str:
         sentences += by_recording(measures)
     elif measures["n_samples"] < n_series:
         sentences.append(
-            f"With one call a sample, {measures['sample_errors']} of {measures['n_samples']} "
+            f"With one prediction a sample, {measures['sample_errors']} of {measures['n_samples']} "
             "samples are wrong."
         )
     if measures["auc"] is not None:

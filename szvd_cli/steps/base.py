@@ -22,7 +22,7 @@ NO_SERIES = -1  # the origin of a feature that was learnt from none
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class Geometry:
     """How the values of one series are arranged, before or after a step."""
 
     channels: int
@@ -39,7 +39,7 @@ class Shape:
     channel_names: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, channels: int, length: int) -> "Shape":
+    def of(cls, channels: int, length: int) -> "Geometry":
         """Points at the positions 1, 2, 3 and so on."""
         return cls(channels, np.arange(1.0, length + 1), np.arange(length))
 
@@ -96,7 +96,7 @@ class Shape:
             words = quoted(self.names[self.origin[t]])
         return f"{words} of channel {channel + 1}" if self.channels > 1 else words
 
-    def only(self, points: np.ndarray) -> "Shape":
+    def only(self, points: np.ndarray) -> "Geometry":
         return replace(self, axis=self.axis[points], origin=self.origin[points])
 
 
@@ -126,13 +126,13 @@ class Step:
     # c channels and t points come in, and f features go out. A step with none learns nothing.
     stored: ClassVar[dict[str, tuple[str, str]]] = {}
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         self.given = given
         self.numbers = numbers
         self.state: dict[str, np.ndarray] = {}
 
     @property
-    def shape(self) -> Shape:
+    def geometry(self) -> Geometry:
         """Of what the step gives."""
         return self.given
 
@@ -201,7 +201,7 @@ class Filter(Step):
 class LocalFilter(Filter):
     """One that works on neighbouring points, and so on each piece of the axis alone."""
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
         if not given.on_axis:
             raise self.refusal(
@@ -233,7 +233,7 @@ class Transform(Step):
     plainness: ClassVar[float] = 0.8
     trait_noun: ClassVar[str] = "feature"
 
-    def __init__(self, given: Shape, n_series: int, seed: int = 0) -> None:
+    def __init__(self, given: Geometry, n_series: int, seed: int = 0) -> None:
         super().__init__(given)
         self.n_series = n_series  # to be trained on
         self.seed = seed
@@ -249,11 +249,11 @@ class Transform(Step):
         raise NotImplementedError
 
     @property
-    def shape(self) -> Shape:
+    def geometry(self) -> Geometry:
         count = self._n_features() or self.n_offered
-        shape = Shape.of(1, count)
+        geometry = Geometry.of(1, count)
         return replace(
-            shape,
+            geometry,
             unit=self.unit,
             on_axis=False,
             usual_count=self.usual_count,
@@ -269,7 +269,7 @@ class Transform(Step):
 
     def origins(self) -> np.ndarray:
         """For each feature, the row of the one training series that it was learnt from."""
-        return np.full(self.shape.p, NO_SERIES)
+        return np.full(self.geometry.p, NO_SERIES)
 
     @classmethod
     def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..core import bases
 from ..errors import OptionError, SzvdError
 from ..messages import Message
-from .base import Shape, Step
+from .base import Geometry, Step
 
 IDENTITY = "identity"
 _ORTHOGONAL_WITHIN = 1e-4  # a matrix written with five decimals passes
@@ -20,7 +20,7 @@ class InBasis(Step):
 
     name = "basis"
 
-    def __init__(self, given: Shape, wanted: Any = None) -> None:
+    def __init__(self, given: Geometry, wanted: Any = None) -> None:
         """`wanted` is the name of a basis, a file or a matrix."""
         super().__init__(given)
         if wanted is None:
@@ -34,7 +34,7 @@ class InBasis(Step):
             self.D = bases.EachChannel(bases.Matrix(matrix), len(matrix))
 
     @property
-    def shape(self) -> Shape:
+    def geometry(self) -> Geometry:
         if self.title == IDENTITY:
             return self.given
         return replace(self.given, unit=coefficient_unit(self.title), on_axis=False)
@@ -47,16 +47,16 @@ def coefficient_unit(basis: str) -> str:
     return f"{basis} coefficient"
 
 
-def _orthogonal_matrix(wanted: Any, shape: Shape) -> np.ndarray:
+def _orthogonal_matrix(wanted: Any, geometry: Geometry) -> np.ndarray:
     source = "the basis"
     if isinstance(wanted, str | os.PathLike):
         source = os.fspath(wanted)
         wanted = _read_matrix(source)
     D = np.asarray(wanted, dtype=float)
-    if D.shape not in ((shape.length, shape.length), (shape.p, shape.p)):
+    if D.shape not in ((geometry.length, geometry.length), (geometry.p, geometry.p)):
         raise SzvdError(
-            f"{source}: is {' × '.join(map(str, D.shape))}, but the series have {shape.length} "
-            f"points. Give a {shape.length} × {shape.length} matrix, one basis vector a row."
+            f"{source}: is {' × '.join(map(str, D.shape))}, but the series have {geometry.length} "
+            f"points. Give a {geometry.length} × {geometry.length} matrix, one basis vector a row."
         )
     with np.errstate(over="ignore", invalid="ignore"):
         error = np.nan_to_num(np.abs(D @ D.T - np.eye(len(D))), nan=np.inf)

@@ -10,7 +10,7 @@ from ..io.names import quantities
 from ..limits import LARGEST_FRACTION
 from ..messages import Message
 from ..wording import quoted, significant
-from .base import Filter, Remark, Shape, UnusableSeries
+from .base import Filter, Geometry, Remark, UnusableSeries
 
 
 def _centred(X: np.ndarray) -> np.ndarray:
@@ -138,7 +138,7 @@ class Absorbance(Filter):
             return "takes 1 for fractions or 100 for percent. With neither, it tells by the values."
         return None
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
         for name in given.channel_names:
             if quantities(name) and not quantities(name) & {"transmittance", "reflectance"}:
@@ -179,7 +179,7 @@ class Crop(Filter):
     number_counts = (2,)
     _keeps_the_range = True
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
         axis = given.axis
         is_inside = (axis >= min(numbers)) & (axis <= max(numbers))
@@ -193,7 +193,7 @@ class Crop(Filter):
             )
 
     @property
-    def shape(self) -> Shape:
+    def geometry(self) -> Geometry:
         return self.given.only(self._kept)
 
     def apply(self, X: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .base import LocalFilter, Remark, Shape
+from .base import Geometry, LocalFilter, Remark
 
 
 def _off_a_polynomial(X: np.ndarray, degree: int) -> np.ndarray:
@@ -43,7 +43,7 @@ class Baseline(LocalFilter):
             return "needs a stiffness from 1e-6 to 1e6, as in baseline:10. The default is 1."
         return None
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
         if given.longest_piece < self._SHORTEST:
             raise self.refusal(
@@ -108,7 +108,7 @@ class Savgol(LocalFilter):
             "as in savgol:11:2:1."
         )
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
         if numbers[0] > given.longest_piece:
             raise self.refusal(
@@ -162,7 +162,7 @@ class Bandpass(LocalFilter):
             return None
         return "needs a low and a higher frequency in Hz, as in bandpass:1:40. The low may be 0."
 
-    def __init__(self, given: Shape, *numbers: float) -> None:
+    def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
         if not given.rate:
             raise self.refusal(

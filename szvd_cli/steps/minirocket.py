@@ -15,7 +15,7 @@ from ..core.scatter import averaging
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Message
-from .base import Shape, Transform
+from .base import Geometry, Transform
 from .traits import Manner, Standing, Trait
 
 TAPS = 9
@@ -65,7 +65,7 @@ class MiniRocket(Transform):
         # numba raises this event only for code that it does not find in its cache.
         with event.install_listener("numba:compile", Announcer()):
             X = np.random.default_rng(0).standard_normal((2, channels, TAPS))
-            cls(Shape.of(channels, TAPS), len(X)).fit(Dataset(X))
+            cls(Geometry.of(channels, TAPS), len(X)).fit(Dataset(X))
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
         X = training.X

@@ -11,19 +11,19 @@ from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Notice, Topic
 from ..wording import counted, listed
-from .base import Remark, Shape, Step, UnusableSeries
+from .base import Geometry, Remark, Step, UnusableSeries
 
 Kind = TypeVar("Kind", bound=Step)
 
 
 class Pipeline(NamedTuple):
-    given: Shape
+    given: Geometry
     steps: tuple[Step, ...] = ()
 
     @property
-    def shape(self) -> Shape:
+    def geometry(self) -> Geometry:
         """Of what the last step gives."""
-        return self.steps[-1].shape if self.steps else self.given
+        return self.steps[-1].geometry if self.steps else self.given
 
     def then(self, *steps: Step) -> "Pipeline":
         return Pipeline(self.given, (*self.steps, *steps))
@@ -40,7 +40,7 @@ class Pipeline(NamedTuple):
         """The steps before the first one that meets a test, and the rest."""
         count = next((i for i, step in enumerate(self.steps) if starts_second(step)), None)
         first = Pipeline(self.given, self.steps[:count])
-        return first, Pipeline(first.shape, self.steps[len(first.steps) :])
+        return first, Pipeline(first.geometry, self.steps[len(first.steps) :])
 
     def fit(self, training: Dataset) -> tuple["Pipeline", Dataset]:
         """The fitted pipeline, and what it gives for the training series."""

@@ -9,7 +9,7 @@ from ..errors import OptionError
 from ..io.conform import point_axis, rate_of
 from ..messages import Message
 from ..wording import listed, quoted
-from .base import Filter, Shape, Step, Transform
+from .base import Filter, Geometry, Step, Transform
 from .despike import Despike
 from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
 from .former import FORMER
@@ -108,7 +108,7 @@ def cropped_to(preprocess: str | None) -> tuple[float, float] | None:
     return (min(crops[0]), max(crops[0])) if crops else None
 
 
-def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
+def step_spelt(spelling: str, given: Geometry, n_series: int) -> Step:
     """The step that a model file names, without its state."""
     name, numbers = parse_step(spelling)
     if name in filters():
@@ -124,8 +124,8 @@ def step_spelt(spelling: str, given: Shape, n_series: int) -> Step:
     raise ValueError(f"it has a step that this szvd does not know, {quoted(spelling)}")
 
 
-def shape_of(schema: Schema) -> Shape:
-    return Shape(
+def geometry_of(schema: Schema) -> Geometry:
+    return Geometry(
         schema.channels,
         point_axis(schema),
         np.arange(schema.length),
@@ -139,8 +139,8 @@ def shape_of(schema: Schema) -> Shape:
 
 def preparation(schema: Schema, preprocess: str | None) -> Pipeline:
     """The repair and the filters, not yet fitted."""
-    pipeline = Pipeline(shape_of(schema))
-    pipeline = pipeline.then(repair_for(schema)(pipeline.shape))
+    pipeline = Pipeline(geometry_of(schema))
+    pipeline = pipeline.then(repair_for(schema)(pipeline.geometry))
     for step, numbers in parse_filters(preprocess):
-        pipeline = pipeline.then(step(pipeline.shape, *numbers))
+        pipeline = pipeline.then(step(pipeline.geometry, *numbers))
     return pipeline

@@ -7,7 +7,7 @@ from ..core.probability import probabilities
 from ..core.rule import Rule
 from ..core.scatter import signs
 from ..dataset import Dataset
-from ..methods.base import Search
+from ..methods.base import SearchResult
 from ..model.differences import Differences, standing
 from ..model.model import Model
 from ..steps.base import Step, Transform
@@ -22,7 +22,7 @@ from .study import Study
 from .summary import by_recording, summary
 
 
-def assemble(study: Study, found: Search) -> tuple[Model, Dataset, list[int]]:
+def assemble(study: Study, found: SearchResult) -> tuple[Model, Dataset, list[int]]:
     """The model, the training series as it prepares them, and the rows that are doubtful."""
     prepared = _filters(study, found).apply(study.training)
     guard = fit_guard(study, found, prepared)
@@ -30,37 +30,37 @@ def assemble(study: Study, found: Search) -> tuple[Model, Dataset, list[int]]:
     return _model(study, found, prepared, guard, differences), prepared, guard.doubtful
 
 
-def bare_model(study: Study, found: Search) -> Model:
+def bare_model(study: Study, found: SearchResult) -> Model:
     """Enough of the model to say what it uses: it knows nothing of outliers or differences."""
     nothing = np.empty(0)
     guard = Guard(Novelty(nothing, nothing, nothing), nothing, nothing, 0.0, 1.0, [])
     counts = np.bincount(study.y[: study.n_train])
-    untested = Differences.untested(counts, found.pipeline.shape.p)
+    untested = Differences.untested(counts, found.pipeline.geometry.p)
     return _model(study, found, _filters(study, found).apply(study.training), guard, untested)
 
 
-def _differences(study: Study, found: Search, prepared: Dataset) -> Differences:
+def _differences(study: Study, found: SearchResult, prepared: Dataset) -> Differences:
     if found.features is None:
-        shape = _filters(study, found).shape
-        return differences_of_points(study, prepared.X, shape, _standardising(found))
+        geometry = _filters(study, found).geometry
+        return differences_of_points(study, prepared.X, geometry, _standardising(found))
     transform = found.pipeline.the(Transform)
     features = found.features / np.float32(found.fits.column_scale)
     return differences_of_features(study, features, transform.origins())
 
 
-def _standardising(found: Search) -> Step:
+def _standardising(found: SearchResult) -> Step:
     """To the units that the method's rule works in."""
     standardise = found.pipeline.the(Standardise)
     return standardise.with_state(scale=standardise.state["scale"] * found.fits.column_scale)
 
 
-def _filters(study: Study, found: Search) -> Pipeline:
+def _filters(study: Study, found: SearchResult) -> Pipeline:
     """Those that learn, and any after them, as they were fitted to all the training series."""
     return Pipeline(found.pipeline.given, found.pipeline.steps[: len(study.pending.steps)])
 
 
 def _model(
-    study: Study, found: Search, prepared: Dataset, guard: Guard, differences: Differences
+    study: Study, found: SearchResult, prepared: Dataset, guard: Guard, differences: Differences
 ) -> Model:
     y = study.y[: study.n_train]
     basis = found.pipeline.the(InBasis)
@@ -72,7 +72,7 @@ def _model(
     differences = differences.keep(kept)
     standardise = _standardising(found).keep(kept)
     last_steps = [standardise]
-    if found.pipeline.shape.transformed:
+    if found.pipeline.geometry.transformed:
         standings = standing(differences, rule, standardise.state["scale"], order)
         last_steps = _feature_steps(found, kept, standardise, prepared.X, y, standings)
     record = summary(study, found)
@@ -110,9 +110,9 @@ def _with_usual_signs(rule: Rule) -> Rule:
     return rule._replace(vectors=rule.vectors * flip + 0.0, centroids=rule.centroids * flip)
 
 
-def _features_to_store(found: Search, rule: Rule) -> np.ndarray:
+def _features_to_store(found: SearchResult, rule: Rule) -> np.ndarray:
     """A model of points keeps its whole axis; one with a transform, only what it uses."""
-    if found.pipeline.shape.transformed:
+    if found.pipeline.geometry.transformed:
         return np.flatnonzero(rule.vectors.any(axis=1))
     return np.arange(len(rule.vectors))
 
@@ -126,7 +126,7 @@ def _out_of_basis(coefficients: np.ndarray, pipeline: Pipeline) -> np.ndarray:
     return V.T
 
 
-def _in_order(found: Search, rule: Rule) -> np.ndarray:
+def _in_order(found: SearchResult, rule: Rule) -> np.ndarray:
     """The columns in use."""
     weights = np.linalg.norm(rule.vectors, axis=1)
     order = found.method.forward_order(found)
@@ -136,7 +136,7 @@ def _in_order(found: Search, rule: Rule) -> np.ndarray:
 
 
 def _feature_steps(
-    found: Search,
+    found: SearchResult,
     kept: np.ndarray,
     standardise: Step,
     X: np.ndarray,
@@ -149,12 +149,12 @@ def _feature_steps(
     transform = extraction.the(Transform).keep(kept).with_examples(X, y, standings)
     later = [step.keep(kept) for step in extraction.steps[1:]] + [standardise]
     for step in later:
-        step.given = transform.shape
+        step.given = transform.geometry
     return [transform, *later]
 
 
-def _chosen_in_folds(found: Search) -> np.ndarray:
-    chosen = np.zeros((len(found.fold_supports), found.pipeline.shape.p), dtype=bool)
+def _chosen_in_folds(found: SearchResult) -> np.ndarray:
+    chosen = np.zeros((len(found.fold_supports), found.pipeline.geometry.p), dtype=bool)
     for row, supports in zip(chosen, found.fold_supports):
         row[supports[found.chosen]] = True
     return chosen

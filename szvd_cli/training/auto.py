@@ -2,8 +2,8 @@
 
 from ..errors import NoDiscriminantError
 from ..messages import Notice, Topic
-from ..methods.base import Search
-from ..steps.base import Shape
+from ..methods.base import SearchResult
+from ..steps.base import Geometry
 from ..steps.patterns.step import Patterns
 from ..steps.registry import families_in
 from .checks import AUTO
@@ -16,12 +16,12 @@ AS_GOOD = 0.004
 _POOL = "statistics,bandpower,patterns"
 
 
-def best_search(study: Study, runner: Runner = Runner()) -> tuple[Search, list[Notice]]:
+def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, list[Notice]]:
     """The search, and a word on the choice of features if there was one."""
     wanted = study.settings.transform
     if wanted != AUTO:
         return search(study, families_in(wanted or ""), runner), []
-    if not could_hold_patterns(study.pending.shape):
+    if not could_hold_patterns(study.pending.geometry):
         why = Notice(
             Topic.REMARK,
             "Patterns need series of {shortest} points or more that lie on an axis, so "
@@ -64,9 +64,9 @@ def ready_for_any_labels(study: Study) -> Study:
     """With the part of `best_search` that needs no labels done."""
     wanted = study.settings.transform
     if wanted == AUTO:
-        wanted = _POOL if could_hold_patterns(study.pending.shape) else None
+        wanted = _POOL if could_hold_patterns(study.pending.geometry) else None
     return with_features(study, families_in(wanted or ""))
 
 
-def could_hold_patterns(shape: Shape) -> bool:
-    return shape.on_axis and shape.longest_piece >= Patterns.shortest
+def could_hold_patterns(geometry: Geometry) -> bool:
+    return geometry.on_axis and geometry.longest_piece >= Patterns.shortest

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.probability import fit_temperature
 from ..core.rule import Rule
-from ..methods.base import Search
+from ..methods.base import SearchResult
 
 # A few dozen series with a weak effect often validate like a strong one, by luck, and no
 # temperature can see that. So while the evidence is thin, no probability passes about 0.9.
@@ -14,7 +14,7 @@ _HELD_BACK = 0.1
 _AMPLE_EVIDENCE = 60  # chosen on simulations; half as much is held back here
 
 
-def calibrate(found: Search, rule: Rule, n_units: int) -> tuple[float, float]:
+def calibrate(found: SearchResult, rule: Rule, n_units: int) -> tuple[float, float]:
     """The temperature of the probabilities, and the share of them that is spread evenly."""
     # Laplace's rule of succession: n held-out series cannot vouch for odds much beyond n to 1.
     doubt = 1 / (found.n_held_out + 2)
@@ -27,7 +27,7 @@ def calibrate(found: Search, rule: Rule, n_units: int) -> tuple[float, float]:
     return fit_temperature(scores, found.y, doubt, found.importance, spread), doubt + spread
 
 
-def _evidence(found: Search, n_units: int) -> float:
+def _evidence(found: SearchResult, n_units: int) -> float:
     """Like a likelihood ratio statistic, of the held-out probabilities against guessing."""
     if found.brier_score >= found.guessing_score:
         return 0.0

@@ -6,7 +6,7 @@ from ..core.correction import Correction, Corrector
 from ..core.max_t import adjusted_p_values, between_shares, largest_shares
 from ..core.scatter import averaging
 from ..model.differences import CORRECTED, LEVEL, PLAIN, Differences
-from ..steps.base import NO_SERIES, Shape, Step
+from ..steps.base import NO_SERIES, Geometry, Step
 from .study import Study
 from .units import Units
 
@@ -17,14 +17,16 @@ _VALUES_A_BLOCK = 2**18
 
 
 def differences_of_points(
-    study: Study, X: np.ndarray, shape: Shape, standardise: Step
+    study: Study, X: np.ndarray, geometry: Geometry, standardise: Step
 ) -> Differences:
     """On an axis they are also tested with gain and baseline taken out, in the same family."""
     units = _units(study)
     plain = units.centred(_standardised(X, standardise))
-    if not shape.on_axis:
+    if not geometry.on_axis:
         return _tested(study, units, plain)
-    corrector = Corrector(plain, standardise.state["mean"], standardise.state["scale"], shape.axis)
+    corrector = Corrector(
+        plain, standardise.state["mean"], standardise.state["scale"], geometry.axis
+    )
     if not corrector.is_helped.any():
         return _tested(study, units, plain)
 

@@ -1,13 +1,15 @@
-"""Stratified folds and splits. The replicates of a sample always move together."""
+"""Stratified folds and splits, in an order of the series' own. Replicates always move together."""
 
+import zlib
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..dataset import Cut
+from ..dataset import Cut, Dataset
 from ..errors import SzvdError
 from ..methods.base import Fold
 
+_POINTS_COMPARED = 6
 FOLDS = 5
 
 
@@ -111,3 +113,14 @@ class Samples:
                 f"{len(self.per_class)} classes. Train on every class, and leave some to test."
             )
         return parts
+
+
+def canonical_order(dataset: Dataset) -> np.ndarray:
+    """By their values at a few points, which units leave alone, and then by all of them."""
+    X = dataset.X.reshape(len(dataset), -1)
+    columns = np.linspace(0, X.shape[1] - 1, _POINTS_COMPARED + 2).astype(int)[1:-1]
+    checksums = [zlib.crc32(np.ascontiguousarray(row).data) for row in X]
+    names = [entries for entries in (dataset.ids, dataset.groups, dataset.labels) if entries]
+    # The last key is compared first.
+    keys = [np.array(key) for key in (*names, checksums)]
+    return np.lexsort([*keys, *X[:, columns].T])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..messages import Either, Notice, Topic
-from ..methods.base import Search
+from ..methods.base import SearchResult
 from ..model.held_out import held_out, missed_classes
 from ..model.model import Model
 from ..wording import apportioned, counted, listed, out_of, quoted, whole
@@ -13,7 +13,9 @@ from .study import Study
 HIGH_ERROR = 0.15
 
 
-def fit_notices(study: Study, found: Search, model: Model, doubtful: list[int]) -> list[Notice]:
+def fit_notices(
+    study: Study, found: SearchResult, model: Model, doubtful: list[int]
+) -> list[Notice]:
     notices = [
         _doubtful_series(study, doubtful),
         _class_mostly_missed(study, model),
@@ -58,7 +60,7 @@ def _class_mostly_missed(study: Study, model: Model) -> Notice | None:
     )
 
 
-def _nothing_held_out(found: Search) -> Notice | None:
+def _nothing_held_out(found: SearchResult) -> Notice | None:
     if found.folds:
         return None
     return Notice(
@@ -88,7 +90,7 @@ def _too_few_vectors(model: Model) -> Notice | None:
     )
 
 
-def _not_converged(found: Search) -> Notice | None:
+def _not_converged(found: SearchResult) -> Notice | None:
     solves = found.fits.solves
     unfinished = sum(not solve.converged for solve in solves)
     if not unfinished:
@@ -104,8 +106,8 @@ def _not_converged(found: Search) -> Notice | None:
     )
 
 
-def _try_a_transform(study: Study, found: Search) -> Notice | None:
-    could = study.settings.transform is None and could_hold_patterns(study.pending.shape)
+def _try_a_transform(study: Study, found: SearchResult) -> Notice | None:
+    could = study.settings.transform is None and could_hold_patterns(study.pending.geometry)
     if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
     return Notice(

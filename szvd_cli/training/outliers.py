@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.novelty import Novelty, fit_novelty, medians, robust_deviations
 from ..dataset import Dataset
-from ..methods.base import Fold, Search
+from ..methods.base import Fold, SearchResult
 from .study import Study
 
 FALSE_ALARMS = 0.05
@@ -27,7 +27,7 @@ class Guard(NamedTuple):
     doubtful: list[int]  # rows of the study
 
 
-def fit_guard(study: Study, found: Search, prepared: Dataset) -> Guard:
+def fit_guard(study: Study, found: SearchResult, prepared: Dataset) -> Guard:
     X = prepared.X.reshape(len(prepared), -1)
     y = study.y[: study.n_train]
     # Medians find faults that hide each other, and held-out distances find subtler ones.
@@ -68,7 +68,7 @@ def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> 
     return doubtful
 
 
-def _held_out_distances(study: Study, found: Search, doubtful: list[int]) -> dict[int, float]:
+def _held_out_distances(study: Study, found: SearchResult, doubtful: list[int]) -> dict[int, float]:
     distances: dict[int, float] = {}
     for fold in found.folds:
         if len(distances) < found.n_held_out:  # one round of repeated folds is enough

@@ -9,7 +9,7 @@ from ..core.scatter import Scatter
 from ..dataset import Dataset, joined
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Message, option
-from ..methods.base import Fits, Fold, Method, Search, Training
+from ..methods.base import Fits, Fold, Method, SearchResult, StandardisedSet
 from ..methods.registry import METHODS
 from ..steps.base import NO_SERIES, Transform
 from ..steps.basis import InBasis
@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
     supports: list[np.ndarray]
 
 
-class Work(NamedTuple):
+class FoldFitter(NamedTuple):
     """What each fit starts from."""
 
     method: Method
@@ -47,8 +47,8 @@ class Work(NamedTuple):
         Z = columns.X.reshape(len(columns), -1)
         scaling = fitted.the(Standardise).state
         scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
-        training = Training(Z, scatter, scaling["mean"], scaling["scale"])
-        features = Z.astype(np.float32) if fitted.shape.transformed else None
+        training = StandardisedSet(Z, scatter, scaling["mean"], scaling["scale"])
+        features = Z.astype(np.float32) if fitted.geometry.transformed else None
         return fitted, self.method.fit(training), features
 
     def barred_in(self, fold: Fold) -> np.ndarray | None:
@@ -72,9 +72,11 @@ class Work(NamedTuple):
             return self.judge(fitted, fits, fold.held_out)
 
 
-def search(study: Study, families: Sequence[type[Transform]], runner: Runner = Runner()) -> Search:
+def search(
+    study: Study, families: Sequence[type[Transform]], runner: Runner = Runner()
+) -> SearchResult:
     pipeline = _steps_to_fit(study, families)
-    method = METHODS[study.settings.method](study.settings, pipeline.shape, np.bincount(study.y))
+    method = METHODS[study.settings.method](study.settings, pipeline.geometry, np.bincount(study.y))
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
         fitted_once, work = _work_done_once(study, pipeline, method)
@@ -97,7 +99,7 @@ def search(study: Study, families: Sequence[type[Transform]], runner: Runner = R
     is_wrong = [_is_wrong(one, study.y[fold.held_out]) for one, fold in zip(outcomes, folds)]
     # A transform that is fitted anew in each fold has other features there.
     are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
-    return Search(
+    return SearchResult(
         method=method,
         pipeline=fitted_once.then(*fitted.steps),
         fits=fits,
@@ -115,34 +117,38 @@ def search(study: Study, families: Sequence[type[Transform]], runner: Runner = R
 def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline:
     pipeline = study.pending
     for family in families:
-        if pipeline.shape.longest_piece < family.shortest:
+        if pipeline.geometry.longest_piece < family.shortest:
             raise SzvdError(
                 Message(
                     "{transform} needs series of at least {shortest} points, and these have "
                     "{length} in a row. Leave it out to use the points themselves.",
                     transform=option("transform", family.name),
                     shortest=family.shortest,
-                    length=pipeline.shape.longest_piece,
+                    length=pipeline.geometry.longest_piece,
                 )
             )
     if families:
-        given = pipeline.shape, study.n_train, study.settings.seed
+        given = pipeline.geometry, study.n_train, study.settings.seed
         transform = pooled([family(*given) for family in families])
         pipeline = pipeline.then(transform)
         for step in transform.followed_by:
-            pipeline = pipeline.then(step(pipeline.shape))
-    pipeline = pipeline.then(Standardise(pipeline.shape))
-    return pipeline.then(InBasis(pipeline.shape, study.settings.basis))
+            pipeline = pipeline.then(step(pipeline.geometry))
+    pipeline = pipeline.then(Standardise(pipeline.geometry))
+    return pipeline.then(InBasis(pipeline.geometry, study.settings.basis))
 
 
-def _work_done_once(study: Study, pipeline: Pipeline, method: Method) -> tuple[Pipeline, Work]:
+def _work_done_once(
+    study: Study, pipeline: Pipeline, method: Method
+) -> tuple[Pipeline, FoldFitter]:
     """Fit a traceable transform for all folds, unless a step before it learns."""
     first, *rest = pipeline.steps
     if not (isinstance(first, Transform) and first.is_traceable):
-        return Pipeline(pipeline.given), Work(method, pipeline, study.data, study.y, None)
+        return Pipeline(pipeline.given), FoldFitter(method, pipeline, study.data, study.y, None)
     fitted, data = _extracted(study, first)
     origins = fitted.the(type(first)).origins()
-    return fitted, Work(method, Pipeline(fitted.shape, tuple(rest)), data, study.y, origins)
+    return fitted, FoldFitter(
+        method, Pipeline(fitted.geometry, tuple(rest)), data, study.y, origins
+    )
 
 
 def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:

@@ -18,8 +18,7 @@ from ..steps.repair import Repairs
 from ..wording import counted, listed, quoted
 from .checks import check, for_windows
 from .confounders import confounder_notice, find_confounders
-from .folds import Samples
-from .order import canonical_order
+from .folds import Samples, canonical_order
 from .replicates import replicate_notices
 
 

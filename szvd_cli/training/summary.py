@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import Topic
-from ..methods.base import Search
+from ..methods.base import SearchResult
 from ..wording import counted
 from .chance import chance_of
 from .checks import AUTO
@@ -20,7 +20,7 @@ def tidy_count(errors: float) -> float:
     return int(errors) if errors.is_integer() else errors
 
 
-def summary(study: Study, found: Search) -> dict[str, Any]:
+def summary(study: Study, found: SearchResult) -> dict[str, Any]:
     given = study.settings._replace(basis=None).given()
     return {
         "description": found.method.describe(found.chosen),
@@ -33,7 +33,7 @@ def summary(study: Study, found: Search) -> dict[str, Any]:
     }
 
 
-def _held_out_record(study: Study, found: Search) -> dict[str, Any]:
+def _held_out_record(study: Study, found: SearchResult) -> dict[str, Any]:
     if not found.folds:
         return {}
     k = len(study.schema.classes)
@@ -53,7 +53,7 @@ def _held_out_record(study: Study, found: Search) -> dict[str, Any]:
     }
 
 
-def _evidence(study: Study, found: Search, searched: bool) -> dict[str, Any]:
+def _evidence(study: Study, found: SearchResult, searched: bool) -> dict[str, Any]:
     """What a verdict rests on."""
     rows, row_of_prediction = np.unique(found.rows, return_inverse=True)
     present, y = np.unique(study.y[rows], return_inverse=True)
@@ -72,7 +72,7 @@ def _evidence(study: Study, found: Search, searched: bool) -> dict[str, Any]:
     }
 
 
-def _how_validated(study: Study, found: Search) -> str:
+def _how_validated(study: Study, found: SearchResult) -> str:
     if study.has_validation_set:
         return "held-out data"
     if not found.folds:
@@ -86,7 +86,7 @@ def _how_validated(study: Study, found: Search) -> str:
     return how
 
 
-def by_recording(study: Study, found: Search, probabilities: np.ndarray) -> dict[str, int]:
+def by_recording(study: Study, found: SearchResult, probabilities: np.ndarray) -> dict[str, int]:
     """The errors of one label for each run, from the mean over its held-out windows."""
     if not study.data.runs:
         return {}

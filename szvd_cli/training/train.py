@@ -7,7 +7,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError
 from ..messages import Message, Notice
-from ..methods.base import Search
+from ..methods.base import SearchResult
 from ..methods.settings import Settings
 from ..model.model import Model
 from .assemble import assemble
@@ -18,14 +18,14 @@ from .study import Study, set_up
 from .summary import tidy_count
 
 
-class Trained(NamedTuple):
+class FitResult(NamedTuple):
     """A model, and what is reported of its fit but not kept in its file."""
 
     model: Model
     candidates: list[dict[str, Any]]
     training_errors: int
     notices: list[Notice]
-    search: Search
+    search: SearchResult
     doubtful: list[int]  # rows of the study that are far from all the others
 
     @property
@@ -38,11 +38,11 @@ def train(
     settings: Settings = Settings(),
     validation: Dataset | None = None,
     runner: Runner = Runner(),
-) -> Trained:
+) -> FitResult:
     return finish(set_up(dataset, settings, validation), runner)
 
 
-def finish(study: Study, runner: Runner = Runner()) -> Trained:
+def finish(study: Study, runner: Runner = Runner()) -> FitResult:
     try:
         found, why = best_search(study, runner)
     except NoDiscriminantError as error:
@@ -54,12 +54,12 @@ def finish(study: Study, runner: Runner = Runner()) -> Trained:
     is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]
     of_later_steps = prepared.notices[len(study.data.notices) :]
     notices = study.notices + of_later_steps + why + fit_notices(study, found, model, doubtful)
-    return Trained(
+    return FitResult(
         model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
     )
 
 
-def _training_scores(model: Model, found: Search, prepared: Dataset) -> np.ndarray:
+def _training_scores(model: Model, found: SearchResult, prepared: Dataset) -> np.ndarray:
     if found.features is None:
         return model.scores(prepared)
     # The search has the features already, and they are dear to compute.
@@ -67,7 +67,7 @@ def _training_scores(model: Model, found: Search, prepared: Dataset) -> np.ndarr
     return rule.scores(rule.project(found.features / np.float32(found.fits.column_scale)))
 
 
-def _candidate_rows(found: Search, model: Model) -> list[dict[str, Any]]:
+def _candidate_rows(found: SearchResult, model: Model) -> list[dict[str, Any]]:
     fits = found.fits
     rows = []
     for i, candidate in enumerate(found.method.candidates):

@@ -9,8 +9,8 @@ from scipy.stats import binomtest
 from sklearn import metrics as theirs
 from sklearn.cross_decomposition import PLSRegression
 
-from szvd_cli.evaluation.calls import Calls
 from szvd_cli.evaluation.metrics import metrics, paired_difference
+from szvd_cli.evaluation.predictions import Predictions
 
 from ..made import fitted, labelled, planted, write
 
@@ -20,7 +20,7 @@ def calls(n=60, k=3, skill=1.0, seed=0):
     truth = rng.permutation(np.minimum(np.arange(n) % (k + 1), k - 1))
     odds = np.exp(rng.standard_normal((n, k)) + skill * np.eye(k)[truth]).round(1) + 0.05
     rows = np.arange(n)
-    return Calls(list("abc"[:k]), rows, rows, truth, odds / odds.sum(axis=1, keepdims=True))
+    return Predictions(list("abc"[:k]), rows, rows, truth, odds / odds.sum(axis=1, keepdims=True))
 
 
 def test_the_measures_are_the_usual_ones():
@@ -44,7 +44,7 @@ def test_the_measures_are_the_usual_ones():
 def test_replicates_and_repeated_calls_do_not_narrow_an_interval():
     made = calls()
     again = np.tile(np.arange(60), 3)
-    repeated = Calls(made.classes, again, again, made.truth[again], made.probabilities[again])
+    repeated = Predictions(made.classes, again, again, made.truth[again], made.probabilities[again])
     replicated = repeated._replace(rows=np.arange(180))
     for name in ("error_interval", "balanced_accuracy_interval", "auc_interval"):
         assert metrics(repeated)[name] == pytest.approx(metrics(made)[name])
@@ -141,7 +141,7 @@ def test_a_subjects_series_count_for_less_where_errors_cluster():
 
     def worth(is_wrong):
         probabilities = np.eye(2)[np.where(is_wrong, 1 - truth, truth)]
-        calls = Calls(["a", "b"], rows, rows // 20, truth, probabilities)
+        calls = Predictions(["a", "b"], rows, rows // 20, truth, probabilities)
         return metrics(calls)["effective_n"]["all"]
 
     assert worth(rows % 5 == 0) > 140

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import beta
 
 from szvd_cli import SZVD, SzvdWarning, load_model
-from szvd_cli.evaluation import whole_study
+from szvd_cli.evaluation import assessment
 from szvd_cli.evaluation.permutation import PermutationTest, Run
 from szvd_cli.evaluation.verdict import Caveat, Kind, Permutations, Shortage, verdict_of
 from szvd_cli.training.train import train
@@ -74,7 +74,7 @@ def test_the_permutation_test_settles_it_either_way():
 
 def test_the_report_heeds_its_p_value(szvd, monkeypatch):
     runs = [Run(0.0, 0.0, [])] * 10 + [Run(0.5, 0.5, [])] * 9
-    monkeypatch.setattr(whole_study, "permutation_test", lambda *_: PermutationTest(0.1, 0.5, runs))
+    monkeypatch.setattr(assessment, "permutation_test", lambda *_: PermutationTest(0.1, 0.5, runs))
     report = szvd.json(f"report {QUICK}", write("d.tsv", labelled(*planted(30, 40, 2))))
     assert (report["error_rate"], report["p_value"], report["verdict_kind"]) == (0, 0.55, "chance")
 

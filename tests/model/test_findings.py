@@ -178,7 +178,7 @@ def test_the_test_changes_no_prediction(monkeypatch, transform):
     monkeypatch.setattr(
         assemble,
         "_differences",
-        lambda study, found, _: Differences.untested(np.bincount(y), found.pipeline.shape.p),
+        lambda study, found, _: Differences.untested(np.bincount(y), found.pipeline.geometry.p),
     )
     untested = fitted(X, y, transform=transform)
     assert not untested.differences.is_tested

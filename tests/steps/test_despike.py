@@ -1,13 +1,13 @@
 import numpy as np
 
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.despike import Despike
 
 from ..made import labelled, peaks, raman, write
 
 
 def despiked(X):
-    return Despike(Shape.of(1, X.shape[-1])).apply(X[:, None])[:, 0]
+    return Despike(Geometry.of(1, X.shape[-1])).apply(X[:, None])[:, 0]
 
 
 def test_spikes_go_and_nothing_else_changes():

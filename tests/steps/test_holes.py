@@ -5,7 +5,7 @@ import pytest
 
 from szvd_cli.core.scatter import Scatter
 from szvd_cli.io.conform import schema_of
-from szvd_cli.methods.base import Training
+from szvd_cli.methods.base import StandardisedSet
 from szvd_cli.methods.tuned.order import as_screened
 from szvd_cli.steps.patterns.step import Patterns
 from szvd_cli.steps.registry import preparation
@@ -22,7 +22,7 @@ Y = np.arange(12) % 2
 def prepared(values, steps, axis=AXIS):
     data = dataset(values, Y, names=[f"{x:g}" for x in axis], axis_name="time (ms)")
     pipeline, result = preparation(schema_of(data, []), steps).fit(data)
-    return pipeline.shape, result
+    return pipeline.geometry, result
 
 
 @pytest.mark.parametrize(
@@ -34,24 +34,24 @@ def test_what_a_filter_gives_on_one_side_does_not_depend_on_the_other(steps):
     values[0, 40] = np.nan
     other = values.copy()
     other[:, PIECES[0]] = 80 * np.arange(40)
-    shape, one = prepared(values, steps)
-    assert shape.pieces == PIECES
+    geometry, one = prepared(values, steps)
+    assert geometry.pieces == PIECES
     assert np.allclose(one.X[..., 40:], prepared(other, steps)[1].X[..., 40:])
 
 
 def test_drop_makes_a_hole_however_narrow():
     axis = np.arange(100, 173)
-    shape, slopes = prepared(
+    geometry, slopes = prepared(
         np.tile(axis + 50.0 * (axis > 130), (12, 1)), "drop:130:130,savgol:5:2:1", axis
     )
-    assert shape.axis.tolist() == [x for x in axis if x != 130]
+    assert geometry.axis.tolist() == [x for x in axis if x != 130]
     assert np.allclose(slopes.X, 1)
 
 
 @pytest.mark.parametrize("family", [Patterns, Statistics])
 def test_no_feature_spans_a_hole_or_sees_beyond_it(family):
-    shape, data = prepared(X, None)
-    step, features = family(shape, 12).fit(data)
+    geometry, data = prepared(X, None)
+    step, features = family(geometry, 12).fit(data)
     other = data.X.copy()
     other[..., 45:65] = other[..., 64:44:-1].copy()
     changes = np.abs(step.apply(other) - features).max(axis=(0, 1))
@@ -68,9 +68,9 @@ def test_no_feature_spans_a_hole_or_sees_beyond_it(family):
 
 
 def test_jitter_does_not_take_the_step_at_a_hole_for_a_slope():
-    shape, _ = prepared(X, None)
+    geometry, _ = prepared(X, None)
     Z = X - X.mean(axis=0)
     means = np.where(AXIS > 2000, 1000.0, 0.0)
-    training = Training(Z, Scatter(Z, Y), means, np.ones(len(AXIS)))
-    _, (with_slopes,) = as_screened(training, np.array([38, 39, 40, 41]), [0.02], shape)
+    training = StandardisedSet(Z, Scatter(Z, Y), means, np.ones(len(AXIS)))
+    _, (with_slopes,) = as_screened(training, np.array([38, 39, 40, 41]), [0.02], geometry)
     assert np.abs(with_slopes).max() < 5

@@ -7,13 +7,13 @@ import pytest
 
 from szvd_cli import load_model
 from szvd_cli.steps import minirocket
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 
 from ..made import accuracy, dataset, fitted, labelled, planted, shifting, write
 
 
 def learnt(X, seed=0):
-    return minirocket.MiniRocket(Shape.of(*X.shape[1:]), len(X), seed).fit(
+    return minirocket.MiniRocket(Geometry.of(*X.shape[1:]), len(X), seed).fit(
         dataset(X, [0] * len(X))
     )[0]
 

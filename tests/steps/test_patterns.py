@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from szvd_cli import SZVDClassifier, SzvdError, load_model
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.findings import findings
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.cut import n_pairs
 from szvd_cli.steps.patterns.match import EXACT, OFTEN
 from szvd_cli.steps.patterns.step import Patterns
@@ -37,7 +37,7 @@ from ..made import (
 
 
 def learnt(X, seed=0):
-    return Patterns(Shape.of(*X.shape[1:]), len(X), seed).fit(dataset(X, [0] * len(X)))[0]
+    return Patterns(Geometry.of(*X.shape[1:]), len(X), seed).fit(dataset(X, [0] * len(X)))[0]
 
 
 def by_definition(step, j, series):
@@ -300,7 +300,7 @@ def rising_shape():
 
 def test_a_pattern_of_slopes_is_drawn_the_right_way_up():
     X, y = rising_shape()
-    step, _ = Patterns(Shape.of(1, 120), 30).fit(dataset(X, y))
+    step, _ = Patterns(Geometry.of(1, 120), 30).fit(dataset(X, y))
     places = step.best_places(X)
     exact_slopes = np.flatnonzero(step.state["slopes"] & (step.state["measures"] == EXACT))
     steepest = max(exact_slopes, key=lambda j: np.ptp(step.curve(j)[1]))
@@ -313,9 +313,9 @@ def test_a_pattern_of_slopes_is_drawn_the_right_way_up():
 def test_the_words_for_a_pattern_go_the_way_that_the_axis_rises():
     model = fitted(*rising_shape(), transform="patterns", max_features=2)
     step = model.feature_step
-    step = step.with_state(usual_curves=np.tile(np.linspace(0, 3, 11), (step.shape.p, 1)))
+    step = step.with_state(usual_curves=np.tile(np.linspace(0, 3, 11), (step.geometry.p, 1)))
     assert step.traits(model.standing)[0].what == "a rise"
-    step.given = Shape(1, step.given.axis[::-1], step.given.origin)
+    step.given = Geometry(1, step.given.axis[::-1], step.given.origin)
     assert step.traits(model.standing)[0].what == "a fall"
 
 
@@ -346,7 +346,7 @@ def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
 def test_flat_stretches_match_no_outline_whatever_their_level():
     X, y = planted(12, 60, 2, shift=0)
     X[:, 20:] = np.linspace(1, 3, 12)[:, None] + 1e-7 * X[:, 20:]
-    step, features = Patterns(Shape.of(1, 60), 12).fit(dataset(X, y))
+    step, features = Patterns(Geometry.of(1, 60), 12).fit(dataset(X, y))
     is_counted = step.state["measures"] == OFTEN
     is_flat = ~step.state["slopes"] & (np.ptp(step.state["values"], axis=1) < 1e-6)
     is_flat &= np.abs(step.state["values"][:, 0]) > 0.1  # so that its ripple is mere rounding

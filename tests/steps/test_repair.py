@@ -3,7 +3,7 @@ import pytest
 
 from szvd_cli.dataset import Schema
 from szvd_cli.io.conform import is_padded
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.repair import Interpolate, Repairs, Resample
 
 from ..made import labelled, planted, text, write
@@ -14,8 +14,8 @@ def test_gaps_and_padding():
     gappy = np.array([[[nan, 1, nan, nan, 4, nan]]])
     padded = np.array([[[0, nan, 10, nan, nan, nan]]])
     assert (is_padded(gappy), is_padded(padded)) == (False, True)
-    assert Interpolate(Shape.of(1, 6)).apply(gappy).ravel().tolist() == [1, 1, 2, 3, 4, 4]
-    assert Resample(Shape.of(1, 6)).apply(padded).ravel() == pytest.approx([0, 2, 4, 6, 8, 10])
+    assert Interpolate(Geometry.of(1, 6)).apply(gappy).ravel().tolist() == [1, 1, 2, 3, 4, 4]
+    assert Resample(Geometry.of(1, 6)).apply(padded).ravel() == pytest.approx([0, 2, 4, 6, 8, 10])
     assert Repairs.of(padded, Schema(1, 6, None, [], resample=True)) == (1, 1)
 
 

@@ -7,7 +7,7 @@ from scipy import signal, stats
 from szvd_cli import load_model
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.findings import findings
-from szvd_cli.steps.base import Shape
+from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.step import Patterns
 from szvd_cli.steps.summaries.bandpower import power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
@@ -33,7 +33,7 @@ def test_spectra_are_scipys():
 def test_statistics_are_drawn_in_the_datas_units():
     X, y = recordings(n=22, p=101, channels=2)
     X = 50 + 7 * X
-    step, _ = Statistics(Shape.of(2, 101), 22).fit(dataset(X, y))
+    step, _ = Statistics(Geometry.of(2, 101), 22).fit(dataset(X, y))
     step = step.with_examples(X, y, None)
     x = X[y == 1, 0]
     right = {
@@ -90,7 +90,7 @@ def test_a_slope_goes_the_way_that_the_axis_rises(szvd):
     X = np.random.default_rng(0).normal(0, 0.01, (20, 30)) + y[:, None] * np.arange(30)
     data = dataset(X, y)
     for axis, sign in ((np.arange(30.0), 1), (np.arange(30.0)[::-1], -1)):
-        step, _ = Statistics(Shape(1, axis, np.arange(30)), 20).fit(data)
+        step, _ = Statistics(Geometry(1, axis, np.arange(30)), 20).fit(data)
         j = [step.describe(j)["measure"] for j in range(17)].index("mean slope")
         median = step.with_examples(data.X, y, None).portrait(j).quantiles[1, 2]
         assert median == pytest.approx(sign, abs=0.01)
@@ -123,7 +123,7 @@ def test_a_pool_still_finds_and_draws_a_shape(szvd):
 
 def test_features_learnt_from_no_series_are_in_every_fold():
     found = search(set_up(dataset(*recordings(spread=3)), Settings()), [Statistics, Patterns])
-    n_statistics = Statistics(Shape.of(3, 200), 40).n_offered
+    n_statistics = Statistics(Geometry.of(3, 200), 40).n_offered
     assert all(supports[0][0] < n_statistics for supports in found.fold_supports or [[[1e9]]])
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from szvd_cli.dataset import Holding
-from szvd_cli.evaluation.calls import Calls, runs_of
 from szvd_cli.evaluation.compare import draw_splits
 from szvd_cli.evaluation.metrics import metrics
 from szvd_cli.evaluation.permutation import permuted_labels
+from szvd_cli.evaluation.predictions import Predictions, runs_of
 from szvd_cli.evaluation.verdict import Caveat, Kind, verdict_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.folds import by_first_appearance
@@ -59,7 +59,9 @@ def test_intervals_count_runs_even_if_no_window_is_wrong():
     data = windows_of(drifting_recordings(8, 12, True, 0), "1s:250ms")
     y, rows = np.array(data.labels, dtype=int), np.arange(len(data))
     samples = by_first_appearance(data.groups)
-    measures = metrics(Calls(["0", "1"], rows, samples, y, np.eye(2)[y], runs=runs_of(data, rows)))
+    measures = metrics(
+        Predictions(["0", "1"], rows, samples, y, np.eye(2)[y], runs=runs_of(data, rows))
+    )
     assert measures["effective_n"]["all"] <= 16
     assert (measures["n_recordings"], measures["recording_errors"]) == (16, 0)
 

@@ -7,7 +7,6 @@ from ..request import Request
 from ..source import Source
 from .arff import Arff
 from .base import Format
-from .delimited import Delimited
 from .excel import Workbook
 from .jcamp import Jcamp
 from .matlab import Matlab
@@ -16,6 +15,7 @@ from .omnic import Omnic
 from .opus import Opus
 from .refused import refuse_if_not_text
 from .spc import Spc
+from .tabular import Delimited
 from .ts import Ts
 from .wire import Wire
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...dataset import Dataset
+from ..label_file import label_cells
 from ..layout.reader import read_table
 from ..recording import Recordings
 from ..request import Request
 from ..source import Source
-from ..table.dialect import Dialect
+from ..table.dialect import Dialect, whole_records
 from ..table.lines import Line
-from .base import Format
+from .base import TABLE_OPTIONS, Format
 
 
 class Lines(NamedTuple):
@@ -26,3 +27,15 @@ class Tabular(Format):
     def read(self, source: Source, request: Request) -> Iterator[Dataset] | Recordings:
         blocks, dialect, form = self.lines(source, request)
         return read_table(blocks, request, dialect, form)
+
+
+class Delimited(Tabular):
+    name = "delimited text"
+    options = TABLE_OPTIONS | {"encoding"}
+    is_text = True
+
+    def lines(self, source: Source, request: Request) -> Lines:
+        return Lines(whole_records(source.blocks()))
+
+    def label_rows(self, source: Source) -> list[list[str]]:
+        return label_cells([line for block in source.blocks() for line in block])

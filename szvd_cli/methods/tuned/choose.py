@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...core.probability import best_brier, steadiness
-from ...steps.base import Shape
-from ..base import Search
+from ...steps.base import Geometry
+from ..base import SearchResult
 from .grid import Grid
 
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
@@ -14,31 +14,31 @@ COST_OF_FEW_POINTS = 4.0
 AS_STEADY = 0.01
 
 
-def choose(search: Search, grid: Grid, n_train: int) -> int:
+def choose(search: SearchResult, grid: Grid, n_train: int) -> int:
     """The least Brier score, smoothed over the grid, plus a cost for the number of points."""
     points = np.array([len(support) for support in search.fits.supports])
     if not len(search.y):
         return _safest(points, grid)
     # More points are safer, but only as long as they still widen the held-out margins.
     steady = _smoothed(steadiness(search.scores, search.y, search.importance), grid)
-    if search.method.shape.transformed:
+    if search.method.geometry.transformed:
         enough = points[steady >= steady.max() - AS_STEADY].min()
     else:
         enough = points[steady >= steady.max() - 1e-9].max()
-    cost = COST_OF_ALL_POINTS * points / _all_points(search.method.shape)
+    cost = COST_OF_ALL_POINTS * points / _all_points(search.method.geometry)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
     # Rounding lets the first of several equal candidates win on any machine.
     return int(np.round(smoothed_losses(search, grid) + cost, 7).argmin())
 
 
-def _all_points(shape: Shape) -> int:
+def _all_points(geometry: Geometry) -> int:
     """How many columns count as all of them, for the cost of using them."""
-    if shape.usual_count:
-        return 10 * shape.usual_count
-    return min(max(shape.p, 20), 2000)
+    if geometry.usual_count:
+        return 10 * geometry.usual_count
+    return min(max(geometry.p, 20), 2000)
 
 
-def smoothed_losses(search: Search, grid: Grid) -> np.ndarray:
+def smoothed_losses(search: SearchResult, grid: Grid) -> np.ndarray:
     return _smoothed(best_brier(search.scores, search.y, search.importance), grid)
 
 

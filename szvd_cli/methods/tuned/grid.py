@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...steps.base import Shape
+from ...steps.base import Geometry
 from ..settings import Settings
 from ..structure import Structure
 
@@ -36,18 +36,18 @@ class Grid(NamedTuple):
 
 
 def grid_for(
-    settings: Settings, shape: Shape, structure: Structure, class_counts: np.ndarray
+    settings: Settings, geometry: Geometry, structure: Structure, class_counts: np.ndarray
 ) -> Grid:
     n_series = int(class_counts.sum())
     n_classes = len(class_counts)
-    if shape.usual_count:
-        most = structure.most or shape.usual_count * _allowance(n_classes)
-        most = min(most, shape.p, FEATURE_COUNTS[-1])
+    if geometry.usual_count:
+        most = structure.most or geometry.usual_count * _allowance(n_classes)
+        most = min(most, geometry.p, FEATURE_COUNTS[-1])
         sizes = (*(size for size in FEATURE_COUNTS if size < most), most)
         grid = Grid((0.0,), sizes, (FEATURE_RIDGE,))
     else:
-        grid = Grid(JITTERS, _point_counts(shape, structure, n_series), RIDGES)
-    if not shape.on_axis or shape.length <= 2:
+        grid = Grid(JITTERS, _point_counts(geometry, structure, n_series), RIDGES)
+    if not geometry.on_axis or geometry.length <= 2:
         grid = grid._replace(jitters=(0.0,))
     if settings.ridge is not None:
         grid = grid._replace(ridges=(float(settings.ridge),))
@@ -61,22 +61,22 @@ def _allowance(n_classes: int) -> int:
     return 2 if n_classes < 10 else 4
 
 
-def _point_counts(shape: Shape, structure: Structure, n_series: int) -> tuple[int, ...]:
+def _point_counts(geometry: Geometry, structure: Structure, n_series: int) -> tuple[int, ...]:
     """The sizes to try, each a whole number of groups."""
     width = structure.width
-    most = structure.most or _usual_most(shape, width, n_series)
-    most_groups = max(1, min(most // width, shape.p // width, SIZES[-1]))
+    most = structure.most or _usual_most(geometry, width, n_series)
+    most_groups = max(1, min(most // width, geometry.p // width, SIZES[-1]))
     groups = [size for size in SIZES if size < most_groups] + [most_groups]
     return tuple(width * count for count in groups)
 
 
-def _usual_most(shape: Shape, width: int, n_series: int) -> int:
+def _usual_most(geometry: Geometry, width: int, n_series: int) -> int:
     """Larger supports seldom repay their cost, unless there are many series to fit them."""
-    by_length = min(int(0.4 * shape.p), 96)
+    by_length = min(int(0.4 * geometry.p), 96)
     by_series = min(n_series // 8, 192)
     most = max(16, by_length, by_series)
     if width == 1:
         return most
-    if width == shape.length:
-        return shape.p
+    if width == geometry.length:
+        return geometry.p
     return min(max(most, 4 * width), SIZES[-1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.eigen import Eigenvectors
 from ...wording import counted
-from ..base import ADMM_OPTIONS, Fits, Method, Search, Training
+from ..base import ADMM_OPTIONS, Fits, Method, SearchResult, StandardisedSet
 from ..settings import FULL
 from .choose import choose, smoothed_losses
 from .grid import Grid, grid_for
@@ -25,7 +25,7 @@ class Tuned(Method):
 
     @cached_property
     def grid(self) -> Grid:
-        return grid_for(self.settings, self.shape, self.structure, self.class_counts)
+        return grid_for(self.settings, self.geometry, self.structure, self.class_counts)
 
     def list_candidates(self) -> list[dict[str, Any]]:
         is_given = self.settings.rank is not None
@@ -33,23 +33,23 @@ class Tuned(Method):
         return self.grid.candidates(rank=FULL if nulled is None else nulled)
 
     def fold_rounds(self, n_train: int) -> int:
-        return 3 if n_train <= 100 and not self.shape.transformed else 1
+        return 3 if n_train <= 100 and not self.geometry.transformed else 1
 
-    def fit(self, training: Training) -> Fits:
-        arrange = self._order_features if self.shape.transformed else self._order_points
+    def fit(self, training: StandardisedSet) -> Fits:
+        arrange = self._order_features if self.geometry.transformed else self._order_points
         order, solve = arrange(training)
         sizes = [self.structure.whole_groups(order.columns, size) for size in self.grid.sizes]
         return RidgeFits(training.scatter, order, sizes, self.grid.ridges, solve)
 
-    def _order_points(self, training: Training) -> tuple[Order, Eigenvectors]:
+    def _order_points(self, training: StandardisedSet) -> tuple[Order, Eigenvectors]:
         most = self.grid.sizes[-1]
         pool = screen(training.scatter, self.settings, self.structure, most)
-        order = as_screened(training, pool.columns, self.grid.jitters, self.shape)
+        order = as_screened(training, pool.columns, self.grid.jitters, self.geometry)
         if not self.structure.kind.ties_neighbours:
             order = by_gain(order, training.scatter, most)
         return order, pool.solve
 
-    def _order_features(self, training: Training) -> tuple[Order, Eigenvectors]:
+    def _order_features(self, training: StandardisedSet) -> tuple[Order, Eigenvectors]:
         most, preference = self.grid.sizes[-1], self._preference
         if not self._screens:
             return features_by_gain(training, None, most, preference), Eigenvectors(
@@ -60,21 +60,21 @@ class Tuned(Method):
 
     @cached_property
     def _preference(self) -> np.ndarray:
-        own = self.shape.preference() if self.shape.preference else np.ones(self.shape.p)
+        own = self.geometry.preference() if self.geometry.preference else np.ones(self.geometry.p)
         return own / own.max()
 
     @property
     def _screens(self) -> bool:
         """On thousands of features the screen costs more than it saves, so it must be asked for."""
-        return not self.shape.transformed or bool(_SCREEN_OPTIONS & set(self.settings.given()))
+        return not self.geometry.transformed or bool(_SCREEN_OPTIONS & set(self.settings.given()))
 
-    def choose(self, search: Search) -> int:
+    def choose(self, search: SearchResult) -> int:
         return choose(search, self.grid, search.n_train)
 
-    def forward_order(self, search: Search) -> np.ndarray:
+    def forward_order(self, search: SearchResult) -> np.ndarray:
         return search.fits.supports[search.chosen]
 
-    def smaller_candidates(self, search: Search) -> list[int]:
+    def smaller_candidates(self, search: SearchResult) -> list[int]:
         numbers = self.grid.arranged(np.arange(len(self.candidates)))
         jitter, size, ridge = np.unravel_index(search.chosen, numbers.shape)
         sizes = list(map(len, search.fits.supports))
@@ -82,7 +82,7 @@ class Tuned(Method):
             i for i in numbers[jitter, :size, ridge].tolist() if sizes[i] < sizes[search.chosen]
         ]
 
-    def losses(self, search: Search) -> np.ndarray:
+    def losses(self, search: SearchResult) -> np.ndarray:
         return smoothed_losses(search, self.grid)
 
     def describe(self, i: int) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.forward import forward_order, forward_order_of_many
 from ...core.scatter import Scatter, compact
-from ...steps.base import Shape
-from ..base import Training
+from ...steps.base import Geometry
+from ..base import StandardisedSet
 from .grid import FEATURE_RIDGE
 
 ORDERING_RIDGE = 0.1
@@ -29,10 +29,10 @@ class Order(NamedTuple):
 
 
 def as_screened(
-    training: Training, pool: np.ndarray, jitters: Sequence[float], shape: Shape
+    training: StandardisedSet, pool: np.ndarray, jitters: Sequence[float], geometry: Geometry
 ) -> Order:
     R = training.scatter.R[:, pool]
-    factors = [np.concatenate([R, _slopes(training, pool, shape, jitter)]) for jitter in jitters]
+    factors = [np.concatenate([R, _slopes(training, pool, geometry, jitter)]) for jitter in jitters]
     return Order(pool, factors)
 
 
@@ -49,7 +49,7 @@ def by_gain(order: Order, scatter: Scatter, most: int) -> Order:
 
 
 def features_by_gain(
-    training: Training, pool: np.ndarray | None, most: int, preference: np.ndarray
+    training: StandardisedSet, pool: np.ndarray | None, most: int, preference: np.ndarray
 ) -> Order:
     """The best of a transform's features, or of those in `pool`."""
     scatter = training.scatter
@@ -60,17 +60,19 @@ def features_by_gain(
     return Order(columns, [compact(scatter.residuals(columns))])
 
 
-def _slopes(training: Training, columns: np.ndarray, shape: Shape, share: float) -> np.ndarray:
+def _slopes(
+    training: StandardisedSet, columns: np.ndarray, geometry: Geometry, share: float
+) -> np.ndarray:
     """Rows that add to W the scatter that shifts in time, by `share` of the length, would cause.
 
     To first order that is the scatter of the series' slopes, taken here across the shift.
     """
-    length = shape.length
+    length = geometry.length
     if not share or not _is_smooth(training.scatter, columns, length):
         return np.empty((0, len(columns)))
     Z = training.Z[:: math.ceil(len(training.Z) / _MOST_JITTERED)]
     channel_start = columns - columns % length
-    first, last = shape.bounds_of(columns % length)  # no shift crosses a hole in the axis
+    first, last = geometry.bounds_of(columns % length)  # no shift crosses a hole in the axis
 
     def values_at(offset: float) -> np.ndarray:
         """As they were measured, interpolated between two points."""

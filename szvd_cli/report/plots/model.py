@@ -1,11 +1,16 @@
 """The figure of `inspect MODEL`."""
 
+import numpy as np
+
+from ...model.differences import PLAIN
 from ...model.findings import Findings
 from ...model.model import Model
-from .canvas import Sheet
-from .columns import plot_columns
+from ...model.phrases import title
+from .canvas import GREY, SHADE, Sheet, class_legend, colours, marker, short, wrapped
 from .features import plot_features
-from .points import plot_points
+from .points import departures, plot_points
+
+_MOST_COLUMNS = 20
 
 
 def plot_model(sheet: Sheet, model: Model, found: Findings) -> None:
@@ -15,3 +20,35 @@ def plot_model(sheet: Sheet, model: Model, found: Findings) -> None:
         plot_points(sheet, model, found)
     else:
         plot_columns(sheet, model, found)
+
+
+def plot_columns(sheet: Sheet, model: Model, found: Findings) -> None:
+    drawn = (found.passing + found.others)[:_MOST_COLUMNS]
+    columns = [finding.strongest for finding in drawn]
+    effects, margins = (array[PLAIN][:, columns] for array in departures(model.differences))
+    k = len(model.classes)
+    rows = np.arange(len(drawn))
+    height = 1.7 + (0.2 + 0.04 * min(k, 8)) * len(drawn) + 0.015 * k
+    with sheet.figure(sheet.text_width, height) as canvas:
+        axes = canvas.subplots()
+        axes.axvline(0, color=GREY, lw=0.5)
+        for c, offset in enumerate(np.linspace(-0.25, 0.25, k)):
+            style = {"fmt": marker(c), "color": colours(k)[c], "ms": 4}
+            axes.errorbar(effects[c], rows + offset, xerr=margins[c], **style)
+        for row in rows[: len(found.passing)]:
+            axes.axhspan(row - 0.45, row + 0.45, color=SHADE, alpha=0.5, lw=0, zorder=0)
+        axes.set_yticks(rows, [short(title(model, finding.trait)) for finding in drawn])
+        axes.set_ylim(len(drawn) - 0.5, -0.5)
+        axes.set_xlabel("Departure from the mean of all (SD)")
+        caption = wrapped(_caption(model, found), sheet.text_width)
+        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
+        class_legend(canvas, model.classes, markers=True)
+
+
+def _caption(model: Model, found: Findings) -> str:
+    words = "Columns that the model uses: each class's mean, with its 95% interval."
+    if found.passing:
+        return f"{words} Shaded: those that differ between the classes."
+    if model.differences.is_tested:
+        return f"{words} None differs beyond chance."
+    return f"{words} Fit the model again to see which differ."

@@ -11,7 +11,7 @@ from ...model.explanations import explanation
 from ...model.model import Model
 from ...model.places import channel_title
 from ...model.reasons import Account, Amount, Explained
-from ..explanations import headline
+from ..inspection import headline
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
 

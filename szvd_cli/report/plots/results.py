@@ -1,4 +1,4 @@
-"""The figures of `validate`, `compare` and `pca`."""
+"""The figures of `validate`, `compare`, `report` and `pca`."""
 
 from typing import Any
 
@@ -13,6 +13,9 @@ from matplotlib.ticker import (
 )
 
 from ... import labels
+from ...evaluation.metrics import roc
+from ...evaluation.permutation import PermutationTest
+from ...evaluation.predictions import Predictions
 from ...evaluation.scoring import Tally
 from ...methods.pca import Components
 from ...model.held_out import baseline_error_rate
@@ -21,6 +24,7 @@ from ...steps.basis import IDENTITY
 from ..validation import trade_off
 from .canvas import CHANCE, GREY, INK, Sheet, along, class_legend, colours, scatter_classes, short
 
+_MOST_NAMED = 10
 _MOST_COMPONENTS = 4
 
 
@@ -132,12 +136,12 @@ def plot_components(
     sheet: Sheet, found: Components, given: list[str] | None, axis_name: str
 ) -> None:
     count = min(len(found.coefficients), _MOST_COMPONENTS)
-    axis = found.shape.axis
-    label = short(axis_name or "Point", 60) if found.basis == IDENTITY else found.shape.unit
-    if found.shape.channels > 1:
+    axis = found.geometry.axis
+    label = short(axis_name or "Point", 60) if found.basis == IDENTITY else found.geometry.unit
+    if found.geometry.channels > 1:
         label += ", channel after channel"
-    if found.shape.channels > 1 or found.basis != IDENTITY:
-        axis = np.arange(1.0, found.shape.p + 1)
+    if found.geometry.channels > 1 or found.basis != IDENTITY:
+        axis = np.arange(1.0, found.geometry.p + 1)
     classes, y = labels.encode(given or [""] * len(found.scores))
     names = [f"PC{i + 1} ({share:.1%})" for i, share in enumerate(found.explained)]
     with sheet.figure(9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:
@@ -158,3 +162,36 @@ def plot_components(
         axes.set_xlabel(label)
         if given:
             class_legend(canvas, classes, markers=True)
+
+
+def plot_permutations(sheet: Sheet, test: PermutationTest) -> None:
+    scores = [run.brier_score for run in test.runs]
+    highest = 1.1 * max(*scores, test.observed, 0.01)
+    with sheet.figure(5.4, 2.1) as canvas:
+        axes = canvas.subplots()
+        heights, edges = np.histogram(scores, np.linspace(0, highest, 41))
+        axes.stairs(heights, edges, fill=True, color=GREY, label="Permuted labels")
+        axes.axvline(test.observed, color=colours(2)[1], lw=2, label="Real labels")
+        axes.set_xlim(-0.02 * highest, highest)
+        axes.set_ylim(0, 1.35 * heights.max())
+        axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+        axes.set_xlabel("Brier score (lower is better)")
+        axes.set_ylabel("Permutations")
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+
+
+def plot_roc(sheet: Sheet, predictions: Predictions) -> None:
+    k = len(predictions.classes)
+    present = np.unique(predictions.truth)
+    with sheet.figure(5.4, 3.2) as canvas:
+        axes = canvas.subplots()
+        # With two classes, one curve is the other's mirror image.
+        for c in present[-1:] if k == 2 else present:
+            if len(present) > 1:
+                name = f"Class {short(predictions.classes[c], 18)}" if k <= _MOST_NAMED else None
+                axes.plot(*roc(predictions, c), color=colours(k)[c], label=name, lw=1.5)
+        axes.plot([0, 1], [0, 1], label="Chance", **CHANCE)
+        axes.set_aspect("equal")
+        axes.set_xlabel("1 − specificity")
+        axes.set_ylabel("Sensitivity")
+        axes.legend(loc="center left", bbox_to_anchor=(1.02, 0.5))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base import Shape
+from ..base import Geometry
 from .match import EXACT, OFTEN, OUTLINE
 from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, Signals, View, outlines
 
@@ -35,7 +35,7 @@ def views_of(channels: int, length: int) -> list[View]:
 
 
 def cut(
-    X: np.ndarray, given: Shape, pairs: int, rng: "np.random.Generator"
+    X: np.ndarray, given: Geometry, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
     """The arrays of the step's state, and `rows`: the series that each feature was cut from."""
     views = views_of(given.channels, given.length)
@@ -60,7 +60,7 @@ def from_anywhere(state: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return {name: array[np.sort(firsts)] for name, array in state.items()}
 
 
-def _unbroken_windows(view: View, given: Shape) -> np.ndarray:
+def _unbroken_windows(view: View, given: Geometry) -> np.ndarray:
     firsts = np.arange(view.n_windows(given.length)) * view.step
     return np.flatnonzero(firsts + view.width(given.length) - 1 <= given.bounds_of(firsts)[1])
 
@@ -71,7 +71,7 @@ def _with_partners(view: View, channels: int, rng: "np.random.Generator") -> Vie
 
 
 def _cut_from_view(
-    X: np.ndarray, given: Shape, view: View, pairs: int, rng: "np.random.Generator"
+    X: np.ndarray, given: Geometry, view: View, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
     n, _, length = X.shape
     n_windows = view.n_windows(length)

@@ -246,7 +246,7 @@ class Patterns(Scaled):
         length = self.given.length
         if not within(state["spacings"], length) or not state["spacings"].all():
             return False
-        features = range(self.shape.p)
+        features = range(self.geometry.p)
         n_windows = np.array([self.view(j).n_windows(length) for j in features])
         last_places = length - np.array([self.width(j) for j in features])
         first, end = state["ranges"].T

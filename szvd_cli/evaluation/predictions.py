@@ -9,20 +9,20 @@ from ..dataset import Dataset
 from ..model.model import Model
 from ..training.folds import by_first_appearance
 from ..training.study import Study
-from ..training.train import Trained
+from ..training.train import FitResult
 
 _RESAMPLES = 200
 
 
-class Calls(NamedTuple):
-    """A series may have several calls, from several rounds, and then counts once over them all."""
+class Predictions(NamedTuple):
+    """A series may have several predictions, from several rounds, and then counts once over them all."""
 
     classes: list[str]
-    rows: np.ndarray  # the series of each call
+    rows: np.ndarray  # the series of each prediction
     samples: np.ndarray  # its sample, as a number
     truth: np.ndarray  # −1 for a class that the model does not know
-    probabilities: np.ndarray  # calls × classes
-    optimism: float = 0.0  # how far choosing on these very calls has lowered their error rate
+    probabilities: np.ndarray  # predictions × classes
+    optimism: float = 0.0  # how far choosing on these very predictions has lowered their error rate
     worth: float = 1.0  # of a sample here, in independent samples
     runs: np.ndarray | None = None  # for a window, its run of one label in a recording
 
@@ -36,17 +36,17 @@ class Calls(NamedTuple):
 
     @property
     def shares(self) -> np.ndarray:
-        """How much of its series each call stands for."""
+        """How much of its series each prediction stands for."""
         return 1 / np.bincount(self.rows)[self.rows]
 
     @property
     def is_crossed(self) -> np.ndarray:
-        """Whether each call's sample has series of several classes, as a subject does."""
+        """Whether each prediction's sample has series of several classes, as a subject does."""
         cells = np.unique(self.samples * (len(self.classes) + 1) + self.truth + 1)
         return np.bincount(cells // (len(self.classes) + 1))[self.samples] > 1
 
-    def merged(self, keys: np.ndarray) -> "Calls":
-        """One call for each key, by the mean of the probabilities."""
+    def merged(self, keys: np.ndarray) -> "Predictions":
+        """One prediction for each key, by the mean of the probabilities."""
         _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)
         sums = np.zeros((len(firsts), len(self.classes)))
         np.add.at(sums, key_of, self.probabilities)
@@ -58,12 +58,12 @@ class Calls(NamedTuple):
             probabilities=sums / np.bincount(key_of)[:, None],
         )
 
-    def by_sample(self) -> "Calls":
-        """A sample with series of several classes has a call for each class."""
+    def by_sample(self) -> "Predictions":
+        """A sample with series of several classes has a prediction for each class."""
         return self.merged(self.samples * (len(self.classes) + 1) + self.truth + 1)
 
 
-def calls_of_search(study: Study, trained: Trained) -> Calls:
+def predictions_of_search(study: Study, trained: FitResult) -> Predictions:
     """The chosen candidate's. Their rows are those of the series as they were given."""
     found = trained.search
     samples = study.samples[found.rows]
@@ -71,7 +71,9 @@ def calls_of_search(study: Study, trained: Trained) -> Calls:
     optimism = _optimism(found.is_wrong, found.chosen, samples)
     rows = study.given_rows[found.rows]
     runs = runs_of(study.data, found.rows)
-    return Calls(trained.model.classes, rows, samples, found.y, probabilities, optimism, runs=runs)
+    return Predictions(
+        trained.model.classes, rows, samples, found.y, probabilities, optimism, runs=runs
+    )
 
 
 def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
@@ -92,27 +94,29 @@ def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
     return max(0.0, float(left_out.mean() - errors[:, chosen].mean())) if left_out.size else 0.0
 
 
-def calls_of_model(model: Model, dataset: Dataset, scores: np.ndarray) -> Calls:
+def predictions_of_model(model: Model, dataset: Dataset, scores: np.ndarray) -> Predictions:
     """Of the series that have a label."""
     given = dataset.required_labels()
     rows = np.flatnonzero([bool(label) for label in given])
     samples = by_first_appearance(dataset.groups)[rows] if dataset.groups else rows
     truth = labels.match(given, model.classes)[rows]
     probabilities = model.probabilities(scores)[rows]
-    return Calls(model.classes, rows, samples, truth, probabilities, runs=runs_of(dataset, rows))
+    return Predictions(
+        model.classes, rows, samples, truth, probabilities, runs=runs_of(dataset, rows)
+    )
 
 
-def call_rows(calls: Calls, dataset: Dataset) -> list[dict[str, Any]]:
+def prediction_rows(predictions: Predictions, dataset: Dataset) -> list[dict[str, Any]]:
     """One row a series, for the machine formats. `series` counts from 1 in the order given."""
-    once = calls.merged(calls.rows)
+    once = predictions.merged(predictions.rows)
     rows = []
     for i, predicted, probabilities in zip(once.rows.tolist(), once.predicted, once.probabilities):
         row: dict[str, Any] = {"series": i + 1}
         for name, entries in (("id", dataset.ids), ("group", dataset.groups)):
             if entries:
                 row[name] = entries[i]
-        row |= {"class": dataset.required_labels()[i], "label": calls.classes[predicted]}
-        row |= {f"p_{c}": p for c, p in zip(calls.classes, probabilities.tolist())}
+        row |= {"class": dataset.required_labels()[i], "label": predictions.classes[predicted]}
+        row |= {f"p_{c}": p for c, p in zip(predictions.classes, probabilities.tolist())}
         if dataset.cuts:
             row["from"], row["to"] = dataset.cuts[i].shown()
         rows.append(row)

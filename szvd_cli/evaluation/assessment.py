@@ -11,26 +11,26 @@ from ..methods.settings import Settings
 from ..training.checks import NO_TRANSFORM
 from ..training.parallel import Runner
 from ..training.study import Study, set_up
-from ..training.train import Trained, finish
-from .calls import Calls
+from ..training.train import FitResult, finish
 from .compare import Comparison, compare, draw_splits
 from .permutation import PermutationTest, permutation_test
+from .predictions import Predictions
 from .verdict import Verdict, verdict_of
 
 MOST_FINDINGS = 10
 
 
-class WholeStudy(NamedTuple):
+class Assessment(NamedTuple):
     dataset: Dataset
     study: Study
-    trained: Trained
+    trained: FitResult
     comparison: Comparison  # the method, and then its rival unless it is the same
     test: PermutationTest
 
     @property
-    def calls(self) -> Calls:
+    def predictions(self) -> Predictions:
         """Of the method, by nested cross-validation."""
-        return self.comparison.calls[self.trained.model.method]
+        return self.comparison.predictions[self.trained.model.method]
 
     @property
     def measures(self) -> dict[str, Any]:
@@ -39,11 +39,11 @@ class WholeStudy(NamedTuple):
 
     @property
     def n_tested(self) -> int:
-        return len(self.calls.rows)
+        return len(self.predictions.rows)
 
     @property
     def n_wrong(self) -> int:
-        return int(np.count_nonzero(~self.calls.is_right))
+        return int(np.count_nonzero(~self.predictions.is_right))
 
     @property
     def rival(self) -> str | None:
@@ -56,9 +56,7 @@ class WholeStudy(NamedTuple):
         return verdict
 
 
-def run_study(
-    dataset: Dataset, settings: Settings, permutations: int, runner: Runner
-) -> WholeStudy:
+def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runner) -> Assessment:
     study = set_up(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
     trained = finish(study, Runner(progress=runner.progress))
@@ -72,7 +70,7 @@ def run_study(
         else [Settings(Plsda.name, transform=NO_TRANSFORM, **shared)]
     )
     comparison = compare(dataset, [settings, *rivals], splits, runner)
-    if settings.method not in comparison.calls:
+    if settings.method not in comparison.predictions:
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")
     test = permutation_test(study, trained.search, permutations, runner, MOST_FINDINGS)
-    return WholeStudy(dataset, study, trained, comparison, test)
+    return Assessment(dataset, study, trained, comparison, test)
