@@ -9,6 +9,20 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
+def agreeing(count: int, verb: str) -> str:
+    """'differs' for one thing, and 'differ' for several."""
+    if count != 1:
+        return verb
+    return f"{verb[:-1]}ies" if verb.endswith("y") else f"{verb}s"
+
+
+def ratio(part: float | None, total: float) -> float | None:
+    """None where there is nothing to divide."""
+    if part is None or not total:
+        return None
+    return part / total
+
+
 def plural(noun: str) -> str:
     if noun.endswith("series"):
         return noun

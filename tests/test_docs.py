@@ -16,7 +16,7 @@ from szvd_cli.io.layout.rules import FIXED, IN_STEP, RULES
 from szvd_cli.model.file import save_model
 from szvd_cli.steps.registry import transforms
 
-from .made import ROOT, fitted, planted, shifting
+from .made import ROOT, fitted, flowing, planted, shifting
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -30,6 +30,7 @@ def run_in_bash(commands):
     script = "\n".join([f'szvd() {{ "{sys.executable}" -m szvd_cli "$@"; }}', *commands])
     result = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True)
     assert result.returncode == 0, result.stderr
+    return result.stdout.decode()
 
 
 @pytest.fixture
@@ -37,26 +38,51 @@ def sample_data():
     shutil.copytree(ROOT / "sample_data", "sample_data")
 
 
+SHARED_SECTIONS = ("Reading data", "Fitting", "For experts")
+
+
+def reference(szvd):
+    """Each command's help, and then once the sections that they share, as `fit` has them."""
+    shared = [part for part in szvd("fit --help").stdout.split("\n\n") if is_shared(part)]
+    pages = {}
+    for name in ("", *COMMANDS):
+        parts = szvd(f"{name} --help").stdout.split("\n\n")
+        for part in filter(is_shared, parts):
+            assert set(re.findall(r"^  (--\S+)", part, re.M)) <= set("".join(shared).split())
+        pages[f"szvd {name}".strip()] = [part for part in parts if not is_shared(part)]
+    pages["Shared options"] = shared
+    texts = {title: "\n\n".join(parts).rstrip() for title, parts in pages.items()}
+    return "\n".join(f"## {title}\n\n```text\n{text}\n```\n" for title, text in texts.items())
+
+
+def is_shared(paragraph):
+    return paragraph.startswith((*SHARED_SECTIONS, "  DATA files may be"))
+
+
 def test_the_command_reference_is_the_help(szvd):
     """To renew the page, run this test with SZVD_WRITE_DOCS=1."""
     page = ROOT / "docs" / "commands.md"
     text = page.read_text(encoding="utf-8")
-    wanted = text[: text.index("## szvd\n")] + "\n".join(
-        f"## {f'szvd {name}'.strip()}\n\n```text\n{szvd(f'{name} --help').stdout}```\n"
-        for name in ("", *COMMANDS)
-    )
+    wanted = text[: text.index("## szvd\n")] + reference(szvd)
     if os.environ.get("SZVD_WRITE_DOCS"):
         page.write_text(wanted, encoding="utf-8")
     assert text == wanted
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-@pytest.mark.parametrize(
-    ("page", "made"), [("README.md", "regions.png"), ("docs/guide.md", "regions.pdf")]
-)
-def test_the_commands_shown_run(sample_data, page, made):
-    run_in_bash(re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.MULTILINE))
-    assert Path(made).stat().st_size > 0
+def test_the_readme_shows_what_its_commands_print(sample_data, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
+    for example in re.split(r"^\$ ", "".join(blocks("README.md", "console")), flags=re.M)[1:]:
+        command, *shown = example.splitlines()
+        printed = flowing(run_in_bash([f"{command} 2>&1"]))
+        for line in shown:
+            assert flowing(line.removesuffix("...")) in printed
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+def test_the_guides_commands_run(sample_data):
+    run_in_bash(re.findall(r"^\$ (.*)", "".join(blocks("docs/guide.md", "console")), re.MULTILINE))
+    assert all(Path(made).stat().st_size for made in ("regions.pdf", "labels.png", "why.png"))
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")

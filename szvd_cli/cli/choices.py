@@ -1,4 +1,4 @@
-"""The help that follows from the registries. Each imports its own, as `predict` needs none."""
+"""Help and completions from the registries. Each imports its own, as `predict` needs none."""
 
 from ..wording import listed
 
@@ -50,3 +50,40 @@ def formats() -> str:
     from ..io.formats.registry import format_names
 
     return f"DATA files may be {listed(format_names(), most=None, last='or')}."
+
+
+def method_names() -> list[str]:
+    from ..methods.registry import METHODS
+
+    return list(METHODS)
+
+
+def filter_names() -> list[str]:
+    from ..steps import registry
+
+    return list(registry.filters())
+
+
+def transform_names() -> list[str]:
+    from ..steps import registry
+    from ..training.checks import AUTO, NO_TRANSFORM
+
+    return [NO_TRANSFORM, *registry.transforms(), AUTO]
+
+
+def penalty_names() -> list[str]:
+    from ..methods.penalties import PENALTIES
+
+    return [kind.usage[0] for kind in PENALTIES]
+
+
+def basis_names() -> list[str]:
+    from ..core.bases import BASES
+
+    return list(BASES)
+
+
+def weight_names() -> list[str]:
+    from ..training.checks import WEIGHTS
+
+    return list(WEIGHTS)

@@ -41,8 +41,8 @@ def _sizes(text: str) -> tuple[int, int]:
         szvd compare sample_data/Coffee_T*.tsv --split 25,10 --repeats 3
     """,
 )
-@click.argument("data", nargs=-1, required=True)
-@options.option("--methods NAMES", choices.compared_methods)
+@options.argument("data", nargs=-1, required=True)
+@options.option("--methods NAMES", choices.compared_methods, choices=choices.method_names)
 @options.option(
     "--split TRAIN,VALIDATE",
     "Draw this many series to learn from and to choose by, and test on the rest.",
@@ -72,9 +72,9 @@ def compare(
 ) -> None:
     """Measure errors on unseen series, method by method.
 
-    All DATA are pooled, as are both splits of an archive set. Each part is tested in turn on a
-    model that was chosen and fitted without it. Every method gets the same parts, and those options
-    that apply to it.
+    All DATA are pooled, as are both splits of an archive set. The cross-validation is nested: each
+    fold is tested on a model that was chosen and fitted without it. Every method gets the same
+    folds, and those options that apply to it.
     """
     talk = Talk(given["quiet"])
     shared = Settings(**chosen(given, Settings._fields))

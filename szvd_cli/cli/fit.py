@@ -22,7 +22,7 @@ from .training import study_from
         szvd fit sample_data/GunPoint_TRAIN.tsv --transform auto -o gun.npz
     """,
 )
-@click.argument("data", nargs=-1, required=True)
+@options.argument("data", nargs=-1, required=True)
 @options.option("-o --output FILE", "Save the model here (default model.npz).", default="model.npz")
 @options.method
 @options.max_features
@@ -43,7 +43,7 @@ def fit(
 ) -> None:
     """Learn to tell the classes apart, and save the model.
 
-    Series are held out in turn to choose how many points to use, and to say how well they do.
+    Cross-validation chooses how many points to use, and says how well they do.
 
     DATA is a table, a folder with a sub-folder for each class, several files, - for standard
     input, or the name of an archive set.

@@ -36,7 +36,7 @@ from .help import Command
         szvd inspect model.npz sample_data/coffee/0/01.txt --plot why.png
     """,
 )
-@click.argument("paths", nargs=-1, required=True, metavar="DATA...|MODEL [DATA]...")
+@options.argument("paths", nargs=-1, required=True, metavar="DATA...|MODEL [DATA]...")
 @options.plot
 @options.style
 @options.layout

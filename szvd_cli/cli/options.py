@@ -1,7 +1,7 @@
 """Every shared option, defined once. Values are checked where the library checks them."""
 
 import codecs
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
@@ -22,15 +22,38 @@ def option(
 ) -> Decorator:
     """`flags` may end in the name of the value, as in '--gamma F'.
 
-    -h shows a command's own options, and any that is given `common=True`.
+    -h shows a command's own options, and any that is given `common=True`. The shell completes the
+    names that `choices` gives.
     """
     more.setdefault("common", section == OWN_SECTION)
     words = flags.split()
     if not words[-1].startswith("-"):
         more["metavar"] = words.pop()
+    if "choices" in more or "FILE" in more.get("metavar", ""):
+        more["shell_complete"] = completer(more.pop("choices", list), "FILE" in more["metavar"])
     if "name" in more:
         words.append(more.pop("name"))
     return click.option(*words, cls=Option, section=section, text=text, **more)
+
+
+def argument(name: str, **more: Any) -> Decorator:
+    """Each is a path."""
+    return click.argument(name, shell_complete=completer(list, takes_a_file=True), **more)
+
+
+def completer(names: Callable[[], Iterable[str]], takes_a_file: bool) -> Callable[..., list[Any]]:
+    def complete(_: click.Context, __: click.Parameter, typed: str) -> list[Any]:
+        from click.shell_completion import CompletionItem
+
+        earlier, comma, last = typed.rpartition(",")  # several names are joined by commas
+        found = [
+            CompletionItem(earlier + comma + name) for name in names() if name.startswith(last)
+        ]
+        if takes_a_file and not found:
+            return [CompletionItem(typed, type="file")]
+        return found
+
+    return complete
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -68,7 +91,7 @@ def _figure(path: str) -> str:
     return path
 
 
-method = option("--method NAME", choices.methods, common=False)
+method = option("--method NAME", choices.methods, common=False, choices=choices.method_names)
 max_features = option(
     "--max-features N|N%", "Use at most this many points or features, or this share of them."
 )
@@ -91,22 +114,27 @@ all_jobs = option(
 )
 scheduler = option("--scheduler ADDRESS", "Work on the Dask cluster with this scheduler.", _RUN)
 validation = option(
-    "--validation FILE", "Choose the model by its errors on this data, not by folds.", _CHOICE
+    "--validation FILE",
+    "Choose the model by its errors on this data, not by cross-validation.",
+    _CHOICE,
 )
 
 shaping = together(
-    option("--preprocess STEPS", choices.filters, _CHOICE, common=True),
-    option("--penalty NAME", choices.penalties, _CHOICE),
+    option(
+        "--preprocess STEPS", choices.filters, _CHOICE, common=True, choices=choices.filter_names
+    ),
+    option("--penalty NAME", choices.penalties, _CHOICE, choices=choices.penalty_names),
     option(
         "--basis NAME|FILE",
         "Select among points (identity, the default), cosine waves (dct), steps (haar), or the "
         "rows of an orthogonal matrix in a file.",
         _CHOICE,
+        choices=choices.basis_names,
     ),
     option(
         "--gamma F",
-        "How hard to press for few points, from 0 to 1 (default: 0.6 for tuned, 0.5 for pca, and "
-        "chosen by validation for the others).",
+        "The strength of the sparsity penalty, from 0 to 1 (default: 0.6 for tuned, 0.5 for pca, "
+        "and chosen by cross-validation for the others).",
         _SOLVER,
         type=float,
     ),
@@ -120,7 +148,7 @@ shaping = together(
 solver = together(
     option(
         "--beta F",
-        "The solver's caution: more is steadier and slower (default 3.05).",
+        "ADMM's penalty parameter: higher is steadier and slower (default 3.05).",
         _SOLVER,
         type=float,
     ),
@@ -139,16 +167,23 @@ solver = together(
     ),
 )
 fitting = together(
-    option("--transform NAME", choices.transforms, _CHOICE, common=True),
+    option(
+        "--transform NAME",
+        choices.transforms,
+        _CHOICE,
+        common=True,
+        choices=choices.transform_names,
+    ),
     shaping,
     option(
         "--priors observed|equal",
         "Let each class count by its size (observed, the default), or all alike.",
         _CHOICE,
+        choices=lambda: ["observed", "equal"],
     ),
     option(
         "--folds N",
-        "Hold out one Nth of the series at a time (default 5, or fewer for small classes).",
+        "Cross-validate with N folds (default 5, or fewer for small classes).",
         _CHOICE,
         type=int,
     ),
@@ -160,13 +195,14 @@ fitting = together(
     ),
     option(
         "--rank N|full",
-        "Be blind to only the N largest ways in which series of one class vary (default full).",
+        "Null only the N largest principal components of the within-class covariance (default "
+        "full).",
         _SOLVER,
     ),
     option(
         "--ridge F",
-        "How much to even out the weights of similar points (default: chosen by validation; for "
-        "sda 10).",
+        "The ridge penalty, which evens out the weights of similar points (default: chosen by "
+        "cross-validation; for sda 10).",
         _SOLVER,
         type=float,
     ),
@@ -174,6 +210,7 @@ fitting = together(
         "--weights NAME",
         "Press harder on noisy points by their variance (default), by their std, or not (none).",
         _SOLVER,
+        choices=choices.weight_names,
     ),
     option(
         "--sparsity F",

@@ -23,7 +23,7 @@ from .help import Command
         szvd pca sample_data/coffee --gamma 0 --loadings loadings.csv --scores scores.csv
     """,
 )
-@click.argument("data")
+@options.argument("data")
 @options.option(
     "--components N", "Find this many (default 2).", type=click.IntRange(min=1), default=2
 )

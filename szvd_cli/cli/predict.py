@@ -28,8 +28,8 @@ from .help import Command
         cut -f2- sample_data/Coffee_TEST.tsv | szvd predict model.npz | sort | uniq -c
     """,
 )
-@click.argument("model_file", metavar="MODEL")
-@click.argument("data", nargs=-1)
+@options.argument("model_file", metavar="MODEL")
+@options.argument("data", nargs=-1)
 @options.option("--proba", "Add the probability of each class.", is_flag=True)
 @options.option(
     "--outliers",

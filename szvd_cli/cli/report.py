@@ -23,7 +23,7 @@ from .training import warm_up
         szvd report sample_data/coffee --preprocess snv --permutations 19 -o report.html
     """,
 )
-@click.argument("data", nargs=-1, required=True)
+@options.argument("data", nargs=-1, required=True)
 @options.option(
     "-o --output FILE", "Write the page here (default report.html).", default="report.html"
 )

@@ -33,8 +33,8 @@ from .training import study_from
         szvd validate model.npz sample_data/Coffee_TEST.tsv
     """,
 )
-@click.argument("first", metavar="DATA|MODEL")
-@click.argument("second", metavar="[HELD_OUT|DATA]", required=False)
+@options.argument("first", metavar="DATA|MODEL")
+@options.argument("second", metavar="[HELD_OUT|DATA]", required=False)
 @options.method
 @options.option(
     "--permutations N",
@@ -56,8 +56,8 @@ def validate(
 ) -> None:
     """Show what more points buy, or test a saved model.
 
-    With DATA, list the models among which fit chooses, each with its errors on series held out in
-    turn, or on HELD_OUT. With MODEL and DATA, count the model's errors in each class, and show
+    With DATA, list the models among which fit chooses, each with its errors in cross-validation,
+    or on HELD_OUT. With MODEL and DATA, count the model's errors in each class, and show
     which classes it confuses.
     """
     check_files(

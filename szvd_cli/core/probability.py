@@ -32,8 +32,8 @@ def _margins(scores: np.ndarray, truth: np.ndarray) -> np.ndarray:
     return (scores * truth).sum(axis=-2) - np.where(truth, -np.inf, scores).max(axis=-2)
 
 
-def _typical(margins: np.ndarray) -> np.ndarray:
-    typical = np.sqrt(np.mean(np.square(margins, dtype=float), axis=-1))
+def _typical(margins: np.ndarray, importance: np.ndarray | None = None) -> np.ndarray:
+    typical = np.sqrt(np.average(np.square(margins, dtype=float), axis=-1, weights=importance))
     return np.where(typical > 0, typical, 1.0)
 
 
@@ -43,7 +43,9 @@ def steadiness(
     """Mean margin over its root mean square: it still rises once there are no errors left."""
     truth = y == np.arange(scores.shape[1])[:, None]
     margins = np.concatenate([_margins(block, truth) for block in _blocks(scores)])
-    return np.average(margins.astype(float), axis=1, weights=importance) / _typical(margins)
+    return np.average(margins.astype(float), axis=1, weights=importance) / _typical(
+        margins, importance
+    )
 
 
 def _brier_curve(

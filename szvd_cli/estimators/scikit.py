@@ -46,6 +46,7 @@ class SZVD(
         See `coef_`.
     feature_importances_ : ndarray of shape (n_features_in_,)
         Each column's share of the weight. There is none if `features` replaced the points.
+        `SelectFromModel` uses it only where there is no `coef_`.
     n_features_in_ : int
         The number of columns of X.
     feature_names_in_ : ndarray of shape (n_features_in_,)

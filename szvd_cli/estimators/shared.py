@@ -46,7 +46,7 @@ method : {"tuned", "szvd", "zvd", "plda", "plda-fused", "sda", "plsda"}, default
     penalty : str, default=None
         "l1" selects single points, "fused" bands, and "group" whole windows or channels.
     beta : float, default=None
-        The solver's stiffness, at least 2. It changes the speed, not the answer.
+        ADMM's penalty parameter, at least 2. It changes the speed, not the answer.
     tol : float, default=None
         The solver stops when it moves by less than this.
     max_iter : int, default=None
@@ -61,7 +61,7 @@ method : {"tuned", "szvd", "zvd", "plda", "plda-fused", "sda", "plsda"}, default
     priors : {"observed", "equal"}, default=None
         Whether a class counts by its size, as it does by default, or all count alike.
     folds : int, default=None
-        The number of validation folds. None is 5, or fewer for small classes.
+        The number of cross-validation folds. None is 5, or fewer for small classes.
     random_state : int, RandomState or None, default=0
         Draws the folds, and any patterns.
     n_jobs : int or None, default=1

@@ -15,7 +15,7 @@ _RESAMPLES = 200
 
 
 class Predictions(NamedTuple):
-    """A series may have several predictions, from several rounds, and then counts once over them all."""
+    """A series may have several, from several rounds, and then counts once over them all."""
 
     classes: list[str]
     rows: np.ndarray  # the series of each prediction

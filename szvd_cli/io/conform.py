@@ -21,7 +21,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
     starts_like_a_label = np.isin(X[:, 0, 0], labels.numeric_classes(classes))
     runs_down = dataset.layout is not None and dataset.layout.runs_down
     on_axis = runs_down or bool(dataset.framing) or neighbours.have_neighbours(dataset.names, X)
-    may_stretch = on_axis and not _is_spectral(dataset.names, dataset.axis_name)
+    may_stretch = on_axis and not is_spectral(dataset.names, dataset.axis_name)
     return Schema(
         channels=X.shape[1],
         length=X.shape[2],
@@ -67,7 +67,7 @@ def rate_of(schema: Schema) -> float | None:
     return 1 / step if step else None
 
 
-def _is_spectral(point_names: list[str] | None, axis_name: str) -> bool:
+def is_spectral(point_names: list[str] | None, axis_name: str) -> bool:
     axis = axes.quantity(point_names)
     return axis is not None and not axes.is_time(axis, axis_name)
 
@@ -88,7 +88,7 @@ def point_axis(schema: Schema) -> np.ndarray:
 
 def _wanted_axis(schema: Schema) -> np.ndarray | None:
     """None if its points have no places, or its series are stretched over any time."""
-    is_stretched = schema.resample and not _is_spectral(schema.names, schema.axis_name)
+    is_stretched = schema.resample and not is_spectral(schema.names, schema.axis_name)
     return axes.quantity(schema.names) if schema.on_axis and not is_stretched else None
 
 

@@ -18,7 +18,7 @@ def _found_in(names: list[str], pattern: str, option: str, place: str) -> str:
     """In the first of a series' names that matches: the first group, or else the whole match."""
     try:
         match = next(filter(None, (re.search(pattern, name) for name in names)), None)
-    except re.error as error:
+    except (re.error, OverflowError, RecursionError) as error:
         raise OptionError(
             f"{option} {quoted(pattern)} is not a regular expression ({error}). "
             "To take the letters at the start of an id, give '^([A-Za-z]+)'."

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..evaluation.compare import Comparison, Split
 from ..methods.registry import METHODS
-from ..wording import out_of, percentage
+from ..wording import counted, out_of, percentage
 from . import scorecard
 from .render import Block, Report, Table
 from .verdict import by_recording
@@ -78,10 +78,13 @@ def _paper_blocks(
         ]
         for row in rows
     ]
+    design, tested = protocol, "one test part"
+    if nested:
+        design, tested = f"{protocol} (nested cross-validation)", "all the series"
     blocks: list[Block] = [
-        f"Mean (standard deviation) over {protocol}. The test part touches no choice.",
+        f"Mean (standard deviation) over {design}. The test part touches no choice.",
         Table(["Method", "Test errors", "Nonzeros", "Points", "Seconds"], cells),
-        f"Test errors are those of {'all the series' if nested else 'one test part'}. Points "
+        f"Test errors are those of {tested}. Points "
         "counts the points in use, Nonzeros their weights (one for each weighted sum that uses a "
         "point), and Seconds the time of one fit.",
     ]
@@ -93,14 +96,37 @@ def _paper_blocks(
     return blocks
 
 
-def difference_in_words(comparison: Comparison, method: str, other: str) -> str | None:
-    """In percentage points."""
+def _in_points(comparison: Comparison, method: str, other: str) -> list[int] | None:
+    """How many more errors it makes than the other in percentage points, and the interval."""
     for row in comparison.differences:
-        if {row["method"], row["other"]} == {method, other}:
-            sign = 100 if row["method"] == method else -100
-            low, high = sorted(round(sign * end) for end in row["interval"])
-            return f"{round(sign * row['difference']):+} ({low:+} to {high:+})"
+        figures = [round(100 * share) for share in (row["difference"], *row["interval"])]
+        if (row["method"], row["other"]) == (method, other):
+            return figures
+        if (row["method"], row["other"]) == (other, method):
+            return [-figures[0], -figures[2], -figures[1]]
     return None
+
+
+def difference_in_words(comparison: Comparison, method: str, other: str) -> str | None:
+    figures = _in_points(comparison, method, other)
+    if not figures:
+        return None
+    return "{:+} ({:+} to {:+})".format(*figures)
+
+
+def beside_rival(comparison: Comparison, method: str, rival: str) -> str | None:
+    figures = _in_points(comparison, method, rival)
+    if not figures:
+        return None
+    difference, low, high = figures
+    words = "It makes about as many errors as PLS-DA"
+    if difference:
+        way = "higher" if difference > 0 else "lower"
+        words = f"Its error is {counted(abs(difference), 'percentage point')} {way} than PLS-DA's"
+    words += f" (95% interval of the difference: {low:+} to {high:+})"
+    if difference and low <= 0 <= high:
+        words += ", which could be chance"
+    return f"{words}."
 
 
 def _measure_blocks(comparison: Comparison, nested: bool) -> list[Block]:
@@ -121,18 +147,19 @@ def _measure_blocks(comparison: Comparison, nested: bool) -> list[Block]:
                 difference_in_words(comparison, row["method"], best),
             ]
         )
-    headings = ["Method", "Errors", "Balanced", "AUC", f"Less {best}'s"]
+    headings = ["Method", "Errors", "Balanced", "AUC", f"Beside {best}"]
     measures = scorecard.in_whole_counts(comparison.measures[best])
     by_guessing = percentage(measures["baseline_error_rate"], 0)
     words = f"Always naming the commonest class errs on {by_guessing}."
     words = " ".join(
         [words, *(f"For {best}: {one[0].lower()}{one[1:]}" for one in by_recording(measures))]
     )
+    table = Table(headings[:-1], [row[:-1] for row in cells])
     if len(answered) > 1:
+        table = Table(headings, cells)
         words += (
-            " The last column is the difference in errors on the same series, in percentage "
-            f"points; an interval that holds 0 is a tie. By class, {best} did as follows."
+            f" The last column is how many more errors a method makes than {best} on the same "
+            "series, in percentage points; an interval that holds 0 is a tie. By class, "
+            f"{best} did as follows."
         )
-    shown = slice(None) if len(answered) > 1 else slice(-1)
-    table = Table(headings[shown], [row[shown] for row in cells])
     return [table, words, *scorecard.class_blocks(measures, comparison.predictions[best].classes)]

@@ -9,7 +9,17 @@ from ..model.model import Model
 from ..model.phrases import finding_in_words, title
 from ..model.regions import unused_regions
 from ..steps.traits import Manner
-from ..wording import counted, listed, out_of, percentage, significant, span, whole
+from ..wording import (
+    agreeing,
+    counted,
+    listed,
+    out_of,
+    percentage,
+    plural,
+    significant,
+    span,
+    whole,
+)
 from .render import Block, Table
 
 _MOST_UNTESTED = 10
@@ -26,6 +36,13 @@ def noun(model: Model) -> str:
     if model.feature_step:
         return model.feature_step.trait_noun
     return "region" if model.points.on_axis else "column"
+
+
+def _tested_thing(model: Model) -> str:
+    """A region is tested point by point."""
+    if model.points.on_axis and not model.feature_step:
+        return "point"
+    return noun(model)
 
 
 def summary(model: Model, found: Findings, verdict: Verdict | None) -> Summary:
@@ -49,15 +66,20 @@ def _share(findings: list[Finding]) -> str:
 
 def _headline(model: Model, found: Findings) -> str:
     n_passing = len(found.passing)
-    differ = "differs" if n_passing == 1 else "differ"
+    differ = agreeing(n_passing, "differ")
     words = f"{counted(n_passing, noun(model))} that the model uses {differ} between the classes."
-    n_shown = len(found.shown)
-    if n_shown < n_passing:
-        which = "first" if model.feature_step else "chief"
-        subject = f"The {which} one carries" if n_shown == 1 else f"The {which} {n_shown} carry"
-    else:
-        subject = "It carries" if n_shown == 1 else "They carry"
-    return f"{words} {subject} {_share(found.shown)} of the decision."
+    carry = agreeing(len(found.shown), "carry")
+    return f"{words} {_those_shown(model, found)} {carry} {_share(found.shown)} of the decision."
+
+
+def _those_shown(model: Model, found: Findings) -> str:
+    count = len(found.shown)
+    if count == len(found.passing):
+        return "It" if count == 1 else "They"
+    which = "first" if model.feature_step else "chief"
+    if count == 1:
+        return f"The {which} one"
+    return f"The {which} {count}"
 
 
 def _further(model: Model, found: Findings) -> str | None:
@@ -98,16 +120,18 @@ def _others(model: Model, found: Findings) -> str | None:
 
 
 def _unused(model: Model) -> str | None:
-    unused = [] if model.feature_step else unused_regions(model)
+    if model.feature_step:
+        return None
+    unused = unused_regions(model)
     if not unused:
         return None
     names = listed((title(model, trait) for trait in unused), most=3)
-    differ = "differs" if len(unused) == 1 else "differ"
+    differ = agreeing(len(unused), "differ")
     return f"The model does without {counted(len(unused), noun(model))} that {differ}: {names}."
 
 
 def _why_nothing_passes(model: Model, verdict: Verdict | None) -> str:
-    things = noun(model) if model.feature_step or not model.points.on_axis else "point"
+    things = _tested_thing(model)
     if not model.differences.could_pass:
         return (
             f"There are too few samples to say which {things}s differ between the classes: however "
@@ -126,10 +150,13 @@ def _why_nothing_passes(model: Model, verdict: Verdict | None) -> str:
 
 
 def _key(model: Model, found: Findings) -> str:
+    spread = "SD is the standard deviation within a class"
+    if model.schema.framing:
+        spread += ", once the windows that are held out together have been averaged"
     words = (
-        "SD is the standard deviation within a class. p is from "
+        f"{spread}. p is from "
         f"{model.differences.n_permutations} permutations of the labels, and allows for all the "
-        f"{'features' if model.feature_step else 'points'} that were looked at. A share of the "
+        f"{plural(_tested_thing(model))} that were looked at. A share of the "
         "decision is a part in setting the classes' scores apart."
     )
     if any(finding.trait.manner is not Manner.HEIGHT for finding in found.shown):
@@ -178,8 +205,9 @@ def _cells(model: Model, number: int, finding: Finding) -> dict[str, str]:
     if model.feature_step:
         cells[noun(model).capitalize()] = finding_in_words(model, finding)
     else:
-        relative = " (relative)" if finding.is_relative else ""
-        cells[noun(model).capitalize()] = title(model, finding.trait) + relative
+        cells[noun(model).capitalize()] = title(model, finding.trait)
+        if finding.is_relative:
+            cells[noun(model).capitalize()] += " (relative)"
         if model.points.on_axis:
             cells["Most at"] = _peak(model, finding)
         cells["Higher in"] = model.classes[finding.higher_in]

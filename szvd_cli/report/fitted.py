@@ -9,7 +9,7 @@ from ..evaluation.verdict import Verdict, verdict_of
 from ..model.held_out import baseline_error_rate
 from ..model.model import Model
 from ..training.checks import AUTO, NO_TRANSFORM
-from ..wording import apportioned, counted, out_of, percentage, whole
+from ..wording import apportioned, counted, out_of, percentage, ratio, whole
 from .reading import window_fields
 from .render import Block, Report, Table, heading
 from .verdict import by_class, held_out_result, in_full, verdict_fields
@@ -35,7 +35,7 @@ def model_fields(model: Model) -> dict[str, Any]:
         "validation": model.summary["validation"],
         "n_held_out": model.n_held_out,
         "validation_errors": errors,
-        "validation_error_rate": None if errors is None else errors / max(model.n_held_out, 1),
+        "validation_error_rate": ratio(errors, model.n_held_out),
     }
 
 
@@ -47,31 +47,44 @@ def usage(model: Model) -> str:
 
 def held_out_errors(model: Model) -> str | None:
     errors = model.summary["errors"]
-    return None if errors is None else out_of(errors, model.n_held_out)
+    if errors is None:
+        return None
+    return out_of(errors, model.n_held_out)
+
+
+def validation_in_words(model: Model) -> str:
+    """As in '5-fold cross-validation, repeated 3 times'."""
+    summary = model.summary
+    if "n_folds" not in summary:
+        return str(summary["validation"])
+    words = f"{summary['n_folds']}-fold cross-validation"
+    if summary.get("held_out_by"):
+        words += f" by {summary['held_out_by']}"
+    if summary.get("n_repeats", 1) != 1:
+        words += f", repeated {summary['n_repeats']} times"
+    return words
 
 
 def how_validated(model: Model) -> str:
     summary = model.summary
     if summary["errors"] is None:
         return ""
-    how = f"Validation was by {summary['validation']}."
+    how = f"Validation was by {validation_in_words(model)}."
     if summary["n_candidates"] == 1 and summary["settings"].get("transform") != AUTO:
         return how
     return (
-        f"{how} Its errors are optimistic, as the same series chose the model; "
+        f"{how} Its errors are optimistic, as the same {model.schema.plural} chose the model; "
         "szvd report gives an honest estimate."
     )
 
 
 def result_fields(model: Model, verdict: Verdict | None) -> dict[str, Any]:
     """These come after the other fields, so that no column of tsv or csv moves."""
-    by_recording = ("n_recordings", "recording_errors") if model.schema.framing else ()
-    return {
-        "baseline_error_rate": baseline_error_rate(model),
-        **verdict_fields(verdict),
-        **window_fields(model.schema.framing),
-        **{name: model.summary.get(name) for name in by_recording},
-    }
+    fields = {"baseline_error_rate": baseline_error_rate(model), **verdict_fields(verdict)}
+    if model.schema.framing:
+        fields |= window_fields(model.schema.framing)
+        fields |= {name: model.summary.get(name) for name in ("n_recordings", "recording_errors")}
+    return fields
 
 
 def fit_report(model: Model, training_errors: int, path: str) -> Report:

@@ -9,7 +9,7 @@ from ..model.listing import inventory
 from ..model.model import Model
 from ..wording import listed, moment, out_of
 from .findings import finding_blocks
-from .fitted import held_out_errors, model_fields, result_fields, usage
+from .fitted import held_out_errors, model_fields, result_fields, usage, validation_in_words
 from .reading import framing_in_words
 from .render import Block, Report, Table
 from .verdict import by_class, in_full, right_by_guessing
@@ -39,9 +39,10 @@ def inspect_report(model: Model, found: Findings) -> Report:
     }
     used, rows = inventory(model, found)
     overview = _overview(model, fields["nonzero"])
-    is_plain = verdict and verdict.is_better_than_chance and not verdict.caveats
-    blocks = [*in_full(None if is_plain else verdict), *finding_blocks(model, found, verdict)]
-    return Report(fields | used, rows, [*blocks, overview])
+    blocks = [*finding_blocks(model, found, verdict), overview]
+    if verdict and (verdict.caveats or not verdict.is_better_than_chance):
+        blocks = [*in_full(verdict), *blocks]
+    return Report(fields | used, rows, blocks)
 
 
 def _overview(model: Model, nonzeros: list[int]) -> Table:
@@ -61,7 +62,7 @@ def _overview(model: Model, nonzeros: list[int]) -> Table:
     facts.append(("Nonzeros", _in_vectors(nonzeros)))
     errors = held_out_errors(model)
     if errors:
-        facts.append(("Validation", f"{errors} wrong; {model.summary['validation']}"))
+        facts.append(("Validation", f"{errors} wrong; {validation_in_words(model)}"))
         by_guessing = out_of(model.n_held_out - right_by_guessing(model), model.n_held_out)
         facts.append(("Guessing", f"{by_guessing} wrong"))
     return Table(["Method", model.method], facts, left=(0, 1))

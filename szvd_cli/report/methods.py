@@ -8,6 +8,7 @@ from ..model.differences import LEVEL
 from ..model.held_out import held_out
 from ..model.model import Model
 from ..wording import counted, listed, out_of, plural
+from .fitted import validation_in_words
 from .reading import framing_in_words
 
 _MOST_CLASSES_LISTED = 8
@@ -15,10 +16,11 @@ _MOST_CLASSES_LISTED = 8
 
 def methods(assessment: Assessment) -> list[str]:
     model = assessment.trained.model
+    seed = assessment.study.settings.seed
     return [
         _analysis(assessment),
         f"{_errors(assessment)} {_intervals(assessment)}",
-        f"{_permutations(assessment)} {_findings(model)} The seed was {assessment.study.settings.seed}.",
+        f"{_permutations(assessment)} {_findings(model)} The seed was {seed}.",
     ]
 
 
@@ -39,12 +41,14 @@ def _analysis(assessment: Assessment) -> str:
         sentences.append(
             f"Recordings were cut into windows of {framing_in_words(dataset.framing)}."
         )
+    if model.feature_step and model.feature_step.listed_as:
+        sentences.append("Its patterns are random shapelets (Ye and Keogh, 2009).")
     if model.preprocess:
         sentences.append(f"The series were preprocessed by {model.preprocess}.")
     if assessment.study.settings.has_equal_priors:
         sentences.append("The classes were given equal priors.")
     sentences.append(
-        f"Settings were chosen by stratified cross-validation ({model.summary['validation']}), "
+        f"Settings were chosen by stratified {validation_in_words(model)}, "
         "with every learnt step fitted inside the fold, and the choice was: "
         f"{model.summary['description']}."
     )
@@ -105,8 +109,8 @@ def _permutations(assessment: Assessment) -> str:
     outcome = assessment.test.outcome
     return (
         f"Significance was tested by repeating the whole search on {outcome.n_run} distinct "
-        f"permutations of the labels{_how_permuted(assessment)}. The statistic was the cross-validated "
-        f"Brier score of the chosen model, and p = (1 + {outcome.n_as_good}) / "
+        f"permutations of the labels{_how_permuted(assessment)}. The statistic was the "
+        f"cross-validated Brier score of the chosen model, and p = (1 + {outcome.n_as_good}) / "
         f"(1 + {outcome.n_run}) = {outcome.p_value:.2g}."
     )
 

@@ -18,7 +18,7 @@ from ..model.findings import findings
 from ..model.phrases import finding_in_words
 from ..wording import counted, interval_ends, out_of, percentage
 from . import scorecard
-from .comparison import difference_in_words
+from .comparison import beside_rival
 from .findings import evidence, summary
 from .fitted import model_fields, usage
 from .methods import methods
@@ -71,7 +71,8 @@ def _doubtful(assessment: Assessment) -> list[Row]:
     sureness = predictions.probabilities.max(axis=1)
     for i in np.argsort(-sureness, kind="stable"):
         if sureness[i] >= _SURE and not predictions.is_right[i]:
-            taken = f"taken for {predictions.classes[predictions.predicted[i]]} ({sureness[i]:.0%}) when held out"
+            label = predictions.classes[predictions.predicted[i]]
+            taken = f"taken for {label} ({sureness[i]:.0%}) when held out"
             reasons.setdefault(int(predictions.rows[i]), []).append(taken)
     return [
         {
@@ -84,11 +85,18 @@ def _doubtful(assessment: Assessment) -> list[Row]:
     ]
 
 
+def _what_decides(assessment: Assessment) -> Row:
+    model = assessment.trained.model
+    passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
+    if model.feature_step:
+        return {"patterns": _heaviest(assessment), "regions": [], "findings": passing}
+    return {"bands": _heaviest(assessment), "regions": passing}
+
+
 def study_report(assessment: Assessment, path: str) -> Report:
     comparison = assessment.comparison
     model = assessment.trained.model
     words = verdict_in_words(assessment)
-    passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
     result = {
         "verdict": words[0],
         "better_than_chance": assessment.verdict.is_better_than_chance,
@@ -103,9 +111,7 @@ def study_report(assessment: Assessment, path: str) -> Report:
         "differences": comparison.differences,
         **permutation_fields(assessment.test),
         "confounders": [one.name for one in assessment.verdict.confounders],
-        "patterns" if model.feature_step else "bands": _heaviest(assessment),
-        "regions": [] if model.feature_step else passing,
-        **({"findings": passing} if model.feature_step else {}),
+        **_what_decides(assessment),
         "doubtful": _doubtful(assessment),
         "predictions": prediction_rows(assessment.predictions, assessment.dataset),
         "notices": list(map(str, assessment.trained.notices)),
@@ -157,11 +163,12 @@ def _contents(assessment: Assessment, command: str) -> Row:
             list(zip(model.classes, model.class_counts.tolist())),
         ),
         "series": model.schema.plural,
+        "has_windows": bool(model.schema.framing),
         "groups": assessment.dataset.groups
         and counted(len(set(assessment.dataset.groups)), assessment.study.holding.noun),
         "errors": _error_table(assessment),
         "rival": assessment.rival,
-        "difference": difference_in_words(assessment.comparison, model.method, "plsda"),
+        "difference": beside_rival(assessment.comparison, model.method, "plsda"),
         "permutations": permutations_in_words(assessment.test.outcome),
         "by_class": scorecard.class_table(measures),
         "confusion": _confusion_table(measures, model.classes),

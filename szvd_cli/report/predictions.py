@@ -53,12 +53,11 @@ class PredictionWriter:
 
     def _write_lines(self, columns: Columns, with_header: bool) -> None:
         separator, cell = DELIMITED[self.style or "tsv"]
+        texts = {name: map(cell, column) for name, column in columns.items()}
+        # Labels recur on every line of a long stream, so each is written out once.
         written = {name: cell(name) for name in self.classes}
-        texts = [
-            map(written.__getitem__ if name == "label" else cell, column)
-            for name, column in columns.items()
-        ]
-        lines = list(map(separator.join, zip(*texts)))
+        texts["label"] = map(written.__getitem__, columns["label"])
+        lines = list(map(separator.join, zip(*texts.values())))
         if with_header:
             lines.insert(0, separator.join(map(cell, columns)))
         write("\n".join([*lines, ""]))

@@ -13,6 +13,7 @@ from ..io.conform import schema_of
 from ..wording import counted, duration, listed, plural, significant, span
 from .console import write
 from .render import Block, Report, Table, delimited_lines
+from .text import DELIMITED
 
 _MOST_CLASSES = 12
 _MOST_RUNS = 30
@@ -39,7 +40,9 @@ def framing_in_words(framing: Framing) -> str:
         rate = significant(1 / framing.interval, 5)
         length = f"{duration(framing.length * framing.interval)} ({length} at {rate} Hz)"
         step = duration(framing.step * framing.interval)
-    return length if framing.step == framing.length else f"{length}, one every {step}"
+    if framing.step == framing.length:
+        return length
+    return f"{length}, one every {step}"
 
 
 def window_fields(framing: Framing | None) -> dict[str, Any]:
@@ -53,7 +56,7 @@ def reading_report(dataset: Dataset) -> Report:
     n, channels, length = dataset.X.shape
     schema = schema_of(dataset, [])
     classes, y = labels.encode(list(filter(None, dataset.labels or [])))
-    counts = np.bincount(y).tolist() if classes else []
+    counts = np.bincount(y).tolist()
     n_groups = len(set(dataset.groups or ()))
     fields = {
         "n_series": n,
@@ -74,11 +77,13 @@ def reading_report(dataset: Dataset) -> Report:
         points += "; they have no neighbours, as compounds have none"
     elif schema.resample:
         points += "; shorter series are stretched to this length"
+    if schema.axis_name:
+        points = f"{schema.axis_name}: {points}"
     facts = {
         "Classes": listed(by_class, _MOST_CLASSES) or "none; fit needs them",
         "Groups": _groups_in_words(dataset),
         "Channels": listed(dataset.channel_names or []),
-        "Points": f"{schema.axis_name}: {points}" if schema.axis_name else points,
+        "Points": points,
         "Ids": listed(dict.fromkeys(dataset.ids or []), most=3),
     }
     shown = [(name, fact) for name, fact in facts.items() if fact]
@@ -107,9 +112,9 @@ def layout_blocks(layout: Layout | None) -> list[Block]:
     rows = []
     for (role, why), run in groupby(_column_fields(layout), lambda one: (one["role"], one["why"])):
         titles = [column["name"] for column in run]
-        what = (
-            f"{titles[0]} to {titles[-1]} ({len(titles):,})" if len(titles) > 4 else listed(titles)
-        )
+        what = listed(titles)
+        if len(titles) > 4:
+            what = f"{titles[0]} to {titles[-1]} ({len(titles):,})"
         rows.append([what, role, why])
     if not rows:
         return []
@@ -136,7 +141,7 @@ def write_series(dataset: Dataset, style: str) -> None:
     }
     notes = {name: entries for name, entries in given.items() if entries}
     write("".join(delimited_lines([[*notes, *points]], style)))
-    separator = "," if style == "csv" else "\t"
+    separator, _ = DELIMITED[style]
     for words, series in zip(delimited_lines(zip(*notes.values()), style), dataset.X):
         numbers = separator.join(map(repr, series.ravel().tolist())).replace("nan", "NaN")
         write(f"{words.rstrip(chr(10))}{separator}{numbers}\n")

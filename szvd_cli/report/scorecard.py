@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wording import apportioned, interval_ends, percentage, whole
+from ..wording import apportioned, interval_ends, percentage, ratio, whole
 from .render import Block, Table
 from .verdict import by_recording
 
@@ -49,8 +49,8 @@ def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
     for c, row in enumerate(by_class):
         n = row["n"]
         taken_for_it = sum(counts[c] for counts in confusion) - confusion[c][c]
-        sensitivity = 1 - errors[c] / n if n else None
-        specificity = 1 - taken_for_it / (total - n) if total > n else None
+        sensitivity = ratio(n - errors[c], n)
+        specificity = ratio(total - n - taken_for_it, total - n)
         rows.append(
             row | {"errors": errors[c], "sensitivity": sensitivity, "specificity": specificity}
         )
@@ -134,4 +134,6 @@ KEY = (
 
 def class_blocks(measures: dict[str, Any], classes: list[str]) -> list[Block]:
     confusion = confusion_table(measures, classes)
-    return [class_table(measures), *([confusion] if confusion.rows else []), KEY]
+    if not confusion.rows:
+        return [class_table(measures), KEY]
+    return [class_table(measures), confusion, KEY]

@@ -28,14 +28,15 @@ def csv_cell(value: Any) -> str:
     text = tsv_cell(value)
     if text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
         text = "'" + text  # or a spreadsheet would run it as a formula
-    return '"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text
+    if re.search('[",;]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def as_json(value: Any, indent: int | None = None) -> str:
     text = json.dumps(value, indent=indent, ensure_ascii=False)
-    return _UNSAFE.sub(
-        lambda found: found[0] if found[0] == "\n" else json.dumps(found[0])[1:-1], text
-    )
+    lines = (_UNSAFE.sub(lambda found: json.dumps(found[0])[1:-1], one) for one in text.split("\n"))
+    return "\n".join(lines)
 
 
 DELIMITED = {"tsv": ("\t", tsv_cell), "csv": (",", csv_cell)}

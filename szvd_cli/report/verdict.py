@@ -42,7 +42,9 @@ def held_out_result(model: Model) -> str:
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
     n = model.n_held_out
-    right = f"all {n:,}" if not errors else out_of(n - whole(errors), n)
+    right = out_of(n - whole(errors), n)
+    if not errors:
+        right = f"all {n:,}"
     if errors != whole(errors):
         right = f"about {right}"
     words = (
@@ -89,8 +91,9 @@ def consequences(verdict: Verdict) -> list[str]:
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
         ]
     if verdict.shortage is Shortage.SAMPLES:
-        things = "sample" if verdict.holding is Holding.GIVEN else verdict.holding.noun
-        remedy = "Measure more samples" if verdict.holding is Holding.GIVEN else "Record more"
+        things, remedy = verdict.holding.noun, "Record more"
+        if verdict.holding is Holding.GIVEN:
+            things, remedy = "sample", "Measure more samples"
         return [
             f"With {counted(verdict.n_units, f'independent {things}')}, even a good result can be "
             f"luck, and a poor one can hide a real difference. {remedy}."
@@ -131,7 +134,9 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
 
 def in_full(verdict: Verdict | None) -> list[str]:
     """As one paragraph, or none."""
-    return [" ".join([headline(verdict), *consequences(verdict)])] if verdict else []
+    if verdict is None:
+        return []
+    return [" ".join([headline(verdict), *consequences(verdict)])]
 
 
 def permutations_in_words(permutations: Permutations) -> str:

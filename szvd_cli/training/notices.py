@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..io.conform import is_spectral
 from ..messages import Either, Notice, Topic
 from ..methods.base import SearchResult
 from ..model.held_out import held_out, missed_classes
@@ -110,10 +111,13 @@ def _try_a_transform(study: Study, found: SearchResult) -> Notice | None:
     could = study.settings.transform is None and could_hold_patterns(study.pending.geometry)
     if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
-    return Notice(
-        Topic.REMARK,
-        "Many held-out series are wrong. If shapes move along the series, try {--transform auto}.",
-    )
+    cause = "shapes move in time or differ in rhythm"
+    if is_spectral(study.schema.names, study.schema.axis_name):
+        cause = "peaks shift along the axis"
+    elif not study.schema.axis_name:
+        cause = "shapes move along the series"
+    template = "Many held-out series are wrong. If {cause}, try {--transform auto}."
+    return Notice(Topic.REMARK, template, cause=cause)
 
 
 def _is_white_noise(X: np.ndarray) -> bool:

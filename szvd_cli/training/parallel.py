@@ -6,6 +6,7 @@ import pickle
 import signal
 import tempfile
 import threading
+import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -17,6 +18,7 @@ from ..errors import SzvdError
 Result = TypeVar("Result")
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _CONNECT_SECONDS = 3
+WITHOUT_WORKERS_SECONDS = 30  # long enough for a lost one to be started again
 # Below this many values, waking BLAS's threads costs more than they give.
 _WORTH_THREADS = 4_000_000
 
@@ -108,13 +110,13 @@ def _on_cluster(
         ) from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=10 * _CONNECT_SECONDS)
+            client.wait_for_workers(1, timeout=WITHOUT_WORKERS_SECONDS)
             # The task holds the data, so it travels once rather than with every input. As the
             # result of a task, unlike scattered data, it is made again if its worker is lost.
             with warnings.catch_warnings(action="ignore"):  # about its size
                 shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
             for future in [client.submit(_call, shared, item, pure=False) for item in inputs]:
-                yield future.result()
+                yield _result_while_there_are_workers(client, future, address)
         except SzvdError:
             raise
         except Exception as error:  # lost workers, lost connections, szvd missing over there
@@ -122,6 +124,31 @@ def _on_cluster(
                 f"The Dask cluster at {address} did not finish the work ({error}). "
                 "Check that it has workers, with this version of szvd installed."
             ) from error
+
+
+def _result_while_there_are_workers(client: Any, future: Any, address: str) -> Any:
+    """Dask waits for ever for another, even past a timeout if a finished result was lost."""
+    from concurrent.futures import Future, wait
+
+    outcome: Future[Any] = Future()
+
+    def fetch() -> None:
+        try:
+            outcome.set_result(future.result())
+        except BaseException as error:  # it is raised in the thread that waits
+            outcome.set_exception(error)
+
+    threading.Thread(target=fetch, daemon=True).start()
+    last_seen = time.monotonic()
+    while not wait([outcome], timeout=1).done:
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > WITHOUT_WORKERS_SECONDS:
+            raise SzvdError(
+                f"The Dask cluster at {address} has had no workers for {WITHOUT_WORKERS_SECONDS} "
+                "seconds. Start some with `dask worker`, or use --jobs to work on this machine."
+            )
+    return outcome.result()
 
 
 @cache

@@ -29,6 +29,7 @@ def summary(study: Study, found: SearchResult) -> dict[str, Any]:
         "validation": _how_validated(study, found),
         "errors": tidy_count(found.errors[found.chosen]) if found.folds else None,
         "settings": {name: str(value) for name, value in given.items()},
+        **_folds_record(study, found),
         **_held_out_record(study, found),
     }
 
@@ -72,17 +73,27 @@ def _evidence(study: Study, found: SearchResult, searched: bool) -> dict[str, An
     }
 
 
+def _folds_record(study: Study, found: SearchResult) -> dict[str, Any]:
+    if study.has_validation_set or not found.folds:
+        return {}
+    repeats = found.method.fold_rounds(study.n_train)
+    return {
+        "n_folds": round(len(found.folds) / repeats),
+        "n_repeats": repeats,
+        "held_out_by": study.holding.noun if study.data.groups else "",
+    }
+
+
 def _how_validated(study: Study, found: SearchResult) -> str:
-    if study.has_validation_set:
-        return "held-out data"
-    if not found.folds:
-        return "none"
-    rounds = found.method.fold_rounds(study.n_train)
-    how = counted(round(len(found.folds) / rounds), "fold")
-    if rounds > 1:
-        how += f" drawn {rounds} times"
-    if study.data.groups:
-        how += f", by {study.holding.noun}"
+    """For the machine formats, in the words that programs already know."""
+    record = _folds_record(study, found)
+    if not record:
+        return "held-out data" if study.has_validation_set else "none"
+    how = counted(record["n_folds"], "fold")
+    if record["n_repeats"] > 1:
+        how += f" drawn {record['n_repeats']} times"
+    if record["held_out_by"]:
+        how += f", by {record['held_out_by']}"
     return how
 
 

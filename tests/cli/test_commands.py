@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.shell_completion import ShellComplete
 from scipy.signal import detrend, savgol_filter
 
 from szvd_cli import load_model
+from szvd_cli.cli import main
 from szvd_cli.report import console
 
-from ..made import angle, fitted, labelled, planted, write
+from ..made import ROOT, angle, fitted, labelled, planted, write
 
 
 @pytest.mark.parametrize(("method", "errors", "points"), [("tuned", 0, 46), ("szvd", 1, 100)])
@@ -205,3 +207,29 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
         talk("A [notice].")
     assert "A [notice]." in screen.getvalue()
     assert ("Working" in screen.getvalue()) == terminal
+
+
+@pytest.mark.parametrize(
+    ("words", "typed", "offered"),
+    [
+        ("fit", "da", [("file", "da")]),
+        ("predict model.npz", "", [("file", "")]),
+        ("inspect m.npz --plot", "a", [("file", "a")]),
+        ("fit --method", "pl", [("plain", "plda"), ("plain", "plda-fused"), ("plain", "plsda")]),
+        ("report --preprocess", "snv,des", [("plain", "snv,despike")]),
+        ("fit --transform", "a", [("plain", "auto")]),
+        ("pca --penalty", "f", [("plain", "fused")]),
+        ("fit --basis", "h", [("plain", "haar")]),
+        ("fit --basis", "./", [("file", "./")]),
+    ],
+)
+@pytest.mark.lowest
+def test_the_shell_completes_files_and_choices(words, typed, offered):
+    items = ShellComplete(main, {}, "szvd", "_SZVD_COMPLETE").get_completions(words.split(), typed)
+    assert [(item.type, item.value) for item in items] == offered
+
+
+def test_an_expression_that_overflows_is_a_usage_error(szvd):
+    folder = ROOT / "sample_data" / "coffee"
+    error = szvd.error("fit --label-from 'a{99999999999999999999}'", folder, status=2)
+    assert "is not a regular expression" in error

@@ -26,6 +26,7 @@ from ..made import (
     labelled,
     planted,
     replicated_noise,
+    shifting,
     write,
 )
 
@@ -212,3 +213,31 @@ def test_a_font_that_lacks_letters_is_announced(szvd):
     assert "lacks the letters '茶'" in szvd("inspect model.npz --plot a.png").stderr
     assert szvd("inspect model.npz --plot a.svg").stderr == ""
     assert "茶" in Path("a.svg").read_text(encoding="utf-8")
+
+
+def test_margins_count_the_classes_alike_under_equal_priors():
+    found = train(dataset(*unbalanced(54, 6)), Settings(priors="equal", ridge=1)).search
+    grid = found.method.grid
+    # No size makes an error. Past 4 points the common class is steadier, and the rare less so.
+    wobble = np.resize([0.0, 1.0], len(found.y))
+    few, many = (10 + wobble * np.where(found.y == 1, *sizes) for sizes in ((0, 4), (9, 0)))
+    margins = np.where(np.c_[list(grid.sizes)] <= 4, few, many) * np.where(found.y == 1, 1, -1)
+    scores = np.tile(np.stack([0 * margins, margins], axis=1), (len(grid.jitters), 1, 1))
+    assert found.method.candidates[replace(found, scores=scores).chosen]["at_most"] <= 4
+
+
+@pytest.mark.parametrize(("axis", "words"), [("{} cm-1", "peaks shift"), ("V{}", "shapes move")])
+def test_the_advice_to_try_features_suits_the_axis_and_gives_no_second_error(szvd, axis, words):
+    X, y = shifting(40, 60)
+    write(
+        "d.tsv",
+        [
+            ["class", *(axis.format(t) for t in range(2 if "V" in axis else 900, 999)[:60])],
+            *labelled(X[:, 0], y),
+        ],
+    )
+    (advice,) = (
+        line for line in szvd("fit d.tsv --priors equal").stderr.split("\n") if "auto" in line
+    )
+    assert words in advice
+    assert not {"time", "%"} & {*advice.split(), *advice}

@@ -3,12 +3,14 @@
 import os
 import socket
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from szvd_cli import SzvdError
 from szvd_cli.training.parallel import Runner, _thread_pools, blas_threads
 
 from ..made import ROOT, labelled, planted, shifting, write
@@ -87,6 +89,22 @@ def test_losing_the_worker_that_holds_the_data_loses_nothing(monkeypatch):
         squares = Runner(scheduler=cluster.scheduler_address).map(task, range(6), "")
     assert squares == [0, 1, 4, 9, 16, 25]
     assert Path("died").exists()
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:distributed")
+def test_losing_the_last_worker_for_good_stops_the_run(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("szvd_cli.training.parallel.WITHOUT_WORKERS_SECONDS", 2)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as c:
+
+        def losing_the_worker(results, *_):
+            yield next(results)
+            c.scale(0)
+            yield from results
+
+        with pytest.raises(SzvdError, match="has had no workers for 2 seconds"):
+            Runner(1, c.scheduler_address, losing_the_worker).map(time.sleep, [0.2] * 100, "")
 
 
 @pytest.mark.lowest
