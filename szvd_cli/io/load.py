@@ -16,7 +16,7 @@ from .formats.base import Format
 from .formats.registry import check_options, format_of
 from .label_file import LabelTable
 from .many import Progress, read_many, recordings_of_many, title
-from .recording import Recording, Recordings, as_recordings
+from .recording import Recording, Recordings, as_recordings, recordings_in
 from .request import NO_COLUMN, ReadOptions, Request
 from .sanity import check_reading, stretching_notices
 from .source import STDIN, Source, display_name, opened, replayable_stdin
@@ -127,7 +127,11 @@ def _recordings(
     else:
         with opened(path, request.options, request.streaming) as source:
             found = format_of(source, request).read(source, request)
-            parts = [found] if isinstance(found, Recordings) else map(as_recordings, found)
+            parts: Iterable[Recordings]
+            if isinstance(found, Recordings):
+                parts = [found]
+            else:
+                parts = (recordings_in(table, request) for table in found)
             for part in _named(parts, path, request):
                 part.notices.extend(source.notices)
                 yield part

@@ -15,7 +15,7 @@ from . import relabel
 from .conform import pool
 from .folder import File, folder_labels, list_files, skipping_notices
 from .formats.registry import format_of
-from .recording import Recording, Recordings, as_recordings
+from .recording import Recording, Recordings, recordings_in
 from .repeat import Precedent
 from .request import Request
 from .source import opened
@@ -148,7 +148,7 @@ class _Reader:
             parts = format_of(source, request).read(source, request)
             found = parts if isinstance(parts, Recordings) else joined(list(parts))
         if request.is_windowed and isinstance(found, Dataset):
-            found = as_recordings(found)
+            found = recordings_in(found, request)
         self.notices += source.notices
         self.first_form = self.first_form or found.form
         if isinstance(found, Recordings):

@@ -1,7 +1,7 @@
 """Series that each come on an axis of their own, before they are brought onto one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
 from . import axes
+from .request import Request
 from .table.page import Page, Top
 
 
@@ -70,6 +71,21 @@ class Recordings(NamedTuple):
     notices: list[Notice] = []  # noqa: RUF012
     page: tuple[Page, Top] | None = None  # where the values lay, for `repeat`
     later: Iterator[Recording] | None = None  # more of their rows, or others', as they arrive
+
+
+def recordings_in(dataset: Dataset, request: Request) -> Recordings:
+    """A bare matrix is one recording of several channels, unless its rows can have labels."""
+    n, channels, length = dataset.X.shape
+    is_bare = channels == 1 and not (dataset.layout or dataset.labels or dataset.ids)
+    if request.schema:
+        is_one = min(n, length) == request.schema.channels
+    else:
+        is_one = request.among_many and not dataset.unequal
+    if is_bare and is_one:
+        matrix = dataset.X[:, 0]
+        X, names = (matrix[None], dataset.names) if n <= length else (matrix.T[None], None)
+        dataset = replace(dataset, X=X, names=names, places=[dataset.source], notes=[])
+    return as_recordings(dataset)
 
 
 def as_recordings(dataset: Dataset) -> Recordings:

@@ -116,9 +116,11 @@ def check(settings: Settings) -> None:
 
 def for_windows(settings: Settings) -> Settings:
     """A window starts anywhere, so its raw points seldom mean anything."""
-    if settings.transform is None and not _what_needs_order(settings):
-        return settings._replace(transform=AUTO)
-    return settings
+    return settings._replace(transform=AUTO) if is_open_to_features(settings) else settings
+
+
+def is_open_to_features(settings: Settings) -> bool:
+    return settings.transform is None and not _what_needs_order(settings)
 
 
 def _what_needs_order(settings: Settings) -> Either | None:

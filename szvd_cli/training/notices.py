@@ -9,6 +9,7 @@ from ..model.held_out import held_out, missed_classes
 from ..model.model import Model
 from ..wording import apportioned, counted, listed, out_of, quoted, whole
 from .auto import could_hold_patterns
+from .checks import is_open_to_features
 from .study import Study
 
 HIGH_ERROR = 0.15
@@ -108,7 +109,7 @@ def _not_converged(found: SearchResult) -> Notice | None:
 
 
 def _try_a_transform(study: Study, found: SearchResult) -> Notice | None:
-    could = study.settings.transform is None and could_hold_patterns(study.pending.geometry)
+    could = is_open_to_features(study.settings) and could_hold_patterns(study.pending.geometry)
     if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
     cause = "shapes move in time or differ in rhythm"

@@ -157,6 +157,23 @@ def test_rows_of_tables_and_arrays_are_recordings_too():
         assert (data.groups, data.holding) == (list("11223344"), Holding.RECORDINGS)
 
 
+def test_a_bare_matrix_in_a_folder_is_one_recording_whichever_way_it_lies(szvd):
+    X = np.random.default_rng(0).standard_normal((2, 3, 40))
+    for name in ("d/a", "d/b"):
+        Path(name).mkdir(parents=True)
+    np.save("d/a/tall.npy", X[0].T)
+    savemat("d/b/wide.mat", {"eeg": X[1]})
+    assert np.array_equal(cut("d", "20").X, [one[:, t : t + 20] for one in X for t in (0, 20)])
+    szvd("fit d --window 20")
+    assert szvd("predict model.npz d/a/tall.npy").stdout == "tall\t1\t20\ta\ntall\t21\t40\ta\n"
+
+
+def test_without_times_a_column_of_subjects_parts_the_recordings():
+    rows = [[f"s{i // 50}", i + 0.5, "ab"[i // 25 % 2]] for i in range(150)]
+    data = load(write("a.csv", [["subject", "x", "doing"], *rows]), ReadOptions(window="25"))
+    assert (data.groups, data.labels) == ([f"s{i // 2}" for i in range(6)], list("ababab"))
+
+
 def test_a_file_of_labels_has_a_row_for_each_recording():
     for name, n in (("p", 200), ("q", 100), ("r", 300)):
         log(f"d/{name}.csv", np.arange(n) / 100, wave(np.arange(n) / 100))

@@ -119,7 +119,12 @@ def series(roles: Roles) -> None:
     """The column within whose values the axis repeats least, or else a map's positions."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
-    if roles.options.id_column or along is None:
+    if roles.options.id_column:
+        return
+    if along is None:
+        if roles.request.is_windowed and not roles.all(Role.ID):
+            named = [j for j in roles.notes if names.names_ids(columns.name(j))]
+            roles.give(Role.ID, [j for j in named if 0 < columns.n_changes(j) < columns.n / 4])
         return
 
     def is_a_place(j: int) -> bool:
