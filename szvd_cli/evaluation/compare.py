@@ -17,7 +17,7 @@ from ..methods import registry
 from ..methods.settings import Settings
 from ..training.checks import check
 from ..training.folds import Samples, canonical_order
-from ..training.parallel import Runner
+from ..training.parallel import Runner, with_one_blas_thread
 from ..training.study import classes_of, set_up
 from ..training.train import train
 from .metrics import metrics, paired_difference
@@ -91,6 +91,7 @@ def draw_splits(
     return splits
 
 
+@with_one_blas_thread
 def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     """One method on one split; if it has no answer there, the reason."""
     settings, split = task

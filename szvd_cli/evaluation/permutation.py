@@ -10,7 +10,7 @@ from ..methods.base import SearchResult
 from ..model.listing import heaviest
 from ..training.assemble import bare_model
 from ..training.auto import best_search, ready_for_any_labels
-from ..training.parallel import Runner
+from ..training.parallel import Runner, with_one_blas_thread
 from ..training.study import Study
 from ..training.units import Units
 from .verdict import Permutations
@@ -59,6 +59,7 @@ def permuted_labels(study: Study, count: int) -> np.ndarray:
     return np.hstack(parts)
 
 
+@with_one_blas_thread
 def _run(study: Study, n_stabilities: int, y: np.ndarray) -> Run:
     study = study._replace(y=y.astype(int))
     try:

@@ -152,7 +152,7 @@ def _why_nothing_passes(model: Model, verdict: Verdict | None) -> str:
 def _key(model: Model, found: Findings) -> str:
     spread = "SD is the standard deviation within a class"
     if model.schema.framing:
-        spread += ", once the windows that are held out together have been averaged"
+        spread += ", once the windows of each independent sample have been averaged"
     words = (
         f"{spread}. p is from "
         f"{model.differences.n_permutations} permutations of the labels, and allows for all the "

@@ -181,3 +181,7 @@ def blas_threads(size: int) -> Iterator[None]:
             _BlasLimit.users -= 1
             if not _BlasLimit.users:
                 _BlasLimit.limiter.restore_original_limits()
+
+
+# Decorates one of many whole fits. With threads in every worker, they took three times as long.
+with_one_blas_thread = blas_threads(0)

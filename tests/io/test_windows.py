@@ -169,7 +169,7 @@ def test_a_bare_matrix_in_a_folder_is_one_recording_whichever_way_it_lies(szvd):
 
 
 def test_without_times_a_column_of_subjects_parts_the_recordings():
-    rows = [[f"s{i // 50}", i + 0.5, "ab"[i // 25 % 2]] for i in range(150)]
+    rows = [[f"s{i // 50}", np.sin(i), "ab"[i // 25 % 2]] for i in range(150)]
     data = load(write("a.csv", [["subject", "x", "doing"], *rows]), ReadOptions(window="25"))
     assert (data.groups, data.labels) == ([f"s{i // 2}" for i in range(6)], list("ababab"))
 
