@@ -9,6 +9,7 @@ MAX_LINE = 2**26
 MAX_VALUES = 250_000_000
 MAX_SHEET_CELLS = 50_000_000
 MAX_SERIES = 2_000_000
+FEWEST_POINTS = 4  # of a window
 MAX_WINDOWS = 200_000  # that are held at once
 MAX_POINTS = 2_000_000
 MAX_LINES = 20_000_000  # of a long table

@@ -21,8 +21,6 @@ from .request import NO_COLUMN, ReadOptions, Request
 from .sanity import check_reading, stretching_notices
 from .source import STDIN, Source, display_name, opened, replayable_stdin
 from .stack import stack
-from .windows.cut import cut_as_they_come, cut_whole
-from .windows.framing import parse_window
 from .windows.stretches import grouped
 
 Announce = Callable[[str], None]
@@ -72,6 +70,8 @@ def load(
     request = request._replace(needs_labels=needs_labels, wanted_range=wanted_range)
     path = _as_list(paths)[0]
     if request.is_windowed:
+        from .windows.cut import cut_whole
+
         dataset = cut_whole(_recordings(paths, request, split, announce, progress), request)
         heeded = frozenset({"label_column"})
     elif is_many(paths):
@@ -103,6 +103,8 @@ def load(
 
 def _request(paths: Paths, options: ReadOptions, schema: Schema | None) -> Request:
     if options.window:
+        from .windows.framing import parse_window  # these are imported late, as few runs need them
+
         parse_window(options.window)
     if schema and schema.framing:
         schema = schema._replace(resample=True, names=None)  # recordings may have any length
@@ -186,6 +188,8 @@ def batches(
         return
     request = _request(paths, options, schema)._replace(needs_labels=False, streaming=True)
     if request.is_windowed:
+        from .windows.cut import cut_as_they_come
+
         parts = cut_as_they_come(_recordings(paths, request, None, announce, progress), request)
     elif is_many(paths):
         parts = read_many(_as_list(paths), request, progress)

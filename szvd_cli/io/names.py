@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -77,9 +78,10 @@ def bare(name: str) -> str:
     return _UNIT.sub("", name).casefold()
 
 
-def quantities(name: str) -> set[str]:
+@lru_cache(maxsize=64)  # a folder asks again for each file
+def quantities(name: str) -> frozenset[str]:
     """Those that the name of a channel mentions."""
-    return {kind for kind, spelling in _QUANTITIES.items() if re.search(spelling, name.lower())}
+    return frozenset(kind for kind, word in _QUANTITIES.items() if re.search(word, name.lower()))
 
 
 def are_other_quantities(one: str, other: str) -> bool:

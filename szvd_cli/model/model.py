@@ -15,7 +15,6 @@ from ..errors import SzvdError
 from ..io.arrays import as_dataset
 from ..io.conform import conform
 from ..io.frames import as_series
-from ..io.windows.arrays import as_windows
 from ..messages import Either, Message
 from ..python_voice import naming_parameters, warn_of
 from ..steps.base import Geometry, Step, Transform
@@ -216,11 +215,18 @@ class Model:
     def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
         """`prepare` for Python callers, with warnings where the command would give notices."""
         with naming_parameters():
-            dataset = (as_windows if self.schema.framing else as_series)(X, self.schema)
+            dataset = self._as_series(X)
             prepared = self.prepare(dataset)
         notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
         warn_of(notices, stacklevel + 1)
         return prepared
+
+    def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
+        if not self.schema.framing:
+            return as_series(X, self.schema)
+        from ..io.windows.arrays import as_windows
+
+        return as_windows(X, self.schema)
 
     def prepare(self, X: Dataset | ArrayLike) -> Dataset:
         """The series at the model's points, repaired and filtered."""

@@ -44,13 +44,14 @@ class Runner(NamedTuple):
 def _in_processes(
     task: Callable[[Any], Result], inputs: Sequence[Any], jobs: int
 ) -> Generator[Result, None, None]:
-    from joblib import Parallel, delayed
+    from joblib import Parallel, delayed, wrap_non_picklable_objects
 
     # The task holds the data, so each worker reads it once rather than with every input.
     with tempfile.TemporaryDirectory() as folder, Parallel(jobs, return_as="generator") as parallel:
         path = os.path.join(folder, "task")
         with open(path, "wb") as file:
-            pickle.dump(task, file, pickle.HIGHEST_PROTOCOL)
+            # Wrapped, it may hold what a script or a notebook has defined.
+            pickle.dump(wrap_non_picklable_objects(task, keep_wrapper=False), file)
         with _interrupts_held_back():
             results = parallel(delayed(_call_saved)(path, item) for item in inputs)
         try:

@@ -70,6 +70,11 @@ def test_minirocket_on_threaded_workers_gives_the_serial_result(szvd):
     assert there["predictions"] == szvd.json(command)["predictions"]
 
 
+@pytest.mark.lowest
+def test_workers_run_what_no_module_defines():
+    assert Runner(2).map(partial(lambda a, x: a * x, 3), range(4), "") == [0, 3, 6, 9]
+
+
 def _square_or_die_once(flag, x):
     if x == 3 and not os.path.exists(flag):
         Path(flag).touch()

@@ -18,7 +18,6 @@ from ..table.body import Body
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.lines import Line
 from ..table.page import LINES_SAMPLED, Page, Top
-from ..windows.framing import FEWEST_POINTS
 from .columns import Columns
 from .direction import holds_pairs, is_told_down, may_run_down, runs_down
 from .recordings import Recorder, is_in_order, pairs_in
@@ -69,7 +68,7 @@ def read_table(
 def _lines_to_wait_for(request: Request) -> int:
     """On a live pipe, no more than could make a window."""
     if request.streaming and request.schema and request.schema.framing:
-        return min(max(request.schema.length // 2, FEWEST_POINTS), _FIRST_LINES)
+        return min(max(request.schema.length // 2, limits.FEWEST_POINTS), _FIRST_LINES)
     return _FIRST_LINES
 
 

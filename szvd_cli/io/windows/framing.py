@@ -16,7 +16,6 @@ from ..recording import Recording
 from ..request import ReadOptions
 from .clock import pace_of
 
-FEWEST_POINTS = 4
 _SAME_RATE = 1.05  # times the slowest
 _SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
 _CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
@@ -117,11 +116,11 @@ def _is_in_time(window: str | None) -> bool:
 
 def _with_window(framing: Framing, text: str) -> Framing:
     length, step = (span.points(framing.interval) for span in parse_window(text))
-    if length < FEWEST_POINTS or step < 1:
+    if length < limits.FEWEST_POINTS or step < 1:
         rate = f" at {significant(1 / framing.interval, 4)} Hz" * framing.in_seconds
         raise SzvdError(
             f"--window {text} gives windows of {length} points, {step} apart{rate}. They need "
-            f"{FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one."
+            f"{limits.FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one."
         )
     limits.check(f"--window {text}", max(length, step), limits.MAX_POINTS, "points in a series")
     return framing._replace(length=length, step=step)
