@@ -1,9 +1,11 @@
 """What a MATLAB file holds: plain arrays by name, and what SciPy cannot give."""
 
+import io
 import struct
 import warnings
 import zlib
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -76,15 +78,16 @@ class Contents:
 
 
 def contents_of(source: Source, is_for_a_model: bool = False) -> Contents:
-    from scipy.io.matlab import loadmat, varmats_from_mat
+    from scipy.io import loadmat
 
     contents = Contents(source.name, is_for_a_model)
     with damage_reported(source, "MATLAB"), warnings.catch_warnings(action="ignore"):
-        _check_expansion(source.file(), source.name)
+        ends = _ends_of_variables(source.file(), source.name)
         loaded = [loadmat(source.file(), simplify_cells=True)]
         if "None" in loaded[0]:  # SciPy's name for every object, so each hides the one before
-            objects = (file for name, file in varmats_from_mat(source.file()) if name == "None")
-            loaded += [loadmat(file, simplify_cells=True) for file in objects]
+            content = source.file().read()
+            alone = (content[:_HEADER] + content[first:end] for first, end in pairwise(ends))
+            loaded = [loadmat(io.BytesIO(one), simplify_cells=True) for one in alone]
         for variables in loaded:
             for name, value in variables.items():
                 if not name.startswith("__"):
@@ -92,8 +95,9 @@ def contents_of(source: Source, is_for_a_model: bool = False) -> Contents:
     return contents
 
 
-def _check_expansion(file: BinaryIO, source: str) -> None:
-    """Each compressed variable begins by saying how large it is."""
+def _ends_of_variables(file: BinaryIO, source: str) -> list[int]:
+    """After that of the header. A compressed one must state a size within the limits."""
+    ends = [_HEADER]
     order = "<" if file.read(_HEADER)[-2:] == b"IM" else ">"
     packed = unpacked = 0
     for tag in iter(lambda: file.read(8), b""):
@@ -105,7 +109,8 @@ def _check_expansion(file: BinaryIO, source: str) -> None:
             unpacked += struct.unpack(f"{order}II", start)[1]
         limits.check(source, unpacked, limits.MAX_BYTES, "bytes")
         limits.check_expansion(source, packed, unpacked)
-        file.seek(end)
+        ends.append(file.seek(end))
+    return ends
 
 
 def _column(entries: list[Any]) -> np.ndarray:
