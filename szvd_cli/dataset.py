@@ -149,6 +149,10 @@ class Dataset:
     def noun(self) -> str:
         return "window" if self.framing else "series"
 
+    def own_lengths(self) -> np.ndarray:
+        """How many points each series has before its padding, in its longest channel."""
+        return self.X.shape[2] - trailing_gaps(self.X).min(axis=1)
+
     def place(self, i: int) -> str:
         return self.places[i] if self.places else self.source
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset, Layout, Note, trailing_gaps
+from ..dataset import Dataset, Layout, Note
 from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
@@ -91,9 +91,8 @@ def recordings_in(dataset: Dataset, request: Request) -> Recordings:
 def as_recordings(dataset: Dataset) -> Recordings:
     """Each series without its padding, and on the axis that its points are named by."""
     axis = axes.quantity(dataset.names)
-    lengths = dataset.X.shape[2] - trailing_gaps(dataset.X).min(axis=1)
     recordings = []
-    for i, length in enumerate(lengths.tolist()):
+    for i, length in enumerate(dataset.own_lengths().tolist()):
         one = Recording(dataset.X[i, :, :length], dataset.place(i), is_dated=dataset.is_dated)
         one.axis, one.axis_name = None if axis is None else axis[:length], dataset.axis_name
         one.id, one.label, one.group = (

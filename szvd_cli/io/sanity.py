@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from .. import labels
-from ..dataset import Dataset, trailing_gaps
+from .. import labels, limits
+from ..dataset import Dataset
 from ..errors import LayoutError
 from ..messages import Notice, Topic
 from ..wording import counted, listed, quoted
@@ -32,7 +32,7 @@ def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]
 def stretching_notices(dataset: Dataset) -> list[Notice]:
     if not dataset.unequal and not is_padded(dataset.X):
         return []
-    lengths = dataset.X.shape[2] - trailing_gaps(dataset.X).min(axis=1)
+    lengths = dataset.own_lengths()
     if lengths.max() < _VERY_DIFFERENT * lengths.min() or not schema_of(dataset, []).resample:
         return []
     template = (
@@ -41,7 +41,8 @@ def stretching_notices(dataset: Dataset) -> list[Notice]:
         "with --window {window}."
     )
     shortest, longest = int(lengths.min()), int(lengths.max())
-    fields = {"shortest": shortest, "longest": longest, "window": max(shortest // 2, 4)}
+    window = max(shortest // 2, limits.FEWEST_POINTS)
+    fields = {"shortest": shortest, "longest": longest, "window": window}
     return [Notice(Topic.RESAMPLED, template, source=dataset.source, **fields)]
 
 

@@ -21,11 +21,11 @@ def grouped(dataset: Dataset, for_training: bool) -> Dataset:
         return by_recording
     y = labels.encode(dataset.labels)[1]
     recordings = np.unique(by_recording.groups or [], return_inverse=True)[1]
-    is_lone = _counts_by_class(recordings, y) == 1
+    is_lone = _n_distinct(recordings, within=y) == 1
     if np.count_nonzero(~is_lone) >= 2 or len(is_lone) < 2:
         return by_recording
     runs = np.unique(dataset.runs or [], return_inverse=True)[1]
-    is_one_run = _counts_by_class(runs, y) == 1
+    is_one_run = _n_distinct(runs, within=y) == 1
     parts = np.zeros(len(y), dtype=int)
     for c in np.flatnonzero(is_one_run):
         parts[y == c] = _parts(dataset.take(np.flatnonzero(y == c)))
@@ -35,7 +35,7 @@ def grouped(dataset: Dataset, for_training: bool) -> Dataset:
     for i in np.flatnonzero(is_split):
         known = numbers.setdefault(groups[i], {})
         groups[i] += f", stretch {known.setdefault((runs[i], parts[i]), len(known) + 1)}"
-    has_one_class = np.bincount(np.unique(np.c_[recordings, y], axis=0)[:, 0]) == 1
+    has_one_class = _n_distinct(y, within=recordings) == 1
     is_set_apart = is_one_run.any() or has_one_class[recordings[is_split]].any()
     holding = Holding.STRETCHES if is_set_apart else Holding.RUNS
     return replace(dataset, groups=groups, holding=holding)
@@ -48,8 +48,9 @@ def _recording_names(dataset: Dataset) -> list[str]:
     return [name if times[name] == 1 else place for name, place in pairs]
 
 
-def _counts_by_class(numbers: np.ndarray, y: np.ndarray) -> np.ndarray:
-    return np.bincount(np.unique(np.c_[y, numbers], axis=0)[:, 0])
+def _n_distinct(values: np.ndarray, within: np.ndarray) -> np.ndarray:
+    """For each number in `within`, from 0, how many different values go with it."""
+    return np.bincount(np.unique(np.c_[within, values], axis=0)[:, 0])
 
 
 def _parts(run: Dataset) -> np.ndarray:
