@@ -13,7 +13,7 @@ import numpy as np
 
 from szvd_cli import labels
 from szvd_cli.dataset import Dataset, joined
-from szvd_cli.io.conform import schema_of
+from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.registry import preparation
 from szvd_cli.training.parallel import Runner, blas_threads

@@ -9,10 +9,10 @@ import click
 import numpy as np
 
 from szvd_cli.dataset import Dataset
-from szvd_cli.io.load import load
+from szvd_cli.explain import listing
+from szvd_cli.explain.findings import findings
+from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model import listing
-from szvd_cli.model.findings import findings
 from szvd_cli.model.model import Model
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train

@@ -12,7 +12,7 @@ from szvd_cli.evaluation.compare import compare, draw_splits
 from szvd_cli.evaluation.metrics import metrics
 from szvd_cli.evaluation.predictions import predictions_of_model, predictions_of_search
 from szvd_cli.evaluation.verdict import verdict_of
-from szvd_cli.io.load import load
+from szvd_cli.load import load
 from szvd_cli.messages import Topic
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.model import Model

@@ -10,7 +10,7 @@ import numpy as np
 
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, Trial, draw_splits, run_trial, summarise
-from szvd_cli.io.conform import pool
+from szvd_cli.io.align.conform import pool
 from szvd_cli.methods.settings import Settings
 from szvd_cli.report.comparison import mean_and_sd
 from szvd_cli.training.parallel import Runner

@@ -14,8 +14,8 @@ import numpy as np
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, draw_splits
 from szvd_cli.evaluation.verdict import Kind, verdict_of
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner, blas_threads
 from szvd_cli.training.train import train

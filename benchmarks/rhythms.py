@@ -3,8 +3,8 @@
 import click
 import numpy as np
 
-from szvd_cli.model.findings import findings
-from szvd_cli.steps.traits import Trait
+from szvd_cli.explain.findings import findings
+from szvd_cli.steps.feature_groups import Trait
 from tests.made import fitted, recordings
 
 from .shared import print_table

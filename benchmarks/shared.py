@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from szvd_cli.dataset import Dataset
-from szvd_cli.io.load import load
+from szvd_cli.load import load
 
 SUITE = (
     "ArrowHead BME Beef BeetleFly Chinatown Coffee DiatomSizeReduction ECG200 ECGFiveDays "

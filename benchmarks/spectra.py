@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from szvd_cli.evaluation.compare import compare, draw_splits
-from szvd_cli.io.load import load
+from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.report.comparison import difference_in_words
 from szvd_cli.training.parallel import Runner

@@ -17,8 +17,8 @@ import numpy as np
 from szvd_cli import labels, load_model
 from szvd_cli.core.scatter import Scatter, standardise
 from szvd_cli.dataset import Dataset
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.load import load
 from szvd_cli.methods.base import SearchResult, StandardisedSet
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.szvd import Szvd

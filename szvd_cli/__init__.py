@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.aeon_estimator import SZVDClassifier
+    from .api.eigenproblem import penalised_eigenvectors
+    from .api.sklearn_estimator import SZVD
     from .errors import SzvdError, SzvdWarning
-    from .estimators.eigenproblem import penalised_eigenvectors
-    from .estimators.scikit import SZVD
-    from .estimators.timeseries import SZVDClassifier
     from .model.file import load_model
     from .model.model import Model
 
@@ -27,13 +27,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "SZVD": ".estimators.scikit",
-    "SZVDClassifier": ".estimators.timeseries",
+    "SZVD": ".api.sklearn_estimator",
+    "SZVDClassifier": ".api.aeon_estimator",
     "SzvdError": ".errors",
     "SzvdWarning": ".errors",
     "Model": ".model.model",
     "load_model": ".model.file",
-    "penalised_eigenvectors": ".estimators.eigenproblem",
+    "penalised_eigenvectors": ".api.eigenproblem",
 }
 
 

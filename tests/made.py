@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from szvd_cli.dataset import Dataset
-from szvd_cli.io.recording import LabelChange, Recording, Recordings
+from szvd_cli.io.batch import LabelChange, Recording, Recordings
 from szvd_cli.io.request import ReadOptions, Request
-from szvd_cli.io.windows.cut import cut_whole
-from szvd_cli.io.windows.stretches import grouped
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
+from szvd_cli.windows.datasets import cut_whole
+from szvd_cli.windows.grouping import grouped
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]

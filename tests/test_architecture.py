@@ -11,20 +11,9 @@ from .made import ROOT
 PACKAGE = ROOT / "szvd_cli"
 # Each may import only from those after it. "" is the package's own face.
 LAYERS = [
-    *("", "__main__", "cli", "estimators", "report", "evaluation", "training", "model", "methods"),
-    *(
-        "steps",
-        "io",
-        "core",
-        "dataset",
-        "labels",
-        "limits",
-        "files",
-        "python_voice",
-        "wording",
-        "errors",
-        "messages",
-    ),
+    *("", "__main__", "cli", "api", "report", "evaluation", "training", "explain", "model"),
+    *("methods", "steps", "load", "windows", "io", "core", "dataset", "labels", "limits", "files"),
+    *("python_messages", "wording", "errors", "messages"),
 ]
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from szvd_cli import load_model
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.load import load
 
 from .made import angle
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
-from ..io.containers import is_model
-from ..io.folder import expanded
-from ..io.load import Paths, load
 from ..io.request import ReadOptions
-from ..io.source import STDIN
+from ..io.sources.containers import is_model
+from ..io.sources.folder import expanded
+from ..io.sources.source import STDIN
+from ..load import Paths, load
 from ..messages import flag
 from ..report.console import Talk
 from ..report.reading import what_was_read

@@ -37,7 +37,7 @@ def penalties() -> str:
 
 
 def transforms() -> str:
-    from ..training.checks import transform_usage
+    from ..training.settings_checks import transform_usage
 
     return (
         f"Features in place of the points: {transform_usage()}. The default is none, or with "
@@ -66,7 +66,7 @@ def filter_names() -> list[str]:
 
 def transform_names() -> list[str]:
     from ..steps import registry
-    from ..training.checks import AUTO, NO_TRANSFORM
+    from ..training.settings_checks import AUTO, NO_TRANSFORM
 
     return [NO_TRANSFORM, *registry.transforms(), AUTO]
 
@@ -84,6 +84,6 @@ def basis_names() -> list[str]:
 
 
 def weight_names() -> list[str]:
-    from ..training.checks import WEIGHTS
+    from ..training.settings_checks import WEIGHTS
 
     return list(WEIGHTS)

@@ -7,9 +7,9 @@ import click
 from ..errors import OptionError
 from ..evaluation import compare as comparison
 from ..evaluation.predictions import prediction_rows
-from ..io.conform import pool
+from ..io.align.conform import pool
 from ..io.formats.archive import could_name_a_set
-from ..io.source import STDIN
+from ..io.sources.source import STDIN
 from ..methods.registry import usually_compared
 from ..methods.settings import Settings
 from ..report.comparison import compare_report
@@ -19,7 +19,7 @@ from ..training.parallel import Runner
 from . import choices, options
 from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command
-from .training import warm_up
+from .study import warm_up
 
 
 def _is_a_whole_set(source: str) -> bool:

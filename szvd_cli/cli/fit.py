@@ -4,14 +4,14 @@ import click
 
 from ..model.file import save_model
 from ..report.console import Talk
-from ..report.fitted import fit_report
+from ..report.model_summary import fit_report
 from ..report.render import show
 from ..training.parallel import Runner
 from ..training.train import finish
 from . import options
 from .arguments import check_files, check_several
 from .help import Command
-from .training import study_from
+from .study import study_from
 
 
 @click.command(

@@ -6,20 +6,20 @@ import click
 from ..errors import LayoutError, OptionError, SzvdError
 from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
-from ..io.containers import holds_series, is_model
-from ..io.load import batches, load_as_for_fit, name_of
-from ..io.source import STDIN
+from ..explain.findings import findings
+from ..explain.reasons import Examples, Explained, Explainer
+from ..explain.records import Explanation, explanation
+from ..io.sources.containers import holds_series, is_model
+from ..io.sources.source import STDIN
+from ..load import batches, load_as_for_fit, name_of
 from ..messages import flag
-from ..model.explanations import Explanation, explanation
 from ..model.file import load_model
-from ..model.findings import findings
 from ..model.model import Model
-from ..model.reasons import Examples, Explained, Explainer
 from ..report.console import Talk
+from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
 from ..report.reading import layout_blocks, reading_report, write_series
 from ..report.render import Report, show, show_blocks
-from ..report.text import DELIMITED
 from ..report.verdict import doubt_notices
 from ..steps.repair import Repairs
 from . import options

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from ..io.conform import at_rate, schema_of
+from ..io.metadata.schema import at_rate, schema_of
 from ..methods.pca import sparse_pca
 from ..methods.settings import Settings
 from ..report.components import pca_report, write_loadings, write_scores
@@ -10,7 +10,7 @@ from ..report.console import Talk
 from ..report.render import show
 from ..steps.registry import preparation
 from ..steps.repair import Repairs
-from ..training.checks import check_values
+from ..training.settings_checks import check_values
 from . import options
 from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command

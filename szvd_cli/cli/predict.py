@@ -3,11 +3,11 @@ from typing import Any
 import click
 
 from ..dataset import Dataset
-from ..evaluation.scoring import Tally
+from ..evaluation.confusion import Tally
+from ..evaluation.group_predictions import Votes
 from ..evaluation.verdict import verdict_of
-from ..evaluation.votes import Votes
-from ..io.load import batches, is_many, name_of
-from ..io.source import STDIN
+from ..io.sources.source import STDIN
+from ..load import batches, is_many, name_of
 from ..model.file import load_model
 from ..model.model import Model
 from ..report.console import Talk

@@ -9,12 +9,12 @@ from ..evaluation.assessment import assess
 from ..methods.settings import Settings
 from ..report.console import Talk
 from ..report.render import show
-from ..training.checks import check
 from ..training.parallel import Runner
+from ..training.settings_checks import check
 from . import options
 from .arguments import check_files, check_several, chosen, read, read_options
 from .help import Command
-from .training import warm_up
+from .study import warm_up
 
 
 @click.command(
@@ -58,7 +58,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
         warm_up(settings, dataset, talk)
         # Matplotlib takes most of a second to import, and this process now mostly waits.
         with ThreadPoolExecutor(1) as background:
-            importing = background.submit(import_module, "..report.page", __package__)
+            importing = background.submit(import_module, "..report.html_page", __package__)
             assessment = assess(dataset, settings, permutations, runner)
             page = importing.result()
         talk(*assessment.trained.notices)

@@ -5,11 +5,11 @@ import numpy as np
 
 from .. import labels
 from ..errors import OptionError, SzvdError
+from ..evaluation.confusion import Tally
 from ..evaluation.metrics import metrics
 from ..evaluation.permutation import permutation_test
 from ..evaluation.predictions import prediction_rows, predictions_of_model, predictions_of_search
-from ..evaluation.scoring import Tally
-from ..io.containers import is_model
+from ..io.sources.containers import is_model
 from ..messages import flag
 from ..methods.settings import Settings
 from ..model.file import load_model
@@ -22,7 +22,7 @@ from ..training.train import finish
 from . import options
 from .arguments import check_files, chosen, draw, read, read_options
 from .help import Command
-from .training import study_from
+from .study import study_from
 
 
 @click.command(

@@ -7,7 +7,7 @@ handled together. The recursion is sequential, which is why it alone is compiled
 import numpy as np
 from numba import njit
 
-from .compiling import find_a_cache
+from .numba_cache import find_a_cache
 
 find_a_cache()
 

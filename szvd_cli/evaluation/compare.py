@@ -11,18 +11,18 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError, OptionError, SzvdError
-from ..io.conform import schema_of
+from ..io.metadata.schema import schema_of
 from ..messages import Notice, Topic, flag
 from ..methods import registry
 from ..methods.settings import Settings
-from ..training.checks import check
 from ..training.folds import Samples, canonical_order
 from ..training.parallel import Runner, with_one_blas_thread
+from ..training.settings_checks import check
 from ..training.study import classes_of, set_up
 from ..training.train import train
+from .confusion import Tally
 from .metrics import metrics, paired_difference
 from .predictions import Predictions, runs_of
-from .scoring import Tally
 
 # Each series also trains the models that judge the others, so errors come in clusters. Counted in
 # full, 95% intervals held the true error of about 85% of simulated studies.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
+from ..explain.listing import heaviest
 from ..methods.base import SearchResult
-from ..model.listing import heaviest
 from ..training.assemble import bare_model
 from ..training.auto import best_search, ready_for_any_labels
 from ..training.parallel import Runner, with_one_blas_thread
+from ..training.permutation_units import Units
 from ..training.study import Study
-from ..training.units import Units
 from .verdict import Permutations
 
 _WORST_BRIER_SCORE = 2.0

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..dataset import Holding
 from ..model.differences import LEVEL
-from ..model.held_out import Confounder, HeldOut, held_out, missed_classes
 from ..model.model import Model
+from ..model.summary import Confounder, HeldOut, held_out, missed_classes
 
 # Bounds on the quick guide. Below the first it decides alone. Below the second it does so with a
 # finding, which is a test of its own. Above the third, a lucky draw of noise is worth ruling out.

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
+from ..core.decision_rule import Rule
 from ..core.eigen import Eigenvectors
 from ..core.probability import best_brier
-from ..core.rule import Rule
 from ..core.scatter import Scatter
 from ..messages import Message
 from ..steps.base import Geometry

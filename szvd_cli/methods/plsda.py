@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core.decision_rule import Rule, linear_rule
 from ..core.eigen import NO_SIGNAL, Eigenvectors
-from ..core.rule import Rule, linear_rule
 from ..messages import Message
 from ..wording import counted
 from .base import Fits, Method, SearchResult, StandardisedSet

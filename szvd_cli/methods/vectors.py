@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..core.decision_rule import Rule, nearest_centroid
 from ..core.eigen import Eigenvectors
-from ..core.rule import Rule, nearest_centroid
 from ..core.scatter import Scatter
 from .structure import Structure
 

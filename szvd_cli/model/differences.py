@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.correction import Correction
-from ..core.rule import Rule
-from ..steps.traits import Standing
+from ..core.decision_rule import Rule
+from ..core.emsc import Correction
+from ..steps.feature_groups import Standing
 
 LEVEL = 0.05  # the chance of any finding at all where the classes do not differ
 # The views in which points are tested. Features, and points that no correction helps, have one.

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import SzvdError
 from ..files import replacing
-from ..io.containers import read_npz
+from ..io.sources.containers import read_npz
 from ..limits import MAX_BYTES
-from .arrays import Arrays, from_arrays, to_arrays
 from .migrate import up_to_date
 from .model import FORMAT_VERSION, Model
+from .serialise import Arrays, from_arrays, to_arrays
 
 _MAKE_ONE = "Make a model with: szvd fit DATA -o model.npz"
 

@@ -6,7 +6,7 @@ Whatever it does not understand it passes on, to be refused with the rest.
 
 import numpy as np
 
-from .arrays import Arrays
+from .serialise import Arrays
 
 _KERNEL_ARRAYS_OF_1 = {
     "kernel_taps": "taps",

@@ -7,26 +7,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.novelty import Novelty
+from ..core.decision_rule import Rule
+from ..core.mahalanobis import Novelty
 from ..core.probability import probabilities
-from ..core.rule import Rule
 from ..dataset import Dataset, Schema
 from ..errors import SzvdError
-from ..io.arrays import as_dataset
-from ..io.conform import conform
-from ..io.frames import as_series
+from ..io.align.conform import conform
+from ..io.memory.arrays import as_dataset
+from ..io.memory.frames import as_series
 from ..messages import Either, Message
-from ..python_voice import naming_parameters, warn_of
+from ..python_messages import naming_parameters, warn_of
 from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
+from ..steps.feature_groups import Standing
 from ..steps.pipeline import Pipeline
 from ..steps.repair import Repairs
 from ..steps.standardise import Standardise
-from ..steps.traits import Standing
 from .differences import Differences, standing
 
 if TYPE_CHECKING:
-    from .explanations import Explanation
+    from ..explain.records import Explanation
 
 FORMAT_VERSION = 3
 
@@ -178,8 +178,8 @@ class Model:
             `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
             each reason and the `rest` add up to `log_odds`.
         """
-        from .explanations import explanation  # these are built on the model
-        from .reasons import Explainer
+        from ..explain.reasons import Explainer
+        from ..explain.records import explanation  # these are built on the model
 
         series = self.admit(X, stacklevel=2)
         ids = series.ids if series.cuts and series.ids else range(1, len(series) + 1)
@@ -224,7 +224,7 @@ class Model:
     def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
         if not self.schema.framing:
             return as_series(X, self.schema)
-        from ..io.windows.arrays import as_windows
+        from ..windows.memory import as_windows
 
         return as_windows(X, self.schema)
 

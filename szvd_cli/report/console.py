@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from ..messages import Notice
-from .text import inert
+from .escaping import inert
 
 _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 

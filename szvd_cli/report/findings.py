@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from ..evaluation.verdict import Verdict
-from ..model import listing, places
-from ..model.findings import Finding, Findings
+from ..explain import axis_labels, listing
+from ..explain.findings import Finding, Findings
+from ..explain.phrases import finding_in_words, title
+from ..explain.regions import unused_regions
 from ..model.model import Model
-from ..model.phrases import finding_in_words, title
-from ..model.regions import unused_regions
-from ..steps.traits import Manner
+from ..steps.feature_groups import Manner
 from ..wording import (
     agreeing,
     counted,
@@ -175,7 +175,7 @@ def _effect(finding: Finding) -> str:
 
 
 def _peak(model: Model, finding: Finding) -> str:
-    return places.place(model, finding.strongest % model.points.length)
+    return axis_labels.place(model, finding.strongest % model.points.length)
 
 
 def evidence(model: Model, finding: Finding) -> str:
@@ -243,5 +243,5 @@ def _listed_name(model: Model, row: listing.Row) -> str:
     if model.feature_step:
         name = f"{row['looks_like']}, at {name}"
     if model.schema.channels > 1:
-        name = f"{places.channel_title(model, row['channel'] - 1)}: {name}"
+        name = f"{axis_labels.channel_title(model, row['channel'] - 1)}: {name}"
     return name

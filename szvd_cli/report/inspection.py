@@ -3,13 +3,13 @@
 from typing import Any
 
 from ..evaluation.verdict import verdict_of
-from ..model.explanations import Explanation
-from ..model.findings import Findings
-from ..model.listing import inventory
+from ..explain.findings import Findings
+from ..explain.listing import inventory
+from ..explain.records import Explanation
 from ..model.model import Model
 from ..wording import listed, moment, out_of
 from .findings import finding_blocks
-from .fitted import held_out_errors, model_fields, result_fields, usage, validation_in_words
+from .model_summary import held_out_errors, model_fields, result_fields, usage, validation_in_words
 from .reading import framing_in_words
 from .render import Block, Report, Table
 from .verdict import by_class, in_full, right_by_guessing

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .console import write
+from .escaping import DELIMITED, as_json
 from .render import Table, show_blocks
-from .text import DELIMITED, as_json
 
 Columns = dict[str, list[Any]]
 

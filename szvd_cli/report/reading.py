@@ -8,12 +8,12 @@ import numpy as np
 
 from .. import labels
 from ..dataset import Dataset, Framing, Layout
-from ..io import names
-from ..io.conform import schema_of
+from ..io.metadata import names
+from ..io.metadata.schema import schema_of
 from ..wording import counted, duration, listed, plural, significant, span
 from .console import write
+from .escaping import DELIMITED
 from .render import Block, Report, Table, delimited_lines
-from .text import DELIMITED
 
 _MOST_CLASSES = 12
 _MOST_RUNS = 30

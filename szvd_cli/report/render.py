@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..files import replacing
 from ..wording import percentage
 from .console import write
-from .text import DELIMITED, as_json, inert
+from .escaping import DELIMITED, as_json, inert
 
 FORMATS = ("table", "tsv", "csv", "json")
 

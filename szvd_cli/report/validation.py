@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from ..evaluation.confusion import Tally
 from ..evaluation.permutation import PermutationTest
-from ..evaluation.scoring import Tally
 from ..evaluation.verdict import verdict_of
 from ..model.model import Model
 from ..wording import counted, whole
 from . import scorecard
-from .fitted import how_validated, model_fields, result_fields
+from .model_summary import how_validated, model_fields, result_fields
 from .render import Block, Report, Table, heading, percent
 from .verdict import held_out_result, in_full, permutations_in_words
 

@@ -5,8 +5,8 @@ from typing import Any
 from ..dataset import Holding
 from ..evaluation.verdict import Caveat, Kind, Permutations, Shortage, Verdict
 from ..messages import Notice, Topic
-from ..model.held_out import baseline_error_rate, held_out
 from ..model.model import Model
+from ..model.summary import baseline_error_rate, held_out
 from ..wording import counted, listed, out_of, quoted, whole
 
 _DIFFER_BUT = {

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..io.axes import holes, usual_step
+from ..io.metadata.axes import holes, usual_step
 from ..messages import Message
 from ..wording import quoted
-from .traits import Distribution, Portrait, Standing, Trait
+from .feature_groups import Distribution, Portrait, Standing, Trait
 
 # Gives the array of a model file that has a name, checked against its kind, letters and sizes.
 Fetch = Callable[[str, tuple[str, str], dict[str, int]], np.ndarray]

@@ -70,7 +70,7 @@ def _orthogonal_matrix(wanted: Any, geometry: Geometry) -> np.ndarray:
 
 
 def _read_matrix(path: str) -> np.ndarray:
-    from ..io.load import load_matrix
+    from ..load import load_matrix
 
     if not os.path.exists(path):
         raise OptionError(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.scatter import CONSTANT
 from ..errors import SzvdError
-from ..io.names import quantities
+from ..io.metadata.names import quantities
 from ..limits import LARGEST_FRACTION
 from ..messages import Message
 from ..wording import quoted, significant

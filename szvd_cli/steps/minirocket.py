@@ -16,7 +16,7 @@ from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Message
 from .base import Geometry, Transform
-from .traits import Manner, Standing, Trait
+from .feature_groups import Manner, Standing, Trait
 
 TAPS = 9
 _MIDDLE_TAP = TAPS // 2
@@ -184,7 +184,7 @@ class MiniRocket(Transform):
 
 
 def _fit_aeons(X: np.ndarray, seed: int) -> Any:
-    from ..core.compiling import find_a_cache
+    from ..core.numba_cache import find_a_cache
 
     find_a_cache()
     from aeon.transformations.collection.convolution_based import MiniRocket as AeonsMiniRocket

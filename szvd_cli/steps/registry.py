@@ -6,22 +6,22 @@ import numpy as np
 
 from ..dataset import Schema
 from ..errors import OptionError
-from ..io.conform import point_axis, rate_of
+from ..io.metadata.schema import point_axis, rate_of
 from ..messages import Message
 from ..wording import listed, quoted
 from .base import Filter, Geometry, Step, Transform
 from .despike import Despike
 from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
-from .former import FORMER
+from .legacy import FORMER
 from .local_filters import Bandpass, Baseline, Detrend, Savgol
 from .minirocket import MiniRocket
-from .patterns.step import Patterns
+from .patterns.transform import Patterns
 from .pipeline import Pipeline
-from .pool import pooled
 from .repair import FillFromColumn, Interpolate, Resample, repair_for
 from .standardise import Squash, Standardise
 from .summaries.bandpower import Bandpower
 from .summaries.statistics import Statistics
+from .union import pooled
 
 STEPS: list[type[Step]] = [
     Interpolate,

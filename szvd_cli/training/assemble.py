@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core.novelty import Novelty
+from ..core.decision_rule import Rule
+from ..core.mahalanobis import Novelty
 from ..core.probability import probabilities
-from ..core.rule import Rule
 from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import SearchResult
@@ -12,9 +12,9 @@ from ..model.differences import Differences, standing
 from ..model.model import Model
 from ..steps.base import Step, Transform
 from ..steps.basis import IDENTITY, InBasis
+from ..steps.feature_groups import Standing
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
-from ..steps.traits import Standing
 from .calibration import calibrate
 from .differences import differences_of_features, differences_of_points
 from .outliers import Guard, fit_guard

@@ -4,11 +4,11 @@ from ..errors import NoDiscriminantError
 from ..messages import Notice, Topic
 from ..methods.base import SearchResult
 from ..steps.base import Geometry
-from ..steps.patterns.step import Patterns
+from ..steps.patterns.transform import Patterns
 from ..steps.registry import families_in
-from .checks import AUTO
 from .parallel import Runner
 from .search import search, with_features
+from .settings_checks import AUTO
 from .study import Study
 
 # Raw points can be read, so they win unless their Brier score is worse by more than this.

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..core.decision_rule import Rule
 from ..core.probability import fit_temperature
-from ..core.rule import Rule
 from ..methods.base import SearchResult
 
 # A few dozen series with a weak effect often validate like a strong one, by luck, and no

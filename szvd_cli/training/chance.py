@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .units import Units
+from .permutation_units import Units
 
 # On noise, the statistic of the chosen candidate lies this many deviations too high, as it is the
 # luckiest of many. It also spreads wider, as each series trains the models that judge the others.

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..dataset import Dataset, Note
 from ..errors import SzvdError
-from ..io import dates, names
+from ..io.metadata import dates, names
 from ..messages import Notice, Topic
-from ..model.held_out import Confounder
+from ..model.summary import Confounder
 from ..wording import out_of, quoted
 from .folds import by_first_appearance
-from .units import Units
+from .permutation_units import Units
 
 # Names for how, when or on whom a measurement was made, as against what was measured.
 _CIRCUMSTANCE = re.compile(

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..core.correction import Correction, Corrector
+from ..core.emsc import Correction, Corrector
 from ..core.max_t import adjusted_p_values, between_shares, largest_shares
 from ..core.scatter import averaging
 from ..model.differences import CORRECTED, LEVEL, PLAIN, Differences
 from ..steps.base import NO_SERIES, Geometry, Step
+from .permutation_units import Units
 from .study import Study
-from .units import Units
 
 _MANY_PERMUTATIONS = 999
 _FEW_PERMUTATIONS = 199

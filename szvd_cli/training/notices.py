@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..io.conform import is_spectral
+from ..io.metadata.schema import is_spectral
 from ..messages import Either, Notice, Topic
 from ..methods.base import SearchResult
-from ..model.held_out import held_out, missed_classes
 from ..model.model import Model
+from ..model.summary import held_out, missed_classes
 from ..wording import apportioned, counted, listed, out_of, quoted, whole
 from .auto import could_hold_patterns
-from .checks import is_open_to_features
+from .settings_checks import is_open_to_features
 from .study import Study
 
 HIGH_ERROR = 0.15

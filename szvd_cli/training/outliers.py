@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.novelty import Novelty, fit_novelty, medians, robust_deviations
+from ..core.mahalanobis import Novelty, fit_novelty, medians, robust_deviations
 from ..dataset import Dataset
 from ..methods.base import Fold, SearchResult
 from .study import Study

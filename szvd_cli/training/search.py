@@ -14,8 +14,8 @@ from ..methods.registry import METHODS
 from ..steps.base import NO_SERIES, Transform
 from ..steps.basis import InBasis
 from ..steps.pipeline import Pipeline
-from ..steps.pool import pooled
 from ..steps.standardise import Standardise
+from ..steps.union import pooled
 from .parallel import Runner, blas_threads
 from .study import Study
 

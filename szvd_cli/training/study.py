@@ -7,19 +7,20 @@ import numpy as np
 from .. import labels, limits
 from ..dataset import Dataset, Holding, Schema, joined
 from ..errors import SzvdError
-from ..io.conform import at_rate, conform, schema_of
+from ..io.align.conform import conform
+from ..io.metadata.schema import at_rate, schema_of
 from ..messages import Notice, Topic, on_topic
 from ..methods.base import Fold
 from ..methods.settings import Settings
-from ..model.held_out import Confounder
+from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
 from ..steps.registry import preparation
 from ..steps.repair import Repairs
 from ..wording import counted, listed, quoted
-from .checks import check, for_windows
 from .confounders import confounder_notice, find_confounders
 from .folds import Samples, canonical_order
 from .replicates import replicate_notices
+from .settings_checks import check, for_windows
 
 
 class Study(NamedTuple):

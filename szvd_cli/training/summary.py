@@ -8,10 +8,10 @@ from ..messages import Topic
 from ..methods.base import SearchResult
 from ..wording import counted
 from .chance import chance_of
-from .checks import AUTO
 from .folds import by_first_appearance
+from .permutation_units import Units
+from .settings_checks import AUTO
 from .study import Study
-from .units import Units
 
 
 def tidy_count(errors: float) -> float:

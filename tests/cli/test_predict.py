@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from szvd_cli.io import stream
+from szvd_cli.io.sources import chunks
 
 from ..made import labelled, planted, text, write
 
@@ -49,7 +49,7 @@ INPUTS = {
 @pytest.mark.parametrize("chunk", [2**20, 16])
 def test_the_same_answers_whole_or_line_by_line(szvd, monkeypatch, kind, chunk):
     rows, scored = INPUTS[kind]
-    monkeypatch.setattr(stream, "CHUNK", chunk)
+    monkeypatch.setattr(chunks, "CHUNK", chunk)
     result = szvd("predict model.npz", stdin=text(rows))
     assert result.stdout.split() == ANSWER
     assert ("0 errors in 18 series" in result.stderr) == scored
@@ -109,7 +109,7 @@ def test_unseen_labels_are_named(szvd):
 
 
 def test_extra_columns_and_ids_in_every_format(szvd, monkeypatch):
-    monkeypatch.setattr(stream, "CHUNK", 600)
+    monkeypatch.setattr(chunks, "CHUNK", 600)
     write("new.tsv", labelled(np.vstack([X[:17], X[17] + 50]), IDS))
     command = "predict model.npz new.tsv --proba --outliers"
     records = szvd.json(command)

@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 from szvd_cli import SzvdError, load_model
-from szvd_cli.io import stream
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.io.sources import chunks
+from szvd_cli.load import load
 from szvd_cli.model.file import save_model
 from szvd_cli.training.train import train
 
@@ -78,7 +78,7 @@ def test_predict_gives_a_row_for_each_window_or_recording(szvd, model):
 def test_a_trickle_gives_the_same_answers_as_the_whole_file(szvd, model, monkeypatch, has_header):
     text = "".join(lines()[0 if has_header else 1 : 900] + lines()[1100:]) + "30.00,0.1"
     whole = szvd("predict model.npz --proba", stdin=text)
-    monkeypatch.setattr(stream, "CHUNK", 97)
+    monkeypatch.setattr(chunks, "CHUNK", 97)
     trickle = szvd("predict model.npz --proba", stdin=text)
     assert trickle.stderr == whole.stderr
     assert "is cut short" in whole.stderr

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from szvd_cli.core.forward import forward_order, forward_order_of_many
+from szvd_cli.core.forward_selection import forward_order, forward_order_of_many
 from szvd_cli.core.ridge import class_slopes, nested_scores
 from szvd_cli.core.scatter import Scatter, standardise
 

@@ -11,7 +11,7 @@ from sklearn.feature_selection import SelectFromModel
 
 from szvd_cli import SZVD, Model, SZVDClassifier, SzvdError, SzvdWarning, load_model
 from szvd_cli.messages import Message
-from szvd_cli.python_voice import naming_parameters
+from szvd_cli.python_messages import naming_parameters
 
 from ..made import planted
 

@@ -2,7 +2,7 @@ import numpy as np
 
 from szvd_cli.evaluation.permutation import permutation_test, permuted_labels
 from szvd_cli.methods.settings import Settings
-from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.training.auto import best_search
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.study import set_up

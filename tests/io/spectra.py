@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.load import load
 
 from ..made import labelled, text, write
 

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.load import load
 
 BOOKKEEPING = ("index", "clock", "counter", "operator", "age")
 

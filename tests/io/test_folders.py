@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError, limits, load_model
-from szvd_cli.io.load import load
+from szvd_cli.load import load
 
 from ..made import labelled, text, write
 from .spectra import (

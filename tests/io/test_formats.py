@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError, limits, load_model
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.load import load
 
 from ..made import labelled, planted, text
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError
-from szvd_cli.io.load import load
+from szvd_cli.load import load
 
 from ..made import ROOT
 from .instruments import jcamp, omnic, opus, spc, wire
@@ -162,7 +162,7 @@ def test_percent_is_not_taken_for_a_fraction(szvd):
 
 
 def test_no_parser_of_a_format_is_imported_until_it_is_needed():
-    code = f"from szvd_cli.io.load import load; import sys; load({wide()!r}); print(*sys.modules)"
+    code = f"from szvd_cli.load import load; import sys; load({wide()!r}); print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", f"import sys; sys.path[:0] = [{str(ROOT)!r}]; {code}"],
         capture_output=True,

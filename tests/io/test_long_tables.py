@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError
-from szvd_cli.io import dates
+from szvd_cli.io.metadata import dates
 
 from ..made import labelled, planted, text, write
 from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, read, wide

@@ -13,9 +13,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError, labels
-from szvd_cli.io import stream
-from szvd_cli.io.load import load
 from szvd_cli.io.request import ReadOptions
+from szvd_cli.io.sources import chunks
+from szvd_cli.load import load
 
 from ..made import labelled, planted, text, write
 
@@ -139,7 +139,7 @@ def szvd_any(szvd):
 @pytest.mark.parametrize("size", [1, 2, 3, 7, 64])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_the_size_of_a_read_does_not_matter(monkeypatch, size, encoding):
-    monkeypatch.setattr(stream, "CHUNK", size)
+    monkeypatch.setattr(chunks, "CHUNK", size)
     content = text(PLAIN).replace("\n", "\r\n").encode(encoding)
     assert_is_the_table(read(content))
     assert_is_the_table(read(gzip.compress(content[:100]) + gzip.compress(content[100:])))

@@ -12,10 +12,10 @@ from scipy.io import savemat
 
 from szvd_cli import SzvdError, limits
 from szvd_cli.dataset import Framing, Holding
-from szvd_cli.io.load import load
-from szvd_cli.io.recording import LabelChange, Recording
+from szvd_cli.io.batch import LabelChange, Recording
 from szvd_cli.io.request import ReadOptions
-from szvd_cli.io.windows.cutter import Cutter
+from szvd_cli.load import load
+from szvd_cli.windows.cutter import Cutter
 from szvd_cli.wording import as_date
 
 from ..made import write

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from sklearn.linear_model import ElasticNet
 
 from szvd_cli import SzvdError
+from szvd_cli.explain import listing
 from szvd_cli.methods.plsda import _pls
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model import listing
 from szvd_cli.training.train import train
 
 from ..made import METHODS, accuracy, angle, dataset, fitted, planted

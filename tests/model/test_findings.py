@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from szvd_cli import load_model
+from szvd_cli.explain.findings import findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.differences import Differences
-from szvd_cli.model.findings import findings
 from szvd_cli.training import assemble
 from szvd_cli.training.differences import differences_of_features
 from szvd_cli.training.study import set_up

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from szvd_cli.io.axes import holes
-from szvd_cli.model import listing
+from szvd_cli.explain import listing
+from szvd_cli.io.metadata.axes import holes
 
 from ..made import fitted, labelled, planted, write
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import savgol_filter
 
 from szvd_cli import SZVD, SzvdError, load_model
-from szvd_cli.io.conform import schema_of
+from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.steps.registry import preparation
 
 from ..made import accuracy, dataset, fitted, labelled, peaks, planted, scattered, text, write

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from szvd_cli.core.scatter import Scatter
-from szvd_cli.io.conform import schema_of
+from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.methods.base import StandardisedSet
 from szvd_cli.methods.tuned.order import as_screened
-from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.steps.registry import preparation
 from szvd_cli.steps.summaries.statistics import Statistics
 

@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from szvd_cli import SZVDClassifier, SzvdError, load_model
+from szvd_cli.explain.findings import findings
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.findings import findings
 from szvd_cli.steps.base import Geometry
-from szvd_cli.steps.patterns.cut import n_pairs
 from szvd_cli.steps.patterns.match import EXACT, OFTEN
-from szvd_cli.steps.patterns.step import Patterns
-from szvd_cli.steps.patterns.words import in_words
+from szvd_cli.steps.patterns.naming import in_words
+from szvd_cli.steps.patterns.sampling import n_pairs
+from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.training.search import search
 from szvd_cli.training.study import set_up
 from szvd_cli.training.train import train

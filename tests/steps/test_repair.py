@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from szvd_cli.dataset import Schema
-from szvd_cli.io.conform import is_padded
+from szvd_cli.io.metadata.schema import is_padded
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.repair import Interpolate, Repairs, Resample
 

@@ -5,10 +5,10 @@ import pytest
 from scipy import signal, stats
 
 from szvd_cli import load_model
+from szvd_cli.explain.findings import findings
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.findings import findings
 from szvd_cli.steps.base import Geometry
-from szvd_cli.steps.patterns.step import Patterns
+from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.steps.summaries.bandpower import power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
 from szvd_cli.training.search import search

@@ -12,10 +12,10 @@ from szvd_cli import SZVD
 from szvd_cli.core.probability import fit_temperature
 from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.arrays import to_arrays
+from szvd_cli.model.serialise import to_arrays
 from szvd_cli.training.chance import _agreement
+from szvd_cli.training.permutation_units import Units
 from szvd_cli.training.train import train
-from szvd_cli.training.units import Units
 
 from ..made import (
     METHODS,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from szvd_cli.training.units import Units
+from szvd_cli.training.permutation_units import Units
 
 
 def design(n_groups, each, crossed):

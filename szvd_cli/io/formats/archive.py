@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from ...dataset import Dataset
 from ...errors import SzvdError
-from ..arrays import as_dataset
+from ..memory.arrays import as_dataset
 
 _NAME = re.compile(r"([A-Za-z][\w-]*)(?::(\w+))?")
 
@@ -23,7 +23,7 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
     name, _, split = source.partition(":")
     if split.lower() not in ("", "train", "test"):
         raise SzvdError(f"{source}: there is no such split. Write {name}:train or {name}:test.")
-    from ...core.compiling import find_a_cache
+    from ...core.numba_cache import find_a_cache
 
     find_a_cache()
     import aeon.datasets

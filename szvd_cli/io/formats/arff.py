@@ -10,13 +10,13 @@ from ...dataset import Dataset, padded
 from ...errors import SzvdError
 from ...messages import Notice, Topic
 from ...wording import counted, quoted
-from .. import names
-from ..faults import no_series
+from ..errors import no_series
 from ..layout.reader import NumberedRow, read_rows
+from ..metadata import names
 from ..request import NO_COLUMN, Declared, Request
-from ..source import Source
+from ..sources.lines import Line
+from ..sources.source import Source
 from ..table import cells
-from ..table.lines import Line
 from .base import COLUMN_OPTIONS, Format
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from ...dataset import Dataset
 from ...errors import SzvdError
-from ..recording import Recordings
+from ..batch import Recordings
 from ..request import Request
-from ..source import Source
+from ..sources.source import Source
 
 COLUMN_OPTIONS = frozenset(
     {"label_column", "id_column", "group_column", "ignore_columns", "keep_columns", "ignore_rows"}

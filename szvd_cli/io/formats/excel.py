@@ -10,11 +10,11 @@ from typing import Any
 from ... import limits
 from ...errors import SzvdError
 from ...wording import listed, quoted
-from ..containers import ZIP_MARKS, zip_members
-from ..label_file import label_cells
+from ..labelling.label_file import label_cells
 from ..layout.reader import NumberedRow, as_lines
 from ..request import Request
-from ..source import Source
+from ..sources.containers import ZIP_MARKS, zip_members
+from ..sources.source import Source
 from ..table.cells import UNKNOWN
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.grid import filled

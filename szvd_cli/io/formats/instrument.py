@@ -4,10 +4,10 @@ import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
-from ..arrays import as_dataset
-from ..recording import Recording, Recordings
+from ..batch import Recording, Recordings
+from ..memory.arrays import as_dataset
 from ..request import Request
-from ..source import Source
+from ..sources.source import Source
 from .base import Format, damage_reported
 
 WAVENUMBER = "Wavenumber (cm⁻¹)"

@@ -10,10 +10,10 @@ import numpy as np
 from ... import limits
 from ...errors import SzvdError
 from ...wording import quoted
-from .. import axes
-from ..recording import Recording, Recordings
-from ..source import Source
-from ..table.lines import Line
+from ..batch import Recording, Recordings
+from ..metadata import axes
+from ..sources.lines import Line
+from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, peak_lists, spectrum
 from .jcamp_numbers import BadLine, ordinates, plain_numbers

@@ -9,7 +9,7 @@ import re
 from contextlib import suppress
 
 from ...wording import quoted
-from ..table.lines import Line
+from ..sources.lines import Line
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?|\?")
 _COMPRESSED = re.compile(r"[@A-Za-s%][\d.]*|[+-]?[\d.]+|\?")

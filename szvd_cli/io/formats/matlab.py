@@ -12,11 +12,11 @@ from ...dataset import Dataset, Note
 from ...errors import SzvdError
 from ...messages import Notice, Topic
 from ...wording import listed, quoted
-from .. import axes, names
-from ..arrays import as_dataset, as_text
 from ..layout.reader import read_rows
+from ..memory.arrays import as_dataset, as_text
+from ..metadata import axes, names
 from ..request import NO_COLUMN, Request
-from ..source import Source
+from ..sources.source import Source
 from ..table.cells import ordered
 from .base import Format
 from .matlab_variables import Contents, Variables, contents_of

@@ -13,7 +13,7 @@ import numpy as np
 from ... import limits
 from ...messages import Notice, Topic
 from ...wording import counted
-from ..source import Source
+from ..sources.source import Source
 from .base import damage_reported
 
 Variables = dict[str, np.ndarray]

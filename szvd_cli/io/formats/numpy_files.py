@@ -7,10 +7,10 @@ import numpy as np
 from ...dataset import Dataset
 from ...errors import SzvdError
 from ...wording import listed, quoted
-from ..arrays import as_dataset, as_text
-from ..containers import ZIP_MARKS, read_npy, read_npz, zip_members
+from ..memory.arrays import as_dataset, as_text
 from ..request import Request
-from ..source import Source
+from ..sources.containers import ZIP_MARKS, read_npy, read_npz, zip_members
+from ..sources.source import Source
 from .base import Format
 
 # The optional arrays of an .npz, and the fields of a data set that they fill.

@@ -5,8 +5,8 @@ import struct
 import numpy as np
 
 from ...errors import SzvdError
-from ..recording import Recording, Recordings
-from ..source import Source
+from ..batch import Recording, Recordings
+from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, numbers_at, spectrum
 

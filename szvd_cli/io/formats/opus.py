@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import SzvdError
-from ..recording import Recordings
-from ..source import Source
+from ..batch import Recordings
+from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, spectrum
 

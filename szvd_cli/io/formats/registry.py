@@ -4,7 +4,7 @@ from ...errors import OptionError
 from ...messages import flag
 from ...wording import listed
 from ..request import Request
-from ..source import Source
+from ..sources.source import Source
 from .arff import Arff
 from .base import Format
 from .excel import Workbook
@@ -13,10 +13,10 @@ from .matlab import Matlab
 from .numpy_files import Npy, Npz
 from .omnic import Omnic
 from .opus import Opus
-from .refused import refuse_if_not_text
 from .spc import Spc
 from .tabular import Delimited
 from .ts import Ts
+from .unsupported import refuse_if_not_text
 from .wire import Wire
 
 # The first to recognise a source reads it. Any other text is taken as delimited.

@@ -8,10 +8,10 @@ import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
-from .. import axes
-from ..containers import ZIP_MARKS
-from ..recording import Recordings
-from ..source import Source
+from ..batch import Recordings
+from ..metadata import axes
+from ..sources.containers import ZIP_MARKS
+from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, numbers_at, peak_lists, spectrum
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...dataset import Dataset
-from ..label_file import label_cells
+from ..batch import Recordings
+from ..labelling.label_file import label_cells
 from ..layout.reader import read_table
-from ..recording import Recordings
 from ..request import Request
-from ..source import Source
+from ..sources.lines import Line
+from ..sources.source import Source
 from ..table.dialect import Dialect, whole_records
-from ..table.lines import Line
 from .base import TABLE_OPTIONS, Format
 
 

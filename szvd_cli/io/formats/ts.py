@@ -11,13 +11,13 @@ from ...dataset import Dataset, padded
 from ...errors import SzvdError
 from ...messages import Notice
 from ...wording import counted, quoted
-from .. import dates
-from ..axes import is_uneven, uneven_notice
-from ..faults import no_series
+from ..errors import no_series
+from ..metadata import dates
+from ..metadata.axes import is_uneven, uneven_notice
 from ..request import Request
-from ..source import Source
+from ..sources.lines import Line
+from ..sources.source import Source
 from ..table import cells
-from ..table.lines import Line
 from .base import Format
 
 _TAG = re.compile(

@@ -5,8 +5,8 @@ import struct
 from ... import limits
 from ...errors import SzvdError
 from ...messages import Notice, Topic
-from ..recording import Recordings
-from ..source import Source
+from ..batch import Recordings
+from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, numbers_at, spectrum
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...dataset import Note
 from ...errors import SzvdError
 from ...wording import listed, quoted
-from .. import axes, dates, names
+from ..metadata import axes, dates, names
 from ..request import NO_COLUMN
 from ..table import cells
 from ..table.grid import Grid

@@ -8,7 +8,7 @@ import numpy as np
 from ... import labels
 from ...dataset import Schema
 from ...errors import SzvdError
-from .. import axes, names
+from ..metadata import axes, names
 from ..request import Request
 from ..table.cells import LONG_RUN, UNIT, name_value, ordered
 from ..table.grid import Grid

@@ -11,19 +11,19 @@ from ...dataset import Dataset, Role
 from ...errors import LayoutError, SzvdError
 from ...messages import Notice, Topic
 from ...wording import counted
-from ..faults import no_series
-from ..recording import Recording, Recordings
+from ..batch import Recording, Recordings
+from ..errors import no_series
 from ..request import Request
-from ..table.body import Body
+from ..sources.lines import Line
+from ..table.column_store import Body
 from ..table.dialect import PRESPLIT, Dialect
-from ..table.lines import Line
-from ..table.page import LINES_SAMPLED, Page, Top
+from ..table.text_table import LINES_SAMPLED, Page, Top
 from .columns import Columns
-from .direction import holds_pairs, is_told_down, may_run_down, runs_down
-from .recordings import Recorder, is_in_order, pairs_in
+from .long_reader import Recorder, is_in_order, pairs_in
+from .orientation import holds_pairs, is_told_down, may_run_down, runs_down
 from .roles import Roles
-from .rows import RowReader
 from .rules import assign_roles
+from .wide_reader import RowReader
 
 NumberedRow = tuple[int, list[str]]
 Blocks = Iterator[list[Line]]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ...dataset import Role
 from ...errors import LayoutError
-from .. import names
+from ..metadata import names
 from ..request import Request
-from . import across, down, for_a_model
+from . import long_rules, model_rules, wide_rules
 from .columns import Columns
 from .roles import Roles
 
@@ -59,19 +59,31 @@ RULES = (
     Rule("told", _told, _told, "an option says so"),
     Rule("declared", _declared, None, "the file declares it so"),
     Rule("written by szvd", _our_own_groups, None, "szvd inspect names its groups so"),
-    Rule("remembered", for_a_model.notes, down.remembered, "it had this role in training"),
-    Rule("blank", across.blanks, down.blanks, "it is empty"),
-    Rule("axis", None, down.axis, "it is named as an axis, holds dates, or runs one way"),
-    Rule("words", across.words, down.words, "it holds words"),
-    Rule("named", across.odd_names, down.bookkeeping, "its name is not that of a measurement"),
-    Rule("clock", across.clocks, down.clocks, "it is a second clock, axis or counter"),
-    Rule("position", None, down.positions, "it stays the same while the axis runs"),
-    Rule("series", None, down.series, "the axis runs once for each of its values"),
-    Rule("sensor", None, down.sensors, "a series has a run of the axis for each of its values"),
-    Rule("model's points", for_a_model.points, None, "the model has no such point"),
-    Rule("label", across.label, down.label, "it is named as the class, or its few values recur"),
-    Rule("row number", across.row_numbers, None, "it numbers the rows"),
-    Rule("id", across.ids, None, "it is named as an id, or no two of its values are the same"),
+    Rule("remembered", model_rules.notes, long_rules.remembered, "it had this role in training"),
+    Rule("blank", wide_rules.blanks, long_rules.blanks, "it is empty"),
+    Rule("axis", None, long_rules.axis, "it is named as an axis, holds dates, or runs one way"),
+    Rule("words", wide_rules.words, long_rules.words, "it holds words"),
+    Rule(
+        "named",
+        wide_rules.odd_names,
+        long_rules.bookkeeping,
+        "its name is not that of a measurement",
+    ),
+    Rule("clock", wide_rules.clocks, long_rules.clocks, "it is a second clock, axis or counter"),
+    Rule("position", None, long_rules.positions, "it stays the same while the axis runs"),
+    Rule("series", None, long_rules.series, "the axis runs once for each of its values"),
+    Rule(
+        "sensor", None, long_rules.sensors, "a series has a run of the axis for each of its values"
+    ),
+    Rule("model's points", model_rules.points, None, "the model has no such point"),
+    Rule(
+        "label",
+        wide_rules.label,
+        long_rules.label,
+        "it is named as the class, or its few values recur",
+    ),
+    Rule("row number", wide_rules.row_numbers, None, "it numbers the rows"),
+    Rule("id", wide_rules.ids, None, "it is named as an id, or no two of its values are the same"),
 )
 # These two are judged on the finished recordings, as a folder's files must all agree.
 FIXED = Rule("fixed", None, None, "it never changes within a series")
@@ -103,4 +115,4 @@ def _check(roles: Roles) -> None:
             remedy = "If one that was set aside does, name it with --keep-columns."
         raise LayoutError(f"{roles.request.source}: no column holds measurements. {remedy}")
     if not roles.runs_down and not roles.schema and roles.request.needs_labels:
-        across.refuse_rows_that_are_points(roles)
+        wide_rules.refuse_rows_that_are_points(roles)

@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import SzvdError
 from ...limits import MAX_MAGNITUDE
 from ...wording import quoted
-from ..faults import no_values
+from ..errors import no_values
 
 WORD = math.inf
 GAPS = frozenset(

@@ -11,8 +11,8 @@ import numpy as np
 from ...errors import SzvdError
 from ...wording import quoted
 from ..request import Request
+from ..sources.lines import Line
 from . import cells
-from .lines import Line
 
 # Readers that have split their cells already join them with this, and nothing is quoted.
 PRESPLIT = "\x1f"

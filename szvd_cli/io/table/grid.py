@@ -10,9 +10,9 @@ import numpy as np
 from ... import limits
 from ...errors import SzvdError
 from ...wording import counted
+from ..sources.lines import Line
 from . import cells
 from .dialect import PRESPLIT, Dialect
-from .lines import Line
 
 
 def filled(row: list[str]) -> int:

@@ -1,8 +1,8 @@
 """The rows of types and roles that Orange writes under a header."""
 
 from ..request import Declared
+from ..sources.lines import Line
 from .dialect import Dialect
-from .lines import Line
 
 _NUMERIC = {"c", "continuous", "numeric"}
 _TYPES = _NUMERIC | {"d", "discrete", "categorical", "s", "string", "text", "t", "time"}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.forward import forward_order, forward_order_of_many
+from ...core.forward_selection import forward_order, forward_order_of_many
 from ...core.scatter import Scatter, compact
 from ...steps.base import Geometry
 from ..base import StandardisedSet

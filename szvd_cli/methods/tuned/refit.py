@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.decision_rule import Rule
 from ...core.eigen import Eigenvectors
 from ...core.ridge import canonical_vectors, class_slopes, nested_scores
-from ...core.rule import Rule
 from ...core.scatter import Scatter, row_norms
 from .order import Order
 

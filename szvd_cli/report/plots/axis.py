@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...dataset import Schema
-from ...io.axes import holes, quantity, usual_step
-from ...io.conform import point_axis
+from ...io.metadata.axes import holes, quantity, usual_step
+from ...io.metadata.schema import point_axis
 from ...wording import as_date
 from .canvas import along, short
 

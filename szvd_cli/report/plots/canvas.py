@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...files import replacing
-from ...io.axes import usual_step
+from ...io.metadata.axes import usual_step
 from ...wording import quoted
-from ..text import inert
+from ..escaping import inert
 
 _STYLE: Any = {
     "font.size": 9,

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ...explain.axis_labels import channel_title, frequencies
+from ...explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
+from ...explain.phrases import finding_in_words, title
 from ...model.differences import PLAIN
-from ...model.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ...model.model import Model
-from ...model.phrases import finding_in_words, title
-from ...model.places import channel_title, frequencies
 from ...steps.base import Transform
-from ...steps.traits import Distribution, Example, Manner, Portrait, Spectra
+from ...steps.feature_groups import Distribution, Example, Manner, Portrait, Spectra
 from .axis import draw_curve, mark_axis, shade
 from .canvas import INK, SHADE, Sheet, along, colours, short, wrapped
 

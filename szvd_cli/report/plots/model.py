@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...explain.findings import Findings
+from ...explain.phrases import title
 from ...model.differences import PLAIN
-from ...model.findings import Findings
 from ...model.model import Model
-from ...model.phrases import title
 from .canvas import GREY, SHADE, Sheet, class_legend, colours, marker, short, wrapped
 from .features import plot_features
 from .points import departures, plot_points

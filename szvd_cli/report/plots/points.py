@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from ...explain.axis_labels import channel_title, stretch
+from ...explain.findings import Finding, Findings
 from ...model.differences import CORRECTED, PLAIN, Differences
-from ...model.findings import Finding, Findings
 from ...model.model import Model
-from ...model.places import channel_title, stretch
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short, wrapped
 

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from ...explain.axis_labels import channel_title
+from ...explain.reasons import Account, Amount, Explained
+from ...explain.records import explanation
 from ...model.differences import CORRECTED, PLAIN
-from ...model.explanations import explanation
 from ...model.model import Model
-from ...model.places import channel_title
-from ...model.reasons import Account, Amount, Explained
 from ..inspection import headline
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped

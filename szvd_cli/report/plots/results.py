@@ -13,13 +13,13 @@ from matplotlib.ticker import (
 )
 
 from ... import labels
+from ...evaluation.confusion import Tally
 from ...evaluation.metrics import roc
 from ...evaluation.permutation import PermutationTest
 from ...evaluation.predictions import Predictions
-from ...evaluation.scoring import Tally
 from ...methods.pca import Components
-from ...model.held_out import baseline_error_rate
 from ...model.model import Model
+from ...model.summary import baseline_error_rate
 from ...steps.basis import IDENTITY
 from ..validation import trade_off
 from .canvas import CHANCE, GREY, INK, Sheet, along, class_legend, colours, scatter_classes, short

@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import labels
 from ...dataset import Dataset
-from ...io.conform import point_axis, schema_of
+from ...io.metadata.schema import point_axis, schema_of
 from .axis import draw_curve, mark_axis
 from .canvas import Sheet, class_legend, colours, short
 

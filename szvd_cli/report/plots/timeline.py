@@ -9,8 +9,8 @@ from matplotlib.figure import SubFigure
 
 from ... import labels
 from ...evaluation.timelines import MOST_CHANNELS, Timeline, Timelines
+from ...explain.axis_labels import channel_title
 from ...model.model import Model
-from ...model.places import channel_title
 from ...wording import moment
 from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
 

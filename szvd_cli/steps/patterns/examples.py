@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..traits import QUANTILES
+from ..feature_groups import QUANTILES
 from .windows import NO_PARTNER, VALUES, outlines
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies

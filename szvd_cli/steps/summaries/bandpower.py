@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..traits import Distribution, Spectra, Standing, Trait
+from ..feature_groups import Distribution, Spectra, Standing, Trait
 from .base import Summaries, halvings
 
 ABSOLUTE = 0

@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ...dataset import Dataset
-from ..scaled import Scaled, within
+from ..channel_scaling import Scaled, within
+from ..feature_groups import QUANTILES, Standing, Trait
 from ..standardise import Squash
-from ..traits import QUANTILES, Standing, Trait
 
 _VALUES_A_BLOCK = 2**20
 _FAR_OUT = 10  # times the range of the middle four fifths of the training series

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..traits import Distribution, Trait
+from ..feature_groups import Distribution, Trait
 from .base import Summaries, halvings
 
 _SHORTEST_STRETCH = 6

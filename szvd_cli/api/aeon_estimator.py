@@ -1,0 +1,97 @@
+"""The aeon classifier."""
+
+from dataclasses import replace
+from typing import ClassVar, Self
+
+import numpy as np
+from aeon.classification import BaseClassifier
+from numpy.typing import ArrayLike
+
+from ..io.align.conform import conform
+from ..io.memory.arrays import as_dataset, as_vector, is_frame, unmasked
+from ..io.memory.frames import are_frames, as_series
+from ..io.metadata import axes
+from ..python_messages import warn_of
+from ..steps.repair import Repairs, Resample
+from .base import Parameters, documented
+
+Collection = np.ndarray | list[np.ndarray]
+
+
+@documented
+class SZVDClassifier(Parameters, BaseClassifier):
+    """Sparse zero-variance discriminant analysis of a collection of time series.
+
+    It takes several channels, gaps and unequal lengths. Series of another length are stretched to
+    the longest seen in training, with a warning, unless a data frame gave them an axis.
+
+    Parameters
+    ----------
+    PARAMETERS
+
+    Attributes
+    ----------
+    ATTRIBUTES
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVDClassifier
+    >>> X = np.random.default_rng(0).standard_normal((30, 2, 50))
+    >>> y = np.repeat(["rest", "walk"], 15)
+    >>> X[y == "walk", 1, 20:25] += 4
+    >>> SZVDClassifier().fit(X, y).predict(X[[0, -1]]).tolist()
+    ['rest', 'walk']
+    """
+
+    _tags: ClassVar[dict[str, bool | list[str]]] = {
+        "X_inner_type": ["np-list", "numpy3D"],
+        "capability:multivariate": True,
+        "capability:unequal_length": True,
+        "capability:missing_values": True,
+        "capability:multithreading": True,
+    }
+
+    def _preprocess_collection(self, X: ArrayLike, store_metadata: bool = True) -> Collection:
+        """aeon drops masks and column names, so they are dealt with before it sees the series."""
+        has_names = is_frame(X) or are_frames(X)
+        if store_metadata:
+            self._point_names = None
+        if has_names and store_metadata:
+            dataset = as_series(X)
+            self._point_names = dataset.names
+            X = X if dataset.unequal else dataset.X
+        elif has_names and (self._point_names or is_frame(X)):
+            matched = conform(as_series(X, self.model_.schema), self.model_.schema)
+            warn_of(matched.notices, stacklevel=3)
+            X = matched.X
+        return super()._preprocess_collection(unmasked(X), store_metadata)
+
+    def _check_y(self, y: ArrayLike, *args: int, **kwargs: bool) -> np.ndarray:
+        return super()._check_y(as_vector(y, "y"), *args, **kwargs)
+
+    def _fit(self, X: Collection, y: np.ndarray) -> Self:
+        self._n_jobs = self.n_jobs
+        dataset = as_dataset(X)
+        dataset.names = self._point_names
+        self._train(dataset, y)
+        return self
+
+    def _scores_at_fitted_length(self, X: Collection) -> np.ndarray:
+        """The tags promise unequal lengths even if the training series were all of one."""
+        schema = self.model_.schema
+        dataset = as_dataset(X)
+        is_other_length = any(series.shape[1] != schema.length for series in X)
+        may_stretch = schema.on_axis and axes.quantity(schema.names) is None
+        if is_other_length and may_stretch and not schema.resample:
+            repairs = Repairs.of(dataset.X, schema._replace(resample=True))
+            warn_of(repairs.notices(dataset.source, schema), stacklevel=4)
+            stretched = Resample(self.model_.pipeline.given).apply(dataset.X)
+            dataset = replace(dataset, X=stretched, unequal=False)
+        return self._scores(dataset)
+
+    def _predict(self, X: Collection) -> np.ndarray:
+        return self.classes_[self._scores_at_fitted_length(X).argmax(axis=0)]
+
+    def _predict_proba(self, X: Collection) -> np.ndarray:
+        return self.model_.probabilities(self._scores_at_fitted_length(X))

@@ -1,0 +1,213 @@
+"""The scikit-learn estimator."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import (
+    BaseEstimator,
+    ClassifierMixin,
+    ClassNamePrefixFeaturesOutMixin,
+    TransformerMixin,
+)
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ..dataset import Dataset
+from ..io.memory.arrays import as_dataset, as_vector, column_names, unmasked, without_notes
+from ..model.linear import linear_form
+from .base import Parameters, documented
+
+_CHECKS = {"dtype": np.float64, "order": "C", "ensure_all_finite": "allow-nan"}
+
+
+@documented
+class SZVD(
+    Parameters, ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator
+):
+    """Sparse zero-variance discriminant analysis of a table with one series a row.
+
+    It runs the same code as `szvd fit`, and gives the same model. NaN and masked values are gaps.
+
+    Parameters
+    ----------
+    PARAMETERS
+
+    Attributes
+    ----------
+    ATTRIBUTES
+    scalings_ : ndarray of shape (n_features, n_vectors)
+        The discriminant vectors, which act on standardised features.
+    coef_ : ndarray of shape (1, n_features_in_) or (n_classes, n_features_in_)
+        `decision_function` is ``X @ coef_.T + intercept_``. There is none if `features` or a
+        step of `preprocess`, such as snv, is not linear.
+    intercept_ : ndarray of shape (1,) or (n_classes,)
+        See `coef_`.
+    feature_importances_ : ndarray of shape (n_features_in_,)
+        Each column's share of the weight. There is none if `features` replaced the points.
+        `SelectFromModel` uses it only where there is no `coef_`.
+    n_features_in_ : int
+        The number of columns of X.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Their names, if X was a data frame whose column names are all text.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVD
+    >>> X = np.random.default_rng(0).standard_normal((30, 50))
+    >>> y = np.repeat(["elm", "oak"], 15)
+    >>> X[y == "oak", 7] += 8
+    >>> model = SZVD(max_features=1).fit(X, y)
+    >>> model.predict(X[[0, -1]]).tolist(), model.get_support(indices=True).tolist()
+    (['elm', 'oak'], [7])
+    """
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Choose the settings by validation, and fit the model.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n_points)
+            The series. A data frame's column names may give their axis.
+        y : array-like of shape (n_series,)
+            The class of each.
+        groups : array-like of shape (n_series,), default=None
+            Replicates of a sample share a value here, and stay on one side of every fold.
+
+        Returns
+        -------
+        self : SZVD
+        """
+        names = column_names(X)
+        values, labels = validate_data(self, unmasked(X), as_vector(y, "y"), **_CHECKS)
+        check_classification_targets(labels)
+        self.classes_ = np.unique(labels)
+        dataset = as_dataset(values)
+        dataset.names = names
+        self._train(dataset, labels, groups)
+        self.scalings_ = self.model_.vectors
+        self._n_features_out = self.scalings_.shape[1]
+        return self
+
+    def _checked(self, X: ArrayLike) -> Dataset:
+        check_is_fitted(self, "model_")
+        X = without_notes(X, self.model_.schema, words_only=True)
+        dataset = as_dataset(validate_data(self, unmasked(X), reset=False, **_CHECKS))
+        # scikit-learn checks only names that are text, and wavenumbers often are not.
+        dataset.names = column_names(X)
+        return dataset
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The class of each series.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n_points)
+
+        Returns
+        -------
+        labels : ndarray of shape (n_series,)
+        """
+        scores = self._scores(self._checked(X))
+        return self.classes_[scores.argmax(axis=0)]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """The probability of each class, calibrated on held-out series.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n_points)
+
+        Returns
+        -------
+        probabilities : ndarray of shape (n_series, n_classes)
+        """
+        scores = self._scores(self._checked(X))
+        return self.model_.probabilities(scores)
+
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        """Scores that are about the log odds, and of which the highest is the class predicted.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n_points)
+
+        Returns
+        -------
+        scores : ndarray of shape (n_series,) or (n_series, n_classes)
+            With two classes, a positive score means ``classes_[1]``.
+        """
+        scores = self._as_decisions(self._scores(self._checked(X))).T
+        return scores[:, 0] if scores.shape[1] == 1 else scores
+
+    def _as_decisions(self, by_class: np.ndarray) -> np.ndarray:
+        if len(by_class) == 2:
+            by_class = by_class[1:] - by_class[:1]
+        return by_class / self.model_.temperature
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        """The projections on the discriminant vectors.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n_points)
+
+        Returns
+        -------
+        projections : ndarray of shape (n_series, n_vectors)
+        """
+        dataset = self._checked(X)
+        return self.model_.project(self.model_.admit(dataset, stacklevel=2))
+
+    def get_support(self, indices: bool = False) -> np.ndarray:
+        """Which columns of X carry weight. With a basis or `features`, nearly all do.
+
+        Parameters
+        ----------
+        indices : bool, default=False
+            Give their indices instead of a mask.
+
+        Returns
+        -------
+        support : ndarray
+        """
+        check_is_fitted(self, "model_")
+        mask = np.zeros(self.n_features_in_, dtype=bool)
+        read = self.model_.points.origin
+        if not self.model_.feature_step:
+            read = read[self.scalings_.any(axis=1)]
+        mask[read] = True
+        return np.flatnonzero(mask) if indices else mask
+
+    def _linear_form(self) -> tuple[np.ndarray, np.ndarray]:
+        check_is_fitted(self, "model_")
+        form = linear_form(self.model_)
+        if form is None:
+            raise AttributeError("This model is not linear in X, so it has no coef_ or intercept_.")
+        slopes, intercepts = form
+        order = self._model_order
+        return self._as_decisions(slopes[order]), self._as_decisions(intercepts[order])
+
+    @property
+    def coef_(self) -> np.ndarray:
+        return self._linear_form()[0]
+
+    @property
+    def intercept_(self) -> np.ndarray:
+        return self._linear_form()[1]
+
+    @property
+    def feature_importances_(self) -> np.ndarray:
+        check_is_fitted(self, "model_")
+        if self.model_.feature_step:
+            raise AttributeError("This model weighs features, not columns of X.")
+        importances = np.zeros(self.n_features_in_)
+        importances[self.model_.points.origin] = np.linalg.norm(self.scalings_, axis=1)
+        return importances / importances.sum()

@@ -1,0 +1,67 @@
+"""A model's scores as a sum over its traits. Findings and reasons both come from here."""
+
+import numpy as np
+
+from ..dataset import Dataset
+from ..model.differences import PLAIN
+from ..model.model import Model
+from ..steps.feature_groups import Trait
+from .regions import stretches
+
+
+class Contributions:
+    """Arrays of values are views × rows × features, in standardised units."""
+
+    traits: list[Trait]
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._slopes = model.rule.slopes()
+        self._view_of_feature = np.full(len(model.vectors), PLAIN)
+        transform = model.feature_step
+        if transform:
+            self.traits = transform.traits(model.standing)
+        else:
+            found = stretches(model)
+            self.traits = [stretch.trait(model) for stretch in found]
+            for stretch in found:
+                self._view_of_feature[stretch.points] = stretch.view
+        self._features = np.concatenate([trait.features for trait in self.traits])
+        sizes = np.array([len(trait.features) for trait in self.traits])
+        self._starts = np.cumsum(sizes) - sizes
+
+    def view_of(self, trait: Trait) -> int:
+        return int(self._view_of_feature[trait.features[0]])
+
+    def values(self, prepared: Dataset) -> np.ndarray:
+        Z = self._model.standardised(prepared)
+        if len(self._model.differences.p_values) == 1:
+            return Z[None]
+        return np.array([Z, self._model.differences.correction.apply(Z)])
+
+    def of(self, values: np.ndarray, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Rows × traits, and for each row what gain and baseline add to those.
+
+        Together they are the product of the plain values and the slopes, which are rows × features.
+        """
+        by_trait = self._summed(self._in_own_views(values) * slopes)
+        return by_trait, np.vecdot(values[PLAIN], slopes) - by_trait.sum(axis=1)
+
+    def heights(self, values: np.ndarray) -> np.ndarray:
+        """Rows × traits: the mean value of each, with its features counting by their weights."""
+        weights = np.linalg.norm(self._slopes - self._slopes.mean(axis=0), axis=0)[None] + 1e-30
+        return self._summed(self._in_own_views(values) * weights) / self._summed(weights)
+
+    def shares(self) -> np.ndarray:
+        """Each trait's part in setting the classes' mean scores apart, whichever way it works."""
+        differences = self._model.differences
+        priors = differences.counts / differences.counts.sum()
+        by_trait, _ = self.of(differences.departures, self._slopes - priors @ self._slopes)
+        parts = np.abs(priors @ by_trait)
+        return parts / (parts.sum() or 1.0)
+
+    def _in_own_views(self, values: np.ndarray) -> np.ndarray:
+        return np.where(self._view_of_feature == PLAIN, values[PLAIN], values[-1])
+
+    def _summed(self, by_feature: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(by_feature[:, self._features], self._starts, axis=1)

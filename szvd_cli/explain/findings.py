@@ -1,0 +1,125 @@
+"""What a person would cite of a model: the traits that it uses and that truly differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.differences import CORRECTED, LEVEL, PLAIN
+from ..model.model import Model
+from ..steps.feature_groups import Trait
+from .contributions import Contributions
+
+MOST_SHOWN_FEATURES = 4
+MOST_SHOWN_REGIONS = 6
+_LEAST_SHOWN_SHARE = 0.01
+
+
+class Finding(NamedTuple):
+    """How a trait differs between the classes. It may be cited only if it passes."""
+
+    trait: Trait
+    higher_in: int  # and lower_in: the classes with the highest and the lowest mean
+    lower_in: int
+    strongest: int  # the feature that the next two are of
+    effect: float  # between those classes, in standard deviations within a class
+    difference: float  # the same, in the feature's own units
+    p_value: float
+    share: float  # of the decision
+    is_relative: bool  # it differs only once gain and baseline are taken out
+
+    @property
+    def view(self) -> int:
+        """The one that its figures are from."""
+        return CORRECTED if self.is_relative else PLAIN
+
+    @property
+    def passes(self) -> bool:
+        return self.p_value <= LEVEL
+
+
+class Start(NamedTuple):
+    """The first features in forward order, and how they validated without the others."""
+
+    n_features: int
+    errors: float
+
+
+class Findings(NamedTuple):
+    passing: list[Finding]  # regions by their share, and features in forward order
+    others: list[Finding]
+    shown: list[Finding]  # the first few that pass
+    start: Start | None  # that holds those, if it is known and is not the whole model
+
+
+def findings(model: Model) -> Findings:
+    contributions = Contributions(model)
+    effects = model.differences.effects()
+    of_traits = zip(contributions.traits, contributions.shares().tolist())
+    if not model.feature_step:
+        each = [_of_points(model, effects, trait, share) for trait, share in of_traits]
+        each.sort(key=lambda finding: -finding.share)
+    else:
+        each = [_of_features(model, effects, trait, share) for trait, share in of_traits]
+    passing = [finding for finding in each if finding.passes]
+    others = [finding for finding in each if not finding.passes]
+    if model.feature_step:
+        return Findings(passing, others, *_first_few(model, passing))
+    sizeable = [finding for finding in passing if finding.share >= _LEAST_SHOWN_SHARE]
+    return Findings(passing, others, (sizeable or passing)[:MOST_SHOWN_REGIONS], None)
+
+
+def _of_points(model: Model, effects: np.ndarray, trait: Trait, share: float) -> Finding:
+    """In the plain view if that will do, as it is the one that a user can check on the data."""
+    points = np.array(trait.features)
+    passes = model.differences.passes[:, points]
+    is_relative = bool(passes.any() and not passes[PLAIN].any())
+    view = CORRECTED if is_relative else PLAIN
+    if passes.any():
+        points = points[passes[view]]
+    means = effects[view][:, points].mean(axis=1)
+    high, low = int(means.argmax()), int(means.argmin())
+    gaps = effects[view, high, points] - effects[view, low, points]
+    strongest = int(points[gaps.argmax()])
+    return Finding(
+        trait=trait,
+        higher_in=high,
+        lower_in=low,
+        strongest=strongest,
+        effect=float(gaps.max()),
+        difference=_difference(model, view, high, low, strongest),
+        p_value=float(model.differences.p_values[view, points].min()),
+        share=share,
+        is_relative=is_relative,
+    )
+
+
+def _of_features(model: Model, effects: np.ndarray, trait: Trait, share: float) -> Finding:
+    j = trait.features[0]
+    high = int(model.standing.higher_in[j])
+    low = int(model.standing.lower_in[j])
+    return Finding(
+        trait=trait,
+        higher_in=high,
+        lower_in=low,
+        strongest=j,
+        effect=float(effects[PLAIN, high, j] - effects[PLAIN, low, j]),
+        difference=_difference(model, PLAIN, high, low, j),
+        p_value=float(model.differences.p_values[PLAIN, j]),
+        share=share,
+        is_relative=False,
+    )
+
+
+def _difference(model: Model, view: int, high: int, low: int, j: int) -> float:
+    departures = model.differences.departures[view, :, j]
+    return float((departures[high] - departures[low]) * model.standardise.state["scale"][j])
+
+
+def _first_few(model: Model, passing: list[Finding]) -> tuple[list[Finding], Start | None]:
+    """Those in the shortest validated start of the order that has any, so its errors are theirs."""
+    for size, errors in model.summary.get("errors_by_size", []):
+        start = model.order[: int(size)].tolist()
+        within = [finding for finding in passing if finding.strongest in start]
+        if within and size >= MOST_SHOWN_FEATURES:
+            return within[:MOST_SHOWN_FEATURES], Start(size, errors)
+    return passing[:MOST_SHOWN_FEATURES], None

@@ -1,0 +1,219 @@
+"""Everything that a model uses, as the rows of the machine formats."""
+
+from typing import Any
+
+import numpy as np
+
+from ..model.model import Model
+from ..steps.base import Transform
+from ..steps.feature_groups import Manner
+from . import axis_labels
+from .findings import Finding, Findings, findings
+from .phrases import finding_in_words, title
+
+Row = dict[str, Any]
+
+
+def _slopes(model: Model, features: np.ndarray | list[int]) -> np.ndarray:
+    return model.rule._replace(vectors=model.coefficients[features]).slopes()
+
+
+def _speaks_for(model: Model) -> list[str]:
+    """For each selected feature, the class whose score a higher value raises most."""
+    return [model.classes[c] for c in _slopes(model, model.selected).argmax(axis=0)]
+
+
+def _band_speaks_for(model: Model, run: list[Row]) -> str:
+    """The class whose score rises most when the whole band rises."""
+    slopes = _slopes(model, [point["index"] for point in run])
+    return model.classes[slopes.sum(axis=1).argmax()]
+
+
+def feature_weights(model: Model) -> np.ndarray:
+    """The size of each feature's entries over all vectors."""
+    return np.linalg.norm(model.coefficients, axis=1)
+
+
+def _stability(model: Model, features: slice | list[int]) -> float | None:
+    """The share of validation fits that chose any of some features."""
+    if not len(model.chosen_in_folds):
+        return None
+    return float(model.chosen_in_folds[:, features].any(axis=1).mean())
+
+
+def _nearby(model: Model, first: int, last: int) -> slice:
+    """Neighbouring points of a channel say much the same, so fits swap them freely."""
+    length = model.points.length
+    reach = max(1, round(length / 100)) if model.points.on_axis else 0
+    channel_start = first - first % length
+    return slice(max(first - reach, channel_start), min(last + reach + 1, channel_start + length))
+
+
+def _entries(model: Model, j: int) -> Row:
+    return {f"vector_{v}": float(entry) for v, entry in enumerate(model.coefficients[j], 1)}
+
+
+def _p_value(model: Model, j: int) -> float | None:
+    """The test is of points, and says nothing of their coefficients in a basis."""
+    if model.has_basis or not model.differences.is_tested:
+        return None
+    return float(model.differences.p_values[:, j].min())
+
+
+def points(model: Model) -> list[Row]:
+    """Every selected point, in order. `index` is its row in the vectors, from 0."""
+    rows: list[Row] = []
+    weight = feature_weights(model)
+    follows_on = model.points.follows_on
+    if model.has_basis:  # coefficients are numbered in a row, whatever holes the axis has
+        follows_on = (np.arange(model.points.p) % model.points.length > 0) & model.points.on_axis
+    band = 0
+    for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model)):
+        channel, t = divmod(j, model.points.length)
+        continues_band = rows and rows[-1]["index"] == j - 1 and follows_on[j]
+        if not continues_band:
+            band += 1
+        rows.append(
+            {
+                "index": j,
+                "channel": channel + 1,
+                "name": str(t + 1) if model.has_basis else axis_labels.point_name(model, t),
+                "band": band,
+                "weight": float(weight[j]),
+                "speaks_for": speaks_for,
+                "stability": _stability(model, [j]),
+                **_entries(model, j),
+                "p_value": _p_value(model, j),
+            }
+        )
+    return rows
+
+
+def bands(model: Model, selected: list[Row]) -> list[Row]:
+    """Runs of adjacent points."""
+    runs: dict[int, list[Row]] = {}
+    for point in selected:
+        runs.setdefault(point["band"], []).append(point)
+    return [
+        {
+            "band": number,
+            "channel": run[0]["channel"],
+            "from": run[0]["name"],
+            "to": run[-1]["name"],
+            "index": run[0]["index"],
+            "n_points": len(run),
+            "weight": float(np.linalg.norm([point["weight"] for point in run])),
+            "speaks_for": _band_speaks_for(model, run),
+            "stability": _stability(model, [point["index"] for point in run]),
+            "stability_nearby": _stability(
+                model, _nearby(model, run[0]["index"], run[-1]["index"])
+            ),
+        }
+        for number, run in runs.items()
+    ]
+
+
+def features(model: Model, transform: Transform) -> list[Row]:
+    """Every feature that is kept, as its transform describes it."""
+    weight = feature_weights(model)
+    described = [transform.describe(j) for j in model.selected.tolist()]
+    columns = dict.fromkeys(name for row in described for name in row)  # families may differ
+    return [
+        {
+            "index": j,
+            **(columns | row),
+            "weight": float(weight[j]),
+            "speaks_for": speaks_for,
+            **_entries(model, j),
+        }
+        for j, row, speaks_for in zip(model.selected.tolist(), described, _speaks_for(model))
+    ]
+
+
+def finding_row(model: Model, finding: Finding) -> Row:
+    trait = finding.trait
+    first, last = [axis_labels.point_name(model, t) for t in trait.place or ()] or (None, None)
+    row = {
+        "channel": None if trait.channel is None else trait.channel + 1,
+        "from": first,
+        "to": last,
+        "index": trait.features[0],
+        "n_points": trait.n_points,
+        "higher_in": model.classes[finding.higher_in],
+        "effect": finding.effect,
+        "p_value": finding.p_value,
+        "share": finding.share,
+        "lower_in": model.classes[finding.lower_in],
+        "description": f"{finding_in_words(model, finding)}.",
+    }
+    if not model.differences.is_tested:
+        row |= dict.fromkeys(("effect", "p_value", "share", "lower_in"))
+    if trait.band:
+        low, high, unit = axis_labels.frequencies(model, *trait.band)
+        row |= {"low_frequency": low, "high_frequency": high, "frequency_unit": unit}
+    if model.feature_step:
+        return row
+    return row | {
+        "peak": axis_labels.point_name(model, finding.strongest % model.points.length),
+        "difference": finding.difference,
+        "relative": finding.is_relative,
+    }
+
+
+def patterns(model: Model, found: Findings) -> list[Row]:
+    """Every trait that is a pattern, heaviest first."""
+    weight = feature_weights(model)
+    rows = []
+    for finding in found.passing + found.others:
+        trait = finding.trait
+        if trait.manner is Manner.HEIGHT:
+            continue
+        rows.append(
+            {
+                **finding_row(model, finding),
+                **trait.details,
+                "looks_like": trait.what,
+                "width": axis_labels.width(model, trait.n_points or 0),
+                "moves": trait.moves,
+                "speaks_for": model.classes[finding.higher_in],
+                "weight": float(np.linalg.norm(weight[trait.features])),
+                "stability": _stability(model, trait.features),
+                "features": sorted(trait.features),
+            }
+        )
+    return [{"pattern": number, **row} for number, row in enumerate(_heaviest_first(rows), 1)]
+
+
+def heaviest(model: Model) -> list[Row]:
+    """The bands or the patterns, whether they differ or not."""
+    if not model.feature_step:
+        return _heaviest_first(bands(model, points(model)))
+    return patterns(model, findings(model)) if model.feature_step.listed_as else []
+
+
+def _heaviest_first(rows: list[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: -row["weight"])
+
+
+def inventory(model: Model, found: Findings) -> tuple[dict[str, Any], list[Row]]:
+    """The fields of json, and the rows of tsv and csv."""
+    passing = [finding_row(model, finding) for finding in found.passing]
+    transform = model.feature_step
+    if not transform:
+        rows = points(model)
+        return {"regions": passing, "bands": bands(model, rows), "points": rows}, rows
+    rows = features(model, transform)
+    fields = {"regions": [], "findings": passing, **transform.overviews(feature_weights(model))}
+    if transform.listed_as:
+        for row in rows:
+            row["pattern"] = None
+        fields[transform.listed_as] = patterns(model, found)
+        for pattern in fields[transform.listed_as]:
+            for j in pattern["features"]:
+                rows[j]["pattern"] = pattern["pattern"]
+    for row in rows:
+        row["p_value"] = _p_value(model, row["index"])
+    for finding in found.passing + found.others:
+        for j in finding.trait.features:
+            rows[j]["part_of"] = title(model, finding.trait)
+    return fields | {"features": rows}, rows

@@ -1,0 +1,222 @@
+"""Why each series got its label rather than the runner-up."""
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from ..dataset import Dataset
+from ..model.differences import CORRECTED, PLAIN
+from ..model.model import Model
+from ..steps.feature_groups import Manner, Trait
+from .contributions import Contributions
+
+_MOST_REASONS = 4
+_LEAST_REASON = 0.05  # of the largest
+_SAME_PLACE = 0.5  # of the narrower of two matches
+_VALUES_A_BLOCK = 2**20
+
+
+class Amount(Enum):
+    """How much of a trait a series has."""
+
+    MUCH = auto()
+    SOME = auto()
+    LITTLE = auto()
+
+
+class Reason(NamedTuple):
+    trait: Trait | None  # none for the series' gain and baseline
+    contribution: float  # to the log-odds; above 0 is for the label
+    amount: Amount = Amount.SOME
+    place: tuple[int, int] | None = None  # the first and the last point, in this series
+    is_relative: bool = False  # it is judged with gain and baseline taken out
+    # The trait's standardised value here, and its mean and deviation in the two classes.
+    value: float = 0.0
+    usual: tuple[tuple[float, float], ...] = ()
+
+
+class Account(NamedTuple):
+    """Of one series. The reasons and the rest add up to the log-odds."""
+
+    label: int
+    runner_up: int
+    log_odds: float
+    reasons: list[Reason]  # largest first
+
+    @property
+    def rest(self) -> float:
+        return self.log_odds - sum(reason.contribution for reason in self.reasons)
+
+
+class Explained(NamedTuple):
+    name: str
+    account: Account
+    series: Dataset  # of one, as the model prepares it
+
+
+class Examples:
+    """Picks a few series to draw: the first of each label, and the one that is least sure."""
+
+    _MOST = 4
+
+    def __init__(self) -> None:
+        self._earliest: list[Explained] = []
+        self._first_of_label: dict[int, Explained] = {}
+        self._least_sure: list[Explained] = []
+
+    def offer(self, one: Explained) -> None:
+        if len(self._earliest) <= self._MOST:
+            self._earliest.append(one)
+        if len(self._first_of_label) < self._MOST - 1:
+            self._first_of_label.setdefault(one.account.label, one)
+        self._least_sure = [min([*self._least_sure, one], key=lambda e: e.account.log_odds)]
+
+    def chosen(self) -> list[Explained]:
+        """All of them, if they are few."""
+        if len(self._earliest) <= self._MOST:
+            return self._earliest
+        firsts = list(self._first_of_label.values())
+        if any(first is self._least_sure[0] for first in firsts):
+            return firsts
+        return firsts + self._least_sure
+
+
+class Explainer:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.contributions = Contributions(model)
+        self._slopes = model.rule.slopes()
+        self._usual = self.contributions.heights(model.differences.departures)
+        self._spreads = self.contributions.heights(model.differences.spreads)
+
+    def accounts(self, prepared: Dataset) -> Iterator[Account]:
+        step = max(1, _VALUES_A_BLOCK // max(len(self.model.vectors), prepared.X[0].size))
+        for start in range(0, len(prepared), step):
+            yield from self._of_block(prepared.take(slice(start, start + step)))
+
+    def _of_block(self, prepared: Dataset) -> Iterator[Account]:
+        model = self.model
+        values = self.contributions.values(prepared)
+        scores = model.rule.scores(model.rule.project(values[PLAIN]))
+        labels, runners_up = np.argsort(-scores, axis=0, kind="stable")[:2]
+        log_odds, per_score = _log_odds(model, scores, labels, runners_up)
+
+        # Measured from midway between the two classes, a trait that favours neither adds nothing.
+        departures = model.differences.departures
+        middles = (departures[:, labels] + departures[:, runners_up]) / 2
+        slopes = (self._slopes[labels] - self._slopes[runners_up]) * per_score[:, None]
+        by_trait, baseline = self.contributions.of(values - middles, slopes)
+        heights = self.contributions.heights(values)
+        starts = model.feature_step.best_places(prepared.X) if model.feature_step else None
+        for i, pair in enumerate(zip(labels.tolist(), runners_up.tolist())):
+            own_starts = None if starts is None else starts[:, i]
+            reasons = [
+                self._reason(t, float(by_trait[i, t]), float(heights[i, t]), pair, own_starts)
+                for t in _worth_a_look(by_trait[i])
+            ]
+            reasons = [*_merged(reasons), Reason(None, float(baseline[i]))]
+            yield Account(*pair, float(log_odds[i]), _chief(reasons))
+
+    def _reason(
+        self,
+        t: int,
+        contribution: float,
+        height: float,
+        pair: tuple[int, int],
+        starts: np.ndarray | None,
+    ) -> Reason:
+        trait = self.contributions.traits[t]
+        usual = self._usual[:, t]
+        amount = _amount(trait, height, usual, pair)
+        return Reason(
+            trait=trait,
+            contribution=contribution,
+            amount=amount,
+            place=_place(trait, amount, starts) if self.model.points.on_axis else None,
+            is_relative=self.contributions.view_of(trait) == CORRECTED,
+            value=height,
+            usual=tuple((float(usual[c]), float(self._spreads[c, t])) for c in pair),
+        )
+
+
+def _log_odds(
+    model: Model, scores: np.ndarray, labels: np.ndarray, runners_up: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Those of the probabilities that `predict` gives, and how much of them a unit of score is."""
+    series = np.arange(len(labels))
+    probabilities = model.probabilities(scores)
+    log_odds = np.log(probabilities[series, labels] / probabilities[series, runners_up])
+    margins = (scores[labels, series] - scores[runners_up, series]) / model.temperature
+    # Calibration never allows certainty, so it shrinks large margins, and all their parts alike.
+    shrinkage = np.divide(log_odds, margins, out=np.ones(len(labels)), where=margins > 1e-9)
+    return log_odds, shrinkage / model.temperature
+
+
+def _worth_a_look(contributions: np.ndarray) -> list[int]:
+    """Enough of the largest that merging them leaves several."""
+    return np.argsort(-np.abs(contributions), kind="stable")[: 8 * _MOST_REASONS].tolist()
+
+
+def _amount(trait: Trait, height: float, usual: np.ndarray, pair: tuple[int, int]) -> Amount:
+    """Beside the two classes. A shape is there or missing only if it is so beside all classes."""
+    is_high = height > usual[list(pair)].mean()
+    is_there = height > (usual.min() + usual.max()) / 2
+    if trait.manner is not Manner.HEIGHT and is_high != is_there:
+        return Amount.SOME
+    return Amount.MUCH if is_high else Amount.LITTLE
+
+
+def _place(trait: Trait, amount: Amount, starts: np.ndarray | None) -> tuple[int, int] | None:
+    """Where a shape matches best if it is there; where it would be, if it keeps to one place."""
+    is_there = trait.manner is Manner.MATCH and amount is not Amount.LITTLE
+    if is_there and starts is not None and trait.n_points:
+        first = int(starts[trait.features[0]])
+        return first, first + trait.n_points - 1
+    if trait.moves or trait.manner is Manner.COUNT:
+        return None
+    return trait.place
+
+
+def _merged(reasons: list[Reason]) -> list[Reason]:
+    """Several shapes that match the same piece of a series, and agree, are one reason."""
+    merged: list[Reason] = []
+    for reason in reasons:
+        for i, earlier in enumerate(merged):
+            if _say_the_same(earlier, reason):
+                merged[i] = earlier._replace(
+                    contribution=earlier.contribution + reason.contribution
+                )
+                break
+        else:
+            merged.append(reason)
+    return merged
+
+
+def _say_the_same(one: Reason, other: Reason) -> bool:
+    if not (one.trait and other.trait and one.place and other.place):
+        return False
+    if one.trait.is_summary:
+        return False  # the mean and the spread of one stretch are two things
+    agree = one.amount is other.amount and one.contribution * other.contribution > 0
+    shared = min(one.place[1], other.place[1]) - max(one.place[0], other.place[0]) + 1
+    narrower = min(one.place[1] - one.place[0], other.place[1] - other.place[0]) + 1
+    is_same_kind = (one.trait.channel, one.trait.manner) == (
+        other.trait.channel,
+        other.trait.manner,
+    )
+    return agree and is_same_kind and shared >= _SAME_PLACE * narrower
+
+
+def _chief(reasons: list[Reason]) -> list[Reason]:
+    """The largest few, with room for the largest that speaks the other way."""
+    reasons = sorted(reasons, key=lambda reason: -abs(reason.contribution))
+    least = _LEAST_REASON * abs(reasons[0].contribution)
+    first, *later = reasons
+    later = [reason for reason in later if abs(reason.contribution) > least]
+    chief = [first, *later[: _MOST_REASONS - 1]]
+    opposed = [reason for reason in later if reason.contribution * first.contribution < 0]
+    if opposed and opposed[0] not in chief:
+        chief[-1] = opposed[0]
+    return chief

@@ -1,0 +1,181 @@
+"""What a model remembers of its training data, and the one place where series are made to match."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...dataset import Dataset, Schema, joined, trailing_gaps
+from ...errors import SzvdError
+from ...messages import Notice, Topic
+from ...wording import counted, listed, quoted
+from ..errors import left_out_notice, wrong_length
+from ..metadata import axes, names
+from ..metadata.schema import point_axis, schema_of, wanted_axis
+from . import interpolation
+
+_TRAINING = "the training series"
+
+
+def pool(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
+    """One data set from several, with the points of `schema`, or else of the first."""
+    if schema is None:
+        if len(datasets) == 1:
+            return datasets[0]
+        schema = schema_of(datasets[0], [])
+        schema = schema._replace(resample=schema.resample or any(one.unequal for one in datasets))
+    return joined([conform(part, schema) for part in datasets])
+
+
+def conform(
+    dataset: Dataset, schema: Schema, whose: str = _TRAINING, in_training: bool = False
+) -> Dataset:
+    """The series with the channels and points of `schema`, or an error that says why not."""
+    dataset = _with_channels(dataset, schema, whose)
+    if dataset.axis is not None or (dataset.names and dataset.names != schema.names):
+        dataset = _with_points(dataset, schema, whose, in_training)
+    X = dataset.X
+    if schema.resample:
+        return dataset
+    if X.shape[2] != schema.length:
+        raise wrong_length(dataset.source, X.shape[2], schema.length)
+    if dataset.unequal and np.isnan(X[..., -1]).any():
+        shortest = schema.length - trailing_gaps(X).max()
+        raise wrong_length(dataset.source, int(shortest), schema.length)
+    return dataset
+
+
+def _with_points(dataset: Dataset, schema: Schema, whose: str, in_training: bool) -> Dataset:
+    own = axes.quantity(dataset.names) if dataset.axis is None else dataset.axis
+    wanted = wanted_axis(schema)
+    is_in_time = axes.names_time(schema.axis_name) and not schema.resample
+    if dataset.axis is not None and schema.names and (in_training or is_in_time):
+        wanted = point_axis(schema)  # it may be 0, 1, 2, which in a header would only count points
+    if own is not None and wanted is not None:
+        return _by_value(dataset, own, wanted, schema, whose, in_training)
+    if dataset.axis is not None:
+        return _in_order(dataset, dataset.axis, schema, in_training)
+    is_stretched = schema.resample and len(dataset.names or ()) != schema.length
+    if not dataset.names or not schema.names or is_stretched:
+        return dataset
+    order = names.locate(dataset.source, dataset.names, schema.names)
+    return replace(dataset, X=dataset.X[..., order], names=schema.names) if order else dataset
+
+
+def _in_order(dataset: Dataset, own: np.ndarray, schema: Schema, in_training: bool) -> Dataset:
+    notices = list(dataset.notices)
+    if not axes.is_time(own, dataset.axis_name or schema.axis_name):
+        if len(own) != schema.length:
+            raise wrong_length(dataset.source, len(own), schema.length)  # it is never stretched
+        template = (
+            "The training series had no axis, so the values are taken in the order of the file. "
+            "Check that it runs the same way."
+        )
+        notices += [] if in_training else [Notice(Topic.READING, template)]
+    if axes.is_uneven(own):
+        notices.append(axes.uneven_notice(dataset.source))
+    return replace(dataset, axis=None, notices=notices)
+
+
+def _by_value(
+    dataset: Dataset,
+    own: np.ndarray,
+    wanted: np.ndarray,
+    schema: Schema,
+    whose: str,
+    in_training: bool,
+) -> Dataset:
+    source = dataset.source
+    own_name = dataset.axis_name or (dataset.names or [""])[0]
+    own = axes.in_units_of(source, own, own_name, schema.axis_name, whose)
+    is_recorded = dataset.axis is not None and axes.is_time(wanted, schema.axis_name)
+    if is_recorded and not in_training:
+        own = _on_the_models_clock(source, own, wanted, axes.names_time(schema.axis_name))
+    matching = interpolation.match(own, wanted)
+    # Rows that a recording lacks are gaps. A hole in a new spectrum is too much to make up.
+    may_have_gaps = is_recorded or in_training
+    if not (matching.is_within if may_have_gaps else matching.is_covered).all():
+        raise interpolation.not_covered(source, own, wanted, whose)
+    X = matching.apply(dataset.X)
+    if not matching.is_covered.all():
+        X = np.where(matching.is_covered, X, np.nan)
+    notices = list(dataset.notices)
+    if matching.resamples:
+        notices.append(resampling_notice(source, whose))
+    elif len(own) > len(wanted) and dataset.axis is None:
+        notices.append(left_out_notice(source, len(own) - len(wanted)))
+    return replace(dataset, X=X, names=schema.names, axis=None, notices=notices)
+
+
+def _on_the_models_clock(
+    source: str, own: np.ndarray, wanted: np.ndarray, is_surely_time: bool
+) -> np.ndarray:
+    """A clock may start when it likes, but must run at the model's rate."""
+    if len(own) == len(wanted):
+        strays = np.abs(own - own[0] - wanted + wanted[0]).max()
+        if strays <= axes.usual_step(wanted) / 2 or (
+            is_surely_time and axes.lasts_as_long(own, wanted)
+        ):
+            return wanted
+        if is_surely_time:
+            raise SzvdError(
+                f"{source}: its {len(own):,} points last {np.ptp(own):.4g}, and those of "
+                f"{_TRAINING} {np.ptp(wanted):.4g}, so it has another sampling rate. Record at the "
+                "same rate, or if only the unit differs, name it in the header, as in 'time (ms)'."
+            )
+    if is_surely_time and not interpolation.match(own, wanted).is_within.all():
+        return own - own[0] + wanted[0]
+    return own
+
+
+def resampling_notice(place: str, whose: str) -> Notice:
+    template = "{place}: measured at other points than {whose}, and resampled to them."
+    return Notice(Topic.RESAMPLED, template, place=place, whose=whose)
+
+
+def _with_channels(dataset: Dataset, schema: Schema, whose: str) -> Dataset:
+    X = dataset.X
+    if schema.channels > 1 and X.shape[1:] == (1, schema.n_values) and dataset.axis is None:
+        return replace(dataset, X=X.reshape(len(X), schema.channels, schema.length))
+    own, wanted = dataset.channel_names, schema.channel_names
+    order = channel_order(dataset.source, X.shape[1], own, schema.channels, wanted, whose)
+    if order == list(range(X.shape[1])):
+        return dataset
+    return replace(dataset, X=X[:, order], channel_names=wanted)
+
+
+def channel_order(
+    place: str,
+    count: int,
+    own: list[str] | None,
+    n_wanted: int,
+    wanted: list[str] | None,
+    whose: str,
+) -> list[int]:
+    """Where each wanted channel is: by name if several are named on both sides, else in order."""
+    order = list(range(count))
+    if own and wanted and own != wanted and max(count, n_wanted) > 1:
+        is_clear = len(set(map(names.bare, wanted))) == n_wanted
+        key = names.bare if is_clear else str.casefold
+        keys = list(map(key, own))
+        lacking = [name for name in wanted if keys.count(key(name)) != 1]
+        if lacking and n_wanted > 1:
+            raise SzvdError(
+                f"{place}: has the channels {listed(map(quoted, own))}, and not "
+                f"{listed(map(quoted, lacking))} as in {whose}. Name the channels alike."
+            )
+        if not lacking:
+            order = [keys.index(key(name)) for name in wanted]
+    if len(order) != n_wanted:
+        raise SzvdError(
+            f"{place}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
+            "Give series with the same channels."
+        )
+    for j, name in zip(order, wanted or []):
+        if own and names.are_other_quantities(own[j], name):
+            raise SzvdError(
+                f"{place}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
+                f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
+                "quantity, in the same unit."
+            )
+    return order

@@ -1,0 +1,82 @@
+"""From recordings to one data set: what they share, and then `conform`."""
+
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from ... import labels, limits
+from ...dataset import Dataset, joined, joined_notes
+from ...messages import Topic
+from ..batch import Recording, Recordings
+from ..request import Request
+from .channels import with_shared_channels
+from .conform import conform, resampling_notice
+from .shared_axis import shared_schema
+
+
+def stack(found: Recordings, request: Request) -> Dataset:
+    """On the model's axis, or else on one that they share, or else in their own order."""
+    recordings = found.recordings
+    _refuse_changes_of_label(recordings)
+    notices = list(found.notices)
+    schema = request.schema
+    whose = "the training series"
+    if not schema:
+        found = with_shared_channels(found)
+        recordings = found.recordings
+        schema = shared_schema(recordings, request, notices)
+        whose = "the other series"
+    limits.check_shape(request.source, len(recordings), schema.n_values)
+    parts = [_as_dataset(list(run)) for _, run in groupby(recordings, _arrangement)]
+    whole = joined([conform(part, schema, whose, request.schema is None) for part in parts])
+    resampled = [one for one in whole.notices if one.kind is Topic.RESAMPLED]
+    if len(resampled) > 1:
+        which = f"{resampled[0].fields['place']} and {len(resampled) - 1:,} more"
+        resampled = [resampling_notice(which, whose)]
+    others = [one for one in whole.notices if one.kind is not Topic.RESAMPLED]
+    by_series: dict[str, Any] = {}
+    for role, name in (("id", "ids"), ("label", "labels"), ("group", "groups")):
+        entries = [getattr(one, role) for one in recordings]
+        if any(entry is not None for entry in entries):
+            by_series[name] = [entry or "" for entry in entries]
+    return replace(
+        whole,
+        source=request.source,
+        names=None if request.schema else schema.names,
+        axis=None,
+        axis_name=schema.axis_name,
+        is_dated=schema.is_dated,
+        unequal=schema.resample and len({one.length for one in recordings}) > 1,
+        label_name=found.label_name,
+        form=found.form,
+        layout=found.layout,
+        notes=joined_notes([one.notes for one in recordings]),
+        notices=notices + resampled + list({one.template: one for one in others[::-1]}.values()),
+        **by_series,
+    )
+
+
+def _refuse_changes_of_label(recordings: list[Recording]) -> None:
+    for one in recordings:
+        for change in one.label_changes:
+            if not labels.are_the_same(one.label or "", change.label):
+                raise change.error(one.label or "")
+
+
+def _arrangement(one: Recording) -> tuple[Any, ...]:
+    axis = None if one.axis is None else one.axis.tobytes()
+    return one.values.shape, axis, one.axis_name, one.channel_names
+
+
+def _as_dataset(alike: list[Recording]) -> Dataset:
+    first = alike[0]
+    return Dataset(
+        np.array([one.values for one in alike]),
+        first.place,
+        places=[one.place for one in alike],
+        axis=first.axis,
+        axis_name=first.axis_name,
+        channel_names=first.channel_names,
+    )

@@ -1,0 +1,30 @@
+"""The errors that several readers raise, worded once."""
+
+from ..errors import SzvdError
+from ..messages import Notice, Topic
+from ..wording import counted
+
+
+def no_series(source: str, hint: str = "") -> SzvdError:
+    return SzvdError(f"{source}: there are no series in it. Give one series a line.{hint}")
+
+
+def no_values(place: str) -> SzvdError:
+    return SzvdError(f"{place}: the series has no values, only gaps. Remove it.")
+
+
+def empty_cell(place: str, role: str) -> SzvdError:
+    return SzvdError(f"{place}: the {role} is empty. Fill it in or remove the series.")
+
+
+def wrong_length(
+    source: str, found: int, wanted: int, remedy: str = "Give series measured at the same points."
+) -> SzvdError:
+    return SzvdError(
+        f"{source}: the series have {found} points, but the training series have {wanted}. {remedy}"
+    )
+
+
+def left_out_notice(source: str, count: int) -> Notice:
+    template = "{source}: left out {columns} not trained on."
+    return Notice(Topic.REPAIR, template, source=source, columns=counted(count, "column"))

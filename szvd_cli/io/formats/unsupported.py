@@ -1,0 +1,68 @@
+"""Files that are known only to be refused by what they are."""
+
+import re
+from contextlib import suppress
+
+from ...errors import SzvdError
+from ..sources.lines import marked_encoding
+from ..sources.source import Source
+
+_AS_TEXT = "Export it as text or .csv"
+_UNPACK = "Unpack it, and give the folder or the files"
+_COMPOUND_FILE = rb"\xd0\xcf\x11\xe0"  # Microsoft's container, which instruments use too
+_R_DATA = rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]"
+_LOOKED_INTO = 2**21  # bytes; bzip2 gives nothing until it has a whole block
+_KINDS = {
+    _COMPOUND_FILE: "an old or encrypted Office file. Save it as .xlsx or .csv",
+    rb"BZh\d1AY": "compressed with bzip2. Decompress it, or use gzip",
+    rb"\xfd7zXZ": "compressed with xz. Decompress it, or use gzip",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd. Decompress it, or use gzip",
+    rb"PK(\x03\x04|\x05\x06).{26}mimetype": "an OpenDocument file. Save it as .xlsx or .csv",
+    rb"PK(\x03\x04|\x05\x06)": f"a zip archive. {_UNPACK}",
+    rb".{257}ustar": f"a tar archive. {_UNPACK}",
+    rb"7z\xbc\xaf\x27\x1c": f"a 7-Zip archive. {_UNPACK}",
+    rb"Rar!\x1a\x07": f"a RAR archive. {_UNPACK}",
+    rb"MATLAB 7\.3": "a MATLAB 7.3 file, which is HDF5. Save it again with save(..., '-v7')",
+    rb"\x89HDF": "an HDF5 file. Export it as .csv or .npz",
+    rb"CDF[\x01\x02\x05]": f"a netCDF file. {_AS_TEXT}",
+    _R_DATA: "an RData or RDS file. In R, save it with write.csv",
+    rb"Spectral Exte File": "a Thermo OMNIC series (SRS). Split it into .spa files, or a .spg",
+    rb"PEPE2D": f"a PerkinElmer SP file. {_AS_TEXT}, or as SPC",
+    rb"0 {7}.{160}\d\d\.\d\d\.\d{4}\.\d\d\.\d\d": f"an EDF recording. {_AS_TEXT}",
+    rb"PAR1": "a Parquet file. Export it as .csv or .npz",
+    rb"ARROW1": "a Feather file. Export it as .csv or .npz",
+    rb"SQLite format 3": "an SQLite database. Export the table as .csv",
+    rb"\x80[\x02-\x05]": "a Python pickle, which is never opened. Save it with numpy.savez",
+    rb"(\xef\xbb\xbf)?\s*(\{\s*\"|\[\s*[{\[])": "JSON. Write each series as a table, in .csv",
+    rb"%PDF": "a PDF. Export the table as .csv",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Give the numbers behind it, as text or .csv",
+}
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1e]")
+
+
+def refuse_if_not_text(source: Source, readable: str) -> None:
+    for mark, what in _KINDS.items():
+        if re.match(mark, source.head, re.DOTALL):
+            raise SzvdError(f"{source.name}: is {_what_is_inside(source) or what}.")
+    n_controls = len(_CONTROL.findall(source.head))
+    is_binary = b"\0" in source.head or n_controls > max(2, len(source.head) / 50)
+    if is_binary and not source.encoding and not marked_encoding(source.head):
+        raise SzvdError(f"{source.name}: holds binary data of an unknown kind. Give {readable}.")
+
+
+def _what_is_inside(source: Source) -> str | None:
+    """Where that says more than the container does."""
+    if re.match(_COMPOUND_FILE, source.head):
+        has_spectra = "DataSetGroup".encode("utf-16-le") in source.file().read(_LOOKED_INTO)
+        if has_spectra or source.name.lower().endswith(".spc"):
+            return f"a Shimadzu SPC file, which is unlike Galactic's. {_AS_TEXT}"
+    if source.head.startswith((b"BZh", b"\xfd7zXZ")):
+        with suppress(Exception):  # if it cannot be unpacked, the container is all that is known
+            import bz2
+            import lzma
+
+            is_bzip2 = source.head.startswith(b"BZh")
+            unpacker = bz2.BZ2Decompressor() if is_bzip2 else lzma.LZMADecompressor(memlimit=2**28)
+            if re.match(_R_DATA, unpacker.decompress(source.file().read(_LOOKED_INTO), 8)):
+                return _KINDS[_R_DATA]
+    return None

@@ -1,0 +1,218 @@
+"""Labels kept in a file of their own."""
+
+import posixpath
+import shlex
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import labels
+from ...dataset import Dataset, Note
+from ...errors import SzvdError
+from ...messages import Notice, Topic
+from ...wording import counted, quoted
+from ..metadata import names
+from ..request import ReadOptions
+from ..sources.lines import Line
+from ..table.dialect import Dialect
+
+Rows = list[list[str]]
+_FIRST, _LAST = 0, -1
+
+
+def label_cells(lines: list[Line]) -> Rows:
+    """Split into columns only if every line splits alike, since a label may hold a comma."""
+    texts = [text for _, text in lines if not text.startswith("# ")]
+    for delimiter in "\t;,":
+        rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
+        rows = [row for row in rows if any(row)]
+        if len({len(row) for row in rows}) == 1 and len(rows[0]) > 1:
+            return rows
+    # R's write.table separates quoted cells with spaces.
+    if texts and all(text.startswith('"') for text in texts):
+        return [Dialect(None).split(text)[-1:] for text in texts]
+    return [[text.strip()] for text in texts]
+
+
+class LabelTable(NamedTuple):
+    rows: Rows
+    source: str
+    notices: list[Notice]
+
+    def column_named(self, name: str | None) -> int | None:
+        header = [cell.casefold() for cell in self.rows[0]] if self.rows else []
+        is_there = name and len(header) > 1 and header.count(name.casefold()) == 1
+        return header.index(name.casefold()) if name and is_there else None
+
+    def leaves(self, options: ReadOptions) -> ReadOptions:
+        """The options that are for the series, as they name no column of this table."""
+        if self.column_named(options.label_column) is not None:
+            options = options._replace(label_column=None)
+        if self.column_named(options.group_column) is not None:
+            options = options._replace(group_column=None)
+        return options
+
+    def add_to(self, dataset: Dataset, options: ReadOptions) -> None:
+        if not dataset.cuts:
+            self._add_to_series(dataset, options)
+            return
+        # The table has a row for each recording, and not for each window.
+        places = [cut.recording for cut in dataset.cuts]
+        firsts = np.sort(np.unique(places, return_index=True)[1])
+        recordings = dataset.take(firsts)
+        self._add_to_series(recordings, options)
+        number_of = {places[first]: number for number, first in enumerate(firsts)}
+        by_window = recordings.without_values().take(np.array([number_of[at] for at in places]))
+        for name in ("labels", "groups", "notes", "notices", "form"):
+            setattr(dataset, name, getattr(by_window, name))
+
+    def _add_to_series(self, dataset: Dataset, options: ReadOptions) -> None:
+        if self.column_named(options.group_column) is not None:
+            dataset.groups = _labels_for(dataset, self, options.group_column)
+        dataset.labels = _labels_for(dataset, self, options.label_column)
+        used = {(name or "").casefold() for name in (options.label_column, options.group_column)}
+        notes = {note.name: note for note in dataset.notes if note.name.casefold() not in used}
+        dataset.notes = [note for note in notes.values() if note.values != dataset.labels]
+        dataset.notices += self.notices
+        dataset.form += f", labels from {self.source}"
+
+
+def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list[str]:
+    """One label a series: matched by id where both files have ids, and otherwise in order."""
+    source = table.source
+    found = []
+    if table.rows:
+        table = table._replace(rows=_tidied(table.rows, len(dataset)))
+        found = _read_labels(dataset, table.rows, source, table.column_named(wanted))
+    if len(found) != len(dataset):
+        raise SzvdError(
+            f"{source}: has {counted(len(found), 'label')}, but {dataset.source} has "
+            f"{len(dataset)} series. Give one label a series, and check how the series were read."
+        )
+    if "" in found:
+        raise SzvdError(f"{source}: label {found.index('') + 1} is empty. Fill it in.")
+    return found
+
+
+def _tidied(rows: Rows, n_series: int) -> Rows:
+    """Without empty columns, and with a single row of labels turned into a column."""
+    if len(rows[0]) > 1:
+        used = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
+        rows = [[row[j] for j in used] for row in rows]
+    if len(rows) > 1 or n_series == 1:
+        return rows
+    (row,) = rows
+    if len(row) == 1:
+        row = row[0].split()
+    return [[cell] for cell in row]
+
+
+def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) -> list[str]:
+    if dataset.ids:
+        rows = _with_files_as_ids(rows, dataset.ids)
+    id_column = _id_column(rows, dataset.ids or [])
+    label_column = _label_column(rows[0], id_column, source) if chosen is None else chosen
+    column = [row[label_column] for row in rows]
+    if dataset.ids and id_column is not None:
+        found = _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
+        dataset.notes += _notes(dataset.ids, rows, id_column, label_column)
+        return found
+    if dataset.ids and len(rows[0]) > 1:
+        _refuse_missing_ids(dataset.ids, [row[0] for row in rows], source)
+    if not dataset.ids and len(rows[0]) > 1:
+        dataset.notices += _unmatched_notices(dataset, rows, label_column, source)
+    if _is_heading(column, rows[0], is_one_too_many=len(column) > len(dataset)):
+        return column[1:]
+    return column
+
+
+def _with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
+    """A file may be listed with its extension and its folder, which its id lacks."""
+    known = set(ids)
+
+    def as_id(cell: str) -> str:
+        path = cell.replace("\\", "/")
+        bare = posixpath.splitext(path.removesuffix(".gz"))[0]
+        tails = ("/".join(name.split("/")[-depth:]) for depth in (2, 1) for name in (path, bare))
+        return next((name for name in (cell, *tails) if name in known), cell)
+
+    return [[as_id(cell) for cell in row] for row in rows] if len(rows[0]) > 1 else rows
+
+
+def _unmatched_notices(
+    dataset: Dataset, rows: Rows, label_column: int, source: str
+) -> list[Notice]:
+    keys = [row[1 if label_column == 0 else 0] for row in rows[-len(dataset) :]]
+    if names.are_positions(keys):
+        return []
+    return [
+        Notice(
+            Topic.LABELS,
+            "{source}: its ids could not be matched, as {data} has none, so the labels are "
+            "taken in order. Check that both files have the same order, or give the series "
+            "their ids.",
+            source=source,
+            data=dataset.source,
+        )
+    ]
+
+
+def _id_column(rows: Rows, ids: list[str]) -> int | None:
+    """The column that holds every id of the series."""
+    if len(rows[0]) == 1:
+        return None
+    for j in range(len(rows[0])):
+        if {row[j] for row in rows}.issuperset(ids):
+            return j
+    return None
+
+
+def _label_column(first_row: list[str], id_column: int | None, source: str) -> int:
+    named = [j for j, cell in enumerate(first_row) if names.names_labels(cell)]
+    if len(first_row) > 2 and len(named) != 1:
+        raise SzvdError(
+            f"{source}: has {len(first_row)} columns. Name the one with the labels in "
+            "--label-column, or head it 'label'."
+        )
+    if named:
+        return named[0]
+    return _FIRST if id_column == 1 else _LAST
+
+
+def _by_id(ids: list[str], keys: list[str], column: list[str], source: str) -> list[str]:
+    label_of: dict[str, str] = {}
+    for key, label in zip(keys, column):
+        if label_of.setdefault(key, label) != label:
+            raise SzvdError(f"{source}: {quoted(key)} has two labels. Keep one.")
+    return [label_of[name] for name in ids]
+
+
+def _notes(ids: list[str], rows: Rows, id_column: int, label_column: int) -> list[Note]:
+    """The other columns. A table that has any also has a header, which named its labels."""
+    row_of = {row[id_column]: row for row in rows}
+    others = [j for j in range(len(rows[0])) if j not in (id_column, label_column % len(rows[0]))]
+    return [
+        Note(rows[0][j], shlex.quote(rows[0][j]), [row_of[name][j] for name in ids])
+        for j in others
+        if rows[0][j]
+    ]
+
+
+def _refuse_missing_ids(ids: list[str], keys: list[str], source: str) -> None:
+    """Keys that are not row numbers are ids, and since they did not match, one is missing."""
+    if names.are_positions(keys[-len(ids) :]):
+        return
+    present = set(keys)
+    lacking = next(name for name in ids if name not in present)
+    raise SzvdError(f"{source}: has no label for the series {quoted(lacking)}. Add one.")
+
+
+def _is_heading(column: list[str], first_row: list[str], is_one_too_many: bool) -> bool:
+    if len(first_row) > 1 and not first_row[0]:
+        return True  # the corner above an index
+    top = column[0]
+    if column.count(top) > 1:
+        return False
+    if is_one_too_many:
+        return top == "0" or not labels.numeric_classes([top])  # pandas heads a bare column 0
+    return len(top) > 1 and names.names_labels(top)

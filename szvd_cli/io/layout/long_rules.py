@@ -1,0 +1,236 @@
+"""The rules for a table with a point in each row. `rules.py` gives their order."""
+
+import numpy as np
+
+from ... import labels
+from ...dataset import Role
+from ...errors import LayoutError
+from ..metadata import axes, names
+from ..request import NO_COLUMN, Request
+from .columns import Columns
+from .roles import Roles
+
+
+def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
+    """The roles that training gave: by name, or without names, by place. None unless all fit."""
+    known = request.known_roles
+    if not columns.header:
+        # The end of a log has lost its header, and a live one may have no labels.
+        is_a_log = request.is_windowed and request.schema is not None
+        if is_a_log and len(known) > columns.width:
+            known = tuple(one for one in known if one[1] is not Role.LABEL)
+        is_alike = len(known) == columns.width and (is_a_log or not any(name for name, _ in known))
+        found = dict(enumerate(role for _, role in known)) if is_alike else {}
+    else:
+        by_name = {names.bare(name): role for name, role in known if name}
+        bare = list(map(names.bare, columns.header))
+        is_clear = len(by_name) == sum(bool(name) for name, _ in known)
+        found = {j: by_name[name] for j, name in enumerate(bare) if is_clear and name in by_name}
+    values = [j for j, role in found.items() if role is Role.VALUE]
+    n_wanted = sum(role is Role.VALUE for _, role in known)
+    return found if len(values) == n_wanted and not columns.textual[values].any() else {}
+
+
+def remembered(roles: Roles) -> None:
+    found = known_roles(roles.columns, roles.request)
+    options = roles.options
+    is_told = {
+        Role.AXIS: options.axis_column,
+        Role.ID: options.id_column,
+        Role.LABEL: options.label_column or roles.request.has_other_labels,
+    }
+    for j, role in found.items():
+        if role is Role.VALUE:
+            roles.kept.add(j)
+        elif role in (Role.UNUSED, Role.GROUP) or is_told.get(role):
+            roles.set_aside([j])
+        elif j in roles.free or j in roles.notes:
+            roles.give(role, [j])
+    if found and roles.schema:
+        # What is new has no place in the model, though it may yet be an axis, an id or a label.
+        roles.set_aside(roles.free)
+
+
+def blanks(roles: Roles) -> None:
+    roles.give(Role.BLANK, [j for j in roles.free + roles.notes if roles.columns.is_blank(j)])
+
+
+def axis(roles: Roles) -> None:
+    """By its name, else dates, else the first column if it runs one way; a row number last."""
+    columns = roles.columns
+    others = [j for j in roles.notes if j not in roles.groups]
+    if roles.options.axis_column or roles.all(Role.AXIS) or len(roles.free + others) < 2:
+        return
+    usable = [j for j in sorted(roles.guessable + others) if columns.times(j) is not None]
+    usable += [j for j in roles.guessable if j not in usable and not columns.textual[j]]
+    usable.sort()
+    known = roles.schema.axis_name if roles.schema else ""
+    likely = [j for j in usable if known and columns.name(j) == known]
+    likely += [j for j in usable if axes.names_an_axis(columns.name(j))]
+    likely += [j for j in usable if columns.textual[j]]
+    # A stage's position may stand before it.
+    moving = [j for j in usable if 2 * columns.n_changes(j) >= columns.n - 1]
+    running = [j for j in moving[:1] if columns.runs_one_way(j) or (j and columns.sweeps(j))]
+    if running and len(moving) > 2 and columns.is_a_row_number(moving[0]):
+        running = [j for j in moving[1:2] if columns.is_steady(j)] or running
+    # A date that is the same all along a series is a note on it.
+    likely.sort(key=lambda j: j not in moving and not columns.sweeps(j, by_leaps=True))
+    roles.give(Role.AXIS, (likely + running)[:1])
+
+
+def words(roles: Roles) -> None:
+    roles.set_aside(np.flatnonzero(roles.columns.textual).tolist())
+
+
+def bookkeeping(roles: Roles) -> None:
+    """One named y may well be a channel, so its values must tell."""
+    columns = roles.columns
+    for j in roles.guessable:
+        is_named = names.names_a_role(columns.name(j)) and names.words(columns.name(j)) != "y"
+        if is_named and (columns.whole[j] or columns.distinct(j) == 1):
+            roles.set_aside([j])
+
+
+def clocks(roles: Roles) -> None:
+    """Others that are not named so are found once the series are known."""
+    columns = roles.columns
+    for j in roles.guessable:
+        name = columns.name(j)
+        is_named = axes.names_an_axis(name) or names.names_a_counter(name)
+        is_an_index = bool(columns.header) and not name and columns.whole[j]
+        is_a_clock = is_named and (columns.runs_one_way(j, share=0.8) or columns.sweeps(j, True))
+        if (is_a_clock or is_an_index or columns.is_a_row_number(j)) and len(roles.free) > 1:
+            roles.set_aside([j])
+
+
+def positions(roles: Roles) -> None:
+    """In a map they tell its spectra apart. Elsewhere, only those before the axis count."""
+    columns = roles.columns
+    along = roles.one(Role.AXIS)
+    if along is None:
+        return
+    sweeps = columns.sweep_numbers(along)
+    before = [j for j in roles.guessable if j < along and columns.is_fixed(j, sweeps)]
+    if len(before) < len(roles.free) and sweeps[-1] < columns.n / 2:
+        roles.set_aside(before)
+
+
+def series(roles: Roles) -> None:
+    """The column within whose values the axis repeats least, or else a map's positions."""
+    columns = roles.columns
+    along = roles.one(Role.AXIS)
+    if roles.options.id_column:
+        return
+    if along is None:
+        if roles.request.is_windowed and not roles.all(Role.ID):
+            named = [j for j in roles.notes if names.names_ids(columns.name(j))]
+            roles.give(Role.ID, [j for j in named if 0 < columns.n_changes(j) < columns.n / 4])
+        return
+
+    def is_a_place(j: int) -> bool:
+        return not columns.textual[j] and j < along
+
+    def are_a_map(ids: list[int]) -> bool:
+        return all(is_a_place(j) and not columns.is_named_for_a_role(j) for j in ids)
+
+    if roles.all(Role.ID):
+        roles.is_a_map = are_a_map(roles.all(Role.ID))
+        return
+    varying = [j for j in roles.notes if 1 < columns.distinct(j) <= columns.n / 2]
+    candidates = [
+        j
+        for j in varying
+        if not columns.is_named_as_labels(j) and not names.names_sensors(columns.name(j))
+    ]
+    named = [j for j in candidates if names.names_ids(columns.name(j))]
+    if not named and columns.distinct(along) == columns.n:
+        candidates = [j for j in candidates if columns.distinct(j) > 2]
+    if roles.request.is_windowed and not named and not columns.sweep_numbers(along)[-1]:
+        return  # one clock runs through it all, so what changes is a label or a note
+    if not candidates:
+        return
+
+    def merit(j: int) -> tuple[int, bool, bool, int]:
+        n_pairs = columns.n_combinations([j, along])
+        return n_pairs, j in named, bool(columns.textual[j]), columns.distinct(j)
+
+    best = max(candidates, key=merit)
+    places = list(filter(is_a_place, candidates))
+    if not named and best in places and are_a_map(places):
+        roles.is_a_map = columns.n_combinations([*places, along]) == columns.n
+    roles.give(Role.ID, places if roles.is_a_map else [best])
+
+
+def sensors(roles: Roles) -> None:
+    """A stacked table has one column of values, and another that says what each is of."""
+    columns = roles.columns
+    along = roles.one(Role.AXIS)
+    if along is None or roles.all(Role.CHANNEL) or roles.options.id_column == NO_COLUMN:
+        return
+    keys = [*roles.all(Role.ID), along]
+    if columns.n_combinations(keys) > 0.75 * columns.n:
+        return
+    varying = [j for j in roles.notes + roles.guessable if 1 < columns.distinct(j) <= columns.n / 2]
+    telling = [j for j in varying if columns.n_combinations([*keys, j]) == columns.n]
+    named = [j for j in telling if names.names_sensors(columns.name(j))]
+    unnamed = [j for j in telling if j in roles.notes and not names.names_a_role(columns.name(j))]
+    if named or (unnamed and roles.options.id_column):
+        roles.give(Role.CHANNEL, (named or unnamed)[:1])
+    elif unnamed and roles.all(Role.ID):
+        ids = ",".join(map(columns.spelling, roles.all(Role.ID)))
+        raise LayoutError(
+            f"{roles.request.source}: the axis runs once for each value of "
+            f"{columns.title(unnamed[0])}. If those are the channels of one series, add "
+            f"--id-column {ids}. If they are separate series, add --id-column "
+            f"{ids},{columns.spelling(unnamed[0])}."
+        )
+
+
+def label(roles: Roles) -> None:
+    columns, request = roles.columns, roles.request
+    if roles.options.label_column or request.has_other_labels or roles.all(Role.LABEL):
+        return
+    ids = roles.all(Role.ID)
+    numbers = columns.series_numbers(ids)
+    # Age or a batch number is said again on every row of a series. So is a class code.
+    codes = roles.notes + [j for j in roles.guessable if ids and columns.is_fixed(j, numbers)]
+    # One of several columns that make the id may be the label, but not the whole id.
+    codes += ids if len(ids) > 1 and not roles.is_a_map else []
+    known = roles.schema.label_name if roles.schema else ""
+    found = [j for j in codes if known and columns.name(j) == known]
+    found += [j for j in codes if columns.is_named_as_labels(j)]
+    if not found and not roles.schema and numbers.any():
+        found = _recurring(roles, codes, numbers)
+    if not found and request.is_windowed and request.needs_label_column and not roles.schema:
+        found = _changing(roles)
+    if not found and request.is_windowed and roles.schema:
+        classes = roles.schema.classes
+        words = [j for j in roles.unused if columns.textual[j]]
+        found = [j for j in words if (labels.match(columns.cells(j), classes) >= 0).mean() > 0.5]
+    if found and found[0] in ids:
+        roles.label_among_ids = found[0]
+    else:
+        roles.give(Role.LABEL, found[:1])
+
+
+def _recurring(roles: Roles, codes: list[int], numbers: np.ndarray) -> list[int]:
+    columns = roles.columns
+    most = max(2, (numbers.max() + 1) / 2)
+    found = [j for j in codes if columns.is_fixed(j, numbers) and 1 < columns.distinct(j) <= most]
+    found = [j for j in found if not names.names_a_role(columns.name(j))]
+    if roles.request.is_in_a_named_class or roles.is_a_map:
+        found = [j for j in found if columns.textual[j]]
+    if len(found) > 1 and roles.request.needs_labels:
+        raise LayoutError(
+            f"{roles.request.source}: {columns.titles(found)} could each hold the labels. "
+            "Name the right one with --label-column."
+        )
+    return found if len(found) == 1 else []
+
+
+def _changing(roles: Roles) -> list[int]:
+    """The one column of words that changes now and then along a recording."""
+    columns = roles.columns
+    found = [j for j in roles.unused if columns.textual[j] and not columns.holds_dates(j)]
+    found = [j for j in found if 0 < columns.n_changes(j) < columns.n / 4]
+    return found if len(found) == 1 and not roles.request.is_in_a_named_class else []

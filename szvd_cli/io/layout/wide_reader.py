@@ -1,0 +1,159 @@
+"""From a table with a series in each row to data sets, block by block."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ... import limits
+from ...dataset import Dataset, Role
+from ...messages import Notice, Topic
+from ...wording import counted
+from ..errors import empty_cell, no_values
+from ..metadata import axes, names
+from ..request import Request
+from ..table import cells
+from ..table.grid import Grid
+from .columns import JOINT, Columns
+from .header import equal_rows, has_header, read_header
+from .rules import assign_roles
+
+_TRANSPOSE = " If each series is a column, add --transpose."
+
+
+class RowReader:
+    """The layout of a table, worked out from its first grid and kept for those that follow."""
+
+    def __init__(self, grid: Grid, request: Request, remarks: list[str]) -> None:
+        headed = request.options.header
+        if headed is None:
+            headed = has_header(grid, request.schema)
+        self.request = request
+        self._first_row = grid.row(0) if headed else None
+        self._header_values = grid.values[0]
+        self.first_rows = self.series_rows(grid, start=int(headed))
+        header = None
+        if headed:
+            header, count, more = read_header(grid, self.first_rows, request)
+            self.first_rows = self.first_rows[count:]
+            remarks = [*remarks, *more]
+        if len(self.first_rows):
+            self._settle(Columns(grid, self.first_rows, header), remarks)
+
+    def series_rows(self, grid: Grid, start: int = 0) -> np.ndarray:
+        """The rows from `start` on, without copies of the header, as in files that were joined."""
+        rows = np.arange(start, len(grid.values))
+        if self._first_row:
+            alike = rows[equal_rows(grid.values[start:], self._header_values)]
+            rows = np.delete(rows, [i - start for i in alike if grid.row(i) == self._first_row])
+        if grid.transposed:
+            empty = np.flatnonzero(np.isnan(grid.values[rows]).all(axis=1))
+            rows = np.delete(rows, [i for i in empty if not any(grid.row(rows[i]))])
+        return rows
+
+    def _settle(self, columns: Columns, remarks: list[str]) -> None:
+        """What every block shares is kept as a data set with no series."""
+        _refuse_words_among_the_numbers(columns)
+        schema = self.request.schema
+        roles = assign_roles(columns, self.request, runs_down=False)
+        self._points = roles.free
+        self._label, self._id, self._groups = roles.label, roles.one(Role.ID), roles.groups
+        point_names = channel_names = None
+        # For a model, the rules have already put the points in its order.
+        if columns.header and (not schema or roles.is_on_own_axis):
+            channel_names, point_names = names.by_channel(columns.names(roles.free))
+        self._channels = len(channel_names or [""])
+        if schema and not roles.is_on_own_axis and len(roles.free) % schema.channels == 0:
+            self._channels = schema.channels  # they lie end to end
+        if columns.header and schema and not schema.names:
+            template = (
+                "{source}: {row} is read as a header, and the {points} are taken in order, as "
+                "those trained on had no names."
+            )
+            fields = {"row": columns.grid.row_title(0), "points": counted(len(roles.free), "point")}
+            roles.notices.append(
+                Notice(Topic.READING, template, source=columns.grid.source, **fields)
+            )
+        self._shared = Dataset(
+            np.empty(0),
+            columns.grid.source,
+            names=point_names,
+            channel_names=channel_names,
+            label_name=columns.name(self._label),
+            id_name=columns.name(self._id),
+            label_spelling="" if self._label is None else columns.spelling(self._label),
+            id_spelling="" if self._id is None else columns.spelling(self._id),
+            label_is_a_guess=roles.label_is_a_guess and self._label is not None,
+            axis_name=_axis_name(columns, roles.free),
+            form=", ".join([*remarks, *roles.in_words()]),
+            notices=roles.notices,
+        )
+        if self.request.needs_notes:
+            # A column of dates may have been taken for the ids.
+            unused = roles.unused + list(filter(columns.holds_dates, roles.all(Role.ID)))
+            self._shared.notes = [columns.note(j) for j in columns.possible_notes(unused)]
+        if not schema:
+            self._shared.layout = roles.layout()
+
+    def dataset(self, grid: Grid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
+        X = self._measurements(grid, rows)
+        labels = _texts(grid, rows, self._label, "label" * self.request.needs_label_column)
+        parts = [_texts(grid, rows, j, "group") or [] for j in self._groups]
+        return replace(
+            self._shared,
+            X=X.reshape(len(X), self._channels, -1),
+            labels=labels,
+            ids=_texts(grid, rows, self._id),
+            groups=[JOINT.join(row) for row in zip(*parts)] or None,
+            places=[f"{grid.source}, {grid.row_title(i)}" for i in rows.tolist()],
+            lines=None if grid.transposed else [grid.lines[i][0] for i in rows.tolist()],
+            notes=self._shared.notes if rows is self.first_rows else [],
+            notices=self._shared.notices + notices,
+        )
+
+    def _measurements(self, grid: Grid, rows: np.ndarray) -> np.ndarray:
+        limits.check_shape(grid.source, len(rows), len(self._points))
+        X = grid.values[_as_index(rows.tolist())][:, _as_index(self._points)]
+        bad = cells.first_bad(X)
+        if bad:
+            i, j = rows[bad[0]], self._points[bad[1]]
+            raise cells.bad_cell(grid.place(i, j), grid.row(i)[j])
+        for i in np.flatnonzero(np.isnan(X[:, 0])):
+            if np.isnan(X[i]).all():
+                raise no_values(f"{grid.source}, {grid.row_title(rows[i])}")
+        return X
+
+
+def _as_index(positions: list[int]) -> slice | np.ndarray:
+    """A slice where one will do, as that spares a copy of the table."""
+    first = positions[0]
+    if positions == list(range(first, first + len(positions))):
+        return slice(first, first + len(positions))
+    return np.array(positions)
+
+
+def _texts(grid: Grid, rows: np.ndarray, j: int | None, needed_as: str = "") -> list[str] | None:
+    if j is None:
+        return None
+    column = grid.column(j)
+    texts = [column[i] for i in rows.tolist()]
+    if needed_as and "" in texts:
+        raise empty_cell(grid.place(rows[texts.index("")], j), needed_as)
+    return texts
+
+
+def _axis_name(columns: Columns, points: list[int]) -> str:
+    """The corner of a table often names the axis that runs from it."""
+    corner = columns.name(points[0] - 1) if points[0] else ""
+    # Beside series in rows, a column named for time is more likely a note on each.
+    may_be = axes.names_an_axis(corner) and (columns.grid.transposed or not axes.names_time(corner))
+    return corner if may_be and axes.quantity(columns.names(points)) is not None else ""
+
+
+def _refuse_words_among_the_numbers(columns: Columns) -> None:
+    grid = columns.grid
+    # Series in columns put whole rows of labels above the numbers.
+    for i in columns.rows[:3] if columns.n > 3 and not grid.transposed else ():
+        words = np.flatnonzero(np.isinf(grid.values[i]) & ~columns.textual)
+        if len(words) > max(2, columns.width / 2):
+            raise cells.bad_cell(grid.place(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE)
+    columns.refuse_doubtful_numbers()

@@ -1,0 +1,289 @@
+"""The rules for a table with a series in each row. `rules.py` gives their order."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...dataset import Role
+from ...errors import LayoutError, NoLabelsError
+from ...messages import Notice, Topic
+from ...wording import listed
+from ..metadata import axes, names
+from ..request import NO_COLUMN
+from ..table.cells import LONG_RUN
+from . import model_rules
+from .columns import Columns
+from .roles import Roles
+
+# The archive has sets with one series a class, but none with more classes than this.
+MOST_CLASSES_OF_ONE = 60
+_MOST_CHANNELS = 16  # a long table has few columns, or else ids that repeat
+_MANY_MOMENTS = 50
+
+
+def blanks(roles: Roles) -> None:
+    """Leading and trailing separators, and unnamed spacers under a header."""
+    columns = roles.columns
+    if columns.header:
+        roles.give(Role.BLANK, [j for j in roles.free if columns.is_blank(j)])
+        return
+    # A few series to classify may all have a gap at one end.
+    needed = roles.schema.n_values + columns.textual[roles.free].sum() if roles.schema else 0
+    for end in (-1, 0):
+        while len(roles.free) > needed and columns.is_blank(roles.free[end]):
+            roles.give(Role.BLANK, [roles.free.pop(end)])
+
+
+def words(roles: Roles) -> None:
+    columns = roles.columns
+    is_note = columns.textual.copy()
+    numeric = [j for j in roles.free if not is_note[j]]
+    if roles.schema and not columns.header and 0 < len(numeric) < roles.schema.n_values:
+        # Words amid the numbers of a series to classify are bad values, not notes.
+        is_note[numeric[0] : numeric[-1]] = False
+    roles.set_aside(np.flatnonzero(is_note).tolist())
+
+
+def odd_names(roles: Roles) -> None:
+    if roles.columns.header:
+        is_odd = names.odd_ones_out(roles.columns.names(roles.free))
+        roles.set_aside(np.compress(is_odd, roles.free).tolist())
+
+
+def clocks(roles: Roles) -> None:
+    """When each series was taken. A time that does not tick may be a measurement."""
+    columns = roles.columns
+    for j in roles.free[:3] + roles.free[-3:]:
+        is_timed = axes.names_time(columns.name(j)) and columns.ticks(j)
+        if is_timed or axes.names_a_stamp(columns.name(j)):
+            roles.set_aside([j])
+
+
+def label(roles: Roles) -> None:
+    if roles.options.label_column is None and roles.one(Role.LABEL) is None:
+        if roles.schema:
+            roles.give(Role.LABEL, [model_rules.label(roles, roles.schema)])
+        else:
+            _find_label(roles)
+    if roles.options.label_from and roles.options.label_column is None:
+        for j in roles.all(Role.LABEL):
+            roles.demote(j)  # it may be the very column that the labels are to be found in
+
+
+def _find_label(roles: Roles) -> None:
+    candidates = _candidates(roles)
+    if len(candidates) == 1:
+        roles.give(Role.LABEL, candidates)
+    elif not roles.request.needs_label_column:
+        roles.set_aside(candidates)
+    else:
+        refuse_rows_that_are_points(roles)
+        raise _in_doubt(roles, candidates) if candidates else _no_labels(roles)
+
+
+def _in_doubt(roles: Roles, candidates: list[int]) -> LayoutError:
+    return LayoutError(
+        f"{roles.request.source}: {roles.columns.titles(sorted(candidates))} could each hold the "
+        "labels. Name the right one with --label-column, and any that is not a point of the "
+        "series with --ignore-columns."
+    )
+
+
+def _no_labels(roles: Roles) -> NoLabelsError:
+    ways = ["Name the column with --label-column"]
+    if roles.columns.textual[roles.notes].any():
+        ways.append("take the class from the ids with --label-from '^([A-Za-z]+)'")
+    ways.append("give the labels with --labels FILE")
+    if not roles.options.transpose and not roles.request.declared.points:
+        ways.append("add --transpose if each series is a column")
+    return NoLabelsError(
+        f"{roles.request.source}: no column looks like class labels, which repeat from series to "
+        f"series; the first holds measurements or ids. {listed(ways, last='or')}."
+    )
+
+
+def _candidates(roles: Roles) -> list[int]:
+    columns = roles.columns
+    by_name = [j for j in roles.notes if names.names_labels(columns.name(j))]
+    if by_name:
+        return by_name
+    notes = [j for j in roles.notes if not names.names_ids(columns.name(j))]
+    recurring = [j for j in notes if _values_recur(columns, j) and not columns.holds_dates(j)]
+    # Of the columns that make a group, one may be the label, but not one that is the whole group.
+    outside_groups = [j for j in recurring if j not in roles.groups]
+    in_notes = outside_groups if outside_groups or len(roles.groups) == 1 else recurring
+    at_edges = [j for j in columns.whole_edges(roles.free) if _values_recur(columns, j)]
+    if not columns.named_for_good(roles.free):
+        return in_notes + at_edges or _by_convention(roles)
+    on_an_axis = names.axis(columns.names(roles.free)) is not None
+    if in_notes or on_an_axis or not roles.request.needs_label_column:
+        return in_notes
+    return at_edges
+
+
+def _values_recur(columns: Columns, j: int) -> bool:
+    """Whether a column is mostly filled, with few enough values to be classes."""
+    share = 0.6 if columns.whole[j] else 0.34
+    is_filled = 2 * columns.cells(j).count("") < columns.n
+    return is_filled and 1 < columns.distinct(j) <= max(2, share * columns.n)
+
+
+def _by_convention(roles: Roles) -> list[int]:
+    """With no names to go by, labels come first, as in the archive, or else last."""
+    columns, points = roles.columns, roles.free
+    may_guess = not roles.request.is_in_a_named_class
+    found = _ends_with_few_values(columns, points) if may_guess else []
+    roles.label_is_a_guess = bool(found)
+    if found:
+        return found
+    if not roles.request.needs_label_column or not points:
+        return [j for j in columns.whole_edges(points) if j == 0 and may_guess]
+    # What is left: small classes, classes of one, or a single class, which is reported later.
+    notes = [j for j in roles.notes if j not in roles.groups]
+    for j in notes:
+        if _words_may_be_labels(columns, j):
+            return [j]
+    roles.label_is_a_guess = True
+    return points[:1] if may_guess and not notes and _may_be_codes(columns, points[0]) else []
+
+
+def _ends_with_few_values(columns: Columns, points: list[int]) -> list[int]:
+    """The end column that has far fewer values than its neighbours; both, if it is unclear."""
+    if points and columns.counts_rows(points[0]):
+        points = points[1:]
+    if len(points) < 2:
+        return []
+    inner = points[1:-1][:: max(1, len(points) // 9)]
+    usual = np.median([len(np.unique(columns.values[:, j])) for j in inner or points])
+
+    def has_few_values(j: int) -> bool:
+        sizes = np.abs(columns.values[:, j])
+        is_filled = 2 * np.isnan(sizes).sum() < columns.n
+        is_rounding = ((sizes > 0) & (sizes < 1e-9)).any()  # of a point that is always 0
+        is_few = 1 < columns.distinct(j) <= min(usual, columns.n) / 2
+        return bool(is_filled and is_few and not is_rounding)
+
+    first, last = points[0], points[-1]
+    if has_few_values(first):
+        return [first]
+    if not has_few_values(last):
+        return []
+    if columns.distinct(first) > 1 and _smallest_class(columns, first) > 1:
+        return [first, last]
+    return [last]
+
+
+def _smallest_class(columns: Columns, j: int) -> int:
+    return min(Counter(columns.cells(j)).values())
+
+
+def _may_be_one_series_a_class(columns: Columns) -> bool:
+    return columns.n <= MOST_CLASSES_OF_ONE and not columns.header
+
+
+def _words_may_be_labels(columns: Columns, j: int) -> bool:
+    if not columns.textual[j]:
+        return False
+    if columns.distinct(j) < columns.n:
+        return True
+    like_ids = any(map(str.isdigit, "".join(columns.cells(j))))
+    return _may_be_one_series_a_class(columns) and not like_ids
+
+
+def _may_be_codes(columns: Columns, j: int) -> bool:
+    if not columns.whole[j]:
+        return False
+    if not columns.fractional:
+        # Among whole measurements, only a column in which every value recurs stands out.
+        return _smallest_class(columns, j) > 1 or columns.distinct(j) <= 2
+    if columns.distinct(j) < columns.n:
+        return True
+    numbers_classes = np.isin(columns.values[:, j], range(-1, columns.n + 1)).all()
+    return _may_be_one_series_a_class(columns) and bool(numbers_classes)
+
+
+def row_numbers(roles: Roles) -> None:
+    """Keep them out of the series, and speak up about other columns that stand out."""
+    if roles.schema:
+        return
+    columns = roles.columns
+    edges = columns.whole_edges(roles.free)
+    named = columns.named_for_good(roles.free)
+    for j in dict.fromkeys([*edges, *roles.free[:1], *roles.free[-1:]]):
+        if j in roles.kept or (named and names.axis([columns.name(j)]) is not None):
+            continue
+        is_id = columns.counts_rows(j) and (not named or columns.is_a_row_number(j, start=None))
+        if is_id and roles.options.id_column != NO_COLUMN and len(roles.free) > 1:
+            roles.set_aside([j])
+        elif j in edges and columns.distinct(j) > 1:
+            template = (
+                "{source}: {column} holds whole numbers, unlike most columns, and is used as a "
+                "point. If it is a note, add --ignore-columns {number}."
+            )
+            fields = {"source": columns.grid.source, "column": columns.title(j), "number": j + 1}
+            roles.notices.append(Notice(Topic.READING, template, **fields))
+
+
+def ids(roles: Roles) -> None:
+    """The likeliest note: by its name, else of distinct words, else of distinct numbers."""
+    if roles.options.id_column is not None:
+        return
+    columns, notes = roles.columns, roles.notes
+    known = roles.schema.id_name if roles.schema else ""
+    likely = [j for j in notes if known and columns.name(j) == known]
+    likely += [j for j in notes if names.names_ids(columns.name(j))]
+    texts = [j for j in notes if columns.textual[j]]
+    numbers = [j for j in notes if columns.whole[j] and not columns.name(j)]
+    likely += [j for j in texts + numbers if columns.distinct(j) == columns.n]
+    if roles.options.label_from or roles.options.group_from:
+        by_variety = sorted(texts, key=columns.distinct)[::-1]
+        likely = [j for j in likely if j in texts] + by_variety + likely
+    roles.give(Role.ID, likely[:1])
+
+
+def refuse_rows_that_are_points(roles: Roles) -> None:
+    """Stop at a long table, or at the moments of a recording, before its rows become series."""
+    columns, points, source = roles.columns, roles.free, roles.request.source
+    id_column = roles.one(Role.ID)
+    ids_repeat = id_column is not None and LONG_RUN * columns.distinct(id_column) <= columns.n
+    is_wide = len(points) > _MOST_CHANNELS and not ids_repeat
+    is_on_an_axis = len(points) > 3 and axes.quantity(columns.names(points)) is not None
+    is_settled = roles.options.axis_column is not None or roles.options.transpose
+    if is_settled or is_wide or is_on_an_axis or columns.n < LONG_RUN:
+        return
+    suspects = [*points[:3], *points[3:][-2:], *roles.notes[:10], *roles.all(Role.ID)]
+    suspects.sort(key=lambda j: (not axes.names_an_axis(columns.name(j)), j))
+    for j in suspects:
+        is_named = axes.names_an_axis(columns.name(j))
+        if columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN):
+            raise LayoutError(
+                f"{source}: {columns.title(j)} goes over the same values again and again, so each "
+                "row is one point of a series, not a whole one. Read it as a long table with "
+                f"--axis-column {columns.spelling(j)}, or row by row with --axis-column none."
+            )
+        if _is_a_clock(roles, j, is_named):
+            raise LayoutError(
+                f"{source}: {columns.title(j)} runs steadily down the page, so the rows are "
+                "moments of a recording, and this is no table of series. Cut it up with --window, "
+                "as in --window 2s; or add a column that says which series each row belongs to, "
+                f"and give --axis-column {columns.spelling(j)}. To take the rows as series, add "
+                "--axis-column none."
+            )
+
+
+def _is_a_clock(roles: Roles, j: int, is_named: bool) -> bool:
+    """Samples may be taken daily or numbered in tens, but are not many, and a moment apart."""
+    columns = roles.columns
+    times = columns.times(j)
+    if times is None:
+        return False
+    step = abs(np.median(np.diff(times)))
+    ticks = axes.ticks(times)
+    if columns.textual[j]:
+        # A logger's stamps may jitter, or be too coarse to differ from row to row.
+        is_rapid = columns.n >= _MANY_MOMENTS and step <= 1 and columns.distinct(j) > LONG_RUN
+        return bool((ticks and step < 10) or is_rapid)
+    if not ticks or is_named:
+        return ticks
+    is_large_or_fine = not columns.whole[j] or times.min() > 1e6
+    return columns.n >= _MANY_MOMENTS and step != 1 and is_large_or_fine and columns.is_steady(j)

@@ -1,0 +1,125 @@
+"""Series that are already arrays or data frames."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...dataset import Dataset, Schema, padded
+from ...errors import SzvdError
+from ...wording import listed, quoted
+from ..errors import no_series, no_values
+from ..metadata import names
+from ..table import cells
+
+
+def as_text(entries: np.ndarray, source: str) -> list[str]:
+    """A vector of labels, ids or names."""
+    if entries.size != max(entries.shape, default=1):
+        raise SzvdError(f"{source}: has shape {entries.shape}. Give a vector, one entry a series.")
+    if entries.dtype.kind == "f" and np.isnan(entries).any():
+        entry = np.isnan(entries).argmax() + 1
+        raise SzvdError(f"{source}: entry {entry} is NaN. Fill it in or remove the series.")
+    return [
+        entry.decode(errors="replace") if isinstance(entry, bytes) else str(entry)
+        for entry in entries.ravel()
+    ]
+
+
+def column_names(X: Any) -> list[str] | None:
+    """The names of a data frame's columns; an array has none."""
+    if not hasattr(X, "columns"):
+        return None
+    return list(map(str, X.columns))
+
+
+def is_frame(X: Any) -> bool:
+    """Whether it is a pandas table with one series a row."""
+    return hasattr(X, "iloc") and X.ndim == 2 and X.index.nlevels == 1
+
+
+def unmasked(X: Any) -> Any:
+    """What a mask hides is a gap."""
+    if isinstance(X, list | tuple) and any(map(np.ma.isMaskedArray, X)):
+        return [unmasked(series) for series in X]
+    if np.ma.isMaskedArray(X) and X.dtype.kind in "biuf":
+        return X.astype(float).filled(np.nan)
+    return X
+
+
+def as_vector(entries: Any, name: str) -> Any:
+    """Labels or groups in NumPy's own types, as pandas' nullable ones would turn into floats."""
+    if np.ma.isMaskedArray(entries):
+        missing = np.ma.getmaskarray(entries)
+    elif hasattr(entries, "isna") and entries.ndim == 1:
+        missing = np.asarray(entries.isna())
+    else:
+        return entries
+    if missing.any():
+        raise SzvdError(f"{name}: entry {missing.argmax() + 1} is missing. Remove that series.")
+    is_numpys = isinstance(entries.dtype, np.dtype)
+    return np.asarray(entries if is_numpys or entries.dtype.kind == "O" else entries.tolist())
+
+
+def without_notes(X: Any, schema: Schema, words_only: bool = False) -> Any:
+    """A frame for a model, less the columns that cannot be its points, such as ids and labels."""
+    if not is_frame(X):
+        return X
+    own = column_names(X) or []
+    points = set(map(names.key, schema.names or []))
+    is_note = np.array([dtype.kind not in "biuf" for dtype in X.dtypes])
+    if not words_only and len(own) > schema.n_values:
+        is_note |= names.odd_ones_out(own) | np.isin(own, [schema.label_name, schema.id_name])
+    is_note &= [names.key(name) not in points for name in own]
+    if len(own) - is_note.sum() < min(len(own), schema.n_values) and not schema.resample:
+        return X  # the words stand where points should, and are reported as such
+    return X.iloc[:, ~is_note] if is_note.any() else X
+
+
+def _values_of_frame(X: Any, source: str) -> np.ndarray:
+    try:
+        return X.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        wordy = [str(name) for name, dtype in X.dtypes.items() if dtype.kind not in "biuf"]
+        raise SzvdError(
+            f"{source}: {listed(map(quoted, wordy))} must hold numbers alone. "
+            "Drop the columns that are not points of the series."
+        ) from error
+
+
+def as_dataset(X: Any, source: str = "the data", schema: Schema | None = None) -> Dataset:
+    """Series from a table, an array of series × channels × points, or a list of unequal ones.
+
+    All that comes from Python comes through here. `schema` is of the model that it is for.
+    """
+    if isinstance(X, Dataset):
+        return X
+    if schema:
+        X = without_notes(X, schema)
+    point_names = column_names(X)
+    X = _values_of_frame(X, source) if is_frame(X) else unmasked(X)
+    unequal = isinstance(X, list) and len({np.shape(series) for series in X}) > 1
+    if unequal:
+        X = padded([np.atleast_2d(series) for series in X], source)
+    X = _in_three_dimensions(np.asarray(X), source)
+    bad = cells.first_bad(X)
+    if bad:
+        raise cells.bad_cell(f"{source}, series {bad[0] + 1}, point {bad[2] + 1}", str(X[bad]))
+    for i, channel in np.argwhere(np.isnan(X[..., 0])):
+        if np.isnan(X[i, channel]).all():
+            raise no_values(f"{source}, series {i + 1}")
+    return Dataset(X, source, names=point_names, unequal=unequal)
+
+
+def _in_three_dimensions(X: np.ndarray, source: str) -> np.ndarray:
+    if X.dtype.kind not in "biuf" or not 1 <= X.ndim <= 3:
+        raise SzvdError(
+            f"{source}: is an array of {X.dtype} with shape {X.shape}. "
+            "Give real numbers as series × points, or series × channels × points."
+        )
+    if not X.size:
+        raise no_series(source)
+    X = np.atleast_2d(X)
+    X = X.reshape(len(X), -1, X.shape[-1])
+    limits.check_shape(source, len(X), X[0].size)
+    return X.astype(float, copy=False)

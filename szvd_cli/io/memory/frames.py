@@ -1,0 +1,80 @@
+"""A list of data frames, each of which is one series."""
+
+from typing import Any
+
+import numpy as np
+
+from ...dataset import Dataset, Role, Schema
+from ...errors import SzvdError
+from ..align.conform import pool
+from ..align.stack import stack
+from ..batch import Recording, Recordings
+from ..layout.long_reader import is_in_order
+from ..metadata import axes, names
+from ..request import Request
+from .arrays import as_dataset, column_names, is_frame
+
+
+def as_series(X: Any, schema: Schema | None = None) -> Dataset:
+    """As `as_dataset`, but frames in a list are matched by the names of their columns too."""
+    if not are_frames(X):
+        return as_dataset(X, schema=schema)
+    places = [f"the data, series {i + 1}" for i in range(len(X))]
+    if schema and _names_the_channels(X[0], schema):
+        recordings = [frame_as_recording(frame, place, schema) for frame, place in zip(X, places)]
+        return stack(Recordings(recordings, ""), Request("the data", schema=schema))
+    is_unequal = len({frame.shape for frame in X}) > 1 and (not schema or schema.resample)
+    if is_unequal or names.are_positions(column_names(X[0]) or []):
+        return as_dataset([frame.to_numpy() for frame in X])
+    return pool([_across(frame, place) for frame, place in zip(X, places)], schema)
+
+
+def are_frames(X: Any) -> bool:
+    return isinstance(X, list | tuple) and bool(X) and all(map(is_frame, X))
+
+
+def _names_the_channels(frame: Any, schema: Schema) -> bool:
+    """Whether it has a point in each row, as a recording that pandas has read does."""
+    own = set(map(names.bare, column_names(frame) or []))
+    has_an_axis = bool(schema.roles) and any(map(axes.names_an_axis, own))
+    return has_an_axis or bool(own & set(map(names.bare, schema.channel_names or [])))
+
+
+def frame_as_recording(frame: Any, place: str, schema: Schema) -> Recording:
+    own = column_names(frame) or []
+    known = {names.bare(name): role for name, role in schema.roles}
+    numeric = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
+    is_axis = [known.get(names.bare(name)) is Role.AXIS or axes.names_an_axis(name) for name in own]
+    dated = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind == "M" and schema.framing]
+    along = next(iter(dated + [j for j in numeric if is_axis[j]]), None)
+    used = [
+        j for j in numeric if j != along and known.get(names.bare(own[j]), Role.VALUE) is Role.VALUE
+    ]
+    values = as_dataset(frame.iloc[:, used].T, place).X[:, 0]
+    one = Recording(values, place, channel_names=[own[j] for j in used])
+    if along is not None:
+        one.axis, one.axis_name, one.is_dated = (
+            _times(frame.iloc[:, along]),
+            own[along],
+            bool(dated),
+        )
+        if not np.isfinite(one.axis).all():
+            raise SzvdError(f"{place}: the axis has a gap. Mend or remove that row.")
+        if axes.names_time(one.axis_name) and not (schema.framing and is_in_order(one.axis)):
+            order = np.argsort(one.axis, kind="stable")
+            one.axis, one.values = one.axis[order], values[:, order]
+    return one
+
+
+def _times(column: Any) -> np.ndarray:
+    """Dates as seconds since 1970."""
+    if column.dtype.kind != "M":
+        return column.to_numpy(dtype=float)
+    moments = column.to_numpy(dtype="datetime64[ns]")
+    return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+
+
+def _across(frame: Any, place: str) -> Dataset:
+    """As aeon has it: a channel in each row."""
+    rows = as_dataset(frame, place)
+    return Dataset(rows.X.transpose(1, 0, 2), place, places=[place], names=rows.names)

@@ -1,0 +1,1 @@
+"""This package reads what the names of columns say: roles, units, dates and axes."""

@@ -1,0 +1,194 @@
+"""The axis as a quantity: what kind it is, and values on one axis brought onto another."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ...errors import SzvdError
+from ...messages import Notice, Topic
+from ..table.cells import ordered
+from . import dates, names
+
+_TIME = re.compile(
+    r"(\w+ )?(t|times?|time ?stamps?|date ?(time)?|day|seconds?|secs?|ms|minutes?|hours?|frame|"
+    r"elapsed|rt|millis|micros|epoch|unix ?time|uptime)"
+    r"( (in )?(s|secs?|seconds|ms|msec|[uµμ]s|ns|min|minutes|h|hours|d|days|utc|steps?))?"
+)
+_SPECTRAL = re.compile(
+    r"(.* )?(wave( ?(numbers?|lengths?))?|wl|wn|lambda|(raman|chemical) ?shift|freq(uency)?|m ?z|"
+    r"(2|two) ?(theta|θ)|nm|cm 1|cm ¹|1 cm|ppm)( .*)?"
+)
+_STAMP = re.compile(r"(time ?stamp|date ?time|epoch|unix ?time|millis|micros)( .*)?")
+_SECONDS = {
+    r"s|secs?|seconds?": 1.0,
+    r"ms|msecs?|millis(econds?)?": 1e-3,
+    r"[uµμ]s|micros(econds?)?": 1e-6,
+    r"ns|nanoseconds?": 1e-9,
+    r"min|minutes?": 60.0,
+    r"h|hours?": 3600.0,
+    r"d|days?": 86_400.0,
+}
+_UNITS = {"nm": r"nm", "cm⁻¹": r"cm\^?[-−⁻] ?[1¹]|1/cm", "µm": r"[µμu]m", "ppm": r"ppm"}
+# Numbered like points, but with no order among them.
+_THINGS = re.compile(
+    r"gene|compound|metabolite|protein|peptide|lipid|analyte|marker|probe|snp|otu|asv|taxon|"
+    r"species|ens[a-z]*[gt]$|mir|^cg$|^rs$"
+)
+OVERHANG = 0.75  # of a step: how far short of a point an axis may end
+HOLE_STEPS = 3  # steps: a wider gap in an axis is not bridged
+
+
+def names_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(names.words(name)))
+
+
+def names_a_stamp(name: str) -> bool:
+    return bool(_STAMP.fullmatch(names.words(name)))
+
+
+def names_an_axis(name: str) -> bool:
+    return names_time(name) or bool(_SPECTRAL.fullmatch(names.words(name)))
+
+
+def unit_in(name: str) -> str:
+    """The unit that a name such as '450 nm' or 'Wavenumber (cm-1)' mentions, if it is known."""
+    for unit, spelling in _UNITS.items():
+        if re.search(rf"(?<![a-z])({spelling})(?![a-z])", name.lower()):
+            return unit
+    return ""
+
+
+def is_time(axis: np.ndarray, name: str) -> bool:
+    """Whether an axis counts time, which may start anywhere and end when it likes."""
+    if names_an_axis(name):
+        return names_time(name)
+    if len(axis) < 2 or axis[0] > axis[-1]:
+        return False
+    starts_at_zero = 0 <= axis[0] <= 1.5 * (axis[1] - axis[0])
+    return bool(starts_at_zero or axis[0] > 1e8)  # or at the seconds since 1970
+
+
+def lie_on_an_axis(point_names: Sequence[str] | None) -> bool:
+    """Whether points of these names have neighbours, as compounds and genes do not."""
+    if not point_names or dates.look_like(point_names):
+        return True
+    runs = defaultdict(list)
+    for name in point_names:
+        numbered = names.numbered(name)
+        if numbered:
+            runs[numbered.around].append(numbered.number)
+    in_runs = sum(len(run) for around, run in runs.items() if _is_a_run(around, np.array(run)))
+    return 2 * in_runs > len(point_names)
+
+
+def _is_a_run(around: tuple[str, str], numbers: np.ndarray) -> bool:
+    letters = names.words(" ".join(around))
+    if letters in ("", "x") or names_an_axis(letters):
+        return True
+    if len(numbers) < 3 or _THINGS.search(letters) or not ordered(numbers):
+        return False
+    steps = np.abs(np.diff(numbers))
+    # Catalogue numbers are whole, and far from evenly spaced.
+    return bool((numbers % 1).any() or np.mean(steps <= 2 * steps.min()) > 0.8)
+
+
+def quantity(point_names: Sequence[str] | None) -> np.ndarray | None:
+    """The axis that the names give, unless they give none or only count the points."""
+    return _quantity(tuple(point_names)) if point_names else None
+
+
+@lru_cache(maxsize=4)  # a stream asks again for each batch
+def _quantity(point_names: tuple[str, ...]) -> np.ndarray | None:
+    if len(point_names) < 2 or names.are_positions(point_names):
+        return None
+    return names.axis(point_names) if lie_on_an_axis(point_names) else None
+
+
+def as_names(axis: np.ndarray) -> list[str]:
+    digits = 10 if np.abs(axis).max() < 1e6 * (usual_step(axis) or np.inf) else 16
+    return [f"{value:.{digits}g}" for value in axis.tolist()]
+
+
+def extent(axis: np.ndarray) -> str:
+    low, high = axis.min(), axis.max()
+    return f"{low:.7g} to {high:.7g}" if axis[0] <= axis[-1] else f"{high:.7g} to {low:.7g}"
+
+
+def usual_step(axis: np.ndarray) -> float:
+    return float(np.median(np.diff(np.unique(axis)))) if np.ptp(axis) else 0.0
+
+
+def holes(axis: np.ndarray) -> np.ndarray:
+    """For each step along an axis, whether it is far longer than those around it."""
+    steps = np.abs(np.diff(axis))
+    if len(steps) < 2 or steps.max() <= HOLE_STEPS * steps.min():
+        return np.zeros(len(steps), dtype=bool)
+    # Points that rounding has made equal say nothing of the usual step.
+    lengths = np.where(steps > 0, steps, usual_step(axis))
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(lengths, 3, mode="reflect"), 7)
+    return steps > HOLE_STEPS * np.sort(around, axis=1)[:, 3]
+
+
+def ticks(values: np.ndarray) -> bool:
+    """Whether most steps are about the same, and not 0."""
+    steps = np.diff(values)
+    usual = np.median(steps)
+    return bool(usual and np.mean(np.abs(steps - usual) <= 0.5 * abs(usual)) > 0.8)
+
+
+def is_a_grid(axis: np.ndarray) -> bool:
+    """Whether it runs one way in steps that change slowly, as a list of peaks does not."""
+    if len(axis) < 3 or not is_monotonic(axis):
+        return False
+    steps = np.abs(np.diff(axis))
+    return bool(np.mean(np.abs(np.diff(steps)) <= 0.2 * steps[1:]) > 0.9)
+
+
+def is_monotonic(values: np.ndarray) -> bool:
+    steps = np.diff(values)
+    return bool(values[0] != values[-1] and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def is_uneven(axis: np.ndarray | None) -> bool:
+    if axis is None or len(axis) < 2:
+        return False
+    steps = np.abs(np.diff(axis))
+    return bool(np.ptp(steps) > 0.05 * steps.mean())
+
+
+def uneven_notice(place: str) -> Notice:
+    template = "{place}: the time stamps are uneven. Only the order of the values is used."
+    return Notice(Topic.READING, template, place=place)
+
+
+def has_the_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
+    apart = np.abs(one[[0, -1]] - other[[0, -1]]).max()
+    return bool(not apart or apart <= OVERHANG * usual_step(other))
+
+
+def lasts_as_long(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two recordings have as many points at about the same rate."""
+    return len(one) == len(other) and abs(np.ptp(one) - np.ptp(other)) <= 0.1 * np.ptp(other)
+
+
+def seconds_in(name: str) -> float | None:
+    """The unit of an axis of time, if its name ends in one."""
+    last = names.words(name).rpartition(" ")[2] if names_time(name) else ""
+    return next((s for spelling, s in _SECONDS.items() if re.fullmatch(spelling, last)), None)
+
+
+def in_units_of(
+    place: str, axis: np.ndarray, own_name: str, wanted_name: str, whose: str
+) -> np.ndarray:
+    """Times are converted. A spectrum on another kind of axis is refused."""
+    own, wanted = unit_in(own_name), unit_in(wanted_name)
+    if own and wanted and own != wanted:
+        raise SzvdError(
+            f"{place}: the axis is in {own}, but that of {whose} is in {wanted}. "
+            f"Export the series in {wanted}."
+        )
+    own_unit, wanted_unit = seconds_in(own_name), seconds_in(wanted_name)
+    return axis * (own_unit / wanted_unit) if own_unit and wanted_unit else axis

@@ -1,0 +1,95 @@
+"""Time stamps that are written as dates or as times of day."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ...errors import SzvdError
+from ...wording import quoted
+
+_START = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d)")
+_STAMP = re.compile(
+    r"(?:(\d+)[-/.](\d+)[-/.](\d+))?[ T,]*(?:(\d+):(\d+)(?::(\d+(?:[.,]\d+)?))?)? ?([AP]M)?", re.I
+)
+_SECONDS_A_DAY = 86_400
+
+
+def look_like(cells: Sequence[str]) -> bool:
+    return all(_START.match(cell) for cell in [*cells[:3], *cells[-3:]])
+
+
+def seconds(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
+    """Seconds from some fixed moment. `place` names the i-th cell for an error."""
+    with suppress(ValueError):
+        return np.array([_iso(cell) for cell in cells])
+    day_first, month_first = (_read_all(cells, day_first) for day_first in (True, False))
+    readings = [found for found in (day_first, month_first) if not np.isnan(found).any()]
+    if not readings:
+        i = int(max(np.isnan(day_first).argmax(), np.isnan(month_first).argmax()))
+        raise SzvdError(
+            f"{place(i)}: {quoted(cells[i])} is not a date or a time like the others. "
+            "Write it as 2024-03-31 14:05:00."
+        )
+    orders = [np.argsort(found, kind="stable") for found in readings]
+    if not np.array_equal(orders[0], orders[-1]):
+        # Only one reading leaves the rows in the order that they were written.
+        readings = [found for found in readings if _runs_one_way(found)]
+        if len(readings) != 1:
+            raise SzvdError(
+                f"{place(0)}: in dates such as {quoted(cells[0])} the day or the month may come "
+                "first, and their order depends on it. Write them as 2024-03-31."
+            )
+    return min(readings, key=np.ptp)
+
+
+def in_order(cells: Sequence[str]) -> np.ndarray:
+    """Seconds if they can be had, and otherwise numbers that are at least equal where cells are."""
+    with suppress(SzvdError):
+        return seconds(cells, str)
+    return np.unique(cells, return_inverse=True)[1].astype(float)
+
+
+def _runs_one_way(times: np.ndarray) -> bool:
+    steps = np.diff(times)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _iso(cell: str) -> float:
+    moment = datetime.fromisoformat(cell.strip())
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def _read_all(cells: Sequence[str], day_first: bool) -> np.ndarray:
+    found = np.array([_read(cell.strip(), day_first) for cell in cells])
+    steps = np.diff(found)
+    passes_midnight = steps < -_SECONDS_A_DAY / 2
+    if found.max() < _SECONDS_A_DAY and (steps[~passes_midnight] >= 0).all():
+        found[1:] += _SECONDS_A_DAY * np.cumsum(passes_midnight)
+    return found
+
+
+def _read(cell: str, day_first: bool) -> float:
+    """NaN if the cell is no time stamp."""
+    parts = _STAMP.fullmatch(cell)
+    if not parts or not cell:
+        return np.nan
+    first, middle, last, hour, minute, second, half = parts.groups()
+    hours = int(hour or 0)
+    if half:
+        hours = hours % 12 + (12 if half.upper() == "PM" else 0)
+    time = 3600 * hours + 60 * int(minute or 0) + float((second or "0").replace(",", "."))
+    if not first:
+        return time
+    if len(first) == 4:
+        year, month, day = first, middle, last
+    elif day_first:
+        year, month, day = last, middle, first
+    else:
+        year, month, day = last, first, middle
+    century = 2000 if len(year) == 2 else 0
+    with suppress(ValueError, OverflowError):
+        return datetime(century + int(year), int(month), int(day), tzinfo=UTC).timestamp() + time
+    return np.nan

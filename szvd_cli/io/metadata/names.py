@@ -1,0 +1,184 @@
+"""What the names of columns say."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import SzvdError
+from ...wording import counted, listed, quoted
+from ..table.cells import name_value
+
+_LABEL = re.compile(r"(class|label|target|category|diagnosis|y)(e?s)?|class ?(label|name|val\w*)")
+_ID = re.compile(
+    r"((sample|series|spectrum|subject|patient|specimen|case|record|row|file|obs) ?)?"
+    r"(id|name|number|no|nr|index)?s?|\w+ id|unnamed \d+"
+)
+# Not labels or ids for certain, but never measurements.
+_NOTE = re.compile(r"group|batch|replicate|rep|fold|split|date|site|operator|notes?|comments?")
+_COUNTER = re.compile(
+    r"(pixel|point|sample|packet|seq(uence)?|scan|step|counter)( ?(no|nr|number))?"
+)
+_SENSOR = re.compile(
+    r"(sensor|channel|variable|signal|axis|lead|electrode|measure(ment)?|parameter)s?"
+    r"( (name|id|type))?"
+)
+_QUANTITIES = {
+    "absorbance": r"\b(abs|absorbance|absorption|extinction)\b",
+    "transmittance": r"\b(transmittance|transmission)\b|^% ?t$|^t ?\(?%",
+    "reflectance": r"\b(reflectance|reflection)\b|^% ?r$|^r ?\(?%",
+    "counts": r"\b(counts|cps|raman intensity)\b",
+    "Kubelka-Munk": r"\bkubelka",
+    "single beam": r"\bsingle.?(beam|channel)\b",
+    "interferogram": r"\binterferogram\b",
+}
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
+# How `inspect` heads the wide table that it writes.
+GROUPS = "replicate group"
+AT = " @ "  # between a channel and a point
+_NUMBERED = re.compile(r"(.*?)([+-]?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W*)")
+
+
+def words(name: str) -> str:
+    return re.sub(r"[\W_]+", " ", name.casefold()).strip()
+
+
+def names_labels(name: str) -> bool:
+    return bool(_LABEL.fullmatch(words(name)))
+
+
+def names_ids(name: str) -> bool:
+    return words(name) not in ("", "s") and bool(_ID.fullmatch(words(name)))
+
+
+def names_a_role(name: str) -> bool:
+    return names_labels(name) or names_ids(name) or bool(_NOTE.fullmatch(words(name)))
+
+
+def names_a_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(words(name)))
+
+
+def names_sensors(name: str) -> bool:
+    return bool(_SENSOR.fullmatch(words(name)))
+
+
+def unit(name: str) -> str:
+    """What a name ends with in brackets, as in 'time (s)'."""
+    found = _UNIT.search(name)
+    return found[1].strip() if found else ""
+
+
+def bare(name: str) -> str:
+    """Without its unit, and in lower case."""
+    return _UNIT.sub("", name).casefold()
+
+
+@lru_cache(maxsize=64)  # a folder asks again for each file
+def quantities(name: str) -> frozenset[str]:
+    """Those that the name of a channel mentions."""
+    return frozenset(kind for kind, word in _QUANTITIES.items() if re.search(word, name.lower()))
+
+
+def are_other_quantities(one: str, other: str) -> bool:
+    """Whether two names of a channel show that it is of different things, or in different units."""
+    units = {words(unit(name)) or unit(name) for name in (one, other)}
+    if bare(one) == bare(other) and len(units - {""}) == 2:
+        return True
+    if not quantities(one) or not quantities(other):
+        return False
+    derivatives = {tuple(re.findall(r"\w* ?derivative", name.lower())) for name in (one, other)}
+    is_other_scale = "%" in one + other and "fraction" in units
+    return is_other_scale or len(derivatives) > 1 or not quantities(one) & quantities(other)
+
+
+def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:
+    """The channels and the points of a header such as 'ax @ 0', or else no channels."""
+    if not header or AT not in header[0]:
+        return None, header
+    parts = [name.rpartition(AT) for name in header]
+    channels = list(dict.fromkeys(channel for channel, _, _ in parts))
+    points = [point for _, _, point in parts[: len(header) // len(channels)]]
+    is_whole = header == [channel + AT + point for channel in channels for point in points]
+    return (channels, points) if is_whole else (None, header)
+
+
+def key(name: str) -> float | str:
+    """1800, 1800.0 and R's X1800 name the same point."""
+    number = name_value(name.removeprefix("X"))
+    return number if math.isfinite(number) else name.strip()
+
+
+class Numbered(NamedTuple):
+    number: float
+    around: tuple[str, str]  # what stands before and after it
+
+
+def numbered(name: str) -> Numbered | None:
+    """The parts of a name such as t12 or 450 nm."""
+    parts = _NUMBERED.fullmatch(name[-80:])
+    if not parts:
+        return None
+    if math.isfinite(name_value(name)):
+        return Numbered(name_value(name), ("", ""))
+    return Numbered(name_value(parts[2]), (parts[1], parts[3]))
+
+
+def odd_ones_out(header: Sequence[str]) -> np.ndarray:
+    """Which names break the pattern of a header that is mostly a numbered axis."""
+    if header and AT in header[-1]:
+        return np.array([AT not in name for name in header])
+    patterns = [parts.around if parts else None for parts in map(numbered, header)]
+    counts = Counter(filter(None, patterns))
+    in_a_run = np.array([p is not None and counts[p] >= 3 for p in patterns], dtype=bool)
+    if 2 * in_a_run.sum() > len(header):
+        return ~in_a_run
+    return np.array([not name or names_a_role(name) for name in header], dtype=bool)
+
+
+def axis(names: Sequence[str]) -> np.ndarray | None:
+    """The numbers in the names, if all names are alike but for them."""
+    numbers = np.array([name_value(name) for name in names])
+    if np.isfinite(numbers).all():
+        return numbers
+    found = list(filter(None, (_NUMBERED.fullmatch(name[-80:]) for name in names)))
+    if len(found) < len(names) or len({(one[1], one[3]) for one in found}) > 1:
+        return None
+    return np.array([name_value(one[2]) for one in found])
+
+
+def are_positions(names: Sequence[str]) -> bool:
+    """Whether the names only count columns, like 0, 1, 2 or V2, V3, V4."""
+    numbers = axis(names) if names else None
+    return numbers is not None and numbers[0] in (0, 1, 2) and bool((np.diff(numbers) == 1).all())
+
+
+def locate(source: str, found: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
+    """Where each wanted point is among those found, or None if order alone must tell."""
+    found_keys = [key(name) for name in found]
+    wanted_keys = [key(name) for name in wanted]
+    if found_keys == wanted_keys:
+        return list(range(len(found)))
+    if are_positions(found):
+        return None
+    where = {name: j for j, name in enumerate(found_keys)}
+    missing = [name for name, k in zip(wanted, wanted_keys) if k not in where]
+    if len(missing) == len(wanted) and are_positions(wanted):
+        return None
+    if missing:
+        raise SzvdError(
+            f"{source}: has {counted(len(found), 'point')} and lacks {len(missing)} of the "
+            f"{len(wanted)} in the training series: {listed(map(quoted, missing))}. Give the same "
+            "points, or remove the header to have the columns taken in order."
+        )
+    times = Counter(found_keys)
+    if len(set(wanted_keys)) < len(wanted) or any(times[k] > 1 for k in wanted_keys):
+        raise SzvdError(
+            f"{source}: some points share a name, so they cannot be matched by name. "
+            "Put the columns in the order of the training data."
+        )
+    return [where[k] for k in wanted_keys]

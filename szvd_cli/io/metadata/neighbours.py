@@ -1,0 +1,44 @@
+"""Whether the columns of a table have neighbours, as points do and compounds do not."""
+
+import numpy as np
+
+from ..table.cells import LONG_RUN
+from . import axes
+
+_MOST_SERIES = 200  # that are looked at, and points
+_MOST_POINTS = 2000
+
+
+def have_neighbours(names: list[str] | None, X: np.ndarray) -> bool:
+    """By their names, unless their values plainly say otherwise."""
+    by_name = axes.lie_on_an_axis(names)
+    if not names or X.shape[1] > 1 or len(X) < 4 or X.shape[2] < 4:
+        return by_name
+    values = X[:, 0, :_MOST_POINTS]
+    values = values[:: -(-len(X) // _MOST_SERIES)]
+    values = values[:, ~np.isnan(values).any(axis=0)]
+    with np.errstate(all="ignore"):
+        values = values / np.abs(values).max(initial=1e-300)
+        if by_name:
+            return not _are_unrelated(values)
+        return _flow_on(values)
+
+
+def _are_unrelated(values: np.ndarray) -> bool:
+    """Most neighbours lie far apart, and vary on scales that differ several times over."""
+    means, deviations = values.mean(axis=0), values.std(axis=0)
+    if values.shape[1] < 4 or not deviations.all():
+        return False
+    are_apart = np.abs(np.diff(means)) > deviations[1:] + deviations[:-1]
+    differ_in_scale = np.abs(np.diff(np.log(deviations))) > np.log(2)
+    return bool(np.mean(are_apart & differ_in_scale) > 0.5)
+
+
+def _flow_on(values: np.ndarray) -> bool:
+    """Neighbours, such as months, go closely together, and distant columns much less."""
+    Z = (values - values.mean(axis=0)) / values.std(axis=0)
+    p = Z.shape[1]
+    if p < LONG_RUN or len(Z) < LONG_RUN or not np.isfinite(Z).all():
+        return False
+    near, far = (np.mean(Z[:, lag:] * Z[:, :-lag], axis=0) for lag in (1, p // 2))
+    return bool(np.mean(near > 0.7) > 0.9 and near.mean() > far.mean() + 0.3)

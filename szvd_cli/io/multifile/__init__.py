@@ -1,0 +1,1 @@
+"""This package reads a folder, or several files, as one source."""

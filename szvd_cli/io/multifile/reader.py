@@ -1,0 +1,226 @@
+"""A folder, or several files, as one data set."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from ... import limits
+from ...dataset import Dataset, joined
+from ...errors import LayoutError, NoLabelsError
+from ...messages import Notice
+from ...wording import counted, listed, quoted
+from ..align.conform import pool
+from ..align.stack import stack
+from ..batch import Recording, Recordings, recordings_in
+from ..formats.registry import format_of
+from ..labelling import from_names
+from ..request import Request
+from ..sources.folder import File, folder_labels, list_files, skipping_notices
+from ..sources.source import opened
+from .cached_layout import Precedent
+
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
+_VALUES_A_BATCH = 2**21
+_A_SPLIT = re.compile(r"(?<![a-z])(train(ing)?|test(ing)?|val(id(ation)?)?|fold)(?![a-z])", re.I)
+
+
+def title(paths: Sequence[str]) -> str:
+    return listed(paths, most=2)
+
+
+def read_many(
+    paths: Sequence[str], request: Request, progress: Progress, by_name: bool = False
+) -> Iterator[Dataset]:
+    """One data set or, when streaming, batches in the order of the files.
+
+    With `by_name`, the files' names outrank labels that are guessed from numbers, as folders do.
+    """
+    reader, files, classes = _set_up(paths, request, by_name)
+    batch: list[Recording | Dataset] = []
+    n_values = 0
+    for found in progress(map(reader.read, files, classes), len(files), "Reading"):
+        batch += found
+        n_values += sum((one.values if isinstance(one, Recording) else one.X).size for one in found)
+        limits.check(request.source, n_values, limits.MAX_VALUES, "values")
+        if request.streaming and n_values > _VALUES_A_BATCH:
+            yield reader.combined(batch, files)
+            batch = []
+            n_values = 0
+    if batch:
+        whole = reader.combined(batch, files)
+        if whole.label_is_a_guess and len(set(whole.labels or ())) < 2 and not by_name:
+            yield from read_many(paths, request, progress, by_name=True)
+        else:
+            yield whole
+
+
+def recordings_of_many(
+    paths: Sequence[str], request: Request, progress: Progress
+) -> Iterator[Recordings]:
+    """Those of each file in turn, to be cut into windows."""
+    reader, files, classes = _set_up(paths, request, by_name=False)
+    labelled, unlabelled = None, None
+    n_values = 0
+    for found in progress(map(reader.read, files, classes), len(files), "Reading"):
+        n_values += 0 if request.streaming else sum(one.values.size for one in found)
+        limits.check(request.source, n_values, limits.MAX_VALUES, "values")
+        if found[0].label is None:
+            unlabelled = unlabelled or found[0].place
+        else:
+            labelled = found[0].place
+        yield reader.first._replace(
+            recordings=found, form=reader.form(files), notices=reader.notices
+        )
+    if not labelled:
+        reader.refuse_other_classes(files)
+    elif unlabelled and request.needs_label_column:
+        raise _without_a_class(unlabelled)
+
+
+def _set_up(
+    paths: Sequence[str], request: Request, by_name: bool
+) -> tuple["_Reader", list[File], list[str | None]]:
+    """A reader, and the files for it, each with the class that its folder gives."""
+    files, notices = list_files(paths, request.options.labels)
+    classes = folder_labels(files, request.schema.classes if request.schema else None)
+    if request.needs_label_column and any(classes):
+        loose = [file.path for file, label in zip(files, classes) if label is None]
+        notices += skipping_notices(loose, "outside the classes' sub-folders")
+        files = [file for file, label in zip(files, classes) if label is not None]
+        classes = [label for label in classes if label is not None]
+    reader = _Reader(request._replace(among_many=True, streaming=False), notices, by_name)
+    return reader, files, classes
+
+
+def _without_a_class(place: str) -> LayoutError:
+    return LayoutError(
+        f"{place}: has no class, unlike other files. "
+        "Put it in a sub-folder named for its class, or give all with --labels FILE."
+    )
+
+
+class _Reader:
+    def __init__(self, request: Request, notices: list[Notice], by_name: bool) -> None:
+        self.request = request
+        self.notices = notices
+        self.by_name = by_name
+        self.first_form = ""
+        self.used_folders = False
+        self.first = Recordings([], "")  # of the first file whose series run down the page
+        self._precedent: Precedent | None = None
+
+    def read(self, file: File, folder_label: str | None) -> list[Recording] | list[Dataset]:
+        quickly = self._precedent.read(file.path) if self._precedent else None
+        found = Recordings([quickly], "") if quickly else self._read_properly(file, folder_label)
+        if isinstance(found, Dataset):
+            return [self._named_table(found, file, folder_label)]
+        has_several = len(found.recordings) > 1
+        recordings = list(map(replace, found.recordings))
+        for number, one in enumerate(recordings, 1):
+            own_id = one.id if has_several and not found.is_a_map else None
+            suffix = f":{number}" if has_several else ""
+            one.id = own_id or file.id + suffix
+            if found.is_a_map:
+                one.group = one.group or file.id  # its spectra are of one specimen
+            if not one.label and not one.label_changes:
+                one.label = self._label(file, folder_label, has_several)
+            names = [own_id or file.name + suffix, "/".join([*file.folders, file.name])]
+            from_names.recording_from_name(one, names, self.request.options)
+        return recordings
+
+    def _read_properly(self, file: File, folder_label: str | None) -> Recordings | Dataset:
+        is_named = folder_label is not None and not _A_SPLIT.search(folder_label)
+        request = self.request._replace(
+            source=file.path,
+            is_in_a_named_class=self.by_name or is_named,
+            roles_before=self.first.layout.known_roles() if self.first.layout else (),
+        )
+        try:
+            return self._open_and_read(request)
+        except NoLabelsError:
+            # Its sub-folder or its name may yet give the class.
+            return self._open_and_read(request._replace(needs_labels=False))
+
+    def _open_and_read(self, request: Request) -> Recordings | Dataset:
+        with opened(request.source, request.options) as source:
+            parts = format_of(source, request).read(source, request)
+            found = parts if isinstance(parts, Recordings) else joined(list(parts))
+        if request.is_windowed and isinstance(found, Dataset):
+            found = recordings_in(found, request)
+        self.notices += source.notices
+        self.first_form = self.first_form or found.form
+        if isinstance(found, Recordings):
+            self.notices += found.notices
+            self.first = self.first if self.first.recordings else found
+            if not request.options.ignore_rows and not found.recordings[0].pauses:
+                self._precedent = Precedent.set_by(request.source, found)
+        return found
+
+    def _label(self, file: File, folder_label: str | None, has_several: bool) -> str | None:
+        """A file of several series without labels is one class, as oak.csv is."""
+        if self.request.has_other_labels:
+            return None
+        if folder_label is not None:
+            self.used_folders = True
+            return folder_label
+        schema = self.request.schema
+        names_a_class = has_several and (not schema or file.name in schema.classes)
+        return file.name if names_a_class else None
+
+    def _named_table(self, table: Dataset, file: File, folder_label: str | None) -> Dataset:
+        n = len(table)
+        names = table.ids
+        if not table.ids:
+            suffixes = [""] if n == 1 else [f":{number}" for number in range(1, n + 1)]
+            table.ids = [file.id + suffix for suffix in suffixes]
+            names = [file.name + suffix for suffix in suffixes]
+        label = None if table.labels else self._label(file, folder_label, has_several=n > 1)
+        if label is not None:
+            table.labels = [label] * n
+        from_names.from_ids(
+            table, self.request.options, names, "/".join([*file.folders, file.name])
+        )
+        return table
+
+    def combined(self, batch: list[Recording | Dataset], files: list[File]) -> Dataset:
+        request = self.request
+        parts: list[Dataset] = []
+        for are_tables, run in groupby(batch, lambda one: isinstance(one, Dataset)):
+            members: list[Any] = list(run)
+            if not are_tables:
+                members = [stack(self.first._replace(recordings=members, notices=[]), request)]
+            parts += members
+        self._fill_in_labels(parts, files)
+        whole = pool(parts, request.schema)
+        form = self.form(files, whole.form)
+        return replace(
+            whole, source=request.source, form=form, notices=self.notices + whole.notices
+        )
+
+    def form(self, files: list[File], of_first: str = "") -> str:
+        form = f"{counted(len(files), 'file')}; the first has {of_first or self.first_form}"
+        if self.used_folders and not self.request.options.label_from:
+            form += "; classes from the sub-folders"
+        return form
+
+    def refuse_other_classes(self, files: list[File]) -> None:
+        """For files that turned out to have no labels."""
+        request = self.request
+        folders = list(dict.fromkeys(file.folders[0] for file in files if file.folders))
+        if request.schema and folders and request.needs_label_column:
+            raise NoLabelsError(
+                f"{request.source}: its sub-folders, {listed(map(quoted, folders))}, match "
+                f"none of the model's classes, {listed(map(quoted, request.schema.classes))}. "
+                "Rename them, or take the class from the paths with --label-from."
+            )
+
+    def _fill_in_labels(self, parts: list[Dataset], files: list[File]) -> None:
+        if not any(part.labels for part in parts):
+            self.refuse_other_classes(files)
+            return
+        for part in parts:
+            part.labels = part.labels or [""] * len(part)
+            if self.request.needs_label_column and "" in part.labels:
+                raise _without_a_class(part.place(part.labels.index("")))

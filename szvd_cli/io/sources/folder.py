@@ -1,0 +1,147 @@
+"""Which files of a folder hold data, and what their paths say about them."""
+
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ... import labels, limits
+from ...errors import OptionError, SzvdError
+from ...messages import Notice, Topic
+from ...wording import counted, listed
+from .containers import is_model
+
+# What operating systems and editors leave behind is skipped in silence.
+_LITTER = re.compile(r"\..*|~\$.*|.*~|__macosx|__pycache__|thumbs\.db|desktop\.ini|icon\r", re.I)
+_NOT_DATA = re.compile(
+    r"(readme|licen[cs]e|citation|changelog)\b.*|"
+    r".*\.(md|pdf|docx?|pptx?|html?|png|jpe?g|gif|bmp|tiff?|svg|py|ipynb|r|m|sh|bat|log|bak)",
+    re.I,
+)
+
+
+class File(NamedTuple):
+    path: str
+    name: str  # without its extension
+    id: str  # the same, unless another file has that name too
+    folders: tuple[str, ...]  # from the top of what was given down to the file
+
+
+class Listing(NamedTuple):
+    files: list[File]
+    notices: list[Notice]
+
+
+def expanded(paths: Iterable[str]) -> list[str]:
+    """With *.txt and the like spelt out, which the shells of Windows leave to the program."""
+    found = []
+    for path in paths:
+        is_pattern = re.search(r"[*?]", path) and not os.path.lexists(path)
+        matches = glob.glob(path.replace("[", "[[]"), recursive=True) if is_pattern else []
+        found += sorted(matches, key=_natural) or [path]
+    return found
+
+
+def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:
+    found = []
+    skipped = []
+    for path in paths:
+        if not os.path.isdir(path):
+            if not _LITTER.fullmatch(os.path.basename(path)):
+                found.append(path)
+            continue
+        for inside in _walk(path, seen=set()):
+            is_other = _NOT_DATA.fullmatch(os.path.basename(inside))
+            if is_other or (inside.endswith(".npz") and is_model(inside)):
+                skipped.append(inside)
+            else:
+                found.append(inside)
+            limits.check(path, len(found) + len(skipped), limits.MAX_FILES, "files")
+    if label_file:
+        found = [path for path in found if os.path.abspath(path) != os.path.abspath(label_file)]
+    if not found:
+        raise SzvdError(
+            f"{listed(paths)}: there are no data files here. "
+            "Give a folder with a sub-folder for each class, and a file for each series."
+        )
+    _refuse_repeats(found)
+    return Listing(_described(found, paths), skipping_notices(skipped, "as not data"))
+
+
+def skipping_notices(paths: list[str], why: str) -> list[Notice]:
+    if not paths:
+        return []
+    return [
+        Notice(
+            Topic.READING,
+            "Skipped {files} {why}: {paths}.",
+            files=counted(len(paths), "file"),
+            why=why,
+            paths=listed(paths, most=3),
+        )
+    ]
+
+
+def _walk(folder: str, seen: set[str]) -> Iterator[str]:
+    """In the order of the names, with numbers in them taken by value."""
+    real = os.path.realpath(folder)
+    if real in seen:
+        return  # a link back to a folder above
+    seen.add(real)
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: _natural(entry.name))
+    except OSError as error:
+        raise SzvdError(f"{folder}: {error.strerror}. Check the path of the folder.") from error
+    for entry in entries:
+        if _LITTER.fullmatch(entry.name):
+            continue
+        if entry.is_dir():
+            yield from _walk(entry.path, seen)
+        elif entry.is_file() or not os.path.exists(entry.path):  # a broken link is reported
+            yield entry.path
+
+
+def _natural(name: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
+
+
+def _refuse_repeats(paths: list[str]) -> None:
+    times = Counter(map(os.path.abspath, paths))
+    for path in paths:
+        if times[os.path.abspath(path)] > 1:
+            raise OptionError(f"{path} is given twice. Give each file once.")
+
+
+def without_extension(name: str) -> str:
+    return os.path.splitext(name.removesuffix(".gz"))[0]
+
+
+def _described(paths: list[str], given: Sequence[str]) -> list[File]:
+    tops = [path if os.path.isdir(path) else os.path.dirname(path) for path in given]
+    try:
+        top = os.path.commonpath([os.path.abspath(folder) for folder in tops])
+    except ValueError:  # they are on different drives
+        top = ""
+    parts = [os.path.abspath(path)[len(top) :].lstrip(os.sep).split(os.sep) for path in paths]
+    names = [without_extension(own[-1]) for own in parts]
+    ids = names
+    # Files of one name are told apart by their folders, and then by their extensions.
+    with_folders = ["/".join([*own[:-1], name]) for own, name in zip(parts, names)]
+    for longer in (with_folders, ["/".join(own) for own in parts]):
+        times = Counter(ids)
+        ids = [short if times[short] == 1 else long for short, long in zip(ids, longer)]
+    return list(map(File, paths, names, ids, (tuple(own[:-1]) for own in parts)))
+
+
+def folder_labels(files: list[File], classes: list[str] | None) -> list[str | None]:
+    """The top sub-folder of each file. For a model, folders count only if some name its classes."""
+    tops = [next(iter(file.folders), None) for file in files]
+    if classes is None:
+        return tops
+    parents = [os.path.basename(os.path.dirname(os.path.abspath(file.path))) for file in files]
+    for found in (tops, parents):
+        if (labels.match([name or "" for name in found], classes) >= 0).any():
+            return list(found)
+    return [None] * len(files)

@@ -1,0 +1,138 @@
+"""From bytes to numbered lines: encodings and line ends."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from ... import limits
+from ...errors import SzvdError
+from ...messages import Notice, Topic
+from ...wording import quoted
+from .chunks import peek
+
+Line = tuple[int, str]  # its number from 1, and its text
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Byte-order marks turn up inside files that were joined, and DOS ends a file with ^Z.
+_INVISIBLE = "\ufeff\u200b\x1a"
+
+
+def marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even_zeros = head[0::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    if odd_zeros > len(head) / 4 and even_zeros < len(head) / 16:
+        return "utf-16-le"
+    if even_zeros > len(head) / 4 and odd_zeros < len(head) / 16:
+        return "utf-16-be"
+    return None
+
+
+def _mostly_utf8(piece: bytes) -> bool:
+    """Whether bytes that fail as UTF-8 are damaged UTF-8, rather than another code page."""
+    text = piece.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii >= 2 * text.count("\ufffd")
+
+
+def _code_page_notice(source: str, text: str, first_fault: int) -> Notice:
+    around = text[max(first_fault - 20, 0) : first_fault + 20]
+    word = next(word for word in re.split(r'[ \t\r\n,;:"]', around) if not word.isascii())
+    return Notice(
+        Topic.READING,
+        "{source} is not UTF-8, so it was read as Windows-1252. If {word} looks wrong, "
+        "name its code page with --encoding.",
+        source=source,
+        word=quoted(word),
+    )
+
+
+def _decode(
+    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
+) -> Iterator[str]:
+    """Decode as told or as marked; otherwise as UTF-8, or Windows-1252 with a notice."""
+    head, pieces = peek(pieces)
+    encoding = encoding or marked_encoding(head)
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+    may_be_legacy = encoding is None
+    offset = 0
+    for piece in chain(filter(None, pieces), [b""]):
+        try:
+            try:
+                text = decoder.decode(piece, final=not piece)
+            except UnicodeDecodeError as error:
+                if not may_be_legacy or _mostly_utf8(error.object):
+                    raise
+                decoder = codecs.getincrementaldecoder("cp1252")()
+                text = decoder.decode(error.object)
+                notices.append(_code_page_notice(source, text, error.start))
+        except UnicodeError as error:
+            raise SzvdError(
+                f"{source}, byte {offset + getattr(error, 'start', 0) + 1}: this is not "
+                f"{encoding or 'UTF-8'} text. Save it as UTF-8, or name its encoding with "
+                "--encoding (cp1250, cp1251, shift_jis, ...)."
+            ) from error
+        if "\0" in text:
+            raise SzvdError(
+                f"{source}, byte {offset + max(piece.find(0), 0) + 1}: binary data stand among the "
+                "text. Copy or export the file again."
+            )
+        may_be_legacy = may_be_legacy and text.isascii()
+        offset += len(piece)
+        yield text
+
+
+def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
+    after_return = False
+    for text in chain(filter(None, texts), ["\n"]):
+        if after_return:
+            text = text.removeprefix("\n")  # the other half of a line end that was cut in two
+        after_return = text.endswith("\r")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        for mark in _INVISIBLE:
+            text = text.replace(mark, "")
+        yield text
+
+
+def _check_cell_count(text: str, place: str) -> None:
+    """Only the first line of a block can be long enough, and counting is quicker than parsing."""
+    if len(text) > limits.MAX_POINTS:
+        separators = max(map(text.count, "\t;,|")) or text.count(" ") - text.count("  ")
+        # A few more may be labels and ids.
+        limits.check(place, separators - 100, limits.MAX_POINTS, "points in a series")
+
+
+def line_blocks(
+    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
+) -> Iterator[list[Line]]:
+    """The lines that are not blank, with their numbers, in blocks as they arrive."""
+    unfinished = ""
+    number = 1
+    blank_run = 0
+    for text in _with_plain_line_ends(_decode(pieces, source, encoding, notices)):
+        lines = text.split("\n")
+        lines[0] = unfinished + lines[0]
+        unfinished = lines.pop()
+        place = f"{source}, line {number}"
+        limits.check(place, len(unfinished), limits.MAX_LINE, "characters in a line")
+        if lines:
+            _check_cell_count(lines[0], place)
+        block = list(enumerate(lines, number))
+        if not all(map(str.strip, lines)):
+            block = [line for line in block if line[1].strip()]
+        number += len(lines)
+        if block:
+            blank_run = 0
+        blank_run += len(lines) - len(block)
+        limits.check(source, blank_run, limits.MAX_SERIES, "blank lines in a row")
+        if block:
+            yield block

@@ -1,0 +1,127 @@
+"""An opened file or pipe, which a format may look into and then read as bytes or as lines."""
+
+import io
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from itertools import chain
+from typing import BinaryIO, TypeVar
+
+from ... import limits
+from ...errors import OptionError, SzvdError
+from ...messages import Notice
+from ..request import ReadOptions
+from . import chunks
+from .lines import Line, line_blocks
+
+Row = TypeVar("Row")
+STDIN = "-"
+_GZIP_MARK = b"\x1f\x8b"
+_MOST_BLOCKS_OF_COMMENTS = 100
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == STDIN else path
+
+
+def _line_spans(text: str | None) -> list[range]:
+    """The lines in 2,5-7."""
+    spans = []
+    for part in text.split(",") if text else ():
+        ends = re.fullmatch(r"\s*([1-9]\d{0,11})(?:-([1-9]\d{0,11}))?\s*", part)
+        if not ends:
+            raise OptionError(
+                f"--ignore-rows takes line numbers from 1, as in 2,5-7, not {text!r}."
+            )
+        first, last = sorted(int(end or ends[1]) for end in ends.groups())
+        spans.append(range(first, last + 1))
+    return spans
+
+
+class Source:
+    """The content, decompressed if need be. Use `file` or `blocks`, but not both."""
+
+    def __init__(self, raw: BinaryIO, path: str, options: ReadOptions, streaming: bool) -> None:
+        self.name = display_name(path)
+        self.notices: list[Notice] = []
+        self.encoding = options.encoding
+        self.is_a_file = os.path.isfile(path)
+        self._raw = raw
+        self._ignored = _line_spans(options.ignore_rows)
+        self._streaming = streaming
+        self._blocks_seen: list[list[Line]] = []
+        self._can_rewind = path != STDIN and raw.seekable()
+        self.head, self._pieces = chunks.peek(chunks.chunks(raw))
+        if self.head.startswith(_GZIP_MARK):
+            self._can_rewind = False
+            self.head, self._pieces = chunks.peek(chunks.gunzip(self._pieces, self.name))
+
+    def file(self) -> BinaryIO:
+        """All the bytes, from the start, in a file that can seek."""
+        if not self._can_rewind:
+            self._raw = io.BytesIO(b"".join(chunks.bounded(self._pieces, self.name)))
+            self._can_rewind = True
+        self._raw.seek(0)
+        return self._raw
+
+    def blocks(self) -> Iterator[list[Line]]:
+        """The lines that are not blank, in blocks as they arrive."""
+        return chain(self._blocks_seen, self._blocks_unseen)
+
+    @cached_property
+    def first_words(self) -> str:
+        """How the first line that is not a comment begins, in lower case."""
+        for block in self._blocks_unseen:
+            self._blocks_seen.append(block)
+            for _, text in block:
+                start = text.lstrip()[:40].lower()
+                if not start.startswith(("#", "%")):
+                    return start
+            if len(self._blocks_seen) > _MOST_BLOCKS_OF_COMMENTS:
+                break
+        return ""
+
+    @cached_property
+    def _blocks_unseen(self) -> Iterator[list[Line]]:
+        pieces = self._pieces
+        if not self._streaming:
+            pieces = chunks.bounded(pieces, self.name)
+        return map(
+            self.without_ignored, line_blocks(pieces, self.name, self.encoding, self.notices)
+        )
+
+    def without_ignored(self, rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
+        """Numbered lines or rows, less those of --ignore-rows."""
+        if not self._ignored:
+            return rows
+        return [row for row in rows if not any(row[0] in span for span in self._ignored)]
+
+
+@contextmanager
+def opened(
+    path: str, options: ReadOptions = ReadOptions(), streaming: bool = False
+) -> Iterator[Source]:
+    with ExitStack() as stack:
+        try:
+            raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
+        except OSError as error:
+            raise SzvdError(f"{path}: {error.strerror}. Check the path of the file.") from error
+        if not streaming and os.path.isfile(path):
+            limits.check(path, os.path.getsize(path), limits.MAX_BYTES, "bytes")
+        yield Source(raw, path, options, streaming)
+
+
+@contextmanager
+def replayable_stdin(is_needed: bool) -> Iterator[Callable[[], object]]:
+    """Holds standard input in memory, and yields a call that goes back to its start."""
+    before = sys.stdin
+    pieces = chunks.bounded(chunks.chunks(before.buffer), display_name(STDIN)) if is_needed else ()
+    held = io.BytesIO(b"".join(pieces))
+    sys.stdin = io.TextIOWrapper(held)
+    try:
+        yield lambda: held.seek(0)
+    finally:
+        sys.stdin = before

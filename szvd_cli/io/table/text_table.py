@@ -1,0 +1,336 @@
+"""Finding the table among a file's titles, comments and settings."""
+
+import math
+import re
+from collections import defaultdict
+from functools import cached_property
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import SzvdError
+from ...messages import Notice, Topic
+from ...wording import counted, quoted
+from ..request import Request
+from ..sources.lines import Line
+from . import cells
+from .dialect import DELIMITERS, Dialect, sniff
+from .grid import Grid, filled
+from .orange import without_declarations
+
+LINES_SAMPLED = 200
+_CHARACTERS_SAMPLED = 2**21
+_SHEET_ERROR = r"#(N/A|[A-Z/0]+[!?])"
+_MARK = re.compile(rf"\s*((?!{_SHEET_ERROR})#|%|//|!|; [^;]*$)")
+_LIKE_A_NUMBER = re.compile(rf"(.*\d){{3}}|[+-]?inf(inity)?$|{_SHEET_ERROR}", re.I)
+_DECIMAL = re.compile(r"\d[.,]\d")
+
+
+def _sample(head: list[Line]) -> list[str]:
+    """Lines from all over, which are likely to belong to the table."""
+    texts = [text for _, text in head[:: math.ceil(len(head) / LINES_SAMPLED) or 1]]
+    unmarked = [text for text in texts if not _MARK.match(text)]
+    if len(unmarked) > 1:
+        return unmarked
+    # Ids such as #1 mark every line; prose after a mark has a space first.
+    return [text for text in texts if text.strip()[1:2] != " "]
+
+
+class Top(NamedTuple):
+    """What stands above the values of a table with one point a row."""
+
+    header: list[str] | None
+    header_lines: list[Line]
+    first_line: int  # of the values
+    n_skipped: int  # lines of text
+
+
+class Page:
+    """The shape of a file's table, as its first lines show it."""
+
+    def __init__(self, head: list[Line], request: Request, dialect: Dialect | None) -> None:
+        self.head = head
+        self.request = request
+        self.remarks: list[str] = []
+        self.notices: list[Notice] = []
+        texts = _sample(head)
+        self.dialect = dialect or sniff(texts, request)
+        texts = [text for text in texts if not self.dialect.is_blank(text)]
+        # Long lines say as much in a few as short ones do in many.
+        longest = max(map(len, texts), default=1)
+        texts = texts[-max(8, _CHARACTERS_SAMPLED // longest) :]
+        rows = [self.dialect.split(text) for text in texts]
+        self.width = self._usual_width(texts, rows)
+        self._rows = [row for row in rows if len(row) == self.width]
+        self.spare = self.width - max(map(filled, self._rows), default=0)
+        self._first_cells = {row[0].strip() for row in rows if not _MARK.match(row[0])}
+        self.has_numbers = any(map(self._could_be_a_series, reversed(texts)))
+
+    def _usual_width(self, texts: list[str], rows: list[list[str]]) -> int:
+        """That which accounts for most cells, with a number worth ten words."""
+        of_width = defaultdict(list)
+        for text, row in zip(texts, rows):
+            of_width[len(row)].append(text)
+
+        def weight(width: int) -> float:
+            numbers, words = self.dialect.census(of_width[width][len(of_width[width]) // 2])
+            return len(of_width[width]) * width * (0.1 + numbers / max(numbers + words, 1))
+
+        return max(of_width, key=weight, default=0)
+
+    def _could_be_a_series(self, text: str) -> bool:
+        schema = self.request.schema
+        enough = min(3, schema.length) if schema else 3
+        numbers, words = self.dialect.census(text)
+        return numbers >= max(enough, words - 1)
+
+    @property
+    def form(self) -> str:
+        form = f"{DELIMITERS[self.dialect.delimiter]}-separated"
+        if self.dialect.decimal in cells.COMMAS:
+            form += ", decimal commas"
+        return form
+
+    def grid(self, lines: list[Line]) -> Grid:
+        return Grid(self.request.source, lines, self.dialect, self.width, self.spare)
+
+    def table_lines(self, lines: list[Line]) -> list[Line]:
+        """Without blank lines and comments."""
+        # One look at how the lines begin takes a tenth of the time of a look at each.
+        starts = set(map(itemgetter(0), map(itemgetter(1), lines)))
+        if all(start.isalnum() or start in "+-." for start in starts):
+            return lines
+        return [
+            (number, text)
+            for number, text in lines
+            if not self.dialect.is_blank(text) and not self._is_comment(number, text)
+        ]
+
+    def _is_comment(self, number: int, text: str) -> bool:
+        """A marked line is a series only if it has a series' shape and a name of its own."""
+        if not _MARK.match(text):
+            return False
+        row = self.dialect.split(text)
+        numbers, words = self.dialect.census(text)
+        if len(row) < self.width - self.spare or numbers < words:
+            return True
+        if self._is_an_id(row[0].strip().lstrip("#%/!")):
+            return False
+        if not self.notices and numbers > 1:
+            words_of_it = (
+                "{source}: line {number} looks like a series, but is skipped as a comment, with "
+                "any like it. To use it, remove the mark or quote its first cell."
+            )
+            source = self.request.source
+            self.notices.append(Notice(Topic.READING, words_of_it, source=source, number=number))
+        return True
+
+    def _is_an_id(self, after_mark: str) -> bool:
+        """Whether what follows a mark is unlike the first cells of unmarked lines."""
+        if not after_mark[:1].strip() or after_mark in self._first_cells:
+            return False
+        numeric = sum(math.isfinite(cells.value(cell)) for cell in self._first_cells)
+        others_are_numbers = 2 * numeric > len(self._first_cells)
+        return not (others_are_numbers and math.isfinite(cells.value(after_mark)))
+
+    # With a series in each row, only titles may stand above the table, and nothing below it.
+
+    def grid_across(self) -> Grid | None:
+        """Its first row may be a header."""
+        lines = self.table_lines(self.head)
+        titles = next((i for i, (_, text) in enumerate(lines) if not self._is_title(text)), None)
+        if titles is None or not self.width:
+            return None
+        if titles:
+            self.remarks.append(f"{counted(titles, 'title row')} skipped")
+        lines = lines[titles:]
+        declarations = without_declarations(lines, self.dialect)
+        if declarations:
+            lines, declared = declarations
+            options = self.request.options._replace(header=True)
+            self.request = self.request._replace(options=options, declared=declared)
+            self.remarks.append("Orange's rows of types and roles")
+        elif not self.request.options.transpose:
+            self._refuse_a_later_title(lines)
+        grid = self.grid(self._with_whole_header(lines))
+        if self.request.options.transpose:
+            grid.transpose()
+        return grid
+
+    def _is_title(self, text: str) -> bool:
+        row = self.dialect.split(text)
+        numbers, words = self.dialect.census(text)
+        full = self.width - self.spare
+        is_sparse = 2 * sum(bool(cell.strip()) for cell in row) <= full
+        is_prose = self.dialect.delimiter is None and not full - 1 <= len(row) <= full
+        return (is_sparse or is_prose) and words >= max(numbers, 1) and full > 1
+
+    def _refuse_a_later_title(self, lines: list[Line]) -> None:
+        """A title and a header under the first lines show that those are not of the table."""
+        for (number, text), (_, below) in pairwise(lines[1:6]):
+            if self._is_title(text) and not self.dialect.census(below)[0]:
+                raise SzvdError(
+                    f"{self.request.source}, line {number}: {quoted(text.strip())} is a title, but "
+                    f"there are values above it. If the table starts below, add --ignore-rows "
+                    f"1-{number}."
+                )
+
+    def _with_whole_header(self, lines: list[Line]) -> list[Line]:
+        number, text = lines[0]
+        is_one_short = len(self.dialect.split(text)) == self.width - 1 and not self.spare
+        if is_one_short and len(lines) > 1:
+            if not self._names_columns(text):
+                return lines
+            # R leaves out the corner above its row names.
+            corner = self.dialect.delimiter or '"" '
+            return [(number, corner + text), *lines[1:]]
+        numbers, words = self.dialect.census(text)
+        header = self._commented_header(number) if words <= numbers else None
+        return [header, *lines] if header else lines
+
+    def _names_columns(self, text: str) -> bool:
+        """Whether a line that is one cell short is a header, rather than a short series."""
+        numbers, words = self.dialect.census(text)
+        values = cells.values(self.dialect.split(text)).clip(-1e300, 1e300)
+        is_axis = len(values) > cells.LONG_RUN and cells.ordered(values) and not words
+        is_all_quoted = text.count('"') >= 2 * (self.width - 1)
+        return bool(words > numbers or is_axis or is_all_quoted)
+
+    def _commented_header(self, first_number: int) -> Line | None:
+        """NumPy and many instruments write the header as the last comment."""
+        before = [line for line in self.head if line[0] < first_number]
+        if not before or self.request.options.header is False:
+            return None
+        number, text = before[-1]
+        if not text.startswith("#"):
+            return None
+        text = text.lstrip("# ")
+        numbers, words = self.dialect.census(text)
+        row = self.dialect.split(text)
+        # A spreadsheet fills out a comment with empty cells.
+        fits = len(row) == self.width and filled(row) >= self.width - self.spare - 1
+        is_prose = self.dialect.delimiter is None and not any(map(str.isdigit, text))
+        has_names = words > numbers or (words and self.request.options.header)
+        if fits and has_names and not is_prose:
+            return number, text
+        return None
+
+    # With a point in each row, an instrument may write anything above and below the values.
+
+    @cached_property
+    def _first_numeric(self) -> int | None:
+        rows = self._rows[len(self._rows) // 2 :]
+        for j in range(self.width):
+            if 2 * sum(math.isfinite(cells.name_value(row[j])) for row in rows) >= len(rows):
+                return j
+        return None
+
+    def fits(self, text: str) -> bool:
+        return self.width - self.spare <= len(self.dialect.split(text)) <= self.width
+
+    def is_cut_short(self, text: str) -> bool:
+        return len(self.dialect.split(text)) < self.width - self.spare
+
+    def rows_above(self, top: Top) -> list[list[str]]:
+        """The last few that could name the columns."""
+        above = [text for number, text in self.head[: top.first_line] if number < top.first_line]
+        return list(filter(None, map(self._names, above[-3:])))
+
+    def _key(self, text: str) -> str | None:
+        """The line's cell in the first column of numbers."""
+        row = self.dialect.split(text)
+        j = self._first_numeric or 0
+        return row[j].strip() if j < len(row) else None
+
+    def _starts_the_values(self, text: str) -> bool:
+        key = self._key(text)
+        if key is None or not self.fits(text):
+            return False
+        numbers, words = self.dialect.census(text)
+        if not numbers:  # a gap, beside words that say which series it is of
+            is_a_gap = math.isnan(cells.name_value(key)) and words == self._first_numeric
+            later = self.dialect.split(text)[self._first_numeric :]
+            return is_a_gap and bool(words or key) and not any(map(cells.UNIT.fullmatch, later))
+        # A first line whose axis is damaged must be reported, not taken for a setting.
+        is_damaged = _LIKE_A_NUMBER.match(key[:40]) or (numbers > 1 and _DECIMAL.search(key))
+        return cells.name_value(key) != cells.WORD or bool(is_damaged)
+
+    def could_hold_values(self, text: str) -> bool:
+        """A damaged line of values counts too, so that it is reported and not skipped."""
+        key = self._key(text)
+        numbers, words = self.dialect.census(text)
+        if key is not None and cells.name_value(key) != cells.WORD and (key or self.fits(text)):
+            return bool(numbers) or words <= (self._first_numeric or 0)
+        has_values = self.fits(text) and numbers >= max(words, 1)
+        return has_values or bool(self._first_numeric and numbers)
+
+    def top(self) -> Top | None:
+        """None if there is no column of numbers."""
+        if self._first_numeric is None:
+            return None
+        headed = self.request.options.header
+        lines = self.table_lines(self.head[: max(1000, len(self.head) // 2)])
+        # The first of two in a row, since a lone one may be a setting and its value.
+        starts = (
+            i
+            for i in range(1 if headed else 0, len(lines))
+            if self._starts_the_values(lines[i][1])
+            and all(self.could_hold_values(text) for _, text in lines[i + 1 : i + 2])
+        )
+        start = next(starts, None)
+        if start is None:
+            return None
+        if headed is None and self._only_counts_columns(lines[start : start + 4]):
+            return Top(self._names(lines[start][1]), [lines[start]], lines[start + 1][0], start)
+        above = [
+            line
+            for line in self.head[: lines[start][0]]
+            if line[0] < lines[start][0] and any(self.dialect.census(line[1]))
+        ]
+        header, n_lines = self._header(above[-2:] if headed is not False else [])
+        return Top(header, above[len(above) - n_lines :], lines[start][0], max(start - n_lines, 0))
+
+    def _names(self, text: str) -> list[str] | None:
+        """The cells of a line, if they could name the columns."""
+        row = [cell.strip().lstrip("#") for cell in self.dialect.split(text.lstrip("#%/! "))]
+        full = self.width - self.spare
+        if len(row) > self.width:
+            row = list(filter(None, row))  # some instruments double a header's tabs
+        elif len(row) == full - 1 and text.count('"') >= 2 * len(row) > 2:
+            row.insert(0, "")  # R leaves out the corner above its row names
+        is_setting = self.width == 2 and self.dialect.census(text.lstrip("#%/! ")) == (1, 1)
+        if not full <= len(row) <= self.width or (is_setting and not self.request.options.header):
+            return None
+        return (row + [""] * self.spare)[: self.width]
+
+    def _header(self, above: list[Line]) -> tuple[list[str] | None, int]:
+        """The last line above the values, or the last two if they are names and then units."""
+        rows = [self._names(text) for _, text in above]
+        if not rows or not rows[-1]:
+            return None, 0
+        if len(rows) < 2 or not rows[0] or not self._are_units(rows[-1], rows[0]):
+            return rows[-1], 1
+        units = [unit.strip("[]()") for unit in rows[-1]]
+        return [f"{name} ({unit})" if unit else name for name, unit in zip(rows[0], units)], 2
+
+    def _are_units(self, row: list[str], names: list[str]) -> bool:
+        """Counters and ids have none, so a row with gaps is of units if any cell is one."""
+        if any(unit and not name for name, unit in zip(names, row)):
+            return False
+        return any(
+            map(cells.UNIT.fullmatch, row if not all(row) else [row[self._first_numeric or 0]])
+        )
+
+    def _only_counts_columns(self, lines: list[Line]) -> bool:
+        """Whether the first line is the 0, 1, … that pandas writes above columns without names."""
+        if len(lines) < 4 or self.width < 2:
+            return False
+        first, second, third = (cells.values(self.dialect.split(text)) for _, text in lines[:3])
+        if np.isnan(first[0]):
+            return np.array_equal(first[1:], np.arange(self.width - 1))
+        if not np.array_equal(first, np.arange(self.width)):
+            return False
+        one, two = float(second[0]), float(third[0])
+        return not abs(two - 2 * one) < abs(two - one) / 2  # or else an axis starts at 0

@@ -1,0 +1,251 @@
+"""A model as named arrays, and back. docs/model-format.md describes them."""
+
+import json
+import re
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core.decision_rule import Rule
+from ..core.emsc import Correction
+from ..core.mahalanobis import Novelty
+from ..dataset import Framing, Holding, Role, Schema
+from ..limits import MAX_POINTS
+from ..steps import registry
+from ..steps.base import Step, Transform
+from ..steps.basis import IDENTITY
+from ..steps.pipeline import Pipeline
+from ..steps.standardise import Standardise
+from .differences import Differences
+from .model import Model
+from .summary import Confounder
+
+Arrays = dict[str, np.ndarray]
+
+# Each array's kind (float, integer, boolean, Unicode) and shape. A letter is the same size
+# throughout: k classes, c channels, t points after cropping, f features, v vectors, w views.
+_LAYOUT = {
+    "method": ("U", ""),
+    "classes": ("U", "k"),
+    "channels": ("i", ""),
+    "length": ("i", ""),
+    "names": ("U", "n"),
+    "label_name": ("U", ""),
+    "id_name": ("U", ""),
+    "resample": ("b", ""),
+    "label_like_starts": ("f", ""),
+    "axis_name": ("U", ""),
+    "on_axis": ("b", ""),
+    "channel_names": ("U", "h"),
+    "is_dated": ("b", ""),
+    "roles": ("U", "l2"),
+    "framing": ("f", "g"),
+    "preprocess": ("U", ""),
+    "steps": ("U", "q"),
+    "vectors": ("f", "fv"),
+    "stretch": ("f", "v"),
+    "centroids": ("f", "kv"),
+    "offsets": ("f", "k"),
+    "basis": ("U", ""),
+    "temperature": ("f", ""),
+    "doubt": ("f", ""),
+    "n_held_out": ("i", ""),
+    "outlier_scale": ("f", "p"),
+    "outlier_directions": ("f", "rp"),
+    "outlier_variances": ("f", "s"),
+    "outlier_limit": ("f", ""),
+    "false_alarm_rate": ("f", ""),
+    "class_counts": ("i", "k"),
+    "class_means": ("f", "kct"),
+    "class_spreads": ("f", "kct"),
+    "chosen_in_folds": ("b", "mf"),
+    "order": ("i", "o"),
+    "test_p_values": ("f", "wf"),
+    "test_departures": ("f", "wkf"),
+    "test_spreads": ("f", "wkf"),
+    "test_counts": ("i", "k"),
+    "test_n_permutations": ("i", ""),
+    "test_n_splits": ("i", ""),
+    "correction_finders": ("f", "x4y"),
+    "correction_curves": ("f", "x4y"),
+    "summary": ("U", ""),
+}
+_OPTIONAL_LISTS = ("names", "channel_names")
+_POSITIVE = (
+    "temperature",
+    "doubt",
+    "outlier_scale",
+    "outlier_variances",
+    "class_counts",
+    "test_p_values",
+    "test_counts",
+)
+_SUMMARY = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
+
+
+def _prefix(position: int, step: Step) -> str:
+    """Standardising's `mean` and `scale` have none, so that NumPy alone can find them."""
+    return "" if isinstance(step, Standardise) else f"step{position}_"
+
+
+def to_arrays(model: Model) -> Arrays:
+    values = vars(model) | model.schema._asdict() | model.rule._asdict()
+    parts = {
+        "outlier": model.novelty,
+        "test": model.differences,
+        "correction": model.differences.correction,
+    }
+    for prefix, part in parts.items():
+        values |= {f"{prefix}_{name}": array for name, array in part._asdict().items()}  # type: ignore[attr-defined]
+    for name in _OPTIONAL_LISTS:
+        values[name] = np.array(values[name] or [], dtype=str)
+    values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
+    values["framing"] = np.array(model.schema.framing or (), dtype=float)
+    values["steps"] = [step.spelling for step in model.pipeline.steps]
+    values["summary"] = json.dumps(model.summary)
+    arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
+    if model.has_basis:
+        arrays["coefficients"] = model.coefficients
+    for position, step in enumerate(model.pipeline.steps):
+        arrays |= {_prefix(position, step) + name: array for name, array in step.arrays().items()}
+    return arrays
+
+
+def from_arrays(arrays: Arrays) -> Model:
+    """Raises ValueError, with the end of a sentence, for anything that does not fit."""
+    sizes: dict[str, int] = {}
+    values = {name: _value(arrays, name, layout, sizes) for name, layout in _LAYOUT.items()}
+    for name in _POSITIVE:
+        _require(np.all(values[name] > 0), f"{name} is not positive")
+    for name in _OPTIONAL_LISTS:
+        values[name] = values[name] or None
+    values["roles"] = tuple((name, Role(role)) for name, role in values["roles"])
+    values["framing"] = _framing(values["framing"].tolist(), values["length"])
+    schema = Schema(**{name: values[name] for name in Schema._fields})
+    _check_sizes(schema, sizes)
+    coefficients = values["vectors"]
+    if values["basis"] != IDENTITY:
+        coefficients = _value(arrays, "coefficients", ("f", "fv"), sizes)
+    values["test_correction"] = _part(Correction, "correction", values)
+    values |= {
+        "schema": schema,
+        "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
+        "rule": Rule(**{name: values[name] for name in Rule._fields}),
+        "coefficients": coefficients,
+        "novelty": _part(Novelty, "outlier", values),
+        "differences": _part(Differences, "test", values),
+        "summary": _summary(values["summary"], sizes["k"]),
+        "format_version": int(arrays["format_version"]),
+    }
+    model = Model(**{name: values[name] for name in Model.__dataclass_fields__})
+    _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
+    _require(model.doubt < 1 and model.n_held_out >= 0, "its calibration is out of range")
+    _require(model.points.length == sizes["t"], "its sizes disagree")
+    _require(model.pipeline.geometry.p == sizes["f"], "its sizes disagree")
+    _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
+    return model
+
+
+def _framing(numbers: list[float], length: int) -> Framing | None:
+    if not numbers:
+        return None
+    _require(len(numbers) == len(Framing._fields), "framing has the wrong shape or type")
+    own_length, step, interval, in_seconds, clock_unit, untimed_interval = numbers
+    is_sound = own_length == length > 1 and 1 <= step <= MAX_POINTS and untimed_interval >= 0
+    _require(is_sound and min(interval, clock_unit) > 0, "its windows are out of range")
+    return Framing(length, int(step), interval, bool(in_seconds), clock_unit, untimed_interval)
+
+
+def _part(kind: Any, prefix: str, values: dict[str, Any]) -> Any:
+    """A named tuple, from the values whose names begin with a prefix."""
+    return kind(**{name: values[f"{prefix}_{name}"] for name in kind._fields})
+
+
+def _require(holds: Any, otherwise: str) -> None:
+    if not holds:
+        raise ValueError(otherwise)
+
+
+def _array(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, int]) -> np.ndarray:
+    """The array, checked against the sizes that are known and adding those that are not."""
+    kind, letters = layout
+    _require(name in arrays, f"it lacks {name}")
+    array = arrays[name]
+    misshapen = f"{name} has the wrong shape or type"
+    axes = re.findall(r"\d+|[a-z]", letters)
+    _require(array.ndim == len(axes) and array.dtype.kind == kind, misshapen)
+    for letter, size in zip(axes, array.shape):
+        wanted = int(letter) if letter.isdigit() else sizes.setdefault(letter, size)
+        _require(size == wanted, misshapen)
+    _require(kind != "f" or np.isfinite(array).all(), f"{name} is not finite")
+    return array
+
+
+def _value(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, int]) -> Any:
+    """Text and single numbers come as Python's own types."""
+    array = _array(arrays, name, layout, sizes)
+    return array.tolist() if array.dtype.kind == "U" or not array.ndim else array
+
+
+def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
+    _require(len(set(schema.classes)) == sizes["k"] > 1, "it needs two or more distinct classes")
+    agreements = (
+        0 < schema.length <= MAX_POINTS,
+        sizes["n"] in (0, schema.length),
+        sizes["h"] in (0, schema.channels),
+        not schema.is_dated or np.isfinite(np.array(schema.names or [], dtype=float)).all(),
+        sizes["c"] == schema.channels,
+        sizes["p"] == sizes["c"] * sizes["t"],
+        sizes["s"] == sizes["r"] + 1,
+        # A second view is the corrected one, and only points have it.
+        (sizes["w"], sizes["x"], sizes["y"]) in ((1, 0, 0), (2, sizes["c"], sizes["t"])),
+        sizes["w"] == 1 or sizes["f"] == sizes["p"],
+    )
+    _require(all(agreements), "its sizes disagree")
+
+
+def _pipeline(
+    spellings: list[str], schema: Schema, arrays: Arrays, sizes: dict[str, int]
+) -> Pipeline:
+    pipeline = Pipeline(registry.geometry_of(schema))
+    for position, spelling in enumerate(spellings):
+        step = registry.step_spelt(spelling, pipeline.geometry, int(arrays["class_counts"].sum()))
+        own_sizes = {"c": step.given.channels, "t": step.given.length}
+        own_sizes |= {"k": sizes["k"], "f": sizes["f"]}
+        step = step.restored(partial(_array, arrays), _prefix(position, step), own_sizes)
+        _require(step.is_sound(), f"its step {step.spelling} does not fit its series")
+        pipeline = pipeline.then(step)
+    _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
+    transform = ending.find(Transform)
+    wanted = [type(transform), *transform.followed_by] if transform else []
+    _require(list(map(type, ending.steps)) == [*wanted, Standardise], "its steps are out of order")
+    return pipeline
+
+
+def _summary(text: str, k: int) -> dict[str, Any]:
+    summary = json.loads(text)
+    _require(
+        isinstance(summary, dict)
+        and all(isinstance(summary.get(name), kind) for name, kind in _SUMMARY.items())
+        and isinstance(summary.get("errors", ""), float | int | None),
+        "summary is incomplete",
+    )
+    if "chance" in summary:
+        by_class = [summary.get("held_out_counts"), summary.get("held_out_errors")]
+        _require(all(isinstance(one, list) and len(one) == k for one in by_class), "summary is cut")
+        numbers = [summary["chance"], *summary["held_out_counts"], *summary["held_out_errors"]]
+        _require(all(isinstance(one, float | int) for one in numbers), "summary is garbled")
+        counts = [summary.get("n_units", 0), summary.get("n_splits", 0)]
+        if "n_recordings" in summary:
+            counts += [summary["n_recordings"], summary.get("recording_errors")]
+        _require(str(summary.get("holding", "GIVEN")) in Holding.__members__, "summary is garbled")
+        _require(all(isinstance(count, int) for count in counts), "summary is garbled")
+        confounders = summary.get("confounders", [])
+        _require(isinstance(confounders, list), "summary is garbled")
+        for one in confounders:
+            kinds = isinstance(one, dict) and {name: type(value) for name, value in one.items()}
+            _require(kinds == Confounder.__annotations__, "summary is garbled")
+    by_size = np.array(summary.get("errors_by_size") or [[1, 0]])
+    _require(by_size.shape[1:] == (2,) and by_size.dtype.kind in "if", "summary is garbled")
+    return summary

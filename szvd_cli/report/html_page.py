@@ -1,0 +1,235 @@
+"""The page of `report`, and its summary for the terminal and for machines."""
+
+import base64
+import platform
+from collections.abc import Callable
+from importlib import metadata, resources
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+
+from .. import __version__
+from ..evaluation.assessment import MOST_FINDINGS, Assessment
+from ..evaluation.predictions import prediction_rows
+from ..explain import listing
+from ..explain.findings import findings
+from ..explain.phrases import finding_in_words
+from ..files import replacing
+from ..wording import counted, interval_ends, out_of, percentage
+from . import scorecard
+from .comparison import beside_rival
+from .escaping import inert
+from .findings import evidence, summary
+from .methods_section import methods
+from .model_summary import model_fields, usage
+from .plots.canvas import Sheet
+from .plots.model import plot_model
+from .plots.results import plot_permutations, plot_roc
+from .reading import what_was_read
+from .render import Report, Table, percent
+from .validation import permutation_fields
+from .verdict import by_recording, consequences, headline, permutations_in_words
+
+Row = dict[str, Any]
+_SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
+_MOST_DOUBTFUL = 20
+_WIDEST_MATRIX = 12
+
+
+def verdict_in_words(assessment: Assessment) -> list[str]:
+    """A headline, and the sentences that support it."""
+    measures = assessment.measures
+    low, high = interval_ends(measures["error_interval"])
+    return [
+        headline(assessment.verdict),
+        f"On {assessment.study.schema.plural} that it had not seen, the method got "
+        f"{out_of(assessment.n_wrong, assessment.n_tested)} "
+        f"wrong ({percentage(measures['error_rate'], 0)}, with a 95% interval of {low}% to "
+        f"{high}%); always naming the commonest class would err on "
+        f"{percentage(measures['baseline_error_rate'], 0)}.",
+        *by_recording(measures),
+        permutations_in_words(assessment.test.outcome),
+        *consequences(assessment.verdict),
+    ]
+
+
+def _heaviest(assessment: Assessment) -> list[Row]:
+    rows = listing.heaviest(assessment.trained.model)[:MOST_FINDINGS]
+    return [
+        row | {"stability_shuffled": assessment.test.mean_stability(i)}
+        for i, row in enumerate(rows)
+    ]
+
+
+def _doubtful(assessment: Assessment) -> list[Row]:
+    dataset = assessment.dataset
+    reasons: dict[int, list[str]] = {}
+    for row in assessment.study.given_rows[assessment.trained.doubtful].tolist():
+        reasons[row] = ["far from all the others"]
+    predictions = assessment.predictions
+    sureness = predictions.probabilities.max(axis=1)
+    for i in np.argsort(-sureness, kind="stable"):
+        if sureness[i] >= _SURE and not predictions.is_right[i]:
+            label = predictions.classes[predictions.predicted[i]]
+            taken = f"taken for {label} ({sureness[i]:.0%}) when held out"
+            reasons.setdefault(int(predictions.rows[i]), []).append(taken)
+    return [
+        {
+            "series": row + 1,
+            "name": dataset.short_name(row),
+            "class": dataset.required_labels()[row],
+            "why": "; ".join(why),
+        }
+        for row, why in reasons.items()
+    ]
+
+
+def _what_decides(assessment: Assessment) -> Row:
+    model = assessment.trained.model
+    passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
+    if model.feature_step:
+        return {"patterns": _heaviest(assessment), "regions": [], "findings": passing}
+    return {"bands": _heaviest(assessment), "regions": passing}
+
+
+def study_report(assessment: Assessment, path: str) -> Report:
+    comparison = assessment.comparison
+    model = assessment.trained.model
+    words = verdict_in_words(assessment)
+    result = {
+        "verdict": words[0],
+        "better_than_chance": assessment.verdict.is_better_than_chance,
+        "p_value": assessment.test.outcome.p_value,
+        **assessment.measures,
+        "report": path,
+        "verdict_kind": str(assessment.verdict.kind),
+    }
+    fields = result | {
+        "model": model_fields(model),
+        "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],
+        "differences": comparison.differences,
+        **permutation_fields(assessment.test),
+        "confounders": [one.name for one in assessment.verdict.confounders],
+        **_what_decides(assessment),
+        "doubtful": _doubtful(assessment),
+        "predictions": prediction_rows(assessment.predictions, assessment.dataset),
+        "notices": list(map(str, assessment.trained.notices)),
+    }
+    return Report(fields, [scorecard.flat(result)], [" ".join(words), f"The page is {path}."])
+
+
+def write_page(path: str, assessment: Assessment, command: str) -> None:
+    template = (resources.files(__package__) / "templates" / "report.html").read_text("utf-8")
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_harmless
+    )
+    page = environment.from_string(template).render(_contents(assessment, command))
+    with replacing(path) as file:
+        file.write(page.encode())
+
+
+def _harmless(value: Any) -> Any:
+    if value is None:
+        return "–"
+    return inert(value) if type(value) is str else value
+
+
+def _contents(assessment: Assessment, command: str) -> Row:
+    model = assessment.trained.model
+    measures = assessment.measures
+    predictions = assessment.predictions
+    doubtful = _doubtful(assessment)
+    found = findings(model)
+    return {
+        "source": assessment.dataset.source,
+        "verdict": verdict_in_words(assessment),
+        "is_clear": assessment.verdict.is_better_than_chance,
+        "read": what_was_read(assessment.dataset),
+        "notices": list(
+            dict.fromkeys(
+                map(
+                    str,
+                    [
+                        *assessment.dataset.notices,
+                        *assessment.trained.notices,
+                        *assessment.comparison.notices,
+                    ],
+                )
+            )
+        ),
+        "classes": Table(
+            ["Class", model.schema.plural.capitalize()],
+            list(zip(model.classes, model.class_counts.tolist())),
+        ),
+        "series": model.schema.plural,
+        "has_windows": bool(model.schema.framing),
+        "groups": assessment.dataset.groups
+        and counted(len(set(assessment.dataset.groups)), assessment.study.holding.noun),
+        "errors": _error_table(assessment),
+        "rival": assessment.rival,
+        "difference": beside_rival(assessment.comparison, model.method, "plsda"),
+        "permutations": permutations_in_words(assessment.test.outcome),
+        "by_class": scorecard.class_table(measures),
+        "confusion": _confusion_table(measures, model.classes),
+        "key": scorecard.KEY,
+        "method": model.method,
+        "usage": usage(model),
+        "summary": summary(model, found, assessment.verdict),
+        "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
+        "doubtful": Table(
+            ["Series", "Class", "Why"],
+            [[row["name"], row["class"], row["why"]] for row in doubtful[:_MOST_DOUBTFUL]],
+            left=(0, 1, 2),
+        ),
+        "n_doubtful": len(doubtful),
+        "permutation_figure": assessment.test.runs and _picture(plot_permutations, assessment.test),
+        "roc_figure": _picture(plot_roc, predictions),
+        "model_figure": _picture(plot_model, model, found),
+        "narrow_model_figure": _picture(plot_model, model, found, is_narrow=True),
+        "outer_folds": assessment.comparison.rows[0]["splits"],
+        "methods": methods(assessment),
+        "command": command,
+        "versions": _versions(),
+    }
+
+
+def _picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> str:
+    """As a data address. In an image of its own, no label can touch the page."""
+    sheet = Sheet(is_narrow=is_narrow)
+    plot(sheet, *what)
+    return "data:image/svg+xml;base64," + base64.b64encode(sheet.content).decode()
+
+
+def _error_table(assessment: Assessment) -> Table:
+    rows: list[list[Any]] = []
+    for row in assessment.comparison.rows:
+        own = assessment.comparison.measures.get(row["method"])
+        if own:
+            rows.append(
+                [
+                    row["method"],
+                    scorecard.with_interval(row["error_rate"], own["error_interval"]),
+                    scorecard.with_interval(
+                        own["balanced_accuracy"], own["balanced_accuracy_interval"]
+                    ),
+                    scorecard.auc_in_words(own),
+                    f"{row['n_selected']:,.0f}",
+                ]
+            )
+    measures = assessment.measures
+    by_guessing = percent(1 / sum(bool(row["n"]) for row in measures["by_class"]), 0)
+    rows.append(["chance", percent(measures["baseline_error_rate"], 0), by_guessing, "0.50", "0"])
+    return Table(["Method", "Errors", "Balanced accuracy", "AUC", "Points or features"], rows)
+
+
+def _confusion_table(measures: Row, classes: list[str]) -> Table:
+    if len(classes) > _WIDEST_MATRIX:
+        return scorecard.confusion_table(measures, classes)
+    rows = [[name, *counts] for name, counts in zip(classes, measures["confusion"])]
+    return Table(["True class", *(f"as {name}" for name in classes)], rows)
+
+
+def _versions() -> str:
+    libraries = (f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy"))
+    return ", ".join([f"szvd {__version__}", f"Python {platform.python_version()}", *libraries])

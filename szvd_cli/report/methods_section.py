@@ -1,0 +1,141 @@
+"""The Methods paragraphs of the page, from the same values as its numbers."""
+
+from typing import Any
+
+from ..dataset import Holding
+from ..evaluation.assessment import Assessment
+from ..model.differences import LEVEL
+from ..model.model import Model
+from ..model.summary import held_out
+from ..wording import counted, listed, out_of, plural
+from .model_summary import validation_in_words
+from .reading import framing_in_words
+
+_MOST_CLASSES_LISTED = 8
+
+
+def methods(assessment: Assessment) -> list[str]:
+    model = assessment.trained.model
+    seed = assessment.study.settings.seed
+    return [
+        _analysis(assessment),
+        f"{_errors(assessment)} {_intervals(assessment)}",
+        f"{_permutations(assessment)} {_findings(model)} The seed was {seed}.",
+    ]
+
+
+def _analysis(assessment: Assessment) -> str:
+    model = assessment.trained.model
+    dataset = assessment.dataset
+    words = f"{counted(len(dataset), dataset.noun)} in {len(model.classes)} classes"
+    if dataset.groups:
+        words += f" and {counted(len(set(dataset.groups)), dataset.holding.noun)}"
+    words += (
+        " were analysed with szvd, which builds on sparse zero-variance discriminant analysis, by "
+        f"its method “{model.method}”"
+    )
+    if model.feature_step:
+        words += f" on the features of the transform “{model.feature_step.spelling}”"
+    sentences = [f"{words}."]
+    if dataset.framing:
+        sentences.append(
+            f"Recordings were cut into windows of {framing_in_words(dataset.framing)}."
+        )
+    if model.feature_step and model.feature_step.listed_as:
+        sentences.append("Its patterns are random shapelets (Ye and Keogh, 2009).")
+    if model.preprocess:
+        sentences.append(f"The series were preprocessed by {model.preprocess}.")
+    if assessment.study.settings.has_equal_priors:
+        sentences.append("The classes were given equal priors.")
+    sentences.append(
+        f"Settings were chosen by stratified {validation_in_words(model)}, "
+        "with every learnt step fitted inside the fold, and the choice was: "
+        f"{model.summary['description']}."
+    )
+    return " ".join(sentences)
+
+
+def _errors(assessment: Assessment) -> str:
+    folds = counted(assessment.comparison.rows[0]["splits"], "outer fold")
+    words = f"Errors were estimated by nested cross-validation with {folds}"
+    if assessment.dataset.groups:
+        words += f" that kept each {assessment.dataset.holding.noun} whole"
+    if assessment.dataset.holding in (Holding.RUNS, Holding.STRETCHES):
+        words += " and left a gap of one window to either side of it"
+    wrong = out_of(assessment.n_wrong, assessment.n_tested)
+    words += f", in which {wrong} {assessment.study.schema.plural} were wrong."
+    if assessment.rival:
+        words += (
+            " PLS-DA was run on the standardised points in the same folds, with its number of "
+            "components chosen in the same way."
+        )
+    return words
+
+
+def _intervals(assessment: Assessment) -> str:
+    effective = assessment.measures["effective_n"]
+    errors = assessment.n_wrong / assessment.n_tested * effective["all"]
+    words = (
+        "The 95% interval of the error is Clopper and Pearson’s, with the observed rate applied to "
+        f"an effective sample size of {effective['all']:g} ({errors:.3g} errors in "
+        f"{effective['all']:g}). That is half "
+    )
+    why = "because each sample also trains the models that judge the others."
+    if not assessment.dataset.groups:
+        words += f"the number of series, {why} Sensitivity and specificity halve their counts too."
+    else:
+        size = f"Kish’s effective number of {plural(assessment.dataset.holding.noun)}"
+        if assessment.measures["n_samples"] > len(set(assessment.dataset.groups)):
+            size = "the size given by Korn and Graubard’s method, with the groups as clusters"
+        words += f"{size}, {why} {_sizes_by_class(assessment.trained.model, effective)}"
+    return (
+        f"{words} Balanced accuracy is treated alike, with the number of classes times the "
+        f"harmonic mean of their sizes ({effective['balanced']:g}). The AUC has Newcombe’s "
+        "interval on the same sizes, averaged over the classes."
+    )
+
+
+def _sizes_by_class(model: Model, effective: dict[str, Any]) -> str:
+    if len(model.classes) > _MOST_CLASSES_LISTED:
+        return "Each class has its own size, which --format json lists."
+    sizes = zip(model.classes, effective["sensitivity"], effective["specificity"])
+    pairs = (
+        f"{own:g} and {other:g} for class {name}" for name, own, other in sizes if own and other
+    )
+    return f"The sizes for sensitivity and specificity are {listed(pairs, most=None)}."
+
+
+def _permutations(assessment: Assessment) -> str:
+    outcome = assessment.test.outcome
+    return (
+        f"Significance was tested by repeating the whole search on {outcome.n_run} distinct "
+        f"permutations of the labels{_how_permuted(assessment)}. The statistic was the "
+        f"cross-validated Brier score of the chosen model, and p = (1 + {outcome.n_as_good}) / "
+        f"(1 + {outcome.n_run}) = {outcome.p_value:.2g}."
+    )
+
+
+def _how_permuted(assessment: Assessment) -> str:
+    groups = assessment.dataset.groups
+    if not groups:
+        return ""
+    if len(set(zip(groups, assessment.dataset.required_labels()))) == len(set(groups)):
+        return f" among whole {plural(assessment.dataset.holding.noun)}"
+    record = held_out(assessment.trained.model)
+    if record and record.splits_groups:
+        least = "runs of one class" if assessment.dataset.cuts else "series"
+        return f" among the {least} within each group"
+    return " within each group, whose series of one class moved together"
+
+
+def _findings(model: Model) -> str:
+    differences = model.differences
+    things = "Features" if model.feature_step else "Points"
+    words = (
+        f"{things} were tested for a difference between the classes by Westfall and Young’s max-T "
+        f"test ({differences.n_permutations} permutations, family-wise level {LEVEL:g}), on the "
+        "between-class share of the variance of their standardised, tanh-transformed values"
+    )
+    if len(differences.p_values) > 1:
+        words += ", both as measured and corrected for gain and a quadratic baseline"
+    return f"{words}."

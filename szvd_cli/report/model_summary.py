@@ -1,0 +1,127 @@
+"""The report of `fit`, and the facts about a model that other reports share."""
+
+import shlex
+from typing import Any
+
+import numpy as np
+
+from ..evaluation.verdict import Verdict, verdict_of
+from ..model.model import Model
+from ..model.summary import baseline_error_rate
+from ..training.settings_checks import AUTO, NO_TRANSFORM
+from ..wording import apportioned, counted, out_of, percentage, ratio, whole
+from .reading import window_fields
+from .render import Block, Report, Table, heading
+from .verdict import by_class, held_out_result, in_full, verdict_fields
+
+_MOST_CLASSES = 12
+
+
+def model_fields(model: Model) -> dict[str, Any]:
+    errors = model.summary["errors"]
+    return {
+        "method": model.method,
+        "classes": model.classes,
+        "n_series": int(model.class_counts.sum()),
+        "n_channels": model.schema.channels,
+        "n_features": model.schema.n_values,
+        "n_selected": len(model.selected),
+        "nonzero": np.count_nonzero(model.coefficients, axis=0).tolist(),
+        "unit": model.unit,
+        "basis": model.basis,
+        "transform": model.feature_step.spelling if model.feature_step else NO_TRANSFORM,
+        "preprocess": model.preprocess,
+        "description": model.summary["description"],
+        "validation": model.summary["validation"],
+        "n_held_out": model.n_held_out,
+        "validation_errors": errors,
+        "validation_error_rate": ratio(errors, model.n_held_out),
+    }
+
+
+def usage(model: Model) -> str:
+    offered = model.feature_step.n_offered if model.feature_step else model.points.p
+    share = len(model.selected) / offered
+    return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share, 0)})"
+
+
+def held_out_errors(model: Model) -> str | None:
+    errors = model.summary["errors"]
+    if errors is None:
+        return None
+    return out_of(errors, model.n_held_out)
+
+
+def validation_in_words(model: Model) -> str:
+    """As in '5-fold cross-validation, repeated 3 times'."""
+    summary = model.summary
+    if "n_folds" not in summary:
+        return str(summary["validation"])
+    words = f"{summary['n_folds']}-fold cross-validation"
+    if summary.get("held_out_by"):
+        words += f" by {summary['held_out_by']}"
+    if summary.get("n_repeats", 1) != 1:
+        words += f", repeated {summary['n_repeats']} times"
+    return words
+
+
+def how_validated(model: Model) -> str:
+    summary = model.summary
+    if summary["errors"] is None:
+        return ""
+    how = f"Validation was by {validation_in_words(model)}."
+    if summary["n_candidates"] == 1 and summary["settings"].get("transform") != AUTO:
+        return how
+    return (
+        f"{how} Its errors are optimistic, as the same {model.schema.plural} chose the model; "
+        "szvd report gives an honest estimate."
+    )
+
+
+def result_fields(model: Model, verdict: Verdict | None) -> dict[str, Any]:
+    """These come after the other fields, so that no column of tsv or csv moves."""
+    fields = {"baseline_error_rate": baseline_error_rate(model), **verdict_fields(verdict)}
+    if model.schema.framing:
+        fields |= window_fields(model.schema.framing)
+        fields |= {name: model.summary.get(name) for name in ("n_recordings", "recording_errors")}
+    return fields
+
+
+def fit_report(model: Model, training_errors: int, path: str) -> Report:
+    fields = model_fields(model) | {"training_errors": training_errors, "model": path}
+    verdict = verdict_of(model)
+    fields |= result_fields(model, verdict)
+    counts = {
+        "Classes": len(model.classes),
+        "Vectors": model.vectors.shape[1],
+        heading(model.unit): f"{len(model.selected):,}",
+        "Nonzeros": f"{np.count_nonzero(model.coefficients):,}",
+        "Training errors": f"{training_errors} of {fields['n_series']}",
+        "Validation errors": held_out_errors(model),
+    }
+    key = "Vectors are the weighted sums that separate the classes, and Nonzeros their weights."
+    blocks: list[Block] = [
+        f"The model uses {usage(model)}. {held_out_result(model)}",
+        *in_full(verdict),
+        *_class_blocks(model),
+        Table(list(counts), [list(counts.values())], left=()),
+        f"{key} {how_validated(model)}".strip(),
+        f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
+    ]
+    more = {"chosen": model.summary.get("chosen"), "by_class": by_class(model)}
+    return Report(fields | more, [fields], blocks)
+
+
+def _class_blocks(model: Model) -> list[Block]:
+    """Of many classes, those with the largest share of errors."""
+    rows = [row for row in by_class(model) if row["n"]]
+    if not rows:
+        return []
+    errors = apportioned([row["errors"] for row in rows], whole(model.summary["errors"]))
+    rows = [row | {"errors": count} for row, count in zip(rows, errors)]
+    worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_CLASSES]
+    cells = [[row["class"], row["n"], row["errors"]] for row in rows if row in worst]
+    table = Table(["Class", "Held out", "Errors"], cells)
+    if len(worst) == len(rows):
+        return [table]
+    return [table, f"The worst {len(worst)} of {len(rows)} classes; --format json lists all."]

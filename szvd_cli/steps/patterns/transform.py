@@ -1,0 +1,269 @@
+"""Patterns as a choice of --transform."""
+
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ...dataset import Dataset
+from ..channel_scaling import FARTHEST, Scaled, within
+from ..feature_groups import Example, Manner, Portrait, Standing, Trait
+from ..standardise import Squash
+from .examples import Matches, examples, some_of_each_class
+from .match import EXACT, MEASURES, OFTEN, Matcher, match_all, matchers_for, view_of
+from .naming import in_words
+from .sampling import FEATURES_A_PAIR, FEATURES_FROM_ANYWHERE, cut, from_anywhere, n_pairs
+from .windows import VALUES, View, slope_span
+
+_OF_A_DRAWING = ("classes", "series", "places")
+
+
+class Patterns(Scaled):
+    name = "patterns"
+    unit = "pattern feature"
+    shortest = VALUES + 1
+    followed_by = (Squash,)
+    is_traceable = True
+    trait_noun = "pattern"
+    _cut_from: np.ndarray
+    # docs/model-format.md explains these. e patterns are drawn, each on two classes.
+    stored: ClassVar = Scaled.stored | {
+        "pieces": ("i", "f"),
+        "values": ("f", "f11"),
+        "channels": ("i", "f"),
+        "partners": ("i", "f2"),
+        "partner_values": ("f", "f2 11"),
+        "slopes": ("b", "f"),
+        "spacings": ("i", "f"),
+        "measures": ("i", "f"),
+        "ranges": ("i", "f2"),
+        "levels": ("f", "f"),
+        "leaders": ("i", "f"),
+        "usual_places": ("i", "f2"),
+        "usual_curves": ("f", "f11"),
+        "partner_curves": ("f", "f2 11"),
+        "usual_ranges": ("f", "c"),
+        "noise": ("f", "c"),
+        "drawn": ("i", "e"),
+        "drawn_classes": ("i", "e2"),
+        "drawn_series": ("f", "e2t"),
+        "drawn_partners": ("f", "e2 2t"),
+        "drawn_places": ("i", "e2"),
+        "drawn_spreads": ("f", "ek5"),
+    }
+
+    @property
+    def n_offered(self) -> int:
+        each = FEATURES_FROM_ANYWHERE if self.given.is_window else FEATURES_A_PAIR
+        return each * n_pairs(self.n_series)
+
+    @property
+    def listed_as(self) -> str:
+        return self.name
+
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        X = training.X
+        scaled = self.scaled_for(X)
+        rng = np.random.default_rng([self.seed, 3])
+        state = cut(scaled.in_own_units(X), self.given, n_pairs(self.n_series), rng)
+        if self.given.is_window:
+            state = from_anywhere(state)
+        rows = state.pop("rows")
+        fitted = scaled.with_state(**state)
+        fitted._cut_from = rows
+        return fitted, fitted.apply(X)
+
+    def origins(self) -> np.ndarray:
+        return self._cut_from
+
+    def with_state(self, **arrays: np.ndarray) -> Self:
+        changed = super().with_state(**arrays)
+        vars(changed).pop("_matchers", None)
+        return changed
+
+    @cached_property
+    def _matchers(self) -> list[Matcher]:
+        return matchers_for(self.state)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        values, _ = match_all(self._matchers, self.in_own_units(X))
+        return values.T[:, None]
+
+    def best_places(self, X: np.ndarray) -> np.ndarray:
+        """Features × series: the first point of the best match."""
+        return match_all(self._matchers, self.in_own_units(X), with_places=True)[1]
+
+    def view(self, j: int) -> View:
+        return view_of(self.state, j)
+
+    def width(self, j: int) -> int:
+        return self.view(j).width(self.given.length)
+
+    def _piece(self, j: int) -> np.ndarray:
+        """Channels × values."""
+        whole = np.vstack([self.state["values"][j], self.state["partner_values"][j]])
+        return whole[: len(self.view(j).channels)]
+
+    def curve(self, j: int, part: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Points counted from the start of a match, and the pattern there, in the data's units.
+
+        A pattern of slopes is given as a curve from 0 that has those slopes. `part` counts
+        through its channels.
+        """
+        view = self.view(j)
+        channel, slope, spacing = view.channels[part], view.slope, view.spacing
+        values = self._piece(j)[part] * self.state["size"][channel]
+        if not slope:
+            middles = spacing * np.arange(VALUES) + (spacing - 1) / 2
+            return middles, values + self.state["centre"][channel]
+        ends = spacing * np.arange(VALUES + 1) + (slope_span(self.given.length) - 1) / 2
+        return ends, spacing * np.cumsum(np.r_[0, values])
+
+    def portrait(self, j: int) -> Portrait | None:
+        if j not in self.state["drawn"]:
+            return None
+        row = self.state["drawn"].tolist().index(j)
+        spreads = self.state["drawn_spreads"][row]
+        # All are at one size, so that a poor match is not shrunk to fit.
+        _, size = self._example(j, row, 0, int(np.ptp(self._piece(j), axis=1).argmax()), None)
+        (most, least), *beside = (
+            (self._example(j, row, 0, part, size)[0], self._example(j, row, 1, part, size)[0])
+            for part in range(len(self.view(j).channels))
+        )
+        is_share = bool(self.state["measures"][j] == OFTEN)
+        return Portrait(most, least, *self.in_plain_units(j, spreads), is_share, tuple(beside))
+
+    def _example(
+        self, j: int, row: int, column: int, part: int, size: float | None
+    ) -> tuple[Example, float]:
+        c, series, first = (self.state[f"drawn_{name}"][row, column] for name in _OF_A_DRAWING)
+        if part:
+            series = self.state["drawn_partners"][row, column, part - 1]
+        places, curve, size = self._laid_on(j, part, series, first, size)
+        last = min(first + self.width(j), len(series)) - 1
+        return Example(int(c), series, int(first), int(last), places, curve), size
+
+    def _laid_on(
+        self, j: int, part: int, series: np.ndarray, start: int, size: float | None
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """`curve` on a channel, moved as far as its measure is blind, and the size it is given."""
+        offsets, curve = self.curve(j, part)
+        places = start + offsets
+        _, slope, spacing, _ = self.view(j)
+        is_exact = self.state["measures"][j] == EXACT
+        if is_exact and not slope:
+            return places, curve, 1.0
+        smooth = np.convolve(series, np.ones(spacing) / spacing, mode="valid")
+        target = np.interp(places, np.arange(len(smooth)) + (spacing - 1) / 2, smooth)
+        # A slope has no height, and its outline has no tilt either.
+        free = np.vander(offsets, 2 if slope and not is_exact else 1)
+        if is_exact:
+            size = 1.0
+        elif size is None:
+            extent = np.ptp(curve) or 1.0
+            size = float(np.linalg.lstsq(np.c_[curve / extent, free], target)[0][0] / extent)
+        shift = free @ np.linalg.lstsq(free, target - size * curve)[0]
+        return places, size * curve + shift, size
+
+    def in_plain_units(self, j: int, values: np.ndarray) -> tuple[np.ndarray, str]:
+        """A feature's values as what they measure, and the name of that."""
+        measure = self.state["measures"][j]
+        if measure == OFTEN:
+            return values, "Places that resemble it"
+        if measure == EXACT and self.view(j).partners:
+            return -values, "Scaled distance from it"
+        if measure == EXACT:
+            return -values * self.state["size"][self.view(j).channel], "Distance from it"
+        return 1 - values**2, "Correlation with it"
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+        rows = some_of_each_class(y)
+        values, places = match_all(self._matchers, self.in_own_units(X[rows]), with_places=True)
+        matches = Matches(
+            X=X[rows],
+            y=y[rows],
+            values=values,
+            places=places,
+            widths=np.array([self.width(j) for j in range(len(values))]),
+            precedence=standing.precedence,
+            higher_in=standing.higher_in,
+            lower_in=standing.lower_in,
+        )
+        return self.with_state(**examples(self.state, matches))
+
+    def traits(self, standing: Standing) -> list[Trait]:
+        """Nearly equal features are one, told by their leader."""
+        leaders = self.state["leaders"].tolist()
+        families: dict[int, list[int]] = {}
+        for j in standing.precedence.tolist():
+            family = families.setdefault(leaders[j], [leaders[j]])
+            if j != leaders[j]:
+                family.append(j)
+        return [self._trait(family) for family in families.values()]
+
+    def _trait(self, features: list[int]) -> Trait:
+        j = features[0]
+        channel, _, spacing, partners = self.view(j)
+        width = self.width(j)
+        early, late = self.state["usual_places"][j].tolist()
+        beside = zip(partners, self.state["partner_curves"][j])
+        return Trait(
+            what=self._in_words(self.state["usual_curves"][j], channel, spacing),
+            features=features,
+            manner=Manner.COUNT if self.state["measures"][j] == OFTEN else Manner.MATCH,
+            channel=channel,
+            n_points=width,
+            place=None if self.given.is_window else (early, late + width - 1),
+            moves=self.given.is_window or late - early > max(width / 2, self.given.length / 20),
+            details=self.describe(j)
+            | {
+                "values": self.curve(j)[1].tolist(),
+                "with_channels": [c + 1 for c in partners],
+            },
+            partners=tuple((c, self._in_words(curve, c, spacing)) for c, curve in beside),
+        )
+
+    def _in_words(self, curve: np.ndarray, channel: int, spacing: int) -> str:
+        # Words go the way that the axis rises, whichever way the file runs.
+        if self.given.axis[0] > self.given.axis[-1]:
+            curve = curve[::-1]
+        noise = self.state["noise"][channel] / spacing**0.5
+        return in_words(curve, self.state["usual_ranges"][channel], noise)
+
+    def describe(self, j: int) -> dict[str, Any]:
+        view = self.view(j)
+        first, end = self.state["ranges"][j].tolist()
+        return {
+            "channel": view.channel + 1,
+            "kind": "slope" if view.slope else "shape",
+            "n_points": self.width(j),
+            "measure": MEASURES[self.state["measures"][j]],
+            "anywhere": end - first == view.n_windows(self.given.length),
+        }
+
+    def is_sound(self) -> bool:
+        state = self.state
+        length = self.given.length
+        if not within(state["spacings"], length) or not state["spacings"].all():
+            return False
+        features = range(self.geometry.p)
+        n_windows = np.array([self.view(j).n_windows(length) for j in features])
+        last_places = length - np.array([self.width(j) for j in features])
+        first, end = state["ranges"].T
+        checks = (
+            (state["size"] > 0).all(),
+            (np.abs(state["values"]) <= FARTHEST).all(),
+            ((first >= 0) & (first < end) & (end <= n_windows)).all(),
+            within(state["channels"], self.given.channels),
+            within(state["partners"] + 1, self.given.channels + 1),
+            (np.abs(state["partner_values"]) <= FARTHEST).all(),
+            within(state["measures"], len(MEASURES)),
+            within(state["leaders"], len(features))
+            and np.array_equal(state["leaders"][state["leaders"]], state["leaders"]),
+            (state["usual_ranges"] >= 0).all(),
+            within(state["usual_places"], last_places[:, None] + 1),
+            within(state["drawn_classes"], state["drawn_spreads"].shape[1]),
+            within(state["drawn_places"], length),
+            state["drawn_classes"].size and np.isin(state["drawn"], state["leaders"]).all(),
+        )
+        return all(checks)

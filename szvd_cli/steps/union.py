@@ -1,0 +1,136 @@
+"""Several families of features side by side, as one transform."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from ..dataset import Dataset
+from .base import Fetch, Transform
+from .feature_groups import Distribution, Portrait, Standing, Trait
+from .standardise import Squash
+
+
+class Pool(Transform):
+    """Each family keeps its own state. One of which nothing is kept has none, and never runs."""
+
+    unit = "feature"
+    followed_by = (Squash,)
+    is_traceable = True
+
+    def __init__(self, families: Sequence[Transform]) -> None:
+        first = families[0]
+        super().__init__(first.given, first.n_series, first.seed)
+        self.families = list(families)
+        self.counts = [family.n_offered for family in families]
+
+    @property
+    def spelling(self) -> str:
+        return ",".join(family.name for family in self.families)
+
+    @property
+    def listed_as(self) -> str | None:
+        return next(filter(None, (family.listed_as for family in self.families)), None)
+
+    @property
+    def n_offered(self) -> int:
+        return sum(family.n_offered for family in self.families)
+
+    def preference(self) -> np.ndarray:
+        return np.concatenate([family.preference() for family in self.families])
+
+    def _n_features(self) -> int:
+        return sum(self.counts)
+
+    def _in_use(self) -> Iterator[tuple[Transform, int, int]]:
+        """Each family that has features, with the first and the end of their columns."""
+        ends = np.cumsum(self.counts).tolist()
+        for family, count, end in zip(self.families, self.counts, ends):
+            if count:
+                yield family, end - count, end
+
+    def _with(self, in_use: list[Transform], counts: list[int]) -> Self:
+        changed = copy.copy(self)
+        remaining = iter(in_use)
+        changed.counts = counts
+        changed.families = [
+            next(remaining) if count else type(family)(self.given, self.n_series, self.seed)
+            for family, count in zip(self.families, counts)
+        ]
+        return changed
+
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        families, features = zip(*(family.fit(training) for family in self.families))
+        return self._with(list(families), self.counts), np.concatenate(features, axis=2)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        return np.concatenate([family.apply(X) for family, _, _ in self._in_use()], axis=2)
+
+    def origins(self) -> np.ndarray:
+        return np.concatenate([family.origins() for family, _, _ in self._in_use()])
+
+    def keep(self, features: np.ndarray) -> Self:
+        counts = np.diff(np.searchsorted(features, np.cumsum([0, *self.counts]))).tolist()
+        kept = [
+            family.keep(own - first)
+            for family, first, end in self._in_use()
+            if len(own := features[(first <= features) & (features < end)])
+        ]
+        return self._with(kept, counts)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        arrays = {"counts": np.array(self.counts)}
+        for family, _, _ in self._in_use():
+            arrays |= {f"{family.name}_{name}": array for name, array in family.arrays().items()}
+        return arrays
+
+    def restored(self, fetch: Fetch, prefix: str, sizes: dict[str, int]) -> Self:
+        counts = fetch(f"{prefix}counts", ("i", str(len(self.families))), {}).tolist()
+        in_use = [
+            family.restored(fetch, f"{prefix}{family.name}_", sizes | {"f": count})
+            for family, count in zip(self.families, counts)
+            if count
+        ]
+        return self._with(in_use, counts)
+
+    def is_sound(self) -> bool:
+        return any(self.counts) and all(family.is_sound() for family, _, _ in self._in_use())
+
+    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+        in_use = [
+            family.with_examples(X, y, standing.within(first, end))
+            for family, first, end in self._in_use()
+        ]
+        return self._with(in_use, self.counts)
+
+    def traits(self, standing: Standing) -> list[Trait]:
+        traits = [
+            trait._replace(features=[first + j for j in trait.features])
+            for family, first, end in self._in_use()
+            for trait in family.traits(standing.within(first, end))
+        ]
+        rank = np.argsort(standing.precedence)
+        return sorted(traits, key=lambda trait: rank[trait.features[0]])
+
+    def best_places(self, X: np.ndarray) -> np.ndarray:
+        places = np.zeros((sum(self.counts), len(X)), dtype=int)
+        for family, first, end in self._in_use():
+            own = family.best_places(X)
+            places[first:end] = 0 if own is None else own
+        return places
+
+    def _owner(self, j: int) -> tuple[Transform, int]:
+        return next((family, j - first) for family, first, end in self._in_use() if j < end)
+
+    def describe(self, j: int) -> dict[str, Any]:
+        family, own = self._owner(j)
+        return family.describe(own)
+
+    def portrait(self, j: int) -> Portrait | Distribution | None:
+        family, own = self._owner(j)
+        return family.portrait(own)
+
+
+def pooled(families: Sequence[Transform]) -> Transform:
+    return families[0] if len(families) == 1 else Pool(families)

@@ -1,0 +1,242 @@
+"""From recordings to data sets of windows, with a word on what was left out."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..dataset import Dataset, Framing, Schema, joined_notes
+from ..errors import SzvdError
+from ..io.align.channels import with_shared_channels
+from ..io.align.conform import channel_order
+from ..io.batch import Recording, Recordings
+from ..io.metadata import axes
+from ..io.request import Request
+from ..messages import Notice, Topic
+from ..wording import counted, duration, listed, percentage, significant
+from .cutter import Cutter, Windows
+from .spec import as_told, framing_of
+
+_MOST_NAMED = 3
+_SLOWER = 1.1
+
+
+def cut_whole(parts: Iterable[Recordings], request: Request) -> Dataset:
+    """All the windows, at the model's rate or else at one that suits all the recordings."""
+    first, *others = parts
+    found = first._replace(
+        recordings=[one for part in (first, *others) for one in part.recordings],
+        notices=list(dict.fromkeys(one for part in (first, *others) for one in part.notices)),
+    )
+    for one in found.recordings:
+        _refuse_a_spectrum(one)
+    if request.schema and request.schema.framing:
+        framing = as_told(request.schema.framing, request.options)
+    else:
+        found = with_shared_channels(found)
+        framing = framing_of(found.recordings, request.options, found.notices)
+    tally = _Tally(framing, request)
+    windows = []
+    n_windows = 0
+    for batch in _windows_in(found, tally):
+        if batch.label == "" and request.needs_labels:
+            tally.n_unlabelled += len(batch.X)
+            continue
+        windows.append(batch)
+        n_windows += len(batch.X)
+        _refuse_too_many(request.source, n_windows, batch.X[0].size)
+    notices = found.notices + tally.notices(n_windows)
+    dataset = _as_dataset(windows, framing, request)
+    return replace(
+        dataset, form=found.form, layout=found.layout, label_name=found.label_name, notices=notices
+    )
+
+
+def cut_as_they_come(parts: Iterable[Recordings], request: Request) -> Iterator[Dataset]:
+    """For a model. The last data set is empty, and has the notices on the whole."""
+    assert request.schema
+    assert request.schema.framing
+    framing = as_told(request.schema.framing, request.options)
+    tally = _Tally(framing, request)
+    n_windows = 0
+    for found in parts:
+        for batch in _windows_in(found, tally):
+            n_windows += len(batch.X)
+            yield replace(_as_dataset([batch], framing, request), notices=list(found.notices))
+        tally.reading_notices |= dict.fromkeys(found.notices)
+    nothing = np.empty((0, request.schema.channels, framing.length))
+    notices = [*tally.reading_notices, *tally.notices(n_windows)]
+    yield Dataset(nothing, request.source, notices=notices)
+
+
+def _windows_in(found: Recordings, tally: "_Tally") -> Iterator[Windows]:
+    schema = tally.request.schema
+    cutters: dict[str, Cutter] = {}
+    for piece in chain(found.recordings, found.later or ()):
+        piece = _as_for_the_model(schema, piece) if schema else piece
+        if piece.place not in cutters:
+            _refuse_a_spectrum(piece)
+            cutters[piece.place] = Cutter(piece, tally.framing)
+        yield from cutters[piece.place].add(piece)
+        if found.later is None:
+            yield from tally.closing(cutters.pop(piece.place))
+    for cutter in cutters.values():
+        yield from tally.closing(cutter)
+
+
+def _as_for_the_model(schema: Schema, one: Recording) -> Recording:
+    if schema.framing and schema.framing.untimed_interval and not schema.framing.in_seconds:
+        one = replace(one, axis=None, is_dated=False)  # the model knows only rows
+    wanted = schema.channels, schema.channel_names, "the training series"
+    order = channel_order(one.place, len(one.values), one.channel_names, *wanted)
+    return replace(one, values=one.values[order], channel_names=schema.channel_names)
+
+
+def _refuse_a_spectrum(one: Recording) -> None:
+    if one.axis is not None and axes.names_an_axis(one.axis_name) and one.is_spectrum:
+        raise SzvdError(
+            f"{one.place}: is a spectrum, and windows are cut from recordings in time. Leave "
+            "--window out; to use a part of each spectrum, give --preprocess crop:FROM:TO."
+        )
+
+
+def _refuse_too_many(source: str, n_windows: int, n_values: int) -> None:
+    most = min(limits.MAX_WINDOWS, limits.MAX_VALUES // n_values)
+    if n_windows > most:
+        raise SzvdError(
+            f"{source}: gives more than the limit of {most:,} windows. Give --window a longer "
+            "step, as in --window 2s:10s, or use a part of the data."
+        )
+
+
+def _as_dataset(windows: list[Windows], framing: Framing, request: Request) -> Dataset:
+    of_batches = {
+        "labels": [batch.label for batch in windows],
+        "ids": [batch.recording.id for batch in windows],
+        "groups": [batch.recording.group for batch in windows],
+    }
+    by_window: dict[str, Any] = {
+        name: [entry or "" for entry, batch in zip(entries, windows) for _ in batch.cuts]
+        for name, entries in of_batches.items()
+        if any(entry is not None for entry in entries)
+    }
+    cuts = [cut for batch in windows for cut in batch.cuts]
+    notes = [
+        [note._replace(values=note.values * len(batch.cuts)) for note in batch.recording.notes]
+        for batch in windows
+    ]
+    has_times = framing.in_seconds and not request.schema
+    return Dataset(
+        np.concatenate([batch.X for batch in windows]),
+        request.source,
+        places=[f"{cut.recording}, {cut.in_words()}" for cut in cuts],
+        names=axes.as_names(np.arange(framing.length) * framing.interval) if has_times else None,
+        axis_name="time (s)" if framing.in_seconds else "",
+        channel_names=windows[0].recording.channel_names,
+        cuts=cuts,
+        framing=framing,
+        notes=joined_notes(notes),
+        **by_window,
+    )
+
+
+@dataclass
+class _Tally:
+    """What became of the rows of the recordings that have been cut."""
+
+    framing: Framing
+    request: Request
+    n_rows: int = 0
+    n_rows_used: int = 0
+    n_pauses: int = 0
+    n_gaps: int = 0
+    n_unlabelled: int = 0  # windows
+    longest: float = 0.0
+    too_short: list[str] = field(default_factory=list)
+    doubtful_rate: Notice | None = None
+    reading_notices: dict[Notice, None] = field(default_factory=dict)
+
+    def closing(self, cutter: Cutter) -> Iterator[Windows]:
+        yield from cutter.close()
+        self.n_rows += cutter.n_rows
+        self.n_rows_used += cutter.n_rows_used
+        self.n_pauses += cutter.n_pauses
+        self.n_gaps += cutter.n_gaps
+        self.longest = max(self.longest, cutter.longest)
+        if not cutter.n_windows:
+            self.too_short.append(cutter.recording.place)
+        if self.request.schema:
+            self.doubtful_rate = self.doubtful_rate or _rate_notice(cutter)
+
+    def notices(self, n_windows: int) -> list[Notice]:
+        """An error if there was no window at all."""
+        if not n_windows:
+            raise self._no_windows()
+        found = [self.doubtful_rate] if self.doubtful_rate else []
+        n_left_out = self.n_rows - self.n_rows_used
+        fields = {
+            "source": self.request.source,
+            "rows": f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
+            "share": percentage(n_left_out / self.n_rows),
+            "pauses": f" No window spans {_the_pauses(self.n_pauses)}." * bool(self.n_pauses),
+            "short": counted(len(self.too_short), "recording"),
+            "names": listed(self.too_short, _MOST_NAMED),
+            "unlabelled": counted(self.n_unlabelled, "window"),
+            "gaps": counted(self.n_gaps, "value"),
+        }
+        counts = {
+            "{source}: left out {rows} ({share}), which lie in no whole window.{pauses}": (
+                n_left_out + self.n_pauses
+            ),
+            "{source}: left out {short} with no unbroken stretch as long as a window: {names}.": (
+                len(self.too_short)
+            ),
+            "{source}: left out {unlabelled} whose label is empty.": self.n_unlabelled,
+            "{source}: lacks {gaps}. Gaps are interpolated, and a window with a gap of over a "
+            "quarter of its length is left out.": self.n_gaps,
+        }
+        return found + [Notice(Topic.REPAIR, text, **fields) for text, n in counts.items() if n]
+
+    def _no_windows(self) -> SzvdError:
+        source, framing = self.request.source, self.framing
+        wanted = framing.length * framing.interval
+        if self.longest >= wanted:
+            lacks = "an empty label" if self.n_unlabelled else "a long gap in some channel"
+            return SzvdError(f"{source}: every window has {lacks}. Fill those in.")
+        window, longest = (_in_words(time, framing) for time in (wanted, self.longest))
+        remedy = "Give a longer recording" if self.request.schema else "Give a shorter --window"
+        return SzvdError(
+            f"{source}: a window of {window} is too long, as the longest stretch with no pause "
+            f"and no change of label has {longest}. {remedy}."
+        )
+
+
+def _the_pauses(count: int) -> str:
+    return "the one pause" if count == 1 else f"any of the {count:,} pauses"
+
+
+def _in_words(time: float, framing: Framing) -> str:
+    points = counted(round(time / framing.interval), "point")
+    return f"{duration(time)} ({points})" if framing.in_seconds else points
+
+
+def _rate_notice(cutter: Cutter) -> Notice | None:
+    one, framing = cutter.recording, cutter.framing
+    if one.axis is None and framing.in_seconds and not framing.untimed_interval:
+        template = (
+            "{place}: has no times, so it is taken to be at the model's rate of {rate} Hz. If it "
+            "is not, give {--rate}."
+        )
+        rate = significant(1 / framing.interval, 4)
+        return Notice(Topic.READING, template, place=one.place, rate=rate)
+    if cutter.row_step > _SLOWER * framing.interval:
+        template = (
+            "{place}: is sampled at only {share:.0%} of the model's rate, so it lacks the highest "
+            "frequencies that the model saw, and its labels may be wrong."
+        )
+        share = framing.interval / cutter.row_step
+        return Notice(Topic.RESAMPLED, template, place=one.place, share=share)
+    return None

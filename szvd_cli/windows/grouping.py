@@ -1,0 +1,61 @@
+"""What a fold must keep whole, so that no window is judged by a model that saw its neighbours."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from .. import labels
+from ..dataset import Dataset, Holding
+
+_STRETCHES = 5  # of a class that is one unbroken run
+_SHORTEST_STRETCH = 2  # window lengths, as a fold also leaves out those beside it
+
+
+def grouped(dataset: Dataset, for_training: bool) -> Dataset:
+    """By the groups that were given, else by recording, and failing that by stretch."""
+    if dataset.groups or not dataset.cuts or not dataset.ids:
+        return dataset
+    by_recording = replace(dataset, groups=_recording_names(dataset), holding=Holding.RECORDINGS)
+    if not for_training or not dataset.labels:
+        return by_recording
+    y = labels.encode(dataset.labels)[1]
+    recordings = np.unique(by_recording.groups or [], return_inverse=True)[1]
+    is_lone = _n_distinct(recordings, within=y) == 1
+    if np.count_nonzero(~is_lone) >= 2 or len(is_lone) < 2:
+        return by_recording
+    runs = np.unique(dataset.runs or [], return_inverse=True)[1]
+    is_one_run = _n_distinct(runs, within=y) == 1
+    parts = np.zeros(len(y), dtype=int)
+    for c in np.flatnonzero(is_one_run):
+        parts[y == c] = _parts(dataset.take(np.flatnonzero(y == c)))
+    is_split = np.isin(recordings, recordings[is_lone[y]])
+    groups = list(by_recording.groups or [])
+    numbers: dict[str, dict[tuple[int, int], int]] = {}
+    for i in np.flatnonzero(is_split):
+        known = numbers.setdefault(groups[i], {})
+        groups[i] += f", stretch {known.setdefault((runs[i], parts[i]), len(known) + 1)}"
+    has_one_class = _n_distinct(y, within=recordings) == 1
+    is_set_apart = is_one_run.any() or has_one_class[recordings[is_split]].any()
+    holding = Holding.STRETCHES if is_set_apart else Holding.RUNS
+    return replace(dataset, groups=groups, holding=holding)
+
+
+def _recording_names(dataset: Dataset) -> list[str]:
+    """Their ids, or their places where two have the same id."""
+    pairs = [(name, cut.recording) for name, cut in zip(dataset.ids or [], dataset.cuts or [])]
+    times = Counter(name for name, _ in set(pairs))
+    return [name if times[name] == 1 else place for name, place in pairs]
+
+
+def _n_distinct(values: np.ndarray, within: np.ndarray) -> np.ndarray:
+    """For each number in `within`, from 0, how many different values go with it."""
+    return np.bincount(np.unique(np.c_[within, values], axis=0)[:, 0])
+
+
+def _parts(run: Dataset) -> np.ndarray:
+    """For each window of a run, which of a few equal stretches it is in."""
+    assert run.framing
+    n_apart = len(run) * min(run.framing.step / run.framing.length, 1)
+    count = int(np.clip(n_apart // _SHORTEST_STRETCH, 1, _STRETCHES))
+    return np.arange(len(run)) * count // len(run)

@@ -1,0 +1,201 @@
+"""--window, the unit of each clock, and the one rate that all recordings are put on."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..dataset import Framing
+from ..errors import OptionError, SzvdError
+from ..io.batch import Recording
+from ..io.metadata import axes
+from ..io.request import ReadOptions
+from ..messages import Notice, Topic
+from ..wording import quoted, significant
+from .clock import pace_of
+
+_SAME_RATE = 1.05  # times the slowest
+_SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
+_CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
+_OUR_ERA = (3e8, 4e9)  # in seconds since 1970
+
+
+class Span(NamedTuple):
+    amount: float
+    is_time: bool  # in seconds, and otherwise in points
+
+    def points(self, interval: float) -> int:
+        return round(min(self.amount / interval if self.is_time else self.amount, 1e15))
+
+
+def parse_window(text: str) -> tuple[Span, Span]:
+    """Its length, and the step from one to the next."""
+    spans = [_span(part.strip().lower()) for part in text.split(":")]
+    if len(spans) > 2 or not all(span.amount > 0 for span in spans):
+        raise OptionError(
+            f"--window {quoted(text)} is not a length. Give a number of points or a time, and "
+            "perhaps a step, as in 256, 2s or 2s:500ms."
+        )
+    return spans[0], spans[-1]
+
+
+def _span(text: str) -> Span:
+    """Of length 0 if it is malformed."""
+    found = _SPAN.fullmatch(text)
+    if not found:
+        return Span(0, False)
+    amount = float(found[1])
+    if not found[2]:
+        return Span(amount if amount.is_integer() else 0, False)
+    return Span(amount * (axes.seconds_in(f"time {found[2]}") or 0), True)
+
+
+def named_unit(one: Recording) -> float | None:
+    """The seconds in a unit of its clock, if the file itself shows that."""
+    if one.axis is None:
+        return None
+    since_1970 = (unit for unit in _CLOCK_UNITS if _OUR_ERA[0] < one.axis[0] * unit < _OUR_ERA[1])
+    is_a_stamp = axes.names_time(one.axis_name) or not one.axis_name
+    by_size = next(since_1970, None) if is_a_stamp else None
+    return 1.0 if one.is_dated else axes.seconds_in(one.axis_name) or by_size
+
+
+def time_unit(one: Recording, framing: Framing) -> float:
+    """In the time of the framing: one unit of its clock, or if it has none, one row."""
+    if one.axis is None:
+        return framing.untimed_interval or framing.interval
+    return (named_unit(one) if framing.in_seconds else None) or framing.clock_unit
+
+
+def framing_of(recordings: list[Recording], options: ReadOptions, notices: list[Notice]) -> Framing:
+    """For training, at the rate of the slowest recordings, so that no detail is made up."""
+    length, step = parse_window(options.window or "")
+    steps = [(one, _usual_step(one)) for one in recordings if one.length > 1] or [
+        (recordings[0], 1)
+    ]
+    units = _units(steps, options.rate, length.is_time or step.is_time, notices)
+    intervals = np.array([own * time_unit(one, units) for one, own in steps])
+    if options.rate and not units.untimed_interval:
+        _refuse_another_rate(steps[0][0].place, intervals, options.rate)
+    framing = units._replace(interval=1 / _common_rate(1 / intervals))
+    if intervals.max() > _SAME_RATE * intervals.min():
+        fastest, slowest = (steps[i][0].place for i in (intervals.argmin(), intervals.argmax()))
+        template = (
+            "{fastest} is sampled {ratio} times as fast as {slowest}. All recordings are filtered "
+            "and thinned to the slower rate."
+        )
+        ratio = significant(intervals.max() / intervals.min(), 3)
+        notices.append(
+            Notice(Topic.READING, template, fastest=fastest, slowest=slowest, ratio=ratio)
+        )
+    return _with_window(framing, options.window or "")
+
+
+def as_told(framing: Framing, options: ReadOptions) -> Framing:
+    """A model's, with the step and the rate that are given for new recordings."""
+    if (options.rate or _is_in_time(options.window)) and not framing.in_seconds:
+        raise OptionError(
+            "The model was fitted with no sampling rate, so --rate and a --window in time do not "
+            "apply. Leave them out, or fit it again with --rate."
+        )
+    told = _with_window(framing, options.window) if options.window else framing
+    if told.length != framing.length:
+        raise OptionError(
+            f"--window {options.window} has {told.length:,} points, and the model's windows have "
+            f"{framing.length:,}. Leave it out, or change only the step, as in "
+            f"--window {framing.length}:{max(1, framing.length // 2)}."
+        )
+    return told._replace(untimed_interval=1 / options.rate) if options.rate else told
+
+
+def _is_in_time(window: str | None) -> bool:
+    return bool(window) and any(span.is_time for span in parse_window(window or ""))
+
+
+def _with_window(framing: Framing, text: str) -> Framing:
+    length, step = (span.points(framing.interval) for span in parse_window(text))
+    if length < limits.FEWEST_POINTS or step < 1:
+        rate = f" at {significant(1 / framing.interval, 4)} Hz" * framing.in_seconds
+        raise SzvdError(
+            f"--window {text} gives windows of {length} points, {step} apart{rate}. They need "
+            f"{limits.FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one."
+        )
+    limits.check(f"--window {text}", max(length, step), limits.MAX_POINTS, "points in a series")
+    return framing._replace(length=length, step=step)
+
+
+def _usual_step(one: Recording) -> float:
+    if one.axis is None:
+        return 1.0
+    pace = pace_of(one.axis)
+    if not pace:
+        raise stuck_clock(one.place)
+    return pace.step
+
+
+def stuck_clock(place: str) -> SzvdError:
+    return SzvdError(
+        f"{place}: its times do not advance. Leave their column out with --ignore-columns and "
+        "--axis-column none, and give the sampling rate with --rate."
+    )
+
+
+def _units(
+    steps: list[tuple[Recording, float]],
+    rate: float | None,
+    needs_time: bool,
+    notices: list[Notice],
+) -> Framing:
+    """A framing that has only its units. Without seconds, time is in those of the recordings."""
+    untimed = [one for one, _ in steps if one.axis is None]
+    named = list(filter(None, (named_unit(one) for one, _ in steps)))
+    unnamed = [(one, step) for one, step in steps if one.axis is not None and not named_unit(one)]
+    unit = _unnamed_unit(*unnamed[0], rate, notices) if unnamed else next(iter(named), 1.0)
+    if unit and (rate or not untimed):
+        return Framing(0, 0, 1.0, True, unit, 1 / rate if rate and untimed else 0.0)
+    if not needs_time and len(steps) in (len(untimed), len(unnamed)):
+        return Framing(0, 0, 1.0, False, 1.0, 1.0 if untimed else 0.0)
+    if untimed:
+        raise SzvdError(
+            f"{untimed[0].place}: has no times, so its sampling rate is not known. Give it with "
+            f"--rate HZ{', or give --window in points' * (len(untimed) == len(steps))}."
+        )
+    raise SzvdError(
+        f"{unnamed[0][0].place}: the unit of its times is not known. Name it in the header, as in "
+        "'time (ms)', or give the sampling rate with --rate HZ."
+    )
+
+
+def _unnamed_unit(
+    one: Recording, step: float, rate: float | None, notices: list[Notice]
+) -> float | None:
+    """The usual one that agrees with --rate, else that of a counter. Fractions are seconds."""
+    if rate:
+        exact = 1 / (rate * step)
+        return next((unit for unit in _CLOCK_UNITS if 0.8 < unit / exact < 1.25), exact)
+    if step >= 1:
+        return None
+    template = (
+        "{place}: its times are taken to be in seconds, which gives {rate} Hz. If they are not, "
+        "name their unit in the header, as in 'time (ms)'."
+    )
+    notices.append(Notice(Topic.READING, template, place=one.place, rate=significant(1 / step, 4)))
+    return 1.0
+
+
+def _refuse_another_rate(place: str, intervals: np.ndarray, rate: float) -> None:
+    if np.abs(np.log(intervals * rate)).min() > math.log(1.25):
+        raise SzvdError(
+            f"{place}: its times give a rate of {significant(1 / intervals[0], 4)} Hz, and --rate "
+            f"says {rate:g}. Leave --rate out, or correct the unit in the header."
+        )
+
+
+def _common_rate(rates: np.ndarray) -> float:
+    """The roundest among those of the slowest recordings."""
+    slow = rates[rates <= _SAME_RATE * rates.min()]
+    middle = (slow.min() + slow.max()) / 2
+    rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 8))
+    return next(rate for rate in rounded if abs(rate - middle) <= np.ptp(slow) / 2 + 2e-5 * middle)
