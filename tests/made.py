@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from szvd_cli.dataset import Dataset
-from szvd_cli.io.batch import LabelChange, Recording, Recordings
+from szvd_cli.io.batch import Batch, LabelChange, Recording
 from szvd_cli.io.request import ReadOptions, Request
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
@@ -79,7 +79,7 @@ def drifting_recordings(count, seconds, take_turns, seed):
 
 def windows_of(found, window):
     request = Request("the data", ReadOptions(window=window, rate=50))
-    return grouped(cut_whole([Recordings(found, "", notices=[])], request), for_training=True)
+    return grouped(cut_whole([Batch(found, "", notices=[])], request), for_training=True)
 
 
 def peaks(n=30, p=80, seed=0):

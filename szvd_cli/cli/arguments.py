@@ -8,11 +8,12 @@ from typing import Any
 
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
+from ..io.read import Paths
 from ..io.request import ReadOptions
 from ..io.sources.containers import is_model
 from ..io.sources.folder import expanded
 from ..io.sources.source import STDIN
-from ..load import Paths, load
+from ..load import load
 from ..messages import flag
 from ..report.console import Talk
 from ..report.reading import what_was_read

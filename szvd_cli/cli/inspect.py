@@ -9,9 +9,10 @@ from ..evaluation.verdict import verdict_of
 from ..explain.findings import findings
 from ..explain.reasons import Examples, Explained, Explainer
 from ..explain.records import Explanation, explanation
+from ..io.read import name_of
 from ..io.sources.containers import holds_series, is_model
 from ..io.sources.source import STDIN
-from ..load import batches, load_as_for_fit, name_of
+from ..load import iter_datasets, load_as_for_fit
 from ..messages import flag
 from ..model.file import load_model
 from ..model.model import Model
@@ -119,7 +120,7 @@ def _of_series(
     examples = Examples()
     timelines = Timelines()
     repairs = Repairs()
-    for batch in batches(data, read_options(given), model.schema, talk, talk.progress):
+    for batch in iter_datasets(data, read_options(given), model.schema, talk, talk.progress):
         prepared = model.prepare(batch)
         talk(*prepared.notices)
         repairs = repairs.plus(model.repairs(batch))

@@ -6,8 +6,9 @@ from ..dataset import Dataset
 from ..evaluation.confusion import Tally
 from ..evaluation.group_predictions import Votes
 from ..evaluation.verdict import verdict_of
+from ..io.read import is_many, name_of
 from ..io.sources.source import STDIN
-from ..load import batches, is_many, name_of
+from ..load import iter_datasets
 from ..model.file import load_model
 from ..model.model import Model
 from ..report.console import Talk
@@ -73,7 +74,7 @@ def predict(
     tally = Tally(model.classes, model.schema.noun)
     votes = Votes()
     repairs = Repairs()
-    for batch in batches(data, read_options(given), model.schema, talk, talk.progress):
+    for batch in iter_datasets(data, read_options(given), model.schema, talk, talk.progress):
         series = model.prepare(batch)
         talk(*series.notices)
         scores = model.scores(series)

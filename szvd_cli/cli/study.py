@@ -5,7 +5,7 @@ from typing import Any
 from ..dataset import Dataset
 from ..errors import OptionError
 from ..io.metadata.schema import schema_of
-from ..load import Paths
+from ..io.read import Paths
 from ..methods.settings import Settings
 from ..report.console import Talk
 from ..steps.registry import transforms

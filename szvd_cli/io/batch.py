@@ -1,6 +1,5 @@
 """Series that each come on an axis of their own, before they are brought onto one."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -59,49 +58,90 @@ class Recording:
         return self.axis is not None and not axes.is_time(self.axis, self.axis_name)
 
 
-class Recordings(NamedTuple):
-    """Those of a file, or of a folder."""
+@dataclass(frozen=True)
+class Batch:
+    """A reader hands over its series in batches, which are the one type that every format gives.
+
+    Series that each have an axis of their own come as `recordings`. Series that already share
+    their points, as the rows of a wide table do, come as `aligned` instead, since an object for
+    each would only cost time. `align.stack` and `to_recordings` take either kind.
+    """
 
     recordings: list[Recording]
-    form: str
+    form: str  # how the source was laid out, in words
     layout: Layout | None = None
     label_name: str = ""
-    loose: list[bool] = []  # noqa: RUF012, for each channel: whether a guess may yet set it aside
-    is_a_map: bool = False
-    notices: list[Notice] = []  # noqa: RUF012
-    page: tuple[Page, Top] | None = None  # where the values lay, for `repeat`
-    later: Iterator[Recording] | None = None  # more of their rows, or others', as they arrive
+    # For each channel, whether it was only guessed to be one, and so may yet be set aside.
+    is_guessed_channel: list[bool] = field(default_factory=list)
+    is_a_map: bool = False  # its spectra were taken at several places of one specimen
+    notices: list[Notice] = field(default_factory=list)
+    source_notices: list[Notice] = field(default_factory=list)  # on the bytes, as their encoding
+    table: tuple[Page, Top] | None = None  # where the values lay, so that the layout can be cached
+    aligned: Dataset | None = None
+    is_unfinished: bool = False  # later batches may bring more rows of the same recordings
+    usable_options: frozenset[str] = frozenset()  # only options that the source takes are advised
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "Batch":
+        """Wrap series that already share their points."""
+        return cls([], dataset.form, aligned=dataset)
 
 
-def recordings_in(dataset: Dataset, request: Request) -> Recordings:
-    """A bare matrix is one recording of several channels, unless its rows can have labels."""
-    n, channels, length = dataset.X.shape
-    is_bare = channels == 1 and not (dataset.layout or dataset.labels or dataset.ids)
-    if request.schema:
-        is_one = min(n, length) == request.schema.channels
-    else:
-        is_one = request.among_many and not dataset.unequal
-    if is_bare and is_one:
+def to_recordings(batch: Batch, request: Request) -> Batch:
+    """Return the batch with its series as recordings, which windows can be cut from.
+
+    A bare matrix is taken as one recording of several channels, unless its rows can have labels.
+    """
+    dataset = batch.aligned
+    if dataset is None:
+        return batch
+    if _is_one_recording(dataset, request):
         matrix = dataset.X[:, 0]
-        X, names = (matrix[None], dataset.names) if n <= length else (matrix.T[None], None)
-        dataset = replace(dataset, X=X, names=names, places=[dataset.source], notes=[])
-    return as_recordings(dataset)
+        names = dataset.names
+        if len(matrix) > matrix.shape[1]:
+            matrix = matrix.T
+            names = None
+        dataset = replace(dataset, X=matrix[None], names=names, places=[dataset.source], notes=[])
+    return replace(
+        batch,
+        recordings=as_recordings(dataset),
+        layout=dataset.layout,
+        label_name=dataset.label_name,
+        notices=dataset.notices,
+        aligned=None,
+    )
 
 
-def as_recordings(dataset: Dataset) -> Recordings:
-    """Each series without its padding, and on the axis that its points are named by."""
+def _is_one_recording(dataset: Dataset, request: Request) -> bool:
+    n, channels, length = dataset.X.shape
+    if channels > 1 or dataset.layout or dataset.labels or dataset.ids:
+        return False
+    if request.schema:
+        return min(n, length) == request.schema.channels
+    return request.among_many and not dataset.unequal
+
+
+def as_recordings(dataset: Dataset) -> list[Recording]:
+    """Return each series without its padding, on the axis that its points are named by."""
     axis = axes.quantity(dataset.names)
     recordings = []
     for i, length in enumerate(dataset.own_lengths().tolist()):
-        one = Recording(dataset.X[i, :, :length], dataset.place(i), is_dated=dataset.is_dated)
-        one.axis, one.axis_name = None if axis is None else axis[:length], dataset.axis_name
-        one.id, one.label, one.group = (
-            entries[i] if entries else None
-            for entries in (dataset.ids, dataset.labels, dataset.groups)
+        recording = Recording(
+            values=dataset.X[i, :, :length],
+            place=dataset.place(i),
+            axis=None if axis is None else axis[:length],
+            axis_name=dataset.axis_name,
+            channel_names=dataset.channel_names,
+            id=entry_at(dataset.ids, i),
+            label=entry_at(dataset.labels, i),
+            group=entry_at(dataset.groups, i),
+            is_dated=dataset.is_dated,
+            notes=[note._replace(values=[note.values[i]]) for note in dataset.notes],
         )
-        one.channel_names = dataset.channel_names
-        one.notes = [note._replace(values=[note.values[i]]) for note in dataset.notes]
-        recordings.append(one)
-    return Recordings(
-        recordings, dataset.form, dataset.layout, dataset.label_name, notices=dataset.notices
-    )
+        recordings.append(recording)
+    return recordings
+
+
+def entry_at(entries: list[str] | None, i: int) -> str | None:
+    """Return the i-th id, label or group, or None if the series have none."""
+    return entries[i] if entries else None

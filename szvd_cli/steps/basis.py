@@ -70,7 +70,7 @@ def _orthogonal_matrix(wanted: Any, geometry: Geometry) -> np.ndarray:
 
 
 def _read_matrix(path: str) -> np.ndarray:
-    from ..load import load_matrix
+    from ..io.read import read_matrix
 
     if not os.path.exists(path):
         raise OptionError(
@@ -80,4 +80,4 @@ def _read_matrix(path: str) -> np.ndarray:
                 path=repr(path),
             )
         )
-    return load_matrix(path)
+    return read_matrix(path)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..dataset import Dataset, Framing, Schema, joined_notes
 from ..errors import SzvdError
 from ..io.align.channels import with_shared_channels
 from ..io.align.conform import channel_order
-from ..io.batch import Recording, Recordings
+from ..io.batch import Batch, Recording
 from ..io.metadata import axes
 from ..io.request import Request
 from ..messages import Notice, Topic
@@ -24,13 +23,12 @@ _MOST_NAMED = 3
 _SLOWER = 1.1
 
 
-def cut_whole(parts: Iterable[Recordings], request: Request) -> Dataset:
+def cut_whole(parts: Iterable[Batch], request: Request) -> Dataset:
     """All the windows, at the model's rate or else at one that suits all the recordings."""
-    first, *others = parts
-    found = first._replace(
-        recordings=[one for part in (first, *others) for one in part.recordings],
-        notices=list(dict.fromkeys(one for part in (first, *others) for one in part.notices)),
-    )
+    batches = list(parts)
+    recordings = [one for part in batches for one in part.recordings]
+    notices = list(dict.fromkeys(notice for part in batches for notice in part.notices))
+    found = replace(batches[0], recordings=recordings, notices=notices)
     for one in found.recordings:
         _refuse_a_spectrum(one)
     if request.schema and request.schema.framing:
@@ -41,7 +39,7 @@ def cut_whole(parts: Iterable[Recordings], request: Request) -> Dataset:
     tally = _Tally(framing, request)
     windows = []
     n_windows = 0
-    for batch in _windows_in(found, tally):
+    for batch in _windows_in([found], tally):
         if batch.label == "" and request.needs_labels:
             tally.n_unlabelled += len(batch.X)
             continue
@@ -55,34 +53,35 @@ def cut_whole(parts: Iterable[Recordings], request: Request) -> Dataset:
     )
 
 
-def cut_as_they_come(parts: Iterable[Recordings], request: Request) -> Iterator[Dataset]:
+def cut_as_they_come(parts: Iterable[Batch], request: Request) -> Iterator[Dataset]:
     """For a model. The last data set is empty, and has the notices on the whole."""
     assert request.schema
     assert request.schema.framing
     framing = as_told(request.schema.framing, request.options)
     tally = _Tally(framing, request)
     n_windows = 0
-    for found in parts:
-        for batch in _windows_in(found, tally):
-            n_windows += len(batch.X)
-            yield replace(_as_dataset([batch], framing, request), notices=list(found.notices))
-        tally.reading_notices |= dict.fromkeys(found.notices)
+    for batch in _windows_in(parts, tally):
+        n_windows += len(batch.X)
+        yield replace(_as_dataset([batch], framing, request), notices=list(tally.reading_notices))
     nothing = np.empty((0, request.schema.channels, framing.length))
     notices = [*tally.reading_notices, *tally.notices(n_windows)]
     yield Dataset(nothing, request.source, notices=notices)
 
 
-def _windows_in(found: Recordings, tally: "_Tally") -> Iterator[Windows]:
+def _windows_in(batches: Iterable[Batch], tally: "_Tally") -> Iterator[Windows]:
     schema = tally.request.schema
     cutters: dict[str, Cutter] = {}
-    for piece in chain(found.recordings, found.later or ()):
-        piece = _as_for_the_model(schema, piece) if schema else piece
-        if piece.place not in cutters:
-            _refuse_a_spectrum(piece)
-            cutters[piece.place] = Cutter(piece, tally.framing)
-        yield from cutters[piece.place].add(piece)
-        if found.later is None:
-            yield from tally.closing(cutters.pop(piece.place))
+    for batch in batches:
+        tally.reading_notices |= dict.fromkeys(batch.notices)
+        for piece in batch.recordings:
+            if schema:
+                piece = _as_for_the_model(schema, piece)
+            if piece.place not in cutters:
+                _refuse_a_spectrum(piece)
+                cutters[piece.place] = Cutter(piece, tally.framing)
+            yield from cutters[piece.place].add(piece)
+            if not batch.is_unfinished:
+                yield from tally.closing(cutters.pop(piece.place))
     for cutter in cutters.values():
         yield from tally.closing(cutter)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..dataset import Dataset, Role, Schema
 from ..errors import SzvdError
-from ..io.batch import Recording, Recordings, as_recordings
+from ..io.batch import Batch, Recording, as_recordings
 from ..io.memory.arrays import as_dataset, column_names, is_frame, unmasked
 from ..io.memory.frames import frame_as_recording
 from ..io.metadata import axes
@@ -24,7 +24,7 @@ def as_windows(X: Any, schema: Schema) -> Dataset:
     for number, one in enumerate(recordings, 1):
         one.id, one.place = str(number), f"{_SOURCE}, recording {number}"
     request = Request(_SOURCE, schema=schema, needs_labels=False)
-    return cut_whole([Recordings(recordings, "")], request)
+    return cut_whole([Batch(recordings, "")], request)
 
 
 def _is_one_recording(entries: Any, schema: Schema) -> bool:
@@ -43,7 +43,7 @@ def _recordings(X: Any, schema: Schema) -> list[Recording]:
         values = values.T  # a point in each row
     if values.ndim == 2 and schema.channels > 1:
         values = values[None]
-    return as_recordings(as_dataset(values, _SOURCE)).recordings
+    return as_recordings(as_dataset(values, _SOURCE))
 
 
 def _in_frame(frame: Any, schema: Schema) -> list[Recording]:

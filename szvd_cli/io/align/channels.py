@@ -7,18 +7,17 @@ import numpy as np
 
 from ...dataset import Layout, Note, Role
 from ...wording import listed, quoted
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..layout.rules import FIXED, IN_STEP
 from ..metadata import axes
 from ..metadata.names import quantities
 from .conform import channel_order
 
 
-def with_shared_channels(found: Recordings) -> Recordings:
+def with_shared_channels(found: Batch) -> Batch:
     """In one order, and without the columns that only all the recordings show to be no channels."""
-    return _without_bookkeeping(
-        found._replace(recordings=_with_the_same_channels(found.recordings))
-    )
+    recordings = _with_the_same_channels(found.recordings)
+    return _without_bookkeeping(replace(found, recordings=recordings))
 
 
 def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
@@ -38,17 +37,17 @@ def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
     return same
 
 
-def _without_bookkeeping(found: Recordings) -> Recordings:
+def _without_bookkeeping(found: Batch) -> Batch:
     """The last two rules of layout, which only all the series together can settle."""
     recordings, layout = found.recordings, found.layout
     count = len(recordings[0].values)
-    if not layout or len(found.loose) != count or len(recordings) < 2:
+    if not layout or len(found.is_guessed_channel) != count or len(recordings) < 2:
         return found
     columns = list(layout.columns)
     positions = [j for j, column in enumerate(columns) if column.role is Role.VALUE]
     has_ids = any(column.role is Role.ID for column in columns)
     aside = {}
-    for c in np.flatnonzero(found.loose).tolist():
+    for c in np.flatnonzero(found.is_guessed_channel).tolist():
         if _is_fixed(recordings, c, even_if_constant=has_ids):
             aside[c] = FIXED
         elif _keeps_step(recordings, c, is_named=bool(columns[positions[c]].name)):
@@ -67,7 +66,7 @@ def _without_bookkeeping(found: Recordings) -> Recordings:
         one.values = one.values[kept]
         one.channel_names = one.channel_names and [one.channel_names[c] for c in kept]
     titles = listed(_title(layout, positions[c]) for c in aside)
-    return found._replace(layout=layout, form=f"{found.form}, but not using {titles}")
+    return replace(found, layout=layout, form=f"{found.form}, but not using {titles}")
 
 
 def _title(layout: Layout, j: int) -> str:

@@ -9,15 +9,17 @@ import numpy as np
 from ... import labels, limits
 from ...dataset import Dataset, joined, joined_notes
 from ...messages import Topic
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..request import Request
 from .channels import with_shared_channels
 from .conform import conform, resampling_notice
 from .shared_axis import shared_schema
 
 
-def stack(found: Recordings, request: Request) -> Dataset:
+def stack(found: Batch, request: Request) -> Dataset:
     """On the model's axis, or else on one that they share, or else in their own order."""
+    if found.aligned is not None:
+        return found.aligned
     recordings = found.recordings
     _refuse_changes_of_label(recordings)
     notices = list(found.notices)

@@ -10,6 +10,7 @@ from ...dataset import Dataset, padded
 from ...errors import SzvdError
 from ...messages import Notice, Topic
 from ...wording import counted, quoted
+from ..batch import Batch
 from ..errors import no_series
 from ..layout.reader import NumberedRow, read_rows
 from ..metadata import names
@@ -57,7 +58,7 @@ class Arff(Format):
     def recognises(self, source: Source) -> bool:
         return source.first_words.startswith(("@relation", "@attribute"))
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         blocks = source.blocks()
         declared, rest = _declarations(blocks, source.name)
         parsed = (_rows(block, declared, request, source) for block in chain([rest], blocks))
@@ -201,7 +202,7 @@ def _rows(
 
 def _relational(
     parsed: Iterator[list[NumberedRow]], declared: Declarations, source: str
-) -> Iterator[Dataset]:
+) -> Iterator[Batch]:
     bag = declared.of_kind("relational")[0]
     length = declared.nested_length
     channels = 0
@@ -220,6 +221,6 @@ def _relational(
         dataset = Dataset(padded(found, source), source, places=places, form="relational ARFF")
         if declared.label is not None:
             dataset.labels = [row[declared.label].strip() for _, row in block]
-        yield dataset
+        yield Batch.of(dataset)
     if not channels:
         raise no_series(source)

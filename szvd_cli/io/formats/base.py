@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import ClassVar
 
-from ...dataset import Dataset
 from ...errors import SzvdError
-from ..batch import Recordings
+from ..batch import Batch
 from ..request import Request
 from ..sources.source import Source
 
@@ -25,7 +24,7 @@ class Format:
     def recognises(self, source: Source) -> bool:
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset] | Recordings:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         """The series as they arrive, in one part or several; or each still on its own axis."""
         raise NotImplementedError
 

@@ -1,10 +1,13 @@
 """What the formats of spectrometers share: spectra with their axes, and what they measure."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..memory.arrays import as_dataset
 from ..request import Request
 from ..sources.source import Source
@@ -33,11 +36,11 @@ INTERFEROGRAM = "Interferogram"
 
 
 class Instrument(Format):
-    def spectra(self, source: Source) -> Recordings:
+    def spectra(self, source: Source) -> Batch:
         """It may raise whatever a parser does on damage."""
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Recordings:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         with damage_reported(source, self.name), np.errstate(all="ignore"):
             found = self.spectra(source)
         for number, one in enumerate(found.recordings, 1):
@@ -48,7 +51,7 @@ class Instrument(Format):
                 raise SzvdError(f"{one.place}: the axis is damaged. Export the file again.")
         _say_whether_in_percent(found.recordings)
         (quantity,) = found.recordings[0].channel_names or [""]
-        return found._replace(form=", ".join(filter(None, [found.form, quantity.lower()])))
+        yield replace(found, form=", ".join(filter(None, [found.form, quantity.lower()])))
 
 
 def spectrum(

@@ -10,7 +10,7 @@ import numpy as np
 from ... import limits
 from ...errors import SzvdError
 from ...wording import quoted
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..metadata import axes
 from ..sources.lines import Line
 from ..sources.source import Source
@@ -55,7 +55,7 @@ class Jcamp(Instrument):
     def recognises(self, source: Source) -> bool:
         return bool(_START.match(source.head))
 
-    def spectra(self, source: Source) -> Recordings:
+    def spectra(self, source: Source) -> Batch:
         content = source.file().read().removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\0")
         blocks = list(_blocks(content))
         curves = [block for block in blocks if {"XYDATA", "XYPOINTS"} & set(block)]
@@ -67,7 +67,7 @@ class Jcamp(Instrument):
             limits.check_shape(source.name, len(found), found[-1].length)
             if len(curves) > 1 and "TITLE" in block:
                 found[-1].id = block["TITLE"].text or None
-        return Recordings(found, "JCAMP-DX format")
+        return Batch(found, "JCAMP-DX format")
 
 
 def _blocks(content: bytes) -> Iterator[Block]:

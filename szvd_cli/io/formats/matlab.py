@@ -12,6 +12,7 @@ from ...dataset import Dataset, Note
 from ...errors import SzvdError
 from ...messages import Notice, Topic
 from ...wording import listed, quoted
+from ..batch import Batch
 from ..layout.reader import read_rows
 from ..memory.arrays import as_dataset, as_text
 from ..metadata import axes, names
@@ -34,7 +35,7 @@ class Matlab(Format):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"MATLAB 5.0")
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         contents = contents_of(source, is_for_a_model=request.schema is not None)
         variables = _with_labels_as_vectors(contents.variables, request)
         name = _matrix_name(variables, contents, request)
@@ -53,7 +54,7 @@ class Matlab(Format):
             bare = request._replace(options=request.options._replace(transpose=False))
             yield from read_rows([rows], bare, f"MATLAB's {quoted(name)}")
         else:
-            yield reader.dataset(as_dataset(X, source.name), name, label)
+            yield Batch.of(reader.dataset(as_dataset(X, source.name), name, label))
 
     def label_rows(self, source: Source) -> list[list[str]]:
         variables = contents_of(source).variables

@@ -7,6 +7,7 @@ import numpy as np
 from ...dataset import Dataset
 from ...errors import SzvdError
 from ...wording import listed, quoted
+from ..batch import Batch
 from ..memory.arrays import as_dataset, as_text
 from ..request import Request
 from ..sources.containers import ZIP_MARKS, read_npy, read_npz, zip_members
@@ -24,8 +25,8 @@ class Npy(Format):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"\x93NUMPY")
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
-        yield _dataset(read_npy(source.file(), source.name), request)
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+        yield Batch.of(_dataset(read_npy(source.file(), source.name), request))
 
     def label_rows(self, source: Source) -> list[list[str]]:
         return [[label] for label in as_text(read_npy(source.file(), source.name), source.name)]
@@ -41,7 +42,7 @@ class Npz(Format):
         members = zip_members(source.file(), source.name)
         return all(member.endswith(".npy") and "/" not in member for member in members)
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         arrays = read_npz(source.file(), source.name, only=("X", *_FIELDS))
         if "X" not in arrays:
             raise _without_series(source)
@@ -50,7 +51,7 @@ class Npz(Format):
             entries = as_text(array, f"{source.name}, array {name}")
             _check_count(dataset, name, len(entries), request.options.transpose)
             setattr(dataset, _FIELDS[name], entries)
-        yield dataset
+        yield Batch.of(dataset)
 
 
 def _dataset(X: np.ndarray, request: Request) -> Dataset:

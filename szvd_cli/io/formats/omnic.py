@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from ...errors import SzvdError
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, numbers_at, spectrum
@@ -38,7 +38,7 @@ class Omnic(Instrument):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"Spectral Data File") and b"\0" in source.head
 
-    def spectra(self, source: Source) -> Recordings:
+    def spectra(self, source: Source) -> Batch:
         content = source.file().read()
         (n_blocks,) = struct.unpack_from("<H", content, _N_BLOCKS_AT)
         blocks: dict[int, list[tuple[int, int]]] = {_DESCRIPTION: [], _VALUES: [], _TITLE: []}
@@ -59,7 +59,7 @@ class Omnic(Instrument):
         if len(blocks[_TITLE]) == len(found) > 1:
             for one, (offset, _) in zip(found, blocks[_TITLE]):
                 one.id = content[offset : offset + 256].partition(b"\0")[0].decode("latin-1")
-        return Recordings(found, "OMNIC format")
+        return Batch(found, "OMNIC format")
 
 
 def _spectrum(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import SzvdError
-from ..batch import Recordings
+from ..batch import Batch
 from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, spectrum
@@ -58,7 +58,7 @@ class Opus(Instrument):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"\n\n\xfe\xfe")
 
-    def spectra(self, source: Source) -> Recordings:
+    def spectra(self, source: Source) -> Batch:
         opus = _parse(source)
         blocks = [getattr(opus, key) for key in opus.all_data_keys]  # the latest comes first
         results = [(kind, block) for block in blocks if (kind := _Kind.of(block))]
@@ -73,7 +73,7 @@ class Opus(Instrument):
             raise ValueError("fewer values than points")
         axis_name = _AXES.get(block.dxu, "")
         found = [spectrum(source, row, block.x, axis_name, kind.quantity) for row in rows]
-        return Recordings(found, "OPUS format")
+        return Batch(found, "OPUS format")
 
 
 def _parse(source: Source) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
-from ..batch import Recordings
+from ..batch import Batch
 from ..metadata import axes
 from ..sources.containers import ZIP_MARKS
 from ..sources.source import Source
@@ -68,7 +68,7 @@ class Spc(Instrument):
         has_version = head[1:2] in (_CURRENT, *_OTHER_VERSIONS)
         return has_version and not head.startswith(ZIP_MARKS) and b"\0\0\0" in head[:64]
 
-    def spectra(self, source: Source) -> Recordings:
+    def spectra(self, source: Source) -> Batch:
         version = _OTHER_VERSIONS.get(source.head[1:2])
         if version:
             raise SzvdError(
@@ -89,7 +89,7 @@ class Spc(Instrument):
             raise peak_lists(source)
         quantity = _QUANTITIES.get(header.quantity_code)
         found = [spectrum(source, values, axis, axis_name, quantity) for axis, values in curves]
-        return Recordings(found, "SPC format")
+        return Batch(found, "SPC format")
 
 
 def _on_one_axis(content: bytes, header: _Header) -> Iterator[tuple[np.ndarray, np.ndarray]]:

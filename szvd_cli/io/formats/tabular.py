@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...dataset import Dataset
-from ..batch import Recordings
+from ..batch import Batch
 from ..labelling.label_file import label_cells
 from ..layout.reader import read_table
 from ..request import Request
@@ -24,7 +23,7 @@ class Tabular(Format):
     def lines(self, source: Source, request: Request) -> Lines:
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset] | Recordings:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         blocks, dialect, form = self.lines(source, request)
         return read_table(blocks, request, dialect, form)
 

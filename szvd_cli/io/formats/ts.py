@@ -11,6 +11,7 @@ from ...dataset import Dataset, padded
 from ...errors import SzvdError
 from ...messages import Notice
 from ...wording import counted, quoted
+from ..batch import Batch
 from ..errors import no_series
 from ..metadata import dates
 from ..metadata.axes import is_uneven, uneven_notice
@@ -36,14 +37,14 @@ class Ts(Format):
     def recognises(self, source: Source) -> bool:
         return bool(_TAG.match(source.first_words))
 
-    def read(self, source: Source, request: Request) -> Iterator[Dataset]:
+    def read(self, source: Source, request: Request) -> Iterator[Batch]:
         blocks = map(_without_comments, source.blocks())
         tags, rest = _tags(blocks, source.name)
         reader = _SeriesReader(tags, source.name)
         is_empty = True
         for block in filter(None, chain([rest], blocks)):
             is_empty = False
-            yield reader.dataset(block)
+            yield Batch.of(reader.dataset(block))
         if is_empty:
             raise no_series(source.name)
 

@@ -5,7 +5,7 @@ import struct
 from ... import limits
 from ...errors import SzvdError
 from ...messages import Notice, Topic
-from ..batch import Recordings
+from ..batch import Batch
 from ..sources.source import Source
 from . import instrument
 from .instrument import Instrument, numbers_at, spectrum
@@ -23,7 +23,7 @@ class Wire(Instrument):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"WDF1") and b"\0" in source.head
 
-    def spectra(self, source: Source) -> Recordings:
+    def spectra(self, source: Source) -> Batch:
         content = source.file().read()
         blocks = _blocks(content)
         length, n_planned, n_measured, n_rows, n_axis = struct.unpack_from(
@@ -47,7 +47,7 @@ class Wire(Instrument):
             fields = {"source": source.name, "measured": n_measured, "planned": n_planned}
             notices.append(Notice(Topic.READING, template, **fields))
         found = [spectrum(source, row, axis, axis_name, quantity) for row in rows]
-        return Recordings(found, "WiRE format", is_a_map=len(found) > 1, notices=notices)
+        return Batch(found, "WiRE format", is_a_map=len(found) > 1, notices=notices)
 
 
 def _blocks(content: bytes) -> dict[bytes, bytes]:

@@ -10,7 +10,7 @@ import numpy as np
 from ...dataset import Note, Role
 from ...errors import LayoutError, SzvdError
 from ...wording import quoted
-from ..batch import LabelChange, Recording
+from ..batch import LabelChange, Recording, entry_at
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
 from ..table import cells
@@ -55,9 +55,9 @@ class Recorder:
             if self.is_continuous and not self.is_live:
                 rows = self._in_time_order(rows)
             one = self._recording(rows, place)
-            one.id, one.group, one.label = (
-                found[i] if found else None for found in (ids, groups, labels)
-            )
+            one.id = entry_at(ids, i)
+            one.group = entry_at(groups, i)
+            one.label = entry_at(labels, i)
             one.notes = [note._replace(values=[note.values[i]]) for note in notes]
             one.label_changes = self._changes(rows, self.label)
             if self.is_continuous:

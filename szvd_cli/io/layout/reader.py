@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from ... import limits
-from ...dataset import Dataset, Role
+from ...dataset import Role
 from ...errors import LayoutError, SzvdError
 from ...messages import Notice, Topic
 from ...wording import counted
-from ..batch import Recording, Recordings
+from ..batch import Batch
 from ..errors import no_series
 from ..request import Request
 from ..sources.lines import Line
@@ -39,14 +40,14 @@ def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
 
 def read_rows(
     blocks: Iterable[Iterable[NumberedRow]], request: Request, form: str, decimal: str = "point"
-) -> Iterator[Dataset]:
+) -> Iterator[Batch]:
     """Read a table with a series in each row, which its format has already split into cells."""
     return _read_across(map(as_lines, blocks), request, Dialect(PRESPLIT, decimal), form)
 
 
 def read_table(
     blocks: Blocks, request: Request, dialect: Dialect | None = None, form: str = ""
-) -> Iterator[Dataset] | Recordings:
+) -> Iterator[Batch]:
     """Series in rows come as they arrive. Those that run down the page come together."""
     head: list[Line] = []
     for block in blocks:
@@ -59,7 +60,10 @@ def read_table(
         page = Page(head, request, dialect)
         top = page.top()
         if top and _runs_down(page, top):
-            return _read_live(page, top, blocks) or _read_down(page, top, blocks)
+            roles = _roles_for_streaming(page, top)
+            if roles:
+                return _stream_long(page, top, blocks, roles)
+            return iter([_read_down(page, top, blocks)])
         if is_told_down(request):
             raise SzvdError(f"{request.source}: has no column of numbers. Give one point a line.")
     return _read_across(chain([head], blocks), request, dialect, form)
@@ -131,7 +135,7 @@ class _ValueLines:
                 yield lines
 
 
-def _read_down(page: Page, top: Top, later: Blocks) -> Recordings:
+def _read_down(page: Page, top: Top, later: Blocks) -> Batch:
     request = page.request
     sifter = _ValueLines(page, top)
     body = None
@@ -148,23 +152,26 @@ def _read_down(page: Page, top: Top, later: Blocks) -> Recordings:
     grid = grid if len(sample) == body.n == len(grid.lines) else page.grid(sample)
     columns = Columns(grid, np.arange(len(sample)), top.header)
     if request.options.transpose and holds_pairs(columns):
-        found = Recordings(
-            pairs_in(body, columns, page.rows_above(top)), "pairs of x and y columns"
-        )
+        found = Batch(pairs_in(body, columns, page.rows_above(top)), "pairs of x and y columns")
     else:
         found = _recordings(body, columns, request)
     skipped = top.n_skipped + len(sifter.below)
-    form = found.form + f", {counted(skipped, 'line')} of text skipped" * bool(skipped)
+    form = found.form
+    if skipped:
+        form += f", {counted(skipped, 'line')} of text skipped"
     # A logger that is stopped may leave half a line. A spectrum that ends so is damaged.
     last = found.recordings[-1]
     if sifter.cut and not request.is_windowed and (last.is_spectrum or last.id):
         page.grid(sifter.cut)
     notices = page.notices + [_cut_notice(page, line) for line in sifter.cut]
-    return found._replace(form=form, notices=notices, page=(page, top))
+    return replace(found, form=form, notices=notices, table=(page, top))
 
 
-def _read_live(page: Page, top: Top, later: Blocks) -> Recordings | None:
-    """For a model of windows, a block at a time. None if the rows must first be sorted."""
+def _roles_for_streaming(page: Page, top: Top) -> Roles | None:
+    """Assign roles from the first lines alone. Return None if the table must be read whole.
+
+    Only a model of windows takes a long table block by block, and only if its rows are in order.
+    """
     request = page.request
     if not (request.streaming and request.is_windowed):
         return None
@@ -178,34 +185,37 @@ def _read_live(page: Page, top: Top, later: Blocks) -> Recordings | None:
     times = None if along is None else columns.times(along)
     if roles.all(Role.CHANNEL) or (times is not None and not is_in_order(times)):
         return None
+    return roles
+
+
+def _stream_long(page: Page, top: Top, later: Blocks, roles: Roles) -> Iterator[Batch]:
+    """Yield a batch for each block of lines as it arrives, and a last one with only notices."""
+    form = ", ".join(roles.in_words())
     notices = page.notices + roles.notices
-    pieces = _pieces(_ValueLines(page, top), chain([page.head], later), roles, notices)
-    return Recordings([], ", ".join(roles.in_words()), notices=notices, later=pieces)
-
-
-def _pieces(
-    sifter: _ValueLines, blocks: Blocks, roles: Roles, notices: list[Notice]
-) -> Iterator[Recording]:
-    page = sifter.page
+    sifter = _ValueLines(page, top)
     last_line = None
-    for lines in sifter.of(blocks):
+    for lines in sifter.of(chain([page.head], later)):
         grid = page.grid(lines)
         body = Body(grid, last_line)
         body.add(grid)
         last_line = lines[-1][0]
-        yield from Recorder(body, roles, is_live=True).recordings()
-    notices += [_cut_notice(page, line) for line in sifter.cut]
+        recordings = Recorder(body, roles, is_live=True).recordings()
+        yield Batch(recordings, form, notices=notices, is_unfinished=True)
+    yield Batch([], form, notices=notices + [_cut_notice(page, line) for line in sifter.cut])
 
 
-def _recordings(body: Body, columns: Columns, request: Request) -> Recordings:
+def _recordings(body: Body, columns: Columns, request: Request) -> Batch:
     columns.refuse_doubtful_numbers()
     roles = assign_roles(columns, request, runs_down=True)
-    return Recordings(
+    is_guessed_channel = []
+    if not roles.all(Role.CHANNEL):
+        is_guessed_channel = [j not in roles.kept for j in roles.free]
+    return Batch(
         Recorder(body, roles).recordings(),
         ", ".join(roles.in_words()),
         roles.layout(),
         label_name=columns.name(roles.label),
-        loose=[j not in roles.kept for j in roles.free] if not roles.all(Role.CHANNEL) else [],
+        is_guessed_channel=is_guessed_channel,
         is_a_map=roles.is_a_map,
     )
 
@@ -217,7 +227,7 @@ def _cut_notice(page: Page, line: Line) -> Notice:
 
 def _read_across(
     blocks: Blocks, request: Request, dialect: Dialect | None, form: str
-) -> Iterator[Dataset]:
+) -> Iterator[Batch]:
     """When streaming, the layout is settled as soon as one series has come."""
     for head, is_whole in _growing_heads(blocks, request):
         page = Page(head, request, dialect)
@@ -230,12 +240,12 @@ def _read_across(
     else:
         hint = " If its one line is a series, add --no-header." * page.has_numbers
         raise no_series(request.source, hint)
-    yield reader.dataset(grid, reader.first_rows, page.notices)
+    yield Batch.of(reader.dataset(grid, reader.first_rows, page.notices))
     for lines in filter(None, map(page.table_lines, blocks)):
         grid = page.grid(lines)
         rows = reader.series_rows(grid)
         if len(rows):
-            yield reader.dataset(grid, rows, page.notices)
+            yield Batch.of(reader.dataset(grid, rows, page.notices))
 
 
 def _growing_heads(blocks: Blocks, request: Request) -> Iterator[tuple[list[Line], bool]]:

@@ -8,7 +8,7 @@ from ...dataset import Dataset, Role, Schema
 from ...errors import SzvdError
 from ..align.conform import pool
 from ..align.stack import stack
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..layout.long_reader import is_in_order
 from ..metadata import axes, names
 from ..request import Request
@@ -22,7 +22,7 @@ def as_series(X: Any, schema: Schema | None = None) -> Dataset:
     places = [f"the data, series {i + 1}" for i in range(len(X))]
     if schema and _names_the_channels(X[0], schema):
         recordings = [frame_as_recording(frame, place, schema) for frame, place in zip(X, places)]
-        return stack(Recordings(recordings, ""), Request("the data", schema=schema))
+        return stack(Batch(recordings, ""), Request("the data", schema=schema))
     is_unequal = len({frame.shape for frame in X}) > 1 and (not schema or schema.resample)
     if is_unequal or names.are_positions(column_names(X[0]) or []):
         return as_dataset([frame.to_numpy() for frame in X])

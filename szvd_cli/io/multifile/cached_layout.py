@@ -12,7 +12,7 @@ import numpy as np
 
 from ...dataset import Role
 from ...limits import MAX_MAGNITUDE
-from ..batch import Recording, Recordings
+from ..batch import Batch, Recording
 from ..table import cells
 
 _LARGEST_FILE = 2**26
@@ -28,10 +28,10 @@ class Precedent(NamedTuple):
     header: list[bytes]  # or whatever else stands just above the values
 
     @classmethod
-    def set_by(cls, path: str, found: Recordings) -> Self | None:
-        if not (found.layout and found.page) or found.recordings[1:] or found.recordings[0].notes:
+    def set_by(cls, path: str, found: Batch) -> Self | None:
+        if not (found.layout and found.table) or found.recordings[1:] or found.recordings[0].notes:
             return None
-        (page, top), (first,) = found.page, found.recordings
+        (page, top), (first,) = found.table, found.recordings
         roles = [column.role for column in found.layout.columns]
         is_plain = set(roles) <= {Role.VALUE, Role.AXIS, Role.UNUSED}
         if not is_plain or page.dialect.decimal in cells.COMMAS:

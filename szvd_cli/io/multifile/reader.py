@@ -13,7 +13,7 @@ from ...messages import Notice
 from ...wording import counted, listed, quoted
 from ..align.conform import pool
 from ..align.stack import stack
-from ..batch import Recording, Recordings, recordings_in
+from ..batch import Batch, Recording, to_recordings
 from ..formats.registry import format_of
 from ..labelling import from_names
 from ..request import Request
@@ -30,7 +30,16 @@ def title(paths: Sequence[str]) -> str:
     return listed(paths, most=2)
 
 
-def read_many(
+def read_files(paths: Sequence[str], request: Request, progress: Progress) -> Iterator[Batch]:
+    """Read folders and files as one source, with the classes that their folders or names give."""
+    if request.is_windowed:
+        yield from _recordings_by_file(paths, request, progress)
+        return
+    for dataset in _datasets(paths, request, progress):
+        yield replace(Batch.of(dataset), usable_options=frozenset({"label_column"}))
+
+
+def _datasets(
     paths: Sequence[str], request: Request, progress: Progress, by_name: bool = False
 ) -> Iterator[Dataset]:
     """One data set or, when streaming, batches in the order of the files.
@@ -51,14 +60,14 @@ def read_many(
     if batch:
         whole = reader.combined(batch, files)
         if whole.label_is_a_guess and len(set(whole.labels or ())) < 2 and not by_name:
-            yield from read_many(paths, request, progress, by_name=True)
+            yield from _datasets(paths, request, progress, by_name=True)
         else:
             yield whole
 
 
-def recordings_of_many(
+def _recordings_by_file(
     paths: Sequence[str], request: Request, progress: Progress
-) -> Iterator[Recordings]:
+) -> Iterator[Batch]:
     """Those of each file in turn, to be cut into windows."""
     reader, files, classes = _set_up(paths, request, by_name=False)
     labelled, unlabelled = None, None
@@ -70,8 +79,8 @@ def recordings_of_many(
             unlabelled = unlabelled or found[0].place
         else:
             labelled = found[0].place
-        yield reader.first._replace(
-            recordings=found, form=reader.form(files), notices=reader.notices
+        yield replace(
+            reader.first, recordings=found, form=reader.form(files), notices=reader.notices
         )
     if not labelled:
         reader.refuse_other_classes(files)
@@ -108,14 +117,14 @@ class _Reader:
         self.by_name = by_name
         self.first_form = ""
         self.used_folders = False
-        self.first = Recordings([], "")  # of the first file whose series run down the page
+        self.first = Batch([], "")  # of the first file whose series run down the page
         self._precedent: Precedent | None = None
 
     def read(self, file: File, folder_label: str | None) -> list[Recording] | list[Dataset]:
         quickly = self._precedent.read(file.path) if self._precedent else None
-        found = Recordings([quickly], "") if quickly else self._read_properly(file, folder_label)
-        if isinstance(found, Dataset):
-            return [self._named_table(found, file, folder_label)]
+        found = Batch([quickly], "") if quickly else self._read_properly(file, folder_label)
+        if found.aligned is not None:
+            return [self._named_table(found.aligned, file, folder_label)]
         has_several = len(found.recordings) > 1
         recordings = list(map(replace, found.recordings))
         for number, one in enumerate(recordings, 1):
@@ -130,7 +139,7 @@ class _Reader:
             from_names.recording_from_name(one, names, self.request.options)
         return recordings
 
-    def _read_properly(self, file: File, folder_label: str | None) -> Recordings | Dataset:
+    def _read_properly(self, file: File, folder_label: str | None) -> Batch:
         is_named = folder_label is not None and not _A_SPLIT.search(folder_label)
         request = self.request._replace(
             source=file.path,
@@ -143,15 +152,18 @@ class _Reader:
             # Its sub-folder or its name may yet give the class.
             return self._open_and_read(request._replace(needs_labels=False))
 
-    def _open_and_read(self, request: Request) -> Recordings | Dataset:
+    def _open_and_read(self, request: Request) -> Batch:
         with opened(request.source, request.options) as source:
-            parts = format_of(source, request).read(source, request)
-            found = parts if isinstance(parts, Recordings) else joined(list(parts))
-        if request.is_windowed and isinstance(found, Dataset):
-            found = recordings_in(found, request)
+            batches = list(format_of(source, request).read(source, request))
+        found = batches[0]
+        tables = [batch.aligned for batch in batches if batch.aligned is not None]
+        if tables:
+            found = Batch.of(joined(tables))
+        if request.is_windowed:
+            found = to_recordings(found, request)
         self.notices += source.notices
         self.first_form = self.first_form or found.form
-        if isinstance(found, Recordings):
+        if found.aligned is None:
             self.notices += found.notices
             self.first = self.first if self.first.recordings else found
             if not request.options.ignore_rows and not found.recordings[0].pauses:
@@ -190,7 +202,7 @@ class _Reader:
         for are_tables, run in groupby(batch, lambda one: isinstance(one, Dataset)):
             members: list[Any] = list(run)
             if not are_tables:
-                members = [stack(self.first._replace(recordings=members, notices=[]), request)]
+                members = [stack(replace(self.first, recordings=members, notices=[]), request)]
             parts += members
         self._fill_in_labels(parts, files)
         whole = pool(parts, request.schema)

@@ -1,0 +1,115 @@
+"""This module tells what kind of source a path is, and hands it to its reader."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from ..dataset import joined
+from .align.stack import stack
+from .batch import Batch, to_recordings
+from .formats import archive
+from .formats.registry import check_options, format_of
+from .labelling import from_names
+from .multifile.reader import Progress, read_files, title
+from .request import NO_COLUMN, ReadOptions, Request
+from .sources.folder import expanded, without_extension
+from .sources.source import display_name, opened
+
+Announce = Callable[[str], None]
+
+
+Paths = str | Sequence[str]
+
+
+def is_many(paths: Paths) -> bool:
+    """Whether it is a folder or several files, whose series are known by their files' names."""
+    given = [paths] if isinstance(paths, str) else paths
+    return len(given) > 1 or os.path.isdir(given[0]) or as_path_list(given) != list(given)
+
+
+def name_of(paths: Paths) -> str:
+    return title([display_name(path) for path in as_path_list(paths)])
+
+
+def as_path_list(paths: Paths) -> list[str]:
+    return expanded([paths] if isinstance(paths, str) else paths)
+
+
+def is_archive_set(paths: Paths) -> bool:
+    """Tell whether the first path is no file, but could be the name of a set of the archive."""
+    return archive.could_name_a_set(as_path_list(paths)[0])
+
+
+def read(
+    paths: Paths, request: Request, split: str | None, announce: Announce, progress: Progress
+) -> Iterator[Batch]:
+    """Read a file, standard input, several files, a folder or an archive set.
+
+    If windows are to be cut, the batches hold recordings that each have an id. Otherwise they hold
+    aligned series. `split` is what the bare name of an archive set means.
+    """
+    if is_many(paths):
+        return read_files(as_path_list(paths), request, progress)
+    (path,) = as_path_list(paths)
+    if is_archive_set(path):
+        batches = _read_archive_set(path, request, split, announce)
+    else:
+        batches = _read_file(path, request)
+    if request.is_windowed:
+        return _as_named_recordings(batches, path, request)
+    return _as_aligned_series(batches, path, request)
+
+
+def read_matrix(path: str) -> np.ndarray:
+    """Read a bare table of numbers, such as a basis."""
+    bare = ReadOptions(
+        label_column=NO_COLUMN, id_column=NO_COLUMN, axis_column=NO_COLUMN, header=False
+    )
+    with opened(path) as source:
+        request = Request(source.name, bare, needs_labels=False)
+        parts = [stack(batch, request) for batch in format_of(source).read(source, request)]
+    return joined(parts).X[:, 0]
+
+
+def _read_archive_set(
+    name: str, request: Request, split: str | None, announce: Announce
+) -> Iterator[Batch]:
+    dataset = archive.load(name, split, announce)
+    check_options(request, "archive", frozenset())
+    yield Batch.of(dataset)
+
+
+def _read_file(path: str, request: Request) -> Iterator[Batch]:
+    with opened(path, request.options, request.streaming) as source:
+        reader = format_of(source, request)
+        for batch in reader.read(source, request):
+            yield replace(batch, source_notices=source.notices, usable_options=reader.options)
+
+
+def _as_aligned_series(batches: Iterable[Batch], path: str, request: Request) -> Iterator[Batch]:
+    """Stack each batch, and take labels and groups from the ids if an option asks for that."""
+    needs_ids = request.options.label_from or request.options.group_from
+    for batch in batches:
+        dataset = stack(batch, request)
+        dataset.notices += batch.source_notices
+        if needs_ids and len(dataset) == 1 and not dataset.ids and os.path.isfile(path):
+            dataset.ids = [os.path.splitext(os.path.basename(path))[0]]
+        from_names.from_ids(dataset, request.options, dataset.ids)
+        yield replace(batch, recordings=[], aligned=dataset)
+
+
+def _as_named_recordings(batches: Iterable[Batch], path: str, request: Request) -> Iterator[Batch]:
+    """Name a file's only recording after the file, and other recordings by their numbers."""
+    numbers = count(1)
+    for batch in batches:
+        batch = to_recordings(batch, request)
+        for recording in batch.recordings:
+            if not recording.id and recording.place == path:
+                recording.id = without_extension(os.path.basename(path))
+            if not recording.id:
+                recording.id = "1" if recording.place == request.source else str(next(numbers))
+            from_names.recording_from_name(recording, [recording.id], request.options)
+        yield replace(batch, notices=batch.notices + batch.source_notices)
