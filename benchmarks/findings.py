@@ -13,7 +13,7 @@ from szvd_cli.explain import listing
 from szvd_cli.explain.findings import findings
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.model import Model
+from szvd_cli.model.model import FittedModel
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 from tests.made import dataset
@@ -77,16 +77,16 @@ def study(path: str, n_peaks: int, replicates: int, seed: int) -> tuple[Dataset,
     return dataset(X, np.repeat(y, replicates), groups=groups), peaks
 
 
-def regions(model: Model, data: Dataset) -> list[Span]:
+def regions(model: FittedModel, data: Dataset) -> list[Span]:
     return [finding.trait.place for finding in findings(model).passing if finding.trait.place]
 
 
-def bands(model: Model, data: Dataset) -> list[Span]:
+def bands(model: FittedModel, data: Dataset) -> list[Span]:
     rows = listing.bands(model, listing.points(model))
     return [(row["index"], row["index"] + row["n_points"] - 1) for row in rows]
 
 
-def vip_above_1(model: Model, data: Dataset) -> list[Span]:
+def vip_above_1(model: FittedModel, data: Dataset) -> list[Span]:
     """Runs of points whose variable importance in projection exceeds 1, as is the custom."""
     from sklearn.cross_decomposition import PLSRegression
 
@@ -98,7 +98,7 @@ def vip_above_1(model: Model, data: Dataset) -> list[Span]:
     return [(first, end - 1) for first, end in edges.tolist()]
 
 
-NAMERS: dict[str, Callable[[Model, Dataset], list[Span]]] = {
+NAMERS: dict[str, Callable[[FittedModel, Dataset], list[Span]]] = {
     "Regions": regions,
     "Every band in use": bands,
     "PLS-DA, VIP above 1": vip_above_1,

@@ -15,7 +15,7 @@ from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.load import load
 from szvd_cli.messages import Topic
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.model import Model
+from szvd_cli.model.model import FittedModel
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.study import set_up
 from szvd_cli.training.train import finish, train
@@ -26,7 +26,7 @@ from .shared import WIDE_SUITE, both_splits, print_table, split_path
 FRESH = 10_000  # seeds from here on chose nothing
 
 
-def _could_be_chance(model: Model) -> bool:
+def _could_be_chance(model: FittedModel) -> bool:
     verdict = verdict_of(model)
     return verdict is None or verdict.could_be_chance
 

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api.aeon_estimator import SZVDClassifier
     from .api.eigenproblem import penalised_eigenvectors
+    from .api.model import Model, load_model
     from .api.sklearn_estimator import SZVD
     from .errors import SzvdError, SzvdWarning
-    from .model.file import load_model
-    from .model.model import Model
 
 __version__ = "0.1.0"
 __all__ = [
@@ -31,8 +30,8 @@ _HOMES = {
     "SZVDClassifier": ".api.aeon_estimator",
     "SzvdError": ".errors",
     "SzvdWarning": ".errors",
-    "Model": ".model.model",
-    "load_model": ".model.file",
+    "Model": ".api.model",
+    "load_model": ".api.model",
     "penalised_eigenvectors": ".api.eigenproblem",
 }
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from szvd_cli import Model
 from szvd_cli.dataset import Dataset
 from szvd_cli.io.batch import Batch, LabelChange, Recording
 from szvd_cli.io.request import ReadOptions, Request
@@ -146,11 +147,11 @@ def in_groups(n_groups, each, crossed, shift=0.0, uneven=0.0, p=40, seed=0):
 
 
 def fitted(X, y, method="tuned", **settings):
-    return train(dataset(X, y), Settings(method, **settings)).model
+    return Model.of(train(dataset(X, y), Settings(method, **settings)).model)
 
 
 def accuracy(model, X, y):
-    return np.mean(model.predict(X) == np.array([str(c) for c in y]))
+    return np.mean(Model.of(model).predict(X) == np.array([str(c) for c in y]))
 
 
 def text(rows, separator="\t"):

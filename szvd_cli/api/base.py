@@ -15,11 +15,11 @@ from ..evaluation.verdict import verdict_of
 from ..io.memory.arrays import as_text, as_vector
 from ..methods.settings import Settings
 from ..model.file import save_model
-from ..model.model import Model
 from ..python_messages import naming_parameters, warn_of
 from ..report.verdict import doubt_notices
 from ..training.parallel import Runner
 from ..training.train import train
+from .model import Model
 
 Documented = TypeVar("Documented")
 
@@ -170,7 +170,7 @@ class Parameters:
             raise SzvdError(
                 "Some labels in y, such as '1' and '1.0', are one class. Write them alike."
             )
-        self.model_ = trained.model
+        self.model_ = Model.of(trained.model)
         self.candidates_ = trained.candidates
         self.notices_ = list(map(str, trained.notices))
         self.n_iter_ = trained.chosen["iterations"]

@@ -6,7 +6,6 @@ import click
 
 from ..errors import OptionError
 from ..evaluation import compare as comparison
-from ..evaluation.predictions import prediction_rows
 from ..io.align.conform import pool
 from ..io.formats.archive import could_name_a_set
 from ..io.sources.source import STDIN
@@ -14,6 +13,7 @@ from ..methods.registry import usually_compared
 from ..methods.settings import Settings
 from ..report.comparison import compare_report
 from ..report.console import Talk
+from ..report.predictions import prediction_rows
 from ..report.render import show, write_records
 from ..training.parallel import Runner
 from . import choices, options

@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from ..errors import LayoutError, OptionError, SzvdError
+from ..evaluation.predictor import Predictor
 from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
 from ..explain.findings import findings
@@ -14,15 +15,14 @@ from ..io.sources.containers import holds_series, is_model
 from ..io.sources.source import STDIN
 from ..load import iter_datasets, load_as_for_fit
 from ..messages import flag
-from ..model.file import load_model
-from ..model.model import Model
+from ..model.file import read_model
+from ..model.model import FittedModel
 from ..report.console import Talk
 from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
 from ..report.reading import layout_blocks, reading_report, write_series
 from ..report.render import Report, show, show_blocks
 from ..report.verdict import doubt_notices
-from ..steps.repair import Repairs
 from . import options
 from .arguments import check_files, check_several, draw, read_options
 from .help import Command
@@ -61,7 +61,7 @@ def inspect(
     if not _is_meant_as_a_model(paths[0]):
         _show_reading(paths, plot, style, given, talk)
         return
-    model, data = load_model(paths[0]), paths[1:]
+    model, data = read_model(paths[0]), paths[1:]
     check_several(data)
     if data:
         show(_of_series(model, data, plot, given, talk), style)
@@ -99,7 +99,7 @@ def _show_reading(
         show(reading_report(dataset), style)
 
 
-def _of_model(model: Model, plot: str | None, given: dict[str, Any], talk: Talk) -> Report:
+def _of_model(model: FittedModel, plot: str | None, given: dict[str, Any], talk: Talk) -> Report:
     for_data = read_options(given).given()
     if for_data:
         raise OptionError(f"{flag(for_data[0])} says how to read DATA. Give DATA, or leave it out.")
@@ -112,26 +112,25 @@ def _of_model(model: Model, plot: str | None, given: dict[str, Any], talk: Talk)
 
 
 def _of_series(
-    model: Model, data: tuple[str, ...], plot: str | None, given: dict[str, Any], talk: Talk
+    model: FittedModel, data: tuple[str, ...], plot: str | None, given: dict[str, Any], talk: Talk
 ) -> Report:
     talk(*doubt_notices(verdict_of(model)))
     explainer = Explainer(model)
     explanations: list[Explanation] = []
     examples = Examples()
     timelines = Timelines()
-    repairs = Repairs()
-    for batch in iter_datasets(data, read_options(given), model.schema, talk, talk.progress):
-        prepared = model.prepare(batch)
-        talk(*prepared.notices)
-        repairs = repairs.plus(model.repairs(batch))
-        if plot and batch.cuts:
-            timelines.add(batch, model.probabilities(model.scores(prepared)))
-        for i, account in enumerate(explainer.accounts(prepared)):
-            name = batch.ids[i] if batch.ids else str(len(explanations) + 1)
-            explanations.append(explanation(model, name, account, batch.cut(i)))
-            if plot and not batch.cuts:
-                examples.offer(Explained(name, account, prepared.take(slice(i, i + 1))))
-    talk(*repairs.notices(name_of(data), model.schema))
+    predictor = Predictor(model, talk)
+    datasets = iter_datasets(data, read_options(given), model.schema, talk, talk.progress)
+    for batch in predictor.score(datasets):
+        dataset = batch.dataset
+        if plot and dataset.cuts:
+            timelines.add(dataset, batch.probabilities)
+        for i, account in enumerate(explainer.accounts(batch.prepared)):
+            name = dataset.ids[i] if dataset.ids else str(len(explanations) + 1)
+            explanations.append(explanation(model, name, account, dataset.cut(i)))
+            if plot and not dataset.cuts:
+                examples.offer(Explained(name, account, batch.prepared.take(slice(i, i + 1))))
+    talk(*predictor.closing_notices(name_of(data)))
     if not explanations:
         raise OptionError(f"{name_of(data)}: no series is left to explain. Ignore fewer classes.")
     if plot and model.schema.framing:

@@ -4,17 +4,24 @@ import click
 
 from ..dataset import Dataset
 from ..evaluation.confusion import Tally
-from ..evaluation.group_predictions import Votes
+from ..evaluation.group_predictions import GroupPredictions
+from ..evaluation.predictor import Predictor
 from ..evaluation.verdict import verdict_of
 from ..io.read import is_many, name_of
 from ..io.sources.source import STDIN
 from ..load import iter_datasets
-from ..model.file import load_model
-from ..model.model import Model
+from ..model.file import read_model
+from ..model.model import FittedModel
 from ..report.console import Talk
-from ..report.predictions import Columns, PredictionWriter, answer_columns
+from ..report.predictions import (
+    GROUP_COLUMNS,
+    SERIES_COLUMNS,
+    Columns,
+    PredictionWriter,
+    identifying_columns,
+    prediction_columns,
+)
 from ..report.verdict import doubt_notices
-from ..steps.repair import Repairs
 from ..wording import counted
 from . import options
 from .arguments import check_several, check_stdin, read_options
@@ -63,7 +70,7 @@ def predict(
     it answers as soon as a window is full.
     """
     talk = Talk(quiet)
-    model = load_model(model_file)
+    model = read_model(model_file)
     data = data or (STDIN,)
     check_several(data)
     check_stdin(*data, given["labels"])
@@ -72,59 +79,65 @@ def predict(
         style = style or "tsv"
     writer = PredictionWriter(model.classes, style)
     tally = Tally(model.classes, model.schema.noun)
-    votes = Votes()
-    repairs = Repairs()
-    for batch in iter_datasets(data, read_options(given), model.schema, talk, talk.progress):
-        series = model.prepare(batch)
-        talk(*series.notices)
-        scores = model.scores(series)
-        predicted = scores.argmax(axis=0)
-        distances = model.distances(series) if outliers else None
+    by_sample = GroupPredictions()
+    predictor = Predictor(model, talk)
+    datasets = iter_datasets(data, read_options(given), model.schema, talk, talk.progress)
+    for batch in predictor.score(datasets):
+        distances = batch.distances if outliers else None
         if by_group:
-            votes.add(batch, model.probabilities(scores), distances)
+            by_sample.add(batch.dataset, batch.probabilities, distances)
         else:
-            probabilities = model.probabilities(scores) if proba else None
-            answers = answer_columns(model.classes, predicted, probabilities, distances)
-            writer.add(_with_names(answers, batch, style, is_many(data)))
-        repairs = repairs.plus(model.repairs(batch))
-        tally.add(batch.labels or [], predicted)
-    if votes.samples:
-        writer.add(_by_sample(votes, model.classes, proba, outliers))
+            names = _names_to_print(batch.dataset, style, is_many(data))
+            probabilities = batch.probabilities if proba else None
+            columns = prediction_columns(
+                SERIES_COLUMNS, model.classes, batch.predicted, names, probabilities, distances
+            )
+            writer.add(columns)
+        tally.add(batch.dataset.labels or [], batch.predicted)
+    if by_sample.groups:
+        writer.add(_group_columns(by_sample, model.classes, proba, outliers))
     writer.close()
-    talk(*repairs.notices(name_of(data), model.schema))
+    talk(*predictor.closing_notices(name_of(data)))
     if tally.n:
-        talk(*tally.notices(), f"{tally.summary()}.", *_sample_errors(votes, model))
+        talk(*tally.notices(), f"{tally.summary()}.", *_sample_errors(by_sample, model))
 
 
-def _with_names(answers: Columns, batch: Dataset, style: str | None, of_files: bool) -> Columns:
-    """Bare labels stay bare, unless they are of files."""
-    if batch.cuts:
-        starts, ends = map(list, zip(*(cut.shown() for cut in batch.cuts)))
-        answers = {"from": starts, "to": ends, **answers}
-    if batch.ids and (style or of_files or batch.cuts):
-        answers = {"id": batch.ids, **answers}
-    if batch.groups and style:
-        answers["group"] = batch.groups
-    return answers
+def _names_to_print(
+    dataset: Dataset, style: str | None, is_multifile: bool
+) -> dict[str, list[Any] | None]:
+    """Without a format, labels stay bare, unless they are of files or of windows."""
+    names = identifying_columns(dataset)
+    if not style:
+        del names["group"]
+        if not is_multifile and not dataset.cuts:
+            del names["id"]
+    return names
 
 
-def _by_sample(votes: Votes, classes: list[str], proba: bool, outliers: bool) -> Columns:
-    means = votes.probabilities
-    distances = votes.distances if outliers else None
-    answers = answer_columns(classes, means.argmax(axis=1), means if proba else None, distances)
-    return {"group": list(votes.samples), **answers, "n": votes.counts}
+def _group_columns(
+    by_sample: GroupPredictions, classes: list[str], proba: bool, outliers: bool
+) -> Columns:
+    means = by_sample.probabilities
+    return prediction_columns(
+        GROUP_COLUMNS,
+        classes,
+        means.argmax(axis=1),
+        {"group": by_sample.groups, "n": by_sample.counts},
+        probabilities=means if proba else None,
+        distances=by_sample.distances if outliers else None,
+    )
 
 
-def _sample_errors(votes: Votes, model: Model) -> list[str]:
-    if not any(votes.labels):
+def _sample_errors(by_sample: GroupPredictions, model: FittedModel) -> list[str]:
+    if not any(by_sample.labels):
         return []
     tally = Tally(model.classes)
-    tally.add(votes.labels, votes.probabilities.argmax(axis=1))
-    noun = "recording" if model.schema.framing and not votes.has_groups else "sample"
+    tally.add(by_sample.labels, by_sample.probabilities.argmax(axis=1))
+    noun = "recording" if model.schema.framing and not by_sample.has_groups else "sample"
     return [f"{counted(tally.errors, 'error')} in {counted(tally.n, noun)}."]
 
 
-def _caveats(model: Model, proba: bool, outliers: bool) -> list[str]:
+def _caveats(model: FittedModel, proba: bool, outliers: bool) -> list[str]:
     notices = []
     if proba and not model.n_held_out:
         notices.append("The probabilities are not calibrated: no series could be held out.")

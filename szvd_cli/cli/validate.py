@@ -8,12 +8,14 @@ from ..errors import OptionError, SzvdError
 from ..evaluation.confusion import Tally
 from ..evaluation.metrics import metrics
 from ..evaluation.permutation import permutation_test
-from ..evaluation.predictions import prediction_rows, predictions_of_model, predictions_of_search
+from ..evaluation.predictions import predictions_of_model, predictions_of_search
+from ..evaluation.predictor import Predictor
 from ..io.sources.containers import is_model
 from ..messages import flag
 from ..methods.settings import Settings
-from ..model.file import load_model
+from ..model.file import read_model
 from ..report.console import Talk
+from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
 from ..report.validation import score_report, search_report
 from ..training.parallel import Runner
@@ -120,23 +122,21 @@ def _judge_model(
     if for_fitting:
         option = flag(next(iter(for_fitting)))
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
-    model = load_model(path)
+    model = read_model(path)
     dataset = read(data, read_options(given), talk, schema=model.schema, split="test")
-    prepared = model.prepare(dataset)
-    talk(*prepared.notices)
-    projected = model.project(prepared)
+    predictor = Predictor(model, talk)
+    (batch,) = predictor.score([dataset])
     tally = Tally(model.classes, model.schema.noun)
-    scores = model.rule.scores(projected)
     given_labels = dataset.required_labels()
-    tally.add(given_labels, scores.argmax(axis=0))
-    talk(*model.repairs(dataset).notices(dataset.source, model.schema), *tally.notices())
+    tally.add(given_labels, batch.predicted)
+    talk(*predictor.closing_notices(dataset.source), *tally.notices())
     if not tally.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
     truth = labels.match(given_labels, model.classes)
-    talk(*replicate_notices(prepared, truth + 1))
+    talk(*replicate_notices(batch.prepared, truth + 1))
     if plot:
         from ..report.plots.results import plot_scores
 
-        draw(plot, talk, plot_scores, model, projected, truth, tally)
-    predictions = predictions_of_model(model, dataset, scores)
+        draw(plot, talk, plot_scores, model, batch.projections, truth, tally)
+    predictions = predictions_of_model(model, dataset, batch.scores)
     return score_report(model, tally, metrics(predictions), prediction_rows(predictions, dataset))

@@ -1,29 +1,25 @@
-"""One prediction for each sample, from the predictions of its replicates as they arrive."""
+"""Each sample gets one prediction, from those of its replicates as they arrive."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import defaultdict
 
 import numpy as np
 
+from ..core.group_means import GroupMeans
 from ..dataset import Dataset
 from ..errors import SzvdError
 
 
-@dataclass
-class _Sample:
-    probabilities: np.ndarray
-    n: int = 0
-    distance: float = 0.0
-    labels: Counter[str] = field(default_factory=Counter)
+class GroupPredictions:
+    """This gathers the predictions of `predict --by-group`, batch by batch."""
 
-
-class Votes:
     def __init__(self) -> None:
-        self.samples: dict[str, _Sample] = {}
         self.has_groups = False
+        self._probabilities = GroupMeans()
+        self._largest_distance: defaultdict[str, float] = defaultdict(float)
+        self._given_labels: defaultdict[str, set[str]] = defaultdict(set)
 
     def add(self, batch: Dataset, probabilities: np.ndarray, distances: np.ndarray | None) -> None:
-        """Without groups, series that share an id are a sample."""
+        """Add some series to their groups. Without groups, series that share an id are one."""
         groups = batch.groups or batch.ids
         if not groups:
             raise SzvdError(
@@ -31,30 +27,32 @@ class Votes:
                 "one sample with --group-column or --group-from."
             )
         self.has_groups |= bool(batch.groups)
+        self._probabilities.add(probabilities, groups)
         for i, group in enumerate(groups):
-            sample = self.samples.setdefault(group, _Sample(np.zeros(probabilities.shape[1])))
-            sample.n += 1
-            sample.probabilities += probabilities[i]
             if distances is not None:
-                sample.distance = max(sample.distance, distances[i])
+                self._largest_distance[group] = max(self._largest_distance[group], distances[i])
             if batch.labels and batch.labels[i]:
-                sample.labels[batch.labels[i]] += 1
+                self._given_labels[group].add(batch.labels[i])
+
+    @property
+    def groups(self) -> list[str]:
+        return list(map(str, self._probabilities.counts))
 
     @property
     def counts(self) -> list[int]:
-        return [sample.n for sample in self.samples.values()]
+        return list(self._probabilities.counts.values())
 
     @property
     def probabilities(self) -> np.ndarray:
-        return np.array([sample.probabilities / sample.n for sample in self.samples.values()])
+        return self._probabilities.means(self.groups)
 
     @property
     def distances(self) -> np.ndarray:
-        """Of each sample's farthest replicate."""
-        return np.array([sample.distance for sample in self.samples.values()])
+        """A group's outlier distance is that of its farthest series."""
+        return np.array([self._largest_distance[group] for group in self.groups])
 
     @property
     def labels(self) -> list[str]:
-        """Empty for a sample that has none, or several."""
-        given = [list(sample.labels) for sample in self.samples.values()]
-        return [labels[0] if len(labels) == 1 else "" for labels in given]
+        """A group's given label is empty if its series have none, or several."""
+        given = [self._given_labels[group] for group in self.groups]
+        return [min(labels) if len(labels) == 1 else "" for labels in given]

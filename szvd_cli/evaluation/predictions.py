@@ -1,12 +1,13 @@
 """Predictions for series whose classes are known and which the model had not seen."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import labels
+from ..core.group_means import group_means
 from ..dataset import Dataset
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..training.folds import by_first_appearance
 from ..training.study import Study
 from ..training.train import FitResult
@@ -48,14 +49,12 @@ class Predictions(NamedTuple):
     def merged(self, keys: np.ndarray) -> "Predictions":
         """One prediction for each key, by the mean of the probabilities."""
         _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)
-        sums = np.zeros((len(firsts), len(self.classes)))
-        np.add.at(sums, key_of, self.probabilities)
         return self._replace(
             rows=self.rows[firsts],
             samples=self.samples[firsts],
             truth=self.truth[firsts],
             runs=None if self.runs is None else self.runs[firsts],
-            probabilities=sums / np.bincount(key_of)[:, None],
+            probabilities=group_means(self.probabilities, key_of),
         )
 
     def by_sample(self) -> "Predictions":
@@ -84,9 +83,7 @@ def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
     """Choose again on resamples, and judge on what each leaves out."""
     _, sample_of = np.unique(samples, return_inverse=True)
     count = sample_of.max() + 1
-    errors = np.zeros((count, len(is_wrong)))
-    np.add.at(errors, sample_of, is_wrong.T)
-    errors /= np.bincount(sample_of)[:, None]
+    errors = group_means(is_wrong.T.astype(float), sample_of)
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     within = draws.astype(float) @ errors
     within[:, chosen] -= 1e-9  # of equals, the one that was really chosen
@@ -94,7 +91,7 @@ def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
     return max(0.0, float(left_out.mean() - errors[:, chosen].mean())) if left_out.size else 0.0
 
 
-def predictions_of_model(model: Model, dataset: Dataset, scores: np.ndarray) -> Predictions:
+def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarray) -> Predictions:
     """Of the series that have a label."""
     given = dataset.required_labels()
     rows = np.flatnonzero([bool(label) for label in given])
@@ -104,20 +101,3 @@ def predictions_of_model(model: Model, dataset: Dataset, scores: np.ndarray) -> 
     return Predictions(
         model.classes, rows, samples, truth, probabilities, runs=runs_of(dataset, rows)
     )
-
-
-def prediction_rows(predictions: Predictions, dataset: Dataset) -> list[dict[str, Any]]:
-    """One row a series, for the machine formats. `series` counts from 1 in the order given."""
-    once = predictions.merged(predictions.rows)
-    rows = []
-    for i, predicted, probabilities in zip(once.rows.tolist(), once.predicted, once.probabilities):
-        row: dict[str, Any] = {"series": i + 1}
-        for name, entries in (("id", dataset.ids), ("group", dataset.groups)):
-            if entries:
-                row[name] = entries[i]
-        row |= {"class": dataset.required_labels()[i], "label": predictions.classes[predicted]}
-        row |= {f"p_{c}": p for c, p in zip(predictions.classes, probabilities.tolist())}
-        if dataset.cuts:
-            row["from"], row["to"] = dataset.cuts[i].shown()
-        rows.append(row)
-    return rows

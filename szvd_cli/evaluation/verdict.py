@@ -7,8 +7,8 @@ import numpy as np
 
 from ..dataset import Holding
 from ..model.differences import LEVEL
-from ..model.model import Model
-from ..model.summary import Confounder, HeldOut, held_out, missed_classes
+from ..model.model import FittedModel
+from ..model.summary import Confounder, HeldOut
 
 # Bounds on the quick guide. Below the first it decides alone. Below the second it does so with a
 # finding, which is a test of its own. Above the third, a lucky draw of noise is worth ruling out.
@@ -78,14 +78,16 @@ class Verdict(NamedTuple):
 
 
 def verdict_of(
-    model: Model, permutations: Permutations | None = None, measures: dict[str, Any] | None = None
+    model: FittedModel,
+    permutations: Permutations | None = None,
+    measures: dict[str, Any] | None = None,
 ) -> Verdict | None:
     """None if the model has no record of held-out series.
 
     A permutation test, where one was run, settles whether the classes differ. `measures`, from
     nested cross-validation, say how well they are told apart.
     """
-    record = held_out(model)
+    record = model.summary.held_out
     if record is None:
         return None
     if measures:
@@ -94,7 +96,7 @@ def verdict_of(
         record = record._replace(counts=counts, errors=errors)
     passes = permutations.p_value <= LEVEL if permutations else _passes_quickly(model, record)
     shortage = None if passes else _shortage(record, permutations)
-    missed = [model.classes[c] for c in missed_classes(model, record.counts, record.errors)]
+    missed = [model.classes[c] for c in model.missed_classes(record)]
     applies = {
         Caveat.SMALL_CLASS_MISSED: missed,
         Caveat.FEW_SAMPLES: record.n_units < _FEW_UNITS,
@@ -129,7 +131,7 @@ def _could_pass(record: HeldOut) -> bool:
     return record.n_splits is None or record.n_splits * LEVEL >= 1
 
 
-def _passes_quickly(model: Model, record: HeldOut) -> bool:
+def _passes_quickly(model: FittedModel, record: HeldOut) -> bool:
     has_a_finding = model.differences.passes.any()
     enough = _ENOUGH_WITH_A_FINDING if has_a_finding else _ENOUGH_ALONE
     return _could_pass(record) and record.chance < enough
@@ -157,7 +159,7 @@ def _reaches_guessing(measures: dict[str, Any]) -> bool:
     return bool(measures["balanced_accuracy_interval"][0] <= 1 / max(n_classes, 2))
 
 
-def _is_narrow(model: Model, record: HeldOut, permutations: Permutations | None) -> bool:
+def _is_narrow(model: FittedModel, record: HeldOut, permutations: Permutations | None) -> bool:
     if permutations:
         return permutations.n_as_good > 0 and permutations.p_value > LEVEL / 5
     return record.chance > _BEYOND_LUCK and model.differences.p_values.min() > LEVEL / 5

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..model.differences import PLAIN
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.feature_groups import Trait
 from .regions import stretches
 
@@ -14,7 +14,7 @@ class Contributions:
 
     traits: list[Trait]
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FittedModel) -> None:
         self._model = model
         self._slopes = model.rule.slopes()
         self._view_of_feature = np.full(len(model.vectors), PLAIN)

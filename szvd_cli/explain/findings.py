@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.differences import CORRECTED, LEVEL, PLAIN
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.feature_groups import Trait
 from .contributions import Contributions
 
@@ -51,7 +51,7 @@ class Findings(NamedTuple):
     start: Start | None  # that holds those, if it is known and is not the whole model
 
 
-def findings(model: Model) -> Findings:
+def findings(model: FittedModel) -> Findings:
     contributions = Contributions(model)
     effects = model.differences.effects()
     of_traits = zip(contributions.traits, contributions.shares().tolist())
@@ -68,7 +68,7 @@ def findings(model: Model) -> Findings:
     return Findings(passing, others, (sizeable or passing)[:MOST_SHOWN_REGIONS], None)
 
 
-def _of_points(model: Model, effects: np.ndarray, trait: Trait, share: float) -> Finding:
+def _of_points(model: FittedModel, effects: np.ndarray, trait: Trait, share: float) -> Finding:
     """In the plain view if that will do, as it is the one that a user can check on the data."""
     points = np.array(trait.features)
     passes = model.differences.passes[:, points]
@@ -93,7 +93,7 @@ def _of_points(model: Model, effects: np.ndarray, trait: Trait, share: float) ->
     )
 
 
-def _of_features(model: Model, effects: np.ndarray, trait: Trait, share: float) -> Finding:
+def _of_features(model: FittedModel, effects: np.ndarray, trait: Trait, share: float) -> Finding:
     j = trait.features[0]
     high = int(model.standing.higher_in[j])
     low = int(model.standing.lower_in[j])
@@ -110,16 +110,17 @@ def _of_features(model: Model, effects: np.ndarray, trait: Trait, share: float) 
     )
 
 
-def _difference(model: Model, view: int, high: int, low: int, j: int) -> float:
+def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> float:
     departures = model.differences.departures[view, :, j]
     return float((departures[high] - departures[low]) * model.standardise.state["scale"][j])
 
 
-def _first_few(model: Model, passing: list[Finding]) -> tuple[list[Finding], Start | None]:
+def _first_few(model: FittedModel, passing: list[Finding]) -> tuple[list[Finding], Start | None]:
     """Those in the shortest validated start of the order that has any, so its errors are theirs."""
-    for size, errors in model.summary.get("errors_by_size", []):
+    held_out = model.summary.held_out
+    for size, errors in held_out.errors_by_size if held_out else []:
         start = model.order[: int(size)].tolist()
         within = [finding for finding in passing if finding.strongest in start]
         if within and size >= MOST_SHOWN_FEATURES:
-            return within[:MOST_SHOWN_FEATURES], Start(size, errors)
+            return within[:MOST_SHOWN_FEATURES], Start(int(size), errors)
     return passing[:MOST_SHOWN_FEATURES], None

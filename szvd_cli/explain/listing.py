@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.base import Transform
 from ..steps.feature_groups import Manner
 from . import axis_labels
@@ -14,34 +14,34 @@ from .phrases import finding_in_words, title
 Row = dict[str, Any]
 
 
-def _slopes(model: Model, features: np.ndarray | list[int]) -> np.ndarray:
+def _slopes(model: FittedModel, features: np.ndarray | list[int]) -> np.ndarray:
     return model.rule._replace(vectors=model.coefficients[features]).slopes()
 
 
-def _speaks_for(model: Model) -> list[str]:
+def _speaks_for(model: FittedModel) -> list[str]:
     """For each selected feature, the class whose score a higher value raises most."""
     return [model.classes[c] for c in _slopes(model, model.selected).argmax(axis=0)]
 
 
-def _band_speaks_for(model: Model, run: list[Row]) -> str:
+def _band_speaks_for(model: FittedModel, run: list[Row]) -> str:
     """The class whose score rises most when the whole band rises."""
     slopes = _slopes(model, [point["index"] for point in run])
     return model.classes[slopes.sum(axis=1).argmax()]
 
 
-def feature_weights(model: Model) -> np.ndarray:
+def feature_weights(model: FittedModel) -> np.ndarray:
     """The size of each feature's entries over all vectors."""
     return np.linalg.norm(model.coefficients, axis=1)
 
 
-def _stability(model: Model, features: slice | list[int]) -> float | None:
+def _stability(model: FittedModel, features: slice | list[int]) -> float | None:
     """The share of validation fits that chose any of some features."""
     if not len(model.chosen_in_folds):
         return None
     return float(model.chosen_in_folds[:, features].any(axis=1).mean())
 
 
-def _nearby(model: Model, first: int, last: int) -> slice:
+def _nearby(model: FittedModel, first: int, last: int) -> slice:
     """Neighbouring points of a channel say much the same, so fits swap them freely."""
     length = model.points.length
     reach = max(1, round(length / 100)) if model.points.on_axis else 0
@@ -49,18 +49,18 @@ def _nearby(model: Model, first: int, last: int) -> slice:
     return slice(max(first - reach, channel_start), min(last + reach + 1, channel_start + length))
 
 
-def _entries(model: Model, j: int) -> Row:
+def _entries(model: FittedModel, j: int) -> Row:
     return {f"vector_{v}": float(entry) for v, entry in enumerate(model.coefficients[j], 1)}
 
 
-def _p_value(model: Model, j: int) -> float | None:
+def _p_value(model: FittedModel, j: int) -> float | None:
     """The test is of points, and says nothing of their coefficients in a basis."""
     if model.has_basis or not model.differences.is_tested:
         return None
     return float(model.differences.p_values[:, j].min())
 
 
-def points(model: Model) -> list[Row]:
+def points(model: FittedModel) -> list[Row]:
     """Every selected point, in order. `index` is its row in the vectors, from 0."""
     rows: list[Row] = []
     weight = feature_weights(model)
@@ -89,7 +89,7 @@ def points(model: Model) -> list[Row]:
     return rows
 
 
-def bands(model: Model, selected: list[Row]) -> list[Row]:
+def bands(model: FittedModel, selected: list[Row]) -> list[Row]:
     """Runs of adjacent points."""
     runs: dict[int, list[Row]] = {}
     for point in selected:
@@ -113,7 +113,7 @@ def bands(model: Model, selected: list[Row]) -> list[Row]:
     ]
 
 
-def features(model: Model, transform: Transform) -> list[Row]:
+def features(model: FittedModel, transform: Transform) -> list[Row]:
     """Every feature that is kept, as its transform describes it."""
     weight = feature_weights(model)
     described = [transform.describe(j) for j in model.selected.tolist()]
@@ -130,7 +130,7 @@ def features(model: Model, transform: Transform) -> list[Row]:
     ]
 
 
-def finding_row(model: Model, finding: Finding) -> Row:
+def finding_row(model: FittedModel, finding: Finding) -> Row:
     trait = finding.trait
     first, last = [axis_labels.point_name(model, t) for t in trait.place or ()] or (None, None)
     row = {
@@ -160,7 +160,7 @@ def finding_row(model: Model, finding: Finding) -> Row:
     }
 
 
-def patterns(model: Model, found: Findings) -> list[Row]:
+def patterns(model: FittedModel, found: Findings) -> list[Row]:
     """Every trait that is a pattern, heaviest first."""
     weight = feature_weights(model)
     rows = []
@@ -184,7 +184,7 @@ def patterns(model: Model, found: Findings) -> list[Row]:
     return [{"pattern": number, **row} for number, row in enumerate(_heaviest_first(rows), 1)]
 
 
-def heaviest(model: Model) -> list[Row]:
+def heaviest(model: FittedModel) -> list[Row]:
     """The bands or the patterns, whether they differ or not."""
     if not model.feature_step:
         return _heaviest_first(bands(model, points(model)))
@@ -195,7 +195,7 @@ def _heaviest_first(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: -row["weight"])
 
 
-def inventory(model: Model, found: Findings) -> tuple[dict[str, Any], list[Row]]:
+def inventory(model: FittedModel, found: Findings) -> tuple[dict[str, Any], list[Row]]:
     """The fields of json, and the rows of tsv and csv."""
     passing = [finding_row(model, finding) for finding in found.passing]
     transform = model.feature_step

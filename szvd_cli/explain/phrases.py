@@ -1,6 +1,6 @@
 """Traits, findings and reasons in words."""
 
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.feature_groups import Manner, Trait
 from ..wording import listed, significant
 from .axis_labels import axis_unit, band_in_words, channel_title, stretch, width_in_words
@@ -27,7 +27,7 @@ _AMOUNTS = {
 }
 
 
-def title(model: Model, trait: Trait) -> str:
+def title(model: FittedModel, trait: Trait) -> str:
     """As in '1500 to 1520', or 'A peak (33 points wide, usually at 20 to 60)'."""
     if trait.is_summary:
         return _summary(model, trait)
@@ -40,7 +40,7 @@ def title(model: Model, trait: Trait) -> str:
     return _named(model, trait, where)
 
 
-def finding_in_words(model: Model, finding: Finding) -> str:
+def finding_in_words(model: FittedModel, finding: Finding) -> str:
     trait = finding.trait
     subject = title(model, trait) if trait.what else _signal(model, trait)
     if not model.differences.is_tested:
@@ -57,7 +57,7 @@ def finding_in_words(model: Model, finding: Finding) -> str:
     return words
 
 
-def reason_in_words(model: Model, reason: Reason) -> str:
+def reason_in_words(model: FittedModel, reason: Reason) -> str:
     trait = reason.trait
     if trait is None:
         return "The gain and baseline of the whole series"
@@ -71,7 +71,7 @@ def reason_in_words(model: Model, reason: Reason) -> str:
     return f"{words} at {stretch(model, *reason.place)}" if reason.place else words
 
 
-def _summary(model: Model, trait: Trait) -> str:
+def _summary(model: FittedModel, trait: Trait) -> str:
     """As in 'Power at 8 to 12 Hz in O1', or 'The spread of ay over 2 to 4 s'."""
     words = trait.what[0].upper() + trait.what[1:]
     if trait.band:
@@ -83,7 +83,7 @@ def _summary(model: Model, trait: Trait) -> str:
     return words
 
 
-def _signal(model: Model, trait: Trait) -> str:
+def _signal(model: FittedModel, trait: Trait) -> str:
     """Points, as the subject of a sentence."""
     where = stretch(model, *(trait.place or (0, 0)))
     if not model.points.on_axis:
@@ -94,13 +94,13 @@ def _signal(model: Model, trait: Trait) -> str:
     return f"{what} at {where} {axis_unit(model)}".strip()
 
 
-def _in_channel(model: Model, trait: Trait, words: str) -> str:
+def _in_channel(model: FittedModel, trait: Trait, words: str) -> str:
     if model.schema.channels == 1 or trait.channel is None:
         return words
     return f"{channel_title(model, trait.channel)}: {words}"
 
 
-def _named(model: Model, trait: Trait, where: str | None) -> str:
+def _named(model: FittedModel, trait: Trait, where: str | None) -> str:
     details = []
     if trait.n_points:
         details.append(f"{width_in_words(model, trait.n_points)} wide")

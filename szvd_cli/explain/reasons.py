@@ -8,7 +8,7 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..model.differences import CORRECTED, PLAIN
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.feature_groups import Manner, Trait
 from .contributions import Contributions
 
@@ -84,7 +84,7 @@ class Examples:
 
 
 class Explainer:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FittedModel) -> None:
         self.model = model
         self.contributions = Contributions(model)
         self._slopes = model.rule.slopes()
@@ -142,7 +142,7 @@ class Explainer:
 
 
 def _log_odds(
-    model: Model, scores: np.ndarray, labels: np.ndarray, runners_up: np.ndarray
+    model: FittedModel, scores: np.ndarray, labels: np.ndarray, runners_up: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Those of the probabilities that `predict` gives, and how much of them a unit of score is."""
     series = np.arange(len(labels))

@@ -3,7 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from ..dataset import Cut
-from ..model.model import Model
+from ..model.model import FittedModel
 from .phrases import reason_in_words
 from .reasons import Account, Reason
 
@@ -31,7 +31,9 @@ class Explanation(TypedDict):
     window_to: NotRequired[float | str]
 
 
-def explanation(model: Model, name: str, account: Account, cut: Cut | None = None) -> Explanation:
+def explanation(
+    model: FittedModel, name: str, account: Account, cut: Cut | None = None
+) -> Explanation:
     record: Explanation = {
         "id": name,
         "label": model.classes[account.label],
@@ -45,7 +47,7 @@ def explanation(model: Model, name: str, account: Account, cut: Cut | None = Non
     return record
 
 
-def _record(model: Model, reason: Reason) -> ReasonRecord:
+def _record(model: FittedModel, reason: Reason) -> ReasonRecord:
     record: ReasonRecord = {
         "description": reason_in_words(model, reason),
         "contribution": reason.contribution,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.differences import PLAIN
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.feature_groups import Trait
 
 # Neighbours belong together while the classes are ordered much alike: the cosine of their effects.
@@ -18,18 +18,18 @@ class Stretch(NamedTuple):
     points: np.ndarray  # a run of the model's p points
     view: int  # in which it is clearest
 
-    def trait(self, model: Model) -> Trait:
+    def trait(self, model: FittedModel) -> Trait:
         channel, first = divmod(int(self.points[0]), model.points.length)
         n_points = len(self.points)
         place = (first, first + n_points - 1)
         return Trait("", self.points.tolist(), channel=channel, n_points=n_points, place=place)
 
 
-def _is_used(model: Model) -> np.ndarray:
+def _is_used(model: FittedModel) -> np.ndarray:
     return np.asarray(model.vectors.any(axis=1))
 
 
-def unused_regions(model: Model) -> list[Trait]:
+def unused_regions(model: FittedModel) -> list[Trait]:
     """Those that differ, but that the model does without; the clearest first."""
     is_used = _is_used(model)
     unused = [one for one in _runs_that_pass(model) if not is_used[one.points].any()]
@@ -38,7 +38,7 @@ def unused_regions(model: Model) -> list[Trait]:
     return [one.trait(model) for one in unused]
 
 
-def stretches(model: Model) -> list[Stretch]:
+def stretches(model: FittedModel) -> list[Stretch]:
     """Each point in use lies in one of them."""
     is_used = _is_used(model)
     regions = [one for one in _runs_that_pass(model) if is_used[one.points].any()]
@@ -61,7 +61,7 @@ def _runs(is_in: np.ndarray, follows_on: np.ndarray) -> list[np.ndarray]:
     return np.split(points, np.flatnonzero(starts_a_run))[1:]
 
 
-def _runs_that_pass(model: Model) -> list[Stretch]:
+def _runs_that_pass(model: FittedModel) -> list[Stretch]:
     differences = model.differences
     effects = differences.effects()
     strengths = np.einsum("k,vkf->vf", differences.counts, effects**2) * differences.passes

@@ -10,46 +10,21 @@ from ..files import replacing
 from ..io.sources.containers import read_npz
 from ..limits import MAX_BYTES
 from .migrate import up_to_date
-from .model import FORMAT_VERSION, Model
+from .model import FORMAT_VERSION, FittedModel
 from .serialise import Arrays, from_arrays, to_arrays
 
 _MAKE_ONE = "Make a model with: szvd fit DATA -o model.npz"
 
 
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+def save_model(model: FittedModel, path: str | os.PathLike[str]) -> None:
     """Write the model, replacing any file at `path` only once the new one is whole."""
     arrays = {"format_version": np.array(FORMAT_VERSION)} | to_arrays(model)
     with replacing(path) as file:
         np.savez(file, **arrays)  # type: ignore[arg-type]
 
 
-def load_model(path: str | os.PathLike[str]) -> Model:
-    """Open a model file of this release, or of any earlier one.
-
-    Parameters
-    ----------
-    path : str or path
-        The .npz that `szvd fit` or an estimator's `save` wrote. Nothing in it is unpickled.
-
-    Returns
-    -------
-    model : Model
-
-    Raises
-    ------
-    SzvdError
-        If the file is missing, foreign, damaged or of a later release.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from szvd_cli import SZVD, load_model
-    >>> X = np.random.default_rng(0).standard_normal((30, 50))
-    >>> X[15:, 7] += 8
-    >>> SZVD().fit(X, np.repeat(["elm", "oak"], 15)).save("trees.npz")
-    >>> load_model("trees.npz").predict(X[[0, -1]]).tolist()
-    ['elm', 'oak']
-    """
+def read_model(path: str | os.PathLike[str]) -> FittedModel:
+    """Open a model file of this release or of any earlier one, and check all that is in it."""
     source = os.fspath(path)
     arrays = _read_arrays(source)
     version = arrays.get("format_version")

@@ -5,12 +5,12 @@ import numpy as np
 from ..dataset import Dataset
 from ..steps.base import Filter
 from ..steps.pipeline import Pipeline
-from .model import Model
+from .model import FittedModel
 
 _VALUES_A_BLOCK = 2**22
 
 
-def linear_form(model: Model) -> tuple[np.ndarray, np.ndarray] | None:
+def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
     """Slopes (classes × values) and intercepts, for series without gaps."""
     filters = tuple(step for step in model.pipeline.steps if isinstance(step, Filter))
     if model.feature_step or not all(step.is_linear for step in filters):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +13,7 @@ from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.align.conform import conform
 from ..io.memory.arrays import as_dataset
-from ..io.memory.frames import as_series
 from ..messages import Either, Message
-from ..python_messages import naming_parameters, warn_of
 from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
 from ..steps.feature_groups import Standing
@@ -24,44 +21,18 @@ from ..steps.pipeline import Pipeline
 from ..steps.repair import Repairs
 from ..steps.standardise import Standardise
 from .differences import Differences, standing
-
-if TYPE_CHECKING:
-    from ..explain.records import Explanation
+from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 3
+_SMALL_CLASS = 0.7  # of the largest class
+_OFTEN_WRONG = 0.4
 
 
 @dataclass(eq=False, repr=False)
-class Model:
-    """A classifier of series, as `szvd fit` saves it and `load_model` opens it.
+class FittedModel:
+    """A fitted model holds all that its file does, and scores series.
 
-    It is not made directly. Its methods take series × points, series × channels × points, a list
-    of unequal series, or a data frame. A frame's columns are matched by name or by their place on
-    the axis, and its ids and labels are left out. NaN and masked values are gaps.
-
-    A model that was fitted with ``--window`` takes whole recordings, and gives a row for each of
-    their `windows`.
-
-    Attributes
-    ----------
-    method : str
-        The method that fitted it.
-    classes : list of str
-        The labels, as text.
-    vectors : ndarray of shape (n_features, n_vectors)
-        The discriminant vectors, which act on standardised features.
-    selected : ndarray of int
-        The indices of the points, coefficients or features that it uses.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from szvd_cli import SZVD
-    >>> X = np.random.default_rng(0).standard_normal((30, 50))
-    >>> X[15:, 7] += 8
-    >>> model = SZVD(max_features=1).fit(X, np.repeat(["elm", "oak"], 15)).model_
-    >>> model.classes, model.selected.tolist(), model.predict(X[-1]).tolist()
-    (['elm', 'oak'], [7], ['oak'])
+    `api.model.Model` adds the public methods, which take arrays and data frames.
     """
 
     method: str
@@ -83,7 +54,7 @@ class Model:
     chosen_in_folds: np.ndarray  # validation fits × features
     order: np.ndarray  # the selected features, in forward order if there is one, else by weight
     differences: Differences
-    summary: dict[str, Any]  # what was chosen, and how it did in validation
+    summary: FitSummary
     format_version: int = FORMAT_VERSION  # of the file that it came from
 
     def __repr__(self) -> str:
@@ -105,128 +76,23 @@ class Model:
         """The points, coefficients or features that any vector uses."""
         return np.flatnonzero(self.coefficients.any(axis=1))
 
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        """The class of each series.
+    @property
+    def baseline_error_rate(self) -> float:
+        """This is the error of always naming the commonest training class, on held-out series."""
+        held_out = self.summary.held_out
+        counts = held_out.counts if held_out else self.class_counts.tolist()
+        commonest = self.class_counts == self.class_counts.max()
+        right = max(count for count, is_commonest in zip(counts, commonest) if is_commonest)
+        return 1 - right / max(sum(counts), 1)
 
-        Parameters
-        ----------
-        X : array-like, list of arrays or data frame
-            The series.
-
-        Returns
-        -------
-        labels : ndarray of str, of shape (n_series,)
-        """
-        return np.array(self.classes)[self.scores(self.admit(X, stacklevel=2)).argmax(axis=0)]
-
-    def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """The probability of each class, in the order of `classes`.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or data frame
-            The series.
-
-        Returns
-        -------
-        probabilities : ndarray of shape (n_series, n_classes)
-        """
-        return self.probabilities(self.scores(self.admit(X, stacklevel=2)))
-
-    def transform(self, X: ArrayLike) -> np.ndarray:
-        """The projections in which the nearest centroid is taken.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or data frame
-            The series.
-
-        Returns
-        -------
-        projections : ndarray of shape (n_series, n_vectors)
-        """
-        return self.project(self.admit(X, stacklevel=2))
-
-    def outliers(self, X: ArrayLike) -> np.ndarray:
-        """Whether each series is unlike all the training data.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or data frame
-            The series.
-
-        Returns
-        -------
-        flags : ndarray of bool, of shape (n_series,)
-        """
-        prepared = self.admit(X, stacklevel=2)
-        with naming_parameters():
-            return self.distances(prepared) > 1
-
-    def explain(self, X: ArrayLike) -> "list[Explanation]":
-        """Why each series gets its label rather than the runner-up.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or data frame
-            The series.
-
-        Returns
-        -------
-        explanations : list of dict
-            Each has the `id` (its number from 1), `label`, `runner_up`, `log_odds`, `reasons` and
-            `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
-            each reason and the `rest` add up to `log_odds`.
-        """
-        from ..explain.reasons import Explainer
-        from ..explain.records import explanation  # these are built on the model
-
-        series = self.admit(X, stacklevel=2)
-        ids = series.ids if series.cuts and series.ids else range(1, len(series) + 1)
+    def missed_classes(self, held_out: HeldOut) -> list[int]:
+        """Return the small classes whose held-out series are often wrong."""
+        is_small = self.class_counts < _SMALL_CLASS * self.class_counts.max()
         return [
-            explanation(self, str(ids[i]), account, series.cut(i))
-            for i, account in enumerate(Explainer(self).accounts(series))
+            c
+            for c, n in enumerate(held_out.counts)
+            if is_small[c] and n and held_out.errors[c] >= _OFTEN_WRONG * n
         ]
-
-    def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
-        """Where each window lies, for a model that was fitted with ``--window``.
-
-        Parameters
-        ----------
-        X : array-like, data frame or list of them
-            The recordings.
-
-        Returns
-        -------
-        windows : list of dict
-            For each row that the other methods give: the `id` of its recording, which is its
-            number from 1, and its `from` and `to`.
-        """
-        if not self.schema.framing:
-            raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
-        series = self.admit(X, stacklevel=2)
-        return [
-            dict(zip(("id", "from", "to"), (name, *cut.shown())))
-            for name, cut in zip(series.ids or [], series.cuts or [])
-        ]
-
-    # What follows serves the package itself.
-
-    def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
-        """`prepare` for Python callers, with warnings where the command would give notices."""
-        with naming_parameters():
-            dataset = self._as_series(X)
-            prepared = self.prepare(dataset)
-        notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
-        warn_of(notices, stacklevel + 1)
-        return prepared
-
-    def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
-        if not self.schema.framing:
-            return as_series(X, self.schema)
-        from ..windows.memory import as_windows
-
-        return as_windows(X, self.schema)
 
     def prepare(self, X: Dataset | ArrayLike) -> Dataset:
         """The series at the model's points, repaired and filtered."""

@@ -1,6 +1,5 @@
 """A model as named arrays, and back. docs/model-format.md describes them."""
 
-import json
 import re
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from ..core.decision_rule import Rule
 from ..core.emsc import Correction
 from ..core.mahalanobis import Novelty
-from ..dataset import Framing, Holding, Role, Schema
+from ..dataset import Framing, Role, Schema
 from ..limits import MAX_POINTS
 from ..steps import registry
 from ..steps.base import Step, Transform
@@ -18,8 +17,8 @@ from ..steps.basis import IDENTITY
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from .differences import Differences
-from .model import Model
-from .summary import Confounder
+from .model import FittedModel
+from .summary import FitSummary
 
 Arrays = dict[str, np.ndarray]
 
@@ -81,7 +80,6 @@ _POSITIVE = (
     "test_p_values",
     "test_counts",
 )
-_SUMMARY = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
 
 
 def _prefix(position: int, step: Step) -> str:
@@ -89,7 +87,7 @@ def _prefix(position: int, step: Step) -> str:
     return "" if isinstance(step, Standardise) else f"step{position}_"
 
 
-def to_arrays(model: Model) -> Arrays:
+def to_arrays(model: FittedModel) -> Arrays:
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
     parts = {
         "outlier": model.novelty,
@@ -103,7 +101,7 @@ def to_arrays(model: Model) -> Arrays:
     values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
     values["framing"] = np.array(model.schema.framing or (), dtype=float)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
-    values["summary"] = json.dumps(model.summary)
+    values["summary"] = model.summary.to_json()
     arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
     if model.has_basis:
         arrays["coefficients"] = model.coefficients
@@ -112,7 +110,7 @@ def to_arrays(model: Model) -> Arrays:
     return arrays
 
 
-def from_arrays(arrays: Arrays) -> Model:
+def from_arrays(arrays: Arrays) -> FittedModel:
     """Raises ValueError, with the end of a sentence, for anything that does not fit."""
     sizes: dict[str, int] = {}
     values = {name: _value(arrays, name, layout, sizes) for name, layout in _LAYOUT.items()}
@@ -135,10 +133,10 @@ def from_arrays(arrays: Arrays) -> Model:
         "coefficients": coefficients,
         "novelty": _part(Novelty, "outlier", values),
         "differences": _part(Differences, "test", values),
-        "summary": _summary(values["summary"], sizes["k"]),
+        "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
         "format_version": int(arrays["format_version"]),
     }
-    model = Model(**{name: values[name] for name in Model.__dataclass_fields__})
+    model = FittedModel(**{name: values[name] for name in FittedModel.__dataclass_fields__})
     _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
     _require(model.doubt < 1 and model.n_held_out >= 0, "its calibration is out of range")
     _require(model.points.length == sizes["t"], "its sizes disagree")
@@ -221,31 +219,3 @@ def _pipeline(
     wanted = [type(transform), *transform.followed_by] if transform else []
     _require(list(map(type, ending.steps)) == [*wanted, Standardise], "its steps are out of order")
     return pipeline
-
-
-def _summary(text: str, k: int) -> dict[str, Any]:
-    summary = json.loads(text)
-    _require(
-        isinstance(summary, dict)
-        and all(isinstance(summary.get(name), kind) for name, kind in _SUMMARY.items())
-        and isinstance(summary.get("errors", ""), float | int | None),
-        "summary is incomplete",
-    )
-    if "chance" in summary:
-        by_class = [summary.get("held_out_counts"), summary.get("held_out_errors")]
-        _require(all(isinstance(one, list) and len(one) == k for one in by_class), "summary is cut")
-        numbers = [summary["chance"], *summary["held_out_counts"], *summary["held_out_errors"]]
-        _require(all(isinstance(one, float | int) for one in numbers), "summary is garbled")
-        counts = [summary.get("n_units", 0), summary.get("n_splits", 0)]
-        if "n_recordings" in summary:
-            counts += [summary["n_recordings"], summary.get("recording_errors")]
-        _require(str(summary.get("holding", "GIVEN")) in Holding.__members__, "summary is garbled")
-        _require(all(isinstance(count, int) for count in counts), "summary is garbled")
-        confounders = summary.get("confounders", [])
-        _require(isinstance(confounders, list), "summary is garbled")
-        for one in confounders:
-            kinds = isinstance(one, dict) and {name: type(value) for name, value in one.items()}
-            _require(kinds == Confounder.__annotations__, "summary is garbled")
-    by_size = np.array(summary.get("errors_by_size") or [[1, 0]])
-    _require(by_size.shape[1:] == (2,) and by_size.dtype.kind in "if", "summary is garbled")
-    return summary

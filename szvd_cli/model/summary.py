@@ -1,12 +1,9 @@
-"""What a model remembers of its validation, as a typed view of its summary."""
+"""The summary of a fit says what was chosen, and how it did on held-out series."""
 
-from typing import NamedTuple
+import json
+from typing import Any, NamedTuple
 
 from ..dataset import Holding
-from .model import Model
-
-_SMALL = 0.7  # of the largest class
-_MOSTLY = 0.4
 
 
 class Confounder(NamedTuple):
@@ -34,8 +31,12 @@ class Confounder(NamedTuple):
 
 
 class HeldOut(NamedTuple):
+    """These results on held-out series are what a verdict rests on."""
+
     counts: list[int]  # of series, by class
     errors: list[float]  # by class: a mean over the rounds of cross-validation
+    # The size and the errors of each candidate that stops earlier in forward order.
+    errors_by_size: list[list[float]]
     chance: float  # about how often labels that mean nothing would do as well
     n_units: int
     n_splits: int | None  # that permuting them could give; format 2 did not record it
@@ -45,33 +46,122 @@ class HeldOut(NamedTuple):
     holding: Holding
 
 
-def held_out(model: Model) -> HeldOut | None:
-    """None if nothing could be held out, and for format 1."""
-    summary = model.summary
-    if "chance" not in summary:
-        return None
-    return HeldOut(
-        counts=summary["held_out_counts"],
-        errors=summary["held_out_errors"],
-        chance=summary["chance"],
-        n_units=summary.get("n_units", model.n_held_out),
-        n_splits=summary.get("n_splits"),
-        splits_groups=summary.get("splits_groups", False),
-        has_replicates=summary.get("has_replicates", False),
-        confounders=[Confounder(**one) for one in summary.get("confounders", [])],
-        holding=Holding[summary.get("holding", Holding.GIVEN.name)],
+class FoldDesign(NamedTuple):
+    """A fold design says how the folds of cross-validation were drawn."""
+
+    n_folds: int
+    n_repeats: int
+    held_out_by: str  # the noun for what was held out whole, or empty for single series
+
+
+class RecordingErrors(NamedTuple):
+    """Each recording, or run of one class, gets one label from the mean over its windows."""
+
+    n_recordings: int
+    recording_errors: int
+
+
+class FitSummary(NamedTuple):
+    """A model keeps this much of its search. The file holds it as JSON text."""
+
+    description: str  # of the chosen candidate, in words
+    chosen: dict[str, Any] | None  # that candidate's settings
+    n_candidates: int
+    validation: str  # how it was validated, in the words of the machine formats
+    errors: float | None  # on held-out series, if there were any
+    settings: dict[str, str]  # those that the user gave
+    folds: FoldDesign | None = None  # None with a validation set, and before format 3
+    held_out: HeldOut | None = None  # None if nothing could be held out, and for format 1
+    recordings: RecordingErrors | None = None  # None unless the series are windows
+
+    def to_json(self) -> str:
+        """Write the summary as one flat object, without the fields that it does not know."""
+        record = {name: getattr(self, name) for name in _ALWAYS_WRITTEN}
+        if self.folds:
+            record |= self.folds._asdict()
+        if self.held_out:
+            record |= _held_out_fields(self.held_out)
+        if self.recordings:
+            record |= self.recordings._asdict()
+        return json.dumps(record)
+
+    @classmethod
+    def from_json(cls, text: str, n_classes: int, n_held_out: int) -> "FitSummary":
+        """Read a summary of any format. Raise ValueError if it is damaged."""
+        record = json.loads(text)
+        if not isinstance(record, dict) or not _is_complete(record):
+            raise ValueError("summary is incomplete")
+        summary = cls(*(record.get(name) for name in _ALWAYS_WRITTEN))  # type: ignore[arg-type]
+        if "n_folds" in record:
+            folds = FoldDesign(
+                record["n_folds"], record.get("n_repeats", 1), record.get("held_out_by", "")
+            )
+            summary = summary._replace(folds=folds)
+        if "chance" in record:
+            summary = summary._replace(held_out=_read_held_out(record, n_classes, n_held_out))
+        if "n_recordings" in record:
+            counts: list[Any] = [record["n_recordings"], record.get("recording_errors")]
+            _check(_are_all(counts, int))
+            summary = summary._replace(recordings=RecordingErrors(*counts))
+        return summary
+
+
+_ALWAYS_WRITTEN = ("description", "chosen", "n_candidates", "validation", "errors", "settings")
+_REQUIRED = {"description": str, "validation": str, "n_candidates": int, "settings": dict}
+
+
+def _held_out_fields(held_out: HeldOut) -> dict[str, Any]:
+    fields = held_out._asdict()
+    fields["confounders"] = [confounder._asdict() for confounder in held_out.confounders]
+    fields["holding"] = held_out.holding.name
+    if held_out.n_splits is None:
+        del fields["n_splits"]
+    counts = fields.pop("counts")
+    errors = fields.pop("errors")
+    return {"held_out_counts": counts, "held_out_errors": errors, **fields}
+
+
+def _is_complete(record: dict[str, Any]) -> bool:
+    has_errors = "errors" in record and isinstance(record["errors"], float | int | None)
+    return has_errors and all(
+        isinstance(record.get(name), kind) for name, kind in _REQUIRED.items()
     )
 
 
-def baseline_error_rate(model: Model) -> float:
-    """Of always naming the commonest training class, on the series that were held out."""
-    counts = model.summary.get("held_out_counts") or model.class_counts.tolist()
-    commonest = model.class_counts == model.class_counts.max()
-    right = max(count for count, is_commonest in zip(counts, commonest) if is_commonest)
-    return 1 - right / max(sum(counts), 1)
+def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> HeldOut:
+    for name in ("held_out_counts", "held_out_errors"):
+        if not isinstance(record.get(name), list) or len(record[name]) != n_classes:
+            raise ValueError("summary is cut")
+        _check(_are_all(record[name], float | int))
+    _check(isinstance(record["chance"], float | int))
+    _check(_are_all([record.get("n_units", 0), record.get("n_splits", 0)], int))
+    by_size = record.get("errors_by_size") or []
+    _check(_are_all(by_size, list))
+    _check(all(len(pair) == 2 and _are_all(pair, float | int) for pair in by_size))
+    confounders = record.get("confounders", [])
+    _check(_are_all(confounders, dict))
+    for fields in confounders:
+        _check({name: type(value) for name, value in fields.items()} == Confounder.__annotations__)
+    level = str(record.get("holding", Holding.GIVEN.name))
+    _check(level in Holding.__members__)
+    return HeldOut(
+        counts=record["held_out_counts"],
+        errors=record["held_out_errors"],
+        errors_by_size=by_size,
+        chance=record["chance"],
+        n_units=record.get("n_units", n_held_out),
+        n_splits=record.get("n_splits"),
+        splits_groups=record.get("splits_groups", False),
+        has_replicates=record.get("has_replicates", False),
+        confounders=[Confounder(**fields) for fields in confounders],
+        holding=Holding[level],
+    )
 
 
-def missed_classes(model: Model, counts: list[int], errors: list[float]) -> list[int]:
-    """The small classes whose held-out series are often wrong."""
-    is_small = model.class_counts < _SMALL * model.class_counts.max()
-    return [c for c, n in enumerate(counts) if is_small[c] and n and errors[c] >= _MOSTLY * n]
+def _are_all(values: Any, kind: Any) -> bool:
+    return isinstance(values, list) and all(isinstance(value, kind) for value in values)
+
+
+def _check(holds: bool) -> None:
+    if not holds:
+        raise ValueError("summary is garbled")

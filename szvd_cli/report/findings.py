@@ -7,7 +7,7 @@ from ..explain import axis_labels, listing
 from ..explain.findings import Finding, Findings
 from ..explain.phrases import finding_in_words, title
 from ..explain.regions import unused_regions
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.feature_groups import Manner
 from ..wording import (
     agreeing,
@@ -31,21 +31,21 @@ class Summary(NamedTuple):
     key: str
 
 
-def noun(model: Model) -> str:
+def noun(model: FittedModel) -> str:
     """What one finding is called."""
     if model.feature_step:
         return model.feature_step.trait_noun
     return "region" if model.points.on_axis else "column"
 
 
-def _tested_thing(model: Model) -> str:
+def _tested_thing(model: FittedModel) -> str:
     """A region is tested point by point."""
     if model.points.on_axis and not model.feature_step:
         return "point"
     return noun(model)
 
 
-def summary(model: Model, found: Findings, verdict: Verdict | None) -> Summary:
+def summary(model: FittedModel, found: Findings, verdict: Verdict | None) -> Summary:
     if not found.shown:
         return Summary(
             _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
@@ -64,7 +64,7 @@ def _share(findings: list[Finding]) -> str:
     return "under 1%" if share < 0.005 else f"{share:.0%}"
 
 
-def _headline(model: Model, found: Findings) -> str:
+def _headline(model: FittedModel, found: Findings) -> str:
     n_passing = len(found.passing)
     differ = agreeing(n_passing, "differ")
     words = f"{counted(n_passing, noun(model))} that the model uses {differ} between the classes."
@@ -72,7 +72,7 @@ def _headline(model: Model, found: Findings) -> str:
     return f"{words} {_those_shown(model, found)} {carry} {_share(found.shown)} of the decision."
 
 
-def _those_shown(model: Model, found: Findings) -> str:
+def _those_shown(model: FittedModel, found: Findings) -> str:
     count = len(found.shown)
     if count == len(found.passing):
         return "It" if count == 1 else "They"
@@ -82,7 +82,7 @@ def _those_shown(model: Model, found: Findings) -> str:
     return f"The {which} {count}"
 
 
-def _further(model: Model, found: Findings) -> str | None:
+def _further(model: FittedModel, found: Findings) -> str | None:
     further = [finding for finding in found.passing if finding not in found.shown]
     if not further:
         return None
@@ -92,8 +92,8 @@ def _further(model: Model, found: Findings) -> str | None:
     return f"{subject} {_share(further)}; --format json lists all."
 
 
-def _first_few_alone(model: Model, found: Findings) -> str | None:
-    errors = model.summary["errors"]
+def _first_few_alone(model: FittedModel, found: Findings) -> str | None:
+    errors = model.summary.errors
     if not found.start or errors is None:
         return None
     n = model.n_held_out
@@ -104,7 +104,7 @@ def _first_few_alone(model: Model, found: Findings) -> str | None:
     )
 
 
-def _others(model: Model, found: Findings) -> str | None:
+def _others(model: FittedModel, found: Findings) -> str | None:
     if not found.others:
         return None
     count = len(found.others)
@@ -119,7 +119,7 @@ def _others(model: Model, found: Findings) -> str | None:
     )
 
 
-def _unused(model: Model) -> str | None:
+def _unused(model: FittedModel) -> str | None:
     if model.feature_step:
         return None
     unused = unused_regions(model)
@@ -130,7 +130,7 @@ def _unused(model: Model) -> str | None:
     return f"The model does without {counted(len(unused), noun(model))} that {differ}: {names}."
 
 
-def _why_nothing_passes(model: Model, verdict: Verdict | None) -> str:
+def _why_nothing_passes(model: FittedModel, verdict: Verdict | None) -> str:
     things = _tested_thing(model)
     if not model.differences.could_pass:
         return (
@@ -149,7 +149,7 @@ def _why_nothing_passes(model: Model, verdict: Verdict | None) -> str:
     )
 
 
-def _key(model: Model, found: Findings) -> str:
+def _key(model: FittedModel, found: Findings) -> str:
     spread = "SD is the standard deviation within a class"
     if model.schema.framing:
         spread += ", once the windows of each independent sample have been averaged"
@@ -174,11 +174,11 @@ def _effect(finding: Finding) -> str:
     return f"{finding.effect:.1f}" if finding.effect < 100 else ">100"
 
 
-def _peak(model: Model, finding: Finding) -> str:
+def _peak(model: FittedModel, finding: Finding) -> str:
     return axis_labels.place(model, finding.strongest % model.points.length)
 
 
-def evidence(model: Model, finding: Finding) -> str:
+def evidence(model: FittedModel, finding: Finding) -> str:
     """As in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
     size = f"By {significant(finding.difference, 2)} ({_effect(finding)} SD)"
     if model.feature_step:
@@ -188,7 +188,7 @@ def evidence(model: Model, finding: Finding) -> str:
     return f"{size}; p = {finding.p_value:.2g}; {_share([finding])} of the decision."
 
 
-def finding_blocks(model: Model, found: Findings, verdict: Verdict | None) -> list[Block]:
+def finding_blocks(model: FittedModel, found: Findings, verdict: Verdict | None) -> list[Block]:
     if not model.differences.is_tested:
         return _untested_blocks(model)
     words = summary(model, found, verdict)
@@ -200,7 +200,7 @@ def finding_blocks(model: Model, found: Findings, verdict: Verdict | None) -> li
     return [words.headline, table, *words.remarks, words.key]
 
 
-def _cells(model: Model, number: int, finding: Finding) -> dict[str, str]:
+def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
     cells = {"No.": str(number)}
     if model.feature_step:
         cells[noun(model).capitalize()] = finding_in_words(model, finding)
@@ -220,7 +220,7 @@ def _cells(model: Model, number: int, finding: Finding) -> dict[str, str]:
     return cells
 
 
-def _untested_blocks(model: Model) -> list[Block]:
+def _untested_blocks(model: FittedModel) -> list[Block]:
     notice = (
         "This model was saved before szvd tested what truly differs between the classes. Fit it "
         "again to add that test."
@@ -238,7 +238,7 @@ def _untested_blocks(model: Model) -> list[Block]:
     ]
 
 
-def _listed_name(model: Model, row: listing.Row) -> str:
+def _listed_name(model: FittedModel, row: listing.Row) -> str:
     name = span(row["from"], row["to"])
     if model.feature_step:
         name = f"{row['looks_like']}, at {name}"

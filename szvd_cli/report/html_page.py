@@ -11,7 +11,6 @@ from jinja2 import Environment, StrictUndefined
 
 from .. import __version__
 from ..evaluation.assessment import MOST_FINDINGS, Assessment
-from ..evaluation.predictions import prediction_rows
 from ..explain import listing
 from ..explain.findings import findings
 from ..explain.phrases import finding_in_words
@@ -26,6 +25,7 @@ from .model_summary import model_fields, usage
 from .plots.canvas import Sheet
 from .plots.model import plot_model
 from .plots.results import plot_permutations, plot_roc
+from .predictions import prediction_rows
 from .reading import what_was_read
 from .render import Report, Table, percent
 from .validation import permutation_fields

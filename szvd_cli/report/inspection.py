@@ -6,7 +6,7 @@ from ..evaluation.verdict import verdict_of
 from ..explain.findings import Findings
 from ..explain.listing import inventory
 from ..explain.records import Explanation
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..wording import listed, moment, out_of
 from .findings import finding_blocks
 from .model_summary import held_out_errors, model_fields, result_fields, usage, validation_in_words
@@ -21,12 +21,12 @@ _KEY = (
 )
 
 
-def inspect_report(model: Model, found: Findings) -> Report:
+def inspect_report(model: FittedModel, found: Findings) -> Report:
     verdict = verdict_of(model)
     fields: dict[str, Any] = model_fields(model) | {
         "format_version": model.format_version,
-        "chosen": model.summary.get("chosen"),
-        "settings": model.summary["settings"],
+        "chosen": model.summary.chosen,
+        "settings": model.summary.settings,
         "class_counts": model.class_counts.tolist(),
         "resample": model.schema.resample,
         "axis_name": model.schema.axis_name,
@@ -45,7 +45,7 @@ def inspect_report(model: Model, found: Findings) -> Report:
     return Report(fields | used, rows, blocks)
 
 
-def _overview(model: Model, nonzeros: list[int]) -> Table:
+def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     classes = (f"{name} ({count})" for name, count in zip(model.classes, model.class_counts))
     facts = [("Classes", listed(classes, most=8))]
     if model.schema.framing:
@@ -57,7 +57,7 @@ def _overview(model: Model, nonzeros: list[int]) -> Table:
         steps.append(model.preprocess)
     if steps:
         facts.append(("Preprocessing", ", ".join(steps)))
-    facts.append(("Chosen", model.summary["description"]))
+    facts.append(("Chosen", model.summary.description))
     facts.append(("Uses", usage(model)))
     facts.append(("Nonzeros", _in_vectors(nonzeros)))
     errors = held_out_errors(model)

@@ -5,8 +5,7 @@ from typing import Any
 from ..dataset import Holding
 from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
-from ..model.model import Model
-from ..model.summary import held_out
+from ..model.model import FittedModel
 from ..wording import counted, listed, out_of, plural
 from .model_summary import validation_in_words
 from .reading import framing_in_words
@@ -50,7 +49,7 @@ def _analysis(assessment: Assessment) -> str:
     sentences.append(
         f"Settings were chosen by stratified {validation_in_words(model)}, "
         "with every learnt step fitted inside the fold, and the choice was: "
-        f"{model.summary['description']}."
+        f"{model.summary.description}."
     )
     return " ".join(sentences)
 
@@ -95,7 +94,7 @@ def _intervals(assessment: Assessment) -> str:
     )
 
 
-def _sizes_by_class(model: Model, effective: dict[str, Any]) -> str:
+def _sizes_by_class(model: FittedModel, effective: dict[str, Any]) -> str:
     if len(model.classes) > _MOST_CLASSES_LISTED:
         return "Each class has its own size, which --format json lists."
     sizes = zip(model.classes, effective["sensitivity"], effective["specificity"])
@@ -121,14 +120,14 @@ def _how_permuted(assessment: Assessment) -> str:
         return ""
     if len(set(zip(groups, assessment.dataset.required_labels()))) == len(set(groups)):
         return f" among whole {plural(assessment.dataset.holding.noun)}"
-    record = held_out(assessment.trained.model)
+    record = assessment.trained.model.summary.held_out
     if record and record.splits_groups:
         least = "runs of one class" if assessment.dataset.cuts else "series"
         return f" among the {least} within each group"
     return " within each group, whose series of one class moved together"
 
 
-def _findings(model: Model) -> str:
+def _findings(model: FittedModel) -> str:
     differences = model.differences
     things = "Features" if model.feature_step else "Points"
     words = (

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..evaluation.verdict import Verdict, verdict_of
-from ..model.model import Model
-from ..model.summary import baseline_error_rate
+from ..model.model import FittedModel
+from ..model.summary import RecordingErrors
 from ..training.settings_checks import AUTO, NO_TRANSFORM
 from ..wording import apportioned, counted, out_of, percentage, ratio, whole
 from .reading import window_fields
@@ -17,8 +17,8 @@ from .verdict import by_class, held_out_result, in_full, verdict_fields
 _MOST_CLASSES = 12
 
 
-def model_fields(model: Model) -> dict[str, Any]:
-    errors = model.summary["errors"]
+def model_fields(model: FittedModel) -> dict[str, Any]:
+    errors = model.summary.errors
     return {
         "method": model.method,
         "classes": model.classes,
@@ -31,46 +31,46 @@ def model_fields(model: Model) -> dict[str, Any]:
         "basis": model.basis,
         "transform": model.feature_step.spelling if model.feature_step else NO_TRANSFORM,
         "preprocess": model.preprocess,
-        "description": model.summary["description"],
-        "validation": model.summary["validation"],
+        "description": model.summary.description,
+        "validation": model.summary.validation,
         "n_held_out": model.n_held_out,
         "validation_errors": errors,
         "validation_error_rate": ratio(errors, model.n_held_out),
     }
 
 
-def usage(model: Model) -> str:
+def usage(model: FittedModel) -> str:
     offered = model.feature_step.n_offered if model.feature_step else model.points.p
     share = len(model.selected) / offered
     return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share, 0)})"
 
 
-def held_out_errors(model: Model) -> str | None:
-    errors = model.summary["errors"]
+def held_out_errors(model: FittedModel) -> str | None:
+    errors = model.summary.errors
     if errors is None:
         return None
     return out_of(errors, model.n_held_out)
 
 
-def validation_in_words(model: Model) -> str:
+def validation_in_words(model: FittedModel) -> str:
     """As in '5-fold cross-validation, repeated 3 times'."""
-    summary = model.summary
-    if "n_folds" not in summary:
-        return str(summary["validation"])
-    words = f"{summary['n_folds']}-fold cross-validation"
-    if summary.get("held_out_by"):
-        words += f" by {summary['held_out_by']}"
-    if summary.get("n_repeats", 1) != 1:
-        words += f", repeated {summary['n_repeats']} times"
+    folds = model.summary.folds
+    if not folds:
+        return model.summary.validation
+    words = f"{folds.n_folds}-fold cross-validation"
+    if folds.held_out_by:
+        words += f" by {folds.held_out_by}"
+    if folds.n_repeats != 1:
+        words += f", repeated {folds.n_repeats} times"
     return words
 
 
-def how_validated(model: Model) -> str:
+def how_validated(model: FittedModel) -> str:
     summary = model.summary
-    if summary["errors"] is None:
+    if summary.errors is None:
         return ""
     how = f"Validation was by {validation_in_words(model)}."
-    if summary["n_candidates"] == 1 and summary["settings"].get("transform") != AUTO:
+    if summary.n_candidates == 1 and summary.settings.get("transform") != AUTO:
         return how
     return (
         f"{how} Its errors are optimistic, as the same {model.schema.plural} chose the model; "
@@ -78,16 +78,17 @@ def how_validated(model: Model) -> str:
     )
 
 
-def result_fields(model: Model, verdict: Verdict | None) -> dict[str, Any]:
+def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]:
     """These come after the other fields, so that no column of tsv or csv moves."""
-    fields = {"baseline_error_rate": baseline_error_rate(model), **verdict_fields(verdict)}
+    fields = {"baseline_error_rate": model.baseline_error_rate, **verdict_fields(verdict)}
     if model.schema.framing:
         fields |= window_fields(model.schema.framing)
-        fields |= {name: model.summary.get(name) for name in ("n_recordings", "recording_errors")}
+        recordings = model.summary.recordings
+        fields |= recordings._asdict() if recordings else dict.fromkeys(RecordingErrors._fields)
     return fields
 
 
-def fit_report(model: Model, training_errors: int, path: str) -> Report:
+def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
     verdict = verdict_of(model)
     fields |= result_fields(model, verdict)
@@ -108,16 +109,16 @@ def fit_report(model: Model, training_errors: int, path: str) -> Report:
         f"{key} {how_validated(model)}".strip(),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
-    more = {"chosen": model.summary.get("chosen"), "by_class": by_class(model)}
+    more = {"chosen": model.summary.chosen, "by_class": by_class(model)}
     return Report(fields | more, [fields], blocks)
 
 
-def _class_blocks(model: Model) -> list[Block]:
+def _class_blocks(model: FittedModel) -> list[Block]:
     """Of many classes, those with the largest share of errors."""
     rows = [row for row in by_class(model) if row["n"]]
     if not rows:
         return []
-    errors = apportioned([row["errors"] for row in rows], whole(model.summary["errors"]))
+    errors = apportioned([row["errors"] for row in rows], whole(model.summary.errors or 0))
     rows = [row | {"errors": count} for row, count in zip(rows, errors)]
     worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_CLASSES]
     cells = [[row["class"], row["n"], row["errors"]] for row in rows if row in worst]

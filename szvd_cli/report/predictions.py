@@ -1,29 +1,70 @@
 """The output of `predict`, written batch by batch as the input arrives."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..dataset import Dataset
 from .console import write
 from .escaping import DELIMITED, as_json
 from .render import Table, show_blocks
 
+if TYPE_CHECKING:  # importing it would load all of training, which `predict` does without
+    from ..evaluation.predictions import Predictions
+
 Columns = dict[str, list[Any]]
 
 
-def answer_columns(
+# Programs rely on these orders, so a new column goes last. `p_CLASS` stands for every class.
+SERIES_COLUMNS = ("id", "from", "to", "label", "p_CLASS", "outlier", "distance", "group")
+GROUP_COLUMNS = ("group", "label", "p_CLASS", "outlier", "distance", "n")
+HELD_OUT_COLUMNS = ("series", "id", "group", "class", "label", "p_CLASS", "from", "to")
+
+
+def prediction_columns(
+    order: Sequence[str],
     classes: list[str],
     predicted: np.ndarray,
-    probabilities: np.ndarray | None,
-    distances: np.ndarray | None,
+    others: Mapping[str, list[Any] | None],
+    probabilities: np.ndarray | None = None,
+    distances: np.ndarray | None = None,
 ) -> Columns:
-    columns: Columns = {"label": [classes[c] for c in predicted.tolist()]}
-    if probabilities is not None:
-        columns |= {f"p_{name}": p for name, p in zip(classes, probabilities.T.tolist())}
+    """Lay out predictions and some other columns in one of the orders. Absent ones are left out."""
+    available = {**others, "label": [classes[c] for c in predicted.tolist()]}
     if distances is not None:
-        columns["outlier"] = (distances > 1).tolist()
-        columns["distance"] = distances.tolist()
+        available["outlier"] = (distances > 1).tolist()
+        available["distance"] = distances.tolist()
+    columns: Columns = {}
+    for name in order:
+        if name == "p_CLASS" and probabilities is not None:
+            columns |= {f"p_{c}": p for c, p in zip(classes, probabilities.T.tolist())}
+        elif values := available.get(name):
+            columns[name] = values
     return columns
+
+
+def identifying_columns(dataset: Dataset) -> dict[str, list[Any] | None]:
+    """Return each series' id and group, and the start and the end of each window."""
+    ends = [cut.shown() for cut in dataset.cuts or []]
+    return {
+        "id": dataset.ids,
+        "group": dataset.groups,
+        "from": [start for start, _ in ends],
+        "to": [end for _, end in ends],
+    }
+
+
+def prediction_rows(predictions: "Predictions", dataset: Dataset) -> list[dict[str, Any]]:
+    """Return a row for each held-out series. `series` counts from 1, in the order given."""
+    once = predictions.merged(predictions.rows)
+    held_out = dataset.without_values().take(once.rows)
+    others = identifying_columns(held_out)
+    others |= {"series": (once.rows + 1).tolist(), "class": held_out.required_labels()}
+    columns = prediction_columns(
+        HELD_OUT_COLUMNS, once.classes, once.predicted, others, once.probabilities
+    )
+    return [dict(zip(columns, row)) for row in zip(*columns.values())]
 
 
 class PredictionWriter:

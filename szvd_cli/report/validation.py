@@ -5,7 +5,7 @@ from typing import Any
 from ..evaluation.confusion import Tally
 from ..evaluation.permutation import PermutationTest
 from ..evaluation.verdict import verdict_of
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..wording import counted, whole
 from . import scorecard
 from .model_summary import how_validated, model_fields, result_fields
@@ -45,10 +45,10 @@ def _errors_and_rate(errors: float | None, n: int) -> tuple[int | None, str | No
     return whole(errors), percent(whole(errors) / n, 0)
 
 
-def _candidate_blocks(model: Model, candidates: list[Row]) -> list[Block]:
+def _candidate_blocks(model: FittedModel, candidates: list[Row]) -> list[Block]:
     shown = trade_off(candidates)
     is_cut = "at_most" in candidates[0]
-    settings = [] if is_cut else list(model.summary["chosen"])
+    settings = [] if is_cut else list(model.summary.chosen or {})
     rows = [
         [
             *(f"{row[name]:.3g}" for name in settings),
@@ -82,7 +82,7 @@ def permutation_fields(test: PermutationTest) -> Row:
 
 
 def search_report(
-    model: Model,
+    model: FittedModel,
     candidates: list[Row],
     measures: Row | None,
     predictions: list[Row],
@@ -110,7 +110,7 @@ def search_report(
     return Report(fields, candidates, blocks)
 
 
-def score_report(model: Model, tally: Tally, measures: Row, predictions: list[Row]) -> Report:
+def score_report(model: FittedModel, tally: Tally, measures: Row, predictions: list[Row]) -> Report:
     matrix = tally.rows()
     by_class = list(measures["by_class"])
     for label in tally.unseen:

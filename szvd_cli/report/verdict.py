@@ -5,8 +5,7 @@ from typing import Any
 from ..dataset import Holding
 from ..evaluation.verdict import Caveat, Kind, Permutations, Shortage, Verdict
 from ..messages import Notice, Topic
-from ..model.model import Model
-from ..model.summary import baseline_error_rate, held_out
+from ..model.model import FittedModel
 from ..wording import counted, listed, out_of, quoted, whole
 
 _DIFFER_BUT = {
@@ -18,9 +17,9 @@ _DIFFER_BUT = {
 }
 
 
-def by_class(model: Model) -> list[dict[str, Any]]:
+def by_class(model: FittedModel) -> list[dict[str, Any]]:
     """The held-out errors of each class."""
-    record = held_out(model)
+    record = model.summary.held_out
     if record is None:
         return []
     rows = zip(model.classes, record.counts, record.errors)
@@ -33,12 +32,12 @@ def verdict_fields(verdict: Verdict | None) -> dict[str, Any]:
     return {"better_than_chance": verdict.is_better_than_chance, "verdict_kind": str(verdict.kind)}
 
 
-def right_by_guessing(model: Model) -> int:
-    return round(model.n_held_out * (1 - baseline_error_rate(model)))
+def right_by_guessing(model: FittedModel) -> int:
+    return round(model.n_held_out * (1 - model.baseline_error_rate))
 
 
-def held_out_result(model: Model) -> str:
-    errors = model.summary["errors"]
+def held_out_result(model: FittedModel) -> str:
+    errors = model.summary.errors
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
     n = model.n_held_out
@@ -51,7 +50,9 @@ def held_out_result(model: Model) -> str:
         f"It got {right} held-out {model.schema.plural} right; always naming the commonest class "
         f"would get {right_by_guessing(model):,}."
     )
-    return " ".join([words, *by_recording(model.summary)])
+    if not model.summary.recordings:
+        return words
+    return " ".join([words, *by_recording(model.summary.recordings._asdict())])
 
 
 def by_recording(measures: dict[str, Any]) -> list[str]:

@@ -9,7 +9,7 @@ from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import SearchResult
 from ..model.differences import Differences, standing
-from ..model.model import Model
+from ..model.model import FittedModel
 from ..steps.base import Step, Transform
 from ..steps.basis import IDENTITY, InBasis
 from ..steps.feature_groups import Standing
@@ -19,10 +19,10 @@ from .calibration import calibrate
 from .differences import differences_of_features, differences_of_points
 from .outliers import Guard, fit_guard
 from .study import Study
-from .summary import by_recording, summary
+from .summary import errors_by_recording, summarise_fit
 
 
-def assemble(study: Study, found: SearchResult) -> tuple[Model, Dataset, list[int]]:
+def assemble(study: Study, found: SearchResult) -> tuple[FittedModel, Dataset, list[int]]:
     """The model, the training series as it prepares them, and the rows that are doubtful."""
     prepared = _filters(study, found).apply(study.training)
     guard = fit_guard(study, found, prepared)
@@ -30,7 +30,7 @@ def assemble(study: Study, found: SearchResult) -> tuple[Model, Dataset, list[in
     return _model(study, found, prepared, guard, differences), prepared, guard.doubtful
 
 
-def bare_model(study: Study, found: SearchResult) -> Model:
+def bare_model(study: Study, found: SearchResult) -> FittedModel:
     """Enough of the model to say what it uses: it knows nothing of outliers or differences."""
     nothing = np.empty(0)
     guard = Guard(Novelty(nothing, nothing, nothing), nothing, nothing, 0.0, 1.0, [])
@@ -61,7 +61,7 @@ def _filters(study: Study, found: SearchResult) -> Pipeline:
 
 def _model(
     study: Study, found: SearchResult, prepared: Dataset, guard: Guard, differences: Differences
-) -> Model:
+) -> FittedModel:
     y = study.y[: study.n_train]
     basis = found.pipeline.the(InBasis)
 
@@ -75,12 +75,13 @@ def _model(
     if found.pipeline.geometry.transformed:
         standings = standing(differences, rule, standardise.state["scale"], order)
         last_steps = _feature_steps(found, kept, standardise, prepared.X, y, standings)
-    record = summary(study, found)
-    temperature, doubt = calibrate(found, rule, record.get("n_units", 0))
+    summary = summarise_fit(study, found)
+    n_units = summary.held_out.n_units if summary.held_out else 0
+    temperature, doubt = calibrate(found, rule, n_units)
     if found.folds:
         held_out = probabilities(found.scores[found.chosen].astype(float), temperature, doubt)
-        record |= by_recording(study, found, held_out.T)
-    return Model(
+        summary = summary._replace(recordings=errors_by_recording(study, found, held_out.T))
+    return FittedModel(
         method=study.settings.method,
         schema=study.schema,
         preprocess=study.settings.preprocess or "",
@@ -100,7 +101,7 @@ def _model(
         chosen_in_folds=_chosen_in_folds(found)[:, kept],
         order=order,
         differences=differences,
-        summary=record,
+        summary=summary,
     )
 
 

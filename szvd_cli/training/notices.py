@@ -5,8 +5,7 @@ import numpy as np
 from ..io.metadata.schema import is_spectral
 from ..messages import Either, Notice, Topic
 from ..methods.base import SearchResult
-from ..model.model import Model
-from ..model.summary import held_out, missed_classes
+from ..model.model import FittedModel
 from ..wording import apportioned, counted, listed, out_of, quoted, whole
 from .auto import could_hold_patterns
 from .settings_checks import is_open_to_features
@@ -16,7 +15,7 @@ HIGH_ERROR = 0.15
 
 
 def fit_notices(
-    study: Study, found: SearchResult, model: Model, doubtful: list[int]
+    study: Study, found: SearchResult, model: FittedModel, doubtful: list[int]
 ) -> list[Notice]:
     notices = [
         _doubtful_series(study, doubtful),
@@ -43,14 +42,14 @@ def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
     )
 
 
-def _class_mostly_missed(study: Study, model: Model) -> Notice | None:
-    record = held_out(model)
+def _class_mostly_missed(study: Study, model: FittedModel) -> Notice | None:
+    record = model.summary.held_out
     if study.settings.has_equal_priors or not record:
         return None
-    errors = apportioned(record.errors, whole(model.summary["errors"]))
+    errors = apportioned(record.errors, whole(model.summary.errors or 0))
     missed = [
         f"{quoted(model.classes[c])} ({out_of(errors[c], record.counts[c])})"
-        for c in missed_classes(model, record.counts, record.errors)
+        for c in model.missed_classes(record)
     ]
     if not missed:
         return None
@@ -73,7 +72,7 @@ def _nothing_held_out(found: SearchResult) -> Notice | None:
     )
 
 
-def _too_few_vectors(model: Model) -> Notice | None:
+def _too_few_vectors(model: FittedModel) -> Notice | None:
     k, n_vectors = model.rule.centroids.shape
     if np.abs(model.rule.centroids).max() < 1e-9:
         return Notice(

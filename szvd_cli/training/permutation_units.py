@@ -15,6 +15,7 @@ from typing import Self
 
 import numpy as np
 
+from ..core.group_means import group_means
 from ..dataset import Dataset
 from .folds import by_first_appearance
 
@@ -100,10 +101,10 @@ class Units:
     def centred(self, Z: np.ndarray) -> np.ndarray:
         """The mean of each unit's rows, less that of its block, which permuting cannot change."""
         if len(self) < len(Z):
-            Z = _means(Z, self.of_row)
+            Z = group_means(Z, self.of_row)
         if not self.blocks.any():
             return Z - Z.mean(axis=0)
-        return Z - _means(Z, self.blocks)[self.blocks]
+        return Z - group_means(Z, self.blocks)[self.blocks]
 
 
 def _first_rows(numbers: np.ndarray) -> np.ndarray:
@@ -112,11 +113,3 @@ def _first_rows(numbers: np.ndarray) -> np.ndarray:
 
 def _log_factorials(counts: np.ndarray) -> float:
     return sum(math.lgamma(count + 1) for count in counts[counts > 1].tolist())
-
-
-def _means(Z: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    sums = np.zeros((numbers.max() + 1, Z.shape[1]), dtype=Z.dtype)
-    for number, row in zip(numbers.tolist(), Z):
-        sums[number] += row
-    sums /= np.bincount(numbers)[:, None]
-    return sums

@@ -1,11 +1,11 @@
 """What a model keeps of its search: what was chosen, and how it did on held-out series."""
 
-from typing import Any
-
 import numpy as np
 
+from ..core.group_means import group_means
 from ..messages import Topic
 from ..methods.base import SearchResult
+from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors
 from ..wording import counted
 from .chance import chance_of
 from .folds import by_first_appearance
@@ -20,89 +20,79 @@ def tidy_count(errors: float) -> float:
     return int(errors) if errors.is_integer() else errors
 
 
-def summary(study: Study, found: SearchResult) -> dict[str, Any]:
+def summarise_fit(study: Study, found: SearchResult) -> FitSummary:
+    """Gather what a model keeps of its search, but for the errors by recording."""
     given = study.settings._replace(basis=None).given()
-    return {
-        "description": found.method.describe(found.chosen),
-        "chosen": found.method.candidates[found.chosen],
-        "n_candidates": len(found.method.candidates),
-        "validation": _how_validated(study, found),
-        "errors": tidy_count(found.errors[found.chosen]) if found.folds else None,
-        "settings": {name: str(value) for name, value in given.items()},
-        **_folds_record(study, found),
-        **_held_out_record(study, found),
-    }
+    folds = _fold_design(study, found)
+    return FitSummary(
+        description=found.method.describe(found.chosen),
+        chosen=found.method.candidates[found.chosen],
+        n_candidates=len(found.method.candidates),
+        validation=_how_validated(study, folds),
+        errors=tidy_count(found.errors[found.chosen]) if found.folds else None,
+        settings={name: str(value) for name, value in given.items()},
+        folds=folds,
+        held_out=_held_out(study, found) if found.folds else None,
+    )
 
 
-def _held_out_record(study: Study, found: SearchResult) -> dict[str, Any]:
-    if not found.folds:
-        return {}
+def _held_out(study: Study, found: SearchResult) -> HeldOut:
     k = len(study.schema.classes)
-    once = 1 / np.bincount(found.rows)[found.rows]
-    searched = len(found.method.candidates) > 1 or study.settings.transform == AUTO
-    return {
-        "held_out_counts": np.bincount(found.y, once, k).round().astype(int).tolist(),
-        "held_out_errors": [
-            tidy_count(errors)
-            for errors in np.bincount(found.y, once * found.is_wrong[found.chosen], k)
-        ],
-        "errors_by_size": [
-            [len(found.fits.supports[i]), tidy_count(found.errors[i])]
-            for i in found.method.smaller_candidates(found)
-        ],
-        **_evidence(study, found, searched),
-    }
-
-
-def _evidence(study: Study, found: SearchResult, searched: bool) -> dict[str, Any]:
-    """What a verdict rests on."""
+    once = 1 / np.bincount(found.rows)[found.rows]  # a series counts once over all the rounds
+    errors = np.bincount(found.y, once * found.is_wrong[found.chosen], k)
+    errors_by_size = [
+        [len(found.fits.supports[i]), tidy_count(found.errors[i])]
+        for i in found.method.smaller_candidates(found)
+    ]
     rows, row_of_prediction = np.unique(found.rows, return_inverse=True)
     present, y = np.unique(study.y[rows], return_inverse=True)
     units = Units.of(y, study.data.without_values().take(rows))
-    by_prediction = found.scores[found.chosen, present].T
-    scores = np.zeros((len(rows), len(present)))
-    np.add.at(scores, row_of_prediction, by_prediction / np.bincount(found.rows)[found.rows, None])
-    return {
-        "chance": float(f"{chance_of(scores, units, searched):.3g}"),
-        "n_units": len(units),
-        "n_splits": units.n_splits,
-        "splits_groups": units.splits_groups,
-        "has_replicates": any(notice.kind is Topic.REPLICATES for notice in study.notices),
-        "confounders": [one._asdict() for one in study.confounders],
-        "holding": study.holding.name,
-    }
+    scores = group_means(found.scores[found.chosen, present].T.astype(float), row_of_prediction)
+    searched = len(found.method.candidates) > 1 or study.settings.transform == AUTO
+    return HeldOut(
+        counts=np.bincount(found.y, once, k).round().astype(int).tolist(),
+        errors=list(map(tidy_count, errors)),
+        errors_by_size=errors_by_size,
+        chance=float(f"{chance_of(scores, units, searched):.3g}"),
+        n_units=len(units),
+        n_splits=units.n_splits,
+        splits_groups=units.splits_groups,
+        has_replicates=any(notice.kind is Topic.REPLICATES for notice in study.notices),
+        confounders=study.confounders,
+        holding=study.holding,
+    )
 
 
-def _folds_record(study: Study, found: SearchResult) -> dict[str, Any]:
+def _fold_design(study: Study, found: SearchResult) -> FoldDesign | None:
     if study.has_validation_set or not found.folds:
-        return {}
+        return None
     repeats = found.method.fold_rounds(study.n_train)
-    return {
-        "n_folds": round(len(found.folds) / repeats),
-        "n_repeats": repeats,
-        "held_out_by": study.holding.noun if study.data.groups else "",
-    }
+    return FoldDesign(
+        n_folds=round(len(found.folds) / repeats),
+        n_repeats=repeats,
+        held_out_by=study.holding.noun if study.data.groups else "",
+    )
 
 
-def _how_validated(study: Study, found: SearchResult) -> str:
-    """For the machine formats, in the words that programs already know."""
-    record = _folds_record(study, found)
-    if not record:
+def _how_validated(study: Study, folds: FoldDesign | None) -> str:
+    """Say how the fit was validated, in the words that programs already know."""
+    if not folds:
         return "held-out data" if study.has_validation_set else "none"
-    how = counted(record["n_folds"], "fold")
-    if record["n_repeats"] > 1:
-        how += f" drawn {record['n_repeats']} times"
-    if record["held_out_by"]:
-        how += f", by {record['held_out_by']}"
+    how = counted(folds.n_folds, "fold")
+    if folds.n_repeats > 1:
+        how += f" drawn {folds.n_repeats} times"
+    if folds.held_out_by:
+        how += f", by {folds.held_out_by}"
     return how
 
 
-def by_recording(study: Study, found: SearchResult, probabilities: np.ndarray) -> dict[str, int]:
-    """The errors of one label for each run, from the mean over its held-out windows."""
+def errors_by_recording(
+    study: Study, found: SearchResult, probabilities: np.ndarray
+) -> RecordingErrors | None:
+    """Give each run of one class the label of its mean held-out window, and count the errors."""
     if not study.data.runs:
-        return {}
+        return None
     runs = by_first_appearance(np.array(study.data.runs)[found.rows])
-    sums = np.zeros((runs.max() + 1, probabilities.shape[1]))
-    np.add.at(sums, runs, probabilities)
-    is_wrong = sums.argmax(axis=1)[runs] != found.y
-    return {"n_recordings": len(sums), "recording_errors": len(set(runs[is_wrong].tolist()))}
+    predicted = group_means(probabilities, runs).argmax(axis=1)
+    is_wrong = predicted[runs] != found.y
+    return RecordingErrors(len(predicted), len(set(runs[is_wrong].tolist())))

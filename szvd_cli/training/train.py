@@ -9,7 +9,7 @@ from ..errors import NoDiscriminantError
 from ..messages import Message, Notice
 from ..methods.base import SearchResult
 from ..methods.settings import Settings
-from ..model.model import Model
+from ..model.model import FittedModel
 from .assemble import assemble
 from .auto import best_search
 from .notices import fit_notices
@@ -21,7 +21,7 @@ from .summary import tidy_count
 class FitResult(NamedTuple):
     """A model, and what is reported of its fit but not kept in its file."""
 
-    model: Model
+    model: FittedModel
     candidates: list[dict[str, Any]]
     training_errors: int
     notices: list[Notice]
@@ -59,7 +59,7 @@ def finish(study: Study, runner: Runner = Runner()) -> FitResult:
     )
 
 
-def _training_scores(model: Model, found: SearchResult, prepared: Dataset) -> np.ndarray:
+def _training_scores(model: FittedModel, found: SearchResult, prepared: Dataset) -> np.ndarray:
     if found.features is None:
         return model.scores(prepared)
     # The search has the features already, and they are dear to compute.
@@ -67,7 +67,7 @@ def _training_scores(model: Model, found: SearchResult, prepared: Dataset) -> np
     return rule.scores(rule.project(found.features / np.float32(found.fits.column_scale)))
 
 
-def _candidate_rows(found: SearchResult, model: Model) -> list[dict[str, Any]]:
+def _candidate_rows(found: SearchResult, model: FittedModel) -> list[dict[str, Any]]:
     fits = found.fits
     rows = []
     for i, candidate in enumerate(found.method.candidates):

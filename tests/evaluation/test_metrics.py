@@ -129,7 +129,7 @@ def test_plsda_names_the_largest_prediction_of_pls(k):
     X, y = planted(43, 60, k, shift=1.2)
     model = fitted(X, y, "plsda")
     Z = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
-    pls = PLSRegression(model.summary["chosen"]["components"], scale=False, tol=1e-10)
+    pls = PLSRegression(model.summary.chosen["components"], scale=False, tol=1e-10)
     new = planted(300, 60, k, shift=1.2, seed=1)[0]
     wanted = pls.fit(Z, np.eye(k)[y]).predict((new - X.mean(axis=0)) / X.std(axis=0, ddof=1))
     assert model.predict(new).tolist() == list(map(str, wanted.argmax(axis=1)))

@@ -52,13 +52,15 @@ def test_noise_seldom_differs_in_any_design(design):
 def test_the_quick_verdict_counts_groups_and_not_their_replicates():
     data = in_groups(10, 12, False, shift=2, seed=5)
     model = train(data).model
-    assert model.summary["errors"] < 0.15 * 120  # which in 120 samples would be beyond doubt
-    assert model.summary["chance"] > 0.01
+    assert model.summary.errors < 0.15 * 120  # which in 120 samples would be beyond doubt
+    assert model.summary.held_out.chance > 0.01
     assert verdict_of(model).n_units == 10
 
 
 def test_the_quick_verdict_allows_for_the_search():
-    chances = [fitted(*planted(30, 100, 2, shift=0, seed=s)).summary["chance"] for s in range(30)]
+    chances = [
+        fitted(*planted(30, 100, 2, shift=0, seed=s)).summary.held_out.chance for s in range(30)
+    ]
     assert 0.35 < np.median(chances) < 0.7
 
 
@@ -147,7 +149,8 @@ def test_older_models_keep_the_verdict_that_they_have():
     assert verdict_of(load_model(ROOT / "tests" / "models" / "v1_points.npz")) is None
     model = load_model(ROOT / "tests" / "models" / "v2_points.npz")
     assert verdict_of(model).kind is Kind.DIFFER
-    assert verdict_of(replace(model, summary=model.summary | {"chance": 0.05})).kind is Kind.CHANCE
+    weaker = model.summary._replace(held_out=model.summary.held_out._replace(chance=0.05))
+    assert verdict_of(replace(model, summary=weaker)).kind is Kind.CHANCE
 
 
 @pytest.mark.parametrize("design", [None, (14, 3, False), (5, 4, True)])

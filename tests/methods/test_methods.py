@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.linear_model import ElasticNet
 
-from szvd_cli import SzvdError
+from szvd_cli import Model, SzvdError
 from szvd_cli.explain import listing
 from szvd_cli.methods.plsda import _pls
 from szvd_cli.methods.settings import Settings
@@ -84,7 +84,7 @@ def test_any_small_table_gives_a_model_or_a_clear_error(data, method, n, p):
 
 def test_identical_series_with_different_labels_get_even_odds():
     trained = train(dataset(np.tile(planted(6)[0], (2, 1)), [0] * 6 + [1] * 6))
-    assert np.allclose(trained.model.predict_proba(planted(6)[0]), 0.5)
+    assert np.allclose(Model.of(trained.model).predict_proba(planted(6)[0]), 0.5)
     assert any("means coincide" in str(notice) for notice in trained.notices)
 
 

@@ -52,7 +52,7 @@ def test_the_units_of_few_recordings_are_their_runs():
     for labels in permuted_labels(study, 10):
         assert len(set(zip(runs, labels))) == 8
     model = train(data, QUICK).model
-    assert (model.summary["n_units"], model.differences.counts.tolist()) == (8, [4, 4])
+    assert (model.summary.held_out.n_units, model.differences.counts.tolist()) == (8, [4, 4])
 
 
 def test_intervals_count_runs_even_if_no_window_is_wrong():

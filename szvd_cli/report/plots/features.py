@@ -11,7 +11,7 @@ from ...explain.axis_labels import channel_title, frequencies
 from ...explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ...explain.phrases import finding_in_words, title
 from ...model.differences import PLAIN
-from ...model.model import Model
+from ...model.model import FittedModel
 from ...steps.base import Transform
 from ...steps.feature_groups import Distribution, Example, Manner, Portrait, Spectra
 from .axis import draw_curve, mark_axis, shade
@@ -28,7 +28,7 @@ _MATCHES = {
 }
 
 
-def plot_features(sheet: Sheet, model: Model, transform: Transform, found: Findings) -> None:
+def plot_features(sheet: Sheet, model: FittedModel, transform: Transform, found: Findings) -> None:
     drawn = found.shown or _first_with_portraits(transform, found)
     portraits = [transform.portrait(finding.strongest) for finding in drawn]
     heights = [
@@ -61,7 +61,7 @@ def _first_with_portraits(transform: Transform, found: Findings) -> list[Finding
     return (with_portraits or found.others)[:MOST_SHOWN_FEATURES]
 
 
-def _heading(model: Model, number: int, finding: Finding) -> str:
+def _heading(model: FittedModel, number: int, finding: Finding) -> str:
     if model.differences.is_tested and not finding.passes:
         return f"{title(model, finding.trait)} is used, but does not differ beyond chance"
     return f"{number}. {finding_in_words(model, finding)}"
@@ -87,7 +87,7 @@ def _caption(portraits: list[Portrait | Distribution | None]) -> str:
 
 
 def _draw_distribution(
-    row: SubFigure, model: Model, finding: Finding, drawn: Distribution, is_narrow: bool
+    row: SubFigure, model: FittedModel, finding: Finding, drawn: Distribution, is_narrow: bool
 ) -> None:
     panels = row.subplot_mosaic(("S;Q" if is_narrow else "SSQ") if drawn.spectra else "Q")
     if drawn.spectra and finding.trait.band:
@@ -95,7 +95,9 @@ def _draw_distribution(
     _draw_quantiles(panels["Q"], model, finding, drawn)
 
 
-def _draw_spectra(axes: Axes, model: Model, spectra: Spectra, band: tuple[float, float]) -> None:
+def _draw_spectra(
+    axes: Axes, model: FittedModel, spectra: Spectra, band: tuple[float, float]
+) -> None:
     low, high, unit = frequencies(model, *band)
     axes.axvspan(low, high, color=SHADE, lw=0)
     for power, colour in zip(spectra.power, colours(len(model.classes))):
@@ -109,7 +111,7 @@ def _draw_spectra(axes: Axes, model: Model, spectra: Spectra, band: tuple[float,
 
 
 def _draw_portrait(
-    row: SubFigure, model: Model, finding: Finding, portrait: Portrait, is_narrow: bool
+    row: SubFigure, model: FittedModel, finding: Finding, portrait: Portrait, is_narrow: bool
 ) -> None:
     trait = finding.trait
     pairs = [(portrait.most, portrait.least), *portrait.beside]
@@ -129,7 +131,7 @@ def _draw_portrait(
 
 
 def _draw_example(
-    axes: Axes, model: Model, example: Example, manner: Manner, is_good: bool
+    axes: Axes, model: FittedModel, example: Example, manner: Manner, is_good: bool
 ) -> None:
     axis = model.points.axis
     c = example.class_number
@@ -144,7 +146,7 @@ def _draw_example(
 
 
 def _draw_quantiles(
-    axes: Axes, model: Model, finding: Finding, portrait: Portrait | Distribution
+    axes: Axes, model: FittedModel, finding: Finding, portrait: Portrait | Distribution
 ) -> None:
     k = len(model.classes)
     low, first, median, third, high = portrait.quantiles.T
@@ -159,7 +161,7 @@ def _draw_quantiles(
     axes.set_xlabel(portrait.measure, labelpad=1, fontsize=8)
 
 
-def _draw_means(axes: Axes, model: Model, finding: Finding) -> None:
+def _draw_means(axes: Axes, model: FittedModel, finding: Finding) -> None:
     k = len(model.classes)
     means = model.differences.departures[PLAIN, :, finding.strongest]
     spreads = model.differences.spreads[PLAIN, :, finding.strongest]
@@ -173,14 +175,14 @@ def _draw_means(axes: Axes, model: Model, finding: Finding) -> None:
     axes.set_xlabel("Standardised value", labelpad=1, fontsize=8)
 
 
-def _name_classes(axes: Axes, model: Model, finding: Finding) -> None:
+def _name_classes(axes: Axes, model: FittedModel, finding: Finding) -> None:
     k = len(model.classes)
     named = range(k) if k <= _MOST_NAMED_CLASSES else [finding.higher_in]
     axes.set_yticks(named, [short(model.classes[c], 10) for c in named], fontsize=8 if k < 7 else 6)
     axes.set_ylim(k - 0.4, -0.6)
 
 
-def _draw_responses(axes: Axes, model: Model, responses: np.ndarray) -> None:
+def _draw_responses(axes: Axes, model: FittedModel, responses: np.ndarray) -> None:
     axis = model.points.axis
     k = len(model.classes)
     order = np.argsort(axis)

@@ -5,7 +5,7 @@ import numpy as np
 from ...explain.findings import Findings
 from ...explain.phrases import title
 from ...model.differences import PLAIN
-from ...model.model import Model
+from ...model.model import FittedModel
 from .canvas import GREY, SHADE, Sheet, class_legend, colours, marker, short, wrapped
 from .features import plot_features
 from .points import departures, plot_points
@@ -13,7 +13,7 @@ from .points import departures, plot_points
 _MOST_COLUMNS = 20
 
 
-def plot_model(sheet: Sheet, model: Model, found: Findings) -> None:
+def plot_model(sheet: Sheet, model: FittedModel, found: Findings) -> None:
     if model.feature_step:
         plot_features(sheet, model, model.feature_step, found)
     elif model.points.on_axis:
@@ -22,7 +22,7 @@ def plot_model(sheet: Sheet, model: Model, found: Findings) -> None:
         plot_columns(sheet, model, found)
 
 
-def plot_columns(sheet: Sheet, model: Model, found: Findings) -> None:
+def plot_columns(sheet: Sheet, model: FittedModel, found: Findings) -> None:
     drawn = (found.passing + found.others)[:_MOST_COLUMNS]
     columns = [finding.strongest for finding in drawn]
     effects, margins = (array[PLAIN][:, columns] for array in departures(model.differences))
@@ -45,7 +45,7 @@ def plot_columns(sheet: Sheet, model: Model, found: Findings) -> None:
         class_legend(canvas, model.classes, markers=True)
 
 
-def _caption(model: Model, found: Findings) -> str:
+def _caption(model: FittedModel, found: Findings) -> str:
     words = "Columns that the model uses: each class's mean, with its 95% interval."
     if found.passing:
         return f"{words} Shaded: those that differ between the classes."

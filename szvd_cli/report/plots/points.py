@@ -7,7 +7,7 @@ from matplotlib.figure import SubFigure
 from ...explain.axis_labels import channel_title, stretch
 from ...explain.findings import Finding, Findings
 from ...model.differences import CORRECTED, PLAIN, Differences
-from ...model.model import Model
+from ...model.model import FittedModel
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short, wrapped
 
@@ -20,7 +20,7 @@ _VIEWS = {PLAIN: "As measured", CORRECTED: "Less gain and baseline"}
 Numbered = list[tuple[int, Finding]]
 
 
-def plot_points(sheet: Sheet, model: Model, found: Findings) -> None:
+def plot_points(sheet: Sheet, model: FittedModel, found: Findings) -> None:
     numbered = list(enumerate(found.shown, 1))
     channels = _channels_to_draw(model, found)
     views = [_views_to_draw(model, _in_channel(numbered, channel)) for channel in channels]
@@ -50,7 +50,7 @@ def _in_channel(numbered: Numbered, channel: int) -> Numbered:
     return [(number, one) for number, one in numbered if one.trait.channel == channel]
 
 
-def _channels_to_draw(model: Model, found: Findings) -> list[int]:
+def _channels_to_draw(model: FittedModel, found: Findings) -> list[int]:
     """Those with regions, chief first, or else those with the largest weights."""
     channels = [finding.trait.channel or 0 for finding in found.shown]
     if not channels:
@@ -59,17 +59,17 @@ def _channels_to_draw(model: Model, found: Findings) -> list[int]:
     return list(dict.fromkeys(channels))[:_MOST_CHANNELS]
 
 
-def _views_to_draw(model: Model, numbered: Numbered) -> list[int]:
+def _views_to_draw(model: FittedModel, numbered: Numbered) -> list[int]:
     if not numbered:
         return list(range(len(model.differences.p_values)))
     return sorted({finding.view for _, finding in numbered})
 
 
-def _is_narrow(model: Model, finding: Finding) -> bool:
+def _is_narrow(model: FittedModel, finding: Finding) -> bool:
     return len(finding.trait.features) < _NARROW * model.points.length - 1
 
 
-def _draw_close_ups(part: SubFigure, model: Model, numbered: Numbered) -> None:
+def _draw_close_ups(part: SubFigure, model: FittedModel, numbered: Numbered) -> None:
     axis = model.points.axis
     panels = part.subplots(1, len(numbered), squeeze=False).ravel()
     for axes, (number, finding) in zip(panels, numbered):
@@ -85,7 +85,7 @@ def _draw_close_ups(part: SubFigure, model: Model, numbered: Numbered) -> None:
     panels[0].set_ylabel("Departure (SD)")
 
 
-def _caption(model: Model, found: Findings, n_channels: int) -> str:
+def _caption(model: FittedModel, found: Findings, n_channels: int) -> str:
     words = (
         "Each class as its departure from the mean of all, in standard deviations within a class"
     )
@@ -104,7 +104,7 @@ def _caption(model: Model, found: Findings, n_channels: int) -> str:
     return words
 
 
-def _is_sparse(model: Model) -> bool:
+def _is_sparse(model: FittedModel) -> bool:
     return bool(model.vectors.any(axis=1).mean() < 0.9)
 
 
@@ -112,7 +112,9 @@ def _has_intervals(differences: Differences) -> bool:
     return len(differences.counts) <= _MOST_INTERVALS and bool(differences.spreads.any())
 
 
-def _draw_mean(axes: Axes, model: Model, channel: int, numbered: Numbered, most_named: int) -> None:
+def _draw_mean(
+    axes: Axes, model: FittedModel, channel: int, numbered: Numbered, most_named: int
+) -> None:
     mean = np.average(model.class_means[:, channel], axis=0, weights=model.class_counts)
     draw_curve(axes, model.points.axis, mean, color=INK, lw=0.8)
     if np.abs(mean).min() < 0.1 * np.ptp(mean):  # peaks on a baseline near 0
@@ -131,7 +133,9 @@ def _draw_mean(axes: Axes, model: Model, channel: int, numbered: Numbered, most_
     label_above(axes, labels)
 
 
-def _draw_classes(axes: Axes, model: Model, channel: int, view: int, near: slice) -> np.ndarray:
+def _draw_classes(
+    axes: Axes, model: FittedModel, channel: int, view: int, near: slice
+) -> np.ndarray:
     """Their departures at some points of a channel, which are returned."""
     k = len(model.classes)
     effects, margins = (
@@ -147,7 +151,9 @@ def _draw_classes(axes: Axes, model: Model, channel: int, view: int, near: slice
     return effects
 
 
-def _draw_departures(axes: Axes, model: Model, channel: int, view: int, numbered: Numbered) -> None:
+def _draw_departures(
+    axes: Axes, model: FittedModel, channel: int, view: int, numbered: Numbered
+) -> None:
     effects = _draw_classes(axes, model, channel, view, slice(None))
     for _, finding in numbered:
         if finding.view == view and finding.trait.place:

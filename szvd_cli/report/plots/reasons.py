@@ -10,7 +10,7 @@ from ...explain.axis_labels import channel_title
 from ...explain.reasons import Account, Amount, Explained
 from ...explain.records import explanation
 from ...model.differences import CORRECTED, PLAIN
-from ...model.model import Model
+from ...model.model import FittedModel
 from ..inspection import headline
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
@@ -20,7 +20,7 @@ _CHANNEL = 1.7  # inches
 _REASON = 0.33
 
 
-def plot_reasons(sheet: Sheet, model: Model, examples: list[Explained]) -> None:
+def plot_reasons(sheet: Sheet, model: FittedModel, examples: list[Explained]) -> None:
     heights = [sum(_heights(model, one.account)) + 0.4 for one in examples]
     with sheet.figure(8.0, sum(heights) + 0.9) as canvas:
         rows = canvas.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
@@ -30,7 +30,7 @@ def plot_reasons(sheet: Sheet, model: Model, examples: list[Explained]) -> None:
         class_legend(canvas, model.classes)
 
 
-def _caption(model: Model) -> str:
+def _caption(model: FittedModel) -> str:
     words = (
         "Black: the series. A reason has the colour of the class that it speaks for. What is usual "
         "in a class is its mean, and one standard deviation to either side."
@@ -42,7 +42,7 @@ def _caption(model: Model) -> str:
     return f"{words} Curves are departures from the mean of the training series."
 
 
-def _channels(model: Model, account: Account) -> list[int]:
+def _channels(model: FittedModel, account: Account) -> list[int]:
     if not model.points.on_axis:
         return []
     own = [one.trait.channel for one in account.reasons if one.trait]
@@ -50,11 +50,11 @@ def _channels(model: Model, account: Account) -> list[int]:
     return list(dict.fromkeys(channels))[:_MOST_CHANNELS]
 
 
-def _heights(model: Model, account: Account) -> list[float]:
+def _heights(model: FittedModel, account: Account) -> list[float]:
     return [*[_CHANNEL] * len(_channels(model, account)), _REASON * len(account.reasons) + 0.8]
 
 
-def _draw_example(row: SubFigure, model: Model, example: Explained) -> None:
+def _draw_example(row: SubFigure, model: FittedModel, example: Explained) -> None:
     account = example.account
     record = explanation(model, example.name, account)
     row.suptitle(wrapped(headline(record), 7), x=0.005, ha="left", fontsize=9, fontweight="bold")
@@ -71,11 +71,11 @@ def _draw_example(row: SubFigure, model: Model, example: Explained) -> None:
     usual.set_ylim(len(names) + 0.5, -0.5)
 
 
-def _colour(model: Model, account: Account, contribution: float) -> str:
+def _colour(model: FittedModel, account: Account, contribution: float) -> str:
     return colours(len(model.classes))[account.label if contribution >= 0 else account.runner_up]
 
 
-def _draw_series(axes: Axes, model: Model, example: Explained, channel: int) -> None:
+def _draw_series(axes: Axes, model: FittedModel, example: Explained, channel: int) -> None:
     account = example.account
     name = short(channel_title(model, channel), 14) if model.points.channels > 1 else ""
     if model.feature_step:
@@ -87,7 +87,7 @@ def _draw_series(axes: Axes, model: Model, example: Explained, channel: int) -> 
     mark_axis(axes, model.schema, labelpad=1, fontsize=8)
 
 
-def _mark_reasons(axes: Axes, model: Model, account: Account, channel: int) -> None:
+def _mark_reasons(axes: Axes, model: FittedModel, account: Account, channel: int) -> None:
     """Regions are shaded. Shapes overlap, so each gets a bar of its own above the series."""
     labels = []
     for number, reason in enumerate(account.reasons, 1):
@@ -108,7 +108,7 @@ def _mark_reasons(axes: Axes, model: Model, account: Account, channel: int) -> N
     label_above(axes, labels)
 
 
-def _draw_departures(axes: Axes, model: Model, example: Explained, channel: int) -> str:
+def _draw_departures(axes: Axes, model: FittedModel, example: Explained, channel: int) -> str:
     """Of the series and its two classes, since spectra themselves look alike. Returns a label."""
     account = example.account
     differences = model.differences
@@ -131,7 +131,7 @@ def _draw_departures(axes: Axes, model: Model, example: Explained, channel: int)
     return "Relative\ndeparture (SD)" if view == CORRECTED else "Departure (SD)"
 
 
-def _draw_usual(axes: Axes, model: Model, account: Account) -> None:
+def _draw_usual(axes: Axes, model: FittedModel, account: Account) -> None:
     """Each row is scaled to fill the width."""
     for row, reason in enumerate(account.reasons):
         if not np.any(reason.usual):
@@ -149,7 +149,7 @@ def _draw_usual(axes: Axes, model: Model, account: Account) -> None:
     axes.set_xlabel("Beside what is usual", labelpad=1, fontsize=8)
 
 
-def _draw_contributions(axes: Axes, model: Model, account: Account) -> None:
+def _draw_contributions(axes: Axes, model: FittedModel, account: Account) -> None:
     contributions = [reason.contribution for reason in account.reasons]
     paints = [_colour(model, account, contribution) for contribution in contributions]
     rows = range(len(contributions) + 1)

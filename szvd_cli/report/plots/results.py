@@ -18,8 +18,7 @@ from ...evaluation.metrics import roc
 from ...evaluation.permutation import PermutationTest
 from ...evaluation.predictions import Predictions
 from ...methods.pca import Components
-from ...model.model import Model
-from ...model.summary import baseline_error_rate
+from ...model.model import FittedModel
 from ...steps.basis import IDENTITY
 from ..validation import trade_off
 from .canvas import CHANCE, GREY, INK, Sheet, along, class_legend, colours, scatter_classes, short
@@ -28,7 +27,7 @@ _MOST_NAMED = 10
 _MOST_COMPONENTS = 4
 
 
-def plot_search(sheet: Sheet, model: Model, candidates: list[dict[str, Any]]) -> None:
+def plot_search(sheet: Sheet, model: FittedModel, candidates: list[dict[str, Any]]) -> None:
     def coordinates(rows: list[dict[str, Any]]) -> np.ndarray:
         used = [(row["n_selected"], row["error_rate"]) for row in rows if row["nonzero"]]
         return np.array(sorted(used, key=lambda pair: pair[0]), dtype=float).T
@@ -45,7 +44,7 @@ def plot_search(sheet: Sheet, model: Model, candidates: list[dict[str, Any]]) ->
         axes.plot(*coordinates(best), "o-", color=blue, ms=3.5, label=name)
         chosen = coordinates([row for row in best if row["chosen"]])
         axes.plot(*chosen, "*", color=orange, ms=13, label="Chosen")
-        axes.axhline(baseline_error_rate(model), label="Chance", **CHANCE)
+        axes.axhline(model.baseline_error_rate, label="Chance", **CHANCE)
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -59,7 +58,7 @@ def plot_search(sheet: Sheet, model: Model, candidates: list[dict[str, Any]]) ->
 
 
 def plot_scores(
-    sheet: Sheet, model: Model, projected: np.ndarray, y: np.ndarray, tally: Tally
+    sheet: Sheet, model: FittedModel, projected: np.ndarray, y: np.ndarray, tally: Tally
 ) -> None:
     k = len(model.classes)
     centroids = model.rule.centroids

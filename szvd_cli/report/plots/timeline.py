@@ -10,7 +10,7 @@ from matplotlib.figure import SubFigure
 from ... import labels
 from ...evaluation.timelines import MOST_CHANNELS, Timeline, Timelines
 from ...explain.axis_labels import channel_title
-from ...model.model import Model
+from ...model.model import FittedModel
 from ...wording import moment
 from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
 
@@ -18,7 +18,7 @@ _MOST_POINTS = 6000  # of a curve; a longer one is drawn by its highs and lows
 _CHANNEL, _STRIP = 0.75, 0.24  # inches
 
 
-def plot_timelines(sheet: Sheet, model: Model, timelines: Timelines) -> None:
+def plot_timelines(sheet: Sheet, model: FittedModel, timelines: Timelines) -> None:
     kept = list(timelines.kept.values())
     heights = [sum(_heights(one)) + 0.85 for one in kept]
     with sheet.figure(8.0, sum(heights) + 0.8) as canvas:
@@ -29,7 +29,7 @@ def plot_timelines(sheet: Sheet, model: Model, timelines: Timelines) -> None:
         class_legend(canvas, model.classes)
 
 
-def _caption(model: Model, timelines: Timelines) -> str:
+def _caption(model: FittedModel, timelines: Timelines) -> str:
     words = "The label of each window, paler where it is less sure. What is in no window is blank."
     if len(timelines.seen) > len(timelines.kept):
         words += (
@@ -45,7 +45,7 @@ def _heights(timeline: Timeline) -> list[float]:
     return [_STRIP] * n_strips + [_CHANNEL] * len(timeline.values[0])
 
 
-def _draw_timeline(row: SubFigure, model: Model, timeline: Timeline) -> None:
+def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> None:
     heights = _heights(timeline)
     panels = list(row.subplots(len(heights), sharex=True, height_ratios=heights))
     panels[0].set_title(short(timeline.name, 70), fontweight="bold")
@@ -71,7 +71,7 @@ def _draw_timeline(row: SubFigure, model: Model, timeline: Timeline) -> None:
     panels[-1].set_xlabel(axis_name)
 
 
-def _times(model: Model, timeline: Timeline) -> tuple[np.ndarray, np.ndarray, str]:
+def _times(model: FittedModel, timeline: Timeline) -> tuple[np.ndarray, np.ndarray, str]:
     starts, ends = np.array([(cut.start, cut.end) for cut in timeline.cuts], dtype=float).T
     first, framing = timeline.cuts[0], model.schema.framing
     if not framing or not framing.in_seconds:

@@ -1,0 +1,204 @@
+"""The model as Python callers see it: it takes arrays and data frames, and gives warnings."""
+
+import os
+from dataclasses import fields
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..dataset import Dataset
+from ..errors import SzvdError
+from ..explain.reasons import Explainer
+from ..explain.records import Explanation, explanation
+from ..io.memory.frames import as_series
+from ..model.file import read_model
+from ..model.model import FittedModel
+from ..python_messages import naming_parameters, warn_of
+from ..windows.memory import as_windows
+
+
+class Model(FittedModel):
+    """A classifier of series, as `szvd fit` saves it and `load_model` opens it.
+
+    It is not made directly. Its methods take series × points, series × channels × points, a list
+    of unequal series, or a data frame. A frame's columns are matched by name or by their place on
+    the axis, and its ids and labels are left out. NaN and masked values are gaps.
+
+    A model that was fitted with ``--window`` takes whole recordings, and gives a row for each of
+    their `windows`.
+
+    Attributes
+    ----------
+    method : str
+        The method that fitted it.
+    classes : list of str
+        The labels, as text.
+    vectors : ndarray of shape (n_features, n_vectors)
+        The discriminant vectors, which act on standardised features.
+    selected : ndarray of int
+        The indices of the points, coefficients or features that it uses.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVD
+    >>> X = np.random.default_rng(0).standard_normal((30, 50))
+    >>> X[15:, 7] += 8
+    >>> model = SZVD(max_features=1).fit(X, np.repeat(["elm", "oak"], 15)).model_
+    >>> model.classes, model.selected.tolist(), model.predict(X[-1]).tolist()
+    (['elm', 'oak'], [7], ['oak'])
+    """
+
+    @classmethod
+    def of(cls, model: FittedModel) -> Self:
+        """Give a fitted model the public methods. Its arrays are shared, and not copied."""
+        return cls(**{field.name: getattr(model, field.name) for field in fields(model)})
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The class of each series.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        labels : ndarray of str, of shape (n_series,)
+        """
+        return np.array(self.classes)[self.scores(self.admit(X, stacklevel=2)).argmax(axis=0)]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """The probability of each class, in the order of `classes`.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        probabilities : ndarray of shape (n_series, n_classes)
+        """
+        return self.probabilities(self.scores(self.admit(X, stacklevel=2)))
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        """The projections in which the nearest centroid is taken.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        projections : ndarray of shape (n_series, n_vectors)
+        """
+        return self.project(self.admit(X, stacklevel=2))
+
+    def outliers(self, X: ArrayLike) -> np.ndarray:
+        """Whether each series is unlike all the training data.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        flags : ndarray of bool, of shape (n_series,)
+        """
+        prepared = self.admit(X, stacklevel=2)
+        with naming_parameters():
+            return self.distances(prepared) > 1
+
+    def explain(self, X: ArrayLike) -> list[Explanation]:
+        """Why each series gets its label rather than the runner-up.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            The series.
+
+        Returns
+        -------
+        explanations : list of dict
+            Each has the `id` (its number from 1), `label`, `runner_up`, `log_odds`, `reasons` and
+            `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
+            each reason and the `rest` add up to `log_odds`.
+        """
+
+        series = self.admit(X, stacklevel=2)
+        ids = series.ids if series.cuts and series.ids else range(1, len(series) + 1)
+        return [
+            explanation(self, str(ids[i]), account, series.cut(i))
+            for i, account in enumerate(Explainer(self).accounts(series))
+        ]
+
+    def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
+        """Where each window lies, for a model that was fitted with ``--window``.
+
+        Parameters
+        ----------
+        X : array-like, data frame or list of them
+            The recordings.
+
+        Returns
+        -------
+        windows : list of dict
+            For each row that the other methods give: the `id` of its recording, which is its
+            number from 1, and its `from` and `to`.
+        """
+        if not self.schema.framing:
+            raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
+        series = self.admit(X, stacklevel=2)
+        return [
+            dict(zip(("id", "from", "to"), (name, *cut.shown())))
+            for name, cut in zip(series.ids or [], series.cuts or [])
+        ]
+
+    def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
+        """`prepare` for Python callers, with warnings where the command would give notices."""
+        with naming_parameters():
+            dataset = self._as_series(X)
+            prepared = self.prepare(dataset)
+        notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
+        warn_of(notices, stacklevel + 1)
+        return prepared
+
+    def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
+        if not self.schema.framing:
+            return as_series(X, self.schema)
+
+        return as_windows(X, self.schema)
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Open a model file of this release, or of any earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The .npz that `szvd fit` or an estimator's `save` wrote. Nothing in it is unpickled.
+
+    Returns
+    -------
+    model : Model
+
+    Raises
+    ------
+    SzvdError
+        If the file is missing, foreign, damaged or of a later release.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from szvd_cli import SZVD, load_model
+    >>> X = np.random.default_rng(0).standard_normal((30, 50))
+    >>> X[15:, 7] += 8
+    >>> SZVD().fit(X, np.repeat(["elm", "oak"], 15)).save("trees.npz")
+    >>> load_model("trees.npz").predict(X[[0, -1]]).tolist()
+    ['elm', 'oak']
+    """
+    return Model.of(read_model(path))
