@@ -46,11 +46,14 @@ class Layout(NamedTuple):
     is_transposed: bool = False
 
     def name_of(self, j: int) -> str:
-        return self.columns[j].name or f"{'row' if self.is_transposed else 'column'} {j + 1}"
+        noun = "row" if self.is_transposed else "column"
+        return self.columns[j].name or f"{noun} {j + 1}"
 
     def known_roles(self) -> KnownRoles:
         """To be used for later files. Series in rows need none: their points' names serve."""
-        return tuple((name, role) for name, role, _ in self.columns if self.runs_down)
+        if not self.runs_down:
+            return ()
+        return tuple((column.name, column.role) for column in self.columns)
 
 
 class Note(NamedTuple):
@@ -62,12 +65,15 @@ class Note(NamedTuple):
 
 
 class Framing(NamedTuple):
-    """How recordings are cut into windows."""
+    """A window spec says how recordings are cut into windows.
 
-    length: int  # and step: in points
-    step: int
+    The model file holds these fields as six numbers, in this order.
+    """
+
+    length: int  # in points
+    step: int  # in points, from the start of one window to the start of the next
     interval: float  # the time from one point to the next
-    in_seconds: bool  # or else that time is in the recordings' own unit, which may be rows
+    in_seconds: bool  # if not, times are in the recordings' own unit, which may be rows
     clock_unit: float  # the time in one unit of a clock that does not name its own
     untimed_interval: float  # between the rows of a recording that has no clock; 0 if not known
 
@@ -75,11 +81,12 @@ class Framing(NamedTuple):
 class Cut(NamedTuple):
     """Where a window was cut."""
 
-    recording: str  # its place
+    recording: str  # the place of the recording, which tells it from all others
     run: int  # how many times the label had changed by then
-    first_row: int  # and last_row: of the recording, from 0
+    # The rows of the recording count from 0, and the times are on its own clock.
+    first_row: int
     last_row: int
-    start: float  # and end: on the recording's own clock
+    start: float
     end: float
     is_dated: bool
 
@@ -102,7 +109,11 @@ class Holding(Enum):
 
     @property
     def noun(self) -> str:
-        return {Holding.GIVEN: "group", Holding.RECORDINGS: "recording"}.get(self, "stretch")
+        if self is Holding.GIVEN:
+            return "group"
+        if self is Holding.RECORDINGS:
+            return "recording"
+        return "stretch"
 
 
 @dataclass
@@ -114,7 +125,7 @@ class Dataset:
     groups: list[str] | None = None
     places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     lines: list[int] | None = None  # of the file, if each series is one
-    cuts: list[Cut] | None = None  # and framing: if the series are windows
+    cuts: list[Cut] | None = None  # None unless the series are windows
     framing: Framing | None = None
     holding: Holding = Holding.GIVEN
     names: list[str] | None = None  # of the points of one channel

@@ -16,6 +16,8 @@ from .arguments import check_files, check_several, chosen, read, read_options
 from .help import Command
 from .study import warm_up
 
+_NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style")
+
 
 @click.command(
     cls=Command,
@@ -72,11 +74,7 @@ def _as_typed(context: click.Context) -> str:
     for parameter in context.command.params:
         name = parameter.name or ""
         is_default = context.get_parameter_source(name) is click.core.ParameterSource.DEFAULT
-        if (
-            is_default
-            or name not in context.params
-            or name in ("data", "output", "jobs", "scheduler", "quiet", "style")
-        ):
+        if is_default or name not in context.params or name in _NO_BEARING:
             continue
         value = context.params[name]
         if isinstance(value, bool):

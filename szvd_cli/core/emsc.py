@@ -5,6 +5,7 @@ and a quadratic. A point counts by 1 over its residual deviation, so that a peak
 not bend the fit.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,8 @@ class Corrector:
 
     def __init__(self, Z: np.ndarray, mean: np.ndarray, scale: np.ndarray, axis: np.ndarray):
         length = len(axis)
-        self._Z = Z[:: -(-len(Z) // _MOST_SERIES)].reshape(-1, len(mean) // length, length)
+        stride = math.ceil(len(Z) / _MOST_SERIES)
+        self._Z = Z[::stride].reshape(-1, len(mean) // length, length)
         self._deviations = _deviations(self._Z)
         # Within a channel only the ratios of the scales matter, and these cannot overflow.
         scale = scale.reshape(-1, length) * (self._deviations > 0)

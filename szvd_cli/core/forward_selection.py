@@ -8,7 +8,7 @@ import numpy as np
 _LARGEST_ROUND = 32
 _SHORTLIST = 4  # columns for each that a round is to choose
 _NARROW_AFTER = 8  # choices; only the best of the other columns are then followed
-_FOLLOWED = 1000  # and two more for each column that is wanted
+_FOLLOWED = 1000  # columns, plus two for each that is wanted
 _FEW_COLUMNS = 400  # whose whole covariance costs less than a call for each row that is needed
 
 
@@ -22,7 +22,7 @@ def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.n
     A = np.concatenate([R, M], dtype=np.float32)
     variance = np.einsum("ij,ij->j", A, A)
     if A.shape[1] <= _FEW_COLUMNS:
-        return _greedy((A.T @ A).__getitem__, variance, M.astype(np.float32), ridge, most)
+        return _greedy(_row_getter(A.T @ A), variance, M.astype(np.float32), ridge, most)
     return _greedy(lambda j: A[:, j] @ A, variance, M.astype(np.float32), ridge, most)
 
 
@@ -97,11 +97,16 @@ def forward_order_of_many(
         shortlist = rest.best(_SHORTLIST * count)
         left = rest.left_of(shortlist)
         T = left @ rest.A[shortlist].T
-        liking = rest.preference[rest.columns[shortlist]]
-        best = _greedy(T.__getitem__, T.diagonal(), rest.signal[shortlist].T, ridge, count, liking)
+        own_preference = rest.preference[rest.columns[shortlist]]
+        signal = rest.signal[shortlist].T
+        best = _greedy(_row_getter(T), T.diagonal(), signal, ridge, count, own_preference)
         rest.choose(shortlist[best], left[best])
         order += rest.columns[shortlist[best]].tolist()
     return np.array(order, dtype=int)
+
+
+def _row_getter(T: np.ndarray) -> Callable[[int], np.ndarray]:
+    return lambda j: T[j]
 
 
 def _greedy(

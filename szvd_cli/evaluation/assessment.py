@@ -64,12 +64,10 @@ def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runn
     shared = {
         name: getattr(settings, name) for name in ("preprocess", "priors", "folds", "seed", "rate")
     }
-    rivals = (
-        []
-        if settings.method == Plsda.name
-        else [Settings(Plsda.name, transform=NO_TRANSFORM, **shared)]
-    )
-    comparison = compare(dataset, [settings, *rivals], splits, runner)
+    compared = [settings]
+    if settings.method != Plsda.name:
+        compared.append(Settings(Plsda.name, transform=NO_TRANSFORM, **shared))
+    comparison = compare(dataset, compared, splits, runner)
     if settings.method not in comparison.predictions:
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")
     test = permutation_test(study, trained.search, permutations, runner, MOST_FINDINGS)

@@ -49,7 +49,8 @@ class Trial(NamedTuple):
 
 class Comparison(NamedTuple):
     rows: list[dict[str, Any]]  # the paper's figures, for each method
-    predictions: dict[str, Predictions]  # and measures: of the methods that had an answer
+    # Only the methods that had an answer have predictions and measures.
+    predictions: dict[str, Predictions]
     measures: dict[str, dict[str, Any]]
     differences: list[dict[str, Any]]  # in error rate, for each pair of those
     notices: list[Notice]

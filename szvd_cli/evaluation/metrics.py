@@ -55,8 +55,8 @@ class _EffectiveSizes(NamedTuple):
 
     all: float
     balanced: float
-    sensitivity: list[float]  # and specificity: by class
-    specificity: list[float]
+    sensitivity: list[float]  # by class
+    specificity: list[float]  # by class
 
     @classmethod
     def of(cls, predictions: Predictions) -> "_EffectiveSizes":
@@ -91,10 +91,9 @@ def _effective_size(
     size = _kish(np.bincount(samples, shares))
     if is_crossed[among].any():
         least = predictions.rows if predictions.runs is None else predictions.runs
-        units = np.where(is_crossed, predictions.samples.max() + 1 + least, predictions.samples)[
-            among
-        ]
-        most = _kish(np.bincount(units, shares))
+        after_the_samples = predictions.samples.max() + 1
+        units = np.where(is_crossed, after_the_samples + least, predictions.samples)
+        most = _kish(np.bincount(units[among], shares))
         size = max(size, _korn_graubard(samples, shares, is_right[among], most))
     return round(predictions.worth * size, 1)
 
@@ -148,9 +147,11 @@ def _of_class(predictions: Predictions, c: int, sizes: _EffectiveSizes) -> dict[
         "error_rate": errors / n if n else None,
     }
     for name, among in (("sensitivity", is_own), ("specificity", ~is_own)):
-        row[name] = row[f"{name}_interval"] = None
+        row[name] = None
+        row[f"{name}_interval"] = None
         if among.any():
-            row[name] = share = _share(predictions, is_named == is_own, among)
+            share = _share(predictions, is_named == is_own, among)
+            row[name] = share
             size = getattr(sizes, name)[c]
             row[f"{name}_interval"] = exact_interval(share, size, predictions.optimism)
     return row

@@ -18,8 +18,8 @@ class Finding(NamedTuple):
     """How a trait differs between the classes. It may be cited only if it passes."""
 
     trait: Trait
-    higher_in: int  # and lower_in: the classes with the highest and the lowest mean
-    lower_in: int
+    higher_in: int  # the class with the highest mean
+    lower_in: int  # the class with the lowest mean
     strongest: int  # the feature that the next two are of
     effect: float  # between those classes, in standard deviations within a class
     difference: float  # the same, in the feature's own units
@@ -118,7 +118,8 @@ def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> f
 def _first_few(model: FittedModel, passing: list[Finding]) -> tuple[list[Finding], Start | None]:
     """Those in the shortest validated start of the order that has any, so its errors are theirs."""
     held_out = model.summary.held_out
-    for size, errors in held_out.errors_by_size if held_out else []:
+    errors_by_size = held_out.errors_by_size if held_out else []
+    for size, errors in errors_by_size:
         start = model.order[: int(size)].tolist()
         within = [finding for finding in passing if finding.strongest in start]
         if within and size >= MOST_SHOWN_FEATURES:

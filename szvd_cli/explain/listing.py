@@ -132,7 +132,11 @@ def features(model: FittedModel, transform: Transform) -> list[Row]:
 
 def finding_row(model: FittedModel, finding: Finding) -> Row:
     trait = finding.trait
-    first, last = [axis_labels.point_name(model, t) for t in trait.place or ()] or (None, None)
+    first = None
+    last = None
+    if trait.place:
+        first = axis_labels.point_name(model, trait.place[0])
+        last = axis_labels.point_name(model, trait.place[1])
     row = {
         "channel": None if trait.channel is None else trait.channel + 1,
         "from": first,

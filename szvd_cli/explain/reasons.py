@@ -202,9 +202,8 @@ def _say_the_same(one: Reason, other: Reason) -> bool:
     agree = one.amount is other.amount and one.contribution * other.contribution > 0
     shared = min(one.place[1], other.place[1]) - max(one.place[0], other.place[0]) + 1
     narrower = min(one.place[1] - one.place[0], other.place[1] - other.place[0]) + 1
-    is_same_kind = (one.trait.channel, one.trait.manner) == (
-        other.trait.channel,
-        other.trait.manner,
+    is_same_kind = (
+        one.trait.channel == other.trait.channel and one.trait.manner is other.trait.manner
     )
     return agree and is_same_kind and shared >= _SAME_PLACE * narrower
 

@@ -51,7 +51,8 @@ def stretches(model: FittedModel) -> list[Stretch]:
     longest = math.ceil(model.points.length / _PIECES_OF_AN_AXIS)
     others = []
     for run in _runs(is_left, model.points.follows_on):
-        others += [Stretch(part, view) for part in np.array_split(run, -(-len(run) // longest))]
+        n_parts = math.ceil(len(run) / longest)
+        others += [Stretch(part, view) for part in np.array_split(run, n_parts)]
     return regions + others
 
 

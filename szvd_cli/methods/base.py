@@ -27,7 +27,8 @@ SPARSITY = 0.35
 class StandardisedSet(NamedTuple):
     Z: np.ndarray  # standardised, and in the basis
     scatter: Scatter
-    mean: np.ndarray  # and scale: what the columns were standardised by
+    # The columns were standardised by these.
+    mean: np.ndarray
     scale: np.ndarray
 
 
@@ -64,7 +65,7 @@ class SearchResult:
     is_wrong: np.ndarray  # candidates × held-out predictions
     scores: np.ndarray  # candidates × classes × held-out predictions, of which there may be none
     rows: np.ndarray  # the series of each of those predictions
-    y: np.ndarray  # and its true class
+    y: np.ndarray  # the true class of each
     features: np.ndarray | None  # of the training series, standardised, if a transform made them
 
     @cached_property

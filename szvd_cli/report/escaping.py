@@ -15,8 +15,10 @@ def inert(text: str) -> str:
 
 
 def tsv_cell(value: Any) -> str:
-    if value is None or isinstance(value, bool):
-        return {None: "", True: "true", False: "false"}[value]
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
     if isinstance(value, list):
         return " ".join(map(tsv_cell, value))
     if isinstance(value, float):

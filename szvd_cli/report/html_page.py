@@ -141,23 +141,15 @@ def _contents(assessment: Assessment, command: str) -> Row:
     predictions = assessment.predictions
     doubtful = _doubtful(assessment)
     found = findings(model)
+    notices = (
+        assessment.dataset.notices + assessment.trained.notices + assessment.comparison.notices
+    )
     return {
         "source": assessment.dataset.source,
         "verdict": verdict_in_words(assessment),
         "is_clear": assessment.verdict.is_better_than_chance,
         "read": what_was_read(assessment.dataset),
-        "notices": list(
-            dict.fromkeys(
-                map(
-                    str,
-                    [
-                        *assessment.dataset.notices,
-                        *assessment.trained.notices,
-                        *assessment.comparison.notices,
-                    ],
-                )
-            )
-        ),
+        "notices": list(dict.fromkeys(map(str, notices))),
         "classes": Table(
             ["Class", model.schema.plural.capitalize()],
             list(zip(model.classes, model.class_counts.tolist())),

@@ -35,7 +35,8 @@ def what_was_read(dataset: Dataset) -> str:
 
 def framing_in_words(framing: Framing) -> str:
     """As in '2 s (200 points at 100 Hz), one every 1 s'."""
-    length, step = (counted(count, "point") for count in framing[:2])
+    length = counted(framing.length, "point")
+    step = counted(framing.step, "point")
     if framing.in_seconds:
         rate = significant(1 / framing.interval, 5)
         length = f"{duration(framing.length * framing.interval)} ({length} at {rate} Hz)"
@@ -144,4 +145,4 @@ def write_series(dataset: Dataset, style: str) -> None:
     separator, _ = DELIMITED[style]
     for words, series in zip(delimited_lines(zip(*notes.values()), style), dataset.X):
         numbers = separator.join(map(repr, series.ravel().tolist())).replace("nan", "NaN")
-        write(f"{words.rstrip(chr(10))}{separator}{numbers}\n")
+        write(f"{words[:-1]}{separator}{numbers}\n")

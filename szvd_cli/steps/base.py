@@ -32,7 +32,7 @@ class Geometry:
     on_axis: bool = True  # a value's neighbours were measured beside it
     # For a transform's features, which have no order: about how many serve for a few classes.
     usual_count: int | None = None
-    preference: Callable[[], np.ndarray] | None = None  # and how plain each is
+    preference: Callable[[], np.ndarray] | None = None  # gives each feature's selection weight
     rate: float | None = None  # points a second, if the axis says
     is_window: bool = False  # it starts anywhere in a recording, so its places mean nothing
     names: tuple[str, ...] = ()  # of the points that were read, if they have any

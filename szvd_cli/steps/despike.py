@@ -9,8 +9,11 @@ _WIDTHS = (1, 2, 1)  # of the spikes that each pass seeks; one spike may hide an
 _FLANK = 3  # points to either side, through which a curve is fitted
 # A spike stands above that curve by this many deviations of the noise, and also by these multiples
 # of how far the curve itself bulges, and of how badly it fits. They were chosen on simulations.
-_NOISES, _BULGES, _MISFITS = 6.5, 1.1, 11.0
-_RECURRING, _FEWEST_RECURRING = 0.2, 4  # a share of the series, and a count
+_NOISES = 6.5
+_BULGES = 1.1
+_MISFITS = 11.0
+_RECURRING = 0.2  # of the series
+_FEWEST_RECURRING = 4
 _NOISE_BLOCK = 100  # points; shot noise grows with the background
 
 
@@ -72,9 +75,8 @@ def _mend(values: np.ndarray, width: int, noise: np.ndarray) -> None:
         noise = noise * np.sqrt(expected.mean(axis=1).clip(background, 9 * background) / background)
     bulge = expected.mean(axis=1) - curves[:, [0, -1]].mean(axis=1)
     misfit = (around - curves)[:, is_flank].std(axis=1)
-    allowed = _BULGES * np.maximum(bulge - noise, 0) + _MISFITS * np.maximum(
-        misfit - noise * 0.7, 0
-    )
+    allowed = _BULGES * np.maximum(bulge - noise, 0)
+    allowed += _MISFITS * np.maximum(misfit - noise * 0.7, 0)
     margins = excess - allowed - _NOISES * noise
     is_clearest = margins >= np.maximum(np.r_[margins[1:], 0], np.r_[0, margins[:-1]])
     for first in np.flatnonzero((margins > 0) & is_clearest):

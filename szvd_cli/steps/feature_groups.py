@@ -39,8 +39,8 @@ class Standing(NamedTuple):
     """What the model and the test of differences make of each feature that is kept."""
 
     slopes: np.ndarray  # classes × features: how much a unit of each raises each class's score
-    higher_in: np.ndarray  # and lower_in: the classes in which it is highest and lowest
-    lower_in: np.ndarray
+    higher_in: np.ndarray  # the class in which each is highest
+    lower_in: np.ndarray  # the class in which each is lowest
     precedence: np.ndarray  # the features: those that differ first, each lot in forward order
 
     def within(self, first: int, end: int) -> "Standing":
@@ -55,10 +55,10 @@ class Example(NamedTuple):
 
     class_number: int
     series: np.ndarray
-    first: int  # and last: the points that it covers there
-    last: int
-    places: np.ndarray  # and curve: the trait itself, at fractional points
-    curve: np.ndarray
+    first: int  # the first point of the series that it covers
+    last: int  # the last such point
+    places: np.ndarray  # the fractional points at which `curve` is given
+    curve: np.ndarray  # the pattern itself
 
 
 class Portrait(NamedTuple):

@@ -20,7 +20,8 @@ _FEWEST_SERIES = 8
 
 class Guard(NamedTuple):
     novelty: Novelty
-    class_means: np.ndarray  # and spreads: of the series that are not doubtful
+    # The means and spreads leave out the doubtful series.
+    class_means: np.ndarray
     class_spreads: np.ndarray
     limit: float
     false_alarm_rate: float
@@ -59,7 +60,7 @@ def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> 
     spread = 1.4826 * medians(np.abs(logs - middle)[None]).item()
     bound = math.exp(min(middle + max(_FAR_OUT * spread, math.log(_LEAST_RATIO)), 700))
     doubtful = list(already)
-    for row in sorted(positive, key=positive.__getitem__, reverse=True):
+    for row in sorted(positive, key=lambda row: positive[row], reverse=True):
         if positive[row] <= bound or len(doubtful) >= max(2, _MOST_DOUBTFUL * len(y)):
             break
         in_class = 1 + sum(y[other] == y[row] for other in doubtful)

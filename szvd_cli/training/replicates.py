@@ -82,6 +82,5 @@ def twins(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
     # A third of a class or more is a kind within it, not one sample.
     is_gap &= 3 * np.arange(2, nearest.shape[1] + 1) <= np.bincount(y)[y[rows], None]
     has_twin = is_gap.any(axis=1)
-    return list(zip(rows[has_twin].tolist(), distances[has_twin].argmin(axis=1).tolist())), len(
-        rows
-    )
+    nearest_twins = distances[has_twin].argmin(axis=1)
+    return list(zip(rows[has_twin].tolist(), nearest_twins.tolist())), len(rows)

@@ -35,7 +35,10 @@ def pace_of(stamps: np.ndarray) -> Pace | None:
     usual = spans <= (1.5 * middle if is_steady else pause)
     if is_coarse:  # a log may begin, or go on after a pause, between two ticks
         usual &= np.r_[False, usual[:-1]]
-    step = float(spans[usual].sum() / counts[usual].sum() if usual.any() else middle / counts.max())
+    if usual.any():
+        step = float(spans[usual].sum() / counts[usual].sum())
+    else:
+        step = float(middle / counts.max())
     return Pace(step, same, max(float(pause), _PAUSE * step), is_coarse)
 
 
@@ -70,7 +73,8 @@ class Clock:
         return len(self._held)
 
     def add(self, stamps: np.ndarray, is_last: bool) -> Timed:
-        stamps = self._held = np.concatenate([self._held, stamps])
+        self._held = np.concatenate([self._held, stamps])
+        stamps = self._held
         self.pace = self.pace or self._opening_pace(stamps, is_last)
         if not self.pace or not len(stamps):
             return Timed(np.empty(0), np.empty(0, dtype=int))

@@ -34,7 +34,11 @@ class Cutter:
     def __init__(self, first: Recording, framing: Framing) -> None:
         self.recording = first
         self.framing = framing
-        self.n_rows = self.n_rows_used = self.n_windows = self.n_pauses = self.n_gaps = 0
+        self.n_rows = 0
+        self.n_rows_used = 0
+        self.n_windows = 0
+        self.n_pauses = 0
+        self.n_gaps = 0
         self.longest = 0.0  # the time of its longest unbroken stretch
         self._unit = time_unit(first, framing)
         self._zero = 0.0 if first.axis is None else float(first.axis[0])
@@ -42,7 +46,8 @@ class Cutter:
         self._clock = Clock(opening, _LEAST_PAUSE * framing.interval)
         self._untimed = first.values[:, :0]  # rows whose times the clock has yet to give
         self._marks: deque[tuple[int, str | None]] = deque()  # rows that break, and their labels
-        self._label = self._latest_label = first.label
+        self._label = first.label  # of the rows that are being cut
+        self._latest_label = first.label  # of the last row that has arrived
         self._run = 0  # how many times the label has changed
         self._last_used = -1
         self._begin_stretch(0)
@@ -91,8 +96,10 @@ class Cutter:
         for first, end in pairwise(sorted({0, n, *breaks})):
             if first in breaks:
                 label = new_labels.get(first, self._label)
-                self.n_pauses += label == self._label and offset + first > 0
-                self._run += label != self._label
+                if label != self._label:
+                    self._run += 1
+                elif offset + first > 0:
+                    self.n_pauses += 1
                 self._label = label
                 self._begin_stretch(offset + first)
             yield from self._extend_stretch(Rows(timed.times[first:end], values[:, first:end]))
@@ -113,10 +120,14 @@ class Cutter:
         self._n_cut = 0
 
     def _extend_stretch(self, more: Rows) -> Iterator[Windows]:
-        length, step, interval = self.framing[:3]
+        length = self.framing.length
+        step = self.framing.step
+        interval = self.framing.interval
         times = np.maximum.accumulate(np.concatenate([self._rows.times, more.times]))
         rows = Rows(times, _end_to_end(self._rows.values, more.values))
-        origin = self._origin = times[0] if self._origin is None else self._origin
+        if self._origin is None:
+            self._origin = times[0]
+        origin = self._origin
         self.longest = max(self.longest, times[-1] - origin + self.row_step)
         # A window runs from the row nearest its start to the row nearest its end.
         n_begun = int((times[-1] - origin) / (step * interval)) + 2

@@ -89,8 +89,14 @@ def _windows_in(batches: Iterable[Batch], tally: "_Tally") -> Iterator[Windows]:
 def _as_for_the_model(schema: Schema, one: Recording) -> Recording:
     if schema.framing and schema.framing.untimed_interval and not schema.framing.in_seconds:
         one = replace(one, axis=None, is_dated=False)  # the model knows only rows
-    wanted = schema.channels, schema.channel_names, "the training series"
-    order = channel_order(one.place, len(one.values), one.channel_names, *wanted)
+    order = channel_order(
+        one.place,
+        count=len(one.values),
+        own=one.channel_names,
+        n_wanted=schema.channels,
+        wanted=schema.channel_names,
+        whose="the training series",
+    )
     return replace(one, values=one.values[order], channel_names=schema.channel_names)
 
 
@@ -176,28 +182,42 @@ class _Tally:
             raise self._no_windows()
         found = [self.doubtful_rate] if self.doubtful_rate else []
         n_left_out = self.n_rows - self.n_rows_used
-        fields = {
-            "source": self.request.source,
-            "rows": f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
-            "share": percentage(n_left_out / self.n_rows),
-            "pauses": f" No window spans {_the_pauses(self.n_pauses)}." * bool(self.n_pauses),
-            "short": counted(len(self.too_short), "recording"),
-            "names": listed(self.too_short, _MOST_NAMED),
-            "unlabelled": counted(self.n_unlabelled, "window"),
-            "gaps": counted(self.n_gaps, "value"),
-        }
-        counts = {
-            "{source}: left out {rows} ({share}), which lie in no whole window.{pauses}": (
-                n_left_out + self.n_pauses
-            ),
-            "{source}: left out {short} with no unbroken stretch as long as a window: {names}.": (
-                len(self.too_short)
-            ),
-            "{source}: left out {unlabelled} whose label is empty.": self.n_unlabelled,
-            "{source}: lacks {gaps}. Gaps are interpolated, and a window with a gap of over a "
-            "quarter of its length is left out.": self.n_gaps,
-        }
-        return found + [Notice(Topic.REPAIR, text, **fields) for text, n in counts.items() if n]
+        if n_left_out or self.n_pauses:
+            found.append(self._rows_left_out(n_left_out))
+        if self.too_short:
+            found.append(
+                self._notice(
+                    "left out {short} with no unbroken stretch as long as a window: {names}.",
+                    short=counted(len(self.too_short), "recording"),
+                    names=listed(self.too_short, _MOST_NAMED),
+                )
+            )
+        if self.n_unlabelled:
+            windows = counted(self.n_unlabelled, "window")
+            found.append(self._notice("left out {windows} whose label is empty.", windows=windows))
+        if self.n_gaps:
+            found.append(
+                self._notice(
+                    "lacks {gaps}. Gaps are interpolated, and a window with a gap of over a "
+                    "quarter of its length is left out.",
+                    gaps=counted(self.n_gaps, "value"),
+                )
+            )
+        return found
+
+    def _rows_left_out(self, n_left_out: int) -> Notice:
+        pauses = ""
+        if self.n_pauses:
+            pauses = f" No window spans {_the_pauses(self.n_pauses)}."
+        return self._notice(
+            "left out {rows} ({share}), which lie in no whole window.{pauses}",
+            rows=f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
+            share=percentage(n_left_out / self.n_rows),
+            pauses=pauses,
+        )
+
+    def _notice(self, template: str, **fields: str) -> Notice:
+        return Notice(Topic.REPAIR, "{source}: " + template, source=self.request.source, **fields)
 
     def _no_windows(self) -> SzvdError:
         source, framing = self.request.source, self.framing

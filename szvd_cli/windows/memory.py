@@ -20,7 +20,8 @@ def as_windows(X: Any, schema: Schema) -> Dataset:
     if isinstance(X, Dataset):
         return X
     is_a_list = isinstance(X, list | tuple) and len(X) and not _is_one_recording(X, schema)
-    recordings = [one for part in (X if is_a_list else [X]) for one in _recordings(part, schema)]
+    parts = X if is_a_list else [X]
+    recordings = [one for part in parts for one in _recordings(part, schema)]
     for number, one in enumerate(recordings, 1):
         one.id, one.place = str(number), f"{_SOURCE}, recording {number}"
     request = Request(_SOURCE, schema=schema, needs_labels=False)

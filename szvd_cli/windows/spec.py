@@ -30,56 +30,77 @@ class Span(NamedTuple):
         return round(min(self.amount / interval if self.is_time else self.amount, 1e15))
 
 
+class TimeUnits(NamedTuple):
+    """These fields of a window spec are settled first, as the rate depends on them."""
+
+    in_seconds: bool
+    clock_unit: float
+    untimed_interval: float
+
+
 def parse_window(text: str) -> tuple[Span, Span]:
     """Its length, and the step from one to the next."""
     spans = [_span(part.strip().lower()) for part in text.split(":")]
-    if len(spans) > 2 or not all(span.amount > 0 for span in spans):
+    length = spans[0]
+    step = spans[-1]
+    if len(spans) > 2 or length is None or step is None:
         raise OptionError(
             f"--window {quoted(text)} is not a length. Give a number of points or a time, and "
             "perhaps a step, as in 256, 2s or 2s:500ms."
         )
-    return spans[0], spans[-1]
+    return length, step
 
 
-def _span(text: str) -> Span:
-    """Of length 0 if it is malformed."""
+def _span(text: str) -> Span | None:
+    """Parse one part of --window, such as "256" or "2s". Return None if it is malformed."""
     found = _SPAN.fullmatch(text)
-    if not found:
-        return Span(0, False)
+    if not found or not float(found[1]):
+        return None
     amount = float(found[1])
     if not found[2]:
-        return Span(amount if amount.is_integer() else 0, False)
-    return Span(amount * (axes.seconds_in(f"time {found[2]}") or 0), True)
+        return Span(amount, is_time=False) if amount.is_integer() else None
+    seconds = axes.seconds_in(f"time {found[2]}")
+    return Span(amount * seconds, is_time=True) if seconds else None
 
 
 def named_unit(one: Recording) -> float | None:
     """The seconds in a unit of its clock, if the file itself shows that."""
     if one.axis is None:
         return None
-    since_1970 = (unit for unit in _CLOCK_UNITS if _OUR_ERA[0] < one.axis[0] * unit < _OUR_ERA[1])
-    is_a_stamp = axes.names_time(one.axis_name) or not one.axis_name
-    by_size = next(since_1970, None) if is_a_stamp else None
-    return 1.0 if one.is_dated else axes.seconds_in(one.axis_name) or by_size
+    if one.is_dated:
+        return 1.0
+    named = axes.seconds_in(one.axis_name)
+    if named:
+        return named
+    if axes.names_time(one.axis_name) or not one.axis_name:
+        # Stamps that count from 1970 show their unit by their size.
+        for unit in _CLOCK_UNITS:
+            if _OUR_ERA[0] < one.axis[0] * unit < _OUR_ERA[1]:
+                return unit
+    return None
 
 
 def time_unit(one: Recording, framing: Framing) -> float:
     """In the time of the framing: one unit of its clock, or if it has none, one row."""
     if one.axis is None:
         return framing.untimed_interval or framing.interval
-    return (named_unit(one) if framing.in_seconds else None) or framing.clock_unit
+    if framing.in_seconds:
+        return named_unit(one) or framing.clock_unit
+    return framing.clock_unit
 
 
 def framing_of(recordings: list[Recording], options: ReadOptions, notices: list[Notice]) -> Framing:
     """For training, at the rate of the slowest recordings, so that no detail is made up."""
     length, step = parse_window(options.window or "")
-    steps = [(one, _usual_step(one)) for one in recordings if one.length > 1] or [
-        (recordings[0], 1)
-    ]
+    steps = [(one, _usual_step(one)) for one in recordings if one.length > 1]
+    if not steps:
+        steps = [(recordings[0], 1)]
     units = _units(steps, options.rate, length.is_time or step.is_time, notices)
-    intervals = np.array([own * time_unit(one, units) for one, own in steps])
+    in_units = Framing(length=0, step=0, interval=1.0, **units._asdict())
+    intervals = np.array([own * time_unit(one, in_units) for one, own in steps])
     if options.rate and not units.untimed_interval:
         _refuse_another_rate(steps[0][0].place, intervals, options.rate)
-    framing = units._replace(interval=1 / _common_rate(1 / intervals))
+    framing = in_units._replace(interval=1 / _common_rate(1 / intervals))
     if intervals.max() > _SAME_RATE * intervals.min():
         fastest, slowest = (steps[i][0].place for i in (intervals.argmin(), intervals.argmax()))
         template = (
@@ -117,7 +138,9 @@ def _is_in_time(window: str | None) -> bool:
 def _with_window(framing: Framing, text: str) -> Framing:
     length, step = (span.points(framing.interval) for span in parse_window(text))
     if length < limits.FEWEST_POINTS or step < 1:
-        rate = f" at {significant(1 / framing.interval, 4)} Hz" * framing.in_seconds
+        rate = ""
+        if framing.in_seconds:
+            rate = f" at {significant(1 / framing.interval, 4)} Hz"
         raise SzvdError(
             f"--window {text} gives windows of {length} points, {step} apart{rate}. They need "
             f"{limits.FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one."
@@ -147,20 +170,30 @@ def _units(
     rate: float | None,
     needs_time: bool,
     notices: list[Notice],
-) -> Framing:
-    """A framing that has only its units. Without seconds, time is in those of the recordings."""
+) -> TimeUnits:
+    """Settle the units of time. Without seconds, time is in the units of the recordings."""
     untimed = [one for one, _ in steps if one.axis is None]
     named = list(filter(None, (named_unit(one) for one, _ in steps)))
     unnamed = [(one, step) for one, step in steps if one.axis is not None and not named_unit(one)]
-    unit = _unnamed_unit(*unnamed[0], rate, notices) if unnamed else next(iter(named), 1.0)
-    if unit and (rate or not untimed):
-        return Framing(0, 0, 1.0, True, unit, 1 / rate if rate and untimed else 0.0)
-    if not needs_time and len(steps) in (len(untimed), len(unnamed)):
-        return Framing(0, 0, 1.0, False, 1.0, 1.0 if untimed else 0.0)
+    unit: float | None = 1.0
+    if unnamed:
+        unit = _unnamed_unit(*unnamed[0], rate, notices)
+    elif named:
+        unit = named[0]
+    if unit and not untimed:
+        return TimeUnits(in_seconds=True, clock_unit=unit, untimed_interval=0.0)
+    if unit and rate:
+        return TimeUnits(in_seconds=True, clock_unit=unit, untimed_interval=1 / rate)
+    are_all_untimed = len(untimed) == len(steps)
+    if not needs_time and are_all_untimed:
+        return TimeUnits(in_seconds=False, clock_unit=1.0, untimed_interval=1.0)
+    if not needs_time and len(unnamed) == len(steps):
+        return TimeUnits(in_seconds=False, clock_unit=1.0, untimed_interval=0.0)
     if untimed:
+        other_way = ", or give --window in points" if are_all_untimed else ""
         raise SzvdError(
             f"{untimed[0].place}: has no times, so its sampling rate is not known. Give it with "
-            f"--rate HZ{', or give --window in points' * (len(untimed) == len(steps))}."
+            f"--rate HZ{other_way}."
         )
     raise SzvdError(
         f"{unnamed[0][0].place}: the unit of its times is not known. Name it in the header, as in "

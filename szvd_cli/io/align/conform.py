@@ -71,7 +71,8 @@ def _in_order(dataset: Dataset, own: np.ndarray, schema: Schema, in_training: bo
             "The training series had no axis, so the values are taken in the order of the file. "
             "Check that it runs the same way."
         )
-        notices += [] if in_training else [Notice(Topic.READING, template)]
+        if not in_training:
+            notices.append(Notice(Topic.READING, template))
     if axes.is_uneven(own):
         notices.append(axes.uneven_notice(dataset.source))
     return replace(dataset, axis=None, notices=notices)

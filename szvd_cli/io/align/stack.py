@@ -38,6 +38,7 @@ def stack(found: Batch, request: Request) -> Dataset:
         which = f"{resampled[0].fields['place']} and {len(resampled) - 1:,} more"
         resampled = [resampling_notice(which, whose)]
     others = [one for one in whole.notices if one.kind is not Topic.RESAMPLED]
+    one_of_each_kind = {one.template: one for one in reversed(others)}
     by_series: dict[str, Any] = {}
     for role, name in (("id", "ids"), ("label", "labels"), ("group", "groups")):
         entries = [getattr(one, role) for one in recordings]
@@ -55,7 +56,7 @@ def stack(found: Batch, request: Request) -> Dataset:
         form=found.form,
         layout=found.layout,
         notes=joined_notes([one.notes for one in recordings]),
-        notices=notices + resampled + list({one.template: one for one in others[::-1]}.values()),
+        notices=notices + resampled + list(one_of_each_kind.values()),
         **by_series,
     )
 

@@ -77,14 +77,16 @@ def _blocks(content: bytes) -> Iterator[Block]:
     for number, line in enumerate(content.splitlines(), 1):
         text = line.decode("latin-1").partition("$$")[0].strip()
         if not text.startswith("##"):
-            record.lines.extend([(number, text)] if text else [])
+            if text:
+                record.lines.append((number, text))
             continue
         label, _, text = text[2:].partition("=")
         label = re.sub(r"[\s_/-]", "", label).upper()
         if label == "TITLE" and "TITLE" in block:
             yield block
             block = {}
-        record = block[label] = _Record(number, text.strip(), [])
+        record = _Record(number, text.strip(), [])
+        block[label] = record
     yield block
 
 
@@ -130,9 +132,10 @@ def _spectrum(source: Source, block: Block) -> Recording:
             f"{source.name}, line {fault.number}: {fault.problem}. {_REMEDY}"
         ) from fault
     if not len(values) == len(axis) == count or "END" not in block:
+        lacks_end = ", but no ##END" if len(values) == count else ""
         raise SzvdError(
             f"{source.name}: is cut short or damaged: it has {len(values):,} of the {count:,} "
-            f"values that it states{', but no ##END' * (len(values) == count)}. {_REMEDY}"
+            f"values that it states{lacks_end}. {_REMEDY}"
         )
     factor = number("YFACTOR", 1)
     _check_first_value(source, values, factor, number("FIRSTY", math.nan))
@@ -147,7 +150,8 @@ def _spectrum(source: Source, block: Block) -> Recording:
 def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated: float) -> None:
     """Programs round it, and some leave out its factor."""
     slack = 0.01 * (np.nanmax(stored) - np.nanmin(stored) + abs(stored[0]))
-    slack += not (stored % 1 > 0).any()
+    if not (stored % 1 > 0).any():
+        slack += 1  # whole numbers were rounded
     if all(abs(stored[0] * scale - stated) > slack * abs(scale) for scale in (factor, 1)):
         raise SzvdError(
             f"{source.name}: its first value is {stored[0] * factor:.6g}, but it states "

@@ -17,9 +17,9 @@ from .instrument import Instrument, spectrum
 _RESULTS = {
     4: instrument.ABSORBANCE,
     16: instrument.ABSORBANCE,  # by ATR
-    19: instrument.ABSORBANCE,  # and 18: the results of arithmetic
+    19: instrument.ABSORBANCE,  # as a result of arithmetic
     5: instrument.TRANSMITTANCE,
-    18: instrument.TRANSMITTANCE,
+    18: instrument.TRANSMITTANCE,  # as a result of arithmetic
     12: instrument.REFLECTANCE,
     15: instrument.LOG_REFLECTANCE,
     6: instrument.KUBELKA_MUNK,
@@ -27,7 +27,8 @@ _RESULTS = {
     11: "Emission",
     17: "Photoacoustic signal",
 }
-_IMAGINARY = _REFERENCE = 2
+_IMAGINARY = 2
+_REFERENCE = 2
 _DERIVATIVES = ("{}", "{}, first derivative", "{}, second derivative", "{}, higher derivative")
 _AXES = {"WN": instrument.WAVENUMBER, "MI": instrument.MICROMETRES}
 

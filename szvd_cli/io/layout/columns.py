@@ -235,7 +235,7 @@ class Columns:
             return []
         edges = []
         for from_one_end in (points, points[::-1]):
-            run = list(takewhile(self.whole.__getitem__, from_one_end))
+            run = list(takewhile(lambda j: self.whole[j], from_one_end))
             if len(run) <= MOST_CODES and len(run) < len(points):
                 edges += run
         return edges

@@ -54,8 +54,9 @@ def read_header(
     """The columns' names, how many of the rows `below` the first go with it, and what they are."""
     header = grid.row(0)
     remarks = ["a row of units"] if len(below) > 1 and _holds_units(grid, below[0]) else []
-    may_have_axes = request.options.axis_column is None and not request.declared.points
-    for i in axis_rows(grid, below[len(remarks) :], request.schema) if may_have_axes else ():
+    if request.options.axis_column is not None or request.declared.points:
+        return header, len(remarks), remarks
+    for i in axis_rows(grid, below[len(remarks) :], request.schema):
         is_number = np.isfinite(grid.values[i])
         if axes.quantity(list(compress(header, is_number))) is None:
             header = np.where(is_number, grid.row(i), header).tolist()

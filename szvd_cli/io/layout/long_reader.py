@@ -63,8 +63,9 @@ class Recorder:
             if self.is_continuous:
                 self._place_breaks(one, rows)
             for j in self.roles.groups:
-                for change in self._changes(rows, j):
-                    raise change.error(one.group or "")
+                changes = self._changes(rows, j)
+                if changes:
+                    raise changes[0].error(one.group or "")
             recordings.append(one)
         if self.roles.options.transpose and self.columns.header:
             recordings[0].id = self.columns.name(self.roles.free[0])
@@ -267,7 +268,9 @@ def pairs_in(body: Body, columns: Columns, titles: list[list[str]]) -> list[Reco
     found = [[row[j + shift] for j in xs] for row in titles for shift in (1, 0)]
     names = max((row for row in found if all(row)), key=lambda row: len(set(row)), default=[])
     are_classes = len(set(names)) > 1 and min(Counter(names).values()) > 1
-    axis_name = re.sub(r"[ ._]\d+$", "", columns.name(0)) * axes.names_an_axis(columns.name(0))
+    axis_name = ""
+    if axes.names_an_axis(columns.name(0)):
+        axis_name = re.sub(r"[ ._]\d+$", "", columns.name(0))
     recordings = []
     for i, j in enumerate(xs):
         axis = body.numbers(j)

@@ -195,7 +195,8 @@ def label(roles: Roles) -> None:
     # Age or a batch number is said again on every row of a series. So is a class code.
     codes = roles.notes + [j for j in roles.guessable if ids and columns.is_fixed(j, numbers)]
     # One of several columns that make the id may be the label, but not the whole id.
-    codes += ids if len(ids) > 1 and not roles.is_a_map else []
+    if len(ids) > 1 and not roles.is_a_map:
+        codes += ids
     known = roles.schema.label_name if roles.schema else ""
     found = [j for j in codes if known and columns.name(j) == known]
     found += [j for j in codes if columns.is_named_as_labels(j)]

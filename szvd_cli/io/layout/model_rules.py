@@ -27,7 +27,9 @@ def notes(roles: Roles) -> None:
 
 
 def points(roles: Roles) -> None:
-    columns, schema, source = roles.columns, roles.schema, roles.request.source
+    columns = roles.columns
+    schema = roles.schema
+    source = roles.request.source
     if not schema:
         return
     if columns.header and matches_by_value(columns.names(roles.free), schema):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...dataset import Role
+from ...dataset import Role, Schema
 from ..metadata import axes
 from ..request import NO_COLUMN, Request
 from ..table.cells import LONG_RUN, ordered
@@ -52,54 +52,104 @@ def holds_pairs(columns: Columns) -> bool:
 
 
 def runs_down(roles: Roles) -> bool:
-    """`roles` are those that the columns would have if it did."""
-    columns, request = roles.columns, roles.request
-    along = roles.one(Role.AXIS)
-    n_channels = len(roles.free)
-    has_classes = _has_classes(roles, along)
-    has_named_axis = along is not None and axes.names_an_axis(columns.name(along))
+    """Decide whether each row is one point of a series, rather than a whole series.
+
+    `roles` are the column roles found on the assumption that it is.
+    """
+    request = roles.request
     if request.options.transpose:
-        return along is not None and n_channels == 1 and not has_classes
-    is_known = known_roles(columns, request)
-    if is_known and (columns.header or not has_classes or request.is_windowed):
-        return True
-    if request.is_windowed and (has_named_axis or columns.n >= _TALL * columns.width):
+        return _is_one_series_beside_its_axis(roles)
+    if _has_the_known_long_layout(roles) or _is_plainly_a_recording(roles):
         return True
     if request.schema:
-        schema = request.schema
-        is_stacked = bool(roles.all(Role.CHANNEL))
-        is_named = bool(columns.header and schema.channel_names)
-        is_long = along is not None and columns.name(along) == schema.axis_name != ""
-        has_channels = n_channels == schema.channels or is_stacked or is_named
-        return columns.n > 2 and has_channels and (is_long or has_named_axis or not has_classes)
-    if has_classes or columns.n < 3:
+        return _has_the_models_channels(roles, request.schema)
+    if _has_classes(roles) or roles.columns.n < 3:
         return False
-    is_tall = columns.n > n_channels + 1
     if request.among_many:
-        if (
-            along is not None
-            and columns.is_steady(along)
-            and not columns.is_a_row_number(along, None)
-        ):
-            return (has_named_axis or is_tall) and not _names_points(roles, has_named_axis)
-        is_narrow = n_channels <= _MOST_UNNAMED_CHANNELS and not _names_points(roles, False)
-        return is_tall and (has_named_axis or is_narrow)
-    if along is None or request.has_other_labels or columns.n < LONG_RUN or not is_tall:
+        return _is_one_series_of_a_folder(roles)
+    return _is_one_series_on_its_own(roles)
+
+
+def _is_one_series_beside_its_axis(roles: Roles) -> bool:
+    return roles.one(Role.AXIS) is not None and len(roles.free) == 1 and not _has_classes(roles)
+
+
+def _has_the_known_long_layout(roles: Roles) -> bool:
+    """Tell whether its columns are those of the training data, or of the file before it."""
+    if not known_roles(roles.columns, roles.request):
+        return False
+    # Without a header, a wide table with labels may have the same width by chance.
+    return bool(roles.columns.header) or roles.request.is_windowed or not _has_classes(roles)
+
+
+def _is_plainly_a_recording(roles: Roles) -> bool:
+    is_very_tall = roles.columns.n >= _TALL * roles.columns.width
+    return roles.request.is_windowed and (_has_named_axis(roles) or is_very_tall)
+
+
+def _has_the_models_channels(roles: Roles, schema: Schema) -> bool:
+    columns = roles.columns
+    is_stacked = bool(roles.all(Role.CHANNEL))
+    can_match_by_name = bool(columns.header and schema.channel_names)
+    has_channels = len(roles.free) == schema.channels or is_stacked or can_match_by_name
+    if columns.n < 3 or not has_channels:
+        return False
+    axis_name = columns.name(roles.one(Role.AXIS))
+    has_the_models_axis = bool(axis_name) and axis_name == schema.axis_name
+    return has_the_models_axis or _has_named_axis(roles) or not _has_classes(roles)
+
+
+def _is_one_series_of_a_folder(roles: Roles) -> bool:
+    """A file among many is likely to hold one series, so less evidence is asked of it."""
+    if _has_steady_axis(roles):
+        return _has_named_axis(roles) or (_is_tall(roles) and not _header_names_points(roles))
+    is_narrow = len(roles.free) <= _MOST_UNNAMED_CHANNELS and not _header_names_points(roles)
+    return _is_tall(roles) and (_has_named_axis(roles) or is_narrow)
+
+
+def _is_one_series_on_its_own(roles: Roles) -> bool:
+    """A lone file is likely to hold many series, so it needs a clear axis and no labels."""
+    columns = roles.columns
+    along = roles.one(Role.AXIS)
+    if along is None or roles.request.has_other_labels:
+        return False
+    if columns.n < LONG_RUN or not _is_tall(roles):
         return False
     if not (columns.textual[along] or columns.runs_one_way(along) or roles.is_a_map):
         return False
-    is_plain_axis = not columns.whole[along] or n_channels == 1
-    is_likely = has_named_axis or (is_plain_axis and n_channels <= _MOST_UNNAMED_CHANNELS)
-    return is_likely and not _has_codes_at_an_edge(roles)
+    if _has_codes_at_an_edge(roles):
+        return False
+    n_channels = len(roles.free)
+    could_be_serial_numbers = columns.whole[along] and n_channels != 1
+    is_narrow = n_channels <= _MOST_UNNAMED_CHANNELS
+    return _has_named_axis(roles) or (is_narrow and not could_be_serial_numbers)
 
 
-def _names_points(roles: Roles, has_named_axis: bool) -> bool:
-    return not has_named_axis and axes.quantity(roles.columns.names(roles.free)) is not None
+def _has_named_axis(roles: Roles) -> bool:
+    along = roles.one(Role.AXIS)
+    return along is not None and axes.names_an_axis(roles.columns.name(along))
 
 
-def _has_classes(roles: Roles, along: int | None) -> bool:
+def _has_steady_axis(roles: Roles) -> bool:
+    along = roles.one(Role.AXIS)
+    if along is None:
+        return False
+    return roles.columns.is_steady(along) and not roles.columns.is_a_row_number(along, None)
+
+
+def _is_tall(roles: Roles) -> bool:
+    return roles.columns.n > len(roles.free) + 1
+
+
+def _header_names_points(roles: Roles) -> bool:
+    """Tell whether the header is itself an axis, as that of a wide table of spectra is."""
+    return axes.quantity(roles.columns.names(roles.free)) is not None
+
+
+def _has_classes(roles: Roles) -> bool:
     """Whether some column tells the rows apart, as labels and ids do."""
     columns = roles.columns
+    along = roles.one(Role.AXIS)
     labels = roles.all(Role.LABEL)
     for j in [*roles.unused, *roles.all(Role.ID), *roles.groups, *labels]:
         is_a_code = columns.textual[j] or columns.is_named_for_a_role(j) or j in labels

@@ -149,7 +149,9 @@ def _read_down(page: Page, top: Top, later: Blocks) -> Batch:
         limits.check(request.source, body.n * page.width, limits.MAX_VALUES, "values")
     if body is None:
         raise no_series(request.source)
-    grid = grid if len(sample) == body.n == len(grid.lines) else page.grid(sample)
+    is_one_block = len(sample) == body.n == len(grid.lines)
+    if not is_one_block:
+        grid = page.grid(sample)
     columns = Columns(grid, np.arange(len(sample)), top.header)
     if request.options.transpose and holds_pairs(columns):
         found = Batch(pairs_in(body, columns, page.rows_above(top)), "pairs of x and y columns")
@@ -162,7 +164,7 @@ def _read_down(page: Page, top: Top, later: Blocks) -> Batch:
     # A logger that is stopped may leave half a line. A spectrum that ends so is damaged.
     last = found.recordings[-1]
     if sifter.cut and not request.is_windowed and (last.is_spectrum or last.id):
-        page.grid(sifter.cut)
+        page.grid(sifter.cut)  # parsing the short line raises the error that names it
     notices = page.notices + [_cut_notice(page, line) for line in sifter.cut]
     return replace(found, form=form, notices=notices, table=(page, top))
 
@@ -238,7 +240,7 @@ def _read_across(
             if len(reader.first_rows):
                 break
     else:
-        hint = " If its one line is a series, add --no-header." * page.has_numbers
+        hint = " If its one line is a series, add --no-header." if page.has_numbers else ""
         raise no_series(request.source, hint)
     yield Batch.of(reader.dataset(grid, reader.first_rows, page.notices))
     for lines in filter(None, map(page.table_lines, blocks)):

@@ -77,7 +77,7 @@ class Roles:
         columns = self.columns
         words = ["series down the page"]
         if not self.runs_down:
-            words = ["series in columns"] * columns.grid.transposed
+            words = ["series in columns"] if columns.grid.transposed else []
             words.append("a header" if columns.header else "no header")
         named = {
             "the axis in": self.all(Role.AXIS),

@@ -56,8 +56,11 @@ class RowReader:
         schema = self.request.schema
         roles = assign_roles(columns, self.request, runs_down=False)
         self._points = roles.free
-        self._label, self._id, self._groups = roles.label, roles.one(Role.ID), roles.groups
-        point_names = channel_names = None
+        self._label = roles.label
+        self._id = roles.one(Role.ID)
+        self._groups = roles.groups
+        point_names = None
+        channel_names = None
         # For a model, the rules have already put the points in its order.
         if columns.header and (not schema or roles.is_on_own_axis):
             channel_names, point_names = names.by_channel(columns.names(roles.free))
@@ -96,7 +99,8 @@ class RowReader:
 
     def dataset(self, grid: Grid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
         X = self._measurements(grid, rows)
-        labels = _texts(grid, rows, self._label, "label" * self.request.needs_label_column)
+        needed_as = "label" if self.request.needs_label_column else ""
+        labels = _texts(grid, rows, self._label, needed_as)
         parts = [_texts(grid, rows, j, "group") or [] for j in self._groups]
         return replace(
             self._shared,
@@ -152,7 +156,8 @@ def _axis_name(columns: Columns, points: list[int]) -> str:
 def _refuse_words_among_the_numbers(columns: Columns) -> None:
     grid = columns.grid
     # Series in columns put whole rows of labels above the numbers.
-    for i in columns.rows[:3] if columns.n > 3 and not grid.transposed else ():
+    n_suspects = 3 if columns.n > 3 and not grid.transposed else 0
+    for i in columns.rows[:n_suspects]:
         words = np.flatnonzero(np.isinf(grid.values[i]) & ~columns.textual)
         if len(words) > max(2, columns.width / 2):
             raise cells.bad_cell(grid.place(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE)

@@ -243,7 +243,9 @@ def ids(roles: Roles) -> None:
 
 def refuse_rows_that_are_points(roles: Roles) -> None:
     """Stop at a long table, or at the moments of a recording, before its rows become series."""
-    columns, points, source = roles.columns, roles.free, roles.request.source
+    columns = roles.columns
+    points = roles.free
+    source = roles.request.source
     id_column = roles.one(Role.ID)
     ids_repeat = id_column is not None and LONG_RUN * columns.distinct(id_column) <= columns.n
     is_wide = len(points) > _MOST_CHANNELS and not ids_repeat

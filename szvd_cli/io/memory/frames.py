@@ -53,11 +53,9 @@ def frame_as_recording(frame: Any, place: str, schema: Schema) -> Recording:
     values = as_dataset(frame.iloc[:, used].T, place).X[:, 0]
     one = Recording(values, place, channel_names=[own[j] for j in used])
     if along is not None:
-        one.axis, one.axis_name, one.is_dated = (
-            _times(frame.iloc[:, along]),
-            own[along],
-            bool(dated),
-        )
+        one.axis = _times(frame.iloc[:, along])
+        one.axis_name = own[along]
+        one.is_dated = bool(dated)
         if not np.isfinite(one.axis).all():
             raise SzvdError(f"{place}: the axis has a gap. Mend or remove that row.")
         if axes.names_time(one.axis_name) and not (schema.framing and is_in_order(one.axis)):

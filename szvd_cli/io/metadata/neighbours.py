@@ -1,5 +1,7 @@
 """Whether the columns of a table have neighbours, as points do and compounds do not."""
 
+import math
+
 import numpy as np
 
 from ..table.cells import LONG_RUN
@@ -15,7 +17,7 @@ def have_neighbours(names: list[str] | None, X: np.ndarray) -> bool:
     if not names or X.shape[1] > 1 or len(X) < 4 or X.shape[2] < 4:
         return by_name
     values = X[:, 0, :_MOST_POINTS]
-    values = values[:: -(-len(X) // _MOST_SERIES)]
+    values = values[:: math.ceil(len(X) / _MOST_SERIES)]
     values = values[:, ~np.isnan(values).any(axis=0)]
     with np.errstate(all="ignore"):
         values = values / np.abs(values).max(initial=1e-300)

@@ -73,7 +73,8 @@ def _recordings_by_file(
     labelled, unlabelled = None, None
     n_values = 0
     for found in progress(map(reader.read, files, classes), len(files), "Reading"):
-        n_values += 0 if request.streaming else sum(one.values.size for one in found)
+        if not request.streaming:
+            n_values += sum(one.values.size for one in found)
         limits.check(request.source, n_values, limits.MAX_VALUES, "values")
         if found[0].label is None:
             unlabelled = unlabelled or found[0].place

@@ -29,8 +29,10 @@ def display_name(path: str) -> str:
 
 def _line_spans(text: str | None) -> list[range]:
     """The lines in 2,5-7."""
+    if not text:
+        return []
     spans = []
-    for part in text.split(",") if text else ():
+    for part in text.split(","):
         ends = re.fullmatch(r"\s*([1-9]\d{0,11})(?:-([1-9]\d{0,11}))?\s*", part)
         if not ends:
             raise OptionError(
@@ -48,7 +50,6 @@ class Source:
         self.name = display_name(path)
         self.notices: list[Notice] = []
         self.encoding = options.encoding
-        self.is_a_file = os.path.isfile(path)
         self._raw = raw
         self._ignored = _line_spans(options.ignore_rows)
         self._streaming = streaming

@@ -3,6 +3,7 @@
 A line of text takes ten times the memory of its numbers, so lines are let go as they are parsed.
 """
 
+import math
 from array import array
 
 import numpy as np
@@ -103,6 +104,6 @@ def _needs_its_text(grid: Grid, j: int) -> bool:
     values = grid.values[:, j]
     if np.isinf(values).any() or np.isnan(values).all():
         return True
-    rows = range(0, len(values), -(-len(values) // _ROWS_SPELT))
+    rows = range(0, len(values), math.ceil(len(values) / _ROWS_SPELT))
     is_whole = not (values % 1 > 0).any()
     return is_whole and any(grid.cell(i, j) != _plainly(values[i]) for i in rows)

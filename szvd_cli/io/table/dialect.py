@@ -59,21 +59,26 @@ def sniff(texts: list[str], request: Request) -> Dialect:
     # Spaces inside labels can add a number or two, so the earlier kinds need only come close.
     best = max(numbers for numbers, _ in counts.values())
     delimiter = next((d for d in present if 2 * counts[d][0] > best), present[0])
-    # Decimal commas cut numbers into more numbers, but leave words between them.
-    for other in present if delimiter == "," else ():
-        is_cleaner = 2 * counts[other][0] >= best > 0 and counts[other][1] < counts[","][1]
-        delimiter = other if is_cleaner and delimiter == "," else delimiter
+    if delimiter == ",":
+        # Decimal commas cut numbers into more numbers, but leave words between them.
+        for other in present:
+            numbers, words = counts[other]
+            if 2 * numbers >= best > 0 and words < counts[","][1]:
+                delimiter = other
+                break
     if delimiter != ",":
         # A setting above one column of numbers may hold any separator.
         is_one_column = middle[:5] and all(Dialect(None).census(t) == (1, 0) for t in middle[:5])
-        delimiter = None if is_one_column and len(texts) > 2 else delimiter
+        if is_one_column and len(texts) > 2:
+            delimiter = None
     elif _may_be_one_column(middle):
         if decimal is None and len(middle) > 2:
             raise SzvdError(
                 f"{request.source}: {quoted(middle[0].strip())} may be one number or two. "
                 "Say which mark is the decimal one with --decimal comma or --decimal point."
             )
-        delimiter = "\t" if decimal == "comma" else delimiter
+        if decimal == "comma":
+            delimiter = "\t"
     return with_decimal(Dialect(delimiter), texts, decimal)
 
 

@@ -140,7 +140,8 @@ class Grid:
     def _of_column(self, j: int, column: list[str], is_odd: bool) -> np.ndarray:
         if not is_odd:
             return cells.values(column, self.dialect.decimal)
-        codes, texts = self._coded[j] = Coded.of(column)
+        self._coded[j] = Coded.of(column)
+        codes, texts = self._coded[j]
         return cells.values(texts, self.dialect.decimal)[codes]
 
     def _parse_with_numpy(self, values: np.ndarray, odd_columns: list[int]) -> bool:
@@ -162,11 +163,12 @@ class Grid:
             first = self._cells(0)
             j = 0
             for name, (odd, length) in zip(table.dtype.names or (), runs):
-                if not odd:
+                if odd:
+                    for own in range(length):
+                        column = [first[j + own], *table[name][:, own].tolist()]
+                        values[:, j + own] = self._of_column(j + own, column, is_odd=True)
+                else:
                     values[1:, j : j + length] = table[name]
-                for own in range(length) if odd else ():
-                    column = [first[j + own], *table[name][:, own].tolist()]
-                    values[:, j + own] = self._of_column(j + own, column, is_odd=True)
                 j += length
             return len(table) == len(values) - 1
         return False

@@ -52,9 +52,8 @@ class Tuned(Method):
     def _order_features(self, training: StandardisedSet) -> tuple[Order, Eigenvectors]:
         most, preference = self.grid.sizes[-1], self._preference
         if not self._screens:
-            return features_by_gain(training, None, most, preference), Eigenvectors(
-                np.empty((0, 0))
-            )
+            no_solve = Eigenvectors(np.empty((0, 0)))
+            return features_by_gain(training, None, most, preference), no_solve
         pool = screen(training.scatter, self.settings, self.structure, most)
         return features_by_gain(training, pool.columns, most, preference), pool.solve
 

@@ -32,10 +32,8 @@ def plot_features(sheet: Sheet, model: FittedModel, transform: Transform, found:
     drawn = found.shown or _first_with_portraits(transform, found)
     portraits = [transform.portrait(finding.strongest) for finding in drawn]
     heights = [
-        _ROW
-        * ((1.7 if sheet.is_narrow and one else 1) + 0.8 * len(finding.trait.partners) * bool(one))
-        + 0.4
-        for finding, one in zip(drawn, portraits)
+        _row_height(finding, bool(portrait), sheet.is_narrow)
+        for finding, portrait in zip(drawn, portraits)
     ]
     responses = transform.responses()
     if responses is not None:
@@ -54,6 +52,14 @@ def plot_features(sheet: Sheet, model: FittedModel, transform: Transform, found:
         if responses is not None:
             _draw_responses(rows[-1].subplots(), model, responses)
         canvas.supxlabel(wrapped(_caption(portraits), sheet.text_width), fontsize=8)
+
+
+def _row_height(finding: Finding, is_drawn: bool, is_narrow: bool) -> float:
+    n_rows = 1.0
+    if is_drawn:
+        n_rows = 1.7 if is_narrow else 1.0
+        n_rows += 0.8 * len(finding.trait.partners)
+    return _ROW * n_rows + 0.4
 
 
 def _first_with_portraits(transform: Transform, found: Findings) -> list[Finding]:
@@ -89,7 +95,10 @@ def _caption(portraits: list[Portrait | Distribution | None]) -> str:
 def _draw_distribution(
     row: SubFigure, model: FittedModel, finding: Finding, drawn: Distribution, is_narrow: bool
 ) -> None:
-    panels = row.subplot_mosaic(("S;Q" if is_narrow else "SSQ") if drawn.spectra else "Q")
+    layout = "Q"  # Q is the panel of quantiles, and S that of spectra
+    if drawn.spectra:
+        layout = "S;Q" if is_narrow else "SSQ"
+    panels = row.subplot_mosaic(layout)
     if drawn.spectra and finding.trait.band:
         _draw_spectra(panels["S"], model, drawn.spectra, finding.trait.band)
     _draw_quantiles(panels["Q"], model, finding, drawn)
@@ -116,8 +125,12 @@ def _draw_portrait(
     trait = finding.trait
     pairs = [(portrait.most, portrait.least), *portrait.beside]
     names = ["ML", "AB", "CD"][: len(pairs)]  # of the panels, for each channel
-    layout = [*names, "QQ"] if is_narrow else [own + "Q" for own in names]
-    ratios = [3] * len(pairs) + [2] * is_narrow
+    ratios = [3] * len(pairs)
+    if is_narrow:
+        layout = [*names, "QQ"]
+        ratios.append(2)
+    else:
+        layout = [own + "Q" for own in names]
     panels = row.subplot_mosaic(";".join(layout), height_ratios=ratios)
     channels = [trait.channel or 0, *(c for c, _ in trait.partners)]
     for own, (most, least), c in zip(names, pairs, channels):

@@ -26,7 +26,9 @@ def plot_points(sheet: Sheet, model: FittedModel, found: Findings) -> None:
     views = [_views_to_draw(model, _in_channel(numbered, channel)) for channel in channels]
     heights = [height for own in views for height in [0.8, *[1.9] * len(own)]]
     narrow = [one for one in numbered if _is_narrow(model, one[1])][: 2 if sheet.is_narrow else 3]
-    parts = [sum(heights) + 0.7, *[1.8] * bool(narrow)]
+    parts = [sum(heights) + 0.7]
+    if narrow:
+        parts.append(1.8)
     with sheet.figure(sheet.text_width, sum(parts) + 0.7 + 0.015 * len(model.classes)) as canvas:
         whole, *below = canvas.subfigures(len(parts), squeeze=False, height_ratios=parts).ravel()
         if narrow:

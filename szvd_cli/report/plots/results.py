@@ -185,7 +185,8 @@ def plot_roc(sheet: Sheet, predictions: Predictions) -> None:
     with sheet.figure(5.4, 3.2) as canvas:
         axes = canvas.subplots()
         # With two classes, one curve is the other's mirror image.
-        for c in present[-1:] if k == 2 else present:
+        drawn = present[-1:] if k == 2 else present
+        for c in drawn:
             if len(present) > 1:
                 name = f"Class {short(predictions.classes[c], 18)}" if k <= _MOST_NAMED else None
                 axes.plot(*roc(predictions, c), color=colours(k)[c], label=name, lw=1.5)

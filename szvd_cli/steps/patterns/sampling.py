@@ -94,7 +94,8 @@ def _cut_from_view(
     ranges = np.where(is_near[:, None], _zones_around(places, n_windows)[pieces], [0, n_windows])
     # A pattern is sought only on its own side of any hole in the axis.
     first, last = given.bounds_of(places[pieces] * view.step)
-    earliest, end = -(-first // view.step), (last + 1 - view.width(length)) // view.step + 1
+    earliest = (first + view.step - 1) // view.step
+    end = (last + 1 - view.width(length)) // view.step + 1
     ranges = ranges.clip(earliest[:, None], end[:, None])
     by_channel = np.zeros((len(pieces), 1 + MOST_PARTNERS, VALUES))
     by_channel[:, : len(view.channels)] = values.T[pieces].reshape(len(pieces), -1, VALUES)

@@ -111,9 +111,10 @@ class Patterns(Scaled):
         through its channels.
         """
         view = self.view(j)
-        channel, slope, spacing = view.channels[part], view.slope, view.spacing
+        channel = view.channels[part]
+        spacing = view.spacing
         values = self._piece(j)[part] * self.state["size"][channel]
-        if not slope:
+        if not view.slope:
             middles = spacing * np.arange(VALUES) + (spacing - 1) / 2
             return middles, values + self.state["centre"][channel]
         ends = spacing * np.arange(VALUES + 1) + (slope_span(self.given.length) - 1) / 2

@@ -82,7 +82,9 @@ class Windows:
     @cached_property
     def scatter(self) -> np.ndarray:
         """Windows × series: the sum of squares about each window's own mean."""
-        d, step, sums = self._view.spacing, self._view.step, self.signal.sums
+        d = self._view.spacing
+        step = self._view.step
+        sums = self.signal.sums
         totals = (sums[VALUES * d :: step] - sums[: -VALUES * d : step]).astype(PRECISION)
         squares = np.einsum("vws,vws->ws", self.values, self.values)
         return np.maximum(squares - totals * totals / (VALUES * d * d), 0)

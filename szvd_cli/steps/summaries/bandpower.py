@@ -29,7 +29,7 @@ class Bandpower(Summaries):
     unit = "band power"
     trait_noun = "band"
     shortest = 8
-    n_measures = 2
+    measure_codes = (ABSOLUTE, SHARE)
     stored: ClassVar = Summaries.stored | {"spectra": ("f", "ckb")}
 
     @property

@@ -21,7 +21,7 @@ class Summaries(Scaled):
     followed_by = (Squash,)
     is_traceable = True
     plainness = 0.92
-    n_measures: ClassVar[int]
+    measure_codes: ClassVar[tuple[int, ...]]
     stored: ClassVar = Scaled.stored | {
         "channels": ("i", "f"),
         "measures": ("i", "f"),
@@ -67,7 +67,8 @@ class Summaries(Scaled):
 
     def _measured(self, X: np.ndarray) -> np.ndarray:
         channels = self.state["channels"].tolist()
-        runs = [(c, list(run)) for c, run in groupby(range(len(channels)), channels.__getitem__)]
+        by_channel = groupby(range(len(channels)), key=lambda j: channels[j])
+        runs = [(channel, list(run)) for channel, run in by_channel]
         features = np.empty((len(X), len(channels)), dtype=np.float32)
         step = max(1, _VALUES_A_BLOCK // X[0].size)
         for start in range(0, len(X), step):
@@ -109,7 +110,7 @@ class Summaries(Scaled):
         checks = (
             (state["size"] > 0).all(),
             within(state["channels"], self.given.channels),
-            within(state["measures"], self.n_measures),
+            np.isin(state["measures"], self.measure_codes).all(),
             ((first >= 0) & (first < end) & (end <= self.span_limit)).all(),
             (state["bounds"][:, 0] < state["bounds"][:, 1]).all(),
             (np.abs(state["bounds"]) < 1e30).all(),

@@ -11,9 +11,9 @@ from ..feature_groups import Distribution, Trait
 from .base import Summaries, halvings
 
 _SHORTEST_STRETCH = 6
-_N_PLAINEST = 2  # of the measures
-_PLAINEST = 1.1  # their plainness, over a whole channel
-_MANY_CHANNELS = 4  # and more get no eighths, which keeps the pool small
+_PLAINEST = ("mean", "spread")
+_WEIGHT_OF_PLAINEST = 1.1  # in forward selection, when they are taken over a whole channel
+_MANY_CHANNELS = 4  # so many or more get no eighths, which keeps the pool small
 _TINY = 1e-9  # of a channel's size; added before a logarithm
 
 
@@ -59,33 +59,35 @@ class Measure(NamedTuple):
     of: Callable[[Stretch], np.ndarray]
 
 
-# A model file knows them by their places here.
-MEASURES = (
-    Measure("mean", Scale.LEVEL, lambda x: x.values.mean(axis=1)),
-    Measure("spread", Scale.SIZE, lambda x: x.values.std(axis=1)),
-    Measure("minimum", Scale.LEVEL, lambda x: x.values.min(axis=1)),
-    Measure("maximum", Scale.LEVEL, lambda x: x.values.max(axis=1)),
-    Measure("median", Scale.LEVEL, lambda x: x.quantile(0.5)),
-    Measure("5th percentile", Scale.LEVEL, lambda x: x.quantile(0.05)),
-    Measure("lower quartile", Scale.LEVEL, lambda x: x.quantile(0.25)),
-    Measure("upper quartile", Scale.LEVEL, lambda x: x.quantile(0.75)),
-    Measure("95th percentile", Scale.LEVEL, lambda x: x.quantile(0.95)),
-    Measure("mean slope", Scale.CHANGE, lambda x: x.steps.mean(axis=1)),
-    Measure("least slope", Scale.CHANGE, lambda x: x.steps.min(axis=1)),
-    Measure("greatest slope", Scale.CHANGE, lambda x: x.steps.max(axis=1)),
-    Measure("mean step size", Scale.SIZE, lambda x: np.abs(x.steps).mean(axis=1)),
-    Measure("roughness", Scale.SIZE, lambda x: np.abs(np.diff(x.steps, axis=1)).mean(axis=1)),
-    Measure("skewness", Scale.PURE, lambda x: x.moment(3)),
-    Measure("log kurtosis", Scale.PURE, lambda x: np.log(x.moment(4) + _TINY)),
-    Measure("rate of mean crossings", Scale.PURE, Stretch.crossings),
-)
+# A model file knows a measure by its key here, so a key must never change or be used again.
+# A measure is given values that are already centred and scaled for their channel. Its `scale` says
+# how to turn the result back into the units of the data.
+MEASURES = {
+    0: Measure("mean", Scale.LEVEL, lambda x: x.values.mean(axis=1)),
+    1: Measure("spread", Scale.SIZE, lambda x: x.values.std(axis=1)),
+    2: Measure("minimum", Scale.LEVEL, lambda x: x.values.min(axis=1)),
+    3: Measure("maximum", Scale.LEVEL, lambda x: x.values.max(axis=1)),
+    4: Measure("median", Scale.LEVEL, lambda x: x.quantile(0.5)),
+    5: Measure("5th percentile", Scale.LEVEL, lambda x: x.quantile(0.05)),
+    6: Measure("lower quartile", Scale.LEVEL, lambda x: x.quantile(0.25)),
+    7: Measure("upper quartile", Scale.LEVEL, lambda x: x.quantile(0.75)),
+    8: Measure("95th percentile", Scale.LEVEL, lambda x: x.quantile(0.95)),
+    9: Measure("mean slope", Scale.CHANGE, lambda x: x.steps.mean(axis=1)),
+    10: Measure("least slope", Scale.CHANGE, lambda x: x.steps.min(axis=1)),
+    11: Measure("greatest slope", Scale.CHANGE, lambda x: x.steps.max(axis=1)),
+    12: Measure("mean step size", Scale.SIZE, lambda x: np.abs(x.steps).mean(axis=1)),
+    13: Measure("roughness", Scale.SIZE, lambda x: np.abs(np.diff(x.steps, axis=1)).mean(axis=1)),
+    14: Measure("skewness", Scale.PURE, lambda x: x.moment(3)),
+    15: Measure("log kurtosis", Scale.PURE, lambda x: np.log(x.moment(4) + _TINY)),
+    16: Measure("rate of mean crossings", Scale.PURE, Stretch.crossings),
+}
 
 
 class Statistics(Summaries):
     name = "statistics"
     unit = "statistic"
     trait_noun = "statistic"
-    n_measures = len(MEASURES)
+    measure_codes = tuple(MEASURES)
 
     @property
     def span_limit(self) -> int:
@@ -99,16 +101,16 @@ class Statistics(Summaries):
             (m, piece.start + first, piece.start + end)
             for piece in self.long_pieces
             for first, end in halvings(piece.stop - piece.start, n_levels, _SHORTEST_STRETCH)
-            for m, measure in enumerate(MEASURES)
+            for m, measure in MEASURES.items()
             if measure.scale is not Scale.PURE or end - first == piece.stop - piece.start
         ]
 
     def preference(self) -> np.ndarray:
         """Nothing is plainer than the mean or the spread of a whole channel."""
-        own = [
-            _PLAINEST if m < _N_PLAINEST and end - first == self.given.length else self.plainness
-            for m, first, end in self.menu()
-        ]
+        own = []
+        for code, first, end in self.menu():
+            is_plainest = MEASURES[code].name in _PLAINEST and end - first == self.given.length
+            own.append(_WEIGHT_OF_PLAINEST if is_plainest else self.plainness)
         return np.tile(own, self.given.channels)
 
     def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
@@ -125,7 +127,7 @@ class Statistics(Summaries):
         return np.transpose(columns)
 
     def _measure(self, j: int) -> Measure:
-        return MEASURES[self.state["measures"][j]]
+        return MEASURES[int(self.state["measures"][j])]
 
     def _in_plain_units(self, j: int) -> np.ndarray:
         """Classes × quantiles."""
@@ -133,8 +135,12 @@ class Statistics(Summaries):
         values, channel = self.state["quantiles"][j], self.state["channels"][j]
         if scale is Scale.PURE:
             return values
-        values = (np.exp(values) if scale is Scale.SIZE else values) * self.state["size"][channel]
-        return values + self.state["centre"][channel] * (scale is Scale.LEVEL)
+        if scale is Scale.SIZE:
+            values = np.exp(values)
+        values = values * self.state["size"][channel]
+        if scale is Scale.LEVEL:
+            values = values + self.state["centre"][channel]
+        return values
 
     def trait(self, features: list[int]) -> Trait:
         j = features[0]
@@ -151,7 +157,7 @@ class Statistics(Summaries):
 
     def portrait(self, j: int) -> Distribution:
         measure = self._measure(j)
-        per_point = ", per point" * (measure.scale is Scale.CHANGE)
+        per_point = ", per point" if measure.scale is Scale.CHANGE else ""
         return Distribution(self._in_plain_units(j), measure.name.capitalize() + per_point)
 
     def describe(self, j: int) -> dict[str, Any]:
