@@ -1,4 +1,4 @@
-"""Sparse zero-variance discriminant analysis for time series and spectra.
+"""This package classifies time series and spectra by sparse zero-variance discriminant analysis.
 
 The names in `__all__` are the public API. Each is imported on first use, because scikit-learn
 and aeon take far longer to import than a small model takes to fit.

@@ -1,9 +1,14 @@
+"""This module starts the `szvd` process."""
+
 import gc
 import sys
 
 
 def run() -> None:
-    """The process behind `szvd`. Collecting garbage while importing and exiting only costs time."""
+    """Run the command.
+
+    Garbage is seldom collected, as that only costs time while importing and exiting.
+    """
     try:
         gc.set_threshold(100_000)
         from .cli import main

@@ -1,4 +1,4 @@
-"""The one type that every reader gives, and what a model remembers of its layout."""
+"""A data set holds the series that were read, and a schema is what a model remembers of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -17,7 +17,7 @@ _BY_SERIES = ("labels", "ids", "groups", "places", "lines", "cuts")
 
 
 class Role(StrEnum):
-    """What a column of a table is for."""
+    """A role says what a column of a table is for."""
 
     VALUE = "value"
     AXIS = "axis"
@@ -33,31 +33,37 @@ KnownRoles = tuple[tuple[str, Role], ...]  # each column's name, which may be em
 
 
 class ColumnRole(NamedTuple):
+    """A column has a name, a role, and the reason for which it was given that role."""
+
     name: str
     role: Role
     why: str
 
 
 class Layout(NamedTuple):
-    """How a table was read."""
+    """A layout records how a table was read."""
 
     runs_down: bool  # each row is one point, and not one series
     columns: list[ColumnRole]
     is_transposed: bool = False
 
     def name_of(self, j: int) -> str:
+        """Return the name of column j, or else words such as "column 3"."""
         noun = "row" if self.is_transposed else "column"
         return self.columns[j].name or f"{noun} {j + 1}"
 
     def known_roles(self) -> KnownRoles:
-        """To be used for later files. Series in rows need none: their points' names serve."""
+        """Return the roles to use for later files.
+
+        A wide table needs none, as its points' names serve.
+        """
         if not self.runs_down:
             return ()
         return tuple((column.name, column.role) for column in self.columns)
 
 
 class Note(NamedTuple):
-    """A column that says something of each series, but is not used."""
+    """A metadata column says something of each series, such as its batch, but is not fitted."""
 
     name: str
     spelling: str  # how an option would name it, if one can
@@ -79,7 +85,7 @@ class Framing(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """Where a window was cut."""
+    """These bounds say where in its recording a window was cut."""
 
     recording: str  # the place of the recording, which tells it from all others
     run: int  # how many times the label had changed by then
@@ -91,16 +97,18 @@ class Cut(NamedTuple):
     is_dated: bool
 
     def shown(self) -> tuple[float | str, float | str]:
+        """Return the start and the end as people are shown them: as dates, or else as numbers."""
         if self.is_dated:
             return as_date(self.start), as_date(self.end)
         return self.start, self.end
 
     def in_words(self) -> str:
+        """Return words such as "12 to 14"."""
         return " to ".join(map(moment, self.shown()))
 
 
 class Holding(Enum):
-    """What the groups of a data set are."""
+    """A grouping level says what the groups of a data set are. The model file keeps its name."""
 
     GIVEN = auto()  # whatever the user named, if anything
     RECORDINGS = auto()
@@ -109,6 +117,7 @@ class Holding(Enum):
 
     @property
     def noun(self) -> str:
+        """This is what one group is called in messages."""
         if self is Holding.GIVEN:
             return "group"
         if self is Holding.RECORDINGS:
@@ -118,6 +127,10 @@ class Holding(Enum):
 
 @dataclass
 class Dataset:
+    """A data set holds series as one array, with their labels and all else that was read of
+    them.
+    """
+
     X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
     source: str = "the data"
     labels: list[str] | None = None
@@ -153,7 +166,9 @@ class Dataset:
 
     @property
     def runs(self) -> list[str] | None:
-        """For each window, a name for the run of one label in one recording that it is from."""
+        """Each window gets a name here for the run of one label, in one recording, that it is
+        from.
+        """
         return [f"{cut.run} {cut.recording}" for cut in self.cuts] if self.cuts else None
 
     @property
@@ -161,24 +176,26 @@ class Dataset:
         return "window" if self.framing else "series"
 
     def own_lengths(self) -> np.ndarray:
-        """How many points each series has before its padding, in its longest channel."""
+        """Count the points that each series has before its padding, in its longest channel."""
         return self.X.shape[2] - trailing_gaps(self.X).min(axis=1)
 
     def place(self, i: int) -> str:
+        """Return where series i stands in its source, for a message."""
         return self.places[i] if self.places else self.source
 
     def cut(self, i: int) -> Cut | None:
+        """Return the bounds of window i, or None if the series are not windows."""
         return self.cuts[i] if self.cuts else None
 
     def short_name(self, i: int) -> str:
-        """A series' place within its source, after its id if it has one."""
+        """Return a series' location within its source, after its id if it has one."""
         place = self.place(i).removeprefix(f"{self.source}, ")
         if not self.ids or self.ids[i] in place:
             return place
         return f"{quoted(self.ids[i])} ({place})"
 
     def take(self, rows: np.ndarray | slice) -> "Dataset":
-        """Some of the series. A slice shares their values rather than copying them."""
+        """Return some of the series. A slice shares their values rather than copying them."""
         numbers = np.arange(len(self))[rows].tolist()
         taken: dict[str, Any] = {}
         for name in _BY_SERIES:
@@ -189,17 +206,20 @@ class Dataset:
         return replace(self, X=self.X[rows], notes=notes, **taken)
 
     def without_values(self) -> "Dataset":
-        """Cheap to take rows of."""
+        """Return the data set without its channels, so that taking rows of it is cheap."""
         return replace(self, X=self.X[:, :0])
 
     def required_labels(self) -> list[str]:
+        """Return the labels, or raise an error that says how to give them."""
         if self.labels is None:
             raise SzvdError(f"{self.source}: has no class labels. Give them with --labels FILE.")
         return self.labels
 
 
 class Schema(NamedTuple):
-    """What a model was fitted on, which settles the layout of the files given to it later."""
+    """A schema is what a model was fitted on, which settles the layout of the files given to it
+    later.
+    """
 
     channels: int
     length: int
@@ -226,11 +246,11 @@ class Schema(NamedTuple):
 
     @property
     def n_values(self) -> int:
-        """How many values a series has, over all its channels."""
+        """A series has this many values, over all its channels."""
         return self.channels * self.length
 
     def point_name(self, t: int) -> str:
-        """The name of the t-th point of a channel, or else its position from 1."""
+        """Return the name of the t-th point of a channel, or else its position from 1."""
         if not self.names:
             return str(t + 1)
         return as_date(float(self.names[t])) if self.is_dated else self.names[t]
@@ -249,12 +269,12 @@ def padded(series: Sequence[Sequence[np.ndarray] | np.ndarray], source: str) -> 
 
 
 def trailing_gaps(X: np.ndarray) -> np.ndarray:
-    """How many NaNs each channel of each series ends in."""
+    """Count the NaNs that each channel of each series ends in."""
     return np.isnan(X[..., ::-1]).argmin(axis=-1)
 
 
 def joined(parts: Sequence[Dataset]) -> Dataset:
-    """One data set from several that have the same channels."""
+    """Join data sets that have the same channels into one. Shorter series are padded."""
     if len(parts) == 1:
         return parts[0]
     whole: dict[str, Any] = dict.fromkeys(_BY_SERIES)
@@ -283,7 +303,7 @@ def _end_to_end(arrays: list[np.ndarray], source: str) -> np.ndarray:
 
 
 def joined_notes(of_parts: Sequence[list[Note]]) -> list[Note]:
-    """Those that every part has."""
+    """Join the metadata columns that every part has, and drop the others."""
     by_name = [{note.name: note.values for note in notes} for notes in of_parts]
     return [
         note._replace(values=[value for part in by_name for value in part[note.name]])

@@ -1,4 +1,4 @@
-"""The errors and warnings that users see. Their text names the place and the remedy."""
+"""These are the errors and warnings that users see. Their text names the place and the remedy."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from .messages import Message
 
 
 class SzvdError(ValueError):
-    """Bad data, bad settings, a bad model file or a failed fit.
+    """This is raised for bad data, bad settings, a bad model file or a failed fit.
 
     Examples
     --------
@@ -24,7 +24,7 @@ class SzvdError(ValueError):
 
 
 class SzvdWarning(UserWarning):
-    """Something about the data or the result that the command would have given a notice of.
+    """This warns of something in the data or the result that the command gives a notice of.
 
     Examples
     --------
@@ -36,7 +36,7 @@ class SzvdWarning(UserWarning):
 
 
 class OptionError(SzvdError):
-    """Options that are malformed or do not go together."""
+    """Options are malformed, or do not go together. The command exits with status 2."""
 
 
 class NoDiscriminantError(SzvdError):
@@ -44,7 +44,7 @@ class NoDiscriminantError(SzvdError):
 
 
 class LayoutError(SzvdError):
-    """A table whose columns cannot be given their roles, or not in only one way."""
+    """A table's columns cannot be given their roles, or not in only one way."""
 
     layout: Any = None  # as far as it got, for `inspect` to show
 

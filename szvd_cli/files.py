@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one as it was."""
+"""Files are written here so that a failure leaves the old one as it was."""
 
 import os
 from collections.abc import Iterator

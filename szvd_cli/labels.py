@@ -1,4 +1,4 @@
-"""When two labels are the same class."""
+"""This module decides when two labels are the same class."""
 
 import re
 import unicodedata
@@ -26,7 +26,7 @@ def _key(label: str) -> float | str:
 
 
 def _spelling(label: str) -> str:
-    """The label as written, but for a whole number that a program wrote as a float."""
+    """Return the label as written, except that a whole number such as 1.0 loses its decimals."""
     label = label.strip()
     value = _value(label)
     if value is not None and value.is_integer() and not label.lstrip("+").isdigit():
@@ -35,7 +35,7 @@ def _spelling(label: str) -> str:
 
 
 def encode(labels: Sequence[str]) -> tuple[list[str], np.ndarray]:
-    """The classes, numbers first and in order, and the index of each label among them."""
+    """Return the classes, with numbers first and in order, and each label's index among them."""
     keys = {label: _key(label) for label in dict.fromkeys(labels)}
     spellings: dict[float | str, str] = {}
     for label, key in keys.items():
@@ -47,7 +47,10 @@ def encode(labels: Sequence[str]) -> tuple[list[str], np.ndarray]:
 
 
 def match(labels: Sequence[str], classes: Sequence[str]) -> np.ndarray:
-    """The class of each label, or −1. Case is overlooked where that leaves one class."""
+    """Return each label's index among the classes, or −1.
+
+    Case is overlooked where that leaves one class.
+    """
     exact = {_key(name): i for i, name in enumerate(classes)}
     loose: dict[float | str, int] = {}
     for i, name in enumerate(classes):
@@ -61,10 +64,12 @@ def match(labels: Sequence[str], classes: Sequence[str]) -> np.ndarray:
 
 
 def are_the_same(one: str, other: str) -> bool:
+    """Tell whether two labels, such as "1" and "1.0", are one class."""
     return _key(one) == _key(other)
 
 
 def numeric_classes(classes: Iterable[str]) -> list[float]:
+    """Return the values of those labels that are numbers."""
     return [value for value in map(_value, classes) if value is not None]
 
 

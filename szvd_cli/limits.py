@@ -1,4 +1,4 @@
-"""Limits on size, far above real use, so that a wrong or hostile file fails quickly."""
+"""These limits on size lie far above real use, so that a wrong or hostile file fails quickly."""
 
 import zipfile
 
@@ -23,6 +23,7 @@ FREE_EXPANSION = 2**26
 
 
 def check(source: str, amount: int, limit: int, what: str) -> None:
+    """Refuse an amount that is above its limit. `what` names the things that are counted."""
     if amount > limit:
         raise SzvdError(
             f"{source}: more than the limit of {limit:,} {what}. "
@@ -31,12 +32,14 @@ def check(source: str, amount: int, limit: int, what: str) -> None:
 
 
 def check_shape(source: str, series: int, points: int) -> None:
+    """Refuse too many series, too many points in one, or too many values in all."""
     check(source, series, MAX_SERIES, "series")
     check(source, points, MAX_POINTS, "points in a series")
     check(source, series * points, MAX_VALUES, "values")
 
 
 def check_expansion(source: str, packed: int, unpacked: int) -> None:
+    """Refuse compressed data that grow far more than measurements do."""
     if unpacked > max(FREE_EXPANSION, MAX_EXPANSION * packed):
         raise SzvdError(
             f"{source}: expands to more than the limit of {MAX_EXPANSION} times its size. "
@@ -45,6 +48,7 @@ def check_expansion(source: str, packed: int, unpacked: int) -> None:
 
 
 def check_zip(source: str, archive: zipfile.ZipFile) -> None:
+    """Refuse a zip archive whose members would be too large once unpacked."""
     members = archive.infolist()
     unpacked = sum(member.file_size for member in members)
     check(source, unpacked, MAX_BYTES, "bytes")

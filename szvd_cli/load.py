@@ -1,4 +1,4 @@
-"""The way in: open a source, tell its format by its content, and hand it to its reader."""
+"""This is the way from a path to a data set: read it, cut or stack it, label it and check it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -85,7 +85,7 @@ def _request(paths: Paths, options: ReadOptions, schema: Schema | None) -> Reque
 def load_as_for_fit(
     paths: Paths, options: ReadOptions, announce: Announce, progress: Progress
 ) -> Dataset:
-    """With the same doubts and refusals as `fit` has, but for that of series without labels."""
+    """Load data with the doubts and refusals of `fit`, but accept series that have no labels."""
     with replayable_stdin(STDIN in as_path_list(paths)) as rewind:
         try:
             return load(paths, options, announce=announce, progress=progress)
@@ -97,7 +97,9 @@ def load_as_for_fit(
 def iter_datasets(
     paths: Paths, options: ReadOptions, schema: Schema, announce: Announce, progress: Progress
 ) -> Iterator[Dataset]:
-    """Series to classify, as they arrive, in bounded memory if the source is text or a folder."""
+    """Yield series to classify as they arrive, in bounded memory if the source is text or a
+    folder.
+    """
     if options.labels or is_archive_set(paths):
         yield load(
             paths,
@@ -134,7 +136,7 @@ def _label_table(options: ReadOptions) -> LabelTable | None:
 
 
 def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str]) -> NoLabelsError:
-    """With only such advice as works for this kind of source."""
+    """Make the error for unlabelled data, with only the advice that suits this kind of source."""
     if dataset.framing and not of_many_files:
         return NoLabelsError(
             f"{dataset.source}: has no class labels. Name the column that holds them with "

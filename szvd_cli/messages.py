@@ -12,24 +12,26 @@ _PARAMETERS = {"transform": "features", "seed": "random_state", "jobs": "n_jobs"
 
 
 class Voice(Enum):
+    """A message is worded for one of these interfaces."""
+
     COMMAND = auto()
     PYTHON = auto()
 
 
 class Either(NamedTuple):
-    """A field that each voice words in its own way."""
+    """A field of this type has one wording for the command line and another for Python."""
 
     command: str
     python: str
 
 
 def flag(name: str) -> str:
-    """A setting as the command line spells it."""
+    """Spell a setting as the command line does."""
     return "--" + name.replace("_", "-")
 
 
 def option(name: str, value: object = None) -> Either:
-    """A setting, as in --max-features or max_features, and perhaps a value for it."""
+    """Name a setting, as in --max-features or max_features, and perhaps a value for it."""
     parameter = _PARAMETERS.get(name, name.replace("-", "_"))
     if value is None:
         return Either(flag(name), parameter)
@@ -37,11 +39,14 @@ def option(name: str, value: object = None) -> Either:
 
 
 class Message:
+    """A message is a template with its fields. Two are equal if their words are."""
+
     def __init__(self, template: str, /, **fields: Any) -> None:
         self.template = template
         self.fields = fields
 
     def in_words(self, voice: Voice) -> str:
+        """Fill in the template, with options spelt as that interface spells them."""
         words = []
         for literal, name, form, _ in Formatter().parse(self.template):
             words.append(literal)
@@ -76,7 +81,7 @@ def _spoken(value: Any, form: str, voice: Voice) -> str:
 
 
 class Topic(Enum):
-    """The kinds of notice."""
+    """Code tells notices apart by their kind, and never by their words."""
 
     READING = auto()  # how a file was taken, where it could have been otherwise
     REPAIR = auto()  # values that were filled in or left out
@@ -95,7 +100,7 @@ class Topic(Enum):
 
 
 class Notice(Message):
-    """Something that a user should know, though the work goes on."""
+    """A notice says something that a user should know, though the work goes on."""
 
     def __init__(self, kind: Topic, template: str, /, **fields: Any) -> None:
         super().__init__(template, **fields)
@@ -103,4 +108,5 @@ class Notice(Message):
 
 
 def on_topic(topic: Topic, notices: list[Notice]) -> list[Notice]:
+    """Return the notices of one kind."""
     return [notice for notice in notices if notice.kind is topic]

@@ -1,4 +1,4 @@
-"""Errors and notices for Python callers, which name parameters where the command names options."""
+"""Errors and notices for Python callers name parameters, where the command names options."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -10,6 +10,7 @@ from .messages import Message, Notice, Topic, Voice
 
 @contextmanager
 def naming_parameters() -> Iterator[None]:
+    """Reword any SzvdError that is raised inside, so that it names parameters."""
     try:
         yield
     except SzvdError as error:
@@ -19,7 +20,7 @@ def naming_parameters() -> Iterator[None]:
 
 
 def warn_of(notices: Iterable[Notice], stacklevel: int) -> None:
-    """`stacklevel` counts from the caller, as for `warnings.warn`."""
+    """Raise notices as warnings. `stacklevel` counts from the caller, as for `warnings.warn`."""
     for notice in notices:
         category: type[Warning] = SzvdWarning
         if notice.kind is Topic.NOT_CONVERGED:

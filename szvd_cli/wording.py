@@ -1,41 +1,47 @@
-"""Small pieces of English shared by messages and reports."""
+"""Messages and reports share these small pieces of English."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 
 def counted(count: int, noun: str) -> str:
-    """'1 gap', '3 gaps', '2 classes', '2 series'."""
+    """Put a count before its noun, as in '1 gap', '3 gaps', '2 classes' or '2 series'."""
     return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def agreeing(count: int, verb: str) -> str:
-    """'differs' for one thing, and 'differ' for several."""
+    """Make a verb agree with a count: 'differs' for one thing, and 'differ' for several."""
     if count != 1:
         return verb
     return f"{verb[:-1]}ies" if verb.endswith("y") else f"{verb}s"
 
 
 def ratio(part: float | None, total: float) -> float | None:
-    """None where there is nothing to divide."""
+    """Divide a part by its total. Return None where there is nothing to divide."""
     if part is None or not total:
         return None
     return part / total
 
 
 def plural(noun: str) -> str:
+    """Return the plural of a noun."""
     if noun.endswith("series"):
         return noun
     return noun + ("es" if noun.endswith(("s", "ch")) else "s")
 
 
 def percentage(share: float, digits: int = 1) -> str:
-    """With more digits where a few would otherwise read as none, or most as all."""
+    """Format a share in per cent, with more digits where a few would read as none, or most as
+    all.
+    """
     return f"{share:.{_digits_needed(share, digits)}%}"
 
 
 def interval_ends(interval: Sequence[float]) -> list[str]:
-    """As numbers of per cent. Their middle sets the digits, as an end near 0 deserves no more."""
+    """Format both ends in per cent.
+
+    Their middle sets the digits, as an end near 0 deserves no more.
+    """
     digits = _digits_needed(sum(interval) / 2, 0)
     return [f"{100 * end:.{digits}f}" for end in interval]
 
@@ -48,18 +54,18 @@ def _digits_needed(share: float, least: int) -> int:
 
 
 def significant(value: float, digits: int) -> str:
-    """780 to two digits, and not 7.8e+02."""
+    """Round to significant digits, and write 780 rather than 7.8e+02."""
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:g}"
 
 
 def whole(count: float) -> int:
-    """A mean count as people are shown it. A few errors never become none."""
+    """Round a mean count for people. A few errors never become none."""
     return max(round(count), int(count > 1e-9))
 
 
 def apportioned(counts: Sequence[float], total: int) -> list[int]:
-    """Mean counts as whole ones that add up to `total`, by the largest remainders."""
+    """Round mean counts to whole ones that add up to `total`, by the largest remainders."""
     wholes = [int(count + 1e-9) for count in counts]
     by_remainder = sorted(range(len(counts)), key=lambda i: wholes[i] - counts[i])
     for i in by_remainder[: max(total - sum(wholes), 0)]:
@@ -68,12 +74,15 @@ def apportioned(counts: Sequence[float], total: int) -> list[int]:
 
 
 def out_of(count: float, total: int) -> str:
-    """'3 of 1,000'."""
+    """Return words such as '3 of 1,000'."""
     return f"{whole(count):,} of {total:,}"
 
 
 def as_date(seconds: float) -> str:
-    """Of seconds since 1970, or within two days of that, since midnight. Zeros are left off."""
+    """Format seconds since 1970 as a date and a time, leaving off zeros.
+
+    Values within two days of 1970 are taken to count from midnight, and give only a time.
+    """
     moment = datetime(1970, 1, 1) + timedelta(seconds=round(min(max(seconds, -6e10), 2.5e11), 6))
     time = moment.time().isoformat()
     time = time.rstrip("0") if moment.microsecond else time
@@ -83,31 +92,34 @@ def as_date(seconds: float) -> str:
 
 
 def moment(time: float | str) -> str:
-    """A date as it is, and a number with every digit that a clock could have."""
+    """Return a date as it is, and a number with every digit that a clock could have."""
     return time if isinstance(time, str) else f"{time:.15g}"
 
 
 def time_unit(seconds: float) -> tuple[str, int]:
-    """The name and the size of the unit that suits so long a time."""
+    """Return the name and the size in seconds of the unit that suits so long a time."""
     units = (("days", 86_400), ("hours", 3600), ("minutes", 60))
     return next((one for one in units if seconds >= 2 * one[1]), ("s", 1))
 
 
 def duration(seconds: float) -> str:
+    """Format a length of time in the unit that suits it."""
     name, size = time_unit(seconds)
     return f"{seconds / size:.4g} {name}"
 
 
 def span(first: object, last: object) -> str:
+    """Return words such as '3 to 7', or just '3' if both ends are the same."""
     return str(first) if first == last else f"{first} to {last}"
 
 
 def quoted(text: str, most: int = 40) -> str:
+    """Put a user's text in quotes, cut short if it is long."""
     return f"'{text}'" if len(text) <= most else f"'{text[:most]}…'"
 
 
 def listed(items: Iterable[str], most: int | None = 6, last: str = "and") -> str:
-    """'a, b and c', cut short past `most` items."""
+    """Join items as in 'a, b and c', cut short past `most` of them."""
     shown = list(items)
     if most is not None and len(shown) > most:
         shown = [*shown[:most], f"{len(shown) - most:,} more"]

@@ -1,1 +1,1 @@
-"""Thin faces for Python callers, on the same code that the command runs."""
+"""This package holds the public Python API, which runs the same code as the command."""

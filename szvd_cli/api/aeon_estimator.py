@@ -1,4 +1,4 @@
-"""The aeon classifier."""
+"""This is the aeon classifier."""
 
 from dataclasses import replace
 from typing import ClassVar, Self
@@ -20,7 +20,7 @@ Collection = np.ndarray | list[np.ndarray]
 
 @documented
 class SZVDClassifier(Parameters, BaseClassifier):
-    """Sparse zero-variance discriminant analysis of a collection of time series.
+    """Classify a collection of time series by sparse zero-variance discriminant analysis.
 
     It takes several channels, gaps and unequal lengths. Series of another length are stretched to
     the longest seen in training, with a warning, unless a data frame gave them an axis.
@@ -53,7 +53,7 @@ class SZVDClassifier(Parameters, BaseClassifier):
     }
 
     def _preprocess_collection(self, X: ArrayLike, store_metadata: bool = True) -> Collection:
-        """aeon drops masks and column names, so they are dealt with before it sees the series."""
+        """Deal with masks and column names before aeon sees the series, as it drops both."""
         has_names = is_frame(X) or are_frames(X)
         if store_metadata:
             self._point_names = None
@@ -78,7 +78,9 @@ class SZVDClassifier(Parameters, BaseClassifier):
         return self
 
     def _scores_at_fitted_length(self, X: Collection) -> np.ndarray:
-        """The tags promise unequal lengths even if the training series were all of one."""
+        """Score series of any length, as the tags promise even if the training series were all of
+        one.
+        """
         schema = self.model_.schema
         dataset = as_dataset(X)
         is_other_length = any(series.shape[1] != schema.length for series in X)

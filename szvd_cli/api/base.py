@@ -1,4 +1,4 @@
-"""What the scikit-learn and aeon estimators have in common: their parameters and their fit."""
+"""The scikit-learn and aeon estimators have their parameters and their fit in common."""
 
 import os
 from typing import Any, Literal, TypeVar
@@ -88,7 +88,10 @@ def documented(estimator: type[Documented]) -> type[Documented]:
 
 
 class Parameters:
-    """The options of `szvd fit`, as keyword arguments. None leaves a choice to the method."""
+    """This takes the options of `szvd fit` as keyword arguments.
+
+    None leaves a choice to the method.
+    """
 
     classes_: np.ndarray
     model_: Model
@@ -179,7 +182,7 @@ class Parameters:
         warn_of(trained.notices + doubt_notices(verdict_of(self.model_)), stacklevel=3)
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
-        """Classes × series, in the order of `classes_`."""
+        """Return the scores as classes × series, in the order of `classes_`."""
         return self.model_.scores(self.model_.admit(X, stacklevel=3))[self._model_order]
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -1,4 +1,4 @@
-"""The paper's general penalised eigenproblem, as a function."""
+"""The paper's general penalised eigenproblem is offered here as a function."""
 
 import os
 

@@ -1,4 +1,6 @@
-"""The model as Python callers see it: it takes arrays and data frames, and gives warnings."""
+"""Python callers see the model through this class, which takes arrays and frames, and gives
+warnings.
+"""
 
 import os
 from dataclasses import fields
@@ -19,7 +21,7 @@ from ..windows.memory import as_windows
 
 
 class Model(FittedModel):
-    """A classifier of series, as `szvd fit` saves it and `load_model` opens it.
+    """A model classifies series, as `szvd fit` saves it and `load_model` opens it.
 
     It is not made directly. Its methods take series × points, series × channels × points, a list
     of unequal series, or a data frame. A frame's columns are matched by name or by their place on
@@ -56,7 +58,7 @@ class Model(FittedModel):
         return cls(**{field.name: getattr(model, field.name) for field in fields(model)})
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """The class of each series.
+        """Predict the class of each series.
 
         Parameters
         ----------
@@ -70,7 +72,7 @@ class Model(FittedModel):
         return np.array(self.classes)[self.scores(self.admit(X, stacklevel=2)).argmax(axis=0)]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """The probability of each class, in the order of `classes`.
+        """Return the probability of each class, in the order of `classes`.
 
         Parameters
         ----------
@@ -84,7 +86,7 @@ class Model(FittedModel):
         return self.probabilities(self.scores(self.admit(X, stacklevel=2)))
 
     def transform(self, X: ArrayLike) -> np.ndarray:
-        """The projections in which the nearest centroid is taken.
+        """Return the projections in which the nearest centroid is taken.
 
         Parameters
         ----------
@@ -98,7 +100,7 @@ class Model(FittedModel):
         return self.project(self.admit(X, stacklevel=2))
 
     def outliers(self, X: ArrayLike) -> np.ndarray:
-        """Whether each series is unlike all the training data.
+        """Tell whether each series is unlike all the training data.
 
         Parameters
         ----------
@@ -114,7 +116,7 @@ class Model(FittedModel):
             return self.distances(prepared) > 1
 
     def explain(self, X: ArrayLike) -> list[Explanation]:
-        """Why each series gets its label rather than the runner-up.
+        """Explain why each series gets its label rather than the runner-up.
 
         Parameters
         ----------
@@ -137,7 +139,7 @@ class Model(FittedModel):
         ]
 
     def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
-        """Where each window lies, for a model that was fitted with ``--window``.
+        """Say where each window lies, for a model that was fitted with ``--window``.
 
         Parameters
         ----------
@@ -159,7 +161,9 @@ class Model(FittedModel):
         ]
 
     def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
-        """`prepare` for Python callers, with warnings where the command would give notices."""
+        """Convert and prepare a caller's series, with warnings where the command would give
+        notices.
+        """
         with naming_parameters():
             dataset = self._as_series(X)
             prepared = self.prepare(dataset)

@@ -1,4 +1,4 @@
-"""The scikit-learn estimator."""
+"""This is the scikit-learn estimator."""
 
 from typing import Self
 
@@ -26,7 +26,7 @@ _CHECKS = {"dtype": np.float64, "order": "C", "ensure_all_finite": "allow-nan"}
 class SZVD(
     Parameters, ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator
 ):
-    """Sparse zero-variance discriminant analysis of a table with one series a row.
+    """Classify the rows of a table by sparse zero-variance discriminant analysis.
 
     It runs the same code as `szvd fit`, and gives the same model. NaN and masked values are gaps.
 
@@ -105,7 +105,7 @@ class SZVD(
         return dataset
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """The class of each series.
+        """Predict the class of each series.
 
         Parameters
         ----------
@@ -119,7 +119,7 @@ class SZVD(
         return self.classes_[scores.argmax(axis=0)]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """The probability of each class, calibrated on held-out series.
+        """Return the probability of each class, calibrated on held-out series.
 
         Parameters
         ----------
@@ -133,7 +133,7 @@ class SZVD(
         return self.model_.probabilities(scores)
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
-        """Scores that are about the log odds, and of which the highest is the class predicted.
+        """Return scores that are about the log odds. The highest is of the class predicted.
 
         Parameters
         ----------
@@ -153,7 +153,7 @@ class SZVD(
         return by_class / self.model_.temperature
 
     def transform(self, X: ArrayLike) -> np.ndarray:
-        """The projections on the discriminant vectors.
+        """Return the projections on the discriminant vectors.
 
         Parameters
         ----------
@@ -167,7 +167,7 @@ class SZVD(
         return self.model_.project(self.model_.admit(dataset, stacklevel=2))
 
     def get_support(self, indices: bool = False) -> np.ndarray:
-        """Which columns of X carry weight. With a basis or `features`, nearly all do.
+        """Tell which columns of X carry weight. With a basis or `features`, nearly all do.
 
         Parameters
         ----------

@@ -1,4 +1,7 @@
-"""The `szvd` command: one module a subcommand, imported only when it is run."""
+"""This package is the `szvd` command.
+
+Each subcommand has a module, imported only when it is run.
+"""
 
 import errno
 from collections.abc import Iterator
@@ -18,6 +21,8 @@ COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "pca")
 
 
 class Szvd(Command, click.Group):
+    """This group imports a subcommand only when it is run, and reports failures in one line."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -1,4 +1,4 @@
-"""From parsed arguments to the library's own types, with the checks that precede any work."""
+"""Parsed arguments become the library's own types here, after the checks that precede any work."""
 
 import os
 import sys
@@ -23,6 +23,7 @@ _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
 
 
 def read_options(given: dict[str, Any]) -> ReadOptions:
+    """Gather the options for reading, and refuse two that do the same job."""
     for first, second in _RIVALS:
         if given[first] and given[second]:
             raise OptionError(f"{flag(first)} and {flag(second)} do the same job. Give only one.")
@@ -30,16 +31,18 @@ def read_options(given: dict[str, Any]) -> ReadOptions:
 
 
 def chosen(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Those of the named options that the user set."""
+    """Return those of the named options that the user set."""
     return {name: given[name] for name in names if given.get(name) is not None}
 
 
 def check_several(data: Sequence[str]) -> None:
+    """Refuse standard input as one of several files."""
     if len(data) > 1 and STDIN in data:
         raise OptionError("Standard input cannot be one of several files. Give it alone.")
 
 
 def check_stdin(*sources: str | None) -> None:
+    """Refuse standard input if it is named twice, or if it is a terminal."""
     if sources.count(STDIN) > 1:
         raise OptionError("Standard input can be read only once. Give a file for the other '-'.")
     if STDIN in sources and (sys.stdin is None or sys.stdin.isatty()):
@@ -72,7 +75,9 @@ def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()
 
 
 def _is_data_in(folder: str, path: str) -> bool:
-    """Whether a file that is there would be read with a folder, as models and figures are not."""
+    """Tell whether a file that is there would be read with a folder, as models and figures are
+    not.
+    """
     if not os.path.isdir(folder) or not os.path.isfile(path):
         return False
     is_inside = os.path.realpath(path).startswith(os.path.realpath(folder) + os.sep)
@@ -103,6 +108,7 @@ def read(
 
 
 def draw(path: str, talk: Talk, plot: Callable[..., None], *what: Any) -> None:
+    """Draw a figure with `plot`, and save it at `path`."""
     with talk.working("Drawing"):
         from ..report.plots.canvas import Sheet
 

@@ -1,9 +1,10 @@
-"""Help and completions from the registries. Each imports its own, as `predict` needs none."""
+"""Help and completions come from the registries. Each is imported late, as `predict` needs none."""
 
 from ..wording import listed
 
 
 def methods() -> str:
+    """Return the help of --method."""
     from ..methods.registry import METHODS
 
     return (
@@ -13,6 +14,7 @@ def methods() -> str:
 
 
 def compared_methods() -> str:
+    """Return the help of --methods."""
     from ..methods.registry import METHODS, usually_compared
 
     others = listed(name for name in METHODS if name not in usually_compared())
@@ -22,12 +24,14 @@ def compared_methods() -> str:
 
 
 def filters() -> str:
+    """Return the help of --preprocess."""
     from ..steps.registry import filter_usage
 
     return f"Treat each series first, by any of {filter_usage()}, joined by commas."
 
 
 def penalties() -> str:
+    """Return the help of --penalty."""
     from ..methods.penalties import penalty_usage
 
     return (
@@ -37,6 +41,7 @@ def penalties() -> str:
 
 
 def transforms() -> str:
+    """Return the help of --transform."""
     from ..training.settings_checks import transform_usage
 
     return (
@@ -47,24 +52,28 @@ def transforms() -> str:
 
 
 def formats() -> str:
+    """Return the sentence of the help that lists the formats."""
     from ..io.formats.registry import format_names
 
     return f"DATA files may be {listed(format_names(), most=None, last='or')}."
 
 
 def method_names() -> list[str]:
+    """Return the completions of --method."""
     from ..methods.registry import METHODS
 
     return list(METHODS)
 
 
 def filter_names() -> list[str]:
+    """Return the completions of --preprocess."""
     from ..steps import registry
 
     return list(registry.filters())
 
 
 def transform_names() -> list[str]:
+    """Return the completions of --transform."""
     from ..steps import registry
     from ..training.settings_checks import AUTO, NO_TRANSFORM
 
@@ -72,18 +81,21 @@ def transform_names() -> list[str]:
 
 
 def penalty_names() -> list[str]:
+    """Return the completions of --penalty."""
     from ..methods.penalties import PENALTIES
 
     return [kind.usage[0] for kind in PENALTIES]
 
 
 def basis_names() -> list[str]:
+    """Return the completions of --basis."""
     from ..core.bases import BASES
 
     return list(BASES)
 
 
 def weight_names() -> list[str]:
+    """Return the completions of --weights."""
     from ..training.settings_checks import WEIGHTS
 
     return list(WEIGHTS)

@@ -1,3 +1,5 @@
+"""This is `szvd compare`."""
+
 import os
 import re
 from typing import Any
@@ -23,7 +25,7 @@ from .study import warm_up
 
 
 def _is_a_whole_set(source: str) -> bool:
-    """Whether it must be read on its own, as it is neither a file nor a folder."""
+    """Tell whether it must be read on its own, as it is neither a file nor a folder."""
     return source == STDIN or could_name_a_set(source)
 
 

@@ -1,3 +1,5 @@
+"""This is `szvd fit`."""
+
 from typing import Any
 
 import click

@@ -1,4 +1,4 @@
-"""Help that says what a command does, gives examples, and sorts the options into sections."""
+"""The help says what a command does, gives examples, and sorts the options into sections."""
 
 import inspect
 from collections.abc import Callable
@@ -13,7 +13,7 @@ OWN_SECTION = "Options"
 
 
 class Option(click.Option):
-    """Its help may be a function, so that registries are read only when help is shown."""
+    """An option's help may be a function, so that registries are read only when help is shown."""
 
     def __init__(
         self, *args: Any, text: str | Callable[[], str], section: str, common: bool, **kwargs: Any
@@ -29,6 +29,8 @@ class Option(click.Option):
 
 
 class Command(click.Command):
+    """A command has examples, a short help under -h, and a full one under --help."""
+
     def __init__(self, *args: Any, examples: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.examples = inspect.cleandoc(examples)

@@ -1,3 +1,5 @@
+"""This is `szvd inspect`."""
+
 import os
 from typing import Any
 
@@ -70,7 +72,10 @@ def inspect(
 
 
 def _is_meant_as_a_model(path: str) -> bool:
-    """A model that is missing or damaged is best reported as one. A pipe may hold a model too."""
+    """Tell whether a path is meant as a model, even a missing or damaged one.
+
+    A pipe may hold one too.
+    """
     if path == STDIN or os.path.isdir(path):
         return False
     if not os.path.isfile(path):

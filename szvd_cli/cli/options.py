@@ -1,4 +1,4 @@
-"""Every shared option, defined once. Values are checked where the library checks them."""
+"""Every shared option is defined once, here. Values are checked where the library checks them."""
 
 import codecs
 from collections.abc import Callable, Iterable
@@ -20,7 +20,7 @@ _RUN = "Running"
 def option(
     flags: str, text: str | Callable[[], str], section: str = OWN_SECTION, **more: Any
 ) -> Decorator:
-    """`flags` may end in the name of the value, as in '--gamma F'.
+    """Declare an option. `flags` may end in the name of its value, as in '--gamma F'.
 
     -h shows a command's own options, and any that is given `common=True`. The shell completes the
     names that `choices` gives.
@@ -37,11 +37,13 @@ def option(
 
 
 def argument(name: str, **more: Any) -> Decorator:
-    """Each is a path."""
+    """Declare an argument, which is always a path."""
     return click.argument(name, shell_complete=completer(list, takes_a_file=True), **more)
 
 
 def completer(names: Callable[[], Iterable[str]], takes_a_file: bool) -> Callable[..., list[Any]]:
+    """Make the shell completion for some names, or else for a file."""
+
     def complete(_: click.Context, __: click.Parameter, typed: str) -> list[Any]:
         from click.shell_completion import CompletionItem
 
@@ -57,6 +59,8 @@ def completer(names: Callable[[], Iterable[str]], takes_a_file: bool) -> Callabl
 
 
 def together(*decorators: Decorator) -> Decorator:
+    """Make one decorator of several, which keeps their order in the help."""
+
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         for decorator in reversed(decorators):
             command = decorator(command)

@@ -1,3 +1,5 @@
+"""This is `szvd pca`."""
+
 from typing import Any
 
 import click

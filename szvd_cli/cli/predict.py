@@ -1,3 +1,5 @@
+"""This is `szvd predict`."""
+
 from typing import Any
 
 import click

@@ -1,3 +1,5 @@
+"""This is `szvd report`."""
+
 import shlex
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
@@ -69,7 +71,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
 
 
 def _as_typed(context: click.Context) -> str:
-    """The command, with the options that bear on the result."""
+    """Return the command, with the options that bear on the result."""
     words = ["szvd", "report", *context.params["data"]]
     for parameter in context.command.params:
         name = parameter.name or ""

@@ -1,4 +1,4 @@
-"""The part that `fit` and `validate` share: from arguments to a study that is ready to run."""
+"""`fit` and `validate` share this way from arguments to a study that is ready to run."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ from .arguments import chosen, read, read_options
 
 
 def study_from(data: Paths, held_out: str | None, given: dict[str, Any], talk: Talk) -> Study:
+    """Check the settings, read the training data and any validation data, and set up the study."""
     settings = Settings(**chosen(given, Settings._fields))
     check(settings)
     if held_out and settings.folds:
@@ -39,6 +40,7 @@ def study_from(data: Paths, held_out: str | None, given: dict[str, Any], talk: T
 
 
 def warm_up(settings: Settings, dataset: Dataset, talk: Talk) -> None:
+    """Do now whatever makes the first use of the transform slow, so that it can be announced."""
     transform = transforms().get(settings.transform or "")
     if transform:
         transform.warm_up(dataset.X.shape[1], talk)

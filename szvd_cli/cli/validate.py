@@ -1,3 +1,5 @@
+"""This is `szvd validate`."""
+
 from typing import Any
 
 import click

@@ -1,4 +1,6 @@
-"""ADMM for max ½wᵀAw − γρ(w) over the unit ball within a subspace, several problems at once."""
+"""ADMM maximises ½wᵀAw − γρ(w) over the unit ball within a subspace, for several problems at
+once.
+"""
 
 from typing import NamedTuple, Protocol
 
@@ -8,23 +10,25 @@ from .scatter import row_norms
 
 
 class Rho(Protocol):
-    """What the solver needs of a penalty ρ."""
+    """The solver needs this much of a penalty ρ."""
 
     def value(self, y: np.ndarray) -> np.ndarray:
-        """ρ of each row."""
+        """Return ρ of each row."""
 
     def prox(self, b: np.ndarray, gamma: np.ndarray) -> np.ndarray:
-        """For each row, the y that minimises ½‖y − b‖² + γρ(y); γ is a column."""
+        """Return, for each row, the y that minimises ½‖y − b‖² + γρ(y); γ is a column."""
 
 
 class Controls(NamedTuple):
+    """These settings say how ADMM steps, and when it stops."""
+
     beta: float = 3.05  # the convergence theorem asks for more than 3
     tol: float = 1e-4
     max_iter: int = 5000
 
 
 class Subspaces(NamedTuple):
-    """For each of m problems, the directions that its solution is orthogonal to."""
+    """The solution of each of m problems is orthogonal to these directions."""
 
     Q: np.ndarray  # r × p, shared
     earlier: np.ndarray  # m × i × p: its earlier vectors, orthonormal and orthogonal to those
@@ -38,13 +42,15 @@ class Subspaces(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """Each problem has a row of y, and a record of how the solver fared."""
+
     y: np.ndarray
     converged: np.ndarray
     iterations: np.ndarray
 
 
 class _Problems(NamedTuple):
-    """What stays the same from one iteration to the next, a problem a row."""
+    """These stay the same from one iteration to the next, with a row for each problem."""
 
     number: np.ndarray  # among all that were given
     step: np.ndarray  # γ/β
@@ -53,7 +59,7 @@ class _Problems(NamedTuple):
     back: np.ndarray
 
     def change(self, v: np.ndarray, Q: np.ndarray) -> np.ndarray:
-        """u − v, for u = Pv + Gᵀ(βI − GGᵀ)⁻¹Gv."""
+        """Return u − v, for u = Pv + Gᵀ(βI − GGᵀ)⁻¹Gv."""
         change = np.einsum("mi,mip->mp", np.vecdot(self.into, v[:, None]), self.back)
         if len(Q):
             change -= v @ Q.T @ Q
@@ -61,7 +67,10 @@ class _Problems(NamedTuple):
 
 
 def _set_up(G: np.ndarray, subspaces: Subspaces, gamma: np.ndarray, beta: float) -> _Problems:
-    """A and γ are divided by ‖A‖, so β and the residual tests do not depend on scale."""
+    """Set up the problems.
+
+    A and γ are divided by ‖A‖, so β and the residual tests do not depend on scale.
+    """
     gram = G @ G.mT
     norm_A = np.linalg.eigvalsh(gram)[:, -1]
     shifted = beta * norm_A[:, None, None] * np.eye(G.shape[1]) - gram

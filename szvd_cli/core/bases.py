@@ -1,4 +1,6 @@
-"""The orthogonal dictionaries D. Each acts on the last axis, and only `Matrix` stores D."""
+"""These are the orthogonal dictionaries D. Each acts on the last axis, and only `Matrix` stores
+D.
+"""
 
 from typing import Protocol
 
@@ -6,14 +8,18 @@ import numpy as np
 
 
 class Basis(Protocol):
+    """A basis takes vectors to their coefficients and back."""
+
     def forward(self, w: np.ndarray) -> np.ndarray:
-        """y = Dw."""
+        """Return y = Dw."""
 
     def backward(self, y: np.ndarray) -> np.ndarray:
-        """w = Dᵀy."""
+        """Return w = Dᵀy."""
 
 
 class Identity:
+    """In this basis the coefficients are the points themselves."""
+
     def forward(self, w: np.ndarray) -> np.ndarray:
         return w
 
@@ -22,7 +28,7 @@ class Identity:
 
 
 class Cosine:
-    """The orthonormal DCT-II, lowest frequency first."""
+    """This is the orthonormal DCT-II, lowest frequency first."""
 
     def forward(self, w: np.ndarray) -> np.ndarray:
         from scipy.fft import dct
@@ -36,10 +42,10 @@ class Cosine:
 
 
 class Haar:
-    """Haar wavelets, coarsest first.
+    """These are Haar wavelets, coarsest first.
 
-    Neighbouring blocks are merged in pairs by a rotation that weighs them by their sizes, so
-    any length gets an orthonormal basis of a constant and zero-mean steps.
+    Neighbouring blocks are merged in pairs by a rotation that weighs them by their sizes, so any
+    length gets an orthonormal basis of a constant and zero-mean steps.
     """
 
     def forward(self, w: np.ndarray) -> np.ndarray:
@@ -77,6 +83,8 @@ class Haar:
 
 
 class Matrix:
+    """This basis is the rows of an orthogonal matrix."""
+
     def __init__(self, D: np.ndarray) -> None:
         self.D = D
 
@@ -88,7 +96,7 @@ class Matrix:
 
 
 class EachChannel:
-    """One basis applied to every channel of rows that hold their channels end to end."""
+    """This applies one basis to every channel of rows that hold their channels end to end."""
 
     def __init__(self, basis: Basis, length: int) -> None:
         self.basis = basis

@@ -1,4 +1,4 @@
-"""The decision rule that every method ends in: the nearest projected centroid."""
+"""Every method ends in the same decision rule: the nearest projected centroid."""
 
 from typing import NamedTuple
 
@@ -6,31 +6,40 @@ import numpy as np
 
 
 class Rule(NamedTuple):
+    """The rule projects standardised features, and scores each class by the distance to its
+    centroid.
+    """
+
     vectors: np.ndarray  # features × vectors, in standardised units
     stretch: np.ndarray  # a factor for each projection
     centroids: np.ndarray  # classes × vectors
     offsets: np.ndarray  # log priors, or zeros
 
     def project(self, Z: np.ndarray) -> np.ndarray:
+        """Project standardised rows on the vectors."""
         return Z @ self.vectors * self.stretch
 
     def slopes(self) -> np.ndarray:
-        """Classes × features: how much each standardised feature raises each class's score."""
+        """Return how much each standardised feature raises each class's score, as classes ×
+        features.
+        """
         return self.centroids * self.stretch @ self.vectors.T
 
     def scores(self, projected: np.ndarray) -> np.ndarray:
-        """Classes × series: −½‖projected − centroid‖² + offset, less what all classes share."""
+        """Return −½‖projected − centroid‖² + offset, less what all classes share, as classes ×
+        series.
+        """
         constant = self.offsets - np.vecdot(self.centroids, self.centroids) / 2
         return self.centroids @ projected.T + constant[:, None]
 
 
 def nearest_centroid(V: np.ndarray, means: np.ndarray) -> Rule:
-    """The paper's rule for vectors given as rows: plain distances and no priors."""
+    """Build the paper's rule for vectors given as rows: plain distances and no priors."""
     return Rule(V.T, np.ones(len(V)), means @ V.T, np.zeros(len(means)))
 
 
 def linear_rule(slopes: np.ndarray, intercepts: np.ndarray, means: np.ndarray) -> Rule:
-    """The rule whose scores are Z slopesᵀ + intercepts, less what all classes share."""
+    """Build the rule whose scores are Z slopesᵀ + intercepts, less what all classes share."""
     mixes, singular, V = np.linalg.svd(slopes - slopes.mean(axis=0), full_matrices=False)
     kept = singular > 1e-9 * singular[0]
     V = V[kept] * slopes.any(axis=0)

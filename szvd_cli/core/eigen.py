@@ -1,4 +1,6 @@
-"""Penalised eigenvectors of B within a null space, one after another by deflation."""
+"""Penalised eigenvectors of B within a null space are found here, one after another by
+deflation.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,11 +18,14 @@ BATCH_SIZE = 2**21
 
 
 class Eigenvectors(NamedTuple):
+    """These vectors come with a record of how the solver fared."""
+
     vectors: np.ndarray  # unit rows; a row of zeros where the penalty left nothing
     converged: bool = True
     iterations: int = 1  # the most that any vector took
 
     def followed_by(self, later: "Eigenvectors") -> "Eigenvectors":
+        """Append later vectors, and merge the records."""
         return Eigenvectors(
             np.vstack([self.vectors, later.vectors]),
             self.converged and later.converged,
@@ -29,7 +34,10 @@ class Eigenvectors(NamedTuple):
 
 
 def unpenalised(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The leading eigenvectors of A and their eigenvalues. There may be fewer than `most`."""
+    """Return the leading eigenvectors of A and their eigenvalues.
+
+    There may be fewer than `most`.
+    """
     G = M - M @ Q.T @ Q
     directions, singular, _ = np.linalg.svd(G.T, full_matrices=False)
     count = min(most, np.count_nonzero(singular > NO_SIGNAL * np.linalg.norm(M)))

@@ -1,8 +1,8 @@
-"""Taking each series' own gain and baseline out of it, which uncovers small peaks.
+"""Each series' own gain and baseline are taken out of it here, which uncovers small peaks.
 
-This is extended multiplicative signal correction: each channel is regressed on the mean series
-and a quadratic. A point counts by 1 over its residual deviation, so that a peak that varies does
-not bend the fit.
+This is extended multiplicative signal correction: each channel is regressed on the mean series and
+a quadratic. A point counts by 1 over its residual deviation, so that a peak that varies does not
+bend the fit.
 """
 
 import math
@@ -20,17 +20,18 @@ _FEWEST_HELPED = 0.25  # of a channel's points, or it has no gain or baseline to
 
 
 class Correction(NamedTuple):
-    """It works on standardised series. A channel that needs none has zeros."""
+    """The correction works on standardised series. A channel that needs none has zeros."""
 
     finders: np.ndarray  # channels × curves × points: their products say how much of each there is
     curves: np.ndarray  # channels × curves × points
 
     @classmethod
     def none(cls) -> "Correction":
+        """Return the empty correction, of a model that has none."""
         return cls(np.empty((0, N_CURVES, 0)), np.empty((0, N_CURVES, 0)))
 
     def apply(self, Z: np.ndarray) -> np.ndarray:
-        """Z has a row for each series, with its channels end to end."""
+        """Correct Z, which has a row for each series, with its channels end to end."""
         channels = Z.reshape(len(Z), len(self.curves), -1).transpose(1, 0, 2)
         amounts = channels @ self.finders.astype(Z.dtype).mT
         fitted = np.empty_like(Z, order="C")
@@ -40,7 +41,7 @@ class Correction(NamedTuple):
 
 
 class Corrector:
-    """Finds corrections for some standardised series, without their labels."""
+    """This finds corrections for some standardised series, without their labels."""
 
     def __init__(self, Z: np.ndarray, mean: np.ndarray, scale: np.ndarray, axis: np.ndarray):
         length = len(axis)
@@ -69,7 +70,7 @@ class Corrector:
                 break
 
     def correction(self, left_out: np.ndarray | None = None) -> Correction:
-        """Fitted without some points, in each channel where they are the fewer."""
+        """Fit the correction without some points, in each channel where they are the fewer."""
         is_used = np.ones(self._scale.shape, dtype=bool)
         if left_out is not None:
             left_out = left_out.reshape(is_used.shape)
@@ -90,7 +91,9 @@ class Corrector:
 
 
 def _pseudo_inverse(curves: np.ndarray) -> np.ndarray:
-    """By their 4 × 4 products, since the mean series may be one of the others, or 0."""
+    """Invert the curves by their 4 × 4 products, since the mean series may be one of the others, or
+    0.
+    """
     lengths = np.linalg.norm(curves, axis=2, keepdims=True)
     lengths[lengths == 0] = 1
     curves = curves / lengths

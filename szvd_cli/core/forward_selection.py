@@ -1,4 +1,4 @@
-"""Forward selection: ordering columns so that each adds most to those before it."""
+"""Forward selection orders columns so that each adds most to those before it."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ _FEW_COLUMNS = 400  # whose whole covariance costs less than a call for each row
 
 
 def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.ndarray:
-    """The `most` columns of which each adds most to those before it.
+    """Return the `most` columns of which each adds most to those before it.
 
     This is forward selection on trace(T⁻¹B), for T = W + B + λI = RᵀR + MᵀM + λI.
     """
@@ -27,7 +27,10 @@ def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.n
 
 
 class _Unexplained:
-    """What the columns chosen so far leave of the others. Arrays have a row for each column."""
+    """This is what the columns chosen so far leave of the others.
+
+    Arrays have a row for each column.
+    """
 
     def __init__(
         self, Z: np.ndarray, M: np.ndarray, ridge: float, most: int, preference: np.ndarray
@@ -45,7 +48,7 @@ class _Unexplained:
         self.n_chosen = 0
 
     def best(self, count: int) -> np.ndarray:
-        """The rows that would add most, of those not yet chosen."""
+        """Return the rows that would add most, of those not yet chosen."""
         gain = np.einsum("jk,jk->j", self.signal, self.signal) / self.variance
         gain *= self.preference[self.columns]
         gain[~self.is_open] = -1
@@ -53,11 +56,14 @@ class _Unexplained:
         return np.sort(np.argpartition(-gain, count - 1)[:count])
 
     def left_of(self, rows: np.ndarray) -> np.ndarray:
-        """Its product with Aᵀ is the covariance that these rows still have with the others."""
+        """Return the matrix whose product with Aᵀ is the covariance that these rows still have with
+        the others.
+        """
         U = self.U[: self.n_chosen]
         return self.A[rows] - self.A[rows] @ U.T @ U
 
     def choose(self, chosen: np.ndarray, left: np.ndarray) -> None:
+        """Take what some newly chosen rows explain out of all the others."""
         own = left @ self.A[chosen].T + self.ridge * np.eye(len(chosen))
         whitening = np.linalg.inv(np.linalg.cholesky(own)).astype(np.float32)
         directions = whitening @ left
@@ -69,6 +75,7 @@ class _Unexplained:
         self.is_open[chosen] = False
 
     def keep(self, rows: np.ndarray) -> None:
+        """Follow only these rows from now on."""
         self.columns = self.columns[rows]
         self.A = self.A[rows]
         self.signal = self.signal[rows]
@@ -79,7 +86,7 @@ class _Unexplained:
 def forward_order_of_many(
     Z: np.ndarray, M: np.ndarray, ridge: float, most: int, preference: np.ndarray | None = None
 ) -> np.ndarray:
-    """`forward_order` for thousands of columns, given standardised as Z.
+    """Do what `forward_order` does for thousands of columns, given standardised as Z.
 
     Each round chooses a few columns from a shortlist of the best, and only then updates the rest,
     in one matrix product. Rounds grow with the order, as later choices matter less. What a column
@@ -117,7 +124,7 @@ def _greedy(
     count: int,
     preference: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Forward selection as a pivoted Cholesky factor L, whose rows explain ever more of T."""
+    """Select forward by a pivoted Cholesky factor L, whose rows explain ever more of T."""
     variance = variance + ridge
     floor = np.full_like(variance, ridge)
     signal = signal.copy()

@@ -1,4 +1,5 @@
-"""The lasso's path, by least angle regression (Efron, Hastie, Johnstone and Tibshirani, 2004).
+"""This is the lasso's path by least angle regression (Efron, Hastie, Johnstone and Tibshirani,
+2004).
 
 scikit-learn's gives the same knots, but `sda` needs hundreds of paths, and this takes a third of
 the time or less, and stops as soon as enough columns are in.
@@ -11,10 +12,11 @@ _TINY = 1e-12
 
 
 def lasso_path(gram: np.ndarray, target: np.ndarray, most: int, least: float = 0.0) -> np.ndarray:
-    """The minima of ½wᵀGw − tᵀw + λ‖w‖₁, a row for each λ at which a column enters or leaves.
+    """Return the minima of ½wᵀGw − tᵀw + λ‖w‖₁, a row for each λ at which a column enters or
+    leaves.
 
-    G must be positive definite. λ falls from max |t| to `least` times that, or until the next
-    row would have more than `most` nonzeros.
+    G must be positive definite. λ falls from max |t| to `least` times that, or until the next row
+    would have more than `most` nonzeros.
     """
     correlation = target / np.abs(target).max()
     level = 1.0  # λ, which is |correlation| for every active column
@@ -55,7 +57,7 @@ def _positive(steps: np.ndarray, closing: np.ndarray) -> np.ndarray:
 
 
 class _Active:
-    """The columns that are in, their rows of G, and the Cholesky factor of G on them."""
+    """This holds the columns that are in, their rows of G, and the Cholesky factor of G on them."""
 
     def __init__(self, gram: np.ndarray, most: int) -> None:
         self._gram = gram
@@ -64,7 +66,7 @@ class _Active:
         self._L = np.zeros((most, most))
 
     def add(self, j: int) -> bool:
-        """Whether column j could be added, as it cannot if the others span it."""
+        """Add column j, and tell whether that could be done. It cannot if the others span it."""
         m = len(self.columns)
         row = dtrtrs(self._L[:m, :m], self.rows[:m, j], lower=True)[0] if m else np.empty(0)
         left = self._gram[j, j] - row @ row
@@ -77,10 +79,12 @@ class _Active:
         return True
 
     def remove(self, place: int) -> None:
+        """Remove the column at this position of the set."""
         self.columns = np.delete(self.columns, place)
         m = len(self.columns)
         self.rows[:m] = self._gram[self.columns]
         self._L[:m, :m] = np.linalg.cholesky(self.rows[:m, self.columns])
 
     def solve(self, b: np.ndarray) -> np.ndarray:
+        """Solve Gx = b on the columns that are in."""
         return dpotrs(self._L[: len(b), : len(b)], b, lower=True)[0]

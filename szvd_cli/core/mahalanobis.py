@@ -1,4 +1,4 @@
-"""How unlike the training data a series is, over all its points."""
+"""This distance says how unlike the training data a series is, over all its points."""
 
 from typing import NamedTuple
 
@@ -11,14 +11,14 @@ _COLUMNS_A_BLOCK = 4096
 
 
 class Novelty(NamedTuple):
-    """A Mahalanobis distance, with a covariance of a few directions plus even noise."""
+    """This Mahalanobis distance has a covariance of a few directions plus even noise."""
 
     scale: np.ndarray
     directions: np.ndarray  # orthonormal rows
     variances: np.ndarray  # along each direction, and last, along any other
 
     def distances(self, X: np.ndarray, class_means: np.ndarray) -> np.ndarray:
-        """The distance from each row to the nearest class mean."""
+        """Return the distance from each row to the nearest class mean."""
         noise = self.variances[-1]
         discount = 1 / noise - 1 / self.variances[:-1]
         centre = class_means.mean(axis=0)
@@ -31,7 +31,7 @@ class Novelty(NamedTuple):
 
 
 def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
-    """The distance for rows X of classes y, and the class means that it is measured from."""
+    """Return the distance for rows X of classes y, and the class means that it is measured from."""
     R, mean, scale = standardise(X)
     n, p = X.shape
     k = y.max() + 1
@@ -47,7 +47,9 @@ def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
 
 
 def robust_deviations(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """How far each row lies from its class's median, in units of the columns' median deviations."""
+    """Return how far each row lies from its class's median, in units of the columns' median
+    deviations.
+    """
     squares = np.zeros(len(X))
     for start in range(0, X.shape[1], _COLUMNS_A_BLOCK):
         deviations = X[:, start : start + _COLUMNS_A_BLOCK].T.copy()
@@ -63,7 +65,10 @@ def robust_deviations(X: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def medians(rows: np.ndarray) -> np.ndarray:
-    """As a column. `np.median` is several times slower, and its first call imports for 5 ms."""
+    """Return the rows' medians as a column.
+
+    `np.median` is several times slower, and first imports for 5 ms.
+    """
     ordered = np.sort(rows)
     count = rows.shape[1]
     return (ordered[:, [(count - 1) // 2]] + ordered[:, [count // 2]]) / 2

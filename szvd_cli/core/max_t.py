@@ -1,8 +1,8 @@
-"""Which columns differ between the classes, by Westfall and Young's max-T permutation test.
+"""Westfall and Young's max-T permutation test finds which columns differ between the classes.
 
 The statistic is η², the share of a column's variance that lies between the classes. A column is
-judged against the largest η² that each permutation gives in any column, so its p-value allows
-for all the columns that were looked at. Columns must be centred.
+judged against the largest η² that each permutation gives in any column, so its p-value allows for
+all the columns that were looked at. Columns must be centred.
 
 Each is first standardised and passed through tanh. Otherwise one far-out series can hold most of a
 column's variance, and hide a difference among the others.
@@ -20,7 +20,9 @@ _CONTRASTS_A_BLOCK = 2**23  # values, to bound memory
 
 
 def between_shares(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """η² of each column, or 0 where the plain class means, which are reported, say the opposite."""
+    """Return η² of each column, or 0 where the plain class means, which are reported, say the
+    opposite.
+    """
     contrasts = np.concatenate(list(_contrasts(y[None])))
     shares = np.empty(Z.shape[1], dtype=np.float32)
     for columns in _column_blocks(Z):
@@ -31,7 +33,7 @@ def between_shares(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def largest_shares(Z: np.ndarray, permuted: np.ndarray) -> np.ndarray:
-    """The largest η² of any column, for each row of labels in `permuted`."""
+    """Return the largest η² of any column, for each row of labels in `permuted`."""
     largest = np.zeros(len(permuted), dtype=np.float32)
     for rows in _blocks(
         len(permuted), _CONTRASTS_A_BLOCK // (len(Z) * int(permuted.max(initial=1)))
@@ -47,7 +49,10 @@ def largest_shares(Z: np.ndarray, permuted: np.ndarray) -> np.ndarray:
 
 
 def adjusted_p_values(shares: np.ndarray, largest: np.ndarray) -> np.ndarray:
-    """The real labels count as one more permutation, which makes the test exact."""
+    """Return each column's p-value.
+
+    The real labels count as one more permutation, which makes it exact.
+    """
     n_smaller = np.searchsorted(np.sort(largest), shares - _TIE)
     return (1 + len(largest) - n_smaller) / (1 + len(largest))
 
@@ -62,7 +67,7 @@ def _column_blocks(Z: np.ndarray) -> list[slice]:
 
 
 def _squashed(Z: np.ndarray) -> np.ndarray:
-    """Centred, and of length 1."""
+    """Pass standardised columns through tanh, and return them centred and of length 1."""
     squashed = np.tanh(Z * (len(Z) ** 0.5 / _lengths(Z)))
     squashed -= squashed.mean(axis=0)
     squashed /= _lengths(squashed)
@@ -75,7 +80,10 @@ def _lengths(Z: np.ndarray) -> np.ndarray:
 
 
 def _contrasts(labellings: np.ndarray) -> Iterator[np.ndarray]:
-    """Each class against those before it. These k − 1 are orthonormal, and span the class means."""
+    """Yield each class's contrast against those before it.
+
+    These k − 1 are orthonormal, and span the class means.
+    """
     earlier = (labellings == 0).astype(np.float32)
     for c in range(1, int(labellings.max()) + 1):
         own = (labellings == c).astype(np.float32)

@@ -15,7 +15,7 @@ def _nothing() -> None:
 
 @cache
 def find_a_cache() -> None:
-    """If there is no lasting place, use one that goes with the process."""
+    """Give numba a cache that goes with the process, if it has no lasting one."""
     try:
         numba.njit(cache=True)(_nothing)
     except RuntimeError:

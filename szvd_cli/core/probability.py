@@ -1,4 +1,4 @@
-"""From class scores to probabilities, and how good those are.
+"""Class scores become probabilities here, and those are judged.
 
 Scores are ... × k × n. `importance` says how much each of the n predictions counts, with mean 1;
 None is all alike.
@@ -13,17 +13,20 @@ _BLOCK = 2**16
 
 
 def softmax(scores: np.ndarray) -> np.ndarray:
+    """Return the softmax over the classes."""
     odds = np.exp(np.maximum(scores - scores.max(axis=-2, keepdims=True), -60))
     return odds / odds.sum(axis=-2, keepdims=True)
 
 
 def probabilities(scores: np.ndarray, temperature: float, doubt: float) -> np.ndarray:
-    """A softmax, with the share `doubt` spread evenly so that nothing is ever certain."""
+    """Return a softmax, with the share `smoothing` spread evenly so that nothing is ever
+    certain.
+    """
     return (1 - doubt) * softmax(scores / temperature) + doubt / scores.shape[-2]
 
 
 def _blocks(scores: np.ndarray) -> list[np.ndarray]:
-    """Candidates in batches that fit the processor's cache."""
+    """Split the candidates into batches that fit the processor's cache."""
     step = max(1, _BLOCK // scores[0].size)
     return [scores[start : start + step] for start in range(0, len(scores), step)]
 
@@ -40,7 +43,9 @@ def _typical(margins: np.ndarray, importance: np.ndarray | None = None) -> np.nd
 def steadiness(
     scores: np.ndarray, y: np.ndarray, importance: np.ndarray | None = None
 ) -> np.ndarray:
-    """Mean margin over its root mean square: it still rises once there are no errors left."""
+    """Return the mean margin over its root mean square, which still rises once there are no errors
+    left.
+    """
     truth = y == np.arange(scores.shape[1])[:, None]
     margins = np.concatenate([_margins(block, truth) for block in _blocks(scores)])
     return np.average(margins.astype(float), axis=1, weights=importance) / _typical(
@@ -51,7 +56,9 @@ def steadiness(
 def _brier_curve(
     scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray, importance: np.ndarray | None
 ) -> np.ndarray:
-    """Half the Brier score, for each sharpness (first axis), of scores whose maxima are 0."""
+    """Return half the Brier score, for each sharpness (first axis), of scores whose maxima are
+    0.
+    """
     curve = []
     step = max(1, _BLOCK // scores.size)
     for start in range(0, len(sharpness), step):
@@ -68,7 +75,9 @@ def _brier_curve(
 def best_brier(
     scores: np.ndarray, y: np.ndarray, importance: np.ndarray | None = None
 ) -> np.ndarray:
-    """Half the Brier score of each candidate at its best temperature: a smooth error rate."""
+    """Return half the Brier score of each candidate at its best temperature, which is a smooth
+    error rate.
+    """
     truth = y == np.arange(scores.shape[1])[:, None]
     best = []
     for block in _blocks(scores):
@@ -85,7 +94,7 @@ def fit_temperature(
     importance: np.ndarray | None = None,
     spread: float = 0.0,
 ) -> float:
-    """The temperature with the best Brier score against Platt's softened labels.
+    """Return the temperature with the best Brier score against Platt's softened labels.
 
     Against hard labels, classes that never overlap would drive it to zero. `spread` is a further
     share that the probabilities will spread evenly, which the temperature makes up for.

@@ -1,4 +1,4 @@
-"""Discriminant analysis with a ridge, W + λI, on a few columns. W is RᵀR."""
+"""This is discriminant analysis with a ridge, W + λI, on a few columns. W is RᵀR."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ _FEW_PRODUCTS = 64  # classes × (classes + series)
 
 
 def class_slopes(R: np.ndarray, means: np.ndarray, ridges: np.ndarray) -> np.ndarray:
-    """means (W + λI)⁻¹ for each λ of `ridges`, solved on R's shorter side."""
+    """Return means (W + λI)⁻¹ for each λ of `ridges`, solved on R's shorter side."""
     n, s = R.shape
     if s <= n:
         return np.linalg.solve(_with_ridges(R.T @ R, ridges), means.T).mT
@@ -25,7 +25,7 @@ def _with_ridges(gram: np.ndarray, ridges: np.ndarray) -> np.ndarray:
 def nested_scores(
     R: np.ndarray, means: np.ndarray, ridges: np.ndarray, Z: np.ndarray, sizes: Sequence[int]
 ) -> np.ndarray:
-    """The class scores of Z, without priors, on the first s columns for each of the rising `sizes`.
+    """Score Z, without priors, on the first s columns for each of the rising `sizes`.
 
     The result is sizes × ridges × classes × series.
     """
@@ -38,7 +38,7 @@ def nested_scores(
 def _nested_products(
     R: np.ndarray, ridges: np.ndarray, A: np.ndarray, k: int, sizes: Sequence[int]
 ) -> np.ndarray:
-    """The first k rows of Aᵀ(W + λI)⁻¹A, for each size and ridge."""
+    """Return the first k rows of Aᵀ(W + λI)⁻¹A, for each size and ridge."""
     if sizes[-1] > max(len(R), _MOST_FACTORED):
         return np.array([class_slopes(R[:, :s], A[:s, :k].T, ridges) @ A[:s] for s in sizes])
     # The start of a Cholesky factor is the factor of the start, so one serves every size.
@@ -58,7 +58,7 @@ def _nested_products(
 
 
 def _whitened_at_once(R: np.ndarray, ridges: np.ndarray, A: np.ndarray) -> np.ndarray:
-    """(L⁻¹A)ᵀ, which is the foot of the factor once W + λI is bordered by A.
+    """Return (L⁻¹A)ᵀ, which is the foot of the factor once W + λI is bordered by A.
 
     For a few series this one call takes half the time of a solve for each size.
     """
@@ -73,7 +73,9 @@ def _whitened_at_once(R: np.ndarray, ridges: np.ndarray, A: np.ndarray) -> np.nd
 
 
 def canonical_vectors(slopes: np.ndarray, means: np.ndarray, priors: np.ndarray) -> np.ndarray:
-    """Fisher's vectors for `class_slopes`, scaled so that distances are Mahalanobis distances."""
+    """Return Fisher's vectors for `class_slopes`, scaled so that distances are Mahalanobis
+    distances.
+    """
     root = np.sqrt(priors)[:, None]
     slopes = slopes - priors @ slopes
     means = means - priors @ means

@@ -1,4 +1,4 @@
-"""Standardising, and the within- and between-class scatter in factored form."""
+"""This module standardises, and gives the within- and between-class scatter in factored form."""
 
 import math
 from functools import cached_property
@@ -31,12 +31,15 @@ def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def averaging(y: np.ndarray) -> np.ndarray:
-    """The k × n matrix that takes rows to the means of their classes, all of which are present."""
+    """Return the k × n matrix that takes rows to the means of their classes, all of which are
+    present.
+    """
     counts = np.bincount(y)
     return (y == np.arange(len(counts))[:, None]) / counts[:, None]
 
 
 def row_norms(V: np.ndarray) -> np.ndarray:
+    """Return the length of each row."""
     return np.sqrt(np.vecdot(V, V))
 
 
@@ -47,17 +50,21 @@ def unit_rows(V: np.ndarray) -> np.ndarray:
 
 
 def signs(V: np.ndarray) -> np.ndarray:
-    """A vector's sign is arbitrary; these factors make each row's largest entry positive."""
+    """Return factors that make each row's largest entry positive, as a vector's sign is
+    arbitrary.
+    """
     return np.sign(V[np.arange(len(V)), np.abs(V).argmax(axis=1)])
 
 
 def compact(R: np.ndarray) -> np.ndarray:
-    """A factor with the same RᵀR and no more rows than columns, which frees later work from n."""
+    """Return a factor with the same RᵀR and no more rows than columns, which frees later work from
+    n.
+    """
     return np.asarray(np.linalg.qr(R, mode="r")) if len(R) > R.shape[1] else R
 
 
 def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
-    """Orthonormal rows spanning the leading `most` directions of R, strongest first."""
+    """Return orthonormal rows spanning the leading `most` directions of R, strongest first."""
     n, p = R.shape
     most = min(n, p) if most is None else min(most, n, p)
     if most <= 0 or not R.any():
@@ -72,7 +79,9 @@ def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
 
 
 class Scatter:
-    """The class statistics of centred data Z, whose labels y are 0, ..., k − 1, all present."""
+    """These are the class statistics of centred data Z, whose labels y are 0, ..., k − 1, all
+    present.
+    """
 
     def __init__(self, Z: np.ndarray, y: np.ndarray, equal_priors: bool = False) -> None:
         self.n, self.p = Z.shape
@@ -91,7 +100,7 @@ class Scatter:
         return compact(self.residuals(slice(None)))
 
     def residuals(self, columns: np.ndarray | slice) -> np.ndarray:
-        """Some columns of the class-centred data over √n."""
+        """Return some columns of the class-centred data over √n."""
         R = self.means[:, columns][self.y]
         np.subtract(self._Z[:, columns], R, out=R)
         R /= np.sqrt(self.n)
@@ -101,21 +110,25 @@ class Scatter:
 
     @cached_property
     def variances(self) -> np.ndarray:
-        """The diagonal of W."""
+        """This is the diagonal of W."""
         return np.einsum("ij,ij->j", self.R, self.R)
 
     @cached_property
     def typical_variance(self) -> float:
-        """The mean of that diagonal, or the total variance, 1, where there is no scatter."""
+        """This is the mean of that diagonal, or the total variance, 1, where there is no
+        scatter.
+        """
         return float(self.variances.mean()) or 1.0
 
     @cached_property
     def varies(self) -> np.ndarray:
-        """Which columns are not constant."""
+        """This marks the columns that are not constant."""
         return (self.variances > 0) | (np.abs(self.M) > CONSTANT).any(axis=0)
 
     def chance_share(self) -> float:
-        """How much of W's departure from a multiple of I is sampling noise, from 0 to 1."""
+        """Estimate how much of W's departure from a multiple of I is sampling noise, from 0 to
+        1.
+        """
         stride = math.ceil(self.p / _COLUMNS_SAMPLED)
         R = self.R[:, ::stride]
         gram = R @ R.T if len(R) < R.shape[1] else R.T @ R
@@ -124,12 +137,12 @@ class Scatter:
         return float(by_chance / max(departure, by_chance)) if by_chance else 0.0
 
     def directions(self, rank: int | None = None) -> np.ndarray:
-        """Q: the top `rank` eigenvectors of W, or all those with nonzero variance."""
+        """Return Q, the top `rank` eigenvectors of W, or all those with nonzero variance."""
         full = self.n - self.k
         return row_space(self.R, full if rank is None else min(rank, full))
 
     def sigma(self, kind: str) -> np.ndarray:
-        """The penalty's weights, for `kind` variance, std or none."""
+        """Return the penalty's weights, for `kind` variance, std or none."""
         if kind == "none" or not self.variances.any():
             return np.ones(self.p)
         # The floor keeps ρ positive, and so γ̃ finite, on columns without scatter.

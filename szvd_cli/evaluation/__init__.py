@@ -1,1 +1,3 @@
-"""Judging models and methods: on labelled series, on repeated splits, and against chance."""
+"""This package judges models and methods: on labelled series, on repeated splits, and against
+chance.
+"""

@@ -1,4 +1,4 @@
-"""Everything that `szvd report` finds out, with one set of options."""
+"""This module runs everything that `szvd report` finds out, with one set of options."""
 
 from typing import Any, NamedTuple
 
@@ -21,6 +21,8 @@ MOST_FINDINGS = 10
 
 
 class Assessment(NamedTuple):
+    """An assessment holds a fit, its nested cross-validation and its permutation test."""
+
     dataset: Dataset
     study: Study
     trained: FitResult
@@ -29,7 +31,7 @@ class Assessment(NamedTuple):
 
     @property
     def predictions(self) -> Predictions:
-        """Of the method, by nested cross-validation."""
+        """These are the method's predictions in nested cross-validation."""
         return self.comparison.predictions[self.trained.model.method]
 
     @property
@@ -57,6 +59,9 @@ class Assessment(NamedTuple):
 
 
 def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runner) -> Assessment:
+    """Fit the model, measure it beside PLS-DA in nested folds, and test it against permuted
+    labels.
+    """
     study = set_up(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
     trained = finish(study, Runner(progress=runner.progress))

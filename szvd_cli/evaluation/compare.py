@@ -1,4 +1,6 @@
-"""Several methods on the same repeated splits, with a test part that touches no choice."""
+"""Several methods are run here on the same repeated splits, with a test part that touches no
+choice.
+"""
 
 import time
 from collections.abc import Sequence
@@ -31,12 +33,16 @@ MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
 
 
 class Split(NamedTuple):
+    """A split holds the rows to train, to validate and to test on."""
+
     train: np.ndarray
     validate: np.ndarray
     test: np.ndarray
 
 
 class Trial(NamedTuple):
+    """A trial is the result of one method on one split."""
+
     errors: int
     error_rate: float
     nonzero: int
@@ -48,6 +54,8 @@ class Trial(NamedTuple):
 
 
 class Comparison(NamedTuple):
+    """A comparison holds the results of all the methods over all the splits."""
+
     rows: list[dict[str, Any]]  # the paper's figures, for each method
     # Only the methods that had an answer have predictions and measures.
     predictions: dict[str, Predictions]
@@ -73,7 +81,7 @@ def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
 def draw_splits(
     dataset: Dataset, sizes: tuple[int, int] | None, repeats: int, folds: int | None, seed: int
 ) -> list[Split]:
-    """Splits of the given sizes, or without sizes, the outer folds of a nested validation."""
+    """Draw splits of the given sizes, or without sizes, the outer folds of a nested validation."""
     order = canonical_order(dataset)
     in_order = dataset.take(order)
     samples = Samples(classes_of(in_order)[1], in_order.groups, in_order.cuts)
@@ -94,7 +102,7 @@ def draw_splits(
 
 @with_one_blas_thread
 def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
-    """One method on one split; if it has no answer there, the reason."""
+    """Run one method on one split. If it has no answer there, return the reason."""
     settings, split = task
     training, validation = _parts_to_fit_on(dataset, split, settings)
     started = time.perf_counter()
@@ -129,7 +137,7 @@ def _parts_to_fit_on(
 
 
 def summarise(method: str, outcomes: Sequence[Trial | str]) -> dict[str, Any]:
-    """Means and standard deviations over the splits on which the method had an answer."""
+    """Return means and standard deviations over the splits on which the method had an answer."""
     trials = [outcome for outcome in outcomes if isinstance(outcome, Trial)]
     row: dict[str, Any] = {"method": method, "splits": len(trials)}
     for measure in MEASURES:
@@ -142,6 +150,7 @@ def summarise(method: str, outcomes: Sequence[Trial | str]) -> dict[str, Any]:
 def compare(
     dataset: Dataset, each: Sequence[Settings], splits: Sequence[Split], runner: Runner = Runner()
 ) -> Comparison:
+    """Run every method on every split, and gather their measures."""
     # Whether lengths are unequal is a fact about the source, and must not vary with the split.
     dataset = replace(dataset, unequal=schema_of(dataset, []).resample)
     tasks = [(settings, split) for split in splits for settings in each]

@@ -1,4 +1,4 @@
-"""Counting a model's errors against known labels."""
+"""A model's errors against known labels are counted here."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory sta
 
 
 class Tally:
-    """A confusion matrix that can be filled in batches."""
+    """This confusion matrix can be filled in batches."""
 
     def __init__(self, classes: list[str], noun: str = "series") -> None:
         self.noun = noun  # what is counted
@@ -22,7 +22,10 @@ class Tally:
         self.unseen: dict[str, Counter[int]] = {}
 
     def add(self, given: Sequence[str], predicted: np.ndarray) -> None:
-        """An empty label is no label; one that the model never saw is an error."""
+        """Count some predictions.
+
+        An empty label is no label, and one that the model never saw is an error.
+        """
         truth = labels.match(given, self.classes)
         np.add.at(self.confusion, (truth[truth >= 0], predicted[truth >= 0]), 1)
         for i in np.flatnonzero(truth < 0):
@@ -35,7 +38,7 @@ class Tally:
         self.unseen.setdefault(label, Counter())[predicted] += 1
 
     def rows(self) -> dict[str, list[int]]:
-        """For each true label, how often each class was predicted."""
+        """Returnfor each true label how often each class was predicted."""
         k = len(self.classes)
         unseen = {label: [counts[c] for c in range(k)] for label, counts in self.unseen.items()}
         return dict(zip(self.classes, self.confusion.tolist())) | unseen
@@ -49,10 +52,12 @@ class Tally:
         return self.n - int(self.confusion.trace())
 
     def summary(self) -> str:
+        """Give the errors in words, as in "2 errors in 28 series (7.1%)"."""
         rate = percentage(self.errors / self.n)
         return f"{counted(self.errors, 'error')} in {counted(self.n, self.noun)} ({rate})"
 
     def notices(self) -> list[Notice]:
+        """Say which labels the model never saw, if there are any."""
         if not self.unseen:
             return []
         return [

@@ -1,4 +1,6 @@
-"""How good some predictions are, with 95% intervals that count only independent samples."""
+"""These measures say how good predictions are, with 95% intervals that count only independent
+samples.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -13,6 +15,7 @@ _Z = 1.959964
 
 
 def metrics(predictions: Predictions) -> dict[str, Any]:
+    """Return all the measures, under the names that the machine formats have."""
     shares = predictions.shares
     k = len(predictions.classes)
     is_known = predictions.truth >= 0
@@ -48,7 +51,8 @@ def _by_recording(predictions: Predictions) -> dict[str, int]:
 
 
 class _EffectiveSizes(NamedTuple):
-    """How many independent samples each interval is worth; 0 where there are none.
+    """These sizes say how many independent samples each interval is worth, or 0 where there are
+    none.
 
     They are rounded as they are reported, so that a reader can recompute the intervals.
     """
@@ -60,6 +64,7 @@ class _EffectiveSizes(NamedTuple):
 
     @classmethod
     def of(cls, predictions: Predictions) -> "_EffectiveSizes":
+        """Work out the sizes for some predictions."""
         is_crossed = predictions.is_crossed
         own = []
         others = []
@@ -77,14 +82,19 @@ class _EffectiveSizes(NamedTuple):
 
 
 def _kish(sizes: np.ndarray) -> float:
-    """How many things there are, or fewer if they differ in size."""
+    """Return Kish's effective number, which is how many things there are, or fewer if they differ
+    in size.
+    """
     return float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
 
 
 def _effective_size(
     predictions: Predictions, among: np.ndarray, is_right: np.ndarray, is_crossed: np.ndarray
 ) -> float:
-    """Replicates add nothing. The series of a subject add as far as its errors do not cluster."""
+    """Return how many independent samples some predictions are worth.
+
+    Replicates add nothing. The series of a subject add as far as its errors do not cluster.
+    """
     if not among.any():
         return 0.0
     samples, shares = predictions.samples[among], predictions.shares[among]
@@ -101,7 +111,9 @@ def _effective_size(
 def _korn_graubard(
     clusters: np.ndarray, shares: np.ndarray, is_right: np.ndarray, most: float
 ) -> float:
-    """The size of a plain sample that would vary as much, less for how few clusters show it."""
+    """Return the size of a plain sample that would vary as much, less for how few clusters show
+    it.
+    """
     n_clusters = len(set(clusters.tolist()))
     if n_clusters < 2 or most < 2:
         return 0.0
@@ -119,7 +131,7 @@ def _t(freedom: float) -> float:
 
 
 def exact_interval(share: float, n: float, optimism: float = 0.0) -> Interval:
-    """Clopper and Pearson's, for a share of successes among n."""
+    """Return Clopper and Pearson's interval for a share of successes among n."""
     from scipy.special import betaincinv
 
     fewest = max(share - optimism, 0) * n
@@ -169,7 +181,7 @@ def _balanced_accuracy(
 
 
 def roc(predictions: Predictions, c: int) -> tuple[np.ndarray, np.ndarray]:
-    """The shares of other and of own series that class c takes, as its threshold falls."""
+    """Return the shares of other and of own series that class c takes, as its threshold falls."""
     _, level = np.unique(-predictions.probabilities[:, c], return_inverse=True)
     is_own = predictions.truth == c
     others, own = (np.bincount(level, predictions.shares * among) for among in (~is_own, is_own))
@@ -177,7 +189,9 @@ def roc(predictions: Predictions, c: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _auc(predictions: Predictions, sizes: _EffectiveSizes) -> dict[str, Any]:
-    """Of each class against the rest, averaged."""
+    """Return the area under the ROC curve of each class against the rest, averaged, and its
+    interval.
+    """
     figures = []
     for c in range(len(predictions.classes)):
         is_own = predictions.truth == c
@@ -194,7 +208,7 @@ def _auc(predictions: Predictions, sizes: _EffectiveSizes) -> dict[str, Any]:
 
 
 def _auc_interval(area: float, m: float, n: float) -> Interval:
-    """The true areas under which this one is within two deviations."""
+    """Return the range of true areas under which this one is within two deviations."""
     true = np.linspace(0, 1, 2001)
     others = (m + n) / 2 - 1
     variance = true * (1 - true) * (1 + others * ((1 - true) / (2 - true) + true / (1 + true)))
@@ -203,7 +217,9 @@ def _auc_interval(area: float, m: float, n: float) -> Interval:
 
 
 def paired_difference(first: Predictions, second: Predictions) -> tuple[float, Interval] | None:
-    """The first's error rate less the second's, on the series that both have called."""
+    """Return the first's error rate less the second's, on the series that both have called, and its
+    interval.
+    """
     both = np.intersect1d(first.rows, second.rows)
     if not len(both):
         return None

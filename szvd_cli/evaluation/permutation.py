@@ -1,4 +1,4 @@
-"""Could validation this good come from labels that mean nothing?"""
+"""This module tests whether validation this good could come from labels that mean nothing."""
 
 from functools import partial
 from typing import NamedTuple
@@ -20,7 +20,7 @@ _TIE = 1e-6
 
 
 class Run(NamedTuple):
-    """Of the search on one set of labels."""
+    """This is the result of the search on one set of labels."""
 
     brier_score: float
     error_rate: float
@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
 
 class PermutationTest(NamedTuple):
-    """Its statistic is the Brier score, as error counts tie and ignore a small class."""
+    """The test's statistic is the Brier score, as error counts tie and ignore a small class."""
 
     observed: float
     by_guessing: float
@@ -41,12 +41,16 @@ class PermutationTest(NamedTuple):
         return Permutations(len(self.runs), sum(run.brier_score <= bound for run in self.runs))
 
     def mean_stability(self, rank: int) -> float | None:
+        """Return the mean stability of the band or pattern at this rank, under permuted labels."""
         found = [run.stabilities[rank] for run in self.runs if rank < len(run.stabilities)]
         return float(np.mean(found)) if found else None
 
 
 def permuted_labels(study: Study, count: int) -> np.ndarray:
-    """A row for each permutation. A small study may have fewer than `count` to give."""
+    """Return a row of labels for each permutation.
+
+    A small study may have fewer than `count` to give.
+    """
     rng = np.random.default_rng([study.settings.seed, 1])
     if not study.has_validation_set:
         units = Units.of(study.y, study.data)

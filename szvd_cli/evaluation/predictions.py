@@ -1,4 +1,4 @@
-"""Predictions for series whose classes are known and which the model had not seen."""
+"""These are predictions for series whose classes are known and which the model had not seen."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,9 @@ _RESAMPLES = 200
 
 
 class Predictions(NamedTuple):
-    """A series may have several, from several rounds, and then counts once over them all."""
+    """A series may have several predictions, from several rounds, and then counts once over them
+    all.
+    """
 
     classes: list[str]
     rows: np.ndarray  # the series of each prediction
@@ -37,17 +39,19 @@ class Predictions(NamedTuple):
 
     @property
     def shares(self) -> np.ndarray:
-        """How much of its series each prediction stands for."""
+        """Each prediction stands for this much of its series."""
         return 1 / np.bincount(self.rows)[self.rows]
 
     @property
     def is_crossed(self) -> np.ndarray:
-        """Whether each prediction's sample has series of several classes, as a subject does."""
+        """This says whether each prediction's sample has series of several classes, as a subject
+        does.
+        """
         cells = np.unique(self.samples * (len(self.classes) + 1) + self.truth + 1)
         return np.bincount(cells // (len(self.classes) + 1))[self.samples] > 1
 
     def merged(self, keys: np.ndarray) -> "Predictions":
-        """One prediction for each key, by the mean of the probabilities."""
+        """Return one prediction for each key, by the mean of the probabilities."""
         _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)
         return self._replace(
             rows=self.rows[firsts],
@@ -58,12 +62,14 @@ class Predictions(NamedTuple):
         )
 
     def by_sample(self) -> "Predictions":
-        """A sample with series of several classes has a prediction for each class."""
+        """Return one prediction for each sample, or for each of its classes if it has several."""
         return self.merged(self.samples * (len(self.classes) + 1) + self.truth + 1)
 
 
 def predictions_of_search(study: Study, trained: FitResult) -> Predictions:
-    """The chosen candidate's. Their rows are those of the series as they were given."""
+    """Return the chosen candidate's held-out predictions, by the rows of the series as they were
+    given.
+    """
     found = trained.search
     samples = study.samples[found.rows]
     probabilities = trained.model.probabilities(found.scores[found.chosen].astype(float))
@@ -76,11 +82,15 @@ def predictions_of_search(study: Study, trained: FitResult) -> Predictions:
 
 
 def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
+    """Number the run of one label that each of some windows is from.
+
+    Return None for whole series.
+    """
     return by_first_appearance(dataset.runs)[rows] if dataset.runs else None
 
 
 def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
-    """Choose again on resamples, and judge on what each leaves out."""
+    """Estimate the optimism by choosing again on resamples, and judging on what each leaves out."""
     _, sample_of = np.unique(samples, return_inverse=True)
     count = sample_of.max() + 1
     errors = group_means(is_wrong.T.astype(float), sample_of)
@@ -92,7 +102,7 @@ def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
 
 
 def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarray) -> Predictions:
-    """Of the series that have a label."""
+    """Return a saved model's predictions for the series that have a label."""
     given = dataset.required_labels()
     rows = np.flatnonzero([bool(label) for label in given])
     samples = by_first_appearance(dataset.groups)[rows] if dataset.groups else rows

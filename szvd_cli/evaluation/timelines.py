@@ -1,4 +1,4 @@
-"""The first few recordings that a model labels, kept window by window to be drawn."""
+"""The first few recordings that a model labels are kept here, window by window, to be drawn."""
 
 from dataclasses import dataclass, field
 
@@ -12,6 +12,8 @@ MOST_CHANNELS = 3
 
 @dataclass
 class Timeline:
+    """A timeline holds the windows of one recording, with their probabilities."""
+
     name: str
     cuts: list[Cut] = field(default_factory=list)
     values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
@@ -20,11 +22,14 @@ class Timeline:
 
 
 class Timelines:
+    """This keeps the timelines of the first few recordings, and counts the others."""
+
     def __init__(self) -> None:
         self.kept: dict[str, Timeline] = {}
         self.seen: set[str] = set()
 
     def add(self, batch: Dataset, probabilities: np.ndarray) -> None:
+        """Add some windows to their recordings."""
         for i, (cut, name) in enumerate(zip(batch.cuts or [], batch.ids or [])):
             self.seen.add(cut.recording)
             if len(self.kept) < MOST_RECORDINGS:

@@ -1,4 +1,6 @@
-"""Whether the classes differ: the one verdict of `fit`, `inspect`, `predict` and the report."""
+"""This is the one verdict on whether the classes differ, for `fit`, `inspect`, `predict` and the
+report.
+"""
 
 from enum import Enum, StrEnum, auto
 from typing import Any, NamedTuple
@@ -21,6 +23,8 @@ _WIDE = 0.35
 
 
 class Kind(StrEnum):
+    """A verdict is of one of these kinds, which the machine formats name."""
+
     DIFFER = "differ"
     CHANCE = "chance"
     TOO_FEW = "too_few"
@@ -29,14 +33,14 @@ class Kind(StrEnum):
 
 
 class Shortage(Enum):
-    """What there are too few of."""
+    """This says what there are too few of."""
 
     SAMPLES = auto()
     PERMUTATIONS = auto()
 
 
 class Caveat(Enum):
-    """What qualifies a difference."""
+    """A caveat qualifies a difference between the classes."""
 
     SMALL_CLASS_MISSED = auto()
     FEW_SAMPLES = auto()
@@ -48,7 +52,7 @@ class Caveat(Enum):
 
 
 class Permutations(NamedTuple):
-    """The outcome of running the whole search on permuted labels."""
+    """This is the outcome of running the whole search on permuted labels."""
 
     n_run: int
     n_as_good: int
@@ -59,6 +63,8 @@ class Permutations(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """A verdict says whether the classes differ, and what qualifies that."""
+
     kind: Kind
     n_units: int
     shortage: Shortage | None
@@ -82,7 +88,7 @@ def verdict_of(
     permutations: Permutations | None = None,
     measures: dict[str, Any] | None = None,
 ) -> Verdict | None:
-    """None if the model has no record of held-out series.
+    """Judge whether the classes differ. Return None if the model has no record of held-out series.
 
     A permutation test, where one was run, settles whether the classes differ. `measures`, from
     nested cross-validation, say how well they are told apart.
@@ -138,7 +144,7 @@ def _passes_quickly(model: FittedModel, record: HeldOut) -> bool:
 
 
 def _shortage(record: HeldOut, permutations: Permutations | None) -> Shortage | None:
-    """Why a result that does not pass is no evidence of chance either."""
+    """Return why a result that does not pass is no evidence of chance either, if it is not."""
     if not _could_pass(record):
         return Shortage.SAMPLES
     if permutations and not permutations.n_as_good:

@@ -1,4 +1,4 @@
-"""Places on a model's axis, and its channels, as people are shown them."""
+"""Positions on a model's axis, and its channels, are put into words here."""
 
 import math
 import re
@@ -12,12 +12,12 @@ from ..wording import counted, duration, significant, span, time_unit
 
 
 def point_name(model: FittedModel, t: int) -> str:
-    """The name of the t-th point of a channel, in full."""
+    """Return the name of the t-th point of a channel, in full."""
     return model.schema.point_name(model.points.origin[t])
 
 
 def place(model: FittedModel, t: int) -> str:
-    """Instruments write 937.93849 for points 2 apart, where 937.9 says as much."""
+    """Name a point with no more digits than its spacing deserves, as in 937.9 for 937.93849."""
     name = point_name(model, t)
     found = re.fullmatch(r"-?[0-9]+\.([0-9]+)", name)
     if not found or not model.points.step:
@@ -27,15 +27,17 @@ def place(model: FittedModel, t: int) -> str:
 
 
 def stretch(model: FittedModel, first: int, last: int) -> str:
+    """Name a run of points by its ends."""
     return span(place(model, first), place(model, last))
 
 
 def width(model: FittedModel, n_points: float) -> float:
-    """In the units of the axis."""
+    """Return the width of so many points, in the units of the axis."""
     return float(n_points * np.median(np.abs(np.diff(model.points.axis))))
 
 
 def width_in_words(model: FittedModel, n_points: int) -> str:
+    """Give the width of so many points with its unit."""
     if model.points.is_counted:
         return counted(n_points, "point")
     if model.schema.is_dated:
@@ -44,19 +46,23 @@ def width_in_words(model: FittedModel, n_points: int) -> str:
 
 
 def rate(model: FittedModel) -> float | None:
-    """Points a second, if the axis says, and they are too many for periods to be plainer."""
+    """Return the points a second, if the axis says so and they are too many for periods to be
+    plainer.
+    """
     hertz = model.points.rate
     return hertz if hertz and hertz >= 1 else None
 
 
 def frequencies(model: FittedModel, low: float, high: float) -> tuple[float, float, str]:
-    """From cycles a point, with their unit."""
+    """Convert a band from cycles a point to Hz if the rate is known, and return it with its
+    unit.
+    """
     hertz = rate(model)
     return (low * hertz, high * hertz, "Hz") if hertz else (low, high, "cycles a point")
 
 
 def band_in_words(model: FittedModel, low: float, high: float) -> str:
-    """In Hz, or else as periods."""
+    """Give a band of frequencies in Hz, or else as periods."""
     hertz = rate(model)
     if hertz:
         return f"{significant(low * hertz, 3)} to {significant(high * hertz, 3)} Hz"
@@ -70,12 +76,14 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
 
 
 def axis_unit(model: FittedModel) -> str:
-    """A unit that we know, or whatever the axis' name ends with in brackets, as in 'time (s)'."""
+    """Return a unit that we know, or whatever the axis' name ends with in brackets, as in 'time
+    (s)'.
+    """
     name = model.schema.axis_name
     return "" if model.schema.is_dated else unit_in(name) or names.unit(name)
 
 
 def channel_title(model: FittedModel, channel: int) -> str:
-    """By its name, or else by its number from 1."""
+    """Name a channel, by its number from 1 if it has no name."""
     titles = model.schema.channel_names
     return titles[channel] if titles else f"channel {channel + 1}"

@@ -1,4 +1,4 @@
-"""A model's scores as a sum over its traits. Findings and reasons both come from here."""
+"""A model's scores are split among its feature groups here, for both findings and reasons."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from .regions import stretches
 
 
 class Contributions:
-    """Arrays of values are views × rows × features, in standardised units."""
+    """This splits scores among feature groups.
+
+    Values are views × rows × features, in standardised units.
+    """
 
     traits: list[Trait]
 
@@ -31,16 +34,19 @@ class Contributions:
         self._starts = np.cumsum(sizes) - sizes
 
     def view_of(self, trait: Trait) -> int:
+        """Return the view, plain or corrected, in which a feature group is judged."""
         return int(self._view_of_feature[trait.features[0]])
 
     def values(self, prepared: Dataset) -> np.ndarray:
+        """Return the standardised features of prepared series in each view."""
         Z = self._model.standardised(prepared)
         if len(self._model.differences.p_values) == 1:
             return Z[None]
         return np.array([Z, self._model.differences.correction.apply(Z)])
 
     def of(self, values: np.ndarray, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Rows × traits, and for each row what gain and baseline add to those.
+        """Return each group's contribution, as rows × groups, and what gain and baseline add to
+        each row.
 
         Together they are the product of the plain values and the slopes, which are rows × features.
         """
@@ -48,12 +54,16 @@ class Contributions:
         return by_trait, np.vecdot(values[PLAIN], slopes) - by_trait.sum(axis=1)
 
     def heights(self, values: np.ndarray) -> np.ndarray:
-        """Rows × traits: the mean value of each, with its features counting by their weights."""
+        """Return each group's mean value, as rows × groups, with its features counting by their
+        weights.
+        """
         weights = np.linalg.norm(self._slopes - self._slopes.mean(axis=0), axis=0)[None] + 1e-30
         return self._summed(self._in_own_views(values) * weights) / self._summed(weights)
 
     def shares(self) -> np.ndarray:
-        """Each trait's part in setting the classes' mean scores apart, whichever way it works."""
+        """Return each group's part in setting the classes' mean scores apart, whichever way it
+        works.
+        """
         differences = self._model.differences
         priors = differences.counts / differences.counts.sum()
         by_trait, _ = self.of(differences.departures, self._slopes - priors @ self._slopes)

@@ -1,4 +1,4 @@
-"""What a person would cite of a model: the traits that it uses and that truly differ."""
+"""The findings are what a person would cite: what the model uses that truly differs."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,10 @@ _LEAST_SHOWN_SHARE = 0.01
 
 
 class Finding(NamedTuple):
-    """How a trait differs between the classes. It may be cited only if it passes."""
+    """A finding says how a feature group differs between the classes.
+
+    It may be cited only if it passes.
+    """
 
     trait: Trait
     higher_in: int  # the class with the highest mean
@@ -29,7 +32,7 @@ class Finding(NamedTuple):
 
     @property
     def view(self) -> int:
-        """The one that its figures are from."""
+        """Its figures are from this view."""
         return CORRECTED if self.is_relative else PLAIN
 
     @property
@@ -38,13 +41,17 @@ class Finding(NamedTuple):
 
 
 class Start(NamedTuple):
-    """The first features in forward order, and how they validated without the others."""
+    """The first features in forward order made this many errors in validation without the
+    others.
+    """
 
     n_features: int
     errors: float
 
 
 class Findings(NamedTuple):
+    """A model's findings are sorted by whether they pass the test."""
+
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
     shown: list[Finding]  # the first few that pass
@@ -52,6 +59,7 @@ class Findings(NamedTuple):
 
 
 def findings(model: FittedModel) -> Findings:
+    """Find how each region or feature group of a model differs between the classes."""
     contributions = Contributions(model)
     effects = model.differences.effects()
     of_traits = zip(contributions.traits, contributions.shares().tolist())
@@ -69,7 +77,9 @@ def findings(model: FittedModel) -> Findings:
 
 
 def _of_points(model: FittedModel, effects: np.ndarray, trait: Trait, share: float) -> Finding:
-    """In the plain view if that will do, as it is the one that a user can check on the data."""
+    """Describe a region, in the plain view if that will do, as a user can check that one on the
+    data.
+    """
     points = np.array(trait.features)
     passes = model.differences.passes[:, points]
     is_relative = bool(passes.any() and not passes[PLAIN].any())
@@ -116,7 +126,9 @@ def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> f
 
 
 def _first_few(model: FittedModel, passing: list[Finding]) -> tuple[list[Finding], Start | None]:
-    """Those in the shortest validated start of the order that has any, so its errors are theirs."""
+    """Return the findings in the shortest validated start of the order that has any, and its
+    errors.
+    """
     held_out = model.summary.held_out
     errors_by_size = held_out.errors_by_size if held_out else []
     for size, errors in errors_by_size:

@@ -1,4 +1,4 @@
-"""Everything that a model uses, as the rows of the machine formats."""
+"""Everything that a model uses is listed here, as the rows of the machine formats."""
 
 from typing import Any
 
@@ -19,30 +19,30 @@ def _slopes(model: FittedModel, features: np.ndarray | list[int]) -> np.ndarray:
 
 
 def _speaks_for(model: FittedModel) -> list[str]:
-    """For each selected feature, the class whose score a higher value raises most."""
+    """Return, for each selected feature, the class whose score a higher value raises most."""
     return [model.classes[c] for c in _slopes(model, model.selected).argmax(axis=0)]
 
 
 def _band_speaks_for(model: FittedModel, run: list[Row]) -> str:
-    """The class whose score rises most when the whole band rises."""
+    """Return the class whose score rises most when the whole band rises."""
     slopes = _slopes(model, [point["index"] for point in run])
     return model.classes[slopes.sum(axis=1).argmax()]
 
 
 def feature_weights(model: FittedModel) -> np.ndarray:
-    """The size of each feature's entries over all vectors."""
+    """Return the size of each feature's entries over all vectors."""
     return np.linalg.norm(model.coefficients, axis=1)
 
 
 def _stability(model: FittedModel, features: slice | list[int]) -> float | None:
-    """The share of validation fits that chose any of some features."""
+    """Return the share of validation fits that chose any of some features."""
     if not len(model.chosen_in_folds):
         return None
     return float(model.chosen_in_folds[:, features].any(axis=1).mean())
 
 
 def _nearby(model: FittedModel, first: int, last: int) -> slice:
-    """Neighbouring points of a channel say much the same, so fits swap them freely."""
+    """Widen a run of points a little. Neighbours say much the same, so fits swap them freely."""
     length = model.points.length
     reach = max(1, round(length / 100)) if model.points.on_axis else 0
     channel_start = first - first % length
@@ -54,14 +54,14 @@ def _entries(model: FittedModel, j: int) -> Row:
 
 
 def _p_value(model: FittedModel, j: int) -> float | None:
-    """The test is of points, and says nothing of their coefficients in a basis."""
+    """Return a column's p-value. The test is of points, so a coefficient in a basis has none."""
     if model.has_basis or not model.differences.is_tested:
         return None
     return float(model.differences.p_values[:, j].min())
 
 
 def points(model: FittedModel) -> list[Row]:
-    """Every selected point, in order. `index` is its row in the vectors, from 0."""
+    """List every selected point, in order. `index` is its row in the vectors, from 0."""
     rows: list[Row] = []
     weight = feature_weights(model)
     follows_on = model.points.follows_on
@@ -90,7 +90,7 @@ def points(model: FittedModel) -> list[Row]:
 
 
 def bands(model: FittedModel, selected: list[Row]) -> list[Row]:
-    """Runs of adjacent points."""
+    """List the runs of adjacent points among those selected."""
     runs: dict[int, list[Row]] = {}
     for point in selected:
         runs.setdefault(point["band"], []).append(point)
@@ -114,7 +114,7 @@ def bands(model: FittedModel, selected: list[Row]) -> list[Row]:
 
 
 def features(model: FittedModel, transform: Transform) -> list[Row]:
-    """Every feature that is kept, as its transform describes it."""
+    """List every feature that is kept, as its transform describes it."""
     weight = feature_weights(model)
     described = [transform.describe(j) for j in model.selected.tolist()]
     columns = dict.fromkeys(name for row in described for name in row)  # families may differ
@@ -131,6 +131,7 @@ def features(model: FittedModel, transform: Transform) -> list[Row]:
 
 
 def finding_row(model: FittedModel, finding: Finding) -> Row:
+    """Return a finding as a row of the machine formats."""
     trait = finding.trait
     first = None
     last = None
@@ -165,7 +166,7 @@ def finding_row(model: FittedModel, finding: Finding) -> Row:
 
 
 def patterns(model: FittedModel, found: Findings) -> list[Row]:
-    """Every trait that is a pattern, heaviest first."""
+    """List every pattern, heaviest first."""
     weight = feature_weights(model)
     rows = []
     for finding in found.passing + found.others:
@@ -189,7 +190,7 @@ def patterns(model: FittedModel, found: Findings) -> list[Row]:
 
 
 def heaviest(model: FittedModel) -> list[Row]:
-    """The bands or the patterns, whether they differ or not."""
+    """List the bands or the patterns, heaviest first, whether they differ or not."""
     if not model.feature_step:
         return _heaviest_first(bands(model, points(model)))
     return patterns(model, findings(model)) if model.feature_step.listed_as else []
@@ -200,7 +201,7 @@ def _heaviest_first(rows: list[Row]) -> list[Row]:
 
 
 def inventory(model: FittedModel, found: Findings) -> tuple[dict[str, Any], list[Row]]:
-    """The fields of json, and the rows of tsv and csv."""
+    """Return all that a model uses, as the fields of json and as the rows of tsv and csv."""
     passing = [finding_row(model, finding) for finding in found.passing]
     transform = model.feature_step
     if not transform:

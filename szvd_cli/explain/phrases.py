@@ -1,4 +1,4 @@
-"""Traits, findings and reasons in words."""
+"""Feature groups, findings and reasons are put into words here."""
 
 from ..model.model import FittedModel
 from ..steps.feature_groups import Manner, Trait
@@ -28,7 +28,9 @@ _AMOUNTS = {
 
 
 def title(model: FittedModel, trait: Trait) -> str:
-    """As in '1500 to 1520', or 'A peak (33 points wide, usually at 20 to 60)'."""
+    """Name a feature group, as in '1500 to 1520', or 'A peak (33 points wide, usually at 20 to
+    60)'.
+    """
     if trait.is_summary:
         return _summary(model, trait)
     if not trait.what and trait.place:
@@ -41,6 +43,7 @@ def title(model: FittedModel, trait: Trait) -> str:
 
 
 def finding_in_words(model: FittedModel, finding: Finding) -> str:
+    """State a finding as a sentence, without its full stop."""
     trait = finding.trait
     subject = title(model, trait) if trait.what else _signal(model, trait)
     if not model.differences.is_tested:
@@ -58,6 +61,7 @@ def finding_in_words(model: FittedModel, finding: Finding) -> str:
 
 
 def reason_in_words(model: FittedModel, reason: Reason) -> str:
+    """State a reason as a sentence, without its full stop."""
     trait = reason.trait
     if trait is None:
         return "The gain and baseline of the whole series"
@@ -72,7 +76,9 @@ def reason_in_words(model: FittedModel, reason: Reason) -> str:
 
 
 def _summary(model: FittedModel, trait: Trait) -> str:
-    """As in 'Power at 8 to 12 Hz in O1', or 'The spread of ay over 2 to 4 s'."""
+    """Name a statistic or a band, as in 'Power at 8 to 12 Hz in O1', or 'The spread of ay over 2 to
+    4 s'.
+    """
     words = trait.what[0].upper() + trait.what[1:]
     if trait.band:
         words += f" at {band_in_words(model, *trait.band)}"
@@ -84,7 +90,7 @@ def _summary(model: FittedModel, trait: Trait) -> str:
 
 
 def _signal(model: FittedModel, trait: Trait) -> str:
-    """Points, as the subject of a sentence."""
+    """Name some points, as the subject of a sentence."""
     where = stretch(model, *(trait.place or (0, 0)))
     if not model.points.on_axis:
         return _in_channel(model, trait, where)

@@ -1,4 +1,4 @@
-"""Why each series got its label rather than the runner-up."""
+"""This module says why each series got its label rather than the runner-up."""
 
 from collections.abc import Iterator
 from enum import Enum, auto
@@ -19,7 +19,7 @@ _VALUES_A_BLOCK = 2**20
 
 
 class Amount(Enum):
-    """How much of a trait a series has."""
+    """This says how much of a feature group a series has."""
 
     MUCH = auto()
     SOME = auto()
@@ -27,6 +27,8 @@ class Amount(Enum):
 
 
 class Reason(NamedTuple):
+    """A reason is one feature group's contribution to the log-odds of one series."""
+
     trait: Trait | None  # none for the series' gain and baseline
     contribution: float  # to the log-odds; above 0 is for the label
     amount: Amount = Amount.SOME
@@ -38,7 +40,7 @@ class Reason(NamedTuple):
 
 
 class Account(NamedTuple):
-    """Of one series. The reasons and the rest add up to the log-odds."""
+    """This explains the label of one series. The reasons and the rest add up to the log-odds."""
 
     label: int
     runner_up: int
@@ -51,13 +53,15 @@ class Account(NamedTuple):
 
 
 class Explained(NamedTuple):
+    """A series is kept here with its explanation, to be drawn."""
+
     name: str
     account: Account
     series: Dataset  # of one, as the model prepares it
 
 
 class Examples:
-    """Picks a few series to draw: the first of each label, and the one that is least sure."""
+    """This picks a few series to draw: the first of each label, and the one that is least sure."""
 
     _MOST = 4
 
@@ -67,6 +71,7 @@ class Examples:
         self._least_sure: list[Explained] = []
 
     def offer(self, one: Explained) -> None:
+        """Consider one more series."""
         if len(self._earliest) <= self._MOST:
             self._earliest.append(one)
         if len(self._first_of_label) < self._MOST - 1:
@@ -74,7 +79,7 @@ class Examples:
         self._least_sure = [min([*self._least_sure, one], key=lambda e: e.account.log_odds)]
 
     def chosen(self) -> list[Explained]:
-        """All of them, if they are few."""
+        """Return the series to draw, which are all of them if they are few."""
         if len(self._earliest) <= self._MOST:
             return self._earliest
         firsts = list(self._first_of_label.values())
@@ -84,6 +89,8 @@ class Examples:
 
 
 class Explainer:
+    """An explainer gives the reasons for the labels of one model."""
+
     def __init__(self, model: FittedModel) -> None:
         self.model = model
         self.contributions = Contributions(model)
@@ -92,6 +99,7 @@ class Explainer:
         self._spreads = self.contributions.heights(model.differences.spreads)
 
     def accounts(self, prepared: Dataset) -> Iterator[Account]:
+        """Yield the explanation of each prepared series."""
         step = max(1, _VALUES_A_BLOCK // max(len(self.model.vectors), prepared.X[0].size))
         for start in range(0, len(prepared), step):
             yield from self._of_block(prepared.take(slice(start, start + step)))
@@ -144,7 +152,9 @@ class Explainer:
 def _log_odds(
     model: FittedModel, scores: np.ndarray, labels: np.ndarray, runners_up: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Those of the probabilities that `predict` gives, and how much of them a unit of score is."""
+    """Return the log-odds of the probabilities that `predict` gives, and how much of them a unit of
+    score is.
+    """
     series = np.arange(len(labels))
     probabilities = model.probabilities(scores)
     log_odds = np.log(probabilities[series, labels] / probabilities[series, runners_up])
@@ -155,12 +165,15 @@ def _log_odds(
 
 
 def _worth_a_look(contributions: np.ndarray) -> list[int]:
-    """Enough of the largest that merging them leaves several."""
+    """Return enough of the largest contributions that merging them leaves several."""
     return np.argsort(-np.abs(contributions), kind="stable")[: 8 * _MOST_REASONS].tolist()
 
 
 def _amount(trait: Trait, height: float, usual: np.ndarray, pair: tuple[int, int]) -> Amount:
-    """Beside the two classes. A shape is there or missing only if it is so beside all classes."""
+    """Judge a value beside the two classes.
+
+    A shape is there or missing only if it is so beside all classes.
+    """
     is_high = height > usual[list(pair)].mean()
     is_there = height > (usual.min() + usual.max()) / 2
     if trait.manner is not Manner.HEIGHT and is_high != is_there:
@@ -169,7 +182,9 @@ def _amount(trait: Trait, height: float, usual: np.ndarray, pair: tuple[int, int
 
 
 def _place(trait: Trait, amount: Amount, starts: np.ndarray | None) -> tuple[int, int] | None:
-    """Where a shape matches best if it is there; where it would be, if it keeps to one place."""
+    """Return where a shape matches best if it is there, or where it would be if it keeps to one
+    place.
+    """
     is_there = trait.manner is Manner.MATCH and amount is not Amount.LITTLE
     if is_there and starts is not None and trait.n_points:
         first = int(starts[trait.features[0]])
@@ -180,7 +195,7 @@ def _place(trait: Trait, amount: Amount, starts: np.ndarray | None) -> tuple[int
 
 
 def _merged(reasons: list[Reason]) -> list[Reason]:
-    """Several shapes that match the same piece of a series, and agree, are one reason."""
+    """Merge shapes that match the same piece of a series, and agree, into one reason."""
     merged: list[Reason] = []
     for reason in reasons:
         for i, earlier in enumerate(merged):
@@ -209,7 +224,7 @@ def _say_the_same(one: Reason, other: Reason) -> bool:
 
 
 def _chief(reasons: list[Reason]) -> list[Reason]:
-    """The largest few, with room for the largest that speaks the other way."""
+    """Return the largest few, with room for the largest that speaks the other way."""
     reasons = sorted(reasons, key=lambda reason: -abs(reason.contribution))
     least = _LEAST_REASON * abs(reasons[0].contribution)
     first, *later = reasons

@@ -1,4 +1,4 @@
-"""Accounts of series as plain records, which `Model.explain` returns and `inspect` prints."""
+"""Explanations become plain records here, which `Model.explain` returns and `inspect` prints."""
 
 from typing import NotRequired, TypedDict
 
@@ -21,6 +21,8 @@ ReasonRecord = TypedDict(
 
 
 class Explanation(TypedDict):
+    """This is the explanation of one series, as the json of `inspect` has it."""
+
     id: str
     label: str
     runner_up: str
@@ -34,6 +36,7 @@ class Explanation(TypedDict):
 def explanation(
     model: FittedModel, name: str, account: Account, cut: Cut | None = None
 ) -> Explanation:
+    """Put an explanation into words and plain values."""
     record: Explanation = {
         "id": name,
         "label": model.classes[account.label],

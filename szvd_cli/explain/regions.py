@@ -1,4 +1,4 @@
-"""The stretches of a model's points: regions that differ between the classes, and the rest."""
+"""A model's points are parted here into regions that differ between the classes, and the rest."""
 
 import math
 from typing import NamedTuple
@@ -15,10 +15,13 @@ _PIECES_OF_AN_AXIS = 20  # at least, for a model that uses every point
 
 
 class Stretch(NamedTuple):
+    """A region is a run of neighbouring points."""
+
     points: np.ndarray  # a run of the model's p points
     view: int  # in which it is clearest
 
     def trait(self, model: FittedModel) -> Trait:
+        """Describe the region as a feature group."""
         channel, first = divmod(int(self.points[0]), model.points.length)
         n_points = len(self.points)
         place = (first, first + n_points - 1)
@@ -30,7 +33,7 @@ def _is_used(model: FittedModel) -> np.ndarray:
 
 
 def unused_regions(model: FittedModel) -> list[Trait]:
-    """Those that differ, but that the model does without; the clearest first."""
+    """Return the regions that differ but that the model does without, the clearest first."""
     is_used = _is_used(model)
     unused = [one for one in _runs_that_pass(model) if not is_used[one.points].any()]
     sizes = np.ptp(model.differences.effects(), axis=1)
@@ -39,7 +42,7 @@ def unused_regions(model: FittedModel) -> list[Trait]:
 
 
 def stretches(model: FittedModel) -> list[Stretch]:
-    """Each point in use lies in one of them."""
+    """Return regions such that each point in use lies in one of them."""
     is_used = _is_used(model)
     regions = [one for one in _runs_that_pass(model) if is_used[one.points].any()]
     is_left = is_used.copy()
@@ -78,7 +81,9 @@ def _runs_that_pass(model: FittedModel) -> list[Stretch]:
 
 
 def _alike_around(effects: np.ndarray, middle: int) -> tuple[int, int]:
-    """The first and the end of the points next to one whose classes are ordered much as its are."""
+    """Return the first and the end of the points next to one whose classes are ordered much as its
+    are.
+    """
     centred = effects - effects.mean(axis=0)
     lengths = np.linalg.norm(centred, axis=0)
     unlike = np.flatnonzero(centred[:, middle] @ centred < _ALIKE * lengths[middle] * lengths)

@@ -1,9 +1,12 @@
-"""Reading series. `load.py` is the way in, and data passes through these stages:
+"""This package reads series. `read.py` is the way in, and each folder uses only those above it.
 
-source.py   a file or a pipe, opened and decompressed
-formats/    one module a format, which recognises its content and reads it
-table/      for formats that hold a table: from bytes to lines to cells
-layout/     from cells to the roles of columns, by the rules in rules.py, and on to recordings
-stack.py    from recordings, of a long table or a folder (many.py), to one data set
-conform.py  from the channels and points that were read to those that are wanted
+sources/    from a path or a pipe to bytes, and to lines of text
+table/      from lines to cells
+metadata/   what the names of columns say: roles, units, dates and axes
+layout/     from cells to the roles of columns, by the rules in rules.py, and on to series
+align/      from series with their own channels and points to those that are wanted
+memory/     series that are already arrays or data frames
+labelling/  classes and groups from names, or from a file of their own
+formats/    one module a format, which recognises its content and yields `Batch`es
+multifile/  a folder, or several files, as one source
 """

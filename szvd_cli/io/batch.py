@@ -1,4 +1,4 @@
-"""Series that each come on an axis of their own, before they are brought onto one."""
+"""Readers give batches of series, each of which may still be on an axis of its own."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -15,12 +15,15 @@ from .table.text_table import Page, Top
 
 
 class LabelChange(NamedTuple):
+    """A label change marks the point of a recording from which it has another label."""
+
     point: int  # the first that has the new label
     label: str
     place: str
     ids: str  # what --id-column would have to be to start a new series here, if anything
 
     def error(self, before: str) -> LayoutError:
+        """Make the error for a change of label within what should be one series."""
         remedy = (
             "If this is a continuous recording, cut it up with --window, as in --window 2s. "
             "Otherwise name a column that tells the series apart with --id-column"
@@ -35,6 +38,8 @@ class LabelChange(NamedTuple):
 
 @dataclass
 class Recording:
+    """A recording is one series as it was read, before it is aligned or cut into windows."""
+
     values: np.ndarray  # channels × points
     place: str
     axis: np.ndarray | None = None
@@ -54,7 +59,9 @@ class Recording:
 
     @property
     def is_spectrum(self) -> bool:
-        """Whether its points are tied to their places on the axis, as those in time are not."""
+        """This says whether its points are tied to their places on the axis, as those in time are
+        not.
+        """
         return self.axis is not None and not axes.is_time(self.axis, self.axis_name)
 
 

@@ -1,4 +1,4 @@
-"""The last check before fitting: is this really a set of labelled series?"""
+"""This is the last check before fitting that what was read is a set of labelled series."""
 
 from collections import Counter
 
@@ -19,7 +19,10 @@ _FEWEST_JUDGED = 8  # series; among fewer, small classes say nothing
 
 
 def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]) -> None:
-    """`heeded` holds the options that the source takes, as only those make good advice."""
+    """Refuse a reading that took an axis for a series, or ids or measurements for labels.
+
+    `usable_options` holds those that the source takes, as only they make good advice.
+    """
     runs_down = dataset.layout is not None and dataset.layout.runs_down
     if options.header is None and options.axis_column is None and not runs_down:
         _refuse_an_axis_among_the_series(dataset, heeded)
@@ -30,6 +33,7 @@ def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]
 
 
 def stretching_notices(dataset: Dataset) -> list[Notice]:
+    """Warn if series differ so much in length that stretching them changes their rhythms."""
     if not dataset.unequal and not is_padded(dataset.X):
         return []
     lengths = dataset.own_lengths()
@@ -94,5 +98,5 @@ def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
 
 
 def _are_like_ids(given: list[str]) -> bool:
-    """Words with numbers in them, such as oak12."""
+    """Tell whether all the labels are words with numbers in them, such as oak12."""
     return not labels.numeric_classes(given) and all(any(map(str.isdigit, name)) for name in given)

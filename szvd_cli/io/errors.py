@@ -1,4 +1,4 @@
-"""The errors that several readers raise, worded once."""
+"""The errors and notices that several readers give are worded once, here."""
 
 from ..errors import SzvdError
 from ..messages import Notice, Topic
@@ -6,25 +6,30 @@ from ..wording import counted
 
 
 def no_series(source: str, hint: str = "") -> SzvdError:
+    """Make the error for a source that is empty."""
     return SzvdError(f"{source}: there are no series in it. Give one series a line.{hint}")
 
 
 def no_values(place: str) -> SzvdError:
+    """Make the error for a series that has only gaps."""
     return SzvdError(f"{place}: the series has no values, only gaps. Remove it.")
 
 
 def empty_cell(place: str, role: str) -> SzvdError:
+    """Make the error for a label, an id or a group that is missing."""
     return SzvdError(f"{place}: the {role} is empty. Fill it in or remove the series.")
 
 
 def wrong_length(
     source: str, found: int, wanted: int, remedy: str = "Give series measured at the same points."
 ) -> SzvdError:
+    """Make the error for series that are not as long as the model's."""
     return SzvdError(
         f"{source}: the series have {found} points, but the training series have {wanted}. {remedy}"
     )
 
 
 def left_out_notice(source: str, count: int) -> Notice:
+    """Say that some columns were left out, as the model has no such points."""
     template = "{source}: left out {columns} not trained on."
     return Notice(Topic.REPAIR, template, source=source, columns=counted(count, "column"))

@@ -25,16 +25,20 @@ Paths = str | Sequence[str]
 
 
 def is_many(paths: Paths) -> bool:
-    """Whether it is a folder or several files, whose series are known by their files' names."""
+    """Tell whether it is a folder or several files, whose series are known by their files'
+    names.
+    """
     given = [paths] if isinstance(paths, str) else paths
     return len(given) > 1 or os.path.isdir(given[0]) or as_path_list(given) != list(given)
 
 
 def name_of(paths: Paths) -> str:
+    """Return the name by which messages know a source."""
     return title([display_name(path) for path in as_path_list(paths)])
 
 
 def as_path_list(paths: Paths) -> list[str]:
+    """Return the paths as a list, with any pattern such as *.txt spelt out."""
     return expanded([paths] if isinstance(paths, str) else paths)
 
 

@@ -1,4 +1,4 @@
-"""What a reader is told beforehand."""
+"""A request tells a reader beforehand what is wanted of it."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,8 @@ NO_COLUMN = "none"
 
 
 class ReadOptions(NamedTuple):
+    """These are the options for reading data, as the user gave them."""
+
     label_column: str | None = None
     id_column: str | None = None
     group_column: str | None = None
@@ -28,7 +30,7 @@ class ReadOptions(NamedTuple):
     rate: float | None = None
 
     def given(self) -> list[str]:
-        """The options that the user set."""
+        """Return the names of the options that the user set."""
         defaults = self._field_defaults
         return [name for name, value in self._asdict().items() if value != defaults[name]]
 
@@ -38,7 +40,7 @@ class ReadOptions(NamedTuple):
 
 
 class Declared(NamedTuple):
-    """What a file itself says of its columns, which spares guessing."""
+    """A file may itself declare the roles of these columns, which spares guessing."""
 
     label: int | None = None
     points: tuple[int, ...] = ()
@@ -46,6 +48,8 @@ class Declared(NamedTuple):
 
 
 class Request(NamedTuple):
+    """A request holds the user's options, and what the series are being read for."""
+
     source: str  # as messages name it
     options: ReadOptions = ReadOptions()
     schema: Schema | None = None  # of the model that the series are for
@@ -71,10 +75,12 @@ class Request(NamedTuple):
 
     @property
     def needs_notes(self) -> bool:
-        """Whether the series are to be fitted, so that unused columns could be confounders."""
+        """This says whether the series are to be fitted, so that unused columns could be
+        confounders.
+        """
         return self.schema is None and (self.needs_labels or self.among_many)
 
     @property
     def needs_label_column(self) -> bool:
-        """Whether labels are needed, and can come from nowhere but the table itself."""
+        """This says whether labels are needed, and can come from nowhere but the table itself."""
         return self.needs_labels and not self.has_other_labels

@@ -1,1 +1,1 @@
-"""The methods, one module each. To add one, write a `Method` and list it in `registry.py`."""
+"""Each method has a module. To add one, write a `Method` and list it in `registry.py`."""

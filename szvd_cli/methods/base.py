@@ -1,4 +1,4 @@
-"""What a method is: a list of candidates, a way to fit them all, and a way to choose."""
+"""A method is a list of candidates, a way to fit them all, and a way to choose."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +25,8 @@ SPARSITY = 0.35
 
 
 class StandardisedSet(NamedTuple):
+    """A method is fitted to these standardised columns and their scatter."""
+
     Z: np.ndarray  # standardised, and in the basis
     scatter: Scatter
     # The columns were standardised by these.
@@ -33,7 +35,7 @@ class StandardisedSet(NamedTuple):
 
 
 class Fits(Protocol):
-    """Every candidate of a method, fitted to one training set."""
+    """These are all the candidates of a method, fitted to one training set."""
 
     supports: list[np.ndarray]  # the columns that each uses; none if it is to be discarded
     nonzeros: np.ndarray
@@ -42,19 +44,23 @@ class Fits(Protocol):
     column_scale: np.ndarray | float  # rules work on Z over this
 
     def scores(self, Z: np.ndarray) -> np.ndarray:
-        """Candidates × classes × series."""
+        """Score standardised rows, as candidates × classes × series."""
 
     def rule(self, i: int) -> Rule: ...
 
 
 class Fold(NamedTuple):
+    """A fold holds the rows to train on, and those that it holds out."""
+
     train: np.ndarray
     held_out: np.ndarray
 
 
 @dataclass(eq=False)
 class SearchResult:
-    """A method's candidates fitted to all the training series, and how they did when held out."""
+    """This holds a method's candidates fitted to all the training series, and how they did when
+    held out.
+    """
 
     method: "Method"
     pipeline: Pipeline  # the steps that were fitted along with them
@@ -74,12 +80,15 @@ class SearchResult:
 
     @cached_property
     def n_held_out(self) -> int:
-        """Distinct series, each of which may have been held out several times."""
+        """This counts distinct series, each of which may have been held out several times."""
         return len(set(self.rows.tolist()))
 
     @cached_property
     def importance(self) -> np.ndarray | None:
-        """How much each prediction counts, if the classes are to count equally."""
+        """Each prediction counts this much if the classes are to count equally.
+
+        Otherwise it is None.
+        """
         if not self.method.settings.has_equal_priors or not len(self.y):
             return None
         share = 1 / np.bincount(self.y)[self.y]
@@ -87,7 +96,7 @@ class SearchResult:
 
     @cached_property
     def errors(self) -> np.ndarray:
-        """Of each candidate, in one round of the folds."""
+        """Each candidate makes this many errors in one round of the folds."""
         return self.is_wrong.sum(axis=1) * (self.n_held_out / max(len(self.y), 1))
 
     @cached_property
@@ -98,22 +107,26 @@ class SearchResult:
 
     @property
     def error_rate(self) -> float:
-        """Of the chosen candidate, with the classes counting as the priors say."""
+        """This is the chosen candidate's error rate, with the classes counting as the priors
+        say.
+        """
         return float(self.weighted_errors[self.chosen] / max(self.n_held_out, 1))
 
     @cached_property
     def brier_score(self) -> float:
-        """Of the chosen candidate: the mean squared error of its held-out probabilities."""
+        """This is the mean squared error of the chosen candidate's held-out probabilities."""
         return 2 * float(self.method.losses(self)[self.chosen])
 
     @property
     def guessing_score(self) -> float:
-        """The Brier score of giving every series the shares of the classes."""
+        """This is the Brier score of giving every series the shares of the classes."""
         shares = np.bincount(self.y, self.importance) / len(self.y)
         return float(1 - shares @ shares)
 
 
 class Method:
+    """Every method derives from this class."""
+
     name: ClassVar[str]
     options: ClassVar[frozenset[str]]  # the settings that it heeds
     solver: ClassVar[str] = "ADMM"  # as messages call it
@@ -132,25 +145,29 @@ class Method:
 
     @classmethod
     def penalty_kind(cls, settings: Settings) -> type[Penalty]:
+        """Return the class of the penalty that the method uses with these settings."""
         return settings.penalty_kind()
 
     def list_candidates(self) -> list[dict[str, Any]]:
-        """The settings of each."""
+        """Return the settings of each candidate."""
         return [{}]
 
     def fit(self, training: StandardisedSet) -> Fits:
+        """Fit every candidate to one training set."""
         raise NotImplementedError
 
     def describe(self, i: int) -> str:
-        """Candidate i in plain words."""
+        """Describe candidate i in plain words."""
         raise NotImplementedError
 
     def fold_rounds(self, n_train: int) -> int:
-        """How many times to draw the folds."""
+        """Return how many times to draw the folds."""
         return 1
 
     def choose(self, search: SearchResult) -> int:
-        """The paper's rule: fewest errors among the sparse enough, else fewest nonzeros."""
+        """Choose by the paper's rule: fewest errors among the sparse enough, or else fewest
+        nonzeros.
+        """
         nonzeros = search.fits.nonzeros
         usable = np.flatnonzero(nonzeros)
         most = (self.settings.sparsity or SPARSITY) * self.geometry.p * search.fits.n_vectors
@@ -160,19 +177,21 @@ class Method:
         return int(min(usable, key=lambda i: (nonzeros[i], search.weighted_errors[i])))
 
     def forward_order(self, search: SearchResult) -> np.ndarray | None:
-        """The chosen candidate's columns, if they were put in order of what each adds."""
+        """Return the chosen candidate's columns, if they were put in order of what each adds."""
         return None
 
     def smaller_candidates(self, search: SearchResult) -> list[int]:
-        """Those that differ from the chosen one only in stopping earlier in that order."""
+        """Return the candidates that differ from the chosen one only in stopping earlier in that
+        order.
+        """
         return []
 
     def losses(self, search: SearchResult) -> np.ndarray:
-        """Half the held-out Brier score of each candidate."""
+        """Return half the held-out Brier score of each candidate."""
         return best_brier(search.scores, search.y, search.importance)
 
     def gammas(self, highest: float) -> list[dict[str, Any]]:
-        """The given γ, or the paper's twenty from 0 to `highest`."""
+        """Return candidates for the given γ, or for the paper's twenty from 0 to `highest`."""
         if self.settings.gamma is not None:
             return [{"gamma": float(self.settings.gamma)}]
         return [{"gamma": float(gamma)} for gamma in np.linspace(0, highest, 20)]

@@ -1,4 +1,4 @@
-"""Sparse principal components: the penalised eigenproblem with B the covariance and no W."""
+"""Sparse principal components solve the penalised eigenproblem with B the covariance and no W."""
 
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ GAMMA = 0.5
 
 
 class Components(NamedTuple):
+    """These are the components that were found, with the scores of the series."""
+
     basis: str
     geometry: Geometry
     coefficients: np.ndarray  # unit rows, in that basis
@@ -29,7 +31,10 @@ class Components(NamedTuple):
 
 
 def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Settings) -> Components:
-    """`pipeline` prepares the series. They are then centred, but not standardised."""
+    """Find sparse components.
+
+    `pipeline` prepares the series, which are then centred but not standardised.
+    """
     basis = InBasis(pipeline.geometry, settings.basis)
     _, in_basis = pipeline.then(basis).fit(dataset)
     X = in_basis.X.reshape(len(dataset), -1)
@@ -74,7 +79,7 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
 
 
 def _loadings(M: np.ndarray, wanted: int, settings: Settings, structure: Structure) -> Eigenvectors:
-    """Each component is sought in what the earlier scores leave unexplained.
+    """Seek each component in what the earlier scores leave unexplained.
 
     Asking only for orthogonal loadings, as the discriminants do, would find the first component
     again on other points, since a sparse one leaves most of its correlates out.

@@ -1,4 +1,4 @@
-"""The penalties ρ. To add one, write a `Penalty` and list it in `PENALTIES`."""
+"""These are the penalties ρ. To add one, write a `Penalty` and list it in `PENALTIES`."""
 
 import re
 from typing import ClassVar
@@ -12,7 +12,9 @@ from ..wording import listed
 
 
 class Penalty:
-    """A convex, positively homogeneous function of each row of a matrix, weighted by σ."""
+    """A penalty is a convex, positively homogeneous function of each row of a matrix, weighted by
+    σ.
+    """
 
     pattern: ClassVar[str]  # a regular expression for its values of --penalty
     usage: ClassVar[tuple[str, ...]]  # those values, as help shows them
@@ -27,20 +29,22 @@ class Penalty:
 
     @classmethod
     def group_width(cls, spelling: str, geometry: Geometry, most: int | None) -> int:
-        """How many adjacent columns are kept or dropped together, if at most `most` may be kept."""
+        """Return how many adjacent columns are kept or dropped together, if at most `most` may be
+        kept.
+        """
         return 1
 
     def value(self, y: np.ndarray) -> np.ndarray:
-        """ρ of each row."""
+        """Return ρ of each row."""
         raise NotImplementedError
 
     def prox(self, b: np.ndarray, gamma: np.ndarray) -> np.ndarray:
-        """For each row, the y that minimises ½‖y − b‖² + γρ(y); γ is a column."""
+        """Return, for each row, the y that minimises ½‖y − b‖² + γρ(y); γ is a column."""
         raise NotImplementedError
 
 
 class L1(Penalty):
-    """ρ(y) = Σ σᵢ|yᵢ|."""
+    """The lasso is ρ(y) = Σ σᵢ|yᵢ|."""
 
     pattern = "l1"
     usage = ("l1",)
@@ -54,7 +58,10 @@ class L1(Penalty):
 
 
 class Fused(Penalty):
-    """ρ(y) = Σ σᵢ|yᵢ| + Σ τᵢ|yᵢ₊₁ − yᵢ|, with τᵢ `smoothing` times the mean of σᵢ and σᵢ₊₁."""
+    """The fused lasso is ρ(y) = Σ σᵢ|yᵢ| + Σ τᵢ|yᵢ₊₁ − yᵢ|.
+
+    τᵢ is `smoothing` times the mean of σᵢ and σᵢ₊₁.
+    """
 
     pattern = "fused"
     usage = ("fused",)
@@ -78,7 +85,7 @@ class Fused(Penalty):
 
 
 class Group(Penalty):
-    """ρ(y) = Σ ‖σ_g‖‖y_g‖ over consecutive groups g."""
+    """The group lasso is ρ(y) = Σ ‖σ_g‖‖y_g‖ over consecutive groups g."""
 
     pattern = r"group(:(channels|[1-9][0-9]{0,8}))?"
     usage = ("group", "group:WIDTH", "group:channels")
@@ -122,10 +129,12 @@ PENALTIES: list[type[Penalty]] = [L1, Fused, Group]
 
 
 def penalty_usage() -> str:
+    """Say in words which values --penalty takes."""
     return listed((usage for kind in PENALTIES for usage in kind.usage), most=None, last="or")
 
 
 def penalty_named(spelling: str) -> type[Penalty]:
+    """Return the penalty that a value of --penalty names, or raise an error."""
     for kind in PENALTIES:
         if re.fullmatch(kind.pattern, str(spelling)):
             return kind

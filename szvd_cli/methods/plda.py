@@ -1,8 +1,8 @@
-"""Penalised LDA (Witten and Tibshirani, 2011), with an ℓ₁ or a fused penalty.
+"""This is penalised LDA (Witten and Tibshirani, 2011), with an ℓ₁ or a fused penalty.
 
-In units of within-class standard deviation, each vector maximises wᵀBw − dλρ(w) over the unit
-ball, d being the top eigenvalue of the current B. Minorising the quadratic by its tangent gives
-the update w ← prox(Bw, dλ/2), scaled to length 1.
+In units of within-class standard deviation, each vector maximises wᵀBw − dλρ(w) over the unit ball,
+d being the top eigenvalue of the current B. Minorising the quadratic by its tangent gives the
+update w ← prox(Bw, dλ/2), scaled to length 1.
 """
 
 from typing import Any
@@ -21,6 +21,8 @@ _MAX_ITER = 1000
 
 
 class Plda(Method):
+    """This method is penalised LDA with an ℓ₁ penalty."""
+
     name = "plda"
     options = frozenset({"gamma", "sparsity", "max_features", "tol", "max_iter"})
     solver = "The solver"
@@ -74,6 +76,8 @@ class _EvenlyFused(Fused):
 
 
 class FusedPlda(Plda):
+    """This method is penalised LDA with a fused penalty."""
+
     name = "plda-fused"
 
     @classmethod

@@ -1,4 +1,4 @@
-"""PLS-DA: regress the class indicators, and name the largest prediction."""
+"""PLS-DA regresses the class indicators, and names the class with the largest prediction."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +15,8 @@ _MOST_COMPONENTS = 20
 
 
 class Plsda(Method):
+    """This method is PLS-DA, with a candidate for each number of components."""
+
     name = "plsda"
     options = frozenset()
     remedy = Message("Try {--method tuned}.")
@@ -39,7 +41,10 @@ class Plsda(Method):
         return _RuleFits(rules)
 
     def choose(self, search: SearchResult) -> int:
-        """The fewest errors, then the best Brier score; without folds, k − 1 components."""
+        """Choose the fewest errors, and then the best Brier score.
+
+        Without folds, take k − 1 components.
+        """
         usable = np.flatnonzero(search.fits.nonzeros)
         if not search.folds:
             return int(usable[min(len(self.class_counts) - 2, len(usable) - 1)])
@@ -51,7 +56,7 @@ class Plsda(Method):
 
 
 def _pls(Z: np.ndarray, Y: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rotations of Z and the loadings of Y. Fewer components are their first columns.
+    """Return the rotations of Z and the loadings of Y. Fewer components are their first columns.
 
     This is Dayal and MacGregor's kernel algorithm, which gives what NIPALS converges to. It is a
     few lines, where importing scikit-learn's takes a tenth of a whole report.

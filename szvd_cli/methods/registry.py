@@ -1,4 +1,4 @@
-"""The methods by name, and which options go with which."""
+"""This lists the methods by name, and says which options go with which."""
 
 from ..errors import OptionError
 from .base import Method
@@ -16,14 +16,17 @@ _FOR_ALL = frozenset({"method", "preprocess", "transform", "rate", "priors", "fo
 
 
 def method_named(name: str) -> type[Method]:
+    """Return the method of this name, or raise an error."""
     if name not in METHODS:
         raise OptionError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
     return METHODS[name]
 
 
 def applies(option: str, method: str) -> bool:
+    """Tell whether a method takes a setting."""
     return option in _FOR_ALL | method_named(method).options
 
 
 def usually_compared() -> list[str]:
+    """Return the methods that `compare` runs by default."""
     return [name for name, method in METHODS.items() if method.is_compared_by_default]

@@ -1,7 +1,8 @@
-"""Sparse discriminant analysis by optimal scoring (Clemmensen, Hastie, Witten and Ersbøll, 2011).
+"""This is sparse discriminant analysis by optimal scoring.
 
-Each vector minimises ‖Yθ − Zw‖² + ridge ‖w‖² + λ‖w‖₁, in turn over w and over the class scores
-θ. As in their R package, λ is set by how many features may enter the elastic-net path.
+It is due to Clemmensen, Hastie, Witten and Ersbøll (2011). Each vector minimises ‖Yθ − Zw‖² + ridge
+‖w‖² + λ‖w‖₁, in turn over w and over the class scores θ. As in their R package, λ is set by how
+many features may enter the elastic-net path.
 """
 
 from typing import Any
@@ -21,6 +22,8 @@ _MOST_COLUMNS = 2000
 
 
 class Sda(Method):
+    """This method is sparse discriminant analysis, with a candidate for each length of path."""
+
     name = "sda"
     options = frozenset({"gamma", "sparsity", "max_features", "ridge"})
 
@@ -72,7 +75,7 @@ class _Scoring:
         self._paths: dict[bytes, np.ndarray] = {}
 
     def vectors(self, loads: int) -> tuple[np.ndarray, int]:
-        """The vectors, and the most alternations that one took."""
+        """Return the vectors, and the most alternations that one took."""
         M = self.nM
         found = []
         most = 1
@@ -93,7 +96,7 @@ class _Scoring:
         return np.reshape(found, (len(found), M.shape[1])), most
 
     def _elastic_net(self, theta: np.ndarray, loads: int) -> np.ndarray:
-        """The last knot of the path before more than `loads` features are in."""
+        """Return the last knot of the path before more than `loads` features are in."""
         from ..core.lasso import lasso_path
 
         key = theta.tobytes()

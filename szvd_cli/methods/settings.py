@@ -1,4 +1,4 @@
-"""Everything that a user can say about a fit. None leaves a choice to the method."""
+"""Settings are all that a user can say about a fit."""
 
 import math
 from typing import Any, NamedTuple
@@ -13,6 +13,8 @@ EQUAL = "equal"
 
 
 class Settings(NamedTuple):
+    """These are the options of a fit. None leaves a choice to the method."""
+
     method: str = "tuned"
     gamma: float | None = None
     threshold: float | None = None
@@ -34,9 +36,11 @@ class Settings(NamedTuple):
     rate: float | None = None
 
     def given(self) -> dict[str, Any]:
+        """Return the settings that are not None."""
         return {name: value for name, value in self._asdict().items() if value is not None}
 
     def most_features(self, p: int) -> int | None:
+        """Return how many of p columns --max-features allows, or None if it was not given."""
         if self.max_features is None:
             return None
         text = str(self.max_features)
@@ -49,22 +53,26 @@ class Settings(NamedTuple):
         return self.priors == EQUAL
 
     def has_basis(self) -> bool:
+        """Tell whether a basis other than the identity was given."""
         if isinstance(self.basis, str):
             return self.basis != IDENTITY
         return self.basis is not None
 
     def penalty_kind(self) -> type[Penalty]:
+        """Return the class of the penalty."""
         return L1 if self.penalty is None else penalty_named(self.penalty)
 
     def nulled(self) -> int | None:
-        """How many directions of W --rank asks to null; None is all."""
+        """Return how many directions of W --rank asks to null, or None for all."""
         if self.rank is None or self.rank == FULL:
             return None
         return int(self.rank)
 
     def cutoff(self) -> float:
+        """Return the threshold below which a weight becomes 0."""
         return THRESHOLD if self.threshold is None else self.threshold
 
     def controls(self, defaults: Controls = Controls()) -> Controls:
+        """Return the solver's settings, with those that were given in place of the defaults."""
         given = {name: value for name, value in self.given().items() if name in Controls._fields}
         return defaults._replace(**given)

@@ -1,4 +1,4 @@
-"""The groups that a penalty makes of the columns, and the cuts that respect them."""
+"""A penalty makes groups of the columns, which thresholds and limits must respect."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from .settings import Settings
 
 
 class Structure:
-    """Columns fall into consecutive groups, kept or dropped whole; mostly, groups of one."""
+    """Columns fall into consecutive groups that are kept or dropped whole.
+
+    Most are groups of one.
+    """
 
     def __init__(self, kind: type[Penalty], settings: Settings, geometry: Geometry) -> None:
         self.kind = kind
@@ -34,6 +37,7 @@ class Structure:
         self.sizes = np.diff(self.starts, append=geometry.p)
 
     def penalty(self, sigma: np.ndarray) -> Penalty:
+        """Build the penalty on these groups, with the weights σ."""
         return self.kind(sigma, self.starts, self._length)
 
     def _over_groups(self, combine: np.ufunc, V: np.ndarray) -> np.ndarray:
@@ -47,7 +51,9 @@ class Structure:
         return np.where(self._over_groups(np.maximum, np.abs(V)) < cutoff, 0.0, V)
 
     def by_weight(self, V: np.ndarray) -> np.ndarray:
-        """The columns in use, heaviest first, but with every vector's heaviest at the front."""
+        """Return the columns in use, heaviest first, but with every vector's heaviest at the
+        front.
+        """
         if not V.any():
             return np.empty(0, dtype=int)
         weight = self._over_groups(np.add, V * V)
@@ -58,7 +64,9 @@ class Structure:
         return used[np.lexsort((-total[used], ~self._over_groups(np.logical_or, leads)[used]))]
 
     def whole_groups(self, order: np.ndarray, size: int) -> int:
-        """The longest start of `order`, of at most `size` columns, that splits no group."""
+        """Return the length of the longest start of `order`, of at most `size` columns, that splits
+        no group.
+        """
         if self.width == 1 or size >= len(order):
             return min(size, len(order))
         return int(np.flatnonzero(np.isin(order[: size + 1], self.starts))[-1])

@@ -1,4 +1,4 @@
-"""Sparse zero-variance discriminant analysis, as in Ames and Hong."""
+"""This is sparse zero-variance discriminant analysis, as in Ames and Hong."""
 
 from typing import Any
 
@@ -10,6 +10,8 @@ from .zvd import no_discriminant
 
 
 class Szvd(Method):
+    """This method is the paper's own, with a candidate for each strength of the penalty."""
+
     name = "szvd"
     options = ADMM_OPTIONS | {"basis", "sparsity"}
     remedy = Message("Try another {--gamma}, a lower {--threshold}, or {--method tuned}.")

@@ -1,4 +1,4 @@
-"""The fitted candidates of the published methods, which use their vectors as they come."""
+"""The published methods use their vectors as they come."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from .structure import Structure
 
 
 class VectorFits:
-    """Candidates that are each a few vectors, along which the nearest centroid is taken."""
+    """Each of these candidates is a few vectors, along which the nearest centroid is taken."""
 
     def __init__(
         self,

@@ -1,4 +1,6 @@
-"""Zero-variance discriminant analysis: the leading eigenvectors of B in the null space of W."""
+"""Zero-variance discriminant analysis takes the leading eigenvectors of B in the null space of
+W.
+"""
 
 from ..core.eigen import Eigenvectors, unpenalised
 from ..core.scatter import Scatter
@@ -9,6 +11,7 @@ from .vectors import VectorFits
 
 
 def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
+    """Make the error for a null space that holds no difference between the classes."""
     return NoDiscriminantError(
         Message(
             "No discriminant lies in the null space of the within-class covariance: the "
@@ -23,6 +26,8 @@ def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
 
 
 class Zvd(Method):
+    """This method is zero-variance discriminant analysis, with no penalty."""
+
     name = "zvd"
     options = frozenset({"rank"})
 

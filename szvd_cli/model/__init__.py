@@ -1,1 +1,1 @@
-"""The fitted model, one type for all methods, and its file."""
+"""This package holds the fitted model, which is one type for all methods, and its file."""

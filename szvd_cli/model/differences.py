@@ -1,4 +1,4 @@
-"""How each point or feature differs between the classes, as `fit` tested it."""
+"""The model keeps how each point or feature differs between the classes, as `fit` tested it."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ CORRECTED = 1
 
 
 class Differences(NamedTuple):
-    """In the model's standardised units, over the units of `training.units`."""
+    """These results of the max-T test are in standardised units, over independent samples."""
 
     p_values: np.ndarray  # views × features, adjusted for all that were looked at
     departures: np.ndarray  # views × classes × features: class means less the overall mean
@@ -27,6 +27,7 @@ class Differences(NamedTuple):
 
     @classmethod
     def untested(cls, counts: np.ndarray, n_features: int) -> "Differences":
+        """Return the record of a model whose features were not tested."""
         zeros = np.zeros((1, len(counts), n_features))
         return cls(np.ones((1, n_features)), zeros, zeros, counts, 0, 0, Correction.none())
 
@@ -36,25 +37,27 @@ class Differences(NamedTuple):
 
     @property
     def could_pass(self) -> bool:
+        """This is false if there are too few samples for any p-value to reach the level."""
         return self.n_splits * LEVEL >= 1
 
     @property
     def passes(self) -> np.ndarray:
-        """Views × features."""
+        """This says which tests are significant, as views × features."""
         return self.p_values <= LEVEL
 
     def deviations(self) -> np.ndarray:
-        """Views × features: the pooled standard deviation within the classes."""
+        """Return the pooled standard deviation within the classes, as views × features."""
         freedom = self.counts - 1
         variances = np.einsum("k,vkf->vf", freedom, self.spreads**2) / max(freedom.sum(), 1)
         # Classes without any scatter lie a thousand deviations apart, not infinitely many.
         return np.maximum(np.sqrt(variances), 1e-3 * np.ptp(self.departures, axis=1) + 1e-30)
 
     def effects(self) -> np.ndarray:
-        """The departures, in those deviations."""
+        """Return the departures, in those deviations."""
         return self.departures / self.deviations()[:, None]
 
     def keep(self, features: np.ndarray) -> "Differences":
+        """Return the results of only some features."""
         return self._replace(
             p_values=self.p_values[..., features],
             departures=self.departures[..., features],
@@ -65,7 +68,10 @@ class Differences(NamedTuple):
 def standing(
     differences: Differences, rule: Rule, scale: np.ndarray, order: np.ndarray
 ) -> Standing:
-    """Without a test, the class that a feature's weight favours is the best guess there is."""
+    """Rank a transform's features.
+
+    Without a test, a feature is taken as highest in the class that it favours.
+    """
     heights = differences.departures[PLAIN] if differences.is_tested else rule.slopes()
     passing_first = np.argsort(~differences.passes[PLAIN, order], kind="stable")
     return Standing(

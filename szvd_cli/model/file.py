@@ -1,4 +1,4 @@
-"""The model file: an .npz of plain arrays."""
+"""The model file is an .npz of plain arrays."""
 
 import io
 import os

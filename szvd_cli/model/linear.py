@@ -1,4 +1,4 @@
-"""A model's scores as one linear map of the series, where they are one."""
+"""A model's scores are given here as one linear map of the series, where they are one."""
 
 import numpy as np
 
@@ -11,7 +11,9 @@ _VALUES_A_BLOCK = 2**22
 
 
 def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
-    """Slopes (classes × values) and intercepts, for series without gaps."""
+    """Return slopes (classes × values) and intercepts for series without gaps, or None if it is not
+    linear.
+    """
     filters = tuple(step for step in model.pipeline.steps if isinstance(step, Filter))
     if model.feature_step or not all(step.is_linear for step in filters):
         return None
@@ -25,7 +27,9 @@ def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
 
 
 def _back_through(filters: Pipeline, slopes: np.ndarray) -> np.ndarray:
-    """The slope at a point is the score of a series that is 1 there and 0 elsewhere."""
+    """Take slopes back through linear filters, by scoring series that are 1 at one point and 0
+    elsewhere.
+    """
     geometry = filters.given
     block = max(1, _VALUES_A_BLOCK // geometry.p)
     columns = []

@@ -1,7 +1,7 @@
-"""Bringing the arrays of an older format up to date, one version at a time.
+"""The arrays of an older format are brought up to date here, one version at a time.
 
-A migration is frozen with its formats, so it spells out names rather than importing them.
-Whatever it does not understand it passes on, to be refused with the rest.
+A migration is frozen with its formats, so it spells out names rather than importing them. Whatever
+it does not understand it passes on, to be refused with the rest.
 """
 
 import numpy as np
@@ -19,7 +19,9 @@ _KERNEL_ARRAYS_OF_1 = {
 
 
 def _from_1(old: Arrays) -> Arrays:
-    """Format 1 implied its steps by `resample`, `preprocess` and whether it had kernels."""
+    """Convert format 1, which implied its steps by `resample`, `preprocess` and whether it had
+    kernels.
+    """
     steps = ["resample" if np.any(old.get("resample", False)) else "interpolate"]
     preprocess = str(old.get("preprocess", ""))
     if preprocess:
@@ -39,7 +41,9 @@ def _from_1(old: Arrays) -> Arrays:
 
 
 def _from_2(old: Arrays) -> Arrays:
-    """Format 2 had no test of differences, no forward order, and no roles of columns."""
+    """Convert format 2, which had no test of differences, no forward order, and no roles of
+    columns.
+    """
     try:
         return old | _untested(old) | _patterns_of_2(old) | _former_filters(old)
     except (KeyError, ValueError, TypeError, IndexError, AttributeError):
@@ -47,7 +51,9 @@ def _from_2(old: Arrays) -> Arrays:
 
 
 def _former_filters(old: Arrays) -> Arrays:
-    """The weights were fitted to what these gave then, across holes in the axis too."""
+    """Keep the filters as they were when the weights were fitted, reaching across holes in the
+    axis.
+    """
     changed = ("savgol", "baseline", "detrend")
     steps = [f"former-{one}" if one.startswith(changed) else one for one in old["steps"].tolist()]
     return {"steps": np.array(steps)}
@@ -78,7 +84,10 @@ def _untested(old: Arrays) -> Arrays:
 
 
 def _patterns_of_2(old: Arrays) -> Arrays:
-    """A piece stands in for its usual curve, and of up to four drawings, two are kept."""
+    """Convert patterns.
+
+    A piece stands in for its usual curve, and of up to four drawings, two are kept.
+    """
     steps = old["steps"].tolist()
     if "patterns" not in steps:
         return {}
@@ -108,6 +117,7 @@ _MIGRATIONS = {1: _from_1, 2: _from_2}
 
 
 def up_to_date(arrays: Arrays, version: int) -> Arrays:
+    """Convert the arrays of any earlier version to the current one."""
     while version in _MIGRATIONS:
         arrays = _MIGRATIONS[version](arrays)
         version += 1

@@ -1,4 +1,4 @@
-"""A fitted model, and what it says about new series."""
+"""A fitted model prepares and scores new series."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,12 +68,12 @@ class FittedModel:
 
     @property
     def vectors(self) -> np.ndarray:
-        """Features × vectors, in standardised units."""
+        """The vectors are features × vectors, in standardised units."""
         return self.rule.vectors
 
     @property
     def selected(self) -> np.ndarray:
-        """The points, coefficients or features that any vector uses."""
+        """These are the points, coefficients or features that any vector uses."""
         return np.flatnonzero(self.coefficients.any(axis=1))
 
     @property
@@ -95,31 +95,36 @@ class FittedModel:
         ]
 
     def prepare(self, X: Dataset | ArrayLike) -> Dataset:
-        """The series at the model's points, repaired and filtered."""
+        """Return the series at the model's points, repaired and filtered."""
         return self._preparation.apply(conform(as_dataset(X), self.schema))
 
     def repairs(self, dataset: Dataset) -> Repairs:
-        """What `prepare` has to mend."""
+        """Count what `prepare` has to mend."""
         return Repairs.of(conform(dataset, self.schema).X, self.schema)
 
     def standardised(self, prepared: Dataset) -> np.ndarray:
-        """Series × features."""
+        """Return the standardised features of prepared series, as series × features."""
         return self.standardise.apply(self._extraction.apply(prepared).X.reshape(len(prepared), -1))
 
     def project(self, prepared: Dataset) -> np.ndarray:
+        """Project prepared series on the discriminant vectors."""
         features = self._extraction.apply(prepared).X.reshape(len(prepared), -1)
         used = np.flatnonzero(self.vectors.any(axis=1))
         Z = self.standardise.keep(used).apply(features[:, used])
         return self.rule._replace(vectors=self.vectors[used]).project(Z)
 
     def scores(self, prepared: Dataset) -> np.ndarray:
+        """Return the scores of prepared series, as classes × series."""
         return self.rule.scores(self.project(prepared))
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
+        """Turn scores into calibrated probabilities, as series × classes."""
         return probabilities(scores, self.temperature, self.doubt).T
 
     def distances(self, prepared: Dataset) -> np.ndarray:
-        """How unlike the training data each series is, as a multiple of the limit for outliers."""
+        """Return how unlike the training data each series is, as a multiple of the limit for
+        outliers.
+        """
         if not self.n_held_out:
             raise SzvdError(
                 Message(
@@ -140,22 +145,22 @@ class FittedModel:
 
     @cached_property
     def _extraction(self) -> Pipeline:
-        """From prepared series to features: the transform, or no step at all."""
+        """These steps lead from prepared series to features. Without a transform there are none."""
         return Pipeline(self.points, self.pipeline.steps[len(self._preparation.steps) : -1])
 
     @property
     def points(self) -> Geometry:
-        """Of the prepared series."""
+        """This is the geometry of the prepared series."""
         return self._preparation.geometry
 
     @property
     def feature_step(self) -> Transform | None:
-        """The transform, unless the features are the points themselves."""
+        """This is the transform, or None if the features are the points themselves."""
         return self._extraction.find(Transform)
 
     @cached_property
     def standing(self) -> Standing:
-        """Of a transform's features."""
+        """This ranks the features of a transform."""
         return standing(self.differences, self.rule, self.standardise.state["scale"], self.order)
 
     @property
@@ -168,5 +173,5 @@ class FittedModel:
 
     @property
     def unit(self) -> str:
-        """What the counts are counts of."""
+        """This is what one selected thing is called, such as "point"."""
         return coefficient_unit(self.basis) if self.has_basis else self.pipeline.geometry.unit

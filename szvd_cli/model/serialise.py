@@ -1,4 +1,4 @@
-"""A model as named arrays, and back. docs/model-format.md describes them."""
+"""A model is turned into named arrays here, and back. docs/model-format.md describes them."""
 
 import re
 from functools import partial
@@ -83,11 +83,15 @@ _POSITIVE = (
 
 
 def _prefix(position: int, step: Step) -> str:
-    """Standardising's `mean` and `scale` have none, so that NumPy alone can find them."""
+    """Return the prefix of a step's arrays.
+
+    Standardising has none, so that NumPy alone can find them.
+    """
     return "" if isinstance(step, Standardise) else f"step{position}_"
 
 
 def to_arrays(model: FittedModel) -> Arrays:
+    """Return every array of the model file but its version."""
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
     parts = {
         "outlier": model.novelty,
@@ -111,7 +115,10 @@ def to_arrays(model: FittedModel) -> Arrays:
 
 
 def from_arrays(arrays: Arrays) -> FittedModel:
-    """Raises ValueError, with the end of a sentence, for anything that does not fit."""
+    """Rebuild a model.
+
+    Raise ValueError, with the end of a sentence, for anything that does not fit.
+    """
     sizes: dict[str, int] = {}
     values = {name: _value(arrays, name, layout, sizes) for name, layout in _LAYOUT.items()}
     for name in _POSITIVE:
@@ -156,7 +163,7 @@ def _framing(numbers: list[float], length: int) -> Framing | None:
 
 
 def _part(kind: Any, prefix: str, values: dict[str, Any]) -> Any:
-    """A named tuple, from the values whose names begin with a prefix."""
+    """Build a named tuple from the values whose names begin with a prefix."""
     return kind(**{name: values[f"{prefix}_{name}"] for name in kind._fields})
 
 
@@ -166,7 +173,9 @@ def _require(holds: Any, otherwise: str) -> None:
 
 
 def _array(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, int]) -> np.ndarray:
-    """The array, checked against the sizes that are known and adding those that are not."""
+    """Return an array, after checking it against the sizes that are known and adding those that are
+    not.
+    """
     kind, letters = layout
     _require(name in arrays, f"it lacks {name}")
     array = arrays[name]
@@ -181,7 +190,7 @@ def _array(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, 
 
 
 def _value(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, int]) -> Any:
-    """Text and single numbers come as Python's own types."""
+    """Return a checked array, or for text and single numbers, Python's own types."""
     array = _array(arrays, name, layout, sizes)
     return array.tolist() if array.dtype.kind == "U" or not array.ndim else array
 

@@ -7,7 +7,7 @@ from ..dataset import Holding
 
 
 class Confounder(NamedTuple):
-    """A column that is not used, but goes with the class."""
+    """A confounder is a column that is not used, but goes with the class."""
 
     name: str
     spelling: str  # how --group-column would name it, if it can
@@ -18,6 +18,7 @@ class Confounder(NamedTuple):
 
     @property
     def remedy(self) -> str:
+        """This sentence says how to test whether it is the cause."""
         if self.is_the_class:
             return "No option can separate the two: measure every class under the same conditions."
         if self.is_ordered:

@@ -1,1 +1,1 @@
-"""Tables, machine formats and plots: the only code that prints."""
+"""This package makes tables, machine formats and plots. It is the only code that prints."""

@@ -1,4 +1,4 @@
-"""The report of `compare`: the paper's table, and what lies behind each of its rows."""
+"""The report of `compare` is the paper's table, and what lies behind each of its rows."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +14,7 @@ Row = dict[str, Any]
 
 
 def mean_and_sd(row: Row, measure: str, digits: int) -> str | None:
+    """Format a measure as its mean, with its standard deviation in brackets."""
     mean = row[measure]
     sd = row[f"{measure}_sd"]
     if mean is None:
@@ -24,6 +25,7 @@ def mean_and_sd(row: Row, measure: str, digits: int) -> str | None:
 
 
 def protocol_in_words(splits: Sequence[Split], nested: bool) -> str:
+    """Say how the series were split."""
     train, validate, test = map(len, splits[0])
     if nested:
         return f"{len(splits)} outer folds of {train + test} series, each with its own search"
@@ -33,6 +35,7 @@ def protocol_in_words(splits: Sequence[Split], nested: bool) -> str:
 def compare_report(
     comparison: Comparison, predictions: list[Row], splits: Sequence[Split], nested: bool
 ) -> Report:
+    """Build the report of `compare`."""
     has_validation = bool(len(splits[0].validate))
     rows: list[Row] = [
         row | {"trains_on_validation": has_validation and METHODS[row["method"]].pools_validation}
@@ -58,7 +61,9 @@ def compare_report(
 
 
 def _test_errors(row: Row, comparison: Comparison, nested: bool) -> str | None:
-    """Of all the series under nested folds, and as the paper gives them under random splits."""
+    """Give the errors of all the series under nested folds, and as the paper does under random
+    splits.
+    """
     if not nested or row["method"] not in comparison.measures:
         return mean_and_sd(row, "errors", 1)
     by_class = scorecard.in_whole_counts(comparison.measures[row["method"]])["by_class"]
@@ -97,7 +102,9 @@ def _paper_blocks(
 
 
 def _in_points(comparison: Comparison, method: str, other: str) -> list[int] | None:
-    """How many more errors it makes than the other in percentage points, and the interval."""
+    """Return how many more errors it makes than the other in percentage points, and the
+    interval.
+    """
     for row in comparison.differences:
         figures = [round(100 * share) for share in (row["difference"], *row["interval"])]
         if (row["method"], row["other"]) == (method, other):
@@ -108,6 +115,7 @@ def _in_points(comparison: Comparison, method: str, other: str) -> list[int] | N
 
 
 def difference_in_words(comparison: Comparison, method: str, other: str) -> str | None:
+    """Format the difference in errors between two methods, with its interval, for a table."""
     figures = _in_points(comparison, method, other)
     if not figures:
         return None
@@ -115,6 +123,7 @@ def difference_in_words(comparison: Comparison, method: str, other: str) -> str 
 
 
 def beside_rival(comparison: Comparison, method: str, rival: str) -> str | None:
+    """Say in a sentence how the method's error compares with that of PLS-DA."""
     figures = _in_points(comparison, method, rival)
     if not figures:
         return None

@@ -1,4 +1,4 @@
-"""The report of `pca`, and its files of loadings and scores."""
+"""This is the report of `pca`, with its files of loadings and scores."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +12,7 @@ from .render import Block, Report, Table, percent, write_rows
 
 
 def pca_report(found: Components) -> Report:
+    """Build the report of `pca`."""
     counts = np.count_nonzero(found.coefficients, axis=1).tolist()
     explained = found.explained.tolist()
     cumulative = np.cumsum(found.explained).tolist()
@@ -48,7 +49,7 @@ def _write(path: str, keys: dict[str, Sequence[Any]], values: np.ndarray) -> Non
 
 
 def write_loadings(path: str, found: Components, names: list[str]) -> None:
-    """One row a point of each channel, or a coefficient."""
+    """Write a row for each point of each channel, or for each coefficient."""
     channels = found.coefficients.shape[1] // len(names)
     keys: dict[str, Sequence[Any]] = {}
     if channels > 1:
@@ -61,6 +62,7 @@ def write_loadings(path: str, found: Components, names: list[str]) -> None:
 
 
 def write_scores(path: str, found: Components, dataset: Dataset) -> None:
+    """Write a row for each series."""
     keys: dict[str, Sequence[Any]] = {"id": dataset.ids or range(1, len(dataset) + 1)}
     if dataset.labels:
         keys["label"] = dataset.labels

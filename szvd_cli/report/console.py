@@ -15,7 +15,9 @@ _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 
 def set_up_streams() -> None:
-    """Files and pipes get UTF-8 on every platform. A stream that is closed takes everything."""
+    """Give files and pipes UTF-8 on every platform, and let a stream that is closed take
+    everything.
+    """
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:
@@ -26,7 +28,9 @@ def set_up_streams() -> None:
 
 
 def is_a_closed_pipe(error: OSError) -> bool:
-    """Windows reports one as an invalid argument, of no file."""
+    """Tell whether an error is of a closed pipe, which Windows reports as an invalid argument of no
+    file.
+    """
     return isinstance(error, BrokenPipeError) or (
         error.errno == errno.EINVAL and not error.filename
     )
@@ -40,17 +44,19 @@ def abandon_output() -> None:
 
 
 def write(text: str) -> None:
+    """Write to standard output at once."""
     sys.stdout.write(text)
     sys.stdout.flush()
 
 
 def complain(message: str) -> None:
+    """Print an error on standard error, if that is open."""
     with suppress(OSError):
         print(f"Error: {inert(message)}", file=sys.stderr)
 
 
 class Talk:
-    """Says each notice once, or with `quiet`, not at all."""
+    """A reporter prints each notice once and shows progress, or with `quiet`, does neither."""
 
     def __init__(self, quiet: bool) -> None:
         self.quiet = quiet
@@ -77,7 +83,7 @@ class Talk:
 
     @contextmanager
     def _showing_bars(self) -> Iterator[Any]:
-        """A timer starts them, so that they show even while one long step is under way."""
+        """Start the bars by a timer, so that they show even while one long step is under way."""
         from threading import Timer
 
         from rich.console import Console

@@ -15,6 +15,7 @@ def inert(text: str) -> str:
 
 
 def tsv_cell(value: Any) -> str:
+    """Write a value as a cell of tsv."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -27,6 +28,9 @@ def tsv_cell(value: Any) -> str:
 
 
 def csv_cell(value: Any) -> str:
+    """Write a value as a cell of csv, quoted if need be, which no spreadsheet will run as a
+    formula.
+    """
     text = tsv_cell(value)
     if text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
         text = "'" + text  # or a spreadsheet would run it as a formula
@@ -36,6 +40,7 @@ def csv_cell(value: Any) -> str:
 
 
 def as_json(value: Any, indent: int | None = None) -> str:
+    """Write a value as JSON, with letters as they are and control characters escaped."""
     text = json.dumps(value, indent=indent, ensure_ascii=False)
     lines = (_UNSAFE.sub(lambda found: json.dumps(found[0])[1:-1], one) for one in text.split("\n"))
     return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""What decides, for people: in `inspect`, and on the page of `report`."""
+"""What decides is put into words for people here, for `inspect` and for the page of `report`."""
 
 from typing import NamedTuple
 
@@ -26,26 +26,29 @@ _MOST_UNTESTED = 10
 
 
 class Summary(NamedTuple):
+    """These words go around the table of findings."""
+
     headline: str
     remarks: list[str]  # on the rest of the model
     key: str
 
 
 def noun(model: FittedModel) -> str:
-    """What one finding is called."""
+    """Return what one finding is called."""
     if model.feature_step:
         return model.feature_step.trait_noun
     return "region" if model.points.on_axis else "column"
 
 
 def _tested_thing(model: FittedModel) -> str:
-    """A region is tested point by point."""
+    """Return what was tested, which for a region is each point."""
     if model.points.on_axis and not model.feature_step:
         return "point"
     return noun(model)
 
 
 def summary(model: FittedModel, found: Findings, verdict: Verdict | None) -> Summary:
+    """Say how many findings there are, what else the model uses, and how to read them."""
     if not found.shown:
         return Summary(
             _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
@@ -179,7 +182,7 @@ def _peak(model: FittedModel, finding: Finding) -> str:
 
 
 def evidence(model: FittedModel, finding: Finding) -> str:
-    """As in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
+    """Give a finding's figures, as in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
     size = f"By {significant(finding.difference, 2)} ({_effect(finding)} SD)"
     if model.feature_step:
         size = f"By {_effect(finding)} SD"
@@ -189,6 +192,7 @@ def evidence(model: FittedModel, finding: Finding) -> str:
 
 
 def finding_blocks(model: FittedModel, found: Findings, verdict: Verdict | None) -> list[Block]:
+    """Return the findings as paragraphs and a table."""
     if not model.differences.is_tested:
         return _untested_blocks(model)
     words = summary(model, found, verdict)

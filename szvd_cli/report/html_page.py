@@ -1,4 +1,4 @@
-"""The page of `report`, and its summary for the terminal and for machines."""
+"""This is the page of `report`, and its summary for the terminal and for machines."""
 
 import base64
 import platform
@@ -38,7 +38,7 @@ _WIDEST_MATRIX = 12
 
 
 def verdict_in_words(assessment: Assessment) -> list[str]:
-    """A headline, and the sentences that support it."""
+    """Return a headline, and the sentences that support it."""
     measures = assessment.measures
     low, high = interval_ends(measures["error_interval"])
     return [
@@ -94,6 +94,7 @@ def _what_decides(assessment: Assessment) -> Row:
 
 
 def study_report(assessment: Assessment, path: str) -> Report:
+    """Build what `report` prints."""
     comparison = assessment.comparison
     model = assessment.trained.model
     words = verdict_in_words(assessment)
@@ -120,6 +121,7 @@ def study_report(assessment: Assessment, path: str) -> Report:
 
 
 def write_page(path: str, assessment: Assessment, command: str) -> None:
+    """Write the web page. `command` is shown on it, so that the study can be run again."""
     template = (resources.files(__package__) / "templates" / "report.html").read_text("utf-8")
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_harmless
@@ -187,7 +189,7 @@ def _contents(assessment: Assessment, command: str) -> Row:
 
 
 def _picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> str:
-    """As a data address. In an image of its own, no label can touch the page."""
+    """Draw a figure as a data address. In an image of its own, no label can touch the page."""
     sheet = Sheet(is_narrow=is_narrow)
     plot(sheet, *what)
     return "data:image/svg+xml;base64," + base64.b64encode(sheet.content).decode()

@@ -1,4 +1,4 @@
-"""The reports of `inspect` on a model: what decides, and why each series got its label."""
+"""These reports of `inspect` say what decides in a model, and why each series got its label."""
 
 from typing import Any
 
@@ -22,6 +22,7 @@ _KEY = (
 
 
 def inspect_report(model: FittedModel, found: Findings) -> Report:
+    """Build the report of `inspect MODEL`."""
     verdict = verdict_of(model)
     fields: dict[str, Any] = model_fields(model) | {
         "format_version": model.format_version,
@@ -78,12 +79,14 @@ def _in_vectors(counts: list[int]) -> str:
 
 
 def explanation_report(explanations: list[Explanation]) -> Report:
+    """Build the report of `inspect MODEL DATA`."""
     rows = [row for one in explanations for row in _rows(one)]
     blocks = [block for one in explanations for block in _blocks(one)]
     return Report({"series": explanations}, rows, [*blocks, _KEY])
 
 
 def headline(one: Explanation) -> str:
+    """Say in a sentence which class a series gets, and how clearly."""
     subject = f"Series {one['id']}"
     if "window_from" in one:
         start, end = moment(one["window_from"]), moment(one["window_to"])
@@ -95,7 +98,7 @@ def headline(one: Explanation) -> str:
 
 
 def _rows(one: Explanation) -> list[dict[str, Any]]:
-    """One for each reason."""
+    """Return a row for each reason."""
     series = {name: value for name, value in one.items() if name != "reasons"}
     columns = ("description", "contribution", "channel", "from", "to")
     return [series | {name: reason.get(name) for name in columns} for reason in one["reasons"]]

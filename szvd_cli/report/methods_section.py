@@ -1,4 +1,4 @@
-"""The Methods paragraphs of the page, from the same values as its numbers."""
+"""The Methods paragraphs of the page are written here, from the same values as its numbers."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ _MOST_CLASSES_LISTED = 8
 
 
 def methods(assessment: Assessment) -> list[str]:
+    """Return the paragraphs of the Methods section."""
     model = assessment.trained.model
     seed = assessment.study.settings.seed
     return [

@@ -1,4 +1,4 @@
-"""The report of `fit`, and the facts about a model that other reports share."""
+"""This is the report of `fit`, with the facts about a model that other reports share."""
 
 import shlex
 from typing import Any
@@ -18,6 +18,7 @@ _MOST_CLASSES = 12
 
 
 def model_fields(model: FittedModel) -> dict[str, Any]:
+    """Return the fields that describe a model in the machine formats."""
     errors = model.summary.errors
     return {
         "method": model.method,
@@ -40,12 +41,14 @@ def model_fields(model: FittedModel) -> dict[str, Any]:
 
 
 def usage(model: FittedModel) -> str:
+    """Say how much the model uses, as in "32 of 286 points (11%)"."""
     offered = model.feature_step.n_offered if model.feature_step else model.points.p
     share = len(model.selected) / offered
     return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share, 0)})"
 
 
 def held_out_errors(model: FittedModel) -> str | None:
+    """Give the validation errors as in "2 of 28", or None if nothing was held out."""
     errors = model.summary.errors
     if errors is None:
         return None
@@ -53,7 +56,7 @@ def held_out_errors(model: FittedModel) -> str | None:
 
 
 def validation_in_words(model: FittedModel) -> str:
-    """As in '5-fold cross-validation, repeated 3 times'."""
+    """Say how the model was validated, as in '5-fold cross-validation, repeated 3 times'."""
     folds = model.summary.folds
     if not folds:
         return model.summary.validation
@@ -66,6 +69,7 @@ def validation_in_words(model: FittedModel) -> str:
 
 
 def how_validated(model: FittedModel) -> str:
+    """Say in sentences how the model was validated, and whether its errors are optimistic."""
     summary = model.summary
     if summary.errors is None:
         return ""
@@ -79,7 +83,7 @@ def how_validated(model: FittedModel) -> str:
 
 
 def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]:
-    """These come after the other fields, so that no column of tsv or csv moves."""
+    """Return the fields that come after the others, so that no column of tsv or csv moves."""
     fields = {"baseline_error_rate": model.baseline_error_rate, **verdict_fields(verdict)}
     if model.schema.framing:
         fields |= window_fields(model.schema.framing)
@@ -89,6 +93,7 @@ def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]
 
 
 def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
+    """Build the report of `fit`."""
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
     verdict = verdict_of(model)
     fields |= result_fields(model, verdict)
@@ -114,7 +119,10 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
 
 
 def _class_blocks(model: FittedModel) -> list[Block]:
-    """Of many classes, those with the largest share of errors."""
+    """Tabulate the errors by class.
+
+    Of many classes, those with the largest share of errors are shown.
+    """
     rows = [row for row in by_class(model) if row["n"]]
     if not rows:
         return []

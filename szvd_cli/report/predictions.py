@@ -1,4 +1,4 @@
-"""The output of `predict`, written batch by batch as the input arrives."""
+"""The output of `predict` is written here, batch by batch as the input arrives."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -68,7 +68,10 @@ def prediction_rows(predictions: "Predictions", dataset: Dataset) -> list[dict[s
 
 
 class PredictionWriter:
-    """With no style, there is no header, and cells are separated by tabs."""
+    """This writes predictions in one format.
+
+    With none, there is no header, and tabs separate the cells.
+    """
 
     def __init__(self, classes: list[str], style: str | None) -> None:
         self.classes = classes
@@ -77,6 +80,7 @@ class PredictionWriter:
         self._table: list[list[Any]] = []
 
     def add(self, columns: Columns) -> None:
+        """Write a batch, or keep it if the format is a table for people."""
         is_first = not self._header
         if is_first:
             self._header = list(columns)
@@ -104,6 +108,7 @@ class PredictionWriter:
         write("\n".join([*lines, ""]))
 
     def close(self) -> None:
+        """Finish the output."""
         if self.style == "json":
             write("\n]\n" if self._header else "[]\n")
         elif self.style == "table" and self._header:

@@ -1,4 +1,4 @@
-"""What was read: in one line before any work, and in full for `inspect DATA`."""
+"""This module says what was read: in one line before any work, and in full for `inspect DATA`."""
 
 from collections import Counter
 from itertools import groupby
@@ -20,6 +20,7 @@ _MOST_RUNS = 30
 
 
 def what_was_read(dataset: Dataset) -> str:
+    """Say in one line what was read, and how it was laid out."""
     n, channels, length = dataset.X.shape
     size = counted(length, "point")
     if channels > 1:
@@ -34,7 +35,7 @@ def what_was_read(dataset: Dataset) -> str:
 
 
 def framing_in_words(framing: Framing) -> str:
-    """As in '2 s (200 points at 100 Hz), one every 1 s'."""
+    """Describe windows, as in '2 s (200 points at 100 Hz), one every 1 s'."""
     length = counted(framing.length, "point")
     step = counted(framing.step, "point")
     if framing.in_seconds:
@@ -47,6 +48,7 @@ def framing_in_words(framing: Framing) -> str:
 
 
 def window_fields(framing: Framing | None) -> dict[str, Any]:
+    """Return the fields that describe windows in the machine formats."""
     if not framing:
         return {}
     rate = 1 / framing.interval if framing.in_seconds else None
@@ -54,6 +56,7 @@ def window_fields(framing: Framing | None) -> dict[str, Any]:
 
 
 def reading_report(dataset: Dataset) -> Report:
+    """Build the report of `inspect DATA`."""
     n, channels, length = dataset.X.shape
     schema = schema_of(dataset, [])
     classes, y = labels.encode(list(filter(None, dataset.labels or [])))
@@ -109,7 +112,10 @@ def _column_fields(layout: Layout | None) -> list[dict[str, Any]]:
 
 
 def layout_blocks(layout: Layout | None) -> list[Block]:
-    """Neighbours with the same role for the same reason share a row."""
+    """Tabulate the columns' roles.
+
+    Neighbours with the same role for the same reason share a row.
+    """
     rows = []
     for (role, why), run in groupby(_column_fields(layout), lambda one: (one["role"], one["why"])):
         titles = [column["name"] for column in run]
@@ -126,7 +132,7 @@ def layout_blocks(layout: Layout | None) -> list[Block]:
 
 
 def write_series(dataset: Dataset, style: str) -> None:
-    """As one wide table, with every digit, which szvd reads back the same."""
+    """Write the series as one wide table, with every digit, which szvd reads back the same."""
     n, channels, length = dataset.X.shape
     schema = schema_of(dataset, [])
     points = [schema.point_name(t) for t in range(length)]

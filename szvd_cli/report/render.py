@@ -1,4 +1,4 @@
-"""One description of a command's result, and its four formats."""
+"""A command's result is described once, and shown here in any of four formats."""
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,6 +13,8 @@ FORMATS = ("table", "tsv", "csv", "json")
 
 
 class Table(NamedTuple):
+    """A table for people has headings, rows, and perhaps one row that is marked."""
+
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
     left: Sequence[int] = (0,)  # the columns of words; the others are aligned right
@@ -23,17 +25,21 @@ Block = str | Table
 
 
 class Report(NamedTuple):
+    """A report holds a command's result for each kind of format."""
+
     fields: dict[str, Any]  # for json
     rows: list[dict[str, Any]]  # for tsv and csv
     blocks: list[Block]  # for people
 
 
 def delimited_lines(rows: Iterable[Iterable[Any]], style: str) -> Iterator[str]:
+    """Yield rows as lines of tsv or csv."""
     separator, cell = DELIMITED[style]
     return (separator.join(map(cell, row)) + "\n" for row in rows)
 
 
 def show(report: Report, style: str | None) -> None:
+    """Print a report in one format."""
     if style == "json":
         write(as_json(report.fields, indent=2) + "\n")
     elif style in DELIMITED:
@@ -44,6 +50,7 @@ def show(report: Report, style: str | None) -> None:
 
 
 def show_blocks(blocks: Sequence[Block]) -> None:
+    """Print paragraphs and tables for people."""
     from rich import box
     from rich.console import Console
     from rich.table import Table as RichTable
@@ -70,20 +77,22 @@ def show_blocks(blocks: Sequence[Block]) -> None:
 
 
 def percent(share: float | None, digits: int = 1) -> str | None:
+    """Format a share in per cent, or pass None on."""
     return None if share is None else percentage(share, digits)
 
 
 def heading(unit: str) -> str:
-    """'Points', 'Coefficients' or 'Features'."""
+    """Make a column's heading from a unit: 'Points', 'Coefficients' or 'Features'."""
     return unit.split()[-1].capitalize() + "s"
 
 
 def write_rows(path: str, rows: Iterable[Iterable[Any]]) -> None:
-    """As csv if the path ends so, and otherwise as tsv."""
+    """Write rows to a file, as csv if the path ends so, and otherwise as tsv."""
     style = "csv" if path.lower().endswith(".csv") else "tsv"
     with replacing(path) as file:
         file.writelines(line.encode() for line in delimited_lines(rows, style))
 
 
 def write_records(path: str, records: list[dict[str, Any]]) -> None:
+    """Write dictionaries to a file, under a header of their keys."""
     write_rows(path, [*map(list, records[:1]), *(record.values() for record in records)])

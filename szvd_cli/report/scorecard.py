@@ -1,4 +1,4 @@
-"""The measures of `evaluation.metrics`, for people and as flat rows."""
+"""The measures of `evaluation.metrics` are shown here for people, and as flat rows."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ _WIDEST_MATRIX = 10
 
 
 def with_interval(share: float | None, interval: list[float] | None) -> str | None:
+    """Format a share and its interval, as in "7% (2 to 21)"."""
     if share is None or interval is None:
         return None
     low, high = interval_ends(interval)
@@ -17,6 +18,7 @@ def with_interval(share: float | None, interval: list[float] | None) -> str | No
 
 
 def auc_in_words(measures: dict[str, Any]) -> str | None:
+    """Format the AUC and its interval."""
     if measures["auc"] is None:
         return None
     low, high = measures["auc_interval"]
@@ -24,7 +26,9 @@ def auc_in_words(measures: dict[str, Any]) -> str | None:
 
 
 def flat(measures: dict[str, Any]) -> dict[str, Any]:
-    """For tsv and csv: an interval becomes two columns, and tables are left out."""
+    """Flatten measures for tsv and csv: an interval becomes two columns, and tables are left
+    out.
+    """
     row = {}
     for name, value in measures.items():
         if name.endswith("_interval"):
@@ -36,7 +40,9 @@ def flat(measures: dict[str, Any]) -> dict[str, Any]:
 
 
 def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
-    """Means over rounds as whole counts that add up, with the shares that follow from those."""
+    """Round means over rounds to whole counts that add up, with the shares that follow from
+    those.
+    """
     by_class = measures["by_class"]
     errors = [row["errors"] for row in by_class]
     errors = apportioned(errors, whole(round(sum(errors), 1)))
@@ -64,6 +70,7 @@ def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
 
 
 def summary(measures: dict[str, Any], n_series: int) -> str:
+    """Say in a few sentences how good the predictions are."""
     low, high = interval_ends(measures["error_interval"])
     sentences = [
         f"The true error rate is likely between {low}% and {high}%; always naming the "
@@ -85,6 +92,7 @@ def summary(measures: dict[str, Any], n_series: int) -> str:
 
 
 def class_table(measures: dict[str, Any]) -> Table:
+    """Tabulate the errors, the sensitivity and the specificity of each class."""
     rows = [
         [
             row["class"],
@@ -108,7 +116,7 @@ def class_table(measures: dict[str, Any]) -> Table:
 
 
 def confusion_table(measures: dict[str, Any], classes: list[str]) -> Table:
-    """The matrix, or if it would be too wide, each class's mistakes."""
+    """Tabulate the confusion matrix, or if it would be too wide, each class's mistakes."""
     matrix = {
         row["class"]: counts for row, counts in zip(measures["by_class"], measures["confusion"])
     }
@@ -133,6 +141,7 @@ KEY = (
 
 
 def class_blocks(measures: dict[str, Any], classes: list[str]) -> list[Block]:
+    """Return the tables by class, and their key."""
     confusion = confusion_table(measures, classes)
     if not confusion.rows:
         return [class_table(measures), KEY]

@@ -1,4 +1,4 @@
-"""The reports of `validate`: a search's candidates, or a saved model's errors."""
+"""The reports of `validate` show a search's candidates, or a saved model's errors."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ Row = dict[str, Any]
 
 
 def trade_off(candidates: list[Row]) -> list[Row]:
-    """A long grid cut down to the best candidate of each size, and the chosen one."""
+    """Cut a long grid down to the best candidate of each size, and the chosen one."""
     if "at_most" not in candidates[0]:
         return candidates
 
@@ -74,6 +74,7 @@ def _candidate_blocks(model: FittedModel, candidates: list[Row]) -> list[Block]:
 
 
 def permutation_fields(test: PermutationTest) -> Row:
+    """Return the fields of a permutation test in the machine formats."""
     return {
         "permutation_error_rates": [run.error_rate for run in test.runs],
         "brier_score": test.observed,
@@ -88,6 +89,7 @@ def search_report(
     predictions: list[Row],
     test: PermutationTest | None,
 ) -> Report:
+    """Build the report of `validate DATA`."""
     verdict = verdict_of(model, test.outcome if test else None)
     fields = model_fields(model) | result_fields(model, verdict) | {"candidates": candidates}
     blocks: list[Block] = [
@@ -111,6 +113,7 @@ def search_report(
 
 
 def score_report(model: FittedModel, tally: Tally, measures: Row, predictions: list[Row]) -> Report:
+    """Build the report of `validate MODEL DATA`."""
     matrix = tally.rows()
     by_class = list(measures["by_class"])
     for label in tally.unseen:

@@ -1,4 +1,4 @@
-"""A verdict, and the held-out errors behind it, in a chemist's words."""
+"""A verdict, and the held-out errors behind it, are put into a chemist's words here."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ _DIFFER_BUT = {
 
 
 def by_class(model: FittedModel) -> list[dict[str, Any]]:
-    """The held-out errors of each class."""
+    """Return the held-out errors of each class."""
     record = model.summary.held_out
     if record is None:
         return []
@@ -27,16 +27,19 @@ def by_class(model: FittedModel) -> list[dict[str, Any]]:
 
 
 def verdict_fields(verdict: Verdict | None) -> dict[str, Any]:
+    """Return the fields of a verdict in the machine formats."""
     if verdict is None:
         return {"better_than_chance": None, "verdict_kind": None}
     return {"better_than_chance": verdict.is_better_than_chance, "verdict_kind": str(verdict.kind)}
 
 
 def right_by_guessing(model: FittedModel) -> int:
+    """Count the held-out series that always naming the commonest class would get right."""
     return round(model.n_held_out * (1 - model.baseline_error_rate))
 
 
 def held_out_result(model: FittedModel) -> str:
+    """Say how many held-out series the model got right, beside guessing."""
     errors = model.summary.errors
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
@@ -56,7 +59,7 @@ def held_out_result(model: FittedModel) -> str:
 
 
 def by_recording(measures: dict[str, Any]) -> list[str]:
-    """A sentence, if the series are windows."""
+    """Say in a sentence how many recordings were wrong, if the series are windows."""
     if "n_recordings" not in measures:
         return []
     wrong = out_of(measures["recording_errors"], measures["n_recordings"])
@@ -64,6 +67,7 @@ def by_recording(measures: dict[str, Any]) -> list[str]:
 
 
 def headline(verdict: Verdict) -> str:
+    """Give the verdict in one sentence."""
     if verdict.kind is Kind.CHANCE:
         return "This result cannot be told from chance."
     if verdict.shortage is Shortage.PERMUTATIONS:
@@ -86,7 +90,7 @@ def headline(verdict: Verdict) -> str:
 
 
 def consequences(verdict: Verdict) -> list[str]:
-    """What follows from it: what cannot be concluded, and what to do."""
+    """Say what follows from the verdict: what cannot be concluded, and what to do."""
     if verdict.kind is Kind.CHANCE:
         return [
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
@@ -134,13 +138,16 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
 
 
 def in_full(verdict: Verdict | None) -> list[str]:
-    """As one paragraph, or none."""
+    """Give the verdict and what follows from it as one paragraph, or as none if there is no
+    verdict.
+    """
     if verdict is None:
         return []
     return [" ".join([headline(verdict), *consequences(verdict)])]
 
 
 def permutations_in_words(permutations: Permutations) -> str:
+    """Say how many permutations did as well, with the p-value."""
     if not permutations.n_run:
         return "The labels cannot be permuted, as the samples can be split in no other way."
     return (
@@ -150,7 +157,7 @@ def permutations_in_words(permutations: Permutations) -> str:
 
 
 def doubt_notices(verdict: Verdict | None) -> list[Notice]:
-    """For whoever uses a model whose predictions may mean nothing."""
+    """Warn whoever uses a model whose predictions may mean nothing."""
     if verdict is None or not verdict.could_be_chance:
         return []
     why = ""

@@ -1,4 +1,4 @@
-"""What a step is."""
+"""This module says what a step is."""
 
 import copy
 from collections.abc import Callable
@@ -23,7 +23,7 @@ NO_SERIES = -1  # the origin of a feature that was learnt from none
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """How the values of one series are arranged, before or after a step."""
+    """A geometry says how the values of one series are arranged, before or after a step."""
 
     channels: int
     axis: np.ndarray  # where each point of a channel lies
@@ -40,7 +40,7 @@ class Geometry:
 
     @classmethod
     def of(cls, channels: int, length: int) -> "Geometry":
-        """Points at the positions 1, 2, 3 and so on."""
+        """Return the geometry of points at the positions 1, 2, 3 and so on."""
         return cls(channels, np.arange(1.0, length + 1), np.arange(length))
 
     @property
@@ -57,24 +57,28 @@ class Geometry:
 
     @property
     def is_counted(self) -> bool:
-        """Whether the axis is only the points' positions from 1."""
+        """This says whether the axis is only the points' positions from 1."""
         return np.array_equal(self.axis, self.origin + 1)
 
     @cached_property
     def step(self) -> float:
-        """The usual distance between neighbours."""
+        """This is the usual distance between neighbours."""
         return usual_step(self.axis)
 
     @cached_property
     def pieces(self) -> list[slice]:
-        """The runs of points between the holes in the axis, or those that a step has made."""
+        """These are the runs of points between the holes in the axis, or those that a step has
+        made.
+        """
         is_hole = holes(self.axis) | (np.diff(self.origin) > 1)
         edges = [0, *(np.flatnonzero(is_hole) + 1).tolist(), self.length]
         return [slice(first, end) for first, end in pairwise(edges)]
 
     @cached_property
     def follows_on(self) -> np.ndarray:
-        """For each of the p values, whether it was measured right beside the one before it."""
+        """This says for each of the p values whether it was measured right beside the one before
+        it.
+        """
         in_channel = np.full(self.length, self.on_axis)
         in_channel[[piece.start for piece in self.pieces if self.on_axis]] = False
         return np.tile(in_channel, self.channels)
@@ -84,24 +88,28 @@ class Geometry:
         return max(piece.stop - piece.start for piece in self.pieces)
 
     def bounds_of(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The first and the last point of the piece that each lies in."""
+        """Return the first and the last point of the piece that each of some points lies in."""
         edges = np.array([*(piece.start for piece in self.pieces), self.length])
         numbers = np.searchsorted(edges, points, side="right")
         return edges[numbers - 1], edges[numbers] - 1
 
     def title(self, channel: int, t: int) -> str:
-        """As in 'point 1650', 'taurine' or 'point 3 of channel 2'."""
+        """Name a point, as in 'point 1650', 'taurine' or 'point 3 of channel 2'."""
         words = f"point {self.axis[t]:g}"
         if self.names and not self.on_axis:
             words = quoted(self.names[self.origin[t]])
         return f"{words} of channel {channel + 1}" if self.channels > 1 else words
 
     def only(self, points: np.ndarray) -> "Geometry":
+        """Return the geometry of only some points."""
         return replace(self, axis=self.axis[points], origin=self.origin[points])
 
 
 class UnusableSeries(Exception):
-    """Raised by a step, which knows the series by its row alone. The pipeline adds its place."""
+    """A step raises this for a series that it knows by its row alone.
+
+    The pipeline adds its location.
+    """
 
     def __init__(self, row: int, problem: str) -> None:
         super().__init__(row, problem)
@@ -110,13 +118,15 @@ class UnusableSeries(Exception):
 
 
 class Remark(NamedTuple):
+    """A step reports this of what it did to some series, and the pipeline makes a notice of it."""
+
     counts: np.ndarray  # for each series, how many times it happened
     template: str  # with the fields `times`, `series` and `names`
     noun: str = "time"  # what is counted
 
 
 class Step:
-    """A map from series × channels × points to the same three axes, a series at a time.
+    """A step maps series × channels × points to the same three axes, a series at a time.
 
     A step never changes. Fitting gives a copy, whose `state` holds all that it learnt.
     """
@@ -133,56 +143,62 @@ class Step:
 
     @property
     def geometry(self) -> Geometry:
-        """Of what the step gives."""
+        """This is the geometry of what the step gives."""
         return self.given
 
     @property
     def spelling(self) -> str:
-        """The name and the numbers, as in savgol:11:2."""
+        """This is the name and the numbers, as in savgol:11:2."""
         return ":".join([self.name, *(repr(number).removesuffix(".0") for number in self.numbers)])
 
     def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the arrays that the step learns from the training series, as `stored` names
+        them.
+        """
         return {}
 
     def apply(self, X: np.ndarray) -> np.ndarray:
+        """Transform some series, each apart from the others."""
         raise NotImplementedError
 
     def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
-        """What a user should know of what `apply` did to some series."""
+        """Return what a user should know of what `apply` did to some series."""
         return []
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
-        """The fitted step, and what it gives for the training series."""
+        """Return the fitted step, and what it gives for the training series."""
         fitted = self.with_state(**self.learn(training.X))
         return fitted, fitted.apply(training.X)
 
     def with_state(self, **arrays: np.ndarray) -> Self:
+        """Return a copy that has these arrays too."""
         changed = copy.copy(self)
         changed.state = self.state | arrays
         return changed
 
     def keep(self, features: np.ndarray) -> Self:
-        """The step that gives only these of its features."""
+        """Return the step that gives only these of its features."""
         return self.with_state(**{name: self.state[name][features] for name in self._by_feature()})
 
     def _by_feature(self) -> list[str]:
         return [name for name in self.state if self.stored[name][1].startswith("f")]
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """For the model file."""
+        """Return the arrays for the model file."""
         return {name: self.state[name] for name in self.stored}
 
     def restored(self, fetch: Fetch, prefix: str, sizes: dict[str, int]) -> Self:
+        """Return a copy with its state fetched from a model file."""
         state = {name: fetch(prefix + name, layout, sizes) for name, layout in self.stored.items()}
         return self.with_state(**state)
 
     def is_sound(self) -> bool:
-        """Whether a state that came from a file, with the right shapes, can be applied."""
+        """Tell whether a state that came from a file, with the right shapes, can be applied."""
         return True
 
 
 class Filter(Step):
-    """A step of --preprocess, from series to series."""
+    """A filter is a step of --preprocess, from series to series."""
 
     usage: ClassVar[str]  # as help shows it
     is_linear: ClassVar[bool] = False
@@ -190,16 +206,19 @@ class Filter(Step):
 
     @classmethod
     def objection(cls, *numbers: float) -> str | None:
-        """What is wrong with these numbers, whatever the series, as the end of a sentence."""
+        """Say what is wrong with these numbers, whatever the series, as the end of a sentence."""
         return None
 
     def refusal(self, why: str, **fields: Any) -> SzvdError:
-        """Of series that it does not suit. `why` is a template that follows the step's name."""
+        """Make the error for series that it does not suit.
+
+        `why` is a template that follows the step's name.
+        """
         return SzvdError(Message("{--preprocess}: {step} " + why, step=self.spelling, **fields))
 
 
 class LocalFilter(Filter):
-    """One that works on neighbouring points, and so on each piece of the axis alone."""
+    """A local filter works on neighbouring points, and so on each piece of the axis alone."""
 
     def __init__(self, given: Geometry, *numbers: float) -> None:
         super().__init__(given, *numbers)
@@ -215,11 +234,12 @@ class LocalFilter(Filter):
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
 
     def of_piece(self, X: np.ndarray) -> np.ndarray:
+        """Transform one piece of the axis, which has no hole in it."""
         raise NotImplementedError
 
 
 class Transform(Step):
-    """A choice of --transform, from series to one row of features."""
+    """A transform is a choice of --transform, from series to one row of features."""
 
     unit: ClassVar[str]  # what one feature is called
     shortest: ClassVar[int] = 1  # the fewest points that it can work on
@@ -240,12 +260,12 @@ class Transform(Step):
 
     @property
     def long_pieces(self) -> list[slice]:
-        """Those of the axis that it can work on."""
+        """It can work on these pieces of the axis."""
         return [piece for piece in self.given.pieces if piece.stop - piece.start >= self.shortest]
 
     @property
     def n_offered(self) -> int:
-        """How many features it gives before any are dropped."""
+        """It gives this many features before any are dropped."""
         raise NotImplementedError
 
     @property
@@ -261,14 +281,14 @@ class Transform(Step):
         )
 
     def preference(self) -> np.ndarray:
-        """The plainness of each feature that is offered."""
+        """Return the selection weight of each feature that is offered."""
         return np.full(self.n_offered, self.plainness)
 
     def _n_features(self) -> int:
         return max((len(self.state[name]) for name in self._by_feature()), default=0)
 
     def origins(self) -> np.ndarray:
-        """For each feature, the row of the one training series that it was learnt from."""
+        """Return, for each feature, the row of the one training series that it was learnt from."""
         return np.full(self.geometry.p, NO_SERIES)
 
     @classmethod
@@ -279,7 +299,7 @@ class Transform(Step):
 
     @property
     def listed_as(self) -> str | None:
-        """The name under which the machine formats list those of its traits that are shapes."""
+        """The machine formats list its shapes under this name, if it has any."""
         return None
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
@@ -287,25 +307,27 @@ class Transform(Step):
         return self
 
     def describe(self, j: int) -> dict[str, Any]:
-        """What feature j is, as columns of the machine formats."""
+        """Say what feature j is, as columns of the machine formats."""
         return {}
 
     def traits(self, standing: Standing) -> list[Trait]:
-        """Each feature belongs to one. They come in the precedence of their first features."""
+        """Sort the features into groups, which come in the precedence of their first features."""
         return [Trait(f"{self.unit} {j + 1}", [j]) for j in standing.precedence.tolist()]
 
     def best_places(self, X: np.ndarray) -> np.ndarray | None:
-        """Features × series: the first point of the best match, if features have one."""
+        """Return the first point of each best match, as features × series, if features have one."""
         return None
 
     def portrait(self, j: int) -> Portrait | Distribution | None:
-        """Of the trait that feature j stands for, if it can be drawn."""
+        """Return what is needed to draw the group that feature j stands for, if it can be drawn."""
         return None
 
     def responses(self) -> np.ndarray | None:
-        """Classes × points: where features that have no one place respond in each class."""
+        """Return where features that have no one place respond in each class, as classes ×
+        points.
+        """
         return None
 
     def overviews(self, weights: np.ndarray) -> dict[str, list[dict[str, Any]]]:
-        """Further tables of the machine formats, by their names."""
+        """Return further tables of the machine formats, by their names."""
         return {}

@@ -1,4 +1,4 @@
-"""The last step: from points to their coefficients in an orthogonal basis D."""
+"""The last step leads from points to their coefficients in an orthogonal basis D."""
 
 import os
 from dataclasses import replace
@@ -16,12 +16,14 @@ _ORTHOGONAL_WITHIN = 1e-4  # a matrix written with five decimals passes
 
 
 class InBasis(Step):
-    """Being linear, it is not stored: a model's vectors are taken back through it instead."""
+    """This step is linear, so it is not stored: a model's vectors are taken back through it
+    instead.
+    """
 
     name = "basis"
 
     def __init__(self, given: Geometry, wanted: Any = None) -> None:
-        """`wanted` is the name of a basis, a file or a matrix."""
+        """Build the step from `wanted`, which is the name of a basis, a file or a matrix."""
         super().__init__(given)
         if wanted is None:
             wanted = IDENTITY
@@ -44,6 +46,7 @@ class InBasis(Step):
 
 
 def coefficient_unit(basis: str) -> str:
+    """Return what one coefficient of a basis is called."""
     return f"{basis} coefficient"
 
 

@@ -1,4 +1,6 @@
-"""Bringing each channel to a size of about 1, for features that are kept in single precision."""
+"""Each channel is brought to a size of about 1 here, for features that are kept in single
+precision.
+"""
 
 from typing import ClassVar, Self
 
@@ -11,10 +13,14 @@ FARTHEST = 1e9
 
 
 class Scaled(Transform):
+    """A transform of this kind works on channels that it has centred and scaled."""
+
     stored: ClassVar = {"centre": ("f", "c"), "size": ("f", "c")}
 
     def scaled_for(self, X: np.ndarray) -> Self:
-        """By medians over the series, so that an overload in one spoils no other."""
+        """Learn each channel's centre and size, by medians so that an overload in one series spoils
+        no other.
+        """
         means = X.mean(axis=2)
         centre = np.median(means, axis=0)
         size = np.median(np.ptp(X, axis=2) + np.abs(means - centre), axis=0)
@@ -22,10 +28,12 @@ class Scaled(Transform):
         return self.with_state(centre=centre, size=np.where(size > 0, size, 1.0))
 
     def in_own_units(self, X: np.ndarray) -> np.ndarray:
+        """Centre and scale each channel, and hold the values within single precision."""
         with np.errstate(over="ignore"):
             X = (X - self.state["centre"][:, None]) / self.state["size"][:, None]
         return np.clip(X, -FARTHEST, FARTHEST, out=X)
 
 
 def within(indices: np.ndarray, end: np.ndarray | int) -> bool:
+    """Tell whether all the indices lie from 0 up to, but not including, `end`."""
     return bool(((indices >= 0) & (indices < end)).all())

@@ -1,4 +1,4 @@
-"""Mending the spikes that cosmic rays leave in a Raman spectrum."""
+"""This step mends the spikes that cosmic rays leave in a Raman spectrum."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -49,7 +49,9 @@ class Despike(LocalFilter):
 
 
 def _noise(values: np.ndarray) -> np.ndarray:
-    """The deviation at each point, from the median bend around it, or in the whole if larger."""
+    """Estimate the deviation at each point, from the median bend around it, or in the whole if that
+    is larger.
+    """
     bends = np.abs(np.diff(values, n=2))
     n_blocks = max(1, len(bends) // _NOISE_BLOCK)
     blocks = bends[: len(bends) // n_blocks * n_blocks].reshape(n_blocks, -1)
@@ -61,7 +63,10 @@ def _noise(values: np.ndarray) -> np.ndarray:
 
 
 def _mend(values: np.ndarray, width: int, noise: np.ndarray) -> None:
-    """In place. Of spikes that overlap, only the clearest."""
+    """Mend the spikes of one width, in place.
+
+    Of spikes that overlap, only the clearest is mended.
+    """
     around = sliding_window_view(np.pad(values, _FLANK, mode="reflect"), width + 2 * _FLANK)
     noise = noise[: len(around)]
     is_flank = np.ones(around.shape[1], dtype=bool)

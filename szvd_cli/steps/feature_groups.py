@@ -1,4 +1,6 @@
-"""What a transform says of its features, so that they can be told and drawn without knowing it."""
+"""A transform describes its features in these types, so that they can be told and drawn without
+it.
+"""
 
 from collections.abc import Mapping
 from enum import Enum, auto
@@ -11,7 +13,7 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 class Manner(Enum):
-    """What it means for a trait's features to be high."""
+    """This says what it means for a group's features to be high."""
 
     HEIGHT = auto()  # the value itself is
     MATCH = auto()  # a shape is clearly there
@@ -19,7 +21,9 @@ class Manner(Enum):
 
 
 class Trait(NamedTuple):
-    """Something about a series that a person can be told of, and the features that measure it."""
+    """A feature group is one thing about a series that a person can be told of, and the features
+    that measure it.
+    """
 
     what: str  # as in "a peak"; empty for points, which are known by their place
     features: list[int]  # the first stands for them all
@@ -36,7 +40,9 @@ class Trait(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """What the model and the test of differences make of each feature that is kept."""
+    """A ranking says what the model and the test of differences make of each feature that is
+    kept.
+    """
 
     slopes: np.ndarray  # classes × features: how much a unit of each raises each class's score
     higher_in: np.ndarray  # the class in which each is highest
@@ -44,14 +50,14 @@ class Standing(NamedTuple):
     precedence: np.ndarray  # the features: those that differ first, each lot in forward order
 
     def within(self, first: int, end: int) -> "Standing":
-        """Of a run of the features, numbered from 0."""
+        """Return the ranking of a run of the features, numbered from 0."""
         own = self.precedence[(first <= self.precedence) & (self.precedence < end)]
         run = slice(first, end)
         return Standing(self.slopes[:, run], self.higher_in[run], self.lower_in[run], own - first)
 
 
 class Example(NamedTuple):
-    """A trait laid on a typical series of one class."""
+    """A pattern is laid here on a typical series of one class."""
 
     class_number: int
     series: np.ndarray
@@ -62,7 +68,9 @@ class Example(NamedTuple):
 
 
 class Portrait(NamedTuple):
-    """A trait on the classes that have most and least of it, and what it measures in all."""
+    """This shows a pattern on the classes that have most and least of it, and what it measures in
+    all.
+    """
 
     most: Example
     least: Example
@@ -73,12 +81,14 @@ class Portrait(NamedTuple):
 
 
 class Spectra(NamedTuple):
+    """These are the median power spectra of the classes."""
+
     frequencies: np.ndarray  # in cycles a point
     power: np.ndarray  # classes × frequencies
 
 
 class Distribution(NamedTuple):
-    """What a trait that has no shape measures in each class."""
+    """This shows what a feature that has no shape measures in each class."""
 
     quantiles: np.ndarray  # as in a Portrait
     measure: str

@@ -1,4 +1,4 @@
-"""The steps of --preprocess that need no neighbours. Each treats the channels of a series apart."""
+"""These steps of --preprocess need no neighbours. Each treats the channels of a series apart."""
 
 from typing import ClassVar
 
@@ -22,7 +22,7 @@ def _peak(X: np.ndarray) -> np.ndarray:
 
 
 def _refuse_channels(is_unusable: np.ndarray, problem: str) -> None:
-    """`is_unusable` is series × channels × 1."""
+    """Refuse the first series that is marked in `is_unusable`, which is series × channels × 1."""
     if not is_unusable.any():
         return
     row, channel, _ = np.argwhere(is_unusable)[0]
@@ -31,7 +31,7 @@ def _refuse_channels(is_unusable: np.ndarray, problem: str) -> None:
 
 
 class Snv(Filter):
-    """The standard normal variate. A flat series becomes 0."""
+    """This is the standard normal variate. A flat series becomes 0."""
 
     name = usage = "snv"
 
@@ -43,7 +43,7 @@ class Snv(Filter):
 
 
 class Msc(Filter):
-    """Multiplicative scatter correction: undo the gain and offset against the training mean."""
+    """Multiplicative scatter correction undoes the gain and offset against the training mean."""
 
     name = usage = "msc"
     stored: ClassVar = {"reference": ("f", "ct")}
@@ -60,7 +60,9 @@ class Msc(Filter):
         return {"reference": reference}
 
     def _multiples(self, X: np.ndarray) -> np.ndarray:
-        """By least squares, of the reference scaled to a size of 1."""
+        """Fit each series by least squares as a multiple of the reference, scaled to a size of
+        1.
+        """
         outline = _centred(self.state["reference"])
         outline /= _peak(outline)
         return (np.vecdot(_centred(X), outline) / np.vecdot(outline, outline))[..., None]
@@ -104,6 +106,8 @@ class Area(Filter):
 
 
 class Log(Filter):
+    """This takes the logarithm to base 10, after adding any offset."""
+
     name = "log"
     usage = "log[:OFFSET]"
     number_counts = (0, 1)
@@ -125,7 +129,7 @@ class Log(Filter):
 
 
 class Absorbance(Filter):
-    """Minus the logarithm of a transmittance or a reflectance."""
+    """This takes minus the logarithm of a transmittance or a reflectance."""
 
     name = "absorbance"
     usage = "absorbance[:1|100]"
@@ -173,6 +177,8 @@ class Absorbance(Filter):
 
 
 class Crop(Filter):
+    """This keeps only the points within a range of the axis."""
+
     name = "crop"
     is_linear = True
     usage = "crop:FROM:TO"
@@ -201,6 +207,8 @@ class Crop(Filter):
 
 
 class Drop(Crop):
+    """This leaves out the points within a range of the axis."""
+
     name = "drop"
     usage = "drop:FROM:TO"
     _keeps_the_range = False

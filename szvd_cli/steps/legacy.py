@@ -1,4 +1,4 @@
-"""Filters as models of formats 1 and 2 knew them, so that those models keep their answers.
+"""These filters work as they did in formats 1 and 2, so that those models keep their answers.
 
 They take the points as evenly spaced whatever the axis is. No new model uses them.
 """
@@ -11,6 +11,8 @@ from .base import Step
 
 
 class FormerDetrend(Step):
+    """This subtracts one straight line, across any holes in the axis."""
+
     name = "former-detrend"
 
     def apply(self, X: np.ndarray) -> np.ndarray:
@@ -20,6 +22,8 @@ class FormerDetrend(Step):
 
 
 class FormerSavgol(Step):
+    """This is SciPy's Savitzky–Golay filter, across any holes in the axis."""
+
     name = "former-savgol"
 
     def apply(self, X: np.ndarray) -> np.ndarray:
@@ -32,6 +36,8 @@ class FormerSavgol(Step):
 
 
 class FormerBaseline(Step):
+    """This subtracts one baseline, across any holes in the axis."""
+
     name = "former-baseline"
 
     def apply(self, X: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The steps of --preprocess that smooth along the axis, or take a smooth part away."""
+"""These steps of --preprocess smooth along the axis, or take a smooth part away."""
 
 import warnings
 from functools import lru_cache
@@ -10,13 +10,15 @@ from .base import Geometry, LocalFilter, Remark
 
 
 def _off_a_polynomial(X: np.ndarray, degree: int) -> np.ndarray:
-    """What least squares leaves."""
+    """Return what is left once a polynomial has been fitted by least squares."""
     length = X.shape[2]
     Q = np.linalg.qr(np.vander(np.linspace(-1, 1, length), min(degree + 1, length))).Q
     return X - X @ Q @ Q.T
 
 
 class Detrend(LocalFilter):
+    """This subtracts a straight line."""
+
     name = usage = "detrend"
     is_linear = True
 
@@ -89,7 +91,10 @@ class Baseline(LocalFilter):
 
 
 class Savgol(LocalFilter):
-    """Savitzky and Golay's filter. Near an end, the polynomial of the last window serves."""
+    """This is Savitzky and Golay's filter.
+
+    Near an end, the polynomial of the last window serves.
+    """
 
     name = "savgol"
     is_linear = True
@@ -136,7 +141,7 @@ class Savgol(LocalFilter):
 
 @lru_cache(maxsize=64)
 def _polynomial_fit(window: int, order: int, derivative: int) -> tuple[np.ndarray, np.ndarray]:
-    """From a window's values to Legendre terms, and from those to the derivative at each point.
+    """Return the maps from a window's values to Legendre terms, and from those to the derivative.
 
     SciPy fits plain powers of the points' numbers, which collapse from about the tenth.
     """
@@ -148,7 +153,7 @@ def _polynomial_fit(window: int, order: int, derivative: int) -> tuple[np.ndarra
 
 
 class Bandpass(LocalFilter):
-    """A Butterworth filter, run forwards and backwards so that it shifts nothing in time."""
+    """This Butterworth filter runs forwards and backwards, so that it shifts nothing in time."""
 
     name = "bandpass"
     is_linear = True

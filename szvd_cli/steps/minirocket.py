@@ -1,7 +1,7 @@
-"""MiniROCKET features (Dempster, Schmidt and Webb, 2021): learnt by aeon, applied by NumPy.
+"""MiniROCKET features (Dempster, Schmidt and Webb, 2021) are learnt by aeon, and applied by NumPy.
 
-A feature is the share of time at which a dilated nine-tap kernel, −1 everywhere but for three
-taps of 2, exceeds a bias.
+A feature is the share of time at which a dilated nine-tap kernel, −1 everywhere but for three taps
+of 2, exceeds a bias.
 """
 
 import threading
@@ -32,6 +32,8 @@ _COMPILING = (
 
 
 class MiniRocket(Transform):
+    """This transform gives the features of MiniROCKET."""
+
     name = "minirocket"
     unit = "MiniROCKET feature"
     shortest = TAPS
@@ -99,7 +101,7 @@ class MiniRocket(Transform):
         return features
 
     def _firings(self, X: np.ndarray) -> Iterator[tuple[int, slice, np.ndarray]]:
-        """Each feature, the times that it covers, and where it fires (times × series)."""
+        """Yield each feature, the times that it covers, and where it fires (times × series)."""
         kernels = self.state
         # Sums are in single precision and in aeon's order, since biases often tie with them.
         with np.errstate(over="ignore", invalid="ignore"):
@@ -123,7 +125,9 @@ class MiniRocket(Transform):
                     yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
-        """Classes × points: how much more than usual a class's own features fire in its series."""
+        """Add how much more than usual a class's own features fire in its series, as classes ×
+        points.
+        """
         contrast = averaging(y) - 1 / len(y)
         support = np.maximum(standing.slopes, 0)
         responses = np.zeros((len(contrast), X.shape[2]))
@@ -135,11 +139,11 @@ class MiniRocket(Transform):
         return self.state["responses"]
 
     def _span(self, j: int) -> int:
-        """The number of points that a kernel reaches over."""
+        """Return the number of points that a kernel reaches over."""
         return (TAPS - 1) * int(self.state["dilations"][j]) + 1
 
     def traits(self, standing: Standing) -> list[Trait]:
-        """Kernels of one width and the same channels are one, if they mark the same class."""
+        """Group kernels of one width and the same channels, if they mark the same class."""
         traits: dict[tuple[int, int, bytes], Trait] = {}
         for j in standing.precedence.tolist():
             summed = self.state["channels"][j]
@@ -150,7 +154,7 @@ class MiniRocket(Transform):
         return list(traits.values())
 
     def overviews(self, weights: np.ndarray) -> dict[str, list[dict[str, Any]]]:
-        """The features by octave of dilation."""
+        """List the features by octave of dilation."""
         octaves: dict[int, list[int]] = {}
         for j in np.argsort(self.state["dilations"], kind="stable").tolist():
             octaves.setdefault(int(self.state["dilations"][j]).bit_length(), []).append(j)
@@ -199,7 +203,9 @@ def _fit_aeons(X: np.ndarray, seed: int) -> Any:
 
 
 def _kernels_of(rocket: Any, n_channels: int) -> dict[str, np.ndarray]:
-    """One row a feature, from aeon's parameters, which go by dilation, then kernel, then bias."""
+    """Return one row a feature, from aeon's parameters, which go by dilation, then kernel, then
+    bias.
+    """
     channel_counts, channel_list, dilations, biases_each, biases = rocket.parameters
     taps = np.array(list(combinations(range(TAPS), 3)))
     pairs = np.arange(len(channel_counts))  # of a dilation and a kernel

@@ -1,4 +1,4 @@
-"""Steps in a row, fitted and applied as one."""
+"""Steps in a row are fitted and applied as one."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,33 +17,37 @@ Kind = TypeVar("Kind", bound=Step)
 
 
 class Pipeline(NamedTuple):
+    """A pipeline is some steps, and the geometry of what the first is given."""
+
     given: Geometry
     steps: tuple[Step, ...] = ()
 
     @property
     def geometry(self) -> Geometry:
-        """Of what the last step gives."""
+        """This is the geometry of what the last step gives."""
         return self.steps[-1].geometry if self.steps else self.given
 
     def then(self, *steps: Step) -> "Pipeline":
+        """Return the pipeline with more steps at its end."""
         return Pipeline(self.given, (*self.steps, *steps))
 
     def find(self, kind: type[Kind]) -> Kind | None:
+        """Return the first step of a kind, if there is one."""
         return next((step for step in self.steps if isinstance(step, kind)), None)
 
     def the(self, kind: type[Kind]) -> Kind:
-        """The step of a kind that is known to be there."""
+        """Return the step of a kind that is known to be there."""
         (step,) = (step for step in self.steps if isinstance(step, kind))
         return step
 
     def split(self, starts_second: Callable[[Step], bool]) -> tuple["Pipeline", "Pipeline"]:
-        """The steps before the first one that meets a test, and the rest."""
+        """Return the steps before the first one that meets a test, and the rest."""
         count = next((i for i, step in enumerate(self.steps) if starts_second(step)), None)
         first = Pipeline(self.given, self.steps[:count])
         return first, Pipeline(first.geometry, self.steps[len(first.steps) :])
 
     def fit(self, training: Dataset) -> tuple["Pipeline", Dataset]:
-        """The fitted pipeline, and what it gives for the training series."""
+        """Return the fitted pipeline, and what it gives for the training series."""
         fitted = Pipeline(self.given)
         for step in self.steps:
             with _naming_the_series(training):
@@ -53,6 +57,7 @@ class Pipeline(NamedTuple):
         return fitted, training
 
     def apply(self, dataset: Dataset) -> Dataset:
+        """Run the fitted steps, and add their notices to the data set's."""
         for step in self.steps:
             with _naming_the_series(dataset):
                 X = step.apply(dataset.X)

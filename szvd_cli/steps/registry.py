@@ -1,4 +1,4 @@
-"""The steps by name. Help, the checks of options and the model file all follow from this list."""
+"""This lists the steps. The help, the checks of options and the model file all follow from it."""
 
 import math
 
@@ -49,15 +49,19 @@ STEPS: list[type[Step]] = [
 
 
 def filters() -> dict[str, type[Filter]]:
+    """Return the steps of --preprocess by name."""
     return {step.name: step for step in STEPS if issubclass(step, Filter)}
 
 
 def transforms() -> dict[str, type[Transform]]:
+    """Return the choices of --transform by name."""
     return {step.name: step for step in STEPS if issubclass(step, Transform)}
 
 
 def families_in(spelling: str) -> list[type[Transform]]:
-    """One transform, or several that can be pooled, in the order of STEPS. Empty if neither."""
+    """Return one transform, or several that can be pooled, in the order of STEPS. Return none if it
+    is neither.
+    """
     names = {name.strip() for name in spelling.split(",")}
     found = [step for name, step in transforms().items() if name in names]
     go_together = len(found) == 1 or all(step.is_traceable for step in found)
@@ -65,11 +69,12 @@ def families_in(spelling: str) -> list[type[Transform]]:
 
 
 def filter_usage() -> str:
+    """Say in words which steps --preprocess takes."""
     return listed((step.usage for step in filters().values()), most=None, last="or")
 
 
 def parse_step(text: str) -> tuple[str, list[float]]:
-    """The name and the numbers in a spelling. A word in place of a number gives NaN."""
+    """Return the name and the numbers in a spelling. A word in place of a number gives NaN."""
     name, *words = text.strip().lower().split(":")
     try:
         return name, [float(word) for word in words]
@@ -78,6 +83,7 @@ def parse_step(text: str) -> tuple[str, list[float]]:
 
 
 def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
+    """Parse one step of --preprocess into its class and its numbers, or raise an error."""
     name, numbers = parse_step(text)
     step = filters().get(name)
     if not step or len(numbers) not in step.number_counts or not all(map(math.isfinite, numbers)):
@@ -97,19 +103,20 @@ def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
 
 
 def parse_filters(preprocess: str | None) -> list[tuple[type[Filter], list[float]]]:
+    """Parse the whole value of --preprocess."""
     if not preprocess:
         return []
     return [parse_filter(text) for text in preprocess.split(",")]
 
 
 def cropped_to(preprocess: str | None) -> tuple[float, float] | None:
-    """The range of the axis that --preprocess keeps, if it crops."""
+    """Return the range of the axis that --preprocess keeps, if it crops."""
     crops = [numbers for step, numbers in parse_filters(preprocess) if step is Crop]
     return (min(crops[0]), max(crops[0])) if crops else None
 
 
 def step_spelt(spelling: str, given: Geometry, n_series: int) -> Step:
-    """The step that a model file names, without its state."""
+    """Build the step that a model file names, without its state."""
     name, numbers = parse_step(spelling)
     if name in filters():
         return parse_filter(spelling)[0](given, *numbers)
@@ -125,6 +132,7 @@ def step_spelt(spelling: str, given: Geometry, n_series: int) -> Step:
 
 
 def geometry_of(schema: Schema) -> Geometry:
+    """Return the geometry of series as they are read."""
     return Geometry(
         schema.channels,
         point_axis(schema),
@@ -138,7 +146,7 @@ def geometry_of(schema: Schema) -> Geometry:
 
 
 def preparation(schema: Schema, preprocess: str | None) -> Pipeline:
-    """The repair and the filters, not yet fitted."""
+    """Return the repair and the filters, not yet fitted."""
     pipeline = Pipeline(geometry_of(schema))
     pipeline = pipeline.then(repair_for(schema)(pipeline.geometry))
     for step, numbers in parse_filters(preprocess):

@@ -1,4 +1,4 @@
-"""Gaps and unequal lengths."""
+"""These steps mend gaps and unequal lengths."""
 
 from typing import ClassVar, NamedTuple
 
@@ -48,7 +48,7 @@ def _stretched(values: np.ndarray, length: int) -> np.ndarray:
 
 
 class FillFromColumn(Step):
-    """For columns that have no neighbours: fill a gap with the column's training median."""
+    """Fill a gap with the column's training median, for columns that have no neighbours."""
 
     name = "fill"
     stored: ClassVar = {"medians": ("f", "ct")}
@@ -67,19 +67,21 @@ class FillFromColumn(Step):
 
 
 def repair_for(schema: Schema) -> type[Step]:
+    """Return the step that mends series of this kind."""
     if not schema.on_axis:
         return FillFromColumn
     return Resample if schema.resample else Interpolate
 
 
 class Repairs(NamedTuple):
-    """What mending some series need, to be told to the user."""
+    """These counts say how much mending some series need, to be told to the user."""
 
     gaps: int = 0
     resampled: int = 0
 
     @classmethod
     def of(cls, X: np.ndarray, schema: Schema) -> "Repairs":
+        """Count the gaps in some series, and the series that must be resampled."""
         missing = int(np.count_nonzero(np.isnan(X)))
         if not schema.resample:
             return cls(gaps=missing)
@@ -88,9 +90,11 @@ class Repairs(NamedTuple):
         return cls(gaps=missing - int(padding.sum()), resampled=int(is_stretched.sum()))
 
     def plus(self, other: "Repairs") -> "Repairs":
+        """Add the counts of another batch."""
         return Repairs(self.gaps + other.gaps, self.resampled + other.resampled)
 
     def notices(self, source: str, schema: Schema) -> list[Notice]:
+        """Say what was mended, if anything was."""
         notices = []
         if self.gaps and not schema.on_axis:
             gaps = counted(self.gaps, "gap")

@@ -1,4 +1,4 @@
-"""Giving every column mean 0 and variance 1 over the training series."""
+"""These steps put every column on the same scale over the training series."""
 
 from typing import ClassVar, Self
 
@@ -10,6 +10,8 @@ from .base import Step
 
 
 class Standardise(Step):
+    """This gives every column mean 0 and variance 1."""
+
     name = "standardise"
     stored: ClassVar = {"mean": ("f", "f"), "scale": ("f", "f")}
     # Which columns were not constant. A model needs no record: its vectors are 0 on the others.
@@ -37,7 +39,7 @@ class Standardise(Step):
 
 
 class Squash(Step):
-    """tanh of each standardised feature, so that no series can be far out on any one."""
+    """This takes tanh of each standardised feature, so that no series can be far out on any one."""
 
     name = "squash"
     stored: ClassVar = {"mean": ("f", "f"), "scale": ("f", "f")}

@@ -1,4 +1,4 @@
-"""Several families of features side by side, as one transform."""
+"""Several families of features stand side by side here, as one transform."""
 
 import copy
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,10 @@ from .standardise import Squash
 
 
 class Pool(Transform):
-    """Each family keeps its own state. One of which nothing is kept has none, and never runs."""
+    """Each family of a union keeps its own state.
+
+    One of which nothing is kept has none, and never runs.
+    """
 
     unit = "feature"
     followed_by = (Squash,)
@@ -44,7 +47,7 @@ class Pool(Transform):
         return sum(self.counts)
 
     def _in_use(self) -> Iterator[tuple[Transform, int, int]]:
-        """Each family that has features, with the first and the end of their columns."""
+        """Yield each family that has features, with the first and the end of their columns."""
         ends = np.cumsum(self.counts).tolist()
         for family, count, end in zip(self.families, self.counts, ends):
             if count:
@@ -133,4 +136,5 @@ class Pool(Transform):
 
 
 def pooled(families: Sequence[Transform]) -> Transform:
+    """Return one transform as it is, or several as a union."""
     return families[0] if len(families) == 1 else Pool(families)

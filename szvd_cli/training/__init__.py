@@ -1,1 +1,1 @@
-"""From a data set and settings to a model: written once for all methods."""
+"""This package leads from a data set and settings to a model, once for all methods."""

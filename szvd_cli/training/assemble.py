@@ -1,4 +1,4 @@
-"""Turning a finished search into a model."""
+"""A finished search is turned into a model here."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from .summary import errors_by_recording, summarise_fit
 
 
 def assemble(study: Study, found: SearchResult) -> tuple[FittedModel, Dataset, list[int]]:
-    """The model, the training series as it prepares them, and the rows that are doubtful."""
+    """Return the model, the training series as it prepares them, and the rows that are doubtful."""
     prepared = _filters(study, found).apply(study.training)
     guard = fit_guard(study, found, prepared)
     differences = _differences(study, found, prepared)
@@ -31,7 +31,10 @@ def assemble(study: Study, found: SearchResult) -> tuple[FittedModel, Dataset, l
 
 
 def bare_model(study: Study, found: SearchResult) -> FittedModel:
-    """Enough of the model to say what it uses: it knows nothing of outliers or differences."""
+    """Build enough of the model to say what it uses.
+
+    It knows nothing of outliers or differences.
+    """
     nothing = np.empty(0)
     guard = Guard(Novelty(nothing, nothing, nothing), nothing, nothing, 0.0, 1.0, [])
     counts = np.bincount(study.y[: study.n_train])
@@ -49,13 +52,15 @@ def _differences(study: Study, found: SearchResult, prepared: Dataset) -> Differ
 
 
 def _standardising(found: SearchResult) -> Step:
-    """To the units that the method's rule works in."""
+    """Return the step that standardises to the units in which the method's rule works."""
     standardise = found.pipeline.the(Standardise)
     return standardise.with_state(scale=standardise.state["scale"] * found.fits.column_scale)
 
 
 def _filters(study: Study, found: SearchResult) -> Pipeline:
-    """Those that learn, and any after them, as they were fitted to all the training series."""
+    """Return the filters that learn, and any after them, as they were fitted to all the training
+    series.
+    """
     return Pipeline(found.pipeline.given, found.pipeline.steps[: len(study.pending.steps)])
 
 
@@ -112,14 +117,16 @@ def _with_usual_signs(rule: Rule) -> Rule:
 
 
 def _features_to_store(found: SearchResult, rule: Rule) -> np.ndarray:
-    """A model of points keeps its whole axis; one with a transform, only what it uses."""
+    """Return the features to keep: the whole axis of points, or only those of a transform that are
+    used.
+    """
     if found.pipeline.geometry.transformed:
         return np.flatnonzero(rule.vectors.any(axis=1))
     return np.arange(len(rule.vectors))
 
 
 def _out_of_basis(coefficients: np.ndarray, pipeline: Pipeline) -> np.ndarray:
-    """w = Dᵀy, for each column y."""
+    """Return w = Dᵀy, for each column y."""
     V = pipeline.the(InBasis).D.backward(coefficients.T)
     varies = pipeline.the(Standardise).varies
     if np.any(varies):
@@ -128,7 +135,7 @@ def _out_of_basis(coefficients: np.ndarray, pipeline: Pipeline) -> np.ndarray:
 
 
 def _in_order(found: SearchResult, rule: Rule) -> np.ndarray:
-    """The columns in use."""
+    """Return the columns in use, in forward order if there is one, or else by weight."""
     weights = np.linalg.norm(rule.vectors, axis=1)
     order = found.method.forward_order(found)
     if order is None:
@@ -144,7 +151,7 @@ def _feature_steps(
     y: np.ndarray,
     standings: Standing,
 ) -> list[Step]:
-    """The transform and the steps after it, for the features that are kept."""
+    """Return the transform and the steps after it, for the features that are kept."""
     _, from_transform = found.pipeline.split(lambda step: isinstance(step, Transform))
     extraction, _ = from_transform.split(lambda step: isinstance(step, Standardise))
     transform = extraction.the(Transform).keep(kept).with_examples(X, y, standings)

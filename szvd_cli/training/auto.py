@@ -1,4 +1,6 @@
-"""The search on the features that the settings ask for; with `auto`, on those that do better."""
+"""The search is run here on the features that the settings ask for, or with `auto`, on the better
+ones.
+"""
 
 from ..errors import NoDiscriminantError
 from ..messages import Notice, Topic
@@ -17,7 +19,7 @@ _POOL = "statistics,bandpower,patterns"
 
 
 def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, list[Notice]]:
-    """The search, and a word on the choice of features if there was one."""
+    """Return the search, and a notice on the choice of features if there was one."""
     wanted = study.settings.transform
     if wanted != AUTO:
         return search(study, families_in(wanted or ""), runner), []
@@ -61,7 +63,7 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
 
 
 def ready_for_any_labels(study: Study) -> Study:
-    """With the part of `best_search` that needs no labels done."""
+    """Do the part of `best_search` that needs no labels, so that permutations can share it."""
     wanted = study.settings.transform
     if wanted == AUTO:
         wanted = _POOL if could_hold_patterns(study.pending.geometry) else None
@@ -69,4 +71,5 @@ def ready_for_any_labels(study: Study) -> Study:
 
 
 def could_hold_patterns(geometry: Geometry) -> bool:
+    """Tell whether series lie on an axis and are long enough for patterns."""
     return geometry.on_axis and geometry.longest_piece >= Patterns.shortest

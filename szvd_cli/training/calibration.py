@@ -1,4 +1,4 @@
-"""What held-out series say about a model's probabilities."""
+"""A model's probabilities are calibrated here on held-out series."""
 
 import math
 
@@ -15,7 +15,7 @@ _AMPLE_EVIDENCE = 60  # chosen on simulations; half as much is held back here
 
 
 def calibrate(found: SearchResult, rule: Rule, n_units: int) -> tuple[float, float]:
-    """The temperature of the probabilities, and the share of them that is spread evenly."""
+    """Return the temperature of the probabilities, and the share of them that is spread evenly."""
     # Laplace's rule of succession: n held-out series cannot vouch for odds much beyond n to 1.
     doubt = 1 / (found.n_held_out + 2)
     k = len(rule.centroids)
@@ -28,7 +28,7 @@ def calibrate(found: SearchResult, rule: Rule, n_units: int) -> tuple[float, flo
 
 
 def _evidence(found: SearchResult, n_units: int) -> float:
-    """Like a likelihood ratio statistic, of the held-out probabilities against guessing."""
+    """Weigh the held-out probabilities against guessing, as a likelihood ratio statistic would."""
     if found.brier_score >= found.guessing_score:
         return 0.0
     return n_units * math.log(found.guessing_score / max(found.brier_score, 1e-12))

@@ -1,4 +1,5 @@
-"""Whether held-out scores go with the labels, allowing for the search's optimism.
+"""This module judges whether held-out scores go with the labels, allowing for the search's
+optimism.
 
 This is the quick guide of `fit`. It takes the scores as they are and permutes only the labels,
 whose effect on the statistic is known without drawing any.
@@ -17,7 +18,7 @@ _SPREAD = 1.3
 
 
 def chance_of(scores: np.ndarray, units: Units, searched: bool) -> float:
-    """About how often labels unrelated to the scores (series × classes) would agree as well."""
+    """Estimate how often labels unrelated to the scores (series × classes) would agree as well."""
     z = _agreement(scores, units)
     # Perfect scores give no more than this, so stretch the top as Fisher does a correlation's.
     most_squared = (len(units) - units.blocks.max() - 1) * (scores.shape[1] - 1)
@@ -29,7 +30,9 @@ def chance_of(scores: np.ndarray, units: Units, searched: bool) -> float:
 
 
 def _agreement(scores: np.ndarray, units: Units) -> float:
-    """The sum of each unit's score for its own class, in deviations above what permuting gives."""
+    """Return the sum of each unit's score for its own class, in deviations above what permuting
+    gives.
+    """
     S = scores - scores.mean(axis=1, keepdims=True)
     S -= S.mean(axis=0)
     deviations = S.std(axis=0)

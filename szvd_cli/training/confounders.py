@@ -1,4 +1,4 @@
-"""Columns that are not used, but that go with the class: a batch, a site, an operator, a date."""
+"""This module finds unused columns that go with the class: a batch, a site, an operator, a date."""
 
 import math
 import re
@@ -27,6 +27,7 @@ _PERMUTATIONS = 299
 
 
 def find_confounders(data: Dataset, y: np.ndarray) -> list[Confounder]:
+    """Return the metadata columns that go with the class strongly and beyond chance."""
     if not data.notes:
         return []
     units = Units.of(y, data)
@@ -60,7 +61,7 @@ def _as_confounder(note: Note, y: np.ndarray, permuted: np.ndarray) -> Confounde
 
 
 def _in_order(values: list[str], may_be_numbers: bool) -> np.ndarray | None:
-    """How many of the dates, or numbers, lie below each."""
+    """Count how many of the dates, or numbers, lie below each."""
     numbers = None
     if dates.look_like(values):
         with suppress(SzvdError):
@@ -74,7 +75,7 @@ def _in_order(values: list[str], may_be_numbers: bool) -> np.ndarray | None:
 
 
 def _table(levels: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Levels × classes: counts of series."""
+    """Count the series of each level and class."""
     k = int(y.max()) + 1
     return np.bincount(levels * k + y, minlength=(levels.max() + 1) * k).reshape(-1, k)
 
@@ -84,7 +85,7 @@ def _agreeing(levels: np.ndarray, y: np.ndarray) -> int:
 
 
 def _association(levels: np.ndarray, y: np.ndarray) -> float:
-    """Cramér's V squared, from 0 to 1."""
+    """Return cramér's V squared, from 0 to 1."""
     table = _table(levels, y)
     table = table[table.any(axis=1)]
     expected = np.outer(table.sum(axis=1), table.sum(axis=0))
@@ -92,7 +93,7 @@ def _association(levels: np.ndarray, y: np.ndarray) -> float:
 
 
 def _goes_with(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
-    """Strongly, and beyond chance."""
+    """Tell whether levels go with the class strongly, and beyond chance."""
     observed = _association(levels, y)
     if observed < _STRONG or not len(permuted):
         return False
@@ -102,6 +103,7 @@ def _goes_with(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
 
 
 def confounder_notice(source: str, confounder: Confounder) -> Notice:
+    """Say that a column goes with the class, and how to test it."""
     return Notice(
         Topic.CONFOUNDER,
         "{source}: {name} is not used, but goes with the class: by itself it gives the class of "

@@ -1,4 +1,7 @@
-"""Testing which points or features differ between the classes. It changes no prediction."""
+"""This module tests which points or features differ between the classes.
+
+It changes no prediction.
+"""
 
 import numpy as np
 
@@ -19,7 +22,10 @@ _VALUES_A_BLOCK = 2**18
 def differences_of_points(
     study: Study, X: np.ndarray, geometry: Geometry, standardise: Step
 ) -> Differences:
-    """On an axis they are also tested with gain and baseline taken out, in the same family."""
+    """Test the points.
+
+    On an axis they are also tested with gain and baseline taken out, in the same family.
+    """
     units = _units(study)
     plain = units.centred(_standardised(X, standardise))
     if not geometry.on_axis:
@@ -49,7 +55,7 @@ def differences_of_points(
 
 
 def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) -> Differences:
-    """Z holds all the features that were on offer, standardised."""
+    """Test a transform's features. Z holds all that were on offer, standardised."""
     if (origins != NO_SERIES).any():
         Z = _without_own_samples(Z, study.samples[: study.n_train], origins)
     units = _units(study)
@@ -57,7 +63,9 @@ def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) ->
 
 
 def _without_own_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray) -> np.ndarray:
-    """A pattern matches the series that it was cut from, which says nothing of any class."""
+    """Blank a pattern's value in the sample that it was cut from, where it matches whatever the
+    class.
+    """
     is_own = (samples[:, None] == samples[origins]) & (origins != NO_SERIES)
     n_others = np.maximum(len(Z) - is_own.sum(axis=0), 1)
     mean_of_others = np.where(is_own, 0, Z).sum(axis=0) / n_others
@@ -69,7 +77,9 @@ def _units(study: Study) -> Units:
 
 
 def _standardised(X: np.ndarray, standardise: Step) -> np.ndarray:
-    """In single precision, and by blocks so that no other copy of all the series is made."""
+    """Standardise in single precision, and by blocks so that no other copy of all the series is
+    made.
+    """
     Z = np.empty((len(X), X[0].size), dtype=np.float32)
     step = max(1, _VALUES_A_BLOCK // Z.shape[1])
     for start in range(0, len(X), step):

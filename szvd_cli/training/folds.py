@@ -1,4 +1,4 @@
-"""Stratified folds and splits, in an order of the series' own. Replicates always move together."""
+"""Stratified folds and splits are drawn here. Replicates always move together."""
 
 import zlib
 from collections.abc import Sequence
@@ -20,7 +20,10 @@ def by_first_appearance(values: Sequence[str] | np.ndarray) -> np.ndarray:
 
 
 class Samples:
-    """The groups, or single series, that are dealt out. A group counts under its first class."""
+    """A splitter deals out groups, or single series, by class.
+
+    A group counts under its first class.
+    """
 
     def __init__(
         self, y: np.ndarray, groups: Sequence[str] | None = None, cuts: list[Cut] | None = None
@@ -51,7 +54,10 @@ class Samples:
         return min(FOLDS, sizes[len(sizes) // 2])
 
     def folds(self, wanted: int | None, rng: np.random.Generator) -> list[Fold]:
-        """Fewer folds when classes are small. Every class stays in every training part."""
+        """Draw folds, and fewer of them when classes are small.
+
+        Every class stays in every training part.
+        """
         count = self._fold_count(wanted)
         if not count:
             return []
@@ -72,7 +78,7 @@ class Samples:
         return folds
 
     def _apart(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
-        """Those of `rows` that are at least a window's length from all the `others`."""
+        """Return those of `rows` that are at least a window's length from all the `others`."""
         if not self._cuts or not len(others):
             return rows
         firsts, lasts = np.array([(cut.first_row, cut.last_row) for cut in self._cuts]).T
@@ -85,7 +91,7 @@ class Samples:
         return rows[n_begun == n_ended]
 
     def _interleaved(self, rng: np.random.Generator) -> np.ndarray:
-        """The samples with their classes spread evenly, and one of each at the very front."""
+        """Order the samples with their classes spread evenly, and one of each at the very front."""
         order = self._shuffled_by_class(rng)
         strata = self.strata[order]
         sizes = np.bincount(self.strata)
@@ -95,7 +101,7 @@ class Samples:
         return order[np.argsort(place, kind="stable")]
 
     def split(self, n_train: int, n_validate: int, rng: np.random.Generator) -> list[np.ndarray]:
-        """Rows to train, validate and test on, each part in the proportions of the classes."""
+        """Draw rows to train, validate and test on, each part in the proportions of the classes."""
         order = self._interleaved(rng)
         rows_so_far = np.cumsum(np.bincount(self.of_row)[order])
         train_end = np.searchsorted(rows_so_far, n_train, side="right")
@@ -116,7 +122,11 @@ class Samples:
 
 
 def canonical_order(dataset: Dataset) -> np.ndarray:
-    """By their values at a few points, which units leave alone, and then by all of them."""
+    """Return an order of the series that does not depend on the order in which they were given.
+
+    They are sorted by their values at a few points, which units leave alone, and then by all of
+    them.
+    """
     X = dataset.X.reshape(len(dataset), -1)
     columns = np.linspace(0, X.shape[1] - 1, _POINTS_COMPARED + 2).astype(int)[1:-1]
     checksums = [zlib.crc32(np.ascontiguousarray(row).data) for row in X]

@@ -1,4 +1,4 @@
-"""What a user should know about a finished fit."""
+"""These notices say what a user should know about a finished fit."""
 
 import numpy as np
 
@@ -17,6 +17,7 @@ HIGH_ERROR = 0.15
 def fit_notices(
     study: Study, found: SearchResult, model: FittedModel, doubtful: list[int]
 ) -> list[Notice]:
+    """Return the notices that apply to a fit."""
     notices = [
         _doubtful_series(study, doubtful),
         _class_mostly_missed(study, model),
@@ -121,7 +122,7 @@ def _try_a_transform(study: Study, found: SearchResult) -> Notice | None:
 
 
 def _is_white_noise(X: np.ndarray) -> bool:
-    """Whether no point says anything of the next three, as it would if series held shapes."""
+    """Tell whether no point says anything of the next three, as it would if series held shapes."""
     deviations = np.nan_to_num(X - X.mean(axis=0))
     deviations /= np.abs(deviations).max() or 1.0
     variance = np.vdot(deviations, deviations) / deviations.size or 1.0

@@ -1,4 +1,4 @@
-"""The limit for outliers, set so that a few bad training series do not loosen it."""
+"""The limit for outliers is set here, so that a few bad training series do not loosen it."""
 
 import math
 from typing import NamedTuple
@@ -19,6 +19,10 @@ _FEWEST_SERIES = 8
 
 
 class Guard(NamedTuple):
+    """This holds the outlier distance, its limit, and the training series that were left out of
+    both.
+    """
+
     novelty: Novelty
     # The means and spreads leave out the doubtful series.
     class_means: np.ndarray
@@ -29,6 +33,7 @@ class Guard(NamedTuple):
 
 
 def fit_guard(study: Study, found: SearchResult, prepared: Dataset) -> Guard:
+    """Fit the outlier distance, and set its limit on held-out series."""
     X = prepared.X.reshape(len(prepared), -1)
     y = study.y[: study.n_train]
     # Medians find faults that hide each other, and held-out distances find subtler ones.
@@ -51,7 +56,7 @@ def fit_guard(study: Study, found: SearchResult, prepared: Dataset) -> Guard:
 
 
 def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> list[int]:
-    """`already`, and the rows that stand far out, as long as each class keeps most of its own."""
+    """Add to `already` the rows that stand far out, as long as each class keeps most of its own."""
     positive = {row: distance for row, distance in distances.items() if distance > 0}
     if len(positive) < _FEWEST_SERIES:
         return already
@@ -90,7 +95,7 @@ def _distances(study: Study, fold: Fold) -> np.ndarray:
 
 
 def _conformal_limit(distances: list[float]) -> tuple[float, float]:
-    """The limit, and the share of series like these that pass it."""
+    """Return the limit, and the share of series like these that pass it."""
     if not distances:
         return 0.0, 1.0
     beyond = max(1, math.floor(FALSE_ALARMS * (len(distances) + 1)))

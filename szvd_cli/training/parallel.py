@@ -1,4 +1,4 @@
-"""Running independent tasks in series, on this machine's cores, or on a Dask cluster."""
+"""Independent tasks are run here in series, on this machine's cores, or on a Dask cluster."""
 
 import gc
 import os
@@ -24,12 +24,17 @@ _WORTH_THREADS = 4_000_000
 
 
 class Runner(NamedTuple):
+    """A runner says where tasks run, and how their progress is shown."""
+
     jobs: int = 1
     scheduler: str | None = None
     progress: Progress | None = None
 
     def map(self, task: Callable[[Any], Result], inputs: Sequence[Any], what: str) -> list[Result]:
-        """The results in the order of the inputs. Tasks are seeded, so the place is no matter."""
+        """Return the results in the order of the inputs.
+
+        Tasks are seeded, so where they run is no matter.
+        """
         results: Generator[Result, None, None]
         if self.scheduler:
             results = _on_cluster(task, inputs, self.scheduler)
@@ -75,7 +80,9 @@ def _call_saved(path: str, item: Any) -> Any:
 
 @contextmanager
 def _interrupts_held_back() -> Iterator[None]:
-    """Ctrl-C reaches every worker, and each would print a traceback. These are born deaf to it."""
+    """Start workers deaf to Ctrl-C, which reaches them all and would make each print a
+    traceback.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -128,7 +135,10 @@ def _on_cluster(
 
 
 def _result_while_there_are_workers(client: Any, future: Any, address: str) -> Any:
-    """Dask waits for ever for another, even past a timeout if a finished result was lost."""
+    """Wait for a result while the cluster has workers.
+
+    Dask itself would wait for ever, even past a timeout.
+    """
     from concurrent.futures import Future, wait
 
     outcome: Future[Any] = Future()
@@ -169,7 +179,10 @@ class _BlasLimit:
 
 @contextmanager
 def blas_threads(size: int) -> Iterator[None]:
-    """Threads to suit a problem. They depend on its size alone, so --jobs changes no result."""
+    """Give BLAS the threads that suit a problem.
+
+    They depend on its size alone, so --jobs changes no result.
+    """
     threads = min(os.cpu_count() or 1, 4) if size > _WORTH_THREADS else 1
     with _BlasLimit.lock:
         if not _BlasLimit.users:

@@ -1,12 +1,14 @@
-"""The units whose labels could have been otherwise, which tests permute and intervals count.
+"""Units are what could have had other labels, and so what tests permute and intervals count.
 
-They are not always the groups, which folds hold out:
+They are not always the groups, which folds hold out.
 
-- A group of one class is one unit, and trades its label with other such groups.
-- In a group of several classes, labels are permuted within the group. Its series of one class
-  move as one unit, since they may be replicates. Where there are too few groups for a test to
-  pass that way, each series is a unit, and the test speaks only of the groups at hand.
-- A window is never a unit. Where a series would be, its whole run of one label is.
+A group of one class is one unit, and trades its label with other such groups.
+
+In a group of several classes, labels are permuted within the group. Its series of one class move as
+one unit, since they may be replicates. Where there are too few groups for a test to pass that way,
+each series is a unit, and the test speaks only of the groups at hand.
+
+A window is never a unit. Where a series would be, its whole run of one label is.
 """
 
 import math
@@ -23,6 +25,10 @@ _ENOUGH_SPLITS = 100  # for a p-value of 0.01
 
 
 class Units:
+    """This numbers the units of some series, and the blocks within which their labels are
+    permuted.
+    """
+
     def __init__(
         self, y: np.ndarray, groups: Sequence[str] | None = None, runs: Sequence[str] | None = None
     ) -> None:
@@ -43,6 +49,7 @@ class Units:
 
     @classmethod
     def of(cls, y: np.ndarray, data: Dataset) -> Self:
+        """Find the units of a data set whose classes are y."""
         return cls(y, data.groups, data.runs)
 
     def _number(self, unit_of_row: np.ndarray, y: np.ndarray, block_of_row: np.ndarray) -> None:
@@ -54,14 +61,14 @@ class Units:
         return len(self.y)
 
     def class_counts(self) -> np.ndarray:
-        """Classes × blocks."""
+        """Count the units, as classes × blocks."""
         counts = np.zeros((self.y.max() + 1, self.blocks.max() + 1), dtype=int)
         np.add.at(counts, (self.y, self.blocks), 1)
         return counts
 
     @property
     def n_splits(self) -> int:
-        """In how many ways permuting can split the units into classes, up to 10¹⁵.
+        """Permuting can split the units into classes in this many ways, counted up to 10¹⁵.
 
         Two classes that merely trade names are the same split.
         """
@@ -72,7 +79,7 @@ class Units:
         return round(math.exp(min(log_ways, math.log(1e15))))
 
     def permuted(self, count: int, rng: "np.random.Generator") -> np.ndarray:
-        """Permutations × units: the label that each takes."""
+        """Draw the label that each unit takes, as permutations × units."""
         labels = np.tile(self.y.astype(np.int16), (count, 1))
         if not self.blocks.any():
             return rng.permuted(labels, axis=1)
@@ -81,7 +88,7 @@ class Units:
         return labels
 
     def other_splits(self, count: int, rng: "np.random.Generator") -> np.ndarray:
-        """As `permuted`, but with no split twice and never the real one, so perhaps fewer.
+        """Draw as `permuted` does, but no split twice and never the real one, so perhaps fewer.
 
         Such a draw would tie with the real labels, which in a small study spoils the test.
         """
@@ -99,7 +106,9 @@ class Units:
         return labels[firsts[1 : count + 1]]
 
     def centred(self, Z: np.ndarray) -> np.ndarray:
-        """The mean of each unit's rows, less that of its block, which permuting cannot change."""
+        """Return the mean of each unit's rows, less that of its block, which permuting cannot
+        change.
+        """
         if len(self) < len(Z):
             Z = group_means(Z, self.of_row)
         if not self.blocks.any():

@@ -1,4 +1,6 @@
-"""Signs that some series are replicates of one sample, though no option says so."""
+"""This module looks for signs that some series are replicates of one sample, though no option says
+so.
+"""
 
 import math
 from collections import Counter
@@ -21,6 +23,7 @@ _WHY = "or the errors will look better than they are."
 
 
 def replicate_notices(data: Dataset, y: np.ndarray) -> list[Notice]:
+    """Warn of repeated ids, or else of many near-duplicates."""
     notice = _repeated_ids(data) or _near_duplicates(data, y)
     return [notice] if notice else []
 
@@ -63,9 +66,10 @@ def _near_duplicates(data: Dataset, y: np.ndarray) -> Notice | None:
 
 
 def twins(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
-    """The series that have a few others of their class far nearer than the rest, and the nearest.
+    """Pair each series that has a few others of its class far nearer than the rest with the
+    nearest.
 
-    Also how many series were examined.
+    Also return how many series were examined.
     """
     X = data.X.reshape(len(data), -1)
     Z, _, _ = standardise(np.nan_to_num(X[:, :: math.ceil(X.shape[1] / _MOST_POINTS)]))

@@ -1,4 +1,4 @@
-"""The one search: fit every candidate in every fold and on all the data."""
+"""This is the one search, which fits every candidate in every fold and on all the data."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,14 +21,14 @@ from .study import Study
 
 
 class Outcome(NamedTuple):
-    """What one fold reports of every candidate."""
+    """One fold reports this of every candidate."""
 
     scores: np.ndarray
     supports: list[np.ndarray]
 
 
 class FoldFitter(NamedTuple):
-    """What each fit starts from."""
+    """A fold fitter holds what each fit starts from."""
 
     method: Method
     pipeline: Pipeline  # the steps that are still to be fitted
@@ -39,7 +39,10 @@ class FoldFitter(NamedTuple):
     def fit(
         self, rows: np.ndarray | slice, barred: np.ndarray | None = None
     ) -> tuple[Pipeline, Fits, np.ndarray | None]:
-        """The fitted steps and candidates, and the features if a transform made them."""
+        """Fit the steps and the candidates on some rows.
+
+        Also return the features, if a transform made them.
+        """
         data = self.data.take(rows)
         if barred is not None:
             data.X *= ~barred  # no method selects a constant
@@ -52,16 +55,18 @@ class FoldFitter(NamedTuple):
         return fitted, self.method.fit(training), features
 
     def barred_in(self, fold: Fold) -> np.ndarray | None:
-        """The features that were learnt from a series which the fold does not train on."""
+        """Mark the features that were learnt from a series which the fold does not train on."""
         if self.origins is None:
             return None
         return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
 
     def judge(self, fitted: Pipeline, fits: Fits, rows: np.ndarray) -> Outcome:
+        """Score some held-out rows with every candidate."""
         Z = fitted.apply(self.data.take(rows)).X.reshape(len(rows), -1)
         return Outcome(fits.scores(Z), fits.supports)
 
     def run_fold(self, fold: Fold) -> Outcome:
+        """Fit on a fold's training rows, and score the rows that it holds out."""
         with blas_threads(self.data.X.size):
             try:
                 fitted, fits, _ = self.fit(fold.train, barred=self.barred_in(fold))
@@ -75,6 +80,9 @@ class FoldFitter(NamedTuple):
 def search(
     study: Study, families: Sequence[type[Transform]], runner: Runner = Runner()
 ) -> SearchResult:
+    """Fit and validate every candidate of the study's method, on the points or on some families of
+    features.
+    """
     pipeline = _steps_to_fit(study, families)
     method = METHODS[study.settings.method](study.settings, pipeline.geometry, np.bincount(study.y))
     folds = study.folds(method.fold_rounds(study.n_train))
@@ -152,7 +160,10 @@ def _work_done_once(
 
 
 def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
-    """The fitted transform and every series' features. They need no labels, so may be at hand."""
+    """Return the fitted transform and every series' features.
+
+    They need no labels, so may be at hand.
+    """
     if study.extracted and study.extracted[0].the(Transform).spelling == transform.spelling:
         return study.extracted
     fitted, data = Pipeline(transform.given, (transform,)).fit(study.training)
@@ -162,7 +173,7 @@ def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
 
 
 def with_features(study: Study, families: Sequence[type[Transform]]) -> Study:
-    """For many searches on the same series, with whatever labels."""
+    """Compute the features once, for many searches on the same series with whatever labels."""
     first = _steps_to_fit(study, families).steps[0]
     if not (isinstance(first, Transform) and first.is_traceable):
         return study

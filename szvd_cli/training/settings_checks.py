@@ -1,4 +1,4 @@
-"""Whether settings are well formed and go together, as far as can be told without data."""
+"""Settings are checked here, as far as can be told without data."""
 
 import re
 from collections.abc import Callable
@@ -18,6 +18,8 @@ AUTO = "auto"
 
 
 class Range(NamedTuple):
+    """A setting must be of this type, and pass this test."""
+
     kind: type
     in_words: str
     holds: Callable[[Any], bool]
@@ -38,6 +40,7 @@ _RANGES = {
 
 
 def transform_usage() -> str:
+    """Say in words which values --transform takes."""
     families = [name for name, step in transforms().items() if step.is_traceable]
     return (
         f"one of {', '.join([NO_TRANSFORM, *transforms(), AUTO])}; or several of "
@@ -65,7 +68,7 @@ def _one_of(choices: tuple[str, ...]) -> Range:
 
 
 def check_values(settings: Settings) -> None:
-    """Each setting on its own."""
+    """Check each setting on its own."""
     ranges = _RANGES | {
         "weights": _one_of(WEIGHTS),
         "priors": _one_of(("observed", EQUAL)),
@@ -91,6 +94,7 @@ def check_values(settings: Settings) -> None:
 
 
 def check(settings: Settings) -> None:
+    """Check each setting, and that they go together and with the method."""
     check_values(settings)
     for setting in settings.given():
         if not applies(setting, settings.method):
@@ -115,16 +119,19 @@ def check(settings: Settings) -> None:
 
 
 def for_windows(settings: Settings) -> Settings:
-    """A window starts anywhere, so its raw points seldom mean anything."""
+    """Default to `auto` for windows, which start anywhere, so that their raw points seldom mean
+    anything.
+    """
     return settings._replace(transform=AUTO) if is_open_to_features(settings) else settings
 
 
 def is_open_to_features(settings: Settings) -> bool:
+    """Tell whether no transform was chosen, and no other setting rules one out."""
     return settings.transform is None and not _what_needs_order(settings)
 
 
 def _what_needs_order(settings: Settings) -> Either | None:
-    """The option, if any, that takes neighbouring columns to be neighbouring points."""
+    """Return the option, if any, that takes neighbouring columns to be neighbouring points."""
     if settings.has_basis():
         return option("basis")
     if not method_named(settings.method).penalty_kind(settings).ties_neighbours:

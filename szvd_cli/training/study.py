@@ -1,4 +1,4 @@
-"""From a data set and settings to series that are ready for the search."""
+"""A data set and settings become a study here: series that are ready for the search."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from .settings_checks import check, for_windows
 
 
 class Study(NamedTuple):
-    """Series of which the first `n_train` are for training, and any others for validation."""
+    """The first `n_train` series of a study are for training, and any others for validation."""
 
     source: str
     settings: Settings
@@ -45,7 +45,7 @@ class Study(NamedTuple):
 
     @property
     def holding(self) -> Holding:
-        """What is held out whole. A validation set is recordings of its own."""
+        """This is what is held out whole. A validation set is recordings of its own."""
         is_given = self.data.holding is Holding.GIVEN
         return Holding.RECORDINGS if self.has_validation_set and not is_given else self.data.holding
 
@@ -55,11 +55,11 @@ class Study(NamedTuple):
 
     @property
     def samples(self) -> np.ndarray:
-        """For each series, the number of its sample."""
+        """Each series has the number of its sample here."""
         return Samples(self.y, self.data.groups).of_row
 
     def folds(self, rounds: int) -> list[Fold]:
-        """A validation set is held out by one fold."""
+        """Draw some rounds of folds. A validation set is held out by one fold."""
         if self.has_validation_set:
             return [Fold(*np.split(np.arange(len(self.y)), [self.n_train]))]
         samples = Samples(self.y, self.data.groups, self.data.cuts)
@@ -68,6 +68,7 @@ class Study(NamedTuple):
 
 
 def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
+    """Return the classes and each series' index among them. Refuse one class, or too many."""
     classes, y = labels.encode(dataset.required_labels())
     if len(classes) < 2:
         other_way = (
@@ -82,6 +83,9 @@ def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
 
 
 def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
+    """Check the settings, encode the labels, and run the first steps, as far as they learn
+    nothing.
+    """
     check(settings)
     if dataset.framing:
         settings = for_windows(settings)
@@ -125,7 +129,9 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
 
 
 def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.ndarray]:
-    """Ordered before the steps, as rounding may depend on a row's place, and again after them."""
+    """Sort the series before the steps, as rounding may depend on a row's position, and again after
+    them.
+    """
     order = canonical_order(dataset)
     prepared = steps.apply(dataset.take(order))
     again = canonical_order(prepared)

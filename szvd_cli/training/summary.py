@@ -1,4 +1,4 @@
-"""What a model keeps of its search: what was chosen, and how it did on held-out series."""
+"""The summary of a search is gathered here: what was chosen, and how it did on held-out series."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .study import Study
 
 
 def tidy_count(errors: float) -> float:
-    """A mean count, as a whole number where it is one."""
+    """Round a mean count to two decimals, and make it an int where it is whole."""
     errors = round(float(errors), 2)
     return int(errors) if errors.is_integer() else errors
 

@@ -1,4 +1,4 @@
-"""The whole fit, as the command and the estimators run it."""
+"""This is the whole fit, as the command and the estimators run it."""
 
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from .summary import tidy_count
 
 
 class FitResult(NamedTuple):
-    """A model, and what is reported of its fit but not kept in its file."""
+    """This holds a model, and what is reported of its fit but not kept in its file."""
 
     model: FittedModel
     candidates: list[dict[str, Any]]
@@ -39,10 +39,12 @@ def train(
     validation: Dataset | None = None,
     runner: Runner = Runner(),
 ) -> FitResult:
+    """Fit a model to a data set, choosing by cross-validation or by a validation set."""
     return finish(set_up(dataset, settings, validation), runner)
 
 
 def finish(study: Study, runner: Runner = Runner()) -> FitResult:
+    """Search a study's candidates, and assemble the chosen one into a model."""
     try:
         found, why = best_search(study, runner)
     except NoDiscriminantError as error:

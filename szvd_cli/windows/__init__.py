@@ -1,12 +1,12 @@
-"""Cutting continuous recordings into windows, each of which is then a series.
+"""This package cuts continuous recordings into windows, each of which is then a series.
 
-framing.py    --window, the unit of each clock, and the one rate that all are put on
-clock.py      from time stamps, which may repeat, jitter or pause, to a time for each row
-resample.py   from the rows of a window to its points
-cutter.py     one recording, as its rows arrive
-cut.py        many recordings, to data sets of windows and a word on what was left out
-arrays.py     recordings that come from Python
-stretches.py  what a fold must keep whole
+spec.py      --window, the unit of each clock, and the one rate that all are put on
+clock.py     from time stamps, which may repeat, jitter or pause, to a time for each row
+resample.py  from the rows of a window to its points
+cutter.py    one recording, as its rows arrive
+datasets.py  many recordings, to data sets of windows and notices on what was left out
+memory.py    recordings that come from Python
+grouping.py  what a fold must keep whole
 
 A window depends only on the rows up to its end, so a pipe gives the same ones as a file.
 """

@@ -1,4 +1,4 @@
-"""From time stamps, which may repeat, jitter or pause, to a time for each row."""
+"""Time stamps may repeat, jitter or pause. This module gives each row one time all the same."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ _LONGEST_BURST = 64  # rows
 
 
 class Pace(NamedTuple):
+    """This estimate says how often a recording was sampled, and what counts as a pause in it."""
+
     step: float  # the usual time from row to row
     same: float  # stamps this close are one stamp, repeated
     pause: float  # stamps further apart than this have a pause between them
@@ -18,7 +20,7 @@ class Pace(NamedTuple):
 
 
 def pace_of(stamps: np.ndarray) -> Pace | None:
-    """None if they never advance."""
+    """Estimate the sampling from some time stamps. Return None if they never advance."""
     gaps = np.diff(stamps)
     if not (gaps > 0).any():
         return None
@@ -43,7 +45,10 @@ def pace_of(stamps: np.ndarray) -> Pace | None:
 
 
 def _burst_gap(gaps: np.ndarray) -> float:
-    """A computer that stamps packets as they come gives bursts, whose small gaps mean nothing."""
+    """Return the gap below which stamps count as one, or 0.
+
+    A computer that stamps packets as they come gives bursts, whose small gaps mean nothing.
+    """
     mean = float(gaps.clip(0).mean())
     is_long = gaps > mean
     low, middle, high = np.quantile(gaps, [0.2, 0.4, 0.6])
@@ -53,12 +58,16 @@ def _burst_gap(gaps: np.ndarray) -> float:
 
 
 class Timed(NamedTuple):
+    """These are the times of some rows, and where among them an unbroken stretch begins."""
+
     times: np.ndarray
     starts: np.ndarray  # the rows that begin the recording or follow a pause
 
 
 class Clock:
-    """Takes stamps as they come, and gives each row's time once no later stamp can change it."""
+    """A clock takes stamps as they come, and gives each row's time once no later stamp can change
+    it.
+    """
 
     def __init__(self, opening: float, least_pause: float) -> None:
         self.pace: Pace | None = None  # judged on the first `opening` of time
@@ -73,6 +82,7 @@ class Clock:
         return len(self._held)
 
     def add(self, stamps: np.ndarray, is_last: bool) -> Timed:
+        """Take more stamps, and return the times that are now settled."""
         self._held = np.concatenate([self._held, stamps])
         stamps = self._held
         self.pace = self.pace or self._opening_pace(stamps, is_last)
@@ -101,7 +111,7 @@ class Clock:
 
 
 def _spread(stamps: np.ndarray, firsts: np.ndarray, starts: np.ndarray, pace: Pace) -> np.ndarray:
-    """The rows that share a stamp fill the time until the next one."""
+    """Spread the rows that share a stamp over the time until the next one."""
     if len(firsts) == len(stamps) and not pace.is_coarse:
         return stamps
     counts = np.diff(firsts, append=len(stamps))

@@ -1,4 +1,4 @@
-"""Cutting one recording into windows, as its rows arrive."""
+"""One recording is cut into windows here, as its rows arrive."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _LEAST_PAUSE = 3.5  # intervals
 
 
 class Windows(NamedTuple):
-    """Some that follow each other in one recording, under one label."""
+    """These windows follow each other in one recording, under one label."""
 
     X: np.ndarray
     cuts: list[Cut]
@@ -31,6 +31,8 @@ class Windows(NamedTuple):
 
 
 class Cutter:
+    """A cutter keeps only those rows of a recording that a window may yet need."""
+
     def __init__(self, first: Recording, framing: Framing) -> None:
         self.recording = first
         self.framing = framing
@@ -54,11 +56,11 @@ class Cutter:
 
     @property
     def row_step(self) -> float:
-        """The usual time from row to row."""
+        """This is the usual time from row to row."""
         return self._clock.pace.step if self._clock.pace else self.framing.interval
 
     def add(self, piece: Recording) -> Iterator[Windows]:
-        """The windows that these further rows complete."""
+        """Take further rows, and yield the windows that they complete."""
         self._mark_breaks(piece)
         stamps = self.n_rows + np.arange(piece.length) if piece.axis is None else piece.axis
         self.n_rows += piece.length
@@ -69,6 +71,7 @@ class Cutter:
             raise stuck_clock(piece.place)
 
     def close(self) -> Iterator[Windows]:
+        """Yield the last windows, now that no more rows will come."""
         yield from self._cut(self._clock.add(np.empty(0), is_last=True))
         if not self._clock.pace and self.n_rows >= self.framing.length:
             raise stuck_clock(self.recording.place)
@@ -164,7 +167,9 @@ class Cutter:
         yield Windows(X[is_whole], cuts, self._label, one)
 
     def _as_the_file_has_them(self, starts: np.ndarray) -> list[list[float]]:
-        """Starts and ends on its own clock; without one in seconds, or else in rows from 1."""
+        """Return starts and ends on the file's own clock, or without one in seconds, or else in
+        rows from 1.
+        """
         times = np.array([starts, starts + self.framing.length * self.framing.interval])
         if self.recording.axis is not None:
             times = times / self._unit + self._zero

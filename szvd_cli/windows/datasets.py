@@ -1,4 +1,4 @@
-"""From recordings to data sets of windows, with a word on what was left out."""
+"""Recordings become data sets of windows here, with notices on what was left out."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -24,7 +24,7 @@ _SLOWER = 1.1
 
 
 def cut_whole(parts: Iterable[Batch], request: Request) -> Dataset:
-    """All the windows, at the model's rate or else at one that suits all the recordings."""
+    """Cut all the windows, at the model's rate or else at one that suits all the recordings."""
     batches = list(parts)
     recordings = [one for part in batches for one in part.recordings]
     notices = list(dict.fromkeys(notice for part in batches for notice in part.notices))
@@ -54,7 +54,10 @@ def cut_whole(parts: Iterable[Batch], request: Request) -> Dataset:
 
 
 def cut_as_they_come(parts: Iterable[Batch], request: Request) -> Iterator[Dataset]:
-    """For a model. The last data set is empty, and has the notices on the whole."""
+    """Yield a model's windows as they fill.
+
+    The last data set is empty, and has the closing notices.
+    """
     assert request.schema
     assert request.schema.framing
     framing = as_told(request.schema.framing, request.options)
@@ -150,7 +153,7 @@ def _as_dataset(windows: list[Windows], framing: Framing, request: Request) -> D
 
 @dataclass
 class _Tally:
-    """What became of the rows of the recordings that have been cut."""
+    """These counts say what became of the rows of the recordings that have been cut."""
 
     framing: Framing
     request: Request
@@ -165,6 +168,7 @@ class _Tally:
     reading_notices: dict[Notice, None] = field(default_factory=dict)
 
     def closing(self, cutter: Cutter) -> Iterator[Windows]:
+        """Yield a recording's last windows, and add its counts."""
         yield from cutter.close()
         self.n_rows += cutter.n_rows
         self.n_rows_used += cutter.n_rows_used
@@ -177,7 +181,7 @@ class _Tally:
             self.doubtful_rate = self.doubtful_rate or _rate_notice(cutter)
 
     def notices(self, n_windows: int) -> list[Notice]:
-        """An error if there was no window at all."""
+        """Return the notices on what was left out. Raise an error if there was no window at all."""
         if not n_windows:
             raise self._no_windows()
         found = [self.doubtful_rate] if self.doubtful_rate else []

@@ -1,4 +1,6 @@
-"""What a fold must keep whole, so that no window is judged by a model that saw its neighbours."""
+"""This module decides what a fold must keep whole, so that no model sees a judged window's
+neighbours.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -13,7 +15,7 @@ _SHORTEST_STRETCH = 2  # window lengths, as a fold also leaves out those beside 
 
 
 def grouped(dataset: Dataset, for_training: bool) -> Dataset:
-    """By the groups that were given, else by recording, and failing that by stretch."""
+    """Group windows as the user said, or else by recording, or failing that by stretch."""
     if dataset.groups or not dataset.cuts or not dataset.ids:
         return dataset
     by_recording = replace(dataset, groups=_recording_names(dataset), holding=Holding.RECORDINGS)
@@ -42,19 +44,19 @@ def grouped(dataset: Dataset, for_training: bool) -> Dataset:
 
 
 def _recording_names(dataset: Dataset) -> list[str]:
-    """Their ids, or their places where two have the same id."""
+    """Name each window's recording by its id, or by its location where two have the same id."""
     pairs = [(name, cut.recording) for name, cut in zip(dataset.ids or [], dataset.cuts or [])]
     times = Counter(name for name, _ in set(pairs))
     return [name if times[name] == 1 else place for name, place in pairs]
 
 
 def _n_distinct(values: np.ndarray, within: np.ndarray) -> np.ndarray:
-    """For each number in `within`, from 0, how many different values go with it."""
+    """Count for each number in `within`, from 0 how many different values go with it."""
     return np.bincount(np.unique(np.c_[within, values], axis=0)[:, 0])
 
 
 def _parts(run: Dataset) -> np.ndarray:
-    """For each window of a run, which of a few equal stretches it is in."""
+    """Return, for each window of a run, which of a few equal stretches it is in."""
     assert run.framing
     n_apart = len(run) * min(run.framing.step / run.framing.length, 1)
     count = int(np.clip(n_apart // _SHORTEST_STRETCH, 1, _STRETCHES))

@@ -1,4 +1,4 @@
-"""Recordings that come from Python: arrays, data frames, or a list of either."""
+"""This module cuts recordings that come from Python: arrays, data frames, or a list of either."""
 
 from typing import Any
 
@@ -17,6 +17,7 @@ _SOURCE = "the data"
 
 
 def as_windows(X: Any, schema: Schema) -> Dataset:
+    """Cut recordings into the windows of a model."""
     if isinstance(X, Dataset):
         return X
     is_a_list = isinstance(X, list | tuple) and len(X) and not _is_one_recording(X, schema)
@@ -29,7 +30,7 @@ def as_windows(X: Any, schema: Schema) -> Dataset:
 
 
 def _is_one_recording(entries: Any, schema: Schema) -> bool:
-    """A list of numbers, or of the channels or the rows of one recording."""
+    """Tell whether a list holds the numbers, the channels or the rows of one recording."""
     if is_frame(entries[0]):
         return False
     n_axes = np.ndim(entries[0])
@@ -48,7 +49,7 @@ def _recordings(X: Any, schema: Schema) -> list[Recording]:
 
 
 def _in_frame(frame: Any, schema: Schema) -> list[Recording]:
-    """It has a point in each row. Its times may be its index."""
+    """Return the recordings in a frame that has a point in each row. Its times may be its index."""
     if frame.index.dtype.kind == "M" or axes.names_time(str(frame.index.name)):
         frame = frame.reset_index()
     own = column_names(frame) or []

@@ -1,4 +1,4 @@
-"""From the rows of a window to its points, which are evenly spaced in time."""
+"""The rows of a window become its points here, evenly spaced in time."""
 
 import math
 from typing import NamedTuple
@@ -14,23 +14,29 @@ _LONGEST_GAP = 0.25  # of a window
 
 
 class Rows(NamedTuple):
+    """These rows of a recording each have a time."""
+
     times: np.ndarray
     values: np.ndarray  # channels × rows
 
 
 class Spans(NamedTuple):
-    """For each window, when it starts, and its first and last row."""
+    """Each window has a start in time, and a first and a last row."""
 
     starts: np.ndarray
     firsts: np.ndarray
     lasts: np.ndarray
 
     def take(self, windows: np.ndarray | slice) -> "Spans":
+        """Return the spans of some of the windows."""
         return Spans(self.starts[windows], self.firsts[windows], self.lasts[windows])
 
 
 def points_of(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndarray:
-    """Windows × channels × points. One that has too long a gap is left with NaN in it."""
+    """Return windows × channels × points.
+
+    A window that has too long a gap is left with NaN in it.
+    """
     X = _resampled(rows, spans, length, interval)
     if np.isnan(rows.values[:, spans.firsts[0] : spans.lasts[-1] + 1].sum()):
         for w, (start, first, last) in enumerate(zip(*spans)):
@@ -55,7 +61,10 @@ def _filled(rows: Rows) -> Rows:
 
 
 def _resampled(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndarray:
-    """Rows that are each within a step of their point are taken as they are."""
+    """Give each window its points.
+
+    Rows that are each within a step of their point are taken as they are.
+    """
     offsets = np.arange(length)
     own = np.minimum(spans.firsts[:, None] + offsets, spans.lasts[:, None])
     X = rows.values[:, own].transpose(1, 0, 2)
@@ -68,7 +77,11 @@ def _resampled(rows: Rows, spans: Spans, length: int, interval: float) -> np.nda
 
 
 def _filtered(rows: Rows, spans: Spans, wanted: np.ndarray) -> np.ndarray:
-    """A tapered sinc, widened where rows are denser than points, so that nothing is aliased."""
+    """Interpolate by a tapered sinc, widened where rows are denser than points so that nothing is
+    aliased.
+
+    Only a window's own rows count, so that it does not depend on what comes after it.
+    """
     firsts, lasts = spans.firsts[:, None], spans.lasts[:, None]
     places = np.interp(wanted, rows.times, np.arange(len(rows.times))).clip(firsts, lasts)
     widths = np.maximum((lasts - firsts) / (wanted.shape[1] - 1), 1.0)

@@ -1,4 +1,6 @@
-"""--window, the unit of each clock, and the one rate that all recordings are put on."""
+"""This module settles --window, the unit of each clock, and the one rate that all recordings are
+put on.
+"""
 
 import math
 import re
@@ -23,10 +25,13 @@ _OUR_ERA = (3e8, 4e9)  # in seconds since 1970
 
 
 class Span(NamedTuple):
+    """A window's length or step is given as a time, or as a number of points."""
+
     amount: float
     is_time: bool  # in seconds, and otherwise in points
 
     def points(self, interval: float) -> int:
+        """Return the size in points that lie `interval` apart."""
         return round(min(self.amount / interval if self.is_time else self.amount, 1e15))
 
 
@@ -39,7 +44,7 @@ class TimeUnits(NamedTuple):
 
 
 def parse_window(text: str) -> tuple[Span, Span]:
-    """Its length, and the step from one to the next."""
+    """Parse --window into a length, and a step from one window to the next."""
     spans = [_span(part.strip().lower()) for part in text.split(":")]
     length = spans[0]
     step = spans[-1]
@@ -64,7 +69,7 @@ def _span(text: str) -> Span | None:
 
 
 def named_unit(one: Recording) -> float | None:
-    """The seconds in a unit of its clock, if the file itself shows that."""
+    """Return the seconds in a unit of a recording's clock, if the file itself shows that."""
     if one.axis is None:
         return None
     if one.is_dated:
@@ -81,7 +86,9 @@ def named_unit(one: Recording) -> float | None:
 
 
 def time_unit(one: Recording, framing: Framing) -> float:
-    """In the time of the framing: one unit of its clock, or if it has none, one row."""
+    """Return one unit of a recording's clock, or one row if it has none, in the time of the window
+    spec.
+    """
     if one.axis is None:
         return framing.untimed_interval or framing.interval
     if framing.in_seconds:
@@ -90,7 +97,9 @@ def time_unit(one: Recording, framing: Framing) -> float:
 
 
 def framing_of(recordings: list[Recording], options: ReadOptions, notices: list[Notice]) -> Framing:
-    """For training, at the rate of the slowest recordings, so that no detail is made up."""
+    """Choose the spec for training, at the rate of the slowest recordings so that no detail is made
+    up.
+    """
     length, step = parse_window(options.window or "")
     steps = [(one, _usual_step(one)) for one in recordings if one.length > 1]
     if not steps:
@@ -115,7 +124,7 @@ def framing_of(recordings: list[Recording], options: ReadOptions, notices: list[
 
 
 def as_told(framing: Framing, options: ReadOptions) -> Framing:
-    """A model's, with the step and the rate that are given for new recordings."""
+    """Return a model's spec with the step and the rate that are given for new recordings."""
     if (options.rate or _is_in_time(options.window)) and not framing.in_seconds:
         raise OptionError(
             "The model was fitted with no sampling rate, so --rate and a --window in time do not "
@@ -159,6 +168,7 @@ def _usual_step(one: Recording) -> float:
 
 
 def stuck_clock(place: str) -> SzvdError:
+    """Make the error for times that never advance."""
     return SzvdError(
         f"{place}: its times do not advance. Leave their column out with --ignore-columns and "
         "--axis-column none, and give the sampling rate with --rate."
@@ -204,7 +214,9 @@ def _units(
 def _unnamed_unit(
     one: Recording, step: float, rate: float | None, notices: list[Notice]
 ) -> float | None:
-    """The usual one that agrees with --rate, else that of a counter. Fractions are seconds."""
+    """Guess a clock's unit: the usual one that agrees with --rate, or else seconds if it has
+    fractions.
+    """
     if rate:
         exact = 1 / (rate * step)
         return next((unit for unit in _CLOCK_UNITS if 0.8 < unit / exact < 1.25), exact)
@@ -227,7 +239,7 @@ def _refuse_another_rate(place: str, intervals: np.ndarray, rate: float) -> None
 
 
 def _common_rate(rates: np.ndarray) -> float:
-    """The roundest among those of the slowest recordings."""
+    """Return the roundest rate among those of the slowest recordings."""
     slow = rates[rates <= _SAME_RATE * rates.min()]
     middle = (slow.min() + slow.max()) / 2
     rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 8))

@@ -15,7 +15,9 @@ from .conform import channel_order
 
 
 def with_shared_channels(found: Batch) -> Batch:
-    """In one order, and without the columns that only all the recordings show to be no channels."""
+    """Put all channels in one order, and drop columns that only all recordings together show to be
+    none.
+    """
     recordings = _with_the_same_channels(found.recordings)
     return _without_bookkeeping(replace(found, recordings=recordings))
 
@@ -38,7 +40,7 @@ def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
 
 
 def _without_bookkeeping(found: Batch) -> Batch:
-    """The last two rules of layout, which only all the series together can settle."""
+    """Apply the last two rules of layout, which only all the series together can settle."""
     recordings, layout = found.recordings, found.layout
     count = len(recordings[0].values)
     if not layout or len(found.is_guessed_channel) != count or len(recordings) < 2:
@@ -74,14 +76,19 @@ def _title(layout: Layout, j: int) -> str:
 
 
 def _is_fixed(recordings: list[Recording], c: int, even_if_constant: bool) -> bool:
-    """In a folder, a column that is the same in every file is only a channel that is dead."""
+    """Tell whether a column never changes within a series.
+
+    In a folder, one that is also the same in every file is only a dead channel, and is kept.
+    """
     if not all((one.values[c] == one.values[c, 0]).all() for one in recordings):
         return False
     return even_if_constant or len({one.values[c, 0] for one in recordings}) > 1
 
 
 def _keeps_step(recordings: list[Recording], c: int, is_named: bool) -> bool:
-    """Whether it is the same rising or falling function of the axis in all, but for its start."""
+    """Tell whether it is the same rising or falling function of the axis in all, but for its
+    start.
+    """
     first = recordings[0]
     slopes = []
     for one in recordings:

@@ -1,4 +1,4 @@
-"""What a model remembers of its training data, and the one place where series are made to match."""
+"""This is the one place where series are made to match a schema's channels and points."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ _TRAINING = "the training series"
 
 
 def pool(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
-    """One data set from several, with the points of `schema`, or else of the first."""
+    """Join several data sets into one, with the points of `schema`, or else of the first."""
     if schema is None:
         if len(datasets) == 1:
             return datasets[0]
@@ -30,7 +30,9 @@ def pool(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
 def conform(
     dataset: Dataset, schema: Schema, whose: str = _TRAINING, in_training: bool = False
 ) -> Dataset:
-    """The series with the channels and points of `schema`, or an error that says why not."""
+    """Return the series with the channels and points of `schema`, or raise an error that says why
+    not.
+    """
     dataset = _with_channels(dataset, schema, whose)
     if dataset.axis is not None or (dataset.names and dataset.names != schema.names):
         dataset = _with_points(dataset, schema, whose, in_training)
@@ -111,7 +113,10 @@ def _by_value(
 def _on_the_models_clock(
     source: str, own: np.ndarray, wanted: np.ndarray, is_surely_time: bool
 ) -> np.ndarray:
-    """A clock may start when it likes, but must run at the model's rate."""
+    """Shift times onto the model's.
+
+    A clock may start when it likes, but must run at the model's rate.
+    """
     if len(own) == len(wanted):
         strays = np.abs(own - own[0] - wanted + wanted[0]).max()
         if strays <= axes.usual_step(wanted) / 2 or (
@@ -130,6 +135,7 @@ def _on_the_models_clock(
 
 
 def resampling_notice(place: str, whose: str) -> Notice:
+    """Say that a series was measured at other points, and was resampled."""
     template = "{place}: measured at other points than {whose}, and resampled to them."
     return Notice(Topic.RESAMPLED, template, place=place, whose=whose)
 
@@ -153,7 +159,9 @@ def channel_order(
     wanted: list[str] | None,
     whose: str,
 ) -> list[int]:
-    """Where each wanted channel is: by name if several are named on both sides, else in order."""
+    """Return where each wanted channel is: by name if several are named on both sides, or else in
+    order.
+    """
     order = list(range(count))
     if own and wanted and own != wanted and max(count, n_wanted) > 1:
         is_clear = len(set(map(names.bare, wanted))) == n_wanted

@@ -11,7 +11,7 @@ _SAME = 0.01  # of a step: points this close are the same point
 
 
 class Matching(NamedTuple):
-    """Each wanted point as a mix of two of an axis's own."""
+    """An interpolation gives each wanted point as a mix of two of an axis's own."""
 
     left: np.ndarray
     right: np.ndarray
@@ -21,9 +21,11 @@ class Matching(NamedTuple):
 
     @property
     def resamples(self) -> bool:
+        """This is true if any wanted point lies between two of the axis's own."""
         return bool(self.share_of_right[self.is_covered].any())
 
     def apply(self, values: np.ndarray) -> np.ndarray:
+        """Return the values at the wanted points, along the last axis."""
         if np.array_equal(self.left, np.arange(values.shape[-1])) and not self.resamples:
             return values
         left = values[..., self.left]
@@ -33,6 +35,10 @@ class Matching(NamedTuple):
 
 
 def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
+    """Find the points of `own` that each wanted point is made from.
+
+    Equal axes are only reordered.
+    """
     order = _rising_order(own)
     rising = own[order]
     if len(own) == len(wanted) and _are_the_same(rising, np.sort(wanted)):
@@ -59,14 +65,17 @@ def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
 
 
 def _rising_order(axis: np.ndarray) -> np.ndarray:
-    """Points that rounding has made equal stay in the order that the axis runs."""
+    """Return the order that sorts an axis.
+
+    Points that rounding has made equal stay as the axis runs.
+    """
     if axis[0] <= axis[-1]:
         return np.argsort(axis, kind="stable")
     return np.argsort(-axis, kind="stable")[::-1]
 
 
 def _steps_around(rising: np.ndarray, left: np.ndarray) -> np.ndarray:
-    """The larger of the steps before and after each one, since an axis may be uneven."""
+    """Return the larger of the steps before and after each one, since an axis may be uneven."""
     steps = np.concatenate([[0], np.diff(rising), [0, 0]])
     return np.maximum(steps[left], steps[left + 2])
 
@@ -78,7 +87,7 @@ def _are_the_same(one: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _rounding(*axes: np.ndarray) -> float:
-    """How far the most coarsely written of the axes may be off."""
+    """Return how far the most coarsely written of the axes may be off."""
     for decimals in range(6):
         if any(np.allclose(axis.round(decimals), axis, rtol=1e-13, atol=0) for axis in axes):
             return 0.5001 * 10.0**-decimals
@@ -86,6 +95,7 @@ def _rounding(*axes: np.ndarray) -> float:
 
 
 def not_covered(place: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> SzvdError:
+    """Make the error for a series whose axis lacks some of the wanted points."""
     lacking = wanted[~match(own, wanted).is_covered]
     what = extent(lacking) if len(lacking) > 1 else f"{lacking[0]:.7g}"
     return SzvdError(

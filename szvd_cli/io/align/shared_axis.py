@@ -18,7 +18,10 @@ _ENOUGH_SHARED = 0.95
 
 
 def shared_schema(recordings: list[Recording], request: Request, notices: list[Notice]) -> Schema:
-    """The commonest axis, as far as all cover it. Recordings in time need not share one."""
+    """Return a schema with the commonest axis, as far as all cover it.
+
+    Recordings in time need not share one.
+    """
     usual = _with_the_usual_axis(recordings)
     for one in recordings:
         if (one.axis is None) != (usual.axis is None) and (one.is_spectrum or usual.is_spectrum):
@@ -65,7 +68,9 @@ def shared_schema(recordings: list[Recording], request: Request, notices: list[N
 
 
 def _with_the_usual_axis(recordings: list[Recording]) -> Recording:
-    """The commonest, or one as common from which it only lacks some rows."""
+    """Return a recording with the commonest axis, or with one as common that has more of the
+    rows.
+    """
     keys = [hash(None if one.axis is None else one.axis.tobytes()) for one in recordings]
     times = Counter(keys)
     most = max(times.values())
@@ -79,7 +84,7 @@ def _with_the_usual_axis(recordings: list[Recording]) -> Recording:
 
 
 def _are_clocks(own_axes: list[np.ndarray], n_channels: int) -> bool:
-    """Whether axes without a name rise from starts that have nothing to do with each other."""
+    """Tell whether axes without a name rise from starts that have nothing to do with each other."""
     starts, ends = np.array([(axis[0], axis[-1]) for axis in own_axes]).T
     is_apart = np.ptp(starts) > (0.5 if n_channels == 1 else 0.05) * (ends - starts).min()
     return bool((ends > starts).all() and is_apart and len(set(starts)) > min(2, len(starts) - 1))

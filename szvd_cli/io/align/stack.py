@@ -1,4 +1,4 @@
-"""From recordings to one data set: what they share, and then `conform`."""
+"""Recordings are stacked into one data set here, once they have been made to conform."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -17,7 +17,9 @@ from .shared_axis import shared_schema
 
 
 def stack(found: Batch, request: Request) -> Dataset:
-    """On the model's axis, or else on one that they share, or else in their own order."""
+    """Return a batch as one data set: on the model's axis, or on one that all share, or in their
+    own order.
+    """
     if found.aligned is not None:
         return found.aligned
     recordings = found.recordings

@@ -1,1 +1,1 @@
-"""One module a format. To add one, write a `Format` and list it in `registry.py`."""
+"""Each format has a module. To add one, write a `Format` and list it in `registry.py`."""

@@ -1,4 +1,4 @@
-"""Sets of the UCR and UEA archives, by name, through aeon."""
+"""Sets of the UCR and UEA archives are loaded here by name, through aeon."""
 
 import difflib
 import os
@@ -15,6 +15,7 @@ _NAME = re.compile(r"([A-Za-z][\w-]*)(?::(\w+))?")
 
 
 def could_name_a_set(source: str) -> bool:
+    """Tell whether an argument is no file, but has the form of a set's name."""
     return bool(_NAME.fullmatch(source)) and not os.path.lexists(source)
 
 
@@ -52,7 +53,9 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
 
 
 def _download(name: str, cache: str) -> None:
-    """aeon gets a scratch folder: it writes straight to final names, and trusts what it finds."""
+    """Download a set by way of a scratch folder, as aeon writes straight to final names and trusts
+    them.
+    """
     import tempfile
 
     import aeon.datasets
@@ -73,7 +76,7 @@ def _download(name: str, cache: str) -> None:
 
 
 def _check_is_whole(folder: str, name: str) -> None:
-    """A connection that drops may raise nothing, but leaves a last line unlike the one before."""
+    """Refuse a download that was cut short, which may raise nothing but leaves an odd last line."""
     for part in ("TRAIN", "TEST"):
         with open(os.path.join(folder, f"{name}_{part}.ts"), "rb") as file:
             lines = deque((line for line in file if line.strip()), maxlen=2)
@@ -83,7 +86,7 @@ def _check_is_whole(folder: str, name: str) -> None:
 
 
 def _sets_in(folder: str) -> set[str]:
-    """The sets of which both splits are there."""
+    """Return the sets in a folder of which both splits are there."""
     if not os.path.isdir(folder):
         return set()
     return {

@@ -1,4 +1,4 @@
-"""Weka's ARFF format: flat, sparse, and relational with one channel a row."""
+"""This module reads Weka's ARFF format: flat, sparse, and relational with one channel a row."""
 
 import re
 from collections.abc import Iterator
@@ -30,27 +30,36 @@ _SPARSE_ENTRY = re.compile(rf"([0-9]{{1,9}})\s+({_QUOTED}|[^,]*)")
 
 
 class Attribute(NamedTuple):
+    """An attribute is one declared column, with its classes if it is nominal."""
+
     name: str
     kind: str
     classes: list[str]
 
 
 class Declarations(NamedTuple):
+    """These are the attributes that stand above @data."""
+
     attributes: list[Attribute]
     nested_length: int  # how many attributes a relational one holds
 
     def of_kind(self, kind: str) -> list[int]:
+        """Return the positions of the attributes of one type."""
         return [j for j, attribute in enumerate(self.attributes) if attribute.kind == kind]
 
     @property
     def label(self) -> int | None:
-        """The nominal attribute that is named like a class, or else the last."""
+        """The labels are in the nominal attribute that is named like a class, or else in the
+        last.
+        """
         nominal = self.of_kind("nominal")
         named = [j for j in nominal if names.names_labels(self.attributes[j].name)]
         return max(named or nominal, default=None)
 
 
 class Arff(Format):
+    """This format is Weka's ARFF."""
+
     name = ".arff"
     options = COLUMN_OPTIONS | {"encoding"}
     is_text = True
@@ -94,7 +103,7 @@ def _split(text: str) -> list[str]:
 
 
 def _declarations(blocks: Iterator[list[Line]], source: str) -> tuple[Declarations, list[Line]]:
-    """What is declared before @data, and the lines after it in its block."""
+    """Return what is declared before @data, and the lines after it in its block."""
     attributes: list[Attribute] = []
     is_nested = False
     nested_length = 0
@@ -135,7 +144,7 @@ def _without_comment(text: str) -> str:
 
 
 def _without_weight(text: str) -> tuple[str, bool]:
-    """A row may end in its weight, as in {5}."""
+    """Remove a weight such as {5} from the end of a row, and tell whether there was one."""
     start = text.rfind("{")
     if start > 0 and _WEIGHT.fullmatch(text, start):
         return text[:start].rstrip(", \t"), True

@@ -1,4 +1,4 @@
-"""What a format is: a way to recognise its content, the options that apply, and a reader."""
+"""A format is a way to recognise its content, the options that apply to it, and a reader."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,25 +16,32 @@ TABLE_OPTIONS = COLUMN_OPTIONS | {"axis_column", "transpose", "header", "decimal
 
 
 class Format:
+    """Every format derives from this class."""
+
     name: ClassVar[str]  # as help and messages call it
     options: ClassVar[frozenset[str]] = frozenset()  # the fields of `ReadOptions` that it heeds
     # A text format is told by `source.first_words`, and is tried after every binary one.
     is_text: ClassVar[bool] = False
 
     def recognises(self, source: Source) -> bool:
+        """Tell whether the content is of this format, usually by `source.head`."""
         raise NotImplementedError
 
     def read(self, source: Source, request: Request) -> Iterator[Batch]:
-        """The series as they arrive, in one part or several; or each still on its own axis."""
+        """Yield the series in batches as they arrive.
+
+        A format must yield at least one, or raise.
+        """
         raise NotImplementedError
 
     def label_rows(self, source: Source) -> list[list[str]]:
-        """The cells of a file that is given to --labels."""
+        """Return the cells of a file that is given to --labels."""
         raise SzvdError(f"{source.name}: is {self.name} data. Give the labels as text, one a line.")
 
 
 @contextmanager
 def damage_reported(source: Source, format_name: str) -> Iterator[None]:
+    """Turn whatever a parser raises into an error that says that the file is damaged."""
     try:
         yield
     except SzvdError:

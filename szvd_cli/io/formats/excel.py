@@ -1,4 +1,4 @@
-"""One sheet of an .xlsx workbook."""
+"""This module reads one sheet of an .xlsx workbook."""
 
 import io
 import re
@@ -25,6 +25,8 @@ _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
 class Workbook(Tabular):
+    """This format is Excel's .xlsx."""
+
     name = ".xlsx"
     options = TABLE_OPTIONS | {"sheet"}
 
@@ -55,7 +57,10 @@ def _has_one_column(rows: list[NumberedRow]) -> bool:
 
 
 def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[NumberedRow], str]:
-    """Each row as text. With `commas`, true numbers are written as those stored as text are."""
+    """Return a sheet's rows as text, and its title.
+
+    With `commas`, numbers get decimal commas, as text has.
+    """
     import openpyxl
 
     try:
@@ -76,7 +81,9 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
 
 
 def _refuse_uncalculated(source: Source, sheet: Any) -> None:
-    """A formula that was never calculated has no saved value, and would pass for a gap."""
+    """Refuse a formula that was never calculated, as it has no saved value and would pass for a
+    gap.
+    """
     import openpyxl
 
     with zipfile.ZipFile(source.file()) as archive:

@@ -1,4 +1,4 @@
-"""What the formats of spectrometers share: spectra with their axes, and what they measure."""
+"""The formats of spectrometers share this: spectra with their axes, and what they measure."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -36,8 +36,12 @@ INTERFEROGRAM = "Interferogram"
 
 
 class Instrument(Format):
+    """A format of this kind gives spectra, each with its axis and with its quantity as its
+    channel's name.
+    """
+
     def spectra(self, source: Source) -> Batch:
-        """It may raise whatever a parser does on damage."""
+        """Parse the file. Whatever this raises on damage is turned into a clear error."""
         raise NotImplementedError
 
     def read(self, source: Source, request: Request) -> Iterator[Batch]:
@@ -57,15 +61,20 @@ class Instrument(Format):
 def spectrum(
     source: Source, values: np.ndarray, axis: np.ndarray, axis_name: str, quantity: str | None
 ) -> Recording:
+    """Make a recording of one spectrum."""
     return Recording(values[None], source.name, axis, axis_name, [quantity] if quantity else None)
 
 
 def numbers_at(content: bytes, offset: int, kind: str, count: int) -> np.ndarray:
-    """An error if the file is too short for them, before any memory is asked for."""
+    """Read numbers from bytes.
+
+    A file that is too short for them raises before any memory is asked for.
+    """
     return np.frombuffer(content, kind, count, offset).astype(float)
 
 
 def peak_lists(source: Source) -> SzvdError:
+    """Make the error for a file that holds peaks rather than a curve."""
     return SzvdError(
         f"{source.name}: holds a list of peaks, not a curve, so there is nothing between its "
         "points. Export the profile spectrum, or a table with a column for each peak."
@@ -73,7 +82,11 @@ def peak_lists(source: Source) -> SzvdError:
 
 
 def _say_whether_in_percent(spectra: list[Recording]) -> None:
-    """Formats seldom do. A file's spectra are judged together, as one of them may be dark."""
+    """Add % or fraction to the names of transmittances and reflectances, as formats seldom say
+    which.
+
+    A file's spectra are judged together, as one of them may be dark.
+    """
     shares = [one for one in spectra if one.channel_names in ([TRANSMITTANCE], [REFLECTANCE])]
     highs = (np.nanquantile(one.values, 0.95) for one in shares[:100])
     unit = "%" if any(high > limits.LARGEST_FRACTION for high in highs) else "fraction"

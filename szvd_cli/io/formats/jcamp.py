@@ -1,4 +1,6 @@
-"""JCAMP-DX files: labelled records, and a table of values that may be compressed."""
+"""This module reads JCAMP-DX files: labelled records, and a table of values that may be
+compressed.
+"""
 
 import math
 import re
@@ -50,6 +52,8 @@ Block = dict[str, _Record]
 
 
 class Jcamp(Instrument):
+    """This format is JCAMP-DX."""
+
     name = "JCAMP-DX"
 
     def recognises(self, source: Source) -> bool:
@@ -71,7 +75,7 @@ class Jcamp(Instrument):
 
 
 def _blocks(content: bytes) -> Iterator[Block]:
-    """Each runs from its title to the next, as blocks may be linked into one file."""
+    """Yield each block, from its title to the next, as several may be linked into one file."""
     block: Block = {}
     record = _Record(0, "", [])
     for number, line in enumerate(content.splitlines(), 1):
@@ -148,7 +152,9 @@ def _spectrum(source: Source, block: Block) -> Recording:
 
 
 def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated: float) -> None:
-    """Programs round it, and some leave out its factor."""
+    """Check the first value against ##FIRSTY, which programs round and some write without its
+    factor.
+    """
     slack = 0.01 * (np.nanmax(stored) - np.nanmin(stored) + abs(stored[0]))
     if not (stored % 1 > 0).any():
         slack += 1  # whole numbers were rounded

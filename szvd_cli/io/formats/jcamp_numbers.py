@@ -1,4 +1,4 @@
-"""The numbers of a JCAMP-DX table.
+"""This module decodes the numbers of a JCAMP-DX table.
 
 Compressed, a number's sign and first digit become one character, which also says whether it is a
 value, a difference from the value before, or how many times the last entry stands.
@@ -20,6 +20,8 @@ _REPEATS = dict(zip("STUVWXYZs", range(1, 10)))
 
 
 class BadLine(Exception):
+    """A line of the table cannot be decoded."""
+
     def __init__(self, number: int, problem: str) -> None:
         super().__init__(number, problem)
         self.number = number
@@ -35,11 +37,12 @@ def _entries(line: Line, spelling: re.Pattern[str]) -> list[str]:
 
 
 def plain_numbers(line: Line) -> list[float]:
+    """Return the numbers of a line that is not compressed."""
     return [math.nan if entry == "?" else float(entry) for entry in _entries(line, _PLAIN)]
 
 
 def ordinates(lines: list[Line], count: int) -> list[float]:
-    """Each line begins with its place on the axis, which is left out."""
+    """Return the values of a table, without the position on the axis that each line begins with."""
     # An E may be an exponent or a compressed 5, and only the count of values can tell.
     with suppress(BadLine):
         values = [value for line in lines for value in plain_numbers(line)[1:]]
@@ -60,7 +63,7 @@ def ordinates(lines: list[Line], count: int) -> list[float]:
 
 
 def _expanded(line: Line, most: int) -> tuple[list[float], bool]:
-    """Its values, and whether the next line must repeat the last as a check."""
+    """Return a line's values, and whether the next line must repeat the last of them as a check."""
     values: list[float] = []
     difference = None
     for entry in _entries(line, _COMPRESSED)[1:]:

@@ -1,4 +1,4 @@
-"""MATLAB's .mat files, through SciPy. The options that name columns name variables here."""
+"""This module reads MATLAB's .mat files. The options that name columns name variables here."""
 
 import re
 import shlex
@@ -27,6 +27,8 @@ _MOST_LABEL_COLUMNS = 50
 
 
 class Matlab(Format):
+    """This format is MATLAB's, of versions 5 to 7."""
+
     name = "MATLAB"
     options = frozenset(
         {"sheet", "label_column", "id_column", "group_column", "axis_column", "transpose"}
@@ -75,7 +77,9 @@ def _unreadable_notices(contents: Contents) -> list[Notice]:
 
 
 def _may_have_hidden_labels(contents: Contents, label: str | None, request: Request) -> bool:
-    """Whether the labels are a mere guess, beside an object that could well hold the real ones."""
+    """Tell whether the labels are a mere guess, beside an object that could well hold the real
+    ones.
+    """
     could = [name for name, kind in contents.unreadable.items() if kind != "datetime"]
     if not could or request.options.names_the_labels:
         return False
@@ -93,7 +97,9 @@ def _hidden_labels(contents: Contents) -> SzvdError:
 
 
 def _with_labels_as_vectors(variables: Variables, request: Request) -> Variables:
-    """A matrix of indicators is one vector. Another matrix of labels is one for each column."""
+    """Turn a matrix of indicators into one vector, and any other matrix of labels into one for each
+    column.
+    """
     matrices = {name: X for name, X in variables.items() if X.ndim > 1 and X.dtype.kind in "biuf"}
     found = dict(variables)
     for name, Y in matrices.items():
@@ -128,7 +134,7 @@ def _in_words(variables: Variables) -> str:
 
 
 def _named(variables: Variables, wanted: str, option: str, source: str) -> str:
-    """A variable by its whole name, or by the part after its struct's."""
+    """Find a variable by its whole name, or by the part after its struct's."""
     found = [name for name in variables if wanted in (name, name.rpartition(".")[2])]
     columns = [name for name in variables if name.startswith(f"{wanted}(:,")]
     found = found or [name for name in columns if _could_be_labels(variables[name])]
@@ -177,7 +183,7 @@ def _likeliest_matrix(variables: Variables, contents: Contents, request: Request
 
 
 def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
-    """A series in each row: as told, or as the length of the labels or of the axis shows."""
+    """Put a series in each row: as told, or as the length of the labels or of the axis shows."""
     if X.dtype == object:
         # Each cell has time down its rows, as is MATLAB's custom, unless it is wider than tall.
         return [one.T if len(one) > one.shape[-1] else one for one in X.ravel()]
@@ -200,7 +206,9 @@ def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
 def _oriented_cube(
     X: np.ndarray, label_lengths: set[int], axis_lengths: set[int], request: Request
 ) -> np.ndarray:
-    """As trials × channels × points, in whichever order the other variables and the model show."""
+    """Arrange a cube as trials × channels × points, as the other variables and the model
+    suggest.
+    """
     schema = request.schema
 
     def merit(order: tuple[int, ...]) -> tuple[bool, ...]:
@@ -231,7 +239,7 @@ def _could_be_an_axis(value: np.ndarray) -> bool:
 
 
 def _may_hold_labels(X: np.ndarray, request: Request) -> bool:
-    """With no vector of labels, they may be in a column of the matrix, as in the UCR archive."""
+    """Tell whether the labels may be a column of the matrix, as in the UCR archive."""
     if X.ndim != 2 or request.has_other_labels or request.options.label_column == NO_COLUMN:
         return False
     if request.schema:
@@ -247,7 +255,7 @@ def _as_text(vector: np.ndarray, source: str) -> list[str]:
 
 
 class _Vectors:
-    """Finding the variables that go with a matrix of series."""
+    """This finds the variables that go with a matrix of series."""
 
     def __init__(self, vectors: Variables, request: Request) -> None:
         self.vectors = vectors
@@ -263,6 +271,7 @@ class _Vectors:
         return _named(self._of_length(length), wanted, f"--{option}-column", self.request.source)
 
     def labels(self, n: int) -> str | None:
+        """Return the name of the variable that labels n series, if there is one."""
         options = self.request.options
         if options.label_column and not options.label_column.lstrip("-").isdigit():
             return self._told("label", n)
@@ -297,6 +306,7 @@ class _Vectors:
         return next(iter(found), None)
 
     def dataset(self, dataset: Dataset, name: str, label: str | None) -> Dataset:
+        """Give a data set the labels, ids, groups and axis that the variables hold."""
         n, _, length = dataset.X.shape
         ids = self._told("id", n)
         if self.request.options.id_column is None:

@@ -1,4 +1,4 @@
-"""What a MATLAB file holds: plain arrays by name, and what SciPy cannot give."""
+"""This module finds what a MATLAB file holds: plain arrays, and objects that SciPy cannot give."""
 
 import io
 import struct
@@ -23,6 +23,8 @@ _COMPRESSED = 15
 
 @dataclass
 class Contents:
+    """The contents of a file are its arrays by name, with structs flattened."""
+
     source: str
     is_for_a_model: bool
     variables: Variables = field(default_factory=dict)  # those in a struct are named as in D.labels
@@ -30,6 +32,7 @@ class Contents:
     notices: list[Notice] = field(default_factory=list)
 
     def add(self, name: str, value: Any) -> None:
+        """Add a variable, or each field of a struct, or note that it cannot be read."""
         if isinstance(value, list) and value and all(isinstance(one, dict) for one in value):
             value = {key: _column([one.get(key) for one in value]) for key in value[0]}
         if hasattr(value, "toarray"):
@@ -46,7 +49,9 @@ class Contents:
             self.variables[name] = value
 
     def _of_pls_toolbox(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """Each of its cells has a row for the samples and a last one for the points."""
+        """Unpack a PLS_Toolbox data set, whose cells have a row for the samples and a last one for
+        the points.
+        """
         data = np.atleast_2d(fields["data"])
         rows = {
             "class": _named_classes(_cell(fields, "class", 0), _cell(fields, "classlookup", 0)),
@@ -78,6 +83,7 @@ class Contents:
 
 
 def contents_of(source: Source, is_for_a_model: bool = False) -> Contents:
+    """Read all the variables of a file, within the limits on size."""
     from scipy.io import loadmat
 
     contents = Contents(source.name, is_for_a_model)
@@ -96,7 +102,10 @@ def contents_of(source: Source, is_for_a_model: bool = False) -> Contents:
 
 
 def _ends_of_variables(file: BinaryIO, source: str) -> list[int]:
-    """After that of the header. A compressed one must state a size within the limits."""
+    """Return where the header and each variable end.
+
+    A compressed one must state a size within the limits.
+    """
     ends = [_HEADER]
     order = "<" if file.read(_HEADER)[-2:] == b"IM" else ">"
     packed = unpacked = 0
@@ -125,7 +134,7 @@ def _text(value: Any) -> str:
 
 
 def _cell(fields: dict[str, Any], name: str, mode: int) -> np.ndarray:
-    """The first set of a mode, or an empty array."""
+    """Return the first set of a mode, or an empty array."""
     cell = fields.get(name)
     if not isinstance(cell, np.ndarray) or cell.dtype != object or not cell.size:
         return np.empty(0)

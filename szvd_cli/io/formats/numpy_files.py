@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz files."""
+"""This module reads NumPy's .npy and .npz files."""
 
 from collections.abc import Iterator
 
@@ -19,6 +19,8 @@ _FIELDS = {"y": "labels", "ids": "ids", "groups": "groups", "names": "names"}
 
 
 class Npy(Format):
+    """This format is one NumPy array."""
+
     name = ".npy"
     options = frozenset({"transpose"})
 
@@ -33,6 +35,8 @@ class Npy(Format):
 
 
 class Npz(Format):
+    """This format is a NumPy archive with the array X, and perhaps y, ids, groups and names."""
+
     name = ".npz"
     options = frozenset({"transpose"})
 

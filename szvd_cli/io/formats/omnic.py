@@ -1,4 +1,4 @@
-"""Thermo's OMNIC files: one spectrum (.spa) or a group of them (.spg)."""
+"""This module reads Thermo's OMNIC files: one spectrum (.spa) or a group of them (.spg)."""
 
 import struct
 
@@ -33,6 +33,8 @@ _QUANTITIES = {
 
 
 class Omnic(Instrument):
+    """This format is Thermo's OMNIC."""
+
     name = "Thermo OMNIC"
 
     def recognises(self, source: Source) -> bool:

@@ -1,4 +1,4 @@
-"""Bruker's OPUS files, through brukeropus."""
+"""This module reads Bruker's OPUS files, through brukeropus."""
 
 import os
 import tempfile
@@ -34,7 +34,7 @@ _AXES = {"WN": instrument.WAVENUMBER, "MI": instrument.MICROMETRES}
 
 
 class _Kind(NamedTuple):
-    """Of a block. The best of a file's results is the least of these."""
+    """This is the kind of a block of results. The one that sorts first is the one to read."""
 
     derivative: int
     preference: int
@@ -42,6 +42,7 @@ class _Kind(NamedTuple):
 
     @classmethod
     def of(cls, data: Any) -> "_Kind | None":
+        """Return the kind of a block, or None if it is no result."""
         part, beam, _, code, derivative, _ = data.block.type
         detector, result = divmod(code, 32)
         if result not in _RESULTS or part == _IMAGINARY or beam == _REFERENCE:
@@ -54,6 +55,8 @@ class _Kind(NamedTuple):
 
 
 class Opus(Instrument):
+    """This format is Bruker's OPUS."""
+
     name = "Bruker OPUS"
 
     def recognises(self, source: Source) -> bool:

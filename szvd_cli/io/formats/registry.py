@@ -1,4 +1,4 @@
-"""The formats that can be read. Help and the checks of options follow from this list."""
+"""These formats can be read. The help and the checks of options follow from this list."""
 
 from ...errors import OptionError
 from ...messages import flag
@@ -38,11 +38,14 @@ _FOR_ALL = frozenset({"labels", "label_from", "group_from", "ignore_classes", "w
 
 
 def format_names() -> list[str]:
+    """Return the names of the formats, as the help lists them."""
     return [one.name for one in (DELIMITED, *FORMATS)]
 
 
 def format_of(source: Source, request: Request | None = None) -> Format:
-    """The format is told from the content, never from the name. It must heed what is requested."""
+    """Tell a source's format by its content, never by its name, and check that it takes the
+    options.
+    """
     found = _recognise(source)
     if request:
         check_options(request, found.name, found.options)
@@ -61,6 +64,7 @@ def _recognise(source: Source) -> Format:
 
 
 def check_options(request: Request, format_name: str, heeded: frozenset[str]) -> None:
+    """Refuse any option that was given but does not apply to this format."""
     usable = heeded | _FOR_ALL
     if request.options.labels:
         usable |= {"encoding"}  # the labels may be text even if the series are not

@@ -1,4 +1,4 @@
-"""Galactic's SPC files, in the current, little-endian version."""
+"""This module reads Galactic's SPC files, in the current, little-endian version."""
 
 import struct
 from collections.abc import Iterator
@@ -60,10 +60,14 @@ class _Header(NamedTuple):
 
 
 class Spc(Instrument):
+    """This format is Galactic's SPC."""
+
     name = "Galactic SPC"
 
     def recognises(self, source: Source) -> bool:
-        """It has no mark but a version in its second byte, which text may have too."""
+        """Tell it by the version in its second byte, and by zeros, since text may have that byte
+        too.
+        """
         head = source.head
         has_version = head[1:2] in (_CURRENT, *_OTHER_VERSIONS)
         return has_version and not head.startswith(ZIP_MARKS) and b"\0\0\0" in head[:64]
@@ -122,7 +126,10 @@ def _on_own_axes(content: bytes, header: _Header) -> Iterator[tuple[np.ndarray, 
 def _values(
     content: bytes, header: _Header, subheader: int, offset: int, count: int
 ) -> tuple[np.ndarray, int]:
-    """And where they end. Only in a file of several has each spectrum an exponent of its own."""
+    """Return a spectrum's values, and where they end.
+
+    Only in a file of several has each its own exponent.
+    """
     exponent = header.exponent
     if header.flags & _SEVERAL and exponent != _FLOATS:
         (exponent,) = struct.unpack_from("<b", content, subheader + 1)

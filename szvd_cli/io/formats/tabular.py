@@ -1,4 +1,4 @@
-"""Formats that hold a plain table, whose series may run across the page or down it."""
+"""These formats hold a plain table, which may be wide or long."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,13 +14,18 @@ from .base import TABLE_OPTIONS, Format
 
 
 class Lines(NamedTuple):
+    """A tabular format gives its table as blocks of lines."""
+
     blocks: Iterator[list[Line]]
     dialect: Dialect | None = None  # if the format knows it
     form: str = ""
 
 
 class Tabular(Format):
+    """A format of this kind only has to give lines, and gets all the rules of layout."""
+
     def lines(self, source: Source, request: Request) -> Lines:
+        """Return the lines of the table."""
         raise NotImplementedError
 
     def read(self, source: Source, request: Request) -> Iterator[Batch]:
@@ -29,6 +34,8 @@ class Tabular(Format):
 
 
 class Delimited(Tabular):
+    """This format is any text whose cells are separated by some mark."""
+
     name = "delimited text"
     options = TABLE_OPTIONS | {"encoding"}
     is_text = True

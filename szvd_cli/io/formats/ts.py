@@ -1,4 +1,4 @@
-"""The .ts format of aeon and sktime."""
+"""This module reads the .ts format of aeon and sktime."""
 
 import re
 from collections.abc import Iterator
@@ -30,6 +30,8 @@ _COLON_OUTSIDE_PAIRS = re.compile(r":(?![^()]*\))")
 
 
 class Ts(Format):
+    """This format is the .ts of aeon and sktime."""
+
     name = ".ts"
     options = frozenset({"encoding", "ignore_rows"})
     is_text = True
@@ -55,7 +57,7 @@ def _without_comments(block: list[Line]) -> list[Line]:
 
 
 def _tags(blocks: Iterator[list[Line]], source: str) -> tuple[dict[str, str], list[Line]]:
-    """What is declared before @data, and the lines after it in its block."""
+    """Return what is declared before @data, and the lines after it in its block."""
     tags: dict[str, str] = {}
     for block in blocks:
         for i, (number, text) in enumerate(block):
@@ -155,7 +157,7 @@ class _SeriesReader:
         self._accepted.add(label)
 
     def _unstamped(self, text: str, place: str) -> str:
-        """The values of (time,value) pairs."""
+        """Return the values of (time,value) pairs, in the order of their times."""
         pairs = _PAIR.findall(text)
         if not pairs or _PAIR.sub("", text).strip(", \t"):
             raise SzvdError(

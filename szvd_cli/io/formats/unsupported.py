@@ -1,4 +1,4 @@
-"""Files that are known only to be refused by what they are."""
+"""These files are recognised only so that they can be refused by what they are."""
 
 import re
 from contextlib import suppress
@@ -41,6 +41,7 @@ _CONTROL = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1e]")
 
 
 def refuse_if_not_text(source: Source, readable: str) -> None:
+    """Refuse a binary file that no format reads, with advice that suits its kind."""
     for mark, what in _KINDS.items():
         if re.match(mark, source.head, re.DOTALL):
             raise SzvdError(f"{source.name}: is {_what_is_inside(source) or what}.")
@@ -51,7 +52,7 @@ def refuse_if_not_text(source: Source, readable: str) -> None:
 
 
 def _what_is_inside(source: Source) -> str | None:
-    """Where that says more than the container does."""
+    """Describe what a container holds, where that says more than the container does."""
     if re.match(_COMPOUND_FILE, source.head):
         has_spectra = "DataSetGroup".encode("utf-16-le") in source.file().read(_LOOKED_INTO)
         if has_spectra or source.name.lower().endswith(".spc"):

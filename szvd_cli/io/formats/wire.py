@@ -1,4 +1,4 @@
-"""Renishaw's WiRE files (.wdf): one spectrum, a series or a map."""
+"""This module reads Renishaw's WiRE files (.wdf): one spectrum, a series or a map."""
 
 import struct
 
@@ -18,6 +18,8 @@ _QUANTITIES = {6: instrument.COUNTS}
 
 
 class Wire(Instrument):
+    """This format is Renishaw's WiRE."""
+
     name = "Renishaw WiRE"
 
     def recognises(self, source: Source) -> bool:
@@ -51,7 +53,7 @@ class Wire(Instrument):
 
 
 def _blocks(content: bytes) -> dict[bytes, bytes]:
-    """The first of each name, as far as the values and their axis."""
+    """Return the first block of each name, as far as the values and their axis."""
     blocks: dict[bytes, bytes] = {}
     offset = 0
     while b"DATA" not in blocks or b"XLST" not in blocks:

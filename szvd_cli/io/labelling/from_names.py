@@ -1,4 +1,4 @@
-"""Classes and samples taken from the ids, and classes left out."""
+"""This module takes classes and groups from the names of series, and leaves classes out."""
 
 import re
 
@@ -15,7 +15,9 @@ from ..table.cells import GAPS
 
 
 def _found_in(names: list[str], pattern: str, option: str, place: str) -> str:
-    """In the first of a series' names that matches: the first group, or else the whole match."""
+    """Search a series' names in turn, and return the first match's first group, or else all of
+    it.
+    """
     try:
         match = next(filter(None, (re.search(pattern, name) for name in names)), None)
     except (re.error, OverflowError, RecursionError) as error:
@@ -33,6 +35,7 @@ def _found_in(names: list[str], pattern: str, option: str, place: str) -> str:
 
 
 def recording_from_name(recording: Recording, names: list[str], options: ReadOptions) -> None:
+    """Set a recording's label and group from its names, as --label-from and --group-from say."""
     if options.label_from:
         recording.label = _found_in(names, options.label_from, "--label-from", recording.place)
     if options.group_from:
@@ -40,7 +43,10 @@ def recording_from_name(recording: Recording, names: list[str], options: ReadOpt
 
 
 def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None, *paths: str) -> None:
-    """`paths` are looked into where an id has nothing."""
+    """Set the labels and groups from the ids, in place.
+
+    `paths` are looked into where an id has nothing.
+    """
 
     def each(pattern: str, option: str) -> list[str]:
         if not ids:
@@ -60,7 +66,7 @@ def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None, *pat
 
 
 def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -> Dataset:
-    """`wanted` names classes, joined by commas."""
+    """Leave out the series of the classes in `wanted`, whose names are joined by commas."""
     if wanted is None or (not dataset.labels and not must_be_there):
         return dataset
     given = dataset.required_labels()
@@ -78,7 +84,7 @@ def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -
 
 
 def missing_value_notices(dataset: Dataset) -> list[Notice]:
-    """A label such as N/A may be a class, but is more often the lack of one."""
+    """Warn of a label such as N/A, which may be a class, but is more often the lack of one."""
     given = dataset.labels or []
     return [
         Notice(

@@ -1,4 +1,4 @@
-"""Labels kept in a file of their own."""
+"""This module reads labels that are kept in a file of their own."""
 
 import posixpath
 import shlex
@@ -21,7 +21,9 @@ _FIRST, _LAST = 0, -1
 
 
 def label_cells(lines: list[Line]) -> Rows:
-    """Split into columns only if every line splits alike, since a label may hold a comma."""
+    """Split lines into columns, but only if every line splits alike, since a label may hold a
+    comma.
+    """
     texts = [text for _, text in lines if not text.startswith("# ")]
     for delimiter in "\t;,":
         rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
@@ -35,17 +37,20 @@ def label_cells(lines: list[Line]) -> Rows:
 
 
 class LabelTable(NamedTuple):
+    """A label table holds the cells of the file that was given to --labels."""
+
     rows: Rows
     source: str
     notices: list[Notice]
 
     def column_named(self, name: str | None) -> int | None:
+        """Return the one column that has this name, if there is one."""
         header = [cell.casefold() for cell in self.rows[0]] if self.rows else []
         is_there = name and len(header) > 1 and header.count(name.casefold()) == 1
         return header.index(name.casefold()) if name and is_there else None
 
     def leaves(self, options: ReadOptions) -> ReadOptions:
-        """The options that are for the series, as they name no column of this table."""
+        """Return the options without those that name a column of this table."""
         if self.column_named(options.label_column) is not None:
             options = options._replace(label_column=None)
         if self.column_named(options.group_column) is not None:
@@ -53,6 +58,7 @@ class LabelTable(NamedTuple):
         return options
 
     def add_to(self, dataset: Dataset, options: ReadOptions) -> None:
+        """Give a data set its labels, and any groups and metadata, in place."""
         if not dataset.cuts:
             self._add_to_series(dataset, options)
             return
@@ -78,7 +84,9 @@ class LabelTable(NamedTuple):
 
 
 def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list[str]:
-    """One label a series: matched by id where both files have ids, and otherwise in order."""
+    """Return one label a series, matched by id where both files have ids, and otherwise in
+    order.
+    """
     source = table.source
     found = []
     if table.rows:
@@ -95,7 +103,7 @@ def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list
 
 
 def _tidied(rows: Rows, n_series: int) -> Rows:
-    """Without empty columns, and with a single row of labels turned into a column."""
+    """Drop empty columns, and turn a single row of labels into a column."""
     if len(rows[0]) > 1:
         used = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
         rows = [[row[j] for j in used] for row in rows]
@@ -127,7 +135,7 @@ def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) 
 
 
 def _with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
-    """A file may be listed with its extension and its folder, which its id lacks."""
+    """Replace file names by ids, as a file may be listed with its extension and its folder."""
     known = set(ids)
 
     def as_id(cell: str) -> str:
@@ -158,7 +166,7 @@ def _unmatched_notices(
 
 
 def _id_column(rows: Rows, ids: list[str]) -> int | None:
-    """The column that holds every id of the series."""
+    """Return the column that holds every id of the series."""
     if len(rows[0]) == 1:
         return None
     for j in range(len(rows[0])):
@@ -188,7 +196,7 @@ def _by_id(ids: list[str], keys: list[str], column: list[str], source: str) -> l
 
 
 def _notes(ids: list[str], rows: Rows, id_column: int, label_column: int) -> list[Note]:
-    """The other columns. A table that has any also has a header, which named its labels."""
+    """Return the other columns. A table that has any also has a header, which named its labels."""
     row_of = {row[id_column]: row for row in rows}
     others = [j for j in range(len(rows[0])) if j not in (id_column, label_column % len(rows[0]))]
     return [
@@ -199,7 +207,9 @@ def _notes(ids: list[str], rows: Rows, id_column: int, label_column: int) -> lis
 
 
 def _refuse_missing_ids(ids: list[str], keys: list[str], source: str) -> None:
-    """Keys that are not row numbers are ids, and since they did not match, one is missing."""
+    """Refuse keys that are not row numbers: they are ids, and since they did not match, one is
+    missing.
+    """
     if names.are_positions(keys[-len(ids) :]):
         return
     present = set(keys)

@@ -1,1 +1,4 @@
-"""From cells to their roles: header, ids, labels and points. `reader.py` is the way in."""
+"""This package gives cells their roles: header, ids, labels and points. Start at `reader.py`.
+
+A wide table has a series in each row, and a long table has one point of a series in each.
+"""

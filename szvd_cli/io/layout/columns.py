@@ -1,4 +1,4 @@
-"""The profile of each column of a table, and which ones the user has named."""
+"""This module profiles each column of a table, and finds those that the user has named."""
 
 import re
 import shlex
@@ -23,7 +23,7 @@ JOINT = " / "  # between the parts of an id or a group that is made of several c
 
 
 def numbered(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Where each run of equal rows starts, and its number among the distinct rows."""
+    """Return where each run of equal rows starts, and its number among the distinct rows."""
     differs = np.zeros(len(keys[0]), dtype=bool)
     differs[0] = True
     for column in keys:
@@ -38,7 +38,7 @@ def numbered(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Columns:
-    """The columns of `grid`, judged by the rows that are series."""
+    """This answers questions about the columns of `grid`, judged by the rows that are data."""
 
     def __init__(self, grid: Grid, rows: np.ndarray, header: list[str] | None) -> None:
         self.grid = grid
@@ -61,40 +61,50 @@ class Columns:
                 self.valueless[j] = False
 
     def cells(self, j: int) -> list[str]:
+        """Return the texts of column j."""
         if j not in self._cells:
             column = self.grid.column(j)
             self._cells[j] = [column[i] for i in self.rows.tolist()]
         return self._cells[j]
 
     def name(self, j: int | None) -> str:
+        """Return the header of column j, or "" if it has none."""
         return self.header[j] if self.header and j is not None else ""
 
     def names(self, columns: list[int]) -> list[str]:
+        """Return the headers of some columns."""
         return [self.name(j) for j in columns]
 
     def title(self, j: int) -> str:
+        """Name column j for a message: by its header, or else by its number."""
         return quoted(self.name(j)) if self.name(j) else self.grid.column_title(j)
 
     def titles(self, columns: list[int]) -> str:
+        """Name several columns for a message."""
         return listed(map(self.title, columns))
 
     def spelling(self, j: int) -> str:
-        """How an option would name the column."""
+        """Return how an option would name the column."""
         name = self.name(j)
         is_usable = name and "," not in name and (self.header or []).count(name) == 1
         return shlex.quote(name) if is_usable else str(j + 1)
 
     def possible_notes(self, unused: list[int]) -> list[int]:
-        """Those that could be facts about the series, as a row number or a point could not."""
+        """Return the columns that could be facts about the series, as a row number or a point could
+        not.
+        """
         has_a_name = (j for j in unused if self.name(j) and names.axis([self.name(j)]) is None)
         return sorted({*has_a_name, *(j for j in unused if self.textual[j])})[:_MOST_NOTES]
 
     def note(self, j: int, values: list[str] | None = None) -> Note:
+        """Return column j as metadata, with its own cells unless `values` are given."""
         name = self.name(j) or self.grid.column_title(j)
         return Note(name, self.spelling(j), values or self.cells(j))
 
     def refuse_doubtful_numbers(self) -> None:
-        """A column of numbers such as 1,234, (0.5) or 0.5- must not be set aside as words."""
+        """Refuse a column of numbers such as 1,234, (0.5) or 0.5-, which would be set aside as
+        words.
+        """
         for j in np.flatnonzero(self.textual)[:20]:
             is_word = np.isinf(self.values[:, j])
             i = int(is_word.argmax())
@@ -104,38 +114,45 @@ class Columns:
                 raise cells.bad_cell(self.grid.place(self.rows[i], j), cell)
 
     def distinct(self, j: int) -> int:
+        """Count the different cells of column j."""
         return len(set(self.cells(j)))
 
     def keys(self, j: int) -> np.ndarray:
-        """Numbers that are equal where the cells are."""
+        """Return numbers that are equal where the cells are."""
         if self.textual[j] or np.isinf(self.values[:, j]).any():
             return self.grid.coded(j).codes[self.rows]
         return np.nan_to_num(self.values[:, j], nan=np.inf)
 
     def n_changes(self, j: int) -> int:
+        """Count the rows in which column j differs from the row before."""
         keys = self.keys(j)
         return int(np.count_nonzero(keys[1:] != keys[:-1]))
 
     def series_numbers(self, ids: list[int]) -> np.ndarray:
-        """For each row, its combination of some columns, numbered as they first appear."""
+        """Number each row by its combination of some columns, as those first appear."""
         if not ids:
             return np.zeros(self.n, dtype=int)
         starts, numbers = numbered(list(map(self.keys, ids)))
         return np.repeat(numbers, np.diff(starts, append=self.n))
 
     def n_combinations(self, columns: list[int]) -> int:
+        """Count the different combinations of some columns."""
         return int(self.series_numbers(columns).max()) + 1
 
     def is_fixed(self, j: int, series: np.ndarray) -> bool:
-        """Whether it is the same in all the rows of each series."""
+        """Tell whether it is the same in all the rows of each series."""
         keys = self.keys(j)
         return bool((keys == keys[np.unique(series, return_index=True)[1]][series]).all())
 
     def holds_dates(self, j: int) -> bool:
+        """Tell whether column j holds dates or times of day."""
         return bool(self.textual[j]) and dates.look_like(self.cells(j))
 
     def times(self, j: int) -> np.ndarray | None:
-        """Its numbers, or its dates as seconds; None if it has words or gaps."""
+        """Return a column's numbers, or its dates as seconds.
+
+        Return None if it has words or gaps.
+        """
         if j not in self._times:
             self._times[j] = self.values[:, j] if np.isfinite(self.values[:, j]).all() else None
             if self.holds_dates(j):
@@ -148,16 +165,20 @@ class Columns:
         return np.diff(values[np.isfinite(values)].clip(-1e300, 1e300))
 
     def ticks(self, j: int) -> bool:
+        """Tell whether most steps of column j are about the same."""
         times = self.times(j)
         return times is not None and self.n >= cells.LONG_RUN and axes.ticks(times)
 
     def is_steady(self, j: int) -> bool:
-        """Whether every step is in one direction, and about as long as the others."""
+        """Tell whether every step is in one direction, and about as long as the others."""
         steps = self._steps(j)
         return bool(len(steps) > 1 and steps.all() and np.ptp(steps) < 0.5 * np.abs(steps).min())
 
     def runs_one_way(self, j: int, share: float = 1.0) -> bool:
-        """Allowing for rounded time stamps, and for damage, which is then reported and not read."""
+        """Tell whether at least `share` of a column's steps go one way.
+
+        This allows for rounded time stamps, and for damage, which is then reported and not read.
+        """
         steps = self._steps(j)
         moving = steps[steps != 0]
         if len(moving) < max(2, 0.8 * share * self.n - 1):
@@ -169,7 +190,7 @@ class Columns:
         return bool(share_one_way >= share or (is_a_grid and (share_one_way > 0.9 or is_shuffled)))
 
     def sweeps(self, j: int, by_leaps: bool = False) -> bool:
-        """Whether many evenly spread values each come about equally often, as an axis' do.
+        """Tell whether many evenly spread values each come about equally often, as an axis' do.
 
         `by_leaps` allows it to dwell on each value, as when rows are sorted by time.
         """
@@ -184,7 +205,7 @@ class Columns:
         return bool(runs_on or (np.mean(counts == counts.max()) > 0.5 and axes.ticks(distinct)))
 
     def sweep_numbers(self, j: int) -> np.ndarray:
-        """For each row, how many times the column has turned back."""
+        """Count for each row how many times the column has turned back."""
         times = self.times(j)
         if times is None or self.n < 2:
             return np.zeros(self.n, dtype=int)
@@ -192,35 +213,43 @@ class Columns:
         return np.cumsum(np.r_[False, steps * np.sign(np.median(steps)) < 0])
 
     def is_a_row_number(self, j: int, start: tuple[int, ...] | None = (0, 1)) -> bool:
+        """Tell whether column j rises by 1 in each row, from one of `start` or else from
+        anywhere.
+        """
         column = self.values[:, j]
         is_counting = self.n > 2 and np.array_equal(column, column[0] + np.arange(self.n))
         return is_counting and bool(self.whole[j]) and (start is None or column[0] in start)
 
     @cached_property
     def fractional(self) -> bool:
-        """Whether the measurements have fractions, so that whole numbers stand out."""
+        """This says whether the measurements have fractions, so that whole numbers stand out."""
         numeric = ~self.textual & ~self.valueless
         return (numeric & ~self.whole).sum() >= max(1, (numeric & self.whole).sum())
 
     def is_named_as_labels(self, j: int) -> bool:
-        """Down the page, numbers named y beside an x, or with fractions, are a coordinate."""
+        """Tell whether a long table's column is named as the class.
+
+        A y beside an x, or with fractions, is not.
+        """
         if names.words(self.name(j)) != "y" or self.textual[j]:
             return names.names_labels(self.name(j))
         return bool(self.whole[j]) and "x" not in map(names.words, self.header or ())
 
     def is_named_for_a_role(self, j: int) -> bool:
+        """Tell whether a long table's column is named as the class, an id or another fact."""
         name = self.name(j)
         return self.is_named_as_labels(j) if names.names_labels(name) else names.names_a_role(name)
 
     def named_for_good(self, points: list[int]) -> bool:
-        """Whether the header names these columns, rather than only counting them."""
+        """Tell whether the header names these columns, rather than only counting them."""
         return bool(self.header) and not names.are_positions(self.names(points))
 
     def is_blank(self, j: int) -> bool:
+        """Tell whether column j has neither a name nor any cell."""
         return bool(self.valueless[j]) and not self.name(j) and not any(self.cells(j))
 
     def counts_rows(self, j: int) -> bool:
-        """Whether the column is a row number or a serial number."""
+        """Tell whether the column is a row number or a serial number."""
         column = self.values[:, j]
         if not (self.whole[j] and np.isfinite(column).all()) or self.n < 3:
             return False
@@ -230,7 +259,7 @@ class Columns:
         return bool((steps == 1).all() or (self.n >= 10 and (steps > 0).all()))
 
     def whole_edges(self, points: list[int]) -> list[int]:
-        """The short runs of whole-number columns at the two ends of fractional data."""
+        """Return the short runs of whole-number columns at the two ends of fractional data."""
         if not self.fractional:
             return []
         edges = []
@@ -241,7 +270,7 @@ class Columns:
         return edges
 
     def find(self, wanted: str, option: str) -> int:
-        """A column by its name, else by its number from 1, `first`, `last` or −1."""
+        """Find a column by its name, else by its number from 1, `first`, `last` or −1."""
         header = self.header or []
         for spelling in (str, str.casefold, names.key, names.bare):
             found = [j for j, name in enumerate(header) if spelling(name) == spelling(wanted)]
@@ -261,10 +290,11 @@ class Columns:
         )
 
     def find_if_given(self, wanted: str | None, option: str) -> int | None:
+        """Find a column, unless the option was not given or says none."""
         return None if wanted in (None, NO_COLUMN) else self.find(wanted or "", option)
 
     def find_all(self, wanted: str | None, option: str) -> list[int]:
-        """Columns separated by commas; 3-5 is a range."""
+        """Find columns that are separated by commas. 3-5 is a range."""
         if not wanted or wanted == NO_COLUMN:
             return []
         header = self.header or []

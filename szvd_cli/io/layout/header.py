@@ -1,4 +1,4 @@
-"""Which rows at the top of a table with a series in each row are no series, but names or axes."""
+"""This module finds the rows at the top of a wide table that are names or axes, and no series."""
 
 from enum import Enum
 from itertools import compress
@@ -18,7 +18,7 @@ _MOST_AXES = 2
 
 
 class FirstRow(Enum):
-    """What a first row of numbers is."""
+    """A first row of numbers is one of these."""
 
     AXIS = "axis"
     SERIES = "series"
@@ -26,11 +26,12 @@ class FirstRow(Enum):
 
 
 def equal_rows(rows: np.ndarray, top: np.ndarray) -> np.ndarray:
-    """Which rows have the values of `top`."""
+    """Tell which rows have the values of `top`."""
     return np.all((rows == top) | (np.isnan(rows) & np.isnan(top)), axis=1)
 
 
 def has_header(grid: Grid, schema: Schema | None) -> bool:
+    """Decide whether the first row names the columns. Raise an error if that cannot be told."""
     if schema and _names_the_models_points(grid.row(0), schema):
         return True
     row = _Top(grid, schema)
@@ -51,7 +52,9 @@ def has_header(grid: Grid, schema: Schema | None) -> bool:
 def read_header(
     grid: Grid, below: np.ndarray, request: Request
 ) -> tuple[list[str], int, list[str]]:
-    """The columns' names, how many of the rows `below` the first go with it, and what they are."""
+    """Return the columns' names, how many of the rows `below` the first go with it, and what they
+    are.
+    """
     header = grid.row(0)
     remarks = ["a row of units"] if len(below) > 1 and _holds_units(grid, below[0]) else []
     if request.options.axis_column is not None or request.declared.points:
@@ -76,7 +79,7 @@ def _holds_units(grid: Grid, i: int) -> bool:
 
 
 def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
-    """Which of a table's series are one or two that run steadily, far from all the others."""
+    """Tell which of a table's series are one or two that run steadily, far from all the others."""
     is_axis = np.zeros(len(rows), dtype=bool)
     if rows.shape[1] < LONG_RUN or len(rows) < 4:
         return is_axis
@@ -92,7 +95,7 @@ def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
 
 
 def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarray:
-    """The first of the rows under a header, as long as they are axes too."""
+    """Return the first of the rows under a header, as long as they are axes too."""
     rows = grid.values[below[:_ROWS_COMPARED]]
     if not len(rows):
         return below
@@ -113,7 +116,7 @@ def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarra
 
 
 def _spans_the_models_axis(values: np.ndarray, schema: Schema | None) -> bool:
-    """Whether values that run one way do so over much the same range as the model's axis."""
+    """Tell whether values that run one way do so over much the same range as the model's axis."""
     axis = axes.quantity(schema.names) if schema else None
     if (
         axis is None
@@ -134,7 +137,10 @@ def _names_the_models_points(first: list[str], schema: Schema) -> bool:
 
 
 class _Top:
-    """The first row beside the rows below it. `top` and `body` are their numeric columns."""
+    """This sets the first row beside the rows below it.
+
+    `top` and `body` are their numeric columns.
+    """
 
     def __init__(self, grid: Grid, schema: Schema | None) -> None:
         self.schema = schema
@@ -171,6 +177,7 @@ class _Top:
         self.body = below[:, compared]
 
     def has_words_over_numbers(self) -> bool:
+        """Tell whether most numeric columns begin with a word."""
         # With nothing below to compare, an id and a label may outnumber a very short series.
         if self.schema and not len(self.body) and self.n_numbers == self.schema.length:
             return False
@@ -182,6 +189,7 @@ class _Top:
         return bool(len(self.body) and (self.n_words_over_numbers or self.has_empty_corner))
 
     def judge_numbers(self) -> FirstRow:
+        """Decide whether a first row of numbers is an axis or a series."""
         is_far = _far_from(self.top, self.body)
         if not ordered(self.top):
             # A series to be classified may well be strange; one to learn from is worth a question.
@@ -218,7 +226,7 @@ class _Top:
 
 
 def _lone_words(grid: Grid, columns: np.ndarray) -> list[str]:
-    """The words of the first row that do not come again below, as a label would."""
+    """Return the words of the first row that do not come again below, as a label would."""
     if not len(columns):
         return []
     texts = grid.row(0)
@@ -233,7 +241,7 @@ def _evenly_spaced(rows: np.ndarray) -> np.ndarray:
 
 
 def _far_from(top: np.ndarray, body: np.ndarray) -> bool:
-    """Whether most of the first row lies well outside all the values below it."""
+    """Tell whether most of the first row lies well outside all the values below it."""
     known = body[np.isfinite(body)]
     if len(body) < 2 or not known.size:
         return False

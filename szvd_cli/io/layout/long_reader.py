@@ -1,4 +1,4 @@
-"""From a table with a point in each row, and the roles of its columns, to recordings."""
+"""A long table, with a point in each row, is turned into recordings here."""
 
 import re
 from collections import Counter
@@ -22,6 +22,8 @@ Rows = np.ndarray | slice  # a slice where one will do, as that spares a copy
 
 
 class Recorder:
+    """This parts the rows of a long table into recordings, by the roles of its columns."""
+
     def __init__(self, body: Body, roles: Roles, is_live: bool = False) -> None:
         self.is_live = is_live  # the body is one block of many, which must stay in order
         first_lines = [number for number, _ in roles.columns.grid.lines[:3]]
@@ -41,6 +43,7 @@ class Recorder:
             self.axis_name = "Time"
 
     def recordings(self) -> list[Recording]:
+        """Return the recordings, in the order in which they first appear."""
         each = self._rows_of_each_series()
         firsts = np.array([_first(rows) for rows in each])
         ids = self._joined(firsts, self.ids, "id")
@@ -72,7 +75,10 @@ class Recorder:
         return recordings
 
     def _in_time_order(self, rows: Rows) -> Rows:
-        """A few steps back are a clock that was reset, and are left as they are."""
+        """Sort rows by time.
+
+        A few steps back are a clock that was reset, and are left as they are.
+        """
         if self.axis is None:
             return rows
         if is_in_order(self.axis[rows]) and self.roles.one(Role.CHANNEL) is None:
@@ -119,7 +125,9 @@ class Recorder:
         return list(np.split(np.argsort(series, kind="stable"), ends))
 
     def _repetitions(self) -> list[int]:
-        """The blank lines, if they part repetitions and are not just strays or double spacing."""
+        """Return the rows after blank lines, if those part repetitions and are not strays or double
+        spacing.
+        """
         breaks = self.body.breaks
         if self.is_continuous:
             return []  # they are pauses
@@ -147,7 +155,7 @@ class Recorder:
         return [JOINT.join(row) for row in zip(*parts)]
 
     def _notes(self, each: list[Rows], firsts: np.ndarray) -> list[Note]:
-        """The unused columns that say one thing of each series."""
+        """Return the unused columns that say one thing of each series."""
         if not self.roles.request.needs_notes:
             return []
         notes = []
@@ -190,7 +198,7 @@ class Recorder:
     def _unstacked(
         self, rows: np.ndarray, sensor: int, axis: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, list[str]]:
-        """A moment that one sensor lacks is a gap in its channel."""
+        """Give each sensor a channel. A moment that one sensor lacks is a gap in its channel."""
         starts, numbers = numbered([self.body.keys(sensor)[rows]])
         sensor_of_row = np.repeat(numbers, np.diff(starts, append=len(rows)))
         moments = np.unique(axis[rows])
@@ -208,7 +216,10 @@ class Recorder:
         return np.array(channels)[:, along], moments[along], names
 
     def _along_the_axis(self, rows: Rows, axis: np.ndarray) -> Rows:
-        """Time rises. A spectrum that falls in the file is left so."""
+        """Put rows in the order of the axis.
+
+        Time must rise, but a spectrum that falls in the file is left so.
+        """
         steps = np.diff(axis[rows])
         if (steps > 0).all():
             return rows
@@ -250,6 +261,7 @@ class Recorder:
 
 
 def is_in_order(times: np.ndarray) -> bool:
+    """Tell whether times seldom step back."""
     steps = np.diff(times)
     return bool(np.count_nonzero(steps < 0) <= max(1, 0.1 * np.count_nonzero(steps)))
 
@@ -263,7 +275,10 @@ def _numbers(rows: Rows) -> np.ndarray:
 
 
 def pairs_in(body: Body, columns: Columns, titles: list[list[str]]) -> list[Recording]:
-    """A series for each pair of columns. Names above them are ids, or labels if they recur."""
+    """Return a series for each pair of columns.
+
+    Names above them are ids, or labels if they recur.
+    """
     xs = range(0, columns.width - columns.grid.spare, 2)
     found = [[row[j + shift] for j in xs] for row in titles for shift in (1, 0)]
     names = max((row for row in found if all(row)), key=lambda row: len(set(row)), default=[])

@@ -1,4 +1,4 @@
-"""The rules for a table with a point in each row. `rules.py` gives their order."""
+"""These are the rules for a long table, with a point in each row. `rules.py` gives their order."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from .roles import Roles
 
 
 def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
-    """The roles that training gave: by name, or without names, by place. None unless all fit."""
+    """Return the roles that training gave, by name or else by position.
+
+    Return none unless all fit.
+    """
     known = request.known_roles
     if not columns.header:
         # The end of a log has lost its header, and a live one may have no labels.
@@ -32,6 +35,7 @@ def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
 
 
 def remembered(roles: Roles) -> None:
+    """Give the columns the roles that they had in training, or in the file before."""
     found = known_roles(roles.columns, roles.request)
     options = roles.options
     is_told = {
@@ -52,11 +56,15 @@ def remembered(roles: Roles) -> None:
 
 
 def blanks(roles: Roles) -> None:
+    """Drop the columns that have neither a name nor any cell."""
     roles.give(Role.BLANK, [j for j in roles.free + roles.notes if roles.columns.is_blank(j)])
 
 
 def axis(roles: Roles) -> None:
-    """By its name, else dates, else the first column if it runs one way; a row number last."""
+    """Find the axis: by its name, or as dates, or as the first column that runs one way.
+
+    A row number comes last.
+    """
     columns = roles.columns
     others = [j for j in roles.notes if j not in roles.groups]
     if roles.options.axis_column or roles.all(Role.AXIS) or len(roles.free + others) < 2:
@@ -79,11 +87,15 @@ def axis(roles: Roles) -> None:
 
 
 def words(roles: Roles) -> None:
+    """Set aside the columns that hold words."""
     roles.set_aside(np.flatnonzero(roles.columns.textual).tolist())
 
 
 def bookkeeping(roles: Roles) -> None:
-    """One named y may well be a channel, so its values must tell."""
+    """Set aside codes that are named as metadata.
+
+    A column named y may well be a channel, and is kept.
+    """
     columns = roles.columns
     for j in roles.guessable:
         is_named = names.names_a_role(columns.name(j)) and names.words(columns.name(j)) != "y"
@@ -92,7 +104,10 @@ def bookkeeping(roles: Roles) -> None:
 
 
 def clocks(roles: Roles) -> None:
-    """Others that are not named so are found once the series are known."""
+    """Set aside further clocks and counters.
+
+    Those not named so are found once the series are known.
+    """
     columns = roles.columns
     for j in roles.guessable:
         name = columns.name(j)
@@ -104,7 +119,9 @@ def clocks(roles: Roles) -> None:
 
 
 def positions(roles: Roles) -> None:
-    """In a map they tell its spectra apart. Elsewhere, only those before the axis count."""
+    """Set aside the columns before the axis that stay the same while it runs, as positions on a map
+    do.
+    """
     columns = roles.columns
     along = roles.one(Role.AXIS)
     if along is None:
@@ -116,7 +133,9 @@ def positions(roles: Roles) -> None:
 
 
 def series(roles: Roles) -> None:
-    """The column within whose values the axis repeats least, or else a map's positions."""
+    """Find the ids: the column within whose values the axis repeats least, or else a map's
+    positions.
+    """
     columns = roles.columns
     along = roles.one(Role.AXIS)
     if roles.options.id_column:
@@ -162,7 +181,7 @@ def series(roles: Roles) -> None:
 
 
 def sensors(roles: Roles) -> None:
-    """A stacked table has one column of values, and another that says what each is of."""
+    """Find the column of a stacked table that says which channel each value is of."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
     if along is None or roles.all(Role.CHANNEL) or roles.options.id_column == NO_COLUMN:
@@ -187,6 +206,9 @@ def sensors(roles: Roles) -> None:
 
 
 def label(roles: Roles) -> None:
+    """Find the column of classes: by its name, or as one whose few values recur or change now and
+    then.
+    """
     columns, request = roles.columns, roles.request
     if roles.options.label_column or request.has_other_labels or roles.all(Role.LABEL):
         return
@@ -230,7 +252,7 @@ def _recurring(roles: Roles, codes: list[int], numbers: np.ndarray) -> list[int]
 
 
 def _changing(roles: Roles) -> list[int]:
-    """The one column of words that changes now and then along a recording."""
+    """Return the one column of words that changes now and then along a recording."""
     columns = roles.columns
     found = [j for j in roles.unused if columns.textual[j] and not columns.holds_dates(j)]
     found = [j for j in found if 0 < columns.n_changes(j) < columns.n / 4]

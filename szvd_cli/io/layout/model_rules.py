@@ -1,4 +1,6 @@
-"""Rules for rows that are given to a model, whose length, names and classes settle most doubts."""
+"""These rules serve rows that are given to a model, whose length, names and classes settle most
+doubts.
+"""
 
 import numpy as np
 
@@ -15,7 +17,7 @@ _TOO_LUCKY = 1e-4
 
 
 def notes(roles: Roles) -> None:
-    """A column that is named like a point of the model is one, and its ids and labels are not."""
+    """Keep the columns that are named like the model's points, and set aside its ids and labels."""
     header = roles.columns.header
     if not roles.schema or not header:
         return
@@ -27,6 +29,7 @@ def notes(roles: Roles) -> None:
 
 
 def points(roles: Roles) -> None:
+    """Choose the model's points among the columns, in its order, or raise an error."""
     columns = roles.columns
     schema = roles.schema
     source = roles.request.source
@@ -54,7 +57,7 @@ def points(roles: Roles) -> None:
 
 
 def _refuse_series_in_columns(roles: Roles, schema: Schema) -> None:
-    """The rows are too short or too long, but there are as many as the model has points."""
+    """Refuse rows of the wrong length if there are as many of them as the model has points."""
     width = len(roles.free)
     fits_across = schema.resample or 0 <= width - schema.n_values <= 3
     if fits_across or roles.options.transpose or roles.columns.n != schema.length:
@@ -72,12 +75,12 @@ def _locate_by_name(roles: Roles, schema: Schema) -> list[int] | None:
 
 
 def _share_of_classes(columns: Columns, j: int, schema: Schema) -> float:
-    """The share of a column's cells that are classes of the model."""
+    """Return the share of a column's cells that are classes of the model."""
     return float(np.mean(labels.match(columns.cells(j), schema.classes) >= 0))
 
 
 def _surplus(roles: Roles, schema: Schema) -> list[int]:
-    """The numeric labels and row numbers at the ends of a table without names."""
+    """Return the numeric labels and row numbers at the ends of a table without names."""
     codes = _code_columns(roles.columns, roles.free, schema)
     extra = len(roles.free) - schema.n_values
     if extra and not schema.resample:
@@ -89,7 +92,7 @@ def _surplus(roles: Roles, schema: Schema) -> list[int]:
 
 
 def _code_columns(columns: Columns, free: list[int], schema: Schema) -> list[int]:
-    """The columns at either end that may not be measurements, the likeliest first."""
+    """Return the columns at either end that may not be measurements, the likeliest first."""
     edges = columns.whole_edges(free)
     row_numbers = free[:1] if columns.counts_rows(free[0]) else []
     ends = [*free[: 1 + len(row_numbers)], free[-1], *edges]
@@ -98,7 +101,7 @@ def _code_columns(columns: Columns, free: list[int], schema: Schema) -> list[int
 
 
 def _starts_with_labels(roles: Roles, schema: Schema) -> bool:
-    """Whether the first values are all classes, and too many for that to be chance."""
+    """Tell whether the first values are all classes, and too many for that to be chance."""
     columns = roles.columns
     has_label = roles.options.label_column is not None or roles.one(Role.LABEL) is not None
     if has_label or any(_share_of_classes(columns, j, schema) for j in roles.notes):
@@ -109,6 +112,7 @@ def _starts_with_labels(roles: Roles, schema: Schema) -> bool:
 
 
 def label(roles: Roles, schema: Schema) -> int | None:
+    """Return the column that holds the model's classes, if any does."""
     columns = roles.columns
     aside = [j for j in roles.notes if roles.groups != [j]]
     named = [j for j in aside if columns.name(j) and not columns.valueless[j]]

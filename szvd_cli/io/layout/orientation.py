@@ -1,4 +1,4 @@
-"""Whether each row of a table is a series, or one point of a series that runs down the page."""
+"""This module decides whether a table is wide or long."""
 
 import numpy as np
 
@@ -18,11 +18,12 @@ _MOST_NOTES = 4  # beside the axis and the channels, in a file given to a model
 
 
 def is_told_down(request: Request) -> bool:
+    """Tell whether --axis-column names a column, which makes the table a long one."""
     return request.options.axis_column not in (None, NO_COLUMN)
 
 
 def may_run_down(page: Page, request: Request) -> bool:
-    """A quick look, which lets rows that are as long as the model's series go on streaming."""
+    """Take a quick look, which lets rows that are as long as the model's series go on streaming."""
     schema = request.schema
     if is_told_down(request) or (request.options.transpose and page.width % 2 == 0):
         return True
@@ -38,7 +39,7 @@ def may_run_down(page: Page, request: Request) -> bool:
 
 
 def holds_pairs(columns: Columns) -> bool:
-    """Whether the columns are x, y, x, y and so on, with much the same x in each pair."""
+    """Tell whether the columns are x, y, x, y and so on, with much the same x in each pair."""
     width = columns.width - columns.grid.spare
     if width < 4 or width % 2 or columns.n < LONG_RUN or columns.textual.any():
         return False
@@ -147,7 +148,7 @@ def _header_names_points(roles: Roles) -> bool:
 
 
 def _has_classes(roles: Roles) -> bool:
-    """Whether some column tells the rows apart, as labels and ids do."""
+    """Tell whether some column tells the rows apart, as labels and ids do."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
     labels = roles.all(Role.LABEL)
@@ -162,7 +163,7 @@ def _has_classes(roles: Roles) -> bool:
 
 
 def _has_codes_at_an_edge(roles: Roles) -> bool:
-    """A few whole numbers that recur beside measurements with fractions, as labels do."""
+    """Tell whether a few whole numbers recur beside measurements with fractions, as labels do."""
     columns = roles.columns
     numeric = sorted(roles.free + [j for j in roles.notes if not columns.textual[j]])
     edges = columns.whole_edges(numeric if not roles.is_a_map else roles.free)

@@ -1,4 +1,4 @@
-"""The one way through a table: its cells, then the roles of its columns, then its series."""
+"""Every table is read this way: its cells, then the roles of its columns, then its series."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -35,6 +35,7 @@ _LINES_OF_A_BLOCK = 100
 
 
 def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
+    """Join rows that are already split into lines, which the table code splits again."""
     return [(number, PRESPLIT.join(row)) for number, row in rows]
 
 
@@ -48,7 +49,10 @@ def read_rows(
 def read_table(
     blocks: Blocks, request: Request, dialect: Dialect | None = None, form: str = ""
 ) -> Iterator[Batch]:
-    """Series in rows come as they arrive. Those that run down the page come together."""
+    """Read a wide or a long table.
+
+    Rows of a wide one come as they arrive, and a long one usually whole.
+    """
     head: list[Line] = []
     for block in blocks:
         head += block
@@ -70,7 +74,10 @@ def read_table(
 
 
 def _lines_to_wait_for(request: Request) -> int:
-    """On a live pipe, no more than could make a window."""
+    """Return how many lines to judge the layout by.
+
+    On a live pipe, it is no more than could make a window.
+    """
     if request.streaming and request.schema and request.schema.framing:
         return min(max(request.schema.length // 2, limits.FEWEST_POINTS), _FIRST_LINES)
     return _FIRST_LINES
@@ -108,7 +115,7 @@ def _runs_down(page: Page, top: Top) -> bool:
 
 
 class _ValueLines:
-    """Sifts the lines of values from the text above and below them, and from later headers."""
+    """This sifts the lines of values from the text above and below them, and from later headers."""
 
     def __init__(self, page: Page, top: Top) -> None:
         self.page = page
@@ -117,7 +124,10 @@ class _ValueLines:
         self.cut: list[Line] = []  # the last line, if it has too few cells
 
     def of(self, blocks: Iterable[list[Line]]) -> Blocks:
-        """What may be the end of the file waits, and is reported if more values follow it."""
+        """Yield the lines of values.
+
+        What may be the end of the file waits, and is reported if values follow it.
+        """
         page, top = self.page, self._top
         headers = {text for _, text in top.header_lines}
         for block in blocks:
@@ -230,7 +240,7 @@ def _cut_notice(page: Page, line: Line) -> Notice:
 def _read_across(
     blocks: Blocks, request: Request, dialect: Dialect | None, form: str
 ) -> Iterator[Batch]:
-    """When streaming, the layout is settled as soon as one series has come."""
+    """Read a wide table. When streaming, the layout is settled as soon as one series has come."""
     for head, is_whole in _growing_heads(blocks, request):
         page = Page(head, request, dialect)
         may_be_enough = is_whole or page.has_numbers or len(head) >= LINES_SAMPLED
@@ -251,7 +261,7 @@ def _read_across(
 
 
 def _growing_heads(blocks: Blocks, request: Request) -> Iterator[tuple[list[Line], bool]]:
-    """The lines so far, each time that they are worth a look, and whether they are all."""
+    """Yield the lines so far, each time that they are worth a look, and whether they are all."""
     streaming = request.streaming and not request.options.transpose
     head: list[Line] = []
     for block in blocks:

@@ -1,4 +1,4 @@
-"""The roles that the columns of one table have been given so far."""
+"""This module keeps the roles that the columns of one table have been given so far."""
 
 from collections.abc import Iterable
 
@@ -9,6 +9,8 @@ from .columns import Columns
 
 
 class Roles:
+    """Each rule in turn changes this record of the columns' roles."""
+
     def __init__(self, columns: Columns, request: Request, runs_down: bool) -> None:
         self.columns = columns
         self.request = request
@@ -28,6 +30,7 @@ class Roles:
         self._given: dict[int, tuple[Role, str]] = {}
 
     def give(self, role: Role, columns: Iterable[int | None]) -> None:
+        """Give some columns a role, for the reason of the rule that is at work."""
         given = dict.fromkeys((j for j in columns if j is not None), (role, self.why))
         if given:
             self._given |= given
@@ -35,19 +38,26 @@ class Roles:
             self.notes = [j for j in self.notes if j not in given]
 
     def set_aside(self, columns: Iterable[int]) -> None:
+        """Take some columns out of the measurements, unless they must be kept.
+
+        A later rule may use them.
+        """
         aside = set(columns) - self.kept
         notes = [j for j in self.free if j in aside] if aside else []
         self.give(Role.UNUSED, notes)
         self.notes += notes
 
     def demote(self, j: int) -> None:
+        """Take a column's role from it, so that a later rule may give it another."""
         self.give(Role.UNUSED, [j])
         self.notes.append(j)
 
     def all(self, role: Role) -> list[int]:
+        """Return the columns that have a role."""
         return [j for j, (own, _) in self._given.items() if own is role]
 
     def one(self, role: Role) -> int | None:
+        """Return the first column that has a role, if any has."""
         return next(iter(self.all(role)), None)
 
     @property
@@ -56,6 +66,7 @@ class Roles:
 
     @property
     def guessable(self) -> list[int]:
+        """A guess may still set these measurements aside."""
         return [j for j in self.free if j not in self.kept]
 
     @property
@@ -63,6 +74,7 @@ class Roles:
         return sorted(set(self.all(Role.UNUSED)) - set(self.groups))
 
     def layout(self) -> Layout:
+        """Return the roles as a record for `inspect` and for the model."""
         described = []
         for j in range(self.columns.width):
             role, why = self._given.get(j, (Role.VALUE, "it holds numbers, and has no other role"))
@@ -74,6 +86,7 @@ class Roles:
         return Layout(self.runs_down, described, self.columns.grid.transposed)
 
     def in_words(self) -> list[str]:
+        """Describe the layout in a few phrases."""
         columns = self.columns
         words = ["series down the page"]
         if not self.runs_down:

@@ -1,4 +1,4 @@
-"""Every rule that gives a column its role, in the order in which they are tried.
+"""These rules give columns their roles, and are tried in this order.
 
 docs/input-formats.md lists them in this order, and a test holds it to that.
 """
@@ -49,6 +49,8 @@ def _our_own_groups(roles: Roles) -> None:
 
 
 class Rule(NamedTuple):
+    """A rule has a function for wide tables, for long ones or for both, and a reason to show."""
+
     name: str
     across: Callable[[Roles], None] | None  # for a table with a series in each row
     down: Callable[[Roles], None] | None  # for one with a point in each row
@@ -91,6 +93,7 @@ IN_STEP = Rule("in step", None, None, "it keeps step with the axis in every seri
 
 
 def assign_roles(columns: Columns, request: Request, runs_down: bool) -> Roles:
+    """Give each column its role, by all the rules for a wide table or for a long one."""
     roles = Roles(columns, request, runs_down)
     try:
         for rule in RULES:

@@ -1,4 +1,4 @@
-"""From a table with a series in each row to data sets, block by block."""
+"""A wide table, with a series in each row, is turned into data sets here, block by block."""
 
 from dataclasses import replace
 
@@ -21,7 +21,9 @@ _TRANSPOSE = " If each series is a column, add --transpose."
 
 
 class RowReader:
-    """The layout of a table, worked out from its first grid and kept for those that follow."""
+    """This works out the layout of a table from its first grid, and keeps it for those that
+    follow.
+    """
 
     def __init__(self, grid: Grid, request: Request, remarks: list[str]) -> None:
         headed = request.options.header
@@ -40,7 +42,9 @@ class RowReader:
             self._settle(Columns(grid, self.first_rows, header), remarks)
 
     def series_rows(self, grid: Grid, start: int = 0) -> np.ndarray:
-        """The rows from `start` on, without copies of the header, as in files that were joined."""
+        """Return the rows from `start` on, without copies of the header, as in files that were
+        joined.
+        """
         rows = np.arange(start, len(grid.values))
         if self._first_row:
             alike = rows[equal_rows(grid.values[start:], self._header_values)]
@@ -51,7 +55,7 @@ class RowReader:
         return rows
 
     def _settle(self, columns: Columns, remarks: list[str]) -> None:
-        """What every block shares is kept as a data set with no series."""
+        """Assign the roles, and keep what every block shares as a data set with no series."""
         _refuse_words_among_the_numbers(columns)
         schema = self.request.schema
         roles = assign_roles(columns, self.request, runs_down=False)
@@ -98,6 +102,7 @@ class RowReader:
             self._shared.layout = roles.layout()
 
     def dataset(self, grid: Grid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
+        """Return some rows of a grid as a data set."""
         X = self._measurements(grid, rows)
         needed_as = "label" if self.request.needs_label_column else ""
         labels = _texts(grid, rows, self._label, needed_as)
@@ -128,7 +133,7 @@ class RowReader:
 
 
 def _as_index(positions: list[int]) -> slice | np.ndarray:
-    """A slice where one will do, as that spares a copy of the table."""
+    """Return a slice where one will do, as that spares a copy of the table."""
     first = positions[0]
     if positions == list(range(first, first + len(positions))):
         return slice(first, first + len(positions))
@@ -146,7 +151,7 @@ def _texts(grid: Grid, rows: np.ndarray, j: int | None, needed_as: str = "") -> 
 
 
 def _axis_name(columns: Columns, points: list[int]) -> str:
-    """The corner of a table often names the axis that runs from it."""
+    """Return the corner of the table if it names the axis that runs from it."""
     corner = columns.name(points[0] - 1) if points[0] else ""
     # Beside series in rows, a column named for time is more likely a note on each.
     may_be = axes.names_an_axis(corner) and (columns.grid.transposed or not axes.names_time(corner))

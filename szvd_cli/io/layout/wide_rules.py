@@ -1,4 +1,4 @@
-"""The rules for a table with a series in each row. `rules.py` gives their order."""
+"""These are the rules for a wide table, with a series in each row. `rules.py` gives their order."""
 
 from collections import Counter
 
@@ -22,7 +22,7 @@ _MANY_MOMENTS = 50
 
 
 def blanks(roles: Roles) -> None:
-    """Leading and trailing separators, and unnamed spacers under a header."""
+    """Drop the columns of leading and trailing separators, and unnamed spacers under a header."""
     columns = roles.columns
     if columns.header:
         roles.give(Role.BLANK, [j for j in roles.free if columns.is_blank(j)])
@@ -35,6 +35,7 @@ def blanks(roles: Roles) -> None:
 
 
 def words(roles: Roles) -> None:
+    """Set aside the columns that hold words."""
     columns = roles.columns
     is_note = columns.textual.copy()
     numeric = [j for j in roles.free if not is_note[j]]
@@ -45,13 +46,17 @@ def words(roles: Roles) -> None:
 
 
 def odd_names(roles: Roles) -> None:
+    """Set aside the columns whose names break the pattern of the header."""
     if roles.columns.header:
         is_odd = names.odd_ones_out(roles.columns.names(roles.free))
         roles.set_aside(np.compress(is_odd, roles.free).tolist())
 
 
 def clocks(roles: Roles) -> None:
-    """When each series was taken. A time that does not tick may be a measurement."""
+    """Set aside a column that says when each series was taken.
+
+    A time with uneven steps may be a measurement.
+    """
     columns = roles.columns
     for j in roles.free[:3] + roles.free[-3:]:
         is_timed = axes.names_time(columns.name(j)) and columns.ticks(j)
@@ -60,6 +65,7 @@ def clocks(roles: Roles) -> None:
 
 
 def label(roles: Roles) -> None:
+    """Find the column of classes, unless an option or the file has named it."""
     if roles.options.label_column is None and roles.one(Role.LABEL) is None:
         if roles.schema:
             roles.give(Role.LABEL, [model_rules.label(roles, roles.schema)])
@@ -122,14 +128,14 @@ def _candidates(roles: Roles) -> list[int]:
 
 
 def _values_recur(columns: Columns, j: int) -> bool:
-    """Whether a column is mostly filled, with few enough values to be classes."""
+    """Tell whether a column is mostly filled, with few enough values to be classes."""
     share = 0.6 if columns.whole[j] else 0.34
     is_filled = 2 * columns.cells(j).count("") < columns.n
     return is_filled and 1 < columns.distinct(j) <= max(2, share * columns.n)
 
 
 def _by_convention(roles: Roles) -> list[int]:
-    """With no names to go by, labels come first, as in the archive, or else last."""
+    """Guess where the labels are with no names to go by: first, as in the archive, or else last."""
     columns, points = roles.columns, roles.free
     may_guess = not roles.request.is_in_a_named_class
     found = _ends_with_few_values(columns, points) if may_guess else []
@@ -148,7 +154,9 @@ def _by_convention(roles: Roles) -> list[int]:
 
 
 def _ends_with_few_values(columns: Columns, points: list[int]) -> list[int]:
-    """The end column that has far fewer values than its neighbours; both, if it is unclear."""
+    """Return the end column that has far fewer values than its neighbours, or both if it is
+    unclear.
+    """
     if points and columns.counts_rows(points[0]):
         points = points[1:]
     if len(points) < 2:
@@ -203,7 +211,7 @@ def _may_be_codes(columns: Columns, j: int) -> bool:
 
 
 def row_numbers(roles: Roles) -> None:
-    """Keep them out of the series, and speak up about other columns that stand out."""
+    """Keep row numbers out of the series, and give a notice of other columns that stand out."""
     if roles.schema:
         return
     columns = roles.columns
@@ -225,7 +233,9 @@ def row_numbers(roles: Roles) -> None:
 
 
 def ids(roles: Roles) -> None:
-    """The likeliest note: by its name, else of distinct words, else of distinct numbers."""
+    """Find the column of ids: by its name, or else by distinct words, or else by distinct
+    numbers.
+    """
     if roles.options.id_column is not None:
         return
     columns, notes = roles.columns, roles.notes
@@ -274,7 +284,10 @@ def refuse_rows_that_are_points(roles: Roles) -> None:
 
 
 def _is_a_clock(roles: Roles, j: int, is_named: bool) -> bool:
-    """Samples may be taken daily or numbered in tens, but are not many, and a moment apart."""
+    """Tell whether a column is a clock.
+
+    Samples may be daily or numbered in tens, but are not many and a moment apart.
+    """
     columns = roles.columns
     times = columns.times(j)
     if times is None:

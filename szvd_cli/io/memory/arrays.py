@@ -1,4 +1,4 @@
-"""Series that are already arrays or data frames."""
+"""This module takes series that are already arrays or data frames."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..table import cells
 
 
 def as_text(entries: np.ndarray, source: str) -> list[str]:
-    """A vector of labels, ids or names."""
+    """Convert a vector of labels, ids or names to text."""
     if entries.size != max(entries.shape, default=1):
         raise SzvdError(f"{source}: has shape {entries.shape}. Give a vector, one entry a series.")
     if entries.dtype.kind == "f" and np.isnan(entries).any():
@@ -27,19 +27,19 @@ def as_text(entries: np.ndarray, source: str) -> list[str]:
 
 
 def column_names(X: Any) -> list[str] | None:
-    """The names of a data frame's columns; an array has none."""
+    """Return the names of a data frame's columns, or None for an array."""
     if not hasattr(X, "columns"):
         return None
     return list(map(str, X.columns))
 
 
 def is_frame(X: Any) -> bool:
-    """Whether it is a pandas table with one series a row."""
+    """Tell whether it is a pandas table with one series a row."""
     return hasattr(X, "iloc") and X.ndim == 2 and X.index.nlevels == 1
 
 
 def unmasked(X: Any) -> Any:
-    """What a mask hides is a gap."""
+    """Turn what a mask hides into gaps."""
     if isinstance(X, list | tuple) and any(map(np.ma.isMaskedArray, X)):
         return [unmasked(series) for series in X]
     if np.ma.isMaskedArray(X) and X.dtype.kind in "biuf":
@@ -48,7 +48,9 @@ def unmasked(X: Any) -> Any:
 
 
 def as_vector(entries: Any, name: str) -> Any:
-    """Labels or groups in NumPy's own types, as pandas' nullable ones would turn into floats."""
+    """Convert labels or groups to NumPy's own types, as pandas' nullable ones would turn into
+    floats.
+    """
     if np.ma.isMaskedArray(entries):
         missing = np.ma.getmaskarray(entries)
     elif hasattr(entries, "isna") and entries.ndim == 1:
@@ -62,7 +64,7 @@ def as_vector(entries: Any, name: str) -> Any:
 
 
 def without_notes(X: Any, schema: Schema, words_only: bool = False) -> Any:
-    """A frame for a model, less the columns that cannot be its points, such as ids and labels."""
+    """Drop those columns of a frame that cannot be the model's points, such as ids and labels."""
     if not is_frame(X):
         return X
     own = column_names(X) or []
@@ -88,7 +90,7 @@ def _values_of_frame(X: Any, source: str) -> np.ndarray:
 
 
 def as_dataset(X: Any, source: str = "the data", schema: Schema | None = None) -> Dataset:
-    """Series from a table, an array of series × channels × points, or a list of unequal ones.
+    """Convert a table, an array of series × channels × points, or a list of unequal series.
 
     All that comes from Python comes through here. `schema` is of the model that it is for.
     """

@@ -1,4 +1,4 @@
-"""A list of data frames, each of which is one series."""
+"""This module takes a list of data frames, each of which is one series."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from .arrays import as_dataset, column_names, is_frame
 
 
 def as_series(X: Any, schema: Schema | None = None) -> Dataset:
-    """As `as_dataset`, but frames in a list are matched by the names of their columns too."""
+    """Do what `as_dataset` does, but match frames in a list by the names of their columns too."""
     if not are_frames(X):
         return as_dataset(X, schema=schema)
     places = [f"the data, series {i + 1}" for i in range(len(X))]
@@ -30,17 +30,21 @@ def as_series(X: Any, schema: Schema | None = None) -> Dataset:
 
 
 def are_frames(X: Any) -> bool:
+    """Tell whether X is a list of data frames."""
     return isinstance(X, list | tuple) and bool(X) and all(map(is_frame, X))
 
 
 def _names_the_channels(frame: Any, schema: Schema) -> bool:
-    """Whether it has a point in each row, as a recording that pandas has read does."""
+    """Tell whether it has a point in each row, as a recording that pandas has read does."""
     own = set(map(names.bare, column_names(frame) or []))
     has_an_axis = bool(schema.roles) and any(map(axes.names_an_axis, own))
     return has_an_axis or bool(own & set(map(names.bare, schema.channel_names or [])))
 
 
 def frame_as_recording(frame: Any, place: str, schema: Schema) -> Recording:
+    """Convert a frame with a point in each row, whose columns have the roles that they had in
+    training.
+    """
     own = column_names(frame) or []
     known = {names.bare(name): role for name, role in schema.roles}
     numeric = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
@@ -65,7 +69,7 @@ def frame_as_recording(frame: Any, place: str, schema: Schema) -> Recording:
 
 
 def _times(column: Any) -> np.ndarray:
-    """Dates as seconds since 1970."""
+    """Return a column as numbers, with dates as seconds since 1970."""
     if column.dtype.kind != "M":
         return column.to_numpy(dtype=float)
     moments = column.to_numpy(dtype="datetime64[ns]")
@@ -73,6 +77,6 @@ def _times(column: Any) -> np.ndarray:
 
 
 def _across(frame: Any, place: str) -> Dataset:
-    """As aeon has it: a channel in each row."""
+    """Convert a frame that has a channel in each row, as aeon's do."""
     rows = as_dataset(frame, place)
     return Dataset(rows.X.transpose(1, 0, 2), place, places=[place], names=rows.names)

@@ -1,4 +1,4 @@
-"""The axis as a quantity: what kind it is, and values on one axis brought onto another."""
+"""This module treats the axis as a quantity: what kind it is, its unit, its steps and its holes."""
 
 import re
 from collections import defaultdict
@@ -42,19 +42,22 @@ HOLE_STEPS = 3  # steps: a wider gap in an axis is not bridged
 
 
 def names_time(name: str) -> bool:
+    """Tell whether a column of this name holds times."""
     return bool(_TIME.fullmatch(names.words(name)))
 
 
 def names_a_stamp(name: str) -> bool:
+    """Tell whether a column of this name holds the readings of a clock."""
     return bool(_STAMP.fullmatch(names.words(name)))
 
 
 def names_an_axis(name: str) -> bool:
+    """Tell whether a column of this name holds times, wavelengths or the like."""
     return names_time(name) or bool(_SPECTRAL.fullmatch(names.words(name)))
 
 
 def unit_in(name: str) -> str:
-    """The unit that a name such as '450 nm' or 'Wavenumber (cm-1)' mentions, if it is known."""
+    """Return the unit that a name such as '450 nm' or 'Wavenumber (cm-1)' mentions, or else ""."""
     for unit, spelling in _UNITS.items():
         if re.search(rf"(?<![a-z])({spelling})(?![a-z])", name.lower()):
             return unit
@@ -62,7 +65,7 @@ def unit_in(name: str) -> str:
 
 
 def is_time(axis: np.ndarray, name: str) -> bool:
-    """Whether an axis counts time, which may start anywhere and end when it likes."""
+    """Tell whether an axis counts time, which may start anywhere and end when it likes."""
     if names_an_axis(name):
         return names_time(name)
     if len(axis) < 2 or axis[0] > axis[-1]:
@@ -72,7 +75,7 @@ def is_time(axis: np.ndarray, name: str) -> bool:
 
 
 def lie_on_an_axis(point_names: Sequence[str] | None) -> bool:
-    """Whether points of these names have neighbours, as compounds and genes do not."""
+    """Tell whether points of these names have neighbours, as compounds and genes do not."""
     if not point_names or dates.look_like(point_names):
         return True
     runs = defaultdict(list)
@@ -96,7 +99,9 @@ def _is_a_run(around: tuple[str, str], numbers: np.ndarray) -> bool:
 
 
 def quantity(point_names: Sequence[str] | None) -> np.ndarray | None:
-    """The axis that the names give, unless they give none or only count the points."""
+    """Return the axis that the points' names give, or None if they give none or only count the
+    points.
+    """
     return _quantity(tuple(point_names)) if point_names else None
 
 
@@ -108,21 +113,24 @@ def _quantity(point_names: tuple[str, ...]) -> np.ndarray | None:
 
 
 def as_names(axis: np.ndarray) -> list[str]:
+    """Write an axis as names of points, with enough digits to tell them apart."""
     digits = 10 if np.abs(axis).max() < 1e6 * (usual_step(axis) or np.inf) else 16
     return [f"{value:.{digits}g}" for value in axis.tolist()]
 
 
 def extent(axis: np.ndarray) -> str:
+    """Return words such as "4000 to 400", in the direction in which the axis runs."""
     low, high = axis.min(), axis.max()
     return f"{low:.7g} to {high:.7g}" if axis[0] <= axis[-1] else f"{high:.7g} to {low:.7g}"
 
 
 def usual_step(axis: np.ndarray) -> float:
+    """Return the median distance between distinct neighbours, or 0 if there are none."""
     return float(np.median(np.diff(np.unique(axis)))) if np.ptp(axis) else 0.0
 
 
 def holes(axis: np.ndarray) -> np.ndarray:
-    """For each step along an axis, whether it is far longer than those around it."""
+    """Tell for each step along an axis whether it is far longer than those around it."""
     steps = np.abs(np.diff(axis))
     if len(steps) < 2 or steps.max() <= HOLE_STEPS * steps.min():
         return np.zeros(len(steps), dtype=bool)
@@ -133,14 +141,14 @@ def holes(axis: np.ndarray) -> np.ndarray:
 
 
 def ticks(values: np.ndarray) -> bool:
-    """Whether most steps are about the same, and not 0."""
+    """Tell whether most steps are about the same, and not 0."""
     steps = np.diff(values)
     usual = np.median(steps)
     return bool(usual and np.mean(np.abs(steps - usual) <= 0.5 * abs(usual)) > 0.8)
 
 
 def is_a_grid(axis: np.ndarray) -> bool:
-    """Whether it runs one way in steps that change slowly, as a list of peaks does not."""
+    """Tell whether it runs one way in steps that change slowly, as a list of peaks does not."""
     if len(axis) < 3 or not is_monotonic(axis):
         return False
     steps = np.abs(np.diff(axis))
@@ -148,11 +156,13 @@ def is_a_grid(axis: np.ndarray) -> bool:
 
 
 def is_monotonic(values: np.ndarray) -> bool:
+    """Tell whether the values never turn back, and do not all stay the same."""
     steps = np.diff(values)
     return bool(values[0] != values[-1] and ((steps >= 0).all() or (steps <= 0).all()))
 
 
 def is_uneven(axis: np.ndarray | None) -> bool:
+    """Tell whether the steps of an axis differ by more than a twentieth."""
     if axis is None or len(axis) < 2:
         return False
     steps = np.abs(np.diff(axis))
@@ -160,22 +170,24 @@ def is_uneven(axis: np.ndarray | None) -> bool:
 
 
 def uneven_notice(place: str) -> Notice:
+    """Say that uneven time stamps are used only for their order."""
     template = "{place}: the time stamps are uneven. Only the order of the values is used."
     return Notice(Topic.READING, template, place=place)
 
 
 def has_the_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
+    """Tell whether two axes start and end within less than a step of each other."""
     apart = np.abs(one[[0, -1]] - other[[0, -1]]).max()
     return bool(not apart or apart <= OVERHANG * usual_step(other))
 
 
 def lasts_as_long(one: np.ndarray, other: np.ndarray) -> bool:
-    """Whether two recordings have as many points at about the same rate."""
+    """Tell whether two recordings have as many points at about the same rate."""
     return len(one) == len(other) and abs(np.ptp(one) - np.ptp(other)) <= 0.1 * np.ptp(other)
 
 
 def seconds_in(name: str) -> float | None:
-    """The unit of an axis of time, if its name ends in one."""
+    """Return the seconds in one unit of an axis of time, if its name ends in a unit."""
     last = names.words(name).rpartition(" ")[2] if names_time(name) else ""
     return next((s for spelling, s in _SECONDS.items() if re.fullmatch(spelling, last)), None)
 
@@ -183,7 +195,7 @@ def seconds_in(name: str) -> float | None:
 def in_units_of(
     place: str, axis: np.ndarray, own_name: str, wanted_name: str, whose: str
 ) -> np.ndarray:
-    """Times are converted. A spectrum on another kind of axis is refused."""
+    """Convert times to the wanted unit. A spectrum on another kind of axis is refused."""
     own, wanted = unit_in(own_name), unit_in(wanted_name)
     if own and wanted and own != wanted:
         raise SzvdError(

@@ -1,4 +1,4 @@
-"""Time stamps that are written as dates or as times of day."""
+"""This module parses time stamps that are written as dates or as times of day."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -18,11 +18,15 @@ _SECONDS_A_DAY = 86_400
 
 
 def look_like(cells: Sequence[str]) -> bool:
+    """Tell whether the first and the last cells begin as dates or times do."""
     return all(_START.match(cell) for cell in [*cells[:3], *cells[-3:]])
 
 
 def seconds(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
-    """Seconds from some fixed moment. `place` names the i-th cell for an error."""
+    """Parse dates as seconds from some fixed moment.
+
+    `location` names the i-th cell for an error.
+    """
     with suppress(ValueError):
         return np.array([_iso(cell) for cell in cells])
     day_first, month_first = (_read_all(cells, day_first) for day_first in (True, False))
@@ -46,7 +50,9 @@ def seconds(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
 
 
 def in_order(cells: Sequence[str]) -> np.ndarray:
-    """Seconds if they can be had, and otherwise numbers that are at least equal where cells are."""
+    """Return seconds if they can be had, and otherwise numbers that are equal where the cells
+    are.
+    """
     with suppress(SzvdError):
         return seconds(cells, str)
     return np.unique(cells, return_inverse=True)[1].astype(float)
@@ -72,7 +78,7 @@ def _read_all(cells: Sequence[str], day_first: bool) -> np.ndarray:
 
 
 def _read(cell: str, day_first: bool) -> float:
-    """NaN if the cell is no time stamp."""
+    """Return a time stamp as seconds, or NaN if the cell is none."""
     parts = _STAMP.fullmatch(cell)
     if not parts or not cell:
         return np.nan

@@ -1,4 +1,4 @@
-"""What the names of columns say."""
+"""This module reads what the names of columns say."""
 
 import math
 import re
@@ -44,48 +44,56 @@ _NUMBERED = re.compile(r"(.*?)([+-]?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W*)")
 
 
 def words(name: str) -> str:
+    """Return a name in lower case, with single spaces in place of punctuation."""
     return re.sub(r"[\W_]+", " ", name.casefold()).strip()
 
 
 def names_labels(name: str) -> bool:
+    """Tell whether a column of this name holds classes."""
     return bool(_LABEL.fullmatch(words(name)))
 
 
 def names_ids(name: str) -> bool:
+    """Tell whether a column of this name holds ids."""
     return words(name) not in ("", "s") and bool(_ID.fullmatch(words(name)))
 
 
 def names_a_role(name: str) -> bool:
+    """Tell whether a column of this name holds classes, ids or other facts, and no measurements."""
     return names_labels(name) or names_ids(name) or bool(_NOTE.fullmatch(words(name)))
 
 
 def names_a_counter(name: str) -> bool:
+    """Tell whether a column of this name counts rows, pixels or packets."""
     return bool(_COUNTER.fullmatch(words(name)))
 
 
 def names_sensors(name: str) -> bool:
+    """Tell whether a column of this name says which channel each value is of."""
     return bool(_SENSOR.fullmatch(words(name)))
 
 
 def unit(name: str) -> str:
-    """What a name ends with in brackets, as in 'time (s)'."""
+    """Return what a name ends with in brackets, as in 'time (s)'."""
     found = _UNIT.search(name)
     return found[1].strip() if found else ""
 
 
 def bare(name: str) -> str:
-    """Without its unit, and in lower case."""
+    """Return a name without its unit, and in lower case."""
     return _UNIT.sub("", name).casefold()
 
 
 @lru_cache(maxsize=64)  # a folder asks again for each file
 def quantities(name: str) -> frozenset[str]:
-    """Those that the name of a channel mentions."""
+    """Return the quantities, such as absorbance, that the name of a channel mentions."""
     return frozenset(kind for kind, word in _QUANTITIES.items() if re.search(word, name.lower()))
 
 
 def are_other_quantities(one: str, other: str) -> bool:
-    """Whether two names of a channel show that it is of different things, or in different units."""
+    """Tell whether two names of a channel show that it is of different things, or in different
+    units.
+    """
     units = {words(unit(name)) or unit(name) for name in (one, other)}
     if bare(one) == bare(other) and len(units - {""}) == 2:
         return True
@@ -97,7 +105,10 @@ def are_other_quantities(one: str, other: str) -> bool:
 
 
 def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:
-    """The channels and the points of a header such as 'ax @ 0', or else no channels."""
+    """Split a header such as 'ax @ 0' into channels and points.
+
+    Any other header has no channels.
+    """
     if not header or AT not in header[0]:
         return None, header
     parts = [name.rpartition(AT) for name in header]
@@ -108,18 +119,20 @@ def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:
 
 
 def key(name: str) -> float | str:
-    """1800, 1800.0 and R's X1800 name the same point."""
+    """Return a key under which 1800, 1800.0 and R's X1800 are the same point."""
     number = name_value(name.removeprefix("X"))
     return number if math.isfinite(number) else name.strip()
 
 
 class Numbered(NamedTuple):
+    """A name such as t12 or 450 nm is a number with some text around it."""
+
     number: float
     around: tuple[str, str]  # what stands before and after it
 
 
 def numbered(name: str) -> Numbered | None:
-    """The parts of a name such as t12 or 450 nm."""
+    """Split a name such as t12 or 450 nm into its parts. Return None if it has no number."""
     parts = _NUMBERED.fullmatch(name[-80:])
     if not parts:
         return None
@@ -129,7 +142,7 @@ def numbered(name: str) -> Numbered | None:
 
 
 def odd_ones_out(header: Sequence[str]) -> np.ndarray:
-    """Which names break the pattern of a header that is mostly a numbered axis."""
+    """Tell which names break the pattern of a header that is mostly a numbered axis."""
     if header and AT in header[-1]:
         return np.array([AT not in name for name in header])
     patterns = [parts.around if parts else None for parts in map(numbered, header)]
@@ -141,7 +154,7 @@ def odd_ones_out(header: Sequence[str]) -> np.ndarray:
 
 
 def axis(names: Sequence[str]) -> np.ndarray | None:
-    """The numbers in the names, if all names are alike but for them."""
+    """Return the numbers in the names, if all names are alike but for them."""
     numbers = np.array([name_value(name) for name in names])
     if np.isfinite(numbers).all():
         return numbers
@@ -152,13 +165,13 @@ def axis(names: Sequence[str]) -> np.ndarray | None:
 
 
 def are_positions(names: Sequence[str]) -> bool:
-    """Whether the names only count columns, like 0, 1, 2 or V2, V3, V4."""
+    """Tell whether the names only count columns, like 0, 1, 2 or V2, V3, V4."""
     numbers = axis(names) if names else None
     return numbers is not None and numbers[0] in (0, 1, 2) and bool((np.diff(numbers) == 1).all())
 
 
 def locate(source: str, found: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
-    """Where each wanted point is among those found, or None if order alone must tell."""
+    """Return where each wanted point is among those found, or None if order alone must tell."""
     found_keys = [key(name) for name in found]
     wanted_keys = [key(name) for name in wanted]
     if found_keys == wanted_keys:

@@ -1,4 +1,4 @@
-"""Whether the columns of a table have neighbours, as points do and compounds do not."""
+"""This module decides whether columns have neighbours, as points do and compounds do not."""
 
 import math
 
@@ -12,7 +12,9 @@ _MOST_POINTS = 2000
 
 
 def have_neighbours(names: list[str] | None, X: np.ndarray) -> bool:
-    """By their names, unless their values plainly say otherwise."""
+    """Tell whether the columns lie on an axis: by their names, unless their values plainly say
+    otherwise.
+    """
     by_name = axes.lie_on_an_axis(names)
     if not names or X.shape[1] > 1 or len(X) < 4 or X.shape[2] < 4:
         return by_name
@@ -27,7 +29,9 @@ def have_neighbours(names: list[str] | None, X: np.ndarray) -> bool:
 
 
 def _are_unrelated(values: np.ndarray) -> bool:
-    """Most neighbours lie far apart, and vary on scales that differ several times over."""
+    """Tell whether most neighbours lie far apart, and vary on scales that differ several times
+    over.
+    """
     means, deviations = values.mean(axis=0), values.std(axis=0)
     if values.shape[1] < 4 or not deviations.all():
         return False
@@ -37,7 +41,9 @@ def _are_unrelated(values: np.ndarray) -> bool:
 
 
 def _flow_on(values: np.ndarray) -> bool:
-    """Neighbours, such as months, go closely together, and distant columns much less."""
+    """Tell whether neighbours, such as months, go closely together, and distant columns much
+    less.
+    """
     Z = (values - values.mean(axis=0)) / values.std(axis=0)
     p = Z.shape[1]
     if p < LONG_RUN or len(Z) < LONG_RUN or not np.isfinite(Z).all():

@@ -10,6 +10,7 @@ from . import axes, names, neighbours
 
 
 def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
+    """Describe a data set as a model that is fitted to it will remember it."""
     X = dataset.X
     starts_like_a_label = np.isin(X[:, 0, 0], labels.numeric_classes(classes))
     runs_down = dataset.layout is not None and dataset.layout.runs_down
@@ -34,7 +35,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
 
 
 def at_rate(schema: Schema, rate: float, source: str) -> Schema:
-    """With an axis of seconds, for series that came with none."""
+    """Return the schema with an axis of seconds, for series that came with no axis."""
     if schema.framing:
         return schema  # its windows were cut at that rate
     is_named = schema.names is not None and not names.are_positions(schema.names)
@@ -52,7 +53,7 @@ def at_rate(schema: Schema, rate: float, source: str) -> Schema:
 
 
 def rate_of(schema: Schema) -> float | None:
-    """Points a second, if the axis is one of time and has a unit."""
+    """Return the points a second, if the axis is one of time and has a unit."""
     seconds = 1.0 if schema.is_dated else axes.seconds_in(schema.axis_name)
     if not seconds or not schema.names or schema.resample:
         return None
@@ -61,12 +62,13 @@ def rate_of(schema: Schema) -> float | None:
 
 
 def is_spectral(point_names: list[str] | None, axis_name: str) -> bool:
+    """Tell whether the points lie on an axis of numbers that is not time."""
     axis = axes.quantity(point_names)
     return axis is not None and not axes.is_time(axis, axis_name)
 
 
 def is_padded(X: np.ndarray) -> bool:
-    """Whether the NaNs are mostly runs at the ends of series, rather than gaps."""
+    """Tell whether the NaNs are mostly runs at the ends of series, rather than gaps."""
     if not np.isnan(X[..., -1]).any():
         return False
     trailing = trailing_gaps(X)
@@ -74,19 +76,22 @@ def is_padded(X: np.ndarray) -> bool:
 
 
 def point_axis(schema: Schema) -> np.ndarray:
-    """Where each point lies: the number in its name, else its position from 1."""
+    """Return where each point lies: the number in its name, or else its position from 1."""
     axis = names.axis(schema.names) if schema.names else None
     return np.arange(1.0, schema.length + 1) if axis is None else axis
 
 
 def wanted_axis(schema: Schema) -> np.ndarray | None:
-    """None if its points have no places, or its series are stretched over any time."""
+    """Return the axis that new series are matched to.
+
+    Return None if the model's points have no positions, or its series are stretched over any time.
+    """
     is_stretched = schema.resample and not is_spectral(schema.names, schema.axis_name)
     return axes.quantity(schema.names) if schema.on_axis and not is_stretched else None
 
 
 def matches_by_value(point_names: list[str] | None, schema: Schema) -> bool:
-    """Whether series with these points and the model both lie on an axis of numbers."""
+    """Tell whether series with these points and the model both lie on an axis of numbers."""
     if names.by_channel(point_names or [])[0]:
         return True
     return axes.quantity(point_names) is not None and wanted_axis(schema) is not None

@@ -1,4 +1,4 @@
-"""Reading a file quickly when it is laid out just like the one before it.
+"""A file is read quickly here when it is laid out just like the one before it.
 
 Working out a layout takes ten times as long as parsing a short file.
 """
@@ -19,7 +19,7 @@ _LARGEST_FILE = 2**26
 
 
 class Precedent(NamedTuple):
-    """A file of plain numbers that held one series."""
+    """This is the layout of an earlier file of plain numbers that held one series."""
 
     first: Recording
     delimiter: str | None
@@ -29,6 +29,10 @@ class Precedent(NamedTuple):
 
     @classmethod
     def set_by(cls, path: str, found: Batch) -> Self | None:
+        """Remember the layout of a file that was read in full.
+
+        Return None if it is not plain enough.
+        """
         if not (found.layout and found.table) or found.recordings[1:] or found.recordings[0].notes:
             return None
         (page, top), (first,) = found.table, found.recordings
@@ -45,7 +49,10 @@ class Precedent(NamedTuple):
         return precedent if again and np.array_equal(again.values, first.values) else None
 
     def read(self, path: str) -> Recording | None:
-        """None if the file differs in any way that calls for a proper look."""
+        """Read a file by this layout.
+
+        Return None if it differs in any way that calls for a proper look.
+        """
         *above, body = _content(path).split(b"\n", self.n_lines_above)
         body = body.strip()
         if above[len(above) - len(self.header) :] != self.header or not body:
@@ -70,7 +77,7 @@ class Precedent(NamedTuple):
 
 
 def _content(path: str) -> bytes:
-    """Nothing, if the file cannot be read or is very large."""
+    """Return a file's bytes, or none if it cannot be read or is very large."""
     try:
         with open(path, "rb") as file:
             if os.fstat(file.fileno()).st_size < _LARGEST_FILE:

@@ -1,4 +1,4 @@
-"""A folder, or several files, as one data set."""
+"""A folder, or several files, are read here as one source."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -27,6 +27,7 @@ _A_SPLIT = re.compile(r"(?<![a-z])(train(ing)?|test(ing)?|val(id(ation)?)?|fold)
 
 
 def title(paths: Sequence[str]) -> str:
+    """Name several paths in a few words."""
     return listed(paths, most=2)
 
 
@@ -42,7 +43,7 @@ def read_files(paths: Sequence[str], request: Request, progress: Progress) -> It
 def _datasets(
     paths: Sequence[str], request: Request, progress: Progress, by_name: bool = False
 ) -> Iterator[Dataset]:
-    """One data set or, when streaming, batches in the order of the files.
+    """Yield one data set or, when streaming, several in the order of the files.
 
     With `by_name`, the files' names outrank labels that are guessed from numbers, as folders do.
     """
@@ -68,7 +69,7 @@ def _datasets(
 def _recordings_by_file(
     paths: Sequence[str], request: Request, progress: Progress
 ) -> Iterator[Batch]:
-    """Those of each file in turn, to be cut into windows."""
+    """Yield the recordings of each file in turn, to be cut into windows."""
     reader, files, classes = _set_up(paths, request, by_name=False)
     labelled, unlabelled = None, None
     n_values = 0
@@ -92,7 +93,7 @@ def _recordings_by_file(
 def _set_up(
     paths: Sequence[str], request: Request, by_name: bool
 ) -> tuple["_Reader", list[File], list[str | None]]:
-    """A reader, and the files for it, each with the class that its folder gives."""
+    """Return a reader, the files for it, and the class that each file's folder gives."""
     files, notices = list_files(paths, request.options.labels)
     classes = folder_labels(files, request.schema.classes if request.schema else None)
     if request.needs_label_column and any(classes):
@@ -112,6 +113,10 @@ def _without_a_class(place: str) -> LayoutError:
 
 
 class _Reader:
+    """This reads one file after another, and remembers what the first ones showed of their
+    layout.
+    """
+
     def __init__(self, request: Request, notices: list[Notice], by_name: bool) -> None:
         self.request = request
         self.notices = notices
@@ -122,6 +127,7 @@ class _Reader:
         self._precedent: Precedent | None = None
 
     def read(self, file: File, folder_label: str | None) -> list[Recording] | list[Dataset]:
+        """Read one file, and give its series their ids, labels and groups."""
         quickly = self._precedent.read(file.path) if self._precedent else None
         found = Batch([quickly], "") if quickly else self._read_properly(file, folder_label)
         if found.aligned is not None:
@@ -172,7 +178,10 @@ class _Reader:
         return found
 
     def _label(self, file: File, folder_label: str | None, has_several: bool) -> str | None:
-        """A file of several series without labels is one class, as oak.csv is."""
+        """Return the class that a file's folder gives.
+
+        A file of several series is a class itself, as oak.csv is.
+        """
         if self.request.has_other_labels:
             return None
         if folder_label is not None:
@@ -198,6 +207,7 @@ class _Reader:
         return table
 
     def combined(self, batch: list[Recording | Dataset], files: list[File]) -> Dataset:
+        """Stack and join what was read of some files into one data set."""
         request = self.request
         parts: list[Dataset] = []
         for are_tables, run in groupby(batch, lambda one: isinstance(one, Dataset)):
@@ -213,13 +223,16 @@ class _Reader:
         )
 
     def form(self, files: list[File], of_first: str = "") -> str:
+        """Say in words how the files were laid out."""
         form = f"{counted(len(files), 'file')}; the first has {of_first or self.first_form}"
         if self.used_folders and not self.request.options.label_from:
             form += "; classes from the sub-folders"
         return form
 
     def refuse_other_classes(self, files: list[File]) -> None:
-        """For files that turned out to have no labels."""
+        """Refuse files that turned out to have no labels, as their folders name none of the model's
+        classes.
+        """
         request = self.request
         folders = list(dict.fromkeys(file.folders[0] for file in files if file.folders))
         if request.schema and folders and request.needs_label_column:

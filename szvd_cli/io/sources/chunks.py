@@ -1,4 +1,4 @@
-"""From a file or a pipe to pieces of bytes, decompressed and within the limits."""
+"""A file or a pipe is read in chunks of bytes, decompressed and within the limits."""
 
 import select
 import zlib
@@ -15,7 +15,7 @@ _GZIP_WINDOW = 31  # how zlib is told to expect gzip's header
 
 
 def chunks(file: BinaryIO) -> Iterator[bytes]:
-    """Large pieces from a file or a quick pipe; from a slow pipe, whatever has come."""
+    """Yield large chunks from a file or a quick pipe, and from a slow pipe, whatever has come."""
     read = getattr(file, "read1", file.read)
     for piece in iter(lambda: read(CHUNK), b""):
         while len(piece) < CHUNK and _more_is_ready(file):
@@ -34,7 +34,7 @@ def _more_is_ready(file: BinaryIO) -> bool:
 
 
 def peek(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """Enough of the start to tell the format by, and all the pieces again."""
+    """Return enough of the start to tell the format by, and all the pieces again."""
     head = b""
     for piece in pieces:
         head += piece
@@ -44,6 +44,7 @@ def peek(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 def gunzip(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """Decompress gzip data as they arrive, and refuse any that are damaged or grow too much."""
     inflater = zlib.decompressobj(_GZIP_WINDOW)
     packed = unpacked = 0
     remedy = "Copy or compress it again."
@@ -71,6 +72,7 @@ def gunzip(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
 
 
 def bounded(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """Pass the chunks on, until there are more bytes than may be held in memory."""
     total = 0
     for piece in pieces:
         total += len(piece)

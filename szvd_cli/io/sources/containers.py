@@ -1,4 +1,4 @@
-"""Opening zip archives and NumPy's files within the limits. Nothing is ever unpickled."""
+"""Zip archives and NumPy's files are opened here, within the limits. Nothing is unpickled."""
 
 import os
 import zipfile
@@ -30,12 +30,14 @@ def _plain_errors(source: str) -> Iterator[None]:
 
 
 def zip_members(file: BinaryIO, source: str) -> list[str]:
+    """Return the names in a zip archive, once its size has been checked."""
     with _plain_errors(source), zipfile.ZipFile(file) as archive:
         limits.check_zip(source, archive)
         return archive.namelist()
 
 
 def read_npy(file: Any, source: str) -> np.ndarray:
+    """Read one array, after checking the size that its header states."""
     with _plain_errors(source):
         # The header is checked first, as it alone decides how much memory is asked for.
         version = np.lib.format.read_magic(file)
@@ -51,6 +53,7 @@ def read_npy(file: Any, source: str) -> np.ndarray:
 
 
 def read_npz(file: BinaryIO, source: str, only: tuple[str, ...] = ()) -> dict[str, np.ndarray]:
+    """Read the arrays of an .npz file, or only those that are named."""
     arrays = {}
     members = [member for member in zip_members(file, source) if member.endswith(".npy")]
     with _plain_errors(source), zipfile.ZipFile(file) as archive:
@@ -63,7 +66,7 @@ def read_npz(file: BinaryIO, source: str, only: tuple[str, ...] = ()) -> dict[st
 
 
 def is_model(path: str) -> bool:
-    """Whether a file is, or before it was cut short was, a model."""
+    """Tell whether a file is, or before it was cut short was, a model."""
     if not os.path.isfile(path):
         return False
     try:
@@ -75,7 +78,7 @@ def is_model(path: str) -> bool:
 
 
 def holds_series(path: str) -> bool:
-    """Whether a NumPy archive has the array X, and so is data and no model."""
+    """Tell whether a NumPy archive has the array X, and so is data and no model."""
     try:
         with zipfile.ZipFile(path) as archive:
             return "X.npy" in archive.namelist()

@@ -1,4 +1,4 @@
-"""Which files of a folder hold data, and what their paths say about them."""
+"""This module finds which files of a folder hold data, and what their paths say about them."""
 
 import glob
 import os
@@ -23,6 +23,8 @@ _NOT_DATA = re.compile(
 
 
 class File(NamedTuple):
+    """A data file has a path, and the names that its series may be known by."""
+
     path: str
     name: str  # without its extension
     id: str  # the same, unless another file has that name too
@@ -30,12 +32,14 @@ class File(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """A listing holds the data files, and notices about those that were skipped."""
+
     files: list[File]
     notices: list[Notice]
 
 
 def expanded(paths: Iterable[str]) -> list[str]:
-    """With *.txt and the like spelt out, which the shells of Windows leave to the program."""
+    """Spell out patterns such as *.txt, which the shells of Windows leave to the program."""
     found = []
     for path in paths:
         is_pattern = re.search(r"[*?]", path) and not os.path.lexists(path)
@@ -45,6 +49,7 @@ def expanded(paths: Iterable[str]) -> list[str]:
 
 
 def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:
+    """List the data files among some files and folders, without litter, models and documents."""
     found = []
     skipped = []
     for path in paths:
@@ -71,6 +76,7 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:
 
 
 def skipping_notices(paths: list[str], why: str) -> list[Notice]:
+    """Say which files were skipped and why, if any were."""
     if not paths:
         return []
     return [
@@ -85,7 +91,7 @@ def skipping_notices(paths: list[str], why: str) -> list[Notice]:
 
 
 def _walk(folder: str, seen: set[str]) -> Iterator[str]:
-    """In the order of the names, with numbers in them taken by value."""
+    """Yield a folder's files in the order of their names, with numbers in them taken by value."""
     real = os.path.realpath(folder)
     if real in seen:
         return  # a link back to a folder above
@@ -115,6 +121,7 @@ def _refuse_repeats(paths: list[str]) -> None:
 
 
 def without_extension(name: str) -> str:
+    """Remove a file's extension, and a .gz after it."""
     return os.path.splitext(name.removesuffix(".gz"))[0]
 
 
@@ -136,7 +143,10 @@ def _described(paths: list[str], given: Sequence[str]) -> list[File]:
 
 
 def folder_labels(files: list[File], classes: list[str] | None) -> list[str | None]:
-    """The top sub-folder of each file. For a model, folders count only if some name its classes."""
+    """Return each file's top sub-folder.
+
+    For a model, folders count only if some name its classes.
+    """
     tops = [next(iter(file.folders), None) for file in files]
     if classes is None:
         return tops

@@ -1,4 +1,4 @@
-"""From bytes to numbered lines: encodings and line ends."""
+"""Bytes become numbered lines here, whatever their encoding and line ends."""
 
 import codecs
 import re
@@ -23,6 +23,7 @@ _INVISIBLE = "\ufeff\u200b\x1a"
 
 
 def marked_encoding(head: bytes) -> str | None:
+    """Return the kind of UTF-16 or UTF-32 that the first bytes show, if any."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -37,7 +38,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def _mostly_utf8(piece: bytes) -> bool:
-    """Whether bytes that fail as UTF-8 are damaged UTF-8, rather than another code page."""
+    """Tell whether bytes that fail as UTF-8 are damaged UTF-8, rather than another code page."""
     text = piece.decode(errors="replace")
     beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
     return beyond_ascii >= 2 * text.count("\ufffd")
@@ -104,7 +105,10 @@ def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
 
 
 def _check_cell_count(text: str, place: str) -> None:
-    """Only the first line of a block can be long enough, and counting is quicker than parsing."""
+    """Refuse a line of too many cells by counting separators, which is quicker than parsing.
+
+    Only the first line of a block can be long enough to need this.
+    """
     if len(text) > limits.MAX_POINTS:
         separators = max(map(text.count, "\t;,|")) or text.count(" ") - text.count("  ")
         # A few more may be labels and ids.
@@ -114,7 +118,7 @@ def _check_cell_count(text: str, place: str) -> None:
 def line_blocks(
     pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
 ) -> Iterator[list[Line]]:
-    """The lines that are not blank, with their numbers, in blocks as they arrive."""
+    """Yield the lines that are not blank, with their numbers, in blocks as they arrive."""
     unfinished = ""
     number = 1
     blank_run = 0

@@ -1,4 +1,4 @@
-"""An opened file or pipe, which a format may look into and then read as bytes or as lines."""
+"""A source is an opened file or pipe, which a format looks into and reads as bytes or lines."""
 
 import io
 import os
@@ -24,11 +24,12 @@ _MOST_BLOCKS_OF_COMMENTS = 100
 
 
 def display_name(path: str) -> str:
+    """Return the name by which messages know a path."""
     return "standard input" if path == STDIN else path
 
 
 def _line_spans(text: str | None) -> list[range]:
-    """The lines in 2,5-7."""
+    """Parse the value of --ignore-rows, such as 2,5-7."""
     if not text:
         return []
     spans = []
@@ -44,7 +45,7 @@ def _line_spans(text: str | None) -> list[range]:
 
 
 class Source:
-    """The content, decompressed if need be. Use `file` or `blocks`, but not both."""
+    """A source gives the content, decompressed if need be. Use `file` or `blocks`, but not both."""
 
     def __init__(self, raw: BinaryIO, path: str, options: ReadOptions, streaming: bool) -> None:
         self.name = display_name(path)
@@ -61,7 +62,7 @@ class Source:
             self.head, self._pieces = chunks.peek(chunks.gunzip(self._pieces, self.name))
 
     def file(self) -> BinaryIO:
-        """All the bytes, from the start, in a file that can seek."""
+        """Return all the bytes, from the start, in a file that can seek."""
         if not self._can_rewind:
             self._raw = io.BytesIO(b"".join(chunks.bounded(self._pieces, self.name)))
             self._can_rewind = True
@@ -69,12 +70,12 @@ class Source:
         return self._raw
 
     def blocks(self) -> Iterator[list[Line]]:
-        """The lines that are not blank, in blocks as they arrive."""
+        """Yield the lines that are not blank, in blocks as they arrive."""
         return chain(self._blocks_seen, self._blocks_unseen)
 
     @cached_property
     def first_words(self) -> str:
-        """How the first line that is not a comment begins, in lower case."""
+        """This is how the first line that is not a comment begins, in lower case."""
         for block in self._blocks_unseen:
             self._blocks_seen.append(block)
             for _, text in block:
@@ -95,7 +96,7 @@ class Source:
         )
 
     def without_ignored(self, rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
-        """Numbered lines or rows, less those of --ignore-rows."""
+        """Return numbered lines or rows, less those of --ignore-rows."""
         if not self._ignored:
             return rows
         return [row for row in rows if not any(row[0] in span for span in self._ignored)]
@@ -105,6 +106,7 @@ class Source:
 def opened(
     path: str, options: ReadOptions = ReadOptions(), streaming: bool = False
 ) -> Iterator[Source]:
+    """Open a file, or standard input if the path is "-", within the limit on size."""
     with ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
@@ -117,7 +119,7 @@ def opened(
 
 @contextmanager
 def replayable_stdin(is_needed: bool) -> Iterator[Callable[[], object]]:
-    """Holds standard input in memory, and yields a call that goes back to its start."""
+    """Hold standard input in memory, and yield a call that goes back to its start."""
     before = sys.stdin
     pieces = chunks.bounded(chunks.chunks(before.buffer), display_name(STDIN)) if is_needed else ()
     held = io.BytesIO(b"".join(pieces))

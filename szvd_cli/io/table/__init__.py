@@ -1,1 +1,1 @@
-"""From bytes to lines to cells. Nothing here knows what a cell means."""
+"""This package splits lines into cells. Nothing here knows what a cell means."""

@@ -1,4 +1,4 @@
-"""The value of one cell of text.
+"""This module gives the value of one cell of text.
 
 A gap reads as NaN. Anything else that is not a measurement reads as infinity, so one array says
 both what a table holds and where it holds words.
@@ -38,6 +38,7 @@ UNIT = re.compile(r"[\[(].*[\])]|[mµun]?[sVg]|min|[nµuc]m|cm.?-1|1/cm|ppm|Hz")
 
 
 def value(cell: str, decimal: str = UNKNOWN) -> float:
+    """Return the number in a cell, NaN for a gap, or infinity for a word."""
     text = cell.strip()
     if not text.isascii():
         text = text.translate(_TO_ASCII)
@@ -57,12 +58,18 @@ def value(cell: str, decimal: str = UNKNOWN) -> float:
 
 
 def name_value(name: str) -> float:
-    """The number that a column's name stands for, if any. In doubt, its mark is a decimal one."""
+    """Return the number that a column's name stands for, or else NaN or infinity, as for a cell.
+
+    In doubt, a comma or a point in it is a decimal mark.
+    """
     return value(name.replace(",", ".") if is_doubtful(name) else name, "point")
 
 
 def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
-    """The mark that these cells prove. Semicolons between cells tip the balance to commas."""
+    """Return the mark that these cells prove.
+
+    Semicolons between cells tip the balance to commas.
+    """
     commas = points = doubtful_points = 0
     for cell in cells:
         text = cell.strip().translate(_TO_ASCII)
@@ -78,7 +85,7 @@ def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
 
 
 def values(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) -> np.ndarray:
-    """The values of a row. Cells expected to be `odd` are kept from spoiling the quick way."""
+    """Parse a row of cells. Those expected to be `odd` are kept from spoiling the quick way."""
     plain = cells.copy()
     odd = list(odd)
     for j in odd:
@@ -93,7 +100,7 @@ def values(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) ->
 
 
 def _plain_values(text: str, commas: bool) -> np.ndarray | None:
-    """The numbers on the lines of `text`, if NumPy would read them all as `value` does."""
+    """Return the numbers on the lines of `text`, if NumPy reads them all as `parse_cell` does."""
     if not text.isascii() or "_" in text or (commas and "." in text):
         return None
     if commas:
@@ -104,14 +111,14 @@ def _plain_values(text: str, commas: bool) -> np.ndarray | None:
 
 
 def ordered(rows: np.ndarray) -> np.ndarray:
-    """Which rows only rise, or only fall."""
+    """Tell for each row whether it only rises, or only falls."""
     before = rows[..., :-1]
     after = rows[..., 1:]
     return np.all(after > before, axis=-1) | np.all(after < before, axis=-1)
 
 
 def first_bad(X: np.ndarray) -> tuple[int, ...] | None:
-    """The index of the first entry that is neither a usable number nor a gap."""
+    """Return the index of the first entry that is neither a usable number nor a gap."""
     if not X.size or -MAX_MAGNITUDE <= X.min() <= X.max() <= MAX_MAGNITUDE:
         return None
     bad = np.abs(X) > MAX_MAGNITUDE
@@ -121,11 +128,12 @@ def first_bad(X: np.ndarray) -> tuple[int, ...] | None:
 
 
 def is_doubtful(cell: str) -> bool:
-    """Whether the cell's value depends on which mark is the decimal one."""
+    """Tell whether the cell's value depends on which mark is the decimal one."""
     return bool(_EITHER.fullmatch(cell.translate(_TO_ASCII)))
 
 
 def bad_cell(place: str, cell: str, hint: str = "") -> SzvdError:
+    """Make the error for a cell that is no usable number, with the remedy that suits it."""
     text = cell.strip()
     if is_doubtful(text):
         problem = (
@@ -143,7 +151,7 @@ def bad_cell(place: str, cell: str, hint: str = "") -> SzvdError:
 
 
 def channel(text: str, place: str) -> np.ndarray:
-    """One channel written as comma-separated values, as in .ts and .arff files."""
+    """Parse one channel written as comma-separated values, as in .ts and .arff files."""
     cells = text.strip().rstrip(",").split(",")
     row = values(cells, "point")
     bad = first_bad(row)

@@ -1,4 +1,4 @@
-"""The rows of a table with one point a row, gathered column by column.
+"""The rows of a long table are gathered here, column by column.
 
 A line of text takes ten times the memory of its numbers, so lines are let go as they are parsed.
 """
@@ -16,7 +16,7 @@ _ROWS_SPELT = 50  # are enough to see that a column writes its numbers as 007
 
 
 class Body:
-    """Columns of words are kept as codes, and so are whole numbers whose spelling matters."""
+    """The store keeps columns as numbers, or as codes if they hold words or numbers such as 007."""
 
     def __init__(self, first: Grid, line_before: int | None = None) -> None:
         self._follows_a_break = line_before is not None and first.lines[0][0] > line_before + 1
@@ -33,6 +33,7 @@ class Body:
         self._lines = array("q")
 
     def add(self, grid: Grid) -> None:
+        """Append the rows of a block."""
         for j, column in enumerate(self._columns):
             if j in self._known:
                 codes, texts = grid.coded(j)
@@ -57,31 +58,35 @@ class Body:
 
     @property
     def breaks(self) -> np.ndarray:
-        """The rows that follow a blank line, a comment or a copy of the header."""
+        """These rows follow a blank line, a comment or a copy of the header."""
         return np.array(self._jumps[0 if self._follows_a_break else 1 :], dtype=int)
 
     def line(self, i: int) -> int:
+        """Return the number of the line that row i came from."""
         jump = int(np.searchsorted(self._jumps, i, side="right")) - 1
         return int(self._lines[jump] + i - self._jumps[jump])
 
     def place(self, i: int, j: int) -> str:
+        """Return where a cell stands in its file, for a message."""
         return f"{self.source}, line {self.line(i)}, column {j + 1}"
 
     def keys(self, j: int) -> np.ndarray:
-        """Numbers that are equal where the cells are."""
+        """Return numbers that are equal where the cells of column j are."""
         return np.frombuffer(self._columns[j], dtype=self._columns[j].typecode)
 
     def coded(self, j: int) -> Coded | None:
+        """Return column j as codes and their texts, or None if it is kept as numbers."""
         return Coded(self.keys(j), list(self._known[j])) if j in self._known else None
 
     def texts(self, rows: np.ndarray, j: int) -> list[str]:
+        """Return some cells of column j as text."""
         coded = self.coded(j)
         if coded:
             return [coded.texts[code] for code in coded.codes[rows].tolist()]
         return [_plainly(number) for number in self.numbers(j, rows).tolist()]
 
     def numbers(self, j: int, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """An error if any of them is a word."""
+        """Return the values of column j, or raise an error if any of them is a word."""
         coded = self.coded(j)
         numbers = self.keys(j)[rows]
         if coded:
@@ -92,6 +97,7 @@ class Body:
         return numbers
 
     def bad_cell(self, i: int, j: int) -> SzvdError:
+        """Make the error for a cell that is no usable number."""
         text = self._first_words.get(j) or self.texts(np.array([i]), j)[0]
         return cells.bad_cell(self.place(i, j), text)
 

@@ -1,4 +1,4 @@
-"""How a delimited file separates its cells and writes its numbers."""
+"""This module finds how a delimited file separates its cells and writes its numbers."""
 
 import csv
 import re
@@ -24,13 +24,17 @@ _MOST_LINES_IN_A_CELL = 20
 
 
 class Dialect(NamedTuple):
+    """A dialect is a delimiter and a decimal mark."""
+
     delimiter: str | None  # None is any run of white space
     decimal: str = cells.UNKNOWN
 
     def is_quoted(self, text: str) -> bool:
+        """Tell whether a line has quotes that splitting must heed."""
         return '"' in text and self.delimiter != PRESPLIT
 
     def split(self, text: str) -> list[str]:
+        """Split a line into cells."""
         if not self.is_quoted(text):
             return text.split(self.delimiter)
         if self.delimiter is None:
@@ -41,16 +45,17 @@ class Dialect(NamedTuple):
             return text.split(self.delimiter)
 
     def is_blank(self, text: str) -> bool:
+        """Tell whether a line holds nothing but separators."""
         return not text.strip(f'{self.delimiter or ""} \t"')
 
     def census(self, text: str) -> tuple[int, int]:
-        """How many numbers and how many words a line begins with."""
+        """Count the numbers and the words among the first cells of a line."""
         row = cells.values(self.split(text[:2000])[:60], "point")
         return int(np.isfinite(row).sum()), int(np.isinf(row).sum())
 
 
 def sniff(texts: list[str], request: Request) -> Dialect:
-    """The dialect under which the longest lines, and some from the middle, hold numbers."""
+    """Return the dialect under which the longest lines, and some from the middle, hold numbers."""
     decimal = request.options.decimal
     middle = texts[len(texts) // 2 :]
     judged = list(dict.fromkeys(sorted(texts, key=len)[-4:] + middle[:5]))
@@ -83,14 +88,14 @@ def sniff(texts: list[str], request: Request) -> Dialect:
 
 
 def _may_be_one_column(texts: list[str]) -> bool:
-    """Lines such as 1,083, unless what comes before the comma is plainly an axis."""
+    """Tell whether all lines are like 1,083, with no plain axis before the comma."""
     if not all(map(_SPLIT_DECIMAL.fullmatch, texts)):
         return False
     return not cells.ordered(np.array([float(text.partition(",")[0]) for text in texts]))
 
 
 def with_decimal(dialect: Dialect, texts: list[str], decimal: str | None) -> Dialect:
-    """With the decimal mark that is given, or else that which the last lines show."""
+    """Return the dialect with the decimal mark that is given, or else that the last lines show."""
     if decimal is None:
         # A header may write its numbers otherwise than the rows below it do.
         rows = texts[-30:][1:] or texts

@@ -1,4 +1,4 @@
-"""A rectangle of cells: their values as one array, and their text on demand."""
+"""A cell grid gives the values of some lines as one array, and their text on demand."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -16,16 +16,19 @@ from .dialect import PRESPLIT, Dialect
 
 
 def filled(row: list[str]) -> int:
-    """The length of a row without its trailing empty cells."""
+    """Return the length of a row without its trailing empty cells."""
     return next((j for j in range(len(row), 0, -1) if row[j - 1].strip()), 0)
 
 
 class Coded(NamedTuple):
+    """A coded column holds a code for each cell, and the text of each code."""
+
     codes: np.ndarray
     texts: list[str]  # the distinct ones, as they first appear
 
     @classmethod
     def of(cls, cells: list[str]) -> "Coded":
+        """Encode some cells, with any spaces around them ignored."""
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
         codes = np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells))
         texts = [text.strip() for text in numbers]
@@ -35,7 +38,9 @@ class Coded(NamedTuple):
 
 
 class Grid:
-    """Lines of `width` cells, the last `spare` of which are only trailing separators."""
+    """A grid holds lines of `width` cells, the last `spare` of which are only trailing
+    separators.
+    """
 
     def __init__(
         self, source: str, lines: list[Line], dialect: Dialect, width: int, spare: int = 0
@@ -52,20 +57,24 @@ class Grid:
         self.values = self._parse()
 
     def transpose(self) -> None:
+        """Swap rows and columns, in place."""
         self.transposed = True
         self.values = self.values[:, : self.width - self.spare].T
 
     def row(self, i: int) -> list[str]:
+        """Return the texts of row i."""
         if self.transposed:
             return self._field(i)
         return [cell.strip() for cell in self._cells(i)]
 
     def column(self, j: int) -> list[str]:
+        """Return the texts of column j."""
         if self.transposed:
             return [cell.strip() for cell in self._cells(j)[: len(self.values)]]
         return self._field(j)
 
     def coded(self, j: int) -> Coded:
+        """Return column j as codes and their texts."""
         if self.transposed:
             return Coded.of(self.column(j))
         if j not in self._coded:
@@ -73,12 +82,15 @@ class Grid:
         return self._coded[j]
 
     def column_title(self, j: int) -> str:
+        """Name column j as the file has it, which is by a line if the grid is transposed."""
         return f"line {self.lines[j][0]}" if self.transposed else f"column {j + 1}"
 
     def row_title(self, i: int) -> str:
+        """Name row i as the file has it, which is by a column if the grid is transposed."""
         return f"column {i + 1}" if self.transposed else f"line {self.lines[i][0]}"
 
     def place(self, i: int, j: int) -> str:
+        """Return where a cell stands in its file, for a message."""
         if self.transposed:
             return f"{self.source}, {self.column_title(j)}, {self.row_title(i)}"
         return f"{self.source}, {self.row_title(i)}, {self.column_title(j)}"
@@ -100,14 +112,17 @@ class Grid:
         )
 
     def _field(self, j: int) -> list[str]:
-        """The j-th cell of every line."""
+        """Return the j-th cell of every line."""
         if j in self._coded:
             codes, texts = self._coded[j]
             return [texts[code] for code in codes.tolist()]
         return [self.cell(i, j).strip() for i in range(len(self.lines))]
 
     def cell(self, i: int, j: int) -> str:
-        """Labels lie near an end of long lines, so a line is split no further than needed."""
+        """Return cell j of line i.
+
+        Labels lie near an end, so the line is split no further than needed.
+        """
         text = self.lines[i][1]
         if not self._is_regular or i == 0 or self.dialect.is_quoted(text):
             return self._cells(i)[j]

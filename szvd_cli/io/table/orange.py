@@ -1,4 +1,4 @@
-"""The rows of types and roles that Orange writes under a header."""
+"""This module reads the rows of types and roles that Orange writes under a header."""
 
 from ..request import Declared
 from ..sources.lines import Line
@@ -11,7 +11,7 @@ _NOT_POINTS = {"meta", "m", "ignore", "i", "weight", "w"}
 
 
 def without_declarations(lines: list[Line], dialect: Dialect) -> tuple[list[Line], Declared] | None:
-    """The table without those rows, and what they declare; None if it has none."""
+    """Return the table without those rows, and what they declare. Return None if it has none."""
     if len(lines) < 2:
         return None
     types = [cell.strip() for cell in dialect.split(lines[1][1])]

@@ -1,4 +1,4 @@
-"""Finding the table among a file's titles, comments and settings."""
+"""This module finds the table among a file's titles, comments and settings."""
 
 import math
 import re
@@ -29,7 +29,7 @@ _DECIMAL = re.compile(r"\d[.,]\d")
 
 
 def _sample(head: list[Line]) -> list[str]:
-    """Lines from all over, which are likely to belong to the table."""
+    """Return lines from all over, which are likely to belong to the table."""
     texts = [text for _, text in head[:: math.ceil(len(head) / LINES_SAMPLED) or 1]]
     unmarked = [text for text in texts if not _MARK.match(text)]
     if len(unmarked) > 1:
@@ -39,7 +39,7 @@ def _sample(head: list[Line]) -> list[str]:
 
 
 class Top(NamedTuple):
-    """What stands above the values of a table with one point a row."""
+    """The preamble is what stands above the values of a long table."""
 
     header: list[str] | None
     header_lines: list[Line]
@@ -48,7 +48,9 @@ class Top(NamedTuple):
 
 
 class Page:
-    """The shape of a file's table, as its first lines show it."""
+    """A text table knows the dialect and the width of a file's table, as its first lines show
+    them.
+    """
 
     def __init__(self, head: list[Line], request: Request, dialect: Dialect | None) -> None:
         self.head = head
@@ -69,7 +71,7 @@ class Page:
         self.has_numbers = any(map(self._could_be_a_series, reversed(texts)))
 
     def _usual_width(self, texts: list[str], rows: list[list[str]]) -> int:
-        """That which accounts for most cells, with a number worth ten words."""
+        """Return the width that accounts for most cells, with a number worth ten words."""
         of_width = defaultdict(list)
         for text, row in zip(texts, rows):
             of_width[len(row)].append(text)
@@ -88,16 +90,18 @@ class Page:
 
     @property
     def form(self) -> str:
+        """This says in words how the cells are separated."""
         form = f"{DELIMITERS[self.dialect.delimiter]}-separated"
         if self.dialect.decimal in cells.COMMAS:
             form += ", decimal commas"
         return form
 
     def grid(self, lines: list[Line]) -> Grid:
+        """Parse some lines of the table."""
         return Grid(self.request.source, lines, self.dialect, self.width, self.spare)
 
     def table_lines(self, lines: list[Line]) -> list[Line]:
-        """Without blank lines and comments."""
+        """Return the lines that are neither blank nor comments."""
         # One look at how the lines begin takes a tenth of the time of a look at each.
         starts = set(map(itemgetter(0), map(itemgetter(1), lines)))
         if all(start.isalnum() or start in "+-." for start in starts):
@@ -128,7 +132,7 @@ class Page:
         return True
 
     def _is_an_id(self, after_mark: str) -> bool:
-        """Whether what follows a mark is unlike the first cells of unmarked lines."""
+        """Tell whether what follows a mark is unlike the first cells of unmarked lines."""
         if not after_mark[:1].strip() or after_mark in self._first_cells:
             return False
         numeric = sum(math.isfinite(cells.value(cell)) for cell in self._first_cells)
@@ -138,7 +142,10 @@ class Page:
     # With a series in each row, only titles may stand above the table, and nothing below it.
 
     def grid_across(self) -> Grid | None:
-        """Its first row may be a header."""
+        """Parse the head as a wide table, whose first row may be a header.
+
+        Return None if it is all titles.
+        """
         lines = self.table_lines(self.head)
         titles = next((i for i, (_, text) in enumerate(lines) if not self._is_title(text)), None)
         if titles is None or not self.width:
@@ -168,7 +175,9 @@ class Page:
         return (is_sparse or is_prose) and words >= max(numbers, 1) and full > 1
 
     def _refuse_a_later_title(self, lines: list[Line]) -> None:
-        """A title and a header under the first lines show that those are not of the table."""
+        """Refuse a title and a header under the first lines, which shows that those are no part of
+        the table.
+        """
         for (number, text), (_, below) in pairwise(lines[1:6]):
             if self._is_title(text) and not self.dialect.census(below)[0]:
                 raise SzvdError(
@@ -191,7 +200,7 @@ class Page:
         return [header, *lines] if header else lines
 
     def _names_columns(self, text: str) -> bool:
-        """Whether a line that is one cell short is a header, rather than a short series."""
+        """Tell whether a line that is one cell short is a header, rather than a short series."""
         numbers, words = self.dialect.census(text)
         values = cells.values(self.dialect.split(text)).clip(-1e300, 1e300)
         is_axis = len(values) > cells.LONG_RUN and cells.ordered(values) and not words
@@ -199,7 +208,9 @@ class Page:
         return bool(words > numbers or is_axis or is_all_quoted)
 
     def _commented_header(self, first_number: int) -> Line | None:
-        """NumPy and many instruments write the header as the last comment."""
+        """Return the last comment above the table if it is a header, as NumPy and many instruments
+        write.
+        """
         before = [line for line in self.head if line[0] < first_number]
         if not before or self.request.options.header is False:
             return None
@@ -228,18 +239,20 @@ class Page:
         return None
 
     def fits(self, text: str) -> bool:
+        """Tell whether a line has as many cells as the table."""
         return self.width - self.spare <= len(self.dialect.split(text)) <= self.width
 
     def is_cut_short(self, text: str) -> bool:
+        """Tell whether a line has fewer cells than the table."""
         return len(self.dialect.split(text)) < self.width - self.spare
 
     def rows_above(self, top: Top) -> list[list[str]]:
-        """The last few that could name the columns."""
+        """Return the last few rows above the values that could name the columns."""
         above = [text for number, text in self.head[: top.first_line] if number < top.first_line]
         return list(filter(None, map(self._names, above[-3:])))
 
     def _key(self, text: str) -> str | None:
-        """The line's cell in the first column of numbers."""
+        """Return the line's cell in the first column of numbers."""
         row = self.dialect.split(text)
         j = self._first_numeric or 0
         return row[j].strip() if j < len(row) else None
@@ -258,7 +271,10 @@ class Page:
         return cells.name_value(key) != cells.WORD or bool(is_damaged)
 
     def could_hold_values(self, text: str) -> bool:
-        """A damaged line of values counts too, so that it is reported and not skipped."""
+        """Tell whether a line is one of values.
+
+        A damaged one counts, so that it is reported and not skipped.
+        """
         key = self._key(text)
         numbers, words = self.dialect.census(text)
         if key is not None and cells.name_value(key) != cells.WORD and (key or self.fits(text)):
@@ -267,7 +283,10 @@ class Page:
         return has_values or bool(self._first_numeric and numbers)
 
     def top(self) -> Top | None:
-        """None if there is no column of numbers."""
+        """Find what stands above the values of a long table.
+
+        Return None if no column holds numbers.
+        """
         if self._first_numeric is None:
             return None
         headed = self.request.options.header
@@ -293,7 +312,7 @@ class Page:
         return Top(header, above[len(above) - n_lines :], lines[start][0], max(start - n_lines, 0))
 
     def _names(self, text: str) -> list[str] | None:
-        """The cells of a line, if they could name the columns."""
+        """Return the cells of a line, if they could name the columns."""
         row = [cell.strip().lstrip("#") for cell in self.dialect.split(text.lstrip("#%/! "))]
         full = self.width - self.spare
         if len(row) > self.width:
@@ -306,7 +325,9 @@ class Page:
         return (row + [""] * self.spare)[: self.width]
 
     def _header(self, above: list[Line]) -> tuple[list[str] | None, int]:
-        """The last line above the values, or the last two if they are names and then units."""
+        """Return the header and its number of lines: one, or two if they are names and then
+        units.
+        """
         rows = [self._names(text) for _, text in above]
         if not rows or not rows[-1]:
             return None, 0
@@ -316,7 +337,10 @@ class Page:
         return [f"{name} ({unit})" if unit else name for name, unit in zip(rows[0], units)], 2
 
     def _are_units(self, row: list[str], names: list[str]) -> bool:
-        """Counters and ids have none, so a row with gaps is of units if any cell is one."""
+        """Tell whether a row holds units.
+
+        Counters and ids have none, so in a row with gaps one unit is enough.
+        """
         if any(unit and not name for name, unit in zip(names, row)):
             return False
         return any(
@@ -324,7 +348,9 @@ class Page:
         )
 
     def _only_counts_columns(self, lines: list[Line]) -> bool:
-        """Whether the first line is the 0, 1, … that pandas writes above columns without names."""
+        """Tell whether the first line is the 0, 1, … that pandas writes above columns without
+        names.
+        """
         if len(lines) < 4 or self.width < 2:
             return False
         first, second, third = (cells.values(self.dialect.split(text)) for _, text in lines[:3])

@@ -1,4 +1,4 @@
-"""The default method: SZVD screens the points, and validation settles the rest.
+"""In the default method, SZVD screens the points, and validation settles the rest.
 
 screen.py  one ADMM solve in the null space of W, and the threshold, leave some points
 order.py   these are put in order of what each adds to those before it

@@ -1,4 +1,4 @@
-"""Choosing among the candidates by their held-out scores."""
+"""A candidate is chosen here by its held-out scores."""
 
 import numpy as np
 
@@ -15,7 +15,9 @@ AS_STEADY = 0.01
 
 
 def choose(search: SearchResult, grid: Grid, n_train: int) -> int:
-    """The least Brier score, smoothed over the grid, plus a cost for the number of points."""
+    """Choose the least Brier score, smoothed over the grid, plus a cost for the number of
+    points.
+    """
     points = np.array([len(support) for support in search.fits.supports])
     if not len(search.y):
         return _safest(points, grid)
@@ -32,18 +34,19 @@ def choose(search: SearchResult, grid: Grid, n_train: int) -> int:
 
 
 def _all_points(geometry: Geometry) -> int:
-    """How many columns count as all of them, for the cost of using them."""
+    """Return how many columns count as all of them, for the cost of using them."""
     if geometry.usual_count:
         return 10 * geometry.usual_count
     return min(max(geometry.p, 20), 2000)
 
 
 def smoothed_losses(search: SearchResult, grid: Grid) -> np.ndarray:
+    """Return half the Brier score of each candidate, averaged with its neighbours in the grid."""
     return _smoothed(best_brier(search.scores, search.y, search.importance), grid)
 
 
 def _safest(points: np.ndarray, grid: Grid) -> int:
-    """With nothing held out: the most points and the largest ridge, without jitter."""
+    """Choose with nothing held out: the most points and the largest ridge, without jitter."""
     unjittered = grid.arranged(points)[0].ravel()
     return int(np.flatnonzero(unjittered == unjittered.max())[-1])
 
@@ -56,6 +59,6 @@ def _smoothed(values: np.ndarray, grid: Grid) -> np.ndarray:
 
 
 def _with_neighbours(values: np.ndarray) -> np.ndarray:
-    """Along the last axis, in the proportions 1, 2, 1."""
+    """Average along the last axis, in the proportions 1, 2, 1."""
     wide = np.concatenate([values[..., :1], values, values[..., -1:]], axis=-1)
     return (wide[..., :-2] + 2 * values + wide[..., 2:]) / 4

@@ -1,4 +1,4 @@
-"""The settings among which `tuned` searches."""
+"""`tuned` searches among these settings."""
 
 from itertools import product
 from typing import Any, NamedTuple
@@ -25,19 +25,21 @@ class Grid(NamedTuple):
     ridges: tuple[float, ...]
 
     def candidates(self, rank: int | str) -> list[dict[str, Any]]:
+        """Return the settings of each candidate."""
         return [
             {"jitter": jitter, "rank": rank, "at_most": size, "ridge": ridge}
             for jitter, size, ridge in product(*self)
         ]
 
     def arranged(self, values: np.ndarray) -> np.ndarray:
-        """One value a candidate, as jitters × sizes × ridges."""
+        """Arrange one value a candidate as jitters × sizes × ridges."""
         return values.reshape([len(axis) for axis in self])
 
 
 def grid_for(
     settings: Settings, geometry: Geometry, structure: Structure, class_counts: np.ndarray
 ) -> Grid:
+    """Build the grid that suits the data and the user's settings."""
     n_series = int(class_counts.sum())
     n_classes = len(class_counts)
     if geometry.usual_count:
@@ -55,14 +57,14 @@ def grid_for(
 
 
 def _allowance(n_classes: int) -> int:
-    """Many classes need more features."""
+    """Return how many times the usual number of features so many classes need."""
     if n_classes < 4:
         return 1
     return 2 if n_classes < 10 else 4
 
 
 def _point_counts(geometry: Geometry, structure: Structure, n_series: int) -> tuple[int, ...]:
-    """The sizes to try, each a whole number of groups."""
+    """Return the sizes to try, each a whole number of groups."""
     width = structure.width
     most = structure.most or _usual_most(geometry, width, n_series)
     most_groups = max(1, min(most // width, geometry.p // width, SIZES[-1]))
@@ -71,7 +73,10 @@ def _point_counts(geometry: Geometry, structure: Structure, n_series: int) -> tu
 
 
 def _usual_most(geometry: Geometry, width: int, n_series: int) -> int:
-    """Larger supports seldom repay their cost, unless there are many series to fit them."""
+    """Return the largest size to try.
+
+    Larger ones seldom repay their cost, unless there are many series.
+    """
     by_length = min(int(0.4 * geometry.p), 96)
     by_series = min(n_series // 8, 192)
     most = max(16, by_length, by_series)

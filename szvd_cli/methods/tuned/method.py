@@ -1,4 +1,4 @@
-"""The parts of `tuned`, put together as a method."""
+"""The parts of `tuned` are put together here as a method."""
 
 from functools import cached_property
 from typing import Any
@@ -19,6 +19,8 @@ _SCREEN_OPTIONS = ADMM_OPTIONS - {"max_features"}
 
 
 class Tuned(Method):
+    """This is the default method: a screen, forward selection, and a refit with a ridge."""
+
     name = "tuned"
     options = ADMM_OPTIONS | {"basis", "ridge"}
     pools_validation = True
@@ -64,7 +66,10 @@ class Tuned(Method):
 
     @property
     def _screens(self) -> bool:
-        """On thousands of features the screen costs more than it saves, so it must be asked for."""
+        """This says whether the screen runs.
+
+        On features it costs more than it saves, so it must be asked for.
+        """
         return not self.geometry.transformed or bool(_SCREEN_OPTIONS & set(self.settings.given()))
 
     def choose(self, search: SearchResult) -> int:

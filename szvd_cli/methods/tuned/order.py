@@ -1,4 +1,4 @@
-"""Putting the points that survive in order of what each adds to those before it."""
+"""The points that survive are put in order here, by what each adds to those before it."""
 
 import math
 from collections.abc import Sequence
@@ -19,25 +19,27 @@ _REACH = 0.6  # a slope is taken between this share of the shift to either side
 
 
 class Order(NamedTuple):
-    """Columns, best first, and for each jitter the factor R of W on them."""
+    """These are columns, best first, and for each jitter the factor R of W on them."""
 
     columns: np.ndarray
     factors: list[np.ndarray]
 
     def take(self, places: np.ndarray | slice) -> "Order":
+        """Keep the columns at some positions of the order."""
         return Order(self.columns[places], [R[:, places] for R in self.factors])
 
 
 def as_screened(
     training: StandardisedSet, pool: np.ndarray, jitters: Sequence[float], geometry: Geometry
 ) -> Order:
+    """Keep the screen's order, and build the factor of W on its columns for each jitter."""
     R = training.scatter.R[:, pool]
     factors = [np.concatenate([R, _slopes(training, pool, geometry, jitter)]) for jitter in jitters]
     return Order(pool, factors)
 
 
 def by_gain(order: Order, scatter: Scatter, most: int) -> Order:
-    """Neighbouring points have like weights and say the same thing, so reorder by what they add.
+    """Reorder by what each point adds, as neighbours have like weights and say the same thing.
 
     The order for the largest jitter serves for all: one for each was no more accurate.
     """
@@ -51,7 +53,7 @@ def by_gain(order: Order, scatter: Scatter, most: int) -> Order:
 def features_by_gain(
     training: StandardisedSet, pool: np.ndarray | None, most: int, preference: np.ndarray
 ) -> Order:
-    """The best of a transform's features, or of those in `pool`."""
+    """Return the best of a transform's features, or of those in `pool`."""
     scatter = training.scatter
     among = slice(None) if pool is None else pool
     Z, M = training.Z[:, among], scatter.M[:, among]
@@ -63,7 +65,8 @@ def features_by_gain(
 def _slopes(
     training: StandardisedSet, columns: np.ndarray, geometry: Geometry, share: float
 ) -> np.ndarray:
-    """Rows that add to W the scatter that shifts in time, by `share` of the length, would cause.
+    """Return rows that add to W the scatter that shifts in time, by `share` of the length, would
+    cause.
 
     To first order that is the scatter of the series' slopes, taken here across the shift.
     """
@@ -92,7 +95,10 @@ def _slopes(
 
 
 def _is_smooth(scatter: Scatter, columns: np.ndarray, length: int) -> bool:
-    """Rough series have no slopes to speak of."""
+    """Tell whether neighbours go together within a class.
+
+    Rough series have no slopes to speak of.
+    """
     beside = np.where(columns % length > 0, columns - 1, columns + 1)
     covariance = np.vdot(scatter.R[:, columns], scatter.R[:, beside])
     return bool(covariance > _SMOOTH * scatter.variances[columns].sum())

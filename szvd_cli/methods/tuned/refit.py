@@ -1,4 +1,4 @@
-"""Ridge discriminants on nested supports: the fitted candidates of `tuned`."""
+"""The fitted candidates of `tuned` are ridge discriminants on nested supports."""
 
 from collections.abc import Sequence
 
@@ -46,7 +46,7 @@ class RidgeFits:
         return self._ridges * max(np.vdot(R, R) / R.shape[1], _LEAST_VARIANCE)
 
     def scores(self, Z: np.ndarray) -> np.ndarray:
-        """With the best class of each series at 0."""
+        """Score standardised rows with every candidate, with the best class of each series at 0."""
         Z = Z[:, self._columns]
         by_jitter = []
         for R in self._factors:

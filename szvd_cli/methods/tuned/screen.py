@@ -1,4 +1,4 @@
-"""The paper's null space, ADMM and threshold, used to narrow the field."""
+"""The paper's null space, ADMM and threshold are used here to narrow the field."""
 
 from typing import NamedTuple
 
@@ -17,12 +17,14 @@ RESIDUAL = 0.1
 
 
 class Pool(NamedTuple):
+    """These columns survived the screen."""
+
     columns: np.ndarray  # heaviest first, and never none
     solve: Eigenvectors
 
 
 def screen(scatter: Scatter, settings: Settings, structure: Structure, most: int) -> Pool:
-    """The columns that survive. `most` is the largest model that is to be made of them."""
+    """Return the columns that survive. `most` is the largest model that is to be made of them."""
     Q = _directions_to_null(scatter, settings, structure.kind.most_nulled)
     gamma = GAMMA if settings.gamma is None else settings.gamma
     (solve,) = penalised(
@@ -53,7 +55,7 @@ def _directions_to_null(scatter: Scatter, settings: Settings, most: int | None) 
 def _heaviest_anyway(
     solve: Eigenvectors, scatter: Scatter, Q: np.ndarray, structure: Structure, most: int
 ) -> np.ndarray:
-    """The penalty or the threshold left nothing, so take the heaviest columns from before them."""
+    """Take the heaviest columns from before the penalty or the threshold, which left nothing."""
     unpenalised_vectors, _ = unpenalised(scatter.M, Q, scatter.k - 1)
     for V in (solve.vectors, unpenalised_vectors, scatter.M):
         columns = structure.by_weight(V * scatter.varies)

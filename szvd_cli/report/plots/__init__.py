@@ -1,1 +1,1 @@
-"""Figures. Importing any module here imports matplotlib, so commands do it only for --plot."""
+"""This package draws figures. It imports matplotlib, so commands import it only for --plot."""

@@ -1,4 +1,4 @@
-"""Drawing along a model's axis."""
+"""These helpers draw along a model's axis."""
 
 import math
 from typing import Any
@@ -39,7 +39,7 @@ def _unbroken(axis: np.ndarray) -> list[np.ndarray]:
 
 
 def draw_curve(axes: Axes, axis: np.ndarray, values: np.ndarray, **style: Any) -> None:
-    """No line crosses a hole in the axis."""
+    """Draw a curve, with no line across a hole in the axis."""
     for points in _unbroken(axis):
         axes.plot(axis[points], values[points], "." if len(points) == 1 else "-", **style)
     along(axes, axis)
@@ -48,6 +48,7 @@ def draw_curve(axes: Axes, axis: np.ndarray, values: np.ndarray, **style: Any) -
 def draw_range(
     axes: Axes, axis: np.ndarray, middle: np.ndarray, margin: np.ndarray, **style: Any
 ) -> None:
+    """Draw a band around a curve, with none across a hole in the axis."""
     stride = math.ceil(len(axis) / _MOST_FILLED_POINTS)
     for points in _unbroken(axis):
         points = points[::stride]
@@ -56,7 +57,10 @@ def draw_range(
 
 
 def shade(axes: Axes, axis: np.ndarray, place: tuple[int, int], **style: Any) -> float:
-    """Half a step beyond its points, and never too narrow to be seen. Returns its middle."""
+    """Shade a region half a step beyond its points, and never too narrow to be seen.
+
+    Return its middle.
+    """
     ends = axis[list(place)]
     margin = max(usual_step(axis) / 2, np.ptp(axis) / 600) or 0.5
     axes.axvspan(ends.min() - margin, ends.max() + margin, lw=0, zorder=0, **style)
@@ -67,7 +71,7 @@ def shade(axes: Axes, axis: np.ndarray, place: tuple[int, int], **style: Any) ->
 
 
 def label_above(axes: Axes, labels: list[tuple[float, str]]) -> None:
-    """Each at its place along the top, or beside it if another is in the way."""
+    """Put each label at its position along the top, or beside it if another is in the way."""
     low, high = axes.get_xlim()
     whole = axes.figure.figure  # the axes may be in a sub-figure
     letter = 0.085 / whole.get_figwidth()

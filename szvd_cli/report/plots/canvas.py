@@ -1,4 +1,4 @@
-"""The look that all figures share, and saving them."""
+"""All figures share this look, and are saved here."""
 
 import io
 import os
@@ -44,7 +44,7 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 class Sheet:
-    """Where a figure goes: a file, in the format of its ending, or else `content`, as SVG."""
+    """A figure goes to a file, in the format of its ending, or else to `content`, as SVG."""
 
     def __init__(self, path: str | None = None, is_narrow: bool = False) -> None:
         self.path = path
@@ -55,7 +55,7 @@ class Sheet:
 
     @contextmanager
     def figure(self, width: float, height: float) -> Iterator[Figure]:
-        """A figure of that many inches, which is saved when it has been drawn."""
+        """Yield a figure of that many inches, and save it when it has been drawn."""
         kind = os.path.splitext(self.path or "a.svg")[1][1:].lower()
         buffer = io.BytesIO()
         with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as complaints:
@@ -77,27 +77,33 @@ class Sheet:
 
 
 def short(text: str, most: int = 24) -> str:
+    """Make a user's text safe to draw, and cut it short if it is long."""
     text = inert(text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def wrapped(text: str, inches: float) -> str:
-    """Matplotlib's own wrapping reads text as mathematics, and fails on a label like $5_$9."""
+    """Wrap text to a width.
+
+    Matplotlib's own wrapping reads it as mathematics, and fails on $5_$9.
+    """
     return textwrap.fill(inert(text), int(15.5 * inches))
 
 
 def colours(k: int) -> list[Any]:
+    """Return a colour for each of k classes."""
     if k <= len(_COLOURS):
         return list(_COLOURS[:k])
     return list(matplotlib.colormaps["turbo"](np.linspace(0.03, 0.97, k)))
 
 
 def marker(c: int) -> str:
+    """Return the marker of class c."""
     return _MARKERS[c % len(_MARKERS)]
 
 
 def class_legend(canvas: Figure, classes: Sequence[str], markers: bool = False) -> None:
-    """Under the figure, unless there are too many classes to tell by colour."""
+    """Put a legend under the figure, unless there are too many classes to tell by colour."""
     if len(classes) > 60:
         return
     names = list(map(short, classes))
@@ -113,7 +119,7 @@ def class_legend(canvas: Figure, classes: Sequence[str], markers: bool = False) 
 
 
 def scatter_classes(axes: Axes, points: np.ndarray, y: np.ndarray, k: int) -> None:
-    """Points in the plane, by class; class −1 is grey."""
+    """Draw points in the plane by class. Class −1 is grey."""
     for c, colour in [*enumerate(colours(k)), (-1, GREY)]:
         across, up = points[y == c].T
         axes.scatter(across, up, s=16, color=colour, marker=marker(c), alpha=0.75, lw=0)

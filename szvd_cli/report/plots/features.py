@@ -1,4 +1,4 @@
-"""The figure of a transform's features: each drawn on the classes, beside how it separates them."""
+"""This figure draws a transform's features on the classes, beside how each separates them."""
 
 from typing import Any
 
@@ -29,6 +29,7 @@ _MATCHES = {
 
 
 def plot_features(sheet: Sheet, model: FittedModel, transform: Transform, found: Findings) -> None:
+    """Draw a row for each of the first few findings."""
     drawn = found.shown or _first_with_portraits(transform, found)
     portraits = [transform.portrait(finding.strongest) for finding in drawn]
     heights = [

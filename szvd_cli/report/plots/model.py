@@ -1,4 +1,4 @@
-"""The figure of `inspect MODEL`."""
+"""This is the figure of `inspect MODEL`."""
 
 import numpy as np
 
@@ -14,6 +14,9 @@ _MOST_COLUMNS = 20
 
 
 def plot_model(sheet: Sheet, model: FittedModel, found: Findings) -> None:
+    """Draw the figure that suits the model: of features, of points, or of columns without an
+    axis.
+    """
     if model.feature_step:
         plot_features(sheet, model, model.feature_step, found)
     elif model.points.on_axis:
@@ -23,6 +26,7 @@ def plot_model(sheet: Sheet, model: FittedModel, found: Findings) -> None:
 
 
 def plot_columns(sheet: Sheet, model: FittedModel, found: Findings) -> None:
+    """Draw each class's mean in the columns that the model uses."""
     drawn = (found.passing + found.others)[:_MOST_COLUMNS]
     columns = [finding.strongest for finding in drawn]
     effects, margins = (array[PLAIN][:, columns] for array in departures(model.differences))

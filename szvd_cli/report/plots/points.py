@@ -1,4 +1,4 @@
-"""The figure of a model of points: how each class departs from the mean, and the regions."""
+"""The figure of a model of points shows how each class departs from the mean, and the regions."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,6 +21,7 @@ Numbered = list[tuple[int, Finding]]
 
 
 def plot_points(sheet: Sheet, model: FittedModel, found: Findings) -> None:
+    """Draw the mean series and the classes' departures, with the regions shaded."""
     numbered = list(enumerate(found.shown, 1))
     channels = _channels_to_draw(model, found)
     views = [_views_to_draw(model, _in_channel(numbered, channel)) for channel in channels]
@@ -53,7 +54,7 @@ def _in_channel(numbered: Numbered, channel: int) -> Numbered:
 
 
 def _channels_to_draw(model: FittedModel, found: Findings) -> list[int]:
-    """Those with regions, chief first, or else those with the largest weights."""
+    """Return the channels with regions, chief first, or else those with the largest weights."""
     channels = [finding.trait.channel or 0 for finding in found.shown]
     if not channels:
         weights = (model.vectors**2).reshape(model.points.channels, -1).sum(axis=1)
@@ -138,7 +139,7 @@ def _draw_mean(
 def _draw_classes(
     axes: Axes, model: FittedModel, channel: int, view: int, near: slice
 ) -> np.ndarray:
-    """Their departures at some points of a channel, which are returned."""
+    """Draw the classes' departures at some points of a channel, and return them."""
     k = len(model.classes)
     effects, margins = (
         array[view].reshape(k, model.points.channels, -1)[:, channel, near]
@@ -171,7 +172,9 @@ def _draw_departures(
 
 
 def departures(differences: Differences) -> tuple[np.ndarray, np.ndarray]:
-    """In deviations within a class, and half the width of their 95% intervals."""
+    """Return the departures in deviations within a class, and half the width of their 95%
+    intervals.
+    """
     from scipy.special import stdtrit
 
     if not differences.spreads.any():  # the oldest models have none, but are standardised

@@ -1,4 +1,4 @@
-"""The figure of `inspect MODEL DATA`: a few series, each with its reasons in place."""
+"""The figure of `inspect MODEL DATA` shows a few series, each with its reasons in place."""
 
 from typing import Any
 
@@ -21,6 +21,7 @@ _REASON = 0.33
 
 
 def plot_reasons(sheet: Sheet, model: FittedModel, examples: list[Explained]) -> None:
+    """Draw each example with its reasons."""
     heights = [sum(_heights(model, one.account)) + 0.4 for one in examples]
     with sheet.figure(8.0, sum(heights) + 0.9) as canvas:
         rows = canvas.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
@@ -88,7 +89,7 @@ def _draw_series(axes: Axes, model: FittedModel, example: Explained, channel: in
 
 
 def _mark_reasons(axes: Axes, model: FittedModel, account: Account, channel: int) -> None:
-    """Regions are shaded. Shapes overlap, so each gets a bar of its own above the series."""
+    """Shade the regions. Shapes overlap, so each gets a bar of its own above the series."""
     labels = []
     for number, reason in enumerate(account.reasons, 1):
         if not (reason.place and reason.trait and reason.trait.channel == channel):
@@ -109,7 +110,10 @@ def _mark_reasons(axes: Axes, model: FittedModel, account: Account, channel: int
 
 
 def _draw_departures(axes: Axes, model: FittedModel, example: Explained, channel: int) -> str:
-    """Of the series and its two classes, since spectra themselves look alike. Returns a label."""
+    """Draw the departures of a series and its two classes, as spectra themselves look alike.
+
+    Return a label.
+    """
     account = example.account
     differences = model.differences
     Z = model.standardised(example.series)
@@ -132,7 +136,7 @@ def _draw_departures(axes: Axes, model: FittedModel, example: Explained, channel
 
 
 def _draw_usual(axes: Axes, model: FittedModel, account: Account) -> None:
-    """Each row is scaled to fill the width."""
+    """Draw each reason's value beside what is usual, with each row scaled to fill the width."""
     for row, reason in enumerate(account.reasons):
         if not np.any(reason.usual):
             continue

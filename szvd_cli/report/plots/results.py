@@ -1,4 +1,4 @@
-"""The figures of `validate`, `compare`, `report` and `pca`."""
+"""These are the figures of `validate`, `compare`, `report` and `pca`."""
 
 from typing import Any
 
@@ -28,6 +28,8 @@ _MOST_COMPONENTS = 4
 
 
 def plot_search(sheet: Sheet, model: FittedModel, candidates: list[dict[str, Any]]) -> None:
+    """Draw the validation error against the number of points."""
+
     def coordinates(rows: list[dict[str, Any]]) -> np.ndarray:
         used = [(row["n_selected"], row["error_rate"]) for row in rows if row["nonzero"]]
         return np.array(sorted(used, key=lambda pair: pair[0]), dtype=float).T
@@ -60,6 +62,7 @@ def plot_search(sheet: Sheet, model: FittedModel, candidates: list[dict[str, Any
 def plot_scores(
     sheet: Sheet, model: FittedModel, projected: np.ndarray, y: np.ndarray, tally: Tally
 ) -> None:
+    """Draw the projected series beside the confusion matrix."""
     k = len(model.classes)
     centroids = model.rule.centroids
     side = min(4 + 0.07 * k, 9)
@@ -103,6 +106,7 @@ def _draw_confusion(axes: Axes, tally: Tally) -> None:
 
 
 def plot_comparison(sheet: Sheet, rows: list[dict[str, Any]], chance: float | None) -> None:
+    """Draw each method's error, size and time."""
     units = {row["unit"] for row in rows} - {""}
     used = f"Number of {units.pop()}s" if len(units) == 1 else "Number of features"
     measures = {"error_rate": "Test error", "n_selected": used, "seconds": "Seconds to fit"}
@@ -134,6 +138,7 @@ def plot_comparison(sheet: Sheet, rows: list[dict[str, Any]], chance: float | No
 def plot_components(
     sheet: Sheet, found: Components, given: list[str] | None, axis_name: str
 ) -> None:
+    """Draw the scores and the loadings of sparse components."""
     count = min(len(found.coefficients), _MOST_COMPONENTS)
     axis = found.geometry.axis
     label = short(axis_name or "Point", 60) if found.basis == IDENTITY else found.geometry.unit
@@ -164,6 +169,7 @@ def plot_components(
 
 
 def plot_permutations(sheet: Sheet, test: PermutationTest) -> None:
+    """Draw the Brier scores of permuted labels beside that of the real ones."""
     scores = [run.brier_score for run in test.runs]
     highest = 1.1 * max(*scores, test.observed, 0.01)
     with sheet.figure(5.4, 2.1) as canvas:
@@ -180,6 +186,7 @@ def plot_permutations(sheet: Sheet, test: PermutationTest) -> None:
 
 
 def plot_roc(sheet: Sheet, predictions: Predictions) -> None:
+    """Draw the ROC curve of each class."""
     k = len(predictions.classes)
     present = np.unique(predictions.truth)
     with sheet.figure(5.4, 3.2) as canvas:

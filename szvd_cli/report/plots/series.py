@@ -1,4 +1,4 @@
-"""The figure of `inspect DATA`: the series themselves, by class."""
+"""The figure of `inspect DATA` shows the series themselves, by class."""
 
 import math
 
@@ -16,6 +16,7 @@ _MOST_NAMED_COLUMNS = 40
 
 
 def plot_series(sheet: Sheet, dataset: Dataset) -> None:
+    """Draw some series of each class, with a panel for each channel."""
     n, channels, length = dataset.X.shape
     schema = schema_of(dataset, [])
     axis = point_axis(schema) if schema.on_axis else np.arange(1.0, length + 1)

@@ -1,4 +1,4 @@
-"""The figure of `inspect MODEL DATA` for windows: recordings, with their labels over time."""
+"""For windows, the figure of `inspect MODEL DATA` shows recordings with their labels over time."""
 
 import math
 
@@ -19,6 +19,7 @@ _CHANNEL, _STRIP = 0.75, 0.24  # inches
 
 
 def plot_timelines(sheet: Sheet, model: FittedModel, timelines: Timelines) -> None:
+    """Draw each recording under a strip of its labels."""
     kept = list(timelines.kept.values())
     heights = [sum(_heights(one)) + 0.85 for one in kept]
     with sheet.figure(8.0, sum(heights) + 0.8) as canvas:
@@ -84,7 +85,7 @@ def _times(model: FittedModel, timeline: Timeline) -> tuple[np.ndarray, np.ndarr
 
 
 def _own_parts(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Windows × 2. Where two overlap, each takes half of what they share."""
+    """Return the part of the time that is each window's own. Where two overlap, each takes half."""
     overlap = (starts[:-1] < starts[1:]) & (starts[1:] < ends[:-1])
     middles = (starts[1:] + ends[:-1]) / 2
     lefts = np.r_[starts[0], np.where(overlap, middles, starts[1:])]
@@ -103,7 +104,7 @@ def _draw_strip(axes: Axes, name: str, edges: np.ndarray, paints: np.ndarray) ->
 def _curve(
     values: np.ndarray, starts: np.ndarray, ends: np.ndarray, edges: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The windows end to end, with a break wherever one does not follow on from the last."""
+    """Lay the windows end to end, with a break wherever one does not follow on from the last."""
     shares = np.arange(values.shape[1]) / values.shape[1]
     times = starts[:, None] + (ends - starts)[:, None] * shares
     is_own = (edges[:, :1] <= times) & (times < edges[:, 1:])

@@ -1,4 +1,6 @@
-"""What `inspect` needs to know of the training series, worked out while they are at hand."""
+"""What `inspect` needs to know of the training series is worked out here, while they are at
+hand.
+"""
 
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ _SAME_OUTLINE = 0.95
 
 
 class Matches(NamedTuple):
-    """The kept features on some series of each class."""
+    """These are the values and the places of the kept features, on some series of each class."""
 
     X: np.ndarray
     y: np.ndarray
@@ -27,10 +29,12 @@ class Matches(NamedTuple):
     lower_in: np.ndarray
 
     def own_places(self, j: int) -> np.ndarray:
+        """Return where feature j matches best in the series of the class that has it most."""
         return self.places[j, self.y == self.higher_in[j]]
 
 
 def some_of_each_class(y: np.ndarray) -> np.ndarray:
+    """Return the rows of a few series of each class, spread evenly over it."""
     rows = []
     for c in range(y.max() + 1):
         members = np.flatnonzero(y == c)
@@ -40,6 +44,7 @@ def some_of_each_class(y: np.ndarray) -> np.ndarray:
 
 
 def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.ndarray]:
+    """Return the arrays from which the patterns are named and drawn."""
     leaders = _leaders(state, matches)
     drawn = [j for j in matches.precedence.tolist() if leaders[j] == j][:_MOST_DRAWN]
     classes = [[matches.higher_in[j], matches.lower_in[j]] for j in drawn]
@@ -70,7 +75,9 @@ def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.nda
 
 
 def _usual_places(matches: Matches) -> np.ndarray:
-    """The quartiles of where each feature's best match begins, in the class that has it most."""
+    """Return the quartiles of where each feature's best match begins, in the class that has it
+    most.
+    """
     places = np.empty((len(matches.places), 2), dtype=int)
     for c in np.unique(matches.higher_in):
         own = matches.places[matches.higher_in == c][:, matches.y == c]
@@ -79,7 +86,9 @@ def _usual_places(matches: Matches) -> np.ndarray:
 
 
 def _usual_curves(channels: np.ndarray, matches: Matches) -> np.ndarray:
-    """Features × values: the mean of the best matches in that class, less noisy than any one."""
+    """Average the best matches in that class, which is less noisy than any one, as features ×
+    values.
+    """
     curves = np.zeros((len(channels), VALUES))
     for channel in set(channels.tolist()) - {NO_PARTNER}:
         values = matches.X[:, channel]
@@ -94,13 +103,13 @@ def _usual_curves(channels: np.ndarray, matches: Matches) -> np.ndarray:
 
 
 def _noise(X: np.ndarray) -> np.ndarray:
-    """For each channel, the deviation of white noise that would make it as rough."""
+    """Estimate for each channel the deviation of white noise that would make it as rough."""
     bends = np.abs(np.diff(X, n=2, axis=2))
     return np.median(bends, axis=(0, 2)) / (0.6745 * 6**0.5)
 
 
 def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
-    """For each feature, the first in precedence of those that are nearly the same as it."""
+    """Return, for each feature, the first in precedence of those that are nearly the same as it."""
     leaders = np.full(len(matches.widths), -1)
     shapes = outlines(state["values"].T).T
     for j in matches.precedence:
@@ -119,7 +128,7 @@ def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
 
 
 def _match_the_same_piece(j: int, others: np.ndarray, matches: Matches) -> np.ndarray:
-    """Whether the best matches mostly coincide, in the class that has the features most."""
+    """Tell whether the best matches mostly coincide, in the class that has the features most."""
     own = matches.own_places(j)
     theirs = matches.places[others][:, matches.y == matches.higher_in[j]]
     widths = matches.widths[others, None]
@@ -131,7 +140,9 @@ def _match_the_same_piece(j: int, others: np.ndarray, matches: Matches) -> np.nd
 def _typical_series(
     channels: np.ndarray, j: int, c: int, matches: Matches
 ) -> tuple[np.ndarray, int]:
-    """The mean of a few series of middling match, shifted so that their best matches coincide."""
+    """Return the mean of a few series of middling match, shifted so that their best matches
+    coincide.
+    """
     members = np.flatnonzero(matches.y == c)
     values = matches.values[j, members]
     places = matches.places[j, members]

@@ -1,4 +1,4 @@
-"""The features of patterns, and where in a series each matches best."""
+"""This module computes the features of patterns, and where in a series each matches best."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -22,12 +22,16 @@ _MOST_SERIES_A_BLOCK = 256
 
 
 class Match(NamedTuple):
+    """This holds the values of some features, and where they were found."""
+
     values: np.ndarray  # features × series
     places: np.ndarray | int  # the same, if asked for: the first point of the best window
 
 
 class Matcher(NamedTuple):
-    """The features that share a view and a way to compare, and so one matrix product."""
+    """A matcher computes the features that share a view and a way to compare, by one matrix
+    product.
+    """
 
     view: View
     is_exact: bool
@@ -40,7 +44,7 @@ class Matcher(NamedTuple):
     levels: np.ndarray  # for each piece
 
     def _prepared(self, signals: Signals) -> np.ndarray:
-        """Only the windows in which some feature is sought."""
+        """Return only the windows in which some feature is sought."""
         span = slice(self.edges[0], self.edges[-1])
         if not self.is_exact:
             return signals.scaled(self.view, span)
@@ -50,7 +54,7 @@ class Matcher(NamedTuple):
         return extended
 
     def _likeness(self, signals: Signals) -> Iterator[np.ndarray]:
-        """For each stretch, pieces × windows × series."""
+        """Yield the likeness in each stretch, as pieces × windows × series."""
         windows = self._prepared(signals)
         start = self.edges[0]
         for first, end in pairwise(self.edges):
@@ -58,6 +62,7 @@ class Matcher(NamedTuple):
             yield (self.pieces @ stretch).reshape(len(self.pieces), end - first, -1)
 
     def match(self, signals: Signals, with_places: bool) -> Match:
+        """Compute its features for some series."""
         bests = []
         places = []
         counts = []
@@ -92,7 +97,7 @@ class Matcher(NamedTuple):
 
 
 def matchers_for(state: dict[str, np.ndarray]) -> list[Matcher]:
-    """In order of channel, and then of slope."""
+    """Build the matchers of all the features, in order of channel and then of slope."""
     groups: dict[tuple[int, ...], list[int]] = {}
     is_exact = state["measures"] == EXACT
     columns = (
@@ -111,6 +116,7 @@ def matchers_for(state: dict[str, np.ndarray]) -> list[Matcher]:
 
 
 def view_of(state: dict[str, np.ndarray], j: int) -> View:
+    """Return the view in which feature j is sought."""
     channel, slope, spacing = (state[name][j].item() for name in ("channels", "slopes", "spacings"))
     partners = tuple(c for c in state["partners"][j].tolist() if c != NO_PARTNER)
     return View(channel, slope, spacing, partners)
@@ -147,7 +153,10 @@ def _matcher(
 def match_all(
     matchers: list[Matcher], X: np.ndarray, with_places: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The values and the places of all features. Without `with_places`, the second is empty."""
+    """Return the values and the places of all features.
+
+    Without `with_places`, the second is empty.
+    """
     values = np.empty((sum(len(one.features) for one in matchers), len(X)), dtype=PRECISION)
     places = np.empty(values.shape if with_places else 0, dtype=int)
     block = min(max(1, _POINTS_A_BLOCK // X.shape[2]), _MOST_SERIES_A_BLOCK)

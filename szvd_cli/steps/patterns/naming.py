@@ -1,4 +1,4 @@
-"""Naming a pattern by how its matches look."""
+"""A pattern is named here by how its matches look."""
 
 import numpy as np
 
@@ -20,7 +20,10 @@ _LEVEL = "a level stretch"
 
 
 def in_words(curve: np.ndarray, usual_range: float, noise: float) -> str:
-    """By its larger moves up and down. `noise` is the deviation of one of its values."""
+    """Name a curve by its larger moves up and down.
+
+    `noise` is the deviation of one of its values.
+    """
     size = np.ptp(curve)
     if size <= min(_SMALL * usual_range, _NOISE_RANGE * noise):
         return _LEVEL
@@ -41,7 +44,7 @@ def in_words(curve: np.ndarray, usual_range: float, noise: float) -> str:
 
 
 def _moves(curve: np.ndarray, least: float) -> str:
-    """A 'u' for each move up by more than `least`, and a 'd' for each such move down."""
+    """Return a 'u' for each move up by more than `least`, and a 'd' for each such move down."""
     moves = ""
     low = high = curve[0]  # since the last turn
     for value in curve:
@@ -66,7 +69,7 @@ def _one_move(rising: np.ndarray, steady: str, sudden: str) -> str:
 
 
 def _has_a_flat_top(curve: np.ndarray) -> bool:
-    """Whether most of its upper half lies at the very top, as that of no rounded peak does."""
+    """Tell whether most of its upper half lies at the very top, as that of no rounded peak does."""
     heights = (curve - curve.min()) / np.ptp(curve)
     n_at_top = np.count_nonzero(heights > 0.85)
     return bool(n_at_top >= 4 and n_at_top > 0.7 * np.count_nonzero(heights > 0.5))

@@ -1,4 +1,4 @@
-"""Drawing patterns at random from the training series."""
+"""Patterns are drawn here at random from the training series."""
 
 import numpy as np
 
@@ -20,12 +20,16 @@ _FEWEST_PIECES = 400
 
 
 def n_pairs(n_series: int) -> int:
-    """Pieces are cut in pairs, one to be matched by outline and one exactly."""
+    """Return how many pairs of pieces to cut.
+
+    One of a pair is matched by outline, and the other exactly.
+    """
     affordable = _MOST_VALUES // (FEATURES_A_PAIR * n_series)
     return min(max(affordable, _FEWEST_PIECES // 2), PIECES // 2)
 
 
 def views_of(channels: int, length: int) -> list[View]:
+    """Return the views of every channel, its values and its slopes, at each spacing that fits."""
     widest = max(1, _WIDEST * length / VALUES)
     spacings = np.unique(np.geomspace(1, widest, _SCALES).round().astype(int)).tolist()
     views = [
@@ -37,7 +41,10 @@ def views_of(channels: int, length: int) -> list[View]:
 def cut(
     X: np.ndarray, given: Geometry, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
-    """The arrays of the step's state, and `rows`: the series that each feature was cut from."""
+    """Draw patterns.
+
+    Return the step's state, and as `rows`, the series that each feature was cut from.
+    """
     views = views_of(given.channels, given.length)
     views = [view for view in views if len(_unbroken_windows(view, given))]
     if X.shape[1] > 1:
@@ -55,7 +62,7 @@ def cut(
 
 
 def from_anywhere(state: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Only the first feature of each piece and measure, as the second is the one that stays."""
+    """Keep only the first feature of each piece and measure, as the second stays near its place."""
     _, firsts = np.unique(np.c_[state["pieces"], state["measures"]], axis=0, return_index=True)
     return {name: array[np.sort(firsts)] for name, array in state.items()}
 
@@ -116,7 +123,9 @@ def _cut_from_view(
 
 
 def _zones_around(places: np.ndarray, n_windows: int) -> np.ndarray:
-    """For each window, the first and the end of the two zones that it lies in the middle of."""
+    """Return, for each window, the first and the end of the two zones that it lies in the middle
+    of.
+    """
     edges = np.unique(np.linspace(0, n_windows, _ZONES + 1).round().astype(int))
     nearest = np.abs(places[:, None] + 0.5 - edges).argmin(axis=1)
     return edges[np.clip(nearest[:, None] + [-1, 1], 0, len(edges) - 1)]

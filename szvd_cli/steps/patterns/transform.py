@@ -1,4 +1,4 @@
-"""Patterns as a choice of --transform."""
+"""Patterns are offered here as a choice of --transform."""
 
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -19,6 +19,8 @@ _OF_A_DRAWING = ("classes", "series", "places")
 
 
 class Patterns(Scaled):
+    """This transform measures how well a series matches random shapelets."""
+
     name = "patterns"
     unit = "pattern feature"
     shortest = VALUES + 1
@@ -90,25 +92,28 @@ class Patterns(Scaled):
         return values.T[:, None]
 
     def best_places(self, X: np.ndarray) -> np.ndarray:
-        """Features × series: the first point of the best match."""
+        """Return the first point of each best match, as features × series."""
         return match_all(self._matchers, self.in_own_units(X), with_places=True)[1]
 
     def view(self, j: int) -> View:
+        """Return the view in which feature j is sought."""
         return view_of(self.state, j)
 
     def width(self, j: int) -> int:
+        """Return how many points feature j covers."""
         return self.view(j).width(self.given.length)
 
     def _piece(self, j: int) -> np.ndarray:
-        """Channels × values."""
+        """Return the piece of feature j, as channels × values."""
         whole = np.vstack([self.state["values"][j], self.state["partner_values"][j]])
         return whole[: len(self.view(j).channels)]
 
     def curve(self, j: int, part: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        """Points counted from the start of a match, and the pattern there, in the data's units.
+        """Return points counted from the start of a match, and the pattern there, in the data's
+        units.
 
-        A pattern of slopes is given as a curve from 0 that has those slopes. `part` counts
-        through its channels.
+        A pattern of slopes is given as a curve from 0 that has those slopes. `part` counts through
+        its channels.
         """
         view = self.view(j)
         channel = view.channels[part]
@@ -147,7 +152,10 @@ class Patterns(Scaled):
     def _laid_on(
         self, j: int, part: int, series: np.ndarray, start: int, size: float | None
     ) -> tuple[np.ndarray, np.ndarray, float]:
-        """`curve` on a channel, moved as far as its measure is blind, and the size it is given."""
+        """Lay `curve` on a channel, moved as far as its measure is blind.
+
+        Also return the size it is given.
+        """
         offsets, curve = self.curve(j, part)
         places = start + offsets
         _, slope, spacing, _ = self.view(j)
@@ -167,7 +175,7 @@ class Patterns(Scaled):
         return places, size * curve + shift, size
 
     def in_plain_units(self, j: int, values: np.ndarray) -> tuple[np.ndarray, str]:
-        """A feature's values as what they measure, and the name of that."""
+        """Convert a feature's values to what they measure, and return the name of that too."""
         measure = self.state["measures"][j]
         if measure == OFTEN:
             return values, "Places that resemble it"
@@ -193,7 +201,7 @@ class Patterns(Scaled):
         return self.with_state(**examples(self.state, matches))
 
     def traits(self, standing: Standing) -> list[Trait]:
-        """Nearly equal features are one, told by their leader."""
+        """Group features that are nearly equal under their leader."""
         leaders = self.state["leaders"].tolist()
         families: dict[int, list[int]] = {}
         for j in standing.precedence.tolist():

@@ -1,4 +1,4 @@
-"""A channel as patterns see it: its values or its slopes, smoothed, a window at a time."""
+"""Patterns see a channel as its values or its slopes, smoothed, a window at a time."""
 
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _SLOPES_SMOOTHED_FROM = 51  # points; a shorter series has no detail to spare
 
 
 class View(NamedTuple):
-    """A window's values are means of `spacing` points, and lie that far apart."""
+    """In a view, a window's values are means of `spacing` points, and lie that far apart."""
 
     channel: int
     slope: bool
@@ -32,24 +32,27 @@ class View(NamedTuple):
 
     @property
     def step(self) -> int:
-        """From the start of one window to the next."""
+        """Windows start this many points apart."""
         return max(1, self.spacing // 3)
 
     def width(self, length: int) -> int:
-        """How many points of a series one window covers."""
+        """Return how many points of a series one window covers."""
         return VALUES * self.spacing + (slope_span(length) if self.slope else 0)
 
     def n_windows(self, length: int) -> int:
+        """Return how many windows fit in a series."""
         return (length - self.width(length)) // self.step + 1
 
 
 def slope_span(length: int) -> int:
-    """Over how many steps a slope is taken."""
+    """Return over how many steps a slope is taken."""
     return 3 if length >= _SLOPES_SMOOTHED_FROM else 1
 
 
 class Signal:
-    """One channel of some series, or its slope, as points × series, less each series' level."""
+    """A signal is one channel of some series, or its slope, as points × series, less each series'
+    level.
+    """
 
     def __init__(self, channel: np.ndarray, slope: bool) -> None:
         values = channel.T
@@ -65,7 +68,7 @@ class Signal:
 
 
 class Windows:
-    """Those of one signal at one spacing."""
+    """These are the windows of one signal at one spacing."""
 
     def __init__(self, signal: Signal, view: View) -> None:
         d, sums = view.spacing, signal.sums
@@ -81,7 +84,7 @@ class Windows:
 
     @cached_property
     def scatter(self) -> np.ndarray:
-        """Windows × series: the sum of squares about each window's own mean."""
+        """This is the sum of squares about each window's own mean, as windows × series."""
         d = self._view.spacing
         step = self._view.step
         sums = self.signal.sums
@@ -91,7 +94,10 @@ class Windows:
 
 
 class Signals:
-    """All the channels of some series. Each part is worked out when a view first needs it."""
+    """This holds all the channels of some series.
+
+    Each part is worked out when a view first needs it.
+    """
 
     def __init__(self, X: np.ndarray) -> None:
         self.n_series = len(X)
@@ -102,7 +108,7 @@ class Signals:
         return [self._windows(View(c, view.slope, view.spacing)) for c in view.channels]
 
     def as_measured(self, view: View, span: slice = slice(None), n_spare: int = 0) -> np.ndarray:
-        """Values × windows × series, with room below for some more rows."""
+        """Return values × windows × series, with room below for some more rows."""
         parts = self._by_channel(view)
         shape = parts[0].values[0, span].shape
         rows = np.empty((VALUES * len(parts) + n_spare, *shape), dtype=PRECISION)
@@ -111,7 +117,7 @@ class Signals:
         return rows
 
     def scaled(self, view: View, span: slice = slice(None)) -> np.ndarray:
-        """The same, so that their products with an outline are correlations.
+        """Return the windows scaled so that their products with an outline are correlations.
 
         They need no centring, as an outline sums to 0. That saves two of four passes over them.
         """
@@ -127,7 +133,7 @@ class Signals:
 
 
 def outlines(pieces: np.ndarray) -> np.ndarray:
-    """Values × pieces, with mean 0 in each channel and length 1. A flat piece becomes 0."""
+    """Give pieces (values × pieces) mean 0 in each channel and length 1. A flat piece becomes 0."""
     by_channel = pieces.astype(float).reshape(-1, VALUES, pieces.shape[1])
     centred = (by_channel - by_channel.mean(axis=1, keepdims=True)).reshape(pieces.shape)
     lengths = np.linalg.norm(centred, axis=0)

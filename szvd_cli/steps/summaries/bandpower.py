@@ -1,4 +1,7 @@
-"""Power in bands of frequencies. Bin b is b + 1 cycles over the whole series."""
+"""This transform gives the power in bands of frequencies.
+
+Bin b is b + 1 cycles over the whole series.
+"""
 
 from itertools import pairwise
 from typing import Any, ClassVar, Self
@@ -17,7 +20,10 @@ _SERIES_DRAWN = 200  # of a class
 
 
 def power_spectra(values: np.ndarray) -> np.ndarray:
-    """Of series × points, centred and with a Hann taper. Together the bins make the variance."""
+    """Return the spectra of series × points, centred and with a Hann taper.
+
+    The bins add up to the variance.
+    """
     length = values.shape[-1]
     taper = np.hanning(length + 2)[1:-1]
     waves = np.fft.rfft((values - values.mean(axis=-1, keepdims=True)) * taper)[..., 1:]
@@ -25,6 +31,8 @@ def power_spectra(values: np.ndarray) -> np.ndarray:
 
 
 class Bandpower(Summaries):
+    """Each feature is the logarithm of the power in one band, or of its share of all the power."""
+
     name = "bandpower"
     unit = "band power"
     trait_noun = "band"
@@ -37,7 +45,10 @@ class Bandpower(Summaries):
         return self.given.length // 2
 
     def menu(self) -> list[tuple[int, int, int]]:
-        """Even bands, then octaves and half octaves. All the power is a statistic, the spread."""
+        """List even bands, then octaves and half octaves.
+
+        All the power together is a statistic, the spread.
+        """
         n_bins = self.span_limit
         bands = halvings(n_bins, _LEVELS, 2)[1:]
         cycles = np.unique(np.geomspace(1, n_bins + 1, int(4 * np.log2(n_bins + 1))).round())
@@ -61,7 +72,7 @@ class Bandpower(Summaries):
         return super().with_examples(X, y, standing).with_state(spectra=np.stack(spectra, axis=1))
 
     def _band(self, j: int) -> tuple[float, float]:
-        """A bin reaches half-way to its neighbours."""
+        """Return a feature's band in cycles a point. A bin reaches half-way to its neighbours."""
         low, high = ((self.state["spans"][j] + 0.5) / self.given.length).tolist()
         return low, min(high, 0.5)
 

@@ -1,4 +1,4 @@
-"""A feature that is one measure of one channel, over a span of points or of frequencies."""
+"""A summary feature is one measure of one channel, over a span of points or of frequencies."""
 
 from functools import cached_property
 from itertools import groupby
@@ -17,6 +17,10 @@ _SAME_SPAN = 0.5  # of the narrower of two
 
 
 class Summaries(Scaled):
+    """Statistics and band power share their state, their feature groups and their drawing through
+    this class.
+    """
+
     shortest = 4
     followed_by = (Squash,)
     is_traceable = True
@@ -32,17 +36,21 @@ class Summaries(Scaled):
 
     @property
     def span_limit(self) -> int:
+        """A span ends at or before this point or bin."""
         raise NotImplementedError
 
     def menu(self) -> list[tuple[int, int, int]]:
-        """For one channel, each feature's measure, and the first and the end of its span."""
+        """List the features of one channel, each as its measure and the first and the end of its
+        span.
+        """
         raise NotImplementedError
 
     def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
-        """From series × points to series × features."""
+        """Compute some features of one channel, whose values are already centred and scaled."""
         raise NotImplementedError
 
     def trait(self, features: list[int]) -> Trait:
+        """Describe some features as one group."""
         raise NotImplementedError
 
     @cached_property
@@ -86,7 +94,7 @@ class Summaries(Scaled):
         return self.with_state(quantiles=np.transpose(by_class, (2, 0, 1)))
 
     def traits(self, standing: Standing) -> list[Trait]:
-        """Features of one measure and channel are one trait if they overlap and agree."""
+        """Group features of one measure and channel, if they overlap and agree."""
         alike: dict[tuple[int, int, int], list[list[int]]] = {}
         traits: list[list[int]] = []
         for j in standing.precedence.tolist():
@@ -119,7 +127,7 @@ class Summaries(Scaled):
 
 
 def halvings(length: int, n_levels: int, shortest: int) -> list[tuple[int, int]]:
-    """The whole, its halves, its quarters and so on, each overlapping the next by half."""
+    """Return the whole, its halves, its quarters and so on, each overlapping the next by half."""
     spans = [(0, length)]
     for level in range(1, n_levels):
         if length / 2**level >= shortest:

@@ -1,4 +1,4 @@
-"""Level, spread and roughness, over a whole series or a stretch of it."""
+"""This transform gives level, spread and roughness, over a whole series or a stretch of it."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -18,7 +18,7 @@ _TINY = 1e-9  # of a channel's size; added before a logarithm
 
 
 class Stretch:
-    """Series × points, and what several measures share."""
+    """A segment holds series × points, and works out once what several measures share."""
 
     def __init__(self, values: np.ndarray) -> None:
         self.values = values
@@ -37,16 +37,21 @@ class Stretch:
         return centred / (centred.std(axis=1, keepdims=True) + _TINY)
 
     def quantile(self, share: float) -> np.ndarray:
+        """Return the value nearest to a quantile, in each series."""
         return self.ordered[:, round(share * (self.values.shape[1] - 1))]
 
     def moment(self, order: int) -> np.ndarray:
+        """Return a standardised moment of each series."""
         return np.prod([self.standardised] * order, axis=0).mean(axis=1)
 
     def crossings(self) -> np.ndarray:
+        """Return the share of steps at which each series crosses its mean."""
         return np.diff(self.standardised > 0, axis=1).mean(axis=1)
 
 
 class Scale(Enum):
+    """This says how a measure depends on the units of its channel."""
+
     LEVEL = auto()  # in the channel's units
     SIZE = auto()  # the same, but measured from 0. The feature is its logarithm.
     CHANGE = auto()  # the same, of either sign
@@ -54,6 +59,8 @@ class Scale(Enum):
 
 
 class Measure(NamedTuple):
+    """A measure gives one number for each series of a segment."""
+
     name: str
     scale: Scale
     of: Callable[[Stretch], np.ndarray]
@@ -84,6 +91,8 @@ MEASURES = {
 
 
 class Statistics(Summaries):
+    """Each feature is one measure of one channel, over the whole series or a stretch."""
+
     name = "statistics"
     unit = "statistic"
     trait_noun = "statistic"
@@ -106,7 +115,10 @@ class Statistics(Summaries):
         ]
 
     def preference(self) -> np.ndarray:
-        """Nothing is plainer than the mean or the spread of a whole channel."""
+        """Return the selection weights.
+
+        Nothing is plainer than the mean or the spread of a whole channel.
+        """
         own = []
         for code, first, end in self.menu():
             is_plainest = MEASURES[code].name in _PLAINEST and end - first == self.given.length
@@ -130,7 +142,7 @@ class Statistics(Summaries):
         return MEASURES[int(self.state["measures"][j])]
 
     def _in_plain_units(self, j: int) -> np.ndarray:
-        """Classes × quantiles."""
+        """Return a feature's quantiles in the units of the data, as classes × quantiles."""
         scale = self._measure(j).scale
         values, channel = self.state["quantiles"][j], self.state["channels"][j]
         if scale is Scale.PURE:
