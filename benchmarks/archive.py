@@ -12,10 +12,10 @@ import click
 import numpy as np
 
 from szvd_cli import labels
-from szvd_cli.dataset import Dataset, joined
+from szvd_cli.dataset import Dataset, concatenate
 from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.methods.settings import Settings
-from szvd_cli.steps.registry import preparation
+from szvd_cli.steps.registry import preprocessing_pipeline
 from szvd_cli.training.parallel import Runner, blas_threads
 from szvd_cli.training.train import train
 
@@ -77,8 +77,8 @@ class Figures(NamedTuple):
 def resampled(folder: Path, name: str, resample: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """X, y and which rows train. Resample 0 is the archive's split; others redraw each class."""
     parts = both_splits(folder, name)
-    pooled = joined(parts)
-    X = preparation(schema_of(pooled, []), None).apply(pooled).X
+    pooled = concatenate(parts)
+    X = preprocessing_pipeline(schema_of(pooled, []), None).apply(pooled).X
     classes, codes = labels.encode(pooled.required_labels())
     y = np.array(classes)[codes]  # as a model spells them: 1 for 1.0
     is_training = np.arange(len(y)) < len(parts[0])

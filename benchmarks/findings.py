@@ -10,13 +10,13 @@ import numpy as np
 
 from szvd_cli.dataset import Dataset
 from szvd_cli.explain import listing
-from szvd_cli.explain.findings import findings
+from szvd_cli.explain.findings import compute_findings
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.model import FittedModel
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
-from tests.made import dataset
+from tests.synthetic import dataset
 
 from .archive import resampled
 from .shared import WIDE_SUITE, print_table, split_path
@@ -78,11 +78,15 @@ def study(path: str, n_peaks: int, replicates: int, seed: int) -> tuple[Dataset,
 
 
 def regions(model: FittedModel, data: Dataset) -> list[Span]:
-    return [finding.trait.place for finding in findings(model).passing if finding.trait.place]
+    return [
+        finding.feature_group.place
+        for finding in compute_findings(model).passing
+        if finding.feature_group.place
+    ]
 
 
 def bands(model: FittedModel, data: Dataset) -> list[Span]:
-    rows = listing.bands(model, listing.points(model))
+    rows = listing.band_rows(model, listing.point_rows(model))
     return [(row["index"], row["index"] + row["n_points"] - 1) for row in rows]
 
 
@@ -139,7 +143,7 @@ def pattern_aucs(folder: Path, task: tuple[str, int]) -> list[float]:
     features = model.standardised(model.prepare(X[~is_training]))
     return [
         roc_auc_score(y[~is_training] == model.classes[one.higher_in], features[:, one.strongest])
-        for one in findings(model).shown
+        for one in compute_findings(model).shown
     ]
 
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import compare, draw_splits
-from szvd_cli.evaluation.metrics import metrics
+from szvd_cli.evaluation.metrics import compute_metrics
 from szvd_cli.evaluation.predictions import predictions_of_model, predictions_of_search
 from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.load import load
-from szvd_cli.messages import Topic
+from szvd_cli.messages import NoticeKind
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.model import FittedModel
 from szvd_cli.training.parallel import Runner
-from szvd_cli.training.study import set_up
-from szvd_cli.training.train import finish, train
-from tests.made import accuracy, dataset, fitted, planted
+from szvd_cli.training.study import prepare_study
+from szvd_cli.training.train import fit_study, train
+from tests.synthetic import accuracy, dataset, fitted, planted
 
 from .shared import WIDE_SUITE, both_splits, print_table, split_path
 
@@ -40,7 +40,7 @@ def on_archive(folder: Path, name: str) -> dict[str, bool]:
     trained = train(load(split_path(folder, name, "TRAIN")))
     return {
         "cannot be told from chance": _could_be_chance(trained.model),
-        "near-duplicates": any(notice.kind is Topic.REPLICATES for notice in trained.notices),
+        "near-duplicates": any(notice.kind is NoticeKind.REPLICATES for notice in trained.notices),
         "doubtful series": bool(trained.doubtful),
     }
 
@@ -68,16 +68,16 @@ def _samples(n: int, shift: float, replicates: int, seed: int) -> Dataset:
 def covers(shift: float, replicates: int, seed: int) -> list[bool]:
     """Whether the intervals of a search, of nested folds and of a test file hold the true error."""
     training, test = (_samples(30, shift, replicates, FRESH + 2 * seed + i) for i in (0, 1))
-    study = set_up(training, Settings())
-    trained = finish(study)
+    study = prepare_study(training, Settings())
+    trained = fit_study(study)
     model = trained.model
     many = _samples(4000, shift, 1, 3 * FRESH)
     true_error = 1 - accuracy(model, many.X, many.labels)
     nested = compare(training, [Settings()], draw_splits(training, None, 1, None, 0))
     each = (
-        metrics(predictions_of_search(study, trained)),
+        compute_metrics(predictions_of_search(study, trained)),
         nested.measures["tuned"],
-        metrics(predictions_of_model(model, test, model.scores(model.prepare(test)))),
+        compute_metrics(predictions_of_model(model, test, model.scores(model.prepare(test)))),
     )
     return [one["error_interval"][0] <= true_error <= one["error_interval"][1] for one in each]
 

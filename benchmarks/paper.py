@@ -10,7 +10,7 @@ import numpy as np
 
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, Trial, draw_splits, run_trial, summarise
-from szvd_cli.io.align.conform import pool
+from szvd_cli.io.align.conform import concatenate_aligned
 from szvd_cli.methods.settings import Settings
 from szvd_cli.report.comparison import mean_and_sd
 from szvd_cli.training.parallel import Runner
@@ -44,7 +44,7 @@ def trials(folder: Path, table: str, case: str, repeats: int, repeat: int) -> li
     """Every method on one draw of a case."""
     if table == "real":
         sizes, sparsity, ridge = REAL[case]
-        dataset = pool(both_splits(folder, case))
+        dataset = concatenate_aligned(both_splits(folder, case))
         split = draw_splits(dataset, sizes, repeats, None, 0)[repeat]
         most = int(float(published()[table, case, "szvd"]["nonzero"]))
     else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
-from tests.made import dataset, hidden_shape
+from tests.synthetic import dataset, hidden_shape
 
 from .shared import print_table
 from .speed import fastest

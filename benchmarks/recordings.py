@@ -13,13 +13,13 @@ import numpy as np
 
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, draw_splits
-from szvd_cli.evaluation.verdict import Kind, verdict_of
+from szvd_cli.evaluation.verdict import VerdictKind, verdict_of
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner, blas_threads
 from szvd_cli.training.train import train
-from tests.made import drifting_recordings, windows_of
+from tests.synthetic import drifting_recordings, windows_of
 
 from .archive import aeon_minirocket
 from .shared import print_table
@@ -69,7 +69,7 @@ def says_differ(design: tuple[int, int, str, bool], seed: int) -> bool:
     count, seconds, window, take_turns = design
     data = windows_of(drifting_recordings(count, seconds, take_turns, seed), window)
     verdict = verdict_of(train(data).model)
-    return bool(verdict and verdict.kind is Kind.DIFFER)
+    return bool(verdict and verdict.kind is VerdictKind.DIFFER)
 
 
 _MEASURED = """

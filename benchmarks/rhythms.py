@@ -3,29 +3,33 @@
 import click
 import numpy as np
 
-from szvd_cli.explain.findings import findings
-from szvd_cli.steps.feature_groups import Trait
-from tests.made import fitted, recordings
+from szvd_cli.explain.findings import compute_findings
+from szvd_cli.steps.feature_groups import FeatureGroup
+from tests.synthetic import fitted, recordings
 
 from .shared import print_table
 
 
-def first_trait(X: np.ndarray, y: np.ndarray) -> Trait | None:
+def first_trait(X: np.ndarray, y: np.ndarray) -> FeatureGroup | None:
     """If it is in the planted channel, and higher in the planted class."""
-    shown = findings(fitted(X, y, transform="auto")).shown
-    is_placed = shown and shown[0].higher_in == 1 and shown[0].trait.channel == 1
-    return shown[0].trait if is_placed else None
+    shown = compute_findings(fitted(X, y, transform="auto")).shown
+    is_placed = shown and shown[0].higher_in == 1 and shown[0].feature_group.channel == 1
+    return shown[0].feature_group if is_placed else None
 
 
 def finds_the_rhythm(seed: int) -> bool:
     cycles = np.random.default_rng([seed, 1]).uniform(0.04, 0.4)
-    trait = first_trait(*recordings(cycles=cycles, seed=seed))
-    return bool(trait and trait.band and trait.band[0] <= cycles <= trait.band[1])
+    feature_group = first_trait(*recordings(cycles=cycles, seed=seed))
+    return bool(
+        feature_group
+        and feature_group.band
+        and feature_group.band[0] <= cycles <= feature_group.band[1]
+    )
 
 
 def finds_the_spread(seed: int) -> bool:
-    trait = first_trait(*recordings(spread=1.5, seed=seed))
-    return bool(trait and trait.what == "the spread")
+    feature_group = first_trait(*recordings(spread=1.5, seed=seed))
+    return bool(feature_group and feature_group.what == "the spread")
 
 
 @click.command(help=__doc__)

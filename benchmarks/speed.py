@@ -19,16 +19,16 @@ from szvd_cli.core.scatter import Scatter, standardise
 from szvd_cli.dataset import Dataset
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
-from szvd_cli.methods.base import SearchResult, StandardisedSet
+from szvd_cli.methods.base import SearchResult, TrainingSet
 from szvd_cli.methods.settings import Settings
-from szvd_cli.methods.szvd import Szvd
-from szvd_cli.model.differences import Differences
+from szvd_cli.methods.szvd import SparseZvd
+from szvd_cli.model.differences import ClassDifferences
 from szvd_cli.steps.base import Geometry
 from szvd_cli.training import assemble
 from szvd_cli.training.parallel import blas_threads
 from szvd_cli.training.study import Study
 from szvd_cli.training.train import train
-from tests import oracle
+from tests import dense_admm
 
 from .shared import SUITE, l1_logistic, print_table, split_path
 
@@ -84,12 +84,12 @@ def solver(folder: Path) -> Iterator[Row]:
         def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.size):
                 Z, mean, scale = standardise(X)
-                method = Szvd(Settings("szvd"), Geometry.of(1, X.shape[1]), np.bincount(y))
-                method.fit(StandardisedSet(Z, Scatter(Z, y), mean, scale))
+                method = SparseZvd(Settings("szvd"), Geometry.of(1, X.shape[1]), np.bincount(y))
+                method.fit(TrainingSet(Z, Scatter(Z, y), mean, scale))
 
         def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:
             with blas_threads(X.shape[1] ** 2 + 1):
-                oracle.szvd(X, y, np.linspace(0, 1, 20), beta=2, scale_by="B")
+                dense_admm.szvd(X, y, np.linspace(0, 1, 20), beta=2, scale_by="B")
 
         work = f"20 values of γ on {name}"
         yield faster(work, "the paper's dense algorithm", target, *fastest(rounds, ours, dense))
@@ -105,8 +105,8 @@ def suite(folder: Path) -> Iterator[Row]:
 
 
 def differences(folder: Path) -> Iterator[Row]:
-    def untested(study: Study, found: SearchResult, prepared: Dataset) -> Differences:
-        return Differences.untested(np.bincount(study.y), found.pipeline.geometry.p)
+    def untested(study: Study, found: SearchResult, prepared: Dataset) -> ClassDifferences:
+        return ClassDifferences.untested(np.bincount(study.y), found.pipeline.geometry.p)
 
     def without_the_test(data: Dataset) -> None:
         with patch.object(assemble, "_differences", untested):

@@ -5,7 +5,7 @@ import numpy as np
 
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.despike import Despike
-from tests.made import raman
+from tests.synthetic import raman
 
 from .shared import print_table
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from szvd_cli.evaluation.assessment import assess
 from szvd_cli.evaluation.compare import compare, draw_splits
-from szvd_cli.evaluation.verdict import Kind, verdict_of
+from szvd_cli.evaluation.verdict import VerdictKind, verdict_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
-from tests.made import accuracy, fitted, in_groups, planted
+from tests.synthetic import accuracy, fitted, in_groups, planted
 
 from .shared import print_table
 
@@ -34,7 +34,7 @@ def says_differ(design: Design, shift: float, permutations: int, seed: int) -> l
     """In `fit`, and in `report`."""
     whole = assess(in_groups(*design, shift=shift, seed=seed), Settings(), permutations, Runner())
     verdicts = verdict_of(whole.trained.model), whole.verdict
-    return [bool(verdict and verdict.kind is Kind.DIFFER) for verdict in verdicts]
+    return [bool(verdict and verdict.kind is VerdictKind.DIFFER) for verdict in verdicts]
 
 
 def covers(design: Design, shift: float, seed: int) -> list[float]:

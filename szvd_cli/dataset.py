@@ -10,10 +10,10 @@ import numpy as np
 from . import limits
 from .errors import SzvdError
 from .messages import Notice
-from .wording import as_date, moment, plural, quoted
+from .wording import format_date, format_time, plural, quoted
 
 # The fields of a data set that have one entry a series.
-_BY_SERIES = ("labels", "ids", "groups", "places", "lines", "cuts")
+_BY_SERIES = ("labels", "ids", "groups", "locations", "lines", "window_bounds")
 
 
 class Role(StrEnum):
@@ -40,10 +40,10 @@ class ColumnRole(NamedTuple):
     why: str
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """A layout records how a table was read."""
 
-    runs_down: bool  # each row is one point, and not one series
+    is_long: bool  # each row is one point, and not one series
     columns: list[ColumnRole]
     is_transposed: bool = False
 
@@ -57,12 +57,12 @@ class Layout(NamedTuple):
 
         A wide table needs none, as its points' names serve.
         """
-        if not self.runs_down:
+        if not self.is_long:
             return ()
         return tuple((column.name, column.role) for column in self.columns)
 
 
-class Note(NamedTuple):
+class MetadataColumn(NamedTuple):
     """A metadata column says something of each series, such as its batch, but is not fitted."""
 
     name: str
@@ -70,7 +70,7 @@ class Note(NamedTuple):
     values: list[str]
 
 
-class Framing(NamedTuple):
+class WindowSpec(NamedTuple):
     """A window spec says how recordings are cut into windows.
 
     The model file holds these fields as six numbers, in this order.
@@ -84,7 +84,7 @@ class Framing(NamedTuple):
     untimed_interval: float  # between the rows of a recording that has no clock; 0 if not known
 
 
-class Cut(NamedTuple):
+class WindowBounds(NamedTuple):
     """These bounds say where in its recording a window was cut."""
 
     recording: str  # the place of the recording, which tells it from all others
@@ -96,18 +96,18 @@ class Cut(NamedTuple):
     end: float
     is_dated: bool
 
-    def shown(self) -> tuple[float | str, float | str]:
+    def start_and_end(self) -> tuple[float | str, float | str]:
         """Return the start and the end as people are shown them: as dates, or else as numbers."""
         if self.is_dated:
-            return as_date(self.start), as_date(self.end)
+            return format_date(self.start), format_date(self.end)
         return self.start, self.end
 
     def in_words(self) -> str:
         """Return words such as "12 to 14"."""
-        return " to ".join(map(moment, self.shown()))
+        return " to ".join(map(format_time, self.start_and_end()))
 
 
-class Holding(Enum):
+class GroupingLevel(Enum):
     """A grouping level says what the groups of a data set are. The model file keeps its name."""
 
     GIVEN = auto()  # whatever the user named, if anything
@@ -118,9 +118,9 @@ class Holding(Enum):
     @property
     def noun(self) -> str:
         """This is what one group is called in messages."""
-        if self is Holding.GIVEN:
+        if self is GroupingLevel.GIVEN:
             return "group"
-        if self is Holding.RECORDINGS:
+        if self is GroupingLevel.RECORDINGS:
             return "recording"
         return "stretch"
 
@@ -136,15 +136,15 @@ class Dataset:
     labels: list[str] | None = None
     ids: list[str] | None = None
     groups: list[str] | None = None
-    places: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
+    locations: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     lines: list[int] | None = None  # of the file, if each series is one
-    cuts: list[Cut] | None = None  # None unless the series are windows
-    framing: Framing | None = None
-    holding: Holding = Holding.GIVEN
+    window_bounds: list[WindowBounds] | None = None  # None unless the series are windows
+    window_spec: WindowSpec | None = None
+    grouping: GroupingLevel = GroupingLevel.GIVEN
     names: list[str] | None = None  # of the points of one channel
     axis: np.ndarray | None = None  # in their place, for recordings on the way to `conform`
     is_dated: bool = False  # the axis is seconds since 1970, or since midnight
-    layout: Layout | None = None
+    layout: TableLayout | None = None
     label_is_a_guess: bool = False  # from numbers that could well be measurements
     label_name: str = ""
     id_name: str = ""
@@ -154,12 +154,12 @@ class Dataset:
     channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
-    notes: list[Note] = field(default_factory=list)  # read only for fitting
+    notes: list[MetadataColumn] = field(default_factory=list)  # read only for fitting
     notices: list[Notice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        if self.places is None:
-            self.places = [f"{self.source}, series {i + 1}" for i in range(len(self))]
+        if self.locations is None:
+            self.locations = [f"{self.source}, series {i + 1}" for i in range(len(self))]
 
     def __len__(self) -> int:
         return len(self.X)
@@ -169,30 +169,34 @@ class Dataset:
         """Each window gets a name here for the run of one label, in one recording, that it is
         from.
         """
-        return [f"{cut.run} {cut.recording}" for cut in self.cuts] if self.cuts else None
+        return (
+            [f"{bounds.run} {bounds.recording}" for bounds in self.window_bounds]
+            if self.window_bounds
+            else None
+        )
 
     @property
     def noun(self) -> str:
-        return "window" if self.framing else "series"
+        return "window" if self.window_spec else "series"
 
     def own_lengths(self) -> np.ndarray:
         """Count the points that each series has before its padding, in its longest channel."""
         return self.X.shape[2] - trailing_gaps(self.X).min(axis=1)
 
-    def place(self, i: int) -> str:
+    def location(self, i: int) -> str:
         """Return where series i stands in its source, for a message."""
-        return self.places[i] if self.places else self.source
+        return self.locations[i] if self.locations else self.source
 
-    def cut(self, i: int) -> Cut | None:
+    def bounds_at(self, i: int) -> WindowBounds | None:
         """Return the bounds of window i, or None if the series are not windows."""
-        return self.cuts[i] if self.cuts else None
+        return self.window_bounds[i] if self.window_bounds else None
 
     def short_name(self, i: int) -> str:
         """Return a series' location within its source, after its id if it has one."""
-        place = self.place(i).removeprefix(f"{self.source}, ")
-        if not self.ids or self.ids[i] in place:
-            return place
-        return f"{quoted(self.ids[i])} ({place})"
+        location = self.location(i).removeprefix(f"{self.source}, ")
+        if not self.ids or self.ids[i] in location:
+            return location
+        return f"{quoted(self.ids[i])} ({location})"
 
     def take(self, rows: np.ndarray | slice) -> "Dataset":
         """Return some of the series. A slice shares their values rather than copying them."""
@@ -234,11 +238,11 @@ class Schema(NamedTuple):
     channel_names: list[str] | None = None  # with their units
     is_dated: bool = False
     roles: KnownRoles = ()  # of the columns, if the series ran down the page
-    framing: Framing | None = None  # if its series are windows
+    window_spec: WindowSpec | None = None  # if its series are windows
 
     @property
     def noun(self) -> str:
-        return "window" if self.framing else "series"
+        return "window" if self.window_spec else "series"
 
     @property
     def plural(self) -> str:
@@ -253,10 +257,10 @@ class Schema(NamedTuple):
         """Return the name of the t-th point of a channel, or else its position from 1."""
         if not self.names:
             return str(t + 1)
-        return as_date(float(self.names[t])) if self.is_dated else self.names[t]
+        return format_date(float(self.names[t])) if self.is_dated else self.names[t]
 
 
-def padded(series: Sequence[Sequence[np.ndarray] | np.ndarray], source: str) -> np.ndarray:
+def stack_padded(series: Sequence[Sequence[np.ndarray] | np.ndarray], source: str) -> np.ndarray:
     """Stack series of several channels, with NaN after the short ones."""
     channels = len(series[0])
     length = max(len(channel) for one in series for channel in one)
@@ -273,7 +277,7 @@ def trailing_gaps(X: np.ndarray) -> np.ndarray:
     return np.isnan(X[..., ::-1]).argmin(axis=-1)
 
 
-def joined(parts: Sequence[Dataset]) -> Dataset:
+def concatenate(parts: Sequence[Dataset]) -> Dataset:
     """Join data sets that have the same channels into one. Shorter series are padded."""
     if len(parts) == 1:
         return parts[0]
@@ -286,23 +290,23 @@ def joined(parts: Sequence[Dataset]) -> Dataset:
             whole[name] = [entry for column in columns for entry in column]
     return replace(
         parts[0],
-        X=_end_to_end([part.X for part in parts], parts[0].source),
+        X=_concatenate_values([part.X for part in parts], parts[0].source),
         source=" + ".join(dict.fromkeys(part.source for part in parts)),
         unequal=any(part.unequal for part in parts),
         notices=list(dict.fromkeys(notice for part in parts for notice in part.notices)),
-        notes=joined_notes([part.notes for part in parts]),
+        notes=concatenate_metadata([part.notes for part in parts]),
         **whole,
     )
 
 
-def _end_to_end(arrays: list[np.ndarray], source: str) -> np.ndarray:
+def _concatenate_values(arrays: list[np.ndarray], source: str) -> np.ndarray:
     if len({X.shape[1:] for X in arrays}) > 1:
-        return padded([series for X in arrays for series in X], source)
+        return stack_padded([series for X in arrays for series in X], source)
     limits.check_shape(source, sum(map(len, arrays)), arrays[0][0].size)
     return np.concatenate(arrays)
 
 
-def joined_notes(of_parts: Sequence[list[Note]]) -> list[Note]:
+def concatenate_metadata(of_parts: Sequence[list[MetadataColumn]]) -> list[MetadataColumn]:
     """Join the metadata columns that every part has, and drop the others."""
     by_name = [{note.name: note.values for note in notes} for notes in of_parts]
     return [

@@ -9,7 +9,7 @@ from .errors import SzvdError
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a scratch file that takes the place of `path` once it is whole and on disk."""
     target = os.path.realpath(path)
     scratch = os.path.join(os.path.dirname(target), f".szvd-{os.urandom(6).hex()}.part")

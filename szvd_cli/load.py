@@ -3,25 +3,25 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .dataset import Dataset, Schema, joined
+from .dataset import Dataset, Schema, concatenate
 from .errors import NoLabelsError, OptionError, SzvdError
 from .io.align.stack import stack
 from .io.checks import check_reading, stretching_notices
-from .io.formats.registry import format_of
+from .io.formats.registry import detect_format
 from .io.labelling import from_names
 from .io.labelling.label_file import LabelTable
 from .io.multifile.reader import Progress
-from .io.read import Announce, Paths, as_path_list, is_archive_set, is_many, name_of, read
-from .io.request import ReadOptions, Request
-from .io.sources.source import STDIN, opened, replayable_stdin
-from .windows.grouping import grouped
+from .io.read import Announce, Paths, as_path_list, is_archive_set, is_multifile, read, source_name
+from .io.request import ReadOptions, ReadRequest
+from .io.sources.source import STDIN, open_source, replayable_stdin
+from .windows.grouping import assign_groups
 
 
-def _silently(notice: str) -> None:
+def _no_announcement(notice: str) -> None:
     pass
 
 
-def _unwatched(results: Iterable[Any], total: int, what: str) -> Iterable[Any]:
+def _no_progress(results: Iterable[Any], total: int, what: str) -> Iterable[Any]:
     return results
 
 
@@ -33,53 +33,53 @@ def load(
     needs_labels: bool = True,
     split: str | None = "train",
     wanted_range: tuple[float, float] | None = None,
-    announce: Announce = _silently,
-    progress: Progress = _unwatched,
+    announce: Announce = _no_announcement,
+    progress: Progress = _no_progress,
 ) -> Dataset:
     """Read files, folders, standard input or an archive set whole.
 
     `split` is what the bare name of an archive set means.
     """
-    table = _label_table(options)
-    own_options = table.leaves(options) if table else options
-    request = _request(paths, own_options, schema)
+    table = _read_label_file(options)
+    own_options = table.options_for_series(options) if table else options
+    request = _make_request(paths, own_options, schema)
     request = request._replace(needs_labels=needs_labels, wanted_range=wanted_range)
     batches = list(read(paths, request, split, announce, progress))
-    heeded = batches[0].usable_options
+    usable_options = batches[0].usable_options
     if request.is_windowed:
-        from .windows.datasets import cut_whole
+        from .windows.datasets import cut_windows
 
-        dataset = cut_whole(batches, request)
+        dataset = cut_windows(batches, request)
     else:
-        dataset = joined([stack(batch, request) for batch in batches])
+        dataset = concatenate([stack(batch, request) for batch in batches])
     del batches  # they hold a second copy of every value
     if table:
         table.add_to(dataset, options)
     if needs_labels and dataset.labels is None:
-        raise _without_labels(dataset, is_many(paths), heeded)
+        raise _no_labels_error(dataset, is_multifile(paths), usable_options)
     dataset = from_names.without_classes(dataset, options.ignore_classes, must_be_there=not schema)
     if not len(dataset):
         raise SzvdError(f"{dataset.source}: --ignore-classes leaves no series. Name fewer classes.")
     if needs_labels and not schema:
         if not request.is_windowed:
-            check_reading(dataset, options, heeded)
+            check_reading(dataset, options, usable_options)
         dataset.notices += from_names.missing_value_notices(dataset) + stretching_notices(dataset)
-    return grouped(dataset, for_training=not schema)
+    return assign_groups(dataset, for_training=not schema)
 
 
-def _request(paths: Paths, options: ReadOptions, schema: Schema | None) -> Request:
+def _make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> ReadRequest:
     if options.window:
         from .windows.spec import parse_window  # these are imported late, as few runs need them
 
         parse_window(options.window)
-    if schema and schema.framing:
+    if schema and schema.window_spec:
         schema = schema._replace(resample=True, names=None)  # recordings may have any length
     elif schema and (options.window or options.rate):
         raise OptionError(
             f"{'--window' if options.window else '--rate'} does not apply, as the model was "
             "fitted on whole series. Leave it out, or fit the model with --window."
         )
-    return Request(name_of(paths), options, schema)
+    return ReadRequest(source_name(paths), options, schema)
 
 
 def load_as_for_fit(
@@ -111,12 +111,12 @@ def iter_datasets(
             progress=progress,
         )
         return
-    request = _request(paths, options, schema)._replace(needs_labels=False, streaming=True)
+    request = _make_request(paths, options, schema)._replace(needs_labels=False, streaming=True)
     batches = read(paths, request, None, announce, progress)
     if request.is_windowed:
-        from .windows.datasets import cut_as_they_come
+        from .windows.datasets import iter_windows
 
-        parts = cut_as_they_come(batches, request)
+        parts = iter_windows(batches, request)
     else:
         parts = (stack(batch, request) for batch in batches)
     for part in parts:
@@ -128,16 +128,18 @@ def iter_datasets(
                 announce(str(notice))
 
 
-def _label_table(options: ReadOptions) -> LabelTable | None:
+def _read_label_file(options: ReadOptions) -> LabelTable | None:
     if not options.labels:
         return None
-    with opened(options.labels, ReadOptions(encoding=options.encoding)) as source:
-        return LabelTable(format_of(source).label_rows(source), source.name, source.notices)
+    with open_source(options.labels, ReadOptions(encoding=options.encoding)) as source:
+        return LabelTable(detect_format(source).label_rows(source), source.name, source.notices)
 
 
-def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str]) -> NoLabelsError:
+def _no_labels_error(
+    dataset: Dataset, of_many_files: bool, usable_options: frozenset[str]
+) -> NoLabelsError:
     """Make the error for unlabelled data, with only the advice that suits this kind of source."""
-    if dataset.framing and not of_many_files:
+    if dataset.window_spec and not of_many_files:
         return NoLabelsError(
             f"{dataset.source}: has no class labels. Name the column that holds them with "
             "--label-column, or give a folder with a sub-folder of recordings for each class."
@@ -152,15 +154,15 @@ def _without_labels(dataset: Dataset, of_many_files: bool, heeded: frozenset[str
         remedy = (
             "To fit, give a folder with a sub-folder for each class and a file for each series."
         )
-        if dataset.X.shape[1] > 1 and "transpose" in heeded:
+        if dataset.X.shape[1] > 1 and "transpose" in usable_options:
             remedy += " If each column is a series, add --transpose."
-        if dataset.layout and dataset.layout.runs_down:
+        if dataset.layout and dataset.layout.is_long:
             remedy += " If it is a recording with a column of labels, add --window."
         return NoLabelsError(
             f"{dataset.source}: holds one series of {dataset.X.shape[2]:,} points and no class "
             f"label, so it is no table of series. {remedy}"
         )
     remedy = "Give them with --labels FILE."
-    if "label_column" in heeded:
+    if "label_column" in usable_options:
         remedy = "Name their column with --label-column, or give them with --labels FILE."
     return NoLabelsError(f"{dataset.source}: has no class labels. {remedy}")

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 _PARAMETERS = {"transform": "features", "seed": "random_state", "jobs": "n_jobs"}
 
 
-class Voice(Enum):
+class Interface(Enum):
     """A message is worded for one of these interfaces."""
 
     COMMAND = auto()
     PYTHON = auto()
 
 
-class Either(NamedTuple):
+class PerInterface(NamedTuple):
     """A field of this type has one wording for the command line and another for Python."""
 
     command: str
@@ -30,12 +30,12 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def option(name: str, value: object = None) -> Either:
+def option(name: str, value: object = None) -> PerInterface:
     """Name a setting, as in --max-features or max_features, and perhaps a value for it."""
     parameter = _PARAMETERS.get(name, name.replace("-", "_"))
     if value is None:
-        return Either(flag(name), parameter)
-    return Either(f"{flag(name)} {value}", f"{parameter}={value!r}")
+        return PerInterface(flag(name), parameter)
+    return PerInterface(f"{flag(name)} {value}", f"{parameter}={value!r}")
 
 
 class Message:
@@ -45,13 +45,13 @@ class Message:
         self.template = template
         self.fields = fields
 
-    def in_words(self, voice: Voice) -> str:
+    def render(self, interface: Interface) -> str:
         """Fill in the template, with options spelt as that interface spells them."""
         words = []
         for literal, name, form, _ in Formatter().parse(self.template):
             words.append(literal)
             if name:
-                words.append(_spoken(self._value(name), form or "", voice))
+                words.append(_render_field(self._value(name), form or "", interface))
         return "".join(words)
 
     def _value(self, name: str) -> Any:
@@ -60,7 +60,7 @@ class Message:
         return self.fields[name]
 
     def __str__(self) -> str:
-        return self.in_words(Voice.COMMAND)
+        return self.render(Interface.COMMAND)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self}>"
@@ -72,15 +72,15 @@ class Message:
         return hash(str(self))
 
 
-def _spoken(value: Any, form: str, voice: Voice) -> str:
+def _render_field(value: Any, form: str, interface: Interface) -> str:
     if isinstance(value, Message):
-        return value.in_words(voice)
-    if isinstance(value, Either):
-        return value.command if voice is Voice.COMMAND else value.python
+        return value.render(interface)
+    if isinstance(value, PerInterface):
+        return value.command if interface is Interface.COMMAND else value.python
     return format(value, form)
 
 
-class Topic(Enum):
+class NoticeKind(Enum):
     """Code tells notices apart by their kind, and never by their words."""
 
     READING = auto()  # how a file was taken, where it could have been otherwise
@@ -102,11 +102,11 @@ class Topic(Enum):
 class Notice(Message):
     """A notice says something that a user should know, though the work goes on."""
 
-    def __init__(self, kind: Topic, template: str, /, **fields: Any) -> None:
+    def __init__(self, kind: NoticeKind, template: str, /, **fields: Any) -> None:
         super().__init__(template, **fields)
         self.kind = kind
 
 
-def on_topic(topic: Topic, notices: list[Notice]) -> list[Notice]:
+def notices_of_kind(topic: NoticeKind, notices: list[Notice]) -> list[Notice]:
     """Return the notices of one kind."""
     return [notice for notice in notices if notice.kind is topic]

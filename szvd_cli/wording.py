@@ -9,7 +9,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
-def agreeing(count: int, verb: str) -> str:
+def conjugate(count: int, verb: str) -> str:
     """Make a verb agree with a count: 'differs' for one thing, and 'differ' for several."""
     if count != 1:
         return verb
@@ -59,12 +59,12 @@ def significant(value: float, digits: int) -> str:
     return f"{rounded:g}"
 
 
-def whole(count: float) -> int:
+def round_count(count: float) -> int:
     """Round a mean count for people. A few errors never become none."""
     return max(round(count), int(count > 1e-9))
 
 
-def apportioned(counts: Sequence[float], total: int) -> list[int]:
+def apportion(counts: Sequence[float], total: int) -> list[int]:
     """Round mean counts to whole ones that add up to `total`, by the largest remainders."""
     wholes = [int(count + 1e-9) for count in counts]
     by_remainder = sorted(range(len(counts)), key=lambda i: wholes[i] - counts[i])
@@ -75,10 +75,10 @@ def apportioned(counts: Sequence[float], total: int) -> list[int]:
 
 def out_of(count: float, total: int) -> str:
     """Return words such as '3 of 1,000'."""
-    return f"{whole(count):,} of {total:,}"
+    return f"{round_count(count):,} of {total:,}"
 
 
-def as_date(seconds: float) -> str:
+def format_date(seconds: float) -> str:
     """Format seconds since 1970 as a date and a time, leaving off zeros.
 
     Values within two days of 1970 are taken to count from midnight, and give only a time.
@@ -91,7 +91,7 @@ def as_date(seconds: float) -> str:
     return f"{moment.date()} {time}".removesuffix(" 00:00:00")
 
 
-def moment(time: float | str) -> str:
+def format_time(time: float | str) -> str:
     """Return a date as it is, and a number with every digit that a clock could have."""
     return time if isinstance(time, str) else f"{time:.15g}"
 
@@ -102,13 +102,13 @@ def time_unit(seconds: float) -> tuple[str, int]:
     return next((one for one in units if seconds >= 2 * one[1]), ("s", 1))
 
 
-def duration(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """Format a length of time in the unit that suits it."""
     name, size = time_unit(seconds)
     return f"{seconds / size:.4g} {name}"
 
 
-def span(first: object, last: object) -> str:
+def format_range(first: object, last: object) -> str:
     """Return words such as '3 to 7', or just '3' if both ends are the same."""
     return str(first) if first == last else f"{first} to {last}"
 

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from szvd_cli.cli import main
 
-from .made import ROOT
+from .synthetic import ROOT
 
 settings.register_profile(
     "quick",

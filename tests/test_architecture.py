@@ -6,7 +6,7 @@ import pytest
 from szvd_cli.methods.penalties import PENALTIES
 from szvd_cli.methods.registry import METHODS
 
-from .made import ROOT
+from .synthetic import ROOT
 
 PACKAGE = ROOT / "szvd_cli"
 # Each may import only from those after it. "" is the package's own face.

@@ -16,7 +16,7 @@ from szvd_cli.io.layout.rules import FIXED, IN_STEP, RULES
 from szvd_cli.model.file import save_model
 from szvd_cli.steps.registry import transforms
 
-from .made import ROOT, fitted, flowing, planted, shifting
+from .synthetic import ROOT, fitted, flowing, planted, shifting
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -12,7 +12,7 @@ from szvd_cli.methods.penalties import PENALTIES
 from szvd_cli.steps.base import Transform
 from szvd_cli.steps.registry import STEPS
 
-from .made import labelled, planted, recordings, shifting, write
+from .synthetic import labelled, planted, recordings, shifting, write
 from .test_docs import blocks
 
 
@@ -77,7 +77,7 @@ class Roughness(Transform):
 
 
 def test_a_new_family_is_pooled_with_the_others(szvd):
-    STEPS.append(type("Family", (Roughness,), {"is_traceable": True, "plainness": 1.5}))
+    STEPS.append(type("Family", (Roughness,), {"is_traceable": True, "selection_weight": 1.5}))
     X, _ = recordings(p=60, channels=2, spread=4)
     X[:, 0] += (np.arange(40) % 4 > 1)[:, None]
     np.savez("d.npz", X=X, y=np.arange(40) % 4)

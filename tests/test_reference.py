@@ -9,7 +9,7 @@ from szvd_cli import load_model
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 
-from .made import angle
+from .synthetic import angle
 
 SETTINGS = {
     "zvd": ("", 1e-6),

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from szvd_cli.wording import apportioned, interval_ends, out_of, percentage
+from szvd_cli.wording import apportion, interval_ends, out_of, percentage
 
-from .made import labelled, planted, write
+from .synthetic import labelled, planted, write
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_an_interval_has_only_the_digits_that_it_needs():
 def test_counts_are_whole_and_a_few_errors_are_never_none():
     assert out_of(1_234_567, 2_000_000) == "1,234,567 of 2,000,000"
     assert [out_of(errors, 28) for errors in (0, 0.33, 2.33)] == ["0 of 28", "1 of 28", "2 of 28"]
-    assert apportioned([0.67, 0.67, 2.67], 4) == [1, 1, 2]
+    assert apportion([0.67, 0.67, 2.67], 4) == [1, 1, 2]
 
 
 def test_one_error_among_thousands_shows(szvd):

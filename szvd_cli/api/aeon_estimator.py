@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from ..io.align.conform import conform
 from ..io.memory.arrays import as_dataset, as_vector, is_frame, unmasked
-from ..io.memory.frames import are_frames, as_series
+from ..io.memory.frames import are_frames, frames_as_dataset
 from ..io.metadata import axes
-from ..python_messages import warn_of
-from ..steps.repair import Repairs, Resample
-from .base import Parameters, documented
+from ..python_messages import emit_warnings
+from ..steps.repair import RepairCounts, Resample
+from .base import BaseSZVD, with_shared_docs
 
 Collection = np.ndarray | list[np.ndarray]
 
 
-@documented
-class SZVDClassifier(Parameters, BaseClassifier):
+@with_shared_docs
+class SZVDClassifier(BaseSZVD, BaseClassifier):
     """Classify a collection of time series by sparse zero-variance discriminant analysis.
 
     It takes several channels, gaps and unequal lengths. Series of another length are stretched to
@@ -58,12 +58,12 @@ class SZVDClassifier(Parameters, BaseClassifier):
         if store_metadata:
             self._point_names = None
         if has_names and store_metadata:
-            dataset = as_series(X)
+            dataset = frames_as_dataset(X)
             self._point_names = dataset.names
             X = X if dataset.unequal else dataset.X
         elif has_names and (self._point_names or is_frame(X)):
-            matched = conform(as_series(X, self.model_.schema), self.model_.schema)
-            warn_of(matched.notices, stacklevel=3)
+            matched = conform(frames_as_dataset(X, self.model_.schema), self.model_.schema)
+            emit_warnings(matched.notices, stacklevel=3)
             X = matched.X
         return super()._preprocess_collection(unmasked(X), store_metadata)
 
@@ -84,11 +84,11 @@ class SZVDClassifier(Parameters, BaseClassifier):
         schema = self.model_.schema
         dataset = as_dataset(X)
         is_other_length = any(series.shape[1] != schema.length for series in X)
-        may_stretch = schema.on_axis and axes.quantity(schema.names) is None
+        may_stretch = schema.on_axis and axes.axis_values(schema.names) is None
         if is_other_length and may_stretch and not schema.resample:
-            repairs = Repairs.of(dataset.X, schema._replace(resample=True))
-            warn_of(repairs.notices(dataset.source, schema), stacklevel=4)
-            stretched = Resample(self.model_.pipeline.given).apply(dataset.X)
+            repairs = RepairCounts.of(dataset.X, schema._replace(resample=True))
+            emit_warnings(repairs.notices(dataset.source, schema), stacklevel=4)
+            stretched = Resample(self.model_.pipeline.input_geometry).apply(dataset.X)
             dataset = replace(dataset, X=stretched, unequal=False)
         return self._scores(dataset)
 

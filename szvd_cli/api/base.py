@@ -15,8 +15,8 @@ from ..evaluation.verdict import verdict_of
 from ..io.memory.arrays import as_text, as_vector
 from ..methods.settings import Settings
 from ..model.file import save_model
-from ..python_messages import naming_parameters, warn_of
-from ..report.verdict import doubt_notices
+from ..python_messages import emit_warnings, python_errors
+from ..report.verdict import chance_notices
 from ..training.parallel import Runner
 from ..training.train import train
 from .model import Model
@@ -80,14 +80,14 @@ classes_ : ndarray of shape (n_classes,)
         The most iterations that the solver took for the chosen candidate."""
 
 
-def documented(estimator: type[Documented]) -> type[Documented]:
+def with_shared_docs(estimator: type[Documented]) -> type[Documented]:
     """Fill in the parameters and attributes that the estimators share."""
     text = estimator.__doc__ or ""
     estimator.__doc__ = text.replace("PARAMETERS", _PARAMETERS).replace("ATTRIBUTES", _ATTRIBUTES)
     return estimator
 
 
-class Parameters:
+class BaseSZVD:
     """This takes the options of `szvd fit` as keyword arguments.
 
     None leaves a choice to the method.
@@ -167,7 +167,7 @@ class Parameters:
         if groups is not None:
             check_consistent_length(y, groups)
             dataset.groups = as_text(np.asarray(as_vector(groups, "groups")), "groups")
-        with naming_parameters():
+        with python_errors():
             trained = train(dataset, self._settings(), runner=Runner(self.n_jobs or 1))
         if len(self.classes_) != len(trained.model.classes):
             raise SzvdError(
@@ -179,11 +179,11 @@ class Parameters:
         self.n_iter_ = trained.chosen["iterations"]
         # The model keeps labels as text, in an order of its own.
         self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
-        warn_of(trained.notices + doubt_notices(verdict_of(self.model_)), stacklevel=3)
+        emit_warnings(trained.notices + chance_notices(verdict_of(self.model_)), stacklevel=3)
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Return the scores as classes × series, in the order of `classes_`."""
-        return self.model_.scores(self.model_.admit(X, stacklevel=3))[self._model_order]
+        return self.model_.scores(self.model_.validate_input(X, stacklevel=3))[self._model_order]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `szvd predict` and `load_model` read.

@@ -5,15 +5,15 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.eigen import penalised
+from ..core.eigen import sparse_eigenvectors
 from ..core.scatter import row_space, signs
 from ..errors import SzvdError
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..methods.settings import Settings
-from ..methods.structure import Structure
-from ..python_messages import naming_parameters, warn_of
+from ..methods.structure import ColumnGroups
+from ..python_messages import emit_warnings, python_errors
 from ..steps.base import Geometry
-from ..steps.basis import InBasis
+from ..steps.basis import ChangeOfBasis
 from ..training.settings_checks import check_values
 
 
@@ -73,7 +73,7 @@ def penalised_eigenvectors(
     [1.0, 0.0]
     """
     settings = Settings(gamma=gamma, penalty=penalty, beta=beta, tol=tol, max_iter=max_iter)
-    with naming_parameters():
+    with python_errors():
         check_values(settings)
     M = _matrix(B, "B") if factored else _factor(_matrix(B, "B"))
     geometry = Geometry.of(1, M.shape[1])
@@ -83,14 +83,16 @@ def penalised_eigenvectors(
         raise SzvdError(f"W needs {geometry.p} columns, and sigma {geometry.p} positive entries.")
     if n_vectors < 1:
         raise SzvdError("n_vectors must be at least 1.")
-    with naming_parameters():
-        D = InBasis(geometry, basis).D
-        rho = Structure(settings.penalty_kind(), settings, geometry).penalty(weights)
+    with python_errors():
+        D = ChangeOfBasis(geometry, basis).D
+        rho = ColumnGroups(settings.penalty_kind(), settings, geometry).penalty(weights)
     Q = row_space(D.forward(constraints))
-    (found,) = penalised(D.forward(M), Q, [gamma], n_vectors, rho, settings.controls())
+    (found,) = sparse_eigenvectors(
+        D.forward(M), Q, [gamma], n_vectors, rho, settings.solver_settings()
+    )
     if not found.converged:
         advice = "ADMM ran out of iterations. Raise {--max-iter}, or loosen {--tol}."
-        warn_of([Notice(Topic.NOT_CONVERGED, advice)], 2)
+        emit_warnings([Notice(NoticeKind.NOT_CONVERGED, advice)], 2)
     V = D.backward(found.vectors)
     return (V * signs(V)[:, None] + 0.0).T
 

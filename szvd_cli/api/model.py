@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..explain.reasons import Explainer
-from ..explain.records import Explanation, explanation
-from ..io.memory.frames import as_series
+from ..explain.records import ExplanationRecord, explanation_record
+from ..io.memory.frames import frames_as_dataset
 from ..model.file import read_model
 from ..model.model import FittedModel
-from ..python_messages import naming_parameters, warn_of
+from ..python_messages import emit_warnings, python_errors
 from ..windows.memory import as_windows
 
 
@@ -69,7 +69,9 @@ class Model(FittedModel):
         -------
         labels : ndarray of str, of shape (n_series,)
         """
-        return np.array(self.classes)[self.scores(self.admit(X, stacklevel=2)).argmax(axis=0)]
+        return np.array(self.classes)[
+            self.scores(self.validate_input(X, stacklevel=2)).argmax(axis=0)
+        ]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Return the probability of each class, in the order of `classes`.
@@ -83,7 +85,7 @@ class Model(FittedModel):
         -------
         probabilities : ndarray of shape (n_series, n_classes)
         """
-        return self.probabilities(self.scores(self.admit(X, stacklevel=2)))
+        return self.probabilities(self.scores(self.validate_input(X, stacklevel=2)))
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the projections in which the nearest centroid is taken.
@@ -97,7 +99,7 @@ class Model(FittedModel):
         -------
         projections : ndarray of shape (n_series, n_vectors)
         """
-        return self.project(self.admit(X, stacklevel=2))
+        return self.project(self.validate_input(X, stacklevel=2))
 
     def outliers(self, X: ArrayLike) -> np.ndarray:
         """Tell whether each series is unlike all the training data.
@@ -111,11 +113,11 @@ class Model(FittedModel):
         -------
         flags : ndarray of bool, of shape (n_series,)
         """
-        prepared = self.admit(X, stacklevel=2)
-        with naming_parameters():
+        prepared = self.validate_input(X, stacklevel=2)
+        with python_errors():
             return self.distances(prepared) > 1
 
-    def explain(self, X: ArrayLike) -> list[Explanation]:
+    def explain(self, X: ArrayLike) -> list[ExplanationRecord]:
         """Explain why each series gets its label rather than the runner-up.
 
         Parameters
@@ -131,11 +133,11 @@ class Model(FittedModel):
             each reason and the `rest` add up to `log_odds`.
         """
 
-        series = self.admit(X, stacklevel=2)
-        ids = series.ids if series.cuts and series.ids else range(1, len(series) + 1)
+        series = self.validate_input(X, stacklevel=2)
+        ids = series.ids if series.window_bounds and series.ids else range(1, len(series) + 1)
         return [
-            explanation(self, str(ids[i]), account, series.cut(i))
-            for i, account in enumerate(Explainer(self).accounts(series))
+            explanation_record(self, str(ids[i]), explanation, series.bounds_at(i))
+            for i, explanation in enumerate(Explainer(self).explain(series))
         ]
 
     def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
@@ -152,28 +154,28 @@ class Model(FittedModel):
             For each row that the other methods give: the `id` of its recording, which is its
             number from 1, and its `from` and `to`.
         """
-        if not self.schema.framing:
+        if not self.schema.window_spec:
             raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
-        series = self.admit(X, stacklevel=2)
+        series = self.validate_input(X, stacklevel=2)
         return [
-            dict(zip(("id", "from", "to"), (name, *cut.shown())))
-            for name, cut in zip(series.ids or [], series.cuts or [])
+            dict(zip(("id", "from", "to"), (name, *bounds.start_and_end())))
+            for name, bounds in zip(series.ids or [], series.window_bounds or [])
         ]
 
-    def admit(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
+    def validate_input(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
         """Convert and prepare a caller's series, with warnings where the command would give
         notices.
         """
-        with naming_parameters():
+        with python_errors():
             dataset = self._as_series(X)
             prepared = self.prepare(dataset)
         notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
-        warn_of(notices, stacklevel + 1)
+        emit_warnings(notices, stacklevel + 1)
         return prepared
 
     def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
-        if not self.schema.framing:
-            return as_series(X, self.schema)
+        if not self.schema.window_spec:
+            return frames_as_dataset(X, self.schema)
 
         return as_windows(X, self.schema)
 

@@ -15,16 +15,16 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..dataset import Dataset
-from ..io.memory.arrays import as_dataset, as_vector, column_names, unmasked, without_notes
+from ..io.memory.arrays import as_dataset, as_vector, column_names, drop_metadata_columns, unmasked
 from ..model.linear import linear_form
-from .base import Parameters, documented
+from .base import BaseSZVD, with_shared_docs
 
 _CHECKS = {"dtype": np.float64, "order": "C", "ensure_all_finite": "allow-nan"}
 
 
-@documented
+@with_shared_docs
 class SZVD(
-    Parameters, ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator
+    BaseSZVD, ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator
 ):
     """Classify the rows of a table by sparse zero-variance discriminant analysis.
 
@@ -98,7 +98,7 @@ class SZVD(
 
     def _checked(self, X: ArrayLike) -> Dataset:
         check_is_fitted(self, "model_")
-        X = without_notes(X, self.model_.schema, words_only=True)
+        X = drop_metadata_columns(X, self.model_.schema, words_only=True)
         dataset = as_dataset(validate_data(self, unmasked(X), reset=False, **_CHECKS))
         # scikit-learn checks only names that are text, and wavenumbers often are not.
         dataset.names = column_names(X)
@@ -164,7 +164,7 @@ class SZVD(
         projections : ndarray of shape (n_series, n_vectors)
         """
         dataset = self._checked(X)
-        return self.model_.project(self.model_.admit(dataset, stacklevel=2))
+        return self.model_.project(self.model_.validate_input(dataset, stacklevel=2))
 
     def get_support(self, indices: bool = False) -> np.ndarray:
         """Tell which columns of X carry weight. With a basis or `features`, nearly all do.

@@ -14,13 +14,13 @@ from click.exceptions import Exit
 
 from .. import __version__
 from ..errors import LayoutError, OptionError, SzvdError
-from ..report.console import abandon_output, complain, is_a_closed_pipe, set_up_streams
+from ..report.console import abandon_output, is_a_closed_pipe, print_error, set_up_streams
 from .help import Command
 
 COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "pca")
 
 
-class Szvd(Command, click.Group):
+class CommandGroup(Command, click.Group):
     """This group imports a subcommand only when it is run, and reports failures in one line."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -50,10 +50,10 @@ def _failures_in_one_line() -> Iterator[None]:
     try:
         yield
     except LayoutError as error:
-        complain(f"{error} To see how each column is read, run: szvd inspect DATA")
+        print_error(f"{error} To see how each column is read, run: szvd inspect DATA")
         raise Exit(1) from error
     except SzvdError as error:
-        complain(str(error))
+        print_error(str(error))
         raise Exit(2 if isinstance(error, OptionError) else 1) from error
     except OSError as error:
         abandon_output()
@@ -61,19 +61,19 @@ def _failures_in_one_line() -> Iterator[None]:
             raise Exit(0) from error  # the reader has all that it wanted
         where = error.filename or "Reading or writing failed"
         remedy = "Free some space" if error.errno == errno.ENOSPC else "Check where it goes"
-        complain(f"{where}: {error.strerror or error}. {remedy}, and try again.")
+        print_error(f"{where}: {error.strerror or error}. {remedy}, and try again.")
         raise Exit(1) from error
     except MemoryError as error:
-        complain("Out of memory. Use fewer series or points, or fewer --jobs.")
+        print_error("Out of memory. Use fewer series or points, or fewer --jobs.")
         raise Exit(1) from error
     except KeyboardInterrupt as error:
-        complain("Interrupted.")
+        print_error("Interrupted.")
         raise Exit(130) from error
 
 
 @click.group(
     "szvd",
-    cls=Szvd,
+    cls=CommandGroup,
     examples="""
         szvd fit sample_data/coffee -o model.npz
         szvd predict model.npz sample_data/Coffee_TEST.tsv

@@ -11,13 +11,13 @@ from ..errors import OptionError, SzvdError
 from ..io.read import Paths
 from ..io.request import ReadOptions
 from ..io.sources.containers import is_model
-from ..io.sources.folder import expanded
+from ..io.sources.folder import expand_globs
 from ..io.sources.source import STDIN
 from ..load import load
 from ..messages import flag
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.reading import what_was_read
-from ..steps.registry import cropped_to
+from ..steps.registry import crop_range
 
 _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
 
@@ -30,12 +30,12 @@ def read_options(given: dict[str, Any]) -> ReadOptions:
     return ReadOptions(**{name: given[name] for name in ReadOptions._fields})
 
 
-def chosen(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+def options_set(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     """Return those of the named options that the user set."""
     return {name: given[name] for name in names if given.get(name) is not None}
 
 
-def check_several(data: Sequence[str]) -> None:
+def check_stdin_is_alone(data: Sequence[str]) -> None:
     """Refuse standard input as one of several files."""
     if len(data) > 1 and STDIN in data:
         raise OptionError("Standard input cannot be one of several files. Give it alone.")
@@ -51,7 +51,7 @@ def check_stdin(*sources: str | None) -> None:
 
 def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()) -> None:
     """Refuse an output that would fail at the end, or that would destroy an input."""
-    sources = expanded(filter(None, inputs))
+    sources = expand_globs(filter(None, inputs))
     paths = [path for path in outputs if path is not None]
     check_stdin(*sources)
     if len(set(map(os.path.realpath, paths))) < len(paths):
@@ -96,22 +96,26 @@ def _same_file(source: str, path: str) -> bool:
     return False
 
 
-def read(
-    source: Paths, options: ReadOptions, talk: Talk, preprocess: str | None = None, **how: Any
+def load_and_report(
+    source: Paths,
+    options: ReadOptions,
+    reporter: Reporter,
+    preprocess: str | None = None,
+    **how: Any,
 ) -> Dataset:
     """Load a data set, and say what was read."""
-    how["wanted_range"] = cropped_to(preprocess)
-    with talk.working("Reading"):
-        dataset = load(source, options, announce=talk, progress=talk.progress, **how)
-    talk(what_was_read(dataset), *dataset.notices)
+    how["wanted_range"] = crop_range(preprocess)
+    with reporter.working("Reading"):
+        dataset = load(source, options, announce=reporter, progress=reporter.progress, **how)
+    reporter(what_was_read(dataset), *dataset.notices)
     return dataset
 
 
-def draw(path: str, talk: Talk, plot: Callable[..., None], *what: Any) -> None:
+def save_figure(path: str, reporter: Reporter, plot: Callable[..., None], *what: Any) -> None:
     """Draw a figure with `plot`, and save it at `path`."""
-    with talk.working("Drawing"):
-        from ..report.plots.canvas import Sheet
+    with reporter.working("Drawing"):
+        from ..report.plots.canvas import FigureOutput
 
-        sheet = Sheet(path)
-        plot(sheet, *what)
-    talk(*sheet.notices)
+        output = FigureOutput(path)
+        plot(output, *what)
+    reporter(*output.notices)

@@ -3,7 +3,7 @@
 from ..wording import listed
 
 
-def methods() -> str:
+def method_help() -> str:
     """Return the help of --method."""
     from ..methods.registry import METHODS
 
@@ -13,7 +13,7 @@ def methods() -> str:
     )
 
 
-def compared_methods() -> str:
+def methods_help() -> str:
     """Return the help of --methods."""
     from ..methods.registry import METHODS, usually_compared
 
@@ -23,14 +23,14 @@ def compared_methods() -> str:
     )
 
 
-def filters() -> str:
+def preprocess_help() -> str:
     """Return the help of --preprocess."""
     from ..steps.registry import filter_usage
 
     return f"Treat each series first, by any of {filter_usage()}, joined by commas."
 
 
-def penalties() -> str:
+def penalty_help() -> str:
     """Return the help of --penalty."""
     from ..methods.penalties import penalty_usage
 
@@ -40,7 +40,7 @@ def penalties() -> str:
     )
 
 
-def transforms() -> str:
+def transform_help() -> str:
     """Return the help of --transform."""
     from ..training.settings_checks import transform_usage
 
@@ -51,7 +51,7 @@ def transforms() -> str:
     )
 
 
-def formats() -> str:
+def formats_help() -> str:
     """Return the sentence of the help that lists the formats."""
     from ..io.formats.registry import format_names
 

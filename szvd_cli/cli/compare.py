@@ -8,18 +8,18 @@ import click
 
 from ..errors import OptionError
 from ..evaluation import compare as comparison
-from ..io.align.conform import pool
+from ..io.align.conform import concatenate_aligned
 from ..io.formats.archive import could_name_a_set
 from ..io.sources.source import STDIN
 from ..methods.registry import usually_compared
 from ..methods.settings import Settings
 from ..report.comparison import compare_report
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import show, write_records
 from ..training.parallel import Runner
 from . import choices, options
-from .arguments import check_files, chosen, draw, read, read_options
+from .arguments import check_files, load_and_report, options_set, read_options, save_figure
 from .help import Command
 from .study import warm_up
 
@@ -29,7 +29,7 @@ def _is_a_whole_set(source: str) -> bool:
     return source == STDIN or could_name_a_set(source)
 
 
-def _sizes(text: str) -> tuple[int, int]:
+def _parse_split(text: str) -> tuple[int, int]:
     found = re.fullmatch(r"([1-9][0-9]{0,8})(?:, ?([0-9]{1,9}))?", text)
     if not found:
         raise ValueError("give the numbers of series to train and to validate on, as in 25,10.")
@@ -44,11 +44,11 @@ def _sizes(text: str) -> tuple[int, int]:
     """,
 )
 @options.argument("data", nargs=-1, required=True)
-@options.option("--methods NAMES", choices.compared_methods, choices=choices.method_names)
+@options.option("--methods NAMES", choices.methods_help, choices=choices.method_names)
 @options.option(
     "--split TRAIN,VALIDATE",
     "Draw this many series to learn from and to choose by, and test on the rest.",
-    type=_sizes,
+    type=_parse_split,
 )
 @options.option(
     "--repeats N",
@@ -78,8 +78,8 @@ def compare(
     fold is tested on a model that was chosen and fitted without it. Every method gets the same
     folds, and those options that apply to it.
     """
-    talk = Talk(given["quiet"])
-    shared = Settings(**chosen(given, Settings._fields))
+    reporter = Reporter(given["quiet"])
+    shared = Settings(**options_set(given, Settings._fields))
     names = usually_compared() if methods is None else map(str.strip, methods.split(","))
     each = comparison.settings_for(list(dict.fromkeys(names)), shared)
     are_single_files = not any(map(_is_a_whole_set, data))
@@ -89,17 +89,20 @@ def compare(
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
     check_files([*data, given["labels"], given["basis"]], [plot, given["predictions"]])
     sources = [data] if are_single_files else data
-    dataset = pool(
-        [read(one, read_options(given), talk, shared.preprocess, split=None) for one in sources]
+    dataset = concatenate_aligned(
+        [
+            load_and_report(one, read_options(given), reporter, shared.preprocess, split=None)
+            for one in sources
+        ]
     )
-    talk(*dataset.notices)
+    reporter(*dataset.notices)
     repeats = repeats or (20 if split else 1)
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)
-    runner = Runner(given["jobs"], given["scheduler"], talk.progress)
-    with talk.working("Fitting"):
-        warm_up(shared, dataset, talk)
+    runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
+    with reporter.working("Fitting"):
+        warm_up(shared, dataset, reporter)
         found = comparison.compare(dataset, each, splits, runner)
-    talk(*found.notices)
+    reporter(*found.notices)
     rows = [
         {"method": method, **row}
         for method, predictions in found.predictions.items()
@@ -111,5 +114,5 @@ def compare(
         from ..report.plots.results import plot_comparison
 
         chance = next((one["baseline_error_rate"] for one in found.measures.values()), None)
-        draw(plot, talk, plot_comparison, found.rows, chance)
+        save_figure(plot, reporter, plot_comparison, found.rows, chance)
     show(compare_report(found, rows, splits, nested=split is None), given["style"])

@@ -5,15 +5,15 @@ from typing import Any
 import click
 
 from ..model.file import save_model
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.model_summary import fit_report
 from ..report.render import show
 from ..training.parallel import Runner
-from ..training.train import finish
+from ..training.train import fit_study
 from . import options
-from .arguments import check_files, check_several
+from .arguments import check_files, check_stdin_is_alone
 from .help import Command
-from .study import study_from
+from .study import load_study
 
 
 @click.command(
@@ -50,12 +50,12 @@ def fit(
     DATA is a table, a folder with a sub-folder for each class, several files, - for standard
     input, or the name of an archive set.
     """
-    talk = Talk(quiet)
-    check_several(data)
+    reporter = Reporter(quiet)
+    check_stdin_is_alone(data)
     check_files([*data, validation, given["labels"], given["basis"]], [output])
-    with talk.working("Fitting"):
-        study = study_from(data, validation, given, talk)
-        trained = finish(study, Runner(jobs, None, talk.progress))
+    with reporter.working("Fitting"):
+        study = load_study(data, validation, given, reporter)
+        trained = fit_study(study, Runner(jobs, None, reporter.progress))
     save_model(trained.model, output)
-    talk(*trained.notices)
+    reporter(*trained.notices)
     show(fit_report(trained.model, trained.training_errors, output), style)

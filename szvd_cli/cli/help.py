@@ -65,7 +65,7 @@ class Command(click.Command):
         if not brief and any(parameter.name in _DATA_ARGUMENTS for parameter in self.params):
             formatter.write_paragraph()
             with formatter.indentation():
-                formatter.write_text(choices.formats())
+                formatter.write_text(choices.formats_help())
         with formatter.section("Examples"):
             formatter.write("".join(f"  {line}\n" for line in self.examples.splitlines()))
         if isinstance(self, click.Group):

@@ -9,24 +9,24 @@ from ..errors import LayoutError, OptionError, SzvdError
 from ..evaluation.predictor import Predictor
 from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
-from ..explain.findings import findings
-from ..explain.reasons import Examples, Explained, Explainer
-from ..explain.records import Explanation, explanation
-from ..io.read import name_of
+from ..explain.findings import compute_findings
+from ..explain.reasons import ExamplePicker, ExplainedSeries, Explainer
+from ..explain.records import ExplanationRecord, explanation_record
+from ..io.read import source_name
 from ..io.sources.containers import holds_series, is_model
 from ..io.sources.source import STDIN
 from ..load import iter_datasets, load_as_for_fit
 from ..messages import flag
 from ..model.file import read_model
 from ..model.model import FittedModel
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
 from ..report.reading import layout_blocks, reading_report, write_series
 from ..report.render import Report, show, show_blocks
-from ..report.verdict import doubt_notices
+from ..report.verdict import chance_notices
 from . import options
-from .arguments import check_files, check_several, draw, read_options
+from .arguments import check_files, check_stdin_is_alone, read_options, save_figure
 from .help import Command
 
 
@@ -59,16 +59,16 @@ def inspect(
     for a model of windows, --plot draws each recording with its labels over time.
     """
     check_files([*paths, given["labels"]], [plot])
-    talk = Talk(quiet)
+    reporter = Reporter(quiet)
     if not _is_meant_as_a_model(paths[0]):
-        _show_reading(paths, plot, style, given, talk)
+        _show_reading(paths, plot, style, given, reporter)
         return
     model, data = read_model(paths[0]), paths[1:]
-    check_several(data)
+    check_stdin_is_alone(data)
     if data:
-        show(_of_series(model, data, plot, given, talk), style)
+        show(_explain_series(model, data, plot, given, reporter), style)
     else:
-        show(_of_model(model, plot, given, talk), style)
+        show(_inspect_model(model, plot, given, reporter), style)
 
 
 def _is_meant_as_a_model(path: str) -> bool:
@@ -84,66 +84,80 @@ def _is_meant_as_a_model(path: str) -> bool:
 
 
 def _show_reading(
-    data: tuple[str, ...], plot: str | None, style: str | None, given: dict[str, Any], talk: Talk
+    data: tuple[str, ...],
+    plot: str | None,
+    style: str | None,
+    given: dict[str, Any],
+    reporter: Reporter,
 ) -> None:
-    check_several(data)
+    check_stdin_is_alone(data)
     try:
-        dataset = load_as_for_fit(data, read_options(given), talk, talk.progress)
+        dataset = load_as_for_fit(data, read_options(given), reporter, reporter.progress)
     except LayoutError as error:
         if error.layout and style in (None, "table"):
             show_blocks(layout_blocks(error.layout))
         raise SzvdError(error.message) from error  # without the advice to run this very command
-    talk(*dataset.notices)
+    reporter(*dataset.notices)
     if plot:
         from ..report.plots.series import plot_series
 
-        draw(plot, talk, plot_series, dataset)
+        save_figure(plot, reporter, plot_series, dataset)
     if style in DELIMITED:
         write_series(dataset, style)
     else:
         show(reading_report(dataset), style)
 
 
-def _of_model(model: FittedModel, plot: str | None, given: dict[str, Any], talk: Talk) -> Report:
+def _inspect_model(
+    model: FittedModel, plot: str | None, given: dict[str, Any], reporter: Reporter
+) -> Report:
     for_data = read_options(given).given()
     if for_data:
         raise OptionError(f"{flag(for_data[0])} says how to read DATA. Give DATA, or leave it out.")
-    found = findings(model)
+    found = compute_findings(model)
     if plot:
         from ..report.plots.model import plot_model
 
-        draw(plot, talk, plot_model, model, found)
+        save_figure(plot, reporter, plot_model, model, found)
     return inspect_report(model, found)
 
 
-def _of_series(
-    model: FittedModel, data: tuple[str, ...], plot: str | None, given: dict[str, Any], talk: Talk
+def _explain_series(
+    model: FittedModel,
+    data: tuple[str, ...],
+    plot: str | None,
+    given: dict[str, Any],
+    reporter: Reporter,
 ) -> Report:
-    talk(*doubt_notices(verdict_of(model)))
+    reporter(*chance_notices(verdict_of(model)))
     explainer = Explainer(model)
-    explanations: list[Explanation] = []
-    examples = Examples()
+    explanations: list[ExplanationRecord] = []
+    examples = ExamplePicker()
     timelines = Timelines()
-    predictor = Predictor(model, talk)
-    datasets = iter_datasets(data, read_options(given), model.schema, talk, talk.progress)
+    predictor = Predictor(model, reporter)
+    datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
     for batch in predictor.score(datasets):
         dataset = batch.dataset
-        if plot and dataset.cuts:
+        if plot and dataset.window_bounds:
             timelines.add(dataset, batch.probabilities)
-        for i, account in enumerate(explainer.accounts(batch.prepared)):
+        for i, explanation in enumerate(explainer.explain(batch.prepared)):
             name = dataset.ids[i] if dataset.ids else str(len(explanations) + 1)
-            explanations.append(explanation(model, name, account, dataset.cut(i)))
-            if plot and not dataset.cuts:
-                examples.offer(Explained(name, account, batch.prepared.take(slice(i, i + 1))))
-    talk(*predictor.closing_notices(name_of(data)))
+            explanations.append(explanation_record(model, name, explanation, dataset.bounds_at(i)))
+            if plot and not dataset.window_bounds:
+                examples.offer(
+                    ExplainedSeries(name, explanation, batch.prepared.take(slice(i, i + 1)))
+                )
+    reporter(*predictor.closing_notices(source_name(data)))
     if not explanations:
-        raise OptionError(f"{name_of(data)}: no series is left to explain. Ignore fewer classes.")
-    if plot and model.schema.framing:
+        raise OptionError(
+            f"{source_name(data)}: no series is left to explain. Ignore fewer classes."
+        )
+    if plot and model.schema.window_spec:
         from ..report.plots.timeline import plot_timelines
 
-        draw(plot, talk, plot_timelines, model, timelines)
+        save_figure(plot, reporter, plot_timelines, model, timelines)
     elif plot:
         from ..report.plots.reasons import plot_reasons
 
-        draw(plot, talk, plot_reasons, model, examples.chosen())
+        save_figure(plot, reporter, plot_reasons, model, examples.chosen())
     return explanation_report(explanations)

@@ -58,7 +58,7 @@ def completer(names: Callable[[], Iterable[str]], takes_a_file: bool) -> Callabl
     return complete
 
 
-def together(*decorators: Decorator) -> Decorator:
+def combine_options(*decorators: Decorator) -> Decorator:
     """Make one decorator of several, which keeps their order in the help."""
 
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -95,7 +95,7 @@ def _figure(path: str) -> str:
     return path
 
 
-method = option("--method NAME", choices.methods, common=False, choices=choices.method_names)
+method = option("--method NAME", choices.method_help, common=False, choices=choices.method_names)
 max_features = option(
     "--max-features N|N%", "Use at most this many points or features, or this share of them."
 )
@@ -123,11 +123,15 @@ validation = option(
     _CHOICE,
 )
 
-shaping = together(
+shaping = combine_options(
     option(
-        "--preprocess STEPS", choices.filters, _CHOICE, common=True, choices=choices.filter_names
+        "--preprocess STEPS",
+        choices.preprocess_help,
+        _CHOICE,
+        common=True,
+        choices=choices.filter_names,
     ),
-    option("--penalty NAME", choices.penalties, _CHOICE, choices=choices.penalty_names),
+    option("--penalty NAME", choices.penalty_help, _CHOICE, choices=choices.penalty_names),
     option(
         "--basis NAME|FILE",
         "Select among points (identity, the default), cosine waves (dct), steps (haar), or the "
@@ -149,7 +153,7 @@ shaping = together(
         type=float,
     ),
 )
-solver = together(
+solver = combine_options(
     option(
         "--beta F",
         "ADMM's penalty parameter: higher is steadier and slower (default 3.05).",
@@ -170,10 +174,10 @@ solver = together(
         type=int,
     ),
 )
-fitting = together(
+fitting = combine_options(
     option(
         "--transform NAME",
-        choices.transforms,
+        choices.transform_help,
         _CHOICE,
         common=True,
         choices=choices.transform_names,
@@ -224,7 +228,7 @@ fitting = together(
     ),
     solver,
 )
-layout = together(
+layout = combine_options(
     option(
         "--label-column COL",
         "The column of the classes, if szvd cannot tell: a name, a number from 1, last or none.",

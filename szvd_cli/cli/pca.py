@@ -4,17 +4,17 @@ from typing import Any
 
 import click
 
-from ..io.metadata.schema import at_rate, schema_of
+from ..io.metadata.schema import schema_of, with_rate
 from ..methods.pca import sparse_pca
 from ..methods.settings import Settings
 from ..report.components import pca_report, write_loadings, write_scores
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.render import show
-from ..steps.registry import preparation
-from ..steps.repair import Repairs
+from ..steps.registry import preprocessing_pipeline
+from ..steps.repair import RepairCounts
 from ..training.settings_checks import check_values
 from . import options
-from .arguments import check_files, chosen, draw, read, read_options
+from .arguments import check_files, load_and_report, options_set, read_options, save_figure
 from .help import Command
 
 
@@ -50,17 +50,21 @@ def pca(
 
     The series are centred but not scaled, and labels are optional. --gamma 0 gives ordinary PCA.
     """
-    talk = Talk(given["quiet"])
-    settings = Settings(**chosen(given, Settings._fields))
+    reporter = Reporter(given["quiet"])
+    settings = Settings(**options_set(given, Settings._fields))
     check_values(settings)
     check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
-    dataset = read(data, read_options(given), talk, settings.preprocess, needs_labels=False)
+    dataset = load_and_report(
+        data, read_options(given), reporter, settings.preprocess, needs_labels=False
+    )
     schema = schema_of(dataset, [])
     if settings.rate:
-        schema = at_rate(schema, settings.rate, dataset.source)
-    with talk.working("Fitting"):
-        found = sparse_pca(dataset, preparation(schema, settings.preprocess), components, settings)
-    talk(*Repairs.of(dataset.X, schema).notices(dataset.source, schema), *found.notices)
+        schema = with_rate(schema, settings.rate, dataset.source)
+    with reporter.working("Fitting"):
+        found = sparse_pca(
+            dataset, preprocessing_pipeline(schema, settings.preprocess), components, settings
+        )
+    reporter(*RepairCounts.of(dataset.X, schema).notices(dataset.source, schema), *found.notices)
     if loadings:
         write_loadings(loadings, found, [schema.point_name(t) for t in found.geometry.origin])
     if scores:
@@ -68,5 +72,5 @@ def pca(
     if plot:
         from ..report.plots.results import plot_components
 
-        draw(plot, talk, plot_components, found, dataset.labels, schema.axis_name)
+        save_figure(plot, reporter, plot_components, found, dataset.labels, schema.axis_name)
     show(pca_report(found), given["style"])

@@ -5,16 +5,16 @@ from typing import Any
 import click
 
 from ..dataset import Dataset
-from ..evaluation.confusion import Tally
+from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.group_predictions import GroupPredictions
 from ..evaluation.predictor import Predictor
 from ..evaluation.verdict import verdict_of
-from ..io.read import is_many, name_of
+from ..io.read import is_multifile, source_name
 from ..io.sources.source import STDIN
 from ..load import iter_datasets
 from ..model.file import read_model
 from ..model.model import FittedModel
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.predictions import (
     GROUP_COLUMNS,
     SERIES_COLUMNS,
@@ -23,10 +23,10 @@ from ..report.predictions import (
     identifying_columns,
     prediction_columns,
 )
-from ..report.verdict import doubt_notices
+from ..report.verdict import chance_notices
 from ..wording import counted
 from . import options
-from .arguments import check_several, check_stdin, read_options
+from .arguments import check_stdin, check_stdin_is_alone, read_options
 from .help import Command
 
 
@@ -71,37 +71,37 @@ def predict(
     standard error. A model of windows gives each window's id, start, end and label, and on a pipe
     it answers as soon as a window is full.
     """
-    talk = Talk(quiet)
+    reporter = Reporter(quiet)
     model = read_model(model_file)
     data = data or (STDIN,)
-    check_several(data)
+    check_stdin_is_alone(data)
     check_stdin(*data, given["labels"])
-    talk(*doubt_notices(verdict_of(model)), *_caveats(model, proba, outliers))
+    reporter(*chance_notices(verdict_of(model)), *_caveats(model, proba, outliers))
     if proba or outliers or by_group:
         style = style or "tsv"
     writer = PredictionWriter(model.classes, style)
-    tally = Tally(model.classes, model.schema.noun)
+    confusion = ConfusionMatrix(model.classes, model.schema.noun)
     by_sample = GroupPredictions()
-    predictor = Predictor(model, talk)
-    datasets = iter_datasets(data, read_options(given), model.schema, talk, talk.progress)
+    predictor = Predictor(model, reporter)
+    datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
     for batch in predictor.score(datasets):
         distances = batch.distances if outliers else None
         if by_group:
             by_sample.add(batch.dataset, batch.probabilities, distances)
         else:
-            names = _names_to_print(batch.dataset, style, is_many(data))
+            names = _names_to_print(batch.dataset, style, is_multifile(data))
             probabilities = batch.probabilities if proba else None
             columns = prediction_columns(
                 SERIES_COLUMNS, model.classes, batch.predicted, names, probabilities, distances
             )
             writer.add(columns)
-        tally.add(batch.dataset.labels or [], batch.predicted)
+        confusion.add(batch.dataset.labels or [], batch.predicted)
     if by_sample.groups:
         writer.add(_group_columns(by_sample, model.classes, proba, outliers))
     writer.close()
-    talk(*predictor.closing_notices(name_of(data)))
-    if tally.n:
-        talk(*tally.notices(), f"{tally.summary()}.", *_sample_errors(by_sample, model))
+    reporter(*predictor.closing_notices(source_name(data)))
+    if confusion.n:
+        reporter(*confusion.notices(), f"{confusion.summary()}.", *_sample_errors(by_sample, model))
 
 
 def _names_to_print(
@@ -111,7 +111,7 @@ def _names_to_print(
     names = identifying_columns(dataset)
     if not style:
         del names["group"]
-        if not is_multifile and not dataset.cuts:
+        if not is_multifile and not dataset.window_bounds:
             del names["id"]
     return names
 
@@ -133,10 +133,10 @@ def _group_columns(
 def _sample_errors(by_sample: GroupPredictions, model: FittedModel) -> list[str]:
     if not any(by_sample.labels):
         return []
-    tally = Tally(model.classes)
-    tally.add(by_sample.labels, by_sample.probabilities.argmax(axis=1))
-    noun = "recording" if model.schema.framing and not by_sample.has_groups else "sample"
-    return [f"{counted(tally.errors, 'error')} in {counted(tally.n, noun)}."]
+    confusion = ConfusionMatrix(model.classes)
+    confusion.add(by_sample.labels, by_sample.probabilities.argmax(axis=1))
+    noun = "recording" if model.schema.window_spec and not by_sample.has_groups else "sample"
+    return [f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}."]
 
 
 def _caveats(model: FittedModel, proba: bool, outliers: bool) -> list[str]:

@@ -9,12 +9,12 @@ import click
 
 from ..evaluation.assessment import assess
 from ..methods.settings import Settings
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.render import show
 from ..training.parallel import Runner
-from ..training.settings_checks import check
+from ..training.settings_checks import check_settings
 from . import options
-from .arguments import check_files, check_several, chosen, read, read_options
+from .arguments import check_files, check_stdin_is_alone, load_and_report, options_set, read_options
 from .help import Command
 from .study import warm_up
 
@@ -51,26 +51,26 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     The page says whether the classes can be told apart, how well beside chance and PLS-DA, and by
     which regions or patterns. It needs no network, and prints well.
     """
-    talk = Talk(given["quiet"])
-    settings = Settings(**chosen(given, Settings._fields))
-    check(settings)
-    check_several(data)
+    reporter = Reporter(given["quiet"])
+    settings = Settings(**options_set(given, Settings._fields))
+    check_settings(settings)
+    check_stdin_is_alone(data)
     check_files([*data, given["labels"], given["basis"]], [output])
-    dataset = read(data, read_options(given), talk, settings.preprocess)
-    runner = Runner(given["jobs"], given["scheduler"], talk.progress)
-    with talk.working("Running the study"):
-        warm_up(settings, dataset, talk)
+    dataset = load_and_report(data, read_options(given), reporter, settings.preprocess)
+    runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
+    with reporter.working("Running the study"):
+        warm_up(settings, dataset, reporter)
         # Matplotlib takes most of a second to import, and this process now mostly waits.
         with ThreadPoolExecutor(1) as background:
             importing = background.submit(import_module, "..report.html_page", __package__)
             assessment = assess(dataset, settings, permutations, runner)
             page = importing.result()
-        talk(*assessment.trained.notices)
-        page.write_page(output, assessment, _as_typed(click.get_current_context()))
+        reporter(*assessment.trained.notices)
+        page.write_page(output, assessment, _command_line(click.get_current_context()))
     show(page.study_report(assessment, output), given["style"])
 
 
-def _as_typed(context: click.Context) -> str:
+def _command_line(context: click.Context) -> str:
     """Return the command, with the options that bear on the result."""
     words = ["szvd", "report", *context.params["data"]]
     for parameter in context.command.params:

@@ -7,8 +7,8 @@ import numpy as np
 
 from .. import labels
 from ..errors import OptionError, SzvdError
-from ..evaluation.confusion import Tally
-from ..evaluation.metrics import metrics
+from ..evaluation.confusion import ConfusionMatrix
+from ..evaluation.metrics import compute_metrics
 from ..evaluation.permutation import permutation_test
 from ..evaluation.predictions import predictions_of_model, predictions_of_search
 from ..evaluation.predictor import Predictor
@@ -16,17 +16,17 @@ from ..io.sources.containers import is_model
 from ..messages import flag
 from ..methods.settings import Settings
 from ..model.file import read_model
-from ..report.console import Talk
+from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
 from ..report.validation import score_report, search_report
 from ..training.parallel import Runner
 from ..training.replicates import replicate_notices
-from ..training.train import finish
+from ..training.train import fit_study
 from . import options
-from .arguments import check_files, chosen, draw, read, read_options
+from .arguments import check_files, load_and_report, options_set, read_options, save_figure
 from .help import Command
-from .study import study_from
+from .study import load_study
 
 
 @click.command(
@@ -68,27 +68,27 @@ def validate(
         [first, second, given["validation"], given["labels"], given["basis"]],
         [plot, given["predictions"]],
     )
-    judge = _judge_model if is_model(first) else _judge_candidates
-    talk = Talk(quiet)
-    with talk.working("Judging"):
-        report = judge(first, second, plot, given, talk)
+    judge = _validate_model if is_model(first) else _validate_candidates
+    reporter = Reporter(quiet)
+    with reporter.working("Judging"):
+        report = judge(first, second, plot, given, reporter)
     if given["predictions"]:
         write_records(given["predictions"], report.fields["predictions"])
     show(report, style)
 
 
-def _judge_candidates(
-    data: str, held_out: str | None, plot: str | None, given: dict[str, Any], talk: Talk
+def _validate_candidates(
+    data: str, held_out: str | None, plot: str | None, given: dict[str, Any], reporter: Reporter
 ) -> Report:
     if held_out and given["validation"]:
         raise OptionError("Give held-out data once: as the second argument, or with --validation.")
     if given["scheduler"] and not given["permutations"]:
         raise OptionError("--scheduler applies only with --permutations. For folds, use --jobs.")
-    study = study_from(data, held_out or given["validation"], given, talk)
-    trained = finish(study, Runner(given["jobs"], None, talk.progress))
+    study = load_study(data, held_out or given["validation"], given, reporter)
+    trained = fit_study(study, Runner(given["jobs"], None, reporter.progress))
     model = trained.model
     candidates = trained.candidates
-    talk(*trained.notices)
+    reporter(*trained.notices)
     if not model.n_held_out and (plot or given["permutations"] or given["predictions"]):
         raise SzvdError(
             f"{study.source}: --plot, --permutations and --predictions need held-out series. "
@@ -96,12 +96,12 @@ def _judge_candidates(
         )
     test = None
     if given["permutations"]:
-        runner = Runner(given["jobs"], given["scheduler"], talk.progress)
+        runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
         test = permutation_test(study, trained.search, given["permutations"], runner)
     if plot:
         from ..report.plots.results import plot_search
 
-        draw(plot, talk, plot_search, model, candidates)
+        save_figure(plot, reporter, plot_search, model, candidates)
     if not model.n_held_out:
         return search_report(model, candidates, None, [], test)
     predictions = predictions_of_search(study, trained)
@@ -110,35 +110,43 @@ def _judge_candidates(
         predictions = predictions._replace(rows=predictions.rows - study.n_train)
         as_given = as_given.take(slice(study.n_train, None))
     return search_report(
-        model, candidates, metrics(predictions), prediction_rows(predictions, as_given), test
+        model,
+        candidates,
+        compute_metrics(predictions),
+        prediction_rows(predictions, as_given),
+        test,
     )
 
 
-def _judge_model(
-    path: str, data: str | None, plot: str | None, given: dict[str, Any], talk: Talk
+def _validate_model(
+    path: str, data: str | None, plot: str | None, given: dict[str, Any], reporter: Reporter
 ) -> Report:
     if data is None:
         raise OptionError(f"{path} is a model. Give labelled data too: szvd validate MODEL DATA")
-    for_fitting = chosen(given, [*Settings._fields, "validation", "permutations", "scheduler"])
+    for_fitting = options_set(given, [*Settings._fields, "validation", "permutations", "scheduler"])
     for_fitting.pop("rate", None)  # it may be that of the recordings
     if for_fitting:
         option = flag(next(iter(for_fitting)))
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
     model = read_model(path)
-    dataset = read(data, read_options(given), talk, schema=model.schema, split="test")
-    predictor = Predictor(model, talk)
+    dataset = load_and_report(
+        data, read_options(given), reporter, schema=model.schema, split="test"
+    )
+    predictor = Predictor(model, reporter)
     (batch,) = predictor.score([dataset])
-    tally = Tally(model.classes, model.schema.noun)
+    confusion = ConfusionMatrix(model.classes, model.schema.noun)
     given_labels = dataset.required_labels()
-    tally.add(given_labels, batch.predicted)
-    talk(*predictor.closing_notices(dataset.source), *tally.notices())
-    if not tally.n:
+    confusion.add(given_labels, batch.predicted)
+    reporter(*predictor.closing_notices(dataset.source), *confusion.notices())
+    if not confusion.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
     truth = labels.match(given_labels, model.classes)
-    talk(*replicate_notices(batch.prepared, truth + 1))
+    reporter(*replicate_notices(batch.prepared, truth + 1))
     if plot:
         from ..report.plots.results import plot_scores
 
-        draw(plot, talk, plot_scores, model, batch.projections, truth, tally)
+        save_figure(plot, reporter, plot_scores, model, batch.projections, truth, confusion)
     predictions = predictions_of_model(model, dataset, batch.scores)
-    return score_report(model, tally, metrics(predictions), prediction_rows(predictions, dataset))
+    return score_report(
+        model, confusion, compute_metrics(predictions), prediction_rows(predictions, dataset)
+    )

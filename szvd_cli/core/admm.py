@@ -9,7 +9,7 @@ import numpy as np
 from .scatter import row_norms
 
 
-class Rho(Protocol):
+class ProximalPenalty(Protocol):
     """The solver needs this much of a penalty ρ."""
 
     def value(self, y: np.ndarray) -> np.ndarray:
@@ -19,7 +19,7 @@ class Rho(Protocol):
         """Return, for each row, the y that minimises ½‖y − b‖² + γρ(y); γ is a column."""
 
 
-class Controls(NamedTuple):
+class SolverSettings(NamedTuple):
     """These settings say how ADMM steps, and when it stops."""
 
     beta: float = 3.05  # the convergence theorem asks for more than 3
@@ -87,8 +87,8 @@ def solve(
     subspaces: Subspaces,
     start: np.ndarray,
     gamma: np.ndarray,
-    penalty: Rho,
-    controls: Controls,
+    penalty: ProximalPenalty,
+    controls: SolverSettings,
 ) -> Solution:
     """Run the paper's three updates from u = y = `start` and z = 0, a problem a row.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 
-class Rule(NamedTuple):
+class DecisionRule(NamedTuple):
     """The rule projects standardised features, and scores each class by the distance to its
     centroid.
     """
@@ -33,12 +33,12 @@ class Rule(NamedTuple):
         return self.centroids @ projected.T + constant[:, None]
 
 
-def nearest_centroid(V: np.ndarray, means: np.ndarray) -> Rule:
+def nearest_centroid(V: np.ndarray, means: np.ndarray) -> DecisionRule:
     """Build the paper's rule for vectors given as rows: plain distances and no priors."""
-    return Rule(V.T, np.ones(len(V)), means @ V.T, np.zeros(len(means)))
+    return DecisionRule(V.T, np.ones(len(V)), means @ V.T, np.zeros(len(means)))
 
 
-def linear_rule(slopes: np.ndarray, intercepts: np.ndarray, means: np.ndarray) -> Rule:
+def linear_rule(slopes: np.ndarray, intercepts: np.ndarray, means: np.ndarray) -> DecisionRule:
     """Build the rule whose scores are Z slopesᵀ + intercepts, less what all classes share."""
     mixes, singular, V = np.linalg.svd(slopes - slopes.mean(axis=0), full_matrices=False)
     kept = singular > 1e-9 * singular[0]
@@ -48,4 +48,4 @@ def linear_rule(slopes: np.ndarray, intercepts: np.ndarray, means: np.ndarray) -
     spread = np.linalg.norm(means @ V.T, axis=0)
     stretch = np.sqrt(singular[kept] / np.where(spread > 0, spread, 1.0))
     centroids = pulls / stretch
-    return Rule(V.T, stretch, centroids, intercepts + np.vecdot(centroids, centroids) / 2)
+    return DecisionRule(V.T, stretch, centroids, intercepts + np.vecdot(centroids, centroids) / 2)

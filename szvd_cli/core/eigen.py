@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .admm import Controls, Rho, Subspaces, solve
+from .admm import ProximalPenalty, SolverSettings, Subspaces, solve
 from .scatter import row_norms, unit_rows
 
 # Below this ‖G‖/‖M‖, what lies in the null space is rounding. Z-normalised series give up to
@@ -33,7 +33,7 @@ class Eigenvectors(NamedTuple):
         )
 
 
-def unpenalised(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+def leading_eigenvectors(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the leading eigenvectors of A and their eigenvalues.
 
     There may be fewer than `most`.
@@ -44,19 +44,19 @@ def unpenalised(M: np.ndarray, Q: np.ndarray, most: int) -> tuple[np.ndarray, np
     return directions.T[:count], singular[:count] ** 2
 
 
-def penalised(
+def sparse_eigenvectors(
     M: np.ndarray,
     Q: np.ndarray,
     fractions: Sequence[float],
     most: int,
-    penalty: Rho,
-    controls: Controls,
+    penalty: ProximalPenalty,
+    controls: SolverSettings,
 ) -> list[Eigenvectors]:
     """For each fraction γ/γ̃, find up to `most` vectors that are orthogonal to the rows of Q.
 
     The i-th vector starts from the i-th unpenalised one, w, and has γ̃ = wᵀBw / ρ(w).
     """
-    starts, eigenvalues = unpenalised(M, Q, most)
+    starts, eigenvalues = leading_eigenvectors(M, Q, most)
     if not len(starts):
         return [Eigenvectors(starts)] * len(fractions)
     gammas = np.outer(fractions, eigenvalues / penalty.value(starts))
@@ -72,8 +72,8 @@ def _deflate(
     Q: np.ndarray,
     starts: np.ndarray,
     gammas: np.ndarray,
-    penalty: Rho,
-    controls: Controls,
+    penalty: ProximalPenalty,
+    controls: SolverSettings,
 ) -> list[Eigenvectors]:
     """Find every problem's first vector, then its second, orthogonal to the first, and so on."""
     m = len(gammas)

@@ -19,14 +19,14 @@ _ROUNDING = 1e-4  # of single precision; a residual below it is none
 _FEWEST_HELPED = 0.25  # of a channel's points, or it has no gain or baseline to speak of
 
 
-class Correction(NamedTuple):
+class EmscCorrection(NamedTuple):
     """The correction works on standardised series. A channel that needs none has zeros."""
 
     finders: np.ndarray  # channels × curves × points: their products say how much of each there is
     curves: np.ndarray  # channels × curves × points
 
     @classmethod
-    def none(cls) -> "Correction":
+    def none(cls) -> "EmscCorrection":
         """Return the empty correction, of a model that has none."""
         return cls(np.empty((0, N_CURVES, 0)), np.empty((0, N_CURVES, 0)))
 
@@ -40,7 +40,7 @@ class Correction(NamedTuple):
         return np.subtract(Z, fitted, out=fitted)
 
 
-class Corrector:
+class EmscFitter:
     """This finds corrections for some standardised series, without their labels."""
 
     def __init__(self, Z: np.ndarray, mean: np.ndarray, scale: np.ndarray, axis: np.ndarray):
@@ -69,7 +69,7 @@ class Corrector:
             if not is_helped.any():
                 break
 
-    def correction(self, left_out: np.ndarray | None = None) -> Correction:
+    def correction(self, left_out: np.ndarray | None = None) -> EmscCorrection:
         """Fit the correction without some points, in each channel where they are the fewer."""
         is_used = np.ones(self._scale.shape, dtype=bool)
         if left_out is not None:
@@ -78,7 +78,7 @@ class Corrector:
         is_used &= self.is_helped.reshape(is_used.shape).any(axis=1, keepdims=True)
         return self._fitted_on(is_used)
 
-    def _fitted_on(self, is_used: np.ndarray) -> Correction:
+    def _fitted_on(self, is_used: np.ndarray) -> EmscCorrection:
         varies = self._scale > 0
         deviations = self._residual_deviations * self._scale
         # Without a floor, a few points that fit by luck would take all the weight.
@@ -87,7 +87,7 @@ class Corrector:
         weights = _over_largest((is_used & varies) / deviations)[:, None]
         finders = _pseudo_inverse(self._curves * weights) * weights
         in_standard_units = self._curves / np.where(varies, self._scale, np.inf)[:, None]
-        return Correction(finders * self._scale[:, None], in_standard_units)
+        return EmscCorrection(finders * self._scale[:, None], in_standard_units)
 
 
 def _pseudo_inverse(curves: np.ndarray) -> np.ndarray:

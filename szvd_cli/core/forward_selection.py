@@ -33,9 +33,9 @@ class _Unexplained:
     """
 
     def __init__(
-        self, Z: np.ndarray, M: np.ndarray, ridge: float, most: int, preference: np.ndarray
+        self, Z: np.ndarray, M: np.ndarray, ridge: float, most: int, selection_weights: np.ndarray
     ) -> None:
-        self.preference = preference  # by the columns of Z
+        self.selection_weights = selection_weights  # by the columns of Z
         self.ridge = np.float32(ridge)
         self.columns = np.flatnonzero(Z.any(axis=0))
         self.A = Z.astype(np.float32).T[self.columns]
@@ -50,7 +50,7 @@ class _Unexplained:
     def best(self, count: int) -> np.ndarray:
         """Return the rows that would add most, of those not yet chosen."""
         gain = np.einsum("jk,jk->j", self.signal, self.signal) / self.variance
-        gain *= self.preference[self.columns]
+        gain *= self.selection_weights[self.columns]
         gain[~self.is_open] = -1
         count = min(count, int(self.is_open.sum()))
         return np.sort(np.argpartition(-gain, count - 1)[:count])
@@ -84,16 +84,20 @@ class _Unexplained:
 
 
 def forward_order_of_many(
-    Z: np.ndarray, M: np.ndarray, ridge: float, most: int, preference: np.ndarray | None = None
+    Z: np.ndarray,
+    M: np.ndarray,
+    ridge: float,
+    most: int,
+    selection_weights: np.ndarray | None = None,
 ) -> np.ndarray:
     """Do what `forward_order` does for thousands of columns, given standardised as Z.
 
     Each round chooses a few columns from a shortlist of the best, and only then updates the rest,
     in one matrix product. Rounds grow with the order, as later choices matter less. What a column
-    adds is multiplied by its `preference`.
+    adds is multiplied by its `selection_weights`.
     """
-    preference = np.ones(Z.shape[1]) if preference is None else preference
-    rest = _Unexplained(Z, M, ridge, most, preference.astype(np.float32))
+    selection_weights = np.ones(Z.shape[1]) if selection_weights is None else selection_weights
+    rest = _Unexplained(Z, M, ridge, most, selection_weights.astype(np.float32))
     most = min(most, len(rest.columns))
     order: list[int] = []
     followed = _FOLLOWED + 2 * most
@@ -104,9 +108,9 @@ def forward_order_of_many(
         shortlist = rest.best(_SHORTLIST * count)
         left = rest.left_of(shortlist)
         T = left @ rest.A[shortlist].T
-        own_preference = rest.preference[rest.columns[shortlist]]
+        own_weights = rest.selection_weights[rest.columns[shortlist]]
         signal = rest.signal[shortlist].T
-        best = _greedy(_row_getter(T), T.diagonal(), signal, ridge, count, own_preference)
+        best = _greedy(_row_getter(T), T.diagonal(), signal, ridge, count, own_weights)
         rest.choose(shortlist[best], left[best])
         order += rest.columns[shortlist[best]].tolist()
     return np.array(order, dtype=int)
@@ -122,7 +126,7 @@ def _greedy(
     signal: np.ndarray,
     ridge: float,
     count: int,
-    preference: np.ndarray | None = None,
+    selection_weights: np.ndarray | None = None,
 ) -> np.ndarray:
     """Select forward by a pivoted Cholesky factor L, whose rows explain ever more of T."""
     variance = variance + ridge
@@ -135,8 +139,8 @@ def _greedy(
     for step, row in enumerate(L):
         gain = np.square(signal[0]) if len(signal) == 1 else np.add.reduce(signal * signal)
         gain /= variance
-        if preference is not None:
-            gain *= preference
+        if selection_weights is not None:
+            gain *= selection_weights
         gain -= barred
         best = int(gain.argmax())
         chosen.append(best)

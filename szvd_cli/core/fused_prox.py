@@ -7,9 +7,9 @@ handled together. The recursion is sequential, which is why it alone is compiled
 import numpy as np
 from numba import njit
 
-from .numba_cache import find_a_cache
+from .numba_cache import ensure_numba_cache
 
-find_a_cache()
+ensure_numba_cache()
 
 # The rows of an array of knots: the place of each, the derivative there, and its side of 0.
 _AT, _SLOPE, _SIDE = range(3)

@@ -22,7 +22,7 @@ def lasso_path(gram: np.ndarray, target: np.ndarray, most: int, least: float = 0
     level = 1.0  # λ, which is |correlation| for every active column
     w = np.zeros(len(target))
     knots = [w.copy()]
-    active = _Active(gram, min(most, len(w)))
+    active = _ActiveSet(gram, min(most, len(w)))
     active.add(int(np.abs(correlation).argmax()))
     while level > least + _TINY:
         columns = active.columns
@@ -56,7 +56,7 @@ def _positive(steps: np.ndarray, closing: np.ndarray) -> np.ndarray:
     return np.where(closing > _TINY, np.maximum(steps, 0.0), np.inf)
 
 
-class _Active:
+class _ActiveSet:
     """This holds the columns that are in, their rows of G, and the Cholesky factor of G on them."""
 
     def __init__(self, gram: np.ndarray, most: int) -> None:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .scatter import averaging, row_space, standardise
+from .scatter import class_mean_matrix, row_space, standardise
 
 _MOST_DIRECTIONS = 5
 _COLUMNS_A_BLOCK = 4096
 
 
-class Novelty(NamedTuple):
+class LowRankMahalanobis(NamedTuple):
     """This Mahalanobis distance has a covariance of a few directions plus even noise."""
 
     scale: np.ndarray
@@ -30,12 +30,12 @@ class Novelty(NamedTuple):
         return np.sqrt(np.maximum(plain / noise - along**2 @ discount, 0).min(axis=1))
 
 
-def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
+def fit_mahalanobis(X: np.ndarray, y: np.ndarray) -> tuple[LowRankMahalanobis, np.ndarray]:
     """Return the distance for rows X of classes y, and the class means that it is measured from."""
     R, mean, scale = standardise(X)
     n, p = X.shape
     k = y.max() + 1
-    means = averaging(y) @ R
+    means = class_mean_matrix(y) @ R
     for row, label in zip(R, y):
         row -= means[label]
     # Few enough directions that the training rows cannot be rebuilt from them.
@@ -43,7 +43,7 @@ def fit_novelty(X: np.ndarray, y: np.ndarray) -> tuple[Novelty, np.ndarray]:
     along = np.mean((R @ directions.T) ** 2, axis=0)
     noise = max((np.vdot(R, R) / n - along.sum()) / (p - len(along)), 1e-9)
     variances = np.append(np.maximum(along, noise), noise)
-    return Novelty(scale, directions, variances), mean + means * scale
+    return LowRankMahalanobis(scale, directions, variances), mean + means * scale
 
 
 def robust_deviations(X: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ _COLUMNS_A_BLOCK = 512  # to stay in the processor's cache
 _CONTRASTS_A_BLOCK = 2**23  # values, to bound memory
 
 
-def between_shares(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
+def eta_squared(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Return η² of each column, or 0 where the plain class means, which are reported, say the
     opposite.
     """
@@ -32,7 +32,7 @@ def between_shares(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
     return shares
 
 
-def largest_shares(Z: np.ndarray, permuted: np.ndarray) -> np.ndarray:
+def max_eta_squared(Z: np.ndarray, permuted: np.ndarray) -> np.ndarray:
     """Return the largest η² of any column, for each row of labels in `permuted`."""
     largest = np.zeros(len(permuted), dtype=np.float32)
     for rows in _blocks(

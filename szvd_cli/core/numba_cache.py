@@ -14,7 +14,7 @@ def _nothing() -> None:
 
 
 @cache
-def find_a_cache() -> None:
+def ensure_numba_cache() -> None:
     """Give numba a cache that goes with the process, if it has no lasting one."""
     try:
         numba.njit(cache=True)(_nothing)

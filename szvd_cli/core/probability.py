@@ -1,6 +1,6 @@
 """Class scores become probabilities here, and those are judged.
 
-Scores are ... × k × n. `importance` says how much each of the n predictions counts, with mean 1;
+Scores are ... × k × n. `sample_weight` says how much each of the n predictions counts, with mean 1;
 None is all alike.
 """
 
@@ -18,11 +18,11 @@ def softmax(scores: np.ndarray) -> np.ndarray:
     return odds / odds.sum(axis=-2, keepdims=True)
 
 
-def probabilities(scores: np.ndarray, temperature: float, doubt: float) -> np.ndarray:
+def probabilities(scores: np.ndarray, temperature: float, smoothing: float) -> np.ndarray:
     """Return a softmax, with the share `smoothing` spread evenly so that nothing is ever
     certain.
     """
-    return (1 - doubt) * softmax(scores / temperature) + doubt / scores.shape[-2]
+    return (1 - smoothing) * softmax(scores / temperature) + smoothing / scores.shape[-2]
 
 
 def _blocks(scores: np.ndarray) -> list[np.ndarray]:
@@ -35,26 +35,26 @@ def _margins(scores: np.ndarray, truth: np.ndarray) -> np.ndarray:
     return (scores * truth).sum(axis=-2) - np.where(truth, -np.inf, scores).max(axis=-2)
 
 
-def _typical(margins: np.ndarray, importance: np.ndarray | None = None) -> np.ndarray:
-    typical = np.sqrt(np.average(np.square(margins, dtype=float), axis=-1, weights=importance))
+def _typical(margins: np.ndarray, sample_weight: np.ndarray | None = None) -> np.ndarray:
+    typical = np.sqrt(np.average(np.square(margins, dtype=float), axis=-1, weights=sample_weight))
     return np.where(typical > 0, typical, 1.0)
 
 
-def steadiness(
-    scores: np.ndarray, y: np.ndarray, importance: np.ndarray | None = None
+def relative_margin(
+    scores: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None = None
 ) -> np.ndarray:
     """Return the mean margin over its root mean square, which still rises once there are no errors
     left.
     """
     truth = y == np.arange(scores.shape[1])[:, None]
     margins = np.concatenate([_margins(block, truth) for block in _blocks(scores)])
-    return np.average(margins.astype(float), axis=1, weights=importance) / _typical(
-        margins, importance
+    return np.average(margins.astype(float), axis=1, weights=sample_weight) / _typical(
+        margins, sample_weight
     )
 
 
 def _brier_curve(
-    scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray, importance: np.ndarray | None
+    scores: np.ndarray, target: np.ndarray, sharpness: np.ndarray, sample_weight: np.ndarray | None
 ) -> np.ndarray:
     """Return half the Brier score, for each sharpness (first axis), of scores whose maxima are
     0.
@@ -66,14 +66,14 @@ def _brier_curve(
         np.exp(np.maximum(odds, -30, out=odds), out=odds)
         odds /= odds.sum(axis=-2, keepdims=True)
         odds -= target
-        if importance is not None:
-            odds *= np.sqrt(importance, dtype=odds.dtype)
+        if sample_weight is not None:
+            odds *= np.sqrt(sample_weight, dtype=odds.dtype)
         curve.append(np.einsum("...kn,...kn->...", odds, odds))
     return np.concatenate(curve, dtype=float) / (2 * scores.shape[-1])
 
 
 def best_brier(
-    scores: np.ndarray, y: np.ndarray, importance: np.ndarray | None = None
+    scores: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None = None
 ) -> np.ndarray:
     """Return half the Brier score of each candidate at its best temperature, which is a smooth
     error rate.
@@ -83,15 +83,17 @@ def best_brier(
     for block in _blocks(scores):
         block = block - block.max(axis=1, keepdims=True)
         block = (block / _typical(_margins(block, truth))[:, None, None]).astype(np.float32)
-        best.append(_brier_curve(block, truth.astype(np.float32), _COARSE, importance).min(axis=0))
+        best.append(
+            _brier_curve(block, truth.astype(np.float32), _COARSE, sample_weight).min(axis=0)
+        )
     return np.concatenate(best)
 
 
 def fit_temperature(
     scores: np.ndarray,
     y: np.ndarray,
-    doubt: float,
-    importance: np.ndarray | None = None,
+    smoothing: float,
+    sample_weight: np.ndarray | None = None,
     spread: float = 0.0,
 ) -> float:
     """Return the temperature with the best Brier score against Platt's softened labels.
@@ -102,6 +104,6 @@ def fit_temperature(
     truth = y == np.arange(len(scores))[:, None]
     scores = scores - scores.max(axis=0)
     margin = float(_typical(_margins(scores, truth)))
-    target = (1 - doubt) * truth + doubt / len(scores)
+    target = (1 - smoothing) * truth + smoothing / len(scores)
     target = (target - spread / len(scores)) / (1 - spread)
-    return margin / _FINE[_brier_curve(scores / margin, target, _FINE, importance).argmin()]
+    return margin / _FINE[_brier_curve(scores / margin, target, _FINE, sample_weight).argmin()]

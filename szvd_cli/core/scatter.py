@@ -30,7 +30,7 @@ def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return Z, mean, spread * deviation
 
 
-def averaging(y: np.ndarray) -> np.ndarray:
+def class_mean_matrix(y: np.ndarray) -> np.ndarray:
     """Return the k × n matrix that takes rows to the means of their classes, all of which are
     present.
     """
@@ -56,7 +56,7 @@ def signs(V: np.ndarray) -> np.ndarray:
     return np.sign(V[np.arange(len(V)), np.abs(V).argmax(axis=1)])
 
 
-def compact(R: np.ndarray) -> np.ndarray:
+def compact_factor(R: np.ndarray) -> np.ndarray:
     """Return a factor with the same RᵀR and no more rows than columns, which frees later work from
     n.
     """
@@ -87,7 +87,7 @@ class Scatter:
         self.n, self.p = Z.shape
         self.counts = np.bincount(y)
         self.k = len(self.counts)
-        self.means = averaging(y) @ Z
+        self.means = class_mean_matrix(y) @ Z
         self.priors = np.full(self.k, 1 / self.k) if equal_priors else self.counts / self.n
         # About their weighted mean, k − 1 mixes of the k means hold all of B.
         root = np.sqrt(self.priors)[:, None]
@@ -97,7 +97,7 @@ class Scatter:
 
     @cached_property
     def R(self) -> np.ndarray:
-        return compact(self.residuals(slice(None)))
+        return compact_factor(self.residuals(slice(None)))
 
     def residuals(self, columns: np.ndarray | slice) -> np.ndarray:
         """Return some columns of the class-centred data over √n."""
@@ -125,7 +125,7 @@ class Scatter:
         """This marks the columns that are not constant."""
         return (self.variances > 0) | (np.abs(self.M) > CONSTANT).any(axis=0)
 
-    def chance_share(self) -> float:
+    def noise_share(self) -> float:
         """Estimate how much of W's departure from a multiple of I is sampling noise, from 0 to
         1.
         """

@@ -10,8 +10,8 @@ from ..methods.plsda import Plsda
 from ..methods.settings import Settings
 from ..training.parallel import Runner
 from ..training.settings_checks import NO_TRANSFORM
-from ..training.study import Study, set_up
-from ..training.train import FitResult, finish
+from ..training.study import Study, prepare_study
+from ..training.train import FitResult, fit_study
 from .compare import Comparison, compare, draw_splits
 from .permutation import PermutationTest, permutation_test
 from .predictions import Predictions
@@ -62,9 +62,9 @@ def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runn
     """Fit the model, measure it beside PLS-DA in nested folds, and test it against permuted
     labels.
     """
-    study = set_up(dataset, settings)
+    study = prepare_study(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
-    trained = finish(study, Runner(progress=runner.progress))
+    trained = fit_study(study, Runner(progress=runner.progress))
     # PLS-DA gets what concerns the data, and works on the points themselves as is the custom.
     shared = {
         name: getattr(settings, name) for name in ("preprocess", "priors", "folds", "seed", "rate")

@@ -14,16 +14,16 @@ import numpy as np
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError, OptionError, SzvdError
 from ..io.metadata.schema import schema_of
-from ..messages import Notice, Topic, flag
+from ..messages import Notice, NoticeKind, flag
 from ..methods import registry
 from ..methods.settings import Settings
-from ..training.folds import Samples, canonical_order
+from ..training.folds import GroupSplitter, canonical_order
 from ..training.parallel import Runner, with_one_blas_thread
-from ..training.settings_checks import check
-from ..training.study import classes_of, set_up
+from ..training.settings_checks import check_settings
+from ..training.study import encode_classes, prepare_study
 from ..training.train import train
-from .confusion import Tally
-from .metrics import metrics, paired_difference
+from .confusion import ConfusionMatrix
+from .metrics import compute_metrics, paired_difference
 from .predictions import Predictions, runs_of
 
 # Each series also trains the models that judge the others, so errors come in clusters. Counted in
@@ -68,13 +68,15 @@ def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
     """Give each method the options that apply to it. One that applies to none is an error."""
     given = shared.given()
     for name in given:
-        if not [method for method in methods if registry.applies(name, method)]:
+        if not [method for method in methods if registry.option_applies(name, method)]:
             raise OptionError(f"{flag(name)} applies to none of --methods {','.join(methods)}.")
     each = []
     for method in methods:
-        own = {name: value for name, value in given.items() if registry.applies(name, method)}
+        own = {
+            name: value for name, value in given.items() if registry.option_applies(name, method)
+        }
         each.append(Settings(**own)._replace(method=method))
-        check(each[-1])
+        check_settings(each[-1])
     return each
 
 
@@ -84,7 +86,7 @@ def draw_splits(
     """Draw splits of the given sizes, or without sizes, the outer folds of a nested validation."""
     order = canonical_order(dataset)
     in_order = dataset.take(order)
-    samples = Samples(classes_of(in_order)[1], in_order.groups, in_order.cuts)
+    samples = GroupSplitter(encode_classes(in_order)[1], in_order.groups, in_order.window_bounds)
     splits = []
     for repeat in range(repeats):
         rng = np.random.default_rng([seed, 2, repeat])
@@ -113,12 +115,12 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     seconds = time.perf_counter() - started
     model = trained.model
     tested = dataset.take(split.test)
-    tally = Tally(model.classes)
+    confusion = ConfusionMatrix(model.classes)
     scores = model.scores(model.prepare(tested))
-    tally.add(tested.required_labels(), scores.argmax(axis=0))
+    confusion.add(tested.required_labels(), scores.argmax(axis=0))
     return Trial(
-        errors=tally.errors,
-        error_rate=tally.errors / tally.n,
+        errors=confusion.errors,
+        error_rate=confusion.errors / confusion.n,
         nonzero=trained.chosen["nonzero"],
         n_selected=trained.chosen["n_selected"],
         seconds=seconds,
@@ -156,7 +158,7 @@ def compare(
     tasks = [(settings, split) for split in splits for settings in each]
     outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
     # What a fit would say of the data holds for every split, so it is said once.
-    study = set_up(dataset, each[0])
+    study = prepare_study(dataset, each[0])
     notices = study.notices
     rows = []
     predictions = {}
@@ -171,15 +173,17 @@ def compare(
         notices += _failures(settings.method, own)
         if trials:
             predictions[settings.method] = _predictions(dataset, trials)
-    measures = {method: metrics(own_predictions) for method, own_predictions in predictions.items()}
+    measures = {
+        method: compute_metrics(own_predictions) for method, own_predictions in predictions.items()
+    }
     return Comparison(rows, predictions, measures, _differences(predictions), notices)
 
 
 def _predictions(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Predictions:
-    classes, y = classes_of(dataset)
+    classes, y = encode_classes(dataset)
     rows = np.concatenate([split.test for split, _ in trials])
     probabilities = np.concatenate([trial.probabilities for _, trial in trials])
-    samples = Samples(y, dataset.groups).of_row[rows]
+    samples = GroupSplitter(y, dataset.groups).of_row[rows]
     return Predictions(
         classes,
         rows,
@@ -209,7 +213,7 @@ def _failures(method: str, outcomes: Sequence[Trial | str]) -> list[Notice]:
     if reasons:
         notices.append(
             Notice(
-                Topic.INCOMPLETE,
+                NoticeKind.INCOMPLETE,
                 "{method} had no answer on {n_failed} of {n_splits} splits. {why}",
                 method=method,
                 n_failed=len(reasons),
@@ -221,7 +225,7 @@ def _failures(method: str, outcomes: Sequence[Trial | str]) -> list[Notice]:
     if unfinished:
         notices.append(
             Notice(
-                Topic.NOT_CONVERGED,
+                NoticeKind.NOT_CONVERGED,
                 "{method} ran out of iterations on {unfinished} splits. Raise {--max-iter}.",
                 method=method,
                 unfinished=unfinished,

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import labels
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, percentage, quoted
 
 _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
 
 
-class Tally:
+class ConfusionMatrix:
     """This confusion matrix can be filled in batches."""
 
     def __init__(self, classes: list[str], noun: str = "series") -> None:
@@ -62,7 +62,7 @@ class Tally:
             return []
         return [
             Notice(
-                Topic.LABELS,
+                NoticeKind.LABELS,
                 "The model never saw the label {unseen}; those series count as errors. It "
                 "knows {classes}.",
                 unseen=listed(map(quoted, self.unseen)),

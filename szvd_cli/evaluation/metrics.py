@@ -14,7 +14,7 @@ Interval = list[float]
 _Z = 1.959964
 
 
-def metrics(predictions: Predictions) -> dict[str, Any]:
+def compute_metrics(predictions: Predictions) -> dict[str, Any]:
     """Return all the measures, under the names that the machine formats have."""
     shares = predictions.shares
     k = len(predictions.classes)
@@ -180,7 +180,7 @@ def _balanced_accuracy(
     return {"balanced_accuracy": mean, "balanced_accuracy_interval": interval}
 
 
-def roc(predictions: Predictions, c: int) -> tuple[np.ndarray, np.ndarray]:
+def roc_curve(predictions: Predictions, c: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the shares of other and of own series that class c takes, as its threshold falls."""
     _, level = np.unique(-predictions.probabilities[:, c], return_inverse=True)
     is_own = predictions.truth == c
@@ -196,7 +196,7 @@ def _auc(predictions: Predictions, sizes: _EffectiveSizes) -> dict[str, Any]:
     for c in range(len(predictions.classes)):
         is_own = predictions.truth == c
         if is_own.any() and not is_own.all():
-            false_alarms, hits = roc(predictions, c)
+            false_alarms, hits = roc_curve(predictions, c)
             area = float(np.trapezoid(hits, false_alarms))
             counts = sizes.sensitivity[c], sizes.specificity[c]
             low = _auc_interval(max(area - predictions.optimism, 0), *counts)[0]

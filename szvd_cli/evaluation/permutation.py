@@ -6,20 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
-from ..explain.listing import heaviest
+from ..explain.listing import heaviest_rows
 from ..methods.base import SearchResult
 from ..training.assemble import bare_model
-from ..training.auto import best_search, ready_for_any_labels
+from ..training.auto import best_search, precompute_features
 from ..training.parallel import Runner, with_one_blas_thread
-from ..training.permutation_units import Units
+from ..training.permutation_units import PermutationUnits
 from ..training.study import Study
-from .verdict import Permutations
+from .verdict import PermutationOutcome
 
 _WORST_BRIER_SCORE = 2.0
 _TIE = 1e-6
 
 
-class Run(NamedTuple):
+class PermutationRun(NamedTuple):
     """This is the result of the search on one set of labels."""
 
     brier_score: float
@@ -32,13 +32,15 @@ class PermutationTest(NamedTuple):
 
     observed: float
     by_guessing: float
-    runs: list[Run]
+    runs: list[PermutationRun]
 
     @property
-    def outcome(self) -> Permutations:
+    def outcome(self) -> PermutationOutcome:
         # Scores that are no better than guessing all say the same: nothing.
         bound = self.observed * (1 + _TIE) if self.observed < self.by_guessing else np.inf
-        return Permutations(len(self.runs), sum(run.brier_score <= bound for run in self.runs))
+        return PermutationOutcome(
+            len(self.runs), sum(run.brier_score <= bound for run in self.runs)
+        )
 
     def mean_stability(self, rank: int) -> float | None:
         """Return the mean stability of the band or pattern at this rank, under permuted labels."""
@@ -53,35 +55,35 @@ def permuted_labels(study: Study, count: int) -> np.ndarray:
     """
     rng = np.random.default_rng([study.settings.seed, 1])
     if not study.has_validation_set:
-        units = Units.of(study.y, study.data)
+        units = PermutationUnits.of(study.y, study.data)
         return units.other_splits(count, rng)[:, units.of_row]
     # Training and validation labels are permuted apart, so that each part keeps its classes.
     parts = []
     for part in (slice(study.n_train), slice(study.n_train, None)):
-        units = Units.of(study.y[part], study.data.take(part))
+        units = PermutationUnits.of(study.y[part], study.data.take(part))
         parts.append(units.permuted(count, rng)[:, units.of_row])
     return np.hstack(parts)
 
 
 @with_one_blas_thread
-def _run(study: Study, n_stabilities: int, y: np.ndarray) -> Run:
+def _run(study: Study, n_stabilities: int, y: np.ndarray) -> PermutationRun:
     study = study._replace(y=y.astype(int))
     try:
         found, _ = best_search(study)
     except NoDiscriminantError:
-        return Run(_WORST_BRIER_SCORE, 1.0, [])
+        return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
     if not found.folds:
-        return Run(_WORST_BRIER_SCORE, 1.0, [])
-    rows = heaviest(bare_model(study, found))[:n_stabilities] if n_stabilities else []
+        return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
+    rows = heaviest_rows(bare_model(study, found))[:n_stabilities] if n_stabilities else []
     stabilities = [row["stability"] for row in rows if row["stability"] is not None]
-    return Run(found.brier_score, found.error_rate, stabilities)
+    return PermutationRun(found.brier_score, found.error_rate, stabilities)
 
 
 def permutation_test(
-    study: Study, found: SearchResult, count: int, runner: Runner, n_stabilities: int = 0
+    study: Study, result: SearchResult, count: int, runner: Runner, n_stabilities: int = 0
 ) -> PermutationTest:
     """Rerun the whole search on permuted labels, so that its optimism is in the null as well."""
     labellings = list(permuted_labels(study, count))
-    task = partial(_run, ready_for_any_labels(study), n_stabilities)
+    task = partial(_run, precompute_features(study), n_stabilities)
     runs = runner.map(task, labellings, "Permuting labels")
-    return PermutationTest(found.brier_score, found.guessing_score, runs)
+    return PermutationTest(result.brier_score, result.guessing_score, runs)

@@ -8,7 +8,7 @@ from .. import labels
 from ..core.group_means import group_means
 from ..dataset import Dataset
 from ..model.model import FittedModel
-from ..training.folds import by_first_appearance
+from ..training.folds import factorise
 from ..training.study import Study
 from ..training.train import FitResult
 
@@ -86,7 +86,7 @@ def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
 
     Return None for whole series.
     """
-    return by_first_appearance(dataset.runs)[rows] if dataset.runs else None
+    return factorise(dataset.runs)[rows] if dataset.runs else None
 
 
 def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
@@ -105,7 +105,7 @@ def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarra
     """Return a saved model's predictions for the series that have a label."""
     given = dataset.required_labels()
     rows = np.flatnonzero([bool(label) for label in given])
-    samples = by_first_appearance(dataset.groups)[rows] if dataset.groups else rows
+    samples = factorise(dataset.groups)[rows] if dataset.groups else rows
     truth = labels.match(given, model.classes)[rows]
     probabilities = model.probabilities(scores)[rows]
     return Predictions(

@@ -9,7 +9,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..messages import Notice
 from ..model.model import FittedModel
-from ..steps.repair import Repairs
+from ..steps.repair import RepairCounts
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Predictor:
     def __init__(self, model: FittedModel, notify: Callable[..., None]) -> None:
         self._model = model
         self._notify = notify
-        self._repairs = Repairs()
+        self._repairs = RepairCounts()
 
     def score(self, datasets: Iterable[Dataset]) -> Iterator[ScoredBatch]:
         """Prepare each batch for the model as it arrives."""

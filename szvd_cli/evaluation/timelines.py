@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..dataset import Cut, Dataset
+from ..dataset import Dataset, WindowBounds
 
 MOST_RECORDINGS = 4
 MOST_CHANNELS = 3
@@ -15,7 +15,7 @@ class Timeline:
     """A timeline holds the windows of one recording, with their probabilities."""
 
     name: str
-    cuts: list[Cut] = field(default_factory=list)
+    window_bounds: list[WindowBounds] = field(default_factory=list)
     values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
     probabilities: list[np.ndarray] = field(default_factory=list)
     given_labels: list[str] = field(default_factory=list)
@@ -30,13 +30,13 @@ class Timelines:
 
     def add(self, batch: Dataset, probabilities: np.ndarray) -> None:
         """Add some windows to their recordings."""
-        for i, (cut, name) in enumerate(zip(batch.cuts or [], batch.ids or [])):
-            self.seen.add(cut.recording)
+        for i, (bounds, name) in enumerate(zip(batch.window_bounds or [], batch.ids or [])):
+            self.seen.add(bounds.recording)
             if len(self.kept) < MOST_RECORDINGS:
-                self.kept.setdefault(cut.recording, Timeline(name))
-            timeline = self.kept.get(cut.recording)
+                self.kept.setdefault(bounds.recording, Timeline(name))
+            timeline = self.kept.get(bounds.recording)
             if timeline:
-                timeline.cuts.append(cut)
+                timeline.window_bounds.append(bounds)
                 timeline.values.append(batch.X[i, :MOST_CHANNELS].astype(np.float32))
                 timeline.probabilities.append(probabilities[i])
                 timeline.given_labels.append(batch.labels[i] if batch.labels else "")

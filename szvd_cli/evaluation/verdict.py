@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..dataset import Holding
+from ..dataset import GroupingLevel
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..model.summary import Confounder, HeldOut
@@ -22,7 +22,7 @@ _PROMISING = 0.75  # balanced accuracy
 _WIDE = 0.35
 
 
-class Kind(StrEnum):
+class VerdictKind(StrEnum):
     """A verdict is of one of these kinds, which the machine formats name."""
 
     DIFFER = "differ"
@@ -51,7 +51,7 @@ class Caveat(Enum):
     ONE_RECORDING = auto()
 
 
-class Permutations(NamedTuple):
+class PermutationOutcome(NamedTuple):
     """This is the outcome of running the whole search on permuted labels."""
 
     n_run: int
@@ -65,27 +65,27 @@ class Permutations(NamedTuple):
 class Verdict(NamedTuple):
     """A verdict says whether the classes differ, and what qualifies that."""
 
-    kind: Kind
+    kind: VerdictKind
     n_units: int
     shortage: Shortage | None
     caveats: list[Caveat]  # the gravest first
     missed_classes: list[str]
     confounders: list[Confounder]
-    permutations: Permutations | None
-    holding: Holding
+    permutations: PermutationOutcome | None
+    grouping: GroupingLevel
 
     @property
     def is_better_than_chance(self) -> bool:
-        return self.kind is Kind.DIFFER
+        return self.kind is VerdictKind.DIFFER
 
     @property
     def could_be_chance(self) -> bool:
-        return self.kind in (Kind.CHANCE, Kind.TOO_FEW)
+        return self.kind in (VerdictKind.CHANCE, VerdictKind.TOO_FEW)
 
 
 def verdict_of(
     model: FittedModel,
-    permutations: Permutations | None = None,
+    permutations: PermutationOutcome | None = None,
     measures: dict[str, Any] | None = None,
 ) -> Verdict | None:
     """Judge whether the classes differ. Return None if the model has no record of held-out series.
@@ -110,7 +110,7 @@ def verdict_of(
         Caveat.NEAR_GUESSING: measures and not _is_wide(measures) and _reaches_guessing(measures),
         Caveat.NARROW_PASS: _is_narrow(model, record, permutations),
         Caveat.FEW_GROUPS: record.splits_groups,
-        Caveat.ONE_RECORDING: record.holding is Holding.RUNS,
+        Caveat.ONE_RECORDING: record.grouping is GroupingLevel.RUNS,
     }
     return Verdict(
         kind=_kind(record, passes, shortage),
@@ -120,17 +120,17 @@ def verdict_of(
         missed_classes=missed,
         confounders=record.confounders,
         permutations=permutations,
-        holding=record.holding,
+        grouping=record.grouping,
     )
 
 
-def _kind(record: HeldOut, passes: bool, shortage: Shortage | None) -> Kind:
+def _kind(record: HeldOut, passes: bool, shortage: Shortage | None) -> VerdictKind:
     if not passes:
-        return Kind.TOO_FEW if shortage else Kind.CHANCE
+        return VerdictKind.TOO_FEW if shortage else VerdictKind.CHANCE
     if record.has_replicates:
-        return Kind.REPLICATES
-    is_confounded = record.confounders or record.holding is Holding.STRETCHES
-    return Kind.CONFOUNDED if is_confounded else Kind.DIFFER
+        return VerdictKind.REPLICATES
+    is_confounded = record.confounders or record.grouping is GroupingLevel.STRETCHES
+    return VerdictKind.CONFOUNDED if is_confounded else VerdictKind.DIFFER
 
 
 def _could_pass(record: HeldOut) -> bool:
@@ -143,7 +143,7 @@ def _passes_quickly(model: FittedModel, record: HeldOut) -> bool:
     return _could_pass(record) and record.chance < enough
 
 
-def _shortage(record: HeldOut, permutations: Permutations | None) -> Shortage | None:
+def _shortage(record: HeldOut, permutations: PermutationOutcome | None) -> Shortage | None:
     """Return why a result that does not pass is no evidence of chance either, if it is not."""
     if not _could_pass(record):
         return Shortage.SAMPLES
@@ -165,7 +165,9 @@ def _reaches_guessing(measures: dict[str, Any]) -> bool:
     return bool(measures["balanced_accuracy_interval"][0] <= 1 / max(n_classes, 2))
 
 
-def _is_narrow(model: FittedModel, record: HeldOut, permutations: Permutations | None) -> bool:
+def _is_narrow(
+    model: FittedModel, record: HeldOut, permutations: PermutationOutcome | None
+) -> bool:
     if permutations:
         return permutations.n_as_good > 0 and permutations.p_value > LEVEL / 5
     return record.chance > _BEYOND_LUCK and model.differences.p_values.min() > LEVEL / 5

@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from ..io.metadata import names
-from ..io.metadata.axes import unit_in
+from ..io.metadata.axes import spectral_unit
 from ..model.model import FittedModel
-from ..wording import counted, duration, significant, span, time_unit
+from ..wording import counted, format_duration, format_range, significant, time_unit
 
 
 def point_name(model: FittedModel, t: int) -> str:
@@ -16,7 +16,7 @@ def point_name(model: FittedModel, t: int) -> str:
     return model.schema.point_name(model.points.origin[t])
 
 
-def place(model: FittedModel, t: int) -> str:
+def short_point_name(model: FittedModel, t: int) -> str:
     """Name a point with no more digits than its spacing deserves, as in 937.9 for 937.93849."""
     name = point_name(model, t)
     found = re.fullmatch(r"-?[0-9]+\.([0-9]+)", name)
@@ -26,9 +26,9 @@ def place(model: FittedModel, t: int) -> str:
     return name if len(found[1]) <= decimals + 1 else f"{float(name):.{decimals}f}"
 
 
-def stretch(model: FittedModel, first: int, last: int) -> str:
+def format_region(model: FittedModel, first: int, last: int) -> str:
     """Name a run of points by its ends."""
-    return span(place(model, first), place(model, last))
+    return format_range(short_point_name(model, first), short_point_name(model, last))
 
 
 def width(model: FittedModel, n_points: float) -> float:
@@ -41,7 +41,7 @@ def width_in_words(model: FittedModel, n_points: int) -> str:
     if model.points.is_counted:
         return counted(n_points, "point")
     if model.schema.is_dated:
-        return duration(width(model, n_points))
+        return format_duration(width(model, n_points))
     return f"{width(model, n_points):.4g} {axis_unit(model)}".strip()
 
 
@@ -80,7 +80,7 @@ def axis_unit(model: FittedModel) -> str:
     (s)'.
     """
     name = model.schema.axis_name
-    return "" if model.schema.is_dated else unit_in(name) or names.unit(name)
+    return "" if model.schema.is_dated else spectral_unit(name) or names.unit(name)
 
 
 def channel_title(model: FittedModel, channel: int) -> str:

@@ -5,8 +5,8 @@ import numpy as np
 from ..dataset import Dataset
 from ..model.differences import PLAIN
 from ..model.model import FittedModel
-from ..steps.feature_groups import Trait
-from .regions import stretches
+from ..steps.feature_groups import FeatureGroup
+from .regions import used_regions
 
 
 class Contributions:
@@ -15,7 +15,7 @@ class Contributions:
     Values are views × rows × features, in standardised units.
     """
 
-    traits: list[Trait]
+    feature_groups: list[FeatureGroup]
 
     def __init__(self, model: FittedModel) -> None:
         self._model = model
@@ -23,19 +23,21 @@ class Contributions:
         self._view_of_feature = np.full(len(model.vectors), PLAIN)
         transform = model.feature_step
         if transform:
-            self.traits = transform.traits(model.standing)
+            self.feature_groups = transform.feature_groups(model.ranking)
         else:
-            found = stretches(model)
-            self.traits = [stretch.trait(model) for stretch in found]
+            found = used_regions(model)
+            self.feature_groups = [stretch.feature_group(model) for stretch in found]
             for stretch in found:
                 self._view_of_feature[stretch.points] = stretch.view
-        self._features = np.concatenate([trait.features for trait in self.traits])
-        sizes = np.array([len(trait.features) for trait in self.traits])
+        self._features = np.concatenate(
+            [feature_group.features for feature_group in self.feature_groups]
+        )
+        sizes = np.array([len(feature_group.features) for feature_group in self.feature_groups])
         self._starts = np.cumsum(sizes) - sizes
 
-    def view_of(self, trait: Trait) -> int:
+    def view_of(self, feature_group: FeatureGroup) -> int:
         """Return the view, plain or corrected, in which a feature group is judged."""
-        return int(self._view_of_feature[trait.features[0]])
+        return int(self._view_of_feature[feature_group.features[0]])
 
     def values(self, prepared: Dataset) -> np.ndarray:
         """Return the standardised features of prepared series in each view."""
@@ -50,8 +52,8 @@ class Contributions:
 
         Together they are the product of the plain values and the slopes, which are rows × features.
         """
-        by_trait = self._summed(self._in_own_views(values) * slopes)
-        return by_trait, np.vecdot(values[PLAIN], slopes) - by_trait.sum(axis=1)
+        by_group = self._summed(self._in_own_views(values) * slopes)
+        return by_group, np.vecdot(values[PLAIN], slopes) - by_group.sum(axis=1)
 
     def heights(self, values: np.ndarray) -> np.ndarray:
         """Return each group's mean value, as rows × groups, with its features counting by their
@@ -66,8 +68,8 @@ class Contributions:
         """
         differences = self._model.differences
         priors = differences.counts / differences.counts.sum()
-        by_trait, _ = self.of(differences.departures, self._slopes - priors @ self._slopes)
-        parts = np.abs(priors @ by_trait)
+        by_group, _ = self.of(differences.departures, self._slopes - priors @ self._slopes)
+        parts = np.abs(priors @ by_group)
         return parts / (parts.sum() or 1.0)
 
     def _in_own_views(self, values: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.differences import CORRECTED, LEVEL, PLAIN
 from ..model.model import FittedModel
-from ..steps.feature_groups import Trait
+from ..steps.feature_groups import FeatureGroup
 from .contributions import Contributions
 
 MOST_SHOWN_FEATURES = 4
@@ -20,7 +20,7 @@ class Finding(NamedTuple):
     It may be cited only if it passes.
     """
 
-    trait: Trait
+    feature_group: FeatureGroup
     higher_in: int  # the class with the highest mean
     lower_in: int  # the class with the lowest mean
     strongest: int  # the feature that the next two are of
@@ -40,7 +40,7 @@ class Finding(NamedTuple):
         return self.p_value <= LEVEL
 
 
-class Start(NamedTuple):
+class LeadingFeatures(NamedTuple):
     """The first features in forward order made this many errors in validation without the
     others.
     """
@@ -55,19 +55,25 @@ class Findings(NamedTuple):
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
     shown: list[Finding]  # the first few that pass
-    start: Start | None  # that holds those, if it is known and is not the whole model
+    start: LeadingFeatures | None  # that holds those, if it is known and is not the whole model
 
 
-def findings(model: FittedModel) -> Findings:
+def compute_findings(model: FittedModel) -> Findings:
     """Find how each region or feature group of a model differs between the classes."""
     contributions = Contributions(model)
     effects = model.differences.effects()
-    of_traits = zip(contributions.traits, contributions.shares().tolist())
+    with_shares = zip(contributions.feature_groups, contributions.shares().tolist())
     if not model.feature_step:
-        each = [_of_points(model, effects, trait, share) for trait, share in of_traits]
+        each = [
+            _region_finding(model, effects, feature_group, share)
+            for feature_group, share in with_shares
+        ]
         each.sort(key=lambda finding: -finding.share)
     else:
-        each = [_of_features(model, effects, trait, share) for trait, share in of_traits]
+        each = [
+            _feature_finding(model, effects, feature_group, share)
+            for feature_group, share in with_shares
+        ]
     passing = [finding for finding in each if finding.passes]
     others = [finding for finding in each if not finding.passes]
     if model.feature_step:
@@ -76,11 +82,13 @@ def findings(model: FittedModel) -> Findings:
     return Findings(passing, others, (sizeable or passing)[:MOST_SHOWN_REGIONS], None)
 
 
-def _of_points(model: FittedModel, effects: np.ndarray, trait: Trait, share: float) -> Finding:
+def _region_finding(
+    model: FittedModel, effects: np.ndarray, feature_group: FeatureGroup, share: float
+) -> Finding:
     """Describe a region, in the plain view if that will do, as a user can check that one on the
     data.
     """
-    points = np.array(trait.features)
+    points = np.array(feature_group.features)
     passes = model.differences.passes[:, points]
     is_relative = bool(passes.any() and not passes[PLAIN].any())
     view = CORRECTED if is_relative else PLAIN
@@ -91,7 +99,7 @@ def _of_points(model: FittedModel, effects: np.ndarray, trait: Trait, share: flo
     gaps = effects[view, high, points] - effects[view, low, points]
     strongest = int(points[gaps.argmax()])
     return Finding(
-        trait=trait,
+        feature_group=feature_group,
         higher_in=high,
         lower_in=low,
         strongest=strongest,
@@ -103,12 +111,14 @@ def _of_points(model: FittedModel, effects: np.ndarray, trait: Trait, share: flo
     )
 
 
-def _of_features(model: FittedModel, effects: np.ndarray, trait: Trait, share: float) -> Finding:
-    j = trait.features[0]
-    high = int(model.standing.higher_in[j])
-    low = int(model.standing.lower_in[j])
+def _feature_finding(
+    model: FittedModel, effects: np.ndarray, feature_group: FeatureGroup, share: float
+) -> Finding:
+    j = feature_group.features[0]
+    high = int(model.ranking.higher_in[j])
+    low = int(model.ranking.lower_in[j])
     return Finding(
-        trait=trait,
+        feature_group=feature_group,
         higher_in=high,
         lower_in=low,
         strongest=j,
@@ -125,7 +135,9 @@ def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> f
     return float((departures[high] - departures[low]) * model.standardise.state["scale"][j])
 
 
-def _first_few(model: FittedModel, passing: list[Finding]) -> tuple[list[Finding], Start | None]:
+def _first_few(
+    model: FittedModel, passing: list[Finding]
+) -> tuple[list[Finding], LeadingFeatures | None]:
     """Return the findings in the shortest validated start of the order that has any, and its
     errors.
     """
@@ -135,5 +147,5 @@ def _first_few(model: FittedModel, passing: list[Finding]) -> tuple[list[Finding
         start = model.order[: int(size)].tolist()
         within = [finding for finding in passing if finding.strongest in start]
         if within and size >= MOST_SHOWN_FEATURES:
-            return within[:MOST_SHOWN_FEATURES], Start(int(size), errors)
+            return within[:MOST_SHOWN_FEATURES], LeadingFeatures(int(size), errors)
     return passing[:MOST_SHOWN_FEATURES], None

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..model.model import FittedModel
 from ..steps.base import Transform
-from ..steps.feature_groups import Manner
+from ..steps.feature_groups import FeatureKind
 from . import axis_labels
-from .findings import Finding, Findings, findings
+from .findings import Finding, Findings, compute_findings
 from .phrases import finding_in_words, title
 
 Row = dict[str, Any]
@@ -60,11 +60,11 @@ def _p_value(model: FittedModel, j: int) -> float | None:
     return float(model.differences.p_values[:, j].min())
 
 
-def points(model: FittedModel) -> list[Row]:
+def point_rows(model: FittedModel) -> list[Row]:
     """List every selected point, in order. `index` is its row in the vectors, from 0."""
     rows: list[Row] = []
     weight = feature_weights(model)
-    follows_on = model.points.follows_on
+    follows_on = model.points.has_predecessor
     if model.has_basis:  # coefficients are numbered in a row, whatever holes the axis has
         follows_on = (np.arange(model.points.p) % model.points.length > 0) & model.points.on_axis
     band = 0
@@ -89,7 +89,7 @@ def points(model: FittedModel) -> list[Row]:
     return rows
 
 
-def bands(model: FittedModel, selected: list[Row]) -> list[Row]:
+def band_rows(model: FittedModel, selected: list[Row]) -> list[Row]:
     """List the runs of adjacent points among those selected."""
     runs: dict[int, list[Row]] = {}
     for point in selected:
@@ -113,7 +113,7 @@ def bands(model: FittedModel, selected: list[Row]) -> list[Row]:
     ]
 
 
-def features(model: FittedModel, transform: Transform) -> list[Row]:
+def feature_rows(model: FittedModel, transform: Transform) -> list[Row]:
     """List every feature that is kept, as its transform describes it."""
     weight = feature_weights(model)
     described = [transform.describe(j) for j in model.selected.tolist()]
@@ -132,18 +132,18 @@ def features(model: FittedModel, transform: Transform) -> list[Row]:
 
 def finding_row(model: FittedModel, finding: Finding) -> Row:
     """Return a finding as a row of the machine formats."""
-    trait = finding.trait
+    feature_group = finding.feature_group
     first = None
     last = None
-    if trait.place:
-        first = axis_labels.point_name(model, trait.place[0])
-        last = axis_labels.point_name(model, trait.place[1])
+    if feature_group.place:
+        first = axis_labels.point_name(model, feature_group.place[0])
+        last = axis_labels.point_name(model, feature_group.place[1])
     row = {
-        "channel": None if trait.channel is None else trait.channel + 1,
+        "channel": None if feature_group.channel is None else feature_group.channel + 1,
         "from": first,
         "to": last,
-        "index": trait.features[0],
-        "n_points": trait.n_points,
+        "index": feature_group.features[0],
+        "n_points": feature_group.n_points,
         "higher_in": model.classes[finding.higher_in],
         "effect": finding.effect,
         "p_value": finding.p_value,
@@ -153,8 +153,8 @@ def finding_row(model: FittedModel, finding: Finding) -> Row:
     }
     if not model.differences.is_tested:
         row |= dict.fromkeys(("effect", "p_value", "share", "lower_in"))
-    if trait.band:
-        low, high, unit = axis_labels.frequencies(model, *trait.band)
+    if feature_group.band:
+        low, high, unit = axis_labels.frequencies(model, *feature_group.band)
         row |= {"low_frequency": low, "high_frequency": high, "frequency_unit": unit}
     if model.feature_step:
         return row
@@ -165,60 +165,60 @@ def finding_row(model: FittedModel, finding: Finding) -> Row:
     }
 
 
-def patterns(model: FittedModel, found: Findings) -> list[Row]:
+def pattern_rows(model: FittedModel, findings: Findings) -> list[Row]:
     """List every pattern, heaviest first."""
     weight = feature_weights(model)
     rows = []
-    for finding in found.passing + found.others:
-        trait = finding.trait
-        if trait.manner is Manner.HEIGHT:
+    for finding in findings.passing + findings.others:
+        feature_group = finding.feature_group
+        if feature_group.kind is FeatureKind.HEIGHT:
             continue
         rows.append(
             {
                 **finding_row(model, finding),
-                **trait.details,
-                "looks_like": trait.what,
-                "width": axis_labels.width(model, trait.n_points or 0),
-                "moves": trait.moves,
+                **feature_group.details,
+                "looks_like": feature_group.what,
+                "width": axis_labels.width(model, feature_group.n_points or 0),
+                "moves": feature_group.moves,
                 "speaks_for": model.classes[finding.higher_in],
-                "weight": float(np.linalg.norm(weight[trait.features])),
-                "stability": _stability(model, trait.features),
-                "features": sorted(trait.features),
+                "weight": float(np.linalg.norm(weight[feature_group.features])),
+                "stability": _stability(model, feature_group.features),
+                "features": sorted(feature_group.features),
             }
         )
     return [{"pattern": number, **row} for number, row in enumerate(_heaviest_first(rows), 1)]
 
 
-def heaviest(model: FittedModel) -> list[Row]:
+def heaviest_rows(model: FittedModel) -> list[Row]:
     """List the bands or the patterns, heaviest first, whether they differ or not."""
     if not model.feature_step:
-        return _heaviest_first(bands(model, points(model)))
-    return patterns(model, findings(model)) if model.feature_step.listed_as else []
+        return _heaviest_first(band_rows(model, point_rows(model)))
+    return pattern_rows(model, compute_findings(model)) if model.feature_step.listed_as else []
 
 
 def _heaviest_first(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: -row["weight"])
 
 
-def inventory(model: FittedModel, found: Findings) -> tuple[dict[str, Any], list[Row]]:
+def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], list[Row]]:
     """Return all that a model uses, as the fields of json and as the rows of tsv and csv."""
-    passing = [finding_row(model, finding) for finding in found.passing]
+    passing = [finding_row(model, finding) for finding in findings.passing]
     transform = model.feature_step
     if not transform:
-        rows = points(model)
-        return {"regions": passing, "bands": bands(model, rows), "points": rows}, rows
-    rows = features(model, transform)
+        rows = point_rows(model)
+        return {"regions": passing, "bands": band_rows(model, rows), "points": rows}, rows
+    rows = feature_rows(model, transform)
     fields = {"regions": [], "findings": passing, **transform.overviews(feature_weights(model))}
     if transform.listed_as:
         for row in rows:
             row["pattern"] = None
-        fields[transform.listed_as] = patterns(model, found)
+        fields[transform.listed_as] = pattern_rows(model, findings)
         for pattern in fields[transform.listed_as]:
             for j in pattern["features"]:
                 rows[j]["pattern"] = pattern["pattern"]
     for row in rows:
         row["p_value"] = _p_value(model, row["index"])
-    for finding in found.passing + found.others:
-        for j in finding.trait.features:
-            rows[j]["part_of"] = title(model, finding.trait)
+    for finding in findings.passing + findings.others:
+        for j in finding.feature_group.features:
+            rows[j]["part_of"] = title(model, finding.feature_group)
     return fields | {"features": rows}, rows

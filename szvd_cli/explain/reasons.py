@@ -9,7 +9,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..model.differences import CORRECTED, PLAIN
 from ..model.model import FittedModel
-from ..steps.feature_groups import Manner, Trait
+from ..steps.feature_groups import FeatureGroup, FeatureKind
 from .contributions import Contributions
 
 _MOST_REASONS = 4
@@ -29,17 +29,17 @@ class Amount(Enum):
 class Reason(NamedTuple):
     """A reason is one feature group's contribution to the log-odds of one series."""
 
-    trait: Trait | None  # none for the series' gain and baseline
+    feature_group: FeatureGroup | None  # none for the series' gain and baseline
     contribution: float  # to the log-odds; above 0 is for the label
     amount: Amount = Amount.SOME
     place: tuple[int, int] | None = None  # the first and the last point, in this series
     is_relative: bool = False  # it is judged with gain and baseline taken out
-    # The trait's standardised value here, and its mean and deviation in the two classes.
+    # The group's standardised value here, and its mean and deviation in the two classes.
     value: float = 0.0
     usual: tuple[tuple[float, float], ...] = ()
 
 
-class Account(NamedTuple):
+class LocalExplanation(NamedTuple):
     """This explains the label of one series. The reasons and the rest add up to the log-odds."""
 
     label: int
@@ -52,33 +52,33 @@ class Account(NamedTuple):
         return self.log_odds - sum(reason.contribution for reason in self.reasons)
 
 
-class Explained(NamedTuple):
+class ExplainedSeries(NamedTuple):
     """A series is kept here with its explanation, to be drawn."""
 
     name: str
-    account: Account
+    explanation: LocalExplanation
     series: Dataset  # of one, as the model prepares it
 
 
-class Examples:
+class ExamplePicker:
     """This picks a few series to draw: the first of each label, and the one that is least sure."""
 
     _MOST = 4
 
     def __init__(self) -> None:
-        self._earliest: list[Explained] = []
-        self._first_of_label: dict[int, Explained] = {}
-        self._least_sure: list[Explained] = []
+        self._earliest: list[ExplainedSeries] = []
+        self._first_of_label: dict[int, ExplainedSeries] = {}
+        self._least_sure: list[ExplainedSeries] = []
 
-    def offer(self, one: Explained) -> None:
+    def offer(self, example: ExplainedSeries) -> None:
         """Consider one more series."""
         if len(self._earliest) <= self._MOST:
-            self._earliest.append(one)
+            self._earliest.append(example)
         if len(self._first_of_label) < self._MOST - 1:
-            self._first_of_label.setdefault(one.account.label, one)
-        self._least_sure = [min([*self._least_sure, one], key=lambda e: e.account.log_odds)]
+            self._first_of_label.setdefault(example.explanation.label, example)
+        self._least_sure = [min([*self._least_sure, example], key=lambda e: e.explanation.log_odds)]
 
-    def chosen(self) -> list[Explained]:
+    def chosen(self) -> list[ExplainedSeries]:
         """Return the series to draw, which are all of them if they are few."""
         if len(self._earliest) <= self._MOST:
             return self._earliest
@@ -98,34 +98,34 @@ class Explainer:
         self._usual = self.contributions.heights(model.differences.departures)
         self._spreads = self.contributions.heights(model.differences.spreads)
 
-    def accounts(self, prepared: Dataset) -> Iterator[Account]:
+    def explain(self, prepared: Dataset) -> Iterator[LocalExplanation]:
         """Yield the explanation of each prepared series."""
         step = max(1, _VALUES_A_BLOCK // max(len(self.model.vectors), prepared.X[0].size))
         for start in range(0, len(prepared), step):
             yield from self._of_block(prepared.take(slice(start, start + step)))
 
-    def _of_block(self, prepared: Dataset) -> Iterator[Account]:
+    def _of_block(self, prepared: Dataset) -> Iterator[LocalExplanation]:
         model = self.model
         values = self.contributions.values(prepared)
         scores = model.rule.scores(model.rule.project(values[PLAIN]))
         labels, runners_up = np.argsort(-scores, axis=0, kind="stable")[:2]
         log_odds, per_score = _log_odds(model, scores, labels, runners_up)
 
-        # Measured from midway between the two classes, a trait that favours neither adds nothing.
+        # Measured from midway between the two classes, a group that favours neither adds nothing.
         departures = model.differences.departures
         middles = (departures[:, labels] + departures[:, runners_up]) / 2
         slopes = (self._slopes[labels] - self._slopes[runners_up]) * per_score[:, None]
-        by_trait, baseline = self.contributions.of(values - middles, slopes)
+        by_group, baseline = self.contributions.of(values - middles, slopes)
         heights = self.contributions.heights(values)
         starts = model.feature_step.best_places(prepared.X) if model.feature_step else None
         for i, pair in enumerate(zip(labels.tolist(), runners_up.tolist())):
             own_starts = None if starts is None else starts[:, i]
             reasons = [
-                self._reason(t, float(by_trait[i, t]), float(heights[i, t]), pair, own_starts)
-                for t in _worth_a_look(by_trait[i])
+                self._reason(t, float(by_group[i, t]), float(heights[i, t]), pair, own_starts)
+                for t in _largest_contributions(by_group[i])
             ]
             reasons = [*_merged(reasons), Reason(None, float(baseline[i]))]
-            yield Account(*pair, float(log_odds[i]), _chief(reasons))
+            yield LocalExplanation(*pair, float(log_odds[i]), _main_reasons(reasons))
 
     def _reason(
         self,
@@ -135,15 +135,15 @@ class Explainer:
         pair: tuple[int, int],
         starts: np.ndarray | None,
     ) -> Reason:
-        trait = self.contributions.traits[t]
+        feature_group = self.contributions.feature_groups[t]
         usual = self._usual[:, t]
-        amount = _amount(trait, height, usual, pair)
+        amount = _amount(feature_group, height, usual, pair)
         return Reason(
-            trait=trait,
+            feature_group=feature_group,
             contribution=contribution,
             amount=amount,
-            place=_place(trait, amount, starts) if self.model.points.on_axis else None,
-            is_relative=self.contributions.view_of(trait) == CORRECTED,
+            place=_place(feature_group, amount, starts) if self.model.points.on_axis else None,
+            is_relative=self.contributions.view_of(feature_group) == CORRECTED,
             value=height,
             usual=tuple((float(usual[c]), float(self._spreads[c, t])) for c in pair),
         )
@@ -164,34 +164,38 @@ def _log_odds(
     return log_odds, shrinkage / model.temperature
 
 
-def _worth_a_look(contributions: np.ndarray) -> list[int]:
+def _largest_contributions(contributions: np.ndarray) -> list[int]:
     """Return enough of the largest contributions that merging them leaves several."""
     return np.argsort(-np.abs(contributions), kind="stable")[: 8 * _MOST_REASONS].tolist()
 
 
-def _amount(trait: Trait, height: float, usual: np.ndarray, pair: tuple[int, int]) -> Amount:
+def _amount(
+    feature_group: FeatureGroup, height: float, usual: np.ndarray, pair: tuple[int, int]
+) -> Amount:
     """Judge a value beside the two classes.
 
     A shape is there or missing only if it is so beside all classes.
     """
     is_high = height > usual[list(pair)].mean()
     is_there = height > (usual.min() + usual.max()) / 2
-    if trait.manner is not Manner.HEIGHT and is_high != is_there:
+    if feature_group.kind is not FeatureKind.HEIGHT and is_high != is_there:
         return Amount.SOME
     return Amount.MUCH if is_high else Amount.LITTLE
 
 
-def _place(trait: Trait, amount: Amount, starts: np.ndarray | None) -> tuple[int, int] | None:
+def _place(
+    feature_group: FeatureGroup, amount: Amount, starts: np.ndarray | None
+) -> tuple[int, int] | None:
     """Return where a shape matches best if it is there, or where it would be if it keeps to one
     place.
     """
-    is_there = trait.manner is Manner.MATCH and amount is not Amount.LITTLE
-    if is_there and starts is not None and trait.n_points:
-        first = int(starts[trait.features[0]])
-        return first, first + trait.n_points - 1
-    if trait.moves or trait.manner is Manner.COUNT:
+    is_there = feature_group.kind is FeatureKind.MATCH and amount is not Amount.LITTLE
+    if is_there and starts is not None and feature_group.n_points:
+        first = int(starts[feature_group.features[0]])
+        return first, first + feature_group.n_points - 1
+    if feature_group.moves or feature_group.kind is FeatureKind.COUNT:
         return None
-    return trait.place
+    return feature_group.place
 
 
 def _merged(reasons: list[Reason]) -> list[Reason]:
@@ -210,20 +214,21 @@ def _merged(reasons: list[Reason]) -> list[Reason]:
 
 
 def _say_the_same(one: Reason, other: Reason) -> bool:
-    if not (one.trait and other.trait and one.place and other.place):
+    if not (one.feature_group and other.feature_group and one.place and other.place):
         return False
-    if one.trait.is_summary:
+    if one.feature_group.is_summary:
         return False  # the mean and the spread of one stretch are two things
     agree = one.amount is other.amount and one.contribution * other.contribution > 0
     shared = min(one.place[1], other.place[1]) - max(one.place[0], other.place[0]) + 1
     narrower = min(one.place[1] - one.place[0], other.place[1] - other.place[0]) + 1
     is_same_kind = (
-        one.trait.channel == other.trait.channel and one.trait.manner is other.trait.manner
+        one.feature_group.channel == other.feature_group.channel
+        and one.feature_group.kind is other.feature_group.kind
     )
     return agree and is_same_kind and shared >= _SAME_PLACE * narrower
 
 
-def _chief(reasons: list[Reason]) -> list[Reason]:
+def _main_reasons(reasons: list[Reason]) -> list[Reason]:
     """Return the largest few, with room for the largest that speaks the other way."""
     reasons = sorted(reasons, key=lambda reason: -abs(reason.contribution))
     least = _LEAST_REASON * abs(reasons[0].contribution)

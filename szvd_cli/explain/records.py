@@ -2,10 +2,10 @@
 
 from typing import NotRequired, TypedDict
 
-from ..dataset import Cut
+from ..dataset import WindowBounds
 from ..model.model import FittedModel
 from .phrases import reason_in_words
-from .reasons import Account, Reason
+from .reasons import LocalExplanation, Reason
 
 # `from` is a keyword, so this one cannot be written as a class.
 ReasonRecord = TypedDict(
@@ -20,7 +20,7 @@ ReasonRecord = TypedDict(
 )
 
 
-class Explanation(TypedDict):
+class ExplanationRecord(TypedDict):
     """This is the explanation of one series, as the json of `inspect` has it."""
 
     id: str
@@ -33,20 +33,20 @@ class Explanation(TypedDict):
     window_to: NotRequired[float | str]
 
 
-def explanation(
-    model: FittedModel, name: str, account: Account, cut: Cut | None = None
-) -> Explanation:
+def explanation_record(
+    model: FittedModel, name: str, explanation: LocalExplanation, bounds: WindowBounds | None = None
+) -> ExplanationRecord:
     """Put an explanation into words and plain values."""
-    record: Explanation = {
+    record: ExplanationRecord = {
         "id": name,
-        "label": model.classes[account.label],
-        "runner_up": model.classes[account.runner_up],
-        "log_odds": account.log_odds,
-        "reasons": [_record(model, reason) for reason in account.reasons],
-        "rest": account.rest,
+        "label": model.classes[explanation.label],
+        "runner_up": model.classes[explanation.runner_up],
+        "log_odds": explanation.log_odds,
+        "reasons": [_record(model, reason) for reason in explanation.reasons],
+        "rest": explanation.rest,
     }
-    if cut:
-        record["window_from"], record["window_to"] = cut.shown()
+    if bounds:
+        record["window_from"], record["window_to"] = bounds.start_and_end()
     return record
 
 
@@ -55,8 +55,8 @@ def _record(model: FittedModel, reason: Reason) -> ReasonRecord:
         "description": reason_in_words(model, reason),
         "contribution": reason.contribution,
     }
-    if reason.trait and reason.trait.channel is not None:
-        record["channel"] = reason.trait.channel + 1
+    if reason.feature_group and reason.feature_group.channel is not None:
+        record["channel"] = reason.feature_group.channel + 1
     if reason.place:
         record["from"], record["to"] = model.points.axis[list(reason.place)].tolist()
     return record

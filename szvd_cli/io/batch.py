@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset, Layout, Note
+from ..dataset import Dataset, MetadataColumn, TableLayout
 from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
 from .metadata import axes
-from .request import Request
-from .table.text_table import Page, Top
+from .request import ReadRequest
+from .table.text_table import Preamble, TextTable
 
 
 class LabelChange(NamedTuple):
@@ -19,7 +19,7 @@ class LabelChange(NamedTuple):
 
     point: int  # the first that has the new label
     label: str
-    place: str
+    location: str
     ids: str  # what --id-column would have to be to start a new series here, if anything
 
     def error(self, before: str) -> LayoutError:
@@ -31,8 +31,8 @@ class LabelChange(NamedTuple):
         if self.ids:
             remedy = f"Correct it, or if these are two series, add --id-column {self.ids}"
         return LayoutError(
-            f"{self.place}: {quoted(self.label)} comes after {quoted(before)} within one series. "
-            f"{remedy}."
+            f"{self.location}: {quoted(self.label)} comes after {quoted(before)} within one "
+            f"series. {remedy}."
         )
 
 
@@ -41,7 +41,7 @@ class Recording:
     """A recording is one series as it was read, before it is aligned or cut into windows."""
 
     values: np.ndarray  # channels × points
-    place: str
+    location: str
     axis: np.ndarray | None = None
     axis_name: str = ""
     channel_names: list[str] | None = None
@@ -51,7 +51,7 @@ class Recording:
     is_dated: bool = False  # its axis is seconds since 1970, or since midnight
     label_changes: list[LabelChange] = field(default_factory=list)
     pauses: list[int] = field(default_factory=list)  # rows after a blank line, if it has no times
-    notes: list[Note] = field(default_factory=list)  # each with its one value
+    notes: list[MetadataColumn] = field(default_factory=list)  # each with its one value
 
     @property
     def length(self) -> int:
@@ -76,14 +76,16 @@ class Batch:
 
     recordings: list[Recording]
     form: str  # how the source was laid out, in words
-    layout: Layout | None = None
+    layout: TableLayout | None = None
     label_name: str = ""
     # For each channel, whether it was only guessed to be one, and so may yet be set aside.
     is_guessed_channel: list[bool] = field(default_factory=list)
     is_a_map: bool = False  # its spectra were taken at several places of one specimen
     notices: list[Notice] = field(default_factory=list)
     source_notices: list[Notice] = field(default_factory=list)  # on the bytes, as their encoding
-    table: tuple[Page, Top] | None = None  # where the values lay, so that the layout can be cached
+    table: tuple[TextTable, Preamble] | None = (
+        None  # where the values lay, so that the layout can be cached
+    )
     aligned: Dataset | None = None
     is_unfinished: bool = False  # later batches may bring more rows of the same recordings
     usable_options: frozenset[str] = frozenset()  # only options that the source takes are advised
@@ -94,7 +96,7 @@ class Batch:
         return cls([], dataset.form, aligned=dataset)
 
 
-def to_recordings(batch: Batch, request: Request) -> Batch:
+def to_recordings(batch: Batch, request: ReadRequest) -> Batch:
     """Return the batch with its series as recordings, which windows can be cut from.
 
     A bare matrix is taken as one recording of several channels, unless its rows can have labels.
@@ -108,7 +110,9 @@ def to_recordings(batch: Batch, request: Request) -> Batch:
         if len(matrix) > matrix.shape[1]:
             matrix = matrix.T
             names = None
-        dataset = replace(dataset, X=matrix[None], names=names, places=[dataset.source], notes=[])
+        dataset = replace(
+            dataset, X=matrix[None], names=names, locations=[dataset.source], notes=[]
+        )
     return replace(
         batch,
         recordings=as_recordings(dataset),
@@ -119,23 +123,23 @@ def to_recordings(batch: Batch, request: Request) -> Batch:
     )
 
 
-def _is_one_recording(dataset: Dataset, request: Request) -> bool:
+def _is_one_recording(dataset: Dataset, request: ReadRequest) -> bool:
     n, channels, length = dataset.X.shape
     if channels > 1 or dataset.layout or dataset.labels or dataset.ids:
         return False
     if request.schema:
         return min(n, length) == request.schema.channels
-    return request.among_many and not dataset.unequal
+    return request.is_multifile and not dataset.unequal
 
 
 def as_recordings(dataset: Dataset) -> list[Recording]:
     """Return each series without its padding, on the axis that its points are named by."""
-    axis = axes.quantity(dataset.names)
+    axis = axes.axis_values(dataset.names)
     recordings = []
     for i, length in enumerate(dataset.own_lengths().tolist()):
         recording = Recording(
             values=dataset.X[i, :, :length],
-            place=dataset.place(i),
+            location=dataset.location(i),
             axis=None if axis is None else axis[:length],
             axis_name=dataset.axis_name,
             channel_names=dataset.channel_names,

@@ -7,7 +7,7 @@ import numpy as np
 from .. import labels, limits
 from ..dataset import Dataset
 from ..errors import LayoutError
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, quoted
 from .layout.header import stand_out_as_axes
 from .layout.wide_rules import MOST_CLASSES_OF_ONE
@@ -18,17 +18,17 @@ _VERY_DIFFERENT = 1.5  # the longest series over the shortest
 _FEWEST_JUDGED = 8  # series; among fewer, small classes say nothing
 
 
-def check_reading(dataset: Dataset, options: ReadOptions, heeded: frozenset[str]) -> None:
+def check_reading(dataset: Dataset, options: ReadOptions, usable_options: frozenset[str]) -> None:
     """Refuse a reading that took an axis for a series, or ids or measurements for labels.
 
     `usable_options` holds those that the source takes, as only they make good advice.
     """
-    runs_down = dataset.layout is not None and dataset.layout.runs_down
-    if options.header is None and options.axis_column is None and not runs_down:
-        _refuse_an_axis_among_the_series(dataset, heeded)
+    is_long = dataset.layout is not None and dataset.layout.is_long
+    if options.header is None and options.axis_column is None and not is_long:
+        _refuse_an_axis_among_the_series(dataset, usable_options)
     if dataset.labels and not options.names_the_labels and len(dataset) >= _FEWEST_JUDGED:
-        _refuse_measurements_as_labels(dataset, dataset.labels, heeded)
-        if "label_column" in heeded:  # elsewhere labels are declared, not guessed
+        _refuse_measurements_as_labels(dataset, dataset.labels, usable_options)
+        if "label_column" in usable_options:  # elsewhere labels are declared, not guessed
             _refuse_a_class_a_row(dataset, dataset.labels)
 
 
@@ -47,25 +47,25 @@ def stretching_notices(dataset: Dataset) -> list[Notice]:
     shortest, longest = int(lengths.min()), int(lengths.max())
     window = max(shortest // 2, limits.FEWEST_POINTS)
     fields = {"shortest": shortest, "longest": longest, "window": window}
-    return [Notice(Topic.RESAMPLED, template, source=dataset.source, **fields)]
+    return [Notice(NoticeKind.RESAMPLED, template, source=dataset.source, **fields)]
 
 
-def _refuse_an_axis_among_the_series(dataset: Dataset, heeded: frozenset[str]) -> None:
+def _refuse_an_axis_among_the_series(dataset: Dataset, usable_options: frozenset[str]) -> None:
     rows = np.flatnonzero(stand_out_as_axes(dataset.X[:, 0]))
     if not len(rows):
         return
     remedy = "Remove it from the file."
-    if "ignore_rows" in heeded and dataset.lines:
+    if "ignore_rows" in usable_options and dataset.lines:
         lines = ",".join(str(dataset.lines[i]) for i in rows)
         remedy = f"Leave it out with --ignore-rows {lines}, or move it to the top as the header."
     raise LayoutError(
-        f"{dataset.place(rows[0])}: this looks like an axis, not a series: it runs steadily one "
+        f"{dataset.location(rows[0])}: this looks like an axis, not a series: it runs steadily one "
         f"way, far from all the others. {remedy} If it is a series, add --axis-column none."
     )
 
 
 def _refuse_measurements_as_labels(
-    dataset: Dataset, given: list[str], heeded: frozenset[str]
+    dataset: Dataset, given: list[str], usable_options: frozenset[str]
 ) -> None:
     distinct = list(dict.fromkeys(given))
     numbers = labels.numeric_classes(distinct)
@@ -74,7 +74,7 @@ def _refuse_measurements_as_labels(
     if all(number.is_integer() for number in numbers):
         return
     remedy = "Sort the series into classes, and give those with --labels FILE."
-    if "label_column" in heeded:
+    if "label_column" in usable_options:
         remedy = "Name the column of classes with --label-column, or give them with --labels FILE."
     raise LayoutError(
         f"{dataset.source}: the labels ({listed(distinct, most=3)}) are measurements, not "

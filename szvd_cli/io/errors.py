@@ -1,7 +1,7 @@
 """The errors and notices that several readers give are worded once, here."""
 
 from ..errors import SzvdError
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..wording import counted
 
 
@@ -10,14 +10,14 @@ def no_series(source: str, hint: str = "") -> SzvdError:
     return SzvdError(f"{source}: there are no series in it. Give one series a line.{hint}")
 
 
-def no_values(place: str) -> SzvdError:
+def no_values(location: str) -> SzvdError:
     """Make the error for a series that has only gaps."""
-    return SzvdError(f"{place}: the series has no values, only gaps. Remove it.")
+    return SzvdError(f"{location}: the series has no values, only gaps. Remove it.")
 
 
-def empty_cell(place: str, role: str) -> SzvdError:
+def empty_cell(location: str, role: str) -> SzvdError:
     """Make the error for a label, an id or a group that is missing."""
-    return SzvdError(f"{place}: the {role} is empty. Fill it in or remove the series.")
+    return SzvdError(f"{location}: the {role} is empty. Fill it in or remove the series.")
 
 
 def wrong_length(
@@ -32,4 +32,4 @@ def wrong_length(
 def left_out_notice(source: str, count: int) -> Notice:
     """Say that some columns were left out, as the model has no such points."""
     template = "{source}: left out {columns} not trained on."
-    return Notice(Topic.REPAIR, template, source=source, columns=counted(count, "column"))
+    return Notice(NoticeKind.REPAIR, template, source=source, columns=counted(count, "column"))

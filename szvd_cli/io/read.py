@@ -7,16 +7,16 @@ from itertools import count
 
 import numpy as np
 
-from ..dataset import joined
+from ..dataset import concatenate
 from .align.stack import stack
 from .batch import Batch, to_recordings
 from .formats import archive
-from .formats.registry import check_options, format_of
+from .formats.registry import check_options, detect_format
 from .labelling import from_names
-from .multifile.reader import Progress, read_files, title
-from .request import NO_COLUMN, ReadOptions, Request
-from .sources.folder import expanded, without_extension
-from .sources.source import display_name, opened
+from .multifile.reader import Progress, format_paths, read_files
+from .request import NO_COLUMN, ReadOptions, ReadRequest
+from .sources.folder import expand_globs, without_extension
+from .sources.source import display_name, open_source
 
 Announce = Callable[[str], None]
 
@@ -24,7 +24,7 @@ Announce = Callable[[str], None]
 Paths = str | Sequence[str]
 
 
-def is_many(paths: Paths) -> bool:
+def is_multifile(paths: Paths) -> bool:
     """Tell whether it is a folder or several files, whose series are known by their files'
     names.
     """
@@ -32,14 +32,14 @@ def is_many(paths: Paths) -> bool:
     return len(given) > 1 or os.path.isdir(given[0]) or as_path_list(given) != list(given)
 
 
-def name_of(paths: Paths) -> str:
+def source_name(paths: Paths) -> str:
     """Return the name by which messages know a source."""
-    return title([display_name(path) for path in as_path_list(paths)])
+    return format_paths([display_name(path) for path in as_path_list(paths)])
 
 
 def as_path_list(paths: Paths) -> list[str]:
     """Return the paths as a list, with any pattern such as *.txt spelt out."""
-    return expanded([paths] if isinstance(paths, str) else paths)
+    return expand_globs([paths] if isinstance(paths, str) else paths)
 
 
 def is_archive_set(paths: Paths) -> bool:
@@ -48,14 +48,14 @@ def is_archive_set(paths: Paths) -> bool:
 
 
 def read(
-    paths: Paths, request: Request, split: str | None, announce: Announce, progress: Progress
+    paths: Paths, request: ReadRequest, split: str | None, announce: Announce, progress: Progress
 ) -> Iterator[Batch]:
     """Read a file, standard input, several files, a folder or an archive set.
 
     If windows are to be cut, the batches hold recordings that each have an id. Otherwise they hold
     aligned series. `split` is what the bare name of an archive set means.
     """
-    if is_many(paths):
+    if is_multifile(paths):
         return read_files(as_path_list(paths), request, progress)
     (path,) = as_path_list(paths)
     if is_archive_set(path):
@@ -72,28 +72,30 @@ def read_matrix(path: str) -> np.ndarray:
     bare = ReadOptions(
         label_column=NO_COLUMN, id_column=NO_COLUMN, axis_column=NO_COLUMN, header=False
     )
-    with opened(path) as source:
-        request = Request(source.name, bare, needs_labels=False)
-        parts = [stack(batch, request) for batch in format_of(source).read(source, request)]
-    return joined(parts).X[:, 0]
+    with open_source(path) as source:
+        request = ReadRequest(source.name, bare, needs_labels=False)
+        parts = [stack(batch, request) for batch in detect_format(source).read(source, request)]
+    return concatenate(parts).X[:, 0]
 
 
 def _read_archive_set(
-    name: str, request: Request, split: str | None, announce: Announce
+    name: str, request: ReadRequest, split: str | None, announce: Announce
 ) -> Iterator[Batch]:
     dataset = archive.load(name, split, announce)
     check_options(request, "archive", frozenset())
     yield Batch.of(dataset)
 
 
-def _read_file(path: str, request: Request) -> Iterator[Batch]:
-    with opened(path, request.options, request.streaming) as source:
-        reader = format_of(source, request)
+def _read_file(path: str, request: ReadRequest) -> Iterator[Batch]:
+    with open_source(path, request.options, request.streaming) as source:
+        reader = detect_format(source, request)
         for batch in reader.read(source, request):
             yield replace(batch, source_notices=source.notices, usable_options=reader.options)
 
 
-def _as_aligned_series(batches: Iterable[Batch], path: str, request: Request) -> Iterator[Batch]:
+def _as_aligned_series(
+    batches: Iterable[Batch], path: str, request: ReadRequest
+) -> Iterator[Batch]:
     """Stack each batch, and take labels and groups from the ids if an option asks for that."""
     needs_ids = request.options.label_from or request.options.group_from
     for batch in batches:
@@ -101,19 +103,21 @@ def _as_aligned_series(batches: Iterable[Batch], path: str, request: Request) ->
         dataset.notices += batch.source_notices
         if needs_ids and len(dataset) == 1 and not dataset.ids and os.path.isfile(path):
             dataset.ids = [os.path.splitext(os.path.basename(path))[0]]
-        from_names.from_ids(dataset, request.options, dataset.ids)
+        from_names.label_dataset(dataset, request.options, dataset.ids)
         yield replace(batch, recordings=[], aligned=dataset)
 
 
-def _as_named_recordings(batches: Iterable[Batch], path: str, request: Request) -> Iterator[Batch]:
+def _as_named_recordings(
+    batches: Iterable[Batch], path: str, request: ReadRequest
+) -> Iterator[Batch]:
     """Name a file's only recording after the file, and other recordings by their numbers."""
     numbers = count(1)
     for batch in batches:
         batch = to_recordings(batch, request)
         for recording in batch.recordings:
-            if not recording.id and recording.place == path:
+            if not recording.id and recording.location == path:
                 recording.id = without_extension(os.path.basename(path))
             if not recording.id:
-                recording.id = "1" if recording.place == request.source else str(next(numbers))
-            from_names.recording_from_name(recording, [recording.id], request.options)
+                recording.id = "1" if recording.location == request.source else str(next(numbers))
+            from_names.label_recording(recording, [recording.id], request.options)
         yield replace(batch, notices=batch.notices + batch.source_notices)

@@ -39,7 +39,7 @@ class ReadOptions(NamedTuple):
         return bool(self.label_column or self.labels or self.label_from)
 
 
-class Declared(NamedTuple):
+class DeclaredColumns(NamedTuple):
     """A file may itself declare the roles of these columns, which spares guessing."""
 
     label: int | None = None
@@ -47,7 +47,7 @@ class Declared(NamedTuple):
     notes: tuple[int, ...] = ()
 
 
-class Request(NamedTuple):
+class ReadRequest(NamedTuple):
     """A request holds the user's options, and what the series are being read for."""
 
     source: str  # as messages name it
@@ -55,8 +55,8 @@ class Request(NamedTuple):
     schema: Schema | None = None  # of the model that the series are for
     needs_labels: bool = True
     streaming: bool = False  # hand over series as they arrive
-    among_many: bool = False  # it is one file of several, and so may well be a single series
-    declared: Declared = Declared()
+    is_multifile: bool = False  # it is one file of several, and so may well be a single series
+    declared: DeclaredColumns = DeclaredColumns()
     is_in_a_named_class: bool = False  # its folder or its name says which class it is of
     roles_before: KnownRoles = ()  # of an earlier file of the same folder
     wanted_range: tuple[float, float] | None = None  # of the axis, if the rest will be cropped
@@ -67,18 +67,18 @@ class Request(NamedTuple):
 
     @property
     def is_windowed(self) -> bool:
-        return bool(self.schema.framing if self.schema else self.options.window)
+        return bool(self.schema.window_spec if self.schema else self.options.window)
 
     @property
     def has_other_labels(self) -> bool:
         return bool(self.options.labels or self.options.label_from)
 
     @property
-    def needs_notes(self) -> bool:
+    def needs_metadata(self) -> bool:
         """This says whether the series are to be fitted, so that unused columns could be
         confounders.
         """
-        return self.schema is None and (self.needs_labels or self.among_many)
+        return self.schema is None and (self.needs_labels or self.is_multifile)
 
     @property
     def needs_label_column(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from ..core.decision_rule import Rule
+from ..core.decision_rule import DecisionRule
 from ..core.eigen import Eigenvectors
 from ..core.probability import best_brier
 from ..core.scatter import Scatter
@@ -16,7 +16,7 @@ from ..steps.base import Geometry
 from ..steps.pipeline import Pipeline
 from .penalties import Penalty
 from .settings import Settings
-from .structure import Structure
+from .structure import ColumnGroups
 
 ADMM_OPTIONS = frozenset(
     {"gamma", "threshold", "weights", "max_features", "rank", "penalty", "beta", "tol", "max_iter"}
@@ -24,7 +24,7 @@ ADMM_OPTIONS = frozenset(
 SPARSITY = 0.35
 
 
-class StandardisedSet(NamedTuple):
+class TrainingSet(NamedTuple):
     """A method is fitted to these standardised columns and their scatter."""
 
     Z: np.ndarray  # standardised, and in the basis
@@ -34,7 +34,7 @@ class StandardisedSet(NamedTuple):
     scale: np.ndarray
 
 
-class Fits(Protocol):
+class FittedCandidates(Protocol):
     """These are all the candidates of a method, fitted to one training set."""
 
     supports: list[np.ndarray]  # the columns that each uses; none if it is to be discarded
@@ -46,7 +46,7 @@ class Fits(Protocol):
     def scores(self, Z: np.ndarray) -> np.ndarray:
         """Score standardised rows, as candidates × classes × series."""
 
-    def rule(self, i: int) -> Rule: ...
+    def rule(self, i: int) -> DecisionRule: ...
 
 
 class Fold(NamedTuple):
@@ -64,7 +64,7 @@ class SearchResult:
 
     method: "Method"
     pipeline: Pipeline  # the steps that were fitted along with them
-    fits: Fits
+    fits: FittedCandidates
     n_train: int
     folds: list[Fold]
     fold_supports: list[list[np.ndarray]]  # by fold and candidate; none with a validation set
@@ -84,7 +84,7 @@ class SearchResult:
         return len(set(self.rows.tolist()))
 
     @cached_property
-    def importance(self) -> np.ndarray | None:
+    def sample_weight(self) -> np.ndarray | None:
         """Each prediction counts this much if the classes are to count equally.
 
         Otherwise it is None.
@@ -101,9 +101,9 @@ class SearchResult:
 
     @cached_property
     def weighted_errors(self) -> np.ndarray:
-        if self.importance is None:
+        if self.sample_weight is None:
             return self.errors
-        return (self.is_wrong @ self.importance * (self.n_held_out / len(self.y))).round(9)
+        return (self.is_wrong @ self.sample_weight * (self.n_held_out / len(self.y))).round(9)
 
     @property
     def error_rate(self) -> float:
@@ -120,7 +120,7 @@ class SearchResult:
     @property
     def guessing_score(self) -> float:
         """This is the Brier score of giving every series the shares of the classes."""
-        shares = np.bincount(self.y, self.importance) / len(self.y)
+        shares = np.bincount(self.y, self.sample_weight) / len(self.y)
         return float(1 - shares @ shares)
 
 
@@ -140,7 +140,7 @@ class Method:
         self.settings = settings
         self.geometry = geometry
         self.class_counts = class_counts
-        self.structure = Structure(self.penalty_kind(settings), settings, geometry)
+        self.structure = ColumnGroups(self.penalty_kind(settings), settings, geometry)
         self.candidates = self.list_candidates()
 
     @classmethod
@@ -152,7 +152,7 @@ class Method:
         """Return the settings of each candidate."""
         return [{}]
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         """Fit every candidate to one training set."""
         raise NotImplementedError
 
@@ -188,7 +188,7 @@ class Method:
 
     def losses(self, search: SearchResult) -> np.ndarray:
         """Return half the held-out Brier score of each candidate."""
-        return best_brier(search.scores, search.y, search.importance)
+        return best_brier(search.scores, search.y, search.sample_weight)
 
     def gammas(self, highest: float) -> list[dict[str, Any]]:
         """Return candidates for the given γ, or for the paper's twenty from 0 to `highest`."""

@@ -4,22 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.eigen import NO_SIGNAL, Eigenvectors, penalised
-from ..core.scatter import CONSTANT, compact, signs, unit_rows
+from ..core.eigen import NO_SIGNAL, Eigenvectors, sparse_eigenvectors
+from ..core.scatter import CONSTANT, compact_factor, signs, unit_rows
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Message, Notice, Topic
+from ..messages import Message, Notice, NoticeKind
 from ..steps.base import Geometry
-from ..steps.basis import InBasis
+from ..steps.basis import ChangeOfBasis
 from ..steps.pipeline import Pipeline
 from ..wording import counted
 from .settings import Settings
-from .structure import Structure
+from .structure import ColumnGroups
 
 GAMMA = 0.5
 
 
-class Components(NamedTuple):
+class SparseComponents(NamedTuple):
     """These are the components that were found, with the scores of the series."""
 
     basis: str
@@ -30,12 +30,14 @@ class Components(NamedTuple):
     notices: list[Notice]
 
 
-def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Settings) -> Components:
+def sparse_pca(
+    dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Settings
+) -> SparseComponents:
     """Find sparse components.
 
     `pipeline` prepares the series, which are then centred but not standardised.
     """
-    basis = InBasis(pipeline.geometry, settings.basis)
+    basis = ChangeOfBasis(pipeline.geometry, settings.basis)
     _, in_basis = pipeline.then(basis).fit(dataset)
     X = in_basis.X.reshape(len(dataset), -1)
     M = X - X.mean(axis=0)
@@ -43,8 +45,8 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
     if size <= CONSTANT * np.abs(X).max():
         raise SzvdError(f"{dataset.source}: the series do not differ. Give at least two that do.")
     M /= size
-    structure = Structure(settings.penalty_kind(), settings, basis.geometry)
-    found = _loadings(compact(M), wanted, settings, structure)
+    structure = ColumnGroups(settings.penalty_kind(), settings, basis.geometry)
+    found = _loadings(compact_factor(M), wanted, settings, structure)
     V = unit_rows(structure.limit(found.vectors))
     if not len(V):
         raise SzvdError(
@@ -61,24 +63,26 @@ def sparse_pca(dataset: Dataset, pipeline: Pipeline, wanted: int, settings: Sett
     if not found.converged:
         notices.append(
             Notice(
-                Topic.NOT_CONVERGED,
+                NoticeKind.NOT_CONVERGED,
                 "ADMM ran out of iterations. Raise {--max-iter}, or loosen {--tol}.",
             )
         )
     if len(V) < wanted:
         notices.append(
             Notice(
-                Topic.INCOMPLETE,
+                NoticeKind.INCOMPLETE,
                 "Found {components} of the {wanted} asked for: the data hold no more, or the "
                 "penalty, the threshold or {--max-features} emptied the rest.",
                 components=counted(len(V), "component"),
                 wanted=wanted,
             )
         )
-    return Components(basis.title, basis.geometry, V + 0.0, scores * size, explained, notices)
+    return SparseComponents(basis.title, basis.geometry, V + 0.0, scores * size, explained, notices)
 
 
-def _loadings(M: np.ndarray, wanted: int, settings: Settings, structure: Structure) -> Eigenvectors:
+def _loadings(
+    M: np.ndarray, wanted: int, settings: Settings, structure: ColumnGroups
+) -> Eigenvectors:
     """Seek each component in what the earlier scores leave unexplained.
 
     Asking only for orthogonal loadings, as the discriminants do, would find the first component
@@ -93,7 +97,7 @@ def _loadings(M: np.ndarray, wanted: int, settings: Settings, structure: Structu
     whole = np.linalg.norm(M)
     found = Eigenvectors(no_rows)
     while len(found.vectors) < wanted and np.linalg.norm(M) > NO_SIGNAL * whole:
-        (solve,) = penalised(M, no_rows, [gamma], 1, penalty, settings.controls())
+        (solve,) = sparse_eigenvectors(M, no_rows, [gamma], 1, penalty, settings.solver_settings())
         w = structure.threshold(solve.vectors, cutoff)
         if not w.any():
             break

@@ -84,7 +84,7 @@ class Fused(Penalty):
         return np.array([fused_prox(row, g * self.sigma, g * tau) for row, g in zip(b, gamma)])
 
 
-class Group(Penalty):
+class GroupLasso(Penalty):
     """The group lasso is ρ(y) = Σ ‖σ_g‖‖y_g‖ over consecutive groups g."""
 
     pattern = r"group(:(channels|[1-9][0-9]{0,8}))?"
@@ -125,7 +125,7 @@ class Group(Penalty):
         return b * np.repeat(kept, self.sizes, axis=-1)
 
 
-PENALTIES: list[type[Penalty]] = [L1, Fused, Group]
+PENALTIES: list[type[Penalty]] = [L1, Fused, GroupLasso]
 
 
 def penalty_usage() -> str:

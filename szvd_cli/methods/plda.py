@@ -11,10 +11,10 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.scatter import row_norms, row_space, unit_rows
-from .base import Fits, Method, StandardisedSet
+from .base import FittedCandidates, Method, TrainingSet
 from .penalties import Fused, Penalty
 from .settings import Settings
-from .vectors import VectorFits
+from .vectors import VectorCandidates
 
 _TOL = 1e-6
 _MAX_ITER = 1000
@@ -30,7 +30,7 @@ class Plda(Method):
     def list_candidates(self) -> list[dict[str, Any]]:
         return self.gammas(highest=0.15)
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         scatter = training.scatter
         deviations = scatter.sigma("std")
         if self.geometry.transformed:
@@ -39,7 +39,7 @@ class Plda(Method):
         M = scatter.M / deviations
         penalty = self.structure.penalty(np.ones(self.geometry.p))
         found = [self._vectors(M, candidate["gamma"], penalty) for candidate in self.candidates]
-        return VectorFits(found, scatter, self.structure, deviations)
+        return VectorCandidates(found, scatter, self.structure, deviations)
 
     def _vectors(self, whole_M: np.ndarray, strength: float, penalty: Penalty) -> Eigenvectors:
         found = Eigenvectors(np.empty((0, self.geometry.p)))

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.decision_rule import Rule, linear_rule
+from ..core.decision_rule import DecisionRule, linear_rule
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..messages import Message
 from ..wording import counted
-from .base import Fits, Method, SearchResult, StandardisedSet
+from .base import FittedCandidates, Method, SearchResult, TrainingSet
 
 _MOST_COMPONENTS = 20
 
@@ -27,7 +27,7 @@ class Plsda(Method):
         most = max(1, min(most, self.geometry.p, int(self.class_counts.sum()) - 1))
         return [{"components": count} for count in range(1, most + 1)]
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         scatter = training.scatter
         # Each indicator is scaled to the share that its class is to have.
         Y = np.eye(scatter.k)[scatter.y] * (scatter.priors * scatter.n / scatter.counts)
@@ -82,14 +82,14 @@ def _pls(Z: np.ndarray, Y: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarra
 class _RuleFits:
     column_scale: np.ndarray | float = 1.0
 
-    def __init__(self, rules: list[Rule]) -> None:
+    def __init__(self, rules: list[DecisionRule]) -> None:
         self._rules = rules
         self.supports = [np.flatnonzero(rule.vectors.any(axis=1)) for rule in rules]
         self.nonzeros = np.array([np.count_nonzero(rule.vectors) for rule in rules])
         self.n_vectors = np.array([rule.vectors.shape[1] for rule in rules])
         self.solves: Sequence[Eigenvectors] = [Eigenvectors(rule.vectors.T) for rule in rules]
 
-    def rule(self, i: int) -> Rule:
+    def rule(self, i: int) -> DecisionRule:
         return self._rules[i]
 
     def scores(self, Z: np.ndarray) -> np.ndarray:

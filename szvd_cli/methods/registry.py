@@ -5,12 +5,12 @@ from .base import Method
 from .plda import FusedPlda, Plda
 from .plsda import Plsda
 from .sda import Sda
-from .szvd import Szvd
+from .szvd import SparseZvd
 from .tuned.method import Tuned
 from .zvd import Zvd
 
 METHODS: dict[str, type[Method]] = {
-    m.name: m for m in (Tuned, Szvd, Zvd, Plda, FusedPlda, Sda, Plsda)
+    m.name: m for m in (Tuned, SparseZvd, Zvd, Plda, FusedPlda, Sda, Plsda)
 }
 _FOR_ALL = frozenset({"method", "preprocess", "transform", "rate", "priors", "folds", "seed"})
 
@@ -22,7 +22,7 @@ def method_named(name: str) -> type[Method]:
     return METHODS[name]
 
 
-def applies(option: str, method: str) -> bool:
+def option_applies(option: str, method: str) -> bool:
     """Tell whether a method takes a setting."""
     return option in _FOR_ALL | method_named(method).options
 

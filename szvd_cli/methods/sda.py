@@ -11,8 +11,8 @@ import numpy as np
 
 from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..core.scatter import unit_rows
-from .base import SPARSITY, Fits, Method, StandardisedSet
-from .vectors import VectorFits
+from .base import SPARSITY, FittedCandidates, Method, TrainingSet
+from .vectors import VectorCandidates
 
 _RIDGE = 10.0
 _LOADS = (10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 150, 200, 250, 300, 400, 500)
@@ -39,12 +39,12 @@ class Sda(Method):
         loads = [count for count in _LOADS if count <= most] or [most]
         return [{"loads": count} for count in loads]
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         scatter = training.scatter
         columns = np.sort(np.argsort(-np.vecdot(scatter.M.T, scatter.M.T))[:_MOST_COLUMNS])
         part = training.Z[:, columns]
         gram = part.T @ part + (self.settings.ridge or _RIDGE) * np.eye(len(columns))
-        scoring = _Scoring(gram, scatter.M[:, columns] * scatter.n, self.settings.gamma)
+        scoring = _OptimalScoring(gram, scatter.M[:, columns] * scatter.n, self.settings.gamma)
         found = []
         # The longest path first, as shorter ones with the same scores are its beginnings.
         for candidate in reversed(self.candidates):
@@ -55,7 +55,7 @@ class Sda(Method):
             V = np.zeros((len(vectors), scatter.p))
             V[:, columns] = vectors
             found.append(Eigenvectors(V, iterations=alternations))
-        return VectorFits(found[::-1], scatter, self.structure)
+        return VectorCandidates(found[::-1], scatter, self.structure)
 
     def describe(self, i: int) -> str:
         candidate = self.candidates[i]
@@ -65,7 +65,7 @@ class Sda(Method):
         return f"an elastic-net path of up to {candidate['loads']} features, with ridge {ridge:g}"
 
 
-class _Scoring:
+class _OptimalScoring:
     """With θ scaled by the roots of the priors, scores are unit vectors and ZᵀYθ is nMᵀθ."""
 
     def __init__(self, gram: np.ndarray, nM: np.ndarray, gamma: float | None) -> None:

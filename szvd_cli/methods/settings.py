@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from ..core.admm import Controls
+from ..core.admm import SolverSettings
 from ..steps.basis import IDENTITY
 from .penalties import L1, Penalty, penalty_named
 
@@ -72,7 +72,9 @@ class Settings(NamedTuple):
         """Return the threshold below which a weight becomes 0."""
         return THRESHOLD if self.threshold is None else self.threshold
 
-    def controls(self, defaults: Controls = Controls()) -> Controls:
+    def solver_settings(self, defaults: SolverSettings = SolverSettings()) -> SolverSettings:
         """Return the solver's settings, with those that were given in place of the defaults."""
-        given = {name: value for name, value in self.given().items() if name in Controls._fields}
+        given = {
+            name: value for name, value in self.given().items() if name in SolverSettings._fields
+        }
         return defaults._replace(**given)

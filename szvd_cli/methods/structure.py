@@ -9,7 +9,7 @@ from .penalties import Penalty
 from .settings import Settings
 
 
-class Structure:
+class ColumnGroups:
     """Columns fall into consecutive groups that are kept or dropped whole.
 
     Most are groups of one.

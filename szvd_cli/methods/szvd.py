@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ..core.eigen import penalised
+from ..core.eigen import sparse_eigenvectors
 from ..messages import Message
-from .base import ADMM_OPTIONS, Fits, Method, StandardisedSet
-from .vectors import VectorFits
-from .zvd import no_discriminant
+from .base import ADMM_OPTIONS, FittedCandidates, Method, TrainingSet
+from .vectors import VectorCandidates
+from .zvd import no_discriminant_error
 
 
-class Szvd(Method):
+class SparseZvd(Method):
     """This method is the paper's own, with a candidate for each strength of the penalty."""
 
     name = "szvd"
@@ -19,21 +19,23 @@ class Szvd(Method):
     def list_candidates(self) -> list[dict[str, Any]]:
         return self.gammas(highest=1.0)
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         scatter = training.scatter
         settings = self.settings
         structure = self.structure
         Q = scatter.directions(settings.nulled())
         fractions = [candidate["gamma"] for candidate in self.candidates]
         penalty = structure.penalty(scatter.sigma(settings.weights or "variance"))
-        found = penalised(scatter.M, Q, fractions, scatter.k - 1, penalty, settings.controls())
+        found = sparse_eigenvectors(
+            scatter.M, Q, fractions, scatter.k - 1, penalty, settings.solver_settings()
+        )
         if not len(found[0].vectors):
-            raise no_discriminant(scatter, len(Q))
+            raise no_discriminant_error(scatter, len(Q))
         cut = [
             one._replace(vectors=structure.threshold(one.vectors, settings.cutoff()))
             for one in found
         ]
-        return VectorFits(cut, scatter, structure)
+        return VectorCandidates(cut, scatter, structure)
 
     def describe(self, i: int) -> str:
         gamma = self.candidates[i]["gamma"]

@@ -2,15 +2,15 @@
 W.
 """
 
-from ..core.eigen import Eigenvectors, unpenalised
+from ..core.eigen import Eigenvectors, leading_eigenvectors
 from ..core.scatter import Scatter
 from ..errors import NoDiscriminantError
 from ..messages import Message
-from .base import Fits, Method, StandardisedSet
-from .vectors import VectorFits
+from .base import FittedCandidates, Method, TrainingSet
+from .vectors import VectorCandidates
 
 
-def no_discriminant(scatter: Scatter, nulled: int) -> NoDiscriminantError:
+def no_discriminant_error(scatter: Scatter, nulled: int) -> NoDiscriminantError:
     """Make the error for a null space that holds no difference between the classes."""
     return NoDiscriminantError(
         Message(
@@ -31,13 +31,13 @@ class Zvd(Method):
     name = "zvd"
     options = frozenset({"rank"})
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         scatter = training.scatter
         Q = scatter.directions(self.settings.nulled())
-        V, _ = unpenalised(scatter.M, Q, scatter.k - 1)
+        V, _ = leading_eigenvectors(scatter.M, Q, scatter.k - 1)
         if not len(V):
-            raise no_discriminant(scatter, len(Q))
-        return VectorFits([Eigenvectors(V)], scatter, self.structure)
+            raise no_discriminant_error(scatter, len(Q))
+        return VectorCandidates([Eigenvectors(V)], scatter, self.structure)
 
     def describe(self, i: int) -> str:
         return "zero-variance discriminants, with no penalty and no threshold"

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.decision_rule import Rule
-from ..core.emsc import Correction
-from ..steps.feature_groups import Standing
+from ..core.decision_rule import DecisionRule
+from ..core.emsc import EmscCorrection
+from ..steps.feature_groups import FeatureRanking
 
 LEVEL = 0.05  # the chance of any finding at all where the classes do not differ
 # The views in which points are tested. Features, and points that no correction helps, have one.
@@ -14,7 +14,7 @@ PLAIN = 0
 CORRECTED = 1
 
 
-class Differences(NamedTuple):
+class ClassDifferences(NamedTuple):
     """These results of the max-T test are in standardised units, over independent samples."""
 
     p_values: np.ndarray  # views × features, adjusted for all that were looked at
@@ -23,13 +23,13 @@ class Differences(NamedTuple):
     counts: np.ndarray  # of units in each class
     n_permutations: int
     n_splits: int  # that permuting could give, or 0 if there was no test
-    correction: Correction
+    correction: EmscCorrection
 
     @classmethod
-    def untested(cls, counts: np.ndarray, n_features: int) -> "Differences":
+    def untested(cls, counts: np.ndarray, n_features: int) -> "ClassDifferences":
         """Return the record of a model whose features were not tested."""
         zeros = np.zeros((1, len(counts), n_features))
-        return cls(np.ones((1, n_features)), zeros, zeros, counts, 0, 0, Correction.none())
+        return cls(np.ones((1, n_features)), zeros, zeros, counts, 0, 0, EmscCorrection.none())
 
     @property
     def is_tested(self) -> bool:
@@ -56,7 +56,7 @@ class Differences(NamedTuple):
         """Return the departures, in those deviations."""
         return self.departures / self.deviations()[:, None]
 
-    def keep(self, features: np.ndarray) -> "Differences":
+    def keep(self, features: np.ndarray) -> "ClassDifferences":
         """Return the results of only some features."""
         return self._replace(
             p_values=self.p_values[..., features],
@@ -65,15 +65,15 @@ class Differences(NamedTuple):
         )
 
 
-def standing(
-    differences: Differences, rule: Rule, scale: np.ndarray, order: np.ndarray
-) -> Standing:
+def rank_features(
+    differences: ClassDifferences, rule: DecisionRule, scale: np.ndarray, order: np.ndarray
+) -> FeatureRanking:
     """Rank a transform's features.
 
     Without a test, a feature is taken as highest in the class that it favours.
     """
     heights = differences.departures[PLAIN] if differences.is_tested else rule.slopes()
     passing_first = np.argsort(~differences.passes[PLAIN, order], kind="stable")
-    return Standing(
+    return FeatureRanking(
         rule.slopes() / scale, heights.argmax(axis=0), heights.argmin(axis=0), order[passing_first]
     )

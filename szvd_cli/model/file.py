@@ -6,10 +6,10 @@ import os
 import numpy as np
 
 from ..errors import SzvdError
-from ..files import replacing
+from ..files import atomic_write
 from ..io.sources.containers import read_npz
 from ..limits import MAX_BYTES
-from .migrate import up_to_date
+from .migrate import migrate
 from .model import FORMAT_VERSION, FittedModel
 from .serialise import Arrays, from_arrays, to_arrays
 
@@ -19,7 +19,7 @@ _MAKE_ONE = "Make a model with: szvd fit DATA -o model.npz"
 def save_model(model: FittedModel, path: str | os.PathLike[str]) -> None:
     """Write the model, replacing any file at `path` only once the new one is whole."""
     arrays = {"format_version": np.array(FORMAT_VERSION)} | to_arrays(model)
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         np.savez(file, **arrays)  # type: ignore[arg-type]
 
 
@@ -36,7 +36,7 @@ def read_model(path: str | os.PathLike[str]) -> FittedModel:
             f"{FORMAT_VERSION}. Upgrade szvd."
         )
     try:
-        return from_arrays(up_to_date(arrays, int(version)))
+        return from_arrays(migrate(arrays, int(version)))
     except (ValueError, RecursionError) as error:
         raise SzvdError(f"{source}: the model is damaged ({error}). Fit it again.") from error
 

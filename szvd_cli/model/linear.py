@@ -22,7 +22,7 @@ def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
     at_the_mean = model.rule.scores(np.zeros((1, model.vectors.shape[1])))[:, 0]
     intercepts = at_the_mean - slopes @ scaling["mean"]
     if filters:
-        slopes = _back_through(Pipeline(model.pipeline.given, filters), slopes)
+        slopes = _back_through(Pipeline(model.pipeline.input_geometry, filters), slopes)
     return slopes, intercepts
 
 
@@ -30,7 +30,7 @@ def _back_through(filters: Pipeline, slopes: np.ndarray) -> np.ndarray:
     """Take slopes back through linear filters, by scoring series that are 1 at one point and 0
     elsewhere.
     """
-    geometry = filters.given
+    geometry = filters.input_geometry
     block = max(1, _VALUES_A_BLOCK // geometry.p)
     columns = []
     for start in range(0, geometry.p, block):

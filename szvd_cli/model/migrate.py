@@ -45,12 +45,12 @@ def _from_2(old: Arrays) -> Arrays:
     columns.
     """
     try:
-        return old | _untested(old) | _patterns_of_2(old) | _former_filters(old)
+        return old | _untested(old) | _patterns_of_2(old) | _legacy_filters(old)
     except (KeyError, ValueError, TypeError, IndexError, AttributeError):
         return old
 
 
-def _former_filters(old: Arrays) -> Arrays:
+def _legacy_filters(old: Arrays) -> Arrays:
     """Keep the filters as they were when the weights were fitted, reaching across holes in the
     axis.
     """
@@ -116,7 +116,7 @@ def _patterns_of_2(old: Arrays) -> Arrays:
 _MIGRATIONS = {1: _from_1, 2: _from_2}
 
 
-def up_to_date(arrays: Arrays, version: int) -> Arrays:
+def migrate(arrays: Arrays, version: int) -> Arrays:
     """Convert the arrays of any earlier version to the current one."""
     while version in _MIGRATIONS:
         arrays = _MIGRATIONS[version](arrays)

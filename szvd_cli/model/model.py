@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.decision_rule import Rule
-from ..core.mahalanobis import Novelty
+from ..core.decision_rule import DecisionRule
+from ..core.mahalanobis import LowRankMahalanobis
 from ..core.probability import probabilities
 from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.align.conform import conform
 from ..io.memory.arrays import as_dataset
-from ..messages import Either, Message
+from ..messages import Message, PerInterface
 from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
-from ..steps.feature_groups import Standing
+from ..steps.feature_groups import FeatureRanking
 from ..steps.pipeline import Pipeline
-from ..steps.repair import Repairs
+from ..steps.repair import RepairCounts
 from ..steps.standardise import Standardise
-from .differences import Differences, standing
+from .differences import ClassDifferences, rank_features
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 3
@@ -39,13 +39,13 @@ class FittedModel:
     schema: Schema
     preprocess: str  # as the user wrote it
     pipeline: Pipeline  # a repair, the filters, any transform, and last, standardising
-    rule: Rule
+    rule: DecisionRule
     basis: str
     coefficients: np.ndarray  # the vectors in that basis
     temperature: float
-    doubt: float
+    smoothing: float
     n_held_out: int  # series that the temperature and the outlier limit were measured on
-    novelty: Novelty
+    novelty: LowRankMahalanobis
     outlier_limit: float
     false_alarm_rate: float
     class_counts: np.ndarray
@@ -53,7 +53,7 @@ class FittedModel:
     class_spreads: np.ndarray  # their standard deviations; zeros if they were not kept
     chosen_in_folds: np.ndarray  # validation fits × features
     order: np.ndarray  # the selected features, in forward order if there is one, else by weight
-    differences: Differences
+    differences: ClassDifferences
     summary: FitSummary
     format_version: int = FORMAT_VERSION  # of the file that it came from
 
@@ -98,9 +98,9 @@ class FittedModel:
         """Return the series at the model's points, repaired and filtered."""
         return self._preparation.apply(conform(as_dataset(X), self.schema))
 
-    def repairs(self, dataset: Dataset) -> Repairs:
+    def repairs(self, dataset: Dataset) -> RepairCounts:
         """Count what `prepare` has to mend."""
-        return Repairs.of(conform(dataset, self.schema).X, self.schema)
+        return RepairCounts.of(conform(dataset, self.schema).X, self.schema)
 
     def standardised(self, prepared: Dataset) -> np.ndarray:
         """Return the standardised features of prepared series, as series × features."""
@@ -119,7 +119,7 @@ class FittedModel:
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         """Turn scores into calibrated probabilities, as series × classes."""
-        return probabilities(scores, self.temperature, self.doubt).T
+        return probabilities(scores, self.temperature, self.smoothing).T
 
     def distances(self, prepared: Dataset) -> np.ndarray:
         """Return how unlike the training data each series is, as a multiple of the limit for
@@ -130,7 +130,7 @@ class FittedModel:
                 Message(
                     "No series could be held out when this model was fitted, so it has no limit "
                     "for outliers. Fit it with at least two series in some class{or_else}.",
-                    or_else=Either(", or with --validation", ""),
+                    or_else=PerInterface(", or with --validation", ""),
                 )
             )
         means = self.class_means.reshape(len(self.classes), -1)
@@ -159,9 +159,11 @@ class FittedModel:
         return self._extraction.find(Transform)
 
     @cached_property
-    def standing(self) -> Standing:
+    def ranking(self) -> FeatureRanking:
         """This ranks the features of a transform."""
-        return standing(self.differences, self.rule, self.standardise.state["scale"], self.order)
+        return rank_features(
+            self.differences, self.rule, self.standardise.state["scale"], self.order
+        )
 
     @property
     def standardise(self) -> Step:

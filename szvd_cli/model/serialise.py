@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..core.decision_rule import Rule
-from ..core.emsc import Correction
-from ..core.mahalanobis import Novelty
-from ..dataset import Framing, Role, Schema
+from ..core.decision_rule import DecisionRule
+from ..core.emsc import EmscCorrection
+from ..core.mahalanobis import LowRankMahalanobis
+from ..dataset import Role, Schema, WindowSpec
 from ..limits import MAX_POINTS
 from ..steps import registry
 from ..steps.base import Step, Transform
 from ..steps.basis import IDENTITY
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
-from .differences import Differences
+from .differences import ClassDifferences
 from .model import FittedModel
 from .summary import FitSummary
 
@@ -70,6 +70,8 @@ _LAYOUT = {
     "correction_curves": ("f", "x4y"),
     "summary": ("U", ""),
 }
+# The arrays that are not named as their fields are.
+_FIELD_OF_ARRAY = {"framing": "window_spec", "doubt": "smoothing"}
 _OPTIONAL_LISTS = ("names", "channel_names")
 _POSITIVE = (
     "temperature",
@@ -103,10 +105,10 @@ def to_arrays(model: FittedModel) -> Arrays:
     for name in _OPTIONAL_LISTS:
         values[name] = np.array(values[name] or [], dtype=str)
     values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
-    values["framing"] = np.array(model.schema.framing or (), dtype=float)
+    values["window_spec"] = np.array(model.schema.window_spec or (), dtype=float)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
     values["summary"] = model.summary.to_json()
-    arrays = {name: np.asarray(values[name]) for name in _LAYOUT}
+    arrays = {name: np.asarray(values[_FIELD_OF_ARRAY.get(name, name)]) for name in _LAYOUT}
     if model.has_basis:
         arrays["coefficients"] = model.coefficients
     for position, step in enumerate(model.pipeline.steps):
@@ -126,40 +128,42 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     for name in _OPTIONAL_LISTS:
         values[name] = values[name] or None
     values["roles"] = tuple((name, Role(role)) for name, role in values["roles"])
-    values["framing"] = _framing(values["framing"].tolist(), values["length"])
+    for name, field in _FIELD_OF_ARRAY.items():
+        values[field] = values.pop(name)
+    values["window_spec"] = _window_spec(values["window_spec"].tolist(), values["length"])
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
     coefficients = values["vectors"]
     if values["basis"] != IDENTITY:
         coefficients = _value(arrays, "coefficients", ("f", "fv"), sizes)
-    values["test_correction"] = _part(Correction, "correction", values)
+    values["test_correction"] = _part(EmscCorrection, "correction", values)
     values |= {
         "schema": schema,
         "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
-        "rule": Rule(**{name: values[name] for name in Rule._fields}),
+        "rule": DecisionRule(**{name: values[name] for name in DecisionRule._fields}),
         "coefficients": coefficients,
-        "novelty": _part(Novelty, "outlier", values),
-        "differences": _part(Differences, "test", values),
+        "novelty": _part(LowRankMahalanobis, "outlier", values),
+        "differences": _part(ClassDifferences, "test", values),
         "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
         "format_version": int(arrays["format_version"]),
     }
     model = FittedModel(**{name: values[name] for name in FittedModel.__dataclass_fields__})
     _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
-    _require(model.doubt < 1 and model.n_held_out >= 0, "its calibration is out of range")
+    _require(model.smoothing < 1 and model.n_held_out >= 0, "its calibration is out of range")
     _require(model.points.length == sizes["t"], "its sizes disagree")
     _require(model.pipeline.geometry.p == sizes["f"], "its sizes disagree")
     _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
     return model
 
 
-def _framing(numbers: list[float], length: int) -> Framing | None:
+def _window_spec(numbers: list[float], length: int) -> WindowSpec | None:
     if not numbers:
         return None
-    _require(len(numbers) == len(Framing._fields), "framing has the wrong shape or type")
+    _require(len(numbers) == len(WindowSpec._fields), "framing has the wrong shape or type")
     own_length, step, interval, in_seconds, clock_unit, untimed_interval = numbers
     is_sound = own_length == length > 1 and 1 <= step <= MAX_POINTS and untimed_interval >= 0
     _require(is_sound and min(interval, clock_unit) > 0, "its windows are out of range")
-    return Framing(length, int(step), interval, bool(in_seconds), clock_unit, untimed_interval)
+    return WindowSpec(length, int(step), interval, bool(in_seconds), clock_unit, untimed_interval)
 
 
 def _part(kind: Any, prefix: str, values: dict[str, Any]) -> Any:
@@ -217,11 +221,11 @@ def _pipeline(
 ) -> Pipeline:
     pipeline = Pipeline(registry.geometry_of(schema))
     for position, spelling in enumerate(spellings):
-        step = registry.step_spelt(spelling, pipeline.geometry, int(arrays["class_counts"].sum()))
-        own_sizes = {"c": step.given.channels, "t": step.given.length}
+        step = registry.build_step(spelling, pipeline.geometry, int(arrays["class_counts"].sum()))
+        own_sizes = {"c": step.input_geometry.channels, "t": step.input_geometry.length}
         own_sizes |= {"k": sizes["k"], "f": sizes["f"]}
         step = step.restored(partial(_array, arrays), _prefix(position, step), own_sizes)
-        _require(step.is_sound(), f"its step {step.spelling} does not fit its series")
+        _require(step.is_valid(), f"its step {step.spelling} does not fit its series")
         pipeline = pipeline.then(step)
     _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
     transform = ending.find(Transform)

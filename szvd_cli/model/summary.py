@@ -3,7 +3,7 @@
 import json
 from typing import Any, NamedTuple
 
-from ..dataset import Holding
+from ..dataset import GroupingLevel
 
 
 class Confounder(NamedTuple):
@@ -44,7 +44,7 @@ class HeldOut(NamedTuple):
     splits_groups: bool  # groups were too few, so their series are the units
     has_replicates: bool  # that no option declared
     confounders: list[Confounder]
-    holding: Holding
+    grouping: GroupingLevel
 
 
 class FoldDesign(NamedTuple):
@@ -114,7 +114,7 @@ _REQUIRED = {"description": str, "validation": str, "n_candidates": int, "settin
 def _held_out_fields(held_out: HeldOut) -> dict[str, Any]:
     fields = held_out._asdict()
     fields["confounders"] = [confounder._asdict() for confounder in held_out.confounders]
-    fields["holding"] = held_out.holding.name
+    fields["holding"] = fields.pop("grouping").name
     if held_out.n_splits is None:
         del fields["n_splits"]
     counts = fields.pop("counts")
@@ -143,8 +143,8 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
     _check(_are_all(confounders, dict))
     for fields in confounders:
         _check({name: type(value) for name, value in fields.items()} == Confounder.__annotations__)
-    level = str(record.get("holding", Holding.GIVEN.name))
-    _check(level in Holding.__members__)
+    level = str(record.get("holding", GroupingLevel.GIVEN.name))
+    _check(level in GroupingLevel.__members__)
     return HeldOut(
         counts=record["held_out_counts"],
         errors=record["held_out_errors"],
@@ -155,7 +155,7 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
         splits_groups=record.get("splits_groups", False),
         has_replicates=record.get("has_replicates", False),
         confounders=[Confounder(**fields) for fields in confounders],
-        holding=Holding[level],
+        grouping=GroupingLevel[level],
     )
 
 

@@ -55,8 +55,8 @@ def compare_report(
         "predictions": predictions,
     }
     # A method with no answer has no measures, but needs their columns.
-    empty = dict.fromkeys(scorecard.flat(next(iter(measures.values()), {})))
-    flat_rows = [row | empty | scorecard.flat(measures.get(row["method"], {})) for row in rows]
+    empty = dict.fromkeys(scorecard.flatten(next(iter(measures.values()), {})))
+    flat_rows = [row | empty | scorecard.flatten(measures.get(row["method"], {})) for row in rows]
     return Report(fields, flat_rows, blocks)
 
 

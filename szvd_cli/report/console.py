@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from ..messages import Notice
-from .escaping import inert
+from .escaping import escape_controls
 
 _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
@@ -49,13 +49,13 @@ def write(text: str) -> None:
     sys.stdout.flush()
 
 
-def complain(message: str) -> None:
+def print_error(message: str) -> None:
     """Print an error on standard error, if that is open."""
     with suppress(OSError):
-        print(f"Error: {inert(message)}", file=sys.stderr)
+        print(f"Error: {escape_controls(message)}", file=sys.stderr)
 
 
-class Talk:
+class Reporter:
     """A reporter prints each notice once and shows progress, or with `quiet`, does neither."""
 
     def __init__(self, quiet: bool) -> None:
@@ -67,7 +67,7 @@ class Talk:
         for notice in map(str, notices):
             if not self.quiet and notice not in self._said:
                 self._said.add(notice)
-                print(inert(notice), file=sys.stderr, flush=True)
+                print(escape_controls(notice), file=sys.stderr, flush=True)
 
     @contextmanager
     def working(self, what: str, total: int | None = None) -> Iterator[Callable[[], None]]:

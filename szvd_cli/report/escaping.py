@@ -9,7 +9,7 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def inert(text: str) -> str:
+def escape_controls(text: str) -> str:
     """Spell out the characters that a terminal would obey."""
     return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
 
@@ -24,7 +24,7 @@ def tsv_cell(value: Any) -> str:
         return " ".join(map(tsv_cell, value))
     if isinstance(value, float):
         return f"{value:.10g}" if abs(value) < 1e4 else f"{value:.15g}"  # a time stamp needs all
-    return inert(str(value))
+    return escape_controls(str(value))
 
 
 def csv_cell(value: Any) -> str:

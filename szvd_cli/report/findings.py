@@ -8,24 +8,24 @@ from ..explain.findings import Finding, Findings
 from ..explain.phrases import finding_in_words, title
 from ..explain.regions import unused_regions
 from ..model.model import FittedModel
-from ..steps.feature_groups import Manner
+from ..steps.feature_groups import FeatureKind
 from ..wording import (
-    agreeing,
+    conjugate,
     counted,
+    format_range,
     listed,
     out_of,
     percentage,
     plural,
+    round_count,
     significant,
-    span,
-    whole,
 )
 from .render import Block, Table
 
 _MOST_UNTESTED = 10
 
 
-class Summary(NamedTuple):
+class FindingsText(NamedTuple):
     """These words go around the table of findings."""
 
     headline: str
@@ -33,10 +33,10 @@ class Summary(NamedTuple):
     key: str
 
 
-def noun(model: FittedModel) -> str:
+def finding_noun(model: FittedModel) -> str:
     """Return what one finding is called."""
     if model.feature_step:
-        return model.feature_step.trait_noun
+        return model.feature_step.finding_noun
     return "region" if model.points.on_axis else "column"
 
 
@@ -44,22 +44,24 @@ def _tested_thing(model: FittedModel) -> str:
     """Return what was tested, which for a region is each point."""
     if model.points.on_axis and not model.feature_step:
         return "point"
-    return noun(model)
+    return finding_noun(model)
 
 
-def summary(model: FittedModel, found: Findings, verdict: Verdict | None) -> Summary:
+def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | None) -> FindingsText:
     """Say how many findings there are, what else the model uses, and how to read them."""
-    if not found.shown:
-        return Summary(
+    if not findings.shown:
+        return FindingsText(
             _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
         )
     remarks = [
-        _first_few_alone(model, found),
-        _further(model, found),
-        _others(model, found),
+        _first_few_alone(model, findings),
+        _further(model, findings),
+        _others(model, findings),
         _unused(model),
     ]
-    return Summary(_headline(model, found), list(filter(None, remarks)), _key(model, found))
+    return FindingsText(
+        _headline(model, findings), list(filter(None, remarks)), _key(model, findings)
+    )
 
 
 def _share(findings: list[Finding]) -> str:
@@ -67,17 +69,20 @@ def _share(findings: list[Finding]) -> str:
     return "under 1%" if share < 0.005 else f"{share:.0%}"
 
 
-def _headline(model: FittedModel, found: Findings) -> str:
-    n_passing = len(found.passing)
-    differ = agreeing(n_passing, "differ")
-    words = f"{counted(n_passing, noun(model))} that the model uses {differ} between the classes."
-    carry = agreeing(len(found.shown), "carry")
-    return f"{words} {_those_shown(model, found)} {carry} {_share(found.shown)} of the decision."
+def _headline(model: FittedModel, findings: Findings) -> str:
+    n_passing = len(findings.passing)
+    differ = conjugate(n_passing, "differ")
+    subject = counted(n_passing, finding_noun(model))
+    words = f"{subject} that the model uses {differ} between the classes."
+    carry = conjugate(len(findings.shown), "carry")
+    return (
+        f"{words} {_those_shown(model, findings)} {carry} {_share(findings.shown)} of the decision."
+    )
 
 
-def _those_shown(model: FittedModel, found: Findings) -> str:
-    count = len(found.shown)
-    if count == len(found.passing):
+def _those_shown(model: FittedModel, findings: Findings) -> str:
+    count = len(findings.shown)
+    if count == len(findings.passing):
         return "It" if count == 1 else "They"
     which = "first" if model.feature_step else "chief"
     if count == 1:
@@ -85,8 +90,8 @@ def _those_shown(model: FittedModel, found: Findings) -> str:
     return f"The {which} {count}"
 
 
-def _further(model: FittedModel, found: Findings) -> str | None:
-    further = [finding for finding in found.passing if finding not in found.shown]
+def _further(model: FittedModel, findings: Findings) -> str | None:
+    further = [finding for finding in findings.passing if finding not in findings.shown]
     if not further:
         return None
     subject = "One more differs too, and carries"
@@ -95,27 +100,28 @@ def _further(model: FittedModel, found: Findings) -> str | None:
     return f"{subject} {_share(further)}; --format json lists all."
 
 
-def _first_few_alone(model: FittedModel, found: Findings) -> str | None:
+def _first_few_alone(model: FittedModel, findings: Findings) -> str | None:
     errors = model.summary.errors
-    if not found.start or errors is None:
+    if not findings.start or errors is None:
         return None
     n = model.n_held_out
     return (
-        f"The first {found.start.n_features} of the model's {len(model.selected):,} features "
-        f"include what is shown. Alone, they got {out_of(n - whole(found.start.errors), n)} "
-        f"held-out {model.schema.plural} right, and the whole model {n - whole(errors):,}."
+        f"The first {findings.start.n_features} of the model's {len(model.selected):,} features "
+        "include what is shown. Alone, they got "
+        f"{out_of(n - round_count(findings.start.errors), n)} held-out {model.schema.plural} "
+        f"right, and the whole model {n - round_count(errors):,}."
     )
 
 
-def _others(model: FittedModel, found: Findings) -> str | None:
-    if not found.others:
+def _others(model: FittedModel, findings: Findings) -> str | None:
+    if not findings.others:
         return None
-    count = len(found.others)
-    things = noun(model)
+    count = len(findings.others)
+    things = finding_noun(model)
     if not model.feature_step and model.points.on_axis:
-        count = sum(len(finding.trait.features) for finding in found.others)
+        count = sum(len(finding.feature_group.features) for finding in findings.others)
         things = "point"
-    share = _share(found.others)
+    share = _share(findings.others)
     return (
         f"The model also uses {counted(count, things)} ({share}) with no clear difference. Such "
         f"{things}s only correct for variation in the others, or differ too little to tell."
@@ -128,9 +134,10 @@ def _unused(model: FittedModel) -> str | None:
     unused = unused_regions(model)
     if not unused:
         return None
-    names = listed((title(model, trait) for trait in unused), most=3)
-    differ = agreeing(len(unused), "differ")
-    return f"The model does without {counted(len(unused), noun(model))} that {differ}: {names}."
+    names = listed((title(model, feature_group) for feature_group in unused), most=3)
+    differ = conjugate(len(unused), "differ")
+    regions = counted(len(unused), finding_noun(model))
+    return f"The model does without {regions} that {differ}: {names}."
 
 
 def _why_nothing_passes(model: FittedModel, verdict: Verdict | None) -> str:
@@ -152,9 +159,9 @@ def _why_nothing_passes(model: FittedModel, verdict: Verdict | None) -> str:
     )
 
 
-def _key(model: FittedModel, found: Findings) -> str:
+def _key(model: FittedModel, findings: Findings) -> str:
     spread = "SD is the standard deviation within a class"
-    if model.schema.framing:
+    if model.schema.window_spec:
         spread += ", once the windows of each independent sample have been averaged"
     words = (
         f"{spread}. p is from "
@@ -162,11 +169,11 @@ def _key(model: FittedModel, found: Findings) -> str:
         f"{plural(_tested_thing(model))} that were looked at. A share of the "
         "decision is a part in setting the classes' scores apart."
     )
-    if any(finding.trait.manner is not Manner.HEIGHT for finding in found.shown):
+    if any(finding.feature_group.kind is not FeatureKind.HEIGHT for finding in findings.shown):
         words = f"A pattern is a short piece of a training series (a shapelet). {words}"
-    if any(finding.trait.sizes for finding in found.shown):
+    if any(finding.feature_group.sizes for finding in findings.shown):
         words += " A ratio is of the classes' medians."
-    if any(finding.is_relative for finding in found.shown):
+    if any(finding.is_relative for finding in findings.shown):
         words += (
             " A relative difference shows only once each series' gain and baseline are taken out."
         )
@@ -178,7 +185,7 @@ def _effect(finding: Finding) -> str:
 
 
 def _peak(model: FittedModel, finding: Finding) -> str:
-    return axis_labels.place(model, finding.strongest % model.points.length)
+    return axis_labels.short_point_name(model, finding.strongest % model.points.length)
 
 
 def evidence(model: FittedModel, finding: Finding) -> str:
@@ -186,19 +193,19 @@ def evidence(model: FittedModel, finding: Finding) -> str:
     size = f"By {significant(finding.difference, 2)} ({_effect(finding)} SD)"
     if model.feature_step:
         size = f"By {_effect(finding)} SD"
-    elif len(finding.trait.features) > 1:
+    elif len(finding.feature_group.features) > 1:
         size += f" at {_peak(model, finding)}, where it differs most"
     return f"{size}; p = {finding.p_value:.2g}; {_share([finding])} of the decision."
 
 
-def finding_blocks(model: FittedModel, found: Findings, verdict: Verdict | None) -> list[Block]:
+def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | None) -> list[Block]:
     """Return the findings as paragraphs and a table."""
     if not model.differences.is_tested:
         return _untested_blocks(model)
-    words = summary(model, found, verdict)
-    if not found.shown:
+    words = findings_text(model, findings, verdict)
+    if not findings.shown:
         return [words.headline, *words.remarks]
-    rows = [_cells(model, number, finding) for number, finding in enumerate(found.shown, 1)]
+    rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
     table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
     return [words.headline, table, *words.remarks, words.key]
@@ -207,11 +214,11 @@ def finding_blocks(model: FittedModel, found: Findings, verdict: Verdict | None)
 def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
     cells = {"No.": str(number)}
     if model.feature_step:
-        cells[noun(model).capitalize()] = finding_in_words(model, finding)
+        cells[finding_noun(model).capitalize()] = finding_in_words(model, finding)
     else:
-        cells[noun(model).capitalize()] = title(model, finding.trait)
+        cells[finding_noun(model).capitalize()] = title(model, finding.feature_group)
         if finding.is_relative:
-            cells[noun(model).capitalize()] += " (relative)"
+            cells[finding_noun(model).capitalize()] += " (relative)"
         if model.points.on_axis:
             cells["Most at"] = _peak(model, finding)
         cells["Higher in"] = model.classes[finding.higher_in]
@@ -229,7 +236,7 @@ def _untested_blocks(model: FittedModel) -> list[Block]:
         "This model was saved before szvd tested what truly differs between the classes. Fit it "
         "again to add that test."
     )
-    heaviest = listing.heaviest(model)
+    heaviest = listing.heaviest_rows(model)
     if not heaviest:
         return [notice]
     rows = [
@@ -243,7 +250,7 @@ def _untested_blocks(model: FittedModel) -> list[Block]:
 
 
 def _listed_name(model: FittedModel, row: listing.Row) -> str:
-    name = span(row["from"], row["to"])
+    name = format_range(row["from"], row["to"])
     if model.feature_step:
         name = f"{row['looks_like']}, at {name}"
     if model.schema.channels > 1:

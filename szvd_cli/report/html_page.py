@@ -12,17 +12,17 @@ from jinja2 import Environment, StrictUndefined
 from .. import __version__
 from ..evaluation.assessment import MOST_FINDINGS, Assessment
 from ..explain import listing
-from ..explain.findings import findings
+from ..explain.findings import compute_findings
 from ..explain.phrases import finding_in_words
-from ..files import replacing
+from ..files import atomic_write
 from ..wording import counted, interval_ends, out_of, percentage
 from . import scorecard
 from .comparison import beside_rival
-from .escaping import inert
-from .findings import evidence, summary
-from .methods_section import methods
+from .escaping import escape_controls
+from .findings import evidence, findings_text
+from .methods_section import methods_paragraphs
 from .model_summary import model_fields, usage
-from .plots.canvas import Sheet
+from .plots.canvas import FigureOutput
 from .plots.model import plot_model
 from .plots.results import plot_permutations, plot_roc
 from .predictions import prediction_rows
@@ -55,7 +55,7 @@ def verdict_in_words(assessment: Assessment) -> list[str]:
 
 
 def _heaviest(assessment: Assessment) -> list[Row]:
-    rows = listing.heaviest(assessment.trained.model)[:MOST_FINDINGS]
+    rows = listing.heaviest_rows(assessment.trained.model)[:MOST_FINDINGS]
     return [
         row | {"stability_shuffled": assessment.test.mean_stability(i)}
         for i, row in enumerate(rows)
@@ -87,7 +87,7 @@ def _doubtful(assessment: Assessment) -> list[Row]:
 
 def _what_decides(assessment: Assessment) -> Row:
     model = assessment.trained.model
-    passing = [listing.finding_row(model, finding) for finding in findings(model).passing]
+    passing = [listing.finding_row(model, finding) for finding in compute_findings(model).passing]
     if model.feature_step:
         return {"patterns": _heaviest(assessment), "regions": [], "findings": passing}
     return {"bands": _heaviest(assessment), "regions": passing}
@@ -117,7 +117,7 @@ def study_report(assessment: Assessment, path: str) -> Report:
         "predictions": prediction_rows(assessment.predictions, assessment.dataset),
         "notices": list(map(str, assessment.trained.notices)),
     }
-    return Report(fields, [scorecard.flat(result)], [" ".join(words), f"The page is {path}."])
+    return Report(fields, [scorecard.flatten(result)], [" ".join(words), f"The page is {path}."])
 
 
 def write_page(path: str, assessment: Assessment, command: str) -> None:
@@ -127,14 +127,14 @@ def write_page(path: str, assessment: Assessment, command: str) -> None:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_harmless
     )
     page = environment.from_string(template).render(_contents(assessment, command))
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(page.encode())
 
 
 def _harmless(value: Any) -> Any:
     if value is None:
         return "–"
-    return inert(value) if type(value) is str else value
+    return escape_controls(value) if type(value) is str else value
 
 
 def _contents(assessment: Assessment, command: str) -> Row:
@@ -142,7 +142,7 @@ def _contents(assessment: Assessment, command: str) -> Row:
     measures = assessment.measures
     predictions = assessment.predictions
     doubtful = _doubtful(assessment)
-    found = findings(model)
+    found = compute_findings(model)
     notices = (
         assessment.dataset.notices + assessment.trained.notices + assessment.comparison.notices
     )
@@ -157,9 +157,9 @@ def _contents(assessment: Assessment, command: str) -> Row:
             list(zip(model.classes, model.class_counts.tolist())),
         ),
         "series": model.schema.plural,
-        "has_windows": bool(model.schema.framing),
+        "has_windows": bool(model.schema.window_spec),
         "groups": assessment.dataset.groups
-        and counted(len(set(assessment.dataset.groups)), assessment.study.holding.noun),
+        and counted(len(set(assessment.dataset.groups)), assessment.study.grouping.noun),
         "errors": _error_table(assessment),
         "rival": assessment.rival,
         "difference": beside_rival(assessment.comparison, model.method, "plsda"),
@@ -169,7 +169,7 @@ def _contents(assessment: Assessment, command: str) -> Row:
         "key": scorecard.KEY,
         "method": model.method,
         "usage": usage(model),
-        "summary": summary(model, found, assessment.verdict),
+        "summary": findings_text(model, found, assessment.verdict),
         "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
         "doubtful": Table(
             ["Series", "Class", "Why"],
@@ -182,7 +182,7 @@ def _contents(assessment: Assessment, command: str) -> Row:
         "model_figure": _picture(plot_model, model, found),
         "narrow_model_figure": _picture(plot_model, model, found, is_narrow=True),
         "outer_folds": assessment.comparison.rows[0]["splits"],
-        "methods": methods(assessment),
+        "methods": methods_paragraphs(assessment),
         "command": command,
         "versions": _versions(),
     }
@@ -190,9 +190,9 @@ def _contents(assessment: Assessment, command: str) -> Row:
 
 def _picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> str:
     """Draw a figure as a data address. In an image of its own, no label can touch the page."""
-    sheet = Sheet(is_narrow=is_narrow)
-    plot(sheet, *what)
-    return "data:image/svg+xml;base64," + base64.b64encode(sheet.content).decode()
+    output = FigureOutput(is_narrow=is_narrow)
+    plot(output, *what)
+    return "data:image/svg+xml;base64," + base64.b64encode(output.content).decode()
 
 
 def _error_table(assessment: Assessment) -> Table:

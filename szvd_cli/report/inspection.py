@@ -4,15 +4,15 @@ from typing import Any
 
 from ..evaluation.verdict import verdict_of
 from ..explain.findings import Findings
-from ..explain.listing import inventory
-from ..explain.records import Explanation
+from ..explain.listing import list_model
+from ..explain.records import ExplanationRecord
 from ..model.model import FittedModel
-from ..wording import listed, moment, out_of
+from ..wording import format_time, listed, out_of
 from .findings import finding_blocks
 from .model_summary import held_out_errors, model_fields, result_fields, usage, validation_in_words
-from .reading import framing_in_words
+from .reading import window_spec_in_words
 from .render import Block, Report, Table
-from .verdict import by_class, in_full, right_by_guessing
+from .verdict import errors_by_class, right_by_guessing, verdict_paragraph
 
 _KEY = (
     "The log-odds is the natural logarithm of how much likelier the label is than the runner-up. "
@@ -21,7 +21,7 @@ _KEY = (
 )
 
 
-def inspect_report(model: FittedModel, found: Findings) -> Report:
+def inspect_report(model: FittedModel, findings: Findings) -> Report:
     """Build the report of `inspect MODEL`."""
     verdict = verdict_of(model)
     fields: dict[str, Any] = model_fields(model) | {
@@ -33,24 +33,24 @@ def inspect_report(model: FittedModel, found: Findings) -> Report:
         "axis_name": model.schema.axis_name,
         "on_axis": model.schema.on_axis,
         **result_fields(model, verdict),
-        "by_class": by_class(model),
+        "by_class": errors_by_class(model),
         "calibrated": model.n_held_out > 0,
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
         "n_permutations": model.differences.n_permutations,
     }
-    used, rows = inventory(model, found)
+    used, rows = list_model(model, findings)
     overview = _overview(model, fields["nonzero"])
-    blocks = [*finding_blocks(model, found, verdict), overview]
+    blocks = [*finding_blocks(model, findings, verdict), overview]
     if verdict and (verdict.caveats or not verdict.is_better_than_chance):
-        blocks = [*in_full(verdict), *blocks]
+        blocks = [*verdict_paragraph(verdict), *blocks]
     return Report(fields | used, rows, blocks)
 
 
 def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     classes = (f"{name} ({count})" for name, count in zip(model.classes, model.class_counts))
     facts = [("Classes", listed(classes, most=8))]
-    if model.schema.framing:
-        facts.append(("Windows", framing_in_words(model.schema.framing)))
+    if model.schema.window_spec:
+        facts.append(("Windows", window_spec_in_words(model.schema.window_spec)))
     steps = []
     if model.schema.resample:
         steps.append(f"resample to {model.schema.length} points")
@@ -78,33 +78,35 @@ def _in_vectors(counts: list[int]) -> str:
     return words
 
 
-def explanation_report(explanations: list[Explanation]) -> Report:
+def explanation_report(explanations: list[ExplanationRecord]) -> Report:
     """Build the report of `inspect MODEL DATA`."""
     rows = [row for one in explanations for row in _rows(one)]
     blocks = [block for one in explanations for block in _blocks(one)]
     return Report({"series": explanations}, rows, [*blocks, _KEY])
 
 
-def headline(one: Explanation) -> str:
+def headline(record: ExplanationRecord) -> str:
     """Say in a sentence which class a series gets, and how clearly."""
-    subject = f"Series {one['id']}"
-    if "window_from" in one:
-        start, end = moment(one["window_from"]), moment(one["window_to"])
-        subject = f"The window {start} to {end} of {one['id']}"
+    subject = f"Series {record['id']}"
+    if "window_from" in record:
+        start, end = format_time(record["window_from"]), format_time(record["window_to"])
+        subject = f"The window {start} to {end} of {record['id']}"
     return (
-        f"{subject} gets class {one['label']} rather than {one['runner_up']}, with "
-        f"log-odds {one['log_odds']:.2f}."
+        f"{subject} gets class {record['label']} rather than {record['runner_up']}, with "
+        f"log-odds {record['log_odds']:.2f}."
     )
 
 
-def _rows(one: Explanation) -> list[dict[str, Any]]:
+def _rows(record: ExplanationRecord) -> list[dict[str, Any]]:
     """Return a row for each reason."""
-    series = {name: value for name, value in one.items() if name != "reasons"}
+    series = {name: value for name, value in record.items() if name != "reasons"}
     columns = ("description", "contribution", "channel", "from", "to")
-    return [series | {name: reason.get(name) for name in columns} for reason in one["reasons"]]
+    return [series | {name: reason.get(name) for name in columns} for reason in record["reasons"]]
 
 
-def _blocks(one: Explanation) -> list[Block]:
-    rows = [[f"{reason['contribution']:+.2f}", reason["description"]] for reason in one["reasons"]]
-    rows.append([f"{one['rest']:+.2f}", "The rest"])
-    return [headline(one), Table(["Adds", "Reason"], rows, left=(1,))]
+def _blocks(record: ExplanationRecord) -> list[Block]:
+    rows = [
+        [f"{reason['contribution']:+.2f}", reason["description"]] for reason in record["reasons"]
+    ]
+    rows.append([f"{record['rest']:+.2f}", "The rest"])
+    return [headline(record), Table(["Adds", "Reason"], rows, left=(1,))]

@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from ..dataset import Holding
+from ..dataset import GroupingLevel
 from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..wording import counted, listed, out_of, plural
 from .model_summary import validation_in_words
-from .reading import framing_in_words
+from .reading import window_spec_in_words
 
 _MOST_CLASSES_LISTED = 8
 
 
-def methods(assessment: Assessment) -> list[str]:
+def methods_paragraphs(assessment: Assessment) -> list[str]:
     """Return the paragraphs of the Methods section."""
     model = assessment.trained.model
     seed = assessment.study.settings.seed
@@ -29,7 +29,7 @@ def _analysis(assessment: Assessment) -> str:
     dataset = assessment.dataset
     words = f"{counted(len(dataset), dataset.noun)} in {len(model.classes)} classes"
     if dataset.groups:
-        words += f" and {counted(len(set(dataset.groups)), dataset.holding.noun)}"
+        words += f" and {counted(len(set(dataset.groups)), dataset.grouping.noun)}"
     words += (
         " were analysed with szvd, which builds on sparse zero-variance discriminant analysis, by "
         f"its method “{model.method}”"
@@ -37,9 +37,9 @@ def _analysis(assessment: Assessment) -> str:
     if model.feature_step:
         words += f" on the features of the transform “{model.feature_step.spelling}”"
     sentences = [f"{words}."]
-    if dataset.framing:
+    if dataset.window_spec:
         sentences.append(
-            f"Recordings were cut into windows of {framing_in_words(dataset.framing)}."
+            f"Recordings were cut into windows of {window_spec_in_words(dataset.window_spec)}."
         )
     if model.feature_step and model.feature_step.listed_as:
         sentences.append("Its patterns are random shapelets (Ye and Keogh, 2009).")
@@ -59,8 +59,8 @@ def _errors(assessment: Assessment) -> str:
     folds = counted(assessment.comparison.rows[0]["splits"], "outer fold")
     words = f"Errors were estimated by nested cross-validation with {folds}"
     if assessment.dataset.groups:
-        words += f" that kept each {assessment.dataset.holding.noun} whole"
-    if assessment.dataset.holding in (Holding.RUNS, Holding.STRETCHES):
+        words += f" that kept each {assessment.dataset.grouping.noun} whole"
+    if assessment.dataset.grouping in (GroupingLevel.RUNS, GroupingLevel.STRETCHES):
         words += " and left a gap of one window to either side of it"
     wrong = out_of(assessment.n_wrong, assessment.n_tested)
     words += f", in which {wrong} {assessment.study.schema.plural} were wrong."
@@ -84,7 +84,7 @@ def _intervals(assessment: Assessment) -> str:
     if not assessment.dataset.groups:
         words += f"the number of series, {why} Sensitivity and specificity halve their counts too."
     else:
-        size = f"Kish’s effective number of {plural(assessment.dataset.holding.noun)}"
+        size = f"Kish’s effective number of {plural(assessment.dataset.grouping.noun)}"
         if assessment.measures["n_samples"] > len(set(assessment.dataset.groups)):
             size = "the size given by Korn and Graubard’s method, with the groups as clusters"
         words += f"{size}, {why} {_sizes_by_class(assessment.trained.model, effective)}"
@@ -120,10 +120,10 @@ def _how_permuted(assessment: Assessment) -> str:
     if not groups:
         return ""
     if len(set(zip(groups, assessment.dataset.required_labels()))) == len(set(groups)):
-        return f" among whole {plural(assessment.dataset.holding.noun)}"
+        return f" among whole {plural(assessment.dataset.grouping.noun)}"
     record = assessment.trained.model.summary.held_out
     if record and record.splits_groups:
-        least = "runs of one class" if assessment.dataset.cuts else "series"
+        least = "runs of one class" if assessment.dataset.window_bounds else "series"
         return f" among the {least} within each group"
     return " within each group, whose series of one class moved together"
 

@@ -9,10 +9,10 @@ from ..evaluation.verdict import Verdict, verdict_of
 from ..model.model import FittedModel
 from ..model.summary import RecordingErrors
 from ..training.settings_checks import AUTO, NO_TRANSFORM
-from ..wording import apportioned, counted, out_of, percentage, ratio, whole
+from ..wording import apportion, counted, out_of, percentage, ratio, round_count
 from .reading import window_fields
 from .render import Block, Report, Table, heading
-from .verdict import by_class, held_out_result, in_full, verdict_fields
+from .verdict import errors_by_class, held_out_result, verdict_fields, verdict_paragraph
 
 _MOST_CLASSES = 12
 
@@ -85,8 +85,8 @@ def how_validated(model: FittedModel) -> str:
 def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]:
     """Return the fields that come after the others, so that no column of tsv or csv moves."""
     fields = {"baseline_error_rate": model.baseline_error_rate, **verdict_fields(verdict)}
-    if model.schema.framing:
-        fields |= window_fields(model.schema.framing)
+    if model.schema.window_spec:
+        fields |= window_fields(model.schema.window_spec)
         recordings = model.summary.recordings
         fields |= recordings._asdict() if recordings else dict.fromkeys(RecordingErrors._fields)
     return fields
@@ -108,13 +108,13 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
     key = "Vectors are the weighted sums that separate the classes, and Nonzeros their weights."
     blocks: list[Block] = [
         f"The model uses {usage(model)}. {held_out_result(model)}",
-        *in_full(verdict),
+        *verdict_paragraph(verdict),
         *_class_blocks(model),
         Table(list(counts), [list(counts.values())], left=()),
         f"{key} {how_validated(model)}".strip(),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
-    more = {"chosen": model.summary.chosen, "by_class": by_class(model)}
+    more = {"chosen": model.summary.chosen, "by_class": errors_by_class(model)}
     return Report(fields | more, [fields], blocks)
 
 
@@ -123,10 +123,10 @@ def _class_blocks(model: FittedModel) -> list[Block]:
 
     Of many classes, those with the largest share of errors are shown.
     """
-    rows = [row for row in by_class(model) if row["n"]]
+    rows = [row for row in errors_by_class(model) if row["n"]]
     if not rows:
         return []
-    errors = apportioned([row["errors"] for row in rows], whole(model.summary.errors or 0))
+    errors = apportion([row["errors"] for row in rows], round_count(model.summary.errors or 0))
     rows = [row | {"errors": count} for row, count in zip(rows, errors)]
     worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_CLASSES]
     cells = [[row["class"], row["n"], row["errors"]] for row in rows if row in worst]

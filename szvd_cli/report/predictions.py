@@ -46,7 +46,7 @@ def prediction_columns(
 
 def identifying_columns(dataset: Dataset) -> dict[str, list[Any] | None]:
     """Return each series' id and group, and the start and the end of each window."""
-    ends = [cut.shown() for cut in dataset.cuts or []]
+    ends = [bounds.start_and_end() for bounds in dataset.window_bounds or []]
     return {
         "id": dataset.ids,
         "group": dataset.groups,

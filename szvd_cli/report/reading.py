@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, Framing, Layout
+from ..dataset import Dataset, TableLayout, WindowSpec
 from ..io.metadata import names
 from ..io.metadata.schema import schema_of
-from ..wording import counted, duration, listed, plural, significant, span
+from ..wording import counted, format_duration, format_range, listed, plural, significant
 from .console import write
 from .escaping import DELIMITED
 from .render import Block, Report, Table, delimited_lines
@@ -25,34 +25,37 @@ def what_was_read(dataset: Dataset) -> str:
     size = counted(length, "point")
     if channels > 1:
         size = f"{counted(channels, 'channel')} × {size}"
-    if not dataset.framing or not dataset.cuts:
+    if not dataset.window_spec or not dataset.window_bounds:
         return f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
-    recordings = counted(len({cut.recording for cut in dataset.cuts}), "recording")
+    recordings = counted(len({bounds.recording for bounds in dataset.window_bounds}), "recording")
     return (
         f"Read {recordings} of {counted(channels, 'channel')} from {dataset.source}: "
-        f"{dataset.form}. Cut {counted(n, 'window')} of {framing_in_words(dataset.framing)}."
+        f"{dataset.form}. Cut {counted(n, 'window')} of "
+        f"{window_spec_in_words(dataset.window_spec)}."
     )
 
 
-def framing_in_words(framing: Framing) -> str:
+def window_spec_in_words(window_spec: WindowSpec) -> str:
     """Describe windows, as in '2 s (200 points at 100 Hz), one every 1 s'."""
-    length = counted(framing.length, "point")
-    step = counted(framing.step, "point")
-    if framing.in_seconds:
-        rate = significant(1 / framing.interval, 5)
-        length = f"{duration(framing.length * framing.interval)} ({length} at {rate} Hz)"
-        step = duration(framing.step * framing.interval)
-    if framing.step == framing.length:
+    length = counted(window_spec.length, "point")
+    step = counted(window_spec.step, "point")
+    if window_spec.in_seconds:
+        rate = significant(1 / window_spec.interval, 5)
+        length = (
+            f"{format_duration(window_spec.length * window_spec.interval)} ({length} at {rate} Hz)"
+        )
+        step = format_duration(window_spec.step * window_spec.interval)
+    if window_spec.step == window_spec.length:
         return length
     return f"{length}, one every {step}"
 
 
-def window_fields(framing: Framing | None) -> dict[str, Any]:
+def window_fields(window_spec: WindowSpec | None) -> dict[str, Any]:
     """Return the fields that describe windows in the machine formats."""
-    if not framing:
+    if not window_spec:
         return {}
-    rate = 1 / framing.interval if framing.in_seconds else None
-    return {"window_length": framing.length, "window_step": framing.step, "rate": rate}
+    rate = 1 / window_spec.interval if window_spec.in_seconds else None
+    return {"window_length": window_spec.length, "window_step": window_spec.step, "rate": rate}
 
 
 def reading_report(dataset: Dataset) -> Report:
@@ -73,10 +76,10 @@ def reading_report(dataset: Dataset) -> Report:
         "axis_name": schema.axis_name,
         "on_axis": schema.on_axis,
         "columns": _column_fields(dataset.layout),
-        **window_fields(dataset.framing),
+        **window_fields(dataset.window_spec),
     }
     by_class = (f"{name} ({count:,})" for name, count in zip(classes, counts))
-    points = span(schema.point_name(0), schema.point_name(length - 1))
+    points = format_range(schema.point_name(0), schema.point_name(length - 1))
     if not schema.on_axis:
         points += "; they have no neighbours, as compounds have none"
     elif schema.resample:
@@ -99,10 +102,10 @@ def _groups_in_words(dataset: Dataset) -> str:
     if not dataset.groups:
         return "none; each series counts as a sample of its own"
     sizes = Counter(dataset.groups).values()
-    return f"{len(sizes):,}, of {span(min(sizes), max(sizes))} {plural(dataset.noun)} each"
+    return f"{len(sizes):,}, of {format_range(min(sizes), max(sizes))} {plural(dataset.noun)} each"
 
 
-def _column_fields(layout: Layout | None) -> list[dict[str, Any]]:
+def _column_fields(layout: TableLayout | None) -> list[dict[str, Any]]:
     if layout is None:
         return []
     return [
@@ -111,7 +114,7 @@ def _column_fields(layout: Layout | None) -> list[dict[str, Any]]:
     ]
 
 
-def layout_blocks(layout: Layout | None) -> list[Block]:
+def layout_blocks(layout: TableLayout | None) -> list[Block]:
     """Tabulate the columns' roles.
 
     Neighbours with the same role for the same reason share a row.

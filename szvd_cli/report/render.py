@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..files import replacing
+from ..files import atomic_write
 from ..wording import percentage
 from .console import write
-from .escaping import DELIMITED, as_json, inert
+from .escaping import DELIMITED, as_json, escape_controls
 
 FORMATS = ("table", "tsv", "csv", "json")
 
@@ -57,7 +57,7 @@ def show_blocks(blocks: Sequence[Block]) -> None:
     from rich.text import Text
 
     def plain(value: Any) -> Text:
-        return Text("-" if value is None else inert(str(value)))
+        return Text("-" if value is None else escape_controls(str(value)))
 
     console = Console(file=sys.stdout, highlight=False, markup=False, emoji=False)
     with console.capture() as capture:
@@ -89,7 +89,7 @@ def heading(unit: str) -> str:
 def write_rows(path: str, rows: Iterable[Iterable[Any]]) -> None:
     """Write rows to a file, as csv if the path ends so, and otherwise as tsv."""
     style = "csv" if path.lower().endswith(".csv") else "tsv"
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.writelines(line.encode() for line in delimited_lines(rows, style))
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wording import apportioned, interval_ends, percentage, ratio, whole
+from ..wording import apportion, interval_ends, percentage, ratio, round_count
 from .render import Block, Table
 from .verdict import by_recording
 
@@ -25,7 +25,7 @@ def auc_in_words(measures: dict[str, Any]) -> str | None:
     return f"{measures['auc']:.2f} ({low:.2f} to {high:.2f})"
 
 
-def flat(measures: dict[str, Any]) -> dict[str, Any]:
+def flatten(measures: dict[str, Any]) -> dict[str, Any]:
     """Flatten measures for tsv and csv: an interval becomes two columns, and tables are left
     out.
     """
@@ -45,10 +45,10 @@ def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
     """
     by_class = measures["by_class"]
     errors = [row["errors"] for row in by_class]
-    errors = apportioned(errors, whole(round(sum(errors), 1)))
+    errors = apportion(errors, round_count(round(sum(errors), 1)))
     confusion = []
     for c, (row, counts) in enumerate(zip(by_class, measures["confusion"])):
-        mistakes = apportioned([*counts[:c], *counts[c + 1 :]], errors[c])
+        mistakes = apportion([*counts[:c], *counts[c + 1 :]], errors[c])
         confusion.append([*mistakes[:c], row["n"] - errors[c], *mistakes[c:]])
     total = sum(row["n"] for row in by_class)
     rows = []
@@ -69,7 +69,7 @@ def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def summary(measures: dict[str, Any], n_series: int) -> str:
+def measures_in_words(measures: dict[str, Any], n_series: int) -> str:
     """Say in a few sentences how good the predictions are."""
     low, high = interval_ends(measures["error_interval"])
     sentences = [

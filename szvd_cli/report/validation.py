@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from ..evaluation.confusion import Tally
+from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.permutation import PermutationTest
 from ..evaluation.verdict import verdict_of
 from ..model.model import FittedModel
-from ..wording import counted, whole
+from ..wording import counted, round_count
 from . import scorecard
 from .model_summary import how_validated, model_fields, result_fields
 from .render import Block, Report, Table, heading, percent
-from .verdict import held_out_result, in_full, permutations_in_words
+from .verdict import held_out_result, permutations_in_words, verdict_paragraph
 
 Row = dict[str, Any]
 
 
-def trade_off(candidates: list[Row]) -> list[Row]:
+def best_of_each_size(candidates: list[Row]) -> list[Row]:
     """Cut a long grid down to the best candidate of each size, and the chosen one."""
     if "at_most" not in candidates[0]:
         return candidates
@@ -42,11 +42,11 @@ def _note(candidate: Row) -> str:
 def _errors_and_rate(errors: float | None, n: int) -> tuple[int | None, str | None]:
     if errors is None:
         return None, None
-    return whole(errors), percent(whole(errors) / n, 0)
+    return round_count(errors), percent(round_count(errors) / n, 0)
 
 
 def _candidate_blocks(model: FittedModel, candidates: list[Row]) -> list[Block]:
-    shown = trade_off(candidates)
+    shown = best_of_each_size(candidates)
     is_cut = "at_most" in candidates[0]
     settings = [] if is_cut else list(model.summary.chosen or {})
     rows = [
@@ -95,13 +95,13 @@ def search_report(
     blocks: list[Block] = [
         f"Method {model.method} chose {counted(len(model.selected), model.unit)}. "
         + held_out_result(model),
-        *in_full(verdict),
+        *verdict_paragraph(verdict),
         *_candidate_blocks(model, candidates),
     ]
     if measures:
         fields = measures | fields | {"by_class": measures["by_class"], "predictions": predictions}
         shown = scorecard.in_whole_counts(measures)
-        blocks.append(scorecard.summary(shown, model.n_held_out))
+        blocks.append(scorecard.measures_in_words(shown, model.n_held_out))
         blocks += scorecard.class_blocks(shown, model.classes)
         blocks.append(how_validated(model))
     if test:
@@ -112,11 +112,13 @@ def search_report(
     return Report(fields, candidates, blocks)
 
 
-def score_report(model: FittedModel, tally: Tally, measures: Row, predictions: list[Row]) -> Report:
+def score_report(
+    model: FittedModel, confusion: ConfusionMatrix, measures: Row, predictions: list[Row]
+) -> Report:
     """Build the report of `validate MODEL DATA`."""
-    matrix = tally.rows()
+    matrix = confusion.rows()
     by_class = list(measures["by_class"])
-    for label in tally.unseen:
+    for label in confusion.unseen:
         n = sum(matrix[label])
         unknown = dict.fromkeys(by_class[0])
         by_class.append(unknown | {"class": label, "n": n, "errors": n, "error_rate": 1.0})
@@ -127,10 +129,10 @@ def score_report(model: FittedModel, tally: Tally, measures: Row, predictions: l
         "classes": model.classes,
         "n_selected": len(model.selected),
         "nonzero": nonzero,
-        "n": tally.n,
-        "errors": tally.errors,
-        "error_rate": tally.errors / tally.n,
-        "accuracy": 1 - tally.errors / tally.n,
+        "n": confusion.n,
+        "errors": confusion.errors,
+        "error_rate": confusion.errors / confusion.n,
+        "accuracy": 1 - confusion.errors / confusion.n,
         **measures,
         "predictions": predictions,
     }
@@ -138,7 +140,9 @@ def score_report(model: FittedModel, tally: Tally, measures: Row, predictions: l
     for row, counts in zip(by_class, matrix.values()):
         first = {name: row[name] for name in ("class", "n", "errors", "error_rate")}
         taken_as = {f"as_{name}": count for name, count in zip(model.classes, counts)}
-        rows.append(first | taken_as | scorecard.flat(row))
+        rows.append(first | taken_as | scorecard.flatten(row))
     used = f"{sum(nonzero):,} nonzeros on {counted(len(model.selected), model.unit)}"
-    headline = f"{tally.summary()}, with {used}. {scorecard.summary(measures, tally.n)}"
+    headline = (
+        f"{confusion.summary()}, with {used}. {scorecard.measures_in_words(measures, confusion.n)}"
+    )
     return Report(fields, rows, [headline, *scorecard.class_blocks(measures, model.classes)])

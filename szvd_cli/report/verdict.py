@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..dataset import Holding
-from ..evaluation.verdict import Caveat, Kind, Permutations, Shortage, Verdict
-from ..messages import Notice, Topic
+from ..dataset import GroupingLevel
+from ..evaluation.verdict import Caveat, PermutationOutcome, Shortage, Verdict, VerdictKind
+from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel
-from ..wording import counted, listed, out_of, quoted, whole
+from ..wording import counted, listed, out_of, quoted, round_count
 
 _DIFFER_BUT = {
     Caveat.SMALL_CLASS_MISSED: "The classes differ, but {small} mostly missed.",
@@ -17,7 +17,7 @@ _DIFFER_BUT = {
 }
 
 
-def by_class(model: FittedModel) -> list[dict[str, Any]]:
+def errors_by_class(model: FittedModel) -> list[dict[str, Any]]:
     """Return the held-out errors of each class."""
     record = model.summary.held_out
     if record is None:
@@ -44,10 +44,10 @@ def held_out_result(model: FittedModel) -> str:
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
     n = model.n_held_out
-    right = out_of(n - whole(errors), n)
+    right = out_of(n - round_count(errors), n)
     if not errors:
         right = f"all {n:,}"
-    if errors != whole(errors):
+    if errors != round_count(errors):
         right = f"about {right}"
     words = (
         f"It got {right} held-out {model.schema.plural} right; always naming the commonest class "
@@ -68,17 +68,17 @@ def by_recording(measures: dict[str, Any]) -> list[str]:
 
 def headline(verdict: Verdict) -> str:
     """Give the verdict in one sentence."""
-    if verdict.kind is Kind.CHANCE:
+    if verdict.kind is VerdictKind.CHANCE:
         return "This result cannot be told from chance."
     if verdict.shortage is Shortage.PERMUTATIONS:
         return "There were too few permutations to judge this result: use at least 19."
-    if verdict.kind is Kind.TOO_FEW:
+    if verdict.kind is VerdictKind.TOO_FEW:
         return "There are too few samples to say whether the classes differ."
-    if verdict.kind is Kind.REPLICATES:
+    if verdict.kind is VerdictKind.REPLICATES:
         return "The classes seem to differ, but replicates may be the reason."
-    if verdict.kind is Kind.CONFOUNDED and not verdict.confounders:
+    if verdict.kind is VerdictKind.CONFOUNDED and not verdict.confounders:
         return "The classes seem to differ, but some class was recorded only once."
-    if verdict.kind is Kind.CONFOUNDED:
+    if verdict.kind is VerdictKind.CONFOUNDED:
         names = listed((quoted(one.name) for one in verdict.confounders), most=3, last="or")
         return f"The classes seem to differ, but {names} may be the reason."
     if verdict.caveats and verdict.caveats[0] in _DIFFER_BUT:
@@ -91,29 +91,29 @@ def headline(verdict: Verdict) -> str:
 
 def consequences(verdict: Verdict) -> list[str]:
     """Say what follows from the verdict: what cannot be concluded, and what to do."""
-    if verdict.kind is Kind.CHANCE:
+    if verdict.kind is VerdictKind.CHANCE:
         return [
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
         ]
     if verdict.shortage is Shortage.SAMPLES:
-        things, remedy = verdict.holding.noun, "Record more"
-        if verdict.holding is Holding.GIVEN:
+        things, remedy = verdict.grouping.noun, "Record more"
+        if verdict.grouping is GroupingLevel.GIVEN:
             things, remedy = "sample", "Measure more samples"
         return [
             f"With {counted(verdict.n_units, f'independent {things}')}, even a good result can be "
             f"luck, and a poor one can hide a real difference. {remedy}."
         ]
-    if verdict.kind is Kind.REPLICATES:
+    if verdict.kind is VerdictKind.REPLICATES:
         return [
             "Some series look like repeated measurements of one sample, which a model can "
             "recognise without learning anything of the classes. Give their samples as groups."
         ]
-    if verdict.kind is Kind.CONFOUNDED and not verdict.confounders:
+    if verdict.kind is VerdictKind.CONFOUNDED and not verdict.confounders:
         return [
             "Anything else that was different at that time, such as the sensor's position or a "
             "slow drift, would look the same. Record every class several times."
         ]
-    if verdict.kind is Kind.CONFOUNDED:
+    if verdict.kind is VerdictKind.CONFOUNDED:
         return [
             f"{quoted(one.name)} goes with the class, so this does not show that the classes "
             f"themselves differ. {one.remedy}"
@@ -137,7 +137,7 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
     return None
 
 
-def in_full(verdict: Verdict | None) -> list[str]:
+def verdict_paragraph(verdict: Verdict | None) -> list[str]:
     """Give the verdict and what follows from it as one paragraph, or as none if there is no
     verdict.
     """
@@ -146,7 +146,7 @@ def in_full(verdict: Verdict | None) -> list[str]:
     return [" ".join([headline(verdict), *consequences(verdict)])]
 
 
-def permutations_in_words(permutations: Permutations) -> str:
+def permutations_in_words(permutations: PermutationOutcome) -> str:
     """Say how many permutations did as well, with the p-value."""
     if not permutations.n_run:
         return "The labels cannot be permuted, as the samples can be split in no other way."
@@ -156,16 +156,16 @@ def permutations_in_words(permutations: Permutations) -> str:
     )
 
 
-def doubt_notices(verdict: Verdict | None) -> list[Notice]:
+def chance_notices(verdict: Verdict | None) -> list[Notice]:
     """Warn whoever uses a model whose predictions may mean nothing."""
     if verdict is None or not verdict.could_be_chance:
         return []
     why = ""
-    if verdict.kind is Kind.TOO_FEW:
+    if verdict.kind is VerdictKind.TOO_FEW:
         why = ", as it was fitted to too few samples"
     return [
         Notice(
-            Topic.CHANCE,
+            NoticeKind.CHANCE,
             "This model's result cannot be told from chance{why}, so its labels may mean nothing.",
             why=why,
         )

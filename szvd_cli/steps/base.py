@@ -11,10 +11,10 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..io.metadata.axes import holes, usual_step
+from ..io.metadata.axes import holes, median_step
 from ..messages import Message
 from ..wording import quoted
-from .feature_groups import Distribution, Portrait, Standing, Trait
+from .feature_groups import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData
 
 # Gives the array of a model file that has a name, checked against its kind, letters and sizes.
 Fetch = Callable[[str, tuple[str, str], dict[str, int]], np.ndarray]
@@ -32,7 +32,9 @@ class Geometry:
     on_axis: bool = True  # a value's neighbours were measured beside it
     # For a transform's features, which have no order: about how many serve for a few classes.
     usual_count: int | None = None
-    preference: Callable[[], np.ndarray] | None = None  # gives each feature's selection weight
+    selection_weights: Callable[[], np.ndarray] | None = (
+        None  # gives each feature's selection weight
+    )
     rate: float | None = None  # points a second, if the axis says
     is_window: bool = False  # it starts anywhere in a recording, so its places mean nothing
     names: tuple[str, ...] = ()  # of the points that were read, if they have any
@@ -63,7 +65,7 @@ class Geometry:
     @cached_property
     def step(self) -> float:
         """This is the usual distance between neighbours."""
-        return usual_step(self.axis)
+        return median_step(self.axis)
 
     @cached_property
     def pieces(self) -> list[slice]:
@@ -75,7 +77,7 @@ class Geometry:
         return [slice(first, end) for first, end in pairwise(edges)]
 
     @cached_property
-    def follows_on(self) -> np.ndarray:
+    def has_predecessor(self) -> np.ndarray:
         """This says for each of the p values whether it was measured right beside the one before
         it.
         """
@@ -117,7 +119,7 @@ class UnusableSeries(Exception):
         self.problem = problem
 
 
-class Remark(NamedTuple):
+class StepNotice(NamedTuple):
     """A step reports this of what it did to some series, and the pipeline makes a notice of it."""
 
     counts: np.ndarray  # for each series, how many times it happened
@@ -136,15 +138,15 @@ class Step:
     # c channels and t points come in, and f features go out. A step with none learns nothing.
     stored: ClassVar[dict[str, tuple[str, str]]] = {}
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        self.given = given
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        self.input_geometry = input_geometry
         self.numbers = numbers
         self.state: dict[str, np.ndarray] = {}
 
     @property
     def geometry(self) -> Geometry:
         """This is the geometry of what the step gives."""
-        return self.given
+        return self.input_geometry
 
     @property
     def spelling(self) -> str:
@@ -161,7 +163,7 @@ class Step:
         """Transform some series, each apart from the others."""
         raise NotImplementedError
 
-    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[StepNotice]:
         """Return what a user should know of what `apply` did to some series."""
         return []
 
@@ -192,7 +194,7 @@ class Step:
         state = {name: fetch(prefix + name, layout, sizes) for name, layout in self.stored.items()}
         return self.with_state(**state)
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         """Tell whether a state that came from a file, with the right shapes, can be applied."""
         return True
 
@@ -205,11 +207,11 @@ class Filter(Step):
     number_counts: ClassVar[tuple[int, ...]] = (0,)  # how many numbers may follow the name
 
     @classmethod
-    def objection(cls, *numbers: float) -> str | None:
+    def check_numbers(cls, *numbers: float) -> str | None:
         """Say what is wrong with these numbers, whatever the series, as the end of a sentence."""
         return None
 
-    def refusal(self, why: str, **fields: Any) -> SzvdError:
+    def unsuitable_error(self, why: str, **fields: Any) -> SzvdError:
         """Make the error for series that it does not suit.
 
         `why` is a template that follows the step's name.
@@ -220,20 +222,20 @@ class Filter(Step):
 class LocalFilter(Filter):
     """A local filter works on neighbouring points, and so on each piece of the axis alone."""
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if not given.on_axis:
-            raise self.refusal(
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        super().__init__(input_geometry, *numbers)
+        if not input_geometry.on_axis:
+            raise self.unsuitable_error(
                 "works on neighbouring points, but columns such as {first} lie on no axis. Leave "
                 "it out, or if they are points in order, head them with numbers.",
-                first=given.title(0, 0),
+                first=input_geometry.title(0, 0),
             )
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        parts = [self.of_piece(X[..., piece]) for piece in self.given.pieces]
+        parts = [self.apply_to_piece(X[..., piece]) for piece in self.input_geometry.pieces]
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
 
-    def of_piece(self, X: np.ndarray) -> np.ndarray:
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         """Transform one piece of the axis, which has no hole in it."""
         raise NotImplementedError
 
@@ -250,18 +252,22 @@ class Transform(Step):
     is_traceable: ClassVar[bool] = False
     # In forward selection, what a feature adds counts for this much. The plainer count for more,
     # as among thousands of others some would win their places by luck.
-    plainness: ClassVar[float] = 0.8
-    trait_noun: ClassVar[str] = "feature"
+    selection_weight: ClassVar[float] = 0.8
+    finding_noun: ClassVar[str] = "feature"
 
-    def __init__(self, given: Geometry, n_series: int, seed: int = 0) -> None:
-        super().__init__(given)
+    def __init__(self, input_geometry: Geometry, n_series: int, seed: int = 0) -> None:
+        super().__init__(input_geometry)
         self.n_series = n_series  # to be trained on
         self.seed = seed
 
     @property
     def long_pieces(self) -> list[slice]:
         """It can work on these pieces of the axis."""
-        return [piece for piece in self.given.pieces if piece.stop - piece.start >= self.shortest]
+        return [
+            piece
+            for piece in self.input_geometry.pieces
+            if piece.stop - piece.start >= self.shortest
+        ]
 
     @property
     def n_offered(self) -> int:
@@ -277,12 +283,12 @@ class Transform(Step):
             unit=self.unit,
             on_axis=False,
             usual_count=self.usual_count,
-            preference=self.preference,
+            selection_weights=self.selection_weights,
         )
 
-    def preference(self) -> np.ndarray:
+    def selection_weights(self) -> np.ndarray:
         """Return the selection weight of each feature that is offered."""
-        return np.full(self.n_offered, self.plainness)
+        return np.full(self.n_offered, self.selection_weight)
 
     def _n_features(self) -> int:
         return max((len(self.state[name]) for name in self._by_feature()), default=0)
@@ -302,7 +308,7 @@ class Transform(Step):
         """The machine formats list its shapes under this name, if it has any."""
         return None
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         """Add to the state whatever `inspect` will need to know of the training series."""
         return self
 
@@ -310,15 +316,15 @@ class Transform(Step):
         """Say what feature j is, as columns of the machine formats."""
         return {}
 
-    def traits(self, standing: Standing) -> list[Trait]:
+    def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Sort the features into groups, which come in the precedence of their first features."""
-        return [Trait(f"{self.unit} {j + 1}", [j]) for j in standing.precedence.tolist()]
+        return [FeatureGroup(f"{self.unit} {j + 1}", [j]) for j in ranking.precedence.tolist()]
 
     def best_places(self, X: np.ndarray) -> np.ndarray | None:
         """Return the first point of each best match, as features × series, if features have one."""
         return None
 
-    def portrait(self, j: int) -> Portrait | Distribution | None:
+    def plot_data(self, j: int) -> PatternPlotData | DistributionPlotData | None:
         """Return what is needed to draw the group that feature j stands for, if it can be drawn."""
         return None
 

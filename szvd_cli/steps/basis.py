@@ -15,31 +15,31 @@ IDENTITY = "identity"
 _ORTHOGONAL_WITHIN = 1e-4  # a matrix written with five decimals passes
 
 
-class InBasis(Step):
+class ChangeOfBasis(Step):
     """This step is linear, so it is not stored: a model's vectors are taken back through it
     instead.
     """
 
     name = "basis"
 
-    def __init__(self, given: Geometry, wanted: Any = None) -> None:
+    def __init__(self, input_geometry: Geometry, wanted: Any = None) -> None:
         """Build the step from `wanted`, which is the name of a basis, a file or a matrix."""
-        super().__init__(given)
+        super().__init__(input_geometry)
         if wanted is None:
             wanted = IDENTITY
         if isinstance(wanted, str) and wanted in bases.BASES:
             self.title = wanted
-            self.D = bases.EachChannel(bases.BASES[wanted](), given.length)
+            self.D = bases.EachChannel(bases.BASES[wanted](), input_geometry.length)
         else:
-            matrix = _orthogonal_matrix(wanted, given)
+            matrix = _orthogonal_matrix(wanted, input_geometry)
             self.title = "custom"
             self.D = bases.EachChannel(bases.Matrix(matrix), len(matrix))
 
     @property
     def geometry(self) -> Geometry:
         if self.title == IDENTITY:
-            return self.given
-        return replace(self.given, unit=coefficient_unit(self.title), on_axis=False)
+            return self.input_geometry
+        return replace(self.input_geometry, unit=coefficient_unit(self.title), on_axis=False)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         return self.D.forward(X)

@@ -12,12 +12,12 @@ from .base import Transform
 FARTHEST = 1e9
 
 
-class Scaled(Transform):
+class ScaledTransform(Transform):
     """A transform of this kind works on channels that it has centred and scaled."""
 
     stored: ClassVar = {"centre": ("f", "c"), "size": ("f", "c")}
 
-    def scaled_for(self, X: np.ndarray) -> Self:
+    def with_scaling(self, X: np.ndarray) -> Self:
         """Learn each channel's centre and size, by medians so that an overload in one series spoils
         no other.
         """
@@ -27,13 +27,13 @@ class Scaled(Transform):
         size = np.where(size > 0, size, np.ptp(X, axis=(0, 2)))
         return self.with_state(centre=centre, size=np.where(size > 0, size, 1.0))
 
-    def in_own_units(self, X: np.ndarray) -> np.ndarray:
+    def scale_channels(self, X: np.ndarray) -> np.ndarray:
         """Centre and scale each channel, and hold the values within single precision."""
         with np.errstate(over="ignore"):
             X = (X - self.state["centre"][:, None]) / self.state["size"][:, None]
         return np.clip(X, -FARTHEST, FARTHEST, out=X)
 
 
-def within(indices: np.ndarray, end: np.ndarray | int) -> bool:
+def are_in_range(indices: np.ndarray, end: np.ndarray | int) -> bool:
     """Tell whether all the indices lie from 0 up to, but not including, `end`."""
     return bool(((indices >= 0) & (indices < end)).all())

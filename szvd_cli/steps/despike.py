@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .base import LocalFilter, Remark
+from .base import LocalFilter, StepNotice
 
 _WIDTHS = (1, 2, 1)  # of the spikes that each pass seeks; one spike may hide another beside it
 _FLANK = 3  # points to either side, through which a curve is fitted
@@ -22,7 +22,7 @@ class Despike(LocalFilter):
 
     name = usage = "despike"
 
-    def of_piece(self, X: np.ndarray) -> np.ndarray:
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         if X.shape[2] <= 2 * _FLANK + 2:
             return X
         mended = X.reshape(-1, X.shape[2]).copy()
@@ -32,19 +32,19 @@ class Despike(LocalFilter):
                 _mend(values, width, noise)
         return mended.reshape(X.shape)
 
-    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[StepNotice]:
         is_mended = before != after
         starts = np.diff(is_mended.astype(np.int8), axis=2, prepend=0) > 0
         recurs = is_mended.sum(axis=0) >= max(_FEWEST_RECURRING, _RECURRING * len(before))
-        doubt = (
+        recurring = (
             "despike changed the same point of {series}, which cosmic rays do not do: {names}. It "
             "is a hot pixel or a real line under three points wide. For a line, leave despike out."
         )
         return [
-            Remark(
+            StepNotice(
                 starts.sum(axis=(1, 2)), "despike mended {times} in {series}: {names}.", "spike"
             ),
-            Remark((is_mended & recurs).sum(axis=(1, 2)), doubt),
+            StepNotice((is_mended & recurs).sum(axis=(1, 2)), recurring),
         ]
 
 

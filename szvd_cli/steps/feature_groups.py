@@ -12,7 +12,7 @@ import numpy as np
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-class Manner(Enum):
+class FeatureKind(Enum):
     """This says what it means for a group's features to be high."""
 
     HEIGHT = auto()  # the value itself is
@@ -20,14 +20,14 @@ class Manner(Enum):
     COUNT = auto()  # a shape occurs in many places
 
 
-class Trait(NamedTuple):
+class FeatureGroup(NamedTuple):
     """A feature group is one thing about a series that a person can be told of, and the features
     that measure it.
     """
 
     what: str  # as in "a peak"; empty for points, which are known by their place
     features: list[int]  # the first stands for them all
-    manner: Manner = Manner.HEIGHT
+    kind: FeatureKind = FeatureKind.HEIGHT
     channel: int | None = None  # from 0
     n_points: int | None = None  # its width
     place: tuple[int, int] | None = None  # the first and the last point of where it usually lies
@@ -39,7 +39,7 @@ class Trait(NamedTuple):
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
 
 
-class Standing(NamedTuple):
+class FeatureRanking(NamedTuple):
     """A ranking says what the model and the test of differences make of each feature that is
     kept.
     """
@@ -49,14 +49,16 @@ class Standing(NamedTuple):
     lower_in: np.ndarray  # the class in which each is lowest
     precedence: np.ndarray  # the features: those that differ first, each lot in forward order
 
-    def within(self, first: int, end: int) -> "Standing":
+    def within(self, first: int, end: int) -> "FeatureRanking":
         """Return the ranking of a run of the features, numbered from 0."""
         own = self.precedence[(first <= self.precedence) & (self.precedence < end)]
         run = slice(first, end)
-        return Standing(self.slopes[:, run], self.higher_in[run], self.lower_in[run], own - first)
+        return FeatureRanking(
+            self.slopes[:, run], self.higher_in[run], self.lower_in[run], own - first
+        )
 
 
-class Example(NamedTuple):
+class PatternExample(NamedTuple):
     """A pattern is laid here on a typical series of one class."""
 
     class_number: int
@@ -67,30 +69,32 @@ class Example(NamedTuple):
     curve: np.ndarray  # the pattern itself
 
 
-class Portrait(NamedTuple):
+class PatternPlotData(NamedTuple):
     """This shows a pattern on the classes that have most and least of it, and what it measures in
     all.
     """
 
-    most: Example
-    least: Example
+    most: PatternExample
+    least: PatternExample
     quantiles: np.ndarray  # classes × the 5, 25, 50, 75 and 95% points
     measure: str
     is_share: bool
-    beside: tuple[tuple[Example, Example], ...] = ()  # the same two, in each further channel
+    beside: tuple[
+        tuple[PatternExample, PatternExample], ...
+    ] = ()  # the same two, in each further channel
 
 
-class Spectra(NamedTuple):
+class ClassSpectra(NamedTuple):
     """These are the median power spectra of the classes."""
 
     frequencies: np.ndarray  # in cycles a point
     power: np.ndarray  # classes × frequencies
 
 
-class Distribution(NamedTuple):
+class DistributionPlotData(NamedTuple):
     """This shows what a feature that has no shape measures in each class."""
 
-    quantiles: np.ndarray  # as in a Portrait
+    quantiles: np.ndarray  # classes × the 5, 25, 50, 75 and 95% points
     measure: str
     is_share: bool = False
-    spectra: Spectra | None = None
+    spectra: ClassSpectra | None = None

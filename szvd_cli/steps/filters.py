@@ -10,7 +10,7 @@ from ..io.metadata.names import quantities
 from ..limits import LARGEST_FRACTION
 from ..messages import Message
 from ..wording import quoted, significant
-from .base import Filter, Geometry, Remark, UnusableSeries
+from .base import Filter, Geometry, StepNotice, UnusableSeries
 
 
 def _centred(X: np.ndarray) -> np.ndarray:
@@ -79,14 +79,14 @@ class Msc(Filter):
         gains = sizes / _peak(_centred(reference))
         return _centred(X) / gains + reference.mean(axis=-1, keepdims=True)
 
-    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[StepNotice]:
         template = (
             "msc found {series} upside down beside the training mean: {names}. Check for "
             "transmittance among absorbances, and doubt the labels."
         )
-        return [Remark((self._multiples(before) < 0).sum(axis=(1, 2)), template)]
+        return [StepNotice((self._multiples(before) < 0).sum(axis=(1, 2)), template)]
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return bool(_peak(_centred(self.state["reference"])).all())
 
 
@@ -124,7 +124,7 @@ class Log(Filter):
         raise UnusableSeries(
             int(row),
             f"{self.spelling} needs values above {0 - offset:g}, but is given "
-            f"{X[row, channel, t]:g} at {self.given.title(channel, t)}. {remedy}",
+            f"{X[row, channel, t]:g} at {self.input_geometry.title(channel, t)}. {remedy}",
         )
 
 
@@ -137,16 +137,16 @@ class Absorbance(Filter):
     _DARKEST = 1e-5  # no instrument measures less, though noise takes a dark band below 0
 
     @classmethod
-    def objection(cls, *numbers: float) -> str | None:
+    def check_numbers(cls, *numbers: float) -> str | None:
         if numbers and numbers[0] not in (1, 100):
             return "takes 1 for fractions or 100 for percent. With neither, it tells by the values."
         return None
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        for name in given.channel_names:
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        super().__init__(input_geometry, *numbers)
+        for name in input_geometry.channel_names:
             if quantities(name) and not quantities(name) & {"transmittance", "reflectance"}:
-                raise self.refusal(
+                raise self.unsuitable_error(
                     "needs transmittance or reflectance, but the series hold {name}. Leave it out.",
                     name=quoted(name),
                 )
@@ -167,13 +167,13 @@ class Absorbance(Filter):
         )
         return -np.log10(np.maximum(fractions, self._DARKEST))
 
-    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[StepNotice]:
         template = (
             "no light comes through at {times} of {series}, which get an absorbance of 5: {names}. "
             "Leave such bands out with drop:FROM:TO."
         )
         is_dark = self._fractions(before) < self._DARKEST
-        return [Remark(is_dark.sum(axis=(1, 2)), template, "point")]
+        return [StepNotice(is_dark.sum(axis=(1, 2)), template, "point")]
 
 
 class Crop(Filter):
@@ -185,13 +185,13 @@ class Crop(Filter):
     number_counts = (2,)
     _keeps_the_range = True
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        axis = given.axis
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        super().__init__(input_geometry, *numbers)
+        axis = input_geometry.axis
         is_inside = (axis >= min(numbers)) & (axis <= max(numbers))
         self._kept = is_inside == self._keeps_the_range
         if not is_inside.any() or not self._kept.any():
-            raise self.refusal(
+            raise self.unsuitable_error(
                 "{fault}. Give a range that meets a part of {low:g} to {high:g}.",
                 fault="drops nothing" if self._kept.any() else "leaves no points",
                 low=axis.min(),
@@ -200,7 +200,7 @@ class Crop(Filter):
 
     @property
     def geometry(self) -> Geometry:
-        return self.given.only(self._kept)
+        return self.input_geometry.only(self._kept)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         return X[..., self._kept]

@@ -10,7 +10,7 @@ import numpy as np
 from .base import Step
 
 
-class FormerDetrend(Step):
+class LegacyDetrend(Step):
     """This subtracts one straight line, across any holes in the axis."""
 
     name = "former-detrend"
@@ -21,7 +21,7 @@ class FormerDetrend(Step):
         return detrend(X, axis=2)
 
 
-class FormerSavgol(Step):
+class LegacySavgol(Step):
     """This is SciPy's Savitzky–Golay filter, across any holes in the axis."""
 
     name = "former-savgol"
@@ -31,11 +31,11 @@ class FormerSavgol(Step):
 
         return savgol_filter(X, *map(int, self.numbers))
 
-    def is_sound(self) -> bool:
-        return self.numbers[0] <= self.given.length
+    def is_valid(self) -> bool:
+        return self.numbers[0] <= self.input_geometry.length
 
 
-class FormerBaseline(Step):
+class LegacyBaseline(Step):
     """This subtracts one baseline, across any holes in the axis."""
 
     name = "former-baseline"
@@ -52,10 +52,10 @@ class FormerBaseline(Step):
                 channel -= fitter.asls(channel, lam=smoothing, p=0.01, max_iter=50, tol=1e-3)[0]
         return corrected
 
-    def is_sound(self) -> bool:
-        return self.given.length >= 5
+    def is_valid(self) -> bool:
+        return self.input_geometry.length >= 5
 
 
-FORMER: dict[str, type[Step]] = {
-    step.name: step for step in (FormerDetrend, FormerSavgol, FormerBaseline)
+LEGACY_STEPS: dict[str, type[Step]] = {
+    step.name: step for step in (LegacyDetrend, LegacySavgol, LegacyBaseline)
 }

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .base import Geometry, LocalFilter, Remark
+from .base import Geometry, LocalFilter, StepNotice
 
 
-def _off_a_polynomial(X: np.ndarray, degree: int) -> np.ndarray:
+def _polynomial_residuals(X: np.ndarray, degree: int) -> np.ndarray:
     """Return what is left once a polynomial has been fitted by least squares."""
     length = X.shape[2]
     Q = np.linalg.qr(np.vander(np.linspace(-1, 1, length), min(degree + 1, length))).Q
@@ -22,8 +22,8 @@ class Detrend(LocalFilter):
     name = usage = "detrend"
     is_linear = True
 
-    def of_piece(self, X: np.ndarray) -> np.ndarray:
-        return _off_a_polynomial(X, 1)
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
+        return _polynomial_residuals(X, 1)
 
 
 class Baseline(LocalFilter):
@@ -40,29 +40,29 @@ class Baseline(LocalFilter):
     _DEEPER = 1.5  # times the highest peak
 
     @classmethod
-    def objection(cls, *numbers: float) -> str | None:
+    def check_numbers(cls, *numbers: float) -> str | None:
         if numbers and not 1e-6 <= numbers[0] <= 1e6:
             return "needs a stiffness from 1e-6 to 1e6, as in baseline:10. The default is 1."
         return None
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if given.longest_piece < self._SHORTEST:
-            raise self.refusal(
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        super().__init__(input_geometry, *numbers)
+        if input_geometry.longest_piece < self._SHORTEST:
+            raise self.unsuitable_error(
                 "needs at least {shortest} points in a row, and these series have {length}. Leave "
                 "it out, or put it before crop.",
                 shortest=self._SHORTEST,
-                length=given.longest_piece,
+                length=input_geometry.longest_piece,
             )
 
-    def of_piece(self, X: np.ndarray) -> np.ndarray:
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         from pybaselines import Baseline as Fitter
 
         length = X.shape[2]
         if length < self._SHORTEST:
             return X - X.min(axis=2, keepdims=True)
         stiffness = self.numbers[0] if self.numbers else 1.0
-        smoothing = stiffness * self._USUAL_LAMBDA * (self.given.length / 1000) ** 4
+        smoothing = stiffness * self._USUAL_LAMBDA * (self.input_geometry.length / 1000) ** 4
         fitter = Fitter(np.arange(length))
         fit, settings = fitter.asls, {"lam": smoothing}
         if smoothing > self._LARGEST_LAMBDA:
@@ -77,8 +77,10 @@ class Baseline(LocalFilter):
                 channel -= fit(channel, p=0.01, max_iter=50, tol=1e-3, **settings)[0]
         return corrected
 
-    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[Remark]:
-        parts = [_off_a_polynomial(before[..., piece], 3) for piece in self.given.pieces]
+    def remarks(self, before: np.ndarray, after: np.ndarray) -> list[StepNotice]:
+        parts = [
+            _polynomial_residuals(before[..., piece], 3) for piece in self.input_geometry.pieces
+        ]
         departures = np.concatenate(parts, axis=2)
         departures -= np.median(departures, axis=2, keepdims=True)
         depths, heights = -departures.min(axis=2), departures.max(axis=2)
@@ -87,7 +89,7 @@ class Baseline(LocalFilter):
             "baseline takes peaks to point up, but they point down in {series}, where it flattens "
             "them: {names}. For transmittance or reflectance, put absorbance before it."
         )
-        return [Remark((stands_out & (depths > self._DEEPER * heights)).any(axis=1), template)]
+        return [StepNotice((stands_out & (depths > self._DEEPER * heights)).any(axis=1), template)]
 
 
 class Savgol(LocalFilter):
@@ -103,7 +105,7 @@ class Savgol(LocalFilter):
     _HIGHEST_ORDER = 20
 
     @classmethod
-    def objection(cls, *numbers: float) -> str | None:
+    def check_numbers(cls, *numbers: float) -> str | None:
         window, order, derivative = (*numbers, 0)[:3]
         are_whole = all(number.is_integer() for number in numbers)
         if are_whole and window % 2 == 1 and 0 <= derivative <= order < window:
@@ -113,21 +115,21 @@ class Savgol(LocalFilter):
             "as in savgol:11:2:1."
         )
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if numbers[0] > given.longest_piece:
-            raise self.refusal(
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        super().__init__(input_geometry, *numbers)
+        if numbers[0] > input_geometry.longest_piece:
+            raise self.unsuitable_error(
                 "has a window that is longer than the series, which have {length} points in a "
                 "row. Use a shorter one.",
-                length=given.longest_piece,
+                length=input_geometry.longest_piece,
             )
         if numbers[1] > self._HIGHEST_ORDER:
-            raise self.refusal(
+            raise self.unsuitable_error(
                 "has an order above {most}, which rounding would spoil. Use one of 2 to 4.",
                 most=self._HIGHEST_ORDER,
             )
 
-    def of_piece(self, X: np.ndarray) -> np.ndarray:
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         window, order, derivative = map(int, (*self.numbers, 0)[:3])
         window = min(window, X.shape[2])  # a short piece gets one polynomial
         to_terms, from_terms = _polynomial_fit(window, min(order, window - 1), derivative)
@@ -162,34 +164,37 @@ class Bandpass(LocalFilter):
     _ORDER = 4
 
     @classmethod
-    def objection(cls, *numbers: float) -> str | None:
+    def check_numbers(cls, *numbers: float) -> str | None:
         if 0 <= numbers[0] < numbers[1]:
             return None
         return "needs a low and a higher frequency in Hz, as in bandpass:1:40. The low may be 0."
 
-    def __init__(self, given: Geometry, *numbers: float) -> None:
-        super().__init__(given, *numbers)
-        if not given.rate:
-            raise self.refusal(
+    def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
+        super().__init__(input_geometry, *numbers)
+        if not input_geometry.rate:
+            raise self.unsuitable_error(
                 "needs the sampling rate. Give {--rate}, or name the unit of the times in the "
                 "header, as in 'time (s)'. Series of unequal length need --window."
             )
-        self._rate = given.rate
+        self._rate = input_geometry.rate
         low, high = numbers
-        if high >= given.rate / 2 * (1 - 1e-9):
-            raise self.refusal(
+        if high >= input_geometry.rate / 2 * (1 - 1e-9):
+            raise self.unsuitable_error(
                 "reaches half the sampling rate, {limit:g} Hz, or beyond, where the series hold "
                 "nothing. Give a lower HIGH.",
-                limit=given.rate / 2,
+                limit=input_geometry.rate / 2,
             )
-        if high < given.rate / given.length or 0 < low < 1e-5 * given.rate:
-            raise self.refusal(
+        if (
+            high < input_geometry.rate / input_geometry.length
+            or 0 < low < 1e-5 * input_geometry.rate
+        ):
+            raise self.unsuitable_error(
                 "is too low for series this short, whose slowest rhythm is {lowest:.3g} Hz. Give "
                 "higher frequencies, or 0 as LOW.",
-                lowest=given.rate / given.length,
+                lowest=input_geometry.rate / input_geometry.length,
             )
 
-    def of_piece(self, X: np.ndarray) -> np.ndarray:
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         from scipy.signal import butter, sosfiltfilt
 
         low, high = self.numbers

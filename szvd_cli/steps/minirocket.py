@@ -11,12 +11,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..core.scatter import averaging
+from ..core.scatter import class_mean_matrix
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Message
 from .base import Geometry, Transform
-from .feature_groups import Manner, Standing, Trait
+from .feature_groups import FeatureGroup, FeatureKind, FeatureRanking
 
 TAPS = 9
 _MIDDLE_TAP = TAPS // 2
@@ -79,7 +79,7 @@ class MiniRocket(Transform):
                 )
             )
         rocket = _fit_aeons(X, self.seed)
-        fitted = self.with_state(**_kernels_of(rocket, self.given.channels))
+        fitted = self.with_state(**_kernels_of(rocket, self.input_geometry.channels))
         fitted._all_features = rocket.transform
         return fitted, fitted.apply(X)
 
@@ -124,12 +124,12 @@ class MiniRocket(Transform):
                     times = slice(margin, length - margin)
                     yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         """Add how much more than usual a class's own features fire in its series, as classes ×
         points.
         """
-        contrast = averaging(y) - 1 / len(y)
-        support = np.maximum(standing.slopes, 0)
+        contrast = class_mean_matrix(y) - 1 / len(y)
+        support = np.maximum(ranking.slopes, 0)
         responses = np.zeros((len(contrast), X.shape[2]))
         for j, times, fires in self._firings(X):
             responses[:, times] += support[:, [j]] * (contrast @ fires.T) / len(fires)
@@ -142,16 +142,18 @@ class MiniRocket(Transform):
         """Return the number of points that a kernel reaches over."""
         return (TAPS - 1) * int(self.state["dilations"][j]) + 1
 
-    def traits(self, standing: Standing) -> list[Trait]:
+    def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Group kernels of one width and the same channels, if they mark the same class."""
-        traits: dict[tuple[int, int, bytes], Trait] = {}
-        for j in standing.precedence.tolist():
+        feature_groups: dict[tuple[int, int, bytes], FeatureGroup] = {}
+        for j in ranking.precedence.tolist():
             summed = self.state["channels"][j]
             channel = int(summed.argmax()) if summed.sum() == 1 else None
-            first = Trait(f"the shape of kernel {j + 1}", [], Manner.COUNT, channel, self._span(j))
-            key = (self._span(j), int(standing.higher_in[j]), summed.tobytes())
-            traits.setdefault(key, first).features.append(j)
-        return list(traits.values())
+            first = FeatureGroup(
+                f"the shape of kernel {j + 1}", [], FeatureKind.COUNT, channel, self._span(j)
+            )
+            key = (self._span(j), int(ranking.higher_in[j]), summed.tobytes())
+            feature_groups.setdefault(key, first).features.append(j)
+        return list(feature_groups.values())
 
     def overviews(self, weights: np.ndarray) -> dict[str, list[dict[str, Any]]]:
         """List the features by octave of dilation."""
@@ -178,19 +180,19 @@ class MiniRocket(Transform):
             "bias": float(self.state["biases"][j]),
         }
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         dilations = self.state["dilations"]
         return bool(
             np.isin(self.state["taps"], range(TAPS)).all()
-            and ((dilations > 0) & (dilations < self.given.length / (TAPS - 1))).all()
+            and ((dilations > 0) & (dilations < self.input_geometry.length / (TAPS - 1))).all()
             and self.state["channels"].any(axis=1).all()
         )
 
 
 def _fit_aeons(X: np.ndarray, seed: int) -> Any:
-    from ..core.numba_cache import find_a_cache
+    from ..core.numba_cache import ensure_numba_cache
 
-    find_a_cache()
+    ensure_numba_cache()
     from aeon.transformations.collection.convolution_based import MiniRocket as AeonsMiniRocket
 
     # aeon seeds NumPy's global generator, which belongs to our caller.

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..wording import counted, listed
-from .base import Geometry, Remark, Step, UnusableSeries
+from .base import Geometry, Step, StepNotice, UnusableSeries
 
 Kind = TypeVar("Kind", bound=Step)
 
@@ -19,23 +19,23 @@ Kind = TypeVar("Kind", bound=Step)
 class Pipeline(NamedTuple):
     """A pipeline is some steps, and the geometry of what the first is given."""
 
-    given: Geometry
+    input_geometry: Geometry
     steps: tuple[Step, ...] = ()
 
     @property
     def geometry(self) -> Geometry:
         """This is the geometry of what the last step gives."""
-        return self.steps[-1].geometry if self.steps else self.given
+        return self.steps[-1].geometry if self.steps else self.input_geometry
 
     def then(self, *steps: Step) -> "Pipeline":
         """Return the pipeline with more steps at its end."""
-        return Pipeline(self.given, (*self.steps, *steps))
+        return Pipeline(self.input_geometry, (*self.steps, *steps))
 
     def find(self, kind: type[Kind]) -> Kind | None:
         """Return the first step of a kind, if there is one."""
         return next((step for step in self.steps if isinstance(step, kind)), None)
 
-    def the(self, kind: type[Kind]) -> Kind:
+    def get_step(self, kind: type[Kind]) -> Kind:
         """Return the step of a kind that is known to be there."""
         (step,) = (step for step in self.steps if isinstance(step, kind))
         return step
@@ -43,12 +43,12 @@ class Pipeline(NamedTuple):
     def split(self, starts_second: Callable[[Step], bool]) -> tuple["Pipeline", "Pipeline"]:
         """Return the steps before the first one that meets a test, and the rest."""
         count = next((i for i, step in enumerate(self.steps) if starts_second(step)), None)
-        first = Pipeline(self.given, self.steps[:count])
+        first = Pipeline(self.input_geometry, self.steps[:count])
         return first, Pipeline(first.geometry, self.steps[len(first.steps) :])
 
     def fit(self, training: Dataset) -> tuple["Pipeline", Dataset]:
         """Return the fitted pipeline, and what it gives for the training series."""
-        fitted = Pipeline(self.given)
+        fitted = Pipeline(self.input_geometry)
         for step in self.steps:
             with _naming_the_series(training):
                 step, X = step.fit(training)
@@ -68,10 +68,10 @@ class Pipeline(NamedTuple):
         return dataset
 
 
-def _notice(dataset: Dataset, remark: Remark) -> Notice:
+def _notice(dataset: Dataset, remark: StepNotice) -> Notice:
     rows = np.flatnonzero(remark.counts).tolist()
     return Notice(
-        Topic.PREPROCESSING,
+        NoticeKind.PREPROCESSING,
         "{source}: " + remark.template,
         source=dataset.source,
         times=counted(int(remark.counts.sum()), remark.noun),
@@ -90,4 +90,4 @@ def _naming_the_series(dataset: Dataset) -> Iterator[None]:
     try:
         yield
     except UnusableSeries as fault:
-        raise SzvdError(f"{dataset.place(fault.row)}: {fault.problem}") from fault
+        raise SzvdError(f"{dataset.location(fault.row)}: {fault.problem}") from fault

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..dataset import Schema
 from ..errors import OptionError
-from ..io.metadata.schema import point_axis, rate_of
+from ..io.metadata.schema import point_axis, sampling_rate
 from ..messages import Message
 from ..wording import listed, quoted
 from .base import Filter, Geometry, Step, Transform
 from .despike import Despike
 from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
-from .legacy import FORMER
+from .legacy import LEGACY_STEPS
 from .local_filters import Bandpass, Baseline, Detrend, Savgol
 from .minirocket import MiniRocket
 from .patterns.transform import Patterns
@@ -21,7 +21,7 @@ from .repair import FillFromColumn, Interpolate, Resample, repair_for
 from .standardise import Squash, Standardise
 from .summaries.bandpower import Bandpower
 from .summaries.statistics import Statistics
-from .union import pooled
+from .union import make_union
 
 STEPS: list[type[Step]] = [
     Interpolate,
@@ -58,7 +58,7 @@ def transforms() -> dict[str, type[Transform]]:
     return {step.name: step for step in STEPS if issubclass(step, Transform)}
 
 
-def families_in(spelling: str) -> list[type[Transform]]:
+def parse_transforms(spelling: str) -> list[type[Transform]]:
     """Return one transform, or several that can be pooled, in the order of STEPS. Return none if it
     is neither.
     """
@@ -94,7 +94,7 @@ def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
                 filter_usage=filter_usage(),
             )
         )
-    objection = step.objection(*numbers)
+    objection = step.check_numbers(*numbers)
     if objection:
         raise OptionError(
             Message("{--preprocess}: {text} {objection}", text=quoted(text), objection=objection)
@@ -109,25 +109,27 @@ def parse_filters(preprocess: str | None) -> list[tuple[type[Filter], list[float
     return [parse_filter(text) for text in preprocess.split(",")]
 
 
-def cropped_to(preprocess: str | None) -> tuple[float, float] | None:
+def crop_range(preprocess: str | None) -> tuple[float, float] | None:
     """Return the range of the axis that --preprocess keeps, if it crops."""
     crops = [numbers for step, numbers in parse_filters(preprocess) if step is Crop]
     return (min(crops[0]), max(crops[0])) if crops else None
 
 
-def step_spelt(spelling: str, given: Geometry, n_series: int) -> Step:
+def build_step(spelling: str, input_geometry: Geometry, n_series: int) -> Step:
     """Build the step that a model file names, without its state."""
     name, numbers = parse_step(spelling)
     if name in filters():
-        return parse_filter(spelling)[0](given, *numbers)
-    if name in FORMER:
+        return parse_filter(spelling)[0](input_geometry, *numbers)
+    if name in LEGACY_STEPS:
         _, numbers = parse_filter(spelling.removeprefix("former-"))
-        return FORMER[name](given, *numbers)
-    if families_in(spelling):
-        return pooled([family(given, n_series) for family in families_in(spelling)])
+        return LEGACY_STEPS[name](input_geometry, *numbers)
+    if parse_transforms(spelling):
+        return make_union(
+            [family(input_geometry, n_series) for family in parse_transforms(spelling)]
+        )
     for step in STEPS:
         if step.name == name and not numbers:
-            return step(given)
+            return step(input_geometry)
     raise ValueError(f"it has a step that this szvd does not know, {quoted(spelling)}")
 
 
@@ -138,14 +140,14 @@ def geometry_of(schema: Schema) -> Geometry:
         point_axis(schema),
         np.arange(schema.length),
         on_axis=schema.on_axis,
-        rate=rate_of(schema),
-        is_window=bool(schema.framing),
+        rate=sampling_rate(schema),
+        is_window=bool(schema.window_spec),
         names=tuple(schema.names or ()),
         channel_names=tuple(schema.channel_names or ()),
     )
 
 
-def preparation(schema: Schema, preprocess: str | None) -> Pipeline:
+def preprocessing_pipeline(schema: Schema, preprocess: str | None) -> Pipeline:
     """Return the repair and the filters, not yet fitted."""
     pipeline = Pipeline(geometry_of(schema))
     pipeline = pipeline.then(repair_for(schema)(pipeline.geometry))

@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..dataset import Schema, trailing_gaps
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..wording import counted
 from .base import Step
 
@@ -22,7 +22,7 @@ class Interpolate(Step):
         for i, channel in np.argwhere(np.isnan(X).any(axis=2)):
             mended[i, channel] = _stretched(X[i, channel], X.shape[2])
             # Only a piece of the axis that has no value at all takes from across a hole.
-            for piece in self.given.pieces:
+            for piece in self.input_geometry.pieces:
                 own = X[i, channel, piece]
                 if not np.isnan(own).all():
                     mended[i, channel, piece] = _stretched(own, len(own))
@@ -36,9 +36,9 @@ class Resample(Step):
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         own_lengths = X.shape[2] - trailing_gaps(X)
-        mended = np.empty((*X.shape[:2], self.given.length))
+        mended = np.empty((*X.shape[:2], self.input_geometry.length))
         for where, own_length in np.ndenumerate(own_lengths):
-            mended[where] = _stretched(X[where][:own_length], self.given.length)
+            mended[where] = _stretched(X[where][:own_length], self.input_geometry.length)
         return mended
 
 
@@ -73,14 +73,14 @@ def repair_for(schema: Schema) -> type[Step]:
     return Resample if schema.resample else Interpolate
 
 
-class Repairs(NamedTuple):
+class RepairCounts(NamedTuple):
     """These counts say how much mending some series need, to be told to the user."""
 
     gaps: int = 0
     resampled: int = 0
 
     @classmethod
-    def of(cls, X: np.ndarray, schema: Schema) -> "Repairs":
+    def of(cls, X: np.ndarray, schema: Schema) -> "RepairCounts":
         """Count the gaps in some series, and the series that must be resampled."""
         missing = int(np.count_nonzero(np.isnan(X)))
         if not schema.resample:
@@ -89,9 +89,9 @@ class Repairs(NamedTuple):
         is_stretched = (X.shape[2] - padding != schema.length).any(axis=1)
         return cls(gaps=missing - int(padding.sum()), resampled=int(is_stretched.sum()))
 
-    def plus(self, other: "Repairs") -> "Repairs":
+    def plus(self, other: "RepairCounts") -> "RepairCounts":
         """Add the counts of another batch."""
-        return Repairs(self.gaps + other.gaps, self.resampled + other.resampled)
+        return RepairCounts(self.gaps + other.gaps, self.resampled + other.resampled)
 
     def notices(self, source: str, schema: Schema) -> list[Notice]:
         """Say what was mended, if anything was."""
@@ -100,7 +100,7 @@ class Repairs(NamedTuple):
             gaps = counted(self.gaps, "gap")
             notices.append(
                 Notice(
-                    Topic.REPAIR,
+                    NoticeKind.REPAIR,
                     "{source}: filled {gaps} with the column's median in the training series.",
                     source=source,
                     gaps=gaps,
@@ -109,7 +109,7 @@ class Repairs(NamedTuple):
         elif self.gaps:
             notices.append(
                 Notice(
-                    Topic.REPAIR,
+                    NoticeKind.REPAIR,
                     "{source}: interpolated {gaps}.",
                     source=source,
                     gaps=counted(self.gaps, "gap"),
@@ -119,7 +119,7 @@ class Repairs(NamedTuple):
             series = counted(self.resampled, "series")
             notices.append(
                 Notice(
-                    Topic.REPAIR,
+                    NoticeKind.REPAIR,
                     "{source}: resampled {series} to {length} points.",
                     source=source,
                     series=series,

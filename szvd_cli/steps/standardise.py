@@ -34,7 +34,7 @@ class Standardise(Step):
         kept.varies = True
         return kept
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return bool((self.state["scale"] > 0).all())
 
 
@@ -55,5 +55,5 @@ class Squash(Step):
         Z /= self.state["scale"]
         return np.tanh(Z, out=Z)
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return bool((self.state["scale"] > 0).all())

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..dataset import Dataset
 from .base import Fetch, Transform
-from .feature_groups import Distribution, Portrait, Standing, Trait
+from .feature_groups import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData
 from .standardise import Squash
 
 
-class Pool(Transform):
+class FeatureUnion(Transform):
     """Each family of a union keeps its own state.
 
     One of which nothing is kept has none, and never runs.
@@ -24,7 +24,7 @@ class Pool(Transform):
 
     def __init__(self, families: Sequence[Transform]) -> None:
         first = families[0]
-        super().__init__(first.given, first.n_series, first.seed)
+        super().__init__(first.input_geometry, first.n_series, first.seed)
         self.families = list(families)
         self.counts = [family.n_offered for family in families]
 
@@ -40,8 +40,8 @@ class Pool(Transform):
     def n_offered(self) -> int:
         return sum(family.n_offered for family in self.families)
 
-    def preference(self) -> np.ndarray:
-        return np.concatenate([family.preference() for family in self.families])
+    def selection_weights(self) -> np.ndarray:
+        return np.concatenate([family.selection_weights() for family in self.families])
 
     def _n_features(self) -> int:
         return sum(self.counts)
@@ -58,7 +58,9 @@ class Pool(Transform):
         remaining = iter(in_use)
         changed.counts = counts
         changed.families = [
-            next(remaining) if count else type(family)(self.given, self.n_series, self.seed)
+            next(remaining)
+            if count
+            else type(family)(self.input_geometry, self.n_series, self.seed)
             for family, count in zip(self.families, counts)
         ]
         return changed
@@ -97,24 +99,24 @@ class Pool(Transform):
         ]
         return self._with(in_use, counts)
 
-    def is_sound(self) -> bool:
-        return any(self.counts) and all(family.is_sound() for family, _, _ in self._in_use())
+    def is_valid(self) -> bool:
+        return any(self.counts) and all(family.is_valid() for family, _, _ in self._in_use())
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         in_use = [
-            family.with_examples(X, y, standing.within(first, end))
+            family.with_examples(X, y, ranking.within(first, end))
             for family, first, end in self._in_use()
         ]
         return self._with(in_use, self.counts)
 
-    def traits(self, standing: Standing) -> list[Trait]:
-        traits = [
-            trait._replace(features=[first + j for j in trait.features])
+    def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
+        feature_groups = [
+            feature_group._replace(features=[first + j for j in feature_group.features])
             for family, first, end in self._in_use()
-            for trait in family.traits(standing.within(first, end))
+            for feature_group in family.feature_groups(ranking.within(first, end))
         ]
-        rank = np.argsort(standing.precedence)
-        return sorted(traits, key=lambda trait: rank[trait.features[0]])
+        rank = np.argsort(ranking.precedence)
+        return sorted(feature_groups, key=lambda feature_group: rank[feature_group.features[0]])
 
     def best_places(self, X: np.ndarray) -> np.ndarray:
         places = np.zeros((sum(self.counts), len(X)), dtype=int)
@@ -130,11 +132,11 @@ class Pool(Transform):
         family, own = self._owner(j)
         return family.describe(own)
 
-    def portrait(self, j: int) -> Portrait | Distribution | None:
+    def plot_data(self, j: int) -> PatternPlotData | DistributionPlotData | None:
         family, own = self._owner(j)
-        return family.portrait(own)
+        return family.plot_data(own)
 
 
-def pooled(families: Sequence[Transform]) -> Transform:
+def make_union(families: Sequence[Transform]) -> Transform:
     """Return one transform as it is, or several as a union."""
-    return families[0] if len(families) == 1 else Pool(families)
+    return families[0] if len(families) == 1 else FeatureUnion(families)

@@ -3,11 +3,11 @@ ones.
 """
 
 from ..errors import NoDiscriminantError
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..methods.base import SearchResult
 from ..steps.base import Geometry
 from ..steps.patterns.transform import Patterns
-from ..steps.registry import families_in
+from ..steps.registry import parse_transforms
 from .parallel import Runner
 from .search import search, with_features
 from .settings_checks import AUTO
@@ -22,10 +22,10 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     """Return the search, and a notice on the choice of features if there was one."""
     wanted = study.settings.transform
     if wanted != AUTO:
-        return search(study, families_in(wanted or ""), runner), []
+        return search(study, parse_transforms(wanted or ""), runner), []
     if not could_hold_patterns(study.pending.geometry):
         why = Notice(
-            Topic.REMARK,
+            NoticeKind.REMARK,
             "Patterns need series of {shortest} points or more that lie on an axis, so "
             "raw points are used.",
             shortest=Patterns.shortest,
@@ -34,25 +34,30 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     try:
         raw = search(study, [], runner)
     except NoDiscriminantError:
-        why = Notice(Topic.REMARK, "The method has no answer on raw points, so features are used.")
-        return search(study, families_in(_POOL), runner), [why]
+        why = Notice(
+            NoticeKind.REMARK, "The method has no answer on raw points, so features are used."
+        )
+        return search(study, parse_transforms(_POOL), runner), [why]
     if not raw.folds:
         return raw, [
             Notice(
-                Topic.REMARK, "Nothing could be held out to judge features, so raw points are used."
+                NoticeKind.REMARK,
+                "Nothing could be held out to judge features, so raw points are used.",
             )
         ]
     try:
-        features = search(study, families_in(_POOL), runner)
+        features = search(study, parse_transforms(_POOL), runner)
     except NoDiscriminantError:
         return raw, [
-            Notice(Topic.REMARK, "The method has no answer on features, so raw points are used.")
+            Notice(
+                NoticeKind.REMARK, "The method has no answer on features, so raw points are used."
+            )
         ]
     # Those of a window can be lined up only by luck, so there they must do better.
-    margin = -AS_GOOD if study.schema.framing else AS_GOOD
+    margin = -AS_GOOD if study.schema.window_spec else AS_GOOD
     keeps_raw = raw.brier_score <= features.brier_score + margin
     why = Notice(
-        Topic.REMARK,
+        NoticeKind.REMARK,
         "In validation, raw points had a Brier score of {raw:.3f} and features {features:.3f}, "
         "where 0 is perfect, so {chosen} are used.",
         raw=raw.brier_score,
@@ -62,12 +67,12 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     return raw if keeps_raw else features, [why]
 
 
-def ready_for_any_labels(study: Study) -> Study:
+def precompute_features(study: Study) -> Study:
     """Do the part of `best_search` that needs no labels, so that permutations can share it."""
     wanted = study.settings.transform
     if wanted == AUTO:
         wanted = _POOL if could_hold_patterns(study.pending.geometry) else None
-    return with_features(study, families_in(wanted or ""))
+    return with_features(study, parse_transforms(wanted or ""))
 
 
 def could_hold_patterns(geometry: Geometry) -> bool:

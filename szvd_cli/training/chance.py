@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .permutation_units import Units
+from .permutation_units import PermutationUnits
 
 # On noise, the statistic of the chosen candidate lies this many deviations too high, as it is the
 # luckiest of many. It also spreads wider, as each series trains the models that judge the others.
@@ -17,7 +17,7 @@ _OPTIMISM = 1.2
 _SPREAD = 1.3
 
 
-def chance_of(scores: np.ndarray, units: Units, searched: bool) -> float:
+def approximate_p_value(scores: np.ndarray, units: PermutationUnits, searched: bool) -> float:
     """Estimate how often labels unrelated to the scores (series × classes) would agree as well."""
     z = _agreement(scores, units)
     # Perfect scores give no more than this, so stretch the top as Fisher does a correlation's.
@@ -29,7 +29,7 @@ def chance_of(scores: np.ndarray, units: Units, searched: bool) -> float:
     return math.erfc(z / _SPREAD / math.sqrt(2)) / 2
 
 
-def _agreement(scores: np.ndarray, units: Units) -> float:
+def _agreement(scores: np.ndarray, units: PermutationUnits) -> float:
     """Return the sum of each unit's score for its own class, in deviations above what permuting
     gives.
     """

@@ -6,14 +6,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..dataset import Dataset, Note
+from ..dataset import Dataset, MetadataColumn
 from ..errors import SzvdError
 from ..io.metadata import dates, names
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..model.summary import Confounder
 from ..wording import out_of, quoted
-from .folds import by_first_appearance
-from .permutation_units import Units
+from .folds import factorise
+from .permutation_units import PermutationUnits
 
 # Names for how, when or on whom a measurement was made, as against what was measured.
 _CIRCUMSTANCE = re.compile(
@@ -30,17 +30,17 @@ def find_confounders(data: Dataset, y: np.ndarray) -> list[Confounder]:
     """Return the metadata columns that go with the class strongly and beyond chance."""
     if not data.notes:
         return []
-    units = Units.of(y, data)
+    units = PermutationUnits.of(y, data)
     permuted = units.other_splits(_PERMUTATIONS, np.random.default_rng(0))[:, units.of_row]
     found = [_as_confounder(note, y, permuted) for note in data.notes]
     return [one for one in found if one]
 
 
-def _as_confounder(note: Note, y: np.ndarray, permuted: np.ndarray) -> Confounder | None:
+def _as_confounder(note: MetadataColumn, y: np.ndarray, permuted: np.ndarray) -> Confounder | None:
     k = int(y.max()) + 1
-    levels = by_first_appearance(note.values)
+    levels = factorise(note.values)
     n_levels = int(levels.max()) + 1
-    is_a_circumstance = bool(_CIRCUMSTANCE.search(names.words(note.name)))
+    is_a_circumstance = bool(_CIRCUMSTANCE.search(names.normalise(note.name)))
     follows_from_the_class = len(set(zip(y.tolist(), levels.tolist()))) == k
     # A code for the class, or a wider class such as its genus, only renames it.
     if n_levels == 1 or (follows_from_the_class and not is_a_circumstance):
@@ -63,9 +63,9 @@ def _as_confounder(note: Note, y: np.ndarray, permuted: np.ndarray) -> Confounde
 def _in_order(values: list[str], may_be_numbers: bool) -> np.ndarray | None:
     """Count how many of the dates, or numbers, lie below each."""
     numbers = None
-    if dates.look_like(values):
+    if dates.look_like_dates(values):
         with suppress(SzvdError):
-            numbers = dates.seconds(values, str)
+            numbers = dates.to_seconds(values, str)
     elif may_be_numbers:
         with suppress(ValueError):
             numbers = np.array([float(value.replace(",", ".") or math.inf) for value in values])
@@ -74,19 +74,19 @@ def _in_order(values: list[str], may_be_numbers: bool) -> np.ndarray | None:
     return np.searchsorted(np.sort(numbers), numbers)
 
 
-def _table(levels: np.ndarray, y: np.ndarray) -> np.ndarray:
+def _contingency_table(levels: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Count the series of each level and class."""
     k = int(y.max()) + 1
     return np.bincount(levels * k + y, minlength=(levels.max() + 1) * k).reshape(-1, k)
 
 
 def _agreeing(levels: np.ndarray, y: np.ndarray) -> int:
-    return int(_table(levels, y).max(axis=1).sum())
+    return int(_contingency_table(levels, y).max(axis=1).sum())
 
 
 def _association(levels: np.ndarray, y: np.ndarray) -> float:
     """Return cramér's V squared, from 0 to 1."""
-    table = _table(levels, y)
+    table = _contingency_table(levels, y)
     table = table[table.any(axis=1)]
     expected = np.outer(table.sum(axis=1), table.sum(axis=0))
     return float(np.sum(table**2 / expected) - 1) / max(min(table.shape) - 1, 1)
@@ -105,7 +105,7 @@ def _goes_with(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
 def confounder_notice(source: str, confounder: Confounder) -> Notice:
     """Say that a column goes with the class, and how to test it."""
     return Notice(
-        Topic.CONFOUNDER,
+        NoticeKind.CONFOUNDER,
         "{source}: {name} is not used, but goes with the class: by itself it gives the class of "
         "{agreeing} series. A difference between the classes may be due to it instead. {remedy}",
         source=source,

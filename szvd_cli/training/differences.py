@@ -5,12 +5,12 @@ It changes no prediction.
 
 import numpy as np
 
-from ..core.emsc import Correction, Corrector
-from ..core.max_t import adjusted_p_values, between_shares, largest_shares
-from ..core.scatter import averaging
-from ..model.differences import CORRECTED, LEVEL, PLAIN, Differences
+from ..core.emsc import EmscCorrection, EmscFitter
+from ..core.max_t import adjusted_p_values, eta_squared, max_eta_squared
+from ..core.scatter import class_mean_matrix
+from ..model.differences import CORRECTED, LEVEL, PLAIN, ClassDifferences
 from ..steps.base import NO_SERIES, Geometry, Step
-from .permutation_units import Units
+from .permutation_units import PermutationUnits
 from .study import Study
 
 _MANY_PERMUTATIONS = 999
@@ -21,7 +21,7 @@ _VALUES_A_BLOCK = 2**18
 
 def differences_of_points(
     study: Study, X: np.ndarray, geometry: Geometry, standardise: Step
-) -> Differences:
+) -> ClassDifferences:
     """Test the points.
 
     On an axis they are also tested with gain and baseline taken out, in the same family.
@@ -30,7 +30,7 @@ def differences_of_points(
     plain = units.centred(_standardised(X, standardise))
     if not geometry.on_axis:
         return _tested(study, units, plain)
-    corrector = Corrector(
+    corrector = EmscFitter(
         plain, standardise.state["mean"], standardise.state["scale"], geometry.axis
     )
     if not corrector.is_helped.any():
@@ -39,7 +39,7 @@ def differences_of_points(
     corrected = corrector.correction().apply(plain)
     permuted = _permuted(study, units, 2 * plain.size)
     corrected *= corrector.is_helped
-    largest = np.maximum(largest_shares(plain, permuted), largest_shares(corrected, permuted))
+    largest = np.maximum(max_eta_squared(plain, permuted), max_eta_squared(corrected, permuted))
     p_values = np.array([_p_values(view, units, largest) for view in (plain, corrected)])
     del corrected
     # A real peak bends the correction a little, which can make distant points differ too. So
@@ -54,7 +54,7 @@ def differences_of_points(
     return _described(units, [plain, corrected], p_values, len(permuted), correction)
 
 
-def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) -> Differences:
+def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) -> ClassDifferences:
     """Test a transform's features. Z holds all that were on offer, standardised."""
     if (origins != NO_SERIES).any():
         Z = _without_own_samples(Z, study.samples[: study.n_train], origins)
@@ -72,8 +72,8 @@ def _without_own_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray
     return np.where(is_own, 0, Z - mean_of_others.astype(Z.dtype))
 
 
-def _units(study: Study) -> Units:
-    return Units.of(study.y[: study.n_train], study.training)
+def _units(study: Study) -> PermutationUnits:
+    return PermutationUnits.of(study.y[: study.n_train], study.training)
 
 
 def _standardised(X: np.ndarray, standardise: Step) -> np.ndarray:
@@ -88,32 +88,32 @@ def _standardised(X: np.ndarray, standardise: Step) -> np.ndarray:
     return Z
 
 
-def _permuted(study: Study, units: Units, n_values: int) -> np.ndarray:
+def _permuted(study: Study, units: PermutationUnits, n_values: int) -> np.ndarray:
     # Drawing a unit's labels costs about as much as 400 of its values do.
     is_small = (n_values + 400 * len(units)) * (len(study.schema.classes) - 1) <= _AFFORDABLE
     rng = np.random.default_rng([study.settings.seed, 4])
     return units.other_splits(_MANY_PERMUTATIONS if is_small else _FEW_PERMUTATIONS, rng)
 
 
-def _p_values(Z: np.ndarray, units: Units, largest: np.ndarray) -> np.ndarray:
-    return adjusted_p_values(between_shares(Z, units.y), largest)
+def _p_values(Z: np.ndarray, units: PermutationUnits, largest: np.ndarray) -> np.ndarray:
+    return adjusted_p_values(eta_squared(Z, units.y), largest)
 
 
-def _tested(study: Study, units: Units, Z: np.ndarray) -> Differences:
+def _tested(study: Study, units: PermutationUnits, Z: np.ndarray) -> ClassDifferences:
     permuted = _permuted(study, units, Z.size)
-    p_values = _p_values(Z, units, largest_shares(Z, permuted))
-    return _described(units, [Z], p_values[None], len(permuted), Correction.none())
+    p_values = _p_values(Z, units, max_eta_squared(Z, permuted))
+    return _described(units, [Z], p_values[None], len(permuted), EmscCorrection.none())
 
 
 def _described(
-    units: Units,
+    units: PermutationUnits,
     views: list[np.ndarray],
     p_values: np.ndarray,
     n_permutations: int,
-    correction: Correction,
-) -> Differences:
+    correction: EmscCorrection,
+) -> ClassDifferences:
     counts = np.bincount(units.y)
-    to_means = averaging(units.y).astype(np.float32)
+    to_means = class_mean_matrix(units.y).astype(np.float32)
     departures = []
     spreads = []
     for Z in views:
@@ -123,7 +123,7 @@ def _described(
         variances = to_means @ np.square(residuals, out=residuals)
         departures.append(means)
         spreads.append(np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None]))
-    return Differences(
+    return ClassDifferences(
         p_values=p_values,
         departures=np.array(departures, dtype=float),
         spreads=np.array(spreads, dtype=float),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..dataset import Cut, Dataset
+from ..dataset import Dataset, WindowBounds
 from ..errors import SzvdError
 from ..methods.base import Fold
 
@@ -13,26 +13,29 @@ _POINTS_COMPARED = 6
 FOLDS = 5
 
 
-def by_first_appearance(values: Sequence[str] | np.ndarray) -> np.ndarray:
+def factorise(values: Sequence[str] | np.ndarray) -> np.ndarray:
     """Number distinct values as they first appear, so that their names do not matter."""
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(value, len(numbers)) for value in values], dtype=int)
 
 
-class Samples:
+class GroupSplitter:
     """A splitter deals out groups, or single series, by class.
 
     A group counts under its first class.
     """
 
     def __init__(
-        self, y: np.ndarray, groups: Sequence[str] | None = None, cuts: list[Cut] | None = None
+        self,
+        y: np.ndarray,
+        groups: Sequence[str] | None = None,
+        window_bounds: list[WindowBounds] | None = None,
     ) -> None:
         self.y = y
-        self._cuts = cuts
-        self.of_row = np.arange(len(y)) if groups is None else by_first_appearance(groups)
+        self._cuts = window_bounds
+        self.of_row = np.arange(len(y)) if groups is None else factorise(groups)
         self.first_rows = np.unique(self.of_row, return_index=True)[1]
-        self.strata = by_first_appearance(y[self.first_rows])
+        self.strata = factorise(y[self.first_rows])
         # Each sample with each class that it holds; most hold one.
         pairs = sorted(set(zip(self.of_row.tolist(), y.tolist())))
         self._members, self._their_classes = np.transpose(pairs)
@@ -81,10 +84,10 @@ class Samples:
         """Return those of `rows` that are at least a window's length from all the `others`."""
         if not self._cuts or not len(others):
             return rows
-        firsts, lasts = np.array([(cut.first_row, cut.last_row) for cut in self._cuts]).T
+        firsts, lasts = np.array([(bounds.first_row, bounds.last_row) for bounds in self._cuts]).T
         gaps = lasts - firsts + 1
         # All the recordings on one line, far apart.
-        offsets = by_first_appearance([cut.recording for cut in self._cuts]) * 4 * (lasts.max() + 1)
+        offsets = factorise([bounds.recording for bounds in self._cuts]) * 4 * (lasts.max() + 1)
         firsts, lasts = firsts + offsets, lasts + offsets
         n_begun = np.searchsorted(np.sort(firsts[others]), (lasts + gaps)[rows], side="right")
         n_ended = np.searchsorted(np.sort(lasts[others]), (firsts - gaps)[rows])

@@ -3,28 +3,28 @@
 import numpy as np
 
 from ..io.metadata.schema import is_spectral
-from ..messages import Either, Notice, Topic
+from ..messages import Notice, NoticeKind, PerInterface
 from ..methods.base import SearchResult
 from ..model.model import FittedModel
-from ..wording import apportioned, counted, listed, out_of, quoted, whole
+from ..wording import apportion, counted, listed, out_of, quoted, round_count
 from .auto import could_hold_patterns
-from .settings_checks import is_open_to_features
+from .settings_checks import could_use_transform
 from .study import Study
 
 HIGH_ERROR = 0.15
 
 
 def fit_notices(
-    study: Study, found: SearchResult, model: FittedModel, doubtful: list[int]
+    study: Study, result: SearchResult, model: FittedModel, doubtful: list[int]
 ) -> list[Notice]:
     """Return the notices that apply to a fit."""
     notices = [
         _doubtful_series(study, doubtful),
         _class_mostly_missed(study, model),
-        _nothing_held_out(found),
+        _nothing_held_out(result),
         _too_few_vectors(model),
-        _not_converged(found),
-        _try_a_transform(study, found),
+        _not_converged(result),
+        _try_a_transform(study, result),
     ]
     return [notice for notice in notices if notice]
 
@@ -34,7 +34,7 @@ def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
         return None
     names = listed(study.data.short_name(row) for row in doubtful)
     return Notice(
-        Topic.DOUBTFUL_SERIES,
+        NoticeKind.DOUBTFUL_SERIES,
         "{source}: {count} far from all the others: {names}. Check for spikes and wrong "
         "labels. The model is fitted on them too, but its limit for outliers is not.",
         source=study.source,
@@ -47,7 +47,7 @@ def _class_mostly_missed(study: Study, model: FittedModel) -> Notice | None:
     record = model.summary.held_out
     if study.settings.has_equal_priors or not record:
         return None
-    errors = apportioned(record.errors, whole(model.summary.errors or 0))
+    errors = apportion(record.errors, round_count(model.summary.errors or 0))
     missed = [
         f"{quoted(model.classes[c])} ({out_of(errors[c], record.counts[c])})"
         for c in model.missed_classes(record)
@@ -55,21 +55,21 @@ def _class_mostly_missed(study: Study, model: FittedModel) -> Notice | None:
     if not missed:
         return None
     return Notice(
-        Topic.SMALL_CLASS,
+        NoticeKind.SMALL_CLASS,
         "Held-out series of a small class are often missed: {missed}. If every class "
         "matters as much as any other, add {--priors equal}.",
         missed=listed(missed),
     )
 
 
-def _nothing_held_out(found: SearchResult) -> Notice | None:
-    if found.folds:
+def _nothing_held_out(result: SearchResult) -> Notice | None:
+    if result.folds:
         return None
     return Notice(
-        Topic.NOT_VALIDATED,
+        NoticeKind.NOT_VALIDATED,
         "Nothing could be held out, so no setting was validated and probabilities are not "
         "calibrated. Add series to the classes{or_else}.",
-        or_else=Either(", or give --validation FILE", ""),
+        or_else=PerInterface(", or give --validation FILE", ""),
     )
 
 
@@ -77,13 +77,13 @@ def _too_few_vectors(model: FittedModel) -> Notice | None:
     k, n_vectors = model.rule.centroids.shape
     if np.abs(model.rule.centroids).max() < 1e-9:
         return Notice(
-            Topic.INCOMPLETE,
+            NoticeKind.INCOMPLETE,
             "The class means coincide, so the model can only name the commonest class.",
         )
     if n_vectors == k - 1:
         return None
     return Notice(
-        Topic.INCOMPLETE,
+        NoticeKind.INCOMPLETE,
         "This is a reduced-rank model, with {vectors} where {k} classes can have {most}. "
         "Some classes may not be told apart.",
         vectors=counted(n_vectors, "vector"),
@@ -92,25 +92,25 @@ def _too_few_vectors(model: FittedModel) -> Notice | None:
     )
 
 
-def _not_converged(found: SearchResult) -> Notice | None:
-    solves = found.fits.solves
+def _not_converged(result: SearchResult) -> Notice | None:
+    solves = result.fits.solves
     unfinished = sum(not solve.converged for solve in solves)
     if not unfinished:
         return None
-    among = "but not for" if solves[found.chosen].converged else "including"
+    among = "but not for" if solves[result.chosen].converged else "including"
     return Notice(
-        Topic.NOT_CONVERGED,
+        NoticeKind.NOT_CONVERGED,
         "{solver} ran out of iterations and did not converge for {candidates}, {among} "
         "the chosen one. Raise {--max-iter}, or loosen {--tol}.",
-        solver=found.method.solver,
+        solver=result.method.solver,
         candidates=counted(unfinished, "candidate"),
         among=among,
     )
 
 
-def _try_a_transform(study: Study, found: SearchResult) -> Notice | None:
-    could = is_open_to_features(study.settings) and could_hold_patterns(study.pending.geometry)
-    if not could or found.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
+def _try_a_transform(study: Study, result: SearchResult) -> Notice | None:
+    could = could_use_transform(study.settings) and could_hold_patterns(study.pending.geometry)
+    if not could or result.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
         return None
     cause = "shapes move in time or differ in rhythm"
     if is_spectral(study.schema.names, study.schema.axis_name):
@@ -118,7 +118,7 @@ def _try_a_transform(study: Study, found: SearchResult) -> Notice | None:
     elif not study.schema.axis_name:
         cause = "shapes move along the series"
     template = "Many held-out series are wrong. If {cause}, try {--transform auto}."
-    return Notice(Topic.REMARK, template, cause=cause)
+    return Notice(NoticeKind.REMARK, template, cause=cause)
 
 
 def _is_white_noise(X: np.ndarray) -> bool:

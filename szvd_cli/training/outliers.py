@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.mahalanobis import Novelty, fit_novelty, medians, robust_deviations
+from ..core.mahalanobis import LowRankMahalanobis, fit_mahalanobis, medians, robust_deviations
 from ..dataset import Dataset
 from ..methods.base import Fold, SearchResult
 from .study import Study
@@ -18,12 +18,12 @@ _MOST_DOUBTFUL = 0.1  # of the series; more than that are a kind, not a fault
 _FEWEST_SERIES = 8
 
 
-class Guard(NamedTuple):
+class OutlierFit(NamedTuple):
     """This holds the outlier distance, its limit, and the training series that were left out of
     both.
     """
 
-    novelty: Novelty
+    novelty: LowRankMahalanobis
     # The means and spreads leave out the doubtful series.
     class_means: np.ndarray
     class_spreads: np.ndarray
@@ -32,27 +32,27 @@ class Guard(NamedTuple):
     doubtful: list[int]  # rows of the study
 
 
-def fit_guard(study: Study, found: SearchResult, prepared: Dataset) -> Guard:
+def fit_outlier_limit(study: Study, result: SearchResult, prepared: Dataset) -> OutlierFit:
     """Fit the outlier distance, and set its limit on held-out series."""
     X = prepared.X.reshape(len(prepared), -1)
     y = study.y[: study.n_train]
     # Medians find faults that hide each other, and held-out distances find subtler ones.
     doubtful = _far_out(dict(enumerate(robust_deviations(X, y))), study.y, [])
-    distances = _held_out_distances(study, found, doubtful)
+    distances = _held_out_distances(study, result, doubtful)
     more = _far_out(distances, study.y, doubtful)
     if more != doubtful:
         doubtful = more
-        distances = _held_out_distances(study, found, doubtful)
+        distances = _held_out_distances(study, result, doubtful)
     rows = (
         np.delete(np.arange(len(y)), [i for i in doubtful if i < len(y)])
         if doubtful
         else slice(None)
     )
-    novelty, means = fit_novelty(X[rows], y[rows])
+    novelty, means = fit_mahalanobis(X[rows], y[rows])
     spreads = np.array([X[rows][y[rows] == c].std(axis=0) for c in range(len(means))])
     shape = (len(means), *prepared.X.shape[1:])
     limit, rate = _conformal_limit(list(distances.values()))
-    return Guard(novelty, means.reshape(shape), spreads.reshape(shape), limit, rate, doubtful)
+    return OutlierFit(novelty, means.reshape(shape), spreads.reshape(shape), limit, rate, doubtful)
 
 
 def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> list[int]:
@@ -74,10 +74,12 @@ def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> 
     return doubtful
 
 
-def _held_out_distances(study: Study, found: SearchResult, doubtful: list[int]) -> dict[int, float]:
+def _held_out_distances(
+    study: Study, result: SearchResult, doubtful: list[int]
+) -> dict[int, float]:
     distances: dict[int, float] = {}
-    for fold in found.folds:
-        if len(distances) < found.n_held_out:  # one round of repeated folds is enough
+    for fold in result.folds:
+        if len(distances) < result.n_held_out:  # one round of repeated folds is enough
             sound = Fold(fold.train[~np.isin(fold.train, doubtful)], fold.held_out)
             rows = fold.held_out.tolist()
             distances.update(zip(rows, _distances(study, sound if len(sound.train) else fold)))
@@ -87,7 +89,7 @@ def _held_out_distances(study: Study, found: SearchResult, doubtful: list[int]) 
 def _distances(study: Study, fold: Fold) -> np.ndarray:
     filters, training = study.pending.fit(study.data.take(fold.train))
     _, y = np.unique(study.y[fold.train], return_inverse=True)
-    novelty, means = fit_novelty(training.X.reshape(len(training), -1), y)
+    novelty, means = fit_mahalanobis(training.X.reshape(len(training), -1), y)
     held_out = filters.apply(study.data.take(fold.held_out))
     with np.errstate(over="ignore", invalid="ignore"):
         distances = novelty.distances(held_out.X.reshape(len(held_out), -1), means)

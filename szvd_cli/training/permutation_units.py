@@ -19,12 +19,12 @@ import numpy as np
 
 from ..core.group_means import group_means
 from ..dataset import Dataset
-from .folds import by_first_appearance
+from .folds import factorise
 
 _ENOUGH_SPLITS = 100  # for a p-value of 0.01
 
 
-class Units:
+class PermutationUnits:
     """This numbers the units of some series, and the blocks within which their labels are
     permuted.
     """
@@ -32,18 +32,18 @@ class Units:
     def __init__(
         self, y: np.ndarray, groups: Sequence[str] | None = None, runs: Sequence[str] | None = None
     ) -> None:
-        group_of_row = np.arange(len(y)) if groups is None else by_first_appearance(groups)
-        cell_of_row = by_first_appearance(group_of_row * (y.max() + 1) + y)
+        group_of_row = np.arange(len(y)) if groups is None else factorise(groups)
+        cell_of_row = factorise(group_of_row * (y.max() + 1) + y)
         n_classes_in_group = np.bincount(group_of_row[_first_rows(cell_of_row)])
         is_crossed = n_classes_in_group[group_of_row] > 1
         # Labels are permuted within a block. All the groups of one class are the same block.
-        block_of_row = by_first_appearance(np.where(is_crossed, group_of_row, -1))
+        block_of_row = factorise(np.where(is_crossed, group_of_row, -1))
         self._number(cell_of_row, y, block_of_row)
         self.splits_groups = False
         if self.n_splits < _ENOUGH_SPLITS and len(self) < len(y):
-            least = np.arange(len(y)) if runs is None else by_first_appearance(runs)
+            least = np.arange(len(y)) if runs is None else factorise(runs)
             least = least * (y.max() + 1) + y
-            finest = by_first_appearance(np.where(is_crossed, -1 - least, cell_of_row))
+            finest = factorise(np.where(is_crossed, -1 - least, cell_of_row))
             self.splits_groups = bool(finest.max() >= len(self))
             self._number(finest, y, block_of_row)
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..core.scatter import standardise
 from ..dataset import Dataset
-from ..messages import Either, Notice, Topic
+from ..messages import Notice, NoticeKind, PerInterface
 from ..wording import counted, quoted
-from .folds import by_first_appearance
+from .folds import factorise
 
 _MOST_REPLICATES = 12
 _GAP = 2.5  # times nearer than the next nearest series
@@ -37,23 +37,23 @@ def _repeated_ids(data: Dataset) -> Notice | None:
         return None
     flag = f"--group-column {data.id_spelling}" if data.id_spelling else "--group-from '(.+)'"
     return Notice(
-        Topic.REPLICATES,
+        NoticeKind.REPLICATES,
         "{source}: the ids repeat: {ids}, such as {example}, stand for several series each. If "
         "those are replicates of one sample, add {groups}, " + _WHY,
         source=data.source,
         ids=counted(len(repeated), "id"),
         example=quoted(min(repeated)),
-        groups=Either(flag, "groups"),
+        groups=PerInterface(flag, "groups"),
     )
 
 
 def _near_duplicates(data: Dataset, y: np.ndarray) -> Notice | None:
-    pairs, n_examined = twins(data, y)
+    pairs, n_examined = near_duplicates(data, y)
     if len(pairs) < max(3, _ENOUGH_TWINS * n_examined):
         return None
     one, other = pairs[0]
     return Notice(
-        Topic.REPLICATES,
+        NoticeKind.REPLICATES,
         "{source}: {share:.0%} of the series have a near-duplicate{where}, as {one} has in "
         "{other}. If they are replicates of one sample, say so with {groups}, " + _WHY,
         source=data.source,
@@ -61,11 +61,11 @@ def _near_duplicates(data: Dataset, y: np.ndarray) -> Notice | None:
         where=" in another group" if data.groups else "",
         one=data.short_name(one),
         other=data.short_name(other),
-        groups=Either("--group-column or --group-from", "groups"),
+        groups=PerInterface("--group-column or --group-from", "groups"),
     )
 
 
-def twins(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
+def near_duplicates(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
     """Pair each series that has a few others of its class far nearer than the rest with the
     nearest.
 
@@ -78,10 +78,10 @@ def twins(data: Dataset, y: np.ndarray) -> tuple[list[tuple[int, int]], int]:
     rows = np.arange(0, len(Z), math.ceil(len(Z) / _MOST_SERIES))
     squares = np.vecdot(Z, Z)
     distances = np.sqrt(np.maximum(squares[rows, None] + squares - 2 * Z[rows] @ Z.T, 0))
-    samples = by_first_appearance(data.groups) if data.groups else np.arange(len(Z))
+    samples = factorise(data.groups) if data.groups else np.arange(len(Z))
     distances[(y[rows, None] != y) | (samples[rows, None] == samples)] = np.inf
     nearest = np.sort(distances, axis=1)[:, : _MOST_REPLICATES + 1]
-    gap = _GAP_OF_WINDOWS if data.cuts else _GAP
+    gap = _GAP_OF_WINDOWS if data.window_bounds else _GAP
     is_gap = np.isfinite(nearest[:, 1:]) & (nearest[:, 1:] > gap * nearest[:, :-1] + 1e-5)
     # A third of a class or more is a kind within it, not one sample.
     is_gap &= 3 * np.arange(2, nearest.shape[1] + 1) <= np.bincount(y)[y[rows], None]

@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.scatter import Scatter
-from ..dataset import Dataset, joined
+from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Message, option
-from ..methods.base import Fits, Fold, Method, SearchResult, StandardisedSet
+from ..methods.base import FittedCandidates, Fold, Method, SearchResult, TrainingSet
 from ..methods.registry import METHODS
 from ..steps.base import NO_SERIES, Transform
-from ..steps.basis import InBasis
+from ..steps.basis import ChangeOfBasis
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
-from ..steps.union import pooled
+from ..steps.union import make_union
 from .parallel import Runner, blas_threads
 from .study import Study
 
 
-class Outcome(NamedTuple):
+class FoldScores(NamedTuple):
     """One fold reports this of every candidate."""
 
     scores: np.ndarray
@@ -38,7 +38,7 @@ class FoldFitter(NamedTuple):
 
     def fit(
         self, rows: np.ndarray | slice, barred: np.ndarray | None = None
-    ) -> tuple[Pipeline, Fits, np.ndarray | None]:
+    ) -> tuple[Pipeline, FittedCandidates, np.ndarray | None]:
         """Fit the steps and the candidates on some rows.
 
         Also return the features, if a transform made them.
@@ -48,32 +48,32 @@ class FoldFitter(NamedTuple):
             data.X *= ~barred  # no method selects a constant
         fitted, columns = self.pipeline.fit(data)
         Z = columns.X.reshape(len(columns), -1)
-        scaling = fitted.the(Standardise).state
+        scaling = fitted.get_step(Standardise).state
         scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
-        training = StandardisedSet(Z, scatter, scaling["mean"], scaling["scale"])
+        training = TrainingSet(Z, scatter, scaling["mean"], scaling["scale"])
         features = Z.astype(np.float32) if fitted.geometry.transformed else None
         return fitted, self.method.fit(training), features
 
-    def barred_in(self, fold: Fold) -> np.ndarray | None:
+    def leaked_features(self, fold: Fold) -> np.ndarray | None:
         """Mark the features that were learnt from a series which the fold does not train on."""
         if self.origins is None:
             return None
         return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
 
-    def judge(self, fitted: Pipeline, fits: Fits, rows: np.ndarray) -> Outcome:
+    def judge(self, fitted: Pipeline, fits: FittedCandidates, rows: np.ndarray) -> FoldScores:
         """Score some held-out rows with every candidate."""
         Z = fitted.apply(self.data.take(rows)).X.reshape(len(rows), -1)
-        return Outcome(fits.scores(Z), fits.supports)
+        return FoldScores(fits.scores(Z), fits.supports)
 
-    def run_fold(self, fold: Fold) -> Outcome:
+    def run_fold(self, fold: Fold) -> FoldScores:
         """Fit on a fold's training rows, and score the rows that it holds out."""
         with blas_threads(self.data.X.size):
             try:
-                fitted, fits, _ = self.fit(fold.train, barred=self.barred_in(fold))
+                fitted, fits, _ = self.fit(fold.train, barred=self.leaked_features(fold))
             except NoDiscriminantError:
                 count = len(self.method.candidates)
                 scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
-                return Outcome(scores, [np.empty(0, dtype=int)] * count)
+                return FoldScores(scores, [np.empty(0, dtype=int)] * count)
             return self.judge(fitted, fits, fold.held_out)
 
 
@@ -137,12 +137,12 @@ def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline
             )
     if families:
         given = pipeline.geometry, study.n_train, study.settings.seed
-        transform = pooled([family(*given) for family in families])
+        transform = make_union([family(*given) for family in families])
         pipeline = pipeline.then(transform)
         for step in transform.followed_by:
             pipeline = pipeline.then(step(pipeline.geometry))
     pipeline = pipeline.then(Standardise(pipeline.geometry))
-    return pipeline.then(InBasis(pipeline.geometry, study.settings.basis))
+    return pipeline.then(ChangeOfBasis(pipeline.geometry, study.settings.basis))
 
 
 def _work_done_once(
@@ -151,9 +151,11 @@ def _work_done_once(
     """Fit a traceable transform for all folds, unless a step before it learns."""
     first, *rest = pipeline.steps
     if not (isinstance(first, Transform) and first.is_traceable):
-        return Pipeline(pipeline.given), FoldFitter(method, pipeline, study.data, study.y, None)
+        return Pipeline(pipeline.input_geometry), FoldFitter(
+            method, pipeline, study.data, study.y, None
+        )
     fitted, data = _extracted(study, first)
-    origins = fitted.the(type(first)).origins()
+    origins = fitted.get_step(type(first)).origins()
     return fitted, FoldFitter(
         method, Pipeline(fitted.geometry, tuple(rest)), data, study.y, origins
     )
@@ -164,11 +166,11 @@ def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
 
     They need no labels, so may be at hand.
     """
-    if study.extracted and study.extracted[0].the(Transform).spelling == transform.spelling:
+    if study.extracted and study.extracted[0].get_step(Transform).spelling == transform.spelling:
         return study.extracted
-    fitted, data = Pipeline(transform.given, (transform,)).fit(study.training)
+    fitted, data = Pipeline(transform.input_geometry, (transform,)).fit(study.training)
     if study.has_validation_set:
-        data = joined([data, fitted.apply(study.data.take(slice(study.n_train, None)))])
+        data = concatenate([data, fitted.apply(study.data.take(slice(study.n_train, None)))])
     return fitted, data
 
 
@@ -181,7 +183,7 @@ def with_features(study: Study, families: Sequence[type[Transform]]) -> Study:
         return study._replace(extracted=_extracted(study, first))
 
 
-def _is_wrong(outcome: Outcome, y: np.ndarray) -> np.ndarray:
+def _is_wrong(outcome: FoldScores, y: np.ndarray) -> np.ndarray:
     # A candidate that a fold had to discard classified nothing there.
     was_discarded = np.array([not len(support) for support in outcome.supports])
     return (outcome.scores.argmax(axis=1) != y) | was_discarded[:, None]

@@ -6,10 +6,10 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from ..errors import OptionError
-from ..messages import Either, Message, option
-from ..methods.registry import METHODS, applies, method_named
+from ..messages import Message, PerInterface, option
+from ..methods.registry import METHODS, method_named, option_applies
 from ..methods.settings import EQUAL, FULL, Settings
-from ..steps.registry import families_in, parse_filters, transforms
+from ..steps.registry import parse_filters, parse_transforms, transforms
 from ..wording import listed
 
 WEIGHTS = ("variance", "std", "none")
@@ -17,7 +17,7 @@ NO_TRANSFORM = "none"
 AUTO = "auto"
 
 
-class Range(NamedTuple):
+class AllowedValues(NamedTuple):
     """A setting must be of this type, and pass this test."""
 
     kind: type
@@ -26,16 +26,16 @@ class Range(NamedTuple):
 
 
 _RANGES = {
-    "gamma": Range(Real, "a number from 0 to 1e9", lambda x: 0 <= x <= 1e9),
-    "threshold": Range(Real, "at least 0 and below 1", lambda x: 0 <= x < 1),
-    "sparsity": Range(Real, "a share above 0 and at most 1", lambda x: 0 < x <= 1),
-    "ridge": Range(Real, "a number from 1e-9 to 1e9", lambda x: 1e-9 <= x <= 1e9),
-    "rate": Range(Real, "a number of Hz from 1e-9 to 1e12", lambda x: 1e-9 <= x <= 1e12),
-    "beta": Range(Real, "at least 2, or ADMM diverges", lambda x: 2 <= x <= 1e9),
-    "tol": Range(Real, "above 0 and below 1", lambda x: 0 < x < 1),
-    "max_iter": Range(Integral, "a whole number from 1 up", lambda x: 1 <= x < 2**31),
-    "folds": Range(Integral, "a whole number from 2 up", lambda x: x >= 2),
-    "seed": Range(Integral, "a whole number from 0 to 2³¹ − 1", lambda x: 0 <= x < 2**31),
+    "gamma": AllowedValues(Real, "a number from 0 to 1e9", lambda x: 0 <= x <= 1e9),
+    "threshold": AllowedValues(Real, "at least 0 and below 1", lambda x: 0 <= x < 1),
+    "sparsity": AllowedValues(Real, "a share above 0 and at most 1", lambda x: 0 < x <= 1),
+    "ridge": AllowedValues(Real, "a number from 1e-9 to 1e9", lambda x: 1e-9 <= x <= 1e9),
+    "rate": AllowedValues(Real, "a number of Hz from 1e-9 to 1e12", lambda x: 1e-9 <= x <= 1e12),
+    "beta": AllowedValues(Real, "at least 2, or ADMM diverges", lambda x: 2 <= x <= 1e9),
+    "tol": AllowedValues(Real, "above 0 and below 1", lambda x: 0 < x < 1),
+    "max_iter": AllowedValues(Integral, "a whole number from 1 up", lambda x: 1 <= x < 2**31),
+    "folds": AllowedValues(Integral, "a whole number from 2 up", lambda x: x >= 2),
+    "seed": AllowedValues(Integral, "a whole number from 0 to 2³¹ − 1", lambda x: 0 <= x < 2**31),
 }
 
 
@@ -49,7 +49,7 @@ def transform_usage() -> str:
 
 
 def _is_a_transform(name: str) -> bool:
-    return name in (NO_TRANSFORM, AUTO) or bool(families_in(name))
+    return name in (NO_TRANSFORM, AUTO) or bool(parse_transforms(name))
 
 
 def _is_rank(value: Any) -> bool:
@@ -63,8 +63,8 @@ def _is_count_or_share(value: Any) -> bool:
     return bool(re.fullmatch("[0-9]{1,9}", text)) and int(text) > 0
 
 
-def _one_of(choices: tuple[str, ...]) -> Range:
-    return Range(str, f"one of {', '.join(choices)}", choices.__contains__)
+def _one_of(choices: tuple[str, ...]) -> AllowedValues:
+    return AllowedValues(str, f"one of {', '.join(choices)}", choices.__contains__)
 
 
 def check_values(settings: Settings) -> None:
@@ -72,9 +72,9 @@ def check_values(settings: Settings) -> None:
     ranges = _RANGES | {
         "weights": _one_of(WEIGHTS),
         "priors": _one_of(("observed", EQUAL)),
-        "transform": Range(str, transform_usage(), _is_a_transform),
-        "rank": Range(object, "a whole number from 0 up, or full", _is_rank),
-        "max_features": Range(
+        "transform": AllowedValues(str, transform_usage(), _is_a_transform),
+        "rank": AllowedValues(object, "a whole number from 0 up, or full", _is_rank),
+        "max_features": AllowedValues(
             object, "a count from 1 up, or a share such as 10%", _is_count_or_share
         ),
     }
@@ -93,17 +93,17 @@ def check_values(settings: Settings) -> None:
     parse_filters(settings.preprocess)
 
 
-def check(settings: Settings) -> None:
+def check_settings(settings: Settings) -> None:
     """Check each setting, and that they go together and with the method."""
     check_values(settings)
     for setting in settings.given():
-        if not applies(setting, settings.method):
+        if not option_applies(setting, settings.method):
             raise OptionError(
                 Message(
                     "{setting} does not apply to {method}, only to {takers}.",
                     setting=option(setting),
                     method=option("method", settings.method),
-                    takers=listed(name for name in METHODS if applies(setting, name)),
+                    takers=listed(name for name in METHODS if option_applies(setting, name)),
                 )
             )
     needs_order = _what_needs_order(settings)
@@ -118,19 +118,19 @@ def check(settings: Settings) -> None:
         )
 
 
-def for_windows(settings: Settings) -> Settings:
+def with_window_defaults(settings: Settings) -> Settings:
     """Default to `auto` for windows, which start anywhere, so that their raw points seldom mean
     anything.
     """
-    return settings._replace(transform=AUTO) if is_open_to_features(settings) else settings
+    return settings._replace(transform=AUTO) if could_use_transform(settings) else settings
 
 
-def is_open_to_features(settings: Settings) -> bool:
+def could_use_transform(settings: Settings) -> bool:
     """Tell whether no transform was chosen, and no other setting rules one out."""
     return settings.transform is None and not _what_needs_order(settings)
 
 
-def _what_needs_order(settings: Settings) -> Either | None:
+def _what_needs_order(settings: Settings) -> PerInterface | None:
     """Return the option, if any, that takes neighbouring columns to be neighbouring points."""
     if settings.has_basis():
         return option("basis")

@@ -5,22 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import Dataset, Holding, Schema, joined
+from ..dataset import Dataset, GroupingLevel, Schema, concatenate
 from ..errors import SzvdError
 from ..io.align.conform import conform
-from ..io.metadata.schema import at_rate, schema_of
-from ..messages import Notice, Topic, on_topic
+from ..io.metadata.schema import schema_of, with_rate
+from ..messages import Notice, NoticeKind, notices_of_kind
 from ..methods.base import Fold
 from ..methods.settings import Settings
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
-from ..steps.registry import preparation
-from ..steps.repair import Repairs
+from ..steps.registry import preprocessing_pipeline
+from ..steps.repair import RepairCounts
 from ..wording import counted, listed, quoted
 from .confounders import confounder_notice, find_confounders
-from .folds import Samples, canonical_order
+from .folds import GroupSplitter, canonical_order
 from .replicates import replicate_notices
-from .settings_checks import check, for_windows
+from .settings_checks import check_settings, with_window_defaults
 
 
 class Study(NamedTuple):
@@ -44,10 +44,14 @@ class Study(NamedTuple):
         return self.n_train < len(self.y)
 
     @property
-    def holding(self) -> Holding:
+    def grouping(self) -> GroupingLevel:
         """This is what is held out whole. A validation set is recordings of its own."""
-        is_given = self.data.holding is Holding.GIVEN
-        return Holding.RECORDINGS if self.has_validation_set and not is_given else self.data.holding
+        is_given = self.data.grouping is GroupingLevel.GIVEN
+        return (
+            GroupingLevel.RECORDINGS
+            if self.has_validation_set and not is_given
+            else self.data.grouping
+        )
 
     @property
     def training(self) -> Dataset:
@@ -56,18 +60,18 @@ class Study(NamedTuple):
     @property
     def samples(self) -> np.ndarray:
         """Each series has the number of its sample here."""
-        return Samples(self.y, self.data.groups).of_row
+        return GroupSplitter(self.y, self.data.groups).of_row
 
     def folds(self, rounds: int) -> list[Fold]:
         """Draw some rounds of folds. A validation set is held out by one fold."""
         if self.has_validation_set:
             return [Fold(*np.split(np.arange(len(self.y)), [self.n_train]))]
-        samples = Samples(self.y, self.data.groups, self.data.cuts)
+        samples = GroupSplitter(self.y, self.data.groups, self.data.window_bounds)
         rng = np.random.default_rng(self.settings.seed)
         return [fold for _ in range(rounds) for fold in samples.folds(self.settings.folds, rng)]
 
 
-def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
+def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
     """Return the classes and each series' index among them. Refuse one class, or too many."""
     classes, y = labels.encode(dataset.required_labels())
     if len(classes) < 2:
@@ -82,18 +86,20 @@ def classes_of(dataset: Dataset) -> tuple[list[str], np.ndarray]:
     return classes, y
 
 
-def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
+def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
     """Check the settings, encode the labels, and run the first steps, as far as they learn
     nothing.
     """
-    check(settings)
-    if dataset.framing:
-        settings = for_windows(settings)
-    classes, y = classes_of(dataset)
+    check_settings(settings)
+    if dataset.window_spec:
+        settings = with_window_defaults(settings)
+    classes, y = encode_classes(dataset)
     schema = schema_of(dataset, classes)
     if settings.rate:
-        schema = at_rate(schema, settings.rate, dataset.source)
-    done, pending = preparation(schema, settings.preprocess).split(lambda step: bool(step.stored))
+        schema = with_rate(schema, settings.rate, dataset.source)
+    done, pending = preprocessing_pipeline(schema, settings.preprocess).split(
+        lambda step: bool(step.stored)
+    )
     notices = labels.spelling_notices(dataset.required_labels())
     parts = [dataset]
     if validation is not None:
@@ -102,14 +108,14 @@ def set_up(dataset: Dataset, settings: Settings, validation: Dataset | None = No
         parts.append(conform(validation, schema))
         notices += parts[-1].notices[len(validation.notices) :]
     for part in parts:
-        notices += Repairs.of(part.X, schema).notices(part.source, schema)
+        notices += RepairCounts.of(part.X, schema).notices(part.source, schema)
     if validation is None:
         notices += _small_class_notices(classes, y, dataset) + _stretch_notices(dataset)
     prepared, orders = zip(*(_prepared_in_order(part, done) for part in parts))
-    data = joined(prepared)
+    data = concatenate(prepared)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
     training_y = y[orders[0]]
-    notices += on_topic(Topic.PREPROCESSING, data.notices)
+    notices += notices_of_kind(NoticeKind.PREPROCESSING, data.notices)
     confounders = find_confounders(prepared[0], training_y)
     notices += replicate_notices(prepared[0], training_y)
     notices += [confounder_notice(dataset.source, one) for one in confounders]
@@ -141,14 +147,16 @@ def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.n
 
 
 def _small_class_notices(classes: list[str], y: np.ndarray, dataset: Dataset) -> list[Notice]:
-    alone = [quoted(classes[c]) for c in np.flatnonzero(Samples(y, dataset.groups).per_class == 1)]
+    alone = [
+        quoted(classes[c]) for c in np.flatnonzero(GroupSplitter(y, dataset.groups).per_class == 1)
+    ]
     if not alone:
         return []
     subject = "Class" if len(alone) == 1 else "Classes"
-    member = dataset.holding.noun if dataset.groups else "series"
+    member = dataset.grouping.noun if dataset.groups else "series"
     return [
         Notice(
-            Topic.SMALL_CLASS,
+            NoticeKind.SMALL_CLASS,
             "{subject} {alone}: too small to validate, with one {member}; used for training only.",
             subject=subject,
             alone=listed(alone),
@@ -158,14 +166,14 @@ def _small_class_notices(classes: list[str], y: np.ndarray, dataset: Dataset) ->
 
 
 def _stretch_notices(dataset: Dataset) -> list[Notice]:
-    if dataset.holding not in (Holding.RUNS, Holding.STRETCHES):
+    if dataset.grouping not in (GroupingLevel.RUNS, GroupingLevel.STRETCHES):
         return []
     template = (
         "{source}: there are too few recordings to hold out whole ones, so unbroken stretches are "
         "held out, with a gap of a window to either side. That cannot show how the model does on "
         "a new recording."
     )
-    return [Notice(Topic.NOT_VALIDATED, template, source=dataset.source)]
+    return [Notice(NoticeKind.NOT_VALIDATED, template, source=dataset.source)]
 
 
 def _validation_classes(validation: Dataset, training: Dataset, classes: list[str]) -> np.ndarray:
@@ -182,8 +190,11 @@ def _validation_classes(validation: Dataset, training: Dataset, classes: list[st
 
 def _refuse_shared_groups(validation: Dataset, training: Dataset) -> None:
     names = [set(part.groups or ()) for part in (training, validation)]
-    if training.holding is not Holding.GIVEN:  # two folders may each have a file of one name
-        names = [{cut.recording for cut in part.cuts or ()} for part in (training, validation)]
+    if training.grouping is not GroupingLevel.GIVEN:  # two folders may each have a file of one name
+        names = [
+            {bounds.recording for bounds in part.window_bounds or ()}
+            for part in (training, validation)
+        ]
     shared = sorted(names[0] & names[1])
     if shared:
         raise SzvdError(

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..core.group_means import group_means
-from ..messages import Topic
+from ..messages import NoticeKind
 from ..methods.base import SearchResult
 from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors
 from ..wording import counted
-from .chance import chance_of
-from .folds import by_first_appearance
-from .permutation_units import Units
+from .chance import approximate_p_value
+from .folds import factorise
+from .permutation_units import PermutationUnits
 from .settings_checks import AUTO
 from .study import Study
 
@@ -20,57 +20,57 @@ def tidy_count(errors: float) -> float:
     return int(errors) if errors.is_integer() else errors
 
 
-def summarise_fit(study: Study, found: SearchResult) -> FitSummary:
+def summarise_fit(study: Study, result: SearchResult) -> FitSummary:
     """Gather what a model keeps of its search, but for the errors by recording."""
     given = study.settings._replace(basis=None).given()
-    folds = _fold_design(study, found)
+    folds = _fold_design(study, result)
     return FitSummary(
-        description=found.method.describe(found.chosen),
-        chosen=found.method.candidates[found.chosen],
-        n_candidates=len(found.method.candidates),
+        description=result.method.describe(result.chosen),
+        chosen=result.method.candidates[result.chosen],
+        n_candidates=len(result.method.candidates),
         validation=_how_validated(study, folds),
-        errors=tidy_count(found.errors[found.chosen]) if found.folds else None,
+        errors=tidy_count(result.errors[result.chosen]) if result.folds else None,
         settings={name: str(value) for name, value in given.items()},
         folds=folds,
-        held_out=_held_out(study, found) if found.folds else None,
+        held_out=_held_out(study, result) if result.folds else None,
     )
 
 
-def _held_out(study: Study, found: SearchResult) -> HeldOut:
+def _held_out(study: Study, result: SearchResult) -> HeldOut:
     k = len(study.schema.classes)
-    once = 1 / np.bincount(found.rows)[found.rows]  # a series counts once over all the rounds
-    errors = np.bincount(found.y, once * found.is_wrong[found.chosen], k)
+    once = 1 / np.bincount(result.rows)[result.rows]  # a series counts once over all the rounds
+    errors = np.bincount(result.y, once * result.is_wrong[result.chosen], k)
     errors_by_size = [
-        [len(found.fits.supports[i]), tidy_count(found.errors[i])]
-        for i in found.method.smaller_candidates(found)
+        [len(result.fits.supports[i]), tidy_count(result.errors[i])]
+        for i in result.method.smaller_candidates(result)
     ]
-    rows, row_of_prediction = np.unique(found.rows, return_inverse=True)
+    rows, row_of_prediction = np.unique(result.rows, return_inverse=True)
     present, y = np.unique(study.y[rows], return_inverse=True)
-    units = Units.of(y, study.data.without_values().take(rows))
-    scores = group_means(found.scores[found.chosen, present].T.astype(float), row_of_prediction)
-    searched = len(found.method.candidates) > 1 or study.settings.transform == AUTO
+    units = PermutationUnits.of(y, study.data.without_values().take(rows))
+    scores = group_means(result.scores[result.chosen, present].T.astype(float), row_of_prediction)
+    searched = len(result.method.candidates) > 1 or study.settings.transform == AUTO
     return HeldOut(
-        counts=np.bincount(found.y, once, k).round().astype(int).tolist(),
+        counts=np.bincount(result.y, once, k).round().astype(int).tolist(),
         errors=list(map(tidy_count, errors)),
         errors_by_size=errors_by_size,
-        chance=float(f"{chance_of(scores, units, searched):.3g}"),
+        chance=float(f"{approximate_p_value(scores, units, searched):.3g}"),
         n_units=len(units),
         n_splits=units.n_splits,
         splits_groups=units.splits_groups,
-        has_replicates=any(notice.kind is Topic.REPLICATES for notice in study.notices),
+        has_replicates=any(notice.kind is NoticeKind.REPLICATES for notice in study.notices),
         confounders=study.confounders,
-        holding=study.holding,
+        grouping=study.grouping,
     )
 
 
-def _fold_design(study: Study, found: SearchResult) -> FoldDesign | None:
-    if study.has_validation_set or not found.folds:
+def _fold_design(study: Study, result: SearchResult) -> FoldDesign | None:
+    if study.has_validation_set or not result.folds:
         return None
-    repeats = found.method.fold_rounds(study.n_train)
+    repeats = result.method.fold_rounds(study.n_train)
     return FoldDesign(
-        n_folds=round(len(found.folds) / repeats),
+        n_folds=round(len(result.folds) / repeats),
         n_repeats=repeats,
-        held_out_by=study.holding.noun if study.data.groups else "",
+        held_out_by=study.grouping.noun if study.data.groups else "",
     )
 
 
@@ -87,12 +87,12 @@ def _how_validated(study: Study, folds: FoldDesign | None) -> str:
 
 
 def errors_by_recording(
-    study: Study, found: SearchResult, probabilities: np.ndarray
+    study: Study, result: SearchResult, probabilities: np.ndarray
 ) -> RecordingErrors | None:
     """Give each run of one class the label of its mean held-out window, and count the errors."""
     if not study.data.runs:
         return None
-    runs = by_first_appearance(np.array(study.data.runs)[found.rows])
+    runs = factorise(np.array(study.data.runs)[result.rows])
     predicted = group_means(probabilities, runs).argmax(axis=1)
-    is_wrong = predicted[runs] != found.y
+    is_wrong = predicted[runs] != result.y
     return RecordingErrors(len(predicted), len(set(runs[is_wrong].tolist())))

@@ -14,7 +14,7 @@ from .assemble import assemble
 from .auto import best_search
 from .notices import fit_notices
 from .parallel import Runner, blas_threads
-from .study import Study, set_up
+from .study import Study, prepare_study
 from .summary import tidy_count
 
 
@@ -40,10 +40,10 @@ def train(
     runner: Runner = Runner(),
 ) -> FitResult:
     """Fit a model to a data set, choosing by cross-validation or by a validation set."""
-    return finish(set_up(dataset, settings, validation), runner)
+    return fit_study(prepare_study(dataset, settings, validation), runner)
 
 
-def finish(study: Study, runner: Runner = Runner()) -> FitResult:
+def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
     """Search a study's candidates, and assemble the chosen one into a model."""
     try:
         found, why = best_search(study, runner)
@@ -61,18 +61,18 @@ def finish(study: Study, runner: Runner = Runner()) -> FitResult:
     )
 
 
-def _training_scores(model: FittedModel, found: SearchResult, prepared: Dataset) -> np.ndarray:
-    if found.features is None:
+def _training_scores(model: FittedModel, result: SearchResult, prepared: Dataset) -> np.ndarray:
+    if result.features is None:
         return model.scores(prepared)
     # The search has the features already, and they are dear to compute.
-    rule = found.fits.rule(found.chosen)
-    return rule.scores(rule.project(found.features / np.float32(found.fits.column_scale)))
+    rule = result.fits.rule(result.chosen)
+    return rule.scores(rule.project(result.features / np.float32(result.fits.column_scale)))
 
 
-def _candidate_rows(found: SearchResult, model: FittedModel) -> list[dict[str, Any]]:
-    fits = found.fits
+def _candidate_rows(result: SearchResult, model: FittedModel) -> list[dict[str, Any]]:
+    fits = result.fits
     rows = []
-    for i, candidate in enumerate(found.method.candidates):
+    for i, candidate in enumerate(result.method.candidates):
         row = candidate | {
             "errors": None,
             "error_rate": None,
@@ -80,12 +80,12 @@ def _candidate_rows(found: SearchResult, model: FittedModel) -> list[dict[str, A
             "n_selected": len(fits.supports[i]),
             "iterations": fits.solves[i].iterations,
             "converged": fits.solves[i].converged,
-            "chosen": i == found.chosen,
+            "chosen": i == result.chosen,
         }
-        if found.folds and fits.nonzeros[i]:
-            row["errors"] = tidy_count(found.errors[i])
-            row["error_rate"] = float(found.errors[i] / found.n_held_out)
+        if result.folds and fits.nonzeros[i]:
+            row["errors"] = tidy_count(result.errors[i])
+            row["error_rate"] = float(result.errors[i] / result.n_held_out)
         rows.append(row)
-    rows[found.chosen]["nonzero"] = int(np.count_nonzero(model.coefficients))
-    rows[found.chosen]["n_selected"] = len(model.selected)
+    rows[result.chosen]["nonzero"] = int(np.count_nonzero(model.coefficients))
+    rows[result.chosen]["n_selected"] = len(model.selected)
     return rows

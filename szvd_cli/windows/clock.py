@@ -10,7 +10,7 @@ _FEWEST_STAMPS = 4  # distinct ones, to judge a clock by
 _LONGEST_BURST = 64  # rows
 
 
-class Pace(NamedTuple):
+class SamplingEstimate(NamedTuple):
     """This estimate says how often a recording was sampled, and what counts as a pause in it."""
 
     step: float  # the usual time from row to row
@@ -19,7 +19,7 @@ class Pace(NamedTuple):
     is_coarse: bool  # most stamps are repeated
 
 
-def pace_of(stamps: np.ndarray) -> Pace | None:
+def estimate_sampling(stamps: np.ndarray) -> SamplingEstimate | None:
     """Estimate the sampling from some time stamps. Return None if they never advance."""
     gaps = np.diff(stamps)
     if not (gaps > 0).any():
@@ -41,7 +41,7 @@ def pace_of(stamps: np.ndarray) -> Pace | None:
         step = float(spans[usual].sum() / counts[usual].sum())
     else:
         step = float(middle / counts.max())
-    return Pace(step, same, max(float(pause), _PAUSE * step), is_coarse)
+    return SamplingEstimate(step, same, max(float(pause), _PAUSE * step), is_coarse)
 
 
 def _burst_gap(gaps: np.ndarray) -> float:
@@ -57,7 +57,7 @@ def _burst_gap(gaps: np.ndarray) -> float:
     return mean / 2 if is_ragged and are_many else 0.0
 
 
-class Timed(NamedTuple):
+class RowTimes(NamedTuple):
     """These are the times of some rows, and where among them an unbroken stretch begins."""
 
     times: np.ndarray
@@ -70,7 +70,7 @@ class Clock:
     """
 
     def __init__(self, opening: float, least_pause: float) -> None:
-        self.pace: Pace | None = None  # judged on the first `opening` of time
+        self.sampling: SamplingEstimate | None = None  # judged on the first `opening` of time
         self._opening = opening
         self._least_pause = least_pause
         self._held = np.empty(0)  # the last stamp and its repeats, or all until there is a pace
@@ -81,47 +81,49 @@ class Clock:
     def n_held(self) -> int:
         return len(self._held)
 
-    def add(self, stamps: np.ndarray, is_last: bool) -> Timed:
+    def add(self, stamps: np.ndarray, is_last: bool) -> RowTimes:
         """Take more stamps, and return the times that are now settled."""
         self._held = np.concatenate([self._held, stamps])
         stamps = self._held
-        self.pace = self.pace or self._opening_pace(stamps, is_last)
-        if not self.pace or not len(stamps):
-            return Timed(np.empty(0), np.empty(0, dtype=int))
+        self.sampling = self.sampling or self._opening_estimate(stamps, is_last)
+        if not self.sampling or not len(stamps):
+            return RowTimes(np.empty(0), np.empty(0, dtype=int))
         gaps = np.diff(stamps)
         # A clock that is set back has paused too.
-        is_pause = np.abs(gaps) > max(self.pace.pause, self._least_pause)
-        firsts = np.r_[0, np.flatnonzero((gaps > self.pace.same) | is_pause) + 1]
+        is_pause = np.abs(gaps) > max(self.sampling.pause, self._least_pause)
+        firsts = np.r_[0, np.flatnonzero((gaps > self.sampling.same) | is_pause) + 1]
         starts = np.r_[self._held_starts, is_pause[firsts[1:] - 1]]
-        times = _spread(stamps, firsts, starts, self.pace)
+        times = _spread_repeated_stamps(stamps, firsts, starts, self.sampling)
         begin = self._n_given
-        self._n_given = 0 if self.pace.is_coarse else 1
+        self._n_given = 0 if self.sampling.is_coarse else 1
         end = len(stamps) if is_last else firsts[-1] + self._n_given
         self._held, self._held_starts = stamps[firsts[-1] :], bool(starts[-1])
         rows = firsts[starts]
-        return Timed(times[begin:end], rows[(begin <= rows) & (rows < end)] - begin)
+        return RowTimes(times[begin:end], rows[(begin <= rows) & (rows < end)] - begin)
 
-    def _opening_pace(self, stamps: np.ndarray, is_last: bool) -> Pace | None:
+    def _opening_estimate(self, stamps: np.ndarray, is_last: bool) -> SamplingEstimate | None:
         advances = np.diff(stamps).clip(0)
         is_enough = advances.cumsum() >= self._opening
         is_enough &= (advances > 0).cumsum() >= _FEWEST_STAMPS - 1
         if is_enough.any():
-            return pace_of(stamps[: is_enough.argmax() + 2])
-        return pace_of(stamps) if is_last else None
+            return estimate_sampling(stamps[: is_enough.argmax() + 2])
+        return estimate_sampling(stamps) if is_last else None
 
 
-def _spread(stamps: np.ndarray, firsts: np.ndarray, starts: np.ndarray, pace: Pace) -> np.ndarray:
+def _spread_repeated_stamps(
+    stamps: np.ndarray, firsts: np.ndarray, starts: np.ndarray, sampling: SamplingEstimate
+) -> np.ndarray:
     """Spread the rows that share a stamp over the time until the next one."""
-    if len(firsts) == len(stamps) and not pace.is_coarse:
+    if len(firsts) == len(stamps) and not sampling.is_coarse:
         return stamps
     counts = np.diff(firsts, append=len(stamps))
     begins = stamps[firsts]
     nexts = np.r_[begins[1:], 0.0]
     stops = np.r_[starts[1:], True]
-    steps = np.where(stops, pace.step, (nexts - begins) / counts)
-    if pace.is_coarse:
+    steps = np.where(stops, sampling.step, (nexts - begins) / counts)
+    if sampling.is_coarse:
         is_partial = starts & ~stops  # its rows are the last of their tick
-        steps = np.where(is_partial, np.minimum(steps, pace.step), steps)
+        steps = np.where(is_partial, np.minimum(steps, sampling.step), steps)
         begins = np.where(is_partial, nexts - counts * steps, begins)
     within = np.arange(len(stamps)) - np.repeat(firsts, counts)
     return np.repeat(begins, counts) + within * np.repeat(steps, counts)

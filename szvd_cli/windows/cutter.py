@@ -8,44 +8,44 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import Cut, Framing
+from ..dataset import WindowBounds, WindowSpec
 from ..errors import SzvdError
 from ..io.batch import Recording
 from ..wording import significant
-from .clock import Clock, Timed
-from .resample import Rows, Spans, points_of
-from .spec import stuck_clock, time_unit
+from .clock import Clock, RowTimes
+from .resample import TimedRows, WindowSpans, resample_windows
+from .spec import stuck_clock_error, time_unit
 
 _VALUES_A_BATCH = 2**18
 _SLOWEST = 4  # times the interval between points
 _LEAST_PAUSE = 3.5  # intervals
 
 
-class Windows(NamedTuple):
+class WindowBatch(NamedTuple):
     """These windows follow each other in one recording, under one label."""
 
     X: np.ndarray
-    cuts: list[Cut]
+    window_bounds: list[WindowBounds]
     label: str | None
     recording: Recording  # its first piece
 
 
-class Cutter:
+class WindowCutter:
     """A cutter keeps only those rows of a recording that a window may yet need."""
 
-    def __init__(self, first: Recording, framing: Framing) -> None:
+    def __init__(self, first: Recording, window_spec: WindowSpec) -> None:
         self.recording = first
-        self.framing = framing
+        self.window_spec = window_spec
         self.n_rows = 0
         self.n_rows_used = 0
         self.n_windows = 0
         self.n_pauses = 0
         self.n_gaps = 0
         self.longest = 0.0  # the time of its longest unbroken stretch
-        self._unit = time_unit(first, framing)
+        self._unit = time_unit(first, window_spec)
         self._zero = 0.0 if first.axis is None else float(first.axis[0])
-        opening = (framing.length - 1.5) * framing.interval
-        self._clock = Clock(opening, _LEAST_PAUSE * framing.interval)
+        opening = (window_spec.length - 1.5) * window_spec.interval
+        self._clock = Clock(opening, _LEAST_PAUSE * window_spec.interval)
         self._untimed = first.values[:, :0]  # rows whose times the clock has yet to give
         self._marks: deque[tuple[int, str | None]] = deque()  # rows that break, and their labels
         self._label = first.label  # of the rows that are being cut
@@ -57,9 +57,9 @@ class Cutter:
     @property
     def row_step(self) -> float:
         """This is the usual time from row to row."""
-        return self._clock.pace.step if self._clock.pace else self.framing.interval
+        return self._clock.sampling.step if self._clock.sampling else self.window_spec.interval
 
-    def add(self, piece: Recording) -> Iterator[Windows]:
+    def add(self, piece: Recording) -> Iterator[WindowBatch]:
         """Take further rows, and yield the windows that they complete."""
         self._mark_breaks(piece)
         stamps = self.n_rows + np.arange(piece.length) if piece.axis is None else piece.axis
@@ -68,13 +68,13 @@ class Cutter:
         self._untimed = _end_to_end(self._untimed, piece.values)
         yield from self._cut(self._clock.add((stamps - self._zero) * self._unit, is_last=False))
         if self._clock.n_held > limits.MAX_POINTS:
-            raise stuck_clock(piece.place)
+            raise stuck_clock_error(piece.location)
 
-    def close(self) -> Iterator[Windows]:
+    def close(self) -> Iterator[WindowBatch]:
         """Yield the last windows, now that no more rows will come."""
         yield from self._cut(self._clock.add(np.empty(0), is_last=True))
-        if not self._clock.pace and self.n_rows >= self.framing.length:
-            raise stuck_clock(self.recording.place)
+        if not self._clock.sampling and self.n_rows >= self.window_spec.length:
+            raise stuck_clock_error(self.recording.location)
 
     def _mark_breaks(self, piece: Recording) -> None:
         changes = {0: piece.label} | {one.point: one.label for one in piece.label_changes}
@@ -86,7 +86,7 @@ class Cutter:
                 continue
             self._marks.append((self.n_rows + row, self._latest_label))
 
-    def _cut(self, timed: Timed) -> Iterator[Windows]:
+    def _cut(self, timed: RowTimes) -> Iterator[WindowBatch]:
         self._refuse_too_slow_a_rate()
         n = len(timed.times)
         offset = self.n_rows - self._untimed.shape[1]
@@ -105,29 +105,31 @@ class Cutter:
                     self.n_pauses += 1
                 self._label = label
                 self._begin_stretch(offset + first)
-            yield from self._extend_stretch(Rows(timed.times[first:end], values[:, first:end]))
+            yield from self._extend_stretch(TimedRows(timed.times[first:end], values[:, first:end]))
 
     def _refuse_too_slow_a_rate(self) -> None:
-        ratio = self.row_step / self.framing.interval
+        ratio = self.row_step / self.window_spec.interval
         if ratio > _SLOWEST:
             raise SzvdError(
-                f"{self.recording.place}: its rows are {significant(ratio, 3)} times as far apart "
-                "as the points of the windows. Record at a higher rate, or if only the unit "
+                f"{self.recording.location}: its rows are {significant(ratio, 3)} times as far "
+                "apart as the points of the windows. Record at a higher rate, or if only the unit "
                 "differs, name it in the header, as in 'time (ms)'."
             )
 
     def _begin_stretch(self, row: int) -> None:
-        self._rows = Rows(np.empty(0), self._untimed[:, :0])  # those that a window may yet need
+        self._rows = TimedRows(
+            np.empty(0), self._untimed[:, :0]
+        )  # those that a window may yet need
         self._first_row = row  # of those
         self._origin: float | None = None
         self._n_cut = 0
 
-    def _extend_stretch(self, more: Rows) -> Iterator[Windows]:
-        length = self.framing.length
-        step = self.framing.step
-        interval = self.framing.interval
+    def _extend_stretch(self, more: TimedRows) -> Iterator[WindowBatch]:
+        length = self.window_spec.length
+        step = self.window_spec.step
+        interval = self.window_spec.interval
         times = np.maximum.accumulate(np.concatenate([self._rows.times, more.times]))
-        rows = Rows(times, _end_to_end(self._rows.values, more.values))
+        rows = TimedRows(times, _end_to_end(self._rows.values, more.values))
         if self._origin is None:
             self._origin = times[0]
         origin = self._origin
@@ -138,17 +140,17 @@ class Cutter:
         firsts = np.searchsorted(times, starts - self.row_step / 2)
         lasts = np.searchsorted(times, starts + (length - 1) * interval - self.row_step / 2)
         n_full = int(np.count_nonzero(lasts < len(times)))
-        full = Spans(starts, firsts, lasts).take(slice(n_full))
+        full = WindowSpans(starts, firsts, lasts).take(slice(n_full))
         batch = max(1, _VALUES_A_BATCH // (length * len(rows.values)))
         for i in range(0, n_full, batch):
             yield from self._windows(rows, full.take(slice(i, i + batch)))
         self._n_cut += n_full
         done = min(firsts[n_full], len(times) - 1)
-        self._rows = Rows(times[done:], rows.values[:, done:].copy())
+        self._rows = TimedRows(times[done:], rows.values[:, done:].copy())
         self._first_row += int(done)
 
-    def _windows(self, rows: Rows, spans: Spans) -> Iterator[Windows]:
-        X = points_of(rows, spans, self.framing.length, self.framing.interval)
+    def _windows(self, rows: TimedRows, spans: WindowSpans) -> Iterator[WindowBatch]:
+        X = resample_windows(rows, spans, self.window_spec.length, self.window_spec.interval)
         is_whole = ~np.isnan(X).any(axis=(1, 2))
         if not is_whole.any():
             return
@@ -160,20 +162,20 @@ class Cutter:
         self.n_windows += len(firsts)
         one = self.recording
         starts, ends = self._as_the_file_has_them(spans.starts)
-        cuts = [
-            Cut(one.place, self._run, first, last, start, end, one.is_dated)
+        window_bounds = [
+            WindowBounds(one.location, self._run, first, last, start, end, one.is_dated)
             for first, last, start, end in zip(firsts.tolist(), lasts.tolist(), starts, ends)
         ]
-        yield Windows(X[is_whole], cuts, self._label, one)
+        yield WindowBatch(X[is_whole], window_bounds, self._label, one)
 
     def _as_the_file_has_them(self, starts: np.ndarray) -> list[list[float]]:
         """Return starts and ends on the file's own clock, or without one in seconds, or else in
         rows from 1.
         """
-        times = np.array([starts, starts + self.framing.length * self.framing.interval])
+        times = np.array([starts, starts + self.window_spec.length * self.window_spec.interval])
         if self.recording.axis is not None:
             times = times / self._unit + self._zero
-        elif not self.framing.in_seconds:
+        elif not self.window_spec.in_seconds:
             return (times / self._unit + [[1], [0]]).round().astype(int).tolist()
         return [[round(time, 6) for time in row] for row in times.tolist()]
 

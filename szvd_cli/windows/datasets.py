@@ -7,23 +7,23 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..dataset import Dataset, Framing, Schema, joined_notes
+from ..dataset import Dataset, Schema, WindowSpec, concatenate_metadata
 from ..errors import SzvdError
 from ..io.align.channels import with_shared_channels
 from ..io.align.conform import channel_order
 from ..io.batch import Batch, Recording
 from ..io.metadata import axes
-from ..io.request import Request
-from ..messages import Notice, Topic
-from ..wording import counted, duration, listed, percentage, significant
-from .cutter import Cutter, Windows
-from .spec import as_told, framing_of
+from ..io.request import ReadRequest
+from ..messages import Notice, NoticeKind
+from ..wording import counted, format_duration, listed, percentage, significant
+from .cutter import WindowBatch, WindowCutter
+from .spec import choose_window_spec, with_overrides
 
 _MOST_NAMED = 3
 _SLOWER = 1.1
 
 
-def cut_whole(parts: Iterable[Batch], request: Request) -> Dataset:
+def cut_windows(parts: Iterable[Batch], request: ReadRequest) -> Dataset:
     """Cut all the windows, at the model's rate or else at one that suits all the recordings."""
     batches = list(parts)
     recordings = [one for part in batches for one in part.recordings]
@@ -31,83 +31,93 @@ def cut_whole(parts: Iterable[Batch], request: Request) -> Dataset:
     found = replace(batches[0], recordings=recordings, notices=notices)
     for one in found.recordings:
         _refuse_a_spectrum(one)
-    if request.schema and request.schema.framing:
-        framing = as_told(request.schema.framing, request.options)
+    if request.schema and request.schema.window_spec:
+        window_spec = with_overrides(request.schema.window_spec, request.options)
     else:
         found = with_shared_channels(found)
-        framing = framing_of(found.recordings, request.options, found.notices)
-    tally = _Tally(framing, request)
+        window_spec = choose_window_spec(found.recordings, request.options, found.notices)
+    row_counts = _RowCounts(window_spec, request)
     windows = []
     n_windows = 0
-    for batch in _windows_in([found], tally):
+    for batch in _windows_in([found], row_counts):
         if batch.label == "" and request.needs_labels:
-            tally.n_unlabelled += len(batch.X)
+            row_counts.n_unlabelled += len(batch.X)
             continue
         windows.append(batch)
         n_windows += len(batch.X)
         _refuse_too_many(request.source, n_windows, batch.X[0].size)
-    notices = found.notices + tally.notices(n_windows)
-    dataset = _as_dataset(windows, framing, request)
+    notices = found.notices + row_counts.notices(n_windows)
+    dataset = _as_dataset(windows, window_spec, request)
     return replace(
         dataset, form=found.form, layout=found.layout, label_name=found.label_name, notices=notices
     )
 
 
-def cut_as_they_come(parts: Iterable[Batch], request: Request) -> Iterator[Dataset]:
+def iter_windows(parts: Iterable[Batch], request: ReadRequest) -> Iterator[Dataset]:
     """Yield a model's windows as they fill.
 
     The last data set is empty, and has the closing notices.
     """
     assert request.schema
-    assert request.schema.framing
-    framing = as_told(request.schema.framing, request.options)
-    tally = _Tally(framing, request)
+    assert request.schema.window_spec
+    window_spec = with_overrides(request.schema.window_spec, request.options)
+    row_counts = _RowCounts(window_spec, request)
     n_windows = 0
-    for batch in _windows_in(parts, tally):
+    for batch in _windows_in(parts, row_counts):
         n_windows += len(batch.X)
-        yield replace(_as_dataset([batch], framing, request), notices=list(tally.reading_notices))
-    nothing = np.empty((0, request.schema.channels, framing.length))
-    notices = [*tally.reading_notices, *tally.notices(n_windows)]
+        yield replace(
+            _as_dataset([batch], window_spec, request), notices=list(row_counts.reading_notices)
+        )
+    nothing = np.empty((0, request.schema.channels, window_spec.length))
+    notices = [*row_counts.reading_notices, *row_counts.notices(n_windows)]
     yield Dataset(nothing, request.source, notices=notices)
 
 
-def _windows_in(batches: Iterable[Batch], tally: "_Tally") -> Iterator[Windows]:
-    schema = tally.request.schema
-    cutters: dict[str, Cutter] = {}
+def _windows_in(batches: Iterable[Batch], row_counts: "_RowCounts") -> Iterator[WindowBatch]:
+    schema = row_counts.request.schema
+    cutters: dict[str, WindowCutter] = {}
     for batch in batches:
-        tally.reading_notices |= dict.fromkeys(batch.notices)
+        row_counts.reading_notices |= dict.fromkeys(batch.notices)
         for piece in batch.recordings:
             if schema:
                 piece = _as_for_the_model(schema, piece)
-            if piece.place not in cutters:
+            if piece.location not in cutters:
                 _refuse_a_spectrum(piece)
-                cutters[piece.place] = Cutter(piece, tally.framing)
-            yield from cutters[piece.place].add(piece)
+                cutters[piece.location] = WindowCutter(piece, row_counts.window_spec)
+            yield from cutters[piece.location].add(piece)
             if not batch.is_unfinished:
-                yield from tally.closing(cutters.pop(piece.place))
+                yield from row_counts.closing(cutters.pop(piece.location))
     for cutter in cutters.values():
-        yield from tally.closing(cutter)
+        yield from row_counts.closing(cutter)
 
 
-def _as_for_the_model(schema: Schema, one: Recording) -> Recording:
-    if schema.framing and schema.framing.untimed_interval and not schema.framing.in_seconds:
-        one = replace(one, axis=None, is_dated=False)  # the model knows only rows
+def _as_for_the_model(schema: Schema, recording: Recording) -> Recording:
+    if (
+        schema.window_spec
+        and schema.window_spec.untimed_interval
+        and not schema.window_spec.in_seconds
+    ):
+        recording = replace(recording, axis=None, is_dated=False)  # the model knows only rows
     order = channel_order(
-        one.place,
-        count=len(one.values),
-        own=one.channel_names,
+        recording.location,
+        count=len(recording.values),
+        own=recording.channel_names,
         n_wanted=schema.channels,
         wanted=schema.channel_names,
         whose="the training series",
     )
-    return replace(one, values=one.values[order], channel_names=schema.channel_names)
+    return replace(recording, values=recording.values[order], channel_names=schema.channel_names)
 
 
-def _refuse_a_spectrum(one: Recording) -> None:
-    if one.axis is not None and axes.names_an_axis(one.axis_name) and one.is_spectrum:
+def _refuse_a_spectrum(recording: Recording) -> None:
+    if (
+        recording.axis is not None
+        and axes.is_axis_name(recording.axis_name)
+        and recording.is_spectrum
+    ):
         raise SzvdError(
-            f"{one.place}: is a spectrum, and windows are cut from recordings in time. Leave "
-            "--window out; to use a part of each spectrum, give --preprocess crop:FROM:TO."
+            f"{recording.location}: is a spectrum, and windows are cut from recordings in time. "
+            "Leave --window out; to use a part of each spectrum, give --preprocess crop:FROM:TO."
         )
 
 
@@ -120,43 +130,50 @@ def _refuse_too_many(source: str, n_windows: int, n_values: int) -> None:
         )
 
 
-def _as_dataset(windows: list[Windows], framing: Framing, request: Request) -> Dataset:
+def _as_dataset(
+    windows: list[WindowBatch], window_spec: WindowSpec, request: ReadRequest
+) -> Dataset:
     of_batches = {
         "labels": [batch.label for batch in windows],
         "ids": [batch.recording.id for batch in windows],
         "groups": [batch.recording.group for batch in windows],
     }
     by_window: dict[str, Any] = {
-        name: [entry or "" for entry, batch in zip(entries, windows) for _ in batch.cuts]
+        name: [entry or "" for entry, batch in zip(entries, windows) for _ in batch.window_bounds]
         for name, entries in of_batches.items()
         if any(entry is not None for entry in entries)
     }
-    cuts = [cut for batch in windows for cut in batch.cuts]
+    window_bounds = [bounds for batch in windows for bounds in batch.window_bounds]
     notes = [
-        [note._replace(values=note.values * len(batch.cuts)) for note in batch.recording.notes]
+        [
+            note._replace(values=note.values * len(batch.window_bounds))
+            for note in batch.recording.notes
+        ]
         for batch in windows
     ]
-    has_times = framing.in_seconds and not request.schema
+    has_times = window_spec.in_seconds and not request.schema
     return Dataset(
         np.concatenate([batch.X for batch in windows]),
         request.source,
-        places=[f"{cut.recording}, {cut.in_words()}" for cut in cuts],
-        names=axes.as_names(np.arange(framing.length) * framing.interval) if has_times else None,
-        axis_name="time (s)" if framing.in_seconds else "",
+        locations=[f"{bounds.recording}, {bounds.in_words()}" for bounds in window_bounds],
+        names=axes.as_names(np.arange(window_spec.length) * window_spec.interval)
+        if has_times
+        else None,
+        axis_name="time (s)" if window_spec.in_seconds else "",
         channel_names=windows[0].recording.channel_names,
-        cuts=cuts,
-        framing=framing,
-        notes=joined_notes(notes),
+        window_bounds=window_bounds,
+        window_spec=window_spec,
+        notes=concatenate_metadata(notes),
         **by_window,
     )
 
 
 @dataclass
-class _Tally:
+class _RowCounts:
     """These counts say what became of the rows of the recordings that have been cut."""
 
-    framing: Framing
-    request: Request
+    window_spec: WindowSpec
+    request: ReadRequest
     n_rows: int = 0
     n_rows_used: int = 0
     n_pauses: int = 0
@@ -167,7 +184,7 @@ class _Tally:
     doubtful_rate: Notice | None = None
     reading_notices: dict[Notice, None] = field(default_factory=dict)
 
-    def closing(self, cutter: Cutter) -> Iterator[Windows]:
+    def closing(self, cutter: WindowCutter) -> Iterator[WindowBatch]:
         """Yield a recording's last windows, and add its counts."""
         yield from cutter.close()
         self.n_rows += cutter.n_rows
@@ -176,7 +193,7 @@ class _Tally:
         self.n_gaps += cutter.n_gaps
         self.longest = max(self.longest, cutter.longest)
         if not cutter.n_windows:
-            self.too_short.append(cutter.recording.place)
+            self.too_short.append(cutter.recording.location)
         if self.request.schema:
             self.doubtful_rate = self.doubtful_rate or _rate_notice(cutter)
 
@@ -221,15 +238,17 @@ class _Tally:
         )
 
     def _notice(self, template: str, **fields: str) -> Notice:
-        return Notice(Topic.REPAIR, "{source}: " + template, source=self.request.source, **fields)
+        return Notice(
+            NoticeKind.REPAIR, "{source}: " + template, source=self.request.source, **fields
+        )
 
     def _no_windows(self) -> SzvdError:
-        source, framing = self.request.source, self.framing
-        wanted = framing.length * framing.interval
+        source, window_spec = self.request.source, self.window_spec
+        wanted = window_spec.length * window_spec.interval
         if self.longest >= wanted:
             lacks = "an empty label" if self.n_unlabelled else "a long gap in some channel"
             return SzvdError(f"{source}: every window has {lacks}. Fill those in.")
-        window, longest = (_in_words(time, framing) for time in (wanted, self.longest))
+        window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
         remedy = "Give a longer recording" if self.request.schema else "Give a shorter --window"
         return SzvdError(
             f"{source}: a window of {window} is too long, as the longest stretch with no pause "
@@ -241,25 +260,25 @@ def _the_pauses(count: int) -> str:
     return "the one pause" if count == 1 else f"any of the {count:,} pauses"
 
 
-def _in_words(time: float, framing: Framing) -> str:
-    points = counted(round(time / framing.interval), "point")
-    return f"{duration(time)} ({points})" if framing.in_seconds else points
+def _in_words(time: float, window_spec: WindowSpec) -> str:
+    points = counted(round(time / window_spec.interval), "point")
+    return f"{format_duration(time)} ({points})" if window_spec.in_seconds else points
 
 
-def _rate_notice(cutter: Cutter) -> Notice | None:
-    one, framing = cutter.recording, cutter.framing
-    if one.axis is None and framing.in_seconds and not framing.untimed_interval:
+def _rate_notice(cutter: WindowCutter) -> Notice | None:
+    one, window_spec = cutter.recording, cutter.window_spec
+    if one.axis is None and window_spec.in_seconds and not window_spec.untimed_interval:
         template = (
-            "{place}: has no times, so it is taken to be at the model's rate of {rate} Hz. If it "
-            "is not, give {--rate}."
+            "{location}: has no times, so it is taken to be at the model's rate of {rate} Hz. "
+            "If it is not, give {--rate}."
         )
-        rate = significant(1 / framing.interval, 4)
-        return Notice(Topic.READING, template, place=one.place, rate=rate)
-    if cutter.row_step > _SLOWER * framing.interval:
+        rate = significant(1 / window_spec.interval, 4)
+        return Notice(NoticeKind.READING, template, location=one.location, rate=rate)
+    if cutter.row_step > _SLOWER * window_spec.interval:
         template = (
-            "{place}: is sampled at only {share:.0%} of the model's rate, so it lacks the highest "
-            "frequencies that the model saw, and its labels may be wrong."
+            "{location}: is sampled at only {share:.0%} of the model's rate, so it lacks the "
+            "highest frequencies that the model saw, and its labels may be wrong."
         )
-        share = framing.interval / cutter.row_step
-        return Notice(Topic.RESAMPLED, template, place=one.place, share=share)
+        share = window_spec.interval / cutter.row_step
+        return Notice(NoticeKind.RESAMPLED, template, location=one.location, share=share)
     return None

@@ -8,17 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, Holding
+from ..dataset import Dataset, GroupingLevel
 
 _STRETCHES = 5  # of a class that is one unbroken run
 _SHORTEST_STRETCH = 2  # window lengths, as a fold also leaves out those beside it
 
 
-def grouped(dataset: Dataset, for_training: bool) -> Dataset:
+def assign_groups(dataset: Dataset, for_training: bool) -> Dataset:
     """Group windows as the user said, or else by recording, or failing that by stretch."""
-    if dataset.groups or not dataset.cuts or not dataset.ids:
+    if dataset.groups or not dataset.window_bounds or not dataset.ids:
         return dataset
-    by_recording = replace(dataset, groups=_recording_names(dataset), holding=Holding.RECORDINGS)
+    by_recording = replace(
+        dataset, groups=_recording_names(dataset), grouping=GroupingLevel.RECORDINGS
+    )
     if not for_training or not dataset.labels:
         return by_recording
     y = labels.encode(dataset.labels)[1]
@@ -39,15 +41,18 @@ def grouped(dataset: Dataset, for_training: bool) -> Dataset:
         groups[i] += f", stretch {known.setdefault((runs[i], parts[i]), len(known) + 1)}"
     has_one_class = _n_distinct(y, within=recordings) == 1
     is_set_apart = is_one_run.any() or has_one_class[recordings[is_split]].any()
-    holding = Holding.STRETCHES if is_set_apart else Holding.RUNS
-    return replace(dataset, groups=groups, holding=holding)
+    grouping = GroupingLevel.STRETCHES if is_set_apart else GroupingLevel.RUNS
+    return replace(dataset, groups=groups, grouping=grouping)
 
 
 def _recording_names(dataset: Dataset) -> list[str]:
     """Name each window's recording by its id, or by its location where two have the same id."""
-    pairs = [(name, cut.recording) for name, cut in zip(dataset.ids or [], dataset.cuts or [])]
+    pairs = [
+        (name, bounds.recording)
+        for name, bounds in zip(dataset.ids or [], dataset.window_bounds or [])
+    ]
     times = Counter(name for name, _ in set(pairs))
-    return [name if times[name] == 1 else place for name, place in pairs]
+    return [name if times[name] == 1 else location for name, location in pairs]
 
 
 def _n_distinct(values: np.ndarray, within: np.ndarray) -> np.ndarray:
@@ -57,7 +62,7 @@ def _n_distinct(values: np.ndarray, within: np.ndarray) -> np.ndarray:
 
 def _parts(run: Dataset) -> np.ndarray:
     """Return, for each window of a run, which of a few equal stretches it is in."""
-    assert run.framing
-    n_apart = len(run) * min(run.framing.step / run.framing.length, 1)
+    assert run.window_spec
+    n_apart = len(run) * min(run.window_spec.step / run.window_spec.length, 1)
     count = int(np.clip(n_apart // _SHORTEST_STRETCH, 1, _STRETCHES))
     return np.arange(len(run)) * count // len(run)

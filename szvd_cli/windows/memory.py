@@ -10,8 +10,8 @@ from ..io.batch import Batch, Recording, as_recordings
 from ..io.memory.arrays import as_dataset, column_names, is_frame, unmasked
 from ..io.memory.frames import frame_as_recording
 from ..io.metadata import axes
-from ..io.request import Request
-from .datasets import cut_whole
+from ..io.request import ReadRequest
+from .datasets import cut_windows
 
 _SOURCE = "the data"
 
@@ -24,9 +24,9 @@ def as_windows(X: Any, schema: Schema) -> Dataset:
     parts = X if is_a_list else [X]
     recordings = [one for part in parts for one in _recordings(part, schema)]
     for number, one in enumerate(recordings, 1):
-        one.id, one.place = str(number), f"{_SOURCE}, recording {number}"
-    request = Request(_SOURCE, schema=schema, needs_labels=False)
-    return cut_whole([Batch(recordings, "")], request)
+        one.id, one.location = str(number), f"{_SOURCE}, recording {number}"
+    request = ReadRequest(_SOURCE, schema=schema, needs_labels=False)
+    return cut_windows([Batch(recordings, "")], request)
 
 
 def _is_one_recording(entries: Any, schema: Schema) -> bool:
@@ -50,7 +50,7 @@ def _recordings(X: Any, schema: Schema) -> list[Recording]:
 
 def _in_frame(frame: Any, schema: Schema) -> list[Recording]:
     """Return the recordings in a frame that has a point in each row. Its times may be its index."""
-    if frame.index.dtype.kind == "M" or axes.names_time(str(frame.index.name)):
+    if frame.index.dtype.kind == "M" or axes.is_time_name(str(frame.index.name)):
         frame = frame.reset_index()
     own = column_names(frame) or []
     ids = [name for name, role in schema.roles if role is Role.ID and name in own]

@@ -13,26 +13,28 @@ _KERNEL[-1] = 0.0
 _LONGEST_GAP = 0.25  # of a window
 
 
-class Rows(NamedTuple):
+class TimedRows(NamedTuple):
     """These rows of a recording each have a time."""
 
     times: np.ndarray
     values: np.ndarray  # channels × rows
 
 
-class Spans(NamedTuple):
+class WindowSpans(NamedTuple):
     """Each window has a start in time, and a first and a last row."""
 
     starts: np.ndarray
     firsts: np.ndarray
     lasts: np.ndarray
 
-    def take(self, windows: np.ndarray | slice) -> "Spans":
+    def take(self, windows: np.ndarray | slice) -> "WindowSpans":
         """Return the spans of some of the windows."""
-        return Spans(self.starts[windows], self.firsts[windows], self.lasts[windows])
+        return WindowSpans(self.starts[windows], self.firsts[windows], self.lasts[windows])
 
 
-def points_of(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndarray:
+def resample_windows(
+    rows: TimedRows, spans: WindowSpans, length: int, interval: float
+) -> np.ndarray:
     """Return windows × channels × points.
 
     A window that has too long a gap is left with NaN in it.
@@ -40,14 +42,14 @@ def points_of(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndar
     X = _resampled(rows, spans, length, interval)
     if np.isnan(rows.values[:, spans.firsts[0] : spans.lasts[-1] + 1].sum()):
         for w, (start, first, last) in enumerate(zip(*spans)):
-            own = Rows(rows.times[first : last + 1], rows.values[:, first : last + 1])
+            own = TimedRows(rows.times[first : last + 1], rows.values[:, first : last + 1])
             if np.isnan(own.values).any():
-                alone = Spans(np.array([start]), np.array([0]), np.array([last - first]))
+                alone = WindowSpans(np.array([start]), np.array([0]), np.array([last - first]))
                 X[w] = _resampled(_filled(own), alone, length, interval)[0]
     return X
 
 
-def _filled(rows: Rows) -> Rows:
+def _filled(rows: TimedRows) -> TimedRows:
     values = rows.values.copy()
     numbers = np.arange(len(rows.times))
     for channel in values:
@@ -57,10 +59,10 @@ def _filled(rows: Rows) -> Rows:
             channel[:] = np.nan
         else:
             channel[:] = np.interp(numbers, known, channel[known])
-    return Rows(rows.times, values)
+    return TimedRows(rows.times, values)
 
 
-def _resampled(rows: Rows, spans: Spans, length: int, interval: float) -> np.ndarray:
+def _resampled(rows: TimedRows, spans: WindowSpans, length: int, interval: float) -> np.ndarray:
     """Give each window its points.
 
     Rows that are each within a step of their point are taken as they are.
@@ -76,7 +78,7 @@ def _resampled(rows: Rows, spans: Spans, length: int, interval: float) -> np.nda
     return X
 
 
-def _filtered(rows: Rows, spans: Spans, wanted: np.ndarray) -> np.ndarray:
+def _filtered(rows: TimedRows, spans: WindowSpans, wanted: np.ndarray) -> np.ndarray:
     """Interpolate by a tapered sinc, widened where rows are denser than points so that nothing is
     aliased.
 

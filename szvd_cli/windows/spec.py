@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..dataset import Framing
+from ..dataset import WindowSpec
 from ..errors import OptionError, SzvdError
 from ..io.batch import Recording
 from ..io.metadata import axes
 from ..io.request import ReadOptions
-from ..messages import Notice, Topic
+from ..messages import Notice, NoticeKind
 from ..wording import quoted, significant
-from .clock import pace_of
+from .clock import estimate_sampling
 
 _SAME_RATE = 1.05  # times the slowest
 _SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
@@ -24,7 +24,7 @@ _CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
 _OUR_ERA = (3e8, 4e9)  # in seconds since 1970
 
 
-class Span(NamedTuple):
+class WindowSize(NamedTuple):
     """A window's length or step is given as a time, or as a number of points."""
 
     amount: float
@@ -43,9 +43,9 @@ class TimeUnits(NamedTuple):
     untimed_interval: float
 
 
-def parse_window(text: str) -> tuple[Span, Span]:
+def parse_window(text: str) -> tuple[WindowSize, WindowSize]:
     """Parse --window into a length, and a step from one window to the next."""
-    spans = [_span(part.strip().lower()) for part in text.split(":")]
+    spans = [_parse_size(part.strip().lower()) for part in text.split(":")]
     length = spans[0]
     step = spans[-1]
     if len(spans) > 2 or length is None or step is None:
@@ -56,47 +56,49 @@ def parse_window(text: str) -> tuple[Span, Span]:
     return length, step
 
 
-def _span(text: str) -> Span | None:
+def _parse_size(text: str) -> WindowSize | None:
     """Parse one part of --window, such as "256" or "2s". Return None if it is malformed."""
     found = _SPAN.fullmatch(text)
     if not found or not float(found[1]):
         return None
     amount = float(found[1])
     if not found[2]:
-        return Span(amount, is_time=False) if amount.is_integer() else None
-    seconds = axes.seconds_in(f"time {found[2]}")
-    return Span(amount * seconds, is_time=True) if seconds else None
+        return WindowSize(amount, is_time=False) if amount.is_integer() else None
+    seconds = axes.seconds_per_unit(f"time {found[2]}")
+    return WindowSize(amount * seconds, is_time=True) if seconds else None
 
 
-def named_unit(one: Recording) -> float | None:
+def stated_unit(recording: Recording) -> float | None:
     """Return the seconds in a unit of a recording's clock, if the file itself shows that."""
-    if one.axis is None:
+    if recording.axis is None:
         return None
-    if one.is_dated:
+    if recording.is_dated:
         return 1.0
-    named = axes.seconds_in(one.axis_name)
+    named = axes.seconds_per_unit(recording.axis_name)
     if named:
         return named
-    if axes.names_time(one.axis_name) or not one.axis_name:
+    if axes.is_time_name(recording.axis_name) or not recording.axis_name:
         # Stamps that count from 1970 show their unit by their size.
         for unit in _CLOCK_UNITS:
-            if _OUR_ERA[0] < one.axis[0] * unit < _OUR_ERA[1]:
+            if _OUR_ERA[0] < recording.axis[0] * unit < _OUR_ERA[1]:
                 return unit
     return None
 
 
-def time_unit(one: Recording, framing: Framing) -> float:
+def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
     """Return one unit of a recording's clock, or one row if it has none, in the time of the window
     spec.
     """
-    if one.axis is None:
-        return framing.untimed_interval or framing.interval
-    if framing.in_seconds:
-        return named_unit(one) or framing.clock_unit
-    return framing.clock_unit
+    if recording.axis is None:
+        return window_spec.untimed_interval or window_spec.interval
+    if window_spec.in_seconds:
+        return stated_unit(recording) or window_spec.clock_unit
+    return window_spec.clock_unit
 
 
-def framing_of(recordings: list[Recording], options: ReadOptions, notices: list[Notice]) -> Framing:
+def choose_window_spec(
+    recordings: list[Recording], options: ReadOptions, notices: list[Notice]
+) -> WindowSpec:
     """Choose the spec for training, at the rate of the slowest recordings so that no detail is made
     up.
     """
@@ -105,37 +107,37 @@ def framing_of(recordings: list[Recording], options: ReadOptions, notices: list[
     if not steps:
         steps = [(recordings[0], 1)]
     units = _units(steps, options.rate, length.is_time or step.is_time, notices)
-    in_units = Framing(length=0, step=0, interval=1.0, **units._asdict())
+    in_units = WindowSpec(length=0, step=0, interval=1.0, **units._asdict())
     intervals = np.array([own * time_unit(one, in_units) for one, own in steps])
     if options.rate and not units.untimed_interval:
-        _refuse_another_rate(steps[0][0].place, intervals, options.rate)
-    framing = in_units._replace(interval=1 / _common_rate(1 / intervals))
+        _refuse_another_rate(steps[0][0].location, intervals, options.rate)
+    window_spec = in_units._replace(interval=1 / _common_rate(1 / intervals))
     if intervals.max() > _SAME_RATE * intervals.min():
-        fastest, slowest = (steps[i][0].place for i in (intervals.argmin(), intervals.argmax()))
+        fastest, slowest = (steps[i][0].location for i in (intervals.argmin(), intervals.argmax()))
         template = (
             "{fastest} is sampled {ratio} times as fast as {slowest}. All recordings are filtered "
             "and thinned to the slower rate."
         )
         ratio = significant(intervals.max() / intervals.min(), 3)
         notices.append(
-            Notice(Topic.READING, template, fastest=fastest, slowest=slowest, ratio=ratio)
+            Notice(NoticeKind.READING, template, fastest=fastest, slowest=slowest, ratio=ratio)
         )
-    return _with_window(framing, options.window or "")
+    return _with_window(window_spec, options.window or "")
 
 
-def as_told(framing: Framing, options: ReadOptions) -> Framing:
+def with_overrides(window_spec: WindowSpec, options: ReadOptions) -> WindowSpec:
     """Return a model's spec with the step and the rate that are given for new recordings."""
-    if (options.rate or _is_in_time(options.window)) and not framing.in_seconds:
+    if (options.rate or _is_in_time(options.window)) and not window_spec.in_seconds:
         raise OptionError(
             "The model was fitted with no sampling rate, so --rate and a --window in time do not "
             "apply. Leave them out, or fit it again with --rate."
         )
-    told = _with_window(framing, options.window) if options.window else framing
-    if told.length != framing.length:
+    told = _with_window(window_spec, options.window) if options.window else window_spec
+    if told.length != window_spec.length:
         raise OptionError(
             f"--window {options.window} has {told.length:,} points, and the model's windows have "
-            f"{framing.length:,}. Leave it out, or change only the step, as in "
-            f"--window {framing.length}:{max(1, framing.length // 2)}."
+            f"{window_spec.length:,}. Leave it out, or change only the step, as in "
+            f"--window {window_spec.length}:{max(1, window_spec.length // 2)}."
         )
     return told._replace(untimed_interval=1 / options.rate) if options.rate else told
 
@@ -144,33 +146,33 @@ def _is_in_time(window: str | None) -> bool:
     return bool(window) and any(span.is_time for span in parse_window(window or ""))
 
 
-def _with_window(framing: Framing, text: str) -> Framing:
-    length, step = (span.points(framing.interval) for span in parse_window(text))
+def _with_window(window_spec: WindowSpec, text: str) -> WindowSpec:
+    length, step = (span.points(window_spec.interval) for span in parse_window(text))
     if length < limits.FEWEST_POINTS or step < 1:
         rate = ""
-        if framing.in_seconds:
-            rate = f" at {significant(1 / framing.interval, 4)} Hz"
+        if window_spec.in_seconds:
+            rate = f" at {significant(1 / window_spec.interval, 4)} Hz"
         raise SzvdError(
             f"--window {text} gives windows of {length} points, {step} apart{rate}. They need "
             f"{limits.FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one."
         )
     limits.check(f"--window {text}", max(length, step), limits.MAX_POINTS, "points in a series")
-    return framing._replace(length=length, step=step)
+    return window_spec._replace(length=length, step=step)
 
 
-def _usual_step(one: Recording) -> float:
-    if one.axis is None:
+def _usual_step(recording: Recording) -> float:
+    if recording.axis is None:
         return 1.0
-    pace = pace_of(one.axis)
-    if not pace:
-        raise stuck_clock(one.place)
-    return pace.step
+    sampling = estimate_sampling(recording.axis)
+    if not sampling:
+        raise stuck_clock_error(recording.location)
+    return sampling.step
 
 
-def stuck_clock(place: str) -> SzvdError:
+def stuck_clock_error(location: str) -> SzvdError:
     """Make the error for times that never advance."""
     return SzvdError(
-        f"{place}: its times do not advance. Leave their column out with --ignore-columns and "
+        f"{location}: its times do not advance. Leave their column out with --ignore-columns and "
         "--axis-column none, and give the sampling rate with --rate."
     )
 
@@ -183,8 +185,8 @@ def _units(
 ) -> TimeUnits:
     """Settle the units of time. Without seconds, time is in the units of the recordings."""
     untimed = [one for one, _ in steps if one.axis is None]
-    named = list(filter(None, (named_unit(one) for one, _ in steps)))
-    unnamed = [(one, step) for one, step in steps if one.axis is not None and not named_unit(one)]
+    named = list(filter(None, (stated_unit(one) for one, _ in steps)))
+    unnamed = [(one, step) for one, step in steps if one.axis is not None and not stated_unit(one)]
     unit: float | None = 1.0
     if unnamed:
         unit = _unnamed_unit(*unnamed[0], rate, notices)
@@ -202,17 +204,17 @@ def _units(
     if untimed:
         other_way = ", or give --window in points" if are_all_untimed else ""
         raise SzvdError(
-            f"{untimed[0].place}: has no times, so its sampling rate is not known. Give it with "
+            f"{untimed[0].location}: has no times, so its sampling rate is not known. Give it with "
             f"--rate HZ{other_way}."
         )
     raise SzvdError(
-        f"{unnamed[0][0].place}: the unit of its times is not known. Name it in the header, as in "
-        "'time (ms)', or give the sampling rate with --rate HZ."
+        f"{unnamed[0][0].location}: the unit of its times is not known. Name it in the header, "
+        "as in 'time (ms)', or give the sampling rate with --rate HZ."
     )
 
 
 def _unnamed_unit(
-    one: Recording, step: float, rate: float | None, notices: list[Notice]
+    recording: Recording, step: float, rate: float | None, notices: list[Notice]
 ) -> float | None:
     """Guess a clock's unit: the usual one that agrees with --rate, or else seconds if it has
     fractions.
@@ -223,18 +225,22 @@ def _unnamed_unit(
     if step >= 1:
         return None
     template = (
-        "{place}: its times are taken to be in seconds, which gives {rate} Hz. If they are not, "
+        "{location}: its times are taken to be in seconds, which gives {rate} Hz. If they are not, "
         "name their unit in the header, as in 'time (ms)'."
     )
-    notices.append(Notice(Topic.READING, template, place=one.place, rate=significant(1 / step, 4)))
+    notices.append(
+        Notice(
+            NoticeKind.READING, template, location=recording.location, rate=significant(1 / step, 4)
+        )
+    )
     return 1.0
 
 
-def _refuse_another_rate(place: str, intervals: np.ndarray, rate: float) -> None:
+def _refuse_another_rate(location: str, intervals: np.ndarray, rate: float) -> None:
     if np.abs(np.log(intervals * rate)).min() > math.log(1.25):
         raise SzvdError(
-            f"{place}: its times give a rate of {significant(1 / intervals[0], 4)} Hz, and --rate "
-            f"says {rate:g}. Leave --rate out, or correct the unit in the header."
+            f"{location}: its times give a rate of {significant(1 / intervals[0], 4)} Hz, and "
+            f"--rate says {rate:g}. Leave --rate out, or correct the unit in the header."
         )
 
 

@@ -14,7 +14,7 @@ from szvd_cli import load_model
 from szvd_cli.cli import main
 from szvd_cli.report import console
 
-from ..made import ROOT, angle, fitted, labelled, planted, write
+from ..synthetic import ROOT, angle, fitted, labelled, planted, write
 
 
 @pytest.mark.parametrize(("method", "errors", "points"), [("tuned", 0, 46), ("szvd", 1, 100)])
@@ -201,10 +201,10 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
                 time.sleep(0.01)
         yield "Working" in screen.getvalue()
 
-    talk = console.Talk(quiet=False)
-    with talk.working("Fitting"):
-        assert list(talk.progress(first_result_waits_for_the_bar(), 1, "Working")) == [terminal]
-        talk("A [notice].")
+    reporter = console.Reporter(quiet=False)
+    with reporter.working("Fitting"):
+        assert list(reporter.progress(first_result_waits_for_the_bar(), 1, "Working")) == [terminal]
+        reporter("A [notice].")
     assert "A [notice]." in screen.getvalue()
     assert ("Working" in screen.getvalue()) == terminal
 

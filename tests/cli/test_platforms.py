@@ -15,8 +15,8 @@ import pytest
 
 from szvd_cli.report import predictions
 
-from ..io.spectra import folder
-from ..made import ROOT, labelled, planted, write
+from ..io.spectrum_writers import folder
+from ..synthetic import ROOT, labelled, planted, write
 
 SZVD = [sys.executable, "-m", "szvd_cli"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and devices")

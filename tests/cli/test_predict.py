@@ -12,7 +12,7 @@ import pytest
 
 from szvd_cli.io.sources import chunks
 
-from ..made import labelled, planted, text, write
+from ..synthetic import labelled, planted, text, write
 
 X, Y = planted()
 AXIS = [str(1800 - 12.5 * j) for j in range(24)]

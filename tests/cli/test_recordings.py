@@ -19,7 +19,7 @@ from szvd_cli.load import load
 from szvd_cli.model.file import save_model
 from szvd_cli.training.train import train
 
-from ..made import ROOT, flowing, planted, write
+from ..synthetic import ROOT, flowing, planted, write
 
 PUMP, LOG = (str(ROOT / "sample_data" / name) for name in ("pump", "pump_log.csv"))
 TRUTH = ["sound"] * 6 + ["worn"] * 5 + ["sound"] * 4

@@ -23,17 +23,17 @@ def test_the_largest_share_is_as_defined(k, p, seed):
     Z = centred(rng.standard_normal((len(y), p)))
     permuted = rng.permuted(np.tile(y, (5, 1)), axis=1)
     wanted = [by_definition(Z, labels).max() for labels in permuted]
-    assert max_t.largest_shares(Z, permuted) == pytest.approx(wanted, abs=1e-5)
-    assert max_t.between_shares(Z, y).max() == pytest.approx(by_definition(Z, y).max(), abs=0.02)
+    assert max_t.max_eta_squared(Z, permuted) == pytest.approx(wanted, abs=1e-5)
+    assert max_t.eta_squared(Z, y).max() == pytest.approx(by_definition(Z, y).max(), abs=0.02)
 
 
 def test_blocks_of_permutations_change_nothing(monkeypatch):
     rng = np.random.default_rng(0)
     Z = centred(rng.standard_normal((12, 9)))
     permuted = rng.permuted(np.tile(np.arange(12) % 3, (7, 1)), axis=1)
-    whole = max_t.largest_shares(Z, permuted)
+    whole = max_t.max_eta_squared(Z, permuted)
     monkeypatch.setattr(max_t, "_CONTRASTS_A_BLOCK", 50)
-    assert max_t.largest_shares(Z, permuted) == pytest.approx(whole)
+    assert max_t.max_eta_squared(Z, permuted) == pytest.approx(whole)
 
 
 def test_a_tie_counts_against_a_column_and_so_do_the_real_labels():
@@ -46,4 +46,4 @@ def test_a_constant_column_and_one_whose_means_say_the_opposite_have_no_share():
     X = np.c_[np.ones(200), y, y].astype(float)
     X[1, 1] = -120  # one series drags its class's mean below the other's
     assert by_definition(centred(X)[:, 1:], y)[0] > 0.1
-    assert max_t.between_shares(centred(X), y) == pytest.approx([0, 0, 1], abs=1e-5)
+    assert max_t.eta_squared(centred(X), y) == pytest.approx([0, 0, 1], abs=1e-5)

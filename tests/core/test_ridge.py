@@ -5,7 +5,7 @@ from szvd_cli.core.forward_selection import forward_order, forward_order_of_many
 from szvd_cli.core.ridge import class_slopes, nested_scores
 from szvd_cli.core.scatter import Scatter, standardise
 
-from ..made import planted
+from ..synthetic import planted
 
 
 @pytest.mark.parametrize("rows", [4, 30])

@@ -6,7 +6,7 @@ import pytest
 from szvd_cli.evaluation import compare
 from szvd_cli.methods.settings import Settings
 
-from ..made import METHODS, dataset, labelled, planted, replicated_noise, write
+from ..synthetic import METHODS, dataset, labelled, planted, replicated_noise, write
 
 
 def test_compare_is_at_chance_on_noise(szvd):

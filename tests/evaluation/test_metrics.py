@@ -9,10 +9,10 @@ from scipy.stats import binomtest
 from sklearn import metrics as theirs
 from sklearn.cross_decomposition import PLSRegression
 
-from szvd_cli.evaluation.metrics import metrics, paired_difference
+from szvd_cli.evaluation.metrics import compute_metrics, paired_difference
 from szvd_cli.evaluation.predictions import Predictions
 
-from ..made import fitted, labelled, planted, write
+from ..synthetic import fitted, labelled, planted, write
 
 
 def calls(n=60, k=3, skill=1.0, seed=0):
@@ -25,7 +25,7 @@ def calls(n=60, k=3, skill=1.0, seed=0):
 
 def test_the_measures_are_the_usual_ones():
     made = calls()
-    ours = metrics(made)
+    ours = compute_metrics(made)
     assert ours["confusion"] == theirs.confusion_matrix(made.truth, made.predicted).tolist()
     assert ours["balanced_accuracy"] == pytest.approx(
         theirs.balanced_accuracy_score(made.truth, made.predicted)
@@ -47,14 +47,14 @@ def test_replicates_and_repeated_calls_do_not_narrow_an_interval():
     repeated = Predictions(made.classes, again, again, made.truth[again], made.probabilities[again])
     replicated = repeated._replace(rows=np.arange(180))
     for name in ("error_interval", "balanced_accuracy_interval", "auc_interval"):
-        assert metrics(repeated)[name] == pytest.approx(metrics(made)[name])
-        assert metrics(replicated)[name] == pytest.approx(metrics(made)[name])
+        assert compute_metrics(repeated)[name] == pytest.approx(compute_metrics(made)[name])
+        assert compute_metrics(replicated)[name] == pytest.approx(compute_metrics(made)[name])
 
 
 def test_intervals_cover_the_truth_and_are_not_idle():
-    truth = metrics(calls(40_000, 2))
+    truth = compute_metrics(calls(40_000, 2))
     truth["error"] = sum(row["errors"] for row in truth["by_class"]) / 40_000
-    draws = [metrics(calls(30, 2, seed=seed)) for seed in range(200)]
+    draws = [compute_metrics(calls(30, 2, seed=seed)) for seed in range(200)]
     for name in ("error", "balanced_accuracy", "auc"):
         low, high = np.transpose([draw[f"{name}_interval"] for draw in draws])
         assert np.mean((low <= truth[name]) & (truth[name] <= high)) >= 0.92
@@ -142,7 +142,7 @@ def test_a_subjects_series_count_for_less_where_errors_cluster():
     def worth(is_wrong):
         probabilities = np.eye(2)[np.where(is_wrong, 1 - truth, truth)]
         calls = Predictions(["a", "b"], rows, rows // 20, truth, probabilities)
-        return metrics(calls)["effective_n"]["all"]
+        return compute_metrics(calls)["effective_n"]["all"]
 
     assert worth(rows % 5 == 0) > 140
     assert worth(rows < 40) == 10

@@ -5,9 +5,9 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.training.auto import best_search
 from szvd_cli.training.parallel import Runner
-from szvd_cli.training.study import set_up
+from szvd_cli.training.study import prepare_study
 
-from ..made import dataset, labelled, planted, replicated_noise, shifting, write
+from ..synthetic import dataset, labelled, planted, replicated_noise, shifting, write
 
 
 def test_permutations_find_signal_and_not_noise(szvd):
@@ -31,7 +31,7 @@ def test_groups_trade_labels_whole(szvd):
 
 
 def test_features_are_computed_once_for_all_permutations_and_change_nothing(monkeypatch):
-    study = set_up(dataset(*shifting(12, 30)), Settings(transform="auto", max_features=4))
+    study = prepare_study(dataset(*shifting(12, 30)), Settings(transform="auto", max_features=4))
     found, _ = best_search(study)
     labellings = permuted_labels(study, 3).astype(int)
     anew = [best_search(study._replace(y=y))[0].brier_score for y in labellings]

@@ -10,11 +10,17 @@ from scipy.stats import beta
 
 from szvd_cli import SZVD, SzvdWarning, load_model
 from szvd_cli.evaluation import assessment
-from szvd_cli.evaluation.permutation import PermutationTest, Run
-from szvd_cli.evaluation.verdict import Caveat, Kind, Permutations, Shortage, verdict_of
+from szvd_cli.evaluation.permutation import PermutationRun, PermutationTest
+from szvd_cli.evaluation.verdict import (
+    Caveat,
+    PermutationOutcome,
+    Shortage,
+    VerdictKind,
+    verdict_of,
+)
 from szvd_cli.training.train import train
 
-from ..made import ROOT, fitted, flowing, in_groups, labelled, planted, replicated_noise, write
+from ..synthetic import ROOT, fitted, flowing, in_groups, labelled, planted, replicated_noise, write
 
 QUICK = "--permutations 19 --folds 2"
 
@@ -46,7 +52,7 @@ def test_many_recordings_of_a_few_subjects_count_for_more_than_a_few(szvd):
 @pytest.mark.parametrize("design", [(16, 3, False), (12, 1, True), (4, 4, True), (8, 3, True)])
 def test_noise_seldom_differs_in_any_design(design):
     models = (train(in_groups(*design, seed=seed)).model for seed in range(20))
-    assert sum(verdict_of(model).kind is Kind.DIFFER for model in models) <= 2
+    assert sum(verdict_of(model).kind is VerdictKind.DIFFER for model in models) <= 2
 
 
 def test_the_quick_verdict_counts_groups_and_not_their_replicates():
@@ -67,22 +73,25 @@ def test_the_quick_verdict_allows_for_the_search():
 def test_the_permutation_test_settles_it_either_way():
     clear = fitted(*planted(30, 40, 2))
     noise = fitted(*planted(30, 40, 2, shift=0, seed=1))
-    assert [verdict_of(model).kind for model in (clear, noise)] == [Kind.DIFFER, Kind.CHANCE]
-    assert verdict_of(clear, Permutations(99, 5)).kind is Kind.CHANCE
-    assert verdict_of(noise, Permutations(99, 4)).kind is Kind.DIFFER
-    assert verdict_of(noise, Permutations(99, 4)).caveats == [Caveat.NARROW_PASS]
-    assert verdict_of(clear, Permutations(9, 0)).shortage is Shortage.PERMUTATIONS
+    assert [verdict_of(model).kind for model in (clear, noise)] == [
+        VerdictKind.DIFFER,
+        VerdictKind.CHANCE,
+    ]
+    assert verdict_of(clear, PermutationOutcome(99, 5)).kind is VerdictKind.CHANCE
+    assert verdict_of(noise, PermutationOutcome(99, 4)).kind is VerdictKind.DIFFER
+    assert verdict_of(noise, PermutationOutcome(99, 4)).caveats == [Caveat.NARROW_PASS]
+    assert verdict_of(clear, PermutationOutcome(9, 0)).shortage is Shortage.PERMUTATIONS
 
 
 def test_the_report_heeds_its_p_value(szvd, monkeypatch):
-    runs = [Run(0.0, 0.0, [])] * 10 + [Run(0.5, 0.5, [])] * 9
+    runs = [PermutationRun(0.0, 0.0, [])] * 10 + [PermutationRun(0.5, 0.5, [])] * 9
     monkeypatch.setattr(assessment, "permutation_test", lambda *_: PermutationTest(0.1, 0.5, runs))
     report = szvd.json(f"report {QUICK}", write("d.tsv", labelled(*planted(30, 40, 2))))
     assert (report["error_rate"], report["p_value"], report["verdict_kind"]) == (0, 0.55, "chance")
 
 
 def test_a_score_no_better_than_guessing_is_no_evidence():
-    worse = [Run(0.6, 0.5, [])] * 19
+    worse = [PermutationRun(0.6, 0.5, [])] * 19
     assert PermutationTest(0.49, 0.5, worse).outcome.p_value == 0.05
     assert PermutationTest(0.51, 0.5, worse).outcome.p_value == 1
 
@@ -122,7 +131,7 @@ def test_the_doubts_about_a_real_difference_are_told_apart():
     def caveats(error_interval, balanced_low):
         measures = {"by_class": by_class, "error_interval": error_interval}
         measures["balanced_accuracy_interval"] = [balanced_low, 1]
-        return verdict_of(model, Permutations(99, 0), measures).caveats
+        return verdict_of(model, PermutationOutcome(99, 0), measures).caveats
 
     assert caveats([0, 0.2], 0.8) == []
     assert caveats([0.05, 0.55], 0.45) == [Caveat.WIDE_INTERVAL]
@@ -148,9 +157,9 @@ def test_predict_and_python_warn_of_a_model_that_may_be_chance(szvd):
 def test_older_models_keep_the_verdict_that_they_have():
     assert verdict_of(load_model(ROOT / "tests" / "models" / "v1_points.npz")) is None
     model = load_model(ROOT / "tests" / "models" / "v2_points.npz")
-    assert verdict_of(model).kind is Kind.DIFFER
+    assert verdict_of(model).kind is VerdictKind.DIFFER
     weaker = model.summary._replace(held_out=model.summary.held_out._replace(chance=0.05))
-    assert verdict_of(replace(model, summary=weaker)).kind is Kind.CHANCE
+    assert verdict_of(replace(model, summary=weaker)).kind is VerdictKind.CHANCE
 
 
 @pytest.mark.parametrize("design", [None, (14, 3, False), (5, 4, True)])

@@ -11,8 +11,8 @@ from szvd_cli.io.align import interpolation
 from szvd_cli.io.metadata import axes
 from szvd_cli.steps.repair import FillFromColumn
 
-from ..made import labelled, planted, text, write
-from .spectra import AXIS, WORDS, X, spectrum, wide
+from ..synthetic import labelled, planted, text, write
+from .spectrum_writers import AXIS, WORDS, X, spectrum, wide
 
 FINE = np.arange(850, 1850, 7.0)
 
@@ -42,7 +42,7 @@ def test_matching_is_linear_interpolation(seed):
     own = rng.uniform(1, 2, 40).cumsum()
     wanted, values = rng.uniform(own[0], own[-1], 9), rng.standard_normal(40)
     shuffled = rng.permutation(40)
-    matching = interpolation.match(own[shuffled], wanted)
+    matching = interpolation.plan_interpolation(own[shuffled], wanted)
     assert matching.is_covered.all()
     assert np.allclose(matching.apply(values[shuffled]), np.interp(wanted, own, values), atol=0.1)
 

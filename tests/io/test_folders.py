@@ -11,8 +11,8 @@ import pytest
 from szvd_cli import SzvdError, limits, load_model
 from szvd_cli.load import load
 
-from ..made import labelled, text, write
-from .spectra import (
+from ..synthetic import labelled, text, write
+from .spectrum_writers import (
     AXIS,
     IDS,
     WORDS,

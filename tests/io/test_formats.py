@@ -16,7 +16,7 @@ from szvd_cli import SzvdError, limits, load_model
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 
-from ..made import labelled, planted, text
+from ..synthetic import labelled, planted, text
 
 BUNDLED = Path(aeon.datasets.__file__).parent / "data"
 CLASSIFICATION = [

@@ -11,9 +11,9 @@ import pytest
 from szvd_cli import SzvdError
 from szvd_cli.load import load
 
-from ..made import ROOT
-from .instruments import jcamp, omnic, opus, spc, wire
-from .spectra import AXIS, IDS, X, assert_is_the_set, folder, read, two_columns, wide
+from ..synthetic import ROOT
+from .instrument_writers import jcamp, omnic, opus, spc, wire
+from .spectrum_writers import AXIS, IDS, X, assert_is_the_set, folder, read, two_columns, wide
 
 WRITERS = [spc, opus, omnic, wire, jcamp]
 STORED = np.array([100, 100, 100, 103, 106, 109, 55, -12, -12, 0])

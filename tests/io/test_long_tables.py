@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from szvd_cli import SzvdError
 from szvd_cli.io.metadata import dates
 
-from ..made import labelled, planted, text, write
-from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, read, wide
+from ..synthetic import labelled, planted, text, write
+from .spectrum_writers import AXIS, IDS, WORDS, X, assert_is_the_set, read, wide
 
 HEADER = ["sample", "class", "wavenumber", "value"]
 ROWS = [[name, c, a, v] for name, c, x in zip(IDS, WORDS, X) for a, v in zip(AXIS, x)]
@@ -111,14 +111,14 @@ def test_a_tall_table_of_few_columns_is_still_a_table(header):
     ],
 )
 def test_time_stamps_come_in_order(stamps):
-    assert (np.diff(dates.seconds(stamps, str)) > 0).all()
+    assert (np.diff(dates.to_seconds(stamps, str)) > 0).all()
 
 
 def test_time_stamps_that_cannot_be_put_in_order():
     with pytest.raises(SzvdError, match="day or the month"):
-        dates.seconds(["01/02/2024", "02/01/2024"], str)
+        dates.to_seconds(["01/02/2024", "02/01/2024"], str)
     with pytest.raises(SzvdError, match="1: 'Tuesday' is not a date"):
-        dates.seconds(["2024-01-02", "Tuesday"], str)
+        dates.to_seconds(["2024-01-02", "Tuesday"], str)
 
 
 def test_dates_put_the_values_of_a_ts_file_in_order():

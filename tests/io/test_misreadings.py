@@ -10,8 +10,8 @@ import pytest
 from szvd_cli import SzvdError
 from szvd_cli.io.table import cells
 
-from ..made import labelled, text, write
-from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, read
+from ..synthetic import labelled, text, write
+from .spectrum_writers import AXIS, IDS, WORDS, X, assert_is_the_set, read
 
 ROWS = labelled(X, WORDS)
 TABLES = {
@@ -157,7 +157,7 @@ def test_every_numeric_attribute_of_an_arff_file_is_a_point(line, notices):
 
 @pytest.mark.parametrize("separator", ["\t", ",", " "])
 def test_too_many_points_are_refused_before_any_is_parsed(monkeypatch, separator):
-    monkeypatch.setattr(cells, "values", None)
+    monkeypatch.setattr(cells, "parse_cells", None)
     Path("d").write_text(("1" + f"{separator}0.5" * 2_100_000 + "\n") * 2)
     with pytest.raises(SzvdError, match="line 1: more than the limit of 2,000,000 points"):
         read("d")

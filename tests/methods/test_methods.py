@@ -12,7 +12,7 @@ from szvd_cli.methods.plsda import _pls
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
 
-from ..made import METHODS, accuracy, angle, dataset, fitted, planted
+from ..synthetic import METHODS, accuracy, angle, dataset, fitted, planted
 
 SPARSE = [method for method in METHODS if method != "zvd"]
 
@@ -178,7 +178,9 @@ def test_the_fused_penalty_gives_bands(method):
     lengths = {}
     for penalty in ("l1", "fused"):
         model = fitted(X, y, method, penalty=penalty, gamma=0.6)
-        lengths[penalty] = len(model.selected) / len(listing.bands(model, listing.points(model)))
+        lengths[penalty] = len(model.selected) / len(
+            listing.band_rows(model, listing.point_rows(model))
+        )
     assert lengths["fused"] > 1.5 * lengths["l1"]
 
 
@@ -212,9 +214,9 @@ def test_sda_is_an_elastic_net_of_the_class_scores(ridge):
 
 def test_the_stable_points_are_the_planted_ones():
     model = fitted(*planted(80, 300, 2, width=4, shift=1.6))
-    stable = {point["index"] for point in listing.points(model) if point["stability"] >= 0.8}
+    stable = {point["index"] for point in listing.point_rows(model) if point["stability"] >= 0.8}
     assert stable == {2, 3, 4, 5, 10, 11, 12, 13}
-    speaks = {point["index"]: point["speaks_for"] for point in listing.points(model)}
+    speaks = {point["index"]: point["speaks_for"] for point in listing.point_rows(model)}
     assert (speaks[2], speaks[10]) == ("0", "1")
 
 

@@ -8,10 +8,10 @@ import pytest
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.summaries.statistics import Statistics
 from szvd_cli.training.search import search
-from szvd_cli.training.study import set_up
+from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
-from ..made import accuracy, angle, dataset, fitted, planted
+from ..synthetic import accuracy, angle, dataset, fitted, planted
 
 
 def largest_support(X, y, **settings):
@@ -106,7 +106,9 @@ def test_all_of_the_scatter_is_nulled_unless_a_rank_is_given():
 
 def choice_among(margin_by_size, families=()):
     """The size chosen when 40 held-out series have these margins."""
-    found = search(set_up(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), families)
+    found = search(
+        prepare_study(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), families
+    )
     grid = found.method.grid
     right = np.where(found.y == 1, 1.0, -1.0)
     scores = np.zeros((len(grid.jitters), len(grid.sizes), 2, len(right)))

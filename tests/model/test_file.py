@@ -11,7 +11,7 @@ from szvd_cli import SzvdError, load_model
 from szvd_cli.model.file import save_model
 from szvd_cli.model.model import FORMAT_VERSION
 
-from ..made import ROOT, fitted, labelled, planted, shifting, write
+from ..synthetic import ROOT, fitted, labelled, planted, shifting, write
 
 SAVED = ROOT / "tests" / "models"
 MODELS = sorted(set(SAVED.glob("*.npz")) - set(SAVED.glob("*_answers.npz")))

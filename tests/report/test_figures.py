@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 from scipy.stats import t
 
-from ..made import hidden_shape, labelled, planted, write
+from ..synthetic import hidden_shape, labelled, planted, write
 
 
 @pytest.fixture

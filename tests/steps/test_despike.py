@@ -3,7 +3,7 @@ import numpy as np
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.despike import Despike
 
-from ..made import labelled, peaks, raman, write
+from ..synthetic import labelled, peaks, raman, write
 
 
 def despiked(X):

@@ -6,14 +6,14 @@ from scipy.signal import savgol_filter
 
 from szvd_cli import SZVD, SzvdError, load_model
 from szvd_cli.io.metadata.schema import schema_of
-from szvd_cli.steps.registry import preparation
+from szvd_cli.steps.registry import preprocessing_pipeline
 
-from ..made import accuracy, dataset, fitted, labelled, peaks, planted, scattered, text, write
+from ..synthetic import accuracy, dataset, fitted, labelled, peaks, planted, scattered, text, write
 
 
 def filtered(steps, training, new=None):
     training = dataset(training, [0] * len(training))
-    pipeline, result = preparation(schema_of(training, []), steps).fit(training)
+    pipeline, result = preprocessing_pipeline(schema_of(training, []), steps).fit(training)
     return (result if new is None else pipeline.apply(dataset(new, [0] * len(new)))).X.squeeze()
 
 
@@ -178,7 +178,9 @@ def test_absorbance_from_fractions_or_percent(szvd):
 
 def test_absorbance_is_not_taken_twice():
     with pytest.raises(SzvdError, match="but the series hold 'Absorbance'"):
-        preparation(schema_of(dataset(*peaks(), channel_names=["Absorbance"]), []), "absorbance")
+        preprocessing_pipeline(
+            schema_of(dataset(*peaks(), channel_names=["Absorbance"]), []), "absorbance"
+        )
 
 
 def test_compounds_are_named_and_never_smoothed(szvd):

@@ -9,7 +9,7 @@ from szvd_cli import load_model
 from szvd_cli.steps import minirocket
 from szvd_cli.steps.base import Geometry
 
-from ..made import accuracy, dataset, fitted, labelled, planted, shifting, write
+from ..synthetic import accuracy, dataset, fitted, labelled, planted, shifting, write
 
 
 def learnt(X, seed=0):

@@ -11,18 +11,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from szvd_cli import SZVDClassifier, SzvdError, load_model
-from szvd_cli.explain.findings import findings
+from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.match import EXACT, OFTEN
-from szvd_cli.steps.patterns.naming import in_words
+from szvd_cli.steps.patterns.naming import name_shape
 from szvd_cli.steps.patterns.sampling import n_pairs
 from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.training.search import search
-from szvd_cli.training.study import set_up
+from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
-from ..made import (
+from ..synthetic import (
     METHODS,
     ROOT,
     accuracy,
@@ -95,7 +95,7 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
     X, y = planted(24, 40, 2, shift=0)
     groups = [str(i % 12) for i in range(24)]
     options = Settings(transform="patterns", preprocess=preprocess)
-    study = set_up(dataset(X, y, groups=groups), options)
+    study = prepare_study(dataset(X, y, groups=groups), options)
     before = search(study, [Patterns])
     first, *others = before.folds[0].held_out
     study.data.X[others] = study.data.X[others, :, ::-1]  # the same units, and other patterns
@@ -106,8 +106,8 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
 
 def test_a_validation_file_lends_no_patterns():
     training = dataset(*hidden_shape(16, 60)[:2])
-    study = set_up(training, Settings(), dataset(*hidden_shape(40, 60, seed=1)[:2]))
-    assert search(study, [Patterns]).pipeline.the(Patterns).origins().max() == 15
+    study = prepare_study(training, Settings(), dataset(*hidden_shape(40, 60, seed=1)[:2]))
+    assert search(study, [Patterns]).pipeline.get_step(Patterns).origins().max() == 15
 
 
 def test_noise_validates_at_chance():
@@ -180,11 +180,11 @@ def test_unequal_lengths():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_first_pattern_finds_the_planted_shape(seed):
     model = fitted(*hidden_shape(channels=2, seed=seed)[:2], transform="patterns")
-    first = findings(model).shown[0]
+    first = compute_findings(model).shown[0]
     X, y, starts = hidden_shape(200, channels=2, seed=99)
     found = model.feature_step.best_places(X)[first.strongest]
-    overlaps = (found < starts + 30) & (starts < found + first.trait.n_points)
-    assert (first.trait.channel, first.higher_in, first.trait.moves) == (1, 1, True)
+    overlaps = (found < starts + 30) & (starts < found + first.feature_group.n_points)
+    assert (first.feature_group.channel, first.higher_in, first.feature_group.moves) == (1, 1, True)
     assert overlaps[y == 1].mean() >= 0.9
 
 
@@ -227,13 +227,13 @@ def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     ],
 )
 def test_curves_in_words(curve, words):
-    assert in_words(np.array(curve, dtype=float), usual_range=6, noise=0) == words
+    assert name_shape(np.array(curve, dtype=float), usual_range=6, noise=0) == words
 
 
 def test_a_wiggle_within_the_noise_is_level():
     wiggle = np.array([0, 1.2, 0, 1.2, 0])
-    assert in_words(wiggle, usual_range=6, noise=0.4) == "a level stretch"
-    assert in_words(wiggle, usual_range=6, noise=0.05) == "a double peak"
+    assert name_shape(wiggle, usual_range=6, noise=0.4) == "a level stretch"
+    assert name_shape(wiggle, usual_range=6, noise=0.05) == "a double peak"
 
 
 def test_auto_takes_patterns_only_when_they_help(szvd):
@@ -314,9 +314,9 @@ def test_the_words_for_a_pattern_go_the_way_that_the_axis_rises():
     model = fitted(*rising_shape(), transform="patterns", max_features=2)
     step = model.feature_step
     step = step.with_state(usual_curves=np.tile(np.linspace(0, 3, 11), (step.geometry.p, 1)))
-    assert step.traits(model.standing)[0].what == "a rise"
-    step.given = Geometry(1, step.given.axis[::-1], step.given.origin)
-    assert step.traits(model.standing)[0].what == "a fall"
+    assert step.feature_groups(model.ranking)[0].what == "a rise"
+    step.input_geometry = Geometry(1, step.input_geometry.axis[::-1], step.input_geometry.origin)
+    assert step.feature_groups(model.ranking)[0].what == "a fall"
 
 
 def together_or_apart(seed):
@@ -337,8 +337,10 @@ def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
     assert accuracy(model, *together_or_apart(1)) > 0.93
     told = szvd.json("inspect model.npz --plot a.png")["findings"]
     assert all("together with" in one["description"] for one in told)
-    (peaked, *_) = [one for one in findings(model).shown if one.trait.partners[0][1] == "a peak"]
-    ((most, _),) = model.feature_step.portrait(peaked.strongest).beside
+    (peaked, *_) = [
+        one for one in compute_findings(model).shown if one.feature_group.partners[0][1] == "a peak"
+    ]
+    ((most, _),) = model.feature_step.plot_data(peaked.strongest).beside
     under_it = np.interp(most.places, np.arange(100), most.series)
     assert np.corrcoef(most.curve, under_it)[0, 1] > 0.8
 

@@ -4,9 +4,9 @@ import pytest
 from szvd_cli.dataset import Schema
 from szvd_cli.io.metadata.schema import is_padded
 from szvd_cli.steps.base import Geometry
-from szvd_cli.steps.repair import Interpolate, Repairs, Resample
+from szvd_cli.steps.repair import Interpolate, RepairCounts, Resample
 
-from ..made import labelled, planted, text, write
+from ..synthetic import labelled, planted, text, write
 
 
 def test_gaps_and_padding():
@@ -16,7 +16,7 @@ def test_gaps_and_padding():
     assert (is_padded(gappy), is_padded(padded)) == (False, True)
     assert Interpolate(Geometry.of(1, 6)).apply(gappy).ravel().tolist() == [1, 1, 2, 3, 4, 4]
     assert Resample(Geometry.of(1, 6)).apply(padded).ravel() == pytest.approx([0, 2, 4, 6, 8, 10])
-    assert Repairs.of(padded, Schema(1, 6, None, [], resample=True)) == (1, 1)
+    assert RepairCounts.of(padded, Schema(1, 6, None, [], resample=True)) == (1, 1)
 
 
 def test_resampling_is_stored_and_repeated(szvd):

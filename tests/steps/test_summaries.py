@@ -5,16 +5,25 @@ import pytest
 from scipy import signal, stats
 
 from szvd_cli import load_model
-from szvd_cli.explain.findings import findings
+from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.steps.summaries.bandpower import power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
 from szvd_cli.training.search import search
-from szvd_cli.training.study import set_up
+from szvd_cli.training.study import prepare_study
 
-from ..made import accuracy, dataset, fitted, flowing, hidden_shape, labelled, recordings, write
+from ..synthetic import (
+    accuracy,
+    dataset,
+    fitted,
+    flowing,
+    hidden_shape,
+    labelled,
+    recordings,
+    write,
+)
 
 POOL = "statistics,bandpower,patterns"
 
@@ -45,7 +54,7 @@ def test_statistics_are_drawn_in_the_datas_units():
         "roughness": np.abs(np.diff(x, 2)).mean(axis=1),
         "skewness": stats.skew(x, axis=1),
     }
-    drawn = {step.describe(j)["measure"]: step.portrait(j).quantiles[1, 2] for j in range(17)}
+    drawn = {step.describe(j)["measure"]: step.plot_data(j).quantiles[1, 2] for j in range(17)}
     for name, values in right.items():
         assert drawn[name] == pytest.approx(np.median(values), rel=1e-4)
 
@@ -92,7 +101,7 @@ def test_a_slope_goes_the_way_that_the_axis_rises(szvd):
     for axis, sign in ((np.arange(30.0), 1), (np.arange(30.0)[::-1], -1)):
         step, _ = Statistics(Geometry(1, axis, np.arange(30)), 20).fit(data)
         j = [step.describe(j)["measure"] for j in range(17)].index("mean slope")
-        median = step.with_examples(data.X, y, None).portrait(j).quantiles[1, 2]
+        median = step.with_examples(data.X, y, None).plot_data(j).quantiles[1, 2]
         assert median == pytest.approx(sign, abs=0.01)
 
 
@@ -122,7 +131,9 @@ def test_a_pool_still_finds_and_draws_a_shape(szvd):
 
 
 def test_features_learnt_from_no_series_are_in_every_fold():
-    found = search(set_up(dataset(*recordings(spread=3)), Settings()), [Statistics, Patterns])
+    found = search(
+        prepare_study(dataset(*recordings(spread=3)), Settings()), [Statistics, Patterns]
+    )
     n_statistics = Statistics(Geometry.of(3, 200), 40).n_offered
     assert all(supports[0][0] < n_statistics for supports in found.fold_supports or [[[1e9]]])
 
@@ -136,7 +147,9 @@ def test_an_overload_spoils_only_its_own_series(transform):
 
 
 def test_noise_has_no_findings():
-    shown = [findings(fitted(*recordings(p=50, seed=s), transform=POOL)).shown for s in range(4)]
+    shown = [
+        compute_findings(fitted(*recordings(p=50, seed=s), transform=POOL)).shown for s in range(4)
+    ]
     assert not any(shown)
 
 

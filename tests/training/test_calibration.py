@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ..made import accuracy, fitted, peaks, planted, scattered
+from ..synthetic import accuracy, fitted, peaks, planted, scattered
 
 SHRUNK = {"tuned": {"ridge": 10}}
 

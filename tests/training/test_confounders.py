@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from ..made import flowing, planted, write
+from ..synthetic import flowing, planted, write
 
 N = 48
 Y = np.arange(N) % 2

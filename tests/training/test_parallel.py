@@ -13,7 +13,7 @@ import pytest
 from szvd_cli import SzvdError
 from szvd_cli.training.parallel import Runner, _thread_pools, blas_threads
 
-from ..made import ROOT, labelled, planted, shifting, write
+from ..synthetic import ROOT, labelled, planted, shifting, write
 
 
 def _results(szvd, where):

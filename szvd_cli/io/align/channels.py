@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...dataset import Layout, Note, Role
+from ...dataset import MetadataColumn, Role, TableLayout
 from ...wording import listed, quoted
 from ..batch import Batch, Recording
 from ..layout.rules import FIXED, IN_STEP
@@ -14,12 +14,12 @@ from ..metadata.names import quantities
 from .conform import channel_order
 
 
-def with_shared_channels(found: Batch) -> Batch:
+def with_shared_channels(batch: Batch) -> Batch:
     """Put all channels in one order, and drop columns that only all recordings together show to be
     none.
     """
-    recordings = _with_the_same_channels(found.recordings)
-    return _without_bookkeeping(replace(found, recordings=recordings))
+    recordings = _with_the_same_channels(batch.recordings)
+    return _without_bookkeeping(replace(batch, recordings=recordings))
 
 
 def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
@@ -33,29 +33,29 @@ def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
     for one in recordings:
         if len(one.values) != count or one.channel_names != names:
             own = one.channel_names
-            order = channel_order(one.place, len(one.values), own, count, names, usual.place)
+            order = channel_order(one.location, len(one.values), own, count, names, usual.location)
             one = replace(one, values=one.values[order], channel_names=names)
         same.append(one)
     return same
 
 
-def _without_bookkeeping(found: Batch) -> Batch:
+def _without_bookkeeping(batch: Batch) -> Batch:
     """Apply the last two rules of layout, which only all the series together can settle."""
-    recordings, layout = found.recordings, found.layout
+    recordings, layout = batch.recordings, batch.layout
     count = len(recordings[0].values)
-    if not layout or len(found.is_guessed_channel) != count or len(recordings) < 2:
-        return found
+    if not layout or len(batch.is_guessed_channel) != count or len(recordings) < 2:
+        return batch
     columns = list(layout.columns)
     positions = [j for j, column in enumerate(columns) if column.role is Role.VALUE]
     has_ids = any(column.role is Role.ID for column in columns)
     aside = {}
-    for c in np.flatnonzero(found.is_guessed_channel).tolist():
+    for c in np.flatnonzero(batch.is_guessed_channel).tolist():
         if _is_fixed(recordings, c, even_if_constant=has_ids):
             aside[c] = FIXED
-        elif _keeps_step(recordings, c, is_named=bool(columns[positions[c]].name)):
+        elif _tracks_the_axis(recordings, c, is_named=bool(columns[positions[c]].name)):
             aside[c] = IN_STEP
     if not aside or len(aside) == count:
-        return found
+        return batch
     for c, rule in aside.items():
         columns[positions[c]] = columns[positions[c]]._replace(role=Role.UNUSED, why=rule.why)
     layout = layout._replace(columns=columns)
@@ -63,15 +63,15 @@ def _without_bookkeeping(found: Batch) -> Batch:
     fixed = {c: layout.name_of(positions[c]) for c in aside if aside[c] is FIXED}
     for one in recordings:
         one.notes = one.notes + [
-            Note(name, "", [f"{one.values[c, 0]:g}"]) for c, name in fixed.items()
+            MetadataColumn(name, "", [f"{one.values[c, 0]:g}"]) for c, name in fixed.items()
         ]
         one.values = one.values[kept]
         one.channel_names = one.channel_names and [one.channel_names[c] for c in kept]
     titles = listed(_title(layout, positions[c]) for c in aside)
-    return replace(found, layout=layout, form=f"{found.form}, but not using {titles}")
+    return replace(batch, layout=layout, form=f"{batch.form}, but not using {titles}")
 
 
-def _title(layout: Layout, j: int) -> str:
+def _title(layout: TableLayout, j: int) -> str:
     return quoted(layout.name_of(j)) if layout.columns[j].name else layout.name_of(j)
 
 
@@ -85,7 +85,7 @@ def _is_fixed(recordings: list[Recording], c: int, even_if_constant: bool) -> bo
     return even_if_constant or len({one.values[c, 0] for one in recordings}) > 1
 
 
-def _keeps_step(recordings: list[Recording], c: int, is_named: bool) -> bool:
+def _tracks_the_axis(recordings: list[Recording], c: int, is_named: bool) -> bool:
     """Tell whether it is the same rising or falling function of the axis in all, but for its
     start.
     """

@@ -5,26 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...dataset import Dataset, Schema, joined, trailing_gaps
+from ...dataset import Dataset, Schema, concatenate, trailing_gaps
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
 from ..metadata import axes, names
-from ..metadata.schema import point_axis, schema_of, wanted_axis
+from ..metadata.schema import point_axis, schema_of, target_axis
 from . import interpolation
 
 _TRAINING = "the training series"
 
 
-def pool(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
+def concatenate_aligned(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
     """Join several data sets into one, with the points of `schema`, or else of the first."""
     if schema is None:
         if len(datasets) == 1:
             return datasets[0]
         schema = schema_of(datasets[0], [])
         schema = schema._replace(resample=schema.resample or any(one.unequal for one in datasets))
-    return joined([conform(part, schema) for part in datasets])
+    return concatenate([conform(part, schema) for part in datasets])
 
 
 def conform(
@@ -48,15 +48,15 @@ def conform(
 
 
 def _with_points(dataset: Dataset, schema: Schema, whose: str, in_training: bool) -> Dataset:
-    own = axes.quantity(dataset.names) if dataset.axis is None else dataset.axis
-    wanted = wanted_axis(schema)
-    is_in_time = axes.names_time(schema.axis_name) and not schema.resample
+    own = axes.axis_values(dataset.names) if dataset.axis is None else dataset.axis
+    wanted = target_axis(schema)
+    is_in_time = axes.is_time_name(schema.axis_name) and not schema.resample
     if dataset.axis is not None and schema.names and (in_training or is_in_time):
         wanted = point_axis(schema)  # it may be 0, 1, 2, which in a header would only count points
     if own is not None and wanted is not None:
-        return _by_value(dataset, own, wanted, schema, whose, in_training)
+        return _match_by_value(dataset, own, wanted, schema, whose, in_training)
     if dataset.axis is not None:
-        return _in_order(dataset, dataset.axis, schema, in_training)
+        return _match_by_order(dataset, dataset.axis, schema, in_training)
     is_stretched = schema.resample and len(dataset.names or ()) != schema.length
     if not dataset.names or not schema.names or is_stretched:
         return dataset
@@ -64,7 +64,9 @@ def _with_points(dataset: Dataset, schema: Schema, whose: str, in_training: bool
     return replace(dataset, X=dataset.X[..., order], names=schema.names) if order else dataset
 
 
-def _in_order(dataset: Dataset, own: np.ndarray, schema: Schema, in_training: bool) -> Dataset:
+def _match_by_order(
+    dataset: Dataset, own: np.ndarray, schema: Schema, in_training: bool
+) -> Dataset:
     notices = list(dataset.notices)
     if not axes.is_time(own, dataset.axis_name or schema.axis_name):
         if len(own) != schema.length:
@@ -74,13 +76,13 @@ def _in_order(dataset: Dataset, own: np.ndarray, schema: Schema, in_training: bo
             "Check that it runs the same way."
         )
         if not in_training:
-            notices.append(Notice(Topic.READING, template))
+            notices.append(Notice(NoticeKind.READING, template))
     if axes.is_uneven(own):
         notices.append(axes.uneven_notice(dataset.source))
     return replace(dataset, axis=None, notices=notices)
 
 
-def _by_value(
+def _match_by_value(
     dataset: Dataset,
     own: np.ndarray,
     wanted: np.ndarray,
@@ -90,15 +92,15 @@ def _by_value(
 ) -> Dataset:
     source = dataset.source
     own_name = dataset.axis_name or (dataset.names or [""])[0]
-    own = axes.in_units_of(source, own, own_name, schema.axis_name, whose)
+    own = axes.convert_units(source, own, own_name, schema.axis_name, whose)
     is_recorded = dataset.axis is not None and axes.is_time(wanted, schema.axis_name)
     if is_recorded and not in_training:
-        own = _on_the_models_clock(source, own, wanted, axes.names_time(schema.axis_name))
-    matching = interpolation.match(own, wanted)
+        own = _on_the_models_clock(source, own, wanted, axes.is_time_name(schema.axis_name))
+    matching = interpolation.plan_interpolation(own, wanted)
     # Rows that a recording lacks are gaps. A hole in a new spectrum is too much to make up.
     may_have_gaps = is_recorded or in_training
     if not (matching.is_within if may_have_gaps else matching.is_covered).all():
-        raise interpolation.not_covered(source, own, wanted, whose)
+        raise interpolation.not_covered_error(source, own, wanted, whose)
     X = matching.apply(dataset.X)
     if not matching.is_covered.all():
         X = np.where(matching.is_covered, X, np.nan)
@@ -119,7 +121,7 @@ def _on_the_models_clock(
     """
     if len(own) == len(wanted):
         strays = np.abs(own - own[0] - wanted + wanted[0]).max()
-        if strays <= axes.usual_step(wanted) / 2 or (
+        if strays <= axes.median_step(wanted) / 2 or (
             is_surely_time and axes.lasts_as_long(own, wanted)
         ):
             return wanted
@@ -129,15 +131,15 @@ def _on_the_models_clock(
                 f"{_TRAINING} {np.ptp(wanted):.4g}, so it has another sampling rate. Record at the "
                 "same rate, or if only the unit differs, name it in the header, as in 'time (ms)'."
             )
-    if is_surely_time and not interpolation.match(own, wanted).is_within.all():
+    if is_surely_time and not interpolation.plan_interpolation(own, wanted).is_within.all():
         return own - own[0] + wanted[0]
     return own
 
 
-def resampling_notice(place: str, whose: str) -> Notice:
+def resampling_notice(location: str, whose: str) -> Notice:
     """Say that a series was measured at other points, and was resampled."""
-    template = "{place}: measured at other points than {whose}, and resampled to them."
-    return Notice(Topic.RESAMPLED, template, place=place, whose=whose)
+    template = "{location}: measured at other points than {whose}, and resampled to them."
+    return Notice(NoticeKind.RESAMPLED, template, location=location, whose=whose)
 
 
 def _with_channels(dataset: Dataset, schema: Schema, whose: str) -> Dataset:
@@ -152,7 +154,7 @@ def _with_channels(dataset: Dataset, schema: Schema, whose: str) -> Dataset:
 
 
 def channel_order(
-    place: str,
+    location: str,
     count: int,
     own: list[str] | None,
     n_wanted: int,
@@ -164,26 +166,26 @@ def channel_order(
     """
     order = list(range(count))
     if own and wanted and own != wanted and max(count, n_wanted) > 1:
-        is_clear = len(set(map(names.bare, wanted))) == n_wanted
-        key = names.bare if is_clear else str.casefold
+        is_clear = len(set(map(names.without_unit, wanted))) == n_wanted
+        key = names.without_unit if is_clear else str.casefold
         keys = list(map(key, own))
         lacking = [name for name in wanted if keys.count(key(name)) != 1]
         if lacking and n_wanted > 1:
             raise SzvdError(
-                f"{place}: has the channels {listed(map(quoted, own))}, and not "
+                f"{location}: has the channels {listed(map(quoted, own))}, and not "
                 f"{listed(map(quoted, lacking))} as in {whose}. Name the channels alike."
             )
         if not lacking:
             order = [keys.index(key(name)) for name in wanted]
     if len(order) != n_wanted:
         raise SzvdError(
-            f"{place}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
+            f"{location}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
             "Give series with the same channels."
         )
     for j, name in zip(order, wanted or []):
         if own and names.are_other_quantities(own[j], name):
             raise SzvdError(
-                f"{place}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
+                f"{location}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
                 f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
                 "quantity, in the same unit."
             )

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SzvdError
-from ..metadata.axes import HOLE_STEPS, OVERHANG, extent, usual_step
+from ..metadata.axes import HOLE_STEPS, OVERHANG, format_extent, median_step
 
 _SAME = 0.01  # of a step: points this close are the same point
 
 
-class Matching(NamedTuple):
+class Interpolation(NamedTuple):
     """An interpolation gives each wanted point as a mix of two of an axis's own."""
 
     left: np.ndarray
@@ -34,7 +34,7 @@ class Matching(NamedTuple):
         return left + self.share_of_right * (values[..., self.right] - left)
 
 
-def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
+def plan_interpolation(own: np.ndarray, wanted: np.ndarray) -> Interpolation:
     """Find the points of `own` that each wanted point is made from.
 
     Equal axes are only reordered.
@@ -45,8 +45,8 @@ def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
         left = np.empty(len(own), dtype=int)
         left[_rising_order(wanted)] = order
         everywhere = np.ones(len(own), dtype=bool)
-        return Matching(left, left, np.zeros(len(own)), everywhere, everywhere)
-    step = usual_step(own)
+        return Interpolation(left, left, np.zeros(len(own)), everywhere, everywhere)
+    step = median_step(own)
     place = np.interp(wanted, rising, np.arange(len(own)))
     nearest = place.round().astype(int)
     distance = np.abs(rising[nearest] - wanted)
@@ -59,9 +59,9 @@ def match(own: np.ndarray, wanted: np.ndarray) -> Matching:
     is_bridged = is_inside & (
         rising[right] - rising[left] <= HOLE_STEPS * _steps_around(rising, left)
     )
-    is_covered = is_there | is_bridged | (distance <= OVERHANG * usual_step(wanted))
+    is_covered = is_there | is_bridged | (distance <= OVERHANG * median_step(wanted))
     shares = np.where(is_there, 0, place - left)
-    return Matching(order[left], order[right], shares, is_covered, is_covered | is_inside)
+    return Interpolation(order[left], order[right], shares, is_covered, is_covered | is_inside)
 
 
 def _rising_order(axis: np.ndarray) -> np.ndarray:
@@ -81,7 +81,7 @@ def _steps_around(rising: np.ndarray, left: np.ndarray) -> np.ndarray:
 
 
 def _are_the_same(one: np.ndarray, other: np.ndarray) -> bool:
-    step = usual_step(one)
+    step = median_step(one)
     tolerance = max(_SAME * step, min(_rounding(one, other), 0.51 * step))
     return bool(np.abs(one - other).max() <= tolerance)
 
@@ -94,12 +94,12 @@ def _rounding(*axes: np.ndarray) -> float:
     return 0.0
 
 
-def not_covered(place: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> SzvdError:
+def not_covered_error(location: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> SzvdError:
     """Make the error for a series whose axis lacks some of the wanted points."""
-    lacking = wanted[~match(own, wanted).is_covered]
-    what = extent(lacking) if len(lacking) > 1 else f"{lacking[0]:.7g}"
+    lacking = wanted[~plan_interpolation(own, wanted).is_covered]
+    what = format_extent(lacking) if len(lacking) > 1 else f"{lacking[0]:.7g}"
     return SzvdError(
-        f"{place}: the axis runs from {extent(own)}, and that of {whose} from {extent(wanted)}, "
-        f"so there are no values at {what}. Give series that cover the whole range, or fit on "
-        "files cut to the range that they share."
+        f"{location}: the axis runs from {format_extent(own)}, and that of {whose} from "
+        f"{format_extent(wanted)}, so there are no values at {what}. Give series that cover the "
+        "whole range, or fit on files cut to the range that they share."
     )

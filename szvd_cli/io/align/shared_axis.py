@@ -6,18 +6,20 @@ import numpy as np
 
 from ...dataset import Schema
 from ...errors import LayoutError, SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..batch import Recording
 from ..metadata import axes
-from ..request import Request
+from ..request import ReadRequest
 from . import interpolation
 
 # Spectra whose ends differ are cut to the range that all cover, if that keeps this much.
 _ENOUGH_SHARED = 0.95
 
 
-def shared_schema(recordings: list[Recording], request: Request, notices: list[Notice]) -> Schema:
+def shared_schema(
+    recordings: list[Recording], request: ReadRequest, notices: list[Notice]
+) -> Schema:
     """Return a schema with the commonest axis, as far as all cover it.
 
     Recordings in time need not share one.
@@ -27,17 +29,17 @@ def shared_schema(recordings: list[Recording], request: Request, notices: list[N
         if (one.axis is None) != (usual.axis is None) and (one.is_spectrum or usual.is_spectrum):
             bare, other = (one, usual) if one.axis is None else (usual, one)
             raise SzvdError(
-                f"{bare.place}: has no axis, but {other.place} has one. "
+                f"{bare.location}: has no axis, but {other.location} has one. "
                 "Export all the series the same way."
             )
         if one.length < min(4, usual.length / 4):
             raise SzvdError(
-                f"{one.place}: has only {counted(one.length, 'point')}, where others have "
+                f"{one.location}: has only {counted(one.length, 'point')}, where others have "
                 f"{usual.length:,}. Remove it, or record it again."
             )
         if one.axis is not None and one.axis_name != usual.axis_name:
-            one.axis = axes.in_units_of(
-                one.place, one.axis, one.axis_name, usual.axis_name, usual.place
+            one.axis = axes.convert_units(
+                one.location, one.axis, one.axis_name, usual.axis_name, usual.location
             )
             one.axis_name = usual.axis_name
     axis_name, is_dated = usual.axis_name, usual.is_dated
@@ -93,24 +95,24 @@ def _are_clocks(own_axes: list[np.ndarray], n_channels: int) -> bool:
 def _timing_notices(recordings: list[Recording], is_alike: bool) -> list[Notice]:
     uneven = [one for one in recordings if axes.is_uneven(one.axis)]
     if uneven:
-        return [axes.uneven_notice(uneven[0].place)]
-    steps = [axes.usual_step(one.axis) for one in recordings if one.axis is not None]
+        return [axes.uneven_notice(uneven[0].location)]
+    steps = [axes.median_step(one.axis) for one in recordings if one.axis is not None]
     if is_alike or max(steps) < 1.1 * min(steps):
         return []
     template = (
         "{fast} is sampled {ratio:.3g} times as fast as {slow}. Only the order of the values is "
         "used, so check that the rate does not go with the class."
     )
-    fast, slow = (recordings[steps.index(step)].place for step in (min(steps), max(steps)))
+    fast, slow = (recordings[steps.index(step)].location for step in (min(steps), max(steps)))
     ratio = max(steps) / (min(steps) or max(steps))
-    return [Notice(Topic.READING, template, fast=fast, slow=slow, ratio=ratio)]
+    return [Notice(NoticeKind.READING, template, fast=fast, slow=slow, ratio=ratio)]
 
 
 def _covered_by_all(
     recordings: list[Recording],
     usual: Recording,
     axis: np.ndarray,
-    request: Request,
+    request: ReadRequest,
     notices: list[Notice],
 ) -> np.ndarray:
     low, high = request.wanted_range or (-np.inf, np.inf)
@@ -119,19 +121,26 @@ def _covered_by_all(
     for one in recordings:
         if one.axis is None or one.axis is axis or np.array_equal(one.axis, axis):
             continue
-        is_shared &= interpolation.match(one.axis, axis).is_within
+        is_shared &= interpolation.plan_interpolation(one.axis, axis).is_within
         if is_shared[is_wanted].sum() < _ENOUGH_SHARED * is_wanted.sum() or not is_shared.any():
-            error = interpolation.not_covered(one.place, one.axis, axis, usual.place)
+            error = interpolation.not_covered_error(one.location, one.axis, axis, usual.location)
             raise LayoutError(f"{error} To fit, --preprocess crop:FROM:TO cuts them so.")
     if not is_shared[is_wanted].all():
         template = (
             "{source}: only {n_shared:,} of {points} are used, from {extent}, as not every series "
             "has the others."
         )
-        fields = {"points": counted(len(axis), "point"), "extent": axes.extent(axis[is_shared])}
+        fields = {
+            "points": counted(len(axis), "point"),
+            "extent": axes.format_extent(axis[is_shared]),
+        }
         notices.append(
             Notice(
-                Topic.REPAIR, template, source=request.source, n_shared=is_shared.sum(), **fields
+                NoticeKind.REPAIR,
+                template,
+                source=request.source,
+                n_shared=is_shared.sum(),
+                **fields,
             )
         )
     return axis[is_shared]

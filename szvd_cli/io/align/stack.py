@@ -7,39 +7,39 @@ from typing import Any
 import numpy as np
 
 from ... import labels, limits
-from ...dataset import Dataset, joined, joined_notes
-from ...messages import Topic
+from ...dataset import Dataset, concatenate, concatenate_metadata
+from ...messages import NoticeKind
 from ..batch import Batch, Recording
-from ..request import Request
+from ..request import ReadRequest
 from .channels import with_shared_channels
 from .conform import conform, resampling_notice
 from .shared_axis import shared_schema
 
 
-def stack(found: Batch, request: Request) -> Dataset:
+def stack(batch: Batch, request: ReadRequest) -> Dataset:
     """Return a batch as one data set: on the model's axis, or on one that all share, or in their
     own order.
     """
-    if found.aligned is not None:
-        return found.aligned
-    recordings = found.recordings
+    if batch.aligned is not None:
+        return batch.aligned
+    recordings = batch.recordings
     _refuse_changes_of_label(recordings)
-    notices = list(found.notices)
+    notices = list(batch.notices)
     schema = request.schema
     whose = "the training series"
     if not schema:
-        found = with_shared_channels(found)
-        recordings = found.recordings
+        batch = with_shared_channels(batch)
+        recordings = batch.recordings
         schema = shared_schema(recordings, request, notices)
         whose = "the other series"
     limits.check_shape(request.source, len(recordings), schema.n_values)
-    parts = [_as_dataset(list(run)) for _, run in groupby(recordings, _arrangement)]
-    whole = joined([conform(part, schema, whose, request.schema is None) for part in parts])
-    resampled = [one for one in whole.notices if one.kind is Topic.RESAMPLED]
+    parts = [_as_dataset(list(run)) for _, run in groupby(recordings, _shape_key)]
+    whole = concatenate([conform(part, schema, whose, request.schema is None) for part in parts])
+    resampled = [one for one in whole.notices if one.kind is NoticeKind.RESAMPLED]
     if len(resampled) > 1:
-        which = f"{resampled[0].fields['place']} and {len(resampled) - 1:,} more"
+        which = f"{resampled[0].fields['location']} and {len(resampled) - 1:,} more"
         resampled = [resampling_notice(which, whose)]
-    others = [one for one in whole.notices if one.kind is not Topic.RESAMPLED]
+    others = [one for one in whole.notices if one.kind is not NoticeKind.RESAMPLED]
     one_of_each_kind = {one.template: one for one in reversed(others)}
     by_series: dict[str, Any] = {}
     for role, name in (("id", "ids"), ("label", "labels"), ("group", "groups")):
@@ -54,10 +54,10 @@ def stack(found: Batch, request: Request) -> Dataset:
         axis_name=schema.axis_name,
         is_dated=schema.is_dated,
         unequal=schema.resample and len({one.length for one in recordings}) > 1,
-        label_name=found.label_name,
-        form=found.form,
-        layout=found.layout,
-        notes=joined_notes([one.notes for one in recordings]),
+        label_name=batch.label_name,
+        form=batch.form,
+        layout=batch.layout,
+        notes=concatenate_metadata([one.notes for one in recordings]),
         notices=notices + resampled + list(one_of_each_kind.values()),
         **by_series,
     )
@@ -70,17 +70,17 @@ def _refuse_changes_of_label(recordings: list[Recording]) -> None:
                 raise change.error(one.label or "")
 
 
-def _arrangement(one: Recording) -> tuple[Any, ...]:
-    axis = None if one.axis is None else one.axis.tobytes()
-    return one.values.shape, axis, one.axis_name, one.channel_names
+def _shape_key(recording: Recording) -> tuple[Any, ...]:
+    axis = None if recording.axis is None else recording.axis.tobytes()
+    return recording.values.shape, axis, recording.axis_name, recording.channel_names
 
 
 def _as_dataset(alike: list[Recording]) -> Dataset:
     first = alike[0]
     return Dataset(
         np.array([one.values for one in alike]),
-        first.place,
-        places=[one.place for one in alike],
+        first.location,
+        locations=[one.location for one in alike],
         axis=first.axis,
         axis_name=first.axis_name,
         channel_names=first.channel_names,

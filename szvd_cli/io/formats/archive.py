@@ -24,9 +24,9 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
     name, _, split = source.partition(":")
     if split.lower() not in ("", "train", "test"):
         raise SzvdError(f"{source}: there is no such split. Write {name}:train or {name}:test.")
-    from ...core.numba_cache import find_a_cache
+    from ...core.numba_cache import ensure_numba_cache
 
-    find_a_cache()
+    ensure_numba_cache()
     import aeon.datasets
 
     cache = os.path.expanduser(os.environ.get("AEON_DATA", os.path.join("~", "aeon_data")))

@@ -6,15 +6,15 @@ from itertools import chain
 from typing import NamedTuple
 
 from ... import labels
-from ...dataset import Dataset, padded
+from ...dataset import Dataset, stack_padded
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted, quoted
 from ..batch import Batch
 from ..errors import no_series
 from ..layout.reader import NumberedRow, read_rows
 from ..metadata import names
-from ..request import NO_COLUMN, Declared, Request
+from ..request import NO_COLUMN, DeclaredColumns, ReadRequest
 from ..sources.lines import Line
 from ..sources.source import Source
 from ..table import cells
@@ -53,7 +53,7 @@ class Declarations(NamedTuple):
         last.
         """
         nominal = self.of_kind("nominal")
-        named = [j for j in nominal if names.names_labels(self.attributes[j].name)]
+        named = [j for j in nominal if names.is_label_name(self.attributes[j].name)]
         return max(named or nominal, default=None)
 
 
@@ -67,7 +67,7 @@ class Arff(Format):
     def recognises(self, source: Source) -> bool:
         return source.first_words.startswith(("@relation", "@attribute"))
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         blocks = source.blocks()
         declared, rest = _declarations(blocks, source.name)
         parsed = (_rows(block, declared, request, source) for block in chain([rest], blocks))
@@ -76,9 +76,11 @@ class Arff(Format):
         header = [attribute.name for attribute in declared.attributes]
         # A numeric attribute is a point whatever its name, unless that is the name of an id.
         numeric = [j for kind in _NUMERIC for j in declared.of_kind(kind)]
-        points = tuple(j for j in numeric if not names.names_a_role(header[j]))
+        points = tuple(j for j in numeric if not names.is_metadata_name(header[j]))
         options = request.options._replace(header=True, axis_column=NO_COLUMN)
-        request = request._replace(options=options, declared=Declared(declared.label, points))
+        request = request._replace(
+            options=options, declared=DeclaredColumns(declared.label, points)
+        )
         return read_rows(chain([[(0, header)]], parsed), request, "ARFF")
 
 
@@ -153,19 +155,19 @@ def _without_weight(text: str) -> tuple[str, bool]:
 
 def _weights_notice(source: str) -> Notice:
     return Notice(
-        Topic.READING,
+        NoticeKind.READING,
         "{source}: the weights of the series are not used; every series counts alike.",
         source=source,
     )
 
 
-def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:
+def _row(text: str, attributes: list[Attribute], location: str) -> list[str]:
     text = text.strip()
     if text.startswith("{") and text.endswith("}"):
         row = [(attribute.classes or ["0"])[0] for attribute in attributes]
         for index, cell in _SPARSE_ENTRY.findall(text[1:-1]):
             if int(index) >= len(row):
-                raise SzvdError(f"{place}: there is no attribute {index}. Mend the line.")
+                raise SzvdError(f"{location}: there is no attribute {index}. Mend the line.")
             row[int(index)] = _unquoted(cell)
         return row
     row = _split(text)
@@ -173,14 +175,14 @@ def _row(text: str, attributes: list[Attribute], place: str) -> list[str]:
         row = [_unquoted(cell) for cell in _SPACED_CELL.findall(text)]
     if len(row) < len(attributes) or "".join(row[len(attributes) :]).strip():
         raise SzvdError(
-            f"{place}: {counted(len(row), 'value')}, where {len(attributes)} attributes are "
+            f"{location}: {counted(len(row), 'value')}, where {len(attributes)} attributes are "
             "declared. Mend the line; a missing value is written ?."
         )
     return row[: len(attributes)]
 
 
 def _rows(
-    block: list[Line], declared: Declarations, request: Request, source: Source
+    block: list[Line], declared: Declarations, request: ReadRequest, source: Source
 ) -> list[NumberedRow]:
     rows = []
     label = declared.label
@@ -188,11 +190,11 @@ def _rows(
     for number, text in block:
         if text.lstrip().startswith("%"):
             continue
-        place = f"{request.source}, line {number}"
+        location = f"{request.source}, line {number}"
         text, is_weighted = _without_weight(_without_comment(text))
         if is_weighted and _weights_notice(source.name) not in source.notices:
             source.notices.append(_weights_notice(source.name))
-        row = _row(text, declared.attributes, place)
+        row = _row(text, declared.attributes, location)
         rows.append((number, row))
         if label is None or row[label].strip() in accepted:
             continue
@@ -203,7 +205,7 @@ def _rows(
             row[label] = ""
         else:
             raise SzvdError(
-                f"{place}: the label {quoted(cell)} is not among those declared. "
+                f"{location}: the label {quoted(cell)} is not among those declared. "
                 "Correct it, or remove the series."
             )
     return rows
@@ -216,18 +218,20 @@ def _relational(
     length = declared.nested_length
     channels = 0
     for block in filter(None, parsed):
-        places = [f"{source}, line {number}" for number, _ in block]
+        locations = [f"{source}, line {number}" for number, _ in block]
         found = []
-        for (_, row), place in zip(block, places):
-            series = [cells.channel(text, place) for text in row[bag].strip().split("\n")]
+        for (_, row), location in zip(block, locations):
+            series = [cells.parse_channel(text, location) for text in row[bag].strip().split("\n")]
             channels = channels or len(series)
             if [len(channel) for channel in series] != [length] * channels:
                 raise SzvdError(
-                    f"{place}: expected {counted(channels, 'channel')} of {length} values. "
+                    f"{location}: expected {counted(channels, 'channel')} of {length} values. "
                     "Mend the line; a missing value is written ?."
                 )
             found.append(series)
-        dataset = Dataset(padded(found, source), source, places=places, form="relational ARFF")
+        dataset = Dataset(
+            stack_padded(found, source), source, locations=locations, form="relational ARFF"
+        )
         if declared.label is not None:
             dataset.labels = [row[declared.label].strip() for _, row in block]
         yield Batch.of(dataset)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from ...errors import SzvdError
 from ..batch import Batch
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.source import Source
 
 COLUMN_OPTIONS = frozenset(
@@ -27,7 +27,7 @@ class Format:
         """Tell whether the content is of this format, usually by `source.head`."""
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         """Yield the series in batches as they arrive.
 
         A format must yield at least one, or raise.
@@ -40,7 +40,7 @@ class Format:
 
 
 @contextmanager
-def damage_reported(source: Source, format_name: str) -> Iterator[None]:
+def reporting_damage(source: Source, format_name: str) -> Iterator[None]:
     """Turn whatever a parser raises into an error that says that the file is damaged."""
     try:
         yield

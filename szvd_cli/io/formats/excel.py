@@ -12,14 +12,14 @@ from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..labelling.label_file import label_cells
 from ..layout.reader import NumberedRow, as_lines
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.containers import ZIP_MARKS, zip_members
 from ..sources.source import Source
 from ..table.cells import UNKNOWN
 from ..table.dialect import PRESPLIT, Dialect
-from ..table.grid import filled
+from ..table.grid import filled_length
 from .base import TABLE_OPTIONS
-from .tabular import Lines, Tabular
+from .tabular import TableLines, Tabular
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
@@ -35,15 +35,15 @@ class Workbook(Tabular):
             return False
         return "xl/workbook.xml" in zip_members(source.file(), source.name)
 
-    def lines(self, source: Source, request: Request) -> Lines:
+    def lines(self, source: Source, request: ReadRequest) -> TableLines:
         decimal = request.options.decimal or UNKNOWN
         rows, title = _read_sheet(source, request.options.sheet, commas=decimal == "comma")
         rows = source.without_ignored(rows)
         form = f"sheet {quoted(title)}"
         if _has_one_column(rows):
             # A csv file opened with the wrong separator has all of each line in its first cell.
-            return Lines(iter([[(number, row[0]) for number, row in rows]]), form=form)
-        return Lines(iter([as_lines(rows)]), Dialect(PRESPLIT, decimal), form)
+            return TableLines(iter([[(number, row[0]) for number, row in rows]]), form=form)
+        return TableLines(iter([as_lines(rows)]), Dialect(PRESPLIT, decimal), form)
 
     def label_rows(self, source: Source) -> list[list[str]]:
         rows, _ = _read_sheet(source, None, commas=False)
@@ -66,7 +66,7 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(source.file(), read_only=True, data_only=True)
-            sheet = _choose(book.worksheets, source.name, wanted)
+            sheet = _choose_sheet(book.worksheets, source.name, wanted)
             rows = list(_rows(sheet, source.name, commas))
             _refuse_uncalculated(source, sheet)
     except SzvdError:
@@ -124,12 +124,12 @@ def _rows(sheet: Any, source: str, commas: bool = False) -> Iterator[NumberedRow
         limits.check(source, number, limits.MAX_SERIES, "rows")
         limits.check(source, total, limits.MAX_SHEET_CELLS, "cells in a sheet")
         row = [_text(value, commas) for value in values]
-        used = filled(row)
+        used = filled_length(row)
         if used:
             yield number, row[:used]
 
 
-def _choose(sheets: list[Any], source: str, wanted: str | None) -> Any:
+def _choose_sheet(sheets: list[Any], source: str, wanted: str | None) -> Any:
     if wanted is None:
         visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
         found = [sheet for sheet in visible if next(_rows(sheet, source), None)] or sheets[:1]

@@ -9,9 +9,9 @@ from ... import limits
 from ...errors import SzvdError
 from ..batch import Batch, Recording
 from ..memory.arrays import as_dataset
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.source import Source
-from .base import Format, damage_reported
+from .base import Format, reporting_damage
 
 WAVENUMBER = "Wavenumber (cm⁻¹)"
 RAMAN_SHIFT = "Raman shift (cm⁻¹)"
@@ -35,7 +35,7 @@ SINGLE_BEAM = "Single beam"
 INTERFEROGRAM = "Interferogram"
 
 
-class Instrument(Format):
+class InstrumentFormat(Format):
     """A format of this kind gives spectra, each with its axis and with its quantity as its
     channel's name.
     """
@@ -44,15 +44,15 @@ class Instrument(Format):
         """Parse the file. Whatever this raises on damage is turned into a clear error."""
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
-        with damage_reported(source, self.name), np.errstate(all="ignore"):
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
+        with reporting_damage(source, self.name), np.errstate(all="ignore"):
             found = self.spectra(source)
         for number, one in enumerate(found.recordings, 1):
             if len(found.recordings) > 1:
-                one.place = f"{source.name}, spectrum {number}"
-            one.values = as_dataset(one.values, one.place).X[0]
+                one.location = f"{source.name}, spectrum {number}"
+            one.values = as_dataset(one.values, one.location).X[0]
             if one.axis is not None and not np.isfinite(one.axis).all():
-                raise SzvdError(f"{one.place}: the axis is damaged. Export the file again.")
+                raise SzvdError(f"{one.location}: the axis is damaged. Export the file again.")
         _say_whether_in_percent(found.recordings)
         (quantity,) = found.recordings[0].channel_names or [""]
         yield replace(found, form=", ".join(filter(None, [found.form, quantity.lower()])))
@@ -73,7 +73,7 @@ def numbers_at(content: bytes, offset: int, kind: str, count: int) -> np.ndarray
     return np.frombuffer(content, kind, count, offset).astype(float)
 
 
-def peak_lists(source: Source) -> SzvdError:
+def peak_list_error(source: Source) -> SzvdError:
     """Make the error for a file that holds peaks rather than a curve."""
     return SzvdError(
         f"{source.name}: holds a list of peaks, not a curve, so there is nothing between its "

@@ -17,7 +17,7 @@ from ..metadata import axes
 from ..sources.lines import Line
 from ..sources.source import Source
 from . import instrument
-from .instrument import Instrument, peak_lists, spectrum
+from .instrument import InstrumentFormat, peak_list_error, spectrum
 from .jcamp_numbers import BadLine, ordinates, plain_numbers
 
 _START = re.compile(rb"(\xef\xbb\xbf)?\s*(\$\$[^\r\n]*\s+)*## ?(TITLE|JCAMP-?DX) ?=", re.I)
@@ -51,7 +51,7 @@ class _Record(NamedTuple):
 Block = dict[str, _Record]
 
 
-class Jcamp(Instrument):
+class Jcamp(InstrumentFormat):
     """This format is JCAMP-DX."""
 
     name = "JCAMP-DX"
@@ -96,7 +96,7 @@ def _blocks(content: bytes) -> Iterator[Block]:
 
 def _without_a_curve(source: Source, labels: set[str]) -> SzvdError:
     if {"PEAKTABLE", "PEAKASSIGNMENTS"} & labels and "NTUPLES" not in labels:
-        return peak_lists(source)
+        return peak_list_error(source)
     what = "with no table of values"
     if "NTUPLES" in labels:
         what = "of the NTUPLES kind, as for complex NMR data, which cannot be read"
@@ -145,7 +145,7 @@ def _spectrum(source: Source, block: Block) -> Recording:
     _check_first_value(source, values, factor, number("FIRSTY", math.nan))
     axis_name = _named(block, "XUNITS", _AXES) or ""
     if axis_name == instrument.MASS and not axes.is_a_grid(axis):
-        raise peak_lists(source)
+        raise peak_list_error(source)
     if axis_name == instrument.WAVENUMBER and _named(block, "DATATYPE", {"RAMAN": "Raman"}):
         axis_name = instrument.RAMAN_SHIFT
     return spectrum(source, values * factor, axis, axis_name, _named(block, "YUNITS", _QUANTITIES))

@@ -51,7 +51,7 @@ def ordinates(lines: list[Line], count: int) -> list[float]:
     values = []
     is_checked = False
     for line in lines:
-        own, ends_in_a_difference = _expanded(line, count + 1 - len(values))
+        own, ends_in_a_difference = _decompress_line(line, count + 1 - len(values))
         if is_checked and own:
             is_closing = line is lines[-1] and len(own) == 1  # some programs write 0 there
             if not math.isclose(own[0], values[-1], abs_tol=1e-6) and not is_closing:
@@ -62,7 +62,7 @@ def ordinates(lines: list[Line], count: int) -> list[float]:
     return values
 
 
-def _expanded(line: Line, most: int) -> tuple[list[float], bool]:
+def _decompress_line(line: Line, most: int) -> tuple[list[float], bool]:
     """Return a line's values, and whether the next line must repeat the last of them as a check."""
     values: list[float] = []
     difference = None

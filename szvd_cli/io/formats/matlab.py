@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ...dataset import Dataset, Note
+from ...dataset import Dataset, MetadataColumn
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import listed, quoted
 from ..batch import Batch
 from ..layout.reader import read_rows
 from ..memory.arrays import as_dataset, as_text
 from ..metadata import axes, names
-from ..request import NO_COLUMN, Request
+from ..request import NO_COLUMN, ReadRequest
 from ..sources.source import Source
-from ..table.cells import ordered
+from ..table.cells import is_strictly_monotonic
 from .base import Format
-from .matlab_variables import Contents, Variables, contents_of
+from .matlab_variables import MatlabContents, Variables, read_variables
 
 _OF_LABELS = re.compile(r"(y|labels?|class(es)?|targets?)_?(train|test|cal|val)?", re.I)
 _MOST_LABEL_COLUMNS = 50
@@ -37,15 +37,15 @@ class Matlab(Format):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"MATLAB 5.0")
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
-        contents = contents_of(source, is_for_a_model=request.schema is not None)
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
+        contents = read_variables(source, is_for_a_model=request.schema is not None)
         variables = _with_labels_as_vectors(contents.variables, request)
         name = _matrix_name(variables, contents, request)
         source.notices += contents.notices + _unreadable_notices(contents)
         vectors = {key: value for key, value in variables.items() if _is_vector(value)}
         vectors.pop(name, None)
-        X = _oriented(variables[name], vectors, request)
-        reader = _Vectors(vectors, request)
+        X = _with_series_in_rows(variables[name], vectors, request)
+        reader = _VectorFinder(vectors, request)
         label = reader.labels(len(X))
         if _may_have_hidden_labels(contents, label, request):
             if request.needs_label_column:
@@ -59,35 +59,39 @@ class Matlab(Format):
             yield Batch.of(reader.dataset(as_dataset(X, source.name), name, label))
 
     def label_rows(self, source: Source) -> list[list[str]]:
-        variables = contents_of(source).variables
+        variables = read_variables(source).variables
         vectors = [value for value in variables.values() if _is_vector(value)]
         if len(vectors) != 1:
             raise SzvdError(f"{source.name}: holds {_in_words(variables)}. Save the labels alone.")
         return [[label] for label in _as_text(vectors[0], source.name)]
 
 
-def _unreadable(contents: Contents) -> str:
+def _unreadable(contents: MatlabContents) -> str:
     return listed(f"{name} ({kind})" for name, kind in contents.unreadable.items())
 
 
-def _unreadable_notices(contents: Contents) -> list[Notice]:
+def _unreadable_notices(contents: MatlabContents) -> list[Notice]:
     template = "{source}: left out {names}, as MATLAB's objects cannot be read."
-    notice = Notice(Topic.READING, template, source=contents.source, names=_unreadable(contents))
+    notice = Notice(
+        NoticeKind.READING, template, source=contents.source, names=_unreadable(contents)
+    )
     return [notice] if contents.unreadable else []
 
 
-def _may_have_hidden_labels(contents: Contents, label: str | None, request: Request) -> bool:
+def _may_have_hidden_labels(
+    contents: MatlabContents, label: str | None, request: ReadRequest
+) -> bool:
     """Tell whether the labels are a mere guess, beside an object that could well hold the real
     ones.
     """
     could = [name for name, kind in contents.unreadable.items() if kind != "datetime"]
     if not could or request.options.names_the_labels:
         return False
-    is_named = [names.names_labels(name.rpartition(".")[2]) for name in (label or "", *could)]
+    is_named = [names.is_label_name(name.rpartition(".")[2]) for name in (label or "", *could)]
     return any(is_named[1:]) or not is_named[0]
 
 
-def _hidden_labels(contents: Contents) -> SzvdError:
+def _hidden_labels(contents: MatlabContents) -> SzvdError:
     name = next(iter(contents.unreadable))
     return SzvdError(
         f"{contents.source}: the labels may be in {_unreadable(contents)}, which cannot be read. "
@@ -96,7 +100,7 @@ def _hidden_labels(contents: Contents) -> SzvdError:
     )
 
 
-def _with_labels_as_vectors(variables: Variables, request: Request) -> Variables:
+def _with_labels_as_vectors(variables: Variables, request: ReadRequest) -> Variables:
     """Turn a matrix of indicators into one vector, and any other matrix of labels into one for each
     column.
     """
@@ -133,7 +137,7 @@ def _in_words(variables: Variables) -> str:
     return listed(sized, most=12) or "no arrays that SciPy can read"
 
 
-def _named(variables: Variables, wanted: str, option: str, source: str) -> str:
+def _find_variable(variables: Variables, wanted: str, option: str, source: str) -> str:
     """Find a variable by its whole name, or by the part after its struct's."""
     found = [name for name in variables if wanted in (name, name.rpartition(".")[2])]
     columns = [name for name in variables if name.startswith(f"{wanted}(:,")]
@@ -146,7 +150,7 @@ def _named(variables: Variables, wanted: str, option: str, source: str) -> str:
     )
 
 
-def _matrix_name(variables: Variables, contents: Contents, request: Request) -> str:
+def _matrix_name(variables: Variables, contents: MatlabContents, request: ReadRequest) -> str:
     name = _likeliest_matrix(variables, contents, request)
     if variables[name].dtype.kind == "c":
         raise SzvdError(
@@ -156,11 +160,11 @@ def _matrix_name(variables: Variables, contents: Contents, request: Request) -> 
     return name
 
 
-def _likeliest_matrix(variables: Variables, contents: Contents, request: Request) -> str:
+def _likeliest_matrix(variables: Variables, contents: MatlabContents, request: ReadRequest) -> str:
     numeric = {name: value for name, value in variables.items() if value.dtype.kind in "biufc"}
     cells = {name: value for name, value in variables.items() if _is_cell_of_series(value)}
     if request.options.sheet:
-        return _named(numeric | cells, request.options.sheet, "--sheet", request.source)
+        return _find_variable(numeric | cells, request.options.sheet, "--sheet", request.source)
     found = {name: value for name, value in numeric.items() if value.ndim > 1} | cells
     # A file of one spectrum has only vectors, of which one may be its axis.
     if not found and contents.unreadable:
@@ -168,7 +172,9 @@ def _likeliest_matrix(variables: Variables, contents: Contents, request: Request
             f"{request.source}: the series may be in {_unreadable(contents)}, which cannot be "
             "read. Save them as a plain matrix, as with table2array, or name one with --sheet."
         )
-    found = found or {name: value for name, value in numeric.items() if not ordered(value.real)}
+    found = found or {
+        name: value for name, value in numeric.items() if not is_strictly_monotonic(value.real)
+    }
     if len(found) == 1:
         return next(iter(found))
     if not found:
@@ -182,7 +188,7 @@ def _likeliest_matrix(variables: Variables, contents: Contents, request: Request
     )
 
 
-def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
+def _with_series_in_rows(X: np.ndarray, vectors: Variables, request: ReadRequest) -> Any:
     """Put a series in each row: as told, or as the length of the labels or of the axis shows."""
     if X.dtype == object:
         # Each cell has time down its rows, as is MATLAB's custom, unless it is wider than tall.
@@ -192,7 +198,7 @@ def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
     label_lengths = {len(value) for value in vectors.values() if _could_be_labels(value)}
     axis_lengths = {len(value) for value in vectors.values() if _could_be_an_axis(value)}
     if X.ndim == 3:
-        return _oriented_cube(X, label_lengths, axis_lengths, request)
+        return _with_trials_first(X, label_lengths, axis_lengths, request)
     if request.options.transpose:
         return X.T
     if request.schema:
@@ -203,8 +209,8 @@ def _oriented(X: np.ndarray, vectors: Variables, request: Request) -> Any:
     return X.T if rows in axis_lengths and columns not in axis_lengths else X
 
 
-def _oriented_cube(
-    X: np.ndarray, label_lengths: set[int], axis_lengths: set[int], request: Request
+def _with_trials_first(
+    X: np.ndarray, label_lengths: set[int], axis_lengths: set[int], request: ReadRequest
 ) -> np.ndarray:
     """Arrange a cube as trials × channels × points, as the other variables and the model
     suggest.
@@ -235,10 +241,10 @@ def _could_be_labels(value: np.ndarray) -> bool:
 
 
 def _could_be_an_axis(value: np.ndarray) -> bool:
-    return value.dtype.kind in "iuf" and bool(ordered(value.astype(float)))
+    return value.dtype.kind in "iuf" and bool(is_strictly_monotonic(value.astype(float)))
 
 
-def _may_hold_labels(X: np.ndarray, request: Request) -> bool:
+def _may_hold_labels(X: np.ndarray, request: ReadRequest) -> bool:
     """Tell whether the labels may be a column of the matrix, as in the UCR archive."""
     if X.ndim != 2 or request.has_other_labels or request.options.label_column == NO_COLUMN:
         return False
@@ -254,10 +260,10 @@ def _as_text(vector: np.ndarray, source: str) -> list[str]:
     return [text.strip().removesuffix(".0") for text in as_text(vector, source)]
 
 
-class _Vectors:
+class _VectorFinder:
     """This finds the variables that go with a matrix of series."""
 
-    def __init__(self, vectors: Variables, request: Request) -> None:
+    def __init__(self, vectors: Variables, request: ReadRequest) -> None:
         self.vectors = vectors
         self.request = request
 
@@ -268,7 +274,9 @@ class _Vectors:
         wanted = getattr(self.request.options, f"{option}_column")
         if wanted in (None, NO_COLUMN):
             return None
-        return _named(self._of_length(length), wanted, f"--{option}-column", self.request.source)
+        return _find_variable(
+            self._of_length(length), wanted, f"--{option}-column", self.request.source
+        )
 
     def labels(self, n: int) -> str | None:
         """Return the name of the variable that labels n series, if there is one."""
@@ -280,7 +288,7 @@ class _Vectors:
         fitting = self._of_length(n)
         for other in ("id", "group"):
             fitting.pop(self._told(other, n) or "", None)
-        named = [name for name in fitting if names.names_labels(name.rpartition(".")[2])]
+        named = [name for name in fitting if names.is_label_name(name.rpartition(".")[2])]
         if self.request.schema and self.request.schema.label_name in fitting:
             named = [self.request.schema.label_name]
         found = named or [name for name, value in fitting.items() if _could_be_labels(value)]
@@ -310,14 +318,14 @@ class _Vectors:
         n, _, length = dataset.X.shape
         ids = self._told("id", n)
         if self.request.options.id_column is None:
-            named = (key for key in self._of_length(n) if names.names_ids(key.rpartition(".")[2]))
+            named = (key for key in self._of_length(n) if names.is_id_name(key.rpartition(".")[2]))
             ids = next((key for key in named if key != label), None)
         roles = {"labels": label, "ids": ids, "groups": self._told("group", n)}
         words = [f"MATLAB's {quoted(name)}"]
         for role, variable in roles.items():
             if variable:
-                place = f"{dataset.source}, variable {variable}"
-                setattr(dataset, role, _as_text(self.vectors[variable], place))
+                location = f"{dataset.source}, variable {variable}"
+                setattr(dataset, role, _as_text(self.vectors[variable], location))
                 words.append(f"{role} in {quoted(variable)}")
         axis = self._axis(length, set(roles.values()))
         if axis:
@@ -330,9 +338,11 @@ class _Vectors:
             dataset.axis_name = axis.rpartition(".")[2].removeprefix("axisscale")
             words.append(f"the axis in {quoted(axis)}")
         used = {axis, *roles.values()}
-        if self.request.needs_notes:
+        if self.request.needs_metadata:
             unused = {key: one for key, one in self._of_length(n).items() if key not in used}
-            dataset.notes = [Note(key, key, list(map(str, one))) for key, one in unused.items()]
+            dataset.notes = [
+                MetadataColumn(key, key, list(map(str, one))) for key, one in unused.items()
+            ]
         dataset.label_name = label or ""
         dataset.form = ", ".join(words)
         return dataset

@@ -11,10 +11,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ... import limits
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..sources.source import Source
-from .base import damage_reported
+from .base import reporting_damage
 
 Variables = dict[str, np.ndarray]
 _HEADER = 128
@@ -22,7 +22,7 @@ _COMPRESSED = 15
 
 
 @dataclass
-class Contents:
+class MatlabContents:
     """The contents of a file are its arrays by name, with structs flattened."""
 
     source: str
@@ -78,16 +78,16 @@ class Contents:
             return np.arange(count)
         template = "{source}: left out {count} that the PLS_Toolbox data set does not include."
         left_out = counted(count - len(included), noun)
-        self.notices.append(Notice(Topic.REPAIR, template, source=self.source, count=left_out))
+        self.notices.append(Notice(NoticeKind.REPAIR, template, source=self.source, count=left_out))
         return included
 
 
-def contents_of(source: Source, is_for_a_model: bool = False) -> Contents:
+def read_variables(source: Source, is_for_a_model: bool = False) -> MatlabContents:
     """Read all the variables of a file, within the limits on size."""
     from scipy.io import loadmat
 
-    contents = Contents(source.name, is_for_a_model)
-    with damage_reported(source, "MATLAB"), warnings.catch_warnings(action="ignore"):
+    contents = MatlabContents(source.name, is_for_a_model)
+    with reporting_damage(source, "MATLAB"), warnings.catch_warnings(action="ignore"):
         ends = _ends_of_variables(source.file(), source.name)
         loaded = [loadmat(source.file(), simplify_cells=True)]
         if "None" in loaded[0]:  # SciPy's name for every object, so each hides the one before

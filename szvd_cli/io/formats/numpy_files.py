@@ -9,7 +9,7 @@ from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..batch import Batch
 from ..memory.arrays import as_dataset, as_text
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.containers import ZIP_MARKS, read_npy, read_npz, zip_members
 from ..sources.source import Source
 from .base import Format
@@ -27,7 +27,7 @@ class Npy(Format):
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(b"\x93NUMPY")
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         yield Batch.of(_dataset(read_npy(source.file(), source.name), request))
 
     def label_rows(self, source: Source) -> list[list[str]]:
@@ -46,7 +46,7 @@ class Npz(Format):
         members = zip_members(source.file(), source.name)
         return all(member.endswith(".npy") and "/" not in member for member in members)
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         arrays = read_npz(source.file(), source.name, only=("X", *_FIELDS))
         if "X" not in arrays:
             raise _without_series(source)
@@ -58,7 +58,7 @@ class Npz(Format):
         yield Batch.of(dataset)
 
 
-def _dataset(X: np.ndarray, request: Request) -> Dataset:
+def _dataset(X: np.ndarray, request: ReadRequest) -> Dataset:
     dataset = as_dataset(X.T if request.options.transpose else X, request.source)
     dataset.form = "a NumPy array"
     return dataset

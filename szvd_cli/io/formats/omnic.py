@@ -8,7 +8,7 @@ from ...errors import SzvdError
 from ..batch import Batch, Recording
 from ..sources.source import Source
 from . import instrument
-from .instrument import Instrument, numbers_at, spectrum
+from .instrument import InstrumentFormat, numbers_at, spectrum
 
 _N_BLOCKS_AT = 294
 _DIRECTORY_AT = 304
@@ -32,7 +32,7 @@ _QUANTITIES = {
 }
 
 
-class Omnic(Instrument):
+class Omnic(InstrumentFormat):
     """This format is Thermo's OMNIC."""
 
     name = "Thermo OMNIC"

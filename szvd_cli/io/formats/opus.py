@@ -11,7 +11,7 @@ from ...errors import SzvdError
 from ..batch import Batch
 from ..sources.source import Source
 from . import instrument
-from .instrument import Instrument, spectrum
+from .instrument import InstrumentFormat, spectrum
 
 # The kinds of result, in the order of preference. Single beams and interferograms are not results.
 _RESULTS = {
@@ -33,15 +33,15 @@ _DERIVATIVES = ("{}", "{}, first derivative", "{}, second derivative", "{}, high
 _AXES = {"WN": instrument.WAVENUMBER, "MI": instrument.MICROMETRES}
 
 
-class _Kind(NamedTuple):
+class _BlockKind(NamedTuple):
     """This is the kind of a block of results. The one that sorts first is the one to read."""
 
     derivative: int
-    preference: int
+    selection_weights: int
     detector: int
 
     @classmethod
-    def of(cls, data: Any) -> "_Kind | None":
+    def of(cls, data: Any) -> "_BlockKind | None":
         """Return the kind of a block, or None if it is no result."""
         part, beam, _, code, derivative, _ = data.block.type
         detector, result = divmod(code, 32)
@@ -51,10 +51,10 @@ class _Kind(NamedTuple):
 
     @property
     def quantity(self) -> str:
-        return _DERIVATIVES[self.derivative].format(list(_RESULTS.values())[self.preference])
+        return _DERIVATIVES[self.derivative].format(list(_RESULTS.values())[self.selection_weights])
 
 
-class Opus(Instrument):
+class Opus(InstrumentFormat):
     """This format is Bruker's OPUS."""
 
     name = "Bruker OPUS"
@@ -65,7 +65,7 @@ class Opus(Instrument):
     def spectra(self, source: Source) -> Batch:
         opus = _parse(source)
         blocks = [getattr(opus, key) for key in opus.all_data_keys]  # the latest comes first
-        results = [(kind, block) for block in blocks if (kind := _Kind.of(block))]
+        results = [(kind, block) for block in blocks if (kind := _BlockKind.of(block))]
         if not results:
             raise SzvdError(
                 f"{source.name}: this OPUS file holds no result spectrum, such as absorbance, or "

@@ -3,7 +3,7 @@
 from ...errors import OptionError
 from ...messages import flag
 from ...wording import listed
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.source import Source
 from .arff import Arff
 from .base import Format
@@ -42,7 +42,7 @@ def format_names() -> list[str]:
     return [one.name for one in (DELIMITED, *FORMATS)]
 
 
-def format_of(source: Source, request: Request | None = None) -> Format:
+def detect_format(source: Source, request: ReadRequest | None = None) -> Format:
     """Tell a source's format by its content, never by its name, and check that it takes the
     options.
     """
@@ -63,9 +63,9 @@ def _recognise(source: Source) -> Format:
     return DELIMITED
 
 
-def check_options(request: Request, format_name: str, heeded: frozenset[str]) -> None:
+def check_options(request: ReadRequest, format_name: str, usable_options: frozenset[str]) -> None:
     """Refuse any option that was given but does not apply to this format."""
-    usable = heeded | _FOR_ALL
+    usable = usable_options | _FOR_ALL
     if request.options.labels:
         usable |= {"encoding"}  # the labels may be text even if the series are not
     if request.options.axis_column == "none":

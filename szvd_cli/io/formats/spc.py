@@ -13,7 +13,7 @@ from ..metadata import axes
 from ..sources.containers import ZIP_MARKS
 from ..sources.source import Source
 from . import instrument
-from .instrument import Instrument, numbers_at, peak_lists, spectrum
+from .instrument import InstrumentFormat, numbers_at, peak_list_error, spectrum
 
 _CURRENT = b"K"
 _OTHER_VERSIONS = {b"L": "a big-endian", b"M": "an old"}
@@ -59,7 +59,7 @@ class _Header(NamedTuple):
     quantity_code: int
 
 
-class Spc(Instrument):
+class Spc(InstrumentFormat):
     """This format is Galactic's SPC."""
 
     name = "Galactic SPC"
@@ -88,9 +88,9 @@ class Spc(Instrument):
         axis_name = _AXES.get(header.axis_code, "")
         is_of_masses = axis_name == instrument.MASS
         if has_own_axes and (is_of_masses or not all(axes.is_a_grid(x) for x, _ in curves)):
-            raise peak_lists(source)
+            raise peak_list_error(source)
         if is_of_masses and not axes.is_a_grid(curves[0][0]):
-            raise peak_lists(source)
+            raise peak_list_error(source)
         quantity = _QUANTITIES.get(header.quantity_code)
         found = [spectrum(source, values, axis, axis_name, quantity) for axis, values in curves]
         return Batch(found, "SPC format")

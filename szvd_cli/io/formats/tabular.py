@@ -6,14 +6,14 @@ from typing import NamedTuple
 from ..batch import Batch
 from ..labelling.label_file import label_cells
 from ..layout.reader import read_table
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.lines import Line
 from ..sources.source import Source
-from ..table.dialect import Dialect, whole_records
+from ..table.dialect import Dialect, join_multiline_cells
 from .base import TABLE_OPTIONS, Format
 
 
-class Lines(NamedTuple):
+class TableLines(NamedTuple):
     """A tabular format gives its table as blocks of lines."""
 
     blocks: Iterator[list[Line]]
@@ -24,11 +24,11 @@ class Lines(NamedTuple):
 class Tabular(Format):
     """A format of this kind only has to give lines, and gets all the rules of layout."""
 
-    def lines(self, source: Source, request: Request) -> Lines:
+    def lines(self, source: Source, request: ReadRequest) -> TableLines:
         """Return the lines of the table."""
         raise NotImplementedError
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         blocks, dialect, form = self.lines(source, request)
         return read_table(blocks, request, dialect, form)
 
@@ -40,8 +40,8 @@ class Delimited(Tabular):
     options = TABLE_OPTIONS | {"encoding"}
     is_text = True
 
-    def lines(self, source: Source, request: Request) -> Lines:
-        return Lines(whole_records(source.blocks()))
+    def lines(self, source: Source, request: ReadRequest) -> TableLines:
+        return TableLines(join_multiline_cells(source.blocks()))
 
     def label_rows(self, source: Source) -> list[list[str]]:
         return label_cells([line for block in source.blocks() for line in block])

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from ... import labels
-from ...dataset import Dataset, padded
+from ...dataset import Dataset, stack_padded
 from ...errors import SzvdError
 from ...messages import Notice
 from ...wording import counted, quoted
@@ -15,7 +15,7 @@ from ..batch import Batch
 from ..errors import no_series
 from ..metadata import dates
 from ..metadata.axes import is_uneven, uneven_notice
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.lines import Line
 from ..sources.source import Source
 from ..table import cells
@@ -39,7 +39,7 @@ class Ts(Format):
     def recognises(self, source: Source) -> bool:
         return bool(_TAG.match(source.first_words))
 
-    def read(self, source: Source, request: Request) -> Iterator[Batch]:
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         blocks = map(_without_comments, source.blocks())
         tags, rest = _tags(blocks, source.name)
         reader = _SeriesReader(tags, source.name)
@@ -92,35 +92,35 @@ class _SeriesReader:
         self._accepted: set[str] = set()
 
     def dataset(self, block: list[Line]) -> Dataset:
-        places = [f"{self.source}, line {number}" for number, _ in block]
-        found = [self._series(text, place) for (_, text), place in zip(block, places)]
+        locations = [f"{self.source}, line {number}" for number, _ in block]
+        found = [self._series(text, location) for (_, text), location in zip(block, locations)]
         return Dataset(
-            padded([series for series, _ in found], self.source),
+            stack_padded([series for series, _ in found], self.source),
             self.source,
             labels=[label for _, label in found] if self.labelled else None,
-            places=places,
+            locations=locations,
             unequal=self.unequal,
             form=".ts format",
             notices=list(self.notices),
         )
 
-    def _series(self, text: str, place: str) -> tuple[list[np.ndarray], str]:
+    def _series(self, text: str, location: str) -> tuple[list[np.ndarray], str]:
         parts = _COLON_OUTSIDE_PAIRS.split(text) if self.stamped else text.split(":")
         label = ""
         if self.has_target:
-            start = self._start_of_label(parts, place)
+            start = self._start_of_label(parts, location)
             label = ":".join(parts[start:]).strip()
             parts = parts[:start]
-            self._check_label(label, place)
+            self._check_label(label, location)
         if self.stamped:
-            parts = [self._unstamped(part, place) for part in parts]
-        series = [cells.channel(part, place) for part in parts]
-        self._check_shape(series, place)
+            parts = [self._unstamped(part, location) for part in parts]
+        series = [cells.parse_channel(part, location) for part in parts]
+        self._check_shape(series, location)
         return series, label
 
-    def _start_of_label(self, parts: list[str], place: str) -> int:
+    def _start_of_label(self, parts: list[str], location: str) -> int:
         if len(parts) < 2 or not parts[-1].strip():
-            raise SzvdError(f"{place}: there is no label. End the line with a colon and one.")
+            raise SzvdError(f"{location}: there is no label. End the line with a colon and one.")
         if self.channels:
             # A declared label may hold colons of its own.
             tail = ":".join(parts[self.channels :]).strip()
@@ -128,22 +128,22 @@ class _SeriesReader:
                 return self.channels
         return len(parts) - 1
 
-    def _check_shape(self, series: list[np.ndarray], place: str) -> None:
+    def _check_shape(self, series: list[np.ndarray], location: str) -> None:
         self.channels = self.channels or len(series)
         if len(series) != self.channels:
             raise SzvdError(
-                f"{place}: {counted(len(series), 'channel')}, where {self.channels} are expected. "
-                "Mend the line, or the @dimensions and @classLabel lines."
+                f"{location}: {counted(len(series), 'channel')}, where {self.channels} are "
+                "expected. Mend the line, or the @dimensions and @classLabel lines."
             )
         self.length = self.length or len(series[0])
         for channel in series:
             if len(channel) != self.length and not self.unequal:
                 raise SzvdError(
-                    f"{place}: {len(channel)} values, where {self.length} are expected. Mend the "
-                    "line, or declare '@equalLength false' to have the series resampled."
+                    f"{location}: {len(channel)} values, where {self.length} are expected. Mend "
+                    "the line, or declare '@equalLength false' to have the series resampled."
                 )
 
-    def _check_label(self, label: str, place: str) -> None:
+    def _check_label(self, label: str, location: str) -> None:
         if label in self._accepted or not (self.labelled and self.declared):
             return
         if (
@@ -151,24 +151,24 @@ class _SeriesReader:
             and labels.match([label], self.declared.split()) < 0
         ):
             raise SzvdError(
-                f"{place}: the label {quoted(label)} is not among those after @classLabel. "
+                f"{location}: the label {quoted(label)} is not among those after @classLabel. "
                 "Correct it, or add it there."
             )
         self._accepted.add(label)
 
-    def _unstamped(self, text: str, place: str) -> str:
+    def _unstamped(self, text: str, location: str) -> str:
         """Return the values of (time,value) pairs, in the order of their times."""
         pairs = _PAIR.findall(text)
         if not pairs or _PAIR.sub("", text).strip(", \t"):
             raise SzvdError(
-                f"{place}: this is not a list of (time,value) pairs. "
+                f"{location}: this is not a list of (time,value) pairs. "
                 "Mend the line, or declare '@timeStamps false'."
             )
         stamps = [time.strip() for time, _ in pairs]
-        times = cells.values(stamps, "point")
+        times = cells.parse_cells(stamps, "point")
         if not np.isfinite(times).all():
-            times = dates.seconds(stamps, lambda i: f"{place}, value {i + 1}")
+            times = dates.to_seconds(stamps, lambda i: f"{location}, value {i + 1}")
         pairs = [pairs[i] for i in np.argsort(times, kind="stable")]
         if is_uneven(np.sort(times)) and not self.notices:
-            self.notices.append(uneven_notice(place))
+            self.notices.append(uneven_notice(location))
         return ",".join(value or "?" for _, value in pairs)

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from ...errors import SzvdError
-from ..sources.lines import marked_encoding
+from ..sources.lines import detect_wide_encoding
 from ..sources.source import Source
 
 _AS_TEXT = "Export it as text or .csv"
@@ -47,7 +47,7 @@ def refuse_if_not_text(source: Source, readable: str) -> None:
             raise SzvdError(f"{source.name}: is {_what_is_inside(source) or what}.")
     n_controls = len(_CONTROL.findall(source.head))
     is_binary = b"\0" in source.head or n_controls > max(2, len(source.head) / 50)
-    if is_binary and not source.encoding and not marked_encoding(source.head):
+    if is_binary and not source.encoding and not detect_wide_encoding(source.head):
         raise SzvdError(f"{source.name}: holds binary data of an unknown kind. Give {readable}.")
 
 

@@ -4,11 +4,11 @@ import struct
 
 from ... import limits
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ..batch import Batch
 from ..sources.source import Source
 from . import instrument
-from .instrument import Instrument, numbers_at, spectrum
+from .instrument import InstrumentFormat, numbers_at, spectrum
 
 _BLOCK = struct.Struct("<4s4xQ")  # its name, and its size with this header
 _COUNTS_AT = 60
@@ -17,7 +17,7 @@ _AXES = {1: instrument.RAMAN_SHIFT, 3: instrument.NANOMETRES, 5: instrument.MICR
 _QUANTITIES = {6: instrument.COUNTS}
 
 
-class Wire(Instrument):
+class Wire(InstrumentFormat):
     """This format is Renishaw's WiRE."""
 
     name = "Renishaw WiRE"
@@ -47,7 +47,7 @@ class Wire(Instrument):
                 "{source}: the measurement stopped after {measured:,} of {planned:,} spectra."
             )
             fields = {"source": source.name, "measured": n_measured, "planned": n_planned}
-            notices.append(Notice(Topic.READING, template, **fields))
+            notices.append(Notice(NoticeKind.READING, template, **fields))
         found = [spectrum(source, row, axis, axis_name, quantity) for row in rows]
         return Batch(found, "WiRE format", is_a_map=len(found) > 1, notices=notices)
 

@@ -7,14 +7,14 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset
 from ...errors import OptionError, SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import listed, quoted
 from ..batch import Recording
 from ..request import ReadOptions
 from ..table.cells import GAPS
 
 
-def _found_in(names: list[str], pattern: str, option: str, place: str) -> str:
+def _extract(names: list[str], pattern: str, option: str, location: str) -> str:
     """Search a series' names in turn, and return the first match's first group, or else all of
     it.
     """
@@ -28,21 +28,23 @@ def _found_in(names: list[str], pattern: str, option: str, place: str) -> str:
     found = next(filter(None, match.groups() or [match[0]]), "") if match else ""
     if not found.strip():
         raise SzvdError(
-            f"{place}: {option} {quoted(pattern)} finds nothing in the id {quoted(names[0])}. "
+            f"{location}: {option} {quoted(pattern)} finds nothing in the id {quoted(names[0])}. "
             "Change the expression, or rename or remove the series."
         )
     return found.strip()
 
 
-def recording_from_name(recording: Recording, names: list[str], options: ReadOptions) -> None:
+def label_recording(recording: Recording, names: list[str], options: ReadOptions) -> None:
     """Set a recording's label and group from its names, as --label-from and --group-from say."""
     if options.label_from:
-        recording.label = _found_in(names, options.label_from, "--label-from", recording.place)
+        recording.label = _extract(names, options.label_from, "--label-from", recording.location)
     if options.group_from:
-        recording.group = _found_in(names, options.group_from, "--group-from", recording.place)
+        recording.group = _extract(names, options.group_from, "--group-from", recording.location)
 
 
-def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None, *paths: str) -> None:
+def label_dataset(
+    dataset: Dataset, options: ReadOptions, ids: list[str] | None, *paths: str
+) -> None:
     """Set the labels and groups from the ids, in place.
 
     `paths` are looked into where an id has nothing.
@@ -54,8 +56,8 @@ def from_ids(dataset: Dataset, options: ReadOptions, ids: list[str] | None, *pat
                 f"{dataset.source}: the series have no ids for {option} to look into. "
                 "Give them ids, or give each series a file of its own."
             )
-        places = map(dataset.place, range(len(ids)))
-        return [_found_in([name, *paths], pattern, option, at) for name, at in zip(ids, places)]
+        locations = map(dataset.location, range(len(ids)))
+        return [_extract([name, *paths], pattern, option, at) for name, at in zip(ids, locations)]
 
     if options.label_from:
         dataset.labels = each(options.label_from, "--label-from")
@@ -88,7 +90,7 @@ def missing_value_notices(dataset: Dataset) -> list[Notice]:
     given = dataset.labels or []
     return [
         Notice(
-            Topic.LABELS,
+            NoticeKind.LABELS,
             "{source}: {label} is taken as a class, of {count:,} series. If it means that the "
             "class is not known, add --ignore-classes {label}.",
             source=dataset.source,

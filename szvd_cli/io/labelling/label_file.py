@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import labels
-from ...dataset import Dataset, Note
+from ...dataset import Dataset, MetadataColumn
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted, quoted
 from ..metadata import names
 from ..request import ReadOptions
@@ -49,7 +49,7 @@ class LabelTable(NamedTuple):
         is_there = name and len(header) > 1 and header.count(name.casefold()) == 1
         return header.index(name.casefold()) if name and is_there else None
 
-    def leaves(self, options: ReadOptions) -> ReadOptions:
+    def options_for_series(self, options: ReadOptions) -> ReadOptions:
         """Return the options without those that name a column of this table."""
         if self.column_named(options.label_column) is not None:
             options = options._replace(label_column=None)
@@ -59,16 +59,16 @@ class LabelTable(NamedTuple):
 
     def add_to(self, dataset: Dataset, options: ReadOptions) -> None:
         """Give a data set its labels, and any groups and metadata, in place."""
-        if not dataset.cuts:
+        if not dataset.window_bounds:
             self._add_to_series(dataset, options)
             return
         # The table has a row for each recording, and not for each window.
-        places = [cut.recording for cut in dataset.cuts]
-        firsts = np.sort(np.unique(places, return_index=True)[1])
+        locations = [bounds.recording for bounds in dataset.window_bounds]
+        firsts = np.sort(np.unique(locations, return_index=True)[1])
         recordings = dataset.take(firsts)
         self._add_to_series(recordings, options)
-        number_of = {places[first]: number for number, first in enumerate(firsts)}
-        by_window = recordings.without_values().take(np.array([number_of[at] for at in places]))
+        number_of = {locations[first]: number for number, first in enumerate(firsts)}
+        by_window = recordings.without_values().take(np.array([number_of[at] for at in locations]))
         for name in ("labels", "groups", "notes", "notices", "form"):
             setattr(dataset, name, getattr(by_window, name))
 
@@ -123,7 +123,7 @@ def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) 
     column = [row[label_column] for row in rows]
     if dataset.ids and id_column is not None:
         found = _by_id(dataset.ids, [row[id_column] for row in rows], column, source)
-        dataset.notes += _notes(dataset.ids, rows, id_column, label_column)
+        dataset.notes += _metadata_columns(dataset.ids, rows, id_column, label_column)
         return found
     if dataset.ids and len(rows[0]) > 1:
         _refuse_missing_ids(dataset.ids, [row[0] for row in rows], source)
@@ -155,7 +155,7 @@ def _unmatched_notices(
         return []
     return [
         Notice(
-            Topic.LABELS,
+            NoticeKind.LABELS,
             "{source}: its ids could not be matched, as {data} has none, so the labels are "
             "taken in order. Check that both files have the same order, or give the series "
             "their ids.",
@@ -176,7 +176,7 @@ def _id_column(rows: Rows, ids: list[str]) -> int | None:
 
 
 def _label_column(first_row: list[str], id_column: int | None, source: str) -> int:
-    named = [j for j, cell in enumerate(first_row) if names.names_labels(cell)]
+    named = [j for j, cell in enumerate(first_row) if names.is_label_name(cell)]
     if len(first_row) > 2 and len(named) != 1:
         raise SzvdError(
             f"{source}: has {len(first_row)} columns. Name the one with the labels in "
@@ -195,12 +195,14 @@ def _by_id(ids: list[str], keys: list[str], column: list[str], source: str) -> l
     return [label_of[name] for name in ids]
 
 
-def _notes(ids: list[str], rows: Rows, id_column: int, label_column: int) -> list[Note]:
+def _metadata_columns(
+    ids: list[str], rows: Rows, id_column: int, label_column: int
+) -> list[MetadataColumn]:
     """Return the other columns. A table that has any also has a header, which named its labels."""
     row_of = {row[id_column]: row for row in rows}
     others = [j for j in range(len(rows[0])) if j not in (id_column, label_column % len(rows[0]))]
     return [
-        Note(rows[0][j], shlex.quote(rows[0][j]), [row_of[name][j] for name in ids])
+        MetadataColumn(rows[0][j], shlex.quote(rows[0][j]), [row_of[name][j] for name in ids])
         for j in others
         if rows[0][j]
     ]
@@ -225,4 +227,4 @@ def _is_heading(column: list[str], first_row: list[str], is_one_too_many: bool) 
         return False
     if is_one_too_many:
         return top == "0" or not labels.numeric_classes([top])  # pandas heads a bare column 0
-    return len(top) > 1 and names.names_labels(top)
+    return len(top) > 1 and names.is_label_name(top)

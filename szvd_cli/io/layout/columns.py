@@ -7,13 +7,13 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...dataset import Note
+from ...dataset import MetadataColumn
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..metadata import axes, dates, names
 from ..request import NO_COLUMN
 from ..table import cells
-from ..table.grid import Grid
+from ..table.grid import CellGrid
 
 # More whole-number columns in a row than this are part of the signal.
 MOST_CODES = 3
@@ -22,7 +22,7 @@ _NEGATIVE_IN_ACCOUNTS = re.compile(r"\(\d*[.,]\d+\)|\d*[.,]\d+-")
 JOINT = " / "  # between the parts of an id or a group that is made of several columns
 
 
-def numbered(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def number_runs(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Return where each run of equal rows starts, and its number among the distinct rows."""
     differs = np.zeros(len(keys[0]), dtype=bool)
     differs[0] = True
@@ -37,10 +37,10 @@ def numbered(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     return starts, np.argsort(np.argsort(firsts))[numbers]
 
 
-class Columns:
+class ColumnProfiles:
     """This answers questions about the columns of `grid`, judged by the rows that are data."""
 
-    def __init__(self, grid: Grid, rows: np.ndarray, header: list[str] | None) -> None:
+    def __init__(self, grid: CellGrid, rows: np.ndarray, header: list[str] | None) -> None:
         self.grid = grid
         self.rows = rows
         self.header = header
@@ -89,19 +89,21 @@ class Columns:
         is_usable = name and "," not in name and (self.header or []).count(name) == 1
         return shlex.quote(name) if is_usable else str(j + 1)
 
-    def possible_notes(self, unused: list[int]) -> list[int]:
+    def possible_metadata(self, unused: list[int]) -> list[int]:
         """Return the columns that could be facts about the series, as a row number or a point could
         not.
         """
-        has_a_name = (j for j in unused if self.name(j) and names.axis([self.name(j)]) is None)
+        has_a_name = (
+            j for j in unused if self.name(j) and names.numbers_in([self.name(j)]) is None
+        )
         return sorted({*has_a_name, *(j for j in unused if self.textual[j])})[:_MOST_NOTES]
 
-    def note(self, j: int, values: list[str] | None = None) -> Note:
+    def metadata_column(self, j: int, values: list[str] | None = None) -> MetadataColumn:
         """Return column j as metadata, with its own cells unless `values` are given."""
         name = self.name(j) or self.grid.column_title(j)
-        return Note(name, self.spelling(j), values or self.cells(j))
+        return MetadataColumn(name, self.spelling(j), values or self.cells(j))
 
-    def refuse_doubtful_numbers(self) -> None:
+    def refuse_ambiguous_numbers(self) -> None:
         """Refuse a column of numbers such as 1,234, (0.5) or 0.5-, which would be set aside as
         words.
         """
@@ -110,8 +112,8 @@ class Columns:
             i = int(is_word.argmax())
             cell = self.cells(j)[i]
             is_negative = _NEGATIVE_IN_ACCOUNTS.fullmatch(cell)
-            if is_word[i] and ((i == 0 and cells.is_doubtful(cell)) or is_negative):
-                raise cells.bad_cell(self.grid.place(self.rows[i], j), cell)
+            if is_word[i] and ((i == 0 and cells.is_ambiguous(cell)) or is_negative):
+                raise cells.invalid_cell_error(self.grid.location(self.rows[i], j), cell)
 
     def distinct(self, j: int) -> int:
         """Count the different cells of column j."""
@@ -132,7 +134,7 @@ class Columns:
         """Number each row by its combination of some columns, as those first appear."""
         if not ids:
             return np.zeros(self.n, dtype=int)
-        starts, numbers = numbered(list(map(self.keys, ids)))
+        starts, numbers = number_runs(list(map(self.keys, ids)))
         return np.repeat(numbers, np.diff(starts, append=self.n))
 
     def n_combinations(self, columns: list[int]) -> int:
@@ -146,7 +148,7 @@ class Columns:
 
     def holds_dates(self, j: int) -> bool:
         """Tell whether column j holds dates or times of day."""
-        return bool(self.textual[j]) and dates.look_like(self.cells(j))
+        return bool(self.textual[j]) and dates.look_like_dates(self.cells(j))
 
     def times(self, j: int) -> np.ndarray | None:
         """Return a column's numbers, or its dates as seconds.
@@ -156,7 +158,7 @@ class Columns:
         if j not in self._times:
             self._times[j] = self.values[:, j] if np.isfinite(self.values[:, j]).all() else None
             if self.holds_dates(j):
-                self._times[j] = dates.in_order(self.cells(j))
+                self._times[j] = dates.to_sort_keys(self.cells(j))
         return self._times[j]
 
     def _steps(self, j: int) -> np.ndarray:
@@ -164,10 +166,10 @@ class Columns:
         values = self.values[:, j] if times is None else times
         return np.diff(values[np.isfinite(values)].clip(-1e300, 1e300))
 
-    def ticks(self, j: int) -> bool:
+    def has_regular_steps(self, j: int) -> bool:
         """Tell whether most steps of column j are about the same."""
         times = self.times(j)
-        return times is not None and self.n >= cells.LONG_RUN and axes.ticks(times)
+        return times is not None and self.n >= cells.LONG_RUN and axes.has_regular_steps(times)
 
     def is_steady(self, j: int) -> bool:
         """Tell whether every step is in one direction, and about as long as the others."""
@@ -185,7 +187,7 @@ class Columns:
             return False
         share_one_way = max(np.mean(moving > 0), np.mean(moving < 0))
         distinct = np.unique(np.cumsum(np.r_[0, steps]).round(9))
-        is_a_grid = len(distinct) >= cells.LONG_RUN and axes.ticks(distinct)
+        is_a_grid = len(distinct) >= cells.LONG_RUN and axes.has_regular_steps(distinct)
         is_shuffled = len(distinct) == self.n and not axes.is_uneven(distinct)
         return bool(share_one_way >= share or (is_a_grid and (share_one_way > 0.9 or is_shuffled)))
 
@@ -202,7 +204,9 @@ class Columns:
             return False
         steps = np.diff(values)
         runs_on = max(np.mean(steps > 0), np.mean(steps < 0)) > 0.85
-        return bool(runs_on or (np.mean(counts == counts.max()) > 0.5 and axes.ticks(distinct)))
+        return bool(
+            runs_on or (np.mean(counts == counts.max()) > 0.5 and axes.has_regular_steps(distinct))
+        )
 
     def sweep_numbers(self, j: int) -> np.ndarray:
         """Count for each row how many times the column has turned back."""
@@ -231,16 +235,20 @@ class Columns:
 
         A y beside an x, or with fractions, is not.
         """
-        if names.words(self.name(j)) != "y" or self.textual[j]:
-            return names.names_labels(self.name(j))
-        return bool(self.whole[j]) and "x" not in map(names.words, self.header or ())
+        if names.normalise(self.name(j)) != "y" or self.textual[j]:
+            return names.is_label_name(self.name(j))
+        return bool(self.whole[j]) and "x" not in map(names.normalise, self.header or ())
 
     def is_named_for_a_role(self, j: int) -> bool:
         """Tell whether a long table's column is named as the class, an id or another fact."""
         name = self.name(j)
-        return self.is_named_as_labels(j) if names.names_labels(name) else names.names_a_role(name)
+        return (
+            self.is_named_as_labels(j)
+            if names.is_label_name(name)
+            else names.is_metadata_name(name)
+        )
 
-    def named_for_good(self, points: list[int]) -> bool:
+    def has_real_names(self, points: list[int]) -> bool:
         """Tell whether the header names these columns, rather than only counting them."""
         return bool(self.header) and not names.are_positions(self.names(points))
 
@@ -258,7 +266,7 @@ class Columns:
             return self.distinct(j) == self.n
         return bool((steps == 1).all() or (self.n >= 10 and (steps > 0).all()))
 
-    def whole_edges(self, points: list[int]) -> list[int]:
+    def integer_edges(self, points: list[int]) -> list[int]:
         """Return the short runs of whole-number columns at the two ends of fractional data."""
         if not self.fractional:
             return []
@@ -272,7 +280,7 @@ class Columns:
     def find(self, wanted: str, option: str) -> int:
         """Find a column by its name, else by its number from 1, `first`, `last` or −1."""
         header = self.header or []
-        for spelling in (str, str.casefold, names.key, names.bare):
+        for spelling in (str, str.casefold, names.point_key, names.without_unit):
             found = [j for j, name in enumerate(header) if spelling(name) == spelling(wanted)]
             if len(found) == 1:
                 return found[0]
@@ -281,7 +289,7 @@ class Columns:
         if re.fullmatch(r"-?[1-9][0-9]{0,8}", position) and abs(int(position)) <= used:
             return int(position) - 1 if int(position) > 0 else used + int(position)
         remedy = f"Give a number from 1 to {used}"
-        words = [name for name in header if isinstance(names.key(name), str) and name]
+        words = [name for name in header if isinstance(names.point_key(name), str) and name]
         if words:
             remedy += f", or a name such as {listed(map(quoted, words))}"
         raise SzvdError(

@@ -9,9 +9,9 @@ from ... import labels
 from ...dataset import Schema
 from ...errors import SzvdError
 from ..metadata import axes, names
-from ..request import Request
-from ..table.cells import LONG_RUN, UNIT, name_value, ordered
-from ..table.grid import Grid
+from ..request import ReadRequest
+from ..table.cells import LONG_RUN, UNIT, is_strictly_monotonic, parse_name
+from ..table.grid import CellGrid
 
 _ROWS_COMPARED = 200
 _MOST_AXES = 2
@@ -30,11 +30,11 @@ def equal_rows(rows: np.ndarray, top: np.ndarray) -> np.ndarray:
     return np.all((rows == top) | (np.isnan(rows) & np.isnan(top)), axis=1)
 
 
-def has_header(grid: Grid, schema: Schema | None) -> bool:
+def has_header(grid: CellGrid, schema: Schema | None) -> bool:
     """Decide whether the first row names the columns. Raise an error if that cannot be told."""
     if schema and _names_the_models_points(grid.row(0), schema):
         return True
-    row = _Top(grid, schema)
+    row = _FirstRowEvidence(grid, schema)
     if row.has_words_over_numbers():
         return True
     if len(row.top) < 3:
@@ -50,7 +50,7 @@ def has_header(grid: Grid, schema: Schema | None) -> bool:
 
 
 def read_header(
-    grid: Grid, below: np.ndarray, request: Request
+    grid: CellGrid, below: np.ndarray, request: ReadRequest
 ) -> tuple[list[str], int, list[str]]:
     """Return the columns' names, how many of the rows `below` the first go with it, and what they
     are.
@@ -61,7 +61,7 @@ def read_header(
         return header, len(remarks), remarks
     for i in axis_rows(grid, below[len(remarks) :], request.schema):
         is_number = np.isfinite(grid.values[i])
-        if axes.quantity(list(compress(header, is_number))) is None:
+        if axes.axis_values(list(compress(header, is_number))) is None:
             header = np.where(is_number, grid.row(i), header).tolist()
             remarks.append(f"points named by {grid.row_title(i)}")
         else:
@@ -69,7 +69,7 @@ def read_header(
     return header, len(remarks), remarks
 
 
-def _holds_units(grid: Grid, i: int) -> bool:
+def _holds_units(grid: CellGrid, i: int) -> bool:
     words = list(compress(grid.row(i), np.isinf(grid.values[i])))
     if np.isfinite(grid.values[i]).any():
         return False
@@ -84,8 +84,8 @@ def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
     if rows.shape[1] < LONG_RUN or len(rows) < 4:
         return is_axis
     with np.errstate(all="ignore"):
-        maybe = np.flatnonzero(ordered(rows[:, :LONG_RUN]))
-        steady = [i for i in maybe[: 3 * _ROWS_COMPARED] if ordered(rows[i])]
+        maybe = np.flatnonzero(is_strictly_monotonic(rows[:, :LONG_RUN]))
+        steady = [i for i in maybe[: 3 * _ROWS_COMPARED] if is_strictly_monotonic(rows[i])]
         if not steady:
             return is_axis
         others = rows[np.setdiff1d(np.arange(len(rows)), steady)[:_ROWS_COMPARED]]
@@ -94,7 +94,7 @@ def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
     return is_axis
 
 
-def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarray:
+def axis_rows(grid: CellGrid, below: np.ndarray, schema: Schema | None) -> np.ndarray:
     """Return the first of the rows under a header, as long as they are axes too."""
     rows = grid.values[below[:_ROWS_COMPARED]]
     if not len(rows):
@@ -103,13 +103,13 @@ def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarra
     if rows.shape[1] > LONG_RUN:
         rows = rows[:, 1:]  # the corner may hold any number
     is_axis = stand_out_as_axes(rows)
-    if rows.shape[1] >= LONG_RUN and ordered(rows[0]):
+    if rows.shape[1] >= LONG_RUN and is_strictly_monotonic(rows[0]):
         # It may say that it is one, or lack the label that the rows below it have.
-        is_named = any(map(axes.names_an_axis, grid.row(below[0])[:3]))
+        is_named = any(map(axes.is_axis_name, grid.row(below[0])[:3]))
         lacks_more = (
             np.isnan(grid.values[below[0]]).any() and not np.isnan(grid.values[below[-1]]).any()
         )
-        is_alone = len(rows) > 3 and not ordered(rows[1:]).any()
+        is_alone = len(rows) > 3 and not is_strictly_monotonic(rows[1:]).any()
         is_axis[0] |= is_alone and (is_named or (lacks_more and bool(_evenly_spaced(rows[0]))))
         is_axis[0] |= _spans_the_models_axis(rows[0], schema)
     return below[: np.append(is_axis, False).argmin()]
@@ -117,7 +117,7 @@ def axis_rows(grid: Grid, below: np.ndarray, schema: Schema | None) -> np.ndarra
 
 def _spans_the_models_axis(values: np.ndarray, schema: Schema | None) -> bool:
     """Tell whether values that run one way do so over much the same range as the model's axis."""
-    axis = axes.quantity(schema.names) if schema else None
+    axis = axes.axis_values(schema.names) if schema else None
     if (
         axis is None
         or len(values) < LONG_RUN
@@ -129,20 +129,20 @@ def _spans_the_models_axis(values: np.ndarray, schema: Schema | None) -> bool:
 
 
 def _names_the_models_points(first: list[str], schema: Schema) -> bool:
-    wanted = set(map(names.key, schema.names or []))
+    wanted = set(map(names.point_key, schema.names or []))
     if len(wanted) < 3:
         return False
-    found = wanted.intersection(map(names.key, first))
+    found = wanted.intersection(map(names.point_key, first))
     return len(found) >= max(3, 0.8 * len(wanted))
 
 
-class _Top:
+class _FirstRowEvidence:
     """This sets the first row beside the rows below it.
 
     `top` and `body` are their numeric columns.
     """
 
-    def __init__(self, grid: Grid, schema: Schema | None) -> None:
+    def __init__(self, grid: CellGrid, schema: Schema | None) -> None:
         self.schema = schema
         texts = grid.row(0)
         values = grid.values[0].copy()
@@ -151,7 +151,7 @@ class _Top:
         below = np.delete(below, axis_rows(grid, np.arange(1, len(below) + 1), schema) - 1, axis=0)
         below = below[~equal_rows(below, values)]
         for j in np.flatnonzero(np.isinf(values)):
-            values[j] = name_value(texts[j])
+            values[j] = parse_name(texts[j])
         numeric = np.isfinite(below).sum(axis=0) > np.isinf(below).sum(axis=0)
         if not numeric.any():
             numeric = ~np.isnan(values)
@@ -164,7 +164,7 @@ class _Top:
         self.n_numeric_columns = numeric.sum()
         self.n_words_over_numbers = numeric[words].sum()
         self.lone_words = _lone_words(grid, words)
-        self.names_a_role = any(map(names.names_a_role, self.lone_words))
+        self.names_a_role = any(map(names.is_metadata_name, self.lone_words))
         # A word that heads labels is a name, but one among ids is only another id.
         self.others_recur = any(
             2 * len(set(grid.column(j))) <= len(grid.values) for j in words[:10]
@@ -191,7 +191,7 @@ class _Top:
     def judge_numbers(self) -> FirstRow:
         """Decide whether a first row of numbers is an axis or a series."""
         is_far = _far_from(self.top, self.body)
-        if not ordered(self.top):
+        if not is_strictly_monotonic(self.top):
             # A series to be classified may well be strange; one to learn from is worth a question.
             if not is_far or self.schema:
                 return FirstRow.SERIES
@@ -213,11 +213,11 @@ class _Top:
         if self.schema:
             # A ramp among series to classify is a series; an axis would lie far from them.
             return FirstRow.SERIES
-        return FirstRow.UNCLEAR if ordered(self.body).any() else FirstRow.AXIS
+        return FirstRow.UNCLEAR if is_strictly_monotonic(self.body).any() else FirstRow.AXIS
 
     def _judge_uneven_steps(self) -> FirstRow:
         is_telling = len(self.top) >= LONG_RUN and len(self.body) >= 3
-        stands_out = is_telling and not ordered(self.body).any()
+        stands_out = is_telling and not is_strictly_monotonic(self.body).any()
         if stands_out and self.lone_words and self.others_recur:
             return FirstRow.AXIS
         if stands_out and not self.schema and (self.lone_words or self.top[0] > 0):
@@ -225,7 +225,7 @@ class _Top:
         return FirstRow.SERIES
 
 
-def _lone_words(grid: Grid, columns: np.ndarray) -> list[str]:
+def _lone_words(grid: CellGrid, columns: np.ndarray) -> list[str]:
     """Return the words of the first row that do not come again below, as a label would."""
     if not len(columns):
         return []

@@ -7,39 +7,39 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...dataset import Note, Role
+from ...dataset import MetadataColumn, Role
 from ...errors import LayoutError, SzvdError
 from ...wording import quoted
 from ..batch import LabelChange, Recording, entry_at
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
 from ..table import cells
-from ..table.column_store import Body
-from .columns import JOINT, Columns, numbered
-from .roles import Roles
+from ..table.column_store import ColumnStore
+from .columns import JOINT, ColumnProfiles, number_runs
+from .roles import RoleAssignment
 
 Rows = np.ndarray | slice  # a slice where one will do, as that spares a copy
 
 
-class Recorder:
+class LongReader:
     """This parts the rows of a long table into recordings, by the roles of its columns."""
 
-    def __init__(self, body: Body, roles: Roles, is_live: bool = False) -> None:
+    def __init__(self, store: ColumnStore, roles: RoleAssignment, is_live: bool = False) -> None:
         self.is_live = is_live  # the body is one block of many, which must stay in order
         first_lines = [number for number, _ in roles.columns.grid.lines[:3]]
         self.is_double_spaced = bool((np.diff(first_lines) > 1).all())
-        self.body = body
+        self.store = store
         self.roles = roles
         self.columns = roles.columns
         self.ids = roles.all(Role.ID)
         self.along = roles.one(Role.AXIS)
         self.label = roles.label
         self.is_continuous = roles.request.is_windowed
-        self.values = [body.numbers(j) for j in roles.free]
+        self.values = [store.numbers(j) for j in roles.free]
         self.axis = self._axis()
         self.axis_name = self.columns.name(self.along)
         self.is_dated = self.along is not None and bool(self.columns.textual[self.along])
-        if self.is_dated and not axes.names_time(self.axis_name):
+        if self.is_dated and not axes.is_time_name(self.axis_name):
             self.axis_name = "Time"
 
     def recordings(self) -> list[Recording]:
@@ -52,12 +52,12 @@ class Recorder:
         notes = self._notes(each, firsts)
         recordings = []
         for i, rows in enumerate(each):
-            place = self.body.source
+            location = self.store.source
             if ids or len(each) > 1:
-                place += f", series {quoted(ids[i]) if ids else i + 1}"
+                location += f", series {quoted(ids[i]) if ids else i + 1}"
             if self.is_continuous and not self.is_live:
                 rows = self._in_time_order(rows)
-            one = self._recording(rows, place)
+            one = self._recording(rows, location)
             one.id = entry_at(ids, i)
             one.group = entry_at(groups, i)
             one.label = entry_at(labels, i)
@@ -87,40 +87,44 @@ class Recorder:
             return _numbers(rows)[::-1]
         return _numbers(rows)[np.argsort(self.axis[rows], kind="stable")]
 
-    def _place_breaks(self, one: Recording, rows: Rows) -> None:
+    def _place_breaks(self, recording: Recording, rows: Rows) -> None:
         if self.label is not None:
-            (one.label,) = self.body.texts(np.array([_first(rows)]), self.label)
-        if self.axis is None or one.axis is None:
-            if len(self.body.breaks) and not self.is_double_spaced:
-                one.pauses = np.flatnonzero(np.isin(_numbers(rows), self.body.breaks)).tolist()
+            (recording.label,) = self.store.texts(np.array([_first(rows)]), self.label)
+        if self.axis is None or recording.axis is None:
+            if len(self.store.breaks) and not self.is_double_spaced:
+                recording.pauses = np.flatnonzero(
+                    np.isin(_numbers(rows), self.store.breaks)
+                ).tolist()
         elif self.roles.one(Role.CHANNEL) is not None:
-            moments = np.searchsorted(one.axis, self.axis[rows]).tolist()
-            one.label_changes = [c._replace(point=moments[c.point]) for c in one.label_changes]
+            moments = np.searchsorted(recording.axis, self.axis[rows]).tolist()
+            recording.label_changes = [
+                c._replace(point=moments[c.point]) for c in recording.label_changes
+            ]
 
     def _axis(self) -> np.ndarray | None:
         j = self.along
         if j is None:
             return None
-        coded = self.body.coded(j)
-        if coded and self.columns.textual[j] and not cells.is_doubtful(coded.texts[0]):
+        coded = self.store.coded(j)
+        if coded and self.columns.textual[j] and not cells.is_ambiguous(coded.texts[0]):
             codes = coded.codes
-            seconds = dates.seconds(
-                coded.texts, lambda c: self.body.place((codes == c).argmax(), j)
+            seconds = dates.to_seconds(
+                coded.texts, lambda c: self.store.location((codes == c).argmax(), j)
             )
             return seconds[codes]
-        axis = self.body.numbers(j)
+        axis = self.store.numbers(j)
         if np.isnan(axis.sum()):
-            place = self.body.place(int(np.isnan(axis).argmax()), j)
-            raise SzvdError(f"{place}: the axis has no value. Mend or remove the line.")
+            location = self.store.location(int(np.isnan(axis).argmax()), j)
+            raise SzvdError(f"{location}: the axis has no value. Mend or remove the line.")
         return axis
 
     def _rows_of_each_series(self) -> list[Rows]:
         if not self.ids:
-            return [slice(*ends) for ends in pairwise([0, *self._repetitions(), self.body.n])]
-        starts, numbers = numbered([self.body.keys(j) for j in self.ids])
+            return [slice(*ends) for ends in pairwise([0, *self._repetitions(), self.store.n])]
+        starts, numbers = number_runs([self.store.keys(j) for j in self.ids])
         if numbers.max() + 1 == len(starts):
-            return [slice(*ends) for ends in pairwise([*starts.tolist(), self.body.n])]
-        series = np.repeat(numbers.astype(np.int32), np.diff(starts, append=self.body.n))
+            return [slice(*ends) for ends in pairwise([*starts.tolist(), self.store.n])]
+        series = np.repeat(numbers.astype(np.int32), np.diff(starts, append=self.store.n))
         ends = np.cumsum(np.bincount(series))[:-1]
         return list(np.split(np.argsort(series, kind="stable"), ends))
 
@@ -128,10 +132,10 @@ class Recorder:
         """Return the rows after blank lines, if those part repetitions and are not strays or double
         spacing.
         """
-        breaks = self.body.breaks
+        breaks = self.store.breaks
         if self.is_continuous:
             return []  # they are pauses
-        lengths = np.diff(breaks, prepend=0, append=self.body.n)
+        lengths = np.diff(breaks, prepend=0, append=self.store.n)
         if not len(breaks) or lengths.min() < 3:
             return []
         if self.axis is None:
@@ -140,46 +144,46 @@ class Recorder:
             return breaks.tolist() if are_parts and not self.roles.options.ignore_rows else []
         steps = np.diff(self.axis)
         jumps = steps[breaks - 1] / (np.median(steps) or 1.0)
-        is_paused = (jumps > 3) & axes.names_time(self.axis_name)
+        is_paused = (jumps > 3) & axes.is_time_name(self.axis_name)
         starts_anew = (jumps < 0) | (is_paused & (not self.roles.options.ignore_rows))
         return breaks[starts_anew].tolist() if 2 * starts_anew.sum() > len(breaks) else []
 
     def _joined(self, firsts: np.ndarray, columns: list[int], role: str) -> list[str]:
-        parts = [self.body.texts(firsts, j) for j in columns]
+        parts = [self.store.texts(firsts, j) for j in columns]
         may_be_empty = role == "label" and (
             self.is_continuous or not self.roles.request.needs_label_column
         )
         for j, texts in zip(columns, parts):
             if "" in texts and not may_be_empty:
-                raise empty_cell(self.body.place(firsts[texts.index("")], j), role)
+                raise empty_cell(self.store.location(firsts[texts.index("")], j), role)
         return [JOINT.join(row) for row in zip(*parts)]
 
-    def _notes(self, each: list[Rows], firsts: np.ndarray) -> list[Note]:
+    def _notes(self, each: list[Rows], firsts: np.ndarray) -> list[MetadataColumn]:
         """Return the unused columns that say one thing of each series."""
-        if not self.roles.request.needs_notes:
+        if not self.roles.request.needs_metadata:
             return []
         notes = []
-        for j in self.columns.possible_notes(self.roles.unused):
-            keys = self.body.keys(j)
+        for j in self.columns.possible_metadata(self.roles.unused):
+            keys = self.store.keys(j)
             if all((keys[rows] == keys[first]).all() for rows, first in zip(each, firsts)):
-                notes.append(self.columns.note(j, self.body.texts(firsts, j)))
+                notes.append(self.columns.metadata_column(j, self.store.texts(firsts, j)))
         return notes
 
     def _changes(self, rows: Rows, j: int | None) -> list[LabelChange]:
         if j is None:
             return []
-        keys = self.body.keys(j)[rows]
+        keys = self.store.keys(j)[rows]
         differs = (keys[1:] != keys[:-1]) & ~(np.isnan(keys[1:]) & np.isnan(keys[:-1]))
         points = np.flatnonzero(differs) + 1
         at = _numbers(rows)[points] if len(points) else points
-        texts = self.body.texts(at, j) if len(points) else []
+        texts = self.store.texts(at, j) if len(points) else []
         ids = ",".join(map(self.columns.spelling, [*self.ids, j])) if self.ids else ""
         return [
-            LabelChange(point, text, self.body.place(i, j), ids)
+            LabelChange(point, text, self.store.location(i, j), ids)
             for point, text, i in zip(points.tolist(), texts, at.tolist())
         ]
 
-    def _recording(self, rows: Rows, place: str) -> Recording:
+    def _recording(self, rows: Rows, location: str) -> Recording:
         names = self.columns.names(self.roles.free) if self.columns.header else None
         sensor = self.roles.one(Role.CHANNEL)
         axis: np.ndarray | None
@@ -192,21 +196,21 @@ class Recorder:
             values = channels[0][None] if len(channels) == 1 else np.array(channels)
             axis = None if self.axis is None else self.axis[rows]
         if not self.is_continuous and np.isnan(values).all(axis=1).any():
-            raise no_values(place)
-        return Recording(values, place, axis, self.axis_name, names, is_dated=self.is_dated)
+            raise no_values(location)
+        return Recording(values, location, axis, self.axis_name, names, is_dated=self.is_dated)
 
     def _unstacked(
         self, rows: np.ndarray, sensor: int, axis: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, list[str]]:
         """Give each sensor a channel. A moment that one sensor lacks is a gap in its channel."""
-        starts, numbers = numbered([self.body.keys(sensor)[rows]])
+        starts, numbers = number_runs([self.store.keys(sensor)[rows]])
         sensor_of_row = np.repeat(numbers, np.diff(starts, append=len(rows)))
         moments = np.unique(axis[rows])
         channels = []
         names = []
         for number in range(numbers.max() + 1):
             own = self._along_the_axis(rows[sensor_of_row == number], axis)
-            (name,) = self.body.texts(_numbers(own)[:1], sensor)
+            (name,) = self.store.texts(_numbers(own)[:1], sensor)
             for j, values in zip(self.roles.free, self.values):
                 channels.append(np.full(len(moments), np.nan))
                 channels[-1][np.searchsorted(moments, axis[own])] = values[own]
@@ -226,7 +230,7 @@ class Recorder:
         rows = _numbers(rows)
         runs_one_way = (steps >= 0).all() or (steps <= 0).all()
         rising = rows[np.argsort(axis[rows], kind="stable")]
-        in_time = axes.names_time(self.axis_name)
+        in_time = axes.is_time_name(self.axis_name)
         repeats = np.flatnonzero(np.diff(axis[rising]) == 0)
         # A clock may be too coarse to tell rows apart, but then they are already in order.
         is_coarse = runs_one_way and (len(repeats) < len(rows) / 4 or (in_time and not self.ids))
@@ -238,12 +242,13 @@ class Recorder:
         return rows[::-1] if in_time and axis[rows[0]] > axis[rows[-1]] else rows
 
     def _repeated_point(self, pair: np.ndarray) -> LayoutError:
-        body, j = self.body, self.along or 0
+        store, j = self.store, self.along or 0
         others = [*self.roles.all(Role.LABEL), *self.roles.unused, *self.roles.groups]
         telling = [
             other
             for other in others
-            if np.ptp(body.keys(other)[pair]) and self.columns.distinct(other) <= self.columns.n / 2
+            if np.ptp(store.keys(other)[pair])
+            and self.columns.distinct(other) <= self.columns.n / 2
         ]
         remedy = (
             "The axis starts again here, so this may be a second series. Put a blank line before "
@@ -253,8 +258,8 @@ class Recorder:
             both = ",".join(map(self.columns.spelling, [*self.ids, telling[0]]))
             remedy = f"If the rows are of different series, add --id-column {both}."
         error = LayoutError(
-            f"{body.place(pair[1], j)}: the series already has a value at "
-            f"{quoted(body.texts(pair, j)[1])}, on line {body.line(pair[0])}. {remedy}"
+            f"{store.location(pair[1], j)}: the series already has a value at "
+            f"{quoted(store.texts(pair, j)[1])}, on line {store.line(pair[0])}. {remedy}"
         )
         error.layout = self.roles.layout()
         return error
@@ -274,7 +279,9 @@ def _numbers(rows: Rows) -> np.ndarray:
     return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
 
 
-def pairs_in(body: Body, columns: Columns, titles: list[list[str]]) -> list[Recording]:
+def read_xy_pairs(
+    store: ColumnStore, columns: ColumnProfiles, titles: list[list[str]]
+) -> list[Recording]:
     """Return a series for each pair of columns.
 
     Names above them are ids, or labels if they recur.
@@ -284,16 +291,16 @@ def pairs_in(body: Body, columns: Columns, titles: list[list[str]]) -> list[Reco
     names = max((row for row in found if all(row)), key=lambda row: len(set(row)), default=[])
     are_classes = len(set(names)) > 1 and min(Counter(names).values()) > 1
     axis_name = ""
-    if axes.names_an_axis(columns.name(0)):
+    if axes.is_axis_name(columns.name(0)):
         axis_name = re.sub(r"[ ._]\d+$", "", columns.name(0))
     recordings = []
     for i, j in enumerate(xs):
-        axis = body.numbers(j)
+        axis = store.numbers(j)
         is_there = ~np.isnan(axis)
-        place = f"{body.source}, columns {j + 1} and {j + 2}"
-        one = Recording(body.numbers(j + 1)[None, is_there], place, axis[is_there], axis_name)
+        location = f"{store.source}, columns {j + 1} and {j + 2}"
+        one = Recording(store.numbers(j + 1)[None, is_there], location, axis[is_there], axis_name)
         if np.isnan(one.values).all():
-            raise no_values(place)
+            raise no_values(location)
         if len(set(names)) > 1:
             one = replace(one, label=names[i]) if are_classes else replace(one, id=names[i])
         recordings.append(one)

@@ -6,12 +6,12 @@ from ... import labels
 from ...dataset import Role
 from ...errors import LayoutError
 from ..metadata import axes, names
-from ..request import NO_COLUMN, Request
-from .columns import Columns
-from .roles import Roles
+from ..request import NO_COLUMN, ReadRequest
+from .columns import ColumnProfiles
+from .roles import RoleAssignment
 
 
-def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
+def known_roles(columns: ColumnProfiles, request: ReadRequest) -> dict[int, Role]:
     """Return the roles that training gave, by name or else by position.
 
     Return none unless all fit.
@@ -25,8 +25,8 @@ def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
         is_alike = len(known) == columns.width and (is_a_log or not any(name for name, _ in known))
         found = dict(enumerate(role for _, role in known)) if is_alike else {}
     else:
-        by_name = {names.bare(name): role for name, role in known if name}
-        bare = list(map(names.bare, columns.header))
+        by_name = {names.without_unit(name): role for name, role in known if name}
+        bare = list(map(names.without_unit, columns.header))
         is_clear = len(by_name) == sum(bool(name) for name, _ in known)
         found = {j: by_name[name] for j, name in enumerate(bare) if is_clear and name in by_name}
     values = [j for j, role in found.items() if role is Role.VALUE]
@@ -34,7 +34,7 @@ def known_roles(columns: Columns, request: Request) -> dict[int, Role]:
     return found if len(values) == n_wanted and not columns.textual[values].any() else {}
 
 
-def remembered(roles: Roles) -> None:
+def apply_known_roles(roles: RoleAssignment) -> None:
     """Give the columns the roles that they had in training, or in the file before."""
     found = known_roles(roles.columns, roles.request)
     options = roles.options
@@ -55,12 +55,12 @@ def remembered(roles: Roles) -> None:
         roles.set_aside(roles.free)
 
 
-def blanks(roles: Roles) -> None:
+def drop_blanks(roles: RoleAssignment) -> None:
     """Drop the columns that have neither a name nor any cell."""
     roles.give(Role.BLANK, [j for j in roles.free + roles.notes if roles.columns.is_blank(j)])
 
 
-def axis(roles: Roles) -> None:
+def find_axis(roles: RoleAssignment) -> None:
     """Find the axis: by its name, or as dates, or as the first column that runs one way.
 
     A row number comes last.
@@ -74,7 +74,7 @@ def axis(roles: Roles) -> None:
     usable.sort()
     known = roles.schema.axis_name if roles.schema else ""
     likely = [j for j in usable if known and columns.name(j) == known]
-    likely += [j for j in usable if axes.names_an_axis(columns.name(j))]
+    likely += [j for j in usable if axes.is_axis_name(columns.name(j))]
     likely += [j for j in usable if columns.textual[j]]
     # A stage's position may stand before it.
     moving = [j for j in usable if 2 * columns.n_changes(j) >= columns.n - 1]
@@ -86,24 +86,26 @@ def axis(roles: Roles) -> None:
     roles.give(Role.AXIS, (likely + running)[:1])
 
 
-def words(roles: Roles) -> None:
+def set_aside_text(roles: RoleAssignment) -> None:
     """Set aside the columns that hold words."""
     roles.set_aside(np.flatnonzero(roles.columns.textual).tolist())
 
 
-def bookkeeping(roles: Roles) -> None:
+def set_aside_metadata(roles: RoleAssignment) -> None:
     """Set aside codes that are named as metadata.
 
     A column named y may well be a channel, and is kept.
     """
     columns = roles.columns
     for j in roles.guessable:
-        is_named = names.names_a_role(columns.name(j)) and names.words(columns.name(j)) != "y"
+        is_named = (
+            names.is_metadata_name(columns.name(j)) and names.normalise(columns.name(j)) != "y"
+        )
         if is_named and (columns.whole[j] or columns.distinct(j) == 1):
             roles.set_aside([j])
 
 
-def clocks(roles: Roles) -> None:
+def set_aside_clocks(roles: RoleAssignment) -> None:
     """Set aside further clocks and counters.
 
     Those not named so are found once the series are known.
@@ -111,14 +113,14 @@ def clocks(roles: Roles) -> None:
     columns = roles.columns
     for j in roles.guessable:
         name = columns.name(j)
-        is_named = axes.names_an_axis(name) or names.names_a_counter(name)
+        is_named = axes.is_axis_name(name) or names.is_counter_name(name)
         is_an_index = bool(columns.header) and not name and columns.whole[j]
         is_a_clock = is_named and (columns.runs_one_way(j, share=0.8) or columns.sweeps(j, True))
         if (is_a_clock or is_an_index or columns.is_a_row_number(j)) and len(roles.free) > 1:
             roles.set_aside([j])
 
 
-def positions(roles: Roles) -> None:
+def set_aside_positions(roles: RoleAssignment) -> None:
     """Set aside the columns before the axis that stay the same while it runs, as positions on a map
     do.
     """
@@ -132,7 +134,7 @@ def positions(roles: Roles) -> None:
         roles.set_aside(before)
 
 
-def series(roles: Roles) -> None:
+def find_series_ids(roles: RoleAssignment) -> None:
     """Find the ids: the column within whose values the axis repeats least, or else a map's
     positions.
     """
@@ -142,7 +144,7 @@ def series(roles: Roles) -> None:
         return
     if along is None:
         if roles.request.is_windowed and not roles.all(Role.ID):
-            named = [j for j in roles.notes if names.names_ids(columns.name(j))]
+            named = [j for j in roles.notes if names.is_id_name(columns.name(j))]
             roles.give(Role.ID, [j for j in named if 0 < columns.n_changes(j) < columns.n / 4])
         return
 
@@ -159,9 +161,9 @@ def series(roles: Roles) -> None:
     candidates = [
         j
         for j in varying
-        if not columns.is_named_as_labels(j) and not names.names_sensors(columns.name(j))
+        if not columns.is_named_as_labels(j) and not names.is_sensor_name(columns.name(j))
     ]
-    named = [j for j in candidates if names.names_ids(columns.name(j))]
+    named = [j for j in candidates if names.is_id_name(columns.name(j))]
     if not named and columns.distinct(along) == columns.n:
         candidates = [j for j in candidates if columns.distinct(j) > 2]
     if roles.request.is_windowed and not named and not columns.sweep_numbers(along)[-1]:
@@ -180,7 +182,7 @@ def series(roles: Roles) -> None:
     roles.give(Role.ID, places if roles.is_a_map else [best])
 
 
-def sensors(roles: Roles) -> None:
+def find_sensor_column(roles: RoleAssignment) -> None:
     """Find the column of a stacked table that says which channel each value is of."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
@@ -191,8 +193,10 @@ def sensors(roles: Roles) -> None:
         return
     varying = [j for j in roles.notes + roles.guessable if 1 < columns.distinct(j) <= columns.n / 2]
     telling = [j for j in varying if columns.n_combinations([*keys, j]) == columns.n]
-    named = [j for j in telling if names.names_sensors(columns.name(j))]
-    unnamed = [j for j in telling if j in roles.notes and not names.names_a_role(columns.name(j))]
+    named = [j for j in telling if names.is_sensor_name(columns.name(j))]
+    unnamed = [
+        j for j in telling if j in roles.notes and not names.is_metadata_name(columns.name(j))
+    ]
     if named or (unnamed and roles.options.id_column):
         roles.give(Role.CHANNEL, (named or unnamed)[:1])
     elif unnamed and roles.all(Role.ID):
@@ -205,7 +209,7 @@ def sensors(roles: Roles) -> None:
         )
 
 
-def label(roles: Roles) -> None:
+def find_label(roles: RoleAssignment) -> None:
     """Find the column of classes: by its name, or as one whose few values recur or change now and
     then.
     """
@@ -236,11 +240,11 @@ def label(roles: Roles) -> None:
         roles.give(Role.LABEL, found[:1])
 
 
-def _recurring(roles: Roles, codes: list[int], numbers: np.ndarray) -> list[int]:
+def _recurring(roles: RoleAssignment, codes: list[int], numbers: np.ndarray) -> list[int]:
     columns = roles.columns
     most = max(2, (numbers.max() + 1) / 2)
     found = [j for j in codes if columns.is_fixed(j, numbers) and 1 < columns.distinct(j) <= most]
-    found = [j for j in found if not names.names_a_role(columns.name(j))]
+    found = [j for j in found if not names.is_metadata_name(columns.name(j))]
     if roles.request.is_in_a_named_class or roles.is_a_map:
         found = [j for j in found if columns.textual[j]]
     if len(found) > 1 and roles.request.needs_labels:
@@ -251,7 +255,7 @@ def _recurring(roles: Roles, codes: list[int], numbers: np.ndarray) -> list[int]
     return found if len(found) == 1 else []
 
 
-def _changing(roles: Roles) -> list[int]:
+def _changing(roles: RoleAssignment) -> list[int]:
     """Return the one column of words that changes now and then along a recording."""
     columns = roles.columns
     found = [j for j in roles.unused if columns.textual[j] and not columns.holds_dates(j)]

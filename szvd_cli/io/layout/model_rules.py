@@ -9,14 +9,14 @@ from ...dataset import Role, Schema
 from ..errors import left_out_notice, wrong_length
 from ..metadata import names
 from ..metadata.schema import matches_by_value
-from .columns import Columns
-from .roles import Roles
+from .columns import ColumnProfiles
+from .roles import RoleAssignment
 
 # First values that are all classes are labels if points would be so less often than this.
 _TOO_LUCKY = 1e-4
 
 
-def notes(roles: Roles) -> None:
+def apply_known_names(roles: RoleAssignment) -> None:
     """Keep the columns that are named like the model's points, and set aside its ids and labels."""
     header = roles.columns.header
     if not roles.schema or not header:
@@ -25,10 +25,12 @@ def notes(roles: Roles) -> None:
     roles.kept.update(j for j, name in enumerate(header) if name in known)
     # A name such as 0 or V1 says where the labels were in training, not where they are now.
     named = {roles.schema.label_name, roles.schema.id_name} - {""}
-    roles.set_aside(j for j in roles.free if header[j] in named and names.axis([header[j]]) is None)
+    roles.set_aside(
+        j for j in roles.free if header[j] in named and names.numbers_in([header[j]]) is None
+    )
 
 
-def points(roles: Roles) -> None:
+def select_points(roles: RoleAssignment) -> None:
     """Choose the model's points among the columns, in its order, or raise an error."""
     columns = roles.columns
     schema = roles.schema
@@ -45,7 +47,7 @@ def points(roles: Roles) -> None:
         if len(wanted) < len(roles.free):
             roles.notices.append(left_out_notice(source, len(roles.free) - len(wanted)))
         roles.free = wanted
-    elif roles.free and not columns.named_for_good(roles.free):
+    elif roles.free and not columns.has_real_names(roles.free):
         roles.kept.clear()
         roles.set_aside(_surplus(roles, schema))
     if len(roles.free) != schema.n_values and not schema.resample:
@@ -56,7 +58,7 @@ def points(roles: Roles) -> None:
         raise wrong_length(source, len(roles.free), schema.n_values, remedy)
 
 
-def _refuse_series_in_columns(roles: Roles, schema: Schema) -> None:
+def _refuse_series_in_columns(roles: RoleAssignment, schema: Schema) -> None:
     """Refuse rows of the wrong length if there are as many of them as the model has points."""
     width = len(roles.free)
     fits_across = schema.resample or 0 <= width - schema.n_values <= 3
@@ -67,19 +69,19 @@ def _refuse_series_in_columns(roles: Roles, schema: Schema) -> None:
         raise wrong_length(roles.request.source, width, schema.n_values, remedy)
 
 
-def _locate_by_name(roles: Roles, schema: Schema) -> list[int] | None:
+def _locate_by_name(roles: RoleAssignment, schema: Schema) -> list[int] | None:
     is_stretched = schema.resample and len(roles.free) != schema.n_values
     if not roles.columns.header or not schema.names or schema.channels > 1 or is_stretched:
         return None
     return names.locate(roles.request.source, roles.columns.names(roles.free), schema.names)
 
 
-def _share_of_classes(columns: Columns, j: int, schema: Schema) -> float:
+def _share_of_classes(columns: ColumnProfiles, j: int, schema: Schema) -> float:
     """Return the share of a column's cells that are classes of the model."""
     return float(np.mean(labels.match(columns.cells(j), schema.classes) >= 0))
 
 
-def _surplus(roles: Roles, schema: Schema) -> list[int]:
+def _surplus(roles: RoleAssignment, schema: Schema) -> list[int]:
     """Return the numeric labels and row numbers at the ends of a table without names."""
     codes = _code_columns(roles.columns, roles.free, schema)
     extra = len(roles.free) - schema.n_values
@@ -91,16 +93,16 @@ def _surplus(roles: Roles, schema: Schema) -> list[int]:
     return codes[:1] if extra == 1 or _starts_with_labels(roles, schema) else []
 
 
-def _code_columns(columns: Columns, free: list[int], schema: Schema) -> list[int]:
+def _code_columns(columns: ColumnProfiles, free: list[int], schema: Schema) -> list[int]:
     """Return the columns at either end that may not be measurements, the likeliest first."""
-    edges = columns.whole_edges(free)
+    edges = columns.integer_edges(free)
     row_numbers = free[:1] if columns.counts_rows(free[0]) else []
     ends = [*free[: 1 + len(row_numbers)], free[-1], *edges]
     like_labels = [j for j in ends if _share_of_classes(columns, j, schema) > 0.5]
     return list(dict.fromkeys(like_labels + row_numbers + edges))
 
 
-def _starts_with_labels(roles: Roles, schema: Schema) -> bool:
+def _starts_with_labels(roles: RoleAssignment, schema: Schema) -> bool:
     """Tell whether the first values are all classes, and too many for that to be chance."""
     columns = roles.columns
     has_label = roles.options.label_column is not None or roles.one(Role.LABEL) is not None
@@ -111,14 +113,14 @@ def _starts_with_labels(roles: Roles, schema: Schema) -> bool:
     return all_are_classes and chance_for_one**columns.n < _TOO_LUCKY
 
 
-def label(roles: Roles, schema: Schema) -> int | None:
+def find_label(roles: RoleAssignment, schema: Schema) -> int | None:
     """Return the column that holds the model's classes, if any does."""
     columns = roles.columns
     aside = [j for j in roles.notes if roles.groups != [j]]
     named = [j for j in aside if columns.name(j) and not columns.valueless[j]]
     likely = [j for j in named if columns.name(j) == schema.label_name]
-    likely += [j for j in named if names.names_labels(columns.name(j))]
-    others = [j for j in aside if not names.names_ids(columns.name(j))]
+    likely += [j for j in named if names.is_label_name(columns.name(j))]
+    others = [j for j in aside if not names.is_id_name(columns.name(j))]
     shares = {j: _share_of_classes(columns, j, schema) for j in others}
     # Of a row number and a label that match alike, the label comes later.
     likely += sorted((j for j in others if shares[j] > 0.5), key=lambda j: (-shares[j], -j))

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...dataset import Role, Schema
 from ..metadata import axes
-from ..request import NO_COLUMN, Request
-from ..table.cells import LONG_RUN, ordered
-from ..table.text_table import Page
-from .columns import Columns
+from ..request import NO_COLUMN, ReadRequest
+from ..table.cells import LONG_RUN, is_strictly_monotonic
+from ..table.text_table import TextTable
+from .columns import ColumnProfiles
 from .long_rules import known_roles
-from .roles import Roles
+from .roles import RoleAssignment
 
 _MOST_COLUMNS = 300  # a table wider than this has a series in each row
 _MOST_UNNAMED_CHANNELS = 16
@@ -17,42 +17,44 @@ _TALL = 5  # rows for each column, in a table that is plainly a recording
 _MOST_NOTES = 4  # beside the axis and the channels, in a file given to a model
 
 
-def is_told_down(request: Request) -> bool:
+def is_declared_long(request: ReadRequest) -> bool:
     """Tell whether --axis-column names a column, which makes the table a long one."""
     return request.options.axis_column not in (None, NO_COLUMN)
 
 
-def may_run_down(page: Page, request: Request) -> bool:
+def may_be_long(table: TextTable, request: ReadRequest) -> bool:
     """Take a quick look, which lets rows that are as long as the model's series go on streaming."""
     schema = request.schema
-    if is_told_down(request) or (request.options.transpose and page.width % 2 == 0):
+    if is_declared_long(request) or (request.options.transpose and table.width % 2 == 0):
         return True
     if request.is_windowed:
-        return page.width <= _MOST_COLUMNS
-    if request.options.axis_column == NO_COLUMN and not (request.among_many or request.known_roles):
+        return table.width <= _MOST_COLUMNS
+    if request.options.axis_column == NO_COLUMN and not (
+        request.is_multifile or request.known_roles
+    ):
         return False
     if not schema:
-        return page.width <= min(_MOST_COLUMNS, max(2 * len(page.head), 20))
+        return table.width <= min(_MOST_COLUMNS, max(2 * len(table.head), 20))
     most = max(schema.channels + 1, len(schema.roles)) + _MOST_NOTES
-    names_the_axis = bool(schema.axis_name) and schema.axis_name in page.head[0][1]
-    return page.width < schema.n_values and (page.width <= most or names_the_axis)
+    names_the_axis = bool(schema.axis_name) and schema.axis_name in table.head[0][1]
+    return table.width < schema.n_values and (table.width <= most or names_the_axis)
 
 
-def holds_pairs(columns: Columns) -> bool:
+def holds_pairs(columns: ColumnProfiles) -> bool:
     """Tell whether the columns are x, y, x, y and so on, with much the same x in each pair."""
     width = columns.width - columns.grid.spare
     if width < 4 or width % 2 or columns.n < LONG_RUN or columns.textual.any():
         return False
     starts = columns.values[:LONG_RUN, :width]
     with np.errstate(invalid="ignore"):
-        is_ordered = ordered(starts.T)
+        is_ordered = is_strictly_monotonic(starts.T)
         spans = np.abs(starts[-1] - starts[0])[::2]
     is_alike = spans.max() < 3 * spans.min()
-    names_axes = all(map(axes.names_an_axis, columns.names(list(range(0, width, 2)))))
+    names_axes = all(map(axes.is_axis_name, columns.names(list(range(0, width, 2)))))
     return bool(is_ordered[::2].all() and is_alike and (names_axes or not is_ordered[1::2].all()))
 
 
-def runs_down(roles: Roles) -> bool:
+def is_long_table(roles: RoleAssignment) -> bool:
     """Decide whether each row is one point of a series, rather than a whole series.
 
     `roles` are the column roles found on the assumption that it is.
@@ -66,16 +68,16 @@ def runs_down(roles: Roles) -> bool:
         return _has_the_models_channels(roles, request.schema)
     if _has_classes(roles) or roles.columns.n < 3:
         return False
-    if request.among_many:
+    if request.is_multifile:
         return _is_one_series_of_a_folder(roles)
     return _is_one_series_on_its_own(roles)
 
 
-def _is_one_series_beside_its_axis(roles: Roles) -> bool:
+def _is_one_series_beside_its_axis(roles: RoleAssignment) -> bool:
     return roles.one(Role.AXIS) is not None and len(roles.free) == 1 and not _has_classes(roles)
 
 
-def _has_the_known_long_layout(roles: Roles) -> bool:
+def _has_the_known_long_layout(roles: RoleAssignment) -> bool:
     """Tell whether its columns are those of the training data, or of the file before it."""
     if not known_roles(roles.columns, roles.request):
         return False
@@ -83,12 +85,12 @@ def _has_the_known_long_layout(roles: Roles) -> bool:
     return bool(roles.columns.header) or roles.request.is_windowed or not _has_classes(roles)
 
 
-def _is_plainly_a_recording(roles: Roles) -> bool:
+def _is_plainly_a_recording(roles: RoleAssignment) -> bool:
     is_very_tall = roles.columns.n >= _TALL * roles.columns.width
     return roles.request.is_windowed and (_has_named_axis(roles) or is_very_tall)
 
 
-def _has_the_models_channels(roles: Roles, schema: Schema) -> bool:
+def _has_the_models_channels(roles: RoleAssignment, schema: Schema) -> bool:
     columns = roles.columns
     is_stacked = bool(roles.all(Role.CHANNEL))
     can_match_by_name = bool(columns.header and schema.channel_names)
@@ -100,7 +102,7 @@ def _has_the_models_channels(roles: Roles, schema: Schema) -> bool:
     return has_the_models_axis or _has_named_axis(roles) or not _has_classes(roles)
 
 
-def _is_one_series_of_a_folder(roles: Roles) -> bool:
+def _is_one_series_of_a_folder(roles: RoleAssignment) -> bool:
     """A file among many is likely to hold one series, so less evidence is asked of it."""
     if _has_steady_axis(roles):
         return _has_named_axis(roles) or (_is_tall(roles) and not _header_names_points(roles))
@@ -108,7 +110,7 @@ def _is_one_series_of_a_folder(roles: Roles) -> bool:
     return _is_tall(roles) and (_has_named_axis(roles) or is_narrow)
 
 
-def _is_one_series_on_its_own(roles: Roles) -> bool:
+def _is_one_series_on_its_own(roles: RoleAssignment) -> bool:
     """A lone file is likely to hold many series, so it needs a clear axis and no labels."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
@@ -126,28 +128,28 @@ def _is_one_series_on_its_own(roles: Roles) -> bool:
     return _has_named_axis(roles) or (is_narrow and not could_be_serial_numbers)
 
 
-def _has_named_axis(roles: Roles) -> bool:
+def _has_named_axis(roles: RoleAssignment) -> bool:
     along = roles.one(Role.AXIS)
-    return along is not None and axes.names_an_axis(roles.columns.name(along))
+    return along is not None and axes.is_axis_name(roles.columns.name(along))
 
 
-def _has_steady_axis(roles: Roles) -> bool:
+def _has_steady_axis(roles: RoleAssignment) -> bool:
     along = roles.one(Role.AXIS)
     if along is None:
         return False
     return roles.columns.is_steady(along) and not roles.columns.is_a_row_number(along, None)
 
 
-def _is_tall(roles: Roles) -> bool:
+def _is_tall(roles: RoleAssignment) -> bool:
     return roles.columns.n > len(roles.free) + 1
 
 
-def _header_names_points(roles: Roles) -> bool:
+def _header_names_points(roles: RoleAssignment) -> bool:
     """Tell whether the header is itself an axis, as that of a wide table of spectra is."""
-    return axes.quantity(roles.columns.names(roles.free)) is not None
+    return axes.axis_values(roles.columns.names(roles.free)) is not None
 
 
-def _has_classes(roles: Roles) -> bool:
+def _has_classes(roles: RoleAssignment) -> bool:
     """Tell whether some column tells the rows apart, as labels and ids do."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
@@ -162,9 +164,9 @@ def _has_classes(roles: Roles) -> bool:
     return may_guess and _has_codes_at_an_edge(roles)
 
 
-def _has_codes_at_an_edge(roles: Roles) -> bool:
+def _has_codes_at_an_edge(roles: RoleAssignment) -> bool:
     """Tell whether a few whole numbers recur beside measurements with fractions, as labels do."""
     columns = roles.columns
     numeric = sorted(roles.free + [j for j in roles.notes if not columns.textual[j]])
-    edges = columns.whole_edges(numeric if not roles.is_a_map else roles.free)
+    edges = columns.integer_edges(numeric if not roles.is_a_map else roles.free)
     return any(1 < columns.distinct(j) <= columns.n / 2 for j in edges)

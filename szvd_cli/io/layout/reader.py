@@ -10,21 +10,21 @@ import numpy as np
 from ... import limits
 from ...dataset import Role
 from ...errors import LayoutError, SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..batch import Batch
 from ..errors import no_series
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.lines import Line
-from ..table.column_store import Body
+from ..table.column_store import ColumnStore
 from ..table.dialect import PRESPLIT, Dialect
-from ..table.text_table import LINES_SAMPLED, Page, Top
-from .columns import Columns
-from .long_reader import Recorder, is_in_order, pairs_in
-from .orientation import holds_pairs, is_told_down, may_run_down, runs_down
-from .roles import Roles
+from ..table.text_table import LINES_SAMPLED, Preamble, TextTable
+from .columns import ColumnProfiles
+from .long_reader import LongReader, is_in_order, read_xy_pairs
+from .orientation import holds_pairs, is_declared_long, is_long_table, may_be_long
+from .roles import RoleAssignment
 from .rules import assign_roles
-from .wide_reader import RowReader
+from .wide_reader import WideReader
 
 NumberedRow = tuple[int, list[str]]
 Blocks = Iterator[list[Line]]
@@ -40,14 +40,14 @@ def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
 
 
 def read_rows(
-    blocks: Iterable[Iterable[NumberedRow]], request: Request, form: str, decimal: str = "point"
+    blocks: Iterable[Iterable[NumberedRow]], request: ReadRequest, form: str, decimal: str = "point"
 ) -> Iterator[Batch]:
     """Read a table with a series in each row, which its format has already split into cells."""
-    return _read_across(map(as_lines, blocks), request, Dialect(PRESPLIT, decimal), form)
+    return _read_wide(map(as_lines, blocks), request, Dialect(PRESPLIT, decimal), form)
 
 
 def read_table(
-    blocks: Blocks, request: Request, dialect: Dialect | None = None, form: str = ""
+    blocks: Blocks, request: ReadRequest, dialect: Dialect | None = None, form: str = ""
 ) -> Iterator[Batch]:
     """Read a wide or a long table.
 
@@ -58,27 +58,27 @@ def read_table(
         head += block
         if any(_has_digits(text) for _, text in head[len(head) // 2 :]):
             break
-    if head and may_run_down(Page(head, request, dialect), request):
+    if head and may_be_long(TextTable(head, request, dialect), request):
         while len(head) < _lines_to_wait_for(request) and (more := next(blocks, None)) is not None:
             head += more
-        page = Page(head, request, dialect)
-        top = page.top()
-        if top and _runs_down(page, top):
-            roles = _roles_for_streaming(page, top)
+        table = TextTable(head, request, dialect)
+        preamble = table.preamble()
+        if preamble and _is_long(table, preamble):
+            roles = _roles_for_streaming(table, preamble)
             if roles:
-                return _stream_long(page, top, blocks, roles)
-            return iter([_read_down(page, top, blocks)])
-        if is_told_down(request):
+                return _stream_long(table, preamble, blocks, roles)
+            return iter([_read_long(table, preamble, blocks)])
+        if is_declared_long(request):
             raise SzvdError(f"{request.source}: has no column of numbers. Give one point a line.")
-    return _read_across(chain([head], blocks), request, dialect, form)
+    return _read_wide(chain([head], blocks), request, dialect, form)
 
 
-def _lines_to_wait_for(request: Request) -> int:
+def _lines_to_wait_for(request: ReadRequest) -> int:
     """Return how many lines to judge the layout by.
 
     On a live pipe, it is no more than could make a window.
     """
-    if request.streaming and request.schema and request.schema.framing:
+    if request.streaming and request.schema and request.schema.window_spec:
         return min(max(request.schema.length // 2, limits.FEWEST_POINTS), _FIRST_LINES)
     return _FIRST_LINES
 
@@ -87,39 +87,44 @@ def _has_digits(text: str) -> bool:
     return not text.startswith(("#", "%")) and any(map(str.isdigit, text[:200]))
 
 
-def _columns(page: Page, lines: list[Line], top: Top) -> Columns:
-    grid = page.grid(lines)
-    return Columns(grid, np.arange(len(lines)), top.header)
+def _columns(table: TextTable, lines: list[Line], preamble: Preamble) -> ColumnProfiles:
+    grid = table.grid(lines)
+    return ColumnProfiles(grid, np.arange(len(lines)), preamble.header)
 
 
-def _runs_down(page: Page, top: Top) -> bool:
-    request = page.request
-    if is_told_down(request):
+def _is_long(table: TextTable, preamble: Preamble) -> bool:
+    request = table.request
+    if is_declared_long(request):
         return True
     with suppress(SzvdError):
-        lines = next(_ValueLines(page, top).of([page.head[: top.first_line + _LINES_JUDGED]]), [])
+        lines = next(
+            _ValueLines(table, preamble).of([table.head[: preamble.first_line + _LINES_JUDGED]]), []
+        )
         if not lines:
             raise no_series(request.source)
-        columns = _columns(page, lines[:-1] if not page.fits(lines[-1][1]) else lines, top)
+        columns = _columns(table, lines[:-1] if not table.fits(lines[-1][1]) else lines, preamble)
         if request.options.transpose and holds_pairs(columns):
             return True
         try:
-            return runs_down(assign_roles(columns, request, runs_down=True))
+            return is_long_table(assign_roles(columns, request, is_long=True))
         except LayoutError:
             if request.schema and columns.header and request.schema.axis_name in columns.header:
                 return True
             raise
     # Whatever is wrong is better told of one point a line only if there are few columns.
-    is_narrow = page.width - page.spare <= 2 and not page.dialect.census(page.head[-1][1])[1] > 1
-    return len(page.head) > 2 and (is_narrow or len(request.known_roles) == page.width)
+    is_narrow = (
+        table.width - table.spare <= 2
+        and not table.dialect.count_numbers_and_words(table.head[-1][1])[1] > 1
+    )
+    return len(table.head) > 2 and (is_narrow or len(request.known_roles) == table.width)
 
 
 class _ValueLines:
     """This sifts the lines of values from the text above and below them, and from later headers."""
 
-    def __init__(self, page: Page, top: Top) -> None:
-        self.page = page
-        self._top = top
+    def __init__(self, table: TextTable, preamble: Preamble) -> None:
+        self.table = table
+        self._preamble = preamble
         self.below: list[Line] = []
         self.cut: list[Line] = []  # the last line, if it has too few cells
 
@@ -128,71 +133,75 @@ class _ValueLines:
 
         What may be the end of the file waits, and is reported if values follow it.
         """
-        page, top = self.page, self._top
-        headers = {text for _, text in top.header_lines}
+        table, preamble = self.table, self._preamble
+        headers = {text for _, text in preamble.header_lines}
         for block in blocks:
-            if block and block[0][0] < top.first_line:
-                block = [line for line in block if line[0] >= top.first_line]
+            if block and block[0][0] < preamble.first_line:
+                block = [line for line in block if line[0] >= preamble.first_line]
             if not headers.isdisjoint(text for _, text in block):
                 block = [line for line in block if line[1] not in headers]
-            lines = self.cut + self.below + page.table_lines(block)
+            lines = self.cut + self.below + table.table_lines(block)
             self.below, self.cut = [], []
-            while lines and not page.could_hold_values(lines[-1][1]):
+            while lines and not table.could_hold_values(lines[-1][1]):
                 self.below.insert(0, lines.pop())
-            if lines and lines[-1][0] > top.first_line and page.is_cut_short(lines[-1][1]):
+            if lines and lines[-1][0] > preamble.first_line and table.is_cut_short(lines[-1][1]):
                 self.cut = [lines.pop()]
             if lines:
                 yield lines
 
 
-def _read_down(page: Page, top: Top, later: Blocks) -> Batch:
-    request = page.request
-    sifter = _ValueLines(page, top)
-    body = None
+def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
+    request = table.request
+    sifter = _ValueLines(table, preamble)
+    store = None
     sample: list[Line] = []
-    for lines in sifter.of(chain([page.head], later)):
-        grid = page.grid(lines)
-        body = body or Body(grid)
-        body.add(grid)
+    for lines in sifter.of(chain([table.head], later)):
+        grid = table.grid(lines)
+        store = store or ColumnStore(grid)
+        store.add(grid)
         sample += lines[:_LINES_OF_A_BLOCK] if sample else lines
-        limits.check(request.source, body.n, limits.MAX_LINES, "lines")
-        limits.check(request.source, body.n * page.width, limits.MAX_VALUES, "values")
-    if body is None:
+        limits.check(request.source, store.n, limits.MAX_LINES, "lines")
+        limits.check(request.source, store.n * table.width, limits.MAX_VALUES, "values")
+    if store is None:
         raise no_series(request.source)
-    is_one_block = len(sample) == body.n == len(grid.lines)
+    is_one_block = len(sample) == store.n == len(grid.lines)
     if not is_one_block:
-        grid = page.grid(sample)
-    columns = Columns(grid, np.arange(len(sample)), top.header)
+        grid = table.grid(sample)
+    columns = ColumnProfiles(grid, np.arange(len(sample)), preamble.header)
     if request.options.transpose and holds_pairs(columns):
-        found = Batch(pairs_in(body, columns, page.rows_above(top)), "pairs of x and y columns")
+        found = Batch(
+            read_xy_pairs(store, columns, table.rows_above(preamble)), "pairs of x and y columns"
+        )
     else:
-        found = _recordings(body, columns, request)
-    skipped = top.n_skipped + len(sifter.below)
+        found = _recordings(store, columns, request)
+    skipped = preamble.n_skipped + len(sifter.below)
     form = found.form
     if skipped:
         form += f", {counted(skipped, 'line')} of text skipped"
     # A logger that is stopped may leave half a line. A spectrum that ends so is damaged.
     last = found.recordings[-1]
     if sifter.cut and not request.is_windowed and (last.is_spectrum or last.id):
-        page.grid(sifter.cut)  # parsing the short line raises the error that names it
-    notices = page.notices + [_cut_notice(page, line) for line in sifter.cut]
-    return replace(found, form=form, notices=notices, table=(page, top))
+        table.grid(sifter.cut)  # parsing the short line raises the error that names it
+    notices = table.notices + [_cut_notice(table, line) for line in sifter.cut]
+    return replace(found, form=form, notices=notices, table=(table, preamble))
 
 
-def _roles_for_streaming(page: Page, top: Top) -> Roles | None:
+def _roles_for_streaming(table: TextTable, preamble: Preamble) -> RoleAssignment | None:
     """Assign roles from the first lines alone. Return None if the table must be read whole.
 
     Only a model of windows takes a long table block by block, and only if its rows are in order.
     """
-    request = page.request
+    request = table.request
     if not (request.streaming and request.is_windowed):
         return None
-    head = next(_ValueLines(page, top).of([page.head[: top.first_line + _LINES_JUDGED]]), None)
+    head = next(
+        _ValueLines(table, preamble).of([table.head[: preamble.first_line + _LINES_JUDGED]]), None
+    )
     if not head:
         return None
-    columns = _columns(page, head, top)
-    columns.refuse_doubtful_numbers()
-    roles = assign_roles(columns, request, runs_down=True)
+    columns = _columns(table, head, preamble)
+    columns.refuse_ambiguous_numbers()
+    roles = assign_roles(columns, request, is_long=True)
     along = roles.one(Role.AXIS)
     times = None if along is None else columns.times(along)
     if roles.all(Role.CHANNEL) or (times is not None and not is_in_order(times)):
@@ -200,30 +209,32 @@ def _roles_for_streaming(page: Page, top: Top) -> Roles | None:
     return roles
 
 
-def _stream_long(page: Page, top: Top, later: Blocks, roles: Roles) -> Iterator[Batch]:
+def _stream_long(
+    table: TextTable, preamble: Preamble, later: Blocks, roles: RoleAssignment
+) -> Iterator[Batch]:
     """Yield a batch for each block of lines as it arrives, and a last one with only notices."""
     form = ", ".join(roles.in_words())
-    notices = page.notices + roles.notices
-    sifter = _ValueLines(page, top)
+    notices = table.notices + roles.notices
+    sifter = _ValueLines(table, preamble)
     last_line = None
-    for lines in sifter.of(chain([page.head], later)):
-        grid = page.grid(lines)
-        body = Body(grid, last_line)
-        body.add(grid)
+    for lines in sifter.of(chain([table.head], later)):
+        grid = table.grid(lines)
+        store = ColumnStore(grid, last_line)
+        store.add(grid)
         last_line = lines[-1][0]
-        recordings = Recorder(body, roles, is_live=True).recordings()
+        recordings = LongReader(store, roles, is_live=True).recordings()
         yield Batch(recordings, form, notices=notices, is_unfinished=True)
-    yield Batch([], form, notices=notices + [_cut_notice(page, line) for line in sifter.cut])
+    yield Batch([], form, notices=notices + [_cut_notice(table, line) for line in sifter.cut])
 
 
-def _recordings(body: Body, columns: Columns, request: Request) -> Batch:
-    columns.refuse_doubtful_numbers()
-    roles = assign_roles(columns, request, runs_down=True)
+def _recordings(store: ColumnStore, columns: ColumnProfiles, request: ReadRequest) -> Batch:
+    columns.refuse_ambiguous_numbers()
+    roles = assign_roles(columns, request, is_long=True)
     is_guessed_channel = []
     if not roles.all(Role.CHANNEL):
         is_guessed_channel = [j not in roles.kept for j in roles.free]
     return Batch(
-        Recorder(body, roles).recordings(),
+        LongReader(store, roles).recordings(),
         ", ".join(roles.in_words()),
         roles.layout(),
         label_name=columns.name(roles.label),
@@ -232,35 +243,35 @@ def _recordings(body: Body, columns: Columns, request: Request) -> Batch:
     )
 
 
-def _cut_notice(page: Page, line: Line) -> Notice:
+def _cut_notice(table: TextTable, line: Line) -> Notice:
     template = "{source}: the last line, {number}, is cut short, and is left out."
-    return Notice(Topic.REPAIR, template, source=page.request.source, number=line[0])
+    return Notice(NoticeKind.REPAIR, template, source=table.request.source, number=line[0])
 
 
-def _read_across(
-    blocks: Blocks, request: Request, dialect: Dialect | None, form: str
+def _read_wide(
+    blocks: Blocks, request: ReadRequest, dialect: Dialect | None, form: str
 ) -> Iterator[Batch]:
     """Read a wide table. When streaming, the layout is settled as soon as one series has come."""
     for head, is_whole in _growing_heads(blocks, request):
-        page = Page(head, request, dialect)
-        may_be_enough = is_whole or page.has_numbers or len(head) >= LINES_SAMPLED
-        grid = page.grid_across() if may_be_enough else None
+        table = TextTable(head, request, dialect)
+        may_be_enough = is_whole or table.has_numbers or len(head) >= LINES_SAMPLED
+        grid = table.wide_grid() if may_be_enough else None
         if grid:
-            reader = RowReader(grid, page.request, [form or page.form, *page.remarks])
+            reader = WideReader(grid, table.request, [form or table.form, *table.remarks])
             if len(reader.first_rows):
                 break
     else:
-        hint = " If its one line is a series, add --no-header." if page.has_numbers else ""
+        hint = " If its one line is a series, add --no-header." if table.has_numbers else ""
         raise no_series(request.source, hint)
-    yield Batch.of(reader.dataset(grid, reader.first_rows, page.notices))
-    for lines in filter(None, map(page.table_lines, blocks)):
-        grid = page.grid(lines)
+    yield Batch.of(reader.dataset(grid, reader.first_rows, table.notices))
+    for lines in filter(None, map(table.table_lines, blocks)):
+        grid = table.grid(lines)
         rows = reader.series_rows(grid)
         if len(rows):
-            yield Batch.of(reader.dataset(grid, rows, page.notices))
+            yield Batch.of(reader.dataset(grid, rows, table.notices))
 
 
-def _growing_heads(blocks: Blocks, request: Request) -> Iterator[tuple[list[Line], bool]]:
+def _growing_heads(blocks: Blocks, request: ReadRequest) -> Iterator[tuple[list[Line], bool]]:
     """Yield the lines so far, each time that they are worth a look, and whether they are all."""
     streaming = request.streaming and not request.options.transpose
     head: list[Line] = []

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable
 
-from ...dataset import ColumnRole, Layout, Role
+from ...dataset import ColumnRole, Role, TableLayout
 from ...messages import Notice
-from ..request import Request
-from .columns import Columns
+from ..request import ReadRequest
+from .columns import ColumnProfiles
 
 
-class Roles:
+class RoleAssignment:
     """Each rule in turn changes this record of the columns' roles."""
 
-    def __init__(self, columns: Columns, request: Request, runs_down: bool) -> None:
+    def __init__(self, columns: ColumnProfiles, request: ReadRequest, is_long: bool) -> None:
         self.columns = columns
         self.request = request
         self.options = request.options
         self.schema = request.schema
-        self.runs_down = runs_down
+        self.is_long = is_long
         self.why = ""  # the reason of the rule that is at work
         self.free = list(range(columns.width))  # in the end, these are the measurements
         self.notes: list[int] = []  # set aside, though a later rule may find them a use
@@ -73,7 +73,7 @@ class Roles:
     def unused(self) -> list[int]:
         return sorted(set(self.all(Role.UNUSED)) - set(self.groups))
 
-    def layout(self) -> Layout:
+    def layout(self) -> TableLayout:
         """Return the roles as a record for `inspect` and for the model."""
         described = []
         for j in range(self.columns.width):
@@ -83,18 +83,18 @@ class Roles:
             if role is Role.VALUE and j in self.kept:
                 why = "an option, the file or the model says so"
             described.append(ColumnRole(self.columns.name(j), role, why))
-        return Layout(self.runs_down, described, self.columns.grid.transposed)
+        return TableLayout(self.is_long, described, self.columns.grid.transposed)
 
     def in_words(self) -> list[str]:
         """Describe the layout in a few phrases."""
         columns = self.columns
         words = ["series down the page"]
-        if not self.runs_down:
+        if not self.is_long:
             words = ["series in columns"] if columns.grid.transposed else []
             words.append("a header" if columns.header else "no header")
         named = {
             "the axis in": self.all(Role.AXIS),
-            "values in": self.free if self.runs_down else [],
+            "values in": self.free if self.is_long else [],
             "channels in": self.all(Role.CHANNEL),
             "labels in": [] if self.label is None else [self.label],
             "ids in": self.all(Role.ID),

@@ -6,26 +6,26 @@ import numpy as np
 
 from ... import limits
 from ...dataset import Dataset, Role
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..errors import empty_cell, no_values
 from ..metadata import axes, names
-from ..request import Request
+from ..request import ReadRequest
 from ..table import cells
-from ..table.grid import Grid
-from .columns import JOINT, Columns
+from ..table.grid import CellGrid
+from .columns import JOINT, ColumnProfiles
 from .header import equal_rows, has_header, read_header
 from .rules import assign_roles
 
 _TRANSPOSE = " If each series is a column, add --transpose."
 
 
-class RowReader:
+class WideReader:
     """This works out the layout of a table from its first grid, and keeps it for those that
     follow.
     """
 
-    def __init__(self, grid: Grid, request: Request, remarks: list[str]) -> None:
+    def __init__(self, grid: CellGrid, request: ReadRequest, remarks: list[str]) -> None:
         headed = request.options.header
         if headed is None:
             headed = has_header(grid, request.schema)
@@ -39,9 +39,9 @@ class RowReader:
             self.first_rows = self.first_rows[count:]
             remarks = [*remarks, *more]
         if len(self.first_rows):
-            self._settle(Columns(grid, self.first_rows, header), remarks)
+            self._settle(ColumnProfiles(grid, self.first_rows, header), remarks)
 
-    def series_rows(self, grid: Grid, start: int = 0) -> np.ndarray:
+    def series_rows(self, grid: CellGrid, start: int = 0) -> np.ndarray:
         """Return the rows from `start` on, without copies of the header, as in files that were
         joined.
         """
@@ -54,11 +54,11 @@ class RowReader:
             rows = np.delete(rows, [i for i in empty if not any(grid.row(rows[i]))])
         return rows
 
-    def _settle(self, columns: Columns, remarks: list[str]) -> None:
+    def _settle(self, columns: ColumnProfiles, remarks: list[str]) -> None:
         """Assign the roles, and keep what every block shares as a data set with no series."""
         _refuse_words_among_the_numbers(columns)
         schema = self.request.schema
-        roles = assign_roles(columns, self.request, runs_down=False)
+        roles = assign_roles(columns, self.request, is_long=False)
         self._points = roles.free
         self._label = roles.label
         self._id = roles.one(Role.ID)
@@ -67,7 +67,7 @@ class RowReader:
         channel_names = None
         # For a model, the rules have already put the points in its order.
         if columns.header and (not schema or roles.is_on_own_axis):
-            channel_names, point_names = names.by_channel(columns.names(roles.free))
+            channel_names, point_names = names.split_channels(columns.names(roles.free))
         self._channels = len(channel_names or [""])
         if schema and not roles.is_on_own_axis and len(roles.free) % schema.channels == 0:
             self._channels = schema.channels  # they lie end to end
@@ -78,7 +78,7 @@ class RowReader:
             )
             fields = {"row": columns.grid.row_title(0), "points": counted(len(roles.free), "point")}
             roles.notices.append(
-                Notice(Topic.READING, template, source=columns.grid.source, **fields)
+                Notice(NoticeKind.READING, template, source=columns.grid.source, **fields)
             )
         self._shared = Dataset(
             np.empty(0),
@@ -94,14 +94,16 @@ class RowReader:
             form=", ".join([*remarks, *roles.in_words()]),
             notices=roles.notices,
         )
-        if self.request.needs_notes:
+        if self.request.needs_metadata:
             # A column of dates may have been taken for the ids.
             unused = roles.unused + list(filter(columns.holds_dates, roles.all(Role.ID)))
-            self._shared.notes = [columns.note(j) for j in columns.possible_notes(unused)]
+            self._shared.notes = [
+                columns.metadata_column(j) for j in columns.possible_metadata(unused)
+            ]
         if not schema:
             self._shared.layout = roles.layout()
 
-    def dataset(self, grid: Grid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
+    def dataset(self, grid: CellGrid, rows: np.ndarray, notices: list[Notice]) -> Dataset:
         """Return some rows of a grid as a data set."""
         X = self._measurements(grid, rows)
         needed_as = "label" if self.request.needs_label_column else ""
@@ -113,19 +115,19 @@ class RowReader:
             labels=labels,
             ids=_texts(grid, rows, self._id),
             groups=[JOINT.join(row) for row in zip(*parts)] or None,
-            places=[f"{grid.source}, {grid.row_title(i)}" for i in rows.tolist()],
+            locations=[f"{grid.source}, {grid.row_title(i)}" for i in rows.tolist()],
             lines=None if grid.transposed else [grid.lines[i][0] for i in rows.tolist()],
             notes=self._shared.notes if rows is self.first_rows else [],
             notices=self._shared.notices + notices,
         )
 
-    def _measurements(self, grid: Grid, rows: np.ndarray) -> np.ndarray:
+    def _measurements(self, grid: CellGrid, rows: np.ndarray) -> np.ndarray:
         limits.check_shape(grid.source, len(rows), len(self._points))
         X = grid.values[_as_index(rows.tolist())][:, _as_index(self._points)]
-        bad = cells.first_bad(X)
+        bad = cells.first_invalid(X)
         if bad:
             i, j = rows[bad[0]], self._points[bad[1]]
-            raise cells.bad_cell(grid.place(i, j), grid.row(i)[j])
+            raise cells.invalid_cell_error(grid.location(i, j), grid.row(i)[j])
         for i in np.flatnonzero(np.isnan(X[:, 0])):
             if np.isnan(X[i]).all():
                 raise no_values(f"{grid.source}, {grid.row_title(rows[i])}")
@@ -140,30 +142,36 @@ def _as_index(positions: list[int]) -> slice | np.ndarray:
     return np.array(positions)
 
 
-def _texts(grid: Grid, rows: np.ndarray, j: int | None, needed_as: str = "") -> list[str] | None:
+def _texts(
+    grid: CellGrid, rows: np.ndarray, j: int | None, needed_as: str = ""
+) -> list[str] | None:
     if j is None:
         return None
     column = grid.column(j)
     texts = [column[i] for i in rows.tolist()]
     if needed_as and "" in texts:
-        raise empty_cell(grid.place(rows[texts.index("")], j), needed_as)
+        raise empty_cell(grid.location(rows[texts.index("")], j), needed_as)
     return texts
 
 
-def _axis_name(columns: Columns, points: list[int]) -> str:
+def _axis_name(columns: ColumnProfiles, points: list[int]) -> str:
     """Return the corner of the table if it names the axis that runs from it."""
     corner = columns.name(points[0] - 1) if points[0] else ""
     # Beside series in rows, a column named for time is more likely a note on each.
-    may_be = axes.names_an_axis(corner) and (columns.grid.transposed or not axes.names_time(corner))
-    return corner if may_be and axes.quantity(columns.names(points)) is not None else ""
+    may_be = axes.is_axis_name(corner) and (
+        columns.grid.transposed or not axes.is_time_name(corner)
+    )
+    return corner if may_be and axes.axis_values(columns.names(points)) is not None else ""
 
 
-def _refuse_words_among_the_numbers(columns: Columns) -> None:
+def _refuse_words_among_the_numbers(columns: ColumnProfiles) -> None:
     grid = columns.grid
     # Series in columns put whole rows of labels above the numbers.
     n_suspects = 3 if columns.n > 3 and not grid.transposed else 0
     for i in columns.rows[:n_suspects]:
         words = np.flatnonzero(np.isinf(grid.values[i]) & ~columns.textual)
         if len(words) > max(2, columns.width / 2):
-            raise cells.bad_cell(grid.place(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE)
-    columns.refuse_doubtful_numbers()
+            raise cells.invalid_cell_error(
+                grid.location(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE
+            )
+    columns.refuse_ambiguous_numbers()

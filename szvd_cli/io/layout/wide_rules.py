@@ -6,14 +6,14 @@ import numpy as np
 
 from ...dataset import Role
 from ...errors import LayoutError, NoLabelsError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import listed
 from ..metadata import axes, names
 from ..request import NO_COLUMN
 from ..table.cells import LONG_RUN
 from . import model_rules
-from .columns import Columns
-from .roles import Roles
+from .columns import ColumnProfiles
+from .roles import RoleAssignment
 
 # The archive has sets with one series a class, but none with more classes than this.
 MOST_CLASSES_OF_ONE = 60
@@ -21,7 +21,7 @@ _MOST_CHANNELS = 16  # a long table has few columns, or else ids that repeat
 _MANY_MOMENTS = 50
 
 
-def blanks(roles: Roles) -> None:
+def drop_blanks(roles: RoleAssignment) -> None:
     """Drop the columns of leading and trailing separators, and unnamed spacers under a header."""
     columns = roles.columns
     if columns.header:
@@ -34,7 +34,7 @@ def blanks(roles: Roles) -> None:
             roles.give(Role.BLANK, [roles.free.pop(end)])
 
 
-def words(roles: Roles) -> None:
+def set_aside_text(roles: RoleAssignment) -> None:
     """Set aside the columns that hold words."""
     columns = roles.columns
     is_note = columns.textual.copy()
@@ -45,38 +45,38 @@ def words(roles: Roles) -> None:
     roles.set_aside(np.flatnonzero(is_note).tolist())
 
 
-def odd_names(roles: Roles) -> None:
+def set_aside_odd_names(roles: RoleAssignment) -> None:
     """Set aside the columns whose names break the pattern of the header."""
     if roles.columns.header:
         is_odd = names.odd_ones_out(roles.columns.names(roles.free))
         roles.set_aside(np.compress(is_odd, roles.free).tolist())
 
 
-def clocks(roles: Roles) -> None:
+def set_aside_clocks(roles: RoleAssignment) -> None:
     """Set aside a column that says when each series was taken.
 
     A time with uneven steps may be a measurement.
     """
     columns = roles.columns
     for j in roles.free[:3] + roles.free[-3:]:
-        is_timed = axes.names_time(columns.name(j)) and columns.ticks(j)
-        if is_timed or axes.names_a_stamp(columns.name(j)):
+        is_timed = axes.is_time_name(columns.name(j)) and columns.has_regular_steps(j)
+        if is_timed or axes.is_timestamp_name(columns.name(j)):
             roles.set_aside([j])
 
 
-def label(roles: Roles) -> None:
+def find_label(roles: RoleAssignment) -> None:
     """Find the column of classes, unless an option or the file has named it."""
     if roles.options.label_column is None and roles.one(Role.LABEL) is None:
         if roles.schema:
-            roles.give(Role.LABEL, [model_rules.label(roles, roles.schema)])
+            roles.give(Role.LABEL, [model_rules.find_label(roles, roles.schema)])
         else:
-            _find_label(roles)
+            _guess_label(roles)
     if roles.options.label_from and roles.options.label_column is None:
         for j in roles.all(Role.LABEL):
             roles.demote(j)  # it may be the very column that the labels are to be found in
 
 
-def _find_label(roles: Roles) -> None:
+def _guess_label(roles: RoleAssignment) -> None:
     candidates = _candidates(roles)
     if len(candidates) == 1:
         roles.give(Role.LABEL, candidates)
@@ -84,10 +84,10 @@ def _find_label(roles: Roles) -> None:
         roles.set_aside(candidates)
     else:
         refuse_rows_that_are_points(roles)
-        raise _in_doubt(roles, candidates) if candidates else _no_labels(roles)
+        raise _ambiguous_label_error(roles, candidates) if candidates else _no_labels(roles)
 
 
-def _in_doubt(roles: Roles, candidates: list[int]) -> LayoutError:
+def _ambiguous_label_error(roles: RoleAssignment, candidates: list[int]) -> LayoutError:
     return LayoutError(
         f"{roles.request.source}: {roles.columns.titles(sorted(candidates))} could each hold the "
         "labels. Name the right one with --label-column, and any that is not a point of the "
@@ -95,7 +95,7 @@ def _in_doubt(roles: Roles, candidates: list[int]) -> LayoutError:
     )
 
 
-def _no_labels(roles: Roles) -> NoLabelsError:
+def _no_labels(roles: RoleAssignment) -> NoLabelsError:
     ways = ["Name the column with --label-column"]
     if roles.columns.textual[roles.notes].any():
         ways.append("take the class from the ids with --label-from '^([A-Za-z]+)'")
@@ -108,33 +108,33 @@ def _no_labels(roles: Roles) -> NoLabelsError:
     )
 
 
-def _candidates(roles: Roles) -> list[int]:
+def _candidates(roles: RoleAssignment) -> list[int]:
     columns = roles.columns
-    by_name = [j for j in roles.notes if names.names_labels(columns.name(j))]
+    by_name = [j for j in roles.notes if names.is_label_name(columns.name(j))]
     if by_name:
         return by_name
-    notes = [j for j in roles.notes if not names.names_ids(columns.name(j))]
+    notes = [j for j in roles.notes if not names.is_id_name(columns.name(j))]
     recurring = [j for j in notes if _values_recur(columns, j) and not columns.holds_dates(j)]
     # Of the columns that make a group, one may be the label, but not one that is the whole group.
     outside_groups = [j for j in recurring if j not in roles.groups]
     in_notes = outside_groups if outside_groups or len(roles.groups) == 1 else recurring
-    at_edges = [j for j in columns.whole_edges(roles.free) if _values_recur(columns, j)]
-    if not columns.named_for_good(roles.free):
+    at_edges = [j for j in columns.integer_edges(roles.free) if _values_recur(columns, j)]
+    if not columns.has_real_names(roles.free):
         return in_notes + at_edges or _by_convention(roles)
-    on_an_axis = names.axis(columns.names(roles.free)) is not None
+    on_an_axis = names.numbers_in(columns.names(roles.free)) is not None
     if in_notes or on_an_axis or not roles.request.needs_label_column:
         return in_notes
     return at_edges
 
 
-def _values_recur(columns: Columns, j: int) -> bool:
+def _values_recur(columns: ColumnProfiles, j: int) -> bool:
     """Tell whether a column is mostly filled, with few enough values to be classes."""
     share = 0.6 if columns.whole[j] else 0.34
     is_filled = 2 * columns.cells(j).count("") < columns.n
     return is_filled and 1 < columns.distinct(j) <= max(2, share * columns.n)
 
 
-def _by_convention(roles: Roles) -> list[int]:
+def _by_convention(roles: RoleAssignment) -> list[int]:
     """Guess where the labels are with no names to go by: first, as in the archive, or else last."""
     columns, points = roles.columns, roles.free
     may_guess = not roles.request.is_in_a_named_class
@@ -143,7 +143,7 @@ def _by_convention(roles: Roles) -> list[int]:
     if found:
         return found
     if not roles.request.needs_label_column or not points:
-        return [j for j in columns.whole_edges(points) if j == 0 and may_guess]
+        return [j for j in columns.integer_edges(points) if j == 0 and may_guess]
     # What is left: small classes, classes of one, or a single class, which is reported later.
     notes = [j for j in roles.notes if j not in roles.groups]
     for j in notes:
@@ -153,7 +153,7 @@ def _by_convention(roles: Roles) -> list[int]:
     return points[:1] if may_guess and not notes and _may_be_codes(columns, points[0]) else []
 
 
-def _ends_with_few_values(columns: Columns, points: list[int]) -> list[int]:
+def _ends_with_few_values(columns: ColumnProfiles, points: list[int]) -> list[int]:
     """Return the end column that has far fewer values than its neighbours, or both if it is
     unclear.
     """
@@ -181,15 +181,15 @@ def _ends_with_few_values(columns: Columns, points: list[int]) -> list[int]:
     return [last]
 
 
-def _smallest_class(columns: Columns, j: int) -> int:
+def _smallest_class(columns: ColumnProfiles, j: int) -> int:
     return min(Counter(columns.cells(j)).values())
 
 
-def _may_be_one_series_a_class(columns: Columns) -> bool:
+def _may_be_one_series_a_class(columns: ColumnProfiles) -> bool:
     return columns.n <= MOST_CLASSES_OF_ONE and not columns.header
 
 
-def _words_may_be_labels(columns: Columns, j: int) -> bool:
+def _words_may_be_labels(columns: ColumnProfiles, j: int) -> bool:
     if not columns.textual[j]:
         return False
     if columns.distinct(j) < columns.n:
@@ -198,7 +198,7 @@ def _words_may_be_labels(columns: Columns, j: int) -> bool:
     return _may_be_one_series_a_class(columns) and not like_ids
 
 
-def _may_be_codes(columns: Columns, j: int) -> bool:
+def _may_be_codes(columns: ColumnProfiles, j: int) -> bool:
     if not columns.whole[j]:
         return False
     if not columns.fractional:
@@ -210,15 +210,15 @@ def _may_be_codes(columns: Columns, j: int) -> bool:
     return _may_be_one_series_a_class(columns) and bool(numbers_classes)
 
 
-def row_numbers(roles: Roles) -> None:
+def set_aside_row_numbers(roles: RoleAssignment) -> None:
     """Keep row numbers out of the series, and give a notice of other columns that stand out."""
     if roles.schema:
         return
     columns = roles.columns
-    edges = columns.whole_edges(roles.free)
-    named = columns.named_for_good(roles.free)
+    edges = columns.integer_edges(roles.free)
+    named = columns.has_real_names(roles.free)
     for j in dict.fromkeys([*edges, *roles.free[:1], *roles.free[-1:]]):
-        if j in roles.kept or (named and names.axis([columns.name(j)]) is not None):
+        if j in roles.kept or (named and names.numbers_in([columns.name(j)]) is not None):
             continue
         is_id = columns.counts_rows(j) and (not named or columns.is_a_row_number(j, start=None))
         if is_id and roles.options.id_column != NO_COLUMN and len(roles.free) > 1:
@@ -229,10 +229,10 @@ def row_numbers(roles: Roles) -> None:
                 "point. If it is a note, add --ignore-columns {number}."
             )
             fields = {"source": columns.grid.source, "column": columns.title(j), "number": j + 1}
-            roles.notices.append(Notice(Topic.READING, template, **fields))
+            roles.notices.append(Notice(NoticeKind.READING, template, **fields))
 
 
-def ids(roles: Roles) -> None:
+def find_ids(roles: RoleAssignment) -> None:
     """Find the column of ids: by its name, or else by distinct words, or else by distinct
     numbers.
     """
@@ -241,7 +241,7 @@ def ids(roles: Roles) -> None:
     columns, notes = roles.columns, roles.notes
     known = roles.schema.id_name if roles.schema else ""
     likely = [j for j in notes if known and columns.name(j) == known]
-    likely += [j for j in notes if names.names_ids(columns.name(j))]
+    likely += [j for j in notes if names.is_id_name(columns.name(j))]
     texts = [j for j in notes if columns.textual[j]]
     numbers = [j for j in notes if columns.whole[j] and not columns.name(j)]
     likely += [j for j in texts + numbers if columns.distinct(j) == columns.n]
@@ -251,7 +251,7 @@ def ids(roles: Roles) -> None:
     roles.give(Role.ID, likely[:1])
 
 
-def refuse_rows_that_are_points(roles: Roles) -> None:
+def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
     """Stop at a long table, or at the moments of a recording, before its rows become series."""
     columns = roles.columns
     points = roles.free
@@ -259,14 +259,14 @@ def refuse_rows_that_are_points(roles: Roles) -> None:
     id_column = roles.one(Role.ID)
     ids_repeat = id_column is not None and LONG_RUN * columns.distinct(id_column) <= columns.n
     is_wide = len(points) > _MOST_CHANNELS and not ids_repeat
-    is_on_an_axis = len(points) > 3 and axes.quantity(columns.names(points)) is not None
+    is_on_an_axis = len(points) > 3 and axes.axis_values(columns.names(points)) is not None
     is_settled = roles.options.axis_column is not None or roles.options.transpose
     if is_settled or is_wide or is_on_an_axis or columns.n < LONG_RUN:
         return
     suspects = [*points[:3], *points[3:][-2:], *roles.notes[:10], *roles.all(Role.ID)]
-    suspects.sort(key=lambda j: (not axes.names_an_axis(columns.name(j)), j))
+    suspects.sort(key=lambda j: (not axes.is_axis_name(columns.name(j)), j))
     for j in suspects:
-        is_named = axes.names_an_axis(columns.name(j))
+        is_named = axes.is_axis_name(columns.name(j))
         if columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN):
             raise LayoutError(
                 f"{source}: {columns.title(j)} goes over the same values again and again, so each "
@@ -283,7 +283,7 @@ def refuse_rows_that_are_points(roles: Roles) -> None:
             )
 
 
-def _is_a_clock(roles: Roles, j: int, is_named: bool) -> bool:
+def _is_a_clock(roles: RoleAssignment, j: int, is_named: bool) -> bool:
     """Tell whether a column is a clock.
 
     Samples may be daily or numbered in tens, but are not many and a moment apart.
@@ -293,7 +293,7 @@ def _is_a_clock(roles: Roles, j: int, is_named: bool) -> bool:
     if times is None:
         return False
     step = abs(np.median(np.diff(times)))
-    ticks = axes.ticks(times)
+    ticks = axes.has_regular_steps(times)
     if columns.textual[j]:
         # A logger's stamps may jitter, or be too coarse to differ from row to row.
         is_rapid = columns.n >= _MANY_MOMENTS and step <= 1 and columns.distinct(j) > LONG_RUN

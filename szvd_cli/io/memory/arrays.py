@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...dataset import Dataset, Schema, padded
+from ...dataset import Dataset, Schema, stack_padded
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..errors import no_series, no_values
@@ -63,16 +63,16 @@ def as_vector(entries: Any, name: str) -> Any:
     return np.asarray(entries if is_numpys or entries.dtype.kind == "O" else entries.tolist())
 
 
-def without_notes(X: Any, schema: Schema, words_only: bool = False) -> Any:
+def drop_metadata_columns(X: Any, schema: Schema, words_only: bool = False) -> Any:
     """Drop those columns of a frame that cannot be the model's points, such as ids and labels."""
     if not is_frame(X):
         return X
     own = column_names(X) or []
-    points = set(map(names.key, schema.names or []))
+    points = set(map(names.point_key, schema.names or []))
     is_note = np.array([dtype.kind not in "biuf" for dtype in X.dtypes])
     if not words_only and len(own) > schema.n_values:
         is_note |= names.odd_ones_out(own) | np.isin(own, [schema.label_name, schema.id_name])
-    is_note &= [names.key(name) not in points for name in own]
+    is_note &= [names.point_key(name) not in points for name in own]
     if len(own) - is_note.sum() < min(len(own), schema.n_values) and not schema.resample:
         return X  # the words stand where points should, and are reported as such
     return X.iloc[:, ~is_note] if is_note.any() else X
@@ -97,16 +97,18 @@ def as_dataset(X: Any, source: str = "the data", schema: Schema | None = None) -
     if isinstance(X, Dataset):
         return X
     if schema:
-        X = without_notes(X, schema)
+        X = drop_metadata_columns(X, schema)
     point_names = column_names(X)
     X = _values_of_frame(X, source) if is_frame(X) else unmasked(X)
     unequal = isinstance(X, list) and len({np.shape(series) for series in X}) > 1
     if unequal:
-        X = padded([np.atleast_2d(series) for series in X], source)
+        X = stack_padded([np.atleast_2d(series) for series in X], source)
     X = _in_three_dimensions(np.asarray(X), source)
-    bad = cells.first_bad(X)
+    bad = cells.first_invalid(X)
     if bad:
-        raise cells.bad_cell(f"{source}, series {bad[0] + 1}, point {bad[2] + 1}", str(X[bad]))
+        raise cells.invalid_cell_error(
+            f"{source}, series {bad[0] + 1}, point {bad[2] + 1}", str(X[bad])
+        )
     for i, channel in np.argwhere(np.isnan(X[..., 0])):
         if np.isnan(X[i, channel]).all():
             raise no_values(f"{source}, series {i + 1}")

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from ...errors import SzvdError
-from ...messages import Notice, Topic
-from ..table.cells import ordered
+from ...messages import Notice, NoticeKind
+from ..table.cells import is_strictly_monotonic
 from . import dates, names
 
 _TIME = re.compile(
@@ -41,22 +41,22 @@ OVERHANG = 0.75  # of a step: how far short of a point an axis may end
 HOLE_STEPS = 3  # steps: a wider gap in an axis is not bridged
 
 
-def names_time(name: str) -> bool:
+def is_time_name(name: str) -> bool:
     """Tell whether a column of this name holds times."""
-    return bool(_TIME.fullmatch(names.words(name)))
+    return bool(_TIME.fullmatch(names.normalise(name)))
 
 
-def names_a_stamp(name: str) -> bool:
+def is_timestamp_name(name: str) -> bool:
     """Tell whether a column of this name holds the readings of a clock."""
-    return bool(_STAMP.fullmatch(names.words(name)))
+    return bool(_STAMP.fullmatch(names.normalise(name)))
 
 
-def names_an_axis(name: str) -> bool:
+def is_axis_name(name: str) -> bool:
     """Tell whether a column of this name holds times, wavelengths or the like."""
-    return names_time(name) or bool(_SPECTRAL.fullmatch(names.words(name)))
+    return is_time_name(name) or bool(_SPECTRAL.fullmatch(names.normalise(name)))
 
 
-def unit_in(name: str) -> str:
+def spectral_unit(name: str) -> str:
     """Return the unit that a name such as '450 nm' or 'Wavenumber (cm-1)' mentions, or else ""."""
     for unit, spelling in _UNITS.items():
         if re.search(rf"(?<![a-z])({spelling})(?![a-z])", name.lower()):
@@ -66,8 +66,8 @@ def unit_in(name: str) -> str:
 
 def is_time(axis: np.ndarray, name: str) -> bool:
     """Tell whether an axis counts time, which may start anywhere and end when it likes."""
-    if names_an_axis(name):
-        return names_time(name)
+    if is_axis_name(name):
+        return is_time_name(name)
     if len(axis) < 2 or axis[0] > axis[-1]:
         return False
     starts_at_zero = 0 <= axis[0] <= 1.5 * (axis[1] - axis[0])
@@ -76,11 +76,11 @@ def is_time(axis: np.ndarray, name: str) -> bool:
 
 def lie_on_an_axis(point_names: Sequence[str] | None) -> bool:
     """Tell whether points of these names have neighbours, as compounds and genes do not."""
-    if not point_names or dates.look_like(point_names):
+    if not point_names or dates.look_like_dates(point_names):
         return True
     runs = defaultdict(list)
     for name in point_names:
-        numbered = names.numbered(name)
+        numbered = names.parse_numbered(name)
         if numbered:
             runs[numbered.around].append(numbered.number)
     in_runs = sum(len(run) for around, run in runs.items() if _is_a_run(around, np.array(run)))
@@ -88,43 +88,43 @@ def lie_on_an_axis(point_names: Sequence[str] | None) -> bool:
 
 
 def _is_a_run(around: tuple[str, str], numbers: np.ndarray) -> bool:
-    letters = names.words(" ".join(around))
-    if letters in ("", "x") or names_an_axis(letters):
+    letters = names.normalise(" ".join(around))
+    if letters in ("", "x") or is_axis_name(letters):
         return True
-    if len(numbers) < 3 or _THINGS.search(letters) or not ordered(numbers):
+    if len(numbers) < 3 or _THINGS.search(letters) or not is_strictly_monotonic(numbers):
         return False
     steps = np.abs(np.diff(numbers))
     # Catalogue numbers are whole, and far from evenly spaced.
     return bool((numbers % 1).any() or np.mean(steps <= 2 * steps.min()) > 0.8)
 
 
-def quantity(point_names: Sequence[str] | None) -> np.ndarray | None:
+def axis_values(point_names: Sequence[str] | None) -> np.ndarray | None:
     """Return the axis that the points' names give, or None if they give none or only count the
     points.
     """
-    return _quantity(tuple(point_names)) if point_names else None
+    return _cached_axis_values(tuple(point_names)) if point_names else None
 
 
 @lru_cache(maxsize=4)  # a stream asks again for each batch
-def _quantity(point_names: tuple[str, ...]) -> np.ndarray | None:
+def _cached_axis_values(point_names: tuple[str, ...]) -> np.ndarray | None:
     if len(point_names) < 2 or names.are_positions(point_names):
         return None
-    return names.axis(point_names) if lie_on_an_axis(point_names) else None
+    return names.numbers_in(point_names) if lie_on_an_axis(point_names) else None
 
 
 def as_names(axis: np.ndarray) -> list[str]:
     """Write an axis as names of points, with enough digits to tell them apart."""
-    digits = 10 if np.abs(axis).max() < 1e6 * (usual_step(axis) or np.inf) else 16
+    digits = 10 if np.abs(axis).max() < 1e6 * (median_step(axis) or np.inf) else 16
     return [f"{value:.{digits}g}" for value in axis.tolist()]
 
 
-def extent(axis: np.ndarray) -> str:
+def format_extent(axis: np.ndarray) -> str:
     """Return words such as "4000 to 400", in the direction in which the axis runs."""
     low, high = axis.min(), axis.max()
     return f"{low:.7g} to {high:.7g}" if axis[0] <= axis[-1] else f"{high:.7g} to {low:.7g}"
 
 
-def usual_step(axis: np.ndarray) -> float:
+def median_step(axis: np.ndarray) -> float:
     """Return the median distance between distinct neighbours, or 0 if there are none."""
     return float(np.median(np.diff(np.unique(axis)))) if np.ptp(axis) else 0.0
 
@@ -135,12 +135,12 @@ def holes(axis: np.ndarray) -> np.ndarray:
     if len(steps) < 2 or steps.max() <= HOLE_STEPS * steps.min():
         return np.zeros(len(steps), dtype=bool)
     # Points that rounding has made equal say nothing of the usual step.
-    lengths = np.where(steps > 0, steps, usual_step(axis))
+    lengths = np.where(steps > 0, steps, median_step(axis))
     around = np.lib.stride_tricks.sliding_window_view(np.pad(lengths, 3, mode="reflect"), 7)
     return steps > HOLE_STEPS * np.sort(around, axis=1)[:, 3]
 
 
-def ticks(values: np.ndarray) -> bool:
+def has_regular_steps(values: np.ndarray) -> bool:
     """Tell whether most steps are about the same, and not 0."""
     steps = np.diff(values)
     usual = np.median(steps)
@@ -169,16 +169,16 @@ def is_uneven(axis: np.ndarray | None) -> bool:
     return bool(np.ptp(steps) > 0.05 * steps.mean())
 
 
-def uneven_notice(place: str) -> Notice:
+def uneven_notice(location: str) -> Notice:
     """Say that uneven time stamps are used only for their order."""
-    template = "{place}: the time stamps are uneven. Only the order of the values is used."
-    return Notice(Topic.READING, template, place=place)
+    template = "{location}: the time stamps are uneven. Only the order of the values is used."
+    return Notice(NoticeKind.READING, template, location=location)
 
 
 def has_the_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
     """Tell whether two axes start and end within less than a step of each other."""
     apart = np.abs(one[[0, -1]] - other[[0, -1]]).max()
-    return bool(not apart or apart <= OVERHANG * usual_step(other))
+    return bool(not apart or apart <= OVERHANG * median_step(other))
 
 
 def lasts_as_long(one: np.ndarray, other: np.ndarray) -> bool:
@@ -186,21 +186,21 @@ def lasts_as_long(one: np.ndarray, other: np.ndarray) -> bool:
     return len(one) == len(other) and abs(np.ptp(one) - np.ptp(other)) <= 0.1 * np.ptp(other)
 
 
-def seconds_in(name: str) -> float | None:
+def seconds_per_unit(name: str) -> float | None:
     """Return the seconds in one unit of an axis of time, if its name ends in a unit."""
-    last = names.words(name).rpartition(" ")[2] if names_time(name) else ""
+    last = names.normalise(name).rpartition(" ")[2] if is_time_name(name) else ""
     return next((s for spelling, s in _SECONDS.items() if re.fullmatch(spelling, last)), None)
 
 
-def in_units_of(
-    place: str, axis: np.ndarray, own_name: str, wanted_name: str, whose: str
+def convert_units(
+    location: str, axis: np.ndarray, own_name: str, wanted_name: str, whose: str
 ) -> np.ndarray:
     """Convert times to the wanted unit. A spectrum on another kind of axis is refused."""
-    own, wanted = unit_in(own_name), unit_in(wanted_name)
+    own, wanted = spectral_unit(own_name), spectral_unit(wanted_name)
     if own and wanted and own != wanted:
         raise SzvdError(
-            f"{place}: the axis is in {own}, but that of {whose} is in {wanted}. "
+            f"{location}: the axis is in {own}, but that of {whose} is in {wanted}. "
             f"Export the series in {wanted}."
         )
-    own_unit, wanted_unit = seconds_in(own_name), seconds_in(wanted_name)
+    own_unit, wanted_unit = seconds_per_unit(own_name), seconds_per_unit(wanted_name)
     return axis * (own_unit / wanted_unit) if own_unit and wanted_unit else axis

@@ -17,24 +17,24 @@ _STAMP = re.compile(
 _SECONDS_A_DAY = 86_400
 
 
-def look_like(cells: Sequence[str]) -> bool:
+def look_like_dates(cells: Sequence[str]) -> bool:
     """Tell whether the first and the last cells begin as dates or times do."""
     return all(_START.match(cell) for cell in [*cells[:3], *cells[-3:]])
 
 
-def seconds(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
+def to_seconds(cells: Sequence[str], location: Callable[[int], str]) -> np.ndarray:
     """Parse dates as seconds from some fixed moment.
 
     `location` names the i-th cell for an error.
     """
     with suppress(ValueError):
         return np.array([_iso(cell) for cell in cells])
-    day_first, month_first = (_read_all(cells, day_first) for day_first in (True, False))
+    day_first, month_first = (_parse_stamps(cells, day_first) for day_first in (True, False))
     readings = [found for found in (day_first, month_first) if not np.isnan(found).any()]
     if not readings:
         i = int(max(np.isnan(day_first).argmax(), np.isnan(month_first).argmax()))
         raise SzvdError(
-            f"{place(i)}: {quoted(cells[i])} is not a date or a time like the others. "
+            f"{location(i)}: {quoted(cells[i])} is not a date or a time like the others. "
             "Write it as 2024-03-31 14:05:00."
         )
     orders = [np.argsort(found, kind="stable") for found in readings]
@@ -43,18 +43,18 @@ def seconds(cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
         readings = [found for found in readings if _runs_one_way(found)]
         if len(readings) != 1:
             raise SzvdError(
-                f"{place(0)}: in dates such as {quoted(cells[0])} the day or the month may come "
+                f"{location(0)}: in dates such as {quoted(cells[0])} the day or the month may come "
                 "first, and their order depends on it. Write them as 2024-03-31."
             )
     return min(readings, key=np.ptp)
 
 
-def in_order(cells: Sequence[str]) -> np.ndarray:
+def to_sort_keys(cells: Sequence[str]) -> np.ndarray:
     """Return seconds if they can be had, and otherwise numbers that are equal where the cells
     are.
     """
     with suppress(SzvdError):
-        return seconds(cells, str)
+        return to_seconds(cells, str)
     return np.unique(cells, return_inverse=True)[1].astype(float)
 
 
@@ -68,8 +68,8 @@ def _iso(cell: str) -> float:
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
-def _read_all(cells: Sequence[str], day_first: bool) -> np.ndarray:
-    found = np.array([_read(cell.strip(), day_first) for cell in cells])
+def _parse_stamps(cells: Sequence[str], day_first: bool) -> np.ndarray:
+    found = np.array([_parse_stamp(cell.strip(), day_first) for cell in cells])
     steps = np.diff(found)
     passes_midnight = steps < -_SECONDS_A_DAY / 2
     if found.max() < _SECONDS_A_DAY and (steps[~passes_midnight] >= 0).all():
@@ -77,7 +77,7 @@ def _read_all(cells: Sequence[str], day_first: bool) -> np.ndarray:
     return found
 
 
-def _read(cell: str, day_first: bool) -> float:
+def _parse_stamp(cell: str, day_first: bool) -> float:
     """Return a time stamp as seconds, or NaN if the cell is none."""
     parts = _STAMP.fullmatch(cell)
     if not parts or not cell:

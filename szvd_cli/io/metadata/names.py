@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import SzvdError
 from ...wording import counted, listed, quoted
-from ..table.cells import name_value
+from ..table.cells import parse_name
 
 _LABEL = re.compile(r"(class|label|target|category|diagnosis|y)(e?s)?|class ?(label|name|val\w*)")
 _ID = re.compile(
@@ -43,34 +43,34 @@ AT = " @ "  # between a channel and a point
 _NUMBERED = re.compile(r"(.*?)([+-]?\d+(?:[.,]\d+)?)(\D*(?:-1)?\W*)")
 
 
-def words(name: str) -> str:
+def normalise(name: str) -> str:
     """Return a name in lower case, with single spaces in place of punctuation."""
     return re.sub(r"[\W_]+", " ", name.casefold()).strip()
 
 
-def names_labels(name: str) -> bool:
+def is_label_name(name: str) -> bool:
     """Tell whether a column of this name holds classes."""
-    return bool(_LABEL.fullmatch(words(name)))
+    return bool(_LABEL.fullmatch(normalise(name)))
 
 
-def names_ids(name: str) -> bool:
+def is_id_name(name: str) -> bool:
     """Tell whether a column of this name holds ids."""
-    return words(name) not in ("", "s") and bool(_ID.fullmatch(words(name)))
+    return normalise(name) not in ("", "s") and bool(_ID.fullmatch(normalise(name)))
 
 
-def names_a_role(name: str) -> bool:
+def is_metadata_name(name: str) -> bool:
     """Tell whether a column of this name holds classes, ids or other facts, and no measurements."""
-    return names_labels(name) or names_ids(name) or bool(_NOTE.fullmatch(words(name)))
+    return is_label_name(name) or is_id_name(name) or bool(_NOTE.fullmatch(normalise(name)))
 
 
-def names_a_counter(name: str) -> bool:
+def is_counter_name(name: str) -> bool:
     """Tell whether a column of this name counts rows, pixels or packets."""
-    return bool(_COUNTER.fullmatch(words(name)))
+    return bool(_COUNTER.fullmatch(normalise(name)))
 
 
-def names_sensors(name: str) -> bool:
+def is_sensor_name(name: str) -> bool:
     """Tell whether a column of this name says which channel each value is of."""
-    return bool(_SENSOR.fullmatch(words(name)))
+    return bool(_SENSOR.fullmatch(normalise(name)))
 
 
 def unit(name: str) -> str:
@@ -79,7 +79,7 @@ def unit(name: str) -> str:
     return found[1].strip() if found else ""
 
 
-def bare(name: str) -> str:
+def without_unit(name: str) -> str:
     """Return a name without its unit, and in lower case."""
     return _UNIT.sub("", name).casefold()
 
@@ -94,8 +94,8 @@ def are_other_quantities(one: str, other: str) -> bool:
     """Tell whether two names of a channel show that it is of different things, or in different
     units.
     """
-    units = {words(unit(name)) or unit(name) for name in (one, other)}
-    if bare(one) == bare(other) and len(units - {""}) == 2:
+    units = {normalise(unit(name)) or unit(name) for name in (one, other)}
+    if without_unit(one) == without_unit(other) and len(units - {""}) == 2:
         return True
     if not quantities(one) or not quantities(other):
         return False
@@ -104,7 +104,7 @@ def are_other_quantities(one: str, other: str) -> bool:
     return is_other_scale or len(derivatives) > 1 or not quantities(one) & quantities(other)
 
 
-def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:
+def split_channels(header: list[str]) -> tuple[list[str] | None, list[str]]:
     """Split a header such as 'ax @ 0' into channels and points.
 
     Any other header has no channels.
@@ -118,62 +118,62 @@ def by_channel(header: list[str]) -> tuple[list[str] | None, list[str]]:
     return (channels, points) if is_whole else (None, header)
 
 
-def key(name: str) -> float | str:
+def point_key(name: str) -> float | str:
     """Return a key under which 1800, 1800.0 and R's X1800 are the same point."""
-    number = name_value(name.removeprefix("X"))
+    number = parse_name(name.removeprefix("X"))
     return number if math.isfinite(number) else name.strip()
 
 
-class Numbered(NamedTuple):
+class NumberedName(NamedTuple):
     """A name such as t12 or 450 nm is a number with some text around it."""
 
     number: float
     around: tuple[str, str]  # what stands before and after it
 
 
-def numbered(name: str) -> Numbered | None:
+def parse_numbered(name: str) -> NumberedName | None:
     """Split a name such as t12 or 450 nm into its parts. Return None if it has no number."""
     parts = _NUMBERED.fullmatch(name[-80:])
     if not parts:
         return None
-    if math.isfinite(name_value(name)):
-        return Numbered(name_value(name), ("", ""))
-    return Numbered(name_value(parts[2]), (parts[1], parts[3]))
+    if math.isfinite(parse_name(name)):
+        return NumberedName(parse_name(name), ("", ""))
+    return NumberedName(parse_name(parts[2]), (parts[1], parts[3]))
 
 
 def odd_ones_out(header: Sequence[str]) -> np.ndarray:
     """Tell which names break the pattern of a header that is mostly a numbered axis."""
     if header and AT in header[-1]:
         return np.array([AT not in name for name in header])
-    patterns = [parts.around if parts else None for parts in map(numbered, header)]
+    patterns = [parts.around if parts else None for parts in map(parse_numbered, header)]
     counts = Counter(filter(None, patterns))
     in_a_run = np.array([p is not None and counts[p] >= 3 for p in patterns], dtype=bool)
     if 2 * in_a_run.sum() > len(header):
         return ~in_a_run
-    return np.array([not name or names_a_role(name) for name in header], dtype=bool)
+    return np.array([not name or is_metadata_name(name) for name in header], dtype=bool)
 
 
-def axis(names: Sequence[str]) -> np.ndarray | None:
+def numbers_in(names: Sequence[str]) -> np.ndarray | None:
     """Return the numbers in the names, if all names are alike but for them."""
-    numbers = np.array([name_value(name) for name in names])
+    numbers = np.array([parse_name(name) for name in names])
     if np.isfinite(numbers).all():
         return numbers
     found = list(filter(None, (_NUMBERED.fullmatch(name[-80:]) for name in names)))
     if len(found) < len(names) or len({(one[1], one[3]) for one in found}) > 1:
         return None
-    return np.array([name_value(one[2]) for one in found])
+    return np.array([parse_name(one[2]) for one in found])
 
 
 def are_positions(names: Sequence[str]) -> bool:
     """Tell whether the names only count columns, like 0, 1, 2 or V2, V3, V4."""
-    numbers = axis(names) if names else None
+    numbers = numbers_in(names) if names else None
     return numbers is not None and numbers[0] in (0, 1, 2) and bool((np.diff(numbers) == 1).all())
 
 
 def locate(source: str, found: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
     """Return where each wanted point is among those found, or None if order alone must tell."""
-    found_keys = [key(name) for name in found]
-    wanted_keys = [key(name) for name in wanted]
+    found_keys = [point_key(name) for name in found]
+    wanted_keys = [point_key(name) for name in wanted]
     if found_keys == wanted_keys:
         return list(range(len(found)))
     if are_positions(found):

@@ -25,7 +25,7 @@ def have_neighbours(names: list[str] | None, X: np.ndarray) -> bool:
         values = values / np.abs(values).max(initial=1e-300)
         if by_name:
             return not _are_unrelated(values)
-        return _flow_on(values)
+        return _are_autocorrelated(values)
 
 
 def _are_unrelated(values: np.ndarray) -> bool:
@@ -40,7 +40,7 @@ def _are_unrelated(values: np.ndarray) -> bool:
     return bool(np.mean(are_apart & differ_in_scale) > 0.5)
 
 
-def _flow_on(values: np.ndarray) -> bool:
+def _are_autocorrelated(values: np.ndarray) -> bool:
     """Tell whether neighbours, such as months, go closely together, and distant columns much
     less.
     """

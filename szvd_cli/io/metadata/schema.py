@@ -13,8 +13,8 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
     """Describe a data set as a model that is fitted to it will remember it."""
     X = dataset.X
     starts_like_a_label = np.isin(X[:, 0, 0], labels.numeric_classes(classes))
-    runs_down = dataset.layout is not None and dataset.layout.runs_down
-    on_axis = runs_down or bool(dataset.framing) or neighbours.have_neighbours(dataset.names, X)
+    is_long = dataset.layout is not None and dataset.layout.is_long
+    on_axis = is_long or bool(dataset.window_spec) or neighbours.have_neighbours(dataset.names, X)
     may_stretch = on_axis and not is_spectral(dataset.names, dataset.axis_name)
     return Schema(
         channels=X.shape[1],
@@ -25,18 +25,18 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         id_name=dataset.id_name,
         resample=dataset.unequal or (may_stretch and is_padded(X)),
         label_like_starts=float(starts_like_a_label.mean()),
-        axis_name=dataset.axis_name or axes.unit_in((dataset.names or [""])[0]),
+        axis_name=dataset.axis_name or axes.spectral_unit((dataset.names or [""])[0]),
         on_axis=on_axis,
         channel_names=dataset.channel_names,
         is_dated=dataset.is_dated,
         roles=dataset.layout.known_roles() if dataset.layout else (),
-        framing=dataset.framing,
+        window_spec=dataset.window_spec,
     )
 
 
-def at_rate(schema: Schema, rate: float, source: str) -> Schema:
+def with_rate(schema: Schema, rate: float, source: str) -> Schema:
     """Return the schema with an axis of seconds, for series that came with no axis."""
-    if schema.framing:
+    if schema.window_spec:
         return schema  # its windows were cut at that rate
     is_named = schema.names is not None and not names.are_positions(schema.names)
     if is_named or any(role is Role.AXIS for _, role in schema.roles):
@@ -52,18 +52,18 @@ def at_rate(schema: Schema, rate: float, source: str) -> Schema:
     raise SzvdError(Message(template, source=source, problem=problem, remedy=remedy))
 
 
-def rate_of(schema: Schema) -> float | None:
+def sampling_rate(schema: Schema) -> float | None:
     """Return the points a second, if the axis is one of time and has a unit."""
-    seconds = 1.0 if schema.is_dated else axes.seconds_in(schema.axis_name)
+    seconds = 1.0 if schema.is_dated else axes.seconds_per_unit(schema.axis_name)
     if not seconds or not schema.names or schema.resample:
         return None
-    step = seconds * axes.usual_step(point_axis(schema))
+    step = seconds * axes.median_step(point_axis(schema))
     return 1 / step if step else None
 
 
 def is_spectral(point_names: list[str] | None, axis_name: str) -> bool:
     """Tell whether the points lie on an axis of numbers that is not time."""
-    axis = axes.quantity(point_names)
+    axis = axes.axis_values(point_names)
     return axis is not None and not axes.is_time(axis, axis_name)
 
 
@@ -77,21 +77,21 @@ def is_padded(X: np.ndarray) -> bool:
 
 def point_axis(schema: Schema) -> np.ndarray:
     """Return where each point lies: the number in its name, or else its position from 1."""
-    axis = names.axis(schema.names) if schema.names else None
+    axis = names.numbers_in(schema.names) if schema.names else None
     return np.arange(1.0, schema.length + 1) if axis is None else axis
 
 
-def wanted_axis(schema: Schema) -> np.ndarray | None:
+def target_axis(schema: Schema) -> np.ndarray | None:
     """Return the axis that new series are matched to.
 
     Return None if the model's points have no positions, or its series are stretched over any time.
     """
     is_stretched = schema.resample and not is_spectral(schema.names, schema.axis_name)
-    return axes.quantity(schema.names) if schema.on_axis and not is_stretched else None
+    return axes.axis_values(schema.names) if schema.on_axis and not is_stretched else None
 
 
 def matches_by_value(point_names: list[str] | None, schema: Schema) -> bool:
     """Tell whether series with these points and the model both lie on an axis of numbers."""
-    if names.by_channel(point_names or [])[0]:
+    if names.split_channels(point_names or [])[0]:
         return True
-    return axes.quantity(point_names) is not None and wanted_axis(schema) is not None
+    return axes.axis_values(point_names) is not None and target_axis(schema) is not None

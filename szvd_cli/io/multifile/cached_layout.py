@@ -18,7 +18,7 @@ from ..table import cells
 _LARGEST_FILE = 2**26
 
 
-class Precedent(NamedTuple):
+class CachedLayout(NamedTuple):
     """This is the layout of an earlier file of plain numbers that held one series."""
 
     first: Recording
@@ -28,25 +28,27 @@ class Precedent(NamedTuple):
     header: list[bytes]  # or whatever else stands just above the values
 
     @classmethod
-    def set_by(cls, path: str, found: Batch) -> Self | None:
+    def from_file(cls, path: str, batch: Batch) -> Self | None:
         """Remember the layout of a file that was read in full.
 
         Return None if it is not plain enough.
         """
-        if not (found.layout and found.table) or found.recordings[1:] or found.recordings[0].notes:
+        if not (batch.layout and batch.table) or batch.recordings[1:] or batch.recordings[0].notes:
             return None
-        (page, top), (first,) = found.table, found.recordings
-        roles = [column.role for column in found.layout.columns]
+        (table, preamble), (first,) = batch.table, batch.recordings
+        roles = [column.role for column in batch.layout.columns]
         is_plain = set(roles) <= {Role.VALUE, Role.AXIS, Role.UNUSED}
-        if not is_plain or page.dialect.decimal in cells.COMMAS:
+        if not is_plain or table.dialect.decimal in cells.COMMAS:
             return None
-        n_above = top.first_line - 1
-        n_compared = top.first_line - top.header_lines[0][0] if top.header_lines else 1
+        n_above = preamble.first_line - 1
+        n_compared = (
+            preamble.first_line - preamble.header_lines[0][0] if preamble.header_lines else 1
+        )
         header = _content(path).split(b"\n", n_above)[:-1][-n_compared:]
-        precedent = cls(first, page.dialect.delimiter, roles, n_above, header)
+        cached = cls(first, table.dialect.delimiter, roles, n_above, header)
         # It is trusted only if it gives the very same series for the file that set it.
-        again = precedent.read(path)
-        return precedent if again and np.array_equal(again.values, first.values) else None
+        again = cached.read(path)
+        return cached if again and np.array_equal(again.values, first.values) else None
 
     def read(self, path: str) -> Recording | None:
         """Read a file by this layout.
@@ -73,7 +75,7 @@ class Precedent(NamedTuple):
                     return None
                 axis = own
         values = table.T[[role is Role.VALUE for role in self.roles]]
-        return replace(self.first, values=values, axis=axis, place=path)
+        return replace(self.first, values=values, axis=axis, location=path)
 
 
 def _content(path: str) -> bytes:

@@ -7,31 +7,31 @@ from itertools import groupby
 from typing import Any
 
 from ... import limits
-from ...dataset import Dataset, joined
+from ...dataset import Dataset, concatenate
 from ...errors import LayoutError, NoLabelsError
 from ...messages import Notice
 from ...wording import counted, listed, quoted
-from ..align.conform import pool
+from ..align.conform import concatenate_aligned
 from ..align.stack import stack
 from ..batch import Batch, Recording, to_recordings
-from ..formats.registry import format_of
+from ..formats.registry import detect_format
 from ..labelling import from_names
-from ..request import Request
-from ..sources.folder import File, folder_labels, list_files, skipping_notices
-from ..sources.source import opened
-from .cached_layout import Precedent
+from ..request import ReadRequest
+from ..sources.folder import DataFile, folder_labels, list_files, skipping_notices
+from ..sources.source import open_source
+from .cached_layout import CachedLayout
 
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _VALUES_A_BATCH = 2**21
 _A_SPLIT = re.compile(r"(?<![a-z])(train(ing)?|test(ing)?|val(id(ation)?)?|fold)(?![a-z])", re.I)
 
 
-def title(paths: Sequence[str]) -> str:
+def format_paths(paths: Sequence[str]) -> str:
     """Name several paths in a few words."""
     return listed(paths, most=2)
 
 
-def read_files(paths: Sequence[str], request: Request, progress: Progress) -> Iterator[Batch]:
+def read_files(paths: Sequence[str], request: ReadRequest, progress: Progress) -> Iterator[Batch]:
     """Read folders and files as one source, with the classes that their folders or names give."""
     if request.is_windowed:
         yield from _recordings_by_file(paths, request, progress)
@@ -41,7 +41,7 @@ def read_files(paths: Sequence[str], request: Request, progress: Progress) -> It
 
 
 def _datasets(
-    paths: Sequence[str], request: Request, progress: Progress, by_name: bool = False
+    paths: Sequence[str], request: ReadRequest, progress: Progress, by_name: bool = False
 ) -> Iterator[Dataset]:
     """Yield one data set or, when streaming, several in the order of the files.
 
@@ -67,7 +67,7 @@ def _datasets(
 
 
 def _recordings_by_file(
-    paths: Sequence[str], request: Request, progress: Progress
+    paths: Sequence[str], request: ReadRequest, progress: Progress
 ) -> Iterator[Batch]:
     """Yield the recordings of each file in turn, to be cut into windows."""
     reader, files, classes = _set_up(paths, request, by_name=False)
@@ -78,9 +78,9 @@ def _recordings_by_file(
             n_values += sum(one.values.size for one in found)
         limits.check(request.source, n_values, limits.MAX_VALUES, "values")
         if found[0].label is None:
-            unlabelled = unlabelled or found[0].place
+            unlabelled = unlabelled or found[0].location
         else:
-            labelled = found[0].place
+            labelled = found[0].location
         yield replace(
             reader.first, recordings=found, form=reader.form(files), notices=reader.notices
         )
@@ -91,8 +91,8 @@ def _recordings_by_file(
 
 
 def _set_up(
-    paths: Sequence[str], request: Request, by_name: bool
-) -> tuple["_Reader", list[File], list[str | None]]:
+    paths: Sequence[str], request: ReadRequest, by_name: bool
+) -> tuple["_FileReader", list[DataFile], list[str | None]]:
     """Return a reader, the files for it, and the class that each file's folder gives."""
     files, notices = list_files(paths, request.options.labels)
     classes = folder_labels(files, request.schema.classes if request.schema else None)
@@ -101,34 +101,34 @@ def _set_up(
         notices += skipping_notices(loose, "outside the classes' sub-folders")
         files = [file for file, label in zip(files, classes) if label is not None]
         classes = [label for label in classes if label is not None]
-    reader = _Reader(request._replace(among_many=True, streaming=False), notices, by_name)
+    reader = _FileReader(request._replace(is_multifile=True, streaming=False), notices, by_name)
     return reader, files, classes
 
 
-def _without_a_class(place: str) -> LayoutError:
+def _without_a_class(location: str) -> LayoutError:
     return LayoutError(
-        f"{place}: has no class, unlike other files. "
+        f"{location}: has no class, unlike other files. "
         "Put it in a sub-folder named for its class, or give all with --labels FILE."
     )
 
 
-class _Reader:
+class _FileReader:
     """This reads one file after another, and remembers what the first ones showed of their
     layout.
     """
 
-    def __init__(self, request: Request, notices: list[Notice], by_name: bool) -> None:
+    def __init__(self, request: ReadRequest, notices: list[Notice], by_name: bool) -> None:
         self.request = request
         self.notices = notices
         self.by_name = by_name
         self.first_form = ""
         self.used_folders = False
         self.first = Batch([], "")  # of the first file whose series run down the page
-        self._precedent: Precedent | None = None
+        self._cached_layout: CachedLayout | None = None
 
-    def read(self, file: File, folder_label: str | None) -> list[Recording] | list[Dataset]:
+    def read(self, file: DataFile, folder_label: str | None) -> list[Recording] | list[Dataset]:
         """Read one file, and give its series their ids, labels and groups."""
-        quickly = self._precedent.read(file.path) if self._precedent else None
+        quickly = self._cached_layout.read(file.path) if self._cached_layout else None
         found = Batch([quickly], "") if quickly else self._read_properly(file, folder_label)
         if found.aligned is not None:
             return [self._named_table(found.aligned, file, folder_label)]
@@ -143,10 +143,10 @@ class _Reader:
             if not one.label and not one.label_changes:
                 one.label = self._label(file, folder_label, has_several)
             names = [own_id or file.name + suffix, "/".join([*file.folders, file.name])]
-            from_names.recording_from_name(one, names, self.request.options)
+            from_names.label_recording(one, names, self.request.options)
         return recordings
 
-    def _read_properly(self, file: File, folder_label: str | None) -> Batch:
+    def _read_properly(self, file: DataFile, folder_label: str | None) -> Batch:
         is_named = folder_label is not None and not _A_SPLIT.search(folder_label)
         request = self.request._replace(
             source=file.path,
@@ -159,13 +159,13 @@ class _Reader:
             # Its sub-folder or its name may yet give the class.
             return self._open_and_read(request._replace(needs_labels=False))
 
-    def _open_and_read(self, request: Request) -> Batch:
-        with opened(request.source, request.options) as source:
-            batches = list(format_of(source, request).read(source, request))
+    def _open_and_read(self, request: ReadRequest) -> Batch:
+        with open_source(request.source, request.options) as source:
+            batches = list(detect_format(source, request).read(source, request))
         found = batches[0]
         tables = [batch.aligned for batch in batches if batch.aligned is not None]
         if tables:
-            found = Batch.of(joined(tables))
+            found = Batch.of(concatenate(tables))
         if request.is_windowed:
             found = to_recordings(found, request)
         self.notices += source.notices
@@ -174,10 +174,10 @@ class _Reader:
             self.notices += found.notices
             self.first = self.first if self.first.recordings else found
             if not request.options.ignore_rows and not found.recordings[0].pauses:
-                self._precedent = Precedent.set_by(request.source, found)
+                self._cached_layout = CachedLayout.from_file(request.source, found)
         return found
 
-    def _label(self, file: File, folder_label: str | None, has_several: bool) -> str | None:
+    def _label(self, file: DataFile, folder_label: str | None, has_several: bool) -> str | None:
         """Return the class that a file's folder gives.
 
         A file of several series is a class itself, as oak.csv is.
@@ -191,7 +191,7 @@ class _Reader:
         names_a_class = has_several and (not schema or file.name in schema.classes)
         return file.name if names_a_class else None
 
-    def _named_table(self, table: Dataset, file: File, folder_label: str | None) -> Dataset:
+    def _named_table(self, table: Dataset, file: DataFile, folder_label: str | None) -> Dataset:
         n = len(table)
         names = table.ids
         if not table.ids:
@@ -201,12 +201,12 @@ class _Reader:
         label = None if table.labels else self._label(file, folder_label, has_several=n > 1)
         if label is not None:
             table.labels = [label] * n
-        from_names.from_ids(
+        from_names.label_dataset(
             table, self.request.options, names, "/".join([*file.folders, file.name])
         )
         return table
 
-    def combined(self, batch: list[Recording | Dataset], files: list[File]) -> Dataset:
+    def combined(self, batch: list[Recording | Dataset], files: list[DataFile]) -> Dataset:
         """Stack and join what was read of some files into one data set."""
         request = self.request
         parts: list[Dataset] = []
@@ -216,20 +216,20 @@ class _Reader:
                 members = [stack(replace(self.first, recordings=members, notices=[]), request)]
             parts += members
         self._fill_in_labels(parts, files)
-        whole = pool(parts, request.schema)
+        whole = concatenate_aligned(parts, request.schema)
         form = self.form(files, whole.form)
         return replace(
             whole, source=request.source, form=form, notices=self.notices + whole.notices
         )
 
-    def form(self, files: list[File], of_first: str = "") -> str:
+    def form(self, files: list[DataFile], of_first: str = "") -> str:
         """Say in words how the files were laid out."""
         form = f"{counted(len(files), 'file')}; the first has {of_first or self.first_form}"
         if self.used_folders and not self.request.options.label_from:
             form += "; classes from the sub-folders"
         return form
 
-    def refuse_other_classes(self, files: list[File]) -> None:
+    def refuse_other_classes(self, files: list[DataFile]) -> None:
         """Refuse files that turned out to have no labels, as their folders name none of the model's
         classes.
         """
@@ -242,11 +242,11 @@ class _Reader:
                 "Rename them, or take the class from the paths with --label-from."
             )
 
-    def _fill_in_labels(self, parts: list[Dataset], files: list[File]) -> None:
+    def _fill_in_labels(self, parts: list[Dataset], files: list[DataFile]) -> None:
         if not any(part.labels for part in parts):
             self.refuse_other_classes(files)
             return
         for part in parts:
             part.labels = part.labels or [""] * len(part)
             if self.request.needs_label_column and "" in part.labels:
-                raise _without_a_class(part.place(part.labels.index("")))
+                raise _without_a_class(part.location(part.labels.index("")))

@@ -14,7 +14,7 @@ CHUNK = 2**20
 _GZIP_WINDOW = 31  # how zlib is told to expect gzip's header
 
 
-def chunks(file: BinaryIO) -> Iterator[bytes]:
+def iter_chunks(file: BinaryIO) -> Iterator[bytes]:
     """Yield large chunks from a file or a quick pipe, and from a slow pipe, whatever has come."""
     read = getattr(file, "read1", file.read)
     for piece in iter(lambda: read(CHUNK), b""):
@@ -71,7 +71,7 @@ def gunzip(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
         raise SzvdError(f"{source}: the gzip data are cut short. {remedy}")
 
 
-def bounded(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
+def within_size_limit(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
     """Pass the chunks on, until there are more bytes than may be held in memory."""
     total = 0
     for piece in pieces:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ... import labels, limits
 from ...errors import OptionError, SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted, listed
 from .containers import is_model
 
@@ -22,7 +22,7 @@ _NOT_DATA = re.compile(
 )
 
 
-class File(NamedTuple):
+class DataFile(NamedTuple):
     """A data file has a path, and the names that its series may be known by."""
 
     path: str
@@ -31,24 +31,24 @@ class File(NamedTuple):
     folders: tuple[str, ...]  # from the top of what was given down to the file
 
 
-class Listing(NamedTuple):
+class FileListing(NamedTuple):
     """A listing holds the data files, and notices about those that were skipped."""
 
-    files: list[File]
+    files: list[DataFile]
     notices: list[Notice]
 
 
-def expanded(paths: Iterable[str]) -> list[str]:
+def expand_globs(paths: Iterable[str]) -> list[str]:
     """Spell out patterns such as *.txt, which the shells of Windows leave to the program."""
     found = []
     for path in paths:
         is_pattern = re.search(r"[*?]", path) and not os.path.lexists(path)
         matches = glob.glob(path.replace("[", "[[]"), recursive=True) if is_pattern else []
-        found += sorted(matches, key=_natural) or [path]
+        found += sorted(matches, key=_natural_sort_key) or [path]
     return found
 
 
-def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:
+def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListing:
     """List the data files among some files and folders, without litter, models and documents."""
     found = []
     skipped = []
@@ -72,7 +72,7 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> Listing:
             "Give a folder with a sub-folder for each class, and a file for each series."
         )
     _refuse_repeats(found)
-    return Listing(_described(found, paths), skipping_notices(skipped, "as not data"))
+    return FileListing(_data_files(found, paths), skipping_notices(skipped, "as not data"))
 
 
 def skipping_notices(paths: list[str], why: str) -> list[Notice]:
@@ -81,7 +81,7 @@ def skipping_notices(paths: list[str], why: str) -> list[Notice]:
         return []
     return [
         Notice(
-            Topic.READING,
+            NoticeKind.READING,
             "Skipped {files} {why}: {paths}.",
             files=counted(len(paths), "file"),
             why=why,
@@ -97,7 +97,7 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
         return  # a link back to a folder above
     seen.add(real)
     try:
-        entries = sorted(os.scandir(folder), key=lambda entry: _natural(entry.name))
+        entries = sorted(os.scandir(folder), key=lambda entry: _natural_sort_key(entry.name))
     except OSError as error:
         raise SzvdError(f"{folder}: {error.strerror}. Check the path of the folder.") from error
     for entry in entries:
@@ -109,7 +109,7 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
             yield entry.path
 
 
-def _natural(name: str) -> tuple[str, str]:
+def _natural_sort_key(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
 
 
@@ -125,7 +125,7 @@ def without_extension(name: str) -> str:
     return os.path.splitext(name.removesuffix(".gz"))[0]
 
 
-def _described(paths: list[str], given: Sequence[str]) -> list[File]:
+def _data_files(paths: list[str], given: Sequence[str]) -> list[DataFile]:
     tops = [path if os.path.isdir(path) else os.path.dirname(path) for path in given]
     try:
         top = os.path.commonpath([os.path.abspath(folder) for folder in tops])
@@ -139,10 +139,10 @@ def _described(paths: list[str], given: Sequence[str]) -> list[File]:
     for longer in (with_folders, ["/".join(own) for own in parts]):
         times = Counter(ids)
         ids = [short if times[short] == 1 else long for short, long in zip(ids, longer)]
-    return list(map(File, paths, names, ids, (tuple(own[:-1]) for own in parts)))
+    return list(map(DataFile, paths, names, ids, (tuple(own[:-1]) for own in parts)))
 
 
-def folder_labels(files: list[File], classes: list[str] | None) -> list[str | None]:
+def folder_labels(files: list[DataFile], classes: list[str] | None) -> list[str | None]:
     """Return each file's top sub-folder.
 
     For a model, folders count only if some name its classes.

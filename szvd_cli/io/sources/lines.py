@@ -7,7 +7,7 @@ from itertools import chain
 
 from ... import limits
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import quoted
 from .chunks import peek
 
@@ -22,7 +22,7 @@ _MARKS = (
 _INVISIBLE = "\ufeff\u200b\x1a"
 
 
-def marked_encoding(head: bytes) -> str | None:
+def detect_wide_encoding(head: bytes) -> str | None:
     """Return the kind of UTF-16 or UTF-32 that the first bytes show, if any."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -48,7 +48,7 @@ def _code_page_notice(source: str, text: str, first_fault: int) -> Notice:
     around = text[max(first_fault - 20, 0) : first_fault + 20]
     word = next(word for word in re.split(r'[ \t\r\n,;:"]', around) if not word.isascii())
     return Notice(
-        Topic.READING,
+        NoticeKind.READING,
         "{source} is not UTF-8, so it was read as Windows-1252. If {word} looks wrong, "
         "name its code page with --encoding.",
         source=source,
@@ -61,7 +61,7 @@ def _decode(
 ) -> Iterator[str]:
     """Decode as told or as marked; otherwise as UTF-8, or Windows-1252 with a notice."""
     head, pieces = peek(pieces)
-    encoding = encoding or marked_encoding(head)
+    encoding = encoding or detect_wide_encoding(head)
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
     may_be_legacy = encoding is None
     offset = 0
@@ -104,7 +104,7 @@ def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
         yield text
 
 
-def _check_cell_count(text: str, place: str) -> None:
+def _check_cell_count(text: str, location: str) -> None:
     """Refuse a line of too many cells by counting separators, which is quicker than parsing.
 
     Only the first line of a block can be long enough to need this.
@@ -112,7 +112,7 @@ def _check_cell_count(text: str, place: str) -> None:
     if len(text) > limits.MAX_POINTS:
         separators = max(map(text.count, "\t;,|")) or text.count(" ") - text.count("  ")
         # A few more may be labels and ids.
-        limits.check(place, separators - 100, limits.MAX_POINTS, "points in a series")
+        limits.check(location, separators - 100, limits.MAX_POINTS, "points in a series")
 
 
 def line_blocks(
@@ -126,10 +126,10 @@ def line_blocks(
         lines = text.split("\n")
         lines[0] = unfinished + lines[0]
         unfinished = lines.pop()
-        place = f"{source}, line {number}"
-        limits.check(place, len(unfinished), limits.MAX_LINE, "characters in a line")
+        location = f"{source}, line {number}"
+        limits.check(location, len(unfinished), limits.MAX_LINE, "characters in a line")
         if lines:
-            _check_cell_count(lines[0], place)
+            _check_cell_count(lines[0], location)
         block = list(enumerate(lines, number))
         if not all(map(str.strip, lines)):
             block = [line for line in block if line[1].strip()]

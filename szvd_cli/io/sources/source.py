@@ -28,7 +28,7 @@ def display_name(path: str) -> str:
     return "standard input" if path == STDIN else path
 
 
-def _line_spans(text: str | None) -> list[range]:
+def _parse_line_ranges(text: str | None) -> list[range]:
     """Parse the value of --ignore-rows, such as 2,5-7."""
     if not text:
         return []
@@ -52,11 +52,11 @@ class Source:
         self.notices: list[Notice] = []
         self.encoding = options.encoding
         self._raw = raw
-        self._ignored = _line_spans(options.ignore_rows)
+        self._ignored = _parse_line_ranges(options.ignore_rows)
         self._streaming = streaming
         self._blocks_seen: list[list[Line]] = []
         self._can_rewind = path != STDIN and raw.seekable()
-        self.head, self._pieces = chunks.peek(chunks.chunks(raw))
+        self.head, self._pieces = chunks.peek(chunks.iter_chunks(raw))
         if self.head.startswith(_GZIP_MARK):
             self._can_rewind = False
             self.head, self._pieces = chunks.peek(chunks.gunzip(self._pieces, self.name))
@@ -64,7 +64,7 @@ class Source:
     def file(self) -> BinaryIO:
         """Return all the bytes, from the start, in a file that can seek."""
         if not self._can_rewind:
-            self._raw = io.BytesIO(b"".join(chunks.bounded(self._pieces, self.name)))
+            self._raw = io.BytesIO(b"".join(chunks.within_size_limit(self._pieces, self.name)))
             self._can_rewind = True
         self._raw.seek(0)
         return self._raw
@@ -90,7 +90,7 @@ class Source:
     def _blocks_unseen(self) -> Iterator[list[Line]]:
         pieces = self._pieces
         if not self._streaming:
-            pieces = chunks.bounded(pieces, self.name)
+            pieces = chunks.within_size_limit(pieces, self.name)
         return map(
             self.without_ignored, line_blocks(pieces, self.name, self.encoding, self.notices)
         )
@@ -103,7 +103,7 @@ class Source:
 
 
 @contextmanager
-def opened(
+def open_source(
     path: str, options: ReadOptions = ReadOptions(), streaming: bool = False
 ) -> Iterator[Source]:
     """Open a file, or standard input if the path is "-", within the limit on size."""
@@ -121,7 +121,11 @@ def opened(
 def replayable_stdin(is_needed: bool) -> Iterator[Callable[[], object]]:
     """Hold standard input in memory, and yield a call that goes back to its start."""
     before = sys.stdin
-    pieces = chunks.bounded(chunks.chunks(before.buffer), display_name(STDIN)) if is_needed else ()
+    pieces = (
+        chunks.within_size_limit(chunks.iter_chunks(before.buffer), display_name(STDIN))
+        if is_needed
+        else ()
+    )
     held = io.BytesIO(b"".join(pieces))
     sys.stdin = io.TextIOWrapper(held)
     try:

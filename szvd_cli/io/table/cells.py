@@ -37,7 +37,7 @@ LONG_RUN = 8
 UNIT = re.compile(r"[\[(].*[\])]|[mµun]?[sVg]|min|[nµuc]m|cm.?-1|1/cm|ppm|Hz")
 
 
-def value(cell: str, decimal: str = UNKNOWN) -> float:
+def parse_cell(cell: str, decimal: str = UNKNOWN) -> float:
     """Return the number in a cell, NaN for a gap, or infinity for a word."""
     text = cell.strip()
     if not text.isascii():
@@ -57,12 +57,12 @@ def value(cell: str, decimal: str = UNKNOWN) -> float:
     return float(text.replace(",", ".").lower().replace("d", "e"))
 
 
-def name_value(name: str) -> float:
+def parse_name(name: str) -> float:
     """Return the number that a column's name stands for, or else NaN or infinity, as for a cell.
 
     In doubt, a comma or a point in it is a decimal mark.
     """
-    return value(name.replace(",", ".") if is_doubtful(name) else name, "point")
+    return parse_cell(name.replace(",", ".") if is_ambiguous(name) else name, "point")
 
 
 def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
@@ -84,7 +84,7 @@ def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
     return "point" if points else UNKNOWN
 
 
-def values(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) -> np.ndarray:
+def parse_cells(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) -> np.ndarray:
     """Parse a row of cells. Those expected to be `odd` are kept from spoiling the quick way."""
     plain = cells.copy()
     odd = list(odd)
@@ -94,8 +94,8 @@ def values(cells: list[str], decimal: str = UNKNOWN, odd: Iterable[int] = ()) ->
     if row is None and "" in plain:
         row = _plain_values("\n".join(cell or "nan" for cell in plain), commas=decimal in COMMAS)
     if row is None or len(row) != len(cells):
-        return np.array([value(cell, decimal) for cell in cells])
-    row[odd] = [value(cells[j], decimal) for j in odd]
+        return np.array([parse_cell(cell, decimal) for cell in cells])
+    row[odd] = [parse_cell(cells[j], decimal) for j in odd]
     return row
 
 
@@ -110,14 +110,14 @@ def _plain_values(text: str, commas: bool) -> np.ndarray | None:
     return None
 
 
-def ordered(rows: np.ndarray) -> np.ndarray:
+def is_strictly_monotonic(rows: np.ndarray) -> np.ndarray:
     """Tell for each row whether it only rises, or only falls."""
     before = rows[..., :-1]
     after = rows[..., 1:]
     return np.all(after > before, axis=-1) | np.all(after < before, axis=-1)
 
 
-def first_bad(X: np.ndarray) -> tuple[int, ...] | None:
+def first_invalid(X: np.ndarray) -> tuple[int, ...] | None:
     """Return the index of the first entry that is neither a usable number nor a gap."""
     if not X.size or -MAX_MAGNITUDE <= X.min() <= X.max() <= MAX_MAGNITUDE:
         return None
@@ -127,15 +127,15 @@ def first_bad(X: np.ndarray) -> tuple[int, ...] | None:
     return tuple(map(int, np.unravel_index(bad.argmax(), X.shape)))
 
 
-def is_doubtful(cell: str) -> bool:
+def is_ambiguous(cell: str) -> bool:
     """Tell whether the cell's value depends on which mark is the decimal one."""
     return bool(_EITHER.fullmatch(cell.translate(_TO_ASCII)))
 
 
-def bad_cell(place: str, cell: str, hint: str = "") -> SzvdError:
+def invalid_cell_error(location: str, cell: str, hint: str = "") -> SzvdError:
     """Make the error for a cell that is no usable number, with the remedy that suits it."""
     text = cell.strip()
-    if is_doubtful(text):
+    if is_ambiguous(text):
         problem = (
             "may be a decimal or a number of thousands. "
             "Say which mark is the decimal one with --decimal point or --decimal comma."
@@ -147,16 +147,16 @@ def bad_cell(place: str, cell: str, hint: str = "") -> SzvdError:
         )
     else:
         problem = f"is not a number. Correct it, or write NaN to have it interpolated.{hint}"
-    return SzvdError(f"{place}: {quoted(text)} {problem}")
+    return SzvdError(f"{location}: {quoted(text)} {problem}")
 
 
-def channel(text: str, place: str) -> np.ndarray:
+def parse_channel(text: str, location: str) -> np.ndarray:
     """Parse one channel written as comma-separated values, as in .ts and .arff files."""
     cells = text.strip().rstrip(",").split(",")
-    row = values(cells, "point")
-    bad = first_bad(row)
+    row = parse_cells(cells, "point")
+    bad = first_invalid(row)
     if bad:
-        raise bad_cell(f"{place}, value {bad[0] + 1}", cells[bad[0]])
+        raise invalid_cell_error(f"{location}, value {bad[0] + 1}", cells[bad[0]])
     if np.isnan(row).all():
-        raise no_values(place)
+        raise no_values(location)
     return row

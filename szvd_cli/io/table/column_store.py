@@ -10,15 +10,15 @@ import numpy as np
 
 from ...errors import SzvdError
 from . import cells
-from .grid import Coded, Grid
+from .grid import CellGrid, CodedColumn
 
 _ROWS_SPELT = 50  # are enough to see that a column writes its numbers as 007
 
 
-class Body:
+class ColumnStore:
     """The store keeps columns as numbers, or as codes if they hold words or numbers such as 007."""
 
-    def __init__(self, first: Grid, line_before: int | None = None) -> None:
+    def __init__(self, first: CellGrid, line_before: int | None = None) -> None:
         self._follows_a_break = line_before is not None and first.lines[0][0] > line_before + 1
         self.source = first.source
         self.n = 0
@@ -32,7 +32,7 @@ class Body:
         self._jumps = array("q")
         self._lines = array("q")
 
-    def add(self, grid: Grid) -> None:
+    def add(self, grid: CellGrid) -> None:
         """Append the rows of a block."""
         for j, column in enumerate(self._columns):
             if j in self._known:
@@ -42,12 +42,12 @@ class Body:
                 column.frombytes(own[codes].tobytes())
                 continue
             column.frombytes(grid.values[:, j].tobytes())
-            bad = cells.first_bad(grid.values[:, j])
+            bad = cells.first_invalid(grid.values[:, j])
             if bad:
                 self._first_words.setdefault(j, grid.row(bad[0])[j])
         self._count_lines(grid)
 
-    def _count_lines(self, grid: Grid) -> None:
+    def _count_lines(self, grid: CellGrid) -> None:
         before = self.line(self.n - 1) if self.n else -1
         if grid.lines[-1][0] != before + len(grid.lines) or not self.n:
             numbers = np.array([number for number, _ in grid.lines])
@@ -66,7 +66,7 @@ class Body:
         jump = int(np.searchsorted(self._jumps, i, side="right")) - 1
         return int(self._lines[jump] + i - self._jumps[jump])
 
-    def place(self, i: int, j: int) -> str:
+    def location(self, i: int, j: int) -> str:
         """Return where a cell stands in its file, for a message."""
         return f"{self.source}, line {self.line(i)}, column {j + 1}"
 
@@ -74,24 +74,24 @@ class Body:
         """Return numbers that are equal where the cells of column j are."""
         return np.frombuffer(self._columns[j], dtype=self._columns[j].typecode)
 
-    def coded(self, j: int) -> Coded | None:
+    def coded(self, j: int) -> CodedColumn | None:
         """Return column j as codes and their texts, or None if it is kept as numbers."""
-        return Coded(self.keys(j), list(self._known[j])) if j in self._known else None
+        return CodedColumn(self.keys(j), list(self._known[j])) if j in self._known else None
 
     def texts(self, rows: np.ndarray, j: int) -> list[str]:
         """Return some cells of column j as text."""
         coded = self.coded(j)
         if coded:
             return [coded.texts[code] for code in coded.codes[rows].tolist()]
-        return [_plainly(number) for number in self.numbers(j, rows).tolist()]
+        return [_format_number(number) for number in self.numbers(j, rows).tolist()]
 
     def numbers(self, j: int, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Return the values of column j, or raise an error if any of them is a word."""
         coded = self.coded(j)
         numbers = self.keys(j)[rows]
         if coded:
-            numbers = cells.values(coded.texts, self._decimal)[numbers]
-        bad = cells.first_bad(numbers)
+            numbers = cells.parse_cells(coded.texts, self._decimal)[numbers]
+        bad = cells.first_invalid(numbers)
         if bad:
             raise self.bad_cell(int(np.arange(self.n)[rows][bad[0]]), j)
         return numbers
@@ -99,17 +99,17 @@ class Body:
     def bad_cell(self, i: int, j: int) -> SzvdError:
         """Make the error for a cell that is no usable number."""
         text = self._first_words.get(j) or self.texts(np.array([i]), j)[0]
-        return cells.bad_cell(self.place(i, j), text)
+        return cells.invalid_cell_error(self.location(i, j), text)
 
 
-def _plainly(number: float) -> str:
+def _format_number(number: float) -> str:
     return "" if np.isnan(number) else f"{number:.15g}"
 
 
-def _needs_its_text(grid: Grid, j: int) -> bool:
+def _needs_its_text(grid: CellGrid, j: int) -> bool:
     values = grid.values[:, j]
     if np.isinf(values).any() or np.isnan(values).all():
         return True
     rows = range(0, len(values), math.ceil(len(values) / _ROWS_SPELT))
     is_whole = not (values % 1 > 0).any()
-    return is_whole and any(grid.cell(i, j) != _plainly(values[i]) for i in rows)
+    return is_whole and any(grid.cell(i, j) != _format_number(values[i]) for i in rows)

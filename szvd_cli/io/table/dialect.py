@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import SzvdError
 from ...wording import quoted
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.lines import Line
 from . import cells
 
@@ -48,19 +48,22 @@ class Dialect(NamedTuple):
         """Tell whether a line holds nothing but separators."""
         return not text.strip(f'{self.delimiter or ""} \t"')
 
-    def census(self, text: str) -> tuple[int, int]:
+    def count_numbers_and_words(self, text: str) -> tuple[int, int]:
         """Count the numbers and the words among the first cells of a line."""
-        row = cells.values(self.split(text[:2000])[:60], "point")
+        row = cells.parse_cells(self.split(text[:2000])[:60], "point")
         return int(np.isfinite(row).sum()), int(np.isinf(row).sum())
 
 
-def sniff(texts: list[str], request: Request) -> Dialect:
+def sniff(texts: list[str], request: ReadRequest) -> Dialect:
     """Return the dialect under which the longest lines, and some from the middle, hold numbers."""
     decimal = request.options.decimal
     middle = texts[len(texts) // 2 :]
     judged = list(dict.fromkeys(sorted(texts, key=len)[-4:] + middle[:5]))
     present = [d for d in DELIMITERS if d is None or any(d in text for text in judged)]
-    counts = {d: np.sum([(0, 0), *map(Dialect(d).census, judged)], axis=0) for d in present}
+    counts = {
+        d: np.sum([(0, 0), *map(Dialect(d).count_numbers_and_words, judged)], axis=0)
+        for d in present
+    }
     # Spaces inside labels can add a number or two, so the earlier kinds need only come close.
     best = max(numbers for numbers, _ in counts.values())
     delimiter = next((d for d in present if 2 * counts[d][0] > best), present[0])
@@ -73,7 +76,9 @@ def sniff(texts: list[str], request: Request) -> Dialect:
                 break
     if delimiter != ",":
         # A setting above one column of numbers may hold any separator.
-        is_one_column = middle[:5] and all(Dialect(None).census(t) == (1, 0) for t in middle[:5])
+        is_one_column = middle[:5] and all(
+            Dialect(None).count_numbers_and_words(t) == (1, 0) for t in middle[:5]
+        )
         if is_one_column and len(texts) > 2:
             delimiter = None
     elif _may_be_one_column(middle):
@@ -91,7 +96,9 @@ def _may_be_one_column(texts: list[str]) -> bool:
     """Tell whether all lines are like 1,083, with no plain axis before the comma."""
     if not all(map(_SPLIT_DECIMAL.fullmatch, texts)):
         return False
-    return not cells.ordered(np.array([float(text.partition(",")[0]) for text in texts]))
+    return not cells.is_strictly_monotonic(
+        np.array([float(text.partition(",")[0]) for text in texts])
+    )
 
 
 def with_decimal(dialect: Dialect, texts: list[str], decimal: str | None) -> Dialect:
@@ -105,7 +112,7 @@ def with_decimal(dialect: Dialect, texts: list[str], decimal: str | None) -> Dia
     return dialect._replace(decimal=decimal or cells.UNKNOWN)
 
 
-def whole_records(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
+def join_multiline_cells(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
     """Join the lines of a quoted cell that has line breaks in it, with spaces."""
     held: list[Line] = []
     for block in blocks:

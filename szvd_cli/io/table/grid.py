@@ -15,19 +15,19 @@ from . import cells
 from .dialect import PRESPLIT, Dialect
 
 
-def filled(row: list[str]) -> int:
+def filled_length(row: list[str]) -> int:
     """Return the length of a row without its trailing empty cells."""
     return next((j for j in range(len(row), 0, -1) if row[j - 1].strip()), 0)
 
 
-class Coded(NamedTuple):
+class CodedColumn(NamedTuple):
     """A coded column holds a code for each cell, and the text of each code."""
 
     codes: np.ndarray
     texts: list[str]  # the distinct ones, as they first appear
 
     @classmethod
-    def of(cls, cells: list[str]) -> "Coded":
+    def of(cls, cells: list[str]) -> "CodedColumn":
         """Encode some cells, with any spaces around them ignored."""
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
         codes = np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells))
@@ -37,7 +37,7 @@ class Coded(NamedTuple):
         return cls.of([cell.strip() for cell in cells])
 
 
-class Grid:
+class CellGrid:
     """A grid holds lines of `width` cells, the last `spare` of which are only trailing
     separators.
     """
@@ -53,7 +53,7 @@ class Grid:
         self.spare = spare
         self.transposed = False
         self._is_regular = False  # every line after the first has exactly `width` cells
-        self._coded: dict[int, Coded] = {}  # by the cells of a line, even when transposed
+        self._coded: dict[int, CodedColumn] = {}  # by the cells of a line, even when transposed
         self.values = self._parse()
 
     def transpose(self) -> None:
@@ -73,12 +73,12 @@ class Grid:
             return [cell.strip() for cell in self._cells(j)[: len(self.values)]]
         return self._field(j)
 
-    def coded(self, j: int) -> Coded:
+    def coded(self, j: int) -> CodedColumn:
         """Return column j as codes and their texts."""
         if self.transposed:
-            return Coded.of(self.column(j))
+            return CodedColumn.of(self.column(j))
         if j not in self._coded:
-            self._coded[j] = Coded.of(self._field(j))
+            self._coded[j] = CodedColumn.of(self._field(j))
         return self._coded[j]
 
     def column_title(self, j: int) -> str:
@@ -89,7 +89,7 @@ class Grid:
         """Name row i as the file has it, which is by a column if the grid is transposed."""
         return f"column {i + 1}" if self.transposed else f"line {self.lines[i][0]}"
 
-    def place(self, i: int, j: int) -> str:
+    def location(self, i: int, j: int) -> str:
         """Return where a cell stands in its file, for a message."""
         if self.transposed:
             return f"{self.source}, {self.column_title(j)}, {self.row_title(i)}"
@@ -100,7 +100,7 @@ class Grid:
         row = self.dialect.split(text)
         if len(row) == self.width:
             return row
-        found = filled(row)
+        found = filled_length(row)
         usual = self.width - self.spare
         # Separators at the end may come and go, as long as no cell goes with them.
         if found <= self.width < len(row) or usual <= found <= self.width:
@@ -134,11 +134,11 @@ class Grid:
     def _parse(self) -> np.ndarray:
         decimal = self.dialect.decimal
         values = np.empty((len(self.lines), self.width))
-        values[0] = cells.values(self._cells(0), decimal)
+        values[0] = cells.parse_cells(self._cells(0), decimal)
         if len(values) == 1:
             return values
         try:
-            last = cells.values(self._cells(-1), decimal)
+            last = cells.parse_cells(self._cells(-1), decimal)
         except SzvdError:
             last = values[0]  # the loop below reports the first bad line, not the last
         odd_columns = np.flatnonzero(~np.isfinite(last)).tolist()
@@ -149,15 +149,15 @@ class Grid:
                 values[:, j] = self._of_column(j, list(column), j in odd_columns)
         else:
             for i in range(1, len(values)):
-                values[i] = cells.values(self._cells(i), decimal, odd_columns)
+                values[i] = cells.parse_cells(self._cells(i), decimal, odd_columns)
         return values
 
     def _of_column(self, j: int, column: list[str], is_odd: bool) -> np.ndarray:
         if not is_odd:
-            return cells.values(column, self.dialect.decimal)
-        self._coded[j] = Coded.of(column)
+            return cells.parse_cells(column, self.dialect.decimal)
+        self._coded[j] = CodedColumn.of(column)
         codes, texts = self._coded[j]
-        return cells.values(texts, self.dialect.decimal)[codes]
+        return cells.parse_cells(texts, self.dialect.decimal)[codes]
 
     def _parse_with_numpy(self, values: np.ndarray, odd_columns: list[int]) -> bool:
         """Fill in the lines after the first, if all but the odd columns hold plain numbers."""

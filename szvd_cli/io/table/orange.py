@@ -1,6 +1,6 @@
 """This module reads the rows of types and roles that Orange writes under a header."""
 
-from ..request import Declared
+from ..request import DeclaredColumns
 from ..sources.lines import Line
 from .dialect import Dialect
 
@@ -10,7 +10,9 @@ _CLASS = {"class", "c"}
 _NOT_POINTS = {"meta", "m", "ignore", "i", "weight", "w"}
 
 
-def without_declarations(lines: list[Line], dialect: Dialect) -> tuple[list[Line], Declared] | None:
+def without_declarations(
+    lines: list[Line], dialect: Dialect
+) -> tuple[list[Line], DeclaredColumns] | None:
     """Return the table without those rows, and what they declare. Return None if it has none."""
     if len(lines) < 2:
         return None
@@ -21,7 +23,7 @@ def without_declarations(lines: list[Line], dialect: Dialect) -> tuple[list[Line
         return None
     roles = [""] * len(types)
     end = 2
-    if len(lines) > 2 and not dialect.census(lines[2][1])[0]:
+    if len(lines) > 2 and not dialect.count_numbers_and_words(lines[2][1])[0]:
         given = [(cell.split() or [""])[0] for cell in dialect.split(lines[2][1])]
         roles = (given + roles)[: len(types)]
         end = 3
@@ -29,4 +31,4 @@ def without_declarations(lines: list[Line], dialect: Dialect) -> tuple[list[Line
     notes = [j for j, kind in enumerate(types) if kind and kind not in _NUMERIC]
     notes += [j for j, role in enumerate(roles) if role in _NOT_POINTS | _CLASS]
     points = [j for j, kind in enumerate(types) if kind in _NUMERIC and j not in notes]
-    return [lines[0], *lines[end:]], Declared(label, tuple(points), tuple(notes))
+    return [lines[0], *lines[end:]], DeclaredColumns(label, tuple(points), tuple(notes))

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SzvdError
-from ...messages import Notice, Topic
+from ...messages import Notice, NoticeKind
 from ...wording import counted, quoted
-from ..request import Request
+from ..request import ReadRequest
 from ..sources.lines import Line
 from . import cells
 from .dialect import DELIMITERS, Dialect, sniff
-from .grid import Grid, filled
+from .grid import CellGrid, filled_length
 from .orange import without_declarations
 
 LINES_SAMPLED = 200
@@ -38,7 +38,7 @@ def _sample(head: list[Line]) -> list[str]:
     return [text for text in texts if text.strip()[1:2] != " "]
 
 
-class Top(NamedTuple):
+class Preamble(NamedTuple):
     """The preamble is what stands above the values of a long table."""
 
     header: list[str] | None
@@ -47,12 +47,12 @@ class Top(NamedTuple):
     n_skipped: int  # lines of text
 
 
-class Page:
+class TextTable:
     """A text table knows the dialect and the width of a file's table, as its first lines show
     them.
     """
 
-    def __init__(self, head: list[Line], request: Request, dialect: Dialect | None) -> None:
+    def __init__(self, head: list[Line], request: ReadRequest, dialect: Dialect | None) -> None:
         self.head = head
         self.request = request
         self.remarks: list[str] = []
@@ -66,7 +66,7 @@ class Page:
         rows = [self.dialect.split(text) for text in texts]
         self.width = self._usual_width(texts, rows)
         self._rows = [row for row in rows if len(row) == self.width]
-        self.spare = self.width - max(map(filled, self._rows), default=0)
+        self.spare = self.width - max(map(filled_length, self._rows), default=0)
         self._first_cells = {row[0].strip() for row in rows if not _MARK.match(row[0])}
         self.has_numbers = any(map(self._could_be_a_series, reversed(texts)))
 
@@ -77,7 +77,9 @@ class Page:
             of_width[len(row)].append(text)
 
         def weight(width: int) -> float:
-            numbers, words = self.dialect.census(of_width[width][len(of_width[width]) // 2])
+            numbers, words = self.dialect.count_numbers_and_words(
+                of_width[width][len(of_width[width]) // 2]
+            )
             return len(of_width[width]) * width * (0.1 + numbers / max(numbers + words, 1))
 
         return max(of_width, key=weight, default=0)
@@ -85,7 +87,7 @@ class Page:
     def _could_be_a_series(self, text: str) -> bool:
         schema = self.request.schema
         enough = min(3, schema.length) if schema else 3
-        numbers, words = self.dialect.census(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
         return numbers >= max(enough, words - 1)
 
     @property
@@ -96,9 +98,9 @@ class Page:
             form += ", decimal commas"
         return form
 
-    def grid(self, lines: list[Line]) -> Grid:
+    def grid(self, lines: list[Line]) -> CellGrid:
         """Parse some lines of the table."""
-        return Grid(self.request.source, lines, self.dialect, self.width, self.spare)
+        return CellGrid(self.request.source, lines, self.dialect, self.width, self.spare)
 
     def table_lines(self, lines: list[Line]) -> list[Line]:
         """Return the lines that are neither blank nor comments."""
@@ -117,7 +119,7 @@ class Page:
         if not _MARK.match(text):
             return False
         row = self.dialect.split(text)
-        numbers, words = self.dialect.census(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
         if len(row) < self.width - self.spare or numbers < words:
             return True
         if self._is_an_id(row[0].strip().lstrip("#%/!")):
@@ -128,20 +130,22 @@ class Page:
                 "any like it. To use it, remove the mark or quote its first cell."
             )
             source = self.request.source
-            self.notices.append(Notice(Topic.READING, words_of_it, source=source, number=number))
+            self.notices.append(
+                Notice(NoticeKind.READING, words_of_it, source=source, number=number)
+            )
         return True
 
     def _is_an_id(self, after_mark: str) -> bool:
         """Tell whether what follows a mark is unlike the first cells of unmarked lines."""
         if not after_mark[:1].strip() or after_mark in self._first_cells:
             return False
-        numeric = sum(math.isfinite(cells.value(cell)) for cell in self._first_cells)
+        numeric = sum(math.isfinite(cells.parse_cell(cell)) for cell in self._first_cells)
         others_are_numbers = 2 * numeric > len(self._first_cells)
-        return not (others_are_numbers and math.isfinite(cells.value(after_mark)))
+        return not (others_are_numbers and math.isfinite(cells.parse_cell(after_mark)))
 
     # With a series in each row, only titles may stand above the table, and nothing below it.
 
-    def grid_across(self) -> Grid | None:
+    def wide_grid(self) -> CellGrid | None:
         """Parse the head as a wide table, whose first row may be a header.
 
         Return None if it is all titles.
@@ -168,7 +172,7 @@ class Page:
 
     def _is_title(self, text: str) -> bool:
         row = self.dialect.split(text)
-        numbers, words = self.dialect.census(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
         full = self.width - self.spare
         is_sparse = 2 * sum(bool(cell.strip()) for cell in row) <= full
         is_prose = self.dialect.delimiter is None and not full - 1 <= len(row) <= full
@@ -179,7 +183,7 @@ class Page:
         the table.
         """
         for (number, text), (_, below) in pairwise(lines[1:6]):
-            if self._is_title(text) and not self.dialect.census(below)[0]:
+            if self._is_title(text) and not self.dialect.count_numbers_and_words(below)[0]:
                 raise SzvdError(
                     f"{self.request.source}, line {number}: {quoted(text.strip())} is a title, but "
                     f"there are values above it. If the table starts below, add --ignore-rows "
@@ -195,15 +199,15 @@ class Page:
             # R leaves out the corner above its row names.
             corner = self.dialect.delimiter or '"" '
             return [(number, corner + text), *lines[1:]]
-        numbers, words = self.dialect.census(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
         header = self._commented_header(number) if words <= numbers else None
         return [header, *lines] if header else lines
 
     def _names_columns(self, text: str) -> bool:
         """Tell whether a line that is one cell short is a header, rather than a short series."""
-        numbers, words = self.dialect.census(text)
-        values = cells.values(self.dialect.split(text)).clip(-1e300, 1e300)
-        is_axis = len(values) > cells.LONG_RUN and cells.ordered(values) and not words
+        numbers, words = self.dialect.count_numbers_and_words(text)
+        values = cells.parse_cells(self.dialect.split(text)).clip(-1e300, 1e300)
+        is_axis = len(values) > cells.LONG_RUN and cells.is_strictly_monotonic(values) and not words
         is_all_quoted = text.count('"') >= 2 * (self.width - 1)
         return bool(words > numbers or is_axis or is_all_quoted)
 
@@ -218,10 +222,10 @@ class Page:
         if not text.startswith("#"):
             return None
         text = text.lstrip("# ")
-        numbers, words = self.dialect.census(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
         row = self.dialect.split(text)
         # A spreadsheet fills out a comment with empty cells.
-        fits = len(row) == self.width and filled(row) >= self.width - self.spare - 1
+        fits = len(row) == self.width and filled_length(row) >= self.width - self.spare - 1
         is_prose = self.dialect.delimiter is None and not any(map(str.isdigit, text))
         has_names = words > numbers or (words and self.request.options.header)
         if fits and has_names and not is_prose:
@@ -234,7 +238,7 @@ class Page:
     def _first_numeric(self) -> int | None:
         rows = self._rows[len(self._rows) // 2 :]
         for j in range(self.width):
-            if 2 * sum(math.isfinite(cells.name_value(row[j])) for row in rows) >= len(rows):
+            if 2 * sum(math.isfinite(cells.parse_name(row[j])) for row in rows) >= len(rows):
                 return j
         return None
 
@@ -246,43 +250,47 @@ class Page:
         """Tell whether a line has fewer cells than the table."""
         return len(self.dialect.split(text)) < self.width - self.spare
 
-    def rows_above(self, top: Top) -> list[list[str]]:
+    def rows_above(self, preamble: Preamble) -> list[list[str]]:
         """Return the last few rows above the values that could name the columns."""
-        above = [text for number, text in self.head[: top.first_line] if number < top.first_line]
+        above = [
+            text
+            for number, text in self.head[: preamble.first_line]
+            if number < preamble.first_line
+        ]
         return list(filter(None, map(self._names, above[-3:])))
 
-    def _key(self, text: str) -> str | None:
+    def _first_numeric_cell(self, text: str) -> str | None:
         """Return the line's cell in the first column of numbers."""
         row = self.dialect.split(text)
         j = self._first_numeric or 0
         return row[j].strip() if j < len(row) else None
 
     def _starts_the_values(self, text: str) -> bool:
-        key = self._key(text)
+        key = self._first_numeric_cell(text)
         if key is None or not self.fits(text):
             return False
-        numbers, words = self.dialect.census(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
         if not numbers:  # a gap, beside words that say which series it is of
-            is_a_gap = math.isnan(cells.name_value(key)) and words == self._first_numeric
+            is_a_gap = math.isnan(cells.parse_name(key)) and words == self._first_numeric
             later = self.dialect.split(text)[self._first_numeric :]
             return is_a_gap and bool(words or key) and not any(map(cells.UNIT.fullmatch, later))
         # A first line whose axis is damaged must be reported, not taken for a setting.
         is_damaged = _LIKE_A_NUMBER.match(key[:40]) or (numbers > 1 and _DECIMAL.search(key))
-        return cells.name_value(key) != cells.WORD or bool(is_damaged)
+        return cells.parse_name(key) != cells.WORD or bool(is_damaged)
 
     def could_hold_values(self, text: str) -> bool:
         """Tell whether a line is one of values.
 
         A damaged one counts, so that it is reported and not skipped.
         """
-        key = self._key(text)
-        numbers, words = self.dialect.census(text)
-        if key is not None and cells.name_value(key) != cells.WORD and (key or self.fits(text)):
+        key = self._first_numeric_cell(text)
+        numbers, words = self.dialect.count_numbers_and_words(text)
+        if key is not None and cells.parse_name(key) != cells.WORD and (key or self.fits(text)):
             return bool(numbers) or words <= (self._first_numeric or 0)
         has_values = self.fits(text) and numbers >= max(words, 1)
         return has_values or bool(self._first_numeric and numbers)
 
-    def top(self) -> Top | None:
+    def preamble(self) -> Preamble | None:
         """Find what stands above the values of a long table.
 
         Return None if no column holds numbers.
@@ -302,14 +310,18 @@ class Page:
         if start is None:
             return None
         if headed is None and self._only_counts_columns(lines[start : start + 4]):
-            return Top(self._names(lines[start][1]), [lines[start]], lines[start + 1][0], start)
+            return Preamble(
+                self._names(lines[start][1]), [lines[start]], lines[start + 1][0], start
+            )
         above = [
             line
             for line in self.head[: lines[start][0]]
-            if line[0] < lines[start][0] and any(self.dialect.census(line[1]))
+            if line[0] < lines[start][0] and any(self.dialect.count_numbers_and_words(line[1]))
         ]
         header, n_lines = self._header(above[-2:] if headed is not False else [])
-        return Top(header, above[len(above) - n_lines :], lines[start][0], max(start - n_lines, 0))
+        return Preamble(
+            header, above[len(above) - n_lines :], lines[start][0], max(start - n_lines, 0)
+        )
 
     def _names(self, text: str) -> list[str] | None:
         """Return the cells of a line, if they could name the columns."""
@@ -319,7 +331,9 @@ class Page:
             row = list(filter(None, row))  # some instruments double a header's tabs
         elif len(row) == full - 1 and text.count('"') >= 2 * len(row) > 2:
             row.insert(0, "")  # R leaves out the corner above its row names
-        is_setting = self.width == 2 and self.dialect.census(text.lstrip("#%/! ")) == (1, 1)
+        is_setting = self.width == 2 and self.dialect.count_numbers_and_words(
+            text.lstrip("#%/! ")
+        ) == (1, 1)
         if not full <= len(row) <= self.width or (is_setting and not self.request.options.header):
             return None
         return (row + [""] * self.spare)[: self.width]
@@ -353,7 +367,9 @@ class Page:
         """
         if len(lines) < 4 or self.width < 2:
             return False
-        first, second, third = (cells.values(self.dialect.split(text)) for _, text in lines[:3])
+        first, second, third = (
+            cells.parse_cells(self.dialect.split(text)) for _, text in lines[:3]
+        )
         if np.isnan(first[0]):
             return np.array_equal(first[1:], np.arange(self.width - 1))
         if not np.array_equal(first, np.arange(self.width)):

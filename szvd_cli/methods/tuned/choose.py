@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...core.probability import best_brier, steadiness
+from ...core.probability import best_brier, relative_margin
 from ...steps.base import Geometry
 from ..base import SearchResult
-from .grid import Grid
+from .grid import ParameterGrid
 
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
 COST_OF_ALL_POINTS = 0.03
@@ -14,7 +14,7 @@ COST_OF_FEW_POINTS = 4.0
 AS_STEADY = 0.01
 
 
-def choose(search: SearchResult, grid: Grid, n_train: int) -> int:
+def choose(search: SearchResult, grid: ParameterGrid, n_train: int) -> int:
     """Choose the least Brier score, smoothed over the grid, plus a cost for the number of
     points.
     """
@@ -22,7 +22,7 @@ def choose(search: SearchResult, grid: Grid, n_train: int) -> int:
     if not len(search.y):
         return _safest(points, grid)
     # More points are safer, but only as long as they still widen the held-out margins.
-    steady = _smoothed(steadiness(search.scores, search.y, search.importance), grid)
+    steady = _smoothed(relative_margin(search.scores, search.y, search.sample_weight), grid)
     if search.method.geometry.transformed:
         enough = points[steady >= steady.max() - AS_STEADY].min()
     else:
@@ -40,18 +40,18 @@ def _all_points(geometry: Geometry) -> int:
     return min(max(geometry.p, 20), 2000)
 
 
-def smoothed_losses(search: SearchResult, grid: Grid) -> np.ndarray:
+def smoothed_losses(search: SearchResult, grid: ParameterGrid) -> np.ndarray:
     """Return half the Brier score of each candidate, averaged with its neighbours in the grid."""
-    return _smoothed(best_brier(search.scores, search.y, search.importance), grid)
+    return _smoothed(best_brier(search.scores, search.y, search.sample_weight), grid)
 
 
-def _safest(points: np.ndarray, grid: Grid) -> int:
+def _safest(points: np.ndarray, grid: ParameterGrid) -> int:
     """Choose with nothing held out: the most points and the largest ridge, without jitter."""
     unjittered = grid.arranged(points)[0].ravel()
     return int(np.flatnonzero(unjittered == unjittered.max())[-1])
 
 
-def _smoothed(values: np.ndarray, grid: Grid) -> np.ndarray:
+def _smoothed(values: np.ndarray, grid: ParameterGrid) -> np.ndarray:
     """Average each candidate with its neighbours, as a few dozen series judge it noisily."""
     over_ridges = _with_neighbours(grid.arranged(values))
     over_sizes = _with_neighbours(over_ridges.mT).mT

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...steps.base import Geometry
 from ..settings import Settings
-from ..structure import Structure
+from ..structure import ColumnGroups
 
 JITTERS = (0.0, 0.01)  # shifts in time that the refit allows for, as shares of the length
 SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1000)
@@ -17,7 +17,7 @@ FEATURE_RIDGE = 1.0
 FEATURE_COUNTS = (2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048)
 
 
-class Grid(NamedTuple):
+class ParameterGrid(NamedTuple):
     """The candidates are every combination of these, with the last varying fastest."""
 
     jitters: tuple[float, ...]
@@ -37,8 +37,8 @@ class Grid(NamedTuple):
 
 
 def grid_for(
-    settings: Settings, geometry: Geometry, structure: Structure, class_counts: np.ndarray
-) -> Grid:
+    settings: Settings, geometry: Geometry, structure: ColumnGroups, class_counts: np.ndarray
+) -> ParameterGrid:
     """Build the grid that suits the data and the user's settings."""
     n_series = int(class_counts.sum())
     n_classes = len(class_counts)
@@ -46,9 +46,9 @@ def grid_for(
         most = structure.most or geometry.usual_count * _allowance(n_classes)
         most = min(most, geometry.p, FEATURE_COUNTS[-1])
         sizes = (*(size for size in FEATURE_COUNTS if size < most), most)
-        grid = Grid((0.0,), sizes, (FEATURE_RIDGE,))
+        grid = ParameterGrid((0.0,), sizes, (FEATURE_RIDGE,))
     else:
-        grid = Grid(JITTERS, _point_counts(geometry, structure, n_series), RIDGES)
+        grid = ParameterGrid(JITTERS, _point_counts(geometry, structure, n_series), RIDGES)
     if not geometry.on_axis or geometry.length <= 2:
         grid = grid._replace(jitters=(0.0,))
     if settings.ridge is not None:
@@ -63,7 +63,7 @@ def _allowance(n_classes: int) -> int:
     return 2 if n_classes < 10 else 4
 
 
-def _point_counts(geometry: Geometry, structure: Structure, n_series: int) -> tuple[int, ...]:
+def _point_counts(geometry: Geometry, structure: ColumnGroups, n_series: int) -> tuple[int, ...]:
     """Return the sizes to try, each a whole number of groups."""
     width = structure.width
     most = structure.most or _usual_most(geometry, width, n_series)

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...core.eigen import Eigenvectors
 from ...wording import counted
-from ..base import ADMM_OPTIONS, Fits, Method, SearchResult, StandardisedSet
+from ..base import ADMM_OPTIONS, FittedCandidates, Method, SearchResult, TrainingSet
 from ..settings import FULL
 from .choose import choose, smoothed_losses
-from .grid import Grid, grid_for
-from .order import Order, as_screened, by_gain, features_by_gain
-from .refit import RidgeFits
+from .grid import ParameterGrid, grid_for
+from .order import OrderedColumns, features_in_forward_order, in_forward_order, in_screen_order
+from .refit import RidgeCandidates
 from .screen import screen
 
 _SCREEN_OPTIONS = ADMM_OPTIONS - {"max_features"}
@@ -26,7 +26,7 @@ class Tuned(Method):
     pools_validation = True
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> ParameterGrid:
         return grid_for(self.settings, self.geometry, self.structure, self.class_counts)
 
     def list_candidates(self) -> list[dict[str, Any]]:
@@ -37,31 +37,37 @@ class Tuned(Method):
     def fold_rounds(self, n_train: int) -> int:
         return 3 if n_train <= 100 and not self.geometry.transformed else 1
 
-    def fit(self, training: StandardisedSet) -> Fits:
+    def fit(self, training: TrainingSet) -> FittedCandidates:
         arrange = self._order_features if self.geometry.transformed else self._order_points
         order, solve = arrange(training)
         sizes = [self.structure.whole_groups(order.columns, size) for size in self.grid.sizes]
-        return RidgeFits(training.scatter, order, sizes, self.grid.ridges, solve)
+        return RidgeCandidates(training.scatter, order, sizes, self.grid.ridges, solve)
 
-    def _order_points(self, training: StandardisedSet) -> tuple[Order, Eigenvectors]:
+    def _order_points(self, training: TrainingSet) -> tuple[OrderedColumns, Eigenvectors]:
         most = self.grid.sizes[-1]
         pool = screen(training.scatter, self.settings, self.structure, most)
-        order = as_screened(training, pool.columns, self.grid.jitters, self.geometry)
+        order = in_screen_order(training, pool.columns, self.grid.jitters, self.geometry)
         if not self.structure.kind.ties_neighbours:
-            order = by_gain(order, training.scatter, most)
+            order = in_forward_order(order, training.scatter, most)
         return order, pool.solve
 
-    def _order_features(self, training: StandardisedSet) -> tuple[Order, Eigenvectors]:
-        most, preference = self.grid.sizes[-1], self._preference
+    def _order_features(self, training: TrainingSet) -> tuple[OrderedColumns, Eigenvectors]:
+        most, selection_weights = self.grid.sizes[-1], self._selection_weights
         if not self._screens:
             no_solve = Eigenvectors(np.empty((0, 0)))
-            return features_by_gain(training, None, most, preference), no_solve
+            return features_in_forward_order(training, None, most, selection_weights), no_solve
         pool = screen(training.scatter, self.settings, self.structure, most)
-        return features_by_gain(training, pool.columns, most, preference), pool.solve
+        return features_in_forward_order(
+            training, pool.columns, most, selection_weights
+        ), pool.solve
 
     @cached_property
-    def _preference(self) -> np.ndarray:
-        own = self.geometry.preference() if self.geometry.preference else np.ones(self.geometry.p)
+    def _selection_weights(self) -> np.ndarray:
+        own = (
+            self.geometry.selection_weights()
+            if self.geometry.selection_weights
+            else np.ones(self.geometry.p)
+        )
         return own / own.max()
 
     @property

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.forward_selection import forward_order, forward_order_of_many
-from ...core.scatter import Scatter, compact
+from ...core.scatter import Scatter, compact_factor
 from ...steps.base import Geometry
-from ..base import StandardisedSet
+from ..base import TrainingSet
 from .grid import FEATURE_RIDGE
 
 ORDERING_RIDGE = 0.1
@@ -18,52 +18,54 @@ _MOST_JITTERED = 64  # series; slopes are alike enough that more add nothing
 _REACH = 0.6  # a slope is taken between this share of the shift to either side
 
 
-class Order(NamedTuple):
+class OrderedColumns(NamedTuple):
     """These are columns, best first, and for each jitter the factor R of W on them."""
 
     columns: np.ndarray
     factors: list[np.ndarray]
 
-    def take(self, places: np.ndarray | slice) -> "Order":
+    def take(self, places: np.ndarray | slice) -> "OrderedColumns":
         """Keep the columns at some positions of the order."""
-        return Order(self.columns[places], [R[:, places] for R in self.factors])
+        return OrderedColumns(self.columns[places], [R[:, places] for R in self.factors])
 
 
-def as_screened(
-    training: StandardisedSet, pool: np.ndarray, jitters: Sequence[float], geometry: Geometry
-) -> Order:
+def in_screen_order(
+    training: TrainingSet, pool: np.ndarray, jitters: Sequence[float], geometry: Geometry
+) -> OrderedColumns:
     """Keep the screen's order, and build the factor of W on its columns for each jitter."""
     R = training.scatter.R[:, pool]
-    factors = [np.concatenate([R, _slopes(training, pool, geometry, jitter)]) for jitter in jitters]
-    return Order(pool, factors)
+    factors = [
+        np.concatenate([R, _jitter_rows(training, pool, geometry, jitter)]) for jitter in jitters
+    ]
+    return OrderedColumns(pool, factors)
 
 
-def by_gain(order: Order, scatter: Scatter, most: int) -> Order:
+def in_forward_order(order: OrderedColumns, scatter: Scatter, most: int) -> OrderedColumns:
     """Reorder by what each point adds, as neighbours have like weights and say the same thing.
 
     The order for the largest jitter serves for all: one for each was no more accurate.
     """
     # Where correlations are mostly chance, trusting them would favour points of pure noise.
-    chance = min(scatter.chance_share(), 0.9)
+    chance = min(scatter.noise_share(), 0.9)
     ridge = max(ORDERING_RIDGE, (chance / (1 - chance)) ** 2) * scatter.typical_variance
     most = min(most, len(order.columns))
     return order.take(forward_order(order.factors[-1], scatter.M[:, order.columns], ridge, most))
 
 
-def features_by_gain(
-    training: StandardisedSet, pool: np.ndarray | None, most: int, preference: np.ndarray
-) -> Order:
+def features_in_forward_order(
+    training: TrainingSet, pool: np.ndarray | None, most: int, selection_weights: np.ndarray
+) -> OrderedColumns:
     """Return the best of a transform's features, or of those in `pool`."""
     scatter = training.scatter
     among = slice(None) if pool is None else pool
     Z, M = training.Z[:, among], scatter.M[:, among]
-    order = forward_order_of_many(Z, M, FEATURE_RIDGE, most, preference[among])
+    order = forward_order_of_many(Z, M, FEATURE_RIDGE, most, selection_weights[among])
     columns = np.arange(scatter.p)[among][order if len(order) else [0]]
-    return Order(columns, [compact(scatter.residuals(columns))])
+    return OrderedColumns(columns, [compact_factor(scatter.residuals(columns))])
 
 
-def _slopes(
-    training: StandardisedSet, columns: np.ndarray, geometry: Geometry, share: float
+def _jitter_rows(
+    training: TrainingSet, columns: np.ndarray, geometry: Geometry, share: float
 ) -> np.ndarray:
     """Return rows that add to W the scatter that shifts in time, by `share` of the length, would
     cause.

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.decision_rule import Rule
+from ...core.decision_rule import DecisionRule
 from ...core.eigen import Eigenvectors
 from ...core.ridge import canonical_vectors, class_slopes, nested_scores
 from ...core.scatter import Scatter, row_norms
-from .order import Order
+from .order import OrderedColumns
 
 # A ridge is a multiple of the mean within-class variance, but never of less than this.
 _LEAST_VARIANCE = 1e-6
@@ -16,7 +16,7 @@ _LEAST_RIDGE = 1e-10  # above the rounding of W, so that W + λI can be factored
 _LOWEST_SCORE = -1e30  # within single precision
 
 
-class RidgeFits:
+class RidgeCandidates:
     """Candidate (j, s, λ) uses the j-th factor of W, the first sizes[s] columns and ridges[λ]."""
 
     column_scale: np.ndarray | float = 1.0
@@ -24,7 +24,7 @@ class RidgeFits:
     def __init__(
         self,
         scatter: Scatter,
-        order: Order,
+        order: OrderedColumns,
         sizes: list[int],
         ridges: Sequence[float],
         solve: Eigenvectors,
@@ -56,7 +56,7 @@ class RidgeFits:
             by_jitter.append(np.maximum(scores, _LOWEST_SCORE).astype(np.float32))
         return np.concatenate(by_jitter).reshape(-1, len(self._priors), len(Z))
 
-    def rule(self, i: int) -> Rule:
+    def rule(self, i: int) -> DecisionRule:
         j, s, ridge = np.unravel_index(i, (len(self._factors), len(self._sizes), len(self._ridges)))
         R = self._factors[j]
         size = self._sizes[s]
@@ -68,4 +68,4 @@ class RidgeFits:
         stretch = row_norms(V)
         vectors = np.zeros((self._p, len(V)))
         vectors[self.supports[i]] = V.T / stretch
-        return Rule(vectors, stretch, means @ V.T, np.log(self._priors))
+        return DecisionRule(vectors, stretch, means @ V.T, np.log(self._priors))

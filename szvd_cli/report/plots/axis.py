@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...dataset import Schema
-from ...io.metadata.axes import holes, quantity, usual_step
+from ...io.metadata.axes import axis_values, holes, median_step
 from ...io.metadata.schema import point_axis
-from ...wording import as_date
-from .canvas import along, short
+from ...wording import format_date
+from .canvas import set_axis_limits, truncate
 
 _MOST_FILLED_POINTS = 1500
 _TALL = 6  # times the usual height; a taller peak would flatten the rest
@@ -20,10 +20,10 @@ def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
     """Name the horizontal axis, and show dates as dates."""
     label = "Point"
     if schema.axis_name and not schema.resample:
-        label = short(schema.axis_name, 60)
+        label = truncate(schema.axis_name, 60)
     elif not schema.on_axis:
         label = "Column"
-    elif quantity(schema.names) is not None:
+    elif axis_values(schema.names) is not None:
         label = "Position, as named in the data"
     axes.set_xlabel(label, **style)
     if schema.is_dated:
@@ -31,7 +31,7 @@ def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
         shown = axis[(axis >= min(axes.get_xlim())) & (axis <= max(axes.get_xlim()))]
         count = 4 if axes.get_position().width > 0.5 else 2
         ticks = shown[((np.arange(count) + 0.5) * len(shown) / count).astype(int)]
-        axes.set_xticks(ticks, [as_date(tick).replace(" ", "\n") for tick in ticks])
+        axes.set_xticks(ticks, [format_date(tick).replace(" ", "\n") for tick in ticks])
 
 
 def _unbroken(axis: np.ndarray) -> list[np.ndarray]:
@@ -42,7 +42,7 @@ def draw_curve(axes: Axes, axis: np.ndarray, values: np.ndarray, **style: Any) -
     """Draw a curve, with no line across a hole in the axis."""
     for points in _unbroken(axis):
         axes.plot(axis[points], values[points], "." if len(points) == 1 else "-", **style)
-    along(axes, axis)
+    set_axis_limits(axes, axis)
 
 
 def draw_range(
@@ -62,7 +62,7 @@ def shade(axes: Axes, axis: np.ndarray, place: tuple[int, int], **style: Any) ->
     Return its middle.
     """
     ends = axis[list(place)]
-    margin = max(usual_step(axis) / 2, np.ptp(axis) / 600) or 0.5
+    margin = max(median_step(axis) / 2, np.ptp(axis) / 600) or 0.5
     axes.axvspan(ends.min() - margin, ends.max() + margin, lw=0, zorder=0, **style)
     if np.ptp(ends) > np.ptp(axis) / 50:  # sets it off from a neighbour
         for edge in (ends.min() - margin, ends.max() + margin):

@@ -15,10 +15,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...files import replacing
-from ...io.metadata.axes import usual_step
+from ...files import atomic_write
+from ...io.metadata.axes import median_step
 from ...wording import quoted
-from ..escaping import inert
+from ..escaping import escape_controls
 
 _STYLE: Any = {
     "font.size": 9,
@@ -43,7 +43,7 @@ CHANCE: dict[str, Any] = {"color": GREY, "ls": ":", "lw": 1.2}
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-class Sheet:
+class FigureOutput:
     """A figure goes to a file, in the format of its ending, or else to `content`, as SVG."""
 
     def __init__(self, path: str | None = None, is_narrow: bool = False) -> None:
@@ -72,13 +72,13 @@ class Sheet:
                 "Save the figure as .svg, or name a font that has them in your matplotlibrc."
             )
         if self.path:
-            with replacing(self.path) as file:
+            with atomic_write(self.path) as file:
                 file.write(self.content)
 
 
-def short(text: str, most: int = 24) -> str:
+def truncate(text: str, most: int = 24) -> str:
     """Make a user's text safe to draw, and cut it short if it is long."""
-    text = inert(text)
+    text = escape_controls(text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -87,7 +87,7 @@ def wrapped(text: str, inches: float) -> str:
 
     Matplotlib's own wrapping reads it as mathematics, and fails on $5_$9.
     """
-    return textwrap.fill(inert(text), int(15.5 * inches))
+    return textwrap.fill(escape_controls(text), int(15.5 * inches))
 
 
 def colours(k: int) -> list[Any]:
@@ -106,7 +106,7 @@ def class_legend(canvas: Figure, classes: Sequence[str], markers: bool = False) 
     """Put a legend under the figure, unless there are too many classes to tell by colour."""
     if len(classes) > 60:
         return
-    names = list(map(short, classes))
+    names = list(map(truncate, classes))
     handles = [
         Line2D([], [], color=colour, marker=marker(c) if markers else "", lw=0 if markers else 2)
         for c, colour in enumerate(colours(len(names)))
@@ -125,9 +125,9 @@ def scatter_classes(axes: Axes, points: np.ndarray, y: np.ndarray, k: int) -> No
         axes.scatter(across, up, s=16, color=colour, marker=marker(c), alpha=0.75, lw=0)
 
 
-def along(axes: Axes, axis: np.ndarray) -> None:
+def set_axis_limits(axes: Axes, axis: np.ndarray) -> None:
     """Run the horizontal axis the way the file does, with room for a band at either end."""
-    margin = 0.015 * np.ptp(axis) + usual_step(axis) / 2
+    margin = 0.015 * np.ptp(axis) + median_step(axis) / 2
     if margin:
         ends = axis.min() - margin, axis.max() + margin
         axes.set_xlim(*(ends[::-1] if axis[0] > axis[-1] else ends))

@@ -13,100 +13,112 @@ from ...explain.phrases import finding_in_words, title
 from ...model.differences import PLAIN
 from ...model.model import FittedModel
 from ...steps.base import Transform
-from ...steps.feature_groups import Distribution, Example, Manner, Portrait, Spectra
+from ...steps.feature_groups import (
+    ClassSpectra,
+    DistributionPlotData,
+    FeatureKind,
+    PatternExample,
+    PatternPlotData,
+)
 from .axis import draw_curve, mark_axis, shade
-from .canvas import INK, SHADE, Sheet, along, colours, short, wrapped
+from .canvas import INK, SHADE, FigureOutput, colours, set_axis_limits, truncate, wrapped
 
 _MOST_NAMED_CLASSES = 12
 _ROW = 1.45  # inches
 _GOOD: dict[str, Any] = {"color": INK, "lw": 2.2}
 _POOR: dict[str, Any] = {"color": "#555555", "lw": 1.2, "ls": (0, (2, 1.5))}
 _MATCHES = {
-    Manner.MATCH: ("poor match", "good match"),
-    Manner.COUNT: ("few matches", "many matches"),
-    Manner.HEIGHT: ("low", "high"),
+    FeatureKind.MATCH: ("poor match", "good match"),
+    FeatureKind.COUNT: ("few matches", "many matches"),
+    FeatureKind.HEIGHT: ("low", "high"),
 }
 
 
-def plot_features(sheet: Sheet, model: FittedModel, transform: Transform, found: Findings) -> None:
+def plot_features(
+    output: FigureOutput, model: FittedModel, transform: Transform, findings: Findings
+) -> None:
     """Draw a row for each of the first few findings."""
-    drawn = found.shown or _first_with_portraits(transform, found)
-    portraits = [transform.portrait(finding.strongest) for finding in drawn]
+    drawn = findings.shown or _first_drawable(transform, findings)
+    all_plot_data = [transform.plot_data(finding.strongest) for finding in drawn]
     heights = [
-        _row_height(finding, bool(portrait), sheet.is_narrow)
-        for finding, portrait in zip(drawn, portraits)
+        _row_height(finding, bool(plot_data), output.is_narrow)
+        for finding, plot_data in zip(drawn, all_plot_data)
     ]
     responses = transform.responses()
     if responses is not None:
         heights.append(min(1.5 + 0.14 * len(responses), 6))
-    with sheet.figure(sheet.text_width, sum(heights) + 0.6) as canvas:
+    with output.figure(output.text_width, sum(heights) + 0.6) as canvas:
         rows = canvas.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
-        for number, (row, finding, portrait) in enumerate(zip(rows, drawn, portraits), 1):
-            heading = wrapped(_heading(model, number, finding), 0.88 * sheet.text_width)
+        for number, (row, finding, plot_data) in enumerate(zip(rows, drawn, all_plot_data), 1):
+            heading = wrapped(_heading(model, number, finding), 0.88 * output.text_width)
             row.suptitle(heading, x=0.005, ha="left", fontsize=9, fontweight="bold")
-            if isinstance(portrait, Portrait):
-                _draw_portrait(row, model, finding, portrait, sheet.is_narrow)
-            elif portrait:
-                _draw_distribution(row, model, finding, portrait, sheet.is_narrow)
+            if isinstance(plot_data, PatternPlotData):
+                _draw_pattern(row, model, finding, plot_data, output.is_narrow)
+            elif plot_data:
+                _draw_distribution(row, model, finding, plot_data, output.is_narrow)
             else:
                 _draw_means(row.subplots(), model, finding)
         if responses is not None:
             _draw_responses(rows[-1].subplots(), model, responses)
-        canvas.supxlabel(wrapped(_caption(portraits), sheet.text_width), fontsize=8)
+        canvas.supxlabel(wrapped(_caption(all_plot_data), output.text_width), fontsize=8)
 
 
 def _row_height(finding: Finding, is_drawn: bool, is_narrow: bool) -> float:
     n_rows = 1.0
     if is_drawn:
         n_rows = 1.7 if is_narrow else 1.0
-        n_rows += 0.8 * len(finding.trait.partners)
+        n_rows += 0.8 * len(finding.feature_group.partners)
     return _ROW * n_rows + 0.4
 
 
-def _first_with_portraits(transform: Transform, found: Findings) -> list[Finding]:
-    with_portraits = [one for one in found.others if transform.portrait(one.strongest)]
-    return (with_portraits or found.others)[:MOST_SHOWN_FEATURES]
+def _first_drawable(transform: Transform, findings: Findings) -> list[Finding]:
+    drawable = [one for one in findings.others if transform.plot_data(one.strongest)]
+    return (drawable or findings.others)[:MOST_SHOWN_FEATURES]
 
 
 def _heading(model: FittedModel, number: int, finding: Finding) -> str:
     if model.differences.is_tested and not finding.passes:
-        return f"{title(model, finding.trait)} is used, but does not differ beyond chance"
+        return f"{title(model, finding.feature_group)} is used, but does not differ beyond chance"
     return f"{number}. {finding_in_words(model, finding)}"
 
 
-def _caption(portraits: list[Portrait | Distribution | None]) -> str:
+def _caption(all_plot_data: list[PatternPlotData | DistributionPlotData | None]) -> str:
     sentences = []
-    if any(isinstance(one, Portrait) for one in portraits):
+    if any(isinstance(one, PatternPlotData) for one in all_plot_data):
         sentences.append(
             "Colour: a typical series of the class (the mean of three, aligned at the match). "
             "Black: the pattern in the class that has it most; dashed: in that which has it least."
         )
-    if any(isinstance(one, Distribution) and one.spectra for one in portraits):
+    if any(isinstance(one, DistributionPlotData) and one.spectra for one in all_plot_data):
         sentences.append("Spectra: each class's median power, with the band shaded.")
-    if any(portraits):
+    if any(all_plot_data):
         sentences.append(
             "Boxes: the middle half of each class's training series; whiskers reach over 90% of "
             "them."
         )
-    if not (portraits and all(portraits)):
+    if not (all_plot_data and all(all_plot_data)):
         sentences.append("Dots: each class's mean. Lines: one standard deviation to either side.")
     return " ".join(sentences)
 
 
 def _draw_distribution(
-    row: SubFigure, model: FittedModel, finding: Finding, drawn: Distribution, is_narrow: bool
+    row: SubFigure,
+    model: FittedModel,
+    finding: Finding,
+    drawn: DistributionPlotData,
+    is_narrow: bool,
 ) -> None:
     layout = "Q"  # Q is the panel of quantiles, and S that of spectra
     if drawn.spectra:
         layout = "S;Q" if is_narrow else "SSQ"
     panels = row.subplot_mosaic(layout)
-    if drawn.spectra and finding.trait.band:
-        _draw_spectra(panels["S"], model, drawn.spectra, finding.trait.band)
+    if drawn.spectra and finding.feature_group.band:
+        _draw_spectra(panels["S"], model, drawn.spectra, finding.feature_group.band)
     _draw_quantiles(panels["Q"], model, finding, drawn)
 
 
 def _draw_spectra(
-    axes: Axes, model: FittedModel, spectra: Spectra, band: tuple[float, float]
+    axes: Axes, model: FittedModel, spectra: ClassSpectra, band: tuple[float, float]
 ) -> None:
     low, high, unit = frequencies(model, *band)
     axes.axvspan(low, high, color=SHADE, lw=0)
@@ -120,11 +132,15 @@ def _draw_spectra(
     axes.set_xlabel(f"Frequency ({unit})", labelpad=1, fontsize=8)
 
 
-def _draw_portrait(
-    row: SubFigure, model: FittedModel, finding: Finding, portrait: Portrait, is_narrow: bool
+def _draw_pattern(
+    row: SubFigure,
+    model: FittedModel,
+    finding: Finding,
+    plot_data: PatternPlotData,
+    is_narrow: bool,
 ) -> None:
-    trait = finding.trait
-    pairs = [(portrait.most, portrait.least), *portrait.beside]
+    feature_group = finding.feature_group
+    pairs = [(plot_data.most, plot_data.least), *plot_data.beside]
     names = ["ML", "AB", "CD"][: len(pairs)]  # of the panels, for each channel
     ratios = [3] * len(pairs)
     if is_narrow:
@@ -133,19 +149,19 @@ def _draw_portrait(
     else:
         layout = [own + "Q" for own in names]
     panels = row.subplot_mosaic(";".join(layout), height_ratios=ratios)
-    channels = [trait.channel or 0, *(c for c, _ in trait.partners)]
+    channels = [feature_group.channel or 0, *(c for c, _ in feature_group.partners)]
     for own, (most, least), c in zip(names, pairs, channels):
         left, right = own[0], own[1]
         panels[right].sharey(panels[left])
-        _draw_example(panels[left], model, most, trait.manner, is_good=True)
-        _draw_example(panels[right], model, least, trait.manner, is_good=False)
-        if trait.partners:
-            panels[left].set_ylabel(short(channel_title(model, c), 12), fontsize=8)
-    _draw_quantiles(panels["Q"], model, finding, portrait)
+        _draw_example(panels[left], model, most, feature_group.kind, is_good=True)
+        _draw_example(panels[right], model, least, feature_group.kind, is_good=False)
+        if feature_group.partners:
+            panels[left].set_ylabel(truncate(channel_title(model, c), 12), fontsize=8)
+    _draw_quantiles(panels["Q"], model, finding, plot_data)
 
 
 def _draw_example(
-    axes: Axes, model: FittedModel, example: Example, manner: Manner, is_good: bool
+    axes: Axes, model: FittedModel, example: PatternExample, kind: FeatureKind, is_good: bool
 ) -> None:
     axis = model.points.axis
     c = example.class_number
@@ -154,25 +170,28 @@ def _draw_example(
         shade(axes, model.points.axis, (example.first, example.last), color=SHADE)
     places = np.interp(example.places, np.arange(len(axis)), axis)
     axes.plot(places, example.curve, **(_GOOD if is_good else _POOR))
-    quality = _MATCHES[manner][is_good]
-    axes.set_title(f"Class {short(model.classes[c], 12)}: {quality}", pad=2, fontsize=8.5)
+    quality = _MATCHES[kind][is_good]
+    axes.set_title(f"Class {truncate(model.classes[c], 12)}: {quality}", pad=2, fontsize=8.5)
     mark_axis(axes, model.schema, labelpad=1, fontsize=8)
 
 
 def _draw_quantiles(
-    axes: Axes, model: FittedModel, finding: Finding, portrait: Portrait | Distribution
+    axes: Axes,
+    model: FittedModel,
+    finding: Finding,
+    plot_data: PatternPlotData | DistributionPlotData,
 ) -> None:
     k = len(model.classes)
-    low, first, median, third, high = portrait.quantiles.T
+    low, first, median, third, high = plot_data.quantiles.T
     thickness = min(9.0, 45 / k)
     axes.hlines(range(k), low, high, colors=colours(k), lw=min(1.0, thickness / 2))
     axes.hlines(range(k), first, third, colors=colours(k), lw=thickness)
     axes.plot(median, range(k), "|", color=INK, ms=thickness + 2)
     _name_classes(axes, model, finding)
     axes.xaxis.set_major_locator(MaxNLocator(3))
-    if portrait.is_share:
+    if plot_data.is_share:
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.set_xlabel(portrait.measure, labelpad=1, fontsize=8)
+    axes.set_xlabel(plot_data.measure, labelpad=1, fontsize=8)
 
 
 def _draw_means(axes: Axes, model: FittedModel, finding: Finding) -> None:
@@ -192,7 +211,9 @@ def _draw_means(axes: Axes, model: FittedModel, finding: Finding) -> None:
 def _name_classes(axes: Axes, model: FittedModel, finding: Finding) -> None:
     k = len(model.classes)
     named = range(k) if k <= _MOST_NAMED_CLASSES else [finding.higher_in]
-    axes.set_yticks(named, [short(model.classes[c], 10) for c in named], fontsize=8 if k < 7 else 6)
+    axes.set_yticks(
+        named, [truncate(model.classes[c], 10) for c in named], fontsize=8 if k < 7 else 6
+    )
     axes.set_ylim(k - 0.4, -0.6)
 
 
@@ -204,9 +225,9 @@ def _draw_responses(axes: Axes, model: FittedModel, responses: np.ndarray) -> No
     mesh = axes.pcolormesh(
         axis[order], range(k), relative[:, order], cmap="RdBu_r", vmin=-1, vmax=1, rasterized=True
     )
-    axes.set_yticks(range(k), list(map(short, model.classes)), fontsize=9 if k < 16 else 7)
+    axes.set_yticks(range(k), list(map(truncate, model.classes)), fontsize=9 if k < 16 else 7)
     axes.invert_yaxis()
-    along(axes, axis)
+    set_axis_limits(axes, axis)
     mark_axis(axes, model.schema)
     axes.set_title("Where each class's features respond in its series")
     axes.figure.colorbar(mesh, ax=axes, label="Against all series", ticks=[-1, 0, 1], pad=0.01)

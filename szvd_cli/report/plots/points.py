@@ -4,12 +4,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from ...explain.axis_labels import channel_title, stretch
+from ...explain.axis_labels import channel_title, format_region
 from ...explain.findings import Finding, Findings
-from ...model.differences import CORRECTED, PLAIN, Differences
+from ...model.differences import CORRECTED, PLAIN, ClassDifferences
 from ...model.model import FittedModel
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
-from .canvas import GREY, INK, SHADE, Sheet, along, class_legend, colours, short, wrapped
+from .canvas import (
+    GREY,
+    INK,
+    SHADE,
+    FigureOutput,
+    class_legend,
+    colours,
+    set_axis_limits,
+    truncate,
+    wrapped,
+)
 
 _MOST_CHANNELS = 4
 _MOST_INTERVALS = 8  # classes
@@ -20,17 +30,17 @@ _VIEWS = {PLAIN: "As measured", CORRECTED: "Less gain and baseline"}
 Numbered = list[tuple[int, Finding]]
 
 
-def plot_points(sheet: Sheet, model: FittedModel, found: Findings) -> None:
+def plot_points(output: FigureOutput, model: FittedModel, findings: Findings) -> None:
     """Draw the mean series and the classes' departures, with the regions shaded."""
-    numbered = list(enumerate(found.shown, 1))
-    channels = _channels_to_draw(model, found)
+    numbered = list(enumerate(findings.shown, 1))
+    channels = _channels_to_draw(model, findings)
     views = [_views_to_draw(model, _in_channel(numbered, channel)) for channel in channels]
     heights = [height for own in views for height in [0.8, *[1.9] * len(own)]]
-    narrow = [one for one in numbered if _is_narrow(model, one[1])][: 2 if sheet.is_narrow else 3]
+    narrow = [one for one in numbered if _is_narrow(model, one[1])][: 2 if output.is_narrow else 3]
     parts = [sum(heights) + 0.7]
     if narrow:
         parts.append(1.8)
-    with sheet.figure(sheet.text_width, sum(parts) + 0.7 + 0.015 * len(model.classes)) as canvas:
+    with output.figure(output.text_width, sum(parts) + 0.7 + 0.015 * len(model.classes)) as canvas:
         whole, *below = canvas.subfigures(len(parts), squeeze=False, height_ratios=parts).ravel()
         if narrow:
             _draw_close_ups(below[0], model, narrow)
@@ -39,23 +49,23 @@ def plot_points(sheet: Sheet, model: FittedModel, found: Findings) -> None:
         for channel, own_views in zip(channels, views):
             own = _in_channel(numbered, channel)
             _draw_mean(
-                panels.pop(0), model, channel, own, 1 if sheet.is_narrow else _MOST_PLACES_NAMED
+                panels.pop(0), model, channel, own, 1 if output.is_narrow else _MOST_PLACES_NAMED
             )
             for view in own_views:
                 _draw_departures(panels.pop(0), model, channel, view, own)
         mark_axis(lowest, model.schema)
-        caption = wrapped(_caption(model, found, len(channels)), sheet.text_width)
+        caption = wrapped(_caption(model, findings, len(channels)), output.text_width)
         canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
         class_legend(canvas, model.classes)
 
 
 def _in_channel(numbered: Numbered, channel: int) -> Numbered:
-    return [(number, one) for number, one in numbered if one.trait.channel == channel]
+    return [(number, one) for number, one in numbered if one.feature_group.channel == channel]
 
 
-def _channels_to_draw(model: FittedModel, found: Findings) -> list[int]:
+def _channels_to_draw(model: FittedModel, findings: Findings) -> list[int]:
     """Return the channels with regions, chief first, or else those with the largest weights."""
-    channels = [finding.trait.channel or 0 for finding in found.shown]
+    channels = [finding.feature_group.channel or 0 for finding in findings.shown]
     if not channels:
         weights = (model.vectors**2).reshape(model.points.channels, -1).sum(axis=1)
         channels = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
@@ -69,32 +79,32 @@ def _views_to_draw(model: FittedModel, numbered: Numbered) -> list[int]:
 
 
 def _is_narrow(model: FittedModel, finding: Finding) -> bool:
-    return len(finding.trait.features) < _NARROW * model.points.length - 1
+    return len(finding.feature_group.features) < _NARROW * model.points.length - 1
 
 
 def _draw_close_ups(part: SubFigure, model: FittedModel, numbered: Numbered) -> None:
     axis = model.points.axis
     panels = part.subplots(1, len(numbered), squeeze=False).ravel()
     for axes, (number, finding) in zip(panels, numbered):
-        first, last = finding.trait.place or (0, 0)
+        first, last = finding.feature_group.place or (0, 0)
         margin = max(2 * (last - first), 12)
         near = slice(max(first - margin, 0), last + margin + 1)
-        _draw_classes(axes, model, finding.trait.channel or 0, finding.view, near)
+        _draw_classes(axes, model, finding.feature_group.channel or 0, finding.view, near)
         shade(axes, axis[near], (first - near.start, last - near.start), color=SHADE, alpha=0.55)
-        along(axes, axis[near])
+        set_axis_limits(axes, axis[near])
         axes.locator_params(nbins=4)
         mark_axis(axes, model.schema)
         axes.set_title(f"{number}, close up")
     panels[0].set_ylabel("Departure (SD)")
 
 
-def _caption(model: FittedModel, found: Findings, n_channels: int) -> str:
+def _caption(model: FittedModel, findings: Findings, n_channels: int) -> str:
     words = (
         "Each class as its departure from the mean of all, in standard deviations within a class"
     )
     if _has_intervals(model.differences):
         words += ", with the 95% interval of its mean"
-    if found.shown:
+    if findings.shown:
         words += ". Shaded: the regions that differ and that the model uses."
     elif model.differences.is_tested:
         words += ". No region that the model uses differs beyond chance."
@@ -111,7 +121,7 @@ def _is_sparse(model: FittedModel) -> bool:
     return bool(model.vectors.any(axis=1).mean() < 0.9)
 
 
-def _has_intervals(differences: Differences) -> bool:
+def _has_intervals(differences: ClassDifferences) -> bool:
     return len(differences.counts) <= _MOST_INTERVALS and bool(differences.spreads.any())
 
 
@@ -124,14 +134,14 @@ def _draw_mean(
         tame_tall_peaks(axes, mean)
     name = "Mean of all"
     if model.points.channels > 1:
-        name = f"Mean of\n{short(channel_title(model, channel), 12)}"
+        name = f"Mean of\n{truncate(channel_title(model, channel), 12)}"
     axes.set_ylabel(name)
     labels = []
     for number, finding in numbered:
-        place = finding.trait.place or (0, 0)
+        place = finding.feature_group.place or (0, 0)
         text = str(number)
         if len(numbered) <= most_named:
-            text += f": {short(stretch(model, *place), 20)}"
+            text += f": {truncate(format_region(model, *place), 20)}"
         labels.append((shade(axes, model.points.axis, place, color=SHADE, alpha=0.55), text))
     label_above(axes, labels)
 
@@ -159,8 +169,8 @@ def _draw_departures(
 ) -> None:
     effects = _draw_classes(axes, model, channel, view, slice(None))
     for _, finding in numbered:
-        if finding.view == view and finding.trait.place:
-            shade(axes, model.points.axis, finding.trait.place, color=SHADE, alpha=0.55)
+        if finding.view == view and finding.feature_group.place:
+            shade(axes, model.points.axis, finding.feature_group.place, color=SHADE, alpha=0.55)
     is_compressed = tame_tall_peaks(axes, effects, least=1.0)
     if _is_sparse(model):
         used = model.points.axis[
@@ -171,7 +181,7 @@ def _draw_departures(
     axes.set_ylabel(f"{_VIEWS[view]}\n{name}" if len(model.differences.p_values) > 1 else name)
 
 
-def departures(differences: Differences) -> tuple[np.ndarray, np.ndarray]:
+def departures(differences: ClassDifferences) -> tuple[np.ndarray, np.ndarray]:
     """Return the departures in deviations within a class, and half the width of their 95%
     intervals.
     """

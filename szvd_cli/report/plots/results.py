@@ -13,21 +13,31 @@ from matplotlib.ticker import (
 )
 
 from ... import labels
-from ...evaluation.confusion import Tally
-from ...evaluation.metrics import roc
+from ...evaluation.confusion import ConfusionMatrix
+from ...evaluation.metrics import roc_curve
 from ...evaluation.permutation import PermutationTest
 from ...evaluation.predictions import Predictions
-from ...methods.pca import Components
+from ...methods.pca import SparseComponents
 from ...model.model import FittedModel
 from ...steps.basis import IDENTITY
-from ..validation import trade_off
-from .canvas import CHANCE, GREY, INK, Sheet, along, class_legend, colours, scatter_classes, short
+from ..validation import best_of_each_size
+from .canvas import (
+    CHANCE,
+    GREY,
+    INK,
+    FigureOutput,
+    class_legend,
+    colours,
+    scatter_classes,
+    set_axis_limits,
+    truncate,
+)
 
 _MOST_NAMED = 10
 _MOST_COMPONENTS = 4
 
 
-def plot_search(sheet: Sheet, model: FittedModel, candidates: list[dict[str, Any]]) -> None:
+def plot_search(output: FigureOutput, model: FittedModel, candidates: list[dict[str, Any]]) -> None:
     """Draw the validation error against the number of points."""
 
     def coordinates(rows: list[dict[str, Any]]) -> np.ndarray:
@@ -35,8 +45,8 @@ def plot_search(sheet: Sheet, model: FittedModel, candidates: list[dict[str, Any
         return np.array(sorted(used, key=lambda pair: pair[0]), dtype=float).T
 
     blue, orange = colours(2)
-    best = trade_off(candidates)
-    with sheet.figure(5.4, 3.5) as canvas:
+    best = best_of_each_size(candidates)
+    with output.figure(5.4, 3.5) as canvas:
         axes = canvas.subplots()
         if len(best) < len(candidates):
             axes.plot(
@@ -60,20 +70,24 @@ def plot_search(sheet: Sheet, model: FittedModel, candidates: list[dict[str, Any
 
 
 def plot_scores(
-    sheet: Sheet, model: FittedModel, projected: np.ndarray, y: np.ndarray, tally: Tally
+    output: FigureOutput,
+    model: FittedModel,
+    projected: np.ndarray,
+    y: np.ndarray,
+    confusion: ConfusionMatrix,
 ) -> None:
     """Draw the projected series beside the confusion matrix."""
     k = len(model.classes)
     centroids = model.rule.centroids
     side = min(4 + 0.07 * k, 9)
-    with sheet.figure(2 * side, side + 0.015 * k) as canvas:
+    with output.figure(2 * side, side + 0.015 * k) as canvas:
         plane, matrix = canvas.subplots(1, 2)
         if projected.shape[1] == 1:
             # One vector: a strip for each class, with its series spread evenly across it.
             spread = (np.arange(len(y)) * 0.618 % 1 - 0.5) * 0.5
             projected = np.c_[projected, y + spread]
             centroids = np.c_[centroids, range(k)]
-            plane.set_yticks(range(k), list(map(short, model.classes)))
+            plane.set_yticks(range(k), list(map(truncate, model.classes)))
             plane.invert_yaxis()
         else:
             plane.set_ylabel("Discriminant 2")
@@ -81,36 +95,36 @@ def plot_scores(
         plane.scatter(*centroids[:, :2].T, s=110, c=colours(k), marker="X", edgecolors=INK)
         plane.set_xlabel("Discriminant 1")
         plane.set_title("Projected series, and the training centroids (crosses)")
-        _draw_confusion(matrix, tally)
+        _draw_confusion(matrix, confusion)
         class_legend(canvas, model.classes, markers=True)
 
 
-def _draw_confusion(axes: Axes, tally: Tally) -> None:
-    rows = tally.rows()
-    k = len(tally.classes)
+def _draw_confusion(axes: Axes, confusion: ConfusionMatrix) -> None:
+    rows = confusion.rows()
+    k = len(confusion.classes)
     counts = np.array(list(rows.values()))
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
     size = 9 if len(rows) <= 12 else 6
     if len(rows) <= 60:
-        upright = k * max(map(len, tally.classes)) > 40
-        names = list(map(short, tally.classes))
+        upright = k * max(map(len, confusion.classes)) > 40
+        names = list(map(truncate, confusion.classes))
         axes.set_xticks(range(k), names, rotation=90 if upright else 0, fontsize=size)
-        axes.set_yticks(range(len(rows)), list(map(short, rows)), fontsize=size)
+        axes.set_yticks(range(len(rows)), list(map(truncate, rows)), fontsize=size)
         for i, j in np.argwhere(counts if k > 6 else np.ones_like(counts)):
             colour = "white" if shares[i, j] > 0.6 else INK
             axes.text(j, i, counts[i, j], ha="center", va="center", color=colour, fontsize=size)
     axes.set_xlabel("Predicted class")
     axes.set_ylabel("True class")
-    axes.set_title(tally.summary())
+    axes.set_title(confusion.summary())
 
 
-def plot_comparison(sheet: Sheet, rows: list[dict[str, Any]], chance: float | None) -> None:
+def plot_comparison(output: FigureOutput, rows: list[dict[str, Any]], chance: float | None) -> None:
     """Draw each method's error, size and time."""
     units = {row["unit"] for row in rows} - {""}
     used = f"Number of {units.pop()}s" if len(units) == 1 else "Number of features"
     measures = {"error_rate": "Test error", "n_selected": used, "seconds": "Seconds to fit"}
-    with sheet.figure(7.2, 1.3 + 0.32 * len(rows)) as canvas:
+    with output.figure(7.2, 1.3 + 0.32 * len(rows)) as canvas:
         panels = canvas.subplots(1, 3, sharey=True)
         for axes, (measure, label) in zip(panels, measures.items()):
             means, sds = (
@@ -136,43 +150,47 @@ def plot_comparison(sheet: Sheet, rows: list[dict[str, Any]], chance: float | No
 
 
 def plot_components(
-    sheet: Sheet, found: Components, given: list[str] | None, axis_name: str
+    output: FigureOutput, components: SparseComponents, given: list[str] | None, axis_name: str
 ) -> None:
     """Draw the scores and the loadings of sparse components."""
-    count = min(len(found.coefficients), _MOST_COMPONENTS)
-    axis = found.geometry.axis
-    label = short(axis_name or "Point", 60) if found.basis == IDENTITY else found.geometry.unit
-    if found.geometry.channels > 1:
+    count = min(len(components.coefficients), _MOST_COMPONENTS)
+    axis = components.geometry.axis
+    label = (
+        truncate(axis_name or "Point", 60)
+        if components.basis == IDENTITY
+        else components.geometry.unit
+    )
+    if components.geometry.channels > 1:
         label += ", channel after channel"
-    if found.geometry.channels > 1 or found.basis != IDENTITY:
-        axis = np.arange(1.0, found.geometry.p + 1)
-    classes, y = labels.encode(given or [""] * len(found.scores))
-    names = [f"PC{i + 1} ({share:.1%})" for i, share in enumerate(found.explained)]
-    with sheet.figure(9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:
+    if components.geometry.channels > 1 or components.basis != IDENTITY:
+        axis = np.arange(1.0, components.geometry.p + 1)
+    classes, y = labels.encode(given or [""] * len(components.scores))
+    names = [f"PC{i + 1} ({share:.1%})" for i, share in enumerate(components.explained)]
+    with output.figure(9, max(3.6, 1.1 * count + 0.8) + 0.015 * len(classes)) as canvas:
         grid = canvas.add_gridspec(count, 2, width_ratios=[2, 3])
         plane = canvas.add_subplot(grid[:, 0])
-        scores = np.c_[found.scores, np.arange(1, len(y) + 1)]
+        scores = np.c_[components.scores, np.arange(1, len(y) + 1)]
         scatter_classes(plane, scores[:, :2], y, len(classes))
         plane.set_xlabel(names[0])
         plane.set_ylabel([*names, "Series"][1])
         plane.set_title("Scores")
-        for i, loadings in enumerate(found.coefficients[:count]):
+        for i, loadings in enumerate(components.coefficients[:count]):
             axes = canvas.add_subplot(grid[i, 1])
             axes.axhline(0, color=GREY, lw=0.4)
             axes.vlines(axis[loadings != 0], 0, loadings[loadings != 0], color=INK, lw=0.9)
             axes.set_ylabel(f"PC{i + 1}")
             axes.set_title("" if i else "Loadings")
-            along(axes, axis)
+            set_axis_limits(axes, axis)
         axes.set_xlabel(label)
         if given:
             class_legend(canvas, classes, markers=True)
 
 
-def plot_permutations(sheet: Sheet, test: PermutationTest) -> None:
+def plot_permutations(output: FigureOutput, test: PermutationTest) -> None:
     """Draw the Brier scores of permuted labels beside that of the real ones."""
     scores = [run.brier_score for run in test.runs]
     highest = 1.1 * max(*scores, test.observed, 0.01)
-    with sheet.figure(5.4, 2.1) as canvas:
+    with output.figure(5.4, 2.1) as canvas:
         axes = canvas.subplots()
         heights, edges = np.histogram(scores, np.linspace(0, highest, 41))
         axes.stairs(heights, edges, fill=True, color=GREY, label="Permuted labels")
@@ -185,18 +203,18 @@ def plot_permutations(sheet: Sheet, test: PermutationTest) -> None:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
 
 
-def plot_roc(sheet: Sheet, predictions: Predictions) -> None:
+def plot_roc(output: FigureOutput, predictions: Predictions) -> None:
     """Draw the ROC curve of each class."""
     k = len(predictions.classes)
     present = np.unique(predictions.truth)
-    with sheet.figure(5.4, 3.2) as canvas:
+    with output.figure(5.4, 3.2) as canvas:
         axes = canvas.subplots()
         # With two classes, one curve is the other's mirror image.
         drawn = present[-1:] if k == 2 else present
         for c in drawn:
             if len(present) > 1:
-                name = f"Class {short(predictions.classes[c], 18)}" if k <= _MOST_NAMED else None
-                axes.plot(*roc(predictions, c), color=colours(k)[c], label=name, lw=1.5)
+                name = f"Class {truncate(predictions.classes[c], 18)}" if k <= _MOST_NAMED else None
+                axes.plot(*roc_curve(predictions, c), color=colours(k)[c], label=name, lw=1.5)
         axes.plot([0, 1], [0, 1], label="Chance", **CHANCE)
         axes.set_aspect("equal")
         axes.set_xlabel("1 − specificity")

@@ -8,14 +8,14 @@ from ... import labels
 from ...dataset import Dataset
 from ...io.metadata.schema import point_axis, schema_of
 from .axis import draw_curve, mark_axis
-from .canvas import Sheet, class_legend, colours, short
+from .canvas import FigureOutput, class_legend, colours, truncate
 
 _MOST_CHANNELS = 8
 _MOST_SERIES = 120
 _MOST_NAMED_COLUMNS = 40
 
 
-def plot_series(sheet: Sheet, dataset: Dataset) -> None:
+def plot_series(output: FigureOutput, dataset: Dataset) -> None:
     """Draw some series of each class, with a panel for each channel."""
     n, channels, length = dataset.X.shape
     schema = schema_of(dataset, [])
@@ -27,7 +27,7 @@ def plot_series(sheet: Sheet, dataset: Dataset) -> None:
     rows = np.sort(np.concatenate([own[:: math.ceil(len(own) / each)] for own in members]))
     n_drawn = min(channels, _MOST_CHANNELS)
     style = {"lw": 0.7, "alpha": 0.9 if len(rows) < 20 else 0.5}
-    with sheet.figure(7.2, 1.9 + 1.5 * n_drawn + 0.015 * len(classes)) as canvas:
+    with output.figure(7.2, 1.9 + 1.5 * n_drawn + 0.015 * len(classes)) as canvas:
         panels = canvas.subplots(n_drawn, sharex=True, squeeze=False).ravel()
         for channel, axes in enumerate(panels):
             for i in rows:
@@ -36,10 +36,12 @@ def plot_series(sheet: Sheet, dataset: Dataset) -> None:
                     draw_curve(axes, axis, dataset.X[i, channel], color=colour, **style)
                 else:
                     axes.plot(axis, dataset.X[i, channel], ".", color=colour, **style)
-            axes.set_ylabel(short(dataset.channel_names[channel]) if dataset.channel_names else "")
+            axes.set_ylabel(
+                truncate(dataset.channel_names[channel]) if dataset.channel_names else ""
+            )
         mark_axis(panels[-1], schema)
         if not schema.on_axis and length <= _MOST_NAMED_COLUMNS:
-            panels[-1].set_xticks(axis, list(map(short, schema.names or [])), rotation=90)
+            panels[-1].set_xticks(axis, list(map(truncate, schema.names or [])), rotation=90)
         title = f"{len(rows):,} of {n:,} series" if len(rows) < n else f"{n:,} series"
         if n_drawn < channels:
             title += f", and the first {n_drawn} of {channels} channels"

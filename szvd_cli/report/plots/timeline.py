@@ -11,18 +11,18 @@ from ... import labels
 from ...evaluation.timelines import MOST_CHANNELS, Timeline, Timelines
 from ...explain.axis_labels import channel_title
 from ...model.model import FittedModel
-from ...wording import moment
-from .canvas import GREY, INK, Sheet, class_legend, colours, short, wrapped
+from ...wording import format_time
+from .canvas import GREY, INK, FigureOutput, class_legend, colours, truncate, wrapped
 
 _MOST_POINTS = 6000  # of a curve; a longer one is drawn by its highs and lows
 _CHANNEL, _STRIP = 0.75, 0.24  # inches
 
 
-def plot_timelines(sheet: Sheet, model: FittedModel, timelines: Timelines) -> None:
+def plot_timelines(output: FigureOutput, model: FittedModel, timelines: Timelines) -> None:
     """Draw each recording under a strip of its labels."""
     kept = list(timelines.kept.values())
     heights = [sum(_heights(one)) + 0.85 for one in kept]
-    with sheet.figure(8.0, sum(heights) + 0.8) as canvas:
+    with output.figure(8.0, sum(heights) + 0.8) as canvas:
         rows = canvas.subfigures(len(kept), squeeze=False, height_ratios=heights).ravel()
         for row, timeline in zip(rows, kept):
             _draw_timeline(row, model, timeline)
@@ -49,7 +49,7 @@ def _heights(timeline: Timeline) -> list[float]:
 def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> None:
     heights = _heights(timeline)
     panels = list(row.subplots(len(heights), sharex=True, height_ratios=heights))
-    panels[0].set_title(short(timeline.name, 70), fontweight="bold")
+    panels[0].set_title(truncate(timeline.name, 70), fontweight="bold")
     starts, ends, axis_name = _times(model, timeline)
     paints = to_rgba_array([*colours(len(model.classes)), GREY])
     probabilities = np.array(timeline.probabilities)
@@ -66,21 +66,23 @@ def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> No
         values = np.array([window[channel] for window in timeline.values])
         axes.plot(*_curve(values, starts, ends, edges), color=INK, lw=0.5)
         if model.schema.channels > 1 or model.schema.channel_names:
-            title = wrapped(short(channel_title(model, channel), 26), 0.9)
+            title = wrapped(truncate(channel_title(model, channel), 26), 0.9)
             axes.set_ylabel(title, rotation=0, ha="right", va="center", fontsize=8)
     panels[-1].set_xlim(starts.min(), ends.max())
     panels[-1].set_xlabel(axis_name)
 
 
 def _times(model: FittedModel, timeline: Timeline) -> tuple[np.ndarray, np.ndarray, str]:
-    starts, ends = np.array([(cut.start, cut.end) for cut in timeline.cuts], dtype=float).T
-    first, framing = timeline.cuts[0], model.schema.framing
-    if not framing or not framing.in_seconds:
+    starts, ends = np.array(
+        [(bounds.start, bounds.end) for bounds in timeline.window_bounds], dtype=float
+    ).T
+    first, window_spec = timeline.window_bounds[0], model.schema.window_spec
+    if not window_spec or not window_spec.in_seconds:
         return starts, ends, "Position in the recording"
-    in_seconds = framing.length * framing.interval / (first.end - first.start)
+    in_seconds = window_spec.length * window_spec.interval / (first.end - first.start)
     if math.isclose(in_seconds, 1, rel_tol=1e-3) and abs(first.start) < 1e5 and not first.is_dated:
         return starts, ends, "Time (s)"
-    name = f"Seconds from {moment(first.shown()[0])}"
+    name = f"Seconds from {format_time(first.start_and_end()[0])}"
     return (starts - first.start) * in_seconds, (ends - first.start) * in_seconds, name
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..feature_groups import QUANTILES
-from .windows import NO_PARTNER, VALUES, outlines
+from .windows import NO_PARTNER, VALUES, z_normalise
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies
 _MOST_DRAWN = 4
@@ -16,7 +16,7 @@ _SAME_PLACE = 0.6  # of the wider pattern
 _SAME_OUTLINE = 0.95
 
 
-class Matches(NamedTuple):
+class TrainingMatches(NamedTuple):
     """These are the values and the places of the kept features, on some series of each class."""
 
     X: np.ndarray
@@ -43,7 +43,9 @@ def some_of_each_class(y: np.ndarray) -> np.ndarray:
     return np.concatenate(rows)
 
 
-def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.ndarray]:
+def describe_patterns(
+    state: dict[str, np.ndarray], matches: TrainingMatches
+) -> dict[str, np.ndarray]:
     """Return the arrays from which the patterns are named and drawn."""
     leaders = _leaders(state, matches)
     drawn = [j for j in matches.precedence.tolist() if leaders[j] == j][:_MOST_DRAWN]
@@ -74,7 +76,7 @@ def examples(state: dict[str, np.ndarray], matches: Matches) -> dict[str, np.nda
     }
 
 
-def _usual_places(matches: Matches) -> np.ndarray:
+def _usual_places(matches: TrainingMatches) -> np.ndarray:
     """Return the quartiles of where each feature's best match begins, in the class that has it
     most.
     """
@@ -85,7 +87,7 @@ def _usual_places(matches: Matches) -> np.ndarray:
     return places
 
 
-def _usual_curves(channels: np.ndarray, matches: Matches) -> np.ndarray:
+def _usual_curves(channels: np.ndarray, matches: TrainingMatches) -> np.ndarray:
     """Average the best matches in that class, which is less noisy than any one, as features ×
     values.
     """
@@ -108,10 +110,10 @@ def _noise(X: np.ndarray) -> np.ndarray:
     return np.median(bends, axis=(0, 2)) / (0.6745 * 6**0.5)
 
 
-def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
+def _leaders(state: dict[str, np.ndarray], matches: TrainingMatches) -> np.ndarray:
     """Return, for each feature, the first in precedence of those that are nearly the same as it."""
     leaders = np.full(len(matches.widths), -1)
-    shapes = outlines(state["values"].T).T
+    shapes = z_normalise(state["values"].T).T
     for j in matches.precedence:
         if leaders[j] >= 0:
             continue
@@ -127,7 +129,7 @@ def _leaders(state: dict[str, np.ndarray], matches: Matches) -> np.ndarray:
     return leaders
 
 
-def _match_the_same_piece(j: int, others: np.ndarray, matches: Matches) -> np.ndarray:
+def _match_the_same_piece(j: int, others: np.ndarray, matches: TrainingMatches) -> np.ndarray:
     """Tell whether the best matches mostly coincide, in the class that has the features most."""
     own = matches.own_places(j)
     theirs = matches.places[others][:, matches.y == matches.higher_in[j]]
@@ -138,7 +140,7 @@ def _match_the_same_piece(j: int, others: np.ndarray, matches: Matches) -> np.nd
 
 
 def _typical_series(
-    channels: np.ndarray, j: int, c: int, matches: Matches
+    channels: np.ndarray, j: int, c: int, matches: TrainingMatches
 ) -> tuple[np.ndarray, int]:
     """Return the mean of a few series of middling match, shifted so that their best matches
     coincide.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .windows import NO_PARTNER, PRECISION, Signals, View, outlines
+from .windows import NO_PARTNER, PRECISION, ChannelView, SignalCache, z_normalise
 
 # What a feature measures. Each is higher where the pattern is more clearly there.
 OUTLINE = 0  # −√(1 − r), for the best correlation r with a window
@@ -21,7 +21,7 @@ _POINTS_A_BLOCK = 2**17
 _MOST_SERIES_A_BLOCK = 256
 
 
-class Match(NamedTuple):
+class MatchResult(NamedTuple):
     """This holds the values of some features, and where they were found."""
 
     values: np.ndarray  # features × series
@@ -33,7 +33,7 @@ class Matcher(NamedTuple):
     product.
     """
 
-    view: View
+    view: ChannelView
     is_exact: bool
     features: np.ndarray  # their columns among all
     pieces: np.ndarray  # pieces × values, ready to be multiplied by windows
@@ -43,7 +43,7 @@ class Matcher(NamedTuple):
     counted: np.ndarray  # which features are shares
     levels: np.ndarray  # for each piece
 
-    def _prepared(self, signals: Signals) -> np.ndarray:
+    def _prepared(self, signals: SignalCache) -> np.ndarray:
         """Return only the windows in which some feature is sought."""
         span = slice(self.edges[0], self.edges[-1])
         if not self.is_exact:
@@ -53,7 +53,7 @@ class Matcher(NamedTuple):
         extended[-1] = np.einsum("vws,vws->ws", extended[:-1], extended[:-1]) / -2
         return extended
 
-    def _likeness(self, signals: Signals) -> Iterator[np.ndarray]:
+    def _likeness(self, signals: SignalCache) -> Iterator[np.ndarray]:
         """Yield the likeness in each stretch, as pieces × windows × series."""
         windows = self._prepared(signals)
         start = self.edges[0]
@@ -61,7 +61,7 @@ class Matcher(NamedTuple):
             stretch = windows[:, first - start : end - start].reshape(len(windows), -1)
             yield (self.pieces @ stretch).reshape(len(self.pieces), end - first, -1)
 
-    def match(self, signals: Signals, with_places: bool) -> Match:
+    def match(self, signals: SignalCache, with_places: bool) -> MatchResult:
         """Compute its features for some series."""
         bests = []
         places = []
@@ -77,10 +77,10 @@ class Matcher(NamedTuple):
         by_stretch = np.stack(bests, axis=1)[self.piece_of] - self.barred
         values = self._values(by_stretch.max(axis=1), counts)
         if not with_places:
-            return Match(values, 0)
+            return MatchResult(values, 0)
         best_stretch = by_stretch.argmax(axis=1, keepdims=True)
         windows = np.take_along_axis(np.stack(places, axis=1)[self.piece_of], best_stretch, 1)
-        return Match(values, self.view.step * windows[:, 0])
+        return MatchResult(values, self.view.step * windows[:, 0])
 
     def _values(self, best: np.ndarray, counts: list[np.ndarray]) -> np.ndarray:
         if self.is_exact:
@@ -115,22 +115,22 @@ def matchers_for(state: dict[str, np.ndarray]) -> list[Matcher]:
     ]
 
 
-def view_of(state: dict[str, np.ndarray], j: int) -> View:
+def view_of(state: dict[str, np.ndarray], j: int) -> ChannelView:
     """Return the view in which feature j is sought."""
     channel, slope, spacing = (state[name][j].item() for name in ("channels", "slopes", "spacings"))
     partners = tuple(c for c in state["partners"][j].tolist() if c != NO_PARTNER)
-    return View(channel, slope, spacing, partners)
+    return ChannelView(channel, slope, spacing, partners)
 
 
 def _matcher(
-    state: dict[str, np.ndarray], view: View, is_exact: bool, features: np.ndarray
+    state: dict[str, np.ndarray], view: ChannelView, is_exact: bool, features: np.ndarray
 ) -> Matcher:
     _, firsts, piece_of = np.unique(
         state["pieces"][features], return_index=True, return_inverse=True
     )
     beside = state["partner_values"][features[firsts], : len(view.partners)]
     values = np.c_[state["values"][features[firsts]], beside.reshape(len(firsts), -1)]
-    pieces = np.c_[values, np.ones(len(values))] if is_exact else outlines(values.T).T
+    pieces = np.c_[values, np.ones(len(values))] if is_exact else z_normalise(values.T).T
     ranges = state["ranges"][features]
     edges = np.unique(ranges)
     is_inside = (ranges[:, :1] <= edges[:-1]) & (edges[:-1] < ranges[:, 1:])
@@ -162,7 +162,7 @@ def match_all(
     block = min(max(1, _POINTS_A_BLOCK // X.shape[2]), _MOST_SERIES_A_BLOCK)
     for start in range(0, len(X), block):
         rows = slice(start, start + block)
-        signals = Signals(X[rows])
+        signals = SignalCache(X[rows])
         for matcher in matchers:
             found = matcher.match(signals, with_places)
             values[matcher.features, rows] = found.values

@@ -19,7 +19,7 @@ _TURNS = {
 _LEVEL = "a level stretch"
 
 
-def in_words(curve: np.ndarray, usual_range: float, noise: float) -> str:
+def name_shape(curve: np.ndarray, usual_range: float, noise: float) -> str:
     """Name a curve by its larger moves up and down.
 
     `noise` is the deviation of one of its values.

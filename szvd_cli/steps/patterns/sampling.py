@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base import Geometry
 from .match import EXACT, OFTEN, OUTLINE
-from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, Signals, View, outlines
+from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, ChannelView, SignalCache, z_normalise
 
 PIECES = 2000
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
@@ -28,32 +28,35 @@ def n_pairs(n_series: int) -> int:
     return min(max(affordable, _FEWEST_PIECES // 2), PIECES // 2)
 
 
-def views_of(channels: int, length: int) -> list[View]:
+def views_of(channels: int, length: int) -> list[ChannelView]:
     """Return the views of every channel, its values and its slopes, at each spacing that fits."""
     widest = max(1, _WIDEST * length / VALUES)
     spacings = np.unique(np.geomspace(1, widest, _SCALES).round().astype(int)).tolist()
     views = [
-        View(c, slope, d) for c in range(channels) for slope in (False, True) for d in spacings
+        ChannelView(c, slope, d)
+        for c in range(channels)
+        for slope in (False, True)
+        for d in spacings
     ]
     return [view for view in views if view.width(length) <= length]
 
 
-def cut(
-    X: np.ndarray, given: Geometry, pairs: int, rng: "np.random.Generator"
+def sample_patterns(
+    X: np.ndarray, input_geometry: Geometry, pairs: int, rng: "np.random.Generator"
 ) -> dict[str, np.ndarray]:
     """Draw patterns.
 
     Return the step's state, and as `rows`, the series that each feature was cut from.
     """
-    views = views_of(given.channels, given.length)
-    views = [view for view in views if len(_unbroken_windows(view, given))]
+    views = views_of(input_geometry.channels, input_geometry.length)
+    views = [view for view in views if len(_unbroken_windows(view, input_geometry))]
     if X.shape[1] > 1:
         views += [_with_partners(view, X.shape[1], rng) for view in views]
     counts = np.bincount(np.resize(rng.permutation(len(views)), pairs), minlength=len(views))
     parts = []
     for view, count in zip(views, counts):
         if count:
-            parts.append(_cut_from_view(X, given, view, count, rng))
+            parts.append(_cut_from_view(X, input_geometry, view, count, rng))
     state = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     # Number the pieces through all views.
     firsts = np.cumsum(2 * counts) - 2 * counts
@@ -61,37 +64,43 @@ def cut(
     return state
 
 
-def from_anywhere(state: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def without_anchored_features(state: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Keep only the first feature of each piece and measure, as the second stays near its place."""
     _, firsts = np.unique(np.c_[state["pieces"], state["measures"]], axis=0, return_index=True)
     return {name: array[np.sort(firsts)] for name, array in state.items()}
 
 
-def _unbroken_windows(view: View, given: Geometry) -> np.ndarray:
-    firsts = np.arange(view.n_windows(given.length)) * view.step
-    return np.flatnonzero(firsts + view.width(given.length) - 1 <= given.bounds_of(firsts)[1])
+def _unbroken_windows(view: ChannelView, input_geometry: Geometry) -> np.ndarray:
+    firsts = np.arange(view.n_windows(input_geometry.length)) * view.step
+    return np.flatnonzero(
+        firsts + view.width(input_geometry.length) - 1 <= input_geometry.bounds_of(firsts)[1]
+    )
 
 
-def _with_partners(view: View, channels: int, rng: "np.random.Generator") -> View:
+def _with_partners(view: ChannelView, channels: int, rng: "np.random.Generator") -> ChannelView:
     others = rng.permutation(np.delete(np.arange(channels), view.channel))
     return view._replace(partners=tuple(others[: rng.integers(1, MOST_PARTNERS + 1)].tolist()))
 
 
 def _cut_from_view(
-    X: np.ndarray, given: Geometry, view: View, pairs: int, rng: "np.random.Generator"
+    X: np.ndarray,
+    input_geometry: Geometry,
+    view: ChannelView,
+    pairs: int,
+    rng: "np.random.Generator",
 ) -> dict[str, np.ndarray]:
     n, _, length = X.shape
     n_windows = view.n_windows(length)
     rows = rng.integers(n, size=2 * pairs)
-    unbroken = _unbroken_windows(view, given)
+    unbroken = _unbroken_windows(view, input_geometry)
     places = unbroken[rng.integers(len(unbroken), size=2 * pairs)]
     distinct, own = np.unique(rows, return_inverse=True)
-    signals = Signals(X[distinct[:, None], list(view.channels)])
+    signals = SignalCache(X[distinct[:, None], list(view.channels)])
     own_view = view._replace(channel=0, partners=tuple(range(1, len(view.channels))))
     values = signals.as_measured(own_view)[:, places, own]
     sampled = slice(None, None, max(1, n_windows // _WINDOWS_SAMPLED))
     sample = signals.scaled(own_view, sampled)[:, :, own[:pairs]]
-    correlations = np.einsum("vm,vwm->mw", outlines(values[:, :pairs]), sample)
+    correlations = np.einsum("vm,vwm->mw", z_normalise(values[:, :pairs]), sample)
     levels = np.sort(correlations)[:, int(_COMMON * (correlations.shape[1] - 1))]
 
     by_outline, exactly = np.split(np.arange(2 * pairs), 2)
@@ -100,7 +109,7 @@ def _cut_from_view(
     is_near = np.repeat([False, False, True, False, True], pairs)
     ranges = np.where(is_near[:, None], _zones_around(places, n_windows)[pieces], [0, n_windows])
     # A pattern is sought only on its own side of any hole in the axis.
-    first, last = given.bounds_of(places[pieces] * view.step)
+    first, last = input_geometry.bounds_of(places[pieces] * view.step)
     earliest = (first + view.step - 1) // view.step
     end = (last + 1 - view.width(length)) // view.step + 1
     ranges = ranges.clip(earliest[:, None], end[:, None])

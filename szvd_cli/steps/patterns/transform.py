@@ -6,19 +6,31 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ...dataset import Dataset
-from ..channel_scaling import FARTHEST, Scaled, within
-from ..feature_groups import Example, Manner, Portrait, Standing, Trait
+from ..channel_scaling import FARTHEST, ScaledTransform, are_in_range
+from ..feature_groups import (
+    FeatureGroup,
+    FeatureKind,
+    FeatureRanking,
+    PatternExample,
+    PatternPlotData,
+)
 from ..standardise import Squash
-from .examples import Matches, examples, some_of_each_class
+from .examples import TrainingMatches, describe_patterns, some_of_each_class
 from .match import EXACT, MEASURES, OFTEN, Matcher, match_all, matchers_for, view_of
-from .naming import in_words
-from .sampling import FEATURES_A_PAIR, FEATURES_FROM_ANYWHERE, cut, from_anywhere, n_pairs
-from .windows import VALUES, View, slope_span
+from .naming import name_shape
+from .sampling import (
+    FEATURES_A_PAIR,
+    FEATURES_FROM_ANYWHERE,
+    n_pairs,
+    sample_patterns,
+    without_anchored_features,
+)
+from .windows import VALUES, ChannelView, slope_span
 
 _OF_A_DRAWING = ("classes", "series", "places")
 
 
-class Patterns(Scaled):
+class Patterns(ScaledTransform):
     """This transform measures how well a series matches random shapelets."""
 
     name = "patterns"
@@ -26,10 +38,10 @@ class Patterns(Scaled):
     shortest = VALUES + 1
     followed_by = (Squash,)
     is_traceable = True
-    trait_noun = "pattern"
+    finding_noun = "pattern"
     _cut_from: np.ndarray
     # docs/model-format.md explains these. e patterns are drawn, each on two classes.
-    stored: ClassVar = Scaled.stored | {
+    stored: ClassVar = ScaledTransform.stored | {
         "pieces": ("i", "f"),
         "values": ("f", "f11"),
         "channels": ("i", "f"),
@@ -56,7 +68,7 @@ class Patterns(Scaled):
 
     @property
     def n_offered(self) -> int:
-        each = FEATURES_FROM_ANYWHERE if self.given.is_window else FEATURES_A_PAIR
+        each = FEATURES_FROM_ANYWHERE if self.input_geometry.is_window else FEATURES_A_PAIR
         return each * n_pairs(self.n_series)
 
     @property
@@ -65,11 +77,13 @@ class Patterns(Scaled):
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
         X = training.X
-        scaled = self.scaled_for(X)
+        scaled = self.with_scaling(X)
         rng = np.random.default_rng([self.seed, 3])
-        state = cut(scaled.in_own_units(X), self.given, n_pairs(self.n_series), rng)
-        if self.given.is_window:
-            state = from_anywhere(state)
+        state = sample_patterns(
+            scaled.scale_channels(X), self.input_geometry, n_pairs(self.n_series), rng
+        )
+        if self.input_geometry.is_window:
+            state = without_anchored_features(state)
         rows = state.pop("rows")
         fitted = scaled.with_state(**state)
         fitted._cut_from = rows
@@ -88,20 +102,20 @@ class Patterns(Scaled):
         return matchers_for(self.state)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        values, _ = match_all(self._matchers, self.in_own_units(X))
+        values, _ = match_all(self._matchers, self.scale_channels(X))
         return values.T[:, None]
 
     def best_places(self, X: np.ndarray) -> np.ndarray:
         """Return the first point of each best match, as features × series."""
-        return match_all(self._matchers, self.in_own_units(X), with_places=True)[1]
+        return match_all(self._matchers, self.scale_channels(X), with_places=True)[1]
 
-    def view(self, j: int) -> View:
+    def view(self, j: int) -> ChannelView:
         """Return the view in which feature j is sought."""
         return view_of(self.state, j)
 
     def width(self, j: int) -> int:
         """Return how many points feature j covers."""
-        return self.view(j).width(self.given.length)
+        return self.view(j).width(self.input_geometry.length)
 
     def _piece(self, j: int) -> np.ndarray:
         """Return the piece of feature j, as channels × values."""
@@ -122,10 +136,10 @@ class Patterns(Scaled):
         if not view.slope:
             middles = spacing * np.arange(VALUES) + (spacing - 1) / 2
             return middles, values + self.state["centre"][channel]
-        ends = spacing * np.arange(VALUES + 1) + (slope_span(self.given.length) - 1) / 2
+        ends = spacing * np.arange(VALUES + 1) + (slope_span(self.input_geometry.length) - 1) / 2
         return ends, spacing * np.cumsum(np.r_[0, values])
 
-    def portrait(self, j: int) -> Portrait | None:
+    def plot_data(self, j: int) -> PatternPlotData | None:
         if j not in self.state["drawn"]:
             return None
         row = self.state["drawn"].tolist().index(j)
@@ -137,17 +151,19 @@ class Patterns(Scaled):
             for part in range(len(self.view(j).channels))
         )
         is_share = bool(self.state["measures"][j] == OFTEN)
-        return Portrait(most, least, *self.in_plain_units(j, spreads), is_share, tuple(beside))
+        return PatternPlotData(
+            most, least, *self.in_plain_units(j, spreads), is_share, tuple(beside)
+        )
 
     def _example(
         self, j: int, row: int, column: int, part: int, size: float | None
-    ) -> tuple[Example, float]:
+    ) -> tuple[PatternExample, float]:
         c, series, first = (self.state[f"drawn_{name}"][row, column] for name in _OF_A_DRAWING)
         if part:
             series = self.state["drawn_partners"][row, column, part - 1]
         places, curve, size = self._laid_on(j, part, series, first, size)
         last = min(first + self.width(j), len(series)) - 1
-        return Example(int(c), series, int(first), int(last), places, curve), size
+        return PatternExample(int(c), series, int(first), int(last), places, curve), size
 
     def _laid_on(
         self, j: int, part: int, series: np.ndarray, start: int, size: float | None
@@ -185,45 +201,46 @@ class Patterns(Scaled):
             return -values * self.state["size"][self.view(j).channel], "Distance from it"
         return 1 - values**2, "Correlation with it"
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         rows = some_of_each_class(y)
-        values, places = match_all(self._matchers, self.in_own_units(X[rows]), with_places=True)
-        matches = Matches(
+        values, places = match_all(self._matchers, self.scale_channels(X[rows]), with_places=True)
+        matches = TrainingMatches(
             X=X[rows],
             y=y[rows],
             values=values,
             places=places,
             widths=np.array([self.width(j) for j in range(len(values))]),
-            precedence=standing.precedence,
-            higher_in=standing.higher_in,
-            lower_in=standing.lower_in,
+            precedence=ranking.precedence,
+            higher_in=ranking.higher_in,
+            lower_in=ranking.lower_in,
         )
-        return self.with_state(**examples(self.state, matches))
+        return self.with_state(**describe_patterns(self.state, matches))
 
-    def traits(self, standing: Standing) -> list[Trait]:
+    def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Group features that are nearly equal under their leader."""
         leaders = self.state["leaders"].tolist()
         families: dict[int, list[int]] = {}
-        for j in standing.precedence.tolist():
+        for j in ranking.precedence.tolist():
             family = families.setdefault(leaders[j], [leaders[j]])
             if j != leaders[j]:
                 family.append(j)
         return [self._trait(family) for family in families.values()]
 
-    def _trait(self, features: list[int]) -> Trait:
+    def _trait(self, features: list[int]) -> FeatureGroup:
         j = features[0]
         channel, _, spacing, partners = self.view(j)
         width = self.width(j)
         early, late = self.state["usual_places"][j].tolist()
         beside = zip(partners, self.state["partner_curves"][j])
-        return Trait(
+        return FeatureGroup(
             what=self._in_words(self.state["usual_curves"][j], channel, spacing),
             features=features,
-            manner=Manner.COUNT if self.state["measures"][j] == OFTEN else Manner.MATCH,
+            kind=FeatureKind.COUNT if self.state["measures"][j] == OFTEN else FeatureKind.MATCH,
             channel=channel,
             n_points=width,
-            place=None if self.given.is_window else (early, late + width - 1),
-            moves=self.given.is_window or late - early > max(width / 2, self.given.length / 20),
+            place=None if self.input_geometry.is_window else (early, late + width - 1),
+            moves=self.input_geometry.is_window
+            or late - early > max(width / 2, self.input_geometry.length / 20),
             details=self.describe(j)
             | {
                 "values": self.curve(j)[1].tolist(),
@@ -234,10 +251,10 @@ class Patterns(Scaled):
 
     def _in_words(self, curve: np.ndarray, channel: int, spacing: int) -> str:
         # Words go the way that the axis rises, whichever way the file runs.
-        if self.given.axis[0] > self.given.axis[-1]:
+        if self.input_geometry.axis[0] > self.input_geometry.axis[-1]:
             curve = curve[::-1]
         noise = self.state["noise"][channel] / spacing**0.5
-        return in_words(curve, self.state["usual_ranges"][channel], noise)
+        return name_shape(curve, self.state["usual_ranges"][channel], noise)
 
     def describe(self, j: int) -> dict[str, Any]:
         view = self.view(j)
@@ -247,13 +264,13 @@ class Patterns(Scaled):
             "kind": "slope" if view.slope else "shape",
             "n_points": self.width(j),
             "measure": MEASURES[self.state["measures"][j]],
-            "anywhere": end - first == view.n_windows(self.given.length),
+            "anywhere": end - first == view.n_windows(self.input_geometry.length),
         }
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         state = self.state
-        length = self.given.length
-        if not within(state["spacings"], length) or not state["spacings"].all():
+        length = self.input_geometry.length
+        if not are_in_range(state["spacings"], length) or not state["spacings"].all():
             return False
         features = range(self.geometry.p)
         n_windows = np.array([self.view(j).n_windows(length) for j in features])
@@ -263,16 +280,16 @@ class Patterns(Scaled):
             (state["size"] > 0).all(),
             (np.abs(state["values"]) <= FARTHEST).all(),
             ((first >= 0) & (first < end) & (end <= n_windows)).all(),
-            within(state["channels"], self.given.channels),
-            within(state["partners"] + 1, self.given.channels + 1),
+            are_in_range(state["channels"], self.input_geometry.channels),
+            are_in_range(state["partners"] + 1, self.input_geometry.channels + 1),
             (np.abs(state["partner_values"]) <= FARTHEST).all(),
-            within(state["measures"], len(MEASURES)),
-            within(state["leaders"], len(features))
+            are_in_range(state["measures"], len(MEASURES)),
+            are_in_range(state["leaders"], len(features))
             and np.array_equal(state["leaders"][state["leaders"]], state["leaders"]),
             (state["usual_ranges"] >= 0).all(),
-            within(state["usual_places"], last_places[:, None] + 1),
-            within(state["drawn_classes"], state["drawn_spreads"].shape[1]),
-            within(state["drawn_places"], length),
+            are_in_range(state["usual_places"], last_places[:, None] + 1),
+            are_in_range(state["drawn_classes"], state["drawn_spreads"].shape[1]),
+            are_in_range(state["drawn_places"], length),
             state["drawn_classes"].size and np.isin(state["drawn"], state["leaders"]).all(),
         )
         return all(checks)

@@ -18,7 +18,7 @@ _KEPT = 64  # signals, and sets of windows
 _SLOPES_SMOOTHED_FROM = 51  # points; a shorter series has no detail to spare
 
 
-class View(NamedTuple):
+class ChannelView(NamedTuple):
     """In a view, a window's values are means of `spacing` points, and lie that far apart."""
 
     channel: int
@@ -67,10 +67,10 @@ class Signal:
         np.cumsum(values, axis=0, out=self.sums[1:])
 
 
-class Windows:
+class SlidingWindows:
     """These are the windows of one signal at one spacing."""
 
-    def __init__(self, signal: Signal, view: View) -> None:
+    def __init__(self, signal: Signal, view: ChannelView) -> None:
         d, sums = view.spacing, signal.sums
         self.signal = signal
         self._view = view
@@ -93,7 +93,7 @@ class Windows:
         return np.maximum(squares - totals * totals / (VALUES * d * d), 0)
 
 
-class Signals:
+class SignalCache:
     """This holds all the channels of some series.
 
     Each part is worked out when a view first needs it.
@@ -102,12 +102,14 @@ class Signals:
     def __init__(self, X: np.ndarray) -> None:
         self.n_series = len(X)
         signal = lru_cache(_KEPT)(lambda channel, slope: Signal(X[:, channel], slope))
-        self._windows = lru_cache(_KEPT)(lambda view: Windows(signal(*view[:2]), view))
+        self._windows = lru_cache(_KEPT)(lambda view: SlidingWindows(signal(*view[:2]), view))
 
-    def _by_channel(self, view: View) -> list[Windows]:
-        return [self._windows(View(c, view.slope, view.spacing)) for c in view.channels]
+    def _by_channel(self, view: ChannelView) -> list[SlidingWindows]:
+        return [self._windows(ChannelView(c, view.slope, view.spacing)) for c in view.channels]
 
-    def as_measured(self, view: View, span: slice = slice(None), n_spare: int = 0) -> np.ndarray:
+    def as_measured(
+        self, view: ChannelView, span: slice = slice(None), n_spare: int = 0
+    ) -> np.ndarray:
         """Return values × windows × series, with room below for some more rows."""
         parts = self._by_channel(view)
         shape = parts[0].values[0, span].shape
@@ -116,7 +118,7 @@ class Signals:
             np.add(part.values[:, span], part.signal.level, out=rows[VALUES * i :][:VALUES])
         return rows
 
-    def scaled(self, view: View, span: slice = slice(None)) -> np.ndarray:
+    def scaled(self, view: ChannelView, span: slice = slice(None)) -> np.ndarray:
         """Return the windows scaled so that their products with an outline are correlations.
 
         They need no centring, as an outline sums to 0. That saves two of four passes over them.
@@ -132,7 +134,7 @@ class Signals:
         return rows.reshape(-1, *lengths.shape)
 
 
-def outlines(pieces: np.ndarray) -> np.ndarray:
+def z_normalise(pieces: np.ndarray) -> np.ndarray:
     """Give pieces (values × pieces) mean 0 in each channel and length 1. A flat piece becomes 0."""
     by_channel = pieces.astype(float).reshape(-1, VALUES, pieces.shape[1])
     centred = (by_channel - by_channel.mean(axis=1, keepdims=True)).reshape(pieces.shape)

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..feature_groups import Distribution, Spectra, Standing, Trait
-from .base import Summaries, halvings
+from ..feature_groups import ClassSpectra, DistributionPlotData, FeatureGroup, FeatureRanking
+from .base import SummaryTransform, dyadic_spans
 
 ABSOLUTE = 0
 SHARE = 1  # of the power at all frequencies
@@ -30,33 +30,33 @@ def power_spectra(values: np.ndarray) -> np.ndarray:
     return (waves.real**2 + waves.imag**2) * (2 / (length * (taper @ taper)))
 
 
-class Bandpower(Summaries):
+class Bandpower(SummaryTransform):
     """Each feature is the logarithm of the power in one band, or of its share of all the power."""
 
     name = "bandpower"
     unit = "band power"
-    trait_noun = "band"
+    finding_noun = "band"
     shortest = 8
     measure_codes = (ABSOLUTE, SHARE)
-    stored: ClassVar = Summaries.stored | {"spectra": ("f", "ckb")}
+    stored: ClassVar = SummaryTransform.stored | {"spectra": ("f", "ckb")}
 
     @property
     def span_limit(self) -> int:
-        return self.given.length // 2
+        return self.input_geometry.length // 2
 
-    def menu(self) -> list[tuple[int, int, int]]:
+    def feature_specs(self) -> list[tuple[int, int, int]]:
         """List even bands, then octaves and half octaves.
 
         All the power together is a statistic, the spread.
         """
         n_bins = self.span_limit
-        bands = halvings(n_bins, _LEVELS, 2)[1:]
+        bands = dyadic_spans(n_bins, _LEVELS, 2)[1:]
         cycles = np.unique(np.geomspace(1, n_bins + 1, int(4 * np.log2(n_bins + 1))).round())
         edges = (cycles.astype(int) - 1).tolist()
         bands += [*zip(edges[::2], edges[4::2]), *zip(edges, edges[2:]), *pairwise(edges[:5])]
         return [(measure, *band) for measure in (ABSOLUTE, SHARE) for band in dict.fromkeys(bands)]
 
-    def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
+    def channel_features(self, values: np.ndarray, features: list[int]) -> np.ndarray:
         sums = np.zeros((len(values), self.span_limit + 1))
         np.cumsum(power_spectra(values), axis=1, out=sums[:, 1:])
         first, end = self.state["spans"][features].T
@@ -64,24 +64,24 @@ class Bandpower(Summaries):
         power = sums[:, end] - sums[:, first] + _FLOOR * total
         return np.log(np.where(self.state["measures"][features] == SHARE, power / total, power))
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         spectra = [
-            np.median(power_spectra(self.in_own_units(X[y == c][:_SERIES_DRAWN])), axis=0)
+            np.median(power_spectra(self.scale_channels(X[y == c][:_SERIES_DRAWN])), axis=0)
             for c in range(y.max() + 1)
         ]
-        return super().with_examples(X, y, standing).with_state(spectra=np.stack(spectra, axis=1))
+        return super().with_examples(X, y, ranking).with_state(spectra=np.stack(spectra, axis=1))
 
     def _band(self, j: int) -> tuple[float, float]:
         """Return a feature's band in cycles a point. A bin reaches half-way to its neighbours."""
-        low, high = ((self.state["spans"][j] + 0.5) / self.given.length).tolist()
+        low, high = ((self.state["spans"][j] + 0.5) / self.input_geometry.length).tolist()
         return low, min(high, 0.5)
 
     def _is_share(self, j: int) -> bool:
         return bool(self.state["measures"][j] == SHARE)
 
-    def trait(self, features: list[int]) -> Trait:
+    def feature_group(self, features: list[int]) -> FeatureGroup:
         j = features[0]
-        return Trait(
+        return FeatureGroup(
             what="the share of power" if self._is_share(j) else "power",
             features=features,
             channel=int(self.state["channels"][j]),
@@ -90,25 +90,29 @@ class Bandpower(Summaries):
             sizes=tuple(np.exp(self.state["quantiles"][j, :, 2]).tolist()),
         )
 
-    def portrait(self, j: int) -> Distribution:
+    def plot_data(self, j: int) -> DistributionPlotData:
         channel = self.state["channels"][j]
         unit = self.state["size"][channel] ** 2
-        frequencies = np.arange(1, self.span_limit + 1) / self.given.length
+        frequencies = np.arange(1, self.span_limit + 1) / self.input_geometry.length
         power = self.state["spectra"][channel]
         quantiles = np.exp(self.state["quantiles"][j])
         if self._is_share(j):
             shares = power / (power.sum(axis=1, keepdims=True) + _TINY)
-            return Distribution(quantiles, "Share of power", True, Spectra(frequencies, shares))
-        return Distribution(unit * quantiles, "Power", False, Spectra(frequencies, unit * power))
+            return DistributionPlotData(
+                quantiles, "Share of power", True, ClassSpectra(frequencies, shares)
+            )
+        return DistributionPlotData(
+            unit * quantiles, "Power", False, ClassSpectra(frequencies, unit * power)
+        )
 
     def describe(self, j: int) -> dict[str, Any]:
         return {
             "channel": int(self.state["channels"][j]) + 1,
             "kind": "band",
-            "n_points": self.given.length,
+            "n_points": self.input_geometry.length,
             "measure": "share of power" if self._is_share(j) else "power",
             "anywhere": True,
         }
 
-    def is_sound(self) -> bool:
-        return super().is_sound() and self.state["spectra"].shape[2] == self.span_limit
+    def is_valid(self) -> bool:
+        return super().is_valid() and self.state["spectra"].shape[2] == self.span_limit

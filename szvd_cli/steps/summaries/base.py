@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ...dataset import Dataset
-from ..channel_scaling import Scaled, within
-from ..feature_groups import QUANTILES, Standing, Trait
+from ..channel_scaling import ScaledTransform, are_in_range
+from ..feature_groups import QUANTILES, FeatureGroup, FeatureRanking
 from ..standardise import Squash
 
 _VALUES_A_BLOCK = 2**20
@@ -16,7 +16,7 @@ _FAR_OUT = 10  # times the range of the middle four fifths of the training serie
 _SAME_SPAN = 0.5  # of the narrower of two
 
 
-class Summaries(Scaled):
+class SummaryTransform(ScaledTransform):
     """Statistics and band power share their state, their feature groups and their drawing through
     this class.
     """
@@ -24,9 +24,9 @@ class Summaries(Scaled):
     shortest = 4
     followed_by = (Squash,)
     is_traceable = True
-    plainness = 0.92
+    selection_weight = 0.92
     measure_codes: ClassVar[tuple[int, ...]]
-    stored: ClassVar = Scaled.stored | {
+    stored: ClassVar = ScaledTransform.stored | {
         "channels": ("i", "f"),
         "measures": ("i", "f"),
         "spans": ("i", "f2"),
@@ -39,28 +39,30 @@ class Summaries(Scaled):
         """A span ends at or before this point or bin."""
         raise NotImplementedError
 
-    def menu(self) -> list[tuple[int, int, int]]:
+    def feature_specs(self) -> list[tuple[int, int, int]]:
         """List the features of one channel, each as its measure and the first and the end of its
         span.
         """
         raise NotImplementedError
 
-    def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
+    def channel_features(self, values: np.ndarray, features: list[int]) -> np.ndarray:
         """Compute some features of one channel, whose values are already centred and scaled."""
         raise NotImplementedError
 
-    def trait(self, features: list[int]) -> Trait:
+    def feature_group(self, features: list[int]) -> FeatureGroup:
         """Describe some features as one group."""
         raise NotImplementedError
 
     @cached_property
     def n_offered(self) -> int:
-        return self.given.channels * len(self.menu())
+        return self.input_geometry.channels * len(self.feature_specs())
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
-        menu = np.tile(self.menu(), (self.given.channels, 1))
-        channels = np.repeat(np.arange(self.given.channels), len(menu) // self.given.channels)
-        fitted = self.scaled_for(training.X)
+        menu = np.tile(self.feature_specs(), (self.input_geometry.channels, 1))
+        channels = np.repeat(
+            np.arange(self.input_geometry.channels), len(menu) // self.input_geometry.channels
+        )
+        fitted = self.with_scaling(training.X)
         fitted = fitted.with_state(channels=channels, measures=menu[:, 0], spans=menu[:, 1:])
         features = fitted._measured(training.X)
         # One wild series would otherwise set a feature's scale, and flatten it for all the rest.
@@ -80,44 +82,44 @@ class Summaries(Scaled):
         features = np.empty((len(X), len(channels)), dtype=np.float32)
         step = max(1, _VALUES_A_BLOCK // X[0].size)
         for start in range(0, len(X), step):
-            block = self.in_own_units(X[start : start + step])
+            block = self.scale_channels(X[start : start + step])
             for channel, own in runs:
-                features[start : start + step, own] = self.of_channel(block[:, channel], own)
+                features[start : start + step, own] = self.channel_features(block[:, channel], own)
         return features
 
     def _bounded(self, features: np.ndarray) -> np.ndarray:
         return features.clip(*self.state["bounds"].T.astype(np.float32))[:, None]
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, standing: Standing) -> Self:
+    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         features = self._measured(X).astype(float)
         by_class = [np.quantile(features[y == c], QUANTILES, axis=0) for c in range(y.max() + 1)]
         return self.with_state(quantiles=np.transpose(by_class, (2, 0, 1)))
 
-    def traits(self, standing: Standing) -> list[Trait]:
+    def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Group features of one measure and channel, if they overlap and agree."""
         alike: dict[tuple[int, int, int], list[list[int]]] = {}
-        traits: list[list[int]] = []
-        for j in standing.precedence.tolist():
-            kind = self.state["channels"][j], self.state["measures"][j], standing.higher_in[j]
+        feature_groups: list[list[int]] = []
+        for j in ranking.precedence.tolist():
+            kind = self.state["channels"][j], self.state["measures"][j], ranking.higher_in[j]
             earlier = alike.setdefault(kind, [])
             same = next((one for one in earlier if self._overlap(one[0], j)), None)
             if same is None:
                 earlier.append([j])
-                traits.append(earlier[-1])
+                feature_groups.append(earlier[-1])
             else:
                 same.append(j)
-        return list(map(self.trait, traits))
+        return list(map(self.feature_group, feature_groups))
 
     def _overlap(self, i: int, j: int) -> bool:
         firsts, ends = self.state["spans"][[i, j]].T
         return bool(ends.min() - firsts.max() >= _SAME_SPAN * (ends - firsts).min())
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         state = self.state
         first, end = state["spans"].T
         checks = (
             (state["size"] > 0).all(),
-            within(state["channels"], self.given.channels),
+            are_in_range(state["channels"], self.input_geometry.channels),
             np.isin(state["measures"], self.measure_codes).all(),
             ((first >= 0) & (first < end) & (end <= self.span_limit)).all(),
             (state["bounds"][:, 0] < state["bounds"][:, 1]).all(),
@@ -126,7 +128,7 @@ class Summaries(Scaled):
         return all(checks)
 
 
-def halvings(length: int, n_levels: int, shortest: int) -> list[tuple[int, int]]:
+def dyadic_spans(length: int, n_levels: int, shortest: int) -> list[tuple[int, int]]:
     """Return the whole, its halves, its quarters and so on, each overlapping the next by half."""
     spans = [(0, length)]
     for level in range(1, n_levels):

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..feature_groups import Distribution, Trait
-from .base import Summaries, halvings
+from ..feature_groups import DistributionPlotData, FeatureGroup
+from .base import SummaryTransform, dyadic_spans
 
 _SHORTEST_STRETCH = 6
 _PLAINEST = ("mean", "spread")
@@ -17,7 +17,7 @@ _MANY_CHANNELS = 4  # so many or more get no eighths, which keeps the pool small
 _TINY = 1e-9  # of a channel's size; added before a logarithm
 
 
-class Stretch:
+class Segment:
     """A segment holds series × points, and works out once what several measures share."""
 
     def __init__(self, values: np.ndarray) -> None:
@@ -49,7 +49,7 @@ class Stretch:
         return np.diff(self.standardised > 0, axis=1).mean(axis=1)
 
 
-class Scale(Enum):
+class MeasureScale(Enum):
     """This says how a measure depends on the units of its channel."""
 
     LEVEL = auto()  # in the channel's units
@@ -62,80 +62,86 @@ class Measure(NamedTuple):
     """A measure gives one number for each series of a segment."""
 
     name: str
-    scale: Scale
-    of: Callable[[Stretch], np.ndarray]
+    scale: MeasureScale
+    of: Callable[[Segment], np.ndarray]
 
 
 # A model file knows a measure by its key here, so a key must never change or be used again.
 # A measure is given values that are already centred and scaled for their channel. Its `scale` says
 # how to turn the result back into the units of the data.
 MEASURES = {
-    0: Measure("mean", Scale.LEVEL, lambda x: x.values.mean(axis=1)),
-    1: Measure("spread", Scale.SIZE, lambda x: x.values.std(axis=1)),
-    2: Measure("minimum", Scale.LEVEL, lambda x: x.values.min(axis=1)),
-    3: Measure("maximum", Scale.LEVEL, lambda x: x.values.max(axis=1)),
-    4: Measure("median", Scale.LEVEL, lambda x: x.quantile(0.5)),
-    5: Measure("5th percentile", Scale.LEVEL, lambda x: x.quantile(0.05)),
-    6: Measure("lower quartile", Scale.LEVEL, lambda x: x.quantile(0.25)),
-    7: Measure("upper quartile", Scale.LEVEL, lambda x: x.quantile(0.75)),
-    8: Measure("95th percentile", Scale.LEVEL, lambda x: x.quantile(0.95)),
-    9: Measure("mean slope", Scale.CHANGE, lambda x: x.steps.mean(axis=1)),
-    10: Measure("least slope", Scale.CHANGE, lambda x: x.steps.min(axis=1)),
-    11: Measure("greatest slope", Scale.CHANGE, lambda x: x.steps.max(axis=1)),
-    12: Measure("mean step size", Scale.SIZE, lambda x: np.abs(x.steps).mean(axis=1)),
-    13: Measure("roughness", Scale.SIZE, lambda x: np.abs(np.diff(x.steps, axis=1)).mean(axis=1)),
-    14: Measure("skewness", Scale.PURE, lambda x: x.moment(3)),
-    15: Measure("log kurtosis", Scale.PURE, lambda x: np.log(x.moment(4) + _TINY)),
-    16: Measure("rate of mean crossings", Scale.PURE, Stretch.crossings),
+    0: Measure("mean", MeasureScale.LEVEL, lambda x: x.values.mean(axis=1)),
+    1: Measure("spread", MeasureScale.SIZE, lambda x: x.values.std(axis=1)),
+    2: Measure("minimum", MeasureScale.LEVEL, lambda x: x.values.min(axis=1)),
+    3: Measure("maximum", MeasureScale.LEVEL, lambda x: x.values.max(axis=1)),
+    4: Measure("median", MeasureScale.LEVEL, lambda x: x.quantile(0.5)),
+    5: Measure("5th percentile", MeasureScale.LEVEL, lambda x: x.quantile(0.05)),
+    6: Measure("lower quartile", MeasureScale.LEVEL, lambda x: x.quantile(0.25)),
+    7: Measure("upper quartile", MeasureScale.LEVEL, lambda x: x.quantile(0.75)),
+    8: Measure("95th percentile", MeasureScale.LEVEL, lambda x: x.quantile(0.95)),
+    9: Measure("mean slope", MeasureScale.CHANGE, lambda x: x.steps.mean(axis=1)),
+    10: Measure("least slope", MeasureScale.CHANGE, lambda x: x.steps.min(axis=1)),
+    11: Measure("greatest slope", MeasureScale.CHANGE, lambda x: x.steps.max(axis=1)),
+    12: Measure("mean step size", MeasureScale.SIZE, lambda x: np.abs(x.steps).mean(axis=1)),
+    13: Measure(
+        "roughness", MeasureScale.SIZE, lambda x: np.abs(np.diff(x.steps, axis=1)).mean(axis=1)
+    ),
+    14: Measure("skewness", MeasureScale.PURE, lambda x: x.moment(3)),
+    15: Measure("log kurtosis", MeasureScale.PURE, lambda x: np.log(x.moment(4) + _TINY)),
+    16: Measure("rate of mean crossings", MeasureScale.PURE, Segment.crossings),
 }
 
 
-class Statistics(Summaries):
+class Statistics(SummaryTransform):
     """Each feature is one measure of one channel, over the whole series or a stretch."""
 
     name = "statistics"
     unit = "statistic"
-    trait_noun = "statistic"
+    finding_noun = "statistic"
     measure_codes = tuple(MEASURES)
 
     @property
     def span_limit(self) -> int:
-        return self.given.length
+        return self.input_geometry.length
 
-    def menu(self) -> list[tuple[int, int, int]]:
-        n_levels = 4 if self.given.channels < _MANY_CHANNELS else 3
-        if self.given.is_window:
+    def feature_specs(self) -> list[tuple[int, int, int]]:
+        n_levels = 4 if self.input_geometry.channels < _MANY_CHANNELS else 3
+        if self.input_geometry.is_window:
             n_levels = 1
         return [
             (m, piece.start + first, piece.start + end)
             for piece in self.long_pieces
-            for first, end in halvings(piece.stop - piece.start, n_levels, _SHORTEST_STRETCH)
+            for first, end in dyadic_spans(piece.stop - piece.start, n_levels, _SHORTEST_STRETCH)
             for m, measure in MEASURES.items()
-            if measure.scale is not Scale.PURE or end - first == piece.stop - piece.start
+            if measure.scale is not MeasureScale.PURE or end - first == piece.stop - piece.start
         ]
 
-    def preference(self) -> np.ndarray:
+    def selection_weights(self) -> np.ndarray:
         """Return the selection weights.
 
         Nothing is plainer than the mean or the spread of a whole channel.
         """
         own = []
-        for code, first, end in self.menu():
-            is_plainest = MEASURES[code].name in _PLAINEST and end - first == self.given.length
-            own.append(_WEIGHT_OF_PLAINEST if is_plainest else self.plainness)
-        return np.tile(own, self.given.channels)
+        for code, first, end in self.feature_specs():
+            is_plainest = (
+                MEASURES[code].name in _PLAINEST and end - first == self.input_geometry.length
+            )
+            own.append(_WEIGHT_OF_PLAINEST if is_plainest else self.selection_weight)
+        return np.tile(own, self.input_geometry.channels)
 
-    def of_channel(self, values: np.ndarray, features: list[int]) -> np.ndarray:
+    def channel_features(self, values: np.ndarray, features: list[int]) -> np.ndarray:
         # A slope goes the way that the axis rises, whichever way the file runs.
-        way = -1 if self.given.axis[0] > self.given.axis[-1] else 1
+        way = -1 if self.input_geometry.axis[0] > self.input_geometry.axis[-1] else 1
         columns = []
         span = None
         for m, own in zip(self.state["measures"][features], self.state["spans"][features].tolist()):
             if own != span:
                 span = own
-                stretch = Stretch(values[:, slice(*own)][:, ::way])
+                stretch = Segment(values[:, slice(*own)][:, ::way])
             column = MEASURES[m].of(stretch)
-            columns.append(np.log(column + _TINY) if MEASURES[m].scale is Scale.SIZE else column)
+            columns.append(
+                np.log(column + _TINY) if MEASURES[m].scale is MeasureScale.SIZE else column
+            )
         return np.transpose(columns)
 
     def _measure(self, j: int) -> Measure:
@@ -145,32 +151,32 @@ class Statistics(Summaries):
         """Return a feature's quantiles in the units of the data, as classes × quantiles."""
         scale = self._measure(j).scale
         values, channel = self.state["quantiles"][j], self.state["channels"][j]
-        if scale is Scale.PURE:
+        if scale is MeasureScale.PURE:
             return values
-        if scale is Scale.SIZE:
+        if scale is MeasureScale.SIZE:
             values = np.exp(values)
         values = values * self.state["size"][channel]
-        if scale is Scale.LEVEL:
+        if scale is MeasureScale.LEVEL:
             values = values + self.state["centre"][channel]
         return values
 
-    def trait(self, features: list[int]) -> Trait:
+    def feature_group(self, features: list[int]) -> FeatureGroup:
         j = features[0]
         first, end = self.state["spans"][j].tolist()
-        is_a_size = self._measure(j).scale is Scale.SIZE
-        return Trait(
+        is_a_size = self._measure(j).scale is MeasureScale.SIZE
+        return FeatureGroup(
             what=f"the {self._measure(j).name}",
             features=features,
             channel=int(self.state["channels"][j]),
-            place=None if end - first == self.given.length else (first, end - 1),
+            place=None if end - first == self.input_geometry.length else (first, end - 1),
             is_summary=True,
             sizes=tuple(self._in_plain_units(j)[:, 2].tolist()) if is_a_size else (),
         )
 
-    def portrait(self, j: int) -> Distribution:
+    def plot_data(self, j: int) -> DistributionPlotData:
         measure = self._measure(j)
-        per_point = ", per point" if measure.scale is Scale.CHANGE else ""
-        return Distribution(self._in_plain_units(j), measure.name.capitalize() + per_point)
+        per_point = ", per point" if measure.scale is MeasureScale.CHANGE else ""
+        return DistributionPlotData(self._in_plain_units(j), measure.name.capitalize() + per_point)
 
     def describe(self, j: int) -> dict[str, Any]:
         first, end = self.state["spans"][j].tolist()
@@ -179,8 +185,8 @@ class Statistics(Summaries):
             "kind": "statistic",
             "n_points": end - first,
             "measure": self._measure(j).name,
-            "anywhere": end - first == self.given.length,
+            "anywhere": end - first == self.input_geometry.length,
         }
 
-    def is_sound(self) -> bool:
-        return super().is_sound() and bool((np.diff(self.state["spans"]) > 2).all())
+    def is_valid(self) -> bool:
+        return super().is_valid() and bool((np.diff(self.state["spans"]) > 2).all())

@@ -17,7 +17,7 @@ from scipy.sparse import csc_matrix
 
 from szvd_cli import SzvdError, limits
 
-from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, read, wide
+from .spectrum_writers import AXIS, IDS, WORDS, X, assert_is_the_set, read, wide
 
 CELLS = np.array(WORDS, dtype=object)
 MATS = {

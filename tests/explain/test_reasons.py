@@ -8,8 +8,8 @@ import pytest
 
 from szvd_cli import load_model
 
-from ..made import METHODS, fitted, hidden_shape, labelled, peaks, planted, scattered, write
-from .test_file import MODELS, SAVED
+from ..model.test_file import MODELS, SAVED
+from ..synthetic import METHODS, fitted, hidden_shape, labelled, peaks, planted, scattered, write
 
 
 def check_the_sums(model, X):

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from szvd_cli import load_model
-from szvd_cli.explain.findings import findings
+from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.differences import Differences
+from szvd_cli.model.differences import ClassDifferences
 from szvd_cli.training import assemble
 from szvd_cli.training.differences import differences_of_features
-from szvd_cli.training.study import set_up
+from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
-from ..made import (
+from ..synthetic import (
     METHODS,
     ROOT,
     dataset,
@@ -28,7 +28,9 @@ from ..made import (
 
 
 def places(model):
-    return sorted((*one.trait.place, one.higher_in) for one in findings(model).passing)
+    return sorted(
+        (*one.feature_group.place, one.higher_in) for one in compute_findings(model).passing
+    )
 
 
 @pytest.mark.parametrize("method", [*METHODS, "plsda"])
@@ -63,8 +65,8 @@ def test_a_region_says_where_in_which_class_and_by_how_much(szvd):
 def test_the_larger_of_two_differences_has_the_larger_share():
     X, y = planted(200, 20, 2, shift=0)
     X[:, [3, 12]] += np.outer(y, [1, 2])
-    first, second = findings(fitted(X, y, "plsda")).passing
-    assert (first.trait.place, second.trait.place) == ((12, 12), (3, 3))
+    first, second = compute_findings(fitted(X, y, "plsda")).passing
+    assert (first.feature_group.place, second.feature_group.place) == ((12, 12), (3, 3))
     assert first.share == pytest.approx(0.8, abs=0.12)  # as the squares of the effects are
 
 
@@ -109,7 +111,10 @@ def test_no_region_spans_a_hole_or_two_channels():
     X[:, [5, 6, 7, 8, 13, 14]] += 5 * y[:, None]
     names = list(map(str, [*range(1000, 1070, 10), *range(2770, 2840, 10)]))
     model = train(dataset(X.reshape(40, 2, 14), y, names=names), Settings("plda", gamma=0)).model
-    found = sorted((one.trait.channel, *one.trait.place) for one in findings(model).passing)
+    found = sorted(
+        (one.feature_group.channel, *one.feature_group.place)
+        for one in compute_findings(model).passing
+    )
     assert found == [(0, 5, 6), (0, 7, 8), (0, 13, 13), (1, 0, 0)]
 
 
@@ -178,7 +183,9 @@ def test_the_test_changes_no_prediction(monkeypatch, transform):
     monkeypatch.setattr(
         assemble,
         "_differences",
-        lambda study, found, _: Differences.untested(np.bincount(y), found.pipeline.geometry.p),
+        lambda study, found, _: ClassDifferences.untested(
+            np.bincount(y), found.pipeline.geometry.p
+        ),
     )
     untested = fitted(X, y, transform=transform)
     assert not untested.differences.is_tested
@@ -191,7 +198,7 @@ def test_an_older_model_says_that_a_refit_would_add_the_test(szvd, name):
     assert "Fit it again to add that test" in flowing(szvd("inspect", path).stdout)
     report = szvd.json("inspect", path)
     assert (report["regions"], report["n_permutations"]) == ([], 0)
-    assert findings(load_model(path)).passing == []
+    assert compute_findings(load_model(path)).passing == []
 
 
 def test_the_patterns_shown_are_the_first_that_pass_and_their_errors_are_their_own(szvd):
@@ -199,7 +206,7 @@ def test_the_patterns_shown_are_the_first_that_pass_and_their_errors_are_their_o
     X += 0.4 * np.random.default_rng(1).standard_normal(X.shape)
     trained = train(dataset(X, y), Settings(transform="patterns", seed=1))
     model = trained.model
-    found = findings(model)
+    found = compute_findings(model)
     ranks = [model.order.tolist().index(one.strongest) for one in found.shown]
     assert ranks == sorted(ranks)
     assert max(ranks) < found.start.n_features == 4 < len(model.order)
@@ -215,7 +222,7 @@ def test_a_feature_is_named_for_the_class_that_has_more_of_it(transform):
     model = fitted(*hidden_shape(30, 80)[:2], transform=transform, max_features=32)
     X, y, _ = hidden_shape(200, 80, seed=1)
     values = model.standardised(model.prepare(X))
-    passing = findings(model).passing
+    passing = compute_findings(model).passing
     assert passing
     for one in passing:
         assert values[y == one.higher_in, one.strongest].mean() > values[:, one.strongest].mean()
@@ -223,15 +230,15 @@ def test_a_feature_is_named_for_the_class_that_has_more_of_it(transform):
 
 def test_patterns_of_noise_do_not_pass_and_a_class_of_one_hides_nothing():
     noise = [fitted(*planted(20, 40, 2, shift=0, seed=s), transform="patterns") for s in range(5)]
-    assert sum(bool(findings(model).passing) for model in noise) <= 1
+    assert sum(bool(compute_findings(model).passing) for model in noise) <= 1
     X, y, _ = hidden_shape(13, 80)
     y[12] = 2
-    assert findings(fitted(X, y, transform="patterns")).shown[0].p_value < 0.02
+    assert compute_findings(fitted(X, y, transform="patterns")).shown[0].p_value < 0.02
 
 
 def test_a_pattern_is_judged_without_the_series_that_it_was_cut_from():
     X, y = planted(12, 40, 2, shift=0)
-    study = set_up(dataset(X, y), Settings())
+    study = prepare_study(dataset(X, y), Settings())
     only_its_own = np.eye(12, dtype=np.float32) - 1 / 12
     found = differences_of_features(study, only_its_own, origins=np.arange(12))
     assert np.abs(found.departures).max() < 1e-6

@@ -11,9 +11,9 @@ from sklearn.feature_selection import SelectFromModel
 
 from szvd_cli import SZVD, Model, SZVDClassifier, SzvdError, SzvdWarning, load_model
 from szvd_cli.messages import Message
-from szvd_cli.python_messages import naming_parameters
+from szvd_cli.python_messages import python_errors
 
-from ..made import planted
+from ..synthetic import planted
 
 X, Y = planted(30)
 WORDS = np.array(["a", "b", "c"])[Y]
@@ -126,7 +126,7 @@ def test_users_text_is_never_taken_for_an_option(label):
 def test_an_error_from_another_process_names_the_parameter_too():
     error = pickle.loads(pickle.dumps(SzvdError(Message("Raise {--max-iter}."))))
     assert str(error) == "Raise --max-iter."
-    with pytest.raises(SzvdError, match="Raise max_iter"), naming_parameters():
+    with pytest.raises(SzvdError, match="Raise max_iter"), python_errors():
         raise error
 
 

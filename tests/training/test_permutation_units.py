@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from szvd_cli.training.permutation_units import Units
+from szvd_cli.training.permutation_units import PermutationUnits
 
 
 def design(n_groups, each, crossed):
@@ -12,7 +12,7 @@ def design(n_groups, each, crossed):
 
 
 def permuted_rows(y, groups):
-    units = Units(y, groups)
+    units = PermutationUnits(y, groups)
     return units.permuted(200, np.random.default_rng(0))[:, units.of_row]
 
 
@@ -30,7 +30,7 @@ def test_groups_that_cross_the_classes_keep_their_labels(n_groups, moves_whole):
     assert (labels.sum(axis=(2, 3)) == 3).all()
     assert len(np.unique(labels, axis=0)) > 100
     assert np.ptp(labels, axis=3).any() != moves_whole
-    assert Units(y, groups).splits_groups != moves_whole
+    assert PermutationUnits(y, groups).splits_groups != moves_whole
 
 
 @pytest.mark.parametrize(
@@ -44,18 +44,18 @@ def test_groups_that_cross_the_classes_keep_their_labels(n_groups, moves_whole):
     ],
 )
 def test_splits_are_counted_whatever_the_classes_are_called(y, groups, wanted):
-    assert Units(y, groups).n_splits == wanted
+    assert PermutationUnits(y, groups).n_splits == wanted
 
 
 def test_centring_averages_a_unit_and_takes_out_its_group():
     y, groups = design(8, 2, crossed=True)
     Z = (100 * (np.arange(32) // 4) + 2 * y + np.tile([-5, 5], 16))[:, None].astype(float)
-    assert Units(y, groups).centred(Z)[:, 0].tolist() == [-1, 1] * 8
+    assert PermutationUnits(y, groups).centred(Z)[:, 0].tolist() == [-1, 1] * 8
 
 
 @pytest.mark.parametrize(("n", "count", "wanted"), [(2, 99, 0), (8, 99, 34), (12, 99, 99)])
 def test_other_splits_are_distinct_and_never_the_real_one(n, count, wanted):
     y = np.arange(n) % 2
-    labels = Units(y).other_splits(count, np.random.default_rng(0))
+    labels = PermutationUnits(y).other_splits(count, np.random.default_rng(0))
     splits = {tuple(row == row[0]) for row in [y, *labels]}
     assert (len(labels), len(splits)) == (wanted, wanted + 1)

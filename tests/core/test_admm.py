@@ -12,8 +12,8 @@ from szvd_cli import SzvdError, penalised_eigenvectors
 from szvd_cli.core.bases import BASES
 from szvd_cli.core.scatter import row_space, unit_rows
 
-from .. import oracle
-from ..made import angle, fitted, planted
+from .. import dense_admm
+from ..synthetic import angle, fitted, planted
 
 EXACT = {"threshold": 0, "tol": 1e-10, "max_iter": 50_000}
 
@@ -23,7 +23,7 @@ EXACT = {"threshold": 0, "tol": 1e-10, "max_iter": 50_000}
 def test_iterates_are_the_papers(k, iterations):
     X, y = planted(16, 40, k, shift=2)
     ours = fitted(X, y, "szvd", gamma=0.3, threshold=0, max_iter=iterations).vectors.T
-    (dense,) = oracle.szvd(X, y, [0.3], max_iter=iterations)
+    (dense,) = dense_admm.szvd(X, y, [0.3], max_iter=iterations)
     # Later vectors depend on earlier ones, so only the first is compared mid-way.
     compared = slice(None if iterations > 100 else 1)
     assert angle(ours[compared], dense[compared]) < 1e-10
@@ -35,7 +35,7 @@ def test_a_basis_gives_the_papers_vectors(basis):
     X, y = planted(15, 37, shift=2)
     D = BASES[basis]().forward(np.eye(37)).T
     model = fitted(X, y, "szvd", gamma=0.3, basis=basis, **EXACT)
-    (dense,) = oracle.szvd(X, y, [0.3], D=D, tol=1e-10, max_iter=50_000)
+    (dense,) = dense_admm.szvd(X, y, [0.3], D=D, tol=1e-10, max_iter=50_000)
     assert angle(model.coefficients.T, dense) < 1e-9
     assert np.allclose(model.vectors, D.T @ model.coefficients)
     assert np.allclose(fitted(X, y, "szvd", gamma=0.3, basis=D, **EXACT).vectors, model.vectors)
@@ -43,7 +43,7 @@ def test_a_basis_gives_the_papers_vectors(basis):
 
 def test_the_papers_own_scaling_reaches_the_same_limit():
     X, y = planted(14, 50, 2, shift=2)
-    (dense,) = oracle.szvd(X, y, [0.4], beta=2, scale_by="B", tol=1e-10, max_iter=50_000)
+    (dense,) = dense_admm.szvd(X, y, [0.4], beta=2, scale_by="B", tol=1e-10, max_iter=50_000)
     assert angle(fitted(X, y, "szvd", gamma=0.4, **EXACT).vectors.T, dense) < 1e-9
 
 
@@ -51,13 +51,13 @@ def test_the_papers_own_scaling_reaches_the_same_limit():
 def test_vectors_are_orthonormal_stationary_and_in_the_null_space(seed, k, gamma):
     X, y = planted(12, 40, k, seed=seed)
     V = fitted(X, y, "szvd", gamma=gamma, folds=2, **EXACT).vectors
-    W, B = oracle.scatter_matrices(X, y)
+    W, B = dense_admm.scatter_matrices(X, y)
     assert np.abs(W @ V).max() < 1e-7
     assert np.allclose(V.T @ V, np.eye(k - 1), atol=1e-7)
 
     # Stationarity: N'(Bw − γφ) is a multiple of N'w for some φ in the subdifferential of ρ.
-    N, w, sigma = oracle.null_space(W), V[:, 0], np.diag(W)
-    (start,) = oracle.zero_variance_vectors(N, B, 1)
+    N, w, sigma = dense_admm.null_space(W), V[:, 0], np.diag(W)
+    (start,) = dense_admm.zero_variance_vectors(N, B, 1)
     level = gamma * (start @ B @ start) / (sigma @ np.abs(start)) * sigma
     free = np.c_[w, np.diag(level)[:, w == 0]]
     bound = np.r_[np.inf, np.ones((w == 0).sum())]
@@ -67,8 +67,8 @@ def test_vectors_are_orthonormal_stationary_and_in_the_null_space(seed, k, gamma
 
 def test_no_penalty_gives_zvd():
     X, y = planted(20, 50, 4, shift=2)
-    W, B = oracle.scatter_matrices(X, y)
-    dense = oracle.zero_variance_vectors(oracle.null_space(W), B, 3)
+    W, B = dense_admm.scatter_matrices(X, y)
+    dense = dense_admm.zero_variance_vectors(dense_admm.null_space(W), B, 3)
     assert angle(fitted(X, y, "zvd").vectors.T, dense) < 1e-12
     assert angle(fitted(X, y, "szvd", gamma=0, **EXACT).vectors.T, dense) < 1e-12
 

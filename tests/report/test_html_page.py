@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ..made import hidden_shape, labelled, planted, replicated_noise, write
+from ..synthetic import hidden_shape, labelled, planted, replicated_noise, write
 
 QUICK = "--permutations 19 --folds 2"
 SECTIONS = [

@@ -5,13 +5,13 @@ import pytest
 
 from szvd_cli.core.scatter import Scatter
 from szvd_cli.io.metadata.schema import schema_of
-from szvd_cli.methods.base import StandardisedSet
-from szvd_cli.methods.tuned.order import as_screened
+from szvd_cli.methods.base import TrainingSet
+from szvd_cli.methods.tuned.order import in_screen_order
 from szvd_cli.steps.patterns.transform import Patterns
-from szvd_cli.steps.registry import preparation
+from szvd_cli.steps.registry import preprocessing_pipeline
 from szvd_cli.steps.summaries.statistics import Statistics
 
-from ..made import dataset
+from ..synthetic import dataset
 
 AXIS = np.r_[1000:1400:10, 2700:3000:10, 3500:3530:10]
 PIECES = [slice(0, 40), slice(40, 70), slice(70, 73)]
@@ -21,7 +21,7 @@ Y = np.arange(12) % 2
 
 def prepared(values, steps, axis=AXIS):
     data = dataset(values, Y, names=[f"{x:g}" for x in axis], axis_name="time (ms)")
-    pipeline, result = preparation(schema_of(data, []), steps).fit(data)
+    pipeline, result = preprocessing_pipeline(schema_of(data, []), steps).fit(data)
     return pipeline.geometry, result
 
 
@@ -71,6 +71,6 @@ def test_jitter_does_not_take_the_step_at_a_hole_for_a_slope():
     geometry, _ = prepared(X, None)
     Z = X - X.mean(axis=0)
     means = np.where(AXIS > 2000, 1000.0, 0.0)
-    training = StandardisedSet(Z, Scatter(Z, Y), means, np.ones(len(AXIS)))
-    _, (with_slopes,) = as_screened(training, np.array([38, 39, 40, 41]), [0.02], geometry)
+    training = TrainingSet(Z, Scatter(Z, Y), means, np.ones(len(AXIS)))
+    _, (with_slopes,) = in_screen_order(training, np.array([38, 39, 40, 41]), [0.02], geometry)
     assert np.abs(with_slopes).max() < 5

@@ -7,7 +7,7 @@ import numpy as np
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 
-from ..made import labelled, text, write
+from ..synthetic import labelled, text, write
 
 AXIS = np.round(1800.38 - 30 * np.arange(31), 2)
 WORDS = ["oak", "elm"] * 6

@@ -17,7 +17,7 @@ from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources import chunks
 from szvd_cli.load import load
 
-from ..made import labelled, planted, text, write
+from ..synthetic import labelled, planted, text, write
 
 X, Y = planted(9, 12, width=1)
 WORDS = [["Banana", "Café doux", "NA"][c] for c in Y]

@@ -16,7 +16,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import szvd_cli
 from szvd_cli import SZVD, SZVDClassifier, load_model
 
-from ..made import planted
+from ..synthetic import planted
 
 
 @parametrize_with_checks([SZVD()])

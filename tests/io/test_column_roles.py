@@ -9,8 +9,8 @@ import pytest
 
 from szvd_cli import SzvdError, load_model
 
-from ..made import flowing, write
-from .spectra import AXIS, IDS, WORDS, X, assert_is_the_set, folder, read
+from ..synthetic import flowing, write
+from .spectrum_writers import AXIS, IDS, WORDS, X, assert_is_the_set, folder, read
 
 TIME = np.arange(20) / 10
 

@@ -6,7 +6,7 @@ import pytest
 from szvd_cli.explain import listing
 from szvd_cli.io.metadata.axes import holes
 
-from ..made import fitted, labelled, planted, write
+from ..synthetic import fitted, labelled, planted, write
 
 
 def test_stability_counts_the_band_and_nearby_its_neighbours_in_the_same_channel():
@@ -16,7 +16,7 @@ def test_stability_counts_the_band_and_nearby_its_neighbours_in_the_same_channel
     in_folds = np.zeros((5, 400), dtype=bool)
     in_folds[range(5), [199, 198, 197, 196, 200]] = True
     model = replace(model, chosen_in_folds=in_folds)
-    (band,) = listing.bands(model, listing.points(model))
+    (band,) = listing.band_rows(model, listing.point_rows(model))
     assert (band["index"], band["stability"], band["stability_nearby"]) == (199, 0.2, 0.6)
 
 
@@ -24,7 +24,7 @@ def test_a_band_does_not_run_from_one_channel_into_the_next():
     X, y = planted(40, 60, 2, shift=0)
     X[:, 28:32] += 3 * y[:, None]
     model = fitted(X.reshape(40, 2, 30), y, max_features=4)
-    bands = listing.bands(model, listing.points(model))
+    bands = listing.band_rows(model, listing.point_rows(model))
     assert [(b["channel"], b["from"], b["to"]) for b in bands] == [(1, "29", "30"), (2, "1", "2")]
 
 
@@ -36,9 +36,9 @@ def test_a_band_speaks_for_the_class_that_the_whole_of_it_does():
     vectors[10:15, 0] = [-0.5, 0.4, 0.4, 0.4, 0.4]  # the heaviest point only corrects the others
     rule = model.rule._replace(vectors=vectors, centroids=np.array([[-1.0], [1.0]]))
     model = replace(model, rule=rule, coefficients=vectors)
-    points = listing.points(model)
+    points = listing.point_rows(model)
     assert points[0]["speaks_for"] == "0"
-    assert [band["speaks_for"] for band in listing.bands(model, points)] == ["1"]
+    assert [band["speaks_for"] for band in listing.band_rows(model, points)] == ["1"]
 
 
 def test_a_band_stops_at_a_hole_in_the_axis(szvd):

@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from szvd_cli import SzvdError, limits
-from szvd_cli.dataset import Framing, Holding
+from szvd_cli.dataset import GroupingLevel, WindowSpec
 from szvd_cli.io.batch import LabelChange, Recording
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
-from szvd_cli.windows.cutter import Cutter
-from szvd_cli.wording import as_date
+from szvd_cli.windows.cutter import WindowCutter
+from szvd_cli.wording import format_date
 
-from ..made import write
+from ..synthetic import write
 
 
 def wave(times, hertz=3.0):
@@ -35,11 +35,11 @@ def cut(path, window="1s", **options):
 
 
 def starts(data):
-    return [one.start for one in data.cuts]
+    return [one.start for one in data.window_bounds]
 
 
 def worst_error(data, hertz=3.0):
-    times = np.c_[starts(data)] + np.arange(data.X.shape[2]) * data.framing.interval
+    times = np.c_[starts(data)] + np.arange(data.X.shape[2]) * data.window_spec.interval
     return np.abs(data.X[:, 0] - wave(times, hertz))[:, 3:-3].max()
 
 
@@ -51,7 +51,7 @@ def test_evenly_spaced_rows_come_out_unchanged_at_every_step():
     values = np.random.default_rng(0).standard_normal(530).round(3)
     data = cut(log("a.csv", np.arange(530) / 100 + 7, values), "2s:500ms")
     assert np.array_equal(data.X[:, 0], [values[i : i + 200] for i in range(0, 331, 50)])
-    assert [one.shown() for one in data.cuts[:2]] == [(7, 9), (7.5, 9.5)]
+    assert [one.start_and_end() for one in data.window_bounds[:2]] == [(7, 9), (7.5, 9.5)]
     assert "left out 30 of 530 rows" in said(data)
 
 
@@ -60,7 +60,7 @@ def test_other_rates_are_thinned_to_the_slowest_and_nothing_is_aliased():
     log("d/a/slow.csv", slow, wave(slow))
     log("d/b/fast.csv", fast, wave(fast) + wave(fast, 93))  # unfiltered, it would come out as 7 Hz
     data = cut("d")
-    assert (data.X.shape, data.framing.interval) == ((12, 1, 100), 0.01)
+    assert (data.X.shape, data.window_spec.interval) == ((12, 1, 100), 0.01)
     assert worst_error(data) < 0.03
     assert "4.21 times as fast" in said(data)
 
@@ -97,7 +97,7 @@ def test_without_times_a_blank_line_is_a_pause_but_double_spacing_is_not():
     Path("a.txt").write_text("".join(f"{i}.5\n" + "\n" * (i == 24) for i in range(50)))
     assert cut("a.txt", "10").X[:, 0, 0].tolist() == [0.5, 10.5, 25.5, 35.5]
     Path("b.txt").write_text("".join(f"{i}.5\n\n" for i in range(50)))
-    assert [one.shown() for one in cut("b.txt", "20").cuts] == [(1, 20), (21, 40)]
+    assert [one.start_and_end() for one in cut("b.txt", "20").window_bounds] == [(1, 20), (21, 40)]
 
 
 @pytest.mark.parametrize("order", [slice(None), slice(None, None, -1), "shuffled"])
@@ -127,7 +127,7 @@ def test_a_stacked_table_changes_its_label_at_the_same_moment_in_every_channel()
     [
         ("time (ms)", lambda t: round(1000 * t), None),
         ("timestamp", lambda t: round(1.7e12 + 1000 * t), None),
-        ("when", lambda t: as_date(1.7e9 + t), None),
+        ("when", lambda t: format_date(1.7e9 + t), None),
         ("time", lambda t: t, None),
         ("time", lambda t: round(1000 * t), 50),
         ("frame", lambda t: round(50 * t), 50),
@@ -137,7 +137,7 @@ def test_every_kind_of_clock_gives_seconds(name, stamp, rate):
     times = np.arange(200) / 50
     data = cut(log("a.csv", map(stamp, times.tolist()), wave(times), (name, "x")), rate=rate)
     assert np.allclose(data.X[:, 0], wave(times).reshape(4, 50))
-    assert data.cuts[1].shown()[0] == stamp(1.0)
+    assert data.window_bounds[1].start_and_end()[0] == stamp(1.0)
 
 
 def test_short_gaps_are_filled_and_long_ones_cost_their_window():
@@ -154,7 +154,7 @@ def test_rows_of_tables_and_arrays_are_recordings_too():
     for path in ("a.tsv", "a.mat"):
         data = load(path, ReadOptions(window="20"))
         assert np.array_equal(data.X[:, 0], X[:, :40].reshape(8, 20))
-        assert (data.groups, data.holding) == (list("11223344"), Holding.RECORDINGS)
+        assert (data.groups, data.grouping) == (list("11223344"), GroupingLevel.RECORDINGS)
 
 
 def test_a_bare_matrix_in_a_folder_is_one_recording_whichever_way_it_lies(szvd):
@@ -220,7 +220,7 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
 
     def windows(edges):
         whole = Recording(values, "a", stamps)
-        cutter = Cutter(replace(whole, label="x"), Framing(20, step, 0.01, True, 1.0, 0.0))
+        cutter = WindowCutter(replace(whole, label="x"), WindowSpec(20, step, 0.01, True, 1.0, 0.0))
         found = []
         for first, end in pairwise(edges):
             piece = replace(whole, values=values[:, first:end], axis=stamps[first:end])
@@ -230,7 +230,7 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
             )
             found += cutter.add(piece)
         found += cutter.close()
-        return [(at, one.label, X) for one in found for at, X in zip(one.cuts, one.X)]
+        return [(at, one.label, X) for one in found for at, X in zip(one.window_bounds, one.X)]
 
     at_once = windows([0, 400])
     in_pieces = windows(sorted({0, 400, *rng.integers(400, size=n_pieces).tolist()}))

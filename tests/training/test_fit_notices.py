@@ -14,10 +14,10 @@ from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.serialise import to_arrays
 from szvd_cli.training.chance import _agreement
-from szvd_cli.training.permutation_units import Units
+from szvd_cli.training.permutation_units import PermutationUnits
 from szvd_cli.training.train import train
 
-from ..made import (
+from ..synthetic import (
     METHODS,
     accuracy,
     dataset,
@@ -64,7 +64,7 @@ def test_noise_cannot_be_told_from_chance(szvd):
 def test_the_quick_guide_is_centred_and_scaled_as_permuting_would_find(groups):
     rng = np.random.default_rng(0)
     scores = rng.standard_normal((60, 3))
-    units = Units(np.arange(60) % 3, groups)
+    units = PermutationUnits(np.arange(60) % 3, groups)
     z_scores = []
     for labels in units.permuted(1000, rng):
         units.y = labels.astype(int)
@@ -137,8 +137,8 @@ def test_tuned_chooses_by_the_classes_alike_under_equal_priors():
 def test_equal_priors_weigh_the_temperature():
     y = np.repeat([0, 1], [90, 10])
     scores = np.array([np.zeros(100), np.r_[-np.ones(95), np.ones(5)]])  # half the rare are wrong
-    importance = np.where(y, 5, 5 / 9)
-    assert fit_temperature(scores, y, 0.01, importance) > 2 * fit_temperature(scores, y, 0.01)
+    sample_weight = np.where(y, 5, 5 / 9)
+    assert fit_temperature(scores, y, 0.01, sample_weight) > 2 * fit_temperature(scores, y, 0.01)
 
 
 def test_equal_priors_put_the_boundary_midway_between_the_classes():

@@ -7,11 +7,11 @@ import numpy as np
 from szvd_cli import Model
 from szvd_cli.dataset import Dataset
 from szvd_cli.io.batch import Batch, LabelChange, Recording
-from szvd_cli.io.request import ReadOptions, Request
+from szvd_cli.io.request import ReadOptions, ReadRequest
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
-from szvd_cli.windows.datasets import cut_whole
-from szvd_cli.windows.grouping import grouped
+from szvd_cli.windows.datasets import cut_windows
+from szvd_cli.windows.grouping import assign_groups
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]
@@ -79,8 +79,8 @@ def drifting_recordings(count, seconds, take_turns, seed):
 
 
 def windows_of(found, window):
-    request = Request("the data", ReadOptions(window=window, rate=50))
-    return grouped(cut_whole([Batch(found, "", notices=[])], request), for_training=True)
+    request = ReadRequest("the data", ReadOptions(window=window, rate=50))
+    return assign_groups(cut_windows([Batch(found, "", notices=[])], request), for_training=True)
 
 
 def peaks(n=30, p=80, seed=0):

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from .spectra import AXIS
+from .spectrum_writers import AXIS
 
 
 def spc(values, quantity=2, flags=0, exponents=(-128, -128), axes=None, axis_code=1):

@@ -9,10 +9,10 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.zvd import Zvd
 from szvd_cli.steps.filters import Snv
 from szvd_cli.training.search import search
-from szvd_cli.training.study import set_up
+from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
-from ..made import dataset, fitted, planted, replicated_noise, write
+from ..synthetic import dataset, fitted, planted, replicated_noise, write
 
 
 @pytest.mark.parametrize("preprocess", [None, "msc", "snv,crop:2:45,msc,detrend"])
@@ -20,7 +20,7 @@ def test_a_fold_learns_everything_from_its_own_rows(preprocess):
     X, y = planted(20, 50, 2, shift=1)
     X[0] *= 50  # a scale or a mean learnt from all rows would show
     settings = {"gamma": 0.3, "preprocess": preprocess}
-    study = set_up(dataset(X, y), Settings("szvd", **settings))
+    study = prepare_study(dataset(X, y), Settings("szvd", **settings))
     found = search(study, [])
     X, y = X[study.given_rows], y[study.given_rows]
     alone = [fitted(X[rows], y[rows], "szvd", **settings) for rows, _ in found.folds]
@@ -55,8 +55,8 @@ def test_a_validation_file_may_share_no_group_and_bring_no_new_class(szvd):
 def test_the_limit_on_classes():
     y = np.arange(2002) % 1001
     with pytest.raises(SzvdError, match="limit of 1,000 classes"):
-        set_up(dataset(y[:, None], y), Settings())
-    assert len(set_up(dataset(y[:, None], y % 1000), Settings()).schema.classes) == 1000
+        prepare_study(dataset(y[:, None], y), Settings())
+    assert len(prepare_study(dataset(y[:, None], y % 1000), Settings()).schema.classes) == 1000
 
 
 def test_replicates_of_noise_validate_well_only_without_groups(szvd):
@@ -67,7 +67,7 @@ def test_replicates_of_noise_validate_well_only_without_groups(szvd):
 
 
 def test_errors_are_counted_for_one_round_of_the_folds():
-    found = search(set_up(dataset(*planted(30, shift=0.5)), Settings()), [])
+    found = search(prepare_study(dataset(*planted(30, shift=0.5)), Settings()), [])
     wrong = found.scores[found.chosen].argmax(axis=0) != found.y
     assert (len(wrong), found.n_held_out) == (90, 30)
     assert found.errors[found.chosen] == pytest.approx(wrong.sum() / 3)
