@@ -30,6 +30,8 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("AEON_DATA", str(tmp_path / "aeon_data"))
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.delenv("FORCE_COLOR", raising=False)
+    # Otherwise each child process would compile the whole package again.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     look_up = socket.getaddrinfo
 
     def loopback_only(host, *args, **kwargs):
@@ -59,6 +61,25 @@ class Szvd:
 @pytest.fixture
 def szvd():
     return Szvd()
+
+
+@pytest.fixture(scope="session")
+def _model_files():
+    return {}
+
+
+@pytest.fixture
+def fit_once(szvd, _model_files):
+    """Write model.npz as `szvd fit` would, but fit each table and options only once a run."""
+
+    def fit(table, options=""):
+        key = Path(table).read_bytes(), options
+        if key not in _model_files:
+            szvd(f"fit {table} {options}")
+            _model_files[key] = Path("model.npz").read_bytes()
+        Path("model.npz").write_bytes(_model_files[key])
+
+    return fit
 
 
 @pytest.fixture

@@ -1,8 +1,11 @@
 import ast
+from collections import Counter
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
 
+from szvd_cli import __version__
 from szvd_cli.methods.penalties import PENALTIES
 from szvd_cli.methods.registry import METHODS
 
@@ -14,6 +17,11 @@ LAYERS = [
     *("", "__main__", "cli", "api", "report", "evaluation", "training", "explain", "model"),
     *("methods", "steps", "load", "windows", "io", "core", "dataset", "labels", "limits", "files"),
     *("python_messages", "wording", "errors", "messages"),
+]
+# The same holds within io/.
+IO_LAYERS = [
+    *("read", "checks", "multifile", "formats", "labelling", "memory", "align", "layout", "batch"),
+    *("metadata", "table", "sources", "request", "errors"),
 ]
 
 
@@ -72,3 +80,50 @@ def test_no_layer_tests_for_the_name_of_a_method_or_a_penalty():
         and names & {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
     ]
     assert tests == []
+
+
+def test_the_folders_of_io_import_one_way():
+    def depth(name):
+        return IO_LAYERS.index(name.split(".")[2])
+
+    upwards = [
+        (module, name)
+        for module, source in modules()
+        if module.startswith("szvd_cli.io.") and module != "szvd_cli.io.__init__"
+        for name in imported(source, module.rpartition(".")[0])
+        if name.startswith("szvd_cli.io.") and depth(name) < depth(module)
+    ]
+    assert upwards == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    sources = dict(modules())
+    graph = {}
+    for module, source in sources.items():
+        names = list(imported(source, module.rpartition(".")[0]))
+        graph[module] = {*names, *(name.rpartition(".")[0] for name in names)} & set(sources)
+    assert len(list(TopologicalSorter(graph).static_order())) == len(sources)
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for _, source in modules()
+        for node in ast.parse(source).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_every_module_and_public_definition_has_a_docstring():
+    bare = []
+    for module, source in modules():
+        tree = ast.parse(source)
+        definitions = [one for one in tree.body if isinstance(one, ast.FunctionDef | ast.ClassDef)]
+        public = [tree, *(one for one in definitions if not one.name.startswith("_"))]
+        bare += [(module, getattr(one, "name", "")) for one in public if not ast.get_docstring(one)]
+    assert bare == []
+
+
+def test_the_citation_has_the_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from szvd_cli.io.layout.rules import FIXED, IN_STEP, RULES
 from szvd_cli.model.file import save_model
 from szvd_cli.steps.registry import transforms
 
+from . import processes
 from .synthetic import ROOT, fitted, flowing, planted, shifting
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,7 +28,7 @@ def blocks(page, language):
 
 def run_in_bash(commands):
     script = "\n".join([f'szvd() {{ "{sys.executable}" -m szvd_cli "$@"; }}', *commands])
-    result = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True)
+    result = processes.run(["bash", "-eo", "pipefail", "-c", script])
     assert result.returncode == 0, result.stderr
     return result.stdout.decode()
 
@@ -69,6 +69,7 @@ def test_the_command_reference_is_the_help(szvd):
     assert text == wanted
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 def test_the_readme_shows_what_its_commands_print(sample_data, monkeypatch):
     monkeypatch.setenv("COLUMNS", "120")
@@ -79,12 +80,14 @@ def test_the_readme_shows_what_its_commands_print(sample_data, monkeypatch):
             assert flowing(line.removesuffix("...")) in printed
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 def test_the_guides_commands_run(sample_data):
     run_in_bash(re.findall(r"^\$ (.*)", "".join(blocks("docs/guide.md", "console")), re.MULTILINE))
     assert all(Path(made).stat().st_size for made in ("regions.pdf", "labels.png", "why.png"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 def test_the_examples_in_the_help_run_in_a_clone(sample_data, szvd):
     helps = "".join(szvd(f"{name} -h").stdout for name in ("", *COMMANDS))

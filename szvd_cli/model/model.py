@@ -57,6 +57,13 @@ class FittedModel:
     summary: FitSummary
     format_version: int = FORMAT_VERSION  # of the file that it came from
 
+    def __post_init__(self) -> None:
+        preparation, _ = self.pipeline.split(lambda step: isinstance(step, Transform | Standardise))
+        self._preparation = preparation  # the repair and the filters
+        # These lead from prepared series to features. Without a transform there are none.
+        feature_steps = self.pipeline.steps[len(preparation.steps) : -1]
+        self._extraction = Pipeline(preparation.geometry, feature_steps)
+
     def __repr__(self) -> str:
         return (
             f"<Model {self.method}: {len(self.classes)} classes, {len(self.selected)} {self.unit}s>"
@@ -138,15 +145,6 @@ class FittedModel:
             distances = self.novelty.distances(prepared.X.reshape(len(prepared), -1), means)
             distances /= self.outlier_limit
         return np.nan_to_num(distances, nan=1e300, posinf=1e300)
-
-    @cached_property
-    def _preparation(self) -> Pipeline:
-        return self.pipeline.split(lambda step: isinstance(step, Transform | Standardise))[0]
-
-    @cached_property
-    def _extraction(self) -> Pipeline:
-        """These steps lead from prepared series to features. Without a transform there are none."""
-        return Pipeline(self.points, self.pipeline.steps[len(self._preparation.steps) : -1])
 
     @property
     def points(self) -> Geometry:

@@ -1,6 +1,5 @@
 import doctest
 import inspect
-import subprocess
 import sys
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import szvd_cli
 from szvd_cli import SZVD, SZVDClassifier, load_model
 
+from .. import processes
 from ..synthetic import planted
 
 
@@ -94,4 +94,4 @@ def test_aeons_tags_are_true():
 
 def test_importing_the_package_is_light():
     script = "import sys; from szvd_cli import load_model; print('sklearn' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+    assert processes.run([sys.executable, "-c", script], text=True, check=True).stdout == "False\n"

@@ -44,6 +44,7 @@ REPORTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", REPORTS)
 @pytest.mark.lowest
 def test_every_report_in_every_format(szvd, command):

@@ -6,7 +6,6 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -15,23 +14,24 @@ import pytest
 
 from szvd_cli.report import predictions
 
+from .. import processes
 from ..io.spectrum_writers import folder
 from ..synthetic import ROOT, labelled, planted, write
 
-SZVD = [sys.executable, "-m", "szvd_cli"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and devices")
 
 
 @pytest.fixture(autouse=True)
-def model(szvd):
+def model(fit_once):
     X, y = planted()
-    szvd("fit", write("d.tsv", labelled(X, np.array(["β", "é", "茶"])[y])))
+    fit_once(write("d.tsv", labelled(X, np.array(["β", "é", "茶"])[y])))
 
 
 def run(line, **how):
-    return subprocess.run([*SZVD, *line.split()], capture_output=True, **how)
+    return processes.run([*processes.SZVD, *line.split()], **how)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_redirected_output_is_utf8(encoding):
     env = os.environ | {"PYTHONIOENCODING": encoding}
@@ -73,7 +73,9 @@ def test_patterns_that_the_shell_left_alone(szvd):
 @pytest.mark.parametrize("line", ["--help", "--version", "fit --help", "inspect model.npz"])
 def test_a_full_disk(line):
     with open("/dev/full", "w") as full:
-        result = subprocess.run([*SZVD, *line.split()], stdout=full, stderr=subprocess.PIPE)
+        result = processes.run(
+            [*processes.SZVD, *line.split()], stdout=full, stderr=subprocess.PIPE
+        )
     assert (result.returncode, result.stderr.count(b"\n")) == (1, 1)
     assert b"Free some space" in result.stderr
 
@@ -95,12 +97,22 @@ def test_ctrl_c_during_start_up(module):
     assert (result.returncode, result.stderr) == (130, b"Error: Interrupted.\n")
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="needs /proc")
 @pytest.mark.parametrize("delay", [0, 0.1, 0.4])
 def test_ctrl_c_while_workers_start(delay):
-    command = [*SZVD, "validate", "d.tsv", "--permutations", "9999", "--jobs", "2", "--quiet"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
+    command = [
+        *processes.SZVD,
+        "validate",
+        "d.tsv",
+        "--permutations",
+        "9999",
+        "--jobs",
+        "2",
+        "--quiet",
+    ]
+    with processes.started(command, stderr=subprocess.PIPE) as process:
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
         deadline = time.monotonic() + 60
         while len(children.read_text().split()) < 4 and time.monotonic() < deadline:
@@ -112,6 +124,7 @@ def test_ctrl_c_while_workers_start(delay):
     assert b"Traceback" not in complaints
 
 
+@pytest.mark.slow
 def test_the_fused_penalty_where_nothing_can_be_cached():
     # Root may write anywhere, so files stand where the folders for the cache would be.
     shutil.copytree(ROOT / "szvd_cli", "szvd_cli", ignore=shutil.ignore_patterns("__pycache__"))

@@ -12,20 +12,21 @@ import pytest
 
 from szvd_cli.io.sources import chunks
 
+from .. import processes
 from ..synthetic import labelled, planted, text, write
 
 X, Y = planted()
 AXIS = [str(1800 - 12.5 * j) for j in range(24)]
 IDS = [f"S{i}" for i in range(18)]
 ANSWER = list(map(str, Y))
-COMMAND = [sys.executable, "-m", "szvd_cli", "predict", "model.npz"]
+COMMAND = [*processes.SZVD, "predict", "model.npz"]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and terminals")
 
 
 @pytest.fixture(autouse=True)
-def model(szvd):
-    szvd("fit", write("d.tsv", [["fruit", *AXIS], *labelled(X, Y)]))
+def model(fit_once):
+    fit_once(write("d.tsv", [["fruit", *AXIS], *labelled(X, Y)]))
 
 
 INPUTS = {
@@ -134,6 +135,7 @@ def test_nothing_held_out_is_said(szvd):
     assert "no limit for outliers" in szvd.error("predict model.npz few.tsv --outliers")
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(szvd):
     names = ["[bold]=x[/b]\x1b[31m", "=SUM(A1)", "-1"]
     szvd(
@@ -161,7 +163,7 @@ def test_users_text_stays_text(szvd):
 def test_each_line_of_a_slow_pipe_is_answered_as_it_comes():
     import select
 
-    with subprocess.Popen(COMMAND, text=True, **PIPES) as process:
+    with processes.started(COMMAND, text=True, **PIPES) as process:
         process.stdin.write(text([AXIS]))
         for row, answer in zip(X[:3], ANSWER):
             process.stdin.write(text([row]))
@@ -173,7 +175,7 @@ def test_each_line_of_a_slow_pipe_is_answered_as_it_comes():
 
 @posix
 def test_a_closed_pipe_ends_quietly():
-    with subprocess.Popen([*COMMAND, "d.tsv"], **PIPES) as process:
+    with processes.started([*COMMAND, "d.tsv"], **PIPES) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
     assert process.returncode == 0
@@ -182,7 +184,7 @@ def test_a_closed_pipe_ends_quietly():
 @posix
 def test_a_terminal_as_input_is_told_what_is_wanted():
     ours, theirs = os.openpty()
-    result = subprocess.run(COMMAND, stdin=theirs, capture_output=True, text=True, timeout=60)
+    result = processes.run(COMMAND, stdin=theirs, text=True)
     os.close(ours)
     os.close(theirs)
     assert result.returncode == 2
@@ -194,7 +196,7 @@ def test_a_terminal_as_input_is_told_what_is_wanted():
 )
 def test_the_main_job_imports_nothing_heavy(command, spared):
     run = [sys.executable, "-X", "importtime", "-m", "szvd_cli", *command.split()]
-    lines = subprocess.run(run, capture_output=True, text=True, check=True).stderr.splitlines()
+    lines = processes.run(run, text=True, check=True).stderr.splitlines()
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "numpy" in imported
     assert not imported & {"scipy", "sklearn", "aeon", "matplotlib", "joblib", "numba", *spared}

@@ -4,7 +4,6 @@ import os
 import queue
 import runpy
 import subprocess
-import sys
 import threading
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from szvd_cli.load import load
 from szvd_cli.model.file import save_model
 from szvd_cli.training.train import train
 
+from .. import processes
 from ..synthetic import ROOT, flowing, planted, write
 
 PUMP, LOG = (str(ROOT / "sample_data" / name) for name in ("pump", "pump_log.csv"))
@@ -49,6 +49,7 @@ def test_the_sample_is_what_its_script_writes():
         assert Path(name).read_text() == (ROOT / "sample_data" / name).read_text()
 
 
+@pytest.mark.slow
 def test_the_rattle_is_the_first_finding_and_no_finding_has_a_place(szvd, model):
     report = szvd.json("inspect model.npz --plot a.svg")
     first = report["findings"][0]
@@ -88,10 +89,10 @@ def test_a_trickle_gives_the_same_answers_as_the_whole_file(szvd, model, monkeyp
 
 
 def test_a_live_pipe_is_answered_as_soon_as_a_window_is_full(model):
-    command = [sys.executable, "-m", "szvd_cli", "predict", "model.npz"]
+    command = [*processes.SZVD, "predict", "model.npz"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     answers = queue.Queue()
-    with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, **pipes) as process:
+    with processes.started(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, **pipes) as process:
         threading.Thread(target=lambda: [*map(answers.put, process.stdout)], daemon=True).start()
         try:
             for first, end, answer in (
@@ -144,6 +145,7 @@ def test_inspect_draws_the_labels_over_time(szvd, model):
     assert all(word in Path("a.svg").read_text() for word in ("Predicted", "Given", "Time (s)"))
 
 
+@pytest.mark.slow
 def test_every_command_takes_windows_and_counts_recordings(szvd, model):
     options = f"{PUMP} --window 4s --transform bandpower"
     assert szvd.json("validate model.npz", LOG)["n_recordings"] == 3

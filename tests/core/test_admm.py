@@ -47,6 +47,7 @@ def test_the_papers_own_scaling_reaches_the_same_limit():
     assert angle(fitted(X, y, "szvd", gamma=0.4, **EXACT).vectors.T, dense) < 1e-9
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.integers(2, 4), st.floats(0.05, 0.4))
 def test_vectors_are_orthonormal_stationary_and_in_the_null_space(seed, k, gamma):
     X, y = planted(12, 40, k, seed=seed)
@@ -73,11 +74,17 @@ def test_no_penalty_gives_zvd():
     assert angle(fitted(X, y, "szvd", gamma=0, **EXACT).vectors.T, dense) < 1e-12
 
 
+@pytest.fixture(scope="module")
+def in_given_order():
+    return fitted(*planted(shift=3), "szvd", gamma=0.4, folds=2)
+
+
+@pytest.mark.slow
 @given(st.permutations(range(18)), st.permutations(["x", "7", "Á"]))
-def test_row_order_and_class_names_do_not_matter(order, names):
+def test_row_order_and_class_names_do_not_matter(in_given_order, order, names):
     X, y = planted(shift=3)
-    one = fitted(X, y, "szvd", gamma=0.4)
-    other = fitted(X[order], np.array(names)[y[order]], "szvd", gamma=0.4)
+    one = in_given_order
+    other = fitted(X[order], np.array(names)[y[order]], "szvd", gamma=0.4, folds=2)
     assert np.allclose(one.vectors, other.vectors, atol=1e-9)
     assert other.predict(X).tolist() == [names[int(c)] for c in one.predict(X)]
 

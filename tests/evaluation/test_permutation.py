@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from szvd_cli.evaluation.permutation import permutation_test, permuted_labels
 from szvd_cli.methods.settings import Settings
@@ -10,6 +11,7 @@ from szvd_cli.training.study import prepare_study
 from ..synthetic import dataset, labelled, planted, replicated_noise, shifting, write
 
 
+@pytest.mark.slow
 def test_permutations_find_signal_and_not_noise(szvd):
     write("signal.tsv", labelled(*planted(20, 30, 2)))
     assert szvd.json("validate signal.tsv --permutations 19")["p_value"] == 0.05

@@ -31,6 +31,7 @@ def written(data):
     return write("d.csv", [header, *([group, label, *x] for group, label, x in rows)], ",")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [(8, 2, False), (8, 1, True), (4, 2, True), (4, 10, True)])
 def test_clearly_separated_classes_differ_in_every_design(szvd, design):
     command = f"{written(in_groups(*design, shift=6))} --group-column subject"
@@ -41,6 +42,7 @@ def test_clearly_separated_classes_differ_in_every_design(szvd, design):
     assert "chance" not in szvd("predict model.npz d.csv").stderr
 
 
+@pytest.mark.slow
 def test_many_recordings_of_a_few_subjects_count_for_more_than_a_few(szvd):
     path = written(in_groups(4, 10, True, shift=6))
     result = szvd(f"report {path} --group-column subject --permutations 19")
@@ -49,6 +51,7 @@ def test_many_recordings_of_a_few_subjects_count_for_more_than_a_few(szvd):
     assert "among the series within each group" in Path("report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [(16, 3, False), (12, 1, True), (4, 4, True), (8, 3, True)])
 def test_noise_seldom_differs_in_any_design(design):
     models = (train(in_groups(*design, seed=seed)).model for seed in range(20))
@@ -63,6 +66,7 @@ def test_the_quick_verdict_counts_groups_and_not_their_replicates():
     assert verdict_of(model).n_units == 10
 
 
+@pytest.mark.slow
 def test_the_quick_verdict_allows_for_the_search():
     chances = [
         fitted(*planted(30, 100, 2, shift=0, seed=s)).summary.held_out.chance for s in range(30)
@@ -96,6 +100,7 @@ def test_a_score_no_better_than_guessing_is_no_evidence():
     assert PermutationTest(0.51, 0.5, worse).outcome.p_value == 1
 
 
+@pytest.mark.slow
 def test_few_samples_are_said_as_such(szvd):
     write("ten.tsv", labelled(*planted(10, 40, 2, shift=20)))
     report = szvd.json("report ten.tsv --permutations 19")
@@ -115,6 +120,7 @@ def test_groups_that_allow_no_permutation(szvd):
     assert "too few samples" in szvd("inspect model.npz --plot a.png").stdout
 
 
+@pytest.mark.slow
 def test_a_small_class_that_is_missed_is_no_sign_of_chance(szvd):
     y = np.repeat([0, 1], [135, 15])
     X = np.random.default_rng(0).standard_normal((150, 10)) + 0.5 * y[:, None]
@@ -138,6 +144,7 @@ def test_the_doubts_about_a_real_difference_are_told_apart():
     assert caveats([0.4, 0.52], 0.48) == [Caveat.NEAR_GUESSING]
 
 
+@pytest.mark.slow
 def test_forgotten_replicates_are_not_better_than_chance(szvd):
     command = f"{write('r.tsv', replicated_noise()[:90])} --label-column 2 --method zvd"
     for said in (szvd.json(f"fit {command}"), szvd.json(f"report {command} --permutations 19")):
@@ -162,6 +169,7 @@ def test_older_models_keep_the_verdict_that_they_have():
     assert verdict_of(replace(model, summary=weaker)).kind is VerdictKind.CHANCE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [None, (14, 3, False), (5, 4, True)])
 def test_a_referee_can_recompute_the_interval_and_the_p_value_from_methods(szvd, design):
     data = in_groups(*design or (28, 1, False), shift=2)

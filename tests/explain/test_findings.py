@@ -155,6 +155,7 @@ def test_a_difference_within_subjects_shows_through_that_between_them():
     assert places(fitted(X, y, "plsda")) == []
 
 
+@pytest.mark.slow
 def test_what_it_means_when_nothing_passes(szvd):
     def said(X, y):
         szvd("fit", write("d.tsv", labelled(X, y)))

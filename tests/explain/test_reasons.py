@@ -48,6 +48,7 @@ def test_the_planted_regions_are_the_reasons_and_leave_little_over(settings):
         assert first["contribution"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 def test_every_saved_model_explains(szvd, path):
     with np.load(SAVED / f"{path.stem}_answers.npz") as answers:

@@ -1,7 +1,6 @@
 """The files that spectrometers write."""
 
 import gzip
-import subprocess
 import sys
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import pytest
 from szvd_cli import SzvdError
 from szvd_cli.load import load
 
+from .. import processes
 from ..synthetic import ROOT
 from .instrument_writers import jcamp, omnic, opus, spc, wire
 from .spectrum_writers import AXIS, IDS, X, assert_is_the_set, folder, read, two_columns, wide
@@ -163,9 +163,8 @@ def test_percent_is_not_taken_for_a_fraction(szvd):
 
 def test_no_parser_of_a_format_is_imported_until_it_is_needed():
     code = f"from szvd_cli.load import load; import sys; load({wide()!r}); print(*sys.modules)"
-    run = subprocess.run(
+    run = processes.run(
         [sys.executable, "-c", f"import sys; sys.path[:0] = [{str(ROOT)!r}]; {code}"],
-        capture_output=True,
         text=True,
     )
     assert "szvd_cli.io.formats.opus" in run.stdout

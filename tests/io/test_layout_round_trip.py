@@ -218,6 +218,7 @@ LAYOUTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 @given(STUDIES)
 def test_a_study_is_read_back_or_the_advice_works(layout, study):

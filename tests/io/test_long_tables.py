@@ -18,6 +18,7 @@ HEADER = ["sample", "class", "wavenumber", "value"]
 ROWS = [[name, c, a, v] for name, c, x in zip(IDS, WORDS, X) for a, v in zip(AXIS, x)]
 
 
+@pytest.mark.slow
 @given(st.integers(0, 99), st.permutations(range(4)), st.booleans())
 def test_any_order_of_rows_and_columns(seed, columns, telling_names):
     header = HEADER if telling_names else ["tree", "wood", "wavenumber", "A"]

@@ -117,6 +117,7 @@ damage = st.tuples(
 )
 
 
+@pytest.mark.slow
 @given(st.sampled_from(SAMPLES), st.lists(damage, min_size=1, max_size=4), st.booleans())
 @example("", [(0, 0, b"")], False)
 def test_damaged_text_gives_a_result_or_a_clear_error(szvd_any, sample, damages, transpose):

@@ -68,6 +68,7 @@ def test_tuned_fits_anything(kind):
     assert np.isfinite(model.predict_proba(X)).all()
 
 
+@pytest.mark.slow
 @given(st.data(), st.sampled_from([*METHODS, "plsda"]), st.integers(2, 9), st.integers(1, 7))
 def test_any_small_table_gives_a_model_or_a_clear_error(data, method, n, p):
     cells = st.sampled_from([0.0, 0.0, 1.0, -1.0, 2.5, 1e-9, 1e6])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError, load_model
+from szvd_cli.model import file as model_file
 from szvd_cli.model.file import save_model
 from szvd_cli.model.model import FORMAT_VERSION
 
@@ -27,6 +28,7 @@ def test_there_are_saved_models_of_every_format_version():
     assert {load_model(path).format_version for path in MODELS} == {*range(1, FORMAT_VERSION + 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 @pytest.mark.lowest
 def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
@@ -55,7 +57,7 @@ def test_a_round_trip_changes_nothing_and_keeps_no_training_row(kind):
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
-def test_every_missing_or_misshapen_array_is_noticed(path):
+def test_every_missing_or_misshapen_array_is_noticed(path, monkeypatch):
     with np.load(path) as file:
         arrays = dict(file)
     for name, array in arrays.items():
@@ -63,7 +65,8 @@ def test_every_missing_or_misshapen_array_is_noticed(path):
         wrong += [array * np.nan] if array.dtype.kind == "f" and array.size else []
         rest = {other: value for other, value in arrays.items() if other != name}
         for changed in [rest, *(rest | {name: value} for value in wrong)]:
-            np.savez("bad.npz", **changed)
+            # Zipping each of these would take ten times as long as checking it.
+            monkeypatch.setattr(model_file, "_read_arrays", lambda _, changed=changed: changed)
             with pytest.raises(SzvdError, match=r"bad.npz: .*(damaged|not a szvd model)"):
                 load_model("bad.npz")
 

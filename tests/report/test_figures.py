@@ -56,6 +56,7 @@ def test_no_line_crosses_a_hole_and_a_narrow_region_gets_a_close_up(szvd, drawn)
     assert 1030 < close_up.get_xlim()[0] < 1050 < close_up.get_xlim()[1] < 1070
 
 
+@pytest.mark.slow
 def test_a_good_match_looks_different_from_a_poor_one_and_labels_are_text(szvd, drawn):
     X, y, _ = hidden_shape(20, 80)
     write("d.tsv", labelled(X[:, 0], np.array(["$5_$10", "oak"])[y]))
@@ -69,6 +70,7 @@ def test_a_good_match_looks_different_from_a_poor_one_and_labels_are_text(szvd, 
     szvd("inspect model.npz d.tsv --plot b.png")
 
 
+@pytest.mark.slow
 def test_reasons_are_drawn_for_each_label_and_for_the_least_sure(szvd, drawn):
     X, y = planted(30, 40, 2)
     szvd("fit", write("d.tsv", labelled(X, y)))

@@ -28,6 +28,7 @@ def page():
     return Path("report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_real_difference_with_one_wrong_label(szvd):
     X, y = planted(40, 40, 2)
     y[7] = 0
@@ -53,6 +54,7 @@ def test_a_real_difference_with_one_wrong_label(szvd):
     assert re.findall(r'(?:src|href)="(?!data:)|url\(|@import|<script', page()) == []
 
 
+@pytest.mark.slow
 def test_noise_and_ungrouped_replicates_get_no_clean_verdict(szvd):
     write("d.tsv", labelled(*planted(30, 60, 2, shift=0)))
     assert not szvd.json(f"report d.tsv {QUICK}")["better_than_chance"]
@@ -62,6 +64,7 @@ def test_noise_and_ungrouped_replicates_get_no_clean_verdict(szvd):
     assert "chance" in szvd.json(f"{command} --permutations 19 --group-column 1")["verdict"]
 
 
+@pytest.mark.slow
 def test_users_text_is_escaped_and_jobs_change_nothing(szvd):
     X, y = planted(20, k=2)
     write("<b>.tsv", labelled(X, np.array(["<script>alert(1)</script>", "a&b"])[y]))
@@ -82,6 +85,7 @@ PROBE = """<iframe src="report.html" width="{width}" onload="
   document.title = `drawn ${{drawn}}, spill ${{spill}}`"></iframe>"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [360, 1200])
 def test_in_a_browser_the_figures_show_and_nothing_spills(szvd, width):
     browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.despike import Despike
@@ -28,6 +29,7 @@ def test_a_peak_three_points_wide_is_spared_however_tall_and_wherever_centred():
     assert np.array_equal(despiked(X), X)
 
 
+@pytest.mark.slow
 def test_fit_and_predict_say_how_many_were_mended(szvd):
     X, y = peaks()
     X[3, [10, 40, 41]] += 5

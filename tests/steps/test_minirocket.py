@@ -1,4 +1,3 @@
-import subprocess
 import sys
 
 import numba
@@ -9,6 +8,7 @@ from szvd_cli import load_model
 from szvd_cli.steps import minirocket
 from szvd_cli.steps.base import Geometry
 
+from .. import processes
 from ..synthetic import accuracy, dataset, fitted, labelled, planted, shifting, write
 
 
@@ -61,6 +61,7 @@ def test_responses_lie_where_the_pattern_is():
     assert responses[60:75].mean() > 3 * np.abs(responses[:40]).mean()
 
 
+@pytest.mark.slow
 def test_a_model_is_explained_and_applied_without_aeon(szvd):
     X, y = shifting()
     szvd("fit --transform minirocket", write("shifts.tsv", labelled(X[:, 0], y)))
@@ -73,7 +74,7 @@ def test_a_model_is_explained_and_applied_without_aeon(szvd):
         "print(*szvd_cli.load_model('model.npz').predict(numpy.loadtxt('shifts.tsv')[:, 1:]))\n"
         "assert not {'aeon', 'numba', 'scipy'} & set(sys.modules)"
     )
-    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    printed = processes.run([sys.executable, "-c", script], text=True, check=True).stdout
     assert printed.split() == load_model("model.npz").predict(X).tolist() == list(map(str, y))
 
 
@@ -82,6 +83,7 @@ def test_short_series(szvd):
     assert "at least 9 points, and these have 8" in szvd.error("fit d.tsv --transform minirocket")
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_when_it_happens(szvd, monkeypatch):
     X, y = shifting(10, 30)
     command = f"fit {write('d.tsv', labelled(X[:, 0], y))} --transform minirocket"

@@ -1,6 +1,5 @@
 """Patterns against their definition, and what is promised of them."""
 
-import subprocess
 import sys
 import tracemalloc
 from pathlib import Path
@@ -22,6 +21,7 @@ from szvd_cli.training.search import search
 from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
+from .. import processes
 from ..synthetic import (
     METHODS,
     ROOT,
@@ -60,6 +60,7 @@ def by_definition(step, j, series):
     return starts, windows @ outline / np.linalg.norm(outline) / lengths
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.integers(1, 3), st.sampled_from([12, 13, 30, 51, 260]), st.integers(0, 99))
 def test_features_and_places_are_as_defined(channels, length, seed):
@@ -251,7 +252,7 @@ def test_fitting_and_predicting_need_numpy_alone():
     np.savez("d.npz", X=X, y=y)
     for command in ("fit d.npz --transform auto", "predict model.npz d.npz"):
         run = [sys.executable, "-X", "importtime", "-m", "szvd_cli", *command.split()]
-        result = subprocess.run(run, capture_output=True, text=True, check=True)
+        result = processes.run(run, text=True, check=True)
         imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
         assert not imported & {"scipy", "sklearn", "aeon", "numba"}
     assert result.stdout.split() == list(map(str, y))
@@ -329,6 +330,7 @@ def together_or_apart(seed):
     return np.exp(-((away / 3) ** 2)) + 0.05 * rng.standard_normal((60, 2, 100)), y
 
 
+@pytest.mark.slow
 def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
     X, y = together_or_apart(0)
     np.savez("d.npz", X=X, y=y)

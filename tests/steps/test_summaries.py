@@ -9,7 +9,7 @@ from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.transform import Patterns
-from szvd_cli.steps.summaries.bandpower import power_spectra
+from szvd_cli.steps.summaries.bandpower import ABSOLUTE, Bandpower, power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
 from szvd_cli.training.search import search
 from szvd_cli.training.study import prepare_study
@@ -59,6 +59,7 @@ def test_statistics_are_drawn_in_the_datas_units():
         assert drawn[name] == pytest.approx(np.median(values), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_rhythm_is_told_in_hertz_and_is_a_reason(szvd):
     path = saved(*recordings(cycles=0.1))
     szvd("fit --transform auto --rate 100", path)
@@ -115,6 +116,7 @@ def test_a_pool_is_saved_with_only_what_it_keeps(szvd):
     assert szvd.json("inspect model.npz")["patterns"] == []
 
 
+@pytest.mark.slow
 def test_a_pool_still_finds_and_draws_a_shape(szvd):
     X, y, starts = hidden_shape(width=40)
     for i in np.flatnonzero(y == 0):  # the same mean and spread, in two narrow peaks
@@ -158,3 +160,16 @@ def test_lists_that_cannot_be_pooled_are_refused(szvd):
     for wrong in ("patterns,minirocket", "patterns,auto", "patterns,"):
         error = flowing(szvd.error(f"fit d.tsv --transform {wrong}", status=2))
         assert "several of statistics, bandpower and patterns" in error
+
+
+@pytest.mark.parametrize("cycles", [1, 2, 3, 4])
+def test_a_band_of_one_bin_is_centred_on_the_rhythm_that_it_measures(cycles):
+    X = np.sin(2 * np.pi * cycles * np.arange(200) / 200 + np.arange(6)[:, None])
+    step, features = Bandpower(Geometry.of(1, 200), 6).fit(dataset(X, [0, 1] * 3))
+    step = step.with_examples(X[:, None], np.array([0, 1] * 3), None)
+    is_one_bin = (np.diff(step.state["spans"])[:, 0] == 1) & (step.state["measures"] == ABSOLUTE)
+    strongest = np.where(is_one_bin, features[:, 0].mean(axis=0), -np.inf).argmax()
+    band = step.feature_group([strongest]).band
+    assert band == pytest.approx(((cycles - 0.5) / 200, (cycles + 0.5) / 200))
+    spectra = step.plot_data(strongest).spectra
+    assert spectra.frequencies[spectra.power[0].argmax()] == pytest.approx(cycles / 200)

@@ -41,6 +41,7 @@ def test_the_outlier_limit_is_measured_after_steps_that_learn():
     assert model.outliers(fresh).all()
 
 
+@pytest.mark.slow
 def test_a_weak_effect_claims_little_and_a_clear_one_much():
     def claims(shift, seed):
         X, y = planted(400, 100, 2, shift=shift, seed=99)

@@ -19,6 +19,7 @@ def table(name, column):
     return write("d.csv", [["id", "class", name, *range(1000, 1040)], *rows], ",")
 
 
+@pytest.mark.slow
 def test_a_batch_is_named_everywhere_and_the_advice_tests_it(szvd):
     result = szvd("fit", table("batch", BATCH + 1))
     assert "'batch' is not used, but goes with the class" in result.stderr

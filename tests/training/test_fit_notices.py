@@ -51,6 +51,7 @@ def test_errors_by_class_and_the_baseline(szvd):
     assert report["baseline_error_rate"] == pytest.approx(1 / 3)
 
 
+@pytest.mark.slow
 def test_noise_cannot_be_told_from_chance(szvd):
     models = [fitted(*planted(30, 500, 2, shift=0, seed=seed)) for seed in range(12)]
     assert sum(verdict_of(model).could_be_chance for model in models) >= 10
@@ -93,6 +94,7 @@ def unbalanced(n_common, n_rare, seed=0):
     return X, y
 
 
+@pytest.mark.slow
 def test_a_small_class_that_is_missed_is_named_and_equal_priors_find_it(szvd):
     write("d.tsv", labelled(*unbalanced(90, 10)))
     assert "add --priors equal" in szvd("fit d.tsv").stderr
@@ -149,6 +151,7 @@ def test_equal_priors_put_the_boundary_midway_between_the_classes():
     assert proba[[0, 1], [0, 1]] == pytest.approx(proba[[0, 1], [1, 2]])
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(
     st.permutations(range(24)),

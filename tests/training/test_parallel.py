@@ -23,6 +23,7 @@ def _results(szvd, where):
     return compared, szvd.json(f"validate d.tsv --permutations 3 {where}")
 
 
+@pytest.mark.slow
 @pytest.mark.lowest
 def test_jobs_change_nothing(szvd):
     write("d.tsv", labelled(*planted(30, shift=1.5)))
@@ -33,6 +34,7 @@ def test_jobs_change_nothing(szvd):
 
 
 # Dask warns when it cannot find a route out of this machine, which the tests do not need.
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:distributed")
 def test_a_dask_cluster_changes_nothing(szvd):
     distributed = pytest.importorskip("distributed")
@@ -44,6 +46,7 @@ def test_a_dask_cluster_changes_nothing(szvd):
         assert cluster.scheduler.n_tasks >= 9
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error(szvd, coffee):
     pytest.importorskip("distributed")
     with socket.socket() as ours:
@@ -52,6 +55,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(szvd, coffee):
         assert f"answered at {address}" in szvd.error(f"compare train.tsv --scheduler {address}")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:distributed")
 def test_minirocket_on_threaded_workers_gives_the_serial_result(szvd):
     distributed = pytest.importorskip("distributed")
@@ -82,6 +86,7 @@ def _square_or_die_once(flag, x):
     return x * x
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:distributed")
 def test_losing_the_worker_that_holds_the_data_loses_nothing(monkeypatch):
     distributed = pytest.importorskip("distributed")
@@ -96,6 +101,7 @@ def test_losing_the_worker_that_holds_the_data_loses_nothing(monkeypatch):
     assert Path("died").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:distributed")
 def test_losing_the_last_worker_for_good_stops_the_run(monkeypatch):
     distributed = pytest.importorskip("distributed")

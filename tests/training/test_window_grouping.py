@@ -33,6 +33,7 @@ def test_windows_of_one_recording_are_never_on_both_sides():
         assert not {data.ids[i] for i in training} & {data.ids[i] for i in held_out}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "take_turns", "grouping"),
     [(1, True, GroupingLevel.RUNS), (2, False, GroupingLevel.STRETCHES)],
@@ -82,6 +83,7 @@ def test_classes_that_take_turns_in_one_recording_differ_there():
     assert (verdict.kind, Caveat.ONE_RECORDING in verdict.caveats) == (VerdictKind.DIFFER, True)
 
 
+@pytest.mark.slow
 def test_recordings_that_differ_among_themselves_are_not_classes_that_differ():
     studies = (
         windows_of(drifting_recordings(12, 5, False, seed), "1s:250ms") for seed in range(12)

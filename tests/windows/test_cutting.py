@@ -1,5 +1,6 @@
 """Cutting recordings whose true signal is known."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +17,7 @@ from szvd_cli.io.batch import LabelChange, Recording
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.windows.cutter import WindowCutter
+from szvd_cli.windows.resample import TimedRows, WindowSpans, resample_windows
 from szvd_cli.wording import format_date
 
 from ..synthetic import write
@@ -204,6 +206,7 @@ def test_what_cannot_be_cut_is_refused_with_a_remedy(header, stamps, options, wo
         cut("a.csv", **options)
 
 
+@pytest.mark.slow
 @given(
     seed=st.integers(0, 10**6),
     rate=st.sampled_from([60, 100, 101, 333]),
@@ -238,3 +241,30 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
     assert [one[:2] for one in in_pieces] == [one[:2] for one in at_once]
     assert np.allclose([one[2] for one in in_pieces], [one[2] for one in at_once])
     assert not any(at.first_row < change <= at.last_row for at, _, _ in at_once)
+
+
+@pytest.mark.parametrize("rate", [137, 237, 421])
+def test_resampling_weighs_no_row_outside_its_window(rate):
+    rows = np.arange(600)
+    values = np.random.default_rng(0).standard_normal((1, 600))
+    first, last = 200, 200 + round(0.49 * rate)
+    spans = WindowSpans(np.array([first / rate]), np.array([first]), np.array([last]))
+    among_others = resample_windows(TimedRows(rows / rate, values), spans, 50, 0.01)
+    # Rows beyond the ends must count for nothing, and not as copies of the end rows either.
+    own = values[0, first : last + 1]
+    places = np.clip(np.arange(50) * 0.01 * rate, 0, len(own) - 1)
+    distances = (np.arange(len(own)) - places[:, None]) / max((len(own) - 1) / 49, 1)
+    weights = np.sinc(distances) * np.cos(np.pi * distances / 12) ** 2 * (np.abs(distances) < 6)
+    assert np.allclose(among_others[0, 0], weights @ own / weights.sum(axis=1), atol=0.005)
+
+
+def test_two_recordings_with_the_same_id_are_two_groups():
+    times = np.arange(300) / 100
+    for label in "ab":
+        for day in ("monday", "friday"):
+            rows = [[take, t, v] for take in ("x", "y") for t, v in zip(times, wave(times))]
+            Path("d", label).mkdir(parents=True, exist_ok=True)
+            write(f"d/{label}/{day}.csv", [["id", "time (s)", "v"], *rows], ",")
+    data = load("d", ReadOptions(window="1s"))
+    assert set(data.ids) == {"x", "y"}
+    assert sorted(Counter(data.groups).values()) == [3] * 8
