@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .api.sklearn_estimator import SZVD
     from .errors import SzvdError, SzvdWarning
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 __all__ = [
     "SZVD",
     "Model",

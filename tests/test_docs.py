@@ -152,3 +152,21 @@ def test_the_rules_of_layout_are_listed_as_they_are_tried():
     assert listed == [
         (rule.name, ways.get((bool(rule.across), bool(rule.down)), "down")) for rule in rules
     ]
+
+
+def test_the_way_of_a_fit_names_functions_that_it_calls(sample_data, szvd):
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"^\| \d+ \| `([\w.]+)` \|", page, re.M)
+    called = set()
+
+    def note(frame, event, _):
+        if event == "call":
+            called.add(f"{frame.f_globals.get('__name__')}.{frame.f_code.co_name}")
+
+    sys.setprofile(note)
+    try:
+        szvd("fit sample_data/pump --window 2s --folds 2 --max-features 2")
+    finally:
+        sys.setprofile(None)
+    assert len(named) == 12
+    assert [name for name in named if f"szvd_cli.{name}" not in called] == []
