@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
-from szvd_cli import labels
+from szvd_cli import Model, labels
 from szvd_cli.dataset import Dataset, concatenate
 from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.methods.settings import Settings
@@ -26,7 +26,7 @@ Fitted = tuple[Callable[[np.ndarray], Any], int]
 
 
 def ours(X: np.ndarray, y: np.ndarray, **settings: Any) -> Fitted:
-    model = train(Dataset(X, labels=y.tolist()), Settings(**settings)).model
+    model = Model.of(train(Dataset(X, labels=y.tolist()), Settings(**settings)).model)
     return model.predict, len(model.selected)
 
 

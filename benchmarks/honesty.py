@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from szvd_cli import Model
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import compare, draw_splits
 from szvd_cli.evaluation.metrics import compute_metrics
@@ -48,7 +49,7 @@ def on_archive(folder: Path, name: str) -> dict[str, bool]:
 def between_seeds(folder: Path, name: str) -> list[float]:
     """How often two seeds select the same points, the share in common, and of calls that agree."""
     training, test = both_splits(folder, name)
-    models = [train(training, Settings(seed=seed)).model for seed in range(5)]
+    models = [Model.of(train(training, Settings(seed=seed)).model) for seed in range(5)]
     fits = [(set(model.selected), model.predict(test.X)) for model in models]
     pairs = [
         [a == b, len(a & b) / len(a | b), np.mean(a_calls == b_calls)]
@@ -103,7 +104,7 @@ def withheld_class(folder: Path, name: str) -> list[float]:
         return [np.nan, np.nan]
     model = train(training.take(np.flatnonzero(np.array(training.labels) != withheld))).model
     is_new = np.array(test.labels) == withheld
-    flagged = model.outliers(test.X)
+    flagged = Model.of(model).outliers(test.X)
     return [flagged[is_new].mean(), flagged[~is_new].mean()]
 
 

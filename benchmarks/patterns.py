@@ -5,6 +5,7 @@ import tracemalloc
 import click
 import numpy as np
 
+from szvd_cli import Model
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
 from tests.synthetic import dataset, hidden_shape
@@ -39,7 +40,7 @@ def share_found(seed: int, width: int) -> float:
     """Of new series with the shape, those whose first reason overlaps it."""
     model = train(dataset(*hidden_shape(30, 300, width, seed=seed)[:2]), SETTINGS).model
     X, y, starts = hidden_shape(200, 300, width, seed=seed + 1000)
-    reasons = [one["reasons"][0] for one in model.explain(X[y == 1])]
+    reasons = [one["reasons"][0] for one in Model.of(model).explain(X[y == 1])]
     # The axis counts from 1, and a reason with no place overlaps nothing.
     overlaps = [
         reason.get("from", np.inf) <= start + width and reason.get("to", 0) > start
