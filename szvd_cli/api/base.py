@@ -58,6 +58,9 @@ method : {"tuned", "szvd", "zvd", "plda", "plda-fused", "sda", "plsda"}, default
         by commas. The command calls it --transform.
     rate : float, default=None
         The sampling rate in Hz of series that have no times, for findings in seconds and Hz.
+    drift : float, default=None
+        How much drift of the instrument "tuned" allows for on raw points. None is 1, the usual
+        amount, and 0 is none.
     priors : {"observed", "equal"}, default=None
         Whether a class counts by its size, as it does by default, or all count alike.
     folds : int, default=None
@@ -118,6 +121,7 @@ class BaseSZVD:
         preprocess: str | None = None,
         features: str | None = None,
         rate: float | None = None,
+        drift: float | None = None,
         priors: Literal["observed", "equal"] | None = None,
         folds: int | None = None,
         random_state: int | np.random.RandomState | None = 0,
@@ -139,6 +143,7 @@ class BaseSZVD:
         self.preprocess = preprocess
         self.features = features  # --transform; scikit-learn has a method of that name
         self.rate = rate
+        self.drift = drift
         self.priors = priors
         self.folds = folds
         self.random_state = random_state

@@ -202,6 +202,13 @@ fitting = combine_options(
         type=int,
     ),
     option(
+        "--drift F",
+        "How much drift of the instrument (shift, gain and baseline) the default method allows "
+        "for: 1 is the usual, and 0 none.",
+        _CHOICE,
+        type=float,
+    ),
+    option(
         "--rank N|full",
         "Null only the N largest principal components of the within-class covariance (default "
         "full).",

@@ -30,12 +30,12 @@ def nested_scores(
     The result is sizes × ridges × classes × series.
     """
     k = len(means)
-    products = _nested_products(R, ridges, np.concatenate([means, Z]).T, k, sizes)
+    products = nested_products(R, ridges, np.concatenate([means, Z]).T, k, sizes)
     at_own_mean = products[..., :k].diagonal(axis1=2, axis2=3)
     return products[..., k:] - at_own_mean[..., None] / 2
 
 
-def _nested_products(
+def nested_products(
     R: np.ndarray, ridges: np.ndarray, A: np.ndarray, k: int, sizes: Sequence[int]
 ) -> np.ndarray:
     """Return the first k rows of Aᵀ(W + λI)⁻¹A, for each size and ridge."""

@@ -38,7 +38,7 @@ class ConfusionMatrix:
         self.unseen.setdefault(label, Counter())[predicted] += 1
 
     def rows(self) -> dict[str, list[int]]:
-        """Returnfor each true label how often each class was predicted."""
+        """Return for each true label how often each class was predicted."""
         k = len(self.classes)
         unseen = {label: [counts[c] for c in range(k)] for label, counts in self.unseen.items()}
         return dict(zip(self.classes, self.confusion.tolist())) | unseen

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from ..core.decision_rule import DecisionRule
+from ..core.drift import DriftAllowance
 from ..core.eigen import Eigenvectors
 from ..core.probability import best_brier
 from ..core.scatter import Scatter
@@ -32,6 +33,7 @@ class TrainingSet(NamedTuple):
     # The columns were standardised by these.
     mean: np.ndarray
     scale: np.ndarray
+    drift: np.ndarray | None = None  # a row for each way in which drift would move Z
 
 
 class FittedCandidates(Protocol):
@@ -73,6 +75,7 @@ class SearchResult:
     rows: np.ndarray  # the series of each of those predictions
     y: np.ndarray  # the true class of each
     features: np.ndarray | None  # of the training series, standardised, if a transform made them
+    drift: DriftAllowance | None = None  # only the default method has one, on raw points
 
     @cached_property
     def chosen(self) -> int:

@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     folds: int | None = None
     seed: int = 0
     rate: float | None = None
+    drift: float | None = None
 
     def given(self) -> dict[str, Any]:
         """Return the settings that are not None."""
@@ -67,6 +68,10 @@ class Settings(NamedTuple):
         if self.rank is None or self.rank == FULL:
             return None
         return int(self.rank)
+
+    def drift_amount(self) -> float:
+        """Return how many times the usual drift is to be allowed for."""
+        return 1.0 if self.drift is None else float(self.drift)
 
     def cutoff(self) -> float:
         """Return the threshold below which a weight becomes 0."""

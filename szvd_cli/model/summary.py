@@ -3,6 +3,7 @@
 import json
 from typing import Any, NamedTuple
 
+from ..core.drift import DriftAllowance, DriftOutcome
 from ..dataset import GroupingLevel
 
 
@@ -74,6 +75,7 @@ class FitSummary(NamedTuple):
     folds: FoldDesign | None = None  # None with a validation set, and before format 3
     held_out: HeldOut | None = None  # None if nothing could be held out, and for format 1
     recordings: RecordingErrors | None = None  # None unless the series are windows
+    drift: DriftAllowance | None = None  # None for features, other methods and older formats
 
     def to_json(self) -> str:
         """Write the summary as one flat object, without the fields that it does not know."""
@@ -84,6 +86,8 @@ class FitSummary(NamedTuple):
             record |= _held_out_fields(self.held_out)
         if self.recordings:
             record |= self.recordings._asdict()
+        if self.drift:
+            record |= {"drift": self.drift.amount, "drift_outcome": self.drift.outcome.value}
         return json.dumps(record)
 
     @classmethod
@@ -104,6 +108,11 @@ class FitSummary(NamedTuple):
             counts: list[Any] = [record["n_recordings"], record.get("recording_errors")]
             _check(_are_all(counts, int))
             summary = summary._replace(recordings=RecordingErrors(*counts))
+        if "drift" in record:
+            outcomes = [outcome.value for outcome in DriftOutcome]
+            _check(isinstance(record["drift"], float) and record.get("drift_outcome") in outcomes)
+            drift = DriftAllowance(record["drift"], DriftOutcome(record["drift_outcome"]))
+            summary = summary._replace(drift=drift)
         return summary
 
 

@@ -9,7 +9,15 @@ from ..explain.records import ExplanationRecord
 from ..model.model import FittedModel
 from ..wording import format_time, listed, out_of
 from .findings import finding_blocks
-from .model_summary import held_out_errors, model_fields, result_fields, usage, validation_in_words
+from .model_summary import (
+    drift_fields,
+    drift_in_words,
+    held_out_errors,
+    model_fields,
+    result_fields,
+    usage,
+    validation_in_words,
+)
 from .reading import window_spec_in_words
 from .render import Block, Report, Table
 from .verdict import errors_by_class, right_by_guessing, verdict_paragraph
@@ -37,6 +45,7 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
         "calibrated": model.n_held_out > 0,
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
         "n_permutations": model.differences.n_permutations,
+        **drift_fields(model),
     }
     used, rows = list_model(model, findings)
     overview = _overview(model, fields["nonzero"])
@@ -59,6 +68,8 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     if steps:
         facts.append(("Preprocessing", ", ".join(steps)))
     facts.append(("Chosen", model.summary.description))
+    if model.summary.drift:
+        facts.append(("Drift", drift_in_words(model.summary.drift)))
     facts.append(("Uses", usage(model)))
     facts.append(("Nonzeros", _in_vectors(nonzeros)))
     errors = held_out_errors(model)

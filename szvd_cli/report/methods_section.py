@@ -7,7 +7,7 @@ from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..wording import counted, listed, out_of, plural
-from .model_summary import validation_in_words
+from .model_summary import drift_in_words, validation_in_words
 from .reading import window_spec_in_words
 
 _MOST_CLASSES_LISTED = 8
@@ -52,6 +52,8 @@ def _analysis(assessment: Assessment) -> str:
         "with every learnt step fitted inside the fold, and the choice was: "
         f"{model.summary.description}."
     )
+    if model.summary.drift:
+        sentences.append(f"Drift of the instrument was {drift_in_words(model.summary.drift)}.")
     return " ".join(sentences)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.drift import DriftAllowance, DriftOutcome
 from ..evaluation.verdict import Verdict, verdict_of
 from ..model.model import FittedModel
 from ..model.summary import RecordingErrors
@@ -92,11 +93,32 @@ def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]
     return fields
 
 
+def drift_fields(model: FittedModel) -> dict[str, Any]:
+    """Return the multiple of the usual drift that the model allows for, and why."""
+    drift = model.summary.drift
+    return {
+        "drift": drift.amount if drift else 0.0,
+        "drift_outcome": drift.outcome.value if drift else None,
+    }
+
+
+def drift_in_words(drift: DriftAllowance) -> str:
+    """Say what became of the allowance for drift, as a phrase that follows the word "drift"."""
+    if drift.outcome is DriftOutcome.NOT_NEEDED:
+        return "not allowed for, as it would hardly move a series towards another class"
+    if drift.outcome is DriftOutcome.GAVE_WAY:
+        return "not allowed for, as the classes themselves differ in level or position"
+    if drift.outcome is DriftOutcome.OFF:
+        return "not allowed for, as was asked"
+    amount = "the usual amount" if drift.amount == 1 else f"{drift.amount:g} times the usual amount"
+    return f"allowed for, at {amount}"
+
+
 def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
     """Build the report of `fit`."""
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
     verdict = verdict_of(model)
-    fields |= result_fields(model, verdict)
+    fields |= result_fields(model, verdict) | drift_fields(model)
     counts = {
         "Classes": len(model.classes),
         "Vectors": model.vectors.shape[1],

@@ -1,7 +1,6 @@
-"""The search is run here on the features that the settings ask for, or with `auto`, on the better
-ones.
-"""
+"""Two choices are made here that need whole searches: the features, and whether drift counts."""
 
+from ..core.drift import DriftAllowance, DriftOutcome
 from ..errors import NoDiscriminantError
 from ..messages import Notice, NoticeKind
 from ..methods.base import SearchResult
@@ -9,12 +8,17 @@ from ..steps.base import Geometry
 from ..steps.patterns.transform import Patterns
 from ..steps.registry import parse_transforms
 from .parallel import Runner
-from .search import search, with_features
+from .search import exposure_of_points, search, with_features
 from .settings_checks import AUTO
 from .study import Study
 
 # Raw points can be read, so they win unless their Brier score is worse by more than this.
 AS_GOOD = 0.004
+# Below this sensitivity an allowance gained nothing under drift, and cost a little without it.
+_LEAST_SENSITIVITY = 0.15
+# The allowance gives way if it hides most of the separation, and that costs this much Brier score.
+_LEAST_SEPARATION_KEPT = 0.4
+_COST_OF_DRIFT = 0.04
 _POOL = "statistics,bandpower,patterns"
 
 
@@ -22,7 +26,8 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     """Return the search, and a notice on the choice of features if there was one."""
     wanted = study.settings.transform
     if wanted != AUTO:
-        return search(study, parse_transforms(wanted or ""), runner), []
+        families = parse_transforms(wanted or "")
+        return search(study, families, runner) if families else _search_points(study, runner), []
     if not could_hold_patterns(study.pending.geometry):
         why = Notice(
             NoticeKind.REMARK,
@@ -30,9 +35,9 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
             "raw points are used.",
             shortest=Patterns.shortest,
         )
-        return search(study, [], runner), [why]
+        return _search_points(study, runner), [why]
     try:
-        raw = search(study, [], runner)
+        raw = _search_points(study, runner)
     except NoDiscriminantError:
         why = Notice(
             NoticeKind.REMARK, "The method has no answer on raw points, so features are used."
@@ -65,6 +70,29 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
         chosen="raw points" if keeps_raw else "features",
     )
     return raw if keeps_raw else features, [why]
+
+
+def _search_points(study: Study, runner: Runner) -> SearchResult:
+    """Search on raw points, with the allowance for drift where it is needed and affordable."""
+
+    def without_allowance(outcome: DriftOutcome | None) -> SearchResult:
+        result = search(study._replace(drifted=None), [], runner)
+        result.drift = DriftAllowance(0.0, outcome) if outcome else None
+        return result
+
+    exposure = exposure_of_points(study)
+    if exposure is None:
+        return without_allowance(DriftOutcome.OFF if study.settings.drift == 0 else None)
+    if exposure.sensitivity < _LEAST_SENSITIVITY:
+        return without_allowance(DriftOutcome.NOT_NEEDED)
+    allowed = search(study, [], runner)
+    allowed.drift = DriftAllowance(study.settings.drift_amount(), DriftOutcome.ALLOWED)
+    may_hide_the_classes = exposure.separation_kept < _LEAST_SEPARATION_KEPT
+    if may_hide_the_classes and allowed.folds and allowed.brier_score > _COST_OF_DRIFT:
+        plain = without_allowance(DriftOutcome.GAVE_WAY)
+        if plain.brier_score < allowed.brier_score - _COST_OF_DRIFT:
+            return plain
+    return allowed
 
 
 def precompute_features(study: Study) -> Study:

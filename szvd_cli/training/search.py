@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.drift import DriftExposure, drift_exposure
 from ..core.scatter import Scatter
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
@@ -16,6 +17,7 @@ from ..steps.basis import ChangeOfBasis
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from ..steps.union import make_union
+from .drift import drift_rows
 from .parallel import Runner, blas_threads
 from .study import Study
 
@@ -35,6 +37,23 @@ class FoldFitter(NamedTuple):
     data: Dataset
     y: np.ndarray
     origins: np.ndarray | None  # of the features, if a transform has already run
+    drifted: np.ndarray | None = None  # see `Study`
+
+    def training_set(
+        self, rows: np.ndarray | slice, barred: np.ndarray | None = None
+    ) -> tuple[Pipeline, TrainingSet]:
+        """Fit the steps on some rows, and return them with the columns that they give."""
+        data = self.data.take(rows)
+        if barred is not None:
+            data.X *= ~barred  # no method selects a constant
+        fitted, columns = self.pipeline.fit(data)
+        Z = columns.X.reshape(len(columns), -1)
+        scaling = fitted.get_step(Standardise).state
+        scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
+        drift = None
+        if self.drifted is not None and not fitted.geometry.transformed:
+            drift = drift_rows(self.drifted, fitted, self.method.settings.drift_amount())
+        return fitted, TrainingSet(Z, scatter, scaling["mean"], scaling["scale"], drift)
 
     def fit(
         self, rows: np.ndarray | slice, barred: np.ndarray | None = None
@@ -43,15 +62,8 @@ class FoldFitter(NamedTuple):
 
         Also return the features, if a transform made them.
         """
-        data = self.data.take(rows)
-        if barred is not None:
-            data.X *= ~barred  # no method selects a constant
-        fitted, columns = self.pipeline.fit(data)
-        Z = columns.X.reshape(len(columns), -1)
-        scaling = fitted.get_step(Standardise).state
-        scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
-        training = TrainingSet(Z, scatter, scaling["mean"], scaling["scale"])
-        features = Z.astype(np.float32) if fitted.geometry.transformed else None
+        fitted, training = self.training_set(rows, barred)
+        features = training.Z.astype(np.float32) if fitted.geometry.transformed else None
         return fitted, self.method.fit(training), features
 
     def leaked_features(self, fold: Fold) -> np.ndarray | None:
@@ -84,7 +96,7 @@ def search(
     features.
     """
     pipeline = _steps_to_fit(study, families)
-    method = METHODS[study.settings.method](study.settings, pipeline.geometry, np.bincount(study.y))
+    method = _method(study, pipeline)
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
         fitted_once, work = _work_done_once(study, pipeline, method)
@@ -122,6 +134,22 @@ def search(
     )
 
 
+def exposure_of_points(study: Study) -> DriftExposure | None:
+    """Measure how drift bears on the training series, if the study is to allow for it."""
+    if study.drifted is None:
+        return None
+    pipeline = _steps_to_fit(study, [])
+    _, work = _work_done_once(study, pipeline, _method(study, pipeline))
+    with blas_threads(study.data.X.size):
+        _, training = work.training_set(slice(study.n_train))
+        assert training.drift is not None
+        return drift_exposure(training.scatter, training.drift, pipeline.geometry.channels)
+
+
+def _method(study: Study, pipeline: Pipeline) -> Method:
+    return METHODS[study.settings.method](study.settings, pipeline.geometry, np.bincount(study.y))
+
+
 def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline:
     pipeline = study.pending
     for family in families:
@@ -152,7 +180,7 @@ def _work_done_once(
     first, *rest = pipeline.steps
     if not (isinstance(first, Transform) and first.is_traceable):
         return Pipeline(pipeline.input_geometry), FoldFitter(
-            method, pipeline, study.data, study.y, None
+            method, pipeline, study.data, study.y, None, study.drifted
         )
     fitted, data = _extracted(study, first)
     origins = fitted.get_step(type(first)).origins()

@@ -30,6 +30,7 @@ _RANGES = {
     "threshold": AllowedValues(Real, "at least 0 and below 1", lambda x: 0 <= x < 1),
     "sparsity": AllowedValues(Real, "a share above 0 and at most 1", lambda x: 0 < x <= 1),
     "ridge": AllowedValues(Real, "a number from 1e-9 to 1e9", lambda x: 1e-9 <= x <= 1e9),
+    "drift": AllowedValues(Real, "a number from 0 to 100", lambda x: 0 <= x <= 100),
     "rate": AllowedValues(Real, "a number of Hz from 1e-9 to 1e12", lambda x: 1e-9 <= x <= 1e12),
     "beta": AllowedValues(Real, "at least 2, or ADMM diverges", lambda x: 2 <= x <= 1e9),
     "tol": AllowedValues(Real, "above 0 and below 1", lambda x: 0 < x < 1),
@@ -106,6 +107,14 @@ def check_settings(settings: Settings) -> None:
                     takers=listed(name for name in METHODS if option_applies(setting, name)),
                 )
             )
+    if settings.drift and not allows_drift(settings):
+        raise OptionError(
+            Message(
+                "{--drift} works on raw points, so it does not go with {transform}. Leave one of "
+                "them out.",
+                transform=option("transform", settings.transform),
+            )
+        )
     needs_order = _what_needs_order(settings)
     if needs_order and settings.transform not in (None, NO_TRANSFORM):
         raise OptionError(
@@ -116,6 +125,12 @@ def check_settings(settings: Settings) -> None:
                 other=needs_order,
             )
         )
+
+
+def allows_drift(settings: Settings) -> bool:
+    """Tell whether a fit allows for drift, which only the default method does, on raw points."""
+    may_use_points = settings.transform in (None, NO_TRANSFORM, AUTO)
+    return may_use_points and option_applies("drift", settings.method) and settings.drift != 0
 
 
 def with_window_defaults(settings: Settings) -> Settings:

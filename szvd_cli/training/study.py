@@ -18,9 +18,10 @@ from ..steps.registry import preprocessing_pipeline
 from ..steps.repair import RepairCounts
 from ..wording import counted, listed, quoted
 from .confounders import confounder_notice, find_confounders
+from .drift import drifted_means
 from .folds import GroupSplitter, canonical_order
 from .replicates import replicate_notices
-from .settings_checks import check_settings, with_window_defaults
+from .settings_checks import allows_drift, check_settings, with_window_defaults
 
 
 class Study(NamedTuple):
@@ -37,6 +38,7 @@ class Study(NamedTuple):
     given_rows: np.ndarray  # where each series stood; here they are in an order of their own
     notices: list[Notice]
     confounders: list[Confounder]
+    drifted: np.ndarray | None  # the mean and its drifted copies, if drift is to be allowed for
     extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
 
     @property
@@ -119,6 +121,9 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     confounders = find_confounders(prepared[0], training_y)
     notices += replicate_notices(prepared[0], training_y)
     notices += [confounder_notice(dataset.source, one) for one in confounders]
+    drifted = None
+    if allows_drift(settings):
+        drifted = drifted_means(dataset, orders[0], prepared[0], done)
     return Study(
         source=dataset.source,
         settings=settings,
@@ -131,6 +136,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         given_rows=rows,
         notices=notices,
         confounders=confounders,
+        drifted=drifted,
     )
 
 

@@ -33,6 +33,7 @@ def summarise_fit(study: Study, result: SearchResult) -> FitSummary:
         settings={name: str(value) for name, value in given.items()},
         folds=folds,
         held_out=_held_out(study, result) if result.folds else None,
+        drift=result.drift,
     )
 
 

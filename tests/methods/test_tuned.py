@@ -71,7 +71,7 @@ def test_jitter_makes_the_rule_withstand_small_shifts():
         noise = rng.standard_normal((n, 215))
         return X + 0.002 * sum(noise[:, j : j + 200] for j in range(15)) / 4, y
 
-    settings = Settings(max_features=8, ridge=1e-4)
+    settings = Settings(max_features=8, ridge=1e-4, drift=0)
     rows = train(dataset(*spectra(30, 0, 0)), settings, dataset(*spectra(200, 2, 1))).candidates
     fewest = {j: min(row["errors"] for row in rows if row["jitter"] == j) for j in (0, 0.01)}
     assert fewest[0.01] < 10 < fewest[0]

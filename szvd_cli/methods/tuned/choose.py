@@ -6,10 +6,12 @@ from ...core.probability import best_brier, relative_margin
 from ...steps.base import Geometry
 from ..base import SearchResult
 from .grid import ParameterGrid
+from .refit import RidgeCandidates
 
 # Added to the Brier score: for using all points, and, over points × series, for using very few.
 COST_OF_ALL_POINTS = 0.03
 COST_OF_FEW_POINTS = 4.0
+COST_OF_DRIFTING = 0.25  # the cost of guessing, for a candidate that drift would overwhelm
 # Features are harder to read than points, so margins this near the widest count as the widest.
 AS_STEADY = 0.01
 
@@ -29,8 +31,19 @@ def choose(search: SearchResult, grid: ParameterGrid, n_train: int) -> int:
         enough = points[steady >= steady.max() - 1e-9].max()
     cost = COST_OF_ALL_POINTS * points / _all_points(search.method.geometry)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
+    cost += COST_OF_DRIFTING * _harm_of_drift(search)
     # Rounding lets the first of several equal candidates win on any machine.
     return int(np.round(smoothed_losses(search, grid) + cost, 7).argmin())
+
+
+def _harm_of_drift(search: SearchResult) -> np.ndarray:
+    """Return a figure from 0 to 1 for each candidate, which rises with its sensitivity to drift.
+
+    Held-out series are of the same day, so they cannot show that too few points leave drift in.
+    """
+    assert isinstance(search.fits, RidgeCandidates)
+    squares = np.minimum(search.fits.drift_sensitivities(), 1e6) ** 2
+    return (squares / (1 + squares)).mean(axis=1)
 
 
 def _all_points(geometry: Geometry) -> int:

@@ -22,7 +22,7 @@ class Tuned(Method):
     """This is the default method: a screen, forward selection, and a refit with a ridge."""
 
     name = "tuned"
-    options = ADMM_OPTIONS | {"basis", "ridge"}
+    options = ADMM_OPTIONS | {"basis", "ridge", "drift"}
     pools_validation = True
 
     @cached_property

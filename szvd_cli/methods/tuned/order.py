@@ -15,6 +15,7 @@ from .grid import FEATURE_RIDGE
 ORDERING_RIDGE = 0.1
 _SMOOTH = 0.3  # the least correlation of neighbouring points within a class
 _MOST_JITTERED = 64  # series; slopes are alike enough that more add nothing
+_MOST_DRIFTING_APART = 8  # channels; further ones drift along with these, to keep the rows few
 _REACH = 0.6  # a slope is taken between this share of the shift to either side
 
 
@@ -23,21 +24,24 @@ class OrderedColumns(NamedTuple):
 
     columns: np.ndarray
     factors: list[np.ndarray]
+    drift: np.ndarray  # those rows of every factor that allow for drift; there may be none
 
     def take(self, places: np.ndarray | slice) -> "OrderedColumns":
         """Keep the columns at some positions of the order."""
-        return OrderedColumns(self.columns[places], [R[:, places] for R in self.factors])
+        factors = [R[:, places] for R in self.factors]
+        return OrderedColumns(self.columns[places], factors, self.drift[:, places])
 
 
 def in_screen_order(
     training: TrainingSet, pool: np.ndarray, jitters: Sequence[float], geometry: Geometry
 ) -> OrderedColumns:
     """Keep the screen's order, and build the factor of W on its columns for each jitter."""
-    R = training.scatter.R[:, pool]
+    drift = _drift_rows(training, pool, geometry)
+    R = np.concatenate([training.scatter.R[:, pool], drift])
     factors = [
         np.concatenate([R, _jitter_rows(training, pool, geometry, jitter)]) for jitter in jitters
     ]
-    return OrderedColumns(pool, factors)
+    return OrderedColumns(pool, factors, drift)
 
 
 def in_forward_order(order: OrderedColumns, scatter: Scatter, most: int) -> OrderedColumns:
@@ -61,7 +65,18 @@ def features_in_forward_order(
     Z, M = training.Z[:, among], scatter.M[:, among]
     order = forward_order_of_many(Z, M, FEATURE_RIDGE, most, selection_weights[among])
     columns = np.arange(scatter.p)[among][order if len(order) else [0]]
-    return OrderedColumns(columns, [compact_factor(scatter.residuals(columns))])
+    return OrderedColumns(
+        columns, [compact_factor(scatter.residuals(columns))], np.empty((0, len(columns)))
+    )
+
+
+def _drift_rows(training: TrainingSet, columns: np.ndarray, geometry: Geometry) -> np.ndarray:
+    """Return rows that add to W the scatter that drift would cause, in each channel on its own."""
+    if training.drift is None:
+        return np.empty((0, len(columns)))
+    rows = training.drift[:, columns]
+    sources = columns // geometry.length % _MOST_DRIFTING_APART
+    return np.concatenate([rows * (sources == source) for source in sorted(set(sources.tolist()))])
 
 
 def _jitter_rows(

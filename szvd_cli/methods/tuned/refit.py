@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.decision_rule import DecisionRule
+from ...core.drift import sensitivities
 from ...core.eigen import Eigenvectors
-from ...core.ridge import canonical_vectors, class_slopes, nested_scores
+from ...core.ridge import canonical_vectors, class_slopes, nested_products, nested_scores
 from ...core.scatter import Scatter, row_norms
 from .order import OrderedColumns
 
@@ -29,7 +30,7 @@ class RidgeCandidates:
         ridges: Sequence[float],
         solve: Eigenvectors,
     ) -> None:
-        self._columns, self._factors = order.take(slice(sizes[-1]))
+        self._columns, self._factors, self._drift = order.take(slice(sizes[-1]))
         self._sizes = sizes
         self._ridges = np.maximum(ridges, _LEAST_RIDGE)
         self._p = scatter.p
@@ -55,6 +56,18 @@ class RidgeCandidates:
             scores -= scores.max(axis=2, keepdims=True)
             by_jitter.append(np.maximum(scores, _LOWEST_SCORE).astype(np.float32))
         return np.concatenate(by_jitter).reshape(-1, len(self._priors), len(Z))
+
+    def drift_sensitivities(self) -> np.ndarray:
+        """Return how far drift moves each class towards a boundary, as candidates × classes."""
+        k = len(self._priors)
+        if not len(self._drift):
+            return np.zeros((len(self.supports), k))
+        columns = np.concatenate([self._means, self._drift]).T
+        by_size = []
+        for R in self._factors:
+            products = nested_products(R, self._scaled_ridges(R), columns, k, self._sizes)
+            by_size += [sensitivities(one[..., :k], one[..., k:]) for one in products]
+        return np.concatenate(by_size)
 
     def rule(self, i: int) -> DecisionRule:
         j, s, ridge = np.unravel_index(i, (len(self._factors), len(self._sizes), len(self._ridges)))

@@ -1,0 +1,159 @@
+"""Accuracy on real spectra as measured, after simulated drift, and on other instruments."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import click
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
+
+from szvd_cli import Model
+from szvd_cli.dataset import Dataset, concatenate
+from szvd_cli.load import load
+from szvd_cli.methods.settings import Settings
+from szvd_cli.training.parallel import Runner
+from szvd_cli.training.train import train
+
+from .shared import both_splits, print_table
+
+OWN_FILES = ["coffee_nir", "coffee_origin", "milk_powder", "olive"]
+ARCHIVE_SETS = ["Beef", "Coffee", "Ham", "Meat", "OliveOil", "Wine", "Strawberry"]
+USUAL_STEPS = "snv,savgol:11:2:1"
+CONTENDERS = {
+    "PLS-DA": Settings("plsda"),
+    f"PLS-DA after `{USUAL_STEPS}`": Settings("plsda", preprocess=USUAL_STEPS),
+    "`--drift 0`": Settings(drift=0),
+    f"`--drift 0` after `{USUAL_STEPS}`": Settings(drift=0, preprocess=USUAL_STEPS),
+    "The default": Settings(),
+    f"The default after `{USUAL_STEPS}`": Settings(preprocess=USUAL_STEPS),
+}
+
+
+def _up_to(most: float, X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Draw a number for each spectrum, as a column."""
+    return rng.uniform(-most, most, (len(X), 1))
+
+
+def moved(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Give each spectrum up to 0.6 of a point of shift, 5% of gain and 0.1 A of straight line."""
+    points = np.arange(X.shape[1])
+    places = np.clip(points + _up_to(0.6, X, rng), 0, points[-1])
+    shifted = np.array([CubicSpline(points, x)(at) for x, at in zip(X, places)])
+    line = _up_to(0.1, X, rng) + _up_to(0.1, X, rng) * np.linspace(-1, 1, len(points))
+    return shifted * (1 + _up_to(0.05, X, rng)) + X.mean(axis=0).std() * line
+
+
+def bent(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Give each spectrum a broad hump of 3% in its gain, and another of 0.05 A in its baseline."""
+
+    def hump() -> np.ndarray:
+        t = np.linspace(-1, 1, X.shape[1])
+        return rng.choice([-1, 1], (len(X), 1)) * np.exp(-(((t - _up_to(0.8, X, rng)) / 0.6) ** 2))
+
+    return X * (1 + 0.03 * hump()) + 0.05 * X.mean(axis=0).std() * hump()
+
+
+def fringed(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Add fringes of 0.005 A, with 15 to 40 cycles along the axis, which no allowance spans."""
+    cycles = rng.uniform(15, 40, (len(X), 1))
+    phases = 2 * np.pi * cycles * np.linspace(0, 1, X.shape[1]) + _up_to(np.pi, X, rng)
+    return X + 0.005 * X.mean(axis=0).std() * np.sin(phases)
+
+
+def blurred(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Lower the resolution by a Gaussian of 1.5 points, which is far past the allowance."""
+    return gaussian_filter1d(X, 1.5, axis=1, mode="nearest")
+
+
+DRIFTS: dict[str, Callable[[np.ndarray, np.random.Generator], np.ndarray]] = {
+    "As measured": lambda X, rng: X,
+    "Moved": moved,
+    "Bent": bent,
+    "Fringed": fringed,
+    "Blurred": blurred,
+}
+
+
+def spectra(folder: Path, name: str) -> Dataset:
+    if name in OWN_FILES:
+        return load(str(folder / "spectra" / f"{name}.npz"))
+    return concatenate(both_splits(folder / "ucr", name))
+
+
+def halves(data: Dataset, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Halve each class, keeping the replicates of a sample together."""
+    samples = np.array(data.groups or range(len(data)))
+    labels = np.array(data.labels)
+    is_training = np.zeros(len(data), dtype=bool)
+    for label in np.unique(labels):
+        own = rng.permutation(np.unique(samples[labels == label]))
+        is_training |= np.isin(samples, own[: (len(own) + 1) // 2])
+    return np.flatnonzero(is_training), np.flatnonzero(~is_training)
+
+
+def accuracy(model: Model, X: np.ndarray, test: Dataset) -> float:
+    with warnings.catch_warnings(action="ignore"):
+        predicted = model.predict(X)
+    spelt = {label: label.removesuffix(".0") for label in {*predicted, *test.required_labels()}}
+    return 100 * float(np.mean([spelt[a] == spelt[b] for a, b in zip(predicted, test.labels)]))
+
+
+def after_drift(folder: Path, contenders: list[Settings], task: tuple[str, int]) -> list[list]:
+    name, seed = task
+    rng = np.random.default_rng([seed, 30])
+    data = spectra(folder, name)
+    training, test = map(data.take, halves(data, rng))
+    drifted = [drift(test.X[:, 0], rng) for drift in DRIFTS.values()]
+    models = [Model.of(train(training, settings).model) for settings in contenders]
+    return [[accuracy(model, X, test) for X in drifted] for model in models]
+
+
+def on_other_instruments(folder: Path, task: tuple[int, int]) -> list[list[float]]:
+    """Return the accuracy at home, elsewhere, and elsewhere with two spectra a class from there."""
+    home, seed = task
+    rng = np.random.default_rng([seed, 31])
+    corn = [load(str(folder / "spectra" / "corn" / f"instrument{i}.npz")) for i in (1, 2, 3)]
+    own = corn.pop(home)
+    training, test = halves(own, rng)
+    labels = np.array(own.labels)[training]
+    few = np.concatenate([rng.permutation(training[labels == c])[:2] for c in np.unique(labels)])
+
+    def figure(settings: Settings, parts: list[Dataset], new: Dataset) -> float:
+        model = Model.of(train(concatenate(parts), settings).model)
+        return accuracy(model, new.X[test], new.take(test))
+
+    at_home = own.take(training)
+    return [
+        [
+            figure(settings, [at_home], own),
+            np.mean([figure(settings, [at_home], other) for other in corn]),
+            np.mean([figure(settings, [at_home, other.take(few)], other) for other in corn]),
+        ]
+        for settings in CONTENDERS.values()
+    ]
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--draws", default=10)
+@click.option("--jobs", default=1)
+def main(folder: Path, draws: int, jobs: int) -> None:
+    def table(headings: list[str], results: list) -> None:
+        means = np.mean(results, axis=0)
+        rows = ([name, *(f"{x:.1f}" for x in row)] for name, row in zip(CONTENDERS, means))
+        print_table(["Accuracy %", *headings], rows)
+
+    seeds = range(1, draws + 1)
+    tasks = [(name, seed) for name in OWN_FILES + ARCHIVE_SETS for seed in seeds]
+    measure = partial(after_drift, folder, list(CONTENDERS.values()))
+    table(list(DRIFTS), Runner(jobs).map(measure, tasks, ""))
+    moves = [(home, seed) for home in range(3) for seed in seeds]
+    results = Runner(jobs).map(partial(on_other_instruments, folder), moves, "")
+    table(["Same instrument", "Another", "Another, with two spectra a class"], results)
+
+
+if __name__ == "__main__":
+    main()
