@@ -88,8 +88,10 @@ def halves(data: Dataset, rng: np.random.Generator) -> tuple[np.ndarray, np.ndar
     samples = np.array(data.groups or range(len(data)))
     labels = np.array(data.labels)
     is_training = np.zeros(len(data), dtype=bool)
+    is_dealt = np.zeros(len(data), dtype=bool)  # a person may have series of every class
     for label in np.unique(labels):
-        own = rng.permutation(np.unique(samples[labels == label]))
+        own = rng.permutation(np.unique(samples[(labels == label) & ~is_dealt]))
+        is_dealt |= np.isin(samples, own)
         is_training |= np.isin(samples, own[: (len(own) + 1) // 2])
     return np.flatnonzero(is_training), np.flatnonzero(~is_training)
 

@@ -92,6 +92,7 @@ class NoticeKind(Enum):
     REPLICATES = auto()
     CONFOUNDER = auto()
     DOUBTFUL_SERIES = auto()
+    OUTLIERS = auto()  # new series that the model cannot judge
     NOT_VALIDATED = auto()
     INCOMPLETE = auto()  # fewer vectors, components or answers than were asked for
     NOT_CONVERGED = auto()

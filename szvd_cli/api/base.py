@@ -188,7 +188,7 @@ class BaseSZVD:
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Return the scores as classes × series, in the order of `classes_`."""
-        return self.model_.scores(self.model_.validate_input(X, stacklevel=3))[self._model_order]
+        return self.model_.score_input(X, stacklevel=3).scores[self._model_order]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `szvd predict` and `load_model` read.

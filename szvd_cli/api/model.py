@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from ..dataset import Dataset
 from ..errors import SzvdError
+from ..evaluation.predictor import ScoredBatch, score_at_once
 from ..explain.reasons import Explainer
 from ..explain.records import ExplanationRecord, explanation_record
 from ..io.memory.frames import frames_as_dataset
+from ..messages import NoticeKind
 from ..model.file import read_model
 from ..model.model import FittedModel
 from ..python_messages import emit_warnings, python_errors
@@ -69,9 +71,7 @@ class Model(FittedModel):
         -------
         labels : ndarray of str, of shape (n_series,)
         """
-        return np.array(self.classes)[
-            self.scores(self.validate_input(X, stacklevel=2)).argmax(axis=0)
-        ]
+        return np.array(self.classes)[self.score_input(X, stacklevel=2).predicted]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Return the probability of each class, in the order of `classes`.
@@ -85,7 +85,7 @@ class Model(FittedModel):
         -------
         probabilities : ndarray of shape (n_series, n_classes)
         """
-        return self.probabilities(self.scores(self.validate_input(X, stacklevel=2)))
+        return self.score_input(X, stacklevel=2).probabilities
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the projections in which the nearest centroid is taken.
@@ -99,7 +99,7 @@ class Model(FittedModel):
         -------
         projections : ndarray of shape (n_series, n_vectors)
         """
-        return self.project(self.validate_input(X, stacklevel=2))
+        return self.score_input(X, stacklevel=2).projections
 
     def outliers(self, X: ArrayLike) -> np.ndarray:
         """Tell whether each series is unlike all the training data.
@@ -113,9 +113,9 @@ class Model(FittedModel):
         -------
         flags : ndarray of bool, of shape (n_series,)
         """
-        prepared = self.validate_input(X, stacklevel=2)
+        batch = self.score_input(X, stacklevel=2, warns_of_outliers=False)
         with python_errors():
-            return self.distances(prepared) > 1
+            return batch.distances > 1
 
     def explain(self, X: ArrayLike) -> list[ExplanationRecord]:
         """Explain why each series gets its label rather than the runner-up.
@@ -133,7 +133,7 @@ class Model(FittedModel):
             each reason and the `rest` add up to `log_odds`.
         """
 
-        series = self.validate_input(X, stacklevel=2)
+        series = self.score_input(X, stacklevel=2).prepared
         ids = series.ids if series.window_bounds and series.ids else range(1, len(series) + 1)
         return [
             explanation_record(self, str(ids[i]), explanation, series.bounds_at(i))
@@ -156,22 +156,22 @@ class Model(FittedModel):
         """
         if not self.schema.window_spec:
             raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
-        series = self.validate_input(X, stacklevel=2)
+        series = self.score_input(X, stacklevel=2, warns_of_outliers=False).prepared
         return [
             dict(zip(("id", "from", "to"), (name, *bounds.start_and_end())))
             for name, bounds in zip(series.ids or [], series.window_bounds or [])
         ]
 
-    def validate_input(self, X: Dataset | ArrayLike, stacklevel: int) -> Dataset:
-        """Convert and prepare a caller's series, with warnings where the command would give
-        notices.
-        """
+    def score_input(
+        self, X: Dataset | ArrayLike, stacklevel: int, warns_of_outliers: bool = True
+    ) -> ScoredBatch:
+        """Convert and score a caller's series, with warnings where the command gives notices."""
         with python_errors():
-            dataset = self._as_series(X)
-            prepared = self.prepare(dataset)
-        notices = prepared.notices + self.repairs(dataset).notices(dataset.source, self.schema)
+            batch, notices = score_at_once(self, self._as_series(X))
+        if not warns_of_outliers:
+            notices = [notice for notice in notices if notice.kind is not NoticeKind.OUTLIERS]
         emit_warnings(notices, stacklevel + 1)
-        return prepared
+        return batch
 
     def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
         if not self.schema.window_spec:

@@ -164,7 +164,7 @@ class SZVD(
         projections : ndarray of shape (n_series, n_vectors)
         """
         dataset = self._checked(X)
-        return self.model_.project(self.model_.validate_input(dataset, stacklevel=2))
+        return self.model_.score_input(dataset, stacklevel=2).projections
 
     def get_support(self, indices: bool = False) -> np.ndarray:
         """Tell which columns of X carry weight. With a basis or `features`, nearly all do.

@@ -134,7 +134,7 @@ def _explain_series(
     explanations: list[ExplanationRecord] = []
     examples = ExamplePicker()
     timelines = Timelines()
-    predictor = Predictor(model, reporter)
+    predictor = Predictor(model, reporter, source_name(data))
     datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
     for batch in predictor.score(datasets):
         dataset = batch.dataset
@@ -147,7 +147,7 @@ def _explain_series(
                 examples.offer(
                     ExplainedSeries(name, explanation, batch.prepared.take(slice(i, i + 1)))
                 )
-    reporter(*predictor.closing_notices(source_name(data)))
+    reporter(*predictor.closing_notices())
     if not explanations:
         raise OptionError(
             f"{source_name(data)}: no series is left to explain. Ignore fewer classes."

@@ -1,10 +1,13 @@
 """This is `szvd predict`."""
 
+import os
 from typing import Any
 
 import click
+import numpy as np
 
 from ..dataset import Dataset
+from ..errors import OptionError
 from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.group_predictions import GroupPredictions
 from ..evaluation.predictor import Predictor
@@ -24,7 +27,7 @@ from ..report.predictions import (
     prediction_columns,
 )
 from ..report.verdict import chance_notices
-from ..wording import counted
+from ..wording import counted, quoted
 from . import options
 from .arguments import check_stdin, check_stdin_is_alone, read_options
 from .help import Command
@@ -51,6 +54,10 @@ from .help import Command
     "Give one label for each sample from its replicates, or each recording from its windows.",
     is_flag=True,
 )
+@options.option(
+    "--unknown LABEL",
+    "Print LABEL in place of the class of an outlier, or of a group whose series mostly are.",
+)
 @options.style
 @options.layout
 @options.quiet
@@ -60,6 +67,7 @@ def predict(
     proba: bool,
     outliers: bool,
     by_group: bool,
+    unknown: str | None,
     style: str | None,
     quiet: bool,
     **given: Any,
@@ -73,35 +81,75 @@ def predict(
     """
     reporter = Reporter(quiet)
     model = read_model(model_file)
+    if unknown is not None:
+        _check_unknown(unknown, model)
     data = data or (STDIN,)
     check_stdin_is_alone(data)
     check_stdin(*data, given["labels"])
-    reporter(*chance_notices(verdict_of(model)), *_caveats(model, proba, outliers))
+    reporter(
+        *chance_notices(verdict_of(model)), *_caveats(model, proba, outliers or unknown is not None)
+    )
     if proba or outliers or by_group:
         style = style or "tsv"
-    writer = PredictionWriter(model.classes, style)
+    writer = PredictionWriter([*model.classes, unknown] if unknown else model.classes, style)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     by_sample = GroupPredictions()
-    predictor = Predictor(model, reporter)
+    predictor = Predictor(model, reporter, source_name(data), is_live=_is_a_stream(data))
     datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
+    n_unknown = 0
     for batch in predictor.score(datasets):
-        distances = batch.distances if outliers else None
+        distances = batch.distances if outliers or unknown else None
         if by_group:
             by_sample.add(batch.dataset, batch.probabilities, distances)
         else:
             names = _names_to_print(batch.dataset, style, is_multifile(data))
             probabilities = batch.probabilities if proba else None
             columns = prediction_columns(
-                SERIES_COLUMNS, model.classes, batch.predicted, names, probabilities, distances
+                SERIES_COLUMNS,
+                model.classes,
+                batch.predicted,
+                names,
+                probabilities,
+                distances if outliers else None,
             )
+            if unknown:
+                n_unknown += _relabel(columns, batch.distances > 1, unknown)
             writer.add(columns)
         confusion.add(batch.dataset.labels or [], batch.predicted)
     if by_sample.groups:
-        writer.add(_group_columns(by_sample, model.classes, proba, outliers))
+        columns = _group_columns(by_sample, model.classes, proba, outliers)
+        if unknown:
+            n_unknown = _relabel(columns, by_sample.are_mostly_outliers, unknown)
+        writer.add(columns)
     writer.close()
-    reporter(*predictor.closing_notices(source_name(data)))
+    reporter(*predictor.closing_notices())
     if confusion.n:
         reporter(*confusion.notices(), f"{confusion.summary()}.", *_sample_errors(by_sample, model))
+    if confusion.n and unknown and n_unknown:
+        reporter(
+            f"Errors are counted by the likeliest class, also for the {n_unknown:,} printed as "
+            f"{quoted(unknown)}."
+        )
+
+
+def _check_unknown(label: str, model: FittedModel) -> None:
+    if not label.strip():
+        raise OptionError("--unknown needs a label, as in --unknown outlier.")
+    model.require_outlier_limit()
+
+
+def _relabel(columns: Columns, is_outlier: np.ndarray, label: str) -> int:
+    """Give the outliers a label of their own, and return their number."""
+    for row in np.flatnonzero(is_outlier):
+        columns["label"][row] = label
+    return int(is_outlier.sum())
+
+
+def _is_a_stream(data: tuple[str, ...]) -> bool:
+    """Tell whether the series come from standard input, a pipe or a device, which may never end."""
+    path = data[0]
+    is_stored = os.path.isfile(path) or os.path.isdir(path)
+    return path == STDIN or (os.path.exists(path) and not is_stored)
 
 
 def _names_to_print(

@@ -11,7 +11,7 @@ from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.metrics import compute_metrics
 from ..evaluation.permutation import permutation_test
 from ..evaluation.predictions import predictions_of_model, predictions_of_search
-from ..evaluation.predictor import Predictor
+from ..evaluation.predictor import score_at_once
 from ..io.sources.containers import is_model
 from ..messages import flag
 from ..methods.settings import Settings
@@ -132,12 +132,11 @@ def _validate_model(
     dataset = load_and_report(
         data, read_options(given), reporter, schema=model.schema, split="test"
     )
-    predictor = Predictor(model, reporter)
-    (batch,) = predictor.score([dataset])
+    batch, notices = score_at_once(model, dataset)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     given_labels = dataset.required_labels()
     confusion.add(given_labels, batch.predicted)
-    reporter(*predictor.closing_notices(dataset.source), *confusion.notices())
+    reporter(*notices, *confusion.notices())
     if not confusion.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
     truth = labels.match(given_labels, model.classes)

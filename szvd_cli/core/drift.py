@@ -16,6 +16,7 @@ from .scatter import Scatter
 SHIFT = 0.3  # of a point, and as much again at either end by a stretch of the axis
 GAIN = 0.03
 OFFSET = 0.03  # of the deviation of m along the axis, and as much again at either end by a tilt
+LARGEST_MOVE = 1e3  # deviations; a column that barely varies must not swamp the arithmetic
 _BENT_GAIN = 0.005
 _BENT_BASELINE = 0.003
 _RIDGE = 0.1  # times the mean variance within classes

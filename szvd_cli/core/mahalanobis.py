@@ -1,12 +1,14 @@
-"""This distance says how unlike the training data a series is, over all its points."""
+"""These distances say how unlike the training data a series is."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .scatter import class_mean_matrix, row_space, standardise
+from .drift import LARGEST_MOVE
+from .scatter import GRAM_RELIABLE, class_mean_matrix, row_space, standardise
 
 _MOST_DIRECTIONS = 5
+_LEAST_EXCESS = 1.0  # times the noise; a weaker direction is not worth its place in the file
 _COLUMNS_A_BLOCK = 4096
 
 
@@ -28,6 +30,36 @@ class LowRankMahalanobis(NamedTuple):
         plain = np.vecdot(Z, Z)[:, None] - 2 * Z @ means.T + np.vecdot(means, means)
         along = (Z @ self.directions.T)[:, None] - means @ self.directions.T
         return np.sqrt(np.maximum(plain / noise - along**2 @ discount, 0).min(axis=1))
+
+    def widened(self, rows: np.ndarray) -> "LowRankMahalanobis":
+        """Return the distance that also takes each row for one deviation of ordinary change."""
+        noise = self.variances[-1]
+        own = self.directions * np.sqrt(self.variances[:-1] - noise)[:, None]
+        factor = np.concatenate([own, np.clip(rows / self.scale, -LARGEST_MOVE, LARGEST_MOVE)])
+        values, mixes = np.linalg.eigh(factor @ factor.T)
+        matters = values > max(_LEAST_EXCESS * noise, GRAM_RELIABLE * values[-1])
+        directions = (mixes[:, matters] / np.sqrt(values[matters])).T @ factor
+        return LowRankMahalanobis(self.scale, directions, np.append(values[matters] + noise, noise))
+
+
+class DiagonalMahalanobis(NamedTuple):
+    """Here each class has a mean and a deviation in each column, and columns are independent."""
+
+    means: np.ndarray  # classes × columns, of which there may be none
+    deviations: np.ndarray
+
+    def z_scores(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Return how many deviations each value lies above the mean of its row's class."""
+        return (X - self.means[y]) / self.deviations[y]
+
+
+def fit_diagonal(X: np.ndarray, y: np.ndarray, floor: np.ndarray | float) -> DiagonalMahalanobis:
+    """Shrink each class's variances halfway to the pooled ones, and add the variance `floor`."""
+    averaging = class_mean_matrix(y)
+    means = averaging @ X
+    squares = (X - means[y]) ** 2
+    variances = (averaging @ squares + squares.mean(axis=0)) / 2 + floor
+    return DiagonalMahalanobis(means, np.sqrt(np.maximum(variances, 1e-300)))
 
 
 def fit_mahalanobis(X: np.ndarray, y: np.ndarray) -> tuple[LowRankMahalanobis, np.ndarray]:

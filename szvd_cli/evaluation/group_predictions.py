@@ -1,6 +1,6 @@
 """Each sample gets one prediction, from those of its replicates as they arrive."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class GroupPredictions:
         self.has_groups = False
         self._probabilities = GroupMeans()
         self._largest_distance: defaultdict[str, float] = defaultdict(float)
+        self._n_outliers: Counter[str] = Counter()
         self._given_labels: defaultdict[str, set[str]] = defaultdict(set)
 
     def add(self, batch: Dataset, probabilities: np.ndarray, distances: np.ndarray | None) -> None:
@@ -31,6 +32,7 @@ class GroupPredictions:
         for i, group in enumerate(groups):
             if distances is not None:
                 self._largest_distance[group] = max(self._largest_distance[group], distances[i])
+                self._n_outliers[group] += bool(distances[i] > 1)
             if batch.labels and batch.labels[i]:
                 self._given_labels[group].add(batch.labels[i])
 
@@ -50,6 +52,11 @@ class GroupPredictions:
     def distances(self) -> np.ndarray:
         """A group's outlier distance is that of its farthest series."""
         return np.array([self._largest_distance[group] for group in self.groups])
+
+    @property
+    def are_mostly_outliers(self) -> np.ndarray:
+        """This marks the groups in which over half of the series are outliers."""
+        return 2 * np.array([self._n_outliers[group] for group in self.groups]) > self.counts
 
     @property
     def labels(self) -> list[str]:

@@ -10,6 +10,7 @@ from ..dataset import Dataset
 from ..messages import Notice
 from ..model.model import FittedModel
 from ..steps.repair import RepairCounts
+from .outlier_watch import OutlierWatch
 
 
 @dataclass
@@ -21,8 +22,12 @@ class ScoredBatch:
     prepared: Dataset  # repaired and preprocessed
 
     @cached_property
+    def used_features(self) -> np.ndarray:
+        return self.model.used_features(self.prepared)
+
+    @cached_property
     def projections(self) -> np.ndarray:
-        return self.model.project(self.prepared)
+        return self.model.project_used(self.used_features)
 
     @cached_property
     def scores(self) -> np.ndarray:
@@ -38,25 +43,46 @@ class ScoredBatch:
 
     @cached_property
     def distances(self) -> np.ndarray:
-        return self.model.distances(self.prepared)
+        """Each series is this unlike the training data, as a multiple of the limit for outliers."""
+        self.model.require_outlier_limit()
+        detector = self.model.outlier_detector
+        distances = detector.distances(
+            self.prepared.X, self.used_features, self.predicted, self.model.class_means
+        )
+        return detector.multiples(distances, self.predicted)
 
 
 class Predictor:
     """A predictor passes on each batch's notices at once, and keeps count for those at the end."""
 
-    def __init__(self, model: FittedModel, notify: Callable[..., None]) -> None:
+    def __init__(
+        self, model: FittedModel, notify: Callable[..., None], source: str, is_live: bool = False
+    ) -> None:
         self._model = model
         self._notify = notify
+        self._source = source
         self._repairs = RepairCounts()
+        self._watch = OutlierWatch(model, source, is_live)
 
     def score(self, datasets: Iterable[Dataset]) -> Iterator[ScoredBatch]:
         """Prepare each batch for the model as it arrives."""
         for dataset in datasets:
-            prepared = self._model.prepare(dataset)
-            self._notify(*prepared.notices)
+            batch = ScoredBatch(self._model, dataset, self._model.prepare(dataset))
+            self._notify(*batch.prepared.notices)
             self._repairs = self._repairs.plus(self._model.repairs(dataset))
-            yield ScoredBatch(self._model, dataset, prepared)
+            if self._model.n_held_out:
+                self._notify(*self._watch.add(batch.prepared, batch.predicted, batch.distances))
+            yield batch
 
-    def closing_notices(self, source: str) -> list[Notice]:
+    def closing_notices(self) -> list[Notice]:
         """Return what there is to say of all the batches together."""
-        return self._repairs.notices(source, self._model.schema)
+        repairs = self._repairs.notices(self._source, self._model.schema)
+        return repairs + self._watch.closing_notices()
+
+
+def score_at_once(model: FittedModel, dataset: Dataset) -> tuple[ScoredBatch, list[Notice]]:
+    """Score one data set, and return all that there is to say of it."""
+    notices: list[Notice] = []
+    predictor = Predictor(model, lambda *some: notices.extend(some), dataset.source)
+    (batch,) = predictor.score([dataset])
+    return batch, notices + predictor.closing_notices()

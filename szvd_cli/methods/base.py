@@ -58,6 +58,17 @@ class Fold(NamedTuple):
     held_out: np.ndarray
 
 
+class FoldFeatures(NamedTuple):
+    """These are a transform's features as one fold standardised them, for judging outliers."""
+
+    Z: np.ndarray  # every series of the study × some of the features
+    is_used: np.ndarray  # candidates × those features
+
+    def used_by(self, candidate: int) -> np.ndarray:
+        """Return the columns of Z that a candidate uses."""
+        return self.Z[:, self.is_used[candidate]]
+
+
 @dataclass(eq=False)
 class SearchResult:
     """This holds a method's candidates fitted to all the training series, and how they did when
@@ -75,6 +86,7 @@ class SearchResult:
     rows: np.ndarray  # the series of each of those predictions
     y: np.ndarray  # the true class of each
     features: np.ndarray | None  # of the training series, standardised, if a transform made them
+    fold_features: list[FoldFeatures | None]  # by fold; None for points, or a fold with no answer
     drift: DriftAllowance | None = None  # only the default method has one, on raw points
 
     @cached_property

@@ -113,7 +113,25 @@ def _patterns_of_2(old: Arrays) -> Arrays:
     }
 
 
-_MIGRATIONS = {1: _from_1, 2: _from_2}
+def _from_3(old: Arrays) -> Arrays:
+    """Convert format 3, which had only the distance over the points, and one limit for it."""
+    try:
+        k = len(old["classes"])
+        limit = float(old["outlier_limit"]) or 1.0  # it was 0 if nothing had been held out
+    except (KeyError, ValueError, TypeError):
+        return old
+    return old | {
+        "outlier_feature_means": np.empty((k, 0)),
+        "outlier_feature_deviations": np.empty((k, 0)),
+        "outlier_channel_sizes": np.empty(0),
+        "outlier_channel_means": np.empty((k, 0)),
+        "outlier_channel_deviations": np.empty((k, 0)),
+        "outlier_limits": np.full((k, 3), limit),
+        "outlier_far_out": np.array(5.0),
+    }
+
+
+_MIGRATIONS = {1: _from_1, 2: _from_2, 3: _from_3}
 
 
 def migrate(arrays: Arrays, version: int) -> Arrays:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.decision_rule import DecisionRule
-from ..core.mahalanobis import LowRankMahalanobis
 from ..core.probability import probabilities
 from ..dataset import Dataset, Schema
 from ..errors import SzvdError
@@ -21,9 +20,10 @@ from ..steps.pipeline import Pipeline
 from ..steps.repair import RepairCounts
 from ..steps.standardise import Standardise
 from .differences import ClassDifferences, rank_features
+from .outliers import OutlierDetector
 from .summary import FitSummary, HeldOut
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _SMALL_CLASS = 0.7  # of the largest class
 _OFTEN_WRONG = 0.4
 
@@ -44,9 +44,8 @@ class FittedModel:
     coefficients: np.ndarray  # the vectors in that basis
     temperature: float
     smoothing: float
-    n_held_out: int  # series that the temperature and the outlier limit were measured on
-    novelty: LowRankMahalanobis
-    outlier_limit: float
+    n_held_out: int  # series that the temperature and the limits for outliers were measured on
+    outlier_detector: OutlierDetector
     false_alarm_rate: float
     class_counts: np.ndarray
     class_means: np.ndarray  # classes × channels × points, after preprocessing
@@ -113,12 +112,19 @@ class FittedModel:
         """Return the standardised features of prepared series, as series × features."""
         return self.standardise.apply(self._extraction.apply(prepared).X.reshape(len(prepared), -1))
 
-    def project(self, prepared: Dataset) -> np.ndarray:
-        """Project prepared series on the discriminant vectors."""
+    def used_features(self, prepared: Dataset) -> np.ndarray:
+        """Return the standardised features that carry weight, as series × features."""
         features = self._extraction.apply(prepared).X.reshape(len(prepared), -1)
         used = np.flatnonzero(self.vectors.any(axis=1))
-        Z = self.standardise.keep(used).apply(features[:, used])
-        return self.rule._replace(vectors=self.vectors[used]).project(Z)
+        return self.standardise.keep(used).apply(features[:, used])
+
+    def project_used(self, used: np.ndarray) -> np.ndarray:
+        """Project what `used_features` gives on the discriminant vectors."""
+        return self.rule._replace(vectors=self.vectors[self.vectors.any(axis=1)]).project(used)
+
+    def project(self, prepared: Dataset) -> np.ndarray:
+        """Project prepared series on the discriminant vectors."""
+        return self.project_used(self.used_features(prepared))
 
     def scores(self, prepared: Dataset) -> np.ndarray:
         """Return the scores of prepared series, as classes × series."""
@@ -128,10 +134,8 @@ class FittedModel:
         """Turn scores into calibrated probabilities, as series × classes."""
         return probabilities(scores, self.temperature, self.smoothing).T
 
-    def distances(self, prepared: Dataset) -> np.ndarray:
-        """Return how unlike the training data each series is, as a multiple of the limit for
-        outliers.
-        """
+    def require_outlier_limit(self) -> None:
+        """Raise an error if the model cannot tell outliers."""
         if not self.n_held_out:
             raise SzvdError(
                 Message(
@@ -140,11 +144,6 @@ class FittedModel:
                     or_else=PerInterface(", or with --validation", ""),
                 )
             )
-        means = self.class_means.reshape(len(self.classes), -1)
-        with np.errstate(over="ignore", invalid="ignore"):
-            distances = self.novelty.distances(prepared.X.reshape(len(prepared), -1), means)
-            distances /= self.outlier_limit
-        return np.nan_to_num(distances, nan=1e300, posinf=1e300)
 
     @property
     def points(self) -> Geometry:

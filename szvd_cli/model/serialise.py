@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core.channel_profile import ChannelProfile
 from ..core.decision_rule import DecisionRule
 from ..core.emsc import EmscCorrection
-from ..core.mahalanobis import LowRankMahalanobis
+from ..core.mahalanobis import DiagonalMahalanobis, LowRankMahalanobis
 from ..dataset import Role, Schema, WindowSpec
 from ..limits import MAX_POINTS
 from ..steps import registry
@@ -18,6 +19,7 @@ from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from .differences import ClassDifferences
 from .model import FittedModel
+from .outliers import OutlierDetector
 from .summary import FitSummary
 
 Arrays = dict[str, np.ndarray]
@@ -53,7 +55,13 @@ _LAYOUT = {
     "outlier_scale": ("f", "p"),
     "outlier_directions": ("f", "rp"),
     "outlier_variances": ("f", "s"),
-    "outlier_limit": ("f", ""),
+    "outlier_feature_means": ("f", "ku"),
+    "outlier_feature_deviations": ("f", "ku"),
+    "outlier_channel_sizes": ("f", "d"),
+    "outlier_channel_means": ("f", "ke"),
+    "outlier_channel_deviations": ("f", "ke"),
+    "outlier_limits": ("f", "k3"),
+    "outlier_far_out": ("f", ""),
     "false_alarm_rate": ("f", ""),
     "class_counts": ("i", "k"),
     "class_means": ("f", "kct"),
@@ -78,6 +86,11 @@ _POSITIVE = (
     "doubt",
     "outlier_scale",
     "outlier_variances",
+    "outlier_feature_deviations",
+    "outlier_channel_sizes",
+    "outlier_channel_deviations",
+    "outlier_limits",
+    "outlier_far_out",
     "class_counts",
     "test_p_values",
     "test_counts",
@@ -95,8 +108,13 @@ def _prefix(position: int, step: Step) -> str:
 def to_arrays(model: FittedModel) -> Arrays:
     """Return every array of the model file but its version."""
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
+    detector = model.outlier_detector
+    values |= {"outlier_limits": detector.limits, "outlier_far_out": detector.far_out}
+    values["outlier_channel_sizes"] = detector.channels.sizes
     parts = {
-        "outlier": model.novelty,
+        "outlier": detector.points,
+        "outlier_feature": detector.features,
+        "outlier_channel": detector.channels.usual,
         "test": model.differences,
         "correction": model.differences.correction,
     }
@@ -142,7 +160,7 @@ def from_arrays(arrays: Arrays) -> FittedModel:
         "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
         "rule": DecisionRule(**{name: values[name] for name in DecisionRule._fields}),
         "coefficients": coefficients,
-        "novelty": _part(LowRankMahalanobis, "outlier", values),
+        "outlier_detector": _outlier_detector(values),
         "differences": _part(ClassDifferences, "test", values),
         "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
         "format_version": int(arrays["format_version"]),
@@ -152,8 +170,20 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     _require(model.smoothing < 1 and model.n_held_out >= 0, "its calibration is out of range")
     _require(model.points.length == sizes["t"], "its sizes disagree")
     _require(model.pipeline.geometry.p == sizes["f"], "its sizes disagree")
+    _require(sizes["u"] in (0, model.vectors.any(axis=1).sum()), "its sizes disagree")
     _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
     return model
+
+
+def _outlier_detector(values: dict[str, Any]) -> OutlierDetector:
+    usual = _part(DiagonalMahalanobis, "outlier_channel", values)
+    return OutlierDetector(
+        points=_part(LowRankMahalanobis, "outlier", values),
+        features=_part(DiagonalMahalanobis, "outlier_feature", values),
+        channels=ChannelProfile(values["outlier_channel_sizes"], usual),
+        limits=values["outlier_limits"],
+        far_out=values["outlier_far_out"],
+    )
 
 
 def _window_spec(numbers: list[float], length: int) -> WindowSpec | None:
@@ -207,11 +237,13 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
         sizes["h"] in (0, schema.channels),
         not schema.is_dated or np.isfinite(np.array(schema.names or [], dtype=float)).all(),
         sizes["c"] == schema.channels,
-        sizes["p"] == sizes["c"] * sizes["t"],
+        sizes["p"] in (0, sizes["c"] * sizes["t"]),
+        sizes["d"] in (0, sizes["c"]),
+        sizes["e"] == 3 * sizes["d"],
         sizes["s"] == sizes["r"] + 1,
         # A second view is the corrected one, and only points have it.
         (sizes["w"], sizes["x"], sizes["y"]) in ((1, 0, 0), (2, sizes["c"], sizes["t"])),
-        sizes["w"] == 1 or sizes["f"] == sizes["p"],
+        sizes["w"] == 1 or sizes["f"] == sizes["c"] * sizes["t"],
     )
     _require(all(agreements), "its sizes disagree")
 

@@ -3,13 +3,14 @@
 import numpy as np
 
 from ..core.decision_rule import DecisionRule
-from ..core.mahalanobis import LowRankMahalanobis
+from ..core.mahalanobis import DiagonalMahalanobis
 from ..core.probability import probabilities
 from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import SearchResult
 from ..model.differences import ClassDifferences, rank_features
 from ..model.model import FittedModel
+from ..model.outliers import OutlierDetector
 from ..steps.base import Step, Transform
 from ..steps.basis import IDENTITY, ChangeOfBasis
 from ..steps.feature_groups import FeatureRanking
@@ -17,15 +18,17 @@ from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from .calibration import calibrate
 from .differences import differences_of_features, differences_of_points
-from .outliers import OutlierFit, fit_outlier_limit
+from .outliers import OutlierFit, fit_outlier_detector
 from .study import Study
 from .summary import errors_by_recording, summarise_fit
 
 
 def assemble(study: Study, result: SearchResult) -> tuple[FittedModel, Dataset, list[int]]:
     """Return the model, the training series as it prepares them, and the rows that are doubtful."""
-    prepared = _filters(study, result).apply(study.training)
-    outlier_fit = fit_outlier_limit(study, result, prepared)
+    filters = _filters(study, result)
+    prepared = filters.apply(study.training)
+    outlier_fit = fit_outlier_detector(study, result, filters, prepared.X, _used_features(result))
+    outlier_fit = _in_units_of_the_rule(outlier_fit, result)
     differences = _differences(study, result, prepared)
     return _model(study, result, prepared, outlier_fit, differences), prepared, outlier_fit.doubtful
 
@@ -36,14 +39,31 @@ def bare_model(study: Study, result: SearchResult) -> FittedModel:
     It knows nothing of outliers or differences.
     """
     nothing = np.empty(0)
-    outlier_fit = OutlierFit(
-        LowRankMahalanobis(nothing, nothing, nothing), nothing, nothing, 0.0, 1.0, []
-    )
+    detector = OutlierDetector.empty(len(study.schema.classes))
+    outlier_fit = OutlierFit(detector, nothing, nothing, 1.0, [])
     counts = np.bincount(study.y[: study.n_train])
     untested = ClassDifferences.untested(counts, result.pipeline.geometry.p)
     return _model(
         study, result, _filters(study, result).apply(study.training), outlier_fit, untested
     )
+
+
+def _used_features(result: SearchResult) -> np.ndarray:
+    """Return the training series' features that the model keeps, or none if it uses points."""
+    if result.features is None:
+        return np.empty((result.n_train, 0))
+    return result.features[:, _features_to_store(result, result.fits.rule(result.chosen))]
+
+
+def _in_units_of_the_rule(fit: OutlierFit, result: SearchResult) -> OutlierFit:
+    """Rescale the distance in features for a method that scales its columns again, as plda does."""
+    scale = result.fits.column_scale
+    if result.features is None or not isinstance(scale, np.ndarray):
+        return fit
+    scale = scale[_features_to_store(result, result.fits.rule(result.chosen))]
+    means, deviations = fit.detector.features
+    features = DiagonalMahalanobis(means / scale, deviations / scale)
+    return fit._replace(detector=fit.detector._replace(features=features))
 
 
 def _differences(study: Study, result: SearchResult, prepared: Dataset) -> ClassDifferences:
@@ -107,8 +127,7 @@ def _model(
         temperature=temperature,
         smoothing=smoothing,
         n_held_out=result.n_held_out,
-        novelty=outlier_fit.novelty,
-        outlier_limit=outlier_fit.limit,
+        outlier_detector=outlier_fit.detector,
         false_alarm_rate=outlier_fit.false_alarm_rate,
         class_counts=np.bincount(y),
         class_means=outlier_fit.class_means,

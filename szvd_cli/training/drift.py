@@ -14,7 +14,6 @@ from ..steps.pipeline import Pipeline
 
 # The copies drift by this share of the usual, so that each step acts on the change as if linear.
 _NUDGE = 0.01
-_LARGEST_ROW = 1e3  # deviations; a column that barely varies must not swamp the arithmetic
 _OVERLOADED = 10  # times the median range of a series
 
 
@@ -45,8 +44,8 @@ def drift_rows(copies: np.ndarray, steps: Pipeline, amount: float) -> np.ndarray
             rows = (Z[1:] - Z[0]) * (amount / _NUDGE)
     except SzvdError:
         return np.zeros((1, steps.geometry.p))
-    rows[np.isnan(rows)] = 0
-    return np.clip(rows, -_LARGEST_ROW, _LARGEST_ROW, out=rows)
+    rows[~np.isfinite(rows)] = 0
+    return rows
 
 
 def _mean_series(X: np.ndarray) -> np.ndarray:

@@ -1,106 +1,144 @@
-"""The limit for outliers is set here, so that a few bad training series do not loosen it."""
+"""The outlier distances are fitted here, so that a few bad training series do not loosen them."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.mahalanobis import LowRankMahalanobis, fit_mahalanobis, medians, robust_deviations
-from ..dataset import Dataset
+from ..core.channel_profile import channel_sizes, channel_statistics, fit_profile
+from ..core.drift import DriftOutcome
+from ..core.mahalanobis import fit_diagonal, fit_mahalanobis, robust_deviations
+from ..core.scatter import class_mean_matrix
 from ..methods.base import Fold, SearchResult
+from ..model.outliers import IN_CHANNELS, IN_POINTS, OutlierDetector
+from ..steps.pipeline import Pipeline
+from .drift import drift_rows
+from .outlier_limits import conformal_limits, doubtful_rows
 from .study import Study
 
-FALSE_ALARMS = 0.05
-# A series is doubtful if its distance is this many spreads above the median, on a log scale.
-_FAR_OUT = 5.0
-_LEAST_RATIO = 1.25
-_MOST_DOUBTFUL = 0.1  # of the series; more than that are a kind, not a fault
-_FEWEST_SERIES = 8
+_LEAST_VARIANCE = 0.1  # of a feature that the model uses, as a share of its total variance
 
 
 class OutlierFit(NamedTuple):
-    """This holds the outlier distance, its limit, and the training series that were left out of
-    both.
-    """
+    """This holds the detector, and the training series that were left out of it."""
 
-    novelty: LowRankMahalanobis
+    detector: OutlierDetector
     # The means and spreads leave out the doubtful series.
     class_means: np.ndarray
     class_spreads: np.ndarray
-    limit: float
     false_alarm_rate: float
     doubtful: list[int]  # rows of the study
 
 
-def fit_outlier_limit(study: Study, result: SearchResult, prepared: Dataset) -> OutlierFit:
-    """Fit the outlier distance, and set its limit on held-out series."""
-    X = prepared.X.reshape(len(prepared), -1)
+class _Rows(NamedTuple):
+    """These are some series as one fit sees them."""
+
+    X: np.ndarray  # prepared
+    used: np.ndarray  # the features that the fit uses, standardised
+    y: np.ndarray
+
+    def take(self, rows: np.ndarray | slice) -> "_Rows":
+        return _Rows(self.X[rows], self.used[rows], self.y[rows])
+
+
+class _HeldOutDistances(NamedTuple):
+    """Each held-out series has a row here."""
+
+    rows: np.ndarray  # of the study
+    distances: np.ndarray
+    predicted: np.ndarray
+
+
+def fit_outlier_detector(
+    study: Study, result: SearchResult, filters: Pipeline, X: np.ndarray, used: np.ndarray
+) -> OutlierFit:
+    """Fit the distances to the prepared training series X, and set their limits on held-out ones.
+
+    `used` holds the standardised features that the model uses, or none if it uses points.
+    """
     y = study.y[: study.n_train]
     # Medians find faults that hide each other, and held-out distances find subtler ones.
-    doubtful = _far_out(dict(enumerate(robust_deviations(X, y))), study.y, [])
-    distances = _held_out_distances(study, result, doubtful)
-    more = _far_out(distances, study.y, doubtful)
-    if more != doubtful:
-        doubtful = more
-        distances = _held_out_distances(study, result, doubtful)
-    rows = (
-        np.delete(np.arange(len(y)), [i for i in doubtful if i < len(y)])
-        if doubtful
-        else slice(None)
+    deviations = robust_deviations(X.reshape(len(X), -1), y)
+    doubtful = doubtful_rows(np.arange(len(y)), deviations, study.y, [])
+    held_out = None
+    if result.folds:
+        held_out = _held_out_distances(study, result, doubtful)
+        telling = IN_CHANNELS if result.features is not None else IN_POINTS
+        more = doubtful_rows(held_out.rows, held_out.distances[:, telling], study.y, doubtful)
+        if more != doubtful:
+            doubtful = more
+            held_out = _held_out_distances(study, result, doubtful)
+    sound = _Rows(X, used, y)
+    if doubtful:
+        sound = sound.take(~np.isin(np.arange(len(y)), doubtful))
+    detector, means = _fit_distances(study, result, filters, sound)
+    spreads = np.array([sound.X[sound.y == c].std(axis=0) for c in range(len(means))])
+    if not held_out:
+        return OutlierFit(detector, means, spreads, 1.0, doubtful)
+    limits = conformal_limits(held_out.distances, held_out.predicted, len(means))
+    detector = detector._replace(limits=limits.by_class, far_out=limits.far_out)
+    return OutlierFit(detector, means, spreads, limits.false_alarm_rate, doubtful)
+
+
+def _fit_distances(
+    study: Study, result: SearchResult, filters: Pipeline, training: _Rows
+) -> tuple[OutlierDetector, np.ndarray]:
+    """Return a detector that has no limits yet, and the class means."""
+    X, used, y = training
+    flat = X.reshape(len(X), -1)
+    detector = OutlierDetector.empty(y.max() + 1)
+    if result.features is None:
+        points, means = fit_mahalanobis(flat, y)
+        if _drift_is_harmless(result) and study.drifted is not None:
+            rows = drift_rows(study.drifted, filters, study.settings.drift_amount())
+            points = points.widened(rows)
+        detector = detector._replace(points=points)
+    else:
+        means = class_mean_matrix(y) @ flat
+    sizes = channel_sizes(X)
+    detector = detector._replace(
+        features=fit_diagonal(used, y, _LEAST_VARIANCE),
+        channels=fit_profile(channel_statistics(X, sizes), y, sizes, X.shape[2]),
     )
-    novelty, means = fit_mahalanobis(X[rows], y[rows])
-    spreads = np.array([X[rows][y[rows] == c].std(axis=0) for c in range(len(means))])
-    shape = (len(means), *prepared.X.shape[1:])
-    limit, rate = _conformal_limit(list(distances.values()))
-    return OutlierFit(novelty, means.reshape(shape), spreads.reshape(shape), limit, rate, doubtful)
+    return detector, means.reshape(-1, *X.shape[1:])
 
 
-def _far_out(distances: dict[int, float], y: np.ndarray, already: list[int]) -> list[int]:
-    """Add to `already` the rows that stand far out, as long as each class keeps most of its own."""
-    positive = {row: distance for row, distance in distances.items() if distance > 0}
-    if len(positive) < _FEWEST_SERIES:
-        return already
-    logs = np.log(list(positive.values()))
-    middle = medians(logs[None]).item()
-    spread = 1.4826 * medians(np.abs(logs - middle)[None]).item()
-    bound = math.exp(min(middle + max(_FAR_OUT * spread, math.log(_LEAST_RATIO)), 700))
-    doubtful = list(already)
-    for row in sorted(positive, key=lambda row: positive[row], reverse=True):
-        if positive[row] <= bound or len(doubtful) >= max(2, _MOST_DOUBTFUL * len(y)):
-            break
-        in_class = 1 + sum(y[other] == y[row] for other in doubtful)
-        if 2 * in_class < np.count_nonzero(y == y[row]):
-            doubtful.append(row)
-    return doubtful
+def _drift_is_harmless(result: SearchResult) -> bool:
+    harmless = (DriftOutcome.ALLOWED, DriftOutcome.NOT_NEEDED)
+    return result.drift is not None and result.drift.outcome in harmless
 
 
 def _held_out_distances(
     study: Study, result: SearchResult, doubtful: list[int]
-) -> dict[int, float]:
-    distances: dict[int, float] = {}
-    for fold in result.folds:
-        if len(distances) < result.n_held_out:  # one round of repeated folds is enough
-            sound = Fold(fold.train[~np.isin(fold.train, doubtful)], fold.held_out)
-            rows = fold.held_out.tolist()
-            distances.update(zip(rows, _distances(study, sound if len(sound.train) else fold)))
-    return {row: distance for row, distance in distances.items() if row not in doubtful}
+) -> _HeldOutDistances:
+    """Measure each held-out series in its own fold's features, in the first round of the folds."""
+    predicted = result.scores[result.chosen].argmax(axis=0)
+    by_fold = []
+    start = 0
+    for number, fold in enumerate(result.folds):
+        if start < result.n_held_out:
+            own = predicted[start : start + len(fold.held_out)]
+            by_fold.append(_fold_distances(study, result, number, own, doubtful))
+            start += len(fold.held_out)
+    is_sound = ~np.isin(result.rows[:start], doubtful)
+    parts = result.rows[:start], np.concatenate(by_fold), predicted[:start]
+    return _HeldOutDistances(*(part[is_sound] for part in parts))
 
 
-def _distances(study: Study, fold: Fold) -> np.ndarray:
-    filters, training = study.pending.fit(study.data.take(fold.train))
-    _, y = np.unique(study.y[fold.train], return_inverse=True)
-    novelty, means = fit_mahalanobis(training.X.reshape(len(training), -1), y)
+def _fold_distances(
+    study: Study, result: SearchResult, number: int, predicted: np.ndarray, doubtful: list[int]
+) -> np.ndarray:
+    fold = result.folds[number]
+    features = result.fold_features[number]
+    used = features.used_by(result.chosen) if features else np.empty((len(study.y), 0))
+    train = _without(doubtful, fold, study.y)
+    filters, prepared = study.pending.fit(study.data.take(train))
+    training = _Rows(prepared.X, used[train], study.y[train])
+    detector, means = _fit_distances(study, result, filters, training)
     held_out = filters.apply(study.data.take(fold.held_out))
-    with np.errstate(over="ignore", invalid="ignore"):
-        distances = novelty.distances(held_out.X.reshape(len(held_out), -1), means)
-    return np.nan_to_num(distances, nan=1e300, posinf=1e300)
+    return detector.distances(held_out.X, used[fold.held_out], predicted, means)
 
 
-def _conformal_limit(distances: list[float]) -> tuple[float, float]:
-    """Return the limit, and the share of series like these that pass it."""
-    if not distances:
-        return 0.0, 1.0
-    beyond = max(1, math.floor(FALSE_ALARMS * (len(distances) + 1)))
-    # The margin keeps rounding from flagging a series that ties with the limit.
-    limit = sorted(distances)[-beyond] * (1 + 1e-9) + 1e-2
-    return float(limit), beyond / (len(distances) + 1)
+def _without(doubtful: list[int], fold: Fold, y: np.ndarray) -> np.ndarray:
+    """Return a fold's training rows without the doubtful ones, unless that would lose a class."""
+    sound = fold.train[~np.isin(fold.train, doubtful)]
+    return sound if set(y[sound].tolist()) == set(y[fold.train].tolist()) else fold.train

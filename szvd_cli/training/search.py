@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.drift import DriftExposure, drift_exposure
+from ..core.drift import LARGEST_MOVE, DriftExposure, drift_exposure
 from ..core.scatter import Scatter
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Message, option
-from ..methods.base import FittedCandidates, Fold, Method, SearchResult, TrainingSet
+from ..methods.base import FittedCandidates, Fold, FoldFeatures, Method, SearchResult, TrainingSet
 from ..methods.registry import METHODS
 from ..steps.base import NO_SERIES, Transform
 from ..steps.basis import ChangeOfBasis
@@ -21,12 +21,15 @@ from .drift import drift_rows
 from .parallel import Runner, blas_threads
 from .study import Study
 
+_MOST_FOLD_FEATURES = 1024  # a sample of this many gives the same mean square as more would
+
 
 class FoldScores(NamedTuple):
     """One fold reports this of every candidate."""
 
     scores: np.ndarray
     supports: list[np.ndarray]
+    features: FoldFeatures | None = None  # if a transform made them
 
 
 class FoldFitter(NamedTuple):
@@ -53,6 +56,7 @@ class FoldFitter(NamedTuple):
         drift = None
         if self.drifted is not None and not fitted.geometry.transformed:
             drift = drift_rows(self.drifted, fitted, self.method.settings.drift_amount())
+            drift = drift.clip(-LARGEST_MOVE, LARGEST_MOVE)
         return fitted, TrainingSet(Z, scatter, scaling["mean"], scaling["scale"], drift)
 
     def fit(
@@ -72,21 +76,33 @@ class FoldFitter(NamedTuple):
             return None
         return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
 
-    def judge(self, fitted: Pipeline, fits: FittedCandidates, rows: np.ndarray) -> FoldScores:
-        """Score some held-out rows with every candidate."""
-        Z = fitted.apply(self.data.take(rows)).X.reshape(len(rows), -1)
-        return FoldScores(fits.scores(Z), fits.supports)
+    def judge(
+        self, fitted: Pipeline, fits: FittedCandidates, features: np.ndarray | None, fold: Fold
+    ) -> FoldScores:
+        """Score a fold's held-out rows with every candidate, given what `fit` returned."""
+        Z = fitted.apply(self.data.take(fold.held_out)).X.reshape(len(fold.held_out), -1)
+        if features is None:
+            return FoldScores(fits.scores(Z), fits.supports)
+        is_used = np.zeros((len(fits.supports), Z.shape[1]), dtype=bool)
+        for row, support in zip(is_used, fits.supports):
+            row[support] = True
+        kept = np.flatnonzero(is_used.any(axis=0))
+        kept = kept[:: 1 + len(kept) // _MOST_FOLD_FEATURES]
+        values = np.zeros((len(self.y), len(kept)), dtype=np.float32)
+        values[fold.train] = features[:, kept]
+        values[fold.held_out] = Z[:, kept].clip(-1e30, 1e30)
+        return FoldScores(fits.scores(Z), fits.supports, FoldFeatures(values, is_used[:, kept]))
 
     def run_fold(self, fold: Fold) -> FoldScores:
         """Fit on a fold's training rows, and score the rows that it holds out."""
         with blas_threads(self.data.X.size):
             try:
-                fitted, fits, _ = self.fit(fold.train, barred=self.leaked_features(fold))
+                fitted, fits, features = self.fit(fold.train, barred=self.leaked_features(fold))
             except NoDiscriminantError:
                 count = len(self.method.candidates)
                 scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
                 return FoldScores(scores, [np.empty(0, dtype=int)] * count)
-            return self.judge(fitted, fits, fold.held_out)
+            return self.judge(fitted, fits, features, fold)
 
 
 def search(
@@ -110,7 +126,7 @@ def search(
                 )
             )
         if study.has_validation_set:
-            outcomes = [work.judge(fitted, fits, folds[0].held_out)]
+            outcomes = [work.judge(fitted, fits, features, folds[0])]
     if not study.has_validation_set:
         outcomes = runner.map(work.run_fold, folds, "Validating")
 
@@ -131,6 +147,7 @@ def search(
         rows=rows,
         y=study.y[rows],
         features=features,
+        fold_features=[one.features for one in outcomes],
     )
 
 

@@ -72,5 +72,5 @@ def test_jitter_does_not_take_the_step_at_a_hole_for_a_slope():
     Z = X - X.mean(axis=0)
     means = np.where(AXIS > 2000, 1000.0, 0.0)
     training = TrainingSet(Z, Scatter(Z, Y), means, np.ones(len(AXIS)))
-    _, (with_slopes,) = in_screen_order(training, np.array([38, 39, 40, 41]), [0.02], geometry)
+    (with_slopes,) = in_screen_order(training, np.array([38, 39, 40, 41]), [0.02], geometry).factors
     assert np.abs(with_slopes).max() < 5
