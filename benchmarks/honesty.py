@@ -96,18 +96,6 @@ def balanced_accuracies(width: int, shift: float, seed: int) -> list[float]:
     return [*ours, lda.fit(X, y).score(new, new_y)]
 
 
-def withheld_class(folder: Path, name: str) -> list[float]:
-    """The shares flagged of the last class, which training lacks, and of the others."""
-    training, test = both_splits(folder, name)
-    withheld = max(training.required_labels())
-    if len(set(training.required_labels())) < 3:
-        return [np.nan, np.nan]
-    model = train(training.take(np.flatnonzero(np.array(training.labels) != withheld))).model
-    is_new = np.array(test.labels) == withheld
-    flagged = Model.of(model).outliers(test.X)
-    return [flagged[is_new].mean(), flagged[~is_new].mean()]
-
-
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--draws", default=60)
@@ -135,7 +123,6 @@ def main(folder: Path, draws: int, jobs: int) -> None:
         ["Seeds with the same points", "Points in common", "Calls that agree"],
         [mean(partial(between_seeds, folder), names)],
     )
-    print_table(["Withheld class", "Other classes"], [mean(partial(withheld_class, folder), names)])
 
 
 if __name__ == "__main__":
