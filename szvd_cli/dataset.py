@@ -13,7 +13,7 @@ from .messages import Notice
 from .wording import format_date, format_time, plural, quoted
 
 # The fields of a data set that have one entry a series.
-_BY_SERIES = ("labels", "ids", "groups", "locations", "lines", "window_bounds")
+_BY_SERIES = ("labels", "ids", "groups", "locations", "lines", "window_bounds", "provenance")
 
 
 class Role(StrEnum):
@@ -38,6 +38,7 @@ class ColumnRole(NamedTuple):
     name: str
     role: Role
     why: str
+    is_kept: bool = False  # it is a measurement by more than a guess
 
 
 class TableLayout(NamedTuple):
@@ -68,6 +69,14 @@ class MetadataColumn(NamedTuple):
     name: str
     spelling: str  # how an option would name it, if one can
     values: list[str]
+
+
+class Provenance(NamedTuple):
+    """This says where a series came from, as far as its reader could tell."""
+
+    names: tuple[str, ...] = ()  # those that --group-from looks into, in turn
+    file: str = ""  # its path within what was given, if several files were
+    start: float | None = None  # on its own clock
 
 
 class WindowSpec(NamedTuple):
@@ -111,6 +120,7 @@ class GroupingLevel(Enum):
     """A grouping level says what the groups of a data set are. The model file keeps its name."""
 
     GIVEN = auto()  # whatever the user named, if anything
+    FILES = auto()  # each of which holds many series of one class
     RECORDINGS = auto()
     RUNS = auto()  # of one label, in a recording in which the classes take turns
     STRETCHES = auto()  # of a class that has one run, or one recording to itself
@@ -120,6 +130,8 @@ class GroupingLevel(Enum):
         """This is what one group is called in messages."""
         if self is GroupingLevel.GIVEN:
             return "group"
+        if self is GroupingLevel.FILES:
+            return "file"
         if self is GroupingLevel.RECORDINGS:
             return "recording"
         return "stretch"
@@ -139,7 +151,10 @@ class Dataset:
     locations: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     lines: list[int] | None = None  # of the file, if each series is one
     window_bounds: list[WindowBounds] | None = None  # None unless the series are windows
+    provenance: list[Provenance] | None = None
     window_spec: WindowSpec | None = None
+    # For each channel of windows, the highest frequency that it carries, in cycles a point.
+    bandwidths: tuple[float, ...] = ()  # empty if all carry as much as their points can
     grouping: GroupingLevel = GroupingLevel.GIVEN
     names: list[str] | None = None  # of the points of one channel
     axis: np.ndarray | None = None  # in their place, for recordings on the way to `conform`

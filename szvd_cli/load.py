@@ -9,12 +9,13 @@ from .io.align.stack import stack
 from .io.checks import check_reading, stretching_notices
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
+from .io.labelling.by_file import group_by_file
 from .io.labelling.label_file import LabelTable
 from .io.multifile.reader import Progress
 from .io.read import Announce, Paths, as_path_list, is_archive_set, is_multifile, read, source_name
 from .io.request import ReadOptions, ReadRequest
 from .io.sources.source import STDIN, open_source, replayable_stdin
-from .windows.grouping import assign_groups
+from .windows.grouping import group_windows
 
 
 def _no_announcement(notice: str) -> None:
@@ -64,7 +65,9 @@ def load(
         if not request.is_windowed:
             check_reading(dataset, options, usable_options)
         dataset.notices += from_names.missing_value_notices(dataset) + stretching_notices(dataset)
-    return assign_groups(dataset, for_training=not schema)
+        dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
+        dataset = group_by_file(dataset)
+    return group_windows(dataset, for_training=not schema)
 
 
 def _make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> ReadRequest:

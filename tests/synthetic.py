@@ -11,7 +11,7 @@ from szvd_cli.io.request import ReadOptions, ReadRequest
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.train import train
 from szvd_cli.windows.datasets import cut_windows
-from szvd_cli.windows.grouping import assign_groups
+from szvd_cli.windows.grouping import group_windows
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]
@@ -80,7 +80,7 @@ def drifting_recordings(count, seconds, take_turns, seed):
 
 def windows_of(found, window):
     request = ReadRequest("the data", ReadOptions(window=window, rate=50))
-    return assign_groups(cut_windows([Batch(found, "", notices=[])], request), for_training=True)
+    return group_windows(cut_windows([Batch(found, "", notices=[])], request), for_training=True)
 
 
 def peaks(n=30, p=80, seed=0):

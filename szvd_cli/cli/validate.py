@@ -20,8 +20,10 @@ from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
 from ..report.validation import score_report, search_report
+from ..training.circumstances.notices import replicate_notices
+from ..training.circumstances.twins import find_twins
+from ..training.folds import factorise
 from ..training.parallel import Runner
-from ..training.replicates import replicate_notices
 from ..training.train import fit_study
 from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
@@ -140,7 +142,8 @@ def _validate_model(
     if not confusion.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
     truth = labels.match(given_labels, model.classes)
-    reporter(*replicate_notices(batch.prepared, truth + 1))
+    classes = factorise(truth)
+    reporter(*replicate_notices(batch.prepared, classes, find_twins(batch.prepared, classes)))
     if plot:
         from ..report.plots.results import plot_scores
 

@@ -17,6 +17,8 @@ from ..io.metadata.schema import schema_of
 from ..messages import Notice, NoticeKind, flag
 from ..methods import registry
 from ..methods.settings import Settings
+from ..training.circumstances.judge import unjudged
+from ..training.circumstances.notices import judgement_notices
 from ..training.folds import GroupSplitter, canonical_order
 from ..training.parallel import Runner, with_one_blas_thread
 from ..training.settings_checks import check_settings
@@ -62,6 +64,7 @@ class Comparison(NamedTuple):
     measures: dict[str, dict[str, Any]]
     differences: list[dict[str, Any]]  # in error rate, for each pair of those
     notices: list[Notice]
+    failures: list[Notice]  # those of them that are of methods, and not of the data
 
 
 def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
@@ -109,7 +112,7 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     training, validation = _parts_to_fit_on(dataset, split, settings)
     started = time.perf_counter()
     try:
-        trained = train(training, settings, validation)
+        trained = train(training, settings, validation, judges_circumstances=False)
     except NoDiscriminantError as error:
         return str(error)
     seconds = time.perf_counter() - started
@@ -159,7 +162,8 @@ def compare(
     outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
     # What a fit would say of the data holds for every split, so it is said once.
     study = prepare_study(dataset, each[0])
-    notices = study.notices
+    failures = []
+    notices = study.notices + judgement_notices(study, unjudged(study))
     rows = []
     predictions = {}
     for i, settings in enumerate(each):
@@ -170,13 +174,15 @@ def compare(
         sizes = [len(split.test) for split, _ in trials]
         if len(set(sizes)) > 1:  # every series counts alike, whichever fold it fell in
             rows[-1]["error_rate"] = sum(trial.errors for _, trial in trials) / sum(sizes)
-        notices += _failures(settings.method, own)
+        failures += _failures(settings.method, own)
         if trials:
             predictions[settings.method] = _predictions(dataset, trials)
     measures = {
         method: compute_metrics(own_predictions) for method, own_predictions in predictions.items()
     }
-    return Comparison(rows, predictions, measures, _differences(predictions), notices)
+    return Comparison(
+        rows, predictions, measures, _differences(predictions), notices + failures, failures
+    )
 
 
 def _predictions(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Predictions:

@@ -2,6 +2,7 @@
 report.
 """
 
+from collections.abc import Sequence
 from enum import Enum, StrEnum, auto
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from ..dataset import GroupingLevel
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
-from ..model.summary import Confounder, HeldOut
+from ..model.summary import Confounder, HeldOut, Recheck
 
 # Bounds on the quick guide. Below the first it decides alone. Below the second it does so with a
 # finding, which is a test of its own. Above the third, a lucky draw of noise is worth ruling out.
@@ -29,7 +30,7 @@ class VerdictKind(StrEnum):
     CHANCE = "chance"
     TOO_FEW = "too_few"
     REPLICATES = "replicates"  # they seem to differ, but undeclared replicates may be why
-    CONFOUNDED = "confounded"  # or a column that goes with the class may be
+    CONFOUNDED = "confounded"  # or a circumstance that goes with the class may be
 
 
 class Shortage(Enum):
@@ -70,13 +71,21 @@ class Verdict(NamedTuple):
     shortage: Shortage | None
     caveats: list[Caveat]  # the gravest first
     missed_classes: list[str]
-    confounders: list[Confounder]
+    confounders: Sequence[Confounder]
+    rechecks: list[Recheck]  # those that matter
+    plural: str  # what the series are called
     permutations: PermutationOutcome | None
     grouping: GroupingLevel
 
     @property
     def is_better_than_chance(self) -> bool:
         return self.kind is VerdictKind.DIFFER
+
+    @property
+    def suspects(self) -> list[str]:
+        """These name the circumstances that may be why the classes seem to differ."""
+        channels = [name for one in self.rechecks if one.is_failed for name in one.channels]
+        return channels + [one.name for one in self.confounders]
 
     @property
     def could_be_chance(self) -> bool:
@@ -119,6 +128,8 @@ def verdict_of(
         caveats=[caveat for caveat, holds in applies.items() if passes and holds],
         missed_classes=missed,
         confounders=record.confounders,
+        rechecks=[one for one in record.rechecks if one.matters],
+        plural=model.schema.plural,
         permutations=permutations,
         grouping=record.grouping,
     )
@@ -127,9 +138,11 @@ def verdict_of(
 def _kind(record: HeldOut, passes: bool, shortage: Shortage | None) -> VerdictKind:
     if not passes:
         return VerdictKind.TOO_FEW if shortage else VerdictKind.CHANCE
-    if record.has_replicates:
+    failed = [one for one in record.rechecks if one.is_failed]
+    recognises_samples = not record.confounders and any(not one.channels for one in failed)
+    if record.has_replicates or recognises_samples:
         return VerdictKind.REPLICATES
-    is_confounded = record.confounders or record.grouping is GroupingLevel.STRETCHES
+    is_confounded = failed or record.confounders or record.grouping is GroupingLevel.STRETCHES
     return VerdictKind.CONFOUNDED if is_confounded else VerdictKind.DIFFER
 
 

@@ -86,6 +86,8 @@ def _summary(model: FittedModel, feature_group: FeatureGroup) -> str:
     words = feature_group.what[0].upper() + feature_group.what[1:]
     if feature_group.band:
         words += f" at {band_in_words(model, *feature_group.band)}"
+    if feature_group.mains:
+        words += " (the mains frequency)"
     if model.schema.channels > 1:
         preposition = "in" if feature_group.band else "of"
         words += f" {preposition} {channel_title(model, feature_group.channel or 0)}"

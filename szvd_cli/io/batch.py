@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset, MetadataColumn, TableLayout
+from ..dataset import Dataset, MetadataColumn, Provenance, TableLayout
 from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
@@ -52,6 +52,7 @@ class Recording:
     label_changes: list[LabelChange] = field(default_factory=list)
     pauses: list[int] = field(default_factory=list)  # rows after a blank line, if it has no times
     notes: list[MetadataColumn] = field(default_factory=list)  # each with its one value
+    provenance: Provenance = field(default_factory=Provenance)
 
     @property
     def length(self) -> int:

@@ -1,35 +1,64 @@
 """The summary of a fit says what was chosen, and how it did on held-out series."""
 
 import json
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..core.drift import DriftAllowance, DriftOutcome
 from ..dataset import GroupingLevel
+from ..wording import out_of
+
+NO_REMEDY = "No option can separate the two: measure every class under the same conditions."
+CUT_INTO_BLOCKS = (
+    "To test that, add a column that cuts it into a few blocks, and give that as --group-column."
+)
 
 
 class Confounder(NamedTuple):
-    """A confounder is a column that is not used, but goes with the class."""
+    """A confounder is a circumstance, such as a batch or a time, that goes with the class."""
 
     name: str
-    spelling: str  # how --group-column would name it, if it can
     n_agreeing: int  # series whose class it gives by itself
     n_series: int
-    is_ordered: bool  # it is a date or a number, and not a few levels
-    is_the_class: bool  # it has one level for each class, so nothing can tell the two apart
+    remedy: str  # a sentence on how to test whether it is the cause
+
+
+class Recheck(NamedTuple):
+    """A recheck is a second validation, with a circumstance held out whole or channels left out."""
+
+    what: str  # that was held out or left out, in words
+    option: str  # that does the same, exactly as it is to be typed
+    errors: int
+    n_series: int
+    errors_before: int
+    recording_errors: int
+    n_recordings: int  # 0 unless the series are windows
+    passes: bool  # the classes can still be told apart
+    matters: bool  # the first validation was too kind
+    channels: Sequence[str] = ()  # that were left out
 
     @property
-    def remedy(self) -> str:
-        """This sentence says how to test whether it is the cause."""
-        if self.is_the_class:
-            return "No option can separate the two: measure every class under the same conditions."
-        if self.is_ordered:
+    def is_failed(self) -> bool:
+        return self.matters and not self.passes
+
+    def in_words(self, plural: str) -> str:
+        """Give both figures, and the option. `plural` is what the series are called."""
+        wrong = f"{out_of(self.errors, self.n_series)} {plural}"
+        if self.n_recordings:
+            wrong += f" (and {out_of(self.recording_errors, self.n_recordings)} recordings)"
+        figures = f"{wrong} are wrong, against {self.errors_before:,} {plural} otherwise"
+        if self.channels:
+            keep = self.option.replace("--ignore", "--keep", 1)
             return (
-                "To test that, add a column that cuts it into a few blocks, and give that as "
-                "--group-column."
+                f"Without {self.what}, whose values stand still, step or count, {figures}. Use "
+                f"{self.option}, or for a true measurement, {keep}."
             )
-        if not self.spelling:
-            return "To test that, give it as the groups, with --group-column or --group-from."
-        return f"To test that, use --group-column {self.spelling}."
+        held_out = f"With {self.what} held out whole, {figures}."
+        if not self.matters:
+            return f"{held_out} That is no clear rise; {self.option} makes them the groups."
+        if self.errors <= self.errors_before:
+            return f"{held_out} So few groups could do as well by luck. Use {self.option}."
+        return f"{held_out} That is the figure to expect for a new one, so use {self.option}."
 
 
 class HeldOut(NamedTuple):
@@ -43,9 +72,10 @@ class HeldOut(NamedTuple):
     n_units: int
     n_splits: int | None  # that permuting them could give; format 2 did not record it
     splits_groups: bool  # groups were too few, so their series are the units
-    has_replicates: bool  # that no option declared
-    confounders: list[Confounder]
     grouping: GroupingLevel
+    has_replicates: bool = False  # that no option declared, and no recheck accounts for
+    confounders: Sequence[Confounder] = ()
+    rechecks: Sequence[Recheck] = ()
 
 
 class FoldDesign(NamedTuple):
@@ -76,6 +106,17 @@ class FitSummary(NamedTuple):
     held_out: HeldOut | None = None  # None if nothing could be held out, and for format 1
     recordings: RecordingErrors | None = None  # None unless the series are windows
     drift: DriftAllowance | None = None  # None for features, other methods and older formats
+
+    def judged(
+        self, confounders: list[Confounder], rechecks: list[Recheck], has_replicates: bool
+    ) -> "FitSummary":
+        """Add what the circumstances mean for the held-out results, if there are any."""
+        if self.held_out is None:
+            return self
+        held_out = self.held_out._replace(
+            confounders=confounders, rechecks=rechecks, has_replicates=has_replicates
+        )
+        return self._replace(held_out=held_out)
 
     def to_json(self) -> str:
         """Write the summary as one flat object, without the fields that it does not know."""
@@ -123,6 +164,7 @@ _REQUIRED = {"description": str, "validation": str, "n_candidates": int, "settin
 def _held_out_fields(held_out: HeldOut) -> dict[str, Any]:
     fields = held_out._asdict()
     fields["confounders"] = [confounder._asdict() for confounder in held_out.confounders]
+    fields["rechecks"] = [recheck._asdict() for recheck in held_out.rechecks]
     fields["holding"] = fields.pop("grouping").name
     if held_out.n_splits is None:
         del fields["n_splits"]
@@ -149,9 +191,8 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
     _check(_are_all(by_size, list))
     _check(all(len(pair) == 2 and _are_all(pair, float | int) for pair in by_size))
     confounders = record.get("confounders", [])
-    _check(_are_all(confounders, dict))
-    for fields in confounders:
-        _check({name: type(value) for name, value in fields.items()} == Confounder.__annotations__)
+    rechecks = record.get("rechecks", [])
+    _check(_are_all(confounders, dict) and _are_all(rechecks, dict))
     level = str(record.get("holding", GroupingLevel.GIVEN.name))
     _check(level in GroupingLevel.__members__)
     return HeldOut(
@@ -163,9 +204,35 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
         n_splits=record.get("n_splits"),
         splits_groups=record.get("splits_groups", False),
         has_replicates=record.get("has_replicates", False),
-        confounders=[Confounder(**fields) for fields in confounders],
+        confounders=list(map(_read_confounder, confounders)),
+        rechecks=list(map(_read_recheck, rechecks)),
         grouping=GroupingLevel[level],
     )
+
+
+def _read_confounder(fields: dict[str, Any]) -> Confounder:
+    if "is_the_class" in fields:
+        kept = {name: fields.get(name) for name in ("name", "n_agreeing", "n_series")}
+        fields = kept | {"remedy": _remedy_of_format_3(fields)}
+    _check({name: type(value) for name, value in fields.items()} == Confounder.__annotations__)
+    return Confounder(**fields)
+
+
+def _remedy_of_format_3(fields: dict[str, Any]) -> str:
+    if fields["is_the_class"]:
+        return NO_REMEDY
+    if fields.get("is_ordered"):
+        return CUT_INTO_BLOCKS
+    if fields.get("spelling"):
+        return f"To test that, use --group-column {fields['spelling']}."
+    return "To test that, give it as the groups, with --group-column or --group-from."
+
+
+def _read_recheck(fields: dict[str, Any]) -> Recheck:
+    types = {name: type(value) for name, value in fields.items()}
+    _check(types == Recheck.__annotations__ | {"channels": list})
+    _check(_are_all(fields["channels"], str))
+    return Recheck(**fields)
 
 
 def _are_all(values: Any, kind: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import base64
 import platform
+from collections import Counter
 from collections.abc import Callable
 from importlib import metadata, resources
 from typing import Any
@@ -29,11 +30,12 @@ from .predictions import prediction_rows
 from .reading import what_was_read
 from .render import Report, Table, percent
 from .validation import permutation_fields
-from .verdict import by_recording, consequences, headline, permutations_in_words
+from .verdict import by_recording, consequences, headline, permutations_in_words, recheck_fields
 
 Row = dict[str, Any]
 _SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
+_MOST_GROUPS = 12
 _WIDEST_MATRIX = 12
 
 
@@ -85,6 +87,27 @@ def _doubtful(assessment: Assessment) -> list[Row]:
     ]
 
 
+def _errors_by_group(assessment: Assessment) -> list[Row]:
+    """Count each group's series and their errors in nested cross-validation."""
+    groups = assessment.dataset.groups
+    if not groups:
+        return []
+    predictions = assessment.predictions
+    tested = Counter(groups[row] for row in predictions.rows)
+    wrong = Counter(groups[row] for row in predictions.rows[~predictions.is_right])
+    return [
+        {"group": group, "n": tested[group], "errors": wrong[group]}
+        for group in dict.fromkeys(groups)
+        if tested[group]
+    ]
+
+
+def _group_table(rows: list[Row], noun: str) -> Table:
+    worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_GROUPS]
+    cells = [[row["group"], row["n"], row["errors"]] for row in worst]
+    return Table([noun.capitalize(), "Held out", "Errors"], cells)
+
+
 def _what_decides(assessment: Assessment) -> Row:
     model = assessment.trained.model
     passing = [listing.finding_row(model, finding) for finding in compute_findings(model).passing]
@@ -111,11 +134,13 @@ def study_report(assessment: Assessment, path: str) -> Report:
         "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],
         "differences": comparison.differences,
         **permutation_fields(assessment.test),
-        "confounders": [one.name for one in assessment.verdict.confounders],
+        "confounders": assessment.verdict.suspects,
         **_what_decides(assessment),
         "doubtful": _doubtful(assessment),
         "predictions": prediction_rows(assessment.predictions, assessment.dataset),
         "notices": list(map(str, assessment.trained.notices)),
+        "by_group": _errors_by_group(assessment),
+        "rechecks": recheck_fields(assessment.verdict),
     }
     return Report(fields, [scorecard.flatten(result)], [" ".join(words), f"The page is {path}."])
 
@@ -143,8 +168,9 @@ def _contents(assessment: Assessment, command: str) -> Row:
     predictions = assessment.predictions
     doubtful = _doubtful(assessment)
     found = compute_findings(model)
+    by_group = _errors_by_group(assessment)
     notices = (
-        assessment.dataset.notices + assessment.trained.notices + assessment.comparison.notices
+        assessment.dataset.notices + assessment.trained.notices + assessment.comparison.failures
     )
     return {
         "source": assessment.dataset.source,
@@ -161,6 +187,8 @@ def _contents(assessment: Assessment, command: str) -> Row:
         "groups": assessment.dataset.groups
         and counted(len(set(assessment.dataset.groups)), assessment.study.grouping.noun),
         "errors": _error_table(assessment),
+        "by_group": _group_table(by_group, assessment.dataset.grouping.noun),
+        "n_groups": len(by_group),
         "rival": assessment.rival,
         "difference": beside_rival(assessment.comparison, model.method, "plsda"),
         "permutations": permutations_in_words(assessment.test.outcome),

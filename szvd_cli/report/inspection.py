@@ -50,7 +50,7 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
     used, rows = list_model(model, findings)
     overview = _overview(model, fields["nonzero"])
     blocks = [*finding_blocks(model, findings, verdict), overview]
-    if verdict and (verdict.caveats or not verdict.is_better_than_chance):
+    if verdict and (verdict.caveats or verdict.rechecks or not verdict.is_better_than_chance):
         blocks = [*verdict_paragraph(verdict), *blocks]
     return Report(fields | used, rows, blocks)
 

@@ -66,12 +66,30 @@ def _errors(assessment: Assessment) -> str:
         words += " and left a gap of one window to either side of it"
     wrong = out_of(assessment.n_wrong, assessment.n_tested)
     words += f", in which {wrong} {assessment.study.schema.plural} were wrong."
+    words += f" {_why_held_out(assessment)}"
     if assessment.rival:
         words += (
             " PLS-DA was run on the standardised points in the same folds, with its number of "
             "components chosen in the same way."
         )
     return words
+
+
+def _why_held_out(assessment: Assessment) -> str:
+    dataset = assessment.dataset
+    why = {
+        GroupingLevel.GIVEN: "The groups were given, as the series that are not independent.",
+        GroupingLevel.FILES: "Each file holds many series of one class, and so counts as a sample.",
+        GroupingLevel.RECORDINGS: "Windows of one recording are not independent of each other.",
+    }.get(dataset.grouping, "There were too few recordings to hold out whole ones.")
+    if not dataset.groups:
+        why = "No groups were given, so each series was taken for an independent sample."
+    rechecks = [
+        f"When {one.what} was {'left out' if one.channels else 'held out whole'}, the search's own "
+        f"errors rose from {one.errors_before:,} to {out_of(one.errors, one.n_series)}."
+        for one in assessment.verdict.rechecks
+    ]
+    return " ".join([why, *rechecks])
 
 
 def _intervals(assessment: Assessment) -> str:

@@ -13,7 +13,13 @@ from ..training.settings_checks import AUTO, NO_TRANSFORM
 from ..wording import apportion, counted, out_of, percentage, ratio, round_count
 from .reading import window_fields
 from .render import Block, Report, Table, heading
-from .verdict import errors_by_class, held_out_result, verdict_fields, verdict_paragraph
+from .verdict import (
+    errors_by_class,
+    held_out_result,
+    recheck_fields,
+    verdict_fields,
+    verdict_paragraph,
+)
 
 _MOST_CLASSES = 12
 
@@ -136,7 +142,11 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
         f"{key} {how_validated(model)}".strip(),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
-    more = {"chosen": model.summary.chosen, "by_class": errors_by_class(model)}
+    more = {
+        "chosen": model.summary.chosen,
+        "by_class": errors_by_class(model),
+        "rechecks": recheck_fields(verdict),
+    }
     return Report(fields | more, [fields], blocks)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, TableLayout, WindowSpec
+from ..dataset import Dataset, GroupingLevel, TableLayout, WindowSpec
 from ..io.metadata import names
 from ..io.metadata.schema import schema_of
 from ..wording import counted, format_duration, format_range, listed, plural, significant
@@ -26,13 +26,23 @@ def what_was_read(dataset: Dataset) -> str:
     if channels > 1:
         size = f"{counted(channels, 'channel')} × {size}"
     if not dataset.window_spec or not dataset.window_bounds:
-        return f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
+        words = f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
+        return words + _groups_read(dataset)
     recordings = counted(len({bounds.recording for bounds in dataset.window_bounds}), "recording")
     return (
         f"Read {recordings} of {counted(channels, 'channel')} from {dataset.source}: "
         f"{dataset.form}. Cut {counted(n, 'window')} of "
-        f"{window_spec_in_words(dataset.window_spec)}."
+        f"{window_spec_in_words(dataset.window_spec)}.{_groups_read(dataset)}"
     )
+
+
+def _groups_read(dataset: Dataset) -> str:
+    """Count the groups and name a few, unless they are only the recordings or parts of them."""
+    if not dataset.groups or dataset.grouping not in (GroupingLevel.GIVEN, GroupingLevel.FILES):
+        return ""
+    names = list(dict.fromkeys(dataset.groups))
+    why = ", one for each file" if dataset.grouping is GroupingLevel.FILES else ""
+    return f" They form {counted(len(names), 'group')}{why}: {listed(names, most=4)}."
 
 
 def window_spec_in_words(window_spec: WindowSpec) -> str:

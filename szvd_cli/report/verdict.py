@@ -33,6 +33,14 @@ def verdict_fields(verdict: Verdict | None) -> dict[str, Any]:
     return {"better_than_chance": verdict.is_better_than_chance, "verdict_kind": str(verdict.kind)}
 
 
+def recheck_fields(verdict: Verdict | None) -> list[dict[str, Any]]:
+    """Return the second validations that matter, for the machine formats."""
+    return [
+        {"option": one.option, "n": one.n_series, "errors": one.errors, "passes": one.passes}
+        for one in (verdict.rechecks if verdict else [])
+    ]
+
+
 def right_by_guessing(model: FittedModel) -> int:
     """Count the held-out series that always naming the commonest class would get right."""
     return round(model.n_held_out * (1 - model.baseline_error_rate))
@@ -76,10 +84,10 @@ def headline(verdict: Verdict) -> str:
         return "There are too few samples to say whether the classes differ."
     if verdict.kind is VerdictKind.REPLICATES:
         return "The classes seem to differ, but replicates may be the reason."
-    if verdict.kind is VerdictKind.CONFOUNDED and not verdict.confounders:
+    if verdict.kind is VerdictKind.CONFOUNDED and not verdict.suspects:
         return "The classes seem to differ, but some class was recorded only once."
     if verdict.kind is VerdictKind.CONFOUNDED:
-        names = listed((quoted(one.name) for one in verdict.confounders), most=3, last="or")
+        names = listed(map(quoted, verdict.suspects), most=3, last="or")
         return f"The classes seem to differ, but {names} may be the reason."
     if verdict.caveats and verdict.caveats[0] in _DIFFER_BUT:
         small = "the small class is" if len(verdict.missed_classes) == 1 else "small classes are"
@@ -91,24 +99,31 @@ def headline(verdict: Verdict) -> str:
 
 def consequences(verdict: Verdict) -> list[str]:
     """Say what follows from the verdict: what cannot be concluded, and what to do."""
+    rechecks = [] if verdict.could_be_chance else verdict.rechecks
+    return [*_of_the_kind(verdict), *(one.in_words(verdict.plural) for one in rechecks)]
+
+
+def _of_the_kind(verdict: Verdict) -> list[str]:
     if verdict.kind is VerdictKind.CHANCE:
         return [
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
         ]
     if verdict.shortage is Shortage.SAMPLES:
         things, remedy = verdict.grouping.noun, "Record more"
-        if verdict.grouping is GroupingLevel.GIVEN:
+        if verdict.grouping in (GroupingLevel.GIVEN, GroupingLevel.FILES):
             things, remedy = "sample", "Measure more samples"
         return [
             f"With {counted(verdict.n_units, f'independent {things}')}, even a good result can be "
             f"luck, and a poor one can hide a real difference. {remedy}."
         ]
+    if verdict.kind is VerdictKind.REPLICATES and any(one.is_failed for one in verdict.rechecks):
+        return ["The model may only recognise each sample, which says nothing of the classes."]
     if verdict.kind is VerdictKind.REPLICATES:
         return [
             "Some series look like repeated measurements of one sample, which a model can "
             "recognise without learning anything of the classes. Give their samples as groups."
         ]
-    if verdict.kind is VerdictKind.CONFOUNDED and not verdict.confounders:
+    if verdict.kind is VerdictKind.CONFOUNDED and not verdict.suspects:
         return [
             "Anything else that was different at that time, such as the sensor's position or a "
             "slow drift, would look the same. Record every class several times."

@@ -39,6 +39,9 @@ class Geometry:
     is_window: bool = False  # it starts anywhere in a recording, so its places mean nothing
     names: tuple[str, ...] = ()  # of the points that were read, if they have any
     channel_names: tuple[str, ...] = ()
+    # Outside these, in cycles a point, the steps so far have left nothing that can be trusted.
+    lowest_frequency: float = 0.0
+    highest_frequencies: tuple[float, ...] = ()  # by channel; empty for no limit
 
     @classmethod
     def of(cls, channels: int, length: int) -> "Geometry":
@@ -88,6 +91,10 @@ class Geometry:
     @property
     def longest_piece(self) -> int:
         return max(piece.stop - piece.start for piece in self.pieces)
+
+    def highest_frequency(self, channel: int) -> float:
+        """Return the highest frequency that a channel carries, in cycles a point."""
+        return self.highest_frequencies[channel] if self.highest_frequencies else 0.5
 
     def bounds_of(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the first and the last point of the piece that each of some points lies in."""

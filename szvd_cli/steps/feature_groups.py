@@ -36,6 +36,7 @@ class FeatureGroup(NamedTuple):
     partners: tuple[tuple[int, str], ...] = ()  # further channels of a shape, and its look in each
     is_summary: bool = False  # it is a measure of its channel, as "the spread" is
     band: tuple[float, float] | None = None  # of frequencies, in cycles a point
+    mains: int | None = None  # the frequency of the mains in Hz, if the band is mostly its hum
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
 
 

@@ -1,6 +1,7 @@
 """These steps of --preprocess smooth along the axis, or take a smooth part away."""
 
 import warnings
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -193,6 +194,14 @@ class Bandpass(LocalFilter):
                 "higher frequencies, or 0 as LOW.",
                 lowest=input_geometry.rate / input_geometry.length,
             )
+
+    @property
+    def geometry(self) -> Geometry:
+        low, high = (number / self._rate for number in self.numbers)
+        given = self.input_geometry
+        highest = tuple(min(high, given.highest_frequency(c)) for c in range(given.channels))
+        lowest = max(low, given.lowest_frequency)
+        return replace(given, lowest_frequency=lowest, highest_frequencies=highest)
 
     def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         from scipy.signal import butter, sosfiltfilt

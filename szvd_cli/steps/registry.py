@@ -9,6 +9,7 @@ from ..errors import OptionError
 from ..io.metadata.schema import point_axis, sampling_rate
 from ..messages import Message
 from ..wording import listed, quoted
+from .band_limit import BandLimit
 from .base import Filter, Geometry, Step, Transform
 from .despike import Despike
 from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
@@ -27,6 +28,7 @@ STEPS: list[type[Step]] = [
     Interpolate,
     Resample,
     FillFromColumn,
+    BandLimit,
     Despike,
     Absorbance,
     Snv,
@@ -127,6 +129,8 @@ def build_step(spelling: str, input_geometry: Geometry, n_series: int) -> Step:
         return make_union(
             [family(input_geometry, n_series) for family in parse_transforms(spelling)]
         )
+    if name == BandLimit.name:
+        return BandLimit(input_geometry, *numbers)
     for step in STEPS:
         if step.name == name and not numbers:
             return step(input_geometry)
@@ -147,10 +151,14 @@ def geometry_of(schema: Schema) -> Geometry:
     )
 
 
-def preprocessing_pipeline(schema: Schema, preprocess: str | None) -> Pipeline:
-    """Return the repair and the filters, not yet fitted."""
+def preprocessing_pipeline(
+    schema: Schema, preprocess: str | None, bandwidths: tuple[float, ...] = ()
+) -> Pipeline:
+    """Return the repair, any limit on the frequencies, and the filters, not yet fitted."""
     pipeline = Pipeline(geometry_of(schema))
     pipeline = pipeline.then(repair_for(schema)(pipeline.geometry))
+    if bandwidths:
+        pipeline = pipeline.then(BandLimit(pipeline.geometry, *bandwidths))
     for step, numbers in parse_filters(preprocess):
         pipeline = pipeline.then(step(pipeline.geometry, *numbers))
     return pipeline

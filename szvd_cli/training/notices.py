@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..io.metadata.schema import is_spectral
-from ..messages import Notice, NoticeKind, PerInterface
+from ..messages import Notice, NoticeKind, PerInterface, option
 from ..methods.base import SearchResult
 from ..model.model import FittedModel
 from ..wording import apportion, counted, listed, out_of, quoted, round_count
@@ -25,6 +25,7 @@ def fit_notices(
         _too_few_vectors(model),
         _not_converged(result),
         _try_a_transform(study, result),
+        _mains_hum(study, model),
     ]
     return [notice for notice in notices if notice]
 
@@ -119,6 +120,25 @@ def _try_a_transform(study: Study, result: SearchResult) -> Notice | None:
         cause = "shapes move along the series"
     template = "Many held-out series are wrong. If {cause}, try {--transform auto}."
     return Notice(NoticeKind.REMARK, template, cause=cause)
+
+
+def _mains_hum(study: Study, model: FittedModel) -> Notice | None:
+    if not model.feature_step or not model.points.rate:
+        return None
+    groups = model.feature_step.feature_groups(model.ranking)
+    differing = [one for one in groups if model.differences.passes[:, one.features[0]].any()]
+    hertz = next(filter(None, (group.mains for group in differing)), None)
+    if hertz is None:
+        return None
+    steps = filter(None, [study.settings.preprocess, f"bandpass:0:{hertz * 0.6:g}"])
+    return Notice(
+        NoticeKind.CONFOUNDER,
+        "{source}: the classes differ at {hertz} Hz, which is the mains frequency, so the model "
+        "may have learnt how the sensor was wired or earthed. To leave the hum out, give {remedy}.",
+        source=study.source,
+        hertz=hertz,
+        remedy=option("preprocess", ",".join(steps)),
+    )
 
 
 def _is_white_noise(X: np.ndarray) -> bool:

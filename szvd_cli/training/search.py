@@ -1,108 +1,25 @@
 """This is the one search, which fits every candidate in every fold and on all the data."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..core.drift import LARGEST_MOVE, DriftExposure, drift_exposure
-from ..core.scatter import Scatter
+from ..core.drift import DriftExposure, drift_exposure
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Message, option
-from ..methods.base import FittedCandidates, Fold, FoldFeatures, Method, SearchResult, TrainingSet
+from ..methods.base import Fold, Method, SearchResult
 from ..methods.registry import METHODS
-from ..steps.base import NO_SERIES, Transform
+from ..steps.base import Transform
 from ..steps.basis import ChangeOfBasis
 from ..steps.pipeline import Pipeline
 from ..steps.standardise import Standardise
 from ..steps.union import make_union
-from .drift import drift_rows
+from .fold_fitter import FoldFitter, FoldScores
 from .parallel import Runner, blas_threads
 from .study import Study
-
-_MOST_FOLD_FEATURES = 1024  # a sample of this many gives the same mean square as more would
-
-
-class FoldScores(NamedTuple):
-    """One fold reports this of every candidate."""
-
-    scores: np.ndarray
-    supports: list[np.ndarray]
-    features: FoldFeatures | None = None  # if a transform made them
-
-
-class FoldFitter(NamedTuple):
-    """A fold fitter holds what each fit starts from."""
-
-    method: Method
-    pipeline: Pipeline  # the steps that are still to be fitted
-    data: Dataset
-    y: np.ndarray
-    origins: np.ndarray | None  # of the features, if a transform has already run
-    drifted: np.ndarray | None = None  # see `Study`
-
-    def training_set(
-        self, rows: np.ndarray | slice, barred: np.ndarray | None = None
-    ) -> tuple[Pipeline, TrainingSet]:
-        """Fit the steps on some rows, and return them with the columns that they give."""
-        data = self.data.take(rows)
-        if barred is not None:
-            data.X *= ~barred  # no method selects a constant
-        fitted, columns = self.pipeline.fit(data)
-        Z = columns.X.reshape(len(columns), -1)
-        scaling = fitted.get_step(Standardise).state
-        scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
-        drift = None
-        if self.drifted is not None and not fitted.geometry.transformed:
-            drift = drift_rows(self.drifted, fitted, self.method.settings.drift_amount())
-            drift = drift.clip(-LARGEST_MOVE, LARGEST_MOVE)
-        return fitted, TrainingSet(Z, scatter, scaling["mean"], scaling["scale"], drift)
-
-    def fit(
-        self, rows: np.ndarray | slice, barred: np.ndarray | None = None
-    ) -> tuple[Pipeline, FittedCandidates, np.ndarray | None]:
-        """Fit the steps and the candidates on some rows.
-
-        Also return the features, if a transform made them.
-        """
-        fitted, training = self.training_set(rows, barred)
-        features = training.Z.astype(np.float32) if fitted.geometry.transformed else None
-        return fitted, self.method.fit(training), features
-
-    def leaked_features(self, fold: Fold) -> np.ndarray | None:
-        """Mark the features that were learnt from a series which the fold does not train on."""
-        if self.origins is None:
-            return None
-        return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
-
-    def judge(
-        self, fitted: Pipeline, fits: FittedCandidates, features: np.ndarray | None, fold: Fold
-    ) -> FoldScores:
-        """Score a fold's held-out rows with every candidate, given what `fit` returned."""
-        Z = fitted.apply(self.data.take(fold.held_out)).X.reshape(len(fold.held_out), -1)
-        if features is None:
-            return FoldScores(fits.scores(Z), fits.supports)
-        is_used = np.zeros((len(fits.supports), Z.shape[1]), dtype=bool)
-        for row, support in zip(is_used, fits.supports):
-            row[support] = True
-        kept = np.flatnonzero(is_used.any(axis=0))
-        kept = kept[:: 1 + len(kept) // _MOST_FOLD_FEATURES]
-        values = np.zeros((len(self.y), len(kept)), dtype=np.float32)
-        values[fold.train] = features[:, kept]
-        values[fold.held_out] = Z[:, kept].clip(-1e30, 1e30)
-        return FoldScores(fits.scores(Z), fits.supports, FoldFeatures(values, is_used[:, kept]))
-
-    def run_fold(self, fold: Fold) -> FoldScores:
-        """Fit on a fold's training rows, and score the rows that it holds out."""
-        with blas_threads(self.data.X.size):
-            try:
-                fitted, fits, features = self.fit(fold.train, barred=self.leaked_features(fold))
-            except NoDiscriminantError:
-                count = len(self.method.candidates)
-                scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
-                return FoldScores(scores, [np.empty(0, dtype=int)] * count)
-            return self.judge(fitted, fits, features, fold)
 
 
 def search(
@@ -130,9 +47,6 @@ def search(
     if not study.has_validation_set:
         outcomes = runner.map(work.run_fold, folds, "Validating")
 
-    rows = np.array([row for fold in folds for row in fold.held_out.tolist()], dtype=int)
-    no_scores = np.empty((len(method.candidates), study.y.max() + 1, 0), dtype=np.float32)
-    is_wrong = [_is_wrong(one, study.y[fold.held_out]) for one, fold in zip(outcomes, folds)]
     # A transform that is fitted anew in each fold has other features there.
     are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
     return SearchResult(
@@ -140,14 +54,46 @@ def search(
         pipeline=fitted_once.then(*fitted.steps),
         fits=fits,
         n_train=study.n_train,
-        folds=folds,
         fold_supports=[one.supports for one in outcomes] if are_comparable else [],
-        is_wrong=np.concatenate([no_scores[:, 0] > 0, *is_wrong], axis=1),
-        scores=np.concatenate([no_scores, *(one.scores for one in outcomes)], axis=2),
-        rows=rows,
-        y=study.y[rows],
         features=features,
-        fold_features=[one.features for one in outcomes],
+        **_validation_fields(study, method, folds, outcomes),
+    )
+
+
+def _validation_fields(
+    study: Study, method: Method, folds: list[Fold], outcomes: list[FoldScores]
+) -> dict[str, Any]:
+    """Join the outcomes of the folds into those fields of a search's result."""
+    rows = np.array([row for fold in folds for row in fold.held_out.tolist()], dtype=int)
+    no_scores = np.empty((len(method.candidates), study.y.max() + 1, 0), dtype=np.float32)
+    is_wrong = [_is_wrong(one, study.y[fold.held_out]) for one, fold in zip(outcomes, folds)]
+    return {
+        "folds": folds,
+        "rows": rows,
+        "y": study.y[rows],
+        "is_wrong": np.concatenate([no_scores[:, 0] > 0, *is_wrong], axis=1),
+        "scores": np.concatenate([no_scores, *(one.scores for one in outcomes)], axis=2),
+        "fold_features": [one.features for one in outcomes],
+    }
+
+
+def validate_again(
+    study: Study, result: SearchResult, folds: list[Fold], runner: Runner
+) -> SearchResult:
+    """Validate the candidates in other folds, on any features that the search has computed."""
+    if result.features is None:
+        drifted = study.drifted if result.drift and result.drift.amount else None
+        pipeline = _steps_to_fit(study, [])
+        work = FoldFitter(result.method, pipeline, study.data, study.y, None, drifted)
+    else:
+        geometry = result.method.geometry
+        data = replace(study.data, X=result.features[:, None])
+        origins = result.pipeline.get_step(Transform).origins()
+        pipeline = Pipeline(geometry, (Standardise(geometry),))
+        work = FoldFitter(result.method, pipeline, data, study.y, origins)
+    outcomes = runner.map(work.run_fold, folds, "Validating again")
+    return replace(
+        result, fold_supports=[], **_validation_fields(study, result.method, folds, outcomes)
     )
 
 

@@ -17,10 +17,12 @@ from ..steps.pipeline import Pipeline
 from ..steps.registry import preprocessing_pipeline
 from ..steps.repair import RepairCounts
 from ..wording import counted, listed, quoted
-from .confounders import confounder_notice, find_confounders
+from .circumstances.association import find_confounders
+from .circumstances.base import Circumstance
+from .circumstances.gather import gather_circumstances
+from .circumstances.twins import Twins, find_twins
 from .drift import drifted_means
 from .folds import GroupSplitter, canonical_order
-from .replicates import replicate_notices
 from .settings_checks import allows_drift, check_settings, with_window_defaults
 
 
@@ -37,7 +39,9 @@ class Study(NamedTuple):
     n_train: int
     given_rows: np.ndarray  # where each series stood; here they are in an order of their own
     notices: list[Notice]
-    confounders: list[Confounder]
+    circumstances: list[Circumstance]
+    confounders: list[Confounder]  # those of them that go with the class
+    twins: Twins | None
     drifted: np.ndarray | None  # the mean and its drifted copies, if drift is to be allowed for
     extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
 
@@ -48,11 +52,9 @@ class Study(NamedTuple):
     @property
     def grouping(self) -> GroupingLevel:
         """This is what is held out whole. A validation set is recordings of its own."""
-        is_given = self.data.grouping is GroupingLevel.GIVEN
+        is_split = self.data.grouping in (GroupingLevel.RUNS, GroupingLevel.STRETCHES)
         return (
-            GroupingLevel.RECORDINGS
-            if self.has_validation_set and not is_given
-            else self.data.grouping
+            GroupingLevel.RECORDINGS if self.has_validation_set and is_split else self.data.grouping
         )
 
     @property
@@ -99,7 +101,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     schema = schema_of(dataset, classes)
     if settings.rate:
         schema = with_rate(schema, settings.rate, dataset.source)
-    done, pending = preprocessing_pipeline(schema, settings.preprocess).split(
+    done, pending = preprocessing_pipeline(schema, settings.preprocess, dataset.bandwidths).split(
         lambda step: bool(step.stored)
     )
     notices = labels.spelling_notices(dataset.required_labels())
@@ -118,9 +120,10 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
     training_y = y[orders[0]]
     notices += notices_of_kind(NoticeKind.PREPROCESSING, data.notices)
-    confounders = find_confounders(prepared[0], training_y)
-    notices += replicate_notices(prepared[0], training_y)
-    notices += [confounder_notice(dataset.source, one) for one in confounders]
+    gathered = gather_circumstances(dataset, y[: len(dataset)], schema.resample)
+    circumstances = [one.take(orders[0]) for one in gathered]
+    confounders = find_confounders(circumstances, prepared[0], training_y)
+    twins = find_twins(prepared[0], training_y)
     drifted = None
     if allows_drift(settings):
         drifted = drifted_means(dataset, orders[0], prepared[0], done)
@@ -135,7 +138,9 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         n_train=len(dataset),
         given_rows=rows,
         notices=notices,
+        circumstances=circumstances,
         confounders=confounders,
+        twins=twins,
         drifted=drifted,
     )
 

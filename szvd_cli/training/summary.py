@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..core.group_means import group_means
-from ..messages import NoticeKind
 from ..methods.base import SearchResult
 from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors
 from ..wording import counted
 from .chance import approximate_p_value
 from .folds import factorise
+from .held_out import held_out_scores
 from .permutation_units import PermutationUnits
 from .settings_checks import AUTO
 from .study import Study
@@ -45,21 +45,18 @@ def _held_out(study: Study, result: SearchResult) -> HeldOut:
         [len(result.fits.supports[i]), tidy_count(result.errors[i])]
         for i in result.method.smaller_candidates(result)
     ]
-    rows, row_of_prediction = np.unique(result.rows, return_inverse=True)
+    rows, scores, _ = held_out_scores(result)
     present, y = np.unique(study.y[rows], return_inverse=True)
     units = PermutationUnits.of(y, study.data.without_values().take(rows))
-    scores = group_means(result.scores[result.chosen, present].T.astype(float), row_of_prediction)
     searched = len(result.method.candidates) > 1 or study.settings.transform == AUTO
     return HeldOut(
         counts=np.bincount(result.y, once, k).round().astype(int).tolist(),
         errors=list(map(tidy_count, errors)),
         errors_by_size=errors_by_size,
-        chance=float(f"{approximate_p_value(scores, units, searched):.3g}"),
+        chance=float(f"{approximate_p_value(scores[:, present], units, searched):.3g}"),
         n_units=len(units),
         n_splits=units.n_splits,
         splits_groups=units.splits_groups,
-        has_replicates=any(notice.kind is NoticeKind.REPLICATES for notice in study.notices),
-        confounders=study.confounders,
         grouping=study.grouping,
     )
 

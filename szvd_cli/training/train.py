@@ -12,6 +12,8 @@ from ..methods.settings import Settings
 from ..model.model import FittedModel
 from .assemble import assemble
 from .auto import best_search
+from .circumstances.judge import judge
+from .circumstances.notices import judgement_notices
 from .notices import fit_notices
 from .parallel import Runner, blas_threads
 from .study import Study, prepare_study
@@ -38,9 +40,14 @@ def train(
     settings: Settings = Settings(),
     validation: Dataset | None = None,
     runner: Runner = Runner(),
+    judges_circumstances: bool = True,
 ) -> FitResult:
-    """Fit a model to a data set, choosing by cross-validation or by a validation set."""
-    return fit_study(prepare_study(dataset, settings, validation), runner)
+    """Fit a model to a data set, choosing by cross-validation or by a validation set.
+
+    Circumstances bear only on the verdict, so a fit that is to give none can spare their cost.
+    """
+    study = prepare_study(dataset, settings, validation)
+    return fit_study(study if judges_circumstances else study._replace(circumstances=[]), runner)
 
 
 def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
@@ -53,9 +60,12 @@ def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
         ) from error
     with blas_threads(study.data.X.size):
         model, prepared, doubtful = assemble(study, found)
+    judgement = judge(study, found, runner)
+    model.summary = model.summary.judged(*judgement)
     is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]
     of_later_steps = prepared.notices[len(study.data.notices) :]
-    notices = study.notices + of_later_steps + why + fit_notices(study, found, model, doubtful)
+    notices = study.notices + judgement_notices(study, judgement) + of_later_steps + why
+    notices += fit_notices(study, found, model, doubtful)
     return FitResult(
         model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
     )

@@ -16,6 +16,7 @@ from ..io.metadata import axes
 from ..io.request import ReadRequest
 from ..messages import Notice, NoticeKind
 from ..wording import counted, format_duration, listed, percentage, significant
+from .bandwidth import bandwidths_of, note_rates
 from .cutter import WindowBatch, WindowCutter
 from .spec import choose_window_spec, with_overrides
 
@@ -36,6 +37,9 @@ def cut_windows(parts: Iterable[Batch], request: ReadRequest) -> Dataset:
     else:
         found = with_shared_channels(found)
         window_spec = choose_window_spec(found.recordings, request.options, found.notices)
+    bandwidths = () if request.schema else bandwidths_of(found.recordings, window_spec)
+    if not request.schema:
+        note_rates(found.recordings, window_spec)
     row_counts = _RowCounts(window_spec, request)
     windows = []
     n_windows = 0
@@ -49,7 +53,12 @@ def cut_windows(parts: Iterable[Batch], request: ReadRequest) -> Dataset:
     notices = found.notices + row_counts.notices(n_windows)
     dataset = _as_dataset(windows, window_spec, request)
     return replace(
-        dataset, form=found.form, layout=found.layout, label_name=found.label_name, notices=notices
+        dataset,
+        form=found.form,
+        layout=found.layout,
+        label_name=found.label_name,
+        bandwidths=bandwidths,
+        notices=notices,
     )
 
 
@@ -162,6 +171,7 @@ def _as_dataset(
         axis_name="time (s)" if window_spec.in_seconds else "",
         channel_names=windows[0].recording.channel_names,
         window_bounds=window_bounds,
+        provenance=[batch.recording.provenance for batch in windows for _ in batch.window_bounds],
         window_spec=window_spec,
         notes=concatenate_metadata(notes),
         **by_window,

@@ -14,7 +14,7 @@ _STRETCHES = 5  # of a class that is one unbroken run
 _SHORTEST_STRETCH = 2  # window lengths, as a fold also leaves out those beside it
 
 
-def assign_groups(dataset: Dataset, for_training: bool) -> Dataset:
+def group_windows(dataset: Dataset, for_training: bool) -> Dataset:
     """Group windows as the user said, or else by recording, or failing that by stretch."""
     if dataset.groups or not dataset.window_bounds or not dataset.ids:
         return dataset

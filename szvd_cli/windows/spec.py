@@ -18,7 +18,7 @@ from ..messages import Notice, NoticeKind
 from ..wording import quoted, significant
 from .clock import estimate_sampling
 
-_SAME_RATE = 1.05  # times the slowest
+SAME_RATE = 1.05  # times the slowest
 _SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
 _CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
 _OUR_ERA = (3e8, 4e9)  # in seconds since 1970
@@ -103,7 +103,7 @@ def choose_window_spec(
     up.
     """
     length, step = parse_window(options.window or "")
-    steps = [(one, _usual_step(one)) for one in recordings if one.length > 1]
+    steps = [(one, usual_step(one)) for one in recordings if one.length > 1]
     if not steps:
         steps = [(recordings[0], 1)]
     units = _units(steps, options.rate, length.is_time or step.is_time, notices)
@@ -112,7 +112,7 @@ def choose_window_spec(
     if options.rate and not units.untimed_interval:
         _refuse_another_rate(steps[0][0].location, intervals, options.rate)
     window_spec = in_units._replace(interval=1 / _common_rate(1 / intervals))
-    if intervals.max() > _SAME_RATE * intervals.min():
+    if intervals.max() > SAME_RATE * intervals.min():
         fastest, slowest = (steps[i][0].location for i in (intervals.argmin(), intervals.argmax()))
         template = (
             "{fastest} is sampled {ratio} times as fast as {slowest}. All recordings are filtered "
@@ -160,7 +160,8 @@ def _with_window(window_spec: WindowSpec, text: str) -> WindowSpec:
     return window_spec._replace(length=length, step=step)
 
 
-def _usual_step(recording: Recording) -> float:
+def usual_step(recording: Recording) -> float:
+    """Return the usual time from row to row, on the recording's own clock."""
     if recording.axis is None:
         return 1.0
     sampling = estimate_sampling(recording.axis)
@@ -246,7 +247,7 @@ def _refuse_another_rate(location: str, intervals: np.ndarray, rate: float) -> N
 
 def _common_rate(rates: np.ndarray) -> float:
     """Return the roundest rate among those of the slowest recordings."""
-    slow = rates[rates <= _SAME_RATE * rates.min()]
+    slow = rates[rates <= SAME_RATE * rates.min()]
     middle = (slow.min() + slow.max()) / 2
     rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 8))
     return next(rate for rate in rounded if abs(rate - middle) <= np.ptp(slow) / 2 + 2e-5 * middle)

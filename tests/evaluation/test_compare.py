@@ -20,9 +20,9 @@ def test_compare_never_fits_on_the_test_part(monkeypatch):
     data, seen = dataset(*planted(30), ids=list(map(str, range(30)))), []
     real = compare.train
 
-    def spy(training, settings, validation):
+    def spy(training, settings, validation, **how):
         seen.append((training.ids, validation and validation.ids))
-        return real(training, settings, validation)
+        return real(training, settings, validation, **how)
 
     monkeypatch.setattr(compare, "train", spy)
     (split,) = compare.draw_splits(data, (12, 6), 1, None, 0)

@@ -39,7 +39,6 @@ def test_a_batch_is_named_everywhere_and_the_advice_tests_it(szvd):
     [
         ("who", np.array(["Ann", "Bo"])[BATCH], "--group-column who"),
         ("site", np.array(["north", "south"])[Y], "No option can separate"),
-        ("field", [f"f{i % 8}" for i in range(N)], "--group-column field"),
         ("run order", IN_CLASS_ORDER + 1, "cuts it into a few blocks"),
         ("when", np.datetime64("2024-01-01") + IN_CLASS_ORDER, "cuts it into a few blocks"),
     ],
@@ -55,6 +54,9 @@ def test_kinds_of_confounder(szvd, name, column, remedy):
     [
         ("latin", np.array(["Ulmus", "Quercus"])[Y]),
         ("code", Y + 1),
+        ("diagnosis", [f"type {i % 8}" for i in range(N)]),
+        ("leaf", np.array(["smooth", "lobed", "hairy", "lobed"])[np.arange(N) % 4]),
+        ("alcohol", 11 + 2 * Y + np.arange(N) // 2 % 2 / 2),
         ("batch", np.arange(N) // 12),
         ("batch", np.where(np.arange(N) < 16, 1 - Y, Y)),
         ("batch", np.where(np.arange(N) < 13, 1 - Y, Y)),
@@ -67,6 +69,18 @@ def test_kinds_of_confounder(szvd, name, column, remedy):
 )
 def test_a_column_that_renames_the_class_or_hardly_goes_with_it_is_none(szvd, name, column):
     assert "goes with" not in szvd("fit --label-column class", table(name, column)).stderr
+
+
+def test_a_column_within_the_classes_is_held_out_and_cleared(szvd):
+    result = szvd("fit --label-column class", table("field", [f"f{i % 8}" for i in range(N)]))
+    assert "no clear rise; --group-column field makes them the groups" in result.stderr
+    assert "may be the reason" not in result.stdout
+
+
+def test_no_grouping_is_advised_that_leaves_a_class_without_validation(szvd):
+    notices = szvd("fit", table("batch", np.where(Y, 1 + np.arange(N) // 24, 3))).stderr
+    assert "No option can separate" in notices
+    assert "--group-column" not in notices
 
 
 def test_a_fact_about_each_group_is_judged_on_the_groups(szvd):

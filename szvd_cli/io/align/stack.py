@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ... import labels, limits
-from ...dataset import Dataset, concatenate, concatenate_metadata
+from ...dataset import Dataset, Provenance, concatenate, concatenate_metadata
 from ...messages import NoticeKind
 from ..batch import Batch, Recording
+from ..metadata import axes
 from ..request import ReadRequest
 from .channels import with_shared_channels
 from .conform import conform, resampling_notice
@@ -24,6 +25,7 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
         return batch.aligned
     recordings = batch.recordings
     _refuse_changes_of_label(recordings)
+    provenance = list(map(_provenance, recordings))  # before their clocks are set to zero
     notices = list(batch.notices)
     schema = request.schema
     whose = "the training series"
@@ -57,10 +59,18 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
         label_name=batch.label_name,
         form=batch.form,
         layout=batch.layout,
+        provenance=provenance,
         notes=concatenate_metadata([one.notes for one in recordings]),
         notices=notices + resampled + list(one_of_each_kind.values()),
         **by_series,
     )
+
+
+def _provenance(recording: Recording) -> Provenance:
+    if recording.axis is None or not len(recording.axis):
+        return recording.provenance
+    is_timed = recording.is_dated or axes.is_time_name(recording.axis_name)
+    return recording.provenance._replace(start=float(recording.axis[0]) if is_timed else None)
 
 
 def _refuse_changes_of_label(recordings: list[Recording]) -> None:

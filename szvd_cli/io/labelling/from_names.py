@@ -1,6 +1,7 @@
 """This module takes classes and groups from the names of series, and leaves classes out."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,34 +9,40 @@ from ... import labels
 from ...dataset import Dataset
 from ...errors import OptionError, SzvdError
 from ...messages import Notice, NoticeKind
-from ...wording import listed, quoted
+from ...wording import counted, listed, quoted
 from ..batch import Recording
 from ..request import ReadOptions
 from ..table.cells import GAPS
 
 
-def _extract(names: list[str], pattern: str, option: str, location: str) -> str:
-    """Search a series' names in turn, and return the first match's first group, or else all of
-    it.
+def search_names(names: Sequence[str], pattern: str) -> str:
+    """Search a series' names in turn, and return the first match's first group, or else all of it.
+
+    Return an empty string if the pattern finds nothing.
     """
+    match = next(filter(None, (re.search(pattern, name) for name in names)), None)
+    return next(filter(None, match.groups() or [match[0]]), "").strip() if match else ""
+
+
+def _extract(names: list[str], pattern: str, option: str, location: str) -> str:
     try:
-        match = next(filter(None, (re.search(pattern, name) for name in names)), None)
+        found = search_names(names, pattern)
     except (re.error, OverflowError, RecursionError) as error:
         raise OptionError(
             f"{option} {quoted(pattern)} is not a regular expression ({error}). "
             "To take the letters at the start of an id, give '^([A-Za-z]+)'."
         ) from error
-    found = next(filter(None, match.groups() or [match[0]]), "") if match else ""
-    if not found.strip():
+    if not found:
         raise SzvdError(
             f"{location}: {option} {quoted(pattern)} finds nothing in the id {quoted(names[0])}. "
             "Change the expression, or rename or remove the series."
         )
-    return found.strip()
+    return found
 
 
 def label_recording(recording: Recording, names: list[str], options: ReadOptions) -> None:
     """Set a recording's label and group from its names, as --label-from and --group-from say."""
+    recording.provenance = recording.provenance._replace(names=tuple(names))
     if options.label_from:
         recording.label = _extract(names, options.label_from, "--label-from", recording.location)
     if options.group_from:
@@ -65,6 +72,29 @@ def label_dataset(
     if options.group_from:
         dataset.groups = each(options.group_from, "--group-from")
         dataset.form += ", groups from the ids"
+
+
+def other_groups_notices(dataset: Dataset, pattern: str | None) -> list[Notice]:
+    """Say if --group-from would find other groups in the ids than in the files' names."""
+    if not pattern or not dataset.groups or not dataset.ids:
+        return []
+    by_id = [search_names([name], pattern) for name in dataset.ids]
+    n_groups, n_by_id = len(set(dataset.groups)), len(set(by_id))
+    if not all(by_id) or len(set(zip(by_id, dataset.groups))) == n_groups == n_by_id:
+        return []
+    return [
+        Notice(
+            NoticeKind.READING,
+            "{source}: --group-from looks into each file's own name first, where it finds {groups} "
+            "({own}). In the whole ids it would find {others} ({by_id}). For those, make the "
+            "pattern take in a '/'.",
+            source=dataset.source,
+            groups=counted(n_groups, "group"),
+            own=listed(dict.fromkeys(dataset.groups), most=3),
+            others=counted(n_by_id, "group"),
+            by_id=listed(dict.fromkeys(by_id), most=3),
+        )
+    ]
 
 
 def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -> Dataset:

@@ -60,6 +60,14 @@ def drop_blanks(roles: RoleAssignment) -> None:
     roles.give(Role.BLANK, [j for j in roles.free + roles.notes if roles.columns.is_blank(j)])
 
 
+def set_aside_clock_parts(roles: RoleAssignment) -> None:
+    """Set aside a clock that is split into columns, as none of them is an axis or a measurement."""
+    columns = roles.columns
+    parts = [j for j in roles.guessable + roles.notes if names.is_clock_part(columns.name(j))]
+    if roles.request.is_windowed and len(parts) > 1 and set(roles.free) - set(parts):
+        roles.give(Role.UNUSED, parts)
+
+
 def find_axis(roles: RoleAssignment) -> None:
     """Find the axis: by its name, or as dates, or as the first column that runs one way.
 

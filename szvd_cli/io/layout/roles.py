@@ -82,7 +82,7 @@ class RoleAssignment:
                 role = Role.GROUP
             if role is Role.VALUE and j in self.kept:
                 why = "an option, the file or the model says so"
-            described.append(ColumnRole(self.columns.name(j), role, why))
+            described.append(ColumnRole(self.columns.name(j), role, why, j in self.kept))
         return TableLayout(self.is_long, described, self.columns.grid.transposed)
 
     def in_words(self) -> list[str]:

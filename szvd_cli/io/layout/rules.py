@@ -68,6 +68,7 @@ RULES = (
         "it had this role in training",
     ),
     LayoutRule("blank", wide_rules.drop_blanks, long_rules.drop_blanks, "it is empty"),
+    LayoutRule("split clock", None, long_rules.set_aside_clock_parts, "it is one part of a clock"),
     LayoutRule(
         "axis", None, long_rules.find_axis, "it is named as an axis, holds dates, or runs one way"
     ),

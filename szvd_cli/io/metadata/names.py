@@ -23,6 +23,9 @@ _NOTE = re.compile(r"group|batch|replicate|rep|fold|split|date|site|operator|not
 _COUNTER = re.compile(
     r"(pixel|point|sample|packet|seq(uence)?|scan|step|counter)( ?(no|nr|number))?"
 )
+_CLOCK_PART = re.compile(
+    r"(year|month|day|hour|min(ute)?|sec(ond)?|(milli|micro)sec(ond)?|milli)s?|ms"
+)
 _SENSOR = re.compile(
     r"(sensor|channel|variable|signal|axis|lead|electrode|measure(ment)?|parameter)s?"
     r"( (name|id|type))?"
@@ -66,6 +69,11 @@ def is_metadata_name(name: str) -> bool:
 def is_counter_name(name: str) -> bool:
     """Tell whether a column of this name counts rows, pixels or packets."""
     return bool(_COUNTER.fullmatch(normalise(name)))
+
+
+def is_clock_part(name: str) -> bool:
+    """Tell whether a column of this name holds one part of a date or a time, such as its hour."""
+    return bool(_CLOCK_PART.fullmatch(normalise(name)))
 
 
 def is_sensor_name(name: str) -> bool:

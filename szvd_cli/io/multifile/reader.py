@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from ... import limits
-from ...dataset import Dataset, concatenate
+from ...dataset import Dataset, Provenance, concatenate
 from ...errors import LayoutError, NoLabelsError
 from ...messages import Notice
 from ...wording import counted, listed, quoted
@@ -142,7 +142,8 @@ class _FileReader:
                 one.group = one.group or file.id  # its spectra are of one specimen
             if not one.label and not one.label_changes:
                 one.label = self._label(file, folder_label, has_several)
-            names = [own_id or file.name + suffix, "/".join([*file.folders, file.name])]
+            one.provenance = Provenance(file=file.own_path)
+            names = [own_id or file.name + suffix, file.own_path]
             from_names.label_recording(one, names, self.request.options)
         return recordings
 
@@ -201,9 +202,10 @@ class _FileReader:
         label = None if table.labels else self._label(file, folder_label, has_several=n > 1)
         if label is not None:
             table.labels = [label] * n
-        from_names.label_dataset(
-            table, self.request.options, names, "/".join([*file.folders, file.name])
-        )
+        table.provenance = [
+            Provenance((name, file.own_path), file.own_path) for name in names or []
+        ]
+        from_names.label_dataset(table, self.request.options, names, file.own_path)
         return table
 
     def combined(self, batch: list[Recording | Dataset], files: list[DataFile]) -> Dataset:

@@ -30,6 +30,11 @@ class DataFile(NamedTuple):
     id: str  # the same, unless another file has that name too
     folders: tuple[str, ...]  # from the top of what was given down to the file
 
+    @property
+    def own_path(self) -> str:
+        """This is its folders and its name, joined by strokes on any system."""
+        return "/".join([*self.folders, self.name])
+
 
 class FileListing(NamedTuple):
     """A listing holds the data files, and notices about those that were skipped."""

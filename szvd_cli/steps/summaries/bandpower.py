@@ -16,6 +16,8 @@ SHARE = 1  # of the power at all frequencies
 _LEVELS = 6  # of halving; the narrowest even bands are a 32nd of the range
 _FLOOR = 1e-12  # of all the power; a running sum cannot resolve less
 _TINY = 1e-24  # in a channel's own units
+_MAINS = (50, 60)  # Hz
+_LINE_HEIGHT = 4  # times the power beside it
 _SERIES_DRAWN = 200  # of a class
 
 
@@ -56,6 +58,14 @@ class Bandpower(SummaryTransform):
         bands += [*zip(edges[::2], edges[4::2]), *zip(edges, edges[2:]), *pairwise(edges[:5])]
         return [(measure, *band) for measure in (ABSOLUTE, SHARE) for band in dict.fromkeys(bands)]
 
+    def offered_in(self, channel: int, specs: np.ndarray) -> np.ndarray:
+        """Offer the bands within the frequencies that the channel carries, or else the nearest."""
+        geometry = self.input_geometry
+        below = geometry.lowest_frequency * geometry.length - (specs[:, 1] + 1)
+        above = specs[:, 2] - geometry.highest_frequency(channel) * geometry.length
+        cycles_outside = np.maximum(below, 0) + np.maximum(above, 0)
+        return specs[cycles_outside <= cycles_outside.min() + 1e-6]
+
     def channel_features(self, values: np.ndarray, features: list[int]) -> np.ndarray:
         sums = np.zeros((len(values), self.span_limit + 1))
         np.cumsum(power_spectra(values), axis=1, out=sums[:, 1:])
@@ -76,6 +86,23 @@ class Bandpower(SummaryTransform):
         low, high = ((self.state["spans"][j] + 0.5) / self.input_geometry.length).tolist()
         return low, min(high, 0.5)
 
+    def _mains(self, j: int) -> int | None:
+        """Return the mains frequency, if a line there has most of the band's power in a class."""
+        rate, length = self.input_geometry.rate, self.input_geometry.length
+        first, end = self.state["spans"][j]
+        spectra = self.state["spectra"][self.state["channels"][j]]
+        for hertz in _MAINS if rate else ():
+            distances = np.abs(np.arange(1, self.span_limit + 1) - hertz * length / (rate or 1))
+            on_line, beside = distances < 1.5, (distances > 2.5) & (distances < 8)
+            if on_line[first:end].any() and beside.any():
+                line = spectra[:, on_line].max(axis=1)
+                is_sharp = line > _LINE_HEIGHT * spectra[:, beside].mean(axis=1)
+                in_band = spectra[:, first:end]
+                is_most = 2 * in_band[:, on_line[first:end]].sum(axis=1) > in_band.sum(axis=1)
+                if (is_sharp & is_most).any():
+                    return hertz
+        return None
+
     def _is_share(self, j: int) -> bool:
         return bool(self.state["measures"][j] == SHARE)
 
@@ -87,6 +114,7 @@ class Bandpower(SummaryTransform):
             channel=int(self.state["channels"][j]),
             is_summary=True,
             band=self._band(j),
+            mains=self._mains(j),
             sizes=tuple(np.exp(self.state["quantiles"][j, :, 2]).tolist()),
         )
 

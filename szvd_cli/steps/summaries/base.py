@@ -55,15 +55,24 @@ class SummaryTransform(ScaledTransform):
 
     @cached_property
     def n_offered(self) -> int:
-        return self.input_geometry.channels * len(self.feature_specs())
+        return len(self._menu)
+
+    @cached_property
+    def _menu(self) -> np.ndarray:
+        """Each feature on offer has a row here: its channel, its measure and its span."""
+        specs = np.array(self.feature_specs())
+        by_channel = [self.offered_in(c, specs) for c in range(self.input_geometry.channels)]
+        channels = np.repeat(np.arange(len(by_channel)), list(map(len, by_channel)))
+        return np.column_stack([channels, np.concatenate(by_channel)])
+
+    def offered_in(self, channel: int, specs: np.ndarray) -> np.ndarray:
+        """Return those rows of `feature_specs` that suit a channel."""
+        return specs
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
-        menu = np.tile(self.feature_specs(), (self.input_geometry.channels, 1))
-        channels = np.repeat(
-            np.arange(self.input_geometry.channels), len(menu) // self.input_geometry.channels
-        )
+        channels, measures, spans = self._menu[:, 0], self._menu[:, 1], self._menu[:, 2:]
         fitted = self.with_scaling(training.X)
-        fitted = fitted.with_state(channels=channels, measures=menu[:, 0], spans=menu[:, 1:])
+        fitted = fitted.with_state(channels=channels, measures=measures, spans=spans)
         features = fitted._measured(training.X)
         # One wild series would otherwise set a feature's scale, and flatten it for all the rest.
         tenth = max(1, len(features) // 10) if len(features) > 3 else 0

@@ -1,0 +1,80 @@
+"""This module asks whether a circumstance goes with the class, as a batch or a date may."""
+
+import numpy as np
+
+from ...dataset import Dataset
+from ...model.summary import CUT_INTO_BLOCKS, NO_REMEDY, Confounder
+from ..permutation_units import PermutationUnits
+from .base import Circumstance, Origin
+
+_STRONG = 0.25  # of the association that a copy of the class would have, beyond chance
+_LEVEL = 0.01
+_PERMUTATIONS = 299
+
+
+def find_confounders(
+    circumstances: list[Circumstance], data: Dataset, y: np.ndarray
+) -> list[Confounder]:
+    """Return the columns and the named conditions that go with the class, beyond chance."""
+    named = [one for one in circumstances if one.origin is Origin.COLUMN or one.is_a_condition]
+    if not named:
+        return []
+    units = PermutationUnits.of(y, data)
+    permuted = units.other_splits(_PERMUTATIONS, np.random.default_rng(0))[:, units.of_row]
+    found = filter(None, (_as_confounder(one, y, permuted) for one in named))
+    return list({one.name: one for one in reversed(list(found))}.values())[::-1]
+
+
+def _as_confounder(one: Circumstance, y: np.ndarray, permuted: np.ndarray) -> Confounder | None:
+    k = int(y.max()) + 1
+    levels = one.levels
+    n_levels = int(levels.max()) + 1
+    follows_from_the_class = len(set(zip(y.tolist(), levels.tolist()))) == k
+    if follows_from_the_class and not one.is_a_condition:
+        return None  # it only renames the class
+    is_the_class = follows_from_the_class and n_levels == k
+    if 2 * n_levels <= len(y) and (is_the_class or _goes_with(levels, y, permuted)):
+        advice = f"To test that, use {one.option}." if one.can_be_held_out(y) else NO_REMEDY
+        return Confounder(one.name, count_agreeing(levels, y), len(y), advice)
+    if one.order is None or not _goes_with(stages(one.order, k), y, permuted):
+        return None
+    return Confounder(one.name, count_agreeing(stages(one.order, k), y), len(y), CUT_INTO_BLOCKS)
+
+
+def stages(order: np.ndarray, count: int) -> np.ndarray:
+    """Cut some numbers into stages of equal size, such as early and late."""
+    return np.searchsorted(np.sort(order), order) * count // len(order)
+
+
+def goes_with_the_class(levels: np.ndarray, y: np.ndarray) -> bool:
+    """Tell whether levels go with the class strongly, whether or not that could be chance."""
+    return _association(levels, y) >= _STRONG
+
+
+def _contingency_table(levels: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Count the series of each level and class."""
+    k = int(y.max()) + 1
+    return np.bincount(levels * k + y, minlength=(levels.max() + 1) * k).reshape(-1, k)
+
+
+def count_agreeing(levels: np.ndarray, y: np.ndarray) -> int:
+    """Count the series whose class is the commonest of their level."""
+    return int(_contingency_table(levels, y).max(axis=1).sum())
+
+
+def _association(levels: np.ndarray, y: np.ndarray) -> float:
+    """Return Cramér's V squared, from 0 to 1."""
+    table = _contingency_table(levels, y)
+    table = table[table.any(axis=1)]
+    expected = np.outer(table.sum(axis=1), table.sum(axis=0))
+    return float(np.sum(table**2 / expected) - 1) / max(min(table.shape) - 1, 1)
+
+
+def _goes_with(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
+    """Tell whether levels go with the class strongly, and beyond chance."""
+    observed = _association(levels, y)
+    if observed < _STRONG or not len(permuted):
+        return False
+    by_chance = np.array([_association(levels, labels) for labels in permuted])
+    is_strong = observed - by_chance.mean() >= _STRONG * (1 - by_chance.mean())
+    return bool(is_strong and np.mean(by_chance >= observed - 1e-9) <= _LEVEL)

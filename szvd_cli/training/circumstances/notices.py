@@ -1,0 +1,78 @@
+"""What the circumstances show is put into words here."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...dataset import Dataset
+from ...messages import Notice, NoticeKind, PerInterface
+from ...model.summary import Confounder, Recheck
+from ...wording import counted, out_of, quoted
+from ..study import Study
+from .base import Judgement
+from .gather import repeated_ids
+from .twins import Twins
+
+_WHY = "or the errors will look better than they are."
+
+
+def judgement_notices(study: Study, judgement: Judgement) -> list[Notice]:
+    """Return all that there is to say of a study's circumstances."""
+    twins = study.twins if judgement.has_replicates else None
+    return [
+        *replicate_notices(study.training, study.y[: study.n_train], twins),
+        *(_confounder_notice(study.source, one) for one in judgement.confounders),
+        *(_recheck_notice(study.source, one, study.schema.plural) for one in judgement.rechecks),
+    ]
+
+
+def replicate_notices(data: Dataset, y: np.ndarray, twins: Twins | None) -> list[Notice]:
+    """Warn of repeated ids, or else of near-duplicates."""
+    ids = repeated_ids(data)
+    if ids and ids.can_be_held_out(y):
+        repeated = [name for name, times in Counter(ids.values).items() if times > 1]
+        return [
+            Notice(
+                NoticeKind.REPLICATES,
+                "{source}: the ids repeat: {ids}, such as {example}, stand for several series "
+                "each. If those are replicates of one sample, add {groups}, " + _WHY,
+                source=data.source,
+                ids=counted(len(repeated), "id"),
+                example=quoted(min(repeated)),
+                groups=PerInterface(ids.option, "groups"),
+            )
+        ]
+    if not twins:
+        return []
+    return [
+        Notice(
+            NoticeKind.REPLICATES,
+            "{source}: {share:.0%} of the series have a near-duplicate{where}, as {one} has in "
+            "{other}. If they are replicates of one sample, say so with {groups}, " + _WHY,
+            source=data.source,
+            share=twins.share,
+            where=" in another group" if data.groups else "",
+            one=data.short_name(twins.rows[0]),
+            other=data.short_name(twins.nearest[0]),
+            groups=PerInterface("--group-column or --group-from", "groups"),
+        )
+    ]
+
+
+def _confounder_notice(source: str, confounder: Confounder) -> Notice:
+    """Say that a circumstance goes with the class, and how to test it."""
+    return Notice(
+        NoticeKind.CONFOUNDER,
+        "{source}: {name} is not used, but goes with the class: by itself it gives the class of "
+        "{agreeing} series. A difference between the classes may be due to it instead. {remedy}",
+        source=source,
+        name=quoted(confounder.name),
+        agreeing=out_of(confounder.n_agreeing, confounder.n_series),
+        remedy=confounder.remedy,
+    )
+
+
+def _recheck_notice(source: str, recheck: Recheck, plural: str) -> Notice:
+    """Give the errors of a second validation beside those of the first."""
+    kind = NoticeKind.REPLICATES if recheck.matters else NoticeKind.REMARK
+    return Notice(kind, "{source}: {words}", source=source, words=recheck.in_words(plural))
