@@ -39,6 +39,7 @@ class ColumnRole(NamedTuple):
     role: Role
     why: str
     is_kept: bool = False  # it is a measurement by more than a guess
+    takes_turns: bool = False  # it is unused, and holds a few words that change within a series
 
 
 class TableLayout(NamedTuple):
@@ -52,6 +53,12 @@ class TableLayout(NamedTuple):
         """Return the name of column j, or else words such as "column 3"."""
         noun = "row" if self.is_transposed else "column"
         return self.columns[j].name or f"{noun} {j + 1}"
+
+    def spelling(self, j: int) -> str:
+        """Return the value by which an option would name column j."""
+        name = self.columns[j].name
+        is_usable = name and "," not in name and [one.name for one in self.columns].count(name) == 1
+        return name if is_usable else str(j + 1)
 
     def known_roles(self) -> KnownRoles:
         """Return the roles to use for later files.

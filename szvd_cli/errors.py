@@ -1,6 +1,7 @@
 """These are the errors and warnings that users see. Their text names the place and the remedy."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from .messages import Message
 
@@ -43,10 +44,22 @@ class NoDiscriminantError(SzvdError):
     """The method has no answer on these data, though another may."""
 
 
+class OtherReading(NamedTuple):
+    """This is one other idea of what a sample is, with the options that might give it."""
+
+    attempts: Sequence[Mapping[str, Any]]  # fields of `ReadOptions`; the first that works serves
+    insists: bool = False  # its options overrule the doubt, and do not resolve it
+
+
 class LayoutError(SzvdError):
     """A table's columns cannot be given their roles, or not in only one way."""
 
     layout: Any = None  # as far as it got, for `inspect` to show
+
+    def __init__(self, message: str | Message = "", *readings: "OtherReading") -> None:
+        """Take the problem, and other readings. Those are only advised once they have been run."""
+        super().__init__(message)
+        self.readings = readings
 
 
 class NoLabelsError(LayoutError):

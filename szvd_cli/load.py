@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .advice import with_advice
 from .dataset import Dataset, Schema, concatenate
-from .errors import NoLabelsError, OptionError, SzvdError
+from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
 from .io.align.stack import stack
-from .io.checks import check_reading, stretching_notices
+from .io.checks import check_reading, reading_notices, recording_readings
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
 from .io.labelling.by_file import group_by_file
 from .io.labelling.label_file import LabelTable
 from .io.multifile.reader import Progress
 from .io.read import Announce, Paths, as_path_list, is_archive_set, is_multifile, read, source_name
+from .io.readings import IN_COLUMNS, in_windows, labels_in_names
 from .io.request import ReadOptions, ReadRequest
 from .io.sources.source import STDIN, open_source, replayable_stdin
 from .windows.grouping import group_windows
@@ -39,12 +41,33 @@ def load(
 ) -> Dataset:
     """Read files, folders, standard input or an archive set whole.
 
-    `split` is what the bare name of an archive set means.
+    `split` is what the bare name of an archive set means. If training data are refused, the error
+    names the other readings that work.
     """
-    table = _read_label_file(options)
-    own_options = table.options_for_series(options) if table else options
-    request = _make_request(paths, own_options, schema)
+    request = _make_request(paths, options, schema)
     request = request._replace(needs_labels=needs_labels, wanted_range=wanted_range)
+    if schema or not needs_labels:
+        return _load(paths, request, split, announce, progress)
+    with replayable_stdin(STDIN in [*as_path_list(paths), options.labels]) as rewind:
+
+        def read_again(other: ReadOptions, is_strict: bool) -> Dataset:
+            rewind()
+            again = request._replace(options=other, is_strict=is_strict)
+            return _load(paths, again, split, _no_announcement, _no_progress)
+
+        try:
+            return _load(paths, request, split, announce, progress)
+        except LayoutError as error:
+            raise with_advice(error, options, read_again) from error
+
+
+def _load(
+    paths: Paths, request: ReadRequest, split: str | None, announce: Announce, progress: Progress
+) -> Dataset:
+    options, schema, needs_labels = request.options, request.schema, request.needs_labels
+    table = _read_label_file(options)
+    if table:
+        request = request._replace(options=table.options_for_series(options))
     batches = list(read(paths, request, split, announce, progress))
     usable_options = batches[0].usable_options
     if request.is_windowed:
@@ -63,8 +86,8 @@ def load(
         raise SzvdError(f"{dataset.source}: --ignore-classes leaves no series. Name fewer classes.")
     if needs_labels and not schema:
         if not request.is_windowed:
-            check_reading(dataset, options, usable_options)
-        dataset.notices += from_names.missing_value_notices(dataset) + stretching_notices(dataset)
+            check_reading(dataset, request._replace(options=options), usable_options)
+        dataset.notices += from_names.missing_value_notices(dataset) + reading_notices(dataset)
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
     return group_windows(dataset, for_training=not schema)
@@ -134,36 +157,37 @@ def iter_datasets(
 def _read_label_file(options: ReadOptions) -> LabelTable | None:
     if not options.labels:
         return None
-    with open_source(options.labels, ReadOptions(encoding=options.encoding)) as source:
+    with open_source(
+        options.labels, ReadOptions(encoding=options.encoding, sheet=options.sheet)
+    ) as source:
         return LabelTable(detect_format(source).label_rows(source), source.name, source.notices)
 
 
 def _no_labels_error(
     dataset: Dataset, of_many_files: bool, usable_options: frozenset[str]
 ) -> NoLabelsError:
-    """Make the error for unlabelled data, with only the advice that suits this kind of source."""
-    if dataset.window_spec and not of_many_files:
+    """Make the error for unlabelled data, with the other readings that suit this kind of source."""
+    if of_many_files:
+        others = labels_in_names()
+        if dataset.layout and dataset.layout.is_long and not dataset.window_spec:
+            others.append(recording_readings(dataset, ReadOptions()))
+        return NoLabelsError(
+            f"{dataset.source}: the files have no class labels. Put them in a sub-folder for each "
+            "class, or give --labels FILE.",
+            *others,
+        )
+    if dataset.window_spec:
         return NoLabelsError(
             f"{dataset.source}: has no class labels. Name the column that holds them with "
             "--label-column, or give a folder with a sub-folder of recordings for each class."
         )
-    if of_many_files:
-        return NoLabelsError(
-            f"{dataset.source}: the files have no class labels. Put them in a sub-folder for each "
-            "class, take the class from their names with --label-from, as in --label-from "
-            "'^([A-Za-z]+)', or give --labels FILE."
-        )
     if len(dataset) == 1:
-        remedy = (
-            "To fit, give a folder with a sub-folder for each class and a file for each series."
-        )
-        if dataset.X.shape[1] > 1 and "transpose" in usable_options:
-            remedy += " If each column is a series, add --transpose."
-        if dataset.layout and dataset.layout.is_long:
-            remedy += " If it is a recording with a column of labels, add --window."
         return NoLabelsError(
             f"{dataset.source}: holds one series of {dataset.X.shape[2]:,} points and no class "
-            f"label, so it is no table of series. {remedy}"
+            "label, so it is no table of series. To fit, give a folder with a sub-folder for each "
+            "class and a file for each series.",
+            IN_COLUMNS,
+            in_windows(),
         )
     remedy = "Give them with --labels FILE."
     if "label_column" in usable_options:

@@ -84,6 +84,7 @@ class NoticeKind(Enum):
     """Code tells notices apart by their kind, and never by their words."""
 
     READING = auto()  # how a file was taken, where it could have been otherwise
+    SKIPPED = auto()  # a file that could not be read
     REPAIR = auto()  # values that were filled in or left out
     RESAMPLED = auto()
     PREPROCESSING = auto()  # what a step did to some series

@@ -15,13 +15,36 @@ PACKAGE = ROOT / "szvd_cli"
 # Each may import only from those after it. "" is the package's own face.
 LAYERS = [
     *("", "__main__", "cli", "api", "report", "evaluation", "training", "explain", "model"),
-    *("methods", "steps", "load", "windows", "io", "core", "dataset", "labels", "limits", "files"),
+    *(
+        "methods",
+        "steps",
+        "load",
+        "advice",
+        "windows",
+        "io",
+        "core",
+        "dataset",
+        "labels",
+        "limits",
+        "files",
+    ),
     *("python_messages", "wording", "errors", "messages"),
 ]
 # The same holds within io/.
 IO_LAYERS = [
-    *("read", "checks", "multifile", "formats", "labelling", "memory", "align", "layout", "batch"),
-    *("metadata", "table", "sources", "request", "errors"),
+    *(
+        "read",
+        "checks",
+        "fill_values",
+        "multifile",
+        "formats",
+        "labelling",
+        "memory",
+        "align",
+        "layout",
+        "batch",
+    ),
+    *("metadata", "table", "sources", "readings", "request", "errors"),
 ]
 
 

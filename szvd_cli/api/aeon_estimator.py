@@ -7,6 +7,7 @@ import numpy as np
 from aeon.classification import BaseClassifier
 from numpy.typing import ArrayLike
 
+from ..errors import SzvdError
 from ..io.align.conform import conform
 from ..io.memory.arrays import as_dataset, as_vector, is_frame, unmasked
 from ..io.memory.frames import are_frames, frames_as_dataset
@@ -84,12 +85,20 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         schema = self.model_.schema
         dataset = as_dataset(X)
         is_other_length = any(series.shape[1] != schema.length for series in X)
-        may_stretch = schema.on_axis and axes.axis_values(schema.names) is None
+        are_single_values = all(series.shape[1] == 1 for series in X)  # one series, as a column
+        may_stretch = (
+            not are_single_values and schema.on_axis and axes.axis_values(schema.names) is None
+        )
         if is_other_length and may_stretch and not schema.resample:
             repairs = RepairCounts.of(dataset.X, schema._replace(resample=True))
             emit_warnings(repairs.notices(dataset.source, schema), stacklevel=4)
             stretched = Resample(self.model_.pipeline.input_geometry).apply(dataset.X)
             dataset = replace(dataset, X=stretched, unequal=False)
+        if are_single_values and schema.length > 1:
+            raise SzvdError(
+                f"X has {len(X)} series of one point each. If it is a single series, give it as a "
+                "row, as with X.reshape(1, -1)."
+            )
         return self._scores(dataset)
 
     def _predict(self, X: Collection) -> np.ndarray:

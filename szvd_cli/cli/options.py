@@ -251,7 +251,8 @@ layout = combine_options(
     ),
     option(
         "--axis-column COL",
-        "The column of times or wavenumbers in a table with one point a row, or none.",
+        "The column of times or wavenumbers in a table with one point a row, or none if each "
+        "row is a series.",
         _LAYOUT,
     ),
     option("--ignore-columns COLS", "Leave out these columns, as in batch,3-5.", _LAYOUT),
@@ -279,6 +280,12 @@ layout = combine_options(
         "The sampling rate of series that have no times, so that findings are in seconds and Hz.",
         _LAYOUT,
         type=_rate,
+    ),
+    option(
+        "--skip-unreadable",
+        "Leave out the files of a folder that cannot be read, and name them.",
+        _LAYOUT,
+        is_flag=True,
     ),
     option("--transpose", "Read each column as a series.", _LAYOUT, is_flag=True),
     option(

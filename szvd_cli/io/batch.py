@@ -10,6 +10,7 @@ from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
 from .metadata import axes
+from .readings import by_a_column, in_windows
 from .request import ReadRequest
 from .table.text_table import Preamble, TextTable
 
@@ -24,15 +25,11 @@ class LabelChange(NamedTuple):
 
     def error(self, before: str) -> LayoutError:
         """Make the error for a change of label within what should be one series."""
-        remedy = (
-            "If this is a continuous recording, cut it up with --window, as in --window 2s. "
-            "Otherwise name a column that tells the series apart with --id-column"
-        )
-        if self.ids:
-            remedy = f"Correct it, or if these are two series, add --id-column {self.ids}"
         return LayoutError(
             f"{self.location}: {quoted(self.label)} comes after {quoted(before)} within one "
-            f"series. {remedy}."
+            "series. Correct it, unless the series is really several, or a continuous recording.",
+            by_a_column("id_column", filter(None, [self.ids])),
+            in_windows(),
         )
 
 

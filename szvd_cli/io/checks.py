@@ -1,38 +1,165 @@
-"""This is the last check before fitting that what was read is a set of labelled series."""
+"""Every reading is judged here by its values: are these separate samples, and are these classes?"""
 
+import shlex
 from collections import Counter
 
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import Dataset
-from ..errors import LayoutError
+from ..dataset import Dataset, Provenance, Role
+from ..errors import LayoutError, OtherReading
 from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, quoted
 from .layout.header import stand_out_as_axes
 from .layout.wide_rules import MOST_CLASSES_OF_ONE
-from .metadata.schema import is_padded, schema_of
-from .request import ReadOptions
+from .metadata import axes
+from .metadata.schema import is_padded, is_spectral, schema_of
+from .readings import (
+    ALL_BUT_A_LAST_NUMBER,
+    FIRST_WORDS,
+    IN_ROWS,
+    IN_ROWS_ALL_THE_SAME,
+    by_a_column,
+    in_windows,
+    insisting,
+    labels_in_names,
+)
+from .request import NO_COLUMN, ReadOptions, ReadRequest
 
 _VERY_DIFFERENT = 1.5  # the longest series over the shortest
+_MANY_ROWS = 100
+_MOST_CHANNELS = 64
+_FEW_POINTS = 16
+_ROWS_JUDGED = 5000
+_MOST_TRIED = 4  # columns
+# Rows this far apart differ at least so many times as much as neighbours, if they are moments.
+_LAG = 4
+_CREEP = 1.6
+_MOST_LEVELS = 12  # of a quantity, such as a dose, that serve as classes however unevenly filled
 _FEWEST_JUDGED = 8  # series; among fewer, small classes say nothing
 
 
-def check_reading(dataset: Dataset, options: ReadOptions, usable_options: frozenset[str]) -> None:
-    """Refuse a reading that took an axis for a series, or ids or measurements for labels.
+def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozenset[str]) -> None:
+    """Refuse a reading that mistakes what one sample is, or what its class is.
 
     `usable_options` holds those that the source takes, as only they make good advice.
     """
-    is_long = dataset.layout is not None and dataset.layout.is_long
-    if options.header is None and options.axis_column is None and not is_long:
-        _refuse_an_axis_among_the_series(dataset, usable_options)
-    if dataset.labels and not options.names_the_labels and len(dataset) >= _FEWEST_JUDGED:
+    options = request.options
+    if dataset.layout is not None and dataset.layout.is_long:
+        if request.is_strict or options.id_column is None:
+            _refuse_a_file_a_class(dataset, options)
+        _refuse_words_that_take_turns(dataset, options)
+    elif not request.vouches_for_rows:
+        if options.header is None:
+            _refuse_an_axis_among_the_series(dataset)
+        _refuse_moments(dataset)
+    is_told = options.names_the_labels and not request.is_strict
+    if dataset.labels and not is_told and len(dataset) >= _FEWEST_JUDGED:
         _refuse_measurements_as_labels(dataset, dataset.labels, usable_options)
         if "label_column" in usable_options:  # elsewhere labels are declared, not guessed
             _refuse_a_class_a_row(dataset, dataset.labels)
 
 
-def stretching_notices(dataset: Dataset) -> list[Notice]:
+def reading_notices(dataset: Dataset) -> list[Notice]:
+    """Warn of a reading that is allowed, but may not be what was meant."""
+    return _stretching_notices(dataset) + _channels_last_notices(dataset)
+
+
+def recording_readings(dataset: Dataset, options: ReadOptions) -> OtherReading:
+    """List what files that were each read as one series may hold instead.
+
+    That is trials that a column numbers, or else a sample in each row, or a recording to be cut.
+    """
+    assert dataset.layout
+    roles = [column.role for column in dataset.layout.columns]
+    unused = [dataset.layout.spelling(j) for j, role in enumerate(roles) if role is Role.UNUSED]
+    # A file of several trials names their class, unless a pattern cuts its name short.
+    of_trials = {"label_from": FIRST_WORDS} if options.label_from else {}
+    of_windows = {} if dataset.labels else {"label_from": ALL_BUT_A_LAST_NUMBER}
+    attempts = [*by_a_column("id_column", unused[:_MOST_TRIED], **of_trials).attempts]
+    if not unused and Role.AXIS not in roles and dataset.X.shape[1] > 1:
+        attempts += IN_ROWS.attempts
+    return OtherReading([*attempts, *in_windows(**of_windows).attempts])
+
+
+def _refuse_a_file_a_class(dataset: Dataset, options: ReadOptions) -> None:
+    """Refuse whole files of many rows that leave about one series to a class.
+
+    A library of one spectrum for each class is a sound thing, but one recording is not a sample.
+    """
+    n_classes = len(set(dataset.labels or []))
+    is_a_file_each = all(one.file for one in dataset.provenance or [Provenance()])
+    is_long = dataset.X.shape[2] >= _MANY_ROWS and not is_spectral(dataset.names, dataset.axis_name)
+    if is_a_file_each and is_long and n_classes > 1 and len(dataset) < 2 * n_classes:
+        raise LayoutError(
+            f"{dataset.source}: each file was read as one series of up to {dataset.X.shape[2]:,} "
+            f"points, which gives only {len(dataset)} series for {n_classes} classes. The files "
+            "probably hold many samples each.",
+            recording_readings(dataset, options),
+            insisting(id_column=NO_COLUMN),
+        )
+
+
+def _refuse_words_that_take_turns(dataset: Dataset, options: ReadOptions) -> None:
+    layout = dataset.layout
+    assert layout
+    for j, column in enumerate(layout.columns):
+        if column.takes_turns:
+            name = layout.spelling(j)
+            ids = [
+                layout.spelling(i) for i, one in enumerate(layout.columns) if one.role is Role.ID
+            ]
+            raise LayoutError(
+                f"{dataset.source}: the words of {quoted(layout.name_of(j))} take turns within a "
+                "series, so that one series probably holds several samples.",
+                by_a_column(
+                    "id_column", [",".join([*ids, name])] if ids else [], label_column=name
+                ),
+                in_windows(label_column=name),
+                insisting(ignore_columns=",".join(filter(None, [options.ignore_columns, name]))),
+            )
+
+
+def _refuse_moments(dataset: Dataset) -> None:
+    """Refuse a few columns whose rows creep from one to the next, as samples do not."""
+    n, channels, length = dataset.X.shape
+    is_on_an_axis = axes.axis_values(dataset.names) is not None
+    if channels > 1 or length > _MOST_CHANNELS or n < _MANY_ROWS or is_on_an_axis or dataset.groups:
+        return
+    X = np.nan_to_num(dataset.X[:_ROWS_JUDGED, 0])
+    given = np.array(dataset.required_labels()[:_ROWS_JUDGED])
+    is_one_run = given[_LAG:] == given[:-_LAG]
+    if np.mean(given[1:] == given[:-1]) < 0.9 or not is_one_run.any():
+        return
+    near = np.median(np.abs(np.diff(X, axis=0))[: len(is_one_run)][is_one_run], axis=0)
+    far = np.median(np.abs(X[_LAG:] - X[:-_LAG])[is_one_run], axis=0)
+    if np.mean(far > _CREEP * near) >= 0.5:
+        label = (
+            {"label_column": shlex.split(dataset.label_spelling)[0]}
+            if dataset.label_spelling
+            else {}
+        )
+        raise LayoutError(
+            f"{dataset.source}: each row is much like the one before it, so the rows are moments "
+            "of a recording, and not separate samples.",
+            in_windows(**label),
+            IN_ROWS_ALL_THE_SAME,
+        )
+
+
+def _channels_last_notices(dataset: Dataset) -> list[Notice]:
+    _, channels, length = dataset.X.shape
+    if dataset.layout or dataset.window_spec or length > _FEW_POINTS or channels <= 2 * length:
+        return []
+    template = (
+        "{source}: was read as {channels:,} channels of only {length} points. If the channels come "
+        "last in the array, save numpy.swapaxes(X, 1, 2) instead."
+    )
+    fields = {"source": dataset.source, "channels": channels, "length": length}
+    return [Notice(NoticeKind.READING, template, **fields)]
+
+
+def _stretching_notices(dataset: Dataset) -> list[Notice]:
     """Warn if series differ so much in length that stretching them changes their rhythms."""
     if not dataset.unequal and not is_padded(dataset.X):
         return []
@@ -50,17 +177,16 @@ def stretching_notices(dataset: Dataset) -> list[Notice]:
     return [Notice(NoticeKind.RESAMPLED, template, source=dataset.source, **fields)]
 
 
-def _refuse_an_axis_among_the_series(dataset: Dataset, usable_options: frozenset[str]) -> None:
+def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:
     rows = np.flatnonzero(stand_out_as_axes(dataset.X[:, 0]))
     if not len(rows):
         return
-    remedy = "Remove it from the file."
-    if "ignore_rows" in usable_options and dataset.lines:
-        lines = ",".join(str(dataset.lines[i]) for i in rows)
-        remedy = f"Leave it out with --ignore-rows {lines}, or move it to the top as the header."
+    lines = ",".join(str(dataset.lines[i]) for i in rows) if dataset.lines else None
     raise LayoutError(
         f"{dataset.location(rows[0])}: this looks like an axis, not a series: it runs steadily one "
-        f"way, far from all the others. {remedy} If it is a series, add --axis-column none."
+        "way, far from all the others. Remove it, or in a table, make it the header.",
+        OtherReading([{"ignore_rows": lines}] if lines else []),
+        IN_ROWS_ALL_THE_SAME,
     )
 
 
@@ -69,7 +195,9 @@ def _refuse_measurements_as_labels(
 ) -> None:
     distinct = list(dict.fromkeys(given))
     numbers = labels.numeric_classes(distinct)
-    if len(numbers) < len(distinct) or 2 * len(numbers) <= len(dataset):
+    sizes = Counter(given).values()
+    is_rounded = len(distinct) > _MOST_LEVELS and min(sizes) <= 2 and max(sizes) > 2 * min(sizes)
+    if len(numbers) < len(distinct) or (2 * len(numbers) <= len(dataset) and not is_rounded):
         return
     if all(number.is_integer() for number in numbers):
         return
@@ -88,12 +216,13 @@ def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
         return
     if len(sizes) == len(dataset) <= MOST_CLASSES_OF_ONE and not _are_like_ids(given):
         return  # a library of one reference for each class
-    ways = "Take the class from them with --label-from '^([A-Za-z]+)', or give --labels FILE."
-    if dataset.label_spelling:
-        ways += f" If they are classes all the same, add --label-column {dataset.label_spelling}."
+    own = shlex.split(dataset.label_spelling)
     raise LayoutError(
         f"{dataset.source}: {counted(len(dataset), 'series')} have {len(sizes):,} different "
-        f"labels, such as {listed(map(quoted, list(sizes)[:2]))}, so these are probably ids. {ways}"
+        f"labels, such as {listed(map(quoted, list(sizes)[:2]))}, so these are probably ids. The "
+        "classes can be given with --labels FILE.",
+        *labels_in_names(),
+        *(insisting(label_column=name) for name in own),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..dataset import concatenate
 from .align.stack import stack
 from .batch import Batch, to_recordings
+from .fill_values import without_fill_values
 from .formats import archive
 from .formats.registry import check_options, detect_format
 from .labelling import from_names
@@ -55,6 +56,13 @@ def read(
     If windows are to be cut, the batches hold recordings that each have an id. Otherwise they hold
     aligned series. `split` is what the bare name of an archive set means.
     """
+    batches = _batches(paths, request, split, announce, progress)
+    return (without_fill_values(batch, request.source) for batch in batches)
+
+
+def _batches(
+    paths: Paths, request: ReadRequest, split: str | None, announce: Announce, progress: Progress
+) -> Iterator[Batch]:
     if is_multifile(paths):
         return read_files(as_path_list(paths), request, progress)
     (path,) = as_path_list(paths)

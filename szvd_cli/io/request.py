@@ -28,6 +28,7 @@ class ReadOptions(NamedTuple):
     decimal: str | None = None
     window: str | None = None
     rate: float | None = None
+    skip_unreadable: bool = False
 
     def given(self) -> list[str]:
         """Return the names of the options that the user set."""
@@ -60,6 +61,7 @@ class ReadRequest(NamedTuple):
     is_in_a_named_class: bool = False  # its folder or its name says which class it is of
     roles_before: KnownRoles = ()  # of an earlier file of the same folder
     wanted_range: tuple[float, float] | None = None  # of the axis, if the rest will be cropped
+    is_strict: bool = False  # the options are only being tried, so they overrule no doubt
 
     @property
     def known_roles(self) -> KnownRoles:
@@ -68,6 +70,11 @@ class ReadRequest(NamedTuple):
     @property
     def is_windowed(self) -> bool:
         return bool(self.schema.window_spec if self.schema else self.options.window)
+
+    @property
+    def vouches_for_rows(self) -> bool:
+        """This says whether the user has said what a row is, so that it is not to be doubted."""
+        return self.options.axis_column is not None and not self.is_strict
 
     @property
     def has_other_labels(self) -> bool:

@@ -155,6 +155,9 @@ class Absorbance(Filter):
         if self.numbers:
             return X / self.numbers[0]
         is_percent = np.quantile(X, 0.95, axis=2, keepdims=True) > LARGEST_FRACTION
+        # A dark band alone looks like fractions, so what the file says comes first.
+        for channel, name in enumerate(self.input_geometry.channel_names):
+            is_percent[:, channel] |= name.endswith("(%)")
         return X / np.where(is_percent, 100, 1)
 
     def apply(self, X: np.ndarray) -> np.ndarray:

@@ -120,7 +120,6 @@ def test_jcamp_pairs():
         (["1A00%%LLL", "6A08n4o7%J2", "10@"], None, "line 12: its check value"),
         (["1 100 100 100"], None, "3 of the 10 values"),
         (["1A00s999999999"], None, "line 11: it has more values"),
-        (["1 900 1 2 3 4 5 6 7 8 9"], None, "FIRSTY"),
         (["1 100 * 100"], None, r"line 11: '\*'"),
         (["1 100"], "NTUPLES=NMR SPECTRUM", "NTUPLES"),
         (["1 100"], "XYDATA=(XYZ)", "of the form"),

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...dataset import Dataset, Schema, concatenate, trailing_gaps
-from ...errors import SzvdError
+from ...errors import LayoutError, SzvdError
 from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
 from ..metadata import axes, names
 from ..metadata.schema import point_axis, schema_of, target_axis
+from ..readings import IN_COLUMNS
 from . import interpolation
 
 _TRAINING = "the training series"
@@ -178,9 +179,10 @@ def channel_order(
         if not lacking:
             order = [keys.index(key(name)) for name in wanted]
     if len(order) != n_wanted:
-        raise SzvdError(
+        raise LayoutError(
             f"{location}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
-            "Give series with the same channels."
+            "Give series with the same channels.",
+            IN_COLUMNS,
         )
     for j, name in zip(order, wanted or []):
         if own and names.are_other_quantities(own[j], name):

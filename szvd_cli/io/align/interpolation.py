@@ -98,8 +98,11 @@ def not_covered_error(location: str, own: np.ndarray, wanted: np.ndarray, whose:
     """Make the error for a series whose axis lacks some of the wanted points."""
     lacking = wanted[~plan_interpolation(own, wanted).is_covered]
     what = format_extent(lacking) if len(lacking) > 1 else f"{lacking[0]:.7g}"
+    where = (
+        "outside that" if lacking.min() < own.min() and lacking.max() > own.max() else f"at {what}"
+    )
     return SzvdError(
         f"{location}: the axis runs from {format_extent(own)}, and that of {whose} from "
-        f"{format_extent(wanted)}, so there are no values at {what}. Give series that cover the "
+        f"{format_extent(wanted)}, so there are no values {where}. Give series that cover the "
         "whole range, or fit on files cut to the range that they share."
     )

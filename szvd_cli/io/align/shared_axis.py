@@ -10,6 +10,7 @@ from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..batch import Recording
 from ..metadata import axes
+from ..readings import in_windows
 from ..request import ReadRequest
 from . import interpolation
 
@@ -88,7 +89,7 @@ def _with_the_usual_axis(recordings: list[Recording]) -> Recording:
 def _are_clocks(own_axes: list[np.ndarray], n_channels: int) -> bool:
     """Tell whether axes without a name rise from starts that have nothing to do with each other."""
     starts, ends = np.array([(axis[0], axis[-1]) for axis in own_axes]).T
-    is_apart = np.ptp(starts) > (0.5 if n_channels == 1 else 0.05) * (ends - starts).min()
+    is_apart = np.ptp(starts) > (0.5 if n_channels == 1 else 0.05) * np.median(ends - starts)
     return bool((ends > starts).all() and is_apart and len(set(starts)) > min(2, len(starts) - 1))
 
 
@@ -118,13 +119,20 @@ def _covered_by_all(
     low, high = request.wanted_range or (-np.inf, np.inf)
     is_wanted = (axis >= low) & (axis <= high)
     is_shared = np.ones(len(axis), dtype=bool)
-    for one in recordings:
+    # The narrowest comes first, as it is the one to name.
+    for one in sorted(recordings, key=lambda one: 0 if one.axis is None else np.ptp(one.axis)):
         if one.axis is None or one.axis is axis or np.array_equal(one.axis, axis):
             continue
         is_shared &= interpolation.plan_interpolation(one.axis, axis).is_within
         if is_shared[is_wanted].sum() < _ENOUGH_SHARED * is_wanted.sum() or not is_shared.any():
             error = interpolation.not_covered_error(one.location, one.axis, axis, usual.location)
-            raise LayoutError(f"{error} To fit, --preprocess crop:FROM:TO cuts them so.")
+            spans = np.array([np.sort(r.axis[[0, -1]]) for r in recordings if r.axis is not None])
+            first, last = spans[:, 0].max(), spans[:, 1].min()
+            if first < last:
+                raise LayoutError(
+                    f"{error} To fit, --preprocess crop:{first:g}:{last:g} cuts them so."
+                )
+            raise LayoutError(f"{error} No range is shared by all.", in_windows())
     if not is_shared[is_wanted].all():
         template = (
             "{source}: only {n_shared:,} of {points} are used, from {extent}, as not every series "

@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 from ... import limits
@@ -18,7 +19,7 @@ from ..sources.source import Source
 from ..table.cells import UNKNOWN
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.grid import filled_length
-from .base import TABLE_OPTIONS
+from .base import TABLE_OPTIONS, reporting_damage
 from .tabular import TableLines, Tabular
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
@@ -46,10 +47,34 @@ class Workbook(Tabular):
         return TableLines(iter([as_lines(rows)]), Dialect(PRESPLIT, decimal), form)
 
     def label_rows(self, source: Source) -> list[list[str]]:
-        rows, _ = _read_sheet(source, None, commas=False)
+        rows, _ = _read_sheet(source, _sheet_of_labels(source), commas=False)
         if _has_one_column(rows):
             return label_cells([(number, row[0]) for number, row in rows])
         return [[cell.strip() for cell in row] for _, row in rows]
+
+
+def _sheet_of_labels(source: Source) -> str | None:
+    """Return the one sheet with data, other than that of the series, if there are several."""
+    import openpyxl
+
+    with reporting_damage(source, ".xlsx"), warnings.catch_warnings(action="ignore"):
+        sheets = openpyxl.load_workbook(source.file(), read_only=True).worksheets
+        titles = [sheet.title for sheet in _sheets_with_data(sheets, source.name)]
+        of_series = [str(i) == source.sheet for i in range(1, len(sheets) + 1)]
+    taken = {(source.sheet or "").casefold()}
+    taken |= {sheet.title.casefold() for sheet in compress(sheets, of_series)}
+    others = [title for title in titles if title.casefold() not in taken]
+    if len(others) > 1:
+        raise SzvdError(
+            f"{source.name}: the labels could be in {listed(map(quoted, others), last='or')}. "
+            "Save that sheet as a file of its own."
+        )
+    return others[0] if others else None
+
+
+def _sheets_with_data(sheets: list[Any], source: str) -> list[Any]:
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    return [sheet for sheet in visible if next(_rows(sheet, source), None)]
 
 
 def _has_one_column(rows: list[NumberedRow]) -> bool:
@@ -131,8 +156,7 @@ def _rows(sheet: Any, source: str, commas: bool = False) -> Iterator[NumberedRow
 
 def _choose_sheet(sheets: list[Any], source: str, wanted: str | None) -> Any:
     if wanted is None:
-        visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        found = [sheet for sheet in visible if next(_rows(sheet, source), None)] or sheets[:1]
+        found = _sheets_with_data(sheets, source) or sheets[:1]
     else:
         found = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
         found = found or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == wanted]

@@ -55,7 +55,9 @@ class InstrumentFormat(Format):
                 raise SzvdError(f"{one.location}: the axis is damaged. Export the file again.")
         _say_whether_in_percent(found.recordings)
         (quantity,) = found.recordings[0].channel_names or [""]
-        yield replace(found, form=", ".join(filter(None, [found.form, quantity.lower()])))
+        yield replace(
+            found, form=", ".join(filter(None, [found.form, quantity[:1].lower() + quantity[1:]]))
+        )
 
 
 def spectrum(

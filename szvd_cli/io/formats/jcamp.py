@@ -11,11 +11,14 @@ import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
-from ...wording import quoted
+from ...messages import Notice, NoticeKind
+from ...wording import listed, quoted
 from ..batch import Batch, Recording
 from ..metadata import axes
+from ..request import ReadRequest
 from ..sources.lines import Line
 from ..sources.source import Source
+from ..table.cells import parse_cell
 from . import instrument
 from .instrument import InstrumentFormat, peak_list_error, spectrum
 from .jcamp_numbers import BadLine, ordinates, plain_numbers
@@ -34,7 +37,7 @@ _AXES = {
 }
 _QUANTITIES = {
     r"LOG ?\(? ?1/R": instrument.LOG_REFLECTANCE,
-    r"ABS|A$": instrument.ABSORBANCE,
+    r"ABS": instrument.ABSORBANCE,
     r"(% ?)?TRANSM|% ?T": instrument.TRANSMITTANCE,
     r"(% ?)?REFL|% ?R": instrument.REFLECTANCE,
     r"KUBELKA": instrument.KUBELKA_MUNK,
@@ -56,8 +59,16 @@ class Jcamp(InstrumentFormat):
 
     name = "JCAMP-DX"
 
+    def __init__(self, keeps_hertz: bool = False) -> None:
+        self.keeps_hertz = keeps_hertz
+
     def recognises(self, source: Source) -> bool:
         return bool(_START.match(source.head))
+
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
+        # A model that was fitted on NMR spectra in Hz must go on getting them so.
+        in_hertz = request.schema is not None and request.schema.axis_name == instrument.HERTZ
+        return InstrumentFormat.read(Jcamp(in_hertz), source, request)
 
     def spectra(self, source: Source) -> Batch:
         content = source.file().read().removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\0")
@@ -65,9 +76,12 @@ class Jcamp(InstrumentFormat):
         curves = [block for block in blocks if {"XYDATA", "XYPOINTS"} & set(block)]
         if not curves:
             raise _without_a_curve(source, {label for block in blocks for label in block})
+        curves = _of_one_quantity(source, curves)
         found = []
         for block in curves:
             found.append(_spectrum(source, block))
+            if found[-1].axis_name == instrument.HERTZ and not self.keeps_hertz:
+                _convert_to_ppm(found[-1], block)
             limits.check_shape(source.name, len(found), found[-1].length)
             if len(curves) > 1 and "TITLE" in block:
                 found[-1].id = block["TITLE"].text or None
@@ -92,6 +106,60 @@ def _blocks(content: bytes) -> Iterator[Block]:
         record = _Record(number, text.strip(), [])
         block[label] = record
     yield block
+
+
+def _of_one_quantity(source: Source, curves: list[Block]) -> list[Block]:
+    """Leave out blocks of another quantity than the spectra's, such as their variance."""
+    units = [_text(block, "YUNITS") for block in curves]
+    usual = next((unit for unit, block in zip(units, curves) if _quantity(block)), units[0])
+    others = [unit.lower() or "no unit" for unit in dict.fromkeys(units) if unit != usual]
+    if others:
+        template = "{source}: left out its blocks of {others}, which are not spectra like the rest."
+        source.notices.append(
+            Notice(NoticeKind.READING, template, source=source.name, others=listed(others))
+        )
+    return [block for unit, block in zip(units, curves) if unit == usual]
+
+
+def _quantity(block: Block) -> str | None:
+    if _text(block, "YUNITS") != "A":
+        return _named(block, "YUNITS", _QUANTITIES)
+    is_electrical = re.match(r"M?V\b|VOLT", _text(block, "XUNITS"))
+    return (
+        "Current (A)"
+        if is_electrical or "AMM" in _text(block, "DATATYPE")
+        else instrument.ABSORBANCE
+    )
+
+
+def _convert_to_ppm(one: Recording, block: Block) -> None:
+    """Put an NMR spectrum on its chemical shifts, in place. Programs count Hz from any zero."""
+    megahertz = _number(block, "$SF") or _number(block, ".OBSERVEFREQUENCY")
+    if not megahertz or one.axis is None:
+        return
+    shifts = one.axis / megahertz
+    reference = _numbers_in(_text(block, ".SHIFTREFERENCE"))
+    first = _number(block, "$OFFSET")
+    if first is not None:
+        shifts += first - shifts[0]
+    elif len(reference) == 2 and 0 <= reference[0] <= len(shifts):
+        point, shift = reference
+        shifts += shift - shifts[max(int(point) - 1, 0)]
+    one.axis, one.axis_name = shifts, instrument.PPM
+
+
+def _numbers_in(text: str) -> list[float]:
+    """Return those of a record's fields, between commas, that are numbers."""
+    fields = (parse_cell(field.strip(" ()"), "point") for field in text.split(","))
+    return list(filter(math.isfinite, fields))
+
+
+def _number(block: Block, label: str) -> float | None:
+    return next(iter(_numbers_in(_text(block, label))), None)
+
+
+def _text(block: Block, label: str) -> str:
+    return block[label].text.upper() if label in block else ""
 
 
 def _without_a_curve(source: Source, labels: set[str]) -> SzvdError:
@@ -144,11 +212,12 @@ def _spectrum(source: Source, block: Block) -> Recording:
     factor = number("YFACTOR", 1)
     _check_first_value(source, values, factor, number("FIRSTY", math.nan))
     axis_name = _named(block, "XUNITS", _AXES) or ""
-    if axis_name == instrument.MASS and not axes.is_a_grid(axis):
+    is_of_masses = axis_name == instrument.MASS or _text(block, "DATATYPE").startswith("MASS")
+    if is_of_masses and not axes.is_a_grid(axis):
         raise peak_list_error(source)
     if axis_name == instrument.WAVENUMBER and _named(block, "DATATYPE", {"RAMAN": "Raman"}):
         axis_name = instrument.RAMAN_SHIFT
-    return spectrum(source, values * factor, axis, axis_name, _named(block, "YUNITS", _QUANTITIES))
+    return spectrum(source, values * factor, axis, axis_name, _quantity(block))
 
 
 def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated: float) -> None:
@@ -158,13 +227,20 @@ def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated
     slack = 0.01 * (np.nanmax(stored) - np.nanmin(stored) + abs(stored[0]))
     if not (stored % 1 > 0).any():
         slack += 1  # whole numbers were rounded
-    if all(abs(stored[0] * scale - stated) > slack * abs(scale) for scale in (factor, 1)):
-        raise SzvdError(
-            f"{source.name}: its first value is {stored[0] * factor:.6g}, but it states "
-            f"{stated:.6g} as ##FIRSTY, so it is damaged. {_REMEDY}"
-        )
+
+    def differs(value: float, slack: float) -> bool:
+        return all(abs(value * scale - stated) > slack * abs(scale) for scale in (factor, 1))
+
+    if not differs(stored[0], slack):
+        return
+    problem = f"its first value is {stored[0] * factor:.6g}, but it states {stated:.6g} as ##FIRSTY"
+    # Some programs write 0 there, or the last value, coarsely rounded.
+    if stated and differs(stored[-1], 3 * slack):
+        raise SzvdError(f"{source.name}: {problem}, so it is damaged. {_REMEDY}")
+    template = "{source}: {problem}. That is taken for a slip of the program that wrote it."
+    source.notices.append(Notice(NoticeKind.READING, template, source=source.name, problem=problem))
 
 
 def _named(block: Block, label: str, names: dict[str, str]) -> str | None:
-    text = block[label].text.upper() if label in block else ""
+    text = _text(block, label)
     return next((name for spelling, name in names.items() if re.match(spelling, text)), None)

@@ -13,21 +13,22 @@ from ...errors import SzvdError
 from ...messages import Notice, NoticeKind
 from ...wording import listed, quoted
 from ..batch import Batch
+from ..errors import empty_cell
 from ..layout.reader import read_rows
 from ..memory.arrays import as_dataset, as_text
 from ..metadata import axes, names
 from ..request import NO_COLUMN, ReadRequest
 from ..sources.source import Source
-from ..table.cells import is_strictly_monotonic
+from ..table.cells import LONG_RUN, is_strictly_monotonic
 from .base import Format
-from .matlab_variables import MatlabContents, Variables, read_variables
+from .matlab_variables import MatlabContents, Variables, is_version_4, read_variables
 
 _OF_LABELS = re.compile(r"(y|labels?|class(es)?|targets?)_?(train|test|cal|val)?", re.I)
 _MOST_LABEL_COLUMNS = 50
 
 
 class Matlab(Format):
-    """This format is MATLAB's, of versions 5 to 7."""
+    """This format is MATLAB's, of versions 4 to 7."""
 
     name = "MATLAB"
     options = frozenset(
@@ -35,16 +36,25 @@ class Matlab(Format):
     )
 
     def recognises(self, source: Source) -> bool:
-        return source.head.startswith(b"MATLAB 5.0")
+        return source.head.startswith(b"MATLAB 5.0") or is_version_4(source.head)
 
     def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         contents = read_variables(source, is_for_a_model=request.schema is not None)
         variables = _with_labels_as_vectors(contents.variables, request)
+        channels = _vectors_as_channels(variables, request)
+        if channels:
+            yield channels
+            return
         name = _matrix_name(variables, contents, request)
         source.notices += contents.notices + _unreadable_notices(contents)
         vectors = {key: value for key, value in variables.items() if _is_vector(value)}
         vectors.pop(name, None)
-        X = _with_series_in_rows(variables[name], vectors, request)
+        _refuse_damaged_labels(variables, name, request)
+        matrix = variables[name]
+        if not vectors and _starts_with_its_axis(matrix, request):
+            vectors = {f"{name}(:,1)": matrix[:, 0]}
+            matrix = matrix[:, 1:]
+        X = _with_series_in_rows(matrix, vectors, request)
         reader = _VectorFinder(vectors, request)
         label = reader.labels(len(X))
         if _may_have_hidden_labels(contents, label, request):
@@ -64,6 +74,63 @@ class Matlab(Format):
         if len(vectors) != 1:
             raise SzvdError(f"{source.name}: holds {_in_words(variables)}. Save the labels alone.")
         return [[label] for label in _as_text(vectors[0], source.name)]
+
+
+def _vectors_as_channels(variables: Variables, request: ReadRequest) -> Batch | None:
+    """Read a file among many that holds only vectors of one length, as a recording's channels.
+
+    Their names often hold the number of the run, so the channels are named without digits.
+    """
+    vectors = {name: one for name, one in variables.items() if one.dtype.kind in "iuf"}
+    shapes = {one.shape for one in variables.values()}
+    if request.options.sheet or len(shapes) > 1 or not 1 < len(vectors) == len(variables):
+        return None
+    is_a_recording = request.is_windowed or request.is_multifile
+    if not is_a_recording or not all(map(_is_a_channel, vectors.values())):
+        return None
+    dataset = as_dataset(np.array(list(vectors.values()))[None], request.source)
+    bare = [re.sub(r"\d", "", name) for name in vectors]
+    dataset.channel_names = bare if len(set(bare)) == len(bare) else None
+    dataset.form = f"MATLAB's {listed(map(quoted, vectors))} as channels"
+    return Batch.of(dataset)
+
+
+def _is_a_channel(value: np.ndarray) -> bool:
+    return value.ndim == 1 and not _could_be_an_axis(value) and len(set(value.tolist())) > 10
+
+
+def _starts_with_its_axis(X: np.ndarray, request: ReadRequest) -> bool:
+    """Tell whether a tall matrix in a class's folder has an axis as its first column."""
+    is_tall = X.ndim == 2 and X.dtype.kind in "iuf" and len(X) > max(X.shape[1], LONG_RUN)
+    if (
+        not is_tall
+        or request.is_windowed
+        or request.options.transpose
+        or request.options.axis_column
+    ):
+        return False
+    if request.schema:
+        is_expected = len(X) == request.schema.length != X.shape[1]
+    else:
+        is_expected = request.is_multifile
+    first = X[:, 0].astype(float)
+    counts_rows = first[0] in (0, 1) and (np.diff(first) == 1).all()
+    return is_expected and axes.is_a_grid(first) and not counts_rows
+
+
+def _refuse_damaged_labels(variables: Variables, matrix: str, request: ReadRequest) -> None:
+    """Refuse a variable that is named as the labels but cannot serve, before another stands in."""
+    if not request.needs_label_column or request.options.label_column:
+        return
+    sides = variables[matrix].shape
+    named = {n: v for n, v in variables.items() if names.is_label_name(n.rpartition(".")[2])}
+    named.pop(matrix, None)
+    if named and not any(_is_vector(value) and len(value) in sides for value in named.values()):
+        raise SzvdError(
+            f"{request.source}: {_in_words(named)} is not one label for each series of "
+            f"{_in_words({matrix: variables[matrix]})}. Mend it, or name other labels with "
+            "--label-column."
+        )
 
 
 def _unreadable(contents: MatlabContents) -> str:
@@ -199,6 +266,13 @@ def _with_series_in_rows(X: np.ndarray, vectors: Variables, request: ReadRequest
     axis_lengths = {len(value) for value in vectors.values() if _could_be_an_axis(value)}
     if X.ndim == 3:
         return _with_trials_first(X, label_lengths, axis_lengths, request)
+    schema = request.schema
+    if (
+        schema
+        and schema.channels > 1
+        and sorted(X.shape) == sorted([schema.channels, schema.length])
+    ):
+        return _with_trials_first(X[None], set(), set(), request)  # MATLAB drops a side of 1
     if request.options.transpose:
         return X.T
     if request.schema:
@@ -326,6 +400,10 @@ class _VectorFinder:
             if variable:
                 location = f"{dataset.source}, variable {variable}"
                 setattr(dataset, role, _as_text(self.vectors[variable], location))
+                if role == "labels" and "" in (dataset.labels or []) and self.request.needs_labels:
+                    raise empty_cell(
+                        f"{location}, entry {(dataset.labels or []).index('') + 1}", "label"
+                    )
                 words.append(f"{role} in {quoted(variable)}")
         axis = self._axis(length, set(roles.values()))
         if axis:

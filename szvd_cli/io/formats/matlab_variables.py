@@ -1,6 +1,7 @@
 """This module finds what a MATLAB file holds: plain arrays, and objects that SciPy cannot give."""
 
 import io
+import re
 import struct
 import warnings
 import zlib
@@ -19,6 +20,7 @@ from .base import reporting_damage
 Variables = dict[str, np.ndarray]
 _HEADER = 128
 _COMPRESSED = 15
+_KINDS_OF_4 = frozenset(10 * precision + kind for precision in range(6) for kind in range(3))
 
 
 @dataclass
@@ -46,7 +48,7 @@ class MatlabContents:
             *own_name, _, kind, _ = map(_text, value.ravel()[0])
             self.unreadable["".join(own_name) or name] = kind
         elif isinstance(value, np.ndarray) and value.size > 1 and value.dtype.kind in "biufcUO":
-            self.variables[name] = value
+            self.variables[name] = _with_empty_text(value)
 
     def _of_pls_toolbox(self, fields: dict[str, Any]) -> dict[str, Any]:
         """Unpack a PLS_Toolbox data set, whose cells have a row for the samples and a last one for
@@ -88,7 +90,7 @@ def read_variables(source: Source, is_for_a_model: bool = False) -> MatlabConten
 
     contents = MatlabContents(source.name, is_for_a_model)
     with reporting_damage(source, "MATLAB"), warnings.catch_warnings(action="ignore"):
-        ends = _ends_of_variables(source.file(), source.name)
+        ends = [] if is_version_4(source.head) else _ends_of_variables(source.file(), source.name)
         loaded = [loadmat(source.file(), simplify_cells=True)]
         if "None" in loaded[0]:  # SciPy's name for every object, so each hides the one before
             content = source.file().read()
@@ -120,6 +122,24 @@ def _ends_of_variables(file: BinaryIO, source: str) -> list[int]:
         limits.check_expansion(source, packed, unpacked)
         ends.append(file.seek(end))
     return ends
+
+
+def is_version_4(head: bytes) -> bool:
+    """Tell a file of version 4, which has no mark, by the header of its first variable."""
+    for order in "<>" if len(head) > 22 else "":
+        kind, rows, columns, is_complex, size = struct.unpack_from(f"{order}5i", head)
+        is_sound = kind % 1000 in _KINDS_OF_4 and 0 <= kind < 2000 and is_complex in (0, 1)
+        name = head[20 : 20 + size]
+        if is_sound and min(rows, columns) > 0 and re.fullmatch(rb"[A-Za-z]\w*\0", name):
+            return True
+    return False
+
+
+def _with_empty_text(value: np.ndarray) -> np.ndarray:
+    """Make empty text of the empty cells among single values, which SciPy gives as arrays."""
+    if value.dtype != object or value.ndim != 1 or not any(map(np.isscalar, value)):
+        return value
+    return _column(["" if isinstance(one, np.ndarray) and not one.size else one for one in value])
 
 
 def _column(entries: list[Any]) -> np.ndarray:

@@ -34,7 +34,9 @@ FORMATS: list[Format] = [
     Arff(),
 ]
 DELIMITED = Delimited()
-_FOR_ALL = frozenset({"labels", "label_from", "group_from", "ignore_classes", "window", "rate"})
+_FOR_ALL = frozenset(
+    {"labels", "label_from", "group_from", "ignore_classes", "window", "rate", "skip_unreadable"}
+)
 
 
 def format_names() -> list[str]:

@@ -34,6 +34,7 @@ _KINDS = {
     rb"SQLite format 3": "an SQLite database. Export the table as .csv",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never opened. Save it with numpy.savez",
     rb"(\xef\xbb\xbf)?\s*(\{\s*\"|\[\s*[{\[])": "JSON. Write each series as a table, in .csv",
+    rb"version https://git-lfs": "a Git LFS pointer, and not the data. Run git lfs pull",
     rb"%PDF": "a PDF. Export the table as .csv",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Give the numbers behind it, as text or .csv",
 }

@@ -83,11 +83,15 @@ class ColumnProfiles:
         """Name several columns for a message."""
         return listed(map(self.title, columns))
 
-    def spelling(self, j: int) -> str:
-        """Return how an option would name the column."""
+    def option_value(self, j: int) -> str:
+        """Return the value by which an option would name the column."""
         name = self.name(j)
         is_usable = name and "," not in name and (self.header or []).count(name) == 1
-        return shlex.quote(name) if is_usable else str(j + 1)
+        return name if is_usable else str(j + 1)
+
+    def spelling(self, j: int) -> str:
+        """Return that value as it is typed in a shell."""
+        return shlex.quote(self.option_value(j))
 
     def possible_metadata(self, unused: list[int]) -> list[int]:
         """Return the columns that could be facts about the series, as a row number or a point could
@@ -223,6 +227,23 @@ class ColumnProfiles:
         column = self.values[:, j]
         is_counting = self.n > 2 and np.array_equal(column, column[0] + np.arange(self.n))
         return is_counting and bool(self.whole[j]) and (start is None or column[0] in start)
+
+    def counts_steadily(self, j: int) -> bool:
+        """Tell whether column j goes up by 1 after each equal run of rows. It may wrap round."""
+        if not self.whole[j] or not np.isfinite(self.values[:, j]).all():
+            return False
+        steps = np.diff(self.values[:, j])
+        changes = np.flatnonzero(steps)
+        if len(changes) < cells.LONG_RUN:
+            return False
+        runs = np.diff(changes)
+        return bool(min(np.mean(steps[changes] == 1), np.mean(runs == np.median(runs))) > 0.9)
+
+    def takes_turns(self, j: int, series: np.ndarray) -> bool:
+        """Tell whether column j is filled with a few words, each for many rows of a series."""
+        if not self.textual[j] or self.holds_dates(j) or "" in self.cells(j):
+            return False
+        return not self.is_fixed(j, series) and cells.LONG_RUN * self.n_changes(j) < self.n
 
     @cached_property
     def fractional(self) -> bool:

@@ -9,10 +9,12 @@ import numpy as np
 
 from ...dataset import MetadataColumn, Role
 from ...errors import LayoutError, SzvdError
+from ...messages import Notice
 from ...wording import quoted
 from ..batch import LabelChange, Recording, entry_at
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
+from ..readings import by_a_column
 from ..table import cells
 from ..table.column_store import ColumnStore
 from .columns import JOINT, ColumnProfiles, number_runs
@@ -29,6 +31,7 @@ class LongReader:
         first_lines = [number for number, _ in roles.columns.grid.lines[:3]]
         self.is_double_spaced = bool((np.diff(first_lines) > 1).all())
         self.store = store
+        self.notices: list[Notice] = []
         self.roles = roles
         self.columns = roles.columns
         self.ids = roles.all(Role.ID)
@@ -57,6 +60,8 @@ class LongReader:
                 location += f", series {quoted(ids[i]) if ids else i + 1}"
             if self.is_continuous and not self.is_live:
                 rows = self._in_time_order(rows)
+            if self.is_continuous:
+                rows = self._without_events(rows)
             one = self._recording(rows, location)
             one.id = entry_at(ids, i)
             one.group = entry_at(groups, i)
@@ -86,6 +91,15 @@ class LongReader:
         if (np.diff(self.axis[rows]) <= 0).all():
             return _numbers(rows)[::-1]
         return _numbers(rows)[np.argsort(self.axis[rows], kind="stable")]
+
+    def _without_events(self, rows: Rows) -> Rows:
+        """Leave out rows that only mark an event, at a moment that has a row of values too."""
+        is_empty = np.isnan(self.values[0][rows])
+        if self.axis is None or not is_empty.any() or self.roles.one(Role.CHANNEL) is not None:
+            return rows
+        is_empty = np.all([np.isnan(channel[rows]) for channel in self.values], axis=0)
+        is_event = is_empty & np.isin(self.axis[rows], self.axis[rows][~is_empty])
+        return _numbers(rows)[~is_event] if is_event.any() else rows
 
     def _place_breaks(self, recording: Recording, rows: Rows) -> None:
         if self.label is not None:
@@ -177,7 +191,7 @@ class LongReader:
         points = np.flatnonzero(differs) + 1
         at = _numbers(rows)[points] if len(points) else points
         texts = self.store.texts(at, j) if len(points) else []
-        ids = ",".join(map(self.columns.spelling, [*self.ids, j])) if self.ids else ""
+        ids = ",".join(map(self.columns.option_value, [*self.ids, j])) if self.ids else ""
         return [
             LabelChange(point, text, self.store.location(i, j), ids)
             for point, text, i in zip(points.tolist(), texts, at.tolist())
@@ -238,6 +252,7 @@ class LongReader:
             earliest = repeats[rising[repeats + 1].argmin()]
             raise self._repeated_point(rising[earliest : earliest + 2])
         if not runs_one_way:
+            self.notices = self.notices or axes.overlap_notices(self.store.source, axis[rows])
             return rising
         return rows[::-1] if in_time and axis[rows[0]] > axis[rows[-1]] else rows
 
@@ -250,16 +265,13 @@ class LongReader:
             if np.ptp(store.keys(other)[pair])
             and self.columns.distinct(other) <= self.columns.n / 2
         ]
-        remedy = (
-            "The axis starts again here, so this may be a second series. Put a blank line before "
-            "it or give it a file of its own; or remove the line."
-        )
-        if telling:
-            both = ",".join(map(self.columns.spelling, [*self.ids, telling[0]]))
-            remedy = f"If the rows are of different series, add --id-column {both}."
+        ids = [",".join(map(self.columns.option_value, [*self.ids, other])) for other in telling]
         error = LayoutError(
             f"{store.location(pair[1], j)}: the series already has a value at "
-            f"{quoted(store.texts(pair, j)[1])}, on line {store.line(pair[0])}. {remedy}"
+            f"{quoted(store.texts(pair, j)[1])}, on line {store.line(pair[0])}. If a second series "
+            "starts here, put a blank line before it or give it a file of its own; or remove the "
+            "line.",
+            *([by_a_column("id_column", ids)] if ids else []),
         )
         error.layout = self.roles.layout()
         return error

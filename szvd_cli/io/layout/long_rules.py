@@ -124,7 +124,8 @@ def set_aside_clocks(roles: RoleAssignment) -> None:
         is_named = axes.is_axis_name(name) or names.is_counter_name(name)
         is_an_index = bool(columns.header) and not name and columns.whole[j]
         is_a_clock = is_named and (columns.runs_one_way(j, share=0.8) or columns.sweeps(j, True))
-        if (is_a_clock or is_an_index or columns.is_a_row_number(j)) and len(roles.free) > 1:
+        is_a_counter = columns.is_a_row_number(j) or columns.counts_steadily(j)
+        if (is_a_clock or is_an_index or is_a_counter) and len(roles.free) > 1:
             roles.set_aside([j])
 
 

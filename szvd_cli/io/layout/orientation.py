@@ -29,10 +29,8 @@ def may_be_long(table: TextTable, request: ReadRequest) -> bool:
         return True
     if request.is_windowed:
         return table.width <= _MOST_COLUMNS
-    if request.options.axis_column == NO_COLUMN and not (
-        request.is_multifile or request.known_roles
-    ):
-        return False
+    if request.options.axis_column == NO_COLUMN and not request.known_roles:
+        return request.is_multifile and table.width == 1
     if not schema:
         return table.width <= min(_MOST_COLUMNS, max(2 * len(table.head), 20))
     most = max(schema.channels + 1, len(schema.roles)) + _MOST_NOTES

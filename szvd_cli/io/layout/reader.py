@@ -182,7 +182,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
     last = found.recordings[-1]
     if sifter.cut and not request.is_windowed and (last.is_spectrum or last.id):
         table.grid(sifter.cut)  # parsing the short line raises the error that names it
-    notices = table.notices + [_cut_notice(table, line) for line in sifter.cut]
+    notices = table.notices + found.notices + [_cut_notice(table, line) for line in sifter.cut]
     return replace(found, form=form, notices=notices, table=(table, preamble))
 
 
@@ -233,10 +233,18 @@ def _recordings(store: ColumnStore, columns: ColumnProfiles, request: ReadReques
     is_guessed_channel = []
     if not roles.all(Role.CHANNEL):
         is_guessed_channel = [j not in roles.kept for j in roles.free]
+    reader = LongReader(store, roles)
+    recordings = reader.recordings()
+    layout = roles.layout()
+    if len(recordings) > 1 and not roles.all(Role.ID):  # blank lines part them, whatever the words
+        layout = layout._replace(
+            columns=[one._replace(takes_turns=False) for one in layout.columns]
+        )
     return Batch(
-        LongReader(store, roles).recordings(),
+        recordings,
         ", ".join(roles.in_words()),
-        roles.layout(),
+        layout,
+        notices=reader.notices,
         label_name=columns.name(roles.label),
         is_guessed_channel=is_guessed_channel,
         is_a_map=roles.is_a_map,

@@ -75,6 +75,11 @@ class RoleAssignment:
 
     def layout(self) -> TableLayout:
         """Return the roles as a record for `inspect` and for the model."""
+        taking_turns = []
+        if self.is_long and not self.request.is_windowed and not self.schema:
+            series = self.columns.series_numbers(self.all(Role.ID))
+            unused = (j for j in self.notes if j not in self.groups)
+            taking_turns = [j for j in unused if self.columns.takes_turns(j, series)]
         described = []
         for j in range(self.columns.width):
             role, why = self._given.get(j, (Role.VALUE, "it holds numbers, and has no other role"))
@@ -82,7 +87,8 @@ class RoleAssignment:
                 role = Role.GROUP
             if role is Role.VALUE and j in self.kept:
                 why = "an option, the file or the model says so"
-            described.append(ColumnRole(self.columns.name(j), role, why, j in self.kept))
+            name = self.columns.name(j)
+            described.append(ColumnRole(name, role, why, j in self.kept, j in taking_turns))
         return TableLayout(self.is_long, described, self.columns.grid.transposed)
 
     def in_words(self) -> list[str]:

@@ -40,9 +40,6 @@ def _apply_declarations(roles: RoleAssignment) -> None:
         roles.give(Role.LABEL, [declared.label])
     roles.set_aside(declared.notes)
     roles.kept.update(declared.points)
-
-
-def _find_exported_groups(roles: RoleAssignment) -> None:
     if roles.options.group_column is None and names.GROUPS in (roles.columns.header or ()):
         roles.groups = [roles.columns.find(names.GROUPS, "--group-column")]
         roles.set_aside(roles.groups)
@@ -60,7 +57,6 @@ class LayoutRule(NamedTuple):
 RULES = (
     LayoutRule("told", _apply_options, _apply_options, "an option says so"),
     LayoutRule("declared", _apply_declarations, None, "the file declares it so"),
-    LayoutRule("written by szvd", _find_exported_groups, None, "szvd inspect names its groups so"),
     LayoutRule(
         "remembered",
         model_rules.apply_known_names,

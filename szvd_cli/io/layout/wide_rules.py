@@ -7,8 +7,8 @@ import numpy as np
 from ...dataset import Role
 from ...errors import LayoutError, NoLabelsError
 from ...messages import Notice, NoticeKind
-from ...wording import listed
 from ..metadata import axes, names
+from ..readings import IN_COLUMNS, IN_ROWS_ALL_THE_SAME, by_a_column, in_windows, labels_in_names
 from ..request import NO_COLUMN
 from ..table.cells import LONG_RUN
 from . import model_rules
@@ -96,15 +96,12 @@ def _ambiguous_label_error(roles: RoleAssignment, candidates: list[int]) -> Layo
 
 
 def _no_labels(roles: RoleAssignment) -> NoLabelsError:
-    ways = ["Name the column with --label-column"]
-    if roles.columns.textual[roles.notes].any():
-        ways.append("take the class from the ids with --label-from '^([A-Za-z]+)'")
-    ways.append("give the labels with --labels FILE")
-    if not roles.options.transpose and not roles.request.declared.points:
-        ways.append("add --transpose if each series is a column")
     return NoLabelsError(
         f"{roles.request.source}: no column looks like class labels, which repeat from series to "
-        f"series; the first holds measurements or ids. {listed(ways, last='or')}."
+        "series; the first holds measurements or ids. Name the column with --label-column, or give "
+        "the labels with --labels FILE.",
+        *labels_in_names(),
+        IN_COLUMNS,
     )
 
 
@@ -260,7 +257,7 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
     ids_repeat = id_column is not None and LONG_RUN * columns.distinct(id_column) <= columns.n
     is_wide = len(points) > _MOST_CHANNELS and not ids_repeat
     is_on_an_axis = len(points) > 3 and axes.axis_values(columns.names(points)) is not None
-    is_settled = roles.options.axis_column is not None or roles.options.transpose
+    is_settled = roles.request.vouches_for_rows or roles.options.transpose
     if is_settled or is_wide or is_on_an_axis or columns.n < LONG_RUN:
         return
     suspects = [*points[:3], *points[3:][-2:], *roles.notes[:10], *roles.all(Role.ID)]
@@ -270,16 +267,17 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
         if columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN):
             raise LayoutError(
                 f"{source}: {columns.title(j)} goes over the same values again and again, so each "
-                "row is one point of a series, not a whole one. Read it as a long table with "
-                f"--axis-column {columns.spelling(j)}, or row by row with --axis-column none."
+                "row is one point of a series, not a whole one.",
+                by_a_column("axis_column", [columns.option_value(j)]),
+                IN_ROWS_ALL_THE_SAME,
             )
         if _is_a_clock(roles, j, is_named):
             raise LayoutError(
                 f"{source}: {columns.title(j)} runs steadily down the page, so the rows are "
-                "moments of a recording, and this is no table of series. Cut it up with --window, "
-                "as in --window 2s; or add a column that says which series each row belongs to, "
-                f"and give --axis-column {columns.spelling(j)}. To take the rows as series, add "
-                "--axis-column none."
+                "moments of a recording, and this is no table of series.",
+                in_windows(),
+                by_a_column("axis_column", [columns.option_value(j)]),
+                IN_ROWS_ALL_THE_SAME,
             )
 
 

@@ -175,6 +175,25 @@ def uneven_notice(location: str) -> Notice:
     return Notice(NoticeKind.READING, template, location=location)
 
 
+def overlap_notices(location: str, axis: np.ndarray) -> list[Notice]:
+    """Warn of a spectrum's axis that steps back once or twice, as where two detectors overlap."""
+    steps = np.diff(axis)
+    back = np.flatnonzero(steps * np.sign(np.median(steps)) < 0)
+    if not 0 < len(back) <= 2 or len(axis) < 20:
+        return []
+    before, after = axis[: back[0] + 1], axis[back[0] + 1 :]
+    shared = max(before.min(), after.min()), min(before.max(), after.max())
+    if shared[0] >= shared[1]:
+        return []
+    template = (
+        "{location}: the axis steps back from {turn:g} to {start:g}, as where two detectors "
+        "overlap, and their points now alternate there. To leave those out, give --preprocess "
+        "drop:{low:g}:{high:g}."
+    )
+    fields = {"turn": before[-1], "start": after[0], "low": shared[0], "high": shared[1]}
+    return [Notice(NoticeKind.READING, template, location=location, **fields)]
+
+
 def has_the_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
     """Tell whether two axes start and end within less than a step of each other."""
     apart = np.abs(one[[0, -1]] - other[[0, -1]]).max()

@@ -20,12 +20,30 @@ def have_neighbours(names: list[str] | None, X: np.ndarray) -> bool:
         return by_name
     values = X[:, 0, :_MOST_POINTS]
     values = values[:: math.ceil(len(X) / _MOST_SERIES)]
+    is_lettered = names[0][:1].isalpha() and not axes.is_axis_name(names[0].rstrip("0123456789._ "))
+    if by_name and is_lettered and _are_amounts(values):
+        return False
     values = values[:, ~np.isnan(values).any(axis=0)]
     with np.errstate(all="ignore"):
         values = values / np.abs(values).max(initial=1e-300)
         if by_name:
             return not _are_unrelated(values)
         return _are_autocorrelated(values)
+
+
+def _are_amounts(values: np.ndarray) -> bool:
+    """Tell whether positive columns share only a factor for each row, such as its dilution.
+
+    Neighbours must also lie at levels of their own, or this would be said of any noise.
+    """
+    if min(values.shape) < LONG_RUN or (values <= 0).any() or np.isnan(values).mean() > 0.5:
+        return False
+    logs = np.ma.masked_invalid(np.log(values))
+    logs -= logs.mean(axis=1, keepdims=True)
+    means, deviations = logs.mean(axis=0), logs.std(axis=0)
+    Z = (logs - means) / deviations
+    are_apart = abs(means[1:] - means[:-1]) > np.maximum(4 * deviations[1:] / len(logs) ** 0.5, 0.2)
+    return bool(are_apart.mean() > 0.5 and abs((Z[:, 1:] * Z[:, :-1]).mean()) < 0.2)
 
 
 def _are_unrelated(values: np.ndarray) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ... import limits
 from ...dataset import Dataset, Provenance, concatenate
-from ...errors import LayoutError, NoLabelsError
+from ...errors import LayoutError, NoLabelsError, SzvdError
 from ...messages import Notice
 from ...wording import counted, listed, quoted
 from ..align.conform import concatenate_aligned
@@ -20,6 +20,7 @@ from ..request import ReadRequest
 from ..sources.folder import DataFile, folder_labels, list_files, skipping_notices
 from ..sources.source import open_source
 from .cached_layout import CachedLayout
+from .unreadable import UnreadableFiles
 
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _VALUES_A_BATCH = 2**21
@@ -50,7 +51,7 @@ def _datasets(
     reader, files, classes = _set_up(paths, request, by_name)
     batch: list[Recording | Dataset] = []
     n_values = 0
-    for found in progress(map(reader.read, files, classes), len(files), "Reading"):
+    for found in reader.read_all(files, classes, progress):
         batch += found
         n_values += sum((one.values if isinstance(one, Recording) else one.X).size for one in found)
         limits.check(request.source, n_values, limits.MAX_VALUES, "values")
@@ -73,7 +74,7 @@ def _recordings_by_file(
     reader, files, classes = _set_up(paths, request, by_name=False)
     labelled, unlabelled = None, None
     n_values = 0
-    for found in progress(map(reader.read, files, classes), len(files), "Reading"):
+    for found in reader.read_all(files, classes, progress):
         if not request.streaming:
             n_values += sum(one.values.size for one in found)
         limits.check(request.source, n_values, limits.MAX_VALUES, "values")
@@ -82,8 +83,10 @@ def _recordings_by_file(
         else:
             labelled = found[0].location
         yield replace(
-            reader.first, recordings=found, form=reader.form(files), notices=reader.notices
+            reader.first, recordings=found, form=reader.form(files), notices=reader.take_notices()
         )
+    if reader.notices:
+        yield replace(reader.first, recordings=[], notices=reader.take_notices())
     if not labelled:
         reader.refuse_other_classes(files)
     elif unlabelled and request.needs_label_column:
@@ -125,6 +128,20 @@ class _FileReader:
         self.used_folders = False
         self.first = Batch([], "")  # of the first file whose series run down the page
         self._cached_layout: CachedLayout | None = None
+
+    def read_all(
+        self, files: list[DataFile], classes: list[str | None], progress: Progress
+    ) -> Iterator[list[Any]]:
+        """Yield the series of each file. Those that cannot be read are all named, at the end."""
+        failures = UnreadableFiles(self.request, len(files))
+        for file, label in progress(zip(files, classes), len(files), "Reading"):
+            try:
+                found = self.read(file, label)
+            except SzvdError as error:
+                self.notices += failures.add(error)
+            else:
+                yield found
+        failures.raise_if_any()
 
     def read(self, file: DataFile, folder_label: str | None) -> list[Recording] | list[Dataset]:
         """Read one file, and give its series their ids, labels and groups."""
@@ -223,6 +240,11 @@ class _FileReader:
         return replace(
             whole, source=request.source, form=form, notices=self.notices + whole.notices
         )
+
+    def take_notices(self) -> list[Notice]:
+        """Return the notices that have gathered since the last call."""
+        notices, self.notices = self.notices, []
+        return notices
 
     def form(self, files: list[DataFile], of_first: str = "") -> str:
         """Say in words how the files were laid out."""

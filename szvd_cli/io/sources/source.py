@@ -51,6 +51,7 @@ class Source:
         self.name = display_name(path)
         self.notices: list[Notice] = []
         self.encoding = options.encoding
+        self.sheet = options.sheet
         self._raw = raw
         self._ignored = _parse_line_ranges(options.ignore_rows)
         self._streaming = streaming

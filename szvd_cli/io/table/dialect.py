@@ -20,6 +20,7 @@ DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", None: "sp
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,])"(?:[^"]|"")*$')
 _SPLIT_DECIMAL = re.compile(r"\s*[+-]?\d+,\d+([eE][+-]?\d+)?\s*")
+_TWO_NAMES = re.compile(r"[^\d,][^,]*,[^\d,\s][^,]*")
 _MOST_LINES_IN_A_CELL = 20
 
 
@@ -67,7 +68,8 @@ def sniff(texts: list[str], request: ReadRequest) -> Dialect:
     # Spaces inside labels can add a number or two, so the earlier kinds need only come close.
     best = max(numbers for numbers, _ in counts.values())
     delimiter = next((d for d in present if 2 * counts[d][0] > best), present[0])
-    if delimiter == ",":
+    are_pairs = _are_pairs(texts, decimal)
+    if delimiter == "," and not are_pairs:
         # Decimal commas cut numbers into more numbers, but leave words between them.
         for other in present:
             numbers, words = counts[other]
@@ -81,7 +83,7 @@ def sniff(texts: list[str], request: ReadRequest) -> Dialect:
         )
         if is_one_column and len(texts) > 2:
             delimiter = None
-    elif _may_be_one_column(middle):
+    elif _may_be_one_column(middle) and not are_pairs:
         if decimal is None and len(middle) > 2:
             raise SzvdError(
                 f"{request.source}: {quoted(middle[0].strip())} may be one number or two. "
@@ -90,6 +92,13 @@ def sniff(texts: list[str], request: ReadRequest) -> Dialect:
         if decimal == "comma":
             delimiter = "\t"
     return with_decimal(Dialect(delimiter), texts, decimal)
+
+
+def _are_pairs(texts: list[str], decimal: str | None) -> bool:
+    """Tell whether lines such as 400,1515 are two cells, as an option or their header shows."""
+    if decimal == "comma" or not all(map(_SPLIT_DECIMAL.fullmatch, texts[len(texts) // 2 :])):
+        return False
+    return decimal == "point" or any(map(_TWO_NAMES.fullmatch, texts[:3]))
 
 
 def _may_be_one_column(texts: list[str]) -> bool:

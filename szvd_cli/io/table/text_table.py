@@ -271,7 +271,11 @@ class TextTable:
             return False
         numbers, words = self.dialect.count_numbers_and_words(text)
         if not numbers:  # a gap, beside words that say which series it is of
-            is_a_gap = math.isnan(cells.parse_name(key)) and words == self._first_numeric
+            usual_words = sum(cells.parse_name(cell) == cells.WORD for cell in self._rows[-1])
+            is_a_gap = math.isnan(cells.parse_name(key)) and words in (
+                self._first_numeric,
+                usual_words,
+            )
             later = self.dialect.split(text)[self._first_numeric :]
             return is_a_gap and bool(words or key) and not any(map(cells.UNIT.fullmatch, later))
         # A first line whose axis is damaged must be reported, not taken for a setting.
@@ -299,6 +303,7 @@ class TextTable:
             return None
         headed = self.request.options.header
         lines = self.table_lines(self.head[: max(1000, len(self.head) // 2)])
+        self._allow_for_missing_last_cells([text for _, text in lines])
         # The first of two in a row, since a lone one may be a setting and its value.
         starts = (
             i
@@ -322,6 +327,27 @@ class TextTable:
         return Preamble(
             header, above[len(above) - n_lines :], lines[start][0], max(start - n_lines, 0)
         )
+
+    def _allow_for_missing_last_cells(self, texts: list[str]) -> None:
+        """Widen the table, or let its lines be short, where the header shows that some lack cells.
+
+        A logger may write an event only when there is one, or add a column some lines in.
+        """
+        if len(texts) < 4 or self.spare or self.dialect.delimiter is None:
+            return
+        numbers, words = self.dialect.count_numbers_and_words(texts[0])
+        widths = [len(self.dialect.split(text)) for text in texts[:4]]
+        if numbers or words != widths[0] or words < 2:
+            return
+        hold_values = all(self.dialect.count_numbers_and_words(text)[0] > 1 for text in texts[1:4])
+        if hold_values and widths == [self.width - 1] * 4:
+            self.spare = 1
+        elif words > self.width and any(
+            len(self.dialect.split(text)) == words for text in texts[1:]
+        ):
+            self.spare = words - self.width
+            self.width = words
+            self._rows = [row + [""] * self.spare for row in self._rows]
 
     def _names(self, text: str) -> list[str] | None:
         """Return the cells of a line, if they could name the columns."""

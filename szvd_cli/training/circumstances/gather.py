@@ -175,7 +175,7 @@ def _idle_channels(dataset: Dataset) -> Iterator[Circumstance]:
                 Origin.CHANNEL,
                 layout.name_of(j),
                 [f"{value:.6g}" for value in level],
-                option=layout.columns[j].name or str(j + 1),
+                option=layout.spelling(j),
                 order=level,
                 channel=channel,
             )

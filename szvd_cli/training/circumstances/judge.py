@@ -30,6 +30,7 @@ from .trend import trend_explains_gap
 # These are z-scores of likeness: enough to validate again, and enough to be sure of it.
 _SUSPECT = 2.5
 _CERTAIN = 5.0
+_LEAST_ACROSS = 0.35  # of the likeness within classes, as a few donors may be alike by chance
 _MOST_VALIDATED = 3
 _LEAST_RISE = 0.05  # of the error rate
 _FEW_ERRORS = 0.02
@@ -124,7 +125,8 @@ def _suspects(study: Study, result: SearchResult) -> list[_Suspect]:
         is_declared = one.origin is Origin.ID or (one.name in confounding and is_nested)
         if is_declared or max(z) > _SUSPECT:
             cells = factorise(one.levels * (y.max() + 1) + y).tobytes()
-            rank = 2 if z.across_classes > _SUSPECT else int(is_nested)
+            is_one_person = z.across_classes > max(_SUSPECT, _LEAST_ACROSS * z.within_classes)
+            rank = 2 if is_one_person else int(is_nested)
             by_cells.setdefault(cells, []).append((rank, _Suspect(one, max(z))))
     suspects = [max(rivals, key=lambda rival: rival[0])[1] for rivals in by_cells.values()]
     return sorted(suspects, key=lambda suspect: -suspect.likeness)[:_MOST_VALIDATED]
