@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api.aeon_estimator import SZVDClassifier
     from .api.eigenproblem import penalised_eigenvectors
+    from .api.functions import fit, read
     from .api.model import Model, load_model
     from .api.sklearn_estimator import SZVD
     from .errors import SzvdError, SzvdWarning
@@ -21,8 +22,10 @@ __all__ = [
     "SZVDClassifier",
     "SzvdError",
     "SzvdWarning",
+    "fit",
     "load_model",
     "penalised_eigenvectors",
+    "read",
 ]
 
 _HOMES = {
@@ -30,6 +33,8 @@ _HOMES = {
     "SZVDClassifier": ".api.aeon_estimator",
     "SzvdError": ".errors",
     "SzvdWarning": ".errors",
+    "fit": ".api.functions",
+    "read": ".api.functions",
     "Model": ".api.model",
     "load_model": ".api.model",
     "penalised_eigenvectors": ".api.eigenproblem",

@@ -7,13 +7,24 @@ from .advice import with_advice
 from .dataset import Dataset, Schema, concatenate
 from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
 from .io.align.stack import stack
+from .io.batch import Batch
 from .io.checks import check_reading, reading_notices, recording_readings
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
 from .io.labelling.by_file import group_by_file
+from .io.labelling.intervals import interval_columns
 from .io.labelling.label_file import LabelTable
 from .io.multifile.reader import Progress
-from .io.read import Announce, Paths, as_path_list, is_archive_set, is_multifile, read, source_name
+from .io.read import (
+    Announce,
+    Paths,
+    as_path_list,
+    is_a_stream,
+    is_archive_set,
+    is_multifile,
+    read,
+    source_name,
+)
 from .io.readings import IN_COLUMNS, in_windows, labels_in_names
 from .io.request import ReadOptions, ReadRequest
 from .io.sources.source import STDIN, open_source, replayable_stdin
@@ -44,7 +55,7 @@ def load(
     `split` is what the bare name of an archive set means. If training data are refused, the error
     names the other readings that work.
     """
-    request = _make_request(paths, options, schema)
+    request = make_request(paths, options, schema)
     request = request._replace(needs_labels=needs_labels, wanted_range=wanted_range)
     if schema or not needs_labels:
         return _load(paths, request, split, announce, progress)
@@ -64,36 +75,52 @@ def load(
 def _load(
     paths: Paths, request: ReadRequest, split: str | None, announce: Announce, progress: Progress
 ) -> Dataset:
-    options, schema, needs_labels = request.options, request.schema, request.needs_labels
-    table = _read_label_file(options)
-    if table:
-        request = request._replace(options=table.options_for_series(options))
-    batches = list(read(paths, request, split, announce, progress))
+    table = _read_label_file(request.options)
+    own_options = table.options_for_series(request.options) if table else request.options
+    batches = list(read(paths, request._replace(options=own_options), split, announce, progress))
     usable_options = batches[0].usable_options
+    dataset = as_one_dataset(batches, request, table)
+    del batches  # they hold a second copy of every value
+    if request.needs_labels and dataset.labels is None:
+        raise _no_labels_error(dataset, is_multifile(paths), usable_options)
+    return checked_and_grouped(dataset, request, usable_options)
+
+
+def as_one_dataset(
+    batches: list[Batch], request: ReadRequest, table: LabelTable | None = None
+) -> Dataset:
+    """Cut or stack what was read, and give it the labels of any table."""
+    has_intervals = table is not None and interval_columns(table) is not None
     if request.is_windowed:
         from .windows.datasets import cut_windows
 
-        dataset = cut_windows(batches, request)
+        dataset = cut_windows(batches, request, table if has_intervals else None)
     else:
         dataset = concatenate([stack(batch, request) for batch in batches])
-    del batches  # they hold a second copy of every value
-    if table:
-        table.add_to(dataset, options)
-    if needs_labels and dataset.labels is None:
-        raise _no_labels_error(dataset, is_multifile(paths), usable_options)
+    if table and not (has_intervals and request.is_windowed):
+        table.add_to(dataset, request.options)
+    return dataset
+
+
+def checked_and_grouped(
+    dataset: Dataset, request: ReadRequest, usable_options: frozenset[str]
+) -> Dataset:
+    """Leave out unwanted classes, judge a reading that is to be fitted, and settle the groups."""
+    options, schema, needs_labels = request.options, request.schema, request.needs_labels
     dataset = from_names.without_classes(dataset, options.ignore_classes, must_be_there=not schema)
     if not len(dataset):
         raise SzvdError(f"{dataset.source}: --ignore-classes leaves no series. Name fewer classes.")
     if needs_labels and not schema:
         if not request.is_windowed:
-            check_reading(dataset, request._replace(options=options), usable_options)
+            check_reading(dataset, request, usable_options)
         dataset.notices += from_names.missing_value_notices(dataset) + reading_notices(dataset)
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
     return group_windows(dataset, for_training=not schema)
 
 
-def _make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> ReadRequest:
+def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> ReadRequest:
+    """Make the request for some paths, after checking the options that concern windows."""
     if options.window:
         from .windows.spec import parse_window  # these are imported late, as few runs need them
 
@@ -109,7 +136,10 @@ def _make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> 
 
 
 def load_as_for_fit(
-    paths: Paths, options: ReadOptions, announce: Announce, progress: Progress
+    paths: Paths,
+    options: ReadOptions,
+    announce: Announce = _no_announcement,
+    progress: Progress = _no_progress,
 ) -> Dataset:
     """Load data with the doubts and refusals of `fit`, but accept series that have no labels."""
     with replayable_stdin(STDIN in as_path_list(paths)) as rewind:
@@ -137,7 +167,8 @@ def iter_datasets(
             progress=progress,
         )
         return
-    request = _make_request(paths, options, schema)._replace(needs_labels=False, streaming=True)
+    request = make_request(paths, options, schema)._replace(needs_labels=False, streaming=True)
+    request = request._replace(is_live=request.is_windowed and is_a_stream(paths))
     batches = read(paths, request, None, announce, progress)
     if request.is_windowed:
         from .windows.datasets import iter_windows

@@ -16,7 +16,7 @@ from ..explain.reasons import Explainer
 from ..explain.records import ExplanationRecord, explanation_record
 from ..io.memory.frames import frames_as_dataset
 from ..messages import NoticeKind
-from ..model.file import read_model
+from ..model.file import read_model, save_model
 from ..model.model import FittedModel
 from ..python_messages import emit_warnings, python_errors
 from ..windows.memory import as_windows
@@ -161,6 +161,16 @@ class Model(FittedModel):
             dict(zip(("id", "from", "to"), (name, *bounds.start_and_end())))
             for name, bounds in zip(series.ids or [], series.window_bounds or [])
         ]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model file that `szvd predict` and `load_model` read.
+
+        Parameters
+        ----------
+        path : str or path
+            Where to write it. A file that is there is replaced only once the new one is whole.
+        """
+        save_model(self, path)
 
     def score_input(
         self, X: Dataset | ArrayLike, stacklevel: int, warns_of_outliers: bool = True

@@ -1,6 +1,5 @@
 """This is `szvd predict`."""
 
-import os
 from typing import Any
 
 import click
@@ -12,7 +11,7 @@ from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.group_predictions import GroupPredictions
 from ..evaluation.predictor import Predictor
 from ..evaluation.verdict import verdict_of
-from ..io.read import is_multifile, source_name
+from ..io.read import is_a_stream, is_multifile, source_name
 from ..io.sources.source import STDIN
 from ..load import iter_datasets
 from ..model.file import read_model
@@ -94,7 +93,7 @@ def predict(
     writer = PredictionWriter([*model.classes, unknown] if unknown else model.classes, style)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     by_sample = GroupPredictions()
-    predictor = Predictor(model, reporter, source_name(data), is_live=_is_a_stream(data))
+    predictor = Predictor(model, reporter, source_name(data), is_live=is_a_stream(data))
     datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
     n_unknown = 0
     for batch in predictor.score(datasets):
@@ -143,13 +142,6 @@ def _relabel(columns: Columns, is_outlier: np.ndarray, label: str) -> int:
     for row in np.flatnonzero(is_outlier):
         columns["label"][row] = label
     return int(is_outlier.sum())
-
-
-def _is_a_stream(data: tuple[str, ...]) -> bool:
-    """Tell whether the series come from standard input, a pipe or a device, which may never end."""
-    path = data[0]
-    is_stored = os.path.isfile(path) or os.path.isdir(path)
-    return path == STDIN or (os.path.exists(path) and not is_stored)
 
 
 def _names_to_print(

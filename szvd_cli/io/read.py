@@ -17,7 +17,7 @@ from .labelling import from_names
 from .multifile.reader import Progress, format_paths, read_files
 from .request import NO_COLUMN, ReadOptions, ReadRequest
 from .sources.folder import expand_globs, without_extension
-from .sources.source import display_name, open_source
+from .sources.source import STDIN, display_name, open_source
 
 Announce = Callable[[str], None]
 
@@ -31,6 +31,13 @@ def is_multifile(paths: Paths) -> bool:
     """
     given = [paths] if isinstance(paths, str) else paths
     return len(given) > 1 or os.path.isdir(given[0]) or as_path_list(given) != list(given)
+
+
+def is_a_stream(paths: Paths) -> bool:
+    """Tell whether it is standard input, a pipe or a device, which may never end."""
+    path, *others = as_path_list(paths)
+    is_stored = os.path.isfile(path) or os.path.isdir(path)
+    return not others and (path == STDIN or (os.path.exists(path) and not is_stored))
 
 
 def source_name(paths: Paths) -> str:
@@ -95,7 +102,7 @@ def _read_archive_set(
 
 
 def _read_file(path: str, request: ReadRequest) -> Iterator[Batch]:
-    with open_source(path, request.options, request.streaming) as source:
+    with open_source(path, request.options, request.streaming, request.is_live) as source:
         reader = detect_format(source, request)
         for batch in reader.read(source, request):
             yield replace(batch, source_notices=source.notices, usable_options=reader.options)

@@ -56,6 +56,7 @@ class ReadRequest(NamedTuple):
     schema: Schema | None = None  # of the model that the series are for
     needs_labels: bool = True
     streaming: bool = False  # hand over series as they arrive
+    is_live: bool = False  # it is a pipe of rows for windows, on which no bad line ends the run
     is_multifile: bool = False  # it is one file of several, and so may well be a single series
     declared: DeclaredColumns = DeclaredColumns()
     is_in_a_named_class: bool = False  # its folder or its name says which class it is of
@@ -75,6 +76,11 @@ class ReadRequest(NamedTuple):
     def vouches_for_rows(self) -> bool:
         """This says whether the user has said what a row is, so that it is not to be doubted."""
         return self.options.axis_column is not None and not self.is_strict
+
+    @property
+    def may_label_itself(self) -> bool:
+        """This says whether no folder and no option gives the class, so that a file's own may."""
+        return not self.is_in_a_named_class and not self.has_other_labels
 
     @property
     def has_other_labels(self) -> bool:

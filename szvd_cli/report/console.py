@@ -11,6 +11,7 @@ from typing import Any
 from ..messages import Notice
 from .escaping import escape_controls
 
+_MOST_REMEMBERED = 10_000  # notices, so that the memory of a live run stays flat
 _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 
@@ -66,6 +67,8 @@ class Reporter:
     def __call__(self, *notices: str | Notice) -> None:
         for notice in map(str, notices):
             if not self.quiet and notice not in self._said:
+                if len(self._said) > _MOST_REMEMBERED:
+                    self._said.clear()
                 self._said.add(notice)
                 print(escape_controls(notice), file=sys.stderr, flush=True)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..dataset import MetadataColumn, WindowSpec
 from ..io.batch import Recording
 from ..wording import significant
-from .spec import SAME_RATE, time_unit, usual_step
+from .spec import SAME_RATE, row_step
 
 NYQUIST = 0.5  # cycles a point
 _FLAT = 0.7  # the share of a recording's frequencies that resampling leaves as they are
@@ -24,7 +24,7 @@ def bandwidths_of(recordings: list[Recording], window_spec: WindowSpec) -> tuple
     recordings = [one for one in recordings if one.length > 1]
     if not recordings:
         return ()
-    steps = np.array([_row_step(one, window_spec) for one in recordings]) / window_spec.interval
+    steps = np.array([row_step(one, window_spec) for one in recordings]) / window_spec.interval
     rows_a_value = np.array([list(map(_rows_a_value, one.values)) for one in recordings])
     slowest = (rows_a_value * steps[:, None]).max(axis=0)
     is_limited = (slowest > SAME_RATE) | (steps.max() > SAME_RATE * steps.min())
@@ -36,15 +36,11 @@ def bandwidths_of(recordings: list[Recording], window_spec: WindowSpec) -> tuple
 
 def note_rates(recordings: list[Recording], window_spec: WindowSpec) -> None:
     """Give each recording its sampling rate as a note, in place, if the rates differ."""
-    steps = [_row_step(one, window_spec) if one.length > 1 else np.nan for one in recordings]
+    steps = [row_step(one, window_spec) if one.length > 1 else np.nan for one in recordings]
     if np.fmax.reduce(steps) > SAME_RATE * np.fmin.reduce(steps):
         for one, step in zip(recordings, steps):
             note = MetadataColumn("sampling rate", "", [significant(1 / step, 2)])
             one.notes = [*one.notes, note]
-
-
-def _row_step(recording: Recording, window_spec: WindowSpec) -> float:
-    return usual_step(recording) * time_unit(recording, window_spec)
 
 
 def _rows_a_value(channel: np.ndarray) -> float:

@@ -40,12 +40,12 @@ class WindowCutter:
         self.n_rows_used = 0
         self.n_windows = 0
         self.n_pauses = 0
-        self.n_gaps = 0
+        self.n_gaps = np.zeros(len(first.values), dtype=int)  # by channel
         self.longest = 0.0  # the time of its longest unbroken stretch
         self._unit = time_unit(first, window_spec)
         self._zero = 0.0 if first.axis is None else float(first.axis[0])
         opening = (window_spec.length - 1.5) * window_spec.interval
-        self._clock = Clock(opening, _LEAST_PAUSE * window_spec.interval)
+        self._clock = Clock(opening, _LEAST_PAUSE * window_spec.interval, window_spec.interval)
         self._untimed = first.values[:, :0]  # rows whose times the clock has yet to give
         self._marks: deque[tuple[int, str | None]] = deque()  # rows that break, and their labels
         self._label = first.label  # of the rows that are being cut
@@ -53,6 +53,11 @@ class WindowCutter:
         self._run = 0  # how many times the label has changed
         self._last_used = -1
         self._begin_stretch(0)
+
+    @property
+    def n_rows_waiting(self) -> int:
+        """This counts the rows that have come since the last window ended."""
+        return self.n_rows - self._last_used - 1
 
     @property
     def row_step(self) -> float:
@@ -64,7 +69,7 @@ class WindowCutter:
         self._mark_breaks(piece)
         stamps = self.n_rows + np.arange(piece.length) if piece.axis is None else piece.axis
         self.n_rows += piece.length
-        self.n_gaps += int(np.isnan(piece.values).sum())
+        self.n_gaps += np.isnan(piece.values).sum(axis=1)
         self._untimed = _end_to_end(self._untimed, piece.values)
         yield from self._cut(self._clock.add((stamps - self._zero) * self._unit, is_last=False))
         if self._clock.n_held > limits.MAX_POINTS:
@@ -139,6 +144,10 @@ class WindowCutter:
         starts = origin + np.arange(self._n_cut, max(n_begun, self._n_cut + 1)) * step * interval
         firsts = np.searchsorted(times, starts - self.row_step / 2)
         lasts = np.searchsorted(times, starts + (length - 1) * interval - self.row_step / 2)
+        if self._clock.sampling and self._clock.sampling.is_rounded:
+            lasts = _lasts_by_count(
+                times, starts + (length - 1) * interval, firsts + length - 1, lasts, interval
+            )
         n_full = int(np.count_nonzero(lasts < len(times)))
         full = WindowSpans(starts, firsts, lasts).take(slice(n_full))
         batch = max(1, _VALUES_A_BATCH // (length * len(rows.values)))
@@ -178,6 +187,15 @@ class WindowCutter:
         elif not self.window_spec.in_seconds:
             return (times / self._unit + [[1], [0]]).round().astype(int).tolist()
         return [[round(time, 6) for time in row] for row in times.tolist()]
+
+
+def _lasts_by_count(
+    times: np.ndarray, ends: np.ndarray, by_count: np.ndarray, by_time: np.ndarray, interval: float
+) -> np.ndarray:
+    """End each window by counting its rows, where a rounded stamp is near enough to allow that."""
+    stamps = times[np.minimum(by_count, len(times) - 1)]
+    may_fit = np.where(by_count < len(times), np.abs(stamps - ends), stamps - ends) < interval
+    return np.where(may_fit, by_count, by_time)
 
 
 def _end_to_end(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Recordings become data sets of windows here, with notices on what was left out."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,20 +12,25 @@ from ..errors import SzvdError
 from ..io.align.channels import with_shared_channels
 from ..io.align.conform import channel_order
 from ..io.batch import Batch, Recording
+from ..io.labelling.intervals import label_by_intervals
+from ..io.labelling.label_file import LabelTable
 from ..io.metadata import axes
 from ..io.request import ReadRequest
-from ..messages import Notice, NoticeKind
-from ..wording import counted, format_duration, listed, percentage, significant
+from ..messages import Notice
 from .bandwidth import bandwidths_of, note_rates
 from .cutter import WindowBatch, WindowCutter
-from .spec import choose_window_spec, with_overrides
+from .row_counts import RowCounts
+from .spec import choose_window_spec, time_unit, with_overrides
+from .watch import RecordingWatch
 
-_MOST_NAMED = 3
-_SLOWER = 1.1
 
+def cut_windows(
+    parts: Iterable[Batch], request: ReadRequest, intervals: LabelTable | None = None
+) -> Dataset:
+    """Cut all the windows, at the model's rate or else at one that suits all the recordings.
 
-def cut_windows(parts: Iterable[Batch], request: ReadRequest) -> Dataset:
-    """Cut all the windows, at the model's rate or else at one that suits all the recordings."""
+    `intervals` is a table of labels for stretches of time.
+    """
     batches = list(parts)
     recordings = [one for part in batches for one in part.recordings]
     notices = list(dict.fromkeys(notice for part in batches for notice in part.notices))
@@ -37,20 +42,28 @@ def cut_windows(parts: Iterable[Batch], request: ReadRequest) -> Dataset:
     else:
         found = with_shared_channels(found)
         window_spec = choose_window_spec(found.recordings, request.options, found.notices)
+    if intervals:
+        clocks = [_clock(one, window_spec) for one in found.recordings]
+        label_by_intervals(found.recordings, intervals, request.options.label_column, clocks)
+        found = replace(found, form=f"{found.form}, labels from {intervals.source}")
     bandwidths = () if request.schema else bandwidths_of(found.recordings, window_spec)
     if not request.schema:
         note_rates(found.recordings, window_spec)
-    row_counts = _RowCounts(window_spec, request)
+    row_counts = RowCounts(window_spec, request)
     windows = []
     n_windows = 0
+    notices = []
     for batch in _windows_in([found], row_counts):
+        if isinstance(batch, Notice):
+            notices.append(batch)
+            continue
         if batch.label == "" and request.needs_labels:
             row_counts.n_unlabelled += len(batch.X)
             continue
         windows.append(batch)
         n_windows += len(batch.X)
         _refuse_too_many(request.source, n_windows, batch.X[0].size)
-    notices = found.notices + row_counts.notices(n_windows)
+    notices += row_counts.notices(n_windows)
     dataset = _as_dataset(windows, window_spec, request)
     return replace(
         dataset,
@@ -65,39 +78,63 @@ def cut_windows(parts: Iterable[Batch], request: ReadRequest) -> Dataset:
 def iter_windows(parts: Iterable[Batch], request: ReadRequest) -> Iterator[Dataset]:
     """Yield a model's windows as they fill.
 
-    The last data set is empty, and has the closing notices.
+    Notices come as they arise, each in a data set that is empty.
     """
     assert request.schema
     assert request.schema.window_spec
     window_spec = with_overrides(request.schema.window_spec, request.options)
-    row_counts = _RowCounts(window_spec, request)
+    row_counts = RowCounts(window_spec, request)
     n_windows = 0
+    nothing = Dataset(np.empty((0, request.schema.channels, window_spec.length)), request.source)
     for batch in _windows_in(parts, row_counts):
-        n_windows += len(batch.X)
-        yield replace(
-            _as_dataset([batch], window_spec, request), notices=list(row_counts.reading_notices)
-        )
-    nothing = np.empty((0, request.schema.channels, window_spec.length))
-    notices = [*row_counts.reading_notices, *row_counts.notices(n_windows)]
-    yield Dataset(nothing, request.source, notices=notices)
+        if isinstance(batch, Notice):
+            yield replace(nothing, notices=[batch])
+        else:
+            n_windows += len(batch.X)
+            yield _as_dataset([batch], window_spec, request)
+    yield replace(nothing, notices=row_counts.notices(n_windows))
 
 
-def _windows_in(batches: Iterable[Batch], row_counts: "_RowCounts") -> Iterator[WindowBatch]:
-    schema = row_counts.request.schema
-    cutters: dict[str, WindowCutter] = {}
+def _clock(recording: Recording, window_spec: WindowSpec) -> tuple[np.ndarray, float | None]:
+    """Return a recording's times as `predict` prints them, and the seconds in their unit."""
+    unit = time_unit(recording, window_spec)
+    if recording.axis is not None:
+        return recording.axis, unit if window_spec.in_seconds else None
+    rows = np.arange(recording.length)
+    return (rows * unit, 1.0) if window_spec.in_seconds else (rows, None)
+
+
+def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[WindowBatch | Notice]:
+    """Yield the windows of some batches, and notices in their places among them."""
+    request = row_counts.request
+    cutters: dict[str, tuple[WindowCutter, RecordingWatch]] = {}
+
+    def watched(
+        windows: Iterable[WindowBatch], watch: RecordingWatch
+    ) -> Iterator[WindowBatch | Notice]:
+        for own in windows:
+            for bounds in own.window_bounds if request.schema else []:
+                yield from watch.rate_notices(bounds)
+            yield own
+
     for batch in batches:
-        row_counts.reading_notices |= dict.fromkeys(batch.notices)
+        yield from batch.notices
         for piece in batch.recordings:
-            if schema:
-                piece = _as_for_the_model(schema, piece)
+            if request.schema:
+                piece = _as_for_the_model(request.schema, piece)
             if piece.location not in cutters:
                 _refuse_a_spectrum(piece)
-                cutters[piece.location] = WindowCutter(piece, row_counts.window_spec)
-            yield from cutters[piece.location].add(piece)
+                cutter = WindowCutter(piece, row_counts.window_spec)
+                cutters[piece.location] = cutter, RecordingWatch(cutter)
+            cutter, watch = cutters[piece.location]
+            yield from watched(cutter.add(piece), watch)
+            if request.is_live:
+                yield from watch.waiting_notices()
             if not batch.is_unfinished:
-                yield from row_counts.closing(cutters.pop(piece.location))
-    for cutter in cutters.values():
-        yield from row_counts.closing(cutter)
+                del cutters[piece.location]
+                yield from watched(row_counts.closing(cutter), watch)
+    for cutter, watch in cutters.values():
+        yield from watched(row_counts.closing(cutter), watch)
 
 
 def _as_for_the_model(schema: Schema, recording: Recording) -> Recording:
@@ -176,119 +213,3 @@ def _as_dataset(
         notes=concatenate_metadata(notes),
         **by_window,
     )
-
-
-@dataclass
-class _RowCounts:
-    """These counts say what became of the rows of the recordings that have been cut."""
-
-    window_spec: WindowSpec
-    request: ReadRequest
-    n_rows: int = 0
-    n_rows_used: int = 0
-    n_pauses: int = 0
-    n_gaps: int = 0
-    n_unlabelled: int = 0  # windows
-    longest: float = 0.0
-    too_short: list[str] = field(default_factory=list)
-    doubtful_rate: Notice | None = None
-    reading_notices: dict[Notice, None] = field(default_factory=dict)
-
-    def closing(self, cutter: WindowCutter) -> Iterator[WindowBatch]:
-        """Yield a recording's last windows, and add its counts."""
-        yield from cutter.close()
-        self.n_rows += cutter.n_rows
-        self.n_rows_used += cutter.n_rows_used
-        self.n_pauses += cutter.n_pauses
-        self.n_gaps += cutter.n_gaps
-        self.longest = max(self.longest, cutter.longest)
-        if not cutter.n_windows:
-            self.too_short.append(cutter.recording.location)
-        if self.request.schema:
-            self.doubtful_rate = self.doubtful_rate or _rate_notice(cutter)
-
-    def notices(self, n_windows: int) -> list[Notice]:
-        """Return the notices on what was left out. Raise an error if there was no window at all."""
-        if not n_windows:
-            raise self._no_windows()
-        found = [self.doubtful_rate] if self.doubtful_rate else []
-        n_left_out = self.n_rows - self.n_rows_used
-        if n_left_out or self.n_pauses:
-            found.append(self._rows_left_out(n_left_out))
-        if self.too_short:
-            found.append(
-                self._notice(
-                    "left out {short} with no unbroken stretch as long as a window: {names}.",
-                    short=counted(len(self.too_short), "recording"),
-                    names=listed(self.too_short, _MOST_NAMED),
-                )
-            )
-        if self.n_unlabelled:
-            windows = counted(self.n_unlabelled, "window")
-            found.append(self._notice("left out {windows} whose label is empty.", windows=windows))
-        if self.n_gaps:
-            found.append(
-                self._notice(
-                    "lacks {gaps}. Gaps are interpolated, and a window with a gap of over a "
-                    "quarter of its length is left out.",
-                    gaps=counted(self.n_gaps, "value"),
-                )
-            )
-        return found
-
-    def _rows_left_out(self, n_left_out: int) -> Notice:
-        pauses = ""
-        if self.n_pauses:
-            pauses = f" No window spans {_the_pauses(self.n_pauses)}."
-        return self._notice(
-            "left out {rows} ({share}), which lie in no whole window.{pauses}",
-            rows=f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
-            share=percentage(n_left_out / self.n_rows),
-            pauses=pauses,
-        )
-
-    def _notice(self, template: str, **fields: str) -> Notice:
-        return Notice(
-            NoticeKind.REPAIR, "{source}: " + template, source=self.request.source, **fields
-        )
-
-    def _no_windows(self) -> SzvdError:
-        source, window_spec = self.request.source, self.window_spec
-        wanted = window_spec.length * window_spec.interval
-        if self.longest >= wanted:
-            lacks = "an empty label" if self.n_unlabelled else "a long gap in some channel"
-            return SzvdError(f"{source}: every window has {lacks}. Fill those in.")
-        window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
-        remedy = "Give a longer recording" if self.request.schema else "Give a shorter --window"
-        return SzvdError(
-            f"{source}: a window of {window} is too long, as the longest stretch with no pause "
-            f"and no change of label has {longest}. {remedy}."
-        )
-
-
-def _the_pauses(count: int) -> str:
-    return "the one pause" if count == 1 else f"any of the {count:,} pauses"
-
-
-def _in_words(time: float, window_spec: WindowSpec) -> str:
-    points = counted(round(time / window_spec.interval), "point")
-    return f"{format_duration(time)} ({points})" if window_spec.in_seconds else points
-
-
-def _rate_notice(cutter: WindowCutter) -> Notice | None:
-    one, window_spec = cutter.recording, cutter.window_spec
-    if one.axis is None and window_spec.in_seconds and not window_spec.untimed_interval:
-        template = (
-            "{location}: has no times, so it is taken to be at the model's rate of {rate} Hz. "
-            "If it is not, give {--rate}."
-        )
-        rate = significant(1 / window_spec.interval, 4)
-        return Notice(NoticeKind.READING, template, location=one.location, rate=rate)
-    if cutter.row_step > _SLOWER * window_spec.interval:
-        template = (
-            "{location}: is sampled at only {share:.0%} of the model's rate, so it lacks the "
-            "highest frequencies that the model saw, and its labels may be wrong."
-        )
-        share = window_spec.interval / cutter.row_step
-        return Notice(NoticeKind.RESAMPLED, template, location=one.location, share=share)
-    return None

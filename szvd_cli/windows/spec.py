@@ -21,6 +21,7 @@ from .clock import estimate_sampling
 SAME_RATE = 1.05  # times the slowest
 _SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
 _CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
+_ROWS_JUDGED = 2000
 _OUR_ERA = (3e8, 4e9)  # in seconds since 1970
 
 
@@ -69,20 +70,19 @@ def _parse_size(text: str) -> WindowSize | None:
 
 
 def stated_unit(recording: Recording) -> float | None:
-    """Return the seconds in a unit of a recording's clock, if the file itself shows that."""
+    """Return the seconds in a unit of a recording's clock, if the file itself says that."""
     if recording.axis is None:
         return None
-    if recording.is_dated:
-        return 1.0
-    named = axes.seconds_per_unit(recording.axis_name)
-    if named:
-        return named
-    if axes.is_time_name(recording.axis_name) or not recording.axis_name:
-        # Stamps that count from 1970 show their unit by their size.
-        for unit in _CLOCK_UNITS:
-            if _OUR_ERA[0] < recording.axis[0] * unit < _OUR_ERA[1]:
-                return unit
-    return None
+    return 1.0 if recording.is_dated else axes.seconds_per_unit(recording.axis_name)
+
+
+def _unit_by_size(recording: Recording) -> float | None:
+    """Guess the unit of stamps that seem to count from 1970."""
+    is_a_clock = axes.is_time_name(recording.axis_name) or not recording.axis_name
+    if recording.axis is None or not is_a_clock:
+        return None
+    first = recording.axis[0]
+    return next((unit for unit in _CLOCK_UNITS if _OUR_ERA[0] < first * unit < _OUR_ERA[1]), None)
 
 
 def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
@@ -91,9 +91,17 @@ def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
     """
     if recording.axis is None:
         return window_spec.untimed_interval or window_spec.interval
-    if window_spec.in_seconds:
-        return stated_unit(recording) or window_spec.clock_unit
-    return window_spec.clock_unit
+    if not window_spec.in_seconds:
+        return window_spec.clock_unit
+    stated, guess = stated_unit(recording), _unit_by_size(recording)
+    if stated or not guess:
+        return stated or window_spec.clock_unit
+    # Stamps that count from boot can look like those from 1970, so a known rate outranks the guess.
+    sampling = estimate_sampling(recording.axis[:_ROWS_JUDGED])
+    if not sampling or not window_spec.interval:
+        return guess
+    units = (guess, window_spec.clock_unit, *_CLOCK_UNITS)
+    return min(units, key=lambda unit: abs(math.log(unit * sampling.step / window_spec.interval)))
 
 
 def choose_window_spec(
@@ -103,15 +111,18 @@ def choose_window_spec(
     up.
     """
     length, step = parse_window(options.window or "")
-    steps = [(one, usual_step(one)) for one in recordings if one.length > 1]
+    steps = [(one, _usual_step(one)) for one in recordings if one.length > 1]
     if not steps:
         steps = [(recordings[0], 1)]
     units = _units(steps, options.rate, length.is_time or step.is_time, notices)
-    in_units = WindowSpec(length=0, step=0, interval=1.0, **units._asdict())
-    intervals = np.array([own * time_unit(one, in_units) for one, own in steps])
+    told = 1 / options.rate if options.rate else 0.0
+    in_units = WindowSpec(length=0, step=0, interval=told, **units._asdict())
+    intervals = np.array([row_step(one, in_units) for one, _ in steps])
+    window_spec = in_units._replace(interval=1 / _common_rate(1 / intervals))
     if options.rate and not units.untimed_interval:
         _refuse_another_rate(steps[0][0].location, intervals, options.rate)
-    window_spec = in_units._replace(interval=1 / _common_rate(1 / intervals))
+    if told and 1 / SAME_RATE < told / window_spec.interval < SAME_RATE:
+        window_spec = in_units
     if intervals.max() > SAME_RATE * intervals.min():
         fastest, slowest = (steps[i][0].location for i in (intervals.argmin(), intervals.argmax()))
         template = (
@@ -160,14 +171,20 @@ def _with_window(window_spec: WindowSpec, text: str) -> WindowSpec:
     return window_spec._replace(length=length, step=step)
 
 
-def usual_step(recording: Recording) -> float:
+def _usual_step(recording: Recording, expected: float = 0.0) -> float:
     """Return the usual time from row to row, on the recording's own clock."""
-    if recording.axis is None:
+    if recording.axis is None or recording.length < 2:
         return 1.0
-    sampling = estimate_sampling(recording.axis)
+    sampling = estimate_sampling(recording.axis, expected)
     if not sampling:
         raise stuck_clock_error(recording.location)
     return sampling.step
+
+
+def row_step(recording: Recording, window_spec: WindowSpec) -> float:
+    """Return the usual time from row to row, in the time of a window spec."""
+    unit = time_unit(recording, window_spec)
+    return unit * _usual_step(recording, window_spec.interval / unit)
 
 
 def stuck_clock_error(location: str) -> SzvdError:
@@ -186,8 +203,10 @@ def _units(
 ) -> TimeUnits:
     """Settle the units of time. Without seconds, time is in the units of the recordings."""
     untimed = [one for one, _ in steps if one.axis is None]
-    named = list(filter(None, (stated_unit(one) for one, _ in steps)))
-    unnamed = [(one, step) for one, step in steps if one.axis is not None and not stated_unit(one)]
+    # --rate outranks a guess from the size of the stamps.
+    known = [stated_unit(one) or (None if rate else _unit_by_size(one)) for one, _ in steps]
+    named = list(filter(None, known))
+    unnamed = [pair for pair, unit in zip(steps, known) if pair[0].axis is not None and not unit]
     unit: float | None = 1.0
     if unnamed:
         unit = _unnamed_unit(*unnamed[0], rate, notices)
@@ -222,7 +241,8 @@ def _unnamed_unit(
     """
     if rate:
         exact = 1 / (rate * step)
-        return next((unit for unit in _CLOCK_UNITS if 0.8 < unit / exact < 1.25), exact)
+        agrees = (unit for unit in _CLOCK_UNITS if 0.8 < unit / exact < 1.25)
+        return next(agrees, _unit_by_size(recording) or exact)
     if step >= 1:
         return None
     template = (

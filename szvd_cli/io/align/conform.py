@@ -189,6 +189,7 @@ def channel_order(
             raise SzvdError(
                 f"{location}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
                 f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
-                "quantity, in the same unit."
+                "quantity, in the same unit. If each sensor has a file of its own, join the files "
+                "of a recording into one table, with a column for each channel."
             )
     return order

@@ -234,8 +234,9 @@ def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated
     if not differs(stored[0], slack):
         return
     problem = f"its first value is {stored[0] * factor:.6g}, but it states {stated:.6g} as ##FIRSTY"
-    # Some programs write 0 there, or the last value, coarsely rounded.
-    if stated and differs(stored[-1], 3 * slack):
+    # Some programs write 0 there, or the last or the largest value, coarsely rounded.
+    slips = (stored[-1], np.nanmax(stored))
+    if stated and all(differs(value, 5 * slack) for value in slips):
         raise SzvdError(f"{source.name}: {problem}, so it is damaged. {_REMEDY}")
     template = "{source}: {problem}. That is taken for a slip of the program that wrote it."
     source.notices.append(Notice(NoticeKind.READING, template, source=source.name, problem=problem))

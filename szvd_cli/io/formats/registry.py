@@ -7,6 +7,8 @@ from ..request import ReadRequest
 from ..sources.source import Source
 from .arff import Arff
 from .base import Format
+from .edf import Edf
+from .edge_impulse import EdgeImpulse
 from .excel import Workbook
 from .jcamp import Jcamp
 from .matlab import Matlab
@@ -17,6 +19,7 @@ from .spc import Spc
 from .tabular import Delimited
 from .ts import Ts
 from .unsupported import refuse_if_not_text
+from .wav import Wav
 from .wire import Wire
 
 # The first to recognise a source reads it. Any other text is taken as delimited.
@@ -25,6 +28,9 @@ FORMATS: list[Format] = [
     Npz(),
     Npy(),
     Matlab(),
+    Wav(),
+    Edf(),
+    EdgeImpulse(),
     Opus(),
     Omnic(),
     Wire(),

@@ -9,6 +9,7 @@ from ..layout.reader import read_table
 from ..request import ReadRequest
 from ..sources.lines import Line
 from ..sources.source import Source
+from ..table.arduino import as_plain_lines
 from ..table.dialect import Dialect, join_multiline_cells
 from .base import TABLE_OPTIONS, Format
 
@@ -41,7 +42,9 @@ class Delimited(Tabular):
     is_text = True
 
     def lines(self, source: Source, request: ReadRequest) -> TableLines:
-        return TableLines(join_multiline_cells(source.blocks()))
+        blocks = as_plain_lines(source.blocks()) if request.is_windowed else source.blocks()
+        # A stray quote on a live stream must not hold up the lines after it.
+        return TableLines(blocks if request.is_live else join_multiline_cells(blocks))
 
     def label_rows(self, source: Source) -> list[list[str]]:
         return label_cells([line for block in source.blocks() for line in block])

@@ -28,7 +28,7 @@ _KINDS = {
     _R_DATA: "an RData or RDS file. In R, save it with write.csv",
     rb"Spectral Exte File": "a Thermo OMNIC series (SRS). Split it into .spa files, or a .spg",
     rb"PEPE2D": f"a PerkinElmer SP file. {_AS_TEXT}, or as SPC",
-    rb"0 {7}.{160}\d\d\.\d\d\.\d{4}\.\d\d\.\d\d": f"an EDF recording. {_AS_TEXT}",
+    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed sound. Convert it to WAV",
     rb"PAR1": "a Parquet file. Export it as .csv or .npz",
     rb"ARROW1": "a Feather file. Export it as .csv or .npz",
     rb"SQLite format 3": "an SQLite database. Export the table as .csv",
@@ -48,7 +48,12 @@ def refuse_if_not_text(source: Source, readable: str) -> None:
             raise SzvdError(f"{source.name}: is {_what_is_inside(source) or what}.")
     n_controls = len(_CONTROL.findall(source.head))
     is_binary = b"\0" in source.head or n_controls > max(2, len(source.head) / 50)
-    if is_binary and not source.encoding and not detect_wide_encoding(source.head):
+    if (
+        is_binary
+        and not source.is_live
+        and not source.encoding
+        and not detect_wide_encoding(source.head)
+    ):
         raise SzvdError(f"{source.name}: holds binary data of an unknown kind. Give {readable}.")
 
 

@@ -117,7 +117,7 @@ def _tidied(rows: Rows, n_series: int) -> Rows:
 
 def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) -> list[str]:
     if dataset.ids:
-        rows = _with_files_as_ids(rows, dataset.ids)
+        rows = with_files_as_ids(rows, dataset.ids)
     id_column = _id_column(rows, dataset.ids or [])
     label_column = _label_column(rows[0], id_column, source) if chosen is None else chosen
     column = [row[label_column] for row in rows]
@@ -134,7 +134,7 @@ def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) 
     return column
 
 
-def _with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
+def with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
     """Replace file names by ids, as a file may be listed with its extension and its folder."""
     known = set(ids)
 

@@ -154,6 +154,10 @@ class ColumnProfiles:
         """Tell whether column j holds dates or times of day."""
         return bool(self.textual[j]) and dates.look_like_dates(self.cells(j))
 
+    def holds_durations(self, j: int) -> bool:
+        """Tell whether column j holds times that are written with their unit, as in 0.05 s."""
+        return bool(self.textual[j]) and not np.isnan(dates.durations(self.cells(j)[:3])).any()
+
     def times(self, j: int) -> np.ndarray | None:
         """Return a column's numbers, or its dates as seconds.
 
@@ -163,6 +167,8 @@ class ColumnProfiles:
             self._times[j] = self.values[:, j] if np.isfinite(self.values[:, j]).all() else None
             if self.holds_dates(j):
                 self._times[j] = dates.to_sort_keys(self.cells(j))
+            elif self.holds_durations(j):
+                self._times[j] = dates.durations(self.cells(j))
         return self._times[j]
 
     def _steps(self, j: int) -> np.ndarray:

@@ -39,9 +39,14 @@ class LongReader:
         self.label = roles.label
         self.is_continuous = roles.request.is_windowed
         self.values = [store.numbers(j) for j in roles.free]
+        self.has_units_in_cells = self.along is not None and self.columns.holds_durations(
+            self.along
+        )
         self.axis = self._axis()
         self.axis_name = self.columns.name(self.along)
         self.is_dated = self.along is not None and bool(self.columns.textual[self.along])
+        if self.has_units_in_cells:
+            self.axis_name, self.is_dated = "time (s)", False
         if self.is_dated and not axes.is_time_name(self.axis_name):
             self.axis_name = "Time"
 
@@ -120,6 +125,11 @@ class LongReader:
         if j is None:
             return None
         coded = self.store.coded(j)
+        if coded and self.has_units_in_cells:
+            seconds = dates.durations(coded.texts)[coded.codes]
+            if np.isnan(seconds).any():
+                raise self.store.bad_cell(int(np.isnan(seconds).argmax()), j)
+            return seconds
         if coded and self.columns.textual[j] and not cells.is_ambiguous(coded.texts[0]):
             codes = coded.codes
             seconds = dates.to_seconds(

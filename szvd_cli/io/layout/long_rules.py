@@ -10,6 +10,8 @@ from ..request import NO_COLUMN, ReadRequest
 from .columns import ColumnProfiles
 from .roles import RoleAssignment
 
+_MOST_DEVICES = 16
+
 
 def known_roles(columns: ColumnProfiles, request: ReadRequest) -> dict[int, Role]:
     """Return the roles that training gave, by name or else by position.
@@ -166,7 +168,13 @@ def find_series_ids(roles: RoleAssignment) -> None:
     if roles.all(Role.ID):
         roles.is_a_map = are_a_map(roles.all(Role.ID))
         return
+    devices = _interleaved_devices(roles, along)
+    if devices:
+        # A model of one device takes each as a recording. In training they are one's channels.
+        roles.give(Role.ID if roles.schema else Role.CHANNEL, devices[:1])
+        return
     varying = [j for j in roles.notes if 1 < columns.distinct(j) <= columns.n / 2]
+    varying = [j for j in varying if not _counts_moments(columns, j, along)]
     candidates = [
         j
         for j in varying
@@ -189,6 +197,30 @@ def find_series_ids(roles: RoleAssignment) -> None:
     if not named and best in places and are_a_map(places):
         roles.is_a_map = columns.n_combinations([*places, along]) == columns.n
     roles.give(Role.ID, places if roles.is_a_map else [best])
+
+
+def _interleaved_devices(roles: RoleAssignment, along: int) -> list[int]:
+    """Return the columns that say which of a few devices, taking turns, wrote each row of a log."""
+    columns = roles.columns
+    if not roles.request.is_windowed or roles.all(Role.CHANNEL):
+        return []
+    found = []
+    for j in roles.notes:
+        takes_turns = (
+            1 < columns.distinct(j) <= _MOST_DEVICES and 4 * columns.n_changes(j) > columns.n
+        )
+        if takes_turns and not columns.is_named_for_a_role(j) and not columns.holds_dates(j):
+            tells_apart = columns.n_combinations([j, along]) > 1.5 * columns.distinct(along)
+            if (tells_apart and columns.textual[j]) or names.is_device_name(columns.name(j)):
+                found.append(j)
+    return [] if any(names.is_id_name(columns.name(j)) for j in roles.notes) else found
+
+
+def _counts_moments(columns: ColumnProfiles, j: int, along: int) -> bool:
+    """Tell whether a column is a counter that wraps round, and not the ids of a moment's rows."""
+    rows_a_moment = columns.n / columns.distinct(along)
+    is_quick = 2 * columns.n_changes(j) > columns.n and columns.distinct(j) > 2 * rows_a_moment
+    return is_quick and columns.counts_steadily(j)
 
 
 def find_sensor_column(roles: RoleAssignment) -> None:

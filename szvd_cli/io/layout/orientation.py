@@ -28,7 +28,7 @@ def may_be_long(table: TextTable, request: ReadRequest) -> bool:
     if is_declared_long(request) or (request.options.transpose and table.width % 2 == 0):
         return True
     if request.is_windowed:
-        return table.width <= _MOST_COLUMNS
+        return table.width <= _MOST_COLUMNS or _is_a_wide_recording(table, request.schema)
     if request.options.axis_column == NO_COLUMN and not request.known_roles:
         return request.is_multifile and table.width == 1
     if not schema:
@@ -36,6 +36,15 @@ def may_be_long(table: TextTable, request: ReadRequest) -> bool:
     most = max(schema.channels + 1, len(schema.roles)) + _MOST_NOTES
     names_the_axis = bool(schema.axis_name) and schema.axis_name in table.head[0][1]
     return table.width < schema.n_values and (table.width <= most or names_the_axis)
+
+
+def _is_a_wide_recording(table: TextTable, schema: Schema | None) -> bool:
+    """Tell whether many columns are channels, by the model, a clock among them, or the rows."""
+    if schema:
+        most = max(schema.channels + 1, len(schema.roles)) + _MOST_NOTES
+        return schema.channels <= table.width <= most
+    first_names = table.dialect.split(table.head[0][1][:200])[:3]
+    return any(map(axes.is_time_name, first_names)) or len(table.head) > table.width
 
 
 def holds_pairs(columns: ColumnProfiles) -> bool:

@@ -20,6 +20,7 @@ from ..table.column_store import ColumnStore
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.text_table import LINES_SAMPLED, Preamble, TextTable
 from .columns import ColumnProfiles
+from .live import LiveTable, without_strays
 from .long_reader import LongReader, is_in_order, read_xy_pairs
 from .orientation import holds_pairs, is_declared_long, is_long_table, may_be_long
 from .roles import RoleAssignment
@@ -58,13 +59,17 @@ def read_table(
         head += block
         if any(_has_digits(text) for _, text in head[len(head) // 2 :]):
             break
-    if head and may_be_long(TextTable(head, request, dialect), request):
+    if head and (may_be_long(TextTable(head, request, dialect), request)):
         while len(head) < _lines_to_wait_for(request) and (more := next(blocks, None)) is not None:
             head += more
         table = TextTable(head, request, dialect)
+        if request.is_live:
+            table = TextTable(without_strays(table), request, dialect)
         preamble = table.preamble()
         if preamble and _is_long(table, preamble):
             roles = _roles_for_streaming(table, preamble)
+            if roles and request.is_live:
+                return LiveTable(table, preamble, roles).batches(chain([head], blocks))
             if roles:
                 return _stream_long(table, preamble, blocks, roles)
             return iter([_read_long(table, preamble, blocks)])

@@ -14,6 +14,8 @@ _START = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|
 _STAMP = re.compile(
     r"(?:(\d+)[-/.](\d+)[-/.](\d+))?[ T,]*(?:(\d+):(\d+)(?::(\d+(?:[.,]\d+)?))?)? ?([AP]M)?", re.I
 )
+_UNITS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60.0}
+_DURATION = re.compile(rf"(-?\d{{1,15}}(?:[.,]\d+)?) ?({'|'.join(_UNITS)})")
 _SECONDS_A_DAY = 86_400
 
 
@@ -47,6 +49,14 @@ def to_seconds(cells: Sequence[str], location: Callable[[int], str]) -> np.ndarr
                 "first, and their order depends on it. Write them as 2024-03-31."
             )
     return min(readings, key=np.ptp)
+
+
+def durations(cells: Sequence[str]) -> np.ndarray:
+    """Return cells such as "0.05 s" or "20ms" as seconds, and any others as NaN."""
+    found = (_DURATION.fullmatch(cell.strip()) for cell in cells)
+    return np.array(
+        [float(one[1].replace(",", ".")) * _UNITS[one[2]] if one else np.nan for one in found]
+    )
 
 
 def to_sort_keys(cells: Sequence[str]) -> np.ndarray:

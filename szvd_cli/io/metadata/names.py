@@ -26,6 +26,7 @@ _COUNTER = re.compile(
 _CLOCK_PART = re.compile(
     r"(year|month|day|hour|min(ute)?|sec(ond)?|(milli|micro)sec(ond)?|milli)s?|ms"
 )
+_DEVICE = re.compile(r"(device|node|board|imu|mac|address|sensor|tag)( (name|address))?")
 _SENSOR = re.compile(
     r"(sensor|channel|variable|signal|axis|lead|electrode|measure(ment)?|parameter)s?"
     r"( (name|id|type))?"
@@ -74,6 +75,11 @@ def is_counter_name(name: str) -> bool:
 def is_clock_part(name: str) -> bool:
     """Tell whether a column of this name holds one part of a date or a time, such as its hour."""
     return bool(_CLOCK_PART.fullmatch(normalise(name)))
+
+
+def is_device_name(name: str) -> bool:
+    """Tell whether a column of this name says which device sent each row."""
+    return bool(_DEVICE.fullmatch(normalise(name)))
 
 
 def is_sensor_name(name: str) -> bool:

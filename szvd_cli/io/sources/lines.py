@@ -81,14 +81,19 @@ def _decode(
                 f"{encoding or 'UTF-8'} text. Save it as UTF-8, or name its encoding with "
                 "--encoding (cp1250, cp1251, shift_jis, ...)."
             ) from error
-        if "\0" in text:
-            raise SzvdError(
-                f"{source}, byte {offset + max(piece.find(0), 0) + 1}: binary data stand among the "
-                "text. Copy or export the file again."
-            )
         may_be_legacy = may_be_legacy and text.isascii()
         offset += len(piece)
         yield text
+
+
+def _decode_leniently(pieces: Iterator[bytes], encoding: str | None) -> Iterator[str]:
+    """Decode a live stream, in which a device may send any bytes while it starts."""
+    head, pieces = peek(pieces)
+    is_plain = head.count(0) < len(head) / 3 or len(head) < 40
+    encoding = encoding or (None if is_plain else detect_wide_encoding(head))
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")(errors="replace")
+    for piece in pieces:
+        yield decoder.decode(piece).replace("\0", "\ufffd")
 
 
 def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
@@ -116,13 +121,28 @@ def _check_cell_count(text: str, location: str) -> None:
 
 
 def line_blocks(
-    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
+    pieces: Iterator[bytes],
+    source: str,
+    encoding: str | None,
+    notices: list[Notice],
+    is_live: bool = False,
 ) -> Iterator[list[Line]]:
     """Yield the lines that are not blank, with their numbers, in blocks as they arrive."""
     unfinished = ""
     number = 1
     blank_run = 0
-    for text in _with_plain_line_ends(_decode(pieces, source, encoding, notices)):
+    texts = (
+        _decode_leniently(pieces, encoding)
+        if is_live
+        else _decode(pieces, source, encoding, notices)
+    )
+    for text in _with_plain_line_ends(texts):
+        if "\0" in text:
+            line = number + text.count("\n", 0, text.index("\0"))
+            raise SzvdError(
+                f"{source}, line {line}: binary data (a NUL byte) stand among the text. Remove "
+                "them, or copy or export the file again."
+            )
         lines = text.split("\n")
         lines[0] = unfinished + lines[0]
         unfinished = lines.pop()
@@ -136,7 +156,7 @@ def line_blocks(
         number += len(lines)
         if block:
             blank_run = 0
-        blank_run += len(lines) - len(block)
+        blank_run += 0 if is_live else len(lines) - len(block)
         limits.check(source, blank_run, limits.MAX_SERIES, "blank lines in a row")
         if block:
             yield block

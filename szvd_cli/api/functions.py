@@ -1,0 +1,163 @@
+"""`read` and `fit` run the command's own code from Python."""
+
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..dataset import Dataset
+from ..errors import OptionError
+from ..evaluation.verdict import verdict_of
+from ..io.metadata.names import numbers_in
+from ..io.request import ReadOptions
+from ..load import load, load_as_for_fit
+from ..methods.settings import Settings
+from ..python_messages import emit_warnings, python_errors
+from ..report.verdict import chance_notices
+from ..steps.registry import crop_range
+from ..training.parallel import Runner
+from ..training.settings_checks import check_settings
+from ..training.train import train
+from ..wording import listed
+from .memory_input import load_from_memory
+from .model import Model
+
+Path = str | os.PathLike[str]
+# The estimators' names for options are taken too.
+_ALIASES = {"features": "transform", "random_state": "seed", "n_jobs": "jobs"}
+
+
+class Data(NamedTuple):
+    """These are the series that `read` found, with what is known of them.
+
+    Attributes
+    ----------
+    X : ndarray of shape (n_series, n_channels, n_points)
+        NaN is a gap, or padding after a short series. With `window`, each series is a window.
+    y, groups, ids : ndarray of str of shape (n_series,), or None
+        The labels, what is held out together, and the names.
+    axis : ndarray of shape (n_points,), or None
+        Where each point lies, if the points are named by numbers.
+    """
+
+    X: np.ndarray
+    y: np.ndarray | None
+    groups: np.ndarray | None
+    ids: np.ndarray | None
+    axis: np.ndarray | None
+
+
+def read(path: Path | list[Path], **options: Any) -> Data:
+    """Read a file, a folder or several files, as `szvd inspect DATA` does.
+
+    Parameters
+    ----------
+    path : str, path or list of them
+        What to read, in any format that the command takes.
+    **options : dict
+        The command's options for reading, such as ``label_column="wood"`` or ``window="2s"``.
+
+    Returns
+    -------
+    data : named tuple
+        It has `X`, `y`, `groups`, `ids` and `axis`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import szvd_cli
+    >>> np.savez("oils.npz", X=np.eye(4), y=["a", "a", "b", "b"])
+    >>> szvd_cli.read("oils.npz").X.shape
+    (4, 1, 4)
+    """
+    with python_errors():
+        _refuse_unknown(options, ReadOptions._fields)
+        dataset = load_as_for_fit(_paths(path), _read_options(options))
+    emit_warnings(dataset.notices, stacklevel=2)
+    y, groups, ids = (
+        None if entries is None else np.array(entries)
+        for entries in (dataset.labels, dataset.groups, dataset.ids)
+    )
+    return Data(dataset.X, y, groups, ids, numbers_in(dataset.names) if dataset.names else None)
+
+
+def fit(
+    data: Any, y: ArrayLike | None = None, groups: ArrayLike | None = None, **options: Any
+) -> Model:
+    """Fit a model as `szvd fit` does, to files or to series in memory.
+
+    Parameters
+    ----------
+    data : path, array, data frame, or list of them
+        With `window`, these are recordings: frames with a point in each row, or arrays of channels
+        × points.
+    y : array-like, default=None
+        The class of each series or recording, unless the data hold them. A recording may instead
+        have a label for each of its points, of which an empty one is left out.
+    groups : array-like, default=None
+        The sample or the person of each series or recording.
+    **options : dict
+        The command's options, such as ``window="2s"``, ``rate=100`` or ``preprocess="snv"``.
+
+    Returns
+    -------
+    model : Model
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import szvd_cli
+    >>> X = np.random.default_rng(0).standard_normal((12, 2, 400))
+    >>> X[6:, 0] *= 3
+    >>> model = szvd_cli.fit(X, ["calm"] * 6 + ["loud"] * 6, window="1s", rate=100)
+    >>> model.predict(X[-1]).tolist()
+    ['loud', 'loud', 'loud', 'loud']
+    """
+    options = {_ALIASES.get(name, name): value for name, value in options.items()}
+    with python_errors():
+        _refuse_unknown(options, (*ReadOptions._fields, *Settings._fields, "jobs"))
+        given = {name: options[name] for name in Settings._fields if options.get(name) is not None}
+        settings = Settings(**given)
+        check_settings(settings)
+        dataset = _dataset(data, y, groups, _read_options(options), settings)
+        trained = train(dataset, settings, runner=Runner(options.get("jobs") or 1))
+    notices = dataset.notices + trained.notices + chance_notices(verdict_of(trained.model))
+    emit_warnings(dict.fromkeys(notices), stacklevel=2)
+    return Model.of(trained.model)
+
+
+def _dataset(data: Any, y: Any, groups: Any, options: ReadOptions, settings: Settings) -> Dataset:
+    parts = data if isinstance(data, list | tuple) and data else [data]
+    if not all(isinstance(part, str | os.PathLike) for part in parts):
+        return load_from_memory(data, y, groups, options)
+    if y is not None or groups is not None:
+        raise OptionError(
+            "y and groups are for series in memory. For files, give labels or group_from, or "
+            "read them first with szvd_cli.read."
+        )
+    return load(_paths(data), options, wanted_range=crop_range(settings.preprocess))
+
+
+def _paths(given: Path | list[Path]) -> list[str]:
+    return [os.fspath(path) for path in (given if isinstance(given, list | tuple) else [given])]
+
+
+def _read_options(options: dict[str, Any]) -> ReadOptions:
+    """Take values as Python gives them: a list of columns, a number for a window, or a path."""
+    fields: dict[str, Any] = {}
+    for name in ReadOptions._fields:
+        value = options.get(name)
+        if isinstance(value, list | tuple):
+            fields[name] = ",".join(map(str, value))
+        elif value is not None:
+            fields[name] = value if isinstance(value, bool) or name == "rate" else str(value)
+    check_settings(Settings(rate=fields.get("rate")))
+    return ReadOptions(**fields)
+
+
+def _refuse_unknown(options: dict[str, Any], known: tuple[str, ...]) -> None:
+    unknown = [name for name in options if name not in known]
+    if unknown:
+        choices = listed(dict.fromkeys(known), most=None)
+        raise OptionError(f"There is no option {listed(unknown)}. Choose from {choices}.")

@@ -1,0 +1,148 @@
+"""This module reads EDF, EDF+ and BDF recordings, through edfio."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ... import labels, limits
+from ...dataset import ColumnRole, Role, TableLayout
+from ...errors import SzvdError
+from ...wording import listed, quoted
+from ..batch import Batch
+from ..labelling.intervals import Interval, label_stretches
+from ..metadata.names import without_unit
+from ..request import ReadRequest
+from ..sources.source import Source
+from .base import Format, reporting_damage
+from .instrument import SECONDS
+from .sampled import sampled_recording
+
+_BDF = b"\xffBIOSEMI"
+_EDF = re.compile(rb"0 {7}.{160}\d\d\W\d\d\W..\d\d\W\d\d\W\d\d", re.DOTALL)
+_HEADER_FIELDS = ((184, 192), (236, 244), (252, 256))  # its size, the records and the signals
+_TRIGGER = re.compile(r"status|trig(ger)?s? ?\d*|sti ?\d*|(events? ?)?(mark(er)?s?)?", re.I)
+
+
+class Edf(Format):
+    """This format is the European Data Format, and BioSemi's kind of it with 24 bits."""
+
+    name = "EDF or BDF"
+    options = frozenset({"ignore_columns", "keep_columns"})
+
+    def recognises(self, source: Source) -> bool:
+        return source.head.startswith(_BDF) or bool(_EDF.match(source.head))
+
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
+        with reporting_damage(source, self.name), warnings.catch_warnings(action="ignore"):
+            edf = _parse(source)
+            if not edf.signals:
+                raise SzvdError(
+                    f"{source.name}: holds annotations, but no signal. Give it with --labels, "
+                    "beside its recording."
+                )
+            columns = _roles(edf.signals, request)
+            signals = [one for one, own in zip(edf.signals, columns) if own.role is Role.VALUE]
+            if not signals:
+                raise SzvdError(f"{source.name}: no channel is left. Name one in --keep-columns.")
+            values, rate = _at_the_fastest_rate(signals, source.name)
+            recording = sampled_recording(source, request, values, rate, list(map(_name, signals)))
+            intervals = _intervals(edf)
+        form = "BDF format" if source.head.startswith(_BDF) else "EDF format"
+        unused = [quoted(column.name) for column in columns if column.role is Role.UNUSED]
+        if unused:
+            form += f", not using {listed(unused)}"
+        if _are_labels(intervals, request):
+            label_stretches(recording, intervals, np.asarray(recording.axis))
+            form += ", labels from its annotations"
+        clock = ColumnRole(SECONDS, Role.AXIS, "the file states its rate")
+        yield Batch([recording], form, TableLayout(True, [clock, *columns]))
+
+    def label_rows(self, source: Source) -> list[list[str]]:
+        with reporting_damage(source, self.name), warnings.catch_warnings(action="ignore"):
+            intervals = _intervals(_parse(source))
+        if not intervals:
+            raise SzvdError(f"{source.name}: has no annotation that lasts. Give other labels.")
+        rows = [[repr(one.start), repr(one.end - one.start), one.label] for one in intervals]
+        return [["onset", "duration", "label"], *rows]
+
+
+def _parse(source: Source) -> Any:
+    import edfio
+
+    content = source.file().read()
+    is_bdf = content.startswith(_BDF)
+    header_size, n_records, n_signals = (int(content[a:b]) for a, b in _HEADER_FIELDS)
+    counts_at = 256 + 216 * n_signals
+    counts = [int(content[at : at + 8]) for at in range(counts_at, counts_at + 8 * n_signals, 8)]
+    # The library would read what there is of a file that was cut short.
+    if len(content) < header_size + n_records * sum(counts) * (3 if is_bdf else 2):
+        raise ValueError("shorter than its header says")
+    edf = (edfio.read_bdf if is_bdf else edfio.read_edf)(content, header_encoding="latin-1")
+    if edf.signals and edf.reserved.endswith("+D") and not edf.is_continuous:
+        raise SzvdError(
+            f"{source.name}: is an interrupted recording (EDF+D). Export each unbroken part of it "
+            "as a file of its own."
+        )
+    return edf
+
+
+def _name(signal: Any) -> str:
+    unit = signal.physical_dimension.strip()
+    return f"{signal.label} ({unit})" if unit else str(signal.label)
+
+
+def _roles(signals: list[Any], request: ReadRequest) -> list[ColumnRole]:
+    """Give each signal a role. Triggers are no measurements, unless an option or the model says."""
+    names = [without_unit(_name(signal)) for signal in signals]
+    ignored = _named(request.options.ignore_columns, "--ignore-columns", names, request.source)
+    kept = _named(request.options.keep_columns, "--keep-columns", names, request.source)
+    kept |= set(map(without_unit, request.schema.channel_names or [] if request.schema else []))
+    columns = []
+    for signal, name in zip(signals, names):
+        role, why = Role.VALUE, "it is a signal"
+        if name in ignored:
+            role, why = Role.UNUSED, "an option says so"
+        elif name and _TRIGGER.fullmatch(name) and name not in kept:
+            role, why = Role.UNUSED, "it is a trigger, and no measurement"
+        columns.append(ColumnRole(_name(signal), role, why, is_kept=name in kept))
+    return columns
+
+
+def _named(wanted: str | None, option: str, names: list[str], source: str) -> set[str]:
+    found = {without_unit(part.strip()) for part in wanted.split(",")} if wanted else set()
+    unknown = found - set(names)
+    if unknown:
+        raise SzvdError(
+            f"{source}: {option} {quoted(min(unknown))} is not one of its channels. Give names "
+            f"such as {listed(map(quoted, names))}."
+        )
+    return found
+
+
+def _at_the_fastest_rate(signals: list[Any], source: str) -> tuple[np.ndarray, float]:
+    """Return channels × points, in which a slower channel holds each value until its next."""
+    length = max(len(signal.digital) for signal in signals)
+    limits.check(source, length * len(signals), limits.MAX_VALUES, "values")
+    values = np.empty((len(signals), length))
+    for row, signal in zip(values, signals):
+        own = signal.data
+        row[:] = own if len(own) == length else own[np.arange(length) * len(own) // length]
+    return values, max(signal.sampling_frequency for signal in signals)
+
+
+def _intervals(edf: Any) -> list[Interval]:
+    return [
+        Interval(one.onset, one.onset + one.duration, one.text.strip())
+        for one in edf.annotations
+        if one.duration and one.text.strip()
+    ]
+
+
+def _are_labels(intervals: list[Interval], request: ReadRequest) -> bool:
+    if not (intervals and request.is_windowed and request.may_label_itself):
+        return False
+    texts = list({one.label for one in intervals})
+    return not request.schema or bool((labels.match(texts, request.schema.classes) >= 0).any())

@@ -1,0 +1,220 @@
+"""Clocks as devices write them, and a live pipe that nothing on it can end."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import szvd_cli
+from szvd_cli.evaluation.predictor import Predictor
+from szvd_cli.io.request import ReadOptions
+from szvd_cli.io.sources import chunks
+from szvd_cli.load import iter_datasets, load
+from szvd_cli.messages import Notice
+
+from ..synthetic import write
+
+N = np.arange(2000)
+NOISE = np.random.default_rng(0).standard_normal((2, len(N))).round(3)
+JITTER = np.random.default_rng(1).uniform(0, 2e-4, len(N))
+CLOCKS = {
+    "a counter that wraps": ({"Sample Index": N % 256, "Timestamp": 1.62e9 + N / 250}, None, 250),
+    "long bursts": ({"timestamp": 1.62e9 + N // 125 / 2 + N % 125 * 2e-4 + JITTER}, None, 250),
+    "coarse bursts": ({"time (ms)": N // 125 * 500 + N % 125 // 7}, 250, 250),
+    "since boot": ({"timestamp": 432 * 10**12 + N * 10**7}, 100, 100),
+    "rounded": ({"time (ms)": N * 1000 // 860}, 860, 860),
+    "units in the cells": ({"time": [f"{n / 20:.2f} s" for n in N]}, None, 20),
+}
+
+
+@pytest.mark.parametrize("kind", CLOCKS)
+def test_the_rate_is_found_or_believed_and_no_row_is_lost(kind):
+    clocks, told, rate = CLOCKS[kind]
+    write("d.csv", [[*clocks, "v"], *zip(*clocks.values(), NOISE[0])], ",")
+    data = load("d.csv", ReadOptions(window="1s", rate=told), needs_labels=False)
+    assert data.X.shape[1:] == (1, rate)
+    assert np.allclose(data.X[:2].ravel(), NOISE[0, : 2 * rate])
+
+
+def test_a_rate_that_the_stamps_contradict_stops(szvd):
+    write("d.csv", [["time (ms)", "v"], *zip(10 * N, NOISE[0])], ",")
+    assert "rate of 100 Hz, and --rate says 250" in szvd.error(
+        "inspect d.csv --window 1s --rate 250"
+    )
+
+
+def test_two_devices_in_turn_are_two_channels():
+    rows = [[n / 100, name, NOISE[c, n]] for n in N for c, name in enumerate(["wrist", "ankle"])]
+    write("d.csv", [["time (s)", "where", "v"], *rows], ",")
+    data = load("d.csv", ReadOptions(window="2s"), needs_labels=False)
+    assert data.channel_names == ["wrist", "ankle"]
+    assert np.array_equal(data.X[0], NOISE[:, :200])
+
+
+def test_hundreds_of_channels_still_run_down_the_page():
+    values = np.random.default_rng(0).integers(6, size=(30, 306))
+    header = ["time (s)", *(f"E{c}" for c in range(306))]
+    write("d.csv", [header, *([n / 10, *row] for n, row in enumerate(values))], ",")
+    assert load("d.csv", ReadOptions(window="1s"), needs_labels=False).X.shape == (3, 306, 10)
+
+
+def test_a_channel_too_slow_for_any_window_is_named(szvd):
+    slow = np.where(N % 100, np.nan, N)
+    write("d.csv", [["time (s)", "raw", "attention"], *zip(N / 100, NOISE[0], slow)], ",")
+    assert "--ignore-columns attention" in szvd.error("inspect d.csv --window 2s")
+    assert szvd.json("inspect d.csv --window 2s --ignore-columns attention")["n_series"] == 10
+
+
+def frame(seed, is_loud):
+    rng = np.random.default_rng(seed)
+    x, y = (rng.standard_normal((2, len(is_loud))) * np.where(is_loud, 5, 1)).round(2)
+    return pd.DataFrame({"time (s)": np.arange(len(x)) / 50, "x": x, "y": y})
+
+
+FRAMES = [frame(i, np.full(300, i % 2)) for i in range(10)]
+CLASSES = ["calm", "loud"] * 5
+OPTIONS = {"window": "1s", "transform": "statistics"}
+LOG = frame(99, N[:1000] >= 500).to_csv(index=False).encode().splitlines()
+
+
+@pytest.fixture(scope="module")
+def model():
+    return szvd_cli.fit(FRAMES, CLASSES, **OPTIONS)
+
+
+def live(model, lines, size=200):
+    """Send lines in small chunks, and return the windows and the notices as they come."""
+    content = b"\n".join(lines) + b"\n"
+    events = []
+    with pytest.MonkeyPatch.context() as patch:
+        pieces = (content[i : i + size] for i in range(0, len(content), size))
+        patch.setattr(chunks, "iter_chunks", lambda _: pieces)
+        datasets = iter_datasets("-", ReadOptions(), model.schema, events.append, None)
+        for batch in Predictor(model, lambda *some: events.extend(some), "-", True).score(datasets):
+            for name, bounds, c in zip(
+                batch.dataset.ids, batch.dataset.window_bounds, batch.predicted
+            ):
+                events.append((name, bounds.start, model.classes[c]))
+    return [str(event) if isinstance(event, Notice) else event for event in events]
+
+
+def windows(events):
+    return [event for event in events if isinstance(event, tuple)]
+
+
+DAMAGE = st.sampled_from(
+    [
+        lambda line, junk: junk,
+        lambda line, junk: junk + b"\n" + line,
+        lambda line, junk: line[: len(junk) % len(line)],
+        lambda line, junk: line[len(junk) % len(line) :],
+        lambda line, junk: line + line,
+        lambda line, junk: line[:3] + junk + line[3:],
+        lambda line, junk: b"nan,nan,nan",
+        lambda line, junk: b'reset: cause 1, "boot\n\n' + LOG[0],
+    ]
+)
+
+
+@given(st.lists(st.tuples(st.integers(1, 1000), DAMAGE, st.binary(max_size=12)), max_size=4))
+def test_damage_never_ends_the_run_and_windows_away_from_it_keep_their_labels(model, damages):
+    lines = list(LOG)
+    for i, damage, junk in damages:
+        lines[i] = damage(LOG[i], junk)
+    found = windows(live(model, lines))
+    unsure = [10, *((i - 1) / 50 for i, _, _ in damages)]
+    for _, start, label in found:
+        if all(not start - 0.1 < time < start + 1.1 for time in unsure):
+            assert label == ("loud" if start >= 10 else "calm")
+    starts = np.array([start for _, start, _ in found])
+    for time in np.arange(0.25, 19, 0.5):
+        if all(abs(time - other) > 1.1 for other in unsure[1:]):
+            assert ((starts <= time) & (time < starts + 1)).any()
+
+
+def test_a_bad_line_is_a_pause_with_a_notice_at_once_but_ends_a_file(model, szvd):
+    lines = [*LOG[:126], b"WARN: battery low", *LOG[126:]]
+    events = live(model, lines)
+    assert "line 127: 'WARN: battery low'" in events[2]
+    assert [start for _, start, _ in windows(events)[:3]] == [0, 1, 2.5]
+    model.save("m.npz")
+    Path("log.csv").write_bytes(b"\n".join(lines))
+    assert "line 127" in szvd.error("predict m.npz log.csv")
+
+
+def test_notices_of_bad_lines_are_limited(model):
+    events = live(
+        model, [line for i, own in enumerate(LOG) for line in [own, b"oops"][: 1 + (i > 200)]]
+    )
+    said = [event for event in events if isinstance(event, str)]
+    assert len(said) < 7
+    assert any("skipped 800 bad lines" in words for words in said)
+
+
+def test_a_wrong_or_changed_rate_is_said_when_it_happens(model):
+    assert "at only 50% of the model's rate" in live(model, LOG[:1] + LOG[1::2])[0]
+    events = live(model, LOG[:251] + LOG[251::2])
+    assert "5 to 6: the rate has changed to about 50%" in events[5]
+
+
+def test_a_long_time_without_a_window_is_said_while_it_lasts(model):
+    events = live(model, [line for i, line in enumerate(LOG) if i > 600 or i % 40 < 34])
+    assert "gave no whole window" in events[0]
+
+
+def test_two_devices_on_one_pipe_are_labelled_apart(model):
+    pairs = zip(LOG[1:501], LOG[501:])
+    rows = [
+        row
+        for a, b in pairs
+        for row in (b"A," + a, b"B," + re.sub(b"[^,]*", a.split(b",")[0], b, count=1))
+    ]
+    found = windows(live(model, [b"device," + LOG[0], *rows]))
+    assert {(name, label) for name, _, label in found} == {("A", "calm"), ("B", "loud")}
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda line: b"23:59:45.010 -> " + line,
+        lambda line: b"x:%b,y:%b" % tuple(line.split(b",")[1:]),
+        lambda line: b"12:00:00.000 -> y:%b x:%b" % tuple(line.split(b",")[:0:-1]),
+    ],
+)
+def test_the_arduino_monitor_and_plotter(model, rewrite):
+    assert windows(live(model, list(map(rewrite, LOG[1:])))) == windows(live(model, LOG))
+
+
+def test_python_fits_the_commands_model_from_files_frames_or_arrays(model, szvd):
+    for i, (own, label) in enumerate(zip(FRAMES, CLASSES)):
+        Path("d", label).mkdir(parents=True, exist_ok=True)
+        own.to_csv(f"d/{label}/{i}.csv", index=False)
+    szvd("fit d --window 1s --transform statistics")
+    arrays = [own[["x", "y"]].to_numpy().T for own in FRAMES]
+    others = [
+        szvd_cli.load_model("model.npz"),
+        szvd_cli.fit(Path("d"), **OPTIONS),
+        szvd_cli.fit(arrays, CLASSES, rate=50, **OPTIONS),
+        szvd_cli.fit(np.array(arrays), CLASSES, rate=50, window=50, features="statistics"),
+    ]
+    assert all(np.array_equal(other.vectors, model.vectors) for other in others)
+    data = szvd_cli.read("d", window="1s")
+    assert (data.X.shape, len(set(data.groups)), data.axis[1]) == ((60, 2, 50), 10, 0.02)
+    assert (data.y[0], data.ids[0]) == ("calm", "0")
+
+
+def test_python_takes_a_label_for_each_point_or_from_a_column():
+    is_loud = N // 200 % 2
+    log, labels = frame(0, is_loud), np.array(["calm", "loud"])[is_loud]
+    by_column = szvd_cli.fit(log.assign(state=labels), **OPTIONS)
+    by_points = szvd_cli.fit(log[["x", "y"]].to_numpy().T, labels, rate=50, **OPTIONS)
+    assert by_column.class_counts.tolist() == [20, 20]
+    assert np.array_equal(by_column.vectors, by_points.vectors)
+    with pytest.raises(szvd_cli.SzvdError, match="no option windows"):
+        szvd_cli.fit(log, labels, windows="1s")
+    with pytest.raises(szvd_cli.SzvdError, match="y has 1999 entries"):
+        szvd_cli.fit(log, labels[1:], **OPTIONS)
