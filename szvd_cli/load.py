@@ -28,6 +28,7 @@ from .io.read import (
 from .io.readings import IN_COLUMNS, in_windows, labels_in_names
 from .io.request import ReadOptions, ReadRequest
 from .io.sources.source import STDIN, open_source, replayable_stdin
+from .merged_notices import NoticeMerger, merge_notices
 from .windows.grouping import group_windows
 
 
@@ -116,6 +117,7 @@ def checked_and_grouped(
         dataset.notices += from_names.missing_value_notices(dataset) + reading_notices(dataset)
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
+    dataset.notices = merge_notices(dataset.notices)
     return group_windows(dataset, for_training=not schema)
 
 
@@ -176,13 +178,18 @@ def iter_datasets(
         parts = iter_windows(batches, request)
     else:
         parts = (stack(batch, request) for batch in batches)
+    merger = NoticeMerger()
     for part in parts:
         part = from_names.without_classes(part, options.ignore_classes, must_be_there=False)
+        if not request.is_live:  # there each notice is news, and they limit their own rate
+            part.notices = merger.add(merge_notices(part.notices))
         if len(part):
             yield part
         else:
             for notice in part.notices:
                 announce(str(notice))
+    for notice in merger.closing_notices():
+        announce(str(notice))
 
 
 def _read_label_file(options: ReadOptions) -> LabelTable | None:

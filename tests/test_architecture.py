@@ -28,7 +28,7 @@ LAYERS = [
         "limits",
         "files",
     ),
-    *("python_messages", "wording", "errors", "messages"),
+    *("python_messages", "merged_notices", "wording", "errors", "messages"),
 ]
 # The same holds within io/.
 IO_LAYERS = [

@@ -48,7 +48,7 @@ class Data(NamedTuple):
     axis: np.ndarray | None
 
 
-def read(path: Path | list[Path], **options: Any) -> Data:
+def read(path: Path | list[Path], **options: object) -> Data:
     """Read a file, a folder or several files, as `szvd inspect DATA` does.
 
     Parameters
@@ -83,7 +83,10 @@ def read(path: Path | list[Path], **options: Any) -> Data:
 
 
 def fit(
-    data: Any, y: ArrayLike | None = None, groups: ArrayLike | None = None, **options: Any
+    data: Path | list[Path] | ArrayLike,
+    y: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    **options: object,
 ) -> Model:
     """Fit a model as `szvd fit` does, to files or to series in memory.
 
@@ -114,14 +117,14 @@ def fit(
     >>> model.predict(X[-1]).tolist()
     ['loud', 'loud', 'loud', 'loud']
     """
-    options = {_ALIASES.get(name, name): value for name, value in options.items()}
+    named: dict[str, Any] = {_ALIASES.get(name, name): value for name, value in options.items()}
     with python_errors():
-        _refuse_unknown(options, (*ReadOptions._fields, *Settings._fields, "jobs"))
-        given = {name: options[name] for name in Settings._fields if options.get(name) is not None}
+        _refuse_unknown(named, (*ReadOptions._fields, *Settings._fields, "jobs"))
+        given = {name: named[name] for name in Settings._fields if named.get(name) is not None}
         settings = Settings(**given)
         check_settings(settings)
-        dataset = _dataset(data, y, groups, _read_options(options), settings)
-        trained = train(dataset, settings, runner=Runner(options.get("jobs") or 1))
+        dataset = _dataset(data, y, groups, _read_options(named), settings)
+        trained = train(dataset, settings, runner=Runner(named.get("jobs") or 1))
     notices = dataset.notices + trained.notices + chance_notices(verdict_of(trained.model))
     emit_warnings(dict.fromkeys(notices), stacklevel=2)
     return Model.of(trained.model)

@@ -4,6 +4,7 @@ Each subcommand has a module, imported only when it is run.
 """
 
 import errno
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -14,7 +15,7 @@ from click.exceptions import Exit
 
 from .. import __version__
 from ..errors import LayoutError, OptionError, SzvdError
-from ..report.console import abandon_output, is_a_closed_pipe, print_error, set_up_streams
+from ..report.console import OutputClosed, abandon, is_a_closed_pipe, print_error, set_up_streams
 from .help import Command
 
 COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "pca")
@@ -55,10 +56,12 @@ def _failures_in_one_line() -> Iterator[None]:
     except SzvdError as error:
         print_error(str(error))
         raise Exit(2 if isinstance(error, OptionError) else 1) from error
+    except OutputClosed as error:
+        raise Exit(0) from error
     except OSError as error:
-        abandon_output()
-        if is_a_closed_pipe(error):
-            raise Exit(0) from error  # the reader has all that it wanted
+        abandon(sys.stdout)
+        if is_a_closed_pipe(error) and {"-h", "--help", "--version"} & set(sys.argv):
+            raise Exit(0) from error  # click prints these by itself
         where = error.filename or "Reading or writing failed"
         remedy = "Free some space" if error.errno == errno.ENOSPC else "Check where it goes"
         print_error(f"{where}: {error.strerror or error}. {remedy}, and try again.")
@@ -67,8 +70,8 @@ def _failures_in_one_line() -> Iterator[None]:
         print_error("Out of memory. Use fewer series or points, or fewer --jobs.")
         raise Exit(1) from error
     except KeyboardInterrupt as error:
-        print_error("Interrupted.")
-        raise Exit(130) from error
+        print_error(str(error) or "Interrupted.")
+        raise Exit(getattr(error, "status", 130)) from error
 
 
 @click.group(

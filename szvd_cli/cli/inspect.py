@@ -1,6 +1,7 @@
 """This is `szvd inspect`."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -19,7 +20,7 @@ from ..load import iter_datasets, load_as_for_fit
 from ..messages import flag
 from ..model.file import read_model
 from ..model.model import FittedModel
-from ..report.console import Reporter
+from ..report.console import OutputClosed, Reporter
 from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
 from ..report.reading import layout_blocks, reading_report, write_series
@@ -95,7 +96,8 @@ def _show_reading(
         dataset = load_as_for_fit(data, read_options(given), reporter, reporter.progress)
     except LayoutError as error:
         if error.layout and style in (None, "table"):
-            show_blocks(layout_blocks(error.layout))
+            with suppress(OutputClosed):  # the error must still be given
+                show_blocks(layout_blocks(error.layout))
         raise SzvdError(error.message) from error  # without the advice to run this very command
     reporter(*dataset.notices)
     if plot:

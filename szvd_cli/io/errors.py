@@ -1,5 +1,7 @@
 """The errors and notices that several readers give are worded once, here."""
 
+import errno
+
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..wording import counted
@@ -8,6 +10,21 @@ from ..wording import counted
 def no_series(source: str, hint: str = "") -> SzvdError:
     """Make the error for a source that is empty."""
     return SzvdError(f"{source}: there are no series in it. Give one series a line.{hint}")
+
+
+def refuse_lack_of_room(error: Exception, source: str) -> None:
+    """Raise the true cause if a parser failed for lack of memory or disk, and not for damage."""
+    code = getattr(error, "errno", None)
+    if isinstance(error, MemoryError) or code == errno.ENOMEM:
+        raise SzvdError(
+            f"{source}: there is not enough memory to read it. Use a part of it, or a machine "
+            "with more."
+        ) from error
+    if code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        raise SzvdError(
+            f"{source}: there is no room on the disk for a temporary copy of it. Free some "
+            "space, or set TMPDIR to a folder that has some."
+        ) from error
 
 
 def no_values(location: str) -> SzvdError:

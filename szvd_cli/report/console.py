@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import Any, TextIO
 
 from ..messages import Notice
 from .escaping import escape_controls
@@ -37,23 +37,39 @@ def is_a_closed_pipe(error: OSError) -> bool:
     )
 
 
-def abandon_output() -> None:
-    """Keep Python from failing again when it flushes standard output on its way out."""
+def abandon(stream: TextIO) -> None:
+    """Send a failed stream to nowhere, so that Python does not fail again on its way out."""
     with suppress(OSError, ValueError):
-        target = sys.stdout.fileno()
-        os.dup2(os.open(os.devnull, os.O_WRONLY), target)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+class OutputClosed(Exception):
+    """The reader of standard output has all that it wanted. Files are written before output."""
 
 
 def write(text: str) -> None:
     """Write to standard output at once."""
-    sys.stdout.write(text)
-    sys.stdout.flush()
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        abandon(sys.stdout)
+        if is_a_closed_pipe(error):
+            raise OutputClosed from error
+        raise
+
+
+def _say(line: str) -> None:
+    """Write a line to standard error. If that is closed or full, the work goes on without it."""
+    try:
+        print(escape_controls(line), file=sys.stderr, flush=True)
+    except OSError:
+        abandon(sys.stderr)
 
 
 def print_error(message: str) -> None:
     """Print an error on standard error, if that is open."""
-    with suppress(OSError):
-        print(f"Error: {escape_controls(message)}", file=sys.stderr)
+    _say(f"Error: {message}")
 
 
 class Reporter:
@@ -70,7 +86,7 @@ class Reporter:
                 if len(self._said) > _MOST_REMEMBERED:
                     self._said.clear()
                 self._said.add(notice)
-                print(escape_controls(notice), file=sys.stderr, flush=True)
+                _say(notice)
 
     @contextmanager
     def working(self, what: str, total: int | None = None) -> Iterator[Callable[[], None]]:

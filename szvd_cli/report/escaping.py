@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+from ..io.table.guarded_text import is_guarded
+
 # Control characters, and the marks that reverse the direction of what follows them.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -32,11 +34,24 @@ def csv_cell(value: Any) -> str:
     formula.
     """
     text = tsv_cell(value)
-    if text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
-        text = "'" + text  # or a spreadsheet would run it as a formula
-    if re.search('[",;]', text):
-        return '"' + text.replace('"', '""') + '"'
-    return text
+    if _is_like_a_formula(text):
+        text = "'" + text
+    return _in_quotes(text) if re.search('[",;]', text) else text
+
+
+def data_cell(text: str) -> str:
+    """Write text for a table of csv or tsv that szvd is to read back, and a spreadsheet to show."""
+    if _is_like_a_formula(text) or _UNSAFE.search(text) or is_guarded(text):
+        text = "'" + escape_controls(text.replace("\\", "\\\\"))
+    return _in_quotes(text) if re.search('[",;]|^[#%/!]', text) else text
+
+
+def _is_like_a_formula(text: str) -> bool:
+    return text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+
+
+def _in_quotes(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
 
 
 def as_json(value: Any, indent: int | None = None) -> str:

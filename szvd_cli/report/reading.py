@@ -12,8 +12,8 @@ from ..io.metadata import names
 from ..io.metadata.schema import schema_of
 from ..wording import counted, format_duration, format_range, listed, plural, significant
 from .console import write
-from .escaping import DELIMITED
-from .render import Block, Report, Table, delimited_lines
+from .escaping import DELIMITED, data_cell
+from .render import Block, Report, Table
 
 _MOST_CLASSES = 12
 _MOST_RUNS = 30
@@ -160,8 +160,9 @@ def write_series(dataset: Dataset, style: str) -> None:
         "class": dataset.labels,
     }
     notes = {name: entries for name, entries in given.items() if entries}
-    write("".join(delimited_lines([[*notes, *points]], style)))
     separator, _ = DELIMITED[style]
-    for words, series in zip(delimited_lines(zip(*notes.values()), style), dataset.X):
+    write(separator.join(map(data_cell, [*notes, *points])) + "\n")
+    for texts, series in zip(zip(*notes.values()), dataset.X):
+        words = separator.join(map(data_cell, texts))
         numbers = separator.join(map(repr, series.ravel().tolist())).replace("nan", "NaN")
-        write(f"{words[:-1]}{separator}{numbers}\n")
+        write(f"{words}{separator}{numbers}\n")

@@ -14,6 +14,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import SzvdError
+from ..messages import Message, option
 
 Result = TypeVar("Result")
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
@@ -21,6 +22,7 @@ _CONNECT_SECONDS = 3
 WITHOUT_WORKERS_SECONDS = 30  # long enough for a lost one to be started again
 # Below this many values, waking BLAS's threads costs more than they give.
 _WORTH_THREADS = 4_000_000
+_MOST_THREADS = 4
 
 
 class Runner(NamedTuple):
@@ -49,6 +51,8 @@ class Runner(NamedTuple):
 def _in_processes(
     task: Callable[[Any], Result], inputs: Sequence[Any], jobs: int
 ) -> Generator[Result, None, None]:
+    from concurrent.futures import BrokenExecutor
+
     from joblib import Parallel, delayed, wrap_non_picklable_objects
 
     # The task holds the data, so each worker reads it once rather than with every input.
@@ -62,6 +66,13 @@ def _in_processes(
         try:
             for result in results:  # noqa: UP028, as `yield from` would close it too soon
                 yield result
+        except BrokenExecutor as error:
+            raise SzvdError(
+                Message(
+                    "A worker process was killed, most likely for lack of memory. Try {fewer}.",
+                    fewer=option("jobs", 1),
+                )
+            ) from error
         finally:
             with warnings.catch_warnings(action="ignore"):  # about tasks that were cancelled
                 results.close()
@@ -169,6 +180,14 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
+def _threads_allowed() -> int:
+    """Heed the CPU affinity, and whatever has limited BLAS already, as OMP_NUM_THREADS does."""
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    limits = [pool["num_threads"] for pool in _thread_pools().select(user_api="blas").info()]
+    return int(min(_MOST_THREADS, cores, *limits))
+
+
 class _BlasLimit:
     """The limit is the process's, so the first thread in sets it and the last out lifts it."""
 
@@ -181,11 +200,11 @@ class _BlasLimit:
 def blas_threads(size: int) -> Iterator[None]:
     """Give BLAS the threads that suit a problem.
 
-    They depend on its size alone, so --jobs changes no result.
+    They are never more than the user or the scheduler allows.
     """
-    threads = min(os.cpu_count() or 1, 4) if size > _WORTH_THREADS else 1
     with _BlasLimit.lock:
         if not _BlasLimit.users:
+            threads = _threads_allowed() if size > _WORTH_THREADS else 1
             _BlasLimit.limiter = _thread_pools().limit(limits=threads, user_api="blas")
         _BlasLimit.users += 1
     try:

@@ -39,7 +39,8 @@ def test_every_public_name_has_an_example_that_runs_and_explains_its_parameters(
     assert not result.failed
     if name not in ("Model", "SzvdError", "SzvdWarning"):
         parameters = inspect.signature(public).parameters
-        assert [one for one in parameters if f"    {one} : " not in public.__doc__] == []
+        described = public.__doc__.replace("**", "")
+        assert [one for one in parameters if f"    {one} : " not in described] == []
         assert not any(
             "Any" in str(one.annotation)
             for one in parameters.values()

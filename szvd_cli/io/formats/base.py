@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from ...errors import SzvdError
 from ..batch import Batch
+from ..errors import refuse_lack_of_room
 from ..request import ReadRequest
 from ..sources.source import Source
 
@@ -47,6 +48,7 @@ def reporting_damage(source: Source, format_name: str) -> Iterator[None]:
     except SzvdError:
         raise
     except Exception as error:  # libraries let through whatever their parsers raise
+        refuse_lack_of_room(error, source.name)
         raise SzvdError(
             f"{source.name}: this {format_name} file is cut short or damaged. "
             "Copy or export it again."

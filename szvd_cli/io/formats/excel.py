@@ -11,6 +11,7 @@ from typing import Any
 from ... import limits
 from ...errors import SzvdError
 from ...wording import listed, quoted
+from ..errors import refuse_lack_of_room
 from ..labelling.label_file import label_cells
 from ..layout.reader import NumberedRow, as_lines
 from ..request import ReadRequest
@@ -97,6 +98,7 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
     except SzvdError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
+        refuse_lack_of_room(error, source.name)
         raise SzvdError(
             f"{source.name}: the workbook is damaged. Save it again as .xlsx."
         ) from error

@@ -13,6 +13,7 @@ from ..metadata import axes, names
 from ..request import ReadRequest
 from ..table import cells
 from ..table.grid import CellGrid
+from ..table.guarded_text import unguarded
 from .columns import JOINT, ColumnProfiles
 from .header import equal_rows, has_header, read_header
 from .rules import assign_roles
@@ -38,6 +39,7 @@ class WideReader:
             header, count, more = read_header(grid, self.first_rows, request)
             self.first_rows = self.first_rows[count:]
             remarks = [*remarks, *more]
+            header = list(map(unguarded, header))
         if len(self.first_rows):
             self._settle(ColumnProfiles(grid, self.first_rows, header), remarks)
 
@@ -148,7 +150,7 @@ def _texts(
     if j is None:
         return None
     column = grid.column(j)
-    texts = [column[i] for i in rows.tolist()]
+    texts = [unguarded(column[i]) for i in rows.tolist()]
     if needed_as and "" in texts:
         raise empty_cell(grid.location(rows[texts.index("")], j), needed_as)
     return texts

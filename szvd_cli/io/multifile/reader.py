@@ -138,7 +138,7 @@ class _FileReader:
             try:
                 found = self.read(file, label)
             except SzvdError as error:
-                self.notices += failures.add(error)
+                self.notices += failures.add(file.path, error)
             else:
                 yield found
         failures.raise_if_any()
@@ -238,7 +238,7 @@ class _FileReader:
         whole = concatenate_aligned(parts, request.schema)
         form = self.form(files, whole.form)
         return replace(
-            whole, source=request.source, form=form, notices=self.notices + whole.notices
+            whole, source=request.source, form=form, notices=self.take_notices() + whole.notices
         )
 
     def take_notices(self) -> list[Notice]:

@@ -15,14 +15,14 @@ class UnreadableFiles:
         self._n_files = n_files
         self._errors: list[SzvdError] = []
 
-    def add(self, error: SzvdError) -> list[Notice]:
+    def add(self, path: str, error: SzvdError) -> list[Notice]:
         """Note that a file failed. Raise its error at once if the options are at fault."""
         if isinstance(error, OptionError) or self._request.is_strict:
             raise error
         self._errors.append(error)
         if not self._request.options.skip_unreadable:
             return []
-        return [Notice(NoticeKind.SKIPPED, "Skipped {problem}", problem=str(error))]
+        return [Notice(NoticeKind.SKIPPED, "Skipped {problem}", problem=str(error), source=path)]
 
     def raise_if_any(self) -> None:
         """Raise one error for all the files that were not to be skipped, or if none was read."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
+from ..errors import refuse_lack_of_room
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 
@@ -21,6 +22,7 @@ def _plain_errors(source: str) -> Iterator[None]:
     except SzvdError:
         raise
     except Exception as error:  # zipfile, zlib and NumPy's header parser each have their own
+        refuse_lack_of_room(error, source)
         if "pickle" in str(error):
             raise SzvdError(
                 f"{source}: holds Python objects, which are never unpickled. "

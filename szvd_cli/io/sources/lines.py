@@ -116,8 +116,9 @@ def _check_cell_count(text: str, location: str) -> None:
     """
     if len(text) > limits.MAX_POINTS:
         separators = max(map(text.count, "\t;,|")) or text.count(" ") - text.count("  ")
-        # A few more may be labels and ids.
-        limits.check(location, separators - 100, limits.MAX_POINTS, "points in a series")
+        limits.check(
+            location, separators, limits.MAX_POINTS, "points in a series"
+        )  # but for a label
 
 
 def line_blocks(

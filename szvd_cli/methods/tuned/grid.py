@@ -1,5 +1,6 @@
 """`tuned` searches among these settings."""
 
+import math
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -15,6 +16,10 @@ RIDGES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
 # A transform's features are many and alike, and this ridge serves for ordering and refitting them.
 FEATURE_RIDGE = 1.0
 FEATURE_COUNTS = (2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048)
+
+
+_MOST_SCORES = 20_000_000  # candidates × classes × series
+_FEWEST_SIZES = 6
 
 
 class ParameterGrid(NamedTuple):
@@ -53,6 +58,25 @@ def grid_for(
         grid = grid._replace(jitters=(0.0,))
     if settings.ridge is not None:
         grid = grid._replace(ridges=(float(settings.ridge),))
+    return _within_budget(grid, n_classes * n_series)
+
+
+def _within_budget(grid: ParameterGrid, scores_each: int) -> ParameterGrid:
+    """Thin the grid until its held-out scores fit in memory, which matters with many classes.
+
+    Those need many columns, so the smallest sizes go first.
+    """
+    while math.prod(map(len, grid)) * scores_each > _MOST_SCORES:
+        if len(grid.sizes) > _FEWEST_SIZES:
+            grid = grid._replace(sizes=grid.sizes[1:])
+        elif len(grid.jitters) > 1:
+            grid = grid._replace(jitters=grid.jitters[:1])
+        elif len(grid.ridges) > 1:
+            grid = grid._replace(ridges=grid.ridges[1::2])
+        elif len(grid.sizes) > 1:
+            grid = grid._replace(sizes=grid.sizes[1:])
+        else:
+            break
     return grid
 
 
