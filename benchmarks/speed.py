@@ -256,6 +256,33 @@ def long_table(folder: Path) -> Iterator[Row]:
     yield "Peak memory for ten million lines", "the values", "5× plus 100 MB", measured
 
 
+def classes(folder: Path) -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    y = np.arange(1800) % 300
+    X = rng.standard_normal((300, 100))[y] + 0.7 * rng.standard_normal((1800, 100))
+    np.savez("classes.npz", X=X, y=y)
+    peak = peak_megabytes(SZVD, "fit", "classes.npz")
+    work = "Peak memory of `fit` on 300 classes of 6 × 100"
+    yield work, "400 MB", "at most 1×", f"{peak / 400:.2f}× ({peak:.0f} MB)"
+
+
+def notices(folder: Path) -> Iterator[Row]:
+    """Each file has a notice, since its last line is cut short."""
+    rng = np.random.default_rng(0)
+    for count in (320, 3200):
+        for i in range(count):
+            path = Path(f"short{count}", "ab"[i % 2], f"{i}.csv")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            rows = "".join(f"{t / 10},{rng.normal():.3f}\n" for t in range(20))
+            path.write_text(f"time (s),x\n{rows}2.0")
+    timed = fastest(
+        2,
+        lambda: load("short3200", ReadOptions(window="10")),
+        lambda: load("short320", ReadOptions(window="10")),
+    )
+    yield times("Reading 3,200 files that each have a notice", "320", "at most 12×", *timed)
+
+
 _PARTS = (
     solver,
     suite,
@@ -269,41 +296,10 @@ _PARTS = (
     kernels,
     files,
     long_table,
+    classes,
+    notices,
 )
 PARTS = {part.__name__: part for part in _PARTS}
-
-
-def many_classes_and_notices() -> list[list[str]]:
-    """Measure the peak memory for 300 classes, and the growth of time with files that have notices."""
-    rng = np.random.default_rng(0)
-    with tempfile.TemporaryDirectory() as folder:
-        y = np.arange(1800) % 300
-        X = rng.standard_normal((300, 100))[y] + 0.7 * rng.standard_normal((1800, 100))
-        np.savez(f"{folder}/d.npz", X=X, y=y)
-        fit = [sys.executable, "-m", "szvd_cli", "fit", f"{folder}/d.npz", "-o", f"{folder}/m.npz"]
-        child = subprocess.Popen(fit, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        peak = os.wait4(child.pid, 0)[2].ru_maxrss * 1024
-        for count in (320, 3200):
-            for i in range(count):
-                path = Path(folder, str(count), "ab"[i % 2], f"{i}.csv")
-                path.parent.mkdir(parents=True, exist_ok=True)
-                rows = "".join(f"{t / 10},{rng.normal():.3f}\n" for t in range(20))
-                path.write_text(f"time (s),x\n{rows}2.0")  # the last line is cut short
-        few, many = fastest(
-            2,
-            *(
-                partial(load, f"{folder}/{count}", ReadOptions(window="10"))
-                for count in (320, 3200)
-            ),
-        )
-    return [
-        [
-            "Peak memory of `fit` on 300 classes of 6 × 100",
-            "400 MB",
-            f"{peak / 4e8:.2f}× ({peak / 1e6:.0f} MB)",
-        ],
-        ["Reading 3,200 files that each have a notice", "320", f"{many / few:.1f}× ({many:.1f} s)"],
-    ]
 
 
 @click.command(help=__doc__)

@@ -14,7 +14,6 @@ from .study import Study
 
 # Raw points can be read, so they win unless their Brier score is worse by more than this.
 AS_GOOD = 0.004
-_MAY_WIN = 0.04  # further rounds of the folds seldom move the score by more
 # Below this sensitivity an allowance gained nothing under drift, and cost a little without it.
 _LEAST_SENSITIVITY = 0.15
 # The allowance gives way if it hides most of the separation, and that costs this much Brier score.
@@ -38,7 +37,7 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
         )
         return _search_points(study, runner), [why]
     try:
-        raw = _search_points(study, runner, is_quick=True)
+        raw = _search_points(study, runner)
     except NoDiscriminantError:
         why = Notice(
             NoticeKind.REMARK, "The method has no answer on raw points, so features are used."
@@ -54,15 +53,11 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     try:
         features = search(study, parse_transforms(_POOL), runner)
     except NoDiscriminantError:
-        return _search_points(study, runner), [
+        return raw, [
             Notice(
                 NoticeKind.REMARK, "The method has no answer on features, so raw points are used."
             )
         ]
-    # Repeating the folds on raw points took a sixth of the time, and matters only if they may win.
-    is_repeated = raw.method.fold_rounds(study.n_train) > 1 and not study.has_validation_set
-    if is_repeated and raw.brier_score < features.brier_score + _MAY_WIN:
-        raw = _search_points(study, runner)
     # Those of a window can be lined up only by luck, so there they must do better.
     margin = -AS_GOOD if study.schema.window_spec else AS_GOOD
     keeps_raw = raw.brier_score <= features.brier_score + margin
@@ -77,11 +72,11 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     return raw if keeps_raw else features, [why]
 
 
-def _search_points(study: Study, runner: Runner, is_quick: bool = False) -> SearchResult:
+def _search_points(study: Study, runner: Runner) -> SearchResult:
     """Search on raw points, with the allowance for drift where it is needed and affordable."""
 
     def without_allowance(outcome: DriftOutcome | None) -> SearchResult:
-        result = search(study._replace(drifted=None), [], runner, is_quick)
+        result = search(study._replace(drifted=None), [], runner)
         result.drift = DriftAllowance(0.0, outcome) if outcome else None
         return result
 
@@ -90,7 +85,7 @@ def _search_points(study: Study, runner: Runner, is_quick: bool = False) -> Sear
         return without_allowance(DriftOutcome.OFF if study.settings.drift == 0 else None)
     if exposure.sensitivity < _LEAST_SENSITIVITY:
         return without_allowance(DriftOutcome.NOT_NEEDED)
-    allowed = search(study, [], runner, is_quick)
+    allowed = search(study, [], runner)
     allowed.drift = DriftAllowance(study.settings.drift_amount(), DriftOutcome.ALLOWED)
     may_hide_the_classes = exposure.separation_kept < _LEAST_SEPARATION_KEPT
     if may_hide_the_classes and allowed.folds and allowed.brier_score > _COST_OF_DRIFT:

@@ -23,18 +23,14 @@ from .study import Study
 
 
 def search(
-    study: Study,
-    families: Sequence[type[Transform]],
-    runner: Runner = Runner(),
-    is_quick: bool = False,
+    study: Study, families: Sequence[type[Transform]], runner: Runner = Runner()
 ) -> SearchResult:
-    """Fit and validate every candidate of a method, on the points or on some families of features.
-
-    A quick search draws the folds only once.
+    """Fit and validate every candidate of the study's method, on the points or on some families of
+    features.
     """
     pipeline = _steps_to_fit(study, families)
     method = _method(study, pipeline)
-    folds = study.folds(1 if is_quick else method.fold_rounds(study.n_train))
+    folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
         fitted_once, work = _work_done_once(study, pipeline, method)
         fitted, fits, features = work.fit(slice(study.n_train))

@@ -80,7 +80,7 @@ def test_a_killed_run_clears_up_and_says_so_in_one_line(victim, number, status, 
             with suppress(subprocess.TimeoutExpired):
                 process.wait(3)
         _, complaints = process.communicate(timeout=30)  # a worker that lives on holds the pipes
-    assert (process.returncode, complaints.count(b"\n")) == (status, 1)
+    assert (process.returncode, complaints.count(b"\n")) == (status, 1), complaints
     assert words in complaints
     assert not list(Path("scratch").iterdir())
 

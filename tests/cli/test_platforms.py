@@ -1,18 +1,20 @@
 """Other platforms, by simulation, and things around us that fail."""
 
 import errno
+import io
 import json
 import os
 import shutil
 import signal
 import subprocess
 import time
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from szvd_cli.report import predictions
+from szvd_cli.report import console, predictions
 
 from .. import processes
 from ..io.spectrum_writers import folder
@@ -42,10 +44,15 @@ def test_redirected_output_is_utf8(encoding):
 
 
 def test_a_closed_pipe_as_windows_reports_it(szvd, monkeypatch):
-    def closed(text):
-        raise OSError(errno.EINVAL, "Invalid argument")
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
 
-    monkeypatch.setattr(predictions, "write", closed)
+    def write_to_it(text):
+        with redirect_stdout(Closed()):
+            console.write(text)
+
+    monkeypatch.setattr(predictions, "write", write_to_it)
     assert szvd("predict model.npz d.tsv").stderr == ""
 
 

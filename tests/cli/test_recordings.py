@@ -82,7 +82,7 @@ def test_a_trickle_gives_the_same_answers_as_the_whole_file(szvd, model, monkeyp
     monkeypatch.setattr(chunks, "CHUNK", 97)
     trickle = szvd("predict model.npz --proba", stdin=text)
     assert trickle.stderr == whole.stderr
-    assert "is cut short" in whole.stderr
+    assert "'30.00,0.1' is no row of values" in whole.stderr
     one, other = ([row.split("\t")[:4] for row in r.stdout.splitlines()] for r in (whole, trickle))
     assert one == other
     assert [row[1] for row in one[4:6]] == ["6", "10.99"]
