@@ -124,6 +124,13 @@ def test_numpy_alone_predicts_as_the_format_page_says(settings):
     assert np.allclose(names["proba"], model.predict_proba(names["X"]))
 
 
+@pytest.mark.parametrize("settings", [{"preprocess": "snv"}, {"transform": "statistics"}], ids=str)
+def test_numpy_alone_refuses_a_model_that_it_cannot_serve(settings):
+    save_model(fitted(*planted(shift=2), **settings), "model.npz")
+    with pytest.raises(ValueError, match="only szvd can apply"):
+        exec(blocks("docs/model-format.md", "python")[0], {"X": planted()[0]})
+
+
 @pytest.mark.parametrize(
     "settings",
     [{"basis": "dct", "preprocess": "msc"}, *({"transform": name} for name in transforms())],

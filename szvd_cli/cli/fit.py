@@ -45,7 +45,8 @@ def fit(
 ) -> None:
     """Learn to tell the classes apart, and save the model.
 
-    Cross-validation chooses how many points to use, and says how well they do.
+    Cross-validation chooses how many points to use, and says how well they do. Vectors are the
+    weighted sums that separate the classes, and nonzeros are their weights.
 
     DATA is a table, a folder with a sub-folder for each class, several files, - for standard
     input, or the name of an archive set.

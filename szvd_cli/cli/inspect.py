@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from .. import labels
 from ..errors import LayoutError, OptionError, SzvdError
 from ..evaluation.predictor import Predictor
 from ..evaluation.timelines import Timelines
@@ -58,6 +59,14 @@ def inspect(
     wide table. With MODEL alone, name the regions or patterns that truly differ between the classes
     and that the model uses. With both, give the reasons for and against the label of each series;
     for a model of windows, --plot draws each recording with its labels over time.
+
+    SD is the standard deviation within a class. p is from permutations of the labels, and allows
+    for all that was looked at. Share is a part in setting the classes' scores apart. A ratio is of
+    medians. A relative difference shows only once gain and baseline are taken out. A pattern is a
+    short piece of a training series (a shapelet).
+
+    The log-odds is the natural logarithm of how much likelier the label is than the runner-up. The
+    reasons and the rest add up to it. High and low are beside what is usual in those two classes.
     """
     check_files([*paths, given["labels"]], [plot])
     reporter = Reporter(quiet)
@@ -124,6 +133,12 @@ def _inspect_model(
     return inspect_report(model, found)
 
 
+def _classes_as_named_in(model: FittedModel, given: list[str]) -> list[str]:
+    """Spell labels as the model does, so that 1.0 is its class 1."""
+    numbers = labels.match(given, model.classes)
+    return [model.classes[c] if c >= 0 else label for c, label in zip(numbers, given)]
+
+
 def _explain_series(
     model: FittedModel,
     data: tuple[str, ...],
@@ -134,12 +149,14 @@ def _explain_series(
     reporter(*chance_notices(verdict_of(model)))
     explainer = Explainer(model)
     explanations: list[ExplanationRecord] = []
+    truth: list[str] = []
     examples = ExamplePicker()
     timelines = Timelines()
     predictor = Predictor(model, reporter, source_name(data))
     datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
     for batch in predictor.score(datasets):
         dataset = batch.dataset
+        truth += _classes_as_named_in(model, dataset.labels or [""] * len(dataset))
         if plot and dataset.window_bounds:
             timelines.add(dataset, batch.probabilities)
         for i, explanation in enumerate(explainer.explain(batch.prepared)):
@@ -162,4 +179,4 @@ def _explain_series(
         from ..report.plots.reasons import plot_reasons
 
         save_figure(plot, reporter, plot_reasons, model, examples.chosen())
-    return explanation_report(explanations)
+    return explanation_report(explanations, truth)

@@ -267,7 +267,12 @@ layout = combine_options(
         "Take the class from each id or file name: '^([a-z]+)' finds oak in oak12.",
         _LAYOUT,
     ),
-    option("--group-from REGEX", "Take the sample from each id or file name likewise.", _LAYOUT),
+    option(
+        "--group-from REGEX",
+        "Take the sample from each id or file name likewise.",
+        _LAYOUT,
+        common=True,
+    ),
     option(
         "--window LENGTH[:STEP]",
         "Cut continuous recordings into windows of this many points or this time, as in 256, 2s "
@@ -280,6 +285,7 @@ layout = combine_options(
         "The sampling rate of series that have no times, so that findings are in seconds and Hz.",
         _LAYOUT,
         type=_rate,
+        common=True,
     ),
     option(
         "--skip-unreadable",

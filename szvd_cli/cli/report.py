@@ -8,14 +8,18 @@ from typing import Any
 import click
 
 from ..evaluation.assessment import assess
+from ..io.sources.containers import is_model
 from ..methods.settings import Settings
 from ..report.console import Reporter
-from ..report.render import show
+from ..report.predictions import prediction_rows
+from ..report.render import Report, show
+from ..report.validation import score_report
 from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from . import options
 from .arguments import check_files, check_stdin_is_alone, load_and_report, options_set, read_options
 from .help import Command
+from .saved_model import evaluate_saved_model
 from .study import warm_up
 
 _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style")
@@ -27,7 +31,7 @@ _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style")
         szvd report sample_data/coffee --preprocess snv --permutations 19 -o report.html
     """,
 )
-@options.argument("data", nargs=-1, required=True)
+@options.argument("data", nargs=-1, required=True, metavar="[MODEL] DATA...")
 @options.option(
     "-o --output FILE", "Write the page here (default report.html).", default="report.html"
 )
@@ -49,13 +53,20 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     """Run the whole study, and write it up as one web page.
 
     The page says whether the classes can be told apart, how well beside chance and PLS-DA, and by
-    which regions or patterns. It needs no network, and prints well.
+    which regions or patterns. It needs no network, and prints well. With a saved MODEL first, the
+    page is of that model's errors on DATA, and nothing is fitted.
     """
     reporter = Reporter(given["quiet"])
     settings = Settings(**options_set(given, Settings._fields))
     check_settings(settings)
     check_stdin_is_alone(data)
     check_files([*data, given["labels"], given["basis"]], [output])
+    if is_model(data[0]):
+        source = click.get_current_context().get_parameter_source("permutations")
+        is_default = source is click.core.ParameterSource.DEFAULT
+        given["permutations"] = None if is_default else permutations
+        show(_report_model(data[0], data[1:], output, given, reporter), given["style"])
+        return
     dataset = load_and_report(data, read_options(given), reporter, settings.preprocess)
     runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
     with reporter.working("Running the study"):
@@ -68,6 +79,19 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
         reporter(*assessment.trained.notices)
         page.write_page(output, assessment, _command_line(click.get_current_context()))
     show(page.study_report(assessment, output), given["style"])
+
+
+def _report_model(
+    path: str, data: tuple[str, ...], output: str, given: dict[str, Any], reporter: Reporter
+) -> Report:
+    from ..report.saved_model_page import write_page
+
+    tested = evaluate_saved_model("report", path, data, given, reporter)
+    write_page(output, tested, path, _command_line(click.get_current_context()))
+    rows = prediction_rows(tested.predictions, tested.dataset)
+    scores = score_report(tested.model, tested.confusion, tested.measures, rows)
+    blocks = [scores.blocks[0], f"The page is {output}."]
+    return Report(scores.fields | {"report": output}, scores.rows, blocks)
 
 
 def _command_line(context: click.Context) -> str:

@@ -5,29 +5,21 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import labels
 from ..errors import OptionError, SzvdError
-from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.metrics import compute_metrics
 from ..evaluation.permutation import permutation_test
-from ..evaluation.predictions import predictions_of_model, predictions_of_search
-from ..evaluation.predictor import score_at_once
+from ..evaluation.predictions import predictions_of_search
 from ..io.sources.containers import is_model
-from ..messages import flag
-from ..methods.settings import Settings
-from ..model.file import read_model
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
 from ..report.validation import score_report, search_report
-from ..training.circumstances.notices import replicate_notices
-from ..training.circumstances.twins import find_twins
-from ..training.folds import factorise
 from ..training.parallel import Runner
 from ..training.train import fit_study
 from . import options
-from .arguments import check_files, load_and_report, options_set, read_options, save_figure
+from .arguments import check_files, save_figure
 from .help import Command
+from .saved_model import evaluate_saved_model
 from .study import load_study
 
 
@@ -123,32 +115,11 @@ def _validate_candidates(
 def _validate_model(
     path: str, data: str | None, plot: str | None, given: dict[str, Any], reporter: Reporter
 ) -> Report:
-    if data is None:
-        raise OptionError(f"{path} is a model. Give labelled data too: szvd validate MODEL DATA")
-    for_fitting = options_set(given, [*Settings._fields, "validation", "permutations", "scheduler"])
-    for_fitting.pop("rate", None)  # it may be that of the recordings
-    if for_fitting:
-        option = flag(next(iter(for_fitting)))
-        raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
-    model = read_model(path)
-    dataset = load_and_report(
-        data, read_options(given), reporter, schema=model.schema, split="test"
-    )
-    batch, notices = score_at_once(model, dataset)
-    confusion = ConfusionMatrix(model.classes, model.schema.noun)
-    given_labels = dataset.required_labels()
-    confusion.add(given_labels, batch.predicted)
-    reporter(*notices, *confusion.notices())
-    if not confusion.n:
-        raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
-    truth = labels.match(given_labels, model.classes)
-    classes = factorise(truth)
-    reporter(*replicate_notices(batch.prepared, classes, find_twins(batch.prepared, classes)))
+    tested = evaluate_saved_model("validate", path, [data] if data else [], given, reporter)
     if plot:
         from ..report.plots.results import plot_scores
 
-        save_figure(plot, reporter, plot_scores, model, batch.projections, truth, confusion)
-    predictions = predictions_of_model(model, dataset, batch.scores)
-    return score_report(
-        model, confusion, compute_metrics(predictions), prediction_rows(predictions, dataset)
-    )
+        drawn = tested.model, tested.projections, tested.truth, tested.confusion
+        save_figure(plot, reporter, plot_scores, *drawn)
+    rows = prediction_rows(tested.predictions, tested.dataset)
+    return score_report(tested.model, tested.confusion, tested.measures, rows)

@@ -5,10 +5,11 @@ import re
 
 import numpy as np
 
+from ..dataset import WindowBounds
 from ..io.metadata import names
 from ..io.metadata.axes import spectral_unit
 from ..model.model import FittedModel
-from ..wording import counted, format_duration, format_range, significant, time_unit
+from ..wording import counted, format_duration, format_range, format_time, significant, time_unit
 
 
 def point_name(model: FittedModel, t: int) -> str:
@@ -29,6 +30,25 @@ def short_point_name(model: FittedModel, t: int) -> str:
 def format_region(model: FittedModel, first: int, last: int) -> str:
     """Name a run of points by its ends."""
     return format_range(short_point_name(model, first), short_point_name(model, last))
+
+
+def format_place(model: FittedModel, place: tuple[int, int], bounds: WindowBounds | None) -> str:
+    """Name a run of points by its ends, on the recording's clock if they are a window's."""
+    if not bounds:
+        return format_region(model, *place)
+    step = 1.0 if model.points.is_counted else (bounds.end - bounds.start) / model.schema.length
+    start, end = (bounds.start + step * model.points.origin[list(place)]).tolist()
+    digits = max(0, math.ceil(-math.log10(step)))
+    ends = bounds._replace(start=round(start, digits), end=round(end, digits)).start_and_end()
+    return format_range(*map(format_time, ends))
+
+
+def frequency_in_words(model: FittedModel, frequency: float) -> str:
+    """Give a frequency in cycles a point as in "at 10 Hz", or else as a period."""
+    hertz = rate(model)
+    if hertz:
+        return f"at {significant(frequency * hertz, 2)} Hz"
+    return f"with a period of {width_in_words(model, round(1 / frequency))}"
 
 
 def width(model: FittedModel, n_points: float) -> float:

@@ -1,10 +1,20 @@
 """Feature groups, findings and reasons are put into words here."""
 
+from ..dataset import WindowBounds
 from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureGroup, FeatureKind
 from ..wording import listed, significant
-from .axis_labels import axis_unit, band_in_words, channel_title, format_region, width_in_words
+from .axis_labels import (
+    axis_unit,
+    band_in_words,
+    channel_title,
+    format_place,
+    format_region,
+    frequency_in_words,
+    width_in_words,
+)
 from .findings import Finding
+from .quantity import quantity
 from .reasons import Amount, Reason
 
 # Outside these, two digits would say nothing, or the lower class has next to none of it.
@@ -64,22 +74,29 @@ def finding_in_words(model: FittedModel, finding: Finding) -> str:
     return words
 
 
-def reason_in_words(model: FittedModel, reason: Reason) -> str:
-    """State a reason as a sentence, without its full stop."""
+def reason_in_words(model: FittedModel, reason: Reason, bounds: WindowBounds | None = None) -> str:
+    """State a reason as a sentence, without its full stop.
+
+    With the bounds of a window, times are those of its recording.
+    """
     feature_group = reason.feature_group
     if feature_group is None:
         return "The gain and baseline of the whole series"
     state = _AMOUNTS[feature_group.kind, reason.amount]
     if feature_group.is_summary:
-        return f"{_summary(model, feature_group)} {state}"
-    if not feature_group.what:
-        words = f"{_signal(model, feature_group)} {state}"
-        return f"{words}, relative to the rest" if reason.is_relative else words
-    words = f"{_shape_with_details(model, feature_group, None)} {state}"
-    return f"{words} at {format_region(model, *reason.place)}" if reason.place else words
+        words = f"{_summary(model, feature_group, bounds)} {state}"
+    elif not feature_group.what:
+        words = f"{_signal(model, feature_group, bounds)} {state}"
+        words += ", relative to the rest" if reason.is_relative else ""
+    else:
+        words = f"{_shape_with_details(model, feature_group, None)} {state}"
+        words += f" at {format_place(model, reason.place, bounds)}" if reason.place else ""
+    return f"{words} (this only corrects for others)" if reason.is_correction else words
 
 
-def _summary(model: FittedModel, feature_group: FeatureGroup) -> str:
+def _summary(
+    model: FittedModel, feature_group: FeatureGroup, bounds: WindowBounds | None = None
+) -> str:
     """Name a statistic or a band, as in 'Power at 8 to 12 Hz in O1', or 'The spread of ay over 2 to
     4 s'.
     """
@@ -92,19 +109,26 @@ def _summary(model: FittedModel, feature_group: FeatureGroup) -> str:
         preposition = "in" if feature_group.band else "of"
         words += f" {preposition} {channel_title(model, feature_group.channel or 0)}"
     if feature_group.place:
-        words += f" over {format_region(model, *feature_group.place)} {axis_unit(model)}".rstrip()
+        where = format_place(model, feature_group.place, bounds)
+        words += f" over {where} {_unit(model, bounds)}".rstrip()
     return words
 
 
-def _signal(model: FittedModel, feature_group: FeatureGroup) -> str:
+def _signal(
+    model: FittedModel, feature_group: FeatureGroup, bounds: WindowBounds | None = None
+) -> str:
     """Name some points, as the subject of a sentence."""
-    where = format_region(model, *(feature_group.place or (0, 0)))
+    where = format_place(model, feature_group.place or (0, 0), bounds)
     if not model.points.on_axis:
         return _in_channel(model, feature_group, where)
-    what = "The signal"
+    what = f"The {quantity(model)}"
     if model.schema.channels > 1:
         what += f" of {channel_title(model, feature_group.channel or 0)}"
-    return f"{what} at {where} {axis_unit(model)}".strip()
+    return f"{what} at {where} {_unit(model, bounds)}".strip()
+
+
+def _unit(model: FittedModel, bounds: WindowBounds | None) -> str:
+    return "" if bounds and bounds.is_dated else axis_unit(model)
 
 
 def _in_channel(model: FittedModel, feature_group: FeatureGroup, words: str) -> str:
@@ -125,4 +149,6 @@ def _shape_with_details(model: FittedModel, feature_group: FeatureGroup, where: 
     if where:
         details.append(where)
     name = feature_group.what[0].upper() + feature_group.what[1:]
+    if feature_group.rhythm:
+        name += f" {frequency_in_words(model, feature_group.rhythm)}"
     return f"{name} ({', '.join(details)})" if details else name

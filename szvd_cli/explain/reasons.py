@@ -12,9 +12,13 @@ from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureGroup, FeatureKind
 from .contributions import Contributions
 
-_MOST_REASONS = 4
+_USUAL_REASONS = 4
+_MOST_REASONS = 8
+_SMALL_REST = 0.25  # of the reasons and the rest together
+_MOST_MERGED = 64  # contributions
 _LEAST_REASON = 0.05  # of the largest
 _SAME_PLACE = 0.5  # of the narrower of two matches
+_SAME_RHYTHM = 0.2  # of its frequency
 _VALUES_A_BLOCK = 2**20
 
 
@@ -37,6 +41,15 @@ class Reason(NamedTuple):
     # The group's standardised value here, and its mean and deviation in the two classes.
     value: float = 0.0
     usual: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def is_correction(self) -> bool:
+        """This says whether it speaks against the class that its own value is nearer to."""
+        if not self.usual:
+            return False
+        (of_label, _), (of_runner_up, _) = self.usual
+        is_like_label = abs(self.value - of_label) < abs(self.value - of_runner_up)
+        return is_like_label != (self.contribution > 0)
 
 
 class LocalExplanation(NamedTuple):
@@ -125,7 +138,8 @@ class Explainer:
                 for t in _largest_contributions(by_group[i])
             ]
             reasons = [*_merged(reasons), Reason(None, float(baseline[i]))]
-            yield LocalExplanation(*pair, float(log_odds[i]), _main_reasons(reasons))
+            total = float(log_odds[i])
+            yield LocalExplanation(*pair, total, _main_reasons(reasons, total))
 
     def _reason(
         self,
@@ -166,7 +180,7 @@ def _log_odds(
 
 def _largest_contributions(contributions: np.ndarray) -> list[int]:
     """Return enough of the largest contributions that merging them leaves several."""
-    return np.argsort(-np.abs(contributions), kind="stable")[: 8 * _MOST_REASONS].tolist()
+    return np.argsort(-np.abs(contributions), kind="stable")[:_MOST_MERGED].tolist()
 
 
 def _amount(
@@ -199,43 +213,55 @@ def _place(
 
 
 def _merged(reasons: list[Reason]) -> list[Reason]:
-    """Merge shapes that match the same piece of a series, and agree, into one reason."""
-    merged: list[Reason] = []
+    """Add up reasons that agree, and that a person would call one thing. The largest names them."""
+    alike: dict[tuple[object, ...], list[Reason]] = {}
     for reason in reasons:
+        group = reason.feature_group
+        assert group
+        agreement = group.channel, group.kind, reason.amount, reason.contribution > 0
+        merged = alike.setdefault(agreement, [])
         for i, earlier in enumerate(merged):
-            if _say_the_same(earlier, reason):
-                merged[i] = earlier._replace(
-                    contribution=earlier.contribution + reason.contribution
-                )
+            if _are_one_thing(earlier, reason):
+                total = earlier.contribution + reason.contribution
+                merged[i] = earlier._replace(contribution=total)
                 break
         else:
             merged.append(reason)
-    return merged
+    return [reason for merged in alike.values() for reason in merged]
 
 
-def _say_the_same(one: Reason, other: Reason) -> bool:
-    if not (one.feature_group and other.feature_group and one.place and other.place):
+def _are_one_thing(one: Reason, other: Reason) -> bool:
+    first, second = one.feature_group, other.feature_group
+    if not (first and second):
         return False
-    if one.feature_group.is_summary:
-        return False  # the mean and the spread of one stretch are two things
-    agree = one.amount is other.amount and one.contribution * other.contribution > 0
+    if first.band and second.band:
+        return first.band[0] <= second.band[1] and second.band[0] <= first.band[1]
+    if first.is_summary or second.is_summary:
+        return first.what == second.what  # the mean and the spread of one stretch are two things
+    if first.rhythm and second.rhythm:
+        return abs(first.rhythm - second.rhythm) <= _SAME_RHYTHM * first.rhythm
+    if not (one.place and other.place):
+        return not (one.place or other.place) and first.what == second.what
     shared = min(one.place[1], other.place[1]) - max(one.place[0], other.place[0]) + 1
     narrower = min(one.place[1] - one.place[0], other.place[1] - other.place[0]) + 1
-    is_same_kind = (
-        one.feature_group.channel == other.feature_group.channel
-        and one.feature_group.kind is other.feature_group.kind
-    )
-    return agree and is_same_kind and shared >= _SAME_PLACE * narrower
+    return shared >= _SAME_PLACE * narrower
 
 
-def _main_reasons(reasons: list[Reason]) -> list[Reason]:
-    """Return the largest few, with room for the largest that speaks the other way."""
-    reasons = sorted(reasons, key=lambda reason: -abs(reason.contribution))
-    least = _LEAST_REASON * abs(reasons[0].contribution)
-    first, *later = reasons
+def _main_reasons(reasons: list[Reason], log_odds: float) -> list[Reason]:
+    """Return the largest few, with room for the largest that speaks the other way.
+
+    More are added while the rest is large.
+    """
+    first, *later = sorted(reasons, key=lambda reason: -abs(reason.contribution))
+    least = _LEAST_REASON * abs(first.contribution)
     later = [reason for reason in later if abs(reason.contribution) > least]
-    chief = [first, *later[: _MOST_REASONS - 1]]
     opposed = [reason for reason in later if reason.contribution * first.contribution < 0]
-    if opposed and opposed[0] not in chief:
-        chief[-1] = opposed[0]
+    for count in range(_USUAL_REASONS, _MOST_REASONS + 1):
+        chief = [first, *later[: count - 1]]
+        if opposed and opposed[0] not in chief:
+            chief[-1] = opposed[0]
+        named = np.array([reason.contribution for reason in chief])
+        rest = abs(log_odds - named.sum())
+        if rest <= _SMALL_REST * (rest + np.abs(named).sum()):
+            break
     return chief

@@ -42,7 +42,7 @@ def explanation_record(
         "label": model.classes[explanation.label],
         "runner_up": model.classes[explanation.runner_up],
         "log_odds": explanation.log_odds,
-        "reasons": [_record(model, reason) for reason in explanation.reasons],
+        "reasons": [_record(model, reason, bounds) for reason in explanation.reasons],
         "rest": explanation.rest,
     }
     if bounds:
@@ -50,9 +50,9 @@ def explanation_record(
     return record
 
 
-def _record(model: FittedModel, reason: Reason) -> ReasonRecord:
+def _record(model: FittedModel, reason: Reason, bounds: WindowBounds | None) -> ReasonRecord:
     record: ReasonRecord = {
-        "description": reason_in_words(model, reason),
+        "description": reason_in_words(model, reason, bounds),
         "contribution": reason.contribution,
     }
     if reason.feature_group and reason.feature_group.channel is not None:

@@ -113,6 +113,18 @@ def _patterns_of_2(old: Arrays) -> Arrays:
     }
 
 
+def _patterns_of_3(old: Arrays) -> Arrays:
+    """Name every channel of a pattern, and no rhythm, as format 3 did."""
+    added = {}
+    for name in old:
+        if name.endswith("_usual_curves"):
+            prefix = name.removesuffix("usual_curves")
+            count = old[name].shape[:1]
+            added[prefix + "carriers"] = np.ones((*count, 3), dtype=bool)
+            added[prefix + "rhythms"] = np.zeros(count)
+    return added
+
+
 def _from_3(old: Arrays) -> Arrays:
     """Convert format 3, which had only the distance over the points, and one limit for it."""
     try:
@@ -120,15 +132,19 @@ def _from_3(old: Arrays) -> Arrays:
         limit = float(old["outlier_limit"]) or 1.0  # it was 0 if nothing had been held out
     except (KeyError, ValueError, TypeError):
         return old
-    return old | {
-        "outlier_feature_means": np.empty((k, 0)),
-        "outlier_feature_deviations": np.empty((k, 0)),
-        "outlier_channel_sizes": np.empty(0),
-        "outlier_channel_means": np.empty((k, 0)),
-        "outlier_channel_deviations": np.empty((k, 0)),
-        "outlier_limits": np.full((k, 3), limit),
-        "outlier_far_out": np.array(5.0),
-    }
+    return (
+        old
+        | _patterns_of_3(old)
+        | {
+            "outlier_feature_means": np.empty((k, 0)),
+            "outlier_feature_deviations": np.empty((k, 0)),
+            "outlier_channel_sizes": np.empty(0),
+            "outlier_channel_means": np.empty((k, 0)),
+            "outlier_channel_deviations": np.empty((k, 0)),
+            "outlier_limits": np.full((k, 3), limit),
+            "outlier_far_out": np.array(5.0),
+        }
+    )
 
 
 _MIGRATIONS = {1: _from_1, 2: _from_2, 3: _from_3}

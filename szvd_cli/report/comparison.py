@@ -119,6 +119,8 @@ def difference_in_words(comparison: Comparison, method: str, other: str) -> str 
     figures = _in_points(comparison, method, other)
     if not figures:
         return None
+    if figures[1] <= -100 and figures[2] >= 100:
+        return f"{figures[0]:+} (too few to tell)"
     return "{:+} ({:+} to {:+})".format(*figures)
 
 
@@ -132,6 +134,8 @@ def beside_rival(comparison: Comparison, method: str, rival: str) -> str | None:
     if difference:
         way = "higher" if difference > 0 else "lower"
         words = f"Its error is {counted(abs(difference), 'percentage point')} {way} than PLS-DA's"
+    if low <= -100 and high >= 100:
+        return "There are too few independent samples to compare its errors with PLS-DA's."
     words += f" (95% interval of the difference: {low:+} to {high:+})"
     if difference and low <= 0 <= high:
         words += ", which could be chance"

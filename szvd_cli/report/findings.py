@@ -6,6 +6,7 @@ from ..evaluation.verdict import Verdict
 from ..explain import axis_labels, listing
 from ..explain.findings import Finding, Findings
 from ..explain.phrases import finding_in_words, title
+from ..explain.quantity import quantity
 from ..explain.regions import unused_regions
 from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureKind
@@ -54,7 +55,7 @@ def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | Non
             _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
         )
     remarks = [
-        _first_few_alone(model, findings),
+        _order(model, findings),
         _further(model, findings),
         _others(model, findings),
         _unused(model),
@@ -88,6 +89,12 @@ def _those_shown(model: FittedModel, findings: Findings) -> str:
     if count == 1:
         return f"The {which} one"
     return f"The {which} {count}"
+
+
+def _order(model: FittedModel, findings: Findings) -> str | None:
+    if model.feature_step or len(findings.shown) < 2:
+        return None
+    return "Their order is this model's, and may change with --seed."
 
 
 def _further(model: FittedModel, findings: Findings) -> str | None:
@@ -208,7 +215,8 @@ def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | No
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
     table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
-    return [words.headline, table, *words.remarks, words.key]
+    remarks = filter(None, [_first_few_alone(model, findings), *words.remarks])
+    return [words.headline, table, *filter(None, [" ".join(remarks)])]
 
 
 def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
@@ -221,7 +229,7 @@ def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
             cells[finding_noun(model).capitalize()] += " (relative)"
         if model.points.on_axis:
             cells["Most at"] = _peak(model, finding)
-        cells["Higher in"] = model.classes[finding.higher_in]
+        cells[_higher_in(model)] = model.classes[finding.higher_in]
         if len(model.classes) > 2:
             cells["Than"] = model.classes[finding.lower_in]
         cells["By"] = significant(finding.difference, 2)
@@ -229,6 +237,11 @@ def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
     cells["p"] = f"{finding.p_value:.2g}"
     cells["Share"] = percentage(finding.share, 0)
     return cells
+
+
+def _higher_in(model: FittedModel) -> str:
+    noun = quantity(model)
+    return "Higher in" if noun == "signal" else f"{noun.capitalize()} higher in"
 
 
 def _untested_blocks(model: FittedModel) -> list[Block]:

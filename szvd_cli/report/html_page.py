@@ -1,33 +1,21 @@
 """This is the page of `report`, and its summary for the terminal and for machines."""
 
-import base64
-import platform
 from collections import Counter
-from collections.abc import Callable
-from importlib import metadata, resources
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
 
-from .. import __version__
 from ..evaluation.assessment import MOST_FINDINGS, Assessment
 from ..explain import listing
 from ..explain.findings import compute_findings
-from ..explain.phrases import finding_in_words
-from ..files import atomic_write
 from ..wording import counted, interval_ends, out_of, percentage
 from . import scorecard
 from .comparison import beside_rival
-from .escaping import escape_controls
-from .findings import evidence, findings_text
 from .methods_section import methods_paragraphs
-from .model_summary import model_fields, usage
-from .plots.canvas import FigureOutput
-from .plots.model import plot_model
+from .model_summary import model_fields
+from .page_parts import picture, render_page, shared_contents
 from .plots.results import plot_permutations, plot_roc
 from .predictions import prediction_rows
-from .reading import what_was_read
 from .render import Report, Table, percent
 from .validation import permutation_fields
 from .verdict import by_recording, consequences, headline, permutations_in_words, recheck_fields
@@ -36,7 +24,6 @@ Row = dict[str, Any]
 _SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
 _MOST_GROUPS = 12
-_WIDEST_MATRIX = 12
 
 
 def verdict_in_words(assessment: Assessment) -> list[str]:
@@ -147,19 +134,7 @@ def study_report(assessment: Assessment, path: str) -> Report:
 
 def write_page(path: str, assessment: Assessment, command: str) -> None:
     """Write the web page. `command` is shown on it, so that the study can be run again."""
-    template = (resources.files(__package__) / "templates" / "report.html").read_text("utf-8")
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, finalize=_harmless
-    )
-    page = environment.from_string(template).render(_contents(assessment, command))
-    with atomic_write(path) as file:
-        file.write(page.encode())
-
-
-def _harmless(value: Any) -> Any:
-    if value is None:
-        return "–"
-    return escape_controls(value) if type(value) is str else value
+    render_page(path, "report.html", _contents(assessment, command))
 
 
 def _contents(assessment: Assessment, command: str) -> Row:
@@ -167,22 +142,21 @@ def _contents(assessment: Assessment, command: str) -> Row:
     measures = assessment.measures
     predictions = assessment.predictions
     doubtful = _doubtful(assessment)
-    found = compute_findings(model)
     by_group = _errors_by_group(assessment)
     notices = (
         assessment.dataset.notices + assessment.trained.notices + assessment.comparison.failures
     )
-    return {
-        "source": assessment.dataset.source,
+    shared = shared_contents(model, assessment.verdict, assessment.dataset, predictions, measures)
+    return shared | {
+        "fitted_to": f"Fitted to all the {model.schema.plural}",
+        "scored_by": "a model that had not seen it",
         "verdict": verdict_in_words(assessment),
         "is_clear": assessment.verdict.is_better_than_chance,
-        "read": what_was_read(assessment.dataset),
         "notices": list(dict.fromkeys(map(str, notices))),
         "classes": Table(
             ["Class", model.schema.plural.capitalize()],
             list(zip(model.classes, model.class_counts.tolist())),
         ),
-        "series": model.schema.plural,
         "has_windows": bool(model.schema.window_spec),
         "groups": assessment.dataset.groups
         and counted(len(set(assessment.dataset.groups)), assessment.study.grouping.noun),
@@ -192,35 +166,19 @@ def _contents(assessment: Assessment, command: str) -> Row:
         "rival": assessment.rival,
         "difference": beside_rival(assessment.comparison, model.method, "plsda"),
         "permutations": permutations_in_words(assessment.test.outcome),
-        "by_class": scorecard.class_table(measures),
-        "confusion": _confusion_table(measures, model.classes),
-        "key": scorecard.KEY,
         "method": model.method,
-        "usage": usage(model),
-        "summary": findings_text(model, found, assessment.verdict),
-        "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
         "doubtful": Table(
             ["Series", "Class", "Why"],
             [[row["name"], row["class"], row["why"]] for row in doubtful[:_MOST_DOUBTFUL]],
             left=(0, 1, 2),
         ),
         "n_doubtful": len(doubtful),
-        "permutation_figure": assessment.test.runs and _picture(plot_permutations, assessment.test),
-        "roc_figure": _picture(plot_roc, predictions),
-        "model_figure": _picture(plot_model, model, found),
-        "narrow_model_figure": _picture(plot_model, model, found, is_narrow=True),
+        "permutation_figure": assessment.test.runs and picture(plot_permutations, assessment.test),
+        "roc_figure": picture(plot_roc, predictions),
         "outer_folds": assessment.comparison.rows[0]["splits"],
         "methods": methods_paragraphs(assessment),
         "command": command,
-        "versions": _versions(),
     }
-
-
-def _picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> str:
-    """Draw a figure as a data address. In an image of its own, no label can touch the page."""
-    output = FigureOutput(is_narrow=is_narrow)
-    plot(output, *what)
-    return "data:image/svg+xml;base64," + base64.b64encode(output.content).decode()
 
 
 def _error_table(assessment: Assessment) -> Table:
@@ -242,16 +200,4 @@ def _error_table(assessment: Assessment) -> Table:
     measures = assessment.measures
     by_guessing = percent(1 / sum(bool(row["n"]) for row in measures["by_class"]), 0)
     rows.append(["chance", percent(measures["baseline_error_rate"], 0), by_guessing, "0.50", "0"])
-    return Table(["Method", "Errors", "Balanced accuracy", "AUC", "Points or features"], rows)
-
-
-def _confusion_table(measures: Row, classes: list[str]) -> Table:
-    if len(classes) > _WIDEST_MATRIX:
-        return scorecard.confusion_table(measures, classes)
-    rows = [[name, *counts] for name, counts in zip(classes, measures["confusion"])]
-    return Table(["True class", *(f"as {name}" for name in classes)], rows)
-
-
-def _versions() -> str:
-    libraries = (f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy"))
-    return ", ".join([f"szvd {__version__}", f"Python {platform.python_version()}", *libraries])
+    return Table(["Method", "Errors", "Balanced accuracy", "AUC", "Mean size"], rows)

@@ -1,5 +1,6 @@
 """These reports of `inspect` say what decides in a model, and why each series got its label."""
 
+from collections import Counter
 from typing import Any
 
 from ..evaluation.verdict import verdict_of
@@ -22,11 +23,7 @@ from .reading import window_spec_in_words
 from .render import Block, Report, Table
 from .verdict import errors_by_class, right_by_guessing, verdict_paragraph
 
-_KEY = (
-    "The log-odds is the natural logarithm of how much likelier the label is than the runner-up. "
-    "Each reason adds to it or takes from it, and with the rest they add up to it. High and low "
-    "are beside what is usual in those two classes."
-)
+_MOST_IN_FULL = 5  # series
 
 
 def inspect_report(model: FittedModel, findings: Findings) -> Report:
@@ -89,11 +86,41 @@ def _in_vectors(counts: list[int]) -> str:
     return words
 
 
-def explanation_report(explanations: list[ExplanationRecord]) -> Report:
-    """Build the report of `inspect MODEL DATA`."""
+def explanation_report(explanations: list[ExplanationRecord], truth: list[str]) -> Report:
+    """Build the report of `inspect MODEL DATA`. `truth` has each series' class, if known."""
     rows = [row for one in explanations for row in _rows(one)]
-    blocks = [block for one in explanations for block in _blocks(one)]
-    return Report({"series": explanations}, rows, [*blocks, _KEY])
+    if len(explanations) <= _MOST_IN_FULL:
+        blocks = [block for one in explanations for block in _blocks(one)]
+    else:
+        blocks = _digest(explanations, truth)
+    return Report({"series": explanations}, rows, blocks)
+
+
+def _digest(explanations: list[ExplanationRecord], truth: list[str]) -> list[Block]:
+    """Count the labels, and explain the most confident mistakes and then the least sure series."""
+    wrong, others = [], []
+    for record, own in zip(explanations, truth):
+        if own and own != record["label"]:
+            wrong.append((record, own))
+        else:
+            others.append(record)
+    wrong.sort(key=lambda pair: -pair[0]["log_odds"])
+    others.sort(key=lambda record: record["log_odds"])
+    counts = Counter(record["label"] for record in explanations).most_common()
+    labels = listed((f"{label} ({count:,})" for label, count in counts), most=8)
+    things = "windows" if "window_from" in explanations[0] else "series"
+    summary = f"The {len(explanations):,} {things} get the labels {labels}."
+    if any(truth):
+        summary += f" It gets {out_of(len(wrong), sum(map(bool, truth)))} wrong."
+    wrong = wrong[: _MOST_IN_FULL - min(2, len(others))]
+    shown = "The surest mistakes and the least sure labels" if wrong else "The least sure"
+    blocks: list[Block] = [f"{summary} {shown} follow; --format tsv or json explains all."]
+    for record, own in wrong:
+        sentence, table = _blocks(record)
+        blocks += [f"{sentence} Its true class is {own}.", table]
+    for record in others[: _MOST_IN_FULL - len(wrong)]:
+        blocks += _blocks(record)
+    return blocks
 
 
 def headline(record: ExplanationRecord) -> str:

@@ -6,6 +6,7 @@ from ..dataset import GroupingLevel
 from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
+from ..steps.registry import parse_filters
 from ..wording import counted, listed, out_of, plural
 from .model_summary import drift_in_words, validation_in_words
 from .reading import window_spec_in_words
@@ -44,7 +45,9 @@ def _analysis(assessment: Assessment) -> str:
     if model.feature_step and model.feature_step.listed_as:
         sentences.append("Its patterns are random shapelets (Ye and Keogh, 2009).")
     if model.preprocess:
-        sentences.append(f"The series were preprocessed by {model.preprocess}.")
+        sentences.append(
+            f"The series were preprocessed by {preprocessing_in_words(model.preprocess)}."
+        )
     if assessment.study.settings.has_equal_priors:
         sentences.append("The classes were given equal priors.")
     sentences.append(
@@ -55,6 +58,12 @@ def _analysis(assessment: Assessment) -> str:
     if model.summary.drift:
         sentences.append(f"Drift of the instrument was {drift_in_words(model.summary.drift)}.")
     return " ".join(sentences)
+
+
+def preprocessing_in_words(preprocess: str) -> str:
+    """Name the steps of --preprocess as a paper would."""
+    steps = [step.in_words(*numbers) for step, numbers in parse_filters(preprocess)]
+    return ", then ".join(steps)
 
 
 def _errors(assessment: Assessment) -> str:
@@ -143,7 +152,7 @@ def _how_permuted(assessment: Assessment) -> str:
         return f" among whole {plural(assessment.dataset.grouping.noun)}"
     record = assessment.trained.model.summary.held_out
     if record and record.splits_groups:
-        least = "runs of one class" if assessment.dataset.window_bounds else "series"
+        least = "labelled stretches" if assessment.dataset.window_bounds else "series"
         return f" among the {least} within each group"
     return " within each group, whose series of one class moved together"
 

@@ -133,13 +133,12 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
         "Training errors": f"{training_errors} of {fields['n_series']}",
         "Validation errors": held_out_errors(model),
     }
-    key = "Vectors are the weighted sums that separate the classes, and Nonzeros their weights."
     blocks: list[Block] = [
         f"The model uses {usage(model)}. {held_out_result(model)}",
         *verdict_paragraph(verdict),
         *_class_blocks(model),
         Table(list(counts), [list(counts.values())], left=()),
-        f"{key} {how_validated(model)}".strip(),
+        *filter(None, [how_validated(model)]),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
     more = {

@@ -210,8 +210,18 @@ class Filter(Step):
     """A filter is a step of --preprocess, from series to series."""
 
     usage: ClassVar[str]  # as help shows it
+    title: ClassVar[str]  # as a paper names it, with a {} for each number that it must have
+    optional_number: ClassVar[str] = ""  # what a number that may be left out is
     is_linear: ClassVar[bool] = False
     number_counts: ClassVar[tuple[int, ...]] = (0,)  # how many numbers may follow the name
+
+    @classmethod
+    def in_words(cls, *numbers: float) -> str:
+        """Name the step as the Methods of a paper would."""
+        texts = [f"{number:g}" for number in numbers]
+        words = cls.title.format(*texts)
+        optional = texts[cls.title.count("{}") :]
+        return f"{words} ({cls.optional_number} {optional[0]})" if optional else words
 
     @classmethod
     def check_numbers(cls, *numbers: float) -> str | None:

@@ -21,6 +21,7 @@ class Despike(LocalFilter):
     """A spike is one or two points that stand far above what their neighbours lead up to."""
 
     name = usage = "despike"
+    title = "removal of spikes"
 
     def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         if X.shape[2] <= 2 * _FLANK + 2:

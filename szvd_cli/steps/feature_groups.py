@@ -38,6 +38,7 @@ class FeatureGroup(NamedTuple):
     band: tuple[float, float] | None = None  # of frequencies, in cycles a point
     mains: int | None = None  # the frequency of the mains in Hz, if the band is mostly its hum
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
+    rhythm: float = 0.0  # the frequency of a shape of several cycles, in cycles a point
 
 
 class FeatureRanking(NamedTuple):

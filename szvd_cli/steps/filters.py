@@ -34,6 +34,7 @@ class Snv(Filter):
     """This is the standard normal variate. A flat series becomes 0."""
 
     name = usage = "snv"
+    title = "standard normal variate"
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         centred = _centred(X)
@@ -46,6 +47,7 @@ class Msc(Filter):
     """Multiplicative scatter correction undoes the gain and offset against the training mean."""
 
     name = usage = "msc"
+    title = "multiplicative scatter correction"
     stored: ClassVar = {"reference": ("f", "ct")}
 
     def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
@@ -94,6 +96,7 @@ class Area(Filter):
     """Divide by the sum of the values' sizes, which takes out dilution and path length."""
 
     name = usage = "area"
+    title = "normalisation to unit area"
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         area = np.abs(X).sum(axis=2, keepdims=True)
@@ -109,6 +112,8 @@ class Log(Filter):
     """This takes the logarithm to base 10, after adding any offset."""
 
     name = "log"
+    title = "a logarithm"
+    optional_number = "offset"
     usage = "log[:OFFSET]"
     number_counts = (0, 1)
 
@@ -132,6 +137,8 @@ class Absorbance(Filter):
     """This takes minus the logarithm of a transmittance or a reflectance."""
 
     name = "absorbance"
+    title = "conversion from transmittance to absorbance"
+    optional_number = "full scale"
     usage = "absorbance[:1|100]"
     number_counts = (0, 1)
     _DARKEST = 1e-5  # no instrument measures less, though noise takes a dark band below 0
@@ -183,6 +190,7 @@ class Crop(Filter):
     """This keeps only the points within a range of the axis."""
 
     name = "crop"
+    title = "cropping to the range from {} to {}"
     is_linear = True
     usage = "crop:FROM:TO"
     number_counts = (2,)
@@ -213,5 +221,6 @@ class Drop(Crop):
     """This leaves out the points within a range of the axis."""
 
     name = "drop"
+    title = "removal of the range from {} to {}"
     usage = "drop:FROM:TO"
     _keeps_the_range = False

@@ -21,6 +21,7 @@ class Detrend(LocalFilter):
     """This subtracts a straight line."""
 
     name = usage = "detrend"
+    title = "removal of a linear trend"
     is_linear = True
 
     def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
@@ -31,6 +32,8 @@ class Baseline(LocalFilter):
     """Subtract a smooth curve from under the peaks, by Eilers' asymmetric least squares."""
 
     name = "baseline"
+    title = "subtraction of a smooth baseline"
+    optional_number = "stiffness"
     usage = "baseline[:STIFFNESS]"
     number_counts = (0, 1)
     _SHORTEST = 5
@@ -106,6 +109,16 @@ class Savgol(LocalFilter):
     _HIGHEST_ORDER = 20
 
     @classmethod
+    def in_words(cls, *numbers: float) -> str:
+        window, order, derivative = map(int, (*numbers, 0)[:3])
+        what = {
+            0: "Savitzky–Golay smoothing",
+            1: "a first Savitzky–Golay derivative",
+            2: "a second Savitzky–Golay derivative",
+        }.get(derivative, f"a Savitzky–Golay derivative of order {derivative}")
+        return f"{what} ({window} points, polynomial order {order})"
+
+    @classmethod
     def check_numbers(cls, *numbers: float) -> str | None:
         window, order, derivative = (*numbers, 0)[:3]
         are_whole = all(number.is_integer() for number in numbers)
@@ -159,6 +172,7 @@ class Bandpass(LocalFilter):
     """This Butterworth filter runs forwards and backwards, so that it shifts nothing in time."""
 
     name = "bandpass"
+    title = "a band-pass filter from {} to {}"
     is_linear = True
     usage = "bandpass:LOW:HIGH"
     number_counts = (2,)

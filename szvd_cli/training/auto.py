@@ -63,11 +63,9 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
     keeps_raw = raw.brier_score <= features.brier_score + margin
     why = Notice(
         NoticeKind.REMARK,
-        "In validation, raw points had a Brier score of {raw:.3f} and features {features:.3f}, "
-        "where 0 is perfect, so {chosen} are used.",
-        raw=raw.brier_score,
-        features=features.brier_score,
-        chosen="raw points" if keeps_raw else "features",
+        "{chosen} are used, as {other} did not do clearly better in validation.",
+        other="features" if keeps_raw else "raw points",
+        chosen="Raw points" if keeps_raw else "Features",
     )
     return raw if keeps_raw else features, [why]
 

@@ -162,7 +162,7 @@ def test_pca_recovers_planted_components_and_counts_shared_variance_once(szvd):
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        ("inspect model.npz", ["Mean of all", "Departure (SD)", "Shaded"]),
+        ("inspect model.npz", ["Mean signal", "Departure (SD)", "Shaded"]),
         ("inspect basis.npz", ["Departure (SD)", "Shaded"]),
         ("validate d.tsv", ["Validation error", "Chosen"]),
         ("validate model.npz d.tsv", ["Discriminant 2", "True class"]),

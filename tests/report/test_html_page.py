@@ -14,8 +14,8 @@ from ..synthetic import hidden_shape, labelled, planted, replicated_noise, write
 QUICK = "--permutations 19 --folds 2"
 SECTIONS = [
     "verdict",
-    "findings",
     "data",
+    "findings",
     "errors",
     "permutations",
     "classes",
@@ -102,4 +102,17 @@ def test_in_a_browser_the_figures_show_and_nothing_spills(szvd, width):
     address = Path("probe.html").resolve().as_uri()
     command = [browser, *flags.split(), f"--user-data-dir={Path('profile').resolve()}", address]
     result = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert "<title>drawn 3, spill 0</title>" in result.stdout
+    assert "<title>drawn 5, spill 0</title>" in result.stdout
+
+
+@pytest.mark.slow
+def test_the_page_of_a_saved_model_has_that_models_errors(szvd):
+    X, y = planted(30, 24, 2)
+    szvd(f"fit {write('d.tsv', labelled(X, y))} --preprocess snv,savgol:5:2:1")
+    write("new.tsv", labelled(X, 1 - y))  # a model fitted to these would get them right
+    assert szvd.json("report model.npz new.tsv")["errors"] == 30
+    assert "<h1>The model model.npz got 30 of 30 series wrong.</h1>" in page()
+    assert "szvd report on new.tsv" in page()
+    assert "standard normal variate, then a first Savitzky–Golay derivative" in page()
+    assert "does not apply" in szvd.error("report model.npz new.tsv --permutations 9", status=2)
+    assert "model.npz: this is a model" in szvd.error("report new.tsv model.npz")

@@ -94,7 +94,7 @@ class RoleAssignment:
     def in_words(self) -> list[str]:
         """Describe the layout in a few phrases."""
         columns = self.columns
-        words = ["series down the page"]
+        words = ["one point in each row"]
         if not self.is_long:
             words = ["series in columns"] if columns.grid.transposed else []
             words.append("a header" if columns.header else "no header")

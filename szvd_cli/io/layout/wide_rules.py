@@ -273,7 +273,7 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
             )
         if _is_a_clock(roles, j, is_named):
             raise LayoutError(
-                f"{source}: {columns.title(j)} runs steadily down the page, so the rows are "
+                f"{source}: {columns.title(j)} changes steadily from row to row, so the rows are "
                 "moments of a recording, and this is no table of series.",
                 in_windows(),
                 by_a_column("axis_column", [columns.option_value(j)]),

@@ -58,6 +58,11 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListi
     found = []
     skipped = []
     for path in paths:
+        if is_model(path):
+            raise SzvdError(
+                f"{path}: this is a model, among the data. Leave it out, or to use it, give it "
+                "first to predict, validate, inspect or report."
+            )
         if not os.path.isdir(path):
             if not _LITTER.fullmatch(os.path.basename(path)):
                 found.append(path)

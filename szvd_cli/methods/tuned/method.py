@@ -99,15 +99,16 @@ class Tuned(Method):
         candidate = self.candidates[i]
         if not self._screens:
             return f"forward selection, and a refit with a ridge of {candidate['ridge']:g}"
-        words = f"a screen that {_blindness(candidate['rank'])}, forward selection, "
+        words = f"{_preselection(candidate['rank'])}, forward selection, "
         words += f"and a refit with a ridge of {candidate['ridge']:g}"
         if candidate["jitter"]:
             words += f", allowing for shifts of {candidate['jitter']:.0%} of the length"
         return words
 
 
-def _blindness(rank: int | str) -> str:
+def _preselection(rank: int | str) -> str:
     # Small data may have fewer directions to null than were asked for.
     if rank == FULL:
-        return "ignores variation within classes"
-    return f"ignores up to {counted(int(rank), 'direction')} of variation within classes"
+        return "preselection by zero-variance discriminant analysis"
+    nulled = counted(int(rank), "direction")
+    return f"preselection by discriminant analysis with up to {nulled} of zero variance"

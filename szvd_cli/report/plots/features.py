@@ -171,7 +171,7 @@ def _draw_example(
     places = np.interp(example.places, np.arange(len(axis)), axis)
     axes.plot(places, example.curve, **(_GOOD if is_good else _POOR))
     quality = _MATCHES[kind][is_good]
-    axes.set_title(f"Class {truncate(model.classes[c], 12)}: {quality}", pad=2, fontsize=8.5)
+    axes.set_title(f"Class {truncate(model.classes[c])}: {quality}", pad=2, fontsize=8.5)
     mark_axis(axes, model.schema, labelpad=1, fontsize=8)
 
 
@@ -211,9 +211,7 @@ def _draw_means(axes: Axes, model: FittedModel, finding: Finding) -> None:
 def _name_classes(axes: Axes, model: FittedModel, finding: Finding) -> None:
     k = len(model.classes)
     named = range(k) if k <= _MOST_NAMED_CLASSES else [finding.higher_in]
-    axes.set_yticks(
-        named, [truncate(model.classes[c], 10) for c in named], fontsize=8 if k < 7 else 6
-    )
+    axes.set_yticks(named, [truncate(model.classes[c]) for c in named], fontsize=8 if k < 7 else 6)
     axes.set_ylim(k - 0.4, -0.6)
 
 

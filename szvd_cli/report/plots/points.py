@@ -1,11 +1,14 @@
 """The figure of a model of points shows how each class departs from the mean, and the regions."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from ...explain.axis_labels import channel_title, format_region
 from ...explain.findings import Finding, Findings
+from ...explain.quantity import quantity
 from ...model.differences import CORRECTED, PLAIN, ClassDifferences
 from ...model.model import FittedModel
 from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
@@ -132,9 +135,9 @@ def _draw_mean(
     draw_curve(axes, model.points.axis, mean, color=INK, lw=0.8)
     if np.abs(mean).min() < 0.1 * np.ptp(mean):  # peaks on a baseline near 0
         tame_tall_peaks(axes, mean)
-    name = "Mean of all"
+    name = textwrap.fill(f"Mean {quantity(model)}", 14)
     if model.points.channels > 1:
-        name = f"Mean of\n{truncate(channel_title(model, channel), 12)}"
+        name = f"{name} of\n{truncate(channel_title(model, channel), 12)}"
     axes.set_ylabel(name)
     labels = []
     for number, finding in numbered:
@@ -178,7 +181,8 @@ def _draw_departures(
         ]
         axes.vlines(used, 0, 0.04, transform=axes.get_xaxis_transform(), color=INK, lw=0.7)
     name = "Departure (SD, compressed)" if is_compressed else "Departure (SD)"
-    axes.set_ylabel(f"{_VIEWS[view]}\n{name}" if len(model.differences.p_values) > 1 else name)
+    seen = "As preprocessed" if view == PLAIN and model.preprocess else _VIEWS[view]
+    axes.set_ylabel(f"{seen}\n{name}" if len(model.differences.p_values) > 1 else name)
 
 
 def departures(differences: ClassDifferences) -> tuple[np.ndarray, np.ndarray]:

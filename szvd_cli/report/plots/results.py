@@ -99,6 +99,25 @@ def plot_scores(
         class_legend(canvas, model.classes, markers=True)
 
 
+def plot_log_odds(output: FigureOutput, predictions: Predictions) -> None:
+    """Draw each series' log-odds of its true class against the likeliest other, by class."""
+    is_known = predictions.truth >= 0
+    y = predictions.truth[is_known]
+    logs = np.log(np.maximum(predictions.probabilities[is_known], 1e-12))
+    is_own = np.arange(logs.shape[1]) == y[:, None]
+    log_odds = logs[is_own] - np.where(is_own, -np.inf, logs).max(axis=1)
+    k = len(predictions.classes)
+    with output.figure(output.text_width, min(1.0 + 0.4 * k, 1.0 + 0.15 * k + 3)) as canvas:
+        axes = canvas.subplots()
+        axes.axvline(0, color=INK, lw=0.7)
+        spread = (np.arange(len(y)) * 0.618 % 1 - 0.5) * 0.6
+        scatter_classes(axes, np.c_[log_odds, y + spread], y, k)
+        axes.set_yticks(range(k), [truncate(name, 60) for name in predictions.classes])
+        axes.set_ylim(k - 0.5, -0.5)
+        axes.set_xlabel("Discriminant score (log-odds of the true class)")
+        axes.set_ylabel("True class")
+
+
 def _draw_confusion(axes: Axes, confusion: ConfusionMatrix) -> None:
     rows = confusion.rows()
     k = len(confusion.classes)
@@ -213,7 +232,7 @@ def plot_roc(output: FigureOutput, predictions: Predictions) -> None:
         drawn = present[-1:] if k == 2 else present
         for c in drawn:
             if len(present) > 1:
-                name = f"Class {truncate(predictions.classes[c], 18)}" if k <= _MOST_NAMED else None
+                name = f"Class {truncate(predictions.classes[c])}" if k <= _MOST_NAMED else None
                 axes.plot(*roc_curve(predictions, c), color=colours(k)[c], label=name, lw=1.5)
         axes.plot([0, 1], [0, 1], label="Chance", **CHANCE)
         axes.set_aspect("equal")

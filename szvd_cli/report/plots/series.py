@@ -36,9 +36,9 @@ def plot_series(output: FigureOutput, dataset: Dataset) -> None:
                     draw_curve(axes, axis, dataset.X[i, channel], color=colour, **style)
                 else:
                     axes.plot(axis, dataset.X[i, channel], ".", color=colour, **style)
-            axes.set_ylabel(
-                truncate(dataset.channel_names[channel]) if dataset.channel_names else ""
-            )
+            unnamed = "Signal" if channels == 1 else f"Channel {channel + 1}"
+            names = dataset.channel_names
+            axes.set_ylabel(truncate(names[channel]) if names else unnamed)
         mark_axis(panels[-1], schema)
         if not schema.on_axis and length <= _MOST_NAMED_COLUMNS:
             panels[-1].set_xticks(axis, list(map(truncate, schema.names or [])), rotation=90)

@@ -14,6 +14,9 @@ _MOST_DRAWN = 4
 _AVERAGED = 3  # series in a drawing, so that the model holds none of them
 _SAME_PLACE = 0.6  # of the wider pattern
 _SAME_OUTLINE = 0.95
+_LEAST_CYCLES = 2.5  # in a pattern that is a rhythm
+_RHYTHMIC = 0.5  # of the power of its matches lies within a cycle of that number
+_PADDING = 8  # so that a frequency is found to an eighth of a cycle
 
 
 class TrainingMatches(NamedTuple):
@@ -65,6 +68,7 @@ def describe_patterns(
         "usual_places": _usual_places(matches),
         "usual_curves": _usual_curves(state["channels"], matches),
         "partner_curves": np.stack([_usual_curves(c, matches) for c in state["partners"].T], 1),
+        "rhythms": np.array([_rhythm(c, j, matches) for j, c in enumerate(state["channels"])]),
         "usual_ranges": np.median(np.ptp(matches.X, axis=2), axis=0),
         "noise": _noise(matches.X),
         "drawn": np.array(drawn),
@@ -102,6 +106,23 @@ def _usual_curves(channels: np.ndarray, matches: TrainingMatches) -> np.ndarray:
             at_edges = sums[rows, matches.places[j, rows] + edges].mean(axis=0)
             curves[j] = np.diff(at_edges) / np.diff(edges)
     return curves
+
+
+def _rhythm(channel: int, j: int, matches: TrainingMatches) -> float:
+    """Return the frequency of the best matches in cycles a point, or 0 if they are no rhythm."""
+    rows = np.flatnonzero(matches.y == matches.higher_in[j])[:, None]
+    width = matches.widths[j]
+    points = np.minimum(matches.places[j, rows] + np.arange(width), matches.X.shape[2] - 1)
+    pieces = matches.X[rows, channel, points]
+    pieces = pieces - pieces.mean(axis=1, keepdims=True)
+    power = np.abs(np.fft.rfft(pieces, _PADDING * width)) ** 2
+    shares = (power / (power.sum(axis=1, keepdims=True) + 1e-300)).mean(axis=0)
+    cycles = np.arange(len(shares)) / _PADDING
+    peak = cycles[shares.argmax()]
+    # Among few points, a cycle to either side is so much of the spectrum that noise would pass.
+    near = np.abs(cycles - peak) <= 1
+    is_rhythm = peak >= _LEAST_CYCLES and shares[near].sum() >= _RHYTHMIC + near.mean() / 2
+    return float(peak / width) if is_rhythm else 0.0
 
 
 def _noise(X: np.ndarray) -> np.ndarray:

@@ -30,6 +30,21 @@ def name_shape(curve: np.ndarray, usual_range: float, noise: float) -> str:
     if size <= _SLIGHT * usual_range:
         moves = _moves(curve, _NOTICEABLE * size)
         return _LEVEL if len(moves) < 2 else f"{_LEVEL} with a slight {_TURNS.get(moves, 'ripple')}"
+    return _name_moves(curve, usual_range)
+
+
+def name_outline(curve: np.ndarray, usual_range: float) -> str:
+    """Name a curve whose outline counts however small it is."""
+    size = np.ptp(curve)
+    if not size:
+        return _LEVEL
+    if size > _SLIGHT * usual_range:
+        return _name_moves(curve, usual_range)
+    return _name_moves(curve, size).replace("a ", "a slight ", 1)
+
+
+def _name_moves(curve: np.ndarray, usual_range: float) -> str:
+    size = np.ptp(curve)
     # A turn must not be small beside the series either, unless it is most of the curve.
     moves = _moves(curve, np.clip(_WORTH_A_WORD * usual_range, _NOTICEABLE * size, 0.75 * size))
     if moves == "u":

@@ -15,9 +15,10 @@ from ..feature_groups import (
     PatternPlotData,
 )
 from ..standardise import Squash
+from .carriers import find_carriers, has_channel
 from .examples import TrainingMatches, describe_patterns, some_of_each_class
 from .match import EXACT, MEASURES, OFTEN, Matcher, match_all, matchers_for, view_of
-from .naming import name_shape
+from .naming import name_outline, name_shape
 from .sampling import (
     FEATURES_A_PAIR,
     FEATURES_FROM_ANYWHERE,
@@ -56,6 +57,8 @@ class Patterns(ScaledTransform):
         "usual_places": ("i", "f2"),
         "usual_curves": ("f", "f11"),
         "partner_curves": ("f", "f2 11"),
+        "carriers": ("b", "f3"),
+        "rhythms": ("f", "f"),
         "usual_ranges": ("f", "c"),
         "noise": ("f", "c"),
         "drawn": ("i", "e"),
@@ -214,7 +217,8 @@ class Patterns(ScaledTransform):
             higher_in=ranking.higher_in,
             lower_in=ranking.lower_in,
         )
-        return self.with_state(**describe_patterns(self.state, matches))
+        carriers = find_carriers(self.state, self.scale_channels(X[rows]), matches)
+        return self.with_state(**describe_patterns(self.state, matches), carriers=carriers)
 
     def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Group features that are nearly equal under their leader."""
@@ -224,16 +228,22 @@ class Patterns(ScaledTransform):
             family = families.setdefault(leaders[j], [leaders[j]])
             if j != leaders[j]:
                 family.append(j)
-        return [self._trait(family) for family in families.values()]
+        return [self._feature_group(family) for family in families.values()]
 
-    def _trait(self, features: list[int]) -> FeatureGroup:
+    def _feature_group(self, features: list[int]) -> FeatureGroup:
         j = features[0]
-        channel, _, spacing, partners = self.view(j)
+        view = self.view(j)
         width = self.width(j)
         early, late = self.state["usual_places"][j].tolist()
-        beside = zip(partners, self.state["partner_curves"][j])
+        curves = [self.state["usual_curves"][j], *self.state["partner_curves"][j]]
+        (channel, what), *partners = (
+            (channel, self._in_words(j, curve, channel))
+            for channel, curve, carries in zip(view.channels, curves, self.state["carriers"][j])
+            if carries
+        )
+        rhythm = float(self.state["rhythms"][j]) if channel == view.channel else 0.0
         return FeatureGroup(
-            what=self._in_words(self.state["usual_curves"][j], channel, spacing),
+            what="a rhythm" if rhythm else what,
             features=features,
             kind=FeatureKind.COUNT if self.state["measures"][j] == OFTEN else FeatureKind.MATCH,
             channel=channel,
@@ -244,17 +254,24 @@ class Patterns(ScaledTransform):
             details=self.describe(j)
             | {
                 "values": self.curve(j)[1].tolist(),
-                "with_channels": [c + 1 for c in partners],
+                "with_channels": [c + 1 for c in view.partners],
             },
-            partners=tuple((c, self._in_words(curve, c, spacing)) for c, curve in beside),
+            partners=tuple(partners),
+            rhythm=rhythm,
         )
 
-    def _in_words(self, curve: np.ndarray, channel: int, spacing: int) -> str:
+    def _in_words(self, j: int, curve: np.ndarray, channel: int) -> str:
         # Words go the way that the axis rises, whichever way the file runs.
         if self.input_geometry.axis[0] > self.input_geometry.axis[-1]:
             curve = curve[::-1]
-        noise = self.state["noise"][channel] / spacing**0.5
-        return name_shape(curve, self.state["usual_ranges"][channel], noise)
+        usual_range = self.state["usual_ranges"][channel]
+        # A correlation is blind to size, and a slope to level, so the faintest shape counts.
+        view = self.view(j)
+        is_alone = not view.partners or self.state["carriers"][j].sum() == 1
+        if is_alone and (self.state["measures"][j] != EXACT or view.slope):
+            return name_outline(curve, usual_range)
+        noise = self.state["noise"][channel] / view.spacing**0.5
+        return name_shape(curve, usual_range, noise)
 
     def describe(self, j: int) -> dict[str, Any]:
         view = self.view(j)
@@ -268,6 +285,8 @@ class Patterns(ScaledTransform):
         }
 
     def is_valid(self) -> bool:
+        if not (self.state["carriers"] & has_channel(self.state)).any(axis=1).all():
+            return False
         state = self.state
         length = self.input_geometry.length
         if not are_in_range(state["spacings"], length) or not state["spacings"].all():

@@ -79,6 +79,8 @@ def judge(study: Study, result: SearchResult, runner: Runner) -> Judgement:
             rechecks.append(recheck)
         if study.twins and study.twins.are_kept_together(circumstance.levels):
             has_replicates = False
+            if recheck.is_failed:  # it names the replicates, and is not a second reason
+                cleared.add(circumstance.name)
         if recheck.passes and circumstance.is_nested(study.y):
             cleared.add(circumstance.name)
     # Of several groupings, the one that is hardest on the model is the honest one.

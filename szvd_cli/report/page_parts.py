@@ -1,0 +1,98 @@
+"""The pages of `report` share these parts, and are written here."""
+
+import base64
+import platform
+from collections.abc import Callable
+from importlib import metadata
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from .. import __version__
+from ..dataset import Dataset
+from ..evaluation.predictions import Predictions
+from ..evaluation.verdict import Verdict
+from ..explain.findings import compute_findings
+from ..explain.phrases import finding_in_words
+from ..files import atomic_write
+from ..model.model import FittedModel
+from . import scorecard
+from .escaping import escape_controls
+from .findings import evidence, findings_text
+from .model_summary import usage
+from .plots.canvas import FigureOutput
+from .plots.model import plot_model
+from .plots.results import plot_log_odds
+from .plots.series import plot_series
+from .reading import what_was_read
+from .render import Table
+
+_WIDEST_MATRIX = 12
+
+
+def _harmless(value: Any) -> Any:
+    if value is None:
+        return "–"
+    return escape_controls(value) if type(value) is str else value
+
+
+def picture(plot: Callable[..., None], *what: Any, is_narrow: bool = False) -> str:
+    """Draw a figure as a data address. In an image of its own, no label can touch the page."""
+    output = FigureOutput(is_narrow=is_narrow)
+    plot(output, *what)
+    return "data:image/svg+xml;base64," + base64.b64encode(output.content).decode()
+
+
+def confusion_table(measures: dict[str, Any], classes: list[str]) -> Table:
+    """Tabulate the confusion matrix, or of many classes, the commonest confusions."""
+    if len(classes) > _WIDEST_MATRIX:
+        return scorecard.confusion_table(measures, classes)
+    rows = [[name, *counts] for name, counts in zip(classes, measures["confusion"])]
+    return Table(["True class", *(f"as {name}" for name in classes)], rows)
+
+
+def versions() -> str:
+    """List the versions of szvd and of what it computes with."""
+    libraries = (f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy"))
+    return ", ".join([f"szvd {__version__}", f"Python {platform.python_version()}", *libraries])
+
+
+def shared_contents(
+    model: FittedModel,
+    verdict: Verdict | None,
+    dataset: Dataset,
+    predictions: Predictions,
+    measures: dict[str, Any],
+) -> dict[str, Any]:
+    """Return what every page says of the data, the errors by class, and what decides."""
+    found = compute_findings(model)
+    return {
+        "source": dataset.source,
+        "read": what_was_read(dataset),
+        "series": model.schema.plural,
+        "series_figure": picture(plot_series, dataset),
+        "by_class": scorecard.class_table(measures),
+        "confusion": confusion_table(measures, model.classes),
+        "key": scorecard.KEY,
+        "scores_figure": picture(plot_log_odds, predictions),
+        "usage": usage(model),
+        "summary": findings_text(model, found, verdict),
+        "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
+        "model_figure": picture(plot_model, model, found),
+        "narrow_model_figure": picture(plot_model, model, found, is_narrow=True),
+        "versions": versions(),
+    }
+
+
+def render_page(path: str, template: str, contents: dict[str, Any]) -> None:
+    """Fill in a template, and write it to a file."""
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        finalize=_harmless,
+    )
+    page = environment.get_template(template).render(contents)
+    with atomic_write(path) as file:
+        file.write(page.encode())
