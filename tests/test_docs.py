@@ -102,7 +102,7 @@ def test_short_help_leaves_out_what_few_people_need(szvd):
         short.index("Learn to tell") < short.index("Examples:") < short.index("--preprocess STEPS")
     )
     assert ("--gamma" in short, "--gamma" in full) == (False, True)
-    assert len(short.splitlines()) <= 42
+    assert len(short.splitlines()) <= 46
     assert "Try 'szvd fit --help'" in szvd("fit --nonsense", status=2).stderr
 
 

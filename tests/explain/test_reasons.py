@@ -42,7 +42,8 @@ def test_the_planted_regions_are_the_reasons_and_leave_little_over(settings):
     for one, c in zip(explanations, y):
         first = one["reasons"][0]
         pair = {int(one["label"]): "high", int(one["runner_up"]): "low"}
-        wanted = [f"The signal at {3 + 6 * d} to {5 + 6 * d} is {pair[d]}" for d in pair]
+        noun = "corrected signal" if "preprocess" in settings else "signal"
+        wanted = [f"The {noun} at {3 + 6 * d} to {5 + 6 * d} is {pair[d]}" for d in pair]
         assert one["label"] == str(c)
         assert first["description"] in wanted
         assert first["contribution"] > 0
