@@ -116,7 +116,7 @@ def test_compounds_are_filled_from_their_own_column_and_have_no_bands(szvd):
 def test_noisy_compounds_get_no_advice_about_shifts(szvd):
     write("d.csv", [["class", *COMPOUNDS], *labelled(*planted(40, 13, 2, shift=0))], ",")
     assert "--transform" not in szvd("fit d.csv").output
-    assert "Raw points are used" in szvd("fit d.csv --transform auto").stderr
+    assert "raw points are used" in szvd("fit d.csv --transform auto").stderr
 
 
 def test_the_filling_is_learnt_inside_the_fold(monkeypatch):

@@ -261,7 +261,7 @@ def test_fitting_and_predicting_need_numpy_alone():
 def test_short_series(szvd):
     write("d.tsv", labelled(*planted(12, 11, 2, width=1)))
     assert "at least 12 points, and these have 11" in szvd.error("fit d.tsv --transform patterns")
-    assert "Raw points are used" in szvd("fit d.tsv --transform auto").stderr
+    assert "raw points are used" in szvd("fit d.tsv --transform auto").stderr
 
 
 def test_the_cost_is_bounded_on_many_series_and_matching_works_in_blocks():
