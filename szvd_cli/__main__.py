@@ -27,6 +27,8 @@ def run() -> None:
     """
     try:
         gc.set_threshold(100_000)
+        # This reaches joblib's helper process, which would list the locks of a killed worker.
+        sys.warnoptions.append("ignore:resource_tracker")
         for name in ("SIGTERM", "SIGHUP"):
             number = getattr(signal, name, None)
             if number and signal.getsignal(number) is signal.SIG_DFL:

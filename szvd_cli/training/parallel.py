@@ -62,9 +62,12 @@ def _in_processes(
             # Wrapped, it may hold what a script or a notebook has defined.
             pickle.dump(wrap_non_picklable_objects(task, keep_wrapper=False), file)
         with _interrupts_held_back():
-            results = parallel(delayed(_call_saved)(path, item) for item in inputs)
+            results = parallel(delayed(_call_saved)(path, *pair) for pair in enumerate(inputs))
         try:
-            for result in results:  # noqa: UP028, as `yield from` would close it too soon
+            for i, _ in enumerate(results):
+                with open(f"{path}.{i}", "rb") as saved:
+                    result = pickle.load(saved)
+                os.remove(saved.name)
                 yield result
         except BrokenExecutor as error:
             raise SzvdError(
@@ -85,8 +88,13 @@ def _saved_task(path: str) -> Callable[[Any], Any]:
         return pickle.load(file)
 
 
-def _call_saved(path: str, item: Any) -> Any:
-    return _saved_task(path)(item)
+def _call_saved(path: str, i: int, item: Any) -> None:
+    """Leave the result in a file. Killed halfway through a long message, a worker hangs joblib."""
+    from joblib import wrap_non_picklable_objects
+
+    result = _saved_task(path)(item)
+    with open(f"{path}.{i}", "wb") as file:
+        pickle.dump(wrap_non_picklable_objects(result, keep_wrapper=False), file)
 
 
 @contextmanager
