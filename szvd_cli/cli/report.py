@@ -1,8 +1,6 @@
 """This is `szvd report`."""
 
 import shlex
-from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 from typing import Any
 
 import click
@@ -71,14 +69,13 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
     with reporter.working("Running the study"):
         warm_up(settings, dataset, reporter)
-        # Matplotlib takes most of a second to import, and this process now mostly waits.
-        with ThreadPoolExecutor(1) as background:
-            importing = background.submit(import_module, "..report.html_page", __package__)
-            assessment = assess(dataset, settings, permutations, runner)
-            page = importing.result()
+        # Not in a thread: loading a library while threadpoolctl lists them can deadlock.
+        from ..report import html_page
+
+        assessment = assess(dataset, settings, permutations, runner)
         reporter(*assessment.trained.notices)
-        page.write_page(output, assessment, _command_line(click.get_current_context()))
-    show(page.study_report(assessment, output), given["style"])
+        html_page.write_page(output, assessment, _command_line(click.get_current_context()))
+    show(html_page.study_report(assessment, output), given["style"])
 
 
 def _report_model(
