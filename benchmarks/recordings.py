@@ -15,6 +15,8 @@ from szvd_cli import Model
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, draw_splits
 from szvd_cli.evaluation.verdict import VerdictKind, verdict_of
+from szvd_cli.explain.findings import compute_findings
+from szvd_cli.explain.reasons import Explainer
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
@@ -111,6 +113,29 @@ def fit_of(folder: Path, seconds: int, channels: int, rate: int) -> str:
 @click.group(help=__doc__)
 def main() -> None:
     pass
+
+
+@main.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--seed", default=0)
+def reasons(folder: Path, seed: int) -> None:
+    """How much of the account of a held-out window is left to the unnamed rest."""
+    rows = []
+    for name, (options, folds) in SETS.items():
+        data = load(str(folder / name), options)
+        split = draw_splits(data, None, 1, folds, seed)[0]
+        model = train(data.take(split.train)).model
+        explained = list(Explainer(model).explain(model.prepare(data.take(split.test))))
+        rests = np.array([abs(one.rest) for one in explained])
+        named = np.array(
+            [sum(abs(reason.contribution) for reason in one.reasons) for one in explained]
+        )
+        n_reasons = np.mean([len(one.reasons) for one in explained])
+        shown = sum(finding.share for finding in compute_findings(model).shown)
+        rows.append(
+            [name, f"{np.mean(rests / (rests + named)):.0%}", f"{n_reasons:.1f}", f"{shown:.0%}"]
+        )
+    print_table(["Set", "The rest", "Reasons", "Share of the findings shown"], rows)
 
 
 @main.command()

@@ -141,7 +141,10 @@ def test_the_format_page_names_every_array_that_is_written(settings):
     save_model(fitted(*shifting(12, 30), max_features=4, **settings), "model.npz")
     with np.load("model.npz") as arrays:
         assert f"This is format version {arrays['format_version']}." in page
-        names = [re.sub(r"^step\d+_", "stepN_", name) for name in arrays]
+        names = [
+            re.sub(r"^(step\d+_|proxy_(?!statistic_of|means|spreads))", "stepN_", name)
+            for name in arrays
+        ]
     assert [name for name in names if f"`{name}`" not in page] == []
 
 

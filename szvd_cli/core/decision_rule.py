@@ -13,7 +13,12 @@ class DecisionRule(NamedTuple):
     vectors: np.ndarray  # features × vectors, in standardised units
     stretch: np.ndarray  # a factor for each projection
     centroids: np.ndarray  # classes × vectors
-    offsets: np.ndarray  # log priors, or zeros
+    offsets: np.ndarray  # log priors, zeros, or the intercepts of a linear rule
+
+    def log_priors(self) -> np.ndarray:
+        """Return the offsets if they are log priors, and otherwise zeros."""
+        are_priors = np.isclose(np.logaddexp.reduce(self.offsets), 0)
+        return self.offsets * are_priors
 
     def project(self, Z: np.ndarray) -> np.ndarray:
         """Project standardised rows on the vectors."""

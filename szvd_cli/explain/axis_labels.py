@@ -62,7 +62,7 @@ def width_in_words(model: FittedModel, n_points: int) -> str:
         return counted(n_points, "point")
     if model.schema.is_dated:
         return format_duration(width(model, n_points))
-    return f"{width(model, n_points):.4g} {axis_unit(model)}".strip()
+    return f"{significant(width(model, n_points), 3)} {axis_unit(model)}".strip()
 
 
 def rate(model: FittedModel) -> float | None:

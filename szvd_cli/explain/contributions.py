@@ -6,6 +6,7 @@ from ..dataset import Dataset
 from ..model.differences import PLAIN
 from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureGroup
+from .grouping import with_proxies_gathered
 from .regions import used_regions
 
 
@@ -17,13 +18,15 @@ class Contributions:
 
     feature_groups: list[FeatureGroup]
 
-    def __init__(self, model: FittedModel) -> None:
+    def __init__(self, model: FittedModel, gathers_proxies: bool = True) -> None:
         self._model = model
         self._slopes = model.rule.slopes()
         self._view_of_feature = np.full(len(model.vectors), PLAIN)
         transform = model.feature_step
         if transform:
             self.feature_groups = transform.feature_groups(model.ranking)
+            if gathers_proxies:
+                self.feature_groups = with_proxies_gathered(model, self.feature_groups)
         else:
             found = used_regions(model)
             self.feature_groups = [stretch.feature_group(model) for stretch in found]
@@ -61,6 +64,14 @@ class Contributions:
         """
         weights = np.linalg.norm(self._slopes - self._slopes.mean(axis=0), axis=0)[None] + 1e-30
         return self._summed(self._in_own_views(values) * weights) / self._summed(weights)
+
+    def with_statistics(self, heights: np.ndarray, statistics: np.ndarray) -> np.ndarray:
+        """Put the statistics that groups of proxies stand for in place of those groups' heights."""
+        heights = heights.copy()
+        for t, feature_group in enumerate(self.feature_groups):
+            if feature_group.statistic is not None:
+                heights[:, t] = statistics[:, feature_group.statistic]
+        return heights
 
     def shares(self) -> np.ndarray:
         """Return each group's part in setting the classes' mean scores apart, whichever way it

@@ -1,17 +1,20 @@
 """The findings are what a person would cite: what the model uses that truly differs."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.differences import CORRECTED, LEVEL, PLAIN
 from ..model.model import FittedModel
-from ..steps.feature_groups import FeatureGroup
+from ..steps.feature_groups import DistributionPlotData, FeatureGroup, PatternPlotData
 from .contributions import Contributions
+from .grouping import are_one_thing
 
 MOST_SHOWN_FEATURES = 4
 MOST_SHOWN_REGIONS = 6
-_LEAST_SHOWN_SHARE = 0.01
+_LEAST_SHARE_OF_A_REGION = 0.01  # that is shown
+_LEAST_SHARE_OF_FEATURES = 0.03
 
 
 class Finding(NamedTuple):
@@ -40,46 +43,72 @@ class Finding(NamedTuple):
         return self.p_value <= LEVEL
 
 
-class LeadingFeatures(NamedTuple):
-    """The first features in forward order made this many errors in validation without the
-    others.
-    """
-
-    n_features: int
-    errors: float
-
-
 class Findings(NamedTuple):
     """A model's findings are sorted by whether they pass the test."""
 
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
     shown: list[Finding]  # the first few that pass
-    start: LeadingFeatures | None  # that holds those, if it is known and is not the whole model
 
 
 def compute_findings(model: FittedModel) -> Findings:
     """Find how each region or feature group of a model differs between the classes."""
-    contributions = Contributions(model)
-    effects = model.differences.effects()
-    with_shares = zip(contributions.feature_groups, contributions.shares().tolist())
-    if not model.feature_step:
-        each = [
-            _region_finding(model, effects, feature_group, share)
-            for feature_group, share in with_shares
-        ]
-        each.sort(key=lambda finding: -finding.share)
+    each = _findings_of(model, Contributions(model))
+    if model.feature_step:
+        each = _added_up(each)
     else:
-        each = [
-            _feature_finding(model, effects, feature_group, share)
-            for feature_group, share in with_shares
-        ]
+        each.sort(key=lambda finding: -finding.share)
     passing = [finding for finding in each if finding.passes]
     others = [finding for finding in each if not finding.passes]
     if model.feature_step:
-        return Findings(passing, others, *_first_few(model, passing))
-    sizeable = [finding for finding in passing if finding.share >= _LEAST_SHOWN_SHARE]
-    return Findings(passing, others, (sizeable or passing)[:MOST_SHOWN_REGIONS], None)
+        return Findings(passing, others, _first_few(model, passing))
+    return Findings(
+        passing, others, _sizeable(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
+    )
+
+
+def separate_findings(model: FittedModel) -> list[Finding]:
+    """Describe each of a transform's own feature groups, with nothing added up."""
+    return _findings_of(model, Contributions(model, gathers_proxies=False))
+
+
+def plot_data_of(
+    model: FittedModel, finding: Finding
+) -> PatternPlotData | DistributionPlotData | None:
+    """Return what is needed to draw a finding of a transform, if the model has kept that."""
+    statistic = finding.feature_group.statistic
+    if model.proxies and statistic is not None:
+        return model.proxies.statistics.plot_data(statistic)
+    return model.feature_step.plot_data(finding.strongest) if model.feature_step else None
+
+
+def _findings_of(model: FittedModel, contributions: Contributions) -> list[Finding]:
+    effects = model.differences.effects()
+    describe = _feature_finding if model.feature_step else _region_finding
+    with_shares = zip(contributions.feature_groups, contributions.shares().tolist())
+    return [describe(model, effects, group, share) for group, share in with_shares]
+
+
+def _added_up(findings: list[Finding]) -> list[Finding]:
+    """Add up findings that are one thing, highest in one class. The first speaks for them all."""
+    merged: list[Finding] = []
+    for finding in findings:
+        for i, earlier in enumerate(merged):
+            group = earlier.feature_group
+            if earlier.higher_in == finding.higher_in and are_one_thing(
+                group, finding.feature_group
+            ):
+                group = group._replace(features=group.features + finding.feature_group.features)
+                share = earlier.share + finding.share
+                merged[i] = earlier._replace(feature_group=group, share=share)
+                break
+        else:
+            merged.append(finding)
+    return merged
+
+
+def _sizeable(findings: list[Finding], least: float) -> list[Finding]:
+    return [finding for finding in findings if finding.share >= least] or findings
 
 
 def _region_finding(
@@ -115,15 +144,24 @@ def _feature_finding(
     model: FittedModel, effects: np.ndarray, feature_group: FeatureGroup, share: float
 ) -> Finding:
     j = feature_group.features[0]
-    high = int(model.ranking.higher_in[j])
-    low = int(model.ranking.lower_in[j])
+    if model.proxies and feature_group.statistic is not None:
+        # The figures are the statistic's own. Only the p-value is that of its first proxy.
+        means, spreads = model.proxies.means, model.proxies.spreads
+        own = model.differences._replace(departures=means[None], spreads=spreads[None])
+        heights = own.effects()[PLAIN, :, feature_group.statistic]
+        high, low = int(heights.argmax()), int(heights.argmin())
+        difference = float(np.ptp(means[:, feature_group.statistic]))
+    else:
+        heights = effects[PLAIN, :, j]
+        high, low = int(model.ranking.higher_in[j]), int(model.ranking.lower_in[j])
+        difference = _difference(model, PLAIN, high, low, j)
     return Finding(
         feature_group=feature_group,
         higher_in=high,
         lower_in=low,
         strongest=j,
-        effect=float(effects[PLAIN, high, j] - effects[PLAIN, low, j]),
-        difference=_difference(model, PLAIN, high, low, j),
+        effect=float(heights[high] - heights[low]),
+        difference=difference,
         p_value=float(model.differences.p_values[PLAIN, j]),
         share=share,
         is_relative=False,
@@ -135,17 +173,8 @@ def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> f
     return float((departures[high] - departures[low]) * model.standardise.state["scale"][j])
 
 
-def _first_few(
-    model: FittedModel, passing: list[Finding]
-) -> tuple[list[Finding], LeadingFeatures | None]:
-    """Return the findings in the shortest validated start of the order that has any, and its
-    errors.
-    """
-    held_out = model.summary.held_out
-    errors_by_size = held_out.errors_by_size if held_out else []
-    for size, errors in errors_by_size:
-        start = model.order[: int(size)].tolist()
-        within = [finding for finding in passing if finding.strongest in start]
-        if within and size >= MOST_SHOWN_FEATURES:
-            return within[:MOST_SHOWN_FEATURES], LeadingFeatures(int(size), errors)
-    return passing[:MOST_SHOWN_FEATURES], None
+def _first_few(model: FittedModel, passing: list[Finding]) -> list[Finding]:
+    """Return the first few findings that count, as far as the model has kept their drawings."""
+    sizeable = _sizeable(passing, _LEAST_SHARE_OF_FEATURES)
+    drawable = (finding for finding in sizeable if plot_data_of(model, finding))
+    return list(islice(drawable, MOST_SHOWN_FEATURES)) or sizeable[:MOST_SHOWN_FEATURES]

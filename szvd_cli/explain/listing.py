@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..model.model import FittedModel
+from ..model.proxies import NO_STATISTIC
 from ..steps.base import Transform
 from ..steps.feature_groups import FeatureKind
 from . import axis_labels
-from .findings import Finding, Findings, compute_findings
+from .findings import Finding, Findings, separate_findings
 from .phrases import finding_in_words, title
 
 Row = dict[str, Any]
@@ -165,17 +166,18 @@ def finding_row(model: FittedModel, finding: Finding) -> Row:
     }
 
 
-def pattern_rows(model: FittedModel, findings: Findings) -> list[Row]:
+def pattern_rows(model: FittedModel) -> list[Row]:
     """List every pattern, heaviest first."""
     weight = feature_weights(model)
     rows = []
-    for finding in findings.passing + findings.others:
+    for finding in separate_findings(model):
         feature_group = finding.feature_group
         if feature_group.kind is FeatureKind.HEIGHT:
             continue
         rows.append(
             {
                 **finding_row(model, finding),
+                "description": _pattern_in_words(model, finding),
                 **feature_group.details,
                 "looks_like": feature_group.what,
                 "width": axis_labels.width(model, feature_group.n_points or 0),
@@ -189,11 +191,20 @@ def pattern_rows(model: FittedModel, findings: Findings) -> list[Row]:
     return [{"pattern": number, **row} for number, row in enumerate(_heaviest_first(rows), 1)]
 
 
+def _pattern_in_words(model: FittedModel, finding: Finding) -> str:
+    """State a pattern's finding, or for a proxy, what the pattern stands for."""
+    statistic = model.proxies.statistic_of[finding.strongest] if model.proxies else NO_STATISTIC
+    if not model.proxies or statistic == NO_STATISTIC:
+        return f"{finding_in_words(model, finding)}."
+    measured = title(model, model.proxies.statistics.feature_group([statistic]))
+    return f"{measured} is what this pattern measures, rather than a shape."
+
+
 def heaviest_rows(model: FittedModel) -> list[Row]:
     """List the bands or the patterns, heaviest first, whether they differ or not."""
     if not model.feature_step:
         return _heaviest_first(band_rows(model, point_rows(model)))
-    return pattern_rows(model, compute_findings(model)) if model.feature_step.listed_as else []
+    return pattern_rows(model) if model.feature_step.listed_as else []
 
 
 def _heaviest_first(rows: list[Row]) -> list[Row]:
@@ -212,7 +223,7 @@ def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], 
     if transform.listed_as:
         for row in rows:
             row["pattern"] = None
-        fields[transform.listed_as] = pattern_rows(model, findings)
+        fields[transform.listed_as] = pattern_rows(model)
         for pattern in fields[transform.listed_as]:
             for j in pattern["features"]:
                 rows[j]["pattern"] = pattern["pattern"]

@@ -2,6 +2,7 @@
 
 from ..dataset import WindowBounds
 from ..model.model import FittedModel
+from ..steps.base import Quantity
 from ..steps.feature_groups import FeatureGroup, FeatureKind
 from ..wording import listed, significant
 from .axis_labels import (
@@ -80,6 +81,8 @@ def reason_in_words(model: FittedModel, reason: Reason, bounds: WindowBounds | N
     With the bounds of a window, times are those of its recording.
     """
     feature_group = reason.feature_group
+    if reason.commoner_class is not None:
+        return f"Class {model.classes[reason.commoner_class]} was the more common in training"
     if feature_group is None:
         return "The gain and baseline of the whole series"
     state = _AMOUNTS[feature_group.kind, reason.amount]
@@ -105,13 +108,20 @@ def _summary(
         words += f" at {band_in_words(model, *feature_group.band)}"
     if feature_group.mains:
         words += " (the mains frequency)"
-    if model.schema.channels > 1:
-        preposition = "in" if feature_group.band else "of"
-        words += f" {preposition} {channel_title(model, feature_group.channel or 0)}"
+    if source := _source(model, feature_group.channel or 0):
+        words += f" in {source}" if feature_group.band else f" of {source}"
     if feature_group.place:
         where = format_place(model, feature_group.place, bounds)
         words += f" over {where} {_unit(model, bounds)}".rstrip()
     return words
+
+
+def _source(model: FittedModel, channel: int | None) -> str | None:
+    """Name what a feature is taken from, as in 'the slope of O1', unless that is plain."""
+    names = [] if quantity(model) == Quantity().noun else [f"the {quantity(model)}"]
+    if model.schema.channels > 1 and channel is not None:
+        names.append(channel_title(model, channel))
+    return " of ".join(names) or None
 
 
 def _signal(
@@ -141,8 +151,8 @@ def _shape_with_details(model: FittedModel, feature_group: FeatureGroup, where: 
     details = []
     if feature_group.n_points:
         details.append(f"{width_in_words(model, feature_group.n_points)} wide")
-    if model.schema.channels > 1 and feature_group.channel is not None:
-        details.append(f"in {channel_title(model, feature_group.channel)}")
+    if source := _source(model, feature_group.channel):
+        details.append(f"in {source}")
     if feature_group.partners:
         beside = (f"{what} in {channel_title(model, c)}" for c, what in feature_group.partners)
         details.append(f"together with {listed(beside)}")

@@ -11,14 +11,13 @@ from ..model.differences import CORRECTED, PLAIN
 from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureGroup, FeatureKind
 from .contributions import Contributions
+from .grouping import are_one_thing, share_a_place
 
 _USUAL_REASONS = 4
 _MOST_REASONS = 8
 _SMALL_REST = 0.25  # of the reasons and the rest together
 _MOST_MERGED = 64  # contributions
 _LEAST_REASON = 0.05  # of the largest
-_SAME_PLACE = 0.5  # of the narrower of two matches
-_SAME_RHYTHM = 0.2  # of its frequency
 _VALUES_A_BLOCK = 2**20
 
 
@@ -33,7 +32,7 @@ class Amount(Enum):
 class Reason(NamedTuple):
     """A reason is one feature group's contribution to the log-odds of one series."""
 
-    feature_group: FeatureGroup | None  # none for the series' gain and baseline
+    feature_group: FeatureGroup | None  # none for the priors, or the series' gain and baseline
     contribution: float  # to the log-odds; above 0 is for the label
     amount: Amount = Amount.SOME
     place: tuple[int, int] | None = None  # the first and the last point, in this series
@@ -41,6 +40,7 @@ class Reason(NamedTuple):
     # The group's standardised value here, and its mean and deviation in the two classes.
     value: float = 0.0
     usual: tuple[tuple[float, float], ...] = ()
+    commoner_class: int | None = None  # if the reason is the priors
 
     @property
     def is_correction(self) -> bool:
@@ -110,6 +110,9 @@ class Explainer:
         self._slopes = model.rule.slopes()
         self._usual = self.contributions.heights(model.differences.departures)
         self._spreads = self.contributions.heights(model.differences.spreads)
+        if model.proxies:
+            self._usual = self.contributions.with_statistics(self._usual, model.proxies.means)
+            self._spreads = self.contributions.with_statistics(self._spreads, model.proxies.spreads)
 
     def explain(self, prepared: Dataset) -> Iterator[LocalExplanation]:
         """Yield the explanation of each prepared series."""
@@ -129,7 +132,12 @@ class Explainer:
         middles = (departures[:, labels] + departures[:, runners_up]) / 2
         slopes = (self._slopes[labels] - self._slopes[runners_up]) * per_score[:, None]
         by_group, baseline = self.contributions.of(values - middles, slopes)
+        log_priors = model.rule.log_priors()
+        by_priors = (log_priors[labels] - log_priors[runners_up]) * per_score
         heights = self.contributions.heights(values)
+        if model.proxies:
+            statistics = model.proxies.statistics.apply(prepared.X)[:, 0]
+            heights = self.contributions.with_statistics(heights, statistics)
         starts = model.feature_step.best_places(prepared.X) if model.feature_step else None
         for i, pair in enumerate(zip(labels.tolist(), runners_up.tolist())):
             own_starts = None if starts is None else starts[:, i]
@@ -137,7 +145,12 @@ class Explainer:
                 self._reason(t, float(by_group[i, t]), float(heights[i, t]), pair, own_starts)
                 for t in _largest_contributions(by_group[i])
             ]
-            reasons = [*_merged(reasons), Reason(None, float(baseline[i]))]
+            commoner = pair[0] if by_priors[i] > 0 else pair[1]
+            reasons = [
+                *_merged(reasons),
+                Reason(None, float(baseline[i])),
+                Reason(None, float(by_priors[i]), commoner_class=commoner),
+            ]
             total = float(log_odds[i])
             yield LocalExplanation(*pair, total, _main_reasons(reasons, total))
 
@@ -216,10 +229,7 @@ def _merged(reasons: list[Reason]) -> list[Reason]:
     """Add up reasons that agree, and that a person would call one thing. The largest names them."""
     alike: dict[tuple[object, ...], list[Reason]] = {}
     for reason in reasons:
-        group = reason.feature_group
-        assert group
-        agreement = group.channel, group.kind, reason.amount, reason.contribution > 0
-        merged = alike.setdefault(agreement, [])
+        merged = alike.setdefault((reason.amount, reason.contribution > 0), [])
         for i, earlier in enumerate(merged):
             if _are_one_thing(earlier, reason):
                 total = earlier.contribution + reason.contribution
@@ -234,17 +244,11 @@ def _are_one_thing(one: Reason, other: Reason) -> bool:
     first, second = one.feature_group, other.feature_group
     if not (first and second):
         return False
-    if first.band and second.band:
-        return first.band[0] <= second.band[1] and second.band[0] <= first.band[1]
-    if first.is_summary or second.is_summary:
-        return first.what == second.what  # the mean and the spread of one stretch are two things
-    if first.rhythm and second.rhythm:
-        return abs(first.rhythm - second.rhythm) <= _SAME_RHYTHM * first.rhythm
-    if not (one.place and other.place):
-        return not (one.place or other.place) and first.what == second.what
-    shared = min(one.place[1], other.place[1]) - max(one.place[0], other.place[0]) + 1
-    narrower = min(one.place[1] - one.place[0], other.place[1] - other.place[0]) + 1
-    return shared >= _SAME_PLACE * narrower
+    are_shapes = FeatureKind.HEIGHT not in (first.kind, second.kind)
+    if are_shapes and one.place and other.place and not (first.rhythm and second.rhythm):
+        # Whatever they are called, they match the same piece of this series.
+        return first.channel == second.channel and share_a_place(one.place, other.place)
+    return are_one_thing(first, second)
 
 
 def _main_reasons(reasons: list[Reason], log_odds: float) -> list[Reason]:

@@ -21,6 +21,7 @@ from ..steps.repair import RepairCounts
 from ..steps.standardise import Standardise
 from .differences import ClassDifferences, rank_features
 from .outliers import OutlierDetector
+from .proxies import Proxies
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 4
@@ -54,6 +55,8 @@ class FittedModel:
     order: np.ndarray  # the selected features, in forward order if there is one, else by weight
     differences: ClassDifferences
     summary: FitSummary
+    proxies: Proxies | None = None
+    measured_mean: np.ndarray | None = None  # channels × points, if preprocessing has changed it
     format_version: int = FORMAT_VERSION  # of the file that it came from
 
     def __post_init__(self) -> None:

@@ -20,6 +20,7 @@ from ..steps.standardise import Standardise
 from .differences import ClassDifferences
 from .model import FittedModel
 from .outliers import OutlierDetector
+from .proxies import NO_STATISTIC, Proxies
 from .summary import FitSummary
 
 Arrays = dict[str, np.ndarray]
@@ -78,6 +79,8 @@ _LAYOUT = {
     "correction_curves": ("f", "x4y"),
     "summary": ("U", ""),
 }
+# Only a model that has proxies has these, which stand for z statistics.
+_PROXY_LAYOUT = {"statistic_of": ("i", "f"), "means": ("f", "kz"), "spreads": ("f", "kz")}
 # The arrays that are not named as their fields are.
 _FIELD_OF_ARRAY = {"framing": "window_spec", "doubt": "smoothing"}
 _OPTIONAL_LISTS = ("names", "channel_names")
@@ -129,6 +132,12 @@ def to_arrays(model: FittedModel) -> Arrays:
     arrays = {name: np.asarray(values[_FIELD_OF_ARRAY.get(name, name)]) for name in _LAYOUT}
     if model.has_basis:
         arrays["coefficients"] = model.coefficients
+    if model.measured_mean is not None:
+        arrays["measured_mean"] = model.measured_mean
+    if model.proxies:
+        own = model.proxies.statistics.arrays()
+        own |= {name: getattr(model.proxies, name) for name in _PROXY_LAYOUT}
+        arrays |= {f"proxy_{name}": array for name, array in own.items()}
     for position, step in enumerate(model.pipeline.steps):
         arrays |= {_prefix(position, step) + name: array for name, array in step.arrays().items()}
     return arrays
@@ -164,6 +173,8 @@ def from_arrays(arrays: Arrays) -> FittedModel:
         "differences": _part(ClassDifferences, "test", values),
         "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
         "format_version": int(arrays["format_version"]),
+        "proxies": None,
+        "measured_mean": None,
     }
     model = FittedModel(**{name: values[name] for name in FittedModel.__dataclass_fields__})
     _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
@@ -172,7 +183,27 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     _require(model.pipeline.geometry.p == sizes["f"], "its sizes disagree")
     _require(sizes["u"] in (0, model.vectors.any(axis=1).sum()), "its sizes disagree")
     _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
+    if "measured_mean" in arrays:
+        model.measured_mean = _array(arrays, "measured_mean", ("f", "ct"), sizes)
+    if any(name.startswith("proxy_") for name in arrays):
+        model.proxies = _proxies(arrays, model, sizes)
     return model
+
+
+def _proxies(arrays: Arrays, model: FittedModel, sizes: dict[str, int]) -> Proxies:
+    from ..steps.summaries.statistics import Statistics
+
+    own = {
+        name: _array(arrays, f"proxy_{name}", layout, sizes)
+        for name, layout in _PROXY_LAYOUT.items()
+    }
+    statistics = Statistics(model.points, int(model.class_counts.sum())).restored(
+        partial(_array, arrays), "proxy_", sizes | {"f": sizes["z"]}
+    )
+    stood_for = set(own["statistic_of"].tolist()) - {NO_STATISTIC}
+    is_sound = model.feature_step and statistics.is_valid() and stood_for == set(range(sizes["z"]))
+    _require(is_sound, "its proxies do not fit its features")
+    return Proxies(statistics, **own)
 
 
 def _outlier_detector(values: dict[str, Any]) -> OutlierDetector:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..evaluation.verdict import Verdict
 from ..explain import axis_labels, listing
-from ..explain.findings import Finding, Findings
+from ..explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ..explain.phrases import finding_in_words, title
 from ..explain.quantity import quantity
 from ..explain.regions import unused_regions
@@ -75,6 +75,12 @@ def _headline(model: FittedModel, findings: Findings) -> str:
     differ = conjugate(n_passing, "differ")
     subject = counted(n_passing, finding_noun(model))
     words = f"{subject} that the model uses {differ} between the classes."
+    if model.feature_step:
+        n_features = sum(len(finding.feature_group.features) for finding in findings.passing)
+        words = (
+            f"The model rests on {counted(n_passing, 'difference')} between the classes, "
+            f"measured by {counted(n_features, 'feature')}."
+        )
     carry = conjugate(len(findings.shown), "carry")
     return (
         f"{words} {_those_shown(model, findings)} {carry} {_share(findings.shown)} of the decision."
@@ -85,10 +91,9 @@ def _those_shown(model: FittedModel, findings: Findings) -> str:
     count = len(findings.shown)
     if count == len(findings.passing):
         return "It" if count == 1 else "They"
-    which = "first" if model.feature_step else "chief"
-    if count == 1:
-        return f"The {which} one"
-    return f"The {which} {count}"
+    if model.feature_step:
+        return "The one shown" if count == 1 else f"The {count} shown"
+    return "The chief one" if count == 1 else f"The chief {count}"
 
 
 def _order(model: FittedModel, findings: Findings) -> str | None:
@@ -101,22 +106,22 @@ def _further(model: FittedModel, findings: Findings) -> str | None:
     further = [finding for finding in findings.passing if finding not in findings.shown]
     if not further:
         return None
-    subject = "One more differs too, and carries"
-    if len(further) > 1:
-        subject = f"Another {len(further):,} differ too, and carry"
+    subject = "One more carries" if len(further) == 1 else f"Another {len(further):,} carry"
     return f"{subject} {_share(further)}; --format json lists all."
 
 
-def _first_few_alone(model: FittedModel, findings: Findings) -> str | None:
-    errors = model.summary.errors
-    if not findings.start or errors is None:
+def _first_few_alone(model: FittedModel) -> str | None:
+    held_out = model.summary.held_out
+    if not (held_out and model.feature_step):
+        return None
+    errors_by_size = {int(size): errors for size, errors in held_out.errors_by_size}
+    errors = errors_by_size.get(MOST_SHOWN_FEATURES)
+    if errors is None:
         return None
     n = model.n_held_out
     return (
-        f"The first {findings.start.n_features} of the model's {len(model.selected):,} features "
-        "include what is shown. Alone, they got "
-        f"{out_of(n - round_count(findings.start.errors), n)} held-out {model.schema.plural} "
-        f"right, and the whole model {n - round_count(errors):,}."
+        f"Alone, the model's first {MOST_SHOWN_FEATURES} features got "
+        f"{out_of(n - round_count(errors), n)} held-out {model.schema.plural} right."
     )
 
 
@@ -125,9 +130,9 @@ def _others(model: FittedModel, findings: Findings) -> str | None:
         return None
     count = len(findings.others)
     things = finding_noun(model)
-    if not model.feature_step and model.points.on_axis:
+    if model.feature_step or model.points.on_axis:
         count = sum(len(finding.feature_group.features) for finding in findings.others)
-        things = "point"
+        things = "feature" if model.feature_step else "point"
     share = _share(findings.others)
     return (
         f"The model also uses {counted(count, things)} ({share}) with no clear difference. Such "
@@ -215,14 +220,14 @@ def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | No
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
     table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
-    remarks = filter(None, [_first_few_alone(model, findings), *words.remarks])
+    remarks = filter(None, [*words.remarks, _first_few_alone(model)])
     return [words.headline, table, *filter(None, [" ".join(remarks)])]
 
 
 def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
     cells = {"No.": str(number)}
     if model.feature_step:
-        cells[finding_noun(model).capitalize()] = finding_in_words(model, finding)
+        cells["Difference"] = finding_in_words(model, finding)
     else:
         cells[finding_noun(model).capitalize()] = title(model, finding.feature_group)
         if finding.is_relative:

@@ -130,7 +130,7 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
         "Vectors": model.vectors.shape[1],
         heading(model.unit): f"{len(model.selected):,}",
         "Nonzeros": f"{np.count_nonzero(model.coefficients):,}",
-        "Training errors": f"{training_errors} of {fields['n_series']}",
+        "Training errors": out_of(training_errors, int(model.class_counts.sum())),
         "Validation errors": held_out_errors(model),
     }
     blocks: list[Block] = [

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wording import apportion, interval_ends, percentage, ratio, round_count
+from ..wording import apportion, interval_ends, out_of, percentage, ratio, round_count
 from .render import Block, Table
 from .verdict import by_recording
 
@@ -80,7 +80,8 @@ def measures_in_words(measures: dict[str, Any], n_series: int) -> str:
         sentences += by_recording(measures)
     elif measures["n_samples"] < n_series:
         sentences.append(
-            f"With one prediction a sample, {measures['sample_errors']} of {measures['n_samples']} "
+            "With one prediction a sample, "
+            f"{out_of(measures['sample_errors'], measures['n_samples'])} "
             "samples are wrong."
         )
     if measures["auc"] is not None:

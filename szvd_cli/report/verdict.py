@@ -71,7 +71,7 @@ def by_recording(measures: dict[str, Any]) -> list[str]:
     if "n_recordings" not in measures:
         return []
     wrong = out_of(measures["recording_errors"], measures["n_recordings"])
-    return [f"Counting each labelled stretch of a recording once, it got {wrong} wrong."]
+    return [f"Judging each recording, or labelled part of one, as a whole, it got {wrong} wrong."]
 
 
 def headline(verdict: Verdict) -> str:

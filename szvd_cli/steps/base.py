@@ -134,6 +134,14 @@ class StepNotice(NamedTuple):
     noun: str = "time"  # what is counted
 
 
+class Quantity(NamedTuple):
+    """This says what the points of a series measure, after some steps."""
+
+    noun: str = "signal"
+    is_corrected: bool = False
+    derivative: int = 0  # its order
+
+
 class Step:
     """A step maps series × channels × points to the same three axes, a series at a time.
 
@@ -144,6 +152,7 @@ class Step:
     # The arrays of `state`, each with its kind and the letters of its shape, as in the model file:
     # c channels and t points come in, and f features go out. A step with none learns nothing.
     stored: ClassVar[dict[str, tuple[str, str]]] = {}
+    corrects: ClassVar[bool] = False  # it takes out the gain or the baseline of a series
 
     def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
         self.input_geometry = input_geometry
@@ -159,6 +168,10 @@ class Step:
     def spelling(self) -> str:
         """This is the name and the numbers, as in savgol:11:2."""
         return ":".join([self.name, *(repr(number).removesuffix(".0") for number in self.numbers)])
+
+    def changed_quantity(self, before: Quantity) -> Quantity:
+        """Return what the points measure once this step has run."""
+        return before._replace(is_corrected=before.is_corrected or self.corrects)
 
     def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
         """Return the arrays that the step learns from the training series, as `stored` names
@@ -336,6 +349,10 @@ class Transform(Step):
     def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Sort the features into groups, which come in the precedence of their first features."""
         return [FeatureGroup(f"{self.unit} {j + 1}", [j]) for j in ranking.precedence.tolist()]
+
+    def stretch_statistics(self) -> dict[int, list[int]]:
+        """Return the channel, the measure and the span of each statistic of less than a channel."""
+        return {}
 
     def best_places(self, X: np.ndarray) -> np.ndarray | None:
         """Return the first point of each best match, as features × series, if features have one."""

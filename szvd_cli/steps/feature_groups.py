@@ -39,6 +39,7 @@ class FeatureGroup(NamedTuple):
     mains: int | None = None  # the frequency of the mains in Hz, if the band is mostly its hum
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
     rhythm: float = 0.0  # the frequency of a shape of several cycles, in cycles a point
+    statistic: int | None = None  # if the features are proxies, the number of what they stand for
 
 
 class FeatureRanking(NamedTuple):

@@ -10,7 +10,7 @@ from ..io.metadata.names import quantities
 from ..limits import LARGEST_FRACTION
 from ..messages import Message
 from ..wording import quoted, significant
-from .base import Filter, Geometry, StepNotice, UnusableSeries
+from .base import Filter, Geometry, Quantity, StepNotice, UnusableSeries
 
 
 def _centred(X: np.ndarray) -> np.ndarray:
@@ -35,6 +35,7 @@ class Snv(Filter):
 
     name = usage = "snv"
     title = "standard normal variate"
+    corrects = True
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         centred = _centred(X)
@@ -48,6 +49,7 @@ class Msc(Filter):
 
     name = usage = "msc"
     title = "multiplicative scatter correction"
+    corrects = True
     stored: ClassVar = {"reference": ("f", "ct")}
 
     def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
@@ -97,6 +99,7 @@ class Area(Filter):
 
     name = usage = "area"
     title = "normalisation to unit area"
+    corrects = True
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         area = np.abs(X).sum(axis=2, keepdims=True)
@@ -142,6 +145,9 @@ class Absorbance(Filter):
     usage = "absorbance[:1|100]"
     number_counts = (0, 1)
     _DARKEST = 1e-5  # no instrument measures less, though noise takes a dark band below 0
+
+    def changed_quantity(self, before: Quantity) -> Quantity:
+        return before._replace(noun="absorbance")
 
     @classmethod
     def check_numbers(cls, *numbers: float) -> str | None:

@@ -7,13 +7,14 @@ import warnings
 
 import numpy as np
 
-from .base import Step
+from .base import Quantity, Step
 
 
 class LegacyDetrend(Step):
     """This subtracts one straight line, across any holes in the axis."""
 
     name = "former-detrend"
+    corrects = True
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         from scipy.signal import detrend
@@ -25,6 +26,9 @@ class LegacySavgol(Step):
     """This is SciPy's Savitzky–Golay filter, across any holes in the axis."""
 
     name = "former-savgol"
+
+    def changed_quantity(self, before: Quantity) -> Quantity:
+        return before._replace(derivative=before.derivative + int(sum(self.numbers[2:])))
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         from scipy.signal import savgol_filter
@@ -39,6 +43,7 @@ class LegacyBaseline(Step):
     """This subtracts one baseline, across any holes in the axis."""
 
     name = "former-baseline"
+    corrects = True
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         from pybaselines import Baseline

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .base import Geometry, LocalFilter, StepNotice
+from .base import Geometry, LocalFilter, Quantity, StepNotice
 
 
 def _polynomial_residuals(X: np.ndarray, degree: int) -> np.ndarray:
@@ -22,6 +22,7 @@ class Detrend(LocalFilter):
 
     name = usage = "detrend"
     title = "removal of a linear trend"
+    corrects = True
     is_linear = True
 
     def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
@@ -33,6 +34,7 @@ class Baseline(LocalFilter):
 
     name = "baseline"
     title = "subtraction of a smooth baseline"
+    corrects = True
     optional_number = "stiffness"
     usage = "baseline[:STIFFNESS]"
     number_counts = (0, 1)
@@ -142,6 +144,9 @@ class Savgol(LocalFilter):
                 "has an order above {most}, which rounding would spoil. Use one of 2 to 4.",
                 most=self._HIGHEST_ORDER,
             )
+
+    def changed_quantity(self, before: Quantity) -> Quantity:
+        return before._replace(derivative=before.derivative + int(sum(self.numbers[2:])))
 
     def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         window, order, derivative = map(int, (*self.numbers, 0)[:3])

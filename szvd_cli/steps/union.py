@@ -118,6 +118,13 @@ class FeatureUnion(Transform):
         rank = np.argsort(ranking.precedence)
         return sorted(feature_groups, key=lambda feature_group: rank[feature_group.features[0]])
 
+    def stretch_statistics(self) -> dict[int, list[int]]:
+        return {
+            first + j: spec
+            for family, first, _ in self._in_use()
+            for j, spec in family.stretch_statistics().items()
+        }
+
     def best_places(self, X: np.ndarray) -> np.ndarray:
         places = np.zeros((sum(self.counts), len(X)), dtype=int)
         for family, first, end in self._in_use():

@@ -11,7 +11,8 @@ from ..methods.base import SearchResult
 from ..model.differences import ClassDifferences, rank_features
 from ..model.model import FittedModel
 from ..model.outliers import OutlierDetector
-from ..steps.base import Step, Transform
+from ..model.proxies import NO_STATISTIC, Proxies
+from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, ChangeOfBasis
 from ..steps.feature_groups import FeatureRanking
 from ..steps.pipeline import Pipeline
@@ -19,6 +20,8 @@ from ..steps.standardise import Standardise
 from .calibration import calibrate
 from .differences import differences_of_features, differences_of_points
 from .outliers import OutlierFit, fit_outlier_detector
+from .permutation_units import PermutationUnits
+from .proxies import find_proxies
 from .study import Study
 from .summary import errors_by_recording, summarise_fit
 
@@ -107,9 +110,15 @@ def _model(
     differences = differences.keep(kept)
     standardise = _standardising(result).keep(kept)
     last_steps = [standardise]
+    proxies = None
     if result.pipeline.geometry.transformed:
         ranking = rank_features(differences, rule, standardise.state["scale"], order)
-        last_steps = _feature_steps(result, kept, standardise, prepared.X, y, ranking)
+        transform = result.pipeline.get_step(Transform).keep(kept)
+        if differences.is_tested:
+            units = PermutationUnits.of(y, study.training.without_values())
+            proxies = find_proxies(transform, prepared.X, units, ranking)
+        transform = transform.with_examples(prepared.X, y, _with_proxies_last(ranking, proxies))
+        last_steps = _feature_steps(result, kept, transform, standardise)
     summary = summarise_fit(study, result)
     n_units = summary.held_out.n_units if summary.held_out else 0
     temperature, smoothing = calibrate(result, rule, n_units)
@@ -136,6 +145,8 @@ def _model(
         order=order,
         differences=differences,
         summary=summary,
+        proxies=proxies,
+        measured_mean=_measured_mean(study, _filters(study, result).geometry),
     )
 
 
@@ -172,18 +183,24 @@ def _in_order(result: SearchResult, rule: DecisionRule) -> np.ndarray:
     return order[rule.vectors[order].any(axis=1)]
 
 
+def _with_proxies_last(ranking: FeatureRanking, proxies: Proxies | None) -> FeatureRanking:
+    """Keep proxies from leading a group or taking up a drawing, as they are not shown."""
+    if not proxies:
+        return ranking
+    is_proxy = proxies.statistic_of[ranking.precedence] != NO_STATISTIC
+    return ranking._replace(precedence=ranking.precedence[np.argsort(is_proxy, kind="stable")])
+
+
+def _measured_mean(study: Study, geometry: Geometry) -> np.ndarray | None:
+    return None if study.measured_mean is None else study.measured_mean[:, geometry.origin]
+
+
 def _feature_steps(
-    result: SearchResult,
-    kept: np.ndarray,
-    standardise: Step,
-    X: np.ndarray,
-    y: np.ndarray,
-    ranking: FeatureRanking,
+    result: SearchResult, kept: np.ndarray, transform: Transform, standardise: Step
 ) -> list[Step]:
     """Return the transform and the steps after it, for the features that are kept."""
     _, from_transform = result.pipeline.split(lambda step: isinstance(step, Transform))
     extraction, _ = from_transform.split(lambda step: isinstance(step, Standardise))
-    transform = extraction.get_step(Transform).keep(kept).with_examples(X, y, ranking)
     later = [step.keep(kept) for step in extraction.steps[1:]] + [standardise]
     for step in later:
         step.input_geometry = transform.geometry

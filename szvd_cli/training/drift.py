@@ -17,18 +17,24 @@ _NUDGE = 0.01
 _OVERLOADED = 10  # times the median range of a series
 
 
-def drifted_means(
-    dataset: Dataset, order: np.ndarray, prepared: Dataset, steps: Pipeline
-) -> np.ndarray:
+def measured_mean(dataset: Dataset, order: np.ndarray, steps: Pipeline) -> np.ndarray:
+    """Return the mean series after the first of the steps, which is the repair.
+
+    The series are added in the given order, so that rounding is the same for any order of rows.
+    """
+    repair = Pipeline(steps.input_geometry, steps.steps[:1])
+    return _mean_series(repair.apply(dataset.take(order)).X)
+
+
+def drifted_means(measured: np.ndarray | None, prepared: Dataset, steps: Pipeline) -> np.ndarray:
     """Return the mean series and then its drifted copies, as the steps prepare them.
 
-    The first step is the repair, and `prepared` is what all of them make of the data set in that
-    order. No label is used, so the copies serve every fold and every permutation.
+    `measured` is the mean before any filter, and `prepared` is what all the steps make of the
+    series. No label is used, so the copies serve every fold and every permutation.
     """
-    if len(steps.steps) > 1:
+    if measured is not None and len(steps.steps) > 1:
         repair, *filters = steps.steps
-        repaired = Pipeline(steps.input_geometry, (repair,)).apply(dataset.take(order))
-        copies = _with_drifted_copies(_mean_series(repaired.X), repair.geometry)
+        copies = _with_drifted_copies(measured, repair.geometry)
         try:
             return Pipeline(repair.geometry, tuple(filters)).apply(Dataset(copies)).X
         except SzvdError:

@@ -21,7 +21,7 @@ from .circumstances.association import find_confounders
 from .circumstances.base import Circumstance
 from .circumstances.gather import gather_circumstances
 from .circumstances.twins import Twins, find_twins
-from .drift import drifted_means
+from .drift import drifted_means, measured_mean
 from .folds import GroupSplitter, canonical_order
 from .settings_checks import allows_drift, check_settings, with_window_defaults
 
@@ -43,6 +43,7 @@ class Study(NamedTuple):
     confounders: list[Confounder]  # those of them that go with the class
     twins: Twins | None
     drifted: np.ndarray | None  # the mean and its drifted copies, if drift is to be allowed for
+    measured_mean: np.ndarray | None  # the mean series before the filters, if there are any
     extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
 
     @property
@@ -124,9 +125,9 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     circumstances = [one.take(orders[0]) for one in gathered]
     confounders = find_confounders(circumstances, prepared[0], training_y)
     twins = find_twins(prepared[0], training_y)
-    drifted = None
-    if allows_drift(settings):
-        drifted = drifted_means(dataset, orders[0], prepared[0], done)
+    has_filters = len(done.steps) + len(pending.steps) > 1
+    measured = measured_mean(dataset, orders[0], done) if has_filters else None
+    drifted = drifted_means(measured, prepared[0], done) if allows_drift(settings) else None
     return Study(
         source=dataset.source,
         settings=settings,
@@ -142,6 +143,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         confounders=confounders,
         twins=twins,
         drifted=drifted,
+        measured_mean=measured,
     )
 
 

@@ -210,11 +210,11 @@ def test_the_patterns_shown_are_the_first_that_pass_and_their_errors_are_their_o
     found = compute_findings(model)
     ranks = [model.order.tolist().index(one.strongest) for one in found.shown]
     assert ranks == sorted(ranks)
-    assert max(ranks) < found.start.n_features == 4 < len(model.order)
+    assert ranks[0] == 0
     search = trained.search
     first_four = search.fits.supports[search.chosen][:4]
     assert np.array_equal(np.sort(search.fits.supports[search.chosen])[model.order[:4]], first_four)
-    assert found.start.errors == trained.candidates[1]["errors"]
+    assert dict(model.summary.held_out.errors_by_size)[4] == trained.candidates[1]["errors"]
     assert trained.candidates[1]["n_selected"] == 4
 
 

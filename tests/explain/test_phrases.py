@@ -4,9 +4,105 @@ import re
 
 import numpy as np
 import pytest
-from scipy.signal import savgol_filter
+from scipy.signal import detrend, periodogram, savgol_filter
 
-from ..synthetic import fitted, flowing, labelled, peaks, planted, write
+from szvd_cli import load_model
+from szvd_cli.explain.findings import compute_findings
+from szvd_cli.explain.phrases import finding_in_words
+
+from ..synthetic import fitted, flowing, hidden_shape, labelled, peaks, planted, recordings, write
+
+# For each preprocessing, the name of what it leaves, and the same done without szvd.
+PREPROCESSED = {
+    "none": ("signal", lambda X: X),
+    "detrend": ("corrected signal", detrend),
+    "savgol:7:2:1": ("slope", lambda X: savgol_filter(X, 7, 2, deriv=1)),
+}
+
+
+def findings_of(szvd, X, y, preprocess, options=""):
+    """The findings by their sentences, the name of the quantity, and its values."""
+    np.savez("d.npz", X=X, y=y)
+    szvd(f"fit d.npz {options}", *(["--preprocess", preprocess] if preprocess != "none" else []))
+    noun, compute = PREPROCESSED[preprocess]
+    model = load_model("model.npz")
+    shown = compute_findings(model).shown
+    return {finding_in_words(model, one): one for one in shown}, noun, compute(X)
+
+
+def source(noun, channel):
+    return f"channel {channel}" if noun == "signal" else f"the {noun} of channel {channel}"
+
+
+def ratio_of_medians(values, y):
+    return np.median(values[y == 1]) / np.median(values[y == 0])
+
+
+@pytest.mark.parametrize("preprocess", PREPROCESSED)
+def test_a_region_is_higher_where_and_by_as_much_as_is_said(szvd, preprocess):
+    X, y = peaks()
+    findings, noun, values = findings_of(szvd, X, y, preprocess)
+    assert findings
+    for sentence in findings:
+        words = re.fullmatch(r"The (.*) at (\d+)(?: to (\d+))? is higher in class (.)", sentence)
+        first, last, high = int(words[2]), int(words[3] or words[2]), int(words[4])
+        gaps = values[y == high].mean(axis=0) - values[y != high].mean(axis=0)
+        assert words[1] == noun
+        assert gaps[first - 1 : last].min() > 0
+    region = szvd.json("inspect model.npz")["regions"][0]
+    at_peak = values[:, int(region["peak"]) - 1]
+    gap = abs(at_peak[y == 1].mean() - at_peak[y == 0].mean())
+    assert region["difference"] == pytest.approx(gap, rel=1e-3)
+
+
+@pytest.mark.parametrize("preprocess", PREPROCESSED)
+def test_a_loud_channel_comes_first_with_the_ratio_of_its_spread(szvd, preprocess):
+    X, y = recordings(channels=4, spread=3)
+    X[:, 1] *= np.random.default_rng(1).lognormal(0, 0.3, (len(X), 1))
+    findings, noun, values = findings_of(szvd, X, y, preprocess, "--transform auto")
+    spreads = values[:, 1].std(axis=1)
+    sentence = (
+        f"The spread of {source(noun, 2)} is {ratio_of_medians(spreads, y):.2g} times as high in "
+        "class 1 as in 0"
+    )
+    assert next(iter(findings)) == sentence
+    assert set(re.findall(r"channel \d", " ".join(findings))) == {"channel 2"}
+    assert findings[sentence].share > 0.8
+    for series, spread in zip(szvd.json("inspect model.npz d.npz")["series"], spreads):
+        amount = "high" if np.log(spread) > np.log(spreads).mean() else "low"
+        reasons = [reason["description"] for reason in series["reasons"]]
+        assert any(r.startswith(f"The spread of {source(noun, 2)} is {amount}") for r in reasons)
+
+
+@pytest.mark.parametrize("preprocess", PREPROCESSED)
+def test_a_band_holds_the_rhythm_and_has_the_ratio_of_its_power(szvd, preprocess):
+    X, y = recordings(cycles=0.2)
+    options = "--transform bandpower --rate 100"
+    findings, noun, values = findings_of(szvd, X, y, preprocess, options)
+    words = re.fullmatch(
+        rf"(Power|The share of power) at (.*) to (.*) Hz in {source(noun, 2)} is (.*) times as "
+        r"high in class 1 as in 0",
+        next(iter(findings)),
+    )
+    low, high, ratio = map(float, words.groups()[1:])
+    hertz, power = periodogram(values[:, 1], 100, "hann")
+    in_band = power[:, (hertz >= low) & (hertz <= high)].sum(axis=1)
+    if words[1] != "Power":
+        in_band /= power.sum(axis=1)
+    assert low < 20 < high
+    assert ratio == pytest.approx(ratio_of_medians(in_band, y), rel=0.2)
+
+
+@pytest.mark.parametrize("preprocess", PREPROCESSED)
+def test_a_shape_is_named_for_what_it_is_in_the_quantity(szvd, preprocess):
+    X, y, _ = hidden_shape(channels=2)
+    if preprocess == "savgol:7:2:1":
+        X = X.cumsum(axis=2)  # so that the peak is in the slope
+    findings, noun, _ = findings_of(szvd, X, y, preprocess, "--transform patterns")
+    assert all(f"in {source(noun, 2)}" in sentence for sentence in findings)
+    first = next(iter(findings))
+    assert re.fullmatch(r".*(peak|rise|fall) \(.*\) is clearer in class 1", first)
+    assert "dip" not in first
 
 
 @pytest.mark.parametrize(

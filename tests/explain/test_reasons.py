@@ -141,3 +141,18 @@ def test_patterns_that_match_the_same_piece_are_one_reason():
         for other in others:
             shared = min(first["to"], other["to"]) - max(first["from"], other["from"])
             assert shared < 0.5 * min(r["to"] - r["from"] for r in (first, other))
+
+
+@pytest.mark.parametrize("priors", ["observed", "equal"])
+def test_unequal_classes_are_a_reason_and_not_part_of_the_rest(priors):
+    X, y = planted(120, 20, 2, shift=1)
+    kept = (y == 1) | (np.arange(120) < 30)
+    explanations = check_the_sums(fitted(X[kept], y[kept], priors=priors), X)
+    named = [
+        (one["label"], reason["contribution"] > 0)
+        for one in explanations
+        for reason in one["reasons"]
+        if reason["description"] == "Class 1 was the more common in training"
+    ]
+    assert set(named) == ({("1", True), ("0", False)} if priors == "observed" else set())
+    assert np.median([abs(one["rest"]) for one in explanations]) < 0.5  # beside log 4

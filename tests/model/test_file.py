@@ -12,7 +12,7 @@ from szvd_cli.model import file as model_file
 from szvd_cli.model.file import save_model
 from szvd_cli.model.model import FORMAT_VERSION
 
-from ..synthetic import ROOT, fitted, labelled, planted, shifting, write
+from ..synthetic import ROOT, fitted, labelled, planted, recordings, shifting, write
 
 SAVED = ROOT / "tests" / "models"
 MODELS = sorted(set(SAVED.glob("*.npz")) - set(SAVED.glob("*_answers.npz")))
@@ -20,6 +20,7 @@ KINDS = {
     "points": (planted(), {"preprocess": "snv,crop:2:22,msc"}),
     "basis": (planted(), {"method": "szvd", "basis": "haar"}),
     "patterns": (shifting(12, 30, 2), {"transform": "patterns", "max_features": 12}),
+    "proxies": (recordings(20, 100, spread=3), {"transform": "auto"}),
     "kernels": (shifting(12, 30, 2), {"transform": "minirocket", "max_features": 12}),
 }
 
@@ -64,7 +65,10 @@ def test_every_missing_or_misshapen_array_is_noticed(path, monkeypatch):
         wrong = [np.repeat(array, 2) if array.size else np.full(7, "a"), np.full(array.shape, 1j)]
         wrong += [array * np.nan] if array.dtype.kind == "f" and array.size else []
         rest = {other: value for other, value in arrays.items() if other != name}
-        for changed in [rest, *(rest | {name: value} for value in wrong)]:
+        changes = [rest | {name: value} for value in wrong]
+        if name != "measured_mean":  # which a model from an earlier format lacks
+            changes.append(rest)
+        for changed in changes:
             # Zipping each of these would take ten times as long as checking it.
             monkeypatch.setattr(model_file, "_read_arrays", lambda _, changed=changed: changed)
             with pytest.raises(SzvdError, match=r"bad.npz: .*(damaged|not a szvd model)"):

@@ -68,6 +68,7 @@ def test_a_rhythm_is_told_in_hertz_and_is_a_reason(szvd):
     assert " Hz in channel 2 is " in first["description"]
     assert first["description"].endswith("times as high in class 1 as in 0.")
     absent, present = szvd.json("inspect model.npz --plot b.png", path)["series"][:2]
+    assert "ripple" not in str(szvd.json("inspect model.npz")["findings"])
     assert absent["reasons"][0]["description"].endswith("Hz in channel 2 is low")
     assert present["reasons"][0]["description"].endswith("Hz in channel 2 is high")
 

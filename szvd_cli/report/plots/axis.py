@@ -1,14 +1,18 @@
 """These helpers draw along a model's axis."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ...dataset import Schema
+from ...explain.axis_labels import channel_title
+from ...explain.quantity import quantity
 from ...io.metadata.axes import axis_values, holes, median_step
 from ...io.metadata.schema import point_axis
+from ...model.model import FittedModel
 from ...wording import format_date
 from .canvas import set_axis_limits, truncate
 
@@ -32,6 +36,13 @@ def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
         count = 4 if axes.get_position().width > 0.5 else 2
         ticks = shown[((np.arange(count) + 0.5) * len(shown) / count).astype(int)]
         axes.set_xticks(ticks, [format_date(tick).replace(" ", "\n") for tick in ticks])
+
+
+def value_label(model: FittedModel, channel: int) -> str:
+    """Name the vertical axis of a prepared series: its channel, or else its quantity."""
+    if model.points.channels > 1:
+        return truncate(channel_title(model, channel), 14)
+    return textwrap.fill(quantity(model).capitalize(), 14)
 
 
 def _unbroken(axis: np.ndarray) -> list[np.ndarray]:

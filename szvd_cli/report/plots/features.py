@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...explain.axis_labels import channel_title, frequencies
-from ...explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
+from ...explain.axis_labels import frequencies
+from ...explain.findings import MOST_SHOWN_FEATURES, Finding, Findings, plot_data_of
 from ...explain.phrases import finding_in_words, title
 from ...model.differences import PLAIN
 from ...model.model import FittedModel
@@ -20,7 +20,7 @@ from ...steps.feature_groups import (
     PatternExample,
     PatternPlotData,
 )
-from .axis import draw_curve, mark_axis, shade
+from .axis import draw_curve, mark_axis, shade, value_label
 from .canvas import INK, SHADE, FigureOutput, colours, set_axis_limits, truncate, wrapped
 
 _MOST_NAMED_CLASSES = 12
@@ -38,8 +38,8 @@ def plot_features(
     output: FigureOutput, model: FittedModel, transform: Transform, findings: Findings
 ) -> None:
     """Draw a row for each of the first few findings."""
-    drawn = findings.shown or _first_drawable(transform, findings)
-    all_plot_data = [transform.plot_data(finding.strongest) for finding in drawn]
+    drawn = findings.shown or _first_drawable(model, findings)
+    all_plot_data = [plot_data_of(model, finding) for finding in drawn]
     heights = [
         _row_height(finding, bool(plot_data), output.is_narrow)
         for finding, plot_data in zip(drawn, all_plot_data)
@@ -71,8 +71,8 @@ def _row_height(finding: Finding, is_drawn: bool, is_narrow: bool) -> float:
     return _ROW * n_rows + 0.4
 
 
-def _first_drawable(transform: Transform, findings: Findings) -> list[Finding]:
-    drawable = [one for one in findings.others if transform.plot_data(one.strongest)]
+def _first_drawable(model: FittedModel, findings: Findings) -> list[Finding]:
+    drawable = [one for one in findings.others if plot_data_of(model, one)]
     return (drawable or findings.others)[:MOST_SHOWN_FEATURES]
 
 
@@ -114,6 +114,7 @@ def _draw_distribution(
     panels = row.subplot_mosaic(layout)
     if drawn.spectra and finding.feature_group.band:
         _draw_spectra(panels["S"], model, drawn.spectra, finding.feature_group.band)
+        panels["S"].set_ylabel(drawn.measure, fontsize=8)
     _draw_quantiles(panels["Q"], model, finding, drawn)
 
 
@@ -155,8 +156,7 @@ def _draw_pattern(
         panels[right].sharey(panels[left])
         _draw_example(panels[left], model, most, feature_group.kind, is_good=True)
         _draw_example(panels[right], model, least, feature_group.kind, is_good=False)
-        if feature_group.partners:
-            panels[left].set_ylabel(truncate(channel_title(model, c), 12), fontsize=8)
+        panels[left].set_ylabel(value_label(model, c), fontsize=8)
     _draw_quantiles(panels["Q"], model, finding, plot_data)
 
 

@@ -103,7 +103,8 @@ def _draw_close_ups(part: SubFigure, model: FittedModel, numbered: Numbered) -> 
 
 def _caption(model: FittedModel, findings: Findings, n_channels: int) -> str:
     words = (
-        "Each class as its departure from the mean of all, in standard deviations within a class"
+        f"Below the mean series, each class's {quantity(model)} is drawn as its departure from the "
+        "mean of all, in standard deviations within a class"
     )
     if _has_intervals(model.differences):
         words += ", with the 95% interval of its mean"
@@ -132,12 +133,15 @@ def _draw_mean(
     axes: Axes, model: FittedModel, channel: int, numbered: Numbered, most_named: int
 ) -> None:
     mean = np.average(model.class_means[:, channel], axis=0, weights=model.class_counts)
+    name = f"Mean {quantity(model)}"
+    if model.measured_mean is not None:
+        mean, name = model.measured_mean[channel], "Mean as measured"
     draw_curve(axes, model.points.axis, mean, color=INK, lw=0.8)
     if np.abs(mean).min() < 0.1 * np.ptp(mean):  # peaks on a baseline near 0
         tame_tall_peaks(axes, mean)
-    name = textwrap.fill(f"Mean {quantity(model)}", 14)
+    name = textwrap.fill(name, 12)
     if model.points.channels > 1:
-        name = f"{name} of\n{truncate(channel_title(model, channel), 12)}"
+        name = f"{name},\n{truncate(channel_title(model, channel), 12)}"
     axes.set_ylabel(name)
     labels = []
     for number, finding in numbered:

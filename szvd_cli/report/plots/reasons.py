@@ -12,7 +12,15 @@ from ...explain.records import explanation_record
 from ...model.differences import CORRECTED, PLAIN
 from ...model.model import FittedModel
 from ..inspection import headline
-from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
+from .axis import (
+    draw_curve,
+    draw_range,
+    label_above,
+    mark_axis,
+    shade,
+    tame_tall_peaks,
+    value_label,
+)
 from .canvas import GREY, INK, FigureOutput, class_legend, colours, truncate, wrapped
 
 _MOST_CHANNELS = 2
@@ -86,7 +94,7 @@ def _draw_series(axes: Axes, model: FittedModel, example: ExplainedSeries, chann
     name = truncate(channel_title(model, channel), 14) if model.points.channels > 1 else ""
     if model.feature_step:
         draw_curve(axes, model.points.axis, example.series.X[0, channel], color=INK, lw=0.9)
-        axes.set_ylabel(name)
+        axes.set_ylabel(value_label(model, channel))
     else:
         axes.set_ylabel(f"{name}\n{_draw_departures(axes, model, example, channel)}".strip())
     _mark_reasons(axes, model, explanation, channel)

@@ -42,7 +42,9 @@ def plot_series(output: FigureOutput, dataset: Dataset) -> None:
         mark_axis(panels[-1], schema)
         if not schema.on_axis and length <= _MOST_NAMED_COLUMNS:
             panels[-1].set_xticks(axis, list(map(truncate, schema.names or [])), rotation=90)
-        title = f"{len(rows):,} of {n:,} series" if len(rows) < n else f"{n:,} series"
+        title = f"{n:,} {schema.plural}"
+        if len(rows) < n:
+            title = f"{len(rows):,} of {title}"
         if n_drawn < channels:
             title += f", and the first {n_drawn} of {channels} channels"
         canvas.suptitle(title)

@@ -10,7 +10,7 @@ from ..feature_groups import QUANTILES
 from .windows import NO_PARTNER, VALUES, z_normalise
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies
-_MOST_DRAWN = 4
+_MOST_DRAWN = 6  # more than are shown, as some may be added to others
 _AVERAGED = 3  # series in a drawing, so that the model holds none of them
 _SAME_PLACE = 0.6  # of the wider pattern
 _SAME_OUTLINE = 0.95
@@ -115,6 +115,13 @@ def _rhythm(channel: int, j: int, matches: TrainingMatches) -> float:
     points = np.minimum(matches.places[j, rows] + np.arange(width), matches.X.shape[2] - 1)
     pieces = matches.X[rows, channel, points]
     pieces = pieces - pieces.mean(axis=1, keepdims=True)
+    # A weak rhythm shows only in the mean of the matches, and one of unsteady phase only in each.
+    return _frequency(pieces) or _frequency(pieces.mean(axis=0, keepdims=True))
+
+
+def _frequency(pieces: np.ndarray) -> float:
+    """Return the frequency around which most of the power of the rows lies, or else 0."""
+    width = pieces.shape[1]
     power = np.abs(np.fft.rfft(pieces, _PADDING * width)) ** 2
     shares = (power / (power.sum(axis=1, keepdims=True) + 1e-300)).mean(axis=0)
     cycles = np.arange(len(shares)) / _PADDING

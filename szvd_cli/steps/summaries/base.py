@@ -70,10 +70,12 @@ class SummaryTransform(ScaledTransform):
         return specs
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
-        channels, measures, spans = self._menu[:, 0], self._menu[:, 1], self._menu[:, 2:]
-        fitted = self.with_scaling(training.X)
-        fitted = fitted.with_state(channels=channels, measures=measures, spans=spans)
-        features = fitted._measured(training.X)
+        return self.with_scaling(training.X).fit_features(training.X, self._menu)
+
+    def fit_features(self, X: np.ndarray, menu: np.ndarray) -> tuple[Self, np.ndarray]:
+        """Fit the features in `menu`, whose rows are a channel, a measure and a span."""
+        fitted = self.with_state(channels=menu[:, 0], measures=menu[:, 1], spans=menu[:, 2:])
+        features = fitted._measured(X)
         # One wild series would otherwise set a feature's scale, and flatten it for all the rest.
         tenth = max(1, len(features) // 10) if len(features) > 3 else 0
         low, high = np.sort(features, axis=0)[[tenth, -1 - tenth]].astype(float)

@@ -11,7 +11,6 @@ from ..feature_groups import DistributionPlotData, FeatureGroup
 from .base import SummaryTransform, dyadic_spans
 
 _SHORTEST_STRETCH = 6
-_PLAINEST = ("mean", "spread")
 _WEIGHT_OF_PLAINEST = 1.1  # in forward selection, when they are taken over a whole channel
 _MANY_CHANNELS = 4  # so many or more get no eighths, which keeps the pool small
 _TINY = 1e-9  # of a channel's size; added before a logarithm
@@ -65,13 +64,22 @@ class Measure(NamedTuple):
     scale: MeasureScale
     of: Callable[[Segment], np.ndarray]
 
+    def feature(self, segment: Segment) -> np.ndarray:
+        """Return the measure as a feature, which for a size is its logarithm."""
+        values = self.of(segment)
+        return np.log(values + _TINY) if self.scale is MeasureScale.SIZE else values
+
+
+MEAN = 0
+SPREAD = 1
+
 
 # A model file knows a measure by its key here, so a key must never change or be used again.
 # A measure is given values that are already centred and scaled for their channel. Its `scale` says
 # how to turn the result back into the units of the data.
 MEASURES = {
-    0: Measure("mean", MeasureScale.LEVEL, lambda x: x.values.mean(axis=1)),
-    1: Measure("spread", MeasureScale.SIZE, lambda x: x.values.std(axis=1)),
+    MEAN: Measure("mean", MeasureScale.LEVEL, lambda x: x.values.mean(axis=1)),
+    SPREAD: Measure("spread", MeasureScale.SIZE, lambda x: x.values.std(axis=1)),
     2: Measure("minimum", MeasureScale.LEVEL, lambda x: x.values.min(axis=1)),
     3: Measure("maximum", MeasureScale.LEVEL, lambda x: x.values.max(axis=1)),
     4: Measure("median", MeasureScale.LEVEL, lambda x: x.quantile(0.5)),
@@ -123,9 +131,7 @@ class Statistics(SummaryTransform):
         """
         own = []
         for code, first, end in self.feature_specs():
-            is_plainest = (
-                MEASURES[code].name in _PLAINEST and end - first == self.input_geometry.length
-            )
+            is_plainest = code in (MEAN, SPREAD) and end - first == self.input_geometry.length
             own.append(_WEIGHT_OF_PLAINEST if is_plainest else self.selection_weight)
         return np.tile(own, self.input_geometry.channels)
 
@@ -138,11 +144,13 @@ class Statistics(SummaryTransform):
             if own != span:
                 span = own
                 stretch = Segment(values[:, slice(*own)][:, ::way])
-            column = MEASURES[m].of(stretch)
-            columns.append(
-                np.log(column + _TINY) if MEASURES[m].scale is MeasureScale.SIZE else column
-            )
+            columns.append(MEASURES[m].feature(stretch))
         return np.transpose(columns)
+
+    def stretch_statistics(self) -> dict[int, list[int]]:
+        specs = np.c_[self.state["channels"], self.state["measures"], self.state["spans"]].tolist()
+        whole = [0, self.input_geometry.length]
+        return {j: spec for j, spec in enumerate(specs) if spec[2:] != whole}
 
     def _measure(self, j: int) -> Measure:
         return MEASURES[int(self.state["measures"][j])]

@@ -1,0 +1,121 @@
+"""The features that only stand in for a statistic of their whole channel are found here."""
+
+import numpy as np
+
+from ..core.scatter import class_mean_matrix, unit_rows
+from ..model.proxies import NO_STATISTIC, Proxies
+from ..steps.base import Transform
+from ..steps.feature_groups import FeatureRanking
+from ..steps.patterns.examples import some_of_each_class
+from ..steps.summaries.statistics import MEAN, MEASURES, SPREAD, Segment, Statistics
+from .permutation_units import PermutationUnits
+
+_QUARTERS = 4
+_SHORTEST_QUARTER = 3  # points
+_MOST = 0.5  # of a difference between the classes
+_LEAST_CORRELATION = 0.5
+_ROUNDING = 1e-3  # of a channel's size, or of a logarithm
+
+Statistic = tuple[int, int]  # a channel, and a key of MEASURES
+
+
+def find_proxies(
+    transform: Transform, X: np.ndarray, units: PermutationUnits, ranking: FeatureRanking
+) -> Proxies | None:
+    """Find the proxies among a transform's features, given the training series that it takes."""
+    geometry = transform.input_geometry
+    if not geometry.on_axis or geometry.length < _QUARTERS * _SHORTEST_QUARTER:
+        return None
+    y = units.y[units.of_row]
+    rows = some_of_each_class(y)
+    statistics = Statistics(geometry, len(X)).with_scaling(X[rows])
+    scaled = statistics.scale_channels(X[rows])
+    stands_for = _placed_but_everywhere(transform, scaled, y[rows])
+    stands_for |= _of_level_or_spread(transform, X[rows], scaled, y[rows])
+    if not stands_for:
+        return None
+    wanted = sorted(set(stands_for.values()))
+    statistics, values = statistics.fit_features(
+        X, np.array([(channel, key, 0, geometry.length) for channel, key in wanted])
+    )
+    statistic_of = np.full(transform.geometry.p, NO_STATISTIC)
+    statistic_of[list(stands_for)] = [wanted.index(one) for one in stands_for.values()]
+    by_unit = units.centred(values[:, 0].astype(float)) + values[:, 0].mean(axis=0, dtype=float)
+    in_class = [by_unit[units.y == c] for c in range(y.max() + 1)]
+    return Proxies(
+        statistics=statistics.with_examples(X, y, ranking),
+        statistic_of=statistic_of,
+        means=np.array([own.mean(axis=0) for own in in_class]),
+        spreads=np.array([own.std(axis=0, ddof=min(1, len(own) - 1)) for own in in_class]),
+    )
+
+
+def _departures(values: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Return each class's mean less the mean of the classes."""
+    means = class_mean_matrix(y) @ values
+    return means - means.mean(axis=0)
+
+
+def _differs_everywhere(channel: np.ndarray, key: int, own: np.ndarray, y: np.ndarray) -> bool:
+    """Tell whether a measure shows most of the class differences of `own` in every quarter."""
+    wanted = _departures(own, y)
+    if np.ptp(wanted) < _ROUNDING:
+        return False
+    return all(
+        _departures(MEASURES[key].feature(Segment(part)), y) @ wanted >= _MOST * (wanted @ wanted)
+        for part in np.array_split(channel, _QUARTERS, axis=1)
+    )
+
+
+def _placed_but_everywhere(
+    transform: Transform, scaled: np.ndarray, y: np.ndarray
+) -> dict[int, Statistic]:
+    """Find the statistics of a stretch that differ as much along the whole channel."""
+    found = {}
+    for j, (channel, key, first, end) in transform.stretch_statistics().items():
+        own = MEASURES[key].feature(Segment(scaled[:, channel, first:end]))
+        if _differs_everywhere(scaled[:, channel], key, own, y):
+            found[j] = channel, key
+    return found
+
+
+def _of_level_or_spread(
+    transform: Transform, X: np.ndarray, scaled: np.ndarray, y: np.ndarray
+) -> dict[int, Statistic]:
+    """Find the features that lose most of their difference once level and spread are made equal."""
+    differing = {}
+    for channel in range(X.shape[1]):
+        for key in (MEAN, SPREAD):
+            values = MEASURES[key].feature(Segment(scaled[:, channel]))
+            if _differs_everywhere(scaled[:, channel], key, values, y):
+                differing[channel, key] = values
+    if not differing:
+        return {}
+    before, after = (
+        transform.apply(series)[:, 0].astype(float) for series in (X, _equalised(X, set(differing)))
+    )
+    sizes = [np.linalg.norm(_departures(values, y), axis=0) for values in (before, after)]
+    of_statistics = np.array(list(differing.values()))
+    correlations = np.abs(_centred_units(before.T) @ _centred_units(of_statistics).T)
+    is_proxy = (sizes[1] < _MOST * sizes[0]) & (correlations.max(axis=1) >= _LEAST_CORRELATION)
+    statistics = list(differing)
+    return {j: statistics[correlations[j].argmax()] for j in np.flatnonzero(is_proxy).tolist()}
+
+
+def _centred_units(rows: np.ndarray) -> np.ndarray:
+    return unit_rows(rows - rows.mean(axis=1, keepdims=True))
+
+
+def _equalised(X: np.ndarray, statistics: set[Statistic]) -> np.ndarray:
+    """Give every series the median level, or the median spread, in some channels."""
+    X = X.copy()
+    for channel, key in statistics:
+        values = X[:, channel]
+        levels = values.mean(axis=1, keepdims=True)
+        if key == MEAN:
+            values += np.median(levels) - levels
+        else:
+            spreads = values.std(axis=1, keepdims=True)
+            gains = np.median(spreads) / np.where(spreads > 0, spreads, np.inf)
+            values[:] = levels + gains * (values - levels)
+    return X
