@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from szvd_cli import load_model
-from szvd_cli.explain.findings import compute_findings
+from szvd_cli.explain.findings import compute_findings, separate_findings
 from szvd_cli.explain.grouping import are_one_thing
 from szvd_cli.model.file import save_model
 from szvd_cli.steps.feature_groups import FeatureGroup
@@ -30,6 +30,24 @@ def test_a_level_that_differs_everywhere_is_given_no_place():
     X, y = recordings()
     X[:, 2] += 1.0 * y[:, None]
     assert shown(fitted(X, y, "plda", transform="statistics", gamma=0))[0] == ("the mean", 2, None)
+
+
+def test_a_roughness_that_differs_everywhere_is_given_no_place():
+    X, y = recordings(channels=2)
+    X[y == 1, 1] = np.random.default_rng(1).permuted(X[y == 1, 1], axis=1)  # same level and spread
+    found = compute_findings(fitted(X, y, "plda", transform="statistics", gamma=0)).passing
+    groups = [one.feature_group for one in found]
+    assert [group.place for group in groups if group.what == "the roughness"] == [None]
+
+
+def test_the_bands_of_one_rhythm_are_one_finding():
+    model = fitted(*recordings(cycles=0.1), "plda", transform="bandpower", gamma=0)
+    first, *_ = compute_findings(model).passing
+    parts = [
+        one for one in separate_findings(model) if one.strongest in first.feature_group.features
+    ]
+    assert len(parts) > 1
+    assert first.share == pytest.approx(sum(one.share for one in parts), abs=0.02)
 
 
 def test_a_spread_that_differs_in_one_quarter_keeps_its_place():
