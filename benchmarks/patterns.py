@@ -1,6 +1,7 @@
 """Patterns on made-up data: how the cost grows, and whether they find a planted shape."""
 
 import tracemalloc
+import warnings
 
 import click
 import numpy as np
@@ -40,7 +41,8 @@ def share_found(seed: int, width: int) -> float:
     """Of new series with the shape, those whose first reason overlaps it."""
     model = train(dataset(*hidden_shape(30, 300, width, seed=seed)[:2]), SETTINGS).model
     X, y, starts = hidden_shape(200, 300, width, seed=seed + 1000)
-    reasons = [one["reasons"][0] for one in Model.of(model).explain(X[y == 1])]
+    with warnings.catch_warnings(action="ignore"):
+        reasons = [one["reasons"][0] for one in Model.of(model).explain(X[y == 1])]
     # The axis counts from 1, and a reason with no place overlaps nothing.
     overlaps = [
         reason.get("from", np.inf) <= start + width and reason.get("to", 0) > start

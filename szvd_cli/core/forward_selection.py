@@ -38,7 +38,7 @@ class _Unexplained:
         self.selection_weights = selection_weights  # by the columns of Z
         self.ridge = np.float32(ridge)
         self.columns = np.flatnonzero(Z.any(axis=0))
-        self.A = Z.astype(np.float32).T[self.columns]
+        self.A = Z.astype(np.float32, copy=False).T[self.columns]
         self.A /= np.float32(np.sqrt(len(Z)))  # AAᵀ = W + B
         self.signal = M.T.astype(np.float32)[self.columns]
         self.variance = np.vecdot(self.A, self.A) + self.ridge

@@ -20,13 +20,13 @@ def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     high = X.max(axis=0)
     varies = high - low > CONSTANT * np.maximum(np.abs(low), np.abs(high))
     mean = X.mean(axis=0, dtype=float)
-    Z = X - mean
+    Z = X - mean.astype(X.dtype) if X.dtype == np.float32 else X - mean  # features are single
     # Dividing by the range first keeps the squares within floating point.
     spread = np.where(varies, high - low, 1.0)
     Z /= spread
     deviation = np.sqrt(np.einsum("ij,ij->j", Z, Z) / max(len(Z) - 1, 1))
     deviation[~varies] = 1.0
-    Z *= varies / deviation
+    Z *= (varies / deviation).astype(Z.dtype)
     return Z, mean, spread * deviation
 
 

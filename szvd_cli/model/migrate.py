@@ -114,7 +114,7 @@ def _patterns_of_2(old: Arrays) -> Arrays:
 
 
 def _patterns_of_3(old: Arrays) -> Arrays:
-    """Name every channel of a pattern, and no rhythm, as format 3 did."""
+    """Name every channel of a pattern, and no rhythm, and count the pieces, as format 3 did."""
     added = {}
     for name in old:
         if name.endswith("_usual_curves"):
@@ -122,6 +122,8 @@ def _patterns_of_3(old: Arrays) -> Arrays:
             count = old[name].shape[:1]
             added[prefix + "carriers"] = np.ones((*count, 3), dtype=bool)
             added[prefix + "rhythms"] = np.zeros(count)
+            n_series = max(int(sum(old["class_counts"].tolist())), 1)
+            added[prefix + "pairs"] = np.array(min(max(2**23 // (5 * n_series), 200), 1000))
     return added
 
 
@@ -130,11 +132,12 @@ def _from_3(old: Arrays) -> Arrays:
     try:
         k = len(old["classes"])
         limit = float(old["outlier_limit"]) or 1.0  # it was 0 if nothing had been held out
+        patterns = _patterns_of_3(old)
     except (KeyError, ValueError, TypeError):
         return old
     return (
         old
-        | _patterns_of_3(old)
+        | patterns
         | {
             "outlier_feature_means": np.empty((k, 0)),
             "outlier_feature_deviations": np.empty((k, 0)),

@@ -1,5 +1,8 @@
 """Two choices are made here that need whole searches: the features, and whether drift counts."""
 
+from contextlib import suppress
+from functools import partial
+
 from ..core.drift import DriftAllowance, DriftOutcome
 from ..errors import NoDiscriminantError
 from ..messages import Notice, NoticeKind
@@ -8,7 +11,7 @@ from ..steps.base import Geometry
 from ..steps.patterns.transform import Patterns
 from ..steps.registry import parse_transforms
 from .parallel import Runner
-from .search import exposure_of_points, search, with_features
+from .search import OutclassedError, exposure_of_points, search, with_features
 from .settings_checks import AUTO
 from .study import Study
 
@@ -20,6 +23,13 @@ _LEAST_SENSITIVITY = 0.15
 _LEAST_SEPARATION_KEPT = 0.4
 _COST_OF_DRIFT = 0.04
 _POOL = "statistics,bandpower,patterns"
+
+_remark = partial(Notice, NoticeKind.REMARK)
+_NO_FOLDS = _remark("Nothing could be held out to judge features, so raw points are used.")
+_NONE_ON_POINTS = _remark("The method has no answer on raw points, so features are used.")
+_NONE_ON_FEATURES = _remark("The method has no answer on features, so raw points are used.")
+_POINTS_WIN = _remark("Raw points are used, as features did not do clearly better in validation.")
+_FEATURES_WIN = _remark("Features are used, as raw points did not do clearly better in validation.")
 
 
 def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, list[Notice]]:
@@ -36,45 +46,38 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
             shortest=Patterns.shortest,
         )
         return _search_points(study, runner), [why]
-    try:
-        raw = _search_points(study, runner)
-    except NoDiscriminantError:
-        why = Notice(
-            NoticeKind.REMARK, "The method has no answer on raw points, so features are used."
-        )
-        return search(study, parse_transforms(_POOL), runner), [why]
-    if not raw.folds:
-        return raw, [
-            Notice(
-                NoticeKind.REMARK,
-                "Nothing could be held out to judge features, so raw points are used.",
-            )
-        ]
+    return _better_of_both(study, runner)
+
+
+def _better_of_both(study: Study, runner: Runner) -> tuple[SearchResult, list[Notice]]:
+    """Search on features and on raw points, and say which are used and why."""
+    if not study.folds(1):
+        try:
+            return _search_points(study, runner), [_NO_FOLDS]
+        except NoDiscriminantError:
+            return search(study, parse_transforms(_POOL), runner), [_NONE_ON_POINTS]
     try:
         features = search(study, parse_transforms(_POOL), runner)
     except NoDiscriminantError:
-        return raw, [
-            Notice(
-                NoticeKind.REMARK, "The method has no answer on features, so raw points are used."
-            )
-        ]
+        return _search_points(study, runner), [_NONE_ON_FEATURES]
+    try:
+        raw = _search_points(study, runner, rival=features)
+    except NoDiscriminantError:
+        return features, [_NONE_ON_POINTS]
+    except OutclassedError:
+        return features, [_FEATURES_WIN]
     # Those of a window can be lined up only by luck, so there they must do better.
     margin = -AS_GOOD if study.schema.window_spec else AS_GOOD
-    keeps_raw = raw.brier_score <= features.brier_score + margin
-    why = Notice(
-        NoticeKind.REMARK,
-        "{chosen} are used, as {other} did not do clearly better in validation.",
-        other="features" if keeps_raw else "raw points",
-        chosen="Raw points" if keeps_raw else "Features",
-    )
-    return raw if keeps_raw else features, [why]
+    if raw.brier_score <= features.brier_score + margin:
+        return raw, [_POINTS_WIN]
+    return features, [_FEATURES_WIN]
 
 
-def _search_points(study: Study, runner: Runner) -> SearchResult:
+def _search_points(study: Study, runner: Runner, rival: SearchResult | None = None) -> SearchResult:
     """Search on raw points, with the allowance for drift where it is needed and affordable."""
 
     def without_allowance(outcome: DriftOutcome | None) -> SearchResult:
-        result = search(study._replace(drifted=None), [], runner)
+        result = search(study._replace(drifted=None), [], runner, rival)
         result.drift = DriftAllowance(0.0, outcome) if outcome else None
         return result
 
@@ -83,13 +86,19 @@ def _search_points(study: Study, runner: Runner) -> SearchResult:
         return without_allowance(DriftOutcome.OFF if study.settings.drift == 0 else None)
     if exposure.sensitivity < _LEAST_SENSITIVITY:
         return without_allowance(DriftOutcome.NOT_NEEDED)
-    allowed = search(study, [], runner)
-    allowed.drift = DriftAllowance(study.settings.drift_amount(), DriftOutcome.ALLOWED)
     may_hide_the_classes = exposure.separation_kept < _LEAST_SEPARATION_KEPT
+    try:
+        allowed = search(study, [], runner, rival)
+    except OutclassedError:
+        if may_hide_the_classes:
+            return without_allowance(DriftOutcome.GAVE_WAY)
+        raise
+    allowed.drift = DriftAllowance(study.settings.drift_amount(), DriftOutcome.ALLOWED)
     if may_hide_the_classes and allowed.folds and allowed.brier_score > _COST_OF_DRIFT:
-        plain = without_allowance(DriftOutcome.GAVE_WAY)
-        if plain.brier_score < allowed.brier_score - _COST_OF_DRIFT:
-            return plain
+        with suppress(OutclassedError):
+            plain = without_allowance(DriftOutcome.GAVE_WAY)
+            if plain.brier_score < allowed.brier_score - _COST_OF_DRIFT:
+                return plain
     return allowed
 
 

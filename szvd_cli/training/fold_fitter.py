@@ -61,7 +61,9 @@ class FoldFitter(NamedTuple):
         Also return the features, if a transform made them.
         """
         fitted, training = self.training_set(rows, barred)
-        features = training.Z.astype(np.float32) if fitted.geometry.transformed else None
+        features = (
+            training.Z.astype(np.float32, copy=False) if fitted.geometry.transformed else None
+        )
         return fitted, self.method.fit(training), features
 
     def leaked_features(self, fold: Fold) -> np.ndarray | None:

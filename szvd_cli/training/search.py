@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.drift import DriftExposure, drift_exposure
+from ..core.probability import best_brier
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Message, option
@@ -21,18 +22,33 @@ from .fold_fitter import FoldFitter, FoldScores
 from .parallel import Runner, blas_threads
 from .study import Study
 
+# A search that trails its rival by this much Brier score after these many folds never caught up.
+_CHECKED_AFTER = (1, 3)
+_HOPELESS = 0.05
+
+
+class OutclassedError(Exception):
+    """A search was given up, as its first folds showed that it cannot match its rival."""
+
 
 def search(
-    study: Study, families: Sequence[type[Transform]], runner: Runner = Runner()
+    study: Study,
+    families: Sequence[type[Transform]],
+    runner: Runner = Runner(),
+    rival: SearchResult | None = None,
 ) -> SearchResult:
     """Fit and validate every candidate of the study's method, on the points or on some families of
     features.
+
+    Raise OutclassedError if they all fall far behind a `rival` search of the same study.
     """
     pipeline = _steps_to_fit(study, families)
     method = _method(study, pipeline)
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
         fitted_once, work = _work_done_once(study, pipeline, method)
+    outcomes = _race(work, folds, rival, runner) if rival and len(folds) > 1 else []
+    with blas_threads(study.data.X.size):
         fitted, fits, features = work.fit(slice(study.n_train))
         if not fits.nonzeros.any():
             raise NoDiscriminantError(
@@ -45,7 +61,7 @@ def search(
         if study.has_validation_set:
             outcomes = [work.judge(fitted, fits, features, folds[0])]
     if not study.has_validation_set:
-        outcomes = runner.map(work.run_fold, folds, "Validating")
+        outcomes += runner.map(work.run_fold, folds[len(outcomes) :], "Validating")
 
     # A transform that is fitted anew in each fold has other features there.
     are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
@@ -58,6 +74,29 @@ def search(
         features=features,
         **_validation_fields(study, method, folds, outcomes),
     )
+
+
+def _race(
+    work: FoldFitter, folds: list[Fold], rival: SearchResult, runner: Runner
+) -> list[FoldScores]:
+    """Run the first folds, and give up if even the best candidate there trails the rival's choice.
+
+    Both are judged on the same series, since every search of a study starts with the same folds.
+    """
+    outcomes: list[FoldScores] = []
+    for count in _CHECKED_AFTER:
+        outcomes += runner.map(
+            work.run_fold, folds[len(outcomes) : min(count, len(rival.folds))], "Validating"
+        )
+        own = np.concatenate([one.scores for one in outcomes], axis=2)
+        so_far = slice(own.shape[2])
+        scores = np.concatenate([own, rival.scores[[rival.chosen], :, so_far]])
+        weight = rival.sample_weight
+        weight = None if weight is None else weight[so_far] / weight[so_far].mean()
+        briers = 2 * best_brier(scores, rival.y[so_far], weight)
+        if briers[:-1].min() > briers[-1] + _HOPELESS:
+            raise OutclassedError
+    return outcomes
 
 
 def _validation_fields(

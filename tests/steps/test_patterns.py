@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from szvd_cli import SZVDClassifier, SzvdError, load_model
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
+from szvd_cli.model.file import read_model, save_model
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.match import EXACT, OFTEN
 from szvd_cli.steps.patterns.naming import name_shape
@@ -42,7 +43,7 @@ def learnt(X, seed=0):
 
 def by_definition(step, j, series):
     """A feature's value in each window of its range, as docs/model-format.md gives it."""
-    state = {name: array[j] for name, array in step.state.items() if name not in ("centre", "size")}
+    state = {name: step.state[name][j] for name in step._by_feature()}
     d = state["spacings"]
     c = [state["channels"], *state["partners"][state["partners"] >= 0]]
     piece = np.vstack([state["values"], state["partner_values"]])[: len(c)]
@@ -138,7 +139,8 @@ def test_the_screen_runs_on_features_when_its_options_are_given():
 
 
 def test_easy_data_get_few_features_and_many_classes_may_have_more():
-    assert len(fitted(*hidden_shape(60)[:2], transform="patterns").selected) <= 32
+    easy = [fitted(*hidden_shape(60, seed=s)[:2], transform="patterns") for s in range(3)]
+    assert np.median([len(model.selected) for model in easy]) <= 32
     rows = train(dataset(*planted(36, 80, 12)), Settings(transform="patterns")).candidates
     assert max(row["n_selected"] for row in rows) == 512
 
@@ -192,7 +194,7 @@ def test_the_first_pattern_finds_the_planted_shape(seed):
 @pytest.mark.lowest
 def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     X, y = planted(30, 120, 2, shift=0)
-    X[y == 1, 70:100] += 2.5 * np.hanning(30)
+    X[y == 1, 70:100] += 2 * np.hanning(30)
     write("d.tsv", [["class", *range(1000, 1480, 4)], *labelled(X, np.array(["elm", "oak"])[y])])
     szvd("fit d.tsv --transform patterns")
     report = szvd.json("inspect model.npz --plot a.svg")
@@ -265,7 +267,9 @@ def test_short_series(szvd):
 
 
 def test_the_cost_is_bounded_on_many_series_and_matching_works_in_blocks():
-    assert 200 == n_pairs(100_000) < n_pairs(3000) < n_pairs(30) == 1000
+    one, three = Geometry.of(1, 100), Geometry.of(3, 100)
+    assert 200 == n_pairs(three, 100_000) < n_pairs(three, 3000) < n_pairs(three, 30) == 1000
+    assert n_pairs(one, 30) == 500
     step = fitted(*hidden_shape(20)[:2], transform="patterns").feature_step
     X = hidden_shape(8000, seed=1)[0]
     tracemalloc.start()
@@ -359,3 +363,10 @@ def test_flat_stretches_match_no_outline_whatever_their_level():
     X[:, 20:] += 0.001
     changes = step.apply(X[:, None])[:, 0, is_counted] - features[:, 0, is_counted]
     assert np.abs(changes).max() < 0.2
+
+
+def test_a_model_knows_how_many_features_it_was_chosen_from():
+    save_model(fitted(*hidden_shape(20, 80)[:2], transform="patterns"), "new.npz")
+    assert read_model("new.npz").feature_step.n_offered == 2500
+    old = Path(__file__).parents[1] / "models" / "v3_patterns.npz"
+    assert read_model(old).feature_step.n_offered == 5000

@@ -68,7 +68,7 @@ def describe_patterns(
         "usual_places": _usual_places(matches),
         "usual_curves": _usual_curves(state["channels"], matches),
         "partner_curves": np.stack([_usual_curves(c, matches) for c in state["partners"].T], 1),
-        "rhythms": np.array([_rhythm(c, j, matches) for j, c in enumerate(state["channels"])]),
+        "rhythms": _rhythms(state["channels"], leaders, matches),
         "usual_ranges": np.median(np.ptp(matches.X, axis=2), axis=0),
         "noise": _noise(matches.X),
         "drawn": np.array(drawn),
@@ -106,6 +106,14 @@ def _usual_curves(channels: np.ndarray, matches: TrainingMatches) -> np.ndarray:
             at_edges = sums[rows, matches.places[j, rows] + edges].mean(axis=0)
             curves[j] = np.diff(at_edges) / np.diff(edges)
     return curves
+
+
+def _rhythms(channels: np.ndarray, leaders: np.ndarray, matches: TrainingMatches) -> np.ndarray:
+    """Find the rhythm of each leader. The other features are never named, and get 0."""
+    rhythms = np.zeros(len(leaders))
+    for j in np.unique(leaders):
+        rhythms[j] = _rhythm(channels[j], j, matches)
+    return rhythms
 
 
 def _rhythm(channel: int, j: int, matches: TrainingMatches) -> float:

@@ -6,7 +6,9 @@ from ..base import Geometry
 from .match import EXACT, OFTEN, OUTLINE
 from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, ChannelView, SignalCache, z_normalise
 
-PIECES = 2000
+# For one channel, twice as many were no more accurate on the wide suite.
+_PIECES = 1000
+_PIECES_OF_CHANNELS_OR_WINDOWS = 2000
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
 FEATURES_FROM_ANYWHERE = 3  # of those; the others stay near the place of their piece
 _SCALES = 7
@@ -19,13 +21,15 @@ _MOST_VALUES = 2**23
 _FEWEST_PIECES = 400
 
 
-def n_pairs(n_series: int) -> int:
+def n_pairs(geometry: Geometry, n_series: int) -> int:
     """Return how many pairs of pieces to cut.
 
     One of a pair is matched by outline, and the other exactly.
     """
     affordable = _MOST_VALUES // (FEATURES_A_PAIR * n_series)
-    return min(max(affordable, _FEWEST_PIECES // 2), PIECES // 2)
+    is_plain = geometry.channels == 1 and not geometry.is_window
+    wanted = _PIECES if is_plain else _PIECES_OF_CHANNELS_OR_WINDOWS
+    return min(max(affordable, _FEWEST_PIECES // 2), wanted // 2)
 
 
 def views_of(channels: int, length: int) -> list[ChannelView]:

@@ -43,6 +43,7 @@ class Patterns(ScaledTransform):
     _cut_from: np.ndarray
     # docs/model-format.md explains these. e patterns are drawn, each on two classes.
     stored: ClassVar = ScaledTransform.stored | {
+        "pairs": ("i", ""),
         "pieces": ("i", "f"),
         "values": ("f", "f11"),
         "channels": ("i", "f"),
@@ -72,7 +73,11 @@ class Patterns(ScaledTransform):
     @property
     def n_offered(self) -> int:
         each = FEATURES_FROM_ANYWHERE if self.input_geometry.is_window else FEATURES_A_PAIR
-        return each * n_pairs(self.n_series)
+        return each * self._n_pairs
+
+    @property
+    def _n_pairs(self) -> int:
+        return int(self.state.get("pairs", n_pairs(self.input_geometry, self.n_series)))
 
     @property
     def listed_as(self) -> str:
@@ -82,13 +87,11 @@ class Patterns(ScaledTransform):
         X = training.X
         scaled = self.with_scaling(X)
         rng = np.random.default_rng([self.seed, 3])
-        state = sample_patterns(
-            scaled.scale_channels(X), self.input_geometry, n_pairs(self.n_series), rng
-        )
+        state = sample_patterns(scaled.scale_channels(X), self.input_geometry, self._n_pairs, rng)
         if self.input_geometry.is_window:
             state = without_anchored_features(state)
         rows = state.pop("rows")
-        fitted = scaled.with_state(**state)
+        fitted = scaled.with_state(**state, pairs=np.array(self._n_pairs))
         fitted._cut_from = rows
         return fitted, fitted.apply(X)
 
@@ -297,6 +300,7 @@ class Patterns(ScaledTransform):
         first, end = state["ranges"].T
         checks = (
             (state["size"] > 0).all(),
+            self.n_offered >= len(features),
             (np.abs(state["values"]) <= FARTHEST).all(),
             ((first >= 0) & (first < end) & (end <= n_windows)).all(),
             are_in_range(state["channels"], self.input_geometry.channels),
