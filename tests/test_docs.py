@@ -18,7 +18,7 @@ from szvd_cli.steps.registry import transforms
 from . import processes
 from .synthetic import ROOT, fitted, flowing, planted, shifting
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -45,14 +45,28 @@ def reference(szvd):
     """Each command's help, and then once the sections that they share, as `fit` has them."""
     shared = [part for part in szvd("fit --help").stdout.split("\n\n") if is_shared(part)]
     pages = {}
+    described = set()
     for name in ("", *COMMANDS):
         parts = szvd(f"{name} --help").stdout.split("\n\n")
         for part in filter(is_shared, parts):
             assert set(re.findall(r"^  (--\S+)", part, re.M)) <= set("".join(shared).split())
-        pages[f"szvd {name}".strip()] = [part for part in parts if not is_shared(part)]
+        pages[f"szvd {name}".strip()] = [
+            without_repeats(part, described) for part in parts if not is_shared(part)
+        ]
     pages["Shared options"] = shared
     texts = {title: "\n\n".join(parts).rstrip() for title, parts in pages.items()}
     return "\n".join(f"## {title}\n\n```text\n{text}\n```\n" for title, text in texts.items())
+
+
+def without_repeats(paragraph, described):
+    """Only name the options that an earlier command described in the same words."""
+    title, *options = re.split(r"\n(?=  -)", paragraph.rstrip())
+    repeats = [option for option in options if flowing(option) in described]
+    new = [option for option in options if option not in repeats]
+    described.update(map(flowing, options))
+    if repeats:
+        new.append("  As above: " + ", ".join(re.findall(r"-[\w-]+", one)[0] for one in repeats))
+    return "\n".join([title, *new])
 
 
 def is_shared(paragraph):
@@ -138,6 +152,7 @@ def test_numpy_alone_refuses_a_model_that_it_cannot_serve(settings):
 )
 def test_the_format_page_names_every_array_that_is_written(settings):
     page = (ROOT / "docs" / "model-format.md").read_text(encoding="utf-8")
+    page += (ROOT / "docs" / "internals" / "stored-arrays.md").read_text(encoding="utf-8")
     save_model(fitted(*shifting(12, 30), max_features=4, **settings), "model.npz")
     with np.load("model.npz") as arrays:
         assert f"This is format version {arrays['format_version']}." in page
@@ -150,12 +165,17 @@ def test_the_format_page_names_every_array_that_is_written(settings):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target in re.findall(r"\]\((?!https?:)([^)]+)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
 
 
 def test_the_rules_of_layout_are_listed_as_they_are_tried():
-    page = (ROOT / "docs" / "input-formats.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "internals" / "layout-rules.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| `([^`]+)` \| (across|down|either way) \|", page, re.M)
     ways = {(True, True): "either way", (True, False): "across"}
     rules = [*RULES, FIXED, IN_STEP]

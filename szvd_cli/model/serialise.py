@@ -1,4 +1,7 @@
-"""A model is turned into named arrays here, and back. docs/model-format.md describes them."""
+"""A model is turned into named arrays here, and back.
+
+docs/internals/stored-arrays.md describes them.
+"""
 
 import re
 from functools import partial

@@ -1,6 +1,6 @@
 """These rules give columns their roles, and are tried in this order.
 
-docs/input-formats.md lists them in this order, and a test holds it to that.
+docs/internals/layout-rules.md lists them in this order, and a test holds it to that.
 """
 
 from collections.abc import Callable

@@ -41,7 +41,7 @@ class Patterns(ScaledTransform):
     is_traceable = True
     finding_noun = "pattern"
     _cut_from: np.ndarray
-    # docs/model-format.md explains these. e patterns are drawn, each on two classes.
+    # See docs/internals/stored-arrays.md. e patterns are drawn, each on two classes.
     stored: ClassVar = ScaledTransform.stored | {
         "pairs": ("i", ""),
         "pieces": ("i", "f"),
