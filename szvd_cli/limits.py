@@ -1,5 +1,6 @@
 """These limits on size lie far above real use, so that a wrong or hostile file fails quickly."""
 
+import sys
 import zipfile
 
 from .errors import SzvdError
@@ -20,6 +21,19 @@ MAX_MAGNITUDE = 1e150  # squares must stay within floating point
 # Measurements compress about 3 to 1. Past FREE_EXPANSION bytes, more than this is refused.
 MAX_EXPANSION = 300
 FREE_EXPANSION = 2**26
+_BYTES_A_VALUE = 100  # that a fit needs at most; tables of ordinary shape need half
+
+
+def most_values() -> int:
+    """Return the limit on values, which comes down to what fits under `ulimit -v`."""
+    if sys.platform == "win32":
+        return MAX_VALUES
+    import resource
+
+    allowed, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if allowed == resource.RLIM_INFINITY:
+        return MAX_VALUES
+    return min(MAX_VALUES, allowed // _BYTES_A_VALUE)
 
 
 def check(source: str, amount: int, limit: int, what: str) -> None:
@@ -31,11 +45,21 @@ def check(source: str, amount: int, limit: int, what: str) -> None:
         )
 
 
+def check_values(source: str, count: int) -> None:
+    """Refuse too many values, and say so if more memory would allow them."""
+    check(source, count, MAX_VALUES, "values")
+    if count > most_values():
+        raise SzvdError(
+            f"{source}: more than the {most_values():,} values that fit in the memory that szvd "
+            "is allowed. Use a part of it, or raise the allowance (ulimit -v)."
+        )
+
+
 def check_shape(source: str, series: int, points: int) -> None:
     """Refuse too many series, too many points in one, or too many values in all."""
     check(source, series, MAX_SERIES, "series")
     check(source, points, MAX_POINTS, "points in a series")
-    check(source, series * points, MAX_VALUES, "values")
+    check_values(source, series * points)
 
 
 def check_expansion(source: str, packed: int, unpacked: int) -> None:

@@ -6,7 +6,7 @@ from ..io.metadata.schema import is_spectral
 from ..messages import Notice, NoticeKind, PerInterface, option
 from ..methods.base import SearchResult
 from ..model.model import FittedModel
-from ..wording import apportion, counted, listed, out_of, quoted, round_count
+from ..wording import apportion, conjugate, counted, listed, out_of, quoted, round_count
 from .auto import could_hold_patterns
 from .settings_checks import could_use_transform
 from .study import Study
@@ -36,10 +36,11 @@ def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
     names = listed(study.data.short_name(row) for row in doubtful)
     return Notice(
         NoticeKind.DOUBTFUL_SERIES,
-        "{source}: {count} far from all the others: {names}. Check for spikes and wrong "
+        "{source}: {count} {lie} far from all the others: {names}. Check for spikes and wrong "
         "labels. The model is fitted on them too, but its limit for outliers is not.",
         source=study.source,
         count=counted(len(doubtful), study.schema.noun),
+        lie=conjugate(len(doubtful), "lie"),
         names=names,
     )
 

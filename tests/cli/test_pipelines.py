@@ -178,3 +178,17 @@ def test_one_point_too_many_is_refused_before_any_is_parsed(monkeypatch):
     Path("d").write_text(("a" + ",1" * (limits.MAX_POINTS + 1) + "\n") * 2)
     with pytest.raises(SzvdError, match="limit of 2,000,000 points"):
         load("d", ReadOptions())
+
+
+@on_linux
+@pytest.mark.slow
+def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_refused():
+    def fit(n_series):
+        y = np.arange(n_series) % 2
+        X = np.random.default_rng(0).standard_normal((n_series, 32)) + y[:, None]
+        np.savez("d.npz", X=X, y=y)
+        within_1_gb = ["sh", "-c", 'ulimit -v 1000000; OMP_NUM_THREADS=1 exec "$@"', "sh"]
+        return processes.run([*within_1_gb, *processes.SZVD, "fit", "d.npz"], text=True)
+
+    assert "more than the 10,240,000 values that fit in the memory" in fit(320_001).stderr
+    assert fit(320_000).returncode == 0

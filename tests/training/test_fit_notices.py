@@ -174,7 +174,7 @@ def test_bad_training_series_are_named_and_leave_the_outlier_limit_alone(szvd, n
     X, y = planted(40, 100, 2)
     X[5 : 5 + n_bad, 60] += 500
     notices = szvd("fit", write("d.tsv", labelled(X, y))).stderr
-    assert f"{n_bad} series far from all the others" in notices
+    assert {1: "1 series lies far from", 3: "3 series lie far from"}[n_bad] in notices
     assert all(f"line {6 + i}" in notices for i in range(n_bad))
     model = fitted(X, y)
     new = planted(500, 100, 2, seed=1)[0]

@@ -125,7 +125,7 @@ def _named(wanted: str | None, option: str, names: list[str], source: str) -> se
 def _at_the_fastest_rate(signals: list[Any], source: str) -> tuple[np.ndarray, float]:
     """Return channels × points, in which a slower channel holds each value until its next."""
     length = max(len(signal.digital) for signal in signals)
-    limits.check(source, length * len(signals), limits.MAX_VALUES, "values")
+    limits.check_values(source, length * len(signals))
     values = np.empty((len(signals), length))
     for row, signal in zip(values, signals):
         own = signal.data

@@ -103,7 +103,7 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
             f"{source.name}: the workbook is damaged. Save it again as .xlsx."
         ) from error
     width = max((len(row) for _, row in rows), default=0)
-    limits.check(source.name, len(rows) * width, limits.MAX_VALUES, "values")
+    limits.check_values(source.name, len(rows) * width)
     return [(number, row + [""] * (width - len(row))) for number, row in rows], sheet.title
 
 

@@ -38,7 +38,7 @@ class MatlabContents:
         if isinstance(value, list) and value and all(isinstance(one, dict) for one in value):
             value = {key: _column([one.get(key) for one in value]) for key in value[0]}
         if hasattr(value, "toarray"):
-            limits.check(self.source, value.shape[0] * value.shape[1], limits.MAX_VALUES, "values")
+            limits.check_values(self.source, value.shape[0] * value.shape[1])
             value = value.toarray().squeeze()
         if isinstance(value, dict):
             fields = self._of_pls_toolbox(value) if {"data", "axisscale"} <= set(value) else value

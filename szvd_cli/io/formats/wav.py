@@ -35,7 +35,7 @@ class Wav(Format):
             if len(content) - size_at - 4 < size < _OPEN_ENDED:
                 raise ValueError("shorter than its header says")
             rate, samples = wavfile.read(io.BytesIO(content))
-            limits.check(source.name, samples.size, limits.MAX_VALUES, "values")
+            limits.check_values(source.name, samples.size)
             values = _of_full_scale(samples.reshape(len(samples), -1).T)
             recording = sampled_recording(source, request, values, rate, None)
         yield Batch([recording], f"WAV sound at {rate:,} Hz")

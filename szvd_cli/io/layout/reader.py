@@ -166,7 +166,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
         store.add(grid)
         sample += lines[:_LINES_OF_A_BLOCK] if sample else lines
         limits.check(request.source, store.n, limits.MAX_LINES, "lines")
-        limits.check(request.source, store.n * table.width, limits.MAX_VALUES, "values")
+        limits.check_values(request.source, store.n * table.width)
     if store is None:
         raise no_series(request.source)
     is_one_block = len(sample) == store.n == len(grid.lines)

@@ -54,7 +54,7 @@ def _datasets(
     for found in reader.read_all(files, classes, progress):
         batch += found
         n_values += sum((one.values if isinstance(one, Recording) else one.X).size for one in found)
-        limits.check(request.source, n_values, limits.MAX_VALUES, "values")
+        limits.check_values(request.source, n_values)
         if request.streaming and n_values > _VALUES_A_BATCH:
             yield reader.combined(batch, files)
             batch = []
@@ -77,7 +77,7 @@ def _recordings_by_file(
     for found in reader.read_all(files, classes, progress):
         if not request.streaming:
             n_values += sum(one.values.size for one in found)
-        limits.check(request.source, n_values, limits.MAX_VALUES, "values")
+        limits.check_values(request.source, n_values)
         if found[0].label is None:
             unlabelled = unlabelled or found[0].location
         else:

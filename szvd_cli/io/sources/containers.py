@@ -48,7 +48,7 @@ def read_npy(file: Any, source: str) -> np.ndarray:
         else:
             shape, _, dtype = np.lib.format.read_array_header_2_0(file)
         count = int(np.prod(shape, dtype=object))
-        limits.check(source, max((count, *shape)), limits.MAX_VALUES, "values")
+        limits.check_values(source, max((count, *shape)))
         limits.check(source, count * dtype.itemsize, limits.MAX_BYTES, "bytes")
         file.seek(0)
         return np.lib.format.read_array(file, allow_pickle=False)

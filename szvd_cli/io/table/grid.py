@@ -45,7 +45,7 @@ class CellGrid:
     def __init__(
         self, source: str, lines: list[Line], dialect: Dialect, width: int, spare: int = 0
     ) -> None:
-        limits.check(source, len(lines) * width, limits.MAX_VALUES, "values")
+        limits.check_values(source, len(lines) * width)
         self.source = source
         self.lines = lines
         self.dialect = dialect

@@ -15,6 +15,7 @@ _GAP_OF_WINDOWS = 50  # windows of a steady rhythm are alike by chance, so only 
 _ENOUGH_TWINS = 0.25  # of the series; a few pairs are close by chance
 _MOST_SERIES = 300  # that are looked at, and points
 _MOST_POINTS = 2000
+_MOST_DISTANCES = 10_000_000  # that are held at once
 
 
 class Twins(NamedTuple):
@@ -35,7 +36,8 @@ def find_twins(data: Dataset, y: np.ndarray) -> Twins | None:
     Z, _, _ = standardise(np.nan_to_num(X[:, :: math.ceil(X.shape[1] / _MOST_POINTS)]))
     if Z.shape[1] < 8:
         return None  # in few dimensions, some points are always close
-    rows = np.arange(0, len(Z), math.ceil(len(Z) / _MOST_SERIES))
+    n_examined = min(_MOST_SERIES, _MOST_DISTANCES // len(Z))
+    rows = np.arange(0, len(Z), math.ceil(len(Z) / n_examined))
     squares = np.vecdot(Z, Z)
     distances = np.sqrt(np.maximum(squares[rows, None] + squares - 2 * Z[rows] @ Z.T, 0))
     samples = factorise(data.groups) if data.groups else np.arange(len(Z))
