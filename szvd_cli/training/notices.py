@@ -37,7 +37,7 @@ def _doubtful_series(study: Study, doubtful: list[int]) -> Notice | None:
     return Notice(
         NoticeKind.DOUBTFUL_SERIES,
         "{source}: {count} {lie} far from all the others: {names}. Check for spikes and wrong "
-        "labels. The model is fitted on them too, but its limit for outliers is not.",
+        "labels. Such series count in the fit, but not in the limit for outliers.",
         source=study.source,
         count=counted(len(doubtful), study.schema.noun),
         lie=conjugate(len(doubtful), "lie"),

@@ -13,7 +13,7 @@ _SERIES_FOR_CENTRE = 20
 _SERIES_FOR_SPREAD = 50
 _LEAST_DISTANCE = 1e-2  # deviations; it keeps rounding from flagging a copy of a training series
 _LEAST_SPREAD = 0.02
-_LEAST_LIMITS = np.array([0.0, 1.0, 3.0])  # those that are in deviations
+LEAST_LIMITS = np.array([0.0, 1.0, 3.0])  # those that are in deviations
 _LEAST_FAR_OUT = 3.0
 # A series is doubtful if its distance is this many spreads above its class's, on a log scale.
 _DOUBTFUL = 5.0
@@ -40,17 +40,18 @@ def conformal_limits(distances: np.ndarray, predicted: np.ndarray, n_classes: in
     beyond = max(1, math.floor(FALSE_ALARMS * (n + 1)))
     bound = np.sort((departures / spreads[predicted]).max(axis=1))[-beyond]
     limits = np.exp(np.minimum(centres + bound * spreads, 690)) * (1 + 1e-9) + _LEAST_DISTANCE
-    limits = np.maximum(limits, _LEAST_LIMITS)
+    limits = np.maximum(limits, LEAST_LIMITS)
     farthest = float((distances / limits[predicted]).max())
     return Limits(limits, beyond / (n + 1), max(_LEAST_FAR_OUT, 2 * farthest))
 
 
 def doubtful_rows(
-    rows: np.ndarray, distances: np.ndarray, y: np.ndarray, already: list[int]
+    rows: np.ndarray, distances: np.ndarray, y: np.ndarray, already: list[int], least: float = 0.0
 ) -> list[int]:
     """Add to `already` the rows that stand far out of their classes, which keep most of their own.
 
-    `y` has the class of every row of the study.
+    `y` has the class of every row of the study. A distance below `least` is never far, however
+    much smaller the others are.
     """
     rows, distances = rows[distances > 0], distances[distances > 0]
     if len(rows) < _FEWEST_SERIES:
@@ -59,7 +60,7 @@ def doubtful_rows(
     logs = np.log(distances)[:, None]
     departures = logs - _by_class(logs, classes, k, 1)[classes]
     bounds = np.maximum(_DOUBTFUL * _spreads(departures, classes, k), math.log(_LEAST_RATIO))
-    excess = (departures - bounds[classes])[:, 0]
+    excess = np.where(distances > least, (departures - bounds[classes])[:, 0], 0.0)
     doubtful = list(already)
     for i in np.argsort(-excess, kind="stable")[: np.count_nonzero(excess > 0)]:
         in_class = 1 + sum(y[other] == classes[i] for other in doubtful)

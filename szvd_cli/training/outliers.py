@@ -12,7 +12,7 @@ from ..methods.base import Fold, SearchResult
 from ..model.outliers import IN_CHANNELS, IN_POINTS, OutlierDetector
 from ..steps.pipeline import Pipeline
 from .drift import drift_rows
-from .outlier_limits import conformal_limits, doubtful_rows
+from .outlier_limits import LEAST_LIMITS, conformal_limits, doubtful_rows
 from .study import Study
 
 _LEAST_VARIANCE = 0.1  # of a feature that the model uses, as a share of its total variance
@@ -63,7 +63,8 @@ def fit_outlier_detector(
     if result.folds:
         held_out = _held_out_distances(study, result, doubtful)
         telling = IN_CHANNELS if result.features is not None else IN_POINTS
-        more = doubtful_rows(held_out.rows, held_out.distances[:, telling], study.y, doubtful)
+        distances = held_out.distances[:, telling]
+        more = doubtful_rows(held_out.rows, distances, study.y, doubtful, LEAST_LIMITS[telling])
         if more != doubtful:
             doubtful = more
             held_out = _held_out_distances(study, result, doubtful)

@@ -14,6 +14,7 @@ from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.file import read_model, save_model
 from szvd_cli.steps.base import Geometry
+from szvd_cli.steps.patterns.examples import TrainingMatches, _typical_series
 from szvd_cli.steps.patterns.match import EXACT, OFTEN
 from szvd_cli.steps.patterns.naming import name_shape
 from szvd_cli.steps.patterns.sampling import n_pairs
@@ -370,3 +371,12 @@ def test_a_model_knows_how_many_features_it_was_chosen_from():
     assert read_model("new.npz").feature_step.n_offered == 2500
     old = Path(__file__).parents[1] / "models" / "v3_patterns.npz"
     assert read_model(old).feature_step.n_offered == 5000
+
+
+def test_a_series_with_a_spike_is_not_drawn_as_typical():
+    X = 0.01 * np.random.default_rng(0).standard_normal((9, 1, 50))
+    X[4, 0, 20] = 9
+    values, places = np.arange(9.0)[None], np.zeros((1, 9), int)  # the spiked one is the median
+    matches = TrainingMatches(X, np.zeros(9, int), values, places, *[None] * 4)
+    typical, _ = _typical_series(np.array([0]), 0, 0, matches)
+    assert typical.max() < 0.1

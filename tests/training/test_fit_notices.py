@@ -19,6 +19,7 @@ from szvd_cli.training.train import train
 
 from ..synthetic import (
     METHODS,
+    ROOT,
     accuracy,
     dataset,
     fitted,
@@ -244,3 +245,9 @@ def test_the_advice_to_try_features_suits_the_axis_and_gives_no_second_error(szv
     )
     assert words in advice
     assert not {"time", "%"} & {*advice.split(), *advice}
+
+
+def test_a_tie_does_not_put_a_series_far_from_others_of_the_same_level_and_spread(szvd):
+    # GunPoint's series are standardised, and the one on line 41 meets its highest value twice.
+    gunpoint = str(ROOT / "sample_data" / "GunPoint_TRAIN.tsv")
+    assert "far from" not in szvd("fit --transform auto", gunpoint).stderr

@@ -184,7 +184,8 @@ def _typical_series(
     members = np.flatnonzero(matches.y == c)
     values = matches.values[j, members]
     places = matches.places[j, members]
-    oddness = _from_median(values) + _from_median(places)
+    largest_steps = np.abs(np.diff(matches.X[members, channels[0]])).max(axis=1)  # of a spike
+    oddness = _from_median(values) + _from_median(places) + _from_median(largest_steps)
     chosen = np.argsort(oddness, kind="stable")[:_AVERAGED]
     place = int(places[chosen[0]])
     points = np.arange(matches.X.shape[2])
