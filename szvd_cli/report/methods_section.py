@@ -6,12 +6,18 @@ from ..dataset import GroupingLevel
 from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
-from ..steps.registry import parse_filters
+from ..steps.registry import parse_filters, parse_transforms
 from ..wording import counted, listed, out_of, plural
 from .model_summary import drift_in_words, validation_in_words
 from .reading import window_spec_in_words
 
 _MOST_CLASSES_LISTED = 8
+_FEATURES_IN_WORDS = {
+    "statistics": "summary statistics",
+    "bandpower": "the power in frequency bands",
+    "patterns": "random shapelets (Ye and Keogh, 2009)",
+    "minirocket": "MiniROCKET features (Dempster, Schmidt and Webb, 2021)",
+}
 
 
 def methods_paragraphs(assessment: Assessment) -> list[str]:
@@ -36,14 +42,13 @@ def _analysis(assessment: Assessment) -> str:
         f"its method “{model.method}”"
     )
     if model.feature_step:
-        words += f" on the features of the transform “{model.feature_step.spelling}”"
+        families = parse_transforms(model.feature_step.spelling)
+        words += f", on {listed(_FEATURES_IN_WORDS[family.name] for family in families)}"
     sentences = [f"{words}."]
     if dataset.window_spec:
         sentences.append(
             f"Recordings were cut into windows of {window_spec_in_words(dataset.window_spec)}."
         )
-    if model.feature_step and model.feature_step.listed_as:
-        sentences.append("Its patterns are random shapelets (Ye and Keogh, 2009).")
     if model.preprocess:
         sentences.append(
             f"The series were preprocessed by {preprocessing_in_words(model.preprocess)}."
@@ -87,7 +92,7 @@ def _errors(assessment: Assessment) -> str:
 def _why_held_out(assessment: Assessment) -> str:
     dataset = assessment.dataset
     why = {
-        GroupingLevel.GIVEN: "The groups were given, as the series that are not independent.",
+        GroupingLevel.GIVEN: "The groups were given, as series of one group are not independent.",
         GroupingLevel.FILES: "Each file holds many series of one class, and so counts as a sample.",
         GroupingLevel.RECORDINGS: "Windows of one recording are not independent of each other.",
     }.get(dataset.grouping, "There were too few recordings to hold out whole ones.")

@@ -6,7 +6,7 @@ from ..io.metadata.schema import is_spectral
 from ..messages import Notice, NoticeKind, PerInterface, option
 from ..methods.base import SearchResult
 from ..model.model import FittedModel
-from ..wording import apportion, conjugate, counted, listed, out_of, quoted, round_count
+from ..wording import conjugate, counted, listed, quoted
 from .auto import could_hold_patterns
 from .settings_checks import could_use_transform
 from .study import Study
@@ -49,11 +49,7 @@ def _class_mostly_missed(study: Study, model: FittedModel) -> Notice | None:
     record = model.summary.held_out
     if study.settings.has_equal_priors or not record:
         return None
-    errors = apportion(record.errors, round_count(model.summary.errors or 0))
-    missed = [
-        f"{quoted(model.classes[c])} ({out_of(errors[c], record.counts[c])})"
-        for c in model.missed_classes(record)
-    ]
+    missed = [quoted(model.classes[c]) for c in model.missed_classes(record)]
     if not missed:
         return None
     return Notice(

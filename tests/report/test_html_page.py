@@ -94,6 +94,7 @@ def test_in_a_browser_the_figures_show_and_nothing_spills(szvd, width):
     X, y, _ = hidden_shape(16, 60, channels=2)
     np.savez("d.npz", X=X, y=y)
     szvd("report d.npz --permutations 2 --folds 2 --transform patterns --max-features 8")
+    assert "on random shapelets (Ye and Keogh, 2009)." in page()
     Path("probe.html").write_text(PROBE.format(width=width))
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
     flags += " --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"

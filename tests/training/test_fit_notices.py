@@ -98,7 +98,8 @@ def unbalanced(n_common, n_rare, seed=0):
 @pytest.mark.slow
 def test_a_small_class_that_is_missed_is_named_and_equal_priors_find_it(szvd):
     write("d.tsv", labelled(*unbalanced(90, 10)))
-    assert "add --priors equal" in szvd("fit d.tsv").stderr
+    # It has no count of errors, as the page would then show two for the class.
+    assert "often missed: '1'. If every class" in szvd("fit d.tsv").stderr
     assert "--priors" not in szvd("fit d.tsv --priors equal").stderr
     new = unbalanced(1000, 1000, seed=9)
     gains = [
