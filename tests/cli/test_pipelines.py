@@ -133,9 +133,19 @@ def test_lack_of_room_is_not_called_damage(monkeypatch, error, words):
         load("d.mat")
 
 
-def test_a_nul_byte_gets_its_line(szvd):
-    Path("d.csv").write_bytes(b"1,0.5,0.25\n" * 499 + b"1,0.\x005,2\n")
-    assert "d.csv, line 500" in szvd.error("fit d.csv")
+@pytest.mark.parametrize("line", [2, 500])
+def test_a_nul_byte_gets_its_line(szvd, line):
+    Path("d.csv").write_bytes(b"1,0.5,0.25\n" * (line - 1) + b"1,0.\x005,2\n")
+    assert f"d.csv, line {line}: binary data" in szvd.error("fit d.csv")
+
+
+def test_a_long_table_of_more_lines_than_there_may_be_series_is_told_its_option(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SERIES", 100)
+    rows = (f"s{i},{'ab'[i % 2]},{t},{np.sin(i * t):.3f}\n" for i in range(8) for t in range(30))
+    Path("d.csv").write_text("id,label,time,value\n" + "".join(rows))
+    with pytest.raises(SzvdError, match=r"limit of 100 lines.* --axis-column"):
+        load("d.csv")
+    assert load("d.csv", ReadOptions(axis_column="time")).X.shape == (8, 1, 30)
 
 
 def blas_threads_for_a_large_problem():

@@ -47,7 +47,7 @@ def refuse_if_not_text(source: Source, readable: str) -> None:
         if re.match(mark, source.head, re.DOTALL):
             raise SzvdError(f"{source.name}: is {_what_is_inside(source) or what}.")
     n_controls = len(_CONTROL.findall(source.head))
-    is_binary = b"\0" in source.head or n_controls > max(2, len(source.head) / 50)
+    is_binary = n_controls > max(2, len(source.head) / 50)
     if (
         is_binary
         and not source.is_live

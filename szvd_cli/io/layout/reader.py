@@ -166,7 +166,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
         store.add(grid)
         sample += lines[:_LINES_OF_A_BLOCK] if sample else lines
         limits.check(request.source, store.n, limits.MAX_LINES, "lines")
-        limits.check_values(request.source, store.n * table.width)
+        limits.check(request.source, store.n * table.width, limits.MAX_VALUES, "values")
     if store is None:
         raise no_series(request.source)
     is_one_block = len(sample) == store.n == len(grid.lines)
@@ -290,7 +290,12 @@ def _growing_heads(blocks: Blocks, request: ReadRequest) -> Iterator[tuple[list[
     head: list[Line] = []
     for block in blocks:
         head += block
-        limits.check(request.source, len(head), limits.MAX_SERIES, "lines")
+        if len(head) > limits.MAX_SERIES:
+            raise SzvdError(
+                f"{request.source}: more than the limit of {limits.MAX_SERIES:,} lines, where each "
+                "is a series. If each is one point, name the column of times or positions with "
+                "--axis-column; otherwise use a part of it."
+            )
         if streaming and block:
             yield head, False
     yield head, True
