@@ -21,19 +21,23 @@ MAX_MAGNITUDE = 1e150  # squares must stay within floating point
 # Measurements compress about 3 to 1. Past FREE_EXPANSION bytes, more than this is refused.
 MAX_EXPANSION = 300
 FREE_EXPANSION = 2**26
-_BYTES_A_VALUE = 100  # that a fit needs at most; tables of ordinary shape need half
+# A fit needs at most this much memory. Most tables need half, and a square one needs it all.
+_BYTES_A_VALUE = 125
+_BYTES_A_FEATURE = 45
 
 
 def most_values() -> int:
     """Return the limit on values, which comes down to what fits under `ulimit -v`."""
+    return min(MAX_VALUES, _allowed_bytes() // _BYTES_A_VALUE)
+
+
+def _allowed_bytes() -> int:
     if sys.platform == "win32":
-        return MAX_VALUES
+        return sys.maxsize
     import resource
 
     allowed, _ = resource.getrlimit(resource.RLIMIT_AS)
-    if allowed == resource.RLIM_INFINITY:
-        return MAX_VALUES
-    return min(MAX_VALUES, allowed // _BYTES_A_VALUE)
+    return sys.maxsize if allowed == resource.RLIM_INFINITY else allowed
 
 
 def check(source: str, amount: int, limit: int, what: str) -> None:
@@ -52,6 +56,17 @@ def check_values(source: str, count: int) -> None:
         raise SzvdError(
             f"{source}: more than the {most_values():,} values that fit in the memory that szvd "
             "is allowed. Use a part of it, or raise the allowance (ulimit -v)."
+        )
+
+
+def check_features(source: str, n_series: int, n_features: int) -> None:
+    """Refuse more series than the allowed memory can hold the features of."""
+    most = _allowed_bytes() // (_BYTES_A_FEATURE * n_features)
+    if n_series > most:
+        raise SzvdError(
+            f"{source}: the memory that szvd is allowed holds the features of {most:,} series or "
+            f"windows, and there are {n_series:,}. Use a part of them, or raise the allowance "
+            "(ulimit -v)."
         )
 
 

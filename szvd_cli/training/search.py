@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import limits
 from ..core.drift import DriftExposure, drift_exposure
 from ..core.probability import best_brier
 from ..dataset import Dataset, concatenate
@@ -169,6 +170,7 @@ def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline
         given = pipeline.geometry, study.n_train, study.settings.seed
         transform = make_union([family(*given) for family in families])
         pipeline = pipeline.then(transform)
+        limits.check_features(study.source, len(study.y), pipeline.geometry.p)
         for step in transform.followed_by:
             pipeline = pipeline.then(step(pipeline.geometry))
     pipeline = pipeline.then(Standardise(pipeline.geometry))

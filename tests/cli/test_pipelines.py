@@ -193,12 +193,13 @@ def test_one_point_too_many_is_refused_before_any_is_parsed(monkeypatch):
 @on_linux
 @pytest.mark.slow
 def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_refused():
-    def fit(n_series):
+    def fit(n_series, *options):
         y = np.arange(n_series) % 2
         X = np.random.default_rng(0).standard_normal((n_series, 32)) + y[:, None]
         np.savez("d.npz", X=X, y=y)
         within_1_gb = ["sh", "-c", 'ulimit -v 1000000; OMP_NUM_THREADS=1 exec "$@"', "sh"]
-        return processes.run([*within_1_gb, *processes.SZVD, "fit", "d.npz"], text=True)
+        return processes.run([*within_1_gb, *processes.SZVD, "fit", "d.npz", *options], text=True)
 
-    assert "more than the 10,240,000 values that fit in the memory" in fit(320_001).stderr
-    assert fit(320_000).returncode == 0
+    assert "more than the 8,192,000 values that fit in the memory" in fit(256_001).stderr
+    assert fit(256_000).returncode == 0
+    assert "features of 2,276 series" in fit(2277, "--transform", "minirocket").stderr
