@@ -114,7 +114,7 @@ def _patterns_of_2(old: Arrays) -> Arrays:
 
 
 def _patterns_of_3(old: Arrays) -> Arrays:
-    """Name every channel of a pattern, and no rhythm, and count the pieces, as format 3 did."""
+    """Name every channel of a pattern, and no rhythm, and thin no pool, as format 3 did."""
     added = {}
     for name in old:
         if name.endswith("_usual_curves"):
@@ -122,8 +122,9 @@ def _patterns_of_3(old: Arrays) -> Arrays:
             count = old[name].shape[:1]
             added[prefix + "carriers"] = np.ones((*count, 3), dtype=bool)
             added[prefix + "rhythms"] = np.zeros(count)
-            n_series = max(int(sum(old["class_counts"].tolist())), 1)
-            added[prefix + "pairs"] = np.array(min(max(2**23 // (5 * n_series), 200), 1000))
+    for i, spelling in enumerate(old["steps"].tolist()):
+        if "," in str(spelling):
+            added[f"step{i}_thinned"] = np.array(False)
     return added
 
 

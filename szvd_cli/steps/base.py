@@ -285,10 +285,13 @@ class Transform(Step):
     selection_weight: ClassVar[float] = 0.8
     finding_noun: ClassVar[str] = "feature"
 
-    def __init__(self, input_geometry: Geometry, n_series: int, seed: int = 0) -> None:
+    def __init__(
+        self, input_geometry: Geometry, n_series: int, seed: int = 0, is_thinned: bool = False
+    ) -> None:
         super().__init__(input_geometry)
         self.n_series = n_series  # to be trained on
         self.seed = seed
+        self.is_thinned = is_thinned  # it may offer fewer features, as it is one of a pool
 
     @property
     def long_pieces(self) -> list[slice]:

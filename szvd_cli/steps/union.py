@@ -22,11 +22,14 @@ class FeatureUnion(Transform):
     followed_by = (Squash,)
     is_traceable = True
 
-    def __init__(self, families: Sequence[Transform]) -> None:
+    def __init__(self, families: Sequence[Transform], is_thinned: bool = True) -> None:
         first = families[0]
-        super().__init__(first.input_geometry, first.n_series, first.seed)
-        self.families = list(families)
-        self.counts = [family.n_offered for family in families]
+        super().__init__(first.input_geometry, first.n_series, first.seed, is_thinned)
+        self.families = [self._unfitted(family) for family in families]
+        self.counts = [family.n_offered for family in self.families]
+
+    def _unfitted(self, family: Transform) -> Transform:
+        return type(family)(self.input_geometry, self.n_series, self.seed, self.is_thinned)
 
     @property
     def spelling(self) -> str:
@@ -58,9 +61,7 @@ class FeatureUnion(Transform):
         remaining = iter(in_use)
         changed.counts = counts
         changed.families = [
-            next(remaining)
-            if count
-            else type(family)(self.input_geometry, self.n_series, self.seed)
+            next(remaining) if count else self._unfitted(family)
             for family, count in zip(self.families, counts)
         ]
         return changed
@@ -85,19 +86,20 @@ class FeatureUnion(Transform):
         return self._with(kept, counts)
 
     def arrays(self) -> dict[str, np.ndarray]:
-        arrays = {"counts": np.array(self.counts)}
+        arrays = {"counts": np.array(self.counts), "thinned": np.array(self.is_thinned)}
         for family, _, _ in self._in_use():
             arrays |= {f"{family.name}_{name}": array for name, array in family.arrays().items()}
         return arrays
 
     def restored(self, fetch: Fetch, prefix: str, sizes: dict[str, int]) -> Self:
         counts = fetch(f"{prefix}counts", ("i", str(len(self.families))), {}).tolist()
+        pool = type(self)(self.families, bool(fetch(f"{prefix}thinned", ("b", ""), {})))
         in_use = [
             family.restored(fetch, f"{prefix}{family.name}_", sizes | {"f": count})
-            for family, count in zip(self.families, counts)
+            for family, count in zip(pool.families, counts)
             if count
         ]
-        return self._with(in_use, counts)
+        return pool._with(in_use, counts)
 
     def is_valid(self) -> bool:
         return any(self.counts) and all(family.is_valid() for family, _, _ in self._in_use())

@@ -232,8 +232,8 @@ def test_a_feature_is_named_for_the_class_that_has_more_of_it(transform):
 def test_patterns_of_noise_do_not_pass_and_a_class_of_one_hides_nothing():
     noise = [fitted(*planted(20, 40, 2, shift=0, seed=s), transform="patterns") for s in range(5)]
     assert sum(bool(compute_findings(model).passing) for model in noise) <= 1
-    X, y, _ = hidden_shape(21, 80)
-    y[20] = 2
+    X, y, _ = hidden_shape(13, 80)
+    y[12] = 2
     assert compute_findings(fitted(X, y, transform="patterns")).shown[0].p_value < 0.02
 
 

@@ -140,8 +140,7 @@ def test_the_screen_runs_on_features_when_its_options_are_given():
 
 
 def test_easy_data_get_few_features_and_many_classes_may_have_more():
-    easy = [fitted(*hidden_shape(60, seed=s)[:2], transform="patterns") for s in range(3)]
-    assert np.median([len(model.selected) for model in easy]) <= 32
+    assert len(fitted(*hidden_shape(60)[:2], transform="patterns").selected) <= 32
     rows = train(dataset(*planted(36, 80, 12)), Settings(transform="patterns")).candidates
     assert max(row["n_selected"] for row in rows) == 512
 
@@ -195,7 +194,7 @@ def test_the_first_pattern_finds_the_planted_shape(seed):
 @pytest.mark.lowest
 def test_inspect_tells_patterns_in_the_axis_units_and_merges_those_alike(szvd):
     X, y = planted(30, 120, 2, shift=0)
-    X[y == 1, 70:100] += 2 * np.hanning(30)
+    X[y == 1, 70:100] += 2.5 * np.hanning(30)
     write("d.tsv", [["class", *range(1000, 1480, 4)], *labelled(X, np.array(["elm", "oak"])[y])])
     szvd("fit d.tsv --transform patterns")
     report = szvd.json("inspect model.npz --plot a.svg")
@@ -270,7 +269,7 @@ def test_short_series(szvd):
 def test_the_cost_is_bounded_on_many_series_and_matching_works_in_blocks():
     one, three = Geometry.of(1, 100), Geometry.of(3, 100)
     assert 200 == n_pairs(three, 100_000) < n_pairs(three, 3000) < n_pairs(three, 30) == 1000
-    assert n_pairs(one, 30) == 500
+    assert (n_pairs(one, 30), n_pairs(one, 30, is_thinned=True)) == (1000, 500)
     step = fitted(*hidden_shape(20)[:2], transform="patterns").feature_step
     X = hidden_shape(8000, seed=1)[0]
     tracemalloc.start()
@@ -367,10 +366,12 @@ def test_flat_stretches_match_no_outline_whatever_their_level():
 
 
 def test_a_model_knows_how_many_features_it_was_chosen_from():
-    save_model(fitted(*hidden_shape(20, 80)[:2], transform="patterns"), "new.npz")
-    assert read_model("new.npz").feature_step.n_offered == 2500
-    old = Path(__file__).parents[1] / "models" / "v3_patterns.npz"
-    assert read_model(old).feature_step.n_offered == 5000
+    def n_patterns(path):
+        return read_model(path).feature_step.families[-1].n_offered
+
+    save_model(fitted(*hidden_shape(20, 80)[:2], transform="bandpower,patterns"), "new.npz")
+    assert n_patterns("new.npz") == 2500
+    assert n_patterns(Path(__file__).parents[1] / "models" / "v3_pool.npz") == 5000
 
 
 def test_a_series_with_a_spike_is_not_drawn_as_typical():

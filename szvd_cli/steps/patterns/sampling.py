@@ -6,9 +6,9 @@ from ..base import Geometry
 from .match import EXACT, OFTEN, OUTLINE
 from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, ChannelView, SignalCache, z_normalise
 
-# For one channel, twice as many were no more accurate on the wide suite.
-_PIECES = 1000
-_PIECES_OF_CHANNELS_OR_WINDOWS = 2000
+_PIECES = 2000
+# In a pool, half as many from one channel fit in 0.7 of the time, and lose 0.1 point of accuracy.
+_THINNED_PIECES = 1000
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
 FEATURES_FROM_ANYWHERE = 3  # of those; the others stay near the place of their piece
 _SCALES = 7
@@ -21,14 +21,14 @@ _MOST_VALUES = 2**23
 _FEWEST_PIECES = 400
 
 
-def n_pairs(geometry: Geometry, n_series: int) -> int:
+def n_pairs(geometry: Geometry, n_series: int, is_thinned: bool = False) -> int:
     """Return how many pairs of pieces to cut.
 
     One of a pair is matched by outline, and the other exactly.
     """
     affordable = _MOST_VALUES // (FEATURES_A_PAIR * n_series)
     is_plain = geometry.channels == 1 and not geometry.is_window
-    wanted = _PIECES if is_plain else _PIECES_OF_CHANNELS_OR_WINDOWS
+    wanted = _THINNED_PIECES if is_thinned and is_plain else _PIECES
     return min(max(affordable, _FEWEST_PIECES // 2), wanted // 2)
 
 

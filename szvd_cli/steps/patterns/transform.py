@@ -43,7 +43,6 @@ class Patterns(ScaledTransform):
     _cut_from: np.ndarray
     # See docs/internals/stored-arrays.md. e patterns are drawn, each on two classes.
     stored: ClassVar = ScaledTransform.stored | {
-        "pairs": ("i", ""),
         "pieces": ("i", "f"),
         "values": ("f", "f11"),
         "channels": ("i", "f"),
@@ -77,7 +76,7 @@ class Patterns(ScaledTransform):
 
     @property
     def _n_pairs(self) -> int:
-        return int(self.state.get("pairs", n_pairs(self.input_geometry, self.n_series)))
+        return n_pairs(self.input_geometry, self.n_series, self.is_thinned)
 
     @property
     def listed_as(self) -> str:
@@ -91,7 +90,7 @@ class Patterns(ScaledTransform):
         if self.input_geometry.is_window:
             state = without_anchored_features(state)
         rows = state.pop("rows")
-        fitted = scaled.with_state(**state, pairs=np.array(self._n_pairs))
+        fitted = scaled.with_state(**state)
         fitted._cut_from = rows
         return fitted, fitted.apply(X)
 
