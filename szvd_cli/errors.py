@@ -44,6 +44,12 @@ class NoDiscriminantError(SzvdError):
     """The method has no answer on these data, though another may."""
 
 
+class PreprocessingError(SzvdError):
+    """A step cannot work on one series."""
+
+    row: int  # of that series in its data set
+
+
 class OtherReading(NamedTuple):
     """This is one other idea of what a sample is, with the options that might give it."""
 

@@ -7,10 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ..dataset import Dataset
-from ..messages import Notice
+from ..errors import PreprocessingError
+from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel
 from ..steps.repair import RepairCounts
 from .outlier_watch import OutlierWatch
+
+_WINDOWS_TO_RECOVER = 10  # that must get labels before the next unusable one is spoken of
 
 
 @dataclass
@@ -63,16 +66,37 @@ class Predictor:
         self._source = source
         self._repairs = RepairCounts()
         self._watch = OutlierWatch(model, source, is_live)
+        # Windows bear their times, so a missing one cannot shift the labels of the others.
+        self._skips_unusable = is_live and bool(model.schema.window_spec)
+        self._since_unusable = _WINDOWS_TO_RECOVER
 
     def score(self, datasets: Iterable[Dataset]) -> Iterator[ScoredBatch]:
         """Prepare each batch for the model as it arrives."""
-        for dataset in datasets:
-            batch = ScoredBatch(self._model, dataset, self._model.prepare(dataset))
+        for batch in filter(None, map(self._prepare, datasets)):
             self._notify(*batch.prepared.notices)
-            self._repairs = self._repairs.plus(self._model.repairs(dataset))
+            self._repairs = self._repairs.plus(self._model.repairs(batch.dataset))
             if self._model.n_held_out:
                 self._notify(*self._watch.add(batch.prepared, batch.predicted, batch.distances))
             yield batch
+
+    def _prepare(self, dataset: Dataset) -> ScoredBatch | None:
+        """Preprocess a batch. On a live pipe, leave out the windows that a step refuses."""
+        while True:
+            try:
+                batch = ScoredBatch(self._model, dataset, self._model.prepare(dataset))
+            except PreprocessingError as error:
+                if not self._skips_unusable:
+                    raise
+                if self._since_unusable >= _WINDOWS_TO_RECOVER:
+                    template = "Windows get no label while they cannot be preprocessed. {why}"
+                    self._notify(Notice(NoticeKind.PREPROCESSING, template, why=str(error)))
+                self._since_unusable = 0
+                if len(dataset) == 1:
+                    return None
+                dataset = dataset.take(np.delete(np.arange(len(dataset)), error.row))
+            else:
+                self._since_unusable += len(dataset)
+                return batch
 
     def closing_notices(self) -> list[Notice]:
         """Return what there is to say of all the batches together."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..dataset import Dataset
-from ..errors import SzvdError
+from ..errors import PreprocessingError
 from ..messages import Notice, NoticeKind
 from ..wording import counted, listed
 from .base import Geometry, Step, StepNotice, UnusableSeries
@@ -90,4 +90,6 @@ def _naming_the_series(dataset: Dataset) -> Iterator[None]:
     try:
         yield
     except UnusableSeries as fault:
-        raise SzvdError(f"{dataset.location(fault.row)}: {fault.problem}") from fault
+        error = PreprocessingError(f"{dataset.location(fault.row)}: {fault.problem}")
+        error.row = fault.row
+        raise error from fault

@@ -15,6 +15,7 @@ from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources import chunks
 from szvd_cli.load import iter_datasets, load
 from szvd_cli.messages import Notice
+from szvd_cli.model.file import read_model
 
 from ..synthetic import write
 
@@ -144,6 +145,19 @@ def test_a_bad_line_is_a_pause_with_a_notice_at_once_but_ends_a_file(model, szvd
     model.save("m.npz")
     Path("log.csv").write_bytes(b"\n".join(lines))
     assert "line 127" in szvd.error("predict m.npz log.csv")
+
+
+@pytest.mark.parametrize("size", [200, 10**6])
+def test_windows_that_cannot_be_preprocessed_do_not_end_the_run(szvd, size):
+    fitted = szvd_cli.fit(FRAMES, CLASSES, preprocess="area", **OPTIONS)
+    fitted.save("m.npz")
+    dead = frame(99, N[:1000] >= 500)
+    dead.iloc[100:250, 1] = 0.0
+    dead.to_csv("log.csv", index=False)
+    events = live(read_model("m.npz"), Path("log.csv").read_bytes().splitlines(), size)
+    assert [start for _, start, _ in windows(events)[:4]] == [0, 1, 5, 6]
+    assert sum("Windows get no label" in event for event in events) == 1
+    assert "is 0 throughout" in szvd.error("predict m.npz log.csv")
 
 
 def test_notices_of_bad_lines_are_limited(model):
