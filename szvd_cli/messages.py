@@ -92,6 +92,7 @@ class NoticeKind(Enum):
     SMALL_CLASS = auto()
     REPLICATES = auto()
     CONFOUNDER = auto()
+    RECHECK = auto()  # a second validation that the verdict rests on
     DOUBTFUL_SERIES = auto()
     OUTLIERS = auto()  # new series that the model cannot judge
     NOT_VALIDATED = auto()

@@ -41,12 +41,14 @@ class Recheck(NamedTuple):
     def is_failed(self) -> bool:
         return self.matters and not self.passes
 
-    def in_words(self, plural: str) -> str:
-        """Give both figures, and the option. `plural` is what the series are called."""
+    def in_words(self, plural: str, gives_both: bool = True) -> str:
+        """Give the errors and the option. `plural` is what the series are called."""
         wrong = f"{out_of(self.errors, self.n_series)} {plural}"
         if self.n_recordings:
             wrong += f" (and {out_of(self.recording_errors, self.n_recordings)} recordings)"
-        figures = f"{wrong} are wrong, against {self.errors_before:,} {plural} otherwise"
+        figures = f"{wrong} are wrong"
+        if gives_both:
+            figures += f", against {self.errors_before:,} {plural} otherwise"
         if self.channels:
             keep = self.option.replace("--ignore", "--keep", 1)
             return (

@@ -8,6 +8,7 @@ import numpy as np
 from ..evaluation.assessment import MOST_FINDINGS, Assessment
 from ..explain import listing
 from ..explain.findings import compute_findings
+from ..messages import NoticeKind
 from ..wording import counted, interval_ends, out_of, percentage
 from . import scorecard
 from .comparison import beside_rival
@@ -143,9 +144,8 @@ def _contents(assessment: Assessment, command: str) -> Row:
     predictions = assessment.predictions
     doubtful = _doubtful(assessment)
     by_group = _errors_by_group(assessment)
-    notices = (
-        assessment.dataset.notices + assessment.trained.notices + assessment.comparison.failures
-    )
+    of_the_fit = [one for one in assessment.trained.notices if one.kind is not NoticeKind.RECHECK]
+    notices = assessment.dataset.notices + of_the_fit + assessment.comparison.failures
     shared = shared_contents(model, assessment.verdict, assessment.dataset, predictions, measures)
     return shared | {
         "fitted_to": f"Fitted to all the {model.schema.plural}",

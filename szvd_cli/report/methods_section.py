@@ -100,7 +100,7 @@ def _why_held_out(assessment: Assessment) -> str:
         why = "No groups were given, so each series was taken for an independent sample."
     rechecks = [
         f"When {one.what} was {'left out' if one.channels else 'held out whole'}, the search's own "
-        f"errors rose from {one.errors_before:,} to {out_of(one.errors, one.n_series)}."
+        f"validation got {out_of(one.errors, one.n_series)} wrong."
         for one in assessment.verdict.rechecks
     ]
     return " ".join([why, *rechecks])

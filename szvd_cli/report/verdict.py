@@ -100,7 +100,9 @@ def headline(verdict: Verdict) -> str:
 def consequences(verdict: Verdict) -> list[str]:
     """Say what follows from the verdict: what cannot be concluded, and what to do."""
     rechecks = [] if verdict.could_be_chance else verdict.rechecks
-    return [*_of_the_kind(verdict), *(one.in_words(verdict.plural) for one in rechecks)]
+    # A permutation test follows a count of errors, and a second would seem to contradict it.
+    gives_both = not verdict.permutations
+    return [*_of_the_kind(verdict), *(one.in_words(verdict.plural, gives_both) for one in rechecks)]
 
 
 def _of_the_kind(verdict: Verdict) -> list[str]:

@@ -47,6 +47,7 @@ def test_the_report_gives_both_figures_and_the_errors_by_group(szvd):
     command = "report d --permutations 19 --folds 2 --jobs 1"
     assert szvd.json(command)["verdict_kind"] == "replicates"
     assert "was held out whole, the search" in Path("report.html").read_text()
+    assert "series otherwise" not in Path("report.html").read_text()  # a third figure
     said = szvd.json(command, "--group-from", r"(donor\d)")
     assert [(row["group"], row["n"]) for row in said["by_group"]] == [
         (f"donor{i}", 5) for i in range(1, 9)

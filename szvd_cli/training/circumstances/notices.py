@@ -74,5 +74,5 @@ def _confounder_notice(source: str, confounder: Confounder) -> Notice:
 
 def _recheck_notice(source: str, recheck: Recheck, plural: str) -> Notice:
     """Give the errors of a second validation beside those of the first."""
-    kind = NoticeKind.REPLICATES if recheck.matters else NoticeKind.REMARK
+    kind = NoticeKind.RECHECK if recheck.matters else NoticeKind.REMARK
     return Notice(kind, "{source}: {words}", source=source, words=recheck.in_words(plural))
