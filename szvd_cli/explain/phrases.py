@@ -31,7 +31,7 @@ _AMOUNTS = {
     (FeatureKind.HEIGHT, Amount.LITTLE): "is low",
     (FeatureKind.MATCH, Amount.MUCH): "is present",
     (FeatureKind.MATCH, Amount.SOME): "is faint",
-    (FeatureKind.MATCH, Amount.LITTLE): "is missing",
+    (FeatureKind.MATCH, Amount.LITTLE): "has no good match",  # a roughly similar one may be there
     (FeatureKind.COUNT, Amount.MUCH): "occurs often",
     (FeatureKind.COUNT, Amount.SOME): "occurs now and then",
     (FeatureKind.COUNT, Amount.LITTLE): "occurs seldom",

@@ -106,7 +106,7 @@ def test_a_shape_is_a_reason_where_it_is_and_so_is_its_lack():
         for reason, start in zip(firsts[y == 1], starts[y == 1])
     ]
     assert np.mean(overlaps) >= 0.9
-    lacks = [r["description"].endswith("is missing") and "from" not in r for r in firsts[y == 0]]
+    lacks = [r["description"].endswith("no good match") and "from" not in r for r in firsts[y == 0]]
     assert np.mean(lacks) >= 0.9
 
 

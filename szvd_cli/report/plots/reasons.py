@@ -45,7 +45,7 @@ def _caption(model: FittedModel) -> str:
         "in a class is its mean, and one standard deviation to either side."
     )
     if model.feature_step:
-        return f"{words} A dotted bar is where a missing shape would be."
+        return f"{words} A dotted bar is where a shape with no good match would be."
     if not model.points.on_axis:
         return words
     return f"{words} Curves are departures from the mean of the training series."
