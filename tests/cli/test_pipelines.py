@@ -203,3 +203,15 @@ def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_ref
     assert "more than the 8,192,000 values that fit in the memory" in fit(256_001).stderr
     assert fit(256_000).returncode == 0
     assert "features of 2,276 series" in fit(2277, "--transform", "minirocket").stderr
+
+
+def test_a_workbook_may_have_half_as_many_cells_as_memory_holds_values(monkeypatch):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for label, series in enumerate(planted(10, 20)[0]):
+        book.active.append([label % 2, *series])
+    book.save("d.xlsx")
+    monkeypatch.setattr(limits, "most_values", lambda: 418)
+    with pytest.raises(SzvdError, match="limit of 209 cells"):
+        load("d.xlsx")
