@@ -371,7 +371,8 @@ def test_a_model_knows_how_many_features_it_was_chosen_from():
 
     save_model(fitted(*hidden_shape(20, 80)[:2], transform="bandpower,patterns"), "new.npz")
     assert n_patterns("new.npz") == 2500
-    assert n_patterns(Path(__file__).parents[1] / "models" / "v3_pool.npz") == 5000
+    old = Path(__file__).parents[1] / "models" / "v3_pool.npz"
+    assert (n_patterns(old), read_model(old).feature_step.is_thinned) == (5000, False)
 
 
 def test_a_series_with_a_spike_is_not_drawn_as_typical():
