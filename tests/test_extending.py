@@ -97,3 +97,11 @@ def test_a_new_transform_is_cut_down_stored_and_explained(szvd):
     with np.load("model.npz") as arrays:
         assert [row["lag"] for row in report["features"]] == arrays["step1_lags"].tolist()
     assert f"{report['n_selected']} of 8 lags" in szvd("inspect model.npz").stdout
+
+
+def test_a_new_transform_needs_no_title_for_its_report(szvd):
+    STEPS.append(Roughness)
+    write("d.tsv", labelled(*planted()))
+    szvd(f"report d.tsv --transform {Roughness.name} --permutations 2 --folds 2 --jobs 1")
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert f"on the features of the transform “{Roughness.name}”" in page

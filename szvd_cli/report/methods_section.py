@@ -12,12 +12,6 @@ from .model_summary import drift_in_words, validation_in_words
 from .reading import window_spec_in_words
 
 _MOST_CLASSES_LISTED = 8
-_FEATURES_IN_WORDS = {
-    "statistics": "summary statistics",
-    "bandpower": "the power in frequency bands",
-    "patterns": "random shapelets (Ye and Keogh, 2009)",
-    "minirocket": "MiniROCKET features (Dempster, Schmidt and Webb, 2021)",
-}
 
 
 def methods_paragraphs(assessment: Assessment) -> list[str]:
@@ -43,7 +37,7 @@ def _analysis(assessment: Assessment) -> str:
     )
     if model.feature_step:
         families = parse_transforms(model.feature_step.spelling)
-        words += f", on {listed(_FEATURES_IN_WORDS[family.name] for family in families)}"
+        words += f", on {listed(family.in_words() for family in families)}"
     sentences = [f"{words}."]
     if dataset.window_spec:
         sentences.append(

@@ -274,6 +274,7 @@ class Transform(Step):
     """A transform is a choice of --transform, from series to one row of features."""
 
     unit: ClassVar[str]  # what one feature is called
+    title: ClassVar[str] = ""  # its features, as a paper names them
     shortest: ClassVar[int] = 1  # the fewest points that it can work on
     usual_count: ClassVar[int] = 128  # about how many features serve for a few classes
     followed_by: ClassVar[tuple[type[Step], ...]] = ()  # steps that its features always need
@@ -292,6 +293,11 @@ class Transform(Step):
         self.n_series = n_series  # to be trained on
         self.seed = seed
         self.is_thinned = is_thinned  # it may offer fewer features, as it is one of a pool
+
+    @classmethod
+    def in_words(cls) -> str:
+        """Name its features as the Methods of a paper would."""
+        return cls.title or f"the features of the transform “{cls.name}”"
 
     @property
     def long_pieces(self) -> list[slice]:

@@ -35,6 +35,7 @@ class MiniRocket(Transform):
     """This transform gives the features of MiniROCKET."""
 
     name = "minirocket"
+    title = "MiniROCKET features (Dempster, Schmidt and Webb, 2021)"
     unit = "MiniROCKET feature"
     shortest = TAPS
     usual_count = 2048

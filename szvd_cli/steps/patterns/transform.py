@@ -35,6 +35,7 @@ class Patterns(ScaledTransform):
     """This transform measures how well a series matches random shapelets."""
 
     name = "patterns"
+    title = "random shapelets (Ye and Keogh, 2009)"
     unit = "pattern feature"
     shortest = VALUES + 1
     followed_by = (Squash,)

@@ -36,6 +36,7 @@ class Bandpower(SummaryTransform):
     """Each feature is the logarithm of the power in one band, or of its share of all the power."""
 
     name = "bandpower"
+    title = "the power in frequency bands"
     unit = "band power"
     finding_noun = "band"
     shortest = 8

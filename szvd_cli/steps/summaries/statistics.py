@@ -104,6 +104,7 @@ class Statistics(SummaryTransform):
     """Each feature is one measure of one channel, over the whole series or a stretch."""
 
     name = "statistics"
+    title = "summary statistics"
     unit = "statistic"
     finding_noun = "statistic"
     measure_codes = tuple(MEASURES)
