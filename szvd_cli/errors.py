@@ -47,8 +47,6 @@ class NoDiscriminantError(SzvdError):
 class PreprocessingError(SzvdError):
     """A step cannot work on one series."""
 
-    row: int  # of that series in its data set
-
 
 class OtherReading(NamedTuple):
     """This is one other idea of what a sample is, with the options that might give it."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -72,31 +73,34 @@ class Predictor:
 
     def score(self, datasets: Iterable[Dataset]) -> Iterator[ScoredBatch]:
         """Prepare each batch for the model as it arrives."""
-        for batch in filter(None, map(self._prepare, datasets)):
+        for batch in chain.from_iterable(map(self._prepare, datasets)):
             self._notify(*batch.prepared.notices)
             self._repairs = self._repairs.plus(self._model.repairs(batch.dataset))
             if self._model.n_held_out:
                 self._notify(*self._watch.add(batch.prepared, batch.predicted, batch.distances))
             yield batch
 
-    def _prepare(self, dataset: Dataset) -> ScoredBatch | None:
+    def _prepare(self, dataset: Dataset) -> Iterator[ScoredBatch]:
         """Preprocess a batch. On a live pipe, leave out the windows that a step refuses."""
-        while True:
-            try:
-                batch = ScoredBatch(self._model, dataset, self._model.prepare(dataset))
-            except PreprocessingError as error:
-                if not self._skips_unusable:
-                    raise
-                if self._since_unusable >= _WINDOWS_TO_RECOVER:
-                    template = "Windows get no label while they cannot be preprocessed. {why}"
-                    self._notify(Notice(NoticeKind.PREPROCESSING, template, why=str(error)))
-                self._since_unusable = 0
-                if len(dataset) == 1:
-                    return None
-                dataset = dataset.take(np.delete(np.arange(len(dataset)), error.row))
-            else:
-                self._since_unusable += len(dataset)
-                return batch
+        try:
+            prepared = self._model.prepare(dataset)
+        except PreprocessingError as error:
+            if not self._skips_unusable:
+                raise
+            if len(dataset) == 1:
+                self._note_unusable(error)
+                return
+            for row in range(len(dataset)):
+                yield from self._prepare(dataset.take(slice(row, row + 1)))
+        else:
+            self._since_unusable += len(dataset)
+            yield ScoredBatch(self._model, dataset, prepared)
+
+    def _note_unusable(self, error: PreprocessingError) -> None:
+        if self._since_unusable >= _WINDOWS_TO_RECOVER:
+            template = "Windows get no label while they cannot be preprocessed. {why}"
+            self._notify(Notice(NoticeKind.PREPROCESSING, template, why=str(error)))
+        self._since_unusable = 0
 
     def closing_notices(self) -> list[Notice]:
         """Return what there is to say of all the batches together."""

@@ -90,6 +90,4 @@ def _naming_the_series(dataset: Dataset) -> Iterator[None]:
     try:
         yield
     except UnusableSeries as fault:
-        error = PreprocessingError(f"{dataset.location(fault.row)}: {fault.problem}")
-        error.row = fault.row
-        raise error from fault
+        raise PreprocessingError(f"{dataset.location(fault.row)}: {fault.problem}") from fault

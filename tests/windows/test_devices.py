@@ -160,6 +160,15 @@ def test_windows_that_cannot_be_preprocessed_do_not_end_the_run(szvd, size):
     assert "is 0 throughout" in szvd.error("predict m.npz log.csv")
 
 
+def test_a_sensor_that_stays_dead_gets_one_notice():
+    szvd_cli.fit(FRAMES, CLASSES, preprocess="area", **OPTIONS).save("m.npz")
+    dead = frame(99, N >= 500)
+    dead.iloc[600:, 1] = 0.0
+    events = live(read_model("m.npz"), dead.to_csv(index=False).encode().splitlines(), 16_000)
+    assert len(windows(events)) == 12
+    assert sum("Windows get no label" in event for event in events) == 1
+
+
 def test_notices_of_bad_lines_are_limited(model):
     events = live(
         model, [line for i, own in enumerate(LOG) for line in [own, b"oops"][: 1 + (i > 200)]]
