@@ -44,7 +44,7 @@ def learnt(X, seed=0):
 
 def by_definition(step, j, series):
     """A feature's value in each window of its range, as docs/model-format.md gives it."""
-    state = {name: step.state[name][j] for name in step._by_feature()}
+    state = {name: array[j] for name, array in step.state.items() if name not in ("centre", "size")}
     d = state["spacings"]
     c = [state["channels"], *state["partners"][state["partners"] >= 0]]
     piece = np.vstack([state["values"], state["partner_values"]])[: len(c)]
@@ -373,6 +373,7 @@ def test_a_model_knows_how_many_features_it_was_chosen_from():
     assert n_patterns("new.npz") == 2500
     old = Path(__file__).parents[1] / "models" / "v3_pool.npz"
     assert (n_patterns(old), read_model(old).feature_step.is_thinned) == (5000, False)
+    assert read_model(old.with_name("v3_patterns.npz")).feature_step.n_offered == 5000
 
 
 def test_a_series_with_a_spike_is_not_drawn_as_typical():

@@ -99,7 +99,9 @@ def unbalanced(n_common, n_rare, seed=0):
 def test_a_small_class_that_is_missed_is_named_and_equal_priors_find_it(szvd):
     write("d.tsv", labelled(*unbalanced(90, 10)))
     # It has no count of errors, as the page would then show two for the class.
-    assert "often missed: '1'. If every class" in szvd("fit d.tsv").stderr
+    notices = szvd("fit d.tsv").stderr
+    assert "often missed: '1'. If every class" in notices
+    assert "add --priors equal" in notices
     assert "--priors" not in szvd("fit d.tsv --priors equal").stderr
     new = unbalanced(1000, 1000, seed=9)
     gains = [
