@@ -72,15 +72,16 @@ def _share(findings: list[Finding]) -> str:
 
 def _headline(model: FittedModel, findings: Findings) -> str:
     n_passing = len(findings.passing)
-    differ = conjugate(n_passing, "differ")
-    subject = counted(n_passing, finding_noun(model))
-    words = f"{subject} that the model uses {differ} between the classes."
     if model.feature_step:
         n_features = sum(len(finding.feature_group.features) for finding in findings.passing)
         words = (
             f"The model rests on {counted(n_passing, 'difference')} between the classes, "
             f"measured by {counted(n_features, 'feature')}."
         )
+    else:
+        subject = counted(n_passing, finding_noun(model))
+        differ = conjugate(n_passing, "differ")
+        words = f"{subject} that the model uses {differ} between the classes."
     carry = conjugate(len(findings.shown), "carry")
     return (
         f"{words} {_those_shown(model, findings)} {carry} {_share(findings.shown)} of the decision."

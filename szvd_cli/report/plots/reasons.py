@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from ...explain.axis_labels import channel_title
 from ...explain.reasons import Amount, ExplainedSeries, LocalExplanation
 from ...explain.records import explanation_record
 from ...model.differences import CORRECTED, PLAIN
@@ -21,7 +20,7 @@ from .axis import (
     tame_tall_peaks,
     value_label,
 )
-from .canvas import GREY, INK, FigureOutput, class_legend, colours, truncate, wrapped
+from .canvas import GREY, INK, FigureOutput, class_legend, colours, wrapped
 
 _MOST_CHANNELS = 2
 _CHANNEL = 1.7  # inches
@@ -91,11 +90,11 @@ def _colour(model: FittedModel, explanation: LocalExplanation, contribution: flo
 
 def _draw_series(axes: Axes, model: FittedModel, example: ExplainedSeries, channel: int) -> None:
     explanation = example.explanation
-    name = truncate(channel_title(model, channel), 14) if model.points.channels > 1 else ""
     if model.feature_step:
         draw_curve(axes, model.points.axis, example.series.X[0, channel], color=INK, lw=0.9)
         axes.set_ylabel(value_label(model, channel))
     else:
+        name = value_label(model, channel) if model.points.channels > 1 else ""
         axes.set_ylabel(f"{name}\n{_draw_departures(axes, model, example, channel)}".strip())
     _mark_reasons(axes, model, explanation, channel)
     mark_axis(axes, model.schema, labelpad=1, fontsize=8)

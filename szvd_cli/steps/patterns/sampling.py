@@ -7,7 +7,7 @@ from .match import EXACT, OFTEN, OUTLINE
 from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, ChannelView, SignalCache, z_normalise
 
 _PIECES = 2000
-# In a pool, half as many from one channel fit in 0.7 of the time, and lose 0.1 point of accuracy.
+# In a pool, half as many from one channel halve the matching, and lose 0.1 to 0.2 point.
 _THINNED_PIECES = 1000
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
 FEATURES_FROM_ANYWHERE = 3  # of those; the others stay near the place of their piece
