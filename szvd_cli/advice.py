@@ -1,14 +1,12 @@
 """When a reading is refused, others are run here, and only those that work are advised."""
 
-import shlex
 from collections import Counter
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from .dataset import Dataset
 from .errors import LayoutError, OtherReading, SzvdError
 from .io.request import ReadOptions
-from .messages import flag
+from .messages import Message, Option
 from .wording import counted, listed
 
 Reader = Callable[[ReadOptions, bool], Dataset]  # the flag says that no option overrules a doubt
@@ -23,26 +21,27 @@ def with_advice(error: LayoutError, options: ReadOptions, read: Reader) -> Layou
     """Return the error with a sentence for each of its other readings that works."""
     if not error.readings:
         return error
-    sentences: dict[tuple[str, bool], str] = {}
+    sentences: dict[tuple[str, bool], Message] = {}
     for reading in error.readings:
         found = _first_that_works(reading, options, read)
         if found:
             attempt, shape = found
-            words = f"With {spell(attempt)} there are {shape}."
+            template = "With {options} there are {shape}."
             if reading.insists:
-                words = f"If it is right as it is, {spell(attempt)} gives {shape}."
-            sentences.setdefault((shape, reading.insists), words)
-    advice = list(sentences.values())
+                template = "If it is right as it is, {options} gives {shape}."
+            sentence = Message(template, options=attempt, shape=shape)
+            sentences.setdefault((shape, reading.insists), sentence)
+    advice: list[str | Message] = list(sentences.values())
     if all(insists for _, insists in sentences):
         advice.insert(0, _PLAIN_TABLE)
-    advised = type(error)(" ".join([str(error), *advice]))
+    advised = type(error)("{problem} {advice}", problem=error.message, advice=advice)
     advised.layout = error.layout
     return advised
 
 
 def _first_that_works(
     reading: OtherReading, options: ReadOptions, read: Reader
-) -> tuple[Mapping[str, Any], str] | None:
+) -> tuple[list[Option], str] | None:
     for attempt in reading.attempts:
         other = options._replace(**attempt)
         if other == options:
@@ -55,19 +54,11 @@ def _first_that_works(
         fewest = _FEWEST_WINDOWS if dataset.window_spec else 1
         can_be_validated = reading.insists or len(dataset) >= 2 * len(sizes)
         if len(sizes) > 1 and min(sizes.values()) >= fewest and can_be_validated:
-            new = {
-                name: value for name, value in attempt.items() if value != getattr(options, name)
-            }
+            new = [
+                Option(*pair) for pair in attempt.items() if pair not in options._asdict().items()
+            ]
             return new, _shape(dataset, list(sizes))
     return None
-
-
-def spell(options: Mapping[str, Any]) -> str:
-    """Write options for reading as they are typed."""
-    return " ".join(
-        flag(name) if value is True else f"{flag(name)} {shlex.quote(str(value))}"
-        for name, value in options.items()
-    )
 
 
 def _shape(dataset: Dataset, classes: list[str]) -> str:

@@ -54,7 +54,7 @@ class TableLayout(NamedTuple):
         noun = "row" if self.is_transposed else "column"
         return self.columns[j].name or f"{noun} {j + 1}"
 
-    def spelling(self, j: int) -> str:
+    def option_value(self, j: int) -> str:
         """Return the value by which an option would name column j."""
         name = self.columns[j].name
         is_usable = name and "," not in name and [one.name for one in self.columns].count(name) == 1
@@ -74,7 +74,7 @@ class MetadataColumn(NamedTuple):
     """A metadata column says something of each series, such as its batch, but is not fitted."""
 
     name: str
-    spelling: str  # how an option would name it, if one can
+    option_value: str  # by which an option names it, if one can
     values: list[str]
 
 
@@ -170,8 +170,8 @@ class Dataset:
     label_is_a_guess: bool = False  # from numbers that could well be measurements
     label_name: str = ""
     id_name: str = ""
-    label_spelling: str = ""  # how an option would name the labels' column, if there is one
-    id_spelling: str = ""
+    label_column: str = ""  # how an option would name the labels' column, if there is one
+    id_column: str = ""
     axis_name: str = ""  # with its unit, as in "Wavenumber (cm⁻¹)"
     channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
@@ -238,7 +238,9 @@ class Dataset:
     def required_labels(self) -> list[str]:
         """Return the labels, or raise an error that says how to give them."""
         if self.labels is None:
-            raise SzvdError(f"{self.source}: has no class labels. Give them with --labels FILE.")
+            raise SzvdError(
+                "{source}: has no class labels. Give them with {--labels FILE}.", source=self.source
+            )
         return self.labels
 
 

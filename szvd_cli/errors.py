@@ -19,9 +19,10 @@ class SzvdError(ValueError):
     absent.npz
     """
 
-    def __init__(self, message: str | Message = "", *more: object) -> None:
-        super().__init__(str(message), *more)
-        self.message = message
+    def __init__(self, message: str | Message = "", *more: object, **fields: Any) -> None:
+        # With fields, the text is a template of `Message`.
+        self.message = Message(str(message), **fields) if fields else message
+        super().__init__(str(self.message), *more)
 
 
 class SzvdWarning(UserWarning):
@@ -60,9 +61,9 @@ class LayoutError(SzvdError):
 
     layout: Any = None  # as far as it got, for `inspect` to show
 
-    def __init__(self, message: str | Message = "", *readings: "OtherReading") -> None:
+    def __init__(self, message: str | Message = "", *readings: OtherReading, **fields: Any) -> None:
         """Take the problem, and other readings. Those are only advised once they have been run."""
-        super().__init__(message)
+        super().__init__(message, **fields)
         self.readings = readings
 
 

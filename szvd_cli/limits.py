@@ -4,6 +4,7 @@ import sys
 import zipfile
 
 from .errors import SzvdError
+from .messages import Option
 
 MAX_BYTES = 2**31  # of a file that is held in memory, after decompression
 MAX_LINE = 2**26
@@ -40,12 +41,15 @@ def _allowed_bytes() -> int:
     return sys.maxsize if allowed == resource.RLIM_INFINITY else allowed
 
 
-def check(source: str, amount: int, limit: int, what: str) -> None:
+def check(source: str | Option, amount: int, limit: int, what: str) -> None:
     """Refuse an amount that is above its limit. `what` names the things that are counted."""
     if amount > limit:
         raise SzvdError(
-            f"{source}: more than the limit of {limit:,} {what}. "
-            "Check that this is the right file, or use a part of it."
+            "{source}: more than the limit of {limit:,} {what}. Check that this is the right file, "
+            "or use a part of it.",
+            source=source,
+            limit=limit,
+            what=what,
         )
 
 

@@ -28,11 +28,11 @@ from .io.read import (
 from .io.readings import IN_COLUMNS, in_windows, labels_in_names
 from .io.request import ReadOptions, ReadRequest
 from .io.sources.source import STDIN, open_source, replayable_stdin
-from .merged_notices import NoticeMerger, merge_notices
+from .messages import Notice, NoticeMerger, Option, merge_notices
 from .windows.grouping import group_windows
 
 
-def _no_announcement(notice: str) -> None:
+def _no_announcement(notice: Notice) -> None:
     pass
 
 
@@ -110,7 +110,10 @@ def checked_and_grouped(
     options, schema, needs_labels = request.options, request.schema, request.needs_labels
     dataset = from_names.without_classes(dataset, options.ignore_classes, must_be_there=not schema)
     if not len(dataset):
-        raise SzvdError(f"{dataset.source}: --ignore-classes leaves no series. Name fewer classes.")
+        raise SzvdError(
+            "{source}: {--ignore-classes} leaves no series. Name fewer classes.",
+            source=dataset.source,
+        )
     if needs_labels and not schema:
         if not request.is_windowed:
             check_reading(dataset, request, usable_options)
@@ -131,8 +134,9 @@ def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> R
         schema = schema._replace(resample=True, names=None)  # recordings may have any length
     elif schema and (options.window or options.rate):
         raise OptionError(
-            f"{'--window' if options.window else '--rate'} does not apply, as the model was "
-            "fitted on whole series. Leave it out, or fit the model with --window."
+            "{option} does not apply, as the model was fitted on whole series. Leave it out, or "
+            "fit the model with {--window}.",
+            option=Option("window" if options.window else "rate"),
         )
     return ReadRequest(source_name(paths), options, schema)
 
@@ -187,9 +191,9 @@ def iter_datasets(
             yield part
         else:
             for notice in part.notices:
-                announce(str(notice))
+                announce(notice)
     for notice in merger.closing_notices():
-        announce(str(notice))
+        announce(notice)
 
 
 def _read_label_file(options: ReadOptions) -> LabelTable | None:
@@ -210,14 +214,16 @@ def _no_labels_error(
         if dataset.layout and dataset.layout.is_long and not dataset.window_spec:
             others.append(recording_readings(dataset, ReadOptions()))
         return NoLabelsError(
-            f"{dataset.source}: the files have no class labels. Put them in a sub-folder for each "
-            "class, or give --labels FILE.",
+            "{source}: the files have no class labels. Put them in a sub-folder for each class, "
+            "or give {--labels FILE}.",
             *others,
+            source=dataset.source,
         )
     if dataset.window_spec:
         return NoLabelsError(
-            f"{dataset.source}: has no class labels. Name the column that holds them with "
-            "--label-column, or give a folder with a sub-folder of recordings for each class."
+            "{source}: has no class labels. Name the column that holds them with "
+            "{--label-column}, or give a folder with a sub-folder of recordings for each class.",
+            source=dataset.source,
         )
     if len(dataset) == 1:
         return NoLabelsError(
@@ -227,7 +233,7 @@ def _no_labels_error(
             IN_COLUMNS,
             in_windows(),
         )
-    remedy = "Give them with --labels FILE."
+    remedy = "Give them with {--labels FILE}."
     if "label_column" in usable_options:
-        remedy = "Name their column with --label-column, or give them with --labels FILE."
-    return NoLabelsError(f"{dataset.source}: has no class labels. {remedy}")
+        remedy = "Name their column with {--label-column}, or give them with {--labels FILE}."
+    return NoLabelsError("{source}: has no class labels. " + remedy, source=dataset.source)

@@ -1,45 +1,65 @@
-"""Messages are kept as a template and its fields, and are put into words last.
+"""Messages and notices, kept as a template with fields and put into words last.
 
-The command line and Python spell an option differently. A template writes it as a field, as in
-{--gamma} or {--method tuned}. Users' text is only ever a field's value, so nothing rewrites it.
+The command and Python spell an option differently. A template writes it as a field, as in {--gamma}
+or {--method tuned}, and a field's value may be an `Option`. Users' text is only ever a field's
+value, so nothing rewrites it.
 """
 
+import shlex
+from collections.abc import Iterable
 from enum import Enum, auto
 from string import Formatter
 from typing import Any, NamedTuple
 
-_PARAMETERS = {"transform": "features", "seed": "random_state", "jobs": "n_jobs"}
+from .wording import listed
+
+ESTIMATOR_NAMES = {"transform": "features", "seed": "random_state", "jobs": "n_jobs"}
+_SWITCHES = ("transpose", "skip_unreadable", "header", "no_header")
+_MOST_ALIKE = 3  # notices of one kind that are each given in full
 
 
 class Interface(Enum):
-    """A message is worded for one of these interfaces."""
+    """The caller for whom a message is worded."""
 
     COMMAND = auto()
-    PYTHON = auto()
+    FUNCTION = auto()  # `read`, `fit` and `Model`
+    ESTIMATOR = auto()
+
+
+class Option(NamedTuple):
+    """An option, perhaps with a value. A tuple is several values, such as columns."""
+
+    name: str  # with underscores
+    value: Any = None
+
+    def render(self, interface: Interface) -> str:
+        """Spell the option as it is typed in a shell, or as an argument in Python."""
+        if interface is Interface.COMMAND:
+            flag = "--" + self.name.replace("_", "-")
+            if self.value is None or self.value is True:
+                return flag
+            values = self.value if isinstance(self.value, tuple) else [self.value]
+            return f"{flag} {','.join(shlex.quote(str(value)) for value in values)}"
+        if self.name in _SWITCHES:
+            return "header=False" if self.name == "no_header" else f"{self.name}=True"
+        name = self.name
+        if interface is Interface.ESTIMATOR:
+            name = ESTIMATOR_NAMES.get(name, name)
+        return name if self.value is None else f"{name}={self.value!r}"
+
+    def __str__(self) -> str:
+        return self.render(Interface.COMMAND)
 
 
 class PerInterface(NamedTuple):
-    """A field of this type has one wording for the command line and another for Python."""
+    """A field that has one wording for the command and another for Python."""
 
-    command: str
-    python: str
-
-
-def flag(name: str) -> str:
-    """Spell a setting as the command line does."""
-    return "--" + name.replace("_", "-")
-
-
-def option(name: str, value: object = None) -> PerInterface:
-    """Name a setting, as in --max-features or max_features, and perhaps a value for it."""
-    parameter = _PARAMETERS.get(name, name.replace("-", "_"))
-    if value is None:
-        return PerInterface(flag(name), parameter)
-    return PerInterface(f"{flag(name)} {value}", f"{parameter}={value!r}")
+    command: Any
+    python: Any
 
 
 class Message:
-    """A message is a template with its fields. Two are equal if their words are."""
+    """A template with its fields. Two messages are equal if their words are."""
 
     def __init__(self, template: str, /, **fields: Any) -> None:
         self.template = template
@@ -50,14 +70,11 @@ class Message:
         words = []
         for literal, name, form, _ in Formatter().parse(self.template):
             words.append(literal)
-            if name:
-                words.append(_render_field(self._value(name), form or "", interface))
+            if name and name.startswith("--"):
+                words.append(_render_option(f"{name}:{form}" if form else name, interface))
+            elif name:
+                words.append(render(self.fields[name], interface, form or ""))
         return "".join(words)
-
-    def _value(self, name: str) -> Any:
-        if name.startswith("--"):
-            return option(*name.removeprefix("--").split())
-        return self.fields[name]
 
     def __str__(self) -> str:
         return self.render(Interface.COMMAND)
@@ -72,12 +89,26 @@ class Message:
         return hash(str(self))
 
 
-def _render_field(value: Any, form: str, interface: Interface) -> str:
-    if isinstance(value, Message):
+def render(value: Any, interface: Interface, form: str = "") -> str:
+    """Put a field into words. The items of a list are joined by spaces, or for options, commas."""
+    if isinstance(value, Message | Option):
         return value.render(interface)
     if isinstance(value, PerInterface):
-        return value.command if interface is Interface.COMMAND else value.python
+        return render(value.command if interface is Interface.COMMAND else value.python, interface)
+    if isinstance(value, list):
+        are_arguments = interface is not Interface.COMMAND and all(
+            isinstance(one, Option) for one in value
+        )
+        return (", " if are_arguments else " ").join(render(one, interface) for one in value)
     return format(value, form)
+
+
+def _render_option(typed: str, interface: Interface) -> str:
+    if interface is Interface.COMMAND:
+        return typed
+    name, _, value = typed.removeprefix("--").partition(" ")
+    is_placeholder = not value or value.isupper()  # as in --rate HZ
+    return Option(name.replace("-", "_"), None if is_placeholder else value).render(interface)
 
 
 class NoticeKind(Enum):
@@ -110,6 +141,51 @@ class Notice(Message):
         self.kind = kind
 
 
-def notices_of_kind(topic: NoticeKind, notices: list[Notice]) -> list[Notice]:
-    """Return the notices of one kind."""
-    return [notice for notice in notices if notice.kind is topic]
+class NoticeMerger:
+    """A filter that passes the first few notices of each kind, and sums up the rest at the end."""
+
+    def __init__(self) -> None:
+        self.by_template: dict[str, dict[Notice, None]] = {}
+
+    def add(self, notices: Iterable[Notice]) -> list[Notice]:
+        """Take some notices, and return those that are to be given now."""
+        passing = []
+        for notice in notices:
+            alike = self.by_template.setdefault(notice.template, {})
+            if notice not in alike and len(alike) < _MOST_ALIKE:
+                passing.append(notice)
+            alike[notice] = None
+        return passing
+
+    def closing_notices(self) -> list[Notice]:
+        """Return a notice for each kind of which some were held back."""
+        held_back = (list(alike)[_MOST_ALIKE:] for alike in self.by_template.values())
+        return [_as_one(notices) for notices in held_back if notices]
+
+
+def merge_notices(notices: Iterable[Notice]) -> list[Notice]:
+    """Return the notices, with any kind of which there are many given once."""
+    merger = NoticeMerger()
+    merger.add(notices)
+    return [
+        notice
+        for alike in map(list, merger.by_template.values())
+        for notice in (alike if len(alike) <= _MOST_ALIKE else [_as_one(alike)])
+    ]
+
+
+def _as_one(alike: list[Notice]) -> Notice:
+    first, *others = alike
+    if not others:
+        return first
+    places = (one.fields.get("location") or one.fields.get("source") for one in others)
+    # Files that were left out are all named, as the user must be able to mend them.
+    most = None if first.kind is NoticeKind.SKIPPED else 3
+    names = listed(dict.fromkeys(map(str, filter(None, places))), most)
+    return Notice(
+        first.kind,
+        "{first} There are {count:,} more like this{names}.",
+        first=first,
+        count=len(others),
+        names=f", for {names}" if names else "",
+    )

@@ -5,21 +5,22 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from .errors import SzvdError, SzvdWarning
-from .messages import Interface, Message, Notice, NoticeKind
+from .messages import Interface, Notice, NoticeKind, render
 
 
 @contextmanager
-def python_errors() -> Iterator[None]:
+def python_errors(interface: Interface = Interface.FUNCTION) -> Iterator[None]:
     """Reword any SzvdError that is raised inside, so that it names parameters."""
     try:
         yield
     except SzvdError as error:
-        if isinstance(error.message, Message):
-            error.args = (error.message.render(Interface.PYTHON),)
+        error.args = (render(error.message, interface),)
         raise
 
 
-def emit_warnings(notices: Iterable[Notice], stacklevel: int) -> None:
+def emit_warnings(
+    notices: Iterable[Notice], stacklevel: int, interface: Interface = Interface.FUNCTION
+) -> None:
     """Raise notices as warnings. `stacklevel` counts from the caller, as for `warnings.warn`."""
     for notice in notices:
         category: type[Warning] = SzvdWarning
@@ -28,4 +29,4 @@ def emit_warnings(notices: Iterable[Notice], stacklevel: int) -> None:
 
             category = ConvergenceWarning
         if notice.kind is not NoticeKind.REMARK:
-            warnings.warn(notice.render(Interface.PYTHON), category, stacklevel=stacklevel + 1)
+            warnings.warn(notice.render(interface), category, stacklevel=stacklevel + 1)

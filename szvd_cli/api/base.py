@@ -13,6 +13,7 @@ from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
 from ..evaluation.verdict import verdict_of
 from ..io.memory.arrays import as_text, as_vector
+from ..messages import Interface
 from ..methods.settings import Settings
 from ..model.file import save_model
 from ..python_messages import emit_warnings, python_errors
@@ -172,7 +173,7 @@ class BaseSZVD:
         if groups is not None:
             check_consistent_length(y, groups)
             dataset.groups = as_text(np.asarray(as_vector(groups, "groups")), "groups")
-        with python_errors():
+        with python_errors(Interface.ESTIMATOR):
             trained = train(dataset, self._settings(), runner=Runner(self.n_jobs or 1))
         if len(self.classes_) != len(trained.model.classes):
             raise SzvdError(
@@ -184,7 +185,9 @@ class BaseSZVD:
         self.n_iter_ = trained.chosen["iterations"]
         # The model keeps labels as text, in an order of its own.
         self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
-        emit_warnings(trained.notices + chance_notices(verdict_of(self.model_)), stacklevel=3)
+        emit_warnings(
+            trained.notices + chance_notices(verdict_of(self.model_)), 3, Interface.ESTIMATOR
+        )
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Return the scores as classes × series, in the order of `classes_`."""

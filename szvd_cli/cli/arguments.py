@@ -14,7 +14,7 @@ from ..io.sources.containers import is_model
 from ..io.sources.folder import expand_globs
 from ..io.sources.source import STDIN
 from ..load import load
-from ..messages import flag
+from ..messages import Option
 from ..report.console import Reporter
 from ..report.reading import what_was_read
 from ..steps.registry import crop_range
@@ -26,7 +26,9 @@ def read_options(given: dict[str, Any]) -> ReadOptions:
     """Gather the options for reading, and refuse two that do the same job."""
     for first, second in _RIVALS:
         if given[first] and given[second]:
-            raise OptionError(f"{flag(first)} and {flag(second)} do the same job. Give only one.")
+            raise OptionError(
+                f"{Option(first)} and {Option(second)} do the same job. Give only one."
+            )
     return ReadOptions(**{name: given[name] for name in ReadOptions._fields})
 
 

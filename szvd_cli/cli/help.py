@@ -12,7 +12,7 @@ _DATA_ARGUMENTS = ("data", "first")
 OWN_SECTION = "Options"
 
 
-class Option(click.Option):
+class HelpOption(click.Option):
     """An option's help may be a function, so that registries are read only when help is shown."""
 
     def __init__(

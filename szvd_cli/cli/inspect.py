@@ -18,7 +18,7 @@ from ..io.read import source_name
 from ..io.sources.containers import holds_series, is_model
 from ..io.sources.source import STDIN
 from ..load import iter_datasets, load_as_for_fit
-from ..messages import flag
+from ..messages import Option
 from ..model.file import read_model
 from ..model.model import FittedModel
 from ..report.console import OutputClosed, Reporter
@@ -124,7 +124,9 @@ def _inspect_model(
 ) -> Report:
     for_data = read_options(given).given()
     if for_data:
-        raise OptionError(f"{flag(for_data[0])} says how to read DATA. Give DATA, or leave it out.")
+        raise OptionError(
+            f"{Option(for_data[0])} says how to read DATA. Give DATA, or leave it out."
+        )
     found = compute_findings(model)
     if plot:
         from ..report.plots.model import plot_model

@@ -8,7 +8,7 @@ import click
 
 from ..report.render import FORMATS
 from . import choices
-from .help import OWN_SECTION, Option
+from .help import OWN_SECTION, HelpOption
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _CHOICE = "Fitting"
@@ -33,7 +33,7 @@ def option(
         more["shell_complete"] = completer(more.pop("choices", list), "FILE" in more["metavar"])
     if "name" in more:
         words.append(more.pop("name"))
-    return click.option(*words, cls=Option, section=section, text=text, **more)
+    return click.option(*words, cls=HelpOption, section=section, text=text, **more)
 
 
 def argument(name: str, **more: Any) -> Decorator:

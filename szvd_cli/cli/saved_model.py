@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import OptionError
 from ..evaluation.saved_model import ModelEvaluation, evaluate_model
-from ..messages import flag
+from ..messages import Option
 from ..methods.settings import Settings
 from ..model.file import read_model
 from ..report.console import Reporter
@@ -23,7 +23,7 @@ def evaluate_saved_model(
     for_fitting = options_set(given, [name for name in _FOR_FITTING if name in given])
     for_fitting.pop("rate", None)  # it may be that of the recordings
     if for_fitting:
-        option = flag(next(iter(for_fitting)))
+        option = Option(next(iter(for_fitting)))
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
     model = read_model(path)
     options = read_options(given)

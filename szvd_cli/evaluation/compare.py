@@ -14,7 +14,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError, OptionError, SzvdError
 from ..io.metadata.schema import schema_of
-from ..messages import Notice, NoticeKind, flag
+from ..messages import Notice, NoticeKind, Option
 from ..methods import registry
 from ..methods.settings import Settings
 from ..training.circumstances.judge import unjudged
@@ -72,7 +72,11 @@ def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
     given = shared.given()
     for name in given:
         if not [method for method in methods if registry.option_applies(name, method)]:
-            raise OptionError(f"{flag(name)} applies to none of --methods {','.join(methods)}.")
+            raise OptionError(
+                "{name} applies to none of {methods}.",
+                name=Option(name),
+                methods=Option("methods", tuple(methods)),
+            )
     each = []
     for method in methods:
         own = {

@@ -24,8 +24,9 @@ class GroupPredictions:
         groups = batch.groups or batch.ids
         if not groups:
             raise SzvdError(
-                f"{batch.source}: has no groups or ids for --by-group. Say which series are of "
-                "one sample with --group-column or --group-from."
+                "{source}: has no groups or ids for {--by-group}. Say which series are of one "
+                "sample with {--group-column} or {--group-from}.",
+                source=batch.source,
             )
         self.has_groups |= bool(batch.groups)
         self._probabilities.add(probabilities, groups)

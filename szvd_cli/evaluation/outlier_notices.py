@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..messages import Notice, NoticeKind, PerInterface
+from ..messages import Message, Notice, NoticeKind, PerInterface
 from ..model.model import FittedModel
 from ..wording import counted, listed, significant
 from .diagnosis import Fault
@@ -66,7 +66,7 @@ def outlier_notice(
         fault=_fault_in_words(model, outliers),
         advice=_ADVICE.get(outliers.fault, _USUAL_ADVICE),
         how=PerInterface(
-            "To mark outliers, give predict --outliers or --unknown LABEL.",
+            Message("To mark outliers, give predict {--outliers} or {--unknown LABEL}."),
             "Model.outliers marks them.",
         ),
     )

@@ -99,7 +99,7 @@ class Predictor:
     def _note_unusable(self, error: PreprocessingError) -> None:
         if self._since_unusable >= _WINDOWS_TO_RECOVER:
             template = "Windows get no label while they cannot be preprocessed. {why}"
-            self._notify(Notice(NoticeKind.PREPROCESSING, template, why=str(error)))
+            self._notify(Notice(NoticeKind.PREPROCESSING, template, why=error.message))
         self._since_unusable = 0
 
     def closing_notices(self) -> list[Notice]:

@@ -1,6 +1,5 @@
 """Every reading is judged here by its values: are these separate samples, and are these classes?"""
 
-import shlex
 from collections import Counter
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from .. import labels, limits
 from ..dataset import Dataset, Provenance, Role
 from ..errors import LayoutError, OtherReading
-from ..messages import Notice, NoticeKind
+from ..messages import Notice, NoticeKind, Option
 from ..wording import counted, listed, quoted
 from .layout.header import stand_out_as_axes
 from .layout.wide_rules import MOST_CLASSES_OF_ONE
@@ -72,7 +71,7 @@ def recording_readings(dataset: Dataset, options: ReadOptions) -> OtherReading:
     """
     assert dataset.layout
     roles = [column.role for column in dataset.layout.columns]
-    unused = [dataset.layout.spelling(j) for j, role in enumerate(roles) if role is Role.UNUSED]
+    unused = [dataset.layout.option_value(j) for j, role in enumerate(roles) if role is Role.UNUSED]
     # A file of several trials names their class, unless a pattern cuts its name short.
     of_trials = {"label_from": FIRST_WORDS} if options.label_from else {}
     of_windows = {} if dataset.labels else {"label_from": ALL_BUT_A_LAST_NUMBER}
@@ -105,9 +104,11 @@ def _refuse_words_that_take_turns(dataset: Dataset, options: ReadOptions) -> Non
     assert layout
     for j, column in enumerate(layout.columns):
         if column.takes_turns:
-            name = layout.spelling(j)
+            name = layout.option_value(j)
             ids = [
-                layout.spelling(i) for i, one in enumerate(layout.columns) if one.role is Role.ID
+                layout.option_value(i)
+                for i, one in enumerate(layout.columns)
+                if one.role is Role.ID
             ]
             raise LayoutError(
                 f"{dataset.source}: the words of {quoted(layout.name_of(j))} take turns within a "
@@ -134,11 +135,7 @@ def _refuse_moments(dataset: Dataset) -> None:
     near = np.median(np.abs(np.diff(X, axis=0))[: len(is_one_run)][is_one_run], axis=0)
     far = np.median(np.abs(X[_LAG:] - X[:-_LAG])[is_one_run], axis=0)
     if np.mean(far > _CREEP * near) >= 0.5:
-        label = (
-            {"label_column": shlex.split(dataset.label_spelling)[0]}
-            if dataset.label_spelling
-            else {}
-        )
+        label = {"label_column": dataset.label_column} if dataset.label_column else {}
         raise LayoutError(
             f"{dataset.source}: each row is much like the one before it, so the rows are moments "
             "of a recording, and not separate samples.",
@@ -167,13 +164,13 @@ def _stretching_notices(dataset: Dataset) -> list[Notice]:
     if lengths.max() < _VERY_DIFFERENT * lengths.min() or not schema_of(dataset, []).resample:
         return []
     template = (
-        "{source}: the series have from {shortest:,} to {longest:,} points. Stretching them to one "
-        "length changes their rhythms. If they are continuous recordings, cut them up instead, as "
-        "with --window {window}."
+        "{source}: the series have from {shortest:,} to {longest:,} points. Stretching them to "
+        "one length changes their rhythms. If they are continuous recordings, cut them up "
+        "instead, as with {window}."
     )
     shortest, longest = int(lengths.min()), int(lengths.max())
     window = max(shortest // 2, limits.FEWEST_POINTS)
-    fields = {"shortest": shortest, "longest": longest, "window": window}
+    fields = {"shortest": shortest, "longest": longest, "window": Option("window", window)}
     return [Notice(NoticeKind.RESAMPLED, template, source=dataset.source, **fields)]
 
 
@@ -201,12 +198,16 @@ def _refuse_measurements_as_labels(
         return
     if all(number.is_integer() for number in numbers):
         return
-    remedy = "Sort the series into classes, and give those with --labels FILE."
+    remedy = "Sort the series into classes, and give those with {--labels FILE}."
     if "label_column" in usable_options:
-        remedy = "Name the column of classes with --label-column, or give them with --labels FILE."
+        remedy = (
+            "Name the column of classes with {--label-column}, or give them with {--labels FILE}."
+        )
     raise LayoutError(
-        f"{dataset.source}: the labels ({listed(distinct, most=3)}) are measurements, not "
-        f"classes, and szvd does not predict quantities. {remedy}"
+        "{source}: the labels ({examples}) are measurements, not classes, and szvd does not "
+        "predict quantities. " + remedy,
+        source=dataset.source,
+        examples=listed(distinct, most=3),
     )
 
 
@@ -216,13 +217,16 @@ def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
         return
     if len(sizes) == len(dataset) <= MOST_CLASSES_OF_ONE and not _are_like_ids(given):
         return  # a library of one reference for each class
-    own = shlex.split(dataset.label_spelling)
+    own = [dataset.label_column] if dataset.label_column else []
     raise LayoutError(
-        f"{dataset.source}: {counted(len(dataset), 'series')} have {len(sizes):,} different "
-        f"labels, such as {listed(map(quoted, list(sizes)[:2]))}, so these are probably ids. The "
-        "classes can be given with --labels FILE.",
+        "{source}: {count} have {n_labels:,} different labels, such as {examples}, so these are "
+        "probably ids. The classes can be given with {--labels FILE}.",
         *labels_in_names(),
         *(insisting(label_column=name) for name in own),
+        source=dataset.source,
+        count=counted(len(dataset), "series"),
+        n_labels=len(sizes),
+        examples=listed(map(quoted, list(sizes)[:2])),
     )
 
 

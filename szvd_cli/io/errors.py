@@ -8,8 +8,9 @@ from ..wording import counted
 
 
 def no_series(source: str, hint: str = "") -> SzvdError:
-    """Make the error for a source that is empty."""
-    return SzvdError(f"{source}: there are no series in it. Give one series a line.{hint}")
+    """Make the error for a source that is empty. `hint` is a template."""
+    template = "{source}: there are no series in it. Give one series a line."
+    return SzvdError(template + hint, source=source)
 
 
 def refuse_lack_of_room(error: Exception, source: str) -> None:
@@ -41,9 +42,8 @@ def wrong_length(
     source: str, found: int, wanted: int, remedy: str = "Give series measured at the same points."
 ) -> SzvdError:
     """Make the error for series that are not as long as the model's."""
-    return SzvdError(
-        f"{source}: the series have {found} points, but the training series have {wanted}. {remedy}"
-    )
+    template = "{source}: the series have {found} points, but the training series have {wanted}. "
+    return SzvdError(template + remedy, source=source, found=found, wanted=wanted)
 
 
 def left_out_notice(source: str, count: int) -> Notice:

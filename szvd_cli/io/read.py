@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from ..dataset import concatenate
+from ..messages import Notice
 from .align.stack import stack
 from .batch import Batch, to_recordings
 from .fill_values import without_fill_values
@@ -19,7 +20,7 @@ from .request import NO_COLUMN, ReadOptions, ReadRequest
 from .sources.folder import expand_globs, without_extension
 from .sources.source import STDIN, display_name, open_source
 
-Announce = Callable[[str], None]
+Announce = Callable[[Notice], None]
 
 
 Paths = str | Sequence[str]

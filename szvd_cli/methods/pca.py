@@ -8,7 +8,7 @@ from ..core.eigen import NO_SIGNAL, Eigenvectors, sparse_eigenvectors
 from ..core.scatter import CONSTANT, compact_factor, signs, unit_rows
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Message, Notice, NoticeKind
+from ..messages import Notice, NoticeKind
 from ..steps.base import Geometry
 from ..steps.basis import ChangeOfBasis
 from ..steps.pipeline import Pipeline
@@ -50,10 +50,8 @@ def sparse_pca(
     V = unit_rows(structure.limit(found.vectors))
     if not len(V):
         raise SzvdError(
-            Message(
-                "{source}: every loading came out 0. Lower {--gamma} or {--threshold}.",
-                source=dataset.source,
-            )
+            "{source}: every loading came out 0. Lower {--gamma} or {--threshold}.",
+            source=dataset.source,
         )
     V *= signs(V)[:, None]
     scores = M @ V.T

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..errors import OptionError
-from ..messages import Message, option
+from ..messages import Option
 from ..steps.base import Geometry
 from ..wording import listed
 
@@ -105,10 +105,7 @@ class GroupLasso(Penalty):
             return geometry.length
         if wanted:
             raise OptionError(
-                Message(
-                    "{penalty} needs several channels. Use group.",
-                    penalty=option("penalty", spelling),
-                )
+                "{penalty} needs several channels. Use group.", penalty=Option("penalty", spelling)
             )
         window = max(2, round(geometry.length**0.5 / 2))
         return min(window, most or geometry.length, geometry.length)
@@ -139,9 +136,7 @@ def penalty_named(spelling: str) -> type[Penalty]:
         if re.fullmatch(kind.pattern, str(spelling)):
             return kind
     raise OptionError(
-        Message(
-            "{--penalty} must be {penalty_usage}, not {spelling}.",
-            penalty_usage=penalty_usage(),
-            spelling=repr(spelling),
-        )
+        "{--penalty} must be {penalty_usage}, not {spelling}.",
+        penalty_usage=penalty_usage(),
+        spelling=repr(spelling),
     )

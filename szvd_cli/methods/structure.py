@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import OptionError
-from ..messages import Message, option
+from ..messages import Option
 from ..steps.base import Geometry
 from .penalties import Penalty
 from .settings import Settings
@@ -21,13 +21,11 @@ class ColumnGroups:
         self.width = kind.group_width(settings.penalty or "", geometry, self.most)
         if self.most and self.width > self.most:
             raise OptionError(
-                Message(
-                    "{--max-features} allows {most} points, but one group has {width}. Allow "
-                    "more, or use narrower groups with {penalty}.",
-                    most=self.most,
-                    width=self.width,
-                    penalty=option("penalty", "group:WIDTH"),
-                )
+                "{--max-features} allows {most} points, but one group has {width}. Allow more, or "
+                "use narrower groups with {penalty}.",
+                most=self.most,
+                width=self.width,
+                penalty=Option("penalty", "group:WIDTH"),
             )
         self._length = geometry.length
         channel_starts = np.arange(geometry.channels) * geometry.length

@@ -5,7 +5,6 @@ W.
 from ..core.eigen import Eigenvectors, leading_eigenvectors
 from ..core.scatter import Scatter
 from ..errors import NoDiscriminantError
-from ..messages import Message
 from .base import FittedCandidates, Method, TrainingSet
 from .vectors import VectorCandidates
 
@@ -13,15 +12,12 @@ from .vectors import VectorCandidates
 def no_discriminant_error(scatter: Scatter, nulled: int) -> NoDiscriminantError:
     """Make the error for a null space that holds no difference between the classes."""
     return NoDiscriminantError(
-        Message(
-            "No discriminant lies in the null space of the within-class covariance: the "
-            "{nulled} directions nulled, of {p} in all, hold every difference between the "
-            "classes. That is usual with more series than points. Use {--method tuned} "
-            "without {--rank}, which fits any data, or null fewer directions with "
-            "{--method szvd} and a smaller {--rank}.",
-            nulled=nulled,
-            p=scatter.p,
-        )
+        "No discriminant lies in the null space of the within-class covariance: the {nulled} "
+        "directions nulled, of {p} in all, hold every difference between the classes. That is "
+        "usual with more series than points. Use {--method tuned} without {--rank}, which fits "
+        "any data, or null fewer directions with {--method szvd} and a smaller {--rank}.",
+        nulled=nulled,
+        p=scatter.p,
     )
 
 

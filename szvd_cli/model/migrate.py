@@ -4,6 +4,10 @@ A migration is frozen with its formats, so it spells out names rather than impor
 it does not understand it passes on, to be refused with the rest.
 """
 
+import json
+import shlex
+from typing import Any
+
 import numpy as np
 
 from .serialise import Arrays
@@ -151,7 +155,49 @@ def _from_3(old: Arrays) -> Arrays:
     )
 
 
-_MIGRATIONS = {1: _from_1, 2: _from_2, 3: _from_3}
+# How the sentences began that format 4 kept as remedies.
+_REMEDIES_OF_4 = {
+    "To test that, use ": "HOLD_OUT",
+    "To test that, add a column": "CUT_INTO_BLOCKS",
+    "The series also change": "TAKE_TURNS",
+    "Stretching": "CUT_TO_ONE_LENGTH",
+}
+
+
+def _option_of_4(typed: str) -> list[str]:
+    flag, value = shlex.split(typed)
+    return [flag.removeprefix("--").replace("-", "_"), value]
+
+
+def _confounder_of_4(old: dict[str, Any]) -> dict[str, Any]:
+    option = None
+    if "is_the_class" in old:  # format 3 kept facts, which format 4 worded as it read them
+        remedy = "CUT_INTO_BLOCKS" if old.get("is_ordered") else "HOLD_OUT"
+        remedy = "NONE" if old["is_the_class"] else remedy
+        if old.get("spelling"):
+            option = _option_of_4(f"group_column {old['spelling']}")
+    else:
+        starts = (start for start in _REMEDIES_OF_4 if old["remedy"].startswith(start))
+        remedy = _REMEDIES_OF_4.get(next(starts, ""), "NONE")
+        if remedy == "HOLD_OUT":
+            option = _option_of_4(old["remedy"].removeprefix("To test that, use ")[:-1])
+    kept = {name: old[name] for name in ("name", "n_agreeing", "n_series")}
+    return kept | {"remedy": remedy, "option": option}
+
+
+def _from_4(old: Arrays) -> Arrays:
+    """Convert format 4, whose summary held sentences and typed options."""
+    try:
+        summary = json.loads(str(old["summary"]))
+        summary["confounders"] = list(map(_confounder_of_4, summary.get("confounders", [])))
+        for recheck in summary.get("rechecks", []):
+            recheck |= {"subject": recheck.pop("what"), "option": _option_of_4(recheck["option"])}
+    except (KeyError, ValueError, TypeError, AttributeError):
+        return old
+    return old | {"summary": np.array(json.dumps(summary))}
+
+
+_MIGRATIONS = {1: _from_1, 2: _from_2, 3: _from_3, 4: _from_4}
 
 
 def migrate(arrays: Arrays, version: int) -> Arrays:

@@ -24,7 +24,7 @@ from .outliers import OutlierDetector
 from .proxies import Proxies
 from .summary import FitSummary, HeldOut
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _SMALL_CLASS = 0.7  # of the largest class
 _OFTEN_WRONG = 0.4
 
@@ -141,11 +141,9 @@ class FittedModel:
         """Raise an error if the model cannot tell outliers."""
         if not self.n_held_out:
             raise SzvdError(
-                Message(
-                    "No series could be held out when this model was fitted, so it has no limit "
-                    "for outliers. Fit it with at least two series in some class{or_else}.",
-                    or_else=PerInterface(", or with --validation", ""),
-                )
+                "No series could be held out when this model was fitted, so it has no limit for "
+                "outliers. Fit it with at least two series in some class{or_else}.",
+                or_else=PerInterface(Message(", or with {--validation}"), ""),
             )
 
     @property

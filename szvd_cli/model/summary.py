@@ -2,16 +2,22 @@
 
 import json
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ..core.drift import DriftAllowance, DriftOutcome
 from ..dataset import GroupingLevel
-from ..wording import out_of
+from ..messages import Option
 
-NO_REMEDY = "No option can separate the two: measure every class under the same conditions."
-CUT_INTO_BLOCKS = (
-    "To test that, add a column that cuts it into a few blocks, and give that as --group-column."
-)
+
+class Remedy(Enum):
+    """A way to test whether a confounder is the cause. The model file keeps its name."""
+
+    NONE = auto()
+    HOLD_OUT = auto()  # by the confounder's option, or as groups if it has none
+    CUT_INTO_BLOCKS = auto()
+    TAKE_TURNS = auto()
+    CUT_TO_ONE_LENGTH = auto()
 
 
 class Confounder(NamedTuple):
@@ -20,14 +26,15 @@ class Confounder(NamedTuple):
     name: str
     n_agreeing: int  # series whose class it gives by itself
     n_series: int
-    remedy: str  # a sentence on how to test whether it is the cause
+    remedy: Remedy
+    option: Option | None = None  # that makes groups of it
 
 
 class Recheck(NamedTuple):
     """A recheck is a second validation, with a circumstance held out whole or channels left out."""
 
-    what: str  # that was held out or left out, in words
-    option: str  # that does the same, exactly as it is to be typed
+    subject: str  # a name for what was held out or left out
+    option: Option  # that does the same
     errors: int
     n_series: int
     errors_before: int
@@ -40,27 +47,6 @@ class Recheck(NamedTuple):
     @property
     def is_failed(self) -> bool:
         return self.matters and not self.passes
-
-    def in_words(self, plural: str, gives_both: bool = True) -> str:
-        """Give the errors and the option. `plural` is what the series are called."""
-        wrong = f"{out_of(self.errors, self.n_series)} {plural}"
-        if self.n_recordings:
-            wrong += f" (and {out_of(self.recording_errors, self.n_recordings)} recordings)"
-        figures = f"{wrong} are wrong"
-        if gives_both:
-            figures += f", against {self.errors_before:,} {plural} otherwise"
-        if self.channels:
-            keep = self.option.replace("--ignore", "--keep", 1)
-            return (
-                f"Without {self.what}, whose values stand still, step or count, {figures}. Use "
-                f"{self.option}, or for a true measurement, {keep}."
-            )
-        held_out = f"With {self.what} held out whole, {figures}."
-        if not self.matters:
-            return f"{held_out} That is no clear rise; {self.option} makes them the groups."
-        if self.errors <= self.errors_before:
-            return f"{held_out} So few groups could do as well by luck. Use {self.option}."
-        return f"{held_out} That is the figure to expect for a new one, so use {self.option}."
 
 
 class HeldOut(NamedTuple):
@@ -165,7 +151,9 @@ _REQUIRED = {"description": str, "validation": str, "n_candidates": int, "settin
 
 def _held_out_fields(held_out: HeldOut) -> dict[str, Any]:
     fields = held_out._asdict()
-    fields["confounders"] = [confounder._asdict() for confounder in held_out.confounders]
+    fields["confounders"] = [
+        one._asdict() | {"remedy": one.remedy.name} for one in held_out.confounders
+    ]
     fields["rechecks"] = [recheck._asdict() for recheck in held_out.rechecks]
     fields["holding"] = fields.pop("grouping").name
     if held_out.n_splits is None:
@@ -213,28 +201,24 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
 
 
 def _read_confounder(fields: dict[str, Any]) -> Confounder:
-    if "is_the_class" in fields:
-        kept = {name: fields.get(name) for name in ("name", "n_agreeing", "n_series")}
-        fields = kept | {"remedy": _remedy_of_format_3(fields)}
-    _check({name: type(value) for name, value in fields.items()} == Confounder.__annotations__)
-    return Confounder(**fields)
+    _check(list(fields) == list(Confounder._fields) and str(fields["remedy"]) in Remedy.__members__)
+    name, n_agreeing, n_series, remedy, option = fields.values()
+    _check(isinstance(name, str) and _are_all([n_agreeing, n_series], int))
+    return Confounder(name, n_agreeing, n_series, Remedy[remedy], option and _read_option(option))
 
 
-def _remedy_of_format_3(fields: dict[str, Any]) -> str:
-    if fields["is_the_class"]:
-        return NO_REMEDY
-    if fields.get("is_ordered"):
-        return CUT_INTO_BLOCKS
-    if fields.get("spelling"):
-        return f"To test that, use --group-column {fields['spelling']}."
-    return "To test that, give it as the groups, with --group-column or --group-from."
+def _read_option(pair: Any) -> Option:
+    _check(isinstance(pair, list) and len(pair) == 2)
+    name, value = pair
+    _check(isinstance(name, str) and (isinstance(value, str) or _are_all(value, str)))
+    return Option(name, value if isinstance(value, str) else tuple(value))
 
 
 def _read_recheck(fields: dict[str, Any]) -> Recheck:
     types = {name: type(value) for name, value in fields.items()}
-    _check(types == Recheck.__annotations__ | {"channels": list})
+    _check(types == Recheck.__annotations__ | {"channels": list, "option": list})
     _check(_are_all(fields["channels"], str))
-    return Recheck(**fields)
+    return Recheck(**fields)._replace(option=_read_option(fields["option"]))
 
 
 def _are_all(values: Any, kind: Any) -> bool:

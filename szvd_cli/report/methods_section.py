@@ -93,8 +93,8 @@ def _why_held_out(assessment: Assessment) -> str:
     if not dataset.groups:
         why = "No groups were given, so each series was taken for an independent sample."
     rechecks = [
-        f"When {one.what} was {'left out' if one.channels else 'held out whole'}, the search's own "
-        f"validation got {out_of(one.errors, one.n_series)} wrong."
+        f"When {one.subject} was {'left out' if one.channels else 'held out whole'}, the search's "
+        f"own validation got {out_of(one.errors, one.n_series)} wrong."
         for one in assessment.verdict.rechecks
     ]
     return " ".join([why, *rechecks])

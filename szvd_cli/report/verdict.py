@@ -4,6 +4,7 @@ from typing import Any
 
 from ..dataset import GroupingLevel
 from ..evaluation.verdict import Caveat, PermutationOutcome, Shortage, Verdict, VerdictKind
+from ..explain.confounders import recheck_message, remedy_message
 from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel
 from ..wording import counted, listed, out_of, quoted, round_count
@@ -36,7 +37,7 @@ def verdict_fields(verdict: Verdict | None) -> dict[str, Any]:
 def recheck_fields(verdict: Verdict | None) -> list[dict[str, Any]]:
     """Return the second validations that matter, for the machine formats."""
     return [
-        {"option": one.option, "n": one.n_series, "errors": one.errors, "passes": one.passes}
+        {"option": str(one.option), "n": one.n_series, "errors": one.errors, "passes": one.passes}
         for one in (verdict.rechecks if verdict else [])
     ]
 
@@ -102,7 +103,10 @@ def consequences(verdict: Verdict) -> list[str]:
     rechecks = [] if verdict.could_be_chance else verdict.rechecks
     # A permutation test follows a count of errors, and a second would seem to contradict it.
     gives_both = not verdict.permutations
-    return [*_of_the_kind(verdict), *(one.in_words(verdict.plural, gives_both) for one in rechecks)]
+    return [
+        *_of_the_kind(verdict),
+        *(str(recheck_message(one, verdict.plural, gives_both)) for one in rechecks),
+    ]
 
 
 def _of_the_kind(verdict: Verdict) -> list[str]:
@@ -133,7 +137,7 @@ def _of_the_kind(verdict: Verdict) -> list[str]:
     if verdict.kind is VerdictKind.CONFOUNDED:
         return [
             f"{quoted(one.name)} goes with the class, so this does not show that the classes "
-            f"themselves differ. {one.remedy}"
+            f"themselves differ. {remedy_message(one)}"
             for one in verdict.confounders[:3]
         ]
     return [words for caveat in verdict.caveats if (words := _in_words(caveat, verdict))]

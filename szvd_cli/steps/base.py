@@ -12,7 +12,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..io.metadata.axes import holes, median_step
-from ..messages import Message
+from ..messages import Notice
 from ..wording import quoted
 from .feature_groups import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData
 
@@ -246,7 +246,7 @@ class Filter(Step):
 
         `why` is a template that follows the step's name.
         """
-        return SzvdError(Message("{--preprocess}: {step} " + why, step=self.spelling, **fields))
+        return SzvdError("{--preprocess}: {step} " + why, step=self.spelling, **fields)
 
 
 class LocalFilter(Filter):
@@ -337,7 +337,7 @@ class Transform(Step):
         return np.full(self.geometry.p, NO_SERIES)
 
     @classmethod
-    def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:
+    def warm_up(cls, channels: int, announce: Callable[[Notice], None]) -> None:
         """Do now whatever makes the first use slow, and say so if there is any."""
 
     # What follows serves `inspect`. The defaults tell of each feature by its number.

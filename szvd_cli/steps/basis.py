@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core import bases
 from ..errors import OptionError, SzvdError
-from ..messages import Message
 from .base import Geometry, Step
 
 IDENTITY = "identity"
@@ -77,10 +76,8 @@ def _read_matrix(path: str) -> np.ndarray:
 
     if not os.path.exists(path):
         raise OptionError(
-            Message(
-                "{--basis} must be {names} or a file, not {path}.",
-                names=", ".join(bases.BASES),
-                path=repr(path),
-            )
+            "{--basis} must be {names} or a file, not {path}.",
+            names=", ".join(bases.BASES),
+            path=repr(path),
         )
     return read_matrix(path)

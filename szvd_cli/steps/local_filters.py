@@ -194,7 +194,7 @@ class Bandpass(LocalFilter):
         if not input_geometry.rate:
             raise self.unsuitable_error(
                 "needs the sampling rate. Give {--rate}, or name the unit of the times in the "
-                "header, as in 'time (s)'. Series of unequal length need --window."
+                "header, as in 'time (s)'. Series of unequal length need {--window}."
             )
         self._rate = input_geometry.rate
         low, high = numbers

@@ -14,7 +14,7 @@ import numpy as np
 from ..core.scatter import class_mean_matrix
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Message
+from ..messages import Message, Notice, NoticeKind
 from .base import Geometry, Transform
 from .feature_groups import FeatureGroup, FeatureKind, FeatureRanking
 
@@ -25,9 +25,10 @@ _BLOCK = 2**17  # values convolved at a time, to stay in the processor's cache
 # aeon runs in one thread at a time. It draws from the global generator, and numba's workqueue
 # layer aborts the process if two threads enter its parallel code.
 _AEON = threading.Lock()
-_COMPILING = (
+_COMPILING = Notice(
+    NoticeKind.REMARK,
     "Compiling MiniROCKET, which may take a minute and is needed only once. "
-    "--transform patterns has nothing to compile."
+    "{--transform patterns} has nothing to compile.",
 )
 
 
@@ -55,7 +56,7 @@ class MiniRocket(Transform):
         return 9996  # 84 kernels with 119 biases each, as aeon has by default
 
     @classmethod
-    def warm_up(cls, channels: int, announce: Callable[[str], None]) -> None:
+    def warm_up(cls, channels: int, announce: Callable[[Notice], None]) -> None:
         from numba.core import event
 
         class Announcer(event.Listener):

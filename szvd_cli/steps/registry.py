@@ -7,7 +7,6 @@ import numpy as np
 from ..dataset import Schema
 from ..errors import OptionError
 from ..io.metadata.schema import point_axis, sampling_rate
-from ..messages import Message
 from ..wording import listed, quoted
 from .band_limit import BandLimit
 from .base import Filter, Geometry, Step, Transform
@@ -90,16 +89,14 @@ def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
     step = filters().get(name)
     if not step or len(numbers) not in step.number_counts or not all(map(math.isfinite, numbers)):
         raise OptionError(
-            Message(
-                "{--preprocess}: {text} is not a step. Use {filter_usage}, joined by commas.",
-                text=quoted(text),
-                filter_usage=filter_usage(),
-            )
+            "{--preprocess}: {text} is not a step. Use {filter_usage}, joined by commas.",
+            text=quoted(text),
+            filter_usage=filter_usage(),
         )
     objection = step.check_numbers(*numbers)
     if objection:
         raise OptionError(
-            Message("{--preprocess}: {text} {objection}", text=quoted(text), objection=objection)
+            "{--preprocess}: {text} {objection}", text=quoted(text), objection=objection
         )
     return step, numbers
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..dataset import Dataset, WindowBounds
 from ..errors import SzvdError
+from ..messages import Option
 from ..methods.base import Fold
 
 _POINTS_COMPARED = 6
@@ -118,8 +119,11 @@ class GroupSplitter:
         parts[1] = self._apart(parts[1], parts[2])
         if not len(parts[2]) or len(set(self.y[parts[0]])) < len(self.per_class):
             raise SzvdError(
-                f"--split {n_train},{n_validate} does not suit {len(self.y)} series of "
-                f"{len(self.per_class)} classes. Train on every class, and leave some to test."
+                "{split} does not suit {n} series of {k} classes. Train on every class, and leave "
+                "some to test.",
+                split=Option("split", (n_train, n_validate)),
+                n=len(self.y),
+                k=len(self.per_class),
             )
         return parts
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..io.metadata.schema import is_spectral
-from ..messages import Notice, NoticeKind, PerInterface, option
+from ..messages import Message, Notice, NoticeKind, Option, PerInterface
 from ..methods.base import SearchResult
 from ..model.model import FittedModel
 from ..wording import conjugate, counted, listed, quoted
@@ -67,7 +67,7 @@ def _nothing_held_out(result: SearchResult) -> Notice | None:
         NoticeKind.NOT_VALIDATED,
         "Nothing could be held out, so no setting was validated and probabilities are not "
         "calibrated. Add series to the classes{or_else}.",
-        or_else=PerInterface(", or give --validation FILE", ""),
+        or_else=PerInterface(Message(", or give {--validation FILE}"), ""),
     )
 
 
@@ -134,7 +134,7 @@ def _mains_hum(study: Study, model: FittedModel) -> Notice | None:
         "may have learnt how the sensor was wired or earthed. To leave the hum out, give {remedy}.",
         source=study.source,
         hertz=hertz,
-        remedy=option("preprocess", ",".join(steps)),
+        remedy=Option("preprocess", ",".join(steps)),
     )
 
 

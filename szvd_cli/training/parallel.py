@@ -14,7 +14,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import SzvdError
-from ..messages import Message, option
+from ..messages import Message, Option
 
 Result = TypeVar("Result")
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
@@ -71,10 +71,8 @@ def _in_processes(
                 yield result
         except BrokenExecutor as error:
             raise SzvdError(
-                Message(
-                    "A worker process was killed, most likely for lack of memory. Try {fewer}.",
-                    fewer=option("jobs", 1),
-                )
+                "A worker process was killed, most likely for lack of memory. Try {fewer}.",
+                fewer=Option("jobs", 1),
             ) from error
         finally:
             with warnings.catch_warnings(action="ignore"):  # about tasks that were cancelled
@@ -126,14 +124,15 @@ def _on_cluster(
         import distributed
     except ImportError as error:
         raise SzvdError(
-            "--scheduler needs Dask. Install it with: pip install distributed"
+            Message("{--scheduler} needs Dask. Install it with: pip install distributed")
         ) from error
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise SzvdError(
-            f"No Dask scheduler answered at {address}. Check the address (tcp://HOST:PORT) and "
-            "that `dask scheduler` is running, or use --jobs to work on this machine."
+            "No Dask scheduler answered at {address}. Check the address (tcp://HOST:PORT) and "
+            "that `dask scheduler` is running, or use {--jobs} to work on this machine.",
+            address=address,
         ) from error
     with client:
         try:
@@ -175,8 +174,10 @@ def _result_while_there_are_workers(client: Any, future: Any, address: str) -> A
             last_seen = time.monotonic()
         elif time.monotonic() - last_seen > WITHOUT_WORKERS_SECONDS:
             raise SzvdError(
-                f"The Dask cluster at {address} has had no workers for {WITHOUT_WORKERS_SECONDS} "
-                "seconds. Start some with `dask worker`, or use --jobs to work on this machine."
+                "The Dask cluster at {address} has had no workers for {without_workers_seconds} "
+                "seconds. Start some with `dask worker`, or use {--jobs} to work on this machine.",
+                address=address,
+                without_workers_seconds=WITHOUT_WORKERS_SECONDS,
             )
     return outcome.result()
 

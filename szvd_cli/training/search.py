@@ -11,7 +11,7 @@ from ..core.drift import DriftExposure, drift_exposure
 from ..core.probability import best_brier
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
-from ..messages import Message, option
+from ..messages import Option
 from ..methods.base import Fold, Method, SearchResult
 from ..methods.registry import METHODS
 from ..steps.base import Transform
@@ -53,11 +53,9 @@ def search(
         fitted, fits, features = work.fit(slice(study.n_train))
         if not fits.nonzeros.any():
             raise NoDiscriminantError(
-                Message(
-                    "Every candidate of {method} has a vector that is all zero. {remedy}",
-                    method=method.name,
-                    remedy=method.remedy,
-                )
+                "Every candidate of {method} has a vector that is all zero. {remedy}",
+                method=method.name,
+                remedy=method.remedy,
             )
         if study.has_validation_set:
             outcomes = [work.judge(fitted, fits, features, folds[0])]
@@ -158,13 +156,11 @@ def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline
     for family in families:
         if pipeline.geometry.longest_piece < family.shortest:
             raise SzvdError(
-                Message(
-                    "{transform} needs series of at least {shortest} points, and these have "
-                    "{length} in a row. Leave it out to use the points themselves.",
-                    transform=option("transform", family.name),
-                    shortest=family.shortest,
-                    length=pipeline.geometry.longest_piece,
-                )
+                "{transform} needs series of at least {shortest} points, and these have {length} "
+                "in a row. Leave it out to use the points themselves.",
+                transform=Option("transform", family.name),
+                shortest=family.shortest,
+                length=pipeline.geometry.longest_piece,
             )
     if families:
         given = pipeline.geometry, study.n_train, study.settings.seed

@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from ..errors import OptionError
-from ..messages import Message, PerInterface, option
+from ..messages import Option
 from ..methods.registry import METHODS, method_named, option_applies
 from ..methods.settings import EQUAL, FULL, Settings
 from ..steps.registry import parse_filters, parse_transforms, transforms
@@ -83,12 +83,10 @@ def check_values(settings: Settings) -> None:
         allowed = ranges.get(name)
         if allowed and not (isinstance(value, allowed.kind) and allowed.holds(value)):
             raise OptionError(
-                Message(
-                    "{name} must be {allowed}, not {value}.",
-                    name=option(name),
-                    allowed=allowed.in_words,
-                    value=repr(value),
-                )
+                "{name} must be {allowed}, not {value}.",
+                name=Option(name),
+                allowed=allowed.in_words,
+                value=repr(value),
             )
     settings.penalty_kind()
     parse_filters(settings.preprocess)
@@ -100,30 +98,24 @@ def check_settings(settings: Settings) -> None:
     for setting in settings.given():
         if not option_applies(setting, settings.method):
             raise OptionError(
-                Message(
-                    "{setting} does not apply to {method}, only to {takers}.",
-                    setting=option(setting),
-                    method=option("method", settings.method),
-                    takers=listed(name for name in METHODS if option_applies(setting, name)),
-                )
+                "{setting} does not apply to {method}, only to {takers}.",
+                setting=Option(setting),
+                method=Option("method", settings.method),
+                takers=listed(name for name in METHODS if option_applies(setting, name)),
             )
     if settings.drift and not allows_drift(settings):
         raise OptionError(
-            Message(
-                "{--drift} works on raw points, so it does not go with {transform}. Leave one of "
-                "them out.",
-                transform=option("transform", settings.transform),
-            )
+            "{--drift} works on raw points, so it does not go with {transform}. Leave one of them "
+            "out.",
+            transform=Option("transform", settings.transform),
         )
     needs_order = _what_needs_order(settings)
     if needs_order and settings.transform not in (None, NO_TRANSFORM):
         raise OptionError(
-            Message(
-                "{transform} gives features that have no order in time, so it does not go with "
-                "{other}. Leave one of them out.",
-                transform=option("transform", settings.transform),
-                other=needs_order,
-            )
+            "{transform} gives features that have no order in time, so it does not go with "
+            "{other}. Leave one of them out.",
+            transform=Option("transform", settings.transform),
+            other=needs_order,
         )
 
 
@@ -145,12 +137,12 @@ def could_use_transform(settings: Settings) -> bool:
     return settings.transform is None and not _what_needs_order(settings)
 
 
-def _what_needs_order(settings: Settings) -> PerInterface | None:
+def _what_needs_order(settings: Settings) -> Option | None:
     """Return the option, if any, that takes neighbouring columns to be neighbouring points."""
     if settings.has_basis():
-        return option("basis")
+        return Option("basis")
     if not method_named(settings.method).penalty_kind(settings).ties_neighbours:
         return None
     if settings.penalty:
-        return option("penalty", settings.penalty)
-    return option("method", settings.method)
+        return Option("penalty", settings.penalty)
+    return Option("method", settings.method)

@@ -9,7 +9,7 @@ from ..dataset import Dataset, GroupingLevel, Schema, concatenate
 from ..errors import SzvdError
 from ..io.align.conform import conform
 from ..io.metadata.schema import schema_of, with_rate
-from ..messages import Notice, NoticeKind, notices_of_kind
+from ..messages import Notice, NoticeKind
 from ..methods.base import Fold
 from ..methods.settings import Settings
 from ..model.summary import Confounder
@@ -80,12 +80,15 @@ def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
     """Return the classes and each series' index among them. Refuse one class, or too many."""
     classes, y = labels.encode(dataset.required_labels())
     if len(classes) < 2:
-        other_way = (
-            ", or name the right column with --label-column" if dataset.label_spelling else ""
-        )
+        other_way = ""
+        if dataset.label_column:
+            other_way = ", or name the right column with {--label-column}"
         raise SzvdError(
-            f"{dataset.source}: there is only one class, {quoted(classes[0])}. Give series of at "
-            f"least two{other_way}."
+            "{source}: there is only one class, {name}. Give series of at least two"
+            + other_way
+            + ".",
+            source=dataset.source,
+            name=quoted(classes[0]),
         )
     limits.check(dataset.source, len(classes), limits.MAX_CLASSES, "classes")
     return classes, y
@@ -120,7 +123,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     data = concatenate(prepared)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
     training_y = y[orders[0]]
-    notices += notices_of_kind(NoticeKind.PREPROCESSING, data.notices)
+    notices += [one for one in data.notices if one.kind is NoticeKind.PREPROCESSING]
     gathered = gather_circumstances(dataset, y[: len(dataset)], schema.resample)
     circumstances = [one.take(orders[0]) for one in gathered]
     confounders = find_confounders(circumstances, prepared[0], training_y)

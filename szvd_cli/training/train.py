@@ -6,7 +6,7 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError
-from ..messages import Message, Notice
+from ..messages import Notice
 from ..methods.base import SearchResult
 from ..methods.settings import Settings
 from ..model.model import FittedModel
@@ -56,7 +56,7 @@ def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
         found, why = best_search(study, runner)
     except NoDiscriminantError as error:
         raise NoDiscriminantError(
-            Message("{source}: {why}", source=study.source, why=error.message)
+            "{source}: {why}", source=study.source, why=error.message
         ) from error
     with blas_threads(study.data.X.size):
         model, prepared, doubtful = assemble(study, found)

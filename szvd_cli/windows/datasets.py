@@ -162,8 +162,9 @@ def _refuse_a_spectrum(recording: Recording) -> None:
         and recording.is_spectrum
     ):
         raise SzvdError(
-            f"{recording.location}: is a spectrum, and windows are cut from recordings in time. "
-            "Leave --window out; to use a part of each spectrum, give --preprocess crop:FROM:TO."
+            "{location}: is a spectrum, and windows are cut from recordings in time. Leave "
+            "{--window} out; to use a part of each spectrum, give {--preprocess crop:FROM:TO}.",
+            location=recording.location,
         )
 
 
@@ -171,8 +172,10 @@ def _refuse_too_many(source: str, n_windows: int, n_values: int) -> None:
     most = min(limits.MAX_WINDOWS, limits.most_values() // n_values)
     if n_windows > most:
         raise SzvdError(
-            f"{source}: gives more than the limit of {most:,} windows. Give --window a longer "
-            "step, as in --window 2s:10s, or use a part of the data."
+            "{source}: gives more than the limit of {most:,} windows. Give {--window} a longer "
+            "step, as in {--window 2s:10s}, or use a part of the data.",
+            source=source,
+            most=most,
         )
 
 

@@ -1,13 +1,12 @@
 """What became of the rows of the recordings is counted here, for the notices at the end."""
 
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..dataset import WindowSpec
 from ..errors import SzvdError
 from ..io.request import ReadRequest
-from ..messages import Notice, NoticeKind
+from ..messages import Notice, NoticeKind, Option
 from ..wording import counted, format_duration, listed, percentage, quoted
 from .cutter import WindowBatch, WindowCutter
 
@@ -102,17 +101,23 @@ class RowCounts:
             name = self.gappiest[1]
             if name and not self.request.schema:
                 return SzvdError(
-                    f"{source}: every window has a long gap, mostly in {quoted(name)}. Fill that "
-                    f"in, or leave it out with --ignore-columns {shlex.quote(name)}."
+                    "{source}: every window has a long gap, mostly in {name}. Fill that in, or "
+                    "leave it out with {remedy}.",
+                    source=source,
+                    name=quoted(name),
+                    remedy=Option("ignore_columns", name),
                 )
             return SzvdError(
                 f"{source}: every window has a long gap in some channel. Fill those in."
             )
         window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
-        remedy = "Give a longer recording" if self.request.schema else "Give a shorter --window"
+        remedy = "Give a longer recording" if self.request.schema else "Give a shorter {--window}"
         return SzvdError(
-            f"{source}: a window of {window} is too long, as the longest stretch with no pause "
-            f"and no change of label has {longest}. {remedy}."
+            "{source}: a window of {window} is too long, as the longest stretch with no pause "
+            "and no change of label has {longest}. " + remedy + ".",
+            source=source,
+            window=window,
+            longest=longest,
         )
 
 

@@ -14,7 +14,7 @@ from ..errors import OptionError, SzvdError
 from ..io.batch import Recording
 from ..io.metadata import axes
 from ..io.request import ReadOptions
-from ..messages import Notice, NoticeKind
+from ..messages import Message, Notice, NoticeKind, Option
 from ..wording import quoted, significant
 from .clock import estimate_sampling
 
@@ -51,8 +51,9 @@ def parse_window(text: str) -> tuple[WindowSize, WindowSize]:
     step = spans[-1]
     if len(spans) > 2 or length is None or step is None:
         raise OptionError(
-            f"--window {quoted(text)} is not a length. Give a number of points or a time, and "
-            "perhaps a step, as in 256, 2s or 2s:500ms."
+            "{--window} {text} is not a length. Give a number of points or a time, and perhaps a "
+            "step, as in 256, 2s or 2s:500ms.",
+            text=quoted(text),
         )
     return length, step
 
@@ -140,15 +141,20 @@ def with_overrides(window_spec: WindowSpec, options: ReadOptions) -> WindowSpec:
     """Return a model's spec with the step and the rate that are given for new recordings."""
     if (options.rate or _is_in_time(options.window)) and not window_spec.in_seconds:
         raise OptionError(
-            "The model was fitted with no sampling rate, so --rate and a --window in time do not "
-            "apply. Leave them out, or fit it again with --rate."
+            Message(
+                "The model was fitted with no sampling rate, so {--rate} and a {--window} in time "
+                "do not apply. Leave them out, or fit it again with {--rate}."
+            )
         )
     told = _with_window(window_spec, options.window) if options.window else window_spec
     if told.length != window_spec.length:
         raise OptionError(
-            f"--window {options.window} has {told.length:,} points, and the model's windows have "
-            f"{window_spec.length:,}. Leave it out, or change only the step, as in "
-            f"--window {window_spec.length}:{max(1, window_spec.length // 2)}."
+            "{given} has {length:,} points, and the model's windows have {wanted:,}. Leave it out, "
+            "or change only the step, as in {example}.",
+            given=Option("window", options.window),
+            length=told.length,
+            wanted=window_spec.length,
+            example=Option("window", f"{window_spec.length}:{max(1, window_spec.length // 2)}"),
         )
     return told._replace(untimed_interval=1 / options.rate) if options.rate else told
 
@@ -164,10 +170,15 @@ def _with_window(window_spec: WindowSpec, text: str) -> WindowSpec:
         if window_spec.in_seconds:
             rate = f" at {significant(1 / window_spec.interval, 4)} Hz"
         raise SzvdError(
-            f"--window {text} gives windows of {length} points, {step} apart{rate}. They need "
-            f"{limits.FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one."
+            "{window} gives windows of {length} points, {step} apart{rate}. They need "
+            "{FEWEST_POINTS} points or more, and a step of at least 1. Give a longer one.",
+            window=Option("window", text),
+            length=length,
+            step=step,
+            rate=rate,
+            FEWEST_POINTS=limits.FEWEST_POINTS,
         )
-    limits.check(f"--window {text}", max(length, step), limits.MAX_POINTS, "points in a series")
+    limits.check(Option("window", text), max(length, step), limits.MAX_POINTS, "points in a series")
     return window_spec._replace(length=length, step=step)
 
 
@@ -190,8 +201,9 @@ def row_step(recording: Recording, window_spec: WindowSpec) -> float:
 def stuck_clock_error(location: str) -> SzvdError:
     """Make the error for times that never advance."""
     return SzvdError(
-        f"{location}: its times do not advance. Leave their column out with --ignore-columns and "
-        "--axis-column none, and give the sampling rate with --rate."
+        "{location}: its times do not advance. Leave their column out with {--ignore-columns} and "
+        "{--axis-column none}, and give the sampling rate with {--rate}.",
+        location=location,
     )
 
 
@@ -222,14 +234,17 @@ def _units(
     if not needs_time and len(unnamed) == len(steps):
         return TimeUnits(in_seconds=False, clock_unit=1.0, untimed_interval=0.0)
     if untimed:
-        other_way = ", or give --window in points" if are_all_untimed else ""
+        other_way = Message(", or give {--window} in points") if are_all_untimed else ""
         raise SzvdError(
-            f"{untimed[0].location}: has no times, so its sampling rate is not known. Give it with "
-            f"--rate HZ{other_way}."
+            "{location}: has no times, so its sampling rate is not known. Give it with "
+            "{--rate HZ}{other_way}.",
+            location=untimed[0].location,
+            other_way=other_way,
         )
     raise SzvdError(
-        f"{unnamed[0][0].location}: the unit of its times is not known. Name it in the header, "
-        "as in 'time (ms)', or give the sampling rate with --rate HZ."
+        "{location}: the unit of its times is not known. Name it in the header, as in 'time "
+        "(ms)', or give the sampling rate with {--rate HZ}.",
+        location=unnamed[0][0].location,
     )
 
 
@@ -260,8 +275,11 @@ def _unnamed_unit(
 def _refuse_another_rate(location: str, intervals: np.ndarray, rate: float) -> None:
     if np.abs(np.log(intervals * rate)).min() > math.log(1.25):
         raise SzvdError(
-            f"{location}: its times give a rate of {significant(1 / intervals[0], 4)} Hz, and "
-            f"--rate says {rate:g}. Leave --rate out, or correct the unit in the header."
+            "{location}: its times give a rate of {found} Hz, and {--rate} says {rate:g}. Leave "
+            "{--rate} out, or correct the unit in the header.",
+            location=location,
+            found=significant(1 / intervals[0], 4),
+            rate=rate,
         )
 
 

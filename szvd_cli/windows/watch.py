@@ -1,7 +1,7 @@
 """While new recordings are cut, this says at once if their rate is wrong or no window fills."""
 
 from ..dataset import WindowBounds, WindowSpec
-from ..messages import Notice, NoticeKind
+from ..messages import Notice, NoticeKind, Option, PerInterface
 from ..wording import counted, significant
 from .cutter import WindowCutter
 
@@ -46,9 +46,10 @@ class RecordingWatch:
         if self._cutter.recording.axis is None and spec.in_seconds and not spec.untimed_interval:
             template = (
                 "{location}: has no times, so it is taken to be at the model's rate of {rate} Hz. "
-                "If it is not, give {--rate}."
+                "If it is not, give {remedy}."
             )
-            return [self._notice(template, rate=significant(1 / spec.interval, 4))]
+            remedy = PerInterface(Option("rate"), "a data frame with a column of times")
+            return [self._notice(template, rate=significant(1 / spec.interval, 4), remedy=remedy)]
         if share >= _SLOWER:
             return []
         template = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...dataset import Schema
 from ...errors import LayoutError, SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice, NoticeKind, Option
 from ...wording import counted
 from ..batch import Recording
 from ..metadata import axes
@@ -130,9 +130,13 @@ def _covered_by_all(
             first, last = spans[:, 0].max(), spans[:, 1].min()
             if first < last:
                 raise LayoutError(
-                    f"{error} To fit, --preprocess crop:{first:g}:{last:g} cuts them so."
+                    "{error} To fit, {crop} cuts them so.",
+                    error=error.message,
+                    crop=Option("preprocess", f"crop:{first:g}:{last:g}"),
                 )
-            raise LayoutError(f"{error} No range is shared by all.", in_windows())
+            raise LayoutError(
+                "{error} No range is shared by all.", in_windows(), error=error.message
+            )
     if not is_shared[is_wanted].all():
         template = (
             "{source}: only {n_shared:,} of {points} are used, from {extent}, as not every series "

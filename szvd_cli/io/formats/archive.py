@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from ...dataset import Dataset
 from ...errors import SzvdError
+from ...messages import Notice, NoticeKind
 from ..memory.arrays import as_dataset
 
 _NAME = re.compile(r"([A-Za-z][\w-]*)(?::(\w+))?")
@@ -19,7 +20,7 @@ def could_name_a_set(source: str) -> bool:
     return bool(_NAME.fullmatch(source)) and not os.path.lexists(source)
 
 
-def load(source: str, default_split: str | None, announce: Callable[[str], None]) -> Dataset:
+def load(source: str, default_split: str | None, announce: Callable[[Notice], None]) -> Dataset:
     """Load NAME, NAME:train or NAME:test. A `default_split` of None pools the two."""
     name, _, split = source.partition(":")
     if split.lower() not in ("", "train", "test"):
@@ -34,7 +35,8 @@ def load(source: str, default_split: str | None, announce: Callable[[str], None]
     local = _sets_in(bundled) | _sets_in(cache)
     if name not in local:
         _check_is_in_archive(name, local)
-        announce(f"Downloading {name} from the archive at zenodo.org into {cache}.")
+        template = "Downloading {name} from the archive at zenodo.org into {cache}."
+        announce(Notice(NoticeKind.REMARK, template, name=name, cache=cache))
         _download(name, cache)
     folder = os.path.join(bundled if name in _sets_in(bundled) else cache, name)
     chosen = split.lower() or default_split

@@ -10,6 +10,7 @@ import numpy as np
 from ... import labels, limits
 from ...dataset import ColumnRole, Role, TableLayout
 from ...errors import SzvdError
+from ...messages import Option
 from ...wording import listed, quoted
 from ..batch import Batch
 from ..labelling.intervals import Interval, label_stretches
@@ -40,13 +41,17 @@ class Edf(Format):
             edf = _parse(source)
             if not edf.signals:
                 raise SzvdError(
-                    f"{source.name}: holds annotations, but no signal. Give it with --labels, "
-                    "beside its recording."
+                    "{source}: holds annotations, but no signal. Give it with {--labels}, beside "
+                    "its recording.",
+                    source=source.name,
                 )
             columns = _roles(edf.signals, request)
             signals = [one for one, own in zip(edf.signals, columns) if own.role is Role.VALUE]
             if not signals:
-                raise SzvdError(f"{source.name}: no channel is left. Name one in --keep-columns.")
+                raise SzvdError(
+                    "{source}: no channel is left. Name one in {--keep-columns}.",
+                    source=source.name,
+                )
             values, rate = _at_the_fastest_rate(signals, source.name)
             recording = sampled_recording(source, request, values, rate, list(map(_name, signals)))
             intervals = _intervals(edf)
@@ -97,8 +102,10 @@ def _name(signal: Any) -> str:
 def _roles(signals: list[Any], request: ReadRequest) -> list[ColumnRole]:
     """Give each signal a role. Triggers are no measurements, unless an option or the model says."""
     names = [without_unit(_name(signal)) for signal in signals]
-    ignored = _named(request.options.ignore_columns, "--ignore-columns", names, request.source)
-    kept = _named(request.options.keep_columns, "--keep-columns", names, request.source)
+    ignored = _named(
+        request.options.ignore_columns, Option("ignore_columns"), names, request.source
+    )
+    kept = _named(request.options.keep_columns, Option("keep_columns"), names, request.source)
     kept |= set(map(without_unit, request.schema.channel_names or [] if request.schema else []))
     columns = []
     for signal, name in zip(signals, names):
@@ -111,13 +118,16 @@ def _roles(signals: list[Any], request: ReadRequest) -> list[ColumnRole]:
     return columns
 
 
-def _named(wanted: str | None, option: str, names: list[str], source: str) -> set[str]:
+def _named(wanted: str | None, option: Option, names: list[str], source: str) -> set[str]:
     found = {without_unit(part.strip()) for part in wanted.split(",")} if wanted else set()
     unknown = found - set(names)
     if unknown:
         raise SzvdError(
-            f"{source}: {option} {quoted(min(unknown))} is not one of its channels. Give names "
-            f"such as {listed(map(quoted, names))}."
+            "{source}: {option} {unknown} is not one of its channels. Give names such as {names}.",
+            source=source,
+            option=option,
+            unknown=quoted(min(unknown)),
+            names=listed(map(quoted, names)),
         )
     return found
 

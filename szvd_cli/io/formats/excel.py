@@ -167,4 +167,9 @@ def _choose_sheet(sheets: list[Any], source: str, wanted: str | None) -> Any:
         return found[0]
     problem = "several sheets hold data" if found else f"there is no sheet {quoted(str(wanted))}"
     titles = listed(quoted(sheet.title) for sheet in found or sheets)
-    raise SzvdError(f"{source}: {problem}. Choose among {titles} with --sheet.")
+    raise SzvdError(
+        "{source}: {problem}. Choose among {titles} with {--sheet}.",
+        source=source,
+        problem=problem,
+        titles=titles,
+    )

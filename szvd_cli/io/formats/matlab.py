@@ -1,7 +1,6 @@
 """This module reads MATLAB's .mat files. The options that name columns name variables here."""
 
 import re
-import shlex
 from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 
 from ...dataset import Dataset, MetadataColumn
 from ...errors import SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice, NoticeKind, Option
 from ...wording import listed, quoted
 from ..batch import Batch
 from ..errors import empty_cell
@@ -127,9 +126,11 @@ def _refuse_damaged_labels(variables: Variables, matrix: str, request: ReadReque
     named.pop(matrix, None)
     if named and not any(_is_vector(value) and len(value) in sides for value in named.values()):
         raise SzvdError(
-            f"{request.source}: {_in_words(named)} is not one label for each series of "
-            f"{_in_words({matrix: variables[matrix]})}. Mend it, or name other labels with "
-            "--label-column."
+            "{source}: {named} is not one label for each series of {variables}. Mend it, or name "
+            "other labels with {--label-column}.",
+            source=request.source,
+            named=_in_words(named),
+            variables=_in_words({matrix: variables[matrix]}),
         )
 
 
@@ -161,9 +162,12 @@ def _may_have_hidden_labels(
 def _hidden_labels(contents: MatlabContents) -> SzvdError:
     name = next(iter(contents.unreadable))
     return SzvdError(
-        f"{contents.source}: the labels may be in {_unreadable(contents)}, which cannot be read. "
-        f"In MATLAB, convert it, as with {name} = cellstr({name}), and save again. If another "
-        "variable holds the labels, name it with --label-column."
+        "{source}: the labels may be in {contents}, which cannot be read. In MATLAB, convert it, "
+        "as with {name} = cellstr({name}), and save again. If another variable holds the labels, "
+        "name it with {--label-column}.",
+        source=contents.source,
+        contents=_unreadable(contents),
+        name=name,
     )
 
 
@@ -204,7 +208,7 @@ def _in_words(variables: Variables) -> str:
     return listed(sized, most=12) or "no arrays that SciPy can read"
 
 
-def _find_variable(variables: Variables, wanted: str, option: str, source: str) -> str:
+def _find_variable(variables: Variables, wanted: str, option: Option, source: str) -> str:
     """Find a variable by its whole name, or by the part after its struct's."""
     found = [name for name in variables if wanted in (name, name.rpartition(".")[2])]
     columns = [name for name in variables if name.startswith(f"{wanted}(:,")]
@@ -212,8 +216,12 @@ def _find_variable(variables: Variables, wanted: str, option: str, source: str) 
     if wanted in variables or len(found) == 1:
         return wanted if wanted in variables else found[0]
     raise SzvdError(
-        f"{source}: {option} {quoted(wanted)} is not one of the variables that could serve, "
-        f"which are {_in_words(variables)}."
+        "{source}: {option} {wanted} is not one of the variables that could serve, which are "
+        "{variables}.",
+        source=source,
+        option=option,
+        wanted=quoted(wanted),
+        variables=_in_words(variables),
     )
 
 
@@ -231,13 +239,17 @@ def _likeliest_matrix(variables: Variables, contents: MatlabContents, request: R
     numeric = {name: value for name, value in variables.items() if value.dtype.kind in "biufc"}
     cells = {name: value for name, value in variables.items() if _is_cell_of_series(value)}
     if request.options.sheet:
-        return _find_variable(numeric | cells, request.options.sheet, "--sheet", request.source)
+        return _find_variable(
+            numeric | cells, request.options.sheet, Option("sheet"), request.source
+        )
     found = {name: value for name, value in numeric.items() if value.ndim > 1} | cells
     # A file of one spectrum has only vectors, of which one may be its axis.
     if not found and contents.unreadable:
         raise SzvdError(
-            f"{request.source}: the series may be in {_unreadable(contents)}, which cannot be "
-            "read. Save them as a plain matrix, as with table2array, or name one with --sheet."
+            "{source}: the series may be in {contents}, which cannot be read. Save them as a "
+            "plain matrix, as with table2array, or name one with {--sheet}.",
+            source=request.source,
+            contents=_unreadable(contents),
         )
     found = found or {
         name: value for name, value in numeric.items() if not is_strictly_monotonic(value.real)
@@ -250,8 +262,11 @@ def _likeliest_matrix(variables: Variables, contents: MatlabContents, request: R
             "Save one, with a series in each row."
         )
     raise SzvdError(
-        f"{request.source}: the series could be {_in_words(found)}. Choose with --sheet, as in "
-        f"--sheet {next(iter(found))}, and name their labels with --label-column."
+        "{source}: the series could be {found}. Choose with {--sheet}, as in {example}, "
+        "and name their labels with {--label-column}.",
+        source=request.source,
+        found=_in_words(found),
+        example=Option("sheet", next(iter(found))),
     )
 
 
@@ -349,7 +364,7 @@ class _VectorFinder:
         if wanted in (None, NO_COLUMN):
             return None
         return _find_variable(
-            self._of_length(length), wanted, f"--{option}-column", self.request.source
+            self._of_length(length), wanted, Option(f"{option}_column"), self.request.source
         )
 
     def labels(self, n: int) -> str | None:
@@ -368,9 +383,11 @@ class _VectorFinder:
         found = named or [name for name, value in fitting.items() if _could_be_labels(value)]
         if len(found) > 1 and self.request.needs_labels:
             raise SzvdError(
-                f"{self.request.source}: the labels could be "
-                f"{_in_words({name: fitting[name] for name in found})}. "
-                f"Choose with --label-column, as in --label-column {shlex.quote(found[0])}."
+                "{source}: the labels could be {variables}. Choose with {--label-column}, as in "
+                "{example}.",
+                source=self.request.source,
+                variables=_in_words({name: fitting[name] for name in found}),
+                example=Option("label_column", found[0]),
             )
         return found[0] if len(found) == 1 else None
 
@@ -381,9 +398,11 @@ class _VectorFinder:
         found = [name for name, value in fitting.items() if _could_be_an_axis(value)]
         if len(found) > 1:
             raise SzvdError(
-                f"{self.request.source}: the axis could be "
-                f"{_in_words({name: fitting[name] for name in found})}. "
-                f"Choose with --axis-column, as in --axis-column {found[0]}."
+                "{source}: the axis could be {variables}. Choose with {--axis-column}, as in "
+                "{example}.",
+                source=self.request.source,
+                variables=_in_words({name: fitting[name] for name in found}),
+                example=Option("axis_column", found[0]),
             )
         return next(iter(found), None)
 
@@ -409,8 +428,10 @@ class _VectorFinder:
         if axis:
             if not _could_be_an_axis(self.vectors[axis]):
                 raise SzvdError(
-                    f"{dataset.source}: {quoted(axis)} is no axis, as it does not only rise or "
-                    "only fall. Name another variable with --axis-column, or none."
+                    "{source}: {axis} is no axis, as it does not only rise or only fall. Name "
+                    "another variable with {--axis-column}, or none.",
+                    source=dataset.source,
+                    axis=quoted(axis),
                 )
             dataset.names = axes.as_names(self.vectors[axis])
             dataset.axis_name = axis.rpartition(".")[2].removeprefix("axisscale")

@@ -81,10 +81,8 @@ def _check_count(dataset: Dataset, name: str, count: int, transposed: bool) -> N
         wanted = dataset.X.shape[2]
         of_what = "points"
     if count != wanted:
-        other_way = (
-            "leave out --transpose" if transposed else "add --transpose if each series is a column"
-        )
-        raise SzvdError(
-            f"{dataset.source}: {name} has {count} entries, but X has {wanted} {of_what}. "
-            f"Make them agree, or {other_way}."
-        )
+        other_way = "add {--transpose} if each series is a column"
+        if transposed:
+            other_way = "leave out {--transpose}"
+        problem = f"{dataset.source}: {name} has {count} entries, but X has {wanted} {of_what}."
+        raise SzvdError("{problem} Make them agree, or " + other_way + ".", problem=problem)

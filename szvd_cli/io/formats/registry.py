@@ -1,7 +1,7 @@
 """These formats can be read. The help and the checks of options follow from this list."""
 
 from ...errors import OptionError
-from ...messages import flag
+from ...messages import Option
 from ...wording import listed
 from ..request import ReadRequest
 from ..sources.source import Source
@@ -81,6 +81,8 @@ def check_options(request: ReadRequest, format_name: str, usable_options: frozen
     for option in request.options.given():
         if option not in usable:
             raise OptionError(
-                f"{flag(option)} does not apply to {request.source}, "
-                f"which is {format_name} data. Leave it out."
+                "{option} does not apply to {source}, which is {format_name} data. Leave it out.",
+                option=Option(option),
+                source=request.source,
+                format_name=format_name,
             )

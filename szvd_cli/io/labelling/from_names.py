@@ -8,7 +8,7 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset
 from ...errors import OptionError, SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice, NoticeKind, Option, PerInterface
 from ...wording import counted, listed, quoted
 from ..batch import Recording
 from ..request import ReadOptions
@@ -24,18 +24,25 @@ def search_names(names: Sequence[str], pattern: str) -> str:
     return next(filter(None, match.groups() or [match[0]]), "").strip() if match else ""
 
 
-def _extract(names: list[str], pattern: str, option: str, location: str) -> str:
+def _extract(names: list[str], pattern: str, option: Option, location: str) -> str:
     try:
         found = search_names(names, pattern)
     except (re.error, OverflowError, RecursionError) as error:
         raise OptionError(
-            f"{option} {quoted(pattern)} is not a regular expression ({error}). "
-            "To take the letters at the start of an id, give '^([A-Za-z]+)'."
+            "{option} {pattern} is not a regular expression ({error}). To take the letters at the "
+            "start of an id, give '^([A-Za-z]+)'.",
+            option=option,
+            pattern=quoted(pattern),
+            error=error,
         ) from error
     if not found:
         raise SzvdError(
-            f"{location}: {option} {quoted(pattern)} finds nothing in the id {quoted(names[0])}. "
-            "Change the expression, or rename or remove the series."
+            "{location}: {option} {pattern} finds nothing in the id {name}. Change the "
+            "expression, or rename or remove the series.",
+            location=location,
+            option=option,
+            pattern=quoted(pattern),
+            name=quoted(names[0]),
         )
     return found
 
@@ -44,9 +51,13 @@ def label_recording(recording: Recording, names: list[str], options: ReadOptions
     """Set a recording's label and group from its names, as --label-from and --group-from say."""
     recording.provenance = recording.provenance._replace(names=tuple(names))
     if options.label_from:
-        recording.label = _extract(names, options.label_from, "--label-from", recording.location)
+        recording.label = _extract(
+            names, options.label_from, Option("label_from"), recording.location
+        )
     if options.group_from:
-        recording.group = _extract(names, options.group_from, "--group-from", recording.location)
+        recording.group = _extract(
+            names, options.group_from, Option("group_from"), recording.location
+        )
 
 
 def label_dataset(
@@ -57,20 +68,22 @@ def label_dataset(
     `paths` are looked into where an id has nothing.
     """
 
-    def each(pattern: str, option: str) -> list[str]:
+    def each(pattern: str, option: Option) -> list[str]:
         if not ids:
             raise SzvdError(
-                f"{dataset.source}: the series have no ids for {option} to look into. "
-                "Give them ids, or give each series a file of its own."
+                "{source}: the series have no ids for {option} to look into. Give them ids, or "
+                "give each series a file of its own.",
+                source=dataset.source,
+                option=option,
             )
         locations = map(dataset.location, range(len(ids)))
         return [_extract([name, *paths], pattern, option, at) for name, at in zip(ids, locations)]
 
     if options.label_from:
-        dataset.labels = each(options.label_from, "--label-from")
+        dataset.labels = each(options.label_from, Option("label_from"))
         dataset.form += ", labels from the ids"
     if options.group_from:
-        dataset.groups = each(options.group_from, "--group-from")
+        dataset.groups = each(options.group_from, Option("group_from"))
         dataset.form += ", groups from the ids"
 
 
@@ -85,9 +98,9 @@ def other_groups_notices(dataset: Dataset, pattern: str | None) -> list[Notice]:
     return [
         Notice(
             NoticeKind.READING,
-            "{source}: --group-from looks into each file's own name first, where it finds {groups} "
-            "({own}). In the whole ids it would find {others} ({by_id}). For those, make the "
-            "pattern take in a '/'.",
+            "{source}: {--group-from} looks into each file's own name first, where it finds "
+            "{groups} ({own}). In the whole ids it would find {others} ({by_id}). For those, make "
+            "the pattern take in a '/'.",
             source=dataset.source,
             groups=counted(n_groups, "group"),
             own=listed(dict.fromkeys(dataset.groups), most=3),
@@ -107,8 +120,11 @@ def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -
     unwanted = labels.match(names, classes)
     if must_be_there and (unwanted < 0).any():
         raise SzvdError(
-            f"{dataset.source}: has no class {quoted(names[int(unwanted.argmin())])} for "
-            f"--ignore-classes to leave out. Its classes are {listed(map(quoted, classes))}."
+            "{source}: has no class {names} for {--ignore-classes} to leave out. Its classes are "
+            "{classes}.",
+            source=dataset.source,
+            names=quoted(names[int(unwanted.argmin())]),
+            classes=listed(map(quoted, classes)),
         )
     kept = dataset.take(np.flatnonzero(~np.isin(y, unwanted)))
     kept.form += f", leaving out {len(dataset) - len(kept):,} by their class"
@@ -122,10 +138,13 @@ def missing_value_notices(dataset: Dataset) -> list[Notice]:
         Notice(
             NoticeKind.LABELS,
             "{source}: {label} is taken as a class, of {count:,} series. If it means that the "
-            "class is not known, add --ignore-classes {label}.",
+            "class is not known, add {remedy}.",
             source=dataset.source,
             label=quoted(label),
             count=given.count(label),
+            remedy=PerInterface(
+                f"{Option('ignore_classes')} {quoted(label)}", Option("ignore_classes", label)
+            ),
         )
         for label in dict.fromkeys(given)
         if label and label.lower() in GAPS | {"unknown", "missing"}

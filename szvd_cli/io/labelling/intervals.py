@@ -87,8 +87,10 @@ def label_by_intervals(
         if is_relative or unit:
             if seconds is None:
                 raise SzvdError(
-                    f"{one.location}: its rate is not known, but {table.source} is in units of "
-                    "time. Give it with --rate HZ."
+                    "{location}: its rate is not known, but {source} is in units of time. Give it "
+                    "with {--rate HZ}.",
+                    location=one.location,
+                    source=table.source,
                 )
             times = times * seconds / (unit or 1.0)
         if is_relative or (own and ends[own].max() <= times.min()):
@@ -107,8 +109,9 @@ def _label_column(table: LabelTable, wanted: str | None, others: list[int]) -> i
     found = [told] if told is not None else named or others
     if len(found) != 1:
         raise SzvdError(
-            f"{table.source}: it is not clear which column holds the labels. Name it with "
-            "--label-column, or head it 'label'."
+            "{source}: it is not clear which column holds the labels. Name it with "
+            "{--label-column}, or head it 'label'.",
+            source=table.source,
         )
     return found[0]
 

@@ -1,7 +1,6 @@
 """This module reads labels that are kept in a file of their own."""
 
 import posixpath
-import shlex
 from typing import NamedTuple
 
 import numpy as np
@@ -179,8 +178,10 @@ def _label_column(first_row: list[str], id_column: int | None, source: str) -> i
     named = [j for j, cell in enumerate(first_row) if names.is_label_name(cell)]
     if len(first_row) > 2 and len(named) != 1:
         raise SzvdError(
-            f"{source}: has {len(first_row)} columns. Name the one with the labels in "
-            "--label-column, or head it 'label'."
+            "{source}: has {count} columns. Name the one with the labels in {--label-column}, or "
+            "head it 'label'.",
+            source=source,
+            count=len(first_row),
         )
     if named:
         return named[0]
@@ -202,7 +203,7 @@ def _metadata_columns(
     row_of = {row[id_column]: row for row in rows}
     others = [j for j in range(len(rows[0])) if j not in (id_column, label_column % len(rows[0]))]
     return [
-        MetadataColumn(rows[0][j], shlex.quote(rows[0][j]), [row_of[name][j] for name in ids])
+        MetadataColumn(rows[0][j], rows[0][j], [row_of[name][j] for name in ids])
         for j in others
         if rows[0][j]
     ]

@@ -1,7 +1,6 @@
 """This module profiles each column of a table, and finds those that the user has named."""
 
 import re
-import shlex
 from functools import cached_property
 from itertools import takewhile
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from ...dataset import MetadataColumn
 from ...errors import SzvdError
+from ...messages import Option
 from ...wording import listed, quoted
 from ..metadata import axes, dates, names
 from ..request import NO_COLUMN
@@ -89,10 +89,6 @@ class ColumnProfiles:
         is_usable = name and "," not in name and (self.header or []).count(name) == 1
         return name if is_usable else str(j + 1)
 
-    def spelling(self, j: int) -> str:
-        """Return that value as it is typed in a shell."""
-        return shlex.quote(self.option_value(j))
-
     def possible_metadata(self, unused: list[int]) -> list[int]:
         """Return the columns that could be facts about the series, as a row number or a point could
         not.
@@ -105,7 +101,7 @@ class ColumnProfiles:
     def metadata_column(self, j: int, values: list[str] | None = None) -> MetadataColumn:
         """Return column j as metadata, with its own cells unless `values` are given."""
         name = self.name(j) or self.grid.column_title(j)
-        return MetadataColumn(name, self.spelling(j), values or self.cells(j))
+        return MetadataColumn(name, self.option_value(j), values or self.cells(j))
 
     def refuse_ambiguous_numbers(self) -> None:
         """Refuse a column of numbers such as 1,234, (0.5) or 0.5-, which would be set aside as
@@ -304,7 +300,7 @@ class ColumnProfiles:
                 edges += run
         return edges
 
-    def find(self, wanted: str, option: str) -> int:
+    def find(self, wanted: str, option: Option) -> int:
         """Find a column by its name, else by its number from 1, `first`, `last` or −1."""
         header = self.header or []
         for spelling in (str, str.casefold, names.point_key, names.without_unit):
@@ -320,15 +316,18 @@ class ColumnProfiles:
         if words:
             remedy += f", or a name such as {listed(map(quoted, words))}"
         raise SzvdError(
-            f"{self.grid.source}: {option} {quoted(wanted)} is not exactly one of its columns. "
-            f"{remedy}."
+            "{source}: {option} {wanted} is not exactly one of its columns. {remedy}.",
+            source=self.grid.source,
+            option=option,
+            wanted=quoted(wanted),
+            remedy=remedy,
         )
 
-    def find_if_given(self, wanted: str | None, option: str) -> int | None:
+    def find_if_given(self, wanted: str | None, option: Option) -> int | None:
         """Find a column, unless the option was not given or says none."""
         return None if wanted in (None, NO_COLUMN) else self.find(wanted or "", option)
 
-    def find_all(self, wanted: str | None, option: str) -> list[int]:
+    def find_all(self, wanted: str | None, option: Option) -> list[int]:
         """Find columns that are separated by commas. 3-5 is a range."""
         if not wanted or wanted == NO_COLUMN:
             return []

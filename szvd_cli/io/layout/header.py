@@ -43,8 +43,10 @@ def has_header(grid: CellGrid, schema: Schema | None) -> bool:
         kind = row.judge_numbers()
     if kind is FirstRow.UNCLEAR or (kind is FirstRow.SERIES and row.names_a_role):
         raise SzvdError(
-            f"{grid.source}, {grid.row_title(0)}: this may be a series or the names of the "
-            "points. Say which with --header or --no-header."
+            "{source}, {row_title}: this may be a series or the names of the points. Say which "
+            "with {--header} or {--no-header}.",
+            source=grid.source,
+            row_title=grid.row_title(0),
         )
     return kind is FirstRow.AXIS
 

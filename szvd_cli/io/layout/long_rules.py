@@ -5,6 +5,7 @@ import numpy as np
 from ... import labels
 from ...dataset import Role
 from ...errors import LayoutError
+from ...messages import Option
 from ..metadata import axes, names
 from ..request import NO_COLUMN, ReadRequest
 from .columns import ColumnProfiles
@@ -241,12 +242,14 @@ def find_sensor_column(roles: RoleAssignment) -> None:
     if named or (unnamed and roles.options.id_column):
         roles.give(Role.CHANNEL, (named or unnamed)[:1])
     elif unnamed and roles.all(Role.ID):
-        ids = ",".join(map(columns.spelling, roles.all(Role.ID)))
+        ids = tuple(map(columns.option_value, roles.all(Role.ID)))
         raise LayoutError(
-            f"{roles.request.source}: the axis runs once for each value of "
-            f"{columns.title(unnamed[0])}. If those are the channels of one series, add "
-            f"--id-column {ids}. If they are separate series, add --id-column "
-            f"{ids},{columns.spelling(unnamed[0])}."
+            "{source}: the axis runs once for each value of {column}. If those are the channels of "
+            "one series, add {as_channels}. If they are separate series, add {as_series}.",
+            source=roles.request.source,
+            column=columns.title(unnamed[0]),
+            as_channels=Option("id_column", ids),
+            as_series=Option("id_column", (*ids, columns.option_value(unnamed[0]))),
         )
 
 
@@ -290,8 +293,10 @@ def _recurring(roles: RoleAssignment, codes: list[int], numbers: np.ndarray) -> 
         found = [j for j in found if columns.textual[j]]
     if len(found) > 1 and roles.request.needs_labels:
         raise LayoutError(
-            f"{roles.request.source}: {columns.titles(found)} could each hold the labels. "
-            "Name the right one with --label-column."
+            "{source}: {titles} could each hold the labels. Name the right one with "
+            "{--label-column}.",
+            source=roles.request.source,
+            titles=columns.titles(found),
         )
     return found if len(found) == 1 else []
 

@@ -53,7 +53,7 @@ def select_points(roles: RoleAssignment) -> None:
     if len(roles.free) != schema.n_values and not schema.resample:
         remedy = (
             "Give series measured at the same points, or say which columns are not points with "
-            "--label-column (a column, or none), --id-column and --ignore-columns."
+            "{--label-column} (a column, or none), {--id-column} and {--ignore-columns}."
         )
         raise wrong_length(source, len(roles.free), schema.n_values, remedy)
 
@@ -65,7 +65,7 @@ def _refuse_series_in_columns(roles: RoleAssignment, schema: Schema) -> None:
     if fits_across or roles.options.transpose or roles.columns.n != schema.length:
         return
     if width < schema.n_values or not roles.columns.header:
-        remedy = "If each series is a column, add --transpose."
+        remedy = "If each series is a column, add {--transpose}."
         raise wrong_length(roles.request.source, width, schema.n_values, remedy)
 
 

@@ -274,7 +274,7 @@ def _read_wide(
             if len(reader.first_rows):
                 break
     else:
-        hint = " If its one line is a series, add --no-header." if table.has_numbers else ""
+        hint = " If its one line is a series, add {--no-header}." if table.has_numbers else ""
         raise no_series(request.source, hint)
     yield Batch.of(reader.dataset(grid, reader.first_rows, table.notices))
     for lines in filter(None, map(table.table_lines, blocks)):
@@ -292,9 +292,11 @@ def _growing_heads(blocks: Blocks, request: ReadRequest) -> Iterator[tuple[list[
         head += block
         if len(head) > limits.MAX_SERIES:
             raise SzvdError(
-                f"{request.source}: more than the limit of {limits.MAX_SERIES:,} lines, where each "
-                "is a series. If each is one point, name the column of times or positions with "
-                "--axis-column; otherwise use a part of it."
+                "{source}: more than the limit of {MAX_SERIES:,} lines, where each is a series. "
+                "If each is one point, name the column of times or positions with "
+                "{--axis-column}; otherwise use a part of it.",
+                source=request.source,
+                MAX_SERIES=limits.MAX_SERIES,
             )
         if streaming and block:
             yield head, False

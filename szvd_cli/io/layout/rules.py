@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...dataset import Role
 from ...errors import LayoutError
+from ...messages import Option
 from ..metadata import names
 from ..request import ReadRequest
 from . import long_rules, model_rules, wide_rules
@@ -17,20 +18,20 @@ from .roles import RoleAssignment
 
 def _apply_options(roles: RoleAssignment) -> None:
     columns, options = roles.columns, roles.options
-    roles.kept.update(columns.find_all(options.keep_columns, "--keep-columns"))
-    roles.give(Role.UNUSED, columns.find_all(options.ignore_columns, "--ignore-columns"))
+    roles.kept.update(columns.find_all(options.keep_columns, Option("keep_columns")))
+    roles.give(Role.UNUSED, columns.find_all(options.ignore_columns, Option("ignore_columns")))
     if roles.is_long:
-        roles.give(Role.AXIS, [columns.find_if_given(options.axis_column, "--axis-column")])
-        roles.give(Role.ID, columns.find_all(options.id_column, "--id-column"))
+        roles.give(Role.AXIS, [columns.find_if_given(options.axis_column, Option("axis_column"))])
+        roles.give(Role.ID, columns.find_all(options.id_column, Option("id_column")))
     else:
-        roles.give(Role.ID, [columns.find_if_given(options.id_column, "--id-column")])
-    label = columns.find_if_given(options.label_column, "--label-column")
+        roles.give(Role.ID, [columns.find_if_given(options.id_column, Option("id_column"))])
+    label = columns.find_if_given(options.label_column, Option("label_column"))
     if roles.is_long and label in roles.all(Role.ID):
         roles.label_among_ids = label
     else:
         roles.give(Role.LABEL, [label])
     # A group may be made of the label or the id, so those are still looked for among its columns.
-    roles.groups = columns.find_all(options.group_column, "--group-column")
+    roles.groups = columns.find_all(options.group_column, Option("group_column"))
     roles.set_aside(roles.groups)
 
 
@@ -41,7 +42,7 @@ def _apply_declarations(roles: RoleAssignment) -> None:
     roles.set_aside(declared.notes)
     roles.kept.update(declared.points)
     if roles.options.group_column is None and names.GROUPS in (roles.columns.header or ()):
-        roles.groups = [roles.columns.find(names.GROUPS, "--group-column")]
+        roles.groups = [roles.columns.find(names.GROUPS, Option("group_column"))]
         roles.set_aside(roles.groups)
 
 
@@ -138,7 +139,9 @@ def _check(roles: RoleAssignment) -> None:
             "semicolons or spaces."
         )
         if roles.is_long:
-            remedy = "If one that was set aside does, name it with --keep-columns."
-        raise LayoutError(f"{roles.request.source}: no column holds measurements. {remedy}")
+            remedy = "If one that was set aside does, name it with {--keep-columns}."
+        raise LayoutError(
+            "{source}: no column holds measurements. " + remedy, source=roles.request.source
+        )
     if not roles.is_long and not roles.schema and roles.request.needs_labels:
         wide_rules.refuse_rows_that_are_points(roles)

@@ -18,7 +18,7 @@ from .columns import JOINT, ColumnProfiles
 from .header import equal_rows, has_header, read_header
 from .rules import assign_roles
 
-_TRANSPOSE = " If each series is a column, add --transpose."
+_TRANSPOSE = " If each series is a column, add {--transpose}."
 
 
 class WideReader:
@@ -89,8 +89,8 @@ class WideReader:
             channel_names=channel_names,
             label_name=columns.name(self._label),
             id_name=columns.name(self._id),
-            label_spelling="" if self._label is None else columns.spelling(self._label),
-            id_spelling="" if self._id is None else columns.spelling(self._id),
+            label_column="" if self._label is None else columns.option_value(self._label),
+            id_column="" if self._id is None else columns.option_value(self._id),
             label_is_a_guess=roles.label_is_a_guess and self._label is not None,
             axis_name=_axis_name(columns, roles.free),
             form=", ".join([*remarks, *roles.in_words()]),

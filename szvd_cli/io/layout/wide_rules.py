@@ -6,7 +6,7 @@ import numpy as np
 
 from ...dataset import Role
 from ...errors import LayoutError, NoLabelsError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice, NoticeKind, Option
 from ..metadata import axes, names
 from ..readings import IN_COLUMNS, IN_ROWS_ALL_THE_SAME, by_a_column, in_windows, labels_in_names
 from ..request import NO_COLUMN
@@ -89,19 +89,21 @@ def _guess_label(roles: RoleAssignment) -> None:
 
 def _ambiguous_label_error(roles: RoleAssignment, candidates: list[int]) -> LayoutError:
     return LayoutError(
-        f"{roles.request.source}: {roles.columns.titles(sorted(candidates))} could each hold the "
-        "labels. Name the right one with --label-column, and any that is not a point of the "
-        "series with --ignore-columns."
+        "{source}: {titles} could each hold the labels. Name the right one with {--label-column}, "
+        "and any that is not a point of the series with {--ignore-columns}.",
+        source=roles.request.source,
+        titles=roles.columns.titles(sorted(candidates)),
     )
 
 
 def _no_labels(roles: RoleAssignment) -> NoLabelsError:
     return NoLabelsError(
-        f"{roles.request.source}: no column looks like class labels, which repeat from series to "
-        "series; the first holds measurements or ids. Name the column with --label-column, or give "
-        "the labels with --labels FILE.",
+        "{source}: no column looks like class labels, which repeat from series to series; the "
+        "first holds measurements or ids. Name the column with {--label-column}, or give the "
+        "labels with {--labels FILE}.",
         *labels_in_names(),
         IN_COLUMNS,
+        source=roles.request.source,
     )
 
 
@@ -223,10 +225,12 @@ def set_aside_row_numbers(roles: RoleAssignment) -> None:
         elif j in edges and columns.distinct(j) > 1:
             template = (
                 "{source}: {column} holds whole numbers, unlike most columns, and is used as a "
-                "point. If it is a note, add --ignore-columns {number}."
+                "point. If it is a note, add {remedy}."
             )
-            fields = {"source": columns.grid.source, "column": columns.title(j), "number": j + 1}
-            roles.notices.append(Notice(NoticeKind.READING, template, **fields))
+            fields = {"column": columns.title(j), "remedy": Option("ignore_columns", j + 1)}
+            roles.notices.append(
+                Notice(NoticeKind.READING, template, source=columns.grid.source, **fields)
+            )
 
 
 def find_ids(roles: RoleAssignment) -> None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...errors import SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice, NoticeKind, Option
 from ..table.cells import is_strictly_monotonic
 from . import dates, names
 
@@ -187,10 +187,10 @@ def overlap_notices(location: str, axis: np.ndarray) -> list[Notice]:
         return []
     template = (
         "{location}: the axis steps back from {turn:g} to {start:g}, as where two detectors "
-        "overlap, and their points now alternate there. To leave those out, give --preprocess "
-        "drop:{low:g}:{high:g}."
+        "overlap, and their points now alternate there. To leave those out, give {drop}."
     )
-    fields = {"turn": before[-1], "start": after[0], "low": shared[0], "high": shared[1]}
+    drop = Option("preprocess", f"drop:{shared[0]:g}:{shared[1]:g}")
+    fields = {"turn": before[-1], "start": after[0], "drop": drop}
     return [Notice(NoticeKind.READING, template, location=location, **fields)]
 
 

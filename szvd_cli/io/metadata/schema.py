@@ -5,7 +5,6 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset, Role, Schema, trailing_gaps
 from ...errors import SzvdError
-from ...messages import Message
 from . import axes, names, neighbours
 
 
@@ -44,12 +43,12 @@ def with_rate(schema: Schema, rate: float, source: str) -> Schema:
         remedy = "For findings in Hz, give the axis a unit, as in 'time (s)'."
     elif schema.resample:
         problem = "its series are stretched to one length, which changes their rates"
-        remedy = "For findings in Hz, cut them to one length, as --window does."
+        remedy = "For findings in Hz, cut them to one length, as {--window} does."
     else:
         times = axes.as_names(np.arange(schema.length) / rate)
         return schema._replace(names=times, axis_name="time (s)", on_axis=True)
-    template = "{source}: {--rate} does not apply, as {problem}. Leave it out. {remedy}"
-    raise SzvdError(Message(template, source=source, problem=problem, remedy=remedy))
+    template = "{source}: {--rate} does not apply, as {problem}. Leave it out. " + remedy
+    raise SzvdError(template, source=source, problem=problem)
 
 
 def sampling_rate(schema: Schema) -> float | None:

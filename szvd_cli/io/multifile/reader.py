@@ -110,8 +110,9 @@ def _set_up(
 
 def _without_a_class(location: str) -> LayoutError:
     return LayoutError(
-        f"{location}: has no class, unlike other files. "
-        "Put it in a sub-folder named for its class, or give all with --labels FILE."
+        "{location}: has no class, unlike other files. Put it in a sub-folder named for its "
+        "class, or give all with {--labels FILE}.",
+        location=location,
     )
 
 
@@ -261,9 +262,11 @@ class _FileReader:
         folders = list(dict.fromkeys(file.folders[0] for file in files if file.folders))
         if request.schema and folders and request.needs_label_column:
             raise NoLabelsError(
-                f"{request.source}: its sub-folders, {listed(map(quoted, folders))}, match "
-                f"none of the model's classes, {listed(map(quoted, request.schema.classes))}. "
-                "Rename them, or take the class from the paths with --label-from."
+                "{source}: its sub-folders, {folders}, match none of the model's classes, "
+                "{classes}. Rename them, or take the class from the paths with {--label-from}.",
+                source=request.source,
+                folders=listed(map(quoted, folders)),
+                classes=listed(map(quoted, request.schema.classes)),
             )
 
     def _fill_in_labels(self, parts: list[Dataset], files: list[DataFile]) -> None:

@@ -22,7 +22,7 @@ class UnreadableFiles:
         self._errors.append(error)
         if not self._request.options.skip_unreadable:
             return []
-        return [Notice(NoticeKind.SKIPPED, "Skipped {problem}", problem=str(error), source=path)]
+        return [Notice(NoticeKind.SKIPPED, "Skipped {problem}", problem=error.message, source=path)]
 
     def raise_if_any(self) -> None:
         """Raise one error for all the files that were not to be skipped, or if none was read."""
@@ -31,8 +31,12 @@ class UnreadableFiles:
             raise errors[0]  # it is the layout that is at fault, and not some files
         if not errors or self._request.options.skip_unreadable:
             return
-        problems = " ".join(map(str, errors[:_MOST_NAMED]))
+        problems = [error.message for error in errors[:_MOST_NAMED]]
         if len(errors) > _MOST_NAMED:
-            problems += f" Another {len(errors) - _MOST_NAMED:,} cannot be read either."
+            problems.append(f"Another {len(errors) - _MOST_NAMED:,} cannot be read either.")
         which = "this file" if len(errors) == 1 else f"these {len(errors):,} files"
-        raise SzvdError(f"{problems} To go on without {which}, add --skip-unreadable.")
+        raise SzvdError(
+            "{problems} To go on without {which}, add {--skip-unreadable}.",
+            problems=problems,
+            which=which,
+        )

@@ -49,8 +49,8 @@ def _code_page_notice(source: str, text: str, first_fault: int) -> Notice:
     word = next(word for word in re.split(r'[ \t\r\n,;:"]', around) if not word.isascii())
     return Notice(
         NoticeKind.READING,
-        "{source} is not UTF-8, so it was read as Windows-1252. If {word} looks wrong, "
-        "name its code page with --encoding.",
+        "{source} is not UTF-8, so it was read as Windows-1252. If {word} looks wrong, name "
+        "its code page with {--encoding}.",
         source=source,
         word=quoted(word),
     )
@@ -77,9 +77,11 @@ def _decode(
                 notices.append(_code_page_notice(source, text, error.start))
         except UnicodeError as error:
             raise SzvdError(
-                f"{source}, byte {offset + getattr(error, 'start', 0) + 1}: this is not "
-                f"{encoding or 'UTF-8'} text. Save it as UTF-8, or name its encoding with "
-                "--encoding (cp1250, cp1251, shift_jis, ...)."
+                "{source}, byte {byte}: this is not {encoding} text. Save it as UTF-8, or "
+                "name its encoding with {--encoding} (cp1250, cp1251, shift_jis, ...).",
+                source=source,
+                byte=offset + getattr(error, "start", 0) + 1,
+                encoding=encoding or "UTF-8",
             ) from error
         may_be_legacy = may_be_legacy and text.isascii()
         offset += len(piece)

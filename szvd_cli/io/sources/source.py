@@ -37,7 +37,8 @@ def _parse_line_ranges(text: str | None) -> list[range]:
         ends = re.fullmatch(r"\s*([1-9]\d{0,11})(?:-([1-9]\d{0,11}))?\s*", part)
         if not ends:
             raise OptionError(
-                f"--ignore-rows takes line numbers from 1, as in 2,5-7, not {text!r}."
+                "{--ignore-rows} takes line numbers from 1, as in 2,5-7, not {text}.",
+                text=repr(text),
             )
         first, last = sorted(int(end or ends[1]) for end in ends.groups())
         spans.append(range(first, last + 1))

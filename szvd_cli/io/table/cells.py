@@ -138,7 +138,7 @@ def invalid_cell_error(location: str, cell: str, hint: str = "") -> SzvdError:
     if is_ambiguous(text):
         problem = (
             "may be a decimal or a number of thousands. "
-            "Say which mark is the decimal one with --decimal point or --decimal comma."
+            "Say which mark is the decimal one with {--decimal point} or {--decimal comma}."
         )
     elif _PLAIN.fullmatch(text) or text.lower().lstrip("+-−") in ("inf", "infinity", "∞"):
         problem = (
@@ -146,8 +146,8 @@ def invalid_cell_error(location: str, cell: str, hint: str = "") -> SzvdError:
             "Correct it, or write NaN to have it interpolated."
         )
     else:
-        problem = f"is not a number. Correct it, or write NaN to have it interpolated.{hint}"
-    return SzvdError(f"{location}: {quoted(text)} {problem}")
+        problem = "is not a number. Correct it, or write NaN to have it interpolated." + hint
+    return SzvdError("{location}: {cell} " + problem, location=location, cell=quoted(text))
 
 
 def parse_channel(text: str, location: str) -> np.ndarray:

@@ -86,8 +86,10 @@ def sniff(texts: list[str], request: ReadRequest) -> Dialect:
     elif _may_be_one_column(middle) and not are_pairs:
         if decimal is None and len(middle) > 2:
             raise SzvdError(
-                f"{request.source}: {quoted(middle[0].strip())} may be one number or two. "
-                "Say which mark is the decimal one with --decimal comma or --decimal point."
+                "{source}: {strip} may be one number or two. Say which mark is the decimal one "
+                "with {--decimal comma} or {--decimal point}.",
+                source=request.source,
+                strip=quoted(middle[0].strip()),
             )
         if decimal == "comma":
             delimiter = "\t"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice, NoticeKind, Option
 from ...wording import counted, quoted
 from ..request import ReadRequest
 from ..sources.lines import Line
@@ -185,9 +185,12 @@ class TextTable:
         for (number, text), (_, below) in pairwise(lines[1:6]):
             if self._is_title(text) and not self.dialect.count_numbers_and_words(below)[0]:
                 raise SzvdError(
-                    f"{self.request.source}, line {number}: {quoted(text.strip())} is a title, but "
-                    f"there are values above it. If the table starts below, add --ignore-rows "
-                    f"1-{number}."
+                    "{source}, line {number}: {text} is a title, but there are values above it. "
+                    "If the table starts below, add {remedy}.",
+                    remedy=Option("ignore_rows", f"1-{number}"),
+                    source=self.request.source,
+                    number=number,
+                    text=quoted(text.strip()),
                 )
 
     def _with_whole_header(self, lines: list[Line]) -> list[Line]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...dataset import Dataset
-from ...model.summary import CUT_INTO_BLOCKS, NO_REMEDY, Confounder
+from ...model.summary import Confounder, Remedy
 from ..permutation_units import PermutationUnits
 from .base import Circumstance, Origin
 
@@ -34,11 +34,13 @@ def _as_confounder(one: Circumstance, y: np.ndarray, permuted: np.ndarray) -> Co
         return None  # it only renames the class
     is_the_class = follows_from_the_class and n_levels == k
     if 2 * n_levels <= len(y) and (is_the_class or _goes_with(levels, y, permuted)):
-        advice = f"To test that, use {one.option}." if one.can_be_held_out(y) else NO_REMEDY
-        return Confounder(one.name, count_agreeing(levels, y), len(y), advice)
+        remedy = Remedy.HOLD_OUT if one.can_be_held_out(y) else Remedy.NONE
+        return Confounder(one.name, count_agreeing(levels, y), len(y), remedy, one.option)
     if one.order is None or not _goes_with(stages(one.order, k), y, permuted):
         return None
-    return Confounder(one.name, count_agreeing(stages(one.order, k), y), len(y), CUT_INTO_BLOCKS)
+    return Confounder(
+        one.name, count_agreeing(stages(one.order, k), y), len(y), Remedy.CUT_INTO_BLOCKS
+    )
 
 
 def stages(order: np.ndarray, count: int) -> np.ndarray:

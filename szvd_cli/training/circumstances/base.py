@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...messages import Option
 from ...model.summary import Confounder, Recheck
 from ..folds import GroupSplitter, factorise
 
@@ -26,7 +27,7 @@ class Circumstance(NamedTuple):
     origin: Origin
     name: str
     values: list[str]
-    option: str = ""  # that makes groups of it, or leaves it out, exactly as it is to be typed
+    option: Option | None = None  # that makes groups of it, or leaves it out
     is_a_condition: bool = False  # its name says how, when or on whom a measurement was made
     order: np.ndarray | None = None  # its values as numbers, if they run from early to late
     channel: int | None = None

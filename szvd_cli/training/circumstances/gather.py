@@ -2,7 +2,6 @@
 
 import math
 import re
-import shlex
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -11,6 +10,7 @@ import numpy as np
 from ...dataset import Dataset, MetadataColumn, Role
 from ...errors import SzvdError
 from ...io.metadata import dates, names
+from ...messages import Option
 from ..folds import GroupSplitter
 from .base import Circumstance, Origin
 from .name_parts import DATE, name_parts
@@ -49,7 +49,7 @@ def _of_column(note: MetadataColumn, dataset: Dataset, y: np.ndarray) -> list[Ci
     moments = _as_dates(note.values)
     numbers = _as_numbers(note.values)
     is_a_condition = bool(_CONDITION.search(words)) or moments is not None
-    option = f"--group-column {note.spelling}" if note.spelling else ""
+    option = Option("group_column", note.option_value) if note.option_value else None
     order = moments if moments is not None else numbers if is_a_condition else None
     column = Circumstance(Origin.COLUMN, note.name, note.values, option, is_a_condition, order)
     says_who = bool(_INDIVIDUAL.search(words)) or names.is_metadata_name(note.name)
@@ -62,10 +62,10 @@ def _of_column(note: MetadataColumn, dataset: Dataset, y: np.ndarray) -> list[Ci
             return []
         if not says_who and _may_rename_the_class(column, y):
             return []
-    if not note.spelling or not dataset.label_spelling or column.is_nested(y):
+    if not note.option_value or not dataset.label_column or column.is_nested(y):
         return [column]
     within_classes = [f"{label} {value}" for label, value in zip(dataset.labels or [], note.values)]
-    option = f"--group-column {dataset.label_spelling},{note.spelling}"
+    option = Option("group_column", (dataset.label_column, note.option_value))
     return [column, Circumstance(Origin.NAME, note.name, within_classes, option)]
 
 
@@ -96,9 +96,9 @@ def repeated_ids(dataset: Dataset) -> Circumstance | None:
     ids = dataset.ids or []
     if dataset.groups or not all(ids) or len(set(ids)) == len(ids):
         return None
-    option = (
-        f"--group-column {dataset.id_spelling}" if dataset.id_spelling else "--group-from '(.+)'"
-    )
+    option = Option("group_from", "(.+)")
+    if dataset.id_column:
+        option = Option("group_column", dataset.id_column)
     return Circumstance(Origin.ID, "id", ids, option)
 
 
@@ -120,13 +120,13 @@ def _of_names(dataset: Dataset, y: np.ndarray) -> Iterator[Circumstance]:
         return
     files = [one.file for one in dataset.provenance or []]
     if files and all("/" in file for file in files):
-        yield Circumstance(Origin.FILE, "file", files, "--group-from '(.*/.*)'")
+        yield Circumstance(Origin.FILE, "file", files, Option("group_from", "(.*/.*)"))
     for pattern, values in name_parts(searched):
         first = re.match(r"[A-Za-z]+(?=[_-]?\d+$)", values[0])
         word = first[0] if first and all(value.startswith(first[0]) for value in values) else ""
         name = "date" if pattern == DATE else word
         is_a_condition = bool(_CONDITION.fullmatch(name.lower()))
-        option = f"--group-from {shlex.quote(pattern)}"
+        option = Option("group_from", pattern)
         part = Circumstance(Origin.NAME, name, values, option, is_a_condition)
         if is_a_condition or not _may_rename_the_class(part, y):
             yield part
@@ -175,7 +175,7 @@ def _idle_channels(dataset: Dataset) -> Iterator[Circumstance]:
                 Origin.CHANNEL,
                 layout.name_of(j),
                 [f"{value:.6g}" for value in level],
-                option=layout.spelling(j),
+                option=Option("ignore_columns", layout.option_value(j)),
                 order=level,
                 channel=channel,
             )

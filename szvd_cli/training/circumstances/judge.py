@@ -1,7 +1,6 @@
 """A chosen model is validated again here, with a circumstance held out whole or left out."""
 
 import math
-import shlex
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,9 +9,10 @@ import numpy as np
 from ...core.group_means import group_means
 from ...core.scatter import standardise
 from ...errors import SzvdError
+from ...messages import Option
 from ...methods.base import SearchResult
 from ...model.differences import LEVEL
-from ...model.summary import Confounder, Recheck
+from ...model.summary import Confounder, Recheck, Remedy
 from ...wording import listed, quoted, round_count
 from ..auto import best_search
 from ..chance import approximate_p_value
@@ -36,11 +36,6 @@ _LEAST_RISE = 0.05  # of the error rate
 _FEW_ERRORS = 0.02
 _LEVEL_WITHOUT_CHANNELS = 0.01
 _MOST_COLUMNS = 1000
-_TAKE_TURNS = "The series also change with it within each class. Measure the classes by turns."
-_CUT_ALIKE = (
-    "Stretching the series to one length turns it into a difference of shape. If length should "
-    "not count, cut the series to one length, as --window does."
-)
 
 
 class _Suspect(NamedTuple):
@@ -141,7 +136,7 @@ def _held_out(
     splitter = GroupSplitter(study.y, one.values, study.data.window_bounds)
     folds = splitter.folds(study.settings.folds, np.random.default_rng(study.settings.seed))
     second = held_out_scores(validate_again(study, result, folds, runner)) if folds else None
-    if second is None or len(set(study.y[second.rows].tolist())) <= study.y.max():
+    if not one.option or second is None or len(set(study.y[second.rows].tolist())) <= study.y.max():
         return None
     values, runs = (np.array(names)[second.rows].tolist() for names in (one.values, _runs(study)))
     passes = _passes(second, PermutationUnits(study.y[second.rows], values, runs), LEVEL)
@@ -149,8 +144,8 @@ def _held_out(
     may_be_luck = suspect.likeness > _CERTAIN and not passes and second.errors.mean() > _FEW_ERRORS
     matters = may_be_luck or _error_rose(study, first, second)
     names = sorted(set(one.values))
-    what = f"{_shared(one)} ({listed(names, most=3)})"
-    return _recheck(study, first, second, what, one.option, passes, matters)
+    subject = f"{_shared(one)} ({listed(names, most=3)})"
+    return _recheck(study, first, second, subject, one.option, passes, matters)
 
 
 def _shared(circumstance: Circumstance) -> str:
@@ -179,8 +174,8 @@ def _recheck(
     study: Study,
     first: HeldOutScores,
     second: HeldOutScores,
-    what: str,
-    option: str,
+    subject: str,
+    option: Option,
     passes: bool,
     matters: bool,
 ) -> Recheck:
@@ -192,7 +187,7 @@ def _recheck(
         )
         n_recordings, recording_errors = int(runs.max()) + 1, len(set(runs[is_wrong].tolist()))
     return Recheck(
-        what=what,
+        subject=subject,
         option=option,
         errors=round_count(second.errors.sum()),
         n_series=len(second.rows),
@@ -224,7 +219,7 @@ def _trends(
         contrasts = first.scores - first.scores.mean(axis=1, keepdims=True)
         seen = [contrasts - contrasts.mean(axis=0), *(Z[first.rows] for Z in _views(study, result))]
         if any(trend_explains_gap(group_means(Z, units), order, factorise(y)) for Z in seen):
-            remedy = _CUT_ALIKE if one.name == "length" else _TAKE_TURNS
+            remedy = Remedy.CUT_TO_ONE_LENGTH if one.name == "length" else Remedy.TAKE_TURNS
             return [Confounder(one.name, count_agreeing(levels, study.y), len(study.y), remedy)]
     return []
 
@@ -252,10 +247,10 @@ def _without_idle_channels(study: Study, first: HeldOutScores, runner: Runner) -
         return []
     units = PermutationUnits.of(study.y[second.rows], study.data.without_values().take(second.rows))
     passes = _passes(second, units, _LEVEL_WITHOUT_CHANNELS)
-    what = listed((quoted(one.name) for one in idle), most=None)
-    option = "--ignore-columns " + shlex.quote(",".join(one.option for one in idle))
+    subject = listed((quoted(one.name) for one in idle), most=None)
+    option = Option("ignore_columns", ",".join(one.option.value for one in idle if one.option))
     matters = _error_rose(study, first, second) or (
         not passes and second.errors.sum() > first.errors.sum()
     )
-    recheck = _recheck(study, first, second, what, option, passes, matters)
+    recheck = _recheck(study, first, second, subject, option, passes, matters)
     return [recheck._replace(channels=[one.name for one in idle])] if matters else []

@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 
 from ...dataset import Dataset
-from ...messages import Notice, NoticeKind, PerInterface
+from ...explain.confounders import recheck_message, remedy_message
+from ...messages import Message, Notice, NoticeKind, PerInterface
 from ...model.summary import Confounder, Recheck
 from ...wording import counted, out_of, quoted
 from ..study import Study
@@ -54,7 +55,7 @@ def replicate_notices(data: Dataset, y: np.ndarray, twins: Twins | None) -> list
             where=" in another group" if data.groups else "",
             one=data.short_name(twins.rows[0]),
             other=data.short_name(twins.nearest[0]),
-            groups=PerInterface("--group-column or --group-from", "groups"),
+            groups=PerInterface(Message("{--group-column} or {--group-from}"), "groups"),
         )
     ]
 
@@ -68,11 +69,11 @@ def _confounder_notice(source: str, confounder: Confounder) -> Notice:
         source=source,
         name=quoted(confounder.name),
         agreeing=out_of(confounder.n_agreeing, confounder.n_series),
-        remedy=confounder.remedy,
+        remedy=remedy_message(confounder),
     )
 
 
 def _recheck_notice(source: str, recheck: Recheck, plural: str) -> Notice:
     """Give the errors of a second validation beside those of the first."""
     kind = NoticeKind.RECHECK if recheck.matters else NoticeKind.REMARK
-    return Notice(kind, "{source}: {words}", source=source, words=recheck.in_words(plural))
+    return Notice(kind, "{source}: {words}", source=source, words=recheck_message(recheck, plural))
