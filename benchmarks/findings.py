@@ -11,6 +11,7 @@ import numpy as np
 from szvd_cli.dataset import Dataset
 from szvd_cli.explain import listing
 from szvd_cli.explain.findings import compute_findings
+from szvd_cli.io.memory.arrays import as_dataset
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.model import FittedModel
@@ -140,7 +141,7 @@ def pattern_aucs(folder: Path, task: tuple[str, int]) -> list[float]:
 
     X, y, is_training = resampled(folder, *task)
     model = train(dataset(X[is_training], y[is_training]), Settings(transform="patterns")).model
-    features = model.standardised(model.prepare(X[~is_training]))
+    features = model.standardised(model.prepare(as_dataset(X[~is_training])))
     return [
         roc_auc_score(y[~is_training] == model.classes[one.higher_in], features[:, one.strongest])
         for one in compute_findings(model).shown

@@ -61,7 +61,7 @@ def right_by_each(data: Dataset, split: Split) -> list[int]:
     training, X, new = data.take(split.train), data.X[split.train], data.X[split.test]
     with warnings.catch_warnings(action="ignore"), blas_threads(1):
         models = [train(training, Settings(max_features=most)).model for most in (None, 16)]
-        predictions = [Model.of(model).predict(data.take(split.test)) for model in models]
+        predictions = [Model(model).predict(data.take(split.test)) for model in models]
         forest = RandomForestClassifier(200, random_state=0).fit(usual_features(X), y[split.train])
         predictions.append(forest.predict(usual_features(new)))
         predictions.append(aeon_minirocket(X, y[split.train])[0](new))

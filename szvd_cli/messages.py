@@ -14,7 +14,12 @@ from typing import Any, NamedTuple
 from .wording import listed
 
 ESTIMATOR_NAMES = {"transform": "features", "seed": "random_state", "jobs": "n_jobs"}
-_SWITCHES = ("transpose", "skip_unreadable", "header", "no_header")
+_SWITCHES = {
+    "--transpose": "transpose=True",
+    "--skip-unreadable": "skip_unreadable=True",
+    "--header": "header=True",
+    "--no-header": "header=False",
+}
 _MOST_ALIKE = 3  # notices of one kind that are each given in full
 
 
@@ -40,8 +45,6 @@ class Option(NamedTuple):
                 return flag
             values = self.value if isinstance(self.value, tuple) else [self.value]
             return f"{flag} {','.join(shlex.quote(str(value)) for value in values)}"
-        if self.name in _SWITCHES:
-            return "header=False" if self.name == "no_header" else f"{self.name}=True"
         name = self.name
         if interface is Interface.ESTIMATOR:
             name = ESTIMATOR_NAMES.get(name, name)
@@ -106,6 +109,8 @@ def render(value: Any, interface: Interface, form: str = "") -> str:
 def _render_option(typed: str, interface: Interface) -> str:
     if interface is Interface.COMMAND:
         return typed
+    if typed in _SWITCHES:
+        return _SWITCHES[typed]
     name, _, value = typed.removeprefix("--").partition(" ")
     is_placeholder = not value or value.isupper()  # as in --rate HZ
     return Option(name.replace("-", "_"), None if is_placeholder else value).render(interface)

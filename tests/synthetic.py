@@ -7,8 +7,10 @@ import numpy as np
 from szvd_cli import Model
 from szvd_cli.dataset import Dataset
 from szvd_cli.io.batch import Batch, LabelChange, Recording
+from szvd_cli.io.memory.arrays import as_dataset
 from szvd_cli.io.request import ReadOptions, ReadRequest
 from szvd_cli.methods.settings import Settings
+from szvd_cli.model.file import read_model
 from szvd_cli.training.train import train
 from szvd_cli.windows.datasets import cut_windows
 from szvd_cli.windows.grouping import group_windows
@@ -146,12 +148,28 @@ def in_groups(n_groups, each, crossed, shift=0.0, uneven=0.0, p=40, seed=0):
     return dataset(X.round(4), y, groups=[f"g{group}" for group in groups])
 
 
+class OpenModel(Model):
+    """A public model that also shows its insides."""
+
+    def __getattr__(self, name):
+        return getattr(vars(self)["_fitted"], name)
+
+    def prepare(self, X):
+        return self._fitted.prepare(as_dataset(X))
+
+
+def opened(path):
+    return OpenModel(read_model(path))
+
+
 def fitted(X, y, method="tuned", **settings):
-    return Model.of(train(dataset(X, y), Settings(method, **settings)).model)
+    return OpenModel(train(dataset(X, y), Settings(method, **settings)).model)
 
 
 def accuracy(model, X, y):
-    return np.mean(Model.of(model).predict(X) == np.array([str(c) for c in y]))
+    return np.mean(
+        OpenModel(getattr(model, "_fitted", model)).predict(X) == np.array([str(c) for c in y])
+    )
 
 
 def text(rows, separator="\t"):

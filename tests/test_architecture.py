@@ -28,7 +28,7 @@ LAYERS = [
         "limits",
         "files",
     ),
-    *("python_messages", "merged_notices", "wording", "errors", "messages"),
+    *("python_messages", "errors", "messages", "wording"),
 ]
 # The same holds within io/.
 IO_LAYERS = [

@@ -12,7 +12,6 @@ import pytest
 from szvd_cli import load_model
 from szvd_cli.cli import COMMANDS
 from szvd_cli.io.layout.rules import FIXED, IN_STEP, RULES
-from szvd_cli.model.file import save_model
 from szvd_cli.steps.registry import transforms
 
 from . import processes
@@ -131,7 +130,7 @@ def test_the_python_examples_run(sample_data):
 @pytest.mark.parametrize("settings", [{}, {"method": "plda"}, {"method": "szvd", "basis": "dct"}])
 def test_numpy_alone_predicts_as_the_format_page_says(settings):
     model = fitted(*planted(shift=2), **settings)
-    save_model(model, "model.npz")
+    model.save("model.npz")
     names = {"X": planted(40, shift=1, seed=1)[0]}
     exec(blocks("docs/model-format.md", "python")[0], names)
     assert np.array_equal(names["labels"], model.predict(names["X"]))
@@ -140,7 +139,7 @@ def test_numpy_alone_predicts_as_the_format_page_says(settings):
 
 @pytest.mark.parametrize("settings", [{"preprocess": "snv"}, {"transform": "statistics"}], ids=str)
 def test_numpy_alone_refuses_a_model_that_it_cannot_serve(settings):
-    save_model(fitted(*planted(shift=2), **settings), "model.npz")
+    fitted(*planted(shift=2), **settings).save("model.npz")
     with pytest.raises(ValueError, match="only szvd can apply"):
         exec(blocks("docs/model-format.md", "python")[0], {"X": planted()[0]})
 
@@ -153,7 +152,7 @@ def test_numpy_alone_refuses_a_model_that_it_cannot_serve(settings):
 def test_the_format_page_names_every_array_that_is_written(settings):
     page = (ROOT / "docs" / "model-format.md").read_text(encoding="utf-8")
     page += (ROOT / "docs" / "internals" / "stored-arrays.md").read_text(encoding="utf-8")
-    save_model(fitted(*shifting(12, 30), max_features=4, **settings), "model.npz")
+    fitted(*shifting(12, 30), max_features=4, **settings).save("model.npz")
     with np.load("model.npz") as arrays:
         assert f"This is format version {arrays['format_version']}." in page
         names = [

@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from szvd_cli import load_model
 from szvd_cli.io.formats.registry import FORMATS
 from szvd_cli.methods.penalties import PENALTIES
 from szvd_cli.steps.base import Transform
 from szvd_cli.steps.registry import STEPS
 
-from .synthetic import labelled, planted, recordings, shifting, write
+from .synthetic import labelled, opened, planted, recordings, shifting, write
 from .test_docs import blocks
 
 
@@ -37,7 +36,7 @@ def test_the_manuals_additions_fit_save_load_and_predict(szvd):
     assert result.stdout.split() == ["a", "b", "c"] * 10
     assert "0 errors in 30" in result.stderr
     normal = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
-    alone = load_model("model.npz").prepare(X[0]).X
+    alone = opened("model.npz").prepare(X[0]).X
     assert np.allclose(alone, normal[0] - np.median(normal, axis=0))
 
 
@@ -54,7 +53,7 @@ def test_a_new_penalty_keeps_forward_selection(szvd):
     write("d.tsv", labelled(*planted(30, 60, shift=2)))
     szvd("fit d.tsv --penalty even -o even.npz")
     szvd("fit d.tsv --weights none")
-    assert np.array_equal(load_model("even.npz").vectors, load_model("model.npz").vectors)
+    assert np.array_equal(opened("even.npz").vectors, opened("model.npz").vectors)
 
 
 class Roughness(Transform):
@@ -85,7 +84,7 @@ def test_a_new_family_is_pooled_with_the_others(szvd):
     rows = szvd.json("inspect model.npz --plot a.png")["features"]
     assert any(row["lag"] for row in rows)
     assert any(row["kind"] == "statistic" for row in rows)
-    assert [one["label"] for one in load_model("model.npz").explain(X[:4])] == list("0123")
+    assert [one["label"] for one in opened("model.npz").explain(X[:4])] == list("0123")
 
 
 def test_a_new_transform_is_cut_down_stored_and_explained(szvd):

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from ..errors import SzvdError
 from ..io.align.conform import conform
 from ..io.memory.arrays import as_dataset, as_vector, is_frame, unmasked
-from ..io.memory.frames import are_frames, frames_as_dataset
+from ..io.memory.frames import are_frames
 from ..io.metadata import axes
 from ..python_messages import emit_warnings
 from ..steps.repair import RepairCounts, Resample
 from .base import BaseSZVD, with_shared_docs
+from .memory_input import frames_as_dataset, series_for_model
 
 Collection = np.ndarray | list[np.ndarray]
 
@@ -63,7 +64,7 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
             self._point_names = dataset.names
             X = X if dataset.unequal else dataset.X
         elif has_names and (self._point_names or is_frame(X)):
-            matched = conform(frames_as_dataset(X, self.model_.schema), self.model_.schema)
+            matched = conform(series_for_model(X, self._fitted.schema), self._fitted.schema)
             emit_warnings(matched.notices, stacklevel=3)
             X = matched.X
         return super()._preprocess_collection(unmasked(X), store_metadata)
@@ -82,7 +83,7 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         """Score series of any length, as the tags promise even if the training series were all of
         one.
         """
-        schema = self.model_.schema
+        schema = self._fitted.schema
         dataset = as_dataset(X)
         is_other_length = any(series.shape[1] != schema.length for series in X)
         are_single_values = all(series.shape[1] == 1 for series in X)  # one series, as a column
@@ -92,7 +93,7 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         if is_other_length and may_stretch and not schema.resample:
             repairs = RepairCounts.of(dataset.X, schema._replace(resample=True))
             emit_warnings(repairs.notices(dataset.source, schema), stacklevel=4)
-            stretched = Resample(self.model_.pipeline.input_geometry).apply(dataset.X)
+            stretched = Resample(self._fitted.pipeline.input_geometry).apply(dataset.X)
             dataset = replace(dataset, X=stretched, unequal=False)
         if are_single_values and schema.length > 1:
             raise SzvdError(
@@ -105,4 +106,4 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         return self.classes_[self._scores_at_fitted_length(X).argmax(axis=0)]
 
     def _predict_proba(self, X: Collection) -> np.ndarray:
-        return self.model_.probabilities(self._scores_at_fitted_length(X))
+        return self._fitted.probabilities(self._scores_at_fitted_length(X))

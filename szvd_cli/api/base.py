@@ -20,7 +20,7 @@ from ..python_messages import emit_warnings, python_errors
 from ..report.verdict import chance_notices
 from ..training.parallel import Runner
 from ..training.train import train
-from .model import Model
+from .model import Model, score_input
 
 Documented = TypeVar("Documented")
 
@@ -179,19 +179,20 @@ class BaseSZVD:
             raise SzvdError(
                 "Some labels in y, such as '1' and '1.0', are one class. Write them alike."
             )
-        self.model_ = Model.of(trained.model)
+        self._fitted = trained.model
+        self.model_ = Model(trained.model)
         self.candidates_ = trained.candidates
         self.notices_ = list(map(str, trained.notices))
         self.n_iter_ = trained.chosen["iterations"]
         # The model keeps labels as text, in an order of its own.
-        self._model_order = labels.match(as_text(self.classes_, "y"), self.model_.classes)
+        self._model_order = labels.match(as_text(self.classes_, "y"), self._fitted.classes)
         emit_warnings(
-            trained.notices + chance_notices(verdict_of(self.model_)), 3, Interface.ESTIMATOR
+            trained.notices + chance_notices(verdict_of(self._fitted)), 3, Interface.ESTIMATOR
         )
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Return the scores as classes × series, in the order of `classes_`."""
-        return self.model_.score_input(X, stacklevel=3).scores[self._model_order]
+        return score_input(self._fitted, X, stacklevel=3).scores[self._model_order]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `szvd predict` and `load_model` read.
@@ -204,4 +205,4 @@ class BaseSZVD:
             Where to write it. A file that is there is replaced only once the new one is whole.
         """
         check_is_fitted(self, "model_")
-        save_model(self.model_, path)
+        save_model(self._fitted, path)

@@ -14,7 +14,7 @@ from ..methods.structure import ColumnGroups
 from ..python_messages import emit_warnings, python_errors
 from ..steps.base import Geometry
 from ..steps.basis import ChangeOfBasis
-from ..training.settings_checks import check_values
+from ..training.settings_checks import check_each_setting
 
 
 def penalised_eigenvectors(
@@ -74,7 +74,7 @@ def penalised_eigenvectors(
     """
     settings = Settings(gamma=gamma, penalty=penalty, beta=beta, tol=tol, max_iter=max_iter)
     with python_errors():
-        check_values(settings)
+        check_each_setting(settings)
     M = _matrix(B, "B") if factored else _factor(_matrix(B, "B"))
     geometry = Geometry.of(1, M.shape[1])
     constraints = np.empty((0, geometry.p)) if W is None else _matrix(W, "W")

@@ -16,16 +16,13 @@ from ..methods.settings import Settings
 from ..python_messages import emit_warnings, python_errors
 from ..report.verdict import chance_notices
 from ..steps.registry import crop_range
-from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from ..training.train import train
-from ..wording import listed
 from .memory_input import load_from_memory
 from .model import Model
+from .options import known_options, read_options_of, runner_of
 
 Path = str | os.PathLike[str]
-# The estimators' names for options are taken too.
-_ALIASES = {"features": "transform", "random_state": "seed", "n_jobs": "jobs"}
 
 
 class Data(NamedTuple):
@@ -72,8 +69,8 @@ def read(path: Path | list[Path], **options: object) -> Data:
     (4, 1, 4)
     """
     with python_errors():
-        _refuse_unknown(options, ReadOptions._fields)
-        dataset = load_as_for_fit(_paths(path), _read_options(options))
+        given = known_options(options, ReadOptions._fields)
+        dataset = load_as_for_fit(_paths(path), read_options_of(given))
     emit_warnings(dataset.notices, stacklevel=2)
     y, groups, ids = (
         None if entries is None else np.array(entries)
@@ -117,22 +114,20 @@ def fit(
     >>> model.predict(X[-1]).tolist()
     ['loud', 'loud', 'loud', 'loud']
     """
-    named: dict[str, Any] = {_ALIASES.get(name, name): value for name, value in options.items()}
     with python_errors():
-        _refuse_unknown(named, (*ReadOptions._fields, *Settings._fields, "jobs"))
-        given = {name: named[name] for name in Settings._fields if named.get(name) is not None}
-        settings = Settings(**given)
+        given = known_options(options, (*ReadOptions._fields, *Settings._fields, "jobs"))
+        settings = Settings(**{name: given[name] for name in Settings._fields if name in given})
         check_settings(settings)
-        dataset = _dataset(data, y, groups, _read_options(named), settings)
-        trained = train(dataset, settings, runner=Runner(named.get("jobs") or 1))
+        runner = runner_of(given)
+        dataset = _dataset(data, y, groups, read_options_of(given), settings)
+        trained = train(dataset, settings, runner=runner)
     notices = dataset.notices + trained.notices + chance_notices(verdict_of(trained.model))
     emit_warnings(dict.fromkeys(notices), stacklevel=2)
-    return Model.of(trained.model)
+    return Model(trained.model)
 
 
 def _dataset(data: Any, y: Any, groups: Any, options: ReadOptions, settings: Settings) -> Dataset:
-    parts = data if isinstance(data, list | tuple) and data else [data]
-    if not all(isinstance(part, str | os.PathLike) for part in parts):
+    if not _are_paths(data):
         return load_from_memory(data, y, groups, options)
     if y is not None or groups is not None:
         raise OptionError(
@@ -142,25 +137,12 @@ def _dataset(data: Any, y: Any, groups: Any, options: ReadOptions, settings: Set
     return load(_paths(data), options, wanted_range=crop_range(settings.preprocess))
 
 
-def _paths(given: Path | list[Path]) -> list[str]:
+def _paths(given: Any) -> list[str]:
+    if not _are_paths(given):
+        raise OptionError("path must be the path of a file or a folder, or a list of them.")
     return [os.fspath(path) for path in (given if isinstance(given, list | tuple) else [given])]
 
 
-def _read_options(options: dict[str, Any]) -> ReadOptions:
-    """Take values as Python gives them: a list of columns, a number for a window, or a path."""
-    fields: dict[str, Any] = {}
-    for name in ReadOptions._fields:
-        value = options.get(name)
-        if isinstance(value, list | tuple):
-            fields[name] = ",".join(map(str, value))
-        elif value is not None:
-            fields[name] = value if isinstance(value, bool) or name == "rate" else str(value)
-    check_settings(Settings(rate=fields.get("rate")))
-    return ReadOptions(**fields)
-
-
-def _refuse_unknown(options: dict[str, Any], known: tuple[str, ...]) -> None:
-    unknown = [name for name in options if name not in known]
-    if unknown:
-        choices = listed(dict.fromkeys(known), most=None)
-        raise OptionError(f"There is no option {listed(unknown)}. Choose from {choices}.")
+def _are_paths(given: Any) -> bool:
+    parts = given if isinstance(given, list | tuple) and given else [given]
+    return all(isinstance(part, str | os.PathLike) for part in parts)

@@ -1,20 +1,22 @@
 """Arrays and data frames become a data set here, by the code that reads the command's files."""
 
-import io
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..dataset import Dataset
-from ..errors import SzvdError
+from ..advice import with_advice
+from ..dataset import Dataset, Schema
+from ..errors import LayoutError, SzvdError
+from ..io.align.conform import concatenate_aligned
+from ..io.align.stack import stack
 from ..io.batch import Batch, LabelChange, Recording, as_recordings, to_recordings
 from ..io.formats.registry import DELIMITED, check_options
 from ..io.labelling import from_names
-from ..io.memory.arrays import as_dataset, as_text, as_vector, is_frame, unmasked
-from ..io.memory.frames import are_frames, frames_as_dataset
-from ..io.request import ReadOptions, ReadRequest
-from ..io.sources.source import Source
+from ..io.memory.arrays import as_dataset, as_text, as_vector, column_names, is_frame, unmasked
+from ..io.memory.frames import are_frames, read_frame
+from ..io.metadata import axes, names
+from ..io.request import NO_COLUMN, ReadOptions, ReadRequest
 from ..load import as_one_dataset, checked_and_grouped, make_request
 
 SOURCE = "the data"
@@ -27,8 +29,21 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
     check_options(request, "array", DELIMITED.options if is_of_frames else frozenset())
     if options.labels or (y is None and not is_of_frames):
         raise SzvdError("Give the classes of series in memory as y.")
+
+    def read_again(other: ReadOptions, is_strict: bool) -> Dataset:
+        return _load(data, y, groups, request._replace(options=other, is_strict=is_strict))
+
+    try:
+        return _load(data, y, groups, request)
+    except LayoutError as error:
+        if not is_of_frames:
+            raise
+        raise with_advice(error, options, read_again) from error
+
+
+def _load(data: Any, y: Any, groups: Any, request: ReadRequest) -> Dataset:
     if request.is_windowed:
-        dataset = as_one_dataset([_recordings(data, y, groups, request)], request)
+        dataset = as_one_dataset([_labelled_recordings(data, y, groups, request)], request)
     else:
         dataset = _series(data, y, request)
         if y is not None:
@@ -43,49 +58,103 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
 def _series(data: Any, y: Any, request: ReadRequest) -> Dataset:
     if not is_frame(data) or (y is not None and not request.options.given()):
         return frames_as_dataset(data)
-    dataset = as_one_dataset(_read_frame(data, request), request)
+    dataset = stack(read_frame(data, request), request)
     from_names.label_dataset(dataset, request.options, dataset.ids)
     return dataset
 
 
-def _read_frame(frame: Any, request: ReadRequest) -> list[Batch]:
-    """Read a frame as the table that it would be in a file, with all the rules of layout."""
-    has_an_index = frame.index.name is not None or frame.index.dtype.kind == "M"
-    has_names = list(frame.columns) != list(range(frame.shape[1]))
-    text = frame.to_csv(index=has_an_index, header=has_names or has_an_index)
-    options = request.options._replace(header=has_names or has_an_index, decimal="point")
-    source = Source(io.BytesIO(text.encode()), request.source, options, streaming=False)
-    return list(DELIMITED.read(source, request._replace(options=options)))
+def series_for_model(X: Any, schema: Schema) -> Dataset:
+    """Convert what is given to a model into its series, or cut it into its windows."""
+    if isinstance(X, Dataset):
+        return X
+    request = make_request(SOURCE, ReadOptions(), schema)._replace(needs_labels=False)
+    if request.is_windowed:
+        return as_one_dataset([_recordings(X, None, request)], request)
+    if is_frame(X):
+        return stack(read_frame(X, request), request)
+    if not are_frames(X) or not _names_the_channels(X[0], schema):
+        return frames_as_dataset(X, schema)
+    options = ReadOptions(id_column=NO_COLUMN)
+    parts = (
+        request._replace(source=f"{SOURCE}, series {i + 1}", options=options) for i in range(len(X))
+    )
+    recordings = [read_frame(*pair, as_long=True).recordings[0] for pair in zip(X, parts)]
+    return stack(Batch(recordings, ""), request)
 
 
-def _recordings(data: Any, y: Any, groups: Any, request: ReadRequest) -> Batch:
+def _names_the_channels(frame: Any, schema: Schema) -> bool:
+    """Tell whether a frame has a point in each row, as a recording that pandas has read does."""
+    own = set(map(names.without_unit, column_names(frame) or []))
+    has_an_axis = bool(schema.roles) and any(map(axes.is_axis_name, own))
+    return has_an_axis or bool(own & set(map(names.without_unit, schema.channel_names or [])))
+
+
+def frames_as_dataset(X: Any, schema: Schema | None = None) -> Dataset:
+    """Do what `as_dataset` does, but match aeon's frames, with a channel in each row, by name."""
+    if not are_frames(X):
+        return as_dataset(X)
+    is_unequal = len({frame.shape for frame in X}) > 1 and (not schema or schema.resample)
+    if is_unequal or names.are_positions(column_names(X[0]) or []):
+        return as_dataset([frame.to_numpy() for frame in X])
+    parts = []
+    for i, frame in enumerate(X):
+        location = f"{SOURCE}, series {i + 1}"
+        rows = as_dataset(frame, location)
+        parts.append(replace(rows, X=rows.X.transpose(1, 0, 2), locations=[location]))
+    return concatenate_aligned(parts, schema)
+
+
+def _recordings(data: Any, y: Any, request: ReadRequest) -> Batch:
+    """Read one recording or a list of them. A frame or an array may itself hold several."""
+    schema = request.schema
     is_a_list = isinstance(data, list | tuple) and len(data) > 0 and np.ndim(data[0]) > 0
-    parts = list(data) if is_a_list else [data]
-    batches = [_batch_of(part, y, is_a_list, request) for part in parts]
+    if is_a_list and schema and schema.channels > 1 and np.ndim(data[0]) == 1:
+        is_a_list = False  # it holds the channels or the rows of one recording
+    request = request._replace(is_multifile=is_a_list)
+    batches = [_batch_of(part, y, request) for part in (data if is_a_list else [data])]
     recordings = [one for batch in batches for one in batch.recordings]
     for number, one in enumerate(recordings, 1):
-        one.id = one.id if one.id and not is_a_list else str(number)
+        if is_a_list or schema or not one.id:
+            one.id = str(number)
         one.location = f"{SOURCE}, recording {one.id}"
-        from_names.label_recording(one, [one.id], request.options)
+        if schema:
+            one.label, one.label_changes = None, []
+    notices = [notice for batch in batches for notice in batch.notices]
+    return replace(batches[0], recordings=recordings, notices=notices)
+
+
+def _labelled_recordings(data: Any, y: Any, groups: Any, request: ReadRequest) -> Batch:
+    batch = _recordings(data, y, request)
+    for one in batch.recordings:
+        from_names.label_recording(one, [one.id or ""], request.options)
     if y is not None:
-        _label(recordings, y)
+        _label(batch.recordings, y)
     if groups is not None:
-        for one, group in zip(
-            recordings, _one_each(groups, "groups", len(recordings), "recordings")
-        ):
+        texts = _one_each(groups, "groups", len(batch.recordings), "recordings")
+        for one, group in zip(batch.recordings, texts):
             one.group = group
-    return replace(batches[0], recordings=recordings)
+    return batch
 
 
-def _batch_of(part: Any, y: Any, is_one_of_a_list: bool, request: ReadRequest) -> Batch:
+def _batch_of(part: Any, y: Any, request: ReadRequest) -> Batch:
     if is_frame(part):
-        (batch,) = _read_frame(part, request._replace(is_multifile=is_one_of_a_list))
-        return to_recordings(batch, request)
+        return to_recordings(read_frame(part, request, as_long=bool(request.schema)), request)
     values = np.asarray(unmasked(part))
-    has_a_label_a_row = not is_one_of_a_list and values.ndim == 2 and len(values) == len(y)
-    if values.ndim == 2 and not (has_a_label_a_row and len(values) <= values.shape[1]):
-        values = (values.T if len(values) > values.shape[1] else values)[None]  # one recording
+    if values.ndim == 2:
+        values = _matrix_as_recordings(values, y, request)
     return Batch(as_recordings(as_dataset(values, SOURCE)), "an array")
+
+
+def _matrix_as_recordings(values: np.ndarray, y: Any, request: ReadRequest) -> np.ndarray:
+    """Take a matrix for one recording, unless the model or y shows that each row is one."""
+    n_rows, n_columns = values.shape
+    if request.schema:
+        channels = request.schema.channels
+        values = values.T if n_rows != channels == n_columns else values
+        return values[None] if channels > 1 else values
+    if not request.is_multifile and n_rows == len(y) <= n_columns:
+        return values
+    return (values.T if n_rows > n_columns else values)[None]
 
 
 def _label(recordings: list[Recording], y: Any) -> None:

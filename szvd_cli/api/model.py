@@ -3,8 +3,6 @@ warnings.
 """
 
 import os
-from dataclasses import fields
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +12,15 @@ from ..errors import SzvdError
 from ..evaluation.predictor import ScoredBatch, score_at_once
 from ..explain.reasons import Explainer
 from ..explain.records import ExplanationRecord, explanation_record
-from ..io.memory.frames import frames_as_dataset
 from ..messages import NoticeKind
 from ..model.file import read_model, save_model
 from ..model.model import FittedModel
+from ..model.outliers import is_outlier
 from ..python_messages import emit_warnings, python_errors
-from ..windows.memory import as_windows
+from .memory_input import series_for_model
 
 
-class Model(FittedModel):
+class Model:
     """A model classifies series, as `szvd fit` saves it and `load_model` opens it.
 
     It is not made directly. Its methods take series × points, series × channels × points, a list
@@ -54,10 +52,15 @@ class Model(FittedModel):
     (['elm', 'oak'], [7], ['oak'])
     """
 
-    @classmethod
-    def of(cls, model: FittedModel) -> Self:
-        """Give a fitted model the public methods. Its arrays are shared, and not copied."""
-        return cls(**{field.name: getattr(model, field.name) for field in fields(model)})
+    def __init__(self, fitted: FittedModel) -> None:
+        self._fitted = fitted
+        self.method = fitted.method
+        self.classes = fitted.classes
+        self.vectors = fitted.vectors
+        self.selected = fitted.selected
+
+    def __repr__(self) -> str:
+        return repr(self._fitted)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Predict the class of each series.
@@ -71,7 +74,7 @@ class Model(FittedModel):
         -------
         labels : ndarray of str, of shape (n_series,)
         """
-        return np.array(self.classes)[self.score_input(X, stacklevel=2).predicted]
+        return np.array(self.classes)[score_input(self._fitted, X).predicted]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Return the probability of each class, in the order of `classes`.
@@ -85,7 +88,7 @@ class Model(FittedModel):
         -------
         probabilities : ndarray of shape (n_series, n_classes)
         """
-        return self.score_input(X, stacklevel=2).probabilities
+        return score_input(self._fitted, X).probabilities
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the projections in which the nearest centroid is taken.
@@ -99,7 +102,7 @@ class Model(FittedModel):
         -------
         projections : ndarray of shape (n_series, n_vectors)
         """
-        return self.score_input(X, stacklevel=2).projections
+        return score_input(self._fitted, X).projections
 
     def outliers(self, X: ArrayLike) -> np.ndarray:
         """Tell whether each series is unlike all the training data.
@@ -113,9 +116,9 @@ class Model(FittedModel):
         -------
         flags : ndarray of bool, of shape (n_series,)
         """
-        batch = self.score_input(X, stacklevel=2, warns_of_outliers=False)
+        batch = score_input(self._fitted, X, warns_of_outliers=False)
         with python_errors():
-            return batch.distances > 1
+            return is_outlier(batch.distances)
 
     def explain(self, X: ArrayLike) -> list[ExplanationRecord]:
         """Explain why each series gets its label rather than the runner-up.
@@ -133,11 +136,11 @@ class Model(FittedModel):
             each reason and the `rest` add up to `log_odds`.
         """
 
-        series = self.score_input(X, stacklevel=2).prepared
+        series = score_input(self._fitted, X).prepared
         ids = series.ids if series.window_bounds and series.ids else range(1, len(series) + 1)
         return [
-            explanation_record(self, str(ids[i]), explanation, series.bounds_at(i))
-            for i, explanation in enumerate(Explainer(self).explain(series))
+            explanation_record(self._fitted, str(ids[i]), explanation, series.bounds_at(i))
+            for i, explanation in enumerate(Explainer(self._fitted).explain(series))
         ]
 
     def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
@@ -154,9 +157,9 @@ class Model(FittedModel):
             For each row that the other methods give: the `id` of its recording, which is its
             number from 1, and its `from` and `to`.
         """
-        if not self.schema.window_spec:
+        if not self._fitted.schema.window_spec:
             raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
-        series = self.score_input(X, stacklevel=2, warns_of_outliers=False).prepared
+        series = score_input(self._fitted, X, warns_of_outliers=False).prepared
         return [
             dict(zip(("id", "from", "to"), (name, *bounds.start_and_end())))
             for name, bounds in zip(series.ids or [], series.window_bounds or [])
@@ -170,24 +173,19 @@ class Model(FittedModel):
         path : str or path
             Where to write it. A file that is there is replaced only once the new one is whole.
         """
-        save_model(self, path)
+        save_model(self._fitted, path)
 
-    def score_input(
-        self, X: Dataset | ArrayLike, stacklevel: int, warns_of_outliers: bool = True
-    ) -> ScoredBatch:
-        """Convert and score a caller's series, with warnings where the command gives notices."""
-        with python_errors():
-            batch, notices = score_at_once(self, self._as_series(X))
-        if not warns_of_outliers:
-            notices = [notice for notice in notices if notice.kind is not NoticeKind.OUTLIERS]
-        emit_warnings(notices, stacklevel + 1)
-        return batch
 
-    def _as_series(self, X: Dataset | ArrayLike) -> Dataset:
-        if not self.schema.window_spec:
-            return frames_as_dataset(X, self.schema)
-
-        return as_windows(X, self.schema)
+def score_input(
+    model: FittedModel, X: Dataset | ArrayLike, stacklevel: int = 2, warns_of_outliers: bool = True
+) -> ScoredBatch:
+    """Convert and score a caller's series, with warnings where the command gives notices."""
+    with python_errors():
+        batch, notices = score_at_once(model, series_for_model(X, model.schema))
+    if not warns_of_outliers:
+        notices = [notice for notice in notices if notice.kind is not NoticeKind.OUTLIERS]
+    emit_warnings(notices, stacklevel + 1)
+    return batch
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
@@ -217,4 +215,4 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     >>> load_model("trees.npz").predict(X[[0, -1]]).tolist()
     ['elm', 'oak']
     """
-    return Model.of(read_model(path))
+    return Model(read_model(path))

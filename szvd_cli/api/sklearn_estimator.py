@@ -1,6 +1,6 @@
 """This is the scikit-learn estimator."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,12 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..dataset import Dataset
-from ..io.memory.arrays import as_dataset, as_vector, column_names, drop_metadata_columns, unmasked
+from ..dataset import Dataset, Schema
+from ..io.memory.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
+from ..io.metadata import names
 from ..model.linear import linear_form
 from .base import BaseSZVD, with_shared_docs
+from .model import score_input
 
 _CHECKS = {"dtype": np.float64, "order": "C", "ensure_all_finite": "allow-nan"}
 
@@ -85,20 +87,20 @@ class SZVD(
         -------
         self : SZVD
         """
-        names = column_names(X)
+        point_names = column_names(X)
         values, labels = validate_data(self, unmasked(X), as_vector(y, "y"), **_CHECKS)
         check_classification_targets(labels)
         self.classes_ = np.unique(labels)
         dataset = as_dataset(values)
-        dataset.names = names
+        dataset.names = point_names
         self._train(dataset, labels, groups)
-        self.scalings_ = self.model_.vectors
+        self.scalings_ = self._fitted.vectors
         self._n_features_out = self.scalings_.shape[1]
         return self
 
     def _checked(self, X: ArrayLike) -> Dataset:
         check_is_fitted(self, "model_")
-        X = drop_metadata_columns(X, self.model_.schema, words_only=True)
+        X = _without_words(X, self._fitted.schema)
         dataset = as_dataset(validate_data(self, unmasked(X), reset=False, **_CHECKS))
         # scikit-learn checks only names that are text, and wavenumbers often are not.
         dataset.names = column_names(X)
@@ -130,7 +132,7 @@ class SZVD(
         probabilities : ndarray of shape (n_series, n_classes)
         """
         scores = self._scores(self._checked(X))
-        return self.model_.probabilities(scores)
+        return self._fitted.probabilities(scores)
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
         """Return scores that are about the log odds. The highest is of the class predicted.
@@ -150,7 +152,7 @@ class SZVD(
     def _as_decisions(self, by_class: np.ndarray) -> np.ndarray:
         if len(by_class) == 2:
             by_class = by_class[1:] - by_class[:1]
-        return by_class / self.model_.temperature
+        return by_class / self._fitted.temperature
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the projections on the discriminant vectors.
@@ -164,7 +166,7 @@ class SZVD(
         projections : ndarray of shape (n_series, n_vectors)
         """
         dataset = self._checked(X)
-        return self.model_.score_input(dataset, stacklevel=2).projections
+        return score_input(self._fitted, dataset, stacklevel=2).projections
 
     def get_support(self, indices: bool = False) -> np.ndarray:
         """Tell which columns of X carry weight. With a basis or `features`, nearly all do.
@@ -180,15 +182,15 @@ class SZVD(
         """
         check_is_fitted(self, "model_")
         mask = np.zeros(self.n_features_in_, dtype=bool)
-        read = self.model_.points.origin
-        if not self.model_.feature_step:
+        read = self._fitted.points.origin
+        if not self._fitted.feature_step:
             read = read[self.scalings_.any(axis=1)]
         mask[read] = True
         return np.flatnonzero(mask) if indices else mask
 
     def _linear_form(self) -> tuple[np.ndarray, np.ndarray]:
         check_is_fitted(self, "model_")
-        form = linear_form(self.model_)
+        form = linear_form(self._fitted)
         if form is None:
             raise AttributeError("This model is not linear in X, so it has no coef_ or intercept_.")
         slopes, intercepts = form
@@ -206,8 +208,20 @@ class SZVD(
     @property
     def feature_importances_(self) -> np.ndarray:
         check_is_fitted(self, "model_")
-        if self.model_.feature_step:
+        if self._fitted.feature_step:
             raise AttributeError("This model weighs features, not columns of X.")
         importances = np.zeros(self.n_features_in_)
-        importances[self.model_.points.origin] = np.linalg.norm(self.scalings_, axis=1)
+        importances[self._fitted.points.origin] = np.linalg.norm(self.scalings_, axis=1)
         return importances / importances.sum()
+
+
+def _without_words(X: Any, schema: Schema) -> Any:
+    """Drop a frame's columns of words, such as ids, before scikit-learn compares the names."""
+    if not is_frame(X):
+        return X
+    points = set(map(names.point_key, schema.names or []))
+    is_note = np.array([dtype.kind not in "biuf" for dtype in X.dtypes])
+    is_note &= [names.point_key(name) not in points for name in column_names(X) or []]
+    if len(is_note) - is_note.sum() < min(len(is_note), schema.n_values) and not schema.resample:
+        return X  # the words stand where points should, and are reported as such
+    return X.iloc[:, ~is_note] if is_note.any() else X

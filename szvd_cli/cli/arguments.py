@@ -14,22 +14,14 @@ from ..io.sources.containers import is_model
 from ..io.sources.folder import expand_globs
 from ..io.sources.source import STDIN
 from ..load import load
-from ..messages import Option
 from ..report.console import Reporter
 from ..report.reading import what_was_read
 from ..steps.registry import crop_range
 
-_RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
-
 
 def read_options(given: dict[str, Any]) -> ReadOptions:
-    """Gather the options for reading, and refuse two that do the same job."""
-    for first, second in _RIVALS:
-        if given[first] and given[second]:
-            raise OptionError(
-                f"{Option(first)} and {Option(second)} do the same job. Give only one."
-            )
-    return ReadOptions(**{name: given[name] for name in ReadOptions._fields})
+    """Gather the options for reading."""
+    return ReadOptions(**{name: given[name] for name in ReadOptions._fields}).checked()
 
 
 def options_set(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from ..io.request import DECIMAL_MARKS, is_an_encoding
 from ..report.render import FORMATS
 from . import choices
 from .help import OWN_SECTION, HelpOption
@@ -70,10 +71,8 @@ def combine_options(*decorators: Decorator) -> Decorator:
 
 
 def _encoding(name: str) -> str:
-    try:
-        b"\0\0\0\0".decode(name)
-    except LookupError as error:
-        raise ValueError(f"{name!r} is not an encoding. Try utf-8, cp1250 or cp1251.") from error
+    if not is_an_encoding(name):
+        raise ValueError(f"{name!r} is not an encoding. Try utf-8, cp1250 or cp1251.")
     return codecs.lookup(name).name
 
 
@@ -311,6 +310,6 @@ layout = combine_options(
         "--decimal point|comma",
         "The decimal mark, if szvd cannot tell.",
         _LAYOUT,
-        type=click.Choice(["point", "comma"]),
+        type=click.Choice(DECIMAL_MARKS),
     ),
 )

@@ -12,7 +12,7 @@ from ..report.console import Reporter
 from ..report.render import show
 from ..steps.registry import preprocessing_pipeline
 from ..steps.repair import RepairCounts
-from ..training.settings_checks import check_values
+from ..training.settings_checks import check_each_setting
 from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
 from .help import Command
@@ -52,7 +52,7 @@ def pca(
     """
     reporter = Reporter(given["quiet"])
     settings = Settings(**options_set(given, Settings._fields))
-    check_values(settings)
+    check_each_setting(settings)
     check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
     dataset = load_and_report(
         data, read_options(given), reporter, settings.preprocess, needs_labels=False

@@ -9,6 +9,7 @@ import numpy as np
 from ..dataset import Dataset
 from ..messages import Notice
 from ..model.model import FittedModel
+from ..model.outliers import is_outlier
 from .diagnosis import Diagnosis, Fault, diagnose
 from .outlier_notices import Outliers, outlier_notice
 
@@ -80,7 +81,7 @@ class OutlierWatch:
 
     def _tally(self, prepared: Dataset, predicted: np.ndarray, distances: np.ndarray) -> _Tally:
         tally = _Tally(len(prepared))
-        flagged = np.flatnonzero(distances > 1)
+        flagged = np.flatnonzero(is_outlier(distances))
         if not len(flagged):
             return tally
         detector = self._model.outlier_detector

@@ -3,8 +3,22 @@
 from typing import NamedTuple
 
 from ..dataset import KnownRoles, Schema
+from ..errors import OptionError
+from ..messages import Option
 
 NO_COLUMN = "none"
+
+DECIMAL_MARKS = ("point", "comma")
+_RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
+
+
+def is_an_encoding(name: str) -> bool:
+    """Tell whether text can be decoded with the codec of this name."""
+    try:
+        b"\0\0\0\0".decode(name)
+    except (LookupError, ValueError):
+        return False
+    return True
 
 
 class ReadOptions(NamedTuple):
@@ -34,6 +48,14 @@ class ReadOptions(NamedTuple):
         """Return the names of the options that the user set."""
         defaults = self._field_defaults
         return [name for name, value in self._asdict().items() if value != defaults[name]]
+
+    def checked(self) -> "ReadOptions":
+        """Return the options, unless two of them do the same job."""
+        for first, second in _RIVALS:
+            if getattr(self, first) and getattr(self, second):
+                template = "{first} and {second} do the same job. Give only one."
+                raise OptionError(template, first=Option(first), second=Option(second))
+        return self
 
     @property
     def names_the_labels(self) -> bool:

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core.decision_rule import DecisionRule
 from ..core.probability import probabilities
 from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.align.conform import conform
-from ..io.memory.arrays import as_dataset
 from ..messages import Message, PerInterface
 from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
@@ -33,7 +31,7 @@ _OFTEN_WRONG = 0.4
 class FittedModel:
     """A fitted model holds all that its file does, and scores series.
 
-    `api.model.Model` adds the public methods, which take arrays and data frames.
+    `api.model.Model` wraps it in the public methods, which take arrays and data frames.
     """
 
     method: str
@@ -103,9 +101,9 @@ class FittedModel:
             if is_small[c] and n and held_out.errors[c] >= _OFTEN_WRONG * n
         ]
 
-    def prepare(self, X: Dataset | ArrayLike) -> Dataset:
+    def prepare(self, dataset: Dataset) -> Dataset:
         """Return the series at the model's points, repaired and filtered."""
-        return self._preparation.apply(conform(as_dataset(X), self.schema))
+        return self._preparation.apply(conform(dataset, self.schema))
 
     def repairs(self, dataset: Dataset) -> RepairCounts:
         """Count what `prepare` has to mend."""

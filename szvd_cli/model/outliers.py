@@ -10,6 +10,11 @@ from ..core.mahalanobis import DiagonalMahalanobis, LowRankMahalanobis
 IN_POINTS, IN_FEATURES, IN_CHANNELS = range(3)
 
 
+def is_outlier(multiples: np.ndarray) -> np.ndarray:
+    """Mark the series that lie past the limit, given their distances as multiples of it."""
+    return multiples > 1
+
+
 class OutlierDetector(NamedTuple):
     """This holds the three distances and their limits. One that a model lacks has empty arrays."""
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..dataset import Dataset
+from ..model.outliers import is_outlier
 from .console import write
 from .escaping import DELIMITED, as_json
 from .render import Table, show_blocks
@@ -33,7 +34,7 @@ def prediction_columns(
     """Lay out predictions and some other columns in one of the orders. Absent ones are left out."""
     available = {**others, "label": [classes[c] for c in predicted.tolist()]}
     if distances is not None:
-        available["outlier"] = (distances > 1).tolist()
+        available["outlier"] = is_outlier(distances).tolist()
         available["distance"] = distances.tolist()
     columns: Columns = {}
     for name in order:

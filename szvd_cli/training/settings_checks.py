@@ -1,9 +1,13 @@
 """Settings are checked here, as far as can be told without data."""
 
+import os
 import re
 from collections.abc import Callable
 from numbers import Integral, Real
+from types import UnionType
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..errors import OptionError
 from ..messages import Option
@@ -20,9 +24,16 @@ AUTO = "auto"
 class AllowedValues(NamedTuple):
     """A setting must be of this type, and pass this test."""
 
-    kind: type
+    kind: type | UnionType
     in_words: str
-    holds: Callable[[Any], bool]
+    holds: Callable[[Any], bool] = lambda _: True
+
+    def check(self, name: str, value: object) -> None:
+        """Refuse any other value for the option `name`. True and False are not numbers."""
+        is_a_switch = isinstance(value, bool) and self.kind in (Real, Integral)
+        if is_a_switch or not (isinstance(value, self.kind) and self.holds(value)):
+            template = "{name} must be {allowed}, not {value}."
+            raise OptionError(template, name=Option(name), allowed=self.in_words, value=repr(value))
 
 
 _RANGES = {
@@ -57,6 +68,15 @@ def _is_rank(value: Any) -> bool:
     return bool(re.fullmatch(f"{FULL}|[0-9]{{1,9}}", str(value)))
 
 
+def _is_a_basis(value: Any) -> bool:
+    if isinstance(value, str | os.PathLike):
+        return True
+    try:
+        return np.asarray(value, dtype=float).ndim > 0
+    except (TypeError, ValueError):
+        return False
+
+
 def _is_count_or_share(value: Any) -> bool:
     text = str(value)
     if re.fullmatch(r"[0-9]*\.?[0-9]+%", text):
@@ -64,15 +84,19 @@ def _is_count_or_share(value: Any) -> bool:
     return bool(re.fullmatch("[0-9]{1,9}", text)) and int(text) > 0
 
 
-def _one_of(choices: tuple[str, ...]) -> AllowedValues:
+def one_of(choices: tuple[str, ...]) -> AllowedValues:
+    """Allow only some words."""
     return AllowedValues(str, f"one of {', '.join(choices)}", choices.__contains__)
 
 
-def check_values(settings: Settings) -> None:
+def check_each_setting(settings: Settings) -> None:
     """Check each setting on its own."""
     ranges = _RANGES | {
-        "weights": _one_of(WEIGHTS),
-        "priors": _one_of(("observed", EQUAL)),
+        "method": AllowedValues(str, f"one of {', '.join(METHODS)}"),
+        "preprocess": AllowedValues(str, "text such as 'snv,savgol:11:2:1'"),
+        "basis": AllowedValues(object, "a name, a path or a matrix of numbers", _is_a_basis),
+        "weights": one_of(WEIGHTS),
+        "priors": one_of(("observed", EQUAL)),
         "transform": AllowedValues(str, transform_usage(), _is_a_transform),
         "rank": AllowedValues(object, "a whole number from 0 up, or full", _is_rank),
         "max_features": AllowedValues(
@@ -80,21 +104,15 @@ def check_values(settings: Settings) -> None:
         ),
     }
     for name, value in settings.given().items():
-        allowed = ranges.get(name)
-        if allowed and not (isinstance(value, allowed.kind) and allowed.holds(value)):
-            raise OptionError(
-                "{name} must be {allowed}, not {value}.",
-                name=Option(name),
-                allowed=allowed.in_words,
-                value=repr(value),
-            )
+        if name in ranges:
+            ranges[name].check(name, value)
     settings.penalty_kind()
     parse_filters(settings.preprocess)
 
 
 def check_settings(settings: Settings) -> None:
     """Check each setting, and that they go together and with the method."""
-    check_values(settings)
+    check_each_setting(settings)
     for setting in settings.given():
         if not option_applies(setting, settings.method):
             raise OptionError(

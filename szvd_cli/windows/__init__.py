@@ -5,7 +5,7 @@ clock.py     from time stamps, which may repeat, jitter or pause, to a time for 
 resample.py  from the rows of a window to its points
 cutter.py    one recording, as its rows arrive
 datasets.py  many recordings, to data sets of windows and notices on what was left out
-memory.py    recordings that come from Python
+
 grouping.py  what a fold must keep whole
 
 A window depends only on the rows up to its end, so a pipe gives the same ones as a file.

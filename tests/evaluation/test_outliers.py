@@ -8,7 +8,6 @@ import pytest
 from szvd_cli import SZVD, SZVDClassifier, SzvdWarning
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.predictor import Predictor, score_at_once
-from szvd_cli.model.file import save_model
 
 from ..methods.test_drift import spectra
 from ..synthetic import fitted, write
@@ -96,7 +95,7 @@ def test_a_stream_gets_its_notice_at_once_and_once_for_each_spell(model):
 @pytest.fixture
 def files():
     X, y = spectra(40, 0)
-    save_model(fitted(X, y), "m.npz")
+    fitted(X, y).save("m.npz")
     X, y = spectra(6, 3)
     write("ordinary.tsv", np.column_stack([y, X]))
     X[3:] = np.random.default_rng(0).permuted(X[3:], axis=1)

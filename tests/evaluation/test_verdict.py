@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import beta
 
-from szvd_cli import SZVD, SzvdWarning, load_model
+from szvd_cli import SZVD, SzvdWarning
 from szvd_cli.evaluation import assessment
 from szvd_cli.evaluation.permutation import PermutationRun, PermutationTest
 from szvd_cli.evaluation.verdict import (
@@ -20,7 +20,17 @@ from szvd_cli.evaluation.verdict import (
 )
 from szvd_cli.training.train import train
 
-from ..synthetic import ROOT, fitted, flowing, in_groups, labelled, planted, replicated_noise, write
+from ..synthetic import (
+    ROOT,
+    fitted,
+    flowing,
+    in_groups,
+    labelled,
+    opened,
+    planted,
+    replicated_noise,
+    write,
+)
 
 QUICK = "--permutations 19 --folds 2"
 
@@ -162,8 +172,8 @@ def test_predict_and_python_warn_of_a_model_that_may_be_chance(szvd):
 
 
 def test_older_models_keep_the_verdict_that_they_have():
-    assert verdict_of(load_model(ROOT / "tests" / "models" / "v1_points.npz")) is None
-    model = load_model(ROOT / "tests" / "models" / "v2_points.npz")
+    assert verdict_of(opened(ROOT / "tests" / "models" / "v1_points.npz")) is None
+    model = opened(ROOT / "tests" / "models" / "v2_points.npz")
     assert verdict_of(model).kind is VerdictKind.DIFFER
     weaker = model.summary._replace(held_out=model.summary.held_out._replace(chance=0.05))
     assert verdict_of(replace(model, summary=weaker)).kind is VerdictKind.CHANCE

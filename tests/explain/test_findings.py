@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from szvd_cli import load_model
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.differences import ClassDifferences
@@ -20,6 +19,7 @@ from ..synthetic import (
     flowing,
     hidden_shape,
     labelled,
+    opened,
     peaks,
     planted,
     scattered,
@@ -199,7 +199,7 @@ def test_an_older_model_says_that_a_refit_would_add_the_test(szvd, name):
     assert "Fit it again to add that test" in flowing(szvd("inspect", path).stdout)
     report = szvd.json("inspect", path)
     assert (report["regions"], report["n_permutations"]) == ([], 0)
-    assert compute_findings(load_model(path)).passing == []
+    assert compute_findings(opened(path)).passing == []
 
 
 def test_the_patterns_shown_are_the_first_that_pass_and_their_errors_are_their_own(szvd):

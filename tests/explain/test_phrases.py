@@ -6,11 +6,20 @@ import numpy as np
 import pytest
 from scipy.signal import detrend, periodogram, savgol_filter
 
-from szvd_cli import load_model
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.explain.phrases import finding_in_words
 
-from ..synthetic import fitted, flowing, hidden_shape, labelled, peaks, planted, recordings, write
+from ..synthetic import (
+    fitted,
+    flowing,
+    hidden_shape,
+    labelled,
+    opened,
+    peaks,
+    planted,
+    recordings,
+    write,
+)
 
 # For each preprocessing, the name of what it leaves, and the same done without szvd.
 PREPROCESSED = {
@@ -25,7 +34,7 @@ def findings_of(szvd, X, y, preprocess, options=""):
     np.savez("d.npz", X=X, y=y)
     szvd(f"fit d.npz {options}", *(["--preprocess", preprocess] if preprocess != "none" else []))
     noun, compute = PREPROCESSED[preprocess]
-    model = load_model("model.npz")
+    model = opened("model.npz")
     shown = compute_findings(model).shown
     return {finding_in_words(model, one): one for one in shown}, noun, compute(X)
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from szvd_cli import SZVD, load_model
+from szvd_cli import SZVD
 from szvd_cli.io.align import interpolation
 from szvd_cli.io.metadata import axes
 from szvd_cli.steps.repair import FillFromColumn
 
-from ..synthetic import labelled, planted, text, write
+from ..synthetic import labelled, opened, planted, text, write
 from .spectrum_writers import AXIS, WORDS, X, spectrum, wide
 
 FINE = np.arange(850, 1850, 7.0)
@@ -105,7 +105,7 @@ def test_compounds_are_filled_from_their_own_column_and_have_no_bands(szvd):
     values[0, 2] = values[1, 11:] = np.nan
     write("d.csv", [["class", *COMPOUNDS], *labelled(values, y)], ",")
     assert "filled 3 gaps" in szvd("fit d.csv").stderr
-    prepared = load_model("model.npz").prepare(values[:2]).X[:, 0]
+    prepared = opened("model.npz").prepare(values[:2]).X[:, 0]
     assert prepared[[0, 1], [2, 12]] == pytest.approx(np.nanmedian(values, axis=0)[[2, 12]])
     report = szvd.json("inspect model.npz")
     assert {"serine", "valine"} <= {band["from"] for band in report["bands"]}

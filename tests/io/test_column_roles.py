@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from szvd_cli import SzvdError, load_model
+from szvd_cli import SzvdError
 
-from ..synthetic import flowing, write
+from ..synthetic import flowing, opened, write
 from .spectrum_writers import AXIS, IDS, WORDS, X, assert_is_the_set, folder, read
 
 TIME = np.arange(20) / 10
@@ -91,7 +91,7 @@ def test_frames_in_a_list_are_matched_by_name(szvd):
     szvd("fit", logs())
     frames = [pd.read_csv(f"logs/{WORDS[i]}/s{i}.csv") for i in range(4)]
     swapped = [frame[["ay", "time (s)", "ax"]] for frame in frames]
-    assert list(load_model("model.npz").predict(swapped)) == WORDS[:4]
+    assert list(opened("model.npz").predict(swapped)) == WORDS[:4]
 
 
 def test_times_are_converted_and_another_rate_is_refused(szvd):
@@ -173,7 +173,7 @@ def test_months_that_go_together_are_an_axis(szvd):
 
 def test_a_clock_without_a_name_is_remembered_for_a_file_alone(szvd):
     szvd("fit", logs(None, lambda i, x: [TIME, *x, 37 * i + 100 * TIME]))
-    assert load_model("model.npz").schema.channels == 2
+    assert opened("model.npz").schema.channels == 2
     assert szvd("predict model.npz logs/elm/s1.csv").stdout == "elm\n"
 
 

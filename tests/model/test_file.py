@@ -9,10 +9,9 @@ import pytest
 
 from szvd_cli import SzvdError, load_model
 from szvd_cli.model import file as model_file
-from szvd_cli.model.file import save_model
 from szvd_cli.model.model import FORMAT_VERSION
 
-from ..synthetic import ROOT, fitted, labelled, planted, recordings, shifting, write
+from ..synthetic import ROOT, fitted, labelled, opened, planted, recordings, shifting, write
 
 SAVED = ROOT / "tests" / "models"
 MODELS = sorted(set(SAVED.glob("*.npz")) - set(SAVED.glob("*_answers.npz")))
@@ -26,16 +25,16 @@ KINDS = {
 
 
 def test_there_are_saved_models_of_every_format_version():
-    assert {load_model(path).format_version for path in MODELS} == {*range(1, FORMAT_VERSION + 1)}
+    assert {opened(path).format_version for path in MODELS} == {*range(1, FORMAT_VERSION + 1)}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 @pytest.mark.lowest
 def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
-    save_model(load_model(path), "again.npz")
+    opened(path).save("again.npz")
     with np.load(SAVED / f"{path.stem}_answers.npz") as answers:
-        for model in (load_model(path), load_model("again.npz")):
+        for model in (opened(path), opened("again.npz")):
             assert np.allclose(model.predict_proba(answers["X"]), answers["proba"])
             assert np.array_equal(model.outliers(answers["X"]), answers["outliers"])
     report = szvd.json("inspect --plot a.png", path)
@@ -48,10 +47,10 @@ def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
 def test_a_round_trip_changes_nothing_and_keeps_no_training_row(kind):
     (X, y), settings = KINDS[kind]
     model = fitted(X, y, **settings)
-    save_model(model, "a.npz")
-    save_model(load_model("a.npz"), "b.npz")
+    model.save("a.npz")
+    opened("a.npz").save("b.npz")
     assert Path("a.npz").read_bytes() == Path("b.npz").read_bytes()
-    assert np.array_equal(load_model("a.npz").predict_proba(X), model.predict_proba(X))
+    assert np.array_equal(opened("a.npz").predict_proba(X), model.predict_proba(X))
     with np.load("a.npz", allow_pickle=False) as arrays:
         stored = np.concatenate([a.ravel() for a in arrays.values() if a.dtype.kind == "f"])
     assert np.isin(model.prepare(X).X, stored).mean() < 0.01

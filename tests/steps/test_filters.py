@@ -4,11 +4,22 @@ import numpy as np
 import pytest
 from scipy.signal import savgol_filter
 
-from szvd_cli import SZVD, SzvdError, load_model
+from szvd_cli import SZVD, SzvdError
 from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.steps.registry import preprocessing_pipeline
 
-from ..synthetic import accuracy, dataset, fitted, labelled, peaks, planted, scattered, text, write
+from ..synthetic import (
+    accuracy,
+    dataset,
+    fitted,
+    labelled,
+    opened,
+    peaks,
+    planted,
+    scattered,
+    text,
+    write,
+)
 
 
 def filtered(steps, training, new=None):
@@ -37,7 +48,7 @@ def test_msc_on_coffee_with_scatter_answers_alike_alone_and_in_a_batch(szvd, cof
         write(name, labelled(X, y))
     szvd(f"fit train.tsv --preprocess {steps}")
     assert szvd.json("validate model.npz test.tsv")["errors"] <= 1
-    model = load_model("model.npz")
+    model = opened("model.npz")
     alone = np.vstack([model.predict_proba(series) for series in X])
     assert np.allclose(alone, model.predict_proba(X), atol=1e-9)
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from szvd_cli import SZVDClassifier, SzvdError, load_model
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.file import read_model, save_model
+from szvd_cli.model.file import read_model
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.examples import TrainingMatches, _typical_series
 from szvd_cli.steps.patterns.match import EXACT, OFTEN
@@ -32,6 +32,7 @@ from ..synthetic import (
     fitted,
     hidden_shape,
     labelled,
+    opened,
     planted,
     shifting,
     write,
@@ -339,7 +340,7 @@ def test_a_joint_pattern_sees_what_no_channel_shows_alone(szvd):
     X, y = together_or_apart(0)
     np.savez("d.npz", X=X, y=y)
     szvd("fit d.npz --transform patterns --max-features 4")
-    model = load_model("model.npz")
+    model = opened("model.npz")
     assert accuracy(model, *together_or_apart(1)) > 0.93
     told = szvd.json("inspect model.npz --plot a.png")["findings"]
     assert all("together with" in one["description"] for one in told)
@@ -369,7 +370,7 @@ def test_a_model_knows_how_many_features_it_was_chosen_from():
     def n_patterns(path):
         return read_model(path).feature_step.families[-1].n_offered
 
-    save_model(fitted(*hidden_shape(20, 80)[:2], transform="bandpower,patterns"), "new.npz")
+    fitted(*hidden_shape(20, 80)[:2], transform="bandpower,patterns").save("new.npz")
     assert n_patterns("new.npz") == 2500
     old = Path(__file__).parents[1] / "models" / "v3_pool.npz"
     assert (n_patterns(old), read_model(old).feature_step.is_thinned) == (5000, False)

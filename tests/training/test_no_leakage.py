@@ -5,6 +5,7 @@ import pytest
 
 from szvd_cli import SzvdError
 from szvd_cli.errors import NoDiscriminantError
+from szvd_cli.io.memory.arrays import as_dataset
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.zvd import Zvd
 from szvd_cli.steps.filters import Snv
@@ -24,7 +25,9 @@ def test_a_fold_learns_everything_from_its_own_rows(preprocess):
     found = search(study, [])
     X, y = X[study.given_rows], y[study.given_rows]
     alone = [fitted(X[rows], y[rows], "szvd", **settings) for rows, _ in found.folds]
-    scores = [m.scores(m.prepare(X[fold.held_out])) for m, fold in zip(alone, found.folds)]
+    scores = [
+        m.scores(m.prepare(as_dataset(X[fold.held_out]))) for m, fold in zip(alone, found.folds)
+    ]
     assert np.allclose(found.scores[0], np.hstack(scores))
 
 

@@ -3,14 +3,12 @@
 import numpy as np
 import pytest
 
-from szvd_cli import load_model
 from szvd_cli.explain.findings import compute_findings, separate_findings
 from szvd_cli.explain.grouping import are_one_thing
-from szvd_cli.model.file import save_model
 from szvd_cli.steps.feature_groups import FeatureGroup
 from szvd_cli.training import assemble
 
-from ..synthetic import fitted, hidden_shape, recordings
+from ..synthetic import fitted, hidden_shape, opened, recordings
 
 
 def shown(model):
@@ -21,9 +19,9 @@ def shown(model):
 def test_the_bands_of_a_loud_channel_are_its_spread_also_after_saving():
     X, y = recordings(spread=3)
     model = fitted(X, y, transform="bandpower", max_features=16)
-    save_model(model, "a.npz")
-    assert shown(model) == shown(load_model("a.npz")) == [("the spread", 1, None)]
-    assert load_model("a.npz").explain(X) == model.explain(X)
+    model.save("a.npz")
+    assert shown(model) == shown(opened("a.npz")) == [("the spread", 1, None)]
+    assert opened("a.npz").explain(X) == model.explain(X)
 
 
 def test_a_level_that_differs_everywhere_is_given_no_place():

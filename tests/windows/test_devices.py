@@ -89,6 +89,7 @@ def model():
 
 def live(model, lines, size=200):
     """Send lines in small chunks, and return the windows and the notices as they come."""
+    model = getattr(model, "_fitted", model)
     content = b"\n".join(lines) + b"\n"
     events = []
     with pytest.MonkeyPatch.context() as patch:
@@ -235,7 +236,7 @@ def test_python_takes_a_label_for_each_point_or_from_a_column():
     log, labels = frame(0, is_loud), np.array(["calm", "loud"])[is_loud]
     by_column = szvd_cli.fit(log.assign(state=labels), **OPTIONS)
     by_points = szvd_cli.fit(log[["x", "y"]].to_numpy().T, labels, rate=50, **OPTIONS)
-    assert by_column.class_counts.tolist() == [20, 20]
+    assert by_column._fitted.class_counts.tolist() == [20, 20]
     assert np.array_equal(by_column.vectors, by_points.vectors)
     with pytest.raises(szvd_cli.SzvdError, match="no option windows"):
         szvd_cli.fit(log, labels, windows="1s")

@@ -11,14 +11,17 @@ from ...dataset import MetadataColumn, Role
 from ...errors import LayoutError, SzvdError
 from ...messages import Notice
 from ...wording import quoted
-from ..batch import LabelChange, Recording, entry_at
+from ..batch import Batch, LabelChange, Recording, entry_at
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
 from ..readings import by_a_column
+from ..request import ReadRequest
 from ..table import cells
 from ..table.column_store import ColumnStore
 from .columns import JOINT, ColumnProfiles, number_runs
+from .orientation import holds_pairs
 from .roles import RoleAssignment
+from .rules import assign_roles
 
 Rows = np.ndarray | slice  # a slice where one will do, as that spares a copy
 
@@ -301,7 +304,7 @@ def _numbers(rows: Rows) -> np.ndarray:
     return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
 
 
-def read_xy_pairs(
+def _xy_pairs(
     store: ColumnStore, columns: ColumnProfiles, titles: list[list[str]]
 ) -> list[Recording]:
     """Return a series for each pair of columns.
@@ -327,3 +330,32 @@ def read_xy_pairs(
             one = replace(one, label=names[i]) if are_classes else replace(one, id=names[i])
         recordings.append(one)
     return recordings
+
+
+def read_recordings(
+    store: ColumnStore, columns: ColumnProfiles, request: ReadRequest, titles: list[list[str]]
+) -> Batch:
+    """Read a whole long table. `titles` are the rows above it that could name its columns."""
+    if request.options.transpose and holds_pairs(columns):
+        return Batch(_xy_pairs(store, columns, titles), "pairs of x and y columns")
+    columns.refuse_ambiguous_numbers()
+    roles = assign_roles(columns, request, is_long=True)
+    is_guessed_channel = []
+    if not roles.all(Role.CHANNEL):
+        is_guessed_channel = [j not in roles.kept for j in roles.free]
+    reader = LongReader(store, roles)
+    recordings = reader.recordings()
+    layout = roles.layout()
+    if len(recordings) > 1 and not roles.all(Role.ID):  # blank lines part them, whatever the words
+        layout = layout._replace(
+            columns=[one._replace(takes_turns=False) for one in layout.columns]
+        )
+    return Batch(
+        recordings,
+        ", ".join(roles.in_words()),
+        layout,
+        notices=reader.notices,
+        label_name=columns.name(roles.label),
+        is_guessed_channel=is_guessed_channel,
+        is_a_map=roles.is_a_map,
+    )

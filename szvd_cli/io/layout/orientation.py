@@ -1,15 +1,19 @@
 """This module decides whether a table is wide or long."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...dataset import Role, Schema
+from ...errors import LayoutError
 from ..metadata import axes
 from ..request import NO_COLUMN, ReadRequest
 from ..table.cells import LONG_RUN, is_strictly_monotonic
-from ..table.text_table import TextTable
+from ..table.dialect import Dialect
 from .columns import ColumnProfiles
 from .long_rules import known_roles
 from .roles import RoleAssignment
+from .rules import assign_roles
 
 _MOST_COLUMNS = 300  # a table wider than this has a series in each row
 _MOST_UNNAMED_CHANNELS = 16
@@ -17,12 +21,21 @@ _TALL = 5  # rows for each column, in a table that is plainly a recording
 _MOST_NOTES = 4  # beside the axis and the channels, in a file given to a model
 
 
+class TableOutline(NamedTuple):
+    """What can be seen of a table before its cells are parsed."""
+
+    width: int
+    n_lines: int
+    first_line: str
+    dialect: Dialect
+
+
 def is_declared_long(request: ReadRequest) -> bool:
     """Tell whether --axis-column names a column, which makes the table a long one."""
     return request.options.axis_column not in (None, NO_COLUMN)
 
 
-def may_be_long(table: TextTable, request: ReadRequest) -> bool:
+def may_be_long(table: TableOutline, request: ReadRequest) -> bool:
     """Take a quick look, which lets rows that are as long as the model's series go on streaming."""
     schema = request.schema
     if is_declared_long(request) or (request.options.transpose and table.width % 2 == 0):
@@ -32,19 +45,19 @@ def may_be_long(table: TextTable, request: ReadRequest) -> bool:
     if request.options.axis_column == NO_COLUMN and not request.known_roles:
         return request.is_multifile and table.width == 1
     if not schema:
-        return table.width <= min(_MOST_COLUMNS, max(2 * len(table.head), 20))
+        return table.width <= min(_MOST_COLUMNS, max(2 * table.n_lines, 20))
     most = max(schema.channels + 1, len(schema.roles)) + _MOST_NOTES
-    names_the_axis = bool(schema.axis_name) and schema.axis_name in table.head[0][1]
+    names_the_axis = bool(schema.axis_name) and schema.axis_name in table.first_line
     return table.width < schema.n_values and (table.width <= most or names_the_axis)
 
 
-def _is_a_wide_recording(table: TextTable, schema: Schema | None) -> bool:
+def _is_a_wide_recording(table: TableOutline, schema: Schema | None) -> bool:
     """Tell whether many columns are channels, by the model, a clock among them, or the rows."""
     if schema:
         most = max(schema.channels + 1, len(schema.roles)) + _MOST_NOTES
         return schema.channels <= table.width <= most
-    first_names = table.dialect.split(table.head[0][1][:200])[:3]
-    return any(map(axes.is_time_name, first_names)) or len(table.head) > table.width
+    first_names = table.dialect.split(table.first_line[:200])[:3]
+    return any(map(axes.is_time_name, first_names)) or table.n_lines > table.width
 
 
 def holds_pairs(columns: ColumnProfiles) -> bool:
@@ -61,7 +74,19 @@ def holds_pairs(columns: ColumnProfiles) -> bool:
     return bool(is_ordered[::2].all() and is_alike and (names_axes or not is_ordered[1::2].all()))
 
 
-def is_long_table(roles: RoleAssignment) -> bool:
+def is_long(columns: ColumnProfiles, request: ReadRequest) -> bool:
+    """Decide whether each row is one point. Raise an error if it would not read that way."""
+    if request.options.transpose and holds_pairs(columns):
+        return True
+    try:
+        return _has_a_point_a_row(assign_roles(columns, request, is_long=True))
+    except LayoutError:
+        if request.schema and columns.header and request.schema.axis_name in columns.header:
+            return True
+        raise
+
+
+def _has_a_point_a_row(roles: RoleAssignment) -> bool:
     """Decide whether each row is one point of a series, rather than a whole series.
 
     `roles` are the column roles found on the assumption that it is.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...dataset import Role
-from ...errors import LayoutError, SzvdError
+from ...errors import SzvdError
 from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..batch import Batch
@@ -21,8 +21,8 @@ from ..table.dialect import PRESPLIT, Dialect
 from ..table.text_table import LINES_SAMPLED, Preamble, TextTable
 from .columns import ColumnProfiles
 from .live import LiveTable, without_strays
-from .long_reader import LongReader, is_in_order, read_xy_pairs
-from .orientation import holds_pairs, is_declared_long, is_long_table, may_be_long
+from .long_reader import LongReader, is_in_order, read_recordings
+from .orientation import TableOutline, is_declared_long, is_long, may_be_long
 from .roles import RoleAssignment
 from .rules import assign_roles
 from .wide_reader import WideReader
@@ -59,7 +59,7 @@ def read_table(
         head += block
         if any(_has_digits(text) for _, text in head[len(head) // 2 :]):
             break
-    if head and (may_be_long(TextTable(head, request, dialect), request)):
+    if head and may_be_long(_outline(TextTable(head, request, dialect)), request):
         while len(head) < _lines_to_wait_for(request) and (more := next(blocks, None)) is not None:
             head += more
         table = TextTable(head, request, dialect)
@@ -92,6 +92,10 @@ def _has_digits(text: str) -> bool:
     return not text.startswith(("#", "%")) and any(map(str.isdigit, text[:200]))
 
 
+def _outline(table: TextTable) -> TableOutline:
+    return TableOutline(table.width, len(table.head), table.head[0][1], table.dialect)
+
+
 def _columns(table: TextTable, lines: list[Line], preamble: Preamble) -> ColumnProfiles:
     grid = table.grid(lines)
     return ColumnProfiles(grid, np.arange(len(lines)), preamble.header)
@@ -108,14 +112,7 @@ def _is_long(table: TextTable, preamble: Preamble) -> bool:
         if not lines:
             raise no_series(request.source)
         columns = _columns(table, lines[:-1] if not table.fits(lines[-1][1]) else lines, preamble)
-        if request.options.transpose and holds_pairs(columns):
-            return True
-        try:
-            return is_long_table(assign_roles(columns, request, is_long=True))
-        except LayoutError:
-            if request.schema and columns.header and request.schema.axis_name in columns.header:
-                return True
-            raise
+        return is_long(columns, request)
     # Whatever is wrong is better told of one point a line only if there are few columns.
     is_narrow = (
         table.width - table.spare <= 2
@@ -173,12 +170,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
     if not is_one_block:
         grid = table.grid(sample)
     columns = ColumnProfiles(grid, np.arange(len(sample)), preamble.header)
-    if request.options.transpose and holds_pairs(columns):
-        found = Batch(
-            read_xy_pairs(store, columns, table.rows_above(preamble)), "pairs of x and y columns"
-        )
-    else:
-        found = _recordings(store, columns, request)
+    found = read_recordings(store, columns, request, table.rows_above(preamble))
     skipped = preamble.n_skipped + len(sifter.below)
     form = found.form
     if skipped:
@@ -230,30 +222,6 @@ def _stream_long(
         recordings = LongReader(store, roles, is_live=True).recordings()
         yield Batch(recordings, form, notices=notices, is_unfinished=True)
     yield Batch([], form, notices=notices + [_cut_notice(table, line) for line in sifter.cut])
-
-
-def _recordings(store: ColumnStore, columns: ColumnProfiles, request: ReadRequest) -> Batch:
-    columns.refuse_ambiguous_numbers()
-    roles = assign_roles(columns, request, is_long=True)
-    is_guessed_channel = []
-    if not roles.all(Role.CHANNEL):
-        is_guessed_channel = [j not in roles.kept for j in roles.free]
-    reader = LongReader(store, roles)
-    recordings = reader.recordings()
-    layout = roles.layout()
-    if len(recordings) > 1 and not roles.all(Role.ID):  # blank lines part them, whatever the words
-        layout = layout._replace(
-            columns=[one._replace(takes_turns=False) for one in layout.columns]
-        )
-    return Batch(
-        recordings,
-        ", ".join(roles.in_words()),
-        layout,
-        notices=reader.notices,
-        label_name=columns.name(roles.label),
-        is_guessed_channel=is_guessed_channel,
-        is_a_map=roles.is_a_map,
-    )
 
 
 def _cut_notice(table: TextTable, line: Line) -> Notice:

@@ -73,7 +73,7 @@ class WideReader:
         self._channels = len(channel_names or [""])
         if schema and not roles.is_on_own_axis and len(roles.free) % schema.channels == 0:
             self._channels = schema.channels  # they lie end to end
-        if columns.header and schema and not schema.names:
+        if columns.header and schema and not schema.names and columns.grid.is_text:
             template = (
                 "{source}: {row} is read as a header, and the {points} are taken in order, as "
                 "those trained on had no names."

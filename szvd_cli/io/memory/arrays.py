@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...dataset import Dataset, Schema, stack_padded
+from ...dataset import Dataset, stack_padded
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..errors import no_series, no_values
-from ..metadata import names
 from ..table import cells
 
 
@@ -63,21 +62,6 @@ def as_vector(entries: Any, name: str) -> Any:
     return np.asarray(entries if is_numpys or entries.dtype.kind == "O" else entries.tolist())
 
 
-def drop_metadata_columns(X: Any, schema: Schema, words_only: bool = False) -> Any:
-    """Drop those columns of a frame that cannot be the model's points, such as ids and labels."""
-    if not is_frame(X):
-        return X
-    own = column_names(X) or []
-    points = set(map(names.point_key, schema.names or []))
-    is_note = np.array([dtype.kind not in "biuf" for dtype in X.dtypes])
-    if not words_only and len(own) > schema.n_values:
-        is_note |= names.odd_ones_out(own) | np.isin(own, [schema.label_name, schema.id_name])
-    is_note &= [names.point_key(name) not in points for name in own]
-    if len(own) - is_note.sum() < min(len(own), schema.n_values) and not schema.resample:
-        return X  # the words stand where points should, and are reported as such
-    return X.iloc[:, ~is_note] if is_note.any() else X
-
-
 def _values_of_frame(X: Any, source: str) -> np.ndarray:
     try:
         return X.to_numpy(dtype=float, na_value=np.nan)
@@ -89,15 +73,8 @@ def _values_of_frame(X: Any, source: str) -> np.ndarray:
         ) from error
 
 
-def as_dataset(X: Any, source: str = "the data", schema: Schema | None = None) -> Dataset:
-    """Convert a table, an array of series × channels × points, or a list of unequal series.
-
-    All that comes from Python comes through here. `schema` is of the model that it is for.
-    """
-    if isinstance(X, Dataset):
-        return X
-    if schema:
-        X = drop_metadata_columns(X, schema)
+def as_dataset(X: Any, source: str = "the data") -> Dataset:
+    """Convert a table of numbers, series × channels × points, or a list of unequal series."""
     point_names = column_names(X)
     X = _values_of_frame(X, source) if is_frame(X) else unmasked(X)
     unequal = isinstance(X, list) and len({np.shape(series) for series in X}) > 1

@@ -1,36 +1,81 @@
-"""This module takes a list of data frames, each of which is one series."""
+"""The one reader of data frames, which gives them the rules of layout that a file would get."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ...dataset import Dataset, Role, Schema
+from ...dataset import Schema
 from ...errors import SzvdError
-from ..align.conform import concatenate_aligned
-from ..align.stack import stack
-from ..batch import Batch, Recording
-from ..layout.long_reader import is_in_order
-from ..metadata import axes, names
-from ..request import ReadRequest
+from ..batch import Batch
+from ..errors import no_series
+from ..fill_values import without_fill_values
+from ..layout.columns import ColumnProfiles
+from ..layout.long_reader import read_recordings
+from ..layout.orientation import TableOutline, is_declared_long, is_long, may_be_long
+from ..layout.wide_reader import WideReader
+from ..metadata import dates, names
+from ..request import NO_COLUMN, ReadRequest
+from ..table import cells
+from ..table.column_store import ColumnStore
+from ..table.dialect import PRESPLIT, Dialect
+from ..table.grid import CellGrid
 from .arrays import as_dataset, column_names, is_frame
 
+# Roles are judged on the first rows, and on a few after every so many more, as in a file.
+_FIRST_ROWS = 20_000
+_LATER_ROWS = 100
+_DIALECT = Dialect(PRESPLIT, "point")
 
-def frames_as_dataset(X: Any, schema: Schema | None = None) -> Dataset:
-    """Do what `as_dataset` does, but match frames in a list by the names of their columns too."""
-    if not are_frames(X):
-        return as_dataset(X, schema=schema)
-    locations = [f"the data, series {i + 1}" for i in range(len(X))]
-    if schema and _names_the_channels(X[0], schema):
-        recordings = [
-            frame_as_recording(frame, location, schema) for frame, location in zip(X, locations)
-        ]
-        return stack(Batch(recordings, ""), ReadRequest("the data", schema=schema))
-    is_unequal = len({frame.shape for frame in X}) > 1 and (not schema or schema.resample)
-    if is_unequal or names.are_positions(column_names(X[0]) or []):
-        return as_dataset([frame.to_numpy() for frame in X])
-    return concatenate_aligned(
-        [_from_aeon_frame(frame, location) for frame, location in zip(X, locations)], schema
+
+class FrameGrid(CellGrid):
+    """The cells of a data frame, perhaps under its header. Numbers never pass through text."""
+
+    is_text = False
+
+    def __init__(self, frame: Any, source: str, header: list[str] | None = None) -> None:
+        self._frame = frame
+        self._top = [header] if header else []
+        lines = [(i + 1, "") for i in range(-len(self._top), len(frame))]
+        super().__init__(source, lines, _DIALECT, frame.shape[1])
+
+    def _parse(self) -> np.ndarray:
+        values = np.empty((len(self.lines), self.width))
+        is_numeric = np.array([dtype.kind in "iuf" for dtype in self._frame.dtypes])
+        numbers = self._frame.iloc[:, is_numeric].to_numpy(dtype=float, na_value=np.nan)
+        values[len(self._top) :, is_numeric] = numbers
+        for header in self._top:
+            values[0] = cells.parse_cells(header, "point")
+        for j in np.flatnonzero(~is_numeric).tolist():
+            values[:, j] = self._of_column(j, self._field(j), is_odd=True)
+        return values
+
+    def _cells(self, i: int) -> list[str]:
+        if i < len(self._top):
+            return self._top[i]
+        return _as_cells(self._frame.iloc[[i - len(self._top)]].astype(object).iloc[0])
+
+    def _field(self, j: int) -> list[str]:
+        if j in self._coded:
+            return super()._field(j)
+        return [header[j] for header in self._top] + _as_cells(self._frame.iloc[:, j])
+
+    def cell(self, i: int, j: int) -> str:
+        return self._cells(i)[j]
+
+    def line_title(self, number: int) -> str:
+        return f"row {number}" if number else "the header"
+
+
+def _as_cells(values: Any) -> list[str]:
+    """Write a pandas series as a file would have it."""
+    is_missing = values.isna().tolist()
+    if values.dtype.kind == "M":
+        values = values.astype(str)
+    texts = (
+        f"{one:.15g}" if isinstance(one, float) else str(one).strip() for one in values.tolist()
     )
+    return ["" if missing else text for text, missing in zip(texts, is_missing)]
 
 
 def are_frames(X: Any) -> bool:
@@ -38,53 +83,76 @@ def are_frames(X: Any) -> bool:
     return isinstance(X, list | tuple) and bool(X) and all(map(is_frame, X))
 
 
-def _names_the_channels(frame: Any, schema: Schema) -> bool:
-    """Tell whether it has a point in each row, as a recording that pandas has read does."""
-    own = set(map(names.without_unit, column_names(frame) or []))
-    has_an_axis = bool(schema.roles) and any(map(axes.is_axis_name, own))
-    return has_an_axis or bool(own & set(map(names.without_unit, schema.channel_names or [])))
+def read_frame(frame: Any, request: ReadRequest, as_long: bool = False) -> Batch:
+    """Read a frame as the table that it would be in a file. `as_long` rules out a wide one."""
+    if not frame.size:
+        raise no_series(request.source)
+    table = _with_plain_columns(frame, request)
+    header = _header(table)
+    later = np.arange(len(table))
+    sample = table.iloc[(later < _FIRST_ROWS) | (later % _FIRST_ROWS < _LATER_ROWS)]
+    outline = TableOutline(table.shape[1], len(sample), PRESPLIT.join(header or []), _DIALECT)
+
+    if as_long or may_be_long(outline, request):
+        columns = ColumnProfiles(FrameGrid(sample, request.source), later[: len(sample)], header)
+        if as_long or _is_long(columns, request):
+            grid = FrameGrid(table, request.source)
+            store = ColumnStore(grid)
+            store.add(grid)
+            batch = read_recordings(store, columns, request, [header] if header else [])
+            return without_fill_values(batch, request.source)
+    if request.schema and _holds_only_points(frame, request.schema):
+        return Batch.of(as_dataset(frame, request.source))
+    return without_fill_values(_read_wide(table, header, request), request.source)
 
 
-def frame_as_recording(frame: Any, location: str, schema: Schema) -> Recording:
-    """Convert a frame with a point in each row, whose columns have the roles that they had in
-    training.
-    """
+def _with_plain_columns(frame: Any, request: ReadRequest) -> Any:
+    """Make a column of an index that says something, and numbers of durations."""
+    index = frame.index
+    holds_times = index.dtype.kind in "Mm" or dates.look_like_dates(list(map(str, index[:3])))
+    if index.name is not None or holds_times:
+        frame = frame.rename_axis(index.name or "").reset_index(allow_duplicates=True)
+    frame = frame.copy(deep=False)
+    for j, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "m":
+            frame.isetitem(j, frame.iloc[:, j].dt.total_seconds())
+            frame.columns = [*frame.columns[:j], "time (s)", *frame.columns[j + 1 :]]
+        elif dtype.kind == "b" and request.schema:  # in training they may be the classes
+            frame.isetitem(j, frame.iloc[:, j].astype("Float64"))
+    return frame
+
+
+def _header(frame: Any) -> list[str] | None:
+    """Return the names of the columns, unless they are pandas' own 0, 1, 2."""
+    header = [str(name).strip() for name in frame.columns]
+    return None if header == list(map(str, range(len(header)))) else header
+
+
+def _is_long(columns: ColumnProfiles, request: ReadRequest) -> bool:
+    with suppress(SzvdError):
+        return is_declared_long(request) or is_long(columns, request)
+    return columns.width <= 2 or len(request.known_roles) == columns.width
+
+
+def _holds_only_points(frame: Any, schema: Schema) -> bool:
+    """Tell whether a frame is an array of the model's series, in which nothing is to be guessed."""
     own = column_names(frame) or []
-    known = {names.without_unit(name): role for name, role in schema.roles}
-    numeric = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
-    is_axis = [
-        known.get(names.without_unit(name)) is Role.AXIS or axes.is_axis_name(name) for name in own
-    ]
-    dated = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind == "M" and schema.window_spec]
-    along = next(iter(dated + [j for j in numeric if is_axis[j]]), None)
-    used = [
-        j
-        for j in numeric
-        if j != along and known.get(names.without_unit(own[j]), Role.VALUE) is Role.VALUE
-    ]
-    values = as_dataset(frame.iloc[:, used].T, location).X[:, 0]
-    one = Recording(values, location, channel_names=[own[j] for j in used])
-    if along is not None:
-        one.axis = _times(frame.iloc[:, along])
-        one.axis_name = own[along]
-        one.is_dated = bool(dated)
-        if not np.isfinite(one.axis).all():
-            raise SzvdError(f"{location}: the axis has a gap. Mend or remove that row.")
-        if axes.is_time_name(one.axis_name) and not (schema.window_spec and is_in_order(one.axis)):
-            order = np.argsort(one.axis, kind="stable")
-            one.axis, one.values = one.axis[order], values[:, order]
-    return one
+    if any(dtype.kind not in "biuf" for dtype in frame.dtypes) or names.split_channels(own)[0]:
+        return False
+    if len(own) == schema.n_values:
+        return True
+    has_notes = names.odd_ones_out(own).any() or {schema.label_name, schema.id_name} & set(own)
+    return schema.resample and not has_notes
 
 
-def _times(column: Any) -> np.ndarray:
-    """Return a column as numbers, with dates as seconds since 1970."""
-    if column.dtype.kind != "M":
-        return column.to_numpy(dtype=float)
-    moments = column.to_numpy(dtype="datetime64[ns]")
-    return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-
-
-def _from_aeon_frame(frame: Any, location: str) -> Dataset:
-    """Convert a frame that has a channel in each row, as aeon's do."""
-    rows = as_dataset(frame, location)
-    return Dataset(rows.X.transpose(1, 0, 2), location, locations=[location], names=rows.names)
+def _read_wide(frame: Any, header: list[str] | None, request: ReadRequest) -> Batch:
+    grid = FrameGrid(frame, request.source, header)
+    options = request.options._replace(header=header is not None)
+    if request.schema:
+        options = options._replace(axis_column=NO_COLUMN)  # every row must get its answer
+    if options.transpose:
+        grid.transpose()
+    reader = WideReader(grid, request._replace(options=options), ["a data frame"])
+    if not len(reader.first_rows):
+        raise no_series(request.source)
+    return Batch.of(reader.dataset(grid, reader.first_rows, []))

@@ -21,6 +21,7 @@ class ColumnStore:
     def __init__(self, first: CellGrid, line_before: int | None = None) -> None:
         self._follows_a_break = line_before is not None and first.lines[0][0] > line_before + 1
         self.source = first.source
+        self._line_title = first.line_title
         self.n = 0
         self._decimal = first.dialect.decimal
         self._known: dict[int, dict[str, int]] = {
@@ -68,7 +69,7 @@ class ColumnStore:
 
     def location(self, i: int, j: int) -> str:
         """Return where a cell stands in its file, for a message."""
-        return f"{self.source}, line {self.line(i)}, column {j + 1}"
+        return f"{self.source}, {self._line_title(self.line(i))}, column {j + 1}"
 
     def keys(self, j: int) -> np.ndarray:
         """Return numbers that are equal where the cells of column j are."""

@@ -42,6 +42,8 @@ class CellGrid:
     separators.
     """
 
+    is_text = True  # so that its first row may be taken for a header in error
+
     def __init__(
         self, source: str, lines: list[Line], dialect: Dialect, width: int, spare: int = 0
     ) -> None:
@@ -81,13 +83,17 @@ class CellGrid:
             self._coded[j] = CodedColumn.of(self._field(j))
         return self._coded[j]
 
+    def line_title(self, number: int) -> str:
+        """Name a line by its number."""
+        return f"line {number}"
+
     def column_title(self, j: int) -> str:
         """Name column j as the file has it, which is by a line if the grid is transposed."""
-        return f"line {self.lines[j][0]}" if self.transposed else f"column {j + 1}"
+        return self.line_title(self.lines[j][0]) if self.transposed else f"column {j + 1}"
 
     def row_title(self, i: int) -> str:
         """Name row i as the file has it, which is by a column if the grid is transposed."""
-        return f"column {i + 1}" if self.transposed else f"line {self.lines[i][0]}"
+        return f"column {i + 1}" if self.transposed else self.line_title(self.lines[i][0])
 
     def location(self, i: int, j: int) -> str:
         """Return where a cell stands in its file, for a message."""
