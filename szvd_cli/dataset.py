@@ -12,9 +12,6 @@ from .errors import SzvdError
 from .messages import Notice
 from .wording import format_date, format_time, plural, quoted
 
-# The fields of a data set that have one entry a series.
-_BY_SERIES = ("labels", "ids", "groups", "locations", "lines", "window_bounds", "provenance")
-
 
 class Role(StrEnum):
     """A role says what a column of a table is for."""
@@ -78,7 +75,7 @@ class MetadataColumn(NamedTuple):
     values: list[str]
 
 
-class Provenance(NamedTuple):
+class SeriesOrigin(NamedTuple):
     """This says where a series came from, as far as its reader could tell."""
 
     names: tuple[str, ...] = ()  # those that --group-from looks into, in turn
@@ -144,21 +141,88 @@ class GroupingLevel(Enum):
         return "stretch"
 
 
-@dataclass
-class Dataset:
-    """A data set holds series as one array, with their labels and all else that was read of
-    them.
-    """
+@dataclass(kw_only=True)
+class SeriesFacts:
+    """What is known of one series besides its values: a row of a `SeriesTable`."""
 
-    X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
-    source: str = "the data"
+    id: str | None = None
+    label: str | None = None  # at its start
+    group: str | None = None
+    notes: list[MetadataColumn] = field(default_factory=list)  # each with its one value
+    origin: SeriesOrigin = field(default_factory=SeriesOrigin)
+
+
+@dataclass(kw_only=True)
+class SeriesTable:
+    """What is known of each of some series besides its values. A column may be None."""
+
     labels: list[str] | None = None
     ids: list[str] | None = None
     groups: list[str] | None = None
     locations: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
     lines: list[int] | None = None  # of the file, if each series is one
     window_bounds: list[WindowBounds] | None = None  # None unless the series are windows
-    provenance: list[Provenance] | None = None
+    origins: list[SeriesOrigin] | None = None
+    notes: list[MetadataColumn] = field(default_factory=list)  # read only for fitting
+
+    @staticmethod
+    def of(rows: Sequence[SeriesFacts]) -> "SeriesTable":
+        """Make a table of some rows. An entry that only some of them have is empty in the rest."""
+
+        def column(entries: list[str | None]) -> list[str] | None:
+            return None if set(entries) == {None} else [entry or "" for entry in entries]
+
+        return SeriesTable(
+            labels=column([row.label for row in rows]),
+            ids=column([row.id for row in rows]),
+            groups=column([row.group for row in rows]),
+            origins=[row.origin for row in rows],
+            notes=_shared_metadata([row.notes for row in rows]),
+        )
+
+    @staticmethod
+    def concat(parts: Sequence["SeriesTable"]) -> "SeriesTable":
+        """Join tables, keeping the columns that all have, and ids if any has them."""
+        joined: dict[str, Any] = {"notes": _shared_metadata([part.notes for part in parts])}
+        for name in _COLUMNS:
+            columns = [getattr(part, name) for part in parts]
+            if name == "ids" and any(columns):
+                columns = [part.ids or [""] * len(part.locations or ()) for part in parts]
+            if None not in columns:
+                joined[name] = [entry for column in columns for entry in column]
+        return SeriesTable(**joined)
+
+    def rows(self, numbers: Sequence[int]) -> "SeriesTable":
+        """Return the table of some of the series."""
+        taken: dict[str, Any] = {}
+        for name in _COLUMNS:
+            entries = getattr(self, name)
+            if entries is not None:
+                taken[name] = [entries[i] for i in numbers]
+        notes = [note._replace(values=[note.values[i] for i in numbers]) for note in self.notes]
+        return SeriesTable(notes=notes, **taken)
+
+    def row(self, i: int) -> SeriesFacts:
+        """Return what is known of series i."""
+        return SeriesFacts(
+            id=_entry_at(self.ids, i),
+            label=_entry_at(self.labels, i),
+            group=_entry_at(self.groups, i),
+            notes=[note._replace(values=[note.values[i]]) for note in self.notes],
+        )
+
+
+_COLUMNS = [name for name in SeriesTable.__dataclass_fields__ if name != "notes"]
+
+
+@dataclass
+class Dataset(SeriesTable):
+    """A data set holds series as one array, with their labels and all else that was read of
+    them.
+    """
+
+    X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
+    source: str = "the data"
     window_spec: WindowSpec | None = None
     # For each channel of windows, the highest frequency that it carries, in cycles a point.
     bandwidths: tuple[float, ...] = ()  # empty if all carry as much as their points can
@@ -176,7 +240,6 @@ class Dataset:
     channel_names: list[str] | None = None
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
-    notes: list[MetadataColumn] = field(default_factory=list)  # read only for fitting
     notices: list[Notice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -222,14 +285,8 @@ class Dataset:
 
     def take(self, rows: np.ndarray | slice) -> "Dataset":
         """Return some of the series. A slice shares their values rather than copying them."""
-        numbers = np.arange(len(self))[rows].tolist()
-        taken: dict[str, Any] = {}
-        for name in _BY_SERIES:
-            entries = getattr(self, name)
-            if entries is not None:
-                taken[name] = [entries[i] for i in numbers]
-        notes = [note._replace(values=[note.values[i] for i in numbers]) for note in self.notes]
-        return replace(self, X=self.X[rows], notes=notes, **taken)
+        table = self.rows(np.arange(len(self))[rows].tolist())
+        return replace(self, X=self.X[rows], **vars(table))
 
     def without_values(self) -> "Dataset":
         """Return the data set without its channels, so that taking rows of it is cheap."""
@@ -305,21 +362,13 @@ def concatenate(parts: Sequence[Dataset]) -> Dataset:
     """Join data sets that have the same channels into one. Shorter series are padded."""
     if len(parts) == 1:
         return parts[0]
-    whole: dict[str, Any] = dict.fromkeys(_BY_SERIES)
-    for name in _BY_SERIES:
-        columns = [getattr(part, name) for part in parts]
-        if name == "ids" and any(columns):
-            columns = [part.ids or [""] * len(part) for part in parts]
-        if None not in columns:
-            whole[name] = [entry for column in columns for entry in column]
     return replace(
         parts[0],
         X=_concatenate_values([part.X for part in parts], parts[0].source),
         source=" + ".join(dict.fromkeys(part.source for part in parts)),
         unequal=any(part.unequal for part in parts),
         notices=list(dict.fromkeys(notice for part in parts for notice in part.notices)),
-        notes=concatenate_metadata([part.notes for part in parts]),
-        **whole,
+        **vars(SeriesTable.concat(parts)),
     )
 
 
@@ -330,7 +379,7 @@ def _concatenate_values(arrays: list[np.ndarray], source: str) -> np.ndarray:
     return np.concatenate(arrays)
 
 
-def concatenate_metadata(of_parts: Sequence[list[MetadataColumn]]) -> list[MetadataColumn]:
+def _shared_metadata(of_parts: Sequence[list[MetadataColumn]]) -> list[MetadataColumn]:
     """Join the metadata columns that every part has, and drop the others."""
     by_name = [{note.name: note.values for note in notes} for notes in of_parts]
     return [
@@ -338,3 +387,7 @@ def concatenate_metadata(of_parts: Sequence[list[MetadataColumn]]) -> list[Metad
         for note in of_parts[0]
         if all(note.name in part for part in by_name)
     ]
+
+
+def _entry_at(entries: list[str] | None, i: int) -> str | None:
+    return entries[i] if entries else None

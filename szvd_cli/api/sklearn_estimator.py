@@ -183,7 +183,7 @@ class SZVD(
         check_is_fitted(self, "model_")
         mask = np.zeros(self.n_features_in_, dtype=bool)
         read = self._fitted.points.origin
-        if not self._fitted.feature_step:
+        if self._fitted.feature_step.keeps_points:
             read = read[self.scalings_.any(axis=1)]
         mask[read] = True
         return np.flatnonzero(mask) if indices else mask
@@ -208,7 +208,7 @@ class SZVD(
     @property
     def feature_importances_(self) -> np.ndarray:
         check_is_fitted(self, "model_")
-        if self._fitted.feature_step:
+        if not self._fitted.feature_step.keeps_points:
             raise AttributeError("This model weighs features, not columns of X.")
         importances = np.zeros(self.n_features_in_)
         importances[self._fitted.points.origin] = np.linalg.norm(self.scalings_, axis=1)

@@ -75,7 +75,8 @@ def filter_names() -> list[str]:
 def transform_names() -> list[str]:
     """Return the completions of --transform."""
     from ..steps import registry
-    from ..training.settings_checks import AUTO, NO_TRANSFORM
+    from ..steps.points import NO_TRANSFORM
+    from ..training.settings_checks import AUTO
 
     return [NO_TRANSFORM, *registry.transforms(), AUTO]
 

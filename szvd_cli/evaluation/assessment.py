@@ -8,8 +8,8 @@ from ..dataset import Dataset
 from ..errors import SzvdError
 from ..methods.plsda import Plsda
 from ..methods.settings import Settings
+from ..steps.points import NO_TRANSFORM
 from ..training.parallel import Runner
-from ..training.settings_checks import NO_TRANSFORM
 from ..training.study import Study, prepare_study
 from ..training.train import FitResult, fit_study
 from .compare import Comparison, compare, draw_splits

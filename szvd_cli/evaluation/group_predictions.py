@@ -7,6 +7,7 @@ import numpy as np
 from ..core.group_means import GroupMeans
 from ..dataset import Dataset
 from ..errors import SzvdError
+from ..model.outliers import is_outlier
 
 
 class GroupPredictions:
@@ -33,7 +34,7 @@ class GroupPredictions:
         for i, group in enumerate(groups):
             if distances is not None:
                 self._largest_distance[group] = max(self._largest_distance[group], distances[i])
-                self._n_outliers[group] += bool(distances[i] > 1)
+                self._n_outliers[group] += bool(is_outlier(distances[i]))
             if batch.labels and batch.labels[i]:
                 self._given_labels[group].add(batch.labels[i])
 

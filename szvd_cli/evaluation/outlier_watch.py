@@ -43,10 +43,10 @@ class OutlierWatch:
     the end.
     """
 
-    def __init__(self, model: FittedModel, source: str, is_live: bool) -> None:
+    def __init__(self, model: FittedModel, source: str, is_endless: bool) -> None:
         self._model = model
         self._source = source
-        self._is_live = is_live
+        self._is_endless = is_endless
         self._total = _Tally()
         self._recent: deque[_Tally] = deque()
         self._last_due: dict[Fault, int] = {}  # how many series there had been by then
@@ -55,7 +55,7 @@ class OutlierWatch:
         """Count a batch, and return what is to be said now."""
         batch = self._tally(prepared, predicted, distances)
         self._total.add(batch)
-        if not self._is_live:
+        if not self._is_endless:
             return []
         self._recent.append(batch)
         recent = _Tally()

@@ -60,15 +60,15 @@ class Predictor:
     """A predictor passes on each batch's notices at once, and keeps count for those at the end."""
 
     def __init__(
-        self, model: FittedModel, notify: Callable[..., None], source: str, is_live: bool = False
+        self, model: FittedModel, notify: Callable[..., None], source: str, is_endless: bool = False
     ) -> None:
         self._model = model
         self._notify = notify
         self._source = source
         self._repairs = RepairCounts()
-        self._watch = OutlierWatch(model, source, is_live)
+        self._watch = OutlierWatch(model, source, is_endless)
         # Windows bear their times, so a missing one cannot shift the labels of the others.
-        self._skips_unusable = is_live and bool(model.schema.window_spec)
+        self._skips_unusable = is_endless and bool(model.schema.window_spec)
         self._since_unusable = _WINDOWS_TO_RECOVER
 
     def score(self, datasets: Iterable[Dataset]) -> Iterator[ScoredBatch]:

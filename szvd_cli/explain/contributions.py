@@ -7,7 +7,6 @@ from ..model.differences import PLAIN
 from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureGroup
 from .grouping import with_proxies_gathered
-from .regions import used_regions
 
 
 class Contributions:
@@ -22,25 +21,16 @@ class Contributions:
         self._model = model
         self._slopes = model.rule.slopes()
         self._view_of_feature = np.full(len(model.vectors), PLAIN)
-        transform = model.feature_step
-        if transform:
-            self.feature_groups = transform.feature_groups(model.ranking)
-            if gathers_proxies:
-                self.feature_groups = with_proxies_gathered(model, self.feature_groups)
-        else:
-            found = used_regions(model)
-            self.feature_groups = [stretch.feature_group(model) for stretch in found]
-            for stretch in found:
-                self._view_of_feature[stretch.points] = stretch.view
+        self.feature_groups = model.feature_step.feature_groups(model.ranking)
+        if gathers_proxies:
+            self.feature_groups = with_proxies_gathered(model, self.feature_groups)
+        for feature_group in self.feature_groups:
+            self._view_of_feature[feature_group.features] = feature_group.view
         self._features = np.concatenate(
             [feature_group.features for feature_group in self.feature_groups]
         )
         sizes = np.array([len(feature_group.features) for feature_group in self.feature_groups])
         self._starts = np.cumsum(sizes) - sizes
-
-    def view_of(self, feature_group: FeatureGroup) -> int:
-        """Return the view, plain or corrected, in which a feature group is judged."""
-        return int(self._view_of_feature[feature_group.features[0]])
 
     def values(self, prepared: Dataset) -> np.ndarray:
         """Return the standardised features of prepared series in each view."""

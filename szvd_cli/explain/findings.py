@@ -49,22 +49,21 @@ class Findings(NamedTuple):
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
     shown: list[Finding]  # the first few that pass
+    are_regions: bool
 
 
 def compute_findings(model: FittedModel) -> Findings:
     """Find how each region or feature group of a model differs between the classes."""
     each = _findings_of(model, Contributions(model))
-    if model.feature_step:
-        each = _added_up(each)
-    else:
-        each.sort(key=lambda finding: -finding.share)
+    are_regions = each[0].feature_group.is_region
+    each = sorted(each, key=lambda finding: -finding.share) if are_regions else _added_up(each)
     passing = [finding for finding in each if finding.passes]
     others = [finding for finding in each if not finding.passes]
-    if model.feature_step:
-        return Findings(passing, others, _first_few(model, passing))
-    return Findings(
-        passing, others, _sizeable(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
-    )
+    if are_regions:
+        shown = _sizeable(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
+    else:
+        shown = _first_few(model, passing)
+    return Findings(passing, others, shown, are_regions)
 
 
 def separate_findings(model: FittedModel) -> list[Finding]:
@@ -79,12 +78,12 @@ def plot_data_of(
     statistic = finding.feature_group.statistic
     if model.proxies and statistic is not None:
         return model.proxies.statistics.plot_data(statistic)
-    return model.feature_step.plot_data(finding.strongest) if model.feature_step else None
+    return model.feature_step.plot_data(finding.strongest)
 
 
 def _findings_of(model: FittedModel, contributions: Contributions) -> list[Finding]:
     effects = model.differences.effects()
-    describe = _feature_finding if model.feature_step else _region_finding
+    describe = _region_finding if contributions.feature_groups[0].is_region else _feature_finding
     with_shares = zip(contributions.feature_groups, contributions.shares().tolist())
     return [describe(model, effects, group, share) for group, share in with_shares]
 

@@ -157,7 +157,7 @@ def finding_row(model: FittedModel, finding: Finding) -> Row:
     if feature_group.band:
         low, high, unit = axis_labels.frequencies(model, *feature_group.band)
         row |= {"low_frequency": low, "high_frequency": high, "frequency_unit": unit}
-    if model.feature_step:
+    if not feature_group.is_region:
         return row
     return row | {
         "peak": axis_labels.point_name(model, finding.strongest % model.points.length),
@@ -202,7 +202,7 @@ def _pattern_in_words(model: FittedModel, finding: Finding) -> str:
 
 def heaviest_rows(model: FittedModel) -> list[Row]:
     """List the bands or the patterns, heaviest first, whether they differ or not."""
-    if not model.feature_step:
+    if model.feature_step.keeps_points:
         return _heaviest_first(band_rows(model, point_rows(model)))
     return pattern_rows(model) if model.feature_step.listed_as else []
 
@@ -215,7 +215,7 @@ def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], 
     """Return all that a model uses, as the fields of json and as the rows of tsv and csv."""
     passing = [finding_row(model, finding) for finding in findings.passing]
     transform = model.feature_step
-    if not transform:
+    if transform.keeps_points:
         rows = point_rows(model)
         return {"regions": passing, "bands": band_rows(model, rows), "points": rows}, rows
     rows = feature_rows(model, transform)

@@ -44,7 +44,7 @@ def title(model: FittedModel, feature_group: FeatureGroup) -> str:
     """
     if feature_group.is_summary:
         return _summary(model, feature_group)
-    if not feature_group.what and feature_group.place:
+    if feature_group.is_region and feature_group.place:
         return _in_channel(model, feature_group, format_region(model, *feature_group.place))
     where = None
     if feature_group.place:
@@ -56,7 +56,9 @@ def title(model: FittedModel, feature_group: FeatureGroup) -> str:
 def finding_in_words(model: FittedModel, finding: Finding) -> str:
     """State a finding as a sentence, without its full stop."""
     feature_group = finding.feature_group
-    subject = title(model, feature_group) if feature_group.what else _signal(model, feature_group)
+    subject = (
+        _signal(model, feature_group) if feature_group.is_region else title(model, feature_group)
+    )
     if not model.differences.is_tested:
         return f"{subject} speaks for class {model.classes[finding.higher_in]}"
     words = f"{subject} {_MORE[feature_group.kind]} in class {model.classes[finding.higher_in]}"
@@ -88,7 +90,7 @@ def reason_in_words(model: FittedModel, reason: Reason, bounds: WindowBounds | N
     state = _AMOUNTS[feature_group.kind, reason.amount]
     if feature_group.is_summary:
         words = f"{_summary(model, feature_group, bounds)} {state}"
-    elif not feature_group.what:
+    elif feature_group.is_region:
         words = f"{_signal(model, feature_group, bounds)} {state}"
         words += ", relative to the rest" if reason.is_relative else ""
     else:

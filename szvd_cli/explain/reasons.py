@@ -138,7 +138,7 @@ class Explainer:
         if model.proxies:
             statistics = model.proxies.statistics.apply(prepared.X)[:, 0]
             heights = self.contributions.with_statistics(heights, statistics)
-        starts = model.feature_step.best_places(prepared.X) if model.feature_step else None
+        starts = model.feature_step.best_places(prepared.X)
         for i, pair in enumerate(zip(labels.tolist(), runners_up.tolist())):
             own_starts = None if starts is None else starts[:, i]
             reasons = [
@@ -170,7 +170,7 @@ class Explainer:
             contribution=contribution,
             amount=amount,
             place=_place(feature_group, amount, starts) if self.model.points.on_axis else None,
-            is_relative=self.contributions.view_of(feature_group) == CORRECTED,
+            is_relative=feature_group.view == CORRECTED,
             value=height,
             usual=tuple((float(usual[c]), float(self._spreads[c, t])) for c in pair),
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset, MetadataColumn, Provenance, TableLayout
+from ..dataset import Dataset, SeriesFacts, TableLayout
 from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
@@ -34,7 +34,7 @@ class LabelChange(NamedTuple):
 
 
 @dataclass
-class Recording:
+class Recording(SeriesFacts):
     """A recording is one series as it was read, before it is aligned or cut into windows."""
 
     values: np.ndarray  # channels × points
@@ -42,14 +42,10 @@ class Recording:
     axis: np.ndarray | None = None
     axis_name: str = ""
     channel_names: list[str] | None = None
-    id: str | None = None
-    label: str | None = None  # at its start
-    group: str | None = None
+
     is_dated: bool = False  # its axis is seconds since 1970, or since midnight
     label_changes: list[LabelChange] = field(default_factory=list)
     pauses: list[int] = field(default_factory=list)  # rows after a blank line, if it has no times
-    notes: list[MetadataColumn] = field(default_factory=list)  # each with its one value
-    provenance: Provenance = field(default_factory=Provenance)
 
     @property
     def length(self) -> int:
@@ -141,16 +137,8 @@ def as_recordings(dataset: Dataset) -> list[Recording]:
             axis=None if axis is None else axis[:length],
             axis_name=dataset.axis_name,
             channel_names=dataset.channel_names,
-            id=entry_at(dataset.ids, i),
-            label=entry_at(dataset.labels, i),
-            group=entry_at(dataset.groups, i),
             is_dated=dataset.is_dated,
-            notes=[note._replace(values=[note.values[i]]) for note in dataset.notes],
+            **vars(dataset.row(i)),
         )
         recordings.append(recording)
     return recordings
-
-
-def entry_at(entries: list[str] | None, i: int) -> str | None:
-    """Return the i-th id, label or group, or None if the series have none."""
-    return entries[i] if entries else None

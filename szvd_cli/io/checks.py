@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import Dataset, Provenance, Role
+from ..dataset import Dataset, Role, SeriesOrigin
 from ..errors import LayoutError, OtherReading
 from ..messages import Notice, NoticeKind, Option
 from ..wording import counted, listed, quoted
@@ -87,7 +87,7 @@ def _refuse_a_file_a_class(dataset: Dataset, options: ReadOptions) -> None:
     A library of one spectrum for each class is a sound thing, but one recording is not a sample.
     """
     n_classes = len(set(dataset.labels or []))
-    is_a_file_each = all(one.file for one in dataset.provenance or [Provenance()])
+    is_a_file_each = all(one.file for one in dataset.origins or [SeriesOrigin()])
     is_long = dataset.X.shape[2] >= _MANY_ROWS and not is_spectral(dataset.names, dataset.axis_name)
     if is_a_file_each and is_long and n_classes > 1 and len(dataset) < 2 * n_classes:
         raise LayoutError(

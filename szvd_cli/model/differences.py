@@ -75,5 +75,11 @@ def rank_features(
     heights = differences.departures[PLAIN] if differences.is_tested else rule.slopes()
     passing_first = np.argsort(~differences.passes[PLAIN, order], kind="stable")
     return FeatureRanking(
-        rule.slopes() / scale, heights.argmax(axis=0), heights.argmin(axis=0), order[passing_first]
+        rule.slopes() / scale,
+        heights.argmax(axis=0),
+        heights.argmin(axis=0),
+        order[passing_first],
+        differences.passes,
+        differences.effects(),
+        differences.counts,
     )

@@ -15,7 +15,7 @@ def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
     linear.
     """
     filters = tuple(step for step in model.pipeline.steps if isinstance(step, Filter))
-    if model.feature_step or not all(step.is_linear for step in filters):
+    if not model.feature_step.keeps_points or not all(step.is_linear for step in filters):
         return None
     scaling = model.standardise.state
     slopes = model.rule.slopes() / scaling["scale"]

@@ -15,6 +15,7 @@ from ..steps.base import Geometry, Step, Transform
 from ..steps.basis import IDENTITY, coefficient_unit
 from ..steps.feature_groups import FeatureRanking
 from ..steps.pipeline import Pipeline
+from ..steps.points import Points
 from ..steps.repair import RepairCounts
 from ..steps.standardise import Standardise
 from .differences import ClassDifferences, rank_features
@@ -149,10 +150,11 @@ class FittedModel:
         """This is the geometry of the prepared series."""
         return self._preparation.geometry
 
-    @property
-    def feature_step(self) -> Transform | None:
-        """This is the transform, or None if the features are the points themselves."""
-        return self._extraction.find(Transform)
+    @cached_property
+    def feature_step(self) -> Transform:
+        """The transform, which for a model of points is the identity."""
+        is_used = np.asarray(self.vectors.any(axis=1))
+        return self._extraction.find(Transform) or Points(self.points, is_used)
 
     @cached_property
     def ranking(self) -> FeatureRanking:

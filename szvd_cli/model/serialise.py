@@ -204,7 +204,11 @@ def _proxies(arrays: Arrays, model: FittedModel, sizes: dict[str, int]) -> Proxi
         partial(_array, arrays), "proxy_", sizes | {"f": sizes["z"]}
     )
     stood_for = set(own["statistic_of"].tolist()) - {NO_STATISTIC}
-    is_sound = model.feature_step and statistics.is_valid() and stood_for == set(range(sizes["z"]))
+    is_sound = (
+        not model.feature_step.keeps_points
+        and statistics.is_valid()
+        and stood_for == set(range(sizes["z"]))
+    )
     _require(is_sound, "its proxies do not fit its features")
     return Proxies(statistics, **own)
 

@@ -7,7 +7,6 @@ from ..explain import axis_labels, listing
 from ..explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ..explain.phrases import finding_in_words, title
 from ..explain.quantity import quantity
-from ..explain.regions import unused_regions
 from ..model.model import FittedModel
 from ..steps.feature_groups import FeatureKind
 from ..wording import (
@@ -34,20 +33,6 @@ class FindingsText(NamedTuple):
     key: str
 
 
-def finding_noun(model: FittedModel) -> str:
-    """Return what one finding is called."""
-    if model.feature_step:
-        return model.feature_step.finding_noun
-    return "region" if model.points.on_axis else "column"
-
-
-def _tested_thing(model: FittedModel) -> str:
-    """Return what was tested, which for a region is each point."""
-    if model.points.on_axis and not model.feature_step:
-        return "point"
-    return finding_noun(model)
-
-
 def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | None) -> FindingsText:
     """Say how many findings there are, what else the model uses, and how to read them."""
     if not findings.shown:
@@ -55,7 +40,7 @@ def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | Non
             _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
         )
     remarks = [
-        _order(model, findings),
+        _order(findings),
         _further(model, findings),
         _others(model, findings),
         _unused(model),
@@ -72,33 +57,31 @@ def _share(findings: list[Finding]) -> str:
 
 def _headline(model: FittedModel, findings: Findings) -> str:
     n_passing = len(findings.passing)
-    if model.feature_step:
+    if not findings.are_regions:
         n_features = sum(len(finding.feature_group.features) for finding in findings.passing)
         words = (
             f"The model rests on {counted(n_passing, 'difference')} between the classes, "
             f"measured by {counted(n_features, 'feature')}."
         )
     else:
-        subject = counted(n_passing, finding_noun(model))
+        subject = counted(n_passing, model.feature_step.finding_noun)
         differ = conjugate(n_passing, "differ")
         words = f"{subject} that the model uses {differ} between the classes."
     carry = conjugate(len(findings.shown), "carry")
-    return (
-        f"{words} {_those_shown(model, findings)} {carry} {_share(findings.shown)} of the decision."
-    )
+    return f"{words} {_those_shown(findings)} {carry} {_share(findings.shown)} of the decision."
 
 
-def _those_shown(model: FittedModel, findings: Findings) -> str:
+def _those_shown(findings: Findings) -> str:
     count = len(findings.shown)
     if count == len(findings.passing):
         return "It" if count == 1 else "They"
-    if model.feature_step:
+    if not findings.are_regions:
         return "The one shown" if count == 1 else f"The {count} shown"
     return "The chief one" if count == 1 else f"The chief {count}"
 
 
-def _order(model: FittedModel, findings: Findings) -> str | None:
-    if model.feature_step or len(findings.shown) < 2:
+def _order(findings: Findings) -> str | None:
+    if not findings.are_regions or len(findings.shown) < 2:
         return None
     return "Their order is this model's, and may change with --seed."
 
@@ -111,9 +94,9 @@ def _further(model: FittedModel, findings: Findings) -> str | None:
     return f"{subject} {_share(further)}; --format json lists all."
 
 
-def _first_few_alone(model: FittedModel) -> str | None:
+def _first_few_alone(model: FittedModel, findings: Findings) -> str | None:
     held_out = model.summary.held_out
-    if not (held_out and model.feature_step):
+    if not held_out or findings.are_regions:
         return None
     errors_by_size = {int(size): errors for size, errors in held_out.errors_by_size}
     errors = errors_by_size.get(MOST_SHOWN_FEATURES)
@@ -129,11 +112,8 @@ def _first_few_alone(model: FittedModel) -> str | None:
 def _others(model: FittedModel, findings: Findings) -> str | None:
     if not findings.others:
         return None
-    count = len(findings.others)
-    things = finding_noun(model)
-    if model.feature_step or model.points.on_axis:
-        count = sum(len(finding.feature_group.features) for finding in findings.others)
-        things = "feature" if model.feature_step else "point"
+    count = sum(len(finding.feature_group.features) for finding in findings.others)
+    things = model.feature_step.tested_noun if findings.are_regions else "feature"
     share = _share(findings.others)
     return (
         f"The model also uses {counted(count, things)} ({share}) with no clear difference. Such "
@@ -142,19 +122,17 @@ def _others(model: FittedModel, findings: Findings) -> str | None:
 
 
 def _unused(model: FittedModel) -> str | None:
-    if model.feature_step:
-        return None
-    unused = unused_regions(model)
+    unused = model.feature_step.unused_groups(model.ranking)
     if not unused:
         return None
     names = listed((title(model, feature_group) for feature_group in unused), most=3)
     differ = conjugate(len(unused), "differ")
-    regions = counted(len(unused), finding_noun(model))
+    regions = counted(len(unused), model.feature_step.finding_noun)
     return f"The model does without {regions} that {differ}: {names}."
 
 
 def _why_nothing_passes(model: FittedModel, verdict: Verdict | None) -> str:
-    things = _tested_thing(model)
+    things = model.feature_step.tested_noun
     if not model.differences.could_pass:
         return (
             f"There are too few samples to say which {things}s differ between the classes: however "
@@ -179,7 +157,7 @@ def _key(model: FittedModel, findings: Findings) -> str:
     words = (
         f"{spread}. p is from "
         f"{model.differences.n_permutations} permutations of the labels, and allows for all the "
-        f"{plural(_tested_thing(model))} that were looked at. A share of the "
+        f"{plural(model.feature_step.tested_noun)} that were looked at. A share of the "
         "decision is a part in setting the classes' scores apart."
     )
     if any(finding.feature_group.kind is not FeatureKind.HEIGHT for finding in findings.shown):
@@ -204,7 +182,7 @@ def _peak(model: FittedModel, finding: Finding) -> str:
 def evidence(model: FittedModel, finding: Finding) -> str:
     """Give a finding's figures, as in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
     size = f"By {significant(finding.difference, 2)} ({_effect(finding)} SD)"
-    if model.feature_step:
+    if not finding.feature_group.is_region:
         size = f"By {_effect(finding)} SD"
     elif len(finding.feature_group.features) > 1:
         size += f" at {_peak(model, finding)}, where it differs most"
@@ -221,18 +199,19 @@ def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | No
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
     table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
-    remarks = filter(None, [*words.remarks, _first_few_alone(model)])
+    remarks = filter(None, [*words.remarks, _first_few_alone(model, findings)])
     return [words.headline, table, *filter(None, [" ".join(remarks)])]
 
 
 def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:
     cells = {"No.": str(number)}
-    if model.feature_step:
+    if not finding.feature_group.is_region:
         cells["Difference"] = finding_in_words(model, finding)
     else:
-        cells[finding_noun(model).capitalize()] = title(model, finding.feature_group)
+        heading = model.feature_step.finding_noun.capitalize()
+        cells[heading] = title(model, finding.feature_group)
         if finding.is_relative:
-            cells[finding_noun(model).capitalize()] += " (relative)"
+            cells[heading] += " (relative)"
         if model.points.on_axis:
             cells["Most at"] = _peak(model, finding)
         cells[_higher_in(model)] = model.classes[finding.higher_in]
@@ -270,7 +249,7 @@ def _untested_blocks(model: FittedModel) -> list[Block]:
 
 def _listed_name(model: FittedModel, row: listing.Row) -> str:
     name = format_range(row["from"], row["to"])
-    if model.feature_step:
+    if "looks_like" in row:
         name = f"{row['looks_like']}, at {name}"
     if model.schema.channels > 1:
         name = f"{axis_labels.channel_title(model, row['channel'] - 1)}: {name}"

@@ -99,7 +99,7 @@ def _group_table(rows: list[Row], noun: str) -> Table:
 def _what_decides(assessment: Assessment) -> Row:
     model = assessment.trained.model
     passing = [listing.finding_row(model, finding) for finding in compute_findings(model).passing]
-    if model.feature_step:
+    if not model.feature_step.keeps_points:
         return {"patterns": _heaviest(assessment), "regions": [], "findings": passing}
     return {"bands": _heaviest(assessment), "regions": passing}
 

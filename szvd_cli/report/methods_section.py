@@ -35,8 +35,8 @@ def _analysis(assessment: Assessment) -> str:
         " were analysed with szvd, which builds on sparse zero-variance discriminant analysis, by "
         f"its method “{model.method}”"
     )
-    if model.feature_step:
-        families = parse_transforms(model.feature_step.spelling)
+    families = parse_transforms(model.feature_step.spelling)
+    if families:
         words += f", on {listed(family.in_words() for family in families)}"
     sentences = [f"{words}."]
     if dataset.window_spec:
@@ -158,7 +158,7 @@ def _how_permuted(assessment: Assessment) -> str:
 
 def _findings(model: FittedModel) -> str:
     differences = model.differences
-    things = "Features" if model.feature_step else "Points"
+    things = "Points" if model.feature_step.keeps_points else "Features"
     words = (
         f"{things} were tested for a difference between the classes by Westfall and Young’s max-T "
         f"test ({differences.n_permutations} permutations, family-wise level {LEVEL:g}), on the "

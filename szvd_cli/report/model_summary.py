@@ -9,7 +9,7 @@ from ..core.drift import DriftAllowance, DriftOutcome
 from ..evaluation.verdict import Verdict, verdict_of
 from ..model.model import FittedModel
 from ..model.summary import RecordingErrors
-from ..training.settings_checks import AUTO, NO_TRANSFORM
+from ..training.settings_checks import AUTO
 from ..wording import apportion, counted, out_of, percentage, ratio, round_count
 from .reading import window_fields
 from .render import Block, Report, Table, heading
@@ -37,7 +37,7 @@ def model_fields(model: FittedModel) -> dict[str, Any]:
         "nonzero": np.count_nonzero(model.coefficients, axis=0).tolist(),
         "unit": model.unit,
         "basis": model.basis,
-        "transform": model.feature_step.spelling if model.feature_step else NO_TRANSFORM,
+        "transform": model.feature_step.spelling,
         "preprocess": model.preprocess,
         "description": model.summary.description,
         "validation": model.summary.validation,
@@ -49,7 +49,7 @@ def model_fields(model: FittedModel) -> dict[str, Any]:
 
 def usage(model: FittedModel) -> str:
     """Say how much the model uses, as in "32 of 286 points (11%)"."""
-    offered = model.feature_step.n_offered if model.feature_step else model.points.p
+    offered = model.feature_step.n_offered
     share = len(model.selected) / offered
     return f"{len(model.selected):,} of {counted(offered, model.unit)} ({percentage(share, 0)})"
 

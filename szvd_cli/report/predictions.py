@@ -1,12 +1,18 @@
 """The output of `predict` is written here, batch by batch as the input arrives."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..dataset import Dataset
+from ..evaluation.confusion import ConfusionMatrix
+from ..evaluation.group_predictions import GroupPredictions
+from ..evaluation.predictor import ScoredBatch
+from ..model.model import FittedModel
 from ..model.outliers import is_outlier
+from ..wording import counted, quoted
 from .console import write
 from .escaping import DELIMITED, as_json
 from .render import Table, show_blocks
@@ -74,8 +80,7 @@ class PredictionWriter:
     With none, there is no header, and tabs separate the cells.
     """
 
-    def __init__(self, classes: list[str], style: str | None) -> None:
-        self.classes = classes
+    def __init__(self, style: str | None) -> None:
         self.style = style
         self._header: list[str] = []
         self._table: list[list[Any]] = []
@@ -101,7 +106,7 @@ class PredictionWriter:
         separator, cell = DELIMITED[self.style or "tsv"]
         texts = {name: map(cell, column) for name, column in columns.items()}
         # Labels recur on every line of a long stream, so each is written out once.
-        written = {name: cell(name) for name in self.classes}
+        written = {name: cell(name) for name in set(columns["label"])}
         texts["label"] = map(written.__getitem__, columns["label"])
         lines = list(map(separator.join, zip(*texts.values())))
         if with_header:
@@ -118,3 +123,95 @@ class PredictionWriter:
 
 def _rounded(value: Any) -> Any:
     return f"{value:.3f}" if isinstance(value, float) else value
+
+
+class OutputOptions(NamedTuple):
+    """What `predict` is asked to print."""
+
+    style: str | None
+    proba: bool
+    outliers: bool
+    unknown: str | None  # the label of an outlier
+    names_files: bool
+
+
+class SeriesOutput:
+    """The output of `predict` that has a row for each series, and the base of the others."""
+
+    def __init__(self, model: FittedModel, wanted: OutputOptions) -> None:
+        self.model = model
+        self.wanted = wanted
+        self._writer = PredictionWriter(wanted.style)
+        self._n_unknown = 0
+
+    def add(self, batch: ScoredBatch) -> None:
+        """Take a batch, and print whatever rows it completes."""
+        names = identifying_columns(batch.dataset)
+        if not self.wanted.style:  # labels stay bare, unless they are of files or of windows
+            del names["group"]
+            if not self.wanted.names_files and not batch.dataset.window_bounds:
+                del names["id"]
+        columns = prediction_columns(
+            SERIES_COLUMNS,
+            self.model.classes,
+            batch.predicted,
+            names,
+            batch.probabilities if self.wanted.proba else None,
+            batch.distances if self.wanted.outliers else None,
+        )
+        self._write(columns, is_outlier(batch.distances) if self.wanted.unknown else [])
+
+    def _write(self, columns: Columns, is_unknown: ArrayLike) -> None:
+        for row in np.flatnonzero(is_unknown):
+            columns["label"][row] = self.wanted.unknown
+            self._n_unknown += 1
+        self._writer.add(columns)
+
+    def close(self) -> None:
+        """Print the last rows."""
+        self._writer.close()
+
+    def remarks_on_errors(self) -> list[str]:
+        """Return what is to follow the count of errors, if the series had labels."""
+        if not self._n_unknown:
+            return []
+        return [
+            f"Errors are counted by the likeliest class, also for the {self._n_unknown:,} printed "
+            f"as {quoted(self.wanted.unknown or '')}."
+        ]
+
+
+class GroupOutput(SeriesOutput):
+    """The output that has a row for each group."""
+
+    def __init__(self, model: FittedModel, wanted: OutputOptions) -> None:
+        super().__init__(model, wanted)
+        self._groups = GroupPredictions()
+
+    def add(self, batch: ScoredBatch) -> None:
+        distances = batch.distances if self.wanted.outliers or self.wanted.unknown else None
+        self._groups.add(batch.dataset, batch.probabilities, distances)
+
+    def close(self) -> None:
+        groups = self._groups
+        if groups.groups:
+            columns = prediction_columns(
+                GROUP_COLUMNS,
+                self.model.classes,
+                groups.probabilities.argmax(axis=1),
+                {"group": groups.groups, "n": groups.counts},
+                groups.probabilities if self.wanted.proba else None,
+                groups.distances if self.wanted.outliers else None,
+            )
+            self._write(columns, groups.are_mostly_outliers if self.wanted.unknown else [])
+        super().close()
+
+    def remarks_on_errors(self) -> list[str]:
+        groups = self._groups
+        if not any(groups.labels):
+            return super().remarks_on_errors()
+        confusion = ConfusionMatrix(self.model.classes)
+        confusion.add(groups.labels, groups.probabilities.argmax(axis=1))
+        noun = "recording" if self.model.schema.window_spec and not groups.has_groups else "sample"
+        errors = f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}."
+        return [errors, *super().remarks_on_errors()]

@@ -14,7 +14,7 @@ from ..errors import SzvdError
 from ..io.metadata.axes import holes, median_step
 from ..messages import Notice
 from ..wording import quoted
-from .feature_groups import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData
+from .feature_groups import Describer
 
 # Gives the array of a model file that has a name, checked against its kind, letters and sizes.
 Fetch = Callable[[str, tuple[str, str], dict[str, int]], np.ndarray]
@@ -270,11 +270,9 @@ class LocalFilter(Filter):
         raise NotImplementedError
 
 
-class Transform(Step):
+class Transform(Step, Describer):
     """A transform is a choice of --transform, from series to one row of features."""
 
-    unit: ClassVar[str]  # what one feature is called
-    title: ClassVar[str] = ""  # its features, as a paper names them
     shortest: ClassVar[int] = 1  # the fewest points that it can work on
     usual_count: ClassVar[int] = 128  # about how many features serve for a few classes
     followed_by: ClassVar[tuple[type[Step], ...]] = ()  # steps that its features always need
@@ -284,7 +282,6 @@ class Transform(Step):
     # In forward selection, what a feature adds counts for this much. The plainer count for more,
     # as among thousands of others some would win their places by luck.
     selection_weight: ClassVar[float] = 0.8
-    finding_noun: ClassVar[str] = "feature"
 
     def __init__(
         self, input_geometry: Geometry, n_series: int, seed: int = 0, is_thinned: bool = False
@@ -293,11 +290,6 @@ class Transform(Step):
         self.n_series = n_series  # to be trained on
         self.seed = seed
         self.is_thinned = is_thinned  # it may offer fewer features, as it is one of a pool
-
-    @classmethod
-    def in_words(cls) -> str:
-        """Name its features as the Methods of a paper would."""
-        return cls.title or f"the features of the transform “{cls.name}”"
 
     @property
     def long_pieces(self) -> list[slice]:
@@ -339,44 +331,3 @@ class Transform(Step):
     @classmethod
     def warm_up(cls, channels: int, announce: Callable[[Notice], None]) -> None:
         """Do now whatever makes the first use slow, and say so if there is any."""
-
-    # What follows serves `inspect`. The defaults tell of each feature by its number.
-
-    @property
-    def listed_as(self) -> str | None:
-        """The machine formats list its shapes under this name, if it has any."""
-        return None
-
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
-        """Add to the state whatever `inspect` will need to know of the training series."""
-        return self
-
-    def describe(self, j: int) -> dict[str, Any]:
-        """Say what feature j is, as columns of the machine formats."""
-        return {}
-
-    def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
-        """Sort the features into groups, which come in the precedence of their first features."""
-        return [FeatureGroup(f"{self.unit} {j + 1}", [j]) for j in ranking.precedence.tolist()]
-
-    def stretch_statistics(self) -> dict[int, list[int]]:
-        """Return the channel, the measure and the span of each statistic of less than a channel."""
-        return {}
-
-    def best_places(self, X: np.ndarray) -> np.ndarray | None:
-        """Return the first point of each best match, as features × series, if features have one."""
-        return None
-
-    def plot_data(self, j: int) -> PatternPlotData | DistributionPlotData | None:
-        """Return what is needed to draw the group that feature j stands for, if it can be drawn."""
-        return None
-
-    def responses(self) -> np.ndarray | None:
-        """Return where features that have no one place respond in each class, as classes ×
-        points.
-        """
-        return None
-
-    def overviews(self, weights: np.ndarray) -> dict[str, list[dict[str, Any]]]:
-        """Return further tables of the machine formats, by their names."""
-        return {}

@@ -8,7 +8,6 @@ from ..errors import NoDiscriminantError
 from ..messages import Notice, NoticeKind
 from ..methods.base import SearchResult
 from ..steps.base import Geometry
-from ..steps.patterns.transform import Patterns
 from ..steps.registry import parse_transforms
 from .parallel import Runner
 from .search import OutclassedError, exposure_of_points, search, with_features
@@ -43,7 +42,7 @@ def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, 
             NoticeKind.REMARK,
             "Patterns need series of {shortest} points or more that lie on an axis, so "
             "raw points are used.",
-            shortest=Patterns.shortest,
+            shortest=_shortest_for_the_pool(),
         )
         return _search_points(study, runner), [why]
     return _better_of_both(study, runner)
@@ -112,4 +111,8 @@ def precompute_features(study: Study) -> Study:
 
 def could_hold_patterns(geometry: Geometry) -> bool:
     """Tell whether series lie on an axis and are long enough for patterns."""
-    return geometry.on_axis and geometry.longest_piece >= Patterns.shortest
+    return geometry.on_axis and geometry.longest_piece >= _shortest_for_the_pool()
+
+
+def _shortest_for_the_pool() -> int:
+    return max(family.shortest for family in parse_transforms(_POOL))

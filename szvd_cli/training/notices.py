@@ -120,7 +120,7 @@ def _try_a_transform(study: Study, result: SearchResult) -> Notice | None:
 
 
 def _mains_hum(study: Study, model: FittedModel) -> Notice | None:
-    if not model.feature_step or not model.points.rate:
+    if not model.points.rate:
         return None
     groups = model.feature_step.feature_groups(model.ranking)
     differing = [one for one in groups if model.differences.passes[:, one.features[0]].any()]

@@ -13,11 +13,11 @@ from ..errors import OptionError
 from ..messages import Option
 from ..methods.registry import METHODS, method_named, option_applies
 from ..methods.settings import EQUAL, FULL, Settings
+from ..steps.points import NO_TRANSFORM
 from ..steps.registry import parse_filters, parse_transforms, transforms
 from ..wording import listed
 
 WEIGHTS = ("variance", "std", "none")
-NO_TRANSFORM = "none"
 AUTO = "auto"
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..dataset import Dataset, Schema, WindowSpec, concatenate_metadata
+from ..dataset import Dataset, Schema, SeriesTable, WindowSpec
 from ..errors import SzvdError
 from ..io.align.channels import with_shared_channels
 from ..io.align.conform import channel_order
@@ -182,37 +181,20 @@ def _refuse_too_many(source: str, n_windows: int, n_values: int) -> None:
 def _as_dataset(
     windows: list[WindowBatch], window_spec: WindowSpec, request: ReadRequest
 ) -> Dataset:
-    of_batches = {
-        "labels": [batch.label for batch in windows],
-        "ids": [batch.recording.id for batch in windows],
-        "groups": [batch.recording.group for batch in windows],
-    }
-    by_window: dict[str, Any] = {
-        name: [entry or "" for entry, batch in zip(entries, windows) for _ in batch.window_bounds]
-        for name, entries in of_batches.items()
-        if any(entry is not None for entry in entries)
-    }
-    window_bounds = [bounds for batch in windows for bounds in batch.window_bounds]
-    notes = [
-        [
-            note._replace(values=note.values * len(batch.window_bounds))
-            for note in batch.recording.notes
-        ]
-        for batch in windows
-    ]
+    of_window = [i for i, batch in enumerate(windows) for _ in batch.window_bounds]
+    table = SeriesTable.of([replace(batch.recording, label=batch.label) for batch in windows])
+    table = table.rows(of_window)
+    table.window_bounds = [bounds for batch in windows for bounds in batch.window_bounds]
+    table.locations = [f"{one.recording}, {one.in_words()}" for one in table.window_bounds]
     has_times = window_spec.in_seconds and not request.schema
     return Dataset(
         np.concatenate([batch.X for batch in windows]),
         request.source,
-        locations=[f"{bounds.recording}, {bounds.in_words()}" for bounds in window_bounds],
         names=axes.as_names(np.arange(window_spec.length) * window_spec.interval)
         if has_times
         else None,
         axis_name="time (s)" if window_spec.in_seconds else "",
         channel_names=windows[0].recording.channel_names,
-        window_bounds=window_bounds,
-        provenance=[batch.recording.provenance for batch in windows for _ in batch.window_bounds],
         window_spec=window_spec,
-        notes=concatenate_metadata(notes),
-        **by_window,
+        **vars(table),
     )

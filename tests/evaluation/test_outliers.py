@@ -85,7 +85,7 @@ def test_a_stream_gets_its_notice_at_once_and_once_for_each_spell(model):
     X, _ = vibration(400, 1)
     X[50:150, 1] = X[300:, 1] = 0
     notices = []
-    predictor = Predictor(model, lambda *some: notices.extend(some), "the data", is_live=True)
+    predictor = Predictor(model, lambda *some: notices.extend(some), "the data", is_endless=True)
     batches = predictor.score(Dataset(X[i : i + 1]) for i in range(len(X)))
     counts = [len(notices) for _ in batches]
     assert np.flatnonzero(np.diff(counts, prepend=0)).tolist() == [50, 300]

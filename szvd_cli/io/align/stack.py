@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import labels, limits
-from ...dataset import Dataset, Provenance, concatenate, concatenate_metadata
+from ...dataset import Dataset, SeriesOrigin, SeriesTable, concatenate
 from ...messages import NoticeKind
 from ..batch import Batch, Recording
 from ..metadata import axes
@@ -25,7 +25,7 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
         return batch.aligned
     recordings = batch.recordings
     _refuse_changes_of_label(recordings)
-    provenance = list(map(_provenance, recordings))  # before their clocks are set to zero
+    origins = list(map(_origin, recordings))  # before their clocks are set to zero
     notices = list(batch.notices)
     schema = request.schema
     whose = "the training series"
@@ -43,11 +43,7 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
         resampled = [resampling_notice(which, whose)]
     others = [one for one in whole.notices if one.kind is not NoticeKind.RESAMPLED]
     one_of_each_kind = {one.template: one for one in reversed(others)}
-    by_series: dict[str, Any] = {}
-    for role, name in (("id", "ids"), ("label", "labels"), ("group", "groups")):
-        entries = [getattr(one, role) for one in recordings]
-        if any(entry is not None for entry in entries):
-            by_series[name] = [entry or "" for entry in entries]
+    table = replace(SeriesTable.of(recordings), origins=origins, locations=whole.locations)
     return replace(
         whole,
         source=request.source,
@@ -59,18 +55,16 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
         label_name=batch.label_name,
         form=batch.form,
         layout=batch.layout,
-        provenance=provenance,
-        notes=concatenate_metadata([one.notes for one in recordings]),
         notices=notices + resampled + list(one_of_each_kind.values()),
-        **by_series,
+        **vars(table),
     )
 
 
-def _provenance(recording: Recording) -> Provenance:
+def _origin(recording: Recording) -> SeriesOrigin:
     if recording.axis is None or not len(recording.axis):
-        return recording.provenance
+        return recording.origin
     is_timed = recording.is_dated or axes.is_time_name(recording.axis_name)
-    return recording.provenance._replace(start=float(recording.axis[0]) if is_timed else None)
+    return recording.origin._replace(start=float(recording.axis[0]) if is_timed else None)
 
 
 def _refuse_changes_of_label(recordings: list[Recording]) -> None:

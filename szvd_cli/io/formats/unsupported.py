@@ -50,7 +50,7 @@ def refuse_if_not_text(source: Source, readable: str) -> None:
     is_binary = n_controls > max(2, len(source.head) / 50)
     if (
         is_binary
-        and not source.is_live
+        and not source.is_lenient
         and not source.encoding
         and not detect_wide_encoding(source.head)
     ):

@@ -49,7 +49,7 @@ def _extract(names: list[str], pattern: str, option: Option, location: str) -> s
 
 def label_recording(recording: Recording, names: list[str], options: ReadOptions) -> None:
     """Set a recording's label and group from its names, as --label-from and --group-from say."""
-    recording.provenance = recording.provenance._replace(names=tuple(names))
+    recording.origin = recording.origin._replace(names=tuple(names))
     if options.label_from:
         recording.label = _extract(
             names, options.label_from, Option("label_from"), recording.location

@@ -67,9 +67,9 @@ class LabelTable(NamedTuple):
         recordings = dataset.take(firsts)
         self._add_to_series(recordings, options)
         number_of = {locations[first]: number for number, first in enumerate(firsts)}
-        by_window = recordings.without_values().take(np.array([number_of[at] for at in locations]))
-        for name in ("labels", "groups", "notes", "notices", "form"):
-            setattr(dataset, name, getattr(by_window, name))
+        table = recordings.rows([number_of[at] for at in locations])
+        dataset.labels, dataset.groups, dataset.notes = table.labels, table.groups, table.notes
+        dataset.notices, dataset.form = recordings.notices, recordings.form
 
     def _add_to_series(self, dataset: Dataset, options: ReadOptions) -> None:
         if self.column_named(options.group_column) is not None:

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...dataset import MetadataColumn, Role
+from ...dataset import MetadataColumn, Role, SeriesTable
 from ...errors import LayoutError, SzvdError
 from ...messages import Notice
 from ...wording import quoted
-from ..batch import Batch, LabelChange, Recording, entry_at
+from ..batch import Batch, LabelChange, Recording
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
 from ..readings import by_a_column
@@ -29,8 +29,8 @@ Rows = np.ndarray | slice  # a slice where one will do, as that spares a copy
 class LongReader:
     """This parts the rows of a long table into recordings, by the roles of its columns."""
 
-    def __init__(self, store: ColumnStore, roles: RoleAssignment, is_live: bool = False) -> None:
-        self.is_live = is_live  # the body is one block of many, which must stay in order
+    def __init__(self, store: ColumnStore, roles: RoleAssignment, is_partial: bool = False) -> None:
+        self.is_partial = is_partial  # the body is one block of many, which must stay in order
         first_lines = [number for number, _ in roles.columns.grid.lines[:3]]
         self.is_double_spaced = bool((np.diff(first_lines) > 1).all())
         self.store = store
@@ -57,24 +57,23 @@ class LongReader:
         """Return the recordings, in the order in which they first appear."""
         each = self._rows_of_each_series()
         firsts = np.array([_first(rows) for rows in each])
-        ids = self._joined(firsts, self.ids, "id")
-        groups = self._joined(firsts, self.roles.groups, "group")
-        labels = self._joined(firsts, [] if self.label is None else [self.label], "label")
-        notes = self._notes(each, firsts)
+        table = SeriesTable(
+            ids=self._joined(firsts, self.ids, "id"),
+            groups=self._joined(firsts, self.roles.groups, "group"),
+            labels=self._joined(firsts, [] if self.label is None else [self.label], "label"),
+            notes=self._notes(each, firsts),
+        )
+        ids = table.ids
         recordings = []
         for i, rows in enumerate(each):
             location = self.store.source
             if ids or len(each) > 1:
                 location += f", series {quoted(ids[i]) if ids else i + 1}"
-            if self.is_continuous and not self.is_live:
+            if self.is_continuous and not self.is_partial:
                 rows = self._in_time_order(rows)
             if self.is_continuous:
                 rows = self._without_events(rows)
-            one = self._recording(rows, location)
-            one.id = entry_at(ids, i)
-            one.group = entry_at(groups, i)
-            one.label = entry_at(labels, i)
-            one.notes = [note._replace(values=[note.values[i]]) for note in notes]
+            one = replace(self._recording(rows, location), **vars(table.row(i)))
             one.label_changes = self._changes(rows, self.label)
             if self.is_continuous:
                 self._place_breaks(one, rows)

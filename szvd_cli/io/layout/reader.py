@@ -10,7 +10,6 @@ import numpy as np
 from ... import limits
 from ...dataset import Role
 from ...errors import SzvdError
-from ...messages import Notice, NoticeKind
 from ...wording import counted
 from ..batch import Batch
 from ..errors import no_series
@@ -20,15 +19,14 @@ from ..table.column_store import ColumnStore
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.text_table import LINES_SAMPLED, Preamble, TextTable
 from .columns import ColumnProfiles
-from .live import LiveTable, without_strays
-from .long_reader import LongReader, is_in_order, read_recordings
+from .long_reader import is_in_order, read_recordings
 from .orientation import TableOutline, is_declared_long, is_long, may_be_long
 from .roles import RoleAssignment
 from .rules import assign_roles
+from .stream import Blocks, ValueLines, stream_long, without_strays
 from .wide_reader import WideReader
 
 NumberedRow = tuple[int, list[str]]
-Blocks = Iterator[list[Line]]
 _LINES_JUDGED = 1000  # to see which way the series run
 # Roles are judged on the first lines, and on some from every later block.
 _FIRST_LINES = 20_000
@@ -68,10 +66,8 @@ def read_table(
         preamble = table.preamble()
         if preamble and _is_long(table, preamble):
             roles = _roles_for_streaming(table, preamble)
-            if roles and request.is_live:
-                return LiveTable(table, preamble, roles).batches(chain([head], blocks))
             if roles:
-                return _stream_long(table, preamble, blocks, roles)
+                return stream_long(table, preamble, roles, chain([head], blocks))
             return iter([_read_long(table, preamble, blocks)])
         if is_declared_long(request):
             raise SzvdError(f"{request.source}: has no column of numbers. Give one point a line.")
@@ -107,7 +103,7 @@ def _is_long(table: TextTable, preamble: Preamble) -> bool:
         return True
     with suppress(SzvdError):
         lines = next(
-            _ValueLines(table, preamble).of([table.head[: preamble.first_line + _LINES_JUDGED]]), []
+            ValueLines(table, preamble).of([table.head[: preamble.first_line + _LINES_JUDGED]]), []
         )
         if not lines:
             raise no_series(request.source)
@@ -121,40 +117,9 @@ def _is_long(table: TextTable, preamble: Preamble) -> bool:
     return len(table.head) > 2 and (is_narrow or len(request.known_roles) == table.width)
 
 
-class _ValueLines:
-    """This sifts the lines of values from the text above and below them, and from later headers."""
-
-    def __init__(self, table: TextTable, preamble: Preamble) -> None:
-        self.table = table
-        self._preamble = preamble
-        self.below: list[Line] = []
-        self.cut: list[Line] = []  # the last line, if it has too few cells
-
-    def of(self, blocks: Iterable[list[Line]]) -> Blocks:
-        """Yield the lines of values.
-
-        What may be the end of the file waits, and is reported if values follow it.
-        """
-        table, preamble = self.table, self._preamble
-        headers = {text for _, text in preamble.header_lines}
-        for block in blocks:
-            if block and block[0][0] < preamble.first_line:
-                block = [line for line in block if line[0] >= preamble.first_line]
-            if not headers.isdisjoint(text for _, text in block):
-                block = [line for line in block if line[1] not in headers]
-            lines = self.cut + self.below + table.table_lines(block)
-            self.below, self.cut = [], []
-            while lines and not table.could_hold_values(lines[-1][1]):
-                self.below.insert(0, lines.pop())
-            if lines and lines[-1][0] > preamble.first_line and table.is_cut_short(lines[-1][1]):
-                self.cut = [lines.pop()]
-            if lines:
-                yield lines
-
-
 def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
     request = table.request
-    sifter = _ValueLines(table, preamble)
+    sifter = ValueLines(table, preamble)
     store = None
     sample: list[Line] = []
     for lines in sifter.of(chain([table.head], later)):
@@ -179,7 +144,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks) -> Batch:
     last = found.recordings[-1]
     if sifter.cut and not request.is_windowed and (last.is_spectrum or last.id):
         table.grid(sifter.cut)  # parsing the short line raises the error that names it
-    notices = table.notices + found.notices + [_cut_notice(table, line) for line in sifter.cut]
+    notices = table.notices + found.notices + sifter.closing_notices()
     return replace(found, form=form, notices=notices, table=(table, preamble))
 
 
@@ -192,7 +157,7 @@ def _roles_for_streaming(table: TextTable, preamble: Preamble) -> RoleAssignment
     if not (request.streaming and request.is_windowed):
         return None
     head = next(
-        _ValueLines(table, preamble).of([table.head[: preamble.first_line + _LINES_JUDGED]]), None
+        ValueLines(table, preamble).of([table.head[: preamble.first_line + _LINES_JUDGED]]), None
     )
     if not head:
         return None
@@ -204,29 +169,6 @@ def _roles_for_streaming(table: TextTable, preamble: Preamble) -> RoleAssignment
     if roles.all(Role.CHANNEL) or (times is not None and not is_in_order(times)):
         return None
     return roles
-
-
-def _stream_long(
-    table: TextTable, preamble: Preamble, later: Blocks, roles: RoleAssignment
-) -> Iterator[Batch]:
-    """Yield a batch for each block of lines as it arrives, and a last one with only notices."""
-    form = ", ".join(roles.in_words())
-    notices = table.notices + roles.notices
-    sifter = _ValueLines(table, preamble)
-    last_line = None
-    for lines in sifter.of(chain([table.head], later)):
-        grid = table.grid(lines)
-        store = ColumnStore(grid, last_line)
-        store.add(grid)
-        last_line = lines[-1][0]
-        recordings = LongReader(store, roles, is_live=True).recordings()
-        yield Batch(recordings, form, notices=notices, is_unfinished=True)
-    yield Batch([], form, notices=notices + [_cut_notice(table, line) for line in sifter.cut])
-
-
-def _cut_notice(table: TextTable, line: Line) -> Notice:
-    template = "{source}: the last line, {number}, is cut short, and is left out."
-    return Notice(NoticeKind.REPAIR, template, source=table.request.source, number=line[0])
 
 
 def _read_wide(

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from ... import limits
-from ...dataset import Dataset, Provenance, concatenate
+from ...dataset import Dataset, SeriesOrigin, concatenate
 from ...errors import LayoutError, NoLabelsError, SzvdError
 from ...messages import Notice
 from ...wording import counted, listed, quoted
@@ -160,7 +160,7 @@ class _FileReader:
                 one.group = one.group or file.id  # its spectra are of one specimen
             if not one.label and not one.label_changes:
                 one.label = self._label(file, folder_label, has_several)
-            one.provenance = Provenance(file=file.own_path)
+            one.origin = SeriesOrigin(file=file.own_path)
             names = [own_id or file.name + suffix, file.own_path]
             from_names.label_recording(one, names, self.request.options)
         return recordings
@@ -220,9 +220,7 @@ class _FileReader:
         label = None if table.labels else self._label(file, folder_label, has_several=n > 1)
         if label is not None:
             table.labels = [label] * n
-        table.provenance = [
-            Provenance((name, file.own_path), file.own_path) for name in names or []
-        ]
+        table.origins = [SeriesOrigin((name, file.own_path), file.own_path) for name in names or []]
         from_names.label_dataset(table, self.request.options, names, file.own_path)
         return table
 

@@ -128,7 +128,7 @@ def line_blocks(
     source: str,
     encoding: str | None,
     notices: list[Notice],
-    is_live: bool = False,
+    is_lenient: bool = False,
 ) -> Iterator[list[Line]]:
     """Yield the lines that are not blank, with their numbers, in blocks as they arrive."""
     unfinished = ""
@@ -136,7 +136,7 @@ def line_blocks(
     blank_run = 0
     texts = (
         _decode_leniently(pieces, encoding)
-        if is_live
+        if is_lenient
         else _decode(pieces, source, encoding, notices)
     )
     for text in _with_plain_line_ends(texts):
@@ -159,7 +159,7 @@ def line_blocks(
         number += len(lines)
         if block:
             blank_run = 0
-        blank_run += 0 if is_live else len(lines) - len(block)
+        blank_run += 0 if is_lenient else len(lines) - len(block)
         limits.check(source, blank_run, limits.MAX_SERIES, "blank lines in a row")
         if block:
             yield block

@@ -49,9 +49,14 @@ class Source:
     """A source gives the content, decompressed if need be. Use `file` or `blocks`, but not both."""
 
     def __init__(
-        self, raw: BinaryIO, path: str, options: ReadOptions, streaming: bool, is_live: bool = False
+        self,
+        raw: BinaryIO,
+        path: str,
+        options: ReadOptions,
+        streaming: bool,
+        is_lenient: bool = False,
     ) -> None:
-        self.is_live = is_live  # bytes that are no text then only spoil their line
+        self.is_lenient = is_lenient  # bytes that are no text then only spoil their line
         self.name = display_name(path)
         self.notices: list[Notice] = []
         self.encoding = options.encoding
@@ -98,7 +103,7 @@ class Source:
             pieces = chunks.within_size_limit(pieces, self.name)
         return map(
             self.without_ignored,
-            line_blocks(pieces, self.name, self.encoding, self.notices, self.is_live),
+            line_blocks(pieces, self.name, self.encoding, self.notices, self.is_lenient),
         )
 
     def without_ignored(self, rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
@@ -110,7 +115,10 @@ class Source:
 
 @contextmanager
 def open_source(
-    path: str, options: ReadOptions = ReadOptions(), streaming: bool = False, is_live: bool = False
+    path: str,
+    options: ReadOptions = ReadOptions(),
+    streaming: bool = False,
+    is_lenient: bool = False,
 ) -> Iterator[Source]:
     """Open a file, or standard input if the path is "-", within the limit on size."""
     with ExitStack() as stack:
@@ -120,7 +128,7 @@ def open_source(
             raise SzvdError(f"{path}: {error.strerror}. Check the path of the file.") from error
         if not streaming and os.path.isfile(path):
             limits.check(path, os.path.getsize(path), limits.MAX_BYTES, "bytes")
-        yield Source(raw, path, options, streaming, is_live)
+        yield Source(raw, path, options, streaming, is_lenient)
 
 
 @contextmanager

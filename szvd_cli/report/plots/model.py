@@ -17,7 +17,7 @@ def plot_model(output: FigureOutput, model: FittedModel, findings: Findings) -> 
     """Draw the figure that suits the model: of features, of points, or of columns without an
     axis.
     """
-    if model.feature_step:
+    if not findings.are_regions:
         plot_features(output, model, model.feature_step, findings)
     elif model.points.on_axis:
         plot_points(output, model, findings)

@@ -43,7 +43,7 @@ def _caption(model: FittedModel) -> str:
         "Black: the series. A reason has the colour of the class that it speaks for. What is usual "
         "in a class is its mean, and one standard deviation to either side."
     )
-    if model.feature_step:
+    if not model.feature_step.keeps_points:
         return f"{words} A dotted bar is where a shape with no good match would be."
     if not model.points.on_axis:
         return words
@@ -90,7 +90,7 @@ def _colour(model: FittedModel, explanation: LocalExplanation, contribution: flo
 
 def _draw_series(axes: Axes, model: FittedModel, example: ExplainedSeries, channel: int) -> None:
     explanation = example.explanation
-    if model.feature_step:
+    if not model.feature_step.keeps_points:
         draw_curve(axes, model.points.axis, example.series.X[0, channel], color=INK, lw=0.9)
         axes.set_ylabel(value_label(model, channel))
     else:
@@ -109,7 +109,7 @@ def _mark_reasons(
         if not (reason.place and reason.feature_group and reason.feature_group.channel == channel):
             continue
         colour = _colour(model, explanation, reason.contribution)
-        if not model.feature_step:
+        if reason.feature_group.is_region:
             labels.append(
                 (shade(axes, model.points.axis, reason.place, color=colour, alpha=0.2), str(number))
             )

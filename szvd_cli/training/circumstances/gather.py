@@ -109,8 +109,8 @@ def _of_ids(dataset: Dataset) -> list[Circumstance]:
 
 def _searched_names(dataset: Dataset) -> list[tuple[str, ...]]:
     """Return the names that --group-from would look into for each series, if all have any."""
-    if dataset.provenance and all(one.names for one in dataset.provenance):
-        return [one.names for one in dataset.provenance]
+    if dataset.origins and all(one.names for one in dataset.origins):
+        return [one.names for one in dataset.origins]
     return [(name,) for name in dataset.ids] if dataset.ids and all(dataset.ids) else []
 
 
@@ -118,7 +118,7 @@ def _of_names(dataset: Dataset, y: np.ndarray) -> Iterator[Circumstance]:
     searched = _searched_names(dataset)
     if not searched:
         return
-    files = [one.file for one in dataset.provenance or []]
+    files = [one.file for one in dataset.origins or []]
     if files and all("/" in file for file in files):
         yield Circumstance(Origin.FILE, "file", files, Option("group_from", "(.*/.*)"))
     for pattern, values in name_parts(searched):
@@ -140,8 +140,8 @@ def _sequences(dataset: Dataset, is_stretched: bool) -> Iterator[Circumstance]:
         starts: dict[str, float] = {}
         pairs = zip(dataset.runs, dataset.window_bounds)
         yield sequence("time", [starts.setdefault(run, bounds.start) for run, bounds in pairs])
-    elif dataset.provenance and all(one.start is not None for one in dataset.provenance):
-        yield sequence("time", [one.start or 0.0 for one in dataset.provenance])
+    elif dataset.origins and all(one.start is not None for one in dataset.origins):
+        yield sequence("time", [one.start or 0.0 for one in dataset.origins])
     searched = _searched_names(dataset)
     # The digits of a name, read as one number, are in order for a date and a time as for a count.
     digits = {own: re.sub(r"\D", "", own[0])[-17:] for own in searched}

@@ -1,0 +1,182 @@
+"""The lines of a long table as they arrive, and what becomes of a bad one.
+
+In a file it ends the run. On a live pipe it is a pause.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from ...errors import SzvdError
+from ...messages import Notice, NoticeKind
+from ...wording import counted, quoted
+from ..batch import Batch, Recording
+from ..sources.lines import Line
+from ..table import cells
+from ..table.column_store import ColumnStore
+from ..table.text_table import Preamble, TextTable
+from .long_reader import LongReader
+from .roles import RoleAssignment
+
+Blocks = Iterator[list[Line]]
+BlockReader = Callable[[list[Line]], list[Recording]]
+
+_QUIET = 10.0  # seconds from one notice of bad lines to the next
+
+
+def stream_long(
+    table: TextTable, preamble: Preamble, roles: RoleAssignment, blocks: Blocks
+) -> Iterator[Batch]:
+    """Yield a batch for each block of lines as it arrives, and a last one with only notices."""
+    form = ", ".join(roles.in_words())
+    notices = table.notices + roles.notices
+    policy = (LiveLines if table.request.is_live else ValueLines)(table, preamble)
+    last_line = None
+
+    def read(lines: list[Line]) -> list[Recording]:
+        nonlocal last_line
+        grid = table.grid(lines)
+        store = ColumnStore(grid, last_line)
+        store.add(grid)
+        recordings = LongReader(store, roles, is_partial=True).recordings()
+        last_line = lines[-1][0]
+        return recordings
+
+    for lines in policy.of(blocks):
+        recordings = policy.recordings(lines, read)
+        yield Batch(recordings, form, notices=notices + policy.notices(), is_unfinished=True)
+        notices = []
+    yield Batch([], form, notices=notices + policy.closing_notices())
+
+
+class ValueLines:
+    """This sifts the lines of values from the text above and below them, and from later headers."""
+
+    def __init__(self, table: TextTable, preamble: Preamble) -> None:
+        self.table = table
+        self._preamble = preamble
+        self.below: list[Line] = []
+        self.cut: list[Line] = []  # the last line, if it has too few cells
+
+    def of(self, blocks: Iterable[list[Line]]) -> Blocks:
+        """Yield the lines of values.
+
+        What may be the end of the file waits, and is reported if values follow it.
+        """
+        table, preamble = self.table, self._preamble
+        headers = {text for _, text in preamble.header_lines}
+        for block in blocks:
+            if block and block[0][0] < preamble.first_line:
+                block = [line for line in block if line[0] >= preamble.first_line]
+            if not headers.isdisjoint(text for _, text in block):
+                block = [line for line in block if line[1] not in headers]
+            lines = self.cut + self.below + table.table_lines(block)
+            self.below, self.cut = [], []
+            while lines and not table.could_hold_values(lines[-1][1]):
+                self.below.insert(0, lines.pop())
+            if lines and lines[-1][0] > preamble.first_line and table.is_cut_short(lines[-1][1]):
+                self.cut = [lines.pop()]
+            if lines:
+                yield lines
+
+    def recordings(self, lines: list[Line], read: BlockReader) -> list[Recording]:
+        """Read some lines of values."""
+        return read(lines)
+
+    def notices(self) -> list[Notice]:
+        """Return what is to be said of the lines so far."""
+        return []
+
+    def closing_notices(self) -> list[Notice]:
+        """Return what is left to say at the end."""
+        template = "{source}: the last line, {number}, is cut short, and is left out."
+        source = self.table.request.source
+        return [Notice(NoticeKind.REPAIR, template, source=source, number=n) for n, _ in self.cut]
+
+
+class LiveLines(ValueLines):
+    """The lines of a live pipe, on which nothing waits and a bad line is skipped as a pause."""
+
+    def __init__(self, table: TextTable, preamble: Preamble) -> None:
+        super().__init__(table, preamble)
+        self._follows_a_bad_line = False
+        self._first_unsaid: Line | None = None
+        self._n_unsaid = 0
+        self._n_skipped = 0
+        self._last_said = -_QUIET
+
+    def of(self, blocks: Iterable[list[Line]]) -> Blocks:
+        header = self._preamble.header_lines
+        for block in blocks:
+            lines = self.table.table_lines(block)
+            if header and lines and lines[0][0] <= header[-1][0]:
+                lines = [line for line in lines if line not in header]
+            yield lines
+
+    def recordings(self, lines: list[Line], read: BlockReader) -> list[Recording]:
+        """Read some lines, and if that fails, each half of them, down to the lines at fault."""
+        try:
+            recordings = read(lines) if lines else []
+        except SzvdError:
+            half = len(lines) // 2
+            if half:
+                return self.recordings(lines[:half], read) + self.recordings(lines[half:], read)
+            self._skip(lines[0])
+            return []
+        if self._follows_a_bad_line and recordings:
+            self._follows_a_bad_line = False
+            for recording in recordings:
+                recording.pauses = [0, *recording.pauses]
+        return recordings
+
+    def _skip(self, line: Line) -> None:
+        self._follows_a_bad_line = True
+        self._first_unsaid = self._first_unsaid or line
+        self._n_unsaid += 1
+        self._n_skipped += 1
+
+    def notices(self) -> list[Notice]:
+        if not self._first_unsaid or time.monotonic() < self._last_said + _QUIET:
+            return []
+        number, text = self._first_unsaid
+        notice = Notice(
+            NoticeKind.SKIPPED,
+            "{source}, line {number}: {text} is no row of values, and is taken as a pause{more}.",
+            source=self.table.request.source,
+            number=number,
+            text=quoted(text.strip()),
+            more=f", like {self._n_unsaid - 1:,} more since" if self._n_unsaid > 1 else "",
+        )
+        self._first_unsaid, self._n_unsaid, self._last_said = None, 0, time.monotonic()
+        return [notice]
+
+    def closing_notices(self) -> list[Notice]:
+        if not self._n_unsaid:
+            return []
+        template = "{source}: skipped {lines} in all, each as a pause."
+        source, lines = self.table.request.source, counted(self._n_skipped, "bad line")
+        return [Notice(NoticeKind.SKIPPED, template, source=source, lines=lines)]
+
+
+def without_strays(table: TextTable) -> list[Line]:
+    """Return the first lines without those that are unlike the rest, to judge the layout by.
+
+    A line above the values stays if it could be their header.
+    """
+
+    def pattern(text: str) -> tuple[bool, ...]:
+        return tuple(np.isinf(cells.parse_cells(table.dialect.split(text), "point")).tolist())
+
+    patterns = [pattern(text) for _, text in table.head]
+    of_values = Counter(one for one in patterns if not all(one))
+    if not of_values:
+        return table.head
+    ((usual, _),) = of_values.most_common(1)
+    first = patterns.index(usual)
+    return [
+        line
+        for i, (line, own) in enumerate(zip(table.head, patterns))
+        if own == usual or (i < first and len(own) == len(usual) and 2 * sum(own) > len(own))
+    ]
