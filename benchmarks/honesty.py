@@ -10,8 +10,7 @@ import numpy as np
 from szvd_cli import Model
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.compare import compare, draw_splits
-from szvd_cli.evaluation.metrics import compute_metrics
-from szvd_cli.evaluation.predictions import predictions_of_model, predictions_of_search
+from szvd_cli.evaluation.metrics import compute_metrics, predictions_of_model, predictions_of_search
 from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.load import load
 from szvd_cli.messages import NoticeKind

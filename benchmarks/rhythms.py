@@ -4,7 +4,7 @@ import click
 import numpy as np
 
 from szvd_cli.explain.findings import compute_findings
-from szvd_cli.steps.feature_groups import FeatureGroup
+from szvd_cli.steps.describer import FeatureGroup
 from tests.synthetic import fitted, recordings
 
 from .shared import print_table

@@ -21,7 +21,7 @@ from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.methods.base import SearchResult, TrainingSet
 from szvd_cli.methods.settings import Settings
-from szvd_cli.methods.szvd import SparseZvd
+from szvd_cli.methods.zvd import SparseZvd
 from szvd_cli.model.differences import ClassDifferences
 from szvd_cli.steps.base import Geometry
 from szvd_cli.training import assemble

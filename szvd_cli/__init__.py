@@ -1,4 +1,4 @@
-"""This package classifies time series and spectra by sparse zero-variance discriminant analysis.
+"""Classification of time series and spectra by sparse zero-variance discriminant analysis.
 
 The names in `__all__` are the public API. Each is imported on first use, because scikit-learn
 and aeon take far longer to import than a small model takes to fit.
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .api.sklearn_estimator import SZVD
     from .errors import SzvdError, SzvdWarning
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "SZVD",
     "Model",

@@ -1,4 +1,4 @@
-"""This module starts the `szvd` process."""
+"""The entry point of the `szvd` process."""
 
 import gc
 import signal
@@ -7,7 +7,7 @@ from types import FrameType
 
 
 class Terminated(KeyboardInterrupt):
-    """A signal asked the process to end. As for Ctrl-C, workers and scratch files are cleared."""
+    """A signal to end the process. As for Ctrl-C, workers and scratch files are cleared."""
 
     def __init__(self, number: int) -> None:
         name = signal.Signals(number).name

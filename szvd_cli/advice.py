@@ -1,4 +1,4 @@
-"""When a reading is refused, others are run here, and only those that work are advised."""
+"""Advice on a refused reading: other readings are run, and only those that work are named."""
 
 from collections import Counter
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A data set holds the series that were read, and a schema is what a model remembers of them."""
+"""Data sets of series, and the schema that a model remembers of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from .wording import format_date, format_time, plural, quoted
 
 
 class Role(StrEnum):
-    """A role says what a column of a table is for."""
+    """The purpose of a column in a table."""
 
     VALUE = "value"
     AXIS = "axis"
@@ -30,7 +30,7 @@ KnownRoles = tuple[tuple[str, Role], ...]  # each column's name, which may be em
 
 
 class ColumnRole(NamedTuple):
-    """A column has a name, a role, and the reason for which it was given that role."""
+    """A column's name and role, and the reason for that role."""
 
     name: str
     role: Role
@@ -40,7 +40,7 @@ class ColumnRole(NamedTuple):
 
 
 class TableLayout(NamedTuple):
-    """A layout records how a table was read."""
+    """A record of how a table was read."""
 
     is_long: bool  # each row is one point, and not one series
     columns: list[ColumnRole]
@@ -68,7 +68,7 @@ class TableLayout(NamedTuple):
 
 
 class MetadataColumn(NamedTuple):
-    """A metadata column says something of each series, such as its batch, but is not fitted."""
+    """A fact about each series, such as its batch, that is not fitted."""
 
     name: str
     option_value: str  # by which an option names it, if one can
@@ -76,7 +76,7 @@ class MetadataColumn(NamedTuple):
 
 
 class SeriesOrigin(NamedTuple):
-    """This says where a series came from, as far as its reader could tell."""
+    """Where a series came from, as far as its reader could tell."""
 
     names: tuple[str, ...] = ()  # those that --group-from looks into, in turn
     file: str = ""  # its path within what was given, if several files were
@@ -84,7 +84,7 @@ class SeriesOrigin(NamedTuple):
 
 
 class WindowSpec(NamedTuple):
-    """A window spec says how recordings are cut into windows.
+    """The way that recordings are cut into windows.
 
     The model file holds these fields as six numbers, in this order.
     """
@@ -98,7 +98,7 @@ class WindowSpec(NamedTuple):
 
 
 class WindowBounds(NamedTuple):
-    """These bounds say where in its recording a window was cut."""
+    """The place of a window in its recording."""
 
     recording: str  # the place of the recording, which tells it from all others
     run: int  # how many times the label had changed by then
@@ -121,7 +121,7 @@ class WindowBounds(NamedTuple):
 
 
 class GroupingLevel(Enum):
-    """A grouping level says what the groups of a data set are. The model file keeps its name."""
+    """The kind of thing that a data set's groups are. The model file keeps its name."""
 
     GIVEN = auto()  # whatever the user named, if anything
     FILES = auto()  # each of which holds many series of one class
@@ -131,7 +131,7 @@ class GroupingLevel(Enum):
 
     @property
     def noun(self) -> str:
-        """This is what one group is called in messages."""
+        """What one group is called in messages."""
         if self is GroupingLevel.GIVEN:
             return "group"
         if self is GroupingLevel.FILES:
@@ -217,9 +217,7 @@ _COLUMNS = [name for name in SeriesTable.__dataclass_fields__ if name != "notes"
 
 @dataclass
 class Dataset(SeriesTable):
-    """A data set holds series as one array, with their labels and all else that was read of
-    them.
-    """
+    """Series as one array, with their labels and all else that was read of them."""
 
     X: np.ndarray  # series × channels × points; NaN is a gap, or padding after a short series
     source: str = "the data"
@@ -250,10 +248,8 @@ class Dataset(SeriesTable):
         return len(self.X)
 
     @property
-    def runs(self) -> list[str] | None:
-        """Each window gets a name here for the run of one label, in one recording, that it is
-        from.
-        """
+    def segments(self) -> list[str] | None:
+        """Id of each window's constant-label segment."""
         return (
             [f"{bounds.run} {bounds.recording}" for bounds in self.window_bounds]
             if self.window_bounds
@@ -302,9 +298,7 @@ class Dataset(SeriesTable):
 
 
 class Schema(NamedTuple):
-    """A schema is what a model was fitted on, which settles the layout of the files given to it
-    later.
-    """
+    """The shape and names of a model's training data, which settle how later files are read."""
 
     channels: int
     length: int
@@ -331,7 +325,7 @@ class Schema(NamedTuple):
 
     @property
     def n_values(self) -> int:
-        """A series has this many values, over all its channels."""
+        """The number of values in a series, over all its channels."""
         return self.channels * self.length
 
     def point_name(self, t: int) -> str:

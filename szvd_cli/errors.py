@@ -1,13 +1,15 @@
-"""These are the errors and warnings that users see. Their text names the place and the remedy."""
+"""The errors and warnings that users see. Their text names the place and the remedy."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from .messages import Message
+from .messages import Interface, Message, Notice, NoticeKind, render
 
 
 class SzvdError(ValueError):
-    """This is raised for bad data, bad settings, a bad model file or a failed fit.
+    """The error for bad data, bad settings, a bad model file or a failed fit.
 
     Examples
     --------
@@ -26,7 +28,7 @@ class SzvdError(ValueError):
 
 
 class SzvdWarning(UserWarning):
-    """This warns of something in the data or the result that the command gives a notice of.
+    """A warning of something in the data or the result that the command gives a notice of.
 
     Examples
     --------
@@ -38,26 +40,26 @@ class SzvdWarning(UserWarning):
 
 
 class OptionError(SzvdError):
-    """Options are malformed, or do not go together. The command exits with status 2."""
+    """Malformed or conflicting options. The command exits with status 2."""
 
 
 class NoDiscriminantError(SzvdError):
-    """The method has no answer on these data, though another may."""
+    """A method's lack of an answer on some data, on which another may have one."""
 
 
 class PreprocessingError(SzvdError):
-    """A step cannot work on one series."""
+    """A step's failure on one series."""
 
 
 class OtherReading(NamedTuple):
-    """This is one other idea of what a sample is, with the options that might give it."""
+    """One other idea of what a sample is, with the options that might give it."""
 
     attempts: Sequence[Mapping[str, Any]]  # fields of `ReadOptions`; the first that works serves
     insists: bool = False  # its options overrule the doubt, and do not resolve it
 
 
 class LayoutError(SzvdError):
-    """A table's columns cannot be given their roles, or not in only one way."""
+    """A table whose columns cannot be given their roles, or not in only one way."""
 
     layout: Any = None  # as far as it got, for `inspect` to show
 
@@ -68,4 +70,28 @@ class LayoutError(SzvdError):
 
 
 class NoLabelsError(LayoutError):
-    """No column of a table holds its labels, though they may be found elsewhere."""
+    """A table with no column of labels, which may yet be found elsewhere."""
+
+
+@contextmanager
+def python_errors(interface: Interface = Interface.FUNCTION) -> Iterator[None]:
+    """Reword any SzvdError that is raised inside, so that it names parameters."""
+    try:
+        yield
+    except SzvdError as error:
+        error.args = (render(error.message, interface),)
+        raise
+
+
+def emit_warnings(
+    notices: Iterable[Notice], stacklevel: int, interface: Interface = Interface.FUNCTION
+) -> None:
+    """Raise notices as warnings. `stacklevel` counts from the caller, as for `warnings.warn`."""
+    for notice in notices:
+        category: type[Warning] = SzvdWarning
+        if notice.kind is NoticeKind.NOT_CONVERGED:
+            from sklearn.exceptions import ConvergenceWarning
+
+            category = ConvergenceWarning
+        if notice.kind is not NoticeKind.REMARK:
+            warnings.warn(notice.render(interface), category, stacklevel=stacklevel + 1)

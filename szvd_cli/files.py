@@ -1,4 +1,4 @@
-"""Files are written here so that a failure leaves the old one as it was."""
+"""Atomic writing, so that a failure leaves the old file as it was."""
 
 import os
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""This module decides when two labels are the same class."""
+"""The rules for when two labels are the same class."""
 
 import re
 import unicodedata

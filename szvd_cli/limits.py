@@ -1,4 +1,4 @@
-"""These limits on size lie far above real use, so that a wrong or hostile file fails quickly."""
+"""Limits on size, far above real use, so that a wrong or hostile file fails quickly."""
 
 import sys
 import zipfile

@@ -1,4 +1,4 @@
-"""This is the way from a path to a data set: read it, cut or stack it, label it and check it."""
+"""The way from a path to a data set: read it, cut or stack it, label it and check it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -11,10 +11,9 @@ from .io.batch import Batch
 from .io.checks import check_reading, reading_notices, recording_readings
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
-from .io.labelling.by_file import group_by_file
+from .io.labelling.from_names import group_by_file
 from .io.labelling.intervals import interval_columns
 from .io.labelling.label_file import LabelTable
-from .io.multifile.reader import Progress
 from .io.read import (
     Announce,
     Paths,
@@ -25,11 +24,10 @@ from .io.read import (
     read,
     source_name,
 )
-from .io.readings import IN_COLUMNS, in_windows, labels_in_names
-from .io.request import ReadOptions, ReadRequest
+from .io.request import IN_COLUMNS, ReadOptions, ReadRequest, in_windows, labels_in_names
 from .io.sources.source import STDIN, open_source, replayable_stdin
-from .messages import Notice, NoticeMerger, Option, merge_notices
-from .windows.grouping import group_windows
+from .messages import Notice, NoticeMerger, Option, Progress, merge_notices
+from .windows.datasets import group_windows
 
 
 def _no_announcement(notice: Notice) -> None:
@@ -159,9 +157,7 @@ def load_as_for_fit(
 def iter_datasets(
     paths: Paths, options: ReadOptions, schema: Schema, announce: Announce, progress: Progress
 ) -> Iterator[Dataset]:
-    """Yield series to classify as they arrive, in bounded memory if the source is text or a
-    folder.
-    """
+    """Yield series to classify as they arrive, in bounded memory for text or a folder."""
     if options.labels or is_archive_set(paths):
         yield load(
             paths,

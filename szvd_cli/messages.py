@@ -6,7 +6,7 @@ value, so nothing rewrites it.
 """
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from string import Formatter
 from typing import Any, NamedTuple
@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 from .wording import listed
 
 ESTIMATOR_NAMES = {"transform": "features", "seed": "random_state", "jobs": "n_jobs"}
+
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # of results, their number, a title
 _SWITCHES = {
     "--transpose": "transpose=True",
     "--skip-unreadable": "skip_unreadable=True",
@@ -117,7 +119,7 @@ def _render_option(typed: str, interface: Interface) -> str:
 
 
 class NoticeKind(Enum):
-    """Code tells notices apart by their kind, and never by their words."""
+    """The kinds by which code tells notices apart, never by their words."""
 
     READING = auto()  # how a file was taken, where it could have been otherwise
     SKIPPED = auto()  # a file that could not be read
@@ -139,7 +141,7 @@ class NoticeKind(Enum):
 
 
 class Notice(Message):
-    """A notice says something that a user should know, though the work goes on."""
+    """Something that a user should know, though the work goes on."""
 
     def __init__(self, kind: NoticeKind, template: str, /, **fields: Any) -> None:
         super().__init__(template, **fields)
@@ -165,7 +167,7 @@ class NoticeMerger:
     def closing_notices(self) -> list[Notice]:
         """Return a notice for each kind of which some were held back."""
         held_back = (list(alike)[_MOST_ALIKE:] for alike in self.by_template.values())
-        return [_as_one(notices) for notices in held_back if notices]
+        return [_summary_notice(notices) for notices in held_back if notices]
 
 
 def merge_notices(notices: Iterable[Notice]) -> list[Notice]:
@@ -175,11 +177,11 @@ def merge_notices(notices: Iterable[Notice]) -> list[Notice]:
     return [
         notice
         for alike in map(list, merger.by_template.values())
-        for notice in (alike if len(alike) <= _MOST_ALIKE else [_as_one(alike)])
+        for notice in (alike if len(alike) <= _MOST_ALIKE else [_summary_notice(alike)])
     ]
 
 
-def _as_one(alike: list[Notice]) -> Notice:
+def _summary_notice(alike: list[Notice]) -> Notice:
     first, *others = alike
     if not others:
         return first

@@ -1,4 +1,4 @@
-"""Messages and reports share these small pieces of English."""
+"""Small pieces of English that messages and reports share."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
@@ -31,9 +31,7 @@ def plural(noun: str) -> str:
 
 
 def percentage(share: float, digits: int = 1) -> str:
-    """Format a share in per cent, with more digits where a few would read as none, or most as
-    all.
-    """
+    """Format a share in per cent, with more digits where it would read as none or all."""
     return f"{share:.{_digits_needed(share, digits)}%}"
 
 

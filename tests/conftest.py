@@ -9,6 +9,8 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from szvd_cli.cli import main
+from szvd_cli.messages import Notice
+from szvd_cli.report.console import Reporter
 
 from .synthetic import ROOT
 
@@ -43,11 +45,24 @@ def isolated(tmp_path, monkeypatch):
 
 
 class Szvd:
-    """Runs the command in process, and fails on a traceback or an unexpected exit status."""
+    """Runs the command in process, and fails on a traceback or an unexpected exit status.
+
+    The result's `fields(kind)` lists the fields of each notice of that kind.
+    """
 
     def __call__(self, line, *more, stdin=None, status=0):
         arguments = shlex.split(line) + [str(word) for word in more]
-        result = CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        notices = []
+        report = Reporter.__call__
+
+        def record(reporter, *some):
+            notices.extend(one for one in some if isinstance(one, Notice))
+            report(reporter, *some)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Reporter, "__call__", record)
+            result = CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        result.fields = lambda kind: [one.fields for one in notices if one.kind is kind]
         assert status in (None, result.exit_code), result.output
         return result
 

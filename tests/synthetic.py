@@ -6,14 +6,13 @@ import numpy as np
 
 from szvd_cli import Model
 from szvd_cli.dataset import Dataset
+from szvd_cli.io.arrays import as_dataset
 from szvd_cli.io.batch import Batch, LabelChange, Recording
-from szvd_cli.io.memory.arrays import as_dataset
 from szvd_cli.io.request import ReadOptions, ReadRequest
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.file import read_model
 from szvd_cli.training.train import train
-from szvd_cli.windows.datasets import cut_windows
-from szvd_cli.windows.grouping import group_windows
+from szvd_cli.windows.datasets import cut_windows, group_windows
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]

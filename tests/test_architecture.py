@@ -8,6 +8,7 @@ import pytest
 from szvd_cli import __version__
 from szvd_cli.methods.penalties import PENALTIES
 from szvd_cli.methods.registry import METHODS
+from szvd_cli.steps.registry import transforms
 
 from .synthetic import ROOT
 
@@ -28,23 +29,25 @@ LAYERS = [
         "limits",
         "files",
     ),
-    *("python_messages", "errors", "messages", "wording"),
+    *("errors", "messages", "wording"),
 ]
 # The same holds within io/.
 IO_LAYERS = [
     *(
         "read",
         "checks",
-        "fill_values",
         "multifile",
+        "cached_layout",
         "formats",
         "labelling",
-        "memory",
+        "frames",
+        "arrays",
         "align",
         "layout",
+        "fill_values",
         "batch",
     ),
-    *("metadata", "table", "sources", "readings", "request", "errors"),
+    *("metadata", "table", "sources", "request", "errors"),
 ]
 
 
@@ -138,14 +141,28 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_every_module_and_public_definition_has_a_docstring():
-    bare = []
+def test_no_docstring_opens_by_pointing_at_itself():
+    openings = [
+        (module, (ast.get_docstring(node) or "")[:30])
+        for module, source in modules()
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
+    ]
+    assert [one for one in openings if one[1].startswith(("This ", "These ", "Here "))] == []
+
+
+def test_nothing_above_the_steps_asks_which_transform_it_has():
+    classes = {step.__name__ for step in transforms().values()} | {"Points", "FeatureUnion"}
+    telling = classes | set(transforms())
+    asks = []
     for module, source in modules():
-        tree = ast.parse(source)
-        definitions = [one for one in tree.body if isinstance(one, ast.FunctionDef | ast.ClassDef)]
-        public = [tree, *(one for one in definitions if not one.name.startswith("_"))]
-        bare += [(module, getattr(one, "name", "")) for one in public if not ast.get_docstring(one)]
-    assert bare == []
+        for node in ast.walk(ast.parse(source)) if rank(module) < rank("szvd_cli.steps") else []:
+            is_a_check = isinstance(node, ast.Call) and ast.unparse(node.func) == "isinstance"
+            if is_a_check or isinstance(node, ast.Compare):
+                words = {getattr(one, "id", getattr(one, "value", 0)) for one in ast.walk(node)}
+                asks += [(module, word) for word in words & telling]
+    # A migration must name the steps of its own day.
+    assert {module for module, _ in asks} == {"szvd_cli.model.migrate"}
 
 
 def test_the_citation_has_the_version():

@@ -62,6 +62,9 @@ class Roughness(Transform):
     stored = {"lags": ("i", "f")}  # noqa: RUF012
     n_offered = 8
 
+    def __init__(self, input_geometry, n_series, seed=0):
+        super().__init__(input_geometry, n_series, seed)
+
     def learn(self, X):
         return {"lags": np.arange(1, 9)}
 

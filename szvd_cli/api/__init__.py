@@ -1,1 +1,1 @@
-"""This package holds the public Python API, which runs the same code as the command."""
+"""The public Python API, which runs the same code as the command."""

@@ -1,4 +1,4 @@
-"""This is the aeon classifier."""
+"""The aeon classifier."""
 
 from dataclasses import replace
 from typing import ClassVar, Self
@@ -7,12 +7,11 @@ import numpy as np
 from aeon.classification import BaseClassifier
 from numpy.typing import ArrayLike
 
-from ..errors import SzvdError
+from ..errors import SzvdError, emit_warnings
 from ..io.align.conform import conform
-from ..io.memory.arrays import as_dataset, as_vector, is_frame, unmasked
-from ..io.memory.frames import are_frames
+from ..io.arrays import as_dataset, as_vector, is_frame, unmasked
+from ..io.frames import are_frames
 from ..io.metadata import axes
-from ..python_messages import emit_warnings
 from ..steps.repair import RepairCounts, Resample
 from .base import BaseSZVD, with_shared_docs
 from .memory_input import frames_as_dataset, series_for_model
@@ -22,18 +21,18 @@ Collection = np.ndarray | list[np.ndarray]
 
 @with_shared_docs
 class SZVDClassifier(BaseSZVD, BaseClassifier):
-    """Classify a collection of time series by sparse zero-variance discriminant analysis.
+    """Sparse zero-variance discriminant analysis for a collection of time series.
 
     It takes several channels, gaps and unequal lengths. Series of another length are stretched to
     the longest seen in training, with a warning, unless a data frame gave them an axis.
 
     Parameters
     ----------
-    PARAMETERS
+    {parameters}
 
     Attributes
     ----------
-    ATTRIBUTES
+    {attributes}
 
     Examples
     --------
@@ -80,9 +79,7 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         return self
 
     def _scores_at_fitted_length(self, X: Collection) -> np.ndarray:
-        """Score series of any length, as the tags promise even if the training series were all of
-        one.
-        """
+        """Score series of any length, as the tags promise."""
         schema = self._fitted.schema
         dataset = as_dataset(X)
         is_other_length = any(series.shape[1] != schema.length for series in X)

@@ -1,4 +1,4 @@
-"""The scikit-learn and aeon estimators have their parameters and their fit in common."""
+"""The parameters and the fit that the scikit-learn and aeon estimators share."""
 
 import os
 from typing import Any, Literal, TypeVar
@@ -10,13 +10,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from .. import labels
 from ..dataset import Dataset
-from ..errors import OptionError, SzvdError
+from ..errors import OptionError, SzvdError, emit_warnings, python_errors
 from ..evaluation.verdict import verdict_of
-from ..io.memory.arrays import as_text, as_vector
+from ..io.arrays import as_text, as_vector
 from ..messages import Interface
 from ..methods.settings import Settings
 from ..model.file import save_model
-from ..python_messages import emit_warnings, python_errors
 from ..report.verdict import chance_notices
 from ..training.parallel import Runner
 from ..training.train import train
@@ -87,12 +86,12 @@ classes_ : ndarray of shape (n_classes,)
 def with_shared_docs(estimator: type[Documented]) -> type[Documented]:
     """Fill in the parameters and attributes that the estimators share."""
     text = estimator.__doc__ or ""
-    estimator.__doc__ = text.replace("PARAMETERS", _PARAMETERS).replace("ATTRIBUTES", _ATTRIBUTES)
+    estimator.__doc__ = text.format(parameters=_PARAMETERS, attributes=_ATTRIBUTES)
     return estimator
 
 
 class BaseSZVD:
-    """This takes the options of `szvd fit` as keyword arguments.
+    """Base class of the estimators, with the options of `szvd fit` as keyword arguments.
 
     None leaves a choice to the method.
     """

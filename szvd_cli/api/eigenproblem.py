@@ -1,19 +1,18 @@
-"""The paper's general penalised eigenproblem is offered here as a function."""
+"""The paper's general penalised eigenproblem, as a function."""
 
 import os
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.eigen import sparse_eigenvectors
+from ..core.admm import sparse_eigenvectors
 from ..core.scatter import row_space, signs
-from ..errors import SzvdError
+from ..errors import SzvdError, emit_warnings, python_errors
 from ..messages import Notice, NoticeKind
 from ..methods.settings import Settings
 from ..methods.structure import ColumnGroups
-from ..python_messages import emit_warnings, python_errors
 from ..steps.base import Geometry
-from ..steps.basis import ChangeOfBasis
+from ..steps.columns import ChangeOfBasis
 from ..training.settings_checks import check_each_setting
 
 

@@ -1,4 +1,4 @@
-"""`read` and `fit` run the command's own code from Python."""
+"""The functions `read` and `fit`, which run the command's own code."""
 
 import os
 from typing import Any, NamedTuple
@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..dataset import Dataset
-from ..errors import OptionError
+from ..errors import OptionError, emit_warnings, python_errors
 from ..evaluation.verdict import verdict_of
 from ..io.metadata.names import numbers_in
 from ..io.request import ReadOptions
 from ..load import load, load_as_for_fit
 from ..methods.settings import Settings
-from ..python_messages import emit_warnings, python_errors
 from ..report.verdict import chance_notices
 from ..steps.registry import crop_range
 from ..training.settings_checks import check_settings
@@ -26,7 +25,7 @@ Path = str | os.PathLike[str]
 
 
 class Data(NamedTuple):
-    """These are the series that `read` found, with what is known of them.
+    """The series that `read` found, with what is known of them.
 
     Attributes
     ----------

@@ -1,4 +1,4 @@
-"""Arrays and data frames become a data set here, by the code that reads the command's files."""
+"""Conversion of arrays and data frames to data sets, by the code that reads files."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,11 +10,11 @@ from ..dataset import Dataset, Schema
 from ..errors import LayoutError, SzvdError
 from ..io.align.conform import concatenate_aligned
 from ..io.align.stack import stack
+from ..io.arrays import as_dataset, as_text, as_vector, column_names, is_frame, unmasked
 from ..io.batch import Batch, LabelChange, Recording, as_recordings, to_recordings
 from ..io.formats.registry import DELIMITED, check_options
+from ..io.frames import are_frames, read_frame
 from ..io.labelling import from_names
-from ..io.memory.arrays import as_dataset, as_text, as_vector, column_names, is_frame, unmasked
-from ..io.memory.frames import are_frames, read_frame
 from ..io.metadata import axes, names
 from ..io.request import NO_COLUMN, ReadOptions, ReadRequest
 from ..load import as_one_dataset, checked_and_grouped, make_request

@@ -1,27 +1,24 @@
-"""Python callers see the model through this class, which takes arrays and frames, and gives
-warnings.
-"""
+"""The public model, which takes arrays and frames, and gives warnings."""
 
 import os
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core.outliers import is_outlier
 from ..dataset import Dataset
-from ..errors import SzvdError
+from ..errors import SzvdError, emit_warnings, python_errors
 from ..evaluation.predictor import ScoredBatch, score_at_once
+from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import Explainer
-from ..explain.records import ExplanationRecord, explanation_record
 from ..messages import NoticeKind
 from ..model.file import read_model, save_model
 from ..model.model import FittedModel
-from ..model.outliers import is_outlier
-from ..python_messages import emit_warnings, python_errors
 from .memory_input import series_for_model
 
 
 class Model:
-    """A model classifies series, as `szvd fit` saves it and `load_model` opens it.
+    """A fitted classifier, as `szvd fit` saves it and `load_model` opens it.
 
     It is not made directly. Its methods take series × points, series × channels × points, a list
     of unequal series, or a data frame. A frame's columns are matched by name or by their place on
@@ -135,7 +132,6 @@ class Model:
             `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
             each reason and the `rest` add up to `log_odds`.
         """
-
         series = score_input(self._fitted, X).prepared
         ids = series.ids if series.window_bounds and series.ids else range(1, len(series) + 1)
         return [

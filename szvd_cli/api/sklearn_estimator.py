@@ -1,4 +1,4 @@
-"""This is the scikit-learn estimator."""
+"""The scikit-learn estimator."""
 
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..dataset import Dataset, Schema
-from ..io.memory.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
+from ..io.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
 from ..io.metadata import names
 from ..model.linear import linear_form
 from .base import BaseSZVD, with_shared_docs
@@ -28,17 +28,17 @@ _CHECKS = {"dtype": np.float64, "order": "C", "ensure_all_finite": "allow-nan"}
 class SZVD(
     BaseSZVD, ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator
 ):
-    """Classify the rows of a table by sparse zero-variance discriminant analysis.
+    """Sparse zero-variance discriminant analysis for the rows of a table.
 
     It runs the same code as `szvd fit`, and gives the same model. NaN and masked values are gaps.
 
     Parameters
     ----------
-    PARAMETERS
+    {parameters}
 
     Attributes
     ----------
-    ATTRIBUTES
+    {attributes}
     scalings_ : ndarray of shape (n_features, n_vectors)
         The discriminant vectors, which act on standardised features.
     coef_ : ndarray of shape (1, n_features_in_) or (n_classes, n_features_in_)

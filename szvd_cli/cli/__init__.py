@@ -1,4 +1,4 @@
-"""This package is the `szvd` command.
+"""The `szvd` command.
 
 Each subcommand has a module, imported only when it is run.
 """
@@ -22,7 +22,7 @@ COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "pca")
 
 
 class CommandGroup(Command, click.Group):
-    """This group imports a subcommand only when it is run, and reports failures in one line."""
+    """A group that imports a subcommand only when it is run, and reports failures in one line."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

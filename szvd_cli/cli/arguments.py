@@ -1,4 +1,4 @@
-"""Parsed arguments become the library's own types here, after the checks that precede any work."""
+"""Conversion of parsed arguments to the library's types, and the checks before any work."""
 
 import os
 import sys
@@ -69,9 +69,7 @@ def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()
 
 
 def _is_data_in(folder: str, path: str) -> bool:
-    """Tell whether a file that is there would be read with a folder, as models and figures are
-    not.
-    """
+    """Tell whether an existing file would be read with a folder, as models and figures are not."""
     if not os.path.isdir(folder) or not os.path.isfile(path):
         return False
     is_inside = os.path.realpath(path).startswith(os.path.realpath(folder) + os.sep)

@@ -1,4 +1,4 @@
-"""This is `szvd compare`."""
+"""The `compare` command."""
 
 import os
 import re
@@ -18,10 +18,10 @@ from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import show, write_records
 from ..training.parallel import Runner
-from . import choices, options
+from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
-from .help import Command
-from .study import warm_up
+from .fit import warm_up
+from .help import Command, method_names, methods_help
 
 
 def _is_a_whole_set(source: str) -> bool:
@@ -44,7 +44,7 @@ def _parse_split(text: str) -> tuple[int, int]:
     """,
 )
 @options.argument("data", nargs=-1, required=True)
-@options.option("--methods NAMES", choices.methods_help, choices=choices.method_names)
+@options.option("--methods NAMES", methods_help, choices=method_names)
 @options.option(
     "--split TRAIN,VALIDATE",
     "Draw this many series to learn from and to choose by, and test on the rest.",

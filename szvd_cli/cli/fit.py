@@ -1,19 +1,26 @@
-"""This is `szvd fit`."""
+"""The `fit` command, and its way from arguments to a study, which `validate` shares."""
 
 from typing import Any
 
 import click
 
+from ..dataset import Dataset
+from ..errors import OptionError
+from ..io.metadata.schema import schema_of
+from ..io.read import Paths
+from ..methods.settings import Settings
 from ..model.file import save_model
 from ..report.console import Reporter
 from ..report.model_summary import fit_report
 from ..report.render import show
+from ..steps.registry import transforms
 from ..training.parallel import Runner
+from ..training.settings_checks import check_settings
+from ..training.study import Study, encode_classes, prepare_study
 from ..training.train import fit_study
 from . import options
-from .arguments import check_files, check_stdin_is_alone
+from .arguments import check_files, check_stdin_is_alone, load_and_report, options_set, read_options
 from .help import Command
-from .study import load_study
 
 
 @click.command(
@@ -60,3 +67,37 @@ def fit(
     save_model(trained.model, output)
     reporter(*trained.notices)
     show(fit_report(trained.model, trained.training_errors, output), style)
+
+
+def load_study(
+    data: Paths, held_out: str | None, given: dict[str, Any], reporter: Reporter
+) -> Study:
+    """Check the settings, read the training data and any validation data, and set up the study."""
+    settings = Settings(**options_set(given, Settings._fields))
+    check_settings(settings)
+    if held_out and settings.folds:
+        raise OptionError("--folds does not apply when there is held-out data. Leave one out.")
+    options = read_options(given)
+    dataset = load_and_report(data, options, reporter, settings.preprocess)
+    validation = None
+    if held_out:
+        schema = schema_of(dataset, encode_classes(dataset)[0])
+        if not schema.window_spec:
+            options = options._replace(rate=None)  # the study gives it to both
+        validation = load_and_report(
+            held_out,
+            options._replace(labels=None, ignore_rows=None),
+            reporter,
+            schema=schema,
+            split="test",
+        )
+    study = prepare_study(dataset, settings, validation)
+    warm_up(settings, dataset, reporter)
+    return study
+
+
+def warm_up(settings: Settings, dataset: Dataset, reporter: Reporter) -> None:
+    """Do now whatever makes the first use of the transform slow, so that it can be announced."""
+    transform = transforms().get(settings.transform or "")
+    if transform:
+        transform.warm_up(dataset.X.shape[1], reporter)

@@ -1,4 +1,4 @@
-"""This is `szvd inspect`."""
+"""The `inspect` command."""
 
 import os
 from contextlib import suppress
@@ -9,11 +9,11 @@ import click
 from .. import labels
 from ..errors import LayoutError, OptionError, SzvdError
 from ..evaluation.predictor import Predictor
-from ..evaluation.timelines import Timelines
+from ..evaluation.tallies import Timelines
 from ..evaluation.verdict import verdict_of
 from ..explain.findings import compute_findings
+from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import ExamplePicker, ExplainedSeries, Explainer
-from ..explain.records import ExplanationRecord, explanation_record
 from ..io.read import source_name
 from ..io.sources.containers import holds_series, is_model
 from ..io.sources.source import STDIN
@@ -129,7 +129,7 @@ def _inspect_model(
         )
     found = compute_findings(model)
     if plot:
-        from ..report.plots.model import plot_model
+        from ..report.plots.points import plot_model
 
         save_figure(plot, reporter, plot_model, model, found)
     return inspect_report(model, found)

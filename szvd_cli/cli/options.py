@@ -1,4 +1,4 @@
-"""Every shared option is defined once, here. Values are checked where the library checks them."""
+"""The options that commands share. Their values are checked where the library checks them."""
 
 import codecs
 from collections.abc import Callable, Iterable
@@ -8,8 +8,20 @@ import click
 
 from ..io.request import DECIMAL_MARKS, is_an_encoding
 from ..report.render import FORMATS
-from . import choices
-from .help import OWN_SECTION, HelpOption
+from .help import (
+    OWN_SECTION,
+    HelpOption,
+    basis_names,
+    filter_names,
+    method_help,
+    method_names,
+    penalty_help,
+    penalty_names,
+    preprocess_help,
+    transform_help,
+    transform_names,
+    weight_names,
+)
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _CHOICE = "Fitting"
@@ -94,7 +106,7 @@ def _figure(path: str) -> str:
     return path
 
 
-method = option("--method NAME", choices.method_help, common=False, choices=choices.method_names)
+method = option("--method NAME", method_help, common=False, choices=method_names)
 max_features = option(
     "--max-features N|N%", "Use at most this many points or features, or this share of them."
 )
@@ -125,18 +137,18 @@ validation = option(
 shaping = combine_options(
     option(
         "--preprocess STEPS",
-        choices.preprocess_help,
+        preprocess_help,
         _CHOICE,
         common=True,
-        choices=choices.filter_names,
+        choices=filter_names,
     ),
-    option("--penalty NAME", choices.penalty_help, _CHOICE, choices=choices.penalty_names),
+    option("--penalty NAME", penalty_help, _CHOICE, choices=penalty_names),
     option(
         "--basis NAME|FILE",
         "Select among points (identity, the default), cosine waves (dct), steps (haar), or the "
         "rows of an orthogonal matrix in a file.",
         _CHOICE,
-        choices=choices.basis_names,
+        choices=basis_names,
     ),
     option(
         "--gamma F",
@@ -176,10 +188,10 @@ solver = combine_options(
 fitting = combine_options(
     option(
         "--transform NAME",
-        choices.transform_help,
+        transform_help,
         _CHOICE,
         common=True,
-        choices=choices.transform_names,
+        choices=transform_names,
     ),
     shaping,
     option(
@@ -224,7 +236,7 @@ fitting = combine_options(
         "--weights NAME",
         "Press harder on noisy points by their variance (default), by their std, or not (none).",
         _SOLVER,
-        choices=choices.weight_names,
+        choices=weight_names,
     ),
     option(
         "--sparsity F",

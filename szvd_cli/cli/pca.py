@@ -1,4 +1,4 @@
-"""This is `szvd pca`."""
+"""The `pca` command."""
 
 from typing import Any
 

@@ -1,12 +1,12 @@
-"""This is `szvd predict`."""
+"""The `predict` command."""
 
 from typing import Any
 
 import click
 
 from ..errors import OptionError
-from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.predictor import Predictor
+from ..evaluation.tallies import ConfusionMatrix
 from ..evaluation.verdict import verdict_of
 from ..io.read import is_a_stream, is_multifile, source_name
 from ..io.sources.source import STDIN

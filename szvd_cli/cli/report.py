@@ -1,4 +1,4 @@
-"""This is `szvd report`."""
+"""The `report` command."""
 
 import shlex
 from typing import Any
@@ -16,9 +16,9 @@ from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from . import options
 from .arguments import check_files, check_stdin_is_alone, load_and_report, options_set, read_options
+from .fit import warm_up
 from .help import Command
-from .saved_model import evaluate_saved_model
-from .study import warm_up
+from .validate import evaluate_saved_model
 
 _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style")
 
@@ -81,10 +81,10 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
 def _report_model(
     path: str, data: tuple[str, ...], output: str, given: dict[str, Any], reporter: Reporter
 ) -> Report:
-    from ..report.saved_model_page import write_page
+    from ..report.page_parts import write_model_page
 
     tested = evaluate_saved_model("report", path, data, given, reporter)
-    write_page(output, tested, path, _command_line(click.get_current_context()))
+    write_model_page(output, tested, path, _command_line(click.get_current_context()))
     rows = prediction_rows(tested.predictions, tested.dataset)
     scores = score_report(tested.model, tested.confusion, tested.measures, rows)
     blocks = [scores.blocks[0], f"The page is {output}."]

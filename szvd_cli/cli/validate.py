@@ -1,15 +1,19 @@
-"""This is `szvd validate`."""
+"""The `validate` command, and its test of a saved model, which `report` shares."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import click
 import numpy as np
 
 from ..errors import OptionError, SzvdError
-from ..evaluation.metrics import compute_metrics
+from ..evaluation.assessment import ModelEvaluation, evaluate_model
+from ..evaluation.metrics import compute_metrics, predictions_of_search
 from ..evaluation.permutation import permutation_test
-from ..evaluation.predictions import predictions_of_search
 from ..io.sources.containers import is_model
+from ..messages import Option
+from ..methods.settings import Settings
+from ..model.file import read_model
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
@@ -17,10 +21,11 @@ from ..report.validation import score_report, search_report
 from ..training.parallel import Runner
 from ..training.train import fit_study
 from . import options
-from .arguments import check_files, save_figure
+from .arguments import check_files, load_and_report, options_set, read_options, save_figure
+from .fit import load_study
 from .help import Command
-from .saved_model import evaluate_saved_model
-from .study import load_study
+
+_FOR_FITTING = (*Settings._fields, "validation", "permutations", "scheduler")
 
 
 @click.command(
@@ -123,3 +128,22 @@ def _validate_model(
         save_figure(plot, reporter, plot_scores, *drawn)
     rows = prediction_rows(tested.predictions, tested.dataset)
     return score_report(tested.model, tested.confusion, tested.measures, rows)
+
+
+def evaluate_saved_model(
+    command: str, path: str, data: Sequence[str], given: dict[str, Any], reporter: Reporter
+) -> ModelEvaluation:
+    """Read a model and its data, and test the one on the other."""
+    if not data:
+        raise OptionError(f"{path} is a model. Give labelled data too: szvd {command} MODEL DATA")
+    for_fitting = options_set(given, [name for name in _FOR_FITTING if name in given])
+    for_fitting.pop("rate", None)  # it may be that of the recordings
+    if for_fitting:
+        option = Option(next(iter(for_fitting)))
+        raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
+    model = read_model(path)
+    options = read_options(given)
+    dataset = load_and_report(data, options, reporter, schema=model.schema, split="test")
+    evaluation = evaluate_model(model, dataset)
+    reporter(*evaluation.notices)
+    return evaluation

@@ -1,4 +1,4 @@
-"""This package is the mathematics, which takes arrays and gives arrays.
+"""The mathematics, from arrays to arrays.
 
 Letters follow Ames and Hong (arXiv:1401.5492). Vectors are stored as rows, so that several
 candidates stack into one matrix product.

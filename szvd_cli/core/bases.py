@@ -1,6 +1,4 @@
-"""These are the orthogonal dictionaries D. Each acts on the last axis, and only `Matrix` stores
-D.
-"""
+"""The orthogonal dictionaries D. Each acts on the last axis, and only `Matrix` stores D."""
 
 from typing import Protocol
 
@@ -8,7 +6,7 @@ import numpy as np
 
 
 class Basis(Protocol):
-    """A basis takes vectors to their coefficients and back."""
+    """A map from vectors to their coefficients and back."""
 
     def forward(self, w: np.ndarray) -> np.ndarray:
         """Return y = Dw."""
@@ -18,7 +16,7 @@ class Basis(Protocol):
 
 
 class Identity:
-    """In this basis the coefficients are the points themselves."""
+    """The basis whose coefficients are the points themselves."""
 
     def forward(self, w: np.ndarray) -> np.ndarray:
         return w
@@ -28,7 +26,7 @@ class Identity:
 
 
 class Cosine:
-    """This is the orthonormal DCT-II, lowest frequency first."""
+    """The orthonormal DCT-II, lowest frequency first."""
 
     def forward(self, w: np.ndarray) -> np.ndarray:
         from scipy.fft import dct
@@ -42,7 +40,7 @@ class Cosine:
 
 
 class Haar:
-    """These are Haar wavelets, coarsest first.
+    """Haar wavelets, coarsest first.
 
     Neighbouring blocks are merged in pairs by a rotation that weighs them by their sizes, so any
     length gets an orthonormal basis of a constant and zero-mean steps.
@@ -83,7 +81,7 @@ class Haar:
 
 
 class Matrix:
-    """This basis is the rows of an orthogonal matrix."""
+    """The basis of the rows of an orthogonal matrix."""
 
     def __init__(self, D: np.ndarray) -> None:
         self.D = D
@@ -96,7 +94,7 @@ class Matrix:
 
 
 class EachChannel:
-    """This applies one basis to every channel of rows that hold their channels end to end."""
+    """One basis applied to every channel of rows that hold their channels end to end."""
 
     def __init__(self, basis: Basis, length: int) -> None:
         self.basis = basis

@@ -1,4 +1,4 @@
-"""These are the ways in which an instrument drifts, and the measures of what that would cost.
+"""The ways in which an instrument drifts, and the measures of what that would cost.
 
 Each drift is a change to the mean series m, by one standard deviation. The sizes were chosen on
 real spectra; docs/method.md has the reasons.
@@ -24,7 +24,7 @@ _HALF_CYCLES = np.arange(1, 9)[:, None, None]  # of the cosines that bend a gain
 
 
 class DriftOutcome(Enum):
-    """This says what became of the allowance for drift. Its values are in the machine formats."""
+    """What became of the allowance for drift. Its values are in the machine formats."""
 
     ALLOWED = "allowed"
     NOT_NEEDED = "not needed"  # the classes differ in ways that drift hardly touches
@@ -33,14 +33,14 @@ class DriftOutcome(Enum):
 
 
 class DriftAllowance(NamedTuple):
-    """An allowance is the multiple of the usual drift that a model allows for, and the reason."""
+    """The multiple of the usual drift that a model allows for, and the reason."""
 
     amount: float
     outcome: DriftOutcome
 
 
 class DriftExposure(NamedTuple):
-    """This says how drift bears on a ridge discriminant that uses all the columns."""
+    """How drift bears on a ridge discriminant that uses all the columns."""
 
     # How far drift moves a series towards the nearest boundary, as a share of the way there.
     sensitivity: float

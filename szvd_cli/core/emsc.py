@@ -1,4 +1,4 @@
-"""Each series' own gain and baseline are taken out of it here, which uncovers small peaks.
+"""Removal of each series' gain and baseline, which uncovers small peaks.
 
 This is extended multiplicative signal correction: each channel is regressed on the mean series and
 a quadratic. A point counts by 1 over its residual deviation, so that a peak that varies does not
@@ -20,7 +20,7 @@ _FEWEST_HELPED = 0.25  # of a channel's points, or it has no gain or baseline to
 
 
 class EmscCorrection(NamedTuple):
-    """The correction works on standardised series. A channel that needs none has zeros."""
+    """A correction for standardised series. A channel that needs none has zeros."""
 
     finders: np.ndarray  # channels × curves × points: their products say how much of each there is
     curves: np.ndarray  # channels × curves × points
@@ -41,7 +41,7 @@ class EmscCorrection(NamedTuple):
 
 
 class EmscFitter:
-    """This finds corrections for some standardised series, without their labels."""
+    """A finder of corrections for standardised series, which uses no labels."""
 
     def __init__(self, Z: np.ndarray, mean: np.ndarray, scale: np.ndarray, axis: np.ndarray):
         length = len(axis)
@@ -50,7 +50,7 @@ class EmscFitter:
         self._deviations = _deviations(self._Z)
         # Within a channel only the ratios of the scales matter, and these cannot overflow.
         scale = scale.reshape(-1, length) * (self._deviations > 0)
-        self._scale = _over_largest(scale)
+        self._scale = _scale_to_unit_max(scale)
         self._curves = _curves(mean.reshape(-1, length), axis)
         self._residual_deviations = self._deviations
         self.is_helped = np.zeros(len(mean), dtype=bool)
@@ -84,16 +84,14 @@ class EmscFitter:
         # Without a floor, a few points that fit by luck would take all the weight.
         floors = [_lower_quartile(row[kept]) for row, kept in zip(deviations, varies)]
         deviations = np.maximum(deviations, np.maximum(floors, 1e-12)[:, None])
-        weights = _over_largest((is_used & varies) / deviations)[:, None]
+        weights = _scale_to_unit_max((is_used & varies) / deviations)[:, None]
         finders = _pseudo_inverse(self._curves * weights) * weights
         in_standard_units = self._curves / np.where(varies, self._scale, np.inf)[:, None]
         return EmscCorrection(finders * self._scale[:, None], in_standard_units)
 
 
 def _pseudo_inverse(curves: np.ndarray) -> np.ndarray:
-    """Invert the curves by their 4 × 4 products, since the mean series may be one of the others, or
-    0.
-    """
+    """Invert the curves by their 4 × 4 products, as the mean may be 0 or one of the others."""
     lengths = np.linalg.norm(curves, axis=2, keepdims=True)
     lengths[lengths == 0] = 1
     curves = curves / lengths
@@ -103,7 +101,7 @@ def _pseudo_inverse(curves: np.ndarray) -> np.ndarray:
 def _curves(means: np.ndarray, axis: np.ndarray) -> np.ndarray:
     t = (axis - axis.mean()) / (np.ptp(axis) or 1.0)
     baselines = np.broadcast_to([np.ones(len(t)), t, t * t], (len(means), 3, len(t)))
-    outlines = _over_largest(means - means.mean(axis=1, keepdims=True))
+    outlines = _scale_to_unit_max(means - means.mean(axis=1, keepdims=True))
     return np.concatenate([outlines[:, None], baselines], axis=1)
 
 
@@ -111,7 +109,7 @@ def _deviations(Z: np.ndarray) -> np.ndarray:
     return np.sqrt(np.einsum("ict,ict->ct", Z, Z) / len(Z))
 
 
-def _over_largest(rows: np.ndarray) -> np.ndarray:
+def _scale_to_unit_max(rows: np.ndarray) -> np.ndarray:
     largest = np.abs(rows).max(axis=1, keepdims=True)
     return rows / np.where(largest > 0, largest, 1.0)
 

@@ -1,4 +1,4 @@
-"""Forward selection orders columns so that each adds most to those before it."""
+"""Forward selection, which orders columns so that each adds most to those before it."""
 
 from collections.abc import Callable
 
@@ -27,7 +27,7 @@ def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.n
 
 
 class _Unexplained:
-    """This is what the columns chosen so far leave of the others.
+    """What the columns chosen so far leave of the others.
 
     Arrays have a row for each column.
     """
@@ -56,9 +56,7 @@ class _Unexplained:
         return np.sort(np.argpartition(-gain, count - 1)[:count])
 
     def left_of(self, rows: np.ndarray) -> np.ndarray:
-        """Return the matrix whose product with Aᵀ is the covariance that these rows still have with
-        the others.
-        """
+        """Return the matrix whose product with Aᵀ is these rows' remaining covariance."""
         U = self.U[: self.n_chosen]
         return self.A[rows] - self.A[rows] @ U.T @ U
 

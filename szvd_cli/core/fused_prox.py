@@ -1,4 +1,4 @@
-"""This is the exact prox of the weighted fused lasso, by dynamic programming along the series.
+"""The exact prox of the weighted fused lasso, by dynamic programming along the series.
 
 Soft-thresholding a total-variation fit is exact only when all σᵢ are equal, so both terms are
 handled together. The recursion is sequential, which is why it alone is compiled.

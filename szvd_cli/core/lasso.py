@@ -1,5 +1,4 @@
-"""This is the lasso's path by least angle regression (Efron, Hastie, Johnstone and Tibshirani,
-2004).
+"""The lasso path by least angle regression (Efron, Hastie, Johnstone and Tibshirani, 2004).
 
 scikit-learn's gives the same knots, but `sda` needs hundreds of paths, and this takes a third of
 the time or less, and stops as soon as enough columns are in.
@@ -12,8 +11,7 @@ _TINY = 1e-12
 
 
 def lasso_path(gram: np.ndarray, target: np.ndarray, most: int, least: float = 0.0) -> np.ndarray:
-    """Return the minima of ½wᵀGw − tᵀw + λ‖w‖₁, a row for each λ at which a column enters or
-    leaves.
+    """Return the minima of ½wᵀGw − tᵀw + λ‖w‖₁, a row for each knot of the path.
 
     G must be positive definite. λ falls from max |t| to `least` times that, or until the next row
     would have more than `most` nonzeros.
@@ -52,12 +50,12 @@ def lasso_path(gram: np.ndarray, target: np.ndarray, most: int, least: float = 0
 
 
 def _positive(steps: np.ndarray, closing: np.ndarray) -> np.ndarray:
-    """A column enters only if it is closing on λ; one that is level with it enters at once."""
+    """Return the steps at which columns enter, which only those that close on λ do."""
     return np.where(closing > _TINY, np.maximum(steps, 0.0), np.inf)
 
 
 class _ActiveSet:
-    """This holds the columns that are in, their rows of G, and the Cholesky factor of G on them."""
+    """The active columns, their rows of G, and the Cholesky factor of G on them."""
 
     def __init__(self, gram: np.ndarray, most: int) -> None:
         self._gram = gram

@@ -1,4 +1,4 @@
-"""Westfall and Young's max-T permutation test finds which columns differ between the classes.
+"""Westfall and Young's max-T permutation test of which columns differ between classes.
 
 The statistic is η², the share of a column's variance that lies between the classes. A column is
 judged against the largest η² that each permutation gives in any column, so its p-value allows for
@@ -20,9 +20,7 @@ _CONTRASTS_A_BLOCK = 2**23  # values, to bound memory
 
 
 def eta_squared(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Return η² of each column, or 0 where the plain class means, which are reported, say the
-    opposite.
-    """
+    """Return η² of each column, or 0 where the plain class means say the opposite."""
     contrasts = np.concatenate(list(_contrasts(y[None])))
     shares = np.empty(Z.shape[1], dtype=np.float32)
     for columns in _column_blocks(Z):

@@ -1,4 +1,4 @@
-"""numba keeps what it compiles beside the source or at home. Neither need be writable."""
+"""A cache for numba where neither the source's folder nor the home folder is writable."""
 
 import atexit
 import os

@@ -1,4 +1,4 @@
-"""This is discriminant analysis with a ridge, W + λI, on a few columns. W is RᵀR."""
+"""Discriminant analysis with a ridge, W + λI, on a few columns. W is RᵀR."""
 
 from collections.abc import Sequence
 
@@ -73,9 +73,7 @@ def _whitened_at_once(R: np.ndarray, ridges: np.ndarray, A: np.ndarray) -> np.nd
 
 
 def canonical_vectors(slopes: np.ndarray, means: np.ndarray, priors: np.ndarray) -> np.ndarray:
-    """Return Fisher's vectors for `class_slopes`, scaled so that distances are Mahalanobis
-    distances.
-    """
+    """Return Fisher's vectors for `class_slopes`, scaled to give Mahalanobis distances."""
     root = np.sqrt(priors)[:, None]
     slopes = slopes - priors @ slopes
     means = means - priors @ means

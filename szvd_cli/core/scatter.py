@@ -1,6 +1,8 @@
-"""This module standardises, and gives the within- and between-class scatter in factored form."""
+"""Standardising, means by group, and the within- and between-class scatter in factored form."""
 
 import math
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -31,9 +33,7 @@ def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def class_mean_matrix(y: np.ndarray) -> np.ndarray:
-    """Return the k × n matrix that takes rows to the means of their classes, all of which are
-    present.
-    """
+    """Return the k × n matrix that takes rows to their class means. No class may be empty."""
     counts = np.bincount(y)
     return (y == np.arange(len(counts))[:, None]) / counts[:, None]
 
@@ -50,16 +50,12 @@ def unit_rows(V: np.ndarray) -> np.ndarray:
 
 
 def signs(V: np.ndarray) -> np.ndarray:
-    """Return factors that make each row's largest entry positive, as a vector's sign is
-    arbitrary.
-    """
+    """Return the signs that make each row's largest entry positive."""
     return np.sign(V[np.arange(len(V)), np.abs(V).argmax(axis=1)])
 
 
 def compact_factor(R: np.ndarray) -> np.ndarray:
-    """Return a factor with the same RᵀR and no more rows than columns, which frees later work from
-    n.
-    """
+    """Return a factor with the same RᵀR and no more rows than columns."""
     return np.asarray(np.linalg.qr(R, mode="r")) if len(R) > R.shape[1] else R
 
 
@@ -79,9 +75,7 @@ def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
 
 
 class Scatter:
-    """These are the class statistics of centred data Z, whose labels y are 0, ..., k − 1, all
-    present.
-    """
+    """Class statistics of centred data Z, whose labels y are 0, ..., k − 1, all present."""
 
     def __init__(self, Z: np.ndarray, y: np.ndarray, equal_priors: bool = False) -> None:
         self.n, self.p = Z.shape
@@ -110,25 +104,21 @@ class Scatter:
 
     @cached_property
     def variances(self) -> np.ndarray:
-        """This is the diagonal of W."""
+        """The diagonal of W."""
         return np.einsum("ij,ij->j", self.R, self.R)
 
     @cached_property
     def typical_variance(self) -> float:
-        """This is the mean of that diagonal, or the total variance, 1, where there is no
-        scatter.
-        """
+        """The mean within-class variance, or 1 where there is no scatter."""
         return float(self.variances.mean()) or 1.0
 
     @cached_property
     def varies(self) -> np.ndarray:
-        """This marks the columns that are not constant."""
+        """A mask of the columns that are not constant."""
         return (self.variances > 0) | (np.abs(self.M) > CONSTANT).any(axis=0)
 
     def noise_share(self) -> float:
-        """Estimate how much of W's departure from a multiple of I is sampling noise, from 0 to
-        1.
-        """
+        """Estimate the share of W's departure from a multiple of I that is sampling noise."""
         stride = math.ceil(self.p / _COLUMNS_SAMPLED)
         R = self.R[:, ::stride]
         gram = R @ R.T if len(R) < R.shape[1] else R.T @ R
@@ -148,3 +138,31 @@ class Scatter:
         # The floor keeps ρ positive, and so γ̃ finite, on columns without scatter.
         variances = np.maximum(self.variances, 1e-8 * self.variances.mean())
         return variances if kind == "variance" else np.sqrt(variances)
+
+
+class GroupMeans:
+    """Running means by group, in memory that does not grow with the rows."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[Hashable] = Counter()  # in the order in which groups first appear
+        self._sums: dict[Hashable, np.ndarray] = {}
+
+    def add(self, rows: np.ndarray, groups: Iterable[Hashable]) -> None:
+        """Add each row to its group."""
+        for row, group in zip(rows, groups):
+            if group in self._sums:
+                self._sums[group] += row
+            else:
+                self._sums[group] = row.copy()
+            self.counts[group] += 1
+
+    def means(self, groups: Iterable[Hashable]) -> np.ndarray:
+        """Return the mean row of each of these groups, in the precision of the rows."""
+        return np.array([self._sums[group] / self.counts[group] for group in groups])
+
+
+def group_means(rows: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Return the mean row of each group. Groups are numbered from 0, and none may be empty."""
+    running = GroupMeans()
+    running.add(rows, groups.tolist())
+    return running.means(range(len(running.counts)))

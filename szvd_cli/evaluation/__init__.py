@@ -1,3 +1,1 @@
-"""This package judges models and methods: on labelled series, on repeated splits, and against
-chance.
-"""
+"""Evaluation of models and methods: on labelled series, on splits, and against chance."""

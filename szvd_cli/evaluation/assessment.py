@@ -1,27 +1,35 @@
-"""This module runs everything that `szvd report` finds out, with one set of options."""
+"""The assessments behind `report`: of a whole study, or of a saved model on labelled series."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import labels
 from ..dataset import Dataset
 from ..errors import SzvdError
+from ..messages import Notice
 from ..methods.plsda import Plsda
 from ..methods.settings import Settings
+from ..model.model import FittedModel
 from ..steps.points import NO_TRANSFORM
+from ..training.circumstances.likeness import find_twins
+from ..training.circumstances.notices import replicate_notices
+from ..training.folds import factorise
 from ..training.parallel import Runner
 from ..training.study import Study, prepare_study
 from ..training.train import FitResult, fit_study
 from .compare import Comparison, compare, draw_splits
+from .metrics import Predictions, compute_metrics, predictions_of_model
 from .permutation import PermutationTest, permutation_test
-from .predictions import Predictions
+from .predictor import score_at_once
+from .tallies import ConfusionMatrix
 from .verdict import Verdict, verdict_of
 
 MOST_FINDINGS = 10
 
 
 class Assessment(NamedTuple):
-    """An assessment holds a fit, its nested cross-validation and its permutation test."""
+    """A fit with its nested cross-validation and its permutation test."""
 
     dataset: Dataset
     study: Study
@@ -31,7 +39,7 @@ class Assessment(NamedTuple):
 
     @property
     def predictions(self) -> Predictions:
-        """These are the method's predictions in nested cross-validation."""
+        """The method's predictions in nested cross-validation."""
         return self.comparison.predictions[self.trained.model.method]
 
     @property
@@ -59,9 +67,7 @@ class Assessment(NamedTuple):
 
 
 def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runner) -> Assessment:
-    """Fit the model, measure it beside PLS-DA in nested folds, and test it against permuted
-    labels.
-    """
+    """Fit the model, compare it with PLS-DA in nested folds, and test it on permuted labels."""
     study = prepare_study(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
     trained = fit_study(study, Runner(progress=runner.progress))
@@ -77,3 +83,40 @@ def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runn
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")
     test = permutation_test(study, trained.search, permutations, runner, MOST_FINDINGS)
     return Assessment(dataset, study, trained, comparison, test)
+
+
+class ModelEvaluation(NamedTuple):
+    """How a saved model did on some labelled series."""
+
+    model: FittedModel
+    dataset: Dataset
+    truth: np.ndarray  # −1 for a class that the model does not know
+    projections: np.ndarray
+    confusion: ConfusionMatrix
+    predictions: Predictions
+    measures: dict[str, Any]
+    notices: list[str | Notice]
+
+
+def evaluate_model(model: FittedModel, dataset: Dataset) -> ModelEvaluation:
+    """Predict the series, and compare the predictions with their labels."""
+    batch, notices = score_at_once(model, dataset)
+    confusion = ConfusionMatrix(model.classes, model.schema.noun)
+    given = dataset.required_labels()
+    confusion.add(given, batch.predicted)
+    if not confusion.n:
+        raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
+    truth = labels.match(given, model.classes)
+    classes = factorise(truth)
+    replicates = replicate_notices(batch.prepared, classes, find_twins(batch.prepared, classes))
+    predictions = predictions_of_model(model, dataset, batch.scores)
+    return ModelEvaluation(
+        model=model,
+        dataset=dataset,
+        truth=truth,
+        projections=batch.projections,
+        confusion=confusion,
+        predictions=predictions,
+        measures=compute_metrics(predictions),
+        notices=[*notices, *confusion.notices(), *replicates],
+    )

@@ -1,6 +1,4 @@
-"""Several methods are run here on the same repeated splits, with a test part that touches no
-choice.
-"""
+"""Comparison of methods on the same repeated splits, whose test part touches no choice."""
 
 import time
 from collections.abc import Sequence
@@ -17,16 +15,15 @@ from ..io.metadata.schema import schema_of
 from ..messages import Notice, NoticeKind, Option
 from ..methods import registry
 from ..methods.settings import Settings
-from ..training.circumstances.judge import unjudged
+from ..training.circumstances.judge import judgement_before_search
 from ..training.circumstances.notices import judgement_notices
 from ..training.folds import GroupSplitter, canonical_order
 from ..training.parallel import Runner, with_one_blas_thread
 from ..training.settings_checks import check_settings
 from ..training.study import encode_classes, prepare_study
 from ..training.train import train
-from .confusion import ConfusionMatrix
-from .metrics import compute_metrics, paired_difference
-from .predictions import Predictions, runs_of
+from .metrics import Predictions, compute_metrics, paired_difference, runs_of
+from .tallies import ConfusionMatrix
 
 # Each series also trains the models that judge the others, so errors come in clusters. Counted in
 # full, 95% intervals held the true error of about 85% of simulated studies.
@@ -35,7 +32,7 @@ MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
 
 
 class Split(NamedTuple):
-    """A split holds the rows to train, to validate and to test on."""
+    """The rows to train, to validate and to test on."""
 
     train: np.ndarray
     validate: np.ndarray
@@ -43,7 +40,7 @@ class Split(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """A trial is the result of one method on one split."""
+    """The result of one method on one split."""
 
     errors: int
     error_rate: float
@@ -56,7 +53,7 @@ class Trial(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """A comparison holds the results of all the methods over all the splits."""
+    """The results of all the methods over all the splits."""
 
     rows: list[dict[str, Any]]  # the paper's figures, for each method
     # Only the methods that had an answer have predictions and measures.
@@ -167,7 +164,7 @@ def compare(
     # What a fit would say of the data holds for every split, so it is said once.
     study = prepare_study(dataset, each[0])
     failures = []
-    notices = study.notices + judgement_notices(study, unjudged(study))
+    notices = study.notices + judgement_notices(study, judgement_before_search(study))
     rows = []
     predictions = {}
     for i, settings in enumerate(each):

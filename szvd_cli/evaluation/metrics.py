@@ -1,17 +1,115 @@
-"""These measures say how good predictions are, with 95% intervals that count only independent
-samples.
-"""
+"""Held-out predictions and their measures, with intervals that count only independent samples."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import labels
+from ..core.scatter import group_means
+from ..dataset import Dataset
+from ..model.model import FittedModel
+from ..training.folds import factorise
+from ..training.study import Study
 from ..training.summary import tidy_count
-from .predictions import Predictions
+from ..training.train import FitResult
+
+_RESAMPLES = 200
 
 Interval = list[float]
 _Z = 1.959964
+
+
+class Predictions(NamedTuple):
+    """Predictions of known classes. A series that has several, by round, counts once in all."""
+
+    classes: list[str]
+    rows: np.ndarray  # the series of each prediction
+    samples: np.ndarray  # its sample, as a number
+    truth: np.ndarray  # −1 for a class that the model does not know
+    probabilities: np.ndarray  # predictions × classes
+    optimism: float = 0.0  # how far choosing on these very predictions has lowered their error rate
+    worth: float = 1.0  # of a sample here, in independent samples
+    runs: np.ndarray | None = None  # for a window, its run of one label in a recording
+
+    @property
+    def predicted(self) -> np.ndarray:
+        return self.probabilities.argmax(axis=1)
+
+    @property
+    def is_right(self) -> np.ndarray:
+        return self.predicted == self.truth
+
+    @property
+    def shares(self) -> np.ndarray:
+        """The share of its series that each prediction stands for."""
+        return 1 / np.bincount(self.rows)[self.rows]
+
+    @property
+    def is_crossed(self) -> np.ndarray:
+        """Whether each prediction's sample has series of several classes, as a subject does."""
+        cells = np.unique(self.samples * (len(self.classes) + 1) + self.truth + 1)
+        return np.bincount(cells // (len(self.classes) + 1))[self.samples] > 1
+
+    def merged(self, keys: np.ndarray) -> "Predictions":
+        """Return one prediction for each key, by the mean of the probabilities."""
+        _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)
+        return self._replace(
+            rows=self.rows[firsts],
+            samples=self.samples[firsts],
+            truth=self.truth[firsts],
+            runs=None if self.runs is None else self.runs[firsts],
+            probabilities=group_means(self.probabilities, key_of),
+        )
+
+    def by_sample(self) -> "Predictions":
+        """Return one prediction for each sample, or for each of its classes if it has several."""
+        return self.merged(self.samples * (len(self.classes) + 1) + self.truth + 1)
+
+
+def predictions_of_search(study: Study, trained: FitResult) -> Predictions:
+    """Return the chosen candidate's held-out predictions, by the series' given rows."""
+    found = trained.search
+    samples = study.samples[found.rows]
+    probabilities = trained.model.probabilities(found.scores[found.chosen].astype(float))
+    optimism = _optimism(found.is_wrong, found.chosen, samples)
+    rows = study.given_rows[found.rows]
+    runs = runs_of(study.data, found.rows)
+    return Predictions(
+        trained.model.classes, rows, samples, found.y, probabilities, optimism, runs=runs
+    )
+
+
+def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
+    """Return the number of each window's constant-label segment.
+
+    Return None for whole series.
+    """
+    return factorise(dataset.segments)[rows] if dataset.segments else None
+
+
+def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
+    """Estimate the optimism by choosing again on resamples, and judging on what each leaves out."""
+    _, sample_of = np.unique(samples, return_inverse=True)
+    count = sample_of.max() + 1
+    errors = group_means(is_wrong.T.astype(float), sample_of)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    within = draws.astype(float) @ errors
+    within[:, chosen] -= 1e-9  # of equals, the one that was really chosen
+    left_out = errors.T[within.argmin(axis=1)][draws == 0]
+    return max(0.0, float(left_out.mean() - errors[:, chosen].mean())) if left_out.size else 0.0
+
+
+def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarray) -> Predictions:
+    """Return a saved model's predictions for the series that have a label."""
+    given = dataset.required_labels()
+    rows = np.flatnonzero([bool(label) for label in given])
+    samples = factorise(dataset.groups)[rows] if dataset.groups else rows
+    truth = labels.match(given, model.classes)[rows]
+    probabilities = model.probabilities(scores)[rows]
+    return Predictions(
+        model.classes, rows, samples, truth, probabilities, runs=runs_of(dataset, rows)
+    )
 
 
 def compute_metrics(predictions: Predictions) -> dict[str, Any]:
@@ -27,7 +125,7 @@ def compute_metrics(predictions: Predictions) -> dict[str, Any]:
     low, high = exact_interval(
         _share(predictions, predictions.is_right), sizes.all, predictions.optimism
     )
-    by_class = [_of_class(predictions, c, sizes) for c in range(k)]
+    by_class = [_class_measures(predictions, c, sizes) for c in range(k)]
     by_sample = predictions.by_sample()
     return {
         "error_interval": [1 - high, 1 - low],
@@ -39,11 +137,11 @@ def compute_metrics(predictions: Predictions) -> dict[str, Any]:
         "by_class": by_class,
         "confusion": [list(map(tidy_count, row)) for row in confusion],
         "effective_n": sizes._asdict(),
-        **_by_recording(predictions),
+        **_recording_measures(predictions),
     }
 
 
-def _by_recording(predictions: Predictions) -> dict[str, int]:
+def _recording_measures(predictions: Predictions) -> dict[str, int]:
     if predictions.runs is None:
         return {}
     merged = predictions.merged(predictions.runs)
@@ -51,8 +149,7 @@ def _by_recording(predictions: Predictions) -> dict[str, int]:
 
 
 class _EffectiveSizes(NamedTuple):
-    """These sizes say how many independent samples each interval is worth, or 0 where there are
-    none.
+    """The number of independent samples behind each interval, or 0 where there are none.
 
     They are rounded as they are reported, so that a reader can recompute the intervals.
     """
@@ -82,9 +179,7 @@ class _EffectiveSizes(NamedTuple):
 
 
 def _kish(sizes: np.ndarray) -> float:
-    """Return Kish's effective number, which is how many things there are, or fewer if they differ
-    in size.
-    """
+    """Return Kish's effective sample size."""
     return float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
 
 
@@ -111,9 +206,7 @@ def _effective_size(
 def _korn_graubard(
     clusters: np.ndarray, shares: np.ndarray, is_right: np.ndarray, most: float
 ) -> float:
-    """Return the size of a plain sample that would vary as much, less for how few clusters show
-    it.
-    """
+    """Return Korn and Graubard's effective sample size, of at most `most`."""
     n_clusters = len(set(clusters.tolist()))
     if n_clusters < 2 or most < 2:
         return 0.0
@@ -147,7 +240,7 @@ def _share(
     return float(np.average(holds[among], weights=predictions.shares[among]))
 
 
-def _of_class(predictions: Predictions, c: int, sizes: _EffectiveSizes) -> dict[str, Any]:
+def _class_measures(predictions: Predictions, c: int, sizes: _EffectiveSizes) -> dict[str, Any]:
     is_own = predictions.truth == c
     is_named = predictions.predicted == c
     n = round(predictions.shares[is_own].sum())
@@ -189,9 +282,7 @@ def roc_curve(predictions: Predictions, c: int) -> tuple[np.ndarray, np.ndarray]
 
 
 def _auc(predictions: Predictions, sizes: _EffectiveSizes) -> dict[str, Any]:
-    """Return the area under the ROC curve of each class against the rest, averaged, and its
-    interval.
-    """
+    """Return the mean one-against-the-rest area under the ROC curve, and its interval."""
     figures = []
     for c in range(len(predictions.classes)):
         is_own = predictions.truth == c
@@ -217,9 +308,7 @@ def _auc_interval(area: float, m: float, n: float) -> Interval:
 
 
 def paired_difference(first: Predictions, second: Predictions) -> tuple[float, Interval] | None:
-    """Return the first's error rate less the second's, on the series that both have called, and its
-    interval.
-    """
+    """Return the first's error rate less the second's on shared series, and its interval."""
     both = np.intersect1d(first.rows, second.rows)
     if not len(both):
         return None

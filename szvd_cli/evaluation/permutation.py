@@ -1,4 +1,4 @@
-"""This module tests whether validation this good could come from labels that mean nothing."""
+"""The permutation test of whether meaningless labels could validate as well."""
 
 from functools import partial
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
-from ..explain.listing import heaviest_rows
+from ..explain.listing import rows_by_weight
 from ..methods.base import SearchResult
 from ..training.assemble import bare_model
 from ..training.auto import best_search, precompute_features
@@ -20,7 +20,7 @@ _TIE = 1e-6
 
 
 class PermutationRun(NamedTuple):
-    """This is the result of the search on one set of labels."""
+    """The result of the search on one set of labels."""
 
     brier_score: float
     error_rate: float
@@ -28,7 +28,7 @@ class PermutationRun(NamedTuple):
 
 
 class PermutationTest(NamedTuple):
-    """The test's statistic is the Brier score, as error counts tie and ignore a small class."""
+    """A permutation test on the Brier score, as error counts tie and ignore a small class."""
 
     observed: float
     by_guessing: float
@@ -74,7 +74,7 @@ def _run(study: Study, n_stabilities: int, y: np.ndarray) -> PermutationRun:
         return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
     if not found.folds:
         return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
-    rows = heaviest_rows(bare_model(study, found))[:n_stabilities] if n_stabilities else []
+    rows = rows_by_weight(bare_model(study, found))[:n_stabilities] if n_stabilities else []
     stabilities = [row["stability"] for row in rows if row["stability"] is not None]
     return PermutationRun(found.brier_score, found.error_rate, stabilities)
 

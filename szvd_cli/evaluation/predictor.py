@@ -1,4 +1,4 @@
-"""A saved model is applied to new series here, for `predict`, `inspect` and `validate` alike."""
+"""The one loop that applies a saved model to new series."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -12,14 +12,14 @@ from ..errors import PreprocessingError
 from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel
 from ..steps.repair import RepairCounts
-from .outlier_watch import OutlierWatch
+from .outliers import OutlierWatch
 
 _WINDOWS_TO_RECOVER = 10  # that must get labels before the next unusable one is spoken of
 
 
 @dataclass
 class ScoredBatch:
-    """A batch of series gives each of the model's results when it is first asked for."""
+    """A batch of series, with each of the model's results computed on demand."""
 
     model: FittedModel
     dataset: Dataset  # as it was read
@@ -47,7 +47,7 @@ class ScoredBatch:
 
     @cached_property
     def distances(self) -> np.ndarray:
-        """Each series is this unlike the training data, as a multiple of the limit for outliers."""
+        """Each series' distance from the training data, as a multiple of the outlier limit."""
         self.model.require_outlier_limit()
         detector = self.model.outlier_detector
         distances = detector.distances(
@@ -57,7 +57,7 @@ class ScoredBatch:
 
 
 class Predictor:
-    """A predictor passes on each batch's notices at once, and keeps count for those at the end."""
+    """A scorer of batches, which gives their notices at once and keeps count for the end."""
 
     def __init__(
         self, model: FittedModel, notify: Callable[..., None], source: str, is_endless: bool = False

@@ -1,6 +1,4 @@
-"""This is the one verdict on whether the classes differ, for `fit`, `inspect`, `predict` and the
-report.
-"""
+"""The one verdict on whether the classes differ, which every command gives."""
 
 from collections.abc import Sequence
 from enum import Enum, StrEnum, auto
@@ -13,7 +11,7 @@ from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..model.summary import Confounder, HeldOut, Recheck
 
-# Bounds on the quick guide. Below the first it decides alone. Below the second it does so with a
+# Bounds on the approximate p-value. Below the first it decides alone, and below the second with a
 # finding, which is a test of its own. Above the third, a lucky draw of noise is worth ruling out.
 _ENOUGH_ALONE = 0.01
 _ENOUGH_WITH_A_FINDING = 0.1
@@ -24,7 +22,7 @@ _WIDE = 0.35
 
 
 class VerdictKind(StrEnum):
-    """A verdict is of one of these kinds, which the machine formats name."""
+    """The kinds of verdict, as the machine formats name them."""
 
     DIFFER = "differ"
     CHANCE = "chance"
@@ -34,14 +32,14 @@ class VerdictKind(StrEnum):
 
 
 class Shortage(Enum):
-    """This says what there are too few of."""
+    """What there are too few of."""
 
     SAMPLES = auto()
     PERMUTATIONS = auto()
 
 
 class Caveat(Enum):
-    """A caveat qualifies a difference between the classes."""
+    """A qualification of a difference between the classes."""
 
     SMALL_CLASS_MISSED = auto()
     FEW_SAMPLES = auto()
@@ -53,7 +51,7 @@ class Caveat(Enum):
 
 
 class PermutationOutcome(NamedTuple):
-    """This is the outcome of running the whole search on permuted labels."""
+    """The outcome of running the whole search on permuted labels."""
 
     n_run: int
     n_as_good: int
@@ -64,7 +62,7 @@ class PermutationOutcome(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """A verdict says whether the classes differ, and what qualifies that."""
+    """A judgement of whether the classes differ, and what qualifies it."""
 
     kind: VerdictKind
     n_units: int
@@ -83,7 +81,7 @@ class Verdict(NamedTuple):
 
     @property
     def suspects(self) -> list[str]:
-        """These name the circumstances that may be why the classes seem to differ."""
+        """The names of the circumstances that may be why the classes seem to differ."""
         channels = [name for one in self.rechecks if one.is_failed for name in one.channels]
         return channels + [one.name for one in self.confounders]
 
@@ -109,14 +107,18 @@ def verdict_of(
         by_class = measures["by_class"]
         counts, errors = ([row[name] for row in by_class] for name in ("n", "errors"))
         record = record._replace(counts=counts, errors=errors)
-    passes = permutations.p_value <= LEVEL if permutations else _passes_quickly(model, record)
+    passes = (
+        permutations.p_value <= LEVEL if permutations else _passes_approximate_test(model, record)
+    )
     shortage = None if passes else _shortage(record, permutations)
     missed = [model.classes[c] for c in model.missed_classes(record)]
     applies = {
         Caveat.SMALL_CLASS_MISSED: missed,
         Caveat.FEW_SAMPLES: record.n_units < _FEW_UNITS,
         Caveat.WIDE_INTERVAL: measures and _is_wide(measures),
-        Caveat.NEAR_GUESSING: measures and not _is_wide(measures) and _reaches_guessing(measures),
+        Caveat.NEAR_GUESSING: measures
+        and not _is_wide(measures)
+        and _interval_includes_chance(measures),
         Caveat.NARROW_PASS: _is_narrow(model, record, permutations),
         Caveat.FEW_GROUPS: record.splits_groups,
         Caveat.ONE_RECORDING: record.grouping is GroupingLevel.RUNS,
@@ -150,7 +152,7 @@ def _could_pass(record: HeldOut) -> bool:
     return record.n_splits is None or record.n_splits * LEVEL >= 1
 
 
-def _passes_quickly(model: FittedModel, record: HeldOut) -> bool:
+def _passes_approximate_test(model: FittedModel, record: HeldOut) -> bool:
     has_a_finding = model.differences.passes.any()
     enough = _ENOUGH_WITH_A_FINDING if has_a_finding else _ENOUGH_ALONE
     return _could_pass(record) and record.chance < enough
@@ -173,7 +175,7 @@ def _is_wide(measures: dict[str, Any]) -> bool:
     return bool(high - low > _WIDE)
 
 
-def _reaches_guessing(measures: dict[str, Any]) -> bool:
+def _interval_includes_chance(measures: dict[str, Any]) -> bool:
     n_classes = sum(bool(row["n"]) for row in measures["by_class"])
     return bool(measures["balanced_accuracy_interval"][0] <= 1 / max(n_classes, 2))
 

@@ -1,1 +1,1 @@
-"""This package says what a model uses, and why each series gets its label."""
+"""Explanations of what a model uses, and of why each series gets its label."""

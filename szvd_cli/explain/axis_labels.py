@@ -1,4 +1,4 @@
-"""Positions on a model's axis, and its channels, are put into words here."""
+"""Words for a model's axis, its channels and the quantity that its points measure."""
 
 import math
 import re
@@ -9,7 +9,10 @@ from ..dataset import WindowBounds
 from ..io.metadata import names
 from ..io.metadata.axes import spectral_unit
 from ..model.model import FittedModel
+from ..steps.base import Quantity
 from ..wording import counted, format_duration, format_range, format_time, significant, time_unit
+
+_DERIVATIVES = {1: "slope", 2: "curvature"}
 
 
 def point_name(model: FittedModel, t: int) -> str:
@@ -66,17 +69,13 @@ def width_in_words(model: FittedModel, n_points: int) -> str:
 
 
 def rate(model: FittedModel) -> float | None:
-    """Return the points a second, if the axis says so and they are too many for periods to be
-    plainer.
-    """
+    """Return the points a second, if known and too many for periods to be plainer."""
     hertz = model.points.rate
     return hertz if hertz and hertz >= 1 else None
 
 
 def frequencies(model: FittedModel, low: float, high: float) -> tuple[float, float, str]:
-    """Convert a band from cycles a point to Hz if the rate is known, and return it with its
-    unit.
-    """
+    """Convert a band from cycles a point to Hz if the rate is known, and give its unit."""
     hertz = rate(model)
     return (low * hertz, high * hertz, "Hz") if hertz else (low, high, "cycles a point")
 
@@ -96,9 +95,7 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
 
 
 def axis_unit(model: FittedModel) -> str:
-    """Return a unit that we know, or whatever the axis' name ends with in brackets, as in 'time
-    (s)'.
-    """
+    """Return a known unit, or whatever ends the axis' name in brackets, as in 'time (s)'."""
     name = model.schema.axis_name
     return "" if model.schema.is_dated else spectral_unit(name) or names.unit(name)
 
@@ -107,3 +104,17 @@ def channel_title(model: FittedModel, channel: int) -> str:
     """Name a channel, by its number from 1 if it has no name."""
     titles = model.schema.channel_names
     return titles[channel] if titles else f"channel {channel + 1}"
+
+
+def quantity(model: FittedModel) -> str:
+    """Return a noun such as "signal", "absorbance" or "slope"."""
+    measured = Quantity()
+    for step in model.pipeline.steps:
+        measured = step.changed_quantity(measured)
+    order = measured.derivative
+    if order:
+        noun = _DERIVATIVES.get(order, f"derivative of order {order}")
+        # A derivative is taken from point to point, so an odd one has the sign of the file's order.
+        is_reversed = order % 2 and model.points.axis[0] > model.points.axis[-1]
+        return f"{noun} down the axis" if is_reversed else noun
+    return f"corrected {measured.noun}" if measured.is_corrected else measured.noun

@@ -1,4 +1,4 @@
-"""The findings are what a person would cite: what the model uses that truly differs."""
+"""Findings: the things that a model uses and that truly differ between the classes."""
 
 from itertools import islice
 from typing import NamedTuple
@@ -7,9 +7,8 @@ import numpy as np
 
 from ..model.differences import CORRECTED, LEVEL, PLAIN
 from ..model.model import FittedModel
-from ..steps.feature_groups import DistributionPlotData, FeatureGroup, PatternPlotData
-from .contributions import Contributions
-from .grouping import are_one_thing
+from ..steps.describer import DistributionPlotData, FeatureGroup, PatternPlotData
+from .contributions import Contributions, are_equivalent
 
 MOST_SHOWN_FEATURES = 4
 MOST_SHOWN_REGIONS = 6
@@ -18,7 +17,7 @@ _LEAST_SHARE_OF_FEATURES = 0.03
 
 
 class Finding(NamedTuple):
-    """A finding says how a feature group differs between the classes.
+    """The way that a feature group differs between the classes.
 
     It may be cited only if it passes.
     """
@@ -35,7 +34,7 @@ class Finding(NamedTuple):
 
     @property
     def view(self) -> int:
-        """Its figures are from this view."""
+        """The view that its figures are from."""
         return CORRECTED if self.is_relative else PLAIN
 
     @property
@@ -44,7 +43,7 @@ class Finding(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """A model's findings are sorted by whether they pass the test."""
+    """A model's findings, sorted by whether they pass the test."""
 
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
@@ -56,13 +55,15 @@ def compute_findings(model: FittedModel) -> Findings:
     """Find how each region or feature group of a model differs between the classes."""
     each = _findings_of(model, Contributions(model))
     are_regions = each[0].feature_group.is_region
-    each = sorted(each, key=lambda finding: -finding.share) if are_regions else _added_up(each)
+    each = (
+        sorted(each, key=lambda finding: -finding.share) if are_regions else _merge_equivalent(each)
+    )
     passing = [finding for finding in each if finding.passes]
     others = [finding for finding in each if not finding.passes]
     if are_regions:
-        shown = _sizeable(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
+        shown = _above_share(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
     else:
-        shown = _first_few(model, passing)
+        shown = _drawable_findings(model, passing)
     return Findings(passing, others, shown, are_regions)
 
 
@@ -88,13 +89,13 @@ def _findings_of(model: FittedModel, contributions: Contributions) -> list[Findi
     return [describe(model, effects, group, share) for group, share in with_shares]
 
 
-def _added_up(findings: list[Finding]) -> list[Finding]:
+def _merge_equivalent(findings: list[Finding]) -> list[Finding]:
     """Add up findings that are one thing, highest in one class. The first speaks for them all."""
     merged: list[Finding] = []
     for finding in findings:
         for i, earlier in enumerate(merged):
             group = earlier.feature_group
-            if earlier.higher_in == finding.higher_in and are_one_thing(
+            if earlier.higher_in == finding.higher_in and are_equivalent(
                 group, finding.feature_group
             ):
                 group = group._replace(features=group.features + finding.feature_group.features)
@@ -106,16 +107,14 @@ def _added_up(findings: list[Finding]) -> list[Finding]:
     return merged
 
 
-def _sizeable(findings: list[Finding], least: float) -> list[Finding]:
+def _above_share(findings: list[Finding], least: float) -> list[Finding]:
     return [finding for finding in findings if finding.share >= least] or findings
 
 
 def _region_finding(
     model: FittedModel, effects: np.ndarray, feature_group: FeatureGroup, share: float
 ) -> Finding:
-    """Describe a region, in the plain view if that will do, as a user can check that one on the
-    data.
-    """
+    """Describe a region, in the plain view if that will do, as users can check that one."""
     points = np.array(feature_group.features)
     passes = model.differences.passes[:, points]
     is_relative = bool(passes.any() and not passes[PLAIN].any())
@@ -172,8 +171,8 @@ def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> f
     return float((departures[high] - departures[low]) * model.standardise.state["scale"][j])
 
 
-def _first_few(model: FittedModel, passing: list[Finding]) -> list[Finding]:
+def _drawable_findings(model: FittedModel, passing: list[Finding]) -> list[Finding]:
     """Return the first few findings that count, as far as the model has kept their drawings."""
-    sizeable = _sizeable(passing, _LEAST_SHARE_OF_FEATURES)
+    sizeable = _above_share(passing, _LEAST_SHARE_OF_FEATURES)
     drawable = (finding for finding in sizeable if plot_data_of(model, finding))
     return list(islice(drawable, MOST_SHOWN_FEATURES)) or sizeable[:MOST_SHOWN_FEATURES]

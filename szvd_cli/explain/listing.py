@@ -1,13 +1,13 @@
-"""Everything that a model uses is listed here, as the rows of the machine formats."""
+"""Everything that a model uses, as the rows of the machine formats."""
 
 from typing import Any
 
 import numpy as np
 
+from ..model.differences import NO_STATISTIC
 from ..model.model import FittedModel
-from ..model.proxies import NO_STATISTIC
 from ..steps.base import Transform
-from ..steps.feature_groups import FeatureKind
+from ..steps.describer import FeatureKind
 from . import axis_labels
 from .findings import Finding, Findings, separate_findings
 from .phrases import finding_in_words, title
@@ -19,12 +19,12 @@ def _slopes(model: FittedModel, features: np.ndarray | list[int]) -> np.ndarray:
     return model.rule._replace(vectors=model.coefficients[features]).slopes()
 
 
-def _speaks_for(model: FittedModel) -> list[str]:
+def _favoured_classes(model: FittedModel) -> list[str]:
     """Return, for each selected feature, the class whose score a higher value raises most."""
     return [model.classes[c] for c in _slopes(model, model.selected).argmax(axis=0)]
 
 
-def _band_speaks_for(model: FittedModel, run: list[Row]) -> str:
+def _favoured_class_of_band(model: FittedModel, run: list[Row]) -> str:
     """Return the class whose score rises most when the whole band rises."""
     slopes = _slopes(model, [point["index"] for point in run])
     return model.classes[slopes.sum(axis=1).argmax()]
@@ -69,7 +69,7 @@ def point_rows(model: FittedModel) -> list[Row]:
     if model.has_basis:  # coefficients are numbered in a row, whatever holes the axis has
         follows_on = (np.arange(model.points.p) % model.points.length > 0) & model.points.on_axis
     band = 0
-    for j, speaks_for in zip(model.selected.tolist(), _speaks_for(model)):
+    for j, speaks_for in zip(model.selected.tolist(), _favoured_classes(model)):
         channel, t = divmod(j, model.points.length)
         continues_band = rows and rows[-1]["index"] == j - 1 and follows_on[j]
         if not continues_band:
@@ -104,7 +104,7 @@ def band_rows(model: FittedModel, selected: list[Row]) -> list[Row]:
             "index": run[0]["index"],
             "n_points": len(run),
             "weight": float(np.linalg.norm([point["weight"] for point in run])),
-            "speaks_for": _band_speaks_for(model, run),
+            "speaks_for": _favoured_class_of_band(model, run),
             "stability": _stability(model, [point["index"] for point in run]),
             "stability_nearby": _stability(
                 model, _nearby(model, run[0]["index"], run[-1]["index"])
@@ -127,7 +127,7 @@ def feature_rows(model: FittedModel, transform: Transform) -> list[Row]:
             "speaks_for": speaks_for,
             **_entries(model, j),
         }
-        for j, row, speaks_for in zip(model.selected.tolist(), described, _speaks_for(model))
+        for j, row, speaks_for in zip(model.selected.tolist(), described, _favoured_classes(model))
     ]
 
 
@@ -200,7 +200,7 @@ def _pattern_in_words(model: FittedModel, finding: Finding) -> str:
     return f"{measured} is what this pattern measures, rather than a shape."
 
 
-def heaviest_rows(model: FittedModel) -> list[Row]:
+def rows_by_weight(model: FittedModel) -> list[Row]:
     """List the bands or the patterns, heaviest first, whether they differ or not."""
     if model.feature_step.keeps_points:
         return _heaviest_first(band_rows(model, point_rows(model)))

@@ -1,9 +1,11 @@
-"""Feature groups, findings and reasons are put into words here."""
+"""Findings and reasons in words, and explanations as plain records."""
+
+from typing import NotRequired, TypedDict
 
 from ..dataset import WindowBounds
 from ..model.model import FittedModel
 from ..steps.base import Quantity
-from ..steps.feature_groups import FeatureGroup, FeatureKind
+from ..steps.describer import FeatureGroup, FeatureKind
 from ..wording import listed, significant
 from .axis_labels import (
     axis_unit,
@@ -12,11 +14,11 @@ from .axis_labels import (
     format_place,
     format_region,
     frequency_in_words,
+    quantity,
     width_in_words,
 )
 from .findings import Finding
-from .quantity import quantity
-from .reasons import Amount, Reason
+from .reasons import Amount, LocalExplanation, Reason
 
 # Outside these, two digits would say nothing, or the lower class has next to none of it.
 _LEAST_RATIO = 1.1
@@ -37,11 +39,21 @@ _AMOUNTS = {
     (FeatureKind.COUNT, Amount.LITTLE): "occurs seldom",
 }
 
+# `from` is a keyword, so this one cannot be written as a class.
+ReasonRecord = TypedDict(
+    "ReasonRecord",
+    {
+        "description": str,
+        "contribution": float,
+        "channel": NotRequired[int],
+        "from": NotRequired[float],
+        "to": NotRequired[float],
+    },
+)
+
 
 def title(model: FittedModel, feature_group: FeatureGroup) -> str:
-    """Name a feature group, as in '1500 to 1520', or 'A peak (33 points wide, usually at 20 to
-    60)'.
-    """
+    """Name a feature group, as in '1500 to 1520' or 'A peak (33 points wide)'."""
     if feature_group.is_summary:
         return _summary(model, feature_group)
     if feature_group.is_region and feature_group.place:
@@ -102,9 +114,7 @@ def reason_in_words(model: FittedModel, reason: Reason, bounds: WindowBounds | N
 def _summary(
     model: FittedModel, feature_group: FeatureGroup, bounds: WindowBounds | None = None
 ) -> str:
-    """Name a statistic or a band, as in 'Power at 8 to 12 Hz in O1', or 'The spread of ay over 2 to
-    4 s'.
-    """
+    """Name a statistic or a band, as in 'Power at 8 to 12 Hz in O1'."""
     words = feature_group.what[0].upper() + feature_group.what[1:]
     if feature_group.band:
         words += f" at {band_in_words(model, *feature_group.band)}"
@@ -164,3 +174,45 @@ def _shape_with_details(model: FittedModel, feature_group: FeatureGroup, where: 
     if feature_group.rhythm:
         name += f" {frequency_in_words(model, feature_group.rhythm)}"
     return f"{name} ({', '.join(details)})" if details else name
+
+
+class ExplanationRecord(TypedDict):
+    """The explanation of one series, as the json of `inspect` has it."""
+
+    id: str
+    label: str
+    runner_up: str
+    log_odds: float
+    reasons: list[ReasonRecord]
+    rest: float
+    window_from: NotRequired[float | str]
+    window_to: NotRequired[float | str]
+
+
+def explanation_record(
+    model: FittedModel, name: str, explanation: LocalExplanation, bounds: WindowBounds | None = None
+) -> ExplanationRecord:
+    """Put an explanation into words and plain values."""
+    record: ExplanationRecord = {
+        "id": name,
+        "label": model.classes[explanation.label],
+        "runner_up": model.classes[explanation.runner_up],
+        "log_odds": explanation.log_odds,
+        "reasons": [_record(model, reason, bounds) for reason in explanation.reasons],
+        "rest": explanation.rest,
+    }
+    if bounds:
+        record["window_from"], record["window_to"] = bounds.start_and_end()
+    return record
+
+
+def _record(model: FittedModel, reason: Reason, bounds: WindowBounds | None) -> ReasonRecord:
+    record: ReasonRecord = {
+        "description": reason_in_words(model, reason, bounds),
+        "contribution": reason.contribution,
+    }
+    if reason.feature_group and reason.feature_group.channel is not None:
+        record["channel"] = reason.feature_group.channel + 1
+    if reason.place:
+        record["from"], record["to"] = model.points.axis[list(reason.place)].tolist()
+    return record

@@ -1,4 +1,4 @@
-"""This module says why each series got its label rather than the runner-up."""
+"""Reasons why each series got its label rather than the runner-up."""
 
 from collections.abc import Iterator
 from enum import Enum, auto
@@ -9,9 +9,8 @@ import numpy as np
 from ..dataset import Dataset
 from ..model.differences import CORRECTED, PLAIN
 from ..model.model import FittedModel
-from ..steps.feature_groups import FeatureGroup, FeatureKind
-from .contributions import Contributions
-from .grouping import are_one_thing, share_a_place
+from ..steps.describer import FeatureGroup, FeatureKind
+from .contributions import Contributions, are_equivalent, share_a_place
 
 _USUAL_REASONS = 4
 _MOST_REASONS = 8
@@ -22,7 +21,7 @@ _VALUES_A_BLOCK = 2**20
 
 
 class Amount(Enum):
-    """This says how much of a feature group a series has."""
+    """How much of a feature group a series has."""
 
     MUCH = auto()
     SOME = auto()
@@ -30,7 +29,7 @@ class Amount(Enum):
 
 
 class Reason(NamedTuple):
-    """A reason is one feature group's contribution to the log-odds of one series."""
+    """One feature group's contribution to the log-odds of one series."""
 
     feature_group: FeatureGroup | None  # none for the priors, or the series' gain and baseline
     contribution: float  # to the log-odds; above 0 is for the label
@@ -44,7 +43,7 @@ class Reason(NamedTuple):
 
     @property
     def is_correction(self) -> bool:
-        """This says whether it speaks against the class that its own value is nearer to."""
+        """Whether it speaks against the class that its own value is nearer to."""
         if not self.usual:
             return False
         (of_label, _), (of_runner_up, _) = self.usual
@@ -53,7 +52,7 @@ class Reason(NamedTuple):
 
 
 class LocalExplanation(NamedTuple):
-    """This explains the label of one series. The reasons and the rest add up to the log-odds."""
+    """The explanation of one label. The reasons and the rest add up to the log-odds."""
 
     label: int
     runner_up: int
@@ -66,7 +65,7 @@ class LocalExplanation(NamedTuple):
 
 
 class ExplainedSeries(NamedTuple):
-    """A series is kept here with its explanation, to be drawn."""
+    """A series with its explanation, to be drawn."""
 
     name: str
     explanation: LocalExplanation
@@ -74,7 +73,7 @@ class ExplainedSeries(NamedTuple):
 
 
 class ExamplePicker:
-    """This picks a few series to draw: the first of each label, and the one that is least sure."""
+    """A choice of series to draw: the first of each label, and the least sure."""
 
     _MOST = 4
 
@@ -102,7 +101,7 @@ class ExamplePicker:
 
 
 class Explainer:
-    """An explainer gives the reasons for the labels of one model."""
+    """A source of reasons for the labels of one model."""
 
     def __init__(self, model: FittedModel) -> None:
         self.model = model
@@ -118,9 +117,9 @@ class Explainer:
         """Yield the explanation of each prepared series."""
         step = max(1, _VALUES_A_BLOCK // max(len(self.model.vectors), prepared.X[0].size))
         for start in range(0, len(prepared), step):
-            yield from self._of_block(prepared.take(slice(start, start + step)))
+            yield from self._explain_block(prepared.take(slice(start, start + step)))
 
-    def _of_block(self, prepared: Dataset) -> Iterator[LocalExplanation]:
+    def _explain_block(self, prepared: Dataset) -> Iterator[LocalExplanation]:
         model = self.model
         values = self.contributions.values(prepared)
         scores = model.rule.scores(model.rule.project(values[PLAIN]))
@@ -179,9 +178,7 @@ class Explainer:
 def _log_odds(
     model: FittedModel, scores: np.ndarray, labels: np.ndarray, runners_up: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the log-odds of the probabilities that `predict` gives, and how much of them a unit of
-    score is.
-    """
+    """Return the log-odds of `predict`'s probabilities, and the log-odds in a unit of score."""
     series = np.arange(len(labels))
     probabilities = model.probabilities(scores)
     log_odds = np.log(probabilities[series, labels] / probabilities[series, runners_up])
@@ -213,9 +210,7 @@ def _amount(
 def _place(
     feature_group: FeatureGroup, amount: Amount, starts: np.ndarray | None
 ) -> tuple[int, int] | None:
-    """Return where a shape matches best if it is there, or where it would be if it keeps to one
-    place.
-    """
+    """Return where a shape matches best, or if it is absent, where it usually lies."""
     is_there = feature_group.kind is FeatureKind.MATCH and amount is not Amount.LITTLE
     if is_there and starts is not None and feature_group.n_points:
         first = int(starts[feature_group.features[0]])
@@ -231,7 +226,7 @@ def _merged(reasons: list[Reason]) -> list[Reason]:
     for reason in reasons:
         merged = alike.setdefault((reason.amount, reason.contribution > 0), [])
         for i, earlier in enumerate(merged):
-            if _are_one_thing(earlier, reason):
+            if _are_equivalent(earlier, reason):
                 total = earlier.contribution + reason.contribution
                 merged[i] = earlier._replace(contribution=total)
                 break
@@ -240,7 +235,7 @@ def _merged(reasons: list[Reason]) -> list[Reason]:
     return [reason for merged in alike.values() for reason in merged]
 
 
-def _are_one_thing(one: Reason, other: Reason) -> bool:
+def _are_equivalent(one: Reason, other: Reason) -> bool:
     first, second = one.feature_group, other.feature_group
     if not (first and second):
         return False
@@ -248,7 +243,7 @@ def _are_one_thing(one: Reason, other: Reason) -> bool:
     if are_shapes and one.place and other.place and not (first.rhythm and second.rhythm):
         # Whatever they are called, they match the same piece of this series.
         return first.channel == second.channel and share_a_place(one.place, other.place)
-    return are_one_thing(first, second)
+    return are_equivalent(first, second)
 
 
 def _main_reasons(reasons: list[Reason], log_odds: float) -> list[Reason]:

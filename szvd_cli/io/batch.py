@@ -1,4 +1,4 @@
-"""Readers give batches of series, each of which may still be on an axis of its own."""
+"""Batches of series as readers give them, each perhaps on an axis of its own."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -10,13 +10,12 @@ from ..errors import LayoutError
 from ..messages import Notice
 from ..wording import quoted
 from .metadata import axes
-from .readings import by_a_column, in_windows
-from .request import ReadRequest
+from .request import ReadRequest, by_a_column, in_windows
 from .table.text_table import Preamble, TextTable
 
 
 class LabelChange(NamedTuple):
-    """A label change marks the point of a recording from which it has another label."""
+    """The point of a recording from which it has another label."""
 
     point: int  # the first that has the new label
     label: str
@@ -35,7 +34,7 @@ class LabelChange(NamedTuple):
 
 @dataclass
 class Recording(SeriesFacts):
-    """A recording is one series as it was read, before it is aligned or cut into windows."""
+    """One series as it was read, before it is aligned or cut into windows."""
 
     values: np.ndarray  # channels × points
     location: str
@@ -53,15 +52,13 @@ class Recording(SeriesFacts):
 
     @property
     def is_spectrum(self) -> bool:
-        """This says whether its points are tied to their places on the axis, as those in time are
-        not.
-        """
+        """Whether its points are tied to their places on the axis, as those in time are not."""
         return self.axis is not None and not axes.is_time(self.axis, self.axis_name)
 
 
 @dataclass(frozen=True)
 class Batch:
-    """A reader hands over its series in batches, which are the one type that every format gives.
+    """Some series as a reader hands them over: the one type that every format gives.
 
     Series that each have an axis of their own come as `recordings`. Series that already share
     their points, as the rows of a wide table do, come as `aligned` instead, since an object for

@@ -1,4 +1,4 @@
-"""Every reading is judged here by its values: are these separate samples, and are these classes?"""
+"""Checks of a reading by its values: that it has separate samples, and true classes."""
 
 from collections import Counter
 
@@ -13,17 +13,19 @@ from .layout.header import stand_out_as_axes
 from .layout.wide_rules import MOST_CLASSES_OF_ONE
 from .metadata import axes
 from .metadata.schema import is_padded, is_spectral, schema_of
-from .readings import (
+from .request import (
     ALL_BUT_A_LAST_NUMBER,
     FIRST_WORDS,
     IN_ROWS,
-    IN_ROWS_ALL_THE_SAME,
+    IN_ROWS_OVERRULING,
+    NO_COLUMN,
+    ReadOptions,
+    ReadRequest,
     by_a_column,
     in_windows,
-    insisting,
     labels_in_names,
+    overruling,
 )
-from .request import NO_COLUMN, ReadOptions, ReadRequest
 
 _VERY_DIFFERENT = 1.5  # the longest series over the shortest
 _MANY_ROWS = 100
@@ -46,17 +48,17 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
     options = request.options
     if dataset.layout is not None and dataset.layout.is_long:
         if request.is_strict or options.id_column is None:
-            _refuse_a_file_a_class(dataset, options)
-        _refuse_words_that_take_turns(dataset, options)
-    elif not request.vouches_for_rows:
+            _refuse_one_series_per_class(dataset, options)
+        _refuse_alternating_labels(dataset, options)
+    elif not request.orientation_is_explicit:
         if options.header is None:
             _refuse_an_axis_among_the_series(dataset)
-        _refuse_moments(dataset)
+        _refuse_time_points_as_samples(dataset)
     is_told = options.names_the_labels and not request.is_strict
     if dataset.labels and not is_told and len(dataset) >= _FEWEST_JUDGED:
         _refuse_measurements_as_labels(dataset, dataset.labels, usable_options)
         if "label_column" in usable_options:  # elsewhere labels are declared, not guessed
-            _refuse_a_class_a_row(dataset, dataset.labels)
+            _refuse_ids_as_labels(dataset, dataset.labels)
 
 
 def reading_notices(dataset: Dataset) -> list[Notice]:
@@ -81,7 +83,7 @@ def recording_readings(dataset: Dataset, options: ReadOptions) -> OtherReading:
     return OtherReading([*attempts, *in_windows(**of_windows).attempts])
 
 
-def _refuse_a_file_a_class(dataset: Dataset, options: ReadOptions) -> None:
+def _refuse_one_series_per_class(dataset: Dataset, options: ReadOptions) -> None:
     """Refuse whole files of many rows that leave about one series to a class.
 
     A library of one spectrum for each class is a sound thing, but one recording is not a sample.
@@ -95,11 +97,11 @@ def _refuse_a_file_a_class(dataset: Dataset, options: ReadOptions) -> None:
             f"points, which gives only {len(dataset)} series for {n_classes} classes. The files "
             "probably hold many samples each.",
             recording_readings(dataset, options),
-            insisting(id_column=NO_COLUMN),
+            overruling(id_column=NO_COLUMN),
         )
 
 
-def _refuse_words_that_take_turns(dataset: Dataset, options: ReadOptions) -> None:
+def _refuse_alternating_labels(dataset: Dataset, options: ReadOptions) -> None:
     layout = dataset.layout
     assert layout
     for j, column in enumerate(layout.columns):
@@ -117,11 +119,11 @@ def _refuse_words_that_take_turns(dataset: Dataset, options: ReadOptions) -> Non
                     "id_column", [",".join([*ids, name])] if ids else [], label_column=name
                 ),
                 in_windows(label_column=name),
-                insisting(ignore_columns=",".join(filter(None, [options.ignore_columns, name]))),
+                overruling(ignore_columns=",".join(filter(None, [options.ignore_columns, name]))),
             )
 
 
-def _refuse_moments(dataset: Dataset) -> None:
+def _refuse_time_points_as_samples(dataset: Dataset) -> None:
     """Refuse a few columns whose rows creep from one to the next, as samples do not."""
     n, channels, length = dataset.X.shape
     is_on_an_axis = axes.axis_values(dataset.names) is not None
@@ -140,7 +142,7 @@ def _refuse_moments(dataset: Dataset) -> None:
             f"{dataset.source}: each row is much like the one before it, so the rows are moments "
             "of a recording, and not separate samples.",
             in_windows(**label),
-            IN_ROWS_ALL_THE_SAME,
+            IN_ROWS_OVERRULING,
         )
 
 
@@ -183,7 +185,7 @@ def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:
         f"{dataset.location(rows[0])}: this looks like an axis, not a series: it runs steadily one "
         "way, far from all the others. Remove it, or in a table, make it the header.",
         OtherReading([{"ignore_rows": lines}] if lines else []),
-        IN_ROWS_ALL_THE_SAME,
+        IN_ROWS_OVERRULING,
     )
 
 
@@ -211,7 +213,7 @@ def _refuse_measurements_as_labels(
     )
 
 
-def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
+def _refuse_ids_as_labels(dataset: Dataset, given: list[str]) -> None:
     sizes = Counter(given)
     if 2 * len(sizes) <= len(dataset):
         return
@@ -222,7 +224,7 @@ def _refuse_a_class_a_row(dataset: Dataset, given: list[str]) -> None:
         "{source}: {count} have {n_labels:,} different labels, such as {examples}, so these are "
         "probably ids. The classes can be given with {--labels FILE}.",
         *labels_in_names(),
-        *(insisting(label_column=name) for name in own),
+        *(overruling(label_column=name) for name in own),
         source=dataset.source,
         count=counted(len(dataset), "series"),
         n_labels=len(sizes),

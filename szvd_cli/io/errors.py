@@ -1,4 +1,4 @@
-"""The errors and notices that several readers give are worded once, here."""
+"""The errors and notices that several readers give."""
 
 import errno
 

@@ -1,4 +1,4 @@
-"""Numbers such as −9999, which some programs write for a gap, become gaps here."""
+"""Replacement of fill values, such as −9999, by gaps."""
 
 from dataclasses import replace
 
@@ -34,14 +34,14 @@ def _with_gaps(X: np.ndarray) -> tuple[np.ndarray, set[float]]:
         return X, found
     for extremes in (np.fmin.reduce(X, axis=(0, 2)), np.fmax.reduce(X, axis=(0, 2))):
         for channel, value in enumerate(extremes.tolist()):
-            if value in _FILL_VALUES and _stands_apart(X[:, channel], value):
+            if value in _FILL_VALUES and _is_isolated(X[:, channel], value):
                 X = X if found else X.copy()
                 X[:, channel][X[:, channel] == value] = np.nan
                 found.add(value)
     return X, found
 
 
-def _stands_apart(rows: np.ndarray, value: float) -> bool:
+def _is_isolated(rows: np.ndarray, value: float) -> bool:
     is_other = (rows != value) & ~np.isnan(rows)
     if is_other.sum(axis=1).min() < 3:
         return False

@@ -1,4 +1,4 @@
-"""This module tells what kind of source a path is, and hands it to its reader."""
+"""Dispatch of a path to the reader for its kind of source."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,14 +8,14 @@ from itertools import count
 import numpy as np
 
 from ..dataset import concatenate
-from ..messages import Notice
+from ..messages import Notice, Progress
 from .align.stack import stack
 from .batch import Batch, to_recordings
 from .fill_values import without_fill_values
 from .formats import archive
 from .formats.registry import check_options, detect_format
 from .labelling import from_names
-from .multifile.reader import Progress, format_paths, read_files
+from .multifile import format_paths, read_files
 from .request import NO_COLUMN, ReadOptions, ReadRequest
 from .sources.folder import expand_globs, without_extension
 from .sources.source import STDIN, display_name, open_source
@@ -27,9 +27,7 @@ Paths = str | Sequence[str]
 
 
 def is_multifile(paths: Paths) -> bool:
-    """Tell whether it is a folder or several files, whose series are known by their files'
-    names.
-    """
+    """Tell whether it is a folder or several files."""
     given = [paths] if isinstance(paths, str) else paths
     return len(given) > 1 or os.path.isdir(given[0]) or as_path_list(given) != list(given)
 

@@ -1,15 +1,25 @@
-"""A request tells a reader beforehand what is wanted of it."""
+"""What is asked of a reader, and the other readings to try when one is in doubt."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from ..dataset import KnownRoles, Schema
-from ..errors import OptionError
+from ..errors import OptionError, OtherReading
 from ..messages import Option
 
 NO_COLUMN = "none"
 
 DECIMAL_MARKS = ("point", "comma")
 _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
+
+_WINDOWS = ("2s", "200ms", "256", "50", "10")
+FIRST_WORD = "^([A-Za-z]+)"
+FIRST_WORDS = "^([A-Za-z]+(?:[_ -][A-Za-z]+)*)"
+ALL_BUT_A_LAST_NUMBER = r"^(.*?[^\W_])[\W_]*\d*$"
+
+IN_COLUMNS = OtherReading([{"transpose": True}])
+IN_ROWS = OtherReading([{"axis_column": NO_COLUMN}])
+IN_ROWS_OVERRULING = IN_ROWS._replace(insists=True)
 
 
 def is_an_encoding(name: str) -> bool:
@@ -22,7 +32,7 @@ def is_an_encoding(name: str) -> bool:
 
 
 class ReadOptions(NamedTuple):
-    """These are the options for reading data, as the user gave them."""
+    """The options for reading data, as the user gave them."""
 
     label_column: str | None = None
     id_column: str | None = None
@@ -63,7 +73,7 @@ class ReadOptions(NamedTuple):
 
 
 class DeclaredColumns(NamedTuple):
-    """A file may itself declare the roles of these columns, which spares guessing."""
+    """The roles that a file itself declares, which spare guessing."""
 
     label: int | None = None
     points: tuple[int, ...] = ()
@@ -71,7 +81,7 @@ class DeclaredColumns(NamedTuple):
 
 
 class ReadRequest(NamedTuple):
-    """A request holds the user's options, and what the series are being read for."""
+    """The user's options, and what the series are being read for."""
 
     source: str  # as messages name it
     options: ReadOptions = ReadOptions()
@@ -95,13 +105,13 @@ class ReadRequest(NamedTuple):
         return bool(self.schema.window_spec if self.schema else self.options.window)
 
     @property
-    def vouches_for_rows(self) -> bool:
-        """This says whether the user has said what a row is, so that it is not to be doubted."""
+    def orientation_is_explicit(self) -> bool:
+        """Whether the user has said what a row is, so that it is not to be doubted."""
         return self.options.axis_column is not None and not self.is_strict
 
     @property
     def may_label_itself(self) -> bool:
-        """This says whether no folder and no option gives the class, so that a file's own may."""
+        """Whether no folder and no option gives the class, so that a file's own may."""
         return not self.is_in_a_named_class and not self.has_other_labels
 
     @property
@@ -110,12 +120,30 @@ class ReadRequest(NamedTuple):
 
     @property
     def needs_metadata(self) -> bool:
-        """This says whether the series are to be fitted, so that unused columns could be
-        confounders.
-        """
+        """Whether the series are to be fitted, so that unused columns could be confounders."""
         return self.schema is None and (self.needs_labels or self.is_multifile)
 
     @property
     def needs_label_column(self) -> bool:
-        """This says whether labels are needed, and can come from nowhere but the table itself."""
+        """Whether labels are needed, and can come from nowhere but the table itself."""
         return self.needs_labels and not self.has_other_labels
+
+
+def in_windows(**options: Any) -> OtherReading:
+    """Take the rows for moments of recordings, to be cut into the longest windows that suit."""
+    return OtherReading([options | {"window": window} for window in _WINDOWS])
+
+
+def by_a_column(option: str, columns: Iterable[str], **options: Any) -> OtherReading:
+    """Give an option such as `id_column` each of some columns in turn."""
+    return OtherReading([options | {option: column} for column in columns])
+
+
+def labels_in_names() -> list[OtherReading]:
+    """Take the classes from the ids: their first word, or all the words before a number."""
+    return [OtherReading([{"label_from": pattern}]) for pattern in (FIRST_WORD, FIRST_WORDS)]
+
+
+def overruling(**options: Any) -> OtherReading:
+    """Keep the reading as it is, by options that say so."""
+    return OtherReading([options], insists=True)

@@ -1,1 +1,1 @@
-"""Each method has a module. To add one, write a `Method` and list it in `registry.py`."""
+"""Methods of fitting. To add one, write a `Method` and list it in `registry.py`."""

@@ -1,4 +1,4 @@
-"""A method is a list of candidates, a way to fit them all, and a way to choose."""
+"""Base classes of methods: a list of candidates, a way to fit them all, and a way to choose."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +7,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from ..core.decision_rule import DecisionRule
+from ..core.admm import Eigenvectors
+from ..core.decision_rule import DecisionRule, best_brier, nearest_centroid
 from ..core.drift import DriftAllowance
-from ..core.eigen import Eigenvectors
-from ..core.probability import best_brier
 from ..core.scatter import Scatter
 from ..messages import Message
 from ..steps.base import Geometry
@@ -26,7 +25,7 @@ SPARSITY = 0.35
 
 
 class TrainingSet(NamedTuple):
-    """A method is fitted to these standardised columns and their scatter."""
+    """The standardised columns that a method is fitted to, and their scatter."""
 
     Z: np.ndarray  # standardised, and in the basis
     scatter: Scatter
@@ -37,7 +36,7 @@ class TrainingSet(NamedTuple):
 
 
 class FittedCandidates(Protocol):
-    """These are all the candidates of a method, fitted to one training set."""
+    """All the candidates of a method, fitted to one training set."""
 
     supports: list[np.ndarray]  # the columns that each uses; none if it is to be discarded
     nonzeros: np.ndarray
@@ -52,14 +51,14 @@ class FittedCandidates(Protocol):
 
 
 class Fold(NamedTuple):
-    """A fold holds the rows to train on, and those that it holds out."""
+    """The rows to train on, and those that are held out."""
 
     train: np.ndarray
     held_out: np.ndarray
 
 
 class FoldFeatures(NamedTuple):
-    """These are a transform's features as one fold standardised them, for judging outliers."""
+    """A transform's features as one fold standardised them, for judging outliers."""
 
     Z: np.ndarray  # every series of the study × some of the features
     is_used: np.ndarray  # candidates × those features
@@ -71,9 +70,7 @@ class FoldFeatures(NamedTuple):
 
 @dataclass(eq=False)
 class SearchResult:
-    """This holds a method's candidates fitted to all the training series, and how they did when
-    held out.
-    """
+    """A method's candidates fitted to all the training series, with their held-out results."""
 
     method: "Method"
     pipeline: Pipeline  # the steps that were fitted along with them
@@ -95,15 +92,12 @@ class SearchResult:
 
     @cached_property
     def n_held_out(self) -> int:
-        """This counts distinct series, each of which may have been held out several times."""
+        """The number of distinct series that were held out, each perhaps several times."""
         return len(set(self.rows.tolist()))
 
     @cached_property
     def sample_weight(self) -> np.ndarray | None:
-        """Each prediction counts this much if the classes are to count equally.
-
-        Otherwise it is None.
-        """
+        """The weight of each prediction if the classes are to count equally, or else None."""
         if not self.method.settings.has_equal_priors or not len(self.y):
             return None
         share = 1 / np.bincount(self.y)[self.y]
@@ -111,7 +105,7 @@ class SearchResult:
 
     @cached_property
     def errors(self) -> np.ndarray:
-        """Each candidate makes this many errors in one round of the folds."""
+        """Each candidate's errors in one round of the folds."""
         return self.is_wrong.sum(axis=1) * (self.n_held_out / max(len(self.y), 1))
 
     @cached_property
@@ -122,25 +116,23 @@ class SearchResult:
 
     @property
     def error_rate(self) -> float:
-        """This is the chosen candidate's error rate, with the classes counting as the priors
-        say.
-        """
+        """The chosen candidate's error rate, with the classes counting as the priors say."""
         return float(self.weighted_errors[self.chosen] / max(self.n_held_out, 1))
 
     @cached_property
     def brier_score(self) -> float:
-        """This is the mean squared error of the chosen candidate's held-out probabilities."""
+        """The mean squared error of the chosen candidate's held-out probabilities."""
         return 2 * float(self.method.losses(self)[self.chosen])
 
     @property
     def guessing_score(self) -> float:
-        """This is the Brier score of giving every series the shares of the classes."""
+        """The Brier score of giving every series the shares of the classes."""
         shares = np.bincount(self.y, self.sample_weight) / len(self.y)
         return float(1 - shares @ shares)
 
 
 class Method:
-    """Every method derives from this class."""
+    """Base class of methods."""
 
     name: ClassVar[str]
     options: ClassVar[frozenset[str]]  # the settings that it heeds
@@ -180,9 +172,7 @@ class Method:
         return 1
 
     def choose(self, search: SearchResult) -> int:
-        """Choose by the paper's rule: fewest errors among the sparse enough, or else fewest
-        nonzeros.
-        """
+        """Choose as the paper does: fewest errors among the sparse enough, or else the sparsest."""
         nonzeros = search.fits.nonzeros
         usable = np.flatnonzero(nonzeros)
         most = (self.settings.sparsity or SPARSITY) * self.geometry.p * search.fits.n_vectors
@@ -196,9 +186,7 @@ class Method:
         return None
 
     def smaller_candidates(self, search: SearchResult) -> list[int]:
-        """Return the candidates that differ from the chosen one only in stopping earlier in that
-        order.
-        """
+        """Return the candidates that are the chosen one, but stop earlier in that order."""
         return []
 
     def losses(self, search: SearchResult) -> np.ndarray:
@@ -210,3 +198,36 @@ class Method:
         if self.settings.gamma is not None:
             return [{"gamma": float(self.settings.gamma)}]
         return [{"gamma": float(gamma)} for gamma in np.linspace(0, highest, 20)]
+
+
+class VectorCandidates:
+    """Candidates that are each a few vectors, along which the nearest centroid is taken."""
+
+    def __init__(
+        self,
+        found: Sequence[Eigenvectors],
+        scatter: Scatter,
+        structure: ColumnGroups,
+        column_scale: np.ndarray | float = 1.0,
+    ) -> None:
+        self.column_scale = column_scale
+        self.solves = found
+        self._means = scatter.means / column_scale
+        self._vectors = [_usable(one.vectors * scatter.varies, structure) for one in found]
+        self.supports = [np.flatnonzero(V.any(axis=0)) for V in self._vectors]
+        self.nonzeros = np.array([np.count_nonzero(V) for V in self._vectors])
+        self.n_vectors = np.array([len(V) for V in self._vectors])
+
+    def rule(self, i: int) -> DecisionRule:
+        return nearest_centroid(self._vectors[i], self._means)
+
+    def scores(self, Z: np.ndarray) -> np.ndarray:
+        Z = Z / self.column_scale
+        rules = map(self.rule, range(len(self._vectors)))
+        return np.array([rule.scores(rule.project(Z)) for rule in rules])
+
+
+def _usable(V: np.ndarray, structure: ColumnGroups) -> np.ndarray:
+    if not V.any(axis=1).all():
+        return V[:0]  # as in the paper, one empty vector discards the whole candidate
+    return structure.limit(V)

@@ -1,16 +1,16 @@
-"""Sparse principal components solve the penalised eigenproblem with B the covariance and no W."""
+"""Sparse principal components: the penalised eigenproblem with B the covariance and no W."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.eigen import NO_SIGNAL, Eigenvectors, sparse_eigenvectors
+from ..core.admm import NO_SIGNAL, Eigenvectors, sparse_eigenvectors
 from ..core.scatter import CONSTANT, compact_factor, signs, unit_rows
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..steps.base import Geometry
-from ..steps.basis import ChangeOfBasis
+from ..steps.columns import ChangeOfBasis
 from ..steps.pipeline import Pipeline
 from ..wording import counted
 from .settings import Settings
@@ -20,7 +20,7 @@ GAMMA = 0.5
 
 
 class SparseComponents(NamedTuple):
-    """These are the components that were found, with the scores of the series."""
+    """The components that were found, with the scores of the series."""
 
     basis: str
     geometry: Geometry

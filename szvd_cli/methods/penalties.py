@@ -1,4 +1,4 @@
-"""These are the penalties ρ. To add one, write a `Penalty` and list it in `PENALTIES`."""
+"""The penalties ρ. To add one, write a `Penalty` and list it in `PENALTIES`."""
 
 import re
 from typing import ClassVar
@@ -12,9 +12,7 @@ from ..wording import listed
 
 
 class Penalty:
-    """A penalty is a convex, positively homogeneous function of each row of a matrix, weighted by
-    σ.
-    """
+    """A convex, positively homogeneous function of each row of a matrix, weighted by σ."""
 
     pattern: ClassVar[str]  # a regular expression for its values of --penalty
     usage: ClassVar[tuple[str, ...]]  # those values, as help shows them
@@ -24,14 +22,12 @@ class Penalty:
     most_nulled: ClassVar[int | None] = None  # directions of W, by `tuned` without --rank
 
     def __init__(self, sigma: np.ndarray, starts: np.ndarray, length: int) -> None:
-        """Groups of columns begin at `starts`, and a new channel every `length` columns."""
+        """Take the weights, the first column of each group, and the length of a channel."""
         self.sigma = sigma
 
     @classmethod
     def group_width(cls, spelling: str, geometry: Geometry, most: int | None) -> int:
-        """Return how many adjacent columns are kept or dropped together, if at most `most` may be
-        kept.
-        """
+        """Return how many adjacent columns go together, if at most `most` may be kept."""
         return 1
 
     def value(self, y: np.ndarray) -> np.ndarray:
@@ -44,7 +40,7 @@ class Penalty:
 
 
 class L1(Penalty):
-    """The lasso is ρ(y) = Σ σᵢ|yᵢ|."""
+    """The lasso, ρ(y) = Σ σᵢ|yᵢ|."""
 
     pattern = "l1"
     usage = ("l1",)
@@ -58,7 +54,7 @@ class L1(Penalty):
 
 
 class Fused(Penalty):
-    """The fused lasso is ρ(y) = Σ σᵢ|yᵢ| + Σ τᵢ|yᵢ₊₁ − yᵢ|.
+    """The fused lasso, ρ(y) = Σ σᵢ|yᵢ| + Σ τᵢ|yᵢ₊₁ − yᵢ|.
 
     τᵢ is `smoothing` times the mean of σᵢ and σᵢ₊₁.
     """
@@ -85,7 +81,7 @@ class Fused(Penalty):
 
 
 class GroupLasso(Penalty):
-    """The group lasso is ρ(y) = Σ ‖σ_g‖‖y_g‖ over consecutive groups g."""
+    """The group lasso, ρ(y) = Σ ‖σ_g‖‖y_g‖ over consecutive groups g."""
 
     pattern = r"group(:(channels|[1-9][0-9]{0,8}))?"
     usage = ("group", "group:WIDTH", "group:channels")

@@ -1,4 +1,4 @@
-"""This is penalised LDA (Witten and Tibshirani, 2011), with an ℓ₁ or a fused penalty.
+"""Penalised LDA (Witten and Tibshirani, 2011), with an ℓ₁ or a fused penalty.
 
 In units of within-class standard deviation, each vector maximises wᵀBw − dλρ(w) over the unit ball,
 d being the top eigenvalue of the current B. Minorising the quadratic by its tangent gives the
@@ -9,19 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ..core.eigen import NO_SIGNAL, Eigenvectors
+from ..core.admm import NO_SIGNAL, Eigenvectors
 from ..core.scatter import row_norms, row_space, unit_rows
-from .base import FittedCandidates, Method, TrainingSet
+from .base import FittedCandidates, Method, TrainingSet, VectorCandidates
 from .penalties import Fused, Penalty
 from .settings import Settings
-from .vectors import VectorCandidates
 
 _TOL = 1e-6
 _MAX_ITER = 1000
 
 
 class Plda(Method):
-    """This method is penalised LDA with an ℓ₁ penalty."""
+    """Penalised LDA with an ℓ₁ penalty."""
 
     name = "plda"
     options = frozenset({"gamma", "sparsity", "max_features", "tol", "max_iter"})
@@ -51,10 +50,10 @@ class Plda(Method):
             if singular[0] <= NO_SIGNAL * np.linalg.norm(whole_M):
                 break
             level = np.array([[singular[0] ** 2 * strength / 2]])
-            found = found.followed_by(self._climb(M, directions[:1], level, penalty))
+            found = found.followed_by(self._minorise_maximise(M, directions[:1], level, penalty))
         return found
 
-    def _climb(
+    def _minorise_maximise(
         self, M: np.ndarray, w: np.ndarray, level: np.ndarray, penalty: Penalty
     ) -> Eigenvectors:
         max_iter = self.settings.max_iter or _MAX_ITER
@@ -70,13 +69,13 @@ class Plda(Method):
 
 
 class _EvenlyFused(Fused):
-    """The same λ weighs the values and the differences between neighbours."""
+    """The fused lasso with one λ for the values and for their differences."""
 
     smoothing = 1.0
 
 
 class FusedPlda(Plda):
-    """This method is penalised LDA with a fused penalty."""
+    """Penalised LDA with a fused penalty."""
 
     name = "plda-fused"
 

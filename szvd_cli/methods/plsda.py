@@ -1,12 +1,12 @@
-"""PLS-DA regresses the class indicators, and names the class with the largest prediction."""
+"""PLS-DA: regression on the class indicators, where the largest prediction wins."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ..core.admm import NO_SIGNAL, Eigenvectors
 from ..core.decision_rule import DecisionRule, linear_rule
-from ..core.eigen import NO_SIGNAL, Eigenvectors
 from ..messages import Message
 from ..wording import counted
 from .base import FittedCandidates, Method, SearchResult, TrainingSet
@@ -15,7 +15,7 @@ _MOST_COMPONENTS = 20
 
 
 class Plsda(Method):
-    """This method is PLS-DA, with a candidate for each number of components."""
+    """PLS-DA, with a candidate for each number of components."""
 
     name = "plsda"
     options = frozenset()

@@ -1,13 +1,12 @@
-"""This lists the methods by name, and says which options go with which."""
+"""The methods by name, and which options go with which."""
 
 from ..errors import OptionError
 from .base import Method
 from .plda import FusedPlda, Plda
 from .plsda import Plsda
 from .sda import Sda
-from .szvd import SparseZvd
 from .tuned.method import Tuned
-from .zvd import Zvd
+from .zvd import SparseZvd, Zvd
 
 METHODS: dict[str, type[Method]] = {
     m.name: m for m in (Tuned, SparseZvd, Zvd, Plda, FusedPlda, Sda, Plsda)

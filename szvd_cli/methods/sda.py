@@ -1,4 +1,4 @@
-"""This is sparse discriminant analysis by optimal scoring.
+"""Sparse discriminant analysis by optimal scoring.
 
 It is due to Clemmensen, Hastie, Witten and Ersbøll (2011). Each vector minimises ‖Yθ − Zw‖² + ridge
 ‖w‖² + λ‖w‖₁, in turn over w and over the class scores θ. As in their R package, λ is set by how
@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.eigen import NO_SIGNAL, Eigenvectors
+from ..core.admm import NO_SIGNAL, Eigenvectors
 from ..core.scatter import unit_rows
-from .base import SPARSITY, FittedCandidates, Method, TrainingSet
-from .vectors import VectorCandidates
+from .base import SPARSITY, FittedCandidates, Method, TrainingSet, VectorCandidates
 
 _RIDGE = 10.0
 _LOADS = (10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 150, 200, 250, 300, 400, 500)
@@ -22,7 +21,7 @@ _MOST_COLUMNS = 2000
 
 
 class Sda(Method):
-    """This method is sparse discriminant analysis, with a candidate for each length of path."""
+    """Sparse discriminant analysis, with a candidate for each length of path."""
 
     name = "sda"
     options = frozenset({"gamma", "sparsity", "max_features", "ridge"})
@@ -66,7 +65,7 @@ class Sda(Method):
 
 
 class _OptimalScoring:
-    """With θ scaled by the roots of the priors, scores are unit vectors and ZᵀYθ is nMᵀθ."""
+    """Optimal scoring, with θ scaled by the roots of the priors so that ZᵀYθ is nMᵀθ."""
 
     def __init__(self, gram: np.ndarray, nM: np.ndarray, gamma: float | None) -> None:
         self.gram = gram

@@ -1,10 +1,10 @@
-"""Settings are all that a user can say about a fit."""
+"""The settings of a fit."""
 
 import math
 from typing import Any, NamedTuple
 
 from ..core.admm import SolverSettings
-from ..steps.basis import IDENTITY
+from ..steps.columns import IDENTITY
 from .penalties import L1, Penalty, penalty_named
 
 THRESHOLD = 0.025
@@ -13,7 +13,7 @@ EQUAL = "equal"
 
 
 class Settings(NamedTuple):
-    """These are the options of a fit. None leaves a choice to the method."""
+    """The options of a fit. None leaves a choice to the method."""
 
     method: str = "tuned"
     gamma: float | None = None

@@ -1,4 +1,4 @@
-"""A penalty makes groups of the columns, which thresholds and limits must respect."""
+"""The groups that a penalty makes of the columns, which thresholds and limits respect."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .settings import Settings
 
 
 class ColumnGroups:
-    """Columns fall into consecutive groups that are kept or dropped whole.
+    """Consecutive groups of columns that are kept or dropped whole.
 
     Most are groups of one.
     """
@@ -49,9 +49,7 @@ class ColumnGroups:
         return np.where(self._over_groups(np.maximum, np.abs(V)) < cutoff, 0.0, V)
 
     def by_weight(self, V: np.ndarray) -> np.ndarray:
-        """Return the columns in use, heaviest first, but with every vector's heaviest at the
-        front.
-        """
+        """Return the columns in use, heaviest first, with every vector's heaviest at the front."""
         if not V.any():
             return np.empty(0, dtype=int)
         weight = self._over_groups(np.add, V * V)
@@ -62,9 +60,7 @@ class ColumnGroups:
         return used[np.lexsort((-total[used], ~self._over_groups(np.logical_or, leads)[used]))]
 
     def whole_groups(self, order: np.ndarray, size: int) -> int:
-        """Return the length of the longest start of `order`, of at most `size` columns, that splits
-        no group.
-        """
+        """Return how many of the first `size` columns of `order` make whole groups."""
         if self.width == 1 or size >= len(order):
             return min(size, len(order))
         return int(np.flatnonzero(np.isin(order[: size + 1], self.starts))[-1])

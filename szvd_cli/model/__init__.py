@@ -1,1 +1,1 @@
-"""This package holds the fitted model, which is one type for all methods, and its file."""
+"""The fitted model, which is one type for all methods, and its file."""

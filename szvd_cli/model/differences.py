@@ -1,21 +1,31 @@
-"""The model keeps how each point or feature differs between the classes, as `fit` tested it."""
+"""How each point or feature differs between the classes, and which are proxies.
 
-from typing import NamedTuple
+A proxy differs only because a statistic of its whole channel does.
+In a channel that is merely louder, dozens of patterns and bands differ. A person should be told of
+the channel's spread, once.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..core.decision_rule import DecisionRule
 from ..core.emsc import EmscCorrection
-from ..steps.feature_groups import FeatureRanking
+from ..steps.describer import FeatureRanking
+
+if TYPE_CHECKING:
+    from ..steps.summaries.statistics import Statistics
 
 LEVEL = 0.05  # the chance of any finding at all where the classes do not differ
 # The views in which points are tested. Features, and points that no correction helps, have one.
 PLAIN = 0
 CORRECTED = 1
 
+NO_STATISTIC = -1
+
 
 class ClassDifferences(NamedTuple):
-    """These results of the max-T test are in standardised units, over independent samples."""
+    """Results of the max-T test, in standardised units, over independent samples."""
 
     p_values: np.ndarray  # views × features, adjusted for all that were looked at
     departures: np.ndarray  # views × classes × features: class means less the overall mean
@@ -37,12 +47,12 @@ class ClassDifferences(NamedTuple):
 
     @property
     def could_pass(self) -> bool:
-        """This is false if there are too few samples for any p-value to reach the level."""
+        """Whether there are enough samples for any p-value to reach the level."""
         return self.n_splits * LEVEL >= 1
 
     @property
     def passes(self) -> np.ndarray:
-        """This says which tests are significant, as views × features."""
+        """A mask of the significant tests, as views × features."""
         return self.p_values <= LEVEL
 
     def deviations(self) -> np.ndarray:
@@ -83,3 +93,12 @@ def rank_features(
         differences.effects(),
         differences.counts,
     )
+
+
+class Proxies(NamedTuple):
+    """The statistics that a model's features stand in for. They change no prediction."""
+
+    statistics: "Statistics"  # computes them, and describes them
+    statistic_of: np.ndarray  # for each of the model's features: its column there, or NO_STATISTIC
+    means: np.ndarray  # classes × statistics, over independent samples
+    spreads: np.ndarray  # their standard deviations

@@ -1,4 +1,4 @@
-"""A model's scores are given here as one linear map of the series, where they are one."""
+"""A model's scores as one linear map of the series, where they are one."""
 
 import numpy as np
 
@@ -11,9 +11,7 @@ _VALUES_A_BLOCK = 2**22
 
 
 def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return slopes (classes × values) and intercepts for series without gaps, or None if it is not
-    linear.
-    """
+    """Return slopes (classes × values) and intercepts, or None if the model is not linear."""
     filters = tuple(step for step in model.pipeline.steps if isinstance(step, Filter))
     if not model.feature_step.keeps_points or not all(step.is_linear for step in filters):
         return None
@@ -27,9 +25,7 @@ def linear_form(model: FittedModel) -> tuple[np.ndarray, np.ndarray] | None:
 
 
 def _back_through(filters: Pipeline, slopes: np.ndarray) -> np.ndarray:
-    """Take slopes back through linear filters, by scoring series that are 1 at one point and 0
-    elsewhere.
-    """
+    """Take slopes back through linear filters, by their impulse responses."""
     geometry = filters.input_geometry
     block = max(1, _VALUES_A_BLOCK // geometry.p)
     columns = []

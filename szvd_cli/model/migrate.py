@@ -1,4 +1,4 @@
-"""The arrays of an older format are brought up to date here, one version at a time.
+"""Migration of an older format's arrays, one version at a time.
 
 A migration is frozen with its formats, so it spells out names rather than importing them. Whatever
 it does not understand it passes on, to be refused with the rest.
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .serialise import Arrays
+Arrays = dict[str, np.ndarray]
 
 _KERNEL_ARRAYS_OF_1 = {
     "kernel_taps": "taps",
@@ -23,9 +23,7 @@ _KERNEL_ARRAYS_OF_1 = {
 
 
 def _from_1(old: Arrays) -> Arrays:
-    """Convert format 1, which implied its steps by `resample`, `preprocess` and whether it had
-    kernels.
-    """
+    """Convert format 1, which implied its steps by `resample`, `preprocess` and its kernels."""
     steps = ["resample" if np.any(old.get("resample", False)) else "interpolate"]
     preprocess = str(old.get("preprocess", ""))
     if preprocess:
@@ -45,9 +43,7 @@ def _from_1(old: Arrays) -> Arrays:
 
 
 def _from_2(old: Arrays) -> Arrays:
-    """Convert format 2, which had no test of differences, no forward order, and no roles of
-    columns.
-    """
+    """Convert format 2, which had no test of differences, forward order or roles of columns."""
     try:
         return old | _untested(old) | _patterns_of_2(old) | _legacy_filters(old)
     except (KeyError, ValueError, TypeError, IndexError, AttributeError):
@@ -55,9 +51,7 @@ def _from_2(old: Arrays) -> Arrays:
 
 
 def _legacy_filters(old: Arrays) -> Arrays:
-    """Keep the filters as they were when the weights were fitted, reaching across holes in the
-    axis.
-    """
+    """Keep the filters that the weights were fitted with, which reach across holes."""
     changed = ("savgol", "baseline", "detrend")
     steps = [f"former-{one}" if one.startswith(changed) else one for one in old["steps"].tolist()]
     return {"steps": np.array(steps)}

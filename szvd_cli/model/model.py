@@ -1,26 +1,23 @@
-"""A fitted model prepares and scores new series."""
+"""The fitted model, which prepares and scores new series."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..core.decision_rule import DecisionRule
-from ..core.probability import probabilities
+from ..core.decision_rule import DecisionRule, probabilities
+from ..core.outliers import OutlierDetector
 from ..dataset import Dataset, Schema
 from ..errors import SzvdError
 from ..io.align.conform import conform
 from ..messages import Message, PerInterface
 from ..steps.base import Geometry, Step, Transform
-from ..steps.basis import IDENTITY, coefficient_unit
-from ..steps.feature_groups import FeatureRanking
+from ..steps.columns import IDENTITY, Standardise, coefficient_unit
+from ..steps.describer import FeatureRanking
 from ..steps.pipeline import Pipeline
 from ..steps.points import Points
 from ..steps.repair import RepairCounts
-from ..steps.standardise import Standardise
-from .differences import ClassDifferences, rank_features
-from .outliers import OutlierDetector
-from .proxies import Proxies
+from .differences import ClassDifferences, Proxies, rank_features
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 5
@@ -30,7 +27,7 @@ _OFTEN_WRONG = 0.4
 
 @dataclass(eq=False, repr=False)
 class FittedModel:
-    """A fitted model holds all that its file does, and scores series.
+    """All that a model file holds, with the means to score series.
 
     `api.model.Model` wraps it in the public methods, which take arrays and data frames.
     """
@@ -76,17 +73,17 @@ class FittedModel:
 
     @property
     def vectors(self) -> np.ndarray:
-        """The vectors are features × vectors, in standardised units."""
+        """The discriminant vectors, as features × vectors, in standardised units."""
         return self.rule.vectors
 
     @property
     def selected(self) -> np.ndarray:
-        """These are the points, coefficients or features that any vector uses."""
+        """Indices of the points, coefficients or features with a nonzero weight."""
         return np.flatnonzero(self.coefficients.any(axis=1))
 
     @property
     def baseline_error_rate(self) -> float:
-        """This is the error of always naming the commonest training class, on held-out series."""
+        """The error of always naming the commonest training class, on held-out series."""
         held_out = self.summary.held_out
         counts = held_out.counts if held_out else self.class_counts.tolist()
         commonest = self.class_counts == self.class_counts.max()
@@ -147,7 +144,7 @@ class FittedModel:
 
     @property
     def points(self) -> Geometry:
-        """This is the geometry of the prepared series."""
+        """The geometry of the prepared series."""
         return self._preparation.geometry
 
     @cached_property
@@ -158,7 +155,7 @@ class FittedModel:
 
     @cached_property
     def ranking(self) -> FeatureRanking:
-        """This ranks the features of a transform."""
+        """The ranking of the transform's features."""
         return rank_features(
             self.differences, self.rule, self.standardise.state["scale"], self.order
         )
@@ -173,5 +170,5 @@ class FittedModel:
 
     @property
     def unit(self) -> str:
-        """This is what one selected thing is called, such as "point"."""
+        """What one selected thing is called, such as "point"."""
         return coefficient_unit(self.basis) if self.has_basis else self.pipeline.geometry.unit

@@ -1,4 +1,4 @@
-"""The summary of a fit says what was chosen, and how it did on held-out series."""
+"""The summary of a fit: what was chosen, and how it did on held-out series."""
 
 import json
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ class Remedy(Enum):
 
 
 class Confounder(NamedTuple):
-    """A confounder is a circumstance, such as a batch or a time, that goes with the class."""
+    """A circumstance, such as a batch or a time, that goes with the class."""
 
     name: str
     n_agreeing: int  # series whose class it gives by itself
@@ -31,7 +31,7 @@ class Confounder(NamedTuple):
 
 
 class Recheck(NamedTuple):
-    """A recheck is a second validation, with a circumstance held out whole or channels left out."""
+    """A second validation, with a circumstance held out whole or channels left out."""
 
     subject: str  # a name for what was held out or left out
     option: Option  # that does the same
@@ -50,7 +50,7 @@ class Recheck(NamedTuple):
 
 
 class HeldOut(NamedTuple):
-    """These results on held-out series are what a verdict rests on."""
+    """The results on held-out series that a verdict rests on."""
 
     counts: list[int]  # of series, by class
     errors: list[float]  # by class: a mean over the rounds of cross-validation
@@ -67,7 +67,7 @@ class HeldOut(NamedTuple):
 
 
 class FoldDesign(NamedTuple):
-    """A fold design says how the folds of cross-validation were drawn."""
+    """The way that the folds of cross-validation were drawn."""
 
     n_folds: int
     n_repeats: int
@@ -75,14 +75,14 @@ class FoldDesign(NamedTuple):
 
 
 class RecordingErrors(NamedTuple):
-    """Each recording, or run of one class, gets one label from the mean over its windows."""
+    """The errors of one label for each recording or segment, from the mean of its windows."""
 
     n_recordings: int
     recording_errors: int
 
 
 class FitSummary(NamedTuple):
-    """A model keeps this much of its search. The file holds it as JSON text."""
+    """What a model keeps of its search. The file holds it as JSON text."""
 
     description: str  # of the chosen candidate, in words
     chosen: dict[str, Any] | None  # that candidate's settings

@@ -1,1 +1,1 @@
-"""This package makes tables, machine formats and plots. It is the only code that prints."""
+"""Tables, machine formats and plots: the only code that prints."""

@@ -1,16 +1,14 @@
-"""The report of `compare` is the paper's table, and what lies behind each of its rows."""
+"""The report of `compare`: the paper's table, and what lies behind each of its rows."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ..evaluation.compare import Comparison, Split
+from ..explain.listing import Row
 from ..methods.registry import METHODS
 from ..wording import counted, out_of, percentage
 from . import scorecard
 from .render import Block, Report, Table
 from .verdict import by_recording
-
-Row = dict[str, Any]
 
 
 def mean_and_sd(row: Row, measure: str, digits: int) -> str | None:
@@ -61,9 +59,7 @@ def compare_report(
 
 
 def _test_errors(row: Row, comparison: Comparison, nested: bool) -> str | None:
-    """Give the errors of all the series under nested folds, and as the paper does under random
-    splits.
-    """
+    """Give the errors of all series under nested folds, or as the paper does under splits."""
     if not nested or row["method"] not in comparison.measures:
         return mean_and_sd(row, "errors", 1)
     by_class = scorecard.in_whole_counts(comparison.measures[row["method"]])["by_class"]
@@ -101,10 +97,10 @@ def _paper_blocks(
     return blocks
 
 
-def _in_points(comparison: Comparison, method: str, other: str) -> list[int] | None:
-    """Return how many more errors it makes than the other in percentage points, and the
-    interval.
-    """
+def _percentage_point_difference(
+    comparison: Comparison, method: str, other: str
+) -> list[int] | None:
+    """Return its errors less the other's in percentage points, and the interval."""
     for row in comparison.differences:
         figures = [round(100 * share) for share in (row["difference"], *row["interval"])]
         if (row["method"], row["other"]) == (method, other):
@@ -116,7 +112,7 @@ def _in_points(comparison: Comparison, method: str, other: str) -> list[int] | N
 
 def difference_in_words(comparison: Comparison, method: str, other: str) -> str | None:
     """Format the difference in errors between two methods, with its interval, for a table."""
-    figures = _in_points(comparison, method, other)
+    figures = _percentage_point_difference(comparison, method, other)
     if not figures:
         return None
     if figures[1] <= -100 and figures[2] >= 100:
@@ -124,9 +120,9 @@ def difference_in_words(comparison: Comparison, method: str, other: str) -> str 
     return "{:+} ({:+} to {:+})".format(*figures)
 
 
-def beside_rival(comparison: Comparison, method: str, rival: str) -> str | None:
+def rival_in_words(comparison: Comparison, method: str, rival: str) -> str | None:
     """Say in a sentence how the method's error compares with that of PLS-DA."""
-    figures = _in_points(comparison, method, rival)
+    figures = _percentage_point_difference(comparison, method, rival)
     if not figures:
         return None
     difference, low, high = figures

@@ -1,4 +1,4 @@
-"""This is the report of `pca`, with its files of loadings and scores."""
+"""The report of `pca`, with its files of loadings and scores."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..methods.pca import SparseComponents
-from ..steps.basis import IDENTITY
+from ..steps.columns import IDENTITY
 from .render import Block, Report, Table, percent, write_rows
 
 

@@ -1,4 +1,4 @@
-"""Results go to standard output; notices, errors and progress go to standard error."""
+"""The standard streams: results on output, and notices, errors and progress on error."""
 
 import errno
 import io
@@ -16,9 +16,7 @@ _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 
 def set_up_streams() -> None:
-    """Give files and pipes UTF-8 on every platform, and let a stream that is closed take
-    everything.
-    """
+    """Give files and pipes UTF-8 on every platform, and replace a closed stream."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:
@@ -29,9 +27,7 @@ def set_up_streams() -> None:
 
 
 def is_a_closed_pipe(error: OSError) -> bool:
-    """Tell whether an error is of a closed pipe, which Windows reports as an invalid argument of no
-    file.
-    """
+    """Tell whether an error is of a closed pipe, which on Windows is EINVAL with no file."""
     return isinstance(error, BrokenPipeError) or (
         error.errno == errno.EINVAL and not error.filename
     )
@@ -44,7 +40,7 @@ def abandon(stream: TextIO) -> None:
 
 
 class OutputClosed(Exception):
-    """The reader of standard output has all that it wanted. Files are written before output."""
+    """The end of standard output, whose reader has enough. Files are written before output."""
 
 
 def write(text: str) -> None:
@@ -73,7 +69,7 @@ def print_error(message: str) -> None:
 
 
 class Reporter:
-    """A reporter prints each notice once and shows progress, or with `quiet`, does neither."""
+    """A printer of each notice once and of progress, or with `quiet`, of neither."""
 
     def __init__(self, quiet: bool) -> None:
         self.quiet = quiet

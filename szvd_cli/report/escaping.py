@@ -1,10 +1,10 @@
-"""Users' text stays text, on a terminal and in a spreadsheet."""
+"""Escaping, by which users' text stays text on a terminal and in a spreadsheet."""
 
 import json
 import re
 from typing import Any
 
-from ..io.table.guarded_text import is_guarded
+from ..io.table.quirks import is_guarded
 
 # Control characters, and the marks that reverse the direction of what follows them.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -30,9 +30,7 @@ def tsv_cell(value: Any) -> str:
 
 
 def csv_cell(value: Any) -> str:
-    """Write a value as a cell of csv, quoted if need be, which no spreadsheet will run as a
-    formula.
-    """
+    """Write a value as a cell of csv, which no spreadsheet will run as a formula."""
     text = tsv_cell(value)
     if _is_like_a_formula(text):
         text = "'" + text

@@ -1,14 +1,14 @@
-"""What decides is put into words for people here, for `inspect` and for the page of `report`."""
+"""Findings in words, for `inspect` and for the page of `report`."""
 
 from typing import NamedTuple
 
 from ..evaluation.verdict import Verdict
 from ..explain import axis_labels, listing
+from ..explain.axis_labels import quantity
 from ..explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
 from ..explain.phrases import finding_in_words, title
-from ..explain.quantity import quantity
 from ..model.model import FittedModel
-from ..steps.feature_groups import FeatureKind
+from ..steps.describer import FeatureKind
 from ..wording import (
     conjugate,
     counted,
@@ -26,7 +26,7 @@ _MOST_UNTESTED = 10
 
 
 class FindingsText(NamedTuple):
-    """These words go around the table of findings."""
+    """The words around the table of findings."""
 
     headline: str
     remarks: list[str]  # on the rest of the model
@@ -37,13 +37,13 @@ def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | Non
     """Say how many findings there are, what else the model uses, and how to read them."""
     if not findings.shown:
         return FindingsText(
-            _why_nothing_passes(model, verdict), list(filter(None, [_unused(model)])), ""
+            _why_nothing_passes(model, verdict), list(filter(None, [_remark_on_unused(model)])), ""
         )
     remarks = [
-        _order(findings),
-        _further(model, findings),
-        _others(model, findings),
-        _unused(model),
+        _remark_on_order(findings),
+        _remark_on_further(model, findings),
+        _remark_on_others(model, findings),
+        _remark_on_unused(model),
     ]
     return FindingsText(
         _headline(model, findings), list(filter(None, remarks)), _key(model, findings)
@@ -68,10 +68,12 @@ def _headline(model: FittedModel, findings: Findings) -> str:
         differ = conjugate(n_passing, "differ")
         words = f"{subject} that the model uses {differ} between the classes."
     carry = conjugate(len(findings.shown), "carry")
-    return f"{words} {_those_shown(findings)} {carry} {_share(findings.shown)} of the decision."
+    return (
+        f"{words} {_subject_of_shown(findings)} {carry} {_share(findings.shown)} of the decision."
+    )
 
 
-def _those_shown(findings: Findings) -> str:
+def _subject_of_shown(findings: Findings) -> str:
     count = len(findings.shown)
     if count == len(findings.passing):
         return "It" if count == 1 else "They"
@@ -80,13 +82,13 @@ def _those_shown(findings: Findings) -> str:
     return "The chief one" if count == 1 else f"The chief {count}"
 
 
-def _order(findings: Findings) -> str | None:
+def _remark_on_order(findings: Findings) -> str | None:
     if not findings.are_regions or len(findings.shown) < 2:
         return None
     return "Their order is this model's, and may change with --seed."
 
 
-def _further(model: FittedModel, findings: Findings) -> str | None:
+def _remark_on_further(model: FittedModel, findings: Findings) -> str | None:
     further = [finding for finding in findings.passing if finding not in findings.shown]
     if not further:
         return None
@@ -94,7 +96,7 @@ def _further(model: FittedModel, findings: Findings) -> str | None:
     return f"{subject} {_share(further)}; --format json lists all."
 
 
-def _first_few_alone(model: FittedModel, findings: Findings) -> str | None:
+def _accuracy_of_first_features(model: FittedModel, findings: Findings) -> str | None:
     held_out = model.summary.held_out
     if not held_out or findings.are_regions:
         return None
@@ -109,7 +111,7 @@ def _first_few_alone(model: FittedModel, findings: Findings) -> str | None:
     )
 
 
-def _others(model: FittedModel, findings: Findings) -> str | None:
+def _remark_on_others(model: FittedModel, findings: Findings) -> str | None:
     if not findings.others:
         return None
     count = sum(len(finding.feature_group.features) for finding in findings.others)
@@ -121,7 +123,7 @@ def _others(model: FittedModel, findings: Findings) -> str | None:
     )
 
 
-def _unused(model: FittedModel) -> str | None:
+def _remark_on_unused(model: FittedModel) -> str | None:
     unused = model.feature_step.unused_groups(model.ranking)
     if not unused:
         return None
@@ -180,7 +182,7 @@ def _peak(model: FittedModel, finding: Finding) -> str:
 
 
 def evidence(model: FittedModel, finding: Finding) -> str:
-    """Give a finding's figures, as in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision.'"""
+    """Give a finding's figures, as in 'By 0.4 (3.1 SD); p = 0.001; 40% of the decision'."""
     size = f"By {significant(finding.difference, 2)} ({_effect(finding)} SD)"
     if not finding.feature_group.is_region:
         size = f"By {_effect(finding)} SD"
@@ -199,7 +201,7 @@ def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | No
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
     table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
-    remarks = filter(None, [*words.remarks, _first_few_alone(model, findings)])
+    remarks = filter(None, [*words.remarks, _accuracy_of_first_features(model, findings)])
     return [words.headline, table, *filter(None, [" ".join(remarks)])]
 
 
@@ -234,7 +236,7 @@ def _untested_blocks(model: FittedModel) -> list[Block]:
         "This model was saved before szvd tested what truly differs between the classes. Fit it "
         "again to add that test."
     )
-    heaviest = listing.heaviest_rows(model)
+    heaviest = listing.rows_by_weight(model)
     if not heaviest:
         return [notice]
     rows = [

@@ -1,4 +1,4 @@
-"""This is the page of `report`, and its summary for the terminal and for machines."""
+"""The page of `report`, and its summary for the terminal and for machines."""
 
 from collections import Counter
 from typing import Any
@@ -8,10 +8,11 @@ import numpy as np
 from ..evaluation.assessment import MOST_FINDINGS, Assessment
 from ..explain import listing
 from ..explain.findings import compute_findings
+from ..explain.listing import Row
 from ..messages import NoticeKind
 from ..wording import counted, interval_ends, out_of, percentage
 from . import scorecard
-from .comparison import beside_rival
+from .comparison import rival_in_words
 from .methods_section import methods_paragraphs
 from .model_summary import model_fields
 from .page_parts import picture, render_page, shared_contents
@@ -21,7 +22,6 @@ from .render import Report, Table, percent
 from .validation import permutation_fields
 from .verdict import by_recording, consequences, headline, permutations_in_words, recheck_fields
 
-Row = dict[str, Any]
 _SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
 _MOST_GROUPS = 12
@@ -44,8 +44,8 @@ def verdict_in_words(assessment: Assessment) -> list[str]:
     ]
 
 
-def _heaviest(assessment: Assessment) -> list[Row]:
-    rows = listing.heaviest_rows(assessment.trained.model)[:MOST_FINDINGS]
+def _top_rows(assessment: Assessment) -> list[Row]:
+    rows = listing.rows_by_weight(assessment.trained.model)[:MOST_FINDINGS]
     return [
         row | {"stability_shuffled": assessment.test.mean_stability(i)}
         for i, row in enumerate(rows)
@@ -96,12 +96,12 @@ def _group_table(rows: list[Row], noun: str) -> Table:
     return Table([noun.capitalize(), "Held out", "Errors"], cells)
 
 
-def _what_decides(assessment: Assessment) -> Row:
+def _finding_fields(assessment: Assessment) -> Row:
     model = assessment.trained.model
     passing = [listing.finding_row(model, finding) for finding in compute_findings(model).passing]
     if not model.feature_step.keeps_points:
-        return {"patterns": _heaviest(assessment), "regions": [], "findings": passing}
-    return {"bands": _heaviest(assessment), "regions": passing}
+        return {"patterns": _top_rows(assessment), "regions": [], "findings": passing}
+    return {"bands": _top_rows(assessment), "regions": passing}
 
 
 def study_report(assessment: Assessment, path: str) -> Report:
@@ -123,7 +123,7 @@ def study_report(assessment: Assessment, path: str) -> Report:
         "differences": comparison.differences,
         **permutation_fields(assessment.test),
         "confounders": assessment.verdict.suspects,
-        **_what_decides(assessment),
+        **_finding_fields(assessment),
         "doubtful": _doubtful(assessment),
         "predictions": prediction_rows(assessment.predictions, assessment.dataset),
         "notices": list(map(str, assessment.trained.notices)),
@@ -164,7 +164,7 @@ def _contents(assessment: Assessment, command: str) -> Row:
         "by_group": _group_table(by_group, assessment.dataset.grouping.noun),
         "n_groups": len(by_group),
         "rival": assessment.rival,
-        "difference": beside_rival(assessment.comparison, model.method, "plsda"),
+        "difference": rival_in_words(assessment.comparison, model.method, "plsda"),
         "permutations": permutations_in_words(assessment.test.outcome),
         "method": model.method,
         "doubtful": Table(

@@ -1,4 +1,4 @@
-"""These reports of `inspect` say what decides in a model, and why each series got its label."""
+"""The reports of `inspect` on what decides in a model, and why each series got its label."""
 
 from collections import Counter
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from ..evaluation.verdict import verdict_of
 from ..explain.findings import Findings
 from ..explain.listing import list_model
-from ..explain.records import ExplanationRecord
+from ..explain.phrases import ExplanationRecord
 from ..model.model import FittedModel
 from ..wording import format_time, listed, out_of
 from .findings import finding_blocks
@@ -21,7 +21,7 @@ from .model_summary import (
 )
 from .reading import window_spec_in_words
 from .render import Block, Report, Table
-from .verdict import errors_by_class, right_by_guessing, verdict_paragraph
+from .verdict import baseline_correct, errors_by_class, verdict_paragraph
 
 _MOST_IN_FULL = 5  # series
 
@@ -72,7 +72,7 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     errors = held_out_errors(model)
     if errors:
         facts.append(("Validation", f"{errors} wrong; {validation_in_words(model)}"))
-        by_guessing = out_of(model.n_held_out - right_by_guessing(model), model.n_held_out)
+        by_guessing = out_of(model.n_held_out - baseline_correct(model), model.n_held_out)
         facts.append(("Guessing", f"{by_guessing} wrong"))
     return Table(["Method", model.method], facts, left=(0, 1))
 

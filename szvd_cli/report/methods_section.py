@@ -1,4 +1,4 @@
-"""The Methods paragraphs of the page are written here, from the same values as its numbers."""
+"""The Methods paragraphs of the page, from the same values as its numbers."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""This is the report of `fit`, with the facts about a model that other reports share."""
+"""The report of `fit`, with the facts about a model that other reports share."""
 
 import shlex
 from typing import Any

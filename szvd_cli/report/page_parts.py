@@ -1,4 +1,4 @@
-"""The pages of `report` share these parts, and are written here."""
+"""The parts that the pages of `report` share, and the page of a saved model."""
 
 import base64
 import platform
@@ -10,18 +10,21 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import __version__
 from ..dataset import Dataset
-from ..evaluation.predictions import Predictions
-from ..evaluation.verdict import Verdict
+from ..evaluation.assessment import ModelEvaluation
+from ..evaluation.metrics import Predictions
+from ..evaluation.verdict import Verdict, verdict_of
 from ..explain.findings import compute_findings
 from ..explain.phrases import finding_in_words
 from ..files import atomic_write
 from ..model.model import FittedModel
+from ..wording import counted, out_of
 from . import scorecard
 from .escaping import escape_controls
 from .findings import evidence, findings_text
+from .methods_section import preprocessing_in_words
 from .model_summary import usage
 from .plots.canvas import FigureOutput
-from .plots.model import plot_model
+from .plots.points import plot_model
 from .plots.results import plot_log_odds
 from .plots.series import plot_series
 from .reading import what_was_read
@@ -96,3 +99,31 @@ def render_page(path: str, template: str, contents: dict[str, Any]) -> None:
     page = environment.get_template(template).render(contents)
     with atomic_write(path) as file:
         file.write(page.encode())
+
+
+def write_model_page(path: str, tested: ModelEvaluation, model_path: str, command: str) -> None:
+    """Write the page of a saved model on some labelled series."""
+    model, confusion, measures = tested.model, tested.confusion, tested.measures
+    trained_on = counted(int(model.class_counts.sum()), model.schema.noun)
+    methods = (
+        f"The model in {model_path} had been fitted to {trained_on} by szvd's method "
+        f"“{model.method}”. It was applied unchanged, and nothing was fitted to these data."
+    )
+    if model.preprocess:
+        methods += f" The series were preprocessed by {preprocessing_in_words(model.preprocess)}."
+    shared = shared_contents(model, verdict_of(model), tested.dataset, tested.predictions, measures)
+    contents = shared | {
+        "verdict": [
+            f"The model {model_path} got {out_of(confusion.errors, confusion.n)} "
+            f"{model.schema.plural} wrong.",
+            scorecard.measures_in_words(measures, confusion.n),
+            "This is a fair test only if none of them was among its training data.",
+        ],
+        "is_clear": measures["error_interval"][1] < measures["baseline_error_rate"],
+        "notices": list(dict.fromkeys(map(str, [*tested.dataset.notices, *tested.notices]))),
+        "fitted_to": f"These findings are from its own training data. Fitted to those {trained_on}",
+        "scored_by": "the saved model",
+        "methods": methods,
+        "command": command,
+    }
+    render_page(path, "saved_model.html", contents)

@@ -1,4 +1,4 @@
-"""The output of `predict` is written here, batch by batch as the input arrives."""
+"""The outputs of `predict`, written batch by batch as the input arrives."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -6,19 +6,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core.outliers import is_outlier
 from ..dataset import Dataset
-from ..evaluation.confusion import ConfusionMatrix
-from ..evaluation.group_predictions import GroupPredictions
 from ..evaluation.predictor import ScoredBatch
+from ..evaluation.tallies import ConfusionMatrix, GroupPredictions
 from ..model.model import FittedModel
-from ..model.outliers import is_outlier
 from ..wording import counted, quoted
 from .console import write
 from .escaping import DELIMITED, as_json
 from .render import Table, show_blocks
 
 if TYPE_CHECKING:  # importing it would load all of training, which `predict` does without
-    from ..evaluation.predictions import Predictions
+    from ..evaluation.metrics import Predictions
 
 Columns = dict[str, list[Any]]
 
@@ -75,7 +74,7 @@ def prediction_rows(predictions: "Predictions", dataset: Dataset) -> list[dict[s
 
 
 class PredictionWriter:
-    """This writes predictions in one format.
+    """A writer of predictions in one format.
 
     With none, there is no header, and tabs separate the cells.
     """

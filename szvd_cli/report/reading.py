@@ -1,4 +1,4 @@
-"""This module says what was read: in one line before any work, and in full for `inspect DATA`."""
+"""Reports of what was read: one line before any work, and in full for `inspect DATA`."""
 
 from collections import Counter
 from itertools import groupby

@@ -1,4 +1,4 @@
-"""A command's result is described once, and shown here in any of four formats."""
+"""Display of a command's result, which is described once, in any of four formats."""
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ FORMATS = ("table", "tsv", "csv", "json")
 
 
 class Table(NamedTuple):
-    """A table for people has headings, rows, and perhaps one row that is marked."""
+    """A table for people, with headings, rows, and perhaps one marked row."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -25,7 +25,7 @@ Block = str | Table
 
 
 class Report(NamedTuple):
-    """A report holds a command's result for each kind of format."""
+    """A command's result for each kind of format."""
 
     fields: dict[str, Any]  # for json
     rows: list[dict[str, Any]]  # for tsv and csv

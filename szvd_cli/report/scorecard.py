@@ -1,4 +1,4 @@
-"""The measures of `evaluation.metrics` are shown here for people, and as flat rows."""
+"""The measures of `evaluation.metrics`, for people and as flat rows."""
 
 from typing import Any
 
@@ -26,9 +26,7 @@ def auc_in_words(measures: dict[str, Any]) -> str | None:
 
 
 def flatten(measures: dict[str, Any]) -> dict[str, Any]:
-    """Flatten measures for tsv and csv: an interval becomes two columns, and tables are left
-    out.
-    """
+    """Flatten measures for tsv and csv: an interval becomes two columns, and tables go."""
     row = {}
     for name, value in measures.items():
         if name.endswith("_interval"):
@@ -40,9 +38,7 @@ def flatten(measures: dict[str, Any]) -> dict[str, Any]:
 
 
 def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
-    """Round means over rounds to whole counts that add up, with the shares that follow from
-    those.
-    """
+    """Round means over rounds to whole counts that add up, with the shares that follow."""
     by_class = measures["by_class"]
     errors = [row["errors"] for row in by_class]
     errors = apportion(errors, round_count(round(sum(errors), 1)))

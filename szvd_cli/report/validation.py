@@ -1,18 +1,15 @@
-"""The reports of `validate` show a search's candidates, or a saved model's errors."""
+"""The reports of `validate`: a search's candidates, or a saved model's errors."""
 
-from typing import Any
-
-from ..evaluation.confusion import ConfusionMatrix
 from ..evaluation.permutation import PermutationTest
+from ..evaluation.tallies import ConfusionMatrix
 from ..evaluation.verdict import verdict_of
+from ..explain.listing import Row
 from ..model.model import FittedModel
 from ..wording import counted, round_count
 from . import scorecard
 from .model_summary import how_validated, model_fields, result_fields
 from .render import Block, Report, Table, heading, percent
 from .verdict import held_out_result, permutations_in_words, verdict_paragraph
-
-Row = dict[str, Any]
 
 
 def best_of_each_size(candidates: list[Row]) -> list[Row]:

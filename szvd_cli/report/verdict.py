@@ -1,4 +1,4 @@
-"""A verdict, and the held-out errors behind it, are put into a chemist's words here."""
+"""A verdict, and the held-out errors behind it, in a chemist's words."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ def recheck_fields(verdict: Verdict | None) -> list[dict[str, Any]]:
     ]
 
 
-def right_by_guessing(model: FittedModel) -> int:
+def baseline_correct(model: FittedModel) -> int:
     """Count the held-out series that always naming the commonest class would get right."""
     return round(model.n_held_out * (1 - model.baseline_error_rate))
 
@@ -60,7 +60,7 @@ def held_out_result(model: FittedModel) -> str:
         right = f"about {right}"
     words = (
         f"It got {right} held-out {model.schema.plural} right; always naming the commonest class "
-        f"would get {right_by_guessing(model):,}."
+        f"would get {baseline_correct(model):,}."
     )
     if not model.summary.recordings:
         return words
@@ -104,12 +104,12 @@ def consequences(verdict: Verdict) -> list[str]:
     # A permutation test follows a count of errors, and a second would seem to contradict it.
     gives_both = not verdict.permutations
     return [
-        *_of_the_kind(verdict),
+        *_advice_for_kind(verdict),
         *(str(recheck_message(one, verdict.plural, gives_both)) for one in rechecks),
     ]
 
 
-def _of_the_kind(verdict: Verdict) -> list[str]:
+def _advice_for_kind(verdict: Verdict) -> list[str]:
     if verdict.kind is VerdictKind.CHANCE:
         return [
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
@@ -159,9 +159,7 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
 
 
 def verdict_paragraph(verdict: Verdict | None) -> list[str]:
-    """Give the verdict and what follows from it as one paragraph, or as none if there is no
-    verdict.
-    """
+    """Give the verdict, if there is one, and what follows from it as one paragraph."""
     if verdict is None:
         return []
     return [" ".join([headline(verdict), *consequences(verdict)])]

@@ -1,4 +1,4 @@
-"""This module says what a step is."""
+"""Base classes for filters and transforms."""
 
 import copy
 from collections.abc import Callable
@@ -14,16 +14,19 @@ from ..errors import SzvdError
 from ..io.metadata.axes import holes, median_step
 from ..messages import Notice
 from ..wording import quoted
-from .feature_groups import Describer
+from .describer import Describer
 
 # Gives the array of a model file that has a name, checked against its kind, letters and sizes.
 Fetch = Callable[[str, tuple[str, str], dict[str, int]], np.ndarray]
 NO_SERIES = -1  # the origin of a feature that was learnt from none
 
+# Values are held to this many times a channel's size, to stay in single precision.
+FARTHEST = 1e9
+
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """A geometry says how the values of one series are arranged, before or after a step."""
+    """The arrangement of one series' values, before or after a step."""
 
     channels: int
     axis: np.ndarray  # where each point of a channel lies
@@ -62,28 +65,24 @@ class Geometry:
 
     @property
     def is_counted(self) -> bool:
-        """This says whether the axis is only the points' positions from 1."""
+        """Whether the axis is only the points' positions from 1."""
         return np.array_equal(self.axis, self.origin + 1)
 
     @cached_property
     def step(self) -> float:
-        """This is the usual distance between neighbours."""
+        """The usual distance between neighbours."""
         return median_step(self.axis)
 
     @cached_property
     def pieces(self) -> list[slice]:
-        """These are the runs of points between the holes in the axis, or those that a step has
-        made.
-        """
+        """The runs of points between the holes in the axis, or those that a step has made."""
         is_hole = holes(self.axis) | (np.diff(self.origin) > 1)
         edges = [0, *(np.flatnonzero(is_hole) + 1).tolist(), self.length]
         return [slice(first, end) for first, end in pairwise(edges)]
 
     @cached_property
     def has_predecessor(self) -> np.ndarray:
-        """This says for each of the p values whether it was measured right beside the one before
-        it.
-        """
+        """Whether each of the p values was measured right beside the one before it."""
         in_channel = np.full(self.length, self.on_axis)
         in_channel[[piece.start for piece in self.pieces if self.on_axis]] = False
         return np.tile(in_channel, self.channels)
@@ -115,7 +114,7 @@ class Geometry:
 
 
 class UnusableSeries(Exception):
-    """A step raises this for a series that it knows by its row alone.
+    """A step's refusal of a series that it knows by its row alone.
 
     The pipeline adds its location.
     """
@@ -127,7 +126,7 @@ class UnusableSeries(Exception):
 
 
 class StepNotice(NamedTuple):
-    """A step reports this of what it did to some series, and the pipeline makes a notice of it."""
+    """A step's report of what it did to some series, which the pipeline makes a notice of."""
 
     counts: np.ndarray  # for each series, how many times it happened
     template: str  # with the fields `times`, `series` and `names`
@@ -135,7 +134,7 @@ class StepNotice(NamedTuple):
 
 
 class Quantity(NamedTuple):
-    """This says what the points of a series measure, after some steps."""
+    """What the points of a series measure, after some steps."""
 
     noun: str = "signal"
     is_corrected: bool = False
@@ -143,7 +142,7 @@ class Quantity(NamedTuple):
 
 
 class Step:
-    """A step maps series × channels × points to the same three axes, a series at a time.
+    """A map from series × channels × points to the same three axes, a series at a time.
 
     A step never changes. Fitting gives a copy, whose `state` holds all that it learnt.
     """
@@ -161,12 +160,12 @@ class Step:
 
     @property
     def geometry(self) -> Geometry:
-        """This is the geometry of what the step gives."""
+        """The geometry of what the step gives."""
         return self.input_geometry
 
     @property
     def spelling(self) -> str:
-        """This is the name and the numbers, as in savgol:11:2."""
+        """The name and the numbers, as in savgol:11:2."""
         return ":".join([self.name, *(repr(number).removesuffix(".0") for number in self.numbers)])
 
     def changed_quantity(self, before: Quantity) -> Quantity:
@@ -174,9 +173,7 @@ class Step:
         return before._replace(is_corrected=before.is_corrected or self.corrects)
 
     def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
-        """Return the arrays that the step learns from the training series, as `stored` names
-        them.
-        """
+        """Return the arrays that the step learns from the training series, named as in `stored`."""
         return {}
 
     def apply(self, X: np.ndarray) -> np.ndarray:
@@ -220,7 +217,7 @@ class Step:
 
 
 class Filter(Step):
-    """A filter is a step of --preprocess, from series to series."""
+    """A step of --preprocess, from series to series."""
 
     usage: ClassVar[str]  # as help shows it
     title: ClassVar[str]  # as a paper names it, with a {} for each number that it must have
@@ -250,7 +247,7 @@ class Filter(Step):
 
 
 class LocalFilter(Filter):
-    """A local filter works on neighbouring points, and so on each piece of the axis alone."""
+    """A filter on neighbouring points, which treats each piece of the axis alone."""
 
     def __init__(self, input_geometry: Geometry, *numbers: float) -> None:
         super().__init__(input_geometry, *numbers)
@@ -271,7 +268,7 @@ class LocalFilter(Filter):
 
 
 class Transform(Step, Describer):
-    """A transform is a choice of --transform, from series to one row of features."""
+    """A choice of --transform, from series to one row of features."""
 
     shortest: ClassVar[int] = 1  # the fewest points that it can work on
     usual_count: ClassVar[int] = 128  # about how many features serve for a few classes
@@ -283,17 +280,15 @@ class Transform(Step, Describer):
     # as among thousands of others some would win their places by luck.
     selection_weight: ClassVar[float] = 0.8
 
-    def __init__(
-        self, input_geometry: Geometry, n_series: int, seed: int = 0, is_thinned: bool = False
-    ) -> None:
+    def __init__(self, input_geometry: Geometry, n_series: int, seed: int = 0) -> None:
         super().__init__(input_geometry)
         self.n_series = n_series  # to be trained on
         self.seed = seed
-        self.is_thinned = is_thinned  # it may offer fewer features, as it is one of a pool
+        self.is_thinned = False  # it may offer fewer features, as it is one of a pool
 
     @property
     def long_pieces(self) -> list[slice]:
-        """It can work on these pieces of the axis."""
+        """The pieces of the axis that it can work on."""
         return [
             piece
             for piece in self.input_geometry.pieces
@@ -302,7 +297,7 @@ class Transform(Step, Describer):
 
     @property
     def n_offered(self) -> int:
-        """It gives this many features before any are dropped."""
+        """The number of its features before any are dropped."""
         raise NotImplementedError
 
     @property
@@ -331,3 +326,28 @@ class Transform(Step, Describer):
     @classmethod
     def warm_up(cls, channels: int, announce: Callable[[Notice], None]) -> None:
         """Do now whatever makes the first use slow, and say so if there is any."""
+
+
+class ScaledTransform(Transform):
+    """A transform of centred and scaled channels, whose features can be single precision."""
+
+    stored: ClassVar = {"centre": ("f", "c"), "size": ("f", "c")}
+
+    def with_scaling(self, X: np.ndarray) -> Self:
+        """Learn each channel's centre and size, by medians so that one overload spoils nothing."""
+        means = X.mean(axis=2)
+        centre = np.median(means, axis=0)
+        size = np.median(np.ptp(X, axis=2) + np.abs(means - centre), axis=0)
+        size = np.where(size > 0, size, np.ptp(X, axis=(0, 2)))
+        return self.with_state(centre=centre, size=np.where(size > 0, size, 1.0))
+
+    def scale_channels(self, X: np.ndarray) -> np.ndarray:
+        """Centre and scale each channel, and hold the values within single precision."""
+        with np.errstate(over="ignore"):
+            X = (X - self.state["centre"][:, None]) / self.state["size"][:, None]
+        return np.clip(X, -FARTHEST, FARTHEST, out=X)
+
+
+def are_in_range(indices: np.ndarray, end: np.ndarray | int) -> bool:
+    """Tell whether all the indices lie from 0 up to, but not including, `end`."""
+    return bool(((indices >= 0) & (indices < end)).all())

@@ -1,4 +1,4 @@
-"""This step mends the spikes that cosmic rays leave in a Raman spectrum."""
+"""Removal of the spikes that cosmic rays leave in a Raman spectrum."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +18,7 @@ _NOISE_BLOCK = 100  # points; shot noise grows with the background
 
 
 class Despike(LocalFilter):
-    """A spike is one or two points that stand far above what their neighbours lead up to."""
+    """Removal of one or two points that stand far above what their neighbours lead up to."""
 
     name = usage = "despike"
     title = "removal of spikes"
@@ -50,9 +50,7 @@ class Despike(LocalFilter):
 
 
 def _noise(values: np.ndarray) -> np.ndarray:
-    """Estimate the deviation at each point, from the median bend around it, or in the whole if that
-    is larger.
-    """
+    """Estimate the noise at each point from the median bend, nearby or overall if larger."""
     bends = np.abs(np.diff(values, n=2))
     n_blocks = max(1, len(bends) // _NOISE_BLOCK)
     blocks = bends[: len(bends) // n_blocks * n_blocks].reshape(n_blocks, -1)

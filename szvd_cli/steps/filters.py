@@ -1,4 +1,4 @@
-"""These steps of --preprocess need no neighbours. Each treats the channels of a series apart."""
+"""The steps of --preprocess that need no neighbours. Each treats channels apart."""
 
 from typing import ClassVar
 
@@ -31,7 +31,7 @@ def _refuse_channels(is_unusable: np.ndarray, problem: str) -> None:
 
 
 class Snv(Filter):
-    """This is the standard normal variate. A flat series becomes 0."""
+    """The standard normal variate. A flat series becomes 0."""
 
     name = usage = "snv"
     title = "standard normal variate"
@@ -45,7 +45,7 @@ class Snv(Filter):
 
 
 class Msc(Filter):
-    """Multiplicative scatter correction undoes the gain and offset against the training mean."""
+    """Multiplicative scatter correction of gain and offset, against the training mean."""
 
     name = usage = "msc"
     title = "multiplicative scatter correction"
@@ -64,9 +64,7 @@ class Msc(Filter):
         return {"reference": reference}
 
     def _multiples(self, X: np.ndarray) -> np.ndarray:
-        """Fit each series by least squares as a multiple of the reference, scaled to a size of
-        1.
-        """
+        """Fit each series by least squares as a multiple of the reference at unit size."""
         outline = _centred(self.state["reference"])
         outline /= _peak(outline)
         return (np.vecdot(_centred(X), outline) / np.vecdot(outline, outline))[..., None]
@@ -95,7 +93,7 @@ class Msc(Filter):
 
 
 class Area(Filter):
-    """Divide by the sum of the values' sizes, which takes out dilution and path length."""
+    """Division by the sum of the values' sizes, which takes out dilution and path length."""
 
     name = usage = "area"
     title = "normalisation to unit area"
@@ -112,7 +110,7 @@ class Area(Filter):
 
 
 class Log(Filter):
-    """This takes the logarithm to base 10, after adding any offset."""
+    """The logarithm to base 10, after adding any offset."""
 
     name = "log"
     title = "a logarithm"
@@ -137,7 +135,7 @@ class Log(Filter):
 
 
 class Absorbance(Filter):
-    """This takes minus the logarithm of a transmittance or a reflectance."""
+    """Minus the logarithm of a transmittance or a reflectance."""
 
     name = "absorbance"
     title = "conversion from transmittance to absorbance"
@@ -193,7 +191,7 @@ class Absorbance(Filter):
 
 
 class Crop(Filter):
-    """This keeps only the points within a range of the axis."""
+    """Selection of the points within a range of the axis."""
 
     name = "crop"
     title = "cropping to the range from {} to {}"
@@ -224,7 +222,7 @@ class Crop(Filter):
 
 
 class Drop(Crop):
-    """This leaves out the points within a range of the axis."""
+    """Removal of the points within a range of the axis."""
 
     name = "drop"
     title = "removal of the range from {} to {}"

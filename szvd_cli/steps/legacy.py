@@ -1,4 +1,4 @@
-"""These filters work as they did in formats 1 and 2, so that those models keep their answers.
+"""The filters of formats 1 and 2, by which those models keep their answers.
 
 They take the points as evenly spaced whatever the axis is. No new model uses them.
 """
@@ -11,7 +11,7 @@ from .base import Quantity, Step
 
 
 class LegacyDetrend(Step):
-    """This subtracts one straight line, across any holes in the axis."""
+    """Subtraction of one straight line, across any holes in the axis."""
 
     name = "former-detrend"
     corrects = True
@@ -23,7 +23,7 @@ class LegacyDetrend(Step):
 
 
 class LegacySavgol(Step):
-    """This is SciPy's Savitzky–Golay filter, across any holes in the axis."""
+    """SciPy's Savitzky–Golay filter, across any holes in the axis."""
 
     name = "former-savgol"
 
@@ -40,7 +40,7 @@ class LegacySavgol(Step):
 
 
 class LegacyBaseline(Step):
-    """This subtracts one baseline, across any holes in the axis."""
+    """Subtraction of one baseline, across any holes in the axis."""
 
     name = "former-baseline"
     corrects = True

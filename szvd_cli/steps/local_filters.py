@@ -1,4 +1,4 @@
-"""These steps of --preprocess smooth along the axis, or take a smooth part away."""
+"""Steps that smooth along the axis, take a smooth part away, or limit the frequencies."""
 
 import warnings
 from dataclasses import replace
@@ -7,7 +7,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .base import Geometry, LocalFilter, Quantity, StepNotice
+from .base import Geometry, LocalFilter, Quantity, Step, StepNotice
+
+_FADES_FROM = 0.8  # of the limit; a sharp edge would ring
 
 
 def _polynomial_residuals(X: np.ndarray, degree: int) -> np.ndarray:
@@ -18,7 +20,7 @@ def _polynomial_residuals(X: np.ndarray, degree: int) -> np.ndarray:
 
 
 class Detrend(LocalFilter):
-    """This subtracts a straight line."""
+    """Subtraction of a straight line."""
 
     name = usage = "detrend"
     title = "removal of a linear trend"
@@ -30,7 +32,7 @@ class Detrend(LocalFilter):
 
 
 class Baseline(LocalFilter):
-    """Subtract a smooth curve from under the peaks, by Eilers' asymmetric least squares."""
+    """Subtraction of a smooth curve under the peaks, by Eilers' asymmetric least squares."""
 
     name = "baseline"
     title = "subtraction of a smooth baseline"
@@ -99,7 +101,7 @@ class Baseline(LocalFilter):
 
 
 class Savgol(LocalFilter):
-    """This is Savitzky and Golay's filter.
+    """Savitzky and Golay's filter.
 
     Near an end, the polynomial of the last window serves.
     """
@@ -174,7 +176,7 @@ def _polynomial_fit(window: int, order: int, derivative: int) -> tuple[np.ndarra
 
 
 class Bandpass(LocalFilter):
-    """This Butterworth filter runs forwards and backwards, so that it shifts nothing in time."""
+    """A Butterworth filter, run forwards and backwards so that it shifts nothing in time."""
 
     name = "bandpass"
     title = "a band-pass filter from {} to {}"
@@ -230,3 +232,29 @@ class Bandpass(LocalFilter):
         sections = butter(self._ORDER, band, kind, fs=self._rate, output="sos")
         # Mirrored, a series keeps its level beyond its ends, and so rings least.
         return sosfiltfilt(sections, X, padtype="even", padlen=X.shape[2] - 1)
+
+
+class BandLimit(Step):
+    """A low-pass filter whose numbers are each channel's highest frequency, in cycles a point."""
+
+    name = "bandlimit"
+
+    @property
+    def geometry(self) -> Geometry:
+        return replace(self.input_geometry, highest_frequencies=self.numbers)
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        length = X.shape[2]
+        frequencies = np.fft.rfftfreq(2 * length)
+        X = X.copy()
+        for channel, limit in enumerate(self.numbers):
+            if limit < frequencies[-1]:
+                fading = np.clip((1 - frequencies / limit) / (1 - _FADES_FROM), 0, 1)
+                # Mirrored, a series has no jump between its ends.
+                waves = np.fft.rfft(np.hstack([X[:, channel], X[:, channel, ::-1]]))
+                X[:, channel] = np.fft.irfft(waves * np.sin(np.pi / 2 * fading) ** 2)[:, :length]
+        return X
+
+    def is_valid(self) -> bool:
+        has_one_each = len(self.numbers) == self.input_geometry.channels
+        return has_one_each and all(0 < limit <= 0.5 for limit in self.numbers)

@@ -1,4 +1,4 @@
-"""MiniROCKET features (Dempster, Schmidt and Webb, 2021) are learnt by aeon, and applied by NumPy.
+"""MiniROCKET features (Dempster, Schmidt and Webb, 2021), learnt by aeon and applied by NumPy.
 
 A feature is the share of time at which a dilated nine-tap kernel, −1 everywhere but for three taps
 of 2, exceeds a bias.
@@ -16,7 +16,7 @@ from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Message, Notice, NoticeKind
 from .base import Geometry, Transform
-from .feature_groups import FeatureGroup, FeatureKind, FeatureRanking
+from .describer import FeatureGroup, FeatureKind, FeatureRanking
 
 TAPS = 9
 _MIDDLE_TAP = TAPS // 2
@@ -33,7 +33,7 @@ _COMPILING = Notice(
 
 
 class MiniRocket(Transform):
-    """This transform gives the features of MiniROCKET."""
+    """The features of MiniROCKET."""
 
     name = "minirocket"
     title = "MiniROCKET features (Dempster, Schmidt and Webb, 2021)"
@@ -127,9 +127,7 @@ class MiniRocket(Transform):
                     yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
-        """Add how much more than usual a class's own features fire in its series, as classes ×
-        points.
-        """
+        """Add how much more than usual a class's own features fire in it, as classes × points."""
         contrast = class_mean_matrix(y) - 1 / len(y)
         support = np.maximum(ranking.slopes, 0)
         responses = np.zeros((len(contrast), X.shape[2]))
@@ -207,9 +205,7 @@ def _fit_aeons(X: np.ndarray, seed: int) -> Any:
 
 
 def _kernels_of(rocket: Any, n_channels: int) -> dict[str, np.ndarray]:
-    """Return one row a feature, from aeon's parameters, which go by dilation, then kernel, then
-    bias.
-    """
+    """Return a row a feature, from aeon's parameters by dilation, then kernel, then bias."""
     channel_counts, channel_list, dilations, biases_each, biases = rocket.parameters
     taps = np.array(list(combinations(range(TAPS), 3)))
     pairs = np.arange(len(channel_counts))  # of a dilation and a kernel

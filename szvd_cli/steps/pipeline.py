@@ -1,4 +1,4 @@
-"""Steps in a row are fitted and applied as one."""
+"""Pipelines of steps, fitted and applied as one."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,14 +17,14 @@ Kind = TypeVar("Kind", bound=Step)
 
 
 class Pipeline(NamedTuple):
-    """A pipeline is some steps, and the geometry of what the first is given."""
+    """Some steps, and the geometry of what the first is given."""
 
     input_geometry: Geometry
     steps: tuple[Step, ...] = ()
 
     @property
     def geometry(self) -> Geometry:
-        """This is the geometry of what the last step gives."""
+        """The geometry of what the last step gives."""
         return self.steps[-1].geometry if self.steps else self.input_geometry
 
     def then(self, *steps: Step) -> "Pipeline":

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .base import Geometry, Transform
-from .feature_groups import FeatureGroup, FeatureRanking
+from .describer import FeatureGroup, FeatureRanking
 
 NO_TRANSFORM = "none"
 # Neighbours belong together while the classes are ordered much alike: the cosine of their effects.
@@ -35,7 +35,9 @@ class Points(Transform):
 
     def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Return regions such that each point in use lies in one of them."""
-        regions = [one for one in self._that_pass(ranking) if self._is_used[one.features].any()]
+        regions = [
+            one for one in self._significant_regions(ranking) if self._is_used[one.features].any()
+        ]
         is_left = self._is_used.copy()
         for region in regions:
             is_left[region.features] = False
@@ -49,7 +51,11 @@ class Points(Transform):
         return regions
 
     def unused_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
-        unused = [one for one in self._that_pass(ranking) if not self._is_used[one.features].any()]
+        unused = [
+            one
+            for one in self._significant_regions(ranking)
+            if not self._is_used[one.features].any()
+        ]
         sizes = np.ptp(ranking.effects, axis=1)
         return sorted(unused, key=lambda one: -sizes[one.view, one.features].max())
 
@@ -60,7 +66,7 @@ class Points(Transform):
             "", points.tolist(), channel=channel, n_points=len(points), place=place, view=view
         )
 
-    def _that_pass(self, ranking: FeatureRanking) -> list[FeatureGroup]:
+    def _significant_regions(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         effects = ranking.effects
         strengths = np.einsum("k,vkf->vf", ranking.counts, effects**2) * ranking.passes
         found = []
@@ -68,7 +74,7 @@ class Points(Transform):
         while runs:
             run = runs.pop()
             view, strongest = np.unravel_index(strengths[:, run].argmax(), (len(effects), len(run)))
-            first, end = _alike_around(effects[view][:, run], int(strongest))
+            first, end = _extent_of_similar_effects(effects[view][:, run], int(strongest))
             found.append(self._region(run[first:end], int(view)))
             runs += [rest for rest in (run[:first], run[end:]) if len(rest)]
         return found
@@ -80,10 +86,8 @@ def _runs(is_in: np.ndarray, follows_on: np.ndarray) -> list[np.ndarray]:
     return np.split(points, np.flatnonzero(starts_a_run))[1:]
 
 
-def _alike_around(effects: np.ndarray, middle: int) -> tuple[int, int]:
-    """Return the first and the end of the points next to one whose classes are ordered much as its
-    are.
-    """
+def _extent_of_similar_effects(effects: np.ndarray, middle: int) -> tuple[int, int]:
+    """Return the first and the end of the points around one that order the classes as it does."""
     centred = effects - effects.mean(axis=0)
     lengths = np.linalg.norm(centred, axis=0)
     unlike = np.flatnonzero(centred[:, middle] @ centred < _ALIKE * lengths[middle] * lengths)

@@ -1,4 +1,4 @@
-"""This lists the steps. The help, the checks of options and the model file all follow from it."""
+"""The registry of steps, from which the help, the checks and the model file follow."""
 
 import math
 
@@ -8,17 +8,16 @@ from ..dataset import Schema
 from ..errors import OptionError
 from ..io.metadata.schema import point_axis, sampling_rate
 from ..wording import listed, quoted
-from .band_limit import BandLimit
 from .base import Filter, Geometry, Step, Transform
+from .columns import Squash, Standardise
 from .despike import Despike
 from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
 from .legacy import LEGACY_STEPS
-from .local_filters import Bandpass, Baseline, Detrend, Savgol
+from .local_filters import BandLimit, Bandpass, Baseline, Detrend, Savgol
 from .minirocket import MiniRocket
 from .patterns.transform import Patterns
 from .pipeline import Pipeline
 from .repair import FillFromColumn, Interpolate, Resample, repair_for
-from .standardise import Squash, Standardise
 from .summaries.bandpower import Bandpower
 from .summaries.statistics import Statistics
 from .union import make_union
@@ -60,9 +59,7 @@ def transforms() -> dict[str, type[Transform]]:
 
 
 def parse_transforms(spelling: str) -> list[type[Transform]]:
-    """Return one transform, or several that can be pooled, in the order of STEPS. Return none if it
-    is neither.
-    """
+    """Return one transform, or several that can be pooled, in the order of STEPS, or none."""
     names = {name.strip() for name in spelling.split(",")}
     found = [step for name, step in transforms().items() if name in names]
     go_together = len(found) == 1 or all(step.is_traceable for step in found)

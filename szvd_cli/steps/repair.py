@@ -1,4 +1,4 @@
-"""These steps mend gaps and unequal lengths."""
+"""Steps that mend gaps and unequal lengths."""
 
 from typing import ClassVar, NamedTuple
 
@@ -11,7 +11,7 @@ from .base import Step
 
 
 class Interpolate(Step):
-    """Fill gaps with straight lines, and at the ends, with the nearest value."""
+    """Filling of gaps by straight lines, and at the ends by the nearest value."""
 
     name = "interpolate"
 
@@ -30,7 +30,7 @@ class Interpolate(Step):
 
 
 class Resample(Step):
-    """Stretch what precedes each series' padding to the full length, interpolating its gaps."""
+    """Stretching of each series, less its padding, to the full length."""
 
     name = "resample"
 
@@ -48,7 +48,7 @@ def _stretched(values: np.ndarray, length: int) -> np.ndarray:
 
 
 class FillFromColumn(Step):
-    """Fill a gap with the column's training median, for columns that have no neighbours."""
+    """Filling of gaps by the column's training median, for columns that have no neighbours."""
 
     name = "fill"
     stored: ClassVar = {"medians": ("f", "ct")}
@@ -74,7 +74,7 @@ def repair_for(schema: Schema) -> type[Step]:
 
 
 class RepairCounts(NamedTuple):
-    """These counts say how much mending some series need, to be told to the user."""
+    """Counts of the mending that some series need, to be told to the user."""
 
     gaps: int = 0
     resampled: int = 0

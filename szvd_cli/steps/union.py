@@ -1,4 +1,4 @@
-"""Several families of features stand side by side here, as one transform."""
+"""Several families of features side by side, as one transform."""
 
 import copy
 from collections.abc import Iterator, Sequence
@@ -8,12 +8,12 @@ import numpy as np
 
 from ..dataset import Dataset
 from .base import Fetch, Transform
-from .feature_groups import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData
-from .standardise import Squash
+from .columns import Squash
+from .describer import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData
 
 
 class FeatureUnion(Transform):
-    """Each family of a union keeps its own state.
+    """A pool of families, each with its own state.
 
     One of which nothing is kept has none, and never runs.
     """
@@ -24,12 +24,15 @@ class FeatureUnion(Transform):
 
     def __init__(self, families: Sequence[Transform], is_thinned: bool = True) -> None:
         first = families[0]
-        super().__init__(first.input_geometry, first.n_series, first.seed, is_thinned)
+        super().__init__(first.input_geometry, first.n_series, first.seed)
+        self.is_thinned = is_thinned
         self.families = [self._unfitted(family) for family in families]
         self.counts = [family.n_offered for family in self.families]
 
     def _unfitted(self, family: Transform) -> Transform:
-        return type(family)(self.input_geometry, self.n_series, self.seed, self.is_thinned)
+        unfitted = type(family)(self.input_geometry, self.n_series, self.seed)
+        unfitted.is_thinned = self.is_thinned
+        return unfitted
 
     @property
     def spelling(self) -> str:

@@ -1,1 +1,1 @@
-"""This package leads from a data set and settings to a model, once for all methods."""
+"""Training: from a data set and settings to a model, once for all methods."""

@@ -1,29 +1,31 @@
-"""A finished search is turned into a model here."""
+"""Assembly of a finished search into a calibrated model."""
+
+import math
 
 import numpy as np
 
-from ..core.decision_rule import DecisionRule
-from ..core.mahalanobis import DiagonalMahalanobis
-from ..core.probability import probabilities
+from ..core.decision_rule import DecisionRule, fit_temperature, probabilities
+from ..core.outliers import DiagonalMahalanobis, OutlierDetector
 from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import SearchResult
-from ..model.differences import ClassDifferences, rank_features
+from ..model.differences import NO_STATISTIC, ClassDifferences, Proxies, rank_features
 from ..model.model import FittedModel
-from ..model.outliers import OutlierDetector
-from ..model.proxies import NO_STATISTIC, Proxies
 from ..steps.base import Geometry, Step, Transform
-from ..steps.basis import IDENTITY, ChangeOfBasis
-from ..steps.feature_groups import FeatureRanking
+from ..steps.columns import IDENTITY, ChangeOfBasis, Standardise
+from ..steps.describer import FeatureRanking
 from ..steps.pipeline import Pipeline
-from ..steps.standardise import Standardise
-from .calibration import calibrate
 from .differences import differences_of_features, differences_of_points
 from .outliers import OutlierFit, fit_outlier_detector
 from .permutation_units import PermutationUnits
 from .proxies import find_proxies
 from .study import Study
-from .summary import errors_by_recording, summarise_fit
+from .summary import errors_by_segment, summarise_fit
+
+# A few dozen series with a weak effect often validate like a strong one, by luck, and no
+# temperature can see that. So while the evidence is thin, no probability passes about 0.9.
+_HELD_BACK = 0.1
+_AMPLE_EVIDENCE = 60  # chosen on simulations; half as much is held back here
 
 
 def assemble(study: Study, result: SearchResult) -> tuple[FittedModel, Dataset, list[int]]:
@@ -85,9 +87,7 @@ def _standardising(result: SearchResult) -> Step:
 
 
 def _filters(study: Study, result: SearchResult) -> Pipeline:
-    """Return the filters that learn, and any after them, as they were fitted to all the training
-    series.
-    """
+    """Return the filters from the first that learns, as fitted to all the training series."""
     return Pipeline(
         result.pipeline.input_geometry, result.pipeline.steps[: len(study.pending.steps)]
     )
@@ -122,9 +122,10 @@ def _model(
     summary = summarise_fit(study, result)
     n_units = summary.held_out.n_units if summary.held_out else 0
     temperature, smoothing = calibrate(result, rule, n_units)
-    if result.folds:
+    if result.folds and study.data.segments:
         held_out = probabilities(result.scores[result.chosen].astype(float), temperature, smoothing)
-        summary = summary._replace(recordings=errors_by_recording(study, result, held_out.T))
+        segments = np.array(study.data.segments)[result.rows]
+        summary = summary._replace(recordings=errors_by_segment(segments, result.y, held_out.T))
     return FittedModel(
         method=study.settings.method,
         schema=study.schema,
@@ -157,9 +158,7 @@ def _with_usual_signs(rule: DecisionRule) -> DecisionRule:
 
 
 def _features_to_store(result: SearchResult, rule: DecisionRule) -> np.ndarray:
-    """Return the features to keep: the whole axis of points, or only those of a transform that are
-    used.
-    """
+    """Return the features to keep: all the points, or those of a transform that are used."""
     if result.pipeline.geometry.transformed:
         return np.flatnonzero(rule.vectors.any(axis=1))
     return np.arange(len(rule.vectors))
@@ -212,3 +211,25 @@ def _chosen_in_folds(result: SearchResult) -> np.ndarray:
     for row, supports in zip(chosen, result.fold_supports):
         row[supports[result.chosen]] = True
     return chosen
+
+
+def calibrate(result: SearchResult, rule: DecisionRule, n_units: int) -> tuple[float, float]:
+    """Return the temperature of the probabilities, and the share of them that is spread evenly."""
+    # Laplace's rule of succession: n held-out series cannot vouch for odds much beyond n to 1.
+    smoothing = 1 / (result.n_held_out + 2)
+    k = len(rule.centroids)
+    if not result.folds:
+        return fit_temperature(rule.scores(rule.centroids), np.arange(k), smoothing), smoothing
+    held_back = _HELD_BACK / (1 + (_evidence(result, n_units) / _AMPLE_EVIDENCE) ** 4)
+    spread = held_back * k / (k - 1)
+    scores = result.scores[result.chosen].astype(float)
+    return fit_temperature(
+        scores, result.y, smoothing, result.sample_weight, spread
+    ), smoothing + spread
+
+
+def _evidence(result: SearchResult, n_units: int) -> float:
+    """Weigh the held-out probabilities against guessing, as a likelihood ratio statistic would."""
+    if result.brier_score >= result.guessing_score:
+        return 0.0
+    return n_units * math.log(result.guessing_score / max(result.brier_score, 1e-12))

@@ -1,4 +1,4 @@
-"""Two choices are made here that need whole searches: the features, and whether drift counts."""
+"""The two choices that need whole searches: the features, and whether drift counts."""
 
 from contextlib import suppress
 from functools import partial

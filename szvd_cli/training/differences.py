@@ -1,4 +1,4 @@
-"""This module tests which points or features differ between the classes.
+"""The test of which points or features differ between the classes.
 
 It changes no prediction.
 """
@@ -57,15 +57,13 @@ def differences_of_points(
 def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) -> ClassDifferences:
     """Test a transform's features. Z holds all that were on offer, standardised."""
     if (origins != NO_SERIES).any():
-        Z = _without_own_samples(Z, study.samples[: study.n_train], origins)
+        Z = _mask_source_samples(Z, study.samples[: study.n_train], origins)
     units = _units(study)
     return _tested(study, units, units.centred(Z))
 
 
-def _without_own_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray) -> np.ndarray:
-    """Blank a pattern's value in the sample that it was cut from, where it matches whatever the
-    class.
-    """
+def _mask_source_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray) -> np.ndarray:
+    """Blank a pattern's value in the sample that it was cut from, which always matches."""
     is_own = (samples[:, None] == samples[origins]) & (origins != NO_SERIES)
     n_others = np.maximum(len(Z) - is_own.sum(axis=0), 1)
     mean_of_others = np.where(is_own, 0, Z).sum(axis=0) / n_others
@@ -77,9 +75,7 @@ def _units(study: Study) -> PermutationUnits:
 
 
 def _standardised(X: np.ndarray, standardise: Step) -> np.ndarray:
-    """Standardise in single precision, and by blocks so that no other copy of all the series is
-    made.
-    """
+    """Standardise in single precision, by blocks so that the series are not copied whole."""
     Z = np.empty((len(X), X[0].size), dtype=np.float32)
     step = max(1, _VALUES_A_BLOCK // Z.shape[1])
     for start in range(0, len(X), step):

@@ -1,4 +1,4 @@
-"""Drifted copies of the mean series show a method how the instrument may vary on another day.
+"""Drifted copies of the mean series, which show how the instrument may vary another day.
 
 The copies go through the same steps as the series do, so the allowance suits any preprocessing.
 """
@@ -6,7 +6,7 @@ The copies go through the same steps as the series do, so the allowance suits an
 import numpy as np
 
 from ..core.drift import changes_of_gain, changes_of_level, changes_of_position
-from ..core.mahalanobis import medians
+from ..core.outliers import medians
 from ..dataset import Dataset
 from ..errors import SzvdError
 from ..steps.base import Geometry

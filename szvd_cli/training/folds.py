@@ -1,4 +1,4 @@
-"""Stratified folds and splits are drawn here. Replicates always move together."""
+"""Stratified folds and splits, in which replicates always move together."""
 
 import zlib
 from collections.abc import Sequence
@@ -15,13 +15,13 @@ FOLDS = 5
 
 
 def factorise(values: Sequence[str] | np.ndarray) -> np.ndarray:
-    """Number distinct values as they first appear, so that their names do not matter."""
+    """Encode values by their order of first appearance, so that their names do not matter."""
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(value, len(numbers)) for value in values], dtype=int)
 
 
 class GroupSplitter:
-    """A splitter deals out groups, or single series, by class.
+    """A dealer of groups, or single series, by class.
 
     A group counts under its first class.
     """
@@ -76,12 +76,12 @@ class GroupSplitter:
             # Groups of mixed class can take a whole class with them; those stay in training.
             lost = ~np.isin(self.y, self.y[~held])
             held &= ~np.isin(self.of_row, self.of_row[lost])
-            train = self._apart(np.flatnonzero(~held), np.flatnonzero(held))
+            train = self._drop_neighbours(np.flatnonzero(~held), np.flatnonzero(held))
             if held.any() and np.isin(self.y, self.y[train]).all():
                 folds.append(Fold(train, np.flatnonzero(held)))
         return folds
 
-    def _apart(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    def _drop_neighbours(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
         """Return those of `rows` that are at least a window's length from all the `others`."""
         if not self._cuts or not len(others):
             return rows
@@ -115,8 +115,8 @@ class GroupSplitter:
             np.flatnonzero(np.isin(self.of_row, samples))
             for samples in np.split(order, [train_end, validate_end])
         ]
-        parts[0] = self._apart(parts[0], np.concatenate(parts[1:]))
-        parts[1] = self._apart(parts[1], parts[2])
+        parts[0] = self._drop_neighbours(parts[0], np.concatenate(parts[1:]))
+        parts[1] = self._drop_neighbours(parts[1], parts[2])
         if not len(parts[2]) or len(set(self.y[parts[0]])) < len(self.per_class):
             raise SzvdError(
                 "{split} does not suit {n} series of {k} classes. Train on every class, and leave "

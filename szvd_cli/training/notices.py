@@ -1,4 +1,4 @@
-"""These notices say what a user should know about a finished fit."""
+"""Notices on a finished fit."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Independent tasks are run here in series, on this machine's cores, or on a Dask cluster."""
+"""Running of independent tasks in series, on this machine's cores, or on a Dask cluster."""
 
 import gc
 import os
@@ -8,16 +8,16 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import SzvdError
-from ..messages import Message, Option
+from ..messages import Message, Option, Progress
 
 Result = TypeVar("Result")
-Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
+
 _CONNECT_SECONDS = 3
 WITHOUT_WORKERS_SECONDS = 30  # long enough for a lost one to be started again
 # Below this many values, waking BLAS's threads costs more than they give.
@@ -26,7 +26,7 @@ _MOST_THREADS = 4
 
 
 class Runner(NamedTuple):
-    """A runner says where tasks run, and how their progress is shown."""
+    """The place where tasks run, and the way that their progress is shown."""
 
     jobs: int = 1
     scheduler: str | None = None
@@ -97,9 +97,7 @@ def _call_saved(path: str, i: int, item: Any) -> None:
 
 @contextmanager
 def _interrupts_held_back() -> Iterator[None]:
-    """Start workers deaf to Ctrl-C, which reaches them all and would make each print a
-    traceback.
-    """
+    """Start workers deaf to Ctrl-C, which would make each of them print a traceback."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -198,7 +196,7 @@ def _threads_allowed() -> int:
 
 
 class _BlasLimit:
-    """The limit is the process's, so the first thread in sets it and the last out lifts it."""
+    """The process's one limit, which the first thread in sets and the last out lifts."""
 
     lock = threading.Lock()
     users = 0

@@ -1,4 +1,4 @@
-"""Units are what could have had other labels, and so what tests permute and intervals count.
+"""Units of permutation: what could have had other labels, and so what intervals count.
 
 They are not always the groups, which folds hold out.
 
@@ -17,7 +17,7 @@ from typing import Self
 
 import numpy as np
 
-from ..core.group_means import group_means
+from ..core.scatter import group_means
 from ..dataset import Dataset
 from .folds import factorise
 
@@ -25,9 +25,7 @@ _ENOUGH_SPLITS = 100  # for a p-value of 0.01
 
 
 class PermutationUnits:
-    """This numbers the units of some series, and the blocks within which their labels are
-    permuted.
-    """
+    """The units of some series, and the blocks within which their labels are permuted."""
 
     def __init__(
         self, y: np.ndarray, groups: Sequence[str] | None = None, runs: Sequence[str] | None = None
@@ -50,7 +48,7 @@ class PermutationUnits:
     @classmethod
     def of(cls, y: np.ndarray, data: Dataset) -> Self:
         """Find the units of a data set whose classes are y."""
-        return cls(y, data.groups, data.runs)
+        return cls(y, data.groups, data.segments)
 
     def _number(self, unit_of_row: np.ndarray, y: np.ndarray, block_of_row: np.ndarray) -> None:
         self.of_row = unit_of_row
@@ -68,7 +66,7 @@ class PermutationUnits:
 
     @property
     def n_splits(self) -> int:
-        """Permuting can split the units into classes in this many ways, counted up to 10¹⁵.
+        """The number of ways that permuting can split the units into classes, up to 10¹⁵.
 
         Two classes that merely trade names are the same split.
         """
@@ -106,9 +104,7 @@ class PermutationUnits:
         return labels[firsts[1 : count + 1]]
 
     def centred(self, Z: np.ndarray) -> np.ndarray:
-        """Return the mean of each unit's rows, less that of its block, which permuting cannot
-        change.
-        """
+        """Return the mean of each unit's rows less its block's, which permuting cannot change."""
         if len(self) < len(Z):
             Z = group_means(Z, self.of_row)
         if not self.blocks.any():

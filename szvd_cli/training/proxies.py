@@ -1,18 +1,18 @@
-"""The features that only stand in for a statistic of their whole channel are found here."""
+"""Detection of features that are proxies for a statistic of their whole channel."""
 
 import numpy as np
 
 from ..core.scatter import class_mean_matrix, unit_rows
-from ..model.proxies import NO_STATISTIC, Proxies
+from ..model.differences import NO_STATISTIC, Proxies
 from ..steps.base import Transform
-from ..steps.feature_groups import FeatureRanking
-from ..steps.patterns.examples import some_of_each_class
+from ..steps.describer import FeatureRanking
+from ..steps.patterns.examples import sample_each_class
 from ..steps.summaries.statistics import MEAN, MEASURES, SPREAD, Segment, Statistics
 from .permutation_units import PermutationUnits
 
 _QUARTERS = 4
 _SHORTEST_QUARTER = 3  # points
-_MOST = 0.5  # of a difference between the classes
+_MIN_SHARE_KEPT = 0.5  # of a difference between the classes
 _LEAST_CORRELATION = 0.5
 _ROUNDING = 1e-3  # of a channel's size, or of a logarithm
 
@@ -27,11 +27,11 @@ def find_proxies(
     if not geometry.on_axis or geometry.length < _QUARTERS * _SHORTEST_QUARTER:
         return None
     y = units.y[units.of_row]
-    rows = some_of_each_class(y)
+    rows = sample_each_class(y)
     statistics = Statistics(geometry, len(X)).with_scaling(X[rows])
     scaled = statistics.scale_channels(X[rows])
-    stands_for = _placed_but_everywhere(transform, scaled, y[rows])
-    stands_for |= _of_level_or_spread(transform, X[rows], scaled, y[rows])
+    stands_for = _global_statistic_proxies(transform, scaled, y[rows])
+    stands_for |= _level_and_spread_proxies(transform, X[rows], scaled, y[rows])
     if not stands_for:
         return None
     wanted = sorted(set(stands_for.values()))
@@ -62,12 +62,13 @@ def _differs_everywhere(channel: np.ndarray, key: int, own: np.ndarray, y: np.nd
     if np.ptp(wanted) < _ROUNDING:
         return False
     return all(
-        _departures(MEASURES[key].feature(Segment(part)), y) @ wanted >= _MOST * (wanted @ wanted)
+        _departures(MEASURES[key].feature(Segment(part)), y) @ wanted
+        >= _MIN_SHARE_KEPT * (wanted @ wanted)
         for part in np.array_split(channel, _QUARTERS, axis=1)
     )
 
 
-def _placed_but_everywhere(
+def _global_statistic_proxies(
     transform: Transform, scaled: np.ndarray, y: np.ndarray
 ) -> dict[int, Statistic]:
     """Find the statistics of a stretch that differ as much along the whole channel."""
@@ -79,7 +80,7 @@ def _placed_but_everywhere(
     return found
 
 
-def _of_level_or_spread(
+def _level_and_spread_proxies(
     transform: Transform, X: np.ndarray, scaled: np.ndarray, y: np.ndarray
 ) -> dict[int, Statistic]:
     """Find the features that lose most of their difference once level and spread are made equal."""
@@ -97,7 +98,9 @@ def _of_level_or_spread(
     sizes = [np.linalg.norm(_departures(values, y), axis=0) for values in (before, after)]
     of_statistics = np.array(list(differing.values()))
     correlations = np.abs(_centred_units(before.T) @ _centred_units(of_statistics).T)
-    is_proxy = (sizes[1] < _MOST * sizes[0]) & (correlations.max(axis=1) >= _LEAST_CORRELATION)
+    is_proxy = (sizes[1] < _MIN_SHARE_KEPT * sizes[0]) & (
+        correlations.max(axis=1) >= _LEAST_CORRELATION
+    )
     statistics = list(differing)
     return {j: statistics[correlations[j].argmax()] for j in np.flatnonzero(is_proxy).tolist()}
 

@@ -1,35 +1,120 @@
-"""This is the one search, which fits every candidate in every fold and on all the data."""
+"""The one search, which fits every candidate in every fold and on all the data."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..core.drift import DriftExposure, drift_exposure
-from ..core.probability import best_brier
+from ..core.decision_rule import best_brier
+from ..core.drift import LARGEST_MOVE, DriftExposure, drift_exposure
+from ..core.scatter import Scatter
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Option
-from ..methods.base import Fold, Method, SearchResult
+from ..methods.base import FittedCandidates, Fold, FoldFeatures, Method, SearchResult, TrainingSet
 from ..methods.registry import METHODS
-from ..steps.base import Transform
-from ..steps.basis import ChangeOfBasis
+from ..steps.base import NO_SERIES, Transform
+from ..steps.columns import ChangeOfBasis, Standardise
 from ..steps.pipeline import Pipeline
-from ..steps.standardise import Standardise
 from ..steps.union import make_union
-from .fold_fitter import FoldFitter, FoldScores
+from .drift import drift_rows
 from .parallel import Runner, blas_threads
 from .study import Study
+
+_MOST_FOLD_FEATURES = 1024  # a sample of this many gives the same mean square as more would
 
 # A search that trails its rival by this much Brier score after these many folds never caught up.
 _CHECKED_AFTER = (1, 3)
 _HOPELESS = 0.05
 
 
+class FoldScores(NamedTuple):
+    """One fold's results for every candidate."""
+
+    scores: np.ndarray
+    supports: list[np.ndarray]
+    features: FoldFeatures | None = None  # if a transform made them
+
+
+class FoldFitter(NamedTuple):
+    """The data and the steps that each fold's fit starts from."""
+
+    method: Method
+    pipeline: Pipeline  # the steps that are still to be fitted
+    data: Dataset
+    y: np.ndarray
+    origins: np.ndarray | None  # of the features, if a transform has already run
+    drifted: np.ndarray | None = None  # see `Study`
+
+    def training_set(
+        self, rows: np.ndarray | slice, barred: np.ndarray | None = None
+    ) -> tuple[Pipeline, TrainingSet]:
+        """Fit the steps on some rows, and return them with the columns that they give."""
+        data = self.data.take(rows)
+        if barred is not None:
+            data.X *= ~barred  # no method selects a constant
+        fitted, columns = self.pipeline.fit(data)
+        Z = columns.X.reshape(len(columns), -1)
+        scaling = fitted.get_step(Standardise).state
+        scatter = Scatter(Z, self.y[rows], self.method.settings.has_equal_priors)
+        drift = None
+        if self.drifted is not None and not fitted.geometry.transformed:
+            drift = drift_rows(self.drifted, fitted, self.method.settings.drift_amount())
+            drift = drift.clip(-LARGEST_MOVE, LARGEST_MOVE)
+        return fitted, TrainingSet(Z, scatter, scaling["mean"], scaling["scale"], drift)
+
+    def fit(
+        self, rows: np.ndarray | slice, barred: np.ndarray | None = None
+    ) -> tuple[Pipeline, FittedCandidates, np.ndarray | None]:
+        """Fit the steps and the candidates on some rows.
+
+        Also return the features, if a transform made them.
+        """
+        fitted, training = self.training_set(rows, barred)
+        features = (
+            training.Z.astype(np.float32, copy=False) if fitted.geometry.transformed else None
+        )
+        return fitted, self.method.fit(training), features
+
+    def leaked_features(self, fold: Fold) -> np.ndarray | None:
+        """Mark the features that were learnt from a series which the fold does not train on."""
+        if self.origins is None:
+            return None
+        return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
+
+    def judge(
+        self, fitted: Pipeline, fits: FittedCandidates, features: np.ndarray | None, fold: Fold
+    ) -> FoldScores:
+        """Score a fold's held-out rows with every candidate, given what `fit` returned."""
+        Z = fitted.apply(self.data.take(fold.held_out)).X.reshape(len(fold.held_out), -1)
+        if features is None:
+            return FoldScores(fits.scores(Z), fits.supports)
+        is_used = np.zeros((len(fits.supports), Z.shape[1]), dtype=bool)
+        for row, support in zip(is_used, fits.supports):
+            row[support] = True
+        kept = np.flatnonzero(is_used.any(axis=0))
+        kept = kept[:: 1 + len(kept) // _MOST_FOLD_FEATURES]
+        values = np.zeros((len(self.y), len(kept)), dtype=np.float32)
+        values[fold.train] = features[:, kept]
+        values[fold.held_out] = Z[:, kept].clip(-1e30, 1e30)
+        return FoldScores(fits.scores(Z), fits.supports, FoldFeatures(values, is_used[:, kept]))
+
+    def run_fold(self, fold: Fold) -> FoldScores:
+        """Fit on a fold's training rows, and score the rows that it holds out."""
+        with blas_threads(self.data.X.size):
+            try:
+                fitted, fits, features = self.fit(fold.train, barred=self.leaked_features(fold))
+            except NoDiscriminantError:
+                count = len(self.method.candidates)
+                scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
+                return FoldScores(scores, [np.empty(0, dtype=int)] * count)
+            return self.judge(fitted, fits, features, fold)
+
+
 class OutclassedError(Exception):
-    """A search was given up, as its first folds showed that it cannot match its rival."""
+    """The end of a search whose first folds show that it cannot match its rival."""
 
 
 def search(
@@ -38,8 +123,7 @@ def search(
     runner: Runner = Runner(),
     rival: SearchResult | None = None,
 ) -> SearchResult:
-    """Fit and validate every candidate of the study's method, on the points or on some families of
-    features.
+    """Fit and validate every candidate, on the points or on some families of features.
 
     Raise OutclassedError if they all fall far behind a `rival` search of the same study.
     """
@@ -47,8 +131,8 @@ def search(
     method = _method(study, pipeline)
     folds = study.folds(method.fold_rounds(study.n_train))
     with blas_threads(study.data.X.size):
-        fitted_once, work = _work_done_once(study, pipeline, method)
-    outcomes = _race(work, folds, rival, runner) if rival and len(folds) > 1 else []
+        fitted_once, work = _shared_fold_work(study, pipeline, method)
+    outcomes = _screen_against_rival(work, folds, rival, runner) if rival and len(folds) > 1 else []
     with blas_threads(study.data.X.size):
         fitted, fits, features = work.fit(slice(study.n_train))
         if not fits.nonzeros.any():
@@ -75,7 +159,7 @@ def search(
     )
 
 
-def _race(
+def _screen_against_rival(
     work: FoldFitter, folds: list[Fold], rival: SearchResult, runner: Runner
 ) -> list[FoldScores]:
     """Run the first folds, and give up if even the best candidate there trails the rival's choice.
@@ -140,7 +224,7 @@ def exposure_of_points(study: Study) -> DriftExposure | None:
     if study.drifted is None:
         return None
     pipeline = _steps_to_fit(study, [])
-    _, work = _work_done_once(study, pipeline, _method(study, pipeline))
+    _, work = _shared_fold_work(study, pipeline, _method(study, pipeline))
     with blas_threads(study.data.X.size):
         _, training = work.training_set(slice(study.n_train))
         assert training.drift is not None
@@ -173,7 +257,7 @@ def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline
     return pipeline.then(ChangeOfBasis(pipeline.geometry, study.settings.basis))
 
 
-def _work_done_once(
+def _shared_fold_work(
     study: Study, pipeline: Pipeline, method: Method
 ) -> tuple[Pipeline, FoldFitter]:
     """Fit a traceable transform for all folds, unless a step before it learns."""

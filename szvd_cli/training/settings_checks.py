@@ -1,4 +1,4 @@
-"""Settings are checked here, as far as can be told without data."""
+"""Checks of the settings, as far as they can be made without data."""
 
 import os
 import re
@@ -22,7 +22,7 @@ AUTO = "auto"
 
 
 class AllowedValues(NamedTuple):
-    """A setting must be of this type, and pass this test."""
+    """The type that a setting must have, and the test that it must pass."""
 
     kind: type | UnionType
     in_words: str
@@ -144,9 +144,7 @@ def allows_drift(settings: Settings) -> bool:
 
 
 def with_window_defaults(settings: Settings) -> Settings:
-    """Default to `auto` for windows, which start anywhere, so that their raw points seldom mean
-    anything.
-    """
+    """Default to `auto` for windows, whose raw points seldom mean anything."""
     return settings._replace(transform=AUTO) if could_use_transform(settings) else settings
 
 

@@ -1,4 +1,4 @@
-"""A data set and settings become a study here: series that are ready for the search."""
+"""Preparation of a data set and settings as a study, ready for the search."""
 
 from typing import NamedTuple
 
@@ -18,16 +18,15 @@ from ..steps.registry import preprocessing_pipeline
 from ..steps.repair import RepairCounts
 from ..wording import counted, listed, quoted
 from .circumstances.association import find_confounders
-from .circumstances.base import Circumstance
-from .circumstances.gather import gather_circumstances
-from .circumstances.twins import Twins, find_twins
+from .circumstances.gather import Circumstance, gather_circumstances
+from .circumstances.likeness import Twins, find_twins
 from .drift import drifted_means, measured_mean
 from .folds import GroupSplitter, canonical_order
 from .settings_checks import allows_drift, check_settings, with_window_defaults
 
 
 class Study(NamedTuple):
-    """The first `n_train` series of a study are for training, and any others for validation."""
+    """Prepared series, the first `n_train` for training and any others for validation."""
 
     source: str
     settings: Settings
@@ -52,7 +51,7 @@ class Study(NamedTuple):
 
     @property
     def grouping(self) -> GroupingLevel:
-        """This is what is held out whole. A validation set is recordings of its own."""
+        """What is held out whole. A validation set is recordings of its own."""
         is_split = self.data.grouping in (GroupingLevel.RUNS, GroupingLevel.STRETCHES)
         return (
             GroupingLevel.RECORDINGS if self.has_validation_set and is_split else self.data.grouping
@@ -64,7 +63,7 @@ class Study(NamedTuple):
 
     @property
     def samples(self) -> np.ndarray:
-        """Each series has the number of its sample here."""
+        """The number of each series' sample."""
         return GroupSplitter(self.y, self.data.groups).of_row
 
     def folds(self, rounds: int) -> list[Fold]:
@@ -95,9 +94,7 @@ def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
 
 
 def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
-    """Check the settings, encode the labels, and run the first steps, as far as they learn
-    nothing.
-    """
+    """Check the settings, encode the labels, and run the first steps that learn nothing."""
     check_settings(settings)
     if dataset.window_spec:
         settings = with_window_defaults(settings)
@@ -151,9 +148,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
 
 
 def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.ndarray]:
-    """Sort the series before the steps, as rounding may depend on a row's position, and again after
-    them.
-    """
+    """Sort the series before the steps and again after, as rounding may depend on the row."""
     order = canonical_order(dataset)
     prepared = steps.apply(dataset.take(order))
     again = canonical_order(prepared)

@@ -1,17 +1,49 @@
-"""The summary of a search is gathered here: what was chosen, and how it did on held-out series."""
+"""The summary of a search: what was chosen, how it did on held-out series, and if by chance.
+
+Chance is judged by a normal approximation to the permutation test. It takes the scores as they are,
+permutes only the labels, and allows for the search's optimism.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.group_means import group_means
+from ..core.decision_rule import probabilities
+from ..core.scatter import group_means
 from ..methods.base import SearchResult
 from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors
 from ..wording import counted
-from .chance import approximate_p_value
 from .folds import factorise
-from .held_out import held_out_scores
 from .permutation_units import PermutationUnits
 from .settings_checks import AUTO
 from .study import Study
+
+# On noise, the statistic of the chosen candidate lies this many deviations too high, as it is the
+# luckiest of many. It also spreads wider, as each series trains the models that judge the others.
+_OPTIMISM = 1.2
+_SPREAD = 1.3
+
+
+class HeldOutScores(NamedTuple):
+    """One candidate's scores and errors on each held-out series, as means over the rounds."""
+
+    rows: np.ndarray
+    scores: np.ndarray  # series × classes
+    errors: np.ndarray
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        """Uncalibrated probabilities, which serve to average the windows of a recording."""
+        return probabilities(self.scores.T, temperature=1.0, smoothing=0.0).T
+
+
+def held_out_scores(result: SearchResult) -> HeldOutScores:
+    """Return what the chosen candidate of a search did on held-out series."""
+    rows, row_of_prediction = np.unique(result.rows, return_inverse=True)
+    scores = group_means(result.scores[result.chosen].T.astype(float), row_of_prediction)
+    errors = group_means(result.is_wrong[result.chosen, :, None].astype(float), row_of_prediction)
+    return HeldOutScores(rows, scores, errors[:, 0])
 
 
 def tidy_count(errors: float) -> float:
@@ -84,13 +116,38 @@ def _how_validated(study: Study, folds: FoldDesign | None) -> str:
     return how
 
 
-def errors_by_recording(
-    study: Study, result: SearchResult, probabilities: np.ndarray
-) -> RecordingErrors | None:
-    """Give each run of one class the label of its mean held-out window, and count the errors."""
-    if not study.data.runs:
-        return None
-    runs = factorise(np.array(study.data.runs)[result.rows])
-    predicted = group_means(probabilities, runs).argmax(axis=1)
-    is_wrong = predicted[runs] != result.y
-    return RecordingErrors(len(predicted), len(set(runs[is_wrong].tolist())))
+def errors_by_segment(
+    segments: np.ndarray, y: np.ndarray, probabilities: np.ndarray
+) -> RecordingErrors:
+    """Give each segment the label of its mean held-out window, and count the errors."""
+    numbers = factorise(segments)
+    predicted = group_means(probabilities, numbers).argmax(axis=1)
+    return RecordingErrors(len(predicted), len(set(numbers[predicted[numbers] != y].tolist())))
+
+
+def approximate_p_value(scores: np.ndarray, units: PermutationUnits, searched: bool) -> float:
+    """Estimate how often labels unrelated to the scores (series × classes) would agree as well."""
+    z = _agreement(scores, units)
+    # Perfect scores give no more than this, so stretch the top as Fisher does a correlation's.
+    most_squared = (len(units) - units.blocks.max() - 1) * (scores.shape[1] - 1)
+    if z > 0:
+        z = math.sqrt(-most_squared * math.log(max(1 - z * z / most_squared, 1e-9)))
+    if searched:
+        z -= _OPTIMISM
+    return math.erfc(z / _SPREAD / math.sqrt(2)) / 2
+
+
+def _agreement(scores: np.ndarray, units: PermutationUnits) -> float:
+    """Return the units' total score for their own classes, as a z-score under permutation."""
+    S = scores - scores.mean(axis=1, keepdims=True)
+    S -= S.mean(axis=0)
+    deviations = S.std(axis=0)
+    # Squashed, a few far-out series cannot decide, and a small class counts as much as it can.
+    S = units.centred(np.tanh(S / np.where(deviations > 1e-12, deviations, np.inf)))
+    shares = units.class_counts() / np.bincount(units.blocks)
+    S -= np.vecdot(S, shares.T[units.blocks])[:, None]
+    # Hoeffding's variance of a sum under permutation, block by block.
+    sizes = np.bincount(units.blocks)[units.blocks]
+    variance = np.sum(np.vecdot(S * S, shares.T[units.blocks]) * sizes / np.maximum(sizes - 1, 1))
+    total = S[np.arange(len(S)), units.y].sum()
+    return float(total / math.sqrt(variance)) if variance > 1e-12 else 0.0

@@ -1,4 +1,4 @@
-"""This is the whole fit, as the command and the estimators run it."""
+"""The whole fit, as the command and the estimators run it."""
 
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ from .summary import tidy_count
 
 
 class FitResult(NamedTuple):
-    """This holds a model, and what is reported of its fit but not kept in its file."""
+    """A model, and what is reported of its fit but not kept in its file."""
 
     model: FittedModel
     candidates: list[dict[str, Any]]

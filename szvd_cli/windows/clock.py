@@ -1,4 +1,4 @@
-"""Time stamps may repeat, jitter or pause. This module gives each row one time all the same."""
+"""One time for each row, from stamps that may repeat, jitter or pause."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _AS_EXPECTED = 0.02
 
 
 class SamplingEstimate(NamedTuple):
-    """This estimate says how often a recording was sampled, and what counts as a pause in it."""
+    """How often a recording was sampled, and what counts as a pause in it."""
 
     step: float  # the usual time from row to row
     same: float  # stamps this close are one stamp, repeated
@@ -74,16 +74,14 @@ def _burst_gap(gaps: np.ndarray, expected: float) -> float:
 
 
 class RowTimes(NamedTuple):
-    """These are the times of some rows, and where among them an unbroken stretch begins."""
+    """The times of some rows, and where among them an unbroken stretch begins."""
 
     times: np.ndarray
     starts: np.ndarray  # the rows that begin the recording or follow a pause
 
 
 class Clock:
-    """A clock takes stamps as they come, and gives each row's time once no later stamp can change
-    it.
-    """
+    """A clock that takes stamps as they come, and gives each row's time once it is settled."""
 
     def __init__(self, opening: float, least_pause: float, expected: float = 0.0) -> None:
         self.sampling: SamplingEstimate | None = None  # judged on the first `opening` of time

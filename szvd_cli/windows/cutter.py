@@ -1,4 +1,4 @@
-"""One recording is cut into windows here, as its rows arrive."""
+"""Cutting of one recording into windows, as its rows arrive."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _LEAST_PAUSE = 3.5  # intervals
 
 
 class WindowBatch(NamedTuple):
-    """These windows follow each other in one recording, under one label."""
+    """Consecutive windows of one recording, under one label."""
 
     X: np.ndarray
     window_bounds: list[WindowBounds]
@@ -31,7 +31,7 @@ class WindowBatch(NamedTuple):
 
 
 class WindowCutter:
-    """A cutter keeps only those rows of a recording that a window may yet need."""
+    """A cutter that keeps only those rows of a recording that a window may yet need."""
 
     def __init__(self, first: Recording, window_spec: WindowSpec) -> None:
         self.recording = first
@@ -56,12 +56,12 @@ class WindowCutter:
 
     @property
     def n_rows_waiting(self) -> int:
-        """This counts the rows that have come since the last window ended."""
+        """The number of rows that have come since the last window ended."""
         return self.n_rows - self._last_used - 1
 
     @property
     def row_step(self) -> float:
-        """This is the usual time from row to row."""
+        """The usual time from row to row."""
         return self._clock.sampling.step if self._clock.sampling else self.window_spec.interval
 
     def add(self, piece: Recording) -> Iterator[WindowBatch]:
@@ -145,7 +145,7 @@ class WindowCutter:
         firsts = np.searchsorted(times, starts - self.row_step / 2)
         lasts = np.searchsorted(times, starts + (length - 1) * interval - self.row_step / 2)
         if self._clock.sampling and self._clock.sampling.is_rounded:
-            lasts = _lasts_by_count(
+            lasts = _last_rows_by_count(
                 times, starts + (length - 1) * interval, firsts + length - 1, lasts, interval
             )
         n_full = int(np.count_nonzero(lasts < len(times)))
@@ -170,17 +170,15 @@ class WindowCutter:
         self._last_used = int(lasts[-1])
         self.n_windows += len(firsts)
         one = self.recording
-        starts, ends = self._as_the_file_has_them(spans.starts)
+        starts, ends = self._to_source_times(spans.starts)
         window_bounds = [
             WindowBounds(one.location, self._run, first, last, start, end, one.is_dated)
             for first, last, start, end in zip(firsts.tolist(), lasts.tolist(), starts, ends)
         ]
         yield WindowBatch(X[is_whole], window_bounds, self._label, one)
 
-    def _as_the_file_has_them(self, starts: np.ndarray) -> list[list[float]]:
-        """Return starts and ends on the file's own clock, or without one in seconds, or else in
-        rows from 1.
-        """
+    def _to_source_times(self, starts: np.ndarray) -> list[list[float]]:
+        """Return starts and ends on the file's clock, or else in seconds, or in rows from 1."""
         times = np.array([starts, starts + self.window_spec.length * self.window_spec.interval])
         if self.recording.axis is not None:
             times = times / self._unit + self._zero
@@ -189,7 +187,7 @@ class WindowCutter:
         return [[round(time, 6) for time in row] for row in times.tolist()]
 
 
-def _lasts_by_count(
+def _last_rows_by_count(
     times: np.ndarray, ends: np.ndarray, by_count: np.ndarray, by_time: np.ndarray, interval: float
 ) -> np.ndarray:
     """End each window by counting its rows, where a rounded stamp is near enough to allow that."""

@@ -1,6 +1,4 @@
-"""This module settles --window, the unit of each clock, and the one rate that all recordings are
-put on.
-"""
+"""The meaning of --window, the unit of each clock, and the one rate of all recordings."""
 
 import math
 import re
@@ -26,7 +24,7 @@ _OUR_ERA = (3e8, 4e9)  # in seconds since 1970
 
 
 class WindowSize(NamedTuple):
-    """A window's length or step is given as a time, or as a number of points."""
+    """A window's length or step, as a time or as a number of points."""
 
     amount: float
     is_time: bool  # in seconds, and otherwise in points
@@ -37,7 +35,7 @@ class WindowSize(NamedTuple):
 
 
 class TimeUnits(NamedTuple):
-    """These fields of a window spec are settled first, as the rate depends on them."""
+    """The fields of a window spec that are settled first, as the rate depends on them."""
 
     in_seconds: bool
     clock_unit: float
@@ -87,9 +85,7 @@ def _unit_by_size(recording: Recording) -> float | None:
 
 
 def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
-    """Return one unit of a recording's clock, or one row if it has none, in the time of the window
-    spec.
-    """
+    """Return one unit of a recording's clock, or else one row, in the spec's time."""
     if recording.axis is None:
         return window_spec.untimed_interval or window_spec.interval
     if not window_spec.in_seconds:
@@ -108,9 +104,7 @@ def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
 def choose_window_spec(
     recordings: list[Recording], options: ReadOptions, notices: list[Notice]
 ) -> WindowSpec:
-    """Choose the spec for training, at the rate of the slowest recordings so that no detail is made
-    up.
-    """
+    """Choose the spec for training, at the slowest rate so that no detail is made up."""
     length, step = parse_window(options.window or "")
     steps = [(one, _usual_step(one)) for one in recordings if one.length > 1]
     if not steps:
@@ -251,9 +245,7 @@ def _units(
 def _unnamed_unit(
     recording: Recording, step: float, rate: float | None, notices: list[Notice]
 ) -> float | None:
-    """Guess a clock's unit: the usual one that agrees with --rate, or else seconds if it has
-    fractions.
-    """
+    """Guess a clock's unit: a usual one that agrees with --rate, or seconds if fractional."""
     if rate:
         exact = 1 / (rate * step)
         agrees = (unit for unit in _CLOCK_UNITS if 0.8 < unit / exact < 1.25)

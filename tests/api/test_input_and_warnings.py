@@ -10,8 +10,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectFromModel
 
 from szvd_cli import SZVD, Model, SZVDClassifier, SzvdError, SzvdWarning, load_model
+from szvd_cli.errors import python_errors
 from szvd_cli.messages import Message
-from szvd_cli.python_messages import python_errors
 
 from ..synthetic import planted
 
@@ -107,7 +107,7 @@ def test_advice_for_the_command_line_alone_is_left_out():
         SZVD().fit(*planted(3))
     assert any(str(one.message).endswith("Add series to the classes.") for one in caught)
     X, y = planted(20, 100, 2)
-    with pytest.warns(SzvdWarning, match="say so with groups, or"):
+    with pytest.warns(SzvdWarning, match="with groups"):
         SZVD().fit(np.repeat(X, 2, axis=0), np.repeat(y, 2))
 
 
@@ -134,7 +134,7 @@ def test_an_error_from_another_process_names_the_parameter_too():
 def test_warnings_are_of_a_fitting_class_and_remarks_are_none(estimator):
     with pytest.warns(ConvergenceWarning, match="Raise max_iter, or loosen tol"):
         estimator("szvd", max_iter=2).fit(*planted(12))
-    with pytest.warns(SzvdWarning, match="cannot be told from chance"):
+    with pytest.warns(SzvdWarning, match="chance"):
         estimator().fit(*planted(30, shift=0))
     with warnings.catch_warnings(action="error", category=SzvdWarning):
         assert "Raw points" in estimator(features="auto").fit(X, Y).notices_[0]

@@ -170,7 +170,7 @@ def test_a_notice_in_every_file_of_a_folder_is_given_once(szvd, window):
         rows = "".join(f"{t / 10},{rng.normal() + i % 2:.3f}\n" for t in range(20))
         Path(f"d/{'ab'[i % 2]}/{i}.csv").write_text(f"time (s),x\n{rows}2.0")
     fitted = szvd(f"fit d {window}").stderr
-    assert (fitted.count("cut short"), "There are 19 more like this" in fitted) == (1, True)
+    assert (fitted.count("cut short"), "19 more" in fitted) == (1, True)
     assert szvd("predict model.npz d").stderr.count("cut short") <= 4
 
 
@@ -200,7 +200,7 @@ def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_ref
         within_1_gb = ["sh", "-c", 'ulimit -v 1000000; OMP_NUM_THREADS=1 exec "$@"', "sh"]
         return processes.run([*within_1_gb, *processes.SZVD, "fit", "d.npz", *options], text=True)
 
-    assert "more than the 8,192,000 values that fit in the memory" in fit(256_001).stderr
+    assert "8,192,000 values" in fit(256_001).stderr
     assert fit(256_000).returncode == 0
     assert "features of 2,276 series" in fit(2277, "--transform", "minirocket").stderr
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from szvd_cli.io.sources import chunks
+from szvd_cli.messages import NoticeKind
 
 from .. import processes
 from ..synthetic import labelled, planted, text, write
@@ -128,9 +129,7 @@ def test_extra_columns_and_ids_in_every_format(szvd, monkeypatch):
 
 
 def test_nothing_held_out_is_said(szvd):
-    assert (
-        "Nothing could be held out" in szvd("fit", write("few.tsv", labelled(X[:3], Y[:3]))).stderr
-    )
+    assert szvd("fit", write("few.tsv", labelled(X[:3], Y[:3]))).fields(NoticeKind.NOT_VALIDATED)
     assert "not calibrated" in szvd("predict model.npz few.tsv --proba").stderr
     assert "no limit for outliers" in szvd.error("predict model.npz few.tsv --outliers")
 

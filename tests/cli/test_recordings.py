@@ -15,6 +15,7 @@ from szvd_cli import SzvdError, load_model
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources import chunks
 from szvd_cli.load import load
+from szvd_cli.messages import NoticeKind
 from szvd_cli.model.file import save_model
 from szvd_cli.training.train import train
 
@@ -82,7 +83,7 @@ def test_a_trickle_gives_the_same_answers_as_the_whole_file(szvd, model, monkeyp
     monkeypatch.setattr(chunks, "CHUNK", 97)
     trickle = szvd("predict model.npz --proba", stdin=text)
     assert trickle.stderr == whole.stderr
-    assert "'30.00,0.1' is no row of values" in whole.stderr
+    assert [one["text"] for one in whole.fields(NoticeKind.SKIPPED)] == ["'30.00,0.1'"]
     one, other = ([row.split("\t")[:4] for row in r.stdout.splitlines()] for r in (whole, trickle))
     assert one == other
     assert [row[1] for row in one[4:6]] == ["6", "10.99"]

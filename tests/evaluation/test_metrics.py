@@ -9,8 +9,7 @@ from scipy.stats import binomtest
 from sklearn import metrics as theirs
 from sklearn.cross_decomposition import PLSRegression
 
-from szvd_cli.evaluation.metrics import compute_metrics, paired_difference
-from szvd_cli.evaluation.predictions import Predictions
+from szvd_cli.evaluation.metrics import Predictions, compute_metrics, paired_difference
 
 from ..synthetic import fitted, labelled, planted, write
 

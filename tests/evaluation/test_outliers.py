@@ -1,5 +1,6 @@
 """A model says when it cannot judge, says why, and keeps quiet about ordinary series."""
 
+import re
 import warnings
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from szvd_cli import SZVD, SZVDClassifier, SzvdWarning
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.predictor import Predictor, score_at_once
+from szvd_cli.messages import NoticeKind
+from szvd_cli.training.outliers import conformal_limits
 
 from ..methods.test_drift import spectra
 from ..synthetic import fitted, write
@@ -66,6 +69,17 @@ def test_a_class_that_varies_more_does_not_take_all_the_false_alarms():
     assert 0.01 < flagged[y == 1].mean() < 0.09
 
 
+def test_each_class_has_limits_of_its_own():
+    def draw(seed):
+        logs = np.random.default_rng(seed).normal(0, np.where(y, 0.4, 0.1)[:, None], (len(y), 3))
+        return np.exp(logs + np.where(y, 3, 2)[:, None])
+
+    y = np.arange(4000) % 2
+    limits = conformal_limits(draw(0), y, 2).by_class
+    flagged = (draw(1) > limits[y]).any(axis=1)
+    assert [flagged[y == c].mean() for c in (0, 1)] == pytest.approx([0.05, 0.05], abs=0.03)
+
+
 def test_many_outliers_get_a_notice_though_none_is_far_out(model):
     X, _ = vibration(40, 1)
     X[:, 1] *= 1.4
@@ -107,15 +121,16 @@ def files():
 def test_each_command_gives_the_notice_unasked(szvd, files, command):
     assert "unlike" not in szvd(f"{command} m.npz ordinary.tsv").stderr
     result = szvd(f"{command} m.npz odd.tsv")
-    assert "odd.tsv: 3 of 6 series are unlike the training data" in result.stderr
-    assert "line 4, line 5 and line 6. They have another shape" in result.stderr
+    (notice,) = result.fields(NoticeKind.OUTLIERS)
+    assert (notice["source"], notice["count"], notice["among"]) == ("odd.tsv", 3, "6 series")
+    assert notice["names"] == "line 4, line 5 and line 6"
     assert "unlike" not in result.stdout
 
 
 def test_unknown_takes_the_place_of_an_outliers_class(szvd, files):
     result = szvd("predict m.npz odd.tsv --unknown other")
     assert result.stdout.split() == ["0", "1", "0", "other", "other", "other"]
-    assert "also for the 3 printed as 'other'" in result.stderr
+    assert re.search(r"\b3\b.*'other'", result.stderr)
     rows = szvd.json("predict m.npz groups.tsv --group-column 1 --by-group --unknown other")
     assert [row["label"] == "other" for row in rows] == [False, True]
     assert "needs a label" in szvd.error("predict m.npz odd.tsv --unknown", "", status=2)

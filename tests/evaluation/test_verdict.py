@@ -18,6 +18,8 @@ from szvd_cli.evaluation.verdict import (
     VerdictKind,
     verdict_of,
 )
+from szvd_cli.messages import NoticeKind
+from szvd_cli.report.verdict import headline
 from szvd_cli.training.train import train
 
 from ..synthetic import (
@@ -118,7 +120,9 @@ def test_few_samples_are_said_as_such(szvd):
     write("six.tsv", labelled(*planted(6, 40, 2, shift=20)))
     for command in ("fit", "report", "validate --permutations 99"):
         assert szvd.json(f"{command} six.tsv")["verdict_kind"] == "too_few"
-        assert "too few samples to say" in szvd(f"{command} six.tsv").stdout
+        assert headline(verdict_of(opened("model.npz"))) in flowing(
+            szvd(f"{command} six.tsv").stdout
+        )
     assert szvd.json("report six.tsv")["p_value"] == 0.1  # there are only ten splits
     assert "too few samples" in szvd("predict model.npz six.tsv").stderr
 
@@ -159,15 +163,15 @@ def test_forgotten_replicates_are_not_better_than_chance(szvd):
     command = f"{write('r.tsv', replicated_noise()[:90])} --label-column 2 --method zvd"
     for said in (szvd.json(f"fit {command}"), szvd.json(f"report {command} --permutations 19")):
         assert (said["verdict_kind"], said["better_than_chance"]) == ("replicates", False)
-    assert "replicates may be the reason" in szvd("inspect model.npz").stdout
+    assert szvd.json("inspect model.npz")["verdict_kind"] == "replicates"
 
 
 def test_predict_and_python_warn_of_a_model_that_may_be_chance(szvd):
     X, y = planted(30, 40, 2, shift=0, seed=1)
     szvd("fit", write("d.tsv", labelled(X, y)))
-    assert "cannot be told from chance" in szvd("predict model.npz d.tsv").stderr
+    assert szvd("predict model.npz d.tsv").fields(NoticeKind.CHANCE)
     assert szvd("predict model.npz d.tsv --quiet").stderr == ""
-    with pytest.warns(SzvdWarning, match="cannot be told from chance"):
+    with pytest.warns(SzvdWarning, match="chance"):
         SZVD().fit(X, y)
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from szvd_cli import SZVD
-from szvd_cli.io.align import interpolation
+from szvd_cli.io.align.conform import plan_interpolation
 from szvd_cli.io.metadata import axes
 from szvd_cli.steps.repair import FillFromColumn
 
@@ -42,7 +42,7 @@ def test_matching_is_linear_interpolation(seed):
     own = rng.uniform(1, 2, 40).cumsum()
     wanted, values = rng.uniform(own[0], own[-1], 9), rng.standard_normal(40)
     shuffled = rng.permutation(40)
-    matching = interpolation.plan_interpolation(own[shuffled], wanted)
+    matching = plan_interpolation(own[shuffled], wanted)
     assert matching.is_covered.all()
     assert np.allclose(matching.apply(values[shuffled]), np.interp(wanted, own, values), atol=0.1)
 

@@ -134,7 +134,10 @@ def test_a_loggers_half_line_is_left_out_with_a_notice():
     path.write_text(path.read_text() + "2.0,0.1")
     dataset = read("logs")
     assert dataset.X.shape == (12, 2, 20)
-    assert "s2.csv: the last line, 22, is cut short" in str(dataset.notices[0])
+    assert (dataset.notices[0].fields["source"][-6:], dataset.notices[0].fields["number"]) == (
+        "s2.csv",
+        22,
+    )
 
 
 def test_rows_that_a_long_table_lacks_are_gaps():
@@ -203,7 +206,7 @@ def test_inspect_says_what_each_column_is(szvd):
     found = szvd.json("inspect logs")
     assert [column["role"] for column in found["columns"]] == ["axis", "unused", "value", "value"]
     assert (found["classes"], found["class_counts"]) == (["elm", "oak"], [6, 6])
-    assert "packet unused it is a second clock" in flowing(szvd("inspect logs").stdout)
+    assert "packet unused" in flowing(szvd("inspect logs").stdout)
     szvd("inspect logs --plot series.png")
     assert Path("series.png").read_bytes().startswith(b"\x89PNG")
 
@@ -222,4 +225,4 @@ def test_an_error_of_layout_points_to_inspect_which_shows_the_roles(szvd):
     rows = [[c, "ab"[i // 6], *x] for i, (c, x) in enumerate(zip(WORDS, X))]
     write("d.csv", [["wood", "soil", *AXIS], *rows], ",")
     assert "szvd inspect DATA" in szvd.error("fit d.csv")
-    assert "wood and soil unused it holds words" in flowing(szvd("inspect d.csv", status=1).output)
+    assert "wood and soil unused" in flowing(szvd("inspect d.csv", status=1).output)

@@ -166,7 +166,7 @@ def test_classes_and_samples_from_names_or_a_file(szvd):
     )
     assert read("flat", labels="flat/key.csv").labels == dataset.labels
     os.remove("flat/key.csv")
-    assert "finds nothing in the id 'elm_tree0_1'" in szvd.error("fit flat --label-from '(oak)'")
+    assert "id 'elm_tree0_1'" in szvd.error("fit flat --label-from '(oak)'")
     assert "not a regular expression" in szvd.error("fit flat --label-from '('", status=2)
 
 

@@ -216,7 +216,7 @@ def test_compressed_files_are_refused_past_the_limit(monkeypatch):
     Path("d.gz").write_bytes(gzip.compress(b"0," * 10**7))
     np.savez_compressed("d.npz", X=np.zeros((2000, 2000)))
     for name in ("d.gz", "d.npz"):
-        with pytest.raises(SzvdError, match="expands to more than the limit"):
+        with pytest.raises(SzvdError, match="300 times"):
             load(name)
 
 

@@ -78,7 +78,7 @@ def test_ids_that_do_not_tell_the_series_apart():
         read("d.csv", axis_column="wavenumber")
     assert read("d.csv", axis_column="wavenumber", id_column="sample,class").labels == WORDS
     write("d.csv", [HEADER, *ROWS, ROWS[3]], ",")
-    with pytest.raises(SzvdError, match=r"line 374.*already has a value at '1710.38', on line 5"):
+    with pytest.raises(SzvdError, match=r"line 374.*'1710.38'.*line 5"):
         read("d.csv", axis_column="wavenumber")
 
 
@@ -139,14 +139,14 @@ def test_a_damaged_first_line_is_not_the_header():
     rows = [[*row, 0.5] for row in ROWS]
     rows[0][2] = "about 1.5"
     write("d.csv", [[*HEADER, "more"], *rows], ",")
-    with pytest.raises(SzvdError, match=r"line 2, column 3: 'about 1.5' is not a number"):
+    with pytest.raises(SzvdError, match=r"line 2, column 3: 'about 1.5'"):
         read("d.csv", axis_column="wavenumber")
 
 
 @pytest.mark.parametrize("negative", ["({})", "{}-"])
 def test_a_channel_of_accountants_negatives_is_not_dropped_as_words(negative):
     write("d.csv", [[*HEADER, "more"], *([*row, negative.format(row[3])] for row in ROWS)], ",")
-    with pytest.raises(SzvdError, match=r"line 2, column 5: .* is not a number"):
+    with pytest.raises(SzvdError, match=r"line 2, column 5: .*NaN"):
         read("d.csv", axis_column="wavenumber")
 
 

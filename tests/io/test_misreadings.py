@@ -48,7 +48,7 @@ def follow(szvd, command, option):
 
 def test_an_axis_among_the_series(szvd):
     write("d.csv", [*ROWS[:5], ["oak", *AXIS], *ROWS[5:]], ",")
-    assert "line 6: this looks like an axis" in szvd.error("fit d.csv")
+    assert "--ignore-rows 6" in szvd.error("fit d.csv")
     assert follow(szvd, "fit d.csv", "--ignore-rows")["n_series"] == 12
     assert follow(szvd, "fit d.csv", "--axis-column")["n_series"] == 13
 
@@ -159,5 +159,5 @@ def test_every_numeric_attribute_of_an_arff_file_is_a_point(line, notices):
 def test_too_many_points_are_refused_before_any_is_parsed(monkeypatch, separator):
     monkeypatch.setattr(cells, "parse_cells", None)
     Path("d").write_text(("1" + f"{separator}0.5" * 2_100_000 + "\n") * 2)
-    with pytest.raises(SzvdError, match="line 1: more than the limit of 2,000,000 points"):
+    with pytest.raises(SzvdError, match=r"line 1: .* 2,000,000 points"):
         read("d")

@@ -16,6 +16,7 @@ from scipy.io import savemat
 from szvd_cli import SZVDClassifier, SzvdError
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
+from szvd_cli.messages import NoticeKind
 
 from ..synthetic import planted, write
 
@@ -142,7 +143,7 @@ def test_words_that_take_turns_within_a_series(szvd):
         ["time (s)", "x", "doing"],
     )
     error = szvd.error("fit d --axis-column 1 --label-from '^(a|b)/'")
-    assert "the words of 'doing' take turns" in error
+    assert "'doing' take turns" in error
     assert "--ignore-columns doing gives 8 series" in error
 
 
@@ -176,7 +177,9 @@ def test_an_axis_that_steps_back_gets_a_notice(szvd):
         lambda i, rng: [[x, rng.normal()] for x in [*range(400, 440, 2), *range(431, 460, 2)]],
         ["nm", "y"],
     )
-    assert "the axis steps back from 438 to 431" in szvd("inspect d").stderr
+    assert (438, 431) in [
+        (one.get("turn"), one.get("start")) for one in szvd("inspect d").fields(NoticeKind.READING)
+    ]
     szvd("fit d --preprocess drop:431:438")
 
 
@@ -208,7 +211,7 @@ def test_a_fill_value_is_a_gap_only_where_it_stands_apart(szvd):
     X[2, 5:8] = -9999
     np.savez("d.npz", X=X, y=y)
     assert np.isnan(load("d.npz").X).sum() == 3
-    assert "-9999 lies far from all the other values" in szvd("fit d.npz").stderr
+    assert szvd("fit d.npz").fields(NoticeKind.REPAIR)[0]["value"] == -9999
     assert "-9999" in szvd("predict model.npz d.npz").stderr
     np.savez("d.npz", X=np.where(X == -9999, X, (1000 * X).clip(-9000)), y=y)
     assert not np.isnan(load("d.npz").X).any()
@@ -357,3 +360,13 @@ def test_a_dark_band_in_percent_stays_in_percent(szvd):
     )
     szvd("fit d --preprocess absorbance")
     assert np.load("model.npz")["class_means"].max() == pytest.approx(3)
+
+
+def test_a_reading_is_not_advised_if_it_works_only_by_overruling_a_doubt(szvd):
+    walks = np.random.default_rng(0).standard_normal((3, 400, 3)).cumsum(axis=1).round(3)
+    for name, walk in zip(CLASSES, walks):
+        save(f"d/{name}/log.csv", walk.tolist())
+    assert szvd.json("inspect d --axis-column none")["n_series"] == 1200
+    error = szvd.error("fit d")
+    assert "--window" in error
+    assert "--axis-column" not in error

@@ -68,7 +68,7 @@ def test_channels_keep_their_names_units_and_values_and_triggers_are_left_out(ki
 def test_annotations_label_windows_and_the_rest_is_counted():
     data = read(write_edf("d.edf"), window="2s")
     assert data.labels == WINDOWS
-    assert "left out 1 window whose label is empty" in str(data.notices)
+    assert "1 window" in [notice.fields.get("windows") for notice in data.notices]
     assert data.bandwidths[1] < 1 / 128 < data.bandwidths[0]
 
 
@@ -116,3 +116,13 @@ def test_edge_impulse_files_are_named_for_their_classes():
     data = load("d")
     assert (data.labels, data.channel_names) == (["high", "high", "low", "low"], ["x (g)", "y"])
     assert (data.names[1], data.X[3, :, 2].tolist()) == ("0.01", [2, 3])
+
+
+@pytest.mark.lowest
+def test_an_interrupted_recording_is_refused_and_an_unbroken_one_read():
+    content = Path(write_edf("d.edf")).read_bytes().replace(b"EDF+C", b"EDF+D")
+    Path("d.edf").write_bytes(content)
+    assert read("d.edf").X.shape == (1, 2, len(T))
+    Path("d.edf").write_bytes(content.replace(b"+19\x14\x14", b"+59\x14\x14"))
+    with pytest.raises(SzvdError, match=r"EDF\+D"):
+        read("d.edf")

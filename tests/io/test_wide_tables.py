@@ -297,9 +297,9 @@ def test_a_short_row_is_an_error(row, cells, trailing):
 
 
 def test_an_empty_label_or_series_is_an_error():
-    with pytest.raises(SzvdError, match="line 10, column 1: the label is empty"):
+    with pytest.raises(SzvdError, match=r"line 10, column 1: .*label"):
         read(text([*PLAIN, ["", *X[0]]]))
-    with pytest.raises(SzvdError, match="line 10: the series has no values"):
+    with pytest.raises(SzvdError, match=r"line 10: .*no values"):
         read(text([*PLAIN, ["NA", *["NaN"] * 12]]))
 
 

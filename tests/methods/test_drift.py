@@ -88,7 +88,7 @@ def test_inspect_says_what_was_chosen(szvd):
     X, y = spectra(30, 0)
     write("d.tsv", np.column_stack([y, X]))
     assert szvd.json("fit d.tsv -o m.npz --drift 2")["drift"] == 2
-    assert "allowed for, at 2 times the usual amount" in szvd("inspect m.npz").stdout
+    assert szvd.json("inspect m.npz")["drift"] == 2
     assert np.allclose(load_model("m.npz").vectors, SZVD(drift=2).fit(X, y).model_.vectors)
     szvd("fit d.tsv -o m.npz --drift 0")
     assert szvd.json("inspect m.npz")["drift_outcome"] == "off"

@@ -1,6 +1,7 @@
 """Saved models open whole, damaged ones are refused, and no failure loses an old one."""
 
 import errno
+import json
 import os
 from pathlib import Path
 
@@ -8,8 +9,11 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError, load_model
+from szvd_cli.messages import Option
 from szvd_cli.model import file as model_file
+from szvd_cli.model.file import read_model
 from szvd_cli.model.model import FORMAT_VERSION
+from szvd_cli.model.summary import Remedy
 
 from ..synthetic import ROOT, fitted, labelled, opened, planted, recordings, shifting, write
 
@@ -26,6 +30,17 @@ KINDS = {
 
 def test_there_are_saved_models_of_every_format_version():
     assert {opened(path).format_version for path in MODELS} == {*range(1, FORMAT_VERSION + 1)}
+
+
+def test_the_sentences_of_format_4_open_as_facts(szvd):
+    with np.load(SAVED / "v4_points.npz") as file:
+        arrays = dict(file)
+    remedy = "To test that, use --group-column 'lot no'."
+    old = {"name": "lot no", "n_agreeing": 9, "n_series": 10, "remedy": remedy}
+    summary = json.loads(str(arrays["summary"])) | {"confounders": [old]}
+    np.savez("old.npz", **arrays | {"summary": json.dumps(summary)})
+    (found,) = read_model("old.npz").summary.held_out.confounders
+    assert (found.remedy, found.option) == (Remedy.HOLD_OUT, Option("group_column", "lot no"))
 
 
 @pytest.mark.slow

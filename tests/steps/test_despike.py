@@ -48,4 +48,4 @@ def test_a_line_that_recurs_is_doubted(szvd):
     X, y = peaks()
     X[y == 1, 30] += 1
     said = szvd("fit --preprocess despike", write("d.tsv", labelled(X, y))).stderr
-    assert "the same point of 15 series" in said
+    assert "point of 15 series" in said

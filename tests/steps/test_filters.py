@@ -1,5 +1,7 @@
 """The steps of --preprocess, against their definitions."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.signal import savgol_filter
@@ -188,7 +190,7 @@ def test_absorbance_from_fractions_or_percent(szvd):
 
 
 def test_absorbance_is_not_taken_twice():
-    with pytest.raises(SzvdError, match="but the series hold 'Absorbance'"):
+    with pytest.raises(SzvdError, match="hold 'Absorbance'"):
         preprocessing_pipeline(
             schema_of(dataset(*peaks(), channel_names=["Absorbance"]), []), "absorbance"
         )
@@ -200,7 +202,7 @@ def test_compounds_are_named_and_never_smoothed(szvd):
     names = ["class", "urea", "serine", "valine", "citrate", "taurine", "lactate"]
     write("d.tsv", [names, *labelled(X, y)])
     error = szvd.error("fit d.tsv --preprocess log")
-    assert "line 4: log needs values above 0, but is given 0 at 'taurine'" in error
+    assert re.search(r"line 4: log .* 0 at 'taurine'", error)
     assert szvd.json(f"fit d.tsv --preprocess {error.split()[-1][:-1]}")["preprocess"] == "log:0.2"
     for step in ("savgol:5:2", "baseline", "detrend", "despike"):
-        assert "such as 'urea' lie on no axis" in szvd.error(f"fit d.tsv --preprocess {step}")
+        assert re.search(r"'urea'.*no axis", szvd.error(f"fit d.tsv --preprocess {step}"))

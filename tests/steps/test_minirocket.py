@@ -1,3 +1,4 @@
+import re
 import sys
 
 import numba
@@ -80,7 +81,7 @@ def test_a_model_is_explained_and_applied_without_aeon(szvd):
 
 def test_short_series(szvd):
     write("d.tsv", labelled(*planted(12, 8, 2, width=1)))
-    assert "at least 9 points, and these have 8" in szvd.error("fit d.tsv --transform minirocket")
+    assert re.search(r"9 points.* 8 ", szvd.error("fit d.tsv --transform minirocket"))
 
 
 @pytest.mark.slow

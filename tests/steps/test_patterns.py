@@ -1,5 +1,6 @@
 """Patterns against their definition, and what is promised of them."""
 
+import re
 import sys
 import tracemalloc
 from pathlib import Path
@@ -263,7 +264,7 @@ def test_fitting_and_predicting_need_numpy_alone():
 
 def test_short_series(szvd):
     write("d.tsv", labelled(*planted(12, 11, 2, width=1)))
-    assert "at least 12 points, and these have 11" in szvd.error("fit d.tsv --transform patterns")
+    assert re.search(r"12 points.* 11 ", szvd.error("fit d.tsv --transform patterns"))
     assert "raw points are used" in szvd("fit d.tsv --transform auto").stderr
 
 

@@ -86,7 +86,7 @@ def test_frequencies_come_from_an_axis_of_time(szvd, unit, step, band):
     assert band[0] / 1.5 < first["low_frequency"] < band[1]
     assert band[0] < first["high_frequency"] < 1.5 * band[1]
     assert ("periods of" in first["description"]) == (unit == "nm")
-    assert "already have names or an axis" in szvd.error("fit d.csv --axis-column 3 --rate 5")
+    assert "--rate does not apply" in szvd.error("fit d.csv --axis-column 3 --rate 5")
 
 
 def test_a_ratio_of_spreads_is_the_true_one(szvd):

@@ -1,10 +1,17 @@
 """A person, a file, a clock or our own processing is never taken for a class."""
 
+import json
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+
+from szvd_cli.messages import NoticeKind, Option
+from szvd_cli.model.summary import Recheck
+from szvd_cli.training.circumstances.judge import _error_rose, worst_recheck
+from szvd_cli.training.summary import HeldOutScores
 
 from ..designs import STYLES, smooth_noise, write_donors, write_drift
 from ..synthetic import flowing, write
@@ -18,9 +25,9 @@ def test_donors_are_found_in_names_and_the_advice_groups_them(szvd, style):
     (recheck,) = said["rechecks"]
     assert recheck["errors"] > 10 > said["validation_errors"]
     assert recheck["option"] in flowing(szvd("inspect model.npz").stdout)
-    followed = szvd("fit d", *shlex.split(recheck["option"]))
-    assert "They form 8 groups" in followed.stderr
-    assert "cannot be told from chance" in flowing(followed.stdout)
+    followed = ["d", *shlex.split(recheck["option"])]
+    assert szvd.json("inspect", *followed)["n_groups"] == 8
+    assert szvd.json("fit", *followed)["verdict_kind"] == "chance"
 
 
 def test_a_clear_difference_stands_among_donors(szvd):
@@ -73,10 +80,10 @@ def test_files_of_many_series_are_groups_if_each_class_has_several(szvd, n_files
 def test_a_pattern_that_finds_other_groups_in_the_ids_gets_a_word(szvd):
     write_donors(Path("d"), "{label}{own}/scan{rep}", difference=0, seed=1)
     options = ["--label-from", "^(oak|ash)", "--group-from", r"^([a-z]+\d+)"]
-    result = szvd("fit d", *options)
-    assert "They form 5 groups: scan1" in result.stderr
-    assert "In the whole ids it would find 8 groups" in result.stderr
-    assert "replicates may be the reason" in flowing(result.stdout)
+    result = szvd("fit d --format json", *options)
+    (notice,) = result.fields(NoticeKind.READING)
+    assert (notice["groups"], notice["others"]) == ("5 groups", "8 groups")
+    assert json.loads(result.stdout)["verdict_kind"] == "replicates"
 
 
 @pytest.mark.parametrize(("difference", "kind"), [(0, "confounded"), (4, "differ")])
@@ -136,9 +143,9 @@ def test_thinning_leaves_no_mark_and_the_rate_is_named(szvd):
         return t, np.fft.irfft(waves, len(t)) * len(t) / 800
 
     recordings(columns, ["time (s)", "v"], rates=(100, 200))
-    result = szvd(FIT)
-    assert "'sampling rate' is not used, but goes with the class" in result.stderr
-    assert "cannot be told from chance" in flowing(result.stdout)
+    result = szvd(FIT, "--format", "json")
+    assert result.fields(NoticeKind.CONFOUNDER)[0]["name"] == "'sampling rate'"
+    assert json.loads(result.stdout)["verdict_kind"] == "chance"
 
 
 @pytest.mark.parametrize("filler", ["gaps", "repeats"])
@@ -161,7 +168,28 @@ def test_hum_is_named_and_the_advice_removes_it(szvd, noise):
         return t, noise(t) + c * np.sin(2 * np.pi * 50 * t + i)
 
     recordings(columns, ["time (s)", "v"], rates=(250, 250))
-    assert "differ at 50 Hz, which is the mains frequency" in (notices := szvd(FIT).stderr)
+    (notice,) = szvd(FIT).fields(NoticeKind.CONFOUNDER)
     assert "(the mains frequency)" in str(szvd.json("inspect model.npz")["findings"])
-    assert "give --preprocess bandpass:0:30." in notices
+    assert (notice["hertz"], notice["remedy"]) == (50, ("preprocess", "bandpass:0:30"))
     assert szvd.json(f"{FIT} --preprocess bandpass:0:30")["verdict_kind"] == "chance"
+
+
+def test_the_worst_recheck_is_the_one_reported():
+    def recheck(errors, passes, matters):
+        return Recheck("", Option("group_from", "."), errors, 40, 0, 0, 0, passes, matters)
+
+    kind, rose, rose_more = recheck(1, True, False), recheck(6, True, True), recheck(9, True, True)
+    failed = recheck(5, False, True)
+    assert worst_recheck([kind, rose_more, rose]) == [rose_more]
+    assert worst_recheck([rose_more, failed, kind]) == [failed]
+
+
+@pytest.mark.parametrize(
+    ("n_worse", "segments", "rose"),
+    [(3, None, False), (8, None, True), (8, [str(i // 8) for i in range(40)], False)],
+)
+def test_a_rise_in_errors_must_be_beyond_chance(n_worse, segments, rose):
+    rows = np.arange(40)
+    study = SimpleNamespace(y=rows % 2, data=SimpleNamespace(segments=segments))
+    first, second = (HeldOutScores(rows, None, 1.0 * (rows < n)) for n in (0, n_worse))
+    assert _error_rose(study, first, second) is rose

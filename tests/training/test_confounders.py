@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from szvd_cli.messages import NoticeKind
+
 from ..synthetic import flowing, planted, write
 
 N = 48
@@ -22,7 +24,7 @@ def table(name, column):
 @pytest.mark.slow
 def test_a_batch_is_named_everywhere_and_the_advice_tests_it(szvd):
     result = szvd("fit", table("batch", BATCH + 1))
-    assert "'batch' is not used, but goes with the class" in result.stderr
+    assert result.fields(NoticeKind.CONFOUNDER)[0]["name"] == "'batch'"
     assert "44 of 48" in result.stderr
     for output in (result.stdout, szvd("inspect model.npz").stdout):
         assert "but 'batch' may be the reason" in flowing(output)
@@ -73,7 +75,10 @@ def test_a_column_that_renames_the_class_or_hardly_goes_with_it_is_none(szvd, na
 
 def test_a_column_within_the_classes_is_held_out_and_cleared(szvd):
     result = szvd("fit --label-column class", table("field", [f"f{i % 8}" for i in range(N)]))
-    assert "no clear rise; --group-column field makes them the groups" in result.stderr
+    assert result.fields(NoticeKind.REMARK)[0]["words"].fields["option"] == (
+        "group_column",
+        "field",
+    )
     assert "may be the reason" not in result.stdout
 
 
@@ -101,4 +106,4 @@ def test_long_tables_label_files_and_matlab_files_have_confounders_too(szvd):
     write("key.csv", [["id", "batch", "label"], *key], ",")
     savemat("d.mat", {"X": X, "labels": Y, "batch": BATCH})
     for data in ("long.csv --axis-column time", "bare.csv --labels key.csv", "d.mat"):
-        assert "'batch' is not used, but goes" in szvd(f"fit {data}").stderr
+        assert szvd(f"fit {data}").fields(NoticeKind.CONFOUNDER)[0]["name"] == "'batch'"

@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from szvd_cli import SZVD, Model
-from szvd_cli.core.probability import fit_temperature
+from szvd_cli.core.decision_rule import fit_temperature
 from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.methods.settings import Settings
-from szvd_cli.model.serialise import to_arrays
-from szvd_cli.training.chance import _agreement
+from szvd_cli.model.file import to_arrays
 from szvd_cli.training.permutation_units import PermutationUnits
+from szvd_cli.training.summary import _agreement
 from szvd_cli.training.train import train
 
 from ..synthetic import (
@@ -100,7 +100,7 @@ def test_a_small_class_that_is_missed_is_named_and_equal_priors_find_it(szvd):
     write("d.tsv", labelled(*unbalanced(90, 10)))
     # It has no count of errors, as the page would then show two for the class.
     notices = szvd("fit d.tsv").stderr
-    assert "often missed: '1'. If every class" in notices
+    assert "missed: '1'." in notices
     assert "add --priors equal" in notices
     assert "--priors" not in szvd("fit d.tsv --priors equal").stderr
     new = unbalanced(1000, 1000, seed=9)

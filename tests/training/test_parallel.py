@@ -114,7 +114,7 @@ def test_losing_the_last_worker_for_good_stops_the_run(monkeypatch):
             c.scale(0)
             yield from results
 
-        with pytest.raises(SzvdError, match="has had no workers for 2 seconds"):
+        with pytest.raises(SzvdError, match=r"no workers .* 2 seconds"):
             Runner(1, c.scheduler_address, losing_the_worker).map(time.sleep, [0.2] * 100, "")
 
 

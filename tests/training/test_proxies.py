@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from szvd_cli.explain.contributions import are_equivalent
 from szvd_cli.explain.findings import compute_findings, separate_findings
-from szvd_cli.explain.grouping import are_one_thing
-from szvd_cli.steps.feature_groups import FeatureGroup
+from szvd_cli.steps.describer import FeatureGroup
 from szvd_cli.training import assemble
 
 from ..synthetic import fitted, hidden_shape, opened, recordings
@@ -101,4 +101,4 @@ def shape(what, n_points, place, rhythm=0.0):
     ],
 )
 def test_what_a_person_would_call_one_thing(one, other, is_one_thing):
-    assert are_one_thing(one, other) == are_one_thing(other, one) == is_one_thing
+    assert are_equivalent(one, other) == are_equivalent(other, one) == is_one_thing

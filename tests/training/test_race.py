@@ -5,7 +5,7 @@ import pytest
 
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.auto import best_search
-from szvd_cli.training.fold_fitter import FoldFitter
+from szvd_cli.training.search import FoldFitter
 from szvd_cli.training.study import prepare_study
 from tests.synthetic import dataset, hidden_shape, planted
 

@@ -5,10 +5,10 @@ import pytest
 
 from szvd_cli.dataset import GroupingLevel
 from szvd_cli.evaluation.compare import draw_splits
-from szvd_cli.evaluation.metrics import compute_metrics
+from szvd_cli.evaluation.metrics import Predictions, compute_metrics, runs_of
 from szvd_cli.evaluation.permutation import permuted_labels
-from szvd_cli.evaluation.predictions import Predictions, runs_of
 from szvd_cli.evaluation.verdict import Caveat, VerdictKind, verdict_of
+from szvd_cli.messages import NoticeKind
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.folds import factorise
 from szvd_cli.training.study import prepare_study
@@ -50,7 +50,7 @@ def test_with_too_few_recordings_stretches_are_held_out_beyond_a_gap(count, take
 def test_the_units_of_few_recordings_are_their_runs():
     data = windows_of(drifting_recordings(2, 24, True, 0), "1s:250ms")
     study = prepare_study(data, QUICK)
-    runs = factorise(study.data.runs)
+    runs = factorise(study.data.segments)
     for labels in permuted_labels(study, 10):
         assert len(set(zip(runs, labels))) == 8
     model = train(data, QUICK).model
@@ -73,7 +73,7 @@ def test_one_recording_a_class_never_shows_that_the_classes_differ():
     found[1].values += 20
     trained = train(windows_of(found, "1s"), QUICK)
     assert verdict_of(trained.model).kind is VerdictKind.CONFOUNDED
-    assert "cannot show how the model does on a new recording" in str(trained.notices)
+    assert NoticeKind.NOT_VALIDATED in [notice.kind for notice in trained.notices]
 
 
 def test_classes_that_take_turns_in_one_recording_differ_there():

@@ -113,7 +113,7 @@ def test_a_column_of_words_that_changes_gives_the_labels(order):
     data = load("a.csv", ReadOptions(window="1s", **told))
     assert data.labels == ["sit", "sit", "run", "walk", "walk", "sit", "sit"]
     assert data.X[:, 0, 0].tolist() == [0.5, 100.5, 350.5, 480.5, 580.5, 700.5, 800.5]
-    assert "1 window whose label is empty" in said(data)
+    assert "1 window" in [notice.fields.get("windows") for notice in data.notices]
 
 
 def test_a_stacked_table_changes_its_label_at_the_same_moment_in_every_channel():

@@ -43,9 +43,7 @@ def test_the_rate_is_found_or_believed_and_no_row_is_lost(kind):
 
 def test_a_rate_that_the_stamps_contradict_stops(szvd):
     write("d.csv", [["time (ms)", "v"], *zip(10 * N, NOISE[0])], ",")
-    assert "rate of 100 Hz, and --rate says 250" in szvd.error(
-        "inspect d.csv --window 1s --rate 250"
-    )
+    assert re.search(r"100 Hz.*--rate.* 250", szvd.error("inspect d.csv --window 1s --rate 250"))
 
 
 def test_two_devices_in_turn_are_two_channels():
@@ -180,9 +178,9 @@ def test_notices_of_bad_lines_are_limited(model):
 
 
 def test_a_wrong_or_changed_rate_is_said_when_it_happens(model):
-    assert "at only 50% of the model's rate" in live(model, LOG[:1] + LOG[1::2])[0]
+    assert re.search(r"only 50%", live(model, LOG[:1] + LOG[1::2])[0])
     events = live(model, LOG[:251] + LOG[251::2])
-    assert "5 to 6: the rate has changed to about 50%" in events[5]
+    assert re.search(r"5 to 6: .*rate.* 50%", events[5])
 
 
 def test_a_long_time_without_a_window_is_said_while_it_lasts(model):

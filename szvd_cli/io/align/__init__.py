@@ -1,1 +1,1 @@
-"""This package brings series onto the same channels and the same points."""
+"""Alignment of series onto the same channels and the same points."""

@@ -1,7 +1,8 @@
-"""This is the one place where series are made to match a schema's channels and points."""
+"""Matching of series to a schema's channels and points, by name or by linear interpolation."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
 from ..metadata import axes, names
+from ..metadata.axes import HOLE_STEPS, OVERHANG, format_extent, median_step
 from ..metadata.schema import point_axis, schema_of, target_axis
-from ..readings import IN_COLUMNS
-from . import interpolation
+from ..request import IN_COLUMNS
 
 _TRAINING = "the training series"
+
+_SAME = 0.01  # of a step: points this close are the same point
 
 
 def concatenate_aligned(datasets: Sequence[Dataset], schema: Schema | None = None) -> Dataset:
@@ -31,9 +34,7 @@ def concatenate_aligned(datasets: Sequence[Dataset], schema: Schema | None = Non
 def conform(
     dataset: Dataset, schema: Schema, whose: str = _TRAINING, in_training: bool = False
 ) -> Dataset:
-    """Return the series with the channels and points of `schema`, or raise an error that says why
-    not.
-    """
+    """Return the series with the channels and points of `schema`, or say why not."""
     dataset = _with_channels(dataset, schema, whose)
     if dataset.axis is not None or (dataset.names and dataset.names != schema.names):
         dataset = _with_points(dataset, schema, whose, in_training)
@@ -96,12 +97,12 @@ def _match_by_value(
     own = axes.convert_units(source, own, own_name, schema.axis_name, whose)
     is_recorded = dataset.axis is not None and axes.is_time(wanted, schema.axis_name)
     if is_recorded and not in_training:
-        own = _on_the_models_clock(source, own, wanted, axes.is_time_name(schema.axis_name))
-    matching = interpolation.plan_interpolation(own, wanted)
+        own = _shift_to_model_times(source, own, wanted, axes.is_time_name(schema.axis_name))
+    matching = plan_interpolation(own, wanted)
     # Rows that a recording lacks are gaps. A hole in a new spectrum is too much to make up.
     may_have_gaps = is_recorded or in_training
     if not (matching.is_within if may_have_gaps else matching.is_covered).all():
-        raise interpolation.not_covered_error(source, own, wanted, whose)
+        raise not_covered_error(source, own, wanted, whose)
     X = matching.apply(dataset.X)
     if not matching.is_covered.all():
         X = np.where(matching.is_covered, X, np.nan)
@@ -113,7 +114,7 @@ def _match_by_value(
     return replace(dataset, X=X, names=schema.names, axis=None, notices=notices)
 
 
-def _on_the_models_clock(
+def _shift_to_model_times(
     source: str, own: np.ndarray, wanted: np.ndarray, is_surely_time: bool
 ) -> np.ndarray:
     """Shift times onto the model's.
@@ -123,7 +124,7 @@ def _on_the_models_clock(
     if len(own) == len(wanted):
         strays = np.abs(own - own[0] - wanted + wanted[0]).max()
         if strays <= axes.median_step(wanted) / 2 or (
-            is_surely_time and axes.lasts_as_long(own, wanted)
+            is_surely_time and axes.has_same_duration(own, wanted)
         ):
             return wanted
         if is_surely_time:
@@ -132,7 +133,7 @@ def _on_the_models_clock(
                 f"{_TRAINING} {np.ptp(wanted):.4g}, so it has another sampling rate. Record at the "
                 "same rate, or if only the unit differs, name it in the header, as in 'time (ms)'."
             )
-    if is_surely_time and not interpolation.plan_interpolation(own, wanted).is_within.all():
+    if is_surely_time and not plan_interpolation(own, wanted).is_within.all():
         return own - own[0] + wanted[0]
     return own
 
@@ -162,9 +163,7 @@ def channel_order(
     wanted: list[str] | None,
     whose: str,
 ) -> list[int]:
-    """Return where each wanted channel is: by name if several are named on both sides, or else in
-    order.
-    """
+    """Return where each wanted channel is: by name if both sides have names, or else in order."""
     order = list(range(count))
     if own and wanted and own != wanted and max(count, n_wanted) > 1:
         is_clear = len(set(map(names.without_unit, wanted))) == n_wanted
@@ -193,3 +192,101 @@ def channel_order(
                 "of a recording into one table, with a column for each channel."
             )
     return order
+
+
+class Interpolation(NamedTuple):
+    """Each wanted point as a mix of two of an axis's own."""
+
+    left: np.ndarray
+    right: np.ndarray
+    share_of_right: np.ndarray
+    is_covered: np.ndarray
+    is_within: np.ndarray  # covered, or else in a hole
+
+    @property
+    def resamples(self) -> bool:
+        """Whether any wanted point lies between two of the axis's own."""
+        return bool(self.share_of_right[self.is_covered].any())
+
+    def apply(self, values: np.ndarray) -> np.ndarray:
+        """Return the values at the wanted points, along the last axis."""
+        if np.array_equal(self.left, np.arange(values.shape[-1])) and not self.resamples:
+            return values
+        left = values[..., self.left]
+        if not self.resamples:
+            return left
+        return left + self.share_of_right * (values[..., self.right] - left)
+
+
+def plan_interpolation(own: np.ndarray, wanted: np.ndarray) -> Interpolation:
+    """Find the points of `own` that each wanted point is made from.
+
+    Equal axes are only reordered.
+    """
+    order = _rising_order(own)
+    rising = own[order]
+    if len(own) == len(wanted) and _are_the_same(rising, np.sort(wanted)):
+        left = np.empty(len(own), dtype=int)
+        left[_rising_order(wanted)] = order
+        everywhere = np.ones(len(own), dtype=bool)
+        return Interpolation(left, left, np.zeros(len(own)), everywhere, everywhere)
+    step = median_step(own)
+    place = np.interp(wanted, rising, np.arange(len(own)))
+    nearest = place.round().astype(int)
+    distance = np.abs(rising[nearest] - wanted)
+    is_there = distance <= max(_SAME * step, min(_rounding(own, wanted), 0.3 * step))
+    if not is_there.all():
+        is_there = distance <= _SAME * step  # they differ by more than rounding
+    left = np.where(is_there, nearest, place.astype(int))
+    right = np.where(is_there, nearest, np.minimum(left + 1, len(own) - 1))
+    is_inside = (rising[0] <= wanted) & (wanted <= rising[-1])
+    is_bridged = is_inside & (
+        rising[right] - rising[left] <= HOLE_STEPS * _steps_around(rising, left)
+    )
+    is_covered = is_there | is_bridged | (distance <= OVERHANG * median_step(wanted))
+    shares = np.where(is_there, 0, place - left)
+    return Interpolation(order[left], order[right], shares, is_covered, is_covered | is_inside)
+
+
+def _rising_order(axis: np.ndarray) -> np.ndarray:
+    """Return the order that sorts an axis.
+
+    Points that rounding has made equal stay as the axis runs.
+    """
+    if axis[0] <= axis[-1]:
+        return np.argsort(axis, kind="stable")
+    return np.argsort(-axis, kind="stable")[::-1]
+
+
+def _steps_around(rising: np.ndarray, left: np.ndarray) -> np.ndarray:
+    """Return the larger of the steps before and after each one, since an axis may be uneven."""
+    steps = np.concatenate([[0], np.diff(rising), [0, 0]])
+    return np.maximum(steps[left], steps[left + 2])
+
+
+def _are_the_same(one: np.ndarray, other: np.ndarray) -> bool:
+    step = median_step(one)
+    tolerance = max(_SAME * step, min(_rounding(one, other), 0.51 * step))
+    return bool(np.abs(one - other).max() <= tolerance)
+
+
+def _rounding(*axes: np.ndarray) -> float:
+    """Return how far the most coarsely written of the axes may be off."""
+    for decimals in range(6):
+        if any(np.allclose(axis.round(decimals), axis, rtol=1e-13, atol=0) for axis in axes):
+            return 0.5001 * 10.0**-decimals
+    return 0.0
+
+
+def not_covered_error(location: str, own: np.ndarray, wanted: np.ndarray, whose: str) -> SzvdError:
+    """Make the error for a series whose axis lacks some of the wanted points."""
+    lacking = wanted[~plan_interpolation(own, wanted).is_covered]
+    what = format_extent(lacking) if len(lacking) > 1 else f"{lacking[0]:.7g}"
+    where = (
+        "outside that" if lacking.min() < own.min() and lacking.max() > own.max() else f"at {what}"
+    )
+    return SzvdError(
+        f"{location}: the axis runs from {format_extent(own)}, and that of {whose} from "
+        f"{format_extent(wanted)}, so there are no values {where}. Give series that cover the "
+        "whole range, or fit on files cut to the range that they share."
+    )

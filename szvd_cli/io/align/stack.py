@@ -1,5 +1,6 @@
-"""Recordings are stacked into one data set here, once they have been made to conform."""
+"""Stacking of recordings into one data set, on channels and an axis that all can share."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -7,20 +8,38 @@ from typing import Any
 import numpy as np
 
 from ... import labels, limits
-from ...dataset import Dataset, SeriesOrigin, SeriesTable, concatenate
-from ...messages import NoticeKind
+from ...dataset import (
+    Dataset,
+    MetadataColumn,
+    Role,
+    Schema,
+    SeriesOrigin,
+    SeriesTable,
+    TableLayout,
+    concatenate,
+)
+from ...errors import LayoutError, SzvdError
+from ...messages import Notice, NoticeKind, Option
+from ...wording import counted, listed, quoted
 from ..batch import Batch, Recording
+from ..layout.rules import FIXED, IN_STEP
 from ..metadata import axes
-from ..request import ReadRequest
-from .channels import with_shared_channels
-from .conform import conform, resampling_notice
-from .shared_axis import shared_schema
+from ..metadata.names import quantities
+from ..request import ReadRequest, in_windows
+from .conform import (
+    channel_order,
+    conform,
+    not_covered_error,
+    plan_interpolation,
+    resampling_notice,
+)
+
+# Spectra whose ends differ are cut to the range that all cover, if that keeps this much.
+_ENOUGH_SHARED = 0.95
 
 
 def stack(batch: Batch, request: ReadRequest) -> Dataset:
-    """Return a batch as one data set: on the model's axis, or on one that all share, or in their
-    own order.
-    """
+    """Return a batch as one data set, on the model's axis or one that all its series share."""
     if batch.aligned is not None:
         return batch.aligned
     recordings = batch.recordings
@@ -89,3 +108,231 @@ def _as_dataset(alike: list[Recording]) -> Dataset:
         axis_name=first.axis_name,
         channel_names=first.channel_names,
     )
+
+
+def with_shared_channels(batch: Batch) -> Batch:
+    """Put all channels in one order, and drop those that prove to be bookkeeping."""
+    recordings = _with_the_same_channels(batch.recordings)
+    return _without_bookkeeping(replace(batch, recordings=recordings))
+
+
+def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
+    count = Counter(len(one.values) for one in recordings).most_common(1)[0][0]
+    alike = [one for one in recordings if len(one.values) == count]
+    # Files that do not say what they measure must not hide two that disagree.
+    telling = (one for one in alike if count == 1 and quantities((one.channel_names or [""])[0]))
+    usual = next(telling, alike[0])
+    names = usual.channel_names
+    same = []
+    for one in recordings:
+        if len(one.values) != count or one.channel_names != names:
+            own = one.channel_names
+            order = channel_order(one.location, len(one.values), own, count, names, usual.location)
+            one = replace(one, values=one.values[order], channel_names=names)
+        same.append(one)
+    return same
+
+
+def _without_bookkeeping(batch: Batch) -> Batch:
+    """Apply the last two rules of layout, which only all the series together can settle."""
+    recordings, layout = batch.recordings, batch.layout
+    count = len(recordings[0].values)
+    if not layout or len(batch.is_guessed_channel) != count or len(recordings) < 2:
+        return batch
+    columns = list(layout.columns)
+    positions = [j for j, column in enumerate(columns) if column.role is Role.VALUE]
+    has_ids = any(column.role is Role.ID for column in columns)
+    aside = {}
+    for c in np.flatnonzero(batch.is_guessed_channel).tolist():
+        if _is_fixed(recordings, c, even_if_constant=has_ids):
+            aside[c] = FIXED
+        elif _tracks_the_axis(recordings, c, is_named=bool(columns[positions[c]].name)):
+            aside[c] = IN_STEP
+    if not aside or len(aside) == count:
+        return batch
+    for c, rule in aside.items():
+        columns[positions[c]] = columns[positions[c]]._replace(role=Role.UNUSED, why=rule.why)
+    layout = layout._replace(columns=columns)
+    kept = [c for c in range(count) if c not in aside]
+    fixed = {c: layout.name_of(positions[c]) for c in aside if aside[c] is FIXED}
+    for one in recordings:
+        one.notes = one.notes + [
+            MetadataColumn(name, "", [f"{one.values[c, 0]:g}"]) for c, name in fixed.items()
+        ]
+        one.values = one.values[kept]
+        one.channel_names = one.channel_names and [one.channel_names[c] for c in kept]
+    titles = listed(_title(layout, positions[c]) for c in aside)
+    return replace(batch, layout=layout, form=f"{batch.form}, but not using {titles}")
+
+
+def _title(layout: TableLayout, j: int) -> str:
+    return quoted(layout.name_of(j)) if layout.columns[j].name else layout.name_of(j)
+
+
+def _is_fixed(recordings: list[Recording], c: int, even_if_constant: bool) -> bool:
+    """Tell whether a column never changes within a series.
+
+    In a folder, one that is also the same in every file is only a dead channel, and is kept.
+    """
+    if not all((one.values[c] == one.values[c, 0]).all() for one in recordings):
+        return False
+    return even_if_constant or len({one.values[c, 0] for one in recordings}) > 1
+
+
+def _tracks_the_axis(recordings: list[Recording], c: int, is_named: bool) -> bool:
+    """Tell whether a channel is one monotonic function of the axis in all, up to its start."""
+    first = recordings[0]
+    slopes = []
+    for one in recordings:
+        values = one.values[c]
+        if len(values) < 5 or not axes.is_monotonic(values):
+            return False
+        if np.array_equal(values, first.values[c]) and len(recordings) > 2:
+            continue
+        along = np.arange(len(values)) if one.axis is None else one.axis - one.axis[0]
+        slope = (values[-1] - values[0]) / (along[-1] or 1.0)
+        # A clock may jitter. A column with a name of its own is a measurement unless it is exact.
+        may_jitter = not is_named or (values.min() > 1e4 and not (values % 1).any())
+        bound = np.ptp(values) / (len(values) - 1) * (1.0 if may_jitter else 0.02)
+        if np.abs(values - values[0] - slope * along).max() > bound:
+            return False
+        slopes.append(slope)
+    return not slopes or bool(np.ptp(slopes) <= 0.1 * np.abs(slopes).min())
+
+
+def shared_schema(
+    recordings: list[Recording], request: ReadRequest, notices: list[Notice]
+) -> Schema:
+    """Return a schema with the commonest axis, as far as all cover it.
+
+    Recordings in time need not share one.
+    """
+    usual = _with_the_usual_axis(recordings)
+    for one in recordings:
+        if (one.axis is None) != (usual.axis is None) and (one.is_spectrum or usual.is_spectrum):
+            bare, other = (one, usual) if one.axis is None else (usual, one)
+            raise SzvdError(
+                f"{bare.location}: has no axis, but {other.location} has one. "
+                "Export all the series the same way."
+            )
+        if one.length < min(4, usual.length / 4):
+            raise SzvdError(
+                f"{one.location}: has only {counted(one.length, 'point')}, where others have "
+                f"{usual.length:,}. Remove it, or record it again."
+            )
+        if one.axis is not None and one.axis_name != usual.axis_name:
+            one.axis = axes.convert_units(
+                one.location, one.axis, one.axis_name, usual.axis_name, usual.location
+            )
+            one.axis_name = usual.axis_name
+    axis_name, is_dated = usual.axis_name, usual.is_dated
+    own_axes = [one.axis for one in recordings if one.axis is not None]
+    axis = usual.axis if len(own_axes) == len(recordings) else None
+    if axis is not None and not axis_name and _are_clocks(own_axes, len(usual.values)):
+        axis_name = "Time"
+    if axis is not None and not axes.is_time(axis, axis_name):
+        axis = _covered_by_all(recordings, usual, axis, request, notices)
+    elif axis is not None and not all(axes.has_same_ends(own, axis) for own in own_axes):
+        is_alike = all(axes.has_same_duration(own, axis) for own in own_axes)
+        notices += _timing_notices(recordings, is_alike)
+        axis = axis - axis[0] if is_alike else None
+        is_dated = False
+        for one in recordings:
+            one.axis = axis
+    length = max(one.length for one in recordings) if axis is None else len(axis)
+    return Schema(
+        channels=len(usual.values),
+        length=length,
+        names=None if axis is None else axes.as_names(axis),
+        classes=[],
+        resample=axis is None,
+        axis_name=axis_name,
+        is_dated=is_dated,
+        channel_names=usual.channel_names,
+    )
+
+
+def _with_the_usual_axis(recordings: list[Recording]) -> Recording:
+    """Return a recording with the commonest axis, and of equally common ones, the fullest."""
+    keys = [hash(None if one.axis is None else one.axis.tobytes()) for one in recordings]
+    times = Counter(keys)
+    most = max(times.values())
+    firsts = np.sort(np.unique(keys, return_index=True)[1])
+    usual, *others = (recordings[i] for i in firsts if times[keys[i]] == most)
+    for one in others:
+        is_longer = one.length > usual.length and one.axis is not None and usual.axis is not None
+        if is_longer and np.isin(np.asarray(usual.axis), np.asarray(one.axis)).mean() > 0.8:
+            usual = one
+    return usual
+
+
+def _are_clocks(own_axes: list[np.ndarray], n_channels: int) -> bool:
+    """Tell whether axes without a name rise from starts that have nothing to do with each other."""
+    starts, ends = np.array([(axis[0], axis[-1]) for axis in own_axes]).T
+    is_apart = np.ptp(starts) > (0.5 if n_channels == 1 else 0.05) * np.median(ends - starts)
+    return bool((ends > starts).all() and is_apart and len(set(starts)) > min(2, len(starts) - 1))
+
+
+def _timing_notices(recordings: list[Recording], is_alike: bool) -> list[Notice]:
+    uneven = [one for one in recordings if axes.is_uneven(one.axis)]
+    if uneven:
+        return [axes.uneven_notice(uneven[0].location)]
+    steps = [axes.median_step(one.axis) for one in recordings if one.axis is not None]
+    if is_alike or max(steps) < 1.1 * min(steps):
+        return []
+    template = (
+        "{fast} is sampled {ratio:.3g} times as fast as {slow}. Only the order of the values is "
+        "used, so check that the rate does not go with the class."
+    )
+    fast, slow = (recordings[steps.index(step)].location for step in (min(steps), max(steps)))
+    ratio = max(steps) / (min(steps) or max(steps))
+    return [Notice(NoticeKind.READING, template, fast=fast, slow=slow, ratio=ratio)]
+
+
+def _covered_by_all(
+    recordings: list[Recording],
+    usual: Recording,
+    axis: np.ndarray,
+    request: ReadRequest,
+    notices: list[Notice],
+) -> np.ndarray:
+    low, high = request.wanted_range or (-np.inf, np.inf)
+    is_wanted = (axis >= low) & (axis <= high)
+    is_shared = np.ones(len(axis), dtype=bool)
+    # The narrowest comes first, as it is the one to name.
+    for one in sorted(recordings, key=lambda one: 0 if one.axis is None else np.ptp(one.axis)):
+        if one.axis is None or one.axis is axis or np.array_equal(one.axis, axis):
+            continue
+        is_shared &= plan_interpolation(one.axis, axis).is_within
+        if is_shared[is_wanted].sum() < _ENOUGH_SHARED * is_wanted.sum() or not is_shared.any():
+            error = not_covered_error(one.location, one.axis, axis, usual.location)
+            spans = np.array([np.sort(r.axis[[0, -1]]) for r in recordings if r.axis is not None])
+            first, last = spans[:, 0].max(), spans[:, 1].min()
+            if first < last:
+                raise LayoutError(
+                    "{error} To fit, {crop} cuts them so.",
+                    error=error.message,
+                    crop=Option("preprocess", f"crop:{first:g}:{last:g}"),
+                )
+            raise LayoutError(
+                "{error} No range is shared by all.", in_windows(), error=error.message
+            )
+    if not is_shared[is_wanted].all():
+        template = (
+            "{source}: only {n_shared:,} of {points} are used, from {extent}, as not every series "
+            "has the others."
+        )
+        fields = {
+            "points": counted(len(axis), "point"),
+            "extent": axes.format_extent(axis[is_shared]),
+        }
+        notices.append(
+            Notice(
+                NoticeKind.REPAIR,
+                template,
+                source=request.source,
+                n_shared=is_shared.sum(),
+                **fields,
+            )
+        )
+    return axis[is_shared]

@@ -1,1 +1,1 @@
-"""Each format has a module. To add one, write a `Format` and list it in `registry.py`."""
+"""File formats. To add one, write a `Format` and list it in `registry.py`."""

@@ -1,4 +1,4 @@
-"""Sets of the UCR and UEA archives are loaded here by name, through aeon."""
+"""Loading of the UCR and UEA archives' sets by name, through aeon."""
 
 import difflib
 import os
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from ...dataset import Dataset
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind
-from ..memory.arrays import as_dataset
+from ..arrays import as_dataset
 
 _NAME = re.compile(r"([A-Za-z][\w-]*)(?::(\w+))?")
 
@@ -55,9 +55,7 @@ def load(source: str, default_split: str | None, announce: Callable[[Notice], No
 
 
 def _download(name: str, cache: str) -> None:
-    """Download a set by way of a scratch folder, as aeon writes straight to final names and trusts
-    them.
-    """
+    """Download a set through a scratch folder, as aeon trusts whatever has the final name."""
     import tempfile
 
     import aeon.datasets

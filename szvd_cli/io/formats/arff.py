@@ -1,4 +1,4 @@
-"""This module reads Weka's ARFF format: flat, sparse, and relational with one channel a row."""
+"""Reader of Weka's ARFF format: flat, sparse, and relational with one channel a row."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ _SPARSE_ENTRY = re.compile(rf"([0-9]{{1,9}})\s+({_QUOTED}|[^,]*)")
 
 
 class Attribute(NamedTuple):
-    """An attribute is one declared column, with its classes if it is nominal."""
+    """One declared column, with its classes if it is nominal."""
 
     name: str
     kind: str
@@ -38,7 +38,7 @@ class Attribute(NamedTuple):
 
 
 class Declarations(NamedTuple):
-    """These are the attributes that stand above @data."""
+    """The attributes that stand above @data."""
 
     attributes: list[Attribute]
     nested_length: int  # how many attributes a relational one holds
@@ -49,16 +49,14 @@ class Declarations(NamedTuple):
 
     @property
     def label(self) -> int | None:
-        """The labels are in the nominal attribute that is named like a class, or else in the
-        last.
-        """
+        """The position of the labels: a nominal attribute named like a class, or else the last."""
         nominal = self.of_kind("nominal")
         named = [j for j in nominal if names.is_label_name(self.attributes[j].name)]
         return max(named or nominal, default=None)
 
 
 class Arff(Format):
-    """This format is Weka's ARFF."""
+    """Weka's ARFF."""
 
     name = ".arff"
     options = COLUMN_OPTIONS | {"encoding"}

@@ -1,14 +1,19 @@
-"""A format is a way to recognise its content, the options that apply to it, and a reader."""
+"""Base classes of formats, and delimited text, which is whatever no other format claims."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from ...errors import SzvdError
 from ..batch import Batch
 from ..errors import refuse_lack_of_room
+from ..labelling.label_file import label_cells
+from ..layout.reader import read_table
 from ..request import ReadRequest
+from ..sources.lines import Line
 from ..sources.source import Source
+from ..table.dialect import Dialect, join_multiline_cells
+from ..table.quirks import as_plain_lines
 
 COLUMN_OPTIONS = frozenset(
     {"label_column", "id_column", "group_column", "ignore_columns", "keep_columns", "ignore_rows"}
@@ -17,7 +22,7 @@ TABLE_OPTIONS = COLUMN_OPTIONS | {"axis_column", "transpose", "header", "decimal
 
 
 class Format:
-    """Every format derives from this class."""
+    """Base class of formats."""
 
     name: ClassVar[str]  # as help and messages call it
     options: ClassVar[frozenset[str]] = frozenset()  # the fields of `ReadOptions` that it heeds
@@ -53,3 +58,39 @@ def reporting_damage(source: Source, format_name: str) -> Iterator[None]:
             f"{source.name}: this {format_name} file is cut short or damaged. "
             "Copy or export it again."
         ) from error
+
+
+class TableLines(NamedTuple):
+    """A table as blocks of lines."""
+
+    blocks: Iterator[list[Line]]
+    dialect: Dialect | None = None  # if the format knows it
+    form: str = ""
+
+
+class Tabular(Format):
+    """A format that only has to give lines, and gets all the rules of layout."""
+
+    def lines(self, source: Source, request: ReadRequest) -> TableLines:
+        """Return the lines of the table."""
+        raise NotImplementedError
+
+    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
+        blocks, dialect, form = self.lines(source, request)
+        return read_table(blocks, request, dialect, form)
+
+
+class Delimited(Tabular):
+    """Any text whose cells are separated by some mark."""
+
+    name = "delimited text"
+    options = TABLE_OPTIONS | {"encoding"}
+    is_text = True
+
+    def lines(self, source: Source, request: ReadRequest) -> TableLines:
+        blocks = as_plain_lines(source.blocks()) if request.is_windowed else source.blocks()
+        # A stray quote on a live stream must not hold up the lines after it.
+        return TableLines(blocks if request.is_live else join_multiline_cells(blocks))
+
+    def label_rows(self, source: Source) -> list[list[str]]:
+        return label_cells([line for block in source.blocks() for line in block])

@@ -1,4 +1,4 @@
-"""This module reads EDF, EDF+ and BDF recordings, through edfio."""
+"""Reader of EDF, EDF+ and BDF recordings, through edfio."""
 
 import re
 import warnings
@@ -19,7 +19,7 @@ from ..request import ReadRequest
 from ..sources.source import Source
 from .base import Format, reporting_damage
 from .instrument import SECONDS
-from .sampled import sampled_recording
+from .recorders import sampled_recording
 
 _BDF = b"\xffBIOSEMI"
 _EDF = re.compile(rb"0 {7}.{160}\d\d\W\d\d\W..\d\d\W\d\d\W\d\d", re.DOTALL)
@@ -28,7 +28,7 @@ _TRIGGER = re.compile(r"status|trig(ger)?s? ?\d*|sti ?\d*|(events? ?)?(mark(er)?
 
 
 class Edf(Format):
-    """This format is the European Data Format, and BioSemi's kind of it with 24 bits."""
+    """The European Data Format, and BioSemi's kind of it with 24 bits."""
 
     name = "EDF or BDF"
     options = frozenset({"ignore_columns", "keep_columns"})

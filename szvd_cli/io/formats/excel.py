@@ -1,4 +1,4 @@
-"""This module reads one sheet of an .xlsx workbook."""
+"""Reader of one sheet of an .xlsx workbook."""
 
 import io
 import re
@@ -20,14 +20,13 @@ from ..sources.source import Source
 from ..table.cells import UNKNOWN
 from ..table.dialect import PRESPLIT, Dialect
 from ..table.grid import filled_length
-from .base import TABLE_OPTIONS, reporting_damage
-from .tabular import TableLines, Tabular
+from .base import TABLE_OPTIONS, TableLines, Tabular, reporting_damage
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
 class Workbook(Tabular):
-    """This format is Excel's .xlsx."""
+    """Excel's .xlsx."""
 
     name = ".xlsx"
     options = TABLE_OPTIONS | {"sheet"}
@@ -108,9 +107,7 @@ def _read_sheet(source: Source, wanted: str | None, commas: bool) -> tuple[list[
 
 
 def _refuse_uncalculated(source: Source, sheet: Any) -> None:
-    """Refuse a formula that was never calculated, as it has no saved value and would pass for a
-    gap.
-    """
+    """Refuse a formula that has no saved value, as it would pass for a gap."""
     import openpyxl
 
     with zipfile.ZipFile(source.file()) as archive:

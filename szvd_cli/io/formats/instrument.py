@@ -1,4 +1,4 @@
-"""The formats of spectrometers share this: spectra with their axes, and what they measure."""
+"""What the formats of spectrometers share: spectra with their axes and quantities."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,8 +7,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import SzvdError
+from ..arrays import as_dataset
 from ..batch import Batch, Recording
-from ..memory.arrays import as_dataset
 from ..request import ReadRequest
 from ..sources.source import Source
 from .base import Format, reporting_damage
@@ -36,9 +36,7 @@ INTERFEROGRAM = "Interferogram"
 
 
 class InstrumentFormat(Format):
-    """A format of this kind gives spectra, each with its axis and with its quantity as its
-    channel's name.
-    """
+    """A format of spectra, each with its axis, and with its quantity as its channel's name."""
 
     def spectra(self, source: Source) -> Batch:
         """Parse the file. Whatever this raises on damage is turned into a clear error."""
@@ -84,8 +82,7 @@ def peak_list_error(source: Source) -> SzvdError:
 
 
 def _say_whether_in_percent(spectra: list[Recording]) -> None:
-    """Add % or fraction to the names of transmittances and reflectances, as formats seldom say
-    which.
+    """Add % or fraction to the names of transmittances and reflectances.
 
     A file's spectra are judged together, as one of them may be dark.
     """

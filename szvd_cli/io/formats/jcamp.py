@@ -1,10 +1,13 @@
-"""This module reads JCAMP-DX files: labelled records, and a table of values that may be
-compressed.
+"""The JCAMP-DX format: labelled records, and a table of values that may be compressed.
+
+Compressed, a number's sign and first digit become one character, which also says whether it is a
+value, a difference from the value before, or how many times the last entry stands.
 """
 
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +24,6 @@ from ..sources.source import Source
 from ..table.cells import parse_cell
 from . import instrument
 from .instrument import InstrumentFormat, peak_list_error, spectrum
-from .jcamp_numbers import BadLine, ordinates, plain_numbers
 
 _START = re.compile(rb"(\xef\xbb\xbf)?\s*(\$\$[^\r\n]*\s+)*## ?(TITLE|JCAMP-?DX) ?=", re.I)
 _REMEDY = "Export the file again."
@@ -44,6 +46,13 @@ _QUANTITIES = {
     r"COUNTS": instrument.COUNTS,
 }
 
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?|\?")
+_COMPRESSED = re.compile(r"[@A-Za-s%][\d.]*|[+-]?[\d.]+|\?")
+_SEPARATORS = " \t,;"
+_VALUES = dict(zip("@ABCDEFGHIabcdefghi", [*range(10), *range(-1, -10, -1)]))
+_DIFFERENCES = dict(zip("%JKLMNOPQRjklmnopqr", [*range(10), *range(-1, -10, -1)]))
+_REPEATS = dict(zip("STUVWXYZs", range(1, 10)))
+
 
 class _Record(NamedTuple):
     number: int  # of its first line
@@ -55,7 +64,7 @@ Block = dict[str, _Record]
 
 
 class Jcamp(InstrumentFormat):
-    """This format is JCAMP-DX."""
+    """JCAMP-DX."""
 
     name = "JCAMP-DX"
 
@@ -76,7 +85,7 @@ class Jcamp(InstrumentFormat):
         curves = [block for block in blocks if {"XYDATA", "XYPOINTS"} & set(block)]
         if not curves:
             raise _without_a_curve(source, {label for block in blocks for label in block})
-        curves = _of_one_quantity(source, curves)
+        curves = _blocks_of_main_quantity(source, curves)
         found = []
         for block in curves:
             found.append(_spectrum(source, block))
@@ -108,7 +117,7 @@ def _blocks(content: bytes) -> Iterator[Block]:
     yield block
 
 
-def _of_one_quantity(source: Source, curves: list[Block]) -> list[Block]:
+def _blocks_of_main_quantity(source: Source, curves: list[Block]) -> list[Block]:
     """Leave out blocks of another quantity than the spectra's, such as their variance."""
     units = [_text(block, "YUNITS") for block in curves]
     usual = next((unit for unit, block in zip(units, curves) if _quantity(block)), units[0])
@@ -221,9 +230,7 @@ def _spectrum(source: Source, block: Block) -> Recording:
 
 
 def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated: float) -> None:
-    """Check the first value against ##FIRSTY, which programs round and some write without its
-    factor.
-    """
+    """Check the first value against ##FIRSTY, which may be rounded or lack its factor."""
     slack = 0.01 * (np.nanmax(stored) - np.nanmin(stored) + abs(stored[0]))
     if not (stored % 1 > 0).any():
         slack += 1  # whole numbers were rounded
@@ -245,3 +252,69 @@ def _check_first_value(source: Source, stored: np.ndarray, factor: float, stated
 def _named(block: Block, label: str, names: dict[str, str]) -> str | None:
     text = _text(block, label)
     return next((name for spelling, name in names.items() if re.match(spelling, text)), None)
+
+
+class BadLine(Exception):
+    """A line of the table that cannot be decoded."""
+
+    def __init__(self, number: int, problem: str) -> None:
+        super().__init__(number, problem)
+        self.number = number
+        self.problem = problem
+
+
+def _entries(line: Line, spelling: re.Pattern[str]) -> list[str]:
+    number, text = line
+    strays = spelling.sub("", text).strip(_SEPARATORS)
+    if strays:
+        raise BadLine(number, f"{quoted(strays[0])} has no place among the values")
+    return spelling.findall(text)
+
+
+def plain_numbers(line: Line) -> list[float]:
+    """Return the numbers of a line that is not compressed."""
+    return [math.nan if entry == "?" else float(entry) for entry in _entries(line, _PLAIN)]
+
+
+def ordinates(lines: list[Line], count: int) -> list[float]:
+    """Return the values of a table, without the position on the axis that each line begins with."""
+    # An E may be an exponent or a compressed 5, and only the count of values can tell.
+    with suppress(BadLine):
+        values = [value for line in lines for value in plain_numbers(line)[1:]]
+        if len(values) == count or not any("E" in text.upper() for _, text in lines):
+            return values
+    values = []
+    is_checked = False
+    for line in lines:
+        own, ends_in_a_difference = _decompress_line(line, count + 1 - len(values))
+        if is_checked and own:
+            is_closing = line is lines[-1] and len(own) == 1  # some programs write 0 there
+            if not math.isclose(own[0], values[-1], abs_tol=1e-6) and not is_closing:
+                raise BadLine(line[0], "its check value is not the last of the line before")
+            own = own[1:]
+        values += own
+        is_checked = ends_in_a_difference
+    return values
+
+
+def _decompress_line(line: Line, most: int) -> tuple[list[float], bool]:
+    """Return a line's values, and whether the next line must repeat the last of them as a check."""
+    values: list[float] = []
+    difference = None
+    for entry in _entries(line, _COMPRESSED)[1:]:
+        mark, rest = entry[0], entry[1:]
+        if not values and (mark in _REPEATS or mark in _DIFFERENCES):
+            raise BadLine(line[0], "it does not begin with a value")
+        if mark in _REPEATS:
+            n_more = int(f"{_REPEATS[mark]}{rest}") - 1
+            if len(values) + n_more > most:
+                raise BadLine(line[0], "it has more values than the file states")
+            last = values[-1]
+            values += [last + i * (difference or 0) for i in range(1, n_more + 1)]
+        elif mark in _DIFFERENCES:
+            difference = float(f"{_DIFFERENCES[mark]}{rest}")
+            values.append(values[-1] + difference)
+        else:
+            difference = None
+            values.append(math.nan if mark == "?" else float(f"{_VALUES.get(mark, mark)}{rest}"))
+    return values, difference is not None

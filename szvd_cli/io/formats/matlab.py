@@ -1,4 +1,4 @@
-"""This module reads MATLAB's .mat files. The options that name columns name variables here."""
+"""Reader of MATLAB's .mat files. The options that name columns name variables here."""
 
 import re
 from collections.abc import Iterator
@@ -11,10 +11,10 @@ from ...dataset import Dataset, MetadataColumn
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind, Option
 from ...wording import listed, quoted
+from ..arrays import as_dataset, as_text
 from ..batch import Batch
 from ..errors import empty_cell
 from ..layout.reader import read_rows
-from ..memory.arrays import as_dataset, as_text
 from ..metadata import axes, names
 from ..request import NO_COLUMN, ReadRequest
 from ..sources.source import Source
@@ -27,7 +27,7 @@ _MOST_LABEL_COLUMNS = 50
 
 
 class Matlab(Format):
-    """This format is MATLAB's, of versions 4 to 7."""
+    """MATLAB's, of versions 4 to 7."""
 
     name = "MATLAB"
     options = frozenset(
@@ -149,9 +149,7 @@ def _unreadable_notices(contents: MatlabContents) -> list[Notice]:
 def _may_have_hidden_labels(
     contents: MatlabContents, label: str | None, request: ReadRequest
 ) -> bool:
-    """Tell whether the labels are a mere guess, beside an object that could well hold the real
-    ones.
-    """
+    """Tell whether the labels are a guess, beside an object that could hold the real ones."""
     could = [name for name, kind in contents.unreadable.items() if kind != "datetime"]
     if not could or request.options.names_the_labels:
         return False
@@ -172,9 +170,7 @@ def _hidden_labels(contents: MatlabContents) -> SzvdError:
 
 
 def _with_labels_as_vectors(variables: Variables, request: ReadRequest) -> Variables:
-    """Turn a matrix of indicators into one vector, and any other matrix of labels into one for each
-    column.
-    """
+    """Turn a matrix of indicators into one vector, and other labels into a vector a column."""
     matrices = {name: X for name, X in variables.items() if X.ndim > 1 and X.dtype.kind in "biuf"}
     found = dict(variables)
     for name, Y in matrices.items():
@@ -301,9 +297,7 @@ def _with_series_in_rows(X: np.ndarray, vectors: Variables, request: ReadRequest
 def _with_trials_first(
     X: np.ndarray, label_lengths: set[int], axis_lengths: set[int], request: ReadRequest
 ) -> np.ndarray:
-    """Arrange a cube as trials × channels × points, as the other variables and the model
-    suggest.
-    """
+    """Arrange a cube as trials × channels × points, by the other variables and the model."""
     schema = request.schema
 
     def merit(order: tuple[int, ...]) -> tuple[bool, ...]:
@@ -350,7 +344,7 @@ def _as_text(vector: np.ndarray, source: str) -> list[str]:
 
 
 class _VectorFinder:
-    """This finds the variables that go with a matrix of series."""
+    """A finder of the variables that go with a matrix of series."""
 
     def __init__(self, vectors: Variables, request: ReadRequest) -> None:
         self.vectors = vectors
@@ -359,7 +353,7 @@ class _VectorFinder:
     def _of_length(self, length: int) -> Variables:
         return {name: value for name, value in self.vectors.items() if len(value) == length}
 
-    def _told(self, option: str, length: int) -> str | None:
+    def _named_by_option(self, option: str, length: int) -> str | None:
         wanted = getattr(self.request.options, f"{option}_column")
         if wanted in (None, NO_COLUMN):
             return None
@@ -371,12 +365,12 @@ class _VectorFinder:
         """Return the name of the variable that labels n series, if there is one."""
         options = self.request.options
         if options.label_column and not options.label_column.lstrip("-").isdigit():
-            return self._told("label", n)
+            return self._named_by_option("label", n)
         if options.label_column or self.request.has_other_labels:
             return None
         fitting = self._of_length(n)
         for other in ("id", "group"):
-            fitting.pop(self._told(other, n) or "", None)
+            fitting.pop(self._named_by_option(other, n) or "", None)
         named = [name for name in fitting if names.is_label_name(name.rpartition(".")[2])]
         if self.request.schema and self.request.schema.label_name in fitting:
             named = [self.request.schema.label_name]
@@ -393,7 +387,7 @@ class _VectorFinder:
 
     def _axis(self, length: int, taken: set[str | None]) -> str | None:
         if self.request.options.axis_column:
-            return self._told("axis", length)
+            return self._named_by_option("axis", length)
         fitting = {n: v for n, v in self._of_length(length).items() if n not in taken}
         found = [name for name, value in fitting.items() if _could_be_an_axis(value)]
         if len(found) > 1:
@@ -409,11 +403,11 @@ class _VectorFinder:
     def dataset(self, dataset: Dataset, name: str, label: str | None) -> Dataset:
         """Give a data set the labels, ids, groups and axis that the variables hold."""
         n, _, length = dataset.X.shape
-        ids = self._told("id", n)
+        ids = self._named_by_option("id", n)
         if self.request.options.id_column is None:
             named = (key for key in self._of_length(n) if names.is_id_name(key.rpartition(".")[2]))
             ids = next((key for key in named if key != label), None)
-        roles = {"labels": label, "ids": ids, "groups": self._told("group", n)}
+        roles = {"labels": label, "ids": ids, "groups": self._named_by_option("group", n)}
         words = [f"MATLAB's {quoted(name)}"]
         for role, variable in roles.items():
             if variable:

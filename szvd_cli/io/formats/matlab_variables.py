@@ -1,4 +1,4 @@
-"""This module finds what a MATLAB file holds: plain arrays, and objects that SciPy cannot give."""
+"""The contents of a MATLAB file: plain arrays, and objects that SciPy cannot give."""
 
 import io
 import re
@@ -25,7 +25,7 @@ _KINDS_OF_4 = frozenset(10 * precision + kind for precision in range(6) for kind
 
 @dataclass
 class MatlabContents:
-    """The contents of a file are its arrays by name, with structs flattened."""
+    """A file's arrays by name, with structs flattened."""
 
     source: str
     is_for_a_model: bool
@@ -41,7 +41,9 @@ class MatlabContents:
             limits.check_values(self.source, value.shape[0] * value.shape[1])
             value = value.toarray().squeeze()
         if isinstance(value, dict):
-            fields = self._of_pls_toolbox(value) if {"data", "axisscale"} <= set(value) else value
+            fields = (
+                self._unpack_pls_toolbox(value) if {"data", "axisscale"} <= set(value) else value
+            )
             for key, inner in fields.items():
                 self.add(f"{name}.{key}", inner)
         elif type(value).__name__ == "MatlabOpaque":
@@ -50,10 +52,8 @@ class MatlabContents:
         elif isinstance(value, np.ndarray) and value.size > 1 and value.dtype.kind in "biufcUO":
             self.variables[name] = _with_empty_text(value)
 
-    def _of_pls_toolbox(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """Unpack a PLS_Toolbox data set, whose cells have a row for the samples and a last one for
-        the points.
-        """
+    def _unpack_pls_toolbox(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """Unpack a PLS_Toolbox data set, whose cells' rows are for the samples, then the points."""
         data = np.atleast_2d(fields["data"])
         rows = {
             "class": _named_classes(_cell(fields, "class", 0), _cell(fields, "classlookup", 0)),

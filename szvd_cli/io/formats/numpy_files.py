@@ -1,4 +1,4 @@
-"""This module reads NumPy's .npy and .npz files."""
+"""Reader of NumPy's .npy and .npz files."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,8 @@ import numpy as np
 from ...dataset import Dataset
 from ...errors import SzvdError
 from ...wording import listed, quoted
+from ..arrays import as_dataset, as_text
 from ..batch import Batch
-from ..memory.arrays import as_dataset, as_text
 from ..request import ReadRequest
 from ..sources.containers import ZIP_MARKS, read_npy, read_npz, zip_members
 from ..sources.source import Source
@@ -19,7 +19,7 @@ _FIELDS = {"y": "labels", "ids": "ids", "groups": "groups", "names": "names"}
 
 
 class Npy(Format):
-    """This format is one NumPy array."""
+    """One NumPy array."""
 
     name = ".npy"
     options = frozenset({"transpose"})
@@ -35,7 +35,7 @@ class Npy(Format):
 
 
 class Npz(Format):
-    """This format is a NumPy archive with the array X, and perhaps y, ids, groups and names."""
+    """A NumPy archive with the array X, and perhaps y, ids, groups and names."""
 
     name = ".npz"
     options = frozenset({"transpose"})

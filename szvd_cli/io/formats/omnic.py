@@ -1,4 +1,4 @@
-"""This module reads Thermo's OMNIC files: one spectrum (.spa) or a group of them (.spg)."""
+"""Reader of Thermo's OMNIC files: one spectrum (.spa) or a group of them (.spg)."""
 
 import struct
 
@@ -33,7 +33,7 @@ _QUANTITIES = {
 
 
 class Omnic(InstrumentFormat):
-    """This format is Thermo's OMNIC."""
+    """Thermo's OMNIC."""
 
     name = "Thermo OMNIC"
 

@@ -1,4 +1,4 @@
-"""This module reads Bruker's OPUS files, through brukeropus."""
+"""Reader of Bruker's OPUS files, through brukeropus."""
 
 import os
 import tempfile
@@ -34,7 +34,7 @@ _AXES = {"WN": instrument.WAVENUMBER, "MI": instrument.MICROMETRES}
 
 
 class _BlockKind(NamedTuple):
-    """This is the kind of a block of results. The one that sorts first is the one to read."""
+    """The kind of a block of results. The one that sorts first is the one to read."""
 
     derivative: int
     selection_weights: int
@@ -55,7 +55,7 @@ class _BlockKind(NamedTuple):
 
 
 class Opus(InstrumentFormat):
-    """This format is Bruker's OPUS."""
+    """Bruker's OPUS."""
 
     name = "Bruker OPUS"
 

@@ -1,25 +1,26 @@
-"""These formats can be read. The help and the checks of options follow from this list."""
+"""The formats that can be read, and those that are recognised only to be refused by name."""
 
-from ...errors import OptionError
+import re
+from contextlib import suppress
+
+from ...errors import OptionError, SzvdError
 from ...messages import Option
 from ...wording import listed
 from ..request import ReadRequest
+from ..sources.lines import detect_wide_encoding
 from ..sources.source import Source
 from .arff import Arff
-from .base import Format
+from .base import Delimited, Format
 from .edf import Edf
-from .edge_impulse import EdgeImpulse
 from .excel import Workbook
 from .jcamp import Jcamp
 from .matlab import Matlab
 from .numpy_files import Npy, Npz
 from .omnic import Omnic
 from .opus import Opus
+from .recorders import EdgeImpulse, Wav
 from .spc import Spc
-from .tabular import Delimited
 from .ts import Ts
-from .unsupported import refuse_if_not_text
-from .wav import Wav
 from .wire import Wire
 
 # The first to recognise a source reads it. Any other text is taken as delimited.
@@ -44,6 +45,39 @@ _FOR_ALL = frozenset(
     {"labels", "label_from", "group_from", "ignore_classes", "window", "rate", "skip_unreadable"}
 )
 
+_AS_TEXT = "Export it as text or .csv"
+_UNPACK = "Unpack it, and give the folder or the files"
+_COMPOUND_FILE = rb"\xd0\xcf\x11\xe0"  # Microsoft's container, which instruments use too
+_R_DATA = rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]"
+_LOOKED_INTO = 2**21  # bytes; bzip2 gives nothing until it has a whole block
+_KINDS = {
+    _COMPOUND_FILE: "an old or encrypted Office file. Save it as .xlsx or .csv",
+    rb"BZh\d1AY": "compressed with bzip2. Decompress it, or use gzip",
+    rb"\xfd7zXZ": "compressed with xz. Decompress it, or use gzip",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd. Decompress it, or use gzip",
+    rb"PK(\x03\x04|\x05\x06).{26}mimetype": "an OpenDocument file. Save it as .xlsx or .csv",
+    rb"PK(\x03\x04|\x05\x06)": f"a zip archive. {_UNPACK}",
+    rb".{257}ustar": f"a tar archive. {_UNPACK}",
+    rb"7z\xbc\xaf\x27\x1c": f"a 7-Zip archive. {_UNPACK}",
+    rb"Rar!\x1a\x07": f"a RAR archive. {_UNPACK}",
+    rb"MATLAB 7\.3": "a MATLAB 7.3 file, which is HDF5. Save it again with save(..., '-v7')",
+    rb"\x89HDF": "an HDF5 file. Export it as .csv or .npz",
+    rb"CDF[\x01\x02\x05]": f"a netCDF file. {_AS_TEXT}",
+    _R_DATA: "an RData or RDS file. In R, save it with write.csv",
+    rb"Spectral Exte File": "a Thermo OMNIC series (SRS). Split it into .spa files, or a .spg",
+    rb"PEPE2D": f"a PerkinElmer SP file. {_AS_TEXT}, or as SPC",
+    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed sound. Convert it to WAV",
+    rb"PAR1": "a Parquet file. Export it as .csv or .npz",
+    rb"ARROW1": "a Feather file. Export it as .csv or .npz",
+    rb"SQLite format 3": "an SQLite database. Export the table as .csv",
+    rb"\x80[\x02-\x05]": "a Python pickle, which is never opened. Save it with numpy.savez",
+    rb"(\xef\xbb\xbf)?\s*(\{\s*\"|\[\s*[{\[])": "JSON. Write each series as a table, in .csv",
+    rb"version https://git-lfs": "a Git LFS pointer, and not the data. Run git lfs pull",
+    rb"%PDF": "a PDF. Export the table as .csv",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Give the numbers behind it, as text or .csv",
+}
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1e]")
+
 
 def format_names() -> list[str]:
     """Return the names of the formats, as the help lists them."""
@@ -51,9 +85,7 @@ def format_names() -> list[str]:
 
 
 def detect_format(source: Source, request: ReadRequest | None = None) -> Format:
-    """Tell a source's format by its content, never by its name, and check that it takes the
-    options.
-    """
+    """Tell a source's format by its content alone, and check that it takes the options."""
     found = _recognise(source)
     if request:
         check_options(request, found.name, found.options)
@@ -86,3 +118,37 @@ def check_options(request: ReadRequest, format_name: str, usable_options: frozen
                 source=request.source,
                 format_name=format_name,
             )
+
+
+def refuse_if_not_text(source: Source, readable: str) -> None:
+    """Refuse a binary file that no format reads, with advice that suits its kind."""
+    for mark, what in _KINDS.items():
+        if re.match(mark, source.head, re.DOTALL):
+            raise SzvdError(f"{source.name}: is {_what_is_inside(source) or what}.")
+    n_controls = len(_CONTROL.findall(source.head))
+    is_binary = n_controls > max(2, len(source.head) / 50)
+    if (
+        is_binary
+        and not source.is_lenient
+        and not source.encoding
+        and not detect_wide_encoding(source.head)
+    ):
+        raise SzvdError(f"{source.name}: holds binary data of an unknown kind. Give {readable}.")
+
+
+def _what_is_inside(source: Source) -> str | None:
+    """Describe what a container holds, where that says more than the container does."""
+    if re.match(_COMPOUND_FILE, source.head):
+        has_spectra = "DataSetGroup".encode("utf-16-le") in source.file().read(_LOOKED_INTO)
+        if has_spectra or source.name.lower().endswith(".spc"):
+            return f"a Shimadzu SPC file, which is unlike Galactic's. {_AS_TEXT}"
+    if source.head.startswith((b"BZh", b"\xfd7zXZ")):
+        with suppress(Exception):  # if it cannot be unpacked, the container is all that is known
+            import bz2
+            import lzma
+
+            is_bzip2 = source.head.startswith(b"BZh")
+            unpacker = bz2.BZ2Decompressor() if is_bzip2 else lzma.LZMADecompressor(memlimit=2**28)
+            if re.match(_R_DATA, unpacker.decompress(source.file().read(_LOOKED_INTO), 8)):
+                return _KINDS[_R_DATA]
+    return None

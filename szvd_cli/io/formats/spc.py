@@ -1,4 +1,4 @@
-"""This module reads Galactic's SPC files, in the current, little-endian version."""
+"""Reader of Galactic's SPC files, in the current, little-endian version."""
 
 import struct
 from collections.abc import Iterator
@@ -60,14 +60,12 @@ class _Header(NamedTuple):
 
 
 class Spc(InstrumentFormat):
-    """This format is Galactic's SPC."""
+    """Galactic's SPC."""
 
     name = "Galactic SPC"
 
     def recognises(self, source: Source) -> bool:
-        """Tell it by the version in its second byte, and by zeros, since text may have that byte
-        too.
-        """
+        """Tell it by the version in its second byte, and by zeros, which text lacks."""
         head = source.head
         has_version = head[1:2] in (_CURRENT, *_OTHER_VERSIONS)
         return has_version and not head.startswith(ZIP_MARKS) and b"\0\0\0" in head[:64]

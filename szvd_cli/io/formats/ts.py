@@ -1,4 +1,4 @@
-"""This module reads the .ts format of aeon and sktime."""
+"""Reader of the .ts format of aeon and sktime."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ _COLON_OUTSIDE_PAIRS = re.compile(r":(?![^()]*\))")
 
 
 class Ts(Format):
-    """This format is the .ts of aeon and sktime."""
+    """The .ts of aeon and sktime."""
 
     name = ".ts"
     options = frozenset({"encoding", "ignore_rows"})

@@ -1,4 +1,4 @@
-"""This module reads Renishaw's WiRE files (.wdf): one spectrum, a series or a map."""
+"""Reader of Renishaw's WiRE files (.wdf): one spectrum, a series or a map."""
 
 import struct
 
@@ -18,7 +18,7 @@ _QUANTITIES = {6: instrument.COUNTS}
 
 
 class Wire(InstrumentFormat):
-    """This format is Renishaw's WiRE."""
+    """Renishaw's WiRE."""
 
     name = "Renishaw WiRE"
 

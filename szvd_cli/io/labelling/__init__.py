@@ -1,1 +1,1 @@
-"""This package finds the classes and groups that are kept outside a table of series."""
+"""Classes and groups that are kept outside a table of series."""

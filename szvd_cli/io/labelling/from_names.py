@@ -1,18 +1,22 @@
-"""This module takes classes and groups from the names of series, and leaves classes out."""
+"""Classes and groups from the names of series and of their files."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ... import labels
-from ...dataset import Dataset
+from ...dataset import Dataset, GroupingLevel, SeriesOrigin
 from ...errors import OptionError, SzvdError
 from ...messages import Notice, NoticeKind, Option, PerInterface
 from ...wording import counted, listed, quoted
 from ..batch import Recording
 from ..request import ReadOptions
 from ..table.cells import GAPS
+
+_SEVERAL = 3  # files of each class; fewer are as likely to be parts of one table
 
 
 def search_names(names: Sequence[str], pattern: str) -> str:
@@ -149,3 +153,27 @@ def missing_value_notices(dataset: Dataset) -> list[Notice]:
         for label in dict.fromkeys(given)
         if label and label.lower() in GAPS | {"unknown", "missing"}
     ]
+
+
+def group_by_file(dataset: Dataset) -> Dataset:
+    """Make each file a group, if there are no groups yet and every class has several such files."""
+    if dataset.groups or not dataset.labels or not dataset.origins:
+        return dataset
+    files = [one.file for one in dataset.origins]
+    class_of_file = dict(zip(files, dataset.labels))
+    if len(set(zip(files, dataset.labels))) > len(class_of_file):
+        return dataset
+    sizes = Counter(one.file for one in _series_origins(dataset))
+    n_full = Counter(class_of_file[file] for file, size in sizes.items() if size > 1)
+    if any(n_full[label] < _SEVERAL for label in set(dataset.labels)):
+        return dataset
+    return replace(dataset, groups=files, grouping=GroupingLevel.FILES)
+
+
+def _series_origins(dataset: Dataset) -> list[SeriesOrigin]:
+    """Return each series' origins, with the windows of a recording counting as one series."""
+    origins = dataset.origins or []
+    if not dataset.window_bounds:
+        return origins
+    recordings = (bounds.recording for bounds in dataset.window_bounds)
+    return list(dict(zip(recordings, origins)).values())

@@ -1,4 +1,4 @@
-"""Labels for stretches of time come from annotations, or from a table of intervals."""
+"""Labels for stretches of time, from annotations or a table of intervals."""
 
 import math
 from typing import NamedTuple
@@ -20,7 +20,7 @@ _NONE, _SEVERAL = -1, -2
 
 
 class Interval(NamedTuple):
-    """A label holds from the start of its interval up to, but not at, the end."""
+    """A label that holds from its start up to, but not at, its end."""
 
     start: float
     end: float

@@ -1,4 +1,4 @@
-"""This module reads labels that are kept in a file of their own."""
+"""Reader of labels that are kept in a file of their own."""
 
 import posixpath
 from typing import NamedTuple
@@ -20,9 +20,7 @@ _FIRST, _LAST = 0, -1
 
 
 def label_cells(lines: list[Line]) -> Rows:
-    """Split lines into columns, but only if every line splits alike, since a label may hold a
-    comma.
-    """
+    """Split lines into columns only if all split alike, since a label may hold a comma."""
     texts = [text for _, text in lines if not text.startswith("# ")]
     for delimiter in "\t;,":
         rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
@@ -36,7 +34,7 @@ def label_cells(lines: list[Line]) -> Rows:
 
 
 class LabelTable(NamedTuple):
-    """A label table holds the cells of the file that was given to --labels."""
+    """The cells of the file that was given to --labels."""
 
     rows: Rows
     source: str
@@ -83,13 +81,11 @@ class LabelTable(NamedTuple):
 
 
 def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list[str]:
-    """Return one label a series, matched by id where both files have ids, and otherwise in
-    order.
-    """
+    """Return one label a series, matched by id where both files have ids, or else in order."""
     source = table.source
     found = []
     if table.rows:
-        table = table._replace(rows=_tidied(table.rows, len(dataset)))
+        table = table._replace(rows=_as_label_column(table.rows, len(dataset)))
         found = _read_labels(dataset, table.rows, source, table.column_named(wanted))
     if len(found) != len(dataset):
         raise SzvdError(
@@ -101,7 +97,7 @@ def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list
     return found
 
 
-def _tidied(rows: Rows, n_series: int) -> Rows:
+def _as_label_column(rows: Rows, n_series: int) -> Rows:
     """Drop empty columns, and turn a single row of labels into a column."""
     if len(rows[0]) > 1:
         used = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
@@ -210,9 +206,7 @@ def _metadata_columns(
 
 
 def _refuse_missing_ids(ids: list[str], keys: list[str], source: str) -> None:
-    """Refuse keys that are not row numbers: they are ids, and since they did not match, one is
-    missing.
-    """
+    """Refuse keys that are not row numbers, as they are then ids of which one is missing."""
     if names.are_positions(keys[-len(ids) :]):
         return
     present = set(keys)

@@ -1,4 +1,4 @@
-"""This module profiles each column of a table, and finds those that the user has named."""
+"""Profiles of a table's columns, and the search for those that the user has named."""
 
 import re
 from functools import cached_property
@@ -38,7 +38,7 @@ def number_runs(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 
 
 class ColumnProfiles:
-    """This answers questions about the columns of `grid`, judged by the rows that are data."""
+    """Facts about the columns of `grid`, judged by the rows that are data."""
 
     def __init__(self, grid: CellGrid, rows: np.ndarray, header: list[str] | None) -> None:
         self.grid = grid
@@ -90,9 +90,7 @@ class ColumnProfiles:
         return name if is_usable else str(j + 1)
 
     def possible_metadata(self, unused: list[int]) -> list[int]:
-        """Return the columns that could be facts about the series, as a row number or a point could
-        not.
-        """
+        """Return the columns that could be facts about the series."""
         has_a_name = (
             j for j in unused if self.name(j) and names.numbers_in([self.name(j)]) is None
         )
@@ -104,9 +102,7 @@ class ColumnProfiles:
         return MetadataColumn(name, self.option_value(j), values or self.cells(j))
 
     def refuse_ambiguous_numbers(self) -> None:
-        """Refuse a column of numbers such as 1,234, (0.5) or 0.5-, which would be set aside as
-        words.
-        """
+        """Refuse a column of numbers such as 1,234, (0.5) or 0.5-, which would pass for words."""
         for j in np.flatnonzero(self.textual)[:20]:
             is_word = np.isinf(self.values[:, j])
             i = int(is_word.argmax())
@@ -131,7 +127,7 @@ class ColumnProfiles:
         return int(np.count_nonzero(keys[1:] != keys[:-1]))
 
     def series_numbers(self, ids: list[int]) -> np.ndarray:
-        """Number each row by its combination of some columns, as those first appear."""
+        """Return each row's number among the combinations of some columns, as they first appear."""
         if not ids:
             return np.zeros(self.n, dtype=int)
         starts, numbers = number_runs(list(map(self.keys, ids)))
@@ -223,9 +219,7 @@ class ColumnProfiles:
         return np.cumsum(np.r_[False, steps * np.sign(np.median(steps)) < 0])
 
     def is_a_row_number(self, j: int, start: tuple[int, ...] | None = (0, 1)) -> bool:
-        """Tell whether column j rises by 1 in each row, from one of `start` or else from
-        anywhere.
-        """
+        """Tell whether column j rises by 1 a row, from one of `start` or else from anywhere."""
         column = self.values[:, j]
         is_counting = self.n > 2 and np.array_equal(column, column[0] + np.arange(self.n))
         return is_counting and bool(self.whole[j]) and (start is None or column[0] in start)
@@ -249,7 +243,7 @@ class ColumnProfiles:
 
     @cached_property
     def fractional(self) -> bool:
-        """This says whether the measurements have fractions, so that whole numbers stand out."""
+        """Whether the measurements have fractions, so that whole numbers stand out."""
         numeric = ~self.textual & ~self.valueless
         return (numeric & ~self.whole).sum() >= max(1, (numeric & self.whole).sum())
 

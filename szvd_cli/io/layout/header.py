@@ -1,4 +1,4 @@
-"""This module finds the rows at the top of a wide table that are names or axes, and no series."""
+"""Detection of the rows at the top of a wide table that are names or axes."""
 
 from enum import Enum
 from itertools import compress
@@ -18,7 +18,7 @@ _MOST_AXES = 2
 
 
 class FirstRow(Enum):
-    """A first row of numbers is one of these."""
+    """The things that a first row of numbers can be."""
 
     AXIS = "axis"
     SERIES = "series"
@@ -54,9 +54,7 @@ def has_header(grid: CellGrid, schema: Schema | None) -> bool:
 def read_header(
     grid: CellGrid, below: np.ndarray, request: ReadRequest
 ) -> tuple[list[str], int, list[str]]:
-    """Return the columns' names, how many of the rows `below` the first go with it, and what they
-    are.
-    """
+    """Return the columns' names, how many rows `below` go with them, and what those are."""
     header = grid.row(0)
     remarks = ["a row of units"] if len(below) > 1 and _holds_units(grid, below[0]) else []
     if request.options.axis_column is not None or request.declared.points:
@@ -139,7 +137,7 @@ def _names_the_models_points(first: list[str], schema: Schema) -> bool:
 
 
 class _FirstRowEvidence:
-    """This sets the first row beside the rows below it.
+    """A comparison of the first row with the rows below it.
 
     `top` and `body` are their numeric columns.
     """

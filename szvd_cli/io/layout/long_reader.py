@@ -1,4 +1,4 @@
-"""A long table, with a point in each row, is turned into recordings here."""
+"""Conversion of a long table, with a point in each row, to recordings."""
 
 import re
 from collections import Counter
@@ -14,10 +14,9 @@ from ...wording import quoted
 from ..batch import Batch, LabelChange, Recording
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
-from ..readings import by_a_column
-from ..request import ReadRequest
+from ..request import ReadRequest, by_a_column
 from ..table import cells
-from ..table.column_store import ColumnStore
+from ..table.grid import ColumnStore
 from .columns import JOINT, ColumnProfiles, number_runs
 from .orientation import holds_pairs
 from .roles import RoleAssignment
@@ -27,7 +26,7 @@ Rows = np.ndarray | slice  # a slice where one will do, as that spares a copy
 
 
 class LongReader:
-    """This parts the rows of a long table into recordings, by the roles of its columns."""
+    """A splitter of a long table's rows into recordings, by the roles of its columns."""
 
     def __init__(self, store: ColumnStore, roles: RoleAssignment, is_partial: bool = False) -> None:
         self.is_partial = is_partial  # the body is one block of many, which must stay in order
@@ -155,9 +154,7 @@ class LongReader:
         return list(np.split(np.argsort(series, kind="stable"), ends))
 
     def _repetitions(self) -> list[int]:
-        """Return the rows after blank lines, if those part repetitions and are not strays or double
-        spacing.
-        """
+        """Return the rows after blank lines, if those part repetitions."""
         breaks = self.store.breaks
         if self.is_continuous:
             return []  # they are pauses

@@ -1,4 +1,4 @@
-"""These are the rules for a long table, with a point in each row. `rules.py` gives their order."""
+"""The rules for a long table, with a point in each row. `rules.py` gives their order."""
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def apply_known_roles(roles: RoleAssignment) -> None:
             roles.kept.add(j)
         elif role in (Role.UNUSED, Role.GROUP) or is_told.get(role):
             roles.set_aside([j])
-        elif j in roles.free or j in roles.notes:
+        elif j in roles.free or j in roles.aside:
             roles.give(role, [j])
     if found and roles.schema:
         # What is new has no place in the model, though it may yet be an axis, an id or a label.
@@ -60,13 +60,13 @@ def apply_known_roles(roles: RoleAssignment) -> None:
 
 def drop_blanks(roles: RoleAssignment) -> None:
     """Drop the columns that have neither a name nor any cell."""
-    roles.give(Role.BLANK, [j for j in roles.free + roles.notes if roles.columns.is_blank(j)])
+    roles.give(Role.BLANK, [j for j in roles.free + roles.aside if roles.columns.is_blank(j)])
 
 
 def set_aside_clock_parts(roles: RoleAssignment) -> None:
     """Set aside a clock that is split into columns, as none of them is an axis or a measurement."""
     columns = roles.columns
-    parts = [j for j in roles.guessable + roles.notes if names.is_clock_part(columns.name(j))]
+    parts = [j for j in roles.guessable + roles.aside if names.is_clock_part(columns.name(j))]
     if roles.request.is_windowed and len(parts) > 1 and set(roles.free) - set(parts):
         roles.give(Role.UNUSED, parts)
 
@@ -77,7 +77,7 @@ def find_axis(roles: RoleAssignment) -> None:
     A row number comes last.
     """
     columns = roles.columns
-    others = [j for j in roles.notes if j not in roles.groups]
+    others = [j for j in roles.aside if j not in roles.groups]
     if roles.options.axis_column or roles.all(Role.AXIS) or len(roles.free + others) < 2:
         return
     usable = [j for j in sorted(roles.guessable + others) if columns.times(j) is not None]
@@ -133,9 +133,7 @@ def set_aside_clocks(roles: RoleAssignment) -> None:
 
 
 def set_aside_positions(roles: RoleAssignment) -> None:
-    """Set aside the columns before the axis that stay the same while it runs, as positions on a map
-    do.
-    """
+    """Set aside the columns before the axis that stay put while it runs, as on a map."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
     if along is None:
@@ -147,16 +145,14 @@ def set_aside_positions(roles: RoleAssignment) -> None:
 
 
 def find_series_ids(roles: RoleAssignment) -> None:
-    """Find the ids: the column within whose values the axis repeats least, or else a map's
-    positions.
-    """
+    """Find the ids: the column within which the axis repeats least, or a map's positions."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
     if roles.options.id_column:
         return
     if along is None:
         if roles.request.is_windowed and not roles.all(Role.ID):
-            named = [j for j in roles.notes if names.is_id_name(columns.name(j))]
+            named = [j for j in roles.aside if names.is_id_name(columns.name(j))]
             roles.give(Role.ID, [j for j in named if 0 < columns.n_changes(j) < columns.n / 4])
         return
 
@@ -174,8 +170,8 @@ def find_series_ids(roles: RoleAssignment) -> None:
         # A model of one device takes each as a recording. In training they are one's channels.
         roles.give(Role.ID if roles.schema else Role.CHANNEL, devices[:1])
         return
-    varying = [j for j in roles.notes if 1 < columns.distinct(j) <= columns.n / 2]
-    varying = [j for j in varying if not _counts_moments(columns, j, along)]
+    varying = [j for j in roles.aside if 1 < columns.distinct(j) <= columns.n / 2]
+    varying = [j for j in varying if not _is_wrapping_counter(columns, j, along)]
     candidates = [
         j
         for j in varying
@@ -206,7 +202,7 @@ def _interleaved_devices(roles: RoleAssignment, along: int) -> list[int]:
     if not roles.request.is_windowed or roles.all(Role.CHANNEL):
         return []
     found = []
-    for j in roles.notes:
+    for j in roles.aside:
         takes_turns = (
             1 < columns.distinct(j) <= _MOST_DEVICES and 4 * columns.n_changes(j) > columns.n
         )
@@ -214,10 +210,10 @@ def _interleaved_devices(roles: RoleAssignment, along: int) -> list[int]:
             tells_apart = columns.n_combinations([j, along]) > 1.5 * columns.distinct(along)
             if (tells_apart and columns.textual[j]) or names.is_device_name(columns.name(j)):
                 found.append(j)
-    return [] if any(names.is_id_name(columns.name(j)) for j in roles.notes) else found
+    return [] if any(names.is_id_name(columns.name(j)) for j in roles.aside) else found
 
 
-def _counts_moments(columns: ColumnProfiles, j: int, along: int) -> bool:
+def _is_wrapping_counter(columns: ColumnProfiles, j: int, along: int) -> bool:
     """Tell whether a column is a counter that wraps round, and not the ids of a moment's rows."""
     rows_a_moment = columns.n / columns.distinct(along)
     is_quick = 2 * columns.n_changes(j) > columns.n and columns.distinct(j) > 2 * rows_a_moment
@@ -233,11 +229,11 @@ def find_sensor_column(roles: RoleAssignment) -> None:
     keys = [*roles.all(Role.ID), along]
     if columns.n_combinations(keys) > 0.75 * columns.n:
         return
-    varying = [j for j in roles.notes + roles.guessable if 1 < columns.distinct(j) <= columns.n / 2]
+    varying = [j for j in roles.aside + roles.guessable if 1 < columns.distinct(j) <= columns.n / 2]
     telling = [j for j in varying if columns.n_combinations([*keys, j]) == columns.n]
     named = [j for j in telling if names.is_sensor_name(columns.name(j))]
     unnamed = [
-        j for j in telling if j in roles.notes and not names.is_metadata_name(columns.name(j))
+        j for j in telling if j in roles.aside and not names.is_metadata_name(columns.name(j))
     ]
     if named or (unnamed and roles.options.id_column):
         roles.give(Role.CHANNEL, (named or unnamed)[:1])
@@ -254,16 +250,14 @@ def find_sensor_column(roles: RoleAssignment) -> None:
 
 
 def find_label(roles: RoleAssignment) -> None:
-    """Find the column of classes: by its name, or as one whose few values recur or change now and
-    then.
-    """
+    """Find the column of classes: by its name, or by few values that recur or seldom change."""
     columns, request = roles.columns, roles.request
     if roles.options.label_column or request.has_other_labels or roles.all(Role.LABEL):
         return
     ids = roles.all(Role.ID)
     numbers = columns.series_numbers(ids)
     # Age or a batch number is said again on every row of a series. So is a class code.
-    codes = roles.notes + [j for j in roles.guessable if ids and columns.is_fixed(j, numbers)]
+    codes = roles.aside + [j for j in roles.guessable if ids and columns.is_fixed(j, numbers)]
     # One of several columns that make the id may be the label, but not the whole id.
     if len(ids) > 1 and not roles.is_a_map:
         codes += ids
@@ -271,9 +265,9 @@ def find_label(roles: RoleAssignment) -> None:
     found = [j for j in codes if known and columns.name(j) == known]
     found += [j for j in codes if columns.is_named_as_labels(j)]
     if not found and not roles.schema and numbers.any():
-        found = _recurring(roles, codes, numbers)
+        found = _recurring_label_columns(roles, codes, numbers)
     if not found and request.is_windowed and request.needs_label_column and not roles.schema:
-        found = _changing(roles)
+        found = _changing_label_columns(roles)
     if not found and request.is_windowed and roles.schema:
         classes = roles.schema.classes
         words = [j for j in roles.unused if columns.textual[j]]
@@ -284,7 +278,9 @@ def find_label(roles: RoleAssignment) -> None:
         roles.give(Role.LABEL, found[:1])
 
 
-def _recurring(roles: RoleAssignment, codes: list[int], numbers: np.ndarray) -> list[int]:
+def _recurring_label_columns(
+    roles: RoleAssignment, codes: list[int], numbers: np.ndarray
+) -> list[int]:
     columns = roles.columns
     most = max(2, (numbers.max() + 1) / 2)
     found = [j for j in codes if columns.is_fixed(j, numbers) and 1 < columns.distinct(j) <= most]
@@ -301,7 +297,7 @@ def _recurring(roles: RoleAssignment, codes: list[int], numbers: np.ndarray) -> 
     return found if len(found) == 1 else []
 
 
-def _changing(roles: RoleAssignment) -> list[int]:
+def _changing_label_columns(roles: RoleAssignment) -> list[int]:
     """Return the one column of words that changes now and then along a recording."""
     columns = roles.columns
     found = [j for j in roles.unused if columns.textual[j] and not columns.holds_dates(j)]

@@ -1,6 +1,4 @@
-"""These rules serve rows that are given to a model, whose length, names and classes settle most
-doubts.
-"""
+"""Rules for rows given to a model, whose length, names and classes settle most doubts."""
 
 import numpy as np
 
@@ -49,7 +47,7 @@ def select_points(roles: RoleAssignment) -> None:
         roles.free = wanted
     elif roles.free and not columns.has_real_names(roles.free):
         roles.kept.clear()
-        roles.set_aside(_surplus(roles, schema))
+        roles.set_aside(_extra_code_columns(roles, schema))
     if len(roles.free) != schema.n_values and not schema.resample:
         remedy = (
             "Give series measured at the same points, or say which columns are not points with "
@@ -81,7 +79,7 @@ def _share_of_classes(columns: ColumnProfiles, j: int, schema: Schema) -> float:
     return float(np.mean(labels.match(columns.cells(j), schema.classes) >= 0))
 
 
-def _surplus(roles: RoleAssignment, schema: Schema) -> list[int]:
+def _extra_code_columns(roles: RoleAssignment, schema: Schema) -> list[int]:
     """Return the numeric labels and row numbers at the ends of a table without names."""
     codes = _code_columns(roles.columns, roles.free, schema)
     extra = len(roles.free) - schema.n_values
@@ -106,7 +104,7 @@ def _starts_with_labels(roles: RoleAssignment, schema: Schema) -> bool:
     """Tell whether the first values are all classes, and too many for that to be chance."""
     columns = roles.columns
     has_label = roles.options.label_column is not None or roles.one(Role.LABEL) is not None
-    if has_label or any(_share_of_classes(columns, j, schema) for j in roles.notes):
+    if has_label or any(_share_of_classes(columns, j, schema) for j in roles.aside):
         return False
     chance_for_one = min(1, schema.label_like_starts + (0 if columns.fractional else 0.1))
     all_are_classes = _share_of_classes(columns, roles.free[0], schema) == 1
@@ -116,7 +114,7 @@ def _starts_with_labels(roles: RoleAssignment, schema: Schema) -> bool:
 def find_label(roles: RoleAssignment, schema: Schema) -> int | None:
     """Return the column that holds the model's classes, if any does."""
     columns = roles.columns
-    aside = [j for j in roles.notes if roles.groups != [j]]
+    aside = [j for j in roles.aside if roles.groups != [j]]
     named = [j for j in aside if columns.name(j) and not columns.valueless[j]]
     likely = [j for j in named if columns.name(j) == schema.label_name]
     likely += [j for j in named if names.is_label_name(columns.name(j))]

@@ -1,4 +1,4 @@
-"""This module decides whether a table is wide or long."""
+"""The decision of whether a table is wide or long."""
 
 from typing import NamedTuple
 
@@ -135,7 +135,7 @@ def _has_the_models_channels(roles: RoleAssignment, schema: Schema) -> bool:
 
 
 def _is_one_series_of_a_folder(roles: RoleAssignment) -> bool:
-    """A file among many is likely to hold one series, so less evidence is asked of it."""
+    """Judge a file among many, which is likely to hold one series and so needs less evidence."""
     if _has_steady_axis(roles):
         return _has_named_axis(roles) or (_is_tall(roles) and not _header_names_points(roles))
     is_narrow = len(roles.free) <= _MOST_UNNAMED_CHANNELS and not _header_names_points(roles)
@@ -143,7 +143,7 @@ def _is_one_series_of_a_folder(roles: RoleAssignment) -> bool:
 
 
 def _is_one_series_on_its_own(roles: RoleAssignment) -> bool:
-    """A lone file is likely to hold many series, so it needs a clear axis and no labels."""
+    """Judge a lone file, which needs a clear axis and no labels to be one series."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
     if along is None or roles.request.has_other_labels:
@@ -199,6 +199,6 @@ def _has_classes(roles: RoleAssignment) -> bool:
 def _has_codes_at_an_edge(roles: RoleAssignment) -> bool:
     """Tell whether a few whole numbers recur beside measurements with fractions, as labels do."""
     columns = roles.columns
-    numeric = sorted(roles.free + [j for j in roles.notes if not columns.textual[j]])
+    numeric = sorted(roles.free + [j for j in roles.aside if not columns.textual[j]])
     edges = columns.integer_edges(numeric if not roles.is_a_map else roles.free)
     return any(1 < columns.distinct(j) <= columns.n / 2 for j in edges)

@@ -1,4 +1,4 @@
-"""Every table is read this way: its cells, then the roles of its columns, then its series."""
+"""Reading of any table: its cells, then the roles of its columns, then its series."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -15,15 +15,15 @@ from ..batch import Batch
 from ..errors import no_series
 from ..request import ReadRequest
 from ..sources.lines import Line
-from ..table.column_store import ColumnStore
 from ..table.dialect import PRESPLIT, Dialect
+from ..table.grid import ColumnStore
 from ..table.text_table import LINES_SAMPLED, Preamble, TextTable
 from .columns import ColumnProfiles
 from .long_reader import is_in_order, read_recordings
 from .orientation import TableOutline, is_declared_long, is_long, may_be_long
 from .roles import RoleAssignment
 from .rules import assign_roles
-from .stream import Blocks, ValueLines, stream_long, without_strays
+from .stream import Blocks, ValueLines, stream_long, without_odd_lines
 from .wide_reader import WideReader
 
 NumberedRow = tuple[int, list[str]]
@@ -62,7 +62,7 @@ def read_table(
             head += more
         table = TextTable(head, request, dialect)
         if request.is_live:
-            table = TextTable(without_strays(table), request, dialect)
+            table = TextTable(without_odd_lines(table), request, dialect)
         preamble = table.preamble()
         if preamble and _is_long(table, preamble):
             roles = _roles_for_streaming(table, preamble)
@@ -175,7 +175,7 @@ def _read_wide(
     blocks: Blocks, request: ReadRequest, dialect: Dialect | None, form: str
 ) -> Iterator[Batch]:
     """Read a wide table. When streaming, the layout is settled as soon as one series has come."""
-    for head, is_whole in _growing_heads(blocks, request):
+    for head, is_whole in _accumulating_heads(blocks, request):
         table = TextTable(head, request, dialect)
         may_be_enough = is_whole or table.has_numbers or len(head) >= LINES_SAMPLED
         grid = table.wide_grid() if may_be_enough else None
@@ -194,7 +194,7 @@ def _read_wide(
             yield Batch.of(reader.dataset(grid, rows, table.notices))
 
 
-def _growing_heads(blocks: Blocks, request: ReadRequest) -> Iterator[tuple[list[Line], bool]]:
+def _accumulating_heads(blocks: Blocks, request: ReadRequest) -> Iterator[tuple[list[Line], bool]]:
     """Yield the lines so far, each time that they are worth a look, and whether they are all."""
     streaming = request.streaming and not request.options.transpose
     head: list[Line] = []

@@ -1,4 +1,4 @@
-"""This module keeps the roles that the columns of one table have been given so far."""
+"""The roles that the columns of one table have been given so far."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ from .columns import ColumnProfiles
 
 
 class RoleAssignment:
-    """Each rule in turn changes this record of the columns' roles."""
+    """A record of the columns' roles, which each rule changes in turn."""
 
     def __init__(self, columns: ColumnProfiles, request: ReadRequest, is_long: bool) -> None:
         self.columns = columns
@@ -19,7 +19,7 @@ class RoleAssignment:
         self.is_long = is_long
         self.why = ""  # the reason of the rule that is at work
         self.free = list(range(columns.width))  # in the end, these are the measurements
-        self.notes: list[int] = []  # set aside, though a later rule may find them a use
+        self.aside: list[int] = []  # set aside, though a later rule may find them a use
         self.groups: list[int] = []  # these may have another role as well
         self.kept: set[int] = set()  # measurements that no guess may set aside
         self.label_is_a_guess = False  # from numbers that could well be measurements
@@ -35,7 +35,7 @@ class RoleAssignment:
         if given:
             self._given |= given
             self.free = [j for j in self.free if j not in given]
-            self.notes = [j for j in self.notes if j not in given]
+            self.aside = [j for j in self.aside if j not in given]
 
     def set_aside(self, columns: Iterable[int]) -> None:
         """Take some columns out of the measurements, unless they must be kept.
@@ -45,12 +45,12 @@ class RoleAssignment:
         aside = set(columns) - self.kept
         notes = [j for j in self.free if j in aside] if aside else []
         self.give(Role.UNUSED, notes)
-        self.notes += notes
+        self.aside += notes
 
     def demote(self, j: int) -> None:
         """Take a column's role from it, so that a later rule may give it another."""
         self.give(Role.UNUSED, [j])
-        self.notes.append(j)
+        self.aside.append(j)
 
     def all(self, role: Role) -> list[int]:
         """Return the columns that have a role."""
@@ -66,7 +66,7 @@ class RoleAssignment:
 
     @property
     def guessable(self) -> list[int]:
-        """A guess may still set these measurements aside."""
+        """The measurements that a guess may still set aside."""
         return [j for j in self.free if j not in self.kept]
 
     @property
@@ -78,7 +78,7 @@ class RoleAssignment:
         taking_turns = []
         if self.is_long and not self.request.is_windowed and not self.schema:
             series = self.columns.series_numbers(self.all(Role.ID))
-            unused = (j for j in self.notes if j not in self.groups)
+            unused = (j for j in self.aside if j not in self.groups)
             taking_turns = [j for j in unused if self.columns.takes_turns(j, series)]
         described = []
         for j in range(self.columns.width):

@@ -1,4 +1,4 @@
-"""These rules give columns their roles, and are tried in this order.
+"""The rules that give columns their roles, in the order in which they are tried.
 
 docs/internals/layout-rules.md lists them in this order, and a test holds it to that.
 """
@@ -47,7 +47,7 @@ def _apply_declarations(roles: RoleAssignment) -> None:
 
 
 class LayoutRule(NamedTuple):
-    """A rule has a function for wide tables, for long ones or for both, and a reason to show."""
+    """A function for wide tables, for long ones or for both, and a reason to show."""
 
     name: str
     across: Callable[[RoleAssignment], None] | None  # for a table with a series in each row

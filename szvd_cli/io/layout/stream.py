@@ -15,7 +15,7 @@ from ...wording import counted, quoted
 from ..batch import Batch, Recording
 from ..sources.lines import Line
 from ..table import cells
-from ..table.column_store import ColumnStore
+from ..table.grid import ColumnStore
 from ..table.text_table import Preamble, TextTable
 from .long_reader import LongReader
 from .roles import RoleAssignment
@@ -52,7 +52,7 @@ def stream_long(
 
 
 class ValueLines:
-    """This sifts the lines of values from the text above and below them, and from later headers."""
+    """A sieve that parts a file's values from the text around them, and from later headers."""
 
     def __init__(self, table: TextTable, preamble: Preamble) -> None:
         self.table = table
@@ -160,7 +160,7 @@ class LiveLines(ValueLines):
         return [Notice(NoticeKind.SKIPPED, template, source=source, lines=lines)]
 
 
-def without_strays(table: TextTable) -> list[Line]:
+def without_odd_lines(table: TextTable) -> list[Line]:
     """Return the first lines without those that are unlike the rest, to judge the layout by.
 
     A line above the values stays if it could be their header.

@@ -1,4 +1,4 @@
-"""A wide table, with a series in each row, is turned into data sets here, block by block."""
+"""Conversion of a wide table, with a series in each row, to data sets."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from ..metadata import axes, names
 from ..request import ReadRequest
 from ..table import cells
 from ..table.grid import CellGrid
-from ..table.guarded_text import unguarded
+from ..table.quirks import unguarded
 from .columns import JOINT, ColumnProfiles
 from .header import equal_rows, has_header, read_header
 from .rules import assign_roles
@@ -22,9 +22,7 @@ _TRANSPOSE = " If each series is a column, add {--transpose}."
 
 
 class WideReader:
-    """This works out the layout of a table from its first grid, and keeps it for those that
-    follow.
-    """
+    """A reader that settles a table's layout on its first grid, and keeps it for the rest."""
 
     def __init__(self, grid: CellGrid, request: ReadRequest, remarks: list[str]) -> None:
         headed = request.options.header
@@ -44,9 +42,7 @@ class WideReader:
             self._settle(ColumnProfiles(grid, self.first_rows, header), remarks)
 
     def series_rows(self, grid: CellGrid, start: int = 0) -> np.ndarray:
-        """Return the rows from `start` on, without copies of the header, as in files that were
-        joined.
-        """
+        """Return the rows from `start` on, without copies of the header, as joined files have."""
         rows = np.arange(start, len(grid.values))
         if self._first_row:
             alike = rows[equal_rows(grid.values[start:], self._header_values)]

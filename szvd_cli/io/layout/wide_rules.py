@@ -1,4 +1,4 @@
-"""These are the rules for a wide table, with a series in each row. `rules.py` gives their order."""
+"""The rules for a wide table, with a series in each row. `rules.py` gives their order."""
 
 from collections import Counter
 
@@ -8,8 +8,14 @@ from ...dataset import Role
 from ...errors import LayoutError, NoLabelsError
 from ...messages import Notice, NoticeKind, Option
 from ..metadata import axes, names
-from ..readings import IN_COLUMNS, IN_ROWS_ALL_THE_SAME, by_a_column, in_windows, labels_in_names
-from ..request import NO_COLUMN
+from ..request import (
+    IN_COLUMNS,
+    IN_ROWS_OVERRULING,
+    NO_COLUMN,
+    by_a_column,
+    in_windows,
+    labels_in_names,
+)
 from ..table.cells import LONG_RUN
 from . import model_rules
 from .columns import ColumnProfiles
@@ -48,7 +54,7 @@ def set_aside_text(roles: RoleAssignment) -> None:
 def set_aside_odd_names(roles: RoleAssignment) -> None:
     """Set aside the columns whose names break the pattern of the header."""
     if roles.columns.header:
-        is_odd = names.odd_ones_out(roles.columns.names(roles.free))
+        is_odd = names.breaks_header_pattern(roles.columns.names(roles.free))
         roles.set_aside(np.compress(is_odd, roles.free).tolist())
 
 
@@ -109,17 +115,17 @@ def _no_labels(roles: RoleAssignment) -> NoLabelsError:
 
 def _candidates(roles: RoleAssignment) -> list[int]:
     columns = roles.columns
-    by_name = [j for j in roles.notes if names.is_label_name(columns.name(j))]
+    by_name = [j for j in roles.aside if names.is_label_name(columns.name(j))]
     if by_name:
         return by_name
-    notes = [j for j in roles.notes if not names.is_id_name(columns.name(j))]
+    notes = [j for j in roles.aside if not names.is_id_name(columns.name(j))]
     recurring = [j for j in notes if _values_recur(columns, j) and not columns.holds_dates(j)]
     # Of the columns that make a group, one may be the label, but not one that is the whole group.
     outside_groups = [j for j in recurring if j not in roles.groups]
     in_notes = outside_groups if outside_groups or len(roles.groups) == 1 else recurring
     at_edges = [j for j in columns.integer_edges(roles.free) if _values_recur(columns, j)]
     if not columns.has_real_names(roles.free):
-        return in_notes + at_edges or _by_convention(roles)
+        return in_notes + at_edges or _conventional_label_columns(roles)
     on_an_axis = names.numbers_in(columns.names(roles.free)) is not None
     if in_notes or on_an_axis or not roles.request.needs_label_column:
         return in_notes
@@ -133,7 +139,7 @@ def _values_recur(columns: ColumnProfiles, j: int) -> bool:
     return is_filled and 1 < columns.distinct(j) <= max(2, share * columns.n)
 
 
-def _by_convention(roles: RoleAssignment) -> list[int]:
+def _conventional_label_columns(roles: RoleAssignment) -> list[int]:
     """Guess where the labels are with no names to go by: first, as in the archive, or else last."""
     columns, points = roles.columns, roles.free
     may_guess = not roles.request.is_in_a_named_class
@@ -144,7 +150,7 @@ def _by_convention(roles: RoleAssignment) -> list[int]:
     if not roles.request.needs_label_column or not points:
         return [j for j in columns.integer_edges(points) if j == 0 and may_guess]
     # What is left: small classes, classes of one, or a single class, which is reported later.
-    notes = [j for j in roles.notes if j not in roles.groups]
+    notes = [j for j in roles.aside if j not in roles.groups]
     for j in notes:
         if _words_may_be_labels(columns, j):
             return [j]
@@ -153,9 +159,7 @@ def _by_convention(roles: RoleAssignment) -> list[int]:
 
 
 def _ends_with_few_values(columns: ColumnProfiles, points: list[int]) -> list[int]:
-    """Return the end column that has far fewer values than its neighbours, or both if it is
-    unclear.
-    """
+    """Return the end column with far fewer values than its neighbours, or both if in doubt."""
     if points and columns.counts_rows(points[0]):
         points = points[1:]
     if len(points) < 2:
@@ -234,12 +238,10 @@ def set_aside_row_numbers(roles: RoleAssignment) -> None:
 
 
 def find_ids(roles: RoleAssignment) -> None:
-    """Find the column of ids: by its name, or else by distinct words, or else by distinct
-    numbers.
-    """
+    """Find the column of ids: by its name, or else by distinct words, or distinct numbers."""
     if roles.options.id_column is not None:
         return
-    columns, notes = roles.columns, roles.notes
+    columns, notes = roles.columns, roles.aside
     known = roles.schema.id_name if roles.schema else ""
     likely = [j for j in notes if known and columns.name(j) == known]
     likely += [j for j in notes if names.is_id_name(columns.name(j))]
@@ -261,10 +263,10 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
     ids_repeat = id_column is not None and LONG_RUN * columns.distinct(id_column) <= columns.n
     is_wide = len(points) > _MOST_CHANNELS and not ids_repeat
     is_on_an_axis = len(points) > 3 and axes.axis_values(columns.names(points)) is not None
-    is_settled = roles.request.vouches_for_rows or roles.options.transpose
+    is_settled = roles.request.orientation_is_explicit or roles.options.transpose
     if is_settled or is_wide or is_on_an_axis or columns.n < LONG_RUN:
         return
-    suspects = [*points[:3], *points[3:][-2:], *roles.notes[:10], *roles.all(Role.ID)]
+    suspects = [*points[:3], *points[3:][-2:], *roles.aside[:10], *roles.all(Role.ID)]
     suspects.sort(key=lambda j: (not axes.is_axis_name(columns.name(j)), j))
     for j in suspects:
         is_named = axes.is_axis_name(columns.name(j))
@@ -273,7 +275,7 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
                 f"{source}: {columns.title(j)} goes over the same values again and again, so each "
                 "row is one point of a series, not a whole one.",
                 by_a_column("axis_column", [columns.option_value(j)]),
-                IN_ROWS_ALL_THE_SAME,
+                IN_ROWS_OVERRULING,
             )
         if _is_a_clock(roles, j, is_named):
             raise LayoutError(
@@ -281,7 +283,7 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
                 "moments of a recording, and this is no table of series.",
                 in_windows(),
                 by_a_column("axis_column", [columns.option_value(j)]),
-                IN_ROWS_ALL_THE_SAME,
+                IN_ROWS_OVERRULING,
             )
 
 

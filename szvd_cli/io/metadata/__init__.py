@@ -1,1 +1,1 @@
-"""This package reads what the names of columns say: roles, units, dates and axes."""
+"""The meaning of the names of columns: roles, units, dates and axes."""

@@ -1,4 +1,4 @@
-"""This module treats the axis as a quantity: what kind it is, its unit, its steps and its holes."""
+"""The axis as a quantity: its kind, its unit, its steps and its holes."""
 
 import re
 from collections import defaultdict
@@ -99,9 +99,7 @@ def _is_a_run(around: tuple[str, str], numbers: np.ndarray) -> bool:
 
 
 def axis_values(point_names: Sequence[str] | None) -> np.ndarray | None:
-    """Return the axis that the points' names give, or None if they give none or only count the
-    points.
-    """
+    """Return the axis that the points' names give, or None if they at most count the points."""
     return _cached_axis_values(tuple(point_names)) if point_names else None
 
 
@@ -194,13 +192,13 @@ def overlap_notices(location: str, axis: np.ndarray) -> list[Notice]:
     return [Notice(NoticeKind.READING, template, location=location, **fields)]
 
 
-def has_the_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
+def has_same_ends(one: np.ndarray, other: np.ndarray) -> bool:
     """Tell whether two axes start and end within less than a step of each other."""
     apart = np.abs(one[[0, -1]] - other[[0, -1]]).max()
     return bool(not apart or apart <= OVERHANG * median_step(other))
 
 
-def lasts_as_long(one: np.ndarray, other: np.ndarray) -> bool:
+def has_same_duration(one: np.ndarray, other: np.ndarray) -> bool:
     """Tell whether two recordings have as many points at about the same rate."""
     return len(one) == len(other) and abs(np.ptp(one) - np.ptp(other)) <= 0.1 * np.ptp(other)
 

@@ -1,4 +1,4 @@
-"""This module parses time stamps that are written as dates or as times of day."""
+"""Parsing of time stamps that are written as dates or as times of day."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -60,9 +60,7 @@ def durations(cells: Sequence[str]) -> np.ndarray:
 
 
 def to_sort_keys(cells: Sequence[str]) -> np.ndarray:
-    """Return seconds if they can be had, and otherwise numbers that are equal where the cells
-    are.
-    """
+    """Return seconds if they can be had, or else numbers that are equal where the cells are."""
     with suppress(SzvdError):
         return to_seconds(cells, str)
     return np.unique(cells, return_inverse=True)[1].astype(float)

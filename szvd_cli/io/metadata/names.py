@@ -1,4 +1,4 @@
-"""This module reads what the names of columns say."""
+"""Reader of what the names of columns say."""
 
 import math
 import re
@@ -105,9 +105,7 @@ def quantities(name: str) -> frozenset[str]:
 
 
 def are_other_quantities(one: str, other: str) -> bool:
-    """Tell whether two names of a channel show that it is of different things, or in different
-    units.
-    """
+    """Tell whether two names of a channel show different quantities or different units."""
     units = {normalise(unit(name)) or unit(name) for name in (one, other)}
     if without_unit(one) == without_unit(other) and len(units - {""}) == 2:
         return True
@@ -139,7 +137,7 @@ def point_key(name: str) -> float | str:
 
 
 class NumberedName(NamedTuple):
-    """A name such as t12 or 450 nm is a number with some text around it."""
+    """A number with some text around it, as in t12 or 450 nm."""
 
     number: float
     around: tuple[str, str]  # what stands before and after it
@@ -155,7 +153,7 @@ def parse_numbered(name: str) -> NumberedName | None:
     return NumberedName(parse_name(parts[2]), (parts[1], parts[3]))
 
 
-def odd_ones_out(header: Sequence[str]) -> np.ndarray:
+def breaks_header_pattern(header: Sequence[str]) -> np.ndarray:
     """Tell which names break the pattern of a header that is mostly a numbered axis."""
     if header and AT in header[-1]:
         return np.array([AT not in name for name in header])

@@ -1,1 +1,1 @@
-"""This package goes from paths and pipes to bytes, and from bytes to lines of text."""
+"""The way from paths and pipes to bytes, and from bytes to lines of text."""

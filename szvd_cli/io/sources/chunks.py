@@ -1,4 +1,4 @@
-"""A file or a pipe is read in chunks of bytes, decompressed and within the limits."""
+"""Reading of a file or a pipe in chunks of bytes, decompressed and within the limits."""
 
 import select
 import zlib

@@ -1,4 +1,4 @@
-"""Zip archives and NumPy's files are opened here, within the limits. Nothing is unpickled."""
+"""Opening of zip archives and NumPy's files, within the limits. Nothing is unpickled."""
 
 import os
 import zipfile

@@ -1,4 +1,4 @@
-"""This module finds which files of a folder hold data, and what their paths say about them."""
+"""The files of a folder that hold data, and what their paths say about them."""
 
 import glob
 import os
@@ -23,7 +23,7 @@ _NOT_DATA = re.compile(
 
 
 class DataFile(NamedTuple):
-    """A data file has a path, and the names that its series may be known by."""
+    """A file's path, and the names that its series may be known by."""
 
     path: str
     name: str  # without its extension
@@ -32,12 +32,12 @@ class DataFile(NamedTuple):
 
     @property
     def own_path(self) -> str:
-        """This is its folders and its name, joined by strokes on any system."""
+        """Its folders and its name, joined by strokes on any system."""
         return "/".join([*self.folders, self.name])
 
 
 class FileListing(NamedTuple):
-    """A listing holds the data files, and notices about those that were skipped."""
+    """The data files, and notices about those that were skipped."""
 
     files: list[DataFile]
     notices: list[Notice]

@@ -1,4 +1,4 @@
-"""Bytes become numbered lines here, whatever their encoding and line ends."""
+"""Decoding of bytes to numbered lines, whatever their encoding and line ends."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""A source is an opened file or pipe, which a format looks into and reads as bytes or lines."""
+"""Opened files and pipes, which a format looks into and reads as bytes or lines."""
 
 import io
 import os
@@ -46,7 +46,7 @@ def _parse_line_ranges(text: str | None) -> list[range]:
 
 
 class Source:
-    """A source gives the content, decompressed if need be. Use `file` or `blocks`, but not both."""
+    """A file's content, decompressed if need be. Use `file` or `blocks`, but not both."""
 
     def __init__(
         self,
@@ -85,7 +85,7 @@ class Source:
 
     @cached_property
     def first_words(self) -> str:
-        """This is how the first line that is not a comment begins, in lower case."""
+        """How the first line that is not a comment begins, in lower case."""
         for block in self._blocks_unseen:
             self._blocks_seen.append(block)
             for _, text in block:

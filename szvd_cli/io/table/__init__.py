@@ -1,1 +1,1 @@
-"""This package splits lines into cells. Nothing here knows what a cell means."""
+"""Splitting of lines into cells, with no knowledge of what a cell means."""

@@ -1,4 +1,4 @@
-"""This module gives the value of one cell of text.
+"""The value of one cell of text.
 
 A gap reads as NaN. Anything else that is not a measurement reads as infinity, so one array says
 both what a table holds and where it holds words.

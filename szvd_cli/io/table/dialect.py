@@ -1,4 +1,4 @@
-"""This module finds how a delimited file separates its cells and writes its numbers."""
+"""Detection of how a delimited file separates its cells and writes its numbers."""
 
 import csv
 import re
@@ -25,7 +25,7 @@ _MOST_LINES_IN_A_CELL = 20
 
 
 class Dialect(NamedTuple):
-    """A dialect is a delimiter and a decimal mark."""
+    """A delimiter and a decimal mark."""
 
     delimiter: str | None  # None is any run of white space
     decimal: str = cells.UNKNOWN

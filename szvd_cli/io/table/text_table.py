@@ -1,4 +1,4 @@
-"""This module finds the table among a file's titles, comments and settings."""
+"""Detection of the table among a file's titles, comments and settings."""
 
 import math
 import re
@@ -18,7 +18,7 @@ from ..sources.lines import Line
 from . import cells
 from .dialect import DELIMITERS, Dialect, sniff
 from .grid import CellGrid, filled_length
-from .orange import without_declarations
+from .quirks import without_declarations
 
 LINES_SAMPLED = 200
 _CHARACTERS_SAMPLED = 2**21
@@ -39,7 +39,7 @@ def _sample(head: list[Line]) -> list[str]:
 
 
 class Preamble(NamedTuple):
-    """The preamble is what stands above the values of a long table."""
+    """The lines above the values of a long table."""
 
     header: list[str] | None
     header_lines: list[Line]
@@ -48,9 +48,7 @@ class Preamble(NamedTuple):
 
 
 class TextTable:
-    """A text table knows the dialect and the width of a file's table, as its first lines show
-    them.
-    """
+    """The dialect and the width of a file's table, as its first lines show them."""
 
     def __init__(self, head: list[Line], request: ReadRequest, dialect: Dialect | None) -> None:
         self.head = head
@@ -92,7 +90,7 @@ class TextTable:
 
     @property
     def form(self) -> str:
-        """This says in words how the cells are separated."""
+        """The way that the cells are separated, in words."""
         form = f"{DELIMITERS[self.dialect.delimiter]}-separated"
         if self.dialect.decimal in cells.COMMAS:
             form += ", decimal commas"
@@ -115,7 +113,7 @@ class TextTable:
         ]
 
     def _is_comment(self, number: int, text: str) -> bool:
-        """A marked line is a series only if it has a series' shape and a name of its own."""
+        """Tell whether a marked line lacks either a series' shape or a name of its own."""
         if not _MARK.match(text):
             return False
         row = self.dialect.split(text)
@@ -179,9 +177,7 @@ class TextTable:
         return (is_sparse or is_prose) and words >= max(numbers, 1) and full > 1
 
     def _refuse_a_later_title(self, lines: list[Line]) -> None:
-        """Refuse a title and a header under the first lines, which shows that those are no part of
-        the table.
-        """
+        """Refuse a title and a header below the first lines, which are then no table."""
         for (number, text), (_, below) in pairwise(lines[1:6]):
             if self._is_title(text) and not self.dialect.count_numbers_and_words(below)[0]:
                 raise SzvdError(
@@ -215,9 +211,7 @@ class TextTable:
         return bool(words > numbers or is_axis or is_all_quoted)
 
     def _commented_header(self, first_number: int) -> Line | None:
-        """Return the last comment above the table if it is a header, as NumPy and many instruments
-        write.
-        """
+        """Return the last comment above the table if it is a header, as NumPy writes one."""
         before = [line for line in self.head if line[0] < first_number]
         if not before or self.request.options.header is False:
             return None
@@ -368,9 +362,7 @@ class TextTable:
         return (row + [""] * self.spare)[: self.width]
 
     def _header(self, above: list[Line]) -> tuple[list[str] | None, int]:
-        """Return the header and its number of lines: one, or two if they are names and then
-        units.
-        """
+        """Return the header and its number of lines, which is two for names above units."""
         rows = [self._names(text) for _, text in above]
         if not rows or not rows[-1]:
             return None, 0
@@ -391,9 +383,7 @@ class TextTable:
         )
 
     def _only_counts_columns(self, lines: list[Line]) -> bool:
-        """Tell whether the first line is the 0, 1, … that pandas writes above columns without
-        names.
-        """
+        """Tell whether the first line is the 0, 1, … that pandas writes above unnamed columns."""
         if len(lines) < 4 or self.width < 2:
             return False
         first, second, third = (

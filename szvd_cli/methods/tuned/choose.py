@@ -1,8 +1,8 @@
-"""A candidate is chosen here by its held-out scores."""
+"""The choice of a candidate by its held-out scores."""
 
 import numpy as np
 
-from ...core.probability import best_brier, relative_margin
+from ...core.decision_rule import best_brier, relative_margin
 from ...steps.base import Geometry
 from ..base import SearchResult
 from .grid import ParameterGrid
@@ -17,12 +17,10 @@ AS_STEADY = 0.01
 
 
 def choose(search: SearchResult, grid: ParameterGrid, n_train: int) -> int:
-    """Choose the least Brier score, smoothed over the grid, plus a cost for the number of
-    points.
-    """
+    """Choose the least Brier score, smoothed over the grid, plus a cost for the points."""
     points = np.array([len(support) for support in search.fits.supports])
     if not len(search.y):
-        return _safest(points, grid)
+        return _default_candidate(points, grid)
     # More points are safer, but only as long as they still widen the held-out margins.
     steady = _smoothed(relative_margin(search.scores, search.y, search.sample_weight), grid)
     if search.method.geometry.transformed:
@@ -31,12 +29,12 @@ def choose(search: SearchResult, grid: ParameterGrid, n_train: int) -> int:
         enough = points[steady >= steady.max() - 1e-9].max()
     cost = COST_OF_ALL_POINTS * points / _all_points(search.method.geometry)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
-    cost += COST_OF_DRIFTING * _harm_of_drift(search)
+    cost += COST_OF_DRIFTING * _drift_cost(search)
     # Rounding lets the first of several equal candidates win on any machine.
     return int(np.round(smoothed_losses(search, grid) + cost, 7).argmin())
 
 
-def _harm_of_drift(search: SearchResult) -> np.ndarray:
+def _drift_cost(search: SearchResult) -> np.ndarray:
     """Return a figure from 0 to 1 for each candidate, which rises with its sensitivity to drift.
 
     Held-out series are of the same day, so they cannot show that too few points leave drift in.
@@ -58,7 +56,7 @@ def smoothed_losses(search: SearchResult, grid: ParameterGrid) -> np.ndarray:
     return _smoothed(best_brier(search.scores, search.y, search.sample_weight), grid)
 
 
-def _safest(points: np.ndarray, grid: ParameterGrid) -> int:
+def _default_candidate(points: np.ndarray, grid: ParameterGrid) -> int:
     """Choose with nothing held out: the most points and the largest ridge, without jitter."""
     unjittered = grid.arranged(points)[0].ravel()
     return int(np.flatnonzero(unjittered == unjittered.max())[-1])

@@ -1,4 +1,4 @@
-"""`tuned` searches among these settings."""
+"""The candidates of `tuned`, and the choice among them by held-out scores."""
 
 import math
 from itertools import product
@@ -23,7 +23,7 @@ _FEWEST_SIZES = 6
 
 
 class ParameterGrid(NamedTuple):
-    """The candidates are every combination of these, with the last varying fastest."""
+    """The settings whose combinations are the candidates, with the last varying fastest."""
 
     jitters: tuple[float, ...]
     sizes: tuple[int, ...]
@@ -48,7 +48,7 @@ def grid_for(
     n_series = int(class_counts.sum())
     n_classes = len(class_counts)
     if geometry.usual_count:
-        most = structure.most or geometry.usual_count * _allowance(n_classes)
+        most = structure.most or geometry.usual_count * _feature_count_factor(n_classes)
         most = min(most, geometry.p, FEATURE_COUNTS[-1])
         sizes = (*(size for size in FEATURE_COUNTS if size < most), most)
         grid = ParameterGrid((0.0,), sizes, (FEATURE_RIDGE,))
@@ -80,7 +80,7 @@ def _within_budget(grid: ParameterGrid, scores_each: int) -> ParameterGrid:
     return grid
 
 
-def _allowance(n_classes: int) -> int:
+def _feature_count_factor(n_classes: int) -> int:
     """Return how many times the usual number of features so many classes need."""
     if n_classes < 4:
         return 1

@@ -1,25 +1,30 @@
-"""The parts of `tuned` are put together here as a method."""
+"""The default method, and its fitted candidates: ridge discriminants on nested supports."""
 
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...core.eigen import Eigenvectors
+from ...core.admm import Eigenvectors
 from ...wording import counted
 from ..base import ADMM_OPTIONS, FittedCandidates, Method, SearchResult, TrainingSet
 from ..settings import FULL
 from .choose import choose, smoothed_losses
 from .grid import ParameterGrid, grid_for
-from .order import OrderedColumns, features_in_forward_order, in_forward_order, in_screen_order
+from .order import (
+    OrderedColumns,
+    features_in_forward_order,
+    in_forward_order,
+    in_screen_order,
+    screen,
+)
 from .refit import RidgeCandidates
-from .screen import screen
 
 _SCREEN_OPTIONS = ADMM_OPTIONS - {"max_features"}
 
 
 class Tuned(Method):
-    """This is the default method: a screen, forward selection, and a refit with a ridge."""
+    """The default method: a screen, forward selection, and a refit with a ridge."""
 
     name = "tuned"
     options = ADMM_OPTIONS | {"basis", "ridge", "drift"}
@@ -72,7 +77,7 @@ class Tuned(Method):
 
     @property
     def _screens(self) -> bool:
-        """This says whether the screen runs.
+        """Whether the screen runs.
 
         On features it costs more than it saves, so it must be asked for.
         """

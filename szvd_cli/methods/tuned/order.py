@@ -1,4 +1,4 @@
-"""The points that survive are put in order here, by what each adds to those before it."""
+"""The paper's screen of the points, and the forward order of those that survive it."""
 
 import math
 from collections.abc import Sequence
@@ -6,11 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.admm import Eigenvectors, SolverSettings, leading_eigenvectors, sparse_eigenvectors
 from ...core.forward_selection import forward_order, forward_order_of_many
 from ...core.scatter import Scatter, compact_factor
 from ...steps.base import Geometry
 from ..base import TrainingSet
+from ..settings import Settings
+from ..structure import ColumnGroups
+from ..zvd import no_discriminant_error
 from .grid import FEATURE_RIDGE
+
+GAMMA = 0.6
+# The solve only screens points, so it stops early: at residuals this large, whatever p is.
+RESIDUAL = 0.1
 
 ORDERING_RIDGE = 0.1
 _SMOOTH = 0.3  # the least correlation of neighbouring points within a class
@@ -19,8 +27,58 @@ _MOST_DRIFTING_APART = 8  # channels; further ones drift along with these, to ke
 _REACH = 0.6  # a slope is taken between this share of the shift to either side
 
 
+class ScreeningResult(NamedTuple):
+    """The columns that survived the screen."""
+
+    columns: np.ndarray  # heaviest first, and never none
+    solve: Eigenvectors
+
+
+def screen(
+    scatter: Scatter, settings: Settings, structure: ColumnGroups, most: int
+) -> ScreeningResult:
+    """Return the columns that survive. `most` is the largest model that is to be made of them."""
+    Q = _directions_to_null(scatter, settings, structure.kind.most_nulled)
+    gamma = GAMMA if settings.gamma is None else settings.gamma
+    (solve,) = sparse_eigenvectors(
+        scatter.M,
+        Q,
+        [gamma],
+        scatter.k - 1,
+        structure.penalty(scatter.sigma(settings.weights or "variance")),
+        settings.solver_settings(SolverSettings(tol=RESIDUAL / scatter.p**0.5)),
+    )
+    V = structure.threshold(solve.vectors * scatter.varies, settings.cutoff())
+    columns = structure.by_weight(V)
+    if not len(columns):
+        columns = _fallback_columns(solve, scatter, Q, structure, 4 * most)
+    return ScreeningResult(columns, solve)
+
+
+def _directions_to_null(scatter: Scatter, settings: Settings, most: int | None) -> np.ndarray:
+    if settings.rank is None:
+        has_null_space = scatter.n - scatter.k < scatter.p - 1
+        return scatter.directions(None if has_null_space else scatter.p // 2)[:most]
+    Q = scatter.directions(settings.nulled())
+    if not len(leading_eigenvectors(scatter.M, Q, 1)[0]):
+        raise no_discriminant_error(scatter, len(Q))
+    return Q
+
+
+def _fallback_columns(
+    solve: Eigenvectors, scatter: Scatter, Q: np.ndarray, structure: ColumnGroups, most: int
+) -> np.ndarray:
+    """Take the heaviest columns from before the penalty or the threshold, which left nothing."""
+    unpenalised_vectors, _ = leading_eigenvectors(scatter.M, Q, scatter.k - 1)
+    for V in (solve.vectors, unpenalised_vectors, scatter.M):
+        columns = structure.by_weight(V * scatter.varies)
+        if len(columns):
+            return columns[:most]
+    return structure.by_weight(np.eye(1, scatter.p, int(scatter.varies.argmax())))
+
+
 class OrderedColumns(NamedTuple):
-    """These are columns, best first, and for each jitter the factor R of W on them."""
+    """Columns, best first, and for each jitter the factor R of W on them."""
 
     columns: np.ndarray
     factors: list[np.ndarray]
@@ -82,8 +140,7 @@ def _drift_rows(training: TrainingSet, columns: np.ndarray, geometry: Geometry) 
 def _jitter_rows(
     training: TrainingSet, columns: np.ndarray, geometry: Geometry, share: float
 ) -> np.ndarray:
-    """Return rows that add to W the scatter that shifts in time, by `share` of the length, would
-    cause.
+    """Return rows that add to W the scatter of shifts in time by `share` of the length.
 
     To first order that is the scatter of the series' slopes, taken here across the shift.
     """

@@ -1,12 +1,12 @@
-"""The fitted candidates of `tuned` are ridge discriminants on nested supports."""
+"""Ridge discriminants, refitted on the starts of an order of points."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.admm import Eigenvectors
 from ...core.decision_rule import DecisionRule
 from ...core.drift import sensitivities
-from ...core.eigen import Eigenvectors
 from ...core.ridge import canonical_vectors, class_slopes, nested_products, nested_scores
 from ...core.scatter import Scatter, row_norms
 from .order import OrderedColumns
@@ -18,7 +18,7 @@ _LOWEST_SCORE = -1e30  # within single precision
 
 
 class RidgeCandidates:
-    """Candidate (j, s, λ) uses the j-th factor of W, the first sizes[s] columns and ridges[λ]."""
+    """Candidates (j, s, λ), each of the j-th factor of W, sizes[s] columns and ridges[λ]."""
 
     column_scale: np.ndarray | float = 1.0
 

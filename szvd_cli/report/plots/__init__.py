@@ -1,1 +1,1 @@
-"""This package draws figures. It imports matplotlib, so commands import it only for --plot."""
+"""Figures. They import matplotlib, so commands import them only for --plot."""

@@ -1,4 +1,4 @@
-"""This figure draws a transform's features on the classes, beside how each separates them."""
+"""The figure of a transform's features on the classes, beside how each separates them."""
 
 from typing import Any
 
@@ -13,15 +13,26 @@ from ...explain.phrases import finding_in_words, title
 from ...model.differences import PLAIN
 from ...model.model import FittedModel
 from ...steps.base import Transform
-from ...steps.feature_groups import (
+from ...steps.describer import (
     ClassSpectra,
     DistributionPlotData,
     FeatureKind,
     PatternExample,
     PatternPlotData,
 )
-from .axis import draw_curve, mark_axis, shade, value_label
-from .canvas import INK, SHADE, FigureOutput, colours, set_axis_limits, truncate, wrapped
+from .canvas import (
+    INK,
+    SHADE,
+    FigureOutput,
+    colours,
+    draw_curve,
+    mark_axis,
+    set_axis_limits,
+    shade,
+    truncate,
+    value_label,
+    wrapped,
+)
 
 _MOST_NAMED_CLASSES = 12
 _ROW = 1.45  # inches

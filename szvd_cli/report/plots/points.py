@@ -1,4 +1,4 @@
-"""The figure of a model of points shows how each class departs from the mean, and the regions."""
+"""The figure of `inspect MODEL` for points and columns, and the choice of figure."""
 
 import textwrap
 
@@ -6,12 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from ...explain.axis_labels import channel_title, format_region
+from ...explain.axis_labels import channel_title, format_region, quantity
 from ...explain.findings import Finding, Findings
-from ...explain.quantity import quantity
+from ...explain.phrases import title
 from ...model.differences import CORRECTED, PLAIN, ClassDifferences
 from ...model.model import FittedModel
-from .axis import draw_curve, draw_range, label_above, mark_axis, shade, tame_tall_peaks
 from .canvas import (
     GREY,
     INK,
@@ -19,10 +18,18 @@ from .canvas import (
     FigureOutput,
     class_legend,
     colours,
+    draw_curve,
+    draw_range,
+    label_above,
+    mark_axis,
+    marker,
     set_axis_limits,
+    shade,
+    tame_tall_peaks,
     truncate,
     wrapped,
 )
+from .features import plot_features
 
 _MOST_CHANNELS = 4
 _MOST_INTERVALS = 8  # classes
@@ -31,6 +38,8 @@ _NARROW = 1 / 80  # of the axis; such a region also gets a close-up
 _VIEWS = {PLAIN: "As measured", CORRECTED: "Less gain and baseline"}
 
 Numbered = list[tuple[int, Finding]]
+
+_MOST_COLUMNS = 20
 
 
 def plot_points(output: FigureOutput, model: FittedModel, findings: Findings) -> None:
@@ -190,9 +199,7 @@ def _draw_departures(
 
 
 def departures(differences: ClassDifferences) -> tuple[np.ndarray, np.ndarray]:
-    """Return the departures in deviations within a class, and half the width of their 95%
-    intervals.
-    """
+    """Return the departures in within-class deviations, and their 95% margins."""
     from scipy.special import stdtrit
 
     if not differences.spreads.any():  # the oldest models have none, but are standardised
@@ -201,3 +208,46 @@ def departures(differences: ClassDifferences) -> tuple[np.ndarray, np.ndarray]:
     factors = stdtrit(np.maximum(counts - 1, 1), 0.975) / np.sqrt(counts)
     margins = differences.spreads * factors[:, None] / differences.deviations()[:, None]
     return differences.effects(), margins
+
+
+def plot_model(output: FigureOutput, model: FittedModel, findings: Findings) -> None:
+    """Draw the figure that suits the model: of features, of points, or of plain columns."""
+    if not findings.are_regions:
+        plot_features(output, model, model.feature_step, findings)
+    elif model.points.on_axis:
+        plot_points(output, model, findings)
+    else:
+        plot_columns(output, model, findings)
+
+
+def plot_columns(output: FigureOutput, model: FittedModel, findings: Findings) -> None:
+    """Draw each class's mean in the columns that the model uses."""
+    drawn = (findings.passing + findings.others)[:_MOST_COLUMNS]
+    columns = [finding.strongest for finding in drawn]
+    effects, margins = (array[PLAIN][:, columns] for array in departures(model.differences))
+    k = len(model.classes)
+    rows = np.arange(len(drawn))
+    height = 1.7 + (0.2 + 0.04 * min(k, 8)) * len(drawn) + 0.015 * k
+    with output.figure(output.text_width, height) as canvas:
+        axes = canvas.subplots()
+        axes.axvline(0, color=GREY, lw=0.5)
+        for c, offset in enumerate(np.linspace(-0.25, 0.25, k)):
+            style = {"fmt": marker(c), "color": colours(k)[c], "ms": 4}
+            axes.errorbar(effects[c], rows + offset, xerr=margins[c], **style)
+        for row in rows[: len(findings.passing)]:
+            axes.axhspan(row - 0.45, row + 0.45, color=SHADE, alpha=0.5, lw=0, zorder=0)
+        axes.set_yticks(rows, [truncate(title(model, finding.feature_group)) for finding in drawn])
+        axes.set_ylim(len(drawn) - 0.5, -0.5)
+        axes.set_xlabel("Departure from the mean of all (SD)")
+        caption = wrapped(_columns_caption(model, findings), output.text_width)
+        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
+        class_legend(canvas, model.classes, markers=True)
+
+
+def _columns_caption(model: FittedModel, findings: Findings) -> str:
+    words = "Columns that the model uses: each class's mean, with its 95% interval."
+    if findings.passing:
+        return f"{words} Shaded: those that differ between the classes."
+    if model.differences.is_tested:
+        return f"{words} None differs beyond chance."
+    return f"{words} Fit the model again to see which differ."

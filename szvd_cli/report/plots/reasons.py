@@ -1,4 +1,4 @@
-"""The figure of `inspect MODEL DATA` shows a few series, each with its reasons in place."""
+"""The figure of `inspect MODEL DATA`: a few series, each with its reasons in place."""
 
 from typing import Any
 
@@ -6,12 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from ...explain.phrases import explanation_record
 from ...explain.reasons import Amount, ExplainedSeries, LocalExplanation
-from ...explain.records import explanation_record
 from ...model.differences import CORRECTED, PLAIN
 from ...model.model import FittedModel
 from ..inspection import headline
-from .axis import (
+from .canvas import (
+    GREY,
+    INK,
+    FigureOutput,
+    class_legend,
+    colours,
     draw_curve,
     draw_range,
     label_above,
@@ -19,8 +24,8 @@ from .axis import (
     shade,
     tame_tall_peaks,
     value_label,
+    wrapped,
 )
-from .canvas import GREY, INK, FigureOutput, class_legend, colours, wrapped
 
 _MOST_CHANNELS = 2
 _CHANNEL = 1.7  # inches

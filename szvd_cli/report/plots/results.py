@@ -1,4 +1,4 @@
-"""These are the figures of `validate`, `compare`, `report` and `pca`."""
+"""The figures of `validate`, `compare`, `report` and `pca`."""
 
 from typing import Any
 
@@ -13,13 +13,12 @@ from matplotlib.ticker import (
 )
 
 from ... import labels
-from ...evaluation.confusion import ConfusionMatrix
-from ...evaluation.metrics import roc_curve
+from ...evaluation.metrics import Predictions, roc_curve
 from ...evaluation.permutation import PermutationTest
-from ...evaluation.predictions import Predictions
+from ...evaluation.tallies import ConfusionMatrix
 from ...methods.pca import SparseComponents
 from ...model.model import FittedModel
-from ...steps.basis import IDENTITY
+from ...steps.columns import IDENTITY
 from ..validation import best_of_each_size
 from .canvas import (
     CHANCE,

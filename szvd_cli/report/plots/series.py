@@ -1,4 +1,4 @@
-"""The figure of `inspect DATA` shows the series themselves, by class."""
+"""The figure of `inspect DATA`: the series themselves, by class."""
 
 import math
 
@@ -7,8 +7,7 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset
 from ...io.metadata.schema import point_axis, schema_of
-from .axis import draw_curve, mark_axis
-from .canvas import FigureOutput, class_legend, colours, truncate
+from .canvas import FigureOutput, class_legend, colours, draw_curve, mark_axis, truncate
 
 _MOST_CHANNELS = 8
 _MOST_SERIES = 120

@@ -1,4 +1,4 @@
-"""For windows, the figure of `inspect MODEL DATA` shows recordings with their labels over time."""
+"""The figure of `inspect MODEL DATA` for windows: recordings with their labels over time."""
 
 import math
 
@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import SubFigure
 
 from ... import labels
-from ...evaluation.timelines import MOST_CHANNELS, Timeline, Timelines
+from ...evaluation.tallies import MOST_CHANNELS, Timeline, Timelines
 from ...explain.axis_labels import channel_title
 from ...model.model import FittedModel
 from ...wording import format_time

@@ -1,13 +1,11 @@
-"""What `inspect` needs to know of the training series is worked out here, while they are at
-hand.
-"""
+"""Where patterns lie in the training series, and in which channels, for `inspect`."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..feature_groups import QUANTILES
-from .windows import NO_PARTNER, VALUES, z_normalise
+from ..describer import QUANTILES
+from .match import EXACT, NO_PARTNER, OFTEN, VALUES, match_all, matchers_for, z_normalise
 
 SERIES_A_CLASS = 20  # are enough to say where a pattern lies
 _MOST_DRAWN = 6  # more than are shown, as some may be added to others
@@ -18,9 +16,13 @@ _LEAST_CYCLES = 2.5  # in a pattern that is a rhythm
 _RHYTHMIC = 0.5  # of the power of its matches lies within a cycle of that number
 _PADDING = 8  # so that a frequency is found to an eighth of a cycle
 
+# Of the pattern's effect. If no channel has this much alone, it lies in how they go together.
+_ENOUGH_ALONE = 0.5
+_AS_STRONG = 0.5  # of the strongest channel's effect
+
 
 class TrainingMatches(NamedTuple):
-    """These are the values and the places of the kept features, on some series of each class."""
+    """The values and the places of the kept features, on some series of each class."""
 
     X: np.ndarray
     y: np.ndarray
@@ -36,7 +38,7 @@ class TrainingMatches(NamedTuple):
         return self.places[j, self.y == self.higher_in[j]]
 
 
-def some_of_each_class(y: np.ndarray) -> np.ndarray:
+def sample_each_class(y: np.ndarray) -> np.ndarray:
     """Return the rows of a few series of each class, spread evenly over it."""
     rows = []
     for c in range(y.max() + 1):
@@ -81,9 +83,7 @@ def describe_patterns(
 
 
 def _usual_places(matches: TrainingMatches) -> np.ndarray:
-    """Return the quartiles of where each feature's best match begins, in the class that has it
-    most.
-    """
+    """Return the quartiles of where each best match begins, in the class that has it most."""
     places = np.empty((len(matches.places), 2), dtype=int)
     for c in np.unique(matches.higher_in):
         own = matches.places[matches.higher_in == c][:, matches.y == c]
@@ -92,9 +92,7 @@ def _usual_places(matches: TrainingMatches) -> np.ndarray:
 
 
 def _usual_curves(channels: np.ndarray, matches: TrainingMatches) -> np.ndarray:
-    """Average the best matches in that class, which is less noisy than any one, as features ×
-    values.
-    """
+    """Average the best matches in that class, as features × values."""
     curves = np.zeros((len(channels), VALUES))
     for channel in set(channels.tolist()) - {NO_PARTNER}:
         values = matches.X[:, channel]
@@ -178,9 +176,7 @@ def _match_the_same_piece(j: int, others: np.ndarray, matches: TrainingMatches) 
 def _typical_series(
     channels: np.ndarray, j: int, c: int, matches: TrainingMatches
 ) -> tuple[np.ndarray, int]:
-    """Return the mean of a few series of middling match, shifted so that their best matches
-    coincide.
-    """
+    """Return the mean of a few series of middling match, aligned at their best matches."""
     members = np.flatnonzero(matches.y == c)
     values = matches.values[j, members]
     places = matches.places[j, members]
@@ -198,3 +194,51 @@ def _typical_series(
 
 def _from_median(values: np.ndarray) -> np.ndarray:
     return np.abs(values - np.median(values)) / (values.std() or 1.0)
+
+
+def has_channel(state: dict[str, np.ndarray]) -> np.ndarray:
+    """Tell which of its three places for a channel each feature uses."""
+    return np.c_[state["channels"], state["partners"]] != NO_PARTNER
+
+
+def find_carriers(
+    state: dict[str, np.ndarray], scaled: np.ndarray, matches: TrainingMatches
+) -> np.ndarray:
+    """Tell which channels of each feature set its classes apart, as features × 3."""
+    carriers = has_channel(state)
+    features, parts = np.nonzero(carriers & carriers[:, [1]])
+    if not len(features):
+        return carriers
+    single = _single_channels(state, features, parts)
+    alone, _ = match_all(matchers_for(single), scaled)
+    effects = np.zeros(carriers.shape)
+    # A correlation across channels also sees which of them is loud.
+    spreads = np.log(scaled.std(axis=2) + 1e-9).T[single["channels"]]
+    for j, part, match, spread in zip(features, parts, alone, spreads):
+        effects[j, part] = max(_effect(match, j, matches), _effect(spread, j, matches))
+    for j in np.unique(features):
+        strongest = effects[j].max()
+        if strongest >= _ENOUGH_ALONE * _effect(matches.values[j], j, matches):
+            carriers[j] &= effects[j] >= _AS_STRONG * strongest
+    return carriers
+
+
+def _single_channels(
+    state: dict[str, np.ndarray], features: np.ndarray, parts: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Make a feature of each channel of some patterns, which is measured by its best match."""
+    pieces = np.concatenate([state["values"][:, None], state["partner_values"]], axis=1)
+    same = ("slopes", "spacings", "ranges", "levels", "partner_values")
+    return {name: state[name][features] for name in same} | {
+        "pieces": np.arange(len(features)),
+        "values": pieces[features, parts],
+        "channels": np.c_[state["channels"], state["partners"]][features, parts],
+        "partners": np.full((len(features), 2), NO_PARTNER),
+        "measures": np.where(state["measures"] == OFTEN, EXACT, state["measures"])[features],
+    }
+
+
+def _effect(values: np.ndarray, j: int, matches: TrainingMatches) -> float:
+    """Return how far apart the two classes of feature j are, in deviations within a class."""
+    high, low = (values[matches.y == c] for c in (matches.higher_in[j], matches.lower_in[j]))
+    return float(abs(high.mean() - low.mean()) / (np.sqrt((high.var() + low.var()) / 2) + 1e-9))

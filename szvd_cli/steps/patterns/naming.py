@@ -1,4 +1,4 @@
-"""A pattern is named here by how its matches look."""
+"""Names for patterns, by how their matches look."""
 
 import numpy as np
 

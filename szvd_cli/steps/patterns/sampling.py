@@ -1,10 +1,19 @@
-"""Patterns are drawn here at random from the training series."""
+"""Random sampling of patterns from the training series."""
 
 import numpy as np
 
 from ..base import Geometry
-from .match import EXACT, OFTEN, OUTLINE
-from .windows import MOST_PARTNERS, NO_PARTNER, VALUES, ChannelView, SignalCache, z_normalise
+from .match import (
+    EXACT,
+    MOST_PARTNERS,
+    NO_PARTNER,
+    OFTEN,
+    OUTLINE,
+    VALUES,
+    ChannelView,
+    SignalCache,
+    z_normalise,
+)
 
 _PIECES = 2000
 # In a pool, half as many from one channel halve the matching, and lose 0.1 to 0.2 point.
@@ -136,9 +145,7 @@ def _cut_from_view(
 
 
 def _zones_around(places: np.ndarray, n_windows: int) -> np.ndarray:
-    """Return, for each window, the first and the end of the two zones that it lies in the middle
-    of.
-    """
+    """Return the first and the end of the two zones around each window."""
     edges = np.unique(np.linspace(0, n_windows, _ZONES + 1).round().astype(int))
     nearest = np.abs(places[:, None] + 0.5 - edges).argmin(axis=1)
     return edges[np.clip(nearest[:, None] + [-1, 1], 0, len(edges) - 1)]

@@ -1,4 +1,4 @@
-"""Patterns are offered here as a choice of --transform."""
+"""Patterns as a choice of --transform."""
 
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -6,18 +6,28 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ...dataset import Dataset
-from ..channel_scaling import FARTHEST, ScaledTransform, are_in_range
-from ..feature_groups import (
-    FeatureGroup,
-    FeatureKind,
-    FeatureRanking,
-    PatternExample,
-    PatternPlotData,
+from ..base import FARTHEST, ScaledTransform, are_in_range
+from ..columns import Squash
+from ..describer import FeatureGroup, FeatureKind, FeatureRanking, PatternExample, PatternPlotData
+from .examples import (
+    TrainingMatches,
+    describe_patterns,
+    find_carriers,
+    has_channel,
+    sample_each_class,
 )
-from ..standardise import Squash
-from .carriers import find_carriers, has_channel
-from .examples import TrainingMatches, describe_patterns, some_of_each_class
-from .match import EXACT, MEASURES, OFTEN, Matcher, match_all, matchers_for, view_of
+from .match import (
+    EXACT,
+    MEASURES,
+    OFTEN,
+    VALUES,
+    ChannelView,
+    Matcher,
+    match_all,
+    matchers_for,
+    slope_span,
+    view_of,
+)
 from .naming import name_outline, name_shape
 from .sampling import (
     FEATURES_A_PAIR,
@@ -26,13 +36,12 @@ from .sampling import (
     sample_patterns,
     without_anchored_features,
 )
-from .windows import VALUES, ChannelView, slope_span
 
 _OF_A_DRAWING = ("classes", "series", "places")
 
 
 class Patterns(ScaledTransform):
-    """This transform measures how well a series matches random shapelets."""
+    """A transform to how well a series matches random shapelets."""
 
     name = "patterns"
     title = "random shapelets (Ye and Keogh, 2009)"
@@ -129,8 +138,7 @@ class Patterns(ScaledTransform):
         return whole[: len(self.view(j).channels)]
 
     def curve(self, j: int, part: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        """Return points counted from the start of a match, and the pattern there, in the data's
-        units.
+        """Return offsets from the start of a match, and the pattern there in the data's units.
 
         A pattern of slopes is given as a curve from 0 that has those slopes. `part` counts through
         its channels.
@@ -167,11 +175,11 @@ class Patterns(ScaledTransform):
         c, series, first = (self.state[f"drawn_{name}"][row, column] for name in _OF_A_DRAWING)
         if part:
             series = self.state["drawn_partners"][row, column, part - 1]
-        places, curve, size = self._laid_on(j, part, series, first, size)
+        places, curve, size = self._fit_curve_to_series(j, part, series, first, size)
         last = min(first + self.width(j), len(series)) - 1
         return PatternExample(int(c), series, int(first), int(last), places, curve), size
 
-    def _laid_on(
+    def _fit_curve_to_series(
         self, j: int, part: int, series: np.ndarray, start: int, size: float | None
     ) -> tuple[np.ndarray, np.ndarray, float]:
         """Lay `curve` on a channel, moved as far as its measure is blind.
@@ -208,7 +216,7 @@ class Patterns(ScaledTransform):
         return 1 - values**2, "Correlation with it"
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
-        rows = some_of_each_class(y)
+        rows = sample_each_class(y)
         values, places = match_all(self._matchers, self.scale_channels(X[rows]), with_places=True)
         matches = TrainingMatches(
             X=X[rows],

@@ -1,4 +1,4 @@
-"""This transform gives the power in bands of frequencies.
+"""The transform to power in bands of frequencies.
 
 Bin b is b + 1 cycles over the whole series.
 """
@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..feature_groups import ClassSpectra, DistributionPlotData, FeatureGroup, FeatureRanking
+from ..describer import ClassSpectra, DistributionPlotData, FeatureGroup, FeatureRanking
 from .base import SummaryTransform, dyadic_spans
 
 ABSOLUTE = 0
@@ -33,7 +33,7 @@ def power_spectra(values: np.ndarray) -> np.ndarray:
 
 
 class Bandpower(SummaryTransform):
-    """Each feature is the logarithm of the power in one band, or of its share of all the power."""
+    """The logarithm of the power in each band, or of its share of all the power."""
 
     name = "bandpower"
     title = "the power in frequency bands"

@@ -1,4 +1,4 @@
-"""A summary feature is one measure of one channel, over a span of points or of frequencies."""
+"""The base of features that are one measure of one channel, over points or frequencies."""
 
 from functools import cached_property
 from itertools import groupby
@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ...dataset import Dataset
-from ..channel_scaling import ScaledTransform, are_in_range
-from ..feature_groups import QUANTILES, FeatureGroup, FeatureRanking
-from ..standardise import Squash
+from ..base import ScaledTransform, are_in_range
+from ..columns import Squash
+from ..describer import QUANTILES, FeatureGroup, FeatureRanking
 
 _VALUES_A_BLOCK = 2**20
 _FAR_OUT = 10  # times the range of the middle four fifths of the training series
@@ -17,9 +17,7 @@ _SAME_SPAN = 0.5  # of the narrower of two
 
 
 class SummaryTransform(ScaledTransform):
-    """Statistics and band power share their state, their feature groups and their drawing through
-    this class.
-    """
+    """The state, the feature groups and the drawing that statistics and band power share."""
 
     shortest = 4
     followed_by = (Squash,)
@@ -36,13 +34,11 @@ class SummaryTransform(ScaledTransform):
 
     @property
     def span_limit(self) -> int:
-        """A span ends at or before this point or bin."""
+        """The point or bin at which every span has ended."""
         raise NotImplementedError
 
     def feature_specs(self) -> list[tuple[int, int, int]]:
-        """List the features of one channel, each as its measure and the first and the end of its
-        span.
-        """
+        """List the features of one channel, each as its measure and its span's first and end."""
         raise NotImplementedError
 
     def channel_features(self, values: np.ndarray, features: list[int]) -> np.ndarray:
@@ -59,7 +55,7 @@ class SummaryTransform(ScaledTransform):
 
     @cached_property
     def _menu(self) -> np.ndarray:
-        """Each feature on offer has a row here: its channel, its measure and its span."""
+        """A row for each feature on offer: its channel, its measure and its span."""
         specs = np.array(self.feature_specs())
         by_channel = [self.offered_in(c, specs) for c in range(self.input_geometry.channels)]
         channels = np.repeat(np.arange(len(by_channel)), list(map(len, by_channel)))

@@ -1,4 +1,4 @@
-"""This transform gives level, spread and roughness, over a whole series or a stretch of it."""
+"""The transform to level, spread and roughness, over a whole series or a stretch of it."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..feature_groups import DistributionPlotData, FeatureGroup
+from ..describer import DistributionPlotData, FeatureGroup
 from .base import SummaryTransform, dyadic_spans
 
 _SHORTEST_STRETCH = 6
@@ -17,7 +17,7 @@ _TINY = 1e-9  # of a channel's size; added before a logarithm
 
 
 class Segment:
-    """A segment holds series × points, and works out once what several measures share."""
+    """Values as series × points, with a cache of what several measures share."""
 
     def __init__(self, values: np.ndarray) -> None:
         self.values = values
@@ -49,7 +49,7 @@ class Segment:
 
 
 class MeasureScale(Enum):
-    """This says how a measure depends on the units of its channel."""
+    """How a measure depends on the units of its channel."""
 
     LEVEL = auto()  # in the channel's units
     SIZE = auto()  # the same, but measured from 0. The feature is its logarithm.
@@ -58,7 +58,7 @@ class MeasureScale(Enum):
 
 
 class Measure(NamedTuple):
-    """A measure gives one number for each series of a segment."""
+    """A function that gives one number for each series of a segment."""
 
     name: str
     scale: MeasureScale
@@ -101,7 +101,7 @@ MEASURES = {
 
 
 class Statistics(SummaryTransform):
-    """Each feature is one measure of one channel, over the whole series or a stretch."""
+    """Measures of each channel, over the whole series or a stretch."""
 
     name = "statistics"
     title = "summary statistics"

@@ -1,15 +1,19 @@
-"""This module asks whether a circumstance goes with the class, as a batch or a date may."""
+"""Tests of whether a circumstance goes with the class, and whether the series follow it."""
 
 import numpy as np
 
+from ...core.scatter import group_means
 from ...dataset import Dataset
 from ...model.summary import Confounder, Remedy
 from ..permutation_units import PermutationUnits
-from .base import Circumstance, Origin
+from .gather import Circumstance, Origin
 
 _STRONG = 0.25  # of the association that a copy of the class would have, beyond chance
 _LEVEL = 0.01
 _PERMUTATIONS = 299
+
+_LEAST_T = 2.2
+_LEAST_SHARE = 0.2  # of the gap
 
 
 def find_confounders(
@@ -33,22 +37,22 @@ def _as_confounder(one: Circumstance, y: np.ndarray, permuted: np.ndarray) -> Co
     if follows_from_the_class and not one.is_a_condition:
         return None  # it only renames the class
     is_the_class = follows_from_the_class and n_levels == k
-    if 2 * n_levels <= len(y) and (is_the_class or _goes_with(levels, y, permuted)):
+    if 2 * n_levels <= len(y) and (is_the_class or _is_associated(levels, y, permuted)):
         remedy = Remedy.HOLD_OUT if one.can_be_held_out(y) else Remedy.NONE
         return Confounder(one.name, count_agreeing(levels, y), len(y), remedy, one.option)
-    if one.order is None or not _goes_with(stages(one.order, k), y, permuted):
+    if one.order is None or not _is_associated(quantile_bins(one.order, k), y, permuted):
         return None
     return Confounder(
-        one.name, count_agreeing(stages(one.order, k), y), len(y), Remedy.CUT_INTO_BLOCKS
+        one.name, count_agreeing(quantile_bins(one.order, k), y), len(y), Remedy.CUT_INTO_BLOCKS
     )
 
 
-def stages(order: np.ndarray, count: int) -> np.ndarray:
-    """Cut some numbers into stages of equal size, such as early and late."""
+def quantile_bins(order: np.ndarray, count: int) -> np.ndarray:
+    """Cut some numbers into bins of equal size, such as early and late."""
     return np.searchsorted(np.sort(order), order) * count // len(order)
 
 
-def goes_with_the_class(levels: np.ndarray, y: np.ndarray) -> bool:
+def is_strongly_associated(levels: np.ndarray, y: np.ndarray) -> bool:
     """Tell whether levels go with the class strongly, whether or not that could be chance."""
     return _association(levels, y) >= _STRONG
 
@@ -72,7 +76,7 @@ def _association(levels: np.ndarray, y: np.ndarray) -> float:
     return float(np.sum(table**2 / expected) - 1) / max(min(table.shape) - 1, 1)
 
 
-def _goes_with(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
+def _is_associated(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
     """Tell whether levels go with the class strongly, and beyond chance."""
     observed = _association(levels, y)
     if observed < _STRONG or not len(permuted):
@@ -80,3 +84,23 @@ def _goes_with(levels: np.ndarray, y: np.ndarray, permuted: np.ndarray) -> bool:
     by_chance = np.array([_association(levels, labels) for labels in permuted])
     is_strong = observed - by_chance.mean() >= _STRONG * (1 - by_chance.mean())
     return bool(is_strong and np.mean(by_chance >= observed - 1e-9) <= _LEVEL)
+
+
+def trend_explains_gap(values: np.ndarray, order: np.ndarray, y: np.ndarray) -> bool:
+    """Compare the slope of `values` on `order` within the classes with that between them.
+
+    `values` is independent units × columns, and the slopes are taken along the classes' difference.
+    """
+    class_order = group_means(order[:, None], y)[y, 0]
+    within_order = order - class_order
+    between_order = class_order - order.mean()
+    freedom = len(y) - y.max() - 2
+    if freedom < 1 or not within_order.any() or not between_order.any():
+        return False
+    along = values @ (between_order @ values)
+    residuals = along - group_means(along[:, None], y)[y, 0]
+    between = between_order @ along / (between_order @ between_order)
+    within = within_order @ residuals / (within_order @ within_order)
+    noise = np.sum((residuals - within * within_order) ** 2) / freedom
+    is_clear = within**2 * (within_order @ within_order) > _LEAST_T**2 * noise
+    return bool(is_clear and within > _LEAST_SHARE * between > 0)

@@ -1,19 +1,22 @@
-"""The circumstances of a data set's series are listed here, whatever they may turn out to mean."""
+"""Listing of circumstances: columns, files, parts of names, times, lengths and idle channels."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from ...dataset import Dataset, MetadataColumn, Role
 from ...errors import SzvdError
+from ...io.labelling.from_names import search_names
 from ...io.metadata import dates, names
 from ...messages import Option
-from ..folds import GroupSplitter
-from .base import Circumstance, Origin
-from .name_parts import DATE, name_parts
+from ...model.summary import Confounder, Recheck
+from ..folds import GroupSplitter, factorise
 
 # These name how, when or on whom a measurement was made, as against what was measured.
 _CONDITION = re.compile(
@@ -30,21 +33,87 @@ _KIND_OF_CLASS = re.compile(
 )
 _IDLE = 0.8  # the share of a channel's steps that are all the same, if it stands, steps or counts
 
+_SEPARATORS = "_ .:-"
+_MOST_FIELDS = 6
+_MOST_WORDS = 4
+_SAMPLED = 30  # names that a pattern must suit before it is tried on all
+DATE = r"(\d{4}-?[01]\d-?[0-3]\d)"
+_ANY_STYLE = (
+    r"^([A-Za-z]+)",
+    r"^(\D*\d+)",  # up to the first number
+    r"^(\D*\d+\D+\d+)",
+    r"^(.*\D)\d+$",  # all but a last number
+    r"^(.*\d)[A-Za-z]$",  # all but a last letter
+    r"^\D*\d+\D+(\d+)",
+    r"([A-Za-z]+)\d*$",
+)
+
+
+class Origin(Enum):
+    """The places that a circumstance can come from."""
+
+    COLUMN = auto()
+    ID = auto()  # one that repeats
+    FILE = auto()
+    NAME = auto()  # a part of it, or of its folders
+    SEQUENCE = auto()  # a start time, a running number or a length
+    CHANNEL = auto()
+
+
+class Circumstance(NamedTuple):
+    """Something besides the class that has a value for each training series."""
+
+    origin: Origin
+    name: str
+    values: list[str]
+    option: Option | None = None  # that makes groups of it, or leaves it out
+    is_a_condition: bool = False  # its name says how, when or on whom a measurement was made
+    order: np.ndarray | None = None  # its values as numbers, if they run from early to late
+    channel: int | None = None
+
+    @property
+    def levels(self) -> np.ndarray:
+        return factorise(self.values)
+
+    def take(self, rows: np.ndarray) -> "Circumstance":
+        """Return it for some of the series."""
+        order = None if self.order is None else self.order[rows]
+        return self._replace(values=[self.values[i] for i in rows.tolist()], order=order)
+
+    def is_nested(self, y: np.ndarray) -> bool:
+        """Tell whether each of its values belongs to one class."""
+        return len(set(zip(self.values, y.tolist()))) == len(set(self.values))
+
+    def can_be_held_out(self, y: np.ndarray) -> bool:
+        """Tell whether an option makes groups of it, which leave every class some validation."""
+        has_option = bool(self.option) and self.origin is not Origin.CHANNEL
+        return has_option and bool(GroupSplitter(y, self.values).per_class.min() > 1)
+
+
+class Judgement(NamedTuple):
+    """What the circumstances mean for a finished search."""
+
+    confounders: list[Confounder]
+    rechecks: list[Recheck]
+    has_replicates: bool  # that no recheck accounts for
+
 
 def gather_circumstances(dataset: Dataset, y: np.ndarray, is_stretched: bool) -> list[Circumstance]:
     """List the circumstances that differ among the series. The plainest to name come first."""
-    columns = (_of_column(note, dataset, y) for note in dataset.notes)
+    columns = (_column_circumstances(note, dataset, y) for note in dataset.notes)
     circumstances = [
         *(one for of_column in columns for one in of_column),
-        *_of_ids(dataset),
-        *_of_names(dataset, y),
+        *_id_circumstances(dataset),
+        *_name_circumstances(dataset, y),
         *_sequences(dataset, is_stretched),
         *_idle_channels(dataset),
     ]
     return [one for one in circumstances if len(set(one.values)) > 1]
 
 
-def _of_column(note: MetadataColumn, dataset: Dataset, y: np.ndarray) -> list[Circumstance]:
+def _column_circumstances(
+    note: MetadataColumn, dataset: Dataset, y: np.ndarray
+) -> list[Circumstance]:
     words = names.normalise(note.name)
     moments = _as_dates(note.values)
     numbers = _as_numbers(note.values)
@@ -60,7 +129,7 @@ def _of_column(note: MetadataColumn, dataset: Dataset, y: np.ndarray) -> list[Ci
             return []
         if numbers is not None and not is_a_code:
             return []
-        if not says_who and _may_rename_the_class(column, y):
+        if not says_who and _is_like_a_class_name(column, y):
             return []
     if not note.option_value or not dataset.label_column or column.is_nested(y):
         return [column]
@@ -69,7 +138,7 @@ def _of_column(note: MetadataColumn, dataset: Dataset, y: np.ndarray) -> list[Ci
     return [column, Circumstance(Origin.NAME, note.name, within_classes, option)]
 
 
-def _may_rename_the_class(circumstance: Circumstance, y: np.ndarray) -> bool:
+def _is_like_a_class_name(circumstance: Circumstance, y: np.ndarray) -> bool:
     """Tell whether it looks like a wider name for the class, or a few finer names in words."""
     per_class = GroupSplitter(y, circumstance.values).per_class
     if per_class.max() == 1:
@@ -102,7 +171,7 @@ def repeated_ids(dataset: Dataset) -> Circumstance | None:
     return Circumstance(Origin.ID, "id", ids, option)
 
 
-def _of_ids(dataset: Dataset) -> list[Circumstance]:
+def _id_circumstances(dataset: Dataset) -> list[Circumstance]:
     ids = repeated_ids(dataset)
     return [ids] if ids else []
 
@@ -114,7 +183,7 @@ def _searched_names(dataset: Dataset) -> list[tuple[str, ...]]:
     return [(name,) for name in dataset.ids] if dataset.ids and all(dataset.ids) else []
 
 
-def _of_names(dataset: Dataset, y: np.ndarray) -> Iterator[Circumstance]:
+def _name_circumstances(dataset: Dataset, y: np.ndarray) -> Iterator[Circumstance]:
     searched = _searched_names(dataset)
     if not searched:
         return
@@ -128,7 +197,7 @@ def _of_names(dataset: Dataset, y: np.ndarray) -> Iterator[Circumstance]:
         is_a_condition = bool(_CONDITION.fullmatch(name.lower()))
         option = Option("group_from", pattern)
         part = Circumstance(Origin.NAME, name, values, option, is_a_condition)
-        if is_a_condition or not _may_rename_the_class(part, y):
+        if is_a_condition or not _is_like_a_class_name(part, y):
             yield part
 
 
@@ -136,9 +205,9 @@ def _sequences(dataset: Dataset, is_stretched: bool) -> Iterator[Circumstance]:
     def sequence(name: str, numbers: list[float]) -> Circumstance:
         return Circumstance(Origin.SEQUENCE, name, list(map(str, numbers)), order=np.array(numbers))
 
-    if dataset.window_bounds and dataset.runs:
+    if dataset.window_bounds and dataset.segments:
         starts: dict[str, float] = {}
-        pairs = zip(dataset.runs, dataset.window_bounds)
+        pairs = zip(dataset.segments, dataset.window_bounds)
         yield sequence("time", [starts.setdefault(run, bounds.start) for run, bounds in pairs])
     elif dataset.origins and all(one.start is not None for one in dataset.origins):
         yield sequence("time", [one.start or 0.0 for one in dataset.origins])
@@ -179,3 +248,52 @@ def _idle_channels(dataset: Dataset) -> Iterator[Circumstance]:
                 order=level,
                 channel=channel,
             )
+
+
+def name_parts(names: Sequence[tuple[str, ...]]) -> Iterator[tuple[str, list[str]]]:
+    """Yield patterns that find something in every series' names, each with what it finds.
+
+    The plainest come first. A series has its own name and, in a folder, its path.
+    """
+    distinct = list(dict.fromkeys(names))
+    sample = distinct[:: 1 + len(distinct) // _SAMPLED]
+    for pattern in _patterns(sample):
+        if all(search_names(own, pattern) for own in sample):
+            found = {own: search_names(own, pattern) for own in distinct}
+            if all(found.values()):
+                yield pattern, [found[own] for own in names]
+
+
+def _patterns(sample: list[tuple[str, ...]]) -> list[str]:
+    own = [names[0] for names in sample]
+    numbered = [rf"({word}\d+)" for word in _numbered_words(own)]
+    patterns = [DATE, *numbered, *_fields(own), *_ANY_STYLE]
+    if not all("/" in names[-1] for names in sample):
+        return patterns
+    depth = min(names[-1].count("/") for names in sample)
+    folders = [r"^(.*)/", *(rf"([^/]+)(?:/[^/]+){{{up}}}$" for up in range(1, depth + 1))]
+    # Donor 1 of one folder need not be donor 1 of the next.
+    in_folders = [f"^(.*/{one[2:]}" for one in patterns if one.startswith("^(") and one[2] != "?"]
+    return [*patterns, *folders, *in_folders]
+
+
+def _numbered_words(names: list[str]) -> list[str]:
+    """Return the words that a number follows in every name, as "donor" does in rep2_donor7."""
+    words = Counter(
+        word for name in names for word in dict.fromkeys(re.findall(r"([A-Za-z]+[_-]?)\d", name))
+    )
+    return [word for word, count in words.items() if count == len(names)][:_MOST_WORDS]
+
+
+def _fields(names: list[str]) -> Iterator[str]:
+    """Yield patterns for each field between separators, and for the fields before and after it."""
+    for separator in _SEPARATORS:
+        count = min(min(name.count(separator) for name in names), _MOST_FIELDS)
+        field, gap = f"[^{separator}]+", separator.replace(".", r"\.")
+        for i in range(count):
+            skipped = f"(?:{field}{gap}){{{i + 1}}}"
+            yield f"^({gap.join([field] * (i + 1))})"
+            yield f"({gap.join([field] * (i + 1))})$"
+            yield f"^{skipped}({field})"
+        if count:
+            yield f"^(.+){gap}"

@@ -1,4 +1,4 @@
-"""A chosen model is validated again here, with a circumstance held out whole or left out."""
+"""Rechecks of a chosen model, with a circumstance held out whole or left out."""
 
 import math
 from dataclasses import replace
@@ -6,26 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.group_means import group_means
-from ...core.scatter import standardise
+from ...core.scatter import group_means, standardise
 from ...errors import SzvdError
 from ...messages import Option
 from ...methods.base import SearchResult
 from ...model.differences import LEVEL
-from ...model.summary import Confounder, Recheck, Remedy
+from ...model.summary import Confounder, Recheck, RecordingErrors, Remedy
 from ...wording import listed, quoted, round_count
 from ..auto import best_search
-from ..chance import approximate_p_value
 from ..folds import GroupSplitter, factorise
-from ..held_out import HeldOutScores, held_out_scores
 from ..parallel import Runner, blas_threads
 from ..permutation_units import PermutationUnits
 from ..search import validate_again
 from ..study import Study
-from .association import count_agreeing, goes_with_the_class, stages
-from .base import Circumstance, Judgement, Origin
+from ..summary import HeldOutScores, approximate_p_value, errors_by_segment, held_out_scores
+from .association import count_agreeing, is_strongly_associated, quantile_bins, trend_explains_gap
+from .gather import Circumstance, Judgement, Origin
 from .likeness import Likeness
-from .trend import trend_explains_gap
 
 # These are z-scores of likeness: enough to validate again, and enough to be sure of it.
 _SUSPECT = 2.5
@@ -39,13 +36,13 @@ _MOST_COLUMNS = 1000
 
 
 class _Suspect(NamedTuple):
-    """A suspect is a circumstance that is to be held out."""
+    """A circumstance that is to be held out."""
 
     circumstance: Circumstance
     likeness: float
 
 
-def unjudged(study: Study) -> Judgement:
+def judgement_before_search(study: Study) -> Judgement:
     """Return what is known before any search."""
     has_repeats = any(
         one.origin is Origin.ID and one.can_be_held_out(study.y[: study.n_train])
@@ -57,11 +54,11 @@ def unjudged(study: Study) -> Judgement:
 def judge(study: Study, result: SearchResult, runner: Runner) -> Judgement:
     """Find the circumstances that change the result. That takes folds, and no validation set."""
     if study.has_validation_set or not result.folds or not study.circumstances:
-        return unjudged(study)
+        return judgement_before_search(study)
     first = held_out_scores(result)
     with blas_threads(study.data.X.size):
         suspects = _suspects(study, result)
-        trends = _trends(study, result, first, suspects)
+        trends = _trend_confounders(study, result, first, suspects)
     rechecks = []
     cleared = set()
     has_replicates = study.twins is not None
@@ -78,12 +75,16 @@ def judge(study: Study, result: SearchResult, runner: Runner) -> Judgement:
                 cleared.add(circumstance.name)
         if recheck.passes and circumstance.is_nested(study.y):
             cleared.add(circumstance.name)
-    # Of several groupings, the one that is hardest on the model is the honest one.
-    worst = sorted(rechecks, key=lambda one: (not one.is_failed, not one.matters, -one.errors))[:1]
+    worst = worst_recheck(rechecks)
     confounders = [one for one in study.confounders if one.name not in cleared]
     return Judgement(
         confounders + trends, worst + _without_idle_channels(study, first, runner), has_replicates
     )
+
+
+def worst_recheck(rechecks: list[Recheck]) -> list[Recheck]:
+    """Return the one that is hardest on the model, if there are any, as it is the honest one."""
+    return sorted(rechecks, key=lambda one: (not one.is_failed, not one.matters, -one.errors))[:1]
 
 
 def _views(study: Study, result: SearchResult) -> list[np.ndarray]:
@@ -98,8 +99,8 @@ def _views(study: Study, result: SearchResult) -> list[np.ndarray]:
 
 
 def _runs(study: Study) -> np.ndarray:
-    """Number the series, or for windows, their runs."""
-    return factorise(study.data.runs) if study.data.runs else np.arange(len(study.y))
+    """Return each series' number, or for a window, that of its segment."""
+    return factorise(study.data.segments) if study.data.segments else np.arange(len(study.y))
 
 
 def _suspects(study: Study, result: SearchResult) -> list[_Suspect]:
@@ -179,41 +180,37 @@ def _recheck(
     passes: bool,
     matters: bool,
 ) -> Recheck:
-    n_recordings, recording_errors = 0, 0
-    if study.data.runs:
-        runs = factorise(_runs(study)[second.rows])
-        is_wrong = (
-            group_means(second.probabilities, runs).argmax(axis=1)[runs] != study.y[second.rows]
-        )
-        n_recordings, recording_errors = int(runs.max()) + 1, len(set(runs[is_wrong].tolist()))
+    segments = _runs(study)[second.rows]
+    recordings = RecordingErrors(0, 0)
+    if study.data.segments:
+        recordings = errors_by_segment(segments, study.y[second.rows], second.probabilities)
     return Recheck(
         subject=subject,
         option=option,
         errors=round_count(second.errors.sum()),
         n_series=len(second.rows),
         errors_before=round_count(first.errors[np.isin(first.rows, second.rows)].sum()),
-        recording_errors=recording_errors,
-        n_recordings=n_recordings,
+        **recordings._asdict(),
         passes=bool(passes),
         matters=bool(matters),
     )
 
 
-def _trends(
+def _trend_confounders(
     study: Study, result: SearchResult, first: HeldOutScores, suspects: list[_Suspect]
 ) -> list[Confounder]:
     """Return the first sequence that goes with the class, and that the series follow within it."""
     k = study.y.max() + 1
     # Series that are alike would pass for a trend, so they count as one.
     alike = [one.circumstance.levels for one in suspects if one.likeness > _CERTAIN]
-    samples = alike[0] if alike else _runs(study) if study.data.runs else study.samples
+    samples = alike[0] if alike else _runs(study) if study.data.segments else study.samples
     units = factorise((samples * k + study.y)[first.rows])
     y = study.y[first.rows][np.unique(units, return_index=True)[1]]
     for one in study.circumstances:
         if one.origin is not Origin.SEQUENCE or one.order is None:
             continue
-        levels = stages(one.order, k)
-        if not goes_with_the_class(levels, study.y):
+        levels = quantile_bins(one.order, k)
+        if not is_strongly_associated(levels, study.y):
             continue
         order = group_means(one.order[first.rows, None] - one.order.min(), units)[:, 0]
         contrasts = first.scores - first.scores.mean(axis=1, keepdims=True)
@@ -232,7 +229,7 @@ def _without_idle_channels(study: Study, first: HeldOutScores, runner: Runner) -
         for one in study.circumstances
         if one.origin is Origin.CHANNEL
         and one.order is not None
-        and goes_with_the_class(stages(one.order, n_stages), study.y)
+        and is_strongly_associated(quantile_bins(one.order, n_stages), study.y)
     ]
     if not idle:
         return []

@@ -1,4 +1,4 @@
-"""What the circumstances show is put into words here."""
+"""Notices of what the circumstances show."""
 
 from collections import Counter
 
@@ -10,9 +10,8 @@ from ...messages import Message, Notice, NoticeKind, PerInterface
 from ...model.summary import Confounder, Recheck
 from ...wording import counted, out_of, quoted
 from ..study import Study
-from .base import Judgement
-from .gather import repeated_ids
-from .twins import Twins
+from .gather import Judgement, repeated_ids
+from .likeness import Twins
 
 _WHY = "or the errors will look better than they are."
 

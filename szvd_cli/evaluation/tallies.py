@@ -1,0 +1,168 @@
+"""Tallies of predictions as they arrive: errors by class, means by group, and timelines."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import labels
+from ..core.outliers import is_outlier
+from ..core.scatter import GroupMeans
+from ..dataset import Dataset, WindowBounds
+from ..errors import SzvdError
+from ..messages import Notice, NoticeKind
+from ..wording import counted, listed, percentage, quoted
+
+_MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
+
+MOST_RECORDINGS = 4
+MOST_CHANNELS = 3
+
+
+class ConfusionMatrix:
+    """A confusion matrix that can be filled in batches."""
+
+    def __init__(self, classes: list[str], noun: str = "series") -> None:
+        self.noun = noun  # what is counted
+        self.classes = classes
+        self.confusion = np.zeros((len(classes),) * 2, dtype=int)  # true × predicted
+        self.unseen: dict[str, Counter[int]] = {}
+
+    def add(self, given: Sequence[str], predicted: np.ndarray) -> None:
+        """Count some predictions.
+
+        An empty label is no label, and one that the model never saw is an error.
+        """
+        truth = labels.match(given, self.classes)
+        np.add.at(self.confusion, (truth[truth >= 0], predicted[truth >= 0]), 1)
+        for i in np.flatnonzero(truth < 0):
+            if given[i]:
+                self._count_unseen(given[i], int(predicted[i]))
+
+    def _count_unseen(self, label: str, predicted: int) -> None:
+        if len(self.unseen) >= _MOST_UNSEEN and label not in self.unseen:
+            label = "…"
+        self.unseen.setdefault(label, Counter())[predicted] += 1
+
+    def rows(self) -> dict[str, list[int]]:
+        """Return for each true label how often each class was predicted."""
+        k = len(self.classes)
+        unseen = {label: [counts[c] for c in range(k)] for label, counts in self.unseen.items()}
+        return dict(zip(self.classes, self.confusion.tolist())) | unseen
+
+    @property
+    def n(self) -> int:
+        return int(self.confusion.sum()) + sum(counts.total() for counts in self.unseen.values())
+
+    @property
+    def errors(self) -> int:
+        return self.n - int(self.confusion.trace())
+
+    def summary(self) -> str:
+        """Give the errors in words, as in "2 errors in 28 series (7.1%)"."""
+        rate = percentage(self.errors / self.n)
+        return f"{counted(self.errors, 'error')} in {counted(self.n, self.noun)} ({rate})"
+
+    def notices(self) -> list[Notice]:
+        """Say which labels the model never saw, if there are any."""
+        if not self.unseen:
+            return []
+        return [
+            Notice(
+                NoticeKind.LABELS,
+                "The model never saw the label {unseen}; those series count as errors. It "
+                "knows {classes}.",
+                unseen=listed(map(quoted, self.unseen)),
+                classes=listed(map(quoted, self.classes)),
+            )
+        ]
+
+
+class GroupPredictions:
+    """The predictions of `predict --by-group`, gathered batch by batch."""
+
+    def __init__(self) -> None:
+        self.has_groups = False
+        self._probabilities = GroupMeans()
+        self._largest_distance: defaultdict[str, float] = defaultdict(float)
+        self._n_outliers: Counter[str] = Counter()
+        self._given_labels: defaultdict[str, set[str]] = defaultdict(set)
+
+    def add(self, batch: Dataset, probabilities: np.ndarray, distances: np.ndarray | None) -> None:
+        """Add some series to their groups. Without groups, series that share an id are one."""
+        groups = batch.groups or batch.ids
+        if not groups:
+            raise SzvdError(
+                "{source}: has no groups or ids for {--by-group}. Say which series are of one "
+                "sample with {--group-column} or {--group-from}.",
+                source=batch.source,
+            )
+        self.has_groups |= bool(batch.groups)
+        self._probabilities.add(probabilities, groups)
+        for i, group in enumerate(groups):
+            if distances is not None:
+                self._largest_distance[group] = max(self._largest_distance[group], distances[i])
+                self._n_outliers[group] += bool(is_outlier(distances[i]))
+            if batch.labels and batch.labels[i]:
+                self._given_labels[group].add(batch.labels[i])
+
+    @property
+    def groups(self) -> list[str]:
+        return list(map(str, self._probabilities.counts))
+
+    @property
+    def counts(self) -> list[int]:
+        return list(self._probabilities.counts.values())
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        return self._probabilities.means(self.groups)
+
+    @property
+    def distances(self) -> np.ndarray:
+        """Each group's outlier distance, which is that of its farthest series."""
+        return np.array([self._largest_distance[group] for group in self.groups])
+
+    @property
+    def are_mostly_outliers(self) -> np.ndarray:
+        """A mask of the groups in which over half of the series are outliers."""
+        return 2 * np.array([self._n_outliers[group] for group in self.groups]) > self.counts
+
+    @property
+    def labels(self) -> list[str]:
+        """Each group's given label, or "" if its series have none or several."""
+        given = [self._given_labels[group] for group in self.groups]
+        return [min(labels) if len(labels) == 1 else "" for labels in given]
+
+
+@dataclass
+class Timeline:
+    """The windows of one recording, with their probabilities."""
+
+    name: str
+    window_bounds: list[WindowBounds] = field(default_factory=list)
+    values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
+    probabilities: list[np.ndarray] = field(default_factory=list)
+    given_labels: list[str] = field(default_factory=list)
+
+
+class Timelines:
+    """The timelines of the first few recordings, and a count of the others."""
+
+    def __init__(self) -> None:
+        self.kept: dict[str, Timeline] = {}
+        self.seen: set[str] = set()
+
+    def add(self, batch: Dataset, probabilities: np.ndarray) -> None:
+        """Add some windows to their recordings."""
+        for i, (bounds, name) in enumerate(zip(batch.window_bounds or [], batch.ids or [])):
+            self.seen.add(bounds.recording)
+            if len(self.kept) < MOST_RECORDINGS:
+                self.kept.setdefault(bounds.recording, Timeline(name))
+            timeline = self.kept.get(bounds.recording)
+            if timeline:
+                timeline.window_bounds.append(bounds)
+                timeline.values.append(batch.X[i, :MOST_CHANNELS].astype(np.float32))
+                timeline.probabilities.append(probabilities[i])
+                timeline.given_labels.append(batch.labels[i] if batch.labels else "")

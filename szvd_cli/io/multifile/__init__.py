@@ -1,1 +1,0 @@
-"""This package reads a folder, or several files, as one source."""

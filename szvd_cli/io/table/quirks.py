@@ -1,0 +1,92 @@
+"""Text as particular programs write it: Arduino's monitor and plotter, Orange, and szvd itself.
+
+In the tables that szvd writes to read back, an apostrophe guards text that needs it.
+A spreadsheet would run text that starts as a formula does, and a control character has no place in
+a cell. After the apostrophe, those and backslashes are spelt as in Python.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from ..request import DeclaredColumns
+from ..sources.lines import Line
+from .dialect import Dialect
+
+_STAMP = re.compile(r"\d\d:\d\d:\d\d[.:]\d{3} -> ?")  # the computer's, so it comes in bursts
+_PAIR = re.compile(r"([^\W\d][\w .()/°%-]*?) ?: ?([-+]?[\d.]+(?:[eE][-+]?\d+)?|nan)[,\t ]*")
+_LINES_JUDGED = 20
+_LONGEST = 2000  # characters
+
+_NUMERIC = {"c", "continuous", "numeric"}
+_TYPES = _NUMERIC | {"d", "discrete", "categorical", "s", "string", "text", "t", "time"}
+_CLASS = {"class", "c"}
+_NOT_POINTS = {"meta", "m", "ignore", "i", "weight", "w"}
+
+_ESCAPE = r"\\(?:[\\tnr]|x[0-9a-f]{2}|u[0-9a-f]{4})"
+_GUARDED = re.compile(rf"'+(?:\s*[=+@-]|.*{_ESCAPE})", re.DOTALL)
+
+
+def as_plain_lines(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
+    """Drop the monitor's stamps, and make a header of the names in the plotter's pairs."""
+    names: list[str] = []
+    for block in blocks:
+        last = [text[:_LONGEST] for _, text in block[-_LINES_JUDGED:]]
+        if any(map(_STAMP.match, last)):
+            block = [(number, _STAMP.sub("", text, count=1)) for number, text in block]
+            block = [line for line in block if line[1].strip()]
+            last = [text[:_LONGEST] for _, text in block[-_LINES_JUDGED:]]
+        header = []
+        if not names and last and 2 * sum(map(_is_of_pairs, last)) > len(last):
+            text = max(filter(_is_of_pairs, last), key=lambda text: text.count(":"))
+            names = [name for name, _ in _PAIR.findall(text)]
+            header = [(block[0][0] - 1, ",".join(names))]
+        if names:
+            block = header + [(number, _values(text, names)) for number, text in block]
+        if block:
+            yield block
+
+
+def _is_of_pairs(text: str) -> bool:
+    return ":" in text and not _PAIR.sub("", text).strip()
+
+
+def _values(text: str, names: list[str]) -> str:
+    pairs = _PAIR.findall(text[:_LONGEST])
+    is_alike = [name for name, _ in pairs] == names and _is_of_pairs(text)
+    return ",".join(value for _, value in pairs) if is_alike else text
+
+
+def without_declarations(
+    lines: list[Line], dialect: Dialect
+) -> tuple[list[Line], DeclaredColumns] | None:
+    """Return the table without those rows, and what they declare. Return None if it has none."""
+    if len(lines) < 2:
+        return None
+    types = [cell.strip() for cell in dialect.split(lines[1][1])]
+    # The type of a column of classes may be a list of them.
+    is_known = [kind in _TYPES or " " in kind or not kind for kind in types]
+    if not all(is_known) or 2 * sum(kind in _NUMERIC for kind in types) < max(len(types), 3):
+        return None
+    roles = [""] * len(types)
+    end = 2
+    if len(lines) > 2 and not dialect.count_numbers_and_words(lines[2][1])[0]:
+        given = [(cell.split() or [""])[0] for cell in dialect.split(lines[2][1])]
+        roles = (given + roles)[: len(types)]
+        end = 3
+    label = next((j for j, role in enumerate(roles) if role in _CLASS), None)
+    notes = [j for j, kind in enumerate(types) if kind and kind not in _NUMERIC]
+    notes += [j for j, role in enumerate(roles) if role in _NOT_POINTS | _CLASS]
+    points = [j for j, kind in enumerate(types) if kind in _NUMERIC and j not in notes]
+    return [lines[0], *lines[end:]], DeclaredColumns(label, tuple(points), tuple(notes))
+
+
+def is_guarded(cell: str) -> bool:
+    """Tell whether a cell would be taken for guarded text."""
+    return bool(_GUARDED.match(cell))
+
+
+def unguarded(cell: str) -> str:
+    """Return the text that a cell stands for."""
+    if not cell.startswith("'") or not is_guarded(cell):
+        return cell
+    return re.sub(_ESCAPE, lambda found: found[0].encode().decode("unicode_escape"), cell[1:])

@@ -1,0 +1,205 @@
+"""Notices on recordings that are being cut: their rate, their pauses and the rows left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ..dataset import WindowBounds, WindowSpec
+from ..errors import SzvdError
+from ..io.request import ReadRequest
+from ..messages import Notice, NoticeKind, Option, PerInterface
+from ..wording import counted, format_duration, listed, percentage, quoted, significant
+from .cutter import WindowBatch, WindowCutter
+
+_MOST_NAMED = 3
+
+_SLOWER = 0.9  # of the model's rate
+_CHANGE = 1.25  # times the rate that was last seen
+_PATIENCE = 3  # windows' worth of rows; it grows fourfold with each notice
+
+
+@dataclass
+class RowCounts:
+    """Counts of what became of the rows of the recordings that have been cut."""
+
+    window_spec: WindowSpec
+    request: ReadRequest
+    n_rows: int = 0
+    n_rows_used: int = 0
+    n_pauses: int = 0
+    n_gaps: int = 0
+    n_unlabelled: int = 0  # windows
+    longest: float = 0.0
+    too_short: list[str] = field(default_factory=list)
+    gappiest: tuple[int, str] = (0, "")  # the most gaps in a channel of a recording, and its name
+
+    def closing(self, cutter: WindowCutter) -> Iterator[WindowBatch]:
+        """Yield a recording's last windows, and add its counts."""
+        yield from cutter.close()
+        self.n_rows += cutter.n_rows
+        self.n_rows_used += cutter.n_rows_used
+        self.n_pauses += cutter.n_pauses
+        self.n_gaps += int(cutter.n_gaps.sum())
+        channel = int(cutter.n_gaps.argmax())
+        names = cutter.recording.channel_names
+        self.gappiest = max(
+            self.gappiest, (int(cutter.n_gaps[channel]), names[channel] if names else "")
+        )
+        self.longest = max(self.longest, cutter.longest)
+        if not cutter.n_windows:
+            self.too_short.append(cutter.recording.location)
+
+    def notices(self, n_windows: int) -> list[Notice]:
+        """Return the notices on what was left out. Raise an error if there was no window at all."""
+        if not n_windows:
+            raise self._no_windows()
+        found = []
+        n_left_out = self.n_rows - self.n_rows_used
+        if n_left_out or self.n_pauses:
+            found.append(self._rows_left_out(n_left_out))
+        if self.too_short:
+            found.append(
+                self._notice(
+                    "left out {short} with no unbroken stretch as long as a window: {names}.",
+                    short=counted(len(self.too_short), "recording"),
+                    names=listed(self.too_short, _MOST_NAMED),
+                )
+            )
+        if self.n_unlabelled:
+            windows = counted(self.n_unlabelled, "window")
+            found.append(self._notice("left out {windows} whose label is empty.", windows=windows))
+        if self.n_gaps:
+            found.append(
+                self._notice(
+                    "lacks {gaps}. Gaps are interpolated, and a window with a gap of over a "
+                    "quarter of its length is left out.",
+                    gaps=counted(self.n_gaps, "value"),
+                )
+            )
+        return found
+
+    def _rows_left_out(self, n_left_out: int) -> Notice:
+        pauses = ""
+        if self.n_pauses:
+            pauses = f" No window spans {_the_pauses(self.n_pauses)}."
+        return self._notice(
+            "left out {rows} ({share}), which lie in no whole window.{pauses}",
+            rows=f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
+            share=percentage(n_left_out / self.n_rows),
+            pauses=pauses,
+        )
+
+    def _notice(self, template: str, **fields: str) -> Notice:
+        return Notice(
+            NoticeKind.REPAIR, "{source}: " + template, source=self.request.source, **fields
+        )
+
+    def _no_windows(self) -> SzvdError:
+        source, window_spec = self.request.source, self.window_spec
+        wanted = window_spec.length * window_spec.interval
+        if self.longest >= wanted:
+            if self.n_unlabelled:
+                return SzvdError(
+                    f"{source}: every window has an empty label. Fill those in, or if the labels "
+                    "are intervals, check that their times are the recording's."
+                )
+            name = self.gappiest[1]
+            if name and not self.request.schema:
+                return SzvdError(
+                    "{source}: every window has a long gap, mostly in {name}. Fill that in, or "
+                    "leave it out with {remedy}.",
+                    source=source,
+                    name=quoted(name),
+                    remedy=Option("ignore_columns", name),
+                )
+            return SzvdError(
+                f"{source}: every window has a long gap in some channel. Fill those in."
+            )
+        window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
+        remedy = "Give a longer recording" if self.request.schema else "Give a shorter {--window}"
+        return SzvdError(
+            "{source}: a window of {window} is too long, as the longest stretch with no pause "
+            "and no change of label has {longest}. " + remedy + ".",
+            source=source,
+            window=window,
+            longest=longest,
+        )
+
+
+def _the_pauses(count: int) -> str:
+    return "the one pause" if count == 1 else f"any of the {count:,} pauses"
+
+
+def _in_words(time: float, window_spec: WindowSpec) -> str:
+    points = counted(round(time / window_spec.interval), "point")
+    return f"{format_duration(time)} ({points})" if window_spec.in_seconds else points
+
+
+class RecordingWatch:
+    """A watch over one recording that is being cut for a model."""
+
+    def __init__(self, cutter: WindowCutter) -> None:
+        self._cutter = cutter
+        self._share: float | None = None  # of the model's rate, as last seen
+        self._patience = _PATIENCE
+        self._n_changes = 0
+
+    @property
+    def _spec(self) -> WindowSpec:
+        return self._cutter.window_spec
+
+    def rate_notices(self, bounds: WindowBounds) -> list[Notice]:
+        """Judge the rate by the rows of a window."""
+        share = (bounds.last_row - bounds.first_row) / (self._spec.length - 1)
+        if self._share is None:
+            self._share = self._spec.interval / self._cutter.row_step
+            return self._first_notices(self._share)
+        is_judged = bounds.last_row - bounds.first_row >= 8  # a few rows are a matter of jitter
+        if not is_judged or 1 / _CHANGE < share / self._share < _CHANGE:
+            return []
+        self._share = share
+        self._n_changes += 1
+        if self._n_changes.bit_count() > 1:  # the first, second, fourth, eighth and so on are said
+            return []
+        template = "{location}, {window}: the rate has changed to about {share:.0%} of the model's."
+        if share < _SLOWER:
+            template += " The labels may be wrong."
+        return [self._notice(template, window=bounds.in_words(), share=round(share, 1))]
+
+    def _first_notices(self, share: float) -> list[Notice]:
+        spec = self._spec
+        if self._cutter.recording.axis is None and spec.in_seconds and not spec.untimed_interval:
+            template = (
+                "{location}: has no times, so it is taken to be at the model's rate of {rate} Hz. "
+                "If it is not, give {remedy}."
+            )
+            remedy = PerInterface(Option("rate"), "a data frame with a column of times")
+            return [self._notice(template, rate=significant(1 / spec.interval, 4), remedy=remedy)]
+        if share >= _SLOWER:
+            return []
+        template = (
+            "{location}: is sampled at only {share:.0%} of the model's rate, so it lacks the "
+            "highest frequencies that the model saw, and its labels may be wrong."
+        )
+        return [self._notice(template, share=share)]
+
+    def waiting_notices(self) -> list[Notice]:
+        """Say why there has been no window for long, and ever less often while that lasts."""
+        cutter = self._cutter
+        rows = (self._spec.length + self._spec.step) / 2 * self._spec.interval / cutter.row_step
+        if cutter.n_rows_waiting < _PATIENCE * rows:
+            self._patience = _PATIENCE
+        if cutter.n_rows_waiting < self._patience * rows:
+            return []
+        self._patience = 4 * int(cutter.n_rows_waiting / rows)
+        why = "pauses, lost rows or changes of label break them up"
+        if cutter.n_gaps.sum() > cutter.n_pauses:
+            why = "a channel has long gaps"
+        template = (
+            "{location}: the last {rows} gave no whole window, and so no label, as {why}. Check "
+            "the sensor and its connection."
+        )
+        return [self._notice(template, rows=counted(cutter.n_rows_waiting, "row"), why=why)]
+
+    def _notice(self, template: str, **fields: object) -> Notice:
+        location = self._cutter.recording.location
+        return Notice(NoticeKind.RESAMPLED, template, location=location, **fields)
