@@ -26,7 +26,7 @@ Fitted = tuple[Callable[[np.ndarray], Any], int]
 
 
 def ours(X: np.ndarray, y: np.ndarray, **settings: Any) -> Fitted:
-    model = Model.of(train(Dataset(X, labels=y.tolist()), Settings(**settings)).model)
+    model = Model(train(Dataset(X, labels=y.tolist()), Settings(**settings)).model)
     return model.predict, len(model.selected)
 
 

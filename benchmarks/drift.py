@@ -109,7 +109,7 @@ def after_drift(folder: Path, contenders: list[Settings], task: tuple[str, int])
     data = spectra(folder, name)
     training, test = map(data.take, halves(data, rng))
     drifted = [drift(test.X[:, 0], rng) for drift in DRIFTS.values()]
-    models = [Model.of(train(training, settings).model) for settings in contenders]
+    models = [Model(train(training, settings).model) for settings in contenders]
     return [[accuracy(model, X, test) for X in drifted] for model in models]
 
 
@@ -124,7 +124,7 @@ def on_other_instruments(folder: Path, task: tuple[int, int]) -> list[list[float
     few = np.concatenate([rng.permutation(training[labels == c])[:2] for c in np.unique(labels)])
 
     def figure(settings: Settings, parts: list[Dataset], new: Dataset) -> float:
-        model = Model.of(train(concatenate(parts), settings).model)
+        model = Model(train(concatenate(parts), settings).model)
         return accuracy(model, new.X[test], new.take(test))
 
     at_home = own.take(training)

@@ -48,7 +48,7 @@ def on_archive(folder: Path, name: str) -> dict[str, bool]:
 def between_seeds(folder: Path, name: str) -> list[float]:
     """How often two seeds select the same points, the share in common, and of calls that agree."""
     training, test = both_splits(folder, name)
-    models = [Model.of(train(training, Settings(seed=seed)).model) for seed in range(5)]
+    models = [Model(train(training, Settings(seed=seed)).model) for seed in range(5)]
     fits = [(set(model.selected), model.predict(test.X)) for model in models]
     pairs = [
         [a == b, len(a & b) / len(a | b), np.mean(a_calls == b_calls)]

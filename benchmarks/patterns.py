@@ -42,7 +42,7 @@ def share_found(seed: int, width: int) -> float:
     model = train(dataset(*hidden_shape(30, 300, width, seed=seed)[:2]), SETTINGS).model
     X, y, starts = hidden_shape(200, 300, width, seed=seed + 1000)
     with warnings.catch_warnings(action="ignore"):
-        reasons = [one["reasons"][0] for one in Model.of(model).explain(X[y == 1])]
+        reasons = [one["reasons"][0] for one in Model(model).explain(X[y == 1])]
     # The axis counts from 1, and a reason with no place overlaps nothing.
     overlaps = [
         reason.get("from", np.inf) <= start + width and reason.get("to", 0) > start

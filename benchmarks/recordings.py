@@ -82,7 +82,7 @@ started = time.perf_counter()
 print(time.perf_counter() - started, open("/proc/self/status").read().split("VmHWM:")[1].split()[0],
       file=sys.stderr)
 """
-_SZVD = "from szvd_cli.cli import main; main({!r}, standalone_mode=False)"
+SZVD_COMMAND = "from szvd_cli.cli import main; main({!r}, standalone_mode=False)"
 
 
 def seconds_and_megabytes(work: str, repeats: int) -> tuple[float, float]:
@@ -107,7 +107,7 @@ def fit_of(folder: Path, seconds: int, channels: int, rate: int) -> str:
     for number in range(12):
         path = folder / f"class{number % 2}" / f"{number}.csv"
         write_log(path, seconds * rate // 12, channels, rate, 10 + 2 * (number % 2))
-    return _SZVD.format(["fit", str(folder), "--window", "2s", "-o", f"{folder}.npz"])
+    return SZVD_COMMAND.format(["fit", str(folder), "--window", "2s", "-o", f"{folder}.npz"])
 
 
 @click.group(help=__doc__)
@@ -175,7 +175,7 @@ def speed() -> None:
         predicted = []
         for n_rows in (100_000, 1_000_000):
             write_log(top / "log.csv", n_rows, 3, 100, 10)
-            work = _SZVD.format(["predict", f"{top / 'small'}.npz", str(top / "log.csv")])
+            work = SZVD_COMMAND.format(["predict", f"{top / 'small'}.npz", str(top / "log.csv")])
             predicted.append(seconds_and_megabytes(work, 3))
         work = f"import numpy; numpy.loadtxt({str(top / 'log.csv')!r}, delimiter=',', skiprows=1)"
         loading, _ = seconds_and_megabytes(work, 3)

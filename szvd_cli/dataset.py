@@ -96,12 +96,17 @@ class WindowSpec(NamedTuple):
     clock_unit: float  # the time in one unit of a clock that does not name its own
     untimed_interval: float  # between the rows of a recording that has no clock; 0 if not known
 
+    def span(self, n_windows: float) -> float:
+        """Return how many window lengths so many windows in a row cover."""
+        return float(1 + (n_windows - 1) * self.step / self.length)
+
 
 class WindowBounds(NamedTuple):
     """The place of a window in its recording."""
 
     recording: str  # the place of the recording, which tells it from all others
-    run: int  # how many times the label had changed by then
+    run: int  # how many times the label had changed by its middle
+    number: int  # one more than that of the window before, unless something breaks them apart
     # The rows of the recording count from 0, and the times are on its own clock.
     first_row: int
     last_row: int
@@ -224,9 +229,11 @@ class Dataset(SeriesTable):
     window_spec: WindowSpec | None = None
     # For each channel of windows, the highest frequency that it carries, in cycles a point.
     bandwidths: tuple[float, ...] = ()  # empty if all carry as much as their points can
+    stream: "Dataset | None" = None  # the same recordings, cut without regard to their labels
     grouping: GroupingLevel = GroupingLevel.GIVEN
     names: list[str] | None = None  # of the points of one channel
     axis: np.ndarray | None = None  # in their place, for recordings on the way to `conform`
+    rate: float | None = None  # in Hz, if a source with no axis states it
     is_dated: bool = False  # the axis is seconds since 1970, or since midnight
     layout: TableLayout | None = None
     label_is_a_guess: bool = False  # from numbers that could well be measurements

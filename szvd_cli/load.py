@@ -46,6 +46,7 @@ def load(
     needs_labels: bool = True,
     split: str | None = "train",
     wanted_range: tuple[float, float] | None = None,
+    wants_a_stream: bool = False,
     announce: Announce = _no_announcement,
     progress: Progress = _no_progress,
 ) -> Dataset:
@@ -55,7 +56,9 @@ def load(
     names the other readings that work.
     """
     request = make_request(paths, options, schema)
-    request = request._replace(needs_labels=needs_labels, wanted_range=wanted_range)
+    request = request._replace(
+        needs_labels=needs_labels, wanted_range=wanted_range, wants_a_stream=wants_a_stream
+    )
     if schema or not needs_labels:
         return _load(paths, request, split, announce, progress)
     with replayable_stdin(STDIN in [*as_path_list(paths), options.labels]) as rewind:

@@ -154,7 +154,7 @@ class OpenModel(Model):
         return getattr(vars(self)["_fitted"], name)
 
     def prepare(self, X):
-        return self._fitted.prepare(as_dataset(X))
+        return self._fitted.prepare(X if isinstance(X, Dataset) else as_dataset(X))
 
 
 def opened(path):

@@ -159,7 +159,10 @@ def test_nothing_above_the_steps_asks_which_transform_it_has():
         for node in ast.walk(ast.parse(source)) if rank(module) < rank("szvd_cli.steps") else []:
             is_a_check = isinstance(node, ast.Call) and ast.unparse(node.func) == "isinstance"
             if is_a_check or isinstance(node, ast.Compare):
-                words = {getattr(one, "id", getattr(one, "value", 0)) for one in ast.walk(node)}
+                words = {
+                    getattr(one, "id", 0) if is_a_check else getattr(one, "value", 0)
+                    for one in ast.walk(node)
+                }
                 asks += [(module, word) for word in words & telling]
     # A migration must name the steps of its own day.
     assert {module for module, _ in asks} == {"szvd_cli.model.migrate"}

@@ -117,8 +117,7 @@ def _recordings(data: Any, y: Any, request: ReadRequest) -> Batch:
         if is_a_list or schema or not one.id:
             one.id = str(number)
         one.location = f"{SOURCE}, recording {one.id}"
-        if schema:
-            one.label, one.label_changes = None, []
+
     notices = [notice for batch in batches for notice in batch.notices]
     return replace(batches[0], recordings=recordings, notices=notices)
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..core.outliers import is_outlier
 from ..dataset import Dataset
 from ..errors import SzvdError, emit_warnings, python_errors
+from ..evaluation.events import EventFinder
 from ..evaluation.predictor import ScoredBatch, score_at_once
 from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import Explainer
@@ -160,6 +161,34 @@ class Model:
             dict(zip(("id", "from", "to"), (name, *bounds.start_and_end())))
             for name, bounds in zip(series.ids or [], series.window_bounds or [])
         ]
+
+    def events(
+        self, X: ArrayLike, event_length: str | int | None = None, unknown: str | None = None
+    ) -> list[dict[str, str | float]]:
+        """Join the windows of recordings into events, as ``szvd predict --events`` does.
+
+        Parameters
+        ----------
+        X : array-like, data frame or list of them
+            The recordings.
+        event_length : str or int, optional
+            How long events usually last, as in "30s", or in points. By default, as in training.
+        unknown : str, optional
+            The label for stretches that are unlike all the training data.
+
+        Returns
+        -------
+        events : list of dict
+            Each has the `id` of its recording, `from`, `to`, `label`, and `n` windows.
+        """
+        with python_errors():
+            told = None if event_length is None else str(event_length)
+            finder = EventFinder(self._fitted, told, unknown)
+        batch = score_input(self._fitted, X)
+        with python_errors():
+            found = [event for event in (*finder.add(batch), *finder.close()) if event.has_ended]
+        places = {name: i for i, name in enumerate(dict.fromkeys(batch.dataset.ids or []))}
+        return [event.row() for event in sorted(found, key=lambda event: places[event.name])]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `szvd predict` and `load_model` read.

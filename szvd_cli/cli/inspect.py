@@ -8,8 +8,8 @@ import click
 
 from .. import labels
 from ..errors import LayoutError, OptionError, SzvdError
+from ..evaluation.events import Timelines
 from ..evaluation.predictor import Predictor
-from ..evaluation.tallies import Timelines
 from ..evaluation.verdict import verdict_of
 from ..explain.findings import compute_findings
 from ..explain.phrases import ExplanationRecord, explanation_record
@@ -58,7 +58,7 @@ def inspect(
     With DATA alone, give each column's role and the classes; --format csv writes the series as one
     wide table. With MODEL alone, name the regions or patterns that truly differ between the classes
     and that the model uses. With both, give the reasons for and against the label of each series;
-    for a model of windows, --plot draws each recording with its labels over time.
+    for a model of windows, --plot draws each recording with its events.
 
     SD is the standard deviation within a class. p is from permutations of the labels, and allows
     for all that was looked at. Share is a part in setting the classes' scores apart. A ratio is of
@@ -153,14 +153,14 @@ def _explain_series(
     explanations: list[ExplanationRecord] = []
     truth: list[str] = []
     examples = ExamplePicker()
-    timelines = Timelines()
+    timelines = Timelines(model) if plot and model.schema.window_spec else None
     predictor = Predictor(model, reporter, source_name(data))
     datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
     for batch in predictor.score(datasets):
         dataset = batch.dataset
         truth += _classes_as_named_in(model, dataset.labels or [""] * len(dataset))
-        if plot and dataset.window_bounds:
-            timelines.add(dataset, batch.probabilities)
+        if timelines:
+            timelines.add(batch)
         for i, explanation in enumerate(explainer.explain(batch.prepared)):
             name = dataset.ids[i] if dataset.ids else str(len(explanations) + 1)
             explanations.append(explanation_record(model, name, explanation, dataset.bounds_at(i)))
@@ -173,8 +173,10 @@ def _explain_series(
         raise OptionError(
             f"{source_name(data)}: no series is left to explain. Ignore fewer classes."
         )
-    if plot and model.schema.window_spec:
+    if plot and timelines:
         from ..report.plots.timeline import plot_timelines
+
+        timelines.close()
 
         save_figure(plot, reporter, plot_timelines, model, timelines)
     elif plot:

@@ -11,10 +11,11 @@ from ..evaluation.verdict import verdict_of
 from ..io.read import is_a_stream, is_multifile, source_name
 from ..io.sources.source import STDIN
 from ..load import iter_datasets
+from ..messages import Option
 from ..model.file import read_model
 from ..model.model import FittedModel
 from ..report.console import Reporter
-from ..report.predictions import GroupOutput, OutputOptions, SeriesOutput
+from ..report.predictions import EventOutput, GroupOutput, OutputOptions, SeriesOutput
 from ..report.verdict import chance_notices
 from . import options
 from .arguments import check_stdin, check_stdin_is_alone, read_options
@@ -46,6 +47,16 @@ from .help import Command
     "--unknown LABEL",
     "Print LABEL in place of the class of an outlier, or of a group whose series mostly are.",
 )
+@options.option(
+    "--events",
+    "Join the windows of a recording into events, and print each one once it has ended.",
+    is_flag=True,
+)
+@options.option("--changes", "Print each event as soon as it is sure to have begun.", is_flag=True)
+@options.option(
+    "--event-length TIME",
+    "Say how long events usually last, as in 30s (default: as long as in training).",
+)
 @options.style
 @options.layout
 @options.quiet
@@ -56,6 +67,9 @@ def predict(
     outliers: bool,
     by_group: bool,
     unknown: str | None,
+    events: bool,
+    changes: bool,
+    event_length: str | None,
     style: str | None,
     quiet: bool,
     **given: Any,
@@ -65,9 +79,11 @@ def predict(
     DATA is a table, a folder or several files, or else standard input. With a folder or several
     files, each line begins with a file's name. If there are labels, the errors are counted on
     standard error. A model of windows gives each window's id, start, end and label, and on a pipe
-    it answers as soon as a window is full.
+    it answers as soon as a window is full. --events says what happened, and when, in fewer rows.
     """
     reporter = Reporter(quiet)
+    others = {"proba": proba, "outliers": outliers, "by_group": by_group}
+    _check_events(events, changes, event_length, others)
     model = read_model(model_file)
     if unknown is not None:
         _check_unknown(unknown, model)
@@ -79,8 +95,18 @@ def predict(
     )
     if proba or outliers or by_group:
         style = style or "tsv"
-    wanted = OutputOptions(style, proba, outliers, unknown, names_files=is_multifile(data))
-    output = (GroupOutput if by_group else SeriesOutput)(model, wanted)
+    wanted = OutputOptions(
+        style,
+        proba,
+        outliers,
+        unknown,
+        is_multifile(data),
+        changes,
+        event_length,
+        is_a_stream(data),
+    )
+    kind = EventOutput if events or changes else SeriesOutput
+    output = (GroupOutput if by_group else kind)(model, wanted)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     predictor = Predictor(model, reporter, source_name(data), is_a_stream(data))
     datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
@@ -97,6 +123,15 @@ def _check_unknown(label: str, model: FittedModel) -> None:
     if not label.strip():
         raise OptionError("--unknown needs a label, as in --unknown outlier.")
     model.require_outlier_limit()
+
+
+def _check_events(events: bool, changes: bool, length: str | None, others: dict[str, bool]) -> None:
+    if length is not None and not (events or changes):
+        raise OptionError("--event-length applies only with --events or --changes. Add one.")
+    flags = {"events": events, "changes": changes} | others
+    given = [Option(name) for name, is_set in flags.items() if is_set]
+    if (events or changes) and len(given) > 1:
+        raise OptionError(f"{given[0]} and {given[1]} ask for different rows. Give only one.")
 
 
 def _caveats(model: FittedModel, proba: bool, outliers: bool) -> list[str]:

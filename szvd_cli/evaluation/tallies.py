@@ -1,23 +1,19 @@
-"""Tallies of predictions as they arrive: errors by class, means by group, and timelines."""
+"""Tallies of predictions as they arrive: errors by class, and means by group."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from .. import labels
 from ..core.outliers import is_outlier
 from ..core.scatter import GroupMeans
-from ..dataset import Dataset, WindowBounds
+from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, percentage, quoted
 
 _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
-
-MOST_RECORDINGS = 4
-MOST_CHANNELS = 3
 
 
 class ConfusionMatrix:
@@ -134,35 +130,3 @@ class GroupPredictions:
         """Each group's given label, or "" if its series have none or several."""
         given = [self._given_labels[group] for group in self.groups]
         return [min(labels) if len(labels) == 1 else "" for labels in given]
-
-
-@dataclass
-class Timeline:
-    """The windows of one recording, with their probabilities."""
-
-    name: str
-    window_bounds: list[WindowBounds] = field(default_factory=list)
-    values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
-    probabilities: list[np.ndarray] = field(default_factory=list)
-    given_labels: list[str] = field(default_factory=list)
-
-
-class Timelines:
-    """The timelines of the first few recordings, and a count of the others."""
-
-    def __init__(self) -> None:
-        self.kept: dict[str, Timeline] = {}
-        self.seen: set[str] = set()
-
-    def add(self, batch: Dataset, probabilities: np.ndarray) -> None:
-        """Add some windows to their recordings."""
-        for i, (bounds, name) in enumerate(zip(batch.window_bounds or [], batch.ids or [])):
-            self.seen.add(bounds.recording)
-            if len(self.kept) < MOST_RECORDINGS:
-                self.kept.setdefault(bounds.recording, Timeline(name))
-            timeline = self.kept.get(bounds.recording)
-            if timeline:
-                timeline.window_bounds.append(bounds)
-                timeline.values.append(batch.X[i, :MOST_CHANNELS].astype(np.float32))
-                timeline.probabilities.append(probabilities[i])
-                timeline.given_labels.append(batch.labels[i] if batch.labels else "")

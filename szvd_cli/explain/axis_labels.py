@@ -97,7 +97,8 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
 def axis_unit(model: FittedModel) -> str:
     """Return a known unit, or whatever ends the axis' name in brackets, as in 'time (s)'."""
     name = model.schema.axis_name
-    return "" if model.schema.is_dated else spectral_unit(name) or names.unit(name)
+    is_bare = model.schema.is_dated or not model.schema.names
+    return "" if is_bare else spectral_unit(name) or names.unit(name)
 
 
 def channel_title(model: FittedModel, channel: int) -> str:

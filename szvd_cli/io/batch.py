@@ -125,14 +125,16 @@ def _is_one_recording(dataset: Dataset, request: ReadRequest) -> bool:
 
 def as_recordings(dataset: Dataset) -> list[Recording]:
     """Return each series without its padding, on the axis that its points are named by."""
-    axis = axes.axis_values(dataset.names)
+    axis, axis_name = axes.axis_values(dataset.names), dataset.axis_name
+    if dataset.rate:
+        axis, axis_name = np.arange(dataset.X.shape[2]) / dataset.rate, "time (s)"
     recordings = []
     for i, length in enumerate(dataset.own_lengths().tolist()):
         recording = Recording(
             values=dataset.X[i, :, :length],
             location=dataset.location(i),
             axis=None if axis is None else axis[:length],
-            axis_name=dataset.axis_name,
+            axis_name=axis_name,
             channel_names=dataset.channel_names,
             is_dated=dataset.is_dated,
             **vars(dataset.row(i)),

@@ -94,6 +94,7 @@ class ReadRequest(NamedTuple):
     is_in_a_named_class: bool = False  # its folder or its name says which class it is of
     roles_before: KnownRoles = ()  # of an earlier file of the same folder
     wanted_range: tuple[float, float] | None = None  # of the axis, if the rest will be cropped
+    wants_a_stream: bool = False  # see `Dataset.stream`
     is_strict: bool = False  # the options are only being tried, so they overrule no doubt
 
     @property

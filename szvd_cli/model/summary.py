@@ -81,6 +81,13 @@ class RecordingErrors(NamedTuple):
     recording_errors: int
 
 
+class Runs(NamedTuple):
+    """The runs of one label in the training recordings."""
+
+    event_lengths: list[float]  # the median for each class, in window lengths
+    labels_change: bool  # along some recording
+
+
 class FitSummary(NamedTuple):
     """What a model keeps of its search. The file holds it as JSON text."""
 
@@ -94,6 +101,7 @@ class FitSummary(NamedTuple):
     held_out: HeldOut | None = None  # None if nothing could be held out, and for format 1
     recordings: RecordingErrors | None = None  # None unless the series are windows
     drift: DriftAllowance | None = None  # None for features, other methods and older formats
+    runs: Runs | None = None  # None unless the series are windows, and before format 5
 
     def judged(
         self, confounders: list[Confounder], rechecks: list[Recheck], has_replicates: bool
@@ -117,6 +125,8 @@ class FitSummary(NamedTuple):
             record |= self.recordings._asdict()
         if self.drift:
             record |= {"drift": self.drift.amount, "drift_outcome": self.drift.outcome.value}
+        if self.runs:
+            record |= self.runs._asdict()
         return json.dumps(record)
 
     @classmethod
@@ -142,6 +152,10 @@ class FitSummary(NamedTuple):
             _check(isinstance(record["drift"], float) and record.get("drift_outcome") in outcomes)
             drift = DriftAllowance(record["drift"], DriftOutcome(record["drift_outcome"]))
             summary = summary._replace(drift=drift)
+        if "event_lengths" in record:
+            lengths = record["event_lengths"]
+            _check(_are_all(lengths, float) and len(lengths) == n_classes)
+            summary = summary._replace(runs=Runs(lengths, bool(record.get("labels_change"))))
         return summary
 
 

@@ -38,9 +38,20 @@ def verdict_in_words(assessment: Assessment) -> list[str]:
         f"wrong ({percentage(measures['error_rate'], 0)}, with a 95% interval of {low}% to "
         f"{high}%); always naming the commonest class would err on "
         f"{percentage(measures['baseline_error_rate'], 0)}.",
+        *_on_the_stream(measures),
         *by_recording(measures),
         permutations_in_words(assessment.test.outcome),
         *consequences(assessment.verdict),
+    ]
+
+
+def _on_the_stream(measures: dict[str, Any]) -> list[str]:
+    if "stream_errors" not in measures:
+        return []
+    errors, n = measures["stream_errors"], measures["n_stream_windows"]
+    return [
+        "Those windows each lie within one label. Cut as a new log is, so that some span a change, "
+        f"{out_of(errors, n)} were wrong ({percentage(errors / n, 0)}): expect that in use."
     ]
 
 
@@ -117,6 +128,10 @@ def study_report(assessment: Assessment, path: str) -> Report:
         "report": path,
         "verdict_kind": str(assessment.verdict.kind),
     }
+    # The newest columns go last.
+    for name in ("n_stream_windows", "stream_errors"):
+        if name in result:
+            result[name] = result.pop(name)
     fields = result | {
         "model": model_fields(model),
         "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],

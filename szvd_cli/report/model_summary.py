@@ -81,6 +81,10 @@ def how_validated(model: FittedModel) -> str:
     if summary.errors is None:
         return ""
     how = f"Validation was by {validation_in_words(model)}."
+    if summary.folds and summary.runs and summary.runs.labels_change:
+        how += (
+            " It is of windows within one label; szvd report also tests those that span a change."
+        )
     if summary.n_candidates == 1 and summary.settings.get("transform") != AUTO:
         return how
     return (

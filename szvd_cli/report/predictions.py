@@ -1,6 +1,6 @@
 """The outputs of `predict`, written batch by batch as the input arrives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core.outliers import is_outlier
 from ..dataset import Dataset
+from ..evaluation.events import Event, EventFinder
 from ..evaluation.predictor import ScoredBatch
 from ..evaluation.tallies import ConfusionMatrix, GroupPredictions
 from ..model.model import FittedModel
@@ -132,6 +133,9 @@ class OutputOptions(NamedTuple):
     outliers: bool
     unknown: str | None  # the label of an outlier
     names_files: bool
+    changes: bool = False  # an event is printed as it begins
+    event_length: str | None = None
+    is_live: bool = False
 
 
 class SeriesOutput:
@@ -214,3 +218,40 @@ class GroupOutput(SeriesOutput):
         noun = "recording" if self.model.schema.window_spec and not groups.has_groups else "sample"
         errors = f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}."
         return [errors, *super().remarks_on_errors()]
+
+
+class EventOutput(SeriesOutput):
+    """The output that has a row for each event once it has ended, or else as it begins."""
+
+    def __init__(self, model: FittedModel, wanted: OutputOptions) -> None:
+        super().__init__(model, wanted)
+        self._finder = EventFinder(model, wanted.event_length, wanted.unknown)
+        self._waiting: dict[str, list[Event]] = {}  # by recording
+
+    def add(self, batch: ScoredBatch) -> None:
+        for bounds in (batch.dataset.window_bounds or [])[:1]:
+            self._waiting.setdefault(bounds.recording, [])
+        self._take(self._finder.add(batch))
+
+    def close(self) -> None:
+        self._take(self._finder.close())
+        super().close()
+
+    def _take(self, events: Iterable[Event]) -> None:
+        """Print events at once on a pipe, and otherwise one recording after another."""
+        for event in events:
+            if event.has_ended != self.wanted.changes:
+                self._waiting.setdefault(event.bounds.recording, []).append(event)
+        rows = []
+        for recording in list(self._waiting):
+            rows += [event.row() for event in self._waiting[recording]]
+            self._waiting[recording] = []
+            if not self._finder.is_open(recording):
+                del self._waiting[recording]
+            elif not self.wanted.is_live:
+                break
+        if rows:
+            self._writer.add({name: [row[name] for row in rows] for name in rows[0]})
+
+    def remarks_on_errors(self) -> list[str]:
+        return ["Errors are counted window by window, before they are joined into events."]

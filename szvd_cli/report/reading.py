@@ -94,7 +94,7 @@ def reading_report(dataset: Dataset) -> Report:
         points += "; they have no neighbours, as compounds have none"
     elif schema.resample:
         points += "; shorter series are stretched to this length"
-    if schema.axis_name:
+    if schema.axis_name and schema.names:
         points = f"{schema.axis_name}: {points}"
     facts = {
         "Classes": listed(by_class, _MOST_CLASSES) or "none; fit needs them",

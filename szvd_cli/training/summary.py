@@ -12,7 +12,7 @@ import numpy as np
 from ..core.decision_rule import probabilities
 from ..core.scatter import group_means
 from ..methods.base import SearchResult
-from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors
+from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors, Runs
 from ..wording import counted
 from .folds import factorise
 from .permutation_units import PermutationUnits
@@ -66,7 +66,20 @@ def summarise_fit(study: Study, result: SearchResult) -> FitSummary:
         folds=folds,
         held_out=_held_out(study, result) if result.folds else None,
         drift=result.drift,
+        runs=_runs(study),
     )
+
+
+def _runs(study: Study) -> Runs | None:
+    spec, segments = study.schema.window_spec, study.training.segments
+    if not spec or not segments:
+        return None
+    numbers = factorise(segments)
+    classes = study.y[np.unique(numbers, return_index=True)[1]]
+    counts = np.bincount(numbers)
+    medians = (np.median(counts[classes == c]) for c in range(len(study.schema.classes)))
+    labels_change = any(bounds.run for bounds in study.training.window_bounds or [])
+    return Runs([round(spec.span(median), 2) for median in medians], labels_change)
 
 
 def _held_out(study: Study, result: SearchResult) -> HeldOut:

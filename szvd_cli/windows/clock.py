@@ -1,15 +1,22 @@
-"""One time for each row, from stamps that may repeat, jitter or pause."""
+"""One time for each row, from stamps that may repeat, jitter, stall or pause.
+
+Stamps are judged against the count of rows. A stamp is *late* by the time that the rows before it
+do not account for. If later rows make that time up, the stamps only stalled. If not, it is a pause.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 _PAUSE = 3.5  # usual steps; a longer silence is not bridged
-_MISSED_TICK = 1.5  # of a clock that stamps many rows alike
 _FEWEST_STAMPS = 4  # distinct ones, to judge a clock by
 _LONGEST_BURST = 256  # rows
 _FEWEST_ROWS = 12  # to judge a clock by, so that one bad stamp does not decide
 _AS_EXPECTED = 0.02
+_LONGER_OPENING = 3  # times the usual
+_HURRIED = 0.5  # of a step
+_A_STEP_LATE = 0.9  # as stamps are rounded
+_COUNTER_SIZES = (2**8, 2**16, 2**32)
 
 
 class SamplingEstimate(NamedTuple):
@@ -17,9 +24,16 @@ class SamplingEstimate(NamedTuple):
 
     step: float  # the usual time from row to row
     same: float  # stamps this close are one stamp, repeated
-    pause: float  # stamps further apart than this have a pause between them
+    slack: float  # how much time may be lost without a pause
     is_coarse: bool  # most stamps are repeated
     is_rounded: bool = False  # rows are evenly spaced, but their stamps are whole ticks
+
+
+class Knots(NamedTuple):
+    """The rows whose stamps are believed. Those between them are spread evenly."""
+
+    rows: np.ndarray
+    follows_a_pause: np.ndarray
 
 
 def estimate_sampling(stamps: np.ndarray, expected: float = 0.0) -> SamplingEstimate | None:
@@ -27,6 +41,29 @@ def estimate_sampling(stamps: np.ndarray, expected: float = 0.0) -> SamplingEsti
 
     An `expected` step, from --rate or a model, is believed if rounding or bursts can explain them.
     """
+    rough = _rough_estimate(stamps, expected)
+    if not rough:
+        return None
+    stamps = _without_a_late_start(stamps, rough)
+    knots = _find_knots(stamps, rough, is_last=True)
+    is_unbroken = ~knots.follows_a_pause[1:]
+    if rough.is_coarse:  # a log may begin, or go on after a pause, between two ticks
+        is_unbroken &= np.r_[False, is_unbroken[:-1]]
+    spans, counts = np.diff(stamps[knots.rows])[is_unbroken], np.diff(knots.rows)[is_unbroken]
+    if not spans.sum() > 0:
+        return rough
+    steps = spans / counts
+    middle, long = np.quantile(steps, [0.5, 0.9], method="lower")
+    # In a steady clock, a double step is a lost row and says nothing of the rate.
+    is_steady = np.mean(np.abs(steps - middle) <= 0.01 * middle) >= 0.8
+    usual = steps <= (1.5 * middle if is_steady and not rough.is_rounded else np.inf)
+    step = float(spans[usual].sum() / counts[usual].sum())
+    slack = rough.slack if rough.is_coarse else _PAUSE * max(float(long), step) - step
+    return rough._replace(step=step, slack=slack)
+
+
+def _rough_estimate(stamps: np.ndarray, expected: float) -> SamplingEstimate | None:
+    """Estimate the sampling by medians, well enough to tell stalls from pauses."""
     gaps = np.diff(stamps)
     if not (gaps > 0).any():
         return None
@@ -35,23 +72,15 @@ def estimate_sampling(stamps: np.ndarray, expected: float = 0.0) -> SamplingEsti
     advances = np.flatnonzero(gaps > same)
     counts = np.diff(advances, prepend=-1)
     spans = np.diff(gaps.cumsum()[advances], prepend=0) if same else gaps[advances]
-    is_coarse = bool(counts.mean() >= 1.5)
-    middle, long = np.quantile(spans, [0.5, 0.9], method="lower")
-    pause = _MISSED_TICK * long if is_coarse and not same else _PAUSE * long
-    # In a steady clock, a double step is a lost row and says nothing of the rate.
-    is_steady = np.mean(np.abs(spans - middle) <= 0.01 * middle) >= 0.8
-    unbroken = spans[spans <= pause]
+    middle, long = np.quantile(spans, [0.5, 0.9], method="lower").tolist()
+    unbroken = spans[spans <= _PAUSE * long]
     is_rounded = bool(abs(unbroken.mean() - expected) < _AS_EXPECTED * expected)
     is_rounded = is_rounded and len(np.unique((unbroken / expected).round(2))) == 2
-    is_steady &= not is_rounded
-    usual = spans <= (1.5 * middle if is_steady else pause)
-    if is_coarse:  # a log may begin, or go on after a pause, between two ticks
-        usual &= np.r_[False, usual[:-1]]
-    if usual.any():
-        step = float(spans[usual].sum() / counts[usual].sum())
-    else:
-        step = float(middle / counts.max())
-    return SamplingEstimate(step, same, max(float(pause), _PAUSE * step), is_coarse, is_rounded)
+    if np.mean(counts > 1) < 0.5:
+        step = expected if is_rounded else middle
+        return SamplingEstimate(step, same, _PAUSE * long - step, False, is_rounded)
+    step = middle / float(np.quantile(counts, 0.5, method="higher"))
+    return SamplingEstimate(step, same, max(long / 2, (_PAUSE - 1) * step), True, is_rounded)
 
 
 def _burst_gap(gaps: np.ndarray, expected: float) -> float:
@@ -73,6 +102,107 @@ def _burst_gap(gaps: np.ndarray, expected: float) -> float:
     return mean / 2 if (is_ragged or has_ticks) and are_many else 0.0
 
 
+def _find_knots(stamps: np.ndarray, sampling: SamplingEstimate, is_last: bool) -> Knots:
+    """Find the rows that begin a new stamp and are on time, and the pauses before some of them."""
+    step = sampling.step
+    is_new = np.r_[True, np.diff(stamps) > sampling.same]
+    is_set_back = np.r_[False, np.diff(stamps) < -sampling.slack - step]
+    rows = np.flatnonzero(is_new | is_set_back | (not sampling.is_coarse))
+    lateness = np.diff(stamps[rows]) - step * np.diff(rows)
+    is_doubted = lateness > sampling.slack
+    if not sampling.is_coarse:  # a short stall shows at once, in the next step
+        hurries = np.r_[lateness[1:] < -_HURRIED * step, not is_last][: len(lateness)]
+        is_doubted |= hurries & (lateness > _A_STEP_LATE * step)
+    is_knot, follows_a_pause = is_new | is_set_back, is_set_back.copy()
+
+    on_time = 0
+    for before in np.flatnonzero(is_doubted).tolist():
+        if before < on_time:
+            continue
+        on_time, made_up = _catch_up(stamps, rows, before, sampling, is_last)
+        late = rows[before + 1]
+        if made_up is None:
+            is_knot[late:] = False
+            break
+        if made_up:
+            is_knot[late : rows[on_time] if on_time < len(rows) else None] = False
+            is_knot[rows[before]] = is_knot[rows[on_time : on_time + 1]] = True
+            on_time -= sampling.is_coarse  # the time after the last late burst is still in doubt
+        else:
+            follows_a_pause[late] = lateness[before] > sampling.slack
+    knots = np.flatnonzero(is_knot)
+    return Knots(knots, follows_a_pause[knots])
+
+
+def _catch_up(
+    stamps: np.ndarray, rows: np.ndarray, before: int, sampling: SamplingEstimate, is_last: bool
+) -> tuple[int, bool | None]:
+    """Follow the stamps after a silence for as long as they gain time.
+
+    Return the place in `rows` at which they are on time, and whether the time was made up, which
+    is None if more rows must come first.
+    """
+    step, zero, first = sampling.step, stamps[rows[before]], rows[before + 1]
+    lost = stamps[first] - zero - step * (first - rows[before])
+    most_rows = _LONGEST_BURST + 4 * lost / step
+    least, least_at, to_beat, gained_at = lost, before + 1, lost, first
+    for place in range(before + 2, len(rows) + is_last):
+        row = rows[place] if place < len(rows) else len(stamps)
+        # A repeated stamp may be the time of its last row, as in a burst, or of its first.
+        late = stamps[rows[place - 1]] - zero - step * (row - first)
+        if place < len(rows):
+            by_first = stamps[row] - zero - step * (row - rows[before])
+            if stamps[row] < stamps[row - 1] - sampling.slack - step:
+                break
+            late = min(late, by_first) if sampling.is_coarse else by_first
+        if late < least:
+            least, least_at = late, place
+        if late < _HURRIED * step:
+            break
+        if late < to_beat - _HURRIED * step:
+            gained_at = row
+        if gained_at == row or late > to_beat + sampling.slack:  # which is a further stall
+            to_beat = late
+        if row - gained_at >= _FEWEST_ROWS or row - first > most_rows:
+            break
+    else:
+        if not is_last:
+            return before, None
+    is_made_up = least < lost - _HURRIED * step and least <= sampling.slack + _AS_EXPECTED * lost
+    return (least_at, True) if is_made_up else (before, False)
+
+
+def _without_a_late_start(stamps: np.ndarray, sampling: SamplingEstimate) -> np.ndarray:
+    """Date the first rows back, if they hurry as they do at the end of a stall."""
+    step = sampling.step
+    hurried = np.flatnonzero(np.diff(stamps[:_LONGEST_BURST]) < _HURRIED * step) + 1
+    is_part = np.logical_and.accumulate(np.diff(hurried, prepend=0) < _FEWEST_ROWS)
+    if sampling.is_coarse or not is_part.any():
+        return stamps
+    last = min(hurried[is_part][-1] + 1, len(stamps) - 1)
+    n_late = int(np.argmin(stamps[: last + 1] - step * np.arange(last + 1)))
+    on_time = stamps[n_late] - step * np.arange(n_late, -1, -1)
+    is_late = _A_STEP_LATE <= (stamps[0] - on_time[0]) / step <= n_late + 1
+    return np.r_[on_time, stamps[n_late + 1 :]] if is_late else stamps
+
+
+def wraps(stamps: np.ndarray, short_cycle: float) -> np.ndarray:
+    """Return how much a counter lost by wrapping round at each step, which is mostly 0.
+
+    It wraps at the end of 8, 16 or 32 bits, or after any cycle that is shorter than `short_cycle`.
+    """
+    lost = np.zeros(len(stamps) - 1)
+    for i in np.flatnonzero(stamps[1:] < stamps[:-1]).tolist():
+        last, new = stamps[i], stamps[i + 1]
+        if last % 1 or new % 1 or new < 0:
+            continue
+        sizes = [size for size in _COUNTER_SIZES if 0 < size - last <= size - last + new < size / 8]
+        if new <= 1 and last - new + 1 < short_cycle:
+            sizes.append(last - new + 1)
+        lost[i] = sizes[0] if sizes else 0
+    return lost
+
+
 class RowTimes(NamedTuple):
     """The times of some rows, and where among them an unbroken stretch begins."""
 
@@ -83,12 +213,11 @@ class RowTimes(NamedTuple):
 class Clock:
     """A clock that takes stamps as they come, and gives each row's time once it is settled."""
 
-    def __init__(self, opening: float, least_pause: float, expected: float = 0.0) -> None:
+    def __init__(self, opening: float, expected: float) -> None:
         self.sampling: SamplingEstimate | None = None  # judged on the first `opening` of time
         self._opening = opening
         self._expected = expected
-        self._least_pause = least_pause
-        self._held = np.empty(0)  # the last stamp and its repeats, or all until there is a pace
+        self._held = np.empty(0)  # from the last knot on, or all until there is a pace
         self._n_given = 0  # of those
         self._held_starts = True
 
@@ -99,16 +228,20 @@ class Clock:
     def add(self, stamps: np.ndarray, is_last: bool) -> RowTimes:
         """Take more stamps, and return the times that are now settled."""
         self._held = np.concatenate([self._held, stamps])
+        if not self.sampling:
+            self._open(is_last)
         stamps = self._held
-        self.sampling = self.sampling or self._opening_estimate(stamps, is_last)
         if not self.sampling or not len(stamps):
             return RowTimes(np.empty(0), np.empty(0, dtype=int))
-        gaps = np.diff(stamps)
-        # A clock that is set back has paused too.
-        is_pause = np.abs(gaps) > max(self.sampling.pause, self._least_pause)
-        firsts = np.r_[0, np.flatnonzero((gaps > self.sampling.same) | is_pause) + 1]
-        starts = np.r_[self._held_starts, is_pause[firsts[1:] - 1]]
-        times = _spread_repeated_stamps(stamps, firsts, starts, self.sampling)
+        firsts, starts = _find_knots(stamps, self.sampling, is_last)
+        after_silences = [row for row in firsts[starts] if stamps[row] > stamps[row - 1]]
+        for row in after_silences:
+            following = slice(row, row + _LONGEST_BURST)
+            stamps[following] = _without_a_late_start(stamps[following], self.sampling)
+        if after_silences:  # rows that shared a stamp may now have one each
+            firsts, starts = _find_knots(stamps, self.sampling, is_last)
+        starts[0] = self._held_starts
+        times = _spread_between_knots(stamps, firsts, starts, self.sampling)
         begin = self._n_given
         self._n_given = 0 if self.sampling.is_coarse else 1
         end = len(stamps) if is_last else firsts[-1] + self._n_given
@@ -116,21 +249,38 @@ class Clock:
         rows = firsts[starts]
         return RowTimes(times[begin:end], rows[(begin <= rows) & (rows < end)] - begin)
 
-    def _opening_estimate(self, stamps: np.ndarray, is_last: bool) -> SamplingEstimate | None:
-        advances = np.diff(stamps).clip(0)
-        is_enough = advances.cumsum() >= self._opening
+    def _open(self, is_last: bool) -> None:
+        """Judge the sampling, once there are enough stamps."""
+        for opening in (self._opening, _LONGER_OPENING * self._opening):
+            stamps = self._opening_stamps(opening, is_last)
+            sampling = estimate_sampling(stamps, self._expected)
+            if not sampling:
+                return
+            # A stall may fill the first opening, and then makes the rate look wrong.
+            is_expected = abs(sampling.step / self._expected - 1) < _AS_EXPECTED
+            gaps = np.diff(stamps)
+            if is_expected or gaps.max() <= 2.2 * gaps.min():
+                break
+        assert sampling
+        least_slack = _PAUSE * self._expected - sampling.step
+        self.sampling = sampling._replace(slack=max(sampling.slack, least_slack))
+        stamps[:] = _without_a_late_start(stamps, sampling)
+
+    def _opening_stamps(self, opening: float, is_last: bool) -> np.ndarray:
+        """Return a view of the first stamps that span some time, or of none if more must come."""
+        advances = np.diff(self._held).clip(0)
+        is_enough = advances.cumsum() >= opening
         is_enough &= (advances > 0).cumsum() >= _FEWEST_STAMPS - 1
-        if self._expected:
-            is_enough[: min(_FEWEST_ROWS, int(self._opening / self._expected))] = False
+        is_enough[: min(_FEWEST_ROWS, int(opening / self._expected))] = False
         if is_enough.any():
-            return estimate_sampling(stamps[: is_enough.argmax() + 2], self._expected)
-        return estimate_sampling(stamps, self._expected) if is_last else None
+            return self._held[: is_enough.argmax() + 2]
+        return self._held if is_last else self._held[:0]
 
 
-def _spread_repeated_stamps(
+def _spread_between_knots(
     stamps: np.ndarray, firsts: np.ndarray, starts: np.ndarray, sampling: SamplingEstimate
 ) -> np.ndarray:
-    """Spread the rows that share a stamp over the time until the next one."""
+    """Spread the rows from each knot over the time until the next one."""
     if len(firsts) == len(stamps) and not sampling.is_coarse:
         return stamps
     counts = np.diff(firsts, append=len(stamps))

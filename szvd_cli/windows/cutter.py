@@ -12,28 +12,38 @@ from ..dataset import WindowBounds, WindowSpec
 from ..errors import SzvdError
 from ..io.batch import Recording
 from ..wording import significant
-from .clock import Clock, RowTimes
+from .clock import Clock, RowTimes, wraps
 from .resample import TimedRows, WindowSpans, resample_windows
-from .spec import stuck_clock_error, time_unit
+from .spec import SAME_RATE, stuck_clock_error, time_unit
 
 _VALUES_A_BATCH = 2**18
 _SLOWEST = 4  # times the interval between points
-_LEAST_PAUSE = 3.5  # intervals
 
 
 class WindowBatch(NamedTuple):
-    """Consecutive windows of one recording, under one label."""
+    """Consecutive windows of one recording."""
 
     X: np.ndarray
     window_bounds: list[WindowBounds]
-    label: str | None
+    labels: list[str | None]
     recording: Recording  # its first piece
 
 
-class WindowCutter:
-    """A cutter that keeps only those rows of a recording that a window may yet need."""
+class _Run(NamedTuple):
+    number: int
+    first_row: int
+    label: str | None
 
-    def __init__(self, first: Recording, window_spec: WindowSpec) -> None:
+
+class WindowCutter:
+    """A cutter that keeps only those rows of a recording that a window may yet need.
+
+    Each window gets the label at its middle. Only with `is_by_label`, as for training, do windows
+    begin anew where the label changes.
+    """
+
+    def __init__(self, first: Recording, window_spec: WindowSpec, is_by_label: bool) -> None:
+        self._is_by_label = is_by_label
         self.recording = first
         self.window_spec = window_spec
         self.n_rows = 0
@@ -45,12 +55,13 @@ class WindowCutter:
         self._unit = time_unit(first, window_spec)
         self._zero = 0.0 if first.axis is None else float(first.axis[0])
         opening = (window_spec.length - 1.5) * window_spec.interval
-        self._clock = Clock(opening, _LEAST_PAUSE * window_spec.interval, window_spec.interval)
+        self._clock = Clock(opening, window_spec.interval)
+        self._last_stamp = self._zero
+        self._wrapped = 0.0  # what its counter has lost by wrapping round
         self._untimed = first.values[:, :0]  # rows whose times the clock has yet to give
-        self._marks: deque[tuple[int, str | None]] = deque()  # rows that break, and their labels
-        self._label = first.label  # of the rows that are being cut
-        self._latest_label = first.label  # of the last row that has arrived
-        self._run = 0  # how many times the label has changed
+        self._breaks: deque[tuple[int, bool]] = deque()  # rows, and whether each follows a pause
+        self._runs = deque([_Run(0, 0, first.label)])  # from that of the last window on
+        self._next_number = 0
         self._last_used = -1
         self._begin_stretch(0)
 
@@ -67,7 +78,11 @@ class WindowCutter:
     def add(self, piece: Recording) -> Iterator[WindowBatch]:
         """Take further rows, and yield the windows that they complete."""
         self._mark_breaks(piece)
-        stamps = self.n_rows + np.arange(piece.length) if piece.axis is None else piece.axis
+        stamps = (
+            self.n_rows + np.arange(piece.length)
+            if piece.axis is None
+            else self._unwrapped(piece.axis)
+        )
         self.n_rows += piece.length
         self.n_gaps += np.isnan(piece.values).sum(axis=1)
         self._untimed = _end_to_end(self._untimed, piece.values)
@@ -81,34 +96,42 @@ class WindowCutter:
         if not self._clock.sampling and self.n_rows >= self.window_spec.length:
             raise stuck_clock_error(self.recording.location)
 
+    def _unwrapped(self, stamps: np.ndarray) -> np.ndarray:
+        counts_rows = 1 / SAME_RATE < self._unit / self.window_spec.interval < SAME_RATE
+        lost = wraps(np.r_[self._last_stamp, stamps], self.window_spec.length * counts_rows)
+        unwrapped = stamps + self._wrapped + lost.cumsum()
+        self._last_stamp = stamps[-1]
+        self._wrapped += lost.sum()
+        return unwrapped
+
     def _mark_breaks(self, piece: Recording) -> None:
         changes = {0: piece.label} | {one.point: one.label for one in piece.label_changes}
-        for row in sorted({*changes, *piece.pauses}):
-            label = changes.get(row, self._latest_label)
-            if not labels.are_the_same(label or "", self._latest_label or ""):
-                self._latest_label = label
-            elif row not in piece.pauses:
-                continue
-            self._marks.append((self.n_rows + row, self._latest_label))
+        follows_a_pause = dict.fromkeys(piece.pauses, True)
+        for row, label in sorted(changes.items()):
+            run = self._runs[-1]
+            if not labels.are_the_same(label or "", run.label or ""):
+                self._runs.append(_Run(run.number + 1, self.n_rows + row, label))
+                if self._is_by_label:
+                    follows_a_pause[row] = False
+        self._breaks += sorted((self.n_rows + row, one) for row, one in follows_a_pause.items())
+
+    def _run_at(self, row: int) -> _Run:
+        while len(self._runs) > 1 and self._runs[1].first_row <= row:
+            self._runs.popleft()
+        return self._runs[0]
 
     def _cut(self, timed: RowTimes) -> Iterator[WindowBatch]:
         self._refuse_too_slow_a_rate()
         n = len(timed.times)
         offset = self.n_rows - self._untimed.shape[1]
         values, self._untimed = self._untimed[:, :n], self._untimed[:, n:]
-        new_labels = {}
-        while self._marks and self._marks[0][0] < offset + n:
-            row, label = self._marks.popleft()
-            new_labels[row - offset] = label
-        breaks = {*timed.starts.tolist(), *new_labels}
-        for first, end in pairwise(sorted({0, n, *breaks})):
-            if first in breaks:
-                label = new_labels.get(first, self._label)
-                if label != self._label:
-                    self._run += 1
-                elif offset + first > 0:
-                    self.n_pauses += 1
-                self._label = label
+        follows_a_pause = {row: offset + row > 0 for row in timed.starts.tolist()}
+        while self._breaks and self._breaks[0][0] < offset + n:
+            row, is_pause = self._breaks.popleft()
+            follows_a_pause[row - offset] = is_pause and row > 0
+        for first, end in pairwise(sorted({0, n, *follows_a_pause})):
+            if first in follows_a_pause:
+                self.n_pauses += follows_a_pause[first]
                 self._begin_stretch(offset + first)
             yield from self._extend_stretch(TimedRows(timed.times[first:end], values[:, first:end]))
 
@@ -122,9 +145,8 @@ class WindowCutter:
             )
 
     def _begin_stretch(self, row: int) -> None:
-        self._rows = TimedRows(
-            np.empty(0), self._untimed[:, :0]
-        )  # those that a window may yet need
+        self._rows = TimedRows(np.empty(0), self._untimed[:, :0])  # that a window may yet need
+        self._next_number += 1
         self._first_row = row  # of those
         self._origin: float | None = None
         self._n_cut = 0
@@ -161,6 +183,8 @@ class WindowCutter:
     def _windows(self, rows: TimedRows, spans: WindowSpans) -> Iterator[WindowBatch]:
         X = resample_windows(rows, spans, self.window_spec.length, self.window_spec.interval)
         is_whole = ~np.isnan(X).any(axis=(1, 2))
+        numbers = self._next_number + np.flatnonzero(is_whole)
+        self._next_number += len(X)
         if not is_whole.any():
             return
         spans = spans.take(is_whole)
@@ -171,11 +195,13 @@ class WindowCutter:
         self.n_windows += len(firsts)
         one = self.recording
         starts, ends = self._to_source_times(spans.starts)
+        runs = list(map(self._run_at, ((firsts + lasts + 1) // 2).tolist()))
+        places = zip(numbers.tolist(), firsts.tolist(), lasts.tolist(), starts, ends)
         window_bounds = [
-            WindowBounds(one.location, self._run, first, last, start, end, one.is_dated)
-            for first, last, start, end in zip(firsts.tolist(), lasts.tolist(), starts, ends)
+            WindowBounds(one.location, run.number, *place, one.is_dated)
+            for run, place in zip(runs, places)
         ]
-        yield WindowBatch(X[is_whole], window_bounds, self._label, one)
+        yield WindowBatch(X[is_whole], window_bounds, [run.label for run in runs], one)
 
     def _to_source_times(self, starts: np.ndarray) -> list[list[float]]:
         """Return starts and ends on the file's clock, or else in seconds, or in rows from 1."""

@@ -59,14 +59,17 @@ def cut_windows(
         if isinstance(batch, Notice):
             notices.append(batch)
             continue
-        if batch.label == "" and request.needs_labels:
-            row_counts.n_unlabelled += len(batch.X)
-            continue
         windows.append(batch)
         n_windows += len(batch.X)
         _refuse_too_many(request.source, n_windows, batch.X[0].size)
-    notices += row_counts.notices(n_windows)
+    if request.needs_labels:
+        row_counts.n_unlabelled = sum(batch.labels.count("") for batch in windows)
+    notices += row_counts.notices(n_windows - row_counts.n_unlabelled)
     dataset = _as_dataset(windows, window_spec, request)
+    if row_counts.n_unlabelled:
+        dataset = dataset.take(np.flatnonzero(list(map(bool, dataset.required_labels()))))
+    if request.wants_a_stream and any(one.label_changes for one in found.recordings):
+        dataset.stream = _as_a_stream(found.recordings, window_spec, request)
     return replace(
         dataset,
         form=found.form,
@@ -75,6 +78,17 @@ def cut_windows(
         bandwidths=bandwidths,
         notices=notices,
     )
+
+
+def _as_a_stream(
+    recordings: list[Recording], window_spec: WindowSpec, request: ReadRequest
+) -> Dataset:
+    """Cut training recordings as new ones are cut, without regard to their labels."""
+    windows: list[WindowBatch] = []
+    for one in recordings:
+        cutter = WindowCutter(one, window_spec, is_by_label=False)
+        windows += [*cutter.add(one), *cutter.close()]
+    return _as_dataset(windows, window_spec, request)
 
 
 def iter_windows(parts: Iterable[Batch], request: ReadRequest) -> Iterator[Dataset]:
@@ -126,7 +140,7 @@ def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[Win
                 piece = _match_model_channels(request.schema, piece)
             if piece.location not in cutters:
                 _refuse_a_spectrum(piece)
-                cutter = WindowCutter(piece, row_counts.window_spec)
+                cutter = WindowCutter(piece, row_counts.window_spec, not request.schema)
                 cutters[piece.location] = cutter, RecordingWatch(cutter)
             cutter, watch = cutters[piece.location]
             yield from watched(cutter.add(piece), watch)
@@ -185,8 +199,9 @@ def _as_dataset(
     windows: list[WindowBatch], window_spec: WindowSpec, request: ReadRequest
 ) -> Dataset:
     of_window = [i for i, batch in enumerate(windows) for _ in batch.window_bounds]
-    table = SeriesTable.of([replace(batch.recording, label=batch.label) for batch in windows])
-    table = table.rows(of_window)
+    table = SeriesTable.of([batch.recording for batch in windows]).rows(of_window)
+    given = [label for batch in windows for label in batch.labels]
+    table.labels = None if set(given) == {None} else [label or "" for label in given]
     table.window_bounds = [bounds for batch in windows for bounds in batch.window_bounds]
     table.locations = [f"{one.recording}, {one.in_words()}" for one in table.window_bounds]
     has_times = window_spec.in_seconds and not request.schema

@@ -115,10 +115,12 @@ class RowCounts:
                 f"{source}: every window has a long gap in some channel. Fill those in."
             )
         window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
-        remedy = "Give a longer recording" if self.request.schema else "Give a shorter {--window}"
+        remedy = "and no change of label has {longest}. Give a shorter {--window}."
+        if self.request.schema:
+            remedy = "has {longest}. Give a longer recording."
         return SzvdError(
             "{source}: a window of {window} is too long, as the longest stretch with no pause "
-            "and no change of label has {longest}. " + remedy + ".",
+            + remedy,
             source=source,
             window=window,
             longest=longest,
@@ -191,7 +193,7 @@ class RecordingWatch:
         if cutter.n_rows_waiting < self._patience * rows:
             return []
         self._patience = 4 * int(cutter.n_rows_waiting / rows)
-        why = "pauses, lost rows or changes of label break them up"
+        why = "pauses or lost rows break them up"
         if cutter.n_gaps.sum() > cutter.n_pauses:
             why = "a channel has long gaps"
         template = (

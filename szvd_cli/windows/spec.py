@@ -44,7 +44,7 @@ class TimeUnits(NamedTuple):
 
 def parse_window(text: str) -> tuple[WindowSize, WindowSize]:
     """Parse --window into a length, and a step from one window to the next."""
-    spans = [_parse_size(part.strip().lower()) for part in text.split(":")]
+    spans = [parse_size(part) for part in text.split(":")]
     length = spans[0]
     step = spans[-1]
     if len(spans) > 2 or length is None or step is None:
@@ -56,9 +56,9 @@ def parse_window(text: str) -> tuple[WindowSize, WindowSize]:
     return length, step
 
 
-def _parse_size(text: str) -> WindowSize | None:
+def parse_size(text: str) -> WindowSize | None:
     """Parse one part of --window, such as "256" or "2s". Return None if it is malformed."""
-    found = _SPAN.fullmatch(text)
+    found = _SPAN.fullmatch(text.strip().lower())
     if not found or not float(found[1]):
         return None
     amount = float(found[1])
@@ -86,19 +86,29 @@ def _unit_by_size(recording: Recording) -> float | None:
 
 def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
     """Return one unit of a recording's clock, or else one row, in the spec's time."""
+    told = window_spec.untimed_interval or window_spec.interval
     if recording.axis is None:
-        return window_spec.untimed_interval or window_spec.interval
+        return told
     if not window_spec.in_seconds:
         return window_spec.clock_unit
-    stated, guess = stated_unit(recording), _unit_by_size(recording)
-    if stated or not guess:
-        return stated or window_spec.clock_unit
-    # Stamps that count from boot can look like those from 1970, so a known rate outranks the guess.
+    if stated := stated_unit(recording):
+        return stated
+    guess = _unit_by_size(recording)
     sampling = estimate_sampling(recording.axis[:_ROWS_JUDGED])
-    if not sampling or not window_spec.interval:
-        return guess
-    units = (guess, window_spec.clock_unit, *_CLOCK_UNITS)
-    return min(units, key=lambda unit: abs(math.log(unit * sampling.step / window_spec.interval)))
+    if not sampling or not told:
+        return guess or window_spec.clock_unit
+    exact = told / sampling.step
+    if guess:  # stamps that count from boot can look like those from 1970, so the rate outranks it
+        units = (guess, window_spec.clock_unit, *_CLOCK_UNITS)
+        return min(units, key=lambda unit: abs(math.log(unit / exact)))
+    agreeing = [unit for unit in (window_spec.clock_unit, *_CLOCK_UNITS) if _agrees(unit, exact)]
+    if window_spec.untimed_interval and sampling.step == 1:
+        agreeing.append(exact)  # it counts rows
+    return agreeing[0] if agreeing else window_spec.clock_unit
+
+
+def _agrees(unit: float, exact: float) -> bool:
+    return 0.8 < unit / exact < 1.25
 
 
 def choose_window_spec(
@@ -248,7 +258,7 @@ def _unnamed_unit(
     """Guess a clock's unit: a usual one that agrees with --rate, or seconds if fractional."""
     if rate:
         exact = 1 / (rate * step)
-        agrees = (unit for unit in _CLOCK_UNITS if 0.8 < unit / exact < 1.25)
+        agrees = (unit for unit in _CLOCK_UNITS if _agrees(unit, exact))
         return next(agrees, _unit_by_size(recording) or exact)
     if step >= 1:
         return None

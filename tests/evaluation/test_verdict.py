@@ -180,7 +180,7 @@ def test_older_models_keep_the_verdict_that_they_have():
     model = opened(ROOT / "tests" / "models" / "v2_points.npz")
     assert verdict_of(model).kind is VerdictKind.DIFFER
     weaker = model.summary._replace(held_out=model.summary.held_out._replace(chance=0.05))
-    assert verdict_of(replace(model, summary=weaker)).kind is VerdictKind.CHANCE
+    assert verdict_of(replace(model._fitted, summary=weaker)).kind is VerdictKind.CHANCE
 
 
 @pytest.mark.slow

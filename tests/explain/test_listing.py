@@ -15,7 +15,7 @@ def test_stability_counts_the_band_and_nearby_its_neighbours_in_the_same_channel
     model = fitted(X.reshape(20, 2, 200), y, max_features=1)
     in_folds = np.zeros((5, 400), dtype=bool)
     in_folds[range(5), [199, 198, 197, 196, 200]] = True
-    model = replace(model, chosen_in_folds=in_folds)
+    model = replace(model._fitted, chosen_in_folds=in_folds)
     (band,) = listing.band_rows(model, listing.point_rows(model))
     assert (band["index"], band["stability"], band["stability_nearby"]) == (199, 0.2, 0.6)
 
@@ -35,7 +35,7 @@ def test_a_band_speaks_for_the_class_that_the_whole_of_it_does():
     vectors = np.zeros((30, 1))
     vectors[10:15, 0] = [-0.5, 0.4, 0.4, 0.4, 0.4]  # the heaviest point only corrects the others
     rule = model.rule._replace(vectors=vectors, centroids=np.array([[-1.0], [1.0]]))
-    model = replace(model, rule=rule, coefficients=vectors)
+    model = replace(model._fitted, rule=rule, coefficients=vectors)
     points = listing.point_rows(model)
     assert points[0]["speaks_for"] == "0"
     assert [band["speaks_for"] for band in listing.band_rows(model, points)] == ["1"]

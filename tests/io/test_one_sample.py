@@ -177,9 +177,7 @@ def test_an_axis_that_steps_back_gets_a_notice(szvd):
         lambda i, rng: [[x, rng.normal()] for x in [*range(400, 440, 2), *range(431, 460, 2)]],
         ["nm", "y"],
     )
-    assert (438, 431) in [
-        (one.get("turn"), one.get("start")) for one in szvd("inspect d").fields(NoticeKind.READING)
-    ]
+    assert "drop:431:438" in szvd("inspect d").stderr
     szvd("fit d --preprocess drop:431:438")
 
 

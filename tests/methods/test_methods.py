@@ -85,7 +85,7 @@ def test_any_small_table_gives_a_model_or_a_clear_error(data, method, n, p):
 
 def test_identical_series_with_different_labels_get_even_odds():
     trained = train(dataset(np.tile(planted(6)[0], (2, 1)), [0] * 6 + [1] * 6))
-    assert np.allclose(Model.of(trained.model).predict_proba(planted(6)[0]), 0.5)
+    assert np.allclose(Model(trained.model).predict_proba(planted(6)[0]), 0.5)
     assert any("means coincide" in str(notice) for notice in trained.notices)
 
 

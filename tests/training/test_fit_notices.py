@@ -123,7 +123,7 @@ def test_equal_priors_reach_the_search_and_the_probabilities(method):
     assert found.error_rate == pytest.approx(np.mean(by_class))
     assert observed.search.error_rate == observed.chosen["error_rate"]
     new = unbalanced(0, 300, seed=1)[0]
-    rare = [Model.of(one.model).predict_proba(new)[:, 1].mean() for one in (observed, equal)]
+    rare = [Model(one.model).predict_proba(new)[:, 1].mean() for one in (observed, equal)]
     # The published methods always put the boundary midway, so only their search can move it.
     assert rare[1] > rare[0] + (0.05 if method in ("tuned", "plsda") else -0.01)
 

@@ -223,7 +223,9 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
 
     def windows(edges):
         whole = Recording(values, "a", stamps)
-        cutter = WindowCutter(replace(whole, label="x"), WindowSpec(20, step, 0.01, True, 1.0, 0.0))
+        cutter = WindowCutter(
+            replace(whole, label="x"), WindowSpec(20, step, 0.01, True, 1.0, 0.0), True
+        )
         found = []
         for first, end in pairwise(edges):
             piece = replace(whole, values=values[:, first:end], axis=stamps[first:end])
@@ -233,7 +235,7 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
             )
             found += cutter.add(piece)
         found += cutter.close()
-        return [(at, one.label, X) for one in found for at, X in zip(one.window_bounds, one.X)]
+        return [own for one in found for own in zip(one.window_bounds, one.labels, one.X)]
 
     at_once = windows([0, 400])
     in_pieces = windows(sorted({0, 400, *rng.integers(400, size=n_pieces).tolist()}))

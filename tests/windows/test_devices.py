@@ -240,3 +240,52 @@ def test_python_takes_a_label_for_each_point_or_from_a_column():
         szvd_cli.fit(log, labels, windows="1s")
     with pytest.raises(szvd_cli.SzvdError, match="y has 1999 entries"):
         szvd_cli.fit(log, labels[1:], **OPTIONS)
+
+
+def swapped(line):
+    time, x, y = line.split(b",")
+    return b",".join([y, b"7", time, x])
+
+
+@pytest.fixture(scope="module")
+def by_channel():
+    """A model whose class is the channel that is loud, and a log in which that is x."""
+    frames = [
+        own.assign(**{"xy"[i % 2]: lambda f, i=i: 5 * f["xy"[i % 2]]})
+        for i, own in enumerate(FRAMES[::2] * 2)
+    ]
+    lines = frames[0].round(2).to_csv(index=False).encode().splitlines()
+    return szvd_cli.fit(frames, list("xy") * 5, **OPTIONS), lines
+
+
+@pytest.mark.parametrize("size", [1, 200, 10**6])
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_later_header_is_matched_by_name(by_channel, first, size):
+    model, lines = by_channel
+    lines = [*lines[first:101], b"y,spare,time (s),x", *map(swapped, lines[101:])]
+    assert windows(live(model, lines, size)) == [("1", start, "x") for start in range(6)]
+
+
+def test_a_later_header_without_a_channel_stops(by_channel):
+    model, lines = by_channel
+    with pytest.raises(szvd_cli.SzvdError, match=r"line 102.*'y'"):
+        live(model, [*lines[:101], b"time (s),x,z", *lines[101:]])
+
+
+@pytest.mark.parametrize("size", [1, 10**6])
+@pytest.mark.parametrize(
+    "start", [b"Rate: 50", b"MPU6050 found", b":0.3", b"x:0.3", b"31", b"a:1\nb:2"]
+)
+@pytest.mark.parametrize("form", [b"y:%(y)b,x:%(x)b", b"%(x)b,%(y)b"])
+def test_the_first_line_decides_nothing(by_channel, start, form, size):
+    model, lines = by_channel
+    rows = [form % dict(zip([b"t", b"x", b"y"], line.split(b","))) for line in lines[1:]]
+    assert [label for *_, label in windows(live(model, [start, *rows], size))] == ["x"] * 6
+
+
+def test_a_clock_with_no_unit_agrees_with_the_models_rate(model):
+    lines = [b"%d,%b" % (5000 + 20 * i, line.split(b",", 1)[1]) for i, line in enumerate(LOG[1:])]
+    assert [start for _, start, _ in windows(live(model, [b"time,x,y", *lines]))[:2]] == [
+        5000,
+        6000,
+    ]

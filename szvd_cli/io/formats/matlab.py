@@ -23,6 +23,9 @@ from .base import Format
 from .matlab_variables import MatlabContents, Variables, is_version_4, read_variables
 
 _OF_LABELS = re.compile(r"(y|labels?|class(es)?|targets?)_?(train|test|cal|val)?", re.I)
+_OF_A_RATE = re.compile(
+    r"(f_?s|s_?r|s_?rate|s_?freq|fsample|samp(le|ling)?_?(rate|freq(uency)?))(_?hz)?", re.I
+)
 _MOST_LABEL_COLUMNS = 50
 
 
@@ -39,6 +42,12 @@ class Matlab(Format):
 
     def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         contents = read_variables(source, is_for_a_model=request.schema is not None)
+        batches = self._read(source, contents, request)
+        return (_at_its_rate(batch, contents) for batch in batches)
+
+    def _read(
+        self, source: Source, contents: MatlabContents, request: ReadRequest
+    ) -> Iterator[Batch]:
         variables = _with_labels_as_vectors(contents.variables, request)
         channels = _vectors_as_channels(variables, request)
         if channels:
@@ -73,6 +82,18 @@ class Matlab(Format):
         if len(vectors) != 1:
             raise SzvdError(f"{source.name}: holds {_in_words(variables)}. Save the labels alone.")
         return [[label] for label in _as_text(vectors[0], source.name)]
+
+
+def _at_its_rate(batch: Batch, contents: MatlabContents) -> Batch:
+    """Give series that have no axis their times, if the file states one sampling rate."""
+    named = (name for name in contents.numbers if _OF_A_RATE.fullmatch(name.rpartition(".")[2]))
+    rates = {contents.numbers[name] for name in named}
+    dataset = batch.aligned
+    if dataset is None or dataset.names or len(rates) != 1 or not 0 < min(rates) < np.inf:
+        return batch
+    dataset.rate = rates.pop()
+    dataset.form += f", at {dataset.rate:g} Hz"
+    return Batch.of(dataset)
 
 
 def _vectors_as_channels(variables: Variables, request: ReadRequest) -> Batch | None:

@@ -30,6 +30,7 @@ class MatlabContents:
     source: str
     is_for_a_model: bool
     variables: Variables = field(default_factory=dict)  # those in a struct are named as in D.labels
+    numbers: dict[str, float] = field(default_factory=dict)  # variables of one value
     unreadable: dict[str, str] = field(default_factory=dict)  # with their MATLAB classes
     notices: list[Notice] = field(default_factory=list)
 
@@ -51,6 +52,8 @@ class MatlabContents:
             self.unreadable["".join(own_name) or name] = kind
         elif isinstance(value, np.ndarray) and value.size > 1 and value.dtype.kind in "biufcUO":
             self.variables[name] = _with_empty_text(value)
+        elif isinstance(value, int | float):
+            self.numbers[name] = float(value)
 
     def _unpack_pls_toolbox(self, fields: dict[str, Any]) -> dict[str, Any]:
         """Unpack a PLS_Toolbox data set, whose cells' rows are for the samples, then the points."""

@@ -55,9 +55,9 @@ def read_table(
     head: list[Line] = []
     for block in blocks:
         head += block
-        if any(_has_digits(text) for _, text in head[len(head) // 2 :]):
+        if any(_may_hold_values(text, request) for _, text in head[len(head) // 2 :]):
             break
-    if head and may_be_long(_outline(TextTable(head, request, dialect)), request):
+    if head and _may_be_long(TextTable(head, request, dialect)):
         while len(head) < _lines_to_wait_for(request) and (more := next(blocks, None)) is not None:
             head += more
         table = TextTable(head, request, dialect)
@@ -84,12 +84,20 @@ def _lines_to_wait_for(request: ReadRequest) -> int:
     return _FIRST_LINES
 
 
-def _has_digits(text: str) -> bool:
-    return not text.startswith(("#", "%")) and any(map(str.isdigit, text[:200]))
+def _may_hold_values(text: str, request: ReadRequest) -> bool:
+    """Tell whether a line could be one of values. On a live pipe, a message may have digits too."""
+    start = text[:200]
+    fewest = sum(map(str.isalpha, start)) // 2 if request.is_live else 0
+    return not text.startswith(("#", "%")) and sum(map(str.isdigit, start)) > fewest
 
 
-def _outline(table: TextTable) -> TableOutline:
-    return TableOutline(table.width, len(table.head), table.head[0][1], table.dialect)
+def _may_be_long(table: TextTable) -> bool:
+    # The first line of a live pipe may be a part of a row.
+    schema = table.request.schema
+    if table.request.is_live and schema and table.width < schema.channels:
+        return True
+    outline = TableOutline(table.width, len(table.head), table.head[0][1], table.dialect)
+    return may_be_long(outline, table.request)
 
 
 def _columns(table: TextTable, lines: list[Line], preamble: Preamble) -> ColumnProfiles:

@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from ...dataset import Role
 from ...errors import SzvdError
+from ...limits import FEWEST_POINTS
 from ...messages import Notice, NoticeKind
-from ...wording import counted, quoted
+from ...wording import counted, listed, quoted
 from ..batch import Batch, Recording
+from ..metadata import names
 from ..sources.lines import Line
 from ..table import cells
 from ..table.grid import ColumnStore
@@ -32,7 +35,9 @@ def stream_long(
     """Yield a batch for each block of lines as it arrives, and a last one with only notices."""
     form = ", ".join(roles.in_words())
     notices = table.notices + roles.notices
-    policy = (LiveLines if table.request.is_live else ValueLines)(table, preamble)
+    policy = (
+        LiveLines(table, preamble, roles) if table.request.is_live else ValueLines(table, preamble)
+    )
     last_line = None
 
     def read(lines: list[Line]) -> list[Recording]:
@@ -99,9 +104,12 @@ class ValueLines:
 class LiveLines(ValueLines):
     """The lines of a live pipe, on which nothing waits and a bad line is skipped as a pause."""
 
-    def __init__(self, table: TextTable, preamble: Preamble) -> None:
+    def __init__(self, table: TextTable, preamble: Preamble, roles: RoleAssignment) -> None:
         super().__init__(table, preamble)
+        self._roles = roles
+        self._order: list[int] | None = None  # of the cells, if a later header has changed it
         self._follows_a_bad_line = False
+        self._n_cells = table.width
         self._first_unsaid: Line | None = None
         self._n_unsaid = 0
         self._n_skipped = 0
@@ -118,18 +126,61 @@ class LiveLines(ValueLines):
     def recordings(self, lines: list[Line], read: BlockReader) -> list[Recording]:
         """Read some lines, and if that fails, each half of them, down to the lines at fault."""
         try:
-            recordings = read(lines) if lines else []
+            recordings = read(self._in_first_order(lines)) if lines else []
         except SzvdError:
             half = len(lines) // 2
             if half:
                 return self.recordings(lines[:half], read) + self.recordings(lines[half:], read)
-            self._skip(lines[0])
+            if not self._follow_header(lines[0]):
+                self._skip(lines[0])
             return []
         if self._follows_a_bad_line and recordings:
             self._follows_a_bad_line = False
             for recording in recordings:
                 recording.pauses = [0, *recording.pauses]
         return recordings
+
+    def _first_names(self) -> list[str]:
+        """Name the columns by the first header, or else as the training files did."""
+        known = [one for one in self.table.request.known_roles if one[0]]
+        if len(known) > self.table.width:
+            known = [one for one in known if one[1] is not Role.LABEL]
+        own = self._preamble.header or [name for name, _ in known]
+        return list(map(names.without_unit, own)) if len(own) == self.table.width else []
+
+    def _follow_header(self, line: Line) -> bool:
+        """Match later cells by the names in a line. Return whether that changes their order."""
+        number, text = line
+        own = [names.without_unit(cell.strip()) for cell in self.table.dialect.split(text)]
+        first = self._first_names()
+        needed = (
+            {first[j] for j in self._roles.free + self._roles.all(Role.AXIS)} if first else set()
+        )
+        is_whole = len(own) >= len(first) and all(name[:1].isalpha() for name in own)
+        if not needed <= set(own) and is_whole and len(needed & set(own)) * 2 > len(needed):
+            raise SzvdError(
+                f"{self.table.request.source}, line {number}: this new header lacks "
+                f"{listed(map(quoted, sorted(needed - set(own))))}. Send the columns that the "
+                "model was fitted to."
+            )
+        if not needed or not needed <= set(own):
+            return False
+        order = None if own == first else [own.index(n) if n in own else len(own) for n in first]
+        is_new, self._order = order != self._order, order
+        self._n_cells = len(own)
+        self._follows_a_bad_line = True
+        return is_new
+
+    def _in_first_order(self, lines: list[Line]) -> list[Line]:
+        if self._order is None:
+            return lines
+        dialect, moved = self.table.dialect, []
+        for number, text in lines:
+            row = [*dialect.split(text), ""]
+            is_whole = len(row) == self._n_cells + 1
+            in_order = [row[j] for j in self._order] if is_whole else ["cut short"]
+            moved.append((number, (dialect.delimiter or " ").join(in_order)))
+        return moved
 
     def _skip(self, line: Line) -> None:
         self._follows_a_bad_line = True
@@ -170,6 +221,12 @@ def without_odd_lines(table: TextTable) -> list[Line]:
         return tuple(np.isinf(cells.parse_cells(table.dialect.split(text), "point")).tolist())
 
     patterns = [pattern(text) for _, text in table.head]
+    n_values = 0
+    for i, own in enumerate(patterns):
+        if n_values >= FEWEST_POINTS and all(own) and len(own) >= len(patterns[i - 1]) > 1:
+            del patterns[i:]  # below what may be a new header, the columns may be others
+            break
+        n_values += not all(own)
     of_values = Counter(one for one in patterns if not all(one))
     if not of_values:
         return table.head

@@ -7,6 +7,7 @@ a cell. After the apostrophe, those and backslashes are spelt as in Python.
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from ..request import DeclaredColumns
 from ..sources.lines import Line
@@ -27,33 +28,54 @@ _GUARDED = re.compile(rf"'+(?:\s*[=+@-]|.*{_ESCAPE})", re.DOTALL)
 
 
 def as_plain_lines(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
-    """Drop the monitor's stamps, and make a header of the names in the plotter's pairs."""
+    """Drop the monitor's stamps, and make a header of the names in the plotter's pairs.
+
+    Names count once two lines in a row agree on them, since a first line may be a message.
+    """
     names: list[str] = []
-    for block in blocks:
-        last = [text[:_LONGEST] for _, text in block[-_LINES_JUDGED:]]
-        if any(map(_STAMP.match, last)):
-            block = [(number, _STAMP.sub("", text, count=1)) for number, text in block]
-            block = [line for line in block if line[1].strip()]
-            last = [text[:_LONGEST] for _, text in block[-_LINES_JUDGED:]]
-        header = []
-        if not names and last and 2 * sum(map(_is_of_pairs, last)) > len(last):
-            text = max(filter(_is_of_pairs, last), key=lambda text: text.count(":"))
-            names = [name for name, _ in _PAIR.findall(text)]
-            header = [(block[0][0] - 1, ",".join(names))]
+    held: list[Line] = []
+    for block in map(_without_stamps, blocks):
         if names:
-            block = header + [(number, _values(text, names)) for number, text in block]
+            yield [(number, _values(text, names)) for number, text in block]
+            continue
+        block, held = held + block, []
+        last = [_names_in(text) for _, text in block[-_LINES_JUDGED:]]
+        agreed = [one for one, other in pairwise(last) if one and set(one) == set(other)]
+        if agreed:
+            names = max(agreed, key=len)
+            first = next(i for i, (_, text) in enumerate(block) if {*_names_in(text)} == {*names})
+            header = (block[first][0] - 1, ",".join(names))
+            block = [header, *((number, _values(text, names)) for number, text in block[first:])]
+        elif len(block) < _LINES_JUDGED and any(last[-2:]):
+            held, block = block, []
         if block:
             yield block
+    if held:
+        yield held
 
 
-def _is_of_pairs(text: str) -> bool:
-    return ":" in text and not _PAIR.sub("", text).strip()
+def _without_stamps(block: list[Line]) -> list[Line]:
+    if not any(_STAMP.match(text) for _, text in block[-_LINES_JUDGED:]):
+        return block
+    block = [(number, _STAMP.sub("", text, count=1)) for number, text in block]
+    return [line for line in block if line[1].strip()]
+
+
+def _pairs_in(text: str) -> list[tuple[str, str]]:
+    """Return a line's names with their values, or nothing unless it is all such pairs."""
+    is_of_pairs = ":" in text and len(text) < _LONGEST and not _PAIR.sub("", text).strip()
+    return _PAIR.findall(text) if is_of_pairs else []
+
+
+def _names_in(text: str) -> list[str]:
+    return [name for name, _ in _pairs_in(text)]
 
 
 def _values(text: str, names: list[str]) -> str:
-    pairs = _PAIR.findall(text[:_LONGEST])
-    is_alike = [name for name, _ in pairs] == names and _is_of_pairs(text)
-    return ",".join(value for _, value in pairs) if is_alike else text
+    pairs = _pairs_in(text)
+    if sorted(name for name, _ in pairs) != sorted(names):
+        return text
+    return ",".join(value for _, value in sorted(pairs, key=lambda pair: names.index(pair[0])))
 
 
 def without_declarations(

@@ -8,10 +8,11 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import SubFigure
 
 from ... import labels
-from ...evaluation.tallies import MOST_CHANNELS, Timeline, Timelines
+from ...dataset import WindowBounds
+from ...evaluation.events import MOST_CHANNELS, Timeline, Timelines
 from ...explain.axis_labels import channel_title
 from ...model.model import FittedModel
-from ...wording import format_time
+from ...wording import format_duration, format_time, listed
 from .canvas import GREY, INK, FigureOutput, class_legend, colours, truncate, wrapped
 
 _MOST_POINTS = 6000  # of a curve; a longer one is drawn by its highs and lows
@@ -31,7 +32,9 @@ def plot_timelines(output: FigureOutput, model: FittedModel, timelines: Timeline
 
 
 def _caption(model: FittedModel, timelines: Timelines) -> str:
-    words = "The label of each window, paler where it is less sure. What is in no window is blank."
+    words = (
+        "Events, and the windows behind them, paler where less sure. What is in no window is blank."
+    )
     if len(timelines.seen) > len(timelines.kept):
         words += (
             f" These are the first {len(timelines.kept)} of {len(timelines.seen):,} recordings."
@@ -42,22 +45,23 @@ def _caption(model: FittedModel, timelines: Timelines) -> str:
 
 
 def _heights(timeline: Timeline) -> list[float]:
-    n_strips = 2 if any(timeline.given_labels) else 1
+    n_strips = 3 if any(timeline.given_labels) else 2
     return [_STRIP] * n_strips + [_CHANNEL] * len(timeline.values[0])
 
 
 def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> None:
     heights = _heights(timeline)
     panels = list(row.subplots(len(heights), sharex=True, height_ratios=heights))
-    panels[0].set_title(truncate(timeline.name, 70), fontweight="bold")
-    starts, ends, axis_name = _times(model, timeline)
+    panels[0].set_title(truncate(timeline.name, 32), fontweight="bold")
+    starts, ends, axis_name = _times(model, timeline, timeline.window_bounds)
     paints = to_rgba_array([*colours(len(model.classes)), GREY])
     probabilities = np.array(timeline.probabilities)
     predicted = paints[probabilities.argmax(axis=1)]
     chance = 1 / len(model.classes)
     predicted[:, 3] = 0.2 + 0.8 * (probabilities.max(axis=1) - chance) / (1 - chance)
     edges = _own_parts(starts, ends)
-    _draw_strip(panels.pop(0), "Predicted", edges, predicted.clip(0, 1))
+    _draw_events(panels.pop(0), model, timeline, paints)
+    _draw_strip(panels.pop(0), "Windows", edges, predicted.clip(0, 1))
     if any(timeline.given_labels):
         given = paints[labels.match(timeline.given_labels, model.classes)]
         given[:, 3] = list(map(bool, timeline.given_labels))
@@ -72,10 +76,24 @@ def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> No
     panels[-1].set_xlabel(axis_name)
 
 
-def _times(model: FittedModel, timeline: Timeline) -> tuple[np.ndarray, np.ndarray, str]:
-    starts, ends = np.array(
-        [(bounds.start, bounds.end) for bounds in timeline.window_bounds], dtype=float
-    ).T
+def _draw_events(axes: Axes, model: FittedModel, timeline: Timeline, paints: np.ndarray) -> None:
+    """Draw the strip of events, under the total time of each class."""
+    starts, ends, _ = _times(model, timeline, [event.bounds for event in timeline.events])
+    classes = np.array([model.classes.index(event.label) for event in timeline.events])
+    _draw_strip(axes, "Events", np.c_[starts, ends], paints[classes])
+    spec = model.schema.window_spec
+    # An end that counts rows is the last of them.
+    totals = np.bincount(classes, ends - starts + isinstance(timeline.events[0].bounds.end, int))
+    in_words = format_duration if spec and spec.in_seconds else "{:,.0f}".format
+    longest = [c for c in np.argsort(-totals, kind="stable") if totals[c]]
+    times = (f"{truncate(model.classes[c], 16)} {in_words(totals[c])}" for c in longest)
+    axes.set_title(listed(times, most=4), loc="right", fontsize=8.5)
+
+
+def _times(
+    model: FittedModel, timeline: Timeline, parts: list[WindowBounds]
+) -> tuple[np.ndarray, np.ndarray, str]:
+    starts, ends = np.array([(bounds.start, bounds.end) for bounds in parts], dtype=float).T
     first, window_spec = timeline.window_bounds[0], model.schema.window_spec
     if not window_spec or not window_spec.in_seconds:
         return starts, ends, "Position in the recording"

@@ -1,0 +1,261 @@
+"""Events from the windows of recordings as they arrive, by Page's cumulative sum.
+
+For each other class, a sum gathers its log-probability less that of the present class, and never
+falls below 0. When it passes a threshold, the class changes, as of the window where it left 0.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.outliers import is_outlier
+from ..dataset import WindowBounds, WindowSpec
+from ..errors import OptionError, SzvdError
+from ..messages import Message
+from ..model.model import FittedModel
+from ..wording import quoted
+from .predictor import ScoredBatch
+
+MOST_RECORDINGS = 4  # that a figure draws
+MOST_CHANNELS = 3
+_LARGEST_THRESHOLD = 4.0
+_LEAST_PROBABILITY = 0.05  # so that one window that is sure and wrong cannot make a long event
+_USUAL_LENGTH = 4.0  # windows, for a model that does not say
+_ODDS_OF_AN_OUTLIER = math.log(20)  # as one ordinary window in 20 is taken for one
+
+
+class Event(NamedTuple):
+    """A stretch of one recording under one label."""
+
+    name: str  # the recording's id
+    bounds: WindowBounds  # its first window's, with the event's own start and end
+    label: str
+    n_windows: int
+    has_ended: bool  # if not, it has only become sure that it began
+
+    def row(self) -> dict[str, str | float]:
+        """Return the row of `--events`, or if it has not ended, that of `--changes`."""
+        start, end = self.bounds.start_and_end()
+        if not self.has_ended:
+            return {"id": self.name, "from": start, "label": self.label}
+        return {"id": self.name, "from": start, "to": end, "label": self.label, "n": self.n_windows}
+
+
+def event_lengths(model: FittedModel, told: str | None) -> list[float]:
+    """Return how long events of each class last, in window lengths: as told, or as in training."""
+    spec = model.schema.window_spec
+    if not spec:
+        raise SzvdError(
+            Message(
+                "This model was fitted on whole series, so it finds no events. Fit one to "
+                "recordings with {--window}."
+            )
+        )
+    if told is not None:
+        return [_told_length(told, spec)] * len(model.classes)
+    summary = model.summary
+    if summary.runs:
+        return summary.runs.event_lengths
+    length = _USUAL_LENGTH
+    if summary.recordings:  # all that formats 3 and 4 kept
+        length = spec.span(model.class_counts.sum() / summary.recordings.n_recordings)
+    return [length] * len(model.classes)
+
+
+def _told_length(text: str, spec: WindowSpec) -> float:
+    from ..windows.spec import parse_size
+
+    size = parse_size(text)
+    if size is None or (size.is_time and not spec.in_seconds):
+        wanted = "a time or a number of points, as in 30s or 3000"
+        raise OptionError(
+            "{--event-length} {text} does not suit this model. Give {wanted}.",
+            text=quoted(text),
+            wanted=wanted if spec.in_seconds else "a number of points, as it has no sampling rate",
+        )
+    return size.points(spec.interval) / spec.length
+
+
+def threshold_for(length: float) -> float:
+    """Return the evidence that a change needs, where events last so many window lengths.
+
+    The odds against a change at any one window grow with the length. The factor allows for
+    neighbours that err together, and was chosen on joined recordings.
+    """
+    return min(1.5 * math.log(max(length, 1)), _LARGEST_THRESHOLD)
+
+
+class _Edge(NamedTuple):
+    """The place between two windows at which an event may begin."""
+
+    before: WindowBounds | None
+    after: WindowBounds
+
+    def times(self) -> tuple[float, float]:
+        """Return where the one event ends and the next starts. They share any overlap equally."""
+        start = self.after.start
+        if not self.before or self.before.end < start:
+            return self.before.end if self.before else start, start
+        middle = (self.before.end + start) / 2
+        if isinstance(start, int):  # these count rows, and an end is the last of them
+            return int(middle), int(middle) + 1
+        return round(middle, 6), round(middle, 6)
+
+
+@dataclass
+class _Stretch:
+    """The state of the sums in one unbroken stretch of a recording."""
+
+    name: str
+    began: _Edge
+    last: WindowBounds
+    sums: list[float]
+    present: int | None = None  # until one class is sure, the sums are of all the evidence
+    rose_at: dict[int, _Edge] = field(default_factory=dict)  # for the sums that are above 0
+
+
+class EventFinder:
+    """A finder of events, whose memory does not grow with the length of a recording."""
+
+    def __init__(
+        self, model: FittedModel, event_length: str | None = None, unknown: str | None = None
+    ) -> None:
+        lengths = event_lengths(model, event_length)
+        self._labels = [*model.classes, unknown or ""]
+        self._has_unknown = bool(unknown)
+        self._thresholds = list(map(threshold_for, [*lengths, float(np.median(lengths))]))
+        self._stretches: dict[str, _Stretch] = {}
+        self._file = ""
+
+    def is_open(self, recording: str) -> bool:
+        """Tell whether the recording at a location may yet give another event."""
+        return recording in self._stretches
+
+    def add(self, batch: ScoredBatch) -> Iterator[Event]:
+        """Take more windows, and yield each event as it becomes sure, and again as it ends."""
+        dataset = batch.dataset
+        assert dataset.window_spec
+        if dataset.origins and dataset.origins[0].file != self._file:
+            self._file = dataset.origins[0].file
+            yield from self.close()
+        weight = min(dataset.window_spec.step / dataset.window_spec.length, 1)
+        rows = (weight * self._evidence(batch)).tolist()
+        for name, window, evidence in zip(dataset.ids or [], dataset.window_bounds or [], rows):
+            stretch = self._stretches.get(window.recording)
+            if stretch and window.number != stretch.last.number + 1:
+                yield from self._end(stretch)
+                stretch = None
+            if not stretch:
+                stretch = _Stretch(name, _Edge(None, window), window, [0.0] * len(evidence))
+                self._stretches[window.recording] = stretch
+            if stretch.present is None:
+                yield from self._settle_first(stretch, evidence)
+            elif stretch.rose_at or max(evidence) > evidence[stretch.present]:
+                yield from self._weigh(stretch, _Edge(stretch.last, window), evidence)
+            stretch.last = window
+
+    def close(self) -> Iterator[Event]:
+        """Yield the last event of each recording."""
+        for stretch in self._stretches.values():
+            yield from self._end(stretch)
+        self._stretches = {}
+
+    def _evidence(self, batch: ScoredBatch) -> np.ndarray:
+        """Return log-probabilities, with a last column for outliers if they have a label."""
+        evidence = np.log(batch.probabilities + _LEAST_PROBABILITY)
+        if not self._has_unknown:
+            return evidence
+        evidence = np.c_[evidence, evidence.max(axis=1) - _ODDS_OF_AN_OUTLIER]
+        evidence[is_outlier(batch.distances)] = [0.0] * len(batch.model.classes) + [
+            _ODDS_OF_AN_OUTLIER
+        ]
+        return evidence
+
+    def _settle_first(self, stretch: _Stretch, evidence: list[float]) -> Iterator[Event]:
+        stretch.sums = [total + own for total, own in zip(stretch.sums, evidence)]
+        *_, second, best = np.argsort(stretch.sums).tolist()
+        if stretch.sums[best] - stretch.sums[second] > self._threshold(best, second):
+            yield self._begin(stretch, best, stretch.began)
+
+    def _weigh(self, stretch: _Stretch, edge: _Edge, evidence: list[float]) -> Iterator[Event]:
+        present, sums = stretch.present or 0, stretch.sums
+        for c, own in enumerate(evidence):
+            sums[c] = max(sums[c] + own - evidence[present], 0.0)
+            if sums[c]:
+                stretch.rose_at.setdefault(c, edge)
+            else:
+                stretch.rose_at.pop(c, None)
+        best = max(range(len(sums)), key=sums.__getitem__)
+        if sums[best] > self._threshold(present, best):
+            change = stretch.rose_at[best]
+            assert change.before
+            yield self._event(stretch, change.times()[0], change.before.number, has_ended=True)
+            yield self._begin(stretch, best, change)
+
+    def _threshold(self, one: int, other: int) -> float:
+        """Return the lower threshold of two classes, as a short event soon begins and soon ends."""
+        return min(self._thresholds[one], self._thresholds[other])
+
+    def _begin(self, stretch: _Stretch, label: int, edge: _Edge) -> Event:
+        stretch.present, stretch.began = label, edge
+        stretch.sums, stretch.rose_at = [0.0] * len(stretch.sums), {}
+        return self._event(stretch, edge.after.end, edge.after.number, has_ended=False)
+
+    def _end(self, stretch: _Stretch) -> Iterator[Event]:
+        if stretch.present is None:
+            yield self._begin(stretch, int(np.argmax(stretch.sums)), stretch.began)
+        yield self._event(stretch, stretch.last.end, stretch.last.number, has_ended=True)
+
+    def _event(self, stretch: _Stretch, end: float, last_number: int, has_ended: bool) -> Event:
+        first = stretch.began.after
+        bounds = first._replace(start=stretch.began.times()[1], end=end)
+        label = self._labels[stretch.present or 0]
+        return Event(stretch.name, bounds, label, last_number - first.number + 1, has_ended)
+
+
+@dataclass
+class Timeline:
+    """The windows of one recording, with their probabilities."""
+
+    name: str
+    window_bounds: list[WindowBounds] = field(default_factory=list)
+    values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
+    probabilities: list[np.ndarray] = field(default_factory=list)
+    given_labels: list[str] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+
+
+class Timelines:
+    """The timelines of the first few recordings, and a count of the others."""
+
+    def __init__(self, model: FittedModel) -> None:
+        self._finder = EventFinder(model)
+        self.kept: dict[str, Timeline] = {}
+        self.seen: set[str] = set()
+
+    def add(self, batch: ScoredBatch) -> None:
+        """Add some windows to their recordings."""
+        dataset = batch.dataset
+        for i, (bounds, name) in enumerate(zip(dataset.window_bounds or [], dataset.ids or [])):
+            self.seen.add(bounds.recording)
+            if len(self.kept) < MOST_RECORDINGS:
+                self.kept.setdefault(bounds.recording, Timeline(name))
+            timeline = self.kept.get(bounds.recording)
+            if timeline:
+                timeline.window_bounds.append(bounds)
+                timeline.values.append(dataset.X[i, :MOST_CHANNELS].astype(np.float32))
+                timeline.probabilities.append(batch.probabilities[i])
+                timeline.given_labels.append(dataset.labels[i] if dataset.labels else "")
+        self._keep(self._finder.add(batch))
+
+    def close(self) -> None:
+        """Add the last event of each recording."""
+        self._keep(self._finder.close())
+
+    def _keep(self, events: Iterator[Event]) -> None:
+        for event in events:
+            if event.has_ended and event.bounds.recording in self.kept:
+                self.kept[event.bounds.recording].events.append(event)
