@@ -13,6 +13,7 @@ _FEWEST_STAMPS = 4  # distinct ones, to judge a clock by
 _LONGEST_BURST = 256  # rows
 _FEWEST_ROWS = 12  # to judge a clock by, so that one bad stamp does not decide
 _AS_EXPECTED = 0.02
+_ON_TIME = 0.1  # of the rows
 _LONGER_OPENING = 3  # times the usual
 _HURRIED = 0.5  # of a step
 _A_STEP_LATE = 0.9  # as stamps are rounded
@@ -261,10 +262,14 @@ class Clock:
             gaps = np.diff(stamps)
             if is_expected or gaps.max() <= 2.2 * gaps.min():
                 break
+        else:  # stalls fill even the longer opening, and the rows between them must decide
+            if sampling and np.mean(np.abs(gaps / self._expected - 1) < _AS_EXPECTED) > _ON_TIME:
+                sampling = sampling._replace(step=self._expected)
         assert sampling
         least_slack = _PAUSE * self._expected - sampling.step
         self.sampling = sampling._replace(slack=max(sampling.slack, least_slack))
-        stamps[:] = _without_a_late_start(stamps, sampling)
+        on_time = sampling._replace(step=self._expected) if is_expected else sampling
+        stamps[:] = _without_a_late_start(stamps, on_time)
 
     def _opening_stamps(self, opening: float, is_last: bool) -> np.ndarray:
         """Return a view of the first stamps that span some time, or of none if more must come."""

@@ -69,7 +69,7 @@ def test_predict_gives_a_row_for_each_window_or_recording(szvd, model):
     assert rows[6] == {"id": "pump_log", "from": 12, "to": 14, "label": "worn"}
     assert [row["label"] for row in rows] == TRUTH
     assert "0 errors in 15 windows" in szvd("predict model.npz", LOG).stderr
-    assert len(szvd.json("predict model.npz --window 2s:1s", LOG)) == 11 + 9 + 7
+    assert len(szvd.json("predict model.npz --window 2s:1s", LOG)) == 29  # some span a change
     result = szvd("predict model.npz --by-group", PUMP)
     assert result.stdout.splitlines()[7].startswith("worn1\tworn\t")
     assert "0 errors in 12 recordings" in result.stderr
@@ -118,7 +118,7 @@ def test_new_recordings_may_have_another_rate_or_no_times(szvd, model):
     for data in ("fast.csv", "bare.csv --rate 200"):
         assert [row["label"] for row in szvd.json(f"predict model.npz {data}")] == TRUTH
     assert "model's rate of 100 Hz" in szvd("predict model.npz bare.csv").stderr
-    write("slow.csv", [["time", "axial", "radial"], *np.c_[10 * np.arange(3000), table[:, 1:]]])
+    write("slow.csv", [["time (s)", "axial", "radial"], *np.c_[10 * np.arange(3000), table[:, 1:]]])
     assert "1000 times as far apart" in szvd.error("predict model.npz slow.csv")
 
 
@@ -143,7 +143,7 @@ def test_a_loaded_model_takes_whole_recordings(model):
 def test_inspect_draws_the_labels_over_time(szvd, model):
     series = szvd.json("inspect model.npz --plot a.svg", LOG)["series"]
     assert (series[6]["window_from"], series[6]["label"]) == (12, "worn")
-    assert all(word in Path("a.svg").read_text() for word in ("Predicted", "Given", "Time (s)"))
+    assert all(word in Path("a.svg").read_text() for word in ("Events", "Given", "Time (s)"))
 
 
 @pytest.mark.slow
