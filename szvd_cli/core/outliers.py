@@ -62,6 +62,11 @@ class DiagonalMahalanobis(NamedTuple):
         """Return how many deviations each value lies above the mean of its row's class."""
         return (X - self.means[y]) / self.deviations[y]
 
+    def distances(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Return the root mean square of each row's z-scores."""
+        z = self.z_scores(X, y)
+        return np.sqrt(np.vecdot(z, z) / z.shape[1])
+
 
 def fit_diagonal(X: np.ndarray, y: np.ndarray, floor: np.ndarray | float) -> DiagonalMahalanobis:
     """Shrink each class's variances halfway to the pooled ones, and add the variance `floor`."""
@@ -196,8 +201,7 @@ class OutlierDetector(NamedTuple):
                 means = class_means.reshape(len(class_means), -1)
                 distances[:, IN_POINTS] = self.points.distances(X.reshape(len(X), -1), means)
             if self.features.means.size:
-                z = self.features.z_scores(used, predicted)
-                distances[:, IN_FEATURES] = np.sqrt(np.vecdot(z, z) / z.shape[1])
+                distances[:, IN_FEATURES] = self.features.distances(used, predicted)
             if self.channels.sizes.size:
                 statistics = channel_statistics(X, self.channels.sizes)
                 distances[:, IN_CHANNELS] = self.channels.distances(statistics, predicted)

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.drift import DriftOutcome
 from ..core.outliers import (
     IN_CHANNELS,
+    IN_FEATURES,
     IN_POINTS,
     OutlierDetector,
     channel_sizes,
@@ -159,7 +160,14 @@ def _fold_distances(
     training = _Rows(prepared.X, used[train], study.y[train])
     detector, means = _fit_distances(study, result, filters, training)
     held_out = filters.apply(study.data.take(fold.held_out))
-    return detector.distances(held_out.X, used[fold.held_out], predicted, means)
+    distances = detector.distances(held_out.X, used[fold.held_out], predicted, means)
+    if features:
+        # New series lie farther out than training series, by a ratio whose log falls as 1/n. The
+        # model has more series than this fold, so its ratio is smaller.
+        own = detector.features.distances(training.used, training.y)
+        ratio = max(np.median(distances[:, IN_FEATURES]) / max(np.median(own), _LEAST_DISTANCE), 1)
+        distances[:, IN_FEATURES] /= ratio ** (1 - len(fold.train) / study.n_train)
+    return distances
 
 
 def _without(doubtful: list[int], fold: Fold, y: np.ndarray) -> np.ndarray:
@@ -184,7 +192,12 @@ def conformal_limits(distances: np.ndarray, predicted: np.ndarray, n_classes: in
     departures = logs - centres[predicted]
     spreads = _spreads(departures, predicted, n_classes)
     beyond = max(1, math.floor(FALSE_ALARMS * (n + 1)))
-    bound = np.sort((departures / spreads[predicted]).max(axis=1))[-beyond]
+    scores = departures / spreads[predicted]
+    if distances[:, IN_FEATURES].any():
+        # A distance below its least limit is no alarm, so it must not use one up. Models of points
+        # need that slack: without it, their false alarms on the archive rose from 6.5% to 7.8%.
+        scores[distances <= LEAST_LIMITS] = 0
+    bound = np.sort(scores.max(axis=1))[-beyond]
     limits = np.exp(np.minimum(centres + bound * spreads, 690)) * (1 + 1e-9) + _LEAST_DISTANCE
     limits = np.maximum(limits, LEAST_LIMITS)
     farthest = float((distances / limits[predicted]).max())

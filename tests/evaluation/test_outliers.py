@@ -146,3 +146,12 @@ def test_python_gets_a_warning(face):
     with warnings.catch_warnings(action="error"):
         estimator.predict(X)
         assert estimator.model_.outliers(100 * X).all()
+
+
+def test_a_distance_below_its_least_limit_uses_up_no_false_alarm():
+    rng = np.random.default_rng(0)
+    in_features, in_channels = np.exp(rng.normal([[0.3], [-3]], [[0.2], [0.01]], (2, 199)))
+    in_channels[:15] *= 5  # far from the others, and still harmless
+    distances = np.c_[np.zeros(199), in_features, in_channels]
+    limits = conformal_limits(distances, np.zeros(199, dtype=int), 1)
+    assert 7 <= (distances > limits.by_class).any(axis=1).sum() <= 10
