@@ -1,4 +1,4 @@
-"""Accuracy on real spectra as measured, after simulated drift, and on other instruments."""
+"""Accuracy on real spectra as measured, and after simulated drift."""
 
 import warnings
 from collections.abc import Callable
@@ -35,6 +35,19 @@ CONTENDERS = {
 def _up_to(most: float, X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Draw a number for each spectrum, as a column."""
     return rng.uniform(-most, most, (len(X), 1))
+
+
+class _AllAlike:
+    """A generator that draws one number for all the spectra."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng = rng
+
+    def uniform(self, low: float, high: float, shape: tuple) -> np.ndarray:
+        return np.full(shape, self.rng.uniform(low, high))
+
+    def choice(self, values: list, shape: tuple) -> np.ndarray:
+        return np.full(shape, self.rng.choice(values))
 
 
 def moved(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -96,6 +109,12 @@ def halves(data: Dataset, rng: np.random.Generator) -> tuple[np.ndarray, np.ndar
     return np.flatnonzero(is_training), np.flatnonzero(~is_training)
 
 
+def two_a_class(labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return np.concatenate(
+        [rng.permutation(np.flatnonzero(labels == c))[:2] for c in np.unique(labels)]
+    )
+
+
 def accuracy(model: Model, X: np.ndarray, test: Dataset) -> float:
     with warnings.catch_warnings(action="ignore"):
         predicted = model.predict(X)
@@ -113,48 +132,48 @@ def after_drift(folder: Path, contenders: list[Settings], task: tuple[str, int])
     return [[accuracy(model, X, test) for X in drifted] for model in models]
 
 
-def on_other_instruments(folder: Path, task: tuple[int, int]) -> list[list[float]]:
-    """Return the accuracy at home, elsewhere, and elsewhere with two spectra a class from there."""
-    home, seed = task
-    rng = np.random.default_rng([seed, 31])
-    corn = [load(str(folder / "spectra" / "corn" / f"instrument{i}.npz")) for i in (1, 2, 3)]
-    own = corn.pop(home)
-    training, test = halves(own, rng)
-    labels = np.array(own.labels)[training]
-    few = np.concatenate([rng.permutation(training[labels == c])[:2] for c in np.unique(labels)])
-
-    def figure(settings: Settings, parts: list[Dataset], new: Dataset) -> float:
-        model = Model(train(concatenate(parts), settings).model)
-        return accuracy(model, new.X[test], new.take(test))
-
-    at_home = own.take(training)
-    return [
-        [
-            figure(settings, [at_home], own),
-            np.mean([figure(settings, [at_home], other) for other in corn]),
-            np.mean([figure(settings, [at_home, other.take(few)], other) for other in corn]),
-        ]
-        for settings in CONTENDERS.values()
-    ]
+def after_one_drift(folder: Path, task: tuple[str, int]) -> list[list[float]]:
+    """Drift all the spectra alike, and adapt by three pairs, or by two labelled spectra a class."""
+    name, seed = task
+    rng = np.random.default_rng([seed, 33])
+    data = spectra(folder, name)
+    training, rest = map(data.take, halves(data, rng))
+    labels = np.array(rest.labels)
+    few = two_a_class(labels, rng)
+    three = rng.permutation(few)[:3]
+    tested = np.delete(np.arange(len(rest)), few)
+    rows = []
+    for preprocess in (None, USUAL_STEPS):
+        model = Model(train(training, Settings(preprocess=preprocess)).model)
+        columns = []
+        for drift in DRIFTS.values():
+            X = drift(rest.X[:, 0], _AllAlike(rng))
+            with warnings.catch_warnings(action="ignore"):
+                paired = model.adapt(X[three], same_as=rest.X[three])
+                models = model, paired, model.adapt(X[few], labels[few])
+            columns.append([accuracy(one, X[tested], rest.take(tested)) for one in models])
+        rows += zip(*columns)
+    return rows
 
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--alike", is_flag=True, help="Drift all the spectra alike, and adapt the model.")
 @click.option("--draws", default=10)
+@click.option("--first-seed", default=1)
 @click.option("--jobs", default=1)
-def main(folder: Path, draws: int, jobs: int) -> None:
-    def table(headings: list[str], results: list) -> None:
-        means = np.mean(results, axis=0)
-        rows = ([name, *(f"{x:.1f}" for x in row)] for name, row in zip(CONTENDERS, means))
-        print_table(["Accuracy %", *headings], rows)
-
-    seeds = range(1, draws + 1)
-    tasks = [(name, seed) for name in OWN_FILES + ARCHIVE_SETS for seed in seeds]
-    measure = partial(after_drift, folder, list(CONTENDERS.values()))
-    table(list(DRIFTS), Runner(jobs).map(measure, tasks, ""))
-    moves = [(home, seed) for home in range(3) for seed in seeds]
-    results = Runner(jobs).map(partial(on_other_instruments, folder), moves, "")
-    table(["Same instrument", "Another", "Another, with two spectra a class"], results)
+def main(folder: Path, alike: bool, draws: int, first_seed: int, jobs: int) -> None:
+    tasks = [
+        (name, first_seed + draw) for name in OWN_FILES + ARCHIVE_SETS for draw in range(draws)
+    ]
+    names, measure = list(CONTENDERS), partial(after_drift, folder, list(CONTENDERS.values()))
+    if alike:
+        ways = "", ", adapted by 3 pairs", ", adapted by two labelled spectra a class"
+        names = [name + way for name in names[-2:] for way in ways]
+        measure = partial(after_one_drift, folder)
+    means = np.mean(Runner(jobs).map(measure, tasks, ""), axis=0)
+    rows = ([name, *(f"{x:.1f}" for x in row)] for name, row in zip(names, means))
+    print_table(["Accuracy %", *DRIFTS], rows)
 
 
 if __name__ == "__main__":

@@ -246,6 +246,9 @@ class Dataset(SeriesTable):
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
     notices: list[Notice] = field(default_factory=list)
+    # For a model's provenance: what was read, and the options for reading, all without folders.
+    path_names: tuple[str, ...] = ()
+    read_with: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.locations is None:

@@ -45,3 +45,8 @@ def _replace(scratch: str, target: str, path: str | os.PathLike[str]) -> None:
             f"{path}: cannot be replaced, probably because another program has it open, and was "
             "left as it was. Close it there, or choose another name."
         ) from error
+
+
+def without_folders(path: str | os.PathLike[str]) -> str:
+    """Return the last part of a path, even of one such as "." or "coffee/"."""
+    return os.path.basename(os.path.abspath(path))

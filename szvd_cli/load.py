@@ -6,6 +6,7 @@ from typing import Any
 from .advice import with_advice
 from .dataset import Dataset, Schema, concatenate
 from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
+from .files import without_folders
 from .io.align.stack import stack
 from .io.batch import Batch
 from .io.checks import check_reading, reading_notices, recording_readings
@@ -85,6 +86,7 @@ def _load(
     del batches  # they hold a second copy of every value
     if request.needs_labels and dataset.labels is None:
         raise _no_labels_error(dataset, is_multifile(paths), usable_options)
+    dataset.path_names = tuple(map(without_folders, as_path_list(paths)))
     return checked_and_grouped(dataset, request, usable_options)
 
 
@@ -122,6 +124,8 @@ def checked_and_grouped(
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
     dataset.notices = merge_notices(dataset.notices)
+    options = options._replace(labels=options.labels and without_folders(options.labels))
+    dataset.read_with = {name: getattr(options, name) for name in options.given()}
     return group_windows(dataset, for_training=not schema)
 
 

@@ -45,14 +45,19 @@ def _load(data: Any, y: Any, groups: Any, request: ReadRequest) -> Dataset:
     if request.is_windowed:
         dataset = as_one_dataset([_labelled_recordings(data, y, groups, request)], request)
     else:
-        dataset = _series(data, y, request)
-        if y is not None:
-            dataset.labels = _one_each(y, "y", len(dataset), "series")
+        dataset = with_labels(_series(data, y, request), y)
         if groups is not None:
             dataset.groups = _one_each(groups, "groups", len(dataset), "series")
     if dataset.labels is None:
         raise SzvdError(f"{SOURCE}: has no class labels. Give them as y, or name label_column.")
     return checked_and_grouped(dataset, request._replace(needs_labels=True), frozenset())
+
+
+def with_labels(dataset: Dataset, y: Any) -> Dataset:
+    """Return the series with the labels y, if those are given."""
+    return (
+        dataset if y is None else replace(dataset, labels=_one_each(y, "y", len(dataset), "series"))
+    )
 
 
 def _series(data: Any, y: Any, request: ReadRequest) -> Dataset:

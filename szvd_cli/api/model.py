@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..core.outliers import is_outlier
 from ..dataset import Dataset
 from ..errors import SzvdError, emit_warnings, python_errors
+from ..evaluation.adaptation import adapt, require_adaptable
 from ..evaluation.events import EventFinder
 from ..evaluation.predictor import ScoredBatch, score_at_once
 from ..explain.phrases import ExplanationRecord, explanation_record
@@ -15,7 +16,8 @@ from ..explain.reasons import Explainer
 from ..messages import NoticeKind
 from ..model.file import read_model, save_model
 from ..model.model import FittedModel
-from .memory_input import series_for_model
+from .memory_input import series_for_model, with_labels
+from .options import SWITCH
 
 
 class Model:
@@ -189,6 +191,40 @@ class Model:
             found = [event for event in (*finder.add(batch), *finder.close()) if event.has_ended]
         places = {name: i for i, name in enumerate(dict.fromkeys(batch.dataset.ids or []))}
         return [event.row() for event in sorted(found, key=lambda event: places[event.name])]
+
+    def adapt(
+        self,
+        X: ArrayLike,
+        y: ArrayLike | None = None,
+        same_as: ArrayLike | None = None,
+        same_mix: bool = False,
+    ) -> "Model":
+        """Return a model for another instrument, as ``szvd adapt`` does. This one is not changed.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or data frame
+            A few spectra from the other instrument.
+        y : array-like, optional
+            Their classes, unless a frame holds them.
+        same_as : array-like, list of arrays or data frame, optional
+            The same samples as measured on the first instrument. No classes are then needed.
+        same_mix : bool, default=False
+            X has no classes, but holds them in the proportions of training.
+
+        Returns
+        -------
+        model : Model
+        """
+        schema = self._fitted.schema
+        with python_errors():
+            SWITCH.check("same_mix", same_mix)
+            require_adaptable(self._fitted, same_as is not None, same_mix)
+            data = with_labels(series_for_model(X, schema), y)
+            partners = None if same_as is None else series_for_model(same_as, schema)
+            adapted = adapt(self._fitted, data, partners, same_mix)
+        emit_warnings(data.notices + adapted.notices, stacklevel=2)
+        return Model(adapted.model)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file that `szvd predict` and `load_model` read.

@@ -16,17 +16,17 @@ from ..training.settings_checks import AllowedValues, check_each_setting, one_of
 from ..wording import listed
 
 _SEVERAL = (list, tuple, range, np.ndarray)
-_SWITCH = AllowedValues(bool | np.bool_ | Integral, "True or False", lambda x: x in (0, 1))
+SWITCH = AllowedValues(bool | np.bool_ | Integral, "True or False", lambda x: x in (0, 1))
 _PATTERN = AllowedValues(str, "a regular expression, as text")
 _NAME = AllowedValues(str | Real, "a name or a number", lambda x: not isinstance(x, bool))
 _ALLOWED = {
     "labels": AllowedValues(str | os.PathLike, "the path of a file"),
     "label_from": _PATTERN,
     "group_from": _PATTERN,
-    "transpose": _SWITCH,
-    "skip_unreadable": _SWITCH,
+    "transpose": SWITCH,
+    "skip_unreadable": SWITCH,
     # 0 is refused, as to pandas it means that there is a header.
-    "header": _SWITCH._replace(holds=lambda x: x == 1 or isinstance(x, bool | np.bool_)),
+    "header": SWITCH._replace(holds=lambda x: x == 1 or isinstance(x, bool | np.bool_)),
     "encoding": AllowedValues(str, "an encoding, such as utf-8 or cp1250", is_an_encoding),
     "decimal": one_of(DECIMAL_MARKS),
     "window": AllowedValues(str | Integral, "a number of points or a time, such as 256 or '2s'"),
@@ -64,7 +64,7 @@ def _converted(name: str, value: Any) -> Any:
     allowed = _ALLOWED.get(name, _NAME)
     for one in values:
         allowed.check(name, one)
-    if allowed.kind is _SWITCH.kind:
+    if allowed.kind is SWITCH.kind:
         return bool(value)
     return ",".join(map(str, values))
 

@@ -7,7 +7,7 @@ import numpy as np
 from .. import labels
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Notice
+from ..messages import Notice, NoticeKind
 from ..methods.plsda import Plsda
 from ..methods.settings import Settings
 from ..model.model import FittedModel
@@ -18,6 +18,7 @@ from ..training.folds import factorise
 from ..training.parallel import Runner
 from ..training.study import Study, prepare_study
 from ..training.train import FitResult, fit_study
+from ..wording import counted
 from .compare import Comparison, compare, draw_splits
 from .metrics import Predictions, compute_metrics, predictions_of_model
 from .permutation import PermutationTest, permutation_test
@@ -95,6 +96,7 @@ class ModelEvaluation(NamedTuple):
     confusion: ConfusionMatrix
     predictions: Predictions
     measures: dict[str, Any]
+    n_seen: int | None  # series that it was trained on; None if it is too old to tell
     notices: list[str | Notice]
 
 
@@ -110,6 +112,10 @@ def evaluate_model(model: FittedModel, dataset: Dataset) -> ModelEvaluation:
     classes = factorise(truth)
     replicates = replicate_notices(batch.prepared, classes, find_twins(batch.prepared, classes))
     predictions = predictions_of_model(model, dataset, batch.scores)
+    is_seen = model.has_seen(dataset)
+    n_seen = None if is_seen is None else int(is_seen.sum())
+    if n_seen:
+        notices.append(_seen_notice(dataset, n_seen))
     return ModelEvaluation(
         model=model,
         dataset=dataset,
@@ -118,5 +124,17 @@ def evaluate_model(model: FittedModel, dataset: Dataset) -> ModelEvaluation:
         confusion=confusion,
         predictions=predictions,
         measures=compute_metrics(predictions),
+        n_seen=n_seen,
         notices=[*notices, *confusion.notices(), *replicates],
+    )
+
+
+def _seen_notice(dataset: Dataset, n_seen: int) -> Notice:
+    return Notice(
+        NoticeKind.NOT_VALIDATED,
+        "{source}: the model was trained on {n_seen:,} of these {series}, so its errors here are "
+        "too few. Test it on new ones.",
+        source=dataset.source,
+        n_seen=n_seen,
+        series=counted(len(dataset), dataset.noun),
     )

@@ -99,9 +99,13 @@ _ADVICE = {
     Fault.SATURATED: "Check the range of the sensor, or dilute the sample.",
     Fault.SIZE: "Check the units and the gain.",
 }
-_USUAL_ADVICE = (
+_FIT_AGAIN = (
     "Check the sample and the instrument. If the instrument or the conditions have changed, fit "
     "again with a few labelled examples from the new ones added."
+)
+_ADAPT = Message(
+    "Check the sample. If the instrument has changed, move the model to it with {adapt}.",
+    adapt=PerInterface("szvd adapt", "Model.adapt"),
 )
 
 
@@ -147,7 +151,7 @@ def outlier_notice(
         names=listed(names, most=None),
         they="It" if is_one else "They",
         fault=_fault_in_words(model, outliers),
-        advice=_ADVICE.get(outliers.fault, _USUAL_ADVICE),
+        advice=_ADVICE.get(outliers.fault, _ADAPT if model.is_adaptable else _FIT_AGAIN),
         how=PerInterface(
             Message("To mark outliers, give predict {--outliers} or {--unknown LABEL}."),
             "Model.outliers marks them.",

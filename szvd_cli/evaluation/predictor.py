@@ -46,14 +46,17 @@ class ScoredBatch:
         return self.model.probabilities(self.scores)
 
     @cached_property
+    def each_distance(self) -> np.ndarray:
+        """The distances from the training data, as series × (points, features, channels)."""
+        return self.model.outlier_detector.distances(
+            self.prepared.X, self.used_features, self.predicted, self.model.class_means
+        )
+
+    @cached_property
     def distances(self) -> np.ndarray:
         """Each series' distance from the training data, as a multiple of the outlier limit."""
         self.model.require_outlier_limit()
-        detector = self.model.outlier_detector
-        distances = detector.distances(
-            self.prepared.X, self.used_features, self.predicted, self.model.class_means
-        )
-        return detector.multiples(distances, self.predicted)
+        return self.model.outlier_detector.multiples(self.each_distance, self.predicted)
 
 
 class Predictor:

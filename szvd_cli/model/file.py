@@ -1,6 +1,7 @@
 """The model file, an .npz of the plain arrays that docs/internals/stored-arrays.md describes."""
 
 import io
+import json
 import os
 import re
 from functools import partial
@@ -19,10 +20,12 @@ from ..limits import MAX_BYTES, MAX_POINTS
 from ..steps import registry
 from ..steps.base import Step, Transform
 from ..steps.columns import IDENTITY, Standardise
+from ..steps.offset import Offset
 from ..steps.pipeline import Pipeline
 from .differences import NO_STATISTIC, ClassDifferences, Proxies
 from .migrate import Arrays, migrate
 from .model import FORMAT_VERSION, FittedModel
+from .provenance import Provenance
 from .summary import FitSummary
 
 _MAKE_ONE = "Make a model with: szvd fit DATA -o model.npz"
@@ -81,7 +84,9 @@ _LAYOUT = {
     "correction_finders": ("f", "x4y"),
     "correction_curves": ("f", "x4y"),
     "summary": ("U", ""),
+    "provenance": ("U", ""),
 }
+_OPTIONAL_LAYOUT = {"measured_mean": ("f", "ct"), "fingerprints": ("i", "a")}
 # Only a model that has proxies has these, which stand for z statistics.
 _PROXY_LAYOUT = {"statistic_of": ("i", "f"), "means": ("f", "kz"), "spreads": ("f", "kz")}
 # The arrays that are not named as their fields are.
@@ -148,7 +153,7 @@ def _prefix(position: int, step: Step) -> str:
 def to_arrays(model: FittedModel) -> Arrays:
     """Return every array of the model file but its version."""
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
-    detector = model.outlier_detector
+    detector = model.first_detector
     values |= {"outlier_limits": detector.limits, "outlier_far_out": detector.far_out}
     values["outlier_channel_sizes"] = detector.channels.sizes
     parts = {
@@ -166,11 +171,11 @@ def to_arrays(model: FittedModel) -> Arrays:
     values["window_spec"] = np.array(model.schema.window_spec or (), dtype=float)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
     values["summary"] = model.summary.to_json()
+    values["provenance"] = json.dumps(model.provenance.as_fields())
     arrays = {name: np.asarray(values[_FIELD_OF_ARRAY.get(name, name)]) for name in _LAYOUT}
     if model.has_basis:
         arrays["coefficients"] = model.coefficients
-    if model.measured_mean is not None:
-        arrays["measured_mean"] = model.measured_mean
+    arrays |= {name: values[name] for name in _OPTIONAL_LAYOUT if values[name] is not None}
     if model.proxies:
         own = model.proxies.statistics.arrays()
         own |= {name: getattr(model.proxies, name) for name in _PROXY_LAYOUT}
@@ -206,13 +211,15 @@ def from_arrays(arrays: Arrays) -> FittedModel:
         "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
         "rule": DecisionRule(**{name: values[name] for name in DecisionRule._fields}),
         "coefficients": coefficients,
-        "outlier_detector": _outlier_detector(values),
+        "first_detector": _outlier_detector(values),
         "differences": _part(ClassDifferences, "test", values),
         "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
         "format_version": int(arrays["format_version"]),
         "proxies": None,
-        "measured_mean": None,
+        "provenance": Provenance.from_json(values["provenance"]),
     }
+    for name, layout in _OPTIONAL_LAYOUT.items():
+        values[name] = _array(arrays, name, layout, sizes) if name in arrays else None
     model = FittedModel(**{name: values[name] for name in FittedModel.__dataclass_fields__})
     _require(model.vectors.any() and model.coefficients.any(), "its vectors are all zero")
     _require(model.smoothing < 1 and model.n_held_out >= 0, "its calibration is out of range")
@@ -220,8 +227,7 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     _require(model.pipeline.geometry.p == sizes["f"], "its sizes disagree")
     _require(sizes["u"] in (0, model.vectors.any(axis=1).sum()), "its sizes disagree")
     _require(np.array_equal(np.sort(model.order), model.selected), "its order is of other features")
-    if "measured_mean" in arrays:
-        model.measured_mean = _array(arrays, "measured_mean", ("f", "ct"), sizes)
+    _require(sizes.get("a") in (None, model.class_counts.sum()), "its sizes disagree")
     if any(name.startswith("proxy_") for name in arrays):
         model.proxies = _proxies(arrays, model, sizes)
     return model
@@ -329,6 +335,7 @@ def _pipeline(
         step = step.restored(partial(_array, arrays), _prefix(position, step), own_sizes)
         _require(step.is_valid(), f"its step {step.spelling} does not fit its series")
         pipeline = pipeline.then(step)
+    _require(not pipeline.find(Offset) or sizes["p"], "it is adapted, but not a model of points")
     _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
     transform = ending.find(Transform)
     wanted = [type(transform), *transform.followed_by] if transform else []

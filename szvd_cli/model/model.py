@@ -1,6 +1,6 @@
 """The fitted model, which prepares and scores new series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +14,12 @@ from ..messages import Message, PerInterface
 from ..steps.base import Geometry, Step, Transform
 from ..steps.columns import IDENTITY, Standardise, coefficient_unit
 from ..steps.describer import FeatureRanking
+from ..steps.offset import Offset
 from ..steps.pipeline import Pipeline
 from ..steps.points import Points
 from ..steps.repair import RepairCounts
 from .differences import ClassDifferences, Proxies, rank_features
+from .provenance import Provenance, fingerprints
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 5
@@ -35,14 +37,14 @@ class FittedModel:
     method: str
     schema: Schema
     preprocess: str  # as the user wrote it
-    pipeline: Pipeline  # a repair, the filters, any transform, and last, standardising
+    pipeline: Pipeline  # a repair, the filters, any offset or transform, and last, standardising
     rule: DecisionRule
     basis: str
     coefficients: np.ndarray  # the vectors in that basis
     temperature: float
     smoothing: float
     n_held_out: int  # series that the temperature and the limits for outliers were measured on
-    outlier_detector: OutlierDetector
+    first_detector: OutlierDetector  # of outliers, on the instrument of the training series
     false_alarm_rate: float
     class_counts: np.ndarray
     class_means: np.ndarray  # classes × channels × points, after preprocessing
@@ -53,14 +55,19 @@ class FittedModel:
     summary: FitSummary
     proxies: Proxies | None = None
     measured_mean: np.ndarray | None = None  # channels × points, if preprocessing has changed it
+    provenance: Provenance = field(default_factory=Provenance)
+    fingerprints: np.ndarray | None = None  # of the training series, sorted; None before format 5
     format_version: int = FORMAT_VERSION  # of the file that it came from
 
     def __post_init__(self) -> None:
         preparation, _ = self.pipeline.split(lambda step: isinstance(step, Transform | Standardise))
-        self._preparation = preparation  # the repair and the filters
+        self._preparation = preparation  # the repair, the filters and any offset
         # These lead from prepared series to features. Without a transform there are none.
         feature_steps = self.pipeline.steps[len(preparation.steps) : -1]
         self._extraction = Pipeline(preparation.geometry, feature_steps)
+        self.outlier_detector = self.first_detector
+        if self.offset:
+            self.outlier_detector = self.offset.widen(self.first_detector)
 
     def __repr__(self) -> str:
         return (
@@ -141,6 +148,29 @@ class FittedModel:
                 "outliers. Fit it with at least two series in some class{or_else}.",
                 or_else=PerInterface(Message(", or with {--validation}"), ""),
             )
+
+    @property
+    def is_adaptable(self) -> bool:
+        """Whether it weighs the raw points of whole series, from which an offset can be taken."""
+        return self.feature_step.keeps_points and not self.schema.window_spec
+
+    @property
+    def offset(self) -> Offset | None:
+        """The step that adapts the model to another instrument, if it has one."""
+        return self.pipeline.find(Offset)
+
+    def with_offset(self, offset: Offset | None) -> "FittedModel":
+        """Return the model of points with this offset in place of any that it has."""
+        steps = [step for step in self._preparation.steps if not isinstance(step, Offset)]
+        steps += [offset, self.standardise] if offset else [self.standardise]
+        return replace(self, pipeline=self.pipeline._replace(steps=tuple(steps)))
+
+    def has_seen(self, dataset: Dataset) -> np.ndarray | None:
+        """Mark the series that it was fitted to or adapted by. Return None if it cannot tell."""
+        if self.fingerprints is None:
+            return None
+        known = [self.fingerprints, *([self.offset.state["fingerprints"]] if self.offset else [])]
+        return np.isin(fingerprints(conform(dataset, self.schema).X), np.concatenate(known))
 
     @property
     def points(self) -> Geometry:

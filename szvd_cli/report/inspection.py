@@ -19,6 +19,7 @@ from .model_summary import (
     usage,
     validation_in_words,
 )
+from .provenance import provenance_facts
 from .reading import window_spec_in_words
 from .render import Block, Report, Table
 from .verdict import baseline_correct, errors_by_class, verdict_paragraph
@@ -43,6 +44,7 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
         "false_alarm_rate": model.false_alarm_rate if model.n_held_out else None,
         "n_permutations": model.differences.n_permutations,
         **drift_fields(model),
+        "provenance": model.provenance.as_fields(),
     }
     used, rows = list_model(model, findings)
     overview = _overview(model, fields["nonzero"])
@@ -74,6 +76,7 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
         facts.append(("Validation", f"{errors} wrong; {validation_in_words(model)}"))
         by_guessing = out_of(model.n_held_out - baseline_correct(model), model.n_held_out)
         facts.append(("Guessing", f"{by_guessing} wrong"))
+    facts += provenance_facts(model.provenance)
     return Table(["Method", model.method], facts, left=(0, 1))
 
 

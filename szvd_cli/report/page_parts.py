@@ -27,6 +27,7 @@ from .plots.canvas import FigureOutput
 from .plots.points import plot_model
 from .plots.results import plot_log_odds
 from .plots.series import plot_series
+from .provenance import provenance_facts
 from .reading import what_was_read
 from .render import Table
 
@@ -84,6 +85,7 @@ def shared_contents(
         "model_figure": picture(plot_model, model, found),
         "narrow_model_figure": picture(plot_model, model, found, is_narrow=True),
         "versions": versions(),
+        "provenance": provenance_facts(model.provenance),
     }
 
 
@@ -117,7 +119,7 @@ def write_model_page(path: str, tested: ModelEvaluation, model_path: str, comman
             f"The model {model_path} got {out_of(confusion.errors, confusion.n)} "
             f"{model.schema.plural} wrong.",
             scorecard.measures_in_words(measures, confusion.n),
-            "This is a fair test only if none of them was among its training data.",
+            _fairness(tested),
         ],
         "is_clear": measures["error_interval"][1] < measures["baseline_error_rate"],
         "notices": list(dict.fromkeys(map(str, [*tested.dataset.notices, *tested.notices]))),
@@ -127,3 +129,11 @@ def write_model_page(path: str, tested: ModelEvaluation, model_path: str, comman
         "command": command,
     }
     render_page(path, "saved_model.html", contents)
+
+
+def _fairness(tested: ModelEvaluation) -> str:
+    if tested.n_seen is None:
+        return "This is a fair test only if none of them was among its training data."
+    if tested.n_seen:
+        return f"That is too kind, as it was trained on {tested.n_seen:,} of them."
+    return "None of them is a copy of one that it was trained on."

@@ -15,6 +15,7 @@ from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
 from .legacy import LEGACY_STEPS
 from .local_filters import BandLimit, Bandpass, Baseline, Detrend, Savgol
 from .minirocket import MiniRocket
+from .offset import Offset
 from .patterns.transform import Patterns
 from .pipeline import Pipeline
 from .repair import FillFromColumn, Interpolate, Resample, repair_for
@@ -39,6 +40,7 @@ STEPS: list[type[Step]] = [
     Bandpass,
     Crop,
     Drop,
+    Offset,
     Statistics,
     Bandpower,
     Patterns,

@@ -137,7 +137,7 @@ def _model(
         temperature=temperature,
         smoothing=smoothing,
         n_held_out=result.n_held_out,
-        outlier_detector=outlier_fit.detector,
+        first_detector=outlier_fit.detector,
         false_alarm_rate=outlier_fit.false_alarm_rate,
         class_counts=np.bincount(y),
         class_means=outlier_fit.class_means,
@@ -148,6 +148,8 @@ def _model(
         summary=summary,
         proxies=proxies,
         measured_mean=_measured_mean(study, _filters(study, result).geometry),
+        provenance=study.provenance,
+        fingerprints=study.fingerprints,
     )
 
 

@@ -1,17 +1,20 @@
 """Preparation of a data set and settings as a study, ready for the search."""
 
-from typing import NamedTuple
+import os
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import labels, limits
+from .. import __version__, labels, limits
 from ..dataset import Dataset, GroupingLevel, Schema, concatenate
 from ..errors import SzvdError
+from ..files import without_folders
 from ..io.align.conform import conform
 from ..io.metadata.schema import schema_of, with_rate
 from ..messages import Notice, NoticeKind
 from ..methods.base import Fold
 from ..methods.settings import Settings
+from ..model.provenance import Provenance, checksum, fingerprints
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
 from ..steps.registry import preprocessing_pipeline
@@ -43,6 +46,8 @@ class Study(NamedTuple):
     twins: Twins | None
     drifted: np.ndarray | None  # the mean and its drifted copies, if drift is to be allowed for
     measured_mean: np.ndarray | None  # the mean series before the filters, if there are any
+    provenance: Provenance
+    fingerprints: np.ndarray
     extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
 
     @property
@@ -96,6 +101,7 @@ def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
 def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
     """Check the settings, encode the labels, and run the first steps that learn nothing."""
     check_settings(settings)
+    options = _options_given(settings, dataset, validation)
     if dataset.window_spec:
         settings = with_window_defaults(settings)
     classes, y = encode_classes(dataset)
@@ -105,6 +111,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     done, pending = preprocessing_pipeline(schema, settings.preprocess, dataset.bandwidths).split(
         lambda step: bool(step.stored)
     )
+    sha256 = checksum(dataset, [classes[c] for c in y])
     notices = labels.spelling_notices(dataset.required_labels())
     parts = [dataset]
     if validation is not None:
@@ -144,7 +151,24 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         twins=twins,
         drifted=drifted,
         measured_mean=measured,
+        provenance=Provenance(__version__, options, dataset.path_names, sha256),
+        fingerprints=np.sort(fingerprints(dataset.X)),
     )
+
+
+def _options_given(
+    settings: Settings, dataset: Dataset, validation: Dataset | None
+) -> dict[str, Any]:
+    """Return the options that differ from their defaults, as plain values without folders."""
+    options = settings.given() | dataset.read_with
+    if settings.basis is not None:
+        is_named = isinstance(settings.basis, str | os.PathLike)
+        options["basis"] = without_folders(settings.basis) if is_named else "MATRIX"
+    if validation is not None:
+        options["validation"] = next(iter(validation.path_names), "DATA")
+    plain = {name: np.asarray(value).item() for name, value in options.items()}
+    defaults = Settings._field_defaults
+    return {name: value for name, value in plain.items() if value != defaults.get(name)}
 
 
 def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.ndarray]:

@@ -56,9 +56,12 @@ def test_the_command_and_the_estimators_give_the_same_model(szvd, coffee, method
     szvd(f"fit train.tsv --method {method} --max-features 20 --seed 3")
     SZVD(method, max_features=20, random_state=3).fit(X, y).save("a.npz")
     SZVDClassifier(method, max_features=20, random_state=3).fit(X[:, None], y).save("b.npz")
-    assert (
-        Path("model.npz").read_bytes() == Path("a.npz").read_bytes() == Path("b.npz").read_bytes()
-    )
+    assert Path("a.npz").read_bytes() == Path("b.npz").read_bytes()
+    with np.load("model.npz") as of_a_file, np.load("a.npz") as of_an_array:
+        unlike = [
+            name for name in of_a_file if not np.array_equal(of_a_file[name], of_an_array[name])
+        ]
+    assert unlike == ["provenance"]
 
 
 @pytest.mark.lowest

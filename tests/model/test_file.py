@@ -80,7 +80,7 @@ def test_every_missing_or_misshapen_array_is_noticed(path, monkeypatch):
         wrong += [array * np.nan] if array.dtype.kind == "f" and array.size else []
         rest = {other: value for other, value in arrays.items() if other != name}
         changes = [rest | {name: value} for value in wrong]
-        if name != "measured_mean":  # which a model from an earlier format lacks
+        if name not in ("measured_mean", "fingerprints"):  # which an older model lacks
             changes.append(rest)
         for changed in changes:
             # Zipping each of these would take ten times as long as checking it.

@@ -1,0 +1,75 @@
+"""The `adapt` command."""
+
+from typing import Any
+
+import click
+
+from ..dataset import Dataset
+from ..evaluation import adaptation
+from ..io.read import Paths
+from ..io.request import ReadOptions
+from ..model.file import read_model, save_model
+from ..report.adaptation import adaptation_report
+from ..report.console import Reporter
+from ..report.render import show
+from . import options
+from .arguments import check_files, check_stdin_is_alone, load_and_report, read_options, save_figure
+from .help import Command
+
+
+@click.command(
+    cls=Command,
+    examples="""
+        szvd adapt model.npz sample_data/Coffee_TEST.tsv -o adapted.npz
+    """,
+)
+@options.argument("model_path", metavar="MODEL")
+@options.argument("data", nargs=-1, required=True)
+@options.option("-o --output FILE", "Save the new model here.", required=True)
+@options.option(
+    "--same-as FILE",
+    "The same samples as measured on the first instrument, paired by id or else in order.",
+)
+@options.option(
+    "--same-mix", "DATA have no labels, but the classes are mixed as in training.", is_flag=True
+)
+@options.plot
+@options.style
+@options.layout
+@options.quiet
+def adapt(
+    model_path: str,
+    data: tuple[str, ...],
+    output: str,
+    same_as: str | None,
+    same_mix: bool,
+    **given: Any,
+) -> None:
+    """Move a model of raw points to another instrument.
+
+    DATA are standards: a few spectra measured on the new instrument. Two of each class will do, or
+    with --same-as, three samples of any class. The new model subtracts their mean difference from
+    the first instrument. The training data are not needed.
+    """
+    reporter = Reporter(given["quiet"])
+    check_stdin_is_alone(data)
+    check_files([model_path, *data, same_as, given["labels"]], [output, given["plot"]])
+    model = read_model(model_path)
+    adaptation.require_adaptable(model, bool(same_as), same_mix)
+
+    def read(paths: Paths, how: ReadOptions) -> Dataset:
+        return load_and_report(
+            paths, how, reporter, schema=model.schema, needs_labels=False, split="test"
+        )
+
+    how = read_options(given)
+    standards = read(data, how)
+    partners = read(same_as, how._replace(labels=None, ignore_rows=None)) if same_as else None
+    adapted = adaptation.adapt(model, standards, partners, same_mix)
+    reporter(*adapted.notices)
+    if given["plot"]:
+        from ..report.plots.offset import plot_offset
+
+        save_figure(given["plot"], reporter, plot_offset, adapted)
+    save_model(adapted.model, output)
+    show(adaptation_report(adapted, output), given["style"])

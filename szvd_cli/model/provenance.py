@@ -1,0 +1,86 @@
+"""The record of where a model came from, and the fingerprints of its series."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from enum import StrEnum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..dataset import Dataset
+
+
+class Standards(StrEnum):
+    """The kinds of spectra that a model can be adapted by."""
+
+    LABELLED = auto()
+    PAIRED = auto()  # each was measured on both instruments
+    SAME_MIX = auto()  # unlabelled, with the classes in the proportions of training
+
+
+class AdaptationRecord(NamedTuple):
+    """One run of `adapt`."""
+
+    version: str
+    standards: str  # a value of `Standards`
+    options: dict[str, Any]
+    data: list[str]
+    sha256: str
+    n_standards: int
+    differs: bool  # from the first instrument, beyond chance; if not, nothing is subtracted
+
+
+class Provenance(NamedTuple):
+    """What a model was fitted to, and how. Before format 5, only its adaptations are known."""
+
+    version: str | None = None
+    options: dict[str, Any] | None = None  # those that were given, by their names in Python
+    data: Sequence[str] = ()  # without their folders; none for series in memory
+    sha256: str | None = None
+    adaptations: Sequence[AdaptationRecord] = ()
+
+    def as_fields(self) -> dict[str, Any]:
+        """Return the record as JSON holds it."""
+        adaptations = [one._asdict() for one in self.adaptations]
+        return self._asdict() | {"data": list(self.data), "adaptations": adaptations}
+
+    @classmethod
+    def from_json(cls, text: str) -> "Provenance":
+        """Read the record. Raise ValueError if it is damaged."""
+        try:
+            own = cls(**json.loads(text))
+            adaptations = [AdaptationRecord(**one) for one in own.adaptations]  # type: ignore[arg-type]
+        except TypeError as error:
+            raise ValueError("provenance is incomplete") from error
+        if not _is_sound(own) or not all(map(_is_sound, adaptations)):
+            raise ValueError("provenance is garbled")
+        return own._replace(adaptations=adaptations)
+
+
+def _is_sound(record: Provenance | AdaptationRecord) -> bool:
+    return (
+        isinstance(record.options, dict | None)
+        and isinstance(record.data, list)
+        and all(isinstance(text, str) for text in [*record.data, record.sha256 or ""])
+    )
+
+
+def _digests(X: np.ndarray) -> list[bytes]:
+    """Hash each series, as little-endian doubles with one kind of NaN and one of zero."""
+    canonical = (np.where(np.isnan(x), np.nan, x + 0.0).astype("<f8") for x in X)
+    return [hashlib.sha256(x.tobytes()).digest() for x in canonical]
+
+
+def checksum(dataset: Dataset, labels: Sequence[str]) -> str:
+    """Return the SHA-256 of the values and labels, which their order does not change."""
+    entries = (
+        one + f"{label}\n".encode(errors="replace")
+        for one, label in zip(_digests(dataset.X), labels)
+    )
+    return hashlib.sha256(b"".join(sorted(entries))).hexdigest()
+
+
+def fingerprints(X: np.ndarray) -> np.ndarray:
+    """Return 64 bits for each series, by which it can be known again but not rebuilt."""
+    return np.frombuffer(b"".join(digest[:8] for digest in _digests(X)), "<i8")

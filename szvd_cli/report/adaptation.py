@@ -1,0 +1,95 @@
+"""The report of `adapt`."""
+
+import shlex
+from typing import Any
+
+import numpy as np
+
+from ..core.outliers import is_outlier
+from ..evaluation.adaptation import NO_CLASS, Adaptation
+from ..evaluation.predictor import ScoredBatch
+from ..explain.axis_labels import channel_title, short_point_name
+from ..model.provenance import Standards
+from ..wording import counted, out_of, significant
+from .render import Block, Report, Table
+
+
+def adaptation_report(adapted: Adaptation, path: str) -> Report:
+    """Build the report of `adapt`."""
+    rows = [_standard_row(adapted, i) for i in range(len(adapted.classes))]
+    size = _size_fields(adapted)
+    fields = {"model": path, **adapted.record._asdict(), **size, "by_standard": rows}
+    blocks: list[Block] = [_change_in_words(adapted, size)]
+    if adapted.record.differs:
+        blocks += _before_and_after(adapted, rows)
+    blocks.append(f"Saved. To use it: szvd predict {shlex.quote(path)} DATA")
+    return Report(fields, rows, blocks)
+
+
+def _size_fields(adapted: Adaptation) -> dict[str, Any]:
+    """Measure the offset in the data's units, and as a share of the way between two classes."""
+    model, spectrum = adapted.model, adapted.spectrum
+    channel, t = np.unravel_index(np.abs(spectrum).argmax(), spectrum.shape)
+    rule = model.rule
+    moved = rule.project(spectrum.ravel() / model.standardise.state["scale"])
+    between = rule.centroids[:, None] - rule.centroids
+    squares = np.vecdot(between, between)
+    return {
+        "rms": float(np.sqrt(np.mean(spectrum**2))),
+        "largest": float(spectrum[channel, t]),
+        "largest_at": short_point_name(model, int(t)),
+        "largest_in": channel_title(model, int(channel)) if len(spectrum) > 1 else None,
+        "class_gaps": float((between @ moved / np.where(squares > 0, squares, np.inf)).max()),
+    }
+
+
+def _change_in_words(adapted: Adaptation, size: dict[str, Any]) -> str:
+    was_adapted = adapted.before.model.offset is not None
+    if not adapted.record.differs:
+        outcome = "the earlier adaptation is undone" if was_adapted else "nothing is changed"
+        return (
+            f"These spectra do not differ from the first instrument's beyond chance, so {outcome}."
+        )
+    where = " in ".join(filter(None, [size["largest_at"], size["largest_in"]]))
+    words = (
+        f"{'After preprocessing, the' if adapted.model.preprocess else 'The'} instruments differ "
+        f"by {significant(size['rms'], 2)} (root mean square), and most at {where}, by "
+        f"{significant(size['largest'], 2)}. That moves a spectrum {size['class_gaps']:.0%} of the "
+        "way from one class to another. The new model subtracts it"
+    )
+    return words + (", in place of the earlier adaptation." if was_adapted else ".")
+
+
+def _outcome(batch: ScoredBatch | None, i: int, when: str) -> dict[str, Any]:
+    has_limit = batch and batch.model.n_held_out
+    return {
+        f"label_{when}": batch.model.classes[batch.predicted[i]] if batch else None,
+        f"outlier_{when}": bool(is_outlier(batch.distances[i])) if batch and has_limit else None,
+    }
+
+
+def _standard_row(adapted: Adaptation, i: int) -> dict[str, Any]:
+    series, c = adapted.before.dataset, adapted.classes[i]
+    return {
+        "id": series.ids[i] if series.ids else str(i + 1),
+        "class": None if c == NO_CLASS else adapted.model.classes[c],
+        **_outcome(adapted.before, i, "before"),
+        **_outcome(adapted.after[i] if adapted.after else None, 0, "after"),
+        "disagrees": i in adapted.disagreeing,
+        "left_out": i in adapted.left_out,
+    }
+
+
+def _before_and_after(adapted: Adaptation, rows: list[dict[str, Any]]) -> list[Block]:
+    if not adapted.after:
+        return ["One standard cannot be checked. Three or more are safer."]
+    kind, both = adapted.record.standards, ("before", "after")
+    counts = {}
+    if kind != Standards.SAME_MIX:
+        name = "Wrong label" if kind == Standards.LABELLED else "Labelled unlike its pair"
+        counts[name] = [sum(row[f"label_{when}"] != row["class"] for row in rows) for when in both]
+    if adapted.model.n_held_out:
+        counts["Outliers"] = [sum(row[f"outlier_{when}"] for row in rows) for when in both]
+    cells = [[name, *(out_of(n, len(rows)) for n in pair)] for name, pair in counts.items()]
+    headings = [counted(len(rows), "standard"), "Before", "After, each held out"]
+    return [Table(headings, cells)] if cells else []
