@@ -174,3 +174,10 @@ def test_a_band_of_one_bin_is_centred_on_the_rhythm_that_it_measures(cycles):
     assert band == pytest.approx(((cycles - 0.5) / 200, (cycles + 0.5) / 200))
     spectra = step.plot_data(strongest).spectra
     assert spectra.frequencies[spectra.power[0].argmax()] == pytest.approx(cycles / 200)
+
+
+def test_a_measure_that_only_rounding_moves_is_never_used():
+    model = fitted(*recordings(), "plsda", preprocess="snv", transform="statistics")
+    state = model.feature_step.state
+    is_whole = (state["spans"] == [0, 200]).all(axis=1)
+    assert set(state["measures"][is_whole].tolist()) == set(range(2, 17))

@@ -13,6 +13,8 @@ from ..describer import QUANTILES, FeatureGroup, FeatureRanking
 
 _VALUES_A_BLOCK = 2**20
 _FAR_OUT = 10  # times the range of the middle four fifths of the training series
+_ROUNDING = 2e-6  # of a channel's size, or of a logarithm
+_ROUNDING_OF_FILES = 1e-4  # the same, for series that were standardised and then written out
 _SAME_SPAN = 0.5  # of the narrower of two
 
 
@@ -76,6 +78,10 @@ class SummaryTransform(ScaledTransform):
         tenth = max(1, len(features) // 10) if len(features) > 3 else 0
         low, high = np.sort(features, axis=0)[[tenth, -1 - tenth]].astype(float)
         margin = _FAR_OUT * np.where(high > low, high - low, 1.0)
+        # A measure that only rounding moves, as the mean after snv, is held still and so unused.
+        is_whole = menu[:, 3] - menu[:, 2] == self.span_limit
+        is_still = np.ptp(features, axis=0) < np.where(is_whole, _ROUNDING_OF_FILES, _ROUNDING)
+        high[is_still], margin[is_still] = low[is_still], 0
         fitted = fitted.with_state(bounds=np.c_[low - margin, high + margin])
         return fitted, fitted._bounded(features)
 
@@ -129,7 +135,7 @@ class SummaryTransform(ScaledTransform):
             are_in_range(state["channels"], self.input_geometry.channels),
             np.isin(state["measures"], self.measure_codes).all(),
             ((first >= 0) & (first < end) & (end <= self.span_limit)).all(),
-            (state["bounds"][:, 0] < state["bounds"][:, 1]).all(),
+            (state["bounds"][:, 0] <= state["bounds"][:, 1]).all(),
             (np.abs(state["bounds"]) < 1e30).all(),
         )
         return all(checks)
