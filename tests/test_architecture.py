@@ -15,7 +15,18 @@ from .synthetic import ROOT
 PACKAGE = ROOT / "szvd_cli"
 # Each may import only from those after it. "" is the package's own face.
 LAYERS = [
-    *("", "__main__", "cli", "api", "report", "evaluation", "training", "explain", "model"),
+    *(
+        "",
+        "__main__",
+        "cli",
+        "api",
+        "export",
+        "report",
+        "evaluation",
+        "training",
+        "explain",
+        "model",
+    ),
     *(
         "methods",
         "steps",

@@ -18,7 +18,7 @@ from ..errors import LayoutError, OptionError, SzvdError
 from ..report.console import OutputClosed, abandon, is_a_closed_pipe, print_error, set_up_streams
 from .help import Command
 
-COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "adapt", "pca")
+COMMANDS = ("fit", "predict", "validate", "inspect", "compare", "report", "adapt", "export", "pca")
 
 
 class CommandGroup(Command, click.Group):

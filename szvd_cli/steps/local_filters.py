@@ -224,14 +224,19 @@ class Bandpass(LocalFilter):
         lowest = max(low, given.lowest_frequency)
         return replace(given, lowest_frequency=lowest, highest_frequencies=highest)
 
-    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
-        from scipy.signal import butter, sosfiltfilt
+    def sections(self) -> np.ndarray:
+        """Design the filter, as SciPy's second-order sections."""
+        from scipy.signal import butter
 
         low, high = self.numbers
         band, kind = ((low, high), "bandpass") if low else (high, "lowpass")
-        sections = butter(self._ORDER, band, kind, fs=self._rate, output="sos")
+        return butter(self._ORDER, band, kind, fs=self._rate, output="sos")
+
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
+        from scipy.signal import sosfiltfilt
+
         # Mirrored, a series keeps its level beyond its ends, and so rings least.
-        return sosfiltfilt(sections, X, padtype="even", padlen=X.shape[2] - 1)
+        return sosfiltfilt(self.sections(), X, padtype="even", padlen=X.shape[2] - 1)
 
 
 class BandLimit(Step):
@@ -243,16 +248,19 @@ class BandLimit(Step):
     def geometry(self) -> Geometry:
         return replace(self.input_geometry, highest_frequencies=self.numbers)
 
+    def response(self, limit: float) -> np.ndarray:
+        """Return the gain at each frequency of a series that is followed by its mirror image."""
+        frequencies = np.fft.rfftfreq(2 * self.input_geometry.length)
+        fading = np.clip((1 - frequencies / limit) / (1 - _FADES_FROM), 0, 1)
+        return np.sin(np.pi / 2 * fading) ** 2
+
     def apply(self, X: np.ndarray) -> np.ndarray:
-        length = X.shape[2]
-        frequencies = np.fft.rfftfreq(2 * length)
         X = X.copy()
         for channel, limit in enumerate(self.numbers):
-            if limit < frequencies[-1]:
-                fading = np.clip((1 - frequencies / limit) / (1 - _FADES_FROM), 0, 1)
+            if limit < 0.5:
                 # Mirrored, a series has no jump between its ends.
                 waves = np.fft.rfft(np.hstack([X[:, channel], X[:, channel, ::-1]]))
-                X[:, channel] = np.fft.irfft(waves * np.sin(np.pi / 2 * fading) ** 2)[:, :length]
+                X[:, channel] = np.fft.irfft(waves * self.response(limit))[:, : X.shape[2]]
         return X
 
     def is_valid(self) -> bool:

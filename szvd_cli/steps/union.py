@@ -52,7 +52,7 @@ class FeatureUnion(Transform):
     def _n_features(self) -> int:
         return sum(self.counts)
 
-    def _in_use(self) -> Iterator[tuple[Transform, int, int]]:
+    def in_use(self) -> Iterator[tuple[Transform, int, int]]:
         """Yield each family that has features, with the first and the end of their columns."""
         ends = np.cumsum(self.counts).tolist()
         for family, count, end in zip(self.families, self.counts, ends):
@@ -74,23 +74,23 @@ class FeatureUnion(Transform):
         return self._with(list(families), self.counts), np.concatenate(features, axis=2)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        return np.concatenate([family.apply(X) for family, _, _ in self._in_use()], axis=2)
+        return np.concatenate([family.apply(X) for family, _, _ in self.in_use()], axis=2)
 
     def origins(self) -> np.ndarray:
-        return np.concatenate([family.origins() for family, _, _ in self._in_use()])
+        return np.concatenate([family.origins() for family, _, _ in self.in_use()])
 
     def keep(self, features: np.ndarray) -> Self:
         counts = np.diff(np.searchsorted(features, np.cumsum([0, *self.counts]))).tolist()
         kept = [
             family.keep(own - first)
-            for family, first, end in self._in_use()
+            for family, first, end in self.in_use()
             if len(own := features[(first <= features) & (features < end)])
         ]
         return self._with(kept, counts)
 
     def arrays(self) -> dict[str, np.ndarray]:
         arrays = {"counts": np.array(self.counts), "thinned": np.array(self.is_thinned)}
-        for family, _, _ in self._in_use():
+        for family, _, _ in self.in_use():
             arrays |= {f"{family.name}_{name}": array for name, array in family.arrays().items()}
         return arrays
 
@@ -105,19 +105,19 @@ class FeatureUnion(Transform):
         return pool._with(in_use, counts)
 
     def is_valid(self) -> bool:
-        return any(self.counts) and all(family.is_valid() for family, _, _ in self._in_use())
+        return any(self.counts) and all(family.is_valid() for family, _, _ in self.in_use())
 
     def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
         in_use = [
             family.with_examples(X, y, ranking.within(first, end))
-            for family, first, end in self._in_use()
+            for family, first, end in self.in_use()
         ]
         return self._with(in_use, self.counts)
 
     def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         feature_groups = [
             feature_group._replace(features=[first + j for j in feature_group.features])
-            for family, first, end in self._in_use()
+            for family, first, end in self.in_use()
             for feature_group in family.feature_groups(ranking.within(first, end))
         ]
         rank = np.argsort(ranking.precedence)
@@ -126,19 +126,19 @@ class FeatureUnion(Transform):
     def stretch_statistics(self) -> dict[int, list[int]]:
         return {
             first + j: spec
-            for family, first, _ in self._in_use()
+            for family, first, _ in self.in_use()
             for j, spec in family.stretch_statistics().items()
         }
 
     def best_places(self, X: np.ndarray) -> np.ndarray:
         places = np.zeros((sum(self.counts), len(X)), dtype=int)
-        for family, first, end in self._in_use():
+        for family, first, end in self.in_use():
             own = family.best_places(X)
             places[first:end] = 0 if own is None else own
         return places
 
     def _owner(self, j: int) -> tuple[Transform, int]:
-        return next((family, j - first) for family, first, end in self._in_use() if j < end)
+        return next((family, j - first) for family, first, end in self.in_use() if j < end)
 
     def describe(self, j: int) -> dict[str, Any]:
         family, own = self._owner(j)

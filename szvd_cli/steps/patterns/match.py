@@ -26,7 +26,7 @@ OFTEN = 2  # the share of windows whose correlation passes the feature's level
 MEASURES = ("outline", "exact", "often")
 
 # Flat windows all have a correlation of 0 but for rounding, and that may be the level itself.
-_TIE = 1e-5
+TIE = 1e-5
 # Series are matched a block at a time, so that memory stays flat and the cache warm.
 _POINTS_A_BLOCK = 2**17
 _MOST_SERIES_A_BLOCK = 256
@@ -268,7 +268,7 @@ def _matcher(
     is_inside = (ranges[:, :1] <= edges[:-1]) & (edges[:-1] < ranges[:, 1:])
     counted = state["measures"][features] == OFTEN
     levels = np.zeros(len(pieces), dtype=PRECISION)
-    levels[piece_of[counted]] = state["levels"][features[counted]] + _TIE
+    levels[piece_of[counted]] = state["levels"][features[counted]] + TIE
     return Matcher(
         view=view,
         is_exact=is_exact,

@@ -132,7 +132,7 @@ class Patterns(ScaledTransform):
         """Return how many points feature j covers."""
         return self.view(j).width(self.input_geometry.length)
 
-    def _piece(self, j: int) -> np.ndarray:
+    def piece(self, j: int) -> np.ndarray:
         """Return the piece of feature j, as channels × values."""
         whole = np.vstack([self.state["values"][j], self.state["partner_values"][j]])
         return whole[: len(self.view(j).channels)]
@@ -146,7 +146,7 @@ class Patterns(ScaledTransform):
         view = self.view(j)
         channel = view.channels[part]
         spacing = view.spacing
-        values = self._piece(j)[part] * self.state["size"][channel]
+        values = self.piece(j)[part] * self.state["size"][channel]
         if not view.slope:
             middles = spacing * np.arange(VALUES) + (spacing - 1) / 2
             return middles, values + self.state["centre"][channel]
@@ -159,7 +159,7 @@ class Patterns(ScaledTransform):
         row = self.state["drawn"].tolist().index(j)
         spreads = self.state["drawn_spreads"][row]
         # All are at one size, so that a poor match is not shrunk to fit.
-        _, size = self._example(j, row, 0, int(np.ptp(self._piece(j), axis=1).argmax()), None)
+        _, size = self._example(j, row, 0, int(np.ptp(self.piece(j), axis=1).argmax()), None)
         (most, least), *beside = (
             (self._example(j, row, 0, part, size)[0], self._example(j, row, 1, part, size)[0])
             for part in range(len(self.view(j).channels))

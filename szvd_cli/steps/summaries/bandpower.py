@@ -21,15 +21,18 @@ _LINE_HEIGHT = 4  # times the power beside it
 _SERIES_DRAWN = 200  # of a class
 
 
-def power_spectra(values: np.ndarray) -> np.ndarray:
-    """Return the spectra of series × points, centred and with a Hann taper.
+def taper(length: int) -> np.ndarray:
+    """Return Hann's taper, scaled so that the bins of a spectrum add up to the variance."""
+    weights = np.hanning(length + 2)[1:-1]
+    return weights * np.sqrt(2 / (length * (weights @ weights)))
 
-    The bins add up to the variance.
-    """
-    length = values.shape[-1]
-    taper = np.hanning(length + 2)[1:-1]
-    waves = np.fft.rfft((values - values.mean(axis=-1, keepdims=True)) * taper)[..., 1:]
-    return (waves.real**2 + waves.imag**2) * (2 / (length * (taper @ taper)))
+
+def power_spectra(values: np.ndarray) -> np.ndarray:
+    """Return the spectra of series × points, centred and tapered."""
+    centred = values - values[..., :1]  # so that a flat series leaves no rounding noise
+    centred -= centred.mean(axis=-1, keepdims=True)
+    waves = np.fft.rfft(centred * taper(values.shape[-1]))[..., 1:]
+    return waves.real**2 + waves.imag**2
 
 
 class Bandpower(SummaryTransform):

@@ -1,0 +1,53 @@
+#pragma once
+#include <math.h>
+
+/* A linear rule. Each class's score is its log-odds against the first class. */
+typedef struct {
+    int n_classes, n_used;
+    const int *places; /* of the values that it uses */
+    const float *means;
+    const float *weights;    /* n_used x (n_classes - 1) */
+    const float *intercepts; /* n_classes */
+    float farthest;          /* from its mean, that a value may be without overflow */
+} szvd_rule;
+
+/* Score some values. Far ones are all drawn in alike, which keeps the order of the classes. */
+static void szvd_apply_rule(const szvd_rule *rule, const float *values, float *scores)
+{
+    float farthest = rule->farthest;
+    for (int j = 0; j < rule->n_used; j++) {
+        farthest = fmaxf(farthest, fabsf(values[rule->places[j]] - rule->means[j]));
+    }
+    const float excess = farthest / rule->farthest;
+    const float *weight = rule->weights;
+    for (int c = 0; c < rule->n_classes; c++) {
+        scores[c] = rule->intercepts[c] / excess;
+    }
+    for (int j = 0; j < rule->n_used; j++) {
+        const float departure = (values[rule->places[j]] - rule->means[j]) / farthest;
+        for (int c = 1; c < rule->n_classes; c++) {
+            scores[c] += departure * rule->farthest * *weight++;
+        }
+    }
+}
+
+/* Return the class with the highest of n scores, and write the probabilities if there is room.
+ * The share `doubt` of them is spread evenly. */
+static int szvd_decide(const float *scores, int n, float doubt, float *probabilities)
+{
+    int best = 0;
+    for (int c = 1; c < n; c++) {
+        best = scores[c] > scores[best] ? c : best;
+    }
+    if (probabilities) {
+        float total = 0.0f;
+        for (int c = 0; c < n; c++) {
+            probabilities[c] = expf(fmaxf(scores[c] - scores[best], -60.0f));
+            total += probabilities[c];
+        }
+        for (int c = 0; c < n; c++) {
+            probabilities[c] = (1.0f - doubt) * probabilities[c] / total + doubt / (float)n;
+        }
+    }
+    return best;
+}
