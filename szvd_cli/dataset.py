@@ -45,6 +45,7 @@ class TableLayout(NamedTuple):
     is_long: bool  # each row is one point, and not one series
     columns: list[ColumnRole]
     is_transposed: bool = False
+    group_columns: tuple[str, ...] = ()  # their names
 
     def name_of(self, j: int) -> str:
         """Return the name of column j, or else words such as "column 3"."""
@@ -324,6 +325,7 @@ class Schema(NamedTuple):
     is_dated: bool = False
     roles: KnownRoles = ()  # of the columns, if the series ran down the page
     window_spec: WindowSpec | None = None  # if its series are windows
+    group_columns: Sequence[str] = ()  # that named the training samples, each of one class
 
     @property
     def noun(self) -> str:

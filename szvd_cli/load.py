@@ -1,6 +1,7 @@
 """The way from a path to a data set: read it, cut or stack it, label it and check it."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from .advice import with_advice
@@ -151,14 +152,18 @@ def load_as_for_fit(
     options: ReadOptions,
     announce: Announce = _no_announcement,
     progress: Progress = _no_progress,
+    wanted_range: tuple[float, float] | None = None,
 ) -> Dataset:
     """Load data with the doubts and refusals of `fit`, but accept series that have no labels."""
+    read = partial(
+        load, paths, options, announce=announce, progress=progress, wanted_range=wanted_range
+    )
     with replayable_stdin(STDIN in as_path_list(paths)) as rewind:
         try:
-            return load(paths, options, announce=announce, progress=progress)
+            return read()
         except NoLabelsError:
             rewind()
-            return load(paths, options, needs_labels=False, announce=announce, progress=progress)
+            return read(needs_labels=False)
 
 
 def iter_datasets(

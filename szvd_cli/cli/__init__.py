@@ -78,9 +78,9 @@ def _failures_in_one_line() -> Iterator[None]:
     "szvd",
     cls=CommandGroup,
     examples="""
-        szvd fit sample_data/coffee -o model.npz
-        szvd predict model.npz sample_data/Coffee_TEST.tsv
-        szvd inspect model.npz --plot regions.png
+        szvd fit sample_data/coffee -o coffee.npz
+        szvd predict coffee.npz sample_data/coffee_new
+        szvd inspect coffee.npz --plot regions.png
     """,
 )
 @click.version_option(__version__, prog_name="szvd")

@@ -20,7 +20,7 @@ from .help import Command
 @click.command(
     cls=Command,
     examples="""
-        szvd adapt model.npz sample_data/Coffee_TEST.tsv -o adapted.npz
+        szvd adapt coffee.npz sample_data/coffee_new -o adapted.npz
     """,
 )
 @options.argument("model_path", metavar="MODEL")

@@ -14,7 +14,7 @@ from .arguments import check_files
 from .help import Command
 
 
-@click.command(cls=Command, examples="szvd export model.npz -o coffee.h")
+@click.command(cls=Command, examples="szvd export coffee.npz -o coffee.h")
 @options.argument("path", metavar="MODEL")
 @options.option(
     "-o --output FILE", "Write the header here. Its name begins those in it.", required=True

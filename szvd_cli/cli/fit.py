@@ -66,7 +66,7 @@ def fit(
         trained = fit_study(study, Runner(jobs, None, reporter.progress))
     save_model(trained.model, output)
     reporter(*trained.notices)
-    show(fit_report(trained.model, trained.training_errors, output), style)
+    show(fit_report(trained.model, trained.training_errors, output, not quiet), style)
 
 
 def load_study(

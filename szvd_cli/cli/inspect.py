@@ -27,6 +27,7 @@ from ..report.inspection import explanation_report, inspect_report
 from ..report.reading import layout_blocks, reading_report, write_series
 from ..report.render import Report, show, show_blocks
 from ..report.verdict import chance_notices
+from ..steps.registry import crop_range, preprocessed
 from . import options
 from .arguments import check_files, check_stdin_is_alone, read_options, save_figure
 from .help import Command
@@ -35,15 +36,16 @@ from .help import Command
 @click.command(
     cls=Command,
     examples="""
-        szvd inspect sample_data/coffee --plot series.png
-        szvd inspect model.npz --plot regions.pdf
-        szvd inspect model.npz --format csv > points.csv
-        szvd inspect model.npz sample_data/coffee/0/01.txt --plot why.png
+        szvd inspect sample_data/coffee --preprocess savgol:11:2:1 --plot series.png
+        szvd inspect coffee.npz --plot regions.pdf
+        szvd inspect coffee.npz --format csv > points.csv
+        szvd inspect coffee.npz sample_data/coffee_new/arabica/29.txt --plot why.png
     """,
 )
 @options.argument("paths", nargs=-1, required=True, metavar="DATA...|MODEL [DATA]...")
 @options.plot
 @options.style
+@options.preprocess
 @options.layout
 @options.quiet
 def inspect(
@@ -55,10 +57,10 @@ def inspect(
 ) -> None:
     """Show how data are read, what decides, or why a series got its label.
 
-    With DATA alone, give each column's role and the classes; --format csv writes the series as one
-    wide table. With MODEL alone, name the regions or patterns that truly differ between the classes
-    and that the model uses. With both, give the reasons for and against the label of each series;
-    for a model of windows, --plot draws each recording with its events.
+    With DATA alone, give each column's role and the classes; --plot draws the series and --format
+    csv writes them, after any --preprocess. With MODEL alone, name the regions or patterns that
+    decide. With both, give the reasons for and against the label of each series; for a model of
+    windows, --plot draws each recording with its events.
 
     SD is the standard deviation within a class. p is from permutations of the labels, and allows
     for all that was looked at. Share is a part in setting the classes' scores apart. A ratio is of
@@ -73,6 +75,10 @@ def inspect(
     if not _is_meant_as_a_model(paths[0]):
         _show_reading(paths, plot, style, given, reporter)
         return
+    if given["preprocess"]:
+        raise OptionError(
+            "--preprocess does not apply to a model, which has its own. Leave it out."
+        )
     model, data = read_model(paths[0]), paths[1:]
     check_stdin_is_alone(data)
     if data:
@@ -101,13 +107,18 @@ def _show_reading(
     reporter: Reporter,
 ) -> None:
     check_stdin_is_alone(data)
+    steps = given["preprocess"]
     try:
-        dataset = load_as_for_fit(data, read_options(given), reporter, reporter.progress)
+        dataset = load_as_for_fit(
+            data, read_options(given), reporter, reporter.progress, crop_range(steps)
+        )
     except LayoutError as error:
         if error.layout and style in (None, "table"):
             with suppress(OutputClosed):  # the error must still be given
                 show_blocks(layout_blocks(error.layout))
         raise SzvdError(error.message) from error  # without the advice to run this very command
+    if steps:
+        dataset = preprocessed(dataset, steps, given["rate"])
     reporter(*dataset.notices)
     if plot:
         from ..report.plots.series import plot_series

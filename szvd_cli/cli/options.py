@@ -134,14 +134,11 @@ validation = option(
     _CHOICE,
 )
 
+preprocess = option(
+    "--preprocess STEPS", preprocess_help, _CHOICE, common=True, choices=filter_names
+)
 shaping = combine_options(
-    option(
-        "--preprocess STEPS",
-        preprocess_help,
-        _CHOICE,
-        common=True,
-        choices=filter_names,
-    ),
+    preprocess,
     option("--penalty NAME", penalty_help, _CHOICE, choices=penalty_names),
     option(
         "--basis NAME|FILE",

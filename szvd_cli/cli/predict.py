@@ -26,7 +26,7 @@ from .help import Command
     cls=Command,
     examples="""
         szvd predict model.npz sample_data/Coffee_TEST.tsv
-        szvd predict model.npz sample_data/coffee/0/*.txt --proba --outliers
+        szvd predict coffee.npz sample_data/coffee_new --proba --outliers
         cut -f2- sample_data/Coffee_TEST.tsv | szvd predict model.npz | sort | uniq -c
     """,
 )

@@ -77,7 +77,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
         assessment = assess(dataset, settings, permutations, runner)
         reporter(*assessment.trained.notices)
         html_page.write_page(output, assessment, _command_line(click.get_current_context()))
-    show(html_page.study_report(assessment, output), given["style"])
+    show(html_page.study_report(assessment, output, not reporter.quiet), given["style"])
 
 
 def _report_model(

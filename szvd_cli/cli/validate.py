@@ -102,7 +102,7 @@ def _validate_candidates(
 
         save_figure(plot, reporter, plot_search, model, candidates)
     if not model.n_held_out:
-        return search_report(model, candidates, None, [], test)
+        return search_report(model, candidates, None, [], test, not reporter.quiet)
     predictions = predictions_of_search(study, trained)
     as_given = study.data.take(np.argsort(study.given_rows))
     if study.has_validation_set:
@@ -114,6 +114,7 @@ def _validate_candidates(
         compute_metrics(predictions),
         prediction_rows(predictions, as_given),
         test,
+        not reporter.quiet,
     )
 
 
@@ -124,8 +125,7 @@ def _validate_model(
     if plot:
         from ..report.plots.results import plot_scores
 
-        drawn = tested.model, tested.projections, tested.truth, tested.confusion
-        save_figure(plot, reporter, plot_scores, *drawn)
+        save_figure(plot, reporter, plot_scores, tested.predictions, tested.confusion)
     rows = prediction_rows(tested.predictions, tested.dataset)
     return score_report(tested.model, tested.confusion, tested.measures, rows)
 

@@ -17,6 +17,7 @@ _MOST_SERIES = 48  # are enough to find the weights
 _HELPS = 0.8  # a point is helped if its deviation falls below this share
 _ROUNDING = 1e-4  # of single precision; a residual below it is none
 _FEWEST_HELPED = 0.25  # of a channel's points, or it has no gain or baseline to speak of
+_MOSTLY_HELPED = 0.8
 
 
 class EmscCorrection(NamedTuple):
@@ -64,7 +65,10 @@ class EmscFitter:
             self._residual_deviations = _deviations(residuals.reshape(self._Z.shape))
             is_helped = self._residual_deviations < _HELPS * self._deviations
             is_helped &= self._residual_deviations > _ROUNDING * self._deviations
-            is_helped &= is_helped.mean(axis=1, keepdims=True) >= _FEWEST_HELPED
+            share = is_helped.mean(axis=1, keepdims=True)
+            is_helped &= share >= _FEWEST_HELPED
+            # The few others are where a peak offsets the gain, so only the correction shows it.
+            is_helped |= (share >= _MOSTLY_HELPED) & (self._deviations > 0)
             self.is_helped = is_helped.ravel()
             if not is_helped.any():
                 break

@@ -61,6 +61,11 @@ class Assessment(NamedTuple):
         return next((row["method"] for row in self.comparison.rows[1:]), None)
 
     @property
+    def shown_rival(self) -> str | None:
+        """The rival, unless the series are windows, whose raw points could only make it fail."""
+        return None if self.dataset.window_spec else self.rival
+
+    @property
     def verdict(self) -> Verdict:
         verdict = verdict_of(self.trained.model, self.test.outcome, self.measures)
         assert verdict, "outer folds can be drawn only where inner ones can"
@@ -91,8 +96,6 @@ class ModelEvaluation(NamedTuple):
 
     model: FittedModel
     dataset: Dataset
-    truth: np.ndarray  # −1 for a class that the model does not know
-    projections: np.ndarray
     confusion: ConfusionMatrix
     predictions: Predictions
     measures: dict[str, Any]
@@ -119,8 +122,6 @@ def evaluate_model(model: FittedModel, dataset: Dataset) -> ModelEvaluation:
     return ModelEvaluation(
         model=model,
         dataset=dataset,
-        truth=truth,
-        projections=batch.projections,
         confusion=confusion,
         predictions=predictions,
         measures=compute_metrics(predictions),

@@ -52,6 +52,7 @@ class Trial(NamedTuple):
     converged: bool
     unit: str
     probabilities: np.ndarray  # test series × classes
+    scores: np.ndarray  # the same, as log-odds with no cap
     on_stream: ConfusionMatrix  # empty unless the data set has a stream
 
 
@@ -134,6 +135,7 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
         converged=trained.chosen["converged"],
         unit=model.unit,
         probabilities=model.probabilities(scores),
+        scores=scores.T / model.temperature,
         on_stream=_test_on_stream(model, dataset, split.test),
     )
 
@@ -229,6 +231,7 @@ def _predictions(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Predict
         probabilities,
         worth=_WORTH_OF_A_SAMPLE,
         runs=runs_of(dataset, rows),
+        scores=np.concatenate([trial.scores for _, trial in trials]),
     )
 
 

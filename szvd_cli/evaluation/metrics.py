@@ -15,6 +15,7 @@ from ..training.summary import tidy_count
 from ..training.train import FitResult
 
 _RESAMPLES = 200
+_NO_SCORES = np.empty((0, 0))
 
 Interval = list[float]
 _Z = 1.959964
@@ -31,6 +32,7 @@ class Predictions(NamedTuple):
     optimism: float = 0.0  # how far choosing on these very predictions has lowered their error rate
     worth: float = 1.0  # of a sample here, in independent samples
     runs: np.ndarray | None = None  # for a window, its run of one label in a recording
+    scores: np.ndarray = _NO_SCORES  # like the probabilities, but as log-odds with no cap
 
     @property
     def predicted(self) -> np.ndarray:
@@ -107,8 +109,9 @@ def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarra
     samples = factorise(dataset.groups)[rows] if dataset.groups else rows
     truth = labels.match(given, model.classes)[rows]
     probabilities = model.probabilities(scores)[rows]
+    runs, log_odds = runs_of(dataset, rows), scores.T[rows] / model.temperature
     return Predictions(
-        model.classes, rows, samples, truth, probabilities, runs=runs_of(dataset, rows)
+        model.classes, rows, samples, truth, probabilities, runs=runs, scores=log_odds
     )
 
 

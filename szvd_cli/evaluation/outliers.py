@@ -19,6 +19,7 @@ from ..core.outliers import (
     is_outlier,
 )
 from ..dataset import Dataset
+from ..io.metadata.schema import is_spectral
 from ..messages import Message, Notice, NoticeKind, PerInterface
 from ..model.model import FittedModel
 from ..wording import counted, listed, significant
@@ -96,15 +97,13 @@ def diagnose(detector: OutlierDetector, X: np.ndarray, predicted: np.ndarray) ->
 
 _ADVICE = {
     Fault.FLAT: "Check the sensor and its connection.",
-    Fault.SATURATED: "Check the range of the sensor, or dilute the sample.",
+    Fault.SATURATED: "Check the range of the sensor.",
     Fault.SIZE: "Check the units and the gain.",
 }
-_FIT_AGAIN = (
-    "Check the sample and the instrument. If the instrument or the conditions have changed, fit "
-    "again with a few labelled examples from the new ones added."
-)
+_DILUTE = "Check the range of the detector, or dilute the sample."
+_FIT_AGAIN = "If the sensor or the conditions have changed, fit again with some new examples added."
 _ADAPT = Message(
-    "Check the sample. If the instrument has changed, move the model to it with {adapt}.",
+    "If the instrument has changed, move the model to it with {adapt}.",
     adapt=PerInterface("szvd adapt", "Model.adapt"),
 )
 
@@ -151,12 +150,18 @@ def outlier_notice(
         names=listed(names, most=None),
         they="It" if is_one else "They",
         fault=_fault_in_words(model, outliers),
-        advice=_ADVICE.get(outliers.fault, _ADAPT if model.is_adaptable else _FIT_AGAIN),
+        advice=_advice(model, outliers.fault),
         how=PerInterface(
             Message("To mark outliers, give predict {--outliers} or {--unknown LABEL}."),
             "Model.outliers marks them.",
         ),
     )
+
+
+def _advice(model: FittedModel, fault: Fault) -> str | Message:
+    if fault is Fault.SATURATED and is_spectral(model.schema.names, model.schema.axis_name):
+        return _DILUTE
+    return _ADVICE.get(fault, _ADAPT if model.is_adaptable else _FIT_AGAIN)
 
 
 def _fault_in_words(model: FittedModel, outliers: Outliers) -> str:

@@ -130,3 +130,8 @@ class GroupPredictions:
         """Each group's given label, or "" if its series have none or several."""
         given = [self._given_labels[group] for group in self.groups]
         return [min(labels) if len(labels) == 1 else "" for labels in given]
+
+    @property
+    def mixed(self) -> list[str]:
+        """The groups whose series were given several labels."""
+        return [group for group in self.groups if len(self._given_labels[group]) > 1]

@@ -10,6 +10,7 @@ from ..dataset import GroupingLevel
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..model.summary import Confounder, HeldOut, Recheck
+from ..wording import round_count
 
 # Bounds on the approximate p-value. Below the first it decides alone, and below the second with a
 # finding, which is a test of its own. Above the third, a lucky draw of noise is worth ruling out.
@@ -74,6 +75,7 @@ class Verdict(NamedTuple):
     plural: str  # what the series are called
     permutations: PermutationOutcome | None
     grouping: GroupingLevel
+    is_no_better: bool = False  # the test passes, but the errors are no fewer than the baseline's
 
     @property
     def is_better_than_chance(self) -> bool:
@@ -110,7 +112,10 @@ def verdict_of(
     passes = (
         permutations.p_value <= LEVEL if permutations else _passes_approximate_test(model, record)
     )
-    shortage = None if passes else _shortage(record, permutations)
+    beats_baseline = _beats_baseline(model, record)
+    is_useless = passes and not beats_baseline
+    passes = passes and beats_baseline
+    shortage = None if passes or is_useless else _shortage(record, permutations)
     missed = [model.classes[c] for c in model.missed_classes(record)]
     applies = {
         Caveat.SMALL_CLASS_MISSED: missed,
@@ -134,6 +139,7 @@ def verdict_of(
         plural=model.schema.plural,
         permutations=permutations,
         grouping=record.grouping,
+        is_no_better=is_useless,
     )
 
 
@@ -146,6 +152,14 @@ def _kind(record: HeldOut, passes: bool, shortage: Shortage | None) -> VerdictKi
         return VerdictKind.REPLICATES
     is_confounded = failed or record.confounders or record.grouping is GroupingLevel.STRETCHES
     return VerdictKind.CONFOUNDED if is_confounded else VerdictKind.DIFFER
+
+
+def _beats_baseline(model: FittedModel, record: HeldOut) -> bool:
+    """Compare the errors with those of naming one class. With equal priors, classes count alike."""
+    if model.summary.settings.get("priors") != "equal":
+        return round_count(sum(record.errors)) < sum(record.counts) - max(record.counts)
+    rates = [errors / n for n, errors in zip(record.counts, record.errors) if n]
+    return bool(sum(rates) < len(rates) - 1)
 
 
 def _could_pass(record: HeldOut) -> bool:

@@ -87,13 +87,18 @@ def with_proxies_gathered(model: FittedModel, groups: list[FeatureGroup]) -> lis
     if not model.proxies:
         return groups
     statistic_of = model.proxies.statistic_of.tolist()
+    channels = model.proxies.statistics.state["channels"]
     precedence = model.ranking.precedence.tolist()
     gathered = []
     for group in groups:
+        for j in group.features:
+            # A model of format 4 may credit a feature to a channel that it does not read.
+            if channels[statistic_of[j]] not in (group.channel, *dict(group.partners)):
+                statistic_of[j] = NO_STATISTIC
         own = [j for j in group.features if statistic_of[j] == NO_STATISTIC]
         if own:
             gathered.append(group._replace(features=own))
-    for statistic in range(model.proxies.means.shape[1]):
+    for statistic in set(statistic_of) - {NO_STATISTIC}:
         proxies = [j for j in precedence if statistic_of[j] == statistic]
         group = model.proxies.statistics.feature_group([statistic])
         gathered.append(group._replace(features=proxies, statistic=statistic))

@@ -7,19 +7,20 @@ import numpy as np
 
 from ..model.differences import CORRECTED, LEVEL, PLAIN
 from ..model.model import FittedModel
-from ..steps.describer import DistributionPlotData, FeatureGroup, PatternPlotData
+from ..steps.describer import DistributionPlotData, FeatureGroup, PatternPlotData, favours
 from .contributions import Contributions, are_equivalent
 
 MOST_SHOWN_FEATURES = 4
-MOST_SHOWN_REGIONS = 6
+MOST_SHOWN_REGIONS = 5
 _LEAST_SHARE_OF_A_REGION = 0.01  # that is shown
 _LEAST_SHARE_OF_FEATURES = 0.03
+_PURE_GAIN = 0.95  # the cosine between a difference and the mean series
 
 
 class Finding(NamedTuple):
     """The way that a feature group differs between the classes.
 
-    It may be cited only if it passes.
+    It may be cited as deciding only if it passes.
     """
 
     feature_group: FeatureGroup
@@ -30,25 +31,46 @@ class Finding(NamedTuple):
     difference: float  # the same, in the feature's own units
     p_value: float
     share: float  # of the decision
-    is_relative: bool  # it differs only once gain and baseline are taken out
+    agrees: bool  # raising it moves a series from the lower class towards the higher
 
     @property
     def view(self) -> int:
         """The view that its figures are from."""
-        return CORRECTED if self.is_relative else PLAIN
+        return self.feature_group.view
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether it differs so only once gain and baseline are taken out."""
+        return self.view == CORRECTED
+
+    @property
+    def differs(self) -> bool:
+        return self.p_value <= LEVEL and not self.feature_group.is_remainder
 
     @property
     def passes(self) -> bool:
-        return self.p_value <= LEVEL
+        return self.differs and self.agrees
+
+
+class Gain(NamedTuple):
+    """A difference between two classes in the gain or the baseline of a whole channel."""
+
+    channel: int
+    higher_in: int
+    lower_in: int
+    ratio: float | None  # of their gains; None if it is more than a matter of gain
 
 
 class Findings(NamedTuple):
-    """A model's findings, sorted by whether they pass the test."""
+    """A model's findings, sorted by whether they pass."""
 
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
-    shown: list[Finding]  # the first few that pass
+    shown: list[Finding]  # the first few that pass, and the largest
     are_regions: bool
+    # What differs but does not decide, the largest first: it is unused, or weighed the other way.
+    not_deciding: list[Finding]
+    gains: list[Gain]
 
 
 def compute_findings(model: FittedModel) -> Findings:
@@ -64,7 +86,15 @@ def compute_findings(model: FittedModel) -> Findings:
         shown = _above_share(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
     else:
         shown = _drawable_findings(model, passing)
-    return Findings(passing, others, shown, are_regions)
+    largest = max(passing, key=lambda finding: finding.effect, default=None)
+    if largest and largest not in shown:
+        most = MOST_SHOWN_REGIONS if are_regions else MOST_SHOWN_FEATURES
+        shown = [*shown[: most - 1], largest]
+    unused = model.feature_step.unused_groups(model.ranking)
+    not_deciding = [_finding(model, group, 0.0) for group in unused]
+    not_deciding += [finding for finding in others if finding.differs]
+    not_deciding.sort(key=lambda finding: -finding.effect)
+    return Findings(passing, others, shown, are_regions, not_deciding, _gains(model))
 
 
 def separate_findings(model: FittedModel) -> list[Finding]:
@@ -83,10 +113,8 @@ def plot_data_of(
 
 
 def _findings_of(model: FittedModel, contributions: Contributions) -> list[Finding]:
-    effects = model.differences.effects()
-    describe = _region_finding if contributions.feature_groups[0].is_region else _feature_finding
     with_shares = zip(contributions.feature_groups, contributions.shares().tolist())
-    return [describe(model, effects, group, share) for group, share in with_shares]
+    return [_finding(model, group, share) for group, share in with_shares]
 
 
 def _merge_equivalent(findings: list[Finding]) -> list[Finding]:
@@ -95,9 +123,8 @@ def _merge_equivalent(findings: list[Finding]) -> list[Finding]:
     for finding in findings:
         for i, earlier in enumerate(merged):
             group = earlier.feature_group
-            if earlier.higher_in == finding.higher_in and are_equivalent(
-                group, finding.feature_group
-            ):
+            is_alike = (earlier.higher_in, earlier.agrees) == (finding.higher_in, finding.agrees)
+            if is_alike and are_equivalent(group, finding.feature_group):
                 group = group._replace(features=group.features + finding.feature_group.features)
                 share = earlier.share + finding.share
                 merged[i] = earlier._replace(feature_group=group, share=share)
@@ -111,64 +138,56 @@ def _above_share(findings: list[Finding], least: float) -> list[Finding]:
     return [finding for finding in findings if finding.share >= least] or findings
 
 
-def _region_finding(
-    model: FittedModel, effects: np.ndarray, feature_group: FeatureGroup, share: float
-) -> Finding:
-    """Describe a region, in the plain view if that will do, as users can check that one."""
-    points = np.array(feature_group.features)
-    passes = model.differences.passes[:, points]
-    is_relative = bool(passes.any() and not passes[PLAIN].any())
-    view = CORRECTED if is_relative else PLAIN
-    if passes.any():
-        points = points[passes[view]]
-    means = effects[view][:, points].mean(axis=1)
-    high, low = int(means.argmax()), int(means.argmin())
-    gaps = effects[view, high, points] - effects[view, low, points]
-    strongest = int(points[gaps.argmax()])
-    return Finding(
-        feature_group=feature_group,
-        higher_in=high,
-        lower_in=low,
-        strongest=strongest,
-        effect=float(gaps.max()),
-        difference=_difference(model, view, high, low, strongest),
-        p_value=float(model.differences.p_values[view, points].min()),
-        share=share,
-        is_relative=is_relative,
-    )
-
-
-def _feature_finding(
-    model: FittedModel, effects: np.ndarray, feature_group: FeatureGroup, share: float
-) -> Finding:
-    j = feature_group.features[0]
-    if model.proxies and feature_group.statistic is not None:
+def _finding(model: FittedModel, group: FeatureGroup, share: float) -> Finding:
+    """Describe a region by all its points, and a group of features by its first."""
+    differences, ranking, view = model.differences, model.ranking, group.view
+    measured = np.array(group.features if group.is_region else group.features[:1])
+    departures = differences.departures[view] * model.standardise.state["scale"]
+    heights, effects = departures[:, measured], ranking.effects[view][:, measured]
+    if model.proxies and group.statistic is not None:
         # The figures are the statistic's own. Only the p-value is that of its first proxy.
         means, spreads = model.proxies.means, model.proxies.spreads
-        own = model.differences._replace(departures=means[None], spreads=spreads[None])
-        heights = own.effects()[PLAIN, :, feature_group.statistic]
-        high, low = int(heights.argmax()), int(heights.argmin())
-        difference = float(np.ptp(means[:, feature_group.statistic]))
-    else:
-        heights = effects[PLAIN, :, j]
-        high, low = int(model.ranking.higher_in[j]), int(model.ranking.lower_in[j])
-        difference = _difference(model, PLAIN, high, low, j)
+        own = differences._replace(departures=means[None], spreads=spreads[None])
+        heights, effects = means[:, [group.statistic]], own.effects()[PLAIN][:, [group.statistic]]
+    high, low = int(effects.mean(axis=1).argmax()), int(effects.mean(axis=1).argmin())
+    if not group.is_region and group.statistic is None:
+        high, low = int(ranking.higher_in[measured[0]]), int(ranking.lower_in[measured[0]])
+    gaps = effects[high] - effects[low]
+    pulls = (ranking.slopes[high] - ranking.slopes[low])[group.features]
+    apart = (departures[high] - departures[low])[group.features]
     return Finding(
-        feature_group=feature_group,
+        feature_group=group,
         higher_in=high,
         lower_in=low,
-        strongest=j,
-        effect=float(heights[high] - heights[low]),
-        difference=difference,
-        p_value=float(model.differences.p_values[PLAIN, j]),
+        strongest=int(measured[gaps.argmax()]),
+        effect=float(gaps.max()),
+        difference=float((heights[high] - heights[low])[gaps.argmax()]),
+        p_value=float(differences.p_values[view, measured].min()),
         share=share,
-        is_relative=False,
+        agrees=favours(pulls) if group.is_region else bool(pulls @ apart > 0),
     )
 
 
-def _difference(model: FittedModel, view: int, high: int, low: int, j: int) -> float:
-    departures = model.differences.departures[view, :, j]
-    return float((departures[high] - departures[low]) * model.standardise.state["scale"][j])
+def _gains(model: FittedModel) -> list[Gain]:
+    """Describe each channel whose points mostly differ only as its gain or baseline does."""
+    if not model.ranking.is_gain.any():
+        return []
+    shape = model.points.channels, model.points.length
+    scaling, departures = model.standardise.state, model.differences.departures
+    removed = ((departures[PLAIN] - departures[CORRECTED]) * scaling["scale"]).reshape(-1, *shape)
+    gains = []
+    for channel in np.flatnonzero(model.ranking.is_gain.reshape(shape).any(axis=1)).tolist():
+        own, mean = removed[:, channel], scaling["mean"].reshape(shape)[channel]
+        factors = 1 + own @ mean / (mean @ mean or np.inf)
+        high, low = int(factors.argmax()), int(factors.argmin())
+        apart = own[high] - own[low]
+        is_pure = apart @ mean > _PURE_GAIN * np.linalg.norm(apart) * np.linalg.norm(mean)
+        # On a flat mean, a gain could not be told from a level.
+        is_pure &= factors[low] > 0 and mean.std() > 2 * own.std(axis=1).max()
+        gains.append(
+            Gain(channel, high, low, float(factors[high] / factors[low]) if is_pure else None)
+        )
+    return gains
 
 
 def _drawable_findings(model: FittedModel, passing: list[Finding]) -> list[Finding]:

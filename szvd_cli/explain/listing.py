@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..model.differences import NO_STATISTIC
 from ..model.model import FittedModel
 from ..steps.base import Transform
-from ..steps.describer import FeatureKind
+from ..steps.describer import FeatureGroup, FeatureKind
 from . import axis_labels
+from .contributions import Contributions
 from .findings import Finding, Findings, separate_findings
 from .phrases import finding_in_words, title
 
@@ -169,6 +169,7 @@ def finding_row(model: FittedModel, finding: Finding) -> Row:
 def pattern_rows(model: FittedModel) -> list[Row]:
     """List every pattern, heaviest first."""
     weight = feature_weights(model)
+    proxies = [one for one in Contributions(model).feature_groups if one.statistic is not None]
     rows = []
     for finding in separate_findings(model):
         feature_group = finding.feature_group
@@ -177,7 +178,7 @@ def pattern_rows(model: FittedModel) -> list[Row]:
         rows.append(
             {
                 **finding_row(model, finding),
-                "description": _pattern_in_words(model, finding),
+                "description": _pattern_in_words(model, finding, proxies),
                 **feature_group.details,
                 "looks_like": feature_group.what,
                 "width": axis_labels.width(model, feature_group.n_points or 0),
@@ -191,13 +192,12 @@ def pattern_rows(model: FittedModel) -> list[Row]:
     return [{"pattern": number, **row} for number, row in enumerate(_heaviest_first(rows), 1)]
 
 
-def _pattern_in_words(model: FittedModel, finding: Finding) -> str:
+def _pattern_in_words(model: FittedModel, finding: Finding, proxies: list[FeatureGroup]) -> str:
     """State a pattern's finding, or for a proxy, what the pattern stands for."""
-    statistic = model.proxies.statistic_of[finding.strongest] if model.proxies else NO_STATISTIC
-    if not model.proxies or statistic == NO_STATISTIC:
-        return f"{finding_in_words(model, finding)}."
-    measured = title(model, model.proxies.statistics.feature_group([statistic]))
-    return f"{measured} is what this pattern measures, rather than a shape."
+    for group in proxies:
+        if finding.strongest in group.features:
+            return f"{title(model, group)} is what this pattern measures, rather than a shape."
+    return f"{finding_in_words(model, finding)}."
 
 
 def rows_by_weight(model: FittedModel) -> list[Row]:
@@ -215,9 +215,10 @@ def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], 
     """Return all that a model uses, as the fields of json and as the rows of tsv and csv."""
     passing = [finding_row(model, finding) for finding in findings.passing]
     transform = model.feature_step
+    besides = {"not_deciding": [finding_row(model, one) for one in findings.not_deciding]}
     if transform.keeps_points:
         rows = point_rows(model)
-        return {"regions": passing, "bands": band_rows(model, rows), "points": rows}, rows
+        return {"regions": passing, "bands": band_rows(model, rows), "points": rows} | besides, rows
     rows = feature_rows(model, transform)
     fields = {"regions": [], "findings": passing, **transform.overviews(feature_weights(model))}
     if transform.listed_as:
@@ -232,4 +233,4 @@ def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], 
     for finding in findings.passing + findings.others:
         for j in finding.feature_group.features:
             rows[j]["part_of"] = title(model, finding.feature_group)
-    return fields | {"features": rows}, rows
+    return fields | {"features": rows} | besides, rows

@@ -45,12 +45,11 @@ def translate(model: FittedModel) -> Program:
 
 
 def _refusal(step: Step) -> SzvdError:
+    remedy = "with only snv, msc, detrend, savgol, bandpass, crop or drop in {--preprocess}."
     if isinstance(step, Transform):
-        remedy = "with --transform auto, which finds features that can be"
-    else:
-        remedy = "with only snv, msc, detrend, savgol, bandpass, crop or drop in --preprocess"
+        remedy = "with {--transform auto}, which finds features that can be."
     name = step.name.removeprefix("former-")
-    return SzvdError(f"Its step {name} cannot be exported. Fit it again {remedy}.")
+    return SzvdError("Its step {name} cannot be exported. Fit it again " + remedy, name=name)
 
 
 def _filter_channels(program: Program, filters: list[Step], length: int) -> str:

@@ -20,8 +20,8 @@ LEVEL = 0.05  # the chance of any finding at all where the classes do not differ
 # The views in which points are tested. Features, and points that no correction helps, have one.
 PLAIN = 0
 CORRECTED = 1
-
 NO_STATISTIC = -1
+_LEFT_BY_CORRECTION = 0.5  # of a difference
 
 
 class ClassDifferences(NamedTuple):
@@ -66,6 +66,13 @@ class ClassDifferences(NamedTuple):
         """Return the departures, in those deviations."""
         return self.departures / self.deviations()[:, None]
 
+    def is_gain(self) -> np.ndarray:
+        """Mark the points whose difference the correction removes, if most of a channel's are."""
+        plain, corrected = np.ptp(self.departures[[PLAIN, -1]], axis=1)
+        is_removed = self.passes[PLAIN] & (corrected < _LEFT_BY_CORRECTION * plain)
+        by_channel = is_removed.reshape(len(self.correction.curves) or 1, -1)
+        return (by_channel & (by_channel.mean(axis=1, keepdims=True) > 0.5)).ravel()
+
     def keep(self, features: np.ndarray) -> "ClassDifferences":
         """Return the results of only some features."""
         return self._replace(
@@ -92,6 +99,7 @@ def rank_features(
         differences.passes,
         differences.effects(),
         differences.counts,
+        differences.is_gain(),
     )
 
 

@@ -181,7 +181,7 @@ def _confounder_of_4(old: dict[str, Any]) -> dict[str, Any]:
 
 def _from_4(old: Arrays) -> Arrays:
     """Convert format 4, whose summary held sentences and typed options."""
-    old = old | {"provenance": np.array('{"data": []}')}
+    old = old | {"provenance": np.array('{"data": []}'), "group_columns": np.array([], str)}
     try:
         summary = json.loads(str(old["summary"]))
         summary["confounders"] = list(map(_confounder_of_4, summary.get("confounders", [])))

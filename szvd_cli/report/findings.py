@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..evaluation.verdict import Verdict
 from ..explain import axis_labels, listing
 from ..explain.axis_labels import quantity
-from ..explain.findings import MOST_SHOWN_FEATURES, Finding, Findings
+from ..explain.findings import MOST_SHOWN_FEATURES, Finding, Findings, Gain
 from ..explain.phrases import finding_in_words, title
 from ..model.model import FittedModel
 from ..steps.describer import FeatureKind
@@ -23,31 +23,26 @@ from ..wording import (
 from .render import Block, Table
 
 _MOST_UNTESTED = 10
+_MOST_NAMED = 3
 
 
 class FindingsText(NamedTuple):
     """The words around the table of findings."""
 
     headline: str
-    remarks: list[str]  # on the rest of the model
+    remarks: list[str]  # on what else differs
     key: str
 
 
 def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | None) -> FindingsText:
-    """Say how many findings there are, what else the model uses, and how to read them."""
+    """Say how many findings there are, what else differs, and how to read them."""
+    remarks = _gains_in_words(model, findings.gains[:_MOST_NAMED])
+    if findings.not_deciding:
+        names = (_not_deciding_in_words(model, one) for one in findings.not_deciding)
+        remarks.append(f"Differing too, but not deciding: {listed(names, most=_MOST_NAMED)}.")
     if not findings.shown:
-        return FindingsText(
-            _why_nothing_passes(model, verdict), list(filter(None, [_remark_on_unused(model)])), ""
-        )
-    remarks = [
-        _remark_on_order(findings),
-        _remark_on_further(model, findings),
-        _remark_on_others(model, findings),
-        _remark_on_unused(model),
-    ]
-    return FindingsText(
-        _headline(model, findings), list(filter(None, remarks)), _key(model, findings)
-    )
+        return FindingsText(_why_nothing_passes(model, findings, verdict), remarks, "")
+    return FindingsText(_headline(model, findings), remarks, _key(model, findings))
 
 
 def _share(findings: list[Finding]) -> str:
@@ -56,44 +51,33 @@ def _share(findings: list[Finding]) -> str:
 
 
 def _headline(model: FittedModel, findings: Findings) -> str:
-    n_passing = len(findings.passing)
-    if not findings.are_regions:
-        n_features = sum(len(finding.feature_group.features) for finding in findings.passing)
-        words = (
-            f"The model rests on {counted(n_passing, 'difference')} between the classes, "
-            f"measured by {counted(n_features, 'feature')}."
-        )
-    else:
-        subject = counted(n_passing, model.feature_step.finding_noun)
-        differ = conjugate(n_passing, "differ")
-        words = f"{subject} that the model uses {differ} between the classes."
-    carry = conjugate(len(findings.shown), "carry")
-    return (
-        f"{words} {_subject_of_shown(findings)} {carry} {_share(findings.shown)} of the decision."
+    count = len(findings.passing)
+    subject = counted(
+        count, model.feature_step.finding_noun if findings.are_regions else "difference"
     )
+    return f"{subject} {conjugate(count, 'carry')} {_share(findings.passing)} of the decision."
 
 
-def _subject_of_shown(findings: Findings) -> str:
-    count = len(findings.shown)
-    if count == len(findings.passing):
-        return "It" if count == 1 else "They"
-    if not findings.are_regions:
-        return "The one shown" if count == 1 else f"The {count} shown"
-    return "The chief one" if count == 1 else f"The chief {count}"
+def _gains_in_words(model: FittedModel, gains: list[Gain]) -> list[str]:
+    def where(some: list[Gain]) -> str:
+        channels = listed(axis_labels.channel_title(model, gain.channel) for gain in some)
+        return f" in {channels}" if model.schema.channels > 1 else ""
+
+    sentences = [
+        f"Class {model.classes[gain.higher_in]} has {percentage(gain.ratio - 1, 0)} more gain "
+        f"than {model.classes[gain.lower_in]}{where([gain])}."
+        for gain in gains
+        if gain.ratio is not None
+    ]
+    levels = [gain for gain in gains if gain.ratio is None]
+    if levels:
+        sentences.append(f"The level or the baseline differs all along the series{where(levels)}.")
+    return sentences
 
 
-def _remark_on_order(findings: Findings) -> str | None:
-    if not findings.are_regions or len(findings.shown) < 2:
-        return None
-    return "Their order is this model's, and may change with --seed."
-
-
-def _remark_on_further(model: FittedModel, findings: Findings) -> str | None:
-    further = [finding for finding in findings.passing if finding not in findings.shown]
-    if not further:
-        return None
-    subject = "One more carries" if len(further) == 1 else f"Another {len(further):,} carry"
-    return f"{subject} {_share(further)}; --format json lists all."
+def _not_deciding_in_words(model: FittedModel, finding: Finding) -> str:
+    name = title(model, finding.feature_group)
+    return name if finding.feature_group.is_region else name[0].lower() + name[1:]
 
 
 def _accuracy_of_first_features(model: FittedModel, findings: Findings) -> str | None:
@@ -111,30 +95,12 @@ def _accuracy_of_first_features(model: FittedModel, findings: Findings) -> str |
     )
 
 
-def _remark_on_others(model: FittedModel, findings: Findings) -> str | None:
-    if not findings.others:
-        return None
-    count = sum(len(finding.feature_group.features) for finding in findings.others)
-    things = model.feature_step.tested_noun if findings.are_regions else "feature"
-    share = _share(findings.others)
-    return (
-        f"The model also uses {counted(count, things)} ({share}) with no clear difference. Such "
-        f"{things}s only correct for variation in the others, or differ too little to tell."
-    )
-
-
-def _remark_on_unused(model: FittedModel) -> str | None:
-    unused = model.feature_step.unused_groups(model.ranking)
-    if not unused:
-        return None
-    names = listed((title(model, feature_group) for feature_group in unused), most=3)
-    differ = conjugate(len(unused), "differ")
-    regions = counted(len(unused), model.feature_step.finding_noun)
-    return f"The model does without {regions} that {differ}: {names}."
-
-
-def _why_nothing_passes(model: FittedModel, verdict: Verdict | None) -> str:
+def _why_nothing_passes(model: FittedModel, findings: Findings, verdict: Verdict | None) -> str:
     things = model.feature_step.tested_noun
+    if findings.gains:
+        return f"No {model.feature_step.finding_noun} decides on its own."
+    if any(finding.differs for finding in findings.others):
+        return f"No {things} decides on its own: the model weighs them against each other."
     if not model.differences.could_pass:
         return (
             f"There are too few samples to say which {things}s differ between the classes: however "
@@ -152,12 +118,18 @@ def _why_nothing_passes(model: FittedModel, verdict: Verdict | None) -> str:
     )
 
 
+def _deviation_in_words(model: FittedModel) -> str | None:
+    """Say which deviation the effects are in, if it is not that of single series."""
+    if model.differences.counts.sum() == model.class_counts.sum():
+        return None
+    what = "recordings or groups" if model.schema.window_spec else "samples"
+    return f"SD is between the means of {what} in a class, not between {model.schema.plural}."
+
+
 def _key(model: FittedModel, findings: Findings) -> str:
-    spread = "SD is the standard deviation within a class"
-    if model.schema.window_spec:
-        spread += ", once the windows of each independent sample have been averaged"
+    spread = _deviation_in_words(model) or "SD is the standard deviation within a class."
     words = (
-        f"{spread}. p is from "
+        f"{spread} p is from "
         f"{model.differences.n_permutations} permutations of the labels, and allows for all the "
         f"{plural(model.feature_step.tested_noun)} that were looked at. A share of the "
         "decision is a part in setting the classes' scores apart."
@@ -200,8 +172,16 @@ def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | No
         return [words.headline, *words.remarks]
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
-    table = Table(list(rows[0]), [list(row.values()) for row in rows], left)
-    remarks = filter(None, [*words.remarks, _accuracy_of_first_features(model, findings)])
+    cells = [list(row.values()) for row in rows]
+    further = [finding for finding in findings.passing if finding not in findings.shown]
+    if further:
+        share = percentage(sum(finding.share for finding in further), 0)
+        cells.append(["", f"{len(further):,} more", *[""] * (len(rows[0]) - 3), share])
+    table = Table(list(rows[0]), cells, left)
+    remarks = filter(
+        None,
+        [_deviation_in_words(model), *words.remarks, _accuracy_of_first_features(model, findings)],
+    )
     return [words.headline, table, *filter(None, [" ".join(remarks)])]
 
 

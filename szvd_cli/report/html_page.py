@@ -27,7 +27,7 @@ _MOST_DOUBTFUL = 20
 _MOST_GROUPS = 12
 
 
-def verdict_in_words(assessment: Assessment) -> list[str]:
+def verdict_in_words(assessment: Assessment, is_warned: bool = False) -> list[str]:
     """Return a headline, and the sentences that support it."""
     measures = assessment.measures
     low, high = interval_ends(measures["error_interval"])
@@ -41,7 +41,7 @@ def verdict_in_words(assessment: Assessment) -> list[str]:
         *_on_the_stream(measures),
         *by_recording(measures),
         permutations_in_words(assessment.test.outcome),
-        *consequences(assessment.verdict),
+        *consequences(assessment.verdict, is_warned),
     ]
 
 
@@ -102,7 +102,9 @@ def _errors_by_group(assessment: Assessment) -> list[Row]:
 
 
 def _group_table(rows: list[Row], noun: str) -> Table:
-    worst = sorted(rows, key=lambda row: -row["errors"] / row["n"])[:_MOST_GROUPS]
+    worst = sorted(
+        (row for row in rows if row["errors"]), key=lambda row: -row["errors"] / row["n"]
+    )[:_MOST_GROUPS]
     cells = [[row["group"], row["n"], row["errors"]] for row in worst]
     return Table([noun.capitalize(), "Held out", "Errors"], cells)
 
@@ -115,11 +117,11 @@ def _finding_fields(assessment: Assessment) -> Row:
     return {"bands": _top_rows(assessment), "regions": passing}
 
 
-def study_report(assessment: Assessment, path: str) -> Report:
+def study_report(assessment: Assessment, path: str, is_warned: bool) -> Report:
     """Build what `report` prints."""
     comparison = assessment.comparison
     model = assessment.trained.model
-    words = verdict_in_words(assessment)
+    words = verdict_in_words(assessment, is_warned)
     result = {
         "verdict": words[0],
         "better_than_chance": assessment.verdict.is_better_than_chance,
@@ -172,13 +174,11 @@ def _contents(assessment: Assessment, command: str) -> Row:
             ["Class", model.schema.plural.capitalize()],
             list(zip(model.classes, model.class_counts.tolist())),
         ),
-        "has_windows": bool(model.schema.window_spec),
         "groups": assessment.dataset.groups
         and counted(len(set(assessment.dataset.groups)), assessment.study.grouping.noun),
         "errors": _error_table(assessment),
         "by_group": _group_table(by_group, assessment.dataset.grouping.noun),
-        "n_groups": len(by_group),
-        "rival": assessment.rival,
+        "rival": assessment.shown_rival,
         "difference": rival_in_words(assessment.comparison, model.method, "plsda"),
         "permutations": permutations_in_words(assessment.test.outcome),
         "method": model.method,
@@ -200,7 +200,7 @@ def _error_table(assessment: Assessment) -> Table:
     rows: list[list[Any]] = []
     for row in assessment.comparison.rows:
         own = assessment.comparison.measures.get(row["method"])
-        if own:
+        if own and row["method"] in (assessment.trained.model.method, assessment.shown_rival):
             rows.append(
                 [
                     row["method"],

@@ -8,7 +8,7 @@ from ..explain.findings import Findings
 from ..explain.listing import list_model
 from ..explain.phrases import ExplanationRecord
 from ..model.model import FittedModel
-from ..wording import format_time, listed, out_of
+from ..wording import format_time, listed, out_of, percentage
 from .findings import finding_blocks
 from .model_summary import (
     drift_fields,
@@ -17,12 +17,11 @@ from .model_summary import (
     model_fields,
     result_fields,
     usage,
-    validation_in_words,
 )
 from .provenance import provenance_facts
 from .reading import window_spec_in_words
 from .render import Block, Report, Table
-from .verdict import baseline_correct, errors_by_class, verdict_paragraph
+from .verdict import errors_by_class, verdict_paragraph
 
 _MOST_IN_FULL = 5  # series
 
@@ -59,34 +58,19 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     facts = [("Classes", listed(classes, most=8))]
     if model.schema.window_spec:
         facts.append(("Windows", window_spec_in_words(model.schema.window_spec)))
-    steps = []
-    if model.schema.resample:
-        steps.append(f"resample to {model.schema.length} points")
-    if model.preprocess:
-        steps.append(model.preprocess)
-    if steps:
-        facts.append(("Preprocessing", ", ".join(steps)))
-    facts.append(("Chosen", model.summary.description))
+    steps = [f"resample to {model.schema.length} points"] if model.schema.resample else []
+    if steps or model.preprocess:
+        facts.append(("Preprocessing", ", ".join(filter(None, [*steps, model.preprocess]))))
     if model.summary.drift:
         facts.append(("Drift", drift_in_words(model.summary.drift)))
-    facts.append(("Uses", usage(model)))
-    facts.append(("Nonzeros", _in_vectors(nonzeros)))
+    in_vectors = f", with {sum(nonzeros):,} nonzeros in {len(nonzeros)} vectors"
+    facts.append(("Uses", usage(model) + (in_vectors if len(nonzeros) > 1 else "")))
     errors = held_out_errors(model)
     if errors:
-        facts.append(("Validation", f"{errors} wrong; {validation_in_words(model)}"))
-        by_guessing = out_of(model.n_held_out - baseline_correct(model), model.n_held_out)
-        facts.append(("Guessing", f"{by_guessing} wrong"))
+        baseline = percentage(model.baseline_error_rate, 0)
+        facts.append(("Validation", f"{errors} wrong (baseline {baseline})"))
     facts += provenance_facts(model.provenance)
     return Table(["Method", model.method], facts, left=(0, 1))
-
-
-def _in_vectors(counts: list[int]) -> str:
-    words = f"{sum(counts):,}"
-    if len(counts) > 1:
-        words += f" in {len(counts)} vectors"
-    if 1 < len(counts) <= 6:
-        words += f" ({', '.join(map(str, counts))})"
-    return words
 
 
 def explanation_report(explanations: list[ExplanationRecord], truth: list[str]) -> Report:

@@ -75,7 +75,7 @@ def _errors(assessment: Assessment) -> str:
     wrong = out_of(assessment.n_wrong, assessment.n_tested)
     words += f", in which {wrong} {assessment.study.schema.plural} were wrong."
     words += f" {_why_held_out(assessment)}"
-    if assessment.rival:
+    if assessment.shown_rival:
         words += (
             " PLS-DA was run on the standardised points in the same folds, with its number of "
             "components chosen in the same way."

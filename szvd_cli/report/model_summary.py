@@ -76,21 +76,15 @@ def validation_in_words(model: FittedModel) -> str:
 
 
 def how_validated(model: FittedModel) -> str:
-    """Say in sentences how the model was validated, and whether its errors are optimistic."""
-    summary = model.summary
-    if summary.errors is None:
-        return ""
-    how = f"Validation was by {validation_in_words(model)}."
+    """Say why the validation errors may be too few, if there is a reason."""
+    summary, reasons = model.summary, []
+    if summary.n_candidates > 1 or summary.settings.get("transform") == AUTO:
+        reasons.append("also chose the model")
     if summary.folds and summary.runs and summary.runs.labels_change:
-        how += (
-            " It is of windows within one label; szvd report also tests those that span a change."
-        )
-    if summary.n_candidates == 1 and summary.settings.get("transform") != AUTO:
-        return how
-    return (
-        f"{how} Its errors are optimistic, as the same {model.schema.plural} chose the model; "
-        "szvd report gives an honest estimate."
-    )
+        reasons.append("has no window that spans a change of label")
+    if summary.errors is None or not reasons:
+        return ""
+    return f"Validation {' and '.join(reasons)}, so it is optimistic; szvd report is not."
 
 
 def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]:
@@ -120,12 +114,13 @@ def drift_in_words(drift: DriftAllowance) -> str:
         return "not allowed for, as the classes themselves differ in level or position"
     if drift.outcome is DriftOutcome.OFF:
         return "not allowed for, as was asked"
-    amount = "the usual amount" if drift.amount == 1 else f"{drift.amount:g} times the usual amount"
-    return f"allowed for, at {amount}"
+    return (
+        "allowed for" if drift.amount == 1 else f"allowed for, at {drift.amount:g} times the usual"
+    )
 
 
-def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
-    """Build the report of `fit`."""
+def fit_report(model: FittedModel, training_errors: int, path: str, is_warned: bool) -> Report:
+    """Build the report of `fit`. `is_warned` says that its notices have been printed."""
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
     verdict = verdict_of(model)
     fields |= result_fields(model, verdict) | drift_fields(model)
@@ -139,7 +134,7 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
     }
     blocks: list[Block] = [
         f"The model uses {usage(model)}. {held_out_result(model)}",
-        *verdict_paragraph(verdict),
+        *verdict_paragraph(verdict, is_warned),
         *_class_blocks(model),
         Table(list(counts), [list(counts.values())], left=()),
         *filter(None, [how_validated(model)]),
@@ -154,12 +149,12 @@ def fit_report(model: FittedModel, training_errors: int, path: str) -> Report:
 
 
 def _class_blocks(model: FittedModel) -> list[Block]:
-    """Tabulate the errors by class.
+    """Tabulate the errors by class, if there are any.
 
     Of many classes, those with the largest share of errors are shown.
     """
     rows = [row for row in errors_by_class(model) if row["n"]]
-    if not rows:
+    if not any(row["errors"] for row in rows):
         return []
     errors = apportion([row["errors"] for row in rows], round_count(model.summary.errors or 0))
     rows = [row | {"errors": count} for row, count in zip(rows, errors)]

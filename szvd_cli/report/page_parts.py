@@ -25,7 +25,7 @@ from .methods_section import preprocessing_in_words
 from .model_summary import usage
 from .plots.canvas import FigureOutput
 from .plots.points import plot_model
-from .plots.results import plot_log_odds
+from .plots.results import plot_discriminants
 from .plots.series import plot_series
 from .provenance import provenance_facts
 from .reading import what_was_read
@@ -77,8 +77,9 @@ def shared_contents(
         "series_figure": picture(plot_series, dataset),
         "by_class": scorecard.class_table(measures),
         "confusion": confusion_table(measures, model.classes),
+        "has_errors": not predictions.is_right.all(),
         "key": scorecard.KEY,
-        "scores_figure": picture(plot_log_odds, predictions),
+        "scores_figure": picture(plot_discriminants, predictions),
         "usage": usage(model),
         "summary": findings_text(model, found, verdict),
         "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],

@@ -12,7 +12,7 @@ from ..evaluation.events import Event, EventFinder
 from ..evaluation.predictor import ScoredBatch
 from ..evaluation.tallies import ConfusionMatrix, GroupPredictions
 from ..model.model import FittedModel
-from ..wording import counted, quoted
+from ..wording import counted, listed, quoted
 from .console import write
 from .escaping import DELIMITED, as_json
 from .render import Table, show_blocks
@@ -210,14 +210,21 @@ class GroupOutput(SeriesOutput):
         super().close()
 
     def remarks_on_errors(self) -> list[str]:
-        groups = self._groups
-        if not any(groups.labels):
-            return super().remarks_on_errors()
-        confusion = ConfusionMatrix(self.model.classes)
-        confusion.add(groups.labels, groups.probabilities.argmax(axis=1))
+        groups, remarks = self._groups, []
         noun = "recording" if self.model.schema.window_spec and not groups.has_groups else "sample"
-        errors = f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}."
-        return [errors, *super().remarks_on_errors()]
+        if groups.mixed:
+            remedy = (
+                "--events" if self.model.schema.window_spec else "--group-column or --group-from"
+            )
+            remarks.append(
+                f"One label cannot be right for {counted(len(groups.mixed), noun)} with several "
+                f"classes: {listed(map(quoted, groups.mixed), most=3)}. Part them with {remedy}."
+            )
+        if any(groups.labels):
+            confusion = ConfusionMatrix(self.model.classes)
+            confusion.add(groups.labels, groups.probabilities.argmax(axis=1))
+            remarks.append(f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}.")
+        return remarks + super().remarks_on_errors()
 
 
 class EventOutput(SeriesOutput):

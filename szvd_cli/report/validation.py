@@ -7,7 +7,7 @@ from ..explain.listing import Row
 from ..model.model import FittedModel
 from ..wording import counted, round_count
 from . import scorecard
-from .model_summary import how_validated, model_fields, result_fields
+from .model_summary import how_validated, model_fields, result_fields, validation_in_words
 from .render import Block, Report, Table, heading, percent
 from .verdict import held_out_result, permutations_in_words, verdict_paragraph
 
@@ -85,6 +85,7 @@ def search_report(
     measures: Row | None,
     predictions: list[Row],
     test: PermutationTest | None,
+    is_warned: bool,
 ) -> Report:
     """Build the report of `validate DATA`."""
     verdict = verdict_of(model, test.outcome if test else None)
@@ -92,7 +93,7 @@ def search_report(
     blocks: list[Block] = [
         f"Method {model.method} chose {counted(len(model.selected), model.unit)}. "
         + held_out_result(model),
-        *verdict_paragraph(verdict),
+        *verdict_paragraph(verdict, is_warned),
         *_candidate_blocks(model, candidates),
     ]
     if measures:
@@ -100,7 +101,8 @@ def search_report(
         shown = scorecard.in_whole_counts(measures)
         blocks.append(scorecard.measures_in_words(shown, model.n_held_out))
         blocks += scorecard.class_blocks(shown, model.classes)
-        blocks.append(how_validated(model))
+        blocks.append(f"Validation was by {validation_in_words(model)}.")
+        blocks += filter(None, [how_validated(model)])
     if test:
         p_value = {"p_value": test.outcome.p_value}
         fields |= p_value | permutation_fields(test)

@@ -7,7 +7,7 @@ from ..evaluation.verdict import Caveat, PermutationOutcome, Shortage, Verdict, 
 from ..explain.confounders import recheck_message, remedy_message
 from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel
-from ..wording import counted, listed, out_of, quoted, round_count
+from ..wording import counted, listed, out_of, percentage, quoted, round_count
 
 _DIFFER_BUT = {
     Caveat.SMALL_CLASS_MISSED: "The classes differ, but {small} mostly missed.",
@@ -42,29 +42,30 @@ def recheck_fields(verdict: Verdict | None) -> list[dict[str, Any]]:
     ]
 
 
-def baseline_correct(model: FittedModel) -> int:
-    """Count the held-out series that always naming the commonest class would get right."""
-    return round(model.n_held_out * (1 - model.baseline_error_rate))
+def baseline_in_words(model: FittedModel) -> str:
+    """Give the share of held-out series that always naming the commonest class would get right."""
+    return f"baseline {percentage(1 - model.baseline_error_rate, 0)}"
 
 
 def held_out_result(model: FittedModel) -> str:
-    """Say how many held-out series the model got right, beside guessing."""
+    """Say how many held-out series the model got right, beside the baseline."""
     errors = model.summary.errors
     if errors is None:
         return "Nothing could be held out, so there is no validation error."
     n = model.n_held_out
-    right = out_of(n - round_count(errors), n)
-    if not errors:
-        right = f"all {n:,}"
+    right = out_of(n - round_count(errors), n) if errors else f"all {n:,}"
     if errors != round_count(errors):
         right = f"about {right}"
-    words = (
-        f"It got {right} held-out {model.schema.plural} right; always naming the commonest class "
-        f"would get {baseline_correct(model):,}."
-    )
-    if not model.summary.recordings:
-        return words
-    return " ".join([words, *by_recording(model.summary.recordings._asdict())])
+    words = f"It got {right} held-out {model.schema.plural} right ({baseline_in_words(model)})"
+    if model.summary.recordings:
+        total, wrong = model.summary.recordings
+        words += f", and {out_of(total - wrong, total)} whole {_whole_parts(model)}"
+    return f"{words}."
+
+
+def _whole_parts(model: FittedModel) -> str:
+    runs = model.summary.runs
+    return "stretches of one label" if runs and runs.labels_change else "recordings"
 
 
 def by_recording(measures: dict[str, Any]) -> list[str]:
@@ -72,11 +73,13 @@ def by_recording(measures: dict[str, Any]) -> list[str]:
     if "n_recordings" not in measures:
         return []
     wrong = out_of(measures["recording_errors"], measures["n_recordings"])
-    return [f"Judging each recording, or labelled part of one, as a whole, it got {wrong} wrong."]
+    return [f"Of whole recordings, or labelled stretches, {wrong} were wrong."]
 
 
 def headline(verdict: Verdict) -> str:
     """Give the verdict in one sentence."""
+    if verdict.is_no_better:
+        return "The model does no better than always naming the commonest class."
     if verdict.kind is VerdictKind.CHANCE:
         return "This result cannot be told from chance."
     if verdict.shortage is Shortage.PERMUTATIONS:
@@ -98,9 +101,15 @@ def headline(verdict: Verdict) -> str:
     return "The classes can be told apart."
 
 
-def consequences(verdict: Verdict) -> list[str]:
-    """Say what follows from the verdict: what cannot be concluded, and what to do."""
-    rechecks = [] if verdict.could_be_chance else verdict.rechecks
+def consequences(verdict: Verdict, is_warned: bool = False) -> list[str]:
+    """Say what follows from the verdict: what cannot be concluded, and what to do.
+
+    `is_warned` leaves out the replicates, confounders and rechecks, which the fit's notices give.
+    """
+    is_doubted = verdict.suspects or verdict.kind is VerdictKind.REPLICATES
+    if is_warned and is_doubted and not verdict.could_be_chance:
+        return []
+    rechecks = [] if verdict.could_be_chance or is_warned else verdict.rechecks
     # A permutation test follows a count of errors, and a second would seem to contradict it.
     gives_both = not verdict.permutations
     return [
@@ -110,6 +119,10 @@ def consequences(verdict: Verdict) -> list[str]:
 
 
 def _advice_for_kind(verdict: Verdict) -> list[str]:
+    if verdict.is_no_better and verdict.missed_classes:
+        return [f"Series of {listed(map(quoted, verdict.missed_classes))} often get another label."]
+    if verdict.is_no_better:
+        return ["Measure more series of each class, or merge classes that are alike."]
     if verdict.kind is VerdictKind.CHANCE:
         return [
             "Labels that mean nothing often do as well, so what the model uses may mean nothing."
@@ -127,7 +140,8 @@ def _advice_for_kind(verdict: Verdict) -> list[str]:
     if verdict.kind is VerdictKind.REPLICATES:
         return [
             "Some series look like repeated measurements of one sample, which a model can "
-            "recognise without learning anything of the classes. Give their samples as groups."
+            "recognise without learning anything of the classes. Put the series of each sample in "
+            "one group."
         ]
     if verdict.kind is VerdictKind.CONFOUNDED and not verdict.suspects:
         return [
@@ -135,9 +149,10 @@ def _advice_for_kind(verdict: Verdict) -> list[str]:
             "slow drift, would look the same. Record every class several times."
         ]
     if verdict.kind is VerdictKind.CONFOUNDED:
+        advised = [one.option for one in verdict.rechecks if one.matters]
         return [
             f"{quoted(one.name)} goes with the class, so this does not show that the classes "
-            f"themselves differ. {remedy_message(one)}"
+            "themselves differ." + ("" if one.option in advised else f" {remedy_message(one)}")
             for one in verdict.confounders[:3]
         ]
     return [words for caveat in verdict.caveats if (words := _in_words(caveat, verdict))]
@@ -158,11 +173,9 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
     return None
 
 
-def verdict_paragraph(verdict: Verdict | None) -> list[str]:
-    """Give the verdict, if there is one, and what follows from it as one paragraph."""
-    if verdict is None:
-        return []
-    return [" ".join([headline(verdict), *consequences(verdict)])]
+def verdict_paragraph(verdict: Verdict | None, is_warned: bool = False) -> list[str]:
+    """Give any verdict and what follows from it, but for what the notices have just said."""
+    return [" ".join([headline(verdict), *consequences(verdict, is_warned)])] if verdict else []
 
 
 def permutations_in_words(permutations: PermutationOutcome) -> str:

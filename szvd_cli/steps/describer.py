@@ -36,7 +36,8 @@ class FeatureGroup(NamedTuple):
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
     rhythm: float = 0.0  # the frequency of a shape of several cycles, in cycles a point
     statistic: int | None = None  # if the features are proxies, the number of what they stand for
-    view: int = 0  # of the test of differences, in which it is clearest
+    view: int = 0  # of the test of differences, which its place, direction and size are all from
+    is_remainder: bool = False  # it only holds the points in use that lie in no finding
 
     @property
     def is_region(self) -> bool:
@@ -54,6 +55,7 @@ class FeatureRanking(NamedTuple):
     passes: np.ndarray  # views × features: which differ beyond chance
     effects: np.ndarray  # views × classes × features, in deviations within a class
     counts: np.ndarray  # of independent samples in each class
+    is_gain: np.ndarray  # which differ only as the gain or the baseline of their whole channel does
 
     def within(self, first: int, end: int) -> "FeatureRanking":
         """Return the ranking of a run of the features, numbered from 0."""
@@ -67,7 +69,16 @@ class FeatureRanking(NamedTuple):
             self.passes[:, run],
             self.effects[..., run],
             self.counts,
+            self.is_gain[run],
         )
+
+
+def favours(pulls: np.ndarray) -> bool:
+    """Tell whether raising some neighbouring points, evenly or as a peak, raises a score.
+
+    `pulls` are the score's slopes in them.
+    """
+    return bool(pulls.sum() > 0 and pulls @ np.hanning(len(pulls) + 2)[1:-1] > 0)
 
 
 class PatternExample(NamedTuple):
@@ -147,7 +158,7 @@ class Describer:
         return [FeatureGroup(f"{self.unit} {j + 1}", [j]) for j in ranking.precedence.tolist()]
 
     def unused_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
-        """Return the groups that differ but that the model does without, the clearest first."""
+        """Return the groups that differ but that the model does without."""
         return []
 
     def stretch_statistics(self) -> dict[int, list[int]]:

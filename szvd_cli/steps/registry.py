@@ -1,12 +1,13 @@
 """The registry of steps, from which the help, the checks and the model file follow."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ..dataset import Schema
+from ..dataset import Dataset, Schema
 from ..errors import OptionError
-from ..io.metadata.schema import point_axis, sampling_rate
+from ..io.metadata.schema import point_axis, sampling_rate, schema_of, with_rate
 from ..wording import listed, quoted
 from .base import Filter, Geometry, Step, Transform
 from .columns import Squash, Standardise
@@ -158,3 +159,16 @@ def preprocessing_pipeline(
     for step, numbers in parse_filters(preprocess):
         pipeline = pipeline.then(step(pipeline.geometry, *numbers))
     return pipeline
+
+
+def preprocessed(dataset: Dataset, preprocess: str, rate: float | None) -> Dataset:
+    """Return the series as a fit would see them, with the names of the points that are kept."""
+    schema = schema_of(dataset, [])
+    if rate:
+        schema = with_rate(schema, rate, dataset.source)
+    pipeline, _ = preprocessing_pipeline(schema, preprocess, dataset.bandwidths).fit(dataset)
+    names = [schema.names[t] if schema.names else str(t + 1) for t in pipeline.geometry.origin]
+    form = f"{dataset.form}; preprocessed by {preprocess}"
+    return replace(
+        pipeline.apply(dataset), names=names, axis_name=schema.axis_name, form=form, unequal=False
+    )

@@ -28,7 +28,6 @@ _NO_FOLDS = _remark("Nothing could be held out to judge features, so raw points 
 _NONE_ON_POINTS = _remark("The method has no answer on raw points, so features are used.")
 _NONE_ON_FEATURES = _remark("The method has no answer on features, so raw points are used.")
 _POINTS_WIN = _remark("Raw points are used, as features did not do clearly better in validation.")
-_FEATURES_WIN = _remark("Features are used, as raw points did not do clearly better in validation.")
 
 
 def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, list[Notice]]:
@@ -64,12 +63,12 @@ def _better_of_both(study: Study, runner: Runner) -> tuple[SearchResult, list[No
     except NoDiscriminantError:
         return features, [_NONE_ON_POINTS]
     except OutclassedError:
-        return features, [_FEATURES_WIN]
+        return features, []
     # Those of a window can be lined up only by luck, so there they must do better.
     margin = -AS_GOOD if study.schema.window_spec else AS_GOOD
     if raw.brier_score <= features.brier_score + margin:
         return raw, [_POINTS_WIN]
-    return features, [_FEATURES_WIN]
+    return features, []
 
 
 def _search_points(study: Study, runner: Runner, rival: SearchResult | None = None) -> SearchResult:

@@ -39,7 +39,9 @@ def differences_of_points(
     corrected = corrector.correction().apply(plain)
     permuted = _permuted(study, units, 2 * plain.size)
     corrected *= corrector.is_helped
-    largest = np.maximum(max_eta_squared(plain, permuted), max_eta_squared(corrected, permuted))
+    largest = np.maximum(
+        *(max_eta_squared(Z, permuted, units.several_blocks) for Z in (plain, corrected))
+    )
     p_values = np.array([_p_values(view, units, largest) for view in (plain, corrected)])
     del corrected
     # A real peak bends the correction a little, which can make distant points differ too. So
@@ -92,12 +94,12 @@ def _permuted(study: Study, units: PermutationUnits, n_values: int) -> np.ndarra
 
 
 def _p_values(Z: np.ndarray, units: PermutationUnits, largest: np.ndarray) -> np.ndarray:
-    return adjusted_p_values(eta_squared(Z, units.y), largest)
+    return adjusted_p_values(eta_squared(Z, units.y, units.several_blocks), largest)
 
 
 def _tested(study: Study, units: PermutationUnits, Z: np.ndarray) -> ClassDifferences:
     permuted = _permuted(study, units, Z.size)
-    p_values = _p_values(Z, units, max_eta_squared(Z, permuted))
+    p_values = _p_values(Z, units, max_eta_squared(Z, permuted, units.several_blocks))
     return _described(units, [Z], p_values[None], len(permuted), EmscCorrection.none())
 
 
@@ -113,9 +115,7 @@ def _described(
     departures = []
     spreads = []
     for Z in views:
-        means = to_means @ Z
-        residuals = means[units.y]
-        residuals -= Z
+        means, residuals = units.class_effects(Z)
         variances = to_means @ np.square(residuals, out=residuals)
         departures.append(means)
         spreads.append(np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None]))

@@ -161,7 +161,7 @@ def _fold_distances(
     detector, means = _fit_distances(study, result, filters, training)
     held_out = filters.apply(study.data.take(fold.held_out))
     distances = detector.distances(held_out.X, used[fold.held_out], predicted, means)
-    if features:
+    if used.size:
         # New series lie farther out than training series, by a ratio whose log falls as 1/n. The
         # model has more series than this fold, so its ratio is smaller.
         own = detector.features.distances(training.used, training.y)

@@ -58,6 +58,11 @@ class PermutationUnits:
     def __len__(self) -> int:
         return len(self.y)
 
+    @property
+    def several_blocks(self) -> np.ndarray | None:
+        """The block of each unit, unless all are in one."""
+        return self.blocks if self.blocks.any() else None
+
     def class_counts(self) -> np.ndarray:
         """Count the units, as classes × blocks."""
         counts = np.zeros((self.y.max() + 1, self.blocks.max() + 1), dtype=int)
@@ -110,6 +115,22 @@ class PermutationUnits:
         if not self.blocks.any():
             return Z - Z.mean(axis=0)
         return Z - group_means(Z, self.blocks)[self.blocks]
+
+    def class_effects(self, Z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each class's departure from the mean of centred units, and their residuals.
+
+        They are by least squares, as plain means would credit a class with the blocks that gave it.
+        """
+        counts = np.bincount(self.y)
+        design = np.eye(len(counts))[self.y]
+        finder = design.T / counts[:, None]
+        if self.blocks.any():
+            design -= group_means(design, self.blocks)[self.blocks]
+            finder = np.linalg.pinv(design, rtol=1e-9)
+            finder -= counts @ finder / len(self)
+        effects = finder.astype(Z.dtype) @ Z
+        residuals = design.astype(Z.dtype) @ effects
+        return effects, np.subtract(Z, residuals, out=residuals)
 
 
 def _first_rows(numbers: np.ndarray) -> np.ndarray:

@@ -90,26 +90,27 @@ def _level_and_spread_proxies(
             values = MEASURES[key].feature(Segment(scaled[:, channel]))
             if _differs_everywhere(scaled[:, channel], key, values, y):
                 differing[channel, key] = values
-    if not differing:
-        return {}
-    before, after = (
-        transform.apply(series)[:, 0].astype(float) for series in (X, _equalised(X, set(differing)))
-    )
-    sizes = [np.linalg.norm(_departures(values, y), axis=0) for values in (before, after)]
-    of_statistics = np.array(list(differing.values()))
-    correlations = np.abs(_centred_units(before.T) @ _centred_units(of_statistics).T)
-    is_proxy = (sizes[1] < _MIN_SHARE_KEPT * sizes[0]) & (
-        correlations.max(axis=1) >= _LEAST_CORRELATION
-    )
-    statistics = list(differing)
-    return {j: statistics[correlations[j].argmax()] for j in np.flatnonzero(is_proxy).tolist()}
+    before = transform.apply(X)[:, 0].astype(float) if differing else X
+    found = {}
+    # Each channel is made equal by itself, so that no feature stands for one that it cannot read.
+    for channel in dict.fromkeys(channel for channel, _ in differing):
+        statistics = [one for one in differing if one[0] == channel]
+        after = transform.apply(_equalised(X, statistics))[:, 0].astype(float)
+        sizes = [np.linalg.norm(_departures(values, y), axis=0) for values in (before, after)]
+        of_statistics = np.array([differing[one] for one in statistics])
+        correlations = np.abs(_centred_units(before.T) @ _centred_units(of_statistics).T)
+        is_proxy = sizes[1] < _MIN_SHARE_KEPT * sizes[0]
+        is_proxy &= correlations.max(axis=1) >= _LEAST_CORRELATION
+        for j in np.flatnonzero(is_proxy).tolist():
+            found[j] = statistics[correlations[j].argmax()]
+    return found
 
 
 def _centred_units(rows: np.ndarray) -> np.ndarray:
     return unit_rows(rows - rows.mean(axis=1, keepdims=True))
 
 
-def _equalised(X: np.ndarray, statistics: set[Statistic]) -> np.ndarray:
+def _equalised(X: np.ndarray, statistics: list[Statistic]) -> np.ndarray:
     """Give every series the median level, or the median spread, in some channels."""
     X = X.copy()
     for channel, key in statistics:

@@ -11,6 +11,7 @@ from ..wording import counted, format_duration, listed, percentage, quoted, sign
 from .cutter import WindowBatch, WindowCutter
 
 _MOST_NAMED = 3
+_USUAL_LOSS = 0.1  # of the rows, at the ends of recordings
 
 _SLOWER = 0.9  # of the model's rate
 _CHANGE = 1.25  # times the rate that was last seen
@@ -54,7 +55,7 @@ class RowCounts:
             raise self._no_windows()
         found = []
         n_left_out = self.n_rows - self.n_rows_used
-        if n_left_out or self.n_pauses:
+        if n_left_out > _USUAL_LOSS * self.n_rows or self.n_pauses:
             found.append(self._rows_left_out(n_left_out))
         if self.too_short:
             found.append(

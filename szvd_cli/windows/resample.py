@@ -125,7 +125,8 @@ def bandwidths_of(recordings: list[Recording], window_spec: WindowSpec) -> tuple
     steps = np.array([row_step(one, window_spec) for one in recordings]) / window_spec.interval
     rows_a_value = np.array([list(map(_rows_a_value, one.values)) for one in recordings])
     slowest = (rows_a_value * steps[:, None]).max(axis=0)
-    is_limited = (slowest > SAME_RATE) | (steps.max() > SAME_RATE * steps.min())
+    # Half a row more in a window is enough for one recording to be filtered and not another.
+    is_limited = (slowest > SAME_RATE) | (np.ptp(steps) * window_spec.length >= 0.5)
     if not is_limited.any():
         return ()
     limits = np.where(is_limited, _FLAT * NYQUIST / np.maximum(slowest, 1), NYQUIST)

@@ -136,8 +136,9 @@ def test_groups_that_allow_no_permutation(szvd):
 
 @pytest.mark.slow
 def test_a_small_class_that_is_missed_is_no_sign_of_chance(szvd):
-    y = np.repeat([0, 1], [135, 15])
-    X = np.random.default_rng(0).standard_normal((150, 10)) + 0.5 * y[:, None]
+    y = np.repeat([0, 1], [130, 20])
+    X = np.random.default_rng(0).standard_normal((150, 10))
+    X[-7:] += 3  # only these of the small class can be told from the rest
     write("d.tsv", labelled(X, y))
     wanted = "The classes differ, but the small class is mostly missed."
     assert wanted in flowing(szvd("fit d.tsv").stdout)

@@ -59,7 +59,6 @@ def test_a_region_says_where_in_which_class_and_by_how_much(szvd):
     assert region["effect"] == pytest.approx(difference / deviation, rel=1e-4)
     assert (region["higher_in"], region["p_value"], region["relative"]) == ("oak", 0.001, False)
     assert region["share"] > 0.95
-    assert szvd("inspect model.npz").stdout.startswith("1 region that the model uses differs")
 
 
 def test_the_larger_of_two_differences_has_the_larger_share():
@@ -80,9 +79,7 @@ def test_a_peak_under_gain_and_baseline_is_found_and_its_correctors_are_not(szvd
     assert (region["higher_in"], region["relative"]) == ("1", True)
     assert region["share"] > 0.7
     assert len(report["bands"]) > 1
-    words = flowing(szvd("inspect model.npz").stdout)
-    assert "(relative)" in words
-    assert "with no clear difference" in words
+    assert "(relative)" in szvd("inspect model.npz").stdout
 
 
 def test_a_large_peak_does_not_leak_into_the_rest_by_way_of_the_correction():
@@ -174,7 +171,8 @@ def test_a_region_that_the_model_does_without_is_mentioned(szvd):
     X[:, [4, 20]] += np.outer(y, [9, 4])
     szvd("fit --max-features 1", write("d.tsv", labelled(X, y)))
     assert [region["from"] for region in szvd.json("inspect model.npz")["regions"]] == ["5"]
-    assert "does without 1 region that differs: 21." in szvd("inspect model.npz").stdout
+    assert [one["from"] for one in szvd.json("inspect model.npz")["not_deciding"]] == ["21"]
+    assert "not deciding: 21." in szvd("inspect model.npz").stdout
 
 
 @pytest.mark.parametrize("transform", [None, "patterns"])

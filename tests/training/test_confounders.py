@@ -26,9 +26,9 @@ def test_a_batch_is_named_everywhere_and_the_advice_tests_it(szvd):
     result = szvd("fit", table("batch", BATCH + 1))
     assert result.fields(NoticeKind.CONFOUNDER)[0]["name"] == "'batch'"
     assert "44 of 48" in result.stderr
-    for output in (result.stdout, szvd("inspect model.npz").stdout):
+    for output in (result.output, szvd("inspect model.npz").stdout):
         assert "but 'batch' may be the reason" in flowing(output)
-        assert "use --group-column batch." in flowing(output)
+        assert flowing(output).count("use --group-column batch.") == 1
     report = szvd.json("report d.csv --permutations 19 --folds 2")
     assert (report["verdict_kind"], report["better_than_chance"]) == ("confounded", False)
     assert "goes with the class" in szvd("compare d.csv --methods plsda").stderr
@@ -70,7 +70,9 @@ def test_kinds_of_confounder(szvd, name, column, remedy):
     ],
 )
 def test_a_column_that_renames_the_class_or_hardly_goes_with_it_is_none(szvd, name, column):
-    assert "goes with" not in szvd("fit --label-column class", table(name, column)).stderr
+    result = szvd("fit --label-column class", table(name, column))
+    assert result.fields(NoticeKind.CONFOUNDER) == []
+    assert ("goes with" in result.stderr) == (name == "latin")  # which could be a supplier's name
 
 
 def test_a_column_within_the_classes_is_held_out_and_cleared(szvd):

@@ -37,9 +37,9 @@ CHANCE = "cannot be told from chance"
 def test_fit_leads_with_the_result(szvd, coffee):
     output = flowing(szvd("fit train.tsv").stdout)
     assert output.startswith("The model uses ")
-    assert "all 28 held-out series right; always naming the commonest class would get 14" in output
+    assert "all 28 held-out series right (baseline 50%)" in output
     assert not any(word in output for word in ("chance", "ridge", "nulled"))
-    assert "ridge" in szvd("inspect model.npz").stdout
+    assert len(szvd("fit train.tsv").output.replace("─", "").split()) < 85
 
 
 def test_errors_by_class_and_the_baseline(szvd):

@@ -54,7 +54,8 @@ def test_evenly_spaced_rows_come_out_unchanged_at_every_step():
     data = cut(log("a.csv", np.arange(530) / 100 + 7, values), "2s:500ms")
     assert np.array_equal(data.X[:, 0], [values[i : i + 200] for i in range(0, 331, 50)])
     assert [one.start_and_end() for one in data.window_bounds[:2]] == [(7, 9), (7.5, 9.5)]
-    assert "left out 30 of 530 rows" in said(data)
+    assert data.notices == []  # a few rows at the end are always left over
+    assert "left out 130 of 530 rows" in said(cut("a.csv", "2s"))
 
 
 def test_other_rates_are_thinned_to_the_slowest_and_nothing_is_aliased():

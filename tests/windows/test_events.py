@@ -110,7 +110,7 @@ def test_the_model_learns_how_long_each_class_lasts_and_report_tests_the_stream(
     for i in range(4):
         Path("d").mkdir(exist_ok=True)
         frame(i, is_loud).assign(label=NAMES[is_loud * 1]).to_csv(f"d/{i}.csv", index=False)
-    assert "within one label" in " ".join(
+    assert "spans a change of label" in " ".join(
         szvd("fit d --window 1s --transform statistics").stdout.split()
     )
     assert event_lengths(read_model("model.npz"), None) == [8, 1]

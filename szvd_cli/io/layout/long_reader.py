@@ -186,7 +186,7 @@ class LongReader:
         if not self.roles.request.needs_metadata:
             return []
         notes = []
-        for j in self.columns.possible_metadata(self.roles.unused):
+        for j in self.columns.possible_metadata(self.roles.circumstances):
             keys = self.store.keys(j)
             if all((keys[rows] == keys[first]).all() for rows, first in zip(each, firsts)):
                 notes.append(self.columns.metadata_column(j, self.store.texts(firsts, j)))

@@ -28,6 +28,14 @@ def apply_known_names(roles: RoleAssignment) -> None:
     )
 
 
+def known_groups(columns: ColumnProfiles, schema: Schema) -> list[int]:
+    """Return the columns that named the training samples, if all but the labels are filled here."""
+    header = columns.header or []
+    wanted = [name for name in schema.group_columns if name in header or name != schema.label_name]
+    found = [header.index(name) for name in wanted if header.count(name) == 1]
+    return found if len(found) == len(wanted) and all(all(columns.cells(j)) for j in found) else []
+
+
 def select_points(roles: RoleAssignment) -> None:
     """Choose the model's points among the columns, in its order, or raise an error."""
     columns = roles.columns

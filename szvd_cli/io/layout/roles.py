@@ -73,6 +73,12 @@ class RoleAssignment:
     def unused(self) -> list[int]:
         return sorted(set(self.all(Role.UNUSED)) - set(self.groups))
 
+    @property
+    def circumstances(self) -> list[int]:
+        """The unused columns, and those that make only a part of the groups, as a batch may."""
+        parts = [j for j in self.groups if j != self.label] if len(self.groups) > 1 else []
+        return self.unused + parts
+
     def layout(self) -> TableLayout:
         """Return the roles as a record for `inspect` and for the model."""
         taking_turns = []
@@ -89,7 +95,8 @@ class RoleAssignment:
                 why = "an option, the file or the model says so"
             name = self.columns.name(j)
             described.append(ColumnRole(name, role, why, j in self.kept, j in taking_turns))
-        return TableLayout(self.is_long, described, self.columns.grid.transposed)
+        groups = tuple(self.columns.names(self.groups))
+        return TableLayout(self.is_long, described, self.columns.grid.transposed, groups)
 
     def in_words(self) -> list[str]:
         """Describe the layout in a few phrases."""

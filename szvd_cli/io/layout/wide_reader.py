@@ -94,7 +94,7 @@ class WideReader:
         )
         if self.request.needs_metadata:
             # A column of dates may have been taken for the ids.
-            unused = roles.unused + list(filter(columns.holds_dates, roles.all(Role.ID)))
+            unused = roles.circumstances + list(filter(columns.holds_dates, roles.all(Role.ID)))
             self._shared.notes = [
                 columns.metadata_column(j) for j in columns.possible_metadata(unused)
             ]

@@ -36,7 +36,16 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         is_dated=dataset.is_dated,
         roles=dataset.layout.known_roles() if dataset.layout else (),
         window_spec=dataset.window_spec,
+        group_columns=_sample_columns(dataset),
     )
+
+
+def _sample_columns(dataset: Dataset) -> tuple[str, ...]:
+    """Return the names of the groups' columns, if each group is a sample of one class."""
+    if dataset.window_spec or not (dataset.layout and dataset.groups and dataset.labels):
+        return ()
+    are_samples = len(set(zip(dataset.groups, dataset.labels))) == len(set(dataset.groups))
+    return dataset.layout.group_columns if are_samples and all(dataset.layout.group_columns) else ()
 
 
 def with_rate(schema: Schema, rate: float, source: str) -> Schema:

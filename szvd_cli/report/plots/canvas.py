@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from ...dataset import Schema
 from ...explain.axis_labels import channel_title, quantity
 from ...files import atomic_write
-from ...io.metadata.axes import axis_values, holes, median_step
+from ...io.metadata.axes import axis_values, holes, median_step, spectral_unit
 from ...io.metadata.schema import point_axis
 from ...model.model import FittedModel
 from ...wording import format_date, quoted
@@ -141,6 +141,13 @@ def set_axis_limits(axes: Axes, axis: np.ndarray) -> None:
         axes.set_xlim(*(ends[::-1] if axis[0] > axis[-1] else ends))
 
 
+def orient_axis(axes: Axes, axis_name: str) -> None:
+    """Let wavenumbers of infrared light and chemical shifts fall, as chemists draw them."""
+    is_raman = "raman" in axis_name.lower()
+    if spectral_unit(axis_name) in ("cm⁻¹", "ppm") and not is_raman:
+        axes.set_xlim(max(axes.get_xlim()), min(axes.get_xlim()))
+
+
 def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
     """Name the horizontal axis, and show dates as dates."""
     label = "Point"
@@ -151,6 +158,7 @@ def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
     elif axis_values(schema.names) is not None:
         label = "Position, as named in the data"
     axes.set_xlabel(label, **style)
+    orient_axis(axes, schema.axis_name)
     if schema.is_dated:
         axis = point_axis(schema)
         shown = axis[(axis >= min(axes.get_xlim())) & (axis <= max(axes.get_xlim()))]
@@ -212,8 +220,15 @@ def label_above(axes: Axes, labels: list[tuple[float, str]]) -> None:
         half = letter * (len(text) + 1) / 2
         middle = max(share, free_from + half)
         free_from = middle + half
+        at = low + middle * (high - low)  # on the axis, which may yet be turned round
         axes.text(
-            middle, 1.01, text, transform=axes.transAxes, ha="center", va="bottom", weight="bold"
+            at,
+            1.01,
+            text,
+            transform=axes.get_xaxis_transform(),
+            ha="center",
+            va="bottom",
+            weight="bold",
         )
 
 

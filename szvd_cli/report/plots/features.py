@@ -89,7 +89,8 @@ def _first_drawable(model: FittedModel, findings: Findings) -> list[Finding]:
 
 def _heading(model: FittedModel, number: int, finding: Finding) -> str:
     if model.differences.is_tested and not finding.passes:
-        return f"{title(model, finding.feature_group)} is used, but does not differ beyond chance"
+        why = "only corrects for others" if finding.differs else "does not differ beyond chance"
+        return f"{title(model, finding.feature_group)} is used, but {why}"
     return f"{number}. {finding_in_words(model, finding)}"
 
 

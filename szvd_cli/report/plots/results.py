@@ -27,6 +27,7 @@ from .canvas import (
     FigureOutput,
     class_legend,
     colours,
+    orient_axis,
     scatter_classes,
     set_axis_limits,
     truncate,
@@ -68,53 +69,47 @@ def plot_search(output: FigureOutput, model: FittedModel, candidates: list[dict[
         axes.legend()
 
 
-def plot_scores(
-    output: FigureOutput,
-    model: FittedModel,
-    projected: np.ndarray,
-    y: np.ndarray,
-    confusion: ConfusionMatrix,
-) -> None:
-    """Draw the projected series beside the confusion matrix."""
-    k = len(model.classes)
-    centroids = model.rule.centroids
+def plot_scores(output: FigureOutput, predictions: Predictions, confusion: ConfusionMatrix) -> None:
+    """Draw the discriminant scores beside the confusion matrix."""
+    k = len(predictions.classes)
     side = min(4 + 0.07 * k, 9)
     with output.figure(2 * side, side + 0.015 * k) as canvas:
         plane, matrix = canvas.subplots(1, 2)
-        if projected.shape[1] == 1:
-            # One vector: a strip for each class, with its series spread evenly across it.
-            spread = (np.arange(len(y)) * 0.618 % 1 - 0.5) * 0.5
-            projected = np.c_[projected, y + spread]
-            centroids = np.c_[centroids, range(k)]
-            plane.set_yticks(range(k), list(map(truncate, model.classes)))
-            plane.invert_yaxis()
-        else:
-            plane.set_ylabel("Discriminant 2")
-        scatter_classes(plane, projected[:, :2], y, k)
-        plane.scatter(*centroids[:, :2].T, s=110, c=colours(k), marker="X", edgecolors=INK)
-        plane.set_xlabel("Discriminant 1")
-        plane.set_title("Projected series, and the training centroids (crosses)")
+        _draw_scores(plane, predictions)
         _draw_confusion(matrix, confusion)
-        class_legend(canvas, model.classes, markers=True)
+        class_legend(canvas, predictions.classes, markers=True)
 
 
-def plot_log_odds(output: FigureOutput, predictions: Predictions) -> None:
-    """Draw each series' log-odds of its true class against the likeliest other, by class."""
-    is_known = predictions.truth >= 0
-    y = predictions.truth[is_known]
-    logs = np.log(np.maximum(predictions.probabilities[is_known], 1e-12))
-    is_own = np.arange(logs.shape[1]) == y[:, None]
-    log_odds = logs[is_own] - np.where(is_own, -np.inf, logs).max(axis=1)
+def plot_discriminants(output: FigureOutput, predictions: Predictions) -> None:
+    """Draw the discriminant scores alone."""
     k = len(predictions.classes)
-    with output.figure(output.text_width, min(1.0 + 0.4 * k, 1.0 + 0.15 * k + 3)) as canvas:
-        axes = canvas.subplots()
-        axes.axvline(0, color=INK, lw=0.7)
+    with output.figure(output.text_width, 2 if k == 2 else 4.2 + 0.015 * k) as canvas:
+        _draw_scores(canvas.subplots(), predictions)
+        if k > 2:
+            class_legend(canvas, predictions.classes, markers=True)
+
+
+def _draw_scores(axes: Axes, predictions: Predictions) -> None:
+    """Draw a strip for each of two classes, or a map of more.
+
+    Scores are in log-odds, so those of different folds' models can share it.
+    """
+    y, classes = predictions.truth, predictions.classes
+    scores = predictions.scores - predictions.scores.mean(axis=1, keepdims=True)
+    if len(classes) == 2:
         spread = (np.arange(len(y)) * 0.618 % 1 - 0.5) * 0.6
-        scatter_classes(axes, np.c_[log_odds, y + spread], y, k)
-        axes.set_yticks(range(k), [truncate(name, 60) for name in predictions.classes])
-        axes.set_ylim(k - 0.5, -0.5)
-        axes.set_xlabel("Discriminant score (log-odds of the true class)")
+        scatter_classes(axes, np.c_[2 * scores[:, 1], y + spread], y, 2)
+        axes.axvline(0, color=INK, lw=0.7)
+        axes.set_yticks(range(2), list(map(truncate, classes)))
+        axes.invert_yaxis()
+        axes.set_xlabel(f"Discriminant score (above 0 is {truncate(classes[1])})")
         axes.set_ylabel("True class")
+        return
+    centred = scores - scores.mean(axis=0)
+    directions = np.linalg.eigh(centred.T @ centred)[1][:, :-3:-1]
+    scatter_classes(axes, centred @ directions, y, len(classes))
+    axes.set_xlabel("Discriminant 1")
+    axes.set_ylabel("Discriminant 2")
 
 
 def _draw_confusion(axes: Axes, confusion: ConfusionMatrix) -> None:
@@ -199,6 +194,7 @@ def plot_components(
             axes.set_ylabel(f"PC{i + 1}")
             axes.set_title("" if i else "Loadings")
             set_axis_limits(axes, axis)
+            orient_axis(axes, label)
         axes.set_xlabel(label)
         if given:
             class_legend(canvas, classes, markers=True)

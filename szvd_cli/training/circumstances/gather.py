@@ -147,6 +147,21 @@ def _is_like_a_class_name(circumstance: Circumstance, y: np.ndarray) -> bool:
     return circumstance.is_nested(y) and per_class.min() < (2 if are_numbered else 3)
 
 
+def class_aliases(dataset: Dataset) -> list[str]:
+    """Name the columns of words that have one value a class, and may or may not only rename it."""
+    given = dataset.required_labels()
+    found = []
+    for note in dataset.notes:
+        pairs = set(zip(given, note.values))
+        is_alias = len(pairs) == len(set(given)) == len(set(note.values))
+        words = names.normalise(note.name)
+        is_known = _KIND_OF_CLASS.search(words) or _CONDITION.search(words)
+        spells_it = all(a.lower() in b.lower() or a.lower().startswith(b.lower()) for a, b in pairs)
+        if is_alias and not (is_known or spells_it) and _as_numbers(note.values) is None:
+            found.append(note.name)
+    return found
+
+
 def _as_dates(values: list[str]) -> np.ndarray | None:
     if dates.look_like_dates(values):
         with suppress(SzvdError):

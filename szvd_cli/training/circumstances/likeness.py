@@ -14,6 +14,7 @@ _MOST_ROWS = 600
 _MOST_REPLICATES = 12
 _GAP = 2.5  # times nearer than the next nearest series
 _GAP_OF_WINDOWS = 50  # windows of a steady rhythm are alike by chance, so only copies count
+_OWN_SHARE = 1.0  # of a series' own variance; unrelated ones of one size differ by twice that
 _ENOUGH_TWINS = 0.25  # of the series; a few pairs are close by chance
 _MOST_SERIES = 300  # that are looked at, and points
 _MOST_POINTS = 2000
@@ -107,7 +108,15 @@ def find_twins(data: Dataset, y: np.ndarray) -> Twins | None:
     # A third of a class or more is a kind within it, not one sample.
     is_gap &= 3 * np.arange(2, nearest.shape[1] + 1) <= np.bincount(y)[y[rows], None]
     has_twin = is_gap.any(axis=1)
+    # Quiet series lie near each other too, but no nearer than they lie to silence.
+    one, other = (_about_own_level(data.X[some]) for some in (rows, distances.argmin(axis=1)))
+    has_twin &= np.vecdot(one - other, one - other) <= _OWN_SHARE * np.vecdot(one, one)
     nearest_twins = distances[has_twin].argmin(axis=1)
     if len(nearest_twins) < max(3, _ENOUGH_TWINS * len(rows)):
         return None
     return Twins(rows[has_twin], nearest_twins, float(has_twin.mean()))
+
+
+def _about_own_level(X: np.ndarray) -> np.ndarray:
+    X = np.nan_to_num(X[..., :: math.ceil(X[0].size / _MOST_POINTS)])
+    return (X - X.mean(axis=2, keepdims=True)).reshape(len(X), -1)

@@ -6,24 +6,41 @@ import numpy as np
 
 from ...dataset import Dataset
 from ...explain.confounders import recheck_message, remedy_message
-from ...messages import Message, Notice, NoticeKind, PerInterface
+from ...messages import Message, Notice, NoticeKind, Option, PerInterface
 from ...model.summary import Confounder, Recheck
 from ...wording import counted, out_of, quoted
 from ..study import Study
-from .gather import Judgement, repeated_ids
+from .gather import Judgement, class_aliases, repeated_ids
 from .likeness import Twins
 
+_SAY_SO = PerInterface(
+    Message("say so with {--group-column} or {--group-from}"), "say so with groups"
+)
 _WHY = "or the errors will look better than they are."
 
 
 def judgement_notices(study: Study, judgement: Judgement) -> list[Notice]:
     """Return all that there is to say of a study's circumstances."""
     twins = study.twins if judgement.has_replicates else None
+    named = {one.name for one in judgement.confounders}
+    aliases = [name for name in class_aliases(study.data) if name not in named]
+    advised = [one.option for one in judgement.rechecks if one.matters]
     return [
+        *(_alias_notice(study.source, name) for name in aliases),
         *replicate_notices(study.training, study.y[: study.n_train], twins),
-        *(_confounder_notice(study.source, one) for one in judgement.confounders),
+        *(_confounder_notice(study.source, one, advised) for one in judgement.confounders),
         *(_recheck_notice(study.source, one, study.schema.plural) for one in judgement.rechecks),
     ]
+
+
+def _alias_notice(source: str, name: str) -> Notice:
+    return Notice(
+        NoticeKind.READING,
+        "{source}: {name} goes with the class, one value to each. Unless it is only another name "
+        "for the class, the model may have learnt it instead.",
+        source=source,
+        name=quoted(name),
+    )
 
 
 def replicate_notices(data: Dataset, y: np.ndarray, twins: Twins | None) -> list[Notice]:
@@ -48,27 +65,27 @@ def replicate_notices(data: Dataset, y: np.ndarray, twins: Twins | None) -> list
         Notice(
             NoticeKind.REPLICATES,
             "{source}: {share:.0%} of the series have a near-duplicate{where}, as {one} has in "
-            "{other}. If they are replicates of one sample, say so with {groups}, " + _WHY,
+            "{other}. If they are replicates of one sample, {remedy}, " + _WHY,
             source=data.source,
             share=twins.share,
             where=" in another group" if data.groups else "",
             one=data.short_name(twins.rows[0]),
             other=data.short_name(twins.nearest[0]),
-            groups=PerInterface(Message("{--group-column} or {--group-from}"), "groups"),
+            remedy="put them in one group" if data.groups else _SAY_SO,
         )
     ]
 
 
-def _confounder_notice(source: str, confounder: Confounder) -> Notice:
-    """Say that a circumstance goes with the class, and how to test it."""
+def _confounder_notice(source: str, confounder: Confounder, advised: list[Option]) -> Notice:
+    """Say that a circumstance goes with the class, and how to test it unless a recheck does."""
     return Notice(
         NoticeKind.CONFOUNDER,
         "{source}: {name} is not used, but goes with the class: by itself it gives the class of "
-        "{agreeing} series. A difference between the classes may be due to it instead. {remedy}",
+        "{agreeing} series. A difference between the classes may be due to it instead.{remedy}",
         source=source,
         name=quoted(confounder.name),
         agreeing=out_of(confounder.n_agreeing, confounder.n_series),
-        remedy=remedy_message(confounder),
+        remedy="" if confounder.option in advised else ["", remedy_message(confounder)],
     )
 
 
