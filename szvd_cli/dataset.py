@@ -58,6 +58,17 @@ class TableLayout(NamedTuple):
         is_usable = name and "," not in name and [one.name for one in self.columns].count(name) == 1
         return name if is_usable else str(j + 1)
 
+    def positions(self, role: Role) -> list[int]:
+        """Return the columns that have a role."""
+        return [j for j, column in enumerate(self.columns) if column.role is role]
+
+    def without_channels(self, reasons: dict[int, str]) -> "TableLayout":
+        """Return the layout with some of the channels, counted from 0, unused for their reasons."""
+        columns, positions = list(self.columns), self.positions(Role.VALUE)
+        for c, why in reasons.items():
+            columns[positions[c]] = columns[positions[c]]._replace(role=Role.UNUSED, why=why)
+        return self._replace(columns=columns)
+
     def known_roles(self) -> KnownRoles:
         """Return the roles to use for later files.
 
@@ -244,6 +255,7 @@ class Dataset(SeriesTable):
     id_column: str = ""
     axis_name: str = ""  # with its unit, as in "Wavenumber (cm⁻¹)"
     channel_names: list[str] | None = None
+    chosen_channels: tuple[str, ...] = ()  # as --channels gave them
     unequal: bool = False  # the source itself says that lengths differ
     form: str = ""  # how the source was laid out, in words
     notices: list[Notice] = field(default_factory=list)
@@ -326,6 +338,7 @@ class Schema(NamedTuple):
     roles: KnownRoles = ()  # of the columns, if the series ran down the page
     window_spec: WindowSpec | None = None  # if its series are windows
     group_columns: Sequence[str] = ()  # that named the training samples, each of one class
+    chosen_channels: Sequence[str] = ()  # as --channels gave them
 
     @property
     def noun(self) -> str:

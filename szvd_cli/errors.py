@@ -56,6 +56,7 @@ class OtherReading(NamedTuple):
 
     attempts: Sequence[Mapping[str, Any]]  # fields of `ReadOptions`; the first that works serves
     insists: bool = False  # its options overrule the doubt, and do not resolve it
+    with_templates: bool = False  # they are also tried on the templates that the paths suggest
 
 
 class LayoutError(SzvdError):

@@ -1,10 +1,10 @@
 """The way from a path to a data set: read it, cut or stack it, label it and check it."""
 
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from typing import Any
 
-from .advice import with_advice
+from .advice import Adviser
 from .dataset import Dataset, Schema, concatenate
 from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
 from .files import without_folders
@@ -26,9 +26,12 @@ from .io.read import (
     read,
     source_name,
 )
-from .io.request import IN_COLUMNS, ReadOptions, ReadRequest, in_windows, labels_in_names
+from .io.request import BY_TEMPLATE, IN_COLUMNS, ReadOptions, ReadRequest, in_windows
+from .io.sources.folder import list_files
 from .io.sources.source import STDIN, open_source, replayable_stdin
-from .messages import Notice, NoticeMerger, Option, Progress, merge_notices
+from .io.sources.suggestions import Suggestions, are_people, mentions_a_sensor, suggest_templates
+from .io.sources.template import Template, is_template
+from .messages import Notice, NoticeKind, NoticeMerger, Option, Progress, merge_notices
 from .windows.datasets import group_windows
 
 
@@ -65,15 +68,54 @@ def load(
         return _load(paths, request, split, announce, progress)
     with replayable_stdin(STDIN in [*as_path_list(paths), options.labels]) as rewind:
 
-        def read_again(other: ReadOptions, is_strict: bool) -> Dataset:
+        def read_again(other: ReadOptions, is_strict: bool, template: str | None) -> Dataset:
             rewind()
-            again = request._replace(options=other, is_strict=is_strict)
-            return _load(paths, again, split, _no_announcement, _no_progress)
+            source = template or request.source
+            again = request._replace(options=other, is_strict=is_strict, source=source)
+            return _load(template or paths, again, split, _no_announcement, _no_progress)
 
+        suggested = cache(partial(_suggested_templates, paths, options))
+        adviser = Adviser(options, read_again, lambda: suggested().of_channels + suggested().others)
         try:
-            return _load(paths, request, split, announce, progress)
+            dataset = _load(paths, request, split, announce, progress)
         except LayoutError as error:
-            raise with_advice(error, options, read_again) from error
+            raise adviser.with_advice(error) from error
+        if dataset.origins and not options.names_the_labels:
+            _doubt_the_paths(dataset, adviser, suggested)
+        return dataset
+
+
+def _suggested_templates(paths: Paths, options: ReadOptions) -> Suggestions:
+    given = as_path_list(paths)
+    if not is_multifile(paths) or any(map(is_template, given)):
+        return Suggestions([], [], [])
+    return suggest_templates(list_files(given, options.labels).files)
+
+
+def _doubt_the_paths(
+    dataset: Dataset, adviser: Adviser, suggested: Callable[[], Suggestions]
+) -> None:
+    """Stop at files that are named as sensors, and warn of classes that seem to be people."""
+    is_suspect = dataset.origins and mentions_a_sensor(dataset.origins[0].file)
+    if is_suspect and (other := adviser.first_that_works(BY_TEMPLATE, suggested().of_channels)):
+        raise SzvdError(
+            "{source}: the files are named as the channels of one sample are, but each was read by "
+            "itself. {advice} If they are separate samples, put * in place of {{channel}}.",
+            source=dataset.source,
+            advice=other.in_words(),
+        )
+    unused = [one for one in dataset.notices if one.kind is NoticeKind.UNUSED_LABELS]
+    if unused or are_people(list(set(dataset.required_labels()))):
+        other = adviser.first_that_works(
+            BY_TEMPLATE, suggested().of_people + suggested().others[:1]
+        )
+        dataset.notices = [one for one in dataset.notices if one not in unused] + unused[:1]
+        if other:
+            template = (
+                "{source}: the sub-folders were taken as classes, but may be people. {advice}"
+            )
+            fields = {"source": dataset.source, "advice": other.in_words()}
+            dataset.notices.append(Notice(NoticeKind.LABELS, template, **fields))
 
 
 def _load(
@@ -86,8 +128,11 @@ def _load(
     dataset = as_one_dataset(batches, request, table)
     del batches  # they hold a second copy of every value
     if request.needs_labels and dataset.labels is None:
-        raise _no_labels_error(dataset, is_multifile(paths), usable_options)
-    dataset.path_names = tuple(map(without_folders, as_path_list(paths)))
+        raise _no_labels_error(dataset, is_multifile(paths, request.options.sheet), usable_options)
+    dataset.path_names = tuple(
+        Template(path).without_folders if is_template(path) else without_folders(path)
+        for path in as_path_list(paths)
+    )
     return checked_and_grouped(dataset, request, usable_options)
 
 
@@ -126,6 +171,7 @@ def checked_and_grouped(
         dataset = group_by_file(dataset)
     dataset.notices = merge_notices(dataset.notices)
     options = options._replace(labels=options.labels and without_folders(options.labels))
+    dataset.chosen_channels = request.given_channels
     dataset.read_with = {name: getattr(options, name) for name in options.given()}
     return group_windows(dataset, for_training=not schema)
 
@@ -144,7 +190,10 @@ def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> R
             "fit the model with {--window}.",
             option=Option("window" if options.window else "rate"),
         )
-    return ReadRequest(source_name(paths), options, schema)
+    request = ReadRequest(source_name(paths), options, schema)
+    if schema and request.given_channels == tuple(schema.chosen_channels):
+        return request._replace(options=options._replace(channels=None))  # it remembers them
+    return request
 
 
 def load_as_for_fit(
@@ -218,13 +267,13 @@ def _no_labels_error(
 ) -> NoLabelsError:
     """Make the error for unlabelled data, with the other readings that suit this kind of source."""
     if of_many_files:
-        others = labels_in_names()
+        attempts = [*BY_TEMPLATE.attempts]
         if dataset.layout and dataset.layout.is_long and not dataset.window_spec:
-            others.append(recording_readings(dataset, ReadOptions()))
+            attempts += recording_readings(dataset).attempts
         return NoLabelsError(
             "{source}: the files have no class labels. Put them in a sub-folder for each class, "
-            "or give {--labels FILE}.",
-            *others,
+            "mark it in a template with {{class}}, or give {--labels FILE}.",
+            BY_TEMPLATE._replace(attempts=attempts),
             source=dataset.source,
         )
     if dataset.window_spec:

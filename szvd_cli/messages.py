@@ -127,6 +127,7 @@ class NoticeKind(Enum):
     RESAMPLED = auto()
     PREPROCESSING = auto()  # what a step did to some series
     LABELS = auto()
+    UNUSED_LABELS = auto()  # a file's own, as its folder gave it a class
     SMALL_CLASS = auto()
     REPLICATES = auto()
     CONFOUNDER = auto()

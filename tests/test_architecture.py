@@ -48,6 +48,7 @@ IO_LAYERS = [
         "read",
         "checks",
         "multifile",
+        "samples",
         "cached_layout",
         "formats",
         "labelling",

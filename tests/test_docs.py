@@ -11,7 +11,7 @@ import pytest
 
 from szvd_cli import load_model
 from szvd_cli.cli import COMMANDS
-from szvd_cli.io.layout.rules import FIXED, IN_STEP, RULES
+from szvd_cli.io.layout.rules import MEASUREMENT, RULES
 from szvd_cli.steps.registry import transforms
 
 from . import processes
@@ -177,7 +177,7 @@ def test_the_rules_of_layout_are_listed_as_they_are_tried():
     page = (ROOT / "docs" / "internals" / "layout-rules.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| `([^`]+)` \| (across|down|either way) \|", page, re.M)
     ways = {(True, True): "either way", (True, False): "across"}
-    rules = [*RULES, FIXED, IN_STEP]
+    rules = [*RULES, MEASUREMENT]
     assert listed == [
         (rule.name, ways.get((bool(rule.across), bool(rule.down)), "down")) for rule in rules
     ]

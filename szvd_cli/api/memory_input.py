@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..advice import with_advice
+from ..advice import Adviser
 from ..dataset import Dataset, Schema
 from ..errors import LayoutError, SzvdError
+from ..io.align.channels import with_channels
 from ..io.align.conform import concatenate_aligned
 from ..io.align.stack import stack
 from ..io.arrays import as_dataset, as_text, as_vector, column_names, is_frame, unmasked
@@ -30,7 +31,7 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
     if options.labels or (y is None and not is_of_frames):
         raise SzvdError("Give the classes of series in memory as y.")
 
-    def read_again(other: ReadOptions, is_strict: bool) -> Dataset:
+    def read_again(other: ReadOptions, is_strict: bool, _: str | None) -> Dataset:
         return _load(data, y, groups, request._replace(options=other, is_strict=is_strict))
 
     try:
@@ -38,12 +39,13 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
     except LayoutError as error:
         if not is_of_frames:
             raise
-        raise with_advice(error, options, read_again) from error
+        raise Adviser(options, read_again).with_advice(error) from error
 
 
 def _load(data: Any, y: Any, groups: Any, request: ReadRequest) -> Dataset:
     if request.is_windowed:
-        dataset = as_one_dataset([_labelled_recordings(data, y, groups, request)], request)
+        batch = _labelled_recordings(data, y, groups, request)
+        dataset = as_one_dataset([with_channels(batch, request.given_channels)], request)
     else:
         dataset = with_labels(_series(data, y, request), y)
         if groups is not None:
@@ -62,8 +64,10 @@ def with_labels(dataset: Dataset, y: Any) -> Dataset:
 
 def _series(data: Any, y: Any, request: ReadRequest) -> Dataset:
     if not is_frame(data) or (y is not None and not request.options.given()):
-        return frames_as_dataset(data)
-    dataset = stack(read_frame(data, request), request)
+        return stack(
+            with_channels(Batch.of(frames_as_dataset(data)), request.given_channels), request
+        )
+    dataset = stack(with_channels(read_frame(data, request), request.given_channels), request)
     from_names.label_dataset(dataset, request.options, dataset.ids)
     return dataset
 

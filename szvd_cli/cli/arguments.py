@@ -13,6 +13,7 @@ from ..io.request import ReadOptions
 from ..io.sources.containers import is_model
 from ..io.sources.folder import expand_globs
 from ..io.sources.source import STDIN
+from ..io.sources.template import Template, is_template
 from ..load import load
 from ..report.console import Reporter
 from ..report.reading import what_was_read
@@ -60,9 +61,7 @@ def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()
             )
         if not os.access(path if os.path.exists(path) else folder, os.W_OK):
             raise SzvdError(f"{path}: there is no permission to write it. Choose another place.")
-        if any(
-            _same_file(source, path) or _is_data_in(source, path) for source in sources if source
-        ):
+        if any(_same_file(source, path) or _is_data_in(source, path) for source in sources):
             raise OptionError(
                 f"{path}: is an input, and would be overwritten. Choose another name."
             )
@@ -70,6 +69,9 @@ def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()
 
 def _is_data_in(folder: str, path: str) -> bool:
     """Tell whether an existing file would be read with a folder, as models and figures are not."""
+    if is_template(folder) and os.path.isfile(path):
+        template = Template(folder)
+        return bool(template.match(os.path.relpath(path, template.root or os.curdir)))
     if not os.path.isdir(folder) or not os.path.isfile(path):
         return False
     is_inside = os.path.realpath(path).startswith(os.path.realpath(folder) + os.sep)

@@ -56,7 +56,7 @@ def fit(
     weighted sums that separate the classes, and nonzeros are their weights.
 
     DATA is a table, a folder with a sub-folder for each class, several files, - for standard
-    input, or the name of an archive set.
+    input, an archive set, or a template such as 'emg/{class}/{group}_{id}_{channel}.csv'.
     """
     reporter = Reporter(quiet)
     check_stdin_is_alone(data)

@@ -263,6 +263,11 @@ layout = combine_options(
         "row is a series.",
         _LAYOUT,
     ),
+    option(
+        "--channels NAMES",
+        "Use only these channels, by name or by their number from 1. A model remembers them.",
+        _LAYOUT,
+    ),
     option("--ignore-columns COLS", "Leave out these columns, as in batch,3-5.", _LAYOUT),
     option(
         "--keep-columns COLS", "Use these columns as points, though they look like notes.", _LAYOUT
@@ -308,7 +313,11 @@ layout = combine_options(
         _LAYOUT,
         default=None,
     ),
-    option("--sheet NAME", "Read this sheet of a workbook, or variable of a MATLAB file.", _LAYOUT),
+    option(
+        "--sheet NAME",
+        "Read this sheet or MATLAB variable, or all by a template such as '{id}'.",
+        _LAYOUT,
+    ),
     option(
         "--encoding NAME",
         "The code page of text that is not Unicode (default cp1252).",

@@ -100,7 +100,7 @@ def predict(
         proba,
         outliers,
         unknown,
-        is_multifile(data),
+        is_multifile(data, given["sheet"]),
         changes,
         event_length,
         is_a_stream(data),

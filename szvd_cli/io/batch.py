@@ -50,6 +50,11 @@ class Recording(SeriesFacts):
     def length(self) -> int:
         return self.values.shape[1]
 
+    def with_channels(self, kept: list[int]) -> "Recording":
+        """Return the recording with some of its channels."""
+        names = self.channel_names and [self.channel_names[c] for c in kept]
+        return replace(self, values=self.values[kept], channel_names=names)
+
     @property
     def is_spectrum(self) -> bool:
         """Whether its points are tied to their places on the axis, as those in time are not."""

@@ -14,8 +14,7 @@ from .layout.wide_rules import MOST_CLASSES_OF_ONE
 from .metadata import axes
 from .metadata.schema import is_padded, is_spectral, schema_of
 from .request import (
-    ALL_BUT_A_LAST_NUMBER,
-    FIRST_WORDS,
+    BY_TEMPLATE,
     IN_ROWS,
     IN_ROWS_OVERRULING,
     NO_COLUMN,
@@ -23,7 +22,7 @@ from .request import (
     ReadRequest,
     by_a_column,
     in_windows,
-    labels_in_names,
+    labels_in_ids,
     overruling,
 )
 
@@ -51,9 +50,9 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
             _refuse_one_series_per_class(dataset, options)
         _refuse_alternating_labels(dataset, options)
     elif not request.orientation_is_explicit:
-        if options.header is None:
-            _refuse_an_axis_among_the_series(dataset)
         _refuse_time_points_as_samples(dataset)
+    if not request.orientation_is_explicit and options.header is None:
+        _refuse_an_axis_among_the_series(dataset)
     is_told = options.names_the_labels and not request.is_strict
     if dataset.labels and not is_told and len(dataset) >= _FEWEST_JUDGED:
         _refuse_measurements_as_labels(dataset, dataset.labels, usable_options)
@@ -66,21 +65,18 @@ def reading_notices(dataset: Dataset) -> list[Notice]:
     return _stretching_notices(dataset) + _channels_last_notices(dataset)
 
 
-def recording_readings(dataset: Dataset, options: ReadOptions) -> OtherReading:
+def recording_readings(dataset: Dataset) -> OtherReading:
     """List what files that were each read as one series may hold instead.
 
     That is trials that a column numbers, or else a sample in each row, or a recording to be cut.
     """
-    assert dataset.layout
-    roles = [column.role for column in dataset.layout.columns]
-    unused = [dataset.layout.option_value(j) for j, role in enumerate(roles) if role is Role.UNUSED]
-    # A file of several trials names their class, unless a pattern cuts its name short.
-    of_trials = {"label_from": FIRST_WORDS} if options.label_from else {}
-    of_windows = {} if dataset.labels else {"label_from": ALL_BUT_A_LAST_NUMBER}
-    attempts = [*by_a_column("id_column", unused[:_MOST_TRIED], **of_trials).attempts]
-    if not unused and Role.AXIS not in roles and dataset.X.shape[1] > 1:
+    layout = dataset.layout
+    assert layout
+    unused = list(map(layout.option_value, layout.positions(Role.UNUSED)))
+    attempts = [*by_a_column("id_column", unused[:_MOST_TRIED]).attempts]
+    if not unused and not layout.positions(Role.AXIS) and dataset.X.shape[1] > 1:
         attempts += IN_ROWS.attempts
-    return OtherReading([*attempts, *in_windows(**of_windows).attempts])
+    return OtherReading([*attempts, *in_windows().attempts])
 
 
 def _refuse_one_series_per_class(dataset: Dataset, options: ReadOptions) -> None:
@@ -96,7 +92,7 @@ def _refuse_one_series_per_class(dataset: Dataset, options: ReadOptions) -> None
             f"{dataset.source}: each file was read as one series of up to {dataset.X.shape[2]:,} "
             f"points, which gives only {len(dataset)} series for {n_classes} classes. The files "
             "probably hold many samples each.",
-            recording_readings(dataset, options),
+            recording_readings(dataset)._replace(with_templates=bool(options.label_from)),
             overruling(id_column=NO_COLUMN),
         )
 
@@ -107,11 +103,7 @@ def _refuse_alternating_labels(dataset: Dataset, options: ReadOptions) -> None:
     for j, column in enumerate(layout.columns):
         if column.takes_turns:
             name = layout.option_value(j)
-            ids = [
-                layout.option_value(i)
-                for i, one in enumerate(layout.columns)
-                if one.role is Role.ID
-            ]
+            ids = list(map(layout.option_value, layout.positions(Role.ID)))
             raise LayoutError(
                 f"{dataset.source}: the words of {quoted(layout.name_of(j))} take turns within a "
                 "series, so that one series probably holds several samples.",
@@ -177,14 +169,16 @@ def _stretching_notices(dataset: Dataset) -> list[Notice]:
 
 
 def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:
-    rows = np.flatnonzero(stand_out_as_axes(dataset.X[:, 0]))
+    files = [one.file for one in dataset.origins or []]
+    n_folders = len({file.rpartition("/")[0] for file in files})  # each may have an axis file
+    rows = np.flatnonzero(stand_out_as_axes(dataset.X[:, 0], max(n_folders, 1)))
     if not len(rows):
         return
     lines = ",".join(str(dataset.lines[i]) for i in rows) if dataset.lines else None
     raise LayoutError(
         f"{dataset.location(rows[0])}: this looks like an axis, not a series: it runs steadily one "
         "way, far from all the others. Remove it, or in a table, make it the header.",
-        OtherReading([{"ignore_rows": lines}] if lines else []),
+        OtherReading([{"ignore_rows": lines}]) if lines else BY_TEMPLATE,
         IN_ROWS_OVERRULING,
     )
 
@@ -223,7 +217,7 @@ def _refuse_ids_as_labels(dataset: Dataset, given: list[str]) -> None:
     raise LayoutError(
         "{source}: {count} have {n_labels:,} different labels, such as {examples}, so these are "
         "probably ids. The classes can be given with {--labels FILE}.",
-        *labels_in_names(),
+        *labels_in_ids(),
         *(overruling(label_column=name) for name in own),
         source=dataset.source,
         count=counted(len(dataset), "series"),

@@ -9,16 +9,19 @@ import numpy as np
 
 from ..dataset import concatenate
 from ..messages import Notice, Progress
+from ..wording import listed
+from .align.channels import with_channels
 from .align.stack import stack
 from .batch import Batch, to_recordings
 from .fill_values import without_fill_values
 from .formats import archive
 from .formats.registry import check_options, detect_format
 from .labelling import from_names
-from .multifile import format_paths, read_files
+from .multifile import read_files
 from .request import NO_COLUMN, ReadOptions, ReadRequest
 from .sources.folder import expand_globs, without_extension
 from .sources.source import STDIN, display_name, open_source
+from .sources.template import is_sheet_template, is_template
 
 Announce = Callable[[Notice], None]
 
@@ -26,10 +29,11 @@ Announce = Callable[[Notice], None]
 Paths = str | Sequence[str]
 
 
-def is_multifile(paths: Paths) -> bool:
-    """Tell whether it is a folder or several files."""
+def is_multifile(paths: Paths, sheet: str | None = None) -> bool:
+    """Tell whether it is a folder, a template, or several files or sheets."""
     given = [paths] if isinstance(paths, str) else paths
-    return len(given) > 1 or os.path.isdir(given[0]) or as_path_list(given) != list(given)
+    is_one_path = as_path_list(given) == [given[0]] and not is_template(given[0])
+    return not is_one_path or os.path.isdir(given[0]) or is_sheet_template(sheet)
 
 
 def is_a_stream(paths: Paths) -> bool:
@@ -41,7 +45,7 @@ def is_a_stream(paths: Paths) -> bool:
 
 def source_name(paths: Paths) -> str:
     """Return the name by which messages know a source."""
-    return format_paths([display_name(path) for path in as_path_list(paths)])
+    return listed(map(display_name, as_path_list(paths)), most=2)
 
 
 def as_path_list(paths: Paths) -> list[str]:
@@ -69,13 +73,16 @@ def read(
 def _batches(
     paths: Paths, request: ReadRequest, split: str | None, announce: Announce, progress: Progress
 ) -> Iterator[Batch]:
-    if is_multifile(paths):
+    if is_multifile(paths, request.options.sheet):
         return read_files(as_path_list(paths), request, progress)
     (path,) = as_path_list(paths)
     if is_archive_set(path):
         batches = _read_archive_set(path, request, split, announce)
     else:
         batches = _read_file(path, request)
+    if request.is_windowed:
+        batches = (to_recordings(batch, request) for batch in batches)
+    batches = (with_channels(batch, request.given_channels) for batch in batches)
     if request.is_windowed:
         return _as_named_recordings(batches, path, request)
     return _as_aligned_series(batches, path, request)
@@ -127,7 +134,6 @@ def _as_named_recordings(
     """Name a file's only recording after the file, and other recordings by their numbers."""
     numbers = count(1)
     for batch in batches:
-        batch = to_recordings(batch, request)
         for recording in batch.recordings:
             if not recording.id and recording.location == path:
                 recording.id = without_extension(os.path.basename(path))

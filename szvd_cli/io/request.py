@@ -13,10 +13,9 @@ DECIMAL_MARKS = ("point", "comma")
 _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
 
 _WINDOWS = ("2s", "200ms", "256", "50", "10")
-FIRST_WORD = "^([A-Za-z]+)"
-FIRST_WORDS = "^([A-Za-z]+(?:[_ -][A-Za-z]+)*)"
-ALL_BUT_A_LAST_NUMBER = r"^(.*?[^\W_])[\W_]*\d*$"
+_FIRST_WORDS = ("^([A-Za-z]+)", "^([A-Za-z]+(?:[_ -][A-Za-z]+)*)")
 
+BY_TEMPLATE = OtherReading([{}], with_templates=True)
 IN_COLUMNS = OtherReading([{"transpose": True}])
 IN_ROWS = OtherReading([{"axis_column": NO_COLUMN}])
 IN_ROWS_OVERRULING = IN_ROWS._replace(insists=True)
@@ -53,6 +52,7 @@ class ReadOptions(NamedTuple):
     window: str | None = None
     rate: float | None = None
     skip_unreadable: bool = False
+    channels: str | None = None
 
     def given(self) -> list[str]:
         """Return the names of the options that the user set."""
@@ -92,6 +92,7 @@ class ReadRequest(NamedTuple):
     is_multifile: bool = False  # it is one file of several, and so may well be a single series
     declared: DeclaredColumns = DeclaredColumns()
     is_in_a_named_class: bool = False  # its folder or its name says which class it is of
+    has_class_field: bool = False  # a template gives its class, so that no column does
     roles_before: KnownRoles = ()  # of an earlier file of the same folder
     wanted_range: tuple[float, float] | None = None  # of the axis, if the rest will be cropped
     wants_a_stream: bool = False  # see `Dataset.stream`
@@ -99,7 +100,22 @@ class ReadRequest(NamedTuple):
 
     @property
     def known_roles(self) -> KnownRoles:
-        return self.schema.roles if self.schema else self.roles_before
+        """The roles that the columns had before, unless other channels are now asked for."""
+        if not self.schema:
+            return self.roles_before
+        return () if self.options.channels else self.schema.roles
+
+    @property
+    def given_channels(self) -> tuple[str, ...]:
+        """The names or numbers in --channels."""
+        return (
+            tuple(map(str.strip, self.options.channels.split(","))) if self.options.channels else ()
+        )
+
+    @property
+    def wanted_channels(self) -> tuple[str, ...]:
+        """Those that are given, or else those that the model remembers."""
+        return self.given_channels or tuple(self.schema.chosen_channels if self.schema else ())
 
     @property
     def is_windowed(self) -> bool:
@@ -117,7 +133,7 @@ class ReadRequest(NamedTuple):
 
     @property
     def has_other_labels(self) -> bool:
-        return bool(self.options.labels or self.options.label_from)
+        return bool(self.options.labels or self.options.label_from or self.has_class_field)
 
     @property
     def needs_metadata(self) -> bool:
@@ -140,9 +156,9 @@ def by_a_column(option: str, columns: Iterable[str], **options: Any) -> OtherRea
     return OtherReading([options | {option: column} for column in columns])
 
 
-def labels_in_names() -> list[OtherReading]:
-    """Take the classes from the ids: their first word, or all the words before a number."""
-    return [OtherReading([{"label_from": pattern}]) for pattern in (FIRST_WORD, FIRST_WORDS)]
+def labels_in_ids() -> list[OtherReading]:
+    """Take the classes from a table's ids: their first word, or all the words before a number."""
+    return [OtherReading([{"label_from": pattern}]) for pattern in _FIRST_WORDS]
 
 
 def overruling(**options: Any) -> OtherReading:

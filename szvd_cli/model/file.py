@@ -50,6 +50,7 @@ _LAYOUT = {
     "roles": ("U", "l2"),
     "framing": ("f", "g"),
     "group_columns": ("U", "b"),
+    "chosen_channels": ("U", "i"),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),
     "vectors": ("f", "fv"),
@@ -92,7 +93,7 @@ _OPTIONAL_LAYOUT = {"measured_mean": ("f", "ct"), "fingerprints": ("i", "a")}
 _PROXY_LAYOUT = {"statistic_of": ("i", "f"), "means": ("f", "kz"), "spreads": ("f", "kz")}
 # The arrays that are not named as their fields are.
 _FIELD_OF_ARRAY = {"framing": "window_spec", "doubt": "smoothing"}
-_OPTIONAL_LISTS = ("names", "channel_names", "group_columns")
+_OPTIONAL_LISTS = ("names", "channel_names", "group_columns", "chosen_channels")
 _POSITIVE = (
     "temperature",
     "doubt",
@@ -201,7 +202,8 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     for name, field in _FIELD_OF_ARRAY.items():
         values[field] = values.pop(name)
     values["window_spec"] = _window_spec(values["window_spec"].tolist(), values["length"])
-    values["group_columns"] = tuple(values["group_columns"] or ())
+    for name in ("group_columns", "chosen_channels"):
+        values[name] = tuple(values[name] or ())
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
     coefficients = values["vectors"]

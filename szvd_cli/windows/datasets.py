@@ -42,7 +42,7 @@ def cut_windows(
     if request.schema and request.schema.window_spec:
         window_spec = with_overrides(request.schema.window_spec, request.options)
     else:
-        found = with_shared_channels(found)
+        found = with_shared_channels(found, request)
         window_spec = choose_window_spec(found.recordings, request.options, found.notices)
     if intervals:
         clocks = [_clock(one, window_spec) for one in found.recordings]
@@ -167,6 +167,7 @@ def _match_model_channels(schema: Schema, recording: Recording) -> Recording:
         n_wanted=schema.channels,
         wanted=schema.channel_names,
         whose="the training series",
+        chosen=schema.chosen_channels,
     )
     return replace(recording, values=recording.values[order], channel_names=schema.channel_names)
 

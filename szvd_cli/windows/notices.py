@@ -86,10 +86,11 @@ class RowCounts:
             "left out {rows} ({share}), which lie in no whole window.{pauses}",
             rows=f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
             share=percentage(n_left_out / self.n_rows),
+            share_lost=n_left_out / self.n_rows,
             pauses=pauses,
         )
 
-    def _notice(self, template: str, **fields: str) -> Notice:
+    def _notice(self, template: str, **fields: str | float) -> Notice:
         return Notice(
             NoticeKind.REPAIR, "{source}: " + template, source=self.request.source, **fields
         )

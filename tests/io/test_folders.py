@@ -156,7 +156,7 @@ def test_classes_and_samples_from_names_or_a_file(szvd):
     names = [f"{label}_tree{i // 4}_{i}" for i, label in enumerate(WORDS)]
     for name, values in zip(names, X):
         Path("flat", f"{name}.txt").write_text(two_columns(values))
-    assert "--label-from '^([A-Za-z]+)'" in szvd.error("fit flat")
+    assert "With 'flat/{class}_*.txt' there are" in szvd.error("fit flat")
     dataset = read("flat", label_from="^([A-Za-z]+)", group_from=r"^(\w+_tree\d)|^(never)")
     assert sorted(dataset.ids) == sorted(names)
     assert dataset.labels == [name[:3] for name in dataset.ids]

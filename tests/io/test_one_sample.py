@@ -89,12 +89,16 @@ def rows_are_moments(X):
 
 
 def advice_in(message):
-    for words in re.findall(r"With (--.*?) there are", message):
-        pairs = re.findall(r"--([a-z-]+)(?: (?!--)('[^']*'|\S+))?", words)
-        yield {
-            name.replace("-", "_"): shlex.split(value)[0] if value else True
-            for name, value in pairs
-        }
+    """Yield each path and its options."""
+    for path, words in re.findall(r"With (?:'([^']*)')?(.*?) there are", message):
+        pairs = re.findall(r"(no )?--([a-z-]+)(?: (?!--)('[^']*'|\S+))?", words)
+        yield (
+            path or "d",
+            {
+                name.replace("-", "_"): None if no else shlex.split(value)[0] if value else True
+                for no, name, value in pairs
+            },
+        )
 
 
 @pytest.mark.parametrize(
@@ -117,7 +121,7 @@ def test_every_piece_of_advice_leads_to_the_right_series(layout, seed, n, channe
             load("d", ReadOptions(**options))
         offers = list(advice_in(str(refusal.value)))
         assert offers
-        assert all(holds(load("d", ReadOptions(**options | offer))) for offer in offers)
+        assert all(holds(load(path, ReadOptions(**options | own))) for path, own in offers)
 
 
 def test_where_no_reading_works_the_plain_table_is_shown(szvd):
@@ -168,8 +172,11 @@ def test_a_narrow_scan_is_named_and_makes_no_clock_of_the_axis(szvd):
     ends = {3: (18, 22), 1: (10, 70), 2: (3, 50)}
     folder(lambda i, rng: [[x, rng.normal()] for x in np.arange(*ends.get(i, (5, 60)), 0.5)])
     error = szvd.error("fit d")
-    assert error.startswith("Error: d/b/3.csv: the axis runs from 18")
-    assert szvd.json("fit d", *re.search(r"--preprocess \S+", error)[0].split())["n_series"] == 8
+    assert error.startswith("Error: d/b/3.csv: its axis runs only from 18")
+    assert "--preprocess" not in error  # which would throw away most of every other spectrum
+    Path("d/b/3.csv").unlink()
+    crop = re.search(r"--preprocess \S+", szvd.error("fit d"))[0].split()
+    assert szvd.json("fit d", *crop)["n_series"] == 7
 
 
 def test_an_axis_that_steps_back_gets_a_notice(szvd):

@@ -78,7 +78,7 @@ def test_every_missing_or_misshapen_array_is_noticed(path, monkeypatch):
     for name, array in arrays.items():
         wrong = [np.repeat(array, 2) if array.size else np.full(7, "a"), np.full(array.shape, 1j)]
         wrong += [array * np.nan] if array.dtype.kind == "f" and array.size else []
-        wrong = wrong[name == "group_columns" :]  # which may be any names
+        wrong = wrong[name in ("group_columns", "chosen_channels") :]  # which may be any names
         rest = {other: value for other, value in arrays.items() if other != name}
         changes = [rest | {name: value} for value in wrong]
         if name not in ("measured_mean", "fingerprints"):  # which an older model lacks

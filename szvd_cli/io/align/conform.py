@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dataset import Dataset, Schema, concatenate, trailing_gaps
-from ...errors import LayoutError, SzvdError
+from ...errors import LayoutError, OtherReading, SzvdError
 from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
 from ..metadata import axes, names
 from ..metadata.axes import HOLE_STEPS, OVERHANG, format_extent, median_step
 from ..metadata.schema import point_axis, schema_of, target_axis
-from ..request import IN_COLUMNS
+from ..request import BY_TEMPLATE
+from .channels import channel_positions
 
 _TRAINING = "the training series"
 
@@ -149,7 +150,9 @@ def _with_channels(dataset: Dataset, schema: Schema, whose: str) -> Dataset:
     if schema.channels > 1 and X.shape[1:] == (1, schema.n_values) and dataset.axis is None:
         return replace(dataset, X=X.reshape(len(X), schema.channels, schema.length))
     own, wanted = dataset.channel_names, schema.channel_names
-    order = channel_order(dataset.source, X.shape[1], own, schema.channels, wanted, whose)
+    order = channel_order(
+        dataset.source, X.shape[1], own, schema.channels, wanted, whose, schema.chosen_channels
+    )
     if order == list(range(X.shape[1])):
         return dataset
     return replace(dataset, X=X[:, order], channel_names=wanted)
@@ -162,34 +165,44 @@ def channel_order(
     n_wanted: int,
     wanted: list[str] | None,
     whose: str,
+    chosen: Sequence[str] = (),
 ) -> list[int]:
-    """Return where each wanted channel is: by name if both sides have names, or else in order."""
+    """Return where each wanted channel is: by name if both sides have names, or else in order.
+
+    `chosen` is what --channels was, which serves where there are more channels and no names.
+    """
     order = list(range(count))
     if own and wanted and own != wanted and max(count, n_wanted) > 1:
         is_clear = len(set(map(names.without_unit, wanted))) == n_wanted
         key = names.without_unit if is_clear else str.casefold
         keys = list(map(key, own))
         lacking = [name for name in wanted if keys.count(key(name)) != 1]
+        shared = ",".join(name for name in wanted if name not in lacking)
         if lacking and n_wanted > 1:
-            raise SzvdError(
+            raise LayoutError(
                 f"{location}: has the channels {listed(map(quoted, own))}, and not "
-                f"{listed(map(quoted, lacking))} as in {whose}. Name the channels alike."
+                f"{listed(map(quoted, lacking))} as in {whose}. Give the same channels.",
+                OtherReading([{"channels": shared}]) if shared else BY_TEMPLATE,
             )
         if not lacking:
             order = [keys.index(key(name)) for name in wanted]
+    if chosen and len(order) > n_wanted:
+        order = channel_positions(chosen, own, count, location)
     if len(order) != n_wanted:
+        shared = ",".join(str(c + 1) for c in range(min(count, n_wanted)))
         raise LayoutError(
             f"{location}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
             "Give series with the same channels.",
-            IN_COLUMNS,
+            OtherReading([{"transpose": True}, {"channels": shared}]),
+            BY_TEMPLATE,
         )
     for j, name in zip(order, wanted or []):
         if own and names.are_other_quantities(own[j], name):
-            raise SzvdError(
+            raise LayoutError(
                 f"{location}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
                 f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
-                "quantity, in the same unit. If each sensor has a file of its own, join the files "
-                "of a recording into one table, with a column for each channel."
+                "quantity, in the same unit.",
+                BY_TEMPLATE,
             )
     return order
 

@@ -18,14 +18,14 @@ from ...dataset import (
     TableLayout,
     concatenate,
 )
-from ...errors import LayoutError, SzvdError
+from ...errors import LayoutError, OtherReading, SzvdError
 from ...messages import Notice, NoticeKind, Option
 from ...wording import counted, listed, quoted
 from ..batch import Batch, Recording
-from ..layout.rules import FIXED, IN_STEP
+from ..layout.measurements import Bookkeeping, Column, find_bookkeeping
 from ..metadata import axes
 from ..metadata.names import quantities
-from ..request import ReadRequest, in_windows
+from ..request import ReadRequest, in_windows, overruling
 from .conform import (
     channel_order,
     conform,
@@ -49,7 +49,7 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
     schema = request.schema
     whose = "the training series"
     if not schema:
-        batch = with_shared_channels(batch)
+        batch = with_shared_channels(batch, request)
         recordings = batch.recordings
         schema = shared_schema(recordings, request, notices)
         whose = "the other series"
@@ -110,10 +110,10 @@ def _as_dataset(alike: list[Recording]) -> Dataset:
     )
 
 
-def with_shared_channels(batch: Batch) -> Batch:
+def with_shared_channels(batch: Batch, request: ReadRequest) -> Batch:
     """Put all channels in one order, and drop those that prove to be bookkeeping."""
     recordings = _with_the_same_channels(batch.recordings)
-    return _without_bookkeeping(replace(batch, recordings=recordings))
+    return _without_bookkeeping(replace(batch, recordings=recordings), request)
 
 
 def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
@@ -133,71 +133,55 @@ def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
     return same
 
 
-def _without_bookkeeping(batch: Batch) -> Batch:
-    """Apply the last two rules of layout, which only all the series together can settle."""
+def _without_bookkeeping(batch: Batch, request: ReadRequest) -> Batch:
+    """Apply the last rule of layout, which only all the series together can settle."""
     recordings, layout = batch.recordings, batch.layout
     count = len(recordings[0].values)
-    if not layout or len(batch.is_guessed_channel) != count or len(recordings) < 2:
+    if not layout or len(batch.is_guessed_channel) != count:
         return batch
-    columns = list(layout.columns)
-    positions = [j for j, column in enumerate(columns) if column.role is Role.VALUE]
-    has_ids = any(column.role is Role.ID for column in columns)
-    aside = {}
-    for c in np.flatnonzero(batch.is_guessed_channel).tolist():
-        if _is_fixed(recordings, c, even_if_constant=has_ids):
-            aside[c] = FIXED
-        elif _tracks_the_axis(recordings, c, is_named=bool(columns[positions[c]].name)):
-            aside[c] = IN_STEP
+    guessed = np.flatnonzero(batch.is_guessed_channel).tolist()
+    columns = {c: [Column(one.values[c], one.axis) for one in recordings] for c in guessed}
+    aside = find_bookkeeping(columns, has_ids=bool(layout.positions(Role.ID)))
+    positions = layout.positions(Role.VALUE)
+    for c in [c for c in aside if aside[c] is Bookkeeping.LABEL and len(aside) < count]:
+        if not layout.positions(Role.LABEL) and not request.has_other_labels:
+            _refuse_labels_as_a_channel(layout, positions[c], request)
+        if not request.is_windowed:
+            del aside[c]  # a whole series has one label, so this is a valve or the like
     if not aside or len(aside) == count:
         return batch
-    for c, rule in aside.items():
-        columns[positions[c]] = columns[positions[c]]._replace(role=Role.UNUSED, why=rule.why)
-    layout = layout._replace(columns=columns)
     kept = [c for c in range(count) if c not in aside]
-    fixed = {c: layout.name_of(positions[c]) for c in aside if aside[c] is FIXED}
-    for one in recordings:
-        one.notes = one.notes + [
-            MetadataColumn(name, "", [f"{one.values[c, 0]:g}"]) for c, name in fixed.items()
-        ]
-        one.values = one.values[kept]
-        one.channel_names = one.channel_names and [one.channel_names[c] for c in kept]
-    titles = listed(_title(layout, positions[c]) for c in aside)
-    return replace(batch, layout=layout, form=f"{batch.form}, but not using {titles}")
+    fixed = {c: layout.name_of(positions[c]) for c in aside if aside[c] is Bookkeeping.FIXED}
+    recordings = [
+        replace(
+            one.with_channels(kept),
+            notes=one.notes
+            + [MetadataColumn(name, "", [f"{one.values[c, 0]:g}"]) for c, name in fixed.items()],
+        )
+        for one in recordings
+    ]
+    form = (
+        f"{batch.form}, but not using {listed(_title(layout, positions[c]) for c in sorted(aside))}"
+    )
+    layout = layout.without_channels({c: why.value for c, why in aside.items()})
+    return replace(batch, recordings=recordings, layout=layout, form=form)
+
+
+def _refuse_labels_as_a_channel(layout: TableLayout, j: int, request: ReadRequest) -> None:
+    if not request.needs_labels:
+        return
+    name = layout.option_value(j)
+    as_labels = OtherReading([{"label_column": name}])
+    raise LayoutError(
+        f"{request.source}: {_title(layout, j)} holds a few codes, each for a long stretch, so it "
+        "probably holds labels, and no measurements.",
+        as_labels if request.is_windowed else in_windows(label_column=name),
+        overruling(keep_columns=",".join(filter(None, [request.options.keep_columns, name]))),
+    )
 
 
 def _title(layout: TableLayout, j: int) -> str:
     return quoted(layout.name_of(j)) if layout.columns[j].name else layout.name_of(j)
-
-
-def _is_fixed(recordings: list[Recording], c: int, even_if_constant: bool) -> bool:
-    """Tell whether a column never changes within a series.
-
-    In a folder, one that is also the same in every file is only a dead channel, and is kept.
-    """
-    if not all((one.values[c] == one.values[c, 0]).all() for one in recordings):
-        return False
-    return even_if_constant or len({one.values[c, 0] for one in recordings}) > 1
-
-
-def _tracks_the_axis(recordings: list[Recording], c: int, is_named: bool) -> bool:
-    """Tell whether a channel is one monotonic function of the axis in all, up to its start."""
-    first = recordings[0]
-    slopes = []
-    for one in recordings:
-        values = one.values[c]
-        if len(values) < 5 or not axes.is_monotonic(values):
-            return False
-        if np.array_equal(values, first.values[c]) and len(recordings) > 2:
-            continue
-        along = np.arange(len(values)) if one.axis is None else one.axis - one.axis[0]
-        slope = (values[-1] - values[0]) / (along[-1] or 1.0)
-        # A clock may jitter. A column with a name of its own is a measurement unless it is exact.
-        may_jitter = not is_named or (values.min() > 1e4 and not (values % 1).any())
-        bound = np.ptp(values) / (len(values) - 1) * (1.0 if may_jitter else 0.02)
-        if np.abs(values - values[0] - slope * along).max() > bound:
-            return False
-        slopes.append(slope)
-    return not slopes or bool(np.ptp(slopes) <= 0.1 * np.abs(slopes).min())
 
 
 def shared_schema(
@@ -269,7 +253,9 @@ def _with_the_usual_axis(recordings: list[Recording]) -> Recording:
 def _are_clocks(own_axes: list[np.ndarray], n_channels: int) -> bool:
     """Tell whether axes without a name rise from starts that have nothing to do with each other."""
     starts, ends = np.array([(axis[0], axis[-1]) for axis in own_axes]).T
-    is_apart = np.ptp(starts) > (0.5 if n_channels == 1 else 0.05) * np.median(ends - starts)
+    # Most must be apart, or one narrow scan would make clocks of all the others.
+    spread = np.ptp(np.sort(starts)[1:-1] if len(starts) > 4 else starts)
+    is_apart = spread > (0.5 if n_channels == 1 else 0.05) * np.median(ends - starts)
     return bool((ends > starts).all() and is_apart and len(set(starts)) > min(2, len(starts) - 1))
 
 
@@ -308,6 +294,12 @@ def _covered_by_all(
             error = not_covered_error(one.location, one.axis, axis, usual.location)
             spans = np.array([np.sort(r.axis[[0, -1]]) for r in recordings if r.axis is not None])
             first, last = spans[:, 0].max(), spans[:, 1].min()
+            if first < last and 2 * np.ptp(one.axis) < np.ptp(axis):
+                raise SzvdError(
+                    f"{one.location}: its axis runs only from {axes.format_extent(one.axis)}, and "
+                    f"that of {usual.location} from {axes.format_extent(axis)}. Leave that file "
+                    "out, or measure it again."
+                )
             if first < last:
                 raise LayoutError(
                     "{error} To fit, {crop} cuts them so.",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import ClassVar, NamedTuple
 
-from ...errors import SzvdError
+from ...errors import OptionError, SzvdError
 from ..batch import Batch
 from ..errors import refuse_lack_of_room
 from ..labelling.label_file import label_cells
@@ -43,6 +43,11 @@ class Format:
     def label_rows(self, source: Source) -> list[list[str]]:
         """Return the cells of a file that is given to --labels."""
         raise SzvdError(f"{source.name}: is {self.name} data. Give the labels as text, one a line.")
+
+    def sheet_titles(self, source: Source) -> list[str]:
+        """Return what --sheet can name, of which there is at least one."""
+        template = "{--sheet} does not apply to {source}, which is {name} data. Leave it out."
+        raise OptionError(template, source=source.name, name=self.name)
 
 
 @contextmanager

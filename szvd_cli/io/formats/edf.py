@@ -10,7 +10,7 @@ import numpy as np
 from ... import labels, limits
 from ...dataset import ColumnRole, Role, TableLayout
 from ...errors import SzvdError
-from ...messages import Option
+from ...messages import Notice, NoticeKind, Option
 from ...wording import listed, quoted
 from ..batch import Batch
 from ..labelling.intervals import Interval, label_stretches
@@ -62,6 +62,16 @@ class Edf(Format):
         if _are_labels(intervals, request):
             label_stretches(recording, intervals, np.asarray(recording.axis))
             form += ", labels from its annotations"
+        elif (
+            intervals and request.is_windowed and request.needs_label_column and not request.schema
+        ):
+            template = (
+                "{source}: its annotations ({texts}) are not used, as its folder gives a class."
+            )
+            texts = listed(dict.fromkeys(quoted(one.label) for one in intervals), most=3)
+            source.notices.append(
+                Notice(NoticeKind.UNUSED_LABELS, template, source=source.name, texts=texts)
+            )
         clock = ColumnRole(SECONDS, Role.AXIS, "the file states its rate")
         yield Batch([recording], form, TableLayout(True, [clock, *columns]))
 
@@ -106,6 +116,7 @@ def _roles(signals: list[Any], request: ReadRequest) -> list[ColumnRole]:
         request.options.ignore_columns, Option("ignore_columns"), names, request.source
     )
     kept = _named(request.options.keep_columns, Option("keep_columns"), names, request.source)
+    kept |= set(map(without_unit, request.given_channels))
     kept |= set(map(without_unit, request.schema.channel_names or [] if request.schema else []))
     columns = []
     for signal, name in zip(signals, names):

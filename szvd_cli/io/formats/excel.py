@@ -9,7 +9,7 @@ from itertools import compress
 from typing import Any
 
 from ... import limits
-from ...errors import SzvdError
+from ...errors import LayoutError, OtherReading, SzvdError
 from ...wording import listed, quoted
 from ..errors import refuse_lack_of_room
 from ..labelling.label_file import label_cells
@@ -51,6 +51,13 @@ class Workbook(Tabular):
         if _has_one_column(rows):
             return label_cells([(number, row[0]) for number, row in rows])
         return [[cell.strip() for cell in row] for _, row in rows]
+
+    def sheet_titles(self, source: Source) -> list[str]:
+        import openpyxl
+
+        with reporting_damage(source, self.name), warnings.catch_warnings(action="ignore"):
+            sheets = openpyxl.load_workbook(source.file(), read_only=True).worksheets
+            return [sheet.title for sheet in _sheets_with_data(sheets, source.name) or sheets]
 
 
 def _sheet_of_labels(source: Source) -> str | None:
@@ -164,8 +171,10 @@ def _choose_sheet(sheets: list[Any], source: str, wanted: str | None) -> Any:
         return found[0]
     problem = "several sheets hold data" if found else f"there is no sheet {quoted(str(wanted))}"
     titles = listed(quoted(sheet.title) for sheet in found or sheets)
-    raise SzvdError(
+    each = OtherReading([{"sheet": "{id}"}, {"sheet": "{class}"}], with_templates=True)
+    raise LayoutError(
         "{source}: {problem}. Choose among {titles} with {--sheet}.",
+        *([each] if found else []),
         source=source,
         problem=problem,
         titles=titles,

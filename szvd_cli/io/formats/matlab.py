@@ -76,6 +76,9 @@ class Matlab(Format):
         else:
             yield Batch.of(reader.dataset(as_dataset(X, source.name), name, label))
 
+    def sheet_titles(self, source: Source) -> list[str]:
+        return list(read_variables(source).variables) or super().sheet_titles(source)
+
     def label_rows(self, source: Source) -> list[list[str]]:
         variables = read_variables(source).variables
         vectors = [value for value in variables.values() if _is_vector(value)]
@@ -101,22 +104,31 @@ def _vectors_as_channels(variables: Variables, request: ReadRequest) -> Batch | 
 
     Their names often hold the number of the run, so the channels are named without digits.
     """
-    vectors = {name: one for name, one in variables.items() if one.dtype.kind in "iuf"}
-    shapes = {one.shape for one in variables.values()}
-    if request.options.sheet or len(shapes) > 1 or not 1 < len(vectors) == len(variables):
+    bare = [re.sub(r"\d", "", name) for name in variables]
+    own = bare if len(set(bare)) == len(bare) else list(variables)
+    chosen = [names.find_channel(name, own) for name in request.wanted_channels]
+    is_told = bool(chosen) and None not in chosen
+    vectors = {
+        name: one
+        for c, (name, one) in enumerate(zip(own, variables.values()))
+        if c in chosen or not is_told
+    }
+    are_alike = len({one.shape for one in vectors.values()}) == 1 and not request.options.sheet
+    if not are_alike or any(
+        one.dtype.kind not in "iuf" or one.ndim > 1 for one in vectors.values()
+    ):
         return None
-    is_a_recording = request.is_windowed or request.is_multifile
-    if not is_a_recording or not all(map(_is_a_channel, vectors.values())):
+    is_a_recording = (request.is_windowed or request.is_multifile) and len(vectors) > 1
+    if not is_told and not (is_a_recording and all(map(_is_a_channel, vectors.values()))):
         return None
     dataset = as_dataset(np.array(list(vectors.values()))[None], request.source)
-    bare = [re.sub(r"\d", "", name) for name in vectors]
-    dataset.channel_names = bare if len(set(bare)) == len(bare) else None
+    dataset.channel_names = list(vectors) if own is bare or is_told else None
     dataset.form = f"MATLAB's {listed(map(quoted, vectors))} as channels"
     return Batch.of(dataset)
 
 
 def _is_a_channel(value: np.ndarray) -> bool:
-    return value.ndim == 1 and not _could_be_an_axis(value) and len(set(value.tolist())) > 10
+    return not _could_be_an_axis(value) and len(set(value.tolist())) > 10
 
 
 def _starts_with_its_axis(X: np.ndarray, request: ReadRequest) -> bool:

@@ -42,7 +42,8 @@ FORMATS: list[Format] = [
 ]
 DELIMITED = Delimited()
 _FOR_ALL = frozenset(
-    {"labels", "label_from", "group_from", "ignore_classes", "window", "rate", "skip_unreadable"}
+    {"labels", "label_from", "group_from", "ignore_classes"}
+    | {"window", "rate", "skip_unreadable", "channels"}
 )
 
 _AS_TEXT = "Export it as text or .csv"

@@ -224,17 +224,6 @@ class ColumnProfiles:
         is_counting = self.n > 2 and np.array_equal(column, column[0] + np.arange(self.n))
         return is_counting and bool(self.whole[j]) and (start is None or column[0] in start)
 
-    def counts_steadily(self, j: int) -> bool:
-        """Tell whether column j goes up by 1 after each equal run of rows. It may wrap round."""
-        if not self.whole[j] or not np.isfinite(self.values[:, j]).all():
-            return False
-        steps = np.diff(self.values[:, j])
-        changes = np.flatnonzero(steps)
-        if len(changes) < cells.LONG_RUN:
-            return False
-        runs = np.diff(changes)
-        return bool(min(np.mean(steps[changes] == 1), np.mean(runs == np.median(runs))) > 0.9)
-
     def takes_turns(self, j: int, series: np.ndarray) -> bool:
         """Tell whether column j is filled with a few words, each for many rows of a series."""
         if not self.textual[j] or self.holds_dates(j) or "" in self.cells(j):

@@ -78,18 +78,20 @@ def _holds_units(grid: CellGrid, i: int) -> bool:
     return is_one_word or any(map(UNIT.fullmatch, over_numbers))
 
 
-def stand_out_as_axes(rows: np.ndarray) -> np.ndarray:
-    """Tell which of a table's series are one or two that run steadily, far from all the others."""
+def stand_out_as_axes(rows: np.ndarray, n_tables: int = 1) -> np.ndarray:
+    """Tell which series are one or two a table that run steadily, far from all the others."""
     is_axis = np.zeros(len(rows), dtype=bool)
     if rows.shape[1] < LONG_RUN or len(rows) < 4:
         return is_axis
     with np.errstate(all="ignore"):
         maybe = np.flatnonzero(is_strictly_monotonic(rows[:, :LONG_RUN]))
-        steady = [i for i in maybe[: 3 * _ROWS_COMPARED] if is_strictly_monotonic(rows[i])]
+        steady = [
+            i for i in maybe[: 3 * _ROWS_COMPARED * n_tables] if is_strictly_monotonic(rows[i])
+        ]
         if not steady:
             return is_axis
         others = rows[np.setdiff1d(np.arange(len(rows)), steady)[:_ROWS_COMPARED]]
-        if len(steady) <= _MOST_AXES:
+        if len(steady) <= min(_MOST_AXES * n_tables, len(rows) / 2):
             is_axis[steady] = [_far_from(rows[i], others) for i in steady]
     return is_axis
 

@@ -9,7 +9,9 @@ from ...messages import Option
 from ..metadata import axes, names
 from ..request import NO_COLUMN, ReadRequest
 from .columns import ColumnProfiles
+from .measurements import Column, find_bookkeeping, keeps_pace
 from .roles import RoleAssignment
+from .wide_rules import refuse_stacked_sensors
 
 _MOST_DEVICES = 16
 
@@ -63,14 +65,6 @@ def drop_blanks(roles: RoleAssignment) -> None:
     roles.give(Role.BLANK, [j for j in roles.free + roles.aside if roles.columns.is_blank(j)])
 
 
-def set_aside_clock_parts(roles: RoleAssignment) -> None:
-    """Set aside a clock that is split into columns, as none of them is an axis or a measurement."""
-    columns = roles.columns
-    parts = [j for j in roles.guessable + roles.aside if names.is_clock_part(columns.name(j))]
-    if roles.request.is_windowed and len(parts) > 1 and set(roles.free) - set(parts):
-        roles.give(Role.UNUSED, parts)
-
-
 def find_axis(roles: RoleAssignment) -> None:
     """Find the axis: by its name, or as dates, or as the first column that runs one way.
 
@@ -82,7 +76,7 @@ def find_axis(roles: RoleAssignment) -> None:
         return
     usable = [j for j in sorted(roles.guessable + others) if columns.times(j) is not None]
     usable += [j for j in roles.guessable if j not in usable and not columns.textual[j]]
-    usable.sort()
+    usable = sorted(set(usable) - set(_clock_parts(roles)))
     known = roles.schema.axis_name if roles.schema else ""
     likely = [j for j in usable if known and columns.name(j) == known]
     likely += [j for j in usable if axes.is_axis_name(columns.name(j))]
@@ -103,33 +97,29 @@ def set_aside_text(roles: RoleAssignment) -> None:
 
 
 def set_aside_metadata(roles: RoleAssignment) -> None:
-    """Set aside codes that are named as metadata.
+    """Set aside what is named as a code, a second axis, a part of a clock, or pandas' index.
 
     A column named y may well be a channel, and is kept.
     """
-    columns = roles.columns
-    for j in roles.guessable:
-        is_named = (
-            names.is_metadata_name(columns.name(j)) and names.normalise(columns.name(j)) != "y"
-        )
-        if is_named and (columns.whole[j] or columns.distinct(j) == 1):
-            roles.set_aside([j])
-
-
-def set_aside_clocks(roles: RoleAssignment) -> None:
-    """Set aside further clocks and counters.
-
-    Those not named so are found once the series are known.
-    """
-    columns = roles.columns
+    columns, parts = roles.columns, _clock_parts(roles)
     for j in roles.guessable:
         name = columns.name(j)
-        is_named = axes.is_axis_name(name) or names.is_counter_name(name)
-        is_an_index = bool(columns.header) and not name and columns.whole[j]
-        is_a_clock = is_named and (columns.runs_one_way(j, share=0.8) or columns.sweeps(j, True))
-        is_a_counter = columns.is_a_row_number(j) or columns.counts_steadily(j)
-        if (is_a_clock or is_an_index or is_a_counter) and len(roles.free) > 1:
+        is_a_code = names.is_metadata_name(name) and names.normalise(name) != "y"
+        is_a_code |= bool(columns.header) and not name
+        is_a_code &= bool(columns.whole[j] or columns.distinct(j) == 1)
+        is_a_clock = j in parts or (
+            axes.is_axis_name(name)
+            and (columns.runs_one_way(j, share=0.8) or columns.sweeps(j, by_leaps=True))
+        )
+        if is_a_code or (is_a_clock and len(roles.free) > 1):
             roles.set_aside([j])
+
+
+def _clock_parts(roles: RoleAssignment) -> list[int]:
+    """Return columns such as hour, minute and second, none of which is an axis by itself."""
+    header = roles.columns.header or []
+    parts = [j for j, name in enumerate(header) if names.is_clock_part(name)]
+    return parts if roles.request.is_windowed and len(parts) > 1 else []
 
 
 def set_aside_positions(roles: RoleAssignment) -> None:
@@ -217,13 +207,15 @@ def _is_wrapping_counter(columns: ColumnProfiles, j: int, along: int) -> bool:
     """Tell whether a column is a counter that wraps round, and not the ids of a moment's rows."""
     rows_a_moment = columns.n / columns.distinct(along)
     is_quick = 2 * columns.n_changes(j) > columns.n and columns.distinct(j) > 2 * rows_a_moment
-    return is_quick and columns.counts_steadily(j)
+    return is_quick and not columns.textual[j] and keeps_pace([Column(columns.values[:, j])])
 
 
 def find_sensor_column(roles: RoleAssignment) -> None:
     """Find the column of a stacked table that says which channel each value is of."""
     columns = roles.columns
     along = roles.one(Role.AXIS)
+    if along is None and not roles.options.id_column and not roles.schema:
+        refuse_stacked_sensors(roles, roles.aside)
     if along is None or roles.all(Role.CHANNEL) or roles.options.id_column == NO_COLUMN:
         return
     keys = [*roles.all(Role.ID), along]
@@ -237,6 +229,7 @@ def find_sensor_column(roles: RoleAssignment) -> None:
     ]
     if named or (unnamed and roles.options.id_column):
         roles.give(Role.CHANNEL, (named or unnamed)[:1])
+        _set_aside_bookkeeping(roles)
     elif unnamed and roles.all(Role.ID):
         ids = tuple(map(columns.option_value, roles.all(Role.ID)))
         raise LayoutError(
@@ -247,6 +240,17 @@ def find_sensor_column(roles: RoleAssignment) -> None:
             as_channels=Option("id_column", ids),
             as_series=Option("id_column", (*ids, columns.option_value(unnamed[0]))),
         )
+
+
+def _set_aside_bookkeeping(roles: RoleAssignment) -> None:
+    """Test the columns of a stacked table now, as each is about to become several channels."""
+    columns = roles.columns
+    runs = columns.series_numbers(roles.all(Role.ID) + roles.all(Role.CHANNEL))
+    rows = np.split(np.argsort(runs, kind="stable"), np.bincount(runs).cumsum()[:-1])
+    values = {j: [Column(columns.values[own, j]) for own in rows] for j in roles.guessable}
+    found = find_bookkeeping(values, has_ids=True)
+    if len(found) < len(roles.free):
+        roles.set_aside(found)
 
 
 def find_label(roles: RoleAssignment) -> None:

@@ -19,6 +19,10 @@ from .roles import RoleAssignment
 def _apply_options(roles: RoleAssignment) -> None:
     columns, options = roles.columns, roles.options
     roles.kept.update(columns.find_all(options.keep_columns, Option("keep_columns")))
+    found = (
+        names.find_channel(name, columns.header or []) for name in roles.request.given_channels
+    )
+    roles.kept.update(j for j in found if j is not None and not columns.textual[j])
     roles.give(Role.UNUSED, columns.find_all(options.ignore_columns, Option("ignore_columns")))
     if roles.is_long:
         roles.give(Role.AXIS, [columns.find_if_given(options.axis_column, Option("axis_column"))])
@@ -67,7 +71,6 @@ RULES = (
         "it had this role in training",
     ),
     LayoutRule("blank", wide_rules.drop_blanks, long_rules.drop_blanks, "it is empty"),
-    LayoutRule("split clock", None, long_rules.set_aside_clock_parts, "it is one part of a clock"),
     LayoutRule(
         "axis", None, long_rules.find_axis, "it is named as an axis, holds dates, or runs one way"
     ),
@@ -77,12 +80,6 @@ RULES = (
         wide_rules.set_aside_odd_names,
         long_rules.set_aside_metadata,
         "its name is not that of a measurement",
-    ),
-    LayoutRule(
-        "clock",
-        wide_rules.set_aside_clocks,
-        long_rules.set_aside_clocks,
-        "it is a second clock, axis or counter",
     ),
     LayoutRule(
         "position", None, long_rules.set_aside_positions, "it stays the same while the axis runs"
@@ -111,11 +108,8 @@ RULES = (
         "it is named as an id, or no two of its values are the same",
     ),
 )
-# These two are judged on the finished recordings, as a folder's files must all agree.
-FIXED = LayoutRule("fixed", None, None, "it never changes within a series")
-IN_STEP = LayoutRule(
-    "in step", None, None, "it keeps step with the axis in every series, like a clock"
-)
+# It is applied to the finished recordings, as a folder's files must all agree.
+MEASUREMENT = LayoutRule("measurement", None, None, "")
 
 
 def assign_roles(columns: ColumnProfiles, request: ReadRequest, is_long: bool) -> RoleAssignment:

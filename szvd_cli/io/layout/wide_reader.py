@@ -57,6 +57,8 @@ class WideReader:
         _refuse_words_among_the_numbers(columns)
         schema = self.request.schema
         roles = assign_roles(columns, self.request, is_long=False)
+        if not schema:
+            roles.free = _in_order_of_the_axis(columns, roles.free)
         self._points = roles.free
         self._label = roles.label
         self._id = roles.one(Role.ID)
@@ -132,6 +134,20 @@ class WideReader:
         return X
 
 
+def _in_order_of_the_axis(columns: ColumnProfiles, points: list[int]) -> list[int]:
+    """Put right an axis that was sorted as text, which puts 1000 before 900."""
+    titles = columns.names(points)
+    if len({len(title) for title in titles}) == 1 or titles not in (
+        sorted(titles),
+        sorted(titles)[::-1],
+    ):
+        return points
+    numbers = names.numbers_in(titles)
+    if numbers is None or cells.is_strictly_monotonic(numbers):
+        return points
+    return [points[i] for i in np.argsort(numbers, kind="stable").tolist()]
+
+
 def _as_index(positions: list[int]) -> slice | np.ndarray:
     """Return a slice where one will do, as that spares a copy of the table."""
     first = positions[0]
@@ -154,7 +170,7 @@ def _texts(
 
 def _axis_name(columns: ColumnProfiles, points: list[int]) -> str:
     """Return the corner of the table if it names the axis that runs from it."""
-    corner = columns.name(points[0] - 1) if points[0] else ""
+    corner = columns.name(min(points) - 1) if min(points) else ""
     # Beside series in rows, a column named for time is more likely a note on each.
     may_be = axes.is_axis_name(corner) and (
         columns.grid.transposed or not axes.is_time_name(corner)

@@ -14,11 +14,12 @@ from ..request import (
     NO_COLUMN,
     by_a_column,
     in_windows,
-    labels_in_names,
+    labels_in_ids,
 )
 from ..table.cells import LONG_RUN
 from . import model_rules
 from .columns import ColumnProfiles
+from .measurements import Column, keeps_pace
 from .roles import RoleAssignment
 
 # The archive has sets with one series a class, but none with more classes than this.
@@ -52,18 +53,15 @@ def set_aside_text(roles: RoleAssignment) -> None:
 
 
 def set_aside_odd_names(roles: RoleAssignment) -> None:
-    """Set aside the columns whose names break the pattern of the header."""
-    if roles.columns.header:
-        is_odd = names.breaks_header_pattern(roles.columns.names(roles.free))
-        roles.set_aside(np.compress(is_odd, roles.free).tolist())
-
-
-def set_aside_clocks(roles: RoleAssignment) -> None:
-    """Set aside a column that says when each series was taken.
+    """Set aside the columns whose names break the pattern of the header, or say when it was taken.
 
     A time with uneven steps may be a measurement.
     """
     columns = roles.columns
+    if not columns.header:
+        return
+    is_odd = names.breaks_header_pattern(columns.names(roles.free))
+    roles.set_aside(np.compress(is_odd, roles.free).tolist())
     for j in roles.free[:3] + roles.free[-3:]:
         is_timed = axes.is_time_name(columns.name(j)) and columns.has_regular_steps(j)
         if is_timed or axes.is_timestamp_name(columns.name(j)):
@@ -107,7 +105,7 @@ def _no_labels(roles: RoleAssignment) -> NoLabelsError:
         "{source}: no column looks like class labels, which repeat from series to series; the "
         "first holds measurements or ids. Name the column with {--label-column}, or give the "
         "labels with {--labels FILE}.",
-        *labels_in_names(),
+        *labels_in_ids(),
         IN_COLUMNS,
         source=roles.request.source,
     )
@@ -266,11 +264,14 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
     is_settled = roles.request.orientation_is_explicit or roles.options.transpose
     if is_settled or is_wide or is_on_an_axis or columns.n < LONG_RUN:
         return
-    suspects = [*points[:3], *points[3:][-2:], *roles.aside[:10], *roles.all(Role.ID)]
+    suspects = [*points[:_MOST_CHANNELS], *roles.aside[:10], *roles.all(Role.ID)]
     suspects.sort(key=lambda j: (not axes.is_axis_name(columns.name(j)), j))
     for j in suspects:
         is_named = axes.is_axis_name(columns.name(j))
-        if columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN):
+        is_short_axis = is_named and not axes.is_time_name(columns.name(j))
+        is_short_axis &= columns.distinct(j) <= columns.n / 2 < columns.n_changes(j)
+        sweeps = columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN)
+        if sweeps or is_short_axis:
             raise LayoutError(
                 f"{source}: {columns.title(j)} goes over the same values again and again, so each "
                 "row is one point of a series, not a whole one.",
@@ -285,6 +286,26 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
                 by_a_column("axis_column", [columns.option_value(j)]),
                 IN_ROWS_OVERRULING,
             )
+    refuse_stacked_sensors(roles, [*roles.aside, *roles.all(Role.LABEL)])
+
+
+def refuse_stacked_sensors(roles: RoleAssignment, notes: list[int]) -> None:
+    """Stop at words that take turns, beside a column that is a clock of its own for each."""
+    columns = roles.columns
+    for j in notes:
+        if not columns.textual[j] or not _MANY_MOMENTS < columns.n < 4 * columns.n_changes(j):
+            continue
+        keys = columns.keys(j)
+        sensors = np.unique(keys)[:_MOST_CHANNELS]
+        for clock in columns.values[:, ~columns.textual].T[:_MOST_CHANNELS]:
+            own = [Column(clock[keys == key]) for key in sensors]
+            if not keeps_pace([Column(clock)]) and all(keeps_pace([one]) for one in own):
+                raise LayoutError(
+                    f"{roles.request.source}: the words of {columns.title(j)} take turns, each "
+                    "with a clock of its own, so the rows are moments of several sensors. Give "
+                    "each sensor a file, and mark it with {channel} in a template.",
+                    IN_ROWS_OVERRULING,
+                )
 
 
 def _is_a_clock(roles: RoleAssignment, j: int, is_named: bool) -> bool:

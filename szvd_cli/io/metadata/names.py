@@ -20,9 +20,6 @@ _ID = re.compile(
 )
 # Not labels or ids for certain, but never measurements.
 _NOTE = re.compile(r"group|batch|replicate|rep|fold|split|date|site|operator|notes?|comments?")
-_COUNTER = re.compile(
-    r"(pixel|point|sample|packet|seq(uence)?|scan|step|counter)( ?(no|nr|number))?"
-)
 _CLOCK_PART = re.compile(
     r"(year|month|day|hour|min(ute)?|sec(ond)?|(milli|micro)sec(ond)?|milli)s?|ms"
 )
@@ -67,11 +64,6 @@ def is_metadata_name(name: str) -> bool:
     return is_label_name(name) or is_id_name(name) or bool(_NOTE.fullmatch(normalise(name)))
 
 
-def is_counter_name(name: str) -> bool:
-    """Tell whether a column of this name counts rows, pixels or packets."""
-    return bool(_COUNTER.fullmatch(normalise(name)))
-
-
 def is_clock_part(name: str) -> bool:
     """Tell whether a column of this name holds one part of a date or a time, such as its hour."""
     return bool(_CLOCK_PART.fullmatch(normalise(name)))
@@ -114,6 +106,17 @@ def are_other_quantities(one: str, other: str) -> bool:
     derivatives = {tuple(re.findall(r"\w* ?derivative", name.lower())) for name in (one, other)}
     is_other_scale = "%" in one + other and "fraction" in units
     return is_other_scale or len(derivatives) > 1 or not quantities(one) & quantities(other)
+
+
+def find_channel(wanted: str, own: Sequence[str]) -> int | None:
+    """Find a channel by its name, with or without its unit, or by the last words of its name."""
+    for spelling in (str, str.casefold, without_unit):
+        found = [c for c, name in enumerate(own) if spelling(name) == spelling(wanted)]
+        if len(found) == 1:
+            return found[0]
+    ending = f" {normalise(wanted)}"
+    found = [c for c, name in enumerate(own) if normalise(without_unit(name)).endswith(ending)]
+    return found[0] if len(found) == 1 and not wanted.isdecimal() else None
 
 
 def split_channels(header: list[str]) -> tuple[list[str] | None, list[str]]:

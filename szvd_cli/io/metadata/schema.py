@@ -37,6 +37,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         roles=dataset.layout.known_roles() if dataset.layout else (),
         window_spec=dataset.window_spec,
         group_columns=_sample_columns(dataset),
+        chosen_channels=dataset.chosen_channels,
     )
 
 

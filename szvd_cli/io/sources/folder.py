@@ -5,13 +5,15 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ... import labels, limits
 from ...errors import OptionError, SzvdError
 from ...messages import Notice, NoticeKind
-from ...wording import counted, listed
+from ...wording import counted, listed, quoted
 from .containers import is_model
+from .template import Match, Template, is_template
 
 # What operating systems and editors leave behind is skipped in silence.
 _LITTER = re.compile(r"\..*|~\$.*|.*~|__macosx|__pycache__|thumbs\.db|desktop\.ini|icon\r", re.I)
@@ -29,6 +31,16 @@ class DataFile(NamedTuple):
     name: str  # without its extension
     id: str  # the same, unless another file has that name too
     folders: tuple[str, ...]  # from the top of what was given down to the file
+    match: Match | None = None  # if a template found it
+    sheet: str | None = None  # if it is one of several that --sheet stands for
+
+    def field(self, name: str) -> str:
+        """Return what a template's field, such as "class", found in its name, or else ""."""
+        return self.match.fields.get(name, "") if self.match else ""
+
+    @property
+    def location(self) -> str:
+        return self.path if self.sheet is None else f"{self.path}, sheet {quoted(self.sheet)}"
 
     @property
     def own_path(self) -> str:
@@ -47,33 +59,35 @@ def expand_globs(paths: Iterable[str]) -> list[str]:
     """Spell out patterns such as *.txt, which the shells of Windows leave to the program."""
     found = []
     for path in paths:
-        is_pattern = re.search(r"[*?]", path) and not os.path.lexists(path)
+        is_pattern = re.search(r"[*?]", path) and not (os.path.lexists(path) or is_template(path))
         matches = glob.glob(path.replace("[", "[[]"), recursive=True) if is_pattern else []
-        found += sorted(matches, key=_natural_sort_key) or [path]
+        found += sorted(matches, key=natural_sort_key) or [path]
     return found
 
 
 def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListing:
-    """List the data files among some files and folders, without litter, models and documents."""
-    found = []
-    skipped = []
+    """List the data files of files, folders and templates, without litter, models or documents."""
+    found: list[str] = []
+    skipped: list[str] = []
+    matches: dict[str, Match] = {}
+    notices = []
     for path in paths:
         if is_model(path):
             raise SzvdError(
                 f"{path}: this is a model, among the data. Leave it out, or to use it, give it "
                 "first to predict, validate, inspect or report."
             )
-        if not os.path.isdir(path):
-            if not _LITTER.fullmatch(os.path.basename(path)):
-                found.append(path)
-            continue
-        for inside in _walk(path, seen=set()):
-            is_other = _NOT_DATA.fullmatch(os.path.basename(inside))
-            if is_other or (inside.endswith(".npz") and is_model(inside)):
-                skipped.append(inside)
-            else:
-                found.append(inside)
-            limits.check(path, len(found) + len(skipped), limits.MAX_FILES, "files")
+        if is_template(path):
+            own, others = _matching_files(Template(path))
+            matches |= own
+            found += own
+            notices += skipping_notices(others, "outside the template")
+        elif os.path.isdir(path):
+            for inside in _walk(path, seen=set()):
+                (found if _may_be_data(inside) else skipped).append(inside)
+                limits.check(path, len(found) + len(skipped), limits.MAX_FILES, "files")
+        elif not _LITTER.fullmatch(os.path.basename(path)):
+            found.append(path)
     if label_file:
         found = [path for path in found if os.path.abspath(path) != os.path.abspath(label_file)]
     if not found:
@@ -82,10 +96,38 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListi
             "Give a folder with a sub-folder for each class, and a file for each series."
         )
     _refuse_repeats(found)
-    return FileListing(_data_files(found, paths), skipping_notices(skipped, "as not data"))
+    files = [file._replace(match=matches.get(file.path)) for file in _data_files(found, paths)]
+    return FileListing(files, notices + skipping_notices(skipped, "as not data"))
 
 
-def skipping_notices(paths: list[str], why: str) -> list[Notice]:
+def _may_be_data(path: str) -> bool:
+    is_other = _NOT_DATA.fullmatch(os.path.basename(path))
+    return not (is_other or (path.endswith(".npz") and is_model(path)))
+
+
+def _matching_files(template: Template) -> tuple[dict[str, Match], list[str]]:
+    """Return what a template finds in each file, and the other data files down to its depth."""
+    root = template.root or os.path.join(os.curdir, "")
+    matches, others = {}, []
+    for inside in _walk(root, set(), template.depth):
+        path = inside if template.root else inside.removeprefix(root)
+        match = template.match(inside.removeprefix(root))
+        if match and (template.names_its_ending or _may_be_data(path)):
+            matches[path] = match
+            limits.check(template.text, len(matches), limits.MAX_FILES, "files")
+        elif _may_be_data(path):
+            others.append(path)
+    example = next(chain(matches, others, _walk(root, set())), None)
+    template.refuse_unknown_fields(example or "oak/12.csv")
+    if not matches:
+        raise SzvdError(
+            f"{template.text}: matches no file. "
+            + (f"Write it as the paths are, such as {example}." if example else f"{root} is empty.")
+        )
+    return matches, others
+
+
+def skipping_notices(paths: list[str], why: str, noun: str = "file") -> list[Notice]:
     """Say which files were skipped and why, if any were."""
     if not paths:
         return []
@@ -93,33 +135,35 @@ def skipping_notices(paths: list[str], why: str) -> list[Notice]:
         Notice(
             NoticeKind.READING,
             "Skipped {files} {why}: {paths}.",
-            files=counted(len(paths), "file"),
+            files=counted(len(paths), noun),
             why=why,
             paths=listed(paths, most=3),
         )
     ]
 
 
-def _walk(folder: str, seen: set[str]) -> Iterator[str]:
-    """Yield a folder's files in the order of their names, with numbers in them taken by value."""
+def _walk(folder: str, seen: set[str], depth: int | None = None) -> Iterator[str]:
+    """Yield a folder's files in the order of their names, down to `depth` sub-folders."""
     real = os.path.realpath(folder)
     if real in seen:
         return  # a link back to a folder above
     seen.add(real)
     try:
-        entries = sorted(os.scandir(folder), key=lambda entry: _natural_sort_key(entry.name))
+        entries = sorted(os.scandir(folder), key=lambda entry: natural_sort_key(entry.name))
     except OSError as error:
         raise SzvdError(f"{folder}: {error.strerror}. Check the path of the folder.") from error
     for entry in entries:
         if _LITTER.fullmatch(entry.name):
             continue
         if entry.is_dir():
-            yield from _walk(entry.path, seen)
+            if depth != 0:
+                yield from _walk(entry.path, seen, depth and depth - 1)
         elif entry.is_file() or not os.path.exists(entry.path):  # a broken link is reported
             yield entry.path
 
 
-def _natural_sort_key(name: str) -> tuple[str, str]:
+def natural_sort_key(name: str) -> tuple[str, str]:
+    """Return a key that sorts names with the numbers in them taken by value."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
 
 
@@ -136,6 +180,7 @@ def without_extension(name: str) -> str:
 
 
 def _data_files(paths: list[str], given: Sequence[str]) -> list[DataFile]:
+    given = [(Template(path).root or os.curdir) if is_template(path) else path for path in given]
     tops = [path if os.path.isdir(path) else os.path.dirname(path) for path in given]
     try:
         top = os.path.commonpath([os.path.abspath(folder) for folder in tops])
