@@ -339,6 +339,7 @@ class Schema(NamedTuple):
     window_spec: WindowSpec | None = None  # if its series are windows
     group_columns: Sequence[str] = ()  # that named the training samples, each of one class
     chosen_channels: Sequence[str] = ()  # as --channels gave them
+    rate: float = 0.0  # in Hz, if series of any length keep it, by being repeated and not stretched
 
     @property
     def noun(self) -> str:

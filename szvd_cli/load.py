@@ -14,8 +14,8 @@ from .io.checks import check_reading, reading_notices, recording_readings
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
 from .io.labelling.from_names import group_by_file
-from .io.labelling.intervals import interval_columns
-from .io.labelling.label_file import LabelTable
+from .io.labelling.interval_table import IntervalTable, read_intervals
+from .io.labelling.label_file import LabelTable, label_cells
 from .io.read import (
     Announce,
     Paths,
@@ -121,7 +121,7 @@ def _doubt_the_paths(
 def _load(
     paths: Paths, request: ReadRequest, split: str | None, announce: Announce, progress: Progress
 ) -> Dataset:
-    table = _read_label_file(request.options)
+    table = _read_label_file(request)
     own_options = table.options_for_series(request.options) if table else request.options
     batches = list(read(paths, request._replace(options=own_options), split, announce, progress))
     usable_options = batches[0].usable_options
@@ -137,17 +137,16 @@ def _load(
 
 
 def as_one_dataset(
-    batches: list[Batch], request: ReadRequest, table: LabelTable | None = None
+    batches: list[Batch], request: ReadRequest, table: LabelTable | IntervalTable | None = None
 ) -> Dataset:
     """Cut or stack what was read, and give it the labels of any table."""
-    has_intervals = table is not None and interval_columns(table) is not None
     if request.is_windowed:
         from .windows.datasets import cut_windows
 
-        dataset = cut_windows(batches, request, table if has_intervals else None)
+        dataset = cut_windows(batches, request, table if isinstance(table, IntervalTable) else None)
     else:
         dataset = concatenate([stack(batch, request) for batch in batches])
-    if table and not (has_intervals and request.is_windowed):
+    if isinstance(table, LabelTable):
         table.add_to(dataset, request.options)
     return dataset
 
@@ -253,13 +252,21 @@ def iter_datasets(
         announce(notice)
 
 
-def _read_label_file(options: ReadOptions) -> LabelTable | None:
+def _read_label_file(request: ReadRequest) -> LabelTable | IntervalTable | None:
+    options = request.options
     if not options.labels:
         return None
-    with open_source(
-        options.labels, ReadOptions(encoding=options.encoding, sheet=options.sheet)
-    ) as source:
-        return LabelTable(detect_format(source).label_rows(source), source.name, source.notices)
+    own = ReadOptions(
+        encoding=options.encoding, sheet=options.sheet, label_column=options.label_column
+    )
+    with open_source(options.labels, own) as source:
+        reader = detect_format(source)
+        lines = reader.label_lines(source)
+    intervals = read_intervals(lines, source.name, options) if request.is_windowed else None
+    if not intervals:
+        return LabelTable(label_cells(lines), source.name, source.notices)
+    notices = source.notices + intervals.notices
+    return intervals._replace(notices=notices, is_annotation=reader.is_annotated)
 
 
 def _no_labels_error(

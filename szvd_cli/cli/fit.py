@@ -55,8 +55,8 @@ def fit(
     Cross-validation chooses how many points to use, and says how well they do. Vectors are the
     weighted sums that separate the classes, and nonzeros are their weights.
 
-    DATA is a table, a folder with a sub-folder for each class, several files, - for standard
-    input, an archive set, or a template such as 'emg/{class}/{group}_{id}_{channel}.csv'.
+    DATA is a table, a folder with a sub-folder for each class, a template such as
+    'emg/{class}/{group}_{channel}.csv', - for standard input, or an archive set.
     """
     reporter = Reporter(quiet)
     check_stdin_is_alone(data)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..dataset import WindowBounds
 from ..io.metadata import names
-from ..io.metadata.axes import spectral_unit
+from ..io.metadata.units import spectral_unit
 from ..model.model import FittedModel
 from ..steps.base import Quantity
 from ..wording import counted, format_duration, format_range, format_time, significant, time_unit

@@ -15,14 +15,14 @@ from ..steps.local_filters import BandLimit, Bandpass, Detrend, Savgol
 from ..steps.offset import Offset
 from ..steps.patterns.match import EXACT, TIE, slope_span, z_normalise
 from ..steps.patterns.transform import Patterns
-from ..steps.repair import FillFromColumn, Interpolate, Resample
+from ..steps.repair import FillFromColumn, Interpolate, Repeat, Resample
 from ..steps.summaries.bandpower import Bandpower, taper
 from ..steps.summaries.statistics import Statistics
 from ..steps.union import FeatureUnion
 from .source import Program, literal
 
 # The caller gives whole series, and the rule takes in the last two.
-_NEED_NO_CODE = (Interpolate, Resample, FillFromColumn, Offset, Standardise)
+_NEED_NO_CODE = (Interpolate, Repeat, Resample, FillFromColumn, Offset, Standardise)
 _N_MEASURES = 17  # that c/statistics.h knows
 _QUANTILE_OF_MEASURE = {2: 0, 3: 1, 4: 0.5, 5: 0.05, 6: 0.25, 7: 0.75, 8: 0.95}
 _FARTHEST = 1e12  # standard deviations

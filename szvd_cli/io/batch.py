@@ -43,6 +43,7 @@ class Recording(SeriesFacts):
     channel_names: list[str] | None = None
 
     is_dated: bool = False  # its axis is seconds since 1970, or since midnight
+    started_at: float | None = None  # in seconds since 1970, if its own clock starts at 0
     label_changes: list[LabelChange] = field(default_factory=list)
     pauses: list[int] = field(default_factory=list)  # rows after a blank line, if it has no times
 

@@ -159,7 +159,7 @@ def _stretching_notices(dataset: Dataset) -> list[Notice]:
         return []
     template = (
         "{source}: the series have from {shortest:,} to {longest:,} points. Stretching them to "
-        "one length changes their rhythms. If they are continuous recordings, cut them up "
+        "one length would change their rhythms. If they are continuous recordings, cut them up "
         "instead, as with {window}."
     )
     shortest, longest = int(lengths.min()), int(lengths.max())

@@ -2,7 +2,7 @@
 
 import errno
 
-from ..errors import SzvdError
+from ..errors import NoLabelsError, SzvdError
 from ..messages import Notice, NoticeKind
 from ..wording import counted
 
@@ -50,3 +50,11 @@ def left_out_notice(source: str, count: int) -> Notice:
     """Say that some columns were left out, as the model has no such points."""
     template = "{source}: left out {columns} not trained on."
     return Notice(NoticeKind.REPAIR, template, source=source, columns=counted(count, "column"))
+
+
+def regression_error(source: str) -> NoLabelsError:
+    """Make the error for a set whose series have quantities in place of classes."""
+    return NoLabelsError(
+        f"{source}: is a set for regression, and szvd predicts classes, not quantities. Sort the "
+        "series into classes, or give a set for classification."
+    )

@@ -8,6 +8,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from .. import limits
 from ..dataset import Dataset, SeriesOrigin, concatenate
 from ..errors import LayoutError, NoLabelsError, OptionError, SzvdError
@@ -19,13 +21,16 @@ from .align.stack import stack
 from .batch import Batch, Recording, as_recordings, to_recordings
 from .cached_layout import CachedLayout
 from .formats.registry import detect_format
+from .formats.sound import Sound
 from .labelling import from_names
+from .labelling.intervals import label_stretches
 from .request import BY_TEMPLATE, ReadRequest
 from .samples import Sample, list_samples
 from .sources.folder import DataFile
 from .sources.source import open_source
 
 _VALUES_A_BATCH = 2**21
+_LONG_SOUND = 2**22  # bytes
 _A_SPLIT = re.compile(r"(?<![a-z])(train(ing)?|test(ing)?|val(id(ation)?)?|fold)(?![a-z])", re.I)
 
 _MOST_NAMED = 20
@@ -71,18 +76,21 @@ def _recordings_by_file(
 ) -> Iterator[Batch]:
     """Yield the recordings of each file in turn, to be cut into windows."""
     reader = _SampleReader(paths, request, by_name=False)
-    labelled, unlabelled = None, None
+    labelled, unlabelled = False, None
     n_values = 0
     for found in reader.read_all(progress):
         if not request.streaming:
             n_values += sum(one.values.size for one in found)
         limits.check_values(request.source, n_values)
-        if found[0].label is None:
-            unlabelled = unlabelled or found[0].location
-        else:
-            labelled = found[0].location
+        for one in found[:1]:
+            labelled = labelled or one.label is not None
+            unlabelled = unlabelled or (one.location if one.label is None else None)
         yield replace(
-            reader.first, recordings=found, form=reader.form(), notices=reader.take_notices()
+            reader.first,
+            recordings=found,
+            form=reader.form(),
+            notices=reader.take_notices(),
+            is_unfinished=reader.is_unfinished,
         )
     if reader.notices:
         yield replace(reader.first, recordings=[], notices=reader.take_notices())
@@ -151,6 +159,8 @@ class _SampleReader:
         self.request = request._replace(is_multifile=True, streaming=False)
         self.samples, self.notices = list_samples(paths, request)
         self.by_name = by_name
+        self.is_unfinished = False  # more of the last sample is to come
+        self._may_stream = request.streaming and request.is_windowed
         self.first_form = ""
         self.used_paths = False  # for the classes
         self.first = Batch([], "")  # of the first sample whose series run down the page
@@ -161,15 +171,31 @@ class _SampleReader:
         failures = UnreadableFiles(self.request, len(self.samples))
         for sample in progress(self.samples, len(self.samples), "Reading"):
             try:
-                found = self._read(sample)
+                for found in self._in_pieces(sample) or [self._read(sample)]:
+                    self.is_unfinished = found.is_unfinished
+                    if found.aligned is not None:
+                        yield [self._named_table(found.aligned, sample)]
+                    else:
+                        yield self._named_recordings(found, sample)
             except SzvdError as error:
                 self.notices += failures.add(sample.file.path, error)
-                continue
-            if found.aligned is not None:
-                yield [self._named_table(found.aligned, sample)]
-            else:
-                yield self._named_recordings(found, sample)
         failures.raise_if_any()
+
+    def _in_pieces(self, sample: Sample) -> Iterator[Batch] | None:
+        """Stream a long sound to a model of windows. Return None for any other sample."""
+        path = sample.file.path
+        may_stream = self._may_stream and len(sample.files) == 1 and not sample.stretches
+        if not may_stream or not os.path.isfile(path) or os.path.getsize(path) < _LONG_SOUND:
+            return None
+        with open_source(path, streaming=True) as source:
+            return self._pieces(sample) if Sound().recognises(source) else None
+
+    def _pieces(self, sample: Sample) -> Iterator[Batch]:
+        request = self.request._replace(source=sample.file.path, streaming=True)
+        with open_source(request.source, request.options, streaming=True) as source:
+            for batch in detect_format(source, request).read(source, request):
+                yield with_channels(batch, request.given_channels)
+        self.notices += source.notices
 
     def _read(self, sample: Sample) -> Batch:
         file, wanted = sample.file, self.request.given_channels
@@ -213,6 +239,8 @@ class _SampleReader:
             one.group = sample.group or one.group or (sample.id if found.is_a_map else None)
             if file.field("class") or not (one.label or one.label_changes):
                 one.label, one.label_changes = self._label(sample, has_several), []
+            if sample.stretches:
+                label_stretches(one, list(sample.stretches), np.arange(one.length))
             one.origin = SeriesOrigin(file=file.own_path)
             names = [own_id or file.name + suffix, file.own_path]
             from_names.label_recording(one, names, self.request.options)
@@ -270,10 +298,16 @@ class _SampleReader:
 
     def form(self, of_first: str = "") -> str:
         """Say in words how the files were laid out."""
-        first, count = self.samples[0].file, sum(len(sample.files) for sample in self.samples)
-        files = counted(count, "sheet" if first.sheet else "file")
+        first = self.samples[0].file
+        files = counted(
+            len(self.samples) * len(self.samples[0].files), "sheet" if first.sheet else "file"
+        )
         form = f"{files}; the first has {of_first or self.first_form}"
-        if self.used_paths and not first.field("class"):
+        if (
+            self.used_paths
+            and self.samples[0].label == next(iter(first.folders), None)
+            and not first.match
+        ):
             form += "; classes from the sub-folders"
         return form
 

@@ -141,3 +141,4 @@ def _as_named_recordings(
                 recording.id = "1" if recording.location == request.source else str(next(numbers))
             from_names.label_recording(recording, [recording.id], request.options)
         yield replace(batch, notices=batch.notices + batch.source_notices)
+        batch.source_notices.clear()  # so that later batches do not repeat them

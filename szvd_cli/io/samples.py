@@ -1,5 +1,6 @@
 """The samples among some files: what each one's path says of it, and which files are its own."""
 
+import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -10,6 +11,8 @@ from ..errors import LayoutError, OptionError, OtherReading, SzvdError
 from ..messages import Notice, NoticeKind, Option
 from ..wording import counted, listed, quoted
 from .formats.registry import detect_format
+from .labelling.intervals import Interval
+from .labelling.manifest import MANIFEST, TESTING, TRAINING, Entry, read_manifest
 from .layout.columns import JOINT
 from .request import ReadRequest
 from .sources.folder import DataFile, folder_labels, list_files, natural_sort_key, skipping_notices
@@ -30,6 +33,7 @@ class Sample(NamedTuple):
     id: str
     label: str | None  # by a template's {class}, or else by its folder
     group: str | None = None
+    stretches: Sequence[Interval] = ()  # labelled rows, by an export's list of its files
 
     @property
     def file(self) -> DataFile:
@@ -39,6 +43,9 @@ class Sample(NamedTuple):
 def list_samples(paths: Sequence[str], request: ReadRequest) -> tuple[list[Sample], list[Notice]]:
     """List the samples of some files, folders and templates, in the order of their names."""
     files, notices = list_files(paths, request.options.labels)
+    listed_files = read_manifest(paths)
+    if listed_files:
+        return _listed_samples(files, listed_files, request, notices), notices
     classes: list[str | None] = [None] * len(files)
     if not any(map(is_template, paths)):
         classes = folder_labels(files, request.schema.classes if request.schema else None)
@@ -56,6 +63,27 @@ def list_samples(paths: Sequence[str], request: ReadRequest) -> tuple[list[Sampl
     ]
     notices += _ambiguity_notices(files)
     return _with_groups(_with_ids(samples), request.source, notices), notices
+
+
+def _listed_samples(
+    files: list[DataFile], entries: dict[str, Entry], request: ReadRequest, notices: list[Notice]
+) -> list[Sample]:
+    """Take an export's training files, or for a model its testing files, unless it has none."""
+    wanted = TESTING if request.schema else TRAINING
+    pairs = [
+        (file, entries[key]) for file in files if (key := os.path.abspath(file.path)) in entries
+    ]
+    if request.needs_label_column:
+        pairs = [(file, one) for file, one in pairs if one.label or one.stretches]
+    pairs = [(file, one) for file, one in pairs if one.category == wanted] or pairs
+    if not pairs:
+        raise SzvdError(
+            f"{request.source}: its {MANIFEST} labels none of its files. Export it again."
+        )
+    used = {file.path for file, _ in pairs}
+    others = [file.path for file in files if file.path not in used]
+    notices += skipping_notices(others, f"that {MANIFEST} does not give as labelled {wanted} data")
+    return [Sample([file], file.id, one.label, None, one.stretches) for file, one in pairs]
 
 
 def _sheets(files: list[DataFile], template: Template, notices: list[Notice]) -> list[DataFile]:

@@ -51,6 +51,7 @@ _LAYOUT = {
     "framing": ("f", "g"),
     "group_columns": ("U", "b"),
     "chosen_channels": ("U", "i"),
+    "rate": ("f", ""),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),
     "vectors": ("f", "fv"),

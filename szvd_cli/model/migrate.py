@@ -182,7 +182,7 @@ def _confounder_of_4(old: dict[str, Any]) -> dict[str, Any]:
 def _from_4(old: Arrays) -> Arrays:
     """Convert format 4, whose summary held sentences and typed options."""
     old = old | dict.fromkeys(["group_columns", "chosen_channels"], np.array([], str))
-    old["provenance"] = np.array('{"data": []}')
+    old |= {"provenance": np.array('{"data": []}'), "rate": np.array(0.0)}
     try:
         summary = json.loads(str(old["summary"]))
         summary["confounders"] = list(map(_confounder_of_4, summary.get("confounders", [])))

@@ -58,7 +58,8 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     facts = [("Classes", listed(classes, most=8))]
     if model.schema.window_spec:
         facts.append(("Windows", window_spec_in_words(model.schema.window_spec)))
-    steps = [f"resample to {model.schema.length} points"] if model.schema.resample else []
+    how = "repeat or cut" if model.schema.rate else "resample"
+    steps = [f"{how} to {model.schema.length} points"] if model.schema.resample else []
     if steps or model.preprocess:
         facts.append(("Preprocessing", ", ".join(filter(None, [*steps, model.preprocess]))))
     if model.summary.drift:

@@ -93,7 +93,7 @@ def reading_report(dataset: Dataset) -> Report:
     if not schema.on_axis:
         points += "; they have no neighbours, as compounds have none"
     elif schema.resample:
-        points += "; shorter series are stretched to this length"
+        points += "; shorter series are brought to this length"
     if schema.axis_name and schema.names:
         points = f"{schema.axis_name}: {points}"
     facts = {

@@ -276,6 +276,7 @@ class Transform(Step, Describer):
     # Whether each feature is learnt from one series at most, as `origins` tells. It is then fitted
     # once, and each fold goes without the features of its held-out series. It can join a pool.
     is_traceable: ClassVar[bool] = False
+    measures_frequencies: ClassVar[bool] = False  # so that series with a rate are not stretched
     # In forward selection, what a feature adds counts for this much. The plainer count for more,
     # as among thousands of others some would win their places by luck.
     selection_weight: ClassVar[float] = 0.8

@@ -19,7 +19,7 @@ from .minirocket import MiniRocket
 from .offset import Offset
 from .patterns.transform import Patterns
 from .pipeline import Pipeline
-from .repair import FillFromColumn, Interpolate, Resample, repair_for
+from .repair import FillFromColumn, Interpolate, Repeat, Resample, repair_for
 from .summaries.bandpower import Bandpower
 from .summaries.statistics import Statistics
 from .union import make_union
@@ -27,6 +27,7 @@ from .union import make_union
 STEPS: list[type[Step]] = [
     Interpolate,
     Resample,
+    Repeat,
     FillFromColumn,
     BandLimit,
     Despike,
@@ -163,7 +164,7 @@ def preprocessing_pipeline(
 
 def preprocessed(dataset: Dataset, preprocess: str, rate: float | None) -> Dataset:
     """Return the series as a fit would see them, with the names of the points that are kept."""
-    schema = schema_of(dataset, [])
+    schema = schema_of(dataset, [])._replace(rate=0.0)
     if rate:
         schema = with_rate(schema, rate, dataset.source)
     pipeline, _ = preprocessing_pipeline(schema, preprocess, dataset.bandwidths).fit(dataset)

@@ -29,6 +29,19 @@ class Interpolate(Step):
         return mended
 
 
+class Repeat(Step):
+    """Repetition or cutting of each series, less its padding, which keeps its frequencies."""
+
+    name = "repeat"
+
+    def apply(self, X: np.ndarray) -> np.ndarray:
+        mended = np.empty((*X.shape[:2], self.input_geometry.length))
+        for where, own_length in np.ndenumerate(X.shape[2] - trailing_gaps(X)):
+            whole = _stretched(X[where][:own_length], own_length)
+            mended[where] = np.resize(whole, self.input_geometry.length)
+        return mended
+
+
 class Resample(Step):
     """Stretching of each series, less its padding, to the full length."""
 
@@ -70,7 +83,9 @@ def repair_for(schema: Schema) -> type[Step]:
     """Return the step that mends series of this kind."""
     if not schema.on_axis:
         return FillFromColumn
-    return Resample if schema.resample else Interpolate
+    if not schema.resample:
+        return Interpolate
+    return Repeat if schema.rate else Resample
 
 
 class RepairCounts(NamedTuple):
@@ -120,7 +135,8 @@ class RepairCounts(NamedTuple):
             notices.append(
                 Notice(
                     NoticeKind.REPAIR,
-                    "{source}: resampled {series} to {length} points.",
+                    "{source}: {how} {series} to {length} points.",
+                    how="repeated or cut" if schema.rate else "resampled",
                     source=source,
                     series=series,
                     length=schema.length,

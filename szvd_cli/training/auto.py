@@ -7,7 +7,7 @@ from ..core.drift import DriftAllowance, DriftOutcome
 from ..errors import NoDiscriminantError
 from ..messages import Notice, NoticeKind
 from ..methods.base import SearchResult
-from ..steps.base import Geometry
+from ..steps.base import Geometry, Transform
 from ..steps.registry import parse_transforms
 from .parallel import Runner
 from .search import OutclassedError, exposure_of_points, search, with_features
@@ -53,9 +53,9 @@ def _better_of_both(study: Study, runner: Runner) -> tuple[SearchResult, list[No
         try:
             return _search_points(study, runner), [_NO_FOLDS]
         except NoDiscriminantError:
-            return search(study, parse_transforms(_POOL), runner), [_NONE_ON_POINTS]
+            return search(study, _pool(study), runner), [_NONE_ON_POINTS]
     try:
-        features = search(study, parse_transforms(_POOL), runner)
+        features = search(study, _pool(study), runner)
     except NoDiscriminantError:
         return _search_points(study, runner), [_NONE_ON_FEATURES]
     try:
@@ -102,10 +102,16 @@ def _search_points(study: Study, runner: Runner, rival: SearchResult | None = No
 
 def precompute_features(study: Study) -> Study:
     """Do the part of `best_search` that needs no labels, so that permutations can share it."""
-    wanted = study.settings.transform
-    if wanted == AUTO:
-        wanted = _POOL if could_hold_patterns(study.pending.geometry) else None
-    return with_features(study, parse_transforms(wanted or ""))
+    if study.settings.transform != AUTO:
+        return with_features(study, parse_transforms(study.settings.transform or ""))
+    return with_features(study, _pool(study) if could_hold_patterns(study.pending.geometry) else [])
+
+
+def _pool(study: Study) -> list[type[Transform]]:
+    """Return the families of `auto`. Series that were stretched off a known rate have no bands."""
+    is_off_its_rate = study.data.rate and study.schema.resample and not study.schema.rate
+    families = parse_transforms(_POOL)
+    return [one for one in families if not (is_off_its_rate and one.measures_frequencies)]
 
 
 def could_hold_patterns(geometry: Geometry) -> bool:

@@ -17,7 +17,7 @@ from ..methods.settings import Settings
 from ..model.provenance import Provenance, checksum, fingerprints
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
-from ..steps.registry import preprocessing_pipeline
+from ..steps.registry import parse_transforms, preprocessing_pipeline
 from ..steps.repair import RepairCounts
 from ..wording import counted, listed, quoted
 from .circumstances.association import find_confounders
@@ -25,7 +25,9 @@ from .circumstances.gather import Circumstance, gather_circumstances
 from .circumstances.likeness import Twins, find_twins
 from .drift import drifted_means, measured_mean
 from .folds import GroupSplitter, canonical_order
-from .settings_checks import allows_drift, check_settings, with_window_defaults
+from .settings_checks import AUTO, allows_drift, check_settings, with_window_defaults
+
+_SOUND = 999  # Hz, or more
 
 
 class Study(NamedTuple):
@@ -106,6 +108,8 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         settings = with_window_defaults(settings)
     classes, y = encode_classes(dataset)
     schema = schema_of(dataset, classes)
+    if not _keeps_the_rate(settings, schema.rate):
+        schema = schema._replace(rate=0.0)
     if settings.rate:
         schema = with_rate(schema, settings.rate, dataset.source)
     done, pending = preprocessing_pipeline(schema, settings.preprocess, dataset.bandwidths).split(
@@ -154,6 +158,16 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         provenance=Provenance(__version__, options, dataset.path_names, sha256),
         fingerprints=np.sort(fingerprints(dataset.X)),
     )
+
+
+def _keeps_the_rate(settings: Settings, rate: float) -> bool:
+    """Tell whether unequal series must not be stretched, as their frequencies will be measured.
+
+    `auto` measures those of sound. It stretches slower series, such as gestures, and measures none.
+    """
+    if settings.transform == AUTO:
+        return rate >= _SOUND
+    return any(one.measures_frequencies for one in parse_transforms(settings.transform or ""))
 
 
 def _options_given(

@@ -10,11 +10,12 @@ import numpy as np
 from .. import labels, limits
 from ..dataset import WindowBounds, WindowSpec
 from ..errors import SzvdError
+from ..io.align.conform import SAME_RATE
 from ..io.batch import Recording
 from ..wording import significant
 from .clock import Clock, RowTimes, wraps
 from .resample import TimedRows, WindowSpans, resample_windows
-from .spec import SAME_RATE, stuck_clock_error, time_unit
+from .spec import stuck_clock_error, time_unit
 
 _VALUES_A_BATCH = 2**18
 _SLOWEST = 4  # times the interval between points

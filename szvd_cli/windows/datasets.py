@@ -9,11 +9,11 @@ import numpy as np
 from .. import labels, limits
 from ..dataset import Dataset, GroupingLevel, Schema, SeriesTable, WindowSpec
 from ..errors import SzvdError
-from ..io.align.conform import channel_order
+from ..io.align.conform import matched_channels
 from ..io.align.stack import with_shared_channels
 from ..io.batch import Batch, Recording
-from ..io.labelling.intervals import label_by_intervals
-from ..io.labelling.label_file import LabelTable
+from ..io.labelling.interval_table import IntervalTable
+from ..io.labelling.intervals import RecordingClock, label_by_intervals
 from ..io.metadata import axes
 from ..io.request import ReadRequest
 from ..messages import Notice
@@ -27,7 +27,7 @@ _SHORTEST_STRETCH = 2  # window lengths, as a fold also leaves out those beside 
 
 
 def cut_windows(
-    parts: Iterable[Batch], request: ReadRequest, intervals: LabelTable | None = None
+    parts: Iterable[Batch], request: ReadRequest, intervals: IntervalTable | None = None
 ) -> Dataset:
     """Cut all the windows, at the model's rate or else at one that suits all the recordings.
 
@@ -48,6 +48,7 @@ def cut_windows(
         clocks = [_clock(one, window_spec) for one in found.recordings]
         label_by_intervals(found.recordings, intervals, request.options.label_column, clocks)
         found = replace(found, form=f"{found.form}, labels from {intervals.source}")
+        found.notices.extend(intervals.notices)
     bandwidths = () if request.schema else bandwidths_of(found.recordings, window_spec)
     if not request.schema:
         note_rates(found.recordings, window_spec)
@@ -111,13 +112,14 @@ def iter_windows(parts: Iterable[Batch], request: ReadRequest) -> Iterator[Datas
     yield replace(nothing, notices=row_counts.notices(n_windows))
 
 
-def _clock(recording: Recording, window_spec: WindowSpec) -> tuple[np.ndarray, float | None]:
-    """Return a recording's times as `predict` prints them, and the seconds in their unit."""
+def _clock(recording: Recording, window_spec: WindowSpec) -> RecordingClock:
     unit = time_unit(recording, window_spec)
     if recording.axis is not None:
-        return recording.axis, unit if window_spec.in_seconds else None
+        return RecordingClock(recording.axis, unit if window_spec.in_seconds else None)
     rows = np.arange(recording.length)
-    return (rows * unit, 1.0) if window_spec.in_seconds else (rows, None)
+    return (
+        RecordingClock(rows * unit, 1.0) if window_spec.in_seconds else RecordingClock(rows, None)
+    )
 
 
 def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[WindowBatch | Notice]:
@@ -136,9 +138,11 @@ def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[Win
     for batch in batches:
         yield from batch.notices
         for piece in batch.recordings:
+            notices: list[Notice] = []
             if request.schema:
-                piece = _match_model_channels(request.schema, piece)
+                piece = _match_model_channels(request.schema, piece, notices)
             if piece.location not in cutters:
+                yield from notices
                 _refuse_a_spectrum(piece)
                 cutter = WindowCutter(piece, row_counts.window_spec, not request.schema)
                 cutters[piece.location] = cutter, RecordingWatch(cutter)
@@ -149,27 +153,22 @@ def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[Win
             if not batch.is_unfinished:
                 del cutters[piece.location]
                 yield from watched(row_counts.closing(cutter), watch)
-    for cutter, watch in cutters.values():
-        yield from watched(row_counts.closing(cutter), watch)
+        while cutters and not batch.is_unfinished:
+            cutter, watch = cutters.pop(next(iter(cutters)))
+            yield from watched(row_counts.closing(cutter), watch)
 
 
-def _match_model_channels(schema: Schema, recording: Recording) -> Recording:
+def _match_model_channels(schema: Schema, recording: Recording, notices: list[Notice]) -> Recording:
     if (
         schema.window_spec
         and schema.window_spec.untimed_interval
         and not schema.window_spec.in_seconds
     ):
         recording = replace(recording, axis=None, is_dated=False)  # the model knows only rows
-    order = channel_order(
-        recording.location,
-        count=len(recording.values),
-        own=recording.channel_names,
-        n_wanted=schema.channels,
-        wanted=schema.channel_names,
-        whose="the training series",
-        chosen=schema.chosen_channels,
+    values = matched_channels(
+        recording.values, recording.channel_names, recording.location, schema, notices
     )
-    return replace(recording, values=recording.values[order], channel_names=schema.channel_names)
+    return replace(recording, values=values, channel_names=schema.channel_names)
 
 
 def _refuse_a_spectrum(recording: Recording) -> None:

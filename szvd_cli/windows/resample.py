@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..dataset import MetadataColumn, WindowSpec
+from ..io.align.conform import SAME_RATE
 from ..io.batch import Recording
 from ..wording import significant
-from .spec import SAME_RATE, row_step
+from .spec import row_step
 
 _LOBES = 6  # of the sinc, to either side
 _FINENESS = 1024  # entries of its table for each lobe, which is 5 times quicker than sines

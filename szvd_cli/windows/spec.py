@@ -9,14 +9,15 @@ import numpy as np
 from .. import limits
 from ..dataset import WindowSpec
 from ..errors import OptionError, SzvdError
+from ..io.align.conform import SAME_RATE
 from ..io.batch import Recording
 from ..io.metadata import axes
+from ..io.metadata.units import seconds_in
 from ..io.request import ReadOptions
 from ..messages import Message, Notice, NoticeKind, Option
 from ..wording import quoted, significant
 from .clock import estimate_sampling
 
-SAME_RATE = 1.05  # times the slowest
 _SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
 _CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
 _ROWS_JUDGED = 2000
@@ -64,7 +65,7 @@ def parse_size(text: str) -> WindowSize | None:
     amount = float(found[1])
     if not found[2]:
         return WindowSize(amount, is_time=False) if amount.is_integer() else None
-    seconds = axes.seconds_per_unit(f"time {found[2]}")
+    seconds = seconds_in(found[2])
     return WindowSize(amount * seconds, is_time=True) if seconds else None
 
 

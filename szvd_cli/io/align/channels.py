@@ -168,7 +168,7 @@ def _rising_axis(one: Recording, first: Recording, parts: Sequence[Recording]) -
             f"channels ({lengths}). Give each a column of times, or all the same points."
         )
     axis = axes.convert_units(
-        one.location, one.axis, one.axis_name, first.axis_name, first.location
+        one.location, one.axis, one.axis_name, first.axis_name, first.location, []
     )
     axis = axis[::-1] if axis[0] > axis[-1] else axis
     if (np.diff(axis) < -_PAUSE * axes.median_step(axis)).any():

@@ -1,5 +1,6 @@
 """Matching of series to a schema's channels and points, by name or by linear interpolation."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ...errors import LayoutError, OtherReading, SzvdError
 from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
-from ..metadata import axes, names
+from ..metadata import axes, names, units
 from ..metadata.axes import HOLE_STEPS, OVERHANG, format_extent, median_step
 from ..metadata.schema import point_axis, schema_of, target_axis
 from ..request import BY_TEMPLATE
@@ -19,6 +20,8 @@ from .channels import channel_positions
 
 _TRAINING = "the training series"
 
+SAME_RATE = 1.05  # times the slowest
+_LOBES = 6
 _SAME = 0.01  # of a step: points this close are the same point
 
 
@@ -82,7 +85,13 @@ def _match_by_order(
             notices.append(Notice(NoticeKind.READING, template))
     if axes.is_uneven(own):
         notices.append(axes.uneven_notice(dataset.source))
-    return replace(dataset, axis=None, notices=notices)
+    X, rate = dataset.X, axes.stated_rate(own, dataset.axis_name)
+    if schema.rate and rate and not 1 / SAME_RATE < rate / schema.rate < SAME_RATE:
+        rows = np.arange(len(own), dtype=float)
+        at_its_rate = plan_interpolation(rows, np.arange(0, rows[-1], rate / schema.rate))
+        X = at_its_rate.apply(low_passed(X, rate / schema.rate))
+        notices.append(resampling_notice(dataset.source, _TRAINING, rate > schema.rate))
+    return replace(dataset, X=X, axis=None, notices=notices)
 
 
 def _match_by_value(
@@ -95,7 +104,8 @@ def _match_by_value(
 ) -> Dataset:
     source = dataset.source
     own_name = dataset.axis_name or (dataset.names or [""])[0]
-    own = axes.convert_units(source, own, own_name, schema.axis_name, whose)
+    notices = list(dataset.notices)
+    own = axes.convert_units(source, own, own_name, schema.axis_name, whose, notices)
     is_recorded = dataset.axis is not None and axes.is_time(wanted, schema.axis_name)
     if is_recorded and not in_training:
         own = _shift_to_model_times(source, own, wanted, axes.is_time_name(schema.axis_name))
@@ -104,12 +114,12 @@ def _match_by_value(
     may_have_gaps = is_recorded or in_training
     if not (matching.is_within if may_have_gaps else matching.is_covered).all():
         raise not_covered_error(source, own, wanted, whose)
-    X = matching.apply(dataset.X)
+    thinning = median_step(wanted) / median_step(own) if is_recorded and np.ptp(own) else 1.0
+    X = matching.apply(low_passed(dataset.X, thinning))
     if not matching.is_covered.all():
         X = np.where(matching.is_covered, X, np.nan)
-    notices = list(dataset.notices)
-    if matching.resamples:
-        notices.append(resampling_notice(source, whose))
+    if matching.resamples or thinning > SAME_RATE:
+        notices.append(resampling_notice(source, whose, thinning > SAME_RATE))
     elif len(own) > len(wanted) and dataset.axis is None:
         notices.append(left_out_notice(source, len(own) - len(wanted)))
     return replace(dataset, X=X, names=schema.names, axis=None, notices=notices)
@@ -139,38 +149,80 @@ def _shift_to_model_times(
     return own
 
 
-def resampling_notice(location: str, whose: str) -> Notice:
+def resampling_notice(location: str, whose: str, is_filtered: bool) -> Notice:
     """Say that a series was measured at other points, and was resampled."""
-    template = "{location}: measured at other points than {whose}, and resampled to them."
-    return Notice(NoticeKind.RESAMPLED, template, location=location, whose=whose)
+    template = "{location}: measured at other points than {whose}, and {how} to them."
+    how = "filtered and resampled" if is_filtered else "resampled"
+    fields = {"location": location, "whose": whose, "how": how, "is_filtered": is_filtered}
+    return Notice(NoticeKind.RESAMPLED, template, **fields)
+
+
+def low_passed(X: np.ndarray, thinning: float) -> np.ndarray:
+    """Remove the frequencies that thinning would fold onto lower ones, by a tapered sinc."""
+    if thinning <= SAME_RATE:
+        return X
+    reach = min(math.ceil(_LOBES * thinning), X.shape[-1] - 1)
+    kernel = np.sinc(np.arange(-reach, reach + 1) / thinning) * np.hanning(2 * reach + 3)[1:-1]
+    padded = np.pad(X, [(0, 0), (0, 0), (reach, reach)], mode="reflect", reflect_type="odd")
+    smooth = np.apply_along_axis(np.convolve, -1, padded, kernel / kernel.sum(), "valid")
+    return np.where(np.isnan(smooth), X, smooth)  # a gap must not spread
 
 
 def _with_channels(dataset: Dataset, schema: Schema, whose: str) -> Dataset:
     X = dataset.X
     if schema.channels > 1 and X.shape[1:] == (1, schema.n_values) and dataset.axis is None:
         return replace(dataset, X=X.reshape(len(X), schema.channels, schema.length))
-    own, wanted = dataset.channel_names, schema.channel_names
-    order = channel_order(
-        dataset.source, X.shape[1], own, schema.channels, wanted, whose, schema.chosen_channels
-    )
-    if order == list(range(X.shape[1])):
+    notices = list(dataset.notices)
+    matched = matched_channels(X, dataset.channel_names, dataset.source, schema, notices, whose)
+    if matched is X:
         return dataset
-    return replace(dataset, X=X[:, order], channel_names=wanted)
+    return replace(dataset, X=matched, channel_names=schema.channel_names, notices=notices)
 
 
-def channel_order(
-    location: str,
-    count: int,
+def matched_channels(
+    values: np.ndarray,
     own: list[str] | None,
-    n_wanted: int,
-    wanted: list[str] | None,
-    whose: str,
-    chosen: Sequence[str] = (),
-) -> list[int]:
-    """Return where each wanted channel is: by name if both sides have names, or else in order.
+    location: str,
+    schema: Schema,
+    notices: list[Notice],
+    whose: str = _TRAINING,
+) -> np.ndarray:
+    """Return values of … × channels × points with the channels of `schema`, in its units."""
+    order = _channel_order(location, values.shape[-2], own, schema, whose)
+    if order != list(range(values.shape[-2])):
+        values = values[..., order, :]
+    if not own or not schema.channel_names or own == schema.channel_names:
+        return values
+    pairs = zip((own[j] for j in order), schema.channel_names)
+    factors = np.array([_factor(location, *pair, whose, notices) for pair in pairs])
+    return values if (factors == 1).all() else values * factors[:, None]
 
-    `chosen` is what --channels was, which serves where there are more channels and no names.
-    """
+
+def _factor(location: str, own: str, wanted: str, whose: str, notices: list[Notice]) -> float:
+    """Return what converts a channel to the wanted unit, or refuse another quantity."""
+    both = names.unit(own), names.unit(wanted)
+    # Words in brackets that we do not know as units count only if the names are the same.
+    are_units = all(map(units.parse_unit, both)) or names.without_unit(own) == names.without_unit(
+        wanted
+    )
+    factor = units.conversion(*both) if all(both) and are_units else 1.0
+    if factor is None or names.are_other_quantities(own, wanted):
+        raise LayoutError(
+            f"{location}: holds {quoted(own)}, but {quoted(wanted)} is what {whose} "
+            f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
+            "quantity, in the same unit.",
+            BY_TEMPLATE,
+        )
+    if factor != 1:
+        notices.append(axes.conversion_notice(location, quoted(own), *both))
+    return factor
+
+
+def _channel_order(
+    location: str, count: int, own: list[str] | None, schema: Schema, whose: str
+) -> list[int]:
+    """Return where each wanted channel is: by name, else as --channels said, else in order."""
+    n_wanted, wanted, chosen = schema.channels, schema.channel_names, schema.chosen_channels
     order = list(range(count))
     if own and wanted and own != wanted and max(count, n_wanted) > 1:
         is_clear = len(set(map(names.without_unit, wanted))) == n_wanted
@@ -196,14 +248,6 @@ def channel_order(
             OtherReading([{"transpose": True}, {"channels": shared}]),
             BY_TEMPLATE,
         )
-    for j, name in zip(order, wanted or []):
-        if own and names.are_other_quantities(own[j], name):
-            raise LayoutError(
-                f"{location}: holds {quoted(own[j])}, but {quoted(name)} is what {whose} "
-                f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
-                "quantity, in the same unit.",
-                BY_TEMPLATE,
-            )
     return order
 
 

@@ -20,15 +20,16 @@ from ...dataset import (
 )
 from ...errors import LayoutError, OtherReading, SzvdError
 from ...messages import Notice, NoticeKind, Option
-from ...wording import counted, listed, quoted
+from ...wording import counted, listed, quoted, significant
 from ..batch import Batch, Recording
 from ..layout.measurements import Bookkeeping, Column, find_bookkeeping
 from ..metadata import axes
 from ..metadata.names import quantities
 from ..request import ReadRequest, in_windows, overruling
 from .conform import (
-    channel_order,
+    SAME_RATE,
     conform,
+    matched_channels,
     not_covered_error,
     plan_interpolation,
     resampling_notice,
@@ -50,16 +51,19 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
     whose = "the training series"
     if not schema:
         batch = with_shared_channels(batch, request)
-        recordings = batch.recordings
+        recordings, notices = batch.recordings, batch.notices
         schema = shared_schema(recordings, request, notices)
         whose = "the other series"
     limits.check_shape(request.source, len(recordings), schema.n_values)
     parts = [_as_dataset(list(run)) for _, run in groupby(recordings, _shape_key)]
-    whole = concatenate([conform(part, schema, whose, request.schema is None) for part in parts])
+    parts = [conform(part, schema, whose, request.schema is None) for part in parts]
+    whole = concatenate(parts)
     resampled = [one for one in whole.notices if one.kind is NoticeKind.RESAMPLED]
     if len(resampled) > 1:
         which = f"{resampled[0].fields['location']} and {len(resampled) - 1:,} more"
-        resampled = [resampling_notice(which, whose)]
+        resampled = [
+            resampling_notice(which, whose, any(one.fields["is_filtered"] for one in resampled))
+        ]
     others = [one for one in whole.notices if one.kind is not NoticeKind.RESAMPLED]
     one_of_each_kind = {one.template: one for one in reversed(others)}
     table = replace(SeriesTable.of(recordings), origins=origins, locations=whole.locations)
@@ -70,7 +74,8 @@ def stack(batch: Batch, request: ReadRequest) -> Dataset:
         axis=None,
         axis_name=schema.axis_name,
         is_dated=schema.is_dated,
-        unequal=schema.resample and len({one.length for one in recordings}) > 1,
+        unequal=schema.resample and len({part.X.shape[2] for part in parts}) > 1,
+        rate=schema.rate or None,
         label_name=batch.label_name,
         form=batch.form,
         layout=batch.layout,
@@ -112,23 +117,25 @@ def _as_dataset(alike: list[Recording]) -> Dataset:
 
 def with_shared_channels(batch: Batch, request: ReadRequest) -> Batch:
     """Put all channels in one order, and drop those that prove to be bookkeeping."""
-    recordings = _with_the_same_channels(batch.recordings)
-    return _without_bookkeeping(replace(batch, recordings=recordings), request)
+    notices = list(batch.notices)
+    recordings = _with_the_same_channels(batch.recordings, notices)
+    return _without_bookkeeping(replace(batch, recordings=recordings, notices=notices), request)
 
 
-def _with_the_same_channels(recordings: list[Recording]) -> list[Recording]:
+def _with_the_same_channels(recordings: list[Recording], notices: list[Notice]) -> list[Recording]:
     count = Counter(len(one.values) for one in recordings).most_common(1)[0][0]
     alike = [one for one in recordings if len(one.values) == count]
     # Files that do not say what they measure must not hide two that disagree.
     telling = (one for one in alike if count == 1 and quantities((one.channel_names or [""])[0]))
     usual = next(telling, alike[0])
-    names = usual.channel_names
+    wanted = Schema(count, 0, None, [], channel_names=usual.channel_names)
     same = []
     for one in recordings:
-        if len(one.values) != count or one.channel_names != names:
-            own = one.channel_names
-            order = channel_order(one.location, len(one.values), own, count, names, usual.location)
-            one = replace(one, values=one.values[order], channel_names=names)
+        if len(one.values) != count or one.channel_names != usual.channel_names:
+            values = matched_channels(
+                one.values, one.channel_names, one.location, wanted, notices, usual.location
+            )
+            one = replace(one, values=values, channel_names=usual.channel_names)
         same.append(one)
     return same
 
@@ -206,10 +213,10 @@ def shared_schema(
             )
         if one.axis is not None and one.axis_name != usual.axis_name:
             one.axis = axes.convert_units(
-                one.location, one.axis, one.axis_name, usual.axis_name, usual.location
+                one.location, one.axis, one.axis_name, usual.axis_name, usual.location, notices
             )
             one.axis_name = usual.axis_name
-    axis_name, is_dated = usual.axis_name, usual.is_dated
+    axis_name, is_dated, rate = usual.axis_name, usual.is_dated, 0.0
     own_axes = [one.axis for one in recordings if one.axis is not None]
     axis = usual.axis if len(own_axes) == len(recordings) else None
     if axis is not None and not axis_name and _are_clocks(own_axes, len(usual.values)):
@@ -218,11 +225,17 @@ def shared_schema(
         axis = _covered_by_all(recordings, usual, axis, request, notices)
     elif axis is not None and not all(axes.has_same_ends(own, axis) for own in own_axes):
         is_alike = all(axes.has_same_duration(own, axis) for own in own_axes)
-        notices += _timing_notices(recordings, is_alike)
+        rates = [axes.stated_rate(own, axis_name) or 0.0 for own in own_axes]
+        rate = 0.0 if is_alike else min(rates)
         axis = axis - axis[0] if is_alike else None
         is_dated = False
-        for one in recordings:
-            one.axis = axis
+        if rate and max(rates) > SAME_RATE * rate:
+            for one, own in zip(recordings, rates):  # a rate may go with the class
+                one.notes = [*one.notes, MetadataColumn("sampling rate", "", [significant(own, 2)])]
+        if not rate:  # with one, each keeps its axis until it has been put on that rate
+            notices += _timing_notices(recordings, is_alike)
+            for one in recordings:
+                one.axis = axis
     length = max(one.length for one in recordings) if axis is None else len(axis)
     return Schema(
         channels=len(usual.values),
@@ -233,6 +246,7 @@ def shared_schema(
         axis_name=axis_name,
         is_dated=is_dated,
         channel_names=usual.channel_names,
+        rate=rate,
     )
 
 

@@ -11,6 +11,7 @@ from ...dataset import Dataset
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind
 from ..arrays import as_dataset
+from ..errors import regression_error
 
 _NAME = re.compile(r"([A-Za-z][\w-]*)(?::(\w+))?")
 
@@ -33,7 +34,9 @@ def load(source: str, default_split: str | None, announce: Callable[[Notice], No
     cache = os.path.expanduser(os.environ.get("AEON_DATA", os.path.join("~", "aeon_data")))
     bundled = os.path.join(os.path.dirname(aeon.datasets.__file__), "data")
     local = _sets_in(bundled) | _sets_in(cache)
-    if name not in local:
+    if name in local:
+        _refuse_regression(name)
+    else:
         _check_is_in_archive(name, local)
         template = "Downloading {name} from the archive at zenodo.org into {cache}."
         announce(Notice(NoticeKind.REMARK, template, name=name, cache=cache))
@@ -96,11 +99,19 @@ def _sets_in(folder: str) -> set[str]:
     }
 
 
+def _refuse_regression(name: str) -> None:
+    from aeon.datasets.tser_datasets import tser_monash, tser_soton
+
+    if name in {*tser_monash, *tser_soton}:
+        raise regression_error(name)
+
+
 def _check_is_in_archive(name: str, local: set[str]) -> None:
     from aeon.datasets.tsc_datasets import tsc_zenodo
 
     if name in tsc_zenodo:
         return
+    _refuse_regression(name)
     known = {known.lower(): known for known in (*tsc_zenodo, *local)}
     near = [known[found] for found in difflib.get_close_matches(name.lower(), known)]
     remedy = f"Did you mean {' or '.join(near)}?" if near else "Check the path."

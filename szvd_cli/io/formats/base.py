@@ -7,8 +7,7 @@ from typing import ClassVar, NamedTuple
 from ...errors import OptionError, SzvdError
 from ..batch import Batch
 from ..errors import refuse_lack_of_room
-from ..labelling.label_file import label_cells
-from ..layout.reader import read_table
+from ..layout.reader import as_lines, read_table
 from ..request import ReadRequest
 from ..sources.lines import Line
 from ..sources.source import Source
@@ -28,6 +27,7 @@ class Format:
     options: ClassVar[frozenset[str]] = frozenset()  # the fields of `ReadOptions` that it heeds
     # A text format is told by `source.first_words`, and is tried after every binary one.
     is_text: ClassVar[bool] = False
+    is_annotated: ClassVar[bool] = False  # its labels are intervals in a unit that it fixes
 
     def recognises(self, source: Source) -> bool:
         """Tell whether the content is of this format, usually by `source.head`."""
@@ -43,6 +43,10 @@ class Format:
     def label_rows(self, source: Source) -> list[list[str]]:
         """Return the cells of a file that is given to --labels."""
         raise SzvdError(f"{source.name}: is {self.name} data. Give the labels as text, one a line.")
+
+    def label_lines(self, source: Source) -> list[Line]:
+        """Return the same as lines, each of whose cells ends in the mark of split ones."""
+        return as_lines((i, [*row, ""]) for i, row in enumerate(self.label_rows(source), 1))
 
     def sheet_titles(self, source: Source) -> list[str]:
         """Return what --sheet can name, of which there is at least one."""
@@ -97,5 +101,5 @@ class Delimited(Tabular):
         # A stray quote on a live stream must not hold up the lines after it.
         return TableLines(blocks if request.is_live else join_multiline_cells(blocks))
 
-    def label_rows(self, source: Source) -> list[list[str]]:
-        return label_cells([line for block in source.blocks() for line in block])
+    def label_lines(self, source: Source) -> list[Line]:
+        return [line for block in join_multiline_cells(source.blocks()) for line in block]

@@ -3,6 +3,8 @@
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, suppress
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,10 @@ from ... import labels, limits
 from ...dataset import ColumnRole, Role, TableLayout
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind, Option
-from ...wording import listed, quoted
+from ...wording import counted, listed, quoted
 from ..batch import Batch
 from ..labelling.intervals import Interval, label_stretches
-from ..metadata.names import without_unit
+from ..metadata.names import find_channel, without_unit
 from ..request import ReadRequest
 from ..sources.source import Source
 from .base import Format, reporting_damage
@@ -24,6 +26,7 @@ from .recorders import sampled_recording
 _BDF = b"\xffBIOSEMI"
 _EDF = re.compile(rb"0 {7}.{160}\d\d\W\d\d\W..\d\d\W\d\d\W\d\d", re.DOTALL)
 _HEADER_FIELDS = ((184, 192), (236, 244), (252, 256))  # its size, the records and the signals
+_FIRST_YEAR = 85  # that two digits can mean
 _TRIGGER = re.compile(r"status|trig(ger)?s? ?\d*|sti ?\d*|(events? ?)?(mark(er)?s?)?", re.I)
 
 
@@ -32,12 +35,13 @@ class Edf(Format):
 
     name = "EDF or BDF"
     options = frozenset({"ignore_columns", "keep_columns"})
+    is_annotated = True
 
     def recognises(self, source: Source) -> bool:
         return source.head.startswith(_BDF) or bool(_EDF.match(source.head))
 
     def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
-        with reporting_damage(source, self.name), warnings.catch_warnings(action="ignore"):
+        with reporting_damage(source, self.name), _warnings_as_errors():
             edf = _parse(source)
             if not edf.signals:
                 raise SzvdError(
@@ -54,6 +58,7 @@ class Edf(Format):
                 )
             values, rate = _at_the_fastest_rate(signals, source.name)
             recording = sampled_recording(source, request, values, rate, list(map(_name, signals)))
+            recording.started_at = _start(source.head)
             intervals = _intervals(edf)
         form = "BDF format" if source.head.startswith(_BDF) else "EDF format"
         unused = [quoted(column.name) for column in columns if column.role is Role.UNUSED]
@@ -76,7 +81,7 @@ class Edf(Format):
         yield Batch([recording], form, TableLayout(True, [clock, *columns]))
 
     def label_rows(self, source: Source) -> list[list[str]]:
-        with reporting_damage(source, self.name), warnings.catch_warnings(action="ignore"):
+        with reporting_damage(source, self.name), _warnings_as_errors():
             intervals = _intervals(_parse(source))
         if not intervals:
             raise SzvdError(f"{source.name}: has no annotation that lasts. Give other labels.")
@@ -84,17 +89,64 @@ class Edf(Format):
         return [["onset", "duration", "label"], *rows]
 
 
+def _warnings_as_errors() -> AbstractContextManager[None]:
+    """Stop where edfio would only warn, as it then goes on with values that are not the file's."""
+    return warnings.catch_warnings(action="error", category=UserWarning)
+
+
+def _start(head: bytes) -> float | None:
+    """Return the header's date and time in seconds since 1970, if it is a possible one."""
+    with suppress(ValueError):
+        day, month, year, *time = (int(head[at : at + 2]) for at in (168, 171, 174, 176, 179, 182))
+        hour, minute, second = time
+        year += 1900 if year >= _FIRST_YEAR else 2000
+        return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
+    return None
+
+
+def _tidied(source: Source) -> bytes:
+    """Return the declared records, with decimal points in the header and annotations in UTF-8."""
+    content = bytearray(source.file().read())
+    header_size, n_records, n_signals = (int(content[a:b]) for a, b in _HEADER_FIELDS)
+    for numbers in (slice(244, 252), slice(256 + 104 * n_signals, 256 + 136 * n_signals)):
+        content[numbers] = content[numbers].replace(b",", b".")
+    counts_at, width = 256 + 216 * n_signals, 3 if content.startswith(_BDF) else 2
+    sizes = [
+        width * int(content[counts_at + 8 * i : counts_at + 8 * i + 8]) for i in range(n_signals)
+    ]
+    n_there = (len(content) - header_size) // sum(sizes)
+    if n_there < n_records:
+        raise ValueError("shorter than its header says")
+    if n_records > 0 and n_there > n_records:
+        template = "{source}: left out what follows the {records} that its header declares."
+        records = counted(n_records, "record")
+        source.notices.append(
+            Notice(NoticeKind.REPAIR, template, source=source.name, records=records)
+        )
+    n_records = n_records if n_records > 0 else n_there  # the recorder never filled it in
+    content[236:244] = b"%-8d" % n_records
+    del content[header_size + n_records * sum(sizes) :]
+    for i, size in enumerate(sizes):
+        if content.startswith(b"DF Annotations", 257 + 16 * i):
+            for at in range(header_size + sum(sizes[:i]), len(content), sum(sizes)):
+                content[at : at + size] = _as_utf8(bytes(content[at : at + size]))
+    return bytes(content)
+
+
+def _as_utf8(annotations: bytes) -> bytes:
+    """Recode annotations that are in Latin-1, as many older programs write them."""
+    with suppress(UnicodeError):
+        return annotations.decode().encode()
+    text = annotations.decode("latin-1").rstrip("\0")
+    fits = len(text.encode()) < len(annotations)
+    return text.encode("utf-8" if fits else "ascii", "replace").ljust(len(annotations), b"\0")
+
+
 def _parse(source: Source) -> Any:
     import edfio
 
-    content = source.file().read()
+    content = _tidied(source)
     is_bdf = content.startswith(_BDF)
-    header_size, n_records, n_signals = (int(content[a:b]) for a, b in _HEADER_FIELDS)
-    counts_at = 256 + 216 * n_signals
-    counts = [int(content[at : at + 8]) for at in range(counts_at, counts_at + 8 * n_signals, 8)]
-    # The library would read what there is of a file that was cut short.
-    if len(content) < header_size + n_records * sum(counts) * (3 if is_bdf else 2):
-        raise ValueError("shorter than its header says")
     edf = (edfio.read_bdf if is_bdf else edfio.read_edf)(content, header_encoding="latin-1")
     if edf.signals and edf.reserved.endswith("+D") and not edf.is_continuous:
         raise SzvdError(
@@ -106,7 +158,10 @@ def _parse(source: Source) -> Any:
 
 def _name(signal: Any) -> str:
     unit = signal.physical_dimension.strip()
-    return f"{signal.label} ({unit})" if unit else str(signal.label)
+    name = f"{signal.label} ({unit})" if unit else str(signal.label)
+    with suppress(UnicodeError):
+        return name.encode("latin-1").decode()  # it was UTF-8
+    return name
 
 
 def _roles(signals: list[Any], request: ReadRequest) -> list[ColumnRole]:
@@ -116,7 +171,10 @@ def _roles(signals: list[Any], request: ReadRequest) -> list[ColumnRole]:
         request.options.ignore_columns, Option("ignore_columns"), names, request.source
     )
     kept = _named(request.options.keep_columns, Option("keep_columns"), names, request.source)
-    kept |= set(map(without_unit, request.given_channels))
+    chosen = [find_channel(name, list(map(_name, signals))) for name in request.wanted_channels]
+    if chosen and None not in chosen:  # by name; the others then neither set the rate nor stop it
+        kept |= {name for c, name in enumerate(names) if c in chosen}
+        ignored |= set(names) - kept
     kept |= set(map(without_unit, request.schema.channel_names or [] if request.schema else []))
     columns = []
     for signal, name in zip(signals, names):
@@ -149,9 +207,25 @@ def _at_the_fastest_rate(signals: list[Any], source: str) -> tuple[np.ndarray, f
     limits.check_values(source, length * len(signals))
     values = np.empty((len(signals), length))
     for row, signal in zip(values, signals):
+        _refuse_no_calibration(signal, source)
         own = signal.data
         row[:] = own if len(own) == length else own[np.arange(length) * len(own) // length]
     return values, max(signal.sampling_frequency for signal in signals)
+
+
+def _refuse_no_calibration(signal: Any, source: str) -> None:
+    """Refuse a signal whose counts cannot be turned into its unit, which edfio would pass on."""
+    with suppress(ValueError):
+        spans = signal.physical_max - signal.physical_min, signal.digital_max - signal.digital_min
+        if all(spans) and np.isfinite(spans).all():
+            return
+    raise SzvdError(
+        "{source}: the header gives {name} no usable minimum and maximum, so its counts cannot be "
+        "calibrated. Export the file again, or leave it out with {remedy}.",
+        source=source,
+        name=quoted(signal.label),
+        remedy=Option("ignore_columns", signal.label),
+    )
 
 
 def _intervals(edf: Any) -> list[Interval]:

@@ -14,7 +14,7 @@ from ...wording import listed, quoted
 from ..errors import refuse_lack_of_room
 from ..labelling.label_file import label_cells
 from ..layout.reader import NumberedRow, as_lines
-from ..request import ReadRequest
+from ..request import ReadRequest, by_a_column
 from ..sources.containers import ZIP_MARKS, zip_members
 from ..sources.source import Source
 from ..table.cells import UNKNOWN
@@ -66,15 +66,23 @@ def _sheet_of_labels(source: Source) -> str | None:
 
     with reporting_damage(source, ".xlsx"), warnings.catch_warnings(action="ignore"):
         sheets = openpyxl.load_workbook(source.file(), read_only=True).worksheets
-        titles = [sheet.title for sheet in _sheets_with_data(sheets, source.name)]
+        tops = {
+            one.title: next(_rows(one, source.name))[1]
+            for one in _sheets_with_data(sheets, source.name)
+        }
         of_series = [str(i) == source.sheet for i in range(1, len(sheets) + 1)]
     taken = {(source.sheet or "").casefold()}
     taken |= {sheet.title.casefold() for sheet in compress(sheets, of_series)}
-    others = [title for title in titles if title.casefold() not in taken]
+    others = [title for title in tops if title.casefold() not in taken]
+    others = [title for title in others if source.label_column in tops[title]] or others
     if len(others) > 1:
-        raise SzvdError(
-            f"{source.name}: the labels could be in {listed(map(quoted, others), last='or')}. "
-            "Save that sheet as a file of its own."
+        headings = [tops[title][-1] for title in others]
+        raise LayoutError(
+            "{source}: the labels could be in {sheets}. Name their column with {--label-column}, "
+            "or save that sheet as a file of its own.",
+            by_a_column("label_column", headings),
+            source=source.name,
+            sheets=listed(map(quoted, others), last="or"),
         )
     return others[0] if others else None
 

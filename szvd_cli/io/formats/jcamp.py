@@ -151,7 +151,9 @@ def _convert_to_ppm(one: Recording, block: Block) -> None:
     first = _number(block, "$OFFSET")
     if first is not None:
         shifts += first - shifts[0]
-    elif len(reference) == 2 and 0 <= reference[0] <= len(shifts):
+    elif (
+        len(reference) == 2 and any(reference) and 0 <= reference[0] <= len(shifts)
+    ):  # 0, 0 is none
         point, shift = reference
         shifts += shift - shifts[max(int(point) - 1, 0)]
     one.axis, one.axis_name = shifts, instrument.PPM

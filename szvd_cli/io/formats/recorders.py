@@ -1,12 +1,9 @@
-"""Formats of channels at a stated rate: WAV and Edge Impulse JSON, and what EDF shares."""
+"""Recordings at a stated rate, and the reader of Edge Impulse's files."""
 
-import io
 import json
 import math
 import os
 import re
-import struct
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -20,13 +17,17 @@ from ..table import cells
 from .base import Format, reporting_damage
 from .instrument import SECONDS
 
-_OPEN_ENDED = 0x7FFF0000  # bytes; a program that writes to a pipe states a size beyond this
-
 _START = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"(protected|signature|payload)"')
+_CBOR_START = re.compile(rb"[\xa1-\xa4\xbf](iprotected|isignature|gpayload)")
 
 
 def sampled_recording(
-    source: Source, request: ReadRequest, values: np.ndarray, rate: float, names: list[str] | None
+    source: Source,
+    request: ReadRequest,
+    values: np.ndarray,
+    rate: float,
+    names: list[str] | None,
+    first_row: int = 0,
 ) -> Recording:
     """Make a recording of channels × points. Raise ValueError if the rate cannot be one."""
     if not values.size:
@@ -37,52 +38,30 @@ def sampled_recording(
         limits.check_shape(source.name, 1, values.size)
     bad = cells.first_invalid(values)
     if bad:
-        raise cells.invalid_cell_error(f"{source.name}, point {bad[1] + 1}", str(values[bad]))
-    return Recording(values, source.name, np.arange(values.shape[1]) / rate, SECONDS, names)
-
-
-class Wav(Format):
-    """WAV. Its values are shares of full scale, whatever their number of bits."""
-
-    name = "WAV"
-
-    def recognises(self, source: Source) -> bool:
-        return source.head[:4] in (b"RIFF", b"RIFX", b"RF64") and source.head[8:12] == b"WAVE"
-
-    def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
-        from scipy.io import wavfile
-
-        content = source.file().read()
-        with reporting_damage(source, self.name), warnings.catch_warnings(action="ignore"):
-            size_at = content.index(b"data") + 4
-            (size,) = struct.unpack_from(">I" if content[3:4] == b"X" else "<I", content, size_at)
-            if len(content) - size_at - 4 < size < _OPEN_ENDED:
-                raise ValueError("shorter than its header says")
-            rate, samples = wavfile.read(io.BytesIO(content))
-            limits.check_values(source.name, samples.size)
-            values = _normalise_samples(samples.reshape(len(samples), -1).T)
-            recording = sampled_recording(source, request, values, rate, None)
-        yield Batch([recording], f"WAV sound at {rate:,} Hz")
-
-
-def _normalise_samples(samples: np.ndarray) -> np.ndarray:
-    if samples.dtype.kind == "f":
-        return samples.astype(float)
-    half = 2.0 ** (8 * samples.itemsize - 1)
-    return samples / half - (samples.dtype.kind == "u")
+        raise cells.invalid_cell_error(
+            f"{source.name}, point {first_row + bad[1] + 1}", str(values[bad])
+        )
+    return Recording(
+        values, source.name, (first_row + np.arange(values.shape[1])) / rate, SECONDS, names
+    )
 
 
 class EdgeImpulse(Format):
-    """Edge Impulse's JSON. A file's name, up to its first dot, is its class."""
+    """Edge Impulse's JSON and CBOR. A file's name, up to its first dot, is its class."""
 
-    name = "Edge Impulse JSON"
+    name = "Edge Impulse"
 
     def recognises(self, source: Source) -> bool:
-        return bool(_START.match(source.head))
+        return bool(_START.match(source.head) or _CBOR_START.match(source.head))
 
     def read(self, source: Source, request: ReadRequest) -> Iterator[Batch]:
         with reporting_damage(source, self.name):
-            payload = json.load(source.file())["payload"]
+            if _CBOR_START.match(source.head):
+                import cbor2
+
+                payload = cbor2.load(source.file())["payload"]
+            else:
+                payload = json.load(source.file())["payload"]
             names = [
                 f"{one['name']} ({one['units']})"
                 if one.get("units") not in (None, "", "N/A")
@@ -97,4 +76,4 @@ class EdgeImpulse(Format):
         is_a_class = not request.schema or labels.match([label], request.schema.classes)[0] >= 0
         if request.is_multifile and request.may_label_itself and is_a_class:
             recording.label = label
-        yield Batch([recording], self.name)
+        yield Batch([recording], f"{self.name} format")

@@ -18,7 +18,8 @@ from .matlab import Matlab
 from .numpy_files import Npy, Npz
 from .omnic import Omnic
 from .opus import Opus
-from .recorders import EdgeImpulse, Wav
+from .recorders import EdgeImpulse
+from .sound import Sound
 from .spc import Spc
 from .ts import Ts
 from .wire import Wire
@@ -29,7 +30,7 @@ FORMATS: list[Format] = [
     Npz(),
     Npy(),
     Matlab(),
-    Wav(),
+    Sound(),
     Edf(),
     EdgeImpulse(),
     Opus(),
@@ -67,7 +68,9 @@ _KINDS = {
     _R_DATA: "an RData or RDS file. In R, save it with write.csv",
     rb"Spectral Exte File": "a Thermo OMNIC series (SRS). Split it into .spa files, or a .spg",
     rb"PEPE2D": f"a PerkinElmer SP file. {_AS_TEXT}, or as SPC",
-    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed sound. Convert it to WAV",
+    rb"OggS|ID3[\x02-\x04]|\xff[\xf3\xfb]": "compressed sound. Convert it to WAV or FLAC",
+    rb".{4}ftyp|FORM.{4}AIF": "MP4 or AIFF sound. Convert it to WAV or FLAC",
+    rb"GDF \d": "a GDF recording. Convert it to EDF",
     rb"PAR1": "a Parquet file. Export it as .csv or .npz",
     rb"ARROW1": "a Feather file. Export it as .csv or .npz",
     rb"SQLite format 3": "an SQLite database. Export the table as .csv",

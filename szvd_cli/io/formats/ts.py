@@ -12,7 +12,7 @@ from ...errors import SzvdError
 from ...messages import Notice
 from ...wording import counted, quoted
 from ..batch import Batch
-from ..errors import no_series
+from ..errors import no_series, regression_error
 from ..metadata import dates
 from ..metadata.axes import is_uneven, uneven_notice
 from ..request import ReadRequest
@@ -43,6 +43,8 @@ class Ts(Format):
         blocks = map(_without_comments, source.blocks())
         tags, rest = _tags(blocks, source.name)
         reader = _SeriesReader(tags, source.name)
+        if reader.has_target and not reader.labelled and request.needs_label_column:
+            raise regression_error(source.name)
         is_empty = True
         for block in filter(None, chain([rest], blocks)):
             is_empty = False

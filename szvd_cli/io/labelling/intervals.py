@@ -1,6 +1,6 @@
-"""Labels for stretches of time, from annotations or a table of intervals."""
+"""Labels for stretches of time: laying intervals on a recording, and checking that they fit it."""
 
-import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +8,16 @@ import numpy as np
 from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..batch import LabelChange, Recording
-from ..metadata import axes, dates, names
-from ..table.cells import parse_name
-from .label_file import LabelTable, with_files_as_ids
+from ..metadata import names
+from ..table.cells import GAPS
+from .interval_table import IntervalTable, TimeKind, Times
+from .label_file import with_files_as_ids
 
-# The names of the columns that give an interval. Onsets count from the start of the recording.
-_ONSET = ("onset", "duration")
-_PAIRS = (_ONSET, ("start", "end"), ("start", "stop"), ("from", "to"), ("start", "duration"))
-_OF_LABELS = ("trial type", "description", "stage", "activity", "annotation", "event")
 _NONE, _SEVERAL = -1, -2
+_OF_FILES = re.compile(r"(begin )?(file|recording)( ?(id|name))?")
+_OF_PEOPLE = re.compile(r"(subject|participant|person|patient|user|session)( ?(id|name))?")
+_FAR_PAST = 1.5  # times a recording's length
+_DAY = 86_400
 
 
 class Interval(NamedTuple):
@@ -25,6 +26,13 @@ class Interval(NamedTuple):
     start: float
     end: float
     label: str
+
+
+class RecordingClock(NamedTuple):
+    """A recording's times as `predict` prints them, and the seconds in their unit."""
+
+    times: np.ndarray
+    seconds: float | None
 
 
 def label_stretches(recording: Recording, intervals: list[Interval], times: np.ndarray) -> None:
@@ -49,96 +57,140 @@ def label_stretches(recording: Recording, intervals: list[Interval], times: np.n
     ]
 
 
-def interval_columns(table: LabelTable) -> tuple[int, int] | None:
-    """Return the two columns that give intervals, if the table has them."""
-    header = _bare_header(table)
-    pairs = (pair for pair in _PAIRS if set(pair) <= set(header))
-    return next(((header.index(first), header.index(second)) for first, second in pairs), None)
-
-
-def _bare_header(table: LabelTable) -> list[str]:
-    bare = (names.normalise(names.without_unit(name)) for name in next(iter(table.rows), []))
-    return [name.removesuffix(" time") for name in bare]
-
-
 def label_by_intervals(
     recordings: list[Recording],
-    table: LabelTable,
+    table: IntervalTable,
     label_column: str | None,
-    clocks: list[tuple[np.ndarray, float | None]],
+    clocks: list[RecordingClock],
 ) -> None:
-    """Label recordings in place. Each has a clock: its times, and the seconds in their unit."""
-    columns = interval_columns(table)
-    assert columns
+    """Label recordings in place, each by the rows that are of it."""
     ids = [one.id or "" for one in recordings]
-    header, *rows = with_files_as_ids(table.rows, ids)
-    others = [j for j in range(len(header)) if j not in columns]
-    label = _label_column(table, label_column, [j for j in others if not _holds_ids(rows, j, ids)])
-    key = next((j for j in others if j != label and _holds_ids(rows, j, ids)), None)
-    if key is None and len(recordings) > 1:
+    rows = with_files_as_ids(table.rows, ids)
+    key = _key_column(table, rows, recordings, label_column)
+    label = table.label_column(label_column, key)
+    texts = ["" if row[label].lower() in GAPS - {"none"} else row[label] for row in table.rows]
+    for one, clock in zip(recordings, clocks):
+        own = [i for i, row in enumerate(rows) if key is None or row[key] in (one.id, one.group)]
+        spans = zip(*_on_the_clock(table, own, one, clock), own) if own else ()
+        intervals = [Interval(start, end, texts[i]) for start, end, i in spans if texts[i]]
+        label_stretches(one, intervals, clock.times)
+
+
+def _key_column(
+    table: IntervalTable, rows: list[list[str]], recordings: list[Recording], label: str | None
+) -> int | None:
+    """Find the column that says which recording each interval is of."""
+    ids = [one.id or "" for one in recordings]
+    known = set(ids) | {one.group for one in recordings if one.group}
+    bare = [names.normalise(name) for name in table.header]
+    others = [
+        j
+        for j, name in enumerate(bare)
+        if not names.is_label_name(name) and name != names.normalise(label or "\0")
+    ]
+    for j in others if len(bare) > 1 else ():
+        if not known.isdisjoint(row[j] for row in rows):
+            return j
+    for j in others:
+        values = list(dict.fromkeys(row[j] for row in rows))
+        if _OF_FILES.fullmatch(bare[j]) or (_OF_PEOPLE.fullmatch(bare[j]) and len(values) > 1):
+            raise SzvdError(
+                f"{table.source}: its intervals are of {listed(map(quoted, values), most=3)}, and "
+                f"not of {listed(map(quoted, ids), most=3, last='or')}. Give the right table, or "
+                f"write the recordings' names in {quoted(table.header[j])}."
+            )
+    if len(recordings) > 1:
         raise SzvdError(
             f"{table.source}: does not say which recording each interval is of. Add a column of "
             f"their ids, such as {listed(map(quoted, ids), most=2)}."
         )
-    starts, ends, unit = _starts_and_ends(table, columns)
-    is_relative = _bare_header(table)[columns[0]] == _ONSET[0]
-    for one, (times, seconds) in zip(recordings, clocks):
-        own = [i for i, row in enumerate(rows) if key is None or row[key] == one.id]
-        if is_relative or unit:
-            if seconds is None:
-                raise SzvdError(
-                    "{location}: its rate is not known, but {source} is in units of time. Give it "
-                    "with {--rate HZ}.",
-                    location=one.location,
-                    source=table.source,
-                )
-            times = times * seconds / (unit or 1.0)
-        if is_relative or (own and ends[own].max() <= times.min()):
-            times = times - times[0]
-        label_stretches(one, [Interval(starts[i], ends[i], rows[i][label]) for i in own], times)
+    return None
 
 
-def _holds_ids(rows: list[list[str]], j: int, ids: list[str]) -> bool:
-    return not set(ids).isdisjoint(row[j] for row in rows)
-
-
-def _label_column(table: LabelTable, wanted: str | None, others: list[int]) -> int:
-    told = table.column_named(wanted)
-    header = _bare_header(table)
-    named = [j for j in others if names.is_label_name(header[j]) or header[j] in _OF_LABELS]
-    found = [told] if told is not None else named or others
-    if len(found) != 1:
-        raise SzvdError(
-            "{source}: it is not clear which column holds the labels. Name it with "
-            "{--label-column}, or head it 'label'.",
-            source=table.source,
-        )
-    return found[0]
-
-
-def _starts_and_ends(
-    table: LabelTable, columns: tuple[int, int]
-) -> tuple[np.ndarray, np.ndarray, float | None]:
-    """Also return the seconds in their unit, if the table shows that."""
-    (starts, unit), (second, second_unit) = (_numbers(table, j) for j in columns)
-    second = second * (second_unit / unit if unit and second_unit else 1.0)
-    ends = starts + second if _bare_header(table)[columns[1]] == "duration" else second
+def _on_the_clock(
+    table: IntervalTable, rows: list[int], recording: Recording, clock: RecordingClock
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the starts and ends of some rows on a recording's clock, if they fit the recording."""
+    first, last = clock.times.min(), clock.times.max()
+    length = (last - first) * len(clock.times) / max(len(clock.times) - 1, 1)
+    starts, ends = _in_its_unit(table, rows, recording, clock, length)
     if (ends < starts).any():
-        row = (ends < starts).argmax() + 2
-        raise SzvdError(f"{table.source}, row {row}: the interval ends before it starts. Mend it.")
-    return starts, ends, unit
+        line = table.lines[rows[int((ends < starts).argmax())]]
+        raise SzvdError(
+            f"{table.source}, line {line}: the interval ends before it starts. Mend it."
+        )
+    if (ends == starts).all():
+        raise SzvdError(
+            f"{table.source}: every duration is 0, so its events label no stretch of "
+            f"{recording.location}. Give each the time that it lasts."
+        )
+    zeros = _possible_zeros(table, recording, clock)
+    zero = next((z for z in zeros if ((starts + z <= last) & (ends + z > first)).any()), None)
+    shift = zeros[0] if zero is None else zero
+    runs_past = ends.max() + shift > first + _FAR_PAST * length and not table.is_annotation
+    if zero is None or runs_past:
+        problem = "cover none" if zero is None else "run far past the end"
+        raise SzvdError(
+            f"{table.source}: its intervals {problem} of {recording.location}. "
+            f"They run from {starts.min() + shift:.10g} to "
+            f"{ends.max() + shift:.10g}, and it from {first:.10g} to {first + length:.10g}. Check "
+            "that they are this recording's, and name their unit in the header, as in 'start (ms)'."
+        )
+    return starts + zero, ends + zero
 
 
-def _numbers(table: LabelTable, j: int) -> tuple[np.ndarray, float | None]:
-    name, *cells = (row[j] for row in table.rows)
-    if not cells:
-        raise SzvdError(f"{table.source}: has no intervals. Give one a line, under its header.")
-    if dates.look_like_dates(cells):
-        return dates.to_seconds(cells, lambda i: f"{table.source}, row {i + 2}"), 1.0
-    numbers = np.array([parse_name(cell) for cell in cells])
-    if names.normalise(names.without_unit(name)) == "duration":
-        numbers[np.isnan(numbers)] = 0  # an event that does not last
-    for i, number in enumerate(numbers):
-        if not math.isfinite(number):
-            raise SzvdError(f"{table.source}, row {i + 2}: {quoted(cells[i])} is no time. Mend it.")
-    return numbers, axes.seconds_per_unit(f"time {names.unit(name)}")
+def _in_its_unit(
+    table: IntervalTable,
+    rows: list[int],
+    recording: Recording,
+    clock: RecordingClock,
+    length: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    def scaled(column: Times) -> np.ndarray:
+        values, kind = column.values[rows], column.kind
+        if kind is TimeKind.SAMPLES:
+            step = length / len(clock.times)
+            if table.has_durations and column is table.seconds:
+                return values * step
+            beyond = values - values.clip(0, len(clock.times) - 1)
+            return np.interp(values, np.arange(len(clock.times)), clock.times) + beyond * step
+        if kind is TimeKind.PLAIN and not table.counts_from_start:
+            return values
+        if clock.seconds is None:
+            raise SzvdError(
+                "{location}: its rate is not known, but {source} is in units of time. Give it "
+                "with {--rate HZ}.",
+                location=recording.location,
+                source=table.source,
+            )
+        return values / clock.seconds
+
+    starts, seconds = scaled(table.starts), scaled(table.seconds)
+    ends = starts + seconds if table.has_durations else seconds
+    if table.starts.kind is not TimeKind.TWO_PARTS or recording.is_dated:
+        return starts, ends
+    if ends.max() <= _FAR_PAST * length:
+        raise SzvdError(
+            f"{table.source}, line {table.lines[0]}: its times may be hours and minutes, or "
+            "minutes and seconds. Write them as 0:12:00, with all three."
+        )
+    is_a_clock = table.seconds.kind is TimeKind.TWO_PARTS
+    return starts / 60, ends / 60 if is_a_clock else starts / 60 + seconds
+
+
+def _possible_zeros(
+    table: IntervalTable, recording: Recording, clock: RecordingClock
+) -> list[float]:
+    """List where the table's time 0 may lie on the recording's clock, the likeliest first."""
+    first, unit = float(clock.times[0]), clock.seconds or 1.0
+    # The date and time at which the recording's own clock reads 0.
+    epoch = 0.0 if recording.is_dated or recording.started_at is None else recording.started_at
+    is_dated = recording.is_dated or recording.started_at is not None
+    if table.starts.kind is TimeKind.SAMPLES:
+        return [0.0]
+    if table.origin is not None and is_dated:
+        return [(table.origin - epoch) / unit, first]
+    if table.starts.kind in (TimeKind.DATES, TimeKind.TWO_PARTS):
+        midnight = (epoch + first * unit) // _DAY * _DAY
+        return [-epoch / unit, (midnight - epoch) / unit, first]
+    return [first] if table.counts_from_start else [0.0, first]

@@ -13,7 +13,7 @@ from ...wording import counted, quoted
 from ..metadata import names
 from ..request import ReadOptions
 from ..sources.lines import Line
-from ..table.dialect import Dialect
+from ..table.dialect import PRESPLIT, Dialect
 
 Rows = list[list[str]]
 _FIRST, _LAST = 0, -1
@@ -21,6 +21,8 @@ _FIRST, _LAST = 0, -1
 
 def label_cells(lines: list[Line]) -> Rows:
     """Split lines into columns only if all split alike, since a label may hold a comma."""
+    if lines and PRESPLIT in lines[0][1]:
+        return [[cell.strip() for cell in text.split(PRESPLIT)[:-1]] for _, text in lines]
     texts = [text for _, text in lines if not text.startswith("# ")]
     for delimiter in "\t;,":
         rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
@@ -89,8 +91,12 @@ def _labels_for(dataset: Dataset, table: LabelTable, wanted: str | None) -> list
         found = _read_labels(dataset, table.rows, source, table.column_named(wanted))
     if len(found) != len(dataset):
         raise SzvdError(
-            f"{source}: has {counted(len(found), 'label')}, but {dataset.source} has "
-            f"{len(dataset)} series. Give one label a series, and check how the series were read."
+            "{source}: has {labels}, but {data} has {count} series. Give one label a series, and "
+            "check how the series were read. Labels of stretches of time need {--window}.",
+            source=source,
+            labels=counted(len(found), "label"),
+            data=dataset.source,
+            count=len(dataset),
         )
     if "" in found:
         raise SzvdError(f"{source}: label {found.index('') + 1} is empty. Fill it in.")

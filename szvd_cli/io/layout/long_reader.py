@@ -18,6 +18,7 @@ from ..request import ReadRequest, by_a_column
 from ..table import cells
 from ..table.grid import ColumnStore
 from .columns import JOINT, ColumnProfiles, number_runs
+from .long_rules import refuse_a_column_for_each_class
 from .orientation import holds_pairs
 from .roles import RoleAssignment
 from .rules import assign_roles
@@ -336,6 +337,8 @@ def read_recordings(
         return Batch(_xy_pairs(store, columns, titles), "pairs of x and y columns")
     columns.refuse_ambiguous_numbers()
     roles = assign_roles(columns, request, is_long=True)
+    if request.is_windowed and request.needs_label_column and request.may_label_itself:
+        refuse_a_column_for_each_class(roles)
     is_guessed_channel = []
     if not roles.all(Role.CHANNEL):
         is_guessed_channel = [j not in roles.kept for j in roles.free]

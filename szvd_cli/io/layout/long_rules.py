@@ -4,7 +4,7 @@ import numpy as np
 
 from ... import labels
 from ...dataset import Role
-from ...errors import LayoutError
+from ...errors import LayoutError, SzvdError
 from ...messages import Option
 from ..metadata import axes, names
 from ..request import NO_COLUMN, ReadRequest
@@ -119,7 +119,7 @@ def _clock_parts(roles: RoleAssignment) -> list[int]:
     """Return columns such as hour, minute and second, none of which is an axis by itself."""
     header = roles.columns.header or []
     parts = [j for j, name in enumerate(header) if names.is_clock_part(name)]
-    return parts if roles.request.is_windowed and len(parts) > 1 else []
+    return parts if len(parts) > 1 else []
 
 
 def set_aside_positions(roles: RoleAssignment) -> None:
@@ -280,6 +280,18 @@ def find_label(roles: RoleAssignment) -> None:
         roles.label_among_ids = found[0]
     else:
         roles.give(Role.LABEL, found[:1])
+
+
+def refuse_a_column_for_each_class(roles: RoleAssignment) -> None:
+    """Stop at labels that are given as marks, in a column for each class."""
+    columns = roles.columns
+    notes = [j for j in roles.unused + roles.all(Role.LABEL) if columns.textual[j]]
+    marked = [j for j in notes if columns.distinct(j) == 2 and "" in columns.cells(j)]
+    if len(marked) > 1 and set(roles.all(Role.LABEL)) <= set(marked):
+        raise SzvdError(
+            f"{roles.request.source}: {columns.titles(marked)} each mark the rows of one class. "
+            "Write the classes' names in one column instead, headed 'label'."
+        )
 
 
 def _recurring_label_columns(

@@ -10,28 +10,17 @@ import numpy as np
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind, Option
 from ..table.cells import is_strictly_monotonic
-from . import dates, names
+from . import dates, names, units
 
 _TIME = re.compile(
     r"(\w+ )?(t|times?|time ?stamps?|date ?(time)?|day|seconds?|secs?|ms|minutes?|hours?|frame|"
-    r"elapsed|rt|millis|micros|epoch|unix ?time|uptime)"
-    r"( (in )?(s|secs?|seconds|ms|msec|[uµμ]s|ns|min|minutes|h|hours|d|days|utc|steps?))?"
+    r"elapsed|rt|millis(econds?)?|micros(econds?)?|epoch|unix ?time|uptime)( in)?( utc| steps?)?"
 )
 _SPECTRAL = re.compile(
     r"(.* )?(wave( ?(numbers?|lengths?))?|wl|wn|lambda|(raman|chemical) ?shift|freq(uency)?|m ?z|"
     r"(2|two) ?(theta|θ)|nm|cm 1|cm ¹|1 cm|ppm)( .*)?"
 )
 _STAMP = re.compile(r"(time ?stamp|date ?time|epoch|unix ?time|millis|micros)( .*)?")
-_SECONDS = {
-    r"s|secs?|seconds?": 1.0,
-    r"ms|msecs?|millis(econds?)?": 1e-3,
-    r"[uµμ]s|micros(econds?)?": 1e-6,
-    r"ns|nanoseconds?": 1e-9,
-    r"min|minutes?": 60.0,
-    r"h|hours?": 3600.0,
-    r"d|days?": 86_400.0,
-}
-_UNITS = {"nm": r"nm", "cm⁻¹": r"cm\^?[-−⁻] ?[1¹]|1/cm", "µm": r"[µμu]m", "ppm": r"ppm"}
 # Numbered like points, but with no order among them.
 _THINGS = re.compile(
     r"gene|compound|metabolite|protein|peptide|lipid|analyte|marker|probe|snp|otu|asv|taxon|"
@@ -43,7 +32,9 @@ HOLE_STEPS = 3  # steps: a wider gap in an axis is not bridged
 
 def is_time_name(name: str) -> bool:
     """Tell whether a column of this name holds times."""
-    return bool(_TIME.fullmatch(names.normalise(name)))
+    words = names.normalise(name)
+    bare, _, last = words.rpartition(" ")
+    return bool(_TIME.fullmatch(words) or (_TIME.fullmatch(bare) and units.seconds_in(last)))
 
 
 def is_timestamp_name(name: str) -> bool:
@@ -54,14 +45,6 @@ def is_timestamp_name(name: str) -> bool:
 def is_axis_name(name: str) -> bool:
     """Tell whether a column of this name holds times, wavelengths or the like."""
     return is_time_name(name) or bool(_SPECTRAL.fullmatch(names.normalise(name)))
-
-
-def spectral_unit(name: str) -> str:
-    """Return the unit that a name such as '450 nm' or 'Wavenumber (cm-1)' mentions, or else ""."""
-    for unit, spelling in _UNITS.items():
-        if re.search(rf"(?<![a-z])({spelling})(?![a-z])", name.lower()):
-            return unit
-    return ""
 
 
 def is_time(axis: np.ndarray, name: str) -> bool:
@@ -205,19 +188,48 @@ def has_same_duration(one: np.ndarray, other: np.ndarray) -> bool:
 
 def seconds_per_unit(name: str) -> float | None:
     """Return the seconds in one unit of an axis of time, if its name ends in a unit."""
-    last = names.normalise(name).rpartition(" ")[2] if is_time_name(name) else ""
-    return next((s for spelling, s in _SECONDS.items() if re.fullmatch(spelling, last)), None)
+    return (
+        units.seconds_in(names.normalise(name).rpartition(" ")[2]) if is_time_name(name) else None
+    )
+
+
+def stated_rate(axis: np.ndarray | None, name: str) -> float | None:
+    """Return the points a second of an axis of time that is even, and has a unit."""
+    seconds = seconds_per_unit(name)
+    if axis is None or not seconds or not np.ptp(axis) or is_uneven(axis):
+        return None
+    return float((len(axis) - 1) / (np.ptp(axis) * seconds))
 
 
 def convert_units(
-    location: str, axis: np.ndarray, own_name: str, wanted_name: str, whose: str
+    location: str,
+    axis: np.ndarray,
+    own_name: str,
+    wanted_name: str,
+    whose: str,
+    notices: list[Notice],
 ) -> np.ndarray:
-    """Convert times to the wanted unit. A spectrum on another kind of axis is refused."""
-    own, wanted = spectral_unit(own_name), spectral_unit(wanted_name)
-    if own and wanted and own != wanted:
+    """Convert an axis to the wanted unit, or refuse one of another kind."""
+    own_seconds, wanted_seconds = seconds_per_unit(own_name), seconds_per_unit(wanted_name)
+    if own_seconds and wanted_seconds:
+        return axis * (own_seconds / wanted_seconds)
+    own, wanted = (
+        units.spectral_unit(name) or names.unit(name) for name in (own_name, wanted_name)
+    )
+    if not (units.parse_unit(own) and units.parse_unit(wanted)):
+        return axis
+    factor = units.conversion(own, wanted)
+    if factor is None:
         raise SzvdError(
             f"{location}: the axis is in {own}, but that of {whose} is in {wanted}. "
             f"Export the series in {wanted}."
         )
-    own_unit, wanted_unit = seconds_per_unit(own_name), seconds_per_unit(wanted_name)
-    return axis * (own_unit / wanted_unit) if own_unit and wanted_unit else axis
+    if factor != 1:
+        notices.append(conversion_notice(location, "the axis", own, wanted))
+    return axis * factor
+
+
+def conversion_notice(location: str, what: str, own: str, wanted: str) -> Notice:
+    """Say that values were converted to another unit."""
+    template = "{location}: converted {what} from {own} to {wanted}."
+    return Notice(NoticeKind.REPAIR, template, location=location, what=what, own=own, wanted=wanted)

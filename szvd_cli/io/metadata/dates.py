@@ -9,13 +9,13 @@ import numpy as np
 
 from ...errors import SzvdError
 from ...wording import quoted
+from .units import seconds_in
 
 _START = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d)")
 _STAMP = re.compile(
     r"(?:(\d+)[-/.](\d+)[-/.](\d+))?[ T,]*(?:(\d+):(\d+)(?::(\d+(?:[.,]\d+)?))?)? ?([AP]M)?", re.I
 )
-_UNITS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60.0}
-_DURATION = re.compile(rf"(-?\d{{1,15}}(?:[.,]\d+)?) ?({'|'.join(_UNITS)})")
+_DURATION = re.compile(r"(-?\d{1,15}(?:[.,]\d+)?) ?([^\W\d]{1,12})")
 _SECONDS_A_DAY = 86_400
 
 
@@ -53,10 +53,12 @@ def to_seconds(cells: Sequence[str], location: Callable[[int], str]) -> np.ndarr
 
 def durations(cells: Sequence[str]) -> np.ndarray:
     """Return cells such as "0.05 s" or "20ms" as seconds, and any others as NaN."""
-    found = (_DURATION.fullmatch(cell.strip()) for cell in cells)
-    return np.array(
-        [float(one[1].replace(",", ".")) * _UNITS[one[2]] if one else np.nan for one in found]
-    )
+    seconds = np.full(len(cells), np.nan)
+    for i, cell in enumerate(cells):
+        found = _DURATION.fullmatch(cell.strip())
+        if found and (unit := seconds_in(found[2])):
+            seconds[i] = float(found[1].replace(",", ".")) * unit
+    return seconds
 
 
 def to_sort_keys(cells: Sequence[str]) -> np.ndarray:

@@ -97,14 +97,11 @@ def quantities(name: str) -> frozenset[str]:
 
 
 def are_other_quantities(one: str, other: str) -> bool:
-    """Tell whether two names of a channel show different quantities or different units."""
-    units = {normalise(unit(name)) or unit(name) for name in (one, other)}
-    if without_unit(one) == without_unit(other) and len(units - {""}) == 2:
-        return True
+    """Tell whether two names of a channel show different quantities."""
     if not quantities(one) or not quantities(other):
         return False
     derivatives = {tuple(re.findall(r"\w* ?derivative", name.lower())) for name in (one, other)}
-    is_other_scale = "%" in one + other and "fraction" in units
+    is_other_scale = "%" in one + other and "fraction" in (unit(one), unit(other))
     return is_other_scale or len(derivatives) > 1 or not quantities(one) & quantities(other)
 
 

@@ -8,7 +8,7 @@ from ... import labels
 from ...dataset import Dataset, Role, Schema, trailing_gaps
 from ...errors import SzvdError
 from ..table.cells import LONG_RUN
-from . import axes, names
+from . import axes, names, units
 
 _MOST_SERIES = 200  # that are looked at, and points
 _MOST_POINTS = 2000
@@ -30,13 +30,14 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         id_name=dataset.id_name,
         resample=dataset.unequal or (may_stretch and is_padded(X)),
         label_like_starts=float(starts_like_a_label.mean()),
-        axis_name=dataset.axis_name or axes.spectral_unit((dataset.names or [""])[0]),
+        axis_name=dataset.axis_name or units.spectral_unit((dataset.names or [""])[0]),
         on_axis=on_axis,
         channel_names=dataset.channel_names,
         is_dated=dataset.is_dated,
         roles=dataset.layout.known_roles() if dataset.layout else (),
         window_spec=dataset.window_spec,
         group_columns=_sample_columns(dataset),
+        rate=(dataset.rate or 0.0) * dataset.unequal,
         chosen_channels=dataset.chosen_channels,
     )
 
@@ -69,6 +70,8 @@ def with_rate(schema: Schema, rate: float, source: str) -> Schema:
 
 def sampling_rate(schema: Schema) -> float | None:
     """Return the points a second, if the axis is one of time and has a unit."""
+    if schema.rate:
+        return schema.rate
     seconds = 1.0 if schema.is_dated else axes.seconds_per_unit(schema.axis_name)
     if not seconds or not schema.names or schema.resample:
         return None

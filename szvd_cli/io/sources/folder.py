@@ -16,7 +16,9 @@ from .containers import is_model
 from .template import Match, Template, is_template
 
 # What operating systems and editors leave behind is skipped in silence.
-_LITTER = re.compile(r"\..*|~\$.*|.*~|__macosx|__pycache__|thumbs\.db|desktop\.ini|icon\r", re.I)
+_LITTER = re.compile(
+    r"\..*|~\$.*|.*~|__macosx|__pycache__|thumbs\.db|desktop\.ini|icon\r|info\.labels", re.I
+)
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|citation|changelog)\b.*|"
     r".*\.(md|pdf|docx?|pptx?|html?|png|jpe?g|gif|bmp|tiff?|svg|py|ipynb|r|m|sh|bat|log|bak)",

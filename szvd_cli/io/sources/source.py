@@ -46,7 +46,7 @@ def _parse_line_ranges(text: str | None) -> list[range]:
 
 
 class Source:
-    """A file's content, decompressed if need be. Use `file` or `blocks`, but not both."""
+    """A file's content, decompressed if need be. Use one of `file`, `pieces` and `blocks`."""
 
     def __init__(
         self,
@@ -61,6 +61,7 @@ class Source:
         self.notices: list[Notice] = []
         self.encoding = options.encoding
         self.sheet = options.sheet
+        self.label_column = options.label_column
         self._raw = raw
         self._ignored = _parse_line_ranges(options.ignore_rows)
         self._streaming = streaming
@@ -78,6 +79,10 @@ class Source:
             self._can_rewind = True
         self._raw.seek(0)
         return self._raw
+
+    def pieces(self) -> Iterator[bytes]:
+        """Yield the bytes as they arrive."""
+        return self._pieces
 
     def blocks(self) -> Iterator[list[Line]]:
         """Yield the lines that are not blank, in blocks as they arrive."""

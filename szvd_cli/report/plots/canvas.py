@@ -19,8 +19,9 @@ from matplotlib.lines import Line2D
 from ...dataset import Schema
 from ...explain.axis_labels import channel_title, quantity
 from ...files import atomic_write
-from ...io.metadata.axes import axis_values, holes, median_step, spectral_unit
+from ...io.metadata.axes import axis_values, holes, median_step
 from ...io.metadata.schema import point_axis
+from ...io.metadata.units import spectral_unit
 from ...model.model import FittedModel
 from ...wording import format_date, quoted
 from ..escaping import escape_controls

@@ -39,6 +39,7 @@ class Bandpower(SummaryTransform):
     """The logarithm of the power in each band, or of its share of all the power."""
 
     name = "bandpower"
+    measures_frequencies = True
     title = "the power in frequency bands"
     unit = "band power"
     finding_noun = "band"
