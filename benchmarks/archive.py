@@ -16,7 +16,8 @@ from szvd_cli.dataset import Dataset, concatenate
 from szvd_cli.io.metadata.schema import schema_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.registry import preprocessing_pipeline
-from szvd_cli.training.parallel import Runner, blas_threads
+from szvd_cli.threads import fitting_threads
+from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 
 from .shared import SUITE, UEA, WIDE_SUITE, both_splits, l1_logistic, print_table
@@ -101,7 +102,7 @@ def measure(folder: Path, contenders: list[str], task: tuple[str, int]) -> list[
     X, y, is_training = resampled(folder, *task)
     figures = []
     for contender in contenders:
-        with warnings.catch_warnings(action="ignore"), blas_threads(X.size):
+        with warnings.catch_warnings(action="ignore"), fitting_threads(1):
             warm_up(contender, X.shape[1])
             started = time.perf_counter()
             try:

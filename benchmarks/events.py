@@ -17,7 +17,8 @@ from szvd_cli.evaluation.events import EventFinder
 from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.load import load
 from szvd_cli.model.model import FittedModel
-from szvd_cli.training.parallel import Runner, blas_threads
+from szvd_cli.threads import fitting_threads
+from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 
 from .recordings import SETS, SZVD_COMMAND, fit_of, seconds_and_megabytes, write_log
@@ -98,7 +99,7 @@ def judge(log: Log) -> dict[str, list[float]]:
 
 
 def measure(make_logs: Callable[[int], list[Log]], seed: int) -> list[dict[str, list[float]]]:
-    with warnings.catch_warnings(action="ignore"), blas_threads(1):
+    with warnings.catch_warnings(action="ignore"), fitting_threads(1):
         return list(map(judge, make_logs(seed)))
 
 

@@ -15,7 +15,8 @@ import szvd_cli
 from szvd_cli.dataset import Dataset
 from szvd_cli.export.header import make_header
 from szvd_cli.methods.settings import Settings
-from szvd_cli.training.parallel import Runner, blas_threads
+from szvd_cli.threads import fitting_threads
+from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 from tests.compiled import CC, answers_in_c, run
 from tests.synthetic import ROOT
@@ -65,7 +66,7 @@ def split(folder: Path, name: str) -> tuple[Dataset, Dataset]:
 def agreement(folder: Path, settings: Settings, name: str) -> np.ndarray:
     """For each test series: whether its label is the same, and its probabilities within 0.005."""
     training, test = split(folder, name)
-    with blas_threads(1), tempfile.TemporaryDirectory() as scratch:
+    with fitting_threads(1), tempfile.TemporaryDirectory() as scratch:
         model = train(training, settings, judges_circumstances=False).model
         expected = model.probabilities(model.scores(model.prepare(test)))
         labels, found = answers_in_c(model, test.X, ["-O2"], Path(scratch))

@@ -20,7 +20,8 @@ from szvd_cli.explain.reasons import Explainer
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
-from szvd_cli.training.parallel import Runner, blas_threads
+from szvd_cli.threads import fitting_threads
+from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 from tests.synthetic import drifting_recordings, windows_of
 
@@ -59,7 +60,7 @@ def right_by_each(data: Dataset, split: Split) -> list[int]:
 
     y = np.array(data.labels)
     training, X, new = data.take(split.train), data.X[split.train], data.X[split.test]
-    with warnings.catch_warnings(action="ignore"), blas_threads(1):
+    with warnings.catch_warnings(action="ignore"), fitting_threads(1):
         models = [train(training, Settings(max_features=most)).model for most in (None, 16)]
         predictions = [Model(model).predict(data.take(split.test)) for model in models]
         forest = RandomForestClassifier(200, random_state=0).fit(usual_features(X), y[split.train])

@@ -24,8 +24,8 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.zvd import SparseZvd
 from szvd_cli.model.differences import ClassDifferences
 from szvd_cli.steps.base import Geometry
+from szvd_cli.threads import fitting_threads
 from szvd_cli.training import assemble
-from szvd_cli.training.parallel import blas_threads
 from szvd_cli.training.study import Study
 from szvd_cli.training.train import train
 from tests import dense_admm
@@ -82,13 +82,13 @@ def solver(folder: Path) -> Iterator[Row]:
         X, y = dataset.X[:, 0], labels.encode(dataset.required_labels())[1]
 
         def ours(X: np.ndarray = X, y: np.ndarray = y) -> None:
-            with blas_threads(X.size):
+            with fitting_threads(1):
                 Z, mean, scale = standardise(X)
                 method = SparseZvd(Settings("szvd"), Geometry.of(1, X.shape[1]), np.bincount(y))
                 method.fit(TrainingSet(Z, Scatter(Z, y), mean, scale))
 
         def dense(X: np.ndarray = X, y: np.ndarray = y) -> None:
-            with blas_threads(X.shape[1] ** 2 + 1):
+            with fitting_threads(1):
                 dense_admm.szvd(X, y, np.linspace(0, 1, 20), beta=2, scale_by="B")
 
         work = f"20 values of γ on {name}"

@@ -39,6 +39,7 @@ LAYERS = [
         "labels",
         "limits",
         "files",
+        "threads",
     ),
     *("errors", "messages", "wording"),
 ]

@@ -50,8 +50,11 @@ class DriftExposure(NamedTuple):
 def drift_exposure(scatter: Scatter, rows: np.ndarray, channels: int) -> DriftExposure:
     """Measure the exposure of some classes to drift, which moves their columns by `rows`."""
     ridge = np.array([_RIDGE * scatter.typical_variance])
-    (slopes,) = class_slopes(scatter.R, scatter.means, ridge)
-    (blind_slopes,) = class_slopes(np.concatenate([scatter.R, rows]), scatter.means, ridge)
+    (solved,) = class_slopes(scatter.R, np.concatenate([scatter.means, rows]), ridge)
+    slopes, of_rows = np.split(solved, [scatter.k])
+    # By Woodbury's identity, these are the slopes once the rows have joined R.
+    shares = np.linalg.solve(np.eye(len(rows)) + of_rows @ rows.T, of_rows)
+    blind_slopes = slopes - slopes @ rows.T @ shares
     separation, kept = (
         scatter.priors @ np.vecdot(one, scatter.means) for one in (slopes, blind_slopes)
     )

@@ -10,6 +10,8 @@ _SHORTLIST = 4  # columns for each that a round is to choose
 _NARROW_AFTER = 8  # choices; only the best of the other columns are then followed
 _FOLLOWED = 1000  # columns, plus two for each that is wanted
 _FEW_COLUMNS = 400  # whose whole covariance costs less than a call for each row that is needed
+_LEAST_RIDGE = 1e-4
+_ROUNDING = 1e-5  # of a variance in single precision, after a few hundred steps
 
 
 def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.ndarray:
@@ -17,68 +19,69 @@ def forward_order(R: np.ndarray, M: np.ndarray, ridge: float, most: int) -> np.n
 
     This is forward selection on trace(T⁻¹B), for T = W + B + λI = RᵀR + MᵀM + λI.
     """
-    # Only an order comes out, so single precision serves, given a ridge above its rounding.
-    ridge = max(ridge, 1e-4)
-    A = np.concatenate([R, M], dtype=np.float32)
+    ridge = max(ridge, _LEAST_RIDGE)
+    A = np.concatenate([R, M])
     variance = np.einsum("ij,ij->j", A, A)
+    # Only an order comes out, so single precision serves, given a ridge above its rounding.
+    if ridge > _ROUNDING * variance.max():
+        A, variance = A.astype(np.float32), variance.astype(np.float32)
+    signal = A[len(R) :]
     if A.shape[1] <= _FEW_COLUMNS:
-        return _greedy(_row_getter(A.T @ A), variance, M.astype(np.float32), ridge, most)
-    return _greedy(lambda j: A[:, j] @ A, variance, M.astype(np.float32), ridge, most)
+        return _greedy(_row_getter(A.T @ A), variance, signal, ridge, most)
+    return _greedy(lambda j: A[:, j] @ A, variance, signal, ridge, most)
 
 
 class _Unexplained:
-    """What the columns chosen so far leave of the others.
-
-    Arrays have a row for each column.
-    """
+    """What the columns chosen so far leave of the others, for T = ZᵀZ/n + λI."""
 
     def __init__(
         self, Z: np.ndarray, M: np.ndarray, ridge: float, most: int, selection_weights: np.ndarray
     ) -> None:
-        self.selection_weights = selection_weights  # by the columns of Z
         self.ridge = np.float32(ridge)
-        self.columns = np.flatnonzero(Z.any(axis=0))
-        self.A = Z.astype(np.float32, copy=False).T[self.columns]
-        self.A /= np.float32(np.sqrt(len(Z)))  # AAᵀ = W + B
-        self.signal = M.T.astype(np.float32)[self.columns]
-        self.variance = np.vecdot(self.A, self.A) + self.ridge
-        # A row for each choice. What they explain of AAᵀ is AUᵀUAᵀ.
+        self.columns = np.arange(Z.shape[1])
+        self.selection_weights = selection_weights
+        self.Z = Z.astype(np.float32, copy=False)
+        self.signal = M.astype(np.float32)
+        self.variance = np.einsum("ij,ij->j", self.Z, self.Z) / len(Z)
+        self.is_open = self.variance > 0
+        self.variance += self.ridge
+        # A row for each choice. What they explain of T is ZᵀUᵀUZ.
         self.U = np.empty((most, len(Z)), dtype=np.float32)
-        self.is_open = np.ones(len(self.columns), dtype=bool)
         self.n_chosen = 0
 
     def best(self, count: int) -> np.ndarray:
-        """Return the rows that would add most, of those not yet chosen."""
-        gain = np.einsum("jk,jk->j", self.signal, self.signal) / self.variance
-        gain *= self.selection_weights[self.columns]
+        """Return the places of the columns that would add most, of those not yet chosen."""
+        gain = np.einsum("kj,kj->j", self.signal, self.signal) / self.variance
+        gain *= self.selection_weights
         gain[~self.is_open] = -1
-        count = min(count, int(self.is_open.sum()))
+        count = min(count, int(np.count_nonzero(self.is_open)))
         return np.sort(np.argpartition(-gain, count - 1)[:count])
 
-    def left_of(self, rows: np.ndarray) -> np.ndarray:
-        """Return the matrix whose product with Aᵀ is these rows' remaining covariance."""
+    def left_of(self, values: np.ndarray) -> np.ndarray:
+        """Return the rows whose product with Z is the remaining covariance of some columns."""
         U = self.U[: self.n_chosen]
-        return self.A[rows] - self.A[rows] @ U.T @ U
+        return values.T / len(values) - values.T @ U.T @ U
 
     def choose(self, chosen: np.ndarray, left: np.ndarray) -> None:
-        """Take what some newly chosen rows explain out of all the others."""
-        own = left @ self.A[chosen].T + self.ridge * np.eye(len(chosen))
+        """Take what some newly chosen columns explain out of all the others."""
+        own = left @ self.Z[:, chosen] + self.ridge * np.eye(len(chosen))
         whitening = np.linalg.inv(np.linalg.cholesky(own)).astype(np.float32)
         directions = whitening @ left
         self.U[self.n_chosen : self.n_chosen + len(chosen)] = directions
         self.n_chosen += len(chosen)
-        new = self.A @ directions.T
-        self.signal -= new @ (whitening @ self.signal[chosen])
-        self.variance = np.maximum(self.variance - np.vecdot(new, new), self.ridge)
+        new = directions @ self.Z
+        self.signal -= np.dot(self.signal[:, chosen] @ whitening.T, new)
+        self.variance = np.maximum(self.variance - np.einsum("cj,cj->j", new, new), self.ridge)
         self.is_open[chosen] = False
 
-    def keep(self, rows: np.ndarray) -> None:
-        """Follow only these rows from now on."""
-        self.columns = self.columns[rows]
-        self.A = self.A[rows]
-        self.signal = self.signal[rows]
-        self.variance = self.variance[rows]
-        self.is_open = self.is_open[rows]
+    def keep(self, places: np.ndarray) -> None:
+        """Follow only these columns from now on."""
+        self.columns = self.columns[places]
+        self.selection_weights = self.selection_weights[places]
+        self.Z = self.Z.take(places, axis=1)
+        self.signal = self.signal.take(places, axis=1)
+        self.variance = self.variance[places]
+        self.is_open = self.is_open[places]
 
 
 def forward_order_of_many(
@@ -96,7 +99,7 @@ def forward_order_of_many(
     """
     selection_weights = np.ones(Z.shape[1]) if selection_weights is None else selection_weights
     rest = _Unexplained(Z, M, ridge, most, selection_weights.astype(np.float32))
-    most = min(most, len(rest.columns))
+    most = min(most, int(np.count_nonzero(rest.is_open)))
     order: list[int] = []
     followed = _FOLLOWED + 2 * most
     while len(order) < most:
@@ -104,13 +107,15 @@ def forward_order_of_many(
             rest.keep(rest.best(followed))
         count = min(max(1, len(order) // 2), _LARGEST_ROUND, most - len(order))
         shortlist = rest.best(_SHORTLIST * count)
-        left = rest.left_of(shortlist)
-        T = left @ rest.A[shortlist].T
-        own_weights = rest.selection_weights[rest.columns[shortlist]]
-        signal = rest.signal[shortlist].T
+        values = rest.Z[:, shortlist]
+        left = rest.left_of(values)
+        T = left @ values
+        own_weights = rest.selection_weights[shortlist]
+        signal = rest.signal[:, shortlist]
         best = _greedy(_row_getter(T), T.diagonal(), signal, ridge, count, own_weights)
-        rest.choose(shortlist[best], left[best])
         order += rest.columns[shortlist[best]].tolist()
+        if len(order) < most:
+            rest.choose(shortlist[best], left[best])
     return np.array(order, dtype=int)
 
 
@@ -130,12 +135,13 @@ def _greedy(
     variance = variance + ridge
     floor = np.full_like(variance, ridge)
     signal = signal.copy()
-    L = np.empty((count, len(variance)), dtype=np.float32)
+    L = np.empty((count, len(variance)), dtype=variance.dtype)
+    ones = np.ones(len(signal), dtype=signal.dtype)
     chosen = []
     barred = np.zeros_like(variance)
     # A report takes this step 150,000 times on short rows, so calls count and it works in place.
     for step, row in enumerate(L):
-        gain = np.square(signal[0]) if len(signal) == 1 else np.add.reduce(signal * signal)
+        gain = np.square(signal[0]) if len(signal) == 1 else ones.dot(signal * signal)
         gain /= variance
         if selection_weights is not None:
             gain *= selection_weights
@@ -150,7 +156,7 @@ def _greedy(
         if len(signal) == 1:
             signal[0] -= signal.item(0, best) * scale * row
         else:
-            signal -= signal[:, best, None] * scale * row
+            signal -= np.dot(signal[:, best, None] * scale, row[None])
         variance -= np.square(row)
         np.maximum(variance, floor, out=variance)
     return np.array(chosen, dtype=int)

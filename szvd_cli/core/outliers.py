@@ -13,6 +13,9 @@ from .scatter import GRAM_RELIABLE, class_mean_matrix, row_space, standardise
 _MOST_DIRECTIONS = 5
 _LEAST_EXCESS = 1.0  # times the noise; a weaker direction is not worth its place in the file
 _COLUMNS_A_BLOCK = 4096
+_SKETCHED_FROM = 100  # rows and columns; with 1,500 of each, a sketch takes a tenth of the time
+_SKETCH_ROWS = 16
+_SKETCH_ROUNDS = 4
 
 LEVEL, LOG_SPREAD, CLIPPING = range(3)
 # A change of this share is ordinary, however alike the training series are.
@@ -83,14 +86,27 @@ def fit_mahalanobis(X: np.ndarray, y: np.ndarray) -> tuple[LowRankMahalanobis, n
     n, p = X.shape
     k = y.max() + 1
     means = class_mean_matrix(y) @ R
-    for row, label in zip(R, y):
+    for row, label in zip(R, y):  # in place, to spare a copy of the data
         row -= means[label]
     # Few enough directions that the training rows cannot be rebuilt from them.
-    directions = row_space(R, min(_MOST_DIRECTIONS, (n - k) // 3, p // 2))
+    directions = row_space(_sketch(R), min(_MOST_DIRECTIONS, (n - k) // 3, p // 2))
     along = np.mean((R @ directions.T) ** 2, axis=0)
     noise = max((np.vdot(R, R) / n - along.sum()) / (p - len(along)), 1e-9)
     variances = np.append(np.maximum(along, noise), noise)
     return LowRankMahalanobis(scale, directions, variances), mean + means * scale
+
+
+def _sketch(R: np.ndarray) -> np.ndarray:
+    """Return a few rows that have R's strongest directions, by subspace iteration.
+
+    It converges on those that stand out of the noise, and no others matter.
+    """
+    if min(R.shape) <= _SKETCHED_FROM:
+        return R
+    rows = R[np.linspace(0, len(R) - 1, _SKETCH_ROWS).astype(int)]
+    for _ in range(_SKETCH_ROUNDS):
+        rows = np.linalg.qr(R @ rows.T).Q.T @ R
+    return rows
 
 
 def robust_deviations(X: np.ndarray, y: np.ndarray) -> np.ndarray:

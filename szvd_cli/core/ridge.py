@@ -45,7 +45,9 @@ def nested_products(
     if A.shape[1] * k <= _FEW_PRODUCTS:
         whitened = _whitened_at_once(R, ridges, A)
         products = whitened[:, :k, None] * whitened[:, None]
-        return np.moveaxis(products.cumsum(axis=3)[..., np.array(sizes) - 1], 3, 0)
+        is_within = np.arange(len(A)) < np.array(sizes)[:, None]
+        sums = is_within.astype(float) @ products.reshape(-1, len(A)).T
+        return sums.reshape(len(sizes), *products.shape[:3])
     L = np.linalg.cholesky(_with_ridges(R.T @ R, ridges))
     whitened = np.empty((len(ridges), *A.shape))  # L⁻¹A, by forward substitution in blocks
     gains = []

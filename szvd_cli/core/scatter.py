@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from functools import cached_property
 
 import numpy as np
+
+from ..threads import cached_property
 
 # A column that varies by less than this share of its size varies by rounding alone.
 CONSTANT = 1e-12
@@ -14,6 +15,9 @@ NEGLIGIBLE = 1e-7
 # The Gram matrix squares the condition number, so it is trusted only this far down.
 GRAM_RELIABLE = 1e-7
 _COLUMNS_SAMPLED = 1000
+_ORTHONORMAL_WITHIN = 1e-8
+_ROWS_A_BLOCK = 64
+_COLUMNS_A_BLOCK = 512
 
 
 def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -74,6 +78,26 @@ def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
     return directions[: min(most, np.count_nonzero(singular > NEGLIGIBLE * singular[0]))]
 
 
+def _orthonormalised(R: np.ndarray) -> np.ndarray | None:
+    """Return orthonormal rows that span R's, or None if those are too nearly dependent.
+
+    They are L⁻¹R, for the Cholesky factor L of RRᵀ, in a third of the time of `row_space`. R is
+    overwritten.
+    """
+    gram = R @ R.T
+    try:
+        L = np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        return None
+    if L.diagonal().min() ** 2 < GRAM_RELIABLE * gram.diagonal().max():
+        return None
+    for start in range(0, len(R), _ROWS_A_BLOCK):
+        block = slice(start, start + _ROWS_A_BLOCK)
+        R[block] = np.linalg.inv(L[block, block]) @ (R[block] - L[block, :start] @ R[:start])
+    probe = np.cos(np.arange(len(R)))
+    return R if np.abs(R @ (probe @ R) - probe).max() < _ORTHONORMAL_WITHIN else None
+
+
 class Scatter:
     """Class statistics of centred data Z, whose labels y are 0, ..., k − 1, all present."""
 
@@ -81,7 +105,12 @@ class Scatter:
         self.n, self.p = Z.shape
         self.counts = np.bincount(y)
         self.k = len(self.counts)
-        self.means = class_mean_matrix(y) @ Z
+        averaging = class_mean_matrix(y)
+        if Z.dtype == averaging.dtype:
+            self.means = averaging @ Z
+        else:  # features are single, and converting them by blocks is twice as fast
+            blocks = np.array_split(Z, math.ceil(self.p / _COLUMNS_A_BLOCK), axis=1)
+            self.means = np.hstack([averaging @ block.astype(float) for block in blocks])
         self.priors = np.full(self.k, 1 / self.k) if equal_priors else self.counts / self.n
         # About their weighted mean, k − 1 mixes of the k means hold all of B.
         root = np.sqrt(self.priors)[:, None]
@@ -127,8 +156,13 @@ class Scatter:
         return float(by_chance / max(departure, by_chance)) if by_chance else 0.0
 
     def directions(self, rank: int | None = None) -> np.ndarray:
-        """Return Q, the top `rank` eigenvectors of W, or all those with nonzero variance."""
+        """Return Q, the top `rank` eigenvectors of W, or else a basis of all W's range."""
         full = self.n - self.k
+        if rank is None and full and self.n <= self.p:
+            # A class's residuals add up to 0, so its first is spanned by the others.
+            firsts = np.unique(self.y, return_index=True)[1]
+            if (Q := _orthonormalised(np.delete(self.R, firsts, axis=0))) is not None:
+                return Q
         return row_space(self.R, full if rank is None else min(rank, full))
 
     def sigma(self, kind: str) -> np.ndarray:

@@ -17,7 +17,7 @@ from ..errors import OptionError, SzvdError
 from ..io.align.conform import conform
 from ..messages import Message, Notice, NoticeKind, PerInterface
 from ..model.model import FittedModel
-from ..model.provenance import AdaptationRecord, Standards, checksum, fingerprints
+from ..model.provenance import AdaptationRecord, Standards, checksum, fingerprints, series_digests
 from ..steps.offset import Offset
 from ..training.folds import factorise
 from ..wording import counted, listed, quoted
@@ -103,13 +103,13 @@ def adapt(
     offset = None
     if _differs(first, samples, kept, kind):
         offset = _offset(first, samples, kept, _limit_factors(first, samples, kept))
-        known = np.unique(fingerprints(conform(data, model.schema).X))
+        known = np.unique(fingerprints(series_digests(conform(data, model.schema).X)))
         offset = offset.with_state(fingerprints=known)
     after = [_held_out(first, samples, kept, i, offset) for i in range(n) if n > 1]
     options = data.read_with | ({"same_mix": True} if same_mix else {})
     if same_as is not None:
         options["same_as"] = next(iter(same_as.path_names), "DATA")
-    sha256 = checksum(data, data.labels or [""] * len(data))
+    sha256 = checksum(series_digests(data.X), data.labels or [""] * len(data))
     record = AdaptationRecord(
         __version__, kind.value, options, list(data.path_names), sha256, len(kept), bool(offset)
     )

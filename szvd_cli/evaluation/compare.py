@@ -17,10 +17,11 @@ from ..messages import Notice, NoticeKind, Option
 from ..methods import registry
 from ..methods.settings import Settings
 from ..model.model import FittedModel
+from ..threads import fitting_threads
 from ..training.circumstances.judge import judgement_before_search
 from ..training.circumstances.notices import judgement_notices
 from ..training.folds import GroupSplitter, canonical_order, factorise
-from ..training.parallel import Runner, with_one_blas_thread
+from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from ..training.study import encode_classes, prepare_study
 from ..training.train import train
@@ -110,7 +111,7 @@ def draw_splits(
     return splits
 
 
-@with_one_blas_thread
+@fitting_threads()
 def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     """Run one method on one split. If it has no answer there, return the reason."""
     settings, split = task

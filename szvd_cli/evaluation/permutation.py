@@ -8,9 +8,10 @@ import numpy as np
 from ..errors import NoDiscriminantError
 from ..explain.listing import rows_by_weight
 from ..methods.base import SearchResult
+from ..threads import fitting_threads
 from ..training.assemble import bare_model
 from ..training.auto import best_search, precompute_features
-from ..training.parallel import Runner, with_one_blas_thread
+from ..training.parallel import Runner
 from ..training.permutation_units import PermutationUnits
 from ..training.study import Study
 from .verdict import PermutationOutcome
@@ -65,7 +66,7 @@ def permuted_labels(study: Study, count: int) -> np.ndarray:
     return np.hstack(parts)
 
 
-@with_one_blas_thread
+@fitting_threads()
 def _run(study: Study, n_stabilities: int, y: np.ndarray) -> PermutationRun:
     study = study._replace(y=y.astype(int))
     try:

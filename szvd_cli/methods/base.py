@@ -120,9 +120,14 @@ class SearchResult:
         return float(self.weighted_errors[self.chosen] / max(self.n_held_out, 1))
 
     @cached_property
+    def losses(self) -> np.ndarray:
+        """Half the Brier score of each candidate."""
+        return self.method.losses(self)
+
+    @property
     def brier_score(self) -> float:
         """The mean squared error of the chosen candidate's held-out probabilities."""
-        return 2 * float(self.method.losses(self)[self.chosen])
+        return 2 * float(self.losses[self.chosen])
 
     @property
     def guessing_score(self) -> float:

@@ -48,7 +48,7 @@ class Plsda(Method):
         usable = np.flatnonzero(search.fits.nonzeros)
         if not search.folds:
             return int(usable[min(len(self.class_counts) - 2, len(usable) - 1)])
-        losses = self.losses(search).round(3)
+        losses = search.losses.round(3)
         return int(min(usable, key=lambda i: (round(search.weighted_errors[i], 9), losses[i])))
 
     def describe(self, i: int) -> str:

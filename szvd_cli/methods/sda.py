@@ -15,6 +15,9 @@ from .base import SPARSITY, FittedCandidates, Method, TrainingSet, VectorCandida
 
 _RIDGE = 10.0
 _LOADS = (10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 150, 200, 250, 300, 400, 500)
+# Few series cannot choose among longer paths, whose time grows as the square of their length.
+_LOADS_A_SERIES = 4
+_LOADS_FOR_FEW_SERIES = 150
 _ALTERNATIONS = 5  # where Ames and Hong stop it
 # The path needs a Gram matrix, so only this many columns, those that differ most, take part.
 _MOST_COLUMNS = 2000
@@ -34,7 +37,8 @@ class Sda(Method):
             return [{"loads": min(self.structure.most, most)}]
         # Longer paths are slow, and the paper's rule would never choose them.
         sparse_enough = int((self.settings.sparsity or SPARSITY) * self.geometry.p)
-        most = max(1, min(most, sparse_enough))
+        supported = max(_LOADS_FOR_FEW_SERIES, _LOADS_A_SERIES * int(self.class_counts.sum()))
+        most = max(1, min(most, sparse_enough, supported))
         loads = [count for count in _LOADS if count <= most] or [most]
         return [{"loads": count} for count in loads]
 

@@ -19,7 +19,7 @@ from ..steps.pipeline import Pipeline
 from ..steps.points import Points
 from ..steps.repair import RepairCounts
 from .differences import ClassDifferences, Proxies, rank_features
-from .provenance import Provenance, fingerprints
+from .provenance import Provenance, fingerprints, series_digests
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 5
@@ -170,7 +170,8 @@ class FittedModel:
         if self.fingerprints is None:
             return None
         known = [self.fingerprints, *([self.offset.state["fingerprints"]] if self.offset else [])]
-        return np.isin(fingerprints(conform(dataset, self.schema).X), np.concatenate(known))
+        digests = series_digests(conform(dataset, self.schema).X)
+        return np.isin(fingerprints(digests), np.concatenate(known))
 
     @property
     def points(self) -> Geometry:

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset
-
 
 class Standards(StrEnum):
     """The kinds of spectra that a model can be adapted by."""
@@ -66,21 +64,18 @@ def _is_sound(record: Provenance | AdaptationRecord) -> bool:
     )
 
 
-def _digests(X: np.ndarray) -> list[bytes]:
+def series_digests(X: np.ndarray) -> list[bytes]:
     """Hash each series, as little-endian doubles with one kind of NaN and one of zero."""
     canonical = (np.where(np.isnan(x), np.nan, x + 0.0).astype("<f8") for x in X)
     return [hashlib.sha256(x.tobytes()).digest() for x in canonical]
 
 
-def checksum(dataset: Dataset, labels: Sequence[str]) -> str:
-    """Return the SHA-256 of the values and labels, which their order does not change."""
-    entries = (
-        one + f"{label}\n".encode(errors="replace")
-        for one, label in zip(_digests(dataset.X), labels)
-    )
+def checksum(digests: Sequence[bytes], labels: Sequence[str]) -> str:
+    """Return the SHA-256 of some series and their labels, which their order does not change."""
+    entries = (one + f"{label}\n".encode(errors="replace") for one, label in zip(digests, labels))
     return hashlib.sha256(b"".join(sorted(entries))).hexdigest()
 
 
-def fingerprints(X: np.ndarray) -> np.ndarray:
+def fingerprints(digests: Sequence[bytes]) -> np.ndarray:
     """Return 64 bits for each series, by which it can be known again but not rebuilt."""
-    return np.frombuffer(b"".join(digest[:8] for digest in _digests(X)), "<i8")
+    return np.frombuffer(b"".join(digest[:8] for digest in digests), "<i8")

@@ -285,7 +285,7 @@ class Transform(Step, Describer):
         super().__init__(input_geometry)
         self.n_series = n_series  # to be trained on
         self.seed = seed
-        self.is_thinned = False  # it may offer fewer features, as it is one of a pool
+        self.is_thinned = False  # only in a pool of format 4, which offered fewer features
 
     @property
     def long_pieces(self) -> list[slice]:

@@ -1,8 +1,8 @@
 """Pipelines of steps, fitted and applied as one."""
 
+import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -64,7 +64,8 @@ class Pipeline(NamedTuple):
             notices = [
                 _notice(dataset, one) for one in step.remarks(dataset.X, X) if one.counts.any()
             ]
-            dataset = replace(_with_values(dataset, X), notices=dataset.notices + notices)
+            dataset = _with_values(dataset, X)
+            dataset.notices = dataset.notices + notices
         return dataset
 
 
@@ -81,8 +82,10 @@ def _notice(dataset: Dataset, remark: StepNotice) -> Notice:
 
 
 def _with_values(dataset: Dataset, X: np.ndarray) -> Dataset:
+    changed = copy.copy(dataset)
     # One layout in memory, so that rounding does not depend on where the series came from.
-    return replace(dataset, X=np.ascontiguousarray(X))
+    changed.X = np.ascontiguousarray(X)
+    return changed
 
 
 @contextmanager

@@ -22,7 +22,7 @@ class FeatureUnion(Transform):
     followed_by = (Squash,)
     is_traceable = True
 
-    def __init__(self, families: Sequence[Transform], is_thinned: bool = True) -> None:
+    def __init__(self, families: Sequence[Transform], is_thinned: bool = False) -> None:
         first = families[0]
         super().__init__(first.input_geometry, first.n_series, first.seed)
         self.is_thinned = is_thinned

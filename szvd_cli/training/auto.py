@@ -9,6 +9,7 @@ from ..messages import Notice, NoticeKind
 from ..methods.base import SearchResult
 from ..steps.base import Geometry, Transform
 from ..steps.registry import parse_transforms
+from ..threads import fitting_threads
 from .parallel import Runner
 from .search import OutclassedError, exposure_of_points, search, with_features
 from .settings_checks import AUTO
@@ -30,6 +31,7 @@ _NONE_ON_FEATURES = _remark("The method has no answer on features, so raw points
 _POINTS_WIN = _remark("Raw points are used, as features did not do clearly better in validation.")
 
 
+@fitting_threads()
 def best_search(study: Study, runner: Runner = Runner()) -> tuple[SearchResult, list[Notice]]:
     """Return the search, and a notice on the choice of features if there was one."""
     wanted = study.settings.transform

@@ -22,6 +22,7 @@ from ..core.outliers import (
 from ..core.scatter import class_mean_matrix
 from ..methods.base import Fold, SearchResult
 from ..steps.pipeline import Pipeline
+from ..threads import map_in_threads
 from .drift import drift_rows
 from .study import Study
 
@@ -137,15 +138,18 @@ def _held_out_distances(
 ) -> _HeldOutDistances:
     """Measure each held-out series in its own fold's features, in the first round of the folds."""
     predicted = result.scores[result.chosen].argmax(axis=0)
-    by_fold = []
-    start = 0
-    for number, fold in enumerate(result.folds):
-        if start < result.n_held_out:
-            own = predicted[start : start + len(fold.held_out)]
-            by_fold.append(_fold_distances(study, result, number, own, doubtful))
-            start += len(fold.held_out)
-    is_sound = ~np.isin(result.rows[:start], doubtful)
-    parts = result.rows[:start], np.concatenate(by_fold), predicted[:start]
+    # Where each fold's series begin and end among those held out.
+    edges = np.cumsum([0, *(len(fold.held_out) for fold in result.folds)])
+    n_folds = int(np.searchsorted(edges[:-1], result.n_held_out))
+
+    def of_fold(number: int) -> np.ndarray:
+        own = predicted[edges[number] : edges[number + 1]]
+        return _fold_distances(study, result, number, own, doubtful)
+
+    by_fold = list(map_in_threads(of_fold, range(n_folds), study.data.X.size))
+    end = edges[n_folds]
+    is_sound = ~np.isin(result.rows[:end], doubtful)
+    parts = result.rows[:end], np.concatenate(by_fold), predicted[:end]
     return _HeldOutDistances(*(part[is_sound] for part in parts))
 
 

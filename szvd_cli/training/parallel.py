@@ -10,19 +10,17 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import SzvdError
 from ..messages import Message, Option, Progress
+from ..threads import map_in_threads
 
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 3
 WITHOUT_WORKERS_SECONDS = 30  # long enough for a lost one to be started again
-# Below this many values, waking BLAS's threads costs more than they give.
-_WORTH_THREADS = 4_000_000
-_MOST_THREADS = 4
 
 
 class Runner(NamedTuple):
@@ -32,10 +30,13 @@ class Runner(NamedTuple):
     scheduler: str | None = None
     progress: Progress | None = None
 
-    def map(self, task: Callable[[Any], Result], inputs: Sequence[Any], what: str) -> list[Result]:
+    def map(
+        self, task: Callable[[Any], Result], inputs: Sequence[Any], what: str, n_values: int = 0
+    ) -> list[Result]:
         """Return the results in the order of the inputs.
 
-        Tasks are seeded, so where they run is no matter.
+        Tasks are seeded, so where they run is no matter. Those that work on many values, by
+        `n_values`, run in threads unless they have processes or a cluster.
         """
         results: Generator[Result, None, None]
         if self.scheduler:
@@ -43,7 +44,7 @@ class Runner(NamedTuple):
         elif self.jobs != 1 and len(inputs) > 1:
             results = _in_processes(task, inputs, min(self.jobs, len(inputs)))
         else:
-            results = (task(item) for item in inputs)
+            results = map_in_threads(task, inputs, n_values)
         with closing(results):
             return list(self.progress(results, len(inputs), what) if self.progress else results)
 
@@ -178,50 +179,3 @@ def _result_while_there_are_workers(client: Any, future: Any, address: str) -> A
                 without_workers_seconds=WITHOUT_WORKERS_SECONDS,
             )
     return outcome.result()
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-def _threads_allowed() -> int:
-    """Heed the CPU affinity, and whatever has limited BLAS already, as OMP_NUM_THREADS does."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    limits = [pool["num_threads"] for pool in _thread_pools().select(user_api="blas").info()]
-    return int(min(_MOST_THREADS, cores, *limits))
-
-
-class _BlasLimit:
-    """The process's one limit, which the first thread in sets and the last out lifts."""
-
-    lock = threading.Lock()
-    users = 0
-    limiter: Any = None
-
-
-@contextmanager
-def blas_threads(size: int) -> Iterator[None]:
-    """Give BLAS the threads that suit a problem.
-
-    They are never more than the user or the scheduler allows.
-    """
-    with _BlasLimit.lock:
-        if not _BlasLimit.users:
-            threads = _threads_allowed() if size > _WORTH_THREADS else 1
-            _BlasLimit.limiter = _thread_pools().limit(limits=threads, user_api="blas")
-        _BlasLimit.users += 1
-    try:
-        yield
-    finally:
-        with _BlasLimit.lock:
-            _BlasLimit.users -= 1
-            if not _BlasLimit.users:
-                _BlasLimit.limiter.restore_original_limits()
-
-
-# Decorates one of many whole fits. With threads in every worker, they took three times as long.
-with_one_blas_thread = blas_threads(0)

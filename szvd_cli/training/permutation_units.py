@@ -12,6 +12,7 @@ A window is never a unit. Where a series would be, its whole run of one label is
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Self
 
@@ -76,7 +77,8 @@ class PermutationUnits:
         Two classes that merely trade names are the same split.
         """
         counts = self.class_counts()
-        _, n_alike = np.unique(counts[counts.any(axis=1)], axis=0, return_counts=True)
+        alike = Counter(row.tobytes() for row in counts if row.any())
+        n_alike = np.array(list(alike.values()))
         log_ways = _log_factorials(counts.sum(axis=0)) - _log_factorials(counts.ravel())
         log_ways -= _log_factorials(n_alike)
         return round(math.exp(min(log_ways, math.log(1e15))))

@@ -19,8 +19,9 @@ from ..steps.base import NO_SERIES, Transform
 from ..steps.columns import ChangeOfBasis, Standardise
 from ..steps.pipeline import Pipeline
 from ..steps.union import make_union
+from ..threads import fitting_threads
 from .drift import drift_rows
-from .parallel import Runner, blas_threads
+from .parallel import Runner
 from .study import Study
 
 _MOST_FOLD_FEATURES = 1024  # a sample of this many gives the same mean square as more would
@@ -82,7 +83,9 @@ class FoldFitter(NamedTuple):
         """Mark the features that were learnt from a series which the fold does not train on."""
         if self.origins is None:
             return None
-        return (self.origins != NO_SERIES) & ~np.isin(self.origins, fold.train)
+        is_left_out = np.ones(len(self.y), dtype=bool)
+        is_left_out[fold.train] = False
+        return (self.origins != NO_SERIES) & is_left_out[self.origins]
 
     def judge(
         self, fitted: Pipeline, fits: FittedCandidates, features: np.ndarray | None, fold: Fold
@@ -101,16 +104,20 @@ class FoldFitter(NamedTuple):
         values[fold.held_out] = Z[:, kept].clip(-1e30, 1e30)
         return FoldScores(fits.scores(Z), fits.supports, FoldFeatures(values, is_used[:, kept]))
 
+    @fitting_threads()  # for it may run in another process
     def run_fold(self, fold: Fold) -> FoldScores:
         """Fit on a fold's training rows, and score the rows that it holds out."""
-        with blas_threads(self.data.X.size):
-            try:
-                fitted, fits, features = self.fit(fold.train, barred=self.leaked_features(fold))
-            except NoDiscriminantError:
-                count = len(self.method.candidates)
-                scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
-                return FoldScores(scores, [np.empty(0, dtype=int)] * count)
-            return self.judge(fitted, fits, features, fold)
+        try:
+            fitted, fits, features = self.fit(fold.train, barred=self.leaked_features(fold))
+        except NoDiscriminantError:
+            count = len(self.method.candidates)
+            scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
+            return FoldScores(scores, [np.empty(0, dtype=int)] * count)
+        return self.judge(fitted, fits, features, fold)
+
+    def run_folds(self, folds: list[Fold], runner: Runner, what: str) -> list[FoldScores]:
+        """Run some folds, side by side where that pays."""
+        return runner.map(self.run_fold, folds, what, self.data.X.size)
 
 
 class OutclassedError(Exception):
@@ -130,21 +137,19 @@ def search(
     pipeline = _steps_to_fit(study, families)
     method = _method(study, pipeline)
     folds = study.folds(method.fold_rounds(study.n_train))
-    with blas_threads(study.data.X.size):
-        fitted_once, work = _shared_fold_work(study, pipeline, method)
+    fitted_once, work = _shared_fold_work(study, pipeline, method)
     outcomes = _screen_against_rival(work, folds, rival, runner) if rival and len(folds) > 1 else []
-    with blas_threads(study.data.X.size):
-        fitted, fits, features = work.fit(slice(study.n_train))
-        if not fits.nonzeros.any():
-            raise NoDiscriminantError(
-                "Every candidate of {method} has a vector that is all zero. {remedy}",
-                method=method.name,
-                remedy=method.remedy,
-            )
-        if study.has_validation_set:
-            outcomes = [work.judge(fitted, fits, features, folds[0])]
+    fitted, fits, features = work.fit(slice(study.n_train))
+    if not fits.nonzeros.any():
+        raise NoDiscriminantError(
+            "Every candidate of {method} has a vector that is all zero. {remedy}",
+            method=method.name,
+            remedy=method.remedy,
+        )
+    if study.has_validation_set:
+        outcomes = [work.judge(fitted, fits, features, folds[0])]
     if not study.has_validation_set:
-        outcomes += runner.map(work.run_fold, folds[len(outcomes) :], "Validating")
+        outcomes += work.run_folds(folds[len(outcomes) :], runner, "Validating")
 
     # A transform that is fitted anew in each fold has other features there.
     are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
@@ -168,8 +173,8 @@ def _screen_against_rival(
     """
     outcomes: list[FoldScores] = []
     for count in _CHECKED_AFTER:
-        outcomes += runner.map(
-            work.run_fold, folds[len(outcomes) : min(count, len(rival.folds))], "Validating"
+        outcomes += work.run_folds(
+            folds[len(outcomes) : min(count, len(rival.folds))], runner, "Validating"
         )
         own = np.concatenate([one.scores for one in outcomes], axis=2)
         so_far = slice(own.shape[2])
@@ -213,7 +218,7 @@ def validate_again(
         origins = result.pipeline.get_step(Transform).origins()
         pipeline = Pipeline(geometry, (Standardise(geometry),))
         work = FoldFitter(result.method, pipeline, data, study.y, origins)
-    outcomes = runner.map(work.run_fold, folds, "Validating again")
+    outcomes = work.run_folds(folds, runner, "Validating again")
     return replace(
         result, fold_supports=[], **_validation_fields(study, result.method, folds, outcomes)
     )
@@ -225,10 +230,9 @@ def exposure_of_points(study: Study) -> DriftExposure | None:
         return None
     pipeline = _steps_to_fit(study, [])
     _, work = _shared_fold_work(study, pipeline, _method(study, pipeline))
-    with blas_threads(study.data.X.size):
-        _, training = work.training_set(slice(study.n_train))
-        assert training.drift is not None
-        return drift_exposure(training.scatter, training.drift, pipeline.geometry.channels)
+    _, training = work.training_set(slice(study.n_train))
+    assert training.drift is not None
+    return drift_exposure(training.scatter, training.drift, pipeline.geometry.channels)
 
 
 def _method(study: Study, pipeline: Pipeline) -> Method:
@@ -286,13 +290,13 @@ def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
     return fitted, data
 
 
+@fitting_threads()
 def with_features(study: Study, families: Sequence[type[Transform]]) -> Study:
     """Compute the features once, for many searches on the same series with whatever labels."""
     first = _steps_to_fit(study, families).steps[0]
     if not (isinstance(first, Transform) and first.is_traceable):
         return study
-    with blas_threads(study.data.X.size):
-        return study._replace(extracted=_extracted(study, first))
+    return study._replace(extracted=_extracted(study, first))
 
 
 def _is_wrong(outcome: FoldScores, y: np.ndarray) -> np.ndarray:

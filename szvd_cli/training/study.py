@@ -14,7 +14,7 @@ from ..io.metadata.schema import schema_of, with_rate
 from ..messages import Notice, NoticeKind
 from ..methods.base import Fold
 from ..methods.settings import Settings
-from ..model.provenance import Provenance, checksum, fingerprints
+from ..model.provenance import Provenance, checksum, fingerprints, series_digests
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
 from ..steps.registry import parse_transforms, preprocessing_pipeline
@@ -115,7 +115,8 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     done, pending = preprocessing_pipeline(schema, settings.preprocess, dataset.bandwidths).split(
         lambda step: bool(step.stored)
     )
-    sha256 = checksum(dataset, [classes[c] for c in y])
+    digests = series_digests(dataset.X)
+    sha256 = checksum(digests, [classes[c] for c in y])
     notices = labels.spelling_notices(dataset.required_labels())
     parts = [dataset]
     if validation is not None:
@@ -156,7 +157,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         drifted=drifted,
         measured_mean=measured,
         provenance=Provenance(__version__, options, dataset.path_names, sha256),
-        fingerprints=np.sort(fingerprints(dataset.X)),
+        fingerprints=np.sort(fingerprints(digests)),
     )
 
 

@@ -10,12 +10,13 @@ from ..messages import Notice
 from ..methods.base import SearchResult
 from ..methods.settings import Settings
 from ..model.model import FittedModel
+from ..threads import fitting_threads
 from .assemble import assemble
 from .auto import best_search
 from .circumstances.judge import judge
 from .circumstances.notices import judgement_notices
 from .notices import fit_notices
-from .parallel import Runner, blas_threads
+from .parallel import Runner
 from .study import Study, prepare_study
 from .summary import tidy_count
 
@@ -50,6 +51,7 @@ def train(
     return fit_study(study if judges_circumstances else study._replace(circumstances=[]), runner)
 
 
+@fitting_threads()
 def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
     """Search a study's candidates, and assemble the chosen one into a model."""
     try:
@@ -58,8 +60,7 @@ def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
         raise NoDiscriminantError(
             "{source}: {why}", source=study.source, why=error.message
         ) from error
-    with blas_threads(study.data.X.size):
-        model, prepared, doubtful = assemble(study, found)
+    model, prepared, doubtful = assemble(study, found)
     judgement = judge(study, found, runner)
     model.summary = model.summary.judged(*judgement)
     is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]

@@ -16,7 +16,6 @@ import numpy as np
 import pytest
 from hypothesis import assume, example, given
 from hypothesis import strategies as st
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from szvd_cli import SzvdError, labels, limits
 from szvd_cli.dataset import Dataset
@@ -27,7 +26,6 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.tuned.method import Tuned
 from szvd_cli.report import reading
 from szvd_cli.steps.base import Geometry
-from szvd_cli.training.parallel import blas_threads
 
 from .. import processes
 from ..synthetic import labelled, planted, write
@@ -146,20 +144,6 @@ def test_a_long_table_of_more_lines_than_there_may_be_series_is_told_its_option(
     with pytest.raises(SzvdError, match=r"limit of 100 lines.* --axis-column"):
         load("d.csv")
     assert load("d.csv", ReadOptions(axis_column="time")).X.shape == (8, 1, 30)
-
-
-def blas_threads_for_a_large_problem():
-    with blas_threads(10**9):
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-
-
-def test_blas_gets_no_more_threads_than_are_allowed(monkeypatch):
-    monkeypatch.setattr(os, "cpu_count", lambda: 8)
-    with threadpool_limits(1):
-        assert blas_threads_for_a_large_problem() == {1}
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
-    with threadpool_limits(2):
-        assert 1 in blas_threads_for_a_large_problem()
 
 
 @pytest.mark.parametrize("window", ["", "--window 10"])

@@ -372,7 +372,7 @@ def test_a_model_knows_how_many_features_it_was_chosen_from():
         return read_model(path).feature_step.families[-1].n_offered
 
     fitted(*hidden_shape(20, 80)[:2], transform="bandpower,patterns").save("new.npz")
-    assert n_patterns("new.npz") == 2500
+    assert n_patterns("new.npz") == 5000
     old = Path(__file__).parents[1] / "models" / "v3_pool.npz"
     assert (n_patterns(old), read_model(old).feature_step.is_thinned) == (5000, False)
     assert read_model(old.with_name("v3_patterns.npz")).feature_step.n_offered == 5000

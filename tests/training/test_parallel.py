@@ -2,7 +2,6 @@
 
 import os
 import socket
-import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError
-from szvd_cli.training.parallel import Runner, _thread_pools, blas_threads
+from szvd_cli.training.parallel import Runner
 
 from ..synthetic import ROOT, labelled, planted, shifting, write
 
@@ -116,17 +115,3 @@ def test_losing_the_last_worker_for_good_stops_the_run(monkeypatch):
 
         with pytest.raises(SzvdError, match=r"no workers .* 2 seconds"):
             Runner(1, c.scheduler_address, losing_the_worker).map(time.sleep, [0.2] * 100, "")
-
-
-@pytest.mark.lowest
-def test_blas_is_found_and_stays_limited_until_the_last_user_leaves():
-    def threads():
-        return {one["num_threads"] for one in _thread_pools().info() if one["user_api"] == "blas"}
-
-    before, first, second = threads(), blas_threads(1), blas_threads(1)
-    first.__enter__()
-    second.__enter__()
-    first.__exit__(None, None, None)
-    assert threads() == {1} or sys.platform == "darwin"  # Accelerate has no threads to limit
-    second.__exit__(None, None, None)
-    assert threads() == before

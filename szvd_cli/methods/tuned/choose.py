@@ -31,7 +31,7 @@ def choose(search: SearchResult, grid: ParameterGrid, n_train: int) -> int:
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
     cost += COST_OF_DRIFTING * _drift_cost(search)
     # Rounding lets the first of several equal candidates win on any machine.
-    return int(np.round(smoothed_losses(search, grid) + cost, 7).argmin())
+    return int(np.round(search.losses + cost, 7).argmin())
 
 
 def _drift_cost(search: SearchResult) -> np.ndarray:

@@ -58,7 +58,7 @@ def screen(
 def _directions_to_null(scatter: Scatter, settings: Settings, most: int | None) -> np.ndarray:
     if settings.rank is None:
         has_null_space = scatter.n - scatter.k < scatter.p - 1
-        return scatter.directions(None if has_null_space else scatter.p // 2)[:most]
+        return scatter.directions(most if has_null_space else scatter.p // 2)[:most]
     Q = scatter.directions(settings.nulled())
     if not len(leading_eigenvectors(scatter.M, Q, 1)[0]):
         raise no_discriminant_error(scatter, len(Q))

@@ -1,12 +1,14 @@
 """Matching of patterns against windows of a smoothed channel, or of its slope."""
 
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
+
+from ...threads import cached_property, map_in_threads
 
 VALUES = 11  # in a window
 MOST_PARTNERS = 2
@@ -28,8 +30,9 @@ MEASURES = ("outline", "exact", "often")
 # Flat windows all have a correlation of 0 but for rounding, and that may be the level itself.
 TIE = 1e-5
 # Series are matched a block at a time, so that memory stays flat and the cache warm.
-_POINTS_A_BLOCK = 2**17
+_POINTS_A_BLOCK = 2**16
 _MOST_SERIES_A_BLOCK = 256
+_FEW_PIECES = 8  # are multiplied one by one, which is up to 2.5 times as fast as all at once
 
 
 class ChannelView(NamedTuple):
@@ -80,19 +83,22 @@ class Signal:
 
 
 class SlidingWindows:
-    """The windows of one signal at one spacing."""
+    """The windows of one signal at one spacing, as values × windows × series."""
 
     def __init__(self, signal: Signal, view: ChannelView) -> None:
-        d, sums = view.spacing, signal.sums
         self.signal = signal
         self._view = view
-        smooth = (sums[d:] - sums[:-d]).astype(PRECISION)
-        smooth /= d
-        count = (len(smooth) - (VALUES - 1) * d - 1) // view.step + 1
+        d = view.spacing
+        self._smooth = (signal.sums[d:] - signal.sums[:-d]).astype(PRECISION)
+        self._smooth /= d
+        self.values = self._windows_of(self._smooth)
+
+    def _windows_of(self, smooth: np.ndarray) -> np.ndarray:
+        d, step = self._view.spacing, self._view.step
+        count = (len(smooth) - (VALUES - 1) * d - 1) // step + 1
         along, across = smooth.strides
         shape = (VALUES, count, smooth.shape[1])
-        strides = (d * along, view.step * along, across)
-        self.values = as_strided(smooth, shape, strides, writeable=False)
+        return as_strided(smooth, shape, (d * along, step * along, across), writeable=False)
 
     @cached_property
     def scatter(self) -> np.ndarray:
@@ -101,8 +107,21 @@ class SlidingWindows:
         step = self._view.step
         sums = self.signal.sums
         totals = (sums[VALUES * d :: step] - sums[: -VALUES * d : step]).astype(PRECISION)
-        squares = np.einsum("vws,vws->ws", self.values, self.values)
-        return np.maximum(squares - totals * totals / (VALUES * d * d), 0)
+        return np.maximum(_squares(self.values) - totals * totals / (VALUES * d * d), 0)
+
+    @cached_property
+    def as_measured(self) -> np.ndarray:
+        """The values with their series' level."""
+        return self._windows_of(self._smooth + self.signal.level)
+
+    @cached_property
+    def squares(self) -> np.ndarray:
+        """The sum of squares of each window as measured."""
+        return _squares(self.as_measured)
+
+
+def _squares(windows: np.ndarray) -> np.ndarray:
+    return np.einsum("vws,vws->ws", windows, windows)
 
 
 class SignalCache:
@@ -112,38 +131,23 @@ class SignalCache:
     """
 
     def __init__(self, X: np.ndarray) -> None:
-        self.n_series = len(X)
         signal = lru_cache(_KEPT)(lambda channel, slope: Signal(X[:, channel], slope))
         self._windows = lru_cache(_KEPT)(lambda view: SlidingWindows(signal(*view[:2]), view))
 
-    def _by_channel(self, view: ChannelView) -> list[SlidingWindows]:
+    def by_channel(self, view: ChannelView) -> list[SlidingWindows]:
+        """Return the windows of each channel of a view."""
         return [self._windows(ChannelView(c, view.slope, view.spacing)) for c in view.channels]
 
-    def as_measured(
-        self, view: ChannelView, span: slice = slice(None), n_spare: int = 0
-    ) -> np.ndarray:
-        """Return values × windows × series, with room below for some more rows."""
-        parts = self._by_channel(view)
-        shape = parts[0].values[0, span].shape
-        rows = np.empty((VALUES * len(parts) + n_spare, *shape), dtype=PRECISION)
-        for i, part in enumerate(parts):
-            np.add(part.values[:, span], part.signal.level, out=rows[VALUES * i :][:VALUES])
-        return rows
 
-    def scaled(self, view: ChannelView, span: slice = slice(None)) -> np.ndarray:
-        """Return the windows scaled so that their products with an outline are correlations.
+def inverse_lengths(parts: list[SlidingWindows], span: slice) -> np.ndarray:
+    """Return the scales that make the products of windows with an outline into correlations.
 
-        They need no centring, as an outline sums to 0. That saves two of four passes over them.
-        """
-        parts = self._by_channel(view)
-        deviation = sum(part.signal.deviation for part in parts) / len(parts)
-        lengths = np.sqrt(sum(part.scatter[span] for part in parts))
-        lengths += (_FLAT * (VALUES * len(parts)) ** 0.5 * deviation + _DUST).astype(PRECISION)
-        inverses = 1 / lengths
-        rows = np.empty((len(parts), VALUES, *lengths.shape), dtype=PRECISION)
-        for part, own in zip(parts, rows):
-            np.multiply(part.values[:, span], inverses, out=own)
-        return rows.reshape(-1, *lengths.shape)
+    Windows need no centring, as an outline sums to 0. That saves two of four passes over them.
+    """
+    deviation = sum(part.signal.deviation for part in parts) / len(parts)
+    lengths = np.sqrt(reduce(np.add, (part.scatter[span] for part in parts)))
+    lengths += (_FLAT * (VALUES * len(parts)) ** 0.5 * deviation + _DUST).astype(PRECISION)
+    return 1 / lengths
 
 
 def z_normalise(pieces: np.ndarray) -> np.ndarray:
@@ -155,10 +159,20 @@ def z_normalise(pieces: np.ndarray) -> np.ndarray:
     return (centred / np.where(is_flat, np.inf, lengths)).astype(PRECISION)
 
 
+def _products(windows: np.ndarray, pieces: np.ndarray) -> np.ndarray:
+    """Multiply values × windows × series by values × pieces, to give windows × series × pieces."""
+    flat = windows.reshape(len(windows), -1)
+    if pieces.shape[1] > _FEW_PIECES:
+        products = flat.T @ pieces
+    else:
+        products = (pieces.T[:, None] @ flat)[:, 0].T
+    return products.reshape(*windows.shape[1:], -1)
+
+
 class MatchResult(NamedTuple):
     """The values of some features, and where they were found."""
 
-    values: np.ndarray  # features × series
+    values: np.ndarray  # series × features
     places: np.ndarray | int  # the same, if asked for: the first point of the best window
 
 
@@ -168,63 +182,72 @@ class Matcher(NamedTuple):
     view: ChannelView
     is_exact: bool
     features: np.ndarray  # their columns among all
-    pieces: np.ndarray  # pieces × values, ready to be multiplied by windows
+    pieces: np.ndarray  # values × pieces, ready to multiply windows
     piece_of: np.ndarray  # for each feature
     edges: list[int]  # of the stretches of windows that lie wholly in or out of each range
-    barred: np.ndarray  # features × stretches × 1: infinite outside the feature's range
+    barred: np.ndarray  # stretches × 1 × features: infinite outside the feature's range
     counted: np.ndarray  # which features are shares
     levels: np.ndarray  # for each piece
 
-    def _prepared(self, signals: SignalCache) -> np.ndarray:
-        """Return only the windows in which some feature is sought."""
-        span = slice(self.edges[0], self.edges[-1])
-        if not self.is_exact:
-            return signals.scaled(self.view, span)
-        # −½‖w − p‖² is the product of (w, −½‖w‖²) and (p, 1), less ½‖p‖².
-        extended = signals.as_measured(self.view, span, n_spare=1)
-        extended[-1] = np.einsum("vws,vws->ws", extended[:-1], extended[:-1]) / -2
-        return extended
+    def _likeness(self, parts: list[SlidingWindows]) -> Iterator[np.ndarray]:
+        """Yield the likeness in each stretch, as windows × series × pieces.
 
-    def _likeness(self, signals: SignalCache) -> Iterator[np.ndarray]:
-        """Yield the likeness in each stretch, as pieces × windows × series."""
-        windows = self._prepared(signals)
+        A stretch stays in the processor's cache, and with windows first, the best of them is
+        found along long rows. Together these halve the time.
+        """
         start = self.edges[0]
+        span = slice(start, self.edges[-1])
+        if self.is_exact:
+            # −½‖w − p‖² is the product of (w, −½‖w‖²) and (p, 1), less ½‖p‖².
+            by_window = reduce(np.add, (part.squares[span] for part in parts)) / -2
+        else:
+            by_window = inverse_lengths(parts, span)
         for first, end in pairwise(self.edges):
-            stretch = windows[:, first - start : end - start].reshape(len(windows), -1)
-            yield (self.pieces @ stretch).reshape(len(self.pieces), end - first, -1)
+            own = by_window[first - start : end - start]
+            windows = np.empty((len(self.pieces), *own.shape), dtype=PRECISION)
+            if self.is_exact:
+                values = [part.as_measured[:, first:end] for part in parts]
+                np.concatenate([*values, own[None]], out=windows)
+            else:
+                for part, rows in zip(parts, windows.reshape(-1, VALUES, *own.shape)):
+                    np.multiply(part.values[:, first:end], own, out=rows)
+            yield _products(windows, self.pieces)
 
     def match(self, signals: SignalCache, with_places: bool) -> MatchResult:
         """Compute its features for some series."""
+        parts = signals.by_channel(self.view)
         bests = []
         places = []
         counts = []
         has_shares = self.counted.any()
-        for first, likeness in zip(self.edges, self._likeness(signals)):
-            bests.append(likeness.max(axis=1))
+        for first, likeness in zip(self.edges, self._likeness(parts)):
+            bests.append(likeness.max(axis=0))
             if with_places:
-                places.append(first + likeness.argmax(axis=1))
+                places.append(first + likeness.argmax(axis=0))
             if has_shares:
-                passes = np.greater(likeness, self.levels[:, None, None], out=likeness)
-                counts.append(np.ones(passes.shape[1], dtype=PRECISION) @ passes)
-        by_stretch = np.stack(bests, axis=1)[self.piece_of] - self.barred
-        values = self._values(by_stretch.max(axis=1), counts)
+                levels = np.full_like(bests[-1], self.levels)  # laid out alike, for speed
+                passes = (likeness > levels).view(np.uint8)
+                counts.append(passes.sum(axis=0, dtype=np.min_scalar_type(len(passes))))
+        by_stretch = np.array(bests).take(self.piece_of, axis=2)
+        by_stretch -= self.barred
+        values = self._values(by_stretch.max(axis=0), counts)
         if not with_places:
             return MatchResult(values, 0)
-        best_stretch = by_stretch.argmax(axis=1, keepdims=True)
-        windows = np.take_along_axis(np.stack(places, axis=1)[self.piece_of], best_stretch, 1)
-        return MatchResult(values, self.view.step * windows[:, 0])
+        best_stretch = by_stretch.argmax(axis=0, keepdims=True)
+        windows = np.take_along_axis(np.array(places).take(self.piece_of, axis=2), best_stretch, 0)
+        return MatchResult(values, self.view.step * windows[0])
 
     def _values(self, best: np.ndarray, counts: list[np.ndarray]) -> np.ndarray:
         if self.is_exact:
-            pieces = self.pieces[:, :-1]
-            squares = np.vecdot(pieces, pieces)[self.piece_of, None]
+            pieces = self.pieces[:-1].T.copy()
+            squares = np.vecdot(pieces, pieces)[self.piece_of]
             return -np.sqrt(np.maximum(squares - 2 * best, 0) / pieces.shape[1])
         values = -np.sqrt(np.maximum(1 - best, 0))
         if counts:
-            is_inside = self.barred[self.counted] == 0
-            by_stretch = np.stack(counts, axis=1)[self.piece_of[self.counted]] * is_inside
-            n_windows = is_inside[..., 0] @ np.diff(self.edges)
-            values[self.counted] = by_stretch.sum(axis=1) / n_windows[:, None]
+            is_inside = self.barred[..., self.counted] == 0
+            by_stretch = np.array(counts).take(self.piece_of[self.counted], axis=2) * is_inside
+            n_windows = np.diff(self.edges) @ is_inside[:, 0]
+            values[:, self.counted] = by_stretch.sum(axis=0) / n_windows
         return values
 
 
@@ -273,10 +296,10 @@ def _matcher(
         view=view,
         is_exact=is_exact,
         features=features,
-        pieces=np.ascontiguousarray(pieces, dtype=PRECISION),
+        pieces=np.ascontiguousarray(pieces.T, dtype=PRECISION),
         piece_of=piece_of,
         edges=edges.tolist(),
-        barred=np.where(is_inside, 0, np.inf).astype(PRECISION)[..., None],
+        barred=np.where(is_inside.T, 0, np.inf).astype(PRECISION, order="C")[:, None],
         counted=counted,
         levels=levels,
     )
@@ -291,13 +314,16 @@ def match_all(
     """
     values = np.empty((sum(len(one.features) for one in matchers), len(X)), dtype=PRECISION)
     places = np.empty(values.shape if with_places else 0, dtype=int)
-    block = min(max(1, _POINTS_A_BLOCK // X.shape[2]), _MOST_SERIES_A_BLOCK)
-    for start in range(0, len(X), block):
-        rows = slice(start, start + block)
+    size = min(max(1, _POINTS_A_BLOCK // X.shape[2]), _MOST_SERIES_A_BLOCK)
+    blocks = [slice(start, start + size) for start in range(0, len(X), size)]
+
+    def match_block(rows: slice) -> None:
         signals = SignalCache(X[rows])
         for matcher in matchers:
             found = matcher.match(signals, with_places)
-            values[matcher.features, rows] = found.values
+            values[matcher.features, rows] = found.values.T
             if with_places:
-                places[matcher.features, rows] = found.places
+                places[matcher.features, rows] = np.transpose(found.places)
+
+    list(map_in_threads(match_block, blocks, X.size))
     return values, places

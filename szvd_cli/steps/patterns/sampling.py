@@ -12,12 +12,12 @@ from .match import (
     VALUES,
     ChannelView,
     SignalCache,
+    inverse_lengths,
     z_normalise,
 )
 
 _PIECES = 2000
-# In a pool, half as many from one channel halve the matching, and lose 0.1 to 0.2 point.
-_THINNED_PIECES = 1000
+_THINNED_PIECES = 1000  # as a pool of format 4 cut from one channel, which lost accuracy
 FEATURES_A_PAIR = 5  # a piece matched by outline gives three, and one matched exactly gives two
 FEATURES_FROM_ANYWHERE = 3  # of those; the others stay near the place of their piece
 _SCALES = 7
@@ -110,9 +110,11 @@ def _cut_from_view(
     distinct, own = np.unique(rows, return_inverse=True)
     signals = SignalCache(X[distinct[:, None], list(view.channels)])
     own_view = view._replace(channel=0, partners=tuple(range(1, len(view.channels))))
-    values = signals.as_measured(own_view)[:, places, own]
+    parts = signals.by_channel(own_view)
+    values = np.concatenate([part.as_measured[:, places, own] for part in parts])
     sampled = slice(None, None, max(1, n_windows // _WINDOWS_SAMPLED))
-    sample = signals.scaled(own_view, sampled)[:, :, own[:pairs]]
+    inverses = inverse_lengths(parts, sampled)[:, own[:pairs]]
+    sample = np.concatenate([part.values[:, sampled, own[:pairs]] for part in parts]) * inverses
     correlations = np.einsum("vm,vwm->mw", z_normalise(values[:, :pairs]), sample)
     levels = np.sort(correlations)[:, int(_COMMON * (correlations.shape[1] - 1))]
 

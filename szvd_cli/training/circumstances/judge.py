@@ -12,10 +12,11 @@ from ...messages import Option
 from ...methods.base import SearchResult
 from ...model.differences import LEVEL
 from ...model.summary import Confounder, Recheck, RecordingErrors, Remedy
+from ...threads import fitting_threads
 from ...wording import listed, quoted, round_count
 from ..auto import best_search
 from ..folds import GroupSplitter, factorise
-from ..parallel import Runner, blas_threads
+from ..parallel import Runner
 from ..permutation_units import PermutationUnits
 from ..search import validate_again
 from ..study import Study
@@ -51,14 +52,14 @@ def judgement_before_search(study: Study) -> Judgement:
     return Judgement(study.confounders, [], has_repeats or study.twins is not None)
 
 
+@fitting_threads()
 def judge(study: Study, result: SearchResult, runner: Runner) -> Judgement:
     """Find the circumstances that change the result. That takes folds, and no validation set."""
     if study.has_validation_set or not result.folds or not study.circumstances:
         return judgement_before_search(study)
     first = held_out_scores(result)
-    with blas_threads(study.data.X.size):
-        suspects = _suspects(study, result)
-        trends = _trend_confounders(study, result, first, suspects)
+    suspects = _suspects(study, result)
+    trends = _trend_confounders(study, result, first, suspects)
     rechecks = []
     cleared = set()
     has_replicates = study.twins is not None
