@@ -2,6 +2,9 @@
 
 import sys
 import zipfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 from .errors import SzvdError
 from .messages import Option
@@ -25,10 +28,11 @@ FREE_EXPANSION = 2**26
 # A fit needs at most this much memory. Most tables need half, and a square one needs it all.
 _BYTES_A_VALUE = 125
 _BYTES_A_FEATURE = 45
+_RAISE_THE_ALLOWANCE = "raise the allowance (ulimit -v, or a container's or a job's memory)"
 
 
 def most_values() -> int:
-    """Return the limit on values, which comes down to what fits under `ulimit -v`."""
+    """Return the limit on values, which comes down to what fits in the allowed memory."""
     return min(MAX_VALUES, _allowed_bytes() // _BYTES_A_VALUE)
 
 
@@ -38,7 +42,26 @@ def _allowed_bytes() -> int:
     import resource
 
     allowed, _ = resource.getrlimit(resource.RLIMIT_AS)
-    return sys.maxsize if allowed == resource.RLIM_INFINITY else allowed
+    return min(sys.maxsize if allowed == resource.RLIM_INFINITY else allowed, _container_bytes())
+
+
+@cache
+def _container_bytes(top: str = "/") -> int:
+    """Return the least limit on memory of this process's control group and those above it."""
+    found = [sys.maxsize]
+    with suppress(OSError):
+        for line in Path(top, "proc/self/cgroup").read_text("utf-8", "replace").splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controllers and "memory" not in controllers.split(","):
+                continue
+            # Version 1 has a tree for each controller, and version 2 has one for all.
+            name = "memory.limit_in_bytes" if controllers else "memory.max"
+            # A container may see its own group as the top, so missing folders are no fault.
+            for folder in (Path(group), *Path(group).parents):
+                with suppress(OSError, ValueError):  # the file says "max" for no limit
+                    path = Path(top, "sys/fs/cgroup", controllers, *folder.parts[1:], name)
+                    found.append(int(path.read_bytes()))
+    return min(found)
 
 
 def check(source: str | Option, amount: int, limit: int, what: str) -> None:
@@ -59,7 +82,7 @@ def check_values(source: str, count: int) -> None:
     if count > most_values():
         raise SzvdError(
             f"{source}: more than the {most_values():,} values that fit in the memory that szvd "
-            "is allowed. Use a part of it, or raise the allowance (ulimit -v)."
+            f"is allowed. Use a part of it, or {_RAISE_THE_ALLOWANCE}."
         )
 
 
@@ -69,8 +92,7 @@ def check_features(source: str, n_series: int, n_features: int) -> None:
     if n_series > most:
         raise SzvdError(
             f"{source}: the memory that szvd is allowed holds the features of {most:,} series or "
-            f"windows, and there are {n_series:,}. Use a part of them, or raise the allowance "
-            "(ulimit -v)."
+            f"windows, and there are {n_series:,}. Use a part of them, or {_RAISE_THE_ALLOWANCE}."
         )
 
 

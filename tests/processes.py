@@ -33,8 +33,9 @@ def started(command, **how):
 
 
 def _heed_ctrl_c():
-    # A shell's background job ignores SIGINT, and would hand that down.
+    # A shell's background job ignores SIGINT, and nohup ignores SIGHUP. Both would hand that down.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def _kill(process):

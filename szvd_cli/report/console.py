@@ -17,10 +17,10 @@ _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 def set_up_streams() -> None:
     """Give files and pipes UTF-8 on every platform, and replace a closed stream."""
-    for name in ("stdout", "stderr"):
+    for number, name in enumerate(("stdout", "stderr"), start=1):
         stream = getattr(sys, name)
         if stream is None:
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+            setattr(sys, name, _to_nowhere(number))
         elif isinstance(stream, io.TextIOWrapper):
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
@@ -31,6 +31,13 @@ def is_a_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError) or (
         error.errno == errno.EINVAL and not error.filename
     )
+
+
+def _to_nowhere(number: int) -> TextIO:
+    """Open a closed stream under its own number, where worker processes will look for it."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), number)
+    os.set_inheritable(number, True)
+    return open(number, "w", encoding="utf-8", closefd=False)
 
 
 def abandon(stream: TextIO) -> None:

@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -57,13 +57,16 @@ def _in_processes(
     from joblib import Parallel, delayed, wrap_non_picklable_objects
 
     # The task holds the data, so each worker reads it once rather than with every input.
-    with tempfile.TemporaryDirectory() as folder, Parallel(jobs, return_as="generator") as parallel:
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         path = os.path.join(folder, "task")
         with open(path, "wb") as file:
             # Wrapped, it may hold what a script or a notebook has defined.
             pickle.dump(wrap_non_picklable_objects(task, keep_wrapper=False), file)
-        with _interrupts_held_back():
+        with _held_back("SIGHUP"):
+            parallel = stack.enter_context(Parallel(jobs, return_as="generator"))
+        with _held_back("SIGHUP", "SIGINT"):
             results = parallel(delayed(_call_saved)(path, *pair) for pair in enumerate(inputs))
+            stack.callback(_close_quietly, results)
         try:
             for i, _ in enumerate(results):
                 with open(f"{path}.{i}", "rb") as saved:
@@ -75,9 +78,11 @@ def _in_processes(
                 "A worker process was killed, most likely for lack of memory. Try {fewer}.",
                 fewer=Option("jobs", 1),
             ) from error
-        finally:
-            with warnings.catch_warnings(action="ignore"):  # about tasks that were cancelled
-                results.close()
+
+
+def _close_quietly(results: Generator[Any, None, None]) -> None:
+    with warnings.catch_warnings(action="ignore"):  # about tasks that were cancelled
+        results.close()
 
 
 @lru_cache(maxsize=1)
@@ -97,16 +102,19 @@ def _call_saved(path: str, i: int, item: Any) -> None:
 
 
 @contextmanager
-def _interrupts_held_back() -> Iterator[None]:
-    """Start workers deaf to Ctrl-C, which would make each of them print a traceback."""
+def _held_back(*signals: str) -> Iterator[None]:
+    """Start processes deaf to some signals, which would make them die or print tracebacks.
+
+    This process hears them, and stops the others.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
     from multiprocessing import resource_tracker
 
-    resource_tracker.ensure_running()  # now, since starting it lifts the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.Signals[name] for name in signals})
     try:
+        resource_tracker.ensure_running()  # starting it lifts a mask on SIGINT
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -189,6 +189,32 @@ def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_ref
     assert "features of 2,276 series" in fit(2277, "--transform", "minirocket").stderr
 
 
+@pytest.mark.parametrize(
+    ("groups", "files"),
+    [
+        ("0::/job/step", {"job/step/memory.max": "max", "job/memory.max": "5000"}),
+        ("0::/as/the/host/names/it", {"memory.max": "5000"}),
+        (
+            "5:cpu:/x\n4:memory:/job",
+            {"memory/job/memory.limit_in_bytes": "5000", "x/memory.max": "9"},
+        ),
+    ],
+)
+def test_a_containers_limit_on_memory_is_found(tmp_path, groups, files):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (files | {"proc/self/cgroup": groups}).items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(f"{text}\n")
+    assert limits._container_bytes(str(tmp_path)) == 5000
+
+
+@on_linux
+def test_more_than_a_container_holds_is_refused(szvd, monkeypatch):
+    write("d.tsv", labelled(*planted()))
+    monkeypatch.setattr(limits, "_container_bytes", lambda: 5000)
+    assert "a container's" in szvd.error("fit d.tsv")
+
+
 def test_a_workbook_may_have_half_as_many_cells_as_memory_holds_values(monkeypatch):
     import openpyxl
 

@@ -97,6 +97,15 @@ def test_a_closed_stream(line, descriptor):
     assert b"Read 18" not in result.stdout
 
 
+@posix
+@pytest.mark.slow
+@pytest.mark.parametrize("descriptors", [[2], [0, 1, 2]])
+def test_workers_need_no_standard_error(descriptors):
+    result = run("fit d.tsv -o new.npz --jobs 2", preexec_fn=lambda: [*map(os.close, descriptors)])
+    assert result.returncode == 0
+    assert Path("new.npz").read_bytes() == Path("model.npz").read_bytes()
+
+
 @pytest.mark.parametrize("module", ["click", "numpy"])
 def test_ctrl_c_during_start_up(module):
     Path(f"{module}.py").write_text("raise KeyboardInterrupt")
@@ -107,8 +116,11 @@ def test_ctrl_c_during_start_up(module):
 @pytest.mark.slow
 @posix
 @pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="needs /proc")
-@pytest.mark.parametrize("delay", [0, 0.1, 0.4])
-def test_ctrl_c_while_workers_start(delay):
+@pytest.mark.parametrize(
+    ("name", "delay"),
+    [("SIGINT", 0), ("SIGINT", 0.1), ("SIGINT", 0.4), ("SIGHUP", 0), ("SIGHUP", 2)],
+)
+def test_ctrl_c_or_a_closed_terminal_stops_workers_quietly(name, delay):
     command = [
         *processes.SZVD,
         "validate",
@@ -125,10 +137,11 @@ def test_ctrl_c_while_workers_start(delay):
         while len(children.read_text().split()) < 4 and time.monotonic() < deadline:
             time.sleep(0.005)  # two trackers, and two workers
         time.sleep(delay)
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, signal.Signals[name])
         _, complaints = process.communicate(timeout=60)
-    assert process.returncode == 130
+    assert process.returncode == 128 + signal.Signals[name]
     assert b"Traceback" not in complaints
+    assert b"Warning" not in complaints
 
 
 @pytest.mark.slow

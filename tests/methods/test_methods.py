@@ -9,7 +9,9 @@ from sklearn.linear_model import ElasticNet
 from szvd_cli import Model, SzvdError
 from szvd_cli.explain import listing
 from szvd_cli.methods.plsda import _pls
+from szvd_cli.methods.sda import Sda
 from szvd_cli.methods.settings import Settings
+from szvd_cli.steps.base import Geometry
 from szvd_cli.training.train import train
 
 from ..synthetic import METHODS, accuracy, angle, dataset, fitted, planted
@@ -229,3 +231,9 @@ def test_pls_is_scikit_learns(n, p, k):
     rotations, loadings = _pls(X, np.eye(k)[y], 5)
     theirs = PLSRegression(5, scale=False, tol=1e-20, max_iter=5000).fit(X, np.eye(k)[y])
     assert np.allclose(loadings @ rotations.T, theirs.coef_, atol=1e-6)
+
+
+@pytest.mark.parametrize(("n_series", "longest"), [(16, 150), (80, 300), (400, 500)])
+def test_sda_takes_long_paths_only_for_many_series(n_series, longest):
+    method = Sda(Settings("sda"), Geometry.of(1, 5000), np.full(4, n_series // 4))
+    assert method.candidates[-1] == {"loads": longest}

@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 
 import szvd_cli
 from szvd_cli.evaluation.predictor import Predictor
+from szvd_cli.io.layout import stream
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources import chunks
+from szvd_cli.io.table.grid import ColumnStore
 from szvd_cli.load import iter_datasets, load
 from szvd_cli.messages import Notice
 from szvd_cli.model.file import read_model
@@ -175,6 +177,18 @@ def test_notices_of_bad_lines_are_limited(model):
     said = [event for event in events if isinstance(event, str)]
     assert len(said) < 7
     assert any("skipped 800 bad lines" in words for words in said)
+
+
+@pytest.mark.parametrize("bad", [b"oops", b"1.0,2", b"1.0,x#,2", b"?1,2,3", b"1,2,3,4,5", LOG[0]])
+def test_bad_lines_are_pauses_that_do_not_each_cost_a_reading(model, bad, monkeypatch):
+    lines = list(LOG)
+    for i in (*range(790, 300, -10), 275):
+        lines.insert(i + 1, bad)
+    readings = []
+    monkeypatch.setattr(stream, "ColumnStore", lambda *a: readings.append(a) or ColumnStore(*a))
+    starts = [start for _, start, _ in windows(live(model, lines, size=10**6))]
+    assert starts == pytest.approx([0, 1, 2, 3, 4, 15.8, 16.8, 17.8, 18.8])
+    assert len(readings) < 10
 
 
 def test_a_wrong_or_changed_rate_is_said_when_it_happens(model):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -53,8 +54,11 @@ class LongReader:
         if self.is_dated and not axes.is_time_name(self.axis_name):
             self.axis_name = "Time"
 
-    def recordings(self) -> list[Recording]:
-        """Return the recordings, in the order in which they first appear."""
+    def recordings(self, pauses: Sequence[int] = ()) -> list[Recording]:
+        """Return the recordings, in the order in which they first appear.
+
+        `pauses` are the rows, in order, before which lines of a live pipe were lost.
+        """
         each = self._rows_of_each_series()
         firsts = np.array([_first(rows) for rows in each])
         table = SeriesTable(
@@ -76,7 +80,7 @@ class LongReader:
             one = replace(self._recording(rows, location), **vars(table.row(i)))
             one.label_changes = self._changes(rows, self.label)
             if self.is_continuous:
-                self._place_breaks(one, rows)
+                self._place_breaks(one, rows, pauses)
             for j in self.roles.groups:
                 changes = self._changes(rows, j)
                 if changes:
@@ -108,16 +112,19 @@ class LongReader:
         is_event = is_empty & np.isin(self.axis[rows], self.axis[rows][~is_empty])
         return _numbers(rows)[~is_event] if is_event.any() else rows
 
-    def _place_breaks(self, recording: Recording, rows: Rows) -> None:
+    def _place_breaks(self, recording: Recording, rows: Rows, pauses: Sequence[int]) -> None:
         if self.label is not None:
             (recording.label,) = self.store.texts(np.array([_first(rows)]), self.label)
+        if pauses:
+            n_before = np.searchsorted(pauses, _numbers(rows), side="right")
+            recording.pauses = np.flatnonzero(np.diff(n_before, prepend=0)).tolist()
         if self.axis is None or recording.axis is None:
             if len(self.store.breaks) and not self.is_double_spaced:
-                recording.pauses = np.flatnonzero(
-                    np.isin(_numbers(rows), self.store.breaks)
-                ).tolist()
+                after_blanks = np.flatnonzero(np.isin(_numbers(rows), self.store.breaks))
+                recording.pauses = sorted({*recording.pauses, *after_blanks.tolist()})
         elif self.roles.one(Role.CHANNEL) is not None:
             moments = np.searchsorted(recording.axis, self.axis[rows]).tolist()
+            recording.pauses = [moments[row] for row in recording.pauses]
             recording.label_changes = [
                 c._replace(point=moments[c.point]) for c in recording.label_changes
             ]

@@ -3,9 +3,13 @@
 In a file it ends the run. On a live pipe it is a pause.
 """
 
+import math
 import time
+from bisect import bisect, insort
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from operator import itemgetter
 
 import numpy as np
 
@@ -18,13 +22,14 @@ from ..batch import Batch, Recording
 from ..metadata import names
 from ..sources.lines import Line
 from ..table import cells
-from ..table.grid import ColumnStore
+from ..table.grid import ColumnStore, filled_length
 from ..table.text_table import Preamble, TextTable
 from .long_reader import LongReader
 from .roles import RoleAssignment
 
 Blocks = Iterator[list[Line]]
-BlockReader = Callable[[list[Line]], list[Recording]]
+# It is given some lines, and the numbers of any that were skipped before or among them.
+BlockReader = Callable[[list[Line], list[int]], list[Recording]]
 
 _QUIET = 10.0  # seconds from one notice of bad lines to the next
 
@@ -40,12 +45,13 @@ def stream_long(
     )
     last_line = None
 
-    def read(lines: list[Line]) -> list[Recording]:
+    def read(lines: list[Line], skipped: list[int]) -> list[Recording]:
         nonlocal last_line
         grid = table.grid(lines)
         store = ColumnStore(grid, last_line)
         store.add(grid)
-        recordings = LongReader(store, roles, is_partial=True).recordings()
+        pauses = [bisect(lines, number, key=itemgetter(0)) for number in skipped]
+        recordings = LongReader(store, roles, is_partial=True).recordings(pauses)
         last_line = lines[-1][0]
         return recordings
 
@@ -88,7 +94,7 @@ class ValueLines:
 
     def recordings(self, lines: list[Line], read: BlockReader) -> list[Recording]:
         """Read some lines of values."""
-        return read(lines)
+        return read(lines, [])
 
     def notices(self) -> list[Notice]:
         """Return what is to be said of the lines so far."""
@@ -108,7 +114,9 @@ class LiveLines(ValueLines):
         super().__init__(table, preamble)
         self._roles = roles
         self._order: list[int] | None = None  # of the cells, if a later header has changed it
-        self._follows_a_bad_line = False
+        self._pauses: list[int] = []  # the numbers of the lines that are yet to make one
+        axis = roles.one(Role.AXIS)
+        self._numeric_axis = None if axis is None or roles.columns.textual[axis] else axis
         self._n_cells = table.width
         self._first_unsaid: Line | None = None
         self._n_unsaid = 0
@@ -124,21 +132,48 @@ class LiveLines(ValueLines):
             yield lines
 
     def recordings(self, lines: list[Line], read: BlockReader) -> list[Recording]:
-        """Read some lines, and if that fails, each half of them, down to the lines at fault."""
-        try:
-            recordings = read(self._in_first_order(lines)) if lines else []
-        except SzvdError:
-            half = len(lines) // 2
-            if half:
-                return self.recordings(lines[:half], read) + self.recordings(lines[half:], read)
-            if not self._follow_header(lines[0]):
-                self._skip(lines[0])
+        """Read some lines, and if that fails, those that are not plainly garbled."""
+        with suppress(SzvdError):
+            return self._read(list(map(self._in_first_order, lines)), read)
+        sound = []
+        for line in lines:
+            moved = self._in_first_order(line)
+            if not self._is_garbled(moved[1]):
+                sound.append(moved)
+            elif self._follow_header(line):
+                insort(self._pauses, line[0])
+            else:
+                self._skip(line)
+        return self._read_by_halves(sound, read)
+
+    def _read(self, lines: list[Line], read: BlockReader) -> list[Recording]:
+        if not lines:
             return []
-        if self._follows_a_bad_line and recordings:
-            self._follows_a_bad_line = False
-            for recording in recordings:
-                recording.pauses = [0, *recording.pauses]
+        n_passed = bisect(self._pauses, lines[-1][0])
+        recordings = read(lines, self._pauses[:n_passed])
+        del self._pauses[:n_passed]
         return recordings
+
+    def _read_by_halves(self, lines: list[Line], read: BlockReader) -> list[Recording]:
+        """Find the lines with subtler faults. Each costs as much as a few hundred sound ones."""
+        with suppress(SzvdError):
+            return self._read(lines, read)
+        if len(lines) == 1:
+            self._skip(lines[0])
+            return []
+        half = len(lines) // 2
+        return self._read_by_halves(lines[:half], read) + self._read_by_halves(lines[half:], read)
+
+    def _is_garbled(self, text: str) -> bool:
+        """Tell whether a line has too few cells or too many, a word for a value, or no time."""
+        table = self.table
+        row = table.dialect.split(text)
+        if len(row) < table.width - table.spare or filled_length(row) > table.width:
+            return True
+        decimal, axis = table.dialect.decimal, self._numeric_axis
+        if axis is not None and not math.isfinite(cells.parse_cell(row[axis], decimal)):
+            return True
+        return any(cells.parse_cell(row[j], decimal) == cells.WORD for j in self._roles.free)
 
     def _first_names(self) -> list[str]:
         """Name the columns by the first header, or else as the training files did."""
@@ -168,23 +203,22 @@ class LiveLines(ValueLines):
         order = None if own == first else [own.index(n) if n in own else len(own) for n in first]
         is_new, self._order = order != self._order, order
         self._n_cells = len(own)
-        self._follows_a_bad_line = True
         return is_new
 
-    def _in_first_order(self, lines: list[Line]) -> list[Line]:
+    def _in_first_order(self, line: Line) -> Line:
         if self._order is None:
-            return lines
-        dialect, moved = self.table.dialect, []
-        for number, text in lines:
-            row = [*dialect.split(text), ""]
-            is_whole = len(row) == self._n_cells + 1
-            in_order = [row[j] for j in self._order] if is_whole else ["cut short"]
-            moved.append((number, (dialect.delimiter or " ").join(in_order)))
-        return moved
+            return line
+        number, text = line
+        dialect = self.table.dialect
+        row = [*dialect.split(text), ""]
+        is_whole = len(row) == self._n_cells + 1
+        in_order = [row[j] for j in self._order] if is_whole else ["cut short"]
+        return number, (dialect.delimiter or " ").join(in_order)
 
     def _skip(self, line: Line) -> None:
-        self._follows_a_bad_line = True
-        self._first_unsaid = self._first_unsaid or line
+        insort(self._pauses, line[0])
+        # Lines are not found in their order, and the first is the one to show.
+        self._first_unsaid = min(self._first_unsaid or line, line)
         self._n_unsaid += 1
         self._n_skipped += 1
 
