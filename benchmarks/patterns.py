@@ -12,7 +12,7 @@ from szvd_cli.training.train import train
 from tests.synthetic import dataset, hidden_shape
 
 from .shared import print_table
-from .speed import fastest
+from .speed import median_seconds
 
 SETTINGS = Settings(transform="patterns")
 
@@ -20,7 +20,7 @@ SETTINGS = Settings(transform="patterns")
 def cost(n: int, length: int) -> tuple[float, float]:
     """Seconds and peak megabytes of a fit."""
     data = dataset(*hidden_shape(n, length, length // 10)[:2])
-    (seconds,) = fastest(2, lambda: train(data, SETTINGS))
+    (seconds,) = median_seconds(3, lambda: train(data, SETTINGS))
     tracemalloc.start()
     train(data, SETTINGS)
     peak = tracemalloc.get_traced_memory()[1]

@@ -30,7 +30,9 @@ from szvd_cli.training.study import Study
 from szvd_cli.training.train import train
 from tests import dense_admm
 
-from .shared import SUITE, l1_logistic, print_table, split_path
+from .archive import CONTENDERS, resampled, warm_up
+from .recordings import fit_of
+from .shared import SUITE, WIDE_SUITE, print_table, split_path
 
 Row = tuple[str, str, str, str]
 SZVD = str(Path(sys.executable).with_name("szvd"))
@@ -45,17 +47,25 @@ import pickle, sys, numpy
 with open(sys.argv[1], "rb") as file:
     print(*pickle.load(file).predict(numpy.loadtxt(sys.argv[2])[:, None, 1:]), sep="\\n")
 """
+AEON_FIT = """
+import pathlib, sys, numpy
+from aeon.classification.convolution_based import MiniRocketClassifier
+paths = sorted(pathlib.Path(sys.argv[1]).glob("*/*.csv"))
+logs = [numpy.loadtxt(path, delimiter=",", skiprows=1)[:, 1:] for path in paths]
+X = numpy.concatenate([log.reshape(-1, 500, 8).transpose(0, 2, 1) for log in logs])
+y = numpy.repeat([path.parent.name for path in paths], len(X) // len(paths))
+MiniRocketClassifier(n_jobs=2).fit(X, y)
+"""
 
 
-def fastest(rounds: int, *works: Callable[[], object]) -> list[float]:
-    """The best time of each, taking turns so that a busy moment hits all alike."""
-    best = [float("inf")] * len(works)
-    for _ in range(rounds):
-        for i, work in enumerate(works):
-            started = time.perf_counter()
-            work()
-            best[i] = min(best[i], time.perf_counter() - started)
-    return best
+def median_seconds(rounds: int, *works: Callable[[], object]) -> list[float]:
+    """The median time of each, taking turns so that a busy moment hits all alike."""
+    seconds = np.empty((rounds, len(works)))
+    for turn, i in np.ndindex(seconds.shape):
+        started = time.perf_counter()
+        works[i]()
+        seconds[turn, i] = time.perf_counter() - started
+    return np.median(seconds, axis=0).tolist()
 
 
 def process(*command: str) -> Callable[[], object]:
@@ -77,7 +87,7 @@ def times(work: str, against: str, target: str, ours: float, theirs: float) -> R
 
 
 def solver(folder: Path) -> Iterator[Row]:
-    for name, target, rounds in (("Coffee", "5× faster", 20), ("HouseTwenty", "50× faster", 2)):
+    for name, target, rounds in (("Coffee", "5× faster", 20), ("HouseTwenty", "50× faster", 3)):
         dataset = load(split_path(folder, name, "TRAIN"))
         X, y = dataset.X[:, 0], labels.encode(dataset.required_labels())[1]
 
@@ -92,16 +102,41 @@ def solver(folder: Path) -> Iterator[Row]:
                 dense_admm.szvd(X, y, np.linspace(0, 1, 20), beta=2, scale_by="B")
 
         work = f"20 values of γ on {name}"
-        yield faster(work, "the paper's dense algorithm", target, *fastest(rounds, ours, dense))
+        yield faster(
+            work, "the paper's dense algorithm", target, *median_seconds(rounds, ours, dense)
+        )
+
+
+@fitting_threads(1)
+def _fits_on_one_core(folder: Path, names: str, *contenders: str) -> np.ndarray:
+    """The total time of each contender over some sets."""
+    totals = np.zeros(len(contenders))
+    for name in names.split():
+        X, y, is_training = resampled(folder, name, 0)
+        fits = [partial(CONTENDERS[one], X[is_training], y[is_training]) for one in contenders]
+        for contender in contenders:
+            warm_up(contender, 1)
+        totals += median_seconds(3, *fits)
+    return totals
 
 
 def suite(folder: Path) -> Iterator[Row]:
-    totals = np.zeros(2)
-    for name in SUITE.split():
-        data = load(split_path(folder, name, "TRAIN"))
-        X, y = data.X[:, 0], np.array(data.labels)
-        totals += fastest(2, lambda data=data: train(data), lambda X=X, y=y: l1_logistic(X, y))
+    totals = _fits_on_one_core(folder, SUITE, "tuned", "L1 logistic")
     yield faster("Default fit over the suite", "the L1-logistic search", "6× faster", *totals)
+
+
+def features(folder: Path) -> Iterator[Row]:
+    totals = _fits_on_one_core(folder, WIDE_SUITE, "auto", "aeon MiniRocket")
+    work = "`--transform auto` over the wide suite"
+    yield times(work, "aeon's MiniRocketClassifier", "at most 1.6×", *totals)
+
+
+def hour(folder: Path) -> Iterator[Row]:
+    ours = process(sys.executable, "-c", fit_of(Path("hour"), 3600, 8, 250))
+    theirs = process(sys.executable, "-c", AEON_FIT, "hour")
+    theirs()  # so that it has compiled what it can keep
+    work = "Whole `szvd fit` on an hour of 8 channels"
+    yield times(work, "aeon's, on two cores", "at most 1×", *median_seconds(5, ours, theirs))
 
 
 def differences(folder: Path) -> Iterator[Row]:
@@ -115,14 +150,14 @@ def differences(folder: Path) -> Iterator[Row]:
     totals = np.zeros(2)
     for name in SUITE.split():
         data = load(split_path(folder, name, "TRAIN"))
-        totals += fastest(5, partial(train, data), partial(without_the_test, data))
+        totals += median_seconds(5, partial(train, data), partial(without_the_test, data))
     yield times(
         "Default fit over the suite", "it without the test of findings", "at most 1.1×", *totals
     )
 
 
 def startup(folder: Path) -> Iterator[Row]:
-    fit, predict, numpy = fastest(
+    fit, predict, numpy = median_seconds(
         20,
         process(SZVD, "fit", split_path(folder, "Coffee", "TRAIN")),
         process(SZVD, "predict", "model.npz", split_path(folder, "Coffee", "TEST")),
@@ -140,7 +175,7 @@ def first_run(folder: Path) -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
             fit()
 
-    timed = fastest(5, uncached, process(sys.executable, "-c", "import numpy"))
+    timed = median_seconds(5, uncached, process(sys.executable, "-c", "import numpy"))
     work = "First `szvd fit --transform auto` on GunPoint"
     yield times(work, "importing NumPy", "at most 15×", *timed)
 
@@ -148,7 +183,10 @@ def first_run(folder: Path) -> Iterator[Row]:
 def report(folder: Path) -> Iterator[Row]:
     path = split_path(folder, "Coffee", "TRAIN")
     data = load(path)
-    timed = [*fastest(3, process(SZVD, "report", path)), *fastest(20, lambda: train(data))]
+    timed = [
+        *median_seconds(3, process(SZVD, "report", path)),
+        *median_seconds(20, lambda: train(data)),
+    ]
     yield times("Whole `szvd report` on Coffee", "a fit within Python", "at most 150×", *timed)
 
 
@@ -159,7 +197,7 @@ def stream(folder: Path) -> Iterator[Row]:
         with open(f"{count}.tsv", "w") as file:
             file.writelines(lines[i % len(lines)] for i in range(count))
     loadtxt = process(sys.executable, "-c", "import numpy; numpy.loadtxt('100000.tsv')")
-    timed = fastest(3, process(SZVD, "predict", "model.npz", "100000.tsv"), loadtxt)
+    timed = median_seconds(3, process(SZVD, "predict", "model.npz", "100000.tsv"), loadtxt)
     yield times("`predict` on 100,000 rows", "`numpy.loadtxt`", "at most 1.25×", *timed)
     many, few = (peak_megabytes(SZVD, "predict", "model.npz", f"{n}.tsv") for n in (100000, 10000))
     yield (
@@ -181,7 +219,7 @@ def _planted(n: int, p: int) -> tuple[str, np.ndarray]:
 
 def _scaling(large: tuple[int, int], small: tuple[int, int]) -> Row:
     datasets = [load(_planted(*shape)[0]) for shape in (large, small)]
-    timed = fastest(2, *(lambda data=data: train(data) for data in datasets))
+    timed = median_seconds(3, *(lambda data=data: train(data) for data in datasets))
     sizes = ["{:,} × {:,}".format(*shape) for shape in (large, small)]
     return times(f"Default fit, {sizes[0]}", sizes[1], "at most 12×", *timed)
 
@@ -210,7 +248,7 @@ def kernels(folder: Path) -> Iterator[Row]:
     data = load(training)
     classifier = MiniRocketClassifier(random_state=0).fit(data.X, np.array(data.labels))
     Path("aeon.pickle").write_bytes(pickle.dumps(classifier))
-    timed = fastest(
+    timed = median_seconds(
         5,
         process(SZVD, "predict", "model.npz", test),
         process(sys.executable, "-c", AEON_PREDICT, "aeon.pickle", test),
@@ -226,7 +264,7 @@ def files(folder: Path) -> Iterator[Row]:
         for path in paths:
             path.parent.mkdir(parents=True, exist_ok=True)
             np.savetxt(path, np.c_[np.linspace(4000, 400, points), rng.random(points)], fmt="%.4f")
-        timed = fastest(
+        timed = median_seconds(
             3,
             lambda points=points: load(str(points)),
             lambda paths=paths: [np.loadtxt(path) for path in paths],
@@ -244,7 +282,7 @@ def long_table(folder: Path) -> Iterator[Row]:
             for i in range(n):
                 rows = np.c_[np.arange(1000) / 100, rng.standard_normal((1000, 3))]
                 np.savetxt(file, rows, fmt=f"s{i},{'ab'[i % 2]},%.2f,%.4f,%.4f,%.4f")
-    timed = fastest(
+    timed = median_seconds(
         3,
         lambda: load("1.csv", ReadOptions(axis_column="time")),
         lambda: np.loadtxt("1.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4, 5)),
@@ -275,8 +313,8 @@ def notices(folder: Path) -> Iterator[Row]:
             path.parent.mkdir(parents=True, exist_ok=True)
             rows = "".join(f"{t / 10},{rng.normal():.3f}\n" for t in range(20))
             path.write_text(f"time (s),x\n{rows}2.0")
-    timed = fastest(
-        2,
+    timed = median_seconds(
+        3,
         lambda: load("short3200", ReadOptions(window="10")),
         lambda: load("short320", ReadOptions(window="10")),
     )
@@ -286,6 +324,8 @@ def notices(folder: Path) -> Iterator[Row]:
 _PARTS = (
     solver,
     suite,
+    features,
+    hour,
     differences,
     startup,
     first_run,

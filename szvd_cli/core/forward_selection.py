@@ -10,6 +10,7 @@ _SHORTLIST = 4  # columns for each that a round is to choose
 _NARROW_AFTER = 8  # choices; only the best of the other columns are then followed
 _FOLLOWED = 1000  # columns, plus two for each that is wanted
 _FEW_COLUMNS = 400  # whose whole covariance costs less than a call for each row that is needed
+_FEW_ROWS = 6
 _LEAST_RIDGE = 1e-4
 _ROUNDING = 1e-5  # of a variance in single precision, after a few hundred steps
 
@@ -69,7 +70,9 @@ class _Unexplained:
         directions = whitening @ left
         self.U[self.n_chosen : self.n_chosen + len(chosen)] = directions
         self.n_chosen += len(chosen)
-        new = directions @ self.Z
+        # A few rows are multiplied twice as fast one by one.
+        is_few = len(chosen) <= _FEW_ROWS
+        new = (directions[:, None] @ self.Z)[:, 0] if is_few else directions @ self.Z
         self.signal -= np.dot(self.signal[:, chosen] @ whitening.T, new)
         self.variance = np.maximum(self.variance - np.einsum("cj,cj->j", new, new), self.ridge)
         self.is_open[chosen] = False

@@ -78,6 +78,11 @@ def row_space(R: np.ndarray, most: int | None = None) -> np.ndarray:
     return directions[: min(most, np.count_nonzero(singular > NEGLIGIBLE * singular[0]))]
 
 
+def _column_blocks(X: np.ndarray) -> list[np.ndarray]:
+    """Split X into views that stay in the processor's cache, and need little scratch memory."""
+    return [X[:, j : j + _COLUMNS_A_BLOCK] for j in range(0, X.shape[1], _COLUMNS_A_BLOCK)]
+
+
 def _orthonormalised(R: np.ndarray) -> np.ndarray | None:
     """Return orthonormal rows that span R's, or None if those are too nearly dependent.
 
@@ -93,7 +98,9 @@ def _orthonormalised(R: np.ndarray) -> np.ndarray | None:
         return None
     for start in range(0, len(R), _ROWS_A_BLOCK):
         block = slice(start, start + _ROWS_A_BLOCK)
-        R[block] = np.linalg.inv(L[block, block]) @ (R[block] - L[block, :start] @ R[:start])
+        inverse = np.linalg.inv(L[block, block])
+        for part in _column_blocks(R):
+            part[block] = inverse @ (part[block] - L[block, :start] @ part[:start])
     probe = np.cos(np.arange(len(R)))
     return R if np.abs(R @ (probe @ R) - probe).max() < _ORTHONORMAL_WITHIN else None
 
@@ -109,8 +116,7 @@ class Scatter:
         if Z.dtype == averaging.dtype:
             self.means = averaging @ Z
         else:  # features are single, and converting them by blocks is twice as fast
-            blocks = np.array_split(Z, math.ceil(self.p / _COLUMNS_A_BLOCK), axis=1)
-            self.means = np.hstack([averaging @ block.astype(float) for block in blocks])
+            self.means = np.hstack([averaging @ block.astype(float) for block in _column_blocks(Z)])
         self.priors = np.full(self.k, 1 / self.k) if equal_priors else self.counts / self.n
         # About their weighted mean, k − 1 mixes of the k means hold all of B.
         root = np.sqrt(self.priors)[:, None]
@@ -159,11 +165,23 @@ class Scatter:
         """Return Q, the top `rank` eigenvectors of W, or else a basis of all W's range."""
         full = self.n - self.k
         if rank is None and full and self.n <= self.p:
-            # A class's residuals add up to 0, so its first is spanned by the others.
-            firsts = np.unique(self.y, return_index=True)[1]
-            if (Q := _orthonormalised(np.delete(self.R, firsts, axis=0))) is not None:
+            Q = _orthonormalised(self._spanning_residuals())
+            if Q is not None:
                 return Q
         return row_space(self.R, full if rank is None else min(rank, full))
+
+    def _spanning_residuals(self) -> np.ndarray:
+        """Return R without each class's first row, which its others span, as they add up to 0.
+
+        They take R's memory, so that a fold holds two copies of its data and not three.
+        """
+        R = self.R
+        self.variances = np.einsum("ij,ij->j", R, R)
+        del self.R  # it is worked out again if it is needed
+        kept = np.delete(np.arange(self.n), np.unique(self.y, return_index=True)[1])
+        for place, row in enumerate(kept.tolist()):
+            R[place] = R[row]
+        return R[: len(kept)]
 
     def sigma(self, kind: str) -> np.ndarray:
         """Return the penalty's weights, for `kind` variance, std or none."""
