@@ -5,7 +5,7 @@ import pytest
 
 from szvd_cli.core import outliers
 from szvd_cli.core.forward_selection import forward_order
-from szvd_cli.core.scatter import Scatter, standardise
+from szvd_cli.core.scatter import Scatter, _orthonormalised, standardise
 
 
 def _smooth(rng):
@@ -41,6 +41,11 @@ def test_the_range_of_w_is_that_of_the_singular_values(draw):
     V = V[singular > 1e-7 * singular[0]]
     Q = scatter.directions()
     np.testing.assert_allclose(Q.T @ Q, V.T @ V, atol=1e-7)
+
+
+def test_rows_that_are_nearly_dependent_with_no_small_pivot_are_not_trusted():
+    rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((50, 50))).Q
+    assert _orthonormalised((np.eye(30, 50) - 0.6 * np.tri(30, 50, -1)) @ rotation) is None
 
 
 def test_a_sketch_gives_the_distances_of_the_whole(monkeypatch):

@@ -1,12 +1,16 @@
 """Findings and reasons are put to the model: the data are changed, and it is asked again."""
 
+from operator import attrgetter
+
 import numpy as np
 import pytest
 
 from szvd_cli.evaluation.verdict import VerdictKind, verdict_of
+from szvd_cli.explain import findings
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.messages import NoticeKind
 from szvd_cli.methods.settings import Settings
+from szvd_cli.report.verdict import headline
 from szvd_cli.training.train import train
 
 from ..synthetic import dataset, fitted, labelled, peaks, planted, recordings, scattered, write
@@ -131,6 +135,15 @@ def test_no_verdict_says_that_classes_differ_while_the_model_is_no_better_than_t
     assert model.summary.errors >= 80
     assert model.differences.passes.any()
     assert verdict_of(model).kind is VerdictKind.CHANCE
+    assert "commonest class" in headline(verdict_of(model))
+
+
+def test_the_largest_difference_is_shown_even_if_others_fill_the_list(monkeypatch):
+    effect = attrgetter("effect")
+    monkeypatch.setattr(findings, "_above_share", lambda passing, _: [min(passing, key=effect)])
+    found = compute_findings(fitted(*planted(36, 60)))
+    assert max(found.passing, key=effect) in found.shown
+    assert len(found.shown) == 2
 
 
 def test_quiet_series_are_no_near_duplicates():

@@ -12,6 +12,7 @@ import szvd_cli
 from szvd_cli.io import multifile
 from szvd_cli.io.sources import chunks
 from szvd_cli.messages import NoticeKind
+from szvd_cli.model.file import read_model
 
 from .. import processes
 
@@ -131,3 +132,12 @@ def test_long_files_of_a_folder_are_streamed_with_the_same_answers(szvd, monkeyp
     monkeypatch.setattr(chunks, "CHUNK", 701)
     monkeypatch.delattr(multifile._FileReader, "read")  # which would hold a file whole
     assert szvd("predict model.npz d --proba").output == whole.output
+
+
+def test_clips_are_stretched_to_one_length_unless_frequencies_are_measured(szvd):
+    tones(growth=0.01)
+    rates = []
+    for transform in ("statistics", "bandpower"):
+        szvd("fit d --transform", transform)
+        rates.append(read_model("model.npz").schema.rate)
+    assert rates[0] == 0 < rates[1]

@@ -239,3 +239,23 @@ def test_advice_never_skips_most_of_the_files(szvd):
     for path in sorted(Path("d").rglob("*.csv"))[1:]:
         path.write_bytes(b"%PDF")
     assert "--skip-unreadable" not in szvd.error("fit d")
+
+
+def test_channels_with_one_id_belong_together_though_their_names_differ_elsewhere():
+    values = np.random.default_rng(0).standard_normal((4, 2, 20)).round(3)
+    for i, c in np.ndindex(4, 2):
+        save(f"d/{CLASSES[i // 2]}/s{i}_{SENSORS[c]}_at{i}{c}.csv", values[i, c, :, None])
+    data = szvd_cli.read("d/{class}/{id}_{channel}_*.csv")
+    assert np.array_equal(data.X[np.argsort(data.ids)], values)
+
+
+@pytest.mark.parametrize("second_axis", [lambda x: 1e7 / x, lambda x: 9000 - 2 * x, np.square])
+def test_a_second_axis_is_no_channel_and_takes_none_with_it(second_axis):
+    values = np.random.default_rng(0).standard_normal((6, 2, LENGTH))
+    values[:, 1] = values[:, 1].round(1)  # so that it sometimes stands still
+    x = np.linspace(400, 4000, LENGTH)
+    for i, own in enumerate(values):
+        rows = np.c_[x, second_axis(x), own.T]
+        save(f"d/{CLASSES[i // 3]}/{i}.csv", [["wavenumber", "q", "u", "v"], *rows])
+    data = szvd_cli.read("d")
+    assert np.allclose(data.X[np.argsort(data.ids)], values)

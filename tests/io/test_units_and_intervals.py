@@ -91,6 +91,12 @@ def test_edf_gives_its_declared_records_in_their_unit(change):
     assert np.allclose(szvd_cli.read("e.edf").X, [[np.sin(T)]], atol=1e-4)
 
 
+def test_records_past_the_declared_ones_are_left_out_with_a_notice(szvd):
+    Path("e.edf").write_bytes(edf() + bytes(333))
+    (notice,) = szvd("inspect e.edf --window 10s").fields(NoticeKind.REPAIR)
+    assert notice["records"] == "120 records"
+
+
 @pytest.mark.lowest
 @pytest.mark.parametrize("least", [b"2.5     ", b"none    "])
 def test_edf_never_gives_counts_for_values(least):
@@ -157,6 +163,7 @@ def test_every_kind_of_table_labels_the_same_stretches(table):
         ("onset,duration,label\n10,0,a\n70,0,b\n", "every duration is 0"),
         ("start (beats),end (beats),label\n0,30,a\n", "'beats'"),
         ("start,end,label\n0:00,0:01,a\n0:01,0:02,b\n", "hours and minutes"),
+        ("start\tend\tlabel\n0\t10,500\ta\n70\t80\tb\n", "--decimal|decimal="),
         ("start,end,label\n0,30,a\n80,70,b\n", "line 3"),
         ("start,end,label\n0,30,a\n7o,80,b\n", "line 3, column 1"),
     ],
@@ -164,6 +171,13 @@ def test_every_kind_of_table_labels_the_same_stretches(table):
 def test_intervals_that_do_not_fit_are_a_stop_with_the_cause(table, cause):
     with pytest.raises(SzvdError, match=cause):
         windows(table)
+
+
+def test_samples_count_from_the_first_row_whatever_its_time():
+    write("d.csv", [["time (s)", "v"], *np.c_[T + 500, np.sin(T)]], ",")
+    Path("y").write_text(TABLES["samples"])
+    data = szvd_cli.read("d.csv", window="10s", labels="y")
+    assert np.allclose(data.X[:, 0, 0], np.sin([10, 20, 70]))
 
 
 def test_a_column_of_marks_for_each_class_is_named(szvd):

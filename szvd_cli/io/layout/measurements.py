@@ -140,7 +140,8 @@ def _is_carried_by(series: Sequence[Column], clocks: Sequence[np.ndarray]) -> bo
     """Tell whether it moves only when a clock wraps round, as minutes do with seconds."""
     moves = np.concatenate([np.diff(one.values) != 0 for one in series])
     wraps = np.concatenate([np.diff(clock) < 0 for clock in clocks])
-    return bool(moves.any() and np.array_equal(moves, wraps))
+    # An axis that falls does so at every step, and those are no wraps.
+    return bool(moves.any() and not wraps.all() and np.array_equal(moves, wraps))
 
 
 def _holds_labels(series: Sequence[Column]) -> bool:
