@@ -1,6 +1,7 @@
 """Discriminant analysis with a ridge, W + λI, on a few columns. W is RᵀR."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,13 +51,15 @@ def nested_products(
         return sums.reshape(len(sizes), *products.shape[:3])
     L = np.linalg.cholesky(_with_ridges(R.T @ R, ridges))
     whitened = np.empty((len(ridges), *A.shape))  # L⁻¹A, by forward substitution in blocks
-    gains = []
-    for start, end in zip([0, *sizes], sizes):
+    products = np.empty((len(sizes), len(ridges), k, A.shape[1]))
+    for i, (start, end) in enumerate(pairwise([0, *sizes])):
         block = slice(start, end)
         left = A[block] - L[:, block, :start] @ whitened[:, :start]
         whitened[:, block] = np.linalg.solve(L[:, block, block], left)
-        gains.append(whitened[:, block, :k].mT @ whitened[:, block])
-    return np.cumsum(gains, axis=0)
+        products[i] = whitened[:, block, :k].mT @ whitened[:, block]
+        if i:
+            products[i] += products[i - 1]
+    return products
 
 
 def _whitened_at_once(R: np.ndarray, ridges: np.ndarray, A: np.ndarray) -> np.ndarray:

@@ -144,7 +144,7 @@ def _without_bookkeeping(batch: Batch, request: ReadRequest) -> Batch:
     """Apply the last rule of layout, which only all the series together can settle."""
     recordings, layout = batch.recordings, batch.layout
     count = len(recordings[0].values)
-    if not layout or len(batch.is_guessed_channel) != count:
+    if not layout or count == 1 or len(batch.is_guessed_channel) != count:
         return batch
     guessed = np.flatnonzero(batch.is_guessed_channel).tolist()
     columns = {c: [Column(one.values[c], one.axis) for one in recordings] for c in guessed}

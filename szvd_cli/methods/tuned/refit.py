@@ -54,7 +54,7 @@ class RidgeCandidates:
             scores = nested_scores(R, self._means, self._scaled_ridges(R), Z, self._sizes)
             scores += np.log(self._priors)[:, None]
             scores -= scores.max(axis=2, keepdims=True)
-            by_jitter.append(np.maximum(scores, _LOWEST_SCORE).astype(np.float32))
+            by_jitter.append(np.maximum(scores, _LOWEST_SCORE, out=scores).astype(np.float32))
         return np.concatenate(by_jitter).reshape(-1, len(self._priors), len(Z))
 
     def drift_sensitivities(self) -> np.ndarray:
