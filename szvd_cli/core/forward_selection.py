@@ -70,7 +70,7 @@ class _Unexplained:
         directions = whitening @ left
         self.U[self.n_chosen : self.n_chosen + len(chosen)] = directions
         self.n_chosen += len(chosen)
-        # A few rows are multiplied twice as fast one by one.
+        # A few rows are multiplied two to four times as fast one by one.
         is_few = len(chosen) <= _FEW_ROWS
         new = (directions[:, None] @ self.Z)[:, 0] if is_few else directions @ self.Z
         self.signal -= np.dot(self.signal[:, chosen] @ whitening.T, new)

@@ -13,7 +13,7 @@ from .scatter import GRAM_RELIABLE, class_mean_matrix, row_space, standardise
 _MOST_DIRECTIONS = 5
 _LEAST_EXCESS = 1.0  # times the noise; a weaker direction is not worth its place in the file
 _COLUMNS_A_BLOCK = 4096
-_SKETCHED_FROM = 100  # rows and columns; with 1,500 of each, a sketch takes a tenth of the time
+_SKETCHED_FROM = 100  # rows and columns; with 1,500 of each, a sketch takes a twentieth of the time
 _SKETCH_ROWS = 16
 _SKETCH_ROUNDS = 4
 

@@ -86,7 +86,7 @@ def _column_blocks(X: np.ndarray) -> list[np.ndarray]:
 def _orthonormalised(R: np.ndarray) -> np.ndarray | None:
     """Return orthonormal rows that span R's, or None if those are too nearly dependent.
 
-    They are L⁻¹R, for the Cholesky factor L of RRᵀ, in a third of the time of `row_space`. R is
+    They are L⁻¹R, for the Cholesky factor L of RRᵀ, in half the time of `row_space`. R is
     overwritten.
     """
     gram = R @ R.T

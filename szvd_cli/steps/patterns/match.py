@@ -193,7 +193,7 @@ class Matcher(NamedTuple):
         """Yield the likeness in each stretch, as windows × series × pieces.
 
         A stretch stays in the processor's cache, and with windows first, the best of them is
-        found along long rows. Together these halve the time.
+        found along long rows. That saves about a third of the time.
         """
         start = self.edges[0]
         span = slice(start, self.edges[-1])
