@@ -13,6 +13,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError, labels
+from szvd_cli.dataset import Schema
+from szvd_cli.io.align.conform import conform
+from szvd_cli.io.metadata.axes import axis_values
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources import chunks
 from szvd_cli.load import load
@@ -384,3 +387,54 @@ def test_which_labels_are_one_class():
         -1,
     ]
     assert "only in case" in str(labels.spelling_notices(["Oak", "oak"])[0])
+
+
+def with_axis(titles, delimiter=",", decimal="."):
+    rows = [[f"{value:.4f}".replace(".", decimal) for value in row] for row in X]
+    table = io.StringIO()
+    writer = csv.writer(table, delimiter=delimiter)
+    writer.writerows([["class", *titles], *([word, *row] for word, row in zip(WORDS, rows))])
+    return table.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("first", "form", "delimiter", "decimal", "scale"),
+    [
+        (980, "{:,}", ",", ".", 1),
+        (1400, "{:,}", ",", ".", 1),
+        (1400, "{:,}", "\t", ".", 1),
+        (1400, "{:,} nm", ",", ".", 1),
+        (980, "{:,}", ";", ",", 1),  # only the order of the axis shows it
+        (1400, "{:,}", ";", ",", 1e-3),
+    ],
+)
+def test_commas_in_an_axis_are_thousands_only_where_that_shows(
+    first, form, delimiter, decimal, scale
+):
+    axis = first + 4 * np.arange(12)
+    dataset = read(with_axis(map(form.format, axis), delimiter, decimal), header=True)
+    np.testing.assert_allclose(axis_values(dataset.names), scale * axis)
+
+
+@pytest.mark.parametrize(
+    ("first", "options", "scale"), [(980, {}, 1), (1400, {}, 1e-3), (1400, {"decimal": "comma"}, 1)]
+)
+def test_points_in_an_axis_are_thousands_only_where_that_shows(first, options, scale):
+    axis = first + 4 * np.arange(12)
+    titles = [f"{value:,}".replace(",", ".") for value in axis]
+    dataset = read(with_axis(titles, ";", ","), header=True, **options)
+    np.testing.assert_allclose(axis_values(dataset.names), scale * axis)
+
+
+def test_a_name_that_proves_a_decimal_comma_settles_the_others():
+    axis = 0.98 + 0.004 * np.arange(12)
+    dataset = read(with_axis(f"{value:.3f}".replace(".", ",") for value in axis))
+    np.testing.assert_allclose(axis_values(dataset.names), axis)
+
+
+@pytest.mark.parametrize("form", ["{:,}", "{}"])
+def test_a_model_knows_its_points_with_or_without_thousands_marks(form):
+    axis = 1400 + 4 * np.arange(12)
+    Path("d").write_text(with_axis(map("{:,}".format, axis)), encoding="utf-8")
+    schema = Schema(1, 12, list(map(form.format, axis)), sorted(set(WORDS)))
+    np.testing.assert_allclose(conform(load("d", schema=schema), schema).X[:, 0], X, atol=1e-4)

@@ -1,5 +1,6 @@
 """Detection of the rows at the top of a wide table that are names or axes."""
 
+import re
 from enum import Enum
 from itertools import compress
 
@@ -10,11 +11,13 @@ from ...dataset import Schema
 from ...errors import SzvdError
 from ..metadata import axes, names
 from ..request import ReadRequest
-from ..table.cells import LONG_RUN, UNIT, is_strictly_monotonic, parse_name
+from ..table.cells import COMMAS, LONG_RUN, UNIT, is_strictly_monotonic, parse_name
+from ..table.dialect import PRESPLIT
 from ..table.grid import CellGrid
 
 _ROWS_COMPARED = 200
 _MOST_AXES = 2
+_THOUSANDS = r"(?<![\d.,])([1-9]\d?\d?)[{0}](\d\d\d)(?![\d{0}])"
 
 
 class FirstRow(Enum):
@@ -67,6 +70,41 @@ def read_header(
         else:
             remarks.append(f"a second axis in {grid.row_title(i)} skipped")
     return header, len(remarks), remarks
+
+
+def without_thousands_marks(header: list[str], grid: CellGrid, schema: Schema | None) -> list[str]:
+    """Write names such as 1,000 as 1000, where the mark is shown not to be the decimal one.
+
+    The model's names show it, or the order of the axis, or else the table's own numbers.
+    """
+    joined = "\n".join(header)
+    for mark in ",.":
+        plain, count = re.subn(_THOUSANDS.format(mark), r"\1\2", joined)
+        if not count or re.search(rf"\d[{mark}]\d", plain):
+            continue  # a name such as 0,998 or 1,25 proves that it is the decimal mark
+        own = plain.split("\n")
+        known = set(schema.names or ()) if schema else set()
+        for_thousands = len(known & set(own)), _is_in_order(own), _is_not_decimal(mark, grid)
+        for_decimals = len(known & set(header)), _is_in_order(header), False
+        if for_thousands > for_decimals and len(own) == len(header):
+            return own
+    return header
+
+
+def _is_in_order(header: list[str]) -> bool:
+    numbers = names.numbers_in(list(compress(header, ~names.breaks_header_pattern(header))))
+    return numbers is not None and bool(is_strictly_monotonic(numbers))
+
+
+def _is_not_decimal(mark: str, grid: CellGrid) -> bool:
+    """Tell whether the table's numbers have the other mark as their decimal one."""
+    delimiter, decimal = grid.dialect
+    if mark == ".":
+        return decimal == "comma"  # only if stated, as an axis is often written with points
+    if delimiter == PRESPLIT or decimal in COMMAS:
+        return False  # cells that came as numbers say nothing of how text is written
+    row = grid.values[-1]
+    return decimal == "point" or bool((row[np.isfinite(row)] % 1).any())
 
 
 def _holds_units(grid: CellGrid, i: int) -> bool:

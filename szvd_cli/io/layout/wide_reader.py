@@ -15,7 +15,7 @@ from ..table import cells
 from ..table.grid import CellGrid
 from ..table.quirks import unguarded
 from .columns import JOINT, ColumnProfiles
-from .header import equal_rows, has_header, read_header
+from .header import equal_rows, has_header, read_header, without_thousands_marks
 from .rules import assign_roles
 
 _TRANSPOSE = " If each series is a column, add {--transpose}."
@@ -37,7 +37,7 @@ class WideReader:
             header, count, more = read_header(grid, self.first_rows, request)
             self.first_rows = self.first_rows[count:]
             remarks = [*remarks, *more]
-            header = list(map(unguarded, header))
+            header = without_thousands_marks(list(map(unguarded, header)), grid, request.schema)
         if len(self.first_rows):
             self._settle(ColumnProfiles(grid, self.first_rows, header), remarks)
 

@@ -16,7 +16,7 @@ _PREFIXED = {
     "Pa": r"pa",
     "T": r"t|tesla",
     "N": r"n",
-    "W": r"w",
+    "W": r"w|watts?",
     "Ω": r"ω|ohms?",
     "m/s²": r"m/(s|sec)(\^?2|²|/s)|m[.·*]?s(\^?-2|⁻²)",
     "°/s": r"(°|deg(ree)?s?)/(s|sec)|dps",
@@ -24,6 +24,7 @@ _PREFIXED = {
 }
 _PREFIXES = {
     "": 1.0,
+    r"mega": 1e6,
     r"k|kilo": 1e3,
     r"h|hecto": 1e2,
     r"c|centi": 1e-2,
@@ -33,7 +34,9 @@ _PREFIXES = {
     r"p|pico": 1e-12,
     r"f|femto": 1e-15,
 }
-_MEGA = re.compile(r"M(Hz|Pa|Ω|[Oo]hms?)")  # elsewhere, a capital M is only a file in capitals
+# Only these differ by their case. Elsewhere, as in MV or MS, a capital M is a file in capitals.
+_MEGA = re.compile(r"M(?i:hz|pa|ω|ohms?|w|n)")
+_PICOAMPERE = "pA"
 _OTHERS = {
     r"millis": (SECOND, 1e-3),
     r"micros": (SECOND, 1e-6),
@@ -61,6 +64,8 @@ class Unit(NamedTuple):
 @lru_cache(maxsize=256)  # a folder asks again for each file
 def parse_unit(text: str) -> Unit | None:
     """Return the unit that a text spells, or None if it is none that we know."""
+    if text.strip() == _PICOAMPERE:
+        return Unit("A", 1e-12)
     bare = re.sub(r"\s", "", text).casefold()  # which also makes the micro sign a mu
     for spelling, (base, factor) in _OTHERS.items():
         if re.fullmatch(spelling, bare):
