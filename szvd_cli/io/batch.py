@@ -46,6 +46,7 @@ class Recording(SeriesFacts):
     started_at: float | None = None  # in seconds since 1970, if its own clock starts at 0
     label_changes: list[LabelChange] = field(default_factory=list)
     pauses: list[int] = field(default_factory=list)  # rows after a blank line, if it has no times
+    rows_a_value: np.ndarray | None = None  # by channel, if slower ones have been interpolated
 
     @property
     def length(self) -> int:
@@ -54,7 +55,8 @@ class Recording(SeriesFacts):
     def with_channels(self, kept: list[int]) -> "Recording":
         """Return the recording with some of its channels."""
         names = self.channel_names and [self.channel_names[c] for c in kept]
-        return replace(self, values=self.values[kept], channel_names=names)
+        rows = None if self.rows_a_value is None else self.rows_a_value[kept]
+        return replace(self, values=self.values[kept], channel_names=names, rows_a_value=rows)
 
     @property
     def is_spectrum(self) -> bool:

@@ -205,7 +205,7 @@ class _SampleReader:
         )
         if file.field("channel"):
             parts = {one.field("channel"): self._read_channel(one, request) for one in sample.files}
-            found = joined(parts, request.is_windowed)
+            found = joined(parts)
             wanted = () if set(wanted) == set(parts) else wanted
         else:
             found = self._readers[""].read(file, request, self.notices)

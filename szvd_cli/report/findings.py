@@ -104,7 +104,8 @@ def _why_nothing_passes(model: FittedModel, findings: Findings, verdict: Verdict
     if not model.differences.could_pass:
         return (
             f"There are too few samples to say which {things}s differ between the classes: however "
-            "large a difference is, chance would give it too often. Four samples a class can do."
+            "large a difference is, chance would give it too often. Four samples a class can do, "
+            "or six groups that each give every class."
         )
     words = (
         f"No {things} that the model uses differs between the classes on its own, beyond chance."

@@ -12,6 +12,7 @@ from ..dataset import WindowBounds, WindowSpec
 from ..errors import SzvdError
 from ..io.align.conform import SAME_RATE
 from ..io.batch import Recording
+from ..io.metadata.dates import midnights
 from ..wording import significant
 from .clock import Clock, RowTimes, wraps
 from .resample import TimedRows, WindowSpans, resample_windows
@@ -100,6 +101,8 @@ class WindowCutter:
     def _unwrapped(self, stamps: np.ndarray) -> np.ndarray:
         counts_rows = 1 / SAME_RATE < self._unit / self.window_spec.interval < SAME_RATE
         lost = wraps(np.r_[self._last_stamp, stamps], self.window_spec.length * counts_rows)
+        if self.recording.is_dated:
+            lost = midnights(np.r_[self._last_stamp, stamps])
         unwrapped = stamps + self._wrapped + lost.cumsum()
         self._last_stamp = stamps[-1]
         self._wrapped += lost.sum()

@@ -124,7 +124,7 @@ def bandwidths_of(recordings: list[Recording], window_spec: WindowSpec) -> tuple
     if not recordings:
         return ()
     steps = np.array([row_step(one, window_spec) for one in recordings]) / window_spec.interval
-    rows_a_value = np.array([list(map(_rows_a_value, one.values)) for one in recordings])
+    rows_a_value = np.array(list(map(_rows_a_value, recordings)))
     slowest = (rows_a_value * steps[:, None]).max(axis=0)
     # Half a row more in a window is enough for one recording to be filtered and not another.
     is_limited = (slowest > SAME_RATE) | (np.ptp(steps) * window_spec.length >= 0.5)
@@ -143,7 +143,12 @@ def note_rates(recordings: list[Recording], window_spec: WindowSpec) -> None:
             one.notes = [*one.notes, note]
 
 
-def _rows_a_value(channel: np.ndarray) -> float:
+def _rows_a_value(recording: Recording) -> np.ndarray:
+    seen = np.array(list(map(_rows_between_changes, recording.values)))
+    return seen if recording.rows_a_value is None else np.maximum(seen, recording.rows_a_value)
+
+
+def _rows_between_changes(channel: np.ndarray) -> float:
     """Count the rows from one measurement to the next, which gaps or repeats may fill."""
     channel = channel[:_ROWS_EXAMINED]
     known = np.flatnonzero(~np.isnan(channel))

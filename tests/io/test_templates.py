@@ -12,7 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import szvd_cli
+from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources.template import Template
+from szvd_cli.load import load
 from szvd_cli.messages import NoticeKind
 
 from ..synthetic import write
@@ -259,3 +261,11 @@ def test_a_second_axis_is_no_channel_and_takes_none_with_it(second_axis):
         save(f"d/{CLASSES[i // 3]}/{i}.csv", [["wavenumber", "q", "u", "v"], *rows])
     data = szvd_cli.read("d")
     assert np.allclose(data.X[np.argsort(data.ids)], values)
+
+
+@pytest.mark.parametrize("slow", [25, 2])
+def test_a_slower_sensor_has_no_gaps_and_no_rhythms_beyond_its_own(slow):
+    data = load(sensors(rates=(100, slow), starts=(0, 0)), ReadOptions(window="1s"))
+    assert len(data) == 6 * 5
+    assert not [one for one in data.notices if "gaps" in one.fields]
+    assert data.bandwidths == pytest.approx((0.5, 0.35 * slow / 100))

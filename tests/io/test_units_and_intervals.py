@@ -218,3 +218,23 @@ def test_a_set_for_regression_is_named_as_one(szvd):
     Path("d.ts").write_text("@problemName d\n@targetLabel true\n@data\n1,2,3:0.5\n3,2,1:0.7\n")
     assert "for regression" in szvd.error("fit d.ts")
     assert "for regression" in szvd.error("fit Covid3Month")
+
+
+@pytest.mark.parametrize(
+    ("rows", "first_rows"),
+    [
+        ("23:59:50,00:00:10,a\n00:00:10,00:00:20,b", [10, 20, 30]),
+        ("23:59:40,23:59:50,a\n23:59:50,00:00:00,a\n00:00:00,00:00:10,b", [0, 10, 20]),
+        ("00:00:10,00:00:30,a\n00:00:30,00:00:40,b", [30, 40, 50]),
+        ("00:00:00,00:00:20,a\n00:00:20,00:00:30,b", [0, 10, 20]),  # these are since its start
+    ],
+)
+def test_times_of_day_may_pass_midnight(rows, first_rows):
+    seconds = (86_380 + np.arange(70)) % 86_400
+    values = np.sin(np.arange(70)).round(4)
+    clock = [f"{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}" for s in seconds]
+    write("d.csv", [["time", "x"], *zip(clock, values)], ",")
+    Path("y").write_text(f"start,end,label\n{rows}\n")
+    data = szvd_cli.read("d.csv", window="10s", labels="y")
+    assert data.y.tolist() == ["a", "a", "b"]
+    assert np.allclose(data.X[:, 0, 0], values[first_rows])

@@ -303,3 +303,27 @@ def test_a_clock_with_no_unit_agrees_with_the_models_rate(model):
         5000,
         6000,
     ]
+
+
+def by_time_of_day(start):
+    stamps = pd.Timestamp(f"2024-01-01 {start}") + pd.to_timedelta(N[:1000] * 20, "ms")
+    log = frame(99, N[:1000] >= 500).assign(**{"time (s)": stamps.strftime("%H:%M:%S.%f")})
+    return log.to_csv(index=False).encode().splitlines()
+
+
+@pytest.mark.parametrize("size", [200, 10**6])
+def test_midnight_is_no_pause(model, size):
+    events = live(model, by_time_of_day("23:59:52.5"), size)
+    assert [label for _, _, label in events] == ["calm"] * 10 + ["loud"] * 10
+    assert np.allclose(np.diff([start for _, start, _ in events]), 1)
+
+
+def test_a_garbled_date_costs_only_its_own_window(model, monkeypatch):
+    lines = by_time_of_day("12:00:00")
+    lines[701] = b"12:0?" + lines[701][5:]
+    blocks = []
+    monkeypatch.setattr(
+        stream, "ColumnStore", lambda *given: blocks.append(0) or ColumnStore(*given)
+    )
+    assert len(windows(live(model, lines, 10**6))) == 19
+    assert len(blocks) <= 3  # it is not found by halving

@@ -12,7 +12,6 @@ from ..batch import Batch, Recording
 from ..metadata import axes, names
 
 _PAUSE = 3.5  # usual steps; a longer silence of one channel is a gap, and is not bridged
-_SLOWER = 1.5  # times the step of the fastest channel
 
 
 def channel_positions(
@@ -67,14 +66,12 @@ def _of_dataset(dataset: Dataset, wanted: Sequence[str]) -> Dataset:
     return replace(dataset, X=dataset.X[:, kept], channel_names=own and [own[c] for c in kept])
 
 
-def joined(parts: dict[str, Batch], is_continuous: bool) -> Batch:
+def joined(parts: dict[str, Batch]) -> Batch:
     """Join what was read of a sample's files, by their {channel}, into whole series."""
     first = next(iter(parts.values()))
     titles = [name for key, part in parts.items() for name in _titles(key, part.recordings[0])]
     in_order = (_in_order_of(first.recordings, part.recordings) for part in parts.values())
-    recordings = [
-        replace(_on_one_axis(own, is_continuous), channel_names=titles) for own in zip(*in_order)
-    ]
+    recordings = [replace(_on_one_axis(own), channel_names=titles) for own in zip(*in_order)]
     guessed = [one for part in parts.values() for one in part.is_guessed_channel]
     layout = _joined_layout([part.layout for part in parts.values()], titles)
     return replace(first, recordings=recordings, layout=layout, is_guessed_channel=guessed)
@@ -121,7 +118,7 @@ def _in_order_of(first: list[Recording], own: list[Recording]) -> list[Recording
     return [by_id[one.id] for one in first]
 
 
-def _on_one_axis(parts: Sequence[Recording], is_continuous: bool) -> Recording:
+def _on_one_axis(parts: Sequence[Recording]) -> Recording:
     """Put all on the points of the fastest, as far as all cover them."""
     first = parts[0]
     labelled = next((one for one in parts if one.label or one.label_changes), first)
@@ -142,7 +139,8 @@ def _on_one_axis(parts: Sequence[Recording], is_continuous: bool) -> Recording:
             f"The channels of one sample hardly overlap: {listed(spans)}. Give them one clock, "
             "with its unit in the header, as in 'time (ms)'."
         )
-    values = [_at(grid, own, one, is_continuous) for own, one in zip(times, parts)]
+    values = [_at(grid, own, one) for own, one in zip(times, parts)]
+    steps = np.repeat(list(map(axes.median_step, times)), list(map(len, values)))
     own = next(own for own, one in zip(times, parts) if one is labelled)
     label, changes = labelled.label, {}
     for change in labelled.label_changes:
@@ -154,6 +152,7 @@ def _on_one_axis(parts: Sequence[Recording], is_continuous: bool) -> Recording:
         first,
         values=np.concatenate(values),
         axis=grid,
+        rows_a_value=steps / steps.min(),
         label=label,
         label_changes=list(changes.values()),
     )
@@ -180,7 +179,7 @@ def _rising_axis(one: Recording, first: Recording, parts: Sequence[Recording]) -
     return np.interp(np.arange(len(axis)), rows, stamps)
 
 
-def _at(grid: np.ndarray, times: np.ndarray, one: Recording, is_continuous: bool) -> np.ndarray:
+def _at(grid: np.ndarray, times: np.ndarray, one: Recording) -> np.ndarray:
     """Interpolate a recording's channels at some times."""
     assert one.axis is not None
     own = one.values[:, ::-1] if one.axis[0] > one.axis[-1] else one.values
@@ -188,7 +187,4 @@ def _at(grid: np.ndarray, times: np.ndarray, one: Recording, is_continuous: bool
     after = np.searchsorted(times, grid).clip(1, len(times) - 1)
     step, apart = axes.median_step(times), np.minimum(times[after] - grid, grid - times[after - 1])
     is_known = (times[after] - times[after - 1] <= _PAUSE * step) | (apart <= step / 2)
-    if is_continuous and step > _SLOWER * axes.median_step(grid):
-        # Windows fill these gaps again, and learn from them how slow the channel is.
-        is_known &= np.isin(np.arange(len(grid)), np.searchsorted(grid, times))
     return np.where(is_known, values, np.nan)

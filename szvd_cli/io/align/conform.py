@@ -9,7 +9,7 @@ import numpy as np
 
 from ...dataset import Dataset, Schema, concatenate, trailing_gaps
 from ...errors import LayoutError, OtherReading, SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Message, Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
 from ..metadata import axes, names, units
@@ -20,6 +20,8 @@ from .channels import channel_positions
 
 _TRAINING = "the training series"
 
+_IN_SEVERAL_FILES = ", or if each file holds only some, a template with {channel}."
+_CHOOSE = Message(", or choose among them with {--channels}.")
 SAME_RATE = 1.05  # times the slowest
 _LOBES = 6
 _SAME = 0.01  # of a step: points this close are the same point
@@ -233,7 +235,8 @@ def _channel_order(
         if lacking and n_wanted > 1:
             raise LayoutError(
                 f"{location}: has the channels {listed(map(quoted, own))}, and not "
-                f"{listed(map(quoted, lacking))} as in {whose}. Give the same channels.",
+                f"{listed(map(quoted, lacking))} as in {whose}. Give the same channels"
+                + (_IN_SEVERAL_FILES if count < n_wanted else "."),
                 OtherReading([{"channels": shared}]) if shared else BY_TEMPLATE,
             )
         if not lacking:
@@ -243,10 +246,15 @@ def _channel_order(
     if len(order) != n_wanted:
         shared = ",".join(str(c + 1) for c in range(min(count, n_wanted)))
         raise LayoutError(
-            f"{location}: has {counted(count, 'channel')}, but there are {n_wanted} in {whose}. "
-            "Give series with the same channels.",
+            "{location}: has {channels}, against {n_wanted} in {whose}. Give series with the same "
+            "channels{or_else}",
             OtherReading([{"transpose": True}, {"channels": shared}]),
             BY_TEMPLATE,
+            location=location,
+            channels=counted(count, "channel"),
+            n_wanted=n_wanted,
+            whose=whose,
+            or_else=_IN_SEVERAL_FILES if count < n_wanted else _CHOOSE,
         )
     return order
 

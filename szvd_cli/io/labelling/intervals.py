@@ -9,6 +9,7 @@ from ...errors import SzvdError
 from ...wording import listed, quoted
 from ..batch import LabelChange, Recording
 from ..metadata import names
+from ..metadata.dates import SECONDS_A_DAY
 from ..table.cells import GAPS
 from .interval_table import IntervalTable, TimeKind, Times
 from .label_file import with_files_as_ids
@@ -17,7 +18,6 @@ _NONE, _SEVERAL = -1, -2
 _OF_FILES = re.compile(r"(begin )?(file|recording)( ?(id|name))?")
 _OF_PEOPLE = re.compile(r"(subject|participant|person|patient|user|session)( ?(id|name))?")
 _FAR_PAST = 1.5  # times a recording's length
-_DAY = 86_400
 
 
 class Interval(NamedTuple):
@@ -191,6 +191,9 @@ def _possible_zeros(
     if table.origin is not None and is_dated:
         return [(table.origin - epoch) / unit, first]
     if table.starts.kind in (TimeKind.DATES, TimeKind.TWO_PARTS):
-        midnight = (epoch + first * unit) // _DAY * _DAY
-        return [-epoch / unit, (midnight - epoch) / unit, first]
+        midnight = (epoch + first * unit) // SECONDS_A_DAY * SECONDS_A_DAY
+        moments = [0.0, midnight]
+        if recording.is_dated and table.starts.values.min():  # elapsed times would start at 0:00
+            moments.append(midnight + SECONDS_A_DAY)
+        return [*((moment - epoch) / unit for moment in moments), first]
     return [first] if table.counts_from_start else [0.0, first]

@@ -19,7 +19,7 @@ from ...limits import FEWEST_POINTS
 from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..batch import Batch, Recording
-from ..metadata import names
+from ..metadata import dates, names
 from ..sources.lines import Line
 from ..table import cells
 from ..table.grid import ColumnStore, filled_length
@@ -115,8 +115,8 @@ class LiveLines(ValueLines):
         self._roles = roles
         self._order: list[int] | None = None  # of the cells, if a later header has changed it
         self._pauses: list[int] = []  # the numbers of the lines that are yet to make one
-        axis = roles.one(Role.AXIS)
-        self._numeric_axis = None if axis is None or roles.columns.textual[axis] else axis
+        self._dated = list(filter(roles.columns.holds_dates, roles.all(Role.AXIS)))
+        self._timed = [j for j in roles.all(Role.AXIS) if not roles.columns.textual[j]]
         self._n_cells = table.width
         self._first_unsaid: Line | None = None
         self._n_unsaid = 0
@@ -170,8 +170,10 @@ class LiveLines(ValueLines):
         row = table.dialect.split(text)
         if len(row) < table.width - table.spare or filled_length(row) > table.width:
             return True
-        decimal, axis = table.dialect.decimal, self._numeric_axis
-        if axis is not None and not math.isfinite(cells.parse_cell(row[axis], decimal)):
+        decimal = table.dialect.decimal
+        if not all(math.isfinite(cells.parse_cell(row[j], decimal)) for j in self._timed):
+            return True
+        if not all(dates.is_a_date(row[j]) for j in self._dated):
             return True
         return any(cells.parse_cell(row[j], decimal) == cells.WORD for j in self._roles.free)
 

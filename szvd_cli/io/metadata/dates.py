@@ -1,5 +1,6 @@
 """Parsing of time stamps that are written as dates or as times of day."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -16,12 +17,19 @@ _STAMP = re.compile(
     r"(?:(\d+)[-/.](\d+)[-/.](\d+))?[ T,]*(?:(\d+):(\d+)(?::(\d+(?:[.,]\d+)?))?)? ?([AP]M)?", re.I
 )
 _DURATION = re.compile(r"(-?\d{1,15}(?:[.,]\d+)?) ?([^\W\d]{1,12})")
-_SECONDS_A_DAY = 86_400
+SECONDS_A_DAY = 86_400
 
 
 def look_like_dates(cells: Sequence[str]) -> bool:
     """Tell whether the first and the last cells begin as dates or times do."""
     return all(_START.match(cell) for cell in [*cells[:3], *cells[-3:]])
+
+
+def is_a_date(cell: str) -> bool:
+    """Tell whether one cell can be read as a date or a time."""
+    with suppress(ValueError):
+        return math.isfinite(_iso(cell))
+    return any(math.isfinite(_parse_stamp(cell.strip(), day_first)) for day_first in (True, False))
 
 
 def to_seconds(cells: Sequence[str], location: Callable[[int], str]) -> np.ndarray:
@@ -78,12 +86,17 @@ def _iso(cell: str) -> float:
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
+def midnights(times: np.ndarray) -> np.ndarray:
+    """Return what times of day lose at each step, which is a day where they pass midnight."""
+    has_no_date = times[:-1] < 2 * SECONDS_A_DAY
+    return SECONDS_A_DAY * (has_no_date & (np.diff(times) < -SECONDS_A_DAY / 2))
+
+
 def _parse_stamps(cells: Sequence[str], day_first: bool) -> np.ndarray:
     found = np.array([_parse_stamp(cell.strip(), day_first) for cell in cells])
-    steps = np.diff(found)
-    passes_midnight = steps < -_SECONDS_A_DAY / 2
-    if found.max() < _SECONDS_A_DAY and (steps[~passes_midnight] >= 0).all():
-        found[1:] += _SECONDS_A_DAY * np.cumsum(passes_midnight)
+    lost = midnights(found)
+    if (np.diff(found) + lost >= 0).all():
+        found[1:] += lost.cumsum()
     return found
 
 
