@@ -1,5 +1,6 @@
 """Conversion of arrays and data frames to data sets, by the code that reads files."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -76,6 +77,8 @@ def series_for_model(X: Any, schema: Schema) -> Dataset:
     """Convert what is given to a model into its series, or cut it into its windows."""
     if isinstance(X, Dataset):
         return X
+    if isinstance(X, str | os.PathLike):
+        raise SzvdError(f"{X}: a model takes arrays and data frames. Read it with szvd_cli.read.")
     request = make_request(SOURCE, ReadOptions(), schema)._replace(needs_labels=False)
     if request.is_windowed:
         return as_one_dataset([_recordings(X, None, request)], request)

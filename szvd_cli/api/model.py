@@ -1,6 +1,7 @@
 """The public model, which takes arrays and frames, and gives warnings."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -221,7 +222,9 @@ class Model:
             SWITCH.check("same_mix", same_mix)
             require_adaptable(self._fitted, same_as is not None, same_mix)
             data = with_labels(series_for_model(X, schema), y)
-            partners = None if same_as is None else series_for_model(same_as, schema)
+            partners = None
+            if same_as is not None:
+                partners = replace(series_for_model(same_as, schema), source="same_as")
             adapted = adapt(self._fitted, data, partners, same_mix)
         emit_warnings(data.notices + adapted.notices, stacklevel=2)
         return Model(adapted.model)

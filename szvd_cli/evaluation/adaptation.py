@@ -20,7 +20,7 @@ from ..model.model import FittedModel
 from ..model.provenance import AdaptationRecord, Standards, checksum, fingerprints, series_digests
 from ..steps.offset import Offset
 from ..training.folds import factorise
-from ..wording import counted, listed, quoted
+from ..wording import counted, listed, quoted, significant
 from .predictor import ScoredBatch
 
 NO_CLASS = -1
@@ -32,6 +32,8 @@ _LIMIT_OVER_USUAL = 1.4  # the limit for outliers, over the distance of a usual 
 _IMPROBABLE = 0.15  # a standard disagrees if these are the odds on its own class,
 _FAR = 3.0  # or if it lies this many times as far from the others as they do
 _SELDOM = 0.05  # a rate of errors
+_OTHER_SCALE = 3.0  # times as large or as small, which is a matter of units
+_AMISS = 0.35  # of the standards, besides the model's own errors
 _FEWEST_LEFT = 3  # for one that disagrees to be left out
 
 
@@ -115,6 +117,7 @@ def adapt(
     )
     provenance = model.provenance._replace(adaptations=[*model.provenance.adaptations, record])
     notices += [_disagreement_notice(samples.series, i, kind, i in left_out) for i in disagreeing]
+    notices += _misfit_notices(first, samples, kept, after) if offset else []
     shifted = model.offset.apply(samples.series.X) if model.offset else samples.series.X
     return Adaptation(
         model=replace(first.with_offset(offset), provenance=provenance),
@@ -266,6 +269,42 @@ def _disagreement_notice(series: Dataset, i: int, kind: Standards, is_left_out: 
         outcome=", and was left out" if is_left_out else ", but was kept",
         what="its label" if kind is Standards.LABELLED else "that its pair is the same sample",
     )
+
+
+def _misfit_notices(
+    model: FittedModel, samples: _Samples, kept: np.ndarray, after: list[ScoredBatch]
+) -> list[Notice]:
+    """Warn if the standards are on another scale, or get the wrong classes though adapted."""
+    source, classes = samples.series.source, samples.classes[kept]
+    gain = _gain(samples.series.X[kept], samples.series.X[kept] - samples.departures[kept])
+    if not 1 / _OTHER_SCALE < gain < _OTHER_SCALE:
+        template = (
+            "{source}: these spectra are {gain} times the size of the first instrument's, which "
+            "subtracting cannot mend. Convert them to its units, or fit with {--preprocess snv}."
+        )
+        return [Notice(NoticeKind.INCOMPLETE, template, source=source, gain=significant(gain, 2))]
+    if len(kept) < max(_FEWEST_LEFT, len(model.classes)):
+        return []
+    predicted = np.array([after[i].predicted[0] for i in kept])
+    amiss, cause = np.mean(predicted != classes), "their labels or pairs are right"
+    if (classes == NO_CLASS).any():
+        shares = np.bincount(predicted, minlength=len(model.classes)) / len(kept)
+        amiss = np.abs(shares - model.class_counts / model.class_counts.sum()).sum() / 2
+        cause = "their classes are mixed as in training"
+    if amiss <= _AMISS + (model.summary.errors or 0) / max(model.n_held_out, 1):
+        return []
+    template = (
+        "{source}: even when adapted, the model gives many of the standards other classes than "
+        "they should have. Check that {cause}. If so, fit again on this instrument."
+    )
+    return [Notice(NoticeKind.INCOMPLETE, template, source=source, cause=cause)]
+
+
+def _gain(measured: np.ndarray, expected: np.ndarray) -> float:
+    """Return how many times one set of spectra is another, or 1 if their shapes differ."""
+    one, other = ((X - X.mean(axis=2, keepdims=True)).ravel() for X in (measured, expected))
+    sizes = np.linalg.norm(one), np.linalg.norm(other)
+    return float(sizes[0] / sizes[1]) if one @ other > 0.9 * sizes[0] * sizes[1] else 1.0
 
 
 def _differs(model: FittedModel, samples: _Samples, rows: np.ndarray, kind: Standards) -> bool:

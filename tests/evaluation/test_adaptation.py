@@ -209,3 +209,42 @@ def test_validate_and_report_say_what_was_trained_on(szvd, saved):
     assert "szvd adapt MODEL new.csv" in Path("report.html").read_text()
     assert not szvd("validate model.npz new.csv").fields(NoticeKind.NOT_VALIDATED)
     assert "szvd adapt" in szvd("predict model.npz new.csv").stderr
+
+
+def misfits(szvd, options):
+    return szvd(f"adapt model.npz new.csv -o new.npz {options}").fields(NoticeKind.INCOMPLETE)
+
+
+@pytest.mark.parametrize(("gain", "said"), [(100, ["100"]), (0.1, ["0.1"]), (1.3, [])])
+def test_spectra_in_other_units_are_not_passed_off_as_adapted(szvd, saved, gain, said):
+    X, _ = spectra(6, 1)
+    table("old.csv", X)
+    table("new.csv", gain * X)
+    assert [one["gain"] for one in misfits(szvd, "--same-as old.csv")] == said
+
+
+@pytest.mark.parametrize(("order", "n_said"), [(slice(None), 0), (slice(None, None, -1), 1)])
+def test_pairs_in_the_wrong_order_get_a_notice(szvd, saved, order, n_said):
+    X, _ = spectra(6, 1)
+    table("old.csv", X)
+    table("new.csv", X[order] + ELSEWHERE)
+    assert len(misfits(szvd, "--same-as old.csv")) == n_said
+
+
+@pytest.mark.parametrize(("heights", "n_said"), [([0, 1, 2] * 4, 0), ([0] * 12, 1)])
+def test_one_class_is_no_mix_of_three(szvd, heights, n_said):
+    def at(heights, seed):
+        return spectra(2 * len(heights), seed)[0][::2] + np.outer(heights, BAND)
+
+    table("train.csv", at([0, 1, 2] * 12, 0), list("abc") * 12)
+    szvd("fit train.csv")
+    table("new.csv", at(heights, 1) + ELSEWHERE)
+    assert len(misfits(szvd, "--same-mix")) == n_said
+
+
+def test_a_path_given_to_a_model_is_refused_with_advice_that_works(model):
+    table("new.csv", *spectra(6, 1))
+    with pytest.raises(SzvdError, match=r"szvd_cli\.read"):
+        model.predict("new.csv")
+    data = szvd_cli.read("new.csv")
+    assert model.predict(data.X).tolist() == data.y.tolist()
