@@ -104,9 +104,9 @@ def set_aside_metadata(roles: RoleAssignment) -> None:
     columns, parts = roles.columns, _clock_parts(roles)
     for j in roles.guessable:
         name = columns.name(j)
-        is_a_code = names.is_metadata_name(name) and names.normalise(name) != "y"
-        is_a_code |= bool(columns.header) and not name
-        is_a_code &= bool(columns.whole[j] or columns.distinct(j) == 1)
+        is_named_as_a_code = names.is_metadata_name(name) and names.normalise(name) != "y"
+        may_be_a_code = is_named_as_a_code or (bool(columns.header) and not name)
+        is_a_code = may_be_a_code and (columns.whole[j] or columns.distinct(j) == 1)
         is_a_clock = j in parts or (
             axes.is_axis_name(name)
             and (columns.runs_one_way(j, share=0.8) or columns.sweeps(j, by_leaps=True))
