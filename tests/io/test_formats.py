@@ -105,7 +105,7 @@ def test_several_channels_from_standard_input(szvd, writer):
     szvd("fit - --max-features 2", stdin=gzip.compress(writer(X, y).encode()))
     assert szvd("predict model.npz", stdin=writer(X, [])).stdout.split() == y
     assert {point["channel"] for point in szvd.json("inspect model.npz")["points"]} == {3}
-    assert "2 channels, but" in szvd.error("predict model.npz", stdin=writer(X[:, :2], []))
+    assert "2 channels, against 3" in szvd.error("predict model.npz", stdin=writer(X[:, :2], []))
 
 
 def test_numpy_files():
