@@ -62,6 +62,7 @@ def _in_processes(
         with open(path, "wb") as file:
             # Wrapped, it may hold what a script or a notebook has defined.
             pickle.dump(wrap_non_picklable_objects(task, keep_wrapper=False), file)
+        stack.enter_context(_quiet_when_stopped())
         with _held_back("SIGHUP"):
             parallel = stack.enter_context(Parallel(jobs, return_as="generator"))
         with _held_back("SIGHUP", "SIGINT"):
@@ -78,6 +79,23 @@ def _in_processes(
                 "A worker process was killed, most likely for lack of memory. Try {fewer}.",
                 fewer=Option("jobs", 1),
             ) from error
+
+
+@contextmanager
+def _quiet_when_stopped() -> Iterator[None]:
+    """Hide the KeyError of joblib's thread, when it has killed its workers with tasks still due."""
+    usual = threading.excepthook
+
+    def report(failure: threading.ExceptHookArgs) -> None:
+        is_joblibs = failure.thread and failure.thread.name == "ExecutorManagerThread"
+        if not (is_joblibs and failure.exc_type is KeyError):
+            usual(failure)
+
+    threading.excepthook = report
+    try:
+        yield
+    finally:
+        threading.excepthook = usual
 
 
 def _close_quietly(results: Generator[Any, None, None]) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 from szvd_cli import SzvdError
 from szvd_cli.training.parallel import Runner
 
+from .. import processes
 from ..synthetic import ROOT, labelled, planted, shifting, write
 
 
@@ -76,6 +78,36 @@ def test_minirocket_on_threaded_workers_gives_the_serial_result(szvd):
 @pytest.mark.lowest
 def test_workers_run_what_no_module_defines():
     assert Runner(2).map(partial(lambda a, x: a * x, 3), range(4), "") == [0, 3, 6, 9]
+
+
+STOPPED_WITH_TASKS_DUE = """
+import signal
+from joblib.externals.loky.process_executor import _ExecutorManagerThread as Manager
+from szvd_cli.training.parallel import Runner
+
+hand_out = Manager.add_call_item_to_queue
+
+def hand_out_late(manager):
+    # No task goes out until the stop, as when the thread is slow to start.
+    if manager.executor_flags.shutdown:
+        hand_out(manager)
+
+Manager.add_call_item_to_queue = hand_out_late
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.alarm(1)
+try:
+    Runner(2).map(abs, range(9), "")
+except KeyboardInterrupt:
+    print("stopped")
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="needs an alarm signal")
+def test_a_stop_before_any_task_is_handed_out_gives_no_traceback():
+    result = processes.run([sys.executable, "-c", STOPPED_WITH_TASKS_DUE], cwd=ROOT, text=True)
+    assert result.stdout == "stopped\n"
+    assert "Traceback" not in result.stderr
 
 
 def _square_or_die_once(flag, x):
