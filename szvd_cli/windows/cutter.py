@@ -99,10 +99,12 @@ class WindowCutter:
             raise stuck_clock_error(self.recording.location)
 
     def _unwrapped(self, stamps: np.ndarray) -> np.ndarray:
-        counts_rows = 1 / SAME_RATE < self._unit / self.window_spec.interval < SAME_RATE
-        lost = wraps(np.r_[self._last_stamp, stamps], self.window_spec.length * counts_rows)
+        since_last = np.r_[self._last_stamp, stamps]
         if self.recording.is_dated:
-            lost = midnights(np.r_[self._last_stamp, stamps])
+            lost = midnights(since_last)
+        else:
+            counts_rows = 1 / SAME_RATE < self._unit / self.window_spec.interval < SAME_RATE
+            lost = wraps(since_last, self.window_spec.length * counts_rows)
         unwrapped = stamps + self._wrapped + lost.cumsum()
         self._last_stamp = stamps[-1]
         self._wrapped += lost.sum()
