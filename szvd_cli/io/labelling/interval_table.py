@@ -120,8 +120,8 @@ def read_intervals(lines: list[Line], source: str, options: ReadOptions) -> Inte
     starts, seconds = times(first), times(second)
     if second == "end" and starts.kind is TimeKind.DATES:
         # An interval may begin before midnight, and end after it.
-        for i, span in enumerate(np.c_[starts.values, seconds.values]):
-            seconds.values[i] += dates.midnights(span)[0]
+        (lost,) = dates.midnights(np.array([starts.values, seconds.values]))
+        seconds = seconds._replace(values=seconds.values + lost)
     if "file offset" in roles and second == "end":
         seconds, second = seconds._replace(values=seconds.values - starts.values), "duration"
         starts = times("file offset")

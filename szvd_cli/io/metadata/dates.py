@@ -89,7 +89,7 @@ def _iso(cell: str) -> float:
 def midnights(times: np.ndarray) -> np.ndarray:
     """Return what times of day lose at each step, which is a day where they pass midnight."""
     has_no_date = times[:-1] < 2 * SECONDS_A_DAY
-    return SECONDS_A_DAY * (has_no_date & (np.diff(times) < -SECONDS_A_DAY / 2))
+    return SECONDS_A_DAY * (has_no_date & (np.diff(times, axis=0) < -SECONDS_A_DAY / 2))
 
 
 def _parse_stamps(cells: Sequence[str], day_first: bool) -> np.ndarray:
