@@ -51,16 +51,18 @@ def aeon_minirocket(X: np.ndarray, y: np.ndarray) -> Fitted:
     return classifier.predict, classifier.pipeline_[-1].n_features_in_
 
 
+NO_SCREEN = {"rank": 0, "gamma": 0, "threshold": 0}
 ON_POINTS = {
-    "tuned": ours,
-    "no screen": partial(ours, rank=0, gamma=0, threshold=0),
+    "points": partial(ours, transform="none"),
+    "points, no screen": partial(ours, transform="none", **NO_SCREEN),
     "shrinkage LDA": shrinkage_lda,
     "L1 logistic": logistic,
 }
 ON_FEATURES = {
+    "default": ours,
+    "no screen": partial(ours, **NO_SCREEN),
+    "at most 16": partial(ours, max_features=16),
     "patterns": partial(ours, transform="patterns"),
-    "at most 16": partial(ours, transform="patterns", max_features=16),
-    "auto": partial(ours, transform="auto"),
     "minirocket": partial(ours, transform="minirocket"),
     "aeon MiniRocket": aeon_minirocket,
 }

@@ -17,7 +17,7 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 
-from .shared import both_splits, print_table
+from .shared import POINTS, both_splits, print_table
 
 OWN_FILES = ["coffee_nir", "coffee_origin", "milk_powder", "olive"]
 ARCHIVE_SETS = ["Beef", "Coffee", "Ham", "Meat", "OliveOil", "Wine", "Strawberry"]
@@ -25,10 +25,11 @@ USUAL_STEPS = "snv,savgol:11:2:1"
 CONTENDERS = {
     "PLS-DA": Settings("plsda"),
     f"PLS-DA after `{USUAL_STEPS}`": Settings("plsda", preprocess=USUAL_STEPS),
-    "`--drift 0`": Settings(drift=0),
+    "`--drift 0`": POINTS._replace(drift=0),
     f"`--drift 0` after `{USUAL_STEPS}`": Settings(drift=0, preprocess=USUAL_STEPS),
-    "The default": Settings(),
-    f"The default after `{USUAL_STEPS}`": Settings(preprocess=USUAL_STEPS),
+    "No recipe": POINTS,
+    "The default for spectra": Settings(preprocess="auto"),
+    f"After `{USUAL_STEPS}`": POINTS._replace(preprocess=USUAL_STEPS),
 }
 
 
@@ -143,8 +144,8 @@ def after_one_drift(folder: Path, task: tuple[str, int]) -> list[list[float]]:
     three = rng.permutation(few)[:3]
     tested = np.delete(np.arange(len(rest)), few)
     rows = []
-    for preprocess in (None, USUAL_STEPS):
-        model = Model(train(training, Settings(preprocess=preprocess)).model)
+    for preprocess in ("auto", USUAL_STEPS):
+        model = Model(train(training, POINTS._replace(preprocess=preprocess)).model)
         columns = []
         for drift in DRIFTS.values():
             X = drift(rest.X[:, 0], _AllAlike(rng))

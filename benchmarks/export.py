@@ -22,18 +22,18 @@ from tests.compiled import CC, answers_in_c, run
 from tests.synthetic import ROOT
 
 from .archive import resampled
-from .drift import OWN_FILES, USUAL_STEPS
+from .drift import OWN_FILES
 from .outliers import training_and_test
 from .recordings import SETS
-from .shared import UEA, WIDE_SUITE, print_table
+from .shared import POINTS, UEA, WIDE_SUITE, print_table
 
 POOL = Settings(transform="statistics,bandpower,patterns")
 SUITES = {
-    "The wide suite, raw points": (WIDE_SUITE.split(), Settings()),
+    "The wide suite, raw points": (WIDE_SUITE.split(), POINTS),
     "The wide suite, features": (WIDE_SUITE.split(), POOL),
     "Several channels, features": (UEA.split(), POOL),
     "Recordings": (list(SETS), Settings()),
-    f"Spectra after `{USUAL_STEPS}`": (OWN_FILES, Settings(preprocess=USUAL_STEPS)),
+    "Spectra, with a recipe chosen": (OWN_FILES, Settings(preprocess="auto")),
 }
 CORTEX_M4 = "-Os -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -fstack-usage -c"
 CALLER = '#include "m.h"\nconst char *f(float *x, float *p) { return m_labels[m_predict(x, p)]; }\n'

@@ -112,7 +112,7 @@ NAMERS: dict[str, Callable[[FittedModel, Dataset], list[Span]]] = {
 
 def counts(task: tuple[str, int, int, int]) -> list[Count]:
     data, peaks = study(*task)
-    model = train(data).model
+    model = train(data, Settings(preprocess="auto")).model
     each = []
     for namer in NAMERS.values():
         named = namer(model, data)

@@ -19,7 +19,7 @@ from szvd_cli.training.train import train
 from .archive import resampled
 from .drift import halves, spectra
 from .recordings import SETS
-from .shared import print_table
+from .shared import POINTS, print_table
 
 # These are the sets of the benchmarks that have three classes or more, and are quick to fit.
 SPECTRA = "coffee_nir coffee_origin milk_powder olive Beef Meat OliveOil"
@@ -28,8 +28,8 @@ ARCHIVE = (
     "SyntheticControl Trace UMD"
 )
 FAMILIES = {
-    "Spectra, raw points": (SPECTRA.split(), Settings()),
-    "Archive sets, raw points": (ARCHIVE.split(), Settings()),
+    "Spectra, raw points": (SPECTRA.split(), Settings(preprocess="auto")),
+    "Archive sets, raw points": (ARCHIVE.split(), POINTS),
     "Archive sets, features": (
         ARCHIVE.split(),
         Settings(transform="statistics,bandpower,patterns"),

@@ -59,7 +59,10 @@ def trials(folder: Path, table: str, case: str, repeats: int, repeat: int) -> li
         "sda": {"sparsity": sparsity, "ridge": ridge},
         "tuned": {"max_features": most},
     }
-    each = [Settings(method, **own.get(method, {"sparsity": sparsity})) for method in METHODS]
+    each = [
+        Settings(method, transform="none", **own.get(method, {"sparsity": sparsity}))
+        for method in METHODS
+    ]
     return [run_trial(dataset, (settings, split)) for settings in each]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from szvd_cli.dataset import Dataset
 from szvd_cli.load import load
+from szvd_cli.methods.settings import Settings
 
 SUITE = (
     "ArrowHead BME Beef BeetleFly Chinatown Coffee DiatomSizeReduction ECG200 ECGFiveDays "
@@ -20,6 +21,7 @@ WIDE_SUITE = SUITE + (
     " MedicalImages MoteStrain PowerCons ProximalPhalanxOutlineCorrect Rock ShapeletSim"
     " SmoothSubspace SwedishLeaf SyntheticControl Trace TwoLeadECG UMD Wine Worms"
 )
+POINTS = Settings(transform="none", preprocess="none")
 UEA = "ArticularyWordRecognition BasicMotions ERing Epilepsy Handwriting Libras NATOPS RacketSports"
 
 

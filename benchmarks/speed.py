@@ -32,7 +32,7 @@ from tests import dense_admm
 
 from .archive import CONTENDERS, resampled, warm_up
 from .recordings import fit_of
-from .shared import SUITE, WIDE_SUITE, print_table, split_path
+from .shared import POINTS, SUITE, WIDE_SUITE, print_table, split_path
 
 Row = tuple[str, str, str, str]
 SZVD = str(Path(sys.executable).with_name("szvd"))
@@ -121,13 +121,13 @@ def _fits_on_one_core(folder: Path, names: str, *contenders: str) -> np.ndarray:
 
 
 def suite(folder: Path) -> Iterator[Row]:
-    totals = _fits_on_one_core(folder, SUITE, "tuned", "L1 logistic")
+    totals = _fits_on_one_core(folder, SUITE, "points", "L1 logistic")
     yield faster("Default fit over the suite", "the L1-logistic search", "6× faster", *totals)
 
 
 def features(folder: Path) -> Iterator[Row]:
-    totals = _fits_on_one_core(folder, WIDE_SUITE, "auto", "aeon MiniRocket")
-    work = "`--transform auto` over the wide suite"
+    totals = _fits_on_one_core(folder, WIDE_SUITE, "default", "aeon MiniRocket")
+    work = "The default over the wide suite"
     yield times(work, "aeon's MiniRocketClassifier", "at most 1.6×", *totals)
 
 
@@ -145,7 +145,7 @@ def differences(folder: Path) -> Iterator[Row]:
 
     def without_the_test(data: Dataset) -> None:
         with patch.object(assemble, "_differences", untested):
-            train(data)
+            train(data, POINTS)
 
     totals = np.zeros(2)
     for name in SUITE.split():
@@ -169,14 +169,14 @@ def startup(folder: Path) -> Iterator[Row]:
 
 def first_run(folder: Path) -> Iterator[Row]:
     """Each round has an empty cache of compiled code, as after an install."""
-    fit = process(SZVD, "fit", split_path(folder, "GunPoint", "TRAIN"), "--transform", "auto")
+    fit = process(SZVD, "fit", split_path(folder, "GunPoint", "TRAIN"))
 
     def uncached() -> None:
         with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
             fit()
 
     timed = median_seconds(5, uncached, process(sys.executable, "-c", "import numpy"))
-    work = "First `szvd fit --transform auto` on GunPoint"
+    work = "First `szvd fit` on GunPoint"
     yield times(work, "importing NumPy", "at most 15×", *timed)
 
 
@@ -219,7 +219,7 @@ def _planted(n: int, p: int) -> tuple[str, np.ndarray]:
 
 def _scaling(large: tuple[int, int], small: tuple[int, int]) -> Row:
     datasets = [load(_planted(*shape)[0]) for shape in (large, small)]
-    timed = median_seconds(3, *(lambda data=data: train(data) for data in datasets))
+    timed = median_seconds(3, *(lambda data=data: train(data, POINTS) for data in datasets))
     sizes = ["{:,} × {:,}".format(*shape) for shape in (large, small)]
     return times(f"Default fit, {sizes[0]}", sizes[1], "at most 12×", *timed)
 

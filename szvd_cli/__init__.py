@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .api.sklearn_estimator import SZVD
     from .errors import SzvdError, SzvdWarning
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "SZVD",
     "Model",

@@ -339,7 +339,16 @@ class Schema(NamedTuple):
     window_spec: WindowSpec | None = None  # if its series are windows
     group_columns: Sequence[str] = ()  # that named the training samples, each of one class
     chosen_channels: Sequence[str] = ()  # as --channels gave them
-    rate: float = 0.0  # in Hz, if series of any length keep it, by being repeated and not stretched
+    rate: float = 0.0  # in Hz, if series of any length are put on it
+    repeats: bool = False  # they are repeated or cut to `length`, and not stretched
+
+    def repeated(self) -> "Schema":
+        """Return the schema of a model that keeps the frequencies of unequal series."""
+        return self._replace(repeats=True)
+
+    def stretched(self) -> "Schema":
+        """Return the schema of a model that stretches unequal series, which loses their rate."""
+        return self._replace(repeats=False, rate=0.0)
 
     @property
     def noun(self) -> str:

@@ -11,6 +11,7 @@ from szvd_cli.io.batch import Batch, LabelChange, Recording
 from szvd_cli.io.request import ReadOptions, ReadRequest
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.file import read_model
+from szvd_cli.training.search import Search
 from szvd_cli.training.train import train
 from szvd_cli.windows.datasets import cut_windows, group_windows
 
@@ -163,6 +164,11 @@ def opened(path):
 
 def fitted(X, y, method="tuned", **settings):
     return OpenModel(train(dataset(X, y), Settings(method, **settings)).model)
+
+
+def searched(study, families=()):
+    """The search of a study on its points, or on some families of features."""
+    return Search(study.prepared_for(study.approach._replace(families=tuple(families)))).result()
 
 
 def accuracy(model, X, y):

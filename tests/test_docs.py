@@ -129,7 +129,7 @@ def test_the_python_examples_run(sample_data):
 
 @pytest.mark.parametrize("settings", [{}, {"method": "plda"}, {"method": "szvd", "basis": "dct"}])
 def test_numpy_alone_predicts_as_the_format_page_says(settings):
-    model = fitted(*planted(shift=2), **settings)
+    model = fitted(*planted(shift=2), transform="none", **settings)
     model.save("model.npz")
     names = {"X": planted(40, shift=1, seed=1)[0]}
     exec(blocks("docs/model-format.md", "python")[0], names)

@@ -73,6 +73,7 @@ KINDS = [
 ]
 FILTERS = [
     *("snv", "msc", "detrend", "savgol:7:2", "savgol:9:3:2", "bandpass:4:30", "bandpass:0:20"),
+    *("gauss:1.5", "snv,gauss:3:1", "drop:0.1:0.14,gauss:20"),
     *("crop:0.04:0.33", "drop:0.1:0.14,savgol:5:2:1,snv", "drop:0.08:0.11,detrend,bandpass:1:45"),
 ]
 
@@ -107,7 +108,9 @@ def test_band_limits_a_falling_axis_and_an_adaptation():
     falling = {"names": [str(900 - 2 * t) for t in range(45)]}
     check(fit(X[:24], y[:24], falling, transform="statistics", **DENSE), X[24:])
     moved = X + np.sin(np.arange(45))
-    model = szvd_cli.fit(X[:24], y[:24], preprocess="crop:3:40").adapt(moved[:3], same_as=X[:3])
+    model = szvd_cli.fit(X[:24], y[:24], transform="none", preprocess="crop:3:40").adapt(
+        moved[:3], same_as=X[:3]
+    )
     assert model._fitted.offset
     check(model._fitted, moved[24:])
 

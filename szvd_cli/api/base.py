@@ -52,7 +52,8 @@ method : {"tuned", "szvd", "zvd", "plda", "plda-fused", "sda", "plsda"}, default
     max_iter : int, default=None
         The most iterations that the solver may take.
     preprocess : str, default=None
-        Steps joined by commas, as in "snv,savgol:11:2:1". They are stored in the model.
+        Steps joined by commas, as in "snv,savgol:11:2:1". They are stored in the model. "auto"
+        chooses among a few recipes, and "none" leaves the series as they are.
     features : str, default=None
         "none", "auto", "minirocket", or any of "statistics", "bandpower" and "patterns", joined
         by commas. The command calls it --transform.

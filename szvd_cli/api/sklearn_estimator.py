@@ -17,7 +17,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ..dataset import Dataset, Schema
 from ..io.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
 from ..io.metadata import names
+from ..methods.settings import Settings
 from ..model.linear import linear_form
+from ..steps.registry import NONE
 from .base import BaseSZVD, with_shared_docs
 from .model import score_input
 
@@ -30,7 +32,8 @@ class SZVD(
 ):
     """Sparse zero-variance discriminant analysis for the rows of a table.
 
-    It runs the same code as `szvd fit`, and gives the same model. NaN and masked values are gaps.
+    It gives the model of `szvd fit --transform none --preprocess none`, unless `features` or
+    `preprocess` asks for more. NaN and masked values are gaps.
 
     Parameters
     ----------
@@ -70,6 +73,14 @@ class SZVD(
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _settings(self) -> Settings:
+        # `coef_` and `get_support` speak of columns, so nothing takes their place unasked.
+        settings = super()._settings()
+        return settings._replace(
+            transform=NONE if self.features is None else self.features,
+            preprocess=NONE if self.preprocess is None else self.preprocess,
+        )
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Choose the settings by validation, and fit the model.

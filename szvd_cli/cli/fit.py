@@ -28,7 +28,7 @@ from .help import Command
     examples="""
         szvd fit sample_data/Coffee_TRAIN.tsv -o model.npz
         szvd fit sample_data/coffee --preprocess snv --max-features 10 -o few.npz
-        szvd fit sample_data/GunPoint_TRAIN.tsv --transform auto -o gun.npz
+        szvd fit sample_data/GunPoint_TRAIN.tsv -o gun.npz
     """,
 )
 @options.argument("data", nargs=-1, required=True)
@@ -52,8 +52,8 @@ def fit(
 ) -> None:
     """Learn to tell the classes apart, and save the model.
 
-    Cross-validation chooses how many points to use, and says how well they do. Vectors are the
-    weighted sums that separate the classes, and nonzeros are their weights.
+    Cross-validation chooses the kind of model and its size, and says how well it does. Nonzeros
+    are the model's weights.
 
     DATA is a table, a folder with a sub-folder for each class, a template such as
     'emg/{class}/{group}_{channel}.csv', - for standard input, or an archive set.

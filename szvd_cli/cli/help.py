@@ -115,7 +115,10 @@ def preprocess_help() -> str:
     """Return the help of --preprocess."""
     from ..steps.registry import filter_usage
 
-    return f"Treat each series first, by any of {filter_usage()}, joined by commas."
+    return (
+        f"Treat each series first, by any of {filter_usage()}, joined by commas. For spectra, the "
+        "default is auto, which chooses a recipe; none turns that off."
+    )
 
 
 def penalty_help() -> str:
@@ -133,9 +136,9 @@ def transform_help() -> str:
     from ..training.settings_checks import transform_usage
 
     return (
-        f"Features in place of the points: {transform_usage()}. The default is none, or with "
-        "--window, auto. Statistics are level and spread, bandpower is rhythm, and patterns are "
-        "short shapes (shapelets); auto takes the better of the points and those three."
+        f"Features in place of the points: {transform_usage()}. auto, the default except for "
+        "spectra, takes the better of the points and those three (level and spread, rhythm, and "
+        "short shapes)."
     )
 
 
@@ -157,16 +160,14 @@ def filter_names() -> list[str]:
     """Return the completions of --preprocess."""
     from ..steps import registry
 
-    return list(registry.filters())
+    return [*registry.filters(), registry.NONE, registry.AUTO]
 
 
 def transform_names() -> list[str]:
     """Return the completions of --transform."""
     from ..steps import registry
-    from ..steps.points import NO_TRANSFORM
-    from ..training.settings_checks import AUTO
 
-    return [NO_TRANSFORM, *registry.transforms(), AUTO]
+    return [registry.NONE, *registry.transforms(), registry.AUTO]
 
 
 def penalty_names() -> list[str]:

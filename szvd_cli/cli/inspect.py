@@ -142,7 +142,7 @@ def _inspect_model(
     if plot:
         from ..report.plots.points import plot_model
 
-        save_figure(plot, reporter, plot_model, model, found)
+        save_figure(plot, reporter, plot_model, found)
     return inspect_report(model, found)
 
 

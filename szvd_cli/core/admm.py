@@ -81,10 +81,10 @@ def _set_up(G: np.ndarray, subspaces: Subspaces, gamma: np.ndarray, beta: float)
     """
     gram = G @ G.mT
     norm_A = np.linalg.eigvalsh(gram)[:, -1]
-    shifted = beta * norm_A[:, None, None] * np.eye(G.shape[1]) - gram
+    shifted = beta * norm_A[:, None, None] * np.eye(G.shape[1], dtype=G.dtype) - gram
     return _Problems(
         number=np.arange(len(G)),
-        step=(gamma / norm_A / beta)[:, None],
+        step=(gamma / norm_A / beta)[:, None].astype(G.dtype),
         into=np.concatenate([subspaces.earlier, G], axis=1),
         back=np.concatenate([-subspaces.earlier, np.linalg.inv(shifted) @ G], axis=1),
     )
@@ -202,7 +202,7 @@ def _deflate(
 ) -> list[Eigenvectors]:
     """Find every problem's first vector, then its second, orthogonal to the first, and so on."""
     m = len(gammas)
-    vectors = np.zeros((m, *starts.shape))
+    vectors = np.zeros((m, *starts.shape), dtype=starts.dtype)
     earlier = np.zeros_like(vectors)  # the same, but exactly within the null space
     converged = np.ones(m, dtype=bool)
     iterations = np.ones(m, dtype=int)

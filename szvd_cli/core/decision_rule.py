@@ -59,6 +59,12 @@ def linear_rule(slopes: np.ndarray, intercepts: np.ndarray, means: np.ndarray) -
     return DecisionRule(V.T, stretch, centroids, intercepts + np.vecdot(centroids, centroids) / 2)
 
 
+def class_weights(y: np.ndarray) -> np.ndarray:
+    """Return the `sample_weight` that makes the classes count alike."""
+    share = 1 / np.bincount(y)[y]
+    return share / share.mean()
+
+
 def softmax(scores: np.ndarray) -> np.ndarray:
     """Return the softmax over the classes."""
     odds = np.exp(np.maximum(scores - scores.max(axis=-2, keepdims=True), -60))

@@ -45,6 +45,7 @@ class DriftExposure(NamedTuple):
     # How far drift moves a series towards the nearest boundary, as a share of the way there.
     sensitivity: float
     separation_kept: float  # the share that is left when drift counts as variation within classes
+    swamping: float  # the variance that drift adds, over that within the classes
 
 
 def drift_exposure(scatter: Scatter, rows: np.ndarray, channels: int) -> DriftExposure:
@@ -61,7 +62,8 @@ def drift_exposure(scatter: Scatter, rows: np.ndarray, channels: int) -> DriftEx
     by_channel = slopes.reshape(scatter.k, channels, -1).transpose(1, 0, 2)
     moves = np.hstack(by_channel @ rows.reshape(len(rows), channels, -1).transpose(1, 2, 0))
     sensitivity = sensitivities(slopes @ scatter.means.T, moves).mean()
-    return DriftExposure(float(sensitivity), float(kept / max(separation, 1e-100)))
+    swamping = np.vdot(rows, rows) / (scatter.p * scatter.typical_variance)
+    return DriftExposure(float(sensitivity), float(kept / max(separation, 1e-100)), float(swamping))
 
 
 def sensitivities(at_means: np.ndarray, moves: np.ndarray) -> np.ndarray:

@@ -46,7 +46,8 @@ def max_eta_squared(
             block = _squashed(Z[:, columns], blocks)
             shares = np.square(first @ block)
             for contrast in later:
-                shares += np.square(contrast @ block)
+                product = contrast @ block
+                shares += np.square(product, out=product)
             largest[rows] = np.maximum(largest[rows], shares.max(axis=1))
     return largest
 

@@ -15,6 +15,7 @@ NEGLIGIBLE = 1e-7
 # The Gram matrix squares the condition number, so it is trusted only this far down.
 GRAM_RELIABLE = 1e-7
 _COLUMNS_SAMPLED = 1000
+_COLUMNS_FOR_A_RANGE = 300
 _ORTHONORMAL_WITHIN = 1e-8
 _ROWS_A_BLOCK = 64
 _COLUMNS_A_BLOCK = 512
@@ -112,11 +113,7 @@ class Scatter:
         self.n, self.p = Z.shape
         self.counts = np.bincount(y)
         self.k = len(self.counts)
-        averaging = class_mean_matrix(y)
-        if Z.dtype == averaging.dtype:
-            self.means = averaging @ Z
-        else:  # features are single, and converting them by blocks is twice as fast
-            self.means = np.hstack([averaging @ block.astype(float) for block in _column_blocks(Z)])
+        self.means = (class_mean_matrix(y).astype(Z.dtype) @ Z).astype(float, copy=False)
         self.priors = np.full(self.k, 1 / self.k) if equal_priors else self.counts / self.n
         # About their weighted mean, k − 1 mixes of the k means hold all of B.
         root = np.sqrt(self.priors)[:, None]
@@ -169,6 +166,20 @@ class Scatter:
             if Q is not None:
                 return Q
         return row_space(self.R, full if rank is None else min(rank, full))
+
+    def rough_directions(self, rank: int) -> np.ndarray:
+        """Return about the top `rank` eigenvectors of W, for columns in single precision.
+
+        This is a randomised range finder on a sample of the columns.
+        """
+        Z = self._Z
+        between = self.counts @ self.means**2
+        self.variances = np.maximum(np.einsum("ij,ij->j", Z, Z) - between, 0) / self.n
+        sample = self.residuals(slice(None, None, math.ceil(self.p / _COLUMNS_FOR_A_RANGE)))
+        probes = np.random.default_rng(0).standard_normal((self.n, min(rank, self.n - self.k)))
+        # These mixes of the rows add up to 0 in each class, so they take Z to mixes of R.
+        mixes = row_space((sample @ (sample.T @ probes)).T)
+        return row_space((mixes.astype(Z.dtype) @ Z).astype(float))
 
     def _spanning_residuals(self) -> np.ndarray:
         """Return R without each class's first row, which its others span, as they add up to 0.

@@ -12,6 +12,7 @@ from ..methods.plsda import Plsda
 from ..methods.settings import Settings
 from ..model.model import FittedModel
 from ..steps.points import NO_TRANSFORM
+from ..steps.registry import AUTO
 from ..training.circumstances.likeness import find_twins
 from ..training.circumstances.notices import replicate_notices
 from ..training.folds import factorise
@@ -81,6 +82,8 @@ def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runn
     shared = {
         name: getattr(settings, name) for name in ("preprocess", "priors", "folds", "seed", "rate")
     }
+    if len({one.preprocess for one in study.approaches}) > 1:
+        shared["preprocess"] = AUTO
     compared = [settings]
     if settings.method != Plsda.name:
         compared.append(Settings(Plsda.name, transform=NO_TRANSFORM, **shared))

@@ -197,7 +197,8 @@ def compare(
     # What a fit would say of the data holds for every split, so it is said once.
     study = prepare_study(dataset, each[0])
     failures = []
-    notices = study.notices + judgement_notices(study, judgement_before_search(study))
+    notices = study.notices + study.preparation.notices
+    notices += judgement_notices(study, judgement_before_search(study))
     rows = []
     predictions = {}
     measures = {}

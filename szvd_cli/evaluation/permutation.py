@@ -10,7 +10,7 @@ from ..explain.listing import rows_by_weight
 from ..methods.base import SearchResult
 from ..threads import fitting_threads
 from ..training.assemble import bare_model
-from ..training.auto import best_search, precompute_features
+from ..training.auto import best_search, with_all_prepared
 from ..training.parallel import Runner
 from ..training.permutation_units import PermutationUnits
 from ..training.study import Study
@@ -70,9 +70,10 @@ def permuted_labels(study: Study, count: int) -> np.ndarray:
 def _run(study: Study, n_stabilities: int, y: np.ndarray) -> PermutationRun:
     study = study._replace(y=y.astype(int))
     try:
-        found, _ = best_search(study)
+        choice = best_search(study)
     except NoDiscriminantError:
         return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
+    study, found = choice.study, choice.result
     if not found.folds:
         return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
     rows = rows_by_weight(bare_model(study, found))[:n_stabilities] if n_stabilities else []
@@ -85,6 +86,6 @@ def permutation_test(
 ) -> PermutationTest:
     """Rerun the whole search on permuted labels, so that its optimism is in the null as well."""
     labellings = list(permuted_labels(study, count))
-    task = partial(_run, precompute_features(study), n_stabilities)
+    task = partial(_run, with_all_prepared(study), n_stabilities)
     runs = runner.map(task, labellings, "Permuting labels")
     return PermutationTest(result.brier_score, result.guessing_score, runs)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.differences import CORRECTED, LEVEL, PLAIN
+from ..model.linear import as_measured
 from ..model.model import FittedModel
 from ..steps.describer import DistributionPlotData, FeatureGroup, PatternPlotData, favours
 from .contributions import Contributions, are_equivalent
@@ -64,6 +65,7 @@ class Gain(NamedTuple):
 class Findings(NamedTuple):
     """A model's findings, sorted by whether they pass."""
 
+    model: FittedModel  # that they speak of: the model itself, or its like on unprocessed spectra
     passing: list[Finding]  # regions by their share, and features in forward order
     others: list[Finding]
     shown: list[Finding]  # the first few that pass, and the largest
@@ -74,7 +76,21 @@ class Findings(NamedTuple):
 
 
 def compute_findings(model: FittedModel) -> Findings:
-    """Find how each region or feature group of a model differs between the classes."""
+    """Find how each region or feature group of a model differs between the classes.
+
+    After a recipe, say where the spectra themselves differ, unless only the recipe shows anything.
+    """
+    measured = as_measured(model)
+    if measured is None:
+        return _sorted_findings(model)
+    of_spectra = _sorted_findings(measured)
+    # A second look is a second chance for noise, so it must show something clearly.
+    if of_spectra.passing or model.differences.p_values.min() > LEVEL / 5:
+        return of_spectra
+    return _sorted_findings(model)
+
+
+def _sorted_findings(model: FittedModel) -> Findings:
     each = _findings_of(model, Contributions(model))
     are_regions = each[0].feature_group.is_region
     each = (
@@ -94,7 +110,7 @@ def compute_findings(model: FittedModel) -> Findings:
     not_deciding = [_finding(model, group, 0.0) for group in unused]
     not_deciding += [finding for finding in others if finding.differs]
     not_deciding.sort(key=lambda finding: -finding.effect)
-    return Findings(passing, others, shown, are_regions, not_deciding, _gains(model))
+    return Findings(model, passing, others, shown, are_regions, not_deciding, _gains(model))
 
 
 def separate_findings(model: FittedModel) -> list[Finding]:

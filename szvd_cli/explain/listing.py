@@ -213,9 +213,9 @@ def _heaviest_first(rows: list[Row]) -> list[Row]:
 
 def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], list[Row]]:
     """Return all that a model uses, as the fields of json and as the rows of tsv and csv."""
-    passing = [finding_row(model, finding) for finding in findings.passing]
+    passing = [finding_row(findings.model, finding) for finding in findings.passing]
     transform = model.feature_step
-    besides = {"not_deciding": [finding_row(model, one) for one in findings.not_deciding]}
+    besides = {"not_deciding": [finding_row(findings.model, one) for one in findings.not_deciding]}
     if transform.keeps_points:
         rows = point_rows(model)
         return {"regions": passing, "bands": band_rows(model, rows), "points": rows} | besides, rows

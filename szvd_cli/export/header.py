@@ -87,10 +87,9 @@ def _about(model: FittedModel) -> list[str]:
         facts.append((f"Channel {c}", comment_text(channel)))
     if schema.window_spec:
         facts.append(("Windows", comment_text(window_spec_in_words(schema.window_spec))))
-    elif schema.rate:
-        facts.append(
-            ("Points", f"repeat or cut each series to {schema.length}, at {schema.rate:g} Hz")
-        )
+    elif schema.repeats:
+        at_its_rate = f", at {schema.rate:g} Hz" if schema.rate else ""
+        facts.append(("Points", f"repeat or cut each series to {schema.length}{at_its_rate}"))
     elif schema.resample:
         facts.append(("Points", f"stretch each series to {schema.length}, by straight lines"))
     elif not schema.on_axis:

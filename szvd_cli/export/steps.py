@@ -11,7 +11,7 @@ from ..steps.base import LocalFilter, ScaledTransform, Step, Transform
 from ..steps.columns import Squash, Standardise
 from ..steps.filters import Crop, Drop, Msc, Snv
 from ..steps.legacy import LegacyDetrend, LegacySavgol
-from ..steps.local_filters import BandLimit, Bandpass, Detrend, Savgol
+from ..steps.local_filters import BandLimit, Bandpass, Detrend, Gauss, Savgol
 from ..steps.offset import Offset
 from ..steps.patterns.match import EXACT, TIE, slope_span, z_normalise
 from ..steps.patterns.transform import Patterns
@@ -45,7 +45,7 @@ def translate(model: FittedModel) -> Program:
 
 
 def _refusal(step: Step) -> SzvdError:
-    remedy = "with only snv, msc, detrend, savgol, bandpass, crop or drop in {--preprocess}."
+    remedy = "with only snv, msc, detrend, savgol, gauss, bandpass, crop or drop in {--preprocess}."
     if isinstance(step, Transform):
         remedy = "with {--transform auto}, which finds features that can be."
     name = step.name.removeprefix("former-")
@@ -113,6 +113,15 @@ def _savgol(program: Program, step: Step, name: str) -> Iterator[str]:
         )
 
 
+def _gauss(program: Program, step: Gauss, name: str) -> Iterator[str]:
+    program.include("gauss")
+    kernel, gain = step.kernel(), float(not any(step.numbers[1:]))
+    table = program.table(f"{name}_kernel", kernel)
+    for start, length in _pieces(step):
+        work = program.array("work", length)
+        yield program.call("gauss", start, length, table, len(kernel) // 2, gain, work)
+
+
 def _crop(program: Program, step: Crop, name: str) -> Iterator[str]:
     program.include("crop")
     kept = np.searchsorted(step.input_geometry.origin, step.geometry.origin)
@@ -159,6 +168,7 @@ _FILTERS: dict[type[Step], Callable[[Program, Any, str], Iterator[str]]] = {
     LegacyDetrend: _detrend,
     Savgol: _savgol,
     LegacySavgol: _savgol,
+    Gauss: _gauss,
     Crop: _crop,
     Drop: _crop,
     BandLimit: _bandlimit,

@@ -4,15 +4,15 @@ from collections import Counter
 
 import numpy as np
 
-from .. import labels, limits
+from .. import labels
 from ..dataset import Dataset, Role, SeriesOrigin
 from ..errors import LayoutError, OtherReading
-from ..messages import Notice, NoticeKind, Option
+from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, quoted
 from .layout.header import stand_out_as_axes
 from .layout.wide_rules import MOST_CLASSES_OF_ONE
 from .metadata import axes
-from .metadata.schema import is_padded, is_spectral, schema_of
+from .metadata.schema import is_spectral
 from .request import (
     BY_TEMPLATE,
     IN_ROWS,
@@ -26,7 +26,6 @@ from .request import (
     overruling,
 )
 
-_VERY_DIFFERENT = 1.5  # the longest series over the shortest
 _MANY_ROWS = 100
 _MOST_CHANNELS = 64
 _FEW_POINTS = 16
@@ -62,7 +61,7 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
 
 def reading_notices(dataset: Dataset) -> list[Notice]:
     """Warn of a reading that is allowed, but may not be what was meant."""
-    return _stretching_notices(dataset) + _channels_last_notices(dataset)
+    return _channels_last_notices(dataset)
 
 
 def recording_readings(dataset: Dataset) -> OtherReading:
@@ -148,24 +147,6 @@ def _channels_last_notices(dataset: Dataset) -> list[Notice]:
     )
     fields = {"source": dataset.source, "channels": channels, "length": length}
     return [Notice(NoticeKind.READING, template, **fields)]
-
-
-def _stretching_notices(dataset: Dataset) -> list[Notice]:
-    """Warn if series differ so much in length that stretching them changes their rhythms."""
-    if not dataset.unequal and not is_padded(dataset.X):
-        return []
-    lengths = dataset.own_lengths()
-    if lengths.max() < _VERY_DIFFERENT * lengths.min() or not schema_of(dataset, []).resample:
-        return []
-    template = (
-        "{source}: the series have from {shortest:,} to {longest:,} points. Stretching them to "
-        "one length would change their rhythms. If they are continuous recordings, cut them up "
-        "instead, as with {window}."
-    )
-    shortest, longest = int(lengths.min()), int(lengths.max())
-    window = max(shortest // 2, limits.FEWEST_POINTS)
-    fields = {"shortest": shortest, "longest": longest, "window": Option("window", window)}
-    return [Notice(NoticeKind.RESAMPLED, template, source=dataset.source, **fields)]
 
 
 def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:

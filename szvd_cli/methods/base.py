@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from ..core.admm import Eigenvectors
-from ..core.decision_rule import DecisionRule, best_brier, nearest_centroid
+from ..core.decision_rule import DecisionRule, best_brier, class_weights, nearest_centroid
 from ..core.drift import DriftAllowance
 from ..core.scatter import Scatter
 from ..messages import Message
@@ -100,8 +100,7 @@ class SearchResult:
         """The weight of each prediction if the classes are to count equally, or else None."""
         if not self.method.settings.has_equal_priors or not len(self.y):
             return None
-        share = 1 / np.bincount(self.y)[self.y]
-        return share / share.mean()
+        return class_weights(self.y)
 
     @cached_property
     def errors(self) -> np.ndarray:

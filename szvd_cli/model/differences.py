@@ -103,6 +103,15 @@ def rank_features(
     )
 
 
+class SpectrumTest(NamedTuple):
+    """The test of the spectra as they were measured, before a recipe changed them."""
+
+    # They were standardised by these.
+    mean: np.ndarray
+    scale: np.ndarray
+    differences: ClassDifferences
+
+
 class Proxies(NamedTuple):
     """The statistics that a model's features stand in for. They change no prediction."""
 

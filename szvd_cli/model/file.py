@@ -22,7 +22,8 @@ from ..steps.base import Step, Transform
 from ..steps.columns import IDENTITY, Standardise
 from ..steps.offset import Offset
 from ..steps.pipeline import Pipeline
-from .differences import NO_STATISTIC, ClassDifferences, Proxies
+from .differences import NO_STATISTIC, ClassDifferences, Proxies, SpectrumTest
+from .linear import follows_a_recipe
 from .migrate import Arrays, migrate
 from .model import FORMAT_VERSION, FittedModel
 from .provenance import Provenance
@@ -33,6 +34,16 @@ _MAKE_ONE = "Make a model with: szvd fit DATA -o model.npz"
 
 # Each array's kind (float, integer, boolean, Unicode) and shape. A letter is the same size
 # throughout: k classes, c channels, t points after cropping, f features, v vectors, w views.
+_TEST_LAYOUT = {
+    "test_p_values": ("f", "wf"),
+    "test_departures": ("f", "wkf"),
+    "test_spreads": ("f", "wkf"),
+    "test_counts": ("i", "k"),
+    "test_n_permutations": ("i", ""),
+    "test_n_splits": ("i", ""),
+    "correction_finders": ("f", "x4y"),
+    "correction_curves": ("f", "x4y"),
+}
 _LAYOUT = {
     "method": ("U", ""),
     "classes": ("U", "k"),
@@ -52,6 +63,7 @@ _LAYOUT = {
     "group_columns": ("U", "b"),
     "chosen_channels": ("U", "i"),
     "rate": ("f", ""),
+    "repeats": ("b", ""),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),
     "vectors": ("f", "fv"),
@@ -78,17 +90,12 @@ _LAYOUT = {
     "class_spreads": ("f", "kct"),
     "chosen_in_folds": ("b", "mf"),
     "order": ("i", "o"),
-    "test_p_values": ("f", "wf"),
-    "test_departures": ("f", "wkf"),
-    "test_spreads": ("f", "wkf"),
-    "test_counts": ("i", "k"),
-    "test_n_permutations": ("i", ""),
-    "test_n_splits": ("i", ""),
-    "correction_finders": ("f", "x4y"),
-    "correction_curves": ("f", "x4y"),
+    **_TEST_LAYOUT,
     "summary": ("U", ""),
     "provenance": ("U", ""),
 }
+# Only a model that follows a recipe has these, after the prefix "spectrum_".
+_SPECTRUM_LAYOUT = {"mean": ("f", "f"), "scale": ("f", "f"), **_TEST_LAYOUT}
 _OPTIONAL_LAYOUT = {"measured_mean": ("f", "ct"), "fingerprints": ("i", "a")}
 # Only a model that has proxies has these, which stand for z statistics.
 _PROXY_LAYOUT = {"statistic_of": ("i", "f"), "means": ("f", "kz"), "spreads": ("f", "kz")}
@@ -106,8 +113,6 @@ _POSITIVE = (
     "outlier_limits",
     "outlier_far_out",
     "class_counts",
-    "test_p_values",
-    "test_counts",
 )
 
 
@@ -163,11 +168,10 @@ def to_arrays(model: FittedModel) -> Arrays:
         "outlier": detector.points,
         "outlier_feature": detector.features,
         "outlier_channel": detector.channels.usual,
-        "test": model.differences,
-        "correction": model.differences.correction,
     }
     for prefix, part in parts.items():
         values |= {f"{prefix}_{name}": array for name, array in part._asdict().items()}  # type: ignore[attr-defined]
+    values |= _test_values(model.differences)
     for name in _OPTIONAL_LISTS:
         values[name] = np.array(values[name] or [], dtype=str)
     values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
@@ -183,9 +187,38 @@ def to_arrays(model: FittedModel) -> Arrays:
         own = model.proxies.statistics.arrays()
         own |= {name: getattr(model.proxies, name) for name in _PROXY_LAYOUT}
         arrays |= {f"proxy_{name}": array for name, array in own.items()}
+    if model.spectrum:
+        own = model.spectrum._asdict() | _test_values(model.spectrum.differences)
+        arrays |= {f"spectrum_{name}": np.asarray(own[name]) for name in _SPECTRUM_LAYOUT}
     for position, step in enumerate(model.pipeline.steps):
         arrays |= {_prefix(position, step) + name: array for name, array in step.arrays().items()}
     return arrays
+
+
+def _test_values(differences: ClassDifferences) -> dict[str, Any]:
+    values = {f"test_{name}": value for name, value in differences._asdict().items()}
+    correction = differences.correction._asdict()
+    return values | {f"correction_{name}": value for name, value in correction.items()}
+
+
+def _differences(values: dict[str, Any], sizes: dict[str, int]) -> ClassDifferences:
+    # A second view is the corrected one, and only points have it.
+    views = sizes["w"], sizes["x"], sizes["y"]
+    has_two = views == (2, sizes["c"], sizes["t"]) and sizes["f"] == sizes["c"] * sizes["t"]
+    _require(has_two or views == (1, 0, 0), "its sizes disagree")
+    for name in ("test_p_values", "test_counts"):
+        _require(np.all(values[name] > 0), f"{name} is not positive")
+    correction = _part(EmscCorrection, "correction", values)
+    return _part(ClassDifferences, "test", values | {"test_correction": correction})
+
+
+def _spectrum_test(arrays: Arrays, sizes: dict[str, int]) -> SpectrumTest:
+    sizes = {letter: sizes[letter] for letter in "kctf"}
+    own = {
+        name: _value(arrays, f"spectrum_{name}", layout, sizes)
+        for name, layout in _SPECTRUM_LAYOUT.items()
+    }
+    return SpectrumTest(own["mean"], own["scale"], _differences(own, sizes))
 
 
 def from_arrays(arrays: Arrays) -> FittedModel:
@@ -210,17 +243,17 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     coefficients = values["vectors"]
     if values["basis"] != IDENTITY:
         coefficients = _value(arrays, "coefficients", ("f", "fv"), sizes)
-    values["test_correction"] = _part(EmscCorrection, "correction", values)
     values |= {
         "schema": schema,
         "pipeline": _pipeline(values["steps"], schema, arrays, sizes),
         "rule": DecisionRule(**{name: values[name] for name in DecisionRule._fields}),
         "coefficients": coefficients,
         "first_detector": _outlier_detector(values),
-        "differences": _part(ClassDifferences, "test", values),
+        "differences": _differences(values, sizes),
         "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
         "format_version": int(arrays["format_version"]),
         "proxies": None,
+        "spectrum": None,
         "provenance": Provenance.from_json(values["provenance"]),
     }
     for name, layout in _OPTIONAL_LAYOUT.items():
@@ -235,6 +268,8 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     _require(sizes.get("a") in (None, model.class_counts.sum()), "its sizes disagree")
     if any(name.startswith("proxy_") for name in arrays):
         model.proxies = _proxies(arrays, model, sizes)
+    if follows_a_recipe(model):
+        model.spectrum = _spectrum_test(arrays, sizes)
     return model
 
 
@@ -322,9 +357,6 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
         sizes["d"] in (0, sizes["c"]),
         sizes["e"] == 3 * sizes["d"],
         sizes["s"] == sizes["r"] + 1,
-        # A second view is the corrected one, and only points have it.
-        (sizes["w"], sizes["x"], sizes["y"]) in ((1, 0, 0), (2, sizes["c"], sizes["t"])),
-        sizes["w"] == 1 or sizes["f"] == sizes["c"] * sizes["t"],
     )
     _require(all(agreements), "its sizes disagree")
 

@@ -18,11 +18,11 @@ from ..steps.offset import Offset
 from ..steps.pipeline import Pipeline
 from ..steps.points import Points
 from ..steps.repair import RepairCounts
-from .differences import ClassDifferences, Proxies, rank_features
+from .differences import ClassDifferences, Proxies, SpectrumTest, rank_features
 from .provenance import Provenance, fingerprints, series_digests
 from .summary import FitSummary, HeldOut
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _SMALL_CLASS = 0.7  # of the largest class
 _OFTEN_WRONG = 0.4
 
@@ -36,7 +36,7 @@ class FittedModel:
 
     method: str
     schema: Schema
-    preprocess: str  # as the user wrote it
+    preprocess: str  # as the user wrote it, or as the fit chose it
     pipeline: Pipeline  # a repair, the filters, any offset or transform, and last, standardising
     rule: DecisionRule
     basis: str
@@ -55,6 +55,7 @@ class FittedModel:
     summary: FitSummary
     proxies: Proxies | None = None
     measured_mean: np.ndarray | None = None  # channels × points, if preprocessing has changed it
+    spectrum: SpectrumTest | None = None  # if it follows a recipe
     provenance: Provenance = field(default_factory=Provenance)
     fingerprints: np.ndarray | None = None  # of the training series, sorted; None before format 5
     format_version: int = FORMAT_VERSION  # of the file that it came from

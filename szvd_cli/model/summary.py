@@ -88,6 +88,17 @@ class Runs(NamedTuple):
     labels_change: bool  # along some recording
 
 
+class Tried(NamedTuple):
+    """A kind of model that a fit tried."""
+
+    name: str
+    errors: float | None  # on held-out series, if there were any
+    nonzero: int
+    n_selected: int
+    chosen: bool = False
+    given_up: bool = False  # its figures are estimates from the first folds
+
+
 class FitSummary(NamedTuple):
     """What a model keeps of its search. The file holds it as JSON text."""
 
@@ -102,6 +113,7 @@ class FitSummary(NamedTuple):
     recordings: RecordingErrors | None = None  # None unless the series are windows
     drift: DriftAllowance | None = None  # None for features, other methods and older formats
     runs: Runs | None = None  # None unless the series are windows, and before format 5
+    tried: Sequence[Tried] = ()  # none before format 6
 
     def judged(
         self, confounders: list[Confounder], rechecks: list[Recheck], has_replicates: bool
@@ -127,7 +139,7 @@ class FitSummary(NamedTuple):
             record |= {"drift": self.drift.amount, "drift_outcome": self.drift.outcome.value}
         if self.runs:
             record |= self.runs._asdict()
-        return json.dumps(record)
+        return json.dumps(record | {"tried": [one._asdict() for one in self.tried]})
 
     @classmethod
     def from_json(cls, text: str, n_classes: int, n_held_out: int) -> "FitSummary":
@@ -156,7 +168,9 @@ class FitSummary(NamedTuple):
             lengths = record["event_lengths"]
             _check(_are_all(lengths, float) and len(lengths) == n_classes)
             summary = summary._replace(runs=Runs(lengths, bool(record.get("labels_change"))))
-        return summary
+        tried = record.get("tried", [])
+        _check(_are_all(tried, dict) and all(tuple(one) == Tried._fields for one in tried))
+        return summary._replace(tried=[Tried(**one) for one in tried])
 
 
 _ALWAYS_WRITTEN = ("description", "chosen", "n_candidates", "validation", "errors", "settings")

@@ -34,8 +34,9 @@ class FindingsText(NamedTuple):
     key: str
 
 
-def findings_text(model: FittedModel, findings: Findings, verdict: Verdict | None) -> FindingsText:
+def findings_text(findings: Findings, verdict: Verdict | None) -> FindingsText:
     """Say how many findings there are, what else differs, and how to read them."""
+    model = findings.model
     remarks = _gains_in_words(model, findings.gains[:_MOST_NAMED])
     if findings.not_deciding:
         names = (_not_deciding_in_words(model, one) for one in findings.not_deciding)
@@ -164,11 +165,12 @@ def evidence(model: FittedModel, finding: Finding) -> str:
     return f"{size}; p = {finding.p_value:.2g}; {_share([finding])} of the decision."
 
 
-def finding_blocks(model: FittedModel, findings: Findings, verdict: Verdict | None) -> list[Block]:
+def finding_blocks(findings: Findings, verdict: Verdict | None) -> list[Block]:
     """Return the findings as paragraphs and a table."""
+    model = findings.model
     if not model.differences.is_tested:
         return _untested_blocks(model)
-    words = findings_text(model, findings, verdict)
+    words = findings_text(findings, verdict)
     if not findings.shown:
         return [words.headline, *words.remarks]
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]

@@ -111,7 +111,8 @@ def _group_table(rows: list[Row], noun: str) -> Table:
 
 def _finding_fields(assessment: Assessment) -> Row:
     model = assessment.trained.model
-    passing = [listing.finding_row(model, finding) for finding in compute_findings(model).passing]
+    findings = compute_findings(model)
+    passing = [listing.finding_row(findings.model, finding) for finding in findings.passing]
     if not model.feature_step.keeps_points:
         return {"patterns": _top_rows(assessment), "regions": [], "findings": passing}
     return {"bands": _top_rows(assessment), "regions": passing}

@@ -47,7 +47,7 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
     }
     used, rows = list_model(model, findings)
     overview = _overview(model, fields["nonzero"])
-    blocks = [*finding_blocks(model, findings, verdict), overview]
+    blocks = [*finding_blocks(findings, verdict), overview]
     if verdict and (verdict.caveats or verdict.rechecks or not verdict.is_better_than_chance):
         blocks = [*verdict_paragraph(verdict), *blocks]
     return Report(fields | used, rows, blocks)
@@ -58,7 +58,7 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     facts = [("Classes", listed(classes, most=8))]
     if model.schema.window_spec:
         facts.append(("Windows", window_spec_in_words(model.schema.window_spec)))
-    how = "repeat or cut" if model.schema.rate else "resample"
+    how = "repeat or cut" if model.schema.repeats else "resample"
     steps = [f"{how} to {model.schema.length} points"] if model.schema.resample else []
     if steps or model.preprocess:
         facts.append(("Preprocessing", ", ".join(filter(None, [*steps, model.preprocess]))))

@@ -54,6 +54,9 @@ def _analysis(assessment: Assessment) -> str:
         "with every learnt step fitted inside the fold, and the choice was: "
         f"{model.summary.description}."
     )
+    if len(model.summary.tried) > 1:
+        kinds = listed((f"“{one.name}”" for one in model.summary.tried), most=None)
+        sentences.append(f"The same folds chose among models of {kinds}, by the Brier score.")
     if model.summary.drift:
         sentences.append(f"Drift of the instrument was {drift_in_words(model.summary.drift)}.")
     return " ".join(sentences)
@@ -78,7 +81,7 @@ def _errors(assessment: Assessment) -> str:
     if assessment.shown_rival:
         words += (
             " PLS-DA was run on the standardised points in the same folds, with its number of "
-            "components chosen in the same way."
+            "components and any preprocessing chosen in the same way."
         )
     return words
 

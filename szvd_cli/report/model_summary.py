@@ -7,12 +7,12 @@ import numpy as np
 
 from ..core.drift import DriftAllowance, DriftOutcome
 from ..evaluation.verdict import Verdict, verdict_of
+from ..messages import Option
 from ..model.model import FittedModel
 from ..model.summary import RecordingErrors
-from ..training.settings_checks import AUTO
 from ..wording import apportion, counted, out_of, percentage, ratio, round_count
 from .reading import window_fields
-from .render import Block, Report, Table, heading
+from .render import Block, Report, Table
 from .verdict import (
     errors_by_class,
     held_out_result,
@@ -78,7 +78,7 @@ def validation_in_words(model: FittedModel) -> str:
 def how_validated(model: FittedModel) -> str:
     """Say why the validation errors may be too few, if there is a reason."""
     summary, reasons = model.summary, []
-    if summary.n_candidates > 1 or summary.settings.get("transform") == AUTO:
+    if summary.n_candidates > 1 or len(summary.tried) > 1:
         reasons.append("also chose the model")
     if summary.folds and summary.runs and summary.runs.labels_change:
         reasons.append("has no window that spans a change of label")
@@ -124,19 +124,11 @@ def fit_report(model: FittedModel, training_errors: int, path: str, is_warned: b
     fields = model_fields(model) | {"training_errors": training_errors, "model": path}
     verdict = verdict_of(model)
     fields |= result_fields(model, verdict) | drift_fields(model)
-    counts = {
-        "Classes": len(model.classes),
-        "Vectors": model.vectors.shape[1],
-        heading(model.unit): f"{len(model.selected):,}",
-        "Nonzeros": f"{np.count_nonzero(model.coefficients):,}",
-        "Training errors": out_of(training_errors, int(model.class_counts.sum())),
-        "Validation errors": held_out_errors(model),
-    }
     blocks: list[Block] = [
         f"The model uses {usage(model)}. {held_out_result(model)}",
         *verdict_paragraph(verdict, is_warned),
         *_class_blocks(model),
-        Table(list(counts), [list(counts.values())], left=()),
+        *tried_blocks(model),
         *filter(None, [how_validated(model)]),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
@@ -144,8 +136,32 @@ def fit_report(model: FittedModel, training_errors: int, path: str, is_warned: b
         "chosen": model.summary.chosen,
         "by_class": errors_by_class(model),
         "rechecks": recheck_fields(verdict),
+        "tried": tried_fields(model),
     }
     return Report(fields | more, [fields], blocks)
+
+
+def tried_fields(model: FittedModel) -> list[dict[str, Any]]:
+    """Return a row of the machine formats for each kind of model that was tried."""
+    return [one._asdict() for one in model.summary.tried]
+
+
+def tried_blocks(model: FittedModel) -> list[Block]:
+    """Tabulate the kinds of model that were tried, and say how to ask for a chosen recipe."""
+    tried = model.summary.tried
+    rows = []
+    for one in tried:
+        errors = None if one.errors is None else out_of(one.errors, model.n_held_out)
+        note = "given up early" if one.given_up else "chosen" if one.chosen else ""
+        errors = f"about {errors}" if one.given_up else errors
+        rows.append([one.name, f"{one.n_selected:,}", f"{one.nonzero:,}", errors, note])
+    headings = ["Model of", "Uses", "Nonzeros", "Validation errors", ""]
+    marked = [one.chosen for one in tried].index(True)
+    blocks: list[Block] = [Table(headings, rows, left=(0, 4), marked=marked)]
+    if model.preprocess and model.preprocess != model.summary.settings.get("preprocess"):
+        recipe = Option("preprocess", model.preprocess)
+        blocks.append(f"It chose a recipe. {recipe} gives the same model.")
+    return blocks
 
 
 def _class_blocks(model: FittedModel) -> list[Block]:

@@ -81,10 +81,12 @@ def shared_contents(
         "key": scorecard.KEY,
         "scores_figure": picture(plot_discriminants, predictions),
         "usage": usage(model),
-        "summary": findings_text(model, found, verdict),
-        "findings": [(finding_in_words(model, one), evidence(model, one)) for one in found.shown],
-        "model_figure": picture(plot_model, model, found),
-        "narrow_model_figure": picture(plot_model, model, found, is_narrow=True),
+        "summary": findings_text(found, verdict),
+        "findings": [
+            (finding_in_words(found.model, one), evidence(found.model, one)) for one in found.shown
+        ],
+        "model_figure": picture(plot_model, found),
+        "narrow_model_figure": picture(plot_model, found, is_narrow=True),
         "versions": versions(),
         "provenance": provenance_facts(model.provenance),
     }

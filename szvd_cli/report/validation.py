@@ -7,7 +7,14 @@ from ..explain.listing import Row
 from ..model.model import FittedModel
 from ..wording import counted, round_count
 from . import scorecard
-from .model_summary import how_validated, model_fields, result_fields, validation_in_words
+from .model_summary import (
+    how_validated,
+    model_fields,
+    result_fields,
+    tried_blocks,
+    tried_fields,
+    validation_in_words,
+)
 from .render import Block, Report, Table, heading, percent
 from .verdict import held_out_result, permutations_in_words, verdict_paragraph
 
@@ -90,10 +97,12 @@ def search_report(
     """Build the report of `validate DATA`."""
     verdict = verdict_of(model, test.outcome if test else None)
     fields = model_fields(model) | result_fields(model, verdict) | {"candidates": candidates}
+    fields["tried"] = tried_fields(model)
     blocks: list[Block] = [
         f"Method {model.method} chose {counted(len(model.selected), model.unit)}. "
         + held_out_result(model),
         *verdict_paragraph(verdict, is_warned),
+        *(tried_blocks(model) if len(model.summary.tried) > 1 else []),
         *_candidate_blocks(model, candidates),
     ]
     if measures:

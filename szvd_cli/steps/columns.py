@@ -51,11 +51,13 @@ class Squash(Step):
     name = "squash"
     stored: ClassVar = {"mean": ("f", "f"), "scale": ("f", "f")}
 
-    def learn(self, X: np.ndarray) -> dict[str, np.ndarray]:
-        mean = X[:, 0].mean(axis=0)
-        centred = X[:, 0] - mean
-        deviation = np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(X))
-        return {"mean": mean, "scale": np.where(deviation > 0, deviation, 1)}
+    def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
+        mean = training.X[:, 0].mean(axis=0)
+        Z = training.X - mean
+        deviation = np.sqrt(np.einsum("icj,icj->j", Z, Z) / len(Z))
+        scale = np.where(deviation > 0, deviation, 1)
+        Z /= scale
+        return self.with_state(mean=mean, scale=scale), np.tanh(Z, out=Z)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         Z = X - self.state["mean"]

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core.scatter import CONSTANT
+from ..core.scatter import CONSTANT, unit_rows
 from ..errors import SzvdError
 from ..io.metadata.names import quantities
 from ..limits import LARGEST_FRACTION
@@ -42,6 +42,14 @@ class Snv(Filter):
         spread = np.sqrt(np.vecdot(centred, centred) / max(X.shape[2] - 1, 1))[..., None]
         is_flat = spread <= CONSTANT * np.abs(X[..., :1])
         return centred / np.where(is_flat, np.inf, spread)
+
+    @staticmethod
+    def weights_before(weights: np.ndarray, series: np.ndarray) -> np.ndarray:
+        """Turn weights on its result into those on its input, for small changes to a series."""
+        outline = unit_rows(_centred(series))
+        spread = series.std(axis=-1, keepdims=True)
+        weights = _centred(weights) - np.vecdot(weights, outline)[..., None] * outline
+        return weights / np.where(spread > 0, spread, np.inf)
 
 
 class Msc(Filter):

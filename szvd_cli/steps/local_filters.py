@@ -1,8 +1,10 @@
 """Steps that smooth along the axis, take a smooth part away, or limit the frequencies."""
 
+import math
 import warnings
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -175,6 +177,68 @@ def _polynomial_fit(window: int, order: int, derivative: int) -> tuple[np.ndarra
     return np.linalg.pinv(legendre.legvander(places, order)).T, legendre.legval(places, slopes)
 
 
+class Gauss(LocalFilter):
+    """Smoothing by a Gaussian, or the slope of the smoothed series.
+
+    Beyond its ends a series is taken to keep its last value.
+    """
+
+    name = "gauss"
+    is_linear = True
+    usage = "gauss:SIGMA[:1]"
+    number_counts = (1, 2)
+    _REACH = 3  # standard deviations
+
+    @classmethod
+    def in_words(cls, *numbers: float) -> str:
+        what = "a first Gaussian derivative" if any(numbers[1:]) else "Gaussian smoothing"
+        return f"{what} (standard deviation {numbers[0]:g} points)"
+
+    @classmethod
+    def check_numbers(cls, *numbers: float) -> str | None:
+        if 0.3 <= numbers[0] <= 1e5 and set(numbers[1:]) <= {0, 1}:
+            return None
+        return (
+            "needs a standard deviation from 0.3 to 100,000 points, as in gauss:2, or gauss:2:1 "
+            "for the slope."
+        )
+
+    def changed_quantity(self, before: Quantity) -> Quantity:
+        return before._replace(derivative=before.derivative + int(sum(self.numbers[1:])))
+
+    def kernel(self) -> np.ndarray:
+        """Return the weights of a point's neighbours, with its own in the middle."""
+        sigma = self.numbers[0]
+        reach = min(math.ceil(self._REACH * sigma), self.input_geometry.length)
+        steps = np.arange(-reach, reach + 1)
+        bell = np.exp(-((steps / sigma) ** 2) / 2)
+        if any(self.numbers[1:]):
+            return steps * bell / (steps**2 @ bell)
+        return bell / bell.sum()
+
+    def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
+        kernel = self.kernel()
+        reach = len(kernel) // 2
+        filtered = np.empty(X.shape)
+        for where in np.ndindex(X.shape[:2]):
+            values = X[where]
+            padded = np.concatenate([values[:1].repeat(reach), values, values[-1:].repeat(reach)])
+            filtered[where] = np.correlate(padded, kernel)
+        return filtered
+
+    def weights_before(self, weights: np.ndarray) -> np.ndarray:
+        """Turn weights on its result into those on its input that give the same sums."""
+        kernel = self.kernel()
+        reach = len(kernel) // 2
+        before = np.empty(weights.shape)
+        for where, piece in product(np.ndindex(weights.shape[:2]), self.input_geometry.pieces):
+            spread = np.convolve(weights[where][piece], kernel)
+            spread[reach] += spread[:reach].sum()
+            spread[-reach - 1] += spread[-reach:].sum()
+            before[where][piece] = spread[reach:-reach]
+        return before
+
+
 class Bandpass(LocalFilter):
     """A Butterworth filter, run forwards and backwards so that it shifts nothing in time."""
 
@@ -196,7 +260,7 @@ class Bandpass(LocalFilter):
         if not input_geometry.rate:
             raise self.unsuitable_error(
                 "needs the sampling rate. Give {--rate}, or name the unit of the times in the "
-                "header, as in 'time (s)'. Series of unequal length need {--window}."
+                "header, as in 'time (s)'."
             )
         self._rate = input_geometry.rate
         low, high = numbers

@@ -14,15 +14,20 @@ from .columns import Squash, Standardise
 from .despike import Despike
 from .filters import Absorbance, Area, Crop, Drop, Log, Msc, Snv
 from .legacy import LEGACY_STEPS
-from .local_filters import BandLimit, Bandpass, Baseline, Detrend, Savgol
+from .local_filters import BandLimit, Bandpass, Baseline, Detrend, Gauss, Savgol
 from .minirocket import MiniRocket
 from .offset import Offset
 from .patterns.transform import Patterns
 from .pipeline import Pipeline
+from .points import NO_TRANSFORM
 from .repair import FillFromColumn, Interpolate, Repeat, Resample, repair_for
 from .summaries.bandpower import Bandpower
 from .summaries.statistics import Statistics
 from .union import make_union
+
+# Values of both --preprocess and --transform.
+AUTO = "auto"
+NONE = NO_TRANSFORM
 
 STEPS: list[type[Step]] = [
     Interpolate,
@@ -39,6 +44,7 @@ STEPS: list[type[Step]] = [
     Area,
     Log,
     Savgol,
+    Gauss,
     Bandpass,
     Crop,
     Drop,
@@ -104,15 +110,21 @@ def parse_filter(text: str) -> tuple[type[Filter], list[float]]:
 
 def parse_filters(preprocess: str | None) -> list[tuple[type[Filter], list[float]]]:
     """Parse the whole value of --preprocess."""
-    if not preprocess:
+    if not preprocess or preprocess == NONE:
         return []
     return [parse_filter(text) for text in preprocess.split(",")]
 
 
 def crop_range(preprocess: str | None) -> tuple[float, float] | None:
     """Return the range of the axis that --preprocess keeps, if it crops."""
-    crops = [numbers for step, numbers in parse_filters(preprocess) if step is Crop]
+    steps = [] if preprocess == AUTO else parse_filters(preprocess)
+    crops = [numbers for step, numbers in steps if step is Crop]
     return (min(crops[0]), max(crops[0])) if crops else None
+
+
+def needs_the_rate(preprocess: str | None) -> bool:
+    """Tell whether a step of --preprocess works in Hz, so that series must not be stretched."""
+    return any(step is Bandpass for step, _ in parse_filters(preprocess))
 
 
 def build_step(spelling: str, input_geometry: Geometry, n_series: int) -> Step:
@@ -164,9 +176,10 @@ def preprocessing_pipeline(
 
 def preprocessed(dataset: Dataset, preprocess: str, rate: float | None) -> Dataset:
     """Return the series as a fit would see them, with the names of the points that are kept."""
-    schema = schema_of(dataset, [])._replace(rate=0.0)
+    schema = schema_of(dataset, [])
     if rate:
         schema = with_rate(schema, rate, dataset.source)
+    schema = schema.repeated() if needs_the_rate(preprocess) else schema.stretched()
     pipeline, _ = preprocessing_pipeline(schema, preprocess, dataset.bandwidths).fit(dataset)
     names = [schema.names[t] if schema.names else str(t + 1) for t in pipeline.geometry.origin]
     form = f"{dataset.form}; preprocessed by {preprocess}"

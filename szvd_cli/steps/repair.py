@@ -85,7 +85,7 @@ def repair_for(schema: Schema) -> type[Step]:
         return FillFromColumn
     if not schema.resample:
         return Interpolate
-    return Repeat if schema.rate else Resample
+    return Repeat if schema.repeats else Resample
 
 
 class RepairCounts(NamedTuple):
@@ -136,7 +136,7 @@ class RepairCounts(NamedTuple):
                 Notice(
                     NoticeKind.REPAIR,
                     "{source}: {how} {series} to {length} points.",
-                    how="repeated or cut" if schema.rate else "resampled",
+                    how="repeated or cut" if schema.repeats else "resampled",
                     source=source,
                     series=series,
                     length=schema.length,

@@ -1,6 +1,7 @@
 """Assembly of a finished search into a calibrated model."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from ..core.outliers import DiagonalMahalanobis, OutlierDetector
 from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import SearchResult
-from ..model.differences import NO_STATISTIC, ClassDifferences, Proxies, rank_features
+from ..model.differences import NO_STATISTIC, ClassDifferences, Proxies, SpectrumTest, rank_features
+from ..model.linear import follows_a_recipe
 from ..model.model import FittedModel
 from ..steps.base import Geometry, Step, Transform
 from ..steps.columns import IDENTITY, ChangeOfBasis, Standardise
@@ -35,7 +37,19 @@ def assemble(study: Study, result: SearchResult) -> tuple[FittedModel, Dataset, 
     outlier_fit = fit_outlier_detector(study, result, filters, prepared.X, _used_features(result))
     outlier_fit = _in_units_of_the_rule(outlier_fit, result)
     differences = _differences(study, result, prepared)
-    return _model(study, result, prepared, outlier_fit, differences), prepared, outlier_fit.doubtful
+    model = _model(study, result, prepared, outlier_fit, differences)
+    if follows_a_recipe(model):
+        model.spectrum = _test_of_spectra(study)
+    return model, prepared, outlier_fit.doubtful
+
+
+def _test_of_spectra(study: Study) -> SpectrumTest:
+    """Test the points as they were measured, so that findings can speak of the spectrum itself."""
+    repair = study.preparation.done.steps[0]
+    measured = replace(study.parts[0], X=repair.apply(study.parts[0].X))
+    standardise, _ = Standardise(repair.geometry).fit(measured)
+    differences = differences_of_points(study, measured.X, repair.geometry, standardise)
+    return SpectrumTest(standardise.state["mean"], standardise.state["scale"], differences)
 
 
 def bare_model(study: Study, result: SearchResult) -> FittedModel:
@@ -129,8 +143,8 @@ def _model(
     return FittedModel(
         method=study.settings.method,
         schema=study.schema,
-        preprocess=study.settings.preprocess or "",
-        pipeline=study.done.then(*_filters(study, result).steps, *last_steps),
+        preprocess=study.approach.preprocess,
+        pipeline=study.preparation.done.then(*_filters(study, result).steps, *last_steps),
         rule=rule,
         basis=basis.title,
         coefficients=rule.vectors if basis.title == IDENTITY else in_basis.vectors,
@@ -193,7 +207,8 @@ def _with_proxies_last(ranking: FeatureRanking, proxies: Proxies | None) -> Feat
 
 
 def _measured_mean(study: Study, geometry: Geometry) -> np.ndarray | None:
-    return None if study.measured_mean is None else study.measured_mean[:, geometry.origin]
+    mean = study.preparation.measured_mean
+    return None if mean is None else mean[:, geometry.origin]
 
 
 def _feature_steps(

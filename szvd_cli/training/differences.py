@@ -66,10 +66,13 @@ def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) ->
 
 def _mask_source_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray) -> np.ndarray:
     """Blank a pattern's value in the sample that it was cut from, which always matches."""
-    is_own = (samples[:, None] == samples[origins]) & (origins != NO_SERIES)
-    n_others = np.maximum(len(Z) - is_own.sum(axis=0), 1)
-    mean_of_others = np.where(is_own, 0, Z).sum(axis=0) / n_others
-    return np.where(is_own, 0, Z - mean_of_others.astype(Z.dtype))
+    rows, columns = np.nonzero((samples[:, None] == samples[origins]) & (origins != NO_SERIES))
+    masked = Z.copy()
+    masked[rows, columns] = 0
+    n_others = np.maximum(len(Z) - np.bincount(columns, minlength=Z.shape[1]), 1)
+    masked -= (masked.sum(axis=0) / n_others).astype(Z.dtype)
+    masked[rows, columns] = 0
+    return masked
 
 
 def _units(study: Study) -> PermutationUnits:

@@ -17,13 +17,9 @@ _NUDGE = 0.01
 _OVERLOADED = 10  # times the median range of a series
 
 
-def measured_mean(dataset: Dataset, order: np.ndarray, steps: Pipeline) -> np.ndarray:
-    """Return the mean series after the first of the steps, which is the repair.
-
-    The series are added in the given order, so that rounding is the same for any order of rows.
-    """
-    repair = Pipeline(steps.input_geometry, steps.steps[:1])
-    return _mean_series(repair.apply(dataset.take(order)).X)
+def measured_mean(dataset: Dataset, steps: Pipeline) -> np.ndarray:
+    """Return the mean series after the first of the steps, which is the repair."""
+    return _mean_series(Pipeline(steps.input_geometry, steps.steps[:1]).apply(dataset).X)
 
 
 def drifted_means(measured: np.ndarray | None, prepared: Dataset, steps: Pipeline) -> np.ndarray:

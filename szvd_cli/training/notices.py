@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from ..io.metadata.schema import is_spectral
 from ..messages import Message, Notice, NoticeKind, Option, PerInterface
 from ..methods.base import SearchResult
 from ..model.model import FittedModel
+from ..steps.registry import AUTO
 from ..wording import conjugate, counted, listed, quoted
-from .auto import could_hold_patterns
-from .settings_checks import could_use_transform
 from .study import Study
-
-HIGH_ERROR = 0.15
 
 
 def fit_notices(
@@ -24,7 +20,7 @@ def fit_notices(
         _nothing_held_out(result),
         _too_few_vectors(model),
         _not_converged(result),
-        _try_a_transform(study, result),
+        _too_short_for_features(study),
         _mains_hum(study, model),
     ]
     return [notice for notice in notices if notice]
@@ -106,17 +102,13 @@ def _not_converged(result: SearchResult) -> Notice | None:
     )
 
 
-def _try_a_transform(study: Study, result: SearchResult) -> Notice | None:
-    could = could_use_transform(study.settings) and could_hold_patterns(study.pending.geometry)
-    if not could or result.error_rate <= HIGH_ERROR or _is_white_noise(study.training.X):
+def _too_short_for_features(study: Study) -> Notice | None:
+    if study.settings.transform != AUTO or any(one.families for one in study.approaches):
         return None
-    cause = "shapes move in time or differ in rhythm"
-    if is_spectral(study.schema.names, study.schema.axis_name):
-        cause = "peaks shift along the axis"
-    elif not study.schema.axis_name:
-        cause = "shapes move along the series"
-    template = "Many held-out series are wrong. If {cause}, try {--transform auto}."
-    return Notice(NoticeKind.REMARK, template, cause=cause)
+    return Notice(
+        NoticeKind.REMARK,
+        "Features need longer series that lie on an axis, so raw points are used.",
+    )
 
 
 def _mains_hum(study: Study, model: FittedModel) -> Notice | None:
@@ -127,7 +119,7 @@ def _mains_hum(study: Study, model: FittedModel) -> Notice | None:
     hertz = next(filter(None, (group.mains for group in differing)), None)
     if hertz is None:
         return None
-    steps = filter(None, [study.settings.preprocess, f"bandpass:0:{hertz * 0.6:g}"])
+    steps = filter(None, [model.preprocess, f"bandpass:0:{hertz * 0.6:g}"])
     return Notice(
         NoticeKind.CONFOUNDER,
         "{source}: the classes differ at {hertz} Hz, which is the mains frequency, so the model "
@@ -136,13 +128,3 @@ def _mains_hum(study: Study, model: FittedModel) -> Notice | None:
         hertz=hertz,
         remedy=Option("preprocess", ",".join(steps)),
     )
-
-
-def _is_white_noise(X: np.ndarray) -> bool:
-    """Tell whether no point says anything of the next three, as it would if series held shapes."""
-    deviations = np.nan_to_num(X - X.mean(axis=0))
-    deviations /= np.abs(deviations).max() or 1.0
-    variance = np.vdot(deviations, deviations) / deviations.size or 1.0
-    products = [np.mean(deviations[..., lag:] * deviations[..., :-lag]) for lag in (1, 2, 3)]
-    z_scores = np.array(products) / variance * np.sqrt(deviations.size)
-    return bool(np.vdot(z_scores, z_scores) < 16)  # the 99.9% point of χ² with 3 degrees

@@ -1,14 +1,16 @@
 """The one search, which fits every candidate in every fold and on all the data."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..core.decision_rule import best_brier
-from ..core.drift import LARGEST_MOVE, DriftExposure, drift_exposure
+from ..core.decision_rule import best_brier, class_weights
+from ..core.drift import LARGEST_MOVE, DriftAllowance, DriftExposure, drift_exposure
 from ..core.scatter import Scatter
 from ..dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
@@ -19,16 +21,12 @@ from ..steps.base import NO_SERIES, Transform
 from ..steps.columns import ChangeOfBasis, Standardise
 from ..steps.pipeline import Pipeline
 from ..steps.union import make_union
-from ..threads import fitting_threads
+from ..threads import cached_property, fitting_threads
 from .drift import drift_rows
 from .parallel import Runner
 from .study import Study
 
 _MOST_FOLD_FEATURES = 1024  # a sample of this many gives the same mean square as more would
-
-# A search that trails its rival by this much Brier score after these many folds never caught up.
-_CHECKED_AFTER = (1, 3)
-_HOPELESS = 0.05
 
 
 class FoldScores(NamedTuple):
@@ -36,6 +34,7 @@ class FoldScores(NamedTuple):
 
     scores: np.ndarray
     supports: list[np.ndarray]
+    nonzeros: np.ndarray
     features: FoldFeatures | None = None  # if a transform made them
 
 
@@ -93,7 +92,7 @@ class FoldFitter(NamedTuple):
         """Score a fold's held-out rows with every candidate, given what `fit` returned."""
         Z = fitted.apply(self.data.take(fold.held_out)).X.reshape(len(fold.held_out), -1)
         if features is None:
-            return FoldScores(fits.scores(Z), fits.supports)
+            return FoldScores(fits.scores(Z), fits.supports, fits.nonzeros)
         is_used = np.zeros((len(fits.supports), Z.shape[1]), dtype=bool)
         for row, support in zip(is_used, fits.supports):
             row[support] = True
@@ -102,7 +101,8 @@ class FoldFitter(NamedTuple):
         values = np.zeros((len(self.y), len(kept)), dtype=np.float32)
         values[fold.train] = features[:, kept]
         values[fold.held_out] = Z[:, kept].clip(-1e30, 1e30)
-        return FoldScores(fits.scores(Z), fits.supports, FoldFeatures(values, is_used[:, kept]))
+        in_fold = FoldFeatures(values, is_used[:, kept])
+        return FoldScores(fits.scores(Z), fits.supports, fits.nonzeros, in_fold)
 
     @fitting_threads()  # for it may run in another process
     def run_fold(self, fold: Fold) -> FoldScores:
@@ -112,7 +112,7 @@ class FoldFitter(NamedTuple):
         except NoDiscriminantError:
             count = len(self.method.candidates)
             scores = np.zeros((count, self.y.max() + 1, len(fold.held_out)))
-            return FoldScores(scores, [np.empty(0, dtype=int)] * count)
+            return FoldScores(scores, [np.empty(0, dtype=int)] * count, np.zeros(count, dtype=int))
         return self.judge(fitted, fits, features, fold)
 
     def run_folds(self, folds: list[Fold], runner: Runner, what: str) -> list[FoldScores]:
@@ -120,71 +120,95 @@ class FoldFitter(NamedTuple):
         return runner.map(self.run_fold, folds, what, self.data.X.size)
 
 
-class OutclassedError(Exception):
-    """The end of a search whose first folds show that it cannot match its rival."""
+class Search:
+    """The search of a study's approach, which can be validated a few folds at a time."""
 
+    def __init__(
+        self,
+        study: Study,
+        runner: Runner = Runner(),
+        drift: DriftAllowance | None = None,
+        handicap: float = 0.0,
+    ) -> None:
+        self.study = study
+        self.drift = drift
+        self.handicap = study.approach.handicap + handicap  # added to its Brier score
+        self.outcomes: list[FoldScores] = []  # of the folds that have been run
+        self._runner = runner
+        self._pipeline = _steps_to_fit(study, study.approach.families)
+        self.method = _method(study, self._pipeline)
+        self._rounds = self.method.fold_rounds(study.n_train)
+        self.folds = study.folds(self._rounds)
+        self._result: SearchResult | None = None
 
-def search(
-    study: Study,
-    families: Sequence[type[Transform]],
-    runner: Runner = Runner(),
-    rival: SearchResult | None = None,
-) -> SearchResult:
-    """Fit and validate every candidate, on the points or on some families of features.
+    @cached_property
+    def _shared(self) -> tuple[Pipeline, FoldFitter]:
+        fitted_once, work = _shared_fold_work(self.study, self._pipeline, self.method)
+        is_allowed_for = self.drift is not None and self.drift.amount > 0
+        return fitted_once, work if is_allowed_for else work._replace(drifted=None)
 
-    Raise OutclassedError if they all fall far behind a `rival` search of the same study.
-    """
-    pipeline = _steps_to_fit(study, families)
-    method = _method(study, pipeline)
-    folds = study.folds(method.fold_rounds(study.n_train))
-    fitted_once, work = _shared_fold_work(study, pipeline, method)
-    outcomes = _screen_against_rival(work, folds, rival, runner) if rival and len(folds) > 1 else []
-    fitted, fits, features = work.fit(slice(study.n_train))
-    if not fits.nonzeros.any():
-        raise NoDiscriminantError(
-            "Every candidate of {method} has a vector that is all zero. {remedy}",
-            method=method.name,
-            remedy=method.remedy,
+    def exposure(self) -> DriftExposure:
+        """Measure how the drift that it allows for bears on the training series."""
+        _, training = self._shared[1].training_set(slice(self.study.n_train))
+        assert training.drift is not None
+        return drift_exposure(training.scatter, training.drift, self._pipeline.geometry.channels)
+
+    def validate(self, rounds: float) -> None:
+        """Run the folds up to so many rounds of them, or such a share of the first."""
+        if self.study.has_validation_set:
+            with suppress(NoDiscriminantError):
+                self.result()
+        count = math.ceil(rounds * len(self.folds) / self._rounds - 1e-9)
+        due = self.folds[len(self.outcomes) : count]
+        if due:
+            self.outcomes += self._shared[1].run_folds(due, self._runner, "Validating")
+
+    def is_wrong(self) -> np.ndarray:
+        """Mark the errors so far, as candidates × held-out predictions."""
+        pairs = zip(self.outcomes, self.folds)
+        return np.hstack([_is_wrong(one, self.study.y[fold.held_out]) for one, fold in pairs])
+
+    def brier_scores(self, n_folds: int, candidates: list[int] | slice = slice(None)) -> np.ndarray:
+        """Return the Brier scores of some candidates in the first folds."""
+        scores = np.concatenate([one.scores[candidates] for one in self.outcomes[:n_folds]], axis=2)
+        y = np.concatenate([self.study.y[fold.held_out] for fold in self.folds[:n_folds]])
+        weight = class_weights(y) if self.study.settings.has_equal_priors else None
+        return 2 * best_brier(scores, y, weight)
+
+    @property
+    def is_finished(self) -> bool:
+        return self._result is not None
+
+    def result(self) -> SearchResult:
+        """Fit every candidate to all the training series, and run the folds that are left."""
+        self._result = self._result or self._finish()
+        return self._result
+
+    def _finish(self) -> SearchResult:
+        study, (fitted_once, work) = self.study, self._shared
+        fitted, fits, features = work.fit(slice(study.n_train))
+        if not fits.nonzeros.any():
+            raise NoDiscriminantError(
+                "Every candidate of {method} has a vector that is all zero. {remedy}",
+                method=self.method.name,
+                remedy=self.method.remedy,
+            )
+        if study.has_validation_set:
+            self.outcomes = [work.judge(fitted, fits, features, self.folds[0])]
+        else:
+            self.validate(self._rounds)
+        # A transform that is fitted anew in each fold has other features there.
+        are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
+        return SearchResult(
+            method=self.method,
+            pipeline=fitted_once.then(*fitted.steps),
+            fits=fits,
+            n_train=study.n_train,
+            fold_supports=[one.supports for one in self.outcomes] if are_comparable else [],
+            features=features,
+            drift=self.drift,
+            **_validation_fields(study, self.method, self.folds, self.outcomes),
         )
-    if study.has_validation_set:
-        outcomes = [work.judge(fitted, fits, features, folds[0])]
-    if not study.has_validation_set:
-        outcomes += work.run_folds(folds[len(outcomes) :], runner, "Validating")
-
-    # A transform that is fitted anew in each fold has other features there.
-    are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
-    return SearchResult(
-        method=method,
-        pipeline=fitted_once.then(*fitted.steps),
-        fits=fits,
-        n_train=study.n_train,
-        fold_supports=[one.supports for one in outcomes] if are_comparable else [],
-        features=features,
-        **_validation_fields(study, method, folds, outcomes),
-    )
-
-
-def _screen_against_rival(
-    work: FoldFitter, folds: list[Fold], rival: SearchResult, runner: Runner
-) -> list[FoldScores]:
-    """Run the first folds, and give up if even the best candidate there trails the rival's choice.
-
-    Both are judged on the same series, since every search of a study starts with the same folds.
-    """
-    outcomes: list[FoldScores] = []
-    for count in _CHECKED_AFTER:
-        outcomes += work.run_folds(
-            folds[len(outcomes) : min(count, len(rival.folds))], runner, "Validating"
-        )
-        own = np.concatenate([one.scores for one in outcomes], axis=2)
-        so_far = slice(own.shape[2])
-        scores = np.concatenate([own, rival.scores[[rival.chosen], :, so_far]])
-        weight = rival.sample_weight
-        weight = None if weight is None else weight[so_far] / weight[so_far].mean()
-        briers = 2 * best_brier(scores, rival.y[so_far], weight)
-        if briers[:-1].min() > briers[-1] + _HOPELESS:
-            raise OutclassedError
-    return outcomes
 
 
 def _validation_fields(
@@ -222,17 +246,6 @@ def validate_again(
     return replace(
         result, fold_supports=[], **_validation_fields(study, result.method, folds, outcomes)
     )
-
-
-def exposure_of_points(study: Study) -> DriftExposure | None:
-    """Measure how drift bears on the training series, if the study is to allow for it."""
-    if study.drifted is None:
-        return None
-    pipeline = _steps_to_fit(study, [])
-    _, work = _shared_fold_work(study, pipeline, _method(study, pipeline))
-    _, training = work.training_set(slice(study.n_train))
-    assert training.drift is not None
-    return drift_exposure(training.scatter, training.drift, pipeline.geometry.channels)
 
 
 def _method(study: Study, pipeline: Pipeline) -> Method:
@@ -282,7 +295,7 @@ def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
 
     They need no labels, so may be at hand.
     """
-    if study.extracted and study.extracted[0].get_step(Transform).spelling == transform.spelling:
+    if study.extracted:
         return study.extracted
     fitted, data = Pipeline(transform.input_geometry, (transform,)).fit(study.training)
     if study.has_validation_set:
@@ -291,9 +304,9 @@ def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
 
 
 @fitting_threads()
-def with_features(study: Study, families: Sequence[type[Transform]]) -> Study:
+def with_features(study: Study) -> Study:
     """Compute the features once, for many searches on the same series with whatever labels."""
-    first = _steps_to_fit(study, families).steps[0]
+    first = _steps_to_fit(study, study.approach.families).steps[0]
     if not (isinstance(first, Transform) and first.is_traceable):
         return study
     return study._replace(extracted=_extracted(study, first))

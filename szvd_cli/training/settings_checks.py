@@ -14,11 +14,10 @@ from ..messages import Option
 from ..methods.registry import METHODS, method_named, option_applies
 from ..methods.settings import EQUAL, FULL, Settings
 from ..steps.points import NO_TRANSFORM
-from ..steps.registry import parse_filters, parse_transforms, transforms
+from ..steps.registry import AUTO, parse_filters, parse_transforms, transforms
 from ..wording import listed
 
 WEIGHTS = ("variance", "std", "none")
-AUTO = "auto"
 
 
 class AllowedValues(NamedTuple):
@@ -107,7 +106,8 @@ def check_each_setting(settings: Settings) -> None:
         if name in ranges:
             ranges[name].check(name, value)
     settings.penalty_kind()
-    parse_filters(settings.preprocess)
+    if settings.preprocess != AUTO:
+        parse_filters(settings.preprocess)
 
 
 def check_settings(settings: Settings) -> None:
@@ -127,7 +127,7 @@ def check_settings(settings: Settings) -> None:
             "out.",
             transform=Option("transform", settings.transform),
         )
-    needs_order = _what_needs_order(settings)
+    needs_order = what_needs_order(settings)
     if needs_order and settings.transform not in (None, NO_TRANSFORM):
         raise OptionError(
             "{transform} gives features that have no order in time, so it does not go with "
@@ -143,17 +143,7 @@ def allows_drift(settings: Settings) -> bool:
     return may_use_points and option_applies("drift", settings.method) and settings.drift != 0
 
 
-def with_window_defaults(settings: Settings) -> Settings:
-    """Default to `auto` for windows, whose raw points seldom mean anything."""
-    return settings._replace(transform=AUTO) if could_use_transform(settings) else settings
-
-
-def could_use_transform(settings: Settings) -> bool:
-    """Tell whether no transform was chosen, and no other setting rules one out."""
-    return settings.transform is None and not _what_needs_order(settings)
-
-
-def _what_needs_order(settings: Settings) -> Option | None:
+def what_needs_order(settings: Settings) -> Option | None:
     """Return the option, if any, that takes neighbouring columns to be neighbouring points."""
     if settings.has_basis():
         return Option("basis")

@@ -1,12 +1,13 @@
 """Preparation of a data set and settings as a study, ready for the search."""
 
 import os
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import __version__, labels, limits
-from ..dataset import Dataset, GroupingLevel, Schema, concatenate
+from ..dataset import Dataset, GroupingLevel, Schema
 from ..errors import SzvdError
 from ..files import without_folders
 from ..io.align.conform import conform
@@ -17,40 +18,74 @@ from ..methods.settings import Settings
 from ..model.provenance import Provenance, checksum, fingerprints, series_digests
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
-from ..steps.registry import parse_transforms, preprocessing_pipeline
-from ..steps.repair import RepairCounts
 from ..wording import counted, listed, quoted
+from .approaches import Approach, approaches_for
 from .circumstances.association import find_confounders
 from .circumstances.gather import Circumstance, gather_circumstances
 from .circumstances.likeness import Twins, find_twins
-from .drift import drifted_means, measured_mean
-from .folds import GroupSplitter, canonical_order
-from .settings_checks import AUTO, allows_drift, check_settings, with_window_defaults
-
-_SOUND = 999  # Hz, or more
+from .folds import GroupSplitter
+from .preparation import Preparation, prepare, prepared_in_order
+from .settings_checks import check_settings
 
 
 class Study(NamedTuple):
-    """Prepared series, the first `n_train` for training and any others for validation."""
+    """Series that are prepared for one approach.
+
+    The first `n_train` are for training, and any others for validation.
+    """
 
     source: str
     settings: Settings
-    schema: Schema
-    done: Pipeline  # the first steps, which learn nothing, and so have run once and for all
-    pending: Pipeline  # the filters from the first that learns, which run in each fold
-    data: Dataset
+    parts: list[Dataset]  # the training series and any for validation, as they were read
+    read_schema: Schema
     y: np.ndarray
     n_train: int
     given_rows: np.ndarray  # where each series stood; here they are in an order of their own
+    provenance: Provenance
+    fingerprints: np.ndarray
+    approaches: list[Approach]  # all that are to be tried
+    preparation: Preparation
     notices: list[Notice]
     circumstances: list[Circumstance]
     confounders: list[Confounder]  # those of them that go with the class
     twins: Twins | None
-    drifted: np.ndarray | None  # the mean and its drifted copies, if drift is to be allowed for
-    measured_mean: np.ndarray | None  # the mean series before the filters, if there are any
-    provenance: Provenance
-    fingerprints: np.ndarray
     extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
+    prepared: Mapping[Approach, "Study"] | None = None  # the same study, for each approach
+
+    @property
+    def approach(self) -> Approach:
+        return self.preparation.approach
+
+    @property
+    def schema(self) -> Schema:
+        return self.preparation.schema
+
+    @property
+    def data(self) -> Dataset:
+        return self.preparation.data
+
+    @property
+    def pending(self) -> Pipeline:
+        return self.preparation.pending
+
+    @property
+    def drifted(self) -> np.ndarray | None:
+        return self.preparation.drifted
+
+    def prepared_for(self, approach: Approach) -> "Study":
+        """Return the study with its series prepared for an approach."""
+        if self.prepared:
+            return self.prepared[approach]._replace(y=self.y)
+        if approach == self.approach:
+            return self
+        if (approach.preprocess, approach.repeats) == (
+            self.approach.preprocess,
+            self.schema.repeats,
+        ):
+            preparation = self.preparation._replace(approach=approach)
+        else:
+            preparation = prepare(self.parts, self.read_schema, approach, self.settings)
+        return self._replace(preparation=preparation, extracted=None)
 
     @property
     def has_validation_set(self) -> bool:
@@ -104,71 +139,44 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     """Check the settings, encode the labels, and run the first steps that learn nothing."""
     check_settings(settings)
     options = _options_given(settings, dataset, validation)
-    if dataset.window_spec:
-        settings = with_window_defaults(settings)
     classes, y = encode_classes(dataset)
     schema = schema_of(dataset, classes)
-    if not _keeps_the_rate(settings, schema.rate):
-        schema = schema._replace(rate=0.0)
     if settings.rate:
         schema = with_rate(schema, settings.rate, dataset.source)
-    done, pending = preprocessing_pipeline(schema, settings.preprocess, dataset.bandwidths).split(
-        lambda step: bool(step.stored)
-    )
     digests = series_digests(dataset.X)
     sha256 = checksum(digests, [classes[c] for c in y])
     notices = labels.spelling_notices(dataset.required_labels())
     parts = [dataset]
-    if validation is not None:
+    if validation is None:
+        notices += _small_class_notices(classes, y, dataset) + _stretch_notices(dataset)
+    else:
         y = np.concatenate([y, _validation_classes(validation, dataset, classes)])
         _refuse_shared_groups(validation, dataset)
         parts.append(conform(validation, schema))
         notices += parts[-1].notices[len(validation.notices) :]
-    for part in parts:
-        notices += RepairCounts.of(part.X, schema).notices(part.source, schema)
-    if validation is None:
-        notices += _small_class_notices(classes, y, dataset) + _stretch_notices(dataset)
-    prepared, orders = zip(*(_prepared_in_order(part, done) for part in parts))
-    data = concatenate(prepared)
+    approaches = approaches_for(settings, schema)
+    parts, orders, preparation = prepared_in_order(parts, schema, approaches[0], settings)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
-    training_y = y[orders[0]]
-    notices += [one for one in data.notices if one.kind is NoticeKind.PREPROCESSING]
+    training, training_y = preparation.data.take(slice(len(dataset))), y[orders[0]]
     gathered = gather_circumstances(dataset, y[: len(dataset)], schema.resample)
     circumstances = [one.take(orders[0]) for one in gathered]
-    confounders = find_confounders(circumstances, prepared[0], training_y)
-    twins = find_twins(prepared[0], training_y)
-    has_filters = len(done.steps) + len(pending.steps) > 1
-    measured = measured_mean(dataset, orders[0], done) if has_filters else None
-    drifted = drifted_means(measured, prepared[0], done) if allows_drift(settings) else None
     return Study(
         source=dataset.source,
         settings=settings,
-        schema=schema,
-        done=done,
-        pending=pending,
-        data=data,
+        parts=parts,
+        read_schema=schema,
         y=y[rows],
         n_train=len(dataset),
         given_rows=rows,
-        notices=notices,
-        circumstances=circumstances,
-        confounders=confounders,
-        twins=twins,
-        drifted=drifted,
-        measured_mean=measured,
         provenance=Provenance(__version__, options, dataset.path_names, sha256),
         fingerprints=np.sort(fingerprints(digests)),
+        approaches=approaches,
+        preparation=preparation,
+        notices=notices,
+        circumstances=circumstances,
+        confounders=find_confounders(circumstances, training, training_y),
+        twins=find_twins(training, training_y),
     )
-
-
-def _keeps_the_rate(settings: Settings, rate: float) -> bool:
-    """Tell whether unequal series must not be stretched, as their frequencies will be measured.
-
-    `auto` measures those of sound. It stretches slower series, such as gestures, and measures none.
-    """
-    if settings.transform == AUTO:
-        return rate >= _SOUND
-    return any(one.measures_frequencies for one in parse_transforms(settings.transform or ""))
 
 
 def _options_given(
@@ -184,16 +192,6 @@ def _options_given(
     plain = {name: np.asarray(value).item() for name, value in options.items()}
     defaults = Settings._field_defaults
     return {name: value for name, value in plain.items() if value != defaults.get(name)}
-
-
-def _prepared_in_order(dataset: Dataset, steps: Pipeline) -> tuple[Dataset, np.ndarray]:
-    """Sort the series before the steps and again after, as rounding may depend on the row."""
-    order = canonical_order(dataset)
-    prepared = steps.apply(dataset.take(order))
-    again = canonical_order(prepared)
-    if np.array_equal(again, np.arange(len(again))):
-        return prepared, order
-    return prepared.take(again), order[again]
 
 
 def _small_class_notices(classes: list[str], y: np.ndarray, dataset: Dataset) -> list[Notice]:

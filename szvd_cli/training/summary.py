@@ -16,7 +16,6 @@ from ..model.summary import FitSummary, FoldDesign, HeldOut, RecordingErrors, Ru
 from ..wording import counted
 from .folds import factorise
 from .permutation_units import PermutationUnits
-from .settings_checks import AUTO
 from .study import Study
 
 # On noise, the statistic of the chosen candidate lies this many deviations too high, as it is the
@@ -93,7 +92,7 @@ def _held_out(study: Study, result: SearchResult) -> HeldOut:
     rows, scores, _ = held_out_scores(result)
     present, y = np.unique(study.y[rows], return_inverse=True)
     units = PermutationUnits.of(y, study.data.without_values().take(rows))
-    searched = len(result.method.candidates) > 1 or study.settings.transform == AUTO
+    searched = len(result.method.candidates) > 1 or len(study.approaches) > 1
     return HeldOut(
         counts=np.bincount(result.y, once, k).round().astype(int).tolist(),
         errors=list(map(tidy_count, errors)),

@@ -10,13 +10,15 @@ from ..messages import Notice
 from ..methods.base import SearchResult
 from ..methods.settings import Settings
 from ..model.model import FittedModel
+from ..model.summary import Tried
 from ..threads import fitting_threads
 from .assemble import assemble
-from .auto import best_search
+from .auto import Choice, best_search
 from .circumstances.judge import judge
 from .circumstances.notices import judgement_notices
 from .notices import fit_notices
 from .parallel import Runner
+from .search import Search
 from .study import Study, prepare_study
 from .summary import tidy_count
 
@@ -28,6 +30,7 @@ class FitResult(NamedTuple):
     candidates: list[dict[str, Any]]
     training_errors: int
     notices: list[Notice]
+    study: Study  # as it was prepared for the approach that won
     search: SearchResult
     doubtful: list[int]  # rows of the study that are far from all the others
 
@@ -55,21 +58,48 @@ def train(
 def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
     """Search a study's candidates, and assemble the chosen one into a model."""
     try:
-        found, why = best_search(study, runner)
+        choice = best_search(study, runner)
     except NoDiscriminantError as error:
         raise NoDiscriminantError(
             "{source}: {why}", source=study.source, why=error.message
         ) from error
+    study, found = choice.study, choice.result
     model, prepared, doubtful = assemble(study, found)
     judgement = judge(study, found, runner)
     model.summary = model.summary.judged(*judgement)
     is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]
     of_later_steps = prepared.notices[len(study.data.notices) :]
-    notices = study.notices + judgement_notices(study, judgement) + of_later_steps + why
-    notices += fit_notices(study, found, model, doubtful)
-    return FitResult(
-        model, _candidate_rows(found, model), int(is_wrong.sum()), notices, found, doubtful
-    )
+    notices = study.notices + study.preparation.notices + judgement_notices(study, judgement)
+    notices += of_later_steps + fit_notices(study, found, model, doubtful)
+    candidates = _candidate_rows(found, model)
+    model.summary = model.summary._replace(tried=_tried(choice, model))
+    return FitResult(model, candidates, int(is_wrong.sum()), notices, study, found, doubtful)
+
+
+def _tried(choice: Choice, model: FittedModel) -> list[Tried]:
+    """Describe each approach by its best search, since one may have two."""
+    by_name: dict[str, Tried] = {}
+    for search in choice.tried:
+        row = _as_tried(search, choice.result.n_held_out)
+        if search is choice.winner:
+            nonzero = int(np.count_nonzero(model.coefficients))
+            row = row._replace(nonzero=nonzero, n_selected=len(model.selected), chosen=True)
+        if row.chosen or row.name not in by_name:
+            by_name[row.name] = row
+    return list(by_name.values())
+
+
+def _as_tried(search: Search, n_held_out: int) -> Tried:
+    """Describe a search by its choice, or if it was given up, by its best candidate so far."""
+    name = search.study.approach.name
+    if search.is_finished:
+        result = search.result()
+        best, fits = result.chosen, result.fits
+        errors = tidy_count(result.errors[best]) if result.folds else None
+        return Tried(name, errors, int(fits.nonzeros[best]), len(fits.supports[best]))
+    best, fold = int(search.brier_scores(len(search.outcomes)).argmin()), search.outcomes[0]
+    errors = tidy_count(search.is_wrong()[best].mean() * n_held_out)
+    return Tried(name, errors, int(fold.nonzeros[best]), len(fold.supports[best]), given_up=True)
 
 
 def _training_scores(model: FittedModel, result: SearchResult, prepared: Dataset) -> np.ndarray:

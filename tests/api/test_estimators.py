@@ -53,9 +53,15 @@ def test_every_public_name_has_an_example_that_runs_and_explains_its_parameters(
 def test_the_command_and_the_estimators_give_the_same_model(szvd, coffee, method):
     table = np.loadtxt("train.tsv")
     X, y = table[:, 1:], table[:, 0].astype(int)
-    szvd(f"fit train.tsv --method {method} --max-features 20 --seed 3")
+    szvd(
+        f"fit train.tsv --method {method} --max-features 20 --seed 3",
+        *("--transform=none", "--preprocess=none"),
+    )
     SZVD(method, max_features=20, random_state=3).fit(X, y).save("a.npz")
-    SZVDClassifier(method, max_features=20, random_state=3).fit(X[:, None], y).save("b.npz")
+    plain = {"features": "none", "preprocess": "none"}
+    SZVDClassifier(method, max_features=20, random_state=3, **plain).fit(X[:, None], y).save(
+        "b.npz"
+    )
     assert Path("a.npz").read_bytes() == Path("b.npz").read_bytes()
     with np.load("model.npz") as of_a_file, np.load("a.npz") as of_an_array:
         unlike = [

@@ -137,7 +137,7 @@ def test_warnings_are_of_a_fitting_class_and_remarks_are_none(estimator):
     with pytest.warns(SzvdWarning, match="chance"):
         estimator().fit(*planted(30, shift=0))
     with warnings.catch_warnings(action="error", category=SzvdWarning):
-        assert "Raw points" in estimator(features="auto").fit(X, Y).notices_[0]
+        assert "raw points" in estimator(features="auto").fit(X[:, :11], Y).notices_[0]
 
 
 @pytest.mark.parametrize("k", [2, 3])

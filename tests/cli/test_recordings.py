@@ -20,7 +20,7 @@ from szvd_cli.model.file import save_model
 from szvd_cli.training.train import train
 
 from .. import processes
-from ..synthetic import ROOT, flowing, planted, write
+from ..synthetic import ROOT, planted, write
 
 PUMP, LOG = (str(ROOT / "sample_data" / name) for name in ("pump", "pump_log.csv"))
 TRUTH = ["sound"] * 6 + ["worn"] * 5 + ["sound"] * 4
@@ -161,7 +161,6 @@ def test_every_command_takes_windows_and_counts_recordings(szvd, model):
 
 
 def test_without_the_option_the_notices_and_errors_name_it(szvd):
-    assert "with --window" in flowing(szvd("fit", PUMP).stderr)
     assert "--window" in szvd.error("fit --label-column state", LOG)
     X, y = planted()
     szvd("fit", write("d.tsv", np.c_[y, X]))

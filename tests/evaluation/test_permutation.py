@@ -34,9 +34,9 @@ def test_groups_trade_labels_whole(szvd):
 
 def test_features_are_computed_once_for_all_permutations_and_change_nothing(monkeypatch):
     study = prepare_study(dataset(*shifting(12, 30)), Settings(transform="auto", max_features=4))
-    found, _ = best_search(study)
+    found = best_search(study).result
     labellings = permuted_labels(study, 3).astype(int)
-    anew = [best_search(study._replace(y=y))[0].brier_score for y in labellings]
+    anew = [best_search(study._replace(y=y)).result.brier_score for y in labellings]
     fits = []
     fit = Patterns.fit
     monkeypatch.setattr(Patterns, "fit", lambda *given: fits.append(1) or fit(*given))

@@ -72,7 +72,7 @@ def test_the_larger_of_two_differences_has_the_larger_share():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_peak_under_gain_and_baseline_is_found_and_its_correctors_are_not(szvd, seed):
     X, y = scattered(*peaks(40, seed=seed), seed=seed)
-    szvd("fit", write("d.tsv", labelled(X, y)))
+    szvd("fit --transform none", write("d.tsv", labelled(X, y)))
     report = szvd.json("inspect model.npz")
     (region,) = report["regions"]
     assert 14 <= region["index"] <= 20 <= region["index"] + region["n_points"] - 1 <= 26

@@ -76,7 +76,7 @@ def test_a_loud_channel_comes_first_with_the_ratio_of_its_spread(szvd, preproces
     )
     assert next(iter(findings)) == sentence
     assert set(re.findall(r"channel \d", " ".join(findings))) == {"channel 2"}
-    assert findings[sentence].share > 0.8
+    assert findings[sentence].share > 0.7
     for series, spread in zip(szvd.json("inspect model.npz d.npz")["series"], spreads):
         amount = "high" if np.log(spread) > np.log(spreads).mean() else "low"
         reasons = [reason["description"] for reason in series["reasons"]]

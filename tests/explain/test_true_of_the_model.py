@@ -37,13 +37,16 @@ STUDIES = {
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("study", STUDIES)
-@pytest.mark.parametrize("method", ["tuned", "plsda"])
+@pytest.mark.parametrize(
+    ("method", "preprocess"),
+    [("tuned", None), ("plsda", None), ("tuned", "snv,gauss:0.5"), ("tuned", "snv,gauss:2:1")],
+)
 def test_raising_a_region_moves_a_series_towards_the_class_that_it_is_higher_in(
-    method, study, seed
+    method, preprocess, study, seed
 ):
     X, y = STUDIES[study](seed)
-    model = fitted(X, y, method)
-    found = compute_findings(model)
+    model = fitted(X, y, method, transform="none", preprocess=preprocess)
+    found = compute_findings(model._fitted)
     assert found.passing or (found.gains and found.not_deciding)
     mean = X.mean(axis=0, keepdims=True)
     for finding in found.passing:

@@ -7,11 +7,10 @@ import pytest
 
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.summaries.statistics import Statistics
-from szvd_cli.training.search import search
 from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
-from ..synthetic import accuracy, angle, dataset, fitted, planted
+from ..synthetic import accuracy, angle, dataset, fitted, planted, searched
 
 
 def largest_support(X, y, **settings):
@@ -36,7 +35,7 @@ def test_the_penalty_screens_points():
 @pytest.mark.parametrize("ridge", [0.003, 30])
 def test_the_refit_is_fishers_discriminant_with_the_given_ridge(ridge):
     X, y = planted(20, 40, 2, shift=2)
-    trained = train(dataset(X, y), Settings(ridge=ridge))
+    trained = train(dataset(X, y), Settings(ridge=ridge, transform="none"))
     model = trained.model
     Z = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
     means = np.array([Z[y == c].mean(axis=0) for c in (0, 1)])
@@ -106,7 +105,7 @@ def test_all_of_the_scatter_is_nulled_unless_a_rank_is_given():
 
 def choice_among(margin_by_size, families=()):
     """The size chosen when 40 held-out series have these margins."""
-    found = search(
+    found = searched(
         prepare_study(dataset(*planted(40, 100, 2)), Settings(gamma=0, ridge=1)), families
     )
     grid = found.method.grid

@@ -57,7 +57,7 @@ def test_msc_on_coffee_with_scatter_answers_alike_alone_and_in_a_batch(szvd, cof
 
 def test_msc_lets_a_single_point_decide():
     training, new = scattered(*peaks()), scattered(*peaks(200, seed=1), seed=1)
-    assert accuracy(fitted(*training, max_features=1), *new) < 0.7
+    assert accuracy(fitted(*training, max_features=1, transform="none"), *new) < 0.7
     assert SZVD(max_features=1, preprocess="msc").fit(*training).score(*new) > 0.98
 
 

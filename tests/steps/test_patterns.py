@@ -20,7 +20,6 @@ from szvd_cli.steps.patterns.match import EXACT, OFTEN
 from szvd_cli.steps.patterns.naming import name_shape
 from szvd_cli.steps.patterns.sampling import n_pairs
 from szvd_cli.steps.patterns.transform import Patterns
-from szvd_cli.training.search import search
 from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
@@ -35,6 +34,7 @@ from ..synthetic import (
     labelled,
     opened,
     planted,
+    searched,
     shifting,
     write,
 )
@@ -101,10 +101,10 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
     groups = [str(i % 12) for i in range(24)]
     options = Settings(transform="patterns", preprocess=preprocess)
     study = prepare_study(dataset(X, y, groups=groups), options)
-    before = search(study, [Patterns])
+    before = searched(study, [Patterns])
     first, *others = before.folds[0].held_out
     study.data.X[others] = study.data.X[others, :, ::-1]  # the same units, and other patterns
-    after = search(study, [Patterns])
+    after = searched(study, [Patterns])
     assert study.data.groups[first] in [study.data.groups[row] for row in others]
     assert np.allclose(before.scores[:3, :, 0], after.scores[:3, :, 0], atol=0.02)
 
@@ -112,7 +112,7 @@ def test_no_pattern_from_a_held_out_series_or_its_group_judges_it(preprocess):
 def test_a_validation_file_lends_no_patterns():
     training = dataset(*hidden_shape(16, 60)[:2])
     study = prepare_study(training, Settings(), dataset(*hidden_shape(40, 60, seed=1)[:2]))
-    assert search(study, [Patterns]).pipeline.get_step(Patterns).origins().max() == 15
+    assert searched(study, [Patterns]).pipeline.get_step(Patterns).origins().max() == 15
 
 
 def test_noise_validates_at_chance():
@@ -245,8 +245,6 @@ def test_auto_takes_patterns_only_when_they_help(szvd):
     X, y = shifting()
     write("shifts.tsv", labelled(X[:, 0], y))
     write("aligned.tsv", labelled(*planted(30)))
-    assert "--transform auto" in szvd("fit shifts.tsv").stderr
-    assert "--transform auto" not in szvd("fit aligned.tsv").stderr
     assert szvd.json("fit aligned.tsv --transform auto")["transform"] == "none"
     assert szvd.json("fit shifts.tsv --transform auto")["transform"].endswith("patterns")
 

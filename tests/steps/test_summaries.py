@@ -11,7 +11,6 @@ from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.steps.summaries.bandpower import ABSOLUTE, Bandpower, power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
-from szvd_cli.training.search import search
 from szvd_cli.training.study import prepare_study
 
 from ..synthetic import (
@@ -22,6 +21,7 @@ from ..synthetic import (
     hidden_shape,
     labelled,
     recordings,
+    searched,
     write,
 )
 
@@ -134,7 +134,7 @@ def test_a_pool_still_finds_and_draws_a_shape(szvd):
 
 
 def test_features_learnt_from_no_series_are_in_every_fold():
-    found = search(
+    found = searched(
         prepare_study(dataset(*recordings(spread=3)), Settings()), [Statistics, Patterns]
     )
     n_statistics = Statistics(Geometry.of(3, 200), 40).n_offered

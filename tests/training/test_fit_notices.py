@@ -27,7 +27,6 @@ from ..synthetic import (
     labelled,
     planted,
     replicated_noise,
-    shifting,
     write,
 )
 
@@ -231,23 +230,6 @@ def test_margins_count_the_classes_alike_under_equal_priors():
     margins = np.where(np.c_[list(grid.sizes)] <= 4, few, many) * np.where(found.y == 1, 1, -1)
     scores = np.tile(np.stack([0 * margins, margins], axis=1), (len(grid.jitters), 1, 1))
     assert found.method.candidates[replace(found, scores=scores).chosen]["at_most"] <= 4
-
-
-@pytest.mark.parametrize(("axis", "words"), [("{} cm-1", "peaks shift"), ("V{}", "shapes move")])
-def test_the_advice_to_try_features_suits_the_axis_and_gives_no_second_error(szvd, axis, words):
-    X, y = shifting(40, 60)
-    write(
-        "d.tsv",
-        [
-            ["class", *(axis.format(t) for t in range(2 if "V" in axis else 900, 999)[:60])],
-            *labelled(X[:, 0], y),
-        ],
-    )
-    (advice,) = (
-        line for line in szvd("fit d.tsv --priors equal").stderr.split("\n") if "auto" in line
-    )
-    assert words in advice
-    assert not {"time", "%"} & {*advice.split(), *advice}
 
 
 def test_a_tie_does_not_put_a_series_far_from_others_of_the_same_level_and_spread(szvd):

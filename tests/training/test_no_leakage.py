@@ -11,11 +11,10 @@ from szvd_cli.io.arrays import as_dataset
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.zvd import Zvd
 from szvd_cli.steps.filters import Snv
-from szvd_cli.training.search import search
 from szvd_cli.training.study import prepare_study
 from szvd_cli.training.train import train
 
-from ..synthetic import dataset, fitted, planted, replicated_noise, write
+from ..synthetic import dataset, fitted, planted, replicated_noise, searched, write
 
 
 @pytest.mark.parametrize("preprocess", [None, "msc", "snv,crop:2:45,msc,detrend"])
@@ -24,7 +23,7 @@ def test_a_fold_learns_everything_from_its_own_rows(preprocess):
     X[0] *= 50  # a scale or a mean learnt from all rows would show
     settings = {"gamma": 0.3, "preprocess": preprocess}
     study = prepare_study(dataset(X, y), Settings("szvd", **settings))
-    found = search(study, [])
+    found = searched(study, [])
     X, y = X[study.given_rows], y[study.given_rows]
     alone = [fitted(X[rows], y[rows], "szvd", **settings) for rows, _ in found.folds]
     scores = [
@@ -72,7 +71,7 @@ def test_replicates_of_noise_validate_well_only_without_groups(szvd):
 
 
 def test_errors_are_counted_for_one_round_of_the_folds():
-    found = search(prepare_study(dataset(*planted(30, shift=0.5)), Settings()), [])
+    found = searched(prepare_study(dataset(*planted(30, shift=0.5)), Settings()), [])
     wrong = found.scores[found.chosen].argmax(axis=0) != found.y
     assert (len(wrong), found.n_held_out) == (90, 30)
     assert found.errors[found.chosen] == pytest.approx(wrong.sum() / 3)

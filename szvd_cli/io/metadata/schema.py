@@ -51,21 +51,20 @@ def _sample_columns(dataset: Dataset) -> tuple[str, ...]:
 
 
 def with_rate(schema: Schema, rate: float, source: str) -> Schema:
-    """Return the schema with an axis of seconds, for series that came with no axis."""
+    """Return the schema with a rate or an axis of seconds, for series that came with no axis."""
     if schema.window_spec:
         return schema  # its windows were cut at that rate
     is_named = schema.names is not None and not names.are_positions(schema.names)
     if is_named or any(role is Role.AXIS for _, role in schema.roles):
-        problem = "its points already have names or an axis"
-        remedy = "For findings in Hz, give the axis a unit, as in 'time (s)'."
-    elif schema.resample:
-        problem = "its series are stretched to one length, which changes their rates"
-        remedy = "For findings in Hz, cut them to one length, as {--window} does."
-    else:
-        times = axes.as_names(np.arange(schema.length) / rate)
-        return schema._replace(names=times, axis_name="time (s)", on_axis=True)
-    template = "{source}: {--rate} does not apply, as {problem}. Leave it out. " + remedy
-    raise SzvdError(template, source=source, problem=problem)
+        raise SzvdError(
+            "{source}: {--rate} does not apply, as its points already have names or an axis. Leave "
+            "it out. For findings in Hz, give the axis a unit, as in 'time (s)'.",
+            source=source,
+        )
+    if schema.resample:
+        return schema._replace(rate=float(rate))
+    times = axes.as_names(np.arange(schema.length) / rate)
+    return schema._replace(names=times, axis_name="time (s)", on_axis=True)
 
 
 def sampling_rate(schema: Schema) -> float | None:
@@ -83,6 +82,19 @@ def is_spectral(point_names: list[str] | None, axis_name: str) -> bool:
     """Tell whether the points lie on an axis of numbers that is not time."""
     axis = axes.axis_values(point_names)
     return axis is not None and not axes.is_time(axis, axis_name)
+
+
+def are_spectra(schema: Schema) -> bool:
+    """Tell whether series are known to be spectra, by the name or the values of their axis.
+
+    An axis without a name that rises through 0 is more likely the time around a stimulus.
+    """
+    if schema.window_spec or schema.is_dated or not schema.on_axis:
+        return False
+    if axes.is_axis_name(schema.axis_name):
+        return not axes.is_time_name(schema.axis_name)
+    first, last = point_axis(schema)[[0, -1]]
+    return is_spectral(schema.names, schema.axis_name) and not first < 0 < last
 
 
 def is_padded(X: np.ndarray) -> bool:

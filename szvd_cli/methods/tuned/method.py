@@ -12,15 +12,15 @@ from ..settings import FULL
 from .choose import choose, smoothed_losses
 from .grid import ParameterGrid, grid_for
 from .order import (
+    FEATURE_RANK,
     OrderedColumns,
     features_in_forward_order,
     in_forward_order,
     in_screen_order,
     screen,
+    screen_features,
 )
 from .refit import RidgeCandidates
-
-_SCREEN_OPTIONS = ADMM_OPTIONS - {"max_features"}
 
 
 class Tuned(Method):
@@ -35,8 +35,8 @@ class Tuned(Method):
         return grid_for(self.settings, self.geometry, self.structure, self.class_counts)
 
     def list_candidates(self) -> list[dict[str, Any]]:
-        is_given = self.settings.rank is not None
-        nulled = self.settings.nulled() if is_given else self.structure.kind.most_nulled
+        usual = FEATURE_RANK if self.geometry.transformed else self.structure.kind.most_nulled
+        nulled = usual if self.settings.rank is None else self.settings.nulled()
         return self.grid.candidates(rank=FULL if nulled is None else nulled)
 
     def fold_rounds(self, n_train: int) -> int:
@@ -58,13 +58,9 @@ class Tuned(Method):
 
     def _order_features(self, training: TrainingSet) -> tuple[OrderedColumns, Eigenvectors]:
         most, selection_weights = self.grid.sizes[-1], self._selection_weights
-        if not self._screens:
-            no_solve = Eigenvectors(np.empty((0, 0)))
-            return features_in_forward_order(training, None, most, selection_weights), no_solve
-        pool = screen(training.scatter, self.settings, self.structure, most)
-        return features_in_forward_order(
-            training, pool.columns, most, selection_weights
-        ), pool.solve
+        pool = screen_features(training.scatter, self.settings, most, selection_weights)
+        order = features_in_forward_order(training, pool.columns, most, selection_weights)
+        return order, pool.solve
 
     @cached_property
     def _selection_weights(self) -> np.ndarray:
@@ -74,14 +70,6 @@ class Tuned(Method):
             else np.ones(self.geometry.p)
         )
         return own / own.max()
-
-    @property
-    def _screens(self) -> bool:
-        """Whether the screen runs.
-
-        On features it costs more than it saves, so it must be asked for.
-        """
-        return not self.geometry.transformed or bool(_SCREEN_OPTIONS & set(self.settings.given()))
 
     def choose(self, search: SearchResult) -> int:
         return choose(search, self.grid, search.n_train)
@@ -102,8 +90,6 @@ class Tuned(Method):
 
     def describe(self, i: int) -> str:
         candidate = self.candidates[i]
-        if not self._screens:
-            return f"forward selection, and a refit with a ridge of {candidate['ridge']:g}"
         words = f"{_preselection(candidate['rank'])}, forward selection, "
         words += f"and a refit with a ridge of {candidate['ridge']:g}"
         if candidate["jitter"]:

@@ -11,6 +11,7 @@ from ...core.forward_selection import forward_order, forward_order_of_many
 from ...core.scatter import Scatter, compact_factor
 from ...steps.base import Geometry
 from ..base import TrainingSet
+from ..penalties import L1
 from ..settings import Settings
 from ..structure import ColumnGroups
 from ..zvd import no_discriminant_error
@@ -19,6 +20,13 @@ from .grid import FEATURE_RIDGE
 GAMMA = 0.6
 # The solve only screens points, so it stops early: at residuals this large, whatever p is.
 RESIDUAL = 0.1
+
+# On features it nulls only the leading directions of W, and stops after a few steps. Twice as
+# many vectors and steps were no more accurate.
+FEATURE_RANK = 16
+_MOST_VECTORS = 4
+_MOST_STEPS = 10
+_FEWEST_FEATURES = 8  # in the shortlist, for each that the largest model is to have
 
 ORDERING_RIDGE = 0.1
 _SMOOTH = 0.3  # the least correlation of neighbouring points within a class
@@ -53,6 +61,44 @@ def screen(
     if not len(columns):
         columns = _fallback_columns(solve, scatter, Q, structure, 4 * most)
     return ScreeningResult(columns, solve)
+
+
+def screen_features(
+    scatter: Scatter, settings: Settings, most: int, selection_weights: np.ndarray
+) -> ScreeningResult:
+    """Screen a transform's thousands of features, by a rougher solve than that of the points.
+
+    Those that pass the threshold are joined by the next heaviest if they are too few, unless the
+    user has set the penalty or the threshold.
+    """
+    if settings.rank is None:
+        Q = scatter.rough_directions(min(FEATURE_RANK, scatter.p // 2))
+    else:
+        Q = _directions_to_null(scatter, settings, None)
+    G = scatter.M - scatter.M @ Q.T @ Q
+    G = np.linalg.eigh(G @ G.T).eigenvectors.T[-_MOST_VECTORS:] @ G
+    G /= np.abs(G).max() or 1.0  # so that its squares stay within single precision
+    sigma = scatter.sigma(settings.weights or "variance") / selection_weights
+    controls = SolverSettings(tol=RESIDUAL / scatter.p**0.5, max_iter=_MOST_STEPS)
+    (solve,) = sparse_eigenvectors(
+        G.astype(np.float32),
+        Q.astype(np.float32),
+        [GAMMA if settings.gamma is None else settings.gamma],
+        len(G),
+        L1(sigma.astype(np.float32), np.arange(scatter.p), scatter.p),
+        settings.solver_settings(controls),
+    )
+    weights = np.abs(solve.vectors).max(axis=0, initial=0)
+    n_passed = np.count_nonzero(weights >= settings.cutoff())
+    # Among features that the penalty left at 0, those whose class means differ most come first.
+    differences = np.einsum("kj,kj->j", scatter.M, scatter.M) * selection_weights
+    ranking = np.lexsort((-differences, -weights))
+    is_steered = settings.gamma is not None or settings.threshold is not None
+    fewest = 0 if is_steered and n_passed else _FEWEST_FEATURES * most
+    columns = ranking[: max(n_passed, fewest)]
+    # Stopping early is the design here, unless a number of steps was asked for.
+    converged = solve.converged or settings.max_iter is None
+    return ScreeningResult(columns, solve._replace(converged=converged))
 
 
 def _directions_to_null(scatter: Scatter, settings: Settings, most: int | None) -> np.ndarray:
@@ -115,14 +161,14 @@ def in_forward_order(order: OrderedColumns, scatter: Scatter, most: int) -> Orde
 
 
 def features_in_forward_order(
-    training: TrainingSet, pool: np.ndarray | None, most: int, selection_weights: np.ndarray
+    training: TrainingSet, pool: np.ndarray, most: int, selection_weights: np.ndarray
 ) -> OrderedColumns:
-    """Return the best of a transform's features, or of those in `pool`."""
+    """Return the best of those of a transform's features that are in `pool`."""
     scatter = training.scatter
-    among = slice(None) if pool is None else pool
-    Z, M = training.Z[:, among], scatter.M[:, among]
-    order = forward_order_of_many(Z, M, FEATURE_RIDGE, most, selection_weights[among])
-    columns = np.arange(scatter.p)[among][order if len(order) else [0]]
+    pool = np.sort(pool)
+    Z, M = training.Z.take(pool, axis=1), scatter.M[:, pool]
+    order = forward_order_of_many(Z, M, FEATURE_RIDGE, most, selection_weights[pool])
+    columns = pool[order if len(order) else [0]]
     return OrderedColumns(
         columns, [compact_factor(scatter.residuals(columns))], np.empty((0, len(columns)))
     )

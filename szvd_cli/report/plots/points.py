@@ -131,7 +131,7 @@ def _caption(model: FittedModel, findings: Findings, n_channels: int) -> str:
 
 
 def _is_sparse(model: FittedModel) -> bool:
-    return bool(model.vectors.any(axis=1).mean() < 0.9)
+    return not model.has_basis and len(model.selected) < 0.9 * model.points.p
 
 
 def _has_intervals(differences: ClassDifferences) -> bool:
@@ -190,7 +190,7 @@ def _draw_departures(
     is_compressed = tame_tall_peaks(axes, effects, least=1.0)
     if _is_sparse(model):
         used = model.points.axis[
-            model.vectors.any(axis=1).reshape(-1, model.points.length)[channel]
+            model.coefficients.any(axis=1).reshape(-1, model.points.length)[channel]
         ]
         axes.vlines(used, 0, 0.04, transform=axes.get_xaxis_transform(), color=INK, lw=0.7)
     name = "Departure (SD, compressed)" if is_compressed else "Departure (SD)"
@@ -210,8 +210,9 @@ def departures(differences: ClassDifferences) -> tuple[np.ndarray, np.ndarray]:
     return differences.effects(), margins
 
 
-def plot_model(output: FigureOutput, model: FittedModel, findings: Findings) -> None:
+def plot_model(output: FigureOutput, findings: Findings) -> None:
     """Draw the figure that suits the model: of features, of points, or of plain columns."""
+    model = findings.model
     if not findings.are_regions:
         plot_features(output, model, model.feature_step, findings)
     elif model.points.on_axis:

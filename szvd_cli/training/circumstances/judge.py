@@ -18,6 +18,7 @@ from ..auto import best_search
 from ..folds import GroupSplitter, factorise
 from ..parallel import Runner
 from ..permutation_units import PermutationUnits
+from ..preparation import prepare
 from ..search import validate_again
 from ..study import Study
 from ..summary import HeldOutScores, approximate_p_value, errors_by_segment, held_out_scores
@@ -234,13 +235,13 @@ def _without_idle_channels(study: Study, first: HeldOutScores, runner: Runner) -
     ]
     if not idle:
         return []
-    X = study.data.X.copy()
-    X[:, np.array([one.channel for one in idle])] = 0
+    X = study.parts[0].X.copy()
+    X[:, np.array([one.channel for one in idle])] *= 0
+    parts = [replace(study.parts[0], X=X)]
     try:
-        result, _ = best_search(
-            study._replace(data=replace(study.data, X=X), extracted=None), runner
-        )
-        second = held_out_scores(result)
+        preparation = prepare(parts, study.read_schema, study.approach, study.settings)
+        without = study._replace(parts=parts, preparation=preparation, extracted=None)
+        second = held_out_scores(best_search(without, runner).result)
     except SzvdError:
         return []
     units = PermutationUnits.of(study.y[second.rows], study.data.without_values().take(second.rows))
