@@ -141,6 +141,7 @@ class GroupingLevel(Enum):
     """The kind of thing that a data set's groups are. The model file keeps its name."""
 
     GIVEN = auto()  # whatever the user named, if anything
+    FOUND = auto()  # series that turned out to belong together
     FILES = auto()  # each of which holds many series of one class
     RECORDINGS = auto()
     RUNS = auto()  # of one label, in a recording in which the classes take turns
@@ -149,7 +150,7 @@ class GroupingLevel(Enum):
     @property
     def noun(self) -> str:
         """What one group is called in messages."""
-        if self is GroupingLevel.GIVEN:
+        if self in (GroupingLevel.GIVEN, GroupingLevel.FOUND):
             return "group"
         if self is GroupingLevel.FILES:
             return "file"
@@ -177,6 +178,7 @@ class SeriesTable:
     ids: list[str] | None = None
     groups: list[str] | None = None
     locations: list[str] | None = None  # where each series stands, as in "oils.csv, line 7"
+    numbers: list[int] | None = None  # from 1 as they were given, if some have been left out
     lines: list[int] | None = None  # of the file, if each series is one
     window_bounds: list[WindowBounds] | None = None  # None unless the series are windows
     origins: list[SeriesOrigin] | None = None
@@ -243,6 +245,12 @@ class Dataset(SeriesTable):
     bandwidths: tuple[float, ...] = ()  # empty if all carry as much as their points can
     stream: "Dataset | None" = None  # the same recordings, cut without regard to their labels
     grouping: GroupingLevel = GroupingLevel.GIVEN
+    # What the search for series that belong together has found, if it has run.
+    is_searched_for_groups: bool = False
+    grouped_by: str | None = None  # what a sample is, in words
+    group_notices: list[Notice] = field(default_factory=list)
+    group_columns: tuple[str, ...] = ()  # these two are as in `Schema`
+    group_part: tuple[int, ...] = ()
     names: list[str] | None = None  # of the points of one channel
     axis: np.ndarray | None = None  # in their place, for recordings on the way to `conform`
     rate: float | None = None  # in Hz, if a source with no axis states it
@@ -337,10 +345,21 @@ class Schema(NamedTuple):
     is_dated: bool = False
     roles: KnownRoles = ()  # of the columns, if the series ran down the page
     window_spec: WindowSpec | None = None  # if its series are windows
-    group_columns: Sequence[str] = ()  # that named the training samples, each of one class
+    # The training groups were named by these columns, this pattern, or this `NamePart`.
+    group_columns: Sequence[str] = ()
+    group_from: str = ""
+    group_part: Sequence[int] = ()
+    has_mixed_groups: bool = False  # some hold several classes, so one label cannot serve each
     chosen_channels: Sequence[str] = ()  # as --channels gave them
     rate: float = 0.0  # in Hz, if series of any length are put on it
     repeats: bool = False  # they are repeated or cut to `length`, and not stretched
+
+    def recalls_groups(self, is_tested: bool) -> bool:
+        """Tell whether new series are grouped as the training series were.
+
+        A test counts a subject of several classes once, but one label for it would mean nothing.
+        """
+        return is_tested or not self.has_mixed_groups
 
     def repeated(self) -> "Schema":
         """Return the schema of a model that keeps the frequencies of unequal series."""

@@ -16,6 +16,7 @@ from .io.labelling import from_names
 from .io.labelling.from_names import group_by_file
 from .io.labelling.interval_table import IntervalTable, read_intervals
 from .io.labelling.label_file import LabelTable, label_cells
+from .io.labelling.name_parts import with_recalled_groups
 from .io.read import (
     Announce,
     Paths,
@@ -168,6 +169,8 @@ def checked_and_grouped(
         dataset.notices += from_names.missing_value_notices(dataset) + reading_notices(dataset)
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
+    if schema and schema.recalls_groups(needs_labels):
+        dataset = with_recalled_groups(dataset, schema)
     dataset.notices = merge_notices(dataset.notices)
     options = options._replace(labels=options.labels and without_folders(options.labels))
     dataset.chosen_channels = request.given_channels
@@ -241,6 +244,8 @@ def iter_datasets(
     merger = NoticeMerger()
     for part in parts:
         part = from_names.without_classes(part, options.ignore_classes, must_be_there=False)
+        if schema.recalls_groups(is_tested=False):
+            part = with_recalled_groups(part, schema)
         if not request.is_live:  # there each notice is news, and they limit their own rate
             part.notices = merger.add(merge_notices(part.notices))
         if len(part):

@@ -67,7 +67,7 @@ def test_every_form_gives_the_same_model(szvd, inputs, arguments):
     szvd("fit clean.tsv -o clean.npz")
     szvd(f"fit {arguments}")
     assert np.array_equal(load_model("model.npz").vectors, load_model("clean.npz").vectors)
-    assert szvd.json(f"validate model.npz {arguments}")["errors"] == 0
+    assert szvd(f"predict model.npz {arguments}").stderr.splitlines()[-1].startswith("0 errors")
 
 
 def test_inputs_to_predict(szvd, inputs):
@@ -82,7 +82,7 @@ def test_inputs_to_predict(szvd, inputs):
 @pytest.mark.parametrize("name", ["constant_columns", "no_scatter", "class_of_one", "gaps"])
 def test_inputs_that_must_fit(szvd, inputs, name):
     szvd(f"fit fit_{name}.tsv")
-    assert szvd.json(f"validate model.npz fit_{name}.tsv")["errors"] == 0
+    assert szvd(f"predict model.npz fit_{name}.tsv").stderr.splitlines()[-1].startswith("0 errors")
 
 
 @pytest.mark.parametrize(

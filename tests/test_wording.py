@@ -40,5 +40,5 @@ def test_one_error_among_thousands_shows(szvd):
     X, y = planted(3000, 12, 2, shift=30)
     y[0] = 1 - y[0]
     data = write("d.tsv", labelled(np.round(X, 3), y))
-    assert "It got 2,999 of 3,000" in szvd(f"fit {data}").stdout
+    assert "expect an error of 0.03%" in szvd(f"fit {data}").stdout
     assert "1 error in 3,000 series (0.03%)" in szvd(f"predict model.npz {data}").stderr

@@ -17,6 +17,7 @@ from ..report.comparison import compare_report
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import show, write_records
+from ..training.circumstances.groups import with_found_groups
 from ..training.parallel import Runner
 from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
@@ -96,6 +97,7 @@ def compare(
         ]
     )
     reporter(*dataset.notices)
+    dataset = with_found_groups(dataset)
     repeats = repeats or (20 if split else 1)
     splits = comparison.draw_splits(dataset, split, repeats, shared.folds, shared.seed)
     runner = Runner(given["jobs"], given["scheduler"], reporter.progress)

@@ -62,10 +62,10 @@ def inspect(
     decide. With both, give the reasons for and against the label of each series; for a model of
     windows, --plot draws each recording with its events.
 
-    SD is the standard deviation within a class. p is from permutations of the labels, and allows
-    for all that was looked at. Share is a part in setting the classes' scores apart. A ratio is of
-    medians. A relative difference shows only once gain and baseline are taken out. A pattern is a
-    short piece of a training series (a shapelet).
+    SD is the standard deviation within a class, as in Cohen's d. p is from permutations of the
+    labels, and allows for all that was looked at. Share is a part in setting the classes' scores
+    apart. A ratio is of medians. A relative difference shows only once gain and baseline are taken
+    out. A pattern is a short piece of a training series (a shapelet).
 
     The log-odds is the natural logarithm of how much likelier the label is than the runner-up. The
     reasons and the rest add up to it. High and low are beside what is usual in those two classes.

@@ -104,10 +104,10 @@ def _validate_candidates(
     if not model.n_held_out:
         return search_report(model, candidates, None, [], test, not reporter.quiet)
     predictions = predictions_of_search(study, trained)
-    as_given = study.data.take(np.argsort(study.given_rows))
-    if study.has_validation_set:
-        predictions = predictions._replace(rows=predictions.rows - study.n_train)
-        as_given = as_given.take(slice(study.n_train, None))
+    tested = study.parts[-1]
+    start = len(study.y) - len(tested)
+    predictions = predictions._replace(rows=predictions.rows - start)
+    as_given = tested.take(np.argsort(study.given_rows[start:]))
     return search_report(
         model,
         candidates,

@@ -4,6 +4,7 @@ Scores are ... × k × n. `sample_weight` says how much each of the n prediction
 None is all alike.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -123,15 +124,30 @@ def best_brier(
     scores: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None = None
 ) -> np.ndarray:
     """Return half the Brier score of each candidate, at its best temperature."""
+    return np.concatenate([curve.min(axis=0) for _, curve in _curves(scores, y, sample_weight)])
+
+
+def brier_of_each(
+    scores: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None = None
+) -> np.ndarray:
+    """Return what `best_brier` averages, as candidates × predictions."""
     truth = y == np.arange(scores.shape[1])[:, None]
-    best = []
+    losses = []
+    for block, curve in _curves(scores, y, sample_weight):
+        errors = softmax(block * _COARSE[curve.argmin(axis=0), None, None]) - truth
+        losses.append(np.einsum("ckn,ckn->cn", errors, errors) / 2)
+    return np.concatenate(losses)
+
+
+def _curves(
+    scores: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield batches of candidates' scores in units of their margins, with their Brier curves."""
+    truth = y == np.arange(scores.shape[1])[:, None]
     for block in _blocks(scores):
         block = block - block.max(axis=1, keepdims=True)
         block = (block / _typical(_margins(block, truth))[:, None, None]).astype(np.float32)
-        best.append(
-            _brier_curve(block, truth.astype(np.float32), _COARSE, sample_weight).min(axis=0)
-        )
-    return np.concatenate(best)
+        yield block, _brier_curve(block, truth.astype(np.float32), _COARSE, sample_weight)
 
 
 def fit_temperature(

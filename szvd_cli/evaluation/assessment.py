@@ -4,22 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import labels
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Notice, NoticeKind
+from ..messages import Notice
 from ..methods.plsda import Plsda
 from ..methods.settings import Settings
 from ..model.model import FittedModel
 from ..steps.points import NO_TRANSFORM
 from ..steps.registry import AUTO
-from ..training.circumstances.likeness import find_twins
-from ..training.circumstances.notices import replicate_notices
-from ..training.folds import factorise
+from ..training.circumstances.groups import with_found_groups
 from ..training.parallel import Runner
-from ..training.study import Study, prepare_study
+from ..training.study import Study, prepare_study, without_seen
 from ..training.train import FitResult, fit_study
-from ..wording import counted
 from .compare import Comparison, compare, draw_splits
 from .metrics import Predictions, compute_metrics, predictions_of_model
 from .permutation import PermutationTest, permutation_test
@@ -75,6 +71,7 @@ class Assessment(NamedTuple):
 
 def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runner) -> Assessment:
     """Fit the model, compare it with PLS-DA in nested folds, and test it on permuted labels."""
+    dataset = with_found_groups(dataset)
     study = prepare_study(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
     trained = fit_study(study, Runner(progress=runner.progress))
@@ -102,43 +99,28 @@ class ModelEvaluation(NamedTuple):
     confusion: ConfusionMatrix
     predictions: Predictions
     measures: dict[str, Any]
-    n_seen: int | None  # series that it was trained on; None if it is too old to tell
+    n_seen: int | None  # series left out, as it was trained on them; None if it is too old to tell
     notices: list[str | Notice]
 
 
 def evaluate_model(model: FittedModel, dataset: Dataset) -> ModelEvaluation:
     """Predict the series, and compare the predictions with their labels."""
+    is_seen = model.has_seen(dataset)
+    dataset, left_out = (dataset, []) if is_seen is None else without_seen(dataset, is_seen)
+    dataset = with_found_groups(dataset, is_tested=True)
     batch, notices = score_at_once(model, dataset)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     given = dataset.required_labels()
     confusion.add(given, batch.predicted)
     if not confusion.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
-    truth = labels.match(given, model.classes)
-    classes = factorise(truth)
-    replicates = replicate_notices(batch.prepared, classes, find_twins(batch.prepared, classes))
     predictions = predictions_of_model(model, dataset, batch.scores)
-    is_seen = model.has_seen(dataset)
-    n_seen = None if is_seen is None else int(is_seen.sum())
-    if n_seen:
-        notices.append(_seen_notice(dataset, n_seen))
     return ModelEvaluation(
         model=model,
         dataset=dataset,
         confusion=confusion,
         predictions=predictions,
         measures=compute_metrics(predictions),
-        n_seen=n_seen,
-        notices=[*notices, *confusion.notices(), *replicates],
-    )
-
-
-def _seen_notice(dataset: Dataset, n_seen: int) -> Notice:
-    return Notice(
-        NoticeKind.NOT_VALIDATED,
-        "{source}: the model was trained on {n_seen:,} of these {series}, so its errors here are "
-        "too few. Test it on new ones.",
-        source=dataset.source,
-        n_seen=n_seen,
-        series=counted(len(dataset), dataset.noun),
+        n_seen=None if is_seen is None else int(is_seen.sum()),
+        notices=[*left_out, *dataset.group_notices, *notices, *confusion.notices()],
     )

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, WindowBounds
+from ..dataset import Dataset, GroupingLevel, WindowBounds
 from ..errors import NoDiscriminantError, OptionError, SzvdError
 from ..io.metadata.schema import schema_of
 from ..messages import Notice, NoticeKind, Option
@@ -18,19 +19,19 @@ from ..methods import registry
 from ..methods.settings import Settings
 from ..model.model import FittedModel
 from ..threads import fitting_threads
-from ..training.circumstances.judge import judgement_before_search
+from ..training.circumstances.gather import Judgement
+from ..training.circumstances.groups import with_found_groups
 from ..training.circumstances.notices import judgement_notices
+from ..training.expected import WORTH_OF_A_SAMPLE
 from ..training.folds import GroupSplitter, canonical_order, factorise
 from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from ..training.study import encode_classes, prepare_study
 from ..training.train import train
+from ..windows.datasets import group_windows
 from .metrics import Predictions, compute_metrics, paired_difference, runs_of
 from .tallies import ConfusionMatrix
 
-# Each series also trains the models that judge the others, so errors come in clusters. Counted in
-# full, 95% intervals held the true error of about 85% of simulated studies.
-_WORTH_OF_A_SAMPLE = 0.5
 MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
 
 
@@ -172,7 +173,21 @@ def _parts_to_fit_on(
 ) -> tuple[Dataset, Dataset | None]:
     if len(split.validate) and not registry.METHODS[settings.method].pools_validation:
         return dataset.take(split.train), dataset.take(split.validate)
-    return dataset.take(np.sort(np.concatenate([split.train, split.validate]))), None
+    training = dataset.take(np.sort(np.concatenate([split.train, split.validate])))
+    return _with_groups_to_hold_out(training), None
+
+
+def _with_groups_to_hold_out(training: Dataset) -> Dataset:
+    """Go down to the next unit if a split leaves too few groups for the fit's own folds."""
+    y = encode_classes(training)[1]
+    if not training.groups or np.count_nonzero(GroupSplitter(y, training.groups).per_class > 1) > 1:
+        return training
+    ungrouped = replace(training, groups=None, grouping=GroupingLevel.GIVEN)
+    if training.window_bounds:
+        return group_windows(ungrouped, for_training=True)
+    with suppress(SzvdError):
+        return with_found_groups(replace(ungrouped, is_searched_for_groups=False))
+    return ungrouped
 
 
 def summarise(method: str, outcomes: Sequence[Trial | str]) -> dict[str, Any]:
@@ -198,7 +213,7 @@ def compare(
     study = prepare_study(dataset, each[0])
     failures = []
     notices = study.notices + study.preparation.notices
-    notices += judgement_notices(study, judgement_before_search(study))
+    notices += judgement_notices(study, Judgement(study.confounders, []))
     rows = []
     predictions = {}
     measures = {}
@@ -231,7 +246,7 @@ def _predictions(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Predict
         samples,
         y[rows],
         probabilities,
-        worth=_WORTH_OF_A_SAMPLE,
+        worth=WORTH_OF_A_SAMPLE,
         runs=runs_of(dataset, rows),
         scores=np.concatenate([trial.scores for _, trial in trials]),
     )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import labels
+from ..core.intervals import Z_95, effective_size, t_95
 from ..core.scatter import group_means
 from ..dataset import Dataset
 from ..model.model import FittedModel
@@ -14,11 +15,9 @@ from ..training.study import Study
 from ..training.summary import tidy_count
 from ..training.train import FitResult
 
-_RESAMPLES = 200
 _NO_SCORES = np.empty((0, 0))
 
 Interval = list[float]
-_Z = 1.959964
 
 
 class Predictions(NamedTuple):
@@ -47,12 +46,6 @@ class Predictions(NamedTuple):
         """The share of its series that each prediction stands for."""
         return 1 / np.bincount(self.rows)[self.rows]
 
-    @property
-    def is_crossed(self) -> np.ndarray:
-        """Whether each prediction's sample has series of several classes, as a subject does."""
-        cells = np.unique(self.samples * (len(self.classes) + 1) + self.truth + 1)
-        return np.bincount(cells // (len(self.classes) + 1))[self.samples] > 1
-
     def merged(self, keys: np.ndarray) -> "Predictions":
         """Return one prediction for each key, by the mean of the probabilities."""
         _, firsts, key_of = np.unique(keys, return_index=True, return_inverse=True)
@@ -74,7 +67,8 @@ def predictions_of_search(study: Study, trained: FitResult) -> Predictions:
     found = trained.search
     samples = study.samples[found.rows]
     probabilities = trained.model.probabilities(found.scores[found.chosen].astype(float))
-    optimism = _optimism(found.is_wrong, found.chosen, samples)
+    expected = trained.model.summary.expected
+    optimism = max(expected.rate - found.is_wrong[found.chosen].mean(), 0) if expected else 0.0
     rows = study.given_rows[found.rows]
     runs = runs_of(study.data, found.rows)
     return Predictions(
@@ -88,18 +82,6 @@ def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
     Return None for whole series.
     """
     return factorise(dataset.segments)[rows] if dataset.segments else None
-
-
-def _optimism(is_wrong: np.ndarray, chosen: int, samples: np.ndarray) -> float:
-    """Estimate the optimism by choosing again on resamples, and judging on what each leaves out."""
-    _, sample_of = np.unique(samples, return_inverse=True)
-    count = sample_of.max() + 1
-    errors = group_means(is_wrong.T.astype(float), sample_of)
-    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
-    within = draws.astype(float) @ errors
-    within[:, chosen] -= 1e-9  # of equals, the one that was really chosen
-    left_out = errors.T[within.argmin(axis=1)][draws == 0]
-    return max(0.0, float(left_out.mean() - errors[:, chosen].mean())) if left_out.size else 0.0
 
 
 def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarray) -> Predictions:
@@ -165,65 +147,27 @@ class _EffectiveSizes(NamedTuple):
     @classmethod
     def of(cls, predictions: Predictions) -> "_EffectiveSizes":
         """Work out the sizes for some predictions."""
-        is_crossed = predictions.is_crossed
         own = []
         others = []
         for c in range(len(predictions.classes)):
             is_own = predictions.truth == c
             agrees = (predictions.predicted == c) == is_own
-            own.append(_effective_size(predictions, is_own, agrees, is_crossed))
-            others.append(_effective_size(predictions, ~is_own, agrees, is_crossed))
+            own.append(_effective_size(predictions, is_own, agrees))
+            others.append(_effective_size(predictions, ~is_own, agrees))
         everything = np.ones(len(predictions.rows), dtype=bool)
         # A mean of shares varies as one share would among this many samples.
         inverses = [1 / size for size in own if size]
         balanced = round(len(inverses) ** 2 / sum(inverses), 1) if inverses else 0.0
-        overall = _effective_size(predictions, everything, predictions.is_right, is_crossed)
+        overall = _effective_size(predictions, everything, predictions.is_right)
         return cls(overall, balanced, own, others)
 
 
-def _kish(sizes: np.ndarray) -> float:
-    """Return Kish's effective sample size."""
-    return float(sizes.sum() ** 2 / np.vdot(sizes, sizes))
-
-
-def _effective_size(
-    predictions: Predictions, among: np.ndarray, is_right: np.ndarray, is_crossed: np.ndarray
-) -> float:
-    """Return how many independent samples some predictions are worth.
-
-    Replicates add nothing. The series of a subject add as far as its errors do not cluster.
-    """
-    if not among.any():
-        return 0.0
-    samples, shares = predictions.samples[among], predictions.shares[among]
-    size = _kish(np.bincount(samples, shares))
-    if is_crossed[among].any():
-        least = predictions.rows if predictions.runs is None else predictions.runs
-        after_the_samples = predictions.samples.max() + 1
-        units = np.where(is_crossed, after_the_samples + least, predictions.samples)
-        most = _kish(np.bincount(units[among], shares))
-        size = max(size, _korn_graubard(samples, shares, is_right[among], most))
+def _effective_size(predictions: Predictions, among: np.ndarray, is_right: np.ndarray) -> float:
+    runs = predictions.rows if predictions.runs is None else predictions.runs
+    size = effective_size(
+        predictions.samples, runs, predictions.truth, predictions.shares, is_right, among
+    )
     return round(predictions.worth * size, 1)
-
-
-def _korn_graubard(
-    clusters: np.ndarray, shares: np.ndarray, is_right: np.ndarray, most: float
-) -> float:
-    """Return Korn and Graubard's effective sample size, of at most `most`."""
-    n_clusters = len(set(clusters.tolist()))
-    if n_clusters < 2 or most < 2:
-        return 0.0
-    rate = np.average(is_right, weights=shares)
-    deviations = np.bincount(clusters, shares * (is_right - rate)) / shares.sum()
-    variance = np.vdot(deviations, deviations) * n_clusters / (n_clusters - 1)
-    size = min(rate * (1 - rate) / variance, most) if variance > 1e-12 else most
-    return float(size * min(_t(most - 1) / _t(n_clusters - 1), 1) ** 2)
-
-
-def _t(freedom: float) -> float:
-    from scipy.special import stdtrit
-
-    return float(stdtrit(freedom, 0.975))
 
 
 def exact_interval(share: float, n: float, optimism: float = 0.0) -> Interval:
@@ -306,7 +250,7 @@ def _auc_interval(area: float, m: float, n: float) -> Interval:
     true = np.linspace(0, 1, 2001)
     others = (m + n) / 2 - 1
     variance = true * (1 - true) * (1 + others * ((1 - true) / (2 - true) + true / (1 + true)))
-    plausible = true[np.abs(true - area) <= _Z * np.sqrt(variance / (m * n)) + 1 / 2000]
+    plausible = true[np.abs(true - area) <= Z_95 * np.sqrt(variance / (m * n)) + 1 / 2000]
     return [float(plausible[0]), float(plausible[-1])]
 
 
@@ -324,7 +268,7 @@ def paired_difference(first: Predictions, second: Predictions) -> tuple[float, I
     deviations = np.bincount(sample_of, differences - mean) / sizes.mean()
     # As Agresti and Min do, add half a sample that differs each way, or agreement would look sure.
     margin = (
-        _t(max(len(sizes) - 1, 1))
+        t_95(max(len(sizes) - 1, 1))
         * math.sqrt(np.vdot(deviations, deviations) / first.worth + 1)
         / len(sizes)
     )

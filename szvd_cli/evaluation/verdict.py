@@ -76,10 +76,17 @@ class Verdict(NamedTuple):
     permutations: PermutationOutcome | None
     grouping: GroupingLevel
     is_no_better: bool = False  # the test passes, but the errors are no fewer than the baseline's
+    n_groups: int = 0
+    classes: Sequence[str] = ()
+    alike_classes: Sequence[list[int]] = ()  # pairs that cannot be told apart
 
     @property
     def is_better_than_chance(self) -> bool:
         return self.kind is VerdictKind.DIFFER
+
+    @property
+    def is_qualified(self) -> bool:
+        return bool(self.caveats or self.rechecks or self.alike_classes)
 
     @property
     def suspects(self) -> list[str]:
@@ -140,6 +147,9 @@ def verdict_of(
         permutations=permutations,
         grouping=record.grouping,
         is_no_better=is_useless,
+        n_groups=record.n_groups or record.n_units,
+        classes=model.classes,
+        alike_classes=record.alike_classes if passes else (),
     )
 
 
@@ -167,7 +177,7 @@ def _could_pass(record: HeldOut) -> bool:
 
 
 def _passes_approximate_test(model: FittedModel, record: HeldOut) -> bool:
-    has_a_finding = model.differences.passes.any()
+    has_a_finding = (model.spectrum or model).differences.passes.any()
     enough = _ENOUGH_WITH_A_FINDING if has_a_finding else _ENOUGH_ALONE
     return _could_pass(record) and record.chance < enough
 
@@ -199,4 +209,8 @@ def _is_narrow(
 ) -> bool:
     if permutations:
         return permutations.n_as_good > 0 and permutations.p_value > LEVEL / 5
+    # Few groups cap the test, however well the model does.
+    expected = model.summary.expected
+    if expected and expected.high < model.baseline_error_rate:
+        return False
     return record.chance > _BEYOND_LUCK and model.differences.p_values.min() > LEVEL / 5

@@ -41,8 +41,6 @@ def recheck_message(recheck: Recheck, plural: str, gives_both: bool = True) -> M
         )
     elif not recheck.matters:
         template += "That is no clear rise; {option} makes them the groups."
-    elif recheck.errors <= recheck.errors_before:
-        template += "So few groups could do as well by luck. Use {option}."
     else:
         template += "That is the figure to expect for a new one, so use {option}."
     option = recheck.option

@@ -177,13 +177,29 @@ class Method:
 
     def choose(self, search: SearchResult) -> int:
         """Choose as the paper does: fewest errors among the sparse enough, or else the sparsest."""
+        nonzeros, errors = search.fits.nonzeros, search.weighted_errors
+        eligible = np.flatnonzero(self._eligible(search))
+        return int(min(eligible, key=lambda i: (errors[i], nonzeros[i])))
+
+    def criterion(self, search: SearchResult) -> tuple[np.ndarray, np.ndarray]:
+        """Return each candidate's loss on each prediction, and its cost.
+
+        `choose` takes the least sum of the `smoothed` mean loss and the cost.
+        """
         nonzeros = search.fits.nonzeros
-        usable = np.flatnonzero(nonzeros)
+        costs = np.where(self._eligible(search), 1e-9 * nonzeros / nonzeros.max(), np.inf)
+        return search.is_wrong, costs
+
+    def smoothed(self, values: np.ndarray) -> np.ndarray:
+        """Average values, which have a row for each candidate, over like candidates."""
+        return values
+
+    def _eligible(self, search: SearchResult) -> np.ndarray:
+        """Mark the candidates that are sparse enough, or else the sparsest."""
+        nonzeros = search.fits.nonzeros
         most = (self.settings.sparsity or SPARSITY) * self.geometry.p * search.fits.n_vectors
-        sparse = [i for i in usable if nonzeros[i] <= most[i]]
-        if sparse:
-            return int(min(sparse, key=lambda i: (search.weighted_errors[i], nonzeros[i])))
-        return int(min(usable, key=lambda i: (nonzeros[i], search.weighted_errors[i])))
+        is_sparse = (nonzeros > 0) & (nonzeros <= most)
+        return is_sparse if is_sparse.any() else nonzeros == nonzeros[nonzeros > 0].min()
 
     def forward_order(self, search: SearchResult) -> np.ndarray | None:
         """Return the chosen candidate's columns, if they were put in order of what each adds."""

@@ -51,6 +51,9 @@ class Plsda(Method):
         losses = search.losses.round(3)
         return int(min(usable, key=lambda i: (round(search.weighted_errors[i], 9), losses[i])))
 
+    def _eligible(self, search: SearchResult) -> np.ndarray:
+        return search.fits.nonzeros > 0
+
     def describe(self, i: int) -> str:
         return f"PLS-DA with {counted(self.candidates[i]['components'], 'component')}"
 

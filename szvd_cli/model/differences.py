@@ -55,6 +55,12 @@ class ClassDifferences(NamedTuple):
         """A mask of the significant tests, as views × features."""
         return self.p_values <= LEVEL
 
+    def one_of(self, n_tests: int) -> "ClassDifferences":
+        """Allow for other tests by Bonferroni's rule, unless then nothing could ever pass."""
+        if self.n_splits * LEVEL < n_tests:
+            return self
+        return self._replace(p_values=np.minimum(n_tests * self.p_values, 1))
+
     def deviations(self) -> np.ndarray:
         """Return the pooled standard deviation within the classes, as views × features."""
         freedom = self.counts - 1

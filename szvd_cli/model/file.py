@@ -15,6 +15,7 @@ from ..core.outliers import ChannelProfile, DiagonalMahalanobis, LowRankMahalano
 from ..dataset import Role, Schema, WindowSpec
 from ..errors import SzvdError
 from ..files import atomic_write
+from ..io.labelling.name_parts import NamePart
 from ..io.sources.containers import read_npz
 from ..limits import MAX_BYTES, MAX_POINTS
 from ..steps import registry
@@ -61,6 +62,9 @@ _LAYOUT = {
     "roles": ("U", "l2"),
     "framing": ("f", "g"),
     "group_columns": ("U", "b"),
+    "group_from": ("U", ""),
+    "group_part": ("i", "j"),
+    "has_mixed_groups": ("b", ""),
     "chosen_channels": ("U", "i"),
     "rate": ("f", ""),
     "repeats": ("b", ""),
@@ -137,7 +141,7 @@ def read_model(path: str | os.PathLike[str]) -> FittedModel:
         )
     try:
         return from_arrays(migrate(arrays, int(version)))
-    except (ValueError, RecursionError) as error:
+    except (ValueError, RecursionError, re.error) as error:
         raise SzvdError(f"{source}: the model is damaged ({error}). Fit it again.") from error
 
 
@@ -176,6 +180,7 @@ def to_arrays(model: FittedModel) -> Arrays:
         values[name] = np.array(values[name] or [], dtype=str)
     values["roles"] = np.array(model.schema.roles, dtype=str).reshape(-1, 2)
     values["window_spec"] = np.array(model.schema.window_spec or (), dtype=float)
+    values["group_part"] = np.array(model.schema.group_part, dtype=int)
     values["steps"] = [step.spelling for step in model.pipeline.steps]
     values["summary"] = model.summary.to_json()
     values["provenance"] = json.dumps(model.provenance.as_fields())
@@ -238,8 +243,10 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     values["window_spec"] = _window_spec(values["window_spec"].tolist(), values["length"])
     for name in ("group_columns", "chosen_channels"):
         values[name] = tuple(values[name] or ())
+    values["group_part"] = tuple(values["group_part"].tolist())
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
+    re.compile(schema.group_from)
     coefficients = values["vectors"]
     if values["basis"] != IDENTITY:
         coefficients = _value(arrays, "coefficients", ("f", "fv"), sizes)
@@ -350,6 +357,7 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
     agreements = (
         0 < schema.length <= MAX_POINTS,
         sizes["n"] in (0, schema.length),
+        sizes["j"] in (0, len(NamePart._fields)),
         sizes["h"] in (0, schema.channels),
         not schema.is_dated or np.isfinite(np.array(schema.names or [], dtype=float)).all(),
         sizes["c"] == schema.channels,

@@ -195,7 +195,12 @@ def _from_4(old: Arrays) -> Arrays:
 
 def _from_5(old: Arrays) -> Arrays:
     """Convert format 5, which repeated unequal series only if it knew their rate."""
-    return old | {"repeats": np.array(bool(np.any(old.get("rate", 0))))}
+    return old | {
+        "repeats": np.array(bool(np.any(old.get("rate", 0)))),
+        "group_from": np.array(""),
+        "group_part": np.empty(0, dtype=int),
+        "has_mixed_groups": np.array(False),
+    }
 
 
 _MIGRATIONS = {1: _from_1, 2: _from_2, 3: _from_3, 4: _from_4, 5: _from_5}

@@ -19,7 +19,7 @@ from ..steps.pipeline import Pipeline
 from ..steps.points import Points
 from ..steps.repair import RepairCounts
 from .differences import ClassDifferences, Proxies, SpectrumTest, rank_features
-from .provenance import Provenance, fingerprints, series_digests
+from .provenance import Provenance, are_among
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 6
@@ -171,8 +171,7 @@ class FittedModel:
         if self.fingerprints is None:
             return None
         known = [self.fingerprints, *([self.offset.state["fingerprints"]] if self.offset else [])]
-        digests = series_digests(conform(dataset, self.schema).X)
-        return np.isin(fingerprints(digests), np.concatenate(known))
+        return are_among(conform(dataset, self.schema).X, np.concatenate(known), self.schema.length)
 
     @property
     def points(self) -> Geometry:

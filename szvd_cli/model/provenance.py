@@ -79,3 +79,11 @@ def checksum(digests: Sequence[bytes], labels: Sequence[str]) -> str:
 def fingerprints(digests: Sequence[bytes]) -> np.ndarray:
     """Return 64 bits for each series, by which it can be known again but not rebuilt."""
     return np.frombuffer(b"".join(digest[:8] for digest in digests), "<i8")
+
+
+def are_among(X: np.ndarray, known: np.ndarray, length: int) -> np.ndarray:
+    """Mark the series that have one of the `known` fingerprints, which are of `length` points."""
+    # Unequal series were known with their padding, which depends on the longest beside them.
+    padding = [(0, 0), (0, 0), (0, max(length - X.shape[2], 0))]
+    padded = np.pad(X, padding, constant_values=np.nan)[..., :length]
+    return np.isin(fingerprints(series_digests(padded)), known)

@@ -61,9 +61,11 @@ class HeldOut(NamedTuple):
     n_splits: int | None  # that permuting them could give; format 2 did not record it
     splits_groups: bool  # groups were too few, so their series are the units
     grouping: GroupingLevel
-    has_replicates: bool = False  # that no option declared, and no recheck accounts for
+    has_replicates: bool = False  # series that belong together lie in different groups
     confounders: Sequence[Confounder] = ()
     rechecks: Sequence[Recheck] = ()
+    n_groups: int = 0  # that were held out; older formats did not record it
+    alike_classes: Sequence[list[int]] = ()  # pairs that cannot be told apart
 
 
 class FoldDesign(NamedTuple):
@@ -86,6 +88,14 @@ class Runs(NamedTuple):
 
     event_lengths: list[float]  # the median for each class, in window lengths
     labels_change: bool  # along some recording
+
+
+class ExpectedError(NamedTuple):
+    """The share of new series that a model should get wrong, and its 95% interval."""
+
+    rate: float
+    low: float
+    high: float
 
 
 class Tried(NamedTuple):
@@ -114,16 +124,14 @@ class FitSummary(NamedTuple):
     drift: DriftAllowance | None = None  # None for features, other methods and older formats
     runs: Runs | None = None  # None unless the series are windows, and before format 5
     tried: Sequence[Tried] = ()  # none before format 6
+    expected: ExpectedError | None = None  # None if nothing was held out, and before format 6
+    grouped_by: str | None = None  # what a sample is, in words, if the fit found that out
 
-    def judged(
-        self, confounders: list[Confounder], rechecks: list[Recheck], has_replicates: bool
-    ) -> "FitSummary":
+    def judged(self, confounders: list[Confounder], rechecks: list[Recheck]) -> "FitSummary":
         """Add what the circumstances mean for the held-out results, if there are any."""
         if self.held_out is None:
             return self
-        held_out = self.held_out._replace(
-            confounders=confounders, rechecks=rechecks, has_replicates=has_replicates
-        )
+        held_out = self.held_out._replace(confounders=confounders, rechecks=rechecks)
         return self._replace(held_out=held_out)
 
     def to_json(self) -> str:
@@ -139,7 +147,11 @@ class FitSummary(NamedTuple):
             record |= {"drift": self.drift.amount, "drift_outcome": self.drift.outcome.value}
         if self.runs:
             record |= self.runs._asdict()
-        return json.dumps(record | {"tried": [one._asdict() for one in self.tried]})
+        if self.expected:
+            rate, *interval = self.expected
+            record |= {"expected_error_rate": rate, "expected_error_interval": interval}
+        record |= {"tried": [one._asdict() for one in self.tried], "grouped_by": self.grouped_by}
+        return json.dumps(record)
 
     @classmethod
     def from_json(cls, text: str, n_classes: int, n_held_out: int) -> "FitSummary":
@@ -168,6 +180,13 @@ class FitSummary(NamedTuple):
             lengths = record["event_lengths"]
             _check(_are_all(lengths, float) and len(lengths) == n_classes)
             summary = summary._replace(runs=Runs(lengths, bool(record.get("labels_change"))))
+        if "expected_error_rate" in record:
+            interval = record.get("expected_error_interval")
+            _check(_are_all(interval, float) and isinstance(record["expected_error_rate"], float))
+            low, high = record["expected_error_interval"]
+            expected = ExpectedError(record["expected_error_rate"], low, high)
+            summary = summary._replace(expected=expected)
+        summary = summary._replace(grouped_by=record.get("grouped_by"))
         tried = record.get("tried", [])
         _check(_are_all(tried, dict) and all(tuple(one) == Tried._fields for one in tried))
         return summary._replace(tried=[Tried(**one) for one in tried])
@@ -204,13 +223,15 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
             raise ValueError("summary is cut")
         _check(_are_all(record[name], float | int))
     _check(isinstance(record["chance"], float | int))
-    _check(_are_all([record.get("n_units", 0), record.get("n_splits", 0)], int))
+    _check(_are_all([record.get(name, 0) for name in ("n_units", "n_splits", "n_groups")], int))
     by_size = record.get("errors_by_size") or []
     _check(_are_all(by_size, list))
     _check(all(len(pair) == 2 and _are_all(pair, float | int) for pair in by_size))
     confounders = record.get("confounders", [])
     rechecks = record.get("rechecks", [])
     _check(_are_all(confounders, dict) and _are_all(rechecks, dict))
+    alike = record.get("alike_classes", [])
+    _check(_are_all(alike, list) and all(c in range(n_classes) for pair in alike for c in pair))
     level = str(record.get("holding", GroupingLevel.GIVEN.name))
     _check(level in GroupingLevel.__members__)
     return HeldOut(
@@ -225,6 +246,8 @@ def _read_held_out(record: dict[str, Any], n_classes: int, n_held_out: int) -> H
         confounders=list(map(_read_confounder, confounders)),
         rechecks=list(map(_read_recheck, rechecks)),
         grouping=GroupingLevel[level],
+        n_groups=record.get("n_groups", 0),
+        alike_classes=alike,
     )
 
 
@@ -238,8 +261,8 @@ def _read_confounder(fields: dict[str, Any]) -> Confounder:
 def _read_option(pair: Any) -> Option:
     _check(isinstance(pair, list) and len(pair) == 2)
     name, value = pair
-    _check(isinstance(name, str) and (isinstance(value, str) or _are_all(value, str)))
-    return Option(name, value if isinstance(value, str) else tuple(value))
+    _check(isinstance(name, str) and (isinstance(value, str | None) or _are_all(value, str)))
+    return Option(name, tuple(value) if isinstance(value, list) else value)
 
 
 def _read_recheck(fields: dict[str, Any]) -> Recheck:

@@ -125,11 +125,17 @@ def _deviation_in_words(model: FittedModel) -> str | None:
     if model.differences.counts.sum() == model.class_counts.sum():
         return None
     what = "recordings or groups" if model.schema.window_spec else "samples"
-    return f"SD is between the means of {what} in a class, not between {model.schema.plural}."
+    return (
+        f"The size in SD is Cohen's d, whose SD is between the means of {what} in a class, not "
+        f"between {model.schema.plural}."
+    )
 
 
 def _key(model: FittedModel, findings: Findings) -> str:
-    spread = _deviation_in_words(model) or "SD is the standard deviation within a class."
+    spread = (
+        _deviation_in_words(model)
+        or "SD is the standard deviation within a class, as in Cohen's d."
+    )
     words = (
         f"{spread} p is from "
         f"{model.differences.n_permutations} permutations of the labels, and allows for all the "

@@ -10,7 +10,7 @@ from ..explain import listing
 from ..explain.findings import compute_findings
 from ..explain.listing import Row
 from ..messages import NoticeKind
-from ..wording import counted, interval_ends, out_of, percentage
+from ..wording import counted, out_of, percentage
 from . import scorecard
 from .comparison import rival_in_words
 from .methods_section import methods_paragraphs
@@ -20,7 +20,15 @@ from .plots.results import plot_permutations, plot_roc
 from .predictions import prediction_rows
 from .render import Report, Table, percent
 from .validation import permutation_fields
-from .verdict import by_recording, consequences, headline, permutations_in_words, recheck_fields
+from .verdict import (
+    alike_fields,
+    consequences,
+    expected_fields,
+    headline,
+    held_out_result,
+    permutations_in_words,
+    recheck_fields,
+)
 
 _SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
@@ -30,16 +38,10 @@ _MOST_GROUPS = 12
 def verdict_in_words(assessment: Assessment, is_warned: bool = False) -> list[str]:
     """Return a headline, and the sentences that support it."""
     measures = assessment.measures
-    low, high = interval_ends(measures["error_interval"])
     return [
         headline(assessment.verdict),
-        f"On {assessment.study.schema.plural} that it had not seen, the method got "
-        f"{out_of(assessment.n_wrong, assessment.n_tested)} "
-        f"wrong ({percentage(measures['error_rate'], 0)}, with a 95% interval of {low}% to "
-        f"{high}%); always naming the commonest class would err on "
-        f"{percentage(measures['baseline_error_rate'], 0)}.",
+        held_out_result(assessment.trained.model),
         *_on_the_stream(measures),
-        *by_recording(measures),
         permutations_in_words(assessment.test.outcome),
         *consequences(assessment.verdict, is_warned),
     ]
@@ -50,7 +52,7 @@ def _on_the_stream(measures: dict[str, Any]) -> list[str]:
         return []
     errors, n = measures["stream_errors"], measures["n_stream_windows"]
     return [
-        "Those windows each lie within one label. Cut as a new log is, so that some span a change, "
+        "When the recordings were cut as a new log is, so that some windows span a change, "
         f"{out_of(errors, n)} were wrong ({percentage(errors / n, 0)}): expect that in use."
     ]
 
@@ -135,19 +137,26 @@ def study_report(assessment: Assessment, path: str, is_warned: bool) -> Report:
     for name in ("n_stream_windows", "stream_errors"):
         if name in result:
             result[name] = result.pop(name)
-    fields = result | {
-        "model": model_fields(model),
-        "methods": [row | comparison.measures.get(row["method"], {}) for row in comparison.rows],
-        "differences": comparison.differences,
-        **permutation_fields(assessment.test),
-        "confounders": assessment.verdict.suspects,
-        **_finding_fields(assessment),
-        "doubtful": _doubtful(assessment),
-        "predictions": prediction_rows(assessment.predictions, assessment.dataset),
-        "notices": list(map(str, assessment.trained.notices)),
-        "by_group": _errors_by_group(assessment),
-        "rechecks": recheck_fields(assessment.verdict),
-    }
+    result |= expected_fields(model)
+    fields = (
+        result
+        | alike_fields(assessment.verdict)
+        | {
+            "model": model_fields(model),
+            "methods": [
+                row | comparison.measures.get(row["method"], {}) for row in comparison.rows
+            ],
+            "differences": comparison.differences,
+            **permutation_fields(assessment.test),
+            "confounders": assessment.verdict.suspects,
+            **_finding_fields(assessment),
+            "doubtful": _doubtful(assessment),
+            "predictions": prediction_rows(assessment.predictions, assessment.dataset),
+            "notices": list(map(str, assessment.trained.notices)),
+            "by_group": _errors_by_group(assessment),
+            "rechecks": recheck_fields(assessment.verdict),
+        }
+    )
     return Report(fields, [scorecard.flatten(result)], [" ".join(words), f"The page is {path}."])
 
 

@@ -21,7 +21,13 @@ from .model_summary import (
 from .provenance import provenance_facts
 from .reading import window_spec_in_words
 from .render import Block, Report, Table
-from .verdict import errors_by_class, verdict_paragraph
+from .verdict import (
+    alike_fields,
+    errors_by_class,
+    expected_fields,
+    expected_in_words,
+    verdict_paragraph,
+)
 
 _MOST_IN_FULL = 5  # series
 
@@ -44,11 +50,13 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
         "n_permutations": model.differences.n_permutations,
         **drift_fields(model),
         "provenance": model.provenance.as_fields(),
+        **expected_fields(model),
+        **alike_fields(verdict),
     }
     used, rows = list_model(model, findings)
     overview = _overview(model, fields["nonzero"])
     blocks = [*finding_blocks(findings, verdict), overview]
-    if verdict and (verdict.caveats or verdict.rechecks or not verdict.is_better_than_chance):
+    if verdict and (verdict.is_qualified or not verdict.is_better_than_chance):
         blocks = [*verdict_paragraph(verdict), *blocks]
     return Report(fields | used, rows, blocks)
 
@@ -66,10 +74,14 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
         facts.append(("Drift", drift_in_words(model.summary.drift)))
     in_vectors = f", with {sum(nonzeros):,} nonzeros in {len(nonzeros)} vectors"
     facts.append(("Uses", usage(model) + (in_vectors if len(nonzeros) > 1 else "")))
-    errors = held_out_errors(model)
-    if errors:
-        baseline = percentage(model.baseline_error_rate, 0)
-        facts.append(("Validation", f"{errors} wrong (baseline {baseline})"))
+    expected, errors = expected_in_words(model), held_out_errors(model)
+    guessing = f"guessing gives {percentage(model.baseline_error_rate, 0)}"
+    if expected:
+        facts.append(("Expected error", f"{expected}; {guessing}"))
+    elif errors:
+        facts.append(("Validation", f"{errors} wrong; {guessing}"))
+    if model.summary.grouped_by:
+        facts.append(("A sample is", model.summary.grouped_by))
     facts += provenance_facts(model.provenance)
     return Table(["Method", model.method], facts, left=(0, 1))
 

@@ -70,7 +70,12 @@ def preprocessing_in_words(preprocess: str) -> str:
 
 def _errors(assessment: Assessment) -> str:
     folds = counted(assessment.comparison.rows[0]["splits"], "outer fold")
-    words = f"Errors were estimated by nested cross-validation with {folds}"
+    words = (
+        "The error to expect on new samples is the cross-validated error, corrected for the choice "
+        "of the model by the bootstrap of Tsamardinos, Greasidou and Borboudakis (2018), with "
+        "Wilson’s 95% interval on half the effective number of samples. It was checked by nested "
+        f"cross-validation with {folds}"
+    )
     if assessment.dataset.groups:
         words += f" that kept each {assessment.dataset.grouping.noun} whole"
     if assessment.dataset.grouping in (GroupingLevel.RUNS, GroupingLevel.STRETCHES):
@@ -90,6 +95,7 @@ def _why_held_out(assessment: Assessment) -> str:
     dataset = assessment.dataset
     why = {
         GroupingLevel.GIVEN: "The groups were given, as series of one group are not independent.",
+        GroupingLevel.FOUND: f"The groups were found, as {dataset.grouped_by}.",
         GroupingLevel.FILES: "Each file holds many series of one class, and so counts as a sample.",
         GroupingLevel.RECORDINGS: "Windows of one recording are not independent of each other.",
     }.get(dataset.grouping, "There were too few recordings to hold out whole ones.")
@@ -107,9 +113,9 @@ def _intervals(assessment: Assessment) -> str:
     effective = assessment.measures["effective_n"]
     errors = assessment.n_wrong / assessment.n_tested * effective["all"]
     words = (
-        "The 95% interval of the error is Clopper and Pearson’s, with the observed rate applied to "
-        f"an effective sample size of {effective['all']:g} ({errors:.3g} errors in "
-        f"{effective['all']:g}). That is half "
+        "The 95% interval of the nested error is Clopper and Pearson’s, with the observed rate "
+        f"applied to an effective sample size of {effective['all']:g} ({errors:.3g} errors "
+        f"in {effective['all']:g}). That is half "
     )
     why = "because each sample also trains the models that judge the others."
     if not assessment.dataset.groups:

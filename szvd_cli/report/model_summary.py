@@ -13,8 +13,11 @@ from ..model.summary import RecordingErrors
 from ..wording import apportion, counted, out_of, percentage, ratio, round_count
 from .reading import window_fields
 from .render import Block, Report, Table
+from .scorecard import flatten
 from .verdict import (
+    alike_fields,
     errors_by_class,
+    expected_fields,
     held_out_result,
     recheck_fields,
     verdict_fields,
@@ -75,18 +78,6 @@ def validation_in_words(model: FittedModel) -> str:
     return words
 
 
-def how_validated(model: FittedModel) -> str:
-    """Say why the validation errors may be too few, if there is a reason."""
-    summary, reasons = model.summary, []
-    if summary.n_candidates > 1 or len(summary.tried) > 1:
-        reasons.append("also chose the model")
-    if summary.folds and summary.runs and summary.runs.labels_change:
-        reasons.append("has no window that spans a change of label")
-    if summary.errors is None or not reasons:
-        return ""
-    return f"Validation {' and '.join(reasons)}, so it is optimistic; szvd report is not."
-
-
 def result_fields(model: FittedModel, verdict: Verdict | None) -> dict[str, Any]:
     """Return the fields that come after the others, so that no column of tsv or csv moves."""
     fields = {"baseline_error_rate": model.baseline_error_rate, **verdict_fields(verdict)}
@@ -129,7 +120,6 @@ def fit_report(model: FittedModel, training_errors: int, path: str, is_warned: b
         *verdict_paragraph(verdict, is_warned),
         *_class_blocks(model),
         *tried_blocks(model),
-        *filter(None, [how_validated(model)]),
         f"Saved. To see what decides: szvd inspect {shlex.quote(path)}",
     ]
     more = {
@@ -137,8 +127,10 @@ def fit_report(model: FittedModel, training_errors: int, path: str, is_warned: b
         "by_class": errors_by_class(model),
         "rechecks": recheck_fields(verdict),
         "tried": tried_fields(model),
+        **expected_fields(model),
+        **alike_fields(verdict),
     }
-    return Report(fields | more, [fields], blocks)
+    return Report(fields | more, [fields | flatten(expected_fields(model))], blocks)
 
 
 def tried_fields(model: FittedModel) -> list[dict[str, Any]]:

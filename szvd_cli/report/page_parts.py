@@ -138,5 +138,5 @@ def _fairness(tested: ModelEvaluation) -> str:
     if tested.n_seen is None:
         return "This is a fair test only if none of them was among its training data."
     if tested.n_seen:
-        return f"That is too kind, as it was trained on {tested.n_seen:,} of them."
+        return f"That leaves out {tested.n_seen:,} that it was trained on."
     return "None of them is a copy of one that it was trained on."

@@ -67,7 +67,10 @@ def prediction_rows(predictions: "Predictions", dataset: Dataset) -> list[dict[s
     once = predictions.merged(predictions.rows)
     held_out = dataset.without_values().take(once.rows)
     others = identifying_columns(held_out)
-    others |= {"series": (once.rows + 1).tolist(), "class": held_out.required_labels()}
+    others |= {
+        "series": held_out.numbers or (once.rows + 1).tolist(),
+        "class": held_out.required_labels(),
+    }
     columns = prediction_columns(
         HELD_OUT_COLUMNS, once.classes, once.predicted, others, once.probabilities
     )

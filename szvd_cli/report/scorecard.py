@@ -68,10 +68,16 @@ def in_whole_counts(measures: dict[str, Any]) -> dict[str, Any]:
 def measures_in_words(measures: dict[str, Any], n_series: int) -> str:
     """Say in a few sentences how good the predictions are."""
     low, high = interval_ends(measures["error_interval"])
-    sentences = [
+    return (
         f"The true error rate is likely between {low}% and {high}%; always naming the "
-        f"commonest class would give {percentage(measures['baseline_error_rate'], 0)}."
-    ]
+        f"commonest class would give {percentage(measures['baseline_error_rate'], 0)}. "
+        f"{other_measures_in_words(measures, n_series)}"
+    ).rstrip()
+
+
+def other_measures_in_words(measures: dict[str, Any], n_series: int) -> str:
+    """Give the measures besides the error rate."""
+    sentences = []
     if "n_recordings" in measures:
         sentences += by_recording(measures)
     elif measures["n_samples"] < n_series:

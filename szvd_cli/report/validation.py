@@ -8,7 +8,6 @@ from ..model.model import FittedModel
 from ..wording import counted, round_count
 from . import scorecard
 from .model_summary import (
-    how_validated,
     model_fields,
     result_fields,
     tried_blocks,
@@ -16,7 +15,14 @@ from .model_summary import (
     validation_in_words,
 )
 from .render import Block, Report, Table, heading, percent
-from .verdict import held_out_result, permutations_in_words, verdict_paragraph
+from .verdict import (
+    alike_fields,
+    expected_fields,
+    expected_in_words,
+    held_out_result,
+    permutations_in_words,
+    verdict_paragraph,
+)
 
 
 def best_of_each_size(candidates: list[Row]) -> list[Row]:
@@ -97,7 +103,7 @@ def search_report(
     """Build the report of `validate DATA`."""
     verdict = verdict_of(model, test.outcome if test else None)
     fields = model_fields(model) | result_fields(model, verdict) | {"candidates": candidates}
-    fields["tried"] = tried_fields(model)
+    fields |= {"tried": tried_fields(model), **expected_fields(model), **alike_fields(verdict)}
     blocks: list[Block] = [
         f"Method {model.method} chose {counted(len(model.selected), model.unit)}. "
         + held_out_result(model),
@@ -107,11 +113,11 @@ def search_report(
     ]
     if measures:
         fields = measures | fields | {"by_class": measures["by_class"], "predictions": predictions}
+        fields["error_interval"] = fields["expected_error_interval"]
         shown = scorecard.in_whole_counts(measures)
-        blocks.append(scorecard.measures_in_words(shown, model.n_held_out))
+        blocks += filter(None, [scorecard.other_measures_in_words(shown, model.n_held_out)])
         blocks += scorecard.class_blocks(shown, model.classes)
         blocks.append(f"Validation was by {validation_in_words(model)}.")
-        blocks += filter(None, [how_validated(model)])
     if test:
         p_value = {"p_value": test.outcome.p_value}
         fields |= p_value | permutation_fields(test)
@@ -143,6 +149,7 @@ def score_report(
         "accuracy": 1 - confusion.errors / confusion.n,
         **measures,
         "predictions": predictions,
+        **expected_fields(model),
     }
     rows = []
     for row, counts in zip(by_class, matrix.values()):
@@ -153,4 +160,6 @@ def score_report(
     headline = (
         f"{confusion.summary()}, with {used}. {scorecard.measures_in_words(measures, confusion.n)}"
     )
+    if expected := expected_in_words(model):
+        headline += f" Its fit expected an error of {expected}."
     return Report(fields, rows, [headline, *scorecard.class_blocks(measures, model.classes)])

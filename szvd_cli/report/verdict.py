@@ -7,12 +7,20 @@ from ..evaluation.verdict import Caveat, PermutationOutcome, Shortage, Verdict, 
 from ..explain.confounders import recheck_message, remedy_message
 from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel
-from ..wording import counted, listed, out_of, percentage, quoted, round_count
+from ..wording import (
+    conjugate,
+    counted,
+    interval_ends,
+    listed,
+    out_of,
+    percentage,
+    quoted,
+)
 
+_MOST_NAMED = 4
 _DIFFER_BUT = {
     Caveat.SMALL_CLASS_MISSED: "The classes differ, but {small} mostly missed.",
-    Caveat.FEW_SAMPLES: "The classes differ, but with so few samples it is uncertain how well they "
-    "can be told apart.",
+    Caveat.FEW_SAMPLES: "The classes differ, but with only {few} the error is uncertain.",
     Caveat.WIDE_INTERVAL: "The classes differ, but the interval of the error is wide.",
     Caveat.NEAR_GUESSING: "The classes differ, but the model does little better than guessing.",
 }
@@ -42,25 +50,44 @@ def recheck_fields(verdict: Verdict | None) -> list[dict[str, Any]]:
     ]
 
 
-def baseline_in_words(model: FittedModel) -> str:
-    """Give the share of held-out series that always naming the commonest class would get right."""
-    return f"baseline {percentage(1 - model.baseline_error_rate, 0)}"
+def expected_fields(model: FittedModel) -> dict[str, Any]:
+    """Return the error to expect on new samples, and what a sample is, for the machine formats."""
+    expected = model.summary.expected
+    return {
+        "expected_error_rate": expected.rate if expected else None,
+        "expected_error_interval": [expected.low, expected.high] if expected else None,
+        "grouped_by": model.summary.grouped_by,
+    }
+
+
+def expected_in_words(model: FittedModel) -> str | None:
+    """Give the error to expect with its interval, if the model knows it."""
+    expected = model.summary.expected
+    if expected is None:
+        return None
+    low, high = interval_ends([expected.low, expected.high])
+    return f"{percentage(expected.rate, 0)} (95% interval {low}% to {high}%)"
 
 
 def held_out_result(model: FittedModel) -> str:
-    """Say how many held-out series the model got right, beside the baseline."""
-    errors = model.summary.errors
-    if errors is None:
-        return "Nothing could be held out, so there is no validation error."
-    n = model.n_held_out
-    right = out_of(n - round_count(errors), n) if errors else f"all {n:,}"
-    if errors != round_count(errors):
-        right = f"about {right}"
-    words = f"It got {right} held-out {model.schema.plural} right ({baseline_in_words(model)})"
+    """Say what error to expect of a model that has just been fitted, beside that of guessing."""
+    expected = expected_in_words(model)
+    if expected is None:
+        return "Nothing could be held out, so its error is not known."
+    record = model.summary.held_out
+    new = f"new {model.schema.plural}"
+    if record and record.grouping in (GroupingLevel.RUNS, GroupingLevel.STRETCHES):
+        new = "other windows of these recordings"
+    elif model.summary.runs and model.summary.runs.labels_change:
+        new += " that lie within one label"
+    words = (
+        f"On {new}, expect an error of {expected}. Guessing the commonest class would give "
+        f"{percentage(model.baseline_error_rate, 0)}."
+    )
     if model.summary.recordings:
         total, wrong = model.summary.recordings
-        words += f", and {out_of(total - wrong, total)} whole {_whole_parts(model)}"
-    return f"{words}."
+        words += f" It got {out_of(total - wrong, total)} held-out {_whole_parts(model)} right."
+    return words
 
 
 def _whole_parts(model: FittedModel) -> str:
@@ -93,12 +120,34 @@ def headline(verdict: Verdict) -> str:
     if verdict.kind is VerdictKind.CONFOUNDED:
         names = listed(map(quoted, verdict.suspects), most=3, last="or")
         return f"The classes seem to differ, but {names} may be the reason."
+    if verdict.alike_classes:
+        return _which_differ(verdict)
     if verdict.caveats and verdict.caveats[0] in _DIFFER_BUT:
         small = "the small class is" if len(verdict.missed_classes) == 1 else "small classes are"
-        return _DIFFER_BUT[verdict.caveats[0]].format(small=small)
+        few = counted(verdict.n_groups, "group" if verdict.n_groups < verdict.n_units else "sample")
+        return _DIFFER_BUT[verdict.caveats[0]].format(small=small, few=few)
     if Caveat.NARROW_PASS in verdict.caveats:
         return "The classes seem to differ."
     return "The classes can be told apart."
+
+
+def _which_differ(verdict: Verdict) -> str:
+    """Say which classes can be told from all the others, and which pairs cannot."""
+    names = [quoted(name) for name in verdict.classes]
+    pairs = (f"{names[one]} from {names[other]}" for one, other in verdict.alike_classes)
+    alike = {c for pair in verdict.alike_classes for c in pair}
+    distinct = [name for c, name in enumerate(names) if c not in alike]
+    first = "Some classes differ"
+    if 0 < len(distinct) <= _MOST_NAMED:
+        first = f"{'Class' if len(distinct) == 1 else 'Classes'} {listed(distinct)} "
+        first += f"{conjugate(len(distinct), 'differ')} from the others"
+    return f"{first}, but the model cannot tell {listed(pairs, _MOST_NAMED, last='or')}."
+
+
+def alike_fields(verdict: Verdict | None) -> dict[str, Any]:
+    """Return the pairs of classes that cannot be told apart, for the machine formats."""
+    pairs = verdict.alike_classes if verdict else ()
+    return {"not_told_apart": [[verdict.classes[c] for c in pair] for pair in pairs if verdict]}
 
 
 def consequences(verdict: Verdict, is_warned: bool = False) -> list[str]:
@@ -129,7 +178,7 @@ def _advice_for_kind(verdict: Verdict) -> list[str]:
         ]
     if verdict.shortage is Shortage.SAMPLES:
         things, remedy = verdict.grouping.noun, "Record more"
-        if verdict.grouping in (GroupingLevel.GIVEN, GroupingLevel.FILES):
+        if verdict.grouping in (GroupingLevel.GIVEN, GroupingLevel.FOUND, GroupingLevel.FILES):
             things, remedy = "sample", "Measure more samples"
         return [
             f"With {counted(verdict.n_units, f'independent {things}')}, even a good result can be "
@@ -167,9 +216,7 @@ def _in_words(caveat: Caveat, verdict: Verdict) -> str | None:
     if caveat is Caveat.ONE_RECORDING:
         return "This is shown within one recording, and may not hold for another."
     if caveat is Caveat.FEW_GROUPS:
-        return (
-            "There are few groups, so this is shown for these groups, and less surely for others."
-        )
+        return "There are few groups, so the error for a new one is uncertain."
     return None
 
 

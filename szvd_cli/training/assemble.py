@@ -30,13 +30,18 @@ _HELD_BACK = 0.1
 _AMPLE_EVIDENCE = 60  # chosen on simulations; half as much is held back here
 
 
-def assemble(study: Study, result: SearchResult) -> tuple[FittedModel, Dataset, list[int]]:
-    """Return the model, the training series as it prepares them, and the rows that are doubtful."""
+def assemble(
+    study: Study, result: SearchResult, n_looks: int = 1
+) -> tuple[FittedModel, Dataset, list[int]]:
+    """Return the model, the training series as it prepares them, and the rows that are doubtful.
+
+    Its test of differences is one of `n_looks` that the fit could have come to.
+    """
     filters = _filters(study, result)
     prepared = filters.apply(study.training)
     outlier_fit = fit_outlier_detector(study, result, filters, prepared.X, _used_features(result))
     outlier_fit = _in_units_of_the_rule(outlier_fit, result)
-    differences = _differences(study, result, prepared)
+    differences = _differences(study, result, prepared).one_of(n_looks)
     model = _model(study, result, prepared, outlier_fit, differences)
     if follows_a_recipe(model):
         model.spectrum = _test_of_spectra(study)

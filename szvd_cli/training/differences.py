@@ -7,7 +7,6 @@ import numpy as np
 
 from ..core.emsc import EmscCorrection, EmscFitter
 from ..core.max_t import adjusted_p_values, eta_squared, max_eta_squared
-from ..core.scatter import class_mean_matrix
 from ..model.differences import CORRECTED, LEVEL, PLAIN, ClassDifferences
 from ..steps.base import NO_SERIES, Geometry, Step
 from .permutation_units import PermutationUnits
@@ -27,14 +26,15 @@ def differences_of_points(
     On an axis they are also tested with gain and baseline taken out, in the same family.
     """
     units = _units(study)
-    plain = units.centred(_standardised(X, standardise))
+    means = units.means(_standardised(X, standardise))
     if not geometry.on_axis:
-        return _tested(study, units, plain)
+        return _tested(study, units, means)
+    plain = units.less_blocks(means)
     corrector = EmscFitter(
         plain, standardise.state["mean"], standardise.state["scale"], geometry.axis
     )
     if not corrector.is_helped.any():
-        return _tested(study, units, plain)
+        return _tested(study, units, means)
 
     corrected = corrector.correction().apply(plain)
     permuted = _permuted(study, units, 2 * plain.size)
@@ -53,7 +53,9 @@ def differences_of_points(
     p_values[CORRECTED, passes[CORRECTED]] = np.maximum(
         p_values[CORRECTED, passes[CORRECTED]], again
     )
-    return _described(units, [plain, corrected], p_values, len(permuted), correction)
+    if units.several_blocks is not None:
+        corrected = correction.apply(means)
+    return _described(units, [means, corrected], p_values, len(permuted), correction)
 
 
 def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) -> ClassDifferences:
@@ -61,7 +63,7 @@ def differences_of_features(study: Study, Z: np.ndarray, origins: np.ndarray) ->
     if (origins != NO_SERIES).any():
         Z = _mask_source_samples(Z, study.samples[: study.n_train], origins)
     units = _units(study)
-    return _tested(study, units, units.centred(Z))
+    return _tested(study, units, units.means(Z))
 
 
 def _mask_source_samples(Z: np.ndarray, samples: np.ndarray, origins: np.ndarray) -> np.ndarray:
@@ -100,10 +102,11 @@ def _p_values(Z: np.ndarray, units: PermutationUnits, largest: np.ndarray) -> np
     return adjusted_p_values(eta_squared(Z, units.y, units.several_blocks), largest)
 
 
-def _tested(study: Study, units: PermutationUnits, Z: np.ndarray) -> ClassDifferences:
+def _tested(study: Study, units: PermutationUnits, means: np.ndarray) -> ClassDifferences:
+    Z = units.less_blocks(means)
     permuted = _permuted(study, units, Z.size)
     p_values = _p_values(Z, units, max_eta_squared(Z, permuted, units.several_blocks))
-    return _described(units, [Z], p_values[None], len(permuted), EmscCorrection.none())
+    return _described(units, [means], p_values[None], len(permuted), EmscCorrection.none())
 
 
 def _described(
@@ -113,15 +116,10 @@ def _described(
     n_permutations: int,
     correction: EmscCorrection,
 ) -> ClassDifferences:
+    """Describe each view, which has the mean of each unit."""
     counts = np.bincount(units.y)
-    to_means = class_mean_matrix(units.y).astype(np.float32)
-    departures = []
-    spreads = []
-    for Z in views:
-        means, residuals = units.class_effects(Z)
-        variances = to_means @ np.square(residuals, out=residuals)
-        departures.append(means)
-        spreads.append(np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None]))
+    departures = [units.class_effects(units.less_blocks(Z)) for Z in views]
+    spreads = [units.class_spreads(Z) for Z in views]
     return ClassDifferences(
         p_values=p_values,
         departures=np.array(departures, dtype=float),

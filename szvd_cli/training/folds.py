@@ -17,7 +17,23 @@ FOLDS = 5
 def factorise(values: Sequence[str] | np.ndarray) -> np.ndarray:
     """Encode values by their order of first appearance, so that their names do not matter."""
     numbers: dict[object, int] = {}
+    values = values.tolist() if isinstance(values, np.ndarray) else values
     return np.array([numbers.setdefault(value, len(numbers)) for value in values], dtype=int)
+
+
+def joined(groups: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """Join the groups of each pair of rows, and number the result by first appearance."""
+    leader = list(range(groups.max() + 1))
+
+    def leader_of(group: int) -> int:
+        while leader[group] != group:
+            leader[group] = leader[leader[group]]
+            group = leader[group]
+        return group
+
+    for one, other in groups[pairs].tolist():
+        leader[leader_of(one)] = leader_of(other)
+    return factorise(np.array([leader_of(group) for group in groups.tolist()]))
 
 
 class GroupSplitter:
@@ -29,7 +45,7 @@ class GroupSplitter:
     def __init__(
         self,
         y: np.ndarray,
-        groups: Sequence[str] | None = None,
+        groups: Sequence[str] | np.ndarray | None = None,
         window_bounds: list[WindowBounds] | None = None,
     ) -> None:
         self.y = y

@@ -18,7 +18,7 @@ from typing import Self
 
 import numpy as np
 
-from ..core.scatter import group_means
+from ..core.scatter import class_mean_matrix, group_means
 from ..dataset import Dataset
 from .folds import factorise
 
@@ -110,16 +110,18 @@ class PermutationUnits:
         firsts = np.sort(_first_rows((sums * sums).sum(axis=0)))
         return labels[firsts[1 : count + 1]]
 
-    def centred(self, Z: np.ndarray) -> np.ndarray:
-        """Return the mean of each unit's rows less its block's, which permuting cannot change."""
+    def means(self, Z: np.ndarray) -> np.ndarray:
+        """Return the mean of each unit's rows, less the mean of all the units."""
         if len(self) < len(Z):
             Z = group_means(Z, self.of_row)
-        if not self.blocks.any():
-            return Z - Z.mean(axis=0)
-        return Z - group_means(Z, self.blocks)[self.blocks]
+        return Z - Z.mean(axis=0)
 
-    def class_effects(self, Z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return each class's departure from the mean of centred units, and their residuals.
+    def less_blocks(self, means: np.ndarray) -> np.ndarray:
+        """Take from each unit's mean that of its block, which permuting cannot change."""
+        return means - group_means(means, self.blocks)[self.blocks] if self.blocks.any() else means
+
+    def class_effects(self, Z: np.ndarray) -> np.ndarray:
+        """Return each class's departure from the mean, given what `less_blocks` returns.
 
         They are by least squares, as plain means would credit a class with the blocks that gave it.
         """
@@ -130,9 +132,19 @@ class PermutationUnits:
             design -= group_means(design, self.blocks)[self.blocks]
             finder = np.linalg.pinv(design, rtol=1e-9)
             finder -= counts @ finder / len(self)
-        effects = finder.astype(Z.dtype) @ Z
-        residuals = design.astype(Z.dtype) @ effects
-        return effects, np.subtract(Z, residuals, out=residuals)
+        return finder.astype(Z.dtype) @ Z
+
+    def class_spreads(self, means: np.ndarray) -> np.ndarray:
+        """Return the standard deviation of each class's units, as Cohen's d takes it.
+
+        What the blocks differ by counts too, or a paired study would seem to have vast effects.
+        """
+        counts = np.bincount(self.y)
+        to_means = class_mean_matrix(self.y).astype(means.dtype)
+        residuals = (to_means @ means)[self.y]
+        np.subtract(means, residuals, out=residuals)
+        variances = to_means @ np.square(residuals, out=residuals)
+        return np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None])
 
 
 def _first_rows(numbers: np.ndarray) -> np.ndarray:

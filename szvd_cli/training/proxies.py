@@ -40,13 +40,12 @@ def find_proxies(
     )
     statistic_of = np.full(transform.geometry.p, NO_STATISTIC)
     statistic_of[list(stands_for)] = [wanted.index(one) for one in stands_for.values()]
-    by_unit = units.centred(values[:, 0].astype(float)) + values[:, 0].mean(axis=0, dtype=float)
-    in_class = [by_unit[units.y == c] for c in range(y.max() + 1)]
+    by_unit = units.means(values[:, 0].astype(float))
     return Proxies(
         statistics=statistics.with_examples(X, y, ranking),
         statistic_of=statistic_of,
-        means=np.array([own.mean(axis=0) for own in in_class]),
-        spreads=np.array([own.std(axis=0, ddof=min(1, len(own) - 1)) for own in in_class]),
+        means=units.class_effects(units.less_blocks(by_unit)) + values[:, 0].mean(axis=0),
+        spreads=units.class_spreads(by_unit),
     )
 
 

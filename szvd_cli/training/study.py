@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +16,14 @@ from ..io.metadata.schema import schema_of, with_rate
 from ..messages import Notice, NoticeKind
 from ..methods.base import Fold
 from ..methods.settings import Settings
-from ..model.provenance import Provenance, checksum, fingerprints, series_digests
+from ..model.provenance import Provenance, are_among, checksum, fingerprints, series_digests
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
 from ..wording import counted, listed, quoted
 from .approaches import Approach, approaches_for
 from .circumstances.association import find_confounders
 from .circumstances.gather import Circumstance, gather_circumstances
-from .circumstances.likeness import Twins, find_twins
+from .circumstances.groups import with_found_groups
 from .folds import GroupSplitter
 from .preparation import Preparation, prepare, prepared_in_order
 from .settings_checks import check_settings
@@ -48,7 +49,6 @@ class Study(NamedTuple):
     notices: list[Notice]
     circumstances: list[Circumstance]
     confounders: list[Confounder]  # those of them that go with the class
-    twins: Twins | None
     extracted: tuple[Pipeline, Dataset] | None = None  # a fitted transform, and what it gives
     prepared: Mapping[Approach, "Study"] | None = None  # the same study, for each approach
 
@@ -140,20 +140,25 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     check_settings(settings)
     options = _options_given(settings, dataset, validation)
     classes, y = encode_classes(dataset)
+    dataset = with_found_groups(dataset)
     schema = schema_of(dataset, classes)
     if settings.rate:
         schema = with_rate(schema, settings.rate, dataset.source)
     digests = series_digests(dataset.X)
     sha256 = checksum(digests, [classes[c] for c in y])
-    notices = labels.spelling_notices(dataset.required_labels())
+    notices = labels.spelling_notices(dataset.required_labels()) + dataset.group_notices
     parts = [dataset]
     if validation is None:
         notices += _small_class_notices(classes, y, dataset) + _stretch_notices(dataset)
     else:
-        y = np.concatenate([y, _validation_classes(validation, dataset, classes)])
         _refuse_shared_groups(validation, dataset)
-        parts.append(conform(validation, schema))
-        notices += parts[-1].notices[len(validation.notices) :]
+        conformed = conform(validation, schema)
+        notices += conformed.notices[len(validation.notices) :]
+        is_seen = are_among(conformed.X, fingerprints(digests), schema.length)
+        validation, left_out = without_seen(conformed, is_seen)
+        notices += left_out
+        y = np.concatenate([y, _validation_classes(validation, dataset, classes)])
+        parts = _with_groups_in_both(dataset, with_found_groups(validation, is_tested=True))
     approaches = approaches_for(settings, schema)
     parts, orders, preparation = prepared_in_order(parts, schema, approaches[0], settings)
     rows = np.concatenate([orders[0], *(order + len(dataset) for order in orders[1:])])
@@ -175,8 +180,42 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
         notices=notices,
         circumstances=circumstances,
         confounders=find_confounders(circumstances, training, training_y),
-        twins=find_twins(training, training_y),
     )
+
+
+def without_seen(dataset: Dataset, is_seen: np.ndarray) -> tuple[Dataset, list[Notice]]:
+    """Leave out the series that a model was trained on, as they cannot test it, and say so."""
+    if is_seen.all():
+        raise SzvdError(
+            "{source}: the model is trained on all of these {series}, so they cannot test it. "
+            "Give other ones, or leave them out to have it cross-validated.",
+            source=dataset.source,
+            series=counted(len(dataset), dataset.noun),
+        )
+    if not is_seen.any():
+        return dataset, []
+    notice = Notice(
+        NoticeKind.NOT_VALIDATED,
+        "{source}: left out {n_seen:,} of {series}, as the model is trained on them.",
+        source=dataset.source,
+        n_seen=int(is_seen.sum()),
+        series=counted(len(dataset), dataset.noun),
+    )
+    numbers = dataset.numbers or list(range(1, len(dataset) + 1))
+    return replace(dataset, numbers=numbers).take(np.flatnonzero(~is_seen)), [notice]
+
+
+def _with_groups_in_both(*parts: Dataset) -> list[Dataset]:
+    """Keep the groups of either part when they are joined, with no group in both."""
+    if not any(part.groups for part in parts):
+        return list(parts)
+    training, validation = (
+        replace(part, groups=part.groups or [f"series {i + 1}" for i in range(len(part))])
+        for part in parts
+    )
+    if set(training.groups or ()) & set(validation.groups or ()):
+        validation.groups = [f"{group} (held out)" for group in validation.groups or ()]
+    return [training, validation]
 
 
 def _options_given(

@@ -19,9 +19,13 @@ from .permutation_units import PermutationUnits
 from .study import Study
 
 # On noise, the statistic of the chosen candidate lies this many deviations too high, as it is the
-# luckiest of many. It also spreads wider, as each series trains the models that judge the others.
-_OPTIMISM = 1.2
+# luckiest of many, or of several kinds of model. It also spreads wider, as each series trains the
+# models that judge the others.
+_OPTIMISM, _OPTIMISM_OF_KINDS = 1.2, 1.8
 _SPREAD = 1.3
+_OFTEN_CONFUSED = 0.25  # of two classes' series, where guessing between them gives a half
+_PAIR_LEVEL = 0.05
+_MOST_PAIRS = 50
 
 
 class HeldOutScores(NamedTuple):
@@ -66,6 +70,7 @@ def summarise_fit(study: Study, result: SearchResult) -> FitSummary:
         held_out=_held_out(study, result) if result.folds else None,
         drift=result.drift,
         runs=_runs(study),
+        grouped_by=study.data.grouped_by,
     )
 
 
@@ -92,17 +97,41 @@ def _held_out(study: Study, result: SearchResult) -> HeldOut:
     rows, scores, _ = held_out_scores(result)
     present, y = np.unique(study.y[rows], return_inverse=True)
     units = PermutationUnits.of(y, study.data.without_values().take(rows))
-    searched = len(result.method.candidates) > 1 or len(study.approaches) > 1
+    optimism = _OPTIMISM * (len(result.method.candidates) > 1)
+    if len(study.approaches) > 1 and not study.schema.window_spec:  # whose points seldom win
+        optimism = _OPTIMISM_OF_KINDS
     return HeldOut(
         counts=np.bincount(result.y, once, k).round().astype(int).tolist(),
         errors=list(map(tidy_count, errors)),
         errors_by_size=errors_by_size,
-        chance=float(f"{approximate_p_value(scores[:, present], units, searched):.3g}"),
+        chance=float(f"{approximate_p_value(scores[:, present], units, optimism):.3g}"),
         n_units=len(units),
+        n_groups=len(set(study.samples[rows].tolist())),
         n_splits=units.n_splits,
         splits_groups=units.splits_groups,
         grouping=study.grouping,
+        has_replicates=bool(study.data.group_notices) and not study.data.grouped_by,
+        alike_classes=_alike_classes(study, rows, scores) if len(present) > 2 else [],
     )
+
+
+def _alike_classes(study: Study, rows: np.ndarray, scores: np.ndarray) -> list[list[int]]:
+    """Return the pairs of classes that are often confused, and not told apart beyond chance."""
+    y, k = study.y[rows], scores.shape[1]
+    prefers_other = scores >= scores[np.arange(len(y)), y, None]
+    confusions = np.zeros((k, k))
+    present, numbers = np.unique(y, return_inverse=True)
+    confusions[present] = group_means(prefers_other.astype(float), numbers)
+    confusions = np.triu(confusions + confusions.T, 1) / 2 * np.outer(*[np.isin(range(k), y)] * 2)
+    worst = np.argsort(-confusions, axis=None, kind="stable")[:_MOST_PAIRS]
+    data, pairs = study.data.without_values(), []
+    for pair in np.transpose(np.unravel_index(worst, (k, k))):
+        if confusions[tuple(pair)] >= _OFTEN_CONFUSED:
+            own = np.isin(y, pair)
+            units = PermutationUnits.of((y[own] == pair[1]).astype(int), data.take(rows[own]))
+            if approximate_p_value(scores[own][:, pair], units) > _PAIR_LEVEL:
+                pairs.append(pair.tolist())
+    return sorted(pairs)
 
 
 def _fold_design(study: Study, result: SearchResult) -> FoldDesign | None:
@@ -137,25 +166,29 @@ def errors_by_segment(
     return RecordingErrors(len(predicted), len(set(numbers[predicted[numbers] != y].tolist())))
 
 
-def approximate_p_value(scores: np.ndarray, units: PermutationUnits, searched: bool) -> float:
+def approximate_p_value(
+    scores: np.ndarray, units: PermutationUnits, optimism: float = _OPTIMISM
+) -> float:
     """Estimate how often labels unrelated to the scores (series × classes) would agree as well."""
     z = _agreement(scores, units)
     # Perfect scores give no more than this, so stretch the top as Fisher does a correlation's.
     most_squared = (len(units) - units.blocks.max() - 1) * (scores.shape[1] - 1)
     if z > 0:
         z = math.sqrt(-most_squared * math.log(max(1 - z * z / most_squared, 1e-9)))
-    if searched:
-        z -= _OPTIMISM
-    return math.erfc(z / _SPREAD / math.sqrt(2)) / 2
+    return math.erfc((z - optimism) / _SPREAD / math.sqrt(2)) / 2
 
 
 def _agreement(scores: np.ndarray, units: PermutationUnits) -> float:
     """Return the units' total score for their own classes, as a z-score under permutation."""
-    S = scores - scores.mean(axis=1, keepdims=True)
+    # As probabilities, the wild scores of one class cannot swamp what is known of the others.
+    margins = np.diff(np.sort(scores)[:, -2:]) if scores.shape[1] > 1 else np.zeros(1)
+    S = probabilities(scores.T, temperature=float(margins.mean()) or 1.0, smoothing=0.0).T
     S -= S.mean(axis=0)
     deviations = S.std(axis=0)
     # Squashed, a few far-out series cannot decide, and a small class counts as much as it can.
-    S = units.centred(np.tanh(S / np.where(deviations > 1e-12, deviations, np.inf)))
+    S = units.less_blocks(
+        units.means(np.tanh(S / np.where(deviations > 1e-12, deviations, np.inf)))
+    )
     shares = units.class_counts() / np.bincount(units.blocks)
     S -= np.vecdot(S, shares.T[units.blocks])[:, None]
     # Hoeffding's variance of a sum under permutation, block by block.

@@ -16,6 +16,7 @@ from .assemble import assemble
 from .auto import Choice, best_search
 from .circumstances.judge import judge
 from .circumstances.notices import judgement_notices
+from .expected import expected_error
 from .notices import fit_notices
 from .parallel import Runner
 from .search import Search
@@ -64,7 +65,7 @@ def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
             "{source}: {why}", source=study.source, why=error.message
         ) from error
     study, found = choice.study, choice.result
-    model, prepared, doubtful = assemble(study, found)
+    model, prepared, doubtful = assemble(study, found, _n_looks(choice))
     judgement = judge(study, found, runner)
     model.summary = model.summary.judged(*judgement)
     is_wrong = _training_scores(model, found, prepared).argmax(axis=0) != study.y[: study.n_train]
@@ -72,8 +73,19 @@ def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
     notices = study.notices + study.preparation.notices + judgement_notices(study, judgement)
     notices += of_later_steps + fit_notices(study, found, model, doubtful)
     candidates = _candidate_rows(found, model)
-    model.summary = model.summary._replace(tried=_tried(choice, model))
+    held_out = model.summary.held_out
+    expected = expected_error(choice, held_out.chance) if held_out else None
+    model.summary = model.summary._replace(tried=_tried(choice, model), expected=expected)
     return FitResult(model, candidates, int(is_wrong.sum()), notices, study, found, doubtful)
+
+
+def _n_looks(choice: Choice) -> int:
+    """Count the tests of differences that the choice could have led to: of points, of features.
+
+    The points of windows hardly ever win, and every recipe leads to a test of the same spectra.
+    """
+    kinds = {bool(search.study.approach.families) for search in choice.tried}
+    return 1 if choice.study.schema.window_spec else len(kinds)
 
 
 def _tried(choice: Choice, model: FittedModel) -> list[Tried]:

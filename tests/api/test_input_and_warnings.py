@@ -107,7 +107,7 @@ def test_advice_for_the_command_line_alone_is_left_out():
         SZVD().fit(*planted(3))
     assert any(str(one.message).endswith("Add series to the classes.") for one in caught)
     X, y = planted(20, 100, 2)
-    with pytest.warns(SzvdWarning, match="with groups"):
+    with pytest.warns(SzvdWarning, match="give groups"):
         SZVD().fit(np.repeat(X, 2, axis=0), np.repeat(y, 2))
 
 

@@ -80,7 +80,7 @@ def test_warnings_name_arguments_and_estimators_their_own():
     with pytest.warns(SzvdWarning) as caught:
         szvd_cli.fit("r.tsv", label_column=2, id_column=1)
     said = " ".join(str(one.message) for one in caught)
-    assert "group_column='1'" in said
+    assert "give groups" in said
     assert "--" not in said
     with pytest.raises(SzvdError, match=r"^features must be"):
         SZVD(features="wavelets").fit(*planted())

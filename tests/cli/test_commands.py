@@ -35,8 +35,8 @@ def test_coffee(szvd, coffee, method, errors, points):
 REPORTS = [
     "fit d.tsv -o other.npz",
     "validate d.tsv",
-    "validate d.tsv d.tsv --method szvd",
-    "validate model.npz d.tsv",
+    "validate d.tsv new.tsv --method szvd",
+    "validate model.npz new.tsv",
     "inspect model.npz",
     "compare d.tsv --methods zvd,plda --split 6,3 --repeats 2",
     "pca d.tsv",
@@ -49,7 +49,9 @@ REPORTS = [
 @pytest.mark.lowest
 def test_every_report_in_every_format(szvd, command):
     X, y = planted()
-    szvd("fit", write("d.tsv", labelled(X, [f"a rather long name, number {c}" for c in y])))
+    names = [f"a rather long name, number {c}" for c in y]
+    szvd("fit", write("d.tsv", labelled(X, names)))
+    write("new.tsv", labelled(planted(seed=1)[0], names))
     table = szvd(f"{command} --quiet")
     assert table.stderr == ""
     assert max(map(len, table.stdout.splitlines())) <= 80
@@ -63,7 +65,7 @@ def test_every_report_in_every_format(szvd, command):
 
 def test_validate_shows_a_short_table_and_keeps_the_full_grid(szvd, coffee):
     table = szvd("validate train.tsv").stdout
-    assert "optimistic" in table
+    assert "expect an error of 0%" in table
     candidates = szvd.json("validate train.tsv")["candidates"]
     assert len(candidates) > 2 * len(table.splitlines())
     (chosen,) = (row for row in candidates if row["chosen"])
@@ -165,7 +167,7 @@ def test_pca_recovers_planted_components_and_counts_shared_variance_once(szvd):
         ("inspect model.npz", ["Mean signal", "Departure (SD)", "Shaded"]),
         ("inspect basis.npz", ["Departure (SD)", "Shaded"]),
         ("validate d.tsv", ["Validation error", "Chosen"]),
-        ("validate model.npz d.tsv", ["Discriminant 2", "True class"]),
+        ("validate model.npz new.tsv", ["Discriminant 2", "True class"]),
         ("compare d.tsv --methods zvd,plda", ["Test error", "plda"]),
         ("pca d.tsv", ["Loadings", "PC2"]),
     ],
@@ -173,6 +175,7 @@ def test_pca_recovers_planted_components_and_counts_shared_variance_once(szvd):
 @pytest.mark.lowest
 def test_figures(szvd, command, words):
     szvd("fit", write("d.tsv", labelled(*planted())))
+    write("new.tsv", labelled(*planted(seed=1)))
     szvd("fit d.tsv --basis haar -o basis.npz")
     szvd(f"{command} --plot a.svg")
     drawing = Path("a.svg").read_text(encoding="utf-8")

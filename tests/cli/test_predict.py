@@ -137,13 +137,9 @@ def test_nothing_held_out_is_said(szvd):
 @pytest.mark.slow
 def test_users_text_stays_text(szvd):
     names = ["[bold]=x[/b]\x1b[31m", "=SUM(A1)", "-1"]
-    szvd(
-        "fit",
-        write(
-            "odd.tsv",
-            [["class", *(f"$\\bad{j}^$" for j in range(24))], *labelled(X, np.array(names)[Y])],
-        ),
-    )
+    header = ["class", *(f"$\\bad{j}^$" for j in range(24))]
+    szvd("fit", write("train.tsv", [header, *labelled(X, np.array(names)[Y])]))
+    write("odd.tsv", [header, *labelled(X + 0.01, np.array(names)[Y])])
     for command in (
         "inspect model.npz --plot a.svg",
         "validate model.npz odd.tsv --plot b.svg",

@@ -200,7 +200,7 @@ def test_the_checksum_is_of_values_and_labels_in_any_order():
 
 def test_validate_and_report_say_what_was_trained_on(szvd, saved):
     (X, y), (new, _) = spectra(40, 0), spectra(4, 1, ELSEWHERE)
-    table("some.csv", np.r_[X[:6], new], y[:10])
+    table("some.csv", np.r_[X[:6], new, spectra(2, 2, ELSEWHERE)[0]], y[:12])
     table("new.csv", new, y[:4])
     szvd("adapt model.npz new.csv -o new.npz")
     for command, count in (("validate model.npz", 6), ("report new.npz", 10)):

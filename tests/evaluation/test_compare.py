@@ -65,9 +65,9 @@ def test_compare_goes_on_when_one_method_has_no_answer(szvd):
 @pytest.mark.parametrize("protocol", ["", "--split 90,30 --repeats 4"])
 def test_compare_keeps_replicates_out_of_the_test_part(szvd, protocol):
     command = f"compare {write('d.tsv', replicated_noise())} --methods zvd {protocol}"
-    (ungrouped,) = szvd.json(f"{command} --label-column 2")["methods"]
+    (found,) = szvd.json(f"{command} --label-column 2")["methods"]
     (grouped,) = szvd.json(f"{command} --label-column 2 --group-column 1")["methods"]
-    assert ungrouped["error_rate"] < 0.2 < 0.35 < grouped["error_rate"]
+    assert min(found["error_rate"], grouped["error_rate"]) > 0.3
 
 
 def test_the_seed_draws_the_splits():

@@ -58,7 +58,7 @@ def test_clearly_separated_classes_differ_in_every_design(szvd, design):
 def test_many_recordings_of_a_few_subjects_count_for_more_than_a_few(szvd):
     path = written(in_groups(4, 10, True, shift=6))
     result = szvd(f"report {path} --group-column subject --permutations 19")
-    assert "0 of 80 wrong (0%, with a 95% interval of 0% to 21%)" in flowing(result.stdout)
+    assert "an error of 0% (95% interval 0% to 25%)" in flowing(result.stdout)
     assert "few groups" in flowing(result.stdout)
     assert "among the series within each group" in Path("report.html").read_text("utf-8")
 
@@ -116,7 +116,7 @@ def test_a_score_no_better_than_guessing_is_no_evidence():
 def test_few_samples_are_said_as_such(szvd):
     write("ten.tsv", labelled(*planted(10, 40, 2, shift=20)))
     report = szvd.json("report ten.tsv --permutations 19")
-    assert report["verdict"].startswith("The classes differ, but with so few samples")
+    assert report["verdict"].startswith("The classes differ, but with only 10 samples")
     write("six.tsv", labelled(*planted(6, 40, 2, shift=20)))
     for command in ("fit", "report", "validate --permutations 99"):
         assert szvd.json(f"{command} six.tsv")["verdict_kind"] == "too_few"
@@ -163,8 +163,8 @@ def test_the_doubts_about_a_real_difference_are_told_apart():
 def test_forgotten_replicates_are_not_better_than_chance(szvd):
     command = f"{write('r.tsv', replicated_noise()[:90])} --label-column 2 --method zvd"
     for said in (szvd.json(f"fit {command}"), szvd.json(f"report {command} --permutations 19")):
-        assert (said["verdict_kind"], said["better_than_chance"]) == ("replicates", False)
-    assert szvd.json("inspect model.npz")["verdict_kind"] == "replicates"
+        assert (said["verdict_kind"], said["better_than_chance"]) == ("chance", False)
+    assert szvd.json("inspect model.npz")["verdict_kind"] == "chance"
 
 
 def test_predict_and_python_warn_of_a_model_that_may_be_chance(szvd):
@@ -212,7 +212,7 @@ def test_people_see_whole_counts_that_add_up(szvd):
         assert not re.search(r"\d\.(33|67)\b", output.split("Sensitivity is")[0].replace("AUC", ""))
     lines = szvd("fit d.tsv").stdout.split("Held out")[1].splitlines()[2:5]
     assert sum(int(line.split()[-1]) for line in lines) == round(errors)
-    assert f"about {30 - round(errors)} of 30" in flowing(szvd("fit d.tsv").stdout)
+    assert f"{round(errors)} of 30 chosen" in flowing(szvd("fit d.tsv").stdout)
 
 
 def test_compare_gives_one_figure_for_one_error(szvd):

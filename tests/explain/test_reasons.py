@@ -74,7 +74,7 @@ def test_a_contribution_is_what_the_score_loses_without_it():
 
 
 def test_gain_and_baseline_do_not_pose_as_reasons():
-    model = fitted(*scattered(*peaks(40)))
+    model = fitted(*scattered(*peaks(40)), transform="none")
     X, y = scattered(*peaks(100, seed=1), seed=1)
     firsts = [one["reasons"][0] for one in check_the_sums(model, X)]
     is_right = [

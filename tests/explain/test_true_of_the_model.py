@@ -133,7 +133,7 @@ def test_no_verdict_says_that_classes_differ_while_the_model_is_no_better_than_t
     rng = np.random.default_rng(0)
     y = np.r_[np.zeros(60, dtype=int), np.repeat(np.arange(1, 41), 2)]
     X = rng.standard_normal((len(y), 30))
-    X[:, :6] += 2 * rng.standard_normal((41, 6))[y] * (y > 0)[:, None] / 2.5
+    X[:, :6] += 2 * rng.standard_normal((41, 6))[y] * (y > 0)[:, None] / 2
     model = fitted(X, y, "plda")
     assert model.summary.errors >= 80
     assert model.differences.passes.any()

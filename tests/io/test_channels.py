@@ -45,8 +45,12 @@ def test_channels_are_chosen_in_any_format_and_the_model_remembers(szvd, kind, c
     assert np.allclose(data.X[0], signal(0)[1:, : window or N])
     model = szvd_cli.fit("d", channels=channels, window=window, transform="statistics")
     model.save("model.npz")
-    assert szvd.json("validate model.npz d")["errors"] == 0
-    assert szvd.json(f"validate model.npz d --channels {channels}")["errors"] == 0
+    assert szvd("predict model.npz d").stderr.splitlines()[-1].startswith("0 errors")
+    assert (
+        szvd(f"predict model.npz d --channels {channels}")
+        .stderr.splitlines()[-1]
+        .startswith("0 errors")
+    )
     assert model.predict(data.X).tolist() == data.y.tolist()
 
 

@@ -176,7 +176,7 @@ def test_several_files_and_several_folders(szvd):
     assert_is_the_set(read(["data/oak", "data/elm"]))
     szvd("fit data/oak data/elm")
     assert szvd("predict model.npz data/oak/s0.txt data/oak/s2.txt").stdout == "s0\toak\ns2\toak\n"
-    assert szvd.json("validate model.npz data/oak")["n"] == 6
+    assert len(szvd.json("predict model.npz data/oak")) == 6
     assert szvd.json("compare data --methods zvd")["methods"][0]["errors"] == 0
     assert "given twice" in szvd.error("fit data data/oak/s0.txt", status=2)
 

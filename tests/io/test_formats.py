@@ -205,7 +205,7 @@ def test_a_cached_set_that_is_cut_short_names_the_folder_to_delete(szvd, network
 
 def test_labels_that_aeon_lowercased_still_count(szvd):
     szvd("fit", BUNDLED / "BasicMotions" / "BasicMotions_TRAIN.ts")
-    report = szvd.json("validate model.npz BasicMotions:train")
+    report = szvd.json("validate model.npz BasicMotions:test")
     assert [(row["class"], row["n"]) for row in report["by_class"]] == [
         (name, 10) for name in ("Badminton", "Running", "Standing", "Walking")
     ]

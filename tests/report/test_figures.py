@@ -33,7 +33,7 @@ def test_classes_are_drawn_as_departures_so_that_a_tall_peak_flattens_nothing(sz
     X, y = planted(40, 25, 2, shift=0)
     X[:, 3] += 4 * y
     X[:, 20] *= 1e4
-    szvd("fit", write("d.tsv", labelled(X + 1e3, y)))
+    szvd("fit", write("d.tsv", labelled(X + 1e3, y)), "--transform", "none")
     szvd("inspect model.npz --plot a.png")
     departures = drawn[0].axes[1]
     _, first, second = (line.get_ydata() for line in departures.lines[:3])

@@ -1,7 +1,6 @@
 """A person, a file, a clock or our own processing is never taken for a class."""
 
 import json
-import shlex
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,20 +13,7 @@ from szvd_cli.training.circumstances.judge import _error_rose, worst_recheck
 from szvd_cli.training.summary import HeldOutScores
 
 from ..designs import STYLES, smooth_noise, write_donors, write_drift
-from ..synthetic import flowing, write
-
-
-@pytest.mark.parametrize("style", STYLES)
-def test_donors_are_found_in_names_and_the_advice_groups_them(szvd, style):
-    write_donors(Path("d"), STYLES[style], difference=0, seed=1)
-    said = szvd.json("fit d")
-    assert said["verdict_kind"] == "replicates"
-    (recheck,) = said["rechecks"]
-    assert recheck["errors"] > 10 > said["validation_errors"]
-    assert recheck["option"] in flowing(szvd("inspect model.npz").stdout)
-    followed = ["d", *shlex.split(recheck["option"])]
-    assert szvd.json("inspect", *followed)["n_groups"] == 8
-    assert szvd.json("fit", *followed)["verdict_kind"] == "chance"
+from ..synthetic import write
 
 
 def test_a_clear_difference_stands_among_donors(szvd):
@@ -35,27 +21,12 @@ def test_a_clear_difference_stands_among_donors(szvd):
     assert szvd.json("fit d")["verdict_kind"] == "differ"
 
 
-def test_people_who_give_every_class_are_held_out_as_people(szvd):
-    rng = np.random.default_rng(0)
-    shapes, rows = [smooth_noise(rng) for _ in range(2)], []
-    for person in range(6):
-        voice = 2 * smooth_noise(rng)
-        for c, label in enumerate(["yes", "no"]):
-            word = 0.7 * shapes[c] + 1.5 * smooth_noise(rng) + voice
-            rows += [[f"p{person}_{label}{i}", label, *word + smooth_noise(rng)] for i in range(5)]
-    (recheck,) = szvd.json("fit", write("d.tsv", rows))["rechecks"]
-    followed = szvd("inspect d.tsv", *shlex.split(recheck["option"]))
-    assert "They form 6 groups: p0, p1" in flowing(followed.stdout)
-
-
 @pytest.mark.slow
-def test_the_report_gives_both_figures_and_the_errors_by_group(szvd):
+def test_the_report_gives_the_errors_by_found_group(szvd):
     write_donors(Path("d"), STYLES["donor3_rep2"], difference=0, seed=1)
     command = "report d --permutations 19 --folds 2 --jobs 1"
-    assert szvd.json(command)["verdict_kind"] == "replicates"
-    assert "was held out whole, the search" in Path("report.html").read_text()
-    assert "series otherwise" not in Path("report.html").read_text()  # a third figure
-    said = szvd.json(command, "--group-from", r"(donor\d)")
+    said = szvd.json(command)
+    assert said["verdict_kind"] == "chance"
     assert [(row["group"], row["n"]) for row in said["by_group"]] == [
         (f"donor{i}", 5) for i in range(1, 9)
     ]

@@ -36,9 +36,9 @@ CHANCE = "cannot be told from chance"
 def test_fit_leads_with_the_result(szvd, coffee):
     output = flowing(szvd("fit train.tsv").stdout)
     assert output.startswith("The model uses ")
-    assert "all 28 held-out series right (baseline 50%)" in output
+    assert "expect an error of 0% (95% interval 0% to 27%)" in output
     assert not any(word in output for word in ("chance", "ridge", "nulled"))
-    assert len(szvd("fit train.tsv").output.replace("─", "").split()) < 85
+    assert len(szvd("fit train.tsv").output.replace("─", "").split()) < 100
 
 
 def test_errors_by_class_and_the_baseline(szvd):
@@ -79,12 +79,11 @@ def test_replicates_are_noticed_by_their_ids_or_their_likeness(szvd, command):
     header = ["sample", "class", *range(400, 800)]
     write("ids.tsv", [header, *rows])
     write("bare.tsv", [row[1:] for row in rows])
-    assert "add --group-column sample" in szvd(command, "ids.tsv").stderr
-    assert "near-duplicate" in szvd(command, "bare.tsv").stderr
-    assert "replicates" not in szvd(f"{command} ids.tsv --group-column sample").stderr
-    assert (
-        "replicates" not in szvd(command, write("d.tsv", labelled(*planted(60, shift=30)))).stderr
-    )
+    assert "share their id are taken as one sample" in szvd(command, "ids.tsv").stderr
+    assert "nearly copies of each other are taken" in szvd(command, "bare.tsv").stderr
+    assert "one sample" not in szvd(f"{command} ids.tsv --group-column sample").stderr
+    write("d.tsv", labelled(*planted(60, shift=30)))
+    assert "one sample" not in szvd(command, "d.tsv").stderr
 
 
 def unbalanced(n_common, n_rare, seed=0):
@@ -194,7 +193,7 @@ def test_clean_series_are_not_called_doubtful():
 
 def test_one_call_a_sample(szvd):
     X, y = planted(18)
-    szvd("fit", write("d.tsv", labelled(X, y)))
+    szvd("fit", write("d.tsv", labelled(X + 0.01, y)))
     # Each sample has three replicates, of which the first sample's last is of another class.
     rows = [[f"s{i}", f"g{i % 6}", y[i], *x] for i, x in enumerate(X)]
     rows[12][3:] = X[1]

@@ -63,10 +63,10 @@ def test_the_limit_on_classes():
     assert len(prepare_study(dataset(y[:, None], y % 1000), Settings()).schema.classes) == 1000
 
 
-def test_replicates_of_noise_validate_well_only_without_groups(szvd):
+def test_replicates_of_noise_validate_no_better_than_guessing(szvd):
     write("d.tsv", replicated_noise())
     command = "fit d.tsv --method zvd --label-column 2"
-    assert szvd.json(command)["validation_error_rate"] < 0.1
+    assert szvd.json(command)["validation_error_rate"] > 0.25
     assert szvd.json(f"{command} --group-column 1")["validation_error_rate"] > 0.25
 
 

@@ -50,7 +50,8 @@ def test_splits_are_counted_whatever_the_classes_are_called(y, groups, wanted):
 def test_centring_averages_a_unit_and_takes_out_its_group():
     y, groups = design(8, 2, crossed=True)
     Z = (100 * (np.arange(32) // 4) + 2 * y + np.tile([-5, 5], 16))[:, None].astype(float)
-    assert PermutationUnits(y, groups).centred(Z)[:, 0].tolist() == [-1, 1] * 8
+    units = PermutationUnits(y, groups)
+    assert units.less_blocks(units.means(Z))[:, 0].tolist() == [-1, 1] * 8
 
 
 @pytest.mark.parametrize(("n", "count", "wanted"), [(2, 99, 0), (8, 99, 34), (12, 99, 99)])

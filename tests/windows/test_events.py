@@ -1,6 +1,7 @@
 """New recordings are cut without their labels, and their windows are joined into events."""
 
 import json
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -110,14 +111,14 @@ def test_the_model_learns_how_long_each_class_lasts_and_report_tests_the_stream(
     for i in range(4):
         Path("d").mkdir(exist_ok=True)
         frame(i, is_loud).assign(label=NAMES[is_loud * 1]).to_csv(f"d/{i}.csv", index=False)
-    assert "spans a change of label" in " ".join(
+    assert "lie within one label" in " ".join(
         szvd("fit d --window 1s --transform statistics").stdout.split()
     )
     assert event_lengths(read_model("model.npz"), None) == [8, 1]
     report = szvd.json("report d --window 1s --transform statistics --permutations 1")
-    on_stream = szvd.json("validate model.npz d")
+    on_stream = int(re.search(r"(\d+) errors? in 160", szvd("predict model.npz d").stderr)[1])
     assert (report["error_rate"], report["n_stream_windows"]) == (0, 160)
-    assert report["stream_errors"] == pytest.approx(on_stream["errors"], abs=3)
+    assert report["stream_errors"] == pytest.approx(on_stream, abs=3)
     assert report["stream_errors"] > 0
 
 

@@ -36,7 +36,8 @@ def _apply_options(roles: RoleAssignment) -> None:
         roles.give(Role.LABEL, [label])
     # A group may be made of the label or the id, so those are still looked for among its columns.
     roles.groups = columns.find_all(options.group_column, Option("group_column"))
-    if roles.schema and not (options.group_column or options.group_from):
+    is_declared = options.group_column or options.group_from
+    if roles.schema and not is_declared and roles.schema.recalls_groups(roles.request.needs_labels):
         roles.groups = model_rules.known_groups(columns, roles.schema)
     roles.set_aside(roles.groups)
 

@@ -21,6 +21,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
     is_long = dataset.layout is not None and dataset.layout.is_long
     on_axis = is_long or bool(dataset.window_spec) or have_neighbours(dataset.names, X)
     may_stretch = on_axis and not is_spectral(dataset.names, dataset.axis_name)
+    groups = dataset.groups or ()
     return Schema(
         channels=X.shape[1],
         length=X.shape[2],
@@ -36,18 +37,18 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         is_dated=dataset.is_dated,
         roles=dataset.layout.known_roles() if dataset.layout else (),
         window_spec=dataset.window_spec,
-        group_columns=_sample_columns(dataset),
+        group_columns=_group_columns(dataset),
+        group_from=dataset.read_with.get("group_from", ""),
+        group_part=dataset.group_part,
+        has_mixed_groups=len(set(zip(groups, dataset.labels or ()))) > len(set(groups)),
         rate=(dataset.rate or 0.0) * dataset.unequal,
         chosen_channels=dataset.chosen_channels,
     )
 
 
-def _sample_columns(dataset: Dataset) -> tuple[str, ...]:
-    """Return the names of the groups' columns, if each group is a sample of one class."""
-    if dataset.window_spec or not (dataset.layout and dataset.groups and dataset.labels):
-        return ()
-    are_samples = len(set(zip(dataset.groups, dataset.labels))) == len(set(dataset.groups))
-    return dataset.layout.group_columns if are_samples and all(dataset.layout.group_columns) else ()
+def _group_columns(dataset: Dataset) -> tuple[str, ...]:
+    declared = dataset.layout.group_columns if dataset.layout else ()
+    return declared if declared and all(declared) else dataset.group_columns
 
 
 def with_rate(schema: Schema, rate: float, source: str) -> Schema:

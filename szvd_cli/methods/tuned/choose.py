@@ -18,20 +18,28 @@ AS_STEADY = 0.01
 
 def choose(search: SearchResult, grid: ParameterGrid, n_train: int) -> int:
     """Choose the least Brier score, smoothed over the grid, plus a cost for the points."""
-    points = np.array([len(support) for support in search.fits.supports])
     if not len(search.y):
-        return _default_candidate(points, grid)
+        return _default_candidate(_sizes(search), grid)
+    # Rounding lets the first of several equal candidates win on any machine.
+    return int(np.round(search.losses + costs(search, grid, n_train), 7).argmin())
+
+
+def _sizes(search: SearchResult) -> np.ndarray:
+    return np.array([len(support) for support in search.fits.supports])
+
+
+def costs(search: SearchResult, grid: ParameterGrid, n_train: int) -> np.ndarray:
+    """Return what each candidate is charged for its size, and for its sensitivity to drift."""
+    points = _sizes(search)
     # More points are safer, but only as long as they still widen the held-out margins.
-    steady = _smoothed(relative_margin(search.scores, search.y, search.sample_weight), grid)
+    steady = smoothed(relative_margin(search.scores, search.y, search.sample_weight), grid)
     if search.method.geometry.transformed:
         enough = points[steady >= steady.max() - AS_STEADY].min()
     else:
         enough = points[steady >= steady.max() - 1e-9].max()
     cost = COST_OF_ALL_POINTS * points / _all_points(search.method.geometry)
     cost += COST_OF_FEW_POINTS / (n_train * np.minimum(points, enough))
-    cost += COST_OF_DRIFTING * _drift_cost(search)
-    # Rounding lets the first of several equal candidates win on any machine.
-    return int(np.round(search.losses + cost, 7).argmin())
+    return cost + COST_OF_DRIFTING * _drift_cost(search)
 
 
 def _drift_cost(search: SearchResult) -> np.ndarray:
@@ -53,7 +61,7 @@ def _all_points(geometry: Geometry) -> int:
 
 def smoothed_losses(search: SearchResult, grid: ParameterGrid) -> np.ndarray:
     """Return half the Brier score of each candidate, averaged with its neighbours in the grid."""
-    return _smoothed(best_brier(search.scores, search.y, search.sample_weight), grid)
+    return smoothed(best_brier(search.scores, search.y, search.sample_weight), grid)
 
 
 def _default_candidate(points: np.ndarray, grid: ParameterGrid) -> int:
@@ -62,11 +70,11 @@ def _default_candidate(points: np.ndarray, grid: ParameterGrid) -> int:
     return int(np.flatnonzero(unjittered == unjittered.max())[-1])
 
 
-def _smoothed(values: np.ndarray, grid: ParameterGrid) -> np.ndarray:
+def smoothed(values: np.ndarray, grid: ParameterGrid) -> np.ndarray:
     """Average each candidate with its neighbours, as a few dozen series judge it noisily."""
-    over_ridges = _with_neighbours(grid.arranged(values))
-    over_sizes = _with_neighbours(over_ridges.mT).mT
-    return over_sizes.ravel()
+    arranged = values.T.reshape(*values.shape[1:], *map(len, grid))
+    over_sizes = _with_neighbours(_with_neighbours(arranged).mT).mT
+    return over_sizes.reshape(*values.shape[1:], -1).T
 
 
 def _with_neighbours(values: np.ndarray) -> np.ndarray:

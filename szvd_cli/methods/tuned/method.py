@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...core.admm import Eigenvectors
+from ...core.decision_rule import brier_of_each
 from ...wording import counted
 from ..base import ADMM_OPTIONS, FittedCandidates, Method, SearchResult, TrainingSet
 from ..settings import FULL
-from .choose import choose, smoothed_losses
+from .choose import choose, costs, smoothed, smoothed_losses
 from .grid import ParameterGrid, grid_for
 from .order import (
     FEATURE_RANK,
@@ -73,6 +74,13 @@ class Tuned(Method):
 
     def choose(self, search: SearchResult) -> int:
         return choose(search, self.grid, search.n_train)
+
+    def criterion(self, search: SearchResult) -> tuple[np.ndarray, np.ndarray]:
+        losses = brier_of_each(search.scores, search.y, search.sample_weight)
+        return losses, costs(search, self.grid, search.n_train)
+
+    def smoothed(self, values: np.ndarray) -> np.ndarray:
+        return smoothed(values, self.grid)
 
     def forward_order(self, search: SearchResult) -> np.ndarray:
         return search.fits.supports[search.chosen]

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum, auto
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 
 from ...dataset import Dataset, MetadataColumn, Role
 from ...errors import SzvdError
-from ...io.labelling.from_names import search_names
+from ...io.labelling.name_parts import names_of
 from ...io.metadata import dates, names
 from ...messages import Option
 from ...model.summary import Confounder, Recheck
@@ -33,20 +32,8 @@ _KIND_OF_CLASS = re.compile(
 )
 _IDLE = 0.8  # the share of a channel's steps that are all the same, if it stands, steps or counts
 
-_SEPARATORS = "_ .:-"
-_MOST_FIELDS = 6
-_MOST_WORDS = 4
-_SAMPLED = 30  # names that a pattern must suit before it is tried on all
-DATE = r"(\d{4}-?[01]\d-?[0-3]\d)"
-_ANY_STYLE = (
-    r"^([A-Za-z]+)",
-    r"^(\D*\d+)",  # up to the first number
-    r"^(\D*\d+\D+\d+)",
-    r"^(.*\D)\d+$",  # all but a last number
-    r"^(.*\d)[A-Za-z]$",  # all but a last letter
-    r"^\D*\d+\D+(\d+)",
-    r"([A-Za-z]+)\d*$",
-)
+_DATE = re.compile(r"\d{4}-?[01]\d-?[0-3]\d")
+_NUMBERED_WORD = re.compile(r"([A-Za-z]+)[_-]?(\d+)")
 
 
 class Origin(Enum):
@@ -55,7 +42,7 @@ class Origin(Enum):
     COLUMN = auto()
     ID = auto()  # one that repeats
     FILE = auto()
-    NAME = auto()  # a part of it, or of its folders
+    NAME = auto()  # a date or a condition in it, or in its folders
     SEQUENCE = auto()  # a start time, a running number or a length
     CHANNEL = auto()
 
@@ -85,9 +72,10 @@ class Circumstance(NamedTuple):
         return len(set(zip(self.values, y.tolist()))) == len(set(self.values))
 
     def can_be_held_out(self, y: np.ndarray) -> bool:
-        """Tell whether an option makes groups of it, which leave every class some validation."""
-        has_option = bool(self.option) and self.origin is not Origin.CHANNEL
-        return has_option and bool(GroupSplitter(y, self.values).per_class.min() > 1)
+        """Tell whether groups of it leave every class some validation."""
+        return self.origin is not Origin.CHANNEL and bool(
+            GroupSplitter(y, self.values).per_class.min() > 1
+        )
 
 
 class Judgement(NamedTuple):
@@ -95,7 +83,6 @@ class Judgement(NamedTuple):
 
     confounders: list[Confounder]
     rechecks: list[Recheck]
-    has_replicates: bool  # that no recheck accounts for
 
 
 def gather_circumstances(dataset: Dataset, y: np.ndarray, is_stretched: bool) -> list[Circumstance]:
@@ -103,8 +90,7 @@ def gather_circumstances(dataset: Dataset, y: np.ndarray, is_stretched: bool) ->
     columns = (_column_circumstances(note, dataset, y) for note in dataset.notes)
     circumstances = [
         *(one for of_column in columns for one in of_column),
-        *_id_circumstances(dataset),
-        *_name_circumstances(dataset, y),
+        *_name_circumstances(dataset),
         *_sequences(dataset, is_stretched),
         *_idle_channels(dataset),
     ]
@@ -129,22 +115,19 @@ def _column_circumstances(
             return []
         if numbers is not None and not is_a_code:
             return []
-        if not says_who and _is_like_a_class_name(column, y):
+        if not says_who and is_like_a_class_name(column.values, y):
             return []
-    if not note.option_value or not dataset.label_column or column.is_nested(y):
-        return [column]
-    within_classes = [f"{label} {value}" for label, value in zip(dataset.labels or [], note.values)]
-    option = Option("group_column", (dataset.label_column, note.option_value))
-    return [column, Circumstance(Origin.NAME, note.name, within_classes, option)]
+    return [column]
 
 
-def _is_like_a_class_name(circumstance: Circumstance, y: np.ndarray) -> bool:
-    """Tell whether it looks like a wider name for the class, or a few finer names in words."""
-    per_class = GroupSplitter(y, circumstance.values).per_class
+def is_like_a_class_name(values: list[str], y: np.ndarray) -> bool:
+    """Tell whether values look like a wider name for the class, or a few finer names in words."""
+    per_class = GroupSplitter(y, values).per_class
     if per_class.max() == 1:
         return True
-    are_numbered = all(re.search(r"\d", value) for value in set(circumstance.values))
-    return circumstance.is_nested(y) and per_class.min() < (2 if are_numbered else 3)
+    are_numbered = all(re.search(r"\d", value) for value in set(values))
+    is_nested = len(set(zip(values, y.tolist()))) == len(set(values))
+    return is_nested and per_class[per_class > 0].min() < (2 if are_numbered else 3)
 
 
 def class_aliases(dataset: Dataset) -> list[str]:
@@ -175,45 +158,25 @@ def _as_numbers(values: list[str]) -> np.ndarray | None:
     return None
 
 
-def repeated_ids(dataset: Dataset) -> Circumstance | None:
-    """Return the ids as a circumstance, if some repeat although no groups were given."""
+def _name_circumstances(dataset: Dataset) -> Iterator[Circumstance]:
+    """Yield the ids and the files if they repeat, and the dates and conditions in the names."""
     ids = dataset.ids or []
-    if dataset.groups or not all(ids) or len(set(ids)) == len(ids):
-        return None
-    option = Option("group_from", "(.+)")
-    if dataset.id_column:
-        option = Option("group_column", dataset.id_column)
-    return Circumstance(Origin.ID, "id", ids, option)
-
-
-def _id_circumstances(dataset: Dataset) -> list[Circumstance]:
-    ids = repeated_ids(dataset)
-    return [ids] if ids else []
-
-
-def _searched_names(dataset: Dataset) -> list[tuple[str, ...]]:
-    """Return the names that --group-from would look into for each series, if all have any."""
-    if dataset.origins and all(one.names for one in dataset.origins):
-        return [one.names for one in dataset.origins]
-    return [(name,) for name in dataset.ids] if dataset.ids and all(dataset.ids) else []
-
-
-def _name_circumstances(dataset: Dataset, y: np.ndarray) -> Iterator[Circumstance]:
-    searched = _searched_names(dataset)
-    if not searched:
-        return
+    if not dataset.window_bounds and all(ids) and len(set(ids)) < len(ids):
+        yield Circumstance(Origin.ID, "id", ids)
     files = [one.file for one in dataset.origins or []]
-    if files and all("/" in file for file in files):
-        yield Circumstance(Origin.FILE, "file", files, Option("group_from", "(.*/.*)"))
-    for pattern, values in name_parts(searched):
-        first = re.match(r"[A-Za-z]+(?=[_-]?\d+$)", values[0])
-        word = first[0] if first and all(value.startswith(first[0]) for value in values) else ""
-        name = "date" if pattern == DATE else word
-        is_a_condition = bool(_CONDITION.fullmatch(name.lower()))
-        option = Option("group_from", pattern)
-        part = Circumstance(Origin.NAME, name, values, option, is_a_condition)
-        if is_a_condition or not _is_like_a_class_name(part, y):
-            yield part
+    if files and all(files):
+        yield Circumstance(Origin.FILE, "file", files)
+    names = [" ".join(own) for own in names_of(dataset)]
+    if not names:
+        return
+    finders = {"date": _DATE.search} if _DATE.search(names[0]) else {}
+    for word, _ in _NUMBERED_WORD.findall(names[0]):
+        if _CONDITION.fullmatch(word.lower()):
+            finders[word] = re.compile(rf"{word}[_-]?\d+").search
+    for name, find in finders.items():
+        values = [found[0] for found in map(find, names) if found]
+        if len(values) == len(names):
+            yield Circumstance(Origin.NAME, name, values, is_a_condition=True)
 
 
 def _sequences(dataset: Dataset, is_stretched: bool) -> Iterator[Circumstance]:
@@ -226,7 +189,7 @@ def _sequences(dataset: Dataset, is_stretched: bool) -> Iterator[Circumstance]:
         yield sequence("time", [starts.setdefault(run, bounds.start) for run, bounds in pairs])
     elif dataset.origins and all(one.start is not None for one in dataset.origins):
         yield sequence("time", [one.start or 0.0 for one in dataset.origins])
-    searched = _searched_names(dataset)
+    searched = names_of(dataset)
     # The digits of a name, read as one number, are in order for a date and a time as for a count.
     digits = {own: re.sub(r"\D", "", own[0])[-17:] for own in searched}
     if digits and all(digits.values()) and len(set(digits.values())) == len(digits):
@@ -263,52 +226,3 @@ def _idle_channels(dataset: Dataset) -> Iterator[Circumstance]:
                 order=level,
                 channel=channel,
             )
-
-
-def name_parts(names: Sequence[tuple[str, ...]]) -> Iterator[tuple[str, list[str]]]:
-    """Yield patterns that find something in every series' names, each with what it finds.
-
-    The plainest come first. A series has its own name and, in a folder, its path.
-    """
-    distinct = list(dict.fromkeys(names))
-    sample = distinct[:: 1 + len(distinct) // _SAMPLED]
-    for pattern in _patterns(sample):
-        if all(search_names(own, pattern) for own in sample):
-            found = {own: search_names(own, pattern) for own in distinct}
-            if all(found.values()):
-                yield pattern, [found[own] for own in names]
-
-
-def _patterns(sample: list[tuple[str, ...]]) -> list[str]:
-    own = [names[0] for names in sample]
-    numbered = [rf"({word}\d+)" for word in _numbered_words(own)]
-    patterns = [DATE, *numbered, *_fields(own), *_ANY_STYLE]
-    if not all("/" in names[-1] for names in sample):
-        return patterns
-    depth = min(names[-1].count("/") for names in sample)
-    folders = [r"^(.*)/", *(rf"([^/]+)(?:/[^/]+){{{up}}}$" for up in range(1, depth + 1))]
-    # Donor 1 of one folder need not be donor 1 of the next.
-    in_folders = [f"^(.*/{one[2:]}" for one in patterns if one.startswith("^(") and one[2] != "?"]
-    return [*patterns, *folders, *in_folders]
-
-
-def _numbered_words(names: list[str]) -> list[str]:
-    """Return the words that a number follows in every name, as "donor" does in rep2_donor7."""
-    words = Counter(
-        word for name in names for word in dict.fromkeys(re.findall(r"([A-Za-z]+[_-]?)\d", name))
-    )
-    return [word for word, count in words.items() if count == len(names)][:_MOST_WORDS]
-
-
-def _fields(names: list[str]) -> Iterator[str]:
-    """Yield patterns for each field between separators, and for the fields before and after it."""
-    for separator in _SEPARATORS:
-        count = min(min(name.count(separator) for name in names), _MOST_FIELDS)
-        field, gap = f"[^{separator}]+", separator.replace(".", r"\.")
-        for i in range(count):
-            skipped = f"(?:{field}{gap}){{{i + 1}}}"
-            yield f"^({gap.join([field] * (i + 1))})"
-            yield f"({gap.join([field] * (i + 1))})$"
-            yield f"^{skipped}({field})"
-        if count:
-            yield f"^(.+){gap}"

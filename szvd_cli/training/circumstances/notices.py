@@ -1,33 +1,20 @@
 """Notices of what the circumstances show."""
 
-from collections import Counter
-
-import numpy as np
-
-from ...dataset import Dataset
 from ...explain.confounders import recheck_message, remedy_message
-from ...messages import Message, Notice, NoticeKind, Option, PerInterface
+from ...messages import Notice, NoticeKind, Option
 from ...model.summary import Confounder, Recheck
-from ...wording import counted, out_of, quoted
+from ...wording import out_of, quoted
 from ..study import Study
-from .gather import Judgement, class_aliases, repeated_ids
-from .likeness import Twins
-
-_SAY_SO = PerInterface(
-    Message("say so with {--group-column} or {--group-from}"), "say so with groups"
-)
-_WHY = "or the errors will look better than they are."
+from .gather import Judgement, class_aliases
 
 
 def judgement_notices(study: Study, judgement: Judgement) -> list[Notice]:
     """Return all that there is to say of a study's circumstances."""
-    twins = study.twins if judgement.has_replicates else None
     named = {one.name for one in judgement.confounders}
     aliases = [name for name in class_aliases(study.data) if name not in named]
     advised = [one.option for one in judgement.rechecks if one.matters]
     return [
         *(_alias_notice(study.source, name) for name in aliases),
-        *replicate_notices(study.training, study.y[: study.n_train], twins),
         *(_confounder_notice(study.source, one, advised) for one in judgement.confounders),
         *(_recheck_notice(study.source, one, study.schema.plural) for one in judgement.rechecks),
     ]
@@ -41,39 +28,6 @@ def _alias_notice(source: str, name: str) -> Notice:
         source=source,
         name=quoted(name),
     )
-
-
-def replicate_notices(data: Dataset, y: np.ndarray, twins: Twins | None) -> list[Notice]:
-    """Warn of repeated ids, or else of near-duplicates."""
-    ids = repeated_ids(data)
-    if ids and ids.can_be_held_out(y):
-        repeated = [name for name, times in Counter(ids.values).items() if times > 1]
-        return [
-            Notice(
-                NoticeKind.REPLICATES,
-                "{source}: the ids repeat: {ids}, such as {example}, stand for several series "
-                "each. If those are replicates of one sample, add {groups}, " + _WHY,
-                source=data.source,
-                ids=counted(len(repeated), "id"),
-                example=quoted(min(repeated)),
-                groups=PerInterface(ids.option, "groups"),
-            )
-        ]
-    if not twins:
-        return []
-    return [
-        Notice(
-            NoticeKind.REPLICATES,
-            "{source}: {share:.0%} of the series have a near-duplicate{where}, as {one} has in "
-            "{other}. If they are replicates of one sample, {remedy}, " + _WHY,
-            source=data.source,
-            share=twins.share,
-            where=" in another group" if data.groups else "",
-            one=data.short_name(twins.rows[0]),
-            other=data.short_name(twins.nearest[0]),
-            remedy="put them in one group" if data.groups else _SAY_SO,
-        )
-    ]
 
 
 def _confounder_notice(source: str, confounder: Confounder, advised: list[Option]) -> Notice:
