@@ -319,6 +319,10 @@ class Dataset(SeriesTable):
         """Return the data set without its channels, so that taking rows of it is cheap."""
         return replace(self, X=self.X[:, :0])
 
+    def numbered(self) -> "Dataset":
+        """Return the series with numbers, which they keep when others are left out."""
+        return replace(self, numbers=self.numbers or list(range(1, len(self) + 1)))
+
     def required_labels(self) -> list[str]:
         """Return the labels, or raise an error that says how to give them."""
         if self.labels is None:

@@ -2,13 +2,20 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .errors import SzvdError
 from .messages import Notice, NoticeKind
 from .wording import listed, quoted
+
+UNJUDGED = "?"  # in place of the label of a series that is flat or far from all training data
+
+# "none", "-" and "Na" are not here, as they may well be classes.
+_MISSING = re.compile(r"NA|na|(?i:|\?|#?n/a|n\.a\.|<na>|nan|null)")
+_WORD = re.compile(r"[^\W\d_]{3}|(?i:\b(ok|no|on|up)\b)")
 
 # Codes such as 007 and 2E3 are not taken for numbers.
 _NUMBER = re.compile(r"[+-]?((0|[1-9]\d{0,14})(\.\d*([eE][+-]?\d\d?)?|[eE][+-]\d\d?|,0+)?)")
@@ -73,30 +80,46 @@ def numeric_classes(classes: Iterable[str]) -> list[float]:
     return [value for value in map(_numeric_value, classes) if value is not None]
 
 
+def is_missing(label: str, others: Iterable[str] = ()) -> bool:
+    """Tell whether a label, such as N/A, stands for the lack of one. Beside EU, NA does not."""
+    if label == "NA" and any(re.fullmatch("(?!NA|OK)[A-Z]{2}", one) for one in others):
+        return False
+    return bool(_MISSING.fullmatch(label.strip()))
+
+
+def in_one_case(labels: Sequence[str], source: str) -> list[str]:
+    """Give words that differ only in case their commonest spelling. Refuse codes that do."""
+    by_case = defaultdict(list)
+    for label, _ in sorted(Counter(labels).items(), key=lambda pair: (-pair[1], pair[0])):
+        by_case[_comparison_key(label.casefold())].append(label)
+    usual: dict[str, str] = {}
+    for spellings in by_case.values():
+        are_alike = all(are_the_same(one, spellings[0]) for one in spellings)
+        if not are_alike and not all(map(_is_a_word, spellings)):
+            raise SzvdError(
+                f"{source}: the labels {listed(map(quoted, spellings))} differ only in case, and "
+                "may be one class or several. Spell them alike, or make them differ by more."
+            )
+        usual |= {one: one if are_alike else spellings[0] for one in spellings}
+    return [usual[label] for label in labels]
+
+
+def _is_a_word(label: str) -> bool:
+    """Tell a word such as OAK from a code whose case has a meaning, such as Co or AaBb."""
+    has_a_usual_case = label in (label.lower(), label.upper(), label.title(), label.capitalize())
+    return has_a_usual_case and bool(_WORD.search(label))
+
+
 def spelling_notices(labels: Sequence[str]) -> list[Notice]:
-    """Warn of labels that look alike yet differ, and of fractions that differ yet are merged."""
-    by_case = defaultdict(set)
-    for name in encode(labels)[0]:
-        by_case[name.casefold()].add(name)
+    """Say which fractions are spelt in several ways."""
     by_value = defaultdict(set)
     for label in dict.fromkeys(labels):
         key = _comparison_key(label)
         if isinstance(key, float) and not key.is_integer():
             by_value[key].add(label.strip())
-    notices = _lookalike_notices(
-        by_case.values(), "differ only in case, and are kept as separate classes"
-    )
-    return notices + _lookalike_notices(by_value.values(), "are the same number, and so one class")
-
-
-def _lookalike_notices(alike: Iterable[set[str]], verdict: str) -> list[Notice]:
-    several = [sorted(names) for names in alike if len(names) > 1]
+    template = "The labels {names} are the same number, and so one class."
     return [
-        Notice(
-            NoticeKind.LABELS,
-            "The labels {names} {verdict}.",
-            names=listed(map(quoted, names)),
-            verdict=verdict,
-        )
-        for names in several
+        Notice(NoticeKind.LABELS, template, names=listed(map(quoted, sorted(names))))
+        for names in by_value.values()
+        if len(names) > 1
     ]

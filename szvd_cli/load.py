@@ -1,9 +1,11 @@
 """The way from a path to a data set: read it, cut or stack it, label it and check it."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any
 
+from . import labels
 from .advice import Adviser
 from .dataset import Dataset, Schema, concatenate
 from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
@@ -53,6 +55,7 @@ def load(
     split: str | None = "train",
     wanted_range: tuple[float, float] | None = None,
     wants_a_stream: bool = False,
+    force: bool = False,
     announce: Announce = _no_announcement,
     progress: Progress = _no_progress,
 ) -> Dataset:
@@ -63,7 +66,10 @@ def load(
     """
     request = make_request(paths, options, schema)
     request = request._replace(
-        needs_labels=needs_labels, wanted_range=wanted_range, wants_a_stream=wants_a_stream
+        needs_labels=needs_labels,
+        wanted_range=wanted_range,
+        wants_a_stream=wants_a_stream,
+        force=force,
     )
     if schema or not needs_labels:
         return _load(paths, request, split, announce, progress)
@@ -130,11 +136,19 @@ def _load(
     del batches  # they hold a second copy of every value
     if request.needs_labels and dataset.labels is None:
         raise _no_labels_error(dataset, is_multifile(paths, request.options.sheet), usable_options)
-    dataset.path_names = tuple(
-        Template(path).without_folders if is_template(path) else without_folders(path)
-        for path in as_path_list(paths)
-    )
+    dataset.path_names = (_public_name(as_path_list(paths), dataset),)
     return checked_and_grouped(dataset, request, usable_options)
+
+
+def _public_name(paths: list[str], dataset: Dataset) -> str:
+    """Name the data for a model or a page. A series' own file may bear a patient's name."""
+    first = paths[0]
+    if len(paths) > 1:
+        return without_folders(os.path.commonpath(list(map(os.path.abspath, paths))))
+    if is_template(first):
+        return Template(first).without_folders
+    is_one_series = os.path.isfile(first) and (len(dataset) == 1 or dataset.window_spec)
+    return without_folders(os.path.dirname(first) if is_one_series else first)
 
 
 def as_one_dataset(
@@ -157,7 +171,13 @@ def checked_and_grouped(
 ) -> Dataset:
     """Leave out unwanted classes, judge a reading that is to be fitted, and settle the groups."""
     options, schema, needs_labels = request.options, request.schema, request.needs_labels
-    dataset = from_names.without_classes(dataset, options.ignore_classes, must_be_there=not schema)
+    if dataset.labels and needs_labels and not schema:
+        dataset.labels = labels.in_one_case(dataset.labels, dataset.source)
+    # For windows, the cutting has looked for the classes, as some may have given none.
+    must_be_there = not schema and not request.is_windowed
+    dataset = from_names.without_classes(dataset, options.ignore_classes, must_be_there)
+    if needs_labels:
+        dataset = from_names.without_unlabelled(dataset, schema.classes if schema else ())
     if not len(dataset):
         raise SzvdError(
             "{source}: {--ignore-classes} leaves no series. Name fewer classes.",
@@ -166,7 +186,7 @@ def checked_and_grouped(
     if needs_labels and not schema:
         if not request.is_windowed:
             check_reading(dataset, request, usable_options)
-        dataset.notices += from_names.missing_value_notices(dataset) + reading_notices(dataset)
+        dataset.notices += reading_notices(dataset)
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
     if schema and schema.recalls_groups(needs_labels):
@@ -218,7 +238,12 @@ def load_as_for_fit(
 
 
 def iter_datasets(
-    paths: Paths, options: ReadOptions, schema: Schema, announce: Announce, progress: Progress
+    paths: Paths,
+    options: ReadOptions,
+    schema: Schema,
+    announce: Announce,
+    progress: Progress,
+    force: bool = False,
 ) -> Iterator[Dataset]:
     """Yield series to classify as they arrive, in bounded memory for text or a folder."""
     if options.labels or is_archive_set(paths):
@@ -228,12 +253,13 @@ def iter_datasets(
             schema=schema,
             needs_labels=False,
             split="test",
+            force=force,
             announce=announce,
             progress=progress,
         )
         return
     request = make_request(paths, options, schema)._replace(needs_labels=False, streaming=True)
-    request = request._replace(is_live=request.is_windowed and is_a_stream(paths))
+    request = request._replace(is_live=request.is_windowed and is_a_stream(paths), force=force)
     batches = read(paths, request, None, announce, progress)
     if request.is_windowed:
         from .windows.datasets import iter_windows

@@ -19,6 +19,7 @@ Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # of results, the
 _SWITCHES = {
     "--transpose": "transpose=True",
     "--skip-unreadable": "skip_unreadable=True",
+    "--force": "force=True",
     "--header": "header=True",
     "--no-header": "header=False",
 }

@@ -44,14 +44,23 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
 
 
+def _remove_default_output(arguments):
+    name = {"fit": "model.npz", "report": "report.html"}.get(next(iter(arguments), ""))
+    if name and name not in arguments and os.path.isfile(name):
+        os.remove(name)
+
+
 class Szvd:
     """Runs the command in process, and fails on a traceback or an unexpected exit status.
 
     The result's `fields(kind)` lists the fields of each notice of that kind.
     """
 
-    def __call__(self, line, *more, stdin=None, status=0):
+    def __call__(self, line, *more, stdin=None, status=0, keeps_files=False):
         arguments = shlex.split(line) + [str(word) for word in more]
+        if "-o" not in arguments and not keeps_files:
+            # Most tests fit several data sets in one folder, and do not want the earlier results.
+            _remove_default_output(arguments)
         notices = []
         report = Reporter.__call__
 

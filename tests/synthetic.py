@@ -173,7 +173,8 @@ def searched(study, families=()):
 
 def accuracy(model, X, y):
     return np.mean(
-        OpenModel(getattr(model, "_fitted", model)).predict(X) == np.array([str(c) for c in y])
+        OpenModel(getattr(model, "_fitted", model)).predict(X, force=True)
+        == np.array([str(c) for c in y])
     )
 
 

@@ -39,6 +39,7 @@ LAYERS = [
         "labels",
         "limits",
         "files",
+        "outputs",
         "threads",
     ),
     *("errors", "messages", "wording"),

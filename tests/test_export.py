@@ -17,6 +17,7 @@ from szvd_cli.steps.filters import Snv
 from szvd_cli.training.train import train
 
 from .compiled import CC, SANITISED, STRICT, answers_in_c, run
+from .evaluation.test_realignment import spectra as peaked
 from .synthetic import ROOT, dataset
 from .test_docs import blocks, run_in_bash
 
@@ -100,6 +101,13 @@ def test_each_filter_answers_as_in_python(steps):
 def test_random_models_answer_as_in_python(options, steps, channels, length, unit, seed):
     X, y = series(seed, channels, length, 48)
     check(fit(unit * X[:24], y[:24], preprocess=steps, rate=100, **options), unit * X[24:])
+
+
+@pytest.mark.parametrize("shifts", [(2.3, 2.3), (-3, 1.5)])
+def test_a_realigned_model_answers_as_in_python(shifts):
+    model = szvd_cli.fit(*peaked(40, 0), preprocess="snv").adapt(*peaked(4, 1, shifts))
+    assert model._fitted.realignment
+    check(model._fitted, peaked(20, 2, shifts)[0][:, None])
 
 
 def test_band_limits_a_falling_axis_and_an_adaptation():

@@ -15,7 +15,6 @@ from ..evaluation.verdict import verdict_of
 from ..io.arrays import as_text, as_vector
 from ..messages import Interface
 from ..methods.settings import Settings
-from ..model.file import save_model
 from ..report.verdict import chance_notices
 from ..training.parallel import Runner
 from ..training.train import train
@@ -192,9 +191,9 @@ class BaseSZVD:
 
     def _scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Return the scores as classes × series, in the order of `classes_`."""
-        return score_input(self._fitted, X, stacklevel=3).scores[self._model_order]
+        return score_input(self._fitted, X, stacklevel=3, force=True).scores[self._model_order]
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], force: bool = False) -> None:
         """Write the model file that `szvd predict` and `load_model` read.
 
         This file, and not a pickle of the estimator, is what opens in later releases.
@@ -202,7 +201,9 @@ class BaseSZVD:
         Parameters
         ----------
         path : str or path
-            Where to write it. A file that is there is replaced only once the new one is whole.
+            Where to write it. A model that is there is replaced only once the new one is whole.
+        force : bool, default=False
+            Replace even a file that is no model.
         """
         check_is_fitted(self, "model_")
-        save_model(self._fitted, path)
+        self.model_.save(path, force)

@@ -73,13 +73,14 @@ def _series(data: Any, y: Any, request: ReadRequest) -> Dataset:
     return dataset
 
 
-def series_for_model(X: Any, schema: Schema) -> Dataset:
+def series_for_model(X: Any, schema: Schema, force: bool = False) -> Dataset:
     """Convert what is given to a model into its series, or cut it into its windows."""
     if isinstance(X, Dataset):
         return X
     if isinstance(X, str | os.PathLike):
         raise SzvdError(f"{X}: a model takes arrays and data frames. Read it with szvd_cli.read.")
-    request = make_request(SOURCE, ReadOptions(), schema)._replace(needs_labels=False)
+    request = make_request(SOURCE, ReadOptions(), schema)
+    request = request._replace(needs_labels=False, is_in_memory=True, force=force)
     if request.is_windowed:
         return as_one_dataset([_recordings(X, None, request)], request)
     if is_frame(X):

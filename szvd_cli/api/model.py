@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 from ..core.outliers import is_outlier
 from ..dataset import Dataset
 from ..errors import SzvdError, emit_warnings, python_errors
-from ..evaluation.adaptation import adapt, require_adaptable
+from ..evaluation.batch import ScoredBatch
 from ..evaluation.events import EventFinder
-from ..evaluation.predictor import ScoredBatch, score_at_once
+from ..evaluation.predictor import score_at_once
+from ..evaluation.transfer.adaptation import adapt, require_adaptable
 from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import Explainer
 from ..messages import NoticeKind
 from ..model.file import read_model, save_model
 from ..model.model import FittedModel
+from ..outputs import Output, require_replaceable
 from .memory_input import series_for_model, with_labels
 from .options import SWITCH
 
@@ -63,33 +65,38 @@ class Model:
     def __repr__(self) -> str:
         return repr(self._fitted)
 
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        """Predict the class of each series.
+    def predict(self, X: ArrayLike, force: bool = False) -> np.ndarray:
+        """Predict the class of each series, or "?" if it is flat or far from all training data.
 
         Parameters
         ----------
         X : array-like, list of arrays or data frame
             The series.
+        force : bool, default=False
+            Give every series a class.
 
         Returns
         -------
         labels : ndarray of str, of shape (n_series,)
         """
-        return np.array(self.classes)[score_input(self._fitted, X).predicted]
+        return score_input(self._fitted, X, force=force).labels
 
-    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+    def predict_proba(self, X: ArrayLike, force: bool = False) -> np.ndarray:
         """Return the probability of each class, in the order of `classes`.
 
         Parameters
         ----------
         X : array-like, list of arrays or data frame
             The series.
+        force : bool, default=False
+            Give probabilities, and not NaN, even where `predict` gives "?".
 
         Returns
         -------
         probabilities : ndarray of shape (n_series, n_classes)
         """
-        return score_input(self._fitted, X).probabilities
+        batch = score_input(self._fitted, X, force=force)
+        return np.where(batch.is_unjudged[:, None], np.nan, batch.probabilities)
 
     def transform(self, X: ArrayLike) -> np.ndarray:
         """Return the projections in which the nearest centroid is taken.
@@ -103,7 +110,7 @@ class Model:
         -------
         projections : ndarray of shape (n_series, n_vectors)
         """
-        return score_input(self._fitted, X).projections
+        return score_input(self._fitted, X, force=True).projections
 
     def outliers(self, X: ArrayLike) -> np.ndarray:
         """Tell whether each series is unlike all the training data.
@@ -121,13 +128,15 @@ class Model:
         with python_errors():
             return is_outlier(batch.distances)
 
-    def explain(self, X: ArrayLike) -> list[ExplanationRecord]:
+    def explain(self, X: ArrayLike, force: bool = False) -> list[ExplanationRecord]:
         """Explain why each series gets its label rather than the runner-up.
 
         Parameters
         ----------
         X : array-like, list of arrays or data frame
             The series.
+        force : bool, default=False
+            Explain even the series that get "?", which otherwise have no reasons.
 
         Returns
         -------
@@ -136,11 +145,14 @@ class Model:
             `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
             each reason and the `rest` add up to `log_odds`.
         """
-        series = score_input(self._fitted, X).prepared
+        batch = score_input(self._fitted, X, force=force)
+        series, is_unjudged = batch.prepared, batch.is_unjudged
         ids = series.ids if series.window_bounds and series.ids else range(1, len(series) + 1)
         return [
-            explanation_record(self._fitted, str(ids[i]), explanation, series.bounds_at(i))
-            for i, explanation in enumerate(Explainer(self._fitted).explain(series))
+            explanation_record(
+                self._fitted, str(ids[i]), None if is_unjudged[i] else one, series.bounds_at(i)
+            )
+            for i, one in enumerate(Explainer(self._fitted).explain(series))
         ]
 
     def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
@@ -166,7 +178,11 @@ class Model:
         ]
 
     def events(
-        self, X: ArrayLike, event_length: str | int | None = None, unknown: str | None = None
+        self,
+        X: ArrayLike,
+        event_length: str | int | None = None,
+        unknown: str | None = None,
+        force: bool = False,
     ) -> list[dict[str, str | float]]:
         """Join the windows of recordings into events, as ``szvd predict --events`` does.
 
@@ -178,6 +194,8 @@ class Model:
             How long events usually last, as in "30s", or in points. By default, as in training.
         unknown : str, optional
             The label for stretches that are unlike all the training data.
+        force : bool, default=False
+            Give a class even to the stretches that would get "?".
 
         Returns
         -------
@@ -187,7 +205,7 @@ class Model:
         with python_errors():
             told = None if event_length is None else str(event_length)
             finder = EventFinder(self._fitted, told, unknown)
-        batch = score_input(self._fitted, X)
+        batch = score_input(self._fitted, X, force=force)
         with python_errors():
             found = [event for event in (*finder.add(batch), *finder.close()) if event.has_ended]
         places = {name: i for i, name in enumerate(dict.fromkeys(batch.dataset.ids or []))}
@@ -199,6 +217,7 @@ class Model:
         y: ArrayLike | None = None,
         same_as: ArrayLike | None = None,
         same_mix: bool = False,
+        force: bool = False,
     ) -> "Model":
         """Return a model for another instrument, as ``szvd adapt`` does. This one is not changed.
 
@@ -212,6 +231,8 @@ class Model:
             The same samples as measured on the first instrument. No classes are then needed.
         same_mix : bool, default=False
             X has no classes, but holds them in the proportions of training.
+        force : bool, default=False
+            Adapt even if `same_as` is unlike the training data, or X shows no gain from it.
 
         Returns
         -------
@@ -225,27 +246,36 @@ class Model:
             partners = None
             if same_as is not None:
                 partners = replace(series_for_model(same_as, schema), source="same_as")
-            adapted = adapt(self._fitted, data, partners, same_mix)
+            adapted = adapt(self._fitted, data, partners, same_mix, force)
         emit_warnings(data.notices + adapted.notices, stacklevel=2)
         return Model(adapted.model)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], force: bool = False) -> None:
         """Write the model file that `szvd predict` and `load_model` read.
 
         Parameters
         ----------
         path : str or path
-            Where to write it. A file that is there is replaced only once the new one is whole.
+            Where to write it. A model that is there is replaced only once the new one is whole.
+        force : bool, default=False
+            Replace even a file that is no model.
         """
+        if not force:
+            with python_errors():
+                require_replaceable(path, Output.MODEL)
         save_model(self._fitted, path)
 
 
 def score_input(
-    model: FittedModel, X: Dataset | ArrayLike, stacklevel: int = 2, warns_of_outliers: bool = True
+    model: FittedModel,
+    X: Dataset | ArrayLike,
+    stacklevel: int = 2,
+    warns_of_outliers: bool = True,
+    force: bool = False,
 ) -> ScoredBatch:
     """Convert and score a caller's series, with warnings where the command gives notices."""
     with python_errors():
-        batch, notices = score_at_once(model, series_for_model(X, model.schema))
+        batch, notices = score_at_once(model, series_for_model(X, model.schema, force), force)
     if not warns_of_outliers:
         notices = [notice for notice in notices if notice.kind is not NoticeKind.OUTLIERS]
     emit_warnings(notices, stacklevel + 1)

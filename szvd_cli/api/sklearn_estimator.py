@@ -177,7 +177,7 @@ class SZVD(
         projections : ndarray of shape (n_series, n_vectors)
         """
         dataset = self._checked(X)
-        return score_input(self._fitted, dataset, stacklevel=2).projections
+        return score_input(self._fitted, dataset, stacklevel=2, force=True).projections
 
     def get_support(self, indices: bool = False) -> np.ndarray:
         """Tell which columns of X carry weight. With a basis or `features`, nearly all do.

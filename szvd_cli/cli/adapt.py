@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from ..dataset import Dataset
-from ..evaluation import adaptation
+from ..evaluation.transfer import adaptation
 from ..io.read import Paths
 from ..io.request import ReadOptions
 from ..model.file import read_model, save_model
+from ..outputs import Output
 from ..report.adaptation import adaptation_report
 from ..report.console import Reporter
 from ..report.render import show
@@ -36,6 +37,7 @@ from .help import Command
 @options.plot
 @options.style
 @options.layout
+@options.force("Replace whatever file is in the way, and save even a model that fails the checks.")
 @options.quiet
 def adapt(
     model_path: str,
@@ -48,12 +50,14 @@ def adapt(
     """Move a model of raw points to another instrument.
 
     DATA are standards: a few spectra measured on the new instrument. Two of each class will do, or
-    with --same-as, three samples of any class. The new model subtracts their mean difference from
-    the first instrument. The training data are not needed.
+    with --same-as, three samples of any class. The new model undoes any shift or stretch of the
+    axis, and subtracts their mean difference from the first instrument. It is not saved if the
+    standards show it to be no better. The training data are not needed.
     """
     reporter = Reporter(given["quiet"])
     check_stdin_is_alone(data)
-    check_files([model_path, *data, same_as, given["labels"]], [output, given["plot"]])
+    outputs = [(output, Output.MODEL), (given["plot"], Output.FIGURE)]
+    check_files([model_path, *data, same_as, given["labels"]], outputs, given["force"])
     model = read_model(model_path)
     adaptation.require_adaptable(model, bool(same_as), same_mix)
 
@@ -65,7 +69,7 @@ def adapt(
     how = read_options(given)
     standards = read(data, how)
     partners = read(same_as, how._replace(labels=None, ignore_rows=None)) if same_as else None
-    adapted = adaptation.adapt(model, standards, partners, same_mix)
+    adapted = adaptation.adapt(model, standards, partners, same_mix, given["force"])
     reporter(*adapted.notices)
     if given["plot"]:
         from ..report.plots.offset import plot_offset

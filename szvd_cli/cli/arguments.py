@@ -1,10 +1,14 @@
 """Conversion of parsed arguments to the library's types, and the checks before any work."""
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
+
+import click
 
 from ..dataset import Dataset
 from ..errors import OptionError, SzvdError
@@ -15,6 +19,8 @@ from ..io.sources.folder import expand_globs
 from ..io.sources.source import STDIN
 from ..io.sources.template import Template, is_template
 from ..load import load
+from ..model.file import read_model
+from ..outputs import Output, holds_something, require_replaceable
 from ..report.console import Reporter
 from ..report.reading import what_was_read
 from ..steps.registry import crop_range
@@ -44,14 +50,17 @@ def check_stdin(*sources: str | None) -> None:
         raise OptionError("Give the series as a DATA file, or pipe them in, one series a line.")
 
 
-def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()) -> None:
-    """Refuse an output that would fail at the end, or that would destroy an input."""
+def check_files(
+    inputs: Iterable[str | None], outputs: Iterable[tuple[str | None, Output]], force: bool
+) -> None:
+    """Refuse an output that would fail at the end, or destroy an input or another kind of file."""
     sources = expand_globs(filter(None, inputs))
-    paths = [path for path in outputs if path is not None]
+    kinds = [(path, kind) for path, kind in outputs if path is not None]
+    paths = [path for path, _ in kinds]
     check_stdin(*sources)
     if len(set(map(os.path.realpath, paths))) < len(paths):
         raise OptionError("Two outputs have the same path. Give each its own.")
-    for path in paths:
+    for path, kind in kinds:
         folder = os.path.dirname(os.path.realpath(path))
         if path in ("", STDIN) or os.path.isdir(path) or path.endswith(os.sep):
             raise OptionError(f"{path!r} is not the name of a file. Give one to write to.")
@@ -65,6 +74,28 @@ def check_files(inputs: Iterable[str | None], outputs: Iterable[str | None] = ()
             raise OptionError(
                 f"{path}: is an input, and would be overwritten. Choose another name."
             )
+        if not force:
+            require_replaceable(path, kind)
+
+
+def check_default_output(path: str, sha256: str | None, force: bool) -> None:
+    """Refuse to replace a model or a page that nobody named, unless it is of the same data."""
+    source = click.get_current_context().get_parameter_source("output")
+    if force or source is not click.core.ParameterSource.DEFAULT or not holds_something(path):
+        return
+    if _checksum_in(path) != sha256:
+        raise SzvdError(
+            f"{path}: is there already, and was made from other data, so it was left as it is. "
+            "Choose another name with -o, or give --force to replace it."
+        )
+
+
+def _checksum_in(path: str) -> str | None:
+    with suppress(SzvdError):
+        if is_model(path):
+            return read_model(path).provenance.sha256
+    found = re.search(rb'name="data-sha256" content="(\w+)"', Path(path).read_bytes())
+    return found[1].decode() if found else None
 
 
 def _is_data_in(folder: str, path: str) -> bool:

@@ -13,6 +13,7 @@ from ..io.formats.archive import could_name_a_set
 from ..io.sources.source import STDIN
 from ..methods.registry import usually_compared
 from ..methods.settings import Settings
+from ..outputs import Output
 from ..report.comparison import compare_report
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
@@ -64,6 +65,7 @@ def _parse_split(text: str) -> tuple[int, int]:
 @options.layout
 @options.jobs
 @options.scheduler
+@options.force()
 @options.quiet
 def compare(
     data: tuple[str, ...],
@@ -88,7 +90,8 @@ def compare(
         raise OptionError("--labels goes with files, not with several archive sets or a pipe.")
     if len(set(map(os.path.realpath, data))) < len(data):
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
-    check_files([*data, given["labels"], given["basis"]], [plot, given["predictions"]])
+    outputs = [(plot, Output.FIGURE), (given["predictions"], Output.PREDICTIONS)]
+    check_files([*data, given["labels"], given["basis"]], outputs, given["force"])
     sources = [data] if are_single_files else data
     dataset = concatenate_aligned(
         [

@@ -7,6 +7,7 @@ import click
 from ..errors import OptionError, SzvdError
 from ..files import atomic_write
 from ..model.file import read_model
+from ..outputs import Output
 from ..report.render import Report, show
 from ..wording import counted
 from . import options
@@ -20,16 +21,17 @@ from .help import Command
     "-o --output FILE", "Write the header here. Its name begins those in it.", required=True
 )
 @options.style
-def export(path: str, output: str, style: str | None) -> None:
+@options.force()
+def export(path: str, output: str, style: str | None, force: bool) -> None:
     """Write a model as one C header, for a sensor or a microcontroller.
 
     It needs no heap, and only the C library's maths. The top of the header says how to call it.
     """
     from ..export.header import c_name, make_header
 
-    check_files([path], [output])
     if Path(output).suffix.lower() not in (".h", ".hh", ".hpp"):
         raise OptionError(f"{output}: export writes a C header. Give a name that ends in .h.")
+    check_files([path], [(output, Output.HEADER)], force)
     model = read_model(path)
     try:
         header = make_header(model, c_name(Path(output).stem))

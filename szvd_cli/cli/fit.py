@@ -10,6 +10,7 @@ from ..io.metadata.schema import schema_of
 from ..io.read import Paths
 from ..methods.settings import Settings
 from ..model.file import save_model
+from ..outputs import Output
 from ..report.console import Reporter
 from ..report.model_summary import fit_report
 from ..report.render import show
@@ -19,7 +20,14 @@ from ..training.settings_checks import check_settings
 from ..training.study import Study, encode_classes, prepare_study
 from ..training.train import fit_study
 from . import options
-from .arguments import check_files, check_stdin_is_alone, load_and_report, options_set, read_options
+from .arguments import (
+    check_default_output,
+    check_files,
+    check_stdin_is_alone,
+    load_and_report,
+    options_set,
+    read_options,
+)
 from .help import Command
 
 
@@ -40,6 +48,7 @@ from .help import Command
 @options.fitting
 @options.layout
 @options.jobs
+@options.force()
 @options.quiet
 def fit(
     data: tuple[str, ...],
@@ -60,9 +69,14 @@ def fit(
     """
     reporter = Reporter(quiet)
     check_stdin_is_alone(data)
-    check_files([*data, validation, given["labels"], given["basis"]], [output])
+    check_files(
+        [*data, validation, given["labels"], given["basis"]],
+        [(output, Output.MODEL)],
+        given["force"],
+    )
     with reporter.working("Fitting"):
         study = load_study(data, validation, given, reporter)
+        check_default_output(output, study.provenance.sha256, given["force"])
         trained = fit_study(study, Runner(jobs, None, reporter.progress))
     save_model(trained.model, output)
     reporter(*trained.notices)

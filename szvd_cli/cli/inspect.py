@@ -21,6 +21,7 @@ from ..load import iter_datasets, load_as_for_fit
 from ..messages import Option
 from ..model.file import read_model
 from ..model.model import FittedModel
+from ..outputs import Output
 from ..report.console import OutputClosed, Reporter
 from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
@@ -47,6 +48,7 @@ from .help import Command
 @options.style
 @options.preprocess
 @options.layout
+@options.force(options.FORCE_BOTH)
 @options.quiet
 def inspect(
     paths: tuple[str, ...],
@@ -70,7 +72,7 @@ def inspect(
     The log-odds is the natural logarithm of how much likelier the label is than the runner-up. The
     reasons and the rest add up to it. High and low are beside what is usual in those two classes.
     """
-    check_files([*paths, given["labels"]], [plot])
+    check_files([*paths, given["labels"]], [(plot, Output.FIGURE)], given["force"])
     reporter = Reporter(quiet)
     if not _is_meant_as_a_model(paths[0]):
         _show_reading(paths, plot, style, given, reporter)
@@ -165,17 +167,20 @@ def _explain_series(
     truth: list[str] = []
     examples = ExamplePicker()
     timelines = Timelines(model) if plot and model.schema.window_spec else None
-    predictor = Predictor(model, reporter, source_name(data))
-    datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
+    predictor = Predictor(model, reporter, source_name(data), force=given["force"])
+    datasets = iter_datasets(
+        data, read_options(given), model.schema, reporter, reporter.progress, given["force"]
+    )
     for batch in predictor.score(datasets):
-        dataset = batch.dataset
+        dataset, is_unjudged = batch.dataset, batch.is_unjudged
         truth += _classes_as_named_in(model, dataset.labels or [""] * len(dataset))
         if timelines:
             timelines.add(batch)
         for i, explanation in enumerate(explainer.explain(batch.prepared)):
             name = dataset.ids[i] if dataset.ids else str(len(explanations) + 1)
-            explanations.append(explanation_record(model, name, explanation, dataset.bounds_at(i)))
-            if plot and not dataset.window_bounds:
+            shown = None if is_unjudged[i] else explanation
+            explanations.append(explanation_record(model, name, shown, dataset.bounds_at(i)))
+            if plot and shown and not dataset.window_bounds:
                 examples.offer(
                     ExplainedSeries(name, explanation, batch.prepared.take(slice(i, i + 1)))
                 )
@@ -191,6 +196,8 @@ def _explain_series(
 
         save_figure(plot, reporter, plot_timelines, model, timelines)
     elif plot:
+        if not examples.chosen():
+            raise SzvdError(f"{source_name(data)}: no series has a label to draw. Add --force.")
         from ..report.plots.reasons import plot_reasons
 
         save_figure(plot, reporter, plot_reasons, model, examples.chosen())

@@ -49,6 +49,11 @@ def option(
     return click.option(*words, cls=HelpOption, section=section, text=text, **more)
 
 
+def force(text: str = "Replace whatever file is in the way of an output.") -> Decorator:
+    """Declare --force, by which a command does what it would otherwise decline to do."""
+    return option("--force", text, _RUN, is_flag=True)
+
+
 def argument(name: str, **more: Any) -> Decorator:
     """Declare an argument, which is always a path."""
     return click.argument(name, shell_complete=completer(list, takes_a_file=True), **more)
@@ -120,6 +125,7 @@ style = option(
     name="style",
     type=click.Choice(FORMATS),
 )
+FORCE_BOTH = "Replace whatever file is in the way, and label series that would get ?."
 quiet = option("-q --quiet", "Print no notices and no progress bars.", _RUN, is_flag=True)
 jobs = option(
     "--jobs N", "Work on N cores, or on all with -1 (default 1).", _RUN, type=_jobs, default=1

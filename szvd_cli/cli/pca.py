@@ -7,6 +7,7 @@ import click
 from ..io.metadata.schema import schema_of, with_rate
 from ..methods.pca import sparse_pca
 from ..methods.settings import Settings
+from ..outputs import Output
 from ..report.components import pca_report, write_loadings, write_scores
 from ..report.console import Reporter
 from ..report.render import show
@@ -37,6 +38,7 @@ from .help import Command
 @options.shaping
 @options.solver
 @options.layout
+@options.force()
 @options.quiet
 def pca(
     data: str,
@@ -53,7 +55,8 @@ def pca(
     reporter = Reporter(given["quiet"])
     settings = Settings(**options_set(given, Settings._fields))
     check_each_setting(settings)
-    check_files([data, given["labels"], given["basis"]], [loadings, scores, plot])
+    outputs = [(loadings, Output.COMPONENTS), (scores, Output.COMPONENTS), (plot, Output.FIGURE)]
+    check_files([data, given["labels"], given["basis"]], outputs, given["force"])
     dataset = load_and_report(
         data, read_options(given), reporter, settings.preprocess, needs_labels=False
     )

@@ -57,6 +57,7 @@ from .help import Command
     "--event-length TIME",
     "Say how long events usually last, as in 30s (default: as long as in training).",
 )
+@options.force("Label even the series that are flat or far from all training data.")
 @options.style
 @options.layout
 @options.quiet
@@ -70,11 +71,14 @@ def predict(
     events: bool,
     changes: bool,
     event_length: str | None,
+    force: bool,
     style: str | None,
     quiet: bool,
     **given: Any,
 ) -> None:
     """Print the class of each series, one a line.
+
+    A series that is flat, or far from all training data, gets ? in place of a label.
 
     DATA is a table, a folder or several files, or else standard input. With a folder or several
     files, each line begins with a file's name. If there are labels, the errors are counted on
@@ -108,11 +112,14 @@ def predict(
     kind = EventOutput if events or changes else SeriesOutput
     output = (GroupOutput if by_group else kind)(model, wanted)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
-    predictor = Predictor(model, reporter, source_name(data), is_a_stream(data))
-    datasets = iter_datasets(data, read_options(given), model.schema, reporter, reporter.progress)
+    predictor = Predictor(model, reporter, source_name(data), is_a_stream(data), force)
+    datasets = iter_datasets(
+        data, read_options(given), model.schema, reporter, reporter.progress, force
+    )
     for batch in predictor.score(datasets):
         output.add(batch)
-        confusion.add(batch.dataset.labels or [], batch.predicted)
+        if batch.dataset.labels:
+            confusion.add(batch.dataset.labels, batch.predicted, batch.is_unjudged)
     output.close()
     reporter(*predictor.closing_notices())
     if confusion.n:

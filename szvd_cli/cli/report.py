@@ -1,26 +1,40 @@
 """The `report` command."""
 
+import os
 import shlex
 from typing import Any
 
 import click
 
+from ..dataset import Dataset
 from ..evaluation.assessment import assess
+from ..files import without_folders
+from ..io.read import as_path_list
 from ..io.sources.containers import is_model
+from ..io.sources.template import Template, is_template
 from ..methods.settings import Settings
+from ..model.provenance import checksum_of
+from ..outputs import Output
 from ..report.console import Reporter
-from ..report.predictions import prediction_rows
+from ..report.provenance import Invocation
 from ..report.render import Report, show
 from ..report.validation import score_report
 from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from . import options
-from .arguments import check_files, check_stdin_is_alone, load_and_report, options_set, read_options
+from .arguments import (
+    check_default_output,
+    check_files,
+    check_stdin_is_alone,
+    load_and_report,
+    options_set,
+    read_options,
+)
 from .fit import warm_up
 from .help import Command
 from .validate import evaluate_saved_model
 
-_NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style")
+_NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style", "force")
 
 
 @click.command(
@@ -46,6 +60,7 @@ _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style")
 @options.layout
 @options.all_jobs
 @options.scheduler
+@options.force(options.FORCE_BOTH)
 @options.quiet
 def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) -> None:
     """Run the whole study, and write it up as one web page.
@@ -58,7 +73,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     settings = Settings(**options_set(given, Settings._fields))
     check_settings(settings)
     check_stdin_is_alone(data)
-    check_files([*data, given["labels"], given["basis"]], [output])
+    check_files([*data, given["labels"], given["basis"]], [(output, Output.PAGE)], given["force"])
     if is_model(data[0]):
         source = click.get_current_context().get_parameter_source("permutations")
         is_default = source is click.core.ParameterSource.DEFAULT
@@ -68,6 +83,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     dataset = load_and_report(
         data, read_options(given), reporter, settings.preprocess, wants_a_stream=True
     )
+    check_default_output(output, checksum_of(dataset), given["force"])
     runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
     with reporter.working("Running the study"):
         warm_up(settings, dataset, reporter)
@@ -76,7 +92,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
 
         assessment = assess(dataset, settings, permutations, runner)
         reporter(*assessment.trained.notices)
-        html_page.write_page(output, assessment, _command_line(click.get_current_context()))
+        html_page.write_page(output, assessment, _invocation(dataset))
     show(html_page.study_report(assessment, output, not reporter.quiet), given["style"])
 
 
@@ -86,16 +102,19 @@ def _report_model(
     from ..report.page_parts import write_model_page
 
     tested = evaluate_saved_model("report", path, data, given, reporter)
-    write_model_page(output, tested, path, _command_line(click.get_current_context()))
-    rows = prediction_rows(tested.predictions, tested.dataset)
-    scores = score_report(tested.model, tested.confusion, tested.measures, rows)
+    check_default_output(output, checksum_of(tested.dataset), given["force"])
+    write_model_page(output, tested, without_folders(path), _invocation(tested.dataset, path))
+    scores = score_report(tested)
     blocks = [scores.blocks[0], f"The page is {output}."]
     return Report(scores.fields | {"report": output}, scores.rows, blocks)
 
 
-def _command_line(context: click.Context) -> str:
-    """Return the command, with the options that bear on the result."""
-    words = ["szvd", "report", *context.params["data"]]
+def _invocation(dataset: Dataset, *model: str) -> Invocation:
+    """Return the command with the options that bear on the result, and no parent folders."""
+    context = click.get_current_context()
+    data = context.params["data"][len(model) :]
+    files = [*model, *filter(None, map(context.params.get, ("labels", "basis")))]
+    words = ["szvd", "report", *map(without_folders, model), *dataset.path_names]
     for parameter in context.command.params:
         name = parameter.name or ""
         is_default = context.get_parameter_source(name) is click.core.ParameterSource.DEFAULT
@@ -105,5 +124,12 @@ def _command_line(context: click.Context) -> str:
         if isinstance(value, bool):
             words.append(parameter.opts[-1] if value else parameter.secondary_opts[0])
         else:
-            words += [parameter.opts[-1], str(value)]
-    return shlex.join(words)
+            words += [parameter.opts[-1], without_folders(value) if value in files else str(value)]
+    public = {dataset.source: dataset.path_names[0]}
+    for path in [*as_path_list(data), *files]:
+        parent = os.path.dirname(
+            Template(path).root.rstrip("/") if is_template(path) else path.rstrip("/")
+        )
+        if parent.strip("./"):
+            public[os.path.join(parent, "")] = ""
+    return Invocation(shlex.join(words), public)

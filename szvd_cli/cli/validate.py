@@ -14,6 +14,7 @@ from ..io.sources.containers import is_model
 from ..messages import Option
 from ..methods.settings import Settings
 from ..model.file import read_model
+from ..outputs import Output
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
@@ -53,6 +54,7 @@ _FOR_FITTING = (*Settings._fields, "validation", "permutations", "scheduler")
 @options.layout
 @options.jobs
 @options.scheduler
+@options.force(options.FORCE_BOTH)
 @options.quiet
 def validate(
     first: str, second: str | None, plot: str | None, style: str | None, quiet: bool, **given: Any
@@ -65,7 +67,8 @@ def validate(
     """
     check_files(
         [first, second, given["validation"], given["labels"], given["basis"]],
-        [plot, given["predictions"]],
+        [(plot, Output.FIGURE), (given["predictions"], Output.PREDICTIONS)],
+        given["force"],
     )
     judge = _validate_model if is_model(first) else _validate_candidates
     reporter = Reporter(quiet)
@@ -126,8 +129,7 @@ def _validate_model(
         from ..report.plots.results import plot_scores
 
         save_figure(plot, reporter, plot_scores, tested.predictions, tested.confusion)
-    rows = prediction_rows(tested.predictions, tested.dataset)
-    return score_report(tested.model, tested.confusion, tested.measures, rows)
+    return score_report(tested)
 
 
 def evaluate_saved_model(
@@ -143,7 +145,9 @@ def evaluate_saved_model(
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
     model = read_model(path)
     options = read_options(given)
-    dataset = load_and_report(data, options, reporter, schema=model.schema, split="test")
-    evaluation = evaluate_model(model, dataset)
+    dataset = load_and_report(
+        data, options, reporter, schema=model.schema, split="test", force=given["force"]
+    )
+    evaluation = evaluate_model(model, dataset, given["force"])
     reporter(*evaluation.notices)
     return evaluation

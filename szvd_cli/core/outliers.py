@@ -1,6 +1,6 @@
 """The three distances by which a series is an outlier: in points, in features and in channels.
 
-A channel's level, spread and clipping show faults that a model's few features may miss.
+A channel's level, spread, clipping and roughness show faults that a model's few features may miss.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _SKETCHED_FROM = 100  # rows and columns; with 1,500 of each, a sketch takes a t
 _SKETCH_ROWS = 16
 _SKETCH_ROUNDS = 4
 
-LEVEL, LOG_SPREAD, CLIPPING = range(3)
+LEVEL, LOG_SPREAD, CLIPPING, ROUGHNESS = range(4)
 # A change of this share is ordinary, however alike the training series are.
 _LEAST_CHANGE = 0.03
 FLAT = 1e-9  # of a channel's size: a smaller spread counts as this one
@@ -136,7 +136,7 @@ def medians(rows: np.ndarray) -> np.ndarray:
 
 
 class ChannelProfile(NamedTuple):
-    """What is usual in each class, for each of the three statistics of each channel."""
+    """What is usual in each class, for each statistic of each channel."""
 
     sizes: np.ndarray  # each channel's typical spread, which is the unit of the statistics
     usual: DiagonalMahalanobis
@@ -144,7 +144,10 @@ class ChannelProfile(NamedTuple):
     def z_scores(self, statistics: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Compare statistics with those of the classes y. The shape stays as it is."""
         flat = statistics.reshape(len(statistics), -1)
-        return self.usual.z_scores(flat, y).reshape(statistics.shape)
+        known = self.usual.means.shape[1]  # formats 4 and 5 have no roughness
+        z = np.zeros_like(flat)
+        z[:, :known] = self.usual.z_scores(flat[:, :known], y)
+        return z.reshape(statistics.shape)
 
     def distances(self, statistics: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Return each series' largest departure from its class, in deviations."""
@@ -159,9 +162,10 @@ def channel_sizes(X: np.ndarray) -> np.ndarray:
 
 
 def channel_statistics(X: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Return the level, the log spread and the clipping, as series × 3 × channels.
+    """Return the level, the log spread, the clipping and the roughness, as series × 4 × channels.
 
-    Clipping is the share of the points that lie at the series' highest or lowest value.
+    Clipping is the share of the points that lie at the series' highest or lowest value. Roughness
+    is about 1 less the correlation between neighbours, and so 1 for white noise.
     """
     level = X.mean(axis=2)
     centred = X - level[..., None]
@@ -170,7 +174,10 @@ def channel_statistics(X: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     highest, lowest = X.max(axis=2, keepdims=True), X.min(axis=2, keepdims=True)
     is_extreme = np.equal(X, highest) | np.equal(X, lowest)
     clipping = np.count_nonzero(is_extreme, axis=2) / X.shape[2]
-    statistics = np.stack([level / sizes, np.log(np.maximum(spread, FLAT)), clipping], axis=1)
+    spread = np.maximum(spread, FLAT)
+    steps = np.diff(centred)
+    roughness = np.nan_to_num(np.vecdot(steps, steps) / (2 * X.shape[2]) / spread**2)
+    statistics = np.stack([level / sizes, np.log(spread), clipping, roughness], axis=1)
     return np.clip(statistics, -1e100, 1e100)
 
 
@@ -180,6 +187,7 @@ def fit_profile(
     """Learn what is usual from the statistics of training series of some length."""
     least = np.full(statistics.shape[1:], _LEAST_CHANGE)
     least[CLIPPING] += 1 / length  # two values may tie by chance
+    least[ROUGHNESS] += 1 / length
     flat = statistics.reshape(len(statistics), -1)
     return ChannelProfile(sizes, fit_diagonal(flat, y, least.ravel() ** 2))
 
@@ -222,6 +230,16 @@ class OutlierDetector(NamedTuple):
                 statistics = channel_statistics(X, self.channels.sizes)
                 distances[:, IN_CHANNELS] = self.channels.distances(statistics, predicted)
         return np.fmin(distances, 1e300)  # what has overflowed is very far
+
+    def are_flat(self, X: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+        """Mark, as series × channels, where series stand still and their class does not."""
+        if not self.channels.sizes.size:
+            return np.zeros(X.shape[:2], dtype=bool)
+        with np.errstate(over="ignore", invalid="ignore"):
+            statistics = channel_statistics(X, self.channels.sizes)
+        z = self.channels.z_scores(statistics, predicted)[:, LOG_SPREAD]
+        is_unusual = z < -np.maximum(self.limits[predicted, IN_CHANNELS, None], 3)
+        return is_unusual & (statistics[:, LOG_SPREAD] <= np.log(FLAT))
 
     def multiples(self, distances: np.ndarray, predicted: np.ndarray) -> np.ndarray:
         """Return the largest of each series' distances, as a multiple of its limit."""

@@ -229,3 +229,11 @@ def group_means(rows: np.ndarray, groups: np.ndarray) -> np.ndarray:
     running = GroupMeans()
     running.add(rows, groups.tolist())
     return running.means(range(len(running.counts)))
+
+
+def pooled_if_telling(spreads: np.ndarray, counts: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+    """Give every class the pooled spread if one has two members, which its own would give away."""
+    if 2 not in counts:
+        return spreads
+    pooled = np.sqrt(np.average(np.square(spreads), axis=0, weights=freedom))
+    return np.broadcast_to(pooled, spreads.shape).astype(spreads.dtype)

@@ -1,12 +1,13 @@
 """The assessments behind `report`: of a whole study, or of a saved model on labelled series."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..dataset import Dataset
 from ..errors import SzvdError
-from ..messages import Notice
+from ..messages import Notice, NoticeKind
 from ..methods.plsda import Plsda
 from ..methods.settings import Settings
 from ..model.model import FittedModel
@@ -98,28 +99,34 @@ class ModelEvaluation(NamedTuple):
     dataset: Dataset
     confusion: ConfusionMatrix
     predictions: Predictions
+    all_predictions: Predictions  # with those of the series that could not be judged
     measures: dict[str, Any]
     n_seen: int | None  # series left out, as it was trained on them; None if it is too old to tell
     notices: list[str | Notice]
 
 
-def evaluate_model(model: FittedModel, dataset: Dataset) -> ModelEvaluation:
+def evaluate_model(model: FittedModel, dataset: Dataset, force: bool = False) -> ModelEvaluation:
     """Predict the series, and compare the predictions with their labels."""
     is_seen = model.has_seen(dataset)
     dataset, left_out = (dataset, []) if is_seen is None else without_seen(dataset, is_seen)
     dataset = with_found_groups(dataset, is_tested=True)
-    batch, notices = score_at_once(model, dataset)
+    batch, notices = score_at_once(model, dataset, force)
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     given = dataset.required_labels()
-    confusion.add(given, batch.predicted)
+    confusion.add(given, batch.predicted, batch.is_unjudged)
+    if confusion.n_unjudged and not confusion.n:
+        why = next(one for one in notices if one.kind is NoticeKind.OUTLIERS)
+        raise SzvdError("No series is left to test the model. {why}", why=why)
     if not confusion.n:
         raise SzvdError(f"{dataset.source}: every label is empty. Fill them in, or use predict.")
-    predictions = predictions_of_model(model, dataset, batch.scores)
+    judged = replace(dataset, labels=np.where(batch.is_unjudged, "", given).tolist())
+    predictions = predictions_of_model(model, judged, batch.scores)
     return ModelEvaluation(
         model=model,
         dataset=dataset,
         confusion=confusion,
         predictions=predictions,
+        all_predictions=predictions_of_model(model, dataset, batch.scores),
         measures=compute_metrics(predictions),
         n_seen=None if is_seen is None else int(is_seen.sum()),
         notices=[*left_out, *dataset.group_notices, *notices, *confusion.notices()],

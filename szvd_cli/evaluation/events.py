@@ -11,19 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.outliers import is_outlier
 from ..dataset import WindowBounds, WindowSpec
 from ..errors import OptionError, SzvdError
+from ..labels import UNJUDGED
 from ..messages import Message
 from ..model.model import FittedModel
 from ..wording import quoted
-from .predictor import ScoredBatch
+from .batch import ScoredBatch
 
 MOST_RECORDINGS = 4  # that a figure draws
 MOST_CHANNELS = 3
 _LARGEST_THRESHOLD = 4.0
 _LEAST_PROBABILITY = 0.05  # so that one window that is sure and wrong cannot make a long event
 _USUAL_LENGTH = 4.0  # windows, for a model that does not say
+_CERTAIN = 1e6  # log-odds that pass any threshold at once
 _ODDS_OF_AN_OUTLIER = math.log(20)  # as one ordinary window in 20 is taken for one
 
 
@@ -124,7 +125,9 @@ class EventFinder:
         self, model: FittedModel, event_length: str | None = None, unknown: str | None = None
     ) -> None:
         lengths = event_lengths(model, event_length)
-        self._labels = [*model.classes, unknown or ""]
+        if unknown:
+            model.require_outlier_limit()
+        self._labels = [*model.classes, unknown or UNJUDGED]
         self._has_unknown = bool(unknown)
         self._thresholds = list(map(threshold_for, [*lengths, float(np.median(lengths))]))
         self._stretches: dict[str, _Stretch] = {}
@@ -164,14 +167,13 @@ class EventFinder:
         self._stretches = {}
 
     def _evidence(self, batch: ScoredBatch) -> np.ndarray:
-        """Return log-probabilities, with a last column for outliers if they have a label."""
+        """Return log-probabilities, with a last column for the windows that get no class."""
         evidence = np.log(batch.probabilities + _LEAST_PROBABILITY)
-        if not self._has_unknown:
-            return evidence
-        evidence = np.c_[evidence, evidence.max(axis=1) - _ODDS_OF_AN_OUTLIER]
-        evidence[is_outlier(batch.distances)] = [0.0] * len(batch.model.classes) + [
-            _ODDS_OF_AN_OUTLIER
-        ]
+        is_odd, odds = batch.is_unjudged, _CERTAIN
+        if self._has_unknown:
+            is_odd, odds = batch.is_outlier, _ODDS_OF_AN_OUTLIER
+        evidence = np.c_[evidence, evidence.max(axis=1) - odds]
+        evidence[is_odd] = [0.0] * (len(self._labels) - 1) + [odds]
         return evidence
 
     def _settle_first(self, stretch: _Stretch, evidence: list[float]) -> Iterator[Event]:
@@ -224,6 +226,7 @@ class Timeline:
     window_bounds: list[WindowBounds] = field(default_factory=list)
     values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
     probabilities: list[np.ndarray] = field(default_factory=list)
+    is_unjudged: list[bool] = field(default_factory=list)
     given_labels: list[str] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
 
@@ -238,7 +241,7 @@ class Timelines:
 
     def add(self, batch: ScoredBatch) -> None:
         """Add some windows to their recordings."""
-        dataset = batch.dataset
+        dataset, is_unjudged = batch.dataset, batch.is_unjudged
         for i, (bounds, name) in enumerate(zip(dataset.window_bounds or [], dataset.ids or [])):
             self.seen.add(bounds.recording)
             if len(self.kept) < MOST_RECORDINGS:
@@ -248,6 +251,7 @@ class Timelines:
                 timeline.window_bounds.append(bounds)
                 timeline.values.append(dataset.X[i, :MOST_CHANNELS].astype(np.float32))
                 timeline.probabilities.append(batch.probabilities[i])
+                timeline.is_unjudged.append(bool(is_unjudged[i]))
                 timeline.given_labels.append(dataset.labels[i] if dataset.labels else "")
         self._keep(self._finder.add(batch))
 

@@ -14,15 +14,17 @@ from ..core.outliers import (
     IN_CHANNELS,
     LEVEL,
     LOG_SPREAD,
+    ROUGHNESS,
     OutlierDetector,
     channel_statistics,
-    is_outlier,
 )
 from ..dataset import Dataset
 from ..io.metadata.schema import is_spectral
+from ..labels import UNJUDGED
 from ..messages import Message, Notice, NoticeKind, PerInterface
 from ..model.model import FittedModel
 from ..wording import counted, listed, significant
+from .batch import ScoredBatch
 
 _LEAST_RATIO = 1.5  # of sizes, for a series to be called larger or smaller
 
@@ -31,8 +33,6 @@ _MOST_NAMED = 3
 _RECENT = 50  # series that a live stream is judged on
 _CALM = 100  # series without a fault, after which it is news again
 _LEAST_SHARE = 0.2  # of the series; fewer outliers are never "many"
-_FEW = 10
-_MOST_GROWTH = 3
 _BY_CHANCE = 1e-3
 
 
@@ -42,6 +42,7 @@ class Fault(Enum):
     FLAT = auto()
     SATURATED = auto()
     SIZE = auto()
+    NOISY = auto()
     LEVEL = auto()
     SHAPE = auto()  # none of the above
     UNKNOWN = auto()  # the model's format is too old to tell
@@ -54,7 +55,6 @@ class Diagnosis(NamedTuple):
     rows: np.ndarray
     channels: np.ndarray  # rows × channels: where it shows
     log_ratios: np.ndarray  # for each row, of the spread there to that of the training series
-    in_channels: np.ndarray  # for each row, the distance in the channels over its limit
 
 
 def diagnose(detector: OutlierDetector, X: np.ndarray, predicted: np.ndarray) -> list[Diagnosis]:
@@ -62,24 +62,24 @@ def diagnose(detector: OutlierDetector, X: np.ndarray, predicted: np.ndarray) ->
     profile = detector.channels
     everywhere = np.ones(X.shape[:2], dtype=bool)
     if not profile.sizes.size:
-        unknown = np.zeros(len(X))
-        return [Diagnosis(Fault.UNKNOWN, np.arange(len(X)), everywhere, unknown, unknown)]
+        return [Diagnosis(Fault.UNKNOWN, np.arange(len(X)), everywhere, np.zeros(len(X)))]
     with np.errstate(over="ignore", invalid="ignore"):
         statistics = channel_statistics(X, profile.sizes)
     z = (
         profile.z_scores(statistics, predicted)
         / detector.limits[predicted, IN_CHANNELS, None, None]
     )
-    usual = profile.usual.means.mean(axis=0).reshape(statistics.shape[1:])
+    usual = profile.usual.means.mean(axis=0).reshape(-1, X.shape[1])
     log_ratios = statistics[:, LOG_SPREAD] - usual[LOG_SPREAD]
     # A size counts only if it is unusual for the class, and to the same side of all the classes.
     is_resized = np.abs(z[:, LOG_SPREAD]) > 1
     is_resized &= log_ratios * np.sign(z[:, LOG_SPREAD]) > np.log(_LEAST_RATIO)
     is_flat = statistics[:, LOG_SPREAD] <= np.log(FLAT)
     signs = {
-        Fault.FLAT: is_flat & (z[:, LOG_SPREAD] < -1),
+        Fault.FLAT: detector.are_flat(X, predicted),
         Fault.SATURATED: ~is_flat & (z[:, CLIPPING] > 1),
         Fault.SIZE: is_resized,
+        Fault.NOISY: z[:, ROUGHNESS] > 1,
         Fault.LEVEL: np.abs(z[:, LEVEL]) > 1,
         Fault.SHAPE: everywhere,
     }
@@ -90,14 +90,14 @@ def diagnose(detector: OutlierDetector, X: np.ndarray, predicted: np.ndarray) ->
         is_open[rows] = False
         if len(rows):
             ratios = log_ratios[rows].mean(axis=1, where=shows[rows])
-            in_channels = np.abs(z[rows]).max(axis=(1, 2))
-            diagnoses.append(Diagnosis(fault, rows, shows[rows], ratios, in_channels))
+            diagnoses.append(Diagnosis(fault, rows, shows[rows], ratios))
     return diagnoses
 
 
 _ADVICE = {
     Fault.FLAT: "Check the sensor and its connection.",
     Fault.SATURATED: "Check the range of the sensor.",
+    Fault.NOISY: "Check the sensor, and that the sample was in place.",
     Fault.SIZE: "Check the units and the gain.",
 }
 _DILUTE = "Check the range of the detector, or dilute the sample."
@@ -106,6 +106,11 @@ _ADAPT = Message(
     "If the instrument has changed, move the model to it with {adapt}.",
     adapt=PerInterface("szvd adapt", "Model.adapt"),
 )
+_TO_MARK = PerInterface(
+    Message("To mark outliers, give predict {--outliers} or {--unknown LABEL}."),
+    "Model.outliers marks them.",
+)
+_TO_FORCE = Message("To label every series all the same, give {--force}.")
 
 
 class Outliers(NamedTuple):
@@ -113,6 +118,7 @@ class Outliers(NamedTuple):
 
     fault: Fault
     n: int
+    n_unjudged: int
     names: list[str]  # of the first few
     by_channel: np.ndarray  # how many show it in each channel
     log_ratios: tuple[float, float]  # the least and the greatest, of their size to the usual
@@ -123,6 +129,7 @@ class Outliers(NamedTuple):
         return Outliers(
             self.fault,
             self.n + other.n,
+            self.n_unjudged + other.n_unjudged,
             (self.names + other.names)[:_MOST_NAMED],
             self.by_channel + other.by_channel,
             (min(ratios), max(ratios)),
@@ -140,22 +147,28 @@ def outlier_notice(
     among = f"{'the last ' if are_latest and n > 1 else ''}{counted(n, model.schema.noun)}"
     return Notice(
         NoticeKind.OUTLIERS,
-        "{source}: {count:,} of {among} {are} unlike the training data, so {labels} may well be "
-        "wrong: {names}. {they} {fault}. {advice} {how}",
+        "{source}: {count:,} of {among} {are} unlike the training data, so {outcome}: {names}. "
+        "{they} {fault}. {advice} {how}",
         source=source,
         count=outliers.n,
         among=among,
         are="is" if is_one else "are",
-        labels="its label" if is_one else "their labels",
+        outcome=_outcome_in_words(outliers),
         names=listed(names, most=None),
         they="It" if is_one else "They",
         fault=_fault_in_words(model, outliers),
         advice=_advice(model, outliers.fault),
-        how=PerInterface(
-            Message("To mark outliers, give predict {--outliers} or {--unknown LABEL}."),
-            "Model.outliers marks them.",
-        ),
+        how=_TO_FORCE if outliers.n_unjudged == outliers.n else _TO_MARK,
     )
+
+
+def _outcome_in_words(outliers: Outliers) -> str:
+    if not outliers.n_unjudged:
+        return f"{'its label' if outliers.n == 1 else 'their labels'} may well be wrong"
+    get = f"{'gets' if outliers.n_unjudged == 1 else 'get'} {UNJUDGED} in place of a label"
+    if outliers.n_unjudged < outliers.n:
+        return f"{outliers.n_unjudged:,} {get}, and the rest may well be wrong"
+    return f"{'it' if outliers.n == 1 else 'they'} {get}"
 
 
 def _advice(model: FittedModel, fault: Fault) -> str | Message:
@@ -171,6 +184,7 @@ def _fault_in_words(model: FittedModel, outliers: Outliers) -> str:
         Fault.FLAT: f"{are} flat{where}",
         Fault.SATURATED: f"{are} saturated{where}, with many points at the highest or lowest value",
         Fault.SIZE: f"{are} {_size_in_words(*outliers.log_ratios)}{where}",
+        Fault.NOISY: f"{are} much noisier than usual{where}",
         Fault.LEVEL: f"{are} at another level{where}",
         Fault.SHAPE: f"{have} another shape",
         Fault.UNKNOWN: f"{are} far from the mean of every class",
@@ -228,9 +242,9 @@ class OutlierWatch:
         self._recent: deque[_Tally] = deque()
         self._last_due: dict[Fault, int] = {}  # how many series there had been by then
 
-    def add(self, prepared: Dataset, predicted: np.ndarray, distances: np.ndarray) -> list[Notice]:
+    def add(self, scored: ScoredBatch) -> list[Notice]:
         """Count a batch, and return what is to be said now."""
-        batch = self._tally(prepared, predicted, distances)
+        batch = self._tally(scored)
         self._total.add(batch)
         if not self._is_endless:
             return []
@@ -256,35 +270,28 @@ class OutlierWatch:
             if outliers.fault not in self._last_due
         ]
 
-    def _tally(self, prepared: Dataset, predicted: np.ndarray, distances: np.ndarray) -> _Tally:
+    def _tally(self, scored: ScoredBatch) -> _Tally:
+        prepared = scored.prepared
         tally = _Tally(len(prepared))
-        flagged = np.flatnonzero(is_outlier(distances))
+        flagged = np.flatnonzero(scored.is_outlier)
         if not len(flagged):
             return tally
         detector = self._model.outlier_detector
-        for diagnosis in diagnose(detector, prepared.X[flagged], predicted[flagged]):
-            fault, among, channels, ratios, _ = diagnosis
+        for diagnosis in diagnose(detector, prepared.X[flagged], scored.predicted[flagged]):
+            fault, among, channels, ratios = diagnosis
             rows = flagged[among]
-            is_far = self._is_far_out(diagnosis, distances[rows], self._total.n + len(prepared))
+            is_far = scored.is_far_out[rows]
             for counts, kept in ((tally.flagged, np.ones_like(is_far)), (tally.far_out, is_far)):
                 if kept.any():
                     counts[fault] = Outliers(
                         fault=fault,
                         n=int(kept.sum()),
+                        n_unjudged=int(scored.is_unjudged[rows].sum()),
                         names=[self._name(prepared, row) for row in rows[kept][:3]],
                         by_channel=channels[kept].sum(axis=0),
                         log_ratios=(float(ratios[kept].min()), float(ratios[kept].max())),
                     )
         return tally
-
-    def _is_far_out(self, diagnosis: Diagnosis, distances: np.ndarray, n: int) -> np.ndarray:
-        """Mark the outliers that, among n series, are enough for a notice each on its own."""
-        if diagnosis.fault is Fault.FLAT:
-            return np.ones(len(distances), dtype=bool)
-        far_out = self._model.outlier_detector.far_out
-        # Shapes have a long tail, so the oddest of many ordinary series lies farther out.
-        growth = np.clip(np.cbrt(n / _FEW), 1, _MOST_GROWTH)
-        return (distances > growth * far_out) | (diagnosis.in_channels > far_out)
 
     def _name(self, dataset: Dataset, row: int) -> str:
         return dataset.short_name(row) if dataset.source == self._source else dataset.location(row)

@@ -4,14 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import labels
 from ..core.outliers import is_outlier
 from ..core.scatter import GroupMeans
-from ..dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, percentage, quoted
+from .batch import ScoredBatch
 
 _MOST_UNSEEN = 1000  # distinct labels remembered, so that a stream's memory stays bounded
 
@@ -24,16 +25,21 @@ class ConfusionMatrix:
         self.classes = classes
         self.confusion = np.zeros((len(classes),) * 2, dtype=int)  # true × predicted
         self.unseen: dict[str, Counter[int]] = {}
+        self.n_unjudged = 0  # these are in no other count
 
-    def add(self, given: Sequence[str], predicted: np.ndarray) -> None:
+    def add(self, given: Sequence[str], predicted: np.ndarray, is_unjudged: ArrayLike = ()) -> None:
         """Count some predictions.
 
         An empty label is no label, and one that the model never saw is an error.
         """
+        given = list(given)
+        for i in np.flatnonzero(is_unjudged):
+            self.n_unjudged += bool(given[i])
+            given[i] = ""
         truth = labels.match(given, self.classes)
         np.add.at(self.confusion, (truth[truth >= 0], predicted[truth >= 0]), 1)
         for i in np.flatnonzero(truth < 0):
-            if given[i]:
+            if not labels.is_missing(given[i]):
                 self._count_unseen(given[i], int(predicted[i]))
 
     def _count_unseen(self, label: str, predicted: int) -> None:
@@ -58,7 +64,10 @@ class ConfusionMatrix:
     def summary(self) -> str:
         """Give the errors in words, as in "2 errors in 28 series (7.1%)"."""
         rate = percentage(self.errors / self.n)
-        return f"{counted(self.errors, 'error')} in {counted(self.n, self.noun)} ({rate})"
+        words = f"{counted(self.errors, 'error')} in {counted(self.n, self.noun)} ({rate})"
+        if self.n_unjudged:
+            words += f", beside {self.n_unjudged:,} that could not be judged"
+        return words
 
     def notices(self) -> list[Notice]:
         """Say which labels the model never saw, if there are any."""
@@ -82,11 +91,13 @@ class GroupPredictions:
         self.has_groups = False
         self._probabilities = GroupMeans()
         self._largest_distance: defaultdict[str, float] = defaultdict(float)
+        self._n_unjudged: Counter[str] = Counter()
         self._n_outliers: Counter[str] = Counter()
         self._given_labels: defaultdict[str, set[str]] = defaultdict(set)
 
-    def add(self, batch: Dataset, probabilities: np.ndarray, distances: np.ndarray | None) -> None:
+    def add(self, scored: ScoredBatch, distances: np.ndarray | None) -> None:
         """Add some series to their groups. Without groups, series that share an id are one."""
+        batch, is_unjudged = scored.dataset, scored.is_unjudged
         groups = batch.groups or batch.ids
         if not groups:
             raise SzvdError(
@@ -95,8 +106,9 @@ class GroupPredictions:
                 source=batch.source,
             )
         self.has_groups |= bool(batch.groups)
-        self._probabilities.add(probabilities, groups)
+        self._probabilities.add(np.where(is_unjudged[:, None], 0, scored.probabilities), groups)
         for i, group in enumerate(groups):
+            self._n_unjudged[group] += bool(is_unjudged[i])
             if distances is not None:
                 self._largest_distance[group] = max(self._largest_distance[group], distances[i])
                 self._n_outliers[group] += bool(is_outlier(distances[i]))
@@ -113,7 +125,14 @@ class GroupPredictions:
 
     @property
     def probabilities(self) -> np.ndarray:
-        return self._probabilities.means(self.groups)
+        """Each group's mean probabilities, over those of its series that have some."""
+        means = self._probabilities.means(self.groups)
+        return means / np.maximum(means.sum(axis=1, keepdims=True), 1e-300)
+
+    @property
+    def are_unjudged(self) -> np.ndarray:
+        """A mask of the groups in which over half of the series are."""
+        return 2 * np.array([self._n_unjudged[group] for group in self.groups]) > self.counts
 
     @property
     def distances(self) -> np.ndarray:

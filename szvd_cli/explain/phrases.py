@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from ..dataset import WindowBounds
+from ..labels import UNJUDGED
 from ..model.model import FittedModel
 from ..steps.base import Quantity
 from ..steps.describer import FeatureGroup, FeatureKind
@@ -181,26 +182,32 @@ class ExplanationRecord(TypedDict):
 
     id: str
     label: str
-    runner_up: str
-    log_odds: float
+    runner_up: str | None  # these are None or empty for a series that cannot be judged
+    log_odds: float | None
     reasons: list[ReasonRecord]
-    rest: float
+    rest: float | None
     window_from: NotRequired[float | str]
     window_to: NotRequired[float | str]
 
 
 def explanation_record(
-    model: FittedModel, name: str, explanation: LocalExplanation, bounds: WindowBounds | None = None
+    model: FittedModel,
+    name: str,
+    explanation: LocalExplanation | None,
+    bounds: WindowBounds | None = None,
 ) -> ExplanationRecord:
     """Put an explanation into words and plain values."""
-    record: ExplanationRecord = {
-        "id": name,
-        "label": model.classes[explanation.label],
-        "runner_up": model.classes[explanation.runner_up],
-        "log_odds": explanation.log_odds,
-        "reasons": [_record(model, reason, bounds) for reason in explanation.reasons],
-        "rest": explanation.rest,
-    }
+    record = ExplanationRecord(
+        id=name, label=UNJUDGED, runner_up=None, log_odds=None, reasons=[], rest=None
+    )
+    if explanation:
+        record |= {
+            "label": model.classes[explanation.label],
+            "runner_up": model.classes[explanation.runner_up],
+            "log_odds": explanation.log_odds,
+            "reasons": [_record(model, reason, bounds) for reason in explanation.reasons],
+            "rest": explanation.rest,
+        }
     if bounds:
         record["window_from"], record["window_to"] = bounds.start_and_end()
     return record

@@ -15,6 +15,7 @@ from ..steps.local_filters import BandLimit, Bandpass, Detrend, Gauss, Savgol
 from ..steps.offset import Offset
 from ..steps.patterns.match import EXACT, TIE, slope_span, z_normalise
 from ..steps.patterns.transform import Patterns
+from ..steps.realign import Realign
 from ..steps.repair import FillFromColumn, Interpolate, Repeat, Resample
 from ..steps.summaries.bandpower import Bandpower, taper
 from ..steps.summaries.statistics import Statistics
@@ -122,6 +123,14 @@ def _gauss(program: Program, step: Gauss, name: str) -> Iterator[str]:
         yield program.call("gauss", start, length, table, len(kernel) // 2, gain, work)
 
 
+def _realign(program: Program, step: Realign, name: str) -> Iterator[str]:
+    program.include("realign")
+    for piece in step.geometry.pieces:
+        start, length = f"channel + {piece.start}", piece.stop - piece.start
+        first, last = step.shifts()[[piece.start, piece.stop - 1]].tolist()
+        yield program.call("realign", start, length, first, last, program.array("work", length))
+
+
 def _crop(program: Program, step: Crop, name: str) -> Iterator[str]:
     program.include("crop")
     kept = np.searchsorted(step.input_geometry.origin, step.geometry.origin)
@@ -169,6 +178,7 @@ _FILTERS: dict[type[Step], Callable[[Program, Any, str], Iterator[str]]] = {
     Savgol: _savgol,
     LegacySavgol: _savgol,
     Gauss: _gauss,
+    Realign: _realign,
     Crop: _crop,
     Drop: _crop,
     BandLimit: _bandlimit,

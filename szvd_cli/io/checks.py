@@ -53,9 +53,10 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
     if not request.orientation_is_explicit and options.header is None:
         _refuse_an_axis_among_the_series(dataset)
     is_told = options.names_the_labels and not request.is_strict
-    if dataset.labels and not is_told and len(dataset) >= _FEWEST_JUDGED:
-        _refuse_measurements_as_labels(dataset, dataset.labels, usable_options)
-        if "label_column" in usable_options:  # elsewhere labels are declared, not guessed
+    if dataset.labels and len(dataset) >= _FEWEST_JUDGED:
+        is_guessed = not is_told and "label_column" in usable_options
+        _refuse_measurements_as_labels(dataset, dataset.labels, is_guessed)
+        if is_guessed:
             _refuse_ids_as_labels(dataset, dataset.labels)
 
 
@@ -164,19 +165,20 @@ def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:
     )
 
 
-def _refuse_measurements_as_labels(
-    dataset: Dataset, given: list[str], usable_options: frozenset[str]
-) -> None:
+def _refuse_measurements_as_labels(dataset: Dataset, given: list[str], is_guessed: bool) -> None:
     distinct = list(dict.fromkeys(given))
     numbers = labels.numeric_classes(distinct)
     sizes = Counter(given).values()
     is_rounded = len(distinct) > _MOST_LEVELS and min(sizes) <= 2 and max(sizes) > 2 * min(sizes)
     if len(numbers) < len(distinct) or (2 * len(numbers) <= len(dataset) and not is_rounded):
         return
-    if all(number.is_integer() for number in numbers):
+    # Whole numbers may be ids, or the codes of classes, which leave few numbers unused.
+    are_scattered = len(numbers) > _MOST_LEVELS and np.ptp(numbers) > 1.5 * len(numbers)
+    are_whole = all(number.is_integer() for number in numbers)
+    if are_whole and (is_guessed or not are_scattered or 2 * len(numbers) <= len(dataset)):
         return
-    remedy = "Sort the series into classes, and give those with {--labels FILE}."
-    if "label_column" in usable_options:
+    remedy = "Sort the series into classes, and label them with words, such as low and high."
+    if is_guessed:
         remedy = (
             "Name the column of classes with {--label-column}, or give them with {--labels FILE}."
         )

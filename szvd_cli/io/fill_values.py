@@ -7,9 +7,10 @@ import numpy as np
 from ..messages import Notice, NoticeKind
 from .batch import Batch
 
+# 32767 is not among them, as it is what a saturated converter reads.
 _FILL_VALUES = frozenset(
     sign * value
-    for value in (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 32768, 1e30, 1e36, 1e38)
+    for value in (999, 999.9, 9999, 9999.9, 99999, 999999, 1e30, 1e36, 1e38)
     for sign in (-1, 1)
 )
 _FAR = 3  # times the range of a channel's other values

@@ -96,6 +96,8 @@ class ReadRequest(NamedTuple):
     roles_before: KnownRoles = ()  # of an earlier file of the same folder
     wanted_range: tuple[float, float] | None = None  # of the axis, if the rest will be cropped
     wants_a_stream: bool = False  # see `Dataset.stream`
+    is_in_memory: bool = False
+    force: bool = False  # even a recording that is too slow for the model is cut
     is_strict: bool = False  # the options are only being tried, so they overrule no doubt
 
     @property

@@ -363,7 +363,7 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
         sizes["c"] == schema.channels,
         sizes["p"] in (0, sizes["c"] * sizes["t"]),
         sizes["d"] in (0, sizes["c"]),
-        sizes["e"] == 3 * sizes["d"],
+        sizes["e"] in (3 * sizes["d"], 4 * sizes["d"]),
         sizes["s"] == sizes["r"] + 1,
     )
     _require(all(agreements), "its sizes disagree")

@@ -17,6 +17,7 @@ from ..steps.describer import FeatureRanking
 from ..steps.offset import Offset
 from ..steps.pipeline import Pipeline
 from ..steps.points import Points
+from ..steps.realign import Realign
 from ..steps.repair import RepairCounts
 from .differences import ClassDifferences, Proxies, SpectrumTest, rank_features
 from .provenance import Provenance, are_among
@@ -160,11 +161,29 @@ class FittedModel:
         """The step that adapts the model to another instrument, if it has one."""
         return self.pipeline.find(Offset)
 
-    def with_offset(self, offset: Offset | None) -> "FittedModel":
-        """Return the model of points with this offset in place of any that it has."""
-        steps = [step for step in self._preparation.steps if not isinstance(step, Offset)]
-        steps += [offset, self.standardise] if offset else [self.standardise]
-        return replace(self, pipeline=self.pipeline._replace(steps=tuple(steps)))
+    @property
+    def realignment(self) -> Realign | None:
+        """The step that undoes another instrument's shift of the axis, if it has one."""
+        return self.pipeline.find(Realign)
+
+    @cached_property
+    def filters(self) -> Pipeline:
+        """The steps that lead from repaired series to prepared ones, on the first instrument."""
+        repair, *others = self._preparation.steps
+        own = (step for step in others if not isinstance(step, Realign | Offset))
+        return Pipeline(repair.geometry, tuple(own))
+
+    def repaired(self, dataset: Dataset) -> Dataset:
+        """Return the series at the model's points and without gaps, but not filtered."""
+        repair = self.pipeline._replace(steps=self.pipeline.steps[:1])
+        return repair.apply(conform(dataset, self.schema))
+
+    def adapted(
+        self, realignment: Realign | None = None, offset: Offset | None = None
+    ) -> "FittedModel":
+        """Return the model of points with this adaptation in place of any that it has."""
+        steps = self.pipeline.steps[0], realignment, *self.filters.steps, offset, self.standardise
+        return replace(self, pipeline=self.pipeline._replace(steps=tuple(filter(None, steps))))
 
     def has_seen(self, dataset: Dataset) -> np.ndarray | None:
         """Mark the series that it was fitted to or adapted by. Return None if it cannot tell."""

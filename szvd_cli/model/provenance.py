@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import labels
+from ..dataset import Dataset
+
 
 class Standards(StrEnum):
     """The kinds of spectra that a model can be adapted by."""
@@ -43,6 +46,12 @@ class Provenance(NamedTuple):
         adaptations = [one._asdict() for one in self.adaptations]
         return self._asdict() | {"data": list(self.data), "adaptations": adaptations}
 
+    def after(self, adaptation: AdaptationRecord) -> "Provenance":
+        """Add an adaptation. A list of files, as format 5 may have, is not handed on."""
+        earlier = [one._replace(data=[]) if len(one.data) > 1 else one for one in self.adaptations]
+        data = self.data if len(self.data) == 1 else ()
+        return self._replace(data=data, adaptations=[*earlier, adaptation])
+
     @classmethod
     def from_json(cls, text: str) -> "Provenance":
         """Read the record. Raise ValueError if it is damaged."""
@@ -70,9 +79,11 @@ def series_digests(X: np.ndarray) -> list[bytes]:
     return [hashlib.sha256(x.tobytes()).digest() for x in canonical]
 
 
-def checksum(digests: Sequence[bytes], labels: Sequence[str]) -> str:
-    """Return the SHA-256 of some series and their labels, which their order does not change."""
-    entries = (one + f"{label}\n".encode(errors="replace") for one, label in zip(digests, labels))
+def checksum_of(dataset: Dataset, digests: Sequence[bytes] = ()) -> str:
+    """Return the SHA-256 of some series and their classes, which their order does not change."""
+    classes, y = labels.encode(dataset.labels or [""] * len(dataset))
+    pairs = zip(digests or series_digests(dataset.X), y.tolist())
+    entries = (one + f"{classes[c]}\n".encode(errors="replace") for one, c in pairs)
     return hashlib.sha256(b"".join(sorted(entries))).hexdigest()
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.outliers import is_outlier
-from ..evaluation.adaptation import NO_CLASS, Adaptation
-from ..evaluation.predictor import ScoredBatch
+from ..evaluation.transfer.adaptation import Adaptation, Outcomes
+from ..evaluation.transfer.standards import NO_CLASS
 from ..explain.axis_labels import channel_title, short_point_name
 from ..model.provenance import Standards
+from ..steps.realign import Realign
 from ..wording import counted, out_of, significant
 from .render import Block, Report, Table
 
@@ -19,6 +19,8 @@ def adaptation_report(adapted: Adaptation, path: str) -> Report:
     rows = [_standard_row(adapted, i) for i in range(len(adapted.classes))]
     size = _size_fields(adapted)
     fields = {"model": path, **adapted.record._asdict(), **size, "by_standard": rows}
+    step = adapted.model.realignment
+    fields["shift"] = step.state["shifts"].tolist() if step else [0.0, 0.0]
     blocks: list[Block] = [_change_in_words(adapted, size)]
     if adapted.record.differs:
         blocks += _before_and_after(adapted, rows)
@@ -44,37 +46,63 @@ def _size_fields(adapted: Adaptation) -> dict[str, Any]:
 
 
 def _change_in_words(adapted: Adaptation, size: dict[str, Any]) -> str:
-    was_adapted = adapted.before.model.offset is not None
     if not adapted.record.differs:
-        outcome = "the earlier adaptation is undone" if was_adapted else "nothing is changed"
+        outcome = (
+            "the earlier adaptation is undone" if adapted.was_adapted else "nothing is changed"
+        )
         return (
             f"These spectra do not differ from the first instrument's beyond chance, so {outcome}."
         )
-    where = " in ".join(filter(None, [size["largest_at"], size["largest_in"]]))
-    words = (
-        f"{'After preprocessing, the' if adapted.model.preprocess else 'The'} instruments differ "
-        f"by {significant(size['rms'], 2)} (root mean square), and most at {where}, by "
-        f"{significant(size['largest'], 2)}. That moves a spectrum {size['class_gaps']:.0%} of the "
-        "way from one class to another. The new model subtracts it"
-    )
-    return words + (", in place of the earlier adaptation." if was_adapted else ".")
+    sentences = [_shift_in_words(adapted.model.realignment)] if adapted.model.realignment else []
+    if adapted.subtracts:
+        where = " in ".join(filter(None, [size["largest_at"], size["largest_in"]]))
+        sentences.append(
+            f"{'After preprocessing, the' if adapted.model.preprocess else 'The'} instruments "
+            f"{'also ' if sentences else ''}differ by {significant(size['rms'], 2)} (root mean "
+            f"square), and most at {where}, by {significant(size['largest'], 2)}. That moves a "
+            f"spectrum {size['class_gaps']:.0%} of the way from one class to another. The new "
+            "model subtracts it."
+        )
+    if adapted.was_adapted:
+        sentences.append("This takes the place of the earlier adaptation.")
+    return " ".join(sentences)
 
 
-def _outcome(batch: ScoredBatch | None, i: int, when: str) -> dict[str, Any]:
-    has_limit = batch and batch.model.n_held_out
+def _shift_in_words(step: Realign) -> str:
+    """Say how far the new instrument's peaks lie from the first's, along the axis."""
+    geometry = step.geometry
+    direction = np.sign(geometry.axis[-1] - geometry.axis[0])
+
+    def amount(points: float) -> str:
+        if geometry.is_counted:
+            return f"{points:+.1f} points"
+        return f"{points * direction * abs(geometry.step):+.2g} ({abs(points):.1f} points)"
+
+    first, last = step.state["shifts"]
+    words = f"shifted by {amount(first)}"
+    if first != last:
+        start, end = geometry.axis[[0, -1]]
+        words = (
+            f"stretched: peaks move by {amount(first)} at {start:g}, and {amount(last)} at {end:g}"
+        )
+    return f"The new instrument's axis is {words}. The new model moves it back."
+
+
+def _outcome(adapted: Adaptation, outcomes: Outcomes | None, i: int, when: str) -> dict[str, Any]:
+    model = adapted.model
     return {
-        f"label_{when}": batch.model.classes[batch.predicted[i]] if batch else None,
-        f"outlier_{when}": bool(is_outlier(batch.distances[i])) if batch and has_limit else None,
+        f"label_{when}": model.classes[outcomes.predicted[i]] if outcomes else None,
+        f"outlier_{when}": bool(outcomes.is_outlier[i]) if outcomes and model.n_held_out else None,
     }
 
 
 def _standard_row(adapted: Adaptation, i: int) -> dict[str, Any]:
-    series, c = adapted.before.dataset, adapted.classes[i]
+    c = adapted.classes[i]
     return {
-        "id": series.ids[i] if series.ids else str(i + 1),
+        "id": adapted.ids[i] if adapted.ids else str(i + 1),
         "class": None if c == NO_CLASS else adapted.model.classes[c],
-        **_outcome(adapted.before, i, "before"),
-        **_outcome(adapted.after[i] if adapted.after else None, 0, "after"),
+        **_outcome(adapted, adapted.before, i, "before"),
+        **_outcome(adapted, adapted.after, i, "after"),
         "disagrees": i in adapted.disagreeing,
         "left_out": i in adapted.left_out,
     }

@@ -16,24 +16,29 @@ def escape_controls(text: str) -> str:
     return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def tsv_cell(value: Any) -> str:
-    """Write a value as a cell of tsv."""
+def bare_cell(value: Any) -> str:
+    """Write a value for a line that has no header above it."""
     if value is None:
         return ""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, list):
-        return " ".join(map(tsv_cell, value))
+        return " ".join(map(bare_cell, value))
     if isinstance(value, float):
         return f"{value:.10g}" if abs(value) < 1e4 else f"{value:.15g}"  # a time stamp needs all
     return escape_controls(str(value))
 
 
+def tsv_cell(value: Any) -> str:
+    """Write a value as a cell of a table, which no spreadsheet will run as a formula."""
+    text = bare_cell(value)
+    # Quotes are not doubled in tsv, and a spreadsheet would take off a leading one.
+    return "'" + text if _is_like_a_formula(text.lstrip('"')) else text
+
+
 def csv_cell(value: Any) -> str:
-    """Write a value as a cell of csv, which no spreadsheet will run as a formula."""
+    """Write a value as a cell of csv."""
     text = tsv_cell(value)
-    if _is_like_a_formula(text):
-        text = "'" + text
     return _in_quotes(text) if re.search('[",;]', text) else text
 
 

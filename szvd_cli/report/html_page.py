@@ -18,6 +18,7 @@ from .model_summary import model_fields
 from .page_parts import picture, render_page, shared_contents
 from .plots.results import plot_permutations, plot_roc
 from .predictions import prediction_rows
+from .provenance import Invocation
 from .render import Report, Table, percent
 from .validation import permutation_fields
 from .verdict import (
@@ -160,12 +161,12 @@ def study_report(assessment: Assessment, path: str, is_warned: bool) -> Report:
     return Report(fields, [scorecard.flatten(result)], [" ".join(words), f"The page is {path}."])
 
 
-def write_page(path: str, assessment: Assessment, command: str) -> None:
-    """Write the web page. `command` is shown on it, so that the study can be run again."""
-    render_page(path, "report.html", _contents(assessment, command))
+def write_page(path: str, assessment: Assessment, invocation: Invocation) -> None:
+    """Write the web page. It shows the command, so that the study can be run again."""
+    render_page(path, "report.html", _contents(assessment), invocation)
 
 
-def _contents(assessment: Assessment, command: str) -> Row:
+def _contents(assessment: Assessment) -> Row:
     model = assessment.trained.model
     measures = assessment.measures
     predictions = assessment.predictions
@@ -202,7 +203,6 @@ def _contents(assessment: Assessment, command: str) -> Row:
         "roc_figure": picture(plot_roc, predictions),
         "outer_folds": assessment.comparison.rows[0]["splits"],
         "methods": methods_paragraphs(assessment),
-        "command": command,
     }
 
 

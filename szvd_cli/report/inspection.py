@@ -1,6 +1,7 @@
 """The reports of `inspect` on what decides in a model, and why each series got its label."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..evaluation.verdict import verdict_of
@@ -100,18 +101,23 @@ def _digest(explanations: list[ExplanationRecord], truth: list[str]) -> list[Blo
     """Count the labels, and explain the most confident mistakes and then the least sure series."""
     wrong, others = [], []
     for record, own in zip(explanations, truth):
+        if record["log_odds"] is None:
+            continue
         if own and own != record["label"]:
             wrong.append((record, own))
         else:
             others.append(record)
-    wrong.sort(key=lambda pair: -pair[0]["log_odds"])
-    others.sort(key=lambda record: record["log_odds"])
+    wrong.sort(key=lambda pair: -(pair[0]["log_odds"] or 0))
+    others.sort(key=lambda record: record["log_odds"] or 0)
     counts = Counter(record["label"] for record in explanations).most_common()
     labels = listed((f"{label} ({count:,})" for label, count in counts), most=8)
     things = "windows" if "window_from" in explanations[0] else "series"
     summary = f"The {len(explanations):,} {things} get the labels {labels}."
-    if any(truth):
-        summary += f" It gets {out_of(len(wrong), sum(map(bool, truth)))} wrong."
+    n_known = sum(bool(own and one["runner_up"]) for one, own in zip(explanations, truth))
+    if n_known:
+        summary += f" It gets {out_of(len(wrong), n_known)} wrong."
+    if not wrong and not others:
+        return [summary]
     wrong = wrong[: _MOST_IN_FULL - min(2, len(others))]
     shown = "The surest mistakes and the least sure labels" if wrong else "The least sure"
     blocks: list[Block] = [f"{summary} {shown} follow; --format tsv or json explains all."]
@@ -129,6 +135,8 @@ def headline(record: ExplanationRecord) -> str:
     if "window_from" in record:
         start, end = format_time(record["window_from"]), format_time(record["window_to"])
         subject = f"The window {start} to {end} of {record['id']}"
+    if record["log_odds"] is None:
+        return f"{subject} gets {record['label']}, as it is too unlike the training data to judge."
     return (
         f"{subject} gets class {record['label']} rather than {record['runner_up']}, with "
         f"log-odds {record['log_odds']:.2f}."
@@ -139,10 +147,13 @@ def _rows(record: ExplanationRecord) -> list[dict[str, Any]]:
     """Return a row for each reason."""
     series = {name: value for name, value in record.items() if name != "reasons"}
     columns = ("description", "contribution", "channel", "from", "to")
-    return [series | {name: reason.get(name) for name in columns} for reason in record["reasons"]]
+    reasons: Sequence[Mapping[str, Any]] = record["reasons"] or [{}]
+    return [series | {name: reason.get(name) for name in columns} for reason in reasons]
 
 
 def _blocks(record: ExplanationRecord) -> list[Block]:
+    if record["rest"] is None:
+        return [headline(record)]
     rows = [
         [f"{reason['contribution']:+.2f}", reason["description"]] for reason in record["reasons"]
     ]

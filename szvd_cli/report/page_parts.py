@@ -17,6 +17,7 @@ from ..explain.findings import compute_findings
 from ..explain.phrases import finding_in_words
 from ..files import atomic_write
 from ..model.model import FittedModel
+from ..model.provenance import checksum_of
 from ..wording import counted, out_of
 from . import scorecard
 from .escaping import escape_controls
@@ -27,7 +28,7 @@ from .plots.canvas import FigureOutput
 from .plots.points import plot_model
 from .plots.results import plot_discriminants
 from .plots.series import plot_series
-from .provenance import provenance_facts
+from .provenance import Invocation, provenance_facts
 from .reading import what_was_read
 from .render import Table
 
@@ -71,7 +72,8 @@ def shared_contents(
     """Return what every page says of the data, the errors by class, and what decides."""
     found = compute_findings(model)
     return {
-        "source": dataset.source,
+        "source": dataset.path_names[0],
+        "sha256": checksum_of(dataset),
         "read": what_was_read(dataset),
         "series": model.schema.plural,
         "series_figure": picture(plot_series, dataset),
@@ -92,8 +94,13 @@ def shared_contents(
     }
 
 
-def render_page(path: str, template: str, contents: dict[str, Any]) -> None:
+def render_page(path: str, template: str, contents: dict[str, Any], invocation: Invocation) -> None:
     """Fill in a template, and write it to a file."""
+    contents |= {
+        "command": invocation.command,
+        "read": invocation.without_paths(str(contents["read"])),
+        "notices": list(map(invocation.without_paths, contents["notices"])),
+    }
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -106,7 +113,9 @@ def render_page(path: str, template: str, contents: dict[str, Any]) -> None:
         file.write(page.encode())
 
 
-def write_model_page(path: str, tested: ModelEvaluation, model_path: str, command: str) -> None:
+def write_model_page(
+    path: str, tested: ModelEvaluation, model_path: str, invocation: Invocation
+) -> None:
     """Write the page of a saved model on some labelled series."""
     model, confusion, measures = tested.model, tested.confusion, tested.measures
     trained_on = counted(int(model.class_counts.sum()), model.schema.noun)
@@ -117,10 +126,11 @@ def write_model_page(path: str, tested: ModelEvaluation, model_path: str, comman
     if model.preprocess:
         methods += f" The series were preprocessed by {preprocessing_in_words(model.preprocess)}."
     shared = shared_contents(model, verdict_of(model), tested.dataset, tested.predictions, measures)
+    unjudged = f", and could not judge {confusion.n_unjudged:,}" if confusion.n_unjudged else ""
     contents = shared | {
         "verdict": [
             f"The model {model_path} got {out_of(confusion.errors, confusion.n)} "
-            f"{model.schema.plural} wrong.",
+            f"{model.schema.plural} wrong{unjudged}.",
             scorecard.measures_in_words(measures, confusion.n),
             _fairness(tested),
         ],
@@ -129,9 +139,8 @@ def write_model_page(path: str, tested: ModelEvaluation, model_path: str, comman
         "fitted_to": f"These findings are from its own training data. Fitted to those {trained_on}",
         "scored_by": "the saved model",
         "methods": methods,
-        "command": command,
     }
-    render_page(path, "saved_model.html", contents)
+    render_page(path, "saved_model.html", contents, invocation)
 
 
 def _fairness(tested: ModelEvaluation) -> str:

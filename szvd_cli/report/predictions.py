@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from ..core.outliers import is_outlier
 from ..dataset import Dataset
+from ..evaluation.batch import ScoredBatch
 from ..evaluation.events import Event, EventFinder
-from ..evaluation.predictor import ScoredBatch
 from ..evaluation.tallies import ConfusionMatrix, GroupPredictions
+from ..labels import UNJUDGED
 from ..model.model import FittedModel
 from ..wording import counted, listed, quoted
 from .console import write
-from .escaping import DELIMITED, as_json
+from .escaping import DELIMITED, as_json, bare_cell
 from .render import Table, show_blocks
 
 if TYPE_CHECKING:  # importing it would load all of training, which `predict` does without
@@ -36,6 +37,7 @@ def prediction_columns(
     others: Mapping[str, list[Any] | None],
     probabilities: np.ndarray | None = None,
     distances: np.ndarray | None = None,
+    is_unjudged: ArrayLike = (),
 ) -> Columns:
     """Lay out predictions and some other columns in one of the orders. Absent ones are left out."""
     available = {**others, "label": [classes[c] for c in predicted.tolist()]}
@@ -48,6 +50,10 @@ def prediction_columns(
             columns |= {f"p_{c}": p for c, p in zip(classes, probabilities.T.tolist())}
         elif values := available.get(name):
             columns[name] = values
+    for row in np.flatnonzero(is_unjudged):
+        columns["label"][row] = UNJUDGED
+        for name in classes if probabilities is not None else []:
+            columns[f"p_{name}"][row] = None
     return columns
 
 
@@ -62,8 +68,13 @@ def identifying_columns(dataset: Dataset) -> dict[str, list[Any] | None]:
     }
 
 
-def prediction_rows(predictions: "Predictions", dataset: Dataset) -> list[dict[str, Any]]:
-    """Return a row for each held-out series. `series` counts from 1, in the order given."""
+def prediction_rows(
+    predictions: "Predictions", dataset: Dataset, unjudged: Sequence[int] = ()
+) -> list[dict[str, Any]]:
+    """Return a row for each held-out series. `series` counts from 1, in the order given.
+
+    `unjudged` holds the rows of the data set that are to be shown without a label.
+    """
     once = predictions.merged(predictions.rows)
     held_out = dataset.without_values().take(once.rows)
     others = identifying_columns(held_out)
@@ -72,7 +83,12 @@ def prediction_rows(predictions: "Predictions", dataset: Dataset) -> list[dict[s
         "class": held_out.required_labels(),
     }
     columns = prediction_columns(
-        HELD_OUT_COLUMNS, once.classes, once.predicted, others, once.probabilities
+        HELD_OUT_COLUMNS,
+        once.classes,
+        once.predicted,
+        others,
+        once.probabilities,
+        is_unjudged=np.isin(once.rows, unjudged),
     )
     return [dict(zip(columns, row)) for row in zip(*columns.values())]
 
@@ -106,7 +122,8 @@ class PredictionWriter:
             self._write_lines(columns, with_header=is_first and bool(self.style))
 
     def _write_lines(self, columns: Columns, with_header: bool) -> None:
-        separator, cell = DELIMITED[self.style or "tsv"]
+        # Bare lines are for programs, which must get each label as it is.
+        separator, cell = DELIMITED[self.style] if self.style else ("\t", bare_cell)
         texts = {name: map(cell, column) for name, column in columns.items()}
         # Labels recur on every line of a long stream, so each is written out once.
         written = {name: cell(name) for name in set(columns["label"])}
@@ -164,13 +181,14 @@ class SeriesOutput:
             names,
             batch.probabilities if self.wanted.proba else None,
             batch.distances if self.wanted.outliers else None,
+            batch.is_unjudged,
         )
-        self._write(columns, is_outlier(batch.distances) if self.wanted.unknown else [])
+        self._write(columns, batch.is_outlier if self.wanted.unknown else [])
 
     def _write(self, columns: Columns, is_unknown: ArrayLike) -> None:
         for row in np.flatnonzero(is_unknown):
+            self._n_unknown += columns["label"][row] != UNJUDGED
             columns["label"][row] = self.wanted.unknown
-            self._n_unknown += 1
         self._writer.add(columns)
 
     def close(self) -> None:
@@ -196,7 +214,7 @@ class GroupOutput(SeriesOutput):
 
     def add(self, batch: ScoredBatch) -> None:
         distances = batch.distances if self.wanted.outliers or self.wanted.unknown else None
-        self._groups.add(batch.dataset, batch.probabilities, distances)
+        self._groups.add(batch, distances)
 
     def close(self) -> None:
         groups = self._groups
@@ -208,6 +226,7 @@ class GroupOutput(SeriesOutput):
                 {"group": groups.groups, "n": groups.counts},
                 groups.probabilities if self.wanted.proba else None,
                 groups.distances if self.wanted.outliers else None,
+                groups.are_unjudged,
             )
             self._write(columns, groups.are_mostly_outliers if self.wanted.unknown else [])
         super().close()
@@ -225,7 +244,7 @@ class GroupOutput(SeriesOutput):
             )
         if any(groups.labels):
             confusion = ConfusionMatrix(self.model.classes)
-            confusion.add(groups.labels, groups.probabilities.argmax(axis=1))
+            confusion.add(groups.labels, groups.probabilities.argmax(axis=1), groups.are_unjudged)
             remarks.append(f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}.")
         return remarks + super().remarks_on_errors()
 

@@ -1,13 +1,28 @@
 """A model's provenance, as the commands that would make it again."""
 
+import re
 import shlex
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..messages import Option
 from ..model.provenance import Provenance
 
-_MOST_NAMES = 6
+
+class Invocation(NamedTuple):
+    """A command as a page shows it, which is without the paths of the machine that ran it."""
+
+    command: str
+    public: dict[str, str]  # what is shown in place of each path or parent folder, as it was typed
+
+    def without_paths(self, text: str) -> str:
+        """Replace the typed paths in a text, such as a notice."""
+        for typed in sorted(self.public, key=len, reverse=True):
+            if typed in text:
+                text = re.sub(
+                    rf"(?<![\w/]){re.escape(typed)}", lambda found: self.public[found[0]], text
+                )
+        return text
 
 
 def provenance_facts(provenance: Provenance) -> list[tuple[str, str]]:
@@ -23,7 +38,7 @@ def provenance_facts(provenance: Provenance) -> list[tuple[str, str]]:
 
 
 def _command(verb: str, data: Sequence[str], options: dict[str, Any]) -> str:
-    names = shlex.join(data) if 0 < len(data) <= _MOST_NAMES else "DATA"
+    names = shlex.join(data) if len(data) == 1 else "DATA"  # format 5 may list files
     flags = [
         Option(f"no_{name}") if value is False else Option(name, value)
         for name, value in options.items()

@@ -1,7 +1,9 @@
 """The reports of `validate`: a search's candidates, or a saved model's errors."""
 
+import numpy as np
+
+from ..evaluation.assessment import ModelEvaluation
 from ..evaluation.permutation import PermutationTest
-from ..evaluation.tallies import ConfusionMatrix
 from ..evaluation.verdict import verdict_of
 from ..explain.listing import Row
 from ..model.model import FittedModel
@@ -14,6 +16,7 @@ from .model_summary import (
     tried_fields,
     validation_in_words,
 )
+from .predictions import prediction_rows
 from .render import Block, Report, Table, heading, percent
 from .verdict import (
     alike_fields,
@@ -126,10 +129,10 @@ def search_report(
     return Report(fields, candidates, blocks)
 
 
-def score_report(
-    model: FittedModel, confusion: ConfusionMatrix, measures: Row, predictions: list[Row]
-) -> Report:
+def score_report(tested: ModelEvaluation) -> Report:
     """Build the report of `validate MODEL DATA`."""
+    model, confusion, measures = tested.model, tested.confusion, tested.measures
+    unjudged = np.setdiff1d(tested.all_predictions.rows, tested.predictions.rows).tolist()
     matrix = confusion.rows()
     by_class = list(measures["by_class"])
     for label in confusion.unseen:
@@ -148,8 +151,9 @@ def score_report(
         "error_rate": confusion.errors / confusion.n,
         "accuracy": 1 - confusion.errors / confusion.n,
         **measures,
-        "predictions": predictions,
+        "predictions": prediction_rows(tested.all_predictions, tested.dataset, unjudged),
         **expected_fields(model),
+        "n_unjudged": confusion.n_unjudged,
     }
     rows = []
     for row, counts in zip(by_class, matrix.values()):

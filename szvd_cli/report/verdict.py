@@ -66,7 +66,10 @@ def expected_in_words(model: FittedModel) -> str | None:
     if expected is None:
         return None
     low, high = interval_ends([expected.low, expected.high])
-    return f"{percentage(expected.rate, 0)} (95% interval {low}% to {high}%)"
+    rate = (
+        expected.rate if expected.rate * model.n_held_out >= 0.5 else 0
+    )  # of less than half a series
+    return f"{percentage(rate, 0)} (95% interval {low}% to {high}%)"
 
 
 def held_out_result(model: FittedModel) -> str:

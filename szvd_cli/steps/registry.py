@@ -20,6 +20,7 @@ from .offset import Offset
 from .patterns.transform import Patterns
 from .pipeline import Pipeline
 from .points import NO_TRANSFORM
+from .realign import Realign
 from .repair import FillFromColumn, Interpolate, Repeat, Resample, repair_for
 from .summaries.bandpower import Bandpower
 from .summaries.statistics import Statistics
@@ -34,6 +35,7 @@ STEPS: list[type[Step]] = [
     Resample,
     Repeat,
     FillFromColumn,
+    Realign,
     BandLimit,
     Despike,
     Absorbance,

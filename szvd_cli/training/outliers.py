@@ -19,7 +19,7 @@ from ..core.outliers import (
     medians,
     robust_deviations,
 )
-from ..core.scatter import class_mean_matrix
+from ..core.scatter import class_mean_matrix, pooled_if_telling
 from ..methods.base import Fold, SearchResult
 from ..steps.pipeline import Pipeline
 from ..threads import map_in_threads
@@ -41,6 +41,7 @@ _DOUBTFUL = 5.0
 _LEAST_RATIO = 1.25
 _MOST_DOUBTFUL = 0.1  # of the series; more than that are a kind, not a fault
 _FEWEST_SERIES = 8
+_FEWEST_IN_A_MEAN = 3  # two would be given away by their mean and spread
 
 
 class OutlierFit(NamedTuple):
@@ -95,14 +96,30 @@ def fit_outlier_detector(
             held_out = _held_out_distances(study, result, doubtful)
     sound = _Rows(X, used, y)
     if doubtful:
-        sound = sound.take(~np.isin(np.arange(len(y)), doubtful))
+        sound = sound.take(~_with_company(doubtful, y))
     detector, means = _fit_distances(study, result, filters, sound)
     spreads = np.array([sound.X[sound.y == c].std(axis=0) for c in range(len(means))])
+    spreads = pooled_if_telling(spreads, np.bincount(sound.y), np.bincount(sound.y))
     if not held_out:
         return OutlierFit(detector, means, spreads, 1.0, doubtful)
     limits = conformal_limits(held_out.distances, held_out.predicted, len(means))
     detector = detector._replace(limits=limits.by_class, far_out=limits.far_out)
     return OutlierFit(detector, means, spreads, limits.false_alarm_rate, doubtful)
+
+
+def _with_company(doubtful: list[int], y: np.ndarray) -> np.ndarray:
+    """Mark the doubtful rows, and enough classmates that none can be rebuilt from a model.
+
+    It holds means with them and means without. A class that cannot spare so many keeps all.
+    """
+    is_left_out = np.zeros(len(y), dtype=bool)
+    for c in {y[row] for row in doubtful if row < len(y)}:
+        own = np.flatnonzero(y == c)
+        is_doubtful = np.isin(own, doubtful)
+        count = max(int(is_doubtful.sum()), _FEWEST_IN_A_MEAN)
+        if len(own) - count >= _FEWEST_IN_A_MEAN:
+            is_left_out[own[np.argsort(~is_doubtful, kind="stable")[:count]]] = True
+    return is_left_out
 
 
 def _fit_distances(
@@ -197,10 +214,10 @@ def conformal_limits(distances: np.ndarray, predicted: np.ndarray, n_classes: in
     spreads = _spreads(departures, predicted, n_classes)
     beyond = max(1, math.floor(FALSE_ALARMS * (n + 1)))
     scores = departures / spreads[predicted]
-    if distances[:, IN_FEATURES].any():
-        # A distance below its least limit is no alarm, so it must not use one up. Models of points
-        # need that slack: without it, their false alarms on the archive rose from 6.5% to 7.8%.
-        scores[distances <= LEAST_LIMITS] = 0
+    # A distance below its least limit is no alarm, so it must not use one up. Models of points need
+    # some of that slack: without it, their false alarms on the archive rose from 6.5% to 7.8%.
+    share = 1 if distances[:, IN_FEATURES].any() else 1 / 3
+    scores[distances < share * LEAST_LIMITS] = 0
     bound = np.sort(scores.max(axis=1))[-beyond]
     limits = np.exp(np.minimum(centres + bound * spreads, 690)) * (1 + 1e-9) + _LEAST_DISTANCE
     limits = np.maximum(limits, LEAST_LIMITS)

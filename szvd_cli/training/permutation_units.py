@@ -18,7 +18,7 @@ from typing import Self
 
 import numpy as np
 
-from ..core.scatter import class_mean_matrix, group_means
+from ..core.scatter import class_mean_matrix, group_means, pooled_if_telling
 from ..dataset import Dataset
 from .folds import factorise
 
@@ -144,7 +144,8 @@ class PermutationUnits:
         residuals = (to_means @ means)[self.y]
         np.subtract(means, residuals, out=residuals)
         variances = to_means @ np.square(residuals, out=residuals)
-        return np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None])
+        spreads = np.sqrt(variances * (counts / np.maximum(counts - 1, 1))[:, None])
+        return pooled_if_telling(spreads, counts, counts - 1)
 
 
 def _first_rows(numbers: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from ..io.metadata.schema import schema_of, with_rate
 from ..messages import Notice, NoticeKind
 from ..methods.base import Fold
 from ..methods.settings import Settings
-from ..model.provenance import Provenance, are_among, checksum, fingerprints, series_digests
+from ..model.provenance import Provenance, are_among, checksum_of, fingerprints, series_digests
 from ..model.summary import Confounder
 from ..steps.pipeline import Pipeline
 from ..wording import counted, listed, quoted
@@ -145,7 +145,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     if settings.rate:
         schema = with_rate(schema, settings.rate, dataset.source)
     digests = series_digests(dataset.X)
-    sha256 = checksum(digests, [classes[c] for c in y])
+    sha256 = checksum_of(dataset, digests)
     notices = labels.spelling_notices(dataset.required_labels()) + dataset.group_notices
     parts = [dataset]
     if validation is None:
@@ -201,8 +201,7 @@ def without_seen(dataset: Dataset, is_seen: np.ndarray) -> tuple[Dataset, list[N
         n_seen=int(is_seen.sum()),
         series=counted(len(dataset), dataset.noun),
     )
-    numbers = dataset.numbers or list(range(1, len(dataset) + 1))
-    return replace(dataset, numbers=numbers).take(np.flatnonzero(~is_seen)), [notice]
+    return dataset.numbered().take(np.flatnonzero(~is_seen)), [notice]
 
 
 def _with_groups_in_both(*parts: Dataset) -> list[Dataset]:

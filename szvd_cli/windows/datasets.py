@@ -18,6 +18,7 @@ from ..io.metadata import axes
 from ..io.request import ReadRequest
 from ..messages import Notice
 from .cutter import WindowBatch, WindowCutter
+from .lost_classes import refuse_lost_classes
 from .notices import RecordingWatch, RowCounts
 from .resample import bandwidths_of, note_rates
 from .spec import choose_window_spec, time_unit, with_overrides
@@ -67,6 +68,8 @@ def cut_windows(
         row_counts.n_unlabelled = sum(batch.labels.count("") for batch in windows)
     notices += row_counts.notices(n_windows - row_counts.n_unlabelled)
     dataset = _as_dataset(windows, window_spec, request)
+    if dataset.labels and request.needs_labels and not request.schema:
+        refuse_lost_classes(found.recordings, dataset, request.options)
     if row_counts.n_unlabelled:
         dataset = dataset.take(np.flatnonzero(list(map(bool, dataset.required_labels()))))
     if request.wants_a_stream and any(one.label_changes for one in found.recordings):
@@ -131,9 +134,7 @@ def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[Win
         windows: Iterable[WindowBatch], watch: RecordingWatch
     ) -> Iterator[WindowBatch | Notice]:
         for own in windows:
-            for bounds in own.window_bounds if request.schema else []:
-                yield from watch.rate_notices(bounds)
-            yield own
+            yield from watch.judged(own) if request.schema else [own]
 
     for batch in batches:
         yield from batch.notices
@@ -145,7 +146,7 @@ def _windows_in(batches: Iterable[Batch], row_counts: RowCounts) -> Iterator[Win
                 yield from notices
                 _refuse_a_spectrum(piece)
                 cutter = WindowCutter(piece, row_counts.window_spec, not request.schema)
-                cutters[piece.location] = cutter, RecordingWatch(cutter)
+                cutters[piece.location] = cutter, RecordingWatch(cutter, request)
             cutter, watch = cutters[piece.location]
             yield from watched(cutter.add(piece), watch)
             if request.is_live:

@@ -14,6 +14,7 @@ _MOST_NAMED = 3
 _USUAL_LOSS = 0.1  # of the rows, at the ends of recordings
 
 _SLOWER = 0.9  # of the model's rate
+_MUCH_SLOWER = 0.7  # as judged by one window, from which rows may be lost
 _CHANGE = 1.25  # times the rate that was last seen
 _PATIENCE = 3  # windows' worth of rows; it grows fourfold with each notice
 
@@ -141,8 +142,11 @@ def _in_words(time: float, window_spec: WindowSpec) -> str:
 class RecordingWatch:
     """A watch over one recording that is being cut for a model."""
 
-    def __init__(self, cutter: WindowCutter) -> None:
+    def __init__(self, cutter: WindowCutter, request: ReadRequest) -> None:
         self._cutter = cutter
+        self._force = request.force
+        # A sensor on a pipe is most likely the one of training, and an array has no --rate.
+        self._keeps_the_rate = request.is_live or request.is_in_memory or request.force
         self._share: float | None = None  # of the model's rate, as last seen
         self._patience = _PATIENCE
         self._n_changes = 0
@@ -151,7 +155,25 @@ class RecordingWatch:
     def _spec(self) -> WindowSpec:
         return self._cutter.window_spec
 
-    def rate_notices(self, bounds: WindowBounds) -> list[Notice]:
+    def judged(self, windows: WindowBatch) -> Iterator[WindowBatch | Notice]:
+        """Yield notices on the rate, and then the windows that have enough of it."""
+        kept = []
+        for i, bounds in enumerate(windows.window_bounds):
+            yield from self._rate_notices(bounds)
+            if not self._is_too_slow:
+                kept.append(i)
+        if len(kept) == len(windows.X):
+            yield windows
+        elif kept:
+            places = [windows.window_bounds[i] for i in kept]
+            labels = [windows.labels[i] for i in kept]
+            yield WindowBatch(windows.X[kept], places, labels, windows.recording)
+
+    @property
+    def _is_too_slow(self) -> bool:
+        return (self._share or 1) < _MUCH_SLOWER and not self._force
+
+    def _rate_notices(self, bounds: WindowBounds) -> list[Notice]:
         """Judge the rate by the rows of a window."""
         share = (bounds.last_row - bounds.first_row) / (self._spec.length - 1)
         if self._share is None:
@@ -165,26 +187,36 @@ class RecordingWatch:
         if self._n_changes.bit_count() > 1:  # the first, second, fourth, eighth and so on are said
             return []
         template = "{location}, {window}: the rate has changed to about {share:.0%} of the model's."
-        if share < _SLOWER:
-            template += " The labels may be wrong."
+        if self._is_too_slow:
+            template += " Windows get no label while it is so slow."
         return [self._notice(template, window=bounds.in_words(), share=round(share, 1))]
 
     def _first_notices(self, share: float) -> list[Notice]:
-        spec = self._spec
-        if self._cutter.recording.axis is None and spec.in_seconds and not spec.untimed_interval:
-            template = (
-                "{location}: has no times, so it is taken to be at the model's rate of {rate} Hz. "
-                "If it is not, give {remedy}."
+        spec, recording = self._spec, self._cutter.recording
+        rate = significant(1 / spec.interval, 4)
+        if share < _SLOWER and not self._force:
+            raise SzvdError(
+                "{location}: is sampled at only {share:.0%} of the model's rate, so it lacks the "
+                "highest frequencies that the model saw. Record at the rate of training, or fit "
+                "the model to slower recordings. To label it all the same, give {--force}.",
+                location=recording.location,
+                share=share,
             )
-            remedy = PerInterface(Option("rate"), "a data frame with a column of times")
-            return [self._notice(template, rate=significant(1 / spec.interval, 4), remedy=remedy)]
-        if share >= _SLOWER:
+        if recording.axis is not None or not spec.in_seconds or spec.untimed_interval:
             return []
+        if not self._keeps_the_rate:
+            raise SzvdError(
+                "{location}: has no times, so its sampling rate is not known. Give it with "
+                "{--rate HZ}. The model's is {rate} Hz.",
+                location=recording.location,
+                rate=rate,
+            )
         template = (
-            "{location}: is sampled at only {share:.0%} of the model's rate, so it lacks the "
-            "highest frequencies that the model saw, and its labels may be wrong."
+            "{location}: has no times, so it is taken to be at the model's rate of {rate} Hz. "
+            "If it is not, give {remedy}."
         )
-        return [self._notice(template, share=share)]
+        remedy = PerInterface(Option("rate"), "a data frame with a column of times")
+        return [self._notice(template, rate=rate, remedy=remedy)]
 
     def waiting_notices(self) -> list[Notice]:
         """Say why there has been no window for long, and ever less often while that lasts."""

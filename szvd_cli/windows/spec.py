@@ -15,12 +15,14 @@ from ..io.metadata import axes
 from ..io.metadata.units import seconds_in
 from ..io.request import ReadOptions
 from ..messages import Message, Notice, NoticeKind, Option
-from ..wording import quoted, significant
+from ..wording import listed, quoted, significant
 from .clock import estimate_sampling
 
 _SPAN = re.compile(r"(\d{1,12}\.?\d*|\.\d+) ?([^\W\d_]*)")
 _CLOCK_UNITS = (1.0, 1e-3, 1e-6, 1e-9)
 _ROWS_JUDGED = 2000
+_MUCH_SLOWER = 1.4  # times
+_FEW = 0.25  # of the recordings
 _OUR_ERA = (3e8, 4e9)  # in seconds since 1970
 
 
@@ -129,6 +131,8 @@ def choose_window_spec(
         _refuse_another_rate(steps[0][0].location, intervals, options.rate)
     if told and 1 / SAME_RATE < told / window_spec.interval < SAME_RATE:
         window_spec = in_units
+    if not options.rate and units.in_seconds:
+        _refuse_a_few_slow_ones([one.location for one, _ in steps], intervals)
     if intervals.max() > SAME_RATE * intervals.min():
         fastest, slowest = (steps[i][0].location for i in (intervals.argmin(), intervals.argmax()))
         template = (
@@ -140,6 +144,23 @@ def choose_window_spec(
             Notice(NoticeKind.READING, template, fastest=fastest, slowest=slowest, ratio=ratio)
         )
     return _with_window(window_spec, options.window or "")
+
+
+def _refuse_a_few_slow_ones(locations: list[str], intervals: np.ndarray) -> None:
+    """Refuse to thin all the recordings for the sake of a few."""
+    usual = np.median(intervals)
+    slow = np.flatnonzero(intervals > _MUCH_SLOWER * usual)
+    if 0 < len(slow) < _FEW * len(intervals):
+        slowest = significant(1 / intervals.max(), 3)
+        raise SzvdError(
+            "{names}: sampled at only {slowest} Hz, where most recordings have {usual} Hz. Leave "
+            "{them} out, or give {thin} to thin all the others to that rate.",
+            names=listed((locations[i] for i in slow), most=3),
+            slowest=slowest,
+            usual=significant(1 / usual, 3),
+            them="it" if len(slow) == 1 else "them",
+            thin=Option("rate", f"{1 / intervals.max():.3g}"),
+        )
 
 
 def with_overrides(window_spec: WindowSpec, options: ReadOptions) -> WindowSpec:

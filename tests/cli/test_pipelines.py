@@ -182,7 +182,9 @@ def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_ref
         X = np.random.default_rng(0).standard_normal((n_series, 32)) + y[:, None]
         np.savez("d.npz", X=X, y=y)
         within_1_gb = ["sh", "-c", 'ulimit -v 1000000; OMP_NUM_THREADS=1 exec "$@"', "sh"]
-        return processes.run([*within_1_gb, *processes.SZVD, "fit", "d.npz", *options], text=True)
+        return processes.run(
+            [*within_1_gb, *processes.SZVD, "fit", "d.npz", "--force", *options], text=True
+        )
 
     assert "8,192,000 values" in fit(256_001).stderr
     assert fit(256_000).returncode == 0

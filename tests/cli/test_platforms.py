@@ -62,7 +62,7 @@ def test_a_file_that_another_program_holds_open(szvd, monkeypatch):
 
     before = Path("model.npz").read_bytes()
     monkeypatch.setattr(os, "replace", held)
-    error = szvd.error("fit d.tsv --method zvd")
+    error = szvd.error("fit d.tsv --method zvd -o model.npz")
     assert "cannot be replaced" in error
     assert "space" not in error
     assert Path("model.npz").read_bytes() == before

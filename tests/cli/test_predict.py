@@ -113,7 +113,7 @@ def test_unseen_labels_are_named(szvd):
 def test_extra_columns_and_ids_in_every_format(szvd, monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK", 600)
     write("new.tsv", labelled(np.vstack([X[:17], X[17] + 50]), IDS))
-    command = "predict model.npz new.tsv --proba --outliers"
+    command = "predict model.npz new.tsv --proba --outliers --force"
     records = szvd.json(command)
     assert list(records[0]) == ["id", "label", "p_0", "p_1", "p_2", "outlier", "distance"]
     assert [record["distance"] > 1 for record in records] == [r["outlier"] for r in records]

@@ -117,7 +117,7 @@ def test_new_recordings_may_have_another_rate_or_no_times(szvd, model):
     write("bare.csv", doubled, ",")
     for data in ("fast.csv", "bare.csv --rate 200"):
         assert [row["label"] for row in szvd.json(f"predict model.npz {data}")] == TRUTH
-    assert "model's rate of 100 Hz" in szvd("predict model.npz bare.csv").stderr
+    assert "The model's is 100 Hz" in szvd.error("predict model.npz bare.csv")
     write("slow.csv", [["time (s)", "axial", "radial"], *np.c_[10 * np.arange(3000), table[:, 1:]]])
     assert "1000 times as far apart" in szvd.error("predict model.npz slow.csv")
 

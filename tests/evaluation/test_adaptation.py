@@ -166,7 +166,7 @@ def test_older_models_adapt(name):
     model = load_model(ROOT / "tests" / "models" / f"{name}.npz")
     X = np.load(ROOT / "tests" / "models" / f"{name}_answers.npz")["X"]
     moved = X + 0.2 * np.nanstd(X) * np.sin(np.arange(X.shape[-1]) / 2)
-    model.adapt(moved, same_as=X).save("new.npz")
+    model.adapt(moved, same_as=X, force=True).save("new.npz")
     errors = [
         np.abs(m.transform(moved) - model.transform(X)).mean()
         for m in (model, load_model("new.npz"))
@@ -212,7 +212,9 @@ def test_validate_and_report_say_what_was_trained_on(szvd, saved):
 
 
 def misfits(szvd, options):
-    return szvd(f"adapt model.npz new.csv -o new.npz {options}").fields(NoticeKind.INCOMPLETE)
+    result = szvd(f"adapt model.npz new.csv -o new.npz {options}", status=None)
+    assert Path("new.npz").exists() == (result.exit_code == 0)
+    return result.stderr.split("Error:")[1:]
 
 
 @pytest.mark.parametrize(("gain", "said"), [(100, ["100"]), (0.1, ["0.1"]), (1.3, [])])
@@ -220,11 +222,11 @@ def test_spectra_in_other_units_are_not_passed_off_as_adapted(szvd, saved, gain,
     X, _ = spectra(6, 1)
     table("old.csv", X)
     table("new.csv", gain * X)
-    assert [one["gain"] for one in misfits(szvd, "--same-as old.csv")] == said
+    assert [one.split("are ")[1].split()[0] for one in misfits(szvd, "--same-as old.csv")] == said
 
 
 @pytest.mark.parametrize(("order", "n_said"), [(slice(None), 0), (slice(None, None, -1), 1)])
-def test_pairs_in_the_wrong_order_get_a_notice(szvd, saved, order, n_said):
+def test_pairs_in_the_wrong_order_are_refused(szvd, saved, order, n_said):
     X, _ = spectra(6, 1)
     table("old.csv", X)
     table("new.csv", X[order] + ELSEWHERE)

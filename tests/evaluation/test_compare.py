@@ -46,10 +46,10 @@ def test_compare_prints_the_papers_table(szvd, coffee):
 def test_compare_announces_repairs_and_doubtful_labels(szvd):
     X, y = planted()
     X[0, 5] = np.nan
-    write("d.tsv", labelled(X, np.array(["oak", "Oak", "elm"])[y]))
+    write("d.tsv", labelled(X, np.array(["1.5", "1.50", "elm"])[y]))
     notices = szvd("compare d.tsv --methods zvd").stderr
     assert "interpolated 1 gap" in notices
-    assert "only in case" in notices
+    assert "same number" in notices
 
 
 def test_compare_refuses_one_file_under_two_names(szvd, coffee):

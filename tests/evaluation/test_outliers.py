@@ -51,14 +51,14 @@ def test_a_fault_is_named_even_in_a_channel_that_the_model_ignores(model, fault,
     X[6, 1] = fault(X[6, 1])
     notice = said(model, X)
     assert "1 of 20 series is unlike the training data" in notice
-    assert f"wrong: series 7. {words}" in notice
+    assert f"? in place of a label: series 7. {words}" in notice
 
 
 def test_a_new_rhythm_of_the_usual_loudness_is_caught_in_the_features():
     model = fitted(*vibration(60, 0), transform="bandpower")
     X, _ = vibration(40, 1)
     X[:, 0] = 0.3 * X[:, 1] + 1.35 * np.sin(2.5 * np.arange(128))
-    assert "They have another shape" in said(model, X)
+    assert "40 of 40 series are unlike" in said(model, X)
 
 
 def test_a_class_that_varies_more_does_not_take_all_the_false_alarms():
@@ -128,7 +128,7 @@ def test_each_command_gives_the_notice_unasked(szvd, files, command):
 
 
 def test_unknown_takes_the_place_of_an_outliers_class(szvd, files):
-    result = szvd("predict m.npz odd.tsv --unknown other")
+    result = szvd("predict m.npz odd.tsv --unknown other --force")
     assert result.stdout.split() == ["0", "1", "0", "other", "other", "other"]
     assert re.search(r"\b3\b.*'other'", result.stderr)
     rows = szvd.json("predict m.npz groups.tsv --group-column 1 --by-group --unknown other")
@@ -141,7 +141,9 @@ def test_python_gets_a_warning(face):
     estimator = face().fit(*spectra(40, 0))
     X, _ = spectra(4, 3)
     for predict in (estimator.predict, estimator.predict_proba, estimator.model_.predict):
-        with pytest.warns(SzvdWarning, match="about 100 times as large.*Model.outliers"):
+        with pytest.warns(
+            SzvdWarning, match="about 100 times as large.*(Model.outliers|force=True)"
+        ):
             predict(100 * X)
     with warnings.catch_warnings(action="error"):
         estimator.predict(X)

@@ -13,9 +13,9 @@ from ..synthetic import METHODS, fitted, hidden_shape, labelled, peaks, planted,
 
 
 def check_the_sums(model, X):
-    explanations = model.explain(X)
-    probabilities = np.sort(model.predict_proba(X))
-    assert [one["label"] for one in explanations] == model.predict(X).tolist()
+    explanations = model.explain(X, force=True)
+    probabilities = np.sort(model.predict_proba(X, force=True))
+    assert [one["label"] for one in explanations] == model.predict(X, force=True).tolist()
     log_odds = [one["log_odds"] for one in explanations]
     assert log_odds == pytest.approx(np.log(probabilities[:, -1] / probabilities[:, -2]), abs=1e-6)
     for one in explanations:

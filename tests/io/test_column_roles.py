@@ -119,7 +119,10 @@ def test_a_channel_that_is_constant_in_new_series_is_still_the_models(szvd):
         return write(name, [["id", "class", "time", "ax", "valve"], *rows], ",")
 
     szvd("fit --axis-column time", table("old.csv", range(12), lambda k: k // 7 % 2))
-    assert szvd("predict model.npz", table("new.csv", [0, 1], lambda k: 0)).stdout == "oak\nelm\n"
+    assert (
+        szvd("predict model.npz --force", table("new.csv", [0, 1], lambda k: 0)).stdout
+        == "oak\nelm\n"
+    )
 
 
 def test_sub_folders_that_match_no_class_are_named(szvd):

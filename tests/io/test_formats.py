@@ -196,6 +196,22 @@ def test_an_interrupted_download_leaves_nothing_behind(szvd, network, raises, st
     assert "Downloading" not in result.stderr
 
 
+def test_a_download_keeps_what_is_in_its_folder_and_completes_a_cut_file(szvd, network):
+    folder = Path("aeon_data/Beef")
+    folder.mkdir(parents=True)
+    whole = (BUNDLED / "GunPoint" / "GunPoint_TRAIN.ts").read_bytes()
+    (folder / "notes.txt").write_text("mine")
+    (folder / "Beef_TRAIN.ts").write_bytes(whole[:5000])
+    szvd("inspect Beef")
+    assert (folder / "notes.txt").read_text() == "mine"
+    assert (folder / "Beef_TRAIN.ts").read_bytes() == whole
+    (folder / "Beef_TEST.ts").unlink()
+    edited = b"# checked\n" + whole
+    (folder / "Beef_TRAIN.ts").write_bytes(edited)
+    szvd("inspect Beef")
+    assert (folder / "Beef_TRAIN.ts").read_bytes() == edited
+
+
 def test_a_cached_set_that_is_cut_short_names_the_folder_to_delete(szvd, network):
     szvd("fit Beef")
     cached = Path("aeon_data/Beef/Beef_TEST.ts")

@@ -66,7 +66,7 @@ def test_labels_that_are_measurements(szvd):
     np.savez("d.npz", X=X, y=X[:, 0])
     assert "measurements, not classes" in szvd.error("fit d.csv")
     assert "--label-column" not in szvd.error("fit d.npz")
-    assert len(szvd.json("fit d.csv --label-column y")["classes"]) == 12
+    assert "measurements" in szvd.error("fit d.csv --label-column y")
     np.savez("d.npz", X=X, y=[0.5, 2.5] * 6)
     assert szvd.json("fit d.npz")["classes"] == ["0.5", "2.5"]
 
@@ -87,7 +87,7 @@ def test_advice_names_only_options_that_apply(szvd):
 def test_rows_and_classes_can_be_left_out(szvd):
     rows = [["class", *AXIS], ["junk"], *ROWS, ["N/A", *X[0]], ["mean", *X.mean(axis=0)]]
     write("d.csv", rows, ",")
-    assert "add --ignore-classes 'N/A'" in szvd("fit d.csv --ignore-rows 2").stderr
+    assert "left out 1 series with 'N/A'" in szvd("fit d.csv --ignore-rows 2").stderr
     assert_is_the_set(read("d.csv", ignore_rows="2,15-16"))
     assert_is_the_set(read("d.csv", ignore_rows="2", ignore_classes="N/A,mean"))
     assert "no class 'ash'" in szvd.error("fit d.csv --ignore-rows 2 --ignore-classes ash")
@@ -121,10 +121,10 @@ def test_a_note_can_be_kept_as_a_point(szvd):
     assert szvd("predict model.npz d.csv").stdout.split() == WORDS
 
 
-def test_labels_whose_ids_cannot_be_matched_get_a_notice(szvd):
+def test_labels_whose_ids_cannot_be_matched_are_refused(szvd):
     write("d.csv", [AXIS, *X], ",")
     write("y.csv", [["id", "class"], *zip(IDS[::-1], WORDS)], ",")
-    assert "could not be matched" in szvd("fit d.csv --labels y.csv").stderr
+    assert "cannot be matched" in szvd.error("fit d.csv --labels y.csv")
 
 
 def test_a_formula_that_was_never_calculated_is_no_gap():

@@ -23,7 +23,7 @@ from szvd_cli.load import load
 from ..synthetic import labelled, planted, text, write
 
 X, Y = planted(9, 12, width=1)
-WORDS = [["Banana", "Café doux", "NA"][c] for c in Y]
+WORDS = [["Banana", "Café doux", "None"][c] for c in Y]
 AXIS = [str(1800 - 12.5 * j) for j in range(12)]
 IDS = [f"S{i}" for i in range(9)]
 PLAIN = labelled(X, WORDS)
@@ -252,7 +252,7 @@ def test_one_series_a_class(names):
 
 
 def test_labels_that_all_look_like_gaps():
-    gaps = [["NA", "None", "null"][c] for c in Y]
+    gaps = [["none", "-", "Na"][c] for c in Y]
     assert_is_the_table(read(text(labelled(X, gaps))), gaps)
 
 
@@ -386,7 +386,7 @@ def test_which_labels_are_one_class():
         2,
         -1,
     ]
-    assert "only in case" in str(labels.spelling_notices(["Oak", "oak"])[0])
+    assert "same number" in str(labels.spelling_notices(["1.5", "1.50"])[0])
 
 
 def with_axis(titles, delimiter=",", decimal="."):

@@ -67,7 +67,7 @@ def test_tuned_fits_anything(kind):
     X, y = AWKWARD[kind]
     model = fitted(X, y)
     assert accuracy(model, X, y) > 0.95
-    assert np.isfinite(model.predict_proba(X)).all()
+    assert np.isfinite(model.predict_proba(X, force=True)).all()
 
 
 @pytest.mark.slow
@@ -82,7 +82,7 @@ def test_any_small_table_gives_a_model_or_a_clear_error(data, method, n, p):
         assert method != "tuned"
     else:
         assert model.vectors.any(axis=0).all()
-        assert np.isfinite(model.predict_proba(X)).all()
+        assert np.isfinite(model.predict_proba(X, force=True)).all()
 
 
 def test_identical_series_with_different_labels_get_even_odds():

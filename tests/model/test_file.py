@@ -50,7 +50,7 @@ def test_a_saved_model_opens_whole_and_can_be_saved_again(szvd, path):
     opened(path).save("again.npz")
     with np.load(SAVED / f"{path.stem}_answers.npz") as answers:
         for model in (opened(path), opened("again.npz")):
-            assert np.allclose(model.predict_proba(answers["X"]), answers["proba"])
+            assert np.allclose(model.predict_proba(answers["X"], force=True), answers["proba"])
             assert np.array_equal(model.outliers(answers["X"]), answers["outliers"])
     report = szvd.json("inspect --plot a.png", path)
     assert report["n_selected"] == len(model.selected)
@@ -131,8 +131,8 @@ def test_a_failed_write_leaves_the_old_model(szvd, coffee, monkeypatch, fault, s
 
     Path("model.npz").write_bytes(b"old")
     monkeypatch.setattr(np, "savez", fail)
-    szvd("fit train.tsv", status=status)
-    szvd("fit train.tsv --method szvd --gamma 9", status=1)
+    szvd("fit train.tsv -o model.npz --force", status=status)
+    szvd("fit train.tsv --method szvd --gamma 9 -o model.npz --force", status=1)
     assert Path("model.npz").read_bytes() == b"old"
     assert sorted(os.listdir()) == ["model.npz", "test.tsv", "train.tsv"]
 

@@ -95,7 +95,7 @@ def test_area_and_log():
 )
 def test_a_series_that_a_step_cannot_take_is_named(szvd, steps, value, words):
     rows = labelled(*peaks())
-    szvd(f"fit --preprocess {steps}", write("good.tsv", rows))
+    szvd(f"fit --preprocess {steps} -o good.npz", write("good.tsv", rows))
     rows[6][1:] = [value] * 80
     write("bad.tsv", [["# from the bench"], *rows])
     for command in (
@@ -103,9 +103,9 @@ def test_a_series_that_a_step_cannot_take_is_named(szvd, steps, value, words):
         f"fit good.tsv --validation bad.tsv --preprocess {steps}",
         f"compare good.tsv bad.tsv --methods zvd --preprocess {steps}",
         f"pca bad.tsv --preprocess {steps}",
-        "predict model.npz bad.tsv",
     ):
         assert f"bad.tsv, line 8: {words}" in szvd.error(command), command
+    assert szvd("predict good.npz bad.tsv").stdout.split()[6] == "?"
 
 
 def test_steps_that_do_not_suit_the_data(szvd):

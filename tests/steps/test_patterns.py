@@ -127,7 +127,7 @@ def test_every_method_learns_a_shape_that_moves(method):
     model = fitted(*hidden_shape(20, 80)[:2], method, transform="patterns", folds=2, **limit)
     X, y, _ = hidden_shape(100, 80, seed=1)
     assert accuracy(model, X, y) > 0.9
-    assert model.predict_proba(X)[range(100), y].mean() > 0.7
+    assert model.predict_proba(X, force=True)[range(100), y].mean() > 0.7
     assert len(model.feature_step.state["values"]) == len(model.selected) <= (10 if limit else 5000)
 
 
@@ -166,7 +166,7 @@ def test_flat_and_wild_series_get_an_answer():
     X[:, 0] = 7
     X[0] = 0
     model = fitted(X, y, transform="patterns")
-    assert np.isfinite(model.predict_proba(np.stack([0 * X[1], 1e140 * X[1]]))).all()
+    assert np.isfinite(model.predict_proba(np.stack([0 * X[1], 1e140 * X[1]]), force=True)).all()
     assert len(fitted(np.ones((6, 20)), [0, 1] * 3, transform="patterns").selected) == 1
 
 

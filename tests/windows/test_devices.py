@@ -97,10 +97,8 @@ def live(model, lines, size=200):
         patch.setattr(chunks, "iter_chunks", lambda _: pieces)
         datasets = iter_datasets("-", ReadOptions(), model.schema, events.append, None)
         for batch in Predictor(model, lambda *some: events.extend(some), "-", True).score(datasets):
-            for name, bounds, c in zip(
-                batch.dataset.ids, batch.dataset.window_bounds, batch.predicted
-            ):
-                events.append((name, bounds.start, model.classes[c]))
+            starts = (bounds.start for bounds in batch.dataset.window_bounds)
+            events.extend(zip(batch.dataset.ids, starts, batch.labels.tolist()))
     return [str(event) if isinstance(event, Notice) else event for event in events]
 
 
@@ -150,15 +148,18 @@ def test_a_bad_line_is_a_pause_with_a_notice_at_once_but_ends_a_file(model, szvd
 
 @pytest.mark.parametrize("size", [200, 10**6])
 def test_windows_that_cannot_be_preprocessed_do_not_end_the_run(szvd, size):
-    fitted = szvd_cli.fit(FRAMES, CLASSES, preprocess="area", **OPTIONS)
+    def raised(log):
+        return log.assign(**{name: log[name] + 100 for name in log.columns[1:]})
+
+    fitted = szvd_cli.fit(list(map(raised, FRAMES)), CLASSES, preprocess="log", **OPTIONS)
     fitted.save("m.npz")
-    dead = frame(99, N[:1000] >= 500)
-    dead.iloc[100:250, 1] = 0.0
+    dead = raised(frame(99, N[:1000] >= 500))
+    dead.iloc[100:250, 1] *= -1
     dead.to_csv("log.csv", index=False)
     events = live(read_model("m.npz"), Path("log.csv").read_bytes().splitlines(), size)
     assert [start for _, start, _ in windows(events)[:4]] == [0, 1, 5, 6]
     assert sum("Windows get no label" in event for event in events) == 1
-    assert "is 0 throughout" in szvd.error("predict m.npz log.csv")
+    assert "needs values above 0" in szvd.error("predict m.npz log.csv")
 
 
 def test_a_sensor_that_stays_dead_gets_one_notice():
@@ -166,8 +167,8 @@ def test_a_sensor_that_stays_dead_gets_one_notice():
     dead = frame(99, N >= 500)
     dead.iloc[600:, 1] = 0.0
     events = live(read_model("m.npz"), dead.to_csv(index=False).encode().splitlines(), 16_000)
-    assert len(windows(events)) == 12
-    assert sum("Windows get no label" in event for event in events) == 1
+    assert [label == "?" for *_, label in windows(events)] == [False] * 12 + [True] * 28
+    assert sum("flat" in event for event in events) == 1
 
 
 def test_notices_of_bad_lines_are_limited(model):
@@ -192,7 +193,8 @@ def test_bad_lines_are_pauses_that_do_not_each_cost_a_reading(model, bad, monkey
 
 
 def test_a_wrong_or_changed_rate_is_said_when_it_happens(model):
-    assert re.search(r"only 50%", live(model, LOG[:1] + LOG[1::2])[0])
+    with pytest.raises(szvd_cli.SzvdError, match="only 50%"):
+        live(model, LOG[:1] + LOG[1::2])
     events = live(model, LOG[:251] + LOG[251::2])
     assert re.search(r"5 to 6: .*rate.* 50%", events[5])
 

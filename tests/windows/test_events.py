@@ -96,6 +96,7 @@ def found_in(model, chances, length):
     log = frame(0, np.zeros(50 * len(chances)))
     dataset = szvd_cli.api.memory_input.series_for_model(log, model._fitted.schema)
     batch = SimpleNamespace(dataset=dataset, probabilities=np.c_[1 - np.array(chances), chances])
+    batch.is_unjudged = np.zeros(len(chances), dtype=bool)
     finder = EventFinder(model._fitted, length)
     return [one.n_windows for one in (*finder.add(batch), *finder.close()) if one.has_ended]
 

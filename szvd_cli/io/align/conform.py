@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dataset import Dataset, Schema, concatenate, trailing_gaps
+from ...dataset import Dataset, Role, Schema, concatenate, trailing_gaps
 from ...errors import LayoutError, OtherReading, SzvdError
 from ...messages import Message, Notice, NoticeKind
 from ...wording import counted, listed, quoted
@@ -256,7 +256,21 @@ def _channel_order(
             whose=whose,
             or_else=_IN_SEVERAL_FILES if count < n_wanted else _CHOOSE,
         )
+    if own and wanted and n_wanted == 1:
+        _refuse_another_channel(location, own[order[0]], wanted[0], schema)
     return order
+
+
+def _refuse_another_channel(location: str, own: str, wanted: str, schema: Schema) -> None:
+    """Refuse a lone channel of another name, if the model's was chosen from among several."""
+    if names.find_channel(wanted, [own]) is not None or names.are_positions([own]):
+        return
+    unused = [name for name, role in schema.roles if name and role is not Role.VALUE]
+    if schema.chosen_channels or names.find_channel(own, unused) is not None:
+        raise SzvdError(
+            f"{location}: has the channel {quoted(own)}, but the model was fitted to "
+            f"{quoted(wanted)}. Give that one, or if they are the same, rename it."
+        )
 
 
 class Interpolation(NamedTuple):

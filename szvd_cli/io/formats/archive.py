@@ -3,9 +3,9 @@
 import difflib
 import os
 import re
-import shutil
 from collections import deque
 from collections.abc import Callable
+from pathlib import Path
 
 from ...dataset import Dataset
 from ...errors import SzvdError
@@ -68,14 +68,23 @@ def _download(name: str, cache: str) -> None:
         with tempfile.TemporaryDirectory(prefix=".szvd-", dir=cache) as scratch:
             aeon.datasets.load_classification(name, extract_path=scratch)
             _check_is_whole(os.path.join(scratch, name), name)
-            # What is there lacks a split, and so is the remains of an interrupted download.
-            shutil.rmtree(os.path.join(cache, name), ignore_errors=True)
-            os.rename(os.path.join(scratch, name), os.path.join(cache, name))
+            os.makedirs(os.path.join(cache, name), exist_ok=True)
+            for file in os.listdir(os.path.join(scratch, name)):
+                _move_in(os.path.join(scratch, name, file), os.path.join(cache, name, file))
     except Exception as error:  # of the network, the disk or aeon's parser
         raise SzvdError(
             f"{name}: the download failed. If you are offline, fetch it elsewhere from "
             f"timeseriesclassification.com and give the path of {name}_TRAIN.ts instead."
         ) from error
+
+
+def _move_in(new: str, place: str) -> None:
+    """Put a file in its place, unless that holds more than the start of it, as a cut one does."""
+    if os.path.isfile(new) and os.path.isfile(place):
+        if Path(new).read_bytes().startswith(Path(place).read_bytes()):
+            os.replace(new, place)
+    elif not os.path.lexists(place):
+        os.rename(new, place)
 
 
 def _check_is_whole(folder: str, name: str) -> None:

@@ -10,11 +10,10 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset, GroupingLevel, SeriesOrigin
 from ...errors import OptionError, SzvdError
-from ...messages import Notice, NoticeKind, Option, PerInterface
+from ...messages import Notice, NoticeKind, Option
 from ...wording import counted, listed, quoted
 from ..batch import Recording
 from ..request import ReadOptions
-from ..table.cells import GAPS
 
 _SEVERAL = 3  # files of each class; fewer are as likely to be parts of one table
 
@@ -118,41 +117,47 @@ def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -
     """Leave out the series of the classes in `wanted`, whose names are joined by commas."""
     if wanted is None or (not dataset.labels and not must_be_there):
         return dataset
-    given = dataset.required_labels()
-    names = [wanted] if wanted in given else [name.strip() for name in wanted.split(",")]
-    classes, y = labels.encode(given)
-    unwanted = labels.match(names, classes)
-    if must_be_there and (unwanted < 0).any():
-        raise SzvdError(
-            "{source}: has no class {names} for {--ignore-classes} to leave out. Its classes are "
-            "{classes}.",
-            source=dataset.source,
-            names=quoted(names[int(unwanted.argmin())]),
-            classes=listed(map(quoted, classes)),
-        )
+    classes, y = labels.encode(dataset.required_labels())
+    unwanted = ignored_classes(classes, wanted, dataset.source if must_be_there else None)
     kept = dataset.take(np.flatnonzero(~np.isin(y, unwanted)))
     kept.form += f", leaving out {len(dataset) - len(kept):,} by their class"
     return kept
 
 
-def missing_value_notices(dataset: Dataset) -> list[Notice]:
-    """Warn of a label such as N/A, which may be a class, but is more often the lack of one."""
-    given = dataset.labels or []
-    return [
-        Notice(
-            NoticeKind.LABELS,
-            "{source}: {label} is taken as a class, of {count:,} series. If it means that the "
-            "class is not known, add {remedy}.",
-            source=dataset.source,
-            label=quoted(label),
-            count=given.count(label),
-            remedy=PerInterface(
-                f"{Option('ignore_classes')} {quoted(label)}", Option("ignore_classes", label)
-            ),
+def ignored_classes(classes: list[str], wanted: str, source: str | None) -> np.ndarray:
+    """Find the classes that --ignore-classes names. Those of a `source` must all be there."""
+    names = [wanted] if wanted in classes else [name.strip() for name in wanted.split(",")]
+    unwanted = labels.match(names, classes)
+    if source and (unwanted < 0).any():
+        raise SzvdError(
+            "{source}: has no class {names} for {--ignore-classes} to leave out. Its classes are "
+            "{classes}.",
+            source=source,
+            names=quoted(names[int(unwanted.argmin())]),
+            classes=listed(map(quoted, classes)),
         )
-        for label in dict.fromkeys(given)
-        if label and label.lower() in GAPS | {"unknown", "missing"}
-    ]
+    return unwanted
+
+
+def without_unlabelled(dataset: Dataset, classes: Sequence[str]) -> Dataset:
+    """Leave out the series whose label, such as N/A, says that they have none."""
+    given = dataset.labels or []
+    distinct = [one for one in dict.fromkeys(given) if one and one not in classes]
+    marks = [one for one in distinct if labels.is_missing(one, distinct)]
+    if not marks:
+        return dataset
+    rows = np.flatnonzero(~np.isin(given, marks))
+    if not len(rows):
+        raise SzvdError(f"{dataset.source}: every label is {quoted(marks[0])}. Fill them in.")
+    kept = dataset.numbered().take(rows)
+    notice = Notice(
+        NoticeKind.LABELS,
+        "{source}: left out {series} with {marks} in place of a label.",
+        source=dataset.source,
+        series=counted(len(given) - len(rows), dataset.noun),
+        marks=listed(map(quoted, marks), last="or"),
+    )
+    return replace(kept, notices=[*dataset.notices, notice])
 
 
 def group_by_file(dataset: Dataset) -> Dataset:

@@ -8,7 +8,7 @@ import numpy as np
 from ... import labels
 from ...dataset import Dataset, MetadataColumn
 from ...errors import SzvdError
-from ...messages import Notice, NoticeKind
+from ...messages import Notice
 from ...wording import counted, quoted
 from ..metadata import names
 from ..request import ReadOptions
@@ -129,7 +129,7 @@ def _read_labels(dataset: Dataset, rows: Rows, source: str, chosen: int | None) 
     if dataset.ids and len(rows[0]) > 1:
         _refuse_missing_ids(dataset.ids, [row[0] for row in rows], source)
     if not dataset.ids and len(rows[0]) > 1:
-        dataset.notices += _unmatched_notices(dataset, rows, label_column, source)
+        _refuse_unmatched_ids(dataset, rows, label_column, source)
     if _is_heading(column, rows[0], is_one_too_many=len(column) > len(dataset)):
         return column[1:]
     return column
@@ -148,22 +148,14 @@ def with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
     return [[as_id(cell) for cell in row] for row in rows] if len(rows[0]) > 1 else rows
 
 
-def _unmatched_notices(
-    dataset: Dataset, rows: Rows, label_column: int, source: str
-) -> list[Notice]:
+def _refuse_unmatched_ids(dataset: Dataset, rows: Rows, label_column: int, source: str) -> None:
     keys = [row[1 if label_column == 0 else 0] for row in rows[-len(dataset) :]]
-    if names.are_positions(keys):
-        return []
-    return [
-        Notice(
-            NoticeKind.LABELS,
-            "{source}: its ids could not be matched, as {data} has none, so the labels are "
-            "taken in order. Check that both files have the same order, or give the series "
-            "their ids.",
-            source=source,
-            data=dataset.source,
+    if not names.are_positions(keys) and len(set(keys)) == len(keys):
+        raise SzvdError(
+            f"{source}: its ids, such as {quoted(keys[0])}, cannot be matched, as {dataset.source} "
+            "has none. Give the series their ids, or if both files are in the same order, keep "
+            "only the column of labels."
         )
-    ]
 
 
 def _id_column(rows: Rows, ids: list[str]) -> int | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...evaluation.adaptation import Adaptation
+from ...evaluation.transfer.adaptation import Adaptation
 from ...explain.findings import compute_findings
 from .canvas import (
     GREY,
@@ -53,8 +53,10 @@ def plot_offset(output: FigureOutput, adapted: Adaptation) -> None:
 
 
 def _caption(adapted: Adaptation, has_regions: bool) -> str:
-    words = "The new instrument less the first. Grey: each standard. Black: their mean, which "
-    words += "is subtracted." if adapted.record.differs else "is within chance."
+    realigned = ", once its axis is realigned," if adapted.model.realignment else ""
+    words = f"The new instrument{realigned} less the first. "
+    words += "Grey: each standard. Black: their mean, which "
+    words += "is subtracted." if adapted.subtracts else "is within chance."
     if adapted.disagreeing:
         words += " Red: a standard that disagrees."
     return words + (" Shaded: the regions that decide." if has_regions else "")

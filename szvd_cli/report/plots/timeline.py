@@ -59,6 +59,7 @@ def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> No
     predicted = paints[probabilities.argmax(axis=1)]
     chance = 1 / len(model.classes)
     predicted[:, 3] = 0.2 + 0.8 * (probabilities.max(axis=1) - chance) / (1 - chance)
+    predicted[timeline.is_unjudged] = paints[-1]
     edges = _own_parts(starts, ends)
     _draw_events(panels.pop(0), model, timeline, paints)
     _draw_strip(panels.pop(0), "Windows", edges, predicted.clip(0, 1))
@@ -79,14 +80,15 @@ def _draw_timeline(row: SubFigure, model: FittedModel, timeline: Timeline) -> No
 def _draw_events(axes: Axes, model: FittedModel, timeline: Timeline, paints: np.ndarray) -> None:
     """Draw the strip of events, under the total time of each class."""
     starts, ends, _ = _times(model, timeline, [event.bounds for event in timeline.events])
-    classes = np.array([model.classes.index(event.label) for event in timeline.events])
+    names = [*model.classes, labels.UNJUDGED]
+    classes = np.array([names.index(event.label) for event in timeline.events])
     _draw_strip(axes, "Events", np.c_[starts, ends], paints[classes])
     spec = model.schema.window_spec
     # An end that counts rows is the last of them.
     totals = np.bincount(classes, ends - starts + isinstance(timeline.events[0].bounds.end, int))
     in_words = format_duration if spec and spec.in_seconds else "{:,.0f}".format
     longest = [c for c in np.argsort(-totals, kind="stable") if totals[c]]
-    times = (f"{truncate(model.classes[c], 16)} {in_words(totals[c])}" for c in longest)
+    times = (f"{truncate(names[c], 16)} {in_words(totals[c])}" for c in longest)
     axes.set_title(listed(times, most=4), loc="right", fontsize=8.5)
 
 

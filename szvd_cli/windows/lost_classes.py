@@ -1,0 +1,75 @@
+"""The check that every class of some recordings has given a window."""
+
+import numpy as np
+
+from .. import labels, limits
+from ..dataset import Dataset, WindowSpec
+from ..errors import SzvdError
+from ..io.batch import Recording
+from ..io.labelling.from_names import ignored_classes
+from ..io.request import ReadOptions
+from ..messages import Message, Option
+from ..wording import listed, quoted
+from .cutter import WindowCutter
+
+_SHRINK = 0.8  # each window that is tried, over the one before
+
+
+def refuse_lost_classes(recordings: list[Recording], cut: Dataset, options: ReadOptions) -> None:
+    """Stop if a class gave no window, and name a window that keeps it."""
+    assert cut.window_spec
+    given = [one for recording in recordings for one in _labels_of(recording)]
+    classes = labels.encode(labels.in_one_case(list(filter(None, given)), cut.source))[0]
+    is_lost = np.array([not labels.is_missing(name, classes) for name in classes])
+    if options.ignore_classes is not None:
+        is_lost[ignored_classes(classes, options.ignore_classes, cut.source)] = False
+    lost = _lacking(np.array(classes)[is_lost].tolist(), cut.required_labels())
+    if not lost:
+        return
+    length = _length_that_keeps(lost, recordings, cut.window_spec)
+    ignored = ",".join(filter(None, [options.ignore_classes, *lost]))
+    remedy = Message("Leave it out with {how}.", how=Option("ignore_classes", ignored))
+    if length:
+        remedy = Message(
+            "Give {window}, or leave it out with {how}.",
+            window=Option("window", _as_typed(length, cut.window_spec)),
+            **remedy.fields,
+        )
+    raise SzvdError(
+        "{source}: no unbroken stretch of the class {names} is as long as a window, so the model "
+        "could not learn it. {remedy}",
+        source=cut.source,
+        names=listed(map(quoted, lost), last="or"),
+        remedy=remedy,
+    )
+
+
+def _labels_of(recording: Recording) -> list[str | None]:
+    return [recording.label, *(change.label for change in recording.label_changes)]
+
+
+def _lacking(classes: list[str], given: list[str] | list[str | None]) -> list[str]:
+    found = set(labels.match(list(set(filter(None, given))), classes).tolist())
+    return [name for c, name in enumerate(classes) if c not in found]
+
+
+def _length_that_keeps(lost: list[str], recordings: list[Recording], spec: WindowSpec) -> int:
+    """Cut ever shorter windows until each lost class has some. Return 0 if none is short enough."""
+    holders = [one for one in recordings if _lacking(lost, _labels_of(one)) != lost]
+    length = spec.length
+    while (length := int(_SHRINK * length)) >= limits.FEWEST_POINTS:
+        given: list[str | None] = []
+        for one in holders:
+            cutter = WindowCutter(one, spec._replace(length=length, step=length), is_by_label=True)
+            given += [label for own in (*cutter.add(one), *cutter.close()) for label in own.labels]
+        if not _lacking(lost, given):
+            return length
+    return 0
+
+
+def _as_typed(length: int, spec: WindowSpec) -> str:
+    return (
+        f"{length * spec.interval:.6f}".rstrip("0").rstrip(".") + "s"
+        if spec.in_seconds
+        else str(length)
+    )
