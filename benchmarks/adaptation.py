@@ -15,8 +15,8 @@ from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 
-from .drift import USUAL_STEPS, accuracy, halves, two_a_class
-from .shared import print_table
+from .drift import USUAL_STEPS, accuracy, adapted, halves, two_a_class
+from .shared import POINTS, print_table
 
 
 def transfers() -> dict[str, type]:
@@ -61,15 +61,19 @@ def measure(folder: Path, settings: Settings, task: tuple[int, int]) -> dict[str
         note("The first instrument", model, test.X)
         note(
             "The same, adapted by two labelled spectra a class",
-            model.adapt(own.X[few], labels[few]),
+            adapted(model, own.X[few], labels[few]),
             test.X,
         )
         for other in corn:
             X = other.X[tested]
             note("Another, as it is", model, X)
-            note("`adapt`, 3 pairs", model.adapt(other.X[three], same_as=own.X[three]), X)
-            note("`adapt`, two labelled spectra a class", model.adapt(other.X[few], labels[few]), X)
-            note("`adapt --same-mix`", model.adapt(X, same_mix=True), X)
+            note("`adapt`, 3 pairs", adapted(model, other.X[three], same_as=own.X[three]), X)
+            note(
+                "`adapt`, two labelled spectra a class",
+                adapted(model, other.X[few], labels[few]),
+                X,
+            )
+            note("`adapt --same-mix`", adapted(model, X, same_mix=True), X)
             for name, transfer in transfers().items():
                 for pairs in (three, twelve):
                     fitted = transfer().fit(other.X[pairs, 0], X_source=own.X[pairs, 0])
@@ -86,7 +90,7 @@ def main(folder: Path, draws: int, first_seed: int, jobs: int) -> None:
     tasks = [(home, first_seed + draw) for home in range(3) for draw in range(draws)]
     both = [
         Runner(jobs).map(partial(measure, folder, settings), tasks, "")
-        for settings in (Settings(), Settings(preprocess=USUAL_STEPS))
+        for settings in (POINTS, POINTS._replace(preprocess=USUAL_STEPS))
     ]
     rows = []
     for name in both[0][0]:

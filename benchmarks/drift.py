@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
-from szvd_cli import Model
+from szvd_cli import Model, SzvdError
 from szvd_cli.dataset import Dataset, concatenate
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
@@ -116,11 +116,19 @@ def two_a_class(labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     )
 
 
-def accuracy(model: Model, X: np.ndarray, test: Dataset) -> float:
+def accuracy(model: Model, X: np.ndarray, test: Dataset, force: bool = True) -> float:
     with warnings.catch_warnings(action="ignore"):
-        predicted = model.predict(X)
+        predicted = model.predict(X, force)
     spelt = {label: label.removesuffix(".0") for label in {*predicted, *test.required_labels()}}
     return 100 * float(np.mean([spelt[a] == spelt[b] for a, b in zip(predicted, test.labels)]))
+
+
+def adapted(model: Model, *standards: np.ndarray, **how: object) -> Model:
+    """Adapt a model, or keep it as it is if `adapt` refuses."""
+    try:
+        return model.adapt(*standards, **how)
+    except SzvdError:
+        return model
 
 
 def after_drift(folder: Path, contenders: list[Settings], task: tuple[str, int]) -> list[list]:
@@ -150,8 +158,8 @@ def after_one_drift(folder: Path, task: tuple[str, int]) -> list[list[float]]:
         for drift in DRIFTS.values():
             X = drift(rest.X[:, 0], _AllAlike(rng))
             with warnings.catch_warnings(action="ignore"):
-                paired = model.adapt(X[three], same_as=rest.X[three])
-                models = model, paired, model.adapt(X[few], labels[few])
+                paired = adapted(model, X[three], same_as=rest.X[three])
+                models = model, paired, adapted(model, X[few], labels[few])
             columns.append([accuracy(one, X[tested], rest.take(tested)) for one in models])
         rows += zip(*columns)
     return rows

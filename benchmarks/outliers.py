@@ -10,7 +10,6 @@ import numpy as np
 from szvd_cli.dataset import Dataset
 from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.load import load
-from szvd_cli.messages import NoticeKind
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.model import FittedModel
 from szvd_cli.training.parallel import Runner
@@ -43,7 +42,6 @@ class Shares(NamedTuple):
     caught: float
     false_alarms: float
     promised: float
-    noticed: float  # whether the ordinary series, taken together, get a notice
 
 
 def training_and_test(folder: Path, name: str, seed: int) -> tuple[Dataset, Dataset]:
@@ -61,10 +59,8 @@ def training_and_test(folder: Path, name: str, seed: int) -> tuple[Dataset, Data
     return data.take(training), data.take(test)
 
 
-def judged(model: FittedModel, data: Dataset) -> tuple[np.ndarray, bool]:
-    """Return the distances, and whether `predict` would give a notice of them."""
-    batch, notices = score_at_once(model, data)
-    return batch.distances, any(notice.kind is NoticeKind.OUTLIERS for notice in notices)
+def distances(model: FittedModel, data: Dataset) -> np.ndarray:
+    return score_at_once(model, data)[0].distances
 
 
 def shares(folder: Path, settings: Settings, task: tuple[str, int]) -> Shares:
@@ -76,12 +72,12 @@ def shares(folder: Path, settings: Settings, task: tuple[str, int]) -> Shares:
         training.take(np.flatnonzero(np.array(training.labels) != withheld)), settings
     ).model
     is_new = np.array(test.labels) == withheld
-    ordinary, noticed = judged(model, test.take(np.flatnonzero(~is_new)))
+    ordinary = distances(model, test.take(np.flatnonzero(~is_new)))
     caught = [np.nan, np.nan]
     if withheld:
-        new, _ = judged(model, test.take(np.flatnonzero(is_new)))
+        new = distances(model, test.take(np.flatnonzero(is_new)))
         caught = [np.mean(new > np.quantile(ordinary, 0.95)), np.mean(new > 1)]
-    return Shares(*caught, np.mean(ordinary > 1), model.false_alarm_rate, noticed)
+    return Shares(*caught, np.mean(ordinary > 1), model.false_alarm_rate)
 
 
 @click.command(help=__doc__)
@@ -95,7 +91,7 @@ def main(folder: Path, draws: int, seed: int, jobs: int) -> None:
         tasks = [(name, seed + draw) for name in names for draw in range(draws)]
         results = Runner(jobs).map(partial(shares, folder, settings), tasks, "")
         rows.append([family, *(f"{share:.1%}" for share in np.nanmean(results, axis=0))])
-    headings = ["Caught at 5%", "Caught", "False alarms", "Promised", "Needless notices"]
+    headings = ["Caught at 5%", "Caught", "False alarms", "Promised"]
     print_table(["Data", *headings], rows)
 
 

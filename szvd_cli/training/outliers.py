@@ -214,10 +214,7 @@ def conformal_limits(distances: np.ndarray, predicted: np.ndarray, n_classes: in
     spreads = _spreads(departures, predicted, n_classes)
     beyond = max(1, math.floor(FALSE_ALARMS * (n + 1)))
     scores = departures / spreads[predicted]
-    # A distance below its least limit is no alarm, so it must not use one up. Models of points need
-    # some of that slack: without it, their false alarms on the archive rose from 6.5% to 7.8%.
-    share = 1 if distances[:, IN_FEATURES].any() else 1 / 3
-    scores[distances < share * LEAST_LIMITS] = 0
+    scores[distances <= LEAST_LIMITS] = 0  # that is no alarm, so it must not use one up
     bound = np.sort(scores.max(axis=1))[-beyond]
     limits = np.exp(np.minimum(centres + bound * spreads, 690)) * (1 + 1e-9) + _LEAST_DISTANCE
     limits = np.maximum(limits, LEAST_LIMITS)

@@ -4,7 +4,6 @@ Once any shift of the axis is undone, most of the difference between two instrum
 spectrum: the offset. Each standard's departure from what the first would have shown estimates it.
 """
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,6 +47,8 @@ _MOST_DIRECTIONS = 12  # of the standards' scatter, that are kept
 _MOST_HELD_OUT = 20  # standards, to set the limits for outliers
 _OTHER_SCALE = 3.0  # times as large or as small, which is a matter of units
 _AMISS = 0.35  # of the standards, besides the model's own errors
+_SLACK = 0.15  # on the error of an older model, which has no interval
+_BY_LUCK = 0.01
 _FEWEST_LEFT = 3  # for one that disagrees to be left out
 
 
@@ -228,11 +229,13 @@ def _refuse_if_no_better(
         return float(np.abs(shares - model.class_counts / model.class_counts.sum()).sum() / 2)
 
     own = (model.summary.errors or 0) / max(model.n_held_out, 1)
-    # Two standard errors, of a model that errs at least a tenth of the time or of a drawn mix.
-    rate = 0.5 if NO_CLASS in classes else min(max(own, 0.1), 0.5)
-    luck = 2 * math.sqrt(rate * (1 - rate) / n)
     is_no_better = amiss(after) >= amiss(before) or amiss(after) > own + _AMISS
-    if is_no_better and amiss(after) > own + max(luck, 0.1):
+    # A drawn mix is as often off by so much as a coin is, and labels as often as they err.
+    expected = model.summary.expected
+    rate, share = min(expected.high if expected else own + _SLACK, 0.5), amiss(after)
+    if NO_CLASS in classes:
+        rate, share = 0.5, 0.5 + amiss(after) - own
+    if is_no_better and _chance_of_as_many(round(share * n), n, rate) < _BY_LUCK:
         cause = "their labels or pairs are right"
         raise SzvdError(
             "{source}: even when adapted, the model gives many of the standards other classes "
@@ -241,6 +244,12 @@ def _refuse_if_no_better(
             source=samples.series.source,
             cause="their classes are mixed as in training" if NO_CLASS in classes else cause,
         )
+
+
+def _chance_of_as_many(count: int, n: int, rate: float) -> float:
+    from scipy.special import bdtrc
+
+    return float(bdtrc(min(count, n) - 1, n, rate)) if count > 0 else 1.0
 
 
 def _differs(model: FittedModel, samples: Samples, rows: np.ndarray, kind: Standards) -> bool:
