@@ -88,17 +88,18 @@ def is_missing(label: str, others: Iterable[str] = ()) -> bool:
 
 
 def in_one_case(labels: Sequence[str], source: str) -> list[str]:
-    """Give words that differ only in case their commonest spelling. Refuse codes that do."""
+    """Give words that differ only in case, width or a full stop one spelling. Refuse codes."""
     by_case = defaultdict(list)
     for label, _ in sorted(Counter(labels).items(), key=lambda pair: (-pair[1], pair[0])):
-        by_case[_comparison_key(label.casefold())].append(label)
+        plain = unicodedata.normalize("NFKC", label).casefold().strip().removesuffix(".")
+        by_case[_comparison_key(plain)].append(label)
     usual: dict[str, str] = {}
     for spellings in by_case.values():
         are_alike = all(are_the_same(one, spellings[0]) for one in spellings)
         if not are_alike and not all(map(_is_a_word, spellings)):
             raise SzvdError(
-                f"{source}: the labels {listed(map(quoted, spellings))} differ only in case, and "
-                "may be one class or several. Spell them alike, or make them differ by more."
+                f"{source}: the labels {listed(map(quoted, spellings))} differ only in case or "
+                "form, and may be one class or several. Spell them alike, or rename one."
             )
         usual |= {one: one if are_alike else spellings[0] for one in spellings}
     return [usual[label] for label in labels]

@@ -105,7 +105,10 @@ def test_one_channel_is_not_taken_for_another(szvd, choice, window):
     assert "calm" in szvd("predict model.npz", log("b.csv", names=("B",))).stdout
 
 
-@pytest.mark.parametrize("spellings", [("Oak", "Oak", "oak"), ("red oak", "RED OAK", "red oak")])
+@pytest.mark.parametrize(
+    "spellings",
+    [("Oak", "Oak", "oak"), ("red oak", "RED OAK", "red oak"), ("oak", "oak.", "ｏａｋ")],
+)
 def test_words_that_differ_only_in_case_are_one_class(szvd, spellings):
     X, y = planted(18, 24, 2)
     given = ["elm" if c else spellings[i % 3] for i, c in enumerate(y)]
