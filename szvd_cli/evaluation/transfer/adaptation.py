@@ -139,7 +139,7 @@ def adapt(
     before = Outcomes.of(scored(model, model.prepare(samples.measured)))
     if not force:
         _refuse_another_scale(samples, kept)
-        _refuse_if_no_better(first, samples, kept, before, after)
+        _refuse_if_no_better(first, samples, before, after)
 
     options = data.read_with | ({"same_mix": True} if same_mix else {})
     if same_as is not None:
@@ -214,15 +214,16 @@ def _gain(measured: np.ndarray, expected: np.ndarray) -> float:
 
 
 def _refuse_if_no_better(
-    model: FittedModel, samples: Samples, kept: np.ndarray, before: Outcomes, after: Outcomes | None
+    model: FittedModel, samples: Samples, before: Outcomes, after: Outcomes | None
 ) -> None:
     """Stop if the held-out standards are too often wrong for luck, and hardly less than before."""
-    if after is None or len(kept) < _FEWEST_LEFT:
+    # Those that were left out count too, or leaving them out could hide that the pairs are wrong.
+    n, classes = len(samples.classes), samples.classes
+    if after is None or n < _FEWEST_LEFT:
         return
-    n, classes = len(kept), samples.classes[kept]
 
     def amiss(outcomes: Outcomes) -> float:
-        predicted = outcomes.predicted[kept]
+        predicted = outcomes.predicted
         if NO_CLASS not in classes:
             return float(np.mean(predicted != classes))
         shares = np.bincount(predicted, minlength=len(model.classes)) / n
