@@ -98,33 +98,37 @@ class Model:
         batch = score_input(self._fitted, X, force=force)
         return np.where(batch.is_unjudged[:, None], np.nan, batch.probabilities)
 
-    def transform(self, X: ArrayLike) -> np.ndarray:
+    def transform(self, X: ArrayLike, force: bool = False) -> np.ndarray:
         """Return the projections in which the nearest centroid is taken.
 
         Parameters
         ----------
         X : array-like, list of arrays or data frame
             The series.
+        force : bool, default=False
+            Take even a recording that is too slow for the model, as `predict` then does.
 
         Returns
         -------
         projections : ndarray of shape (n_series, n_vectors)
         """
-        return score_input(self._fitted, X, force=True).projections
+        return score_input(self._fitted, X, force=force).projections
 
-    def outliers(self, X: ArrayLike) -> np.ndarray:
+    def outliers(self, X: ArrayLike, force: bool = False) -> np.ndarray:
         """Tell whether each series is unlike all the training data.
 
         Parameters
         ----------
         X : array-like, list of arrays or data frame
             The series.
+        force : bool, default=False
+            Take even a recording that is too slow for the model, as `predict` then does.
 
         Returns
         -------
         flags : ndarray of bool, of shape (n_series,)
         """
-        batch = score_input(self._fitted, X, warns_of_outliers=False)
+        batch = score_input(self._fitted, X, warns_of_outliers=False, force=force)
         with python_errors():
             return is_outlier(batch.distances)
 
@@ -155,13 +159,15 @@ class Model:
             for i, one in enumerate(Explainer(self._fitted).explain(series))
         ]
 
-    def windows(self, X: ArrayLike) -> list[dict[str, str | float]]:
+    def windows(self, X: ArrayLike, force: bool = False) -> list[dict[str, str | float]]:
         """Say where each window lies, for a model that was fitted with ``--window``.
 
         Parameters
         ----------
         X : array-like, data frame or list of them
             The recordings.
+        force : bool, default=False
+            Take even a recording that is too slow for the model, as `predict` then does.
 
         Returns
         -------
@@ -171,7 +177,7 @@ class Model:
         """
         if not self._fitted.schema.window_spec:
             raise SzvdError("This model was fitted on whole series, so it cuts no windows.")
-        series = score_input(self._fitted, X, warns_of_outliers=False).prepared
+        series = score_input(self._fitted, X, warns_of_outliers=False, force=force).prepared
         return [
             dict(zip(("id", "from", "to"), (name, *bounds.start_and_end())))
             for name, bounds in zip(series.ids or [], series.window_bounds or [])

@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import szvd_cli
@@ -75,6 +76,17 @@ def test_windows_get_no_label_once_the_rate_has_fallen(szvd):
     result = szvd("predict model.npz", write("log.csv", [["time (s)", "x"], *zip(times, values)]))
     assert len(result.stdout.splitlines()) == 5
     assert "no label" in result.stderr
+
+
+@pytest.mark.filterwarnings("ignore::szvd_cli.SzvdWarning")
+@pytest.mark.parametrize(("force", "n_rows"), [(False, 5), (True, 9)])
+def test_a_models_methods_give_the_same_rows_once_the_rate_has_fallen(force, n_rows):
+    machines()
+    model = szvd_cli.fit("d", window="1s", transform="statistics")
+    times = np.r_[np.arange(500) / 100, 5 + np.arange(280) / 60]
+    frame = pd.DataFrame({"time (s)": times, "x": np.random.default_rng(0).standard_normal(780)})
+    for method in (model.predict, model.transform, model.outliers, model.windows):
+        assert len(method(frame, force=force)) == n_rows
 
 
 def test_a_file_without_times_needs_its_rate_but_a_bare_pipe_keeps_the_models(szvd):
