@@ -121,9 +121,10 @@ def test_a_note_can_be_kept_as_a_point(szvd):
     assert szvd("predict model.npz d.csv").stdout.split() == WORDS
 
 
-def test_labels_whose_ids_cannot_be_matched_are_refused(szvd):
+@pytest.mark.parametrize("ids", [IDS[::-1], IDS[:6] * 2], ids=["distinct", "repeated"])
+def test_labels_whose_ids_cannot_be_matched_are_refused(szvd, ids):
     write("d.csv", [AXIS, *X], ",")
-    write("y.csv", [["id", "class"], *zip(IDS[::-1], WORDS)], ",")
+    write("y.csv", [["id", "class"], *zip(ids, WORDS)], ",")
     assert "cannot be matched" in szvd.error("fit d.csv --labels y.csv")
 
 

@@ -150,7 +150,7 @@ def with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
 
 def _refuse_unmatched_ids(dataset: Dataset, rows: Rows, label_column: int, source: str) -> None:
     keys = [row[1 if label_column == 0 else 0] for row in rows[-len(dataset) :]]
-    if not names.are_positions(keys) and len(set(keys)) == len(keys):
+    if not names.are_positions(keys):
         raise SzvdError(
             f"{source}: its ids, such as {quoted(keys[0])}, cannot be matched, as {dataset.source} "
             "has none. Give the series their ids, or if both files are in the same order, keep "
