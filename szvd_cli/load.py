@@ -12,7 +12,7 @@ from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
 from .files import without_folders
 from .io.align.stack import stack
 from .io.batch import Batch
-from .io.checks import check_reading, reading_notices, recording_readings
+from .io.checks import channels_last_notices, check_reading, recording_readings
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
 from .io.labelling.from_names import group_by_file
@@ -186,7 +186,7 @@ def checked_and_grouped(
     if needs_labels and not schema:
         if not request.is_windowed:
             check_reading(dataset, request, usable_options)
-        dataset.notices += reading_notices(dataset)
+        dataset.notices += channels_last_notices(dataset)
         dataset.notices += from_names.other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
     if schema and schema.recalls_groups(needs_labels):

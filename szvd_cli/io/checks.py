@@ -60,11 +60,6 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
             _refuse_ids_as_labels(dataset, dataset.labels)
 
 
-def reading_notices(dataset: Dataset) -> list[Notice]:
-    """Warn of a reading that is allowed, but may not be what was meant."""
-    return _channels_last_notices(dataset)
-
-
 def recording_readings(dataset: Dataset) -> OtherReading:
     """List what files that were each read as one series may hold instead.
 
@@ -138,7 +133,8 @@ def _refuse_time_points_as_samples(dataset: Dataset) -> None:
         )
 
 
-def _channels_last_notices(dataset: Dataset) -> list[Notice]:
+def channels_last_notices(dataset: Dataset) -> list[Notice]:
+    """Warn of an array whose channels may come last."""
     _, channels, length = dataset.X.shape
     if dataset.layout or dataset.window_spec or length > _FEW_POINTS or channels <= 2 * length:
         return []

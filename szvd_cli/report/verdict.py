@@ -66,9 +66,8 @@ def expected_in_words(model: FittedModel) -> str | None:
     if expected is None:
         return None
     low, high = interval_ends([expected.low, expected.high])
-    rate = (
-        expected.rate if expected.rate * model.n_held_out >= 0.5 else 0
-    )  # of less than half a series
+    # Less than half of one held-out series would be false precision.
+    rate = expected.rate if expected.rate * model.n_held_out >= 0.5 else 0
     return f"{percentage(rate, 0)} (95% interval {low}% to {high}%)"
 
 

@@ -129,8 +129,10 @@ def adapt(
     else:
         kind, samples = Standards.LABELLED, labelled(first, measured)
 
-    aligned, samples = _realigned(first, samples)
-    doubted = disagreeing(aligned, samples)
+    doubted = disagreeing(first, samples)
+    aligned, samples = _realigned(first, samples, list(doubted))
+    if aligned.realignment:
+        doubted = disagreeing(aligned, samples)
     n = len(samples.classes)
     left_out = [i for i, is_sure in doubted.items() if is_sure][: max(n - _FEWEST_LEFT, 0)]
     kept = np.delete(np.arange(n), left_out)
@@ -168,9 +170,11 @@ def adapt(
     )
 
 
-def _realigned(model: FittedModel, samples: Samples) -> tuple[FittedModel, Samples]:
+def _realigned(
+    model: FittedModel, samples: Samples, doubted: list[int]
+) -> tuple[FittedModel, Samples]:
     """Undo any shift of the axis, as the standards that agree with each other show it."""
-    rows = np.delete(np.arange(len(samples.classes)), list(disagreeing(model, samples)))
+    rows = np.delete(np.arange(len(samples.classes)), doubted)
     means = (X[rows].mean(axis=0) for X in (samples.measured.X, samples.expected))
     step = find_shift(model, *means)
     if step is None:
@@ -230,12 +234,13 @@ def _refuse_if_no_better(
         return float(np.abs(shares - model.class_counts / model.class_counts.sum()).sum() / 2)
 
     own = (model.summary.errors or 0) / max(model.n_held_out, 1)
-    is_no_better = amiss(after) >= amiss(before) or amiss(after) > own + _AMISS
+    share = amiss(after)
+    is_no_better = share >= amiss(before) or share > own + _AMISS
     # A drawn mix is as often off by so much as a coin is, and labels as often as they err.
     expected = model.summary.expected
-    rate, share = min(expected.high if expected else own + _SLACK, 0.5), amiss(after)
+    rate = min(expected.high if expected else own + _SLACK, 0.5)
     if NO_CLASS in classes:
-        rate, share = 0.5, 0.5 + amiss(after) - own
+        rate, share = 0.5, 0.5 + share - own
     if is_no_better and _chance_of_as_many(round(share * n), n, rate) < _BY_LUCK:
         cause = "their labels or pairs are right"
         raise SzvdError(

@@ -104,7 +104,8 @@ def paired(model: FittedModel, series: Dataset, same_as: Dataset, force: bool) -
     first = model.adapted()
     series, partners = _in_pairs(series, first.repaired(same_as))
     # The partners may be from the instrument that it was last adapted to.
-    ways = (scored(first, one.prepare(partners)) for one in (first, model))
+    models = [first, model] if model.offset else [first]
+    ways = (scored(first, one.prepare(partners)) for one in models)
     seen = min(ways, key=lambda one: np.median(one.each_distance[:, IN_POINTS]))
     samples = Samples.of(first, series, seen.prepared.X, seen.predicted)
     if not force:
