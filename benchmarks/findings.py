@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -87,8 +88,9 @@ def regions(model: FittedModel, data: Dataset) -> list[Span]:
 
 
 def bands(model: FittedModel, data: Dataset) -> list[Span]:
-    rows = listing.band_rows(model, listing.point_rows(model))
-    return [(row["index"], row["index"] + row["n_points"] - 1) for row in rows]
+    runs = groupby(listing.point_rows(model), lambda point: point["band"])
+    indices = ([point["index"] for point in run] for _, run in runs)
+    return [(own[0], own[-1]) for own in indices]
 
 
 def vip_above_1(model: FittedModel, data: Dataset) -> list[Span]:

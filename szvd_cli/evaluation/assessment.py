@@ -24,8 +24,6 @@ from .predictor import score_at_once
 from .tallies import ConfusionMatrix
 from .verdict import Verdict, verdict_of
 
-MOST_FINDINGS = 10
-
 
 class Assessment(NamedTuple):
     """A fit with its nested cross-validation and its permutation test."""
@@ -88,7 +86,7 @@ def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runn
     comparison = compare(dataset, compared, splits, runner)
     if settings.method not in comparison.predictions:
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")
-    test = permutation_test(study, trained.search, permutations, runner, MOST_FINDINGS)
+    test = permutation_test(study, trained.search, permutations, runner)
     return Assessment(dataset, study, trained, comparison, test)
 
 

@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NoDiscriminantError
-from ..explain.listing import rows_by_weight
 from ..methods.base import SearchResult
 from ..threads import fitting_threads
-from ..training.assemble import bare_model
 from ..training.auto import best_search, with_all_prepared
 from ..training.parallel import Runner
 from ..training.permutation_units import PermutationUnits
@@ -25,7 +23,6 @@ class PermutationRun(NamedTuple):
 
     brier_score: float
     error_rate: float
-    stabilities: list[float]  # if asked for: of the heaviest band or pattern, the second, and so on
 
 
 class PermutationTest(NamedTuple):
@@ -42,11 +39,6 @@ class PermutationTest(NamedTuple):
         return PermutationOutcome(
             len(self.runs), sum(run.brier_score <= bound for run in self.runs)
         )
-
-    def mean_stability(self, rank: int) -> float | None:
-        """Return the mean stability of the band or pattern at this rank, under permuted labels."""
-        found = [run.stabilities[rank] for run in self.runs if rank < len(run.stabilities)]
-        return float(np.mean(found)) if found else None
 
 
 def permuted_labels(study: Study, count: int) -> np.ndarray:
@@ -67,25 +59,23 @@ def permuted_labels(study: Study, count: int) -> np.ndarray:
 
 
 @fitting_threads()
-def _run(study: Study, n_stabilities: int, y: np.ndarray) -> PermutationRun:
+def _run(study: Study, y: np.ndarray) -> PermutationRun:
     study = study._replace(y=y.astype(int))
     try:
         choice = best_search(study)
     except NoDiscriminantError:
-        return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
-    study, found = choice.study, choice.result
+        return PermutationRun(_WORST_BRIER_SCORE, 1.0)
+    found = choice.result
     if not found.folds:
-        return PermutationRun(_WORST_BRIER_SCORE, 1.0, [])
-    rows = rows_by_weight(bare_model(study, found))[:n_stabilities] if n_stabilities else []
-    stabilities = [row["stability"] for row in rows if row["stability"] is not None]
-    return PermutationRun(found.brier_score, found.error_rate, stabilities)
+        return PermutationRun(_WORST_BRIER_SCORE, 1.0)
+    return PermutationRun(found.brier_score, found.error_rate)
 
 
 def permutation_test(
-    study: Study, result: SearchResult, count: int, runner: Runner, n_stabilities: int = 0
+    study: Study, result: SearchResult, count: int, runner: Runner
 ) -> PermutationTest:
     """Rerun the whole search on permuted labels, so that its optimism is in the null as well."""
     labellings = list(permuted_labels(study, count))
-    task = partial(_run, with_all_prepared(study), n_stabilities)
+    task = partial(_run, with_all_prepared(study))
     runs = runner.map(task, labellings, "Permuting labels")
     return PermutationTest(result.brier_score, result.guessing_score, runs)

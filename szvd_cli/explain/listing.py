@@ -15,39 +15,15 @@ from .phrases import finding_in_words, title
 Row = dict[str, Any]
 
 
-def _slopes(model: FittedModel, features: np.ndarray | list[int]) -> np.ndarray:
-    return model.rule._replace(vectors=model.coefficients[features]).slopes()
-
-
 def _favoured_classes(model: FittedModel) -> list[str]:
     """Return, for each selected feature, the class whose score a higher value raises most."""
-    return [model.classes[c] for c in _slopes(model, model.selected).argmax(axis=0)]
-
-
-def _favoured_class_of_band(model: FittedModel, run: list[Row]) -> str:
-    """Return the class whose score rises most when the whole band rises."""
-    slopes = _slopes(model, [point["index"] for point in run])
-    return model.classes[slopes.sum(axis=1).argmax()]
+    slopes = model.rule._replace(vectors=model.coefficients[model.selected]).slopes()
+    return [model.classes[c] for c in slopes.argmax(axis=0)]
 
 
 def feature_weights(model: FittedModel) -> np.ndarray:
     """Return the size of each feature's entries over all vectors."""
     return np.linalg.norm(model.coefficients, axis=1)
-
-
-def _stability(model: FittedModel, features: slice | list[int]) -> float | None:
-    """Return the share of validation fits that chose any of some features."""
-    if not len(model.chosen_in_folds):
-        return None
-    return float(model.chosen_in_folds[:, features].any(axis=1).mean())
-
-
-def _nearby(model: FittedModel, first: int, last: int) -> slice:
-    """Widen a run of points a little. Neighbours say much the same, so fits swap them freely."""
-    length = model.points.length
-    reach = max(1, round(length / 100)) if model.points.on_axis else 0
-    channel_start = first - first % length
-    return slice(max(first - reach, channel_start), min(last + reach + 1, channel_start + length))
 
 
 def _entries(model: FittedModel, j: int) -> Row:
@@ -82,36 +58,11 @@ def point_rows(model: FittedModel) -> list[Row]:
                 "band": band,
                 "weight": float(weight[j]),
                 "speaks_for": speaks_for,
-                "stability": _stability(model, [j]),
                 **_entries(model, j),
                 "p_value": _p_value(model, j),
             }
         )
     return rows
-
-
-def band_rows(model: FittedModel, selected: list[Row]) -> list[Row]:
-    """List the runs of adjacent points among those selected."""
-    runs: dict[int, list[Row]] = {}
-    for point in selected:
-        runs.setdefault(point["band"], []).append(point)
-    return [
-        {
-            "band": number,
-            "channel": run[0]["channel"],
-            "from": run[0]["name"],
-            "to": run[-1]["name"],
-            "index": run[0]["index"],
-            "n_points": len(run),
-            "weight": float(np.linalg.norm([point["weight"] for point in run])),
-            "speaks_for": _favoured_class_of_band(model, run),
-            "stability": _stability(model, [point["index"] for point in run]),
-            "stability_nearby": _stability(
-                model, _nearby(model, run[0]["index"], run[-1]["index"])
-            ),
-        }
-        for number, run in runs.items()
-    ]
 
 
 def feature_rows(model: FittedModel, transform: Transform) -> list[Row]:
@@ -185,7 +136,6 @@ def pattern_rows(model: FittedModel) -> list[Row]:
                 "moves": feature_group.moves,
                 "speaks_for": model.classes[finding.higher_in],
                 "weight": float(np.linalg.norm(weight[feature_group.features])),
-                "stability": _stability(model, feature_group.features),
                 "features": sorted(feature_group.features),
             }
         )
@@ -201,9 +151,9 @@ def _pattern_in_words(model: FittedModel, finding: Finding, proxies: list[Featur
 
 
 def rows_by_weight(model: FittedModel) -> list[Row]:
-    """List the bands or the patterns, heaviest first, whether they differ or not."""
+    """List the points or the patterns, heaviest first, whether they differ or not."""
     if model.feature_step.keeps_points:
-        return _heaviest_first(band_rows(model, point_rows(model)))
+        return _heaviest_first(point_rows(model))
     return pattern_rows(model) if model.feature_step.listed_as else []
 
 
@@ -218,7 +168,7 @@ def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], 
     besides = {"not_deciding": [finding_row(findings.model, one) for one in findings.not_deciding]}
     if transform.keeps_points:
         rows = point_rows(model)
-        return {"regions": passing, "bands": band_rows(model, rows), "points": rows} | besides, rows
+        return {"regions": passing, "points": rows} | besides, rows
     rows = feature_rows(model, transform)
     fields = {"regions": [], "findings": passing, **transform.overviews(feature_weights(model))}
     if transform.listed_as:

@@ -77,7 +77,6 @@ class SearchResult:
     fits: FittedCandidates
     n_train: int
     folds: list[Fold]
-    fold_supports: list[list[np.ndarray]]  # by fold and candidate; none with a validation set
     is_wrong: np.ndarray  # candidates × held-out predictions
     scores: np.ndarray  # candidates × classes × held-out predictions, of which there may be none
     rows: np.ndarray  # the series of each of those predictions

@@ -92,7 +92,6 @@ _LAYOUT = {
     "class_counts": ("i", "k"),
     "class_means": ("f", "kct"),
     "class_spreads": ("f", "kct"),
-    "chosen_in_folds": ("b", "mf"),
     "order": ("i", "o"),
     **_TEST_LAYOUT,
     "summary": ("U", ""),

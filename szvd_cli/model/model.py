@@ -50,7 +50,6 @@ class FittedModel:
     class_counts: np.ndarray
     class_means: np.ndarray  # classes × channels × points, after preprocessing
     class_spreads: np.ndarray  # their standard deviations; zeros if they were not kept
-    chosen_in_folds: np.ndarray  # validation fits × features
     order: np.ndarray  # the selected features, in forward order if there is one, else by weight
     differences: ClassDifferences
     summary: FitSummary

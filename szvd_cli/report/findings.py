@@ -239,9 +239,7 @@ def _untested_blocks(model: FittedModel) -> list[Block]:
 
 
 def _listed_name(model: FittedModel, row: listing.Row) -> str:
-    name = format_range(row["from"], row["to"])
-    if "looks_like" in row:
-        name = f"{row['looks_like']}, at {name}"
+    name = row.get("name") or f"{row['looks_like']}, at {format_range(row['from'], row['to'])}"
     if model.schema.channels > 1:
         name = f"{axis_labels.channel_title(model, row['channel'] - 1)}: {name}"
     return name

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..evaluation.assessment import MOST_FINDINGS, Assessment
+from ..evaluation.assessment import Assessment
 from ..explain import listing
 from ..explain.findings import compute_findings
 from ..explain.listing import Row
@@ -33,6 +33,7 @@ from .verdict import (
 
 _SURE = 0.8  # a wrong prediction with this probability casts doubt on the label
 _MOST_DOUBTFUL = 20
+_MOST_PATTERNS = 10
 _MOST_GROUPS = 12
 
 
@@ -55,14 +56,6 @@ def _on_the_stream(measures: dict[str, Any]) -> list[str]:
     return [
         "When the recordings were cut as a new log is, so that some windows span a change, "
         f"{out_of(errors, n)} were wrong ({percentage(errors / n, 0)}): expect that in use."
-    ]
-
-
-def _top_rows(assessment: Assessment) -> list[Row]:
-    rows = listing.rows_by_weight(assessment.trained.model)[:MOST_FINDINGS]
-    return [
-        row | {"stability_shuffled": assessment.test.mean_stability(i)}
-        for i, row in enumerate(rows)
     ]
 
 
@@ -117,8 +110,9 @@ def _finding_fields(assessment: Assessment) -> Row:
     findings = compute_findings(model)
     passing = [listing.finding_row(findings.model, finding) for finding in findings.passing]
     if not model.feature_step.keeps_points:
-        return {"patterns": _top_rows(assessment), "regions": [], "findings": passing}
-    return {"bands": _top_rows(assessment), "regions": passing}
+        patterns = listing.rows_by_weight(model)[:_MOST_PATTERNS]
+        return {"patterns": patterns, "regions": [], "findings": passing}
+    return {"regions": passing}
 
 
 def study_report(assessment: Assessment, path: str, is_warned: bool) -> Report:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.decision_rule import DecisionRule, fit_temperature, probabilities
-from ..core.outliers import DiagonalMahalanobis, OutlierDetector
+from ..core.outliers import DiagonalMahalanobis
 from ..core.scatter import signs
 from ..dataset import Dataset
 from ..methods.base import SearchResult
@@ -55,21 +55,6 @@ def _test_of_spectra(study: Study) -> SpectrumTest:
     standardise, _ = Standardise(repair.geometry).fit(measured)
     differences = differences_of_points(study, measured.X, repair.geometry, standardise)
     return SpectrumTest(standardise.state["mean"], standardise.state["scale"], differences)
-
-
-def bare_model(study: Study, result: SearchResult) -> FittedModel:
-    """Build enough of the model to say what it uses.
-
-    It knows nothing of outliers or differences.
-    """
-    nothing = np.empty(0)
-    detector = OutlierDetector.empty(len(study.schema.classes))
-    outlier_fit = OutlierFit(detector, nothing, nothing, 1.0, [])
-    counts = np.bincount(study.y[: study.n_train])
-    untested = ClassDifferences.untested(counts, result.pipeline.geometry.p)
-    return _model(
-        study, result, _filters(study, result).apply(study.training), outlier_fit, untested
-    )
 
 
 def _used_features(result: SearchResult) -> np.ndarray:
@@ -161,7 +146,6 @@ def _model(
         class_counts=np.bincount(y),
         class_means=outlier_fit.class_means,
         class_spreads=outlier_fit.class_spreads,
-        chosen_in_folds=_chosen_in_folds(result)[:, kept],
         order=order,
         differences=differences,
         summary=summary,
@@ -226,13 +210,6 @@ def _feature_steps(
     for step in later:
         step.input_geometry = transform.geometry
     return [transform, *later]
-
-
-def _chosen_in_folds(result: SearchResult) -> np.ndarray:
-    chosen = np.zeros((len(result.fold_supports), result.pipeline.geometry.p), dtype=bool)
-    for row, supports in zip(chosen, result.fold_supports):
-        row[supports[result.chosen]] = True
-    return chosen
 
 
 def calibrate(result: SearchResult, rule: DecisionRule, n_units: int) -> tuple[float, float]:

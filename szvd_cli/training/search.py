@@ -197,14 +197,11 @@ class Search:
             self.outcomes = [work.judge(fitted, fits, features, self.folds[0])]
         else:
             self.validate(self._rounds)
-        # A transform that is fitted anew in each fold has other features there.
-        are_comparable = not study.has_validation_set and not work.pipeline.find(Transform)
         return SearchResult(
             method=self.method,
             pipeline=fitted_once.then(*fitted.steps),
             fits=fits,
             n_train=study.n_train,
-            fold_supports=[one.supports for one in self.outcomes] if are_comparable else [],
             features=features,
             drift=self.drift,
             **_validation_fields(study, self.method, self.folds, self.outcomes),
@@ -243,9 +240,7 @@ def validate_again(
         pipeline = Pipeline(geometry, (Standardise(geometry),))
         work = FoldFitter(result.method, pipeline, data, study.y, origins)
     outcomes = work.run_folds(folds, runner, "Validating again")
-    return replace(
-        result, fold_supports=[], **_validation_fields(study, result.method, folds, outcomes)
-    )
+    return replace(result, **_validation_fields(study, result.method, folds, outcomes))
 
 
 def _method(study: Study, pipeline: Pipeline) -> Method:

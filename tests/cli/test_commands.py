@@ -29,7 +29,7 @@ def test_coffee(szvd, coffee, method, errors, points):
     with np.load("model.npz") as arrays:
         assert [report["n_selected"]] == report["nonzero"] == [np.count_nonzero(arrays["vectors"])]
     assert report["n_selected"] == len(report["points"]) <= points
-    assert sum(band["n_points"] for band in report["bands"]) == report["n_selected"]
+    assert len(report["points"]) == report["n_selected"]
 
 
 REPORTS = [

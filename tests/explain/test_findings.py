@@ -78,7 +78,7 @@ def test_a_peak_under_gain_and_baseline_is_found_and_its_correctors_are_not(szvd
     assert 14 <= region["index"] <= 20 <= region["index"] + region["n_points"] - 1 <= 26
     assert (region["higher_in"], region["relative"]) == ("1", True)
     assert region["share"] > 0.7
-    assert len(report["bands"]) > 1
+    assert report["points"][-1]["band"] > 1
     assert "(relative)" in szvd("inspect model.npz").stdout
 
 

@@ -108,7 +108,7 @@ def test_compounds_are_filled_from_their_own_column_and_have_no_bands(szvd):
     prepared = opened("model.npz").prepare(values[:2]).X[:, 0]
     assert prepared[[0, 1], [2, 12]] == pytest.approx(np.nanmedian(values, axis=0)[[2, 12]])
     report = szvd.json("inspect model.npz")
-    assert {"serine", "valine"} <= {band["from"] for band in report["bands"]}
+    assert {"serine", "valine"} <= {point["name"] for point in report["points"]}
     assert "Band" not in szvd("inspect model.npz").stdout
     assert {row["jitter"] for row in szvd.json("validate d.csv")["candidates"]} == {0}
 

@@ -181,9 +181,7 @@ def test_the_fused_penalty_gives_bands(method):
     lengths = {}
     for penalty in ("l1", "fused"):
         model = fitted(X, y, method, penalty=penalty, gamma=0.6)
-        lengths[penalty] = len(model.selected) / len(
-            listing.band_rows(model, listing.point_rows(model))
-        )
+        lengths[penalty] = len(model.selected) / listing.point_rows(model)[-1]["band"]
     assert lengths["fused"] > 1.5 * lengths["l1"]
 
 
@@ -215,10 +213,9 @@ def test_sda_is_an_elastic_net_of_the_class_scores(ridge):
     assert len(fitted(X, y, "sda", max_features=7).selected) == 7
 
 
-def test_the_stable_points_are_the_planted_ones():
+def test_the_planted_points_are_used_and_speak_for_their_class():
     model = fitted(*planted(80, 300, 2, width=4, shift=1.6))
-    stable = {point["index"] for point in listing.point_rows(model) if point["stability"] >= 0.8}
-    assert stable == {2, 3, 4, 5, 10, 11, 12, 13}
+    assert {2, 3, 4, 5, 10, 11, 12, 13} <= set(model.selected.tolist())
     speaks = {point["index"]: point["speaks_for"] for point in listing.point_rows(model)}
     assert (speaks[2], speaks[10]) == ("0", "1")
 

@@ -83,7 +83,7 @@ def test_every_missing_or_misshapen_array_is_noticed(path, monkeypatch):
         changes = [rest | {name: value} for value in wrong]
         if name not in ("measured_mean", "fingerprints"):  # which an older model lacks
             changes.append(rest)
-        for changed in changes:
+        for changed in changes if name != "chosen_in_folds" else []:  # which nothing reads now
             # Zipping each of these would take ten times as long as checking it.
             monkeypatch.setattr(model_file, "_read_arrays", lambda _, changed=changed: changed)
             with pytest.raises(SzvdError, match=r"bad.npz: .*(damaged|not a szvd model)"):

@@ -37,7 +37,6 @@ def test_a_real_difference_with_one_wrong_label(szvd):
     assert [row["method"] for row in report["methods"]] == ["tuned", "plsda"]
     assert report["methods"][1]["n_selected"] == 30
     assert [row["series"] for row in report["doubtful"]] == [8]
-    assert report["bands"][0]["stability"] > report["bands"][0]["stability_shuffled"] > 0
     assert {(region["from"], region["higher_in"]) for region in report["regions"]} == {
         ("3", "0"),
         ("9", "1"),

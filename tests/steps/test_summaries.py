@@ -6,12 +6,9 @@ from scipy import signal, stats
 
 from szvd_cli import load_model
 from szvd_cli.explain.findings import compute_findings
-from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.base import Geometry
-from szvd_cli.steps.patterns.transform import Patterns
 from szvd_cli.steps.summaries.bandpower import ABSOLUTE, Bandpower, power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
-from szvd_cli.training.study import prepare_study
 
 from ..synthetic import (
     accuracy,
@@ -21,7 +18,6 @@ from ..synthetic import (
     hidden_shape,
     labelled,
     recordings,
-    searched,
     write,
 )
 
@@ -131,14 +127,6 @@ def test_a_pool_still_finds_and_draws_a_shape(szvd):
     }
     assert report["patterns"]
     assert len({tuple(row) for row in rows}) == 1
-
-
-def test_features_learnt_from_no_series_are_in_every_fold():
-    found = searched(
-        prepare_study(dataset(*recordings(spread=3)), Settings()), [Statistics, Patterns]
-    )
-    n_statistics = Statistics(Geometry.of(3, 200), 40).n_offered
-    assert all(supports[0][0] < n_statistics for supports in found.fold_supports or [[[1e9]]])
 
 
 @pytest.mark.parametrize("transform", ["statistics", "bandpower", "patterns"])
