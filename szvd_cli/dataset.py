@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from enum import Enum, StrEnum, auto
+from enum import StrEnum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,7 +137,7 @@ class WindowBounds(NamedTuple):
         return " to ".join(map(format_time, self.start_and_end()))
 
 
-class GroupingLevel(Enum):
+class GroupingLevel(StrEnum):
     """The kind of thing that a data set's groups are. The model file keeps its name."""
 
     GIVEN = auto()  # whatever the user named, if anything

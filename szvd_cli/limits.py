@@ -1,10 +1,6 @@
 """Limits on size, far above real use, so that a wrong or hostile file fails quickly."""
 
-import sys
 import zipfile
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 
 from .errors import SzvdError
 from .messages import Option
@@ -25,43 +21,6 @@ MAX_MAGNITUDE = 1e150  # squares must stay within floating point
 # Measurements compress about 3 to 1. Past FREE_EXPANSION bytes, more than this is refused.
 MAX_EXPANSION = 300
 FREE_EXPANSION = 2**26
-# A fit needs at most this much memory. Most tables need half, and a square one needs it all.
-_BYTES_A_VALUE = 125
-_BYTES_A_FEATURE = 45
-_RAISE_THE_ALLOWANCE = "raise the allowance (ulimit -v, or a container's or a job's memory)"
-
-
-def most_values() -> int:
-    """Return the limit on values, which comes down to what fits in the allowed memory."""
-    return min(MAX_VALUES, _allowed_bytes() // _BYTES_A_VALUE)
-
-
-def _allowed_bytes() -> int:
-    if sys.platform == "win32":
-        return sys.maxsize
-    import resource
-
-    allowed, _ = resource.getrlimit(resource.RLIMIT_AS)
-    return min(sys.maxsize if allowed == resource.RLIM_INFINITY else allowed, _container_bytes())
-
-
-@cache
-def _container_bytes(top: str = "/") -> int:
-    """Return the least limit on memory of this process's control group and those above it."""
-    found = [sys.maxsize]
-    with suppress(OSError):
-        for line in Path(top, "proc/self/cgroup").read_text("utf-8", "replace").splitlines():
-            _, controllers, group = line.split(":", 2)
-            if controllers and "memory" not in controllers.split(","):
-                continue
-            # Version 1 has a tree for each controller, and version 2 has one for all.
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            # A container may see its own group as the top, so missing folders are no fault.
-            for folder in (Path(group), *Path(group).parents):
-                with suppress(OSError, ValueError):  # the file says "max" for no limit
-                    path = Path(top, "sys/fs/cgroup", controllers, *folder.parts[1:], name)
-                    found.append(int(path.read_bytes()))
-    return min(found)
 
 
 def check(source: str | Option, amount: int, limit: int, what: str) -> None:
@@ -77,23 +36,8 @@ def check(source: str | Option, amount: int, limit: int, what: str) -> None:
 
 
 def check_values(source: str, count: int) -> None:
-    """Refuse too many values, and say so if more memory would allow them."""
+    """Refuse too many values."""
     check(source, count, MAX_VALUES, "values")
-    if count > most_values():
-        raise SzvdError(
-            f"{source}: more than the {most_values():,} values that fit in the memory that szvd "
-            f"is allowed. Use a part of it, or {_RAISE_THE_ALLOWANCE}."
-        )
-
-
-def check_features(source: str, n_series: int, n_features: int) -> None:
-    """Refuse more series than the allowed memory can hold the features of."""
-    most = _allowed_bytes() // (_BYTES_A_FEATURE * n_features)
-    if n_series > most:
-        raise SzvdError(
-            f"{source}: the memory that szvd is allowed holds the features of {most:,} series or "
-            f"windows, and there are {n_series:,}. Use a part of them, or {_RAISE_THE_ALLOWANCE}."
-        )
 
 
 def check_shape(source: str, series: int, points: int) -> None:

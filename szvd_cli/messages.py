@@ -46,7 +46,7 @@ class Option(NamedTuple):
             flag = "--" + self.name.replace("_", "-")
             if self.value is None or self.value is True:
                 return flag
-            values = self.value if isinstance(self.value, tuple) else [self.value]
+            values = self.value if isinstance(self.value, tuple | list) else [self.value]
             return f"{flag} {','.join(shlex.quote(str(value)) for value in values)}"
         name = self.name
         if interface is Interface.ESTIMATOR:

@@ -6,7 +6,6 @@ tasks, whose results are the same to the last bit however many run at once.
 
 import functools
 import os
-import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
@@ -51,35 +50,19 @@ def _limit_blas() -> Any:
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
-class _BlasLimit:
-    """The process's one limit, which the first thread in sets and the last out lifts."""
-
-    lock = threading.Lock()
-    users = 0
-    limiter: Any = None
-    allowed = 1  # threads, before the limit was set
-
-
 @contextmanager
 def fitting_threads(most: int = _MOST_THREADS) -> Iterator[None]:
     """Hold BLAS to one thread, and let `map_in_threads` have up to `most`.
 
     They are never more than the user, the scheduler or an enclosing call allows.
     """
-    with _BlasLimit.lock:
-        if not _BlasLimit.users:
-            _BlasLimit.allowed = _threads_allowed()
-            _BlasLimit.limiter = _limit_blas()
-        _BlasLimit.users += 1
-    token = _threads.set(min(most, _threads.get() or _BlasLimit.allowed))
+    enclosing = _threads.get()
+    token = _threads.set(min(most, enclosing or _threads_allowed()))
     try:
-        yield
+        with nullcontext() if enclosing else _limit_blas():
+            yield
     finally:
         _threads.reset(token)
-        with _BlasLimit.lock:
-            _BlasLimit.users -= 1
-            if not _BlasLimit.users:
-                _BlasLimit.limiter.restore_original_limits()
 
 
 def map_in_threads(

@@ -70,8 +70,8 @@ def _failures_in_one_line() -> Iterator[None]:
         print_error("Out of memory. Use fewer series or points, or fewer --jobs.")
         raise Exit(1) from error
     except KeyboardInterrupt as error:
-        print_error(str(error) or "Interrupted.")
-        raise Exit(getattr(error, "status", 130)) from error
+        print_error("Interrupted.")
+        raise Exit(130) from error
 
 
 @click.group(

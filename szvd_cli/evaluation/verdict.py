@@ -5,6 +5,7 @@ from enum import Enum, StrEnum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from ..dataset import GroupingLevel
 from ..model.differences import LEVEL
@@ -115,7 +116,7 @@ def verdict_of(
     if measures:
         by_class = measures["by_class"]
         counts, errors = ([row[name] for row in by_class] for name in ("n", "errors"))
-        record = record._replace(counts=counts, errors=errors)
+        record = structs.replace(record, counts=counts, errors=errors)
     passes = (
         permutations.p_value <= LEVEL if permutations else _passes_approximate_test(model, record)
     )

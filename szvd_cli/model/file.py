@@ -256,7 +256,7 @@ def from_arrays(arrays: Arrays) -> FittedModel:
         "coefficients": coefficients,
         "first_detector": _outlier_detector(values),
         "differences": _differences(values, sizes),
-        "summary": FitSummary.from_json(values["summary"], sizes["k"], values["n_held_out"]),
+        "summary": FitSummary.from_json(values["summary"], sizes["k"]),
         "format_version": int(arrays["format_version"]),
         "proxies": None,
         "spectrum": None,

@@ -193,9 +193,47 @@ def _from_4(old: Arrays) -> Arrays:
     return old | {"summary": np.array(json.dumps(summary))}
 
 
+def _held_out_of_5(flat: dict[str, Any], n_held_out: int) -> dict[str, Any]:
+    confounders = [one | {"remedy": one["remedy"].lower()} for one in flat.get("confounders", [])]
+    return {
+        "counts": flat["held_out_counts"],
+        "errors": flat["held_out_errors"],
+        "errors_by_size": flat.get("errors_by_size") or [],
+        "chance": flat["chance"],
+        "n_units": flat.get("n_units", n_held_out),
+        "n_splits": flat.get("n_splits"),
+        "splits_groups": flat.get("splits_groups", False),
+        "grouping": flat.get("holding", "GIVEN").lower(),
+        "has_replicates": flat.get("has_replicates", False),
+        "confounders": confounders,
+        "rechecks": flat.get("rechecks", []),
+    }
+
+
+def _summary_of_5(flat: dict[str, Any], n_held_out: int) -> dict[str, Any]:
+    """Gather the parts of a summary that was one flat object."""
+    summary = flat | {"chosen": flat.get("chosen")}
+    if "n_folds" in flat:
+        summary["folds"] = flat["n_folds"], flat.get("n_repeats", 1), flat.get("held_out_by", "")
+    if "chance" in flat:
+        summary["held_out"] = _held_out_of_5(flat, n_held_out)
+    if "n_recordings" in flat:
+        summary["recordings"] = flat["n_recordings"], flat["recording_errors"]
+    if "drift" in flat:
+        summary["drift"] = flat["drift"], flat["drift_outcome"]
+    if "event_lengths" in flat:
+        summary["runs"] = flat["event_lengths"], bool(flat.get("labels_change"))
+    return summary
+
+
 def _from_5(old: Arrays) -> Arrays:
     """Convert format 5, which repeated unequal series only if it knew their rate."""
+    try:
+        summary = _summary_of_5(json.loads(str(old["summary"])), int(old["n_held_out"].item()))
+    except (KeyError, ValueError, TypeError, AttributeError):
+        return old
     return old | {
+        "summary": np.array(json.dumps(summary)),
         "repeats": np.array(bool(np.any(old.get("rate", 0)))),
         "group_from": np.array(""),
         "group_part": np.empty(0, dtype=int),

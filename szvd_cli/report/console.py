@@ -12,7 +12,6 @@ from ..messages import Notice
 from .escaping import escape_controls
 
 _MOST_REMEMBERED = 10_000  # notices, so that the memory of a live run stays flat
-_PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 
 def set_up_streams() -> None:
@@ -34,7 +33,7 @@ def is_a_closed_pipe(error: OSError) -> bool:
 
 
 def _to_nowhere(number: int) -> TextIO:
-    """Open a closed stream under its own number, where worker processes will look for it."""
+    """Open a closed stream under its own number, as joblib's workers die without it."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), number)
     os.set_inheritable(number, True)
     return open(number, "w", encoding="utf-8", closefd=False)
@@ -93,7 +92,7 @@ class Reporter:
 
     @contextmanager
     def working(self, what: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-        """Show a bar if the work is slow and someone is watching. Yields a call to advance it."""
+        """Show a bar if someone is watching. Yields a call to advance it."""
         if self.quiet or not (self._bars or sys.stderr.isatty()):
             yield lambda: None
             return
@@ -105,23 +104,16 @@ class Reporter:
 
     @contextmanager
     def _showing_bars(self) -> Iterator[Any]:
-        """Start the bars by a timer, so that they show even while one long step is under way."""
-        from threading import Timer
-
         from rich.console import Console
         from rich.progress import Progress
 
-        console = Console(file=sys.stderr)
-        self._bars = Progress(console=console, transient=True, redirect_stdout=False)
-        timer = Timer(_PATIENCE, self._bars.start)
-        timer.start()
+        self._bars = Progress(
+            console=Console(file=sys.stderr), transient=True, redirect_stdout=False
+        )
         try:
-            yield self._bars
+            with self._bars:
+                yield self._bars
         finally:
-            timer.cancel()
-            timer.join()
-            if self._bars.live.is_started:
-                self._bars.stop()
             self._bars = None
 
     def progress(self, results: Iterable[Any], total: int, what: str) -> Iterator[Any]:

@@ -4,6 +4,7 @@ import shlex
 from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict
 
 from ..core.drift import DriftAllowance, DriftOutcome
 from ..evaluation.verdict import Verdict, verdict_of
@@ -135,7 +136,7 @@ def fit_report(model: FittedModel, training_errors: int, path: str, is_warned: b
 
 def tried_fields(model: FittedModel) -> list[dict[str, Any]]:
     """Return a row of the machine formats for each kind of model that was tried."""
-    return [one._asdict() for one in model.summary.tried]
+    return list(map(asdict, model.summary.tried))
 
 
 def tried_blocks(model: FittedModel) -> list[Block]:

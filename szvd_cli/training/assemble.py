@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from ..core.decision_rule import DecisionRule, fit_temperature, probabilities
 from ..core.outliers import DiagonalMahalanobis
@@ -129,7 +130,9 @@ def _model(
     if result.folds and study.data.segments:
         held_out = probabilities(result.scores[result.chosen].astype(float), temperature, smoothing)
         segments = np.array(study.data.segments)[result.rows]
-        summary = summary._replace(recordings=errors_by_segment(segments, result.y, held_out.T))
+        summary = structs.replace(
+            summary, recordings=errors_by_segment(segments, result.y, held_out.T)
+        )
     return FittedModel(
         method=study.settings.method,
         schema=study.schema,

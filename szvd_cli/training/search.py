@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import limits
 from ..core.decision_rule import best_brier, class_weights
 from ..core.drift import LARGEST_MOVE, DriftAllowance, DriftExposure, drift_exposure
 from ..core.scatter import Scatter
@@ -262,7 +261,6 @@ def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline
         given = pipeline.geometry, study.n_train, study.settings.seed
         transform = make_union([family(*given) for family in families])
         pipeline = pipeline.then(transform)
-        limits.check_features(study.source, len(study.y), pipeline.geometry.p)
         for step in transform.followed_by:
             pipeline = pipeline.then(step(pipeline.geometry))
     pipeline = pipeline.then(Standardise(pipeline.geometry))

@@ -91,7 +91,7 @@ def _held_out(study: Study, result: SearchResult) -> HeldOut:
     once = 1 / np.bincount(result.rows)[result.rows]  # a series counts once over all the rounds
     errors = np.bincount(result.y, once * result.is_wrong[result.chosen], k)
     errors_by_size = [
-        [len(result.fits.supports[i]), tidy_count(result.errors[i])]
+        (len(result.fits.supports[i]), tidy_count(result.errors[i]))
         for i in result.method.smaller_candidates(result)
     ]
     rows, scores, _ = held_out_scores(result)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from ..dataset import Dataset
 from ..errors import NoDiscriminantError
@@ -75,7 +76,7 @@ def fit_study(study: Study, runner: Runner = Runner()) -> FitResult:
     candidates = _candidate_rows(found, model)
     held_out = model.summary.held_out
     expected = expected_error(choice, held_out.chance) if held_out else None
-    model.summary = model.summary._replace(tried=_tried(choice, model), expected=expected)
+    model.summary = structs.replace(model.summary, tried=_tried(choice, model), expected=expected)
     return FitResult(model, candidates, int(is_wrong.sum()), notices, study, found, doubtful)
 
 
@@ -95,7 +96,7 @@ def _tried(choice: Choice, model: FittedModel) -> list[Tried]:
         row = _as_tried(search, choice.result.n_held_out)
         if search is choice.winner:
             nonzero = int(np.count_nonzero(model.coefficients))
-            row = row._replace(nonzero=nonzero, n_selected=len(model.selected), chosen=True)
+            row = structs.replace(row, nonzero=nonzero, n_selected=len(model.selected), chosen=True)
         if row.chosen or row.name not in by_name:
             by_name[row.name] = row
     return list(by_name.values())

@@ -186,7 +186,7 @@ def _refuse_a_spectrum(recording: Recording) -> None:
 
 
 def _refuse_too_many(source: str, n_windows: int, n_values: int) -> None:
-    most = min(limits.MAX_WINDOWS, limits.most_values() // n_values)
+    most = min(limits.MAX_WINDOWS, limits.MAX_VALUES // n_values)
     if n_windows > most:
         raise SzvdError(
             "{source}: gives more than the limit of {most:,} windows. Give {--window} a longer "

@@ -58,10 +58,9 @@ def test_a_closed_or_full_stream_never_costs_a_file(command, stream, status):
 @on_linux
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("victim", "number", "status", "words"),
-    [("main", signal.SIGTERM, 143, b"SIGTERM"), ("worker", 9, 1, b"--jobs 1")],
+    ("victim", "number", "status"), [("main", signal.SIGTERM, 143), ("worker", 9, 1)]
 )
-def test_a_killed_run_clears_up_and_says_so_in_one_line(victim, number, status, words):
+def test_a_killed_run_clears_up(victim, number, status):
     write("d.tsv", labelled(*planted()))
     Path("scratch").mkdir()
     command = [*processes.SZVD, "validate", "d.tsv", "--permutations=99999", "--jobs=2", "--quiet"]
@@ -78,8 +77,7 @@ def test_a_killed_run_clears_up_and_says_so_in_one_line(victim, number, status, 
             with suppress(subprocess.TimeoutExpired):
                 process.wait(3)
         _, complaints = process.communicate(timeout=30)  # a worker that lives on holds the pipes
-    assert (process.returncode, complaints.count(b"\n")) == (status, 1), complaints
-    assert words in complaints
+    assert (process.returncode, b"Traceback" in complaints) == (status, False), complaints
     assert not list(Path("scratch").iterdir())
 
 
@@ -174,56 +172,18 @@ def test_one_point_too_many_is_refused_before_any_is_parsed(monkeypatch):
         load("d", ReadOptions())
 
 
-@on_linux
-@pytest.mark.slow
-def test_under_an_allowance_of_memory_the_largest_table_fits_and_a_larger_is_refused():
-    def fit(n_series, *options):
-        y = np.arange(n_series) % 2
-        X = np.random.default_rng(0).standard_normal((n_series, 32)) + y[:, None]
-        np.savez("d.npz", X=X, y=y)
-        within_1_gb = ["sh", "-c", 'ulimit -v 1000000; OMP_NUM_THREADS=1 exec "$@"', "sh"]
-        return processes.run(
-            [*within_1_gb, *processes.SZVD, "fit", "d.npz", "--force", *options], text=True
-        )
-
-    assert "8,192,000 values" in fit(256_001).stderr
-    assert fit(256_000).returncode == 0
-    assert "features of 2,276 series" in fit(2277, "--transform", "minirocket").stderr
+def test_lack_of_memory_in_a_fit_is_one_line(szvd, coffee, monkeypatch):
+    monkeypatch.setattr("szvd_cli.cli.fit.fit_study", lambda *_: np.empty(2**55))
+    assert szvd.error("fit train.tsv -q").count("\n") == 1
 
 
-@pytest.mark.parametrize(
-    ("groups", "files"),
-    [
-        ("0::/job/step", {"job/step/memory.max": "max", "job/memory.max": "5000"}),
-        ("0::/as/the/host/names/it", {"memory.max": "5000"}),
-        (
-            "5:cpu:/x\n4:memory:/job",
-            {"memory/job/memory.limit_in_bytes": "5000", "x/memory.max": "9"},
-        ),
-    ],
-)
-def test_a_containers_limit_on_memory_is_found(tmp_path, groups, files):
-    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-    for name, text in (files | {"proc/self/cgroup": groups}).items():
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(f"{text}\n")
-    assert limits._container_bytes(str(tmp_path)) == 5000
-
-
-@on_linux
-def test_more_than_a_container_holds_is_refused(szvd, monkeypatch):
-    write("d.tsv", labelled(*planted()))
-    monkeypatch.setattr(limits, "_container_bytes", lambda: 5000)
-    assert "a container's" in szvd.error("fit d.tsv")
-
-
-def test_a_workbook_may_have_half_as_many_cells_as_memory_holds_values(monkeypatch):
+def test_a_workbook_has_a_limit_on_its_cells(monkeypatch):
     import openpyxl
 
     book = openpyxl.Workbook()
     for label, series in enumerate(planted(10, 20)[0]):
         book.active.append([label % 2, *series])
     book.save("d.xlsx")
-    monkeypatch.setattr(limits, "most_values", lambda: 418)
+    monkeypatch.setattr(limits, "MAX_SHEET_CELLS", 209)
     with pytest.raises(SzvdError, match="limit of 209 cells"):
         load("d.xlsx")

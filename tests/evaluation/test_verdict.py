@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from msgspec import structs
 from scipy.stats import beta
 
 from szvd_cli import SZVD, SzvdWarning
@@ -180,7 +181,9 @@ def test_older_models_keep_the_verdict_that_they_have():
     assert verdict_of(opened(ROOT / "tests" / "models" / "v1_points.npz")) is None
     model = opened(ROOT / "tests" / "models" / "v2_points.npz")
     assert verdict_of(model).kind is VerdictKind.DIFFER
-    weaker = model.summary._replace(held_out=model.summary.held_out._replace(chance=0.05))
+    weaker = structs.replace(
+        model.summary, held_out=structs.replace(model.summary.held_out, chance=0.05)
+    )
     assert verdict_of(replace(model._fitted, summary=weaker)).kind is VerdictKind.CHANCE
 
 

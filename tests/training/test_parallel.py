@@ -2,18 +2,14 @@
 
 import os
 import socket
-import sys
-import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from szvd_cli import SzvdError
 from szvd_cli.training.parallel import Runner
 
-from .. import processes
 from ..synthetic import ROOT, labelled, planted, shifting, write
 
 
@@ -80,36 +76,6 @@ def test_workers_run_what_no_module_defines():
     assert Runner(2).map(partial(lambda a, x: a * x, 3), range(4), "") == [0, 3, 6, 9]
 
 
-STOPPED_WITH_TASKS_DUE = """
-import signal
-from joblib.externals.loky.process_executor import _ExecutorManagerThread as Manager
-from szvd_cli.training.parallel import Runner
-
-hand_out = Manager.add_call_item_to_queue
-
-def hand_out_late(manager):
-    # No task goes out until the stop, as when the thread is slow to start.
-    if manager.executor_flags.shutdown:
-        hand_out(manager)
-
-Manager.add_call_item_to_queue = hand_out_late
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.alarm(1)
-try:
-    Runner(2).map(abs, range(9), "")
-except KeyboardInterrupt:
-    print("stopped")
-"""
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(os.name != "posix", reason="needs an alarm signal")
-def test_a_stop_before_any_task_is_handed_out_gives_no_traceback():
-    result = processes.run([sys.executable, "-c", STOPPED_WITH_TASKS_DUE], cwd=ROOT, text=True)
-    assert result.stdout == "stopped\n"
-    assert "Traceback" not in result.stderr
-
-
 def _square_or_die_once(flag, x):
     if x == 3 and not os.path.exists(flag):
         Path(flag).touch()
@@ -130,20 +96,3 @@ def test_losing_the_worker_that_holds_the_data_loses_nothing(monkeypatch):
         squares = Runner(scheduler=cluster.scheduler_address).map(task, range(6), "")
     assert squares == [0, 1, 4, 9, 16, 25]
     assert Path("died").exists()
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::RuntimeWarning:distributed")
-def test_losing_the_last_worker_for_good_stops_the_run(monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("szvd_cli.training.parallel.WITHOUT_WORKERS_SECONDS", 2)
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as c:
-
-        def losing_the_worker(results, *_):
-            yield next(results)
-            c.scale(0)
-            yield from results
-
-        with pytest.raises(SzvdError, match=r"no workers .* 2 seconds"):
-            Runner(1, c.scheduler_address, losing_the_worker).map(time.sleep, [0.2] * 100, "")

@@ -158,11 +158,10 @@ def _text(value: Any, commas: bool) -> str:
 def _rows(sheet: Any, source: str, commas: bool = False) -> Iterator[NumberedRow]:
     sheet.reset_dimensions()  # the stated size is often wrong
     total = 0
-    most = min(limits.MAX_SHEET_CELLS, limits.most_values() // 2)  # as cells are held as text
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         total += len(values)
         limits.check(source, number, limits.MAX_SERIES, "rows")
-        limits.check(source, total, most, "cells in a sheet")
+        limits.check(source, total, limits.MAX_SHEET_CELLS, "cells in a sheet")
         row = [_text(value, commas) for value in values]
         used = filled_length(row)
         if used:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from ...core.scatter import group_means, standardise
 from ...dataset import GroupingLevel
@@ -195,4 +196,4 @@ def _without_idle_channels(study: Study, first: HeldOutScores, runner: Runner) -
         not passes and second.errors.sum() > first.errors.sum()
     )
     recheck = _recheck(study, first, second, subject, option, passes, matters)
-    return [recheck._replace(channels=[one.name for one in idle])] if matters else []
+    return [structs.replace(recheck, channels=[one.name for one in idle])] if matters else []
