@@ -1,9 +1,9 @@
 """The errors and warnings that users see. Their text names the place and the remedy."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from .messages import Interface, Message, Notice, NoticeKind, render
 
@@ -51,26 +51,17 @@ class PreprocessingError(SzvdError):
     """A step's failure on one series."""
 
 
-class OtherReading(NamedTuple):
-    """One other idea of what a sample is, with the options that might give it."""
-
-    attempts: Sequence[Mapping[str, Any]]  # fields of `ReadOptions`; the first that works serves
-    insists: bool = False  # its options overrule the doubt, and do not resolve it
-    with_templates: bool = False  # they are also tried on the templates that the paths suggest
-
-
 class LayoutError(SzvdError):
     """A table whose columns cannot be given their roles, or not in only one way."""
 
     layout: Any = None  # as far as it got, for `inspect` to show
 
-    def __init__(self, message: str | Message = "", *readings: OtherReading, **fields: Any) -> None:
-        """Take the problem, and other readings. Those are only advised once they have been run."""
-        super().__init__(message, **fields)
-        self.readings = readings
+
+class FolderError(LayoutError):
+    """A fault that a template may mend, if the data are several files."""
 
 
-class NoLabelsError(LayoutError):
+class NoLabelsError(FolderError):
     """A table with no column of labels, which may yet be found elsewhere."""
 
 

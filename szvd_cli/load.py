@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from . import labels
-from .advice import Adviser
-from .dataset import Dataset, Schema, concatenate
-from .errors import LayoutError, NoLabelsError, OptionError, SzvdError
+from .dataset import Dataset, Schema, SeriesOrigin, concatenate
+from .errors import FolderError, NoLabelsError, OptionError, SzvdError
 from .files import without_folders
 from .io.align.stack import stack
 from .io.batch import Batch
-from .io.checks import channels_last_notices, check_reading, recording_readings
+from .io.checks import channels_last_notices, check_reading, many_samples_remedy
+from .io.errors import window_for
 from .io.formats.registry import detect_format
 from .io.labelling import from_names
 from .io.labelling.from_names import group_by_file
@@ -29,13 +29,14 @@ from .io.read import (
     read,
     source_name,
 )
-from .io.request import BY_TEMPLATE, IN_COLUMNS, ReadOptions, ReadRequest, in_windows
+from .io.request import ReadOptions, ReadRequest
 from .io.sources.folder import list_files
+from .io.sources.path_parts import PathParts, are_people, mentions_a_sensor
 from .io.sources.source import STDIN, open_source, replayable_stdin
-from .io.sources.suggestions import Suggestions, are_people, mentions_a_sensor, suggest_templates
 from .io.sources.template import Template, is_template
 from .messages import Notice, NoticeKind, NoticeMerger, Option, Progress, merge_notices
 from .windows.datasets import group_windows
+from .wording import listed
 
 
 def _no_announcement(notice: Notice) -> None:
@@ -61,8 +62,7 @@ def load(
 ) -> Dataset:
     """Read files, folders, standard input or an archive set whole.
 
-    `split` is what the bare name of an archive set means. If training data are refused, the error
-    names the other readings that work.
+    `split` is what the bare name of an archive set means.
     """
     request = make_request(paths, options, schema)
     request = request._replace(
@@ -71,58 +71,40 @@ def load(
         wants_a_stream=wants_a_stream,
         force=force,
     )
-    if schema or not needs_labels:
-        return _load(paths, request, split, announce, progress)
-    with replayable_stdin(STDIN in [*as_path_list(paths), options.labels]) as rewind:
-
-        def read_again(other: ReadOptions, is_strict: bool, template: str | None) -> Dataset:
-            rewind()
-            source = template or request.source
-            again = request._replace(options=other, is_strict=is_strict, source=source)
-            return _load(template or paths, again, split, _no_announcement, _no_progress)
-
-        suggested = cache(partial(_suggested_templates, paths, options))
-        adviser = Adviser(options, read_again, lambda: suggested().of_channels + suggested().others)
-        try:
-            dataset = _load(paths, request, split, announce, progress)
-        except LayoutError as error:
-            raise adviser.with_advice(error) from error
-        if dataset.origins and not options.names_the_labels:
-            _doubt_the_paths(dataset, adviser, suggested)
-        return dataset
-
-
-def _suggested_templates(paths: Paths, options: ReadOptions) -> Suggestions:
     given = as_path_list(paths)
-    if not is_multifile(paths) or any(map(is_template, given)):
-        return Suggestions([], [], [])
-    return suggest_templates(list_files(given, options.labels).files)
+    if schema or not needs_labels or not is_multifile(paths) or any(map(is_template, given)):
+        return _load(paths, request, split, announce, progress)
+
+    def path_parts() -> PathParts:
+        return PathParts.of(list_files(given, options.labels).files)
+
+    try:
+        dataset = _load(paths, request, split, announce, progress)
+        if dataset.origins and not options.names_the_labels:
+            _doubt_the_paths(dataset, path_parts)
+    except FolderError as error:
+        fuller = type(error)("{error} {parts}", error=error.message, parts=path_parts().in_words())
+        fuller.layout = error.layout
+        raise fuller from error
+    return dataset
 
 
-def _doubt_the_paths(
-    dataset: Dataset, adviser: Adviser, suggested: Callable[[], Suggestions]
-) -> None:
+def _doubt_the_paths(dataset: Dataset, path_parts: Callable[[], PathParts]) -> None:
     """Stop at files that are named as sensors, and warn of classes that seem to be people."""
+    classes = set(dataset.required_labels())
     is_suspect = dataset.origins and mentions_a_sensor(dataset.origins[0].file)
-    if is_suspect and (other := adviser.first_that_works(BY_TEMPLATE, suggested().of_channels)):
-        raise SzvdError(
-            "{source}: the files are named as the channels of one sample are, but each was read by "
-            "itself. {advice} If they are separate samples, put * in place of {{channel}}.",
-            source=dataset.source,
-            advice=other.in_words(),
+    sensors = path_parts().sensors() if is_suspect else None
+    if sensors and set(sensors.values) != classes:
+        raise FolderError(
+            f"{dataset.source}: the files are named as the channels of one sample are "
+            f"({listed(sensors.distinct)}), but each was read by itself."
         )
     unused = [one for one in dataset.notices if one.kind is NoticeKind.UNUSED_LABELS]
-    if unused or are_people(list(set(dataset.required_labels()))):
-        other = adviser.first_that_works(
-            BY_TEMPLATE, suggested().of_people + suggested().others[:1]
-        )
-        dataset.notices = [one for one in dataset.notices if one not in unused] + unused[:1]
-        if other:
-            template = (
-                "{source}: the sub-folders were taken as classes, but may be people. {advice}"
-            )
-            fields = {"source": dataset.source, "advice": other.in_words()}
-            dataset.notices.append(Notice(NoticeKind.LABELS, template, **fields))
+    if unused or (are_people(classes) and "/" in (dataset.origins or [SeriesOrigin()])[0].file):
+        template = "{source}: the sub-folders were taken as classes, but may be people. {parts}"
+        fields = {"source": dataset.source, "parts": path_parts().in_words()}
+        others = [one for one in dataset.notices if one not in unused]
+        dataset.notices = [*others, *unused[:1], Notice(NoticeKind.LABELS, template, **fields)]
 
 
 def _load(
@@ -303,16 +285,14 @@ def _read_label_file(request: ReadRequest) -> LabelTable | IntervalTable | None:
 def _no_labels_error(
     dataset: Dataset, of_many_files: bool, usable_options: frozenset[str]
 ) -> NoLabelsError:
-    """Make the error for unlabelled data, with the other readings that suit this kind of source."""
+    """Make the error for unlabelled data, with the remedies that suit this kind of source."""
     if of_many_files:
-        attempts = [*BY_TEMPLATE.attempts]
-        if dataset.layout and dataset.layout.is_long and not dataset.window_spec:
-            attempts += recording_readings(dataset).attempts
+        is_whole = dataset.layout and dataset.layout.is_long and not dataset.window_spec
         return NoLabelsError(
             "{source}: the files have no class labels. Put them in a sub-folder for each class, "
-            "mark it in a template with {{class}}, or give {--labels FILE}.",
-            BY_TEMPLATE._replace(attempts=attempts),
+            "or give {--labels FILE}.{more}",
             source=dataset.source,
+            more=["", many_samples_remedy(dataset)] if is_whole else "",
         )
     if dataset.window_spec:
         return NoLabelsError(
@@ -322,11 +302,13 @@ def _no_labels_error(
         )
     if len(dataset) == 1:
         return NoLabelsError(
-            f"{dataset.source}: holds one series of {dataset.X.shape[2]:,} points and no class "
-            "label, so it is no table of series. To fit, give a folder with a sub-folder for each "
-            "class and a file for each series.",
-            IN_COLUMNS,
-            in_windows(),
+            "{source}: holds one series of {length:,} points and no class label, so it is no table "
+            "of series. To fit, give a folder with a sub-folder for each class and a file for each "
+            "series. If each column is a series, add {--transpose}. If it is a recording whose "
+            "labels change, cut it into windows, as with {window}.",
+            source=dataset.source,
+            length=dataset.X.shape[2],
+            window=window_for(dataset.X.shape[2] // 4),
         )
     remedy = "Give them with {--labels FILE}."
     if "label_column" in usable_options:

@@ -2,6 +2,7 @@ import json
 import os
 import shlex
 import socket
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,8 +11,9 @@ from hypothesis import HealthCheck, settings
 
 from szvd_cli.cli import main
 from szvd_cli.messages import Notice
-from szvd_cli.report.console import Reporter
+from szvd_cli.report.console import Reporter, print_error
 
+from .stops import facts
 from .synthetic import ROOT
 
 settings.register_profile(
@@ -61,22 +63,32 @@ class Szvd:
         if "-o" not in arguments and not keeps_files:
             # Most tests fit several data sets in one folder, and do not want the earlier results.
             _remove_default_output(arguments)
-        notices = []
+        notices, errors = [], []
         report = Reporter.__call__
 
         def record(reporter, *some):
             notices.extend(one for one in some if isinstance(one, Notice))
             report(reporter, *some)
 
+        def record_error(message):
+            errors.append(sys.exception())
+            print_error(message)
+
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Reporter, "__call__", record)
+            patch.setattr("szvd_cli.cli.print_error", record_error)
             result = CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        result.errors = errors
         result.fields = lambda kind: [one.fields for one in notices if one.kind is kind]
         assert status in (None, result.exit_code), result.output
         return result
 
     def json(self, line, *more, **how):
         return json.loads(self(line, *more, "--format", "json", **how).stdout)
+
+    def stop(self, line, *more, status=1, **how):
+        """The facts of the error that the command stops with."""
+        return facts(self(line, *more, status=status, **how).errors[0])
 
     def error(self, line, *more, status=1, **how):
         return self(line, *more, status=status, **how).stderr

@@ -31,7 +31,6 @@ LAYERS = [
         "methods",
         "steps",
         "load",
-        "advice",
         "windows",
         "io",
         "core",

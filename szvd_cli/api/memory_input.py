@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..advice import Adviser
 from ..dataset import Dataset, Schema
-from ..errors import LayoutError, SzvdError
+from ..errors import SzvdError
 from ..io.align.channels import with_channels
 from ..io.align.conform import concatenate_aligned
 from ..io.align.stack import stack
@@ -31,19 +30,6 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
     check_options(request, "array", DELIMITED.options if is_of_frames else frozenset())
     if options.labels or (y is None and not is_of_frames):
         raise SzvdError("Give the classes of series in memory as y.")
-
-    def read_again(other: ReadOptions, is_strict: bool, _: str | None) -> Dataset:
-        return _load(data, y, groups, request._replace(options=other, is_strict=is_strict))
-
-    try:
-        return _load(data, y, groups, request)
-    except LayoutError as error:
-        if not is_of_frames:
-            raise
-        raise Adviser(options, read_again).with_advice(error) from error
-
-
-def _load(data: Any, y: Any, groups: Any, request: ReadRequest) -> Dataset:
     if request.is_windowed:
         batch = _labelled_recordings(data, y, groups, request)
         dataset = as_one_dataset([with_channels(batch, request.given_channels)], request)

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..dataset import Dataset, SeriesFacts, TableLayout
 from ..errors import LayoutError
-from ..messages import Notice
+from ..messages import Notice, Option
 from ..wording import quoted
+from .errors import window_for
 from .metadata import axes
-from .request import ReadRequest, by_a_column, in_windows
+from .request import ReadRequest
 from .table.text_table import Preamble, TextTable
 
 
@@ -24,11 +25,15 @@ class LabelChange(NamedTuple):
 
     def error(self, before: str) -> LayoutError:
         """Make the error for a change of label within what should be one series."""
+        remedy = "If a new series starts here, add {ids}." if self.ids else "Otherwise correct it."
         return LayoutError(
-            f"{self.location}: {quoted(self.label)} comes after {quoted(before)} within one "
-            "series. Correct it, unless the series is really several, or a continuous recording.",
-            by_a_column("id_column", filter(None, [self.ids])),
-            in_windows(),
+            "{location}: {label} comes after {before} within one series. If this is a continuous "
+            "recording, cut it into windows, as with {window}. " + remedy,
+            location=self.location,
+            label=quoted(self.label),
+            before=quoted(before),
+            window=window_for(self.point),
+            ids=Option("id_column", self.ids),
         )
 
 

@@ -6,31 +6,20 @@ import numpy as np
 
 from .. import labels
 from ..dataset import Dataset, Role, SeriesOrigin
-from ..errors import LayoutError, OtherReading
-from ..messages import Notice, NoticeKind
+from ..errors import FolderError, LayoutError
+from ..messages import Message, Notice, NoticeKind, Option
 from ..wording import counted, listed, quoted
+from .errors import FIRST_WORD, IF_ROWS_ARE_SERIES, rows_of_shortest_class, window_for
 from .layout.header import stand_out_as_axes
 from .layout.wide_rules import MOST_CLASSES_OF_ONE
 from .metadata import axes
 from .metadata.schema import is_spectral
-from .request import (
-    BY_TEMPLATE,
-    IN_ROWS,
-    IN_ROWS_OVERRULING,
-    NO_COLUMN,
-    ReadOptions,
-    ReadRequest,
-    by_a_column,
-    in_windows,
-    labels_in_ids,
-    overruling,
-)
+from .request import ReadOptions, ReadRequest
 
 _MANY_ROWS = 100
 _MOST_CHANNELS = 64
 _FEW_POINTS = 16
 _ROWS_JUDGED = 5000
-_MOST_TRIED = 4  # columns
 # Rows this far apart differ at least so many times as much as neighbours, if they are moments.
 _LAG = 4
 _CREEP = 1.6
@@ -45,14 +34,14 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
     """
     options = request.options
     if dataset.layout is not None and dataset.layout.is_long:
-        if request.is_strict or options.id_column is None:
-            _refuse_one_series_per_class(dataset, options)
+        if options.id_column is None:
+            _refuse_one_series_per_class(dataset)
         _refuse_alternating_labels(dataset, options)
     elif not request.orientation_is_explicit:
         _refuse_time_points_as_samples(dataset)
     if not request.orientation_is_explicit and options.header is None:
         _refuse_an_axis_among_the_series(dataset)
-    is_told = options.names_the_labels and not request.is_strict
+    is_told = options.names_the_labels
     if dataset.labels and len(dataset) >= _FEWEST_JUDGED:
         is_guessed = not is_told and "label_column" in usable_options
         _refuse_measurements_as_labels(dataset, dataset.labels, is_guessed)
@@ -60,21 +49,24 @@ def check_reading(dataset: Dataset, request: ReadRequest, usable_options: frozen
             _refuse_ids_as_labels(dataset, dataset.labels)
 
 
-def recording_readings(dataset: Dataset) -> OtherReading:
-    """List what files that were each read as one series may hold instead.
-
-    That is trials that a column numbers, or else a sample in each row, or a recording to be cut.
-    """
+def many_samples_remedy(dataset: Dataset) -> Message:
+    """Say how to read files that were each taken for one series, and may hold many samples."""
     layout = dataset.layout
     assert layout
-    unused = list(map(layout.option_value, layout.positions(Role.UNUSED)))
-    attempts = [*by_a_column("id_column", unused[:_MOST_TRIED]).attempts]
-    if not unused and not layout.positions(Role.AXIS) and dataset.X.shape[1] > 1:
-        attempts += IN_ROWS.attempts
-    return OtherReading([*attempts, *in_windows().attempts])
+    unused = layout.positions(Role.UNUSED)
+    template = "If they are continuous recordings, cut them into windows, as with {window}."
+    if unused:
+        template += " If {columns} numbers the trials in a file, name it with {--id-column}."
+    elif not layout.positions(Role.AXIS):
+        template += (
+            " If each row is a sample, add {--axis-column none}, or if each column is, "
+            "{--transpose}."
+        )
+    columns = listed((quoted(layout.name_of(j)) for j in unused), last="or")
+    return Message(template, window=window_for(dataset.own_lengths().min()), columns=columns)
 
 
-def _refuse_one_series_per_class(dataset: Dataset, options: ReadOptions) -> None:
+def _refuse_one_series_per_class(dataset: Dataset) -> None:
     """Refuse whole files of many rows that leave about one series to a class.
 
     A library of one spectrum for each class is a sound thing, but one recording is not a sample.
@@ -83,12 +75,15 @@ def _refuse_one_series_per_class(dataset: Dataset, options: ReadOptions) -> None
     is_a_file_each = all(one.file for one in dataset.origins or [SeriesOrigin()])
     is_long = dataset.X.shape[2] >= _MANY_ROWS and not is_spectral(dataset.names, dataset.axis_name)
     if is_a_file_each and is_long and n_classes > 1 and len(dataset) < 2 * n_classes:
-        raise LayoutError(
-            f"{dataset.source}: each file was read as one series of up to {dataset.X.shape[2]:,} "
-            f"points, which gives only {len(dataset)} series for {n_classes} classes. The files "
-            "probably hold many samples each.",
-            recording_readings(dataset)._replace(with_templates=bool(options.label_from)),
-            overruling(id_column=NO_COLUMN),
+        raise FolderError(
+            "{source}: each file was read as one series of up to {length:,} points, which gives "
+            "only {count} series for {n_classes} classes. The files probably hold many samples "
+            "each. {remedy} If each file is one sample after all, add {--id-column none}.",
+            source=dataset.source,
+            length=dataset.X.shape[2],
+            count=len(dataset),
+            n_classes=n_classes,
+            remedy=many_samples_remedy(dataset),
         )
 
 
@@ -99,14 +94,16 @@ def _refuse_alternating_labels(dataset: Dataset, options: ReadOptions) -> None:
         if column.takes_turns:
             name = layout.option_value(j)
             ids = list(map(layout.option_value, layout.positions(Role.ID)))
+            ignored = ",".join(filter(None, [options.ignore_columns, name]))
             raise LayoutError(
-                f"{dataset.source}: the words of {quoted(layout.name_of(j))} take turns within a "
-                "series, so that one series probably holds several samples.",
-                by_a_column(
-                    "id_column", [",".join([*ids, name])] if ids else [], label_column=name
-                ),
-                in_windows(label_column=name),
-                overruling(ignore_columns=",".join(filter(None, [options.ignore_columns, name]))),
+                "{source}: the words of {column} take turns within a series, so that one series "
+                "probably holds several samples. If they are its classes, add {labels}, and "
+                "{cut}. If they do not matter, add {ignore}.",
+                source=dataset.source,
+                column=quoted(layout.name_of(j)),
+                labels=Option("label_column", name),
+                cut=Option("id_column", (*ids, name)) if ids else Message("{--window LENGTH}"),
+                ignore=Option("ignore_columns", ignored),
             )
 
 
@@ -124,12 +121,15 @@ def _refuse_time_points_as_samples(dataset: Dataset) -> None:
     near = np.median(np.abs(np.diff(X, axis=0))[: len(is_one_run)][is_one_run], axis=0)
     far = np.median(np.abs(X[_LAG:] - X[:-_LAG])[is_one_run], axis=0)
     if np.mean(far > _CREEP * near) >= 0.5:
-        label = {"label_column": dataset.label_column} if dataset.label_column else {}
+        cut = [window_for(rows_of_shortest_class(given.tolist()))]
+        if dataset.label_column:
+            cut.insert(0, Option("label_column", dataset.label_column))
         raise LayoutError(
-            f"{dataset.source}: each row is much like the one before it, so the rows are moments "
-            "of a recording, and not separate samples.",
-            in_windows(**label),
-            IN_ROWS_OVERRULING,
+            "{source}: each row is much like the one before it, so the rows are moments of a "
+            "recording, and not separate samples. Cut it into windows, as with {cut}."
+            + IF_ROWS_ARE_SERIES,
+            source=dataset.source,
+            cut=cut,
         )
 
 
@@ -152,12 +152,15 @@ def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:
     rows = np.flatnonzero(stand_out_as_axes(dataset.X[:, 0], max(n_folders, 1)))
     if not len(rows):
         return
-    lines = ",".join(str(dataset.lines[i]) for i in rows) if dataset.lines else None
-    raise LayoutError(
-        f"{dataset.location(rows[0])}: this looks like an axis, not a series: it runs steadily one "
-        "way, far from all the others. Remove it, or in a table, make it the header.",
-        OtherReading([{"ignore_rows": lines}]) if lines else BY_TEMPLATE,
-        IN_ROWS_OVERRULING,
+    problem = (
+        "{location}: this looks like an axis, not a series: it runs steadily one way, far from all "
+        "the others. "
+    )
+    remedy = "Make it the header, or leave it out with {rows}." if dataset.lines else "Remove it."
+    raise FolderError(
+        problem + remedy + IF_ROWS_ARE_SERIES,
+        location=dataset.location(rows[0]),
+        rows=Option("ignore_rows", tuple(dataset.lines[i] for i in rows) if dataset.lines else ()),
     )
 
 
@@ -192,12 +195,17 @@ def _refuse_ids_as_labels(dataset: Dataset, given: list[str]) -> None:
         return
     if len(sizes) == len(dataset) <= MOST_CLASSES_OF_ONE and not _are_like_ids(given):
         return  # a library of one reference for each class
-    own = [dataset.label_column] if dataset.label_column else []
+    remedy = (
+        "If the class is the word that each begins with, add {from_ids}. Otherwise give the "
+        "classes with {--labels FILE}."
+    )
+    if dataset.label_column:
+        remedy += " If they are classes after all, add {as_they_are}."
     raise LayoutError(
         "{source}: {count} have {n_labels:,} different labels, such as {examples}, so these are "
-        "probably ids. The classes can be given with {--labels FILE}.",
-        *labels_in_ids(),
-        *(overruling(label_column=name) for name in own),
+        "probably ids. " + remedy,
+        from_ids=FIRST_WORD,
+        as_they_are=Option("label_column", dataset.label_column),
         source=dataset.source,
         count=counted(len(dataset), "series"),
         n_labels=len(sizes),

@@ -1,10 +1,17 @@
 """The errors and notices that several readers give."""
 
 import errno
+from collections.abc import Sequence
+from itertools import groupby
 
 from ..errors import NoLabelsError, SzvdError
-from ..messages import Notice, NoticeKind
+from ..messages import Notice, NoticeKind, Option
 from ..wording import counted
+
+_WINDOWS = (4, 10, 25, 50, 100, 256)
+FIRST_WORD = Option("label_from", "^([A-Za-z]+)")
+IF_IN_COLUMNS = " If each series is a column, add {--transpose}."
+IF_ROWS_ARE_SERIES = " If each row is a series after all, add {--axis-column none}."
 
 
 def no_series(source: str, hint: str = "") -> SzvdError:
@@ -58,3 +65,16 @@ def regression_error(source: str) -> NoLabelsError:
         f"{source}: is a set for regression, and szvd predicts classes, not quantities. Sort the "
         "series into classes, or give a set for classification."
     )
+
+
+def window_for(n_rows: int) -> Option:
+    """Return a round window, of which about four fit into so many rows."""
+    return Option("window", max([size for size in _WINDOWS if 4 * size <= n_rows] or _WINDOWS[:1]))
+
+
+def rows_of_shortest_class(labels: Sequence[object]) -> int:
+    """Count the rows in the longest run of the class for which that is shortest."""
+    longest: dict[object, int] = {}
+    for label, run in groupby(labels):
+        longest[label] = max(longest.get(label, 0), len(list(run)))
+    return min(longest.values())

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import limits
 from ..dataset import Dataset, SeriesOrigin, concatenate
-from ..errors import LayoutError, NoLabelsError, OptionError, SzvdError
+from ..errors import FolderError, LayoutError, NoLabelsError, OptionError, SzvdError
 from ..messages import Notice, NoticeKind, Progress
 from ..wording import counted, listed, quoted
 from .align.channels import joined, with_channels
@@ -24,7 +24,7 @@ from .formats.registry import detect_format
 from .formats.sound import Sound
 from .labelling import from_names
 from .labelling.intervals import label_stretches
-from .request import BY_TEMPLATE, ReadRequest
+from .request import ReadRequest
 from .samples import Sample, list_samples
 from .sources.folder import DataFile
 from .sources.source import open_source
@@ -346,7 +346,7 @@ class UnreadableFiles:
 
     def add(self, path: str, error: SzvdError) -> list[Notice]:
         """Note that a file failed. Raise its error at once if the options are at fault."""
-        if isinstance(error, OptionError) or self._request.is_strict:
+        if isinstance(error, OptionError):
             raise error
         self._errors.append(error)
         self._names.add(os.path.basename(path))
@@ -362,19 +362,17 @@ class UnreadableFiles:
             return
         # If most fail, or one in each folder, it is the layout that is at fault.
         if 2 * len(errors) > self._n_files or (len(errors) > 2 and len(self._names) == 1):
-            readings = errors[0].readings if isinstance(errors[0], LayoutError) else ()
-            if len(errors) == self._n_files and not readings:
+            if len(errors) == self._n_files:
                 raise errors[0]
-            error = LayoutError("{first}", *readings, BY_TEMPLATE, first=errors[0].message)
+            error = FolderError(errors[0].message)
             error.layout = getattr(errors[0], "layout", None)
             raise error
         problems = [error.message for error in errors[:_MOST_NAMED]]
         if len(errors) > _MOST_NAMED:
             problems.append(f"Another {len(errors) - _MOST_NAMED:,} cannot be read either.")
         which = "this file" if len(errors) == 1 else f"these {len(errors):,} files"
-        raise LayoutError(
+        raise FolderError(
             "{problems} To go on without {which}, add {--skip-unreadable}.",
-            BY_TEMPLATE,
             problems=problems,
             which=which,
         )

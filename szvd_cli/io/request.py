@@ -1,24 +1,15 @@
-"""What is asked of a reader, and the other readings to try when one is in doubt."""
+"""What is asked of a reader."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..dataset import KnownRoles, Schema
-from ..errors import OptionError, OtherReading
+from ..errors import OptionError
 from ..messages import Option
 
 NO_COLUMN = "none"
 
 DECIMAL_MARKS = ("point", "comma")
 _RIVALS = (("labels", "label_from"), ("group_column", "group_from"))
-
-_WINDOWS = ("2s", "200ms", "256", "50", "10")
-_FIRST_WORDS = ("^([A-Za-z]+)", "^([A-Za-z]+(?:[_ -][A-Za-z]+)*)")
-
-BY_TEMPLATE = OtherReading([{}], with_templates=True)
-IN_COLUMNS = OtherReading([{"transpose": True}])
-IN_ROWS = OtherReading([{"axis_column": NO_COLUMN}])
-IN_ROWS_OVERRULING = IN_ROWS._replace(insists=True)
 
 
 def is_an_encoding(name: str) -> bool:
@@ -98,7 +89,6 @@ class ReadRequest(NamedTuple):
     wants_a_stream: bool = False  # see `Dataset.stream`
     is_in_memory: bool = False
     force: bool = False  # even a recording that is too slow for the model is cut
-    is_strict: bool = False  # the options are only being tried, so they overrule no doubt
 
     @property
     def known_roles(self) -> KnownRoles:
@@ -126,7 +116,7 @@ class ReadRequest(NamedTuple):
     @property
     def orientation_is_explicit(self) -> bool:
         """Whether the user has said what a row is, so that it is not to be doubted."""
-        return self.options.axis_column is not None and not self.is_strict
+        return self.options.axis_column is not None
 
     @property
     def may_label_itself(self) -> bool:
@@ -146,23 +136,3 @@ class ReadRequest(NamedTuple):
     def needs_label_column(self) -> bool:
         """Whether labels are needed, and can come from nowhere but the table itself."""
         return self.needs_labels and not self.has_other_labels
-
-
-def in_windows(**options: Any) -> OtherReading:
-    """Take the rows for moments of recordings, to be cut into the longest windows that suit."""
-    return OtherReading([options | {"window": window} for window in _WINDOWS])
-
-
-def by_a_column(option: str, columns: Iterable[str], **options: Any) -> OtherReading:
-    """Give an option such as `id_column` each of some columns in turn."""
-    return OtherReading([options | {option: column} for column in columns])
-
-
-def labels_in_ids() -> list[OtherReading]:
-    """Take the classes from a table's ids: their first word, or all the words before a number."""
-    return [OtherReading([{"label_from": pattern}]) for pattern in _FIRST_WORDS]
-
-
-def overruling(**options: Any) -> OtherReading:
-    """Keep the reading as it is, by options that say so."""
-    return OtherReading([options], insists=True)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..errors import LayoutError, OptionError, OtherReading, SzvdError
+from ..errors import LayoutError, OptionError, SzvdError
 from ..messages import Notice, NoticeKind, Option
 from ..wording import counted, listed, quoted
 from .formats.registry import detect_format
@@ -170,9 +170,12 @@ def _channels_error(
     shared = ",".join(name for name in channels if times[name] == len(samples))
     lacking = listed(quoted(name) for name in channels if name not in present)
     return LayoutError(
-        f"{source}: the sample of {own[0].location} lacks the channel {lacking}. Add its file, or "
-        "move the sample's other files away.",
-        *([OtherReading([{"channels": shared}])] if shared else []),
+        "{source}: the sample of {location} lacks the channel {lacking}. Add its file, or move the "
+        "sample's other files away." + (" To do without it, add {shared}." if shared else ""),
+        source=source,
+        location=own[0].location,
+        lacking=lacking,
+        shared=Option("channels", shared),
     )
 
 

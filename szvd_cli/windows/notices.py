@@ -87,7 +87,6 @@ class RowCounts:
             "left out {rows} ({share}), which lie in no whole window.{pauses}",
             rows=f"{n_left_out:,} of {counted(self.n_rows, 'row')}",
             share=percentage(n_left_out / self.n_rows),
-            share_lost=n_left_out / self.n_rows,
             pauses=pauses,
         )
 

@@ -60,7 +60,8 @@ def test_a_channel_that_is_not_there_is_named_beside_those_that_are(szvd):
 
 def test_the_channels_that_all_files_share_are_advised(szvd):
     folder("wav", lambda i: signal(i)[: 2 + (i == 3)])
-    assert "With --channels 1,2 there are 6 series of 2 channels" in szvd.error("fit d")
+    assert szvd.stop("fit d").options["channels"] == "1,2"
+    assert szvd_cli.read("d", channels="1,2").X.shape[:2] == (6, 2)
 
 
 def log(column_of, name="w"):
@@ -105,7 +106,7 @@ def test_a_measurement_that_is_a_little_like_bookkeeping_is_kept(kind):
 
 def test_a_column_of_labels_is_a_stop_and_its_advice_gives_them(szvd):
     log(lambda i, t, rng: ROWS // 100 % 2 * (1 + i // 3))
-    assert "With --label-column w there are" in szvd.error("fit d --window 50")
+    assert szvd.stop("fit d --window 50").options["label_column"] == "w"
     data = szvd_cli.read("d", window=50, label_column="w")
     assert (data.X.shape[1], set(data.y)) == (1, {"0.0", "1.0", "2.0"})
 
@@ -132,6 +133,8 @@ def test_where_the_right_reading_fails_its_cause_is_given(szvd):
     rows = [
         [i, t, np.sin(i + t), "ab"[i % 2]] for i in range(8) for t in range(1 if i == 5 else 20)
     ]
-    error = szvd.error("fit", write("d.csv", [["id", "time", "x", "label"], *rows], ","))
+    write("d.csv", [["id", "time", "x", "label"], *rows], ",")
+    assert szvd.stop("fit d.csv").options["axis_column"] == "time"
+    error = szvd.error("fit d.csv --axis-column time")
     assert "series '5'" in error
     assert "1 point in" not in error

@@ -156,7 +156,7 @@ def test_classes_and_samples_from_names_or_a_file(szvd):
     names = [f"{label}_tree{i // 4}_{i}" for i, label in enumerate(WORDS)]
     for name, values in zip(names, X):
         Path("flat", f"{name}.txt").write_text(two_columns(values))
-    assert "With 'flat/{class}_*.txt' there are" in szvd.error("fit flat")
+    assert "'flat/<1>_<2>_<3>.txt'" in szvd.stop("fit flat").fields["parts"]
     dataset = read("flat", label_from="^([A-Za-z]+)", group_from=r"^(\w+_tree\d)|^(never)")
     assert sorted(dataset.ids) == sorted(names)
     assert dataset.labels == [name[:3] for name in dataset.ids]

@@ -172,9 +172,8 @@ def test_a_faulty_template_is_shown_beside_a_real_path(szvd, template, shown):
 def test_a_sample_that_lacks_a_channel_is_named_and_the_advice_works(szvd):
     template = sensors()
     Path("d/oak/t1_gyro.csv").unlink()
-    error = szvd.error("fit", template)
-    assert "d/oak/t1_acc.csv" in error
-    assert "--channels acc there are 6 series" in error
+    stop = szvd.stop("fit", template)
+    assert (stop.fields["location"], stop.options) == ("d/oak/t1_acc.csv", {"channels": "acc"})
     assert szvd_cli.read(template, channels="acc").X.shape == (6, 1, 600)
 
 
@@ -213,18 +212,19 @@ def test_a_path_that_exists_is_no_template_and_an_input_is_not_overwritten(szvd)
 
 
 @pytest.mark.parametrize(
-    ("pattern", "advised"),
+    ("pattern", "form", "fields"),
     [
-        ("d/{c}{i}.csv", "d/{class}*.csv"),
-        ("d/run-{i}-{c}.csv", "d/run-*-{class}.csv"),
-        ("d/subj{i}_{n}.csv", "d/{group}_{class}.csv"),
-        ("d/{c}/t{i}_{s}.csv", "d/{class}/*_{channel}.csv"),
+        ("d/{c}{i}.csv", "d/<1><2>.csv", "{class} *"),
+        ("d/run-{i}-{c}.csv", "d/run-<1>-<2>.csv", "* {class}"),
+        ("d/subj{i}_{n}.csv", "d/<1>_<2>.csv", "{group} {class}"),
+        ("d/{c}/t{i}_{s}.csv", "d/<1>/<2>_<3>.csv", "{class} * {channel}"),
     ],
 )
-def test_the_advice_is_a_template_that_gives_the_true_classes(szvd, pattern, advised):
+def test_the_form_that_is_shown_can_be_filled_in(szvd, pattern, form, fields):
     names = [(n, c, i, s) for n, c in enumerate(CLASSES) for i in range(4) for s in SENSORS]
     spectra({pattern.format(n=n, c=c, i=i, s=s) for n, c, i, s in names})
-    assert re.search(r"With '(.*?)' there are 8 series", szvd.error("fit d"))[1] == advised
+    assert f"'{form}'" in szvd.stop("fit d").fields["parts"]
+    advised = re.sub(r"<(\d)>", lambda blank: fields.split()[int(blank[1]) - 1], form)
     assert set(szvd_cli.read(advised).y) == ({"0", "1"} if "{n}" in pattern else set(CLASSES))
 
 
@@ -233,7 +233,8 @@ def test_a_file_of_the_axis_in_each_folder_is_no_series(szvd):
     for folder in [f"d/{label}_{i}" for label in CLASSES for i in range(3)]:
         save(f"{folder}/shift.csv", 400 + 2 * np.arange(30)[:, None])
         save(f"{folder}/scans.csv", rng.random((4, 30)).round(3))
-    assert "'d/{class}_{group}/scans.csv' there are 24 series" in szvd.error("fit d")
+    assert "'d/<1>_<2>/<3>.csv'" in szvd.stop("fit d").fields["parts"]
+    assert len(szvd_cli.read("d/{class}_{group}/scans.csv").X) == 24
 
 
 def test_advice_never_skips_most_of_the_files(szvd):

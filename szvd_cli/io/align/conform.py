@@ -8,20 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dataset import Dataset, Role, Schema, concatenate, trailing_gaps
-from ...errors import LayoutError, OtherReading, SzvdError
-from ...messages import Message, Notice, NoticeKind
+from ...errors import FolderError, SzvdError
+from ...messages import Message, Notice, NoticeKind, Option
 from ...wording import counted, listed, quoted
 from ..errors import left_out_notice, wrong_length
 from ..metadata import axes, names, units
 from ..metadata.axes import HOLE_STEPS, OVERHANG, format_extent, median_step
 from ..metadata.schema import point_axis, schema_of, target_axis
-from ..request import BY_TEMPLATE
 from .channels import channel_positions
 
 _TRAINING = "the training series"
 
 _IN_SEVERAL_FILES = ", or if each file holds only some, a template with {channel}."
-_CHOOSE = Message(", or choose among them with {--channels}.")
 SAME_RATE = 1.05  # times the slowest
 _LOBES = 6
 _SAME = 0.01  # of a step: points this close are the same point
@@ -209,11 +207,10 @@ def _factor(location: str, own: str, wanted: str, whose: str, notices: list[Noti
     )
     factor = units.conversion(*both) if all(both) and are_units else 1.0
     if factor is None or names.are_other_quantities(own, wanted):
-        raise LayoutError(
+        raise FolderError(
             f"{location}: holds {quoted(own)}, but {quoted(wanted)} is what {whose} "
             f"{'hold' if whose == _TRAINING else 'holds'}. Export every series as the same "
             "quantity, in the same unit.",
-            BY_TEMPLATE,
         )
     if factor != 1:
         notices.append(axes.conversion_notice(location, quoted(own), *both))
@@ -233,28 +230,32 @@ def _channel_order(
         lacking = [name for name in wanted if keys.count(key(name)) != 1]
         shared = ",".join(name for name in wanted if name not in lacking)
         if lacking and n_wanted > 1:
-            raise LayoutError(
-                f"{location}: has the channels {listed(map(quoted, own))}, and not "
-                f"{listed(map(quoted, lacking))} as in {whose}. Give the same channels"
-                + (_IN_SEVERAL_FILES if count < n_wanted else "."),
-                OtherReading([{"channels": shared}]) if shared else BY_TEMPLATE,
+            remedy: str | Message = _IN_SEVERAL_FILES if count < n_wanted else "."
+            if shared and not schema.classes:
+                remedy = Message(", or use only {shared}.", shared=Option("channels", shared))
+            raise FolderError(
+                "{location}: has the channels {own}, and not {lacking} as in {whose}. Give the "
+                "same channels{remedy}",
+                location=location,
+                own=listed(map(quoted, own)),
+                lacking=listed(map(quoted, lacking)),
+                whose=whose,
+                remedy=remedy,
             )
         if not lacking:
             order = [keys.index(key(name)) for name in wanted]
     if chosen and len(order) > n_wanted:
         order = channel_positions(chosen, own, count, location)
     if len(order) != n_wanted:
-        shared = ",".join(str(c + 1) for c in range(min(count, n_wanted)))
-        raise LayoutError(
+        raise FolderError(
             "{location}: has {channels}, against {n_wanted} in {whose}. Give series with the same "
-            "channels{or_else}",
-            OtherReading([{"transpose": True}, {"channels": shared}]),
-            BY_TEMPLATE,
+            "channels, or choose among them, as with {first}. If each column is a series of its "
+            "own, add {--transpose}.",
             location=location,
             channels=counted(count, "channel"),
             n_wanted=n_wanted,
             whose=whose,
-            or_else=_IN_SEVERAL_FILES if count < n_wanted else _CHOOSE,
+            first=Option("channels", tuple(range(1, min(count, n_wanted) + 1))),
         )
     if own and wanted and n_wanted == 1:
         _refuse_another_channel(location, own[order[0]], wanted[0], schema)

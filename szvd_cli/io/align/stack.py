@@ -18,14 +18,15 @@ from ...dataset import (
     TableLayout,
     concatenate,
 )
-from ...errors import LayoutError, OtherReading, SzvdError
+from ...errors import LayoutError, SzvdError
 from ...messages import Notice, NoticeKind, Option
 from ...wording import counted, listed, quoted, significant
 from ..batch import Batch, Recording
-from ..layout.measurements import Bookkeeping, Column, find_bookkeeping
+from ..errors import window_for
+from ..layout.measurements import SHORTEST_LABEL, Bookkeeping, Column, find_bookkeeping
 from ..metadata import axes
 from ..metadata.names import quantities
-from ..request import ReadRequest, in_windows, overruling
+from ..request import ReadRequest
 from .conform import (
     SAME_RATE,
     conform,
@@ -178,12 +179,15 @@ def _refuse_labels_as_a_channel(layout: TableLayout, j: int, request: ReadReques
     if not request.needs_labels:
         return
     name = layout.option_value(j)
-    as_labels = OtherReading([{"label_column": name}])
+    kept = ",".join(filter(None, [request.options.keep_columns, name]))
+    as_labels: list[Any] = [Option("label_column", name)]
     raise LayoutError(
-        f"{request.source}: {_title(layout, j)} holds a few codes, each for a long stretch, so it "
-        "probably holds labels, and no measurements.",
-        as_labels if request.is_windowed else in_windows(label_column=name),
-        overruling(keep_columns=",".join(filter(None, [request.options.keep_columns, name]))),
+        "{source}: {column} holds a few codes, each for a long stretch, so it probably holds "
+        "labels, and no measurements. Add {as_labels}, or if it is a measurement, {keep}.",
+        source=request.source,
+        column=_title(layout, j),
+        as_labels=as_labels if request.is_windowed else [*as_labels, window_for(SHORTEST_LABEL)],
+        keep=Option("keep_columns", kept),
     )
 
 
@@ -321,7 +325,10 @@ def _covered_by_all(
                     crop=Option("preprocess", f"crop:{first:g}:{last:g}"),
                 )
             raise LayoutError(
-                "{error} No range is shared by all.", in_windows(), error=error.message
+                "{error} No range is shared by all. If they are recordings in time, cut them into "
+                "windows, as with {window}.",
+                error=error.message,
+                window=window_for(min(one.length for one in recordings)),
             )
     if not is_shared[is_wanted].all():
         template = (

@@ -9,12 +9,13 @@ from itertools import compress
 from typing import Any
 
 from ... import limits
-from ...errors import LayoutError, OtherReading, SzvdError
+from ...errors import LayoutError, SzvdError
+from ...messages import Option
 from ...wording import listed, quoted
 from ..errors import refuse_lack_of_room
 from ..labelling.label_file import label_cells
 from ..layout.reader import NumberedRow, as_lines
-from ..request import ReadRequest, by_a_column
+from ..request import ReadRequest
 from ..sources.containers import ZIP_MARKS, zip_members
 from ..sources.source import Source
 from ..table.cells import UNKNOWN
@@ -76,11 +77,9 @@ def _sheet_of_labels(source: Source) -> str | None:
     others = [title for title in tops if title.casefold() not in taken]
     others = [title for title in others if source.label_column in tops[title]] or others
     if len(others) > 1:
-        headings = [tops[title][-1] for title in others]
         raise LayoutError(
             "{source}: the labels could be in {sheets}. Name their column with {--label-column}, "
             "or save that sheet as a file of its own.",
-            by_a_column("label_column", headings),
             source=source.name,
             sheets=listed(map(quoted, others), last="or"),
         )
@@ -178,10 +177,13 @@ def _choose_sheet(sheets: list[Any], source: str, wanted: str | None) -> Any:
         return found[0]
     problem = "several sheets hold data" if found else f"there is no sheet {quoted(str(wanted))}"
     titles = listed(quoted(sheet.title) for sheet in found or sheets)
-    each = OtherReading([{"sheet": "{id}"}, {"sheet": "{class}"}], with_templates=True)
     raise LayoutError(
-        "{source}: {problem}. Choose among {titles} with {--sheet}.",
-        *([each] if found else []),
+        "{source}: {problem}. Choose among {titles} with {--sheet}."
+        + (
+            " If each is a series, give {each}, or if each is a class, {by_class}." if found else ""
+        ),
+        each=Option("sheet", "{id}"),
+        by_class=Option("sheet", "{class}"),
         source=source,
         problem=problem,
         titles=titles,

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...dataset import MetadataColumn, Role, SeriesTable
 from ...errors import LayoutError, SzvdError
-from ...messages import Notice
+from ...messages import Notice, Option
 from ...wording import quoted
 from ..batch import Batch, LabelChange, Recording
 from ..errors import empty_cell, no_values
 from ..metadata import axes, dates
-from ..request import ReadRequest, by_a_column
+from ..request import ReadRequest
 from ..table import cells
 from ..table.grid import ColumnStore
 from .columns import JOINT, ColumnProfiles, number_runs
@@ -282,13 +282,15 @@ class LongReader:
             if np.ptp(store.keys(other)[pair])
             and self.columns.distinct(other) <= self.columns.n / 2
         ]
-        ids = [",".join(map(self.columns.option_value, [*self.ids, other])) for other in telling]
+        ids = tuple(map(self.columns.option_value, [*self.ids, *telling[:1]]))
+        remedy = "put a blank line before it or give it a file of its own"
         error = LayoutError(
-            f"{store.location(pair[1], j)}: the series already has a value at "
-            f"{quoted(store.texts(pair, j)[1])}, on line {store.line(pair[0])}. If a second series "
-            "starts here, put a blank line before it or give it a file of its own; or remove the "
-            "line.",
-            *([by_a_column("id_column", ids)] if ids else []),
+            "{location}: the series already has a value at {place}, on line {line}. If a second "
+            f"series starts here, {'add {ids}' if telling else remedy}. Otherwise remove the line.",
+            location=store.location(pair[1], j),
+            place=quoted(store.texts(pair, j)[1]),
+            line=store.line(pair[0]),
+            ids=Option("id_column", ids),
         )
         error.layout = self.roles.layout()
         return error

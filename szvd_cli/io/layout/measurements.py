@@ -18,7 +18,7 @@ _FROZEN = 20  # times the usual run of one value
 _OF_STEPS = 0.95  # the correlation of a column with a clock's steps
 _SINCE_1970 = 1e8
 _MOST_CODES = 20
-_SHORTEST_LABEL = 50  # rows, on average
+SHORTEST_LABEL = 50  # rows, on average
 
 
 class Bookkeeping(Enum):
@@ -149,4 +149,4 @@ def _holds_labels(series: Sequence[Column]) -> bool:
         return False
     steps = np.concatenate([np.diff(one.values) for one in series])
     n_runs = len(series) + np.count_nonzero(steps)
-    return bool((steps > 0).any() and len(steps) >= _SHORTEST_LABEL * n_runs)
+    return bool((steps > 0).any() and len(steps) >= SHORTEST_LABEL * n_runs)

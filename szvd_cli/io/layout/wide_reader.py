@@ -8,7 +8,7 @@ from ... import limits
 from ...dataset import Dataset, Role
 from ...messages import Notice, NoticeKind
 from ...wording import counted
-from ..errors import empty_cell, no_values
+from ..errors import IF_IN_COLUMNS, empty_cell, no_values
 from ..metadata import axes, names
 from ..request import ReadRequest
 from ..table import cells
@@ -17,8 +17,6 @@ from ..table.quirks import unguarded
 from .columns import JOINT, ColumnProfiles
 from .header import equal_rows, has_header, read_header, without_thousands_marks
 from .rules import assign_roles
-
-_TRANSPOSE = " If each series is a column, add {--transpose}."
 
 
 class WideReader:
@@ -186,6 +184,6 @@ def _refuse_words_among_the_numbers(columns: ColumnProfiles) -> None:
         words = np.flatnonzero(np.isinf(grid.values[i]) & ~columns.textual)
         if len(words) > max(2, columns.width / 2):
             raise cells.invalid_cell_error(
-                grid.location(i, words[0]), grid.row(i)[words[0]], _TRANSPOSE
+                grid.location(i, words[0]), grid.row(i)[words[0]], IF_IN_COLUMNS
             )
     columns.refuse_ambiguous_numbers()

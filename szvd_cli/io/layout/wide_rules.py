@@ -1,21 +1,23 @@
 """The rules for a wide table, with a series in each row. `rules.py` gives their order."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
 from ...dataset import Role
 from ...errors import LayoutError, NoLabelsError
-from ...messages import Notice, NoticeKind, Option
-from ..metadata import axes, names
-from ..request import (
-    IN_COLUMNS,
-    IN_ROWS_OVERRULING,
-    NO_COLUMN,
-    by_a_column,
-    in_windows,
-    labels_in_ids,
+from ...messages import Message, Notice, NoticeKind, Option
+from ...wording import listed
+from ..errors import (
+    FIRST_WORD,
+    IF_IN_COLUMNS,
+    IF_ROWS_ARE_SERIES,
+    rows_of_shortest_class,
+    window_for,
 )
+from ..metadata import axes, names
+from ..request import NO_COLUMN
 from ..table.cells import LONG_RUN
 from . import model_rules
 from .columns import ColumnProfiles
@@ -104,9 +106,11 @@ def _no_labels(roles: RoleAssignment) -> NoLabelsError:
     return NoLabelsError(
         "{source}: no column looks like class labels, which repeat from series to series; the "
         "first holds measurements or ids. Name the column with {--label-column}, or give the "
-        "labels with {--labels FILE}.",
-        *labels_in_ids(),
-        IN_COLUMNS,
+        "labels with {--labels FILE}. If the class is the word that each id begins with, add "
+        "{from_ids}.{other_way} A plain table has a header such as class,400,402,404 and then a "
+        "line for each series, such as oak,0.31,0.35,0.33.",
+        other_way="" if roles.options.transpose else Message(IF_IN_COLUMNS),
+        from_ids=FIRST_WORD,
         source=roles.request.source,
     )
 
@@ -271,22 +275,38 @@ def refuse_rows_that_are_points(roles: RoleAssignment) -> None:
         is_short_axis = is_named and not axes.is_time_name(columns.name(j))
         is_short_axis &= columns.distinct(j) <= columns.n / 2 < columns.n_changes(j)
         sweeps = columns.sweeps(j, by_leaps=is_named) and (is_named or len(points) <= LONG_RUN)
+        axis = Option("axis_column", columns.option_value(j))
+        fields: dict[str, Any] = {"source": source, "column": columns.title(j), "axis": axis}
         if sweeps or is_short_axis:
             raise LayoutError(
-                f"{source}: {columns.title(j)} goes over the same values again and again, so each "
-                "row is one point of a series, not a whole one.",
-                by_a_column("axis_column", [columns.option_value(j)]),
-                IN_ROWS_OVERRULING,
+                "{source}: {column} goes over the same values again and again, so each row is one "
+                "point of a series, not a whole one. Add {axis}." + IF_ROWS_ARE_SERIES,
+                **fields,
             )
         if _is_a_clock(roles, j, is_named):
             raise LayoutError(
-                f"{source}: {columns.title(j)} changes steadily from row to row, so the rows are "
-                "moments of a recording, and this is no table of series.",
-                in_windows(),
-                by_a_column("axis_column", [columns.option_value(j)]),
-                IN_ROWS_OVERRULING,
+                "{source}: {column} changes steadily from row to row, so the rows are moments of a "
+                "recording, and this is no table of series. {cut} If ids tell whole series apart, "
+                "add {axis}." + IF_ROWS_ARE_SERIES,
+                cut=_cutting_remedy(roles),
+                **fields,
             )
     refuse_stacked_sensors(roles, [*roles.aside, *roles.all(Role.LABEL)])
+
+
+def _cutting_remedy(roles: RoleAssignment) -> Message:
+    """Name the columns that could label a log, and a window that suits its shortest class."""
+    columns = roles.columns
+    could = roles.all(Role.LABEL) or sorted(_candidates(roles), key=columns.n_changes)
+    could = [j for j in could if 1 < columns.distinct(j) <= columns.n / 2]
+    if not could:
+        return Message("Cut it into windows, as with {window}.", window=window_for(columns.n))
+    window = window_for(rows_of_shortest_class(columns.cells(could[0])))
+    return Message(
+        "Its labels could be in {titles}. Cut it into windows, as with {options}.",
+        titles=listed(map(columns.title, could), last="or"),
+        options=[Option("label_column", columns.option_value(could[0])), window],
+    )
 
 
 def refuse_stacked_sensors(roles: RoleAssignment, notes: list[int]) -> None:
@@ -301,10 +321,11 @@ def refuse_stacked_sensors(roles: RoleAssignment, notes: list[int]) -> None:
             own = [Column(clock[keys == key]) for key in sensors]
             if not keeps_pace([Column(clock)]) and all(keeps_pace([one]) for one in own):
                 raise LayoutError(
-                    f"{roles.request.source}: the words of {columns.title(j)} take turns, each "
-                    "with a clock of its own, so the rows are moments of several sensors. Give "
-                    "each sensor a file, and mark it with {channel} in a template.",
-                    IN_ROWS_OVERRULING,
+                    "{source}: the words of {column} take turns, each with a clock of its own, so "
+                    "the rows are moments of several sensors. Give each sensor a file, and mark it "
+                    "with {{channel}} in a template." + IF_ROWS_ARE_SERIES,
+                    source=roles.request.source,
+                    column=columns.title(j),
                 )
 
 
