@@ -10,7 +10,10 @@ from .errors import SzvdError
 
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Open a scratch file that takes the place of `path` once it is whole and on disk."""
+    """Open a scratch file that takes the place of `path` once it is whole and on disk.
+
+    A file of `tempfile` would be unreadable to others, whatever the user's umask says.
+    """
     target = os.path.realpath(path)
     scratch = os.path.join(os.path.dirname(target), f".szvd-{os.urandom(6).hex()}.part")
     try:

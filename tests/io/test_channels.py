@@ -134,7 +134,7 @@ def test_where_the_right_reading_fails_its_cause_is_given(szvd):
         [i, t, np.sin(i + t), "ab"[i % 2]] for i in range(8) for t in range(1 if i == 5 else 20)
     ]
     write("d.csv", [["id", "time", "x", "label"], *rows], ",")
-    assert szvd.stop("fit d.csv").options["axis_column"] == "time"
+    assert szvd.stop("fit d.csv").fields["axis"].value == "time"
     error = szvd.error("fit d.csv --axis-column time")
     assert "series '5'" in error
     assert "1 point in" not in error

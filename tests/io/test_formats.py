@@ -253,8 +253,6 @@ def test_an_array_that_only_claims_to_be_huge_is_refused():
         pytest.param(b"\n" * 4_000_000, "blank lines", id="blank lines"),
         (b"id,t1,t2,t3,class\n", "no series"),
         (gzip.compress(text(labelled(*planted())).encode())[:-20], "cut short"),
-        (b"\xd0\xcf\x11\xe0 workbook", "Save it as .xlsx"),
-        (b"\x7fELF\x02\x01\x01\x00\x00\x00\x00\x00", "binary data"),
     ],
 )
 def test_files_that_are_not_tables(content, message):

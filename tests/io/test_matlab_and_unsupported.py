@@ -166,28 +166,33 @@ def archives():
         archive.writestr("oak/a.txt", "1,2")
     with tarfile.open(fileobj=tarred, mode="w:gz") as archive:
         archive.addfile(tarfile.TarInfo("oak/a.txt"))
-    return [(zipped.getvalue(), "a zip archive"), (tarred.getvalue(), "a tar archive")]
+    return [zipped.getvalue(), tarred.getvalue()]
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    "content",
     [
         *archives(),
-        (gzip.compress(b"RDX3\nX\n\0\0\0\x03\xfe"), "RData"),
-        (bz2.compress(b"RDX3\nX\n\0\0"), "RData"),
-        (lzma.compress(b"RDX3\nX\n\0\0"), "RData"),
-        (bz2.compress(b"1,2"), "bzip2"),
-        (b"\xd0\xcf\x11\xe0" + bytes(5000) + "DataSetGroup".encode("utf-16-le"), "Shimadzu"),
-        (b"Spectral Exte File\r\n\0\0\x9d", "SRS"),
-        (b"\x89HDF\r\n\x1a\n\0\0", "HDF5"),
-        (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF", "'-v7'"),
-        (b"\0M\x0f\0\0\0\xc8D" + bytes(300), "an old SPC file"),
-        (np.random.default_rng(0).bytes(3000), "binary data"),
-        (X.astype("f4").tobytes(), "binary data"),
+        gzip.compress(b"RDX3\nX\n\0\0\0\x03\0\x04\x03\x01"),
+        bz2.compress(X.tobytes()),
+        lzma.compress(b"1,2"),
+        b"\xd0\xcf\x11\xe0" + bytes(5000),
+        np.random.default_rng(0).bytes(3000),
+        X.astype("f4").tobytes(),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=range(8),
 )
-def test_other_files_are_refused_by_what_they_are(szvd, content, words):
-    error = szvd.error("fit -", stdin=content)
-    assert words in error
-    assert "encoding" not in error
+def test_other_binary_files_are_refused_with_the_formats_that_serve(szvd, content):
+    assert ".xlsx" in szvd.stop("fit -", stdin=content).fields["formats"]
+
+
+@pytest.mark.parametrize(
+    ("content", "remedy"),
+    [
+        (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF", "'-v7'"),
+        (b"\0M\x0f\0\0\0\xc8D" + bytes(300), "SPC"),
+    ],
+    ids=["MATLAB", "SPC"],
+)
+def test_another_version_of_a_format_has_its_own_remedy(szvd, content, remedy):
+    assert remedy in szvd.error("fit -", stdin=content)

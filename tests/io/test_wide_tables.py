@@ -18,6 +18,7 @@ from szvd_cli.io.align.conform import conform
 from szvd_cli.io.metadata.axes import axis_values
 from szvd_cli.io.request import ReadOptions
 from szvd_cli.io.sources import chunks
+from szvd_cli.io.sources.lines import line_blocks
 from szvd_cli.load import load
 
 from ..synthetic import labelled, planted, text, write
@@ -438,3 +439,18 @@ def test_a_model_knows_its_points_with_or_without_thousands_marks(form):
     Path("d").write_text(with_axis(map("{:,}".format, axis)), encoding="utf-8")
     schema = Schema(1, 12, list(map(form.format, axis)), sorted(set(WORDS)))
     np.testing.assert_allclose(conform(load("d", schema=schema), schema).X[:, 0], X, atol=1e-4)
+
+
+@pytest.mark.lowest
+@given(
+    st.lists(
+        st.sampled_from(["µm", "°C", "Café", "€", "–", "oak", "cm⁻¹", "дуб", "橡木"]), min_size=1
+    ),
+    st.sampled_from(["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]),
+)
+def test_short_tables_keep_their_words_in_every_encoding(words, encoding):
+    lines = [f"{word},{i / 7:.3f},{-i / 3:.3f}" for i, word in enumerate(words * 3)]
+    content = "\n".join(lines).encode(encoding, "replace")
+    (block, *more) = line_blocks(iter([content]), "d", None, [])
+    found = [text for _, text in [*block, *(line for own in more for line in own)]]
+    assert found == content.decode(encoding).split("\n")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,10 +13,16 @@ from ...errors import SzvdError
 from ...wording import quoted
 from .units import seconds_in
 
-_START = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d)")
-_STAMP = re.compile(
-    r"(?:(\d+)[-/.](\d+)[-/.](\d+))?[ T,]*(?:(\d+):(\d+)(?::(\d+(?:[.,]\d+)?))?)? ?([AP]M)?", re.I
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*"
+_START = re.compile(
+    r"\s*(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d|"
+    rf"(\d\d?\W+{_MONTH}|{_MONTH}\W+\d\d?|\d{{4}}\W{_MONTH})\W+\d\d)"
 )
+_TIME = re.compile(r"[ T,]*(\d+):(\d+)(?::(\d+(?:[.,]\d+)?))? ?([AP]M)?$", re.I)
+# pandas would take each cell's day and month in whichever order is possible, and so mix them.
+_UNAMBIGUOUS = ("%Y %m %d", "%Y %b %d", "%d %b %Y", "%d %b %y", "%b %d %Y")
+_DAY_FIRST = (*_UNAMBIGUOUS, "%d %m %Y", "%d %m %y")
+_MONTH_FIRST = (*_UNAMBIGUOUS, "%m %d %Y", "%m %d %y")
 _DURATION = re.compile(r"(-?\d{1,15}(?:[.,]\d+)?) ?([^\W\d]{1,12})")
 SECONDS_A_DAY = 86_400
 
@@ -102,23 +109,19 @@ def _parse_stamps(cells: Sequence[str], day_first: bool) -> np.ndarray:
 
 def _parse_stamp(cell: str, day_first: bool) -> float:
     """Return a time stamp as seconds, or NaN if the cell is none."""
-    parts = _STAMP.fullmatch(cell)
-    if not parts or not cell:
-        return np.nan
-    first, middle, last, hour, minute, second, half = parts.groups()
-    hours = int(hour or 0)
-    if half:
-        hours = hours % 12 + (12 if half.upper() == "PM" else 0)
-    time = 3600 * hours + 60 * int(minute or 0) + float((second or "0").replace(",", "."))
-    if not first:
-        return time
-    if len(first) == 4:
-        year, month, day = first, middle, last
-    elif day_first:
-        year, month, day = last, middle, first
-    else:
-        year, month, day = last, first, middle
-    century = 2000 if len(year) == 2 else 0
-    with suppress(ValueError, OverflowError):
-        return datetime(century + int(year), int(month), int(day), tzinfo=UTC).timestamp() + time
+    time = _TIME.search(cell)
+    if not time:
+        return _parse_date(cell, day_first)
+    hour, minute, second, half = time.groups()
+    hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
+    seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
+    return seconds + (_parse_date(cell[: time.start()], day_first) if time.start() else 0)
+
+
+@lru_cache(maxsize=16)  # a log has few dates, and many times on each
+def _parse_date(text: str, day_first: bool) -> float:
+    words = " ".join(word if word.isdigit() else word[:3] for word in re.findall(r"\w+", text))
+    for form in _DAY_FIRST if day_first else _MONTH_FIRST:
+        with suppress(ValueError):
+            return datetime.strptime(words, form).replace(tzinfo=UTC).timestamp()
     return np.nan

@@ -44,7 +44,10 @@ def peek(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 def gunzip(pieces: Iterator[bytes], source: str) -> Iterator[bytes]:
-    """Decompress gzip data as they arrive, and refuse any that are damaged or grow too much."""
+    """Decompress gzip data as they arrive, and refuse any that are damaged or grow too much.
+
+    The gzip module cannot tell how much of a pipe it has used, which the limit on growth needs.
+    """
     inflater = zlib.decompressobj(_GZIP_WINDOW)
     packed = unpacked = 0
     remedy = "Copy or compress it again."

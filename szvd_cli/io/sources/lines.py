@@ -12,90 +12,66 @@ from ...wording import quoted
 from .chunks import peek
 
 Line = tuple[int, str]  # its number from 1, and its text
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_WIDE = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]")
 # Byte-order marks turn up inside files that were joined, and DOS ends a file with ^Z.
 _INVISIBLE = "\ufeff\u200b\x1a"
 
 
-def detect_wide_encoding(head: bytes) -> str | None:
-    """Return the kind of UTF-16 or UTF-32 that the first bytes show, if any."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a zero in every other byte.
-    even_zeros = head[0::2].count(0)
-    odd_zeros = head[1::2].count(0)
-    if odd_zeros > len(head) / 4 and even_zeros < len(head) / 16:
-        return "utf-16-le"
-    if even_zeros > len(head) / 4 and odd_zeros < len(head) / 16:
-        return "utf-16-be"
-    return None
+def _encoding_of(sample: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Asked to weigh how odd numbers look as prose, it took 2% of short UTF-8 tables for cp1252,
+    # and refused a fifth of those that were. So it weighs only the order of wide characters.
+    is_wide = sample.count(0) > len(sample) / 8
+    narrow = ["utf_8"] if _UTF8_LETTER.search(sample) else ["utf_8", "cp1252"]
+    candidates, n_weighed = (_WIDE, 512) if is_wide else (narrow, 1)
+    found = from_bytes(
+        sample, steps=1, chunk_size=n_weighed, threshold=99, cp_isolation=candidates
+    ).best()
+    return found.encoding if found else "utf_8"
 
 
-def _mostly_utf8(piece: bytes) -> bool:
-    """Tell whether bytes that fail as UTF-8 are damaged UTF-8, rather than another code page."""
-    text = piece.decode(errors="replace")
-    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    return beyond_ascii >= 2 * text.count("\ufffd")
+def _may_end_within_a_character(piece: bytes) -> bool:
+    return piece[-1] > 127 or (b"\0" in piece and len(piece) % 2 == 1)
 
 
-def _code_page_notice(source: str, text: str, first_fault: int) -> Notice:
-    around = text[max(first_fault - 20, 0) : first_fault + 20]
-    word = next(word for word in re.split(r'[ \t\r\n,;:"]', around) if not word.isascii())
+def _code_page_notice(source: str, sample: bytes) -> Notice:
+    words = re.split(r'[ \t\r\n,;:"]', sample.decode("cp1252"))
     return Notice(
         NoticeKind.READING,
         "{source} is not UTF-8, so it was read as Windows-1252. If {word} looks wrong, name "
         "its code page with {--encoding}.",
         source=source,
-        word=quoted(word),
+        word=quoted(next(word for word in words if not word.isascii())),
     )
 
 
 def _decode(
-    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice]
+    pieces: Iterator[bytes], source: str, encoding: str | None, notices: list[Notice], errors: str
 ) -> Iterator[str]:
-    """Decode as told or as marked; otherwise as UTF-8, or Windows-1252 with a notice."""
-    head, pieces = peek(pieces)
-    encoding = encoding or detect_wide_encoding(head)
-    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
-    may_be_legacy = encoding is None
+    """Decode as told, or else as the first piece that is not plain ASCII shows."""
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")(errors)
     offset = 0
-    for piece in chain(filter(None, pieces), [b""]):
+    pieces = filter(None, pieces)
+    for piece in chain(pieces, [b""]):
+        if not encoding and (not piece.isascii() or b"\0" in piece):
+            while _may_end_within_a_character(piece) and (more := next(pieces, b"")):
+                piece += more
+            encoding = _encoding_of(piece)
+            decoder = codecs.getincrementaldecoder(encoding)(errors)
+            notices += [_code_page_notice(source, piece)] if encoding == "cp1252" else []
         try:
-            try:
-                text = decoder.decode(piece, final=not piece)
-            except UnicodeDecodeError as error:
-                if not may_be_legacy or _mostly_utf8(error.object):
-                    raise
-                decoder = codecs.getincrementaldecoder("cp1252")()
-                text = decoder.decode(error.object)
-                notices.append(_code_page_notice(source, text, error.start))
+            yield decoder.decode(piece, final=not piece)
         except UnicodeError as error:
             raise SzvdError(
                 "{source}, byte {byte}: this is not {encoding} text. Save it as UTF-8, or "
                 "name its encoding with {--encoding} (cp1250, cp1251, shift_jis, ...).",
                 source=source,
                 byte=offset + getattr(error, "start", 0) + 1,
-                encoding=encoding or "UTF-8",
+                encoding=str(encoding).replace("_", "-").upper(),
             ) from error
-        may_be_legacy = may_be_legacy and text.isascii()
         offset += len(piece)
-        yield text
-
-
-def _decode_leniently(pieces: Iterator[bytes], encoding: str | None) -> Iterator[str]:
-    """Decode a live stream, in which a device may send any bytes while it starts."""
-    head, pieces = peek(pieces)
-    is_plain = head.count(0) < len(head) / 3 or len(head) < 40
-    encoding = encoding or (None if is_plain else detect_wide_encoding(head))
-    decoder = codecs.getincrementaldecoder(encoding or "utf-8")(errors="replace")
-    for piece in pieces:
-        yield decoder.decode(piece).replace("\0", "\ufffd")
 
 
 def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
@@ -118,9 +94,7 @@ def _check_cell_count(text: str, location: str) -> None:
     """
     if len(text) > limits.MAX_POINTS:
         separators = max(map(text.count, "\t;,|")) or text.count(" ") - text.count("  ")
-        limits.check(
-            location, separators, limits.MAX_POINTS, "points in a series"
-        )  # but for a label
+        limits.check(location, separators, limits.MAX_POINTS, "points in a series")
 
 
 def line_blocks(
@@ -134,13 +108,14 @@ def line_blocks(
     unfinished = ""
     number = 1
     blank_run = 0
-    texts = (
-        _decode_leniently(pieces, encoding)
-        if is_lenient
-        else _decode(pieces, source, encoding, notices)
-    )
+    if is_lenient and not encoding:  # a device may send any bytes while it starts
+        head, pieces = peek(pieces)
+        encoding = None if head.count(0) > max(len(head), 40) / 3 else "utf-8"
+    texts = _decode(pieces, source, encoding, notices, "replace" if is_lenient else "strict")
     for text in _with_plain_line_ends(texts):
-        if "\0" in text:
+        if is_lenient:
+            text = text.replace("\0", "\ufffd")
+        elif "\0" in text:
             line = number + text.count("\n", 0, text.index("\0"))
             raise SzvdError(
                 f"{source}, line {line}: binary data (a NUL byte) stand among the text. Remove "

@@ -124,7 +124,10 @@ def with_decimal(dialect: Dialect, texts: list[str], decimal: str | None) -> Dia
 
 
 def join_multiline_cells(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
-    """Join the lines of a quoted cell that has line breaks in it, with spaces."""
+    """Join the lines of a quoted cell that has line breaks in it, with spaces.
+
+    The csv module would need the separator first, and lets one stray quote swallow the file.
+    """
     held: list[Line] = []
     for block in blocks:
         if not held and '"' not in "".join(map(itemgetter(1), block)):
