@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from szvd_cli import Model
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner

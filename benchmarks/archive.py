@@ -12,8 +12,8 @@ import click
 import numpy as np
 
 from szvd_cli import Model, labels
-from szvd_cli.dataset import Dataset, concatenate
-from szvd_cli.io.metadata.schema import schema_of
+from szvd_cli.data.dataset import Dataset, concatenate
+from szvd_cli.data.schema import schema_of
 from szvd_cli.methods.settings import Settings
 from szvd_cli.steps.registry import preprocessing_pipeline
 from szvd_cli.threads import fitting_threads

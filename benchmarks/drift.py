@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
 from szvd_cli import Model, SzvdError
-from szvd_cli.dataset import Dataset, concatenate
+from szvd_cli.data.dataset import Dataset, concatenate
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner

@@ -12,7 +12,7 @@ import click
 import numpy as np
 
 import szvd_cli
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.export.header import make_header
 from szvd_cli.methods.settings import Settings
 from szvd_cli.threads import fitting_threads

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import click
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.arrays import as_dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.explain import listing
 from szvd_cli.explain.findings import compute_findings
-from szvd_cli.io.arrays import as_dataset
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.model import FittedModel

@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from szvd_cli import Model
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.compare import compare, draw_splits
 from szvd_cli.evaluation.metrics import compute_metrics, predictions_of_model, predictions_of_search
 from szvd_cli.evaluation.verdict import verdict_of

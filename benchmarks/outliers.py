@@ -7,7 +7,7 @@ from typing import NamedTuple
 import click
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.conform import concatenate_aligned
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, Trial, draw_splits, run_trial, summarise
-from szvd_cli.io.align.conform import concatenate_aligned
 from szvd_cli.methods.settings import Settings
 from szvd_cli.report.comparison import mean_and_sd
 from szvd_cli.training.parallel import Runner

@@ -12,14 +12,14 @@ import click
 import numpy as np
 
 from szvd_cli import Model
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, draw_splits
 from szvd_cli.evaluation.verdict import VerdictKind, verdict_of
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.explain.reasons import Explainer
-from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
+from szvd_cli.reading.options import ReadOptions
 from szvd_cli.threads import fitting_threads
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train

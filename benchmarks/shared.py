@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 

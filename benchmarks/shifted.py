@@ -10,6 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from szvd_cli import Model
+from szvd_cli.data.axis import NO_AXIS
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
@@ -26,7 +27,7 @@ def measure(folder: Path, task: tuple[str, int]) -> list[list[float]]:
     name, seed = task
     rng = np.random.default_rng([seed, 51])
     whole = spectra(folder, name)
-    data = replace(whole, X=whole.X[..., MARGIN:-MARGIN], names=None)
+    data = replace(whole, X=whole.X[..., MARGIN:-MARGIN], axis=NO_AXIS)
     training, rest = halves(data, rng)
     model = Model(train(data.take(training), Settings(preprocess="auto")).model)
     labels = np.array(data.labels)

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.compare import Split, draw_splits
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings

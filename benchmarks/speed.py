@@ -16,13 +16,13 @@ import numpy as np
 
 from szvd_cli import labels, load_model
 from szvd_cli.core.scatter import Scatter, standardise
-from szvd_cli.dataset import Dataset
-from szvd_cli.io.request import ReadOptions
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.load import load
 from szvd_cli.methods.base import SearchResult, TrainingSet
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.zvd import SparseZvd
 from szvd_cli.model.differences import ClassDifferences
+from szvd_cli.reading.options import ReadOptions
 from szvd_cli.steps.base import Geometry
 from szvd_cli.threads import fitting_threads
 from szvd_cli.training import assemble

@@ -9,7 +9,8 @@ from pathlib import Path
 import click
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.axis import Axis
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.verdict import verdict_of
 from szvd_cli.model.model import FittedModel
 from szvd_cli.threads import fitting_threads
@@ -49,7 +50,7 @@ def donors(n: int, each: int, likeness: float, difference: float, seed: int) -> 
     own += difference * np.hypot(1, likeness) * np.outer(y, BAND)
     X = np.repeat(own, each, axis=0) + rng.standard_normal((n * each, len(POINTS)))
     ids = [f"d{i // each}_r{i % each}" for i in range(len(X))]
-    return dataset(X, y.repeat(each), ids=ids, names=[str(400 + t) for t in POINTS])
+    return dataset(X, y.repeat(each), ids=ids, axis=Axis.headed([str(400 + t) for t in POINTS]))
 
 
 def of_noise(shift: float, seed: int) -> list[float]:

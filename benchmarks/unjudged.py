@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings

@@ -124,3 +124,18 @@ def spelling_notices(labels: Sequence[str]) -> list[Notice]:
         for names in by_value.values()
         if len(names) > 1
     ]
+
+
+def ignored_classes(classes: list[str], wanted: str, source: str | None) -> np.ndarray:
+    """Find the classes that --ignore-classes names. Those of a `source` must all be there."""
+    names = [wanted] if wanted in classes else [name.strip() for name in wanted.split(",")]
+    unwanted = match(names, classes)
+    if source and (unwanted < 0).any():
+        raise SzvdError(
+            "{source}: has no class {names} for {--ignore-classes} to leave out. Its classes are "
+            "{classes}.",
+            source=source,
+            names=quoted(names[int(unwanted.argmin())]),
+            classes=listed(map(quoted, classes)),
+        )
+    return unwanted

@@ -5,15 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from szvd_cli import Model
-from szvd_cli.dataset import Dataset
-from szvd_cli.io.arrays import as_dataset
-from szvd_cli.io.batch import Batch, LabelChange, Recording
-from szvd_cli.io.request import ReadOptions, ReadRequest
+from szvd_cli.data.arrays import as_dataset
+from szvd_cli.data.dataset import Dataset
+from szvd_cli.data.series import Batch, LabelChange, Series
+from szvd_cli.load import to_dataset
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.file import read_model
+from szvd_cli.reading.infer.request import ReadRequest
+from szvd_cli.reading.options import ReadOptions
 from szvd_cli.training.search import Search
 from szvd_cli.training.train import train
-from szvd_cli.windows.datasets import cut_windows, group_windows
+from szvd_cli.windows.groups import group_windows
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ["tuned", "szvd", "zvd", "plda", "plda-fused", "sda"]
@@ -73,16 +75,16 @@ def drifting_recordings(count, seconds, take_turns, seed):
         level, size, colour = rng.standard_normal((3, 1)) + rng.normal(0, 0.03, (3, n)).cumsum(1)
         white = rng.standard_normal(n + 1)
         values = level + np.exp(size / 3) * (white[1:] + np.tanh(colour) * white[:-1])
-        one = Recording(values[None], f"r{number}", id=f"r{number}", label=str(number % 2))
+        one = Series(values[None], f"r{number}", id=f"r{number}", label=str(number % 2))
         for turn in range(1, seconds // 6) if take_turns else ():
-            one.label_changes.append(LabelChange(300 * turn, str((number + turn) % 2), "", ""))
+            one.label_changes += (LabelChange(300 * turn, str((number + turn) % 2), "", ""),)
         found.append(one)
     return found
 
 
 def windows_of(found, window):
     request = ReadRequest("the data", ReadOptions(window=window, rate=50))
-    return group_windows(cut_windows([Batch(found, "", notices=[])], request), for_training=True)
+    return group_windows(to_dataset(Batch(found, ""), request), for_training=True)
 
 
 def peaks(n=30, p=80, seed=0):

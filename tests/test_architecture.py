@@ -15,52 +15,22 @@ from .synthetic import ROOT
 PACKAGE = ROOT / "szvd_cli"
 # Each may import only from those after it. "" is the package's own face.
 LAYERS = [
-    *(
-        "",
-        "__main__",
-        "cli",
-        "api",
-        "export",
-        "report",
-        "evaluation",
-        "training",
-        "explain",
-        "model",
-    ),
-    *(
-        "methods",
-        "steps",
-        "load",
-        "windows",
-        "io",
-        "core",
-        "dataset",
-        "labels",
-        "limits",
-        "files",
-        "outputs",
-        "threads",
-    ),
-    *("errors", "messages", "wording"),
+    *("", "__main__", "cli", "api", "export", "report", "evaluation", "training", "explain"),
+    *("model", "methods", "steps", "load", "checks", "reading", "windows", "core", "data"),
+    *("labels", "limits", "files", "outputs", "threads", "errors", "messages", "wording"),
 ]
-# The same holds within io/.
-IO_LAYERS = [
-    *(
-        "read",
-        "checks",
-        "multifile",
-        "samples",
-        "cached_layout",
-        "formats",
-        "labelling",
-        "frames",
-        "arrays",
-        "align",
-        "layout",
-        "fill_values",
-        "batch",
-    ),
-    *("metadata", "table", "sources", "request", "errors"),
+# The same holds within reading/.
+READ_LAYERS = [
+    "paths",
+    "folder",
+    "content",
+    "files",
+    "formats",
+    "labels",
+    "tables",
+    "infer",
+    "text",
+    "options",
 ]
 
 
@@ -121,18 +91,29 @@ def test_no_layer_tests_for_the_name_of_a_method_or_a_penalty():
     assert tests == []
 
 
-def test_the_folders_of_io_import_one_way():
+def test_the_folders_of_read_import_one_way():
     def depth(name):
-        return IO_LAYERS.index(name.split(".")[2])
+        return READ_LAYERS.index(name.split(".")[2])
 
     upwards = [
         (module, name)
         for module, source in modules()
-        if module.startswith("szvd_cli.io.") and module != "szvd_cli.io.__init__"
+        if module.startswith("szvd_cli.reading.") and module != "szvd_cli.reading.__init__"
         for name in imported(source, module.rpartition(".")[0])
-        if name.startswith("szvd_cli.io.") and depth(name) < depth(module)
+        if name.startswith("szvd_cli.reading.") and depth(name) < depth(module)
     ]
     assert upwards == []
+
+
+def test_formats_know_of_no_model_and_windows_of_no_file():
+    uses = {
+        (module.split(".")[1 + ("formats" in module)], part)
+        for module, source in modules()
+        if module.startswith(("szvd_cli.reading.formats", "szvd_cli.windows"))
+        for name in imported(source, module.rpartition(".")[0])
+        for part in name.split(".")
+    }
+    assert not uses & {("formats", "schema"), ("formats", "infer"), ("windows", "reading")}
 
 
 def test_no_modules_import_each_other_in_a_circle():

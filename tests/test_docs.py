@@ -11,7 +11,7 @@ import pytest
 
 from szvd_cli import load_model
 from szvd_cli.cli import COMMANDS
-from szvd_cli.io.layout.rules import MEASUREMENT, RULES
+from szvd_cli.reading.infer.rules import MEASUREMENT, RULES
 from szvd_cli.steps.registry import transforms
 
 from . import processes
@@ -197,5 +197,5 @@ def test_the_way_of_a_fit_names_functions_that_it_calls(sample_data, szvd):
         szvd("fit sample_data/pump --window 2s --folds 2 --max-features 2")
     finally:
         sys.setprofile(None)
-    assert len(named) == 12
+    assert len(named) == 10
     assert [name for name in named if f"szvd_cli.{name}" not in called] == []

@@ -8,7 +8,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import szvd_cli
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.axis import Axis
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.export.header import make_header
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.file import read_model, save_model
@@ -113,7 +114,7 @@ def test_a_realigned_model_answers_as_in_python(shifts):
 def test_band_limits_a_falling_axis_and_an_adaptation():
     X, y = series(0, 3, 45, 48)
     check(fit(X[:24], y[:24], {"bandwidths": (0.2, 0.5, 0.3)}, **DENSE), X[24:])
-    falling = {"names": [str(900 - 2 * t) for t in range(45)]}
+    falling = {"axis": Axis.headed([str(900 - 2 * t) for t in range(45)])}
     check(fit(X[:24], y[:24], falling, transform="statistics", **DENSE), X[24:])
     moved = X + np.sin(np.arange(45))
     model = szvd_cli.fit(X[:24], y[:24], transform="none", preprocess="crop:3:40").adapt(

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from szvd_cli.io.formats.registry import FORMATS
 from szvd_cli.methods.penalties import PENALTIES
+from szvd_cli.reading.formats.registry import FORMATS
 from szvd_cli.steps.base import Transform
 from szvd_cli.steps.registry import STEPS
 

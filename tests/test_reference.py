@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from szvd_cli import load_model
-from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
+from szvd_cli.reading.options import ReadOptions
 
 from .synthetic import angle
 
@@ -172,7 +172,7 @@ def test_instruments_files_have_the_values_of_their_exports(lab, name):
     for path in (name, export):
         dataset = load(path, ReadOptions(transpose=path == "nir.spc.txt"), needs_labels=False)
         assert np.allclose(dataset.X.reshape(len(values), -1), values, rtol=1e-9, atol=1e-5)
-        assert np.allclose(np.array(dataset.names, dtype=float), axis)
+        assert np.allclose(np.array(dataset.axis.headings, dtype=float), axis)
 
 
 def test_a_matlab_struct(lab):

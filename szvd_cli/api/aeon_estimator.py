@@ -7,11 +7,11 @@ import numpy as np
 from aeon.classification import BaseClassifier
 from numpy.typing import ArrayLike
 
+from ..data.arrays import as_dataset, as_vector, is_frame, unmasked
+from ..data.axis import NO_AXIS
+from ..data.conform import conform
 from ..errors import SzvdError, emit_warnings
-from ..io.align.conform import conform
-from ..io.arrays import as_dataset, as_vector, is_frame, unmasked
-from ..io.frames import are_frames
-from ..io.metadata import axes
+from ..reading.tables.frames import are_frames
 from ..steps.repair import RepairCounts, Resample
 from .base import BaseSZVD, with_shared_docs
 from .memory_input import frames_as_dataset, series_for_model
@@ -57,12 +57,12 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         """Deal with masks and column names before aeon sees the series, as it drops both."""
         has_names = is_frame(X) or are_frames(X)
         if store_metadata:
-            self._point_names = None
+            self._axis = NO_AXIS
         if has_names and store_metadata:
             dataset = frames_as_dataset(X)
-            self._point_names = dataset.names
+            self._axis = dataset.axis
             X = X if dataset.unequal else dataset.X
-        elif has_names and (self._point_names or is_frame(X)):
+        elif has_names and (self._axis.headings or is_frame(X)):
             matched = conform(series_for_model(X, self._fitted.schema), self._fitted.schema)
             emit_warnings(matched.notices, stacklevel=3)
             X = matched.X
@@ -74,7 +74,7 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
     def _fit(self, X: Collection, y: np.ndarray) -> Self:
         self._n_jobs = self.n_jobs
         dataset = as_dataset(X)
-        dataset.names = self._point_names
+        dataset.axis = self._axis
         self._train(dataset, y)
         return self
 
@@ -84,9 +84,7 @@ class SZVDClassifier(BaseSZVD, BaseClassifier):
         dataset = as_dataset(X)
         is_other_length = any(series.shape[1] != schema.length for series in X)
         are_single_values = all(series.shape[1] == 1 for series in X)  # one series, as a column
-        may_stretch = (
-            not are_single_values and schema.on_axis and axes.axis_values(schema.names) is None
-        )
+        may_stretch = not are_single_values and schema.on_axis and schema.axis.values is None
         if is_other_length and may_stretch and not schema.resample:
             repairs = RepairCounts.of(dataset.X, schema._replace(resample=True))
             emit_warnings(repairs.notices(dataset.source, schema), stacklevel=4)

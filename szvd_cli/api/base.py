@@ -9,10 +9,10 @@ from sklearn.utils import check_consistent_length, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from .. import labels
-from ..dataset import Dataset
+from ..data.arrays import as_text, as_vector
+from ..data.dataset import Dataset
 from ..errors import OptionError, SzvdError, emit_warnings, python_errors
 from ..evaluation.verdict import verdict_of
-from ..io.arrays import as_text, as_vector
 from ..messages import Interface
 from ..methods.settings import Settings
 from ..report.verdict import chance_notices

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
+from ..data.names import numbers_in
 from ..errors import OptionError, emit_warnings, python_errors
 from ..evaluation.verdict import verdict_of
-from ..io.metadata.names import numbers_in
-from ..io.request import ReadOptions
-from ..load import load, load_as_for_fit
+from ..load import load
 from ..methods.settings import Settings
+from ..reading.options import ReadOptions
 from ..report.verdict import chance_notices
 from ..steps.registry import crop_range
 from ..training.settings_checks import check_settings
@@ -69,13 +69,19 @@ def read(path: Path | list[Path], **options: object) -> Data:
     """
     with python_errors():
         given = known_options(options, ReadOptions._fields)
-        dataset = load_as_for_fit(_paths(path), read_options_of(given))
+        dataset = load(_paths(path), read_options_of(given), may_lack_labels=True)
     emit_warnings(dataset.notices, stacklevel=2)
     y, groups, ids = (
         None if entries is None else np.array(entries)
         for entries in (dataset.labels, dataset.groups, dataset.ids)
     )
-    return Data(dataset.X, y, groups, ids, numbers_in(dataset.names) if dataset.names else None)
+    return Data(
+        dataset.X,
+        y,
+        groups,
+        ids,
+        numbers_in(dataset.axis.headings) if dataset.axis.headings else None,
+    )
 
 
 def fit(
@@ -131,7 +137,7 @@ def _dataset(data: Any, y: Any, groups: Any, options: ReadOptions, settings: Set
     if y is not None or groups is not None:
         raise OptionError(
             "y and groups are for series in memory. For files, give labels or group_from, or "
-            "read them first with szvd_cli.read."
+            "read them first with szvd_cli.reading."
         )
     return load(_paths(data), options, wanted_range=crop_range(settings.preprocess))
 

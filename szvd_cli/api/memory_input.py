@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ..dataset import Dataset, Schema
+from ..data import axes, names
+from ..data.arrays import as_batch, as_dataset, as_text, as_vector, column_names, is_frame, unmasked
+from ..data.channels import with_channels
+from ..data.conform import concatenate_aligned
+from ..data.dataset import Dataset
+from ..data.schema import Schema
+from ..data.series import Batch, LabelChange, Series, merged
+from ..data.stack import as_recordings, stack
 from ..errors import SzvdError
-from ..io.align.channels import with_channels
-from ..io.align.conform import concatenate_aligned
-from ..io.align.stack import stack
-from ..io.arrays import as_dataset, as_text, as_vector, column_names, is_frame, unmasked
-from ..io.batch import Batch, LabelChange, Recording, as_recordings, to_recordings
-from ..io.formats.registry import DELIMITED, check_options
-from ..io.frames import are_frames, read_frame
-from ..io.labelling import from_names
-from ..io.metadata import axes, names
-from ..io.request import NO_COLUMN, ReadOptions, ReadRequest
-from ..load import as_one_dataset, checked_and_grouped, make_request
+from ..load import checked_and_grouped, make_request, to_dataset
+from ..reading.content import for_windows
+from ..reading.formats.registry import DELIMITED, check_options
+from ..reading.infer.request import ReadRequest
+from ..reading.labels.from_names import label_by_names
+from ..reading.options import NO_COLUMN, ReadOptions
+from ..reading.tables.frames import are_frames, read_frame
 
 SOURCE = "the data"
 
@@ -27,19 +30,19 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
     """Return labelled series or windows. Without `y`, a frame's own column gives the labels."""
     request = make_request(SOURCE, options, None)._replace(needs_labels=y is None)
     is_of_frames = is_frame(data) or are_frames(data)
-    check_options(request, "array", DELIMITED.options if is_of_frames else frozenset())
+    check_options(options, SOURCE, "array", DELIMITED.options if is_of_frames else frozenset())
     if options.labels or (y is None and not is_of_frames):
         raise SzvdError("Give the classes of series in memory as y.")
     if request.is_windowed:
         batch = _labelled_recordings(data, y, groups, request)
-        dataset = as_one_dataset([with_channels(batch, request.given_channels)], request)
+        dataset = to_dataset(with_channels(batch, options.channel_list), request)
     else:
         dataset = with_labels(_series(data, y, request), y)
         if groups is not None:
             dataset.groups = _one_each(groups, "groups", len(dataset), "series")
     if dataset.labels is None:
         raise SzvdError(f"{SOURCE}: has no class labels. Give them as y, or name label_column.")
-    return checked_and_grouped(dataset, request._replace(needs_labels=True), frozenset())
+    return checked_and_grouped(dataset, request._replace(needs_labels=True), False)
 
 
 def with_labels(dataset: Dataset, y: Any) -> Dataset:
@@ -50,13 +53,18 @@ def with_labels(dataset: Dataset, y: Any) -> Dataset:
 
 
 def _series(data: Any, y: Any, request: ReadRequest) -> Dataset:
-    if not is_frame(data) or (y is not None and not request.options.given()):
-        return stack(
-            with_channels(Batch.of(frames_as_dataset(data)), request.given_channels), request
-        )
-    dataset = stack(with_channels(read_frame(data, request), request.given_channels), request)
-    from_names.label_dataset(dataset, request.options, dataset.ids)
-    return dataset
+    options = request.options
+    if is_frame(data) and (y is None or options.given()):
+        batch = read_frame(data, request)
+        for one in batch.series if options.label_from or options.group_from else ():
+            label_by_names(one, [one.id or ""], options)
+    elif options.channels:
+        whole = frames_as_dataset(data)
+        batch = as_batch(whole.X, SOURCE, "an array", whole.axis)
+        batch = replace(batch, lengths_vary=whole.unequal)
+    else:
+        return frames_as_dataset(data)
+    return to_dataset(with_channels(batch, options.channel_list), request)
 
 
 def series_for_model(X: Any, schema: Schema, force: bool = False) -> Dataset:
@@ -64,21 +72,23 @@ def series_for_model(X: Any, schema: Schema, force: bool = False) -> Dataset:
     if isinstance(X, Dataset):
         return X
     if isinstance(X, str | os.PathLike):
-        raise SzvdError(f"{X}: a model takes arrays and data frames. Read it with szvd_cli.read.")
+        raise SzvdError(
+            f"{X}: a model takes arrays and data frames. Read it with szvd_cli.reading."
+        )
     request = make_request(SOURCE, ReadOptions(), schema)
-    request = request._replace(needs_labels=False, is_in_memory=True, force=force)
+    request = request._replace(needs_labels=False)
     if request.is_windowed:
-        return as_one_dataset([_recordings(X, None, request)], request)
+        return to_dataset(_recordings(X, None, request), request, force=force, is_in_memory=True)
     if is_frame(X):
-        return stack(read_frame(X, request), request)
+        return stack(read_frame(X, request), SOURCE, schema)
     if not are_frames(X) or not _names_the_channels(X[0], schema):
         return frames_as_dataset(X, schema)
     options = ReadOptions(id_column=NO_COLUMN)
     parts = (
         request._replace(source=f"{SOURCE}, series {i + 1}", options=options) for i in range(len(X))
     )
-    recordings = [read_frame(*pair, as_long=True).recordings[0] for pair in zip(X, parts)]
-    return stack(Batch(recordings, ""), request)
+    recordings = [read_frame(*pair, as_long=True).series[0] for pair in zip(X, parts)]
+    return stack(Batch(recordings, ""), SOURCE, schema)
 
 
 def _names_the_channels(frame: Any, schema: Schema) -> bool:
@@ -109,38 +119,35 @@ def _recordings(data: Any, y: Any, request: ReadRequest) -> Batch:
     is_a_list = isinstance(data, list | tuple) and len(data) > 0 and np.ndim(data[0]) > 0
     if is_a_list and schema and schema.channels > 1 and np.ndim(data[0]) == 1:
         is_a_list = False  # it holds the channels or the rows of one recording
-    request = request._replace(is_multifile=is_a_list)
-    batches = [_batch_of(part, y, request) for part in (data if is_a_list else [data])]
-    recordings = [one for batch in batches for one in batch.recordings]
-    for number, one in enumerate(recordings, 1):
+    request = request._replace(is_in_a_folder=is_a_list)
+    batch = merged(_batch_of(part, y, request) for part in (data if is_a_list else [data]))
+    for number, one in enumerate(batch.series, 1):
         if is_a_list or schema or not one.id:
             one.id = str(number)
         one.location = f"{SOURCE}, recording {one.id}"
-
-    notices = [notice for batch in batches for notice in batch.notices]
-    return replace(batches[0], recordings=recordings, notices=notices)
+    return batch
 
 
 def _labelled_recordings(data: Any, y: Any, groups: Any, request: ReadRequest) -> Batch:
     batch = _recordings(data, y, request)
-    for one in batch.recordings:
-        from_names.label_recording(one, [one.id or ""], request.options)
+    for one in batch.series:
+        label_by_names(one, [one.id or ""], request.options)
     if y is not None:
-        _label(batch.recordings, y)
+        _label(batch.series, y)
     if groups is not None:
-        texts = _one_each(groups, "groups", len(batch.recordings), "recordings")
-        for one, group in zip(batch.recordings, texts):
+        texts = _one_each(groups, "groups", len(batch.series), "recordings")
+        for one, group in zip(batch.series, texts):
             one.group = group
     return batch
 
 
 def _batch_of(part: Any, y: Any, request: ReadRequest) -> Batch:
     if is_frame(part):
-        return to_recordings(read_frame(part, request, as_long=bool(request.schema)), request)
+        return for_windows(read_frame(part, request, as_long=bool(request.schema)), request)
     values = np.asarray(unmasked(part))
     if values.ndim == 2:
         values = _matrix_as_recordings(values, y, request)
-    return Batch(as_recordings(as_dataset(values, SOURCE)), "an array")
+    return as_recordings(as_batch(values, SOURCE, "an array"), SOURCE)
 
 
 def _matrix_as_recordings(values: np.ndarray, y: Any, request: ReadRequest) -> np.ndarray:
@@ -150,12 +157,12 @@ def _matrix_as_recordings(values: np.ndarray, y: Any, request: ReadRequest) -> n
         channels = request.schema.channels
         values = values.T if n_rows != channels == n_columns else values
         return values[None] if channels > 1 else values
-    if not request.is_multifile and n_rows == len(y) <= n_columns:
+    if not request.is_in_a_folder and n_rows == len(y) <= n_columns:
         return values
     return (values.T if n_rows > n_columns else values)[None]
 
 
-def _label(recordings: list[Recording], y: Any) -> None:
+def _label(recordings: list[Series], y: Any) -> None:
     """Give each recording one label, or one for each of its points."""
     if len(recordings) == 1 and len(y) > 1:
         y = [y]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.outliers import is_outlier
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import SzvdError, emit_warnings, python_errors
 from ..evaluation.batch import ScoredBatch
 from ..evaluation.events import EventFinder

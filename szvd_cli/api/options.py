@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import OptionError
-from ..io.request import DECIMAL_MARKS, ReadOptions, is_an_encoding
 from ..messages import ESTIMATOR_NAMES
 from ..methods.settings import Settings
+from ..reading.options import DECIMAL_MARKS, ReadOptions, is_an_encoding
 from ..training.parallel import Runner
 from ..training.settings_checks import AllowedValues, check_each_setting, one_of
 from ..wording import listed

@@ -14,9 +14,11 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..dataset import Dataset, Schema
-from ..io.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
-from ..io.metadata import names
+from ..data import names
+from ..data.arrays import as_dataset, as_vector, column_names, is_frame, unmasked
+from ..data.axis import Axis
+from ..data.dataset import Dataset
+from ..data.schema import Schema
 from ..methods.settings import Settings
 from ..model.linear import linear_form
 from ..steps.registry import NONE
@@ -103,7 +105,7 @@ class SZVD(
         check_classification_targets(labels)
         self.classes_ = np.unique(labels)
         dataset = as_dataset(values)
-        dataset.names = point_names
+        dataset.axis = Axis.headed(point_names)
         self._train(dataset, labels, groups)
         self.scalings_ = self._fitted.vectors
         self._n_features_out = self.scalings_.shape[1]
@@ -114,7 +116,7 @@ class SZVD(
         X = _without_words(X, self._fitted.schema)
         dataset = as_dataset(validate_data(self, unmasked(X), reset=False, **_CHECKS))
         # scikit-learn checks only names that are text, and wavenumbers often are not.
-        dataset.names = column_names(X)
+        dataset.axis = Axis.headed(column_names(X))
         return dataset
 
     def predict(self, X: ArrayLike) -> np.ndarray:
@@ -230,7 +232,7 @@ def _without_words(X: Any, schema: Schema) -> Any:
     """Drop a frame's columns of words, such as ids, before scikit-learn compares the names."""
     if not is_frame(X):
         return X
-    points = set(map(names.point_key, schema.names or []))
+    points = set(map(names.point_key, schema.axis.headings))
     is_note = np.array([dtype.kind not in "biuf" for dtype in X.dtypes])
     is_note &= [names.point_key(name) not in points for name in column_names(X) or []]
     if len(is_note) - is_note.sum() < min(len(is_note), schema.n_values) and not schema.resample:

@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..evaluation.transfer import adaptation
-from ..io.read import Paths
-from ..io.request import ReadOptions
 from ..model.file import read_model, save_model
 from ..outputs import Output
+from ..reading.options import ReadOptions
+from ..reading.paths import Paths
 from ..report.adaptation import adaptation_report
 from ..report.console import Reporter
 from ..report.render import show

@@ -10,17 +10,17 @@ from typing import Any
 
 import click
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import OptionError, SzvdError
-from ..io.read import Paths
-from ..io.request import ReadOptions
-from ..io.sources.containers import is_model
-from ..io.sources.folder import expand_globs
-from ..io.sources.source import STDIN
-from ..io.sources.template import Template, is_template
 from ..load import load
 from ..model.file import read_model
 from ..outputs import Output, holds_something, require_replaceable
+from ..reading.files.listing import expand_globs
+from ..reading.files.template import Template, is_template
+from ..reading.options import ReadOptions
+from ..reading.paths import Paths
+from ..reading.text.containers import is_model
+from ..reading.text.source import STDIN
 from ..report.console import Reporter
 from ..report.reading import what_was_read
 from ..steps.registry import crop_range

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
+from ..data.conform import concatenate_aligned
 from ..errors import OptionError
 from ..evaluation import compare as comparison
-from ..io.align.conform import concatenate_aligned
-from ..io.formats.archive import could_name_a_set
-from ..io.sources.source import STDIN
 from ..methods.registry import usually_compared
 from ..methods.settings import Settings
 from ..outputs import Output
+from ..reading.paths import is_archive_set
+from ..reading.text.source import STDIN
 from ..report.comparison import compare_report
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
@@ -28,7 +28,7 @@ from .help import Command, method_names, methods_help
 
 def _is_a_whole_set(source: str) -> bool:
     """Tell whether it must be read on its own, as it is neither a file nor a folder."""
-    return source == STDIN or could_name_a_set(source)
+    return source == STDIN or is_archive_set(source)
 
 
 def _parse_split(text: str) -> tuple[int, int]:

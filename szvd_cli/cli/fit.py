@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
+from ..data.schema import schema_of
 from ..errors import OptionError
-from ..io.metadata.schema import schema_of
-from ..io.read import Paths
 from ..methods.settings import Settings
 from ..model.file import save_model
 from ..outputs import Output
+from ..reading.paths import Paths
 from ..report.console import Reporter
 from ..report.model_summary import fit_report
 from ..report.render import show

@@ -144,7 +144,7 @@ def transform_help() -> str:
 
 def formats_help() -> str:
     """Return the sentence of the help that lists the formats."""
-    from ..io.formats.registry import format_names
+    from ..reading.formats.registry import format_names
 
     return f"DATA files may be {listed(format_names(), most=None, last='or')}."
 

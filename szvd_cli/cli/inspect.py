@@ -14,14 +14,14 @@ from ..evaluation.verdict import verdict_of
 from ..explain.findings import compute_findings
 from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import ExamplePicker, ExplainedSeries, Explainer
-from ..io.read import source_name
-from ..io.sources.containers import holds_series, is_model
-from ..io.sources.source import STDIN
-from ..load import iter_datasets, load_as_for_fit
+from ..load import iter_datasets, load
 from ..messages import Option
 from ..model.file import read_model
 from ..model.model import FittedModel
 from ..outputs import Output
+from ..reading.paths import source_name
+from ..reading.text.containers import holds_series, is_model
+from ..reading.text.source import STDIN
 from ..report.console import OutputClosed, Reporter
 from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
@@ -111,8 +111,13 @@ def _show_reading(
     check_stdin_is_alone(data)
     steps = given["preprocess"]
     try:
-        dataset = load_as_for_fit(
-            data, read_options(given), reporter, reporter.progress, crop_range(steps)
+        dataset = load(
+            data,
+            read_options(given),
+            wanted_range=crop_range(steps),
+            may_lack_labels=True,
+            announce=reporter,
+            progress=reporter.progress,
         )
     except LayoutError as error:
         if error.layout and style in (None, "table"):

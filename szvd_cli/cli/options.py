@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..io.request import DECIMAL_MARKS, is_an_encoding
+from ..reading.options import DECIMAL_MARKS, is_an_encoding
 from ..report.render import FORMATS
 from .help import (
     OWN_SECTION,

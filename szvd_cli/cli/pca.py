@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..io.metadata.schema import schema_of, with_rate
+from ..data.schema import schema_of, with_rate
 from ..methods.pca import sparse_pca
 from ..methods.settings import Settings
 from ..outputs import Output
@@ -75,5 +75,5 @@ def pca(
     if plot:
         from ..report.plots.results import plot_components
 
-        save_figure(plot, reporter, plot_components, found, dataset.labels, schema.axis_name)
+        save_figure(plot, reporter, plot_components, found, dataset.labels, schema.axis.name)
     show(pca_report(found), given["style"])

@@ -8,12 +8,12 @@ from ..errors import OptionError
 from ..evaluation.predictor import Predictor
 from ..evaluation.tallies import ConfusionMatrix
 from ..evaluation.verdict import verdict_of
-from ..io.read import is_a_stream, is_multifile, source_name
-from ..io.sources.source import STDIN
 from ..load import iter_datasets
 from ..messages import Option
 from ..model.file import read_model
 from ..model.model import FittedModel
+from ..reading.paths import is_a_stream, is_multifile, source_name
+from ..reading.text.source import STDIN
 from ..report.console import Reporter
 from ..report.predictions import EventOutput, GroupOutput, OutputOptions, SeriesOutput
 from ..report.verdict import chance_notices

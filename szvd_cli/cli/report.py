@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..evaluation.assessment import assess
 from ..files import without_folders
-from ..io.read import as_path_list
-from ..io.sources.containers import is_model
-from ..io.sources.template import Template, is_template
 from ..methods.settings import Settings
 from ..model.provenance import checksum_of
 from ..outputs import Output
+from ..reading.files.template import Template, is_template
+from ..reading.paths import as_path_list
+from ..reading.text.containers import is_model
 from ..report.console import Reporter
 from ..report.provenance import Invocation
 from ..report.render import Report, show

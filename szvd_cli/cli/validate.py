@@ -10,11 +10,11 @@ from ..errors import OptionError, SzvdError
 from ..evaluation.assessment import ModelEvaluation, evaluate_model
 from ..evaluation.metrics import compute_metrics, predictions_of_search
 from ..evaluation.permutation import permutation_test
-from ..io.sources.containers import is_model
 from ..messages import Option
 from ..methods.settings import Settings
 from ..model.file import read_model
 from ..outputs import Output
+from ..reading.text.containers import is_model
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records

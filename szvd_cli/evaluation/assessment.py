@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..methods.plsda import Plsda

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.outliers import IN_CHANNELS, is_outlier
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..labels import UNJUDGED
 from ..model.model import FittedModel
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, GroupingLevel, WindowBounds
+from ..data.dataset import Dataset, GroupingLevel, WindowBounds
+from ..data.schema import schema_of
 from ..errors import NoDiscriminantError, OptionError, SzvdError
-from ..io.metadata.schema import schema_of
 from ..messages import Notice, NoticeKind, Option
 from ..methods import registry
 from ..methods.settings import Settings
@@ -28,7 +28,7 @@ from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from ..training.study import encode_classes, prepare_study
 from ..training.train import train
-from ..windows.datasets import group_windows
+from ..windows.groups import group_windows
 from .metrics import Predictions, compute_metrics, paired_difference, runs_of
 from .tallies import ConfusionMatrix
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import WindowBounds, WindowSpec
+from ..data.dataset import WindowBounds, WindowSpec
 from ..errors import OptionError, SzvdError
 from ..labels import UNJUDGED
 from ..messages import Message

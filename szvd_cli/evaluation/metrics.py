@@ -8,7 +8,7 @@ import numpy as np
 from .. import labels
 from ..core.intervals import Z_95, effective_size, t_95
 from ..core.scatter import group_means
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..model.model import FittedModel
 from ..training.folds import factorise
 from ..training.study import Study

@@ -18,8 +18,7 @@ from ..core.outliers import (
     OutlierDetector,
     channel_statistics,
 )
-from ..dataset import Dataset
-from ..io.metadata.schema import is_spectral
+from ..data.dataset import Dataset
 from ..labels import UNJUDGED
 from ..messages import Message, Notice, NoticeKind, PerInterface
 from ..model.model import FittedModel
@@ -172,7 +171,7 @@ def _outcome_in_words(outliers: Outliers) -> str:
 
 
 def _advice(model: FittedModel, fault: Fault) -> str | Message:
-    if fault is Fault.SATURATED and is_spectral(model.schema.names, model.schema.axis_name):
+    if fault is Fault.SATURATED and model.schema.axis.is_spectral:
         return _DILUTE
     return _ADVICE.get(fault, _ADAPT if model.is_adaptable else _FIT_AGAIN)
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import PreprocessingError
 from ..messages import Notice, NoticeKind
 from ..model.model import FittedModel

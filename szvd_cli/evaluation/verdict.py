@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import structs
 
-from ..dataset import GroupingLevel
+from ..data.dataset import GroupingLevel
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..model.summary import Confounder, HeldOut, Recheck

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from ..dataset import WindowBounds
-from ..io.metadata import names
-from ..io.metadata.units import spectral_unit
+from ..data import names
+from ..data.dataset import WindowBounds
+from ..data.units import spectral_unit
 from ..model.model import FittedModel
 from ..steps.base import Quantity
 from ..wording import counted, format_duration, format_range, format_time, significant, time_unit
@@ -63,7 +63,7 @@ def width_in_words(model: FittedModel, n_points: int) -> str:
     """Give the width of so many points with its unit."""
     if model.points.is_counted:
         return counted(n_points, "point")
-    if model.schema.is_dated:
+    if model.schema.axis.is_dated:
         return format_duration(width(model, n_points))
     return f"{significant(width(model, n_points), 3)} {axis_unit(model)}".strip()
 
@@ -86,7 +86,7 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
     if hertz:
         return f"{significant(low * hertz, 3)} to {significant(high * hertz, 3)} Hz"
     size, unit = 1.0, "points"
-    if model.schema.is_dated:
+    if model.schema.axis.is_dated:
         unit, seconds = time_unit(width(model, 1 / high))
         size = width(model, 1) / seconds
     elif axis_unit(model) and not model.points.is_counted:
@@ -96,8 +96,8 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
 
 def axis_unit(model: FittedModel) -> str:
     """Return a known unit, or whatever ends the axis' name in brackets, as in 'time (s)'."""
-    name = model.schema.axis_name
-    is_bare = model.schema.is_dated or not model.schema.names
+    name = model.schema.axis.name
+    is_bare = model.schema.axis.is_dated or not model.schema.axis.headings
     return "" if is_bare else spectral_unit(name) or names.unit(name)
 
 

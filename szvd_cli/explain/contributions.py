@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..model.differences import NO_STATISTIC, PLAIN
 from ..model.model import FittedModel
 from ..steps.describer import FeatureGroup

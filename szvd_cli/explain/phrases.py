@@ -2,7 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
-from ..dataset import WindowBounds
+from ..data.dataset import WindowBounds
 from ..labels import UNJUDGED
 from ..model.model import FittedModel
 from ..steps.base import Quantity

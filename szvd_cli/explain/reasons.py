@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..model.differences import CORRECTED, PLAIN
 from ..model.model import FittedModel
 from ..steps.describer import FeatureGroup, FeatureKind

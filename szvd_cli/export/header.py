@@ -7,7 +7,7 @@ import numpy as np
 from jinja2 import StrictUndefined, Template
 
 from .. import __version__
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import SzvdError
 from ..model.model import FittedModel
 from ..report.provenance import provenance_facts
@@ -93,10 +93,10 @@ def _about(model: FittedModel) -> list[str]:
     elif schema.resample:
         facts.append(("Points", f"stretch each series to {schema.length}, by straight lines"))
     elif not schema.on_axis:
-        facts += [(f"Point {t}", comment_text(one)) for t, one in enumerate(schema.names or [])]
-    elif schema.names:
+        facts += [(f"Point {t}", comment_text(one)) for t, one in enumerate(schema.axis.headings)]
+    elif schema.axis.headings:
         ends = (comment_text(schema.point_name(t)) for t in (0, schema.length - 1))
-        axis = f", of {comment_text(schema.axis_name)}" if schema.axis_name else ""
+        axis = f", of {comment_text(schema.axis.name)}" if schema.axis.name else ""
         facts.append(("Points", f"as in training, from {' to '.join(ends)}{axis}"))
     if model.preprocess:
         facts.append(("Built in", comment_text(model.preprocess)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.admm import NO_SIGNAL, Eigenvectors, sparse_eigenvectors
 from ..core.scatter import CONSTANT, compact_factor, signs, unit_rows
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..steps.base import Geometry

@@ -12,7 +12,11 @@ from ..wording import listed
 
 
 class Penalty:
-    """A convex, positively homogeneous function of each row of a matrix, weighted by σ."""
+    """A convex, positively homogeneous function of each row of a matrix, weighted by σ.
+
+    ADMM takes the prox and then pulls it back onto the unit ball, which is exact only for such a
+    function. It must be positive except at 0, and its prox exact, with true zeros.
+    """
 
     pattern: ClassVar[str]  # a regular expression for its values of --penalty
     usage: ClassVar[tuple[str, ...]]  # those values, as help shows them

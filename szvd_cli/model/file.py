@@ -12,12 +12,15 @@ import numpy as np
 from ..core.decision_rule import DecisionRule
 from ..core.emsc import EmscCorrection
 from ..core.outliers import ChannelProfile, DiagonalMahalanobis, LowRankMahalanobis, OutlierDetector
-from ..dataset import Role, Schema, WindowSpec
+from ..data.axis import Axis
+from ..data.dataset import WindowSpec
+from ..data.layout import Role
+from ..data.name_parts import NamePart
+from ..data.schema import Schema
 from ..errors import SzvdError
 from ..files import atomic_write
-from ..io.labelling.name_parts import NamePart
-from ..io.sources.containers import read_npz
 from ..limits import MAX_BYTES, MAX_POINTS
+from ..reading.text.containers import read_npz
 from ..steps import registry
 from ..steps.base import Step, Transform
 from ..steps.columns import IDENTITY, Standardise
@@ -164,7 +167,8 @@ def _prefix(position: int, step: Step) -> str:
 def to_arrays(model: FittedModel) -> Arrays:
     """Return every array of the model file but its version."""
     values = vars(model) | model.schema._asdict() | model.rule._asdict()
-    detector = model.first_detector
+    axis, detector = model.schema.axis, model.first_detector
+    values |= {"names": axis.headings, "axis_name": axis.name, "is_dated": axis.is_dated}
     values |= {"outlier_limits": detector.limits, "outlier_far_out": detector.far_out}
     values["outlier_channel_sizes"] = detector.channels.sizes
     parts = {
@@ -243,6 +247,7 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     for name in ("group_columns", "chosen_channels"):
         values[name] = tuple(values[name] or ())
     values["group_part"] = tuple(values["group_part"].tolist())
+    values["axis"] = Axis.headed(values["names"], values["axis_name"], values["is_dated"])
     schema = Schema(**{name: values[name] for name in Schema._fields})
     _check_sizes(schema, sizes)
     re.compile(schema.group_from)
@@ -358,7 +363,7 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
         sizes["n"] in (0, schema.length),
         sizes["j"] in (0, len(NamePart._fields)),
         sizes["h"] in (0, schema.channels),
-        not schema.is_dated or np.isfinite(np.array(schema.names or [], dtype=float)).all(),
+        not schema.axis.is_dated or np.isfinite(np.array(schema.axis.headings, dtype=float)).all(),
         sizes["c"] == schema.channels,
         sizes["p"] in (0, sizes["c"] * sizes["t"]),
         sizes["d"] in (0, sizes["c"]),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..steps.base import Filter
 from ..steps.columns import Standardise
 from ..steps.filters import Snv

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..core.decision_rule import DecisionRule, probabilities
 from ..core.outliers import OutlierDetector
-from ..dataset import Dataset, Schema
+from ..data.conform import conform
+from ..data.dataset import Dataset
+from ..data.schema import Schema
 from ..errors import SzvdError
-from ..io.align.conform import conform
 from ..messages import Message, PerInterface
 from ..steps.base import Geometry, Step, Transform
 from ..steps.columns import IDENTITY, Standardise, coefficient_unit

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 
 
 class Standards(StrEnum):

@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..core.drift import DriftAllowance
-from ..dataset import GroupingLevel
+from ..data.dataset import GroupingLevel
 from ..messages import Option
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..methods.pca import SparseComponents
 from ..steps.columns import IDENTITY
 from .render import Block, Report, Table, percent, write_rows

@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from ..io.table.quirks import is_guarded
+from ..reading.text.quirks import is_guarded
 
 # Control characters, and the marks that reverse the direction of what follows them.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")

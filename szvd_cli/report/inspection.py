@@ -42,7 +42,7 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
         "settings": model.summary.settings,
         "class_counts": model.class_counts.tolist(),
         "resample": model.schema.resample,
-        "axis_name": model.schema.axis_name,
+        "axis_name": model.schema.axis.name,
         "on_axis": model.schema.on_axis,
         **result_fields(model, verdict),
         "by_class": errors_by_class(model),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..dataset import GroupingLevel
+from ..data.dataset import GroupingLevel
 from ..evaluation.assessment import Assessment
 from ..model.differences import LEVEL
 from ..model.model import FittedModel

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import __version__
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..evaluation.assessment import ModelEvaluation
 from ..evaluation.metrics import Predictions
 from ..evaluation.verdict import Verdict, verdict_of

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.outliers import is_outlier
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..evaluation.batch import ScoredBatch
 from ..evaluation.events import Event, EventFinder
 from ..evaluation.tallies import ConfusionMatrix, GroupPredictions

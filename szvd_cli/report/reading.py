@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import labels
-from ..dataset import Dataset, GroupingLevel, TableLayout, WindowSpec
-from ..io.metadata import names
-from ..io.metadata.schema import schema_of
+from ..data import names
+from ..data.dataset import Dataset, GroupingLevel, WindowSpec
+from ..data.layout import Layout
+from ..data.schema import schema_of
 from ..wording import counted, format_duration, format_range, listed, plural, significant
 from .console import write
 from .escaping import DELIMITED, data_cell
@@ -83,7 +84,7 @@ def reading_report(dataset: Dataset) -> Report:
         "class_counts": counts,
         "n_groups": n_groups,
         "channel_names": dataset.channel_names,
-        "axis_name": schema.axis_name,
+        "axis_name": schema.axis.name,
         "on_axis": schema.on_axis,
         "columns": _column_fields(dataset.layout),
         **window_fields(dataset.window_spec),
@@ -94,8 +95,8 @@ def reading_report(dataset: Dataset) -> Report:
         points += "; they have no neighbours, as compounds have none"
     elif schema.resample:
         points += "; shorter series are brought to this length"
-    if schema.axis_name and schema.names:
-        points = f"{schema.axis_name}: {points}"
+    if schema.axis.name and schema.axis.headings:
+        points = f"{schema.axis.name}: {points}"
     facts = {
         "Classes": listed(by_class, _MOST_CLASSES) or "none; fit needs them",
         "Groups": _groups_in_words(dataset),
@@ -115,7 +116,7 @@ def _groups_in_words(dataset: Dataset) -> str:
     return f"{len(sizes):,}, of {format_range(min(sizes), max(sizes))} {plural(dataset.noun)} each"
 
 
-def _column_fields(layout: TableLayout | None) -> list[dict[str, Any]]:
+def _column_fields(layout: Layout | None) -> list[dict[str, Any]]:
     if layout is None:
         return []
     return [
@@ -124,7 +125,7 @@ def _column_fields(layout: TableLayout | None) -> list[dict[str, Any]]:
     ]
 
 
-def layout_blocks(layout: TableLayout | None) -> list[Block]:
+def layout_blocks(layout: Layout | None) -> list[Block]:
     """Tabulate the columns' roles.
 
     Neighbours with the same role for the same reason share a row.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..dataset import GroupingLevel
+from ..data.dataset import GroupingLevel
 from ..evaluation.verdict import Caveat, PermutationOutcome, Shortage, Verdict, VerdictKind
 from ..explain.confounders import recheck_message, remedy_message
 from ..messages import Notice, NoticeKind

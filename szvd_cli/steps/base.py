@@ -9,9 +9,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.axes import holes, median_step
+from ..data.dataset import Dataset
 from ..errors import SzvdError
-from ..io.metadata.axes import holes, median_step
 from ..messages import Notice
 from ..wording import quoted
 from .describer import Describer

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import bases
 from ..core.scatter import standardise
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import OptionError, SzvdError
 from .base import Geometry, Step
 
@@ -124,7 +124,7 @@ def _orthogonal_matrix(wanted: Any, geometry: Geometry) -> np.ndarray:
 
 
 def _read_matrix(path: str) -> np.ndarray:
-    from ..io.read import read_matrix
+    from ..reading.paths import read_matrix
 
     if not os.path.exists(path):
         raise OptionError(

@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..core.scatter import CONSTANT, unit_rows
+from ..data.names import quantities
 from ..errors import SzvdError
-from ..io.metadata.names import quantities
 from ..limits import LARGEST_FRACTION
 from ..messages import Message
 from ..wording import quoted, significant

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..core.scatter import class_mean_matrix
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import SzvdError
 from ..messages import Message, Notice, NoticeKind
 from .base import Geometry, Transform

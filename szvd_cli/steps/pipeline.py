@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import PreprocessingError
 from ..messages import Notice, NoticeKind
 from ..wording import counted, listed

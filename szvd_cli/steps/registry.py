@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..dataset import Dataset, Schema
+from ..data.axis import Axis
+from ..data.dataset import Dataset
+from ..data.schema import Schema, point_axis, sampling_rate, schema_of, with_rate
 from ..errors import OptionError
-from ..io.metadata.schema import point_axis, sampling_rate, schema_of, with_rate
 from ..wording import listed, quoted
 from .base import Filter, Geometry, Step, Transform
 from .columns import Squash, Standardise
@@ -158,7 +159,7 @@ def geometry_of(schema: Schema) -> Geometry:
         on_axis=schema.on_axis,
         rate=sampling_rate(schema),
         is_window=bool(schema.window_spec),
-        names=tuple(schema.names or ()),
+        names=schema.axis.headings,
         channel_names=tuple(schema.channel_names or ()),
     )
 
@@ -183,8 +184,9 @@ def preprocessed(dataset: Dataset, preprocess: str, rate: float | None) -> Datas
         schema = with_rate(schema, rate, dataset.source)
     schema = schema.repeated() if needs_the_rate(preprocess) else schema.stretched()
     pipeline, _ = preprocessing_pipeline(schema, preprocess, dataset.bandwidths).fit(dataset)
-    names = [schema.names[t] if schema.names else str(t + 1) for t in pipeline.geometry.origin]
-    form = f"{dataset.form}; preprocessed by {preprocess}"
-    return replace(
-        pipeline.apply(dataset), names=names, axis_name=schema.axis_name, form=form, unequal=False
+    headings = schema.axis.headings or [str(t + 1) for t in range(schema.length)]
+    axis = Axis.headed(
+        [headings[t] for t in pipeline.geometry.origin], schema.axis.name, schema.axis.is_dated
     )
+    form = f"{dataset.form}; preprocessed by {preprocess}"
+    return replace(pipeline.apply(dataset), axis=axis, form=form, unequal=False)

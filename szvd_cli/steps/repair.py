@@ -4,7 +4,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..dataset import Schema, trailing_gaps
+from ..data.dataset import trailing_gaps
+from ..data.schema import Schema
 from ..messages import Notice, NoticeKind
 from ..wording import counted
 from .base import Step

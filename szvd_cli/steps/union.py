@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from .base import Fetch, Transform
 from .columns import Squash
 from .describer import DistributionPlotData, FeatureGroup, FeatureRanking, PatternPlotData

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from ..dataset import Schema
-from ..io.metadata.schema import are_spectra
+from ..data.schema import Schema, are_spectra
 from ..methods.settings import Settings
 from ..steps.base import Geometry, Transform
 from ..steps.registry import (

@@ -9,7 +9,7 @@ from msgspec import structs
 from ..core.decision_rule import DecisionRule, fit_temperature, probabilities
 from ..core.outliers import DiagonalMahalanobis
 from ..core.scatter import signs
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..methods.base import SearchResult
 from ..model.differences import NO_STATISTIC, ClassDifferences, Proxies, SpectrumTest, rank_features
 from ..model.linear import follows_a_recipe

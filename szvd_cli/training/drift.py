@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.drift import changes_of_gain, changes_of_level, changes_of_position
 from ..core.outliers import medians
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import SzvdError
 from ..steps.base import Geometry
 from ..steps.pipeline import Pipeline

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..dataset import Dataset, WindowBounds
+from ..data.dataset import Dataset, WindowBounds
 from ..errors import SzvdError
 from ..messages import Option
 from ..methods.base import Fold

@@ -19,7 +19,7 @@ from typing import Self
 import numpy as np
 
 from ..core.scatter import class_mean_matrix, group_means, pooled_if_telling
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from .folds import factorise
 
 _ENOUGH_SPLITS = 100  # for a p-value of 0.01

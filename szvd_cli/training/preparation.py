@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import Dataset, Schema, concatenate
+from ..data.dataset import Dataset, concatenate
+from ..data.schema import Schema
 from ..messages import Notice, NoticeKind
 from ..methods.settings import Settings
 from ..steps.pipeline import Pipeline

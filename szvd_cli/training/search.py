@@ -11,7 +11,7 @@ import numpy as np
 from ..core.decision_rule import best_brier, class_weights
 from ..core.drift import LARGEST_MOVE, DriftAllowance, DriftExposure, drift_exposure
 from ..core.scatter import Scatter
-from ..dataset import Dataset, concatenate
+from ..data.dataset import Dataset, concatenate
 from ..errors import NoDiscriminantError, SzvdError
 from ..messages import Option
 from ..methods.base import FittedCandidates, Fold, FoldFeatures, Method, SearchResult, TrainingSet

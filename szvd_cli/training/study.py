@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import __version__, labels, limits
-from ..dataset import Dataset, GroupingLevel, Schema
+from ..data.conform import conform
+from ..data.dataset import Dataset, GroupingLevel
+from ..data.schema import Schema, schema_of, with_rate
 from ..errors import SzvdError
 from ..files import without_folders
-from ..io.align.conform import conform
-from ..io.metadata.schema import schema_of, with_rate
 from ..messages import Notice, NoticeKind
 from ..methods.base import Fold
 from ..methods.settings import Settings

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import structs
 
-from ..dataset import Dataset
+from ..data.dataset import Dataset
 from ..errors import NoDiscriminantError
 from ..messages import Notice
 from ..methods.base import SearchResult

@@ -15,7 +15,7 @@ _FEWEST_ROWS = 12  # to judge a clock by, so that one bad stamp does not decide
 _AS_EXPECTED = 0.02
 _ON_TIME = 0.1  # of the rows
 _LONGER_OPENING = 3  # times the usual
-_HURRIED = 0.5  # of a step
+_SHORT_STEP = 0.5  # of a step
 _A_STEP_LATE = 0.9  # as stamps are rounded
 _COUNTER_SIZES = (2**8, 2**16, 2**32)
 
@@ -112,7 +112,7 @@ def _find_knots(stamps: np.ndarray, sampling: SamplingEstimate, is_last: bool) -
     lateness = np.diff(stamps[rows]) - step * np.diff(rows)
     is_doubted = lateness > sampling.slack
     if not sampling.is_coarse:  # a short stall shows at once, in the next step
-        hurries = np.r_[lateness[1:] < -_HURRIED * step, not is_last][: len(lateness)]
+        hurries = np.r_[lateness[1:] < -_SHORT_STEP * step, not is_last][: len(lateness)]
         is_doubted |= hurries & (lateness > _A_STEP_LATE * step)
     is_knot, follows_a_pause = is_new | is_set_back, is_set_back.copy()
 
@@ -158,9 +158,9 @@ def _catch_up(
             late = min(late, by_first) if sampling.is_coarse else by_first
         if late < least:
             least, least_at = late, place
-        if late < _HURRIED * step:
+        if late < _SHORT_STEP * step:
             break
-        if late < to_beat - _HURRIED * step:
+        if late < to_beat - _SHORT_STEP * step:
             gained_at = row
         if gained_at == row or late > to_beat + sampling.slack:  # which is a further stall
             to_beat = late
@@ -169,14 +169,14 @@ def _catch_up(
     else:
         if not is_last:
             return before, None
-    is_made_up = least < lost - _HURRIED * step and least <= sampling.slack + _AS_EXPECTED * lost
+    is_made_up = least < lost - _SHORT_STEP * step and least <= sampling.slack + _AS_EXPECTED * lost
     return (least_at, True) if is_made_up else (before, False)
 
 
 def _without_a_late_start(stamps: np.ndarray, sampling: SamplingEstimate) -> np.ndarray:
     """Date the first rows back, if they hurry as they do at the end of a stall."""
     step = sampling.step
-    hurried = np.flatnonzero(np.diff(stamps[:_LONGEST_BURST]) < _HURRIED * step) + 1
+    hurried = np.flatnonzero(np.diff(stamps[:_LONGEST_BURST]) < _SHORT_STEP * step) + 1
     is_part = np.logical_and.accumulate(np.diff(hurried, prepend=0) < _FEWEST_ROWS)
     if sampling.is_coarse or not is_part.any():
         return stamps

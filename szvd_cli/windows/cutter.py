@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import WindowBounds, WindowSpec
+from ..data.conform import SAME_RATE
+from ..data.dataset import WindowBounds, WindowSpec
+from ..data.dates import midnights
+from ..data.series import Series
 from ..errors import SzvdError
-from ..io.align.conform import SAME_RATE
-from ..io.batch import Recording
-from ..io.metadata.dates import midnights
 from ..wording import significant
 from .clock import Clock, RowTimes, wraps
 from .resample import TimedRows, WindowSpans, resample_windows
@@ -28,7 +28,7 @@ class WindowBatch(NamedTuple):
     X: np.ndarray
     window_bounds: list[WindowBounds]
     labels: list[str | None]
-    recording: Recording  # its first piece
+    recording: Series  # its first piece
 
 
 class _Run(NamedTuple):
@@ -44,7 +44,7 @@ class WindowCutter:
     begin anew where the label changes.
     """
 
-    def __init__(self, first: Recording, window_spec: WindowSpec, is_by_label: bool) -> None:
+    def __init__(self, first: Series, window_spec: WindowSpec, is_by_label: bool) -> None:
         self._is_by_label = is_by_label
         self.recording = first
         self.window_spec = window_spec
@@ -55,7 +55,7 @@ class WindowCutter:
         self.n_gaps = np.zeros(len(first.values), dtype=int)  # by channel
         self.longest = 0.0  # the time of its longest unbroken stretch
         self._unit = time_unit(first, window_spec)
-        self._zero = 0.0 if first.axis is None else float(first.axis[0])
+        self._zero = 0.0 if first.axis.values is None else float(first.axis.values[0])
         opening = (window_spec.length - 1.5) * window_spec.interval
         self._clock = Clock(opening, window_spec.interval)
         self._last_stamp = self._zero
@@ -77,13 +77,13 @@ class WindowCutter:
         """The usual time from row to row."""
         return self._clock.sampling.step if self._clock.sampling else self.window_spec.interval
 
-    def add(self, piece: Recording) -> Iterator[WindowBatch]:
+    def add(self, piece: Series) -> Iterator[WindowBatch]:
         """Take further rows, and yield the windows that they complete."""
         self._mark_breaks(piece)
         stamps = (
             self.n_rows + np.arange(piece.length)
-            if piece.axis is None
-            else self._unwrapped(piece.axis)
+            if piece.axis.values is None
+            else self._unwrapped(piece.axis.values)
         )
         self.n_rows += piece.length
         self.n_gaps += np.isnan(piece.values).sum(axis=1)
@@ -100,7 +100,7 @@ class WindowCutter:
 
     def _unwrapped(self, stamps: np.ndarray) -> np.ndarray:
         since_last = np.r_[self._last_stamp, stamps]
-        if self.recording.is_dated:
+        if self.recording.axis.is_dated:
             lost = midnights(since_last)
         else:
             counts_rows = 1 / SAME_RATE < self._unit / self.window_spec.interval < SAME_RATE
@@ -110,7 +110,7 @@ class WindowCutter:
         self._wrapped += lost.sum()
         return unwrapped
 
-    def _mark_breaks(self, piece: Recording) -> None:
+    def _mark_breaks(self, piece: Series) -> None:
         changes = {0: piece.label} | {one.point: one.label for one in piece.label_changes}
         follows_a_pause = dict.fromkeys(piece.pauses, True)
         for row, label in sorted(changes.items()):
@@ -204,7 +204,7 @@ class WindowCutter:
         runs = list(map(self._run_at, ((firsts + lasts + 1) // 2).tolist()))
         places = zip(numbers.tolist(), firsts.tolist(), lasts.tolist(), starts, ends)
         window_bounds = [
-            WindowBounds(one.location, run.number, *place, one.is_dated)
+            WindowBounds(one.location, run.number, *place, one.axis.is_dated)
             for run, place in zip(runs, places)
         ]
         yield WindowBatch(X[is_whole], window_bounds, [run.label for run in runs], one)
@@ -212,7 +212,7 @@ class WindowCutter:
     def _to_source_times(self, starts: np.ndarray) -> list[list[float]]:
         """Return starts and ends on the file's clock, or else in seconds, or in rows from 1."""
         times = np.array([starts, starts + self.window_spec.length * self.window_spec.interval])
-        if self.recording.axis is not None:
+        if self.recording.axis.values is not None:
             times = times / self._unit + self._zero
         elif not self.window_spec.in_seconds:
             return (times / self._unit + [[1], [0]]).round().astype(int).tolist()

@@ -3,11 +3,10 @@
 import numpy as np
 
 from .. import labels, limits
-from ..dataset import Dataset, WindowSpec
+from ..data.dataset import Dataset, WindowSpec
+from ..data.series import Series
 from ..errors import SzvdError
-from ..io.batch import Recording
-from ..io.labelling.from_names import ignored_classes
-from ..io.request import ReadOptions
+from ..labels import ignored_classes
 from ..messages import Message, Option
 from ..wording import listed, quoted
 from .cutter import WindowCutter
@@ -15,19 +14,19 @@ from .cutter import WindowCutter
 _SHRINK = 0.8  # each window that is tried, over the one before
 
 
-def refuse_lost_classes(recordings: list[Recording], cut: Dataset, options: ReadOptions) -> None:
+def refuse_lost_classes(recordings: list[Series], cut: Dataset, ignore_classes: str | None) -> None:
     """Stop if a class gave no window, and name a window that keeps it."""
     assert cut.window_spec
     given = [one for recording in recordings for one in _labels_of(recording)]
     classes = labels.encode(labels.in_one_case(list(filter(None, given)), cut.source))[0]
     is_lost = np.array([not labels.is_missing(name, classes) for name in classes])
-    if options.ignore_classes is not None:
-        is_lost[ignored_classes(classes, options.ignore_classes, cut.source)] = False
+    if ignore_classes is not None:
+        is_lost[ignored_classes(classes, ignore_classes, cut.source)] = False
     lost = _lacking(np.array(classes)[is_lost].tolist(), cut.required_labels())
     if not lost:
         return
     length = _length_that_keeps(lost, recordings, cut.window_spec)
-    ignored = ",".join(filter(None, [options.ignore_classes, *lost]))
+    ignored = ",".join(filter(None, [ignore_classes, *lost]))
     remedy = Message("Leave it out with {how}.", how=Option("ignore_classes", ignored))
     if length:
         remedy = Message(
@@ -44,7 +43,7 @@ def refuse_lost_classes(recordings: list[Recording], cut: Dataset, options: Read
     )
 
 
-def _labels_of(recording: Recording) -> list[str | None]:
+def _labels_of(recording: Series) -> list[str | None]:
     return [recording.label, *(change.label for change in recording.label_changes)]
 
 
@@ -53,7 +52,7 @@ def _lacking(classes: list[str], given: list[str] | list[str | None]) -> list[st
     return [name for c, name in enumerate(classes) if c not in found]
 
 
-def _length_that_keeps(lost: list[str], recordings: list[Recording], spec: WindowSpec) -> int:
+def _length_that_keeps(lost: list[str], recordings: list[Series], spec: WindowSpec) -> int:
     """Cut ever shorter windows until each lost class has some. Return 0 if none is short enough."""
     holders = [one for one in recordings if _lacking(lost, _labels_of(one)) != lost]
     length = spec.length

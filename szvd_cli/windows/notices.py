@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from ..dataset import WindowBounds, WindowSpec
+from ..data.dataset import WindowBounds, WindowSpec
+from ..data.schema import Schema
 from ..errors import SzvdError
-from ..io.request import ReadRequest
 from ..messages import Notice, NoticeKind, Option, PerInterface
 from ..wording import counted, format_duration, listed, percentage, quoted, significant
 from .cutter import WindowBatch, WindowCutter
@@ -19,12 +20,22 @@ _CHANGE = 1.25  # times the rate that was last seen
 _PATIENCE = 3  # windows' worth of rows; it grows fourfold with each notice
 
 
+class Cutting(NamedTuple):
+    """How windows are to be cut, and for whom."""
+
+    source: str
+    window_spec: WindowSpec
+    schema: Schema | None = None  # of the model that they are for
+    force: bool = False  # even a recording that is too slow for the model is cut
+    is_live: bool = False
+    is_in_memory: bool = False
+
+
 @dataclass
 class RowCounts:
     """Counts of what became of the rows of the recordings that have been cut."""
 
-    window_spec: WindowSpec
-    request: ReadRequest
+    cutting: Cutting
     n_rows: int = 0
     n_rows_used: int = 0
     n_pauses: int = 0
@@ -92,11 +103,11 @@ class RowCounts:
 
     def _notice(self, template: str, **fields: str | float) -> Notice:
         return Notice(
-            NoticeKind.REPAIR, "{source}: " + template, source=self.request.source, **fields
+            NoticeKind.REPAIR, "{source}: " + template, source=self.cutting.source, **fields
         )
 
     def _no_windows(self) -> SzvdError:
-        source, window_spec = self.request.source, self.window_spec
+        source, window_spec = self.cutting.source, self.cutting.window_spec
         wanted = window_spec.length * window_spec.interval
         if self.longest >= wanted:
             if self.n_unlabelled:
@@ -105,7 +116,7 @@ class RowCounts:
                     "are intervals, check that their times are the recording's."
                 )
             name = self.gappiest[1]
-            if name and not self.request.schema:
+            if name and not self.cutting.schema:
                 return SzvdError(
                     "{source}: every window has a long gap, mostly in {name}. Fill that in, or "
                     "leave it out with {remedy}.",
@@ -118,7 +129,7 @@ class RowCounts:
             )
         window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
         remedy = "and no change of label has {longest}. Give a shorter {--window}."
-        if self.request.schema:
+        if self.cutting.schema:
             remedy = "has {longest}. Give a longer recording."
         return SzvdError(
             "{source}: a window of {window} is too long, as the longest stretch with no pause "
@@ -141,11 +152,11 @@ def _in_words(time: float, window_spec: WindowSpec) -> str:
 class RecordingWatch:
     """A watch over one recording that is being cut for a model."""
 
-    def __init__(self, cutter: WindowCutter, request: ReadRequest) -> None:
+    def __init__(self, cutter: WindowCutter, cutting: Cutting) -> None:
         self._cutter = cutter
-        self._force = request.force
+        self._force = cutting.force
         # A sensor on a pipe is most likely the one of training, and an array has no --rate.
-        self._keeps_the_rate = request.is_live or request.is_in_memory or request.force
+        self._keeps_the_rate = cutting.is_live or cutting.is_in_memory or cutting.force
         self._share: float | None = None  # of the model's rate, as last seen
         self._patience = _PATIENCE
         self._n_changes = 0
@@ -201,7 +212,7 @@ class RecordingWatch:
                 location=recording.location,
                 share=share,
             )
-        if recording.axis is not None or not spec.in_seconds or spec.untimed_interval:
+        if recording.axis.values is not None or not spec.in_seconds or spec.untimed_interval:
             return []
         if not self._keeps_the_rate:
             raise SzvdError(

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dataset import MetadataColumn, WindowSpec
-from ..io.align.conform import SAME_RATE
-from ..io.batch import Recording
+from ..data.conform import SAME_RATE
+from ..data.dataset import WindowSpec
+from ..data.series import Fact, Series
 from ..wording import significant
 from .spec import row_step
 
@@ -115,7 +115,7 @@ def _filtered(rows: TimedRows, spans: WindowSpans, wanted: np.ndarray) -> np.nda
     return (sums / total).transpose(1, 0, 2)
 
 
-def bandwidths_of(recordings: list[Recording], window_spec: WindowSpec) -> tuple[float, ...]:
+def bandwidths_of(recordings: list[Series], window_spec: WindowSpec) -> tuple[float, ...]:
     """Return the highest frequency of each channel that all the recordings carry alike.
 
     It is in cycles a point of the windows. Return nothing if there is no such limit.
@@ -134,16 +134,15 @@ def bandwidths_of(recordings: list[Recording], window_spec: WindowSpec) -> tuple
     return tuple(float(f"{limit:.3g}") for limit in limits)
 
 
-def note_rates(recordings: list[Recording], window_spec: WindowSpec) -> None:
-    """Give each recording its sampling rate as a note, in place, if the rates differ."""
+def note_rates(recordings: list[Series], window_spec: WindowSpec) -> None:
+    """Give each recording its sampling rate as metadata, in place, if the rates differ."""
     steps = [row_step(one, window_spec) if one.length > 1 else np.nan for one in recordings]
     if np.fmax.reduce(steps) > SAME_RATE * np.fmin.reduce(steps):
         for one, step in zip(recordings, steps):
-            note = MetadataColumn("sampling rate", "", [significant(1 / step, 2)])
-            one.notes = [*one.notes, note]
+            one.metadata += (Fact("sampling rate", "", significant(1 / step, 2)),)
 
 
-def _rows_a_value(recording: Recording) -> np.ndarray:
+def _rows_a_value(recording: Series) -> np.ndarray:
     seen = np.array(list(map(_rows_between_changes, recording.values)))
     return seen if recording.rows_a_value is None else np.maximum(seen, recording.rows_a_value)
 

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..dataset import WindowSpec
+from ..data import axes
+from ..data.conform import SAME_RATE
+from ..data.dataset import WindowSpec
+from ..data.series import RecordingClock, Series
+from ..data.units import seconds_in
 from ..errors import OptionError, SzvdError
-from ..io.align.conform import SAME_RATE
-from ..io.batch import Recording
-from ..io.metadata import axes
-from ..io.metadata.units import seconds_in
-from ..io.request import ReadOptions
 from ..messages import Message, Notice, NoticeKind, Option
 from ..wording import listed, quoted, significant
 from .clock import estimate_sampling
@@ -71,33 +70,33 @@ def parse_size(text: str) -> WindowSize | None:
     return WindowSize(amount * seconds, is_time=True) if seconds else None
 
 
-def stated_unit(recording: Recording) -> float | None:
+def stated_unit(recording: Series) -> float | None:
     """Return the seconds in a unit of a recording's clock, if the file itself says that."""
-    if recording.axis is None:
+    if recording.axis.values is None:
         return None
-    return 1.0 if recording.is_dated else axes.seconds_per_unit(recording.axis_name)
+    return 1.0 if recording.axis.is_dated else axes.seconds_per_unit(recording.axis.name)
 
 
-def _unit_by_size(recording: Recording) -> float | None:
+def _unit_by_size(recording: Series) -> float | None:
     """Guess the unit of stamps that seem to count from 1970."""
-    is_a_clock = axes.is_time_name(recording.axis_name) or not recording.axis_name
-    if recording.axis is None or not is_a_clock:
+    is_a_clock = axes.is_time_name(recording.axis.name) or not recording.axis.name
+    if recording.axis.values is None or not is_a_clock:
         return None
-    first = recording.axis[0]
+    first = recording.axis.values[0]
     return next((unit for unit in _CLOCK_UNITS if _OUR_ERA[0] < first * unit < _OUR_ERA[1]), None)
 
 
-def time_unit(recording: Recording, window_spec: WindowSpec) -> float:
+def time_unit(recording: Series, window_spec: WindowSpec) -> float:
     """Return one unit of a recording's clock, or else one row, in the spec's time."""
     told = window_spec.untimed_interval or window_spec.interval
-    if recording.axis is None:
+    if recording.axis.values is None:
         return told
     if not window_spec.in_seconds:
         return window_spec.clock_unit
     if stated := stated_unit(recording):
         return stated
     guess = _unit_by_size(recording)
-    sampling = estimate_sampling(recording.axis[:_ROWS_JUDGED])
+    sampling = estimate_sampling(recording.axis.values[:_ROWS_JUDGED])
     if not sampling or not told:
         return guess or window_spec.clock_unit
     exact = told / sampling.step
@@ -115,23 +114,23 @@ def _agrees(unit: float, exact: float) -> bool:
 
 
 def choose_window_spec(
-    recordings: list[Recording], options: ReadOptions, notices: list[Notice]
+    recordings: list[Series], window: str, rate: float | None, notices: list[Notice]
 ) -> WindowSpec:
     """Choose the spec for training, at the slowest rate so that no detail is made up."""
-    length, step = parse_window(options.window or "")
+    length, step = parse_window(window)
     steps = [(one, _usual_step(one)) for one in recordings if one.length > 1]
     if not steps:
         steps = [(recordings[0], 1)]
-    units = _units(steps, options.rate, length.is_time or step.is_time, notices)
-    told = 1 / options.rate if options.rate else 0.0
+    units = _units(steps, rate, length.is_time or step.is_time, notices)
+    told = 1 / rate if rate else 0.0
     in_units = WindowSpec(length=0, step=0, interval=told, **units._asdict())
     intervals = np.array([row_step(one, in_units) for one, _ in steps])
     window_spec = in_units._replace(interval=1 / _common_rate(1 / intervals))
-    if options.rate and not units.untimed_interval:
-        _refuse_another_rate(steps[0][0].location, intervals, options.rate)
+    if rate and not units.untimed_interval:
+        _refuse_another_rate(steps[0][0].location, intervals, rate)
     if told and 1 / SAME_RATE < told / window_spec.interval < SAME_RATE:
         window_spec = in_units
-    if not options.rate and units.in_seconds:
+    if not rate and units.in_seconds:
         _refuse_a_few_slow_ones([one.location for one, _ in steps], intervals)
     if intervals.max() > SAME_RATE * intervals.min():
         fastest, slowest = (steps[i][0].location for i in (intervals.argmin(), intervals.argmax()))
@@ -143,7 +142,7 @@ def choose_window_spec(
         notices.append(
             Notice(NoticeKind.READING, template, fastest=fastest, slowest=slowest, ratio=ratio)
         )
-    return _with_window(window_spec, options.window or "")
+    return _with_window(window_spec, window)
 
 
 def _refuse_a_few_slow_ones(locations: list[str], intervals: np.ndarray) -> None:
@@ -163,26 +162,26 @@ def _refuse_a_few_slow_ones(locations: list[str], intervals: np.ndarray) -> None
         )
 
 
-def with_overrides(window_spec: WindowSpec, options: ReadOptions) -> WindowSpec:
+def with_overrides(window_spec: WindowSpec, window: str | None, rate: float | None) -> WindowSpec:
     """Return a model's spec with the step and the rate that are given for new recordings."""
-    if (options.rate or _is_in_time(options.window)) and not window_spec.in_seconds:
+    if (rate or _is_in_time(window)) and not window_spec.in_seconds:
         raise OptionError(
             Message(
                 "The model was fitted with no sampling rate, so {--rate} and a {--window} in time "
                 "do not apply. Leave them out, or fit it again with {--rate}."
             )
         )
-    told = _with_window(window_spec, options.window) if options.window else window_spec
+    told = _with_window(window_spec, window) if window else window_spec
     if told.length != window_spec.length:
         raise OptionError(
             "{given} has {length:,} points, and the model's windows have {wanted:,}. Leave it out, "
             "or change only the step, as in {example}.",
-            given=Option("window", options.window),
+            given=Option("window", window),
             length=told.length,
             wanted=window_spec.length,
             example=Option("window", f"{window_spec.length}:{max(1, window_spec.length // 2)}"),
         )
-    return told._replace(untimed_interval=1 / options.rate) if options.rate else told
+    return told._replace(untimed_interval=1 / rate) if rate else told
 
 
 def _is_in_time(window: str | None) -> bool:
@@ -208,17 +207,17 @@ def _with_window(window_spec: WindowSpec, text: str) -> WindowSpec:
     return window_spec._replace(length=length, step=step)
 
 
-def _usual_step(recording: Recording, expected: float = 0.0) -> float:
+def _usual_step(recording: Series, expected: float = 0.0) -> float:
     """Return the usual time from row to row, on the recording's own clock."""
-    if recording.axis is None or recording.length < 2:
+    if recording.axis.values is None or recording.length < 2:
         return 1.0
-    sampling = estimate_sampling(recording.axis, expected)
+    sampling = estimate_sampling(recording.axis.values, expected)
     if not sampling:
         raise stuck_clock_error(recording.location)
     return sampling.step
 
 
-def row_step(recording: Recording, window_spec: WindowSpec) -> float:
+def row_step(recording: Series, window_spec: WindowSpec) -> float:
     """Return the usual time from row to row, in the time of a window spec."""
     unit = time_unit(recording, window_spec)
     return unit * _usual_step(recording, window_spec.interval / unit)
@@ -234,13 +233,13 @@ def stuck_clock_error(location: str) -> SzvdError:
 
 
 def _units(
-    steps: list[tuple[Recording, float]],
+    steps: list[tuple[Series, float]],
     rate: float | None,
     needs_time: bool,
     notices: list[Notice],
 ) -> TimeUnits:
     """Settle the units of time. Without seconds, time is in the units of the recordings."""
-    untimed = [one for one, _ in steps if one.axis is None]
+    untimed = [one for one, _ in steps if one.axis.values is None]
     # --rate outranks a guess from the size of the stamps.
     known = [stated_unit(one) or (None if rate else _unit_by_size(one)) for one, _ in steps]
     named = list(filter(None, known))
@@ -275,7 +274,7 @@ def _units(
 
 
 def _unnamed_unit(
-    recording: Recording, step: float, rate: float | None, notices: list[Notice]
+    recording: Series, step: float, rate: float | None, notices: list[Notice]
 ) -> float | None:
     """Guess a clock's unit: a usual one that agrees with --rate, or seconds if fractional."""
     if rate:
@@ -313,3 +312,14 @@ def _common_rate(rates: np.ndarray) -> float:
     middle = (slow.min() + slow.max()) / 2
     rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 8))
     return next(rate for rate in rounded if abs(rate - middle) <= np.ptp(slow) / 2 + 2e-5 * middle)
+
+
+def clock_of(recording: Series, window_spec: WindowSpec) -> RecordingClock:
+    """Return a recording's times as `predict` prints them."""
+    unit = time_unit(recording, window_spec)
+    if recording.axis.values is not None:
+        return RecordingClock(recording.axis.values, unit if window_spec.in_seconds else None)
+    rows = np.arange(recording.length)
+    return (
+        RecordingClock(rows * unit, 1.0) if window_spec.in_seconds else RecordingClock(rows, None)
+    )

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import szvd_cli
-from szvd_cli.io import frames
+from szvd_cli.reading.tables import frames
 
 from ..synthetic import planted
 

@@ -8,9 +8,9 @@ import pytest
 
 import szvd_cli
 from szvd_cli import SZVD, SzvdError, SzvdWarning
-from szvd_cli.io.request import ReadOptions
 from szvd_cli.messages import Interface, Message, Option
 from szvd_cli.methods.settings import Settings
+from szvd_cli.reading.options import ReadOptions
 
 from ..synthetic import ROOT, labelled, planted, replicated_noise, write
 

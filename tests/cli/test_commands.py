@@ -197,7 +197,6 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
     screen.isatty = lambda: terminal
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr("sys.stderr", screen)
-    monkeypatch.setattr(console, "_PATIENCE", 0)
 
     def first_result_waits_for_the_bar():
         for _ in range(1000 if terminal else 10):

@@ -18,12 +18,12 @@ from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError, labels, limits
-from szvd_cli.dataset import Dataset
-from szvd_cli.io.request import ReadOptions
-from szvd_cli.io.table import cells
+from szvd_cli.data import cells
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.load import load
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.tuned.method import Tuned
+from szvd_cli.reading.options import ReadOptions
 from szvd_cli.report import reading
 from szvd_cli.steps.base import Geometry
 

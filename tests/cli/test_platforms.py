@@ -17,7 +17,7 @@ import pytest
 from szvd_cli.report import console, predictions
 
 from .. import processes
-from ..io.spectrum_writers import folder
+from ..reading.spectrum_writers import folder
 from ..synthetic import ROOT, labelled, planted, write
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and devices")

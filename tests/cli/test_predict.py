@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from szvd_cli.io.sources import chunks
 from szvd_cli.messages import NoticeKind
+from szvd_cli.reading.text import chunks
 
 from .. import processes
 from ..synthetic import labelled, planted, text, write

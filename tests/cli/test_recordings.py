@@ -12,11 +12,11 @@ import pandas as pd
 import pytest
 
 from szvd_cli import SzvdError, load_model
-from szvd_cli.io.request import ReadOptions
-from szvd_cli.io.sources import chunks
 from szvd_cli.load import load
 from szvd_cli.messages import NoticeKind
 from szvd_cli.model.file import save_model
+from szvd_cli.reading.options import ReadOptions
+from szvd_cli.reading.text import chunks
 from szvd_cli.training.train import train
 
 from .. import processes

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from szvd_cli import SZVD, SZVDClassifier, SzvdWarning
-from szvd_cli.dataset import Dataset
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.evaluation.predictor import Predictor, score_at_once
 from szvd_cli.messages import NoticeKind
 from szvd_cli.training.outliers import conformal_limits

@@ -101,14 +101,14 @@ def test_the_permutation_test_settles_it_either_way():
 
 
 def test_the_report_heeds_its_p_value(szvd, monkeypatch):
-    runs = [PermutationRun(0.0, 0.0, [])] * 10 + [PermutationRun(0.5, 0.5, [])] * 9
+    runs = [PermutationRun(0.0, 0.0)] * 10 + [PermutationRun(0.5, 0.5)] * 9
     monkeypatch.setattr(assessment, "permutation_test", lambda *_: PermutationTest(0.1, 0.5, runs))
     report = szvd.json(f"report {QUICK}", write("d.tsv", labelled(*planted(30, 40, 2))))
     assert (report["error_rate"], report["p_value"], report["verdict_kind"]) == (0, 0.55, "chance")
 
 
 def test_a_score_no_better_than_guessing_is_no_evidence():
-    worse = [PermutationRun(0.6, 0.5, [])] * 19
+    worse = [PermutationRun(0.6, 0.5)] * 19
     assert PermutationTest(0.49, 0.5, worse).outcome.p_value == 0.05
     assert PermutationTest(0.51, 0.5, worse).outcome.p_value == 1
 

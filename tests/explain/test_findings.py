@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from szvd_cli.data.axis import Axis
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.differences import ClassDifferences
@@ -107,7 +108,9 @@ def test_no_region_spans_a_hole_or_two_channels():
     X, y = planted(40, 28, 2, shift=0)
     X[:, [5, 6, 7, 8, 13, 14]] += 5 * y[:, None]
     names = list(map(str, [*range(1000, 1070, 10), *range(2770, 2840, 10)]))
-    model = train(dataset(X.reshape(40, 2, 14), y, names=names), Settings("plda", gamma=0)).model
+    model = train(
+        dataset(X.reshape(40, 2, 14), y, axis=Axis.headed(names)), Settings("plda", gamma=0)
+    ).model
     found = sorted(
         (one.feature_group.channel, *one.feature_group.place)
         for one in compute_findings(model).passing

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from szvd_cli.data.axes import holes
 from szvd_cli.explain import listing
-from szvd_cli.io.metadata.axes import holes
 
 from ..synthetic import fitted, labelled, planted, write
 

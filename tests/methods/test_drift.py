@@ -5,6 +5,7 @@ import pytest
 
 from szvd_cli import SZVD, load_model
 from szvd_cli.core.drift import DriftOutcome, changes_of_position
+from szvd_cli.data.axis import Axis
 from szvd_cli.methods.settings import Settings
 from szvd_cli.training.study import prepare_study
 
@@ -72,7 +73,7 @@ def test_no_slope_is_taken_across_a_hole():
 
 def test_columns_with_no_axis_have_only_a_gain():
     X, y = spectra(20, 0)
-    compounds = dataset(X[:, 30:34], y, names=["taurine", "alanine", "citrate", "urea"])
+    compounds = dataset(X[:, 30:34], y, axis=Axis.headed(["taurine", "alanine", "citrate", "urea"]))
     mean, *copies = prepare_study(compounds, Settings()).drifted
     assert len(copies) == 1
     assert np.ptp(copies[0] / mean) < 1e-12 < (copies[0] / mean).min() - 1

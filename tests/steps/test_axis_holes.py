@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from szvd_cli.core.scatter import Scatter
-from szvd_cli.io.metadata.schema import schema_of
+from szvd_cli.data.axis import Axis
+from szvd_cli.data.schema import schema_of
 from szvd_cli.methods.base import TrainingSet
 from szvd_cli.methods.tuned.order import in_screen_order
 from szvd_cli.steps.patterns.transform import Patterns
@@ -20,7 +21,7 @@ Y = np.arange(12) % 2
 
 
 def prepared(values, steps, axis=AXIS):
-    data = dataset(values, Y, names=[f"{x:g}" for x in axis], axis_name="time (ms)")
+    data = dataset(values, Y, axis=Axis.headed([f"{x:g}" for x in axis], "time (ms)"))
     pipeline, result = preprocessing_pipeline(schema_of(data, []), steps).fit(data)
     return pipeline.geometry, result
 

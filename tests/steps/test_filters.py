@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import savgol_filter
 
 from szvd_cli import SZVD, SzvdError
-from szvd_cli.io.metadata.schema import schema_of
+from szvd_cli.data.schema import schema_of
 from szvd_cli.steps.registry import preprocessing_pipeline
 
 from ..synthetic import (

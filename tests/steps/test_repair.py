@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from szvd_cli.dataset import Schema
-from szvd_cli.io.metadata.schema import is_padded
+from szvd_cli.data.axis import NO_AXIS
+from szvd_cli.data.schema import Schema, is_padded
 from szvd_cli.steps.base import Geometry
 from szvd_cli.steps.repair import Interpolate, RepairCounts, Resample
 
@@ -16,7 +16,7 @@ def test_gaps_and_padding():
     assert (is_padded(gappy), is_padded(padded)) == (False, True)
     assert Interpolate(Geometry.of(1, 6)).apply(gappy).ravel().tolist() == [1, 1, 2, 3, 4, 4]
     assert Resample(Geometry.of(1, 6)).apply(padded).ravel() == pytest.approx([0, 2, 4, 6, 8, 10])
-    assert RepairCounts.of(padded, Schema(1, 6, None, [], resample=True)) == (1, 1)
+    assert RepairCounts.of(padded, Schema(1, 6, NO_AXIS, [], resample=True)) == (1, 1)
 
 
 def test_resampling_is_stored_and_repeated(szvd):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from szvd_cli import SzvdError
+from szvd_cli.data.arrays import as_dataset
 from szvd_cli.errors import NoDiscriminantError
-from szvd_cli.io.arrays import as_dataset
 from szvd_cli.methods.settings import Settings
 from szvd_cli.methods.zvd import Zvd
 from szvd_cli.steps.filters import Snv

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from szvd_cli.dataset import GroupingLevel
+from szvd_cli.data.dataset import GroupingLevel
 from szvd_cli.evaluation.compare import draw_splits
 from szvd_cli.evaluation.metrics import Predictions, compute_metrics, runs_of
 from szvd_cli.evaluation.permutation import permuted_labels

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from szvd_cli import SzvdError, limits
-from szvd_cli.dataset import GroupingLevel, WindowSpec
-from szvd_cli.io.batch import LabelChange, Recording
-from szvd_cli.io.request import ReadOptions
+from szvd_cli.data.axis import Axis
+from szvd_cli.data.dataset import GroupingLevel, WindowSpec
+from szvd_cli.data.series import LabelChange, Series
 from szvd_cli.load import load
+from szvd_cli.reading.options import ReadOptions
 from szvd_cli.windows.cutter import WindowCutter
 from szvd_cli.windows.resample import TimedRows, WindowSpans, resample_windows
 from szvd_cli.wording import format_date
@@ -223,13 +224,13 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
     change = int(rng.integers(1, 400))
 
     def windows(edges):
-        whole = Recording(values, "a", stamps)
+        whole = Series(values, "a", Axis(stamps))
         cutter = WindowCutter(
             replace(whole, label="x"), WindowSpec(20, step, 0.01, True, 1.0, 0.0), True
         )
         found = []
         for first, end in pairwise(edges):
-            piece = replace(whole, values=values[:, first:end], axis=stamps[first:end])
+            piece = replace(whole, values=values[:, first:end], axis=Axis(stamps[first:end]))
             piece.label = "xy"[first >= change]
             piece.label_changes = [LabelChange(change - first, "y", "", "")] * (
                 first < change < end

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 import szvd_cli
 from szvd_cli.evaluation.predictor import Predictor
-from szvd_cli.io.layout import stream
-from szvd_cli.io.request import ReadOptions
-from szvd_cli.io.sources import chunks
-from szvd_cli.io.table.grid import ColumnStore
 from szvd_cli.load import iter_datasets, load
 from szvd_cli.messages import Notice
 from szvd_cli.model.file import read_model
+from szvd_cli.reading.options import ReadOptions
+from szvd_cli.reading.tables import live as live_lines
+from szvd_cli.reading.text import chunks
+from szvd_cli.reading.text.grid import ColumnStore
 
 from ..synthetic import write
 
@@ -186,7 +186,7 @@ def test_bad_lines_are_pauses_that_do_not_each_cost_a_reading(model, bad, monkey
     for i in (*range(790, 300, -10), 275):
         lines.insert(i + 1, bad)
     readings = []
-    monkeypatch.setattr(stream, "ColumnStore", lambda *a: readings.append(a) or ColumnStore(*a))
+    monkeypatch.setattr(live_lines, "ColumnStore", lambda *a: readings.append(a) or ColumnStore(*a))
     starts = [start for _, start, _ in windows(live(model, lines, size=10**6))]
     assert starts == pytest.approx([0, 1, 2, 3, 4, 15.8, 16.8, 17.8, 18.8])
     assert len(readings) < 10
@@ -325,7 +325,7 @@ def test_a_garbled_date_costs_only_its_own_window(model, monkeypatch):
     lines[701] = b"12:0?" + lines[701][5:]
     blocks = []
     monkeypatch.setattr(
-        stream, "ColumnStore", lambda *given: blocks.append(0) or ColumnStore(*given)
+        live_lines, "ColumnStore", lambda *given: blocks.append(0) or ColumnStore(*given)
     )
     assert len(windows(live(model, lines, 10**6))) == 19
     assert len(blocks) <= 3  # it is not found by halving

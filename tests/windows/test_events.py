@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 import szvd_cli
 from szvd_cli.evaluation.events import EventFinder, event_lengths
-from szvd_cli.io.request import ReadOptions
 from szvd_cli.load import load
 from szvd_cli.model.file import read_model
+from szvd_cli.reading.options import ReadOptions
 
 from ..synthetic import ROOT
 from .test_devices import CLASSES, FRAMES, OPTIONS, N, frame

@@ -11,9 +11,9 @@ import numpy as np
 
 from ... import __version__
 from ...core.outliers import IN_POINTS
-from ...dataset import Dataset
+from ...data.conform import conform
+from ...data.dataset import Dataset
 from ...errors import OptionError, SzvdError
-from ...io.align.conform import conform
 from ...messages import Message, Notice, NoticeKind
 from ...model.model import FittedModel
 from ...model.provenance import (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...dataset import Dataset
+from ...data.dataset import Dataset
 from ...model.model import FittedModel
 from ...steps.realign import Realign
 

@@ -8,7 +8,7 @@ import numpy as np
 from ... import labels
 from ...core.outliers import IN_POINTS
 from ...core.scatter import group_means
-from ...dataset import Dataset
+from ...data.dataset import Dataset
 from ...errors import SzvdError
 from ...messages import Message, PerInterface
 from ...model.model import FittedModel

@@ -16,12 +16,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...dataset import Schema
+from ...data.axes import holes, median_step
+from ...data.schema import Schema, point_axis
+from ...data.units import spectral_unit
 from ...explain.axis_labels import channel_title, quantity
 from ...files import atomic_write
-from ...io.metadata.axes import axis_values, holes, median_step
-from ...io.metadata.schema import point_axis
-from ...io.metadata.units import spectral_unit
 from ...model.model import FittedModel
 from ...wording import format_date, quoted
 from ..escaping import escape_controls
@@ -152,15 +151,15 @@ def orient_axis(axes: Axes, axis_name: str) -> None:
 def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
     """Name the horizontal axis, and show dates as dates."""
     label = "Point"
-    if schema.axis_name and not schema.resample:
-        label = truncate(schema.axis_name, 60)
+    if schema.axis.name and not schema.resample:
+        label = truncate(schema.axis.name, 60)
     elif not schema.on_axis:
         label = "Column"
-    elif axis_values(schema.names) is not None:
+    elif schema.axis.values is not None:
         label = "Position, as named in the data"
     axes.set_xlabel(label, **style)
-    orient_axis(axes, schema.axis_name)
-    if schema.is_dated:
+    orient_axis(axes, schema.axis.name)
+    if schema.axis.is_dated:
         axis = point_axis(schema)
         shown = axis[(axis >= min(axes.get_xlim())) & (axis <= max(axes.get_xlim()))]
         count = 4 if axes.get_position().width > 0.5 else 2

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ... import labels
-from ...dataset import Dataset
-from ...io.metadata.schema import point_axis, schema_of
+from ...data.dataset import Dataset
+from ...data.schema import point_axis, schema_of
 from .canvas import FigureOutput, class_legend, colours, draw_curve, mark_axis, truncate
 
 _MOST_CHANNELS = 8
@@ -42,7 +42,7 @@ def plot_series(output: FigureOutput, dataset: Dataset) -> None:
             axes.set_ylabel(_channel_label(dataset, channel))
         mark_axis(panels[-1], schema)
         if not schema.on_axis and length <= _MOST_NAMED_COLUMNS:
-            panels[-1].set_xticks(axis, list(map(truncate, schema.names or [])), rotation=90)
+            panels[-1].set_xticks(axis, list(map(truncate, schema.axis.headings)), rotation=90)
         title = f"{n:,} {schema.plural}"
         if len(rows) < n:
             title = f"{len(rows):,} of {title}"

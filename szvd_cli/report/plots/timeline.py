@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import SubFigure
 
 from ... import labels
-from ...dataset import WindowBounds
+from ...data.dataset import WindowBounds
 from ...evaluation.events import MOST_CHANNELS, Timeline, Timelines
 from ...explain.axis_labels import channel_title
 from ...model.model import FittedModel

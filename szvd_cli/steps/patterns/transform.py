@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ...dataset import Dataset
+from ...data.dataset import Dataset
 from ..base import FARTHEST, ScaledTransform, are_in_range
 from ..columns import Squash
 from ..describer import FeatureGroup, FeatureKind, FeatureRanking, PatternExample, PatternPlotData

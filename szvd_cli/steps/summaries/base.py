@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ...dataset import Dataset
+from ...data.dataset import Dataset
 from ..base import ScaledTransform, are_in_range
 from ..columns import Squash
 from ..describer import QUANTILES, FeatureGroup, FeatureRanking

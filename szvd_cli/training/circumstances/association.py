@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.scatter import group_means
-from ...dataset import Dataset
+from ...data.dataset import Dataset
 from ...model.summary import Confounder, Remedy
 from ..permutation_units import PermutationUnits
 from .gather import Circumstance, Origin

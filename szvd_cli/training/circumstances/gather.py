@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dataset import Dataset, MetadataColumn, Role
+from ...data import dates, names
+from ...data.dataset import Dataset, MetadataColumn
+from ...data.layout import Role
+from ...data.name_parts import names_of
 from ...errors import SzvdError
-from ...io.labelling.name_parts import names_of
-from ...io.metadata import dates, names
 from ...messages import Option
 from ...model.summary import Confounder, Recheck
 from ..folds import GroupSplitter, factorise
@@ -87,7 +88,7 @@ class Judgement(NamedTuple):
 
 def gather_circumstances(dataset: Dataset, y: np.ndarray, is_stretched: bool) -> list[Circumstance]:
     """List the circumstances that differ among the series. The plainest to name come first."""
-    columns = (_column_circumstances(note, dataset, y) for note in dataset.notes)
+    columns = (_column_circumstances(note, dataset, y) for note in dataset.metadata)
     circumstances = [
         *(one for of_column in columns for one in of_column),
         *_name_circumstances(dataset),
@@ -134,7 +135,7 @@ def class_aliases(dataset: Dataset) -> list[str]:
     """Name the columns of words that have one value a class, and may or may not only rename it."""
     given = dataset.required_labels()
     found = []
-    for note in dataset.notes:
+    for note in dataset.metadata:
         pairs = set(zip(given, note.values))
         is_alias = len(pairs) == len(set(given)) == len(set(note.values))
         words = names.normalise(note.name)

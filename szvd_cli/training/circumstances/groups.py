@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import labels
-from ...dataset import Dataset, GroupingLevel
+from ...data.dataset import Dataset, GroupingLevel
+from ...data.name_parts import NamePart, name_parts, names_of, search_names
 from ...errors import SzvdError
-from ...io.labelling.from_names import search_names
-from ...io.labelling.name_parts import NamePart, name_parts, names_of
 from ...messages import Message, Notice, NoticeKind, PerInterface
 from ...wording import counted, listed, quoted
 from ..folds import GroupSplitter, canonical_order, factorise, joined

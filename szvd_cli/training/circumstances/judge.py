@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import structs
 
 from ...core.scatter import group_means, standardise
-from ...dataset import GroupingLevel
+from ...data.dataset import GroupingLevel
 from ...errors import SzvdError
 from ...messages import Option
 from ...methods.base import SearchResult

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.scatter import group_means, standardise, unit_rows
-from ...dataset import Dataset
-from ...io.labelling.name_parts import names_of
-from ...io.metadata.schema import is_spectral
+from ...data.dataset import Dataset
+from ...data.name_parts import names_of
 from ...steps.summaries.bandpower import power_spectra
 from ..folds import factorise
 
@@ -51,7 +50,7 @@ class Likeness:
         X = np.nan_to_num(data.X[rows])
         X /= np.abs(X).max() or 1.0
         views = [] if data.window_spec else [X.reshape(len(X), -1)]
-        if X.shape[2] >= 2 * _BANDS and not is_spectral(data.names, data.axis_name):
+        if X.shape[2] >= 2 * _BANDS and not data.axis.is_spectral:
             views.append(_summaries(X))
         elif data.window_spec:
             views.append(np.sort(X).reshape(len(X), -1))

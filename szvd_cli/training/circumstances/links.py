@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.scatter import standardise, unit_rows
-from ...dataset import Dataset
+from ...data.dataset import Dataset
 
 _FEWEST_POINTS = 8  # in fewer dimensions, some series are always close
 _FEWEST_WAYS = 4  # and so are series that vary in fewer ways, however many points they have

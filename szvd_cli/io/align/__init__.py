@@ -1,1 +1,0 @@
-"""Alignment of series onto the same channels and the same points."""

@@ -1,1 +1,0 @@
-"""The meaning of the names of columns: roles, units, dates and axes."""

@@ -1,0 +1,1 @@
+"""The files among some paths, and what their names say about them."""
