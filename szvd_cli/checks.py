@@ -1,5 +1,6 @@
 """Checks of a reading by its values: that it has separate samples, and true classes."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from . import labels
-from .data import axes
+from .data import axes, names
 from .data.dataset import Dataset
 from .data.errors import (
     FIRST_WORD,
     IF_IN_COLUMNS,
     IF_ROWS_ARE_SERIES,
+    one_more_column,
     rows_of_shortest_class,
     window_for,
 )
-from .data.layout import Role
+from .data.layout import Layout, Role
 from .data.series import Batch, SeriesOrigin
 from .data.shared_axis import narrow_scans
 from .errors import FolderError, LayoutError, NoLabelsError, SzvdError
@@ -33,6 +35,7 @@ from .reading.options import ReadOptions
 from .reading.paths import Paths, as_path_list, is_multifile
 from .wording import conjugate, counted, listed, quoted
 
+_REPEAT = re.compile(r"meas(urement)?|scan|rep(eat|licate|etition)?|spectrum|trial|run|shot")
 _MANY_ROWS = 100
 _MOST_CHANNELS = 64
 _FEW_POINTS = 16
@@ -51,11 +54,15 @@ def check_reading(dataset: Dataset, request: ReadRequest, takes_label_column: bo
         if options.id_column is None:
             _refuse_one_series_per_class(dataset)
         _refuse_alternating_labels(dataset, options)
+        _refuse_repeats_as_channels(dataset, dataset.layout)
     elif not request.orientation_is_explicit:
         _refuse_time_points_as_samples(dataset)
     if not request.orientation_is_explicit and options.header is None:
         _refuse_an_axis_among_the_series(dataset)
+    _refuse_channels_last(dataset, options)
     is_told = options.names_the_labels
+    if not is_told:
+        _refuse_a_note_as_the_class(dataset)
     if dataset.labels and len(dataset) >= _FEWEST_JUDGED:
         is_guessed = not is_told and takes_label_column
         _refuse_measurements_as_labels(dataset, dataset.labels, is_guessed)
@@ -108,7 +115,6 @@ def _refuse_alternating_labels(dataset: Dataset, options: ReadOptions) -> None:
         if column.alternates:
             name = layout.option_value(j)
             ids = list(map(layout.option_value, layout.positions(Role.ID)))
-            ignored = ",".join(filter(None, [options.ignore_columns, name]))
             raise LayoutError(
                 "{source}: the words of {column} take turns within a series, so that one series "
                 "probably holds several samples. If they are its classes, add {labels}, and "
@@ -117,7 +123,7 @@ def _refuse_alternating_labels(dataset: Dataset, options: ReadOptions) -> None:
                 column=quoted(layout.name_of(j)),
                 labels=Option("label_column", name),
                 cut=Option("id_column", (*ids, name)) if ids else Message("{--window LENGTH}"),
-                ignore=Option("ignore_columns", ignored),
+                ignore=one_more_column("ignore_columns", options.ignore_columns, name),
             )
 
 
@@ -147,17 +153,69 @@ def _refuse_time_points_as_samples(dataset: Dataset) -> None:
         )
 
 
-def channels_last_notices(dataset: Dataset) -> list[Notice]:
-    """Warn of an array whose channels may come last."""
+def _refuse_channels_last(dataset: Dataset, options: ReadOptions) -> None:
+    """Refuse an array of many channels and few points, whose channels probably come last."""
     _, channels, length = dataset.X.shape
-    if dataset.layout or dataset.window_spec or length > _FEW_POINTS or channels <= 2 * length:
-        return []
-    template = (
-        "{source}: was read as {channels:,} channels of only {length} points. If the channels come "
-        "last in the array, save numpy.swapaxes(X, 1, 2) instead."
+    is_settled = (
+        dataset.layout or dataset.channel_names or dataset.axis.headings or options.axis_column
     )
-    fields = {"source": dataset.source, "channels": channels, "length": length}
-    return [Notice(NoticeKind.READING, template, **fields)]
+    if not is_settled and length <= _FEW_POINTS and channels > 2 * length:
+        raise LayoutError(
+            "{source}: holds {channels:,} channels of only {length} points, so the channels "
+            "probably come last. Save numpy.swapaxes(X, 1, 2) instead, or if the array is right as "
+            "it is, add {--axis-column none}.",
+            source=dataset.source,
+            channels=channels,
+            length=length,
+        )
+
+
+def _refuse_repeats_as_channels(dataset: Dataset, layout: Layout) -> None:
+    """Refuse channels that are named as repeats, or are one spectrum over again."""
+    positions = layout.positions(Role.VALUE)
+    if not 1 < len(positions) == dataset.X.shape[1] or any(
+        layout.columns[j].is_kept for j in positions
+    ):
+        return
+    stems = {re.sub(r"[\d\W_]+", "", names.without_unit(layout.heading(j))) for j in positions}
+    means = np.nan_to_num(dataset.X).mean(axis=0)
+    are_alike = dataset.axis.is_spectral and means.std(axis=0).mean() < 0.2 * means.std()
+    if len(stems) == 1 and (are_alike or _REPEAT.fullmatch(min(stems))):
+        raise LayoutError(
+            "{source}: {columns} look like repeats of one measurement, and not like channels. To "
+            "read each as a series, add {--transpose}. If they are channels, add {channels}.",
+            source=dataset.source,
+            columns=layout.titles(positions),
+            channels=Option("channels", tuple(range(1, len(positions) + 1))),
+        )
+
+
+def _refuse_a_note_as_the_class(dataset: Dataset) -> None:
+    """Refuse a guessed column of labels, if another has the words that the files are named by."""
+    paths = [one.file.casefold() for one in dataset.origins or []]
+    if names.is_label_name(dataset.label_name) or not dataset.label_column or not all(paths):
+        return
+    for column in dataset.metadata:
+        words = set(column.values)
+        are_in_paths = all(
+            value and value.casefold() in path for value, path in zip(column.values, paths)
+        )
+        are_classes = len(words) > 1 and not labels.numeric_classes(words) and not are_people(words)
+        is_the_label = len(set(zip(column.values, dataset.required_labels()))) == len(words)
+        if (
+            are_in_paths
+            and are_classes
+            and not is_the_label
+            and not names.is_metadata_name(column.name)
+        ):
+            raise LayoutError(
+                "{source}: the classes could be in {column}, which the files are named by, or in "
+                "{guessed}. Choose with {--label-column}, as in {example}.",
+                source=dataset.source,
+                column=quoted(column.name),
+                guessed=quoted(dataset.label_name or dataset.label_column),
+                example=Option("label_column", column.option_value),
+            )
 
 
 def _refuse_an_axis_among_the_series(dataset: Dataset) -> None:
@@ -320,7 +378,9 @@ def _could_be_a_template(paths: Paths) -> bool:
 
 
 def _path_parts(paths: Paths, request: ReadRequest) -> PathParts:
-    return PathParts.of(list_files(as_path_list(paths), request.options.labels).files)
+    return PathParts.of(
+        list_files(as_path_list(paths), request.options.labels, request.axis_file).files
+    )
 
 
 def doubt_the_paths(dataset: Dataset, paths: Paths, request: ReadRequest) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 
 from . import labels
 from .checks import (
-    channels_last_notices,
     check_reading,
     doubt_the_paths,
     no_labels_error,
@@ -19,7 +18,7 @@ from .data.dataset import Dataset
 from .data.errors import empty_cell
 from .data.name_parts import with_recalled_groups
 from .data.schema import Schema
-from .data.selection import group_by_file, without_classes, without_unlabelled
+from .data.selection import group_by_file, without_classes, without_summary_rows, without_unlabelled
 from .data.series import Batch, merged
 from .data.stack import stack
 from .errors import OptionError, SzvdError
@@ -156,13 +155,15 @@ def checked_and_grouped(
 ) -> Dataset:
     """Leave out unwanted classes, judge a reading that is to be fitted, and settle the groups."""
     options, schema, needs_labels = request.options, request.schema, request.needs_labels
-    if needs_labels and "" in dataset.required_labels():
-        raise empty_cell(dataset.location(dataset.required_labels().index("")), "label")
     if dataset.labels and needs_labels and not schema:
         dataset.labels = labels.in_one_case(dataset.labels, dataset.source)
     # For windows, the cutting has looked for the classes, as some may have given none.
     must_be_there = not schema and not request.is_windowed
     dataset = without_classes(dataset, options.ignore_classes, must_be_there)
+    if needs_labels and dataset.layout and not dataset.layout.is_long:
+        dataset = without_summary_rows(dataset)
+    if needs_labels and "" in dataset.required_labels():
+        raise empty_cell(dataset.location(dataset.required_labels().index("")), "label")
     if needs_labels:
         dataset = without_unlabelled(dataset, schema.classes if schema else ())
     if not len(dataset):
@@ -173,13 +174,15 @@ def checked_and_grouped(
     if needs_labels and not schema:
         if not request.is_windowed:
             check_reading(dataset, request, takes_label_column)
-        dataset.notices += channels_last_notices(dataset)
         dataset.notices += other_groups_notices(dataset, options.group_from)
         dataset = group_by_file(dataset)
     if schema and schema.recalls_groups(needs_labels):
         dataset = with_recalled_groups(dataset, schema)
     dataset.notices = merge_notices(dataset.notices)
-    options = options._replace(labels=options.labels and without_folders(options.labels))
+    options = options._replace(
+        labels=options.labels and without_folders(options.labels),
+        axis=options.axis and without_folders(options.axis),
+    )
     dataset.chosen_channels = request.options.channel_list
     dataset.read_with = {name: getattr(options, name) for name in options.given()}
     return group_windows(dataset, for_training=not schema)
@@ -261,8 +264,11 @@ def _read_label_file(request: ReadRequest) -> LabelTable | IntervalTable | None:
     with open_source(options.labels, own) as source:
         reader = detect_format(source)
         lines = reader.label_lines(source)
+    if not lines:
+        raise SzvdError(f"{source.name}: is empty. Write the labels in it, one a line.")
     intervals = read_intervals(lines, source.name, options) if request.is_windowed else None
     if not intervals:
         return LabelTable(label_cells(lines), source.name, source.notices)
-    notices = source.notices + intervals.notices
-    return intervals._replace(notices=notices, is_annotation=reader.is_annotated)
+    if reader.is_annotated:
+        intervals = intervals._replace(is_annotation=True, origin=reader.started_at(source))
+    return intervals._replace(notices=source.notices + intervals.notices)

@@ -23,6 +23,7 @@ LAYERS = [
 READ_LAYERS = [
     "paths",
     "folder",
+    "axis_file",
     "content",
     "files",
     "formats",

@@ -31,6 +31,8 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
     request = make_request(SOURCE, options, None)._replace(needs_labels=y is None)
     is_of_frames = is_frame(data) or are_frames(data)
     check_options(options, SOURCE, "array", DELIMITED.options if is_of_frames else frozenset())
+    if options.axis:
+        raise SzvdError("Give the axis of series in memory as the column names of a data frame.")
     if options.labels or (y is None and not is_of_frames):
         raise SzvdError("Give the classes of series in memory as y.")
     if request.is_windowed:

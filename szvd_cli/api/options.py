@@ -21,6 +21,7 @@ _PATTERN = AllowedValues(str, "a regular expression, as text")
 _NAME = AllowedValues(str | Real, "a name or a number", lambda x: not isinstance(x, bool))
 _ALLOWED = {
     "labels": AllowedValues(str | os.PathLike, "the path of a file"),
+    "axis": AllowedValues(str | os.PathLike, "the path of a file"),
     "label_from": _PATTERN,
     "group_from": _PATTERN,
     "transpose": SWITCH,

@@ -57,7 +57,9 @@ def adapt(
     reporter = Reporter(given["quiet"])
     check_stdin_is_alone(data)
     outputs = [(output, Output.MODEL), (given["plot"], Output.FIGURE)]
-    check_files([model_path, *data, same_as, given["labels"]], outputs, given["force"])
+    check_files(
+        [model_path, *data, same_as, given["labels"], given["axis"]], outputs, given["force"]
+    )
     model = read_model(model_path)
     adaptation.require_adaptable(model, bool(same_as), same_mix)
 

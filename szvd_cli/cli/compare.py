@@ -91,7 +91,7 @@ def compare(
     if len(set(map(os.path.realpath, data))) < len(data):
         raise OptionError("A DATA file is given twice, so tests would be on training series.")
     outputs = [(plot, Output.FIGURE), (given["predictions"], Output.PREDICTIONS)]
-    check_files([*data, given["labels"], given["basis"]], outputs, given["force"])
+    check_files([*data, given["labels"], given["axis"], given["basis"]], outputs, given["force"])
     sources = [data] if are_single_files else data
     dataset = concatenate_aligned(
         [

@@ -70,7 +70,7 @@ def fit(
     reporter = Reporter(quiet)
     check_stdin_is_alone(data)
     check_files(
-        [*data, validation, given["labels"], given["basis"]],
+        [*data, validation, given["labels"], given["axis"], given["basis"]],
         [(output, Output.MODEL)],
         given["force"],
     )

@@ -72,7 +72,7 @@ def inspect(
     The log-odds is the natural logarithm of how much likelier the label is than the runner-up. The
     reasons and the rest add up to it. High and low are beside what is usual in those two classes.
     """
-    check_files([*paths, given["labels"]], [(plot, Output.FIGURE)], given["force"])
+    check_files([*paths, given["labels"], given["axis"]], [(plot, Output.FIGURE)], given["force"])
     reporter = Reporter(quiet)
     if not _is_meant_as_a_model(paths[0]):
         _show_reading(paths, plot, style, given, reporter)

@@ -270,6 +270,12 @@ layout = combine_options(
         _LAYOUT,
     ),
     option(
+        "--axis FILE",
+        "Take the wavenumbers or times from this file, or from the file of this name beside each "
+        "sample.",
+        _LAYOUT,
+    ),
+    option(
         "--channels NAMES",
         "Use only these channels, by name or by their number from 1. A model remembers them.",
         _LAYOUT,

@@ -56,7 +56,7 @@ def pca(
     settings = Settings(**options_set(given, Settings._fields))
     check_each_setting(settings)
     outputs = [(loadings, Output.COMPONENTS), (scores, Output.COMPONENTS), (plot, Output.FIGURE)]
-    check_files([data, given["labels"], given["basis"]], outputs, given["force"])
+    check_files([data, given["labels"], given["axis"], given["basis"]], outputs, given["force"])
     dataset = load_and_report(
         data, read_options(given), reporter, settings.preprocess, needs_labels=False
     )

@@ -73,7 +73,11 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     settings = Settings(**options_set(given, Settings._fields))
     check_settings(settings)
     check_stdin_is_alone(data)
-    check_files([*data, given["labels"], given["basis"]], [(output, Output.PAGE)], given["force"])
+    check_files(
+        [*data, given["labels"], given["axis"], given["basis"]],
+        [(output, Output.PAGE)],
+        given["force"],
+    )
     if is_model(data[0]):
         source = click.get_current_context().get_parameter_source("permutations")
         is_default = source is click.core.ParameterSource.DEFAULT

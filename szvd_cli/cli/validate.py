@@ -66,7 +66,7 @@ def validate(
     which classes it confuses.
     """
     check_files(
-        [first, second, given["validation"], given["labels"], given["basis"]],
+        [first, second, given["validation"], given["labels"], given["axis"], given["basis"]],
         [(plot, Output.FIGURE), (given["predictions"], Output.PREDICTIONS)],
         given["force"],
     )

@@ -39,14 +39,18 @@ def is_a_date(cell: str) -> bool:
     return any(math.isfinite(_parse_stamp(cell.strip(), day_first)) for day_first in (True, False))
 
 
-def to_seconds(cells: Sequence[str], location: Callable[[int], str]) -> np.ndarray:
+def to_seconds(
+    cells: Sequence[str], location: Callable[[int], str], is_a_clock: bool = True
+) -> np.ndarray:
     """Parse dates as seconds from some fixed moment.
 
-    `location` names the i-th cell for an error.
+    `location` names the i-th cell for an error. The times of a clock may pass midnight.
     """
     with suppress(ValueError):
         return np.array([_iso(cell) for cell in cells])
-    day_first, month_first = (_parse_stamps(cells, day_first) for day_first in (True, False))
+    day_first, month_first = (
+        _parse_stamps(cells, day_first, is_a_clock) for day_first in (True, False)
+    )
     readings = [found for found in (day_first, month_first) if not np.isnan(found).any()]
     if not readings:
         i = int(max(np.isnan(day_first).argmax(), np.isnan(month_first).argmax()))
@@ -99,10 +103,10 @@ def midnights(times: np.ndarray) -> np.ndarray:
     return SECONDS_A_DAY * (has_no_date & (np.diff(times, axis=0) < -SECONDS_A_DAY / 2))
 
 
-def _parse_stamps(cells: Sequence[str], day_first: bool) -> np.ndarray:
+def _parse_stamps(cells: Sequence[str], day_first: bool, is_a_clock: bool) -> np.ndarray:
     found = np.array([_parse_stamp(cell.strip(), day_first) for cell in cells])
     lost = midnights(found)
-    if (np.diff(found) + lost >= 0).all():
+    if is_a_clock and (np.diff(found) + lost >= 0).all():
         found[1:] += lost.cumsum()
     return found
 

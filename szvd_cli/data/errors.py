@@ -79,3 +79,8 @@ def rows_of_shortest_class(labels: Sequence[object]) -> int:
     for label, run in groupby(labels):
         longest[label] = max(longest.get(label, 0), len(list(run)))
     return min(longest.values())
+
+
+def one_more_column(option: str, given: str | None, column: str) -> Option:
+    """Return an option with a column added to those that it names already."""
+    return Option(option, ",".join(filter(None, [given, column])))

@@ -41,6 +41,7 @@ class Schema(NamedTuple):
     group_part: Sequence[int] = ()
     has_mixed_groups: bool = False  # some hold several classes, so one label cannot serve each
     chosen_channels: Sequence[str] = ()  # as --channels gave them
+    axis_file: str = ""  # the name of the file beside the data that held their axis
     rate: float = 0.0  # in Hz, if series of any length are put on it
     repeats: bool = False  # they are repeated or cut to `length`, and not stretched
 
@@ -105,6 +106,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         window_spec=dataset.window_spec,
         group_columns=_group_columns(dataset),
         group_from=dataset.read_with.get("group_from", ""),
+        axis_file=dataset.read_with.get("axis", ""),
         group_part=dataset.group_part,
         has_mixed_groups=len(set(zip(groups, dataset.labels or ()))) > len(set(groups)),
         rate=axis.rate * dataset.unequal,

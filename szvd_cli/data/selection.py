@@ -1,5 +1,6 @@
 """Leaving out series by their class, and grouping them by their file."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ..wording import counted, listed, quoted
 from .dataset import Dataset, GroupingLevel
 from .series import SeriesOrigin
 
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|std ?dev|stdev)\W*", re.I)
 _SEVERAL = 3  # files of each class; fewer are as likely to be parts of one table
 
 
@@ -71,3 +73,19 @@ def _series_origins(dataset: Dataset) -> list[SeriesOrigin]:
         return origins
     recordings = (bounds.recording for bounds in dataset.window_bounds)
     return list(dict(zip(recordings, origins)).values())
+
+
+def without_summary_rows(dataset: Dataset) -> Dataset:
+    """Leave out the last rows of a table if they alone are called Total, Mean or the like."""
+    columns = [own for own in (dataset.labels, dataset.ids) if own]
+    n_kept = len(dataset)
+    while n_kept > 1 and any(
+        _SUMMARY.fullmatch(own[n_kept - 1]) and own.count(own[n_kept - 1]) == 1 for own in columns
+    ):
+        n_kept -= 1
+    if n_kept == len(dataset):
+        return dataset
+    template = "{location}: left out {rows} at the end, as totals or means are no series."
+    rows = counted(len(dataset) - n_kept, "row")
+    notice = Notice(NoticeKind.REPAIR, template, location=dataset.location(n_kept), rows=rows)
+    return replace(dataset.take(slice(n_kept)), notices=[*dataset.notices, notice])

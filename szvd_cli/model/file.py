@@ -69,6 +69,7 @@ _LAYOUT = {
     "group_part": ("i", "j"),
     "has_mixed_groups": ("b", ""),
     "chosen_channels": ("U", "i"),
+    "axis_file": ("U", ""),
     "rate": ("f", ""),
     "repeats": ("b", ""),
     "preprocess": ("U", ""),

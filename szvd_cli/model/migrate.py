@@ -235,6 +235,7 @@ def _from_5(old: Arrays) -> Arrays:
     return old | {
         "summary": np.array(json.dumps(summary)),
         "repeats": np.array(bool(np.any(old.get("rate", 0)))),
+        "axis_file": np.array(""),
         "group_from": np.array(""),
         "group_part": np.empty(0, dtype=int),
         "has_mixed_groups": np.array(False),

@@ -1,6 +1,7 @@
 """Reading of series. `paths.py` is the way in, and each part uses only those below it.
 
 folder.py   several files as one source
+axis_file.py  an axis that is kept in a file of its own
 content.py  whatever a format gives, as series
 files/      from paths and templates to entries, each with its class, group and id
 formats/    from a file and the options to series, a table or variables; they know of no model

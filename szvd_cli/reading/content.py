@@ -15,7 +15,7 @@ from ..messages import Notice, NoticeKind
 from ..wording import listed, quoted
 from .formats.registry import check_options, detect_format
 from .infer.request import ReadRequest
-from .labels.intervals import label_intervals
+from .labels.intervals import bad_marks, label_intervals
 from .options import ReadOptions
 from .tables.table import read_table, read_wide_grid
 from .text.source import Source
@@ -64,7 +64,7 @@ def _with_its_own_labels(batch: Batch, request: ReadRequest) -> Batch:
     if request.may_label_itself and not annotations:
         one.label = batch.class_in_name
     elif request.may_label_itself:
-        label_intervals(one, annotations, np.asarray(one.axis.values))
+        label_intervals(one, annotations, np.asarray(one.axis.values), bad_marks(offered, True))
         return replace(batch, form=f"{batch.form}, labels from its annotations")
     elif annotations and request.needs_label_column and not request.schema:
         template = "{source}: its annotations ({texts}) are not used, as its folder gives a class."

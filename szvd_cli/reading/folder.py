@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ..data.stack import as_recordings
 from ..errors import FolderError, LayoutError, NoLabelsError, OptionError, SzvdError
 from ..messages import Notice, NoticeKind, Progress
 from ..wording import counted, listed, quoted
+from .axis_file import AxisFiles, expecting, on_axis
 from .content import for_windows, options_for_formats, read_source
 from .files.entries import Entry, list_entries
 from .files.listing import DataFile
@@ -54,7 +56,8 @@ def read_files(paths: Sequence[str], request: ReadRequest, progress: Progress) -
 class _FileReader:
     """A reader of one file after another, in which the layout of the first serves the rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, axes: AxisFiles) -> None:
+        self._axes = axes
         self._roles: KnownRoles = ()
         self._cached: CachedLayout | None = None
 
@@ -62,9 +65,14 @@ class _FileReader:
         self, file: DataFile, request: ReadRequest, in_pieces: bool = False
     ) -> Iterator[Batch]:
         """Yield the series of one file or sheet at once, or a long sound `in_pieces`."""
+        axis = self._axes.of(file.path)
+        for batch in self._batches(file, expecting(request, axis), in_pieces):
+            yield for_windows(on_axis(batch, axis), request)
+
+    def _batches(self, file: DataFile, request: ReadRequest, in_pieces: bool) -> Iterator[Batch]:
         content = file.content or small_content(file.path)
         if self._cached and content and (batch := self._cached.read(content, file.path)):
-            yield for_windows(batch, request)
+            yield batch
             return
         options = request.options._replace(sheet=file.sheet or request.options.sheet)
         request = request._replace(source=file.location, options=options, roles_before=self._roles)
@@ -74,14 +82,14 @@ class _FileReader:
             source.name = file.location
             for batch in read_source(source, request):
                 if batch.is_unfinished:
-                    yield for_windows(batch, request)
+                    yield batch
                 else:
                     parts.append(batch)
         batch = merged(parts)
         self._roles = self._roles or (batch.layout.known_roles() if batch.layout else ())
         if content and not options.ignore_rows:
             self._cached = CachedLayout.of(content, batch)
-        yield for_windows(batch, request)
+        yield batch
 
 
 class _FolderReader:
@@ -92,7 +100,8 @@ class _FolderReader:
         self.entries, self.notices = list_entries(paths, request)
         self._may_stream = request.streaming and request.is_windowed
         self._used_paths = False  # for the classes
-        self._readers: defaultdict[str, _FileReader] = defaultdict(_FileReader)  # by channel
+        new_reader = partial(_FileReader, AxisFiles(request))
+        self._readers: defaultdict[str, _FileReader] = defaultdict(new_reader)  # by channel
 
     def read_all(self, progress: Progress) -> Iterator[tuple[Entry, Batch]]:
         """Yield the series of each entry. Those that cannot be read are all named, at the end."""

@@ -43,6 +43,7 @@ class ReadOptions(NamedTuple):
     rate: float | None = None
     skip_unreadable: bool = False
     channels: str | None = None
+    axis: str | None = None
 
     def given(self) -> list[str]:
         """Return the names of the options that the user set."""

@@ -14,6 +14,7 @@ from ..data.stack import stack
 from ..errors import SzvdError
 from ..messages import Notice, Option, Progress
 from ..wording import listed
+from .axis_file import AxisFiles, expecting, on_axis
 from .content import for_windows, options_for_formats, read_source
 from .files.listing import expand_globs, without_extension
 from .files.template import is_sheet_template, is_template
@@ -75,8 +76,11 @@ def read(
         return
     (path,) = as_path_list(paths)
     numbers = count(1)
-    for batch in _batches(path, request, split, announce):
-        batch = with_channels(for_windows(batch, request), request.options.channel_list)
+    axis = AxisFiles(request).of(path)
+    for batch in _batches(path, expecting(request, axis), split, announce):
+        batch = with_channels(
+            for_windows(on_axis(batch, axis), request), request.options.channel_list
+        )
         yield _named(batch, path, request, numbers)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 _PAUSE = 3.5  # usual steps; a longer silence is not bridged
 _FEWEST_STAMPS = 4  # distinct ones, to judge a clock by
 _LONGEST_BURST = 256  # rows
+_LONGEST_PACKET = 32
 _FEWEST_ROWS = 12  # to judge a clock by, so that one bad stamp does not decide
 _AS_EXPECTED = 0.02
 _ON_TIME = 0.1  # of the rows
@@ -100,7 +101,20 @@ def _burst_gap(gaps: np.ndarray, expected: float) -> float:
     is_expected = abs(gaps[:n_before_last].mean() - expected) < 0.25 * expected
     if is_expected and (middle < 0.2 * expected) and (middle or has_ticks):
         return expected / 2
-    return mean / 2 if (is_ragged or has_ticks) and are_many else 0.0
+    if (is_ragged or has_ticks) and are_many:
+        return mean / 2
+    return mean if _are_even_packets(gaps, float(middle), mean) else 0.0
+
+
+def _are_even_packets(gaps: np.ndarray, middle: float, mean: float) -> bool:
+    """Tell whether rows come a few at a time, in even steps that are too short to be their rate.
+
+    A sensor that wakes now and then has longer runs, or far longer silences.
+    """
+    sizes = np.diff(np.flatnonzero(gaps > max(mean, _PAUSE * middle)))
+    if len(sizes) < 2 or sizes.mean() > _LONGEST_PACKET or middle < 0.02 * mean:
+        return False
+    return bool(middle < 0.2 * mean or np.mean(sizes == np.median(sizes)) > 0.8)
 
 
 def _find_knots(stamps: np.ndarray, sampling: SamplingEstimate, is_last: bool) -> Knots:

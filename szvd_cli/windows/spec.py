@@ -307,10 +307,11 @@ def _refuse_another_rate(location: str, intervals: np.ndarray, rate: float) -> N
 
 
 def _common_rate(rates: np.ndarray) -> float:
-    """Return the roundest rate among those of the slowest recordings."""
+    """Return the rate that is roundest, or has the roundest step, among the slowest recordings."""
     slow = rates[rates <= SAME_RATE * rates.min()]
     middle = (slow.min() + slow.max()) / 2
-    rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 8))
+    rounded = [float(f"{middle:.{digits}g}") for digits in range(1, 8)]
+    rounded[3:3] = [1 / float(f"{1 / middle:.{digits}g}") for digits in range(1, 5)]
     return next(rate for rate in rounded if abs(rate - middle) <= np.ptp(slow) / 2 + 2e-5 * middle)
 
 

@@ -84,10 +84,10 @@ BOOKKEEPING = {
     "a clock that never turns": lambda i, t, rng: np.full(N, 1.6e12),
     "milliseconds of a second": lambda i, t, rng: (1000 * t + 130 * i).round() % 1000,
     "the step of the clock": lambda i, t, rng: (1e6 * np.diff(t, append=4)).round(),
-}
-MEASUREMENTS = {
     "a ramp whose slope differs": lambda i, t, rng: (t * (1 + i % 2)).round(4),
     "a curve that only rises": lambda i, t, rng: (1 - np.exp(-t * (1 + i / 9))).round(6),
+}
+MEASUREMENTS = {
     "a sawtooth whose rate differs": lambda i, t, rng: (t * (2 + i % 2) % 1).round(4),
     "whole counts": lambda i, t, rng: rng.poisson(3, N),
 }

@@ -35,13 +35,13 @@ def test_a_second_clock_is_no_channel_whatever_its_name():
     assert read("logs").channel_names == ["ax", "ay"]
 
 
-def test_a_measurement_that_only_rises_is_a_channel():
+def test_a_measurement_that_only_rises_is_a_channel_if_named():
     def columns(i, x):
         volume = np.random.default_rng(i).exponential(size=len(TIME)).cumsum()
         return [TIME, volume / np.ptp(volume), *x]
 
     logs(["time", "volume", "ax", "ay"], columns)
-    assert read("logs").channel_names == ["volume", "ax", "ay"]
+    assert read("logs", keep_columns="volume").channel_names == ["volume", "ax", "ay"]
 
 
 def test_a_stage_position_named_y_is_neither_a_channel_nor_the_class():

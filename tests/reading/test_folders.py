@@ -188,7 +188,7 @@ def test_folders_that_are_not_classes_are_not_counted_as_errors(szvd):
     os.rename("new/tuesday/s1.txt", "new/tuesday/s0.txt")
     result = szvd("predict model.npz new")
     assert result.stderr == ""
-    assert {"monday/s0\toak", "tuesday/s0\telm", "s2\toak"} < set(result.stdout.splitlines())
+    assert {"monday/s0\toak", "tuesday/s0\telm", "monday/s2\toak"} < set(result.stdout.splitlines())
 
 
 @pytest.mark.parametrize("transposed", [False, True])

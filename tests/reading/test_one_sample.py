@@ -201,14 +201,6 @@ def test_a_fill_value_is_a_gap_only_where_it_stands_apart(szvd):
     assert not np.isnan(load("d.npz").X).any()
 
 
-def test_channels_that_may_come_last(szvd):
-    X, y = np.random.default_rng(0).standard_normal((10, 80, 3)), np.arange(10) % 2
-    np.savez("last.npz", X=X, y=y)
-    np.savez("first.npz", X=np.swapaxes(X, 1, 2), y=y)
-    assert "swapaxes(X, 1, 2)" in szvd("inspect last.npz").stderr
-    assert not szvd("inspect first.npz").stderr
-
-
 def test_rounded_measurements_are_no_classes_but_doses_are(szvd):
     rng = np.random.default_rng(0)
     X = rng.standard_normal((112, 20))

@@ -85,20 +85,19 @@ def test_a_scattered_study_is_read_back(seed, order, gaps, in_sheets, separator,
 
 
 @pytest.mark.parametrize(
-    ("template", "name", "fields", "is_ambiguous"),
+    ("template", "name", "fields"),
     [
-        ("{id}_{channel}.csv", "U1_R0_acc.csv", {"id": "U1_R0", "channel": "acc"}, False),
-        ("{class}_{id}.csv", "swipe_left_3.csv", {"class": "swipe_left", "id": "3"}, True),
-        ("{class}_*.wav", "0_s1_4.wav", {"class": "0"}, True),
-        ("{class}{id}.txt", "oak12.txt", {"class": "oak", "id": "12"}, False),
-        ("{class}/{class}_*.txt", "oak/oak_1.txt", {"class": "oak"}, False),
-        ("**/{class}/*", "a/b/oak/1.txt", {"class": "oak"}, False),
-        ("{class} (1).csv", "a+b (1).csv", {"class": "a+b"}, False),
+        ("{id}_{channel}.csv", "U1_R0_acc.csv", {"id": "U1_R0", "channel": "acc"}),
+        ("{class}_{id}.csv", "swipe_left_3.csv", {"class": "swipe_left", "id": "3"}),
+        ("{class}_*.wav", "0_s1_4.wav", {"class": "0"}),
+        ("{class}{id}.txt", "oak12.txt", {"class": "oak", "id": "12"}),
+        ("{class}/{class}_*.txt", "oak/oak_1.txt", {"class": "oak"}),
+        ("**/{class}/*", "a/b/oak/1.txt", {"class": "oak"}),
+        ("{class} (1).csv", "a+b (1).csv", {"class": "a+b"}),
     ],
 )
-def test_how_a_name_is_split(template, name, fields, is_ambiguous):
-    match = Template(template).match(name)
-    assert (match.fields, match.is_ambiguous) == (fields, is_ambiguous)
+def test_how_a_name_is_split(template, name, fields):
+    assert Template(template).match(name).fields == fields
 
 
 @pytest.mark.parametrize("name", ["oak/elm_1.txt", "oak/deep/oak_1.txt", "oak/oak_1.txt.bak"])
@@ -186,12 +185,12 @@ def spectra(names):
 @pytest.mark.parametrize(
     ("pattern", "groups", "n_groups"),
     [
-        ("d/{class}/{group}_{id}.csv", "123", 6),
+        ("d/{class}/{group}_{id}.csv", "123", 3),
         ("d/{class}/{group}_{id}.csv", PEOPLE, 3),
         ("d/{group}/{class}_{id}.csv", "123", 3),
     ],
 )
-def test_numbers_begin_anew_in_each_class_and_people_do_not(szvd, pattern, groups, n_groups):
+def test_a_group_is_the_same_in_every_class(szvd, pattern, groups, n_groups):
     fields = ({"class": c, "group": g, "id": i} for c in CLASSES for g in groups for i in "ab")
     spectra(pattern.format(**one) for one in fields)
     assert len(set(szvd_cli.read(pattern).groups)) == n_groups

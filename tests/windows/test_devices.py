@@ -64,7 +64,7 @@ def test_hundreds_of_channels_still_run_down_the_page():
 
 
 def test_a_channel_too_slow_for_any_window_is_named(szvd):
-    slow = np.where(N % 100, np.nan, N)
+    slow = np.where(N % 100, np.nan, NOISE[0])
     write("d.csv", [["time (s)", "raw", "attention"], *zip(N / 100, NOISE[0], slow)], ",")
     assert "--ignore-columns attention" in szvd.error("inspect d.csv --window 2s")
     assert szvd.json("inspect d.csv --window 2s --ignore-columns attention")["n_series"] == 10

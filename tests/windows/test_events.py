@@ -54,6 +54,13 @@ def test_labels_place_no_window_and_are_read_at_its_middle(model, changes, windo
     assert labelled.labels == [truth[one.first_row + 25] for one in bare.window_bounds]
 
 
+@pytest.mark.parametrize("window", ["50", "50:10", "50:5"])
+def test_overlapping_windows_add_no_evidence(events, window):
+    log = frame(7, (N[:1000] >= 500) & (N[:1000] < 530))
+    labels = [row[2] for row in events(log, f"--events --event-length 60s --window {window}")]
+    assert labels == ["calm"]
+
+
 def test_events_are_the_same_from_a_file_a_pipe_and_python(model, events, szvd):
     log = frame(7, IS_LOUD)
     assert events(log) == [(0, 6, "calm", 6), (6, 13, "loud", 7), (13, 20, "calm", 7)]

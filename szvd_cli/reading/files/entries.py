@@ -1,7 +1,6 @@
 """The samples among some files: what each one's path says of it, and which files are its own."""
 
 import os
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -10,16 +9,14 @@ from typing import NamedTuple
 from ...data.series import Interval
 from ...errors import LayoutError, OptionError, SzvdError
 from ...messages import Notice, NoticeKind, Option
-from ...wording import counted, listed, quoted
+from ...wording import listed, quoted
 from ..formats.registry import detect_format
-from ..infer.columns import JOINT
 from ..infer.request import ReadRequest
 from ..text.source import open_source, small_content
 from .listing import DataFile, folder_labels, list_files, natural_sort_key, skipping_notices
 from .manifest import MANIFEST, TESTING, TRAINING, ListedFile, read_manifest
 from .template import Template, is_sheet_template, is_template
 
-_NUMBERED_ANEW = re.compile(r"(sample|specimen)?[ _-]?\d+", re.I)  # in each class, as a rule
 _SAME_JOB = {
     "class": ("labels", "label_from", "label_column"),
     "group": ("group_column", "group_from"),
@@ -42,7 +39,7 @@ class Entry(NamedTuple):
 
 def list_entries(paths: Sequence[str], request: ReadRequest) -> tuple[list[Entry], list[Notice]]:
     """List the samples of some files, folders and templates, in the order of their names."""
-    files, notices = list_files(paths, request.options.labels)
+    files, notices = list_files(paths, request.options.labels, request.axis_file)
     listed_files = read_manifest(paths)
     if listed_files:
         return _listed_entries(files, listed_files, request, notices), notices
@@ -61,7 +58,6 @@ def list_entries(paths: Sequence[str], request: ReadRequest) -> tuple[list[Entry
         Entry(own, own[0].id, own[0].field("class") or label_of.get(own[0].path))
         for own in _by_sample(files, request)
     ]
-    notices += _ambiguity_notices(files)
     return _with_groups(_with_ids(entries), request.source, notices), notices
 
 
@@ -80,7 +76,9 @@ def _listed_entries(
     ]
     if request.needs_label_column:
         pairs = [(file, one) for file, one in pairs if one.label or one.intervals]
-    pairs = [(file, one) for file, one in pairs if one.category == wanted] or pairs
+    pairs = [
+        (file, one) for file, one in pairs if (one.category == TESTING) == (wanted == TESTING)
+    ] or pairs
     if not pairs:
         raise SzvdError(
             f"{request.source}: its {MANIFEST} labels none of its files. Export it again."
@@ -99,8 +97,10 @@ def _sheets(files: list[DataFile], template: Template, notices: list[Notice]) ->
         with open_source(file.path, content=file.content) as source:
             titles = detect_format(source).sheet_titles(source)
         template.refuse_unknown_fields(quoted(titles[0]))
+        matches = {title: match for title in titles if (match := template.match(title))}
+        notices += template.split_notices(matches)
         for title in titles:
-            match = template.match(title)
+            match = matches.get(title)
             if not match:
                 others.append(f"{quoted(title)} of {file.path}")
                 continue
@@ -185,15 +185,6 @@ def _channels_error(
     )
 
 
-def _ambiguity_notices(files: list[DataFile]) -> list[Notice]:
-    file = next((file for file in files if file.match and file.match.is_ambiguous), None)
-    if not file or not file.match:
-        return []
-    taken = listed(f"{{{name}}} is {quoted(text)}" for name, text in file.match.fields.items())
-    template = "{location}: the name can be split in several ways. As it was taken, {taken}."
-    return [Notice(NoticeKind.READING, template, location=file.location, taken=taken)]
-
-
 def _with_ids(entries: list[Entry]) -> list[Entry]:
     """Name each sample by its {id}, or by all its fields where those alone would repeat."""
     for keys in (["id"], ["class", "id"], ["group", "id"], ["class", "group", "id"]):
@@ -205,26 +196,14 @@ def _with_ids(entries: list[Entry]) -> list[Entry]:
 
 
 def _with_groups(entries: list[Entry], source: str, notices: list[Notice]) -> list[Entry]:
-    """Give each sample its {group}. Numbers that begin anew in each class are of other samples."""
+    """Give each entry its {group}, which is the same person or sample in every class."""
     pairs = {(one.file.field("group"), one.file.field("class")) for one in entries}
     times = Counter(group for group, _ in pairs)
     recurring = min((group for group in times if group and times[group] > 1), default=None)
-    order = list(entries[0].file.match.fields) if entries[0].file.match else []
-    is_below_class = next((name for name in order if name in _SAME_JOB), "") == "class"
-    is_nested = (
-        recurring is not None and is_below_class and all(map(_NUMBERED_ANEW.fullmatch, times))
-    )
     if recurring:
         template = (
-            "{source}: the group {group} is in several classes, and is taken as one person or "
-            "thing in all. If each class has its own, let {{group}} match the number alone."
+            "{source}: the group {group} is in several classes, and is held out of all at once. If "
+            "each class has its own, put * in its place, and give {--group-from}."
         )
-        if is_nested:
-            template = (
-                "{source}: the group {group} is in several classes, and is taken as another sample "
-                "in each, which makes {groups}. If it is one person in all, use {--group-from}."
-            )
-        fields = {"group": quoted(recurring), "groups": counted(len(pairs), "group")}
-        notices.append(Notice(NoticeKind.REMARK, template, source=source, **fields))
-    keys = ["class", "group"] if is_nested else ["group"]
-    return [one._replace(group=JOINT.join(map(one.file.field, keys)) or None) for one in entries]
+        notices.append(Notice(NoticeKind.REMARK, template, source=source, group=quoted(recurring)))
+    return [one._replace(group=one.file.field("group") or None) for one in entries]

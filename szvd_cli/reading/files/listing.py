@@ -5,7 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ... import labels, limits
@@ -21,7 +21,7 @@ _LITTER = re.compile(
 )
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|citation|changelog)\b.*|"
-    r".*\.(md|pdf|docx?|pptx?|html?|png|jpe?g|gif|bmp|tiff?|svg|py|ipynb|r|m|sh|bat|log|bak)",
+    r".*\.(md|pdf|docx?|pptx?|html?|png|jpe?g|gif|bmp|tiff?|svg|py|ipynb|r|m|sh|bat|bak)",
     re.I,
 )
 
@@ -31,7 +31,7 @@ class DataFile(NamedTuple):
 
     path: str
     name: str  # without its extension
-    id: str  # the same, unless another file has that name too
+    id: str  # the same, with its folders if any two files have one name
     folders: tuple[str, ...]  # from the top of what was given down to the file
     match: Match | None = None  # if a template found it
     sheet: str | None = None  # if it is one of several that --sheet stands for
@@ -68,7 +68,9 @@ def expand_globs(paths: Iterable[str]) -> list[str]:
     return found
 
 
-def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListing:
+def list_files(
+    paths: Sequence[str], label_file: str | None = None, axis_file: str = ""
+) -> FileListing:
     """List the data files of files, folders and templates, without litter, models or documents."""
     found: list[str] = []
     skipped: list[str] = []
@@ -81,18 +83,21 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListi
                 "first to predict, validate, inspect or report."
             )
         if is_template(path):
-            own, others = _matching_files(Template(path))
+            own, own_notices = _matching_files(Template(path), axis_file)
             matches |= own
             found += own
-            notices += skipping_notices(others, "outside the template")
+            notices += own_notices
         elif os.path.isdir(path):
-            for inside in _walk(path, seen=set()):
-                (found if _may_be_data(inside) else skipped).append(inside)
-                limits.check(path, len(found) + len(skipped), limits.MAX_FILES, "files")
+            inside = list(islice(_walk(path, seen=set()), limits.MAX_FILES + 1))
+            limits.check(path, len(inside), limits.MAX_FILES, "files")
+            data = dict.fromkeys(_data_among(inside))
+            found += data
+            skipped += [one for one in inside if one not in data]
         elif not _LITTER.fullmatch(os.path.basename(path)):
             found.append(path)
     if label_file:
         found = [path for path in found if os.path.abspath(path) != os.path.abspath(label_file)]
+    found = [path for path in found if not _is_the_axis(path, axis_file)]
     if not found:
         raise SzvdError(
             f"{listed(paths)}: there are no data files here. "
@@ -103,31 +108,54 @@ def list_files(paths: Sequence[str], label_file: str | None = None) -> FileListi
     return FileListing(files, notices + skipping_notices(skipped, "as not data"))
 
 
+def _is_the_axis(path: str, axis_file: str) -> bool:
+    return bool(axis_file) and os.path.basename(path) == os.path.basename(axis_file)
+
+
+def _data_among(paths: list[str]) -> list[str]:
+    """Return the files that may hold data. Logs do, unless they only accompany as many others."""
+    data = list(filter(_may_be_data, paths))
+    others = [path for path in data if not path.lower().endswith(".log")]
+    return data if 2 * len(others) < len(data) else others
+
+
 def _may_be_data(path: str) -> bool:
     is_other = _NOT_DATA.fullmatch(os.path.basename(path))
     return not (is_other or (path.endswith(".npz") and is_model(path)))
 
 
-def _matching_files(template: Template) -> tuple[dict[str, Match], list[str]]:
-    """Return what a template finds in each file, and the other data files down to its depth."""
+def _matching_files(template: Template, axis_file: str) -> tuple[dict[str, Match], list[Notice]]:
+    """Return what a template finds in each file, and notices on the data files that it does not."""
     root = template.root or os.path.join(os.curdir, "")
-    matches, others = {}, []
-    for inside in _walk(root, set(), template.depth):
-        path = inside if template.root else inside.removeprefix(root)
-        match = template.match(inside.removeprefix(root))
-        if match and (template.names_its_ending or _may_be_data(path)):
-            matches[path] = match
-            limits.check(template.text, len(matches), limits.MAX_FILES, "files")
-        elif _may_be_data(path):
-            others.append(path)
-    example = next(chain(matches, others, _walk(root, set())), None)
+    names = [inside.removeprefix(root) for inside in _walk(root, set(), template.depth)]
+    names = [name for name in names if not _is_the_axis(name, axis_file)]
+    data = set(_data_among([template.root + name for name in names]))
+    matches = {
+        name: match
+        for name in names
+        if (template.names_its_ending or template.root + name in data)
+        and (match := template.match(name))
+    }
+    limits.check(template.text, len(matches), limits.MAX_FILES, "files")
+    others = [
+        path for name in names if name not in matches and (path := template.root + name) in data
+    ]
+    example = next(
+        chain((template.root + name for name in matches), others, _walk(root, set())), None
+    )
     template.refuse_unknown_fields(example or "oak/12.csv")
     if not matches:
         raise SzvdError(
             f"{template.text}: matches no file. "
             + (f"Write it as the paths are, such as {example}." if example else f"{root} is empty.")
         )
-    return matches, others
+    with_deeper, deeper = template.deeper()
+    notices = template.split_notices(matches) + skipping_notices(others, "outside the template")
+    notices += skipping_notices(
+        sorted(filter(_may_be_data, islice(deeper, limits.MAX_FILES)), key=natural_sort_key),
+        f"in deeper folders, which '{with_deeper}' would take in",
+    )
+    return {template.root + name: match for name, match in matches.items()}, notices
 
 
 def skipping_notices(paths: list[str], why: str, noun: str = "file") -> list[Notice]:
@@ -191,12 +219,10 @@ def _data_files(paths: list[str], given: Sequence[str]) -> list[DataFile]:
         top = ""
     parts = [os.path.abspath(path)[len(top) :].lstrip(os.sep).split(os.sep) for path in paths]
     names = [without_extension(own[-1]) for own in parts]
-    ids = names
     # Files of one name are told apart by their folders, and then by their extensions.
     with_folders = ["/".join([*own[:-1], name]) for own, name in zip(parts, names)]
-    for longer in (with_folders, ["/".join(own) for own in parts]):
-        times = Counter(ids)
-        ids = [short if times[short] == 1 else long for short, long in zip(ids, longer)]
+    forms = (names, with_folders, ["/".join(own) for own in parts])
+    ids = next((form for form in forms if len(set(form)) == len(form)), forms[-1])
     return list(map(DataFile, paths, names, ids, (tuple(own[:-1]) for own in parts)))
 
 

@@ -4,7 +4,9 @@ import difflib
 import os
 from collections import deque
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
+from runpy import run_path
 
 from ...data.arrays import as_batch
 from ...data.errors import regression_message
@@ -18,18 +20,19 @@ def load(source: str, default_split: str | None, announce: Callable[[Notice], No
     name, _, split = source.partition(":")
     if split.lower() not in ("", "train", "test"):
         raise SzvdError(f"{source}: there is no such split. Write {name}:train or {name}:test.")
-    from ...core.numba_cache import ensure_numba_cache
-
-    ensure_numba_cache()
-    import aeon.datasets
-
     cache = os.path.expanduser(os.environ.get("AEON_DATA", os.path.join("~", "aeon_data")))
-    bundled = os.path.join(os.path.dirname(aeon.datasets.__file__), "data")
+    bundled = _in_aeon("data")
     local = _sets_in(bundled) | _sets_in(cache)
     if name in local:
         _refuse_regression(name)
     else:
         _check_is_in_archive(name, local)
+    from ...core.numba_cache import ensure_numba_cache
+
+    ensure_numba_cache()
+    import aeon.datasets
+
+    if name not in local:
         template = "Downloading {name} from the archive at zenodo.org into {cache}."
         announce(Notice(NoticeKind.REMARK, template, name=name, cache=cache))
         _download(name, cache)
@@ -48,6 +51,14 @@ def load(source: str, default_split: str | None, announce: Callable[[Notice], No
     for one, label in zip(batch.series, y):
         one.label = str(label)
     return batch
+
+
+def _in_aeon(name: str) -> str:
+    """Find a file of aeon's sets without importing aeon, which a mistyped path would wait for."""
+    spec = find_spec("aeon")
+    assert spec
+    assert spec.origin
+    return os.path.join(os.path.dirname(spec.origin), "datasets", name)
 
 
 def _download(name: str, cache: str) -> None:
@@ -102,15 +113,13 @@ def _sets_in(folder: str) -> set[str]:
 
 
 def _refuse_regression(name: str) -> None:
-    from aeon.datasets.tser_datasets import tser_monash, tser_soton
-
-    if name in {*tser_monash, *tser_soton}:
+    lists = run_path(_in_aeon("tser_datasets.py"))
+    if name in {*lists["tser_monash"], *lists["tser_soton"]}:
         raise SzvdError(regression_message(name))
 
 
 def _check_is_in_archive(name: str, local: set[str]) -> None:
-    from aeon.datasets.tsc_datasets import tsc_zenodo
-
+    tsc_zenodo = run_path(_in_aeon("tsc_datasets.py"))["tsc_zenodo"]
     if name in tsc_zenodo:
         return
     _refuse_regression(name)

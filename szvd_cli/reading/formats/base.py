@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from ...data.series import Batch
 from ...errors import OptionError, SzvdError
-from ..text.dialect import as_lines, join_multiline_cells
+from ..text.dialect import as_lines
 from ..text.lines import Line
 from ..text.matlab_file import MatlabFile
 from ..text.source import Source
@@ -43,6 +43,10 @@ class Format:
         """Return the same as lines, each of whose cells ends in the mark of split ones."""
         return as_lines((i, [*row, ""]) for i, row in enumerate(self.label_rows(source), 1))
 
+    def started_at(self, source: Source) -> float | None:
+        """Return when the file's own clock reads 0, in seconds since 1970, if it says."""
+        return None
+
     def sheet_titles(self, source: Source) -> list[str]:
         """Return what --sheet can name, of which there is at least one."""
         template = "{--sheet} does not apply to {source}, which is {name} data. Leave it out."
@@ -60,4 +64,4 @@ class Delimited(Format):
         return RawTable(source.blocks(), is_typed=True)
 
     def label_lines(self, source: Source) -> list[Line]:
-        return [line for block in join_multiline_cells(source.blocks()) for line in block]
+        return [line for block in source.blocks() for line in block]

@@ -57,7 +57,7 @@ class Edf(Format):
                 )
             values, rate = _at_the_fastest_rate(signals, source.name)
             recording = sampled_recording(source, values, rate, list(map(_name, signals)))
-            recording.started_at = _start(source.head)
+            recording.started_at = self.started_at(source)
             intervals = _intervals(edf)
         form = "BDF format" if source.head.startswith(_BDF) else "EDF format"
         unused = [quoted(column.name) for column in columns if column.role is Role.UNUSED]
@@ -71,6 +71,17 @@ class Edf(Format):
             annotations=intervals,
         )
 
+    def started_at(self, source: Source) -> float | None:
+        """Return the header's date and time in seconds since 1970, if it is a possible one."""
+        with suppress(ValueError):
+            day, month, year, *time = (
+                int(source.head[at : at + 2]) for at in (168, 171, 174, 176, 179, 182)
+            )
+            hour, minute, second = time
+            year += 1900 if year >= _FIRST_YEAR else 2000
+            return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
+        return None
+
     def label_rows(self, source: Source) -> list[list[str]]:
         with reporting_damage(source, self.name), _warnings_as_errors():
             intervals = _intervals(_parse(source))
@@ -83,16 +94,6 @@ class Edf(Format):
 def _warnings_as_errors() -> AbstractContextManager[None]:
     """Stop where edfio would only warn, as it then goes on with values that are not the file's."""
     return warnings.catch_warnings(action="error", category=UserWarning)
-
-
-def _start(head: bytes) -> float | None:
-    """Return the header's date and time in seconds since 1970, if it is a possible one."""
-    with suppress(ValueError):
-        day, month, year, *time = (int(head[at : at + 2]) for at in (168, 171, 174, 176, 179, 182))
-        hour, minute, second = time
-        year += 1900 if year >= _FIRST_YEAR else 2000
-        return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
-    return None
 
 
 def _tidied(source: Source) -> bytes:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -22,7 +23,9 @@ from .recorders import sampled_recording
 _BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3}
 _BYTES |= {"PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _OPEN_ENDED = 0x7FFF0000  # bytes; a program that writes to a pipe states a size beyond this
-_APPENDED = re.compile(rb"\0?(LIST|[Ii][Dd]3|TAG|cue |bext|iXML|smpl|JUNK|RIFF)")
+_APPENDED = re.compile(rb"\0?(LIST|[Ii][Dd]3|TAG|cue |bext|iXML|smpl|JUNK)")
+_HEADER = re.compile(rb'RIFF.{4}WAVE.{4}|fLaC[\0\x80]\0\0".{8}', re.DOTALL)
+_UNKNOWN_LENGTH = 2**62  # frames, at least, in a FLAC that was written to a pipe
 _FRAMES_A_BLOCK = 2**18
 _LONGEST_HEADER = 2**26
 
@@ -34,13 +37,18 @@ class Sound(Format):
 
     def recognises(self, source: Source) -> bool:
         is_riff = source.head[:4] in (b"RIFF", b"RIFX", b"RF64")
-        return source.head[:4] == b"fLaC" or (is_riff and b"WAVE".startswith(source.head[8:12]))
+        is_tagged = re.match(rb"ID3[\2-\4]\0", source.head) is not None
+        return (
+            is_tagged
+            or source.head[:4] == b"fLaC"
+            or (is_riff and b"WAVE".startswith(source.head[8:12]))
+        )
 
     def read(self, source: Source) -> Iterator[Batch]:
-        pieces = source.pieces()
+        pieces = _of_one_sound(source)
         sound, head, start = _opened(pieces, source)
         rate = sound.samplerate
-        form = f"{'FLAC' if sound.format == 'FLAC' else 'WAV'} sound at {rate:,} Hz"
+        form = f"{sound.format.removesuffix('EX')} sound at {rate:,} Hz"
         if sound.subtype in _BYTES and head[start - 8 : start - 4] == b"data":
             blocks = _decoded(_data(head, start, pieces, source), sound)
         else:
@@ -54,10 +62,24 @@ class Sound(Format):
                 held.append(block)
                 limits.check_values(source.name, (n_frames + len(block)) * sound.channels)
             n_frames += len(block)
+        deque(pieces, maxlen=0)  # a second sound may follow
         if not n_frames:
             raise no_series(source.name)
         whole = [sampled_recording(source, np.vstack(held).T, rate, None)] if held else []
         yield Batch(whole, form)
+
+
+def _of_one_sound(source: Source) -> Iterator[bytes]:
+    """Yield the bytes as they come, until a second sound begins."""
+    n_sounds, tail = 0, b""
+    for piece in source.pieces():
+        n_sounds += len(_HEADER.findall(tail + piece))
+        if n_sounds > 1:
+            raise SzvdError(
+                f"{source.name}: a second sound follows the first. Give each as a file of its own."
+            )
+        tail = (tail + piece)[-15:]  # a byte too short to hold a header
+        yield piece
 
 
 def _opened(pieces: Iterator[bytes], source: Source) -> tuple[Any, bytes, int]:
@@ -138,7 +160,14 @@ def _decompressed(head: bytes, pieces: Iterator[bytes], source: Source) -> Itera
     file = io.BytesIO()
     for piece in chain([head], pieces):
         limits.check(source.name, file.tell() + file.write(piece), limits.MAX_BYTES, "bytes")
+    stated = 8 + int.from_bytes(head[4:8], "little") if head.startswith(b"RIFF") else 0
+    is_cut = file.tell() + 1 < stated < _OPEN_ENDED  # soundfile would read what is there in silence
     file.seek(0)
     with reporting_damage(source, "sound"), soundfile.SoundFile(file) as sound:
-        while len(block := sound.read(_FRAMES_A_BLOCK, always_2d=True)):
+        sound.seekable = lambda: False  # seeking fails where the length is not known
+        n_frames = 0
+        while len(block := sound.read(_FRAMES_A_BLOCK, always_2d=True)) and not is_cut:
+            n_frames += len(block)
             yield block
+        if is_cut or n_frames < sound.frames < _UNKNOWN_LENGTH:
+            raise ValueError("shorter than its header says")

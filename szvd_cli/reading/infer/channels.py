@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...data.errors import window_for
+from ...data.errors import one_more_column, window_for
 from ...data.layout import Layout, Role
 from ...data.series import Batch, Fact
 from ...errors import LayoutError
@@ -30,6 +30,11 @@ def with_measured_channels(batch: Batch, request: ReadRequest) -> Batch:
             raise _labels_as_a_channel(layout, positions[c], request)
         if not request.is_windowed:
             del aside[c]  # a whole series has one label, so this is a valve or the like
+    rising = [c for c in aside if aside[c] is Bookkeeping.RISING]
+    if len(aside) == count:  # curves of growth, say, with nothing else beside them
+        aside = {c: why for c, why in aside.items() if c not in rising}
+    elif rising and not request.is_windowed:
+        raise _rising_channel(layout, positions[rising[0]], request)
     if not aside or len(aside) == count:
         return batch
     kept = [c for c in range(count) if c not in aside]
@@ -53,5 +58,17 @@ def _labels_as_a_channel(layout: Layout, j: int, request: ReadRequest) -> Layout
         source=request.source,
         column=layout.titles([j]),
         as_labels=as_labels if request.is_windowed else [*as_labels, window_for(SHORTEST_LABEL)],
-        keep=Option("keep_columns", ",".join(filter(None, [request.options.keep_columns, name]))),
+        keep=one_more_column("keep_columns", request.options.keep_columns, name),
+    )
+
+
+def _rising_channel(layout: Layout, j: int, request: ReadRequest) -> LayoutError:
+    name, options = layout.option_value(j), request.options
+    return LayoutError(
+        "{source}: {column} only ever rises, so it may be a clock, which would give away when each "
+        "series was recorded. Leave it out with {ignore}, or if it is a measurement, add {keep}.",
+        source=request.source,
+        column=layout.titles([j]),
+        ignore=one_more_column("ignore_columns", options.ignore_columns, name),
+        keep=one_more_column("keep_columns", options.keep_columns, name),
     )

@@ -187,6 +187,21 @@ def find_series_ids(roles: RoleAssignment) -> None:
     roles.give(Role.ID, places if roles.is_a_map else [best])
 
 
+def expect_more_devices(roles: RoleAssignment) -> None:
+    """Take a stream's column of one device for the ids, as a second may yet join in."""
+    is_a_stream = roles.request.streaming and roles.request.is_windowed
+    if not is_a_stream or roles.options.id_column or roles.all(Role.ID) or roles.all(Role.CHANNEL):
+        return
+    columns = roles.columns
+    lone = [j for j in roles.aside if not columns.n_changes(j) and all(columns.cells(j))]
+    named = [
+        j
+        for j in lone
+        if names.is_id_name(columns.name(j)) or names.is_device_name(columns.name(j))
+    ]
+    roles.give(Role.ID, named)
+
+
 def _interleaved_devices(roles: RoleAssignment, along: int) -> list[int]:
     """Return the columns that say which of a few devices, taking turns, wrote each row of a log."""
     columns = roles.columns
@@ -199,9 +214,21 @@ def _interleaved_devices(roles: RoleAssignment, along: int) -> list[int]:
         )
         if alternates and not columns.is_named_for_a_role(j) and not columns.holds_dates(j):
             tells_apart = columns.n_combinations([j, along]) > 1.5 * columns.distinct(along)
+            tells_apart = tells_apart or _parts_signals(roles, j)
             if (tells_apart and columns.textual[j]) or names.is_device_name(columns.name(j)):
                 found.append(j)
     return [] if any(names.is_id_name(columns.name(j)) for j in roles.aside) else found
+
+
+def _parts_signals(roles: RoleAssignment, j: int) -> bool:
+    """Tell whether a column's words come in turn, or the rows of each are far smoother than all."""
+    keys, n_words = roles.columns.keys(j), roles.columns.distinct(j)
+    if np.mean(keys[n_words:] == keys[:-n_words]) > 0.9:
+        return True
+    values = np.nan_to_num(roles.columns.values[:, roles.free], posinf=0, neginf=0)
+    by_word = values[np.argsort(keys, kind="stable")]
+    own, mixed = (np.abs(np.diff(rows, axis=0)).mean(axis=0) for rows in (by_word, values))
+    return bool((own < mixed / 3).any())
 
 
 def _is_wrapping_counter(columns: ColumnProfiles, j: int, along: int) -> bool:

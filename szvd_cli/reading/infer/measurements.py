@@ -1,7 +1,7 @@
 """The one test, on its values, of whether a column is a measurement at all.
 
-It sees the column in all the series at once. A clock keeps one pace in all of them, which a
-measurement that only rises does not.
+It sees the column in all the series at once. A clock keeps one pace in all of them, unless it is
+rounded or set back, and then it can only be told by its never falling.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...data.cells import LONG_RUN
+
 _FEWEST_TICKS = 4  # to tell a clock from a switch
 _MOST_FALLS = 0.2  # of the steps, at which a counter wraps round
+_MOST_SET_BACK = 3  # times in one series
 _SAME_PACE = 0.1
 _STALLS = 0.1  # of its rise, by which a counter may run ahead or behind
 _FROZEN = 20  # times the usual run of one value
@@ -27,6 +30,7 @@ class Bookkeeping(Enum):
     FIXED = "it never changes within a series"
     CLOCK = "it keeps one pace in every series, as a clock or a counter does"
     STEP = "it is the step of a clock"
+    RISING = "it only ever rises, as a clock does"
     LABEL = "it holds a few codes, each for a long stretch, as labels do"
 
 
@@ -56,6 +60,8 @@ def find_bookkeeping(channels: dict[int, list[Column]], has_ids: bool) -> dict[i
             found[c] = Bookkeeping.CLOCK
         elif _holds_labels(own):
             found[c] = Bookkeeping.LABEL
+        elif _only_rises(own):
+            found[c] = Bookkeeping.RISING
     return found
 
 
@@ -150,3 +156,16 @@ def _holds_labels(series: Sequence[Column]) -> bool:
     steps = np.concatenate([np.diff(one.values) for one in series])
     n_runs = len(series) + np.count_nonzero(steps)
     return bool((steps > 0).any() and len(steps) >= SHORTEST_LABEL * n_runs)
+
+
+def _only_rises(series: Sequence[Column]) -> bool:
+    """Tell whether it rises and never falls, but for a clock's being set back now and then."""
+    n_rises = 0
+    for one in series:
+        steps = np.diff(one.values[~np.isnan(one.values)])
+        own = int(np.count_nonzero(steps > 0))
+        if len(steps) < LONG_RUN or np.count_nonzero(steps < 0) > min(_MOST_SET_BACK, own / 50):
+            return False
+        n_rises += own
+    is_a_stamp = n_rises and np.nanmin(series[0].values) > _SINCE_1970
+    return bool(is_a_stamp or n_rises >= _FEWEST_TICKS + len(series))

@@ -38,6 +38,11 @@ class ReadRequest(NamedTuple):
         )
 
     @property
+    def axis_file(self) -> str:
+        """The file that --axis names, or else the name that the model remembers."""
+        return self.options.axis or (self.schema.axis_file if self.schema else "")
+
+    @property
     def is_windowed(self) -> bool:
         return bool(self.schema.window_spec if self.schema else self.options.window)
 

@@ -92,6 +92,7 @@ RULES = (
         long_rules.find_sensor_column,
         "a series has a run of the axis for each of its values",
     ),
+    LayoutRule("device", None, long_rules.expect_more_devices, "it names the device"),
     LayoutRule("model's points", model_rules.select_points, None, "the model has no such point"),
     LayoutRule(
         "label",

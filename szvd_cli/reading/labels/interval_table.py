@@ -13,7 +13,7 @@ from ...errors import SzvdError
 from ...messages import Notice, NoticeKind
 from ...wording import counted, listed, quoted
 from ..options import ReadOptions
-from ..text.dialect import DELIMITERS, PRESPLIT, Dialect, with_decimal
+from ..text.dialect import DELIMITERS, PRESPLIT, Dialect, whole_records, with_decimal
 from ..text.lines import Line
 
 _NAMES = {
@@ -26,9 +26,10 @@ _NAMES = {
 _ENDING = r"(?: ?time(?:stamp)?)?(?: (?:in )?(?P<unit>\w+))?"
 _SAMPLES = re.compile(r"samples?|frames?|rows?|points?|index|idx", re.I)
 _OF_LABELS = ("trial type", "description", "stage", "activity", "annotation", "event", "species")
-_OF_RAVEN = ("selection", "view", "channel")
+OF_RAVEN = ("selection", "view", "channel")
 _ORIGIN = re.compile(r"#\s*orig_time\s*:\s*(\d{4}-.*)")  # MNE's
 _NOT_A_ROW = ("#", "%", "//", "\\")  # Audacity gives a label's frequencies after a backslash
+_AUDACITY = re.compile(r"\d[\d.,]*\t\d[\d.,]*\t")
 _LINES_ABOVE = 30
 
 
@@ -62,6 +63,7 @@ class IntervalTable(NamedTuple):
     rows: list[list[str]]
     lines: list[int]
     notices: list[Notice]
+    times_run_on: bool = False  # they may do so from one file to the next, as in Raven
     is_annotation: bool = False  # of an EDF+ file, whose times are beyond doubt
 
     def options_for_series(self, options: ReadOptions) -> ReadOptions:
@@ -72,7 +74,7 @@ class IntervalTable(NamedTuple):
     def label_column(self, wanted: str | None, key: int | None) -> int:
         """Return the column of labels. `key` is the one that names the recordings."""
         bare = [names.normalise(name) for name in self.header]
-        others = [j for j, name in enumerate(bare) if j != key and name not in _OF_RAVEN]
+        others = [j for j, name in enumerate(bare) if j != key and name not in OF_RAVEN]
         choices = (
             [j for j in others if names.is_label_name(bare[j])],
             *([j for j in others if bare[j] == name] for name in _OF_LABELS),
@@ -81,6 +83,11 @@ class IntervalTable(NamedTuple):
         )
         if wanted and names.normalise(wanted) in bare:
             return bare.index(names.normalise(wanted))
+        if not others:
+            raise SzvdError(
+                f"{self.source}: gives the times of its intervals, but no labels. Add a column of "
+                "their classes, headed 'label'."
+            )
         for found in choices:
             if len(found) == 1:
                 return found[0]
@@ -93,6 +100,10 @@ class IntervalTable(NamedTuple):
 
 def read_intervals(lines: list[Line], source: str, options: ReadOptions) -> IntervalTable | None:
     """Read some lines as a table of intervals. Return None if they are none."""
+    if _AUDACITY.match(lines[0][1]):  # which quotes nothing
+        lines = [(number, text.replace("\t", PRESPLIT)) for number, text in lines]
+    else:
+        lines = whole_records(lines)
     found = next(_headers(lines), None)
     if not found:
         return None
@@ -101,14 +112,15 @@ def read_intervals(lines: list[Line], source: str, options: ReadOptions) -> Inte
     rows = _rows(body, dialect, header, source)
     dialect = with_decimal(dialect, [text for _, text in body], options.decimal)
     first = "onset" if "onset" in roles else "start"
-    second = "end" if "end" in roles else "duration"
+    # BIDS defines an onset and a duration, beside which a table may have any other column.
+    second = "duration" if "end" not in roles or {"onset", "duration"} <= set(roles) else "end"
     dated = [(n, row) for n, row in rows if row[roles[first]].lower() not in cells.GAPS]
     if not dated:
         raise SzvdError(f"{source}: has no intervals. Give one a line, under its header.")
 
     unit_of = {role: _name_and_unit(header[j])[1] for role, j in roles.items()}
     # A column with no unit has the other's, but that of a duration says nothing of the starts.
-    unit_of[first] = unit_of[first] or unit_of.get("end", "")
+    unit_of[first] = unit_of[first] or unit_of[second] * (second == "end")
     unit_of[second] = unit_of[second] or unit_of[first]
 
     def times(role: str) -> Times:
@@ -117,10 +129,6 @@ def read_intervals(lines: list[Line], source: str, options: ReadOptions) -> Inte
         return _times(column, unit_of[role], dialect.decimal, role == "duration")
 
     starts, ends = times(first), times(second)
-    if second == "end" and starts.kind is TimeKind.DATES:
-        # An interval may begin before midnight, and end after it.
-        (lost,) = dates.midnights(np.array([starts.values, ends.values]))
-        ends = ends._replace(values=ends.values + lost)
     if "file offset" in roles and second == "end":
         ends, second = ends._replace(values=ends.values - starts.values), "duration"
         starts = times("file offset")
@@ -135,6 +143,7 @@ def read_intervals(lines: list[Line], source: str, options: ReadOptions) -> Inte
         has_durations=second == "duration",
         counts_from_start=first == "onset",
         origin=float(dates.to_seconds(origins, lambda _: source)[0]) if origins else None,
+        times_run_on="file offset" not in roles and "begin file" in map(names.normalise, header),
         header=[header[j] for j in others],
         rows=[[row[j] for j in others] for _, row in dated],
         lines=[number for number, _ in dated],
@@ -222,7 +231,9 @@ def _times(column: list[tuple[str, str]], unit: str, decimal: str, may_lack: boo
     if dates.look_like_dates(texts):
         if any(two_parts):  # 59:30 beside 1:00:10
             texts = tuple(f"0:{text}" if one else text for text, one in zip(texts, two_parts))
-        return Times(dates.to_seconds(texts, locations.__getitem__), TimeKind.DATES)
+        return Times(
+            dates.to_seconds(texts, locations.__getitem__, is_a_clock=False), TimeKind.DATES
+        )
     with_units = dates.durations(texts)
     if not np.isnan(with_units).any():
         return Times(with_units, TimeKind.SECONDS)

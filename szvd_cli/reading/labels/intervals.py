@@ -1,7 +1,8 @@
 """Labels for stretches of time: laying intervals on a recording, and checking that they fit it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ...data.dates import SECONDS_A_DAY
 from ...data.series import Interval, LabelChange, RecordingClock, Series
 from ...errors import SzvdError
 from ...wording import listed, quoted
-from .interval_table import IntervalTable, TimeKind, Times
+from .interval_table import OF_RAVEN, IntervalTable, TimeKind, Times
 from .label_file import with_files_as_ids
 
 _NONE, _SEVERAL = -1, -2
@@ -20,10 +21,16 @@ _OF_PEOPLE = re.compile(r"(subject|participant|person|patient|user|session)( ?(i
 _FAR_PAST = 1.5  # times a recording's length
 
 
-def label_intervals(recording: Series, intervals: Sequence[Interval], times: np.ndarray) -> None:
+def label_intervals(
+    recording: Series,
+    intervals: Sequence[Interval],
+    times: np.ndarray,
+    unusable: Container[str] = (),
+) -> None:
     """Label a recording's rows in place, by their times.
 
-    A row that lies in no interval, or in two with different labels, gets an empty label.
+    A row gets an empty label if it lies in no interval, in two with different labels, or in an
+    `unusable` one.
     """
     texts = list(dict.fromkeys(one.label for one in intervals))
     order = np.argsort(times, kind="stable")
@@ -34,7 +41,7 @@ def label_intervals(recording: Series, intervals: Sequence[Interval], times: np.
         rows = order[np.searchsorted(rising, start) : np.searchsorted(rising, end)]
         code = texts.index(label)
         codes[rows] = np.where((codes[rows] == _NONE) | (codes[rows] == code), code, _SEVERAL)
-    texts += ["", ""]  # those of the two codes below 0
+    texts = ["" if text in unusable else text for text in texts] + ["", ""]  # for codes below 0
     recording.label = texts[codes[0]]
     recording.label_changes = [
         LabelChange(point, texts[codes[point]], recording.location, "")
@@ -54,11 +61,43 @@ def label_by_intervals(
     key = _key_column(table, rows, recordings, label_column)
     label = table.label_column(label_column, key)
     texts = ["" if row[label].lower() in GAPS - {"none"} else row[label] for row in table.rows]
-    for one, clock in zip(recordings, clocks):
-        own = [i for i, row in enumerate(rows) if key is None or row[key] in (one.id, one.group)]
+    marks = bad_marks(texts, table.is_annotation or table.header[label] == "description")
+    rows_of = [
+        [i for i, row in enumerate(rows) if key is None or row[key] in (one.id, one.group)]
+        for one in recordings
+    ]
+    if table.times_run_on:
+        _refuse_times_that_run_on(table, rows_of, clocks)
+    for one, clock, own in zip(recordings, clocks, rows_of):
         spans = zip(*_on_the_clock(table, own, one, clock), own) if own else ()
         intervals = [Interval(start, end, texts[i]) for start, end, i in spans if texts[i]]
-        label_intervals(one, intervals, clock.times)
+        label_intervals(one, intervals, clock.times, marks)
+
+
+def bad_marks(texts: Sequence[str], is_annotation: bool) -> set[str]:
+    """Return the labels, such as MNE's BAD_move, that mark time as unusable and name no class."""
+    spelling = re.compile(r"(BAD|EDGE)[_ ].+" + r"|(?i:(bad|edge)([_ ].*)?)" * is_annotation)
+    marks = set(filter(spelling.fullmatch, texts))
+    return marks if len(set(texts) - marks - {""}) > 1 else set()
+
+
+def _refuse_times_that_run_on(
+    table: IntervalTable, rows_of: list[list[int]], clocks: list[RecordingClock]
+) -> None:
+    """Refuse times that begin in each file only after they have ended in another."""
+    starts = table.starts.values
+    spans = sorted(
+        (starts[own].min(), starts[own].max(), np.ptp(clock.times) * (clock.seconds or 1))
+        for own, clock in zip(rows_of, clocks)
+        if own
+    )
+    if len(spans) > 1 and all(
+        later[0] > max(last, length) for (_, last, length), later in pairwise(spans)
+    ):
+        raise SzvdError(
+            f"{table.source}: its times run on from one file to the next. In Raven, add the "
+            "measurement 'File Offset', and save the table again."
+        )
 
 
 def _key_column(
@@ -73,9 +112,16 @@ def _key_column(
         for j, name in enumerate(bare)
         if not names.is_label_name(name) and name != names.normalise(label or "\0")
     ]
-    for j in others if len(bare) > 1 else ():
-        if not known.isdisjoint(row[j] for row in rows):
-            return j
+    others = [j for j in others if bare[j] not in OF_RAVEN]
+    n_known = {
+        j: sum(row[j] in known for row in rows)
+        for j in others
+        if len(bare) > 1 or _OF_FILES.fullmatch(bare[j])
+    }
+    # Numbered rows may match numbered files, so a column that is named for them comes first.
+    matching = [j for j in n_known if n_known[j]]
+    if matching:
+        return max(matching, key=lambda j: (bool(_OF_FILES.fullmatch(bare[j])), n_known[j]))
     for j in others:
         values = list(dict.fromkeys(row[j] for row in rows))
         if _OF_FILES.fullmatch(bare[j]) or (_OF_PEOPLE.fullmatch(bare[j]) and len(values) > 1):
@@ -112,6 +158,10 @@ def _on_the_clock(
     zeros = _possible_zeros(table, recording, clock)
     zero = next((z for z in zeros if ((starts + z <= last) & (ends + z > first)).any()), None)
     shift = zeros[0] if zero is None else zero
+    if zero is not None and _are_times_of_day(table, recording):
+        day = SECONDS_A_DAY / (clock.seconds or 1.0)
+        is_next_day = (ends + zero <= first) & (starts + zero + day <= last)
+        starts, ends = starts + day * is_next_day, ends + day * is_next_day
     runs_past = ends.max() + shift > first + _FAR_PAST * length and not table.is_annotation
     if zero is None or runs_past:
         problem = "cover none" if zero is None else "run far past the end"
@@ -122,6 +172,11 @@ def _on_the_clock(
             "that they are this recording's, and name their unit in the header, as in 'start (ms)'."
         )
     return starts + zero, ends + zero
+
+
+def _are_times_of_day(table: IntervalTable, recording: Series) -> bool:
+    kinds = (TimeKind.DATES, TimeKind.TWO_PARTS) if recording.axis.is_dated else (TimeKind.DATES,)
+    return table.starts.kind in kinds and table.starts.values.max() <= SECONDS_A_DAY
 
 
 def _in_its_unit(
@@ -152,6 +207,9 @@ def _in_its_unit(
 
     starts, later = scaled(table.starts), scaled(table.ends)
     ends = starts + later if table.has_durations else later
+    if _are_times_of_day(table, recording):  # an interval may then end after midnight
+        day = SECONDS_A_DAY / (clock.seconds or 1.0)
+        ends = np.where(ends < starts - day / 24, ends + day, ends)
     if table.starts.kind is not TimeKind.TWO_PARTS or recording.axis.is_dated:
         return starts, ends
     if ends.max() <= _FAR_PAST * length:
@@ -172,7 +230,13 @@ def _possible_zeros(table: IntervalTable, recording: Series, clock: RecordingClo
     if table.starts.kind is TimeKind.SAMPLES:
         return [0.0]
     if table.origin is not None and is_dated:
-        return [(table.origin - epoch) / unit, first]
+        # The date of one of the two may have been made anonymous.
+        offset, half = table.origin - epoch - first * unit, SECONDS_A_DAY / 2
+        return [
+            first + offset / unit,
+            first + ((offset + half) % SECONDS_A_DAY - half) / unit,
+            first,
+        ]
     if table.starts.kind in (TimeKind.DATES, TimeKind.TWO_PARTS):
         midnight = (epoch + first * unit) // SECONDS_A_DAY * SECONDS_A_DAY
         moments = [0.0, midnight]

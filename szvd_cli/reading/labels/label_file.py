@@ -1,6 +1,7 @@
 """Reader of labels that are kept in a file of their own."""
 
 import posixpath
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ...errors import SzvdError
 from ...messages import Notice
 from ...wording import counted, quoted
 from ..options import ReadOptions
-from ..text.dialect import PRESPLIT, Dialect
+from ..text.dialect import PRESPLIT, Dialect, whole_records
 from ..text.lines import Line
 
 Rows = list[list[str]]
@@ -21,7 +22,7 @@ def label_cells(lines: list[Line]) -> Rows:
     """Split lines into columns only if all split alike, since a label may hold a comma."""
     if lines and PRESPLIT in lines[0][1]:
         return [[cell.strip() for cell in text.split(PRESPLIT)[:-1]] for _, text in lines]
-    texts = [text for _, text in lines if not text.startswith("# ")]
+    texts = [text for _, text in whole_records(lines) if not text.startswith("# ")]
     for delimiter in "\t;,":
         rows = [[cell.strip() for cell in Dialect(delimiter).split(text)] for text in texts]
         rows = [row for row in rows if any(row)]
@@ -30,7 +31,7 @@ def label_cells(lines: list[Line]) -> Rows:
     # R's write.table separates quoted cells with spaces.
     if texts and all(text.startswith('"') for text in texts):
         return [Dialect(None).split(text)[-1:] for text in texts]
-    return [[text.strip()] for text in texts]
+    return [[text.strip()] for text in texts] or [[""]]
 
 
 class LabelTable(NamedTuple):
@@ -143,13 +144,15 @@ def _as_label_column(rows: Rows, n_series: int) -> Rows:
 
 def with_files_as_ids(rows: Rows, ids: list[str]) -> Rows:
     """Replace file names by ids, as a file may be listed with its extension and its folder."""
-    known = set(ids)
+    endings = Counter(name.rpartition("/")[2] for name in ids)
+    known = {end: name for name in ids if endings[end := name.rpartition("/")[2]] == 1}
+    known |= {name: name for name in ids}
 
     def as_id(cell: str) -> str:
         path = cell.replace("\\", "/")
         bare = posixpath.splitext(path.removesuffix(".gz"))[0]
         tails = ("/".join(name.split("/")[-depth:]) for depth in (2, 1) for name in (path, bare))
-        return next((name for name in (cell, *tails) if name in known), cell)
+        return next((known[name] for name in (cell, *tails) if name in known), cell)
 
     return [[as_id(cell) for cell in row] for row in rows] if len(rows[0]) > 1 else rows
 

@@ -155,3 +155,8 @@ def join_multiline_cells(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
 def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
     """Join rows that are already split into lines, which a table splits again."""
     return [(number, PRESPLIT.join(row)) for number, row in rows]
+
+
+def whole_records(lines: list[Line]) -> list[Line]:
+    """Do what `join_multiline_cells` does, for lines that are all at hand."""
+    return [line for block in join_multiline_cells([lines]) for line in block]
