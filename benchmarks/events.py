@@ -38,8 +38,8 @@ def joined(folder: Path, name: str, seed: int) -> list[Log]:
         model = train(data.take(split.train), judges_circumstances=False).model
         held = data.take(split.test)
         parts, classes = [], []
-        for segment in rng.permutation(sorted(set(held.segments))):
-            rows = np.flatnonzero(np.array(held.segments) == segment)
+        for segment in rng.permutation(sorted(set(held.runs))):
+            rows = np.flatnonzero(np.array(held.runs) == segment)
             parts.append(np.hstack(held.X[rows])[:, rng.integers(held.X.shape[2] // 2) :])
             classes += [model.classes.index(held.labels[rows[0]])] * parts[-1].shape[1]
         logs.append((model, np.hstack(parts), np.array(classes)))

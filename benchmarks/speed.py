@@ -288,7 +288,7 @@ def long_table(folder: Path) -> Iterator[Row]:
         lambda: np.loadtxt("1.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4, 5)),
     )
     work = "Reading a long table of a million lines"
-    yield times(work, "`numpy.loadtxt` of its numbers", "at most 3×", *timed)
+    yield times(work, "`numpy.loadtxt` of its numbers", "at most 2.5×", *timed)
     peak = peak_megabytes(SZVD, "inspect", "10.csv", "--axis-column", "time")
     measured = f"{peak / (3 * 10**7 * 8 / 1e6):.1f}× ({peak:.0f} MB)"
     yield "Peak memory for ten million lines", "the values", "5× plus 100 MB", measured

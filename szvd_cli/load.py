@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from . import labels
@@ -30,7 +29,6 @@ from .reading.infer.channels import with_measured_channels
 from .reading.infer.request import ReadRequest
 from .reading.labels.from_names import other_groups_notices
 from .reading.labels.interval_table import IntervalTable, read_intervals
-from .reading.labels.intervals import label_by_intervals
 from .reading.labels.label_file import LabelTable, label_cells
 from .reading.options import ReadOptions
 from .reading.paths import (
@@ -44,11 +42,7 @@ from .reading.paths import (
     source_name,
 )
 from .reading.text.source import open_source
-from .windows.datasets import cut_as_in_use, cut_windows, iter_windows
 from .windows.groups import group_windows
-from .windows.lost_classes import refuse_lost_classes
-from .windows.notices import Cutting
-from .windows.spec import choose_window_spec, clock_of, parse_window, with_overrides
 
 
 def _no_announcement(notice: Notice) -> None:
@@ -130,24 +124,10 @@ def to_dataset(
     if not request.is_windowed:
         batch = batch if schema else without_narrow_scans(batch, options.skip_unreadable)
         return stack(batch, request.source, schema, wanted_range)
-    if schema and schema.window_spec:
-        window_spec = with_overrides(schema.window_spec, options.window, options.rate)
-    else:
-        window_spec = choose_window_spec(
-            batch.series, options.window or "", options.rate, batch.notices
-        )
-    if isinstance(table, IntervalTable):
-        clocks = [clock_of(one, window_spec) for one in batch.series]
-        label_by_intervals(batch.series, table, options.label_column, clocks)
-        form = f"{batch.form}, labels from {table.source}"
-        batch = replace(batch, form=form, notices=batch.notices + table.notices)
-    cutting = Cutting(request.source, window_spec, schema, force, is_in_memory=is_in_memory)
-    dataset = cut_windows(batch, cutting, request.needs_labels)
-    if dataset.labels and request.needs_labels and not schema:
-        refuse_lost_classes(batch.series, dataset, options.ignore_classes)
-    if wants_a_stream and any(one.label_changes for one in batch.series):
-        dataset.stream = cut_as_in_use(batch.series, cutting)
-    return dataset
+    from .reading.recordings import cut  # these modules take 4 ms to import, and few runs need them
+
+    intervals = None if isinstance(table, LabelTable) else table
+    return cut(batch, request, intervals, force, wants_a_stream, is_in_memory)
 
 
 def checked_and_grouped(
@@ -191,6 +171,8 @@ def checked_and_grouped(
 def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> ReadRequest:
     """Make the request for some paths, after checking the options that concern windows."""
     if options.window:
+        from .windows.spec import parse_window
+
         parse_window(options.window)
     if schema and schema.window_spec:
         schema = schema._replace(
@@ -233,9 +215,9 @@ def iter_datasets(
     request = request._replace(is_live=request.is_windowed and is_a_stream(paths))
     batches = read(paths, request, None, announce, progress)
     if schema.window_spec:
-        window_spec = with_overrides(schema.window_spec, options.window, options.rate)
-        cutting = Cutting(request.source, window_spec, request.schema, force, request.is_live)
-        parts = iter_windows(batches, cutting)
+        from .reading.recordings import cut_as_they_come
+
+        parts = cut_as_they_come(batches, request, force)
     else:
         parts = (stack(batch, request.source, schema) for batch in batches)
     merger = NoticeMerger()

@@ -22,6 +22,7 @@ LAYERS = [
 # The same holds within reading/.
 READ_LAYERS = [
     "paths",
+    "recordings",
     "folder",
     "axis_file",
     "content",

@@ -70,8 +70,8 @@ def with_channels(batch: Batch, wanted: Sequence[str]) -> Batch:
             layout = layout.without_channels(dict.fromkeys(others, "an option says so"))
         columns = [own._replace(is_kept=own.role is Role.VALUE) for own in layout.columns]
         layout = layout._replace(columns=columns)
-    form = f"{batch.form}, using only {listed(map(quoted, wanted))}"
-    return replace(batch, series=chosen, layout=layout, form=form)
+    form = f"{batch.how_read}, using only {listed(map(quoted, wanted))}"
+    return replace(batch, series=chosen, layout=layout, how_read=form)
 
 
 def with_the_same_channels(batch: Batch) -> Batch:

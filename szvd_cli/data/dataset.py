@@ -168,7 +168,7 @@ class Dataset(SeriesTable):
     channel_names: list[str] | None = None
     chosen_channels: tuple[str, ...] = ()  # as --channels gave them
     unequal: bool = False  # the source itself says that lengths differ
-    form: str = ""  # how the source was laid out, in words
+    how_read: str = ""  # how the source was laid out, in words
     notices: list[Notice] = field(default_factory=list)
     # For a model's provenance: what was read, and the options for reading, all without folders.
     path_names: tuple[str, ...] = ()
@@ -189,8 +189,8 @@ class Dataset(SeriesTable):
         return self.layout.option_value(self.layout.label)
 
     @property
-    def segments(self) -> list[str] | None:
-        """Id of each window's constant-label segment."""
+    def runs(self) -> list[str] | None:
+        """A name for each window's run of one label."""
         return (
             [f"{bounds.run} {bounds.recording}" for bounds in self.window_bounds]
             if self.window_bounds

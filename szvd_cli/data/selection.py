@@ -26,7 +26,7 @@ def without_classes(dataset: Dataset, wanted: str | None, must_be_there: bool) -
     classes, y = labels.encode(dataset.required_labels())
     unwanted = ignored_classes(classes, wanted, dataset.source if must_be_there else None)
     kept = dataset.take(np.flatnonzero(~np.isin(y, unwanted)))
-    kept.form += f", leaving out {len(dataset) - len(kept):,} by their class"
+    kept.how_read += f", leaving out {len(dataset) - len(kept):,} by their class"
     return kept
 
 

@@ -98,7 +98,7 @@ class Batch:
     """Some series, with a record of how they were read."""
 
     series: list[Series]
-    form: str  # how the source was laid out, in words
+    how_read: str  # how the source was laid out, in words
     layout: Layout | None = None
     label_name: str = ""
     notices: list[Notice] = field(default_factory=list)

@@ -50,7 +50,7 @@ def stack(
         channel_names=parts[0].channel_names,
         unequal=batch.lengths_vary or are_unequal,
         label_name=batch.label_name,
-        form=batch.form,
+        how_read=batch.how_read,
         layout=batch.layout,
         notices=list(dict.fromkeys(notices)) + _once_each(parts, whose),
         **vars(SeriesTable.of(series)),

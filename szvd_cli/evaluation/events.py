@@ -29,7 +29,7 @@ _ODDS_OF_AN_OUTLIER = math.log(20)  # as one ordinary window in 20 is taken for 
 
 
 class Event(NamedTuple):
-    """A stretch of one recording under one label."""
+    """A part of one recording under one label."""
 
     name: str  # the recording's id
     bounds: WindowBounds  # its first window's, with the event's own start and end
@@ -107,8 +107,8 @@ class _Edge(NamedTuple):
 
 
 @dataclass
-class _Stretch:
-    """The state of the sums in one unbroken stretch of a recording."""
+class _Segment:
+    """The state of the sums in one unbroken segment of a recording."""
 
     name: str
     began: _Edge
@@ -130,12 +130,12 @@ class EventFinder:
         self._labels = [*model.classes, unknown or UNJUDGED]
         self._has_unknown = bool(unknown)
         self._thresholds = list(map(threshold_for, [*lengths, float(np.median(lengths))]))
-        self._stretches: dict[str, _Stretch] = {}
+        self._segments: dict[str, _Segment] = {}
         self._file = ""
 
     def is_open(self, recording: str) -> bool:
         """Tell whether the recording at a location may yet give another event."""
-        return recording in self._stretches
+        return recording in self._segments
 
     def add(self, batch: ScoredBatch) -> Iterator[Event]:
         """Take more windows, and yield each event as it becomes sure, and again as it ends."""
@@ -147,24 +147,24 @@ class EventFinder:
         weight = min(dataset.window_spec.step / dataset.window_spec.length, 1)
         rows = (weight * self._evidence(batch)).tolist()
         for name, window, evidence in zip(dataset.ids or [], dataset.window_bounds or [], rows):
-            stretch = self._stretches.get(window.recording)
-            if stretch and window.number != stretch.last.number + 1:
-                yield from self._end(stretch)
-                stretch = None
-            if not stretch:
-                stretch = _Stretch(name, _Edge(None, window), window, [0.0] * len(evidence))
-                self._stretches[window.recording] = stretch
-            if stretch.present is None:
-                yield from self._settle_first(stretch, evidence)
-            elif stretch.rose_at or max(evidence) > evidence[stretch.present]:
-                yield from self._weigh(stretch, _Edge(stretch.last, window), evidence)
-            stretch.last = window
+            segment = self._segments.get(window.recording)
+            if segment and window.number != segment.last.number + 1:
+                yield from self._end(segment)
+                segment = None
+            if not segment:
+                segment = _Segment(name, _Edge(None, window), window, [0.0] * len(evidence))
+                self._segments[window.recording] = segment
+            if segment.present is None:
+                yield from self._settle_first(segment, evidence)
+            elif segment.rose_at or max(evidence) > evidence[segment.present]:
+                yield from self._weigh(segment, _Edge(segment.last, window), evidence)
+            segment.last = window
 
     def close(self) -> Iterator[Event]:
         """Yield the last event of each recording."""
-        for stretch in self._stretches.values():
-            yield from self._end(stretch)
-        self._stretches = {}
+        for segment in self._segments.values():
+            yield from self._end(segment)
+        self._segments = {}
 
     def _evidence(self, batch: ScoredBatch) -> np.ndarray:
         """Return log-probabilities, with a last column for the windows that get no class."""
@@ -176,46 +176,46 @@ class EventFinder:
         evidence[is_odd] = [0.0] * (len(self._labels) - 1) + [odds]
         return evidence
 
-    def _settle_first(self, stretch: _Stretch, evidence: list[float]) -> Iterator[Event]:
-        stretch.sums = [total + own for total, own in zip(stretch.sums, evidence)]
-        *_, second, best = np.argsort(stretch.sums).tolist()
-        if stretch.sums[best] - stretch.sums[second] > self._threshold(best, second):
-            yield self._begin(stretch, best, stretch.began)
+    def _settle_first(self, segment: _Segment, evidence: list[float]) -> Iterator[Event]:
+        segment.sums = [total + own for total, own in zip(segment.sums, evidence)]
+        *_, second, best = np.argsort(segment.sums).tolist()
+        if segment.sums[best] - segment.sums[second] > self._threshold(best, second):
+            yield self._begin(segment, best, segment.began)
 
-    def _weigh(self, stretch: _Stretch, edge: _Edge, evidence: list[float]) -> Iterator[Event]:
-        present, sums = stretch.present or 0, stretch.sums
+    def _weigh(self, segment: _Segment, edge: _Edge, evidence: list[float]) -> Iterator[Event]:
+        present, sums = segment.present or 0, segment.sums
         for c, own in enumerate(evidence):
             sums[c] = max(sums[c] + own - evidence[present], 0.0)
             if sums[c]:
-                stretch.rose_at.setdefault(c, edge)
+                segment.rose_at.setdefault(c, edge)
             else:
-                stretch.rose_at.pop(c, None)
+                segment.rose_at.pop(c, None)
         best = max(range(len(sums)), key=sums.__getitem__)
         if sums[best] > self._threshold(present, best):
-            change = stretch.rose_at[best]
+            change = segment.rose_at[best]
             assert change.before
-            yield self._event(stretch, change.times()[0], change.before.number, has_ended=True)
-            yield self._begin(stretch, best, change)
+            yield self._event(segment, change.times()[0], change.before.number, has_ended=True)
+            yield self._begin(segment, best, change)
 
     def _threshold(self, one: int, other: int) -> float:
         """Return the lower threshold of two classes, as a short event soon begins and soon ends."""
         return min(self._thresholds[one], self._thresholds[other])
 
-    def _begin(self, stretch: _Stretch, label: int, edge: _Edge) -> Event:
-        stretch.present, stretch.began = label, edge
-        stretch.sums, stretch.rose_at = [0.0] * len(stretch.sums), {}
-        return self._event(stretch, edge.after.end, edge.after.number, has_ended=False)
+    def _begin(self, segment: _Segment, label: int, edge: _Edge) -> Event:
+        segment.present, segment.began = label, edge
+        segment.sums, segment.rose_at = [0.0] * len(segment.sums), {}
+        return self._event(segment, edge.after.end, edge.after.number, has_ended=False)
 
-    def _end(self, stretch: _Stretch) -> Iterator[Event]:
-        if stretch.present is None:
-            yield self._begin(stretch, int(np.argmax(stretch.sums)), stretch.began)
-        yield self._event(stretch, stretch.last.end, stretch.last.number, has_ended=True)
+    def _end(self, segment: _Segment) -> Iterator[Event]:
+        if segment.present is None:
+            yield self._begin(segment, int(np.argmax(segment.sums)), segment.began)
+        yield self._event(segment, segment.last.end, segment.last.number, has_ended=True)
 
-    def _event(self, stretch: _Stretch, end: float, last_number: int, has_ended: bool) -> Event:
-        first = stretch.began.after
-        bounds = first._replace(start=stretch.began.times()[1], end=end)
-        label = self._labels[stretch.present or 0]
-        return Event(stretch.name, bounds, label, last_number - first.number + 1, has_ended)
+    def _event(self, segment: _Segment, end: float, last_number: int, has_ended: bool) -> Event:
+        first = segment.began.after
+        bounds = first._replace(start=segment.began.times()[1], end=end)
+        label = self._labels[segment.present or 0]
+        return Event(segment.name, bounds, label, last_number - first.number + 1, has_ended)
 
 
 @dataclass

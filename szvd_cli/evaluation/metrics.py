@@ -81,7 +81,7 @@ def runs_of(dataset: Dataset, rows: np.ndarray) -> np.ndarray | None:
 
     Return None for whole series.
     """
-    return factorise(dataset.segments)[rows] if dataset.segments else None
+    return factorise(dataset.runs)[rows] if dataset.runs else None
 
 
 def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarray) -> Predictions:

@@ -65,7 +65,7 @@ def _with_its_own_labels(batch: Batch, request: ReadRequest) -> Batch:
         one.label = batch.class_in_name
     elif request.may_label_itself:
         label_intervals(one, annotations, np.asarray(one.axis.values), bad_marks(offered, True))
-        return replace(batch, form=f"{batch.form}, labels from its annotations")
+        return replace(batch, how_read=f"{batch.how_read}, labels from its annotations")
     elif annotations and request.needs_label_column and not request.schema:
         template = "{source}: its annotations ({texts}) are not used, as its folder gives a class."
         texts = listed(map(quoted, offered), most=3)

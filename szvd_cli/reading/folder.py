@@ -184,7 +184,7 @@ class _FolderReader:
                     one.values = np.c_[cells.parse_name(one.label or ""), one.values]
                     one.axis, one.label = NO_AXIS, self._label(entry, len(batch.series) > 1)
                 layout = layout.without_label()
-                batch = replace(batch, layout=layout, form=layout.in_words())
+                batch = replace(batch, layout=layout, how_read=layout.in_words())
             mended.append((entry, batch))
         return mended
 
@@ -196,11 +196,11 @@ class _FolderReader:
         first = self.entries[0]
         n_files = len(self.entries) * len(first.files)
         form = counted(n_files, "sheet" if first.file.sheet else "file")
-        form += f"; the first has {batch.form}{from_ids_in_words(self.request.options)}"
+        form += f"; the first has {batch.how_read}{from_ids_in_words(self.request.options)}"
         if self._used_paths and first.file.folders[:1] == (first.label,) and not first.file.match:
             form += "; classes from the sub-folders"
         notices, self.notices = self.notices + batch.notices, []
-        return replace(batch, form=form, notices=notices, takes_label_column=True)
+        return replace(batch, how_read=form, notices=notices, takes_label_column=True)
 
     def _require_classes(self, series: list[Series]) -> None:
         """Refuse a file that alone has no class, or folders that are none of a model's classes."""

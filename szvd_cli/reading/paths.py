@@ -122,7 +122,7 @@ def _named(batch: Batch, path: str, request: ReadRequest, numbers: Iterator[int]
                 option=Option("label_from" if options.label_from else "group_from"),
             )
         label_by_names(one, [one.id], options)
-    return replace(batch, form=batch.form + from_ids_in_words(options))
+    return replace(batch, how_read=batch.how_read + from_ids_in_words(options))
 
 
 def read_matrix(path: str) -> np.ndarray:

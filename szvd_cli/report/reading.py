@@ -27,12 +27,12 @@ def what_was_read(dataset: Dataset) -> str:
     if channels > 1:
         size = f"{counted(channels, 'channel')} × {size}"
     if not dataset.window_spec or not dataset.window_bounds:
-        words = f"Read {n:,} series of {size} from {dataset.source}: {dataset.form}."
+        words = f"Read {n:,} series of {size} from {dataset.source}: {dataset.how_read}."
         return words + _groups_read(dataset)
     recordings = counted(len({bounds.recording for bounds in dataset.window_bounds}), "recording")
     return (
         f"Read {recordings} of {counted(channels, 'channel')} from {dataset.source}: "
-        f"{dataset.form}. Cut {counted(n, 'window')} of "
+        f"{dataset.how_read}. Cut {counted(n, 'window')} of "
         f"{window_spec_in_words(dataset.window_spec)}.{_groups_read(dataset)}"
     )
 

@@ -188,5 +188,5 @@ def preprocessed(dataset: Dataset, preprocess: str, rate: float | None) -> Datas
     axis = Axis.headed(
         [headings[t] for t in pipeline.geometry.origin], schema.axis.name, schema.axis.is_dated
     )
-    form = f"{dataset.form}; preprocessed by {preprocess}"
-    return replace(pipeline.apply(dataset), axis=axis, form=form, unequal=False)
+    form = f"{dataset.how_read}; preprocessed by {preprocess}"
+    return replace(pipeline.apply(dataset), axis=axis, how_read=form, unequal=False)

@@ -127,9 +127,9 @@ def _model(
     summary = summarise_fit(study, result)
     n_units = summary.held_out.n_units if summary.held_out else 0
     temperature, smoothing = calibrate(result, rule, n_units)
-    if result.folds and study.data.segments:
+    if result.folds and study.data.runs:
         held_out = probabilities(result.scores[result.chosen].astype(float), temperature, smoothing)
-        segments = np.array(study.data.segments)[result.rows]
+        segments = np.array(study.data.runs)[result.rows]
         summary = structs.replace(
             summary, recordings=errors_by_segment(segments, result.y, held_out.T)
         )

@@ -30,7 +30,7 @@ def expected_error(choice: Choice, chance: float) -> ExpectedError:
     is_wrong = result.is_wrong[result.chosen]
     corrected = min(float(is_wrong.mean()) + _optimism(choice), 1.0)
     rate = corrected + _share_of_luck(chance) * (_error_of_no_skill(result) - corrected)
-    runs = factorise(study.data.segments)[result.rows] if study.data.segments else result.rows
+    runs = factorise(study.data.runs)[result.rows] if study.data.runs else result.rows
     shares = 1 / np.bincount(result.rows)[result.rows]
     size = effective_size(study.samples[result.rows], runs, result.y, shares, ~is_wrong)
     worth = 1.0 if study.has_validation_set else WORTH_OF_A_SAMPLE

@@ -49,7 +49,7 @@ class PermutationUnits:
     @classmethod
     def of(cls, y: np.ndarray, data: Dataset) -> Self:
         """Find the units of a data set whose classes are y."""
-        return cls(y, data.groups, data.segments)
+        return cls(y, data.groups, data.runs)
 
     def _number(self, unit_of_row: np.ndarray, y: np.ndarray, block_of_row: np.ndarray) -> None:
         self.of_row = unit_of_row

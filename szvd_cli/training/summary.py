@@ -75,7 +75,7 @@ def summarise_fit(study: Study, result: SearchResult) -> FitSummary:
 
 
 def _runs(study: Study) -> Runs | None:
-    spec, segments = study.schema.window_spec, study.training.segments
+    spec, segments = study.schema.window_spec, study.training.runs
     if not spec or not segments:
         return None
     numbers = factorise(segments)

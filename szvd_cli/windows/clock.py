@@ -219,7 +219,7 @@ def wraps(stamps: np.ndarray, short_cycle: float) -> np.ndarray:
 
 
 class RowTimes(NamedTuple):
-    """The times of some rows, and where among them an unbroken stretch begins."""
+    """The times of some rows, and where among them an unbroken segment begins."""
 
     times: np.ndarray
     starts: np.ndarray  # the rows that begin the recording or follow a pause

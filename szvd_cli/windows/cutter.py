@@ -53,7 +53,7 @@ class WindowCutter:
         self.n_windows = 0
         self.n_pauses = 0
         self.n_gaps = np.zeros(len(first.values), dtype=int)  # by channel
-        self.longest = 0.0  # the time of its longest unbroken stretch
+        self.longest = 0.0  # the time of its longest unbroken segment
         self._unit = time_unit(first, window_spec)
         self._zero = 0.0 if first.axis.values is None else float(first.axis.values[0])
         opening = (window_spec.length - 1.5) * window_spec.interval
@@ -65,7 +65,7 @@ class WindowCutter:
         self._runs = deque([_Run(0, 0, first.label)])  # from that of the last window on
         self._next_number = 0
         self._last_used = -1
-        self._begin_stretch(0)
+        self._begin_segment(0)
 
     @property
     def n_rows_waiting(self) -> int:
@@ -138,8 +138,8 @@ class WindowCutter:
         for first, end in pairwise(sorted({0, n, *follows_a_pause})):
             if first in follows_a_pause:
                 self.n_pauses += follows_a_pause[first]
-                self._begin_stretch(offset + first)
-            yield from self._extend_stretch(TimedRows(timed.times[first:end], values[:, first:end]))
+                self._begin_segment(offset + first)
+            yield from self._extend_segment(TimedRows(timed.times[first:end], values[:, first:end]))
 
     def _refuse_too_slow_a_rate(self) -> None:
         ratio = self.row_step / self.window_spec.interval
@@ -150,14 +150,14 @@ class WindowCutter:
                 "differs, name it in the header, as in 'time (ms)'."
             )
 
-    def _begin_stretch(self, row: int) -> None:
+    def _begin_segment(self, row: int) -> None:
         self._rows = TimedRows(np.empty(0), self._untimed[:, :0])  # that a window may yet need
         self._next_number += 1
         self._first_row = row  # of those
         self._origin: float | None = None
         self._n_cut = 0
 
-    def _extend_stretch(self, more: TimedRows) -> Iterator[WindowBatch]:
+    def _extend_segment(self, more: TimedRows) -> Iterator[WindowBatch]:
         length = self.window_spec.length
         step = self.window_spec.step
         interval = self.window_spec.interval

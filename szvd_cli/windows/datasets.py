@@ -41,7 +41,7 @@ def cut_windows(batch: Batch, cutting: Cutting, needs_labels: bool) -> Dataset:
         dataset = dataset.take(np.flatnonzero(list(map(bool, dataset.required_labels()))))
     return replace(
         dataset,
-        form=batch.form,
+        how_read=batch.how_read,
         layout=batch.layout,
         label_name=batch.label_name,
         bandwidths=bandwidths,

@@ -26,7 +26,7 @@ def group_windows(dataset: Dataset, for_training: bool) -> Dataset:
     is_lone = _n_distinct(recordings, within=y) == 1
     if np.count_nonzero(~is_lone) >= 2 or len(is_lone) < 2:
         return by_recording
-    runs = np.unique(dataset.segments or [], return_inverse=True)[1]
+    runs = np.unique(dataset.runs or [], return_inverse=True)[1]
     is_one_run = _n_distinct(runs, within=y) == 1
     parts = np.zeros(len(y), dtype=int)
     for c in np.flatnonzero(is_one_run):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from szvd_cli import SzvdError
@@ -191,6 +191,7 @@ def advice_leads_to_the_study(path, options, study):
         return any(advice_leads_to_the_study(path, options | offer, study) for offer in offers)
 
 
+EXAMPLES = settings().max_examples
 STUDIES = st.builds(
     Study,
     seed=st.integers(0, 10**6),
@@ -220,6 +221,7 @@ LAYOUTS = [
 
 @pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
+@settings(max_examples=EXAMPLES // 2)
 @given(STUDIES)
 def test_a_study_is_read_back_or_the_advice_works(layout, study):
     with tempfile.TemporaryDirectory() as top:

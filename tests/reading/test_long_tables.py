@@ -45,7 +45,7 @@ def test_other_numbers_are_channels_unless_they_are_fixed_for_each_series():
     write("d.csv", [[*HEADER, "second", "age", "plot"], *rows], ",")
     dataset = read("d.csv", axis_column="wavenumber", group_column="class,plot")
     assert np.array_equal(dataset.X, np.stack([X, -X], axis=1))
-    assert "not using 'age'" in dataset.form
+    assert "not using 'age'" in dataset.how_read
     assert len(set(dataset.groups)) == 6
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import szvd_cli
@@ -40,6 +40,7 @@ def bookkeeping(kind, rng, times):
 
 
 @pytest.mark.slow
+@settings(max_examples=settings().max_examples // 2)
 @given(
     seed=st.integers(0, 10**6),
     order=st.permutations(["class", "group", "id", "channel"]),

@@ -161,6 +161,6 @@ def test_the_worst_recheck_is_the_one_reported():
 )
 def test_a_rise_in_errors_must_be_beyond_chance(n_worse, segments, rose):
     rows = np.arange(40)
-    study = SimpleNamespace(y=rows % 2, data=SimpleNamespace(segments=segments))
+    study = SimpleNamespace(y=rows % 2, data=SimpleNamespace(runs=segments))
     first, second = (HeldOutScores(rows, None, 1.0 * (rows < n)) for n in (0, n_worse))
     assert _error_rose(study, first, second) is rose

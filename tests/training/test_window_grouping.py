@@ -50,7 +50,7 @@ def test_with_too_few_recordings_stretches_are_held_out_beyond_a_gap(count, take
 def test_the_units_of_few_recordings_are_their_runs():
     data = windows_of(drifting_recordings(2, 24, True, 0), "1s:250ms")
     study = prepare_study(data, QUICK)
-    runs = factorise(study.data.segments)
+    runs = factorise(study.data.runs)
     for labels in permuted_labels(study, 10):
         assert len(set(zip(runs, labels))) == 8
     model = train(data, QUICK).model

@@ -43,7 +43,7 @@ class Workbook(Format):
         form = f"sheet {quoted(title)}"
         if _has_one_column(rows):
             # A csv file opened with the wrong separator has all of each line in its first cell.
-            return RawTable(iter([[(number, row[0]) for number, row in rows]]), form=form)
+            return RawTable(iter([[(number, row[0]) for number, row in rows]]), how_read=form)
         return RawTable(iter([as_lines(rows)]), Dialect(PRESPLIT, decimal), form)
 
     def label_rows(self, source: Source) -> list[list[str]]:

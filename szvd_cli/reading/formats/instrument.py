@@ -59,7 +59,8 @@ class InstrumentFormat(Format):
         _say_whether_in_percent(found.series)
         (quantity,) = found.series[0].channel_names or [""]
         yield replace(
-            found, form=", ".join(filter(None, [found.form, quantity[:1].lower() + quantity[1:]]))
+            found,
+            how_read=", ".join(filter(None, [found.how_read, quantity[:1].lower() + quantity[1:]])),
         )
 
 

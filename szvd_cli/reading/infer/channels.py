@@ -44,9 +44,9 @@ def with_measured_channels(batch: Batch, request: ReadRequest) -> Batch:
         one.metadata += tuple(
             Fact(name, "", f"{whole.values[c, 0]:g}") for c, name in fixed.items()
         )
-    form = f"{batch.form}, but not using {layout.titles(positions[c] for c in sorted(aside))}"
+    form = f"{batch.how_read}, but not using {layout.titles(positions[c] for c in sorted(aside))}"
     layout = layout.without_channels({c: why.value for c, why in aside.items()})
-    return replace(batch, series=series, layout=layout, form=form)
+    return replace(batch, series=series, layout=layout, how_read=form)
 
 
 def _labels_as_a_channel(layout: Layout, j: int, request: ReadRequest) -> LayoutError:

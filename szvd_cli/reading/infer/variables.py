@@ -77,7 +77,7 @@ def _at_its_rate(batch: Batch, contents: MatlabContents) -> Batch:
     axis = Axis(rate=rates.pop())
     for one in batch.series:
         one.axis = axis
-    return replace(batch, form=f"{batch.form}, at {axis.rate:g} Hz")
+    return replace(batch, how_read=f"{batch.how_read}, at {axis.rate:g} Hz")
 
 
 def _vectors_as_channels(variables: Variables, request: ReadRequest) -> Batch | None:
@@ -409,7 +409,7 @@ class _VectorFinder:
             named = (key for key in self._of_length(n) if names.is_id_name(key.rpartition(".")[2]))
             ids = next((key for key in named if key != label), None)
         roles = {"label": label, "id": ids, "group": self._named_by_option("group", n)}
-        words = [batch.form]
+        words = [batch.how_read]
         for role, variable in roles.items():
             if variable:
                 location = f"{source}, variable {variable}"
@@ -426,7 +426,7 @@ class _VectorFinder:
             one.axis = axis
             one.metadata = tuple(Fact(key, key, str(self.vectors[key][i])) for key in unused)
         words += [f"the axis in {quoted(along)}"] if along else []
-        return replace(batch, form=", ".join(words), label_name=label or "")
+        return replace(batch, how_read=", ".join(words), label_name=label or "")
 
     def _as_axis(self, name: str) -> Axis:
         if not _could_be_an_axis(self.vectors[name]):

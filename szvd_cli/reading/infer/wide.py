@@ -26,7 +26,7 @@ class WideLayout(NamedTuple):
     n_channels: int  # they lie end to end
     axis: Axis
     channel_names: list[str] | None
-    form: str
+    how_read: str
     notices: list[Notice]
 
 

@@ -79,7 +79,7 @@ class LabelTable(NamedTuple):
         _drop_copies_of_the_label(series)
         return replace(
             batch,
-            form=f"{batch.form}, labels from {self.source}",
+            how_read=f"{batch.how_read}, labels from {self.source}",
             notices=batch.notices + self.notices,
         )
 

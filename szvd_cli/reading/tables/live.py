@@ -74,7 +74,7 @@ class ValueLines:
         for block in blocks:
             if block and block[0][0] < preamble.first_line:
                 block = [line for line in block if line[0] >= preamble.first_line]
-            if not headers.isdisjoint(text for _, text in block):
+            if any(header in map(itemgetter(1), block) for header in headers):
                 block = [line for line in block if line[1] not in headers]
             lines = self.cut + self.below + table.table_lines(block)
             self.below, self.cut = [], []

@@ -152,7 +152,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks, request: Rea
         grid = table.grid(sample)
     columns = ColumnProfiles(grid, np.arange(len(sample)), preamble.header)
     found = read_columns(store, columns, request, table.rows_above(preamble))
-    form, layout = found.form, found.layout
+    form, layout = found.how_read, found.layout
     if skipped := preamble.n_skipped + len(sifter.below):
         form += f", {counted(skipped, 'line')} of text skipped"
     # A logger that is stopped may leave half a line. A spectrum that ends so is damaged.
@@ -166,7 +166,7 @@ def _read_long(table: TextTable, preamble: Preamble, later: Blocks, request: Rea
         )
         layout = layout._replace(text_above=above)
     notices = table.notices + found.notices + sifter.closing_notices()
-    return replace(found, form=form, layout=layout, notices=notices)
+    return replace(found, how_read=form, layout=layout, notices=notices)
 
 
 def read_columns(
@@ -209,7 +209,9 @@ def _read_wide(given: RawTable, request: ReadRequest) -> Iterator[Batch]:
                 options=request.options._replace(header=True), declared=declared
             )
         found = (
-            infer_wide(grid, request, [given.form or table.form, *table.remarks]) if grid else None
+            infer_wide(grid, request, [given.how_read or table.how_read, *table.remarks])
+            if grid
+            else None
         )
         if grid and found:
             break

@@ -44,7 +44,7 @@ def read_rows(grid: CellGrid, rows: np.ndarray, wide: WideLayout) -> Batch:
             zip(*facts) if facts else repeat(()),
         )
     ]
-    return Batch(series, wide.form, layout, layout.heading(layout.label), wide.notices)
+    return Batch(series, wide.how_read, layout, layout.heading(layout.label), wide.notices)
 
 
 def _measurements(grid: CellGrid, rows: np.ndarray, points: list[int]) -> np.ndarray:

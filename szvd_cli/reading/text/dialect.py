@@ -3,7 +3,8 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from operator import itemgetter
+from itertools import repeat
+from operator import contains, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +132,7 @@ def join_multiline_cells(blocks: Iterable[list[Line]]) -> Iterator[list[Line]]:
     """
     held: list[Line] = []
     for block in blocks:
-        if not held and '"' not in "".join(map(itemgetter(1), block)):
+        if not held and not _has_quotes(block):
             yield block
             continue
         records: list[Line] = []
@@ -160,3 +161,7 @@ def as_lines(rows: Iterable[NumberedRow]) -> list[Line]:
 def whole_records(lines: list[Line]) -> list[Line]:
     """Do what `join_multiline_cells` does, for lines that are all at hand."""
     return [line for block in join_multiline_cells([lines]) for line in block]
+
+
+def _has_quotes(block: list[Line]) -> bool:
+    return any(map(contains, map(itemgetter(1), block), repeat('"')))

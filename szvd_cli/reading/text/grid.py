@@ -8,6 +8,7 @@ from array import array
 from collections import defaultdict
 from contextlib import suppress
 from itertools import count, groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,6 +138,8 @@ class CellGrid:
         text = self.lines[i][1]
         if not self._is_regular or i == 0 or self.dialect.is_quoted(text):
             return self._cells(i)[j]
+        if j == 0 and self.dialect.delimiter and self.width > 1:
+            return text[: text.index(self.dialect.delimiter)]  # splitting would copy the rest
         from_end = self.width - j
         if j < from_end:
             return text.split(self.dialect.delimiter, j + 1)[j]
@@ -179,7 +182,7 @@ class CellGrid:
         kinds: Any = [("", object if odd else float, (length,)) for odd, length in runs]
         with suppress(ValueError):
             table = np.loadtxt(
-                [text for _, text in self.lines[1:]],
+                list(map(itemgetter(1), self.lines))[1:],
                 dtype=kinds,
                 delimiter=self.dialect.delimiter,
                 comments=None,

@@ -83,7 +83,7 @@ def _with_plain_line_ends(texts: Iterator[str]) -> Iterator[str]:
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         for mark in _INVISIBLE:
-            text = text.replace(mark, "")
+            text = text.replace(mark, "") if mark in text else text  # a search is far quicker
         yield text
 
 

@@ -53,7 +53,7 @@ class RawTable(NamedTuple):
 
     blocks: Iterator[list[Line]]
     dialect: Dialect | None = None  # if the format knows it
-    form: str = ""
+    how_read: str = ""
     declared: DeclaredColumns | None = None  # it then has a header, and a series in each row
     is_typed: bool = False  # it is plain text, as a person or a device writes it
 
@@ -103,7 +103,7 @@ class TextTable:
         return any(numbers >= max(fewest, words - 1) for numbers, words in counts)
 
     @property
-    def form(self) -> str:
+    def how_read(self) -> str:
         """The way that the cells are separated, in words."""
         form = f"{DELIMITERS[self.dialect.delimiter]}-separated"
         if self.dialect.decimal in cells.COMMAS:

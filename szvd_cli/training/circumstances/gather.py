@@ -184,9 +184,9 @@ def _sequences(dataset: Dataset, is_stretched: bool) -> Iterator[Circumstance]:
     def sequence(name: str, numbers: list[float]) -> Circumstance:
         return Circumstance(Origin.SEQUENCE, name, list(map(str, numbers)), order=np.array(numbers))
 
-    if dataset.window_bounds and dataset.segments:
+    if dataset.window_bounds and dataset.runs:
         starts: dict[str, float] = {}
-        pairs = zip(dataset.segments, dataset.window_bounds)
+        pairs = zip(dataset.runs, dataset.window_bounds)
         yield sequence("time", [starts.setdefault(run, bounds.start) for run, bounds in pairs])
     elif dataset.origins and all(one.start is not None for one in dataset.origins):
         yield sequence("time", [one.start or 0.0 for one in dataset.origins])

@@ -71,7 +71,7 @@ def _views(study: Study, result: SearchResult) -> list[np.ndarray]:
 
 def _runs(study: Study) -> np.ndarray:
     """Return each series' number, or for a window, that of its segment."""
-    return factorise(study.data.segments) if study.data.segments else np.arange(len(study.y))
+    return factorise(study.data.runs) if study.data.runs else np.arange(len(study.y))
 
 
 def _testable_confounders(study: Study) -> list[Circumstance]:
@@ -129,7 +129,7 @@ def _recheck(
 ) -> Recheck:
     segments = _runs(study)[second.rows]
     recordings = RecordingErrors(0, 0)
-    if study.data.segments:
+    if study.data.runs:
         recordings = errors_by_segment(segments, study.y[second.rows], second.probabilities)
     return Recheck(
         subject=subject,
@@ -148,7 +148,7 @@ def _trend_confounders(
 ) -> list[Confounder]:
     """Return the first sequence that goes with the class, and that the series follow within it."""
     k = study.y.max() + 1
-    is_by_run = study.data.segments and study.data.grouping is not GroupingLevel.FOUND
+    is_by_run = study.data.runs and study.data.grouping is not GroupingLevel.FOUND
     samples = _runs(study) if is_by_run else study.samples
     units = factorise((samples * k + study.y)[first.rows])
     y = study.y[first.rows][np.unique(units, return_index=True)[1]]

@@ -30,7 +30,7 @@ class Likeness:
 
     def __init__(self, data: Dataset, y: np.ndarray) -> None:
         self._data = data
-        self._runs = factorise(data.segments) if data.segments else np.arange(len(y))
+        self._runs = factorise(data.runs) if data.runs else np.arange(len(y))
         rows = np.unique(self._runs, return_index=True)[1]
         if len(rows) > _RUNS_OF_NAMES * _NAMES_A_RUN:
             names = names_of(data)

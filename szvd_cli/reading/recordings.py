@@ -1,0 +1,57 @@
+"""The way from recordings that have been read to their labelled windows."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ..data.dataset import Dataset
+from ..data.series import Batch
+from ..windows.datasets import cut_as_in_use, cut_windows, iter_windows
+from ..windows.lost_classes import refuse_lost_classes
+from ..windows.notices import Cutting
+from ..windows.spec import choose_window_spec, clock_of, with_overrides
+from .infer.request import ReadRequest
+from .labels.interval_table import IntervalTable
+from .labels.intervals import label_by_intervals
+
+
+def cut(
+    batch: Batch,
+    request: ReadRequest,
+    table: IntervalTable | None,
+    force: bool,
+    wants_a_stream: bool,
+    is_in_memory: bool,
+) -> Dataset:
+    """Label recordings by any table, and cut them at the model's rate or their own."""
+    options, schema = request.options, request.schema
+    if schema and schema.window_spec:
+        window_spec = with_overrides(schema.window_spec, options.window, options.rate)
+    else:
+        window_spec = choose_window_spec(
+            batch.series, options.window or "", options.rate, batch.notices
+        )
+    if table:
+        clocks = [clock_of(one, window_spec) for one in batch.series]
+        label_by_intervals(batch.series, table, options.label_column, clocks)
+        form = f"{batch.how_read}, labels from {table.source}"
+        batch = replace(batch, how_read=form, notices=batch.notices + table.notices)
+    cutting = Cutting(request.source, window_spec, schema, force, is_in_memory=is_in_memory)
+    dataset = cut_windows(batch, cutting, request.needs_labels)
+    if dataset.labels and request.needs_labels and not schema:
+        refuse_lost_classes(batch.series, dataset, options.ignore_classes)
+    if wants_a_stream and any(one.label_changes for one in batch.series):
+        dataset.stream = cut_as_in_use(batch.series, cutting)
+    return dataset
+
+
+def cut_as_they_come(
+    batches: Iterable[Batch], request: ReadRequest, force: bool
+) -> Iterator[Dataset]:
+    """Yield a model's windows as they fill."""
+    options, schema = request.options, request.schema
+    assert schema
+    assert schema.window_spec
+    window_spec = with_overrides(schema.window_spec, options.window, options.rate)
+    return iter_windows(
+        batches, Cutting(request.source, window_spec, schema, force, request.is_live)
+    )
