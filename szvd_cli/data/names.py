@@ -28,6 +28,7 @@ _SENSOR = re.compile(
     r"(sensor|channel|variable|signal|axis|lead|electrode|measure(ment)?|parameter)s?"
     r"( (name|id|type))?"
 )
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|std ?dev|stdev)\W*", re.I)
 _QUANTITIES = {
     "absorbance": r"\b(abs|absorbance|absorption|extinction)\b",
     "transmittance": r"\b(transmittance|transmission)\b|^% ?t$|^t ?\(?%",
@@ -62,6 +63,11 @@ def is_id_name(name: str) -> bool:
 def is_metadata_name(name: str) -> bool:
     """Tell whether a column of this name holds classes, ids or other facts, and no measurements."""
     return is_label_name(name) or is_id_name(name) or bool(_NOTE.fullmatch(normalise(name)))
+
+
+def is_summary_name(name: str) -> bool:
+    """Tell whether a row of this name holds totals, means or the like."""
+    return bool(_SUMMARY.fullmatch(name.strip()))
 
 
 def is_clock_part(name: str) -> bool:

@@ -1,6 +1,5 @@
 """Leaving out series by their class, and grouping them by their file."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,10 +11,10 @@ from ..errors import SzvdError
 from ..labels import ignored_classes
 from ..messages import Notice, NoticeKind
 from ..wording import counted, listed, quoted
+from . import names
 from .dataset import Dataset, GroupingLevel
 from .series import SeriesOrigin
 
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|std ?dev|stdev)\W*", re.I)
 _SEVERAL = 3  # files of each class; fewer are as likely to be parts of one table
 
 
@@ -80,7 +79,8 @@ def without_summary_rows(dataset: Dataset) -> Dataset:
     columns = [own for own in (dataset.labels, dataset.ids) if own]
     n_kept = len(dataset)
     while n_kept > 1 and any(
-        _SUMMARY.fullmatch(own[n_kept - 1]) and own.count(own[n_kept - 1]) == 1 for own in columns
+        names.is_summary_name(own[n_kept - 1]) and own.count(own[n_kept - 1]) == 1
+        for own in columns
     ):
         n_kept -= 1
     if n_kept == len(dataset):

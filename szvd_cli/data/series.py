@@ -86,6 +86,11 @@ class Series:
     def length(self) -> int:
         return self.values.shape[1]
 
+    @property
+    def labels(self) -> list[str | None]:
+        """Its first label, and each that it changes to."""
+        return [self.label, *(change.label for change in self.label_changes)]
+
     def with_channels(self, kept: list[int]) -> "Series":
         """Return the series with some of its channels."""
         names = self.channel_names and [self.channel_names[c] for c in kept]

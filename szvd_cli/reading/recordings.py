@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from .. import labels
 from ..data.dataset import Dataset
-from ..data.series import Batch
+from ..data.series import Batch, Series
 from ..windows.datasets import cut_as_in_use, cut_windows, iter_windows
 from ..windows.lost_classes import refuse_lost_classes
 from ..windows.notices import Cutting
@@ -35,6 +36,8 @@ def cut(
         label_by_intervals(batch.series, table, options.label_column, clocks)
         form = f"{batch.how_read}, labels from {table.source}"
         batch = replace(batch, how_read=form, notices=batch.notices + table.notices)
+    if request.needs_labels and not schema:
+        _spell_alike(batch.series, request.source)
     cutting = Cutting(request.source, window_spec, schema, force, is_in_memory=is_in_memory)
     dataset = cut_windows(batch, cutting, request.needs_labels)
     if dataset.labels and request.needs_labels and not schema:
@@ -42,6 +45,17 @@ def cut(
     if wants_a_stream and any(one.label_changes for one in batch.series):
         dataset.stream = cut_as_in_use(batch.series, cutting)
     return dataset
+
+
+def _spell_alike(recordings: list[Series], source: str) -> None:
+    """Give each class one spelling, in place, so that a slip of case breaks no window."""
+    given = [label for one in recordings for label in one.labels if label]
+    usual = dict(zip(given, labels.in_one_case(given, source)))
+    for one in recordings:
+        one.label = one.label and usual[one.label]
+        one.label_changes = [
+            own._replace(label=usual.get(own.label, "")) for own in one.label_changes
+        ]
 
 
 def cut_as_they_come(

@@ -17,8 +17,8 @@ _SHRINK = 0.8  # each window that is tried, over the one before
 def refuse_lost_classes(recordings: list[Series], cut: Dataset, ignore_classes: str | None) -> None:
     """Stop if a class gave no window, and name a window that keeps it."""
     assert cut.window_spec
-    given = [one for recording in recordings for one in _labels_of(recording)]
-    classes = labels.encode(labels.in_one_case(list(filter(None, given)), cut.source))[0]
+    given = [one for recording in recordings for one in recording.labels]
+    classes = labels.encode(list(filter(None, given)))[0]
     is_lost = np.array([not labels.is_missing(name, classes) for name in classes])
     if ignore_classes is not None:
         is_lost[ignored_classes(classes, ignore_classes, cut.source)] = False
@@ -43,10 +43,6 @@ def refuse_lost_classes(recordings: list[Series], cut: Dataset, ignore_classes: 
     )
 
 
-def _labels_of(recording: Series) -> list[str | None]:
-    return [recording.label, *(change.label for change in recording.label_changes)]
-
-
 def _lacking(classes: list[str], given: list[str] | list[str | None]) -> list[str]:
     found = set(labels.match(list(set(filter(None, given))), classes).tolist())
     return [name for c, name in enumerate(classes) if c not in found]
@@ -54,7 +50,7 @@ def _lacking(classes: list[str], given: list[str] | list[str | None]) -> list[st
 
 def _length_that_keeps(lost: list[str], recordings: list[Series], spec: WindowSpec) -> int:
     """Cut ever shorter windows until each lost class has some. Return 0 if none is short enough."""
-    holders = [one for one in recordings if _lacking(lost, _labels_of(one)) != lost]
+    holders = [one for one in recordings if _lacking(lost, one.labels) != lost]
     length = spec.length
     while (length := int(_SHRINK * length)) >= limits.FEWEST_POINTS:
         given: list[str | None] = []

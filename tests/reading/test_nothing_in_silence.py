@@ -15,7 +15,7 @@ import pytest
 import soundfile
 
 from szvd_cli import read
-from szvd_cli.errors import LayoutError
+from szvd_cli.errors import LayoutError, SzvdError
 from szvd_cli.load import load
 from szvd_cli.messages import NoticeKind
 from szvd_cli.reading.options import ReadOptions
@@ -380,3 +380,17 @@ def test_no_file_is_opened_twice(monkeypatch):
     assert set(
         Counter(path for path in opened if str(path).endswith((".csv", ".xlsx"))).values()
     ) == {1}
+
+
+@pytest.mark.parametrize("form", ["%d %b %Y %H:%M", "%b %d %Y %I:%M %p", "%Y-%m-%d %H:%M"])
+def test_a_log_as_a_spreadsheet_saves_it(form):
+    times = (np.datetime64("2020-01-01T00:00") + 60 * np.arange(40)).tolist()
+    rows = [[t.strftime(form), NOISE[i, 0], "ab"[i // 20] + "sent"] for i, t in enumerate(times)]
+    rows[3][2] = "ASENT"
+    header, total = ["time", "x", "label"], ["Total", 1.5, ""]
+    data = cut(save("log.csv", [header, *rows, total]), "10h")
+    assert np.array_equal(data.X.ravel(), NOISE[:40, 0])
+    assert len(set(data.labels)) == 2
+    rows[0][1] = "#DIV/0!"
+    with pytest.raises(SzvdError, match="log.csv, line 2, column 2"):
+        cut(save("log.csv", [header, *rows]), "10h")

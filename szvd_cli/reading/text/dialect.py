@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data import cells
+from ...data import cells, dates
 from ...errors import SzvdError
 from ...wording import quoted
 from .lines import Line
@@ -67,6 +67,11 @@ def sniff(texts: list[str], source: str, decimal: str | None) -> Dialect:
         d: np.sum([(0, 0), *map(Dialect(d).count_numbers_and_words, judged)], axis=0)
         for d in present
     }
+    for d in present:  # spaces would cut a date into two numbers
+        starts = (cell for text in judged for cell in Dialect(d).split(text[:200])[:3])
+        counts[d][0] += 2 * sum(
+            dates.look_like_dates([one]) and dates.is_a_date(one) for one in starts
+        )
     # Spaces inside labels can add a number or two, so the earlier kinds need only come close.
     best = max(numbers for numbers, _ in counts.values())
     delimiter = next((d for d in present if 2 * counts[d][0] > best), present[0])

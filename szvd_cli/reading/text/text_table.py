@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data import cells
+from ...data import cells, dates, names
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind, Option
 from ...wording import counted, quoted
@@ -278,6 +278,8 @@ class TextTable:
         if key is None or not self.fits(text):
             return False
         numbers, words = self.dialect.count_numbers_and_words(text)
+        if dates.look_like_dates([text, self._rows[-1][0]]) and self._first_numeric:
+            return True
         if not numbers:  # a gap, beside words that say which series it is of
             usual_words = sum(cells.parse_name(cell) == cells.WORD for cell in self._rows[-1])
             is_a_gap = math.isnan(cells.parse_name(key)) and words in (
@@ -295,6 +297,8 @@ class TextTable:
 
         A damaged one counts, so that it is reported and not skipped.
         """
+        if names.is_summary_name(self.dialect.split(text)[0]):
+            return False
         key = self._first_numeric_cell(text)
         numbers, words = self.dialect.count_numbers_and_words(text)
         if key is not None and cells.parse_name(key) != cells.WORD and (key or self.fits(text)):
@@ -382,12 +386,12 @@ class TextTable:
         units = [unit.strip("[]()") for unit in rows[-1]]
         return [f"{name} ({unit})" if unit else name for name, unit in zip(rows[0], units)], 2
 
-    def _are_units(self, row: list[str], names: list[str]) -> bool:
+    def _are_units(self, row: list[str], titles: list[str]) -> bool:
         """Tell whether a row holds units.
 
         Counters and ids have none, so in a row with gaps one unit is enough.
         """
-        if any(unit and not name for name, unit in zip(names, row)):
+        if any(unit and not name for name, unit in zip(titles, row)):
             return False
         return any(
             map(cells.UNIT.fullmatch, row if not all(row) else [row[self._first_numeric or 0]])
