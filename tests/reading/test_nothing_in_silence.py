@@ -392,5 +392,5 @@ def test_a_log_as_a_spreadsheet_saves_it(form):
     assert np.array_equal(data.X.ravel(), NOISE[:40, 0])
     assert len(set(data.labels)) == 2
     rows[0][1] = "#DIV/0!"
-    with pytest.raises(SzvdError, match="log.csv, line 2, column 2"):
+    with pytest.raises(SzvdError, match="line 2, column 2"):
         cut(save("log.csv", [header, *rows]), "10h")

@@ -58,20 +58,25 @@ class Dialect(NamedTuple):
         return int(np.isfinite(row).sum()), int(np.isinf(row).sum())
 
 
+def _has_spaced_date(dialect: Dialect, text: str) -> bool:
+    """Tell whether a line begins with a date that spaces would cut into several cells."""
+    starts = (cell.strip() for cell in dialect.split(text[:200])[:3])
+    return any(
+        " " in one and dates.look_like_dates([one]) and dates.is_a_date(one) for one in starts
+    )
+
+
 def sniff(texts: list[str], source: str, decimal: str | None) -> Dialect:
     """Return the dialect under which the longest lines, and some from the middle, hold numbers."""
     middle = texts[len(texts) // 2 :]
     judged = list(dict.fromkeys(sorted(texts, key=len)[-4:] + middle[:5]))
     present = [d for d in DELIMITERS if d is None or any(d in text for text in judged)]
+    if any(_has_spaced_date(Dialect(d), text) for d in present if d for text in judged[-2:]):
+        present.remove(None)
     counts = {
         d: np.sum([(0, 0), *map(Dialect(d).count_numbers_and_words, judged)], axis=0)
         for d in present
     }
-    for d in present:  # spaces would cut a date into two numbers
-        starts = (cell for text in judged for cell in Dialect(d).split(text[:200])[:3])
-        counts[d][0] += 2 * sum(
-            dates.look_like_dates([one]) and dates.is_a_date(one) for one in starts
-        )
     # Spaces inside labels can add a number or two, so the earlier kinds need only come close.
     best = max(numbers for numbers, _ in counts.values())
     delimiter = next((d for d in present if 2 * counts[d][0] > best), present[0])
