@@ -48,8 +48,8 @@ int main(void)
     int (*volatile predict)(const float *, float *) = m_predict;
     if (!fread(x, sizeof x, 1, stdin)) return 1;
     const clock_t start = clock();
-    for (int i = 0; i < 2000; i++) predict(x, p);
-    printf("%g", (double)(clock() - start) / CLOCKS_PER_SEC / 2000);
+    for (int i = 0; i < 200; i++) predict(x, p);
+    printf("%g", (double)(clock() - start) / CLOCKS_PER_SEC / 200);
     return 0;
 }
 """

@@ -22,7 +22,13 @@ int main(void)
 {
     static float x[M_CHANNELS * M_LENGTH], answer[1 + M_CLASSES];
     while (fread(x, sizeof x, 1, stdin)) {
+#ifdef CLIPS
+        int n = M_LENGTH;
+        while (n > 0 && isnan(x[n - 1])) n--;
+        answer[0] = (float)m_predict_clip(x, n, answer + 1);
+#else
         answer[0] = (float)m_predict(x, answer + 1);
+#endif
         fwrite(answer, sizeof answer, 1, stdout);
     }
     return m_self_test();
@@ -41,7 +47,7 @@ def answers_in_c(model, X, flags=SANITISED, folder=Path()):
     (folder / "m.h").write_text(make_header(model, "m").text)
     (folder / "main.c").write_text(MAIN)
     program = folder.absolute() / "main"
-    run(CC, *flags, folder / "main.c", "-o", program, "-lm")
+    run(CC, *flags, *["-DCLIPS"] * model.schema.repeats, folder / "main.c", "-o", program, "-lm")
     out = run(program, input=X.astype(np.float32).tobytes(), env={"ASAN_OPTIONS": "detect_leaks=0"})
     table = np.frombuffer(out, np.float32).reshape(len(X), -1)
     return table[:, 0].astype(int), table[:, 1:]

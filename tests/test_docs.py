@@ -152,7 +152,7 @@ def test_numpy_alone_refuses_a_model_that_it_cannot_serve(settings):
 def test_the_format_page_names_every_array_that_is_written(settings):
     page = (ROOT / "docs" / "model-format.md").read_text(encoding="utf-8")
     page += (ROOT / "docs" / "internals" / "stored-arrays.md").read_text(encoding="utf-8")
-    fitted(*shifting(12, 30), max_features=4, **settings).save("model.npz")
+    fitted(*shifting(12, 512), max_features=4, **settings).save("model.npz")
     with np.load("model.npz") as arrays:
         assert f"This is format version {arrays['format_version']}." in page
         names = [

@@ -137,7 +137,7 @@ def _dataset(data: Any, y: Any, groups: Any, options: ReadOptions, settings: Set
     if y is not None or groups is not None:
         raise OptionError(
             "y and groups are for series in memory. For files, give labels or group_from, or "
-            "read them first with szvd_cli.reading."
+            "read them first with szvd_cli.read."
         )
     return load(_paths(data), options, wanted_range=crop_range(settings.preprocess))
 

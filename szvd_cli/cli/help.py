@@ -133,12 +133,11 @@ def penalty_help() -> str:
 
 def transform_help() -> str:
     """Return the help of --transform."""
-    from ..training.settings_checks import transform_usage
+    from ..steps.registry import transforms
 
     return (
-        f"Features in place of the points: {transform_usage()}. auto, the default except for "
-        "spectra, takes the better of the points and those three (level and spread, rhythm, and "
-        "short shapes)."
+        f"Use features in place of the points: {listed(transforms(), most=None)}, or none. "
+        "Unless the data are spectra, the default is auto, which tries both ways."
     )
 
 

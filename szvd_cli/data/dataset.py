@@ -1,5 +1,6 @@
 """Data sets: series on one axis, with all that is known of each."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
@@ -99,6 +100,9 @@ class SeriesTable:
     numbers: list[int] | None = None  # from 1 as they were given, if some have been left out
     window_bounds: list[WindowBounds] | None = None  # None unless the series are windows
     origins: list[SeriesOrigin] | None = None
+    lengths: list[int] | None = (
+        None  # the points that each had, if they were repeated to one length
+    )
     metadata: list[MetadataColumn] = field(default_factory=list)  # read only for fitting
 
     @staticmethod
@@ -224,6 +228,13 @@ class Dataset(SeriesTable):
         """Return some of the series. A slice shares their values rather than copying them."""
         table = self.rows(np.arange(len(self))[rows].tolist())
         return replace(self, X=self.X[rows], **vars(table))
+
+    def with_values(self, X: np.ndarray) -> "Dataset":
+        """Return the data set with other values for the same series."""
+        changed = copy.copy(self)
+        # One layout in memory, so that rounding does not depend on where the series came from.
+        changed.X = np.ascontiguousarray(X)
+        return changed
 
     def without_values(self) -> "Dataset":
         """Return the data set without its channels, so that taking rows of it is cheap."""

@@ -46,11 +46,11 @@ def format_place(model: FittedModel, place: tuple[int, int], bounds: WindowBound
     return format_range(*map(format_time, ends))
 
 
-def frequency_in_words(model: FittedModel, frequency: float) -> str:
+def frequency_in_words(model: FittedModel, frequency: float, digits: int = 2) -> str:
     """Give a frequency in cycles a point as in "at 10 Hz", or else as a period."""
     hertz = rate(model)
     if hertz:
-        return f"at {significant(frequency * hertz, 2)} Hz"
+        return f"at {significant(frequency * hertz, digits)} Hz"
     return f"with a period of {width_in_words(model, round(1 / frequency))}"
 
 
@@ -84,7 +84,8 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
     """Give a band of frequencies in Hz, or else as periods."""
     hertz = rate(model)
     if hertz:
-        return f"{significant(low * hertz, 3)} to {significant(high * hertz, 3)} Hz"
+        size, unit = (hertz / 1000, "kHz") if low * hertz >= 1000 else (hertz, "Hz")
+        return f"{significant(low * size, 3)} to {significant(high * size, 3)} {unit}"
     size, unit = 1.0, "points"
     if model.schema.axis.is_dated:
         unit, seconds = time_unit(width(model, 1 / high))

@@ -107,7 +107,7 @@ def with_proxies_gathered(model: FittedModel, groups: list[FeatureGroup]) -> lis
 
 def are_equivalent(one: FeatureGroup, other: FeatureGroup) -> bool:
     """Tell whether two groups are the same band, rhythm, statistic or shape, in the same place."""
-    if one.channel != other.channel:
+    if (one.channel, one.topic) != (other.channel, other.topic):
         return False
     if one.band and other.band:
         return _overlap(one.band, other.band) and _are_alike(

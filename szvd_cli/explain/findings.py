@@ -33,6 +33,7 @@ class Finding(NamedTuple):
     p_value: float
     share: float  # of the decision
     agrees: bool  # raising it moves a series from the lower class towards the higher
+    effects: tuple[float, ...]  # each class's mean at the strongest feature, in those deviations
 
     @property
     def view(self) -> int:
@@ -181,6 +182,7 @@ def _finding(model: FittedModel, group: FeatureGroup, share: float) -> Finding:
         p_value=float(differences.p_values[view, measured].min()),
         share=share,
         agrees=favours(pulls) if group.is_region else bool(pulls @ apart > 0),
+        effects=tuple(effects[:, gaps.argmax()].tolist()),
     )
 
 

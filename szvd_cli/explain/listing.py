@@ -6,11 +6,12 @@ import numpy as np
 
 from ..model.model import FittedModel
 from ..steps.base import Transform
-from ..steps.describer import FeatureGroup, FeatureKind
+from ..steps.describer import FeatureGroup
 from . import axis_labels
 from .contributions import Contributions
 from .findings import Finding, Findings, separate_findings
-from .phrases import finding_in_words, title
+from .phrases import finding_in_words, reason_in_words, title
+from .traits import traits_of_classes
 
 Row = dict[str, Any]
 
@@ -124,7 +125,7 @@ def pattern_rows(model: FittedModel) -> list[Row]:
     rows = []
     for finding in separate_findings(model):
         feature_group = finding.feature_group
-        if feature_group.kind is FeatureKind.HEIGHT:
+        if not feature_group.kind.is_a_shape:
             continue
         rows.append(
             {
@@ -161,11 +162,26 @@ def _heaviest_first(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: -row["weight"])
 
 
+def trait_rows(findings: Findings) -> list[Row]:
+    """List what sets each class apart, if there are many classes."""
+    model = findings.model
+    return [
+        {
+            "class": name,
+            "traits": [reason_in_words(model, reason) for reason in traits.reasons],
+            "nearest": model.classes[traits.nearest],
+            "effect": traits.gap,
+        }
+        for name, traits in zip(model.classes, traits_of_classes(findings))
+    ]
+
+
 def list_model(model: FittedModel, findings: Findings) -> tuple[dict[str, Any], list[Row]]:
     """Return all that a model uses, as the fields of json and as the rows of tsv and csv."""
     passing = [finding_row(findings.model, finding) for finding in findings.passing]
     transform = model.feature_step
     besides = {"not_deciding": [finding_row(findings.model, one) for one in findings.not_deciding]}
+    besides["class_traits"] = trait_rows(findings)
     if transform.keeps_points:
         rows = point_rows(model)
         return {"regions": passing, "points": rows} | besides, rows

@@ -6,7 +6,7 @@ from ..data.dataset import WindowBounds
 from ..labels import UNJUDGED
 from ..model.model import FittedModel
 from ..steps.base import Quantity
-from ..steps.describer import FeatureGroup, FeatureKind
+from ..steps.describer import FeatureGroup, FeatureKind, Topic
 from ..wording import listed, significant
 from .axis_labels import (
     axis_unit,
@@ -24,10 +24,12 @@ from .reasons import Amount, LocalExplanation, Reason
 # Outside these, two digits would say nothing, or the lower class has next to none of it.
 _LEAST_RATIO = 1.1
 _GREATEST_RATIO = 1e5
+_LEAST_RISE = 0.25  # in log power, which is about a decibel
 _MORE = {
     FeatureKind.HEIGHT: "is higher",
     FeatureKind.MATCH: "is clearer",
     FeatureKind.COUNT: "occurs more often",
+    FeatureKind.IMPACTS: "are stronger",
 }
 _AMOUNTS = {
     (FeatureKind.HEIGHT, Amount.MUCH): "is high",
@@ -38,6 +40,8 @@ _AMOUNTS = {
     (FeatureKind.COUNT, Amount.MUCH): "occurs often",
     (FeatureKind.COUNT, Amount.SOME): "occurs now and then",
     (FeatureKind.COUNT, Amount.LITTLE): "occurs seldom",
+    (FeatureKind.IMPACTS, Amount.MUCH): "are strong",
+    (FeatureKind.IMPACTS, Amount.LITTLE): "are weak or absent",
 }
 
 # `from` is a keyword, so this one cannot be written as a class.
@@ -74,20 +78,38 @@ def finding_in_words(model: FittedModel, finding: Finding) -> str:
     )
     if not model.differences.is_tested:
         return f"{subject} speaks for class {model.classes[finding.higher_in]}"
-    words = f"{subject} {_MORE[feature_group.kind]} in class {model.classes[finding.higher_in]}"
-    ratio = (
-        feature_group.sizes[finding.higher_in] / feature_group.sizes[finding.lower_in]
-        if feature_group.sizes
-        else 1
-    )
+    high, low = model.classes[finding.higher_in], model.classes[finding.lower_in]
+    if feature_group.course:
+        return _course_in_words(model, finding, *feature_group.course)
+    present = feature_group.present_in
+    if finding.higher_in in present and finding.lower_in not in present:
+        subject = title(model, feature_group._replace(what="impacts repeat"))
+        classes = listed(model.classes[c] for c in present)
+        return f"{subject} in {'class' if len(present) == 1 else 'classes'} {classes}"
+    sizes = feature_group.sizes
+    ratio = sizes[finding.higher_in] / sizes[finding.lower_in] if sizes else 1
     if _LEAST_RATIO <= ratio <= _GREATEST_RATIO:
-        high, low = model.classes[finding.higher_in], model.classes[finding.lower_in]
         return f"{subject} is {significant(ratio, 2)} times as high in class {high} as in {low}"
+    words = f"{subject} {_MORE[feature_group.kind]} in class {high}"
     if len(model.classes) > 2:
-        words += f" than in class {model.classes[finding.lower_in]}"
+        words += f" than in class {low}"
     if finding.is_relative:
         words += ", relative to the rest of the series"
     return words
+
+
+def _course_in_words(
+    model: FittedModel, finding: Finding, where: str, rises: tuple[float, ...]
+) -> str:
+    """Say which way a band's power goes in the two classes, given how far it rises in each."""
+    subject = title(model, finding.feature_group._replace(when=""))
+    high, low = model.classes[finding.higher_in], model.classes[finding.lower_in]
+    most, least = rises[finding.higher_in], rises[finding.lower_in]
+    if most > _LEAST_RISE and least < -_LEAST_RISE:
+        return f"{subject} rises {where} in class {high}, and falls in class {low}"
+    if most > -least:
+        return f"{subject} rises {where} in class {high}, more than in class {low}"
+    return f"{subject} falls {where} in class {low}, more than in class {high}"
 
 
 def reason_in_words(model: FittedModel, reason: Reason, bounds: WindowBounds | None = None) -> str:
@@ -117,7 +139,9 @@ def _summary(
 ) -> str:
     """Name a statistic or a band, as in 'Power at 8 to 12 Hz in O1'."""
     words = feature_group.what[0].upper() + feature_group.what[1:]
-    if feature_group.band:
+    if feature_group.band and feature_group.kind is FeatureKind.IMPACTS:
+        words += f" {frequency_in_words(model, sum(feature_group.band) / 2, 3)}"
+    elif feature_group.band and feature_group.topic is not Topic.LOUDNESS:
         words += f" at {band_in_words(model, *feature_group.band)}"
     if feature_group.mains:
         words += " (the mains frequency)"
@@ -126,7 +150,7 @@ def _summary(
     if feature_group.place:
         where = format_place(model, feature_group.place, bounds)
         words += f" over {where} {_unit(model, bounds)}".rstrip()
-    return words
+    return f"{words} {feature_group.when}".rstrip()
 
 
 def _source(model: FittedModel, channel: int | None) -> str | None:

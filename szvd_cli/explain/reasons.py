@@ -202,7 +202,7 @@ def _amount(
     """
     is_high = height > usual[list(pair)].mean()
     is_there = height > (usual.min() + usual.max()) / 2
-    if feature_group.kind is not FeatureKind.HEIGHT and is_high != is_there:
+    if feature_group.kind.is_a_shape and is_high != is_there:
         return Amount.SOME
     return Amount.MUCH if is_high else Amount.LITTLE
 
@@ -239,7 +239,7 @@ def _are_equivalent(one: Reason, other: Reason) -> bool:
     first, second = one.feature_group, other.feature_group
     if not (first and second):
         return False
-    are_shapes = FeatureKind.HEIGHT not in (first.kind, second.kind)
+    are_shapes = first.kind.is_a_shape and second.kind.is_a_shape
     if are_shapes and one.place and other.place and not (first.rhythm and second.rhythm):
         # Whatever they are called, they match the same piece of this series.
         return first.channel == second.channel and share_a_place(one.place, other.place)

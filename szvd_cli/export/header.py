@@ -15,7 +15,7 @@ from ..report.reading import window_spec_in_words
 from .source import OutOfRange, Program, comment_text, literal, read_c, string_literal
 from .steps import translate
 
-_FRAME_BYTES = 512  # of stack besides the arrays; a Cortex-M4 and an x86-64 need under 400
+_FRAME_BYTES = 1024  # of stack besides the arrays; a Cortex-M4 and an x86-64 need under 900
 _LONGEST_LABEL = 4095  # bytes, of a string in C99
 _N_MADE_UP = 15
 _TOLERANCE = 0.02  # of log-odds, which moves a probability by at most 0.005
@@ -62,7 +62,7 @@ def make_header(model: FittedModel, name: str) -> Header:
 
     template = Template(renamed(read_c("header.h.in")), trim_blocks=True, undefined=StrictUndefined)
     text = template.render(
-        self_test | {"test_tables": renamed(self_test["test_tables"])},
+        {key: renamed(code) for key, code in self_test.items()},
         version=__version__,
         about=_about(model),
         labels=list(map(string_literal, model.classes)),
@@ -71,6 +71,7 @@ def make_header(model: FittedModel, name: str) -> Header:
         step=spec.step if spec else model.schema.length,
         rate=literal(float(rate or 0)),
         stack_bytes=stack_bytes,
+        takes_clips=model.schema.repeats,
         doubt=literal(float(model.smoothing)),
         parts=renamed("\n\n".join(program.parts.values())) + "\n",
         tables=renamed("\n\n".join(program.tables)),
@@ -89,7 +90,7 @@ def _about(model: FittedModel) -> list[str]:
         facts.append(("Windows", comment_text(window_spec_in_words(schema.window_spec))))
     elif schema.repeats:
         at_its_rate = f", at {schema.rate:g} Hz" if schema.rate else ""
-        facts.append(("Points", f"repeat or cut each series to {schema.length}{at_its_rate}"))
+        facts.append(("Points", f"clips of up to {schema.length}{at_its_rate}"))
     elif schema.resample:
         facts.append(("Points", f"stretch each series to {schema.length}, by straight lines"))
     elif not schema.on_axis:
@@ -137,12 +138,11 @@ def _self_test(model: FittedModel) -> dict[str, str]:
     margins = np.diff(np.sort(scores)[:, -2:])[:, 0]
     best = np.argmin(wobbles / np.minimum(margins + 1e-9, 1))
     tables = Program()
-    tables.table("test_input", X[best])
-    tables.table("test_scores", scores[best])
-    tables.table(
-        "test_probabilities", model.probabilities(scores[best, :, None] * model.temperature)
-    )
+    probabilities = model.probabilities(scores[best, :, None] * model.temperature)
     return {
+        "test_input": tables.table("test_input", X[best]),
+        "test_scores": tables.table("test_scores", scores[best]),
+        "test_probabilities": tables.table("test_probabilities", probabilities),
         "test_tables": "\n\n".join(tables.tables),
         "test_label": str(scores[best].argmax()),
         "test_tolerance": literal(float(_TOLERANCE + _RELATIVE_TOLERANCE * sizes[best])),

@@ -53,6 +53,7 @@ class Program:
     table_bytes: int = 0
     statements: list[str] = field(default_factory=list)
     arrays: dict[str, int] = field(default_factory=dict)  # of floats on the stack, and their sizes
+    _names: dict[tuple[str, str], str] = field(default_factory=dict)  # of tables, by their content
 
     def include(self, part: str) -> None:
         """Take in a file of c/, and the files that it includes."""
@@ -60,23 +61,21 @@ class Program:
             source = read_c(f"{part}.h")
             for needed in re.findall(r'#include "(\w+).h"', source):
                 self.include(needed)
-            self.parts[part] = re.sub(r"#(pragma|include).*\n", "", source).strip()
+            self.parts[part] = re.sub(r'#(pragma|include "|include <math).*\n', "", source).strip()
 
     def table(self, name: str, rows: np.ndarray | list, kind: str = "float") -> str:
-        """Add a constant array, unless it is there already, and return its name in C."""
+        """Add a constant array, unless its like is there already, and return its name in C."""
         if isinstance(rows, np.ndarray):
             rows = rows.astype(kind).ravel().tolist()
             text = textwrap.fill(", ".join(map(literal, rows)), 96)
         else:
             text = ",\n".join(map(literal, rows))
-        name = f"szvd_{name}"
-        table = (
-            f"static const {kind} {name}[{len(rows)}] = {{\n{textwrap.indent(text, '    ')}\n}};"
-        )
-        if table not in self.tables:
-            self.tables.append(table)
+        if (kind, text) not in self._names:
+            self._names[kind, text] = name = f"szvd_{name}_{len(self.tables)}"
+            start = f"static const {kind} {name}[{len(rows)}] SZVD_FLASH"
+            self.tables.append(f"{start} = {{\n{textwrap.indent(text, '    ')}\n}};")
             self.table_bytes += _WORD * (text.count(",") + 1)
-        return name
+        return self._names[kind, text]
 
     def array(self, name: str, size: int) -> str:
         """See that an array on the stack holds at least so many floats, and return its name."""

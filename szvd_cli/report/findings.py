@@ -8,7 +8,6 @@ from ..explain.axis_labels import quantity
 from ..explain.findings import MOST_SHOWN_FEATURES, Finding, Findings, Gain
 from ..explain.phrases import finding_in_words, title
 from ..model.model import FittedModel
-from ..steps.describer import FeatureKind
 from ..wording import (
     conjugate,
     counted,
@@ -142,7 +141,7 @@ def _key(model: FittedModel, findings: Findings) -> str:
         f"{plural(model.feature_step.tested_noun)} that were looked at. A share of the "
         "decision is a part in setting the classes' scores apart."
     )
-    if any(finding.feature_group.kind is not FeatureKind.HEIGHT for finding in findings.shown):
+    if any(finding.feature_group.kind.is_a_shape for finding in findings.shown):
         words = f"A pattern is a short piece of a training series (a shapelet). {words}"
     if any(finding.feature_group.sizes for finding in findings.shown):
         words += " A ratio is of the classes' medians."
@@ -178,7 +177,7 @@ def finding_blocks(findings: Findings, verdict: Verdict | None) -> list[Block]:
         return _untested_blocks(model)
     words = findings_text(findings, verdict)
     if not findings.shown:
-        return [words.headline, *words.remarks]
+        return [words.headline, *words.remarks, *trait_blocks(findings)]
     rows = [_cells(model, number, finding) for number, finding in enumerate(findings.shown, 1)]
     left = [j for j, name in enumerate(rows[0]) if name not in ("No.", "By", "In SD", "p", "Share")]
     cells = [list(row.values()) for row in rows]
@@ -191,7 +190,20 @@ def finding_blocks(findings: Findings, verdict: Verdict | None) -> list[Block]:
         None,
         [_deviation_in_words(model), *words.remarks, _accuracy_of_first_features(model, findings)],
     )
-    return [words.headline, table, *filter(None, [" ".join(remarks)])]
+    return [words.headline, table, *filter(None, [" ".join(remarks)]), *trait_blocks(findings)]
+
+
+def trait_blocks(findings: Findings) -> list[Block]:
+    """Return a table of what sets each class apart, if there are many classes."""
+    rows = [
+        [
+            row["class"],
+            " ".join(f"{trait}." for trait in row["traits"]) or "Nothing does on its own.",
+            f"{row['nearest']} ({min(row['effect'], 100):.1f} SD)",
+        ]
+        for row in listing.trait_rows(findings)
+    ]
+    return [Table(["Class", "What sets it apart", "Nearest"], rows, left=(0, 1, 2))] if rows else []
 
 
 def _cells(model: FittedModel, number: int, finding: Finding) -> dict[str, str]:

@@ -180,6 +180,10 @@ class Step:
         """Transform some series, each apart from the others."""
         raise NotImplementedError
 
+    def run(self, dataset: Dataset) -> Dataset:
+        """Apply the step to a data set. Few steps need more of it than its values."""
+        return dataset.with_values(self.apply(dataset.X))
+
     def remarks(self, before: np.ndarray, after: np.ndarray) -> list[StepNotice]:
         """Return what a user should know of what `apply` did to some series."""
         return []

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from ..data.dataset import Dataset
+
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
@@ -16,6 +18,20 @@ class FeatureKind(Enum):
     HEIGHT = auto()  # the value itself is
     MATCH = auto()  # a shape is clearly there
     COUNT = auto()  # a shape occurs in many places
+    IMPACTS = auto()  # impacts at one rate are strong
+
+    @property
+    def is_a_shape(self) -> bool:
+        return self in (FeatureKind.MATCH, FeatureKind.COUNT)
+
+
+class Topic(Enum):
+    """What is measured in a band. Findings on two topics are never one thing."""
+
+    POWER = auto()
+    VARIATION = auto()  # of the power, from moment to moment
+    LOUDNESS = auto()  # the band is all that there is
+    ENVELOPE = auto()  # the band is of rates of repetition
 
 
 class FeatureGroup(NamedTuple):
@@ -32,6 +48,10 @@ class FeatureGroup(NamedTuple):
     partners: tuple[tuple[int, str], ...] = ()  # further channels of a shape, and its look in each
     is_summary: bool = False  # it is a measure of its channel, as "the spread" is
     band: tuple[float, float] | None = None  # of frequencies, in cycles a point
+    topic: Topic = Topic.POWER
+    when: str = ""  # as in "late in the clip"
+    course: tuple[str, tuple[float, ...]] | None = None  # where it rises, and each class's median
+    present_in: tuple[int, ...] = ()  # the classes that have its impacts
     mains: int | None = None  # the frequency of the mains in Hz, if the band is mostly its hum
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another
     rhythm: float = 0.0  # the frequency of a shape of several cycles, in cycles a point
@@ -106,10 +126,18 @@ class PatternPlotData(NamedTuple):
 
 
 class ClassSpectra(NamedTuple):
-    """The median power spectra of the classes."""
+    """The typical power spectra of the classes."""
 
     frequencies: np.ndarray  # in cycles a point
     power: np.ndarray  # classes × frequencies
+
+
+class ClassSpectrograms(NamedTuple):
+    """The mean spectrograms of the classes, and the moments that a finding is about."""
+
+    edges: np.ndarray  # of the bands, in cycles a point
+    decibels: np.ndarray  # classes × bands × moments, below the loudest frame
+    when: tuple[float, float]  # as shares of the whole
 
 
 class DistributionPlotData(NamedTuple):
@@ -119,6 +147,7 @@ class DistributionPlotData(NamedTuple):
     measure: str
     is_share: bool = False
     spectra: ClassSpectra | None = None
+    spectrograms: ClassSpectrograms | None = None
 
 
 class Describer:
@@ -145,7 +174,7 @@ class Describer:
         """The name under which the machine formats list its shapes, if it has any."""
         return None
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
+    def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
         """Add to the state whatever `inspect` will need to know of the training series."""
         return self
 

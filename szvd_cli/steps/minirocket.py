@@ -126,8 +126,9 @@ class MiniRocket(Transform):
                     times = slice(margin, length - margin)
                     yield j, times, output[:, times].sum(axis=0) > kernels["biases"][j]
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
+    def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
         """Add how much more than usual a class's own features fire in it, as classes × points."""
+        X = prepared.X
         contrast = class_mean_matrix(y) - 1 / len(y)
         support = np.maximum(ranking.slopes, 0)
         responses = np.zeros((len(contrast), X.shape[2]))

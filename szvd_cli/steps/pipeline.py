@@ -1,6 +1,5 @@
 """Pipelines of steps, fitted and applied as one."""
 
-import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
@@ -53,19 +52,17 @@ class Pipeline(NamedTuple):
             with _naming_the_series(training):
                 step, X = step.fit(training)
             fitted = fitted.then(step)
-            training = _with_values(training, X)
+            training = training.with_values(X)
         return fitted, training
 
     def apply(self, dataset: Dataset) -> Dataset:
         """Run the fitted steps, and add their notices to the data set's."""
         for step in self.steps:
             with _naming_the_series(dataset):
-                X = step.apply(dataset.X)
-            notices = [
-                _notice(dataset, one) for one in step.remarks(dataset.X, X) if one.counts.any()
-            ]
-            dataset = _with_values(dataset, X)
-            dataset.notices = dataset.notices + notices
+                changed = step.run(dataset)
+            remarks = (one for one in step.remarks(dataset.X, changed.X) if one.counts.any())
+            changed.notices = dataset.notices + [_notice(dataset, one) for one in remarks]
+            dataset = changed
         return dataset
 
 
@@ -79,13 +76,6 @@ def _notice(dataset: Dataset, remark: StepNotice) -> Notice:
         series=counted(len(rows), dataset.noun),
         names=listed(map(dataset.short_name, rows), most=3),
     )
-
-
-def _with_values(dataset: Dataset, X: np.ndarray) -> Dataset:
-    changed = copy.copy(dataset)
-    # One layout in memory, so that rounding does not depend on where the series came from.
-    changed.X = np.ascontiguousarray(X)
-    return changed
 
 
 @contextmanager

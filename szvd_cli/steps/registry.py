@@ -24,6 +24,8 @@ from .points import NO_TRANSFORM
 from .realign import Realign
 from .repair import FillFromColumn, Interpolate, Repeat, Resample, repair_for
 from .summaries.bandpower import Bandpower
+from .summaries.envelope import Envelope
+from .summaries.spectrogram import Spectrogram
 from .summaries.statistics import Statistics
 from .union import make_union
 
@@ -54,6 +56,8 @@ STEPS: list[type[Step]] = [
     Offset,
     Statistics,
     Bandpower,
+    Spectrogram,
+    Envelope,
     Patterns,
     MiniRocket,
     Squash,

@@ -4,7 +4,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..data.dataset import trailing_gaps
+from ..core.scatter import standardise
+from ..data.dataset import Dataset, trailing_gaps
 from ..data.schema import Schema
 from ..messages import Notice, NoticeKind
 from ..wording import counted
@@ -31,16 +32,36 @@ class Interpolate(Step):
 
 
 class Repeat(Step):
-    """Repetition or cutting of each series, less its padding, which keeps its frequencies."""
+    """Repetition of each series, less its padding, which keeps its frequencies.
+
+    Of one that is too long, the stretch that varies most is kept.
+    """
 
     name = "repeat"
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        mended = np.empty((*X.shape[:2], self.input_geometry.length))
-        for where, own_length in np.ndenumerate(X.shape[2] - trailing_gaps(X)):
-            whole = _stretched(X[where][:own_length], own_length)
-            mended[where] = np.resize(whole, self.input_geometry.length)
+        length = self.input_geometry.length
+        mended = np.empty((*X.shape[:2], length))
+        for row, series, gaps in zip(mended, X, trailing_gaps(X)):
+            own_lengths = X.shape[2] - gaps
+            longest = max(own_lengths.max(), length)
+            whole = np.array(
+                [np.resize(_stretched(one[:n], n), longest) for one, n in zip(series, own_lengths)]
+            )
+            first = _start_of_loudest(whole, length) if longest > length else 0
+            row[:] = whole[:, first : first + length]
         return mended
+
+    def run(self, dataset: Dataset) -> Dataset:
+        repeated = super().run(dataset)
+        repeated.lengths = dataset.own_lengths().clip(max=self.input_geometry.length).tolist()
+        return repeated
+
+
+def _start_of_loudest(channels: np.ndarray, length: int) -> int:
+    squares = standardise(channels.T)[0] ** 2
+    sums = np.cumsum(np.append(0, squares.sum(axis=1)))
+    return int(np.argmax(sums[length:] - sums[:-length]))
 
 
 class Resample(Step):

@@ -74,7 +74,11 @@ class FeatureUnion(Transform):
         return self._with(list(families), self.counts), np.concatenate(features, axis=2)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        return np.concatenate([family.apply(X) for family, _, _ in self.in_use()], axis=2)
+        return self.run(Dataset(X)).X
+
+    def run(self, dataset: Dataset) -> Dataset:
+        parts = [family.run(dataset).X for family, _, _ in self.in_use()]
+        return dataset.with_values(np.concatenate(parts, axis=2))
 
     def origins(self) -> np.ndarray:
         return np.concatenate([family.origins() for family, _, _ in self.in_use()])
@@ -107,9 +111,9 @@ class FeatureUnion(Transform):
     def is_valid(self) -> bool:
         return any(self.counts) and all(family.is_valid() for family, _, _ in self.in_use())
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
+    def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
         in_use = [
-            family.with_examples(X, y, ranking.within(first, end))
+            family.with_examples(prepared, y, ranking.within(first, end))
             for family, first, end in self.in_use()
         ]
         return self._with(in_use, self.counts)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ..data.schema import Schema, are_spectra
 from ..methods.settings import Settings
 from ..steps.base import Geometry, Transform
+from ..steps.patterns.transform import Patterns
 from ..steps.registry import (
     AUTO,
     NONE,
@@ -17,7 +18,7 @@ from .settings_checks import what_needs_order
 
 # A plainer kind of model wins unless its Brier score is worse by more than this.
 AS_GOOD = 0.004
-_POOL = tuple(parse_transforms("statistics,bandpower,patterns"))
+_POOL = tuple(parse_transforms("statistics,bandpower,spectrogram,envelope,patterns"))
 _FOR_SPECTRA = ("snv", "msc", "baseline", "absorbance", "area", "despike")
 _SOUND = 999  # Hz, or more
 _NARROWEST = 0.5  # points: the standard deviation of a Gaussian that still smooths
@@ -51,8 +52,9 @@ def approaches_for(settings: Settings, schema: Schema) -> list[Approach]:
         approaches += [
             first._replace(preprocess=recipe, handicap=AS_GOOD) for recipe in recipes(geometry)
         ]
-    if tries_features and _could_hold_patterns(geometry):
-        approaches += _of_features(first, schema)
+    pool = tuple(family for family in _POOL if geometry.longest_piece >= family.shortest)
+    if tries_features and geometry.on_axis and Patterns in pool:
+        approaches += _of_features(first, schema, pool)
     return approaches
 
 
@@ -94,10 +96,6 @@ def _is_about_points(settings: Settings) -> bool:
     return any(step.name in _FOR_SPECTRA for step, _ in parse_filters(settings.preprocess))
 
 
-def _could_hold_patterns(geometry: Geometry) -> bool:
-    return geometry.on_axis and geometry.longest_piece >= max(one.shortest for one in _POOL)
-
-
 def _must_repeat(
     schema: Schema, preprocess: str, named: tuple[type[Transform], ...], tries_features: bool
 ) -> bool:
@@ -107,18 +105,20 @@ def _must_repeat(
     return bool(schema.rate) and (needs_the_rate(preprocess) or is_sound or is_measured)
 
 
-def _of_features(points: Approach, schema: Schema) -> list[Approach]:
+def _of_features(
+    points: Approach, schema: Schema, pool: tuple[type[Transform], ...]
+) -> list[Approach]:
     """Return the approaches by the pool of features.
 
     Unequal series may be one gesture at several paces, which stretching makes alike, or more and
     less of one rhythm, which stretching spoils. Only validation can tell which.
     """
     # The points of windows can be lined up only by luck, so there they must do better.
-    features = points._replace(families=_POOL, handicap=-AS_GOOD if schema.window_spec else AS_GOOD)
+    features = points._replace(families=pool, handicap=-AS_GOOD if schema.window_spec else AS_GOOD)
     if points.repeats or not schema.resample:
         return [features]
     repeated = features._replace(repeats=True)
     if not schema.rate:
         return [features, repeated._replace(handicap=2 * AS_GOOD)]
-    without_bands = tuple(family for family in _POOL if not family.measures_frequencies)
+    without_bands = tuple(family for family in pool if not family.measures_frequencies)
     return [repeated, features._replace(families=without_bands, handicap=2 * AS_GOOD)]

@@ -122,7 +122,7 @@ def _model(
         if differences.is_tested:
             units = PermutationUnits.of(y, study.training.without_values())
             proxies = find_proxies(transform, prepared.X, units, ranking)
-        transform = transform.with_examples(prepared.X, y, _with_proxies_last(ranking, proxies))
+        transform = transform.with_examples(prepared, y, _with_proxies_last(ranking, proxies))
         last_steps = _feature_steps(result, kept, transform, standardise)
     summary = summarise_fit(study, result)
     n_units = summary.held_out.n_units if summary.held_out else 0

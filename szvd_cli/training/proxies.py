@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.scatter import class_mean_matrix, unit_rows
+from ..data.dataset import Dataset
 from ..model.differences import NO_STATISTIC, Proxies
 from ..steps.base import Transform
 from ..steps.describer import FeatureRanking
@@ -36,13 +37,13 @@ def find_proxies(
         return None
     wanted = sorted(set(stands_for.values()))
     statistics, values = statistics.fit_features(
-        X, np.array([(channel, key, 0, geometry.length) for channel, key in wanted])
+        Dataset(X), np.array([(channel, key, 0, geometry.length) for channel, key in wanted])
     )
     statistic_of = np.full(transform.geometry.p, NO_STATISTIC)
     statistic_of[list(stands_for)] = [wanted.index(one) for one in stands_for.values()]
     by_unit = units.means(values[:, 0].astype(float))
     return Proxies(
-        statistics=statistics.with_examples(X, y, ranking),
+        statistics=statistics.with_examples(Dataset(X), y, ranking),
         statistic_of=statistic_of,
         means=units.class_effects(units.less_blocks(by_unit)) + values[:, 0].mean(axis=0),
         spreads=units.class_spreads(by_unit),

@@ -5,9 +5,11 @@ import pytest
 from scipy import signal, stats
 
 from szvd_cli import load_model
+from szvd_cli.data.dataset import Dataset
 from szvd_cli.explain.findings import compute_findings
 from szvd_cli.steps.base import Geometry
-from szvd_cli.steps.summaries.bandpower import ABSOLUTE, Bandpower, power_spectra
+from szvd_cli.steps.summaries.bandpower import ABSOLUTE, Bandpower
+from szvd_cli.steps.summaries.spectra import power_spectra
 from szvd_cli.steps.summaries.statistics import Statistics
 
 from ..synthetic import (
@@ -39,7 +41,7 @@ def test_statistics_are_drawn_in_the_datas_units():
     X, y = recordings(n=22, p=101, channels=2)
     X = 50 + 7 * X
     step, _ = Statistics(Geometry.of(2, 101), 22).fit(dataset(X, y))
-    step = step.with_examples(X, y, None)
+    step = step.with_examples(Dataset(X), y, None)
     x = X[y == 1, 0]
     right = {
         "mean": x.mean(axis=1),
@@ -99,7 +101,7 @@ def test_a_slope_goes_the_way_that_the_axis_rises(szvd):
     for axis, sign in ((np.arange(30.0), 1), (np.arange(30.0)[::-1], -1)):
         step, _ = Statistics(Geometry(1, axis, np.arange(30)), 20).fit(data)
         j = [step.describe(j)["measure"] for j in range(17)].index("mean slope")
-        median = step.with_examples(data.X, y, None).plot_data(j).quantiles[1, 2]
+        median = step.with_examples(Dataset(data.X), y, None).plot_data(j).quantiles[1, 2]
         assert median == pytest.approx(sign, abs=0.01)
 
 
@@ -148,14 +150,14 @@ def test_lists_that_cannot_be_pooled_are_refused(szvd):
     write("d.tsv", labelled(np.eye(12), [0, 1] * 6))
     for wrong in ("patterns,minirocket", "patterns,auto", "patterns,"):
         error = flowing(szvd.error(f"fit d.tsv --transform {wrong}", status=2))
-        assert "several of statistics, bandpower and patterns" in error
+        assert "several of statistics, bandpower, spectrogram, envelope and patterns" in error
 
 
 @pytest.mark.parametrize("cycles", [1, 2, 3, 4])
 def test_a_band_of_one_bin_is_centred_on_the_rhythm_that_it_measures(cycles):
     X = np.sin(2 * np.pi * cycles * np.arange(200) / 200 + np.arange(6)[:, None])
     step, features = Bandpower(Geometry.of(1, 200), 6).fit(dataset(X, [0, 1] * 3))
-    step = step.with_examples(X[:, None], np.array([0, 1] * 3), None)
+    step = step.with_examples(Dataset(X[:, None]), np.array([0, 1] * 3), None)
     is_one_bin = (np.diff(step.state["spans"])[:, 0] == 1) & (step.state["measures"] == ABSOLUTE)
     strongest = np.where(is_one_bin, features[:, 0].mean(axis=0), -np.inf).argmax()
     band = step.feature_group([strongest]).band

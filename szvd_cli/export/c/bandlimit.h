@@ -1,5 +1,6 @@
 #pragma once
 #include "centre.h"
+#include "flash.h"
 
 /* Convolve n values, mirrored at both ends, with an even kernel of period 2n that sums to 1.
  * `kernel` holds its first n + 1 values, and `work` holds n. */
@@ -14,7 +15,7 @@ static void szvd_bandlimit(float *values, int n, const float *kernel, float *wor
         for (int j = 0; j < n; j++) {
             const int apart = i > j ? i - j : j - i;
             const int mirrored = i + j + 1 <= n ? i + j + 1 : 2 * n - (i + j + 1);
-            sum += work[j] * (kernel[apart] + kernel[mirrored]);
+            sum += work[j] * (szvd_real(kernel + apart) + szvd_real(kernel + mirrored));
         }
         values[i] = level + sum;
     }

@@ -1,4 +1,5 @@
 #pragma once
+#include "flash.h"
 
 #define SZVD_MOST_SECTIONS 4
 
@@ -14,14 +15,16 @@ static float szvd_filter_step(float value, const szvd_section *sections, int n_s
                               float *state)
 {
     for (int s = 0; s < n_sections; s++, state += 2) {
-        const float tuning = sections[s].tuning;
-        const float feedback = sections[s].damping + tuning;
+        szvd_section one;
+        SZVD_FETCH(one, sections + s);
+        const float tuning = one.tuning;
+        const float feedback = one.damping + tuning;
         const float high = (value - feedback * state[0] - state[1]) / (1.0f + tuning * feedback);
         const float band = tuning * high + state[0];
         const float low = tuning * band + state[1];
         state[0] = tuning * high + band;
         state[1] = tuning * band + low;
-        value = sections[s].high * high + sections[s].band * band + sections[s].low * low;
+        value = one.high * high + one.band * band + one.low * low;
     }
     return value;
 }

@@ -1,121 +1,137 @@
 #pragma once
 #include <math.h>
-#include "centre.h"
-#include "dot.h"
 #include "series.h"
 
 #define SZVD_VALUES 11 /* of a pattern, in each of its channels */
 
 enum { SZVD_OUTLINE, SZVD_EXACT, SZVD_OFTEN };
 
-/* A short shape, and how it is sought. */
+/* How some patterns see a series: through windows of means, in up to three channels. */
 typedef struct {
     int n_channels, channels[3];
-    int slope_span;  /* 0 if it is of the values themselves */
-    int spacing;     /* each of its values is a mean of this many points */
-    int is_new_view; /* the fields above are not those of the pattern before */
+    int slope_span; /* 0 if it is of the values themselves */
+    int spacing;    /* each value of a window is a mean of this many points */
+    int step;       /* from the start of one window to the next */
+} szvd_view;
+
+/* A short shape, and how it is sought. */
+typedef struct {
     int measure;
-    int first, end, step; /* the points at which a match may begin */
-    int start;            /* of its values, in the table of all the patterns' */
-    float level;          /* the correlation at which it occurs */
+    int first, end; /* the points at which a match may begin */
+    float level;    /* the correlation at which it occurs */
 } szvd_pattern;
 
-/* Write a channel as a pattern sees it, less its level, to `out`. Return its standard deviation. */
-static float szvd_smooth(const szvd_series *series, const szvd_pattern *pattern, int channel,
-                         float *out, float *level)
+/* Return the standard deviation of a channel's values, or of their slopes over `span` points. */
+static float szvd_deviation(szvd_run run, int span)
 {
-    const int span = pattern->slope_span, spacing = pattern->spacing;
-    const int n = series->length - span;
-    szvd_load(series, channel, 0, series->length, out);
-    for (int i = 0; i < n && span > 0; i++) {
-        out[i] = (out[i + span] - out[i]) / (float)span;
+    const int n = run.n - span;
+    float squares = 0.0f, mean = 0.0f;
+    if (span == 0) {
+        return szvd_spread(&run);
     }
-    *level = szvd_centre(out, n);
-    const float deviation = sqrtf(szvd_dot(out, out, n) / (float)n);
-    float sum = 0.0f;
-    for (int i = 0; i < spacing - 1; i++) {
-        sum += out[i];
+    for (int i = 0; i < span; i++) {
+        mean += (szvd_at(&run, n + i) - szvd_at(&run, i)) / (float)n;
     }
-    for (int i = 0; i + spacing <= n && spacing > 1; i++) {
-        const float leaving = out[i];
-        sum += out[i + spacing - 1];
-        out[i] = sum / (float)spacing;
-        sum -= leaving;
+    for (int i = 0; i < n; i++) {
+        const float departure = szvd_at(&run, i + span) - szvd_at(&run, i) - mean;
+        squares += departure * departure;
     }
-    return deviation;
+    return sqrtf(squares / (float)n) / (float)span;
 }
 
-/* Return the sum of squared differences between a pattern and the window that begins at `at`. */
-static float szvd_squared_distance(const szvd_pattern *pattern, const float *values,
-                                   const float *at, int stride, const float *levels)
+/* Write a channel's window at point t, less its mean, and return that mean. */
+static float szvd_window(const szvd_run *run, const szvd_view *view, int t, float *window)
+{
+    const int span = view->slope_span, spacing = view->spacing;
+    const float start = span ? 0.0f : szvd_at(run, t);
+    float mean = 0.0f;
+    for (int v = 0; v < SZVD_VALUES; v++, t += spacing) {
+        float sum = 0.0f;
+        for (int i = t; i < t + span; i++) { /* the slopes in between cancel */
+            sum += szvd_at(run, i + spacing) - szvd_at(run, i);
+        }
+        for (int i = t; i < t + spacing && !span; i++) {
+            sum += szvd_at(run, i) - start;
+        }
+        window[v] = sum / (float)(spacing * (span ? span : 1));
+        mean += window[v] / SZVD_VALUES;
+    }
+    for (int v = 0; v < SZVD_VALUES; v++) {
+        window[v] -= mean;
+    }
+    return start + mean;
+}
+
+/* Return a window's product with a pattern, or for an exact one, less their squared distance. */
+static float szvd_likeness(const float *pattern, int measure, const float *window,
+                           const float *levels, int n_channels)
 {
     float sum = 0.0f;
-    for (int c = 0; c < pattern->n_channels; c++, at += stride, values += SZVD_VALUES) {
+    for (int c = 0; c < n_channels; c++, pattern += SZVD_VALUES, window += SZVD_VALUES) {
         for (int v = 0; v < SZVD_VALUES; v++) {
-            const float apart = at[v * pattern->spacing] + levels[c] - values[v];
-            sum += apart * apart;
+            const float value = szvd_real(pattern + v), apart = window[v] + levels[c] - value;
+            sum += measure == SZVD_EXACT ? -apart * apart : window[v] * value;
         }
     }
     return sum;
 }
 
-/* Return the correlation of a pattern, whose values have mean 0 and length 1, with the window that
- * begins at `at`. The window counts as longer by `flat`, so that a flat one matches nothing. */
-static float szvd_correlation(const szvd_pattern *pattern, const float *values, const float *at,
-                              int stride, float flat)
+/* Match the patterns of one view, whose values follow each other in the table `values`. Those that
+ * are matched by outline have mean 0 and length 1. */
+static void szvd_patterns(const szvd_series *series, const szvd_view *entry,
+                          const szvd_pattern *patterns, int count, const float *values,
+                          float *features)
 {
-    float product = 0.0f, scatter = 0.0f;
-    for (int c = 0; c < pattern->n_channels; c++, at += stride, values += SZVD_VALUES) {
-        float sum = 0.0f, squares = 0.0f;
-        for (int v = 1; v < SZVD_VALUES; v++) {
-            const float value = at[v * pattern->spacing] - at[0];
-            sum += value;
-            squares += value * value;
-            product += value * values[v];
-        }
-        scatter += squares - sum * sum / SZVD_VALUES;
+    szvd_view view;
+    szvd_pattern one;
+    szvd_run runs[3];
+    float window[3 * SZVD_VALUES], levels[3], deviation = 0.0f;
+    int first = series->length, end = 0;
+    SZVD_FETCH(view, entry);
+    const int size = SZVD_VALUES * view.n_channels;
+    for (int c = 0; c < view.n_channels; c++) {
+        runs[c] = szvd_run_of(series, view.channels[c], 0, series->length);
+        deviation += szvd_deviation(runs[c], view.slope_span) / (float)view.n_channels;
     }
-    return product / (sqrtf(scatter > 0.0f ? scatter : 0.0f) + flat);
-}
-
-/* Return how clearly a pattern is there, in channels that `szvd_smooth` has written. */
-static float szvd_match(const szvd_pattern *pattern, const float *values, const float *smooth,
-                        int stride, const float *levels, float deviation)
-{
-    const float n_values = (float)(SZVD_VALUES * pattern->n_channels);
-    const float flat = 0.01f * sqrtf(n_values) * deviation + 1e-14f;
-    float best = -INFINITY;
-    int n_windows = 0, n_found = 0;
-    for (int t = pattern->first; t < pattern->end; t += pattern->step) {
-        const float likeness =
-            pattern->measure == SZVD_EXACT
-                ? -szvd_squared_distance(pattern, values, smooth + t, stride, levels)
-                : szvd_correlation(pattern, values, smooth + t, stride, flat);
-        best = likeness > best ? likeness : best;
-        n_found += likeness > pattern->level;
-        n_windows++;
-    }
-    if (pattern->measure == SZVD_OFTEN) {
-        return (float)n_found / (float)n_windows;
-    }
-    return -sqrtf(pattern->measure == SZVD_EXACT ? -best / n_values : fmaxf(1.0f - best, 0.0f));
-}
-
-/* Match some patterns. `work` holds as many channels as any of them has. */
-static void szvd_patterns(const szvd_series *series, const szvd_pattern *patterns, int count,
-                          const float *values, float *work, float *features)
-{
-    const int n = series->length;
-    float levels[3] = {0.0f}, deviation = 0.0f;
     for (int j = 0; j < count; j++) {
-        const szvd_pattern *one = patterns + j;
-        if (one->is_new_view) {
-            deviation = 0.0f;
-            for (int c = 0; c < one->n_channels; c++) {
-                deviation += szvd_smooth(series, one, one->channels[c], work + c * n, levels + c);
-            }
-            deviation /= (float)one->n_channels;
+        SZVD_FETCH(one, patterns + j);
+        features[j] = one.measure == SZVD_OFTEN ? 0.0f : -INFINITY;
+        first = one.first < first ? one.first : first;
+        end = one.end > end ? one.end : end;
+    }
+    /* A window counts as longer by this, so that a flat one matches nothing. */
+    const float flat = 0.01f * sqrtf((float)size) * deviation + 1e-14f;
+    for (int t = first; t < end; t += view.step) {
+        float scatter = 0.0f;
+        for (int c = 0; c < view.n_channels; c++) {
+            levels[c] = szvd_window(runs + c, &view, t, window + c * SZVD_VALUES);
         }
-        features[j] = szvd_match(one, values + one->start, work, n, levels, deviation);
+        for (int v = 0; v < size; v++) {
+            scatter += window[v] * window[v];
+        }
+        const float length = sqrtf(scatter) + flat;
+        for (int j = 0; j < count; j++) {
+            SZVD_FETCH(one, patterns + j);
+            if (t < one.first || t >= one.end) {
+                continue;
+            }
+            float found = szvd_likeness(values + j * size, one.measure, window, levels,
+                                        view.n_channels);
+            found /= one.measure == SZVD_EXACT ? (float)size : length;
+            if (one.measure == SZVD_OFTEN) {
+                features[j] += (float)(found > one.level);
+            } else if (found > features[j]) {
+                features[j] = found;
+            }
+        }
+    }
+    for (int j = 0; j < count; j++) {
+        SZVD_FETCH(one, patterns + j);
+        if (one.measure == SZVD_OFTEN) {
+            features[j] /= (float)((one.end - one.first) / view.step);
+        } else {
+            const float best = one.measure == SZVD_EXACT ? 0.0f : 1.0f;
+            features[j] = -sqrtf(fmaxf(best - features[j], 0.0f));
+        }
     }
 }

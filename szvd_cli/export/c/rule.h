@@ -1,5 +1,6 @@
 #pragma once
 #include <math.h>
+#include "flash.h"
 
 /* A linear rule. Each class's score is its log-odds against the first class. */
 typedef struct {
@@ -11,22 +12,27 @@ typedef struct {
     float farthest;          /* from its mean, that a value may be without overflow */
 } szvd_rule;
 
+static float szvd_departure(const szvd_rule *rule, const float *values, int j)
+{
+    return values[szvd_whole(rule->places + j)] - szvd_real(rule->means + j);
+}
+
 /* Score some values. Far ones are all drawn in alike, which keeps the order of the classes. */
 static void szvd_apply_rule(const szvd_rule *rule, const float *values, float *scores)
 {
     float farthest = rule->farthest;
     for (int j = 0; j < rule->n_used; j++) {
-        farthest = fmaxf(farthest, fabsf(values[rule->places[j]] - rule->means[j]));
+        farthest = fmaxf(farthest, fabsf(szvd_departure(rule, values, j)));
     }
     const float excess = farthest / rule->farthest;
     const float *weight = rule->weights;
     for (int c = 0; c < rule->n_classes; c++) {
-        scores[c] = rule->intercepts[c] / excess;
+        scores[c] = szvd_real(rule->intercepts + c) / excess;
     }
     for (int j = 0; j < rule->n_used; j++) {
-        const float departure = (values[rule->places[j]] - rule->means[j]) / farthest;
+        const float departure = szvd_departure(rule, values, j) / farthest;
         for (int c = 1; c < rule->n_classes; c++) {
-            scores[c] += departure * rule->farthest * *weight++;
+            scores[c] += departure * rule->farthest * szvd_real(weight++);
         }
     }
 }

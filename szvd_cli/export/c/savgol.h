@@ -1,4 +1,5 @@
 #pragma once
+#include "flash.h"
 
 /* Apply Savitzky and Golay's filter to n values. Row r of `weights`, which is window x window,
  * gives the result at the r-th point of a window, and sums to `gain`. `work` holds n values. */
@@ -15,7 +16,8 @@ static void szvd_savgol(float *values, int n, const float *weights, int window, 
         const float *row = weights + (i - first) * window;
         float sum = 0.0f;
         for (int j = 0; j < window; j++) {
-            sum += row[j] * (work[first + j] - work[i]); /* a high level would swamp the sum */
+            /* A high level would swamp the sum. */
+            sum += szvd_real(row + j) * (work[first + j] - work[i]);
         }
         values[i] = sum + gain * work[i];
     }

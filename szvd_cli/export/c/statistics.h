@@ -1,7 +1,5 @@
 #pragma once
 #include <math.h>
-#include "centre.h"
-#include "dot.h"
 #include "series.h"
 #include "summary.h"
 
@@ -15,110 +13,105 @@ enum {
     SZVD_KURTOSIS, SZVD_CROSSINGS
 };
 
-/* Return the value that would stand at `rank` if all n were sorted, by Hoare's selection. */
-static float szvd_select(float *values, int n, int rank)
+/* Return the value that would stand at `rank` if a run were sorted. The range that holds it is
+ * halved until one value is left, which needs no copy. */
+static float szvd_select(const szvd_run *run, int rank)
 {
-    int low = 0, high = n - 1;
+    float low = -INFINITY, high = INFINITY, middle = 0.0f;
     while (low < high) {
-        const float pivot = values[rank];
-        int i = low, j = high;
-        while (i <= j) {
-            while (values[i] < pivot) {
-                i++;
-            }
-            while (values[j] > pivot) {
-                j--;
-            }
-            if (i <= j) {
-                const float moved = values[i];
-                values[i++] = values[j];
-                values[j--] = moved;
-            }
+        float least = INFINITY, below = -INFINITY, above = INFINITY, greatest = -INFINITY;
+        int n_below = 0;
+        for (int i = 0; i < run->n; i++) {
+            const float value = szvd_at(run, i);
+            const float if_below = value <= middle ? value : -INFINITY;
+            const float if_above = value <= middle ? INFINITY : value;
+            n_below += value <= middle;
+            least = value < least ? value : least;
+            greatest = value > greatest ? value : greatest;
+            below = if_below > below ? if_below : below;
+            above = if_above < above ? if_above : above;
         }
-        low = j < rank ? i : low;
-        high = rank < i ? j : high;
+        low = n_below > rank ? fmaxf(low, least) : above;
+        high = n_below > rank ? below : fminf(high, greatest);
+        if (rank == 0 || rank == run->n - 1) {
+            return rank ? greatest : least;
+        }
+        middle = low / 2.0f + high / 2.0f;
+        middle = middle < high ? middle : low;
     }
-    return values[rank];
+    return low;
 }
 
-/* Replace n values by the n - 1 steps between them, times `way`. */
-static void szvd_steps(float *values, int n, float way)
+/* Return a measure that is blind to the level of a run. */
+static float szvd_measure_of_shape(szvd_run *run, int measure)
 {
-    for (int i = 0; i + 1 < n; i++) {
-        values[i] = way * (values[i + 1] - values[i]);
-    }
-}
-
-static float szvd_log_mean_size(const float *values, int n)
-{
-    float sum = 0.0f;
-    for (int i = 0; i < n; i++) {
-        sum += fabsf(values[i]);
-    }
-    return logf(sum / (float)n + SZVD_TINY);
-}
-
-/* Return a measure that is blind to the level of n values. */
-static float szvd_measure_of_shape(float *values, int n, int measure)
-{
-    szvd_centre(values, n);
-    const float spread = sqrtf(szvd_dot(values, values, n) / (float)n) + SZVD_TINY;
-    float cubes = 0.0f, fourths = 0.0f;
+    const float spread = szvd_spread(run) + SZVD_TINY;
+    float cubes = 0.0f, fourths = 0.0f, before = szvd_at(run, 0);
     int crossings = 0;
-    for (int i = 0; i < n; i++) {
-        const float z = values[i] / spread;
+    if (measure == SZVD_SPREAD) {
+        return logf(spread);
+    }
+    for (int i = 0; i < run->n; i++) {
+        const float z = szvd_at(run, i) / spread;
         cubes += z * z * z;
         fourths += z * z * z * z;
-        crossings += i > 0 && (values[i] > 0.0f) != (values[i - 1] > 0.0f);
+        crossings += (z > 0.0f) != (before > 0.0f);
+        before = z;
     }
     switch (measure) {
-    case SZVD_SPREAD:
-        return logf(spread);
     case SZVD_SKEWNESS:
-        return cubes / (float)n;
+        return cubes / (float)run->n;
     case SZVD_KURTOSIS:
-        return logf(fourths / (float)n + SZVD_TINY);
+        return logf(fourths / (float)run->n + SZVD_TINY);
     default:
-        return (float)crossings / (float)(n - 1);
+        return (float)crossings / (float)(run->n - 1);
     }
 }
 
-/* Return a measure of n values, which it spoils. `rank` is that of an order statistic, and `way`
- * is -1 if the axis falls. */
-static float szvd_measure(float *values, int n, int measure, int rank, float way)
+/* Return a measure of the steps from point to point. `way` is -1 if the axis falls. */
+static float szvd_measure_of_steps(const szvd_run *run, int measure, float way)
 {
-    if (measure == SZVD_MEAN) {
-        return szvd_centre(values, n);
+    const int n = run->n - 1;
+    float least = INFINITY, greatest = -INFINITY, sizes = 0.0f, bends = 0.0f, before = 0.0f;
+    for (int i = 0; i < n; i++) {
+        const float step = way * (szvd_at(run, i + 1) - szvd_at(run, i));
+        least = step < least ? step : least;
+        greatest = step > greatest ? step : greatest;
+        sizes += fabsf(step);
+        bends += i > 0 ? fabsf(step - before) : 0.0f;
+        before = step;
     }
-    if (measure == SZVD_SPREAD || measure >= SZVD_SKEWNESS) {
-        return szvd_measure_of_shape(values, n, measure);
+    switch (measure) {
+    case SZVD_MEAN_SLOPE:
+        return way * (szvd_at(run, n) - szvd_at(run, 0)) / (float)n;
+    case SZVD_LEAST_SLOPE:
+        return least;
+    case SZVD_GREATEST_SLOPE:
+        return greatest;
+    case SZVD_STEP_SIZE:
+        return logf(sizes / (float)n + SZVD_TINY);
+    default:
+        return logf(bends / (float)(n - 1) + SZVD_TINY);
     }
-    if (measure <= SZVD_95TH_PERCENTILE) {
-        return szvd_select(values, n, rank);
-    }
-    if (measure == SZVD_MEAN_SLOPE) {
-        return way * (values[n - 1] - values[0]) / (float)(n - 1);
-    }
-    szvd_steps(values, n, way);
-    if (measure == SZVD_STEP_SIZE) {
-        return szvd_log_mean_size(values, n - 1);
-    }
-    if (measure == SZVD_ROUGHNESS) {
-        szvd_steps(values, n - 1, 1.0f);
-        return szvd_log_mean_size(values, n - 2);
-    }
-    return szvd_select(values, n - 1, measure == SZVD_LEAST_SLOPE ? 0 : n - 2);
 }
 
-/* Compute some statistics. `work` holds one channel. */
-static void szvd_statistics(const szvd_series *series, const szvd_summary *statistics,
-                            const int *ranks, int count, float way, float *work, float *features)
+/* Compute some statistics. `ranks` is a table with the rank of each that is an order statistic. */
+static void szvd_statistics(const szvd_series *series, const szvd_summary *table, int count,
+                            const int *ranks, float way, float *features)
 {
     for (int j = 0; j < count; j++) {
-        const szvd_summary *one = statistics + j;
-        const int n = one->end - one->first;
-        szvd_load(series, one->channel, one->first, n, work);
-        const float value = szvd_measure(work, n, one->measure, ranks[j], way);
-        features[j] = szvd_clip(value, one->low, one->high);
+        const szvd_summary one = szvd_summary_at(table, j);
+        szvd_run run = szvd_run_of(series, one.channel, one.first, one.end - one.first);
+        float value;
+        if (one.measure == SZVD_MEAN) {
+            value = szvd_centre_run(&run);
+        } else if (one.measure == SZVD_SPREAD || one.measure >= SZVD_SKEWNESS) {
+            value = szvd_measure_of_shape(&run, one.measure);
+        } else if (one.measure <= SZVD_95TH_PERCENTILE) {
+            value = szvd_select(&run, szvd_whole(ranks + j));
+        } else {
+            value = szvd_measure_of_steps(&run, one.measure, way);
+        }
+        features[j] = szvd_clip(value, one.low, one.high);
     }
 }

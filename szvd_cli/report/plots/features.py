@@ -19,6 +19,7 @@ from ...steps.describer import (
     FeatureKind,
     PatternExample,
     PatternPlotData,
+    Topic,
 )
 from .canvas import (
     INK,
@@ -33,6 +34,7 @@ from .canvas import (
     value_label,
     wrapped,
 )
+from .spectrograms import draw_spectrograms, marked_spectrograms, spectrograms_height
 
 _MOST_NAMED_CLASSES = 12
 _ROW = 1.45  # inches
@@ -55,6 +57,8 @@ def plot_features(
         _row_height(finding, bool(plot_data), output.is_narrow)
         for finding, plot_data in zip(drawn, all_plot_data)
     ]
+    marked = marked_spectrograms(drawn, all_plot_data)
+    heights += [spectrograms_height(model, output.is_narrow)] * len(marked)
     responses = transform.responses()
     if responses is not None:
         heights.append(min(1.5 + 0.14 * len(responses), 6))
@@ -69,6 +73,8 @@ def plot_features(
                 _draw_distribution(row, model, finding, plot_data, output.is_narrow)
             else:
                 _draw_means(row.subplots(), model, finding)
+        for row, marks in zip(rows[len(drawn) :], marked):
+            draw_spectrograms(row, model, marks, output.is_narrow)
         if responses is not None:
             _draw_responses(rows[-1].subplots(), model, responses)
         canvas.supxlabel(wrapped(_caption(all_plot_data), output.text_width), fontsize=8)
@@ -102,7 +108,12 @@ def _caption(all_plot_data: list[PatternPlotData | DistributionPlotData | None])
             "Black: the pattern in the class that has it most; dashed: in that which has it least."
         )
     if any(isinstance(one, DistributionPlotData) and one.spectra for one in all_plot_data):
-        sentences.append("Spectra: each class's median power, with the band shaded.")
+        sentences.append("Spectra: each class's typical power, with the band shaded.")
+    if any(isinstance(one, DistributionPlotData) and one.spectrograms for one in all_plot_data):
+        sentences.append(
+            "Spectrograms: each class's mean, with time as the share of its loudness so far. "
+            "Numbered frames mark the findings."
+        )
     if any(all_plot_data):
         sentences.append(
             "Boxes: the middle half of each class's training series; whiskers reach over 90% of "
@@ -126,6 +137,8 @@ def _draw_distribution(
     panels = row.subplot_mosaic(layout)
     if drawn.spectra and finding.feature_group.band:
         _draw_spectra(panels["S"], model, drawn.spectra, finding.feature_group.band)
+        if finding.feature_group.topic is Topic.ENVELOPE:
+            panels["S"].set_yscale("linear")  # lines stand out best so
         panels["S"].set_ylabel(drawn.measure, fontsize=8)
     _draw_quantiles(panels["Q"], model, finding, drawn)
 

@@ -215,7 +215,8 @@ class Patterns(ScaledTransform):
             return -values * self.state["size"][self.view(j).channel], "Distance from it"
         return 1 - values**2, "Correlation with it"
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
+    def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
+        X = prepared.X
         rows = sample_each_class(y)
         values, places = match_all(self._matchers, self.scale_channels(X[rows]), with_places=True)
         matches = TrainingMatches(

@@ -1,38 +1,22 @@
-"""The transform to power in bands of frequencies.
-
-Bin b is b + 1 cycles over the whole series.
-"""
+"""The transform to power in bands of frequencies."""
 
 from itertools import pairwise
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
+from ...data.dataset import Dataset
 from ..describer import ClassSpectra, DistributionPlotData, FeatureGroup, FeatureRanking
 from .base import SummaryTransform, dyadic_spans
+from .spectra import TINY, power_spectra
 
 ABSOLUTE = 0
 SHARE = 1  # of the power at all frequencies
 _LEVELS = 6  # of halving; the narrowest even bands are a 32nd of the range
 _FLOOR = 1e-12  # of all the power; a running sum cannot resolve less
-_TINY = 1e-24  # in a channel's own units
 _MAINS = (50, 60)  # Hz
 _LINE_HEIGHT = 4  # times the power beside it
 _SERIES_DRAWN = 200  # of a class
-
-
-def taper(length: int) -> np.ndarray:
-    """Return Hann's taper, scaled so that the bins of a spectrum add up to the variance."""
-    weights = np.hanning(length + 2)[1:-1]
-    return weights * np.sqrt(2 / (length * (weights @ weights)))
-
-
-def power_spectra(values: np.ndarray) -> np.ndarray:
-    """Return the spectra of series × points, centred and tapered."""
-    centred = values - values[..., :1]  # so that a flat series leaves no rounding noise
-    centred -= centred.mean(axis=-1, keepdims=True)
-    waves = np.fft.rfft(centred * taper(values.shape[-1]))[..., 1:]
-    return waves.real**2 + waves.imag**2
 
 
 class Bandpower(SummaryTransform):
@@ -51,7 +35,7 @@ class Bandpower(SummaryTransform):
     def span_limit(self) -> int:
         return self.input_geometry.length // 2
 
-    def feature_specs(self) -> list[tuple[int, int, int]]:
+    def feature_specs(self, channel: int) -> list[tuple[int, int, int]]:
         """List even bands, then octaves and half octaves.
 
         All the power together is a statistic, the spread.
@@ -61,30 +45,36 @@ class Bandpower(SummaryTransform):
         cycles = np.unique(np.geomspace(1, n_bins + 1, int(4 * np.log2(n_bins + 1))).round())
         edges = (cycles.astype(int) - 1).tolist()
         bands += [*zip(edges[::2], edges[4::2]), *zip(edges, edges[2:]), *pairwise(edges[:5])]
-        return [(measure, *band) for measure in (ABSOLUTE, SHARE) for band in dict.fromkeys(bands)]
+        bands = self._carried(channel, np.array(list(dict.fromkeys(bands))))
+        return [(measure, first, end) for measure in (ABSOLUTE, SHARE) for first, end in bands]
 
-    def offered_in(self, channel: int, specs: np.ndarray) -> np.ndarray:
-        """Offer the bands within the frequencies that the channel carries, or else the nearest."""
+    def _carried(self, channel: int, bands: np.ndarray) -> list[tuple[int, int]]:
+        """Keep the bands within the frequencies that the channel carries, or else the nearest."""
         geometry = self.input_geometry
-        below = geometry.lowest_frequency * geometry.length - (specs[:, 1] + 1)
-        above = specs[:, 2] - geometry.highest_frequency(channel) * geometry.length
+        below = geometry.lowest_frequency * geometry.length - (bands[:, 0] + 1)
+        above = bands[:, 1] - geometry.highest_frequency(channel) * geometry.length
         cycles_outside = np.maximum(below, 0) + np.maximum(above, 0)
-        return specs[cycles_outside <= cycles_outside.min() + 1e-6]
+        return bands[cycles_outside <= cycles_outside.min() + 1e-6].tolist()
 
     def channel_features(self, values: np.ndarray, features: list[int]) -> np.ndarray:
         sums = np.zeros((len(values), self.span_limit + 1))
         np.cumsum(power_spectra(values), axis=1, out=sums[:, 1:])
         first, end = self.state["spans"][features].T
-        total = sums[:, -1:] + _TINY
+        total = sums[:, -1:] + TINY
         power = sums[:, end] - sums[:, first] + _FLOOR * total
         return np.log(np.where(self.state["measures"][features] == SHARE, power / total, power))
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
+    def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
+        X = prepared.X
         spectra = [
             np.median(power_spectra(self.scale_channels(X[y == c][:_SERIES_DRAWN])), axis=0)
             for c in range(y.max() + 1)
         ]
-        return super().with_examples(X, y, ranking).with_state(spectra=np.stack(spectra, axis=1))
+        return (
+            super()
+            .with_examples(prepared, y, ranking)
+            .with_state(spectra=np.stack(spectra, axis=1))
+        )
 
     def _band(self, j: int) -> tuple[float, float]:
         """Return a feature's band in cycles a point. A bin reaches half-way to its neighbours."""
@@ -130,22 +120,13 @@ class Bandpower(SummaryTransform):
         power = self.state["spectra"][channel]
         quantiles = np.exp(self.state["quantiles"][j])
         if self._is_share(j):
-            shares = power / (power.sum(axis=1, keepdims=True) + _TINY)
+            shares = power / (power.sum(axis=1, keepdims=True) + TINY)
             return DistributionPlotData(
                 quantiles, "Share of power", True, ClassSpectra(frequencies, shares)
             )
         return DistributionPlotData(
             unit * quantiles, "Power", False, ClassSpectra(frequencies, unit * power)
         )
-
-    def describe(self, j: int) -> dict[str, Any]:
-        return {
-            "channel": int(self.state["channels"][j]) + 1,
-            "kind": "band",
-            "n_points": self.input_geometry.length,
-            "measure": "share of power" if self._is_share(j) else "power",
-            "anywhere": True,
-        }
 
     def is_valid(self) -> bool:
         return super().is_valid() and self.state["spectra"].shape[2] == self.span_limit

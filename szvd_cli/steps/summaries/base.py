@@ -1,8 +1,9 @@
 """The base of features that are one measure of one channel, over points or frequencies."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _SAME_SPAN = 0.5  # of the narrower of two
 
 
 class SummaryTransform(ScaledTransform):
-    """The state, the feature groups and the drawing that statistics and band power share."""
+    """The state, the feature groups and the drawing that all such families share."""
 
     shortest = 4
     followed_by = (Squash,)
@@ -39,7 +40,12 @@ class SummaryTransform(ScaledTransform):
         """The point or bin at which every span has ended."""
         raise NotImplementedError
 
-    def feature_specs(self) -> list[tuple[int, int, int]]:
+    @property
+    def fewest_points(self) -> int:
+        """How much of a repeated series it must see. Of a longer one it sees no repetition."""
+        return self.input_geometry.length
+
+    def feature_specs(self, channel: int) -> list[tuple[int, int, int]]:
         """List the features of one channel, each as its measure and its span's first and end."""
         raise NotImplementedError
 
@@ -58,22 +64,16 @@ class SummaryTransform(ScaledTransform):
     @cached_property
     def _menu(self) -> np.ndarray:
         """A row for each feature on offer: its channel, its measure and its span."""
-        specs = np.array(self.feature_specs())
-        by_channel = [self.offered_in(c, specs) for c in range(self.input_geometry.channels)]
-        channels = np.repeat(np.arange(len(by_channel)), list(map(len, by_channel)))
-        return np.column_stack([channels, np.concatenate(by_channel)])
-
-    def offered_in(self, channel: int, specs: np.ndarray) -> np.ndarray:
-        """Return those rows of `feature_specs` that suit a channel."""
-        return specs
+        channels = range(self.input_geometry.channels)
+        return np.array([(c, *spec) for c in channels for spec in self.feature_specs(c)])
 
     def fit(self, training: Dataset) -> tuple[Self, np.ndarray]:
-        return self.with_scaling(training.X).fit_features(training.X, self._menu)
+        return self.with_scaling(training.X).fit_features(training, self._menu)
 
-    def fit_features(self, X: np.ndarray, menu: np.ndarray) -> tuple[Self, np.ndarray]:
+    def fit_features(self, training: Dataset, menu: np.ndarray) -> tuple[Self, np.ndarray]:
         """Fit the features in `menu`, whose rows are a channel, a measure and a span."""
         fitted = self.with_state(channels=menu[:, 0], measures=menu[:, 1], spans=menu[:, 2:])
-        features = fitted._measured(X)
+        features = fitted._measured(training)
         # One wild series would otherwise set a feature's scale, and flatten it for all the rest.
         tenth = max(1, len(features) // 10) if len(features) > 3 else 0
         low, high = np.sort(features, axis=0)[[tenth, -1 - tenth]].astype(float)
@@ -86,25 +86,39 @@ class SummaryTransform(ScaledTransform):
         return fitted, fitted._bounded(features)
 
     def apply(self, X: np.ndarray) -> np.ndarray:
-        return self._bounded(self._measured(X))
+        return self.run(Dataset(X)).X
 
-    def _measured(self, X: np.ndarray) -> np.ndarray:
+    def run(self, dataset: Dataset) -> Dataset:
+        return dataset.with_values(self._bounded(self._measured(dataset)))
+
+    def blocks(self, dataset: Dataset) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield some rows at a time, with their scaled values, which are of one length."""
+        geometry = self.input_geometry
+        lengths = np.full(len(dataset), geometry.length)
+        if dataset.lengths:
+            lengths = np.clip(dataset.lengths, self.fewest_points, geometry.length)
+        step = max(1, _VALUES_A_BLOCK // geometry.p)
+        for length in set(lengths.tolist()):
+            alike = np.flatnonzero(lengths == length)
+            for start in range(0, len(alike), step):
+                rows = alike[start : start + step]
+                yield rows, self.scale_channels(dataset.X[rows, :, :length])
+
+    def _measured(self, dataset: Dataset) -> np.ndarray:
         channels = self.state["channels"].tolist()
         by_channel = groupby(range(len(channels)), key=lambda j: channels[j])
         runs = [(channel, list(run)) for channel, run in by_channel]
-        features = np.empty((len(X), len(channels)), dtype=np.float32)
-        step = max(1, _VALUES_A_BLOCK // X[0].size)
-        for start in range(0, len(X), step):
-            block = self.scale_channels(X[start : start + step])
+        features = np.empty((len(dataset), len(channels)), dtype=np.float32)
+        for rows, block in self.blocks(dataset):
             for channel, own in runs:
-                features[start : start + step, own] = self.channel_features(block[:, channel], own)
+                features[rows, own[0] : own[-1] + 1] = self.channel_features(block[:, channel], own)
         return features
 
     def _bounded(self, features: np.ndarray) -> np.ndarray:
         return features.clip(*self.state["bounds"].T.astype(np.float32))[:, None]
 
-    def with_examples(self, X: np.ndarray, y: np.ndarray, ranking: FeatureRanking) -> Self:
-        features = self._measured(X).astype(float)
+    def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
+        features = self._measured(prepared).astype(float)
         by_class = [np.quantile(features[y == c], QUANTILES, axis=0) for c in range(y.max() + 1)]
         return self.with_state(quantiles=np.transpose(by_class, (2, 0, 1)))
 
@@ -126,6 +140,16 @@ class SummaryTransform(ScaledTransform):
     def _overlap(self, i: int, j: int) -> bool:
         firsts, ends = self.state["spans"][[i, j]].T
         return bool(ends.min() - firsts.max() >= _SAME_SPAN * (ends - firsts).min())
+
+    def describe(self, j: int) -> dict[str, Any]:
+        group = self.feature_group([j])
+        return {
+            "channel": int(self.state["channels"][j]) + 1,
+            "kind": "band",
+            "n_points": self.input_geometry.length,
+            "measure": f"{group.what.removeprefix('the ')} {group.when}".strip(" ,"),
+            "anywhere": True,
+        }
 
     def is_valid(self) -> bool:
         state = self.state

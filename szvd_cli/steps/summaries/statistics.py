@@ -113,7 +113,7 @@ class Statistics(SummaryTransform):
     def span_limit(self) -> int:
         return self.input_geometry.length
 
-    def feature_specs(self) -> list[tuple[int, int, int]]:
+    def feature_specs(self, channel: int) -> list[tuple[int, int, int]]:
         n_levels = 4 if self.input_geometry.channels < _MANY_CHANNELS else 3
         if self.input_geometry.is_window:
             n_levels = 1
@@ -131,7 +131,7 @@ class Statistics(SummaryTransform):
         Nothing is plainer than the mean or the spread of a whole channel.
         """
         own = []
-        for code, first, end in self.feature_specs():
+        for code, first, end in self.feature_specs(0):
             is_plainest = code in (MEAN, SPREAD) and end - first == self.input_geometry.length
             own.append(_WEIGHT_OF_PLAINEST if is_plainest else self.selection_weight)
         return np.tile(own, self.input_geometry.channels)

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.scatter import group_means, standardise, unit_rows
 from ...data.dataset import Dataset
 from ...data.name_parts import names_of
-from ...steps.summaries.bandpower import power_spectra
+from ...steps.summaries.spectra import power_spectra
 from ..folds import factorise
 
 _RUNS_OF_NAMES, _NAMES_A_RUN = 12, 50  # a sample of many series must keep like names together
