@@ -11,17 +11,19 @@ import click
 import numpy as np
 
 import szvd_cli
-from szvd_cli.api.memory_input import series_for_model
+from szvd_cli.api.memory_input import load_from_memory, series_for_model
 from szvd_cli.evaluation.compare import draw_splits
+from szvd_cli.evaluation.detection import HeldOutWindows, detections
 from szvd_cli.evaluation.events import EventFinder
 from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.load import load
 from szvd_cli.model.model import FittedModel
+from szvd_cli.reading.options import ReadOptions
 from szvd_cli.threads import fitting_threads
 from szvd_cli.training.parallel import Runner
 from szvd_cli.training.train import train
 
-from .recordings import SETS, SZVD_COMMAND, fit_of, seconds_and_megabytes, write_log
+from .recordings import SETS, SZVD_COMMAND, fit_of, seconds_and_megabytes, usual_features, write_log
 from .shared import print_table
 
 Log = tuple[FittedModel, np.ndarray, np.ndarray]  # with its values, and the class of each point
@@ -65,6 +67,57 @@ def simulated(design: Callable[[np.random.Generator], np.ndarray], seed: int) ->
     values = [(0.8 * one + rng.standard_normal(len(one)))[None] for one in rhythms]
     model = szvd_cli.fit(values[:5], classes[:5], window=LENGTH)._fitted
     return [(model, *log) for log in zip(values[5:], classes[5:])]
+
+
+def log_with_rare_events(rng: np.random.Generator, size: float) -> tuple[np.ndarray, np.ndarray]:
+    """Five minutes of three axes at 50 Hz, of a person who rests, walks and is bumped.
+
+    Six events, of half a window to two windows, are a jolt that rings down.
+    """
+    n = 300 * LENGTH
+    walking = np.repeat(rng.choice([0, 1], 30) * rng.uniform(0.5, 1.5, 30), 10 * LENGTH)
+    steps = np.sin(2 * np.pi * rng.uniform(1.6, 2.2) * np.arange(n) / LENGTH + rng.random((3, 1)))
+    values = 0.5 * rng.standard_normal((3, n)) + walking * steps
+    for at in rng.integers(n - 4, size=20):
+        values[:, at : at + 4] += rng.normal(0, 1.5, (3, 1))
+    marks = np.full(n, "", dtype="U4")
+    for at in 50 * LENGTH * np.arange(6) + rng.integers(LENGTH, 45 * LENGTH, 6):
+        t = np.arange(rng.integers(LENGTH // 2, 2 * LENGTH + 1))
+        ring = np.sin(2 * np.pi * rng.uniform(4, 9) * t / LENGTH) * np.exp(-t / len(t))
+        way = rng.standard_normal((3, 1))
+        values[:, at + t] += size * rng.uniform(0.7, 1.3) * way / np.linalg.norm(way) * ring
+        marks[at + t] = "fall"
+    return rng.uniform(0.8, 1.25) * values, marks
+
+
+def rare_study(size: float, seed: int) -> list[tuple[int, int, int]]:
+    """The events, those found and the false alarms, of szvd and of a forest."""
+    from sklearn.ensemble import RandomForestClassifier
+
+    rng, options = (
+        np.random.default_rng(seed),
+        ReadOptions(window="1s", rate=LENGTH, background="quiet"),
+    )
+    training, test = (
+        load_from_memory(
+            *map(list, zip(*(log_with_rare_events(rng, size) for _ in range(8)))), None, options
+        )
+        for _ in range(2)
+    )
+    with fitting_threads(1):
+        model = train(training, judges_circumstances=False).model
+        test = test.take(np.flatnonzero([not one.is_extra for one in test.window_bounds]))
+        batch, _ = score_at_once(model, test)
+        forest = RandomForestClassifier(200, random_state=0).fit(
+            usual_features(training.X), training.labels
+        )
+    answers = [
+        (batch.probabilities, batch.is_unjudged),
+        (forest.predict_proba(usual_features(test.X)), np.zeros(len(test), dtype=bool)),
+    ]
+    keener = HeldOutWindows(model.with_thresholds({"fall": 0.3}), test, *answers[0])
+    every = [*(HeldOutWindows(model, test, *one) for one in answers), keener]
+    return [detections(one)[0][1:4] for one in every]
 
 
 def runs_in(classes: np.ndarray) -> list[np.ndarray]:
@@ -133,6 +186,23 @@ def accuracy(folder: Path, draws: int, first_seed: int, jobs: int) -> None:
             [name, *map(" → ".join, (right, counts, found)), f"{np.median(pooled['delay']):.1f}"]
         )
     print_table(["Log", "Time right", "Events for each true one", "True ones found", "Delay"], rows)
+
+
+@main.command()
+@click.option("--studies", default=20)
+@click.option("--first-seed", default=200, help="Seeds from 200 chose nothing.")
+@click.option("--jobs", default=1)
+def rare(studies: int, first_seed: int, jobs: int) -> None:
+    seeds, hours, rows = range(first_seed, first_seed + studies), studies * 8 * 5 / 60, []
+    for size in (3.0, 4.0, 6.0):
+        totals = np.sum(Runner(jobs).map(partial(rare_study, size), seeds, ""), axis=0)
+        rows.append(
+            [size, *(f"{found / n:.1%}, {false / hours:.2f}" for n, found, false in totals)]
+        )
+    print_table(
+        ["Size of the jolt", "szvd: found, false alarms an hour", "Random forest", "szvd at 0.3"],
+        rows,
+    )
 
 
 @main.command()

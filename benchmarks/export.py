@@ -1,6 +1,7 @@
 """Exported headers beside Python: their answers, their size on a Cortex-M4, and their speed."""
 
 import re
+import subprocess
 import tempfile
 import timeit
 import warnings
@@ -13,7 +14,9 @@ import numpy as np
 
 import szvd_cli
 from szvd_cli.data.dataset import Dataset
+from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.export.header import make_header
+from szvd_cli.export.source import literal
 from szvd_cli.methods.settings import Settings
 from szvd_cli.threads import fitting_threads
 from szvd_cli.training.parallel import Runner
@@ -36,7 +39,33 @@ SUITES = {
     "Spectra, with a recipe chosen": (OWN_FILES, Settings(preprocess="auto")),
 }
 CORTEX_M4 = "-Os -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -fstack-usage -c"
-CALLER = '#include "m.h"\nconst char *f(float *x, float *p) { return m_labels[m_predict(x, p)]; }\n'
+CALLER = """
+#include "m.h"
+const char *f(float *x, float *p) { return m_labels[m_predict(x, p)]; }
+int g(m_state *state, const float *reading) { return m_push(state, reading); }
+"""
+# It writes a digit for each series to the serial port, and then stops the simulator.
+ON_AN_AVR = """
+#include <avr/interrupt.h>
+#include <avr/sleep.h>
+#include "m.h"
+static const float series[][M_LENGTH] PROGMEM = %s;
+static float x[M_LENGTH];
+
+static void put(char letter) { while (!(UCSR0A & 1 << UDRE0)) {} UDR0 = letter; }
+
+int main(void)
+{
+    UCSR0B = 1 << TXEN0;
+    for (unsigned i = 0; i < sizeof series / sizeof x; i++) {
+        memcpy_P(x, series[i], sizeof x);
+        put('0' + m_predict(x, 0));
+    }
+    put('\\n');
+    cli();
+    sleep_mode();
+}
+"""
 TIMER = """
 #include <stdio.h>
 #include <time.h>
@@ -68,9 +97,10 @@ def agreement(folder: Path, settings: Settings, name: str) -> np.ndarray:
     training, test = split(folder, name)
     with fitting_threads(1), tempfile.TemporaryDirectory() as scratch:
         model = train(training, settings, judges_circumstances=False).model
-        expected = model.probabilities(model.scores(model.prepare(test)))
+        batch, _ = score_at_once(model, test)
         labels, found = answers_in_c(model, test.X, ["-O2"], Path(scratch))
-    return np.c_[labels == expected.argmax(axis=1), np.abs(found - expected).max(axis=1) <= 0.005]
+    is_same = labels == np.where(batch.is_unjudged, -2, batch.predicted)
+    return np.c_[is_same, np.abs(found - batch.probabilities).max(axis=1) <= 0.005]
 
 
 @click.group(help=__doc__)
@@ -87,6 +117,34 @@ def answers(folder: Path, jobs: int) -> None:
         each = np.concatenate(Runner(jobs).map(partial(agreement, folder, settings), names, ""))
         rows.append([suite, f"{len(each):,}", *(f"{share:.2%}" for share in each.mean(axis=0))])
     print_table(["Models", "Series", "Same label", "Probabilities within 0.005"], rows)
+
+
+@main.command()
+def avr() -> None:
+    """GunPoint on an ATmega328P. It needs avr-gcc, avr-libc and simavr."""
+    training, test = (ROOT / "sample_data" / f"GunPoint_{part}.tsv" for part in ("TRAIN", "TEST"))
+    X, rows = szvd_cli.read(test).X[:20, 0], []
+    for options in ({}, {"transform": "patterns"}, {"max_features": 16}, {"transform": "none"}):
+        model = szvd_cli.fit(training, **options)
+        with tempfile.TemporaryDirectory() as scratch:
+            top = Path(scratch)
+            (top / "m.h").write_text(make_header(model._fitted, "m").text)
+            (top / "a.c").write_text(ON_AN_AVR % literal(X.tolist()))
+            how = {"cwd": top, "capture_output": True, "text": True}
+            if subprocess.run(
+                ["avr-gcc", "-Os", "-mmcu=atmega328p", "a.c", "-o", "a", "-lm"], **how
+            ).returncode:
+                rows.append([options, len(model.selected), "does not compile"])
+                continue
+            ran = subprocess.run(
+                ["simavr", "-m", "atmega328p", "-f", "16000000", "a"], timeout=600, **how
+            )
+        digits = re.findall(r"[./0-9]{20}", re.sub(r"\x1b\[\d+m", "", ran.stderr + ran.stdout))[0]
+        same = sum(
+            own == str(model.classes.index(label)) for own, label in zip(digits, model.predict(X))
+        )
+        rows.append([options, len(model.selected), f"{same} of {len(X)}"])
+    print_table(["Options", "Features or points", "Python's label"], rows)
 
 
 @main.command()

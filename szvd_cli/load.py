@@ -62,7 +62,6 @@ def load(
     split: str | None = "train",
     wanted_range: tuple[float, float] | None = None,
     may_lack_labels: bool = False,
-    wants_a_stream: bool = False,
     force: bool = False,
     announce: Announce = _no_announcement,
     progress: Progress = _no_progress,
@@ -79,9 +78,7 @@ def load(
         batch = merged(
             read(paths, request._replace(options=own_options), split, announce, progress)
         )
-        dataset = to_dataset(
-            batch, request, table, wanted_range, force=force, wants_a_stream=wants_a_stream
-        )
+        dataset = to_dataset(batch, request, table, wanted_range, force=force)
         if needs_labels and dataset.labels is None:
             if not may_lack_labels:
                 raise no_labels_error(dataset, batch, is_multifile(paths, options.sheet))
@@ -112,7 +109,6 @@ def to_dataset(
     wanted_range: tuple[float, float] | None = None,
     *,
     force: bool = False,
-    wants_a_stream: bool = False,
     is_in_memory: bool = False,
 ) -> Dataset:
     """Give series the labels of any table, and stack them or cut them into windows."""
@@ -127,7 +123,7 @@ def to_dataset(
     from .reading.recordings import cut  # these modules take 4 ms to import, and few runs need them
 
     intervals = None if isinstance(table, LabelTable) else table
-    return cut(batch, request, intervals, force, wants_a_stream, is_in_memory)
+    return cut(batch, request, intervals, force, is_in_memory)
 
 
 def checked_and_grouped(
@@ -185,6 +181,11 @@ def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> R
             option=Option("window" if options.window else "rate"),
         )
     request = ReadRequest(source_name(paths), options, schema)
+    if options.background is not None and not (request.is_windowed and options.background.strip()):
+        raise OptionError(
+            "{--background} names the class of unmarked time in recordings. Give it a label, and "
+            "cut them into windows, as in {--background quiet} {--window 2s}."
+        )
     if schema and request.options.channel_list == tuple(schema.chosen_channels):
         return request._replace(options=options._replace(channels=None))  # it remembers them
     return request
@@ -248,7 +249,11 @@ def _read_label_file(request: ReadRequest) -> LabelTable | IntervalTable | None:
         lines = reader.label_lines(source)
     if not lines:
         raise SzvdError(f"{source.name}: is empty. Write the labels in it, one a line.")
-    intervals = read_intervals(lines, source.name, options) if request.is_windowed else None
+    intervals = (
+        read_intervals(lines, source.name, options, bool(request.background))
+        if request.is_windowed
+        else None
+    )
     if not intervals:
         return LabelTable(label_cells(lines), source.name, source.notices)
     if reader.is_annotated:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import szvd_cli
 from szvd_cli.data.axis import Axis
 from szvd_cli.data.dataset import Dataset
+from szvd_cli.evaluation.predictor import score_at_once
 from szvd_cli.export.header import make_header
 from szvd_cli.methods.settings import Settings
 from szvd_cli.model.file import read_model, save_model
@@ -23,6 +24,7 @@ from .synthetic import ROOT, dataset
 from .test_docs import blocks, run_in_bash
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CC, reason="needs a C compiler")]
+UNJUDGED = -2
 SAVED = ROOT / "tests" / "models"
 
 
@@ -48,16 +50,24 @@ def check(model, X):
     huge[:2] *= np.array([1e12, -1e30])[:, None, None]
     huge[2:, :, ::5] = np.array([1e6, -1e25])[:, None, None]
     broken[:, -1, -1] = np.nan, np.inf, -np.inf
-    labels, found = answers_in_c(model, np.r_[X, huge, flat, broken])
+    # Ever farther from the usual, in gain and in one spike, so that some pass each limit.
+    odd = np.repeat(X[:2], 8, axis=0)
+    odd[:8] *= np.geomspace(1.1, 8, 8)[:, None, None]
+    odd[8:, 0, 7] += np.geomspace(2, 200, 8) * X.std()
+    odd = odd.astype(np.float32).astype(float)
+    labels, found = answers_in_c(model, np.r_[X, odd, huge, flat, broken])
     assert (labels[-3:] == -1).all()
-    for i, x in enumerate(np.r_[X, huge, flat]):
+    for i, x in enumerate(np.r_[X, odd, huge, flat]):
         try:
-            expected = model.probabilities(model.scores(model.prepare(Dataset(x[None]))))[0]
+            batch, _ = score_at_once(model, Dataset(x[None]))
         except szvd_cli.SzvdError:
-            assert labels[i] == -1
+            assert labels[i] < 0
             continue
-        # After a filter, a flat series is rounding noise, which scaling then makes anything.
-        if i < len(X) + len(huge) or "," not in model.preprocess:
+        expected = batch.probabilities[0]
+        if model.format_version < 4 and not np.ptp(x):
+            continue  # such a model does not know what flat is
+        assert (labels[i] == UNJUDGED) == batch.is_unjudged[0], i
+        if not batch.is_unjudged[0]:
             assert np.allclose(found[i], expected, atol=0.005), i
             assert expected[labels[i]] > expected.max() - 0.005
 
@@ -159,9 +169,9 @@ def test_hostile_text_is_only_text_and_two_models_share_a_program(szvd):
     more = {"channel_names": classes[:2], "path_names": ("*/??/",)}
     save_model(fit(X, np.array(classes)[y], more, transform="statistics"), "a.npz")
     save_model(fit(X, y, preprocess="snv", transform="statistics"), "b.npz")
-    report = szvd.json("export a.npz -o '2 Pumps-é.h'")
+    report = szvd.json("export a.npz -o '2 Pumps-é.h' --force")
     assert report["function"] == "model_2_pumps_predict"
-    szvd("export b.npz -o b.h")
+    szvd("export b.npz -o b.h --force")
     Path("2 Pumps-é.h").rename("a.h")
     Path("main.c").write_text(
         '#include <stdio.h>\n#include "a.h"\n#include "b.h"\n#include "a.h"\nint main(void) {\n'
@@ -210,5 +220,5 @@ def test_the_manuals_program_labels_the_pumps_log():
     Path("label.c").write_text(blocks("docs/export.md", "c")[0])
     (console,) = blocks("docs/export.md", "console")
     printed = run_in_bash(re.findall(r"^\$ (.*)", console, re.M))
-    assert re.findall(r"\d+ s: (\w+)", printed) == ["sound"] * 6 + ["worn"] * 5 + ["sound"] * 4
+    assert re.findall(r"\d+ s: (\w+)", printed) == ["sound", "worn", "sound"]
     assert console.splitlines()[-1] in printed

@@ -74,9 +74,7 @@ def series_for_model(X: Any, schema: Schema, force: bool = False) -> Dataset:
     if isinstance(X, Dataset):
         return X
     if isinstance(X, str | os.PathLike):
-        raise SzvdError(
-            f"{X}: a model takes arrays and data frames. Read it with szvd_cli.read."
-        )
+        raise SzvdError(f"{X}: a model takes arrays and data frames. Read it with szvd_cli.read.")
     request = make_request(SOURCE, ReadOptions(), schema)
     request = request._replace(needs_labels=False)
     if request.is_windowed:

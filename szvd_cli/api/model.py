@@ -1,6 +1,7 @@
 """The public model, which takes arrays and frames, and gives warnings."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -216,6 +217,23 @@ class Model:
             found = [event for event in (*finder.add(batch), *finder.close()) if event.has_ended]
         places = {name: i for i, name in enumerate(dict.fromkeys(batch.dataset.ids or []))}
         return [event.row() for event in sorted(found, key=lambda event: places[event.name])]
+
+    def with_thresholds(self, thresholds: Mapping[str, float]) -> "Model":
+        """Return a model that names a class once its probability is high enough.
+
+        This is ``szvd predict --threshold``. It changes labels and events, and is not saved.
+
+        Parameters
+        ----------
+        thresholds : dict
+            The probability for each of some classes, as in ``{"fall": 0.3}``.
+
+        Returns
+        -------
+        model : Model
+        """
+        with python_errors():
+            return Model(self._fitted.with_thresholds({str(c): p for c, p in thresholds.items()}))
 
     def adapt(
         self,

@@ -8,8 +8,8 @@ import click
 
 from .. import labels
 from ..errors import LayoutError, OptionError, SzvdError
-from ..evaluation.events import Timelines
 from ..evaluation.predictor import Predictor
+from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
 from ..explain.findings import compute_findings
 from ..explain.phrases import ExplanationRecord, explanation_record

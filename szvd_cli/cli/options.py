@@ -105,6 +105,17 @@ def _jobs(text: str) -> int:
     return int(text)
 
 
+def _class_threshold(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    if not name:
+        raise ValueError("give a class and a probability, as in fall=0.3.")
+    return name, float(number)
+
+
+def _either_threshold(text: str) -> float | tuple[str, float]:
+    return _class_threshold(text) if "=" in text else float(text)
+
+
 def _figure(path: str) -> str:
     if not path.lower().endswith((".png", ".svg", ".pdf")):
         raise ValueError(f"{path!r} must end in .png, .svg or .pdf.")
@@ -124,6 +135,17 @@ style = option(
     "Print a table for people, or tsv, csv or json for programs.",
     name="style",
     type=click.Choice(FORMATS),
+)
+thresholds = option(
+    "--threshold CLASS=P",
+    "Name CLASS once its probability reaches P. A lower P finds more, with more false alarms.",
+    name="thresholds",
+    type=_class_threshold,
+    multiple=True,
+)
+event_length = option(
+    "--event-length TIME",
+    "Say how long events usually last, as in 30s (default: as long as in training).",
 )
 FORCE_BOTH = "Replace whatever file is in the way, and label series that would get ?."
 quiet = option("-q --quiet", "Print no notices and no progress bars.", _RUN, is_flag=True)
@@ -162,9 +184,10 @@ shaping = combine_options(
     ),
     option(
         "--threshold F",
-        "Drop the points whose weight is below this (default 0.025).",
+        "Drop the points whose weight is below this (default 0.025). With a saved model, give "
+        "CLASS=P, as for predict.",
         _SOLVER,
-        type=float,
+        type=_either_threshold,
     ),
 )
 solver = combine_options(
@@ -304,6 +327,11 @@ layout = combine_options(
         "or 2s:500ms. A model remembers it.",
         _LAYOUT,
         common=True,
+    ),
+    option(
+        "--background LABEL",
+        "Give this class to all the time in a recording that has no label. A model remembers it.",
+        _LAYOUT,
     ),
     option(
         "--rate HZ",

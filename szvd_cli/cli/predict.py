@@ -53,10 +53,8 @@ from .help import Command
     is_flag=True,
 )
 @options.option("--changes", "Print each event as soon as it is sure to have begun.", is_flag=True)
-@options.option(
-    "--event-length TIME",
-    "Say how long events usually last, as in 30s (default: as long as in training).",
-)
+@options.event_length
+@options.thresholds
 @options.force("Label even the series that are flat or far from all training data.")
 @options.style
 @options.layout
@@ -71,6 +69,7 @@ def predict(
     events: bool,
     changes: bool,
     event_length: str | None,
+    thresholds: tuple[tuple[str, float], ...],
     force: bool,
     style: str | None,
     quiet: bool,
@@ -88,7 +87,7 @@ def predict(
     reporter = Reporter(quiet)
     others = {"proba": proba, "outliers": outliers, "by_group": by_group}
     _check_events(events, changes, event_length, others)
-    model = read_model(model_file)
+    model = read_model(model_file).with_thresholds(dict(thresholds))
     if unknown is not None:
         _check_unknown(unknown, model)
     data = data or (STDIN,)

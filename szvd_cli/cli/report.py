@@ -84,9 +84,7 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
         given["permutations"] = None if is_default else permutations
         show(_report_model(data[0], data[1:], output, given, reporter), given["style"])
         return
-    dataset = load_and_report(
-        data, read_options(given), reporter, settings.preprocess, wants_a_stream=True
-    )
+    dataset = load_and_report(data, read_options(given), reporter, settings.preprocess)
     check_default_output(output, checksum_of(dataset), given["force"])
     runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
     with reporter.working("Running the study"):

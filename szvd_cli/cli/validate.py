@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import OptionError, SzvdError
 from ..evaluation.assessment import ModelEvaluation, evaluate_model
+from ..evaluation.events import require_windows
 from ..evaluation.metrics import compute_metrics, predictions_of_search
 from ..evaluation.permutation import permutation_test
 from ..messages import Option
@@ -18,7 +19,7 @@ from ..reading.text.containers import is_model
 from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
-from ..report.validation import score_report, search_report
+from ..report.validation import event_report, score_report, search_report
 from ..training.parallel import Runner
 from ..training.train import fit_study
 from . import options
@@ -44,6 +45,11 @@ _FOR_FITTING = (*Settings._fields, "validation", "permutations", "scheduler")
     "--permutations N",
     "Test against chance, by fitting to N permutations of the labels.",
     type=click.IntRange(min=1),
+)
+@options.option(
+    "--events",
+    "For a model of windows, count the events found and the false alarms.",
+    is_flag=True,
 )
 @options.plot
 @options.predictions
@@ -84,6 +90,11 @@ def _validate_candidates(
 ) -> Report:
     if held_out and given["validation"]:
         raise OptionError("Give held-out data once: as the second argument, or with --validation.")
+    if given["events"]:
+        raise OptionError(
+            "--events tests a saved model, as in szvd validate MODEL DATA --events. To count "
+            "events by cross-validation, use szvd report."
+        )
     if given["scheduler"] and not given["permutations"]:
         raise OptionError("--scheduler applies only with --permutations. For folds, use --jobs.")
     study = load_study(data, held_out or given["validation"], given, reporter)
@@ -125,6 +136,12 @@ def _validate_model(
     path: str, data: str | None, plot: str | None, given: dict[str, Any], reporter: Reporter
 ) -> Report:
     tested = evaluate_saved_model("validate", path, [data] if data else [], given, reporter)
+    if given["events"]:
+        if plot:
+            from ..report.plots.detection import plot_detection
+
+            save_figure(plot, reporter, plot_detection, tested.windows)
+        return event_report(tested)
     if plot:
         from ..report.plots.results import plot_scores
 
@@ -140,10 +157,13 @@ def evaluate_saved_model(
         raise OptionError(f"{path} is a model. Give labelled data too: szvd {command} MODEL DATA")
     for_fitting = options_set(given, [name for name in _FOR_FITTING if name in given])
     for_fitting.pop("rate", None)  # it may be that of the recordings
+    thresholds = [for_fitting.pop("threshold")] if isinstance(given["threshold"], tuple) else []
     if for_fitting:
         option = Option(next(iter(for_fitting)))
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
-    model = read_model(path)
+    model = read_model(path).with_thresholds(dict(thresholds))
+    if given.get("events"):
+        require_windows(model)
     options = read_options(given)
     dataset = load_and_report(
         data, options, reporter, schema=model.schema, split="test", force=given["force"]

@@ -14,7 +14,7 @@ from ..messages import Notice
 from ..wording import format_date, format_time, quoted
 from .axis import NO_AXIS, Axis
 from .layout import Layout
-from .series import Series, SeriesOrigin
+from .series import Interval, Series, SeriesOrigin
 
 
 class MetadataColumn(NamedTuple):
@@ -55,6 +55,7 @@ class WindowBounds(NamedTuple):
     start: float
     end: float
     is_dated: bool
+    is_extra: bool = False  # it lies between those of a stream, and is never held out
 
     def start_and_end(self) -> tuple[float | str, float | str]:
         """Return the start and the end as people are shown them: as dates, or else as numbers."""
@@ -158,7 +159,9 @@ class Dataset(SeriesTable):
     window_spec: WindowSpec | None = None
     # For each channel of windows, the highest frequency that it carries, in cycles a point.
     bandwidths: tuple[float, ...] = ()  # empty if all carry as much as their points can
-    stream: "Dataset | None" = None  # the same recordings, cut without regard to their labels
+    # The runs of one label in each recording that was cut, in its rows.
+    marks: dict[str, list[Interval]] = field(default_factory=dict)
+    background: str = ""  # the class of their unmarked time, if it has one
     grouping: GroupingLevel = GroupingLevel.GIVEN
     # What the search for series that belong together has found, if it has run.
     is_searched_for_groups: bool = False
@@ -278,6 +281,7 @@ def concatenate(parts: Sequence[Dataset]) -> Dataset:
         parts[0],
         X=concatenate_values([part.X for part in parts], parts[0].source),
         source=" + ".join(dict.fromkeys(part.source for part in parts)),
+        marks={name: runs for part in parts for name, runs in part.marks.items()},
         unequal=any(part.unequal for part in parts),
         notices=list(dict.fromkeys(notice for part in parts for notice in part.notices)),
         **vars(SeriesTable.concat(parts)),

@@ -44,6 +44,8 @@ class Schema(NamedTuple):
     axis_file: str = ""  # the name of the file beside the data that held their axis
     rate: float = 0.0  # in Hz, if series of any length are put on it
     repeats: bool = False  # they are repeated or cut to `length`, and not stretched
+    background: str = ""  # the class of unmarked time, if it has one
+    is_sound: bool = False  # the values are those of sound files, in which full scale is 1
 
     def recalls_groups(self, is_tested: bool) -> bool:
         """Tell whether new series are grouped as the training series were.
@@ -111,6 +113,8 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         has_mixed_groups=len(set(zip(groups, dataset.labels or ()))) > len(set(groups)),
         rate=axis.rate * dataset.unequal,
         chosen_channels=dataset.chosen_channels,
+        background=dataset.background,
+        is_sound=any(origin.is_sound for origin in dataset.origins or ()),
     )
 
 

@@ -28,6 +28,7 @@ class SeriesOrigin(NamedTuple):
     names: tuple[str, ...] = ()  # those that --group-from looks into, in turn
     file: str = ""  # its path within what was given, if several files were
     start: float | None = None  # on its own clock
+    is_sound: bool = False  # its file was one of sound, in which full scale is 1
 
 
 class Interval(NamedTuple):

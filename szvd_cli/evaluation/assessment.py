@@ -18,6 +18,7 @@ from ..training.parallel import Runner
 from ..training.study import Study, prepare_study, without_seen
 from ..training.train import FitResult, fit_study
 from .compare import Comparison, compare, draw_splits
+from .detection import HeldOutWindows, has_events
 from .metrics import Predictions, compute_metrics, predictions_of_model
 from .permutation import PermutationTest, permutation_test
 from .predictor import score_at_once
@@ -43,6 +44,16 @@ class Assessment(NamedTuple):
     def measures(self) -> dict[str, Any]:
         own = self.comparison.measures[self.trained.model.method]
         return own | {"error_rate": self.n_wrong / self.n_tested}
+
+    @property
+    def windows(self) -> HeldOutWindows | None:
+        """The windows that nested cross-validation held out, if they are of logs with events."""
+        if not has_events(self.dataset):
+            return None
+        once = self.predictions.merged(self.predictions.rows)
+        tested = self.dataset.without_values().take(once.rows)
+        is_unjudged = np.zeros(len(tested), dtype=bool)
+        return HeldOutWindows(self.trained.model, tested, once.probabilities, is_unjudged)
 
     @property
     def n_tested(self) -> int:
@@ -101,6 +112,7 @@ class ModelEvaluation(NamedTuple):
     measures: dict[str, Any]
     n_seen: int | None  # series left out, as it was trained on them; None if it is too old to tell
     notices: list[str | Notice]
+    windows: HeldOutWindows
 
 
 def evaluate_model(model: FittedModel, dataset: Dataset, force: bool = False) -> ModelEvaluation:
@@ -128,4 +140,5 @@ def evaluate_model(model: FittedModel, dataset: Dataset, force: bool = False) ->
         measures=compute_metrics(predictions),
         n_seen=None if is_seen is None else int(is_seen.sum()),
         notices=[*left_out, *dataset.group_notices, *notices, *confusion.notices()],
+        windows=HeldOutWindows(model, dataset, batch.probabilities, batch.is_unjudged),
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.outliers import IN_CHANNELS, is_outlier
+from ..core.thresholds import tilted
 from ..data.dataset import Dataset
 from ..labels import UNJUDGED
 from ..model.model import FittedModel
@@ -33,8 +34,15 @@ class ScoredBatch:
         return self.model.rule.scores(self.projections)
 
     @cached_property
-    def predicted(self) -> np.ndarray:
+    def likeliest(self) -> np.ndarray:
         return self.scores.argmax(axis=0)
+
+    @cached_property
+    def predicted(self) -> np.ndarray:
+        """The class that each series is given: the likeliest, unless there are thresholds."""
+        if not self.model.thresholds:
+            return self.likeliest
+        return tilted(self.probabilities, self.model.thresholds).argmax(axis=1)
 
     @cached_property
     def probabilities(self) -> np.ndarray:
@@ -44,14 +52,14 @@ class ScoredBatch:
     def each_distance(self) -> np.ndarray:
         """The distances from the training data, as series × (points, features, channels)."""
         return self.model.outlier_detector.distances(
-            self.prepared.X, self.used_features, self.predicted, self.model.class_means
+            self.prepared.X, self.used_features, self.likeliest, self.model.class_means
         )
 
     @cached_property
     def distances(self) -> np.ndarray:
         """Each series' distance from the training data, as a multiple of the outlier limit."""
         self.model.require_outlier_limit()
-        return self.model.outlier_detector.multiples(self.each_distance, self.predicted)
+        return self.model.outlier_detector.multiples(self.each_distance, self.likeliest)
 
     @cached_property
     def is_outlier(self) -> np.ndarray:
@@ -65,10 +73,10 @@ class ScoredBatch:
         is_far = np.zeros(len(self.prepared), dtype=bool)
         if self.model.n_held_out:
             is_far = self.distances > detector.far_out
-        limits = detector.limits[self.predicted, IN_CHANNELS]
+        limits = detector.limits[self.likeliest, IN_CHANNELS]
         odd = np.flatnonzero(self.each_distance[:, IN_CHANNELS] > limits)
         if len(odd):
-            is_far[odd] |= detector.are_flat(self.prepared.X[odd], self.predicted[odd]).any(axis=1)
+            is_far[odd] |= detector.are_flat(self.prepared.X[odd], self.likeliest[odd]).any(axis=1)
         return is_far
 
     @property

@@ -10,20 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import labels
-from ..data.dataset import Dataset, GroupingLevel, WindowBounds
+from ..data.dataset import Dataset, GroupingLevel
 from ..data.schema import schema_of
 from ..errors import NoDiscriminantError, OptionError, SzvdError
 from ..messages import Notice, NoticeKind, Option
 from ..methods import registry
 from ..methods.settings import Settings
-from ..model.model import FittedModel
 from ..threads import fitting_threads
 from ..training.circumstances.gather import Judgement
 from ..training.circumstances.groups import with_found_groups
 from ..training.circumstances.notices import judgement_notices
 from ..training.expected import WORTH_OF_A_SAMPLE
-from ..training.folds import GroupSplitter, canonical_order, factorise
+from ..training.folds import GroupSplitter, canonical_order
 from ..training.parallel import Runner
 from ..training.settings_checks import check_settings
 from ..training.study import encode_classes, prepare_study
@@ -55,7 +53,6 @@ class Trial(NamedTuple):
     unit: str
     probabilities: np.ndarray  # test series × classes
     scores: np.ndarray  # the same, as log-odds with no cap
-    on_stream: ConfusionMatrix  # empty unless the data set has a stream
 
 
 class Comparison(NamedTuple):
@@ -138,34 +135,7 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
         unit=model.unit,
         probabilities=model.probabilities(scores),
         scores=scores.T / model.temperature,
-        on_stream=_test_on_stream(model, dataset, split.test),
     )
-
-
-def _test_on_stream(model: FittedModel, dataset: Dataset, tested: np.ndarray) -> ConfusionMatrix:
-    """Count the errors on those windows of the stream that lie nearest to the tested windows."""
-    confusion = ConfusionMatrix(model.classes)
-    stream = dataset.stream
-    if not stream or not stream.window_bounds or not dataset.window_bounds:
-        return confusion
-    is_tested = np.isin(_nearest_windows(stream.window_bounds, dataset.window_bounds), tested)
-    is_tested &= labels.match(stream.required_labels(), model.classes) >= 0
-    if is_tested.any():
-        own = stream.take(np.flatnonzero(is_tested))
-        confusion.add(own.required_labels(), model.scores(model.prepare(own)).argmax(axis=0))
-    return confusion
-
-
-def _nearest_windows(windows: list[WindowBounds], others: list[WindowBounds]) -> np.ndarray:
-    """Return for each window the nearest of the others in its recording, or −1 if there is none."""
-    both = windows + others
-    apart = 4 * (max(bounds.last_row for bounds in both) + 1)  # recordings, laid on one line
-    places = apart * 2 * factorise([bounds.recording for bounds in both])
-    places += [bounds.first_row + bounds.last_row for bounds in both]
-    own, theirs = np.split(places, [len(windows)])
-    order = np.argsort(theirs)
-    nearest = order[np.searchsorted((theirs[order][1:] + theirs[order][:-1]) / 2, own)]
-    return np.where(np.abs(theirs[nearest] - own) < apart, nearest, -1)
 
 
 def _parts_to_fit_on(
@@ -229,7 +199,6 @@ def compare(
         if trials:
             predictions[settings.method] = _predictions(dataset, trials)
             measures[settings.method] = compute_metrics(predictions[settings.method])
-            measures[settings.method] |= _stream_measures([one.on_stream for _, one in trials])
     return Comparison(
         rows, predictions, measures, _differences(predictions), notices + failures, failures
     )
@@ -250,11 +219,6 @@ def _predictions(dataset: Dataset, trials: list[tuple[Split, Trial]]) -> Predict
         runs=runs_of(dataset, rows),
         scores=np.concatenate([trial.scores for _, trial in trials]),
     )
-
-
-def _stream_measures(counts: list[ConfusionMatrix]) -> dict[str, int]:
-    n, errors = sum(one.n for one in counts), sum(one.errors for one in counts)
-    return {"n_stream_windows": n, "stream_errors": errors} if n else {}
 
 
 def _differences(predictions: dict[str, Predictions]) -> list[dict[str, Any]]:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.dataset import WindowBounds, WindowSpec
+from ..core.thresholds import tilted
+from ..data.dataset import Dataset, WindowBounds, WindowSpec
 from ..errors import OptionError, SzvdError
 from ..labels import UNJUDGED
 from ..messages import Message
@@ -19,10 +20,8 @@ from ..model.model import FittedModel
 from ..wording import quoted
 from .batch import ScoredBatch
 
-MOST_RECORDINGS = 4  # that a figure draws
-MOST_CHANNELS = 3
 _LARGEST_THRESHOLD = 4.0
-_LEAST_PROBABILITY = 0.05  # so that one window that is sure and wrong cannot make a long event
+LEAST_PROBABILITY = 0.05  # so that one window that is sure and wrong cannot make a long event
 _USUAL_LENGTH = 4.0  # windows, for a model that does not say
 _CERTAIN = 1e6  # log-odds that pass any threshold at once
 _ODDS_OF_AN_OUTLIER = math.log(20)  # as one ordinary window in 20 is taken for one
@@ -32,7 +31,7 @@ class Event(NamedTuple):
     """A part of one recording under one label."""
 
     name: str  # the recording's id
-    bounds: WindowBounds  # its first window's, with the event's own start and end
+    bounds: WindowBounds  # its first window's, with its own times, and its last row so far
     label: str
     n_windows: int
     has_ended: bool  # if not, it has only become sure that it began
@@ -45,16 +44,21 @@ class Event(NamedTuple):
         return {"id": self.name, "from": start, "to": end, "label": self.label, "n": self.n_windows}
 
 
-def event_lengths(model: FittedModel, told: str | None) -> list[float]:
-    """Return how long events of each class last, in window lengths: as told, or as in training."""
-    spec = model.schema.window_spec
-    if not spec:
+def require_windows(model: FittedModel) -> WindowSpec:
+    """Return how a model cuts windows, or raise an error if it cuts none."""
+    if not model.schema.window_spec:
         raise SzvdError(
             Message(
                 "This model was fitted on whole series, so it finds no events. Fit one to "
                 "recordings with {--window}."
             )
         )
+    return model.schema.window_spec
+
+
+def event_lengths(model: FittedModel, told: str | None) -> list[float]:
+    """Return how long events of each class last, in window lengths: as told, or as in training."""
+    spec = require_windows(model)
     if told is not None:
         return [_told_length(told, spec)] * len(model.classes)
     summary = model.summary
@@ -129,7 +133,7 @@ class EventFinder:
             model.require_outlier_limit()
         self._labels = [*model.classes, unknown or UNJUDGED]
         self._has_unknown = bool(unknown)
-        self._thresholds = list(map(threshold_for, [*lengths, float(np.median(lengths))]))
+        self.evidence_needed = list(map(threshold_for, [*lengths, float(np.median(lengths))]))
         self._segments: dict[str, _Segment] = {}
         self._file = ""
 
@@ -139,13 +143,20 @@ class EventFinder:
 
     def add(self, batch: ScoredBatch) -> Iterator[Event]:
         """Take more windows, and yield each event as it becomes sure, and again as it ends."""
-        dataset = batch.dataset
+        is_odd = batch.is_outlier if self._has_unknown else batch.is_unjudged
+        probabilities = tilted(batch.probabilities, batch.model.thresholds)
+        return self.add_windows(batch.dataset, probabilities, is_odd)
+
+    def add_windows(
+        self, dataset: Dataset, probabilities: np.ndarray, is_odd: np.ndarray
+    ) -> Iterator[Event]:
+        """Do as `add` does, given probabilities and a mask of the windows that get no class."""
         assert dataset.window_spec
         if dataset.origins and dataset.origins[0].file != self._file:
             self._file = dataset.origins[0].file
             yield from self.close()
         weight = min(dataset.window_spec.step / dataset.window_spec.length, 1)
-        rows = (weight * self._evidence(batch)).tolist()
+        rows = (weight * self._evidence(probabilities, is_odd)).tolist()
         for name, window, evidence in zip(dataset.ids or [], dataset.window_bounds or [], rows):
             segment = self._segments.get(window.recording)
             if segment and window.number != segment.last.number + 1:
@@ -154,11 +165,11 @@ class EventFinder:
             if not segment:
                 segment = _Segment(name, _Edge(None, window), window, [0.0] * len(evidence))
                 self._segments[window.recording] = segment
+            before, segment.last = segment.last, window
             if segment.present is None:
                 yield from self._settle_first(segment, evidence)
             elif segment.rose_at or max(evidence) > evidence[segment.present]:
-                yield from self._weigh(segment, _Edge(segment.last, window), evidence)
-            segment.last = window
+                yield from self._weigh(segment, _Edge(before, window), evidence)
 
     def close(self) -> Iterator[Event]:
         """Yield the last event of each recording."""
@@ -166,20 +177,21 @@ class EventFinder:
             yield from self._end(segment)
         self._segments = {}
 
-    def _evidence(self, batch: ScoredBatch) -> np.ndarray:
+    def _evidence(self, probabilities: np.ndarray, is_odd: np.ndarray) -> np.ndarray:
         """Return log-probabilities, with a last column for the windows that get no class."""
-        evidence = np.log(batch.probabilities + _LEAST_PROBABILITY)
-        is_odd, odds = batch.is_unjudged, _CERTAIN
-        if self._has_unknown:
-            is_odd, odds = batch.is_outlier, _ODDS_OF_AN_OUTLIER
+        evidence = np.log(probabilities + LEAST_PROBABILITY)
+        odds = _ODDS_OF_AN_OUTLIER if self._has_unknown else _CERTAIN
         evidence = np.c_[evidence, evidence.max(axis=1) - odds]
         evidence[is_odd] = [0.0] * (len(self._labels) - 1) + [odds]
         return evidence
 
     def _settle_first(self, segment: _Segment, evidence: list[float]) -> Iterator[Event]:
         segment.sums = [total + own for total, own in zip(segment.sums, evidence)]
-        *_, second, best = np.argsort(segment.sums).tolist()
-        if segment.sums[best] - segment.sums[second] > self._threshold(best, second):
+        # However long the start was in doubt, a window that gets no class must count at once.
+        segment.sums[-1] = max(segment.sums[-1], max(segment.sums[:-1]) - 2 * _LARGEST_THRESHOLD)
+        best = int(np.argmax(segment.sums))
+        leads = ((c, segment.sums[best] - own) for c, own in enumerate(segment.sums) if c != best)
+        if all(lead > self._threshold(best, c) for c, lead in leads):
             yield self._begin(segment, best, segment.began)
 
     def _weigh(self, segment: _Segment, edge: _Edge, evidence: list[float]) -> Iterator[Event]:
@@ -194,72 +206,25 @@ class EventFinder:
         if sums[best] > self._threshold(present, best):
             change = segment.rose_at[best]
             assert change.before
-            yield self._event(segment, change.times()[0], change.before.number, has_ended=True)
+            yield self._event(segment, change.times()[0], change.before, has_ended=True)
             yield self._begin(segment, best, change)
 
     def _threshold(self, one: int, other: int) -> float:
         """Return the lower threshold of two classes, as a short event soon begins and soon ends."""
-        return min(self._thresholds[one], self._thresholds[other])
+        return min(self.evidence_needed[one], self.evidence_needed[other])
 
     def _begin(self, segment: _Segment, label: int, edge: _Edge) -> Event:
         segment.present, segment.began = label, edge
         segment.sums, segment.rose_at = [0.0] * len(segment.sums), {}
-        return self._event(segment, edge.after.end, edge.after.number, has_ended=False)
+        return self._event(segment, edge.after.end, segment.last, has_ended=False)
 
     def _end(self, segment: _Segment) -> Iterator[Event]:
         if segment.present is None:
             yield self._begin(segment, int(np.argmax(segment.sums)), segment.began)
-        yield self._event(segment, segment.last.end, segment.last.number, has_ended=True)
+        yield self._event(segment, segment.last.end, segment.last, has_ended=True)
 
-    def _event(self, segment: _Segment, end: float, last_number: int, has_ended: bool) -> Event:
+    def _event(self, segment: _Segment, end: float, last: WindowBounds, has_ended: bool) -> Event:
         first = segment.began.after
-        bounds = first._replace(start=segment.began.times()[1], end=end)
+        bounds = first._replace(start=segment.began.times()[1], end=end, last_row=last.last_row)
         label = self._labels[segment.present or 0]
-        return Event(segment.name, bounds, label, last_number - first.number + 1, has_ended)
-
-
-@dataclass
-class Timeline:
-    """The windows of one recording, with their probabilities."""
-
-    name: str
-    window_bounds: list[WindowBounds] = field(default_factory=list)
-    values: list[np.ndarray] = field(default_factory=list)  # of each window: channels × points
-    probabilities: list[np.ndarray] = field(default_factory=list)
-    is_unjudged: list[bool] = field(default_factory=list)
-    given_labels: list[str] = field(default_factory=list)
-    events: list[Event] = field(default_factory=list)
-
-
-class Timelines:
-    """The timelines of the first few recordings, and a count of the others."""
-
-    def __init__(self, model: FittedModel) -> None:
-        self._finder = EventFinder(model)
-        self.kept: dict[str, Timeline] = {}
-        self.seen: set[str] = set()
-
-    def add(self, batch: ScoredBatch) -> None:
-        """Add some windows to their recordings."""
-        dataset, is_unjudged = batch.dataset, batch.is_unjudged
-        for i, (bounds, name) in enumerate(zip(dataset.window_bounds or [], dataset.ids or [])):
-            self.seen.add(bounds.recording)
-            if len(self.kept) < MOST_RECORDINGS:
-                self.kept.setdefault(bounds.recording, Timeline(name))
-            timeline = self.kept.get(bounds.recording)
-            if timeline:
-                timeline.window_bounds.append(bounds)
-                timeline.values.append(dataset.X[i, :MOST_CHANNELS].astype(np.float32))
-                timeline.probabilities.append(batch.probabilities[i])
-                timeline.is_unjudged.append(bool(is_unjudged[i]))
-                timeline.given_labels.append(dataset.labels[i] if dataset.labels else "")
-        self._keep(self._finder.add(batch))
-
-    def close(self) -> None:
-        """Add the last event of each recording."""
-        self._keep(self._finder.close())
-
-    def _keep(self, events: Iterator[Event]) -> None:
-        for event in events:
-            if event.has_ended and event.bounds.recording in self.kept:
-                self.kept[event.bounds.recording].events.append(event)
+        return Event(segment.name, bounds, label, last.number - first.number + 1, has_ended)

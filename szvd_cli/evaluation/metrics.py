@@ -1,6 +1,8 @@
 """Held-out predictions and their measures, with intervals that count only independent samples."""
 
 import math
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from .. import labels
 from ..core.intervals import Z_95, effective_size, t_95
 from ..core.scatter import group_means
+from ..core.thresholds import tilted
 from ..data.dataset import Dataset
 from ..model.model import FittedModel
 from ..training.folds import factorise
@@ -32,10 +35,11 @@ class Predictions(NamedTuple):
     worth: float = 1.0  # of a sample here, in independent samples
     runs: np.ndarray | None = None  # for a window, its run of one label in a recording
     scores: np.ndarray = _NO_SCORES  # like the probabilities, but as log-odds with no cap
+    thresholds: Mapping[int, float] = MappingProxyType({})
 
     @property
     def predicted(self) -> np.ndarray:
-        return self.probabilities.argmax(axis=1)
+        return tilted(self.probabilities, self.thresholds).argmax(axis=1)
 
     @property
     def is_right(self) -> np.ndarray:
@@ -93,7 +97,14 @@ def predictions_of_model(model: FittedModel, dataset: Dataset, scores: np.ndarra
     probabilities = model.probabilities(scores)[rows]
     runs, log_odds = runs_of(dataset, rows), scores.T[rows] / model.temperature
     return Predictions(
-        model.classes, rows, samples, truth, probabilities, runs=runs, scores=log_odds
+        model.classes,
+        rows,
+        samples,
+        truth,
+        probabilities,
+        runs=runs,
+        scores=log_odds,
+        thresholds=model.thresholds,
     )
 
 

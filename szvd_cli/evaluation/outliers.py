@@ -276,7 +276,7 @@ class OutlierWatch:
         if not len(flagged):
             return tally
         detector = self._model.outlier_detector
-        for diagnosis in diagnose(detector, prepared.X[flagged], scored.predicted[flagged]):
+        for diagnosis in diagnose(detector, prepared.X[flagged], scored.likeliest[flagged]):
             fault, among, channels, ratios = diagnosis
             rows = flagged[among]
             is_far = scored.is_far_out[rows]

@@ -4,22 +4,21 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from jinja2 import StrictUndefined, Template
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from .. import __version__
-from ..data.dataset import Dataset
 from ..errors import SzvdError
+from ..evaluation.events import LEAST_PROBABILITY, EventFinder, require_windows
 from ..model.model import FittedModel
 from ..report.provenance import provenance_facts
 from ..report.reading import window_spec_in_words
+from .self_test import require_precision, self_test_of
 from .source import OutOfRange, Program, comment_text, literal, read_c, string_literal
 from .steps import translate
 
 _FRAME_BYTES = 1024  # of stack besides the arrays; a Cortex-M4 and an x86-64 need under 900
+_AVR_FRAME_BYTES = 600
 _LONGEST_LABEL = 4095  # bytes, of a string in C99
-_N_MADE_UP = 15
-_TOLERANCE = 0.02  # of log-odds, which moves a probability by at most 0.005
-_RELATIVE_TOLERANCE = 1e-3
 _IMPRECISE = (
     "Single precision cannot hold its values as finely as it needs them. Fit it again to values "
     "that are nearer to 1 in size, with any large constant subtracted."
@@ -33,6 +32,7 @@ class Header(NamedTuple):
     name: str  # with which its functions begin
     table_bytes: int
     stack_bytes: int
+    ram_bytes: int  # with the input or the state
 
 
 def c_name(stem: str) -> str:
@@ -41,18 +41,26 @@ def c_name(stem: str) -> str:
     return name if name[:1].isalpha() else f"model_{name}".rstrip("_")
 
 
-def make_header(model: FittedModel, name: str) -> Header:
+def make_header(model: FittedModel, name: str, event_length: str | None = None) -> Header:
     """Write a model as C, or raise an error if the C would answer otherwise."""
     if max(len(label.encode(errors="replace")) for label in model.classes) > _LONGEST_LABEL:
         raise SzvdError("A label is too long for C. Fit it again with shorter ones.")
     try:
         program = translate(model)
-        self_test = _self_test(model)
+        require_precision(model)
+        self_test = self_test_of(model)
     except OutOfRange as error:
         raise SzvdError(_IMPRECISE) from error
     spec = model.schema.window_spec
     rate = 1 / spec.interval if spec and spec.in_seconds else model.points.rate
-    stack_bytes = program.array_bytes + 4 * len(model.classes) + _FRAME_BYTES
+    stream = _stream(program, model, event_length) if spec or event_length else None
+    thresholds = _thresholds(program, model) if model.thresholds else None
+    k = len(model.classes)
+    array_bytes = program.array_bytes + 12 * (
+        k + 1
+    )  # the scores, the probabilities and the evidence
+    other_bytes = 4 * model.schema.n_values + (16 * k + 48 if stream else 0)
+    other_bytes += sum(len(label.encode(errors="replace")) + 3 for label in model.classes)
     arrays = [f"float {array}[{size}];" for array, size in program.arrays.items()]
 
     def renamed(code: str) -> str:
@@ -60,8 +68,9 @@ def make_header(model: FittedModel, name: str) -> Header:
             r"\b(szvd|SZVD)_", lambda m: f"{name if m[0].islower() else name.upper()}_", code
         )
 
-    template = Template(renamed(read_c("header.h.in")), trim_blocks=True, undefined=StrictUndefined)
-    text = template.render(
+    loader = FunctionLoader(lambda part: renamed(read_c(part)))
+    environment = Environment(loader=loader, trim_blocks=True, undefined=StrictUndefined)
+    text = environment.get_template("header.h.in").render(
         {key: renamed(code) for key, code in self_test.items()},
         version=__version__,
         about=_about(model),
@@ -70,14 +79,65 @@ def make_header(model: FittedModel, name: str) -> Header:
         length=model.schema.length,
         step=spec.step if spec else model.schema.length,
         rate=literal(float(rate or 0)),
-        stack_bytes=stack_bytes,
+        stack_bytes=array_bytes + _FRAME_BYTES,
+        avr_stack_bytes=array_bytes + _AVR_FRAME_BYTES,
+        other_bytes=other_bytes,
+        table_bytes=program.table_bytes,
+        stream=stream and {key: renamed(code) for key, code in stream.items()},
+        thresholds=thresholds and renamed(thresholds),
         takes_clips=model.schema.repeats,
         doubt=literal(float(model.smoothing)),
         parts=renamed("\n\n".join(program.parts.values())) + "\n",
         tables=renamed("\n\n".join(program.tables)),
         statements=map(renamed, arrays + program.statements),
     )
-    return Header(text + "\n", name, program.table_bytes, stack_bytes)
+    stack_bytes = array_bytes + _FRAME_BYTES
+    return Header(text + "\n", name, program.table_bytes, stack_bytes, stack_bytes + other_bytes)
+
+
+def _thresholds(program: Program, model: FittedModel) -> str:
+    program.include("tilt")
+    each = [model.thresholds.get(c, 0.0) for c in range(len(model.classes))]
+    return program.table("thresholds", np.array(each))
+
+
+def _stream(program: Program, model: FittedModel, event_length: str | None) -> dict[str, str]:
+    """Spell the constants by which the header joins windows into events, as `EventFinder` does."""
+    spec = require_windows(model)
+    weight = min(spec.step / spec.length, 1.0)
+    needed = EventFinder(model, event_length).evidence_needed
+    return {
+        "needed": program.table("evidence_needed", np.array(needed)),
+        "weight": literal(weight),
+        "least": literal(LEAST_PROBABILITY),
+        # The points from a change to the end of the next window. Two events share any overlap.
+        "edge": str(spec.length - max(spec.length - spec.step, 0) // 2),
+    }
+
+
+def _scale_facts(model: FittedModel) -> list[tuple[str, str]]:
+    """Say what size of values the model expects."""
+    if model.schema.is_sound:
+        return [("Scale", "full scale is 1, so divide 16-bit counts by 32768")]
+    facts = [("Scale", "the units of the training files")]
+    if model.preprocess and model.measured_mean is not None:
+        lows, highs, what = (
+            model.measured_mean.min(axis=1),
+            model.measured_mean.max(axis=1),
+            "their mean",
+        )
+    else:
+        reach = 2 * model.class_spreads
+        lows, highs = (
+            (model.class_means - reach).min(axis=(0, 2)),
+            (model.class_means + reach).max(axis=(0, 2)),
+        )
+        what = "their usual range"
+    ranges = (
+        f"{what} is {low:.4g} to {high:.4g} in channel {c}"
+        for c, (low, high) in enumerate(zip(lows, highs))
+    )
+    return facts + [("", words) for words in ranges]
 
 
 def _about(model: FittedModel) -> list[str]:
@@ -99,51 +159,10 @@ def _about(model: FittedModel) -> list[str]:
         ends = (comment_text(schema.point_name(t)) for t in (0, schema.length - 1))
         axis = f", of {comment_text(schema.axis.name)}" if schema.axis.name else ""
         facts.append(("Points", f"as in training, from {' to '.join(ends)}{axis}"))
+    facts += _scale_facts(model)
+    for c, threshold in model.thresholds.items():
+        facts.append(("Threshold", f"class {c} is named from a probability of {threshold:g}"))
     if model.preprocess:
         facts.append(("Built in", comment_text(model.preprocess)))
     facts += [(heading, comment_text(text)) for heading, text in provenance_facts(model.provenance)]
-    return [f"{heading + ':':12}{text}" for heading, text in facts]
-
-
-def _made_up_series(model: FittedModel) -> np.ndarray:
-    """Draw waves and noise, of about the level and the size of each channel."""
-    usual = model.class_means.mean(axis=0) if model.measured_mean is None else model.measured_mean
-    sizes = np.hypot(usual.std(axis=1), model.class_spreads.mean(axis=(0, 2)))
-    rng = np.random.default_rng(0)
-    shape = (_N_MADE_UP, model.schema.channels, model.schema.length)
-    cycles, phases, noise = rng.uniform(0, 1, (3, *shape[:2], 1))
-    waves = np.sin(2 * np.pi * (8 * cycles * np.linspace(0, 1, shape[2]) + phases))
-    return usual.mean(axis=1)[:, None] + sizes[:, None] * (waves + noise * rng.normal(size=shape))
-
-
-def _self_test(model: FittedModel) -> dict[str, str]:
-    """Choose the made-up series on which rounding matters least, and refuse if it always does."""
-
-    def log_odds(X: np.ndarray) -> np.ndarray:
-        scores = model.scores(model.prepare(Dataset(X))) / model.temperature
-        return (scores - scores[0]).T
-
-    exact = _made_up_series(model)
-    if not 1e-30 < np.abs(exact).max() < 1e30:
-        raise OutOfRange
-    X = exact.astype(np.float32).astype(float)
-    scores = log_odds(X)
-    errors = np.abs(scores - log_odds(exact)).max(axis=1)
-    sizes = np.abs(scores).max(axis=1)
-    if np.median(errors - 1e-6 * sizes) > _TOLERANCE:
-        raise OutOfRange
-    # Some features count or compare, so a series may sit on an edge where any rounding tips it.
-    shaken = X + 1e-5 * X.std(axis=2, keepdims=True) * np.random.default_rng(1).normal(size=X.shape)
-    wobbles = errors + np.abs(scores - log_odds(shaken)).max(axis=1)
-    margins = np.diff(np.sort(scores)[:, -2:])[:, 0]
-    best = np.argmin(wobbles / np.minimum(margins + 1e-9, 1))
-    tables = Program()
-    probabilities = model.probabilities(scores[best, :, None] * model.temperature)
-    return {
-        "test_input": tables.table("test_input", X[best]),
-        "test_scores": tables.table("test_scores", scores[best]),
-        "test_probabilities": tables.table("test_probabilities", probabilities),
-        "test_tables": "\n\n".join(tables.tables),
-        "test_label": str(scores[best].argmax()),
-        "test_tolerance": literal(float(_TOLERANCE + _RELATIVE_TOLERANCE * sizes[best])),
-    }
+    return [f"{heading + ':' * bool(heading):12}{text}" for heading, text in facts]

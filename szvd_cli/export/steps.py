@@ -16,10 +16,11 @@ from ..steps.offset import Offset
 from ..steps.realign import Realign
 from ..steps.repair import FillFromColumn, Interpolate, Repeat, Resample
 from .features import extract_features
+from .outliers import GIVE_UP, check_outliers
 from .source import Program, literal
 
-# The caller gives whole series, and the rule takes in the last two.
-_NEED_NO_CODE = (Interpolate, Repeat, Resample, FillFromColumn, Offset, Standardise)
+# The caller gives whole series, and the rule takes in the standardising.
+_NEED_NO_CODE = (Interpolate, Repeat, Resample, FillFromColumn, Standardise)
 _FARTHEST = 1e12  # standard deviations
 
 
@@ -33,9 +34,10 @@ def translate(model: FittedModel) -> Program:
     if filters:
         values = _filter_channels(program, filters, model.points.length)
     transform = model.pipeline.find(Transform)
-    if transform:
-        values = extract_features(program, model, transform, values)
-    _apply_rule(program, model, values)
+    _apply_rule(
+        program, model, extract_features(program, model, transform, values) if transform else values
+    )
+    check_outliers(program, model, values)
     return program
 
 
@@ -61,7 +63,7 @@ def _filter_channels(program: Program, filters: list[Step], length: int) -> str:
         "    }",
         *(f"    {call}" for call in calls),
         f"    if (!szvd_all_finite(channel, {length})) {{",
-        "        return 0;",
+        f"        {GIVE_UP}",
         "    }",
         "}",
     ]
@@ -125,6 +127,12 @@ def _realign(program: Program, step: Realign) -> Iterator[str]:
         yield program.call("realign", start, length, first, last, program.array("work", length))
 
 
+def _offset(program: Program, step: Offset) -> Iterator[str]:
+    program.include("offset")
+    length, table = step.geometry.length, program.table("offset", step.state["spectrum"])
+    yield program.call("subtract", "channel", length, f"{table} + c * {length}")
+
+
 def _crop(program: Program, step: Crop) -> Iterator[str]:
     program.include("crop")
     kept = np.searchsorted(step.input_geometry.origin, step.geometry.origin)
@@ -173,6 +181,7 @@ _FILTERS: dict[type[Step], Callable[[Program, Any], Iterator[str]]] = {
     LegacySavgol: _savgol,
     Gauss: _gauss,
     Realign: _realign,
+    Offset: _offset,
     Crop: _crop,
     Drop: _crop,
     BandLimit: _bandlimit,
@@ -181,13 +190,11 @@ _FILTERS: dict[type[Step], Callable[[Program, Any], Iterator[str]]] = {
 
 
 def _apply_rule(program: Program, model: FittedModel, values: str) -> None:
-    """Fold any offset, the standardising and the temperature into one table of weights."""
+    """Fold the standardising and the temperature into one table of weights."""
     program.include("rule")
     used = np.flatnonzero(model.vectors.any(axis=1))
     scaling = model.standardise.keep(used).state
     means = scaling["mean"].astype(float)
-    if model.offset:
-        means = means + model.offset.state["spectrum"].ravel()[used]
     slopes = model.rule.slopes()[:, used] / scaling["scale"] / model.temperature
     intercepts = model.rule.scores(np.zeros((1, model.vectors.shape[1])))[:, 0] / model.temperature
     stored_means = program.table("means", means)
@@ -206,4 +213,8 @@ def _apply_rule(program: Program, model: FittedModel, values: str) -> None:
     program.statements += [
         f"const szvd_rule rule = {{{', '.join(fields)}}};",
         program.call("apply_rule", "&rule", values, "scores"),
+        "if (!szvd_all_finite(scores, SZVD_CLASSES)) {",
+        "    for (int c = 0; c < SZVD_CLASSES; c++) scores[c] = 0.0f;",
+        f"    {GIVE_UP}",
+        "}",
     ]

@@ -236,6 +236,8 @@ def _from_5(old: Arrays) -> Arrays:
         "summary": np.array(json.dumps(summary)),
         "repeats": np.array(bool(np.any(old.get("rate", 0)))),
         "axis_file": np.array(""),
+        "background": np.array(""),
+        "is_sound": np.array(False),
         "group_from": np.array(""),
         "group_part": np.empty(0, dtype=int),
         "has_mixed_groups": np.array(False),

@@ -1,16 +1,18 @@
 """The fitted model, which prepares and scores new series."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from .. import labels
 from ..core.decision_rule import DecisionRule, probabilities
 from ..core.outliers import OutlierDetector
 from ..data.conform import conform
 from ..data.dataset import Dataset
 from ..data.schema import Schema
-from ..errors import SzvdError
+from ..errors import OptionError, SzvdError
 from ..messages import Message, PerInterface
 from ..steps.base import Geometry, Step, Transform
 from ..steps.columns import IDENTITY, Standardise, coefficient_unit
@@ -20,6 +22,7 @@ from ..steps.pipeline import Pipeline
 from ..steps.points import Points
 from ..steps.realign import Realign
 from ..steps.repair import RepairCounts
+from ..wording import listed, quoted
 from .differences import ClassDifferences, Proxies, SpectrumTest, rank_features
 from .provenance import Provenance, are_among
 from .summary import FitSummary, HeldOut
@@ -60,6 +63,7 @@ class FittedModel:
     provenance: Provenance = field(default_factory=Provenance)
     fingerprints: np.ndarray | None = None  # of the training series, sorted; None before format 5
     format_version: int = FORMAT_VERSION  # of the file that it came from
+    thresholds: dict[int, float] = field(default_factory=dict)  # by class; they are never saved
 
     def __post_init__(self) -> None:
         preparation, _ = self.pipeline.split(lambda step: isinstance(step, Transform | Standardise))
@@ -141,6 +145,38 @@ class FittedModel:
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         """Turn scores into calibrated probabilities, as series × classes."""
         return probabilities(scores, self.temperature, self.smoothing).T
+
+    @property
+    def probability_range(self) -> tuple[float, float]:
+        """The least and the greatest probability that it can give."""
+        least = self.smoothing / len(self.classes)
+        return least, 1 - self.smoothing + least
+
+    def with_thresholds(self, thresholds: Mapping[str, float]) -> "FittedModel":
+        """Return the model that names each of some classes once its probability is so high."""
+        numbers = labels.match(list(thresholds), self.classes).tolist()
+        least, most = self.probability_range
+        for c, (name, threshold) in zip(numbers, thresholds.items()):
+            if c < 0:
+                raise OptionError(
+                    "{--threshold}: {name} is not a class of this model. Name {classes}.",
+                    name=quoted(name),
+                    classes=listed(map(quoted, self.classes), last="or"),
+                )
+            if not least < threshold < most:
+                raise OptionError(
+                    "{--threshold}: this model's probabilities lie between {least:.4g} and "
+                    "{most:.4g}, so {threshold:g} would decide every series alike. Give one "
+                    "between.",
+                    least=least,
+                    most=most,
+                    threshold=threshold,
+                )
+        if len(set(numbers)) == len(self.classes):
+            raise OptionError(
+                "{--threshold}: leave one class without, to be named when no other is reached."
+            )
+        return replace(self, thresholds=dict(zip(numbers, thresholds.values())))
 
     def require_outlier_limit(self) -> None:
         """Raise an error if the model cannot tell outliers."""

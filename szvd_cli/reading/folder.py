@@ -144,7 +144,6 @@ class _FolderReader:
         """Give an entry's series what its path says of them, in place."""
         file, has_several = entry.file, len(batch.series) > 1
         has_labels = any(one.label or one.label_changes for one in batch.series)
-        origin = SeriesOrigin(file=file.own_path)
         for number, one in enumerate(batch.series, 1):
             own_id = one.id if one.table or (has_several and not batch.is_a_map) else None
             suffix = f":{number}" if has_several else ""
@@ -155,8 +154,8 @@ class _FolderReader:
                 one.label, one.label_changes = self._label(entry, has_several), ()
             if entry.intervals:
                 label_intervals(one, entry.intervals, np.arange(one.length))
-            one.origin = origin
-            label_by_names(one, [own_id or file.name + suffix, origin.file], self.request.options)
+            one.origin = SeriesOrigin(file=file.own_path, is_sound=one.origin.is_sound)
+            label_by_names(one, [own_id or file.name + suffix, file.own_path], self.request.options)
 
     def _label(self, entry: Entry, has_several: bool) -> str | None:
         """Return the class that an entry's path gives.

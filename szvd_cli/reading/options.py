@@ -44,6 +44,7 @@ class ReadOptions(NamedTuple):
     skip_unreadable: bool = False
     channels: str | None = None
     axis: str | None = None
+    background: str | None = None
 
     def given(self) -> list[str]:
         """Return the names of the options that the user set."""

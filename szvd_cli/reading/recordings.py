@@ -6,7 +6,7 @@ from dataclasses import replace
 from .. import labels
 from ..data.dataset import Dataset
 from ..data.series import Batch, Series
-from ..windows.datasets import cut_as_in_use, cut_windows, iter_windows
+from ..windows.datasets import cut_windows, iter_windows
 from ..windows.lost_classes import refuse_lost_classes
 from ..windows.notices import Cutting
 from ..windows.spec import choose_window_spec, clock_of, with_overrides
@@ -20,7 +20,6 @@ def cut(
     request: ReadRequest,
     table: IntervalTable | None,
     force: bool,
-    wants_a_stream: bool,
     is_in_memory: bool,
 ) -> Dataset:
     """Label recordings by any table, and cut them at the model's rate or their own."""
@@ -33,17 +32,19 @@ def cut(
         )
     if table:
         clocks = [clock_of(one, window_spec) for one in batch.series]
-        label_by_intervals(batch.series, table, options.label_column, clocks)
+        notices = table.notices + label_by_intervals(
+            batch.series, table, options.label_column, clocks, bool(request.background)
+        )
         form = f"{batch.how_read}, labels from {table.source}"
-        batch = replace(batch, how_read=form, notices=batch.notices + table.notices)
+        batch = replace(batch, how_read=form, notices=batch.notices + notices)
     if request.needs_labels and not schema:
         _spell_alike(batch.series, request.source)
-    cutting = Cutting(request.source, window_spec, schema, force, is_in_memory=is_in_memory)
+    cutting = Cutting(
+        request.source, window_spec, schema, request.background, force, is_in_memory=is_in_memory
+    )
     dataset = cut_windows(batch, cutting, request.needs_labels)
     if dataset.labels and request.needs_labels and not schema:
         refuse_lost_classes(batch.series, dataset, options.ignore_classes)
-    if wants_a_stream and any(one.label_changes for one in batch.series):
-        dataset.stream = cut_as_in_use(batch.series, cutting)
     return dataset
 
 
@@ -67,5 +68,6 @@ def cut_as_they_come(
     assert schema.window_spec
     window_spec = with_overrides(schema.window_spec, options.window, options.rate)
     return iter_windows(
-        batches, Cutting(request.source, window_spec, schema, force, request.is_live)
+        batches,
+        Cutting(request.source, window_spec, schema, request.background, force, request.is_live),
     )

@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from ..evaluation.assessment import Assessment
+from ..evaluation.detection import detections
 from ..explain import listing
 from ..explain.findings import compute_findings
 from ..explain.listing import Row
 from ..messages import NoticeKind
-from ..wording import counted, out_of, percentage
+from ..wording import counted
 from . import scorecard
 from .comparison import rival_in_words
+from .detection import detection_rows, detections_in_words
 from .methods_section import methods_paragraphs
 from .model_summary import model_fields
-from .page_parts import picture, render_page, shared_contents
+from .page_parts import event_contents, picture, render_page, shared_contents
 from .plots.results import plot_permutations, plot_roc
 from .predictions import prediction_rows
 from .provenance import Invocation
@@ -39,23 +41,13 @@ _MOST_GROUPS = 12
 
 def verdict_in_words(assessment: Assessment, is_warned: bool = False) -> list[str]:
     """Return a headline, and the sentences that support it."""
-    measures = assessment.measures
+    windows = assessment.windows
     return [
         headline(assessment.verdict),
         held_out_result(assessment.trained.model),
-        *_on_the_stream(measures),
+        *([detections_in_words(detections(windows))] if windows else []),
         permutations_in_words(assessment.test.outcome),
         *consequences(assessment.verdict, is_warned),
-    ]
-
-
-def _on_the_stream(measures: dict[str, Any]) -> list[str]:
-    if "stream_errors" not in measures:
-        return []
-    errors, n = measures["stream_errors"], measures["n_stream_windows"]
-    return [
-        "When the recordings were cut as a new log is, so that some windows span a change, "
-        f"{out_of(errors, n)} were wrong ({percentage(errors / n, 0)}): expect that in use."
     ]
 
 
@@ -128,10 +120,6 @@ def study_report(assessment: Assessment, path: str, is_warned: bool) -> Report:
         "report": path,
         "verdict_kind": str(assessment.verdict.kind),
     }
-    # The newest columns go last.
-    for name in ("n_stream_windows", "stream_errors"):
-        if name in result:
-            result[name] = result.pop(name)
     result |= expected_fields(model)
     fields = (
         result
@@ -152,6 +140,8 @@ def study_report(assessment: Assessment, path: str, is_warned: bool) -> Report:
             "rechecks": recheck_fields(assessment.verdict),
         }
     )
+    if assessment.windows:
+        fields["events"] = detection_rows(detections(assessment.windows))
     return Report(fields, [scorecard.flatten(result)], [" ".join(words), f"The page is {path}."])
 
 
@@ -173,6 +163,7 @@ def _contents(assessment: Assessment) -> Row:
         "fitted_to": f"Fitted to all the {model.schema.plural}",
         "scored_by": "a model that had not seen it",
         "verdict": verdict_in_words(assessment),
+        "events": event_contents(assessment.windows),
         "is_clear": assessment.verdict.is_better_than_chance,
         "notices": list(dict.fromkeys(map(str, notices))),
         "classes": Table(

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from .. import __version__
 from ..data.dataset import Dataset
 from ..evaluation.assessment import ModelEvaluation
+from ..evaluation.detection import HeldOutWindows, detections, has_events
 from ..evaluation.metrics import Predictions
 from ..evaluation.verdict import Verdict, verdict_of
 from ..explain.findings import compute_findings
@@ -20,11 +21,13 @@ from ..model.model import FittedModel
 from ..model.provenance import checksum_of
 from ..wording import counted, out_of
 from . import scorecard
+from .detection import detection_table, detections_in_words
 from .escaping import escape_controls
 from .findings import evidence, findings_text
 from .methods_section import preprocessing_in_words
 from .model_summary import usage
 from .plots.canvas import FigureOutput
+from .plots.detection import plot_detection
 from .plots.points import plot_model
 from .plots.results import plot_discriminants
 from .plots.series import plot_series
@@ -94,6 +97,18 @@ def shared_contents(
     }
 
 
+def event_contents(windows: HeldOutWindows | None) -> dict[str, Any] | None:
+    """Return what a page says of the events in some recordings, if they have any."""
+    if not windows:
+        return None
+    found = detections(windows)
+    return {
+        "summary": detections_in_words(found),
+        "table": detection_table(windows.model, found),
+        "figure": picture(plot_detection, windows),
+    }
+
+
 def render_page(path: str, template: str, contents: dict[str, Any], invocation: Invocation) -> None:
     """Fill in a template, and write it to a file."""
     contents |= {
@@ -139,6 +154,7 @@ def write_model_page(
         "fitted_to": f"These findings are from its own training data. Fitted to those {trained_on}",
         "scored_by": "the saved model",
         "methods": methods,
+        "events": event_contents(tested.windows if has_events(tested.dataset) else None),
     }
     render_page(path, "saved_model.html", contents, invocation)
 

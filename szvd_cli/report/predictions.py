@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.outliers import is_outlier
+from ..core.thresholds import tilted
 from ..data.dataset import Dataset
 from ..evaluation.batch import ScoredBatch
 from ..evaluation.events import Event, EventFinder
@@ -216,13 +217,16 @@ class GroupOutput(SeriesOutput):
         distances = batch.distances if self.wanted.outliers or self.wanted.unknown else None
         self._groups.add(batch, distances)
 
+    def _predicted(self) -> np.ndarray:
+        return tilted(self._groups.probabilities, self.model.thresholds).argmax(axis=1)
+
     def close(self) -> None:
         groups = self._groups
         if groups.groups:
             columns = prediction_columns(
                 GROUP_COLUMNS,
                 self.model.classes,
-                groups.probabilities.argmax(axis=1),
+                self._predicted(),
                 {"group": groups.groups, "n": groups.counts},
                 groups.probabilities if self.wanted.proba else None,
                 groups.distances if self.wanted.outliers else None,
@@ -244,7 +248,7 @@ class GroupOutput(SeriesOutput):
             )
         if any(groups.labels):
             confusion = ConfusionMatrix(self.model.classes)
-            confusion.add(groups.labels, groups.probabilities.argmax(axis=1), groups.are_unjudged)
+            confusion.add(groups.labels, self._predicted(), groups.are_unjudged)
             remarks.append(f"{counted(confusion.errors, 'error')} in {counted(confusion.n, noun)}.")
         return remarks + super().remarks_on_errors()
 

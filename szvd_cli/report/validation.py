@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..evaluation.assessment import ModelEvaluation
+from ..evaluation.detection import detections
 from ..evaluation.permutation import PermutationTest
 from ..evaluation.verdict import verdict_of
 from ..explain.listing import Row
 from ..model.model import FittedModel
 from ..wording import counted, round_count
 from . import scorecard
+from .detection import detection_rows, detection_table, detections_in_words
 from .model_summary import (
     model_fields,
     result_fields,
@@ -167,3 +169,14 @@ def score_report(tested: ModelEvaluation) -> Report:
     if expected := expected_in_words(model):
         headline += f" Its fit expected an error of {expected}."
     return Report(fields, rows, [headline, *scorecard.class_blocks(measures, model.classes)])
+
+
+def event_report(tested: ModelEvaluation) -> Report:
+    """Build the report of `validate MODEL DATA --events`."""
+    found = detections(tested.windows)
+    rows = detection_rows(found)
+    headline = (
+        f"{detections_in_words(found)} Window by window, it made {tested.confusion.summary()}."
+    )
+    blocks: list[Block] = [headline, detection_table(tested.model, found)]
+    return Report(score_report(tested).fields | {"events": rows}, rows, blocks)

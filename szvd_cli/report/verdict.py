@@ -80,7 +80,7 @@ def held_out_result(model: FittedModel) -> str:
     new = f"new {model.schema.plural}"
     if record and record.grouping in (GroupingLevel.RUNS, GroupingLevel.STRETCHES):
         new = "other windows of these recordings"
-    elif model.summary.runs and model.summary.runs.labels_change:
+    elif model.summary.runs and model.summary.runs.labels_change and model.format_version < 6:
         new += " that lie within one label"
     words = (
         f"On {new}, expect an error of {expected}. Guessing the commonest class would give "

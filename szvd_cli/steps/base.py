@@ -264,7 +264,13 @@ class LocalFilter(Filter):
 
     def apply(self, X: np.ndarray) -> np.ndarray:
         parts = [self.apply_to_piece(X[..., piece]) for piece in self.input_geometry.pieces]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+        filtered = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+        # Of a flat line, only rounding may be left, which a later step would blow up into a shape.
+        for where in map(tuple, np.argwhere(X[..., 0] == X[..., -1])):
+            if not np.ptp(X[where]):
+                is_gone = abs(filtered[where][0]) < 1e-9 * abs(X[where][0])
+                filtered[where] = 0.0 if is_gone else filtered[where][0]
+        return filtered
 
     def apply_to_piece(self, X: np.ndarray) -> np.ndarray:
         """Transform one piece of the axis, which has no hole in it."""

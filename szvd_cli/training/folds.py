@@ -50,6 +50,9 @@ class GroupSplitter:
     ) -> None:
         self.y = y
         self._cuts = window_bounds
+        self._may_be_tested = np.ones(len(y), dtype=bool)
+        if window_bounds:
+            self._may_be_tested = np.array([not bounds.is_extra for bounds in window_bounds])
         self.of_row = np.arange(len(y)) if groups is None else factorise(groups)
         self.first_rows = np.unique(self.of_row, return_index=True)[1]
         self.strata = factorise(y[self.first_rows])
@@ -93,6 +96,7 @@ class GroupSplitter:
             lost = ~np.isin(self.y, self.y[~held])
             held &= ~np.isin(self.of_row, self.of_row[lost])
             train = self._drop_neighbours(np.flatnonzero(~held), np.flatnonzero(held))
+            held &= self._may_be_tested
             if held.any() and np.isin(self.y, self.y[train]).all():
                 folds.append(Fold(train, np.flatnonzero(held)))
         return folds
@@ -133,6 +137,7 @@ class GroupSplitter:
         ]
         parts[0] = self._drop_neighbours(parts[0], np.concatenate(parts[1:]))
         parts[1] = self._drop_neighbours(parts[1], parts[2])
+        parts[2] = parts[2][self._may_be_tested[parts[2]]]
         if not len(parts[2]) or len(set(self.y[parts[0]])) < len(self.per_class):
             raise SzvdError(
                 "{split} does not suit {n} series of {k} classes. Train on every class, and leave "

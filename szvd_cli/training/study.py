@@ -121,13 +121,13 @@ def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
     """Return the classes and each series' index among them. Refuse one class, or too many."""
     classes, y = labels.encode(dataset.required_labels())
     if len(classes) < 2:
-        other_way = ""
+        remedy = "Give series of at least two"
         if dataset.label_column:
-            other_way = ", or name the right column with {--label-column}"
+            remedy += ", or name the right column with {--label-column}"
+        if any(not run.label for runs in dataset.marks.values() for run in runs):
+            remedy = "To tell it from the time that is not marked, add {--background quiet}"
         raise SzvdError(
-            "{source}: there is only one class, {name}. Give series of at least two"
-            + other_way
-            + ".",
+            "{source}: there is only one class, {name}. " + remedy + ".",
             source=dataset.source,
             name=quoted(classes[0]),
         )

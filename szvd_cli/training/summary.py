@@ -80,7 +80,7 @@ def _runs(study: Study) -> Runs | None:
         return None
     numbers = factorise(segments)
     classes = study.y[np.unique(numbers, return_index=True)[1]]
-    counts = np.bincount(numbers)
+    counts = np.bincount(numbers, [not one.is_extra for one in study.training.window_bounds or []])
     medians = (np.median(counts[classes == c]) for c in range(len(study.schema.classes)))
     labels_change = any(bounds.run for bounds in study.training.window_bounds or [])
     return Runs([round(spec.span(median), 2) for median in medians], labels_change)

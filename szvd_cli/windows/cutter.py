@@ -40,12 +40,12 @@ class _Run(NamedTuple):
 class WindowCutter:
     """A cutter that keeps only those rows of a recording that a window may yet need.
 
-    Each window gets the label at its middle. Only with `is_by_label`, as for training, do windows
-    begin anew where the label changes.
+    Each window gets the label at its middle. With `avoids_unlabelled`, as for training, windows
+    begin anew where unlabelled time begins or ends.
     """
 
-    def __init__(self, first: Series, window_spec: WindowSpec, is_by_label: bool) -> None:
-        self._is_by_label = is_by_label
+    def __init__(self, first: Series, window_spec: WindowSpec, avoids_unlabelled: bool) -> None:
+        self._avoids_unlabelled = avoids_unlabelled
         self.recording = first
         self.window_spec = window_spec
         self.n_rows = 0
@@ -117,7 +117,7 @@ class WindowCutter:
             run = self._runs[-1]
             if not labels.are_the_same(label or "", run.label or ""):
                 self._runs.append(_Run(run.number + 1, self.n_rows + row, label))
-                if self._is_by_label:
+                if self._avoids_unlabelled and not (label and run.label):
                     follows_a_pause[row] = False
         self._breaks += sorted((self.n_rows + row, one) for row, one in follows_a_pause.items())
 

@@ -1,21 +1,28 @@
 """Cutting of many recordings into data sets of windows."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from .. import limits
 from ..data.axis import NO_AXIS, Axis
 from ..data.channels import matched_channels
-from ..data.dataset import Dataset, SeriesTable
+from ..data.dataset import Dataset, SeriesTable, concatenate
 from ..data.schema import Schema
 from ..data.series import Batch, Series
 from ..errors import SzvdError
 from ..messages import Notice
 from .cutter import WindowBatch, WindowCutter
+from .marks import claim_windows, runs_in, with_background, with_room_for_events
 from .notices import Cutting, RecordingWatch, RowCounts
 from .resample import bandwidths_of, note_rates
+from .spec import row_step
+
+_VIEWS = 5  # windows of a short event, for each that a stream gives
+_SHORT = 3  # windows
 
 
 def cut_windows(batch: Batch, cutting: Cutting, needs_labels: bool) -> Dataset:
@@ -23,20 +30,30 @@ def cut_windows(batch: Batch, cutting: Cutting, needs_labels: bool) -> Dataset:
     bandwidths = () if cutting.schema else bandwidths_of(batch.series, cutting.window_spec)
     if not cutting.schema:
         note_rates(batch.series, cutting.window_spec)
+    recordings = batch.series
+    if not (cutting.schema or cutting.background):
+        recordings = [with_room_for_events(one, cutting.window_spec) for one in recordings]
+    recordings = [with_background(one, cutting.background, needs_labels) for one in recordings]
     row_counts = RowCounts(cutting)
     windows, notices = [], []
     n_windows = 0
-    for found in _windows_in([batch], row_counts):
+    for found in _windows_in([replace(batch, series=recordings)], row_counts):
         if isinstance(found, Notice):
             notices.append(found)
             continue
         windows.append(found)
         n_windows += len(found.X)
         _refuse_too_many(cutting.source, n_windows, found.X[0].size)
-    if needs_labels:
-        row_counts.n_unlabelled = sum(own.labels.count("") for own in windows)
-    notices += row_counts.notices(n_windows - row_counts.n_unlabelled)
+    if not windows:
+        raise row_counts.no_windows_error()
     dataset = _as_dataset(windows, cutting)
+    dataset.marks = {one.location: runs_in(one) for one in recordings}
+    claim_windows(dataset, cutting.background)
+    if needs_labels and dataset.labels:
+        row_counts.n_unlabelled = dataset.labels.count("")
+    notices += row_counts.notices(n_windows - row_counts.n_unlabelled)
+    if cutting.background and dataset.labels and not cutting.schema:
+        dataset = _with_extra_windows(dataset, recordings, cutting)
     if row_counts.n_unlabelled:
         dataset = dataset.take(np.flatnonzero(list(map(bool, dataset.required_labels()))))
     return replace(
@@ -49,13 +66,35 @@ def cut_windows(batch: Batch, cutting: Cutting, needs_labels: bool) -> Dataset:
     )
 
 
-def cut_as_in_use(recordings: list[Series], cutting: Cutting) -> Dataset:
-    """Cut training recordings as new ones are cut, without regard to their labels."""
-    windows: list[WindowBatch] = []
-    for one in recordings:
-        cutter = WindowCutter(one, cutting.window_spec, is_by_label=False)
-        windows += [*cutter.add(one), *cutter.close()]
-    return _as_dataset(windows, cutting)
+def _with_extra_windows(dataset: Dataset, recordings: list[Series], cutting: Cutting) -> Dataset:
+    """Add windows that show each short event of a rare class at other places in the window.
+
+    On simulated falls that stand out, they cut the false alarms to a quarter. On faint ones they
+    made no difference.
+    """
+    spec, counts = cutting.window_spec, Counter(dataset.required_labels())
+    dense = spec._replace(step=max(spec.length // _VIEWS, 1))
+    rare = {name for name, n in counts.items() if name and _VIEWS * n < counts[cutting.background]}
+    taken = {(one.recording, one.first_row) for one in dataset.window_bounds or []}
+    parts = [dataset]
+    for one in recordings if dense.step < spec.step else ():
+        rows = spec.length * spec.interval / row_step(one, spec)
+        wanted = {
+            number
+            for number, run in enumerate(dataset.marks[one.location])
+            if run.label in rare and run.end - run.start < _SHORT * rows
+        }
+        cutter = WindowCutter(one, dense, avoids_unlabelled=True)
+        for batch in chain(cutter.add(one), cutter.close()) if wanted else ():
+            batch.window_bounds[:] = [own._replace(is_extra=True) for own in batch.window_bounds]
+            part = replace(_as_dataset([batch], cutting), marks=dataset.marks)
+            claim_windows(part, cutting.background)
+            is_new = [
+                own.run in wanted and (own.recording, own.first_row) not in taken
+                for own in part.window_bounds or []
+            ]
+            parts.append(part.take(np.flatnonzero(is_new)))
+    return concatenate([part for part in parts if len(part)])
 
 
 def iter_windows(parts: Iterable[Batch], cutting: Cutting) -> Iterator[Dataset]:
@@ -69,7 +108,13 @@ def iter_windows(parts: Iterable[Batch], cutting: Cutting) -> Iterator[Dataset]:
     nothing = Dataset(
         np.empty((0, cutting.schema.channels, cutting.window_spec.length)), cutting.source
     )
-    for batch in _windows_in(parts, row_counts):
+    settled = (
+        replace(
+            part, series=[with_background(one, cutting.background, False) for one in part.series]
+        )
+        for part in parts
+    )
+    for batch in _windows_in(settled, row_counts):
         if isinstance(batch, Notice):
             yield replace(nothing, notices=[batch])
         else:
@@ -152,5 +197,6 @@ def _as_dataset(windows: list[WindowBatch], cutting: Cutting) -> Dataset:
         axis=axis.with_headings(),
         channel_names=windows[0].recording.channel_names,
         window_spec=window_spec,
+        background=cutting.background,
         **vars(table),
     )

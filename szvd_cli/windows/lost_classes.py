@@ -10,6 +10,7 @@ from ..labels import ignored_classes
 from ..messages import Message, Option
 from ..wording import listed, quoted
 from .cutter import WindowCutter
+from .marks import with_background
 
 _SHRINK = 0.8  # each window that is tried, over the one before
 
@@ -18,7 +19,7 @@ def refuse_lost_classes(recordings: list[Series], cut: Dataset, ignore_classes: 
     """Stop if a class gave no window, and name a window that keeps it."""
     assert cut.window_spec
     given = [one for recording in recordings for one in recording.labels]
-    classes = labels.encode(list(filter(None, given)))[0]
+    classes = labels.encode([one for one in given if one and one != labels.UNUSABLE])[0]
     is_lost = np.array([not labels.is_missing(name, classes) for name in classes])
     if ignore_classes is not None:
         is_lost[ignored_classes(classes, ignore_classes, cut.source)] = False
@@ -55,7 +56,9 @@ def _length_that_keeps(lost: list[str], recordings: list[Series], spec: WindowSp
     while (length := int(_SHRINK * length)) >= limits.FEWEST_POINTS:
         given: list[str | None] = []
         for one in holders:
-            cutter = WindowCutter(one, spec._replace(length=length, step=length), is_by_label=True)
+            cutter = WindowCutter(
+                with_background(one, "", False), spec._replace(length=length, step=length), True
+            )
             given += [label for own in (*cutter.add(one), *cutter.close()) for label in own.labels]
         if not _lacking(lost, given):
             return length

@@ -26,6 +26,7 @@ class Cutting(NamedTuple):
     source: str
     window_spec: WindowSpec
     schema: Schema | None = None  # of the model that they are for
+    background: str = ""  # the class of unmarked time
     force: bool = False  # even a recording that is too slow for the model is cut
     is_live: bool = False
     is_in_memory: bool = False
@@ -64,7 +65,7 @@ class RowCounts:
     def notices(self, n_windows: int) -> list[Notice]:
         """Return the notices on what was left out. Raise an error if there was no window at all."""
         if not n_windows:
-            raise self._no_windows()
+            raise self.no_windows_error()
         found = []
         n_left_out = self.n_rows - self.n_rows_used
         if n_left_out > _USUAL_LOSS * self.n_rows or self.n_pauses:
@@ -106,7 +107,8 @@ class RowCounts:
             NoticeKind.REPAIR, "{source}: " + template, source=self.cutting.source, **fields
         )
 
-    def _no_windows(self) -> SzvdError:
+    def no_windows_error(self) -> SzvdError:
+        """Make the error that says why there is no window."""
         source, window_spec = self.cutting.source, self.cutting.window_spec
         wanted = window_spec.length * window_spec.interval
         if self.longest >= wanted:
@@ -128,7 +130,7 @@ class RowCounts:
                 f"{source}: every window has a long gap in some channel. Fill those in."
             )
         window, longest = (_in_words(time, window_spec) for time in (wanted, self.longest))
-        remedy = "and no change of label has {longest}. Give a shorter {--window}."
+        remedy = "and no unlabelled time has {longest}. Give a shorter {--window}."
         if self.cutting.schema:
             remedy = "has {longest}. Give a longer recording."
         return SzvdError(

@@ -114,7 +114,7 @@ def test_a_column_of_words_that_changes_gives_the_labels(order):
     told = {"label_column": "doing"} if order == "shuffled" else {}
     data = load("a.csv", ReadOptions(window="1s", **told))
     assert data.labels == ["sit", "sit", "run", "walk", "walk", "sit", "sit"]
-    assert data.X[:, 0, 0].tolist() == [0.5, 100.5, 350.5, 480.5, 580.5, 700.5, 800.5]
+    assert data.X[:, 0, 0].tolist() == [0.5, 100.5, 350.5, 450.5, 550.5, 650.5, 750.5]
     assert "1 window" in [notice.fields.get("windows") for notice in data.notices]
 
 
@@ -122,8 +122,8 @@ def test_a_stacked_table_changes_its_label_at_the_same_moment_in_every_channel()
     rows = [[t / 10, name, t + 0.5, "ab"[t >= 25]] for name in ("p", "q") for t in range(50)]
     write("a.csv", [["time (s)", "sensor", "value", "label"], *rows], ",")
     data = cut("a.csv")
-    assert data.labels == list("aabb")
-    assert data.X[:, :, 0].tolist() == [[first] * 2 for first in (0.5, 10.5, 25.5, 35.5)]
+    assert data.labels == list("aabbb")
+    assert data.X[:, :, 0].tolist() == [[first] * 2 for first in (0.5, 10.5, 20.5, 30.5, 40.5)]
 
 
 @pytest.mark.parametrize(
@@ -231,10 +231,8 @@ def test_the_windows_do_not_depend_on_how_the_rows_arrive(seed, rate, tick, step
         found = []
         for first, end in pairwise(edges):
             piece = replace(whole, values=values[:, first:end], axis=Axis(stamps[first:end]))
-            piece.label = "xy"[first >= change]
-            piece.label_changes = [LabelChange(change - first, "y", "", "")] * (
-                first < change < end
-            )
+            piece.label = "x" * (first < change)
+            piece.label_changes = [LabelChange(change - first, "", "", "")] * (first < change < end)
             found += cutter.add(piece)
         found += cutter.close()
         return [own for one in found for own in zip(one.window_bounds, one.labels, one.X)]

@@ -37,23 +37,26 @@ static void szvd_apply_rule(const szvd_rule *rule, const float *values, float *s
     }
 }
 
-/* Return the class with the highest of n scores, and write the probabilities if there is room.
- * The share `doubt` of them is spread evenly. */
-static int szvd_decide(const float *scores, int n, float doubt, float *probabilities)
+/* Return the place of the highest of n values. */
+static int szvd_highest(const float *values, int n)
 {
     int best = 0;
     for (int c = 1; c < n; c++) {
-        best = scores[c] > scores[best] ? c : best;
-    }
-    if (probabilities) {
-        float total = 0.0f;
-        for (int c = 0; c < n; c++) {
-            probabilities[c] = expf(fmaxf(scores[c] - scores[best], -60.0f));
-            total += probabilities[c];
-        }
-        for (int c = 0; c < n; c++) {
-            probabilities[c] = (1.0f - doubt) * probabilities[c] / total + doubt / (float)n;
-        }
+        best = values[c] > values[best] ? c : best;
     }
     return best;
+}
+
+/* Turn n scores into probabilities, of which the share `doubt` is spread evenly. */
+static void szvd_calibrate(const float *scores, int n, float doubt, float *probabilities)
+{
+    const float highest = scores[szvd_highest(scores, n)];
+    float total = 0.0f;
+    for (int c = 0; c < n; c++) {
+        probabilities[c] = expf(fmaxf(scores[c] - highest, -60.0f));
+        total += probabilities[c];
+    }
+    for (int c = 0; c < n; c++) {
+        probabilities[c] = (1.0f - doubt) * probabilities[c] / total + doubt / (float)n;
+    }
 }

@@ -4,6 +4,7 @@ import io
 import re
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from ... import limits
 from ...data.errors import no_series
-from ...data.series import Batch
+from ...data.series import Batch, SeriesOrigin
 from ...errors import SzvdError
 from ...messages import Notice, NoticeKind
 from ..text.damage import reporting_damage
@@ -66,7 +67,7 @@ class Sound(Format):
         if not n_frames:
             raise no_series(source.name)
         whole = [sampled_recording(source, np.vstack(held).T, rate, None)] if held else []
-        yield Batch(whole, form)
+        yield Batch([replace(one, origin=SeriesOrigin(is_sound=True)) for one in whole], form)
 
 
 def _of_one_sound(source: Source) -> Iterator[bytes]:

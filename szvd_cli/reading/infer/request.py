@@ -43,6 +43,11 @@ class ReadRequest(NamedTuple):
         return self.options.axis or (self.schema.axis_file if self.schema else "")
 
     @property
+    def background(self) -> str:
+        """The class of unmarked time, as given or as the model remembers it. It may be empty."""
+        return self.options.background or (self.schema.background if self.schema else "")
+
+    @property
     def is_windowed(self) -> bool:
         return bool(self.schema.window_spec if self.schema else self.options.window)
 

@@ -27,6 +27,7 @@ _ENDING = r"(?: ?time(?:stamp)?)?(?: (?:in )?(?P<unit>\w+))?"
 _SAMPLES = re.compile(r"samples?|frames?|rows?|points?|index|idx", re.I)
 _OF_LABELS = ("trial type", "description", "stage", "activity", "annotation", "event", "species")
 OF_RAVEN = ("selection", "view", "channel")
+_NO_LABELS = re.compile(r".*\b(freq|frequency|delta|power|begin path)\b.*|#|no|nr|index|row")
 _ORIGIN = re.compile(r"#\s*orig_time\s*:\s*(\d{4}-.*)")  # MNE's
 _NOT_A_ROW = ("#", "%", "//", "\\")  # Audacity gives a label's frequencies after a backslash
 _AUDACITY = re.compile(r"\d[\d.,]*\t\d[\d.,]*\t")
@@ -71,10 +72,11 @@ class IntervalTable(NamedTuple):
         is_own = names.normalise(options.label_column or "") in map(names.normalise, self.header)
         return options._replace(label_column=None) if is_own else options
 
-    def label_column(self, wanted: str | None, key: int | None) -> int:
-        """Return the column of labels. `key` is the one that names the recordings."""
+    def label_column(self, wanted: str | None, key: int | None) -> int | None:
+        """Return the column of labels, if any. `key` is the one that names the recordings."""
         bare = [names.normalise(name) for name in self.header]
         others = [j for j, name in enumerate(bare) if j != key and name not in OF_RAVEN]
+        others = [j for j in others if not _NO_LABELS.fullmatch(bare[j])]
         choices = (
             [j for j in others if names.is_label_name(bare[j])],
             *([j for j in others if bare[j] == name] for name in _OF_LABELS),
@@ -84,10 +86,7 @@ class IntervalTable(NamedTuple):
         if wanted and names.normalise(wanted) in bare:
             return bare.index(names.normalise(wanted))
         if not others:
-            raise SzvdError(
-                f"{self.source}: gives the times of its intervals, but no labels. Add a column of "
-                "their classes, headed 'label'."
-            )
+            return None
         for found in choices:
             if len(found) == 1:
                 return found[0]
@@ -98,13 +97,15 @@ class IntervalTable(NamedTuple):
         )
 
 
-def read_intervals(lines: list[Line], source: str, options: ReadOptions) -> IntervalTable | None:
+def read_intervals(
+    lines: list[Line], source: str, options: ReadOptions, may_lack_labels: bool
+) -> IntervalTable | None:
     """Read some lines as a table of intervals. Return None if they are none."""
     if _AUDACITY.match(lines[0][1]):  # which quotes nothing
         lines = [(number, text.replace("\t", PRESPLIT)) for number, text in lines]
     else:
         lines = whole_records(lines)
-    found = next(_headers(lines), None)
+    found = next(_headers(lines, may_lack_labels), None)
     if not found:
         return None
     dialect, header, body = found
@@ -155,7 +156,9 @@ def _cells(text: str, dialect: Dialect) -> list[str]:
     return [cell.strip() for cell in dialect.split(text)]
 
 
-def _headers(lines: list[Line]) -> Iterator[tuple[Dialect, list[str], list[Line]]]:
+def _headers(
+    lines: list[Line], may_lack_labels: bool
+) -> Iterator[tuple[Dialect, list[str], list[Line]]]:
     """Yield each dialect and header that would make intervals of the lines below it."""
     dialects = [Dialect(mark) for mark in (PRESPLIT, *DELIMITERS)]
     for i, (_, text) in enumerate(lines[:_LINES_ABOVE]):
@@ -170,8 +173,11 @@ def _headers(lines: list[Line]) -> Iterator[tuple[Dialect, list[str], list[Line]
     for dialect in dialects:
         rows = [_cells(text, dialect) for _, text in body if not dialect.is_blank(text)]
         spans = [[cells.parse_name(cell) for cell in row[:2]] for row in rows]
-        has_three = max((len(list(filter(None, row))) for row in rows), default=0) == 3
-        if has_three and all(len(own) == 2 and 0 <= own[0] <= own[1] < math.inf for own in spans):
+        width = max((len(list(filter(None, row))) for row in rows), default=0)
+        # Two columns of numbers are as likely to be ids and classes, unless there is a background.
+        if width in (3, 2 if may_lack_labels else 3) and all(
+            len(own) == 2 and 0 <= own[0] <= own[1] < math.inf for own in spans
+        ):
             yield dialect, ["onset (s)", "end (s)", "label"], body
 
 

@@ -11,11 +11,14 @@ from ...data.cells import GAPS
 from ...data.dates import SECONDS_A_DAY
 from ...data.series import Interval, LabelChange, RecordingClock, Series
 from ...errors import SzvdError
+from ...labels import UNUSABLE
+from ...messages import Notice, NoticeKind
 from ...wording import listed, quoted
 from .interval_table import OF_RAVEN, IntervalTable, TimeKind, Times
 from .label_file import with_files_as_ids
 
 _NONE, _SEVERAL = -1, -2
+_EVENT = "event"  # the class of intervals that have no label
 _OF_FILES = re.compile(r"(begin )?(file|recording)( ?(id|name))?")
 _OF_PEOPLE = re.compile(r"(subject|participant|person|patient|user|session)( ?(id|name))?")
 _FAR_PAST = 1.5  # times a recording's length
@@ -29,8 +32,8 @@ def label_intervals(
 ) -> None:
     """Label a recording's rows in place, by their times.
 
-    A row gets an empty label if it lies in no interval, in two with different labels, or in an
-    `unusable` one.
+    A row gets an empty label if it lies in no interval. It is unusable if it lies in two with
+    different labels, or in an `unusable` one.
     """
     texts = list(dict.fromkeys(one.label for one in intervals))
     order = np.argsort(times, kind="stable")
@@ -41,7 +44,8 @@ def label_intervals(
         rows = order[np.searchsorted(rising, start) : np.searchsorted(rising, end)]
         code = texts.index(label)
         codes[rows] = np.where((codes[rows] == _NONE) | (codes[rows] == code), code, _SEVERAL)
-    texts = ["" if text in unusable else text for text in texts] + ["", ""]  # for codes below 0
+    texts = [UNUSABLE if text in unusable else text for text in texts]
+    texts += [UNUSABLE, ""]  # for the codes below 0
     recording.label = texts[codes[0]]
     recording.label_changes = [
         LabelChange(point, texts[codes[point]], recording.location, "")
@@ -54,14 +58,29 @@ def label_by_intervals(
     table: IntervalTable,
     label_column: str | None,
     clocks: list[RecordingClock],
-) -> None:
-    """Label recordings in place, each by the rows that are of it."""
+    has_background: bool,
+) -> list[Notice]:
+    """Label recordings in place, each by the rows that are of it. Name any that have none."""
     ids = [one.id or "" for one in recordings]
     rows = with_files_as_ids(table.rows, ids)
     key = _key_column(table, rows, recordings, label_column)
     label = table.label_column(label_column, key)
-    texts = ["" if row[label].lower() in GAPS - {"none"} else row[label] for row in table.rows]
-    marks = bad_marks(texts, table.is_annotation or table.header[label] == "description")
+    texts = [""] * len(rows)
+    if label is not None:
+        texts = ["" if row[label].lower() in GAPS - {"none"} else row[label] for row in table.rows]
+    if not any(texts):
+        texts = [_EVENT] * len(rows)
+        if not has_background:
+            raise SzvdError(
+                "{source}: gives the times of its intervals, but no labels. If they mark one kind "
+                "of event, name the class of all other time, as in {--background quiet}. Otherwise "
+                "add a column of their classes, headed 'label'.",
+                source=table.source,
+            )
+    is_described = label is not None and table.header[label] == "description"
+    marks = bad_marks(texts, table.is_annotation or is_described)
+    if has_background:  # something is marked there, so it is no background
+        texts = [text or UNUSABLE for text in texts]
     rows_of = [
         [i for i, row in enumerate(rows) if key is None or row[key] in (one.id, one.group)]
         for one in recordings
@@ -72,6 +91,23 @@ def label_by_intervals(
         spans = zip(*_on_the_clock(table, own, one, clock), own) if own else ()
         intervals = [Interval(start, end, texts[i]) for start, end, i in spans if texts[i]]
         label_intervals(one, intervals, clock.times, marks)
+    unmarked = [name for name, own in zip(ids, rows_of) if not own]
+    if not (has_background and unmarked):
+        return []
+    used = {i for own in rows_of for i in own}
+    return [
+        _unmarked_notice(
+            table.source, unmarked, {row[key or 0] for i, row in enumerate(rows) if i not in used}
+        )
+    ]
+
+
+def _unmarked_notice(source: str, unmarked: list[str], strangers: set[str]) -> Notice:
+    template = "{source}: marks nothing in {names}, which is taken as all background."
+    if strangers:
+        template += " It also has intervals of {strangers}, which is not among the recordings."
+    named, others = (listed(map(quoted, sorted(some)), most=3) for some in (unmarked, strangers))
+    return Notice(NoticeKind.LABELS, template, source=source, names=named, strangers=others)
 
 
 def bad_marks(texts: Sequence[str], is_annotation: bool) -> set[str]:
@@ -116,7 +152,7 @@ def _key_column(
     n_known = {
         j: sum(row[j] in known for row in rows)
         for j in others
-        if len(bare) > 1 or _OF_FILES.fullmatch(bare[j])
+        if len(bare) > 1 or _OF_FILES.fullmatch(bare[j]) or _OF_PEOPLE.fullmatch(bare[j])
     }
     # Numbered rows may match numbered files, so a column that is named for them comes first.
     matching = [j for j in n_known if n_known[j]]

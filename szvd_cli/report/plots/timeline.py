@@ -9,7 +9,7 @@ from matplotlib.figure import SubFigure
 
 from ... import labels
 from ...data.dataset import WindowBounds
-from ...evaluation.events import MOST_CHANNELS, Timeline, Timelines
+from ...evaluation.timelines import MOST_CHANNELS, Timeline, Timelines
 from ...explain.axis_labels import channel_title
 from ...model.model import FittedModel
 from ...wording import format_duration, format_time, listed
