@@ -14,6 +14,7 @@ from .wording import listed, quoted
 UNJUDGED = "?"  # in place of the label of a series that is flat or far from all training data
 
 # "none", "-" and "Na" are not here, as they may well be classes.
+OTHER = "other"  # what a model of one class says of all else
 UNUSABLE = "\0"  # the label of time that is marked as bad, or with two labels
 _MISSING = re.compile(r"NA|na|(?i:|\?|#?n/a|n\.a\.|<na>|nan|null)")
 _WORD = re.compile(r"[^\W\d_]{3}|(?i:\b(ok|no|on|up)\b)")

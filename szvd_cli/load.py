@@ -22,7 +22,7 @@ from .data.series import Batch, merged
 from .data.stack import stack
 from .errors import OptionError, SzvdError
 from .files import without_folders
-from .messages import Notice, NoticeMerger, Option, Progress, merge_notices
+from .messages import Message, Notice, NoticeMerger, Option, Progress, merge_notices
 from .reading.files.template import Template, is_template
 from .reading.formats.registry import detect_format
 from .reading.infer.channels import with_measured_channels
@@ -183,8 +183,10 @@ def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> R
     request = ReadRequest(source_name(paths), options, schema)
     if options.background is not None and not (request.is_windowed and options.background.strip()):
         raise OptionError(
-            "{--background} names the class of unmarked time in recordings. Give it a label, and "
-            "cut them into windows, as in {--background quiet} {--window 2s}."
+            Message(
+                "{--background} names the class of unmarked time in recordings. Give it a label, "
+                "and cut them into windows, as in {--background quiet} {--window 2s}."
+            )
         )
     if schema and request.options.channel_list == tuple(schema.chosen_channels):
         return request._replace(options=options._replace(channels=None))  # it remembers them

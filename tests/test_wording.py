@@ -1,11 +1,13 @@
 """Numbers as people read them."""
 
+import ast
+
 import numpy as np
 import pytest
 
 from szvd_cli.wording import apportion, interval_ends, out_of, percentage
 
-from .synthetic import labelled, planted, write
+from .synthetic import ROOT, labelled, planted, write
 
 
 @pytest.mark.parametrize(
@@ -42,3 +44,16 @@ def test_one_error_among_thousands_shows(szvd):
     data = write("d.tsv", labelled(np.round(X, 3), y))
     assert "expect an error of 0.03%" in szvd(f"fit {data}").stdout
     assert "1 error in 3,000 series (0.03%)" in szvd(f"predict model.npz {data}").stderr
+
+
+def test_no_template_is_raised_as_plain_text():
+    """Without fields or `Message`, its braces would reach the user."""
+    calls = [
+        (path.name, node.lineno)
+        for path in (ROOT / "szvd_cli").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Error")
+        if node.args and not node.keywords and isinstance(node.args[0], ast.Constant)
+        if "{--" in str(node.args[0].value)
+    ]
+    assert calls == []

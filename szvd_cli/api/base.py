@@ -164,6 +164,7 @@ class BaseSZVD:
             own["max_features"] = (
                 f"{np.format_float_positional(100 * self.max_features, 9, trim='-')}%"
             )
+        own["one_class"] = None  # a classifier has several
         same = {name: getattr(self, name) for name in Settings._fields if name not in own}
         return Settings(**same, **own)
 

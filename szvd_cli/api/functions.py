@@ -15,6 +15,7 @@ from ..methods.settings import Settings
 from ..reading.options import ReadOptions
 from ..report.verdict import chance_notices
 from ..steps.registry import crop_range
+from ..training.one_class import fit_one_class
 from ..training.settings_checks import check_settings
 from ..training.train import train
 from .memory_input import load_from_memory
@@ -103,7 +104,8 @@ def fit(
     groups : array-like, default=None
         The sample or the person of each series or recording.
     **options : dict
-        The command's options, such as ``window="2s"``, ``rate=100`` or ``preprocess="snv"``.
+        The command's options, such as ``window="2s"``, ``rate=100`` or ``preprocess="snv"``. With
+        ``one_class="NAME"``, the model says NAME or "other", and `y` may be left out.
 
     Returns
     -------
@@ -122,6 +124,11 @@ def fit(
     with python_errors():
         given = known_options(options, (*ReadOptions._fields, *Settings._fields, "jobs"))
         settings = Settings(**{name: given[name] for name in Settings._fields if name in given})
+        if settings.one_class is not None:
+            dataset = _dataset(data, y, groups, read_options_of(given), settings)
+            alone = fit_one_class(dataset, settings)
+            emit_warnings(dict.fromkeys(dataset.notices + alone.notices), stacklevel=2)
+            return Model(alone.model)
         check_settings(settings)
         runner = runner_of(given)
         dataset = _dataset(data, y, groups, read_options_of(given), settings)
@@ -132,14 +139,20 @@ def fit(
 
 
 def _dataset(data: Any, y: Any, groups: Any, options: ReadOptions, settings: Settings) -> Dataset:
+    may_lack_labels = settings.one_class is not None
     if not _are_paths(data):
-        return load_from_memory(data, y, groups, options)
+        return load_from_memory(data, y, groups, options, may_lack_labels)
     if y is not None or groups is not None:
         raise OptionError(
             "y and groups are for series in memory. For files, give labels or group_from, or "
             "read them first with szvd_cli.read."
         )
-    return load(_paths(data), options, wanted_range=crop_range(settings.preprocess))
+    return load(
+        _paths(data),
+        options,
+        wanted_range=crop_range(settings.preprocess),
+        may_lack_labels=may_lack_labels,
+    )
 
 
 def _paths(given: Any) -> list[str]:

@@ -26,14 +26,16 @@ from ..reading.tables.frames import are_frames, read_frame
 SOURCE = "the data"
 
 
-def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Dataset:
+def load_from_memory(
+    data: Any, y: Any, groups: Any, options: ReadOptions, may_lack_labels: bool = False
+) -> Dataset:
     """Return labelled series or windows. Without `y`, a frame's own column gives the labels."""
     request = make_request(SOURCE, options, None)._replace(needs_labels=y is None)
     is_of_frames = is_frame(data) or are_frames(data)
     check_options(options, SOURCE, "array", DELIMITED.options if is_of_frames else frozenset())
     if options.axis:
         raise SzvdError("Give the axis of series in memory as the column names of a data frame.")
-    if options.labels or (y is None and not is_of_frames):
+    if options.labels or (y is None and not (is_of_frames or may_lack_labels)):
         raise SzvdError("Give the classes of series in memory as y.")
     if request.is_windowed:
         batch = _labelled_recordings(data, y, groups, request)
@@ -42,9 +44,11 @@ def load_from_memory(data: Any, y: Any, groups: Any, options: ReadOptions) -> Da
         dataset = with_labels(_series(data, y, request), y)
         if groups is not None:
             dataset.groups = _one_each(groups, "groups", len(dataset), "series")
-    if dataset.labels is None:
+    if dataset.labels is None and not may_lack_labels:
         raise SzvdError(f"{SOURCE}: has no class labels. Give them as y, or name label_column.")
-    return checked_and_grouped(dataset, request._replace(needs_labels=True), False)
+    return checked_and_grouped(
+        dataset, request._replace(needs_labels=dataset.labels is not None), False
+    )
 
 
 def with_labels(dataset: Dataset, y: Any) -> Dataset:
@@ -157,7 +161,7 @@ def _matrix_as_recordings(values: np.ndarray, y: Any, request: ReadRequest) -> n
         channels = request.schema.channels
         values = values.T if n_rows != channels == n_columns else values
         return values[None] if channels > 1 else values
-    if not request.is_in_a_folder and n_rows == len(y) <= n_columns:
+    if not request.is_in_a_folder and y is not None and n_rows == len(y) <= n_columns:
         return values
     return (values.T if n_rows > n_columns else values)[None]
 

@@ -1,8 +1,9 @@
 """The public model, which takes arrays and frames, and gives warnings."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,8 @@ from ..evaluation.batch import ScoredBatch
 from ..evaluation.events import EventFinder
 from ..evaluation.predictor import score_at_once
 from ..evaluation.transfer.adaptation import adapt, require_adaptable
-from ..explain.phrases import ExplanationRecord, explanation_record
+from ..explain.departures import memberships
+from ..explain.phrases import explanation_record
 from ..explain.reasons import Explainer
 from ..messages import NoticeKind
 from ..model.file import read_model, save_model
@@ -96,6 +98,8 @@ class Model:
         -------
         probabilities : ndarray of shape (n_series, n_classes)
         """
+        if self._fitted.is_one_class:
+            raise SzvdError("Probabilities need two classes. explain gives each series' distance.")
         batch = score_input(self._fitted, X, force=force)
         return np.where(batch.is_unjudged[:, None], np.nan, batch.probabilities)
 
@@ -133,7 +137,7 @@ class Model:
         with python_errors():
             return is_outlier(batch.distances)
 
-    def explain(self, X: ArrayLike, force: bool = False) -> list[ExplanationRecord]:
+    def explain(self, X: ArrayLike, force: bool = False) -> Sequence[Mapping[str, Any]]:
         """Explain why each series gets its label rather than the runner-up.
 
         Parameters
@@ -148,11 +152,15 @@ class Model:
         explanations : list of dict
             Each has the `id` (its number from 1), `label`, `runner_up`, `log_odds`, `reasons` and
             `rest` of a series, as in the json of `szvd inspect MODEL DATA`. The `contribution` of
-            each reason and the `rest` add up to `log_odds`.
+            each reason and the `rest` add up to `log_odds`. A model of one class gives the `id`,
+            `label`, `distance` and `reasons`, each with its `deviations`.
         """
         batch = score_input(self._fitted, X, force=force)
         series, is_unjudged = batch.prepared, batch.is_unjudged
         ids = series.ids if series.window_bounds and series.ids else range(1, len(series) + 1)
+        if self._fitted.is_one_class:
+            judged = memberships(self._fitted, series, list(map(str, ids)))
+            return [one.record(self._fitted) for one in judged]
         return [
             explanation_record(
                 self._fitted, str(ids[i]), None if is_unjudged[i] else one, series.bounds_at(i)

@@ -19,6 +19,7 @@ from ..report.console import Reporter
 from ..report.predictions import prediction_rows
 from ..report.render import show, write_records
 from ..training.circumstances.groups import with_found_groups
+from ..training.one_class import needs_two_classes
 from ..training.parallel import Runner
 from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
@@ -60,6 +61,7 @@ def _parse_split(text: str) -> tuple[int, int]:
 @options.plot
 @options.predictions
 @options.style
+@click.option("--one-class", hidden=True)
 @options.max_features
 @options.fitting
 @options.layout
@@ -83,6 +85,8 @@ def compare(
     """
     reporter = Reporter(given["quiet"])
     shared = Settings(**options_set(given, Settings._fields))
+    if shared.one_class is not None:
+        raise needs_two_classes("compare")
     names = usually_compared() if methods is None else map(str.strip, methods.split(","))
     each = comparison.settings_for(list(dict.fromkeys(names)), shared)
     are_single_files = not any(map(_is_a_whole_set, data))

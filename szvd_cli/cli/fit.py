@@ -13,6 +13,7 @@ from ..outputs import Output
 from ..reading.paths import Paths
 from ..report.console import Reporter
 from ..report.model_summary import fit_report
+from ..report.one_class import screening_report
 from ..report.render import show
 from ..steps.registry import transforms
 from ..training.parallel import Runner
@@ -29,6 +30,7 @@ from .arguments import (
     read_options,
 )
 from .help import Command
+from .one_class import study_one_class
 
 
 @click.command(
@@ -42,6 +44,7 @@ from .help import Command
 @options.argument("data", nargs=-1, required=True)
 @options.option("-o --output FILE", "Save the model here (default model.npz).", default="model.npz")
 @options.method
+@options.one_class
 @options.max_features
 @options.style
 @options.validation
@@ -74,6 +77,12 @@ def fit(
         [(output, Output.MODEL)],
         given["force"],
     )
+    if given["one_class"] is not None:
+        _, screening, _ = study_one_class(data, given | {"validation": validation}, reporter)
+        check_default_output(output, screening.model.provenance.sha256, given["force"])
+        save_model(screening.model, output)
+        show(screening_report(screening, output), style)
+        return
     with reporter.working("Fitting"):
         study = load_study(data, validation, given, reporter)
         check_default_output(output, study.provenance.sha256, given["force"])

@@ -11,6 +11,7 @@ from ..errors import LayoutError, OptionError, SzvdError
 from ..evaluation.predictor import Predictor
 from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
+from ..explain.departures import Membership, memberships
 from ..explain.findings import compute_findings
 from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import ExamplePicker, ExplainedSeries, Explainer
@@ -25,6 +26,7 @@ from ..reading.text.source import STDIN
 from ..report.console import OutputClosed, Reporter
 from ..report.escaping import DELIMITED
 from ..report.inspection import explanation_report, inspect_report
+from ..report.one_class import membership_report, one_class_overview
 from ..report.reading import layout_blocks, reading_report, write_series
 from ..report.render import Report, show, show_blocks
 from ..report.verdict import chance_notices
@@ -83,7 +85,9 @@ def inspect(
         )
     model, data = read_model(paths[0]), paths[1:]
     check_stdin_is_alone(data)
-    if data:
+    if data and model.is_one_class:
+        show(_explain_refusals(model, data, plot, given, reporter), style)
+    elif data:
         show(_explain_series(model, data, plot, given, reporter), style)
     else:
         show(_inspect_model(model, plot, given, reporter), style)
@@ -145,12 +149,43 @@ def _inspect_model(
         raise OptionError(
             f"{Option(for_data[0])} says how to read DATA. Give DATA, or leave it out."
         )
+    if model.is_one_class:
+        if plot:
+            raise OptionError("--plot draws a series over the range of the one class. Give DATA.")
+        return one_class_overview(model)
     found = compute_findings(model)
     if plot:
         from ..report.plots.points import plot_model
 
         save_figure(plot, reporter, plot_model, found)
     return inspect_report(model, found)
+
+
+def _explain_refusals(
+    model: FittedModel,
+    data: tuple[str, ...],
+    plot: str | None,
+    given: dict[str, Any],
+    reporter: Reporter,
+) -> Report:
+    predictor = Predictor(model, reporter, source_name(data))
+    datasets = iter_datasets(
+        data, read_options(given), model.schema, reporter, reporter.progress, given["force"]
+    )
+    judged: list[Membership] = []
+    for batch in predictor.score(datasets):
+        numbers = [str(len(judged) + i + 1) for i in range(len(batch.dataset))]
+        judged += memberships(model, batch.prepared, batch.dataset.ids or numbers)
+    reporter(*predictor.closing_notices())
+    if not judged:
+        raise OptionError(
+            f"{source_name(data)}: no series is left to explain. Ignore fewer classes."
+        )
+    if plot:
+        from ..report.plots.one_class import plot_departures
+
+        save_figure(plot, reporter, plot_departures, model, judged)
+    return membership_report(model, judged)
 
 
 def _classes_as_named_in(model: FittedModel, given: list[str]) -> list[str]:

@@ -126,6 +126,10 @@ method = option("--method NAME", method_help, common=False, choices=method_names
 max_features = option(
     "--max-features N|N%", "Use at most this many points or features, or this share of them."
 )
+one_class = option(
+    "--one-class NAME",
+    "Learn this class alone, and call all else 'other'. Data without labels are all NAME.",
+)
 predictions = option(
     "--predictions FILE", "Write the class that each held-out series was given, as .csv or .tsv."
 )

@@ -88,6 +88,10 @@ def predict(
     others = {"proba": proba, "outliers": outliers, "by_group": by_group}
     _check_events(events, changes, event_length, others)
     model = read_model(model_file).with_thresholds(dict(thresholds))
+    if proba and model.is_one_class:
+        raise OptionError(
+            "--proba needs two classes, and this model has one. --outliers gives each distance."
+        )
     if unknown is not None:
         _check_unknown(unknown, model)
     data = data or (STDIN,)

@@ -2,12 +2,14 @@
 
 import os
 import shlex
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
 from ..data.dataset import Dataset
 from ..evaluation.assessment import assess
+from ..evaluation.screening import Screening
 from ..files import without_folders
 from ..methods.settings import Settings
 from ..model.provenance import checksum_of
@@ -16,6 +18,7 @@ from ..reading.files.template import Template, is_template
 from ..reading.paths import as_path_list
 from ..reading.text.containers import is_model
 from ..report.console import Reporter
+from ..report.one_class import screening_report
 from ..report.provenance import Invocation
 from ..report.render import Report, show
 from ..report.validation import score_report
@@ -32,6 +35,7 @@ from .arguments import (
 )
 from .fit import warm_up
 from .help import Command
+from .one_class import study_one_class
 from .validate import evaluate_saved_model
 
 _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style", "force")
@@ -54,6 +58,7 @@ _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style", "force")
     type=click.IntRange(min=1),
     default=99,
 )
+@options.one_class
 @options.max_features
 @options.style
 @options.fitting
@@ -71,19 +76,23 @@ def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) 
     """
     reporter = Reporter(given["quiet"])
     settings = Settings(**options_set(given, Settings._fields))
-    check_settings(settings)
     check_stdin_is_alone(data)
     check_files(
         [*data, given["labels"], given["axis"], given["basis"]],
         [(output, Output.PAGE)],
         given["force"],
     )
+    source = click.get_current_context().get_parameter_source("permutations")
+    given["permutations"] = None if source is click.core.ParameterSource.DEFAULT else permutations
     if is_model(data[0]):
-        source = click.get_current_context().get_parameter_source("permutations")
-        is_default = source is click.core.ParameterSource.DEFAULT
-        given["permutations"] = None if is_default else permutations
         show(_report_model(data[0], data[1:], output, given, reporter), given["style"])
         return
+    if settings.one_class is not None:
+        dataset, screening, notices = study_one_class(data, given, reporter)
+        check_default_output(output, checksum_of(dataset), given["force"])
+        show(_report_screening(screening, dataset, notices, output), given["style"])
+        return
+    check_settings(settings)
     dataset = load_and_report(data, read_options(given), reporter, settings.preprocess)
     check_default_output(output, checksum_of(dataset), given["force"])
     runner = Runner(given["jobs"], given["scheduler"], reporter.progress)
@@ -105,10 +114,24 @@ def _report_model(
 
     tested = evaluate_saved_model("report", path, data, given, reporter)
     check_default_output(output, checksum_of(tested.dataset), given["force"])
+    if tested.screening:
+        return _report_screening(tested.screening, tested.dataset, tested.notices, output, path)
     write_model_page(output, tested, without_folders(path), _invocation(tested.dataset, path))
     scores = score_report(tested)
     blocks = [scores.blocks[0], f"The page is {output}."]
     return Report(scores.fields | {"report": output}, scores.rows, blocks)
+
+
+def _report_screening(
+    screening: Screening, dataset: Dataset, notices: Sequence[object], output: str, *model: str
+) -> Report:
+    from ..report.page_parts import write_screening_page
+
+    write_screening_page(output, screening, dataset, notices, _invocation(dataset, *model))
+    own = screening_report(screening)
+    return Report(
+        own.fields | {"report": output}, own.rows, [own.blocks[0], f"The page is {output}."]
+    )
 
 
 def _invocation(dataset: Dataset, *model: str) -> Invocation:

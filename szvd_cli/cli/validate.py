@@ -11,12 +11,14 @@ from ..evaluation.assessment import ModelEvaluation, evaluate_model
 from ..evaluation.events import require_windows
 from ..evaluation.metrics import compute_metrics, predictions_of_search
 from ..evaluation.permutation import permutation_test
+from ..evaluation.screening import Screening
 from ..messages import Option
 from ..methods.settings import Settings
 from ..model.file import read_model
 from ..outputs import Output
 from ..reading.text.containers import is_model
 from ..report.console import Reporter
+from ..report.one_class import screening_report
 from ..report.predictions import prediction_rows
 from ..report.render import Report, show, write_records
 from ..report.validation import event_report, score_report, search_report
@@ -26,6 +28,7 @@ from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
 from .fit import load_study
 from .help import Command
+from .one_class import study_one_class
 
 _FOR_FITTING = (*Settings._fields, "validation", "permutations", "scheduler")
 
@@ -55,6 +58,7 @@ _FOR_FITTING = (*Settings._fields, "validation", "permutations", "scheduler")
 @options.predictions
 @options.style
 @options.validation
+@options.one_class
 @options.max_features
 @options.fitting
 @options.layout
@@ -88,6 +92,11 @@ def validate(
 def _validate_candidates(
     data: str, held_out: str | None, plot: str | None, given: dict[str, Any], reporter: Reporter
 ) -> Report:
+    if given["one_class"] is not None:
+        _, screening, _ = study_one_class(
+            data, given | {"validation": held_out or given["validation"]}, reporter
+        )
+        return _screened(screening, plot, reporter)
     if held_out and given["validation"]:
         raise OptionError("Give held-out data once: as the second argument, or with --validation.")
     if given["events"]:
@@ -142,11 +151,22 @@ def _validate_model(
 
             save_figure(plot, reporter, plot_detection, tested.windows)
         return event_report(tested)
+    if tested.screening:
+        own = _screened(tested.screening, plot, reporter)
+        return own._replace(fields=score_report(tested).fields | own.fields)
     if plot:
         from ..report.plots.results import plot_scores
 
         save_figure(plot, reporter, plot_scores, tested.predictions, tested.confusion)
     return score_report(tested)
+
+
+def _screened(screening: Screening, plot: str | None, reporter: Reporter) -> Report:
+    if plot:
+        from ..report.plots.one_class import plot_distances
+
+        save_figure(plot, reporter, plot_distances, screening)
+    return screening_report(screening)
 
 
 def evaluate_saved_model(

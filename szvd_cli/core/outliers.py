@@ -44,15 +44,39 @@ class LowRankMahalanobis(NamedTuple):
         along = (Z @ self.directions.T)[:, None] - means @ self.directions.T
         return np.sqrt(np.maximum(plain / noise - along**2 @ discount, 0).min(axis=1))
 
+    def parts(self, departures: np.ndarray) -> np.ndarray:
+        """Split each row's distance from 0 into that along the directions, and the residual."""
+        Z = departures / self.scale
+        along = Z @ self.directions.T
+        Z -= along @ self.directions
+        squares = along**2 @ (1 / self.variances[:-1]), np.vecdot(Z, Z) / self.variances[-1]
+        return np.sqrt(np.transpose(squares))
+
+    def unexplained(self, z: np.ndarray) -> np.ndarray:
+        """Return a scaled row less what the directions account for, in deviations of the noise."""
+        noise = self.variances[-1]
+        explained = self.directions @ z * (1 - noise / self.variances[:-1]) @ self.directions
+        return (z - explained) / np.sqrt(noise)
+
+    def balanced(self, share: float) -> "LowRankMahalanobis":
+        """Make the few directions together count for a share of what all the others do."""
+        r, p = self.directions.shape
+        factor = min(r / (share * (p - r)), 1)
+        return self._replace(variances=np.append(factor * self.variances[:-1], self.variances[-1]))
+
     def widened(self, rows: np.ndarray) -> "LowRankMahalanobis":
         """Return the distance that also takes each row for one deviation of ordinary change."""
         noise = self.variances[-1]
-        own = self.directions * np.sqrt(self.variances[:-1] - noise)[:, None]
-        factor = np.concatenate([own, np.clip(rows / self.scale, -LARGEST_MOVE, LARGEST_MOVE)])
-        values, mixes = np.linalg.eigh(factor @ factor.T)
+        moves = np.clip(rows / self.scale, -LARGEST_MOVE, LARGEST_MOVE)
+        basis, mixes = np.linalg.qr(np.concatenate([self.directions, moves]).T)
+        excesses = np.append(self.variances[:-1] - noise, np.ones(len(moves)))
+        values, turns = np.linalg.eigh(mixes * excesses @ mixes.T)
         matters = values > max(_LEAST_EXCESS * noise, GRAM_RELIABLE * values[-1])
-        directions = (mixes[:, matters] / np.sqrt(values[matters])).T @ factor
-        return LowRankMahalanobis(self.scale, directions, np.append(values[matters] + noise, noise))
+        matters |= values < -0.1 * noise  # a balanced distance may be stricter along a direction
+        variances = np.maximum(values[matters] + noise, 1e-6 * noise)
+        return LowRankMahalanobis(
+            self.scale, (basis @ turns[:, matters]).T, np.append(variances, noise)
+        )
 
 
 class DiagonalMahalanobis(NamedTuple):

@@ -22,6 +22,7 @@ from .detection import HeldOutWindows, has_events
 from .metrics import Predictions, compute_metrics, predictions_of_model
 from .permutation import PermutationTest, permutation_test
 from .predictor import score_at_once
+from .screening import Screening
 from .tallies import ConfusionMatrix
 from .verdict import Verdict, verdict_of
 
@@ -113,6 +114,7 @@ class ModelEvaluation(NamedTuple):
     n_seen: int | None  # series left out, as it was trained on them; None if it is too old to tell
     notices: list[str | Notice]
     windows: HeldOutWindows
+    screening: Screening | None  # if it is a model of one class
 
 
 def evaluate_model(model: FittedModel, dataset: Dataset, force: bool = False) -> ModelEvaluation:
@@ -121,6 +123,12 @@ def evaluate_model(model: FittedModel, dataset: Dataset, force: bool = False) ->
     dataset, left_out = (dataset, []) if is_seen is None else without_seen(dataset, is_seen)
     dataset = with_found_groups(dataset, is_tested=True)
     batch, notices = score_at_once(model, dataset, force)
+    screening = (
+        Screening.of(model, dataset, model.member_parts(batch.prepared))
+        if model.is_one_class
+        else None
+    )
+    dataset = batch.dataset
     confusion = ConfusionMatrix(model.classes, model.schema.noun)
     given = dataset.required_labels()
     confusion.add(given, batch.predicted, batch.is_unjudged)
@@ -141,4 +149,5 @@ def evaluate_model(model: FittedModel, dataset: Dataset, force: bool = False) ->
         n_seen=None if is_seen is None else int(is_seen.sum()),
         notices=[*left_out, *dataset.group_notices, *notices, *confusion.notices()],
         windows=HeldOutWindows(model, dataset, batch.probabilities, batch.is_unjudged),
+        screening=screening,
     )

@@ -9,7 +9,7 @@ from ..core.outliers import IN_CHANNELS, is_outlier
 from ..core.thresholds import tilted
 from ..data.dataset import Dataset
 from ..labels import UNJUDGED
-from ..model.model import FittedModel
+from ..model.model import SHARPNESS, FittedModel
 
 
 @dataclass
@@ -31,17 +31,20 @@ class ScoredBatch:
 
     @cached_property
     def scores(self) -> np.ndarray:
+        if self.model.is_one_class:
+            return self.model.scores(self.prepared)
         return self.model.rule.scores(self.projections)
 
     @cached_property
     def likeliest(self) -> np.ndarray:
-        return self.scores.argmax(axis=0)
+        """The class of training that each series is measured against."""
+        return self.scores[: len(self.model.schema.classes)].argmax(axis=0)
 
     @cached_property
     def predicted(self) -> np.ndarray:
         """The class that each series is given: the likeliest, unless there are thresholds."""
         if not self.model.thresholds:
-            return self.likeliest
+            return self.scores.argmax(axis=0)
         return tilted(self.probabilities, self.model.thresholds).argmax(axis=1)
 
     @cached_property
@@ -51,6 +54,9 @@ class ScoredBatch:
     @cached_property
     def each_distance(self) -> np.ndarray:
         """The distances from the training data, as series × (points, features, channels)."""
+        if self.model.is_one_class:
+            distances = np.exp(self.scores[1] / SHARPNESS)
+            return np.outer(distances, self.model.outlier_detector.limits * [1, 0, 0])
         return self.model.outlier_detector.distances(
             self.prepared.X, self.used_features, self.likeliest, self.model.class_means
         )
@@ -71,7 +77,7 @@ class ScoredBatch:
         """A mask of the series that are flat, or farther out than any ordinary one."""
         detector = self.model.outlier_detector
         is_far = np.zeros(len(self.prepared), dtype=bool)
-        if self.model.n_held_out:
+        if self.model.n_held_out and not self.model.is_one_class:
             is_far = self.distances > detector.far_out
         limits = detector.limits[self.likeliest, IN_CHANNELS]
         odd = np.flatnonzero(self.each_distance[:, IN_CHANNELS] > limits)

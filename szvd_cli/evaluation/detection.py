@@ -71,7 +71,7 @@ def _share(windows: HeldOutWindows, c: int) -> float:
 
 
 def _event_classes(model: FittedModel) -> list[int]:
-    background = model.schema.background
+    background = model.classes[0] if model.is_one_class else model.schema.background
     return [c for c, name in enumerate(model.classes) if not labels.are_the_same(name, background)]
 
 

@@ -43,7 +43,8 @@ class Predictor:
         for batch in chain.from_iterable(map(self._prepare, datasets)):
             self._notify(*batch.prepared.notices)
             self._repairs = self._repairs.plus(self._model.repairs(batch.dataset))
-            self._notify(*self._watch.add(batch))
+            if not self._model.is_one_class:  # whose labels say which series are outliers
+                self._notify(*self._watch.add(batch))
             yield batch
 
     def _prepare(self, dataset: Dataset) -> Iterator[ScoredBatch]:
@@ -60,7 +61,9 @@ class Predictor:
                 yield from self._prepare(dataset.take(slice(row, row + 1)))
         else:
             self._since_unusable += len(dataset)
-            yield ScoredBatch(self._model, dataset, prepared, self._force)
+            yield ScoredBatch(
+                self._model, self._model.with_its_labels(dataset), prepared, self._force
+            )
 
     def _note_unusable(self, error: PreprocessingError) -> None:
         if self._since_unusable >= _WINDOWS_TO_RECOVER:

@@ -51,6 +51,8 @@ def extract_features(
             program.call(name, f"&for_{name}", *arguments, f"features + {first + own}")
             for own, arguments in _FAMILIES[type(family)](program, family)
         ]
+    if model.is_one_class:
+        return program.array("features", count)
     program.include("squash")
     squash = model.pipeline.get_step(Squash).state
     scaling = program.table("feature_scaling", np.c_[squash["mean"], squash["scale"]])

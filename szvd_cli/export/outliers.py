@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..core.outliers import IN_CHANNELS, IN_FEATURES, IN_POINTS, LEVEL
-from ..model.model import FittedModel
-from .source import Program
+from ..model.model import SHARPNESS, FittedModel
+from .source import Program, literal
 
 _NEVER = 1e30  # a distance, or the inverse of a deviation, that single precision still holds
 GIVE_UP = "return SZVD_UNJUDGED;"
@@ -62,22 +62,42 @@ def _check_features(program: Program, model: FittedModel) -> None:
     program.statements.append(f"if (!({distance} <= szvd_real(limits + {IN_FEATURES}))) {GIVE_UP}")
 
 
-def _check_points(program: Program, model: FittedModel, prepared: str) -> None:
+def _distance(program: Program, model: FittedModel, values: str, means: np.ndarray) -> str:
+    """Declare the covariance, and spell the distance from the means of class c."""
     program.include("distance")
     scale, directions, variances = model.outlier_detector.points
+    shape = f"SZVD_CHANNELS, SZVD_LENGTH, {model.points.length}"
+    if values == "features":
+        shape, scale = f"1, 0, {len(scale)}", scale * model.standardise.state["scale"]
     fields = [
-        f"SZVD_CHANNELS, SZVD_LENGTH, {model.points.length}, {len(directions)}",
+        f"{shape}, {len(directions)}",
         program.table("scales", scale),
         program.table("directions", directions) if len(directions) else "0",
         program.table("variances", variances),
     ]
-    means = f"{program.table('class_means', model.class_means)} + (long)c * {len(scale)}"
-    distance = (
-        f"szvd_distance(&covariance, {prepared}, {means}, {program.array('work', len(variances))})"
-    )
+    program.statements.append(f"const szvd_covariance covariance = {{{', '.join(fields)}}};")
+    own = f"{program.table('class_means', means)} + (long)c * {len(scale)}"
+    return f"szvd_distance(&covariance, {values}, {own}, {program.array('work', len(variances))})"
+
+
+def _check_points(program: Program, model: FittedModel, prepared: str) -> None:
+    distance = _distance(program, model, prepared, model.class_means)
     program.statements += [
-        f"const szvd_covariance covariance = {{{', '.join(fields)}}};",
         f"for (int c = 0; !({distance} <= szvd_real(limits + {IN_POINTS}));) {{",
         f"    if (++c == SZVD_CLASSES) {GIVE_UP}",
         "}",
+    ]
+
+
+def score_membership(program: Program, model: FittedModel, columns: str) -> None:
+    """Add the statements that score a series by its distance from a model's one class."""
+    program.include("rule")
+    is_of_points = model.feature_step.keeps_points
+    means = model.class_means if is_of_points else model.standardise.state["mean"]
+    distance = _distance(program, model, columns, means)
+    limit = literal(float(model.outlier_detector.limits[0, IN_POINTS]))
+    program.statements += [
+        "const int c = 0;",
+        f"const float multiple = fminf({distance} / {limit}, 1e30f);",
+        f"scores[1] = {literal(SHARPNESS)} * logf(fmaxf(multiple, 1e-9f));",
     ]

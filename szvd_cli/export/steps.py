@@ -16,7 +16,7 @@ from ..steps.offset import Offset
 from ..steps.realign import Realign
 from ..steps.repair import FillFromColumn, Interpolate, Repeat, Resample
 from .features import extract_features
-from .outliers import GIVE_UP, check_outliers
+from .outliers import GIVE_UP, check_outliers, score_membership
 from .source import Program, literal
 
 # The caller gives whole series, and the rule takes in the standardising.
@@ -34,10 +34,12 @@ def translate(model: FittedModel) -> Program:
     if filters:
         values = _filter_channels(program, filters, model.points.length)
     transform = model.pipeline.find(Transform)
-    _apply_rule(
-        program, model, extract_features(program, model, transform, values) if transform else values
-    )
-    check_outliers(program, model, values)
+    columns = extract_features(program, model, transform, values) if transform else values
+    if model.is_one_class:
+        score_membership(program, model, columns)
+    else:
+        _apply_rule(program, model, columns)
+        check_outliers(program, model, values)
     return program
 
 

@@ -35,6 +35,7 @@ class Settings(NamedTuple):
     seed: int = 0
     rate: float | None = None
     drift: float | None = None
+    one_class: str | None = None
 
     def given(self) -> dict[str, Any]:
         """Return the settings that are not None."""

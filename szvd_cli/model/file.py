@@ -29,7 +29,7 @@ from ..steps.pipeline import Pipeline
 from .differences import NO_STATISTIC, ClassDifferences, Proxies, SpectrumTest
 from .linear import follows_a_recipe
 from .migrate import Arrays, migrate
-from .model import FORMAT_VERSION, FittedModel
+from .model import FORMAT_VERSION, ONE_CLASS, FittedModel
 from .provenance import Provenance
 from .summary import FitSummary
 
@@ -283,6 +283,7 @@ def from_arrays(arrays: Arrays) -> FittedModel:
     _require(sizes.get("a") in (None, model.class_counts.sum()), "its sizes disagree")
     if any(name.startswith("proxy_") for name in arrays):
         model.proxies = _proxies(arrays, model, sizes)
+    _require(model.is_one_class == (model.method == ONE_CLASS), "it needs two or more classes")
     if follows_a_recipe(model):
         model.spectrum = _spectrum_test(arrays, sizes)
     return model
@@ -361,7 +362,7 @@ def _value(arrays: Arrays, name: str, layout: tuple[str, str], sizes: dict[str, 
 
 
 def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
-    _require(len(set(schema.classes)) == sizes["k"] > 1, "it needs two or more distinct classes")
+    _require(len(set(schema.classes)) == sizes["k"] > 0, "its classes are not distinct")
     agreements = (
         0 < schema.length <= MAX_POINTS,
         sizes["n"] in (0, schema.length),
@@ -369,7 +370,7 @@ def _check_sizes(schema: Schema, sizes: dict[str, int]) -> None:
         sizes["h"] in (0, schema.channels),
         not schema.axis.is_dated or np.isfinite(np.array(schema.axis.headings, dtype=float)).all(),
         sizes["c"] == schema.channels,
-        sizes["p"] in (0, sizes["c"] * sizes["t"]),
+        sizes["p"] in ((0, sizes["c"] * sizes["t"]) if sizes["k"] > 1 else (sizes["f"],)),
         sizes["d"] in (0, sizes["c"]),
         sizes["e"] in (3 * sizes["d"], 4 * sizes["d"]),
         sizes["s"] == sizes["r"] + 1,
@@ -392,5 +393,8 @@ def _pipeline(
     _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
     transform = ending.find(Transform)
     wanted = [type(transform), *transform.followed_by] if transform else []
+    wanted = (
+        wanted if sizes["k"] > 1 else wanted[:1]
+    )  # squashing would hide how far out a series is
     _require(list(map(type, ending.steps)) == [*wanted, Standardise], "its steps are out of order")
     return pipeline

@@ -44,7 +44,7 @@ def _back_through(filters: Pipeline, slopes: np.ndarray) -> np.ndarray:
 def follows_a_recipe(model: FittedModel) -> bool:
     """Tell whether a model weighs points after the steps that `--preprocess auto` chooses."""
     kinds = [type(step) for step in model.pipeline.steps if isinstance(step, Filter)]
-    weighs_points = model.feature_step.keeps_points and not model.has_basis
+    weighs_points = model.feature_step.keeps_points and not (model.has_basis or model.is_one_class)
     return weighs_points and kinds == [Snv, Gauss] and not model.schema.window_spec
 
 

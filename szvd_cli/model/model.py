@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import labels
 from ..core.decision_rule import DecisionRule, probabilities
-from ..core.outliers import OutlierDetector
+from ..core.outliers import IN_POINTS, OutlierDetector
 from ..data.conform import conform
 from ..data.dataset import Dataset
 from ..data.schema import Schema
@@ -28,6 +28,8 @@ from .provenance import Provenance, are_among
 from .summary import FitSummary, HeldOut
 
 FORMAT_VERSION = 6
+ONE_CLASS = "one-class"  # its method
+SHARPNESS = 15.0  # the log-odds against a member, for each unit of the logarithm of its distance
 _SMALL_CLASS = 0.7  # of the largest class
 _OFTEN_WRONG = 0.4
 
@@ -81,8 +83,13 @@ class FittedModel:
         )
 
     @property
+    def is_one_class(self) -> bool:
+        return len(self.schema.classes) == 1
+
+    @property
     def classes(self) -> list[str]:
-        return self.schema.classes
+        """The labels that it can give."""
+        return self.schema.classes + [labels.OTHER] * self.is_one_class
 
     @property
     def vectors(self) -> np.ndarray:
@@ -140,7 +147,38 @@ class FittedModel:
 
     def scores(self, prepared: Dataset) -> np.ndarray:
         """Return the scores of prepared series, as classes × series."""
-        return self.rule.scores(self.project(prepared))
+        if not self.is_one_class:
+            return self.rule.scores(self.project(prepared))
+        distances = np.maximum(np.hypot(*self.member_parts(prepared).T), 1e-9)
+        return np.array([0 * distances, SHARPNESS * np.log(distances)])
+
+    def member_columns(self, prepared: Dataset) -> np.ndarray:
+        """Return how the points or features of prepared series depart from the one class's mean."""
+        if self.feature_step.keeps_points:
+            return (prepared.X - self.class_means).reshape(len(prepared), -1)
+        return self.standardised(prepared).astype(float)
+
+    def member_parts(self, prepared: Dataset) -> np.ndarray:
+        """Return the score distances and the residuals, as multiples of the one class's limit."""
+        detector = self.outlier_detector
+        with np.errstate(over="ignore", invalid="ignore"):
+            parts = detector.points.parts(self.member_columns(prepared))
+        return np.fmin(parts / detector.limits[0, IN_POINTS], 1e100)
+
+    def with_its_labels(self, dataset: Dataset) -> Dataset:
+        """Return the series, with every label but a model's one class turned into "other"."""
+        if not self.is_one_class or not dataset.labels:
+            return dataset
+
+        def own(label: str) -> str:
+            is_other = not (labels.is_missing(label) or labels.are_the_same(label, self.classes[0]))
+            return labels.OTHER if is_other else label
+
+        marks = {
+            name: [run._replace(label=own(run.label)) for run in runs]
+            for name, runs in dataset.marks.items()
+        }
+        return replace(dataset, labels=list(map(own, dataset.labels)), marks=marks)
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         """Turn scores into calibrated probabilities, as series × classes."""
@@ -154,6 +192,8 @@ class FittedModel:
 
     def with_thresholds(self, thresholds: Mapping[str, float]) -> "FittedModel":
         """Return the model that names each of some classes once its probability is so high."""
+        if thresholds and self.is_one_class:
+            raise OptionError(Message("{--threshold} needs two classes, and this model has one."))
         numbers = labels.match(list(thresholds), self.classes).tolist()
         least, most = self.probability_range
         for c, (name, threshold) in zip(numbers, thresholds.items()):
@@ -174,7 +214,7 @@ class FittedModel:
                 )
         if len(set(numbers)) == len(self.classes):
             raise OptionError(
-                "{--threshold}: leave one class without, to be named when no other is reached."
+                Message("{--threshold}: leave one class without, to be named if no other is.")
             )
         return replace(self, thresholds=dict(zip(numbers, thresholds.values())))
 

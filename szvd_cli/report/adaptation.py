@@ -59,10 +59,12 @@ def _change_in_words(adapted: Adaptation, size: dict[str, Any]) -> str:
         sentences.append(
             f"{'After preprocessing, the' if adapted.model.preprocess else 'The'} instruments "
             f"{'also ' if sentences else ''}differ by {significant(size['rms'], 2)} (root mean "
-            f"square), and most at {where}, by {significant(size['largest'], 2)}. That moves a "
-            f"spectrum {size['class_gaps']:.0%} of the way from one class to another. The new "
-            "model subtracts it."
+            f"square), and most at {where}, by {significant(size['largest'], 2)}."
         )
+        if not adapted.model.is_one_class:
+            way = f"{size['class_gaps']:.0%} of the way from one class to another"
+            sentences.append(f"That moves a spectrum {way}.")
+        sentences.append("The new model subtracts it.")
     if adapted.was_adapted:
         sentences.append("This takes the place of the earlier adaptation.")
     return " ".join(sentences)

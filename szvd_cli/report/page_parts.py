@@ -2,7 +2,7 @@
 
 import base64
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import metadata
 from typing import Any
 
@@ -13,6 +13,7 @@ from ..data.dataset import Dataset
 from ..evaluation.assessment import ModelEvaluation
 from ..evaluation.detection import HeldOutWindows, detections, has_events
 from ..evaluation.metrics import Predictions
+from ..evaluation.screening import Screening
 from ..evaluation.verdict import Verdict, verdict_of
 from ..explain.findings import compute_findings
 from ..explain.phrases import finding_in_words
@@ -26,8 +27,10 @@ from .escaping import escape_controls
 from .findings import evidence, findings_text
 from .methods_section import preprocessing_in_words
 from .model_summary import usage
+from .one_class import screening_in_words, screening_table
 from .plots.canvas import FigureOutput
 from .plots.detection import plot_detection
+from .plots.one_class import plot_distances
 from .plots.points import plot_model
 from .plots.results import plot_discriminants
 from .plots.series import plot_series
@@ -157,6 +160,41 @@ def write_model_page(
         "events": event_contents(tested.windows if has_events(tested.dataset) else None),
     }
     render_page(path, "saved_model.html", contents, invocation)
+
+
+def write_screening_page(
+    path: str,
+    screening: Screening,
+    dataset: Dataset,
+    notices: Sequence[object],
+    invocation: Invocation,
+) -> None:
+    """Write the page of a model of one class."""
+    model = screening.model
+    methods = (
+        f"The class {model.classes[0]} was modelled by the leading principal components of "
+        f"{counted(len(model.selected), 'standardised ' + model.unit)}, as in SIMCA. The score "
+        "distance and the residual make one distance, whose limit was set by cross-validation, "
+        "with groups kept whole, so that about 5% of new members pass it."
+    )
+    if model.preprocess:
+        methods += f" The series were preprocessed by {preprocessing_in_words(model.preprocess)}."
+    contents = {
+        "source": dataset.path_names[0],
+        "sha256": checksum_of(dataset),
+        "read": what_was_read(dataset),
+        "series": model.schema.plural,
+        "series_figure": picture(plot_series, dataset),
+        "verdict": [f"Is it {model.classes[0]}?", screening_in_words(screening)],
+        "is_clear": True,
+        "notices": list(dict.fromkeys(map(str, notices))),
+        "by_class": screening_table(screening),
+        "distance_figure": picture(plot_distances, screening),
+        "methods": methods,
+        "versions": versions(),
+        "provenance": provenance_facts(model.provenance),
+    }
+    render_page(path, "one_class.html", contents, invocation)
 
 
 def _fairness(tested: ModelEvaluation) -> str:

@@ -327,6 +327,10 @@ class Transform(Step, Describer):
         """Return the selection weight of each feature that is offered."""
         return np.full(self.n_offered, self.selection_weight)
 
+    def are_steady(self) -> np.ndarray:
+        """Mark the features that suit a model of one class, which cannot choose among them."""
+        return np.ones(self.geometry.p, dtype=bool)
+
     def _n_features(self) -> int:
         return max((len(self.state[name]) for name in self._by_feature()), default=0)
 

@@ -48,6 +48,7 @@ class FeatureGroup(NamedTuple):
     partners: tuple[tuple[int, str], ...] = ()  # further channels of a shape, and its look in each
     is_summary: bool = False  # it is a measure of its channel, as "the spread" is
     band: tuple[float, float] | None = None  # of frequencies, in cycles a point
+    follows_any_tone: bool = False  # a tone at any frequency moves it
     topic: Topic = Topic.POWER
     when: str = ""  # as in "late in the clip"
     course: tuple[str, tuple[float, ...]] | None = None  # where it rises, and each class's median
@@ -182,9 +183,13 @@ class Describer:
         """Say what feature j is, as columns of the machine formats."""
         return {}
 
+    def feature_group(self, features: list[int]) -> FeatureGroup:
+        """Describe some features as one group, which the first stands for."""
+        return FeatureGroup(f"{self.unit} {features[0] + 1}", features)
+
     def feature_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Sort the features into groups, which come in the precedence of their first features."""
-        return [FeatureGroup(f"{self.unit} {j + 1}", [j]) for j in ranking.precedence.tolist()]
+        return [self.feature_group([j]) for j in ranking.precedence.tolist()]
 
     def unused_groups(self, ranking: FeatureRanking) -> list[FeatureGroup]:
         """Return the groups that differ but that the model does without."""

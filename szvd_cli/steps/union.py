@@ -80,6 +80,9 @@ class FeatureUnion(Transform):
         parts = [family.run(dataset).X for family, _, _ in self.in_use()]
         return dataset.with_values(np.concatenate(parts, axis=2))
 
+    def are_steady(self) -> np.ndarray:
+        return np.concatenate([family.are_steady() for family, _, _ in self.in_use()])
+
     def origins(self) -> np.ndarray:
         return np.concatenate([family.origins() for family, _, _ in self.in_use()])
 
@@ -147,6 +150,10 @@ class FeatureUnion(Transform):
     def describe(self, j: int) -> dict[str, Any]:
         family, own = self._owner(j)
         return family.describe(own)
+
+    def feature_group(self, features: list[int]) -> FeatureGroup:
+        family, own = self._owner(features[0])
+        return family.feature_group([own])._replace(features=features)
 
     def plot_data(self, j: int) -> PatternPlotData | DistributionPlotData | None:
         family, own = self._owner(j)

@@ -13,7 +13,7 @@ from ..data.dataset import Dataset, GroupingLevel
 from ..data.schema import Schema, schema_of, with_rate
 from ..errors import SzvdError
 from ..files import without_folders
-from ..messages import Notice, NoticeKind
+from ..messages import Notice, NoticeKind, Option
 from ..methods.base import Fold
 from ..methods.settings import Settings
 from ..model.provenance import Provenance, are_among, checksum_of, fingerprints, series_digests
@@ -127,7 +127,9 @@ def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
         if any(not run.label for runs in dataset.marks.values() for run in runs):
             remedy = "To tell it from the time that is not marked, add {--background quiet}"
         raise SzvdError(
-            "{source}: there is only one class, {name}. " + remedy + ".",
+            "{source}: there is only one class, {name}. " + remedy + ". To learn this class alone, "
+            "fit with {alone}.",
+            alone=Option("one_class", classes[0]),
             source=dataset.source,
             name=quoted(classes[0]),
         )
@@ -138,7 +140,7 @@ def encode_classes(dataset: Dataset) -> tuple[list[str], np.ndarray]:
 def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | None = None) -> Study:
     """Check the settings, encode the labels, and run the first steps that learn nothing."""
     check_settings(settings)
-    options = _options_given(settings, dataset, validation)
+    options = options_given(settings, dataset, validation)
     classes, y = encode_classes(dataset)
     dataset = with_found_groups(dataset)
     schema = schema_of(dataset, classes)
@@ -149,7 +151,7 @@ def prepare_study(dataset: Dataset, settings: Settings, validation: Dataset | No
     notices = labels.spelling_notices(dataset.required_labels()) + dataset.group_notices
     parts = [dataset]
     if validation is None:
-        notices += _small_class_notices(classes, y, dataset) + _stretch_notices(dataset)
+        notices += _small_class_notices(classes, y, dataset) + stretch_notices(dataset)
     else:
         _refuse_shared_groups(validation, dataset)
         conformed = conform(validation, schema)
@@ -217,7 +219,7 @@ def _with_groups_in_both(*parts: Dataset) -> list[Dataset]:
     return [training, validation]
 
 
-def _options_given(
+def options_given(
     settings: Settings, dataset: Dataset, validation: Dataset | None
 ) -> dict[str, Any]:
     """Return the options that differ from their defaults, as plain values without folders."""
@@ -251,7 +253,8 @@ def _small_class_notices(classes: list[str], y: np.ndarray, dataset: Dataset) ->
     ]
 
 
-def _stretch_notices(dataset: Dataset) -> list[Notice]:
+def stretch_notices(dataset: Dataset) -> list[Notice]:
+    """Say so if parts of recordings are held out, and not whole ones."""
     if dataset.grouping not in (GroupingLevel.RUNS, GroupingLevel.STRETCHES):
         return []
     template = (

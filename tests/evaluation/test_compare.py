@@ -81,8 +81,7 @@ def test_the_seed_draws_the_splits():
 
 def test_the_figures_are_means_and_sample_deviations_over_the_splits_with_an_answer():
     trials = [
-        compare.Trial(errors, 0.0, 1, 1, 0.0, True, "point", None, None, None)
-        for errors in (1, 3, 5)
+        compare.Trial(errors, 0.0, 1, 1, 0.0, True, "point", None, None) for errors in (1, 3, 5)
     ]
     row = compare.summarise("zvd", [*trials, "no answer"])
     assert (row["splits"], row["errors"], row["errors_sd"]) == (3, 3, 2)

@@ -149,3 +149,11 @@ def test_outputs_are_checked_before_any_work(szvd, coffee):
         assert "is an input" in szvd.error(command, status=2)
     assert Path("train.tsv").read_bytes() == before
     assert szvd.error("fit train.tsv -o absent/m.npz").startswith("Error: absent/m.npz: the folder")
+
+
+@pytest.mark.parametrize("name", ["points", "features"])
+def test_a_saved_model_of_one_class_gives_the_same_distances(name):
+    model = load_model(SAVED / "one_class" / f"v6_{name}.npz")
+    with np.load(SAVED / "one_class" / f"v6_{name}_answers.npz") as answers:
+        found = [one["distance"] for one in model.explain(answers["X"])]
+        assert np.allclose(found, answers["distances"], rtol=1e-4)

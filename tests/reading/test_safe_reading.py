@@ -49,7 +49,7 @@ def test_a_class_that_is_shorter_than_the_window_is_never_lost(szvd, form):
             log(f"d/fall/{i}.csv", seconds=0.7, size=9, seed=20 + i)
     else:
         for i in range(4):
-            log(f"d/{i}.csv", 6.5, seed=i, labels=["sit"] * 300 + ["fall"] * 50 + ["walk"] * 300)
+            log(f"d/{i}.csv", 6.5, seed=i, labels=["sit"] * 320 + ["fall"] * 9 + ["walk"] * 321)
     error = szvd.error(f"fit d --window 1s {QUICK}")
     assert "'fall'" in error
     shorter, without = options_in(error)

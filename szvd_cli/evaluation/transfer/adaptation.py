@@ -124,7 +124,7 @@ def adapt(
     measured = first.repaired(data)
     if same_as is not None:
         kind, samples = Standards.PAIRED, paired(model, measured, same_as, force)
-    elif same_mix:
+    elif same_mix and not model.is_one_class:
         kind, samples = Standards.SAME_MIX, mixed(first, measured)
     else:
         kind, samples = Standards.LABELLED, labelled(first, measured)
@@ -269,7 +269,7 @@ def _differs(model: FittedModel, samples: Samples, rows: np.ndarray, kind: Stand
         variance = _BEYOND_CHANCE * np.sum(lengths(model, departures - offset) ** 2) / max(n - 1, 1)
     share = 1 / n
     if kind is Standards.LABELLED:  # the class means have errors of their own
-        weights = np.bincount(samples.classes[rows], minlength=len(model.classes)) / n
+        weights = np.bincount(samples.classes[rows], minlength=len(model.class_counts)) / n
         share += np.sum(weights**2 / model.class_counts)
     elif kind is Standards.SAME_MIX:
         share += 1 / model.class_counts.sum()

@@ -39,7 +39,10 @@ class Samples(NamedTuple):
         cls, model: FittedModel, measured: Dataset, expected: np.ndarray, classes: np.ndarray
     ) -> "Samples":
         """Prepare repaired standards, which would have the usual distances of their classes."""
-        usual = model.first_detector.limits[classes] / _LIMIT_OVER_USUAL
+        usual = (
+            model.first_detector.limits[classes.clip(max=len(model.class_means) - 1)]
+            / _LIMIT_OVER_USUAL
+        )
         series = model.filters.apply(measured)
         return cls(measured, series, np.broadcast_to(expected, series.X.shape), classes, usual)
 
@@ -63,6 +66,8 @@ def _averaged(series: Dataset, keys: list[str] | None) -> Dataset:
 
 def labelled(model: FittedModel, series: Dataset) -> Samples:
     """Expect each standard to be as the mean of its class was."""
+    if model.is_one_class and not series.labels:
+        series = replace(series, labels=model.schema.classes * len(series))
     if not series.labels or not all(series.labels):
         raise SzvdError(
             "{place}: has no class label. Give the classes {how}; or the same samples from the "
@@ -72,14 +77,14 @@ def labelled(model: FittedModel, series: Dataset) -> Samples:
             how=PerInterface(Message("as for fit, or with {--labels FILE}"), "as y"),
         )
     series = _averaged(series, series.groups and list(map(repr, zip(series.groups, series.labels))))
-    classes = labels.match(series.required_labels(), model.classes)
+    classes = labels.match(series.required_labels(), model.schema.classes)
     for i in np.flatnonzero(classes < 0)[:1]:
         raise SzvdError(
             "{place}: {label} is not a class of the model, which has {classes}. Correct the label, "
             "or leave out {how}.",
             place=series.location(i),
             label=quoted(series.required_labels()[i]),
-            classes=listed(map(quoted, model.classes)),
+            classes=listed(map(quoted, model.schema.classes)),
             how=PerInterface(Message("that class with {--ignore-classes}"), "that series"),
         )
     return Samples.of(model, series, model.class_means[classes], classes)

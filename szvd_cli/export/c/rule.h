@@ -18,7 +18,7 @@ static float szvd_departure(const szvd_rule *rule, const float *values, int j)
 }
 
 /* Score some values. Far ones are all drawn in alike, which keeps the order of the classes. */
-static void szvd_apply_rule(const szvd_rule *rule, const float *values, float *scores)
+static inline void szvd_apply_rule(const szvd_rule *rule, const float *values, float *scores)
 {
     float farthest = rule->farthest;
     for (int j = 0; j < rule->n_used; j++) {

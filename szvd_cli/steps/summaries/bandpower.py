@@ -14,6 +14,7 @@ ABSOLUTE = 0
 SHARE = 1  # of the power at all frequencies
 _LEVELS = 6  # of halving; the narrowest even bands are a 32nd of the range
 _FLOOR = 1e-12  # of all the power; a running sum cannot resolve less
+_BROAD = 0.4  # of the spectrum
 _MAINS = (50, 60)  # Hz
 _LINE_HEIGHT = 4  # times the power beside it
 _SERIES_DRAWN = 200  # of a class
@@ -64,6 +65,12 @@ class Bandpower(SummaryTransform):
         power = sums[:, end] - sums[:, first] + _FLOOR * total
         return np.log(np.where(self.state["measures"][features] == SHARE, power / total, power))
 
+    def are_steady(self) -> np.ndarray:
+        """Leave out the bands whose noise, or whose repetition of the gain, would drown a tone."""
+        widths = np.diff(self.state["spans"])[:, 0]
+        is_share = self.state["measures"] == SHARE
+        return np.where(is_share, widths >= 3, widths >= _BROAD * self.span_limit)
+
     def with_examples(self, prepared: Dataset, y: np.ndarray, ranking: FeatureRanking) -> Self:
         X = prepared.X
         spectra = [
@@ -109,6 +116,7 @@ class Bandpower(SummaryTransform):
             channel=int(self.state["channels"][j]),
             is_summary=True,
             band=self._band(j),
+            follows_any_tone=self._is_share(j),
             mains=self._mains(j),
             sizes=tuple(np.exp(self.state["quantiles"][j, :, 2]).tolist()),
         )

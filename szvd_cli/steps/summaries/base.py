@@ -53,10 +53,6 @@ class SummaryTransform(ScaledTransform):
         """Compute some features of one channel, whose values are already centred and scaled."""
         raise NotImplementedError
 
-    def feature_group(self, features: list[int]) -> FeatureGroup:
-        """Describe some features as one group."""
-        raise NotImplementedError
-
     @cached_property
     def n_offered(self) -> int:
         return len(self._menu)

@@ -98,6 +98,7 @@ MEASURES = {
     15: Measure("log kurtosis", MeasureScale.PURE, lambda x: np.log(x.moment(4) + _TINY)),
     16: Measure("rate of mean crossings", MeasureScale.PURE, Segment.crossings),
 }
+_OF_FREQUENCIES = (10, 11, 12, 13, 16)  # the measures that say how much of a series is fast
 
 
 class Statistics(SummaryTransform):
@@ -179,6 +180,7 @@ class Statistics(SummaryTransform):
             channel=int(self.state["channels"][j]),
             place=None if end - first == self.input_geometry.length else (first, end - 1),
             is_summary=True,
+            follows_any_tone=self.state["measures"][j] in _OF_FREQUENCIES,
             sizes=tuple(self._in_plain_units(j)[:, 2].tolist()) if is_a_size else (),
         )
 
