@@ -116,7 +116,7 @@ def _refuse_alternating_labels(dataset: Dataset, options: ReadOptions) -> None:
             name = layout.option_value(j)
             ids = list(map(layout.option_value, layout.positions(Role.ID)))
             raise LayoutError(
-                "{source}: the words of {column} take turns within a series, so that one series "
+                "{source}: the words of {column} alternate within a series, so that one series "
                 "probably holds several samples. If they are its classes, add {labels}, and "
                 "{cut}. If they do not matter, add {ignore}.",
                 source=dataset.source,

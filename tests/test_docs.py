@@ -4,8 +4,10 @@ import os
 import re
 import shutil
 import sys
+from importlib import import_module
 from pathlib import Path
 
+import click
 import numpy as np
 import pytest
 
@@ -84,20 +86,41 @@ def test_the_command_reference_is_the_help(szvd):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-def test_the_readme_shows_what_its_commands_print(sample_data, monkeypatch):
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "console") and page.name != "export.md"],
+    ids=lambda page: page.name,
+)
+def test_each_page_shows_what_its_commands_print(sample_data, monkeypatch, page):
+    """The files that a page shows are made first. The page on export has a test of its own."""
     monkeypatch.setenv("COLUMNS", "120")
-    for example in re.split(r"^\$ ", "".join(blocks("README.md", "console")), flags=re.M)[1:]:
+    for name, text in re.findall(
+        r"^`(\S+)`:\n\n```text\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
+        Path(name).write_text(text, "utf-8")
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         command, *shown = example.splitlines()
         printed = flowing(run_in_bash([f"{command} 2>&1"]))
         for line in shown:
             assert flowing(line.removesuffix("...")) in printed
 
 
+def test_the_manual_is_short():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) <= 19_000
+
+
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-def test_the_guides_commands_run(sample_data):
-    run_in_bash(re.findall(r"^\$ (.*)", "".join(blocks("docs/guide.md", "console")), re.MULTILINE))
-    assert all(Path(made).stat().st_size for made in ("regions.pdf", "labels.png", "why.png"))
+def test_the_benchmarks_take_the_commands_that_the_manual_gives():
+    """They need data and minutes, so they are only parsed."""
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    commands = re.findall(r"python -m (benchmarks\.\w+)([^`\n]*)", text)
+    assert len(commands) > 20
+    for module, line in commands:
+        command, words = import_module(module).main, line.split()
+        if isinstance(command, click.Group):
+            command = command.commands[words.pop(0)]
+        command.make_context(module, [re.sub(r"^[A-Z]+(/\w+)?$", ".", word) for word in words])
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import click
 
 from ..data.dataset import Dataset
 from ..evaluation.transfer import adaptation
-from ..model.file import read_model, save_model
+from ..model.file import save_model
 from ..outputs import Output
 from ..reading.options import ReadOptions
 from ..reading.paths import Paths
@@ -14,7 +14,14 @@ from ..report.adaptation import adaptation_report
 from ..report.console import Reporter
 from ..report.render import show
 from . import options
-from .arguments import check_files, check_stdin_is_alone, load_and_report, read_options, save_figure
+from .arguments import (
+    check_files,
+    check_stdin_is_alone,
+    load_and_report,
+    open_model,
+    read_options,
+    save_figure,
+)
 from .help import Command
 
 
@@ -47,12 +54,10 @@ def adapt(
     same_mix: bool,
     **given: Any,
 ) -> None:
-    """Move a model of raw points to another instrument.
+    """Move a model to another instrument (calibration transfer).
 
-    DATA are standards: a few spectra measured on the new instrument. Two of each class will do, or
-    with --same-as, three samples of any class. The new model undoes any shift or stretch of the
-    axis, and subtracts their mean difference from the first instrument. It is not saved if the
-    standards show it to be no better. The training data are not needed.
+    DATA are a few spectra measured on the new instrument. Two of each class will do, or with
+    --same-as, three samples of any class. The training data are not needed.
     """
     reporter = Reporter(given["quiet"])
     check_stdin_is_alone(data)
@@ -60,7 +65,7 @@ def adapt(
     check_files(
         [model_path, *data, same_as, given["labels"], given["axis"]], outputs, given["force"]
     )
-    model = read_model(model_path)
+    model = open_model(model_path, given)
     adaptation.require_adaptable(model, bool(same_as), same_mix)
 
     def read(paths: Paths, how: ReadOptions) -> Dataset:

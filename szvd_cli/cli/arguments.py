@@ -14,6 +14,7 @@ from ..data.dataset import Dataset
 from ..errors import OptionError, SzvdError
 from ..load import load
 from ..model.file import read_model
+from ..model.model import FittedModel
 from ..outputs import Output, holds_something, require_replaceable
 from ..reading.files.listing import expand_globs
 from ..reading.files.template import Template, is_template
@@ -21,14 +22,23 @@ from ..reading.options import ReadOptions
 from ..reading.paths import Paths
 from ..reading.text.containers import is_model
 from ..reading.text.source import STDIN
-from ..report.console import Reporter
+from ..report.console import Reporter, write
 from ..report.reading import what_was_read
+from ..report.render import show_blocks
 from ..steps.registry import crop_range
 
 
 def read_options(given: dict[str, Any]) -> ReadOptions:
     """Gather the options for reading."""
     return ReadOptions(**{name: given[name] for name in ReadOptions._fields}).checked()
+
+
+def open_model(path: str, given: dict[str, Any]) -> FittedModel:
+    """Read a model, and name its axis as --axis-name does."""
+    model = read_model(path)
+    if given["axis_name"]:
+        model.schema = model.schema._replace(axis_title=given["axis_name"])
+    return model
 
 
 def options_set(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
@@ -144,3 +154,8 @@ def save_figure(path: str, reporter: Reporter, plot: Callable[..., None], *what:
         output = FigureOutput(path)
         plot(output, *what)
     reporter(*output.notices)
+    if output.caption and click.get_current_context().params.get("style") in (None, "table"):
+        show_blocks([f"Caption for {path}: {output.caption}"])
+        write("\n")
+    elif output.caption:  # standard output is for a program
+        reporter(f"Caption for {path}: {output.caption}")

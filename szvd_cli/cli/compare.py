@@ -24,7 +24,7 @@ from ..training.parallel import Runner
 from . import options
 from .arguments import check_files, load_and_report, options_set, read_options, save_figure
 from .fit import warm_up
-from .help import Command, method_names, methods_help
+from .help import Command, compared_names, methods_help
 
 
 def _is_a_whole_set(source: str) -> bool:
@@ -47,7 +47,7 @@ def _parse_split(text: str) -> tuple[int, int]:
     """,
 )
 @options.argument("data", nargs=-1, required=True)
-@options.option("--methods NAMES", methods_help, choices=method_names)
+@options.option("--methods NAMES", methods_help, choices=compared_names)
 @options.option(
     "--split TRAIN,VALIDATE",
     "Draw this many series to learn from and to choose by, and test on the rest.",
@@ -77,11 +77,10 @@ def compare(
     plot: str | None,
     **given: Any,
 ) -> None:
-    """Measure errors on unseen series, method by method.
+    """Compare the errors of several methods on unseen series.
 
-    All DATA are pooled, as are both splits of an archive set. The cross-validation is nested: each
-    fold is tested on a model that was chosen and fitted without it. Every method gets the same
-    folds, and those options that apply to it.
+    The cross-validation is nested, so each fold is tested on a model that was tuned and fitted
+    without it. Every method gets the same folds. The help of validate explains the measures.
     """
     reporter = Reporter(given["quiet"])
     shared = Settings(**options_set(given, Settings._fields))

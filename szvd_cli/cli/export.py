@@ -37,9 +37,9 @@ def export(
     style: str | None,
     force: bool,
 ) -> None:
-    """Write a model as one C header, for a sensor or a microcontroller.
+    """Write a model as a C header for a microcontroller.
 
-    It needs no heap, and only the C library's maths. The top of the header says how to call it.
+    The top of the header says how to call it.
     """
     from ..export.header import c_name, make_header
 

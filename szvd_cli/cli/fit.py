@@ -64,11 +64,10 @@ def fit(
 ) -> None:
     """Learn to tell the classes apart, and save the model.
 
-    Cross-validation chooses the kind of model and its size, and says how well it does. Nonzeros
-    are the model's weights.
+    Cross-validation chooses the model, and estimates its error.
 
     DATA is a table, a folder with a sub-folder for each class, a template such as
-    'emg/{class}/{group}_{channel}.csv', - for standard input, or an archive set.
+    'emg/{class}/{group}_{channel}.csv', or - for standard input.
     """
     reporter = Reporter(quiet)
     check_stdin_is_alone(data)

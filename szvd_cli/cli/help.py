@@ -103,12 +103,22 @@ def method_help() -> str:
 
 def methods_help() -> str:
     """Return the help of --methods."""
-    from ..methods.registry import METHODS, usually_compared
+    from ..methods.registry import usually_compared
 
-    others = listed(name for name in METHODS if name not in usually_compared())
-    return (
-        f"Any of {listed(METHODS, most=None)}, joined by commas. The default is all but {others}."
+    others = listed(
+        (name for name in compared_names() if name not in usually_compared()), most=None
     )
+    return (
+        "Compare these methods, joined by commas. The default is "
+        f"{listed(usually_compared(), most=None)}. You can also name {others}."
+    )
+
+
+def compared_names() -> list[str]:
+    """Return the completions of --methods."""
+    from ..evaluation.rivals import RIVALS
+
+    return [*method_names(), *RIVALS]
 
 
 def preprocess_help() -> str:
@@ -116,8 +126,8 @@ def preprocess_help() -> str:
     from ..steps.registry import filter_usage
 
     return (
-        f"Treat each series first, by any of {filter_usage()}, joined by commas. For spectra, the "
-        "default is auto, which chooses a recipe; none turns that off."
+        f"Preprocess each series by any of {filter_usage()}, joined by commas. For spectra, the "
+        "default is auto, which chooses the steps by cross-validation; none turns that off."
     )
 
 

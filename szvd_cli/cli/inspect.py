@@ -17,7 +17,6 @@ from ..explain.phrases import ExplanationRecord, explanation_record
 from ..explain.reasons import ExamplePicker, ExplainedSeries, Explainer
 from ..load import iter_datasets, load
 from ..messages import Option
-from ..model.file import read_model
 from ..model.model import FittedModel
 from ..outputs import Output
 from ..reading.paths import source_name
@@ -32,7 +31,7 @@ from ..report.render import Report, show, show_blocks
 from ..report.verdict import chance_notices
 from ..steps.registry import crop_range, preprocessed
 from . import options
-from .arguments import check_files, check_stdin_is_alone, read_options, save_figure
+from .arguments import check_files, check_stdin_is_alone, open_model, read_options, save_figure
 from .help import Command
 
 
@@ -59,20 +58,16 @@ def inspect(
     quiet: bool,
     **given: Any,
 ) -> None:
-    """Show how data are read, what decides, or why a series got its label.
+    """Explain a data set, a model or a label.
 
-    With DATA alone, give each column's role and the classes; --plot draws the series and --format
-    csv writes them, after any --preprocess. With MODEL alone, name the regions or patterns that
-    decide. With both, give the reasons for and against the label of each series; for a model of
-    windows, --plot draws each recording with its events.
+    With DATA alone, it shows how the data are read. With MODEL alone, it names the regions or
+    features that decide. With both, it gives the reasons for each series' label.
 
-    SD is the standard deviation within a class, as in Cohen's d. p is from permutations of the
-    labels, and allows for all that was looked at. Share is a part in setting the classes' scores
-    apart. A ratio is of medians. A relative difference shows only once gain and baseline are taken
-    out. A pattern is a short piece of a training series (a shapelet).
-
-    The log-odds is the natural logarithm of how much likelier the label is than the runner-up. The
-    reasons and the rest add up to it. High and low are beside what is usual in those two classes.
+    SD is the standard deviation within a class, as in Cohen's d. The p-value comes from permuting
+    the labels, and allows for everything that was tested. Share says how much of the difference
+    between the classes' scores comes from a finding. A relative difference shows only once gain and
+    baseline are taken out. The log-odds is the natural logarithm of how much likelier the label is
+    than the runner-up, and the reasons add up to it.
     """
     check_files([*paths, given["labels"], given["axis"]], [(plot, Output.FIGURE)], given["force"])
     reporter = Reporter(quiet)
@@ -83,7 +78,7 @@ def inspect(
         raise OptionError(
             "--preprocess does not apply to a model, which has its own. Leave it out."
         )
-    model, data = read_model(paths[0]), paths[1:]
+    model, data = open_model(paths[0], given), paths[1:]
     check_stdin_is_alone(data)
     if data and model.is_one_class:
         show(_explain_refusals(model, data, plot, given, reporter), style)
@@ -144,7 +139,7 @@ def _show_reading(
 def _inspect_model(
     model: FittedModel, plot: str | None, given: dict[str, Any], reporter: Reporter
 ) -> Report:
-    for_data = read_options(given).given()
+    for_data = read_options(given)._replace(axis_name=None).given()
     if for_data:
         raise OptionError(
             f"{Option(for_data[0])} says how to read DATA. Give DATA, or leave it out."

@@ -128,7 +128,7 @@ max_features = option(
 )
 one_class = option(
     "--one-class NAME",
-    "Learn this class alone, and call all else 'other'. Data without labels are all NAME.",
+    "Learn this class alone, and call all else 'other'.",
 )
 predictions = option(
     "--predictions FILE", "Write the class that each held-out series was given, as .csv or .tsv."
@@ -251,8 +251,8 @@ fitting = combine_options(
     ),
     option(
         "--rank N|full",
-        "Null only the N largest principal components of the within-class covariance (default "
-        "full).",
+        "Ignore only the N largest principal components of the variation within classes "
+        "(default full).",
         _SOLVER,
     ),
     option(
@@ -264,7 +264,7 @@ fitting = combine_options(
     ),
     option(
         "--weights NAME",
-        "Press harder on noisy points by their variance (default), by their std, or not (none).",
+        "Scale each point's penalty by its variance (the default), by its std, or not (none).",
         _SOLVER,
         choices=weight_names,
     ),
@@ -303,13 +303,21 @@ layout = combine_options(
         _LAYOUT,
     ),
     option(
+        "--axis-name TEXT",
+        "Label the axis of every figure, as in 'Raman shift (cm⁻¹)'. Unless it names a time, this "
+        "also says that the data are spectra. A model remembers it.",
+        _LAYOUT,
+    ),
+    option(
         "--channels NAMES",
         "Use only these channels, by name or by their number from 1. A model remembers them.",
         _LAYOUT,
     ),
     option("--ignore-columns COLS", "Leave out these columns, as in batch,3-5.", _LAYOUT),
     option(
-        "--keep-columns COLS", "Use these columns as points, though they look like notes.", _LAYOUT
+        "--keep-columns COLS",
+        "Use these columns as points, though they look like metadata.",
+        _LAYOUT,
     ),
     option("--ignore-rows LINES", "Leave out these lines of the file, as in 2,40-42.", _LAYOUT),
     option("--ignore-classes NAMES", "Leave out the series of these classes.", _LAYOUT),
@@ -321,7 +329,7 @@ layout = combine_options(
     ),
     option(
         "--group-from REGEX",
-        "Take the sample from each id or file name likewise.",
+        "Take the sample's name from each id or file name, as --label-from does the class.",
         _LAYOUT,
         common=True,
     ),

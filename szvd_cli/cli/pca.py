@@ -75,5 +75,12 @@ def pca(
     if plot:
         from ..report.plots.results import plot_components
 
-        save_figure(plot, reporter, plot_components, found, dataset.labels, schema.axis.name)
+        save_figure(
+            plot,
+            reporter,
+            plot_components,
+            found,
+            dataset.labels,
+            schema.axis_title or schema.axis.name,
+        )
     show(pca_report(found), given["style"])

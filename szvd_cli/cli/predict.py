@@ -77,12 +77,9 @@ def predict(
 ) -> None:
     """Print the class of each series, one a line.
 
-    A series that is flat, or far from all training data, gets ? in place of a label.
-
-    DATA is a table, a folder or several files, or else standard input. With a folder or several
-    files, each line begins with a file's name. If there are labels, the errors are counted on
-    standard error. A model of windows gives each window's id, start, end and label, and on a pipe
-    it answers as soon as a window is full. --events says what happened, and when, in fewer rows.
+    DATA is a table, a folder or several files, or else standard input. A series that is flat, or
+    far from all training data, gets ? in place of a label. A model of windows prints each window's
+    id, start, end and label, and on a pipe it answers as soon as a window is full.
     """
     reporter = Reporter(quiet)
     others = {"proba": proba, "outliers": outliers, "by_group": by_group}

@@ -70,9 +70,9 @@ _NO_BEARING = ("data", "output", "jobs", "scheduler", "quiet", "style", "force")
 def report(data: tuple[str, ...], output: str, permutations: int, **given: Any) -> None:
     """Run the whole study, and write it up as one web page.
 
-    The page says whether the classes can be told apart, how well beside chance and PLS-DA, and by
-    which regions or patterns. It needs no network, and prints well. With a saved MODEL first, the
-    page is of that model's errors on DATA, and nothing is fitted.
+    The page says whether the classes can be told apart, by what, and how the model compares with
+    chance and with common rivals. With a saved MODEL first, the page shows that model's errors on
+    DATA.
     """
     reporter = Reporter(given["quiet"])
     settings = Settings(**options_set(given, Settings._fields))

@@ -14,7 +14,6 @@ from ..evaluation.permutation import permutation_test
 from ..evaluation.screening import Screening
 from ..messages import Option
 from ..methods.settings import Settings
-from ..model.file import read_model
 from ..outputs import Output
 from ..reading.text.containers import is_model
 from ..report.console import Reporter
@@ -25,7 +24,14 @@ from ..report.validation import event_report, score_report, search_report
 from ..training.parallel import Runner
 from ..training.train import fit_study
 from . import options
-from .arguments import check_files, load_and_report, options_set, read_options, save_figure
+from .arguments import (
+    check_files,
+    load_and_report,
+    open_model,
+    options_set,
+    read_options,
+    save_figure,
+)
 from .fit import load_study
 from .help import Command
 from .one_class import study_one_class
@@ -69,11 +75,14 @@ _FOR_FITTING = (*Settings._fields, "validation", "permutations", "scheduler")
 def validate(
     first: str, second: str | None, plot: str | None, style: str | None, quiet: bool, **given: Any
 ) -> None:
-    """Show what more points buy, or test a saved model.
+    """Test a saved model, or show the error against the model's size.
 
-    With DATA, list the models among which fit chooses, each with its errors in cross-validation,
-    or on HELD_OUT. With MODEL and DATA, count the model's errors in each class, and show
-    which classes it confuses.
+    With MODEL and DATA, it counts the model's errors in each class. With DATA alone, it lists the
+    models among which fit chooses, each with its errors in cross-validation or on HELD_OUT.
+
+    Sensitivity is the share of a class that is found, and specificity is the share of other series
+    that are not taken for it. Balanced accuracy is the mean sensitivity. An AUC of 0.5 is chance,
+    and 1 is perfect. Brackets hold 95% intervals. Nonzeros counts the weights that are not zero.
     """
     check_files(
         [first, second, given["validation"], given["labels"], given["axis"], given["basis"]],
@@ -181,7 +190,7 @@ def evaluate_saved_model(
     if for_fitting:
         option = Option(next(iter(for_fitting)))
         raise OptionError(f"{option} does not apply to a saved model. Leave it out.")
-    model = read_model(path).with_thresholds(dict(thresholds))
+    model = open_model(path, given).with_thresholds(dict(thresholds))
     if given.get("events"):
         require_windows(model)
     options = read_options(given)

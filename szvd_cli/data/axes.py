@@ -36,6 +36,13 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME.fullmatch(words) or (_TIME.fullmatch(bare) and units.seconds_in(last)))
 
 
+def is_a_title_of_time(title: str) -> bool:
+    """Tell whether the title of an axis, such as 'Delay (ms)', is one of time."""
+    words = names.normalise(title).split()
+    has_a_time_word = any(len(word) > 2 and is_time_name(word) for word in words)
+    return has_a_time_word or is_time_name(title) or bool(units.seconds_in(names.unit(title)))
+
+
 def is_timestamp_name(name: str) -> bool:
     """Tell whether a column of this name holds the readings of a clock."""
     return bool(_STAMP.fullmatch(names.normalise(name)))

@@ -37,7 +37,7 @@ def refuse_lack_of_room(error: Exception, source: str) -> None:
 
 def no_values(location: str) -> SzvdError:
     """Make the error for a series that has only gaps."""
-    return SzvdError(f"{location}: the series has no values, only gaps. Remove it.")
+    return SzvdError(f"{location}: the series has only missing values. Remove it.")
 
 
 def empty_cell(location: str, role: str) -> SzvdError:

@@ -22,7 +22,7 @@ def without_fill_values(X: np.ndarray, source: str, notices: list[Notice]) -> np
                 X = X if found else X.copy()
                 X[:, channel][X[:, channel] == value] = np.nan
                 found.add(value)
-    template = "{source}: {value:g} lies far from all the other values, and is taken to mark a gap."
+    template = "{source}: {value:g} lies far from all the other values, and is taken as missing."
     notices += [
         Notice(NoticeKind.REPAIR, template, source=source, value=one) for one in sorted(found)
     ]

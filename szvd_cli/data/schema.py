@@ -45,6 +45,7 @@ class Schema(NamedTuple):
     rate: float = 0.0  # in Hz, if series of any length are put on it
     repeats: bool = False  # they are repeated or cut to `length`, and not stretched
     background: str = ""  # the class of unmarked time, if it has one
+    axis_title: str = ""  # as --axis-name gave it
     is_sound: bool = False  # the values are those of sound files, in which full scale is 1
 
     def recalls_groups(self, is_tested: bool) -> bool:
@@ -90,7 +91,8 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
     layout, axis = dataset.layout, dataset.axis
     is_long = layout is not None and layout.is_long
     axis_name = axis.name or units.spectral_unit("".join(axis.headings[:1]))
-    on_axis = is_long or bool(dataset.window_spec) or have_neighbours(axis.headings, X)
+    title = dataset.read_with.get("axis_name", "")
+    on_axis = is_long or bool(dataset.window_spec or title) or have_neighbours(axis.headings, X)
     may_stretch = on_axis and not axis.is_spectral
     groups = dataset.groups or ()
     return Schema(
@@ -113,6 +115,7 @@ def schema_of(dataset: Dataset, classes: list[str]) -> Schema:
         has_mixed_groups=len(set(zip(groups, dataset.labels or ()))) > len(set(groups)),
         rate=axis.rate * dataset.unequal,
         chosen_channels=dataset.chosen_channels,
+        axis_title=title,
         background=dataset.background,
         is_sound=any(origin.is_sound for origin in dataset.origins or ()),
     )
@@ -158,6 +161,8 @@ def are_spectra(schema: Schema) -> bool:
     """
     if schema.window_spec or schema.axis.is_dated or not schema.on_axis:
         return False
+    if schema.axis_title:
+        return not axes.is_a_title_of_time(schema.axis_title)
     if axes.is_axis_name(schema.axis.name):
         return not axes.is_time_name(schema.axis.name)
     first, last = point_axis(schema)[[0, -1]]

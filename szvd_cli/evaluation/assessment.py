@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..data.dataset import Dataset
+from ..data.schema import are_spectra
 from ..errors import SzvdError
 from ..messages import Notice, NoticeKind
 from ..methods.plsda import Plsda
@@ -33,7 +34,7 @@ class Assessment(NamedTuple):
     dataset: Dataset
     study: Study
     trained: FitResult
-    comparison: Comparison  # the method, and then its rival unless it is the same
+    comparison: Comparison  # the method, and then its rivals
     test: PermutationTest
 
     @property
@@ -65,13 +66,10 @@ class Assessment(NamedTuple):
         return int(np.count_nonzero(~self.predictions.is_right))
 
     @property
-    def rival(self) -> str | None:
-        return next((row["method"] for row in self.comparison.rows[1:]), None)
-
-    @property
-    def shown_rival(self) -> str | None:
-        """The rival, unless the series are windows, whose raw points could only make it fail."""
-        return None if self.dataset.window_spec else self.rival
+    def shown_rivals(self) -> list[str]:
+        """The rivals, less PLS-DA for windows, whose points could only make it fail."""
+        names = [row["method"] for row in self.comparison.rows[1:]]
+        return [name for name in names if name != Plsda.name or not self.dataset.window_spec]
 
     @property
     def verdict(self) -> Verdict:
@@ -81,7 +79,7 @@ class Assessment(NamedTuple):
 
 
 def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runner) -> Assessment:
-    """Fit the model, compare it with PLS-DA in nested folds, and test it on permuted labels."""
+    """Fit the model, compare it with rivals in nested folds, and test it on permuted labels."""
     dataset = with_found_groups(dataset)
     study = prepare_study(dataset, settings)
     splits = draw_splits(dataset, None, 1, settings.folds, settings.seed)
@@ -95,6 +93,11 @@ def assess(dataset: Dataset, settings: Settings, permutations: int, runner: Runn
     compared = [settings]
     if settings.method != Plsda.name:
         compared.append(Settings(Plsda.name, transform=NO_TRANSFORM, **shared))
+    if not trained.model.feature_step.keeps_points:
+        usual = "statistics,bandpower" if trained.model.points.longest_piece >= 8 else "statistics"
+        compared.append(Settings("forest", transform=usual, **shared))
+    elif are_spectra(study.schema) or settings.preprocess == AUTO:
+        compared.append(Settings("pcalda", transform=NO_TRANSFORM, **shared))
     comparison = compare(dataset, compared, splits, runner)
     if settings.method not in comparison.predictions:
         raise SzvdError(f"{dataset.source}: {comparison.notices[-1]}")

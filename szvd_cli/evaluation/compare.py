@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import labels
 from ..data.dataset import Dataset, GroupingLevel
 from ..data.schema import schema_of
 from ..errors import NoDiscriminantError, OptionError, SzvdError
@@ -28,6 +29,7 @@ from ..training.study import encode_classes, prepare_study
 from ..training.train import train
 from ..windows.groups import group_windows
 from .metrics import Predictions, compute_metrics, paired_difference, runs_of
+from .rivals import RIVALS, as_a_method, run_rival
 from .tallies import ConfusionMatrix
 
 MEASURES = ("errors", "error_rate", "nonzero", "n_selected", "seconds")
@@ -70,8 +72,12 @@ class Comparison(NamedTuple):
 def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
     """Give each method the options that apply to it. One that applies to none is an error."""
     given = shared.given()
+
+    def applies(option: str, method: str) -> bool:
+        return registry.option_applies(option, as_a_method(Settings(method)).method)
+
     for name in given:
-        if not [method for method in methods if registry.option_applies(name, method)]:
+        if not [method for method in methods if applies(name, method)]:
             raise OptionError(
                 "{name} applies to none of {methods}.",
                 name=Option(name),
@@ -79,11 +85,9 @@ def settings_for(methods: Sequence[str], shared: Settings) -> list[Settings]:
             )
     each = []
     for method in methods:
-        own = {
-            name: value for name, value in given.items() if registry.option_applies(name, method)
-        }
+        own = {name: value for name, value in given.items() if applies(name, method)}
         each.append(Settings(**own)._replace(method=method))
-        check_settings(each[-1])
+        check_settings(as_a_method(each[-1]))
     return each
 
 
@@ -116,6 +120,8 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     training, validation = _parts_to_fit_on(dataset, split, settings)
     started = time.perf_counter()
     try:
+        if settings.method in RIVALS:
+            return _rival_trial(settings, training, dataset.take(split.test))
         trained = train(training, settings, validation, judges_circumstances=False)
     except NoDiscriminantError as error:
         return str(error)
@@ -138,10 +144,33 @@ def run_trial(dataset: Dataset, task: tuple[Settings, Split]) -> Trial | str:
     )
 
 
+def _rival_trial(settings: Settings, training: Dataset, tested: Dataset) -> Trial:
+    started = time.perf_counter()
+    answer = run_rival(settings, training, tested)
+    truth = labels.match(tested.required_labels(), encode_classes(training)[0])
+    errors = int(np.count_nonzero(answer.log_odds.argmax(axis=1) != truth))
+    return Trial(
+        errors=errors,
+        error_rate=errors / len(tested),
+        nonzero=answer.n_columns,
+        n_selected=answer.n_columns,
+        seconds=time.perf_counter() - started,
+        converged=True,
+        unit=answer.unit,
+        probabilities=answer.probabilities,
+        scores=answer.log_odds,
+    )
+
+
+def pools_validation(method: str) -> bool:
+    """Tell whether a method learns from a split's validation part too."""
+    return method in RIVALS or registry.METHODS[method].pools_validation
+
+
 def _parts_to_fit_on(
     dataset: Dataset, split: Split, settings: Settings
 ) -> tuple[Dataset, Dataset | None]:
-    if len(split.validate) and not registry.METHODS[settings.method].pools_validation:
+    if len(split.validate) and not pools_validation(settings.method):
         return dataset.take(split.train), dataset.take(split.validate)
     training = dataset.take(np.sort(np.concatenate([split.train, split.validate])))
     return _with_groups_to_hold_out(training), None
@@ -180,7 +209,7 @@ def compare(
     tasks = [(settings, split) for split in splits for settings in each]
     outcomes = runner.map(partial(run_trial, dataset), tasks, "Comparing")
     # What a fit would say of the data holds for every split, so it is said once.
-    study = prepare_study(dataset, each[0])
+    study = prepare_study(dataset, as_a_method(each[0]))
     failures = []
     notices = study.notices + study.preparation.notices
     notices += judgement_notices(study, Judgement(study.confounders, []))

@@ -97,7 +97,7 @@ def band_in_words(model: FittedModel, low: float, high: float) -> str:
 
 def axis_unit(model: FittedModel) -> str:
     """Return a known unit, or whatever ends the axis' name in brackets, as in 'time (s)'."""
-    name = model.schema.axis.name
+    name = model.schema.axis_title or model.schema.axis.name
     is_bare = model.schema.axis.is_dated or not model.schema.axis.headings
     return "" if is_bare else spectral_unit(name) or names.unit(name)
 

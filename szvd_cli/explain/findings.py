@@ -12,8 +12,7 @@ from ..steps.describer import DistributionPlotData, FeatureGroup, PatternPlotDat
 from .contributions import Contributions, are_equivalent
 
 MOST_SHOWN_FEATURES = 4
-MOST_SHOWN_REGIONS = 5
-_LEAST_SHARE_OF_A_REGION = 0.01  # that is shown
+MOST_SHOWN_REGIONS = 20
 _LEAST_SHARE_OF_FEATURES = 0.03
 _PURE_GAIN = 0.95  # the cosine between a difference and the mean series
 
@@ -99,10 +98,7 @@ def _sorted_findings(model: FittedModel) -> Findings:
     )
     passing = [finding for finding in each if finding.passes]
     others = [finding for finding in each if not finding.passes]
-    if are_regions:
-        shown = _above_share(passing, _LEAST_SHARE_OF_A_REGION)[:MOST_SHOWN_REGIONS]
-    else:
-        shown = _drawable_findings(model, passing)
+    shown = passing[:MOST_SHOWN_REGIONS] if are_regions else _drawable_findings(model, passing)
     largest = max(passing, key=lambda finding: finding.effect, default=None)
     if largest and largest not in shown:
         most = MOST_SHOWN_REGIONS if are_regions else MOST_SHOWN_FEATURES
@@ -137,22 +133,25 @@ def _findings_of(model: FittedModel, contributions: Contributions) -> list[Findi
 def _merge_equivalent(findings: list[Finding]) -> list[Finding]:
     """Add up findings that are one thing, highest in one class. The first speaks for them all."""
     merged: list[Finding] = []
-    for finding in findings:
+    for finding in sorted(findings, key=lambda one: one.feature_group.harmonic_of > 0):
         for i, earlier in enumerate(merged):
             group = earlier.feature_group
             is_alike = (earlier.higher_in, earlier.agrees) == (finding.higher_in, finding.agrees)
-            if is_alike and are_equivalent(group, finding.feature_group):
+            if is_alike and _says_the_same(group, finding.feature_group):
                 group = group._replace(features=group.features + finding.feature_group.features)
                 share = earlier.share + finding.share
                 merged[i] = earlier._replace(feature_group=group, share=share)
                 break
         else:
             merged.append(finding)
-    return merged
+    places = {one.strongest: place for place, one in enumerate(findings)}
+    return sorted(merged, key=lambda one: places[one.strongest])
 
 
-def _above_share(findings: list[Finding], least: float) -> list[Finding]:
-    return [finding for finding in findings if finding.share >= least] or findings
+def _says_the_same(group: FeatureGroup, other: FeatureGroup) -> bool:
+    if other.harmonic_of and group.present_in and group.band and group.channel == other.channel:
+        return group.band[0] <= other.harmonic_of <= group.band[1]
+    return are_equivalent(group, other)
 
 
 def _finding(model: FittedModel, group: FeatureGroup, share: float) -> Finding:
@@ -210,6 +209,6 @@ def _gains(model: FittedModel) -> list[Gain]:
 
 def _drawable_findings(model: FittedModel, passing: list[Finding]) -> list[Finding]:
     """Return the first few findings that count, as far as the model has kept their drawings."""
-    sizeable = _above_share(passing, _LEAST_SHARE_OF_FEATURES)
+    sizeable = [one for one in passing if one.share >= _LEAST_SHARE_OF_FEATURES] or passing
     drawable = (finding for finding in sizeable if plot_data_of(model, finding))
     return list(islice(drawable, MOST_SHOWN_FEATURES)) or sizeable[:MOST_SHOWN_FEATURES]

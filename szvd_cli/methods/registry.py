@@ -17,7 +17,10 @@ _FOR_ALL = frozenset({"method", "preprocess", "transform", "rate", "priors", "fo
 def method_named(name: str) -> type[Method]:
     """Return the method of this name, or raise an error."""
     if name not in METHODS:
-        raise OptionError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
+        raise OptionError(
+            f"There is no method {name!r} to fit. Choose from {', '.join(METHODS)}. Only compare "
+            "also takes pcalda, svm and forest."
+        )
     return METHODS[name]
 
 

@@ -73,6 +73,7 @@ _LAYOUT = {
     "rate": ("f", ""),
     "repeats": ("b", ""),
     "background": ("U", ""),
+    "axis_title": ("U", ""),
     "is_sound": ("b", ""),
     "preprocess": ("U", ""),
     "steps": ("U", "q"),

@@ -237,6 +237,7 @@ def _from_5(old: Arrays) -> Arrays:
         "repeats": np.array(bool(np.any(old.get("rate", 0)))),
         "axis_file": np.array(""),
         "background": np.array(""),
+        "axis_title": np.array(""),
         "is_sound": np.array(False),
         "group_from": np.array(""),
         "group_part": np.empty(0, dtype=int),

@@ -45,6 +45,7 @@ class ReadOptions(NamedTuple):
     channels: str | None = None
     axis: str | None = None
     background: str | None = None
+    axis_name: str | None = None
 
     def given(self) -> list[str]:
         """Return the names of the options that the user set."""

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..evaluation.compare import Comparison, Split
+from ..evaluation.compare import Comparison, Split, pools_validation
 from ..explain.listing import Row
-from ..methods.registry import METHODS
 from ..wording import counted, out_of, percentage
 from . import scorecard
 from .render import Block, Report, Table
@@ -36,7 +35,7 @@ def compare_report(
     """Build the report of `compare`."""
     has_validation = bool(len(splits[0].validate))
     rows: list[Row] = [
-        row | {"trains_on_validation": has_validation and METHODS[row["method"]].pools_validation}
+        row | {"trains_on_validation": has_validation and pools_validation(row["method"])}
         for row in comparison.rows
     ]
     protocol = protocol_in_words(splits, nested)
@@ -79,15 +78,10 @@ def _paper_blocks(
         ]
         for row in rows
     ]
-    design, tested = protocol, "one test part"
-    if nested:
-        design, tested = f"{protocol} (nested cross-validation)", "all the series"
+    design = f"{protocol} (nested cross-validation)" if nested else protocol
     blocks: list[Block] = [
-        f"Mean (standard deviation) over {design}. The test part touches no choice.",
+        f"These are the means over {design}, with standard deviations in brackets.",
         Table(["Method", "Test errors", "Nonzeros", "Points", "Seconds"], cells),
-        f"Test errors are those of {tested}. Points "
-        "counts the points in use, Nonzeros their weights (one for each weighted sum that uses a "
-        "point), and Seconds the time of one fit.",
     ]
     if any(row["trains_on_validation"] for row in rows):
         blocks.append("* Searches and refits on the training and validation data together.")
@@ -121,17 +115,18 @@ def difference_in_words(comparison: Comparison, method: str, other: str) -> str 
 
 
 def rival_in_words(comparison: Comparison, method: str, rival: str) -> str | None:
-    """Say in a sentence how the method's error compares with that of PLS-DA."""
+    """Say in a sentence how the method's error compares with that of a rival."""
     figures = _percentage_point_difference(comparison, method, rival)
     if not figures:
         return None
     difference, low, high = figures
-    words = "It makes about as many errors as PLS-DA"
+    name = {"plsda": "PLS-DA", "pcalda": "PCA-LDA", "forest": "the random forest"}[rival]
+    words = f"It makes about as many errors as {name}"
     if difference:
         way = "higher" if difference > 0 else "lower"
-        words = f"Its error is {counted(abs(difference), 'percentage point')} {way} than PLS-DA's"
+        words = f"Its error is {counted(abs(difference), 'percentage point')} {way} than {name}'s"
     if low <= -100 and high >= 100:
-        return "There are too few independent samples to compare its errors with PLS-DA's."
+        return f"There are too few independent samples to compare its errors with {name}'s."
     words += f" (95% interval of the difference: {low:+} to {high:+})"
     if difference and low <= 0 <= high:
         words += ", which could be chance"
@@ -159,7 +154,7 @@ def _measure_blocks(comparison: Comparison, nested: bool) -> list[Block]:
     headings = ["Method", "Errors", "Balanced", "AUC", f"Beside {best}"]
     measures = scorecard.in_whole_counts(comparison.measures[best])
     by_guessing = percentage(measures["baseline_error_rate"], 0)
-    words = f"Always naming the commonest class errs on {by_guessing}."
+    words = f"Guessing the commonest class would get {by_guessing} wrong."
     words = " ".join(
         [words, *(f"For {best}: {one[0].lower()}{one[1:]}" for one in by_recording(measures))]
     )

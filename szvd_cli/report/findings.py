@@ -138,8 +138,8 @@ def _key(model: FittedModel, findings: Findings) -> str:
     words = (
         f"{spread} p is from "
         f"{model.differences.n_permutations} permutations of the labels, and allows for all the "
-        f"{plural(model.feature_step.tested_noun)} that were looked at. A share of the "
-        "decision is a part in setting the classes' scores apart."
+        f"{plural(model.feature_step.tested_noun)} that were looked at. A share says "
+        "how much of the difference between the classes' scores comes from a finding."
     )
     if any(finding.feature_group.kind.is_a_shape for finding in findings.shown):
         words = f"A pattern is a short piece of a training series (a shapelet). {words}"

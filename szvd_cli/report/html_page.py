@@ -174,8 +174,10 @@ def _contents(assessment: Assessment) -> Row:
         and counted(len(set(assessment.dataset.groups)), assessment.study.grouping.noun),
         "errors": _error_table(assessment),
         "by_group": _group_table(by_group, assessment.dataset.grouping.noun),
-        "rival": assessment.shown_rival,
-        "difference": rival_in_words(assessment.comparison, model.method, "plsda"),
+        "differences": [
+            rival_in_words(assessment.comparison, model.method, one) or ""
+            for one in assessment.shown_rivals
+        ],
         "permutations": permutations_in_words(assessment.test.outcome),
         "method": model.method,
         "doubtful": Table(
@@ -195,7 +197,7 @@ def _error_table(assessment: Assessment) -> Table:
     rows: list[list[Any]] = []
     for row in assessment.comparison.rows:
         own = assessment.comparison.measures.get(row["method"])
-        if own and row["method"] in (assessment.trained.model.method, assessment.shown_rival):
+        if own and row["method"] in (assessment.trained.model.method, *assessment.shown_rivals):
             rows.append(
                 [
                     row["method"],

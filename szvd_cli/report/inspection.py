@@ -42,7 +42,7 @@ def inspect_report(model: FittedModel, findings: Findings) -> Report:
         "settings": model.summary.settings,
         "class_counts": model.class_counts.tolist(),
         "resample": model.schema.resample,
-        "axis_name": model.schema.axis.name,
+        "axis_name": model.schema.axis_title or model.schema.axis.name,
         "on_axis": model.schema.on_axis,
         **result_fields(model, verdict),
         "by_class": errors_by_class(model),
@@ -71,12 +71,12 @@ def _overview(model: FittedModel, nonzeros: list[int]) -> Table:
     steps = [f"{how} to {model.schema.length} points"] if model.schema.resample else []
     if steps or model.preprocess:
         facts.append(("Preprocessing", ", ".join(filter(None, [*steps, model.preprocess]))))
-    if model.summary.drift:
+    if model.summary.drift and model.schema.on_axis:
         facts.append(("Drift", drift_in_words(model.summary.drift)))
-    in_vectors = f", with {sum(nonzeros):,} nonzeros in {len(nonzeros)} vectors"
+    in_vectors = f", with {sum(nonzeros):,} nonzero weights in {len(nonzeros)} vectors"
     facts.append(("Uses", usage(model) + (in_vectors if len(nonzeros) > 1 else "")))
     expected, errors = expected_in_words(model), held_out_errors(model)
-    guessing = f"guessing gives {percentage(model.baseline_error_rate, 0)}"
+    guessing = f"guessing would get {percentage(model.baseline_error_rate, 0)} wrong"
     if expected:
         facts.append(("Expected error", f"{expected}; {guessing}"))
     elif errors:

@@ -4,6 +4,8 @@ from typing import Any
 
 from ..data.dataset import GroupingLevel
 from ..evaluation.assessment import Assessment
+from ..evaluation.rivals import RIVALS
+from ..methods.plsda import Plsda
 from ..model.differences import LEVEL
 from ..model.model import FittedModel
 from ..steps.registry import parse_filters, parse_transforms
@@ -57,7 +59,7 @@ def _analysis(assessment: Assessment) -> str:
     if len(model.summary.tried) > 1:
         kinds = listed((f"“{one.name}”" for one in model.summary.tried), most=None)
         sentences.append(f"The same folds chose among models of {kinds}, by the Brier score.")
-    if model.summary.drift:
+    if model.summary.drift and model.schema.on_axis:
         sentences.append(f"Drift of the instrument was {drift_in_words(model.summary.drift)}.")
     return " ".join(sentences)
 
@@ -83,10 +85,17 @@ def _errors(assessment: Assessment) -> str:
     wrong = out_of(assessment.n_wrong, assessment.n_tested)
     words += f", in which {wrong} {assessment.study.schema.plural} were wrong."
     words += f" {_why_held_out(assessment)}"
-    if assessment.shown_rival:
+    if Plsda.name in assessment.shown_rivals:
         words += (
             " PLS-DA was run on the standardised points in the same folds, with its number of "
             "components and any preprocessing chosen in the same way."
+        )
+    for rival in (RIVALS[name] for name in assessment.shown_rivals if name in RIVALS):
+        is_of_points = assessment.trained.model.feature_step.keeps_points
+        columns = "the standardised points" if is_of_points else "statistics and band power"
+        words += (
+            f" {rival.title} (scikit-learn) was run in the same folds, on {columns}, with its "
+            f"{rival.tuned} chosen by cross-validation."
         )
     return words
 
@@ -160,7 +169,7 @@ def _how_permuted(assessment: Assessment) -> str:
         return f" among whole {plural(assessment.dataset.grouping.noun)}"
     record = assessment.trained.model.summary.held_out
     if record and record.splits_groups:
-        least = "labelled stretches" if assessment.dataset.window_bounds else "series"
+        least = "labelled intervals" if assessment.dataset.window_bounds else "series"
         return f" among the {least} within each group"
     return " within each group, whose series of one class moved together"
 

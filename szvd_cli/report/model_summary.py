@@ -153,7 +153,7 @@ def tried_blocks(model: FittedModel) -> list[Block]:
     blocks: list[Block] = [Table(headings, rows, left=(0, 4), marked=marked)]
     if model.preprocess and model.preprocess != model.summary.settings.get("preprocess"):
         recipe = Option("preprocess", model.preprocess)
-        blocks.append(f"It chose a recipe. {recipe} gives the same model.")
+        blocks.append(f"It chose the preprocessing itself. {recipe} gives the same model.")
     return blocks
 
 

@@ -124,7 +124,10 @@ def membership_report(model: FittedModel, judged: list[Membership]) -> Report:
             f"The model refuses {out_of(len(refused), len(records))} {model.schema.plural}.{more}"
         )
     for record in shown:
-        cells = [[f"{one['deviations']:+.3g}", one["description"]] for one in record["reasons"]]
+        cells = [
+            [f"{min(max(one['deviations'], -1e6), 1e6):+.1f}", one["description"]]
+            for one in record["reasons"]
+        ]
         blocks.append(membership_in_words(record))
         blocks += [Table(["Standard deviations", "Reason"], cells, left=(1,))] if cells else []
     return Report({"series": records}, rows, blocks)

@@ -24,7 +24,7 @@ from ..wording import counted, out_of
 from . import scorecard
 from .detection import detection_table, detections_in_words
 from .escaping import escape_controls
-from .findings import evidence, findings_text
+from .findings import evidence, findings_text, trait_blocks
 from .methods_section import preprocessing_in_words
 from .model_summary import usage
 from .one_class import screening_in_words, screening_table
@@ -77,6 +77,7 @@ def shared_contents(
 ) -> dict[str, Any]:
     """Return what every page says of the data, the errors by class, and what decides."""
     found = compute_findings(model)
+    every = found.shown + [one for one in found.passing if one not in found.shown]
     return {
         "source": dataset.path_names[0],
         "sha256": checksum_of(dataset),
@@ -91,8 +92,9 @@ def shared_contents(
         "usage": usage(model),
         "summary": findings_text(found, verdict),
         "findings": [
-            (finding_in_words(found.model, one), evidence(found.model, one)) for one in found.shown
+            (finding_in_words(found.model, one), evidence(found.model, one)) for one in every
         ],
+        "traits": trait_blocks(found),
         "model_figure": picture(plot_model, found),
         "narrow_model_figure": picture(plot_model, found, is_narrow=True),
         "versions": versions(),

@@ -69,8 +69,8 @@ def measures_in_words(measures: dict[str, Any], n_series: int) -> str:
     """Say in a few sentences how good the predictions are."""
     low, high = interval_ends(measures["error_interval"])
     return (
-        f"The true error rate is likely between {low}% and {high}%; always naming the "
-        f"commonest class would give {percentage(measures['baseline_error_rate'], 0)}. "
+        f"The true error rate is likely between {low}% and {high}%; guessing the "
+        f"commonest class would get {percentage(measures['baseline_error_rate'], 0)} wrong. "
         f"{other_measures_in_words(measures, n_series)}"
     ).rstrip()
 
@@ -144,8 +144,6 @@ KEY = (
 
 
 def class_blocks(measures: dict[str, Any], classes: list[str]) -> list[Block]:
-    """Return the tables by class, and their key."""
+    """Return the tables by class."""
     confusion = confusion_table(measures, classes)
-    if not confusion.rows:
-        return [class_table(measures), KEY]
-    return [class_table(measures), confusion, KEY]
+    return [class_table(measures), *([confusion] if confusion.rows else [])]

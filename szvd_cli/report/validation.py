@@ -77,15 +77,10 @@ def _candidate_blocks(model: FittedModel, candidates: list[Row]) -> list[Block]:
     counts = [heading(model.unit), "Nonzeros", "Errors", "Rate", ""]
     headings = [*map(str.capitalize, settings), *counts]
     chosen = next(i for i, row in enumerate(shown) if row["chosen"])
-    key = (
-        f"Each row is a candidate model: the {model.unit}s that it uses, their nonzero weights, "
-        "and the number and share of held-out series that it gets wrong."
-    )
-    if settings:
-        key += " The first column is the setting that was varied."
+    blocks: list[Block] = [Table(headings, rows, left=(len(headings) - 1,), marked=chosen)]
     if len(shown) < len(candidates):
-        key += f" These are the best of each size among {len(candidates)}; --format tsv lists all."
-    return [Table(headings, rows, left=(len(headings) - 1,), marked=chosen), key]
+        blocks.append(f"These are the best of each size among {len(candidates)} candidates.")
+    return blocks
 
 
 def permutation_fields(test: PermutationTest) -> Row:
@@ -162,7 +157,7 @@ def score_report(tested: ModelEvaluation) -> Report:
         first = {name: row[name] for name in ("class", "n", "errors", "error_rate")}
         taken_as = {f"as_{name}": count for name, count in zip(model.classes, counts)}
         rows.append(first | taken_as | scorecard.flatten(row))
-    used = f"{sum(nonzero):,} nonzeros on {counted(len(model.selected), model.unit)}"
+    used = f"{sum(nonzero):,} nonzero weights on {counted(len(model.selected), model.unit)}"
     headline = (
         f"{confusion.summary()}, with {used}. {scorecard.measures_in_words(measures, confusion.n)}"
     )

@@ -83,8 +83,8 @@ def held_out_result(model: FittedModel) -> str:
     elif model.summary.runs and model.summary.runs.labels_change and model.format_version < 6:
         new += " that lie within one label"
     words = (
-        f"On {new}, expect an error of {expected}. Guessing the commonest class would give "
-        f"{percentage(model.baseline_error_rate, 0)}."
+        f"On {new}, expect an error of {expected}. Guessing the commonest class would get "
+        f"{percentage(model.baseline_error_rate, 0)} wrong."
     )
     if model.summary.recordings:
         total, wrong = model.summary.recordings
@@ -94,7 +94,7 @@ def held_out_result(model: FittedModel) -> str:
 
 def _whole_parts(model: FittedModel) -> str:
     runs = model.summary.runs
-    return "stretches of one label" if runs and runs.labels_change else "recordings"
+    return "labelled intervals" if runs and runs.labels_change else "recordings"
 
 
 def by_recording(measures: dict[str, Any]) -> list[str]:
@@ -102,7 +102,7 @@ def by_recording(measures: dict[str, Any]) -> list[str]:
     if "n_recordings" not in measures:
         return []
     wrong = out_of(measures["recording_errors"], measures["n_recordings"])
-    return [f"Of whole recordings, or labelled stretches, {wrong} were wrong."]
+    return [f"Of whole recordings, or labelled intervals, {wrong} were wrong."]
 
 
 def headline(verdict: Verdict) -> str:

@@ -52,6 +52,7 @@ class FeatureGroup(NamedTuple):
     topic: Topic = Topic.POWER
     when: str = ""  # as in "late in the clip"
     course: tuple[str, tuple[float, ...]] | None = None  # where it rises, and each class's median
+    harmonic_of: float = 0.0  # the rate of impacts that causes it, where it is highest
     present_in: tuple[int, ...] = ()  # the classes that have its impacts
     mains: int | None = None  # the frequency of the mains in Hz, if the band is mostly its hum
     sizes: tuple[float, ...] = ()  # each class's median, if one can be so many times another

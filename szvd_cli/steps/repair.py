@@ -134,7 +134,7 @@ class RepairCounts(NamedTuple):
         """Say what was mended, if anything was."""
         notices = []
         if self.gaps and not schema.on_axis:
-            gaps = counted(self.gaps, "gap")
+            gaps = counted(self.gaps, "missing value")
             notices.append(
                 Notice(
                     NoticeKind.REPAIR,
@@ -149,7 +149,7 @@ class RepairCounts(NamedTuple):
                     NoticeKind.REPAIR,
                     "{source}: interpolated {gaps}.",
                     source=source,
-                    gaps=counted(self.gaps, "gap"),
+                    gaps=counted(self.gaps, "missing value"),
                 )
             )
         if self.resampled:

@@ -134,7 +134,7 @@ class Search:
         self.handicap = study.approach.handicap + handicap  # added to its Brier score
         self.outcomes: list[FoldScores] = []  # of the folds that have been run
         self._runner = runner
-        self._pipeline = _steps_to_fit(study, study.approach.families)
+        self._pipeline = steps_to_fit(study, study.approach.families)
         self.method = _method(study, self._pipeline)
         self._rounds = self.method.fold_rounds(study.n_train)
         self.folds = study.folds(self._rounds)
@@ -230,7 +230,7 @@ def validate_again(
     """Validate the candidates in other folds, on any features that the search has computed."""
     if result.features is None:
         drifted = study.drifted if result.drift and result.drift.amount else None
-        pipeline = _steps_to_fit(study, [])
+        pipeline = steps_to_fit(study, [])
         work = FoldFitter(result.method, pipeline, study.data, study.y, None, drifted)
     else:
         geometry = result.method.geometry
@@ -246,7 +246,8 @@ def _method(study: Study, pipeline: Pipeline) -> Method:
     return METHODS[study.settings.method](study.settings, pipeline.geometry, np.bincount(study.y))
 
 
-def _steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline:
+def steps_to_fit(study: Study, families: Sequence[type[Transform]]) -> Pipeline:
+    """Return the steps that lead from a study's prepared series to standardised columns."""
     pipeline = study.pending
     for family in families:
         if pipeline.geometry.longest_piece < family.shortest:
@@ -299,7 +300,7 @@ def _extracted(study: Study, transform: Transform) -> tuple[Pipeline, Dataset]:
 @fitting_threads()
 def with_features(study: Study) -> Study:
     """Compute the features once, for many searches on the same series with whatever labels."""
-    first = _steps_to_fit(study, study.approach.families).steps[0]
+    first = steps_to_fit(study, study.approach.families).steps[0]
     if not (isinstance(first, Transform) and first.is_traceable):
         return study
     return study._replace(extracted=_extracted(study, first))

@@ -36,7 +36,7 @@ def refuse_lost_classes(recordings: list[Series], cut: Dataset, ignore_classes: 
             **remedy.fields,
         )
     raise SzvdError(
-        "{source}: no unbroken stretch of the class {names} is as long as a window, so the model "
+        "{source}: no interval of the class {names} is long enough for a window, so the model "
         "could not learn it. {remedy}",
         source=cut.source,
         names=listed(map(quoted, lost), last="or"),

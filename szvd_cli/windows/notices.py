@@ -73,7 +73,7 @@ class RowCounts:
         if self.too_short:
             found.append(
                 self._notice(
-                    "left out {short} with no unbroken stretch as long as a window: {names}.",
+                    "left out {short} in which no whole window fits: {names}.",
                     short=counted(len(self.too_short), "recording"),
                     names=listed(self.too_short, _MOST_NAMED),
                 )
@@ -84,9 +84,9 @@ class RowCounts:
         if self.n_gaps:
             found.append(
                 self._notice(
-                    "lacks {gaps}. Gaps are interpolated, and a window with a gap of over a "
-                    "quarter of its length is left out.",
-                    gaps=counted(self.n_gaps, "value"),
+                    "has {gaps}. They are interpolated, and a window that lacks over a quarter of "
+                    "its length in a row is left out.",
+                    gaps=counted(self.n_gaps, "missing value"),
                 )
             )
         return found

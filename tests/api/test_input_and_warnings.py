@@ -57,11 +57,11 @@ def test_masks_and_missing_values_are_gaps_with_a_warning(fit):
     gappy = X.copy()
     gappy[:, 3] = np.nan
     masked = np.ma.masked_greater(np.nan_to_num(gappy, nan=1e6), 1e5)
-    with pytest.warns(SzvdWarning, match="interpolated 30 gaps"):
+    with pytest.warns(SzvdWarning, match="interpolated 30 missing values"):
         model = fit(masked, WORDS)
     wanted = fit(gappy, WORDS).predict_proba(gappy)
     for form in (masked, pd.DataFrame(gappy).astype("Float64")):
-        with pytest.warns(SzvdWarning, match="interpolated 30 gaps"):
+        with pytest.warns(SzvdWarning, match="interpolated 30 missing values"):
             assert np.array_equal(model.predict_proba(form), wanted)
 
 

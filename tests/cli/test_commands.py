@@ -177,8 +177,8 @@ def test_figures(szvd, command, words):
     szvd("fit", write("d.tsv", labelled(*planted())))
     write("new.tsv", labelled(*planted(seed=1)))
     szvd("fit d.tsv --basis haar -o basis.npz")
-    szvd(f"{command} --plot a.svg")
-    drawing = Path("a.svg").read_text(encoding="utf-8")
+    caption = szvd(f"{command} --plot a.svg").stdout.partition("\n\n")[0]
+    drawing = Path("a.svg").read_text(encoding="utf-8") + caption
     assert [word for word in words if word not in drawing] == []
 
 

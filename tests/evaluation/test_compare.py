@@ -48,7 +48,7 @@ def test_compare_announces_repairs_and_doubtful_labels(szvd):
     X[0, 5] = np.nan
     write("d.tsv", labelled(X, np.array(["1.5", "1.50", "elm"])[y]))
     notices = szvd("compare d.tsv --methods zvd").stderr
-    assert "interpolated 1 gap" in notices
+    assert "interpolated 1 missing value" in notices
     assert "same number" in notices
 
 

@@ -143,10 +143,12 @@ def test_no_verdict_says_that_classes_differ_while_the_model_is_no_better_than_t
 
 def test_the_largest_difference_is_shown_even_if_others_fill_the_list(monkeypatch):
     effect = attrgetter("effect")
-    monkeypatch.setattr(findings, "_above_share", lambda passing, _: [min(passing, key=effect)])
-    found = compute_findings(fitted(*planted(36, 60)))
-    assert max(found.passing, key=effect) in found.shown
-    assert len(found.shown) == 2
+    monkeypatch.setattr(findings, "MOST_SHOWN_REGIONS", 1)
+    X, y = planted(36, 60, 2, shift=3)
+    X[y == 1, 40] += 6
+    X[y == 1, 20:30] += 4
+    found = compute_findings(fitted(X, y, transform="none", method="plda"))
+    assert found.shown == [max(found.passing, key=effect)] != found.passing[:1]
 
 
 def test_quiet_series_are_no_near_duplicates():

@@ -69,7 +69,8 @@ def test_a_spectrum_that_ends_early_has_gaps_and_a_recording_is_stretched(szvd):
     rows = labelled(X, WORDS)
     rows[3][-6:] = [""] * 6
     assert (
-        "interpolated 6 gaps" in szvd("fit", write("a.csv", [["class", *AXIS], *rows], ",")).stderr
+        "interpolated 6 missing values"
+        in szvd("fit", write("a.csv", [["class", *AXIS], *rows], ",")).stderr
     )
     times = np.arange(31) / 50
     assert (
@@ -104,7 +105,7 @@ def test_compounds_are_filled_from_their_own_column_and_have_no_bands(szvd):
     values[:, 1] += 9000
     values[0, 2] = values[1, 11:] = np.nan
     write("d.csv", [["class", *COMPOUNDS], *labelled(values, y)], ",")
-    assert "filled 3 gaps" in szvd("fit d.csv").stderr
+    assert "filled 3 missing values" in szvd("fit d.csv").stderr
     prepared = opened("model.npz").prepare(values[:2]).X[:, 0]
     assert prepared[[0, 1], [2, 12]] == pytest.approx(np.nanmedian(values, axis=0)[[2, 12]])
     report = szvd.json("inspect model.npz")

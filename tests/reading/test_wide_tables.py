@@ -303,7 +303,7 @@ def test_a_short_row_is_an_error(row, cells, trailing):
 def test_an_empty_label_or_series_is_an_error():
     with pytest.raises(SzvdError, match=r"line 10: the label"):
         read(text([*PLAIN, ["", *X[0]]]))
-    with pytest.raises(SzvdError, match=r"line 10: .*no values"):
+    with pytest.raises(SzvdError, match=r"line 10: .*only missing values"):
         read(text([*PLAIN, ["NA", *["NaN"] * 12]]))
 
 

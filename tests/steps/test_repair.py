@@ -33,5 +33,5 @@ def test_resampling_is_stored_and_repeated(szvd):
 def test_gaps_are_announced(szvd):
     rows = labelled(*planted())
     rows[0][4], rows[5][24], rows[9][1] = "NaN", "", "?"
-    assert "interpolated 3 gaps" in szvd("fit", write("d.tsv", rows)).stderr
-    assert "interpolated 3 gaps" in szvd("predict model.npz d.tsv").stderr
+    assert "interpolated 3 missing values" in szvd("fit", write("d.tsv", rows)).stderr
+    assert "interpolated 3 missing values" in szvd("predict model.npz d.tsv").stderr

@@ -101,8 +101,8 @@ def test_harmonics_are_traced_to_their_rate_unless_two_rates_share_them():
     spectra = np.full((3, 400), 1e-4)
     spectra[:, 19] = 1  # the shaft, in every class
     spectra[0, [39, 79, 119]] = spectra[1, [59, 119]] = 0.1
-    assert find_impacts(spectra, 0, 78, 81)[::2] == (pytest.approx(40), (0,))
-    assert find_impacts(spectra, 1, 118, 121) is None
+    assert find_impacts(spectra, 0, 78, 81)[:3:2] == (pytest.approx(40), (0,))
+    assert find_impacts(spectra, 1, 118, 121).is_in_doubt
     assert find_impacts(spectra, 2, 78, 81) is None
 
 

@@ -43,7 +43,7 @@ FORMATS: list[Format] = [
 DELIMITED = Delimited()
 _FOR_ALL = frozenset(
     {"labels", "label_from", "group_from", "ignore_classes"}
-    | {"window", "background", "rate", "skip_unreadable", "channels", "axis"}
+    | {"window", "background", "axis_name", "rate", "skip_unreadable", "channels", "axis"}
 )
 
 # These begin as text does, so their own errors would mislead.

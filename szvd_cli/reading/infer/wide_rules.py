@@ -218,7 +218,7 @@ def set_aside_row_numbers(roles: RoleAssignment) -> None:
         elif j in edges and columns.distinct(j) > 1:
             template = (
                 "{source}: {column} holds whole numbers, unlike most columns, and is used as a "
-                "point. If it is a note, add {remedy}."
+                "point. If it is metadata, add {remedy}."
             )
             fields = {"column": columns.title(j), "remedy": Option("ignore_columns", j + 1)}
             roles.notices.append(

@@ -60,6 +60,14 @@ class FigureOutput:
         self.text_width = 4.2 if is_narrow else 7.2  # inches
         self.content = b""
         self.notices: list[str] = []
+        self.caption = ""  # if it is not drawn
+
+    def add_caption(self, canvas: Figure, text: str) -> None:
+        """Draw a caption above the figure, unless its file is of a kind that goes into a paper."""
+        if (self.path or "").lower().endswith((".svg", ".pdf")):
+            self.caption = text
+        else:
+            canvas.suptitle(wrapped(text, canvas.get_figwidth()), x=0.005, ha="left", fontsize=8.5)
 
     @contextmanager
     def figure(self, width: float, height: float) -> Iterator[Figure]:
@@ -150,15 +158,15 @@ def orient_axis(axes: Axes, axis_name: str) -> None:
 
 def mark_axis(axes: Axes, schema: Schema, **style: Any) -> None:
     """Name the horizontal axis, and show dates as dates."""
-    label = "Point"
-    if schema.axis.name and not schema.resample:
-        label = truncate(schema.axis.name, 60)
-    elif not schema.on_axis:
+    has_values = schema.axis.values is not None and not schema.resample
+    name = schema.axis_title or (schema.axis.name if not schema.resample else "")
+    label = truncate(name, 60) or ("Position" if has_values else "Point")
+    if not schema.on_axis:
         label = "Column"
-    elif schema.axis.values is not None:
-        label = "Position, as named in the data"
+    elif schema.axis_title and not has_values:
+        label += ", by point number"
     axes.set_xlabel(label, **style)
-    orient_axis(axes, schema.axis.name)
+    orient_axis(axes, name if has_values else schema.axis.name)
     if schema.axis.is_dated:
         axis = point_axis(schema)
         shown = axis[(axis >= min(axes.get_xlim())) & (axis <= max(axes.get_xlim()))]

@@ -77,7 +77,7 @@ def plot_features(
             draw_spectrograms(row, model, marks, output.is_narrow)
         if responses is not None:
             _draw_responses(rows[-1].subplots(), model, responses)
-        canvas.supxlabel(wrapped(_caption(all_plot_data), output.text_width), fontsize=8)
+        output.add_caption(canvas, _caption(all_plot_data))
 
 
 def _row_height(finding: Finding, is_drawn: bool, is_narrow: bool) -> float:

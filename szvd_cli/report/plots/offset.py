@@ -15,7 +15,6 @@ from .canvas import (
     mark_axis,
     shade,
     value_label,
-    wrapped,
 )
 
 _MOST_CHANNELS = 4
@@ -48,8 +47,7 @@ def plot_offset(output: FigureOutput, adapted: Adaptation) -> None:
             label_above(axes, middles)
             axes.set_ylabel(value_label(model, channel))
         mark_axis(panels[-1], model.schema)
-        caption = wrapped(_caption(adapted, bool(shown)), output.text_width)
-        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
+        output.add_caption(canvas, _caption(adapted, bool(shown)))
 
 
 def _caption(adapted: Adaptation, has_regions: bool) -> str:

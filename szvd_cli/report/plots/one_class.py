@@ -58,7 +58,7 @@ def plot_departures(output: FigureOutput, model: FittedModel, judged: list[Membe
         for row, one in zip(canvas.subfigures(len(shown), squeeze=False).ravel(), shown):
             _draw_series(row, model, one)
         caption = "Black: the series. Blue: the class's mean, within two standard deviations."
-        canvas.supxlabel(wrapped(caption, 7.6), fontsize=8)
+        output.add_caption(canvas, caption)
 
 
 def _draw_series(row: SubFigure, model: FittedModel, one: Membership) -> None:

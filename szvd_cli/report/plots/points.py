@@ -27,7 +27,6 @@ from .canvas import (
     shade,
     tame_tall_peaks,
     truncate,
-    wrapped,
 )
 from .features import plot_features
 
@@ -66,8 +65,7 @@ def plot_points(output: FigureOutput, model: FittedModel, findings: Findings) ->
             for view in own_views:
                 _draw_departures(panels.pop(0), model, channel, view, own)
         mark_axis(lowest, model.schema)
-        caption = wrapped(_caption(model, findings, len(channels)), output.text_width)
-        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
+        output.add_caption(canvas, _caption(model, findings, len(channels)))
         class_legend(canvas, model.classes)
 
 
@@ -240,8 +238,7 @@ def plot_columns(output: FigureOutput, model: FittedModel, findings: Findings) -
         axes.set_yticks(rows, [truncate(title(model, finding.feature_group)) for finding in drawn])
         axes.set_ylim(len(drawn) - 0.5, -0.5)
         axes.set_xlabel("Departure from the mean of all (SD)")
-        caption = wrapped(_columns_caption(model, findings), output.text_width)
-        canvas.suptitle(caption, x=0.01, ha="left", fontsize=8.5)
+        output.add_caption(canvas, _columns_caption(model, findings))
         class_legend(canvas, model.classes, markers=True)
 
 

@@ -39,7 +39,7 @@ def plot_reasons(output: FigureOutput, model: FittedModel, examples: list[Explai
         rows = canvas.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
         for row, example in zip(rows, examples):
             _draw_example(row, model, example)
-        canvas.suptitle(wrapped(_caption(model), 8.0), x=0.005, ha="left", fontsize=8.5)
+        output.add_caption(canvas, _caption(model))
         class_legend(canvas, model.classes)
 
 

@@ -159,7 +159,7 @@ def plot_comparison(output: FigureOutput, rows: list[dict[str, Any]], chance: fl
         panels[0].xaxis.set_major_formatter(PercentFormatter(1))
         panels[0].set_yticks(range(len(rows)), [row["method"] for row in rows])
         panels[0].set_ylim(len(rows) - 0.5, -0.5)
-        canvas.suptitle("Mean and standard deviation over the splits")
+        output.add_caption(canvas, "Mean and standard deviation over the splits")
 
 
 def plot_components(

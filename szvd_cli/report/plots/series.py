@@ -48,7 +48,7 @@ def plot_series(output: FigureOutput, dataset: Dataset) -> None:
             title = f"{len(rows):,} of {title}"
         if n_drawn < channels:
             title += f", and the first {n_drawn} of {channels} channels"
-        canvas.suptitle(title)
+        output.add_caption(canvas, title)
         if dataset.labels:
             class_legend(canvas, classes)
 
@@ -78,4 +78,6 @@ def _plot_windows(
         where = (
             "" if shape[1] == schema.channels else f", in {shape[1]} of {schema.channels} channels"
         )
-        canvas.suptitle(f"One window of {some}{where}" if dataset.labels else f"One window{where}")
+        output.add_caption(
+            canvas, f"One window of {some}{where}" if dataset.labels else f"One window{where}"
+        )

@@ -27,7 +27,7 @@ def plot_timelines(output: FigureOutput, model: FittedModel, timelines: Timeline
         rows = canvas.subfigures(len(kept), squeeze=False, height_ratios=heights).ravel()
         for row, timeline in zip(rows, kept):
             _draw_timeline(row, model, timeline)
-        canvas.suptitle(wrapped(_caption(model, timelines), 8.0), x=0.005, ha="left", fontsize=8.5)
+        output.add_caption(canvas, _caption(model, timelines))
         class_legend(canvas, model.classes)
 
 

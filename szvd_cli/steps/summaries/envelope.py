@@ -134,6 +134,8 @@ class Envelope(SummaryTransform):
         impacts = find_impacts(spectra, int(medians.argmax()), first, end)
         if impacts is None:
             return group
+        if impacts.is_in_doubt:
+            return group._replace(harmonic_of=impacts.cycles * per_cycle)
         reach = impacts.reach
         return group._replace(
             what="impacts",

@@ -16,6 +16,7 @@ class Impacts(NamedTuple):
     cycles: float  # in a segment
     power: float
     present_in: tuple[int, ...] = ()  # the classes that have it
+    is_in_doubt: bool = False  # it was traced from a harmonic that other classes' rates have too
 
     @property
     def reach(self) -> float:
@@ -26,7 +27,7 @@ class Impacts(NamedTuple):
 def find_impacts(spectra: np.ndarray, c: int, first: int, end: int) -> Impacts | None:
     """Return class c's line in some bins, or the line whose harmonic that is.
 
-    Return None if there is none, or if it is a harmonic of different rates in different classes.
+    Return None if there is none.
     """
     line = _shared_line(spectra, c, first + int(spectra[c, first:end].argmax()))
     if line is None:
@@ -37,7 +38,7 @@ def find_impacts(spectra: np.ndarray, c: int, first: int, end: int) -> Impacts |
             continue
         # A line that more classes have, such as the shaft's, is not the cause of this one.
         if lower.power > line.power / 2 and set(lower.present_in) <= set(line.present_in):
-            return lower if lower.present_in == line.present_in else None
+            return lower._replace(is_in_doubt=lower.present_in != line.present_in)
     return line
 
 
