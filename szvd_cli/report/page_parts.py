@@ -177,7 +177,7 @@ def write_screening_page(
         f"The class {model.classes[0]} was modelled by the leading principal components of "
         f"{counted(len(model.selected), 'standardised ' + model.unit)}, as in SIMCA. The score "
         "distance and the residual make one distance, whose limit was set by cross-validation, "
-        "with groups kept whole, so that about 5% of new members pass it."
+        "with groups kept whole, so that about 5% of new members are refused."
     )
     if model.preprocess:
         methods += f" The series were preprocessed by {preprocessing_in_words(model.preprocess)}."

@@ -30,10 +30,12 @@ def what_was_read(dataset: Dataset) -> str:
         words = f"Read {n:,} series of {size} from {dataset.source}: {dataset.how_read}."
         return words + _groups_read(dataset)
     recordings = counted(len({bounds.recording for bounds in dataset.window_bounds}), "recording")
+    n_extra = sum(bounds.is_extra for bounds in dataset.window_bounds)
+    extras = f", and {n_extra:,} more around rare events to train on" if n_extra else ""
     return (
         f"Read {recordings} of {counted(channels, 'channel')} from {dataset.source}: "
-        f"{dataset.how_read}. Cut {counted(n, 'window')} of "
-        f"{window_spec_in_words(dataset.window_spec)}.{_groups_read(dataset)}"
+        f"{dataset.how_read}. Cut {counted(n - n_extra, 'window')} of "
+        f"{window_spec_in_words(dataset.window_spec)}{extras}.{_groups_read(dataset)}"
     )
 
 

@@ -109,6 +109,11 @@ def fit_one_class(dataset: Dataset, settings: Settings) -> OneClassFit:
             f"{quoted(schema.classes[0])}, which are too few to set a limit on. Give at least "
             f"{_FEWEST_SAMPLES}, and better 20."
         )
+    if not np.ptp(data.X, axis=0).any():
+        raise SzvdError(
+            f"{members.source}: every series of {quoted(schema.classes[0])} is the same, so its "
+            "usual variation cannot be learnt. Give measurements of different samples."
+        )
     parts = []
     for fold in folds:
         model = _model(preparation, data.take(fold.train), settings)
@@ -208,6 +213,8 @@ def _model(
     geometry = last.geometry if last.steps else filters.geometry
     standardise, Z = Standardise(geometry).fit(columns)
     distance, _ = fit_mahalanobis((Z if last.steps else prepared.X).reshape(len(y), -1), y)
+    if not last.steps:
+        distance = distance._replace(scale=_with_constants_held(prepared.X, distance.scale))
     distance, drift = distance.balanced(_SCORE_SHARE), None
     if preparation.drifted is not None and geometry.on_axis:
         drift = DriftAllowance(settings.drift_amount(), DriftOutcome.ALLOWED)
@@ -243,6 +250,14 @@ def _model(
         summary=FitSummary("one class", None, 1, "cross-validation", None, {}, drift=drift),
         measured_mean=None if measured is None else measured[:, filters.geometry.origin],
     )
+
+
+def _with_constants_held(X: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Give the points that are the same in every member a scale by which a change counts."""
+    flat = X.reshape(len(X), -1)
+    is_constant = np.ptp(flat, axis=0) == 0
+    usual = np.median(scale[~is_constant]) if not is_constant.all() else 1.0
+    return np.where(is_constant, np.where(flat[0], 0.01 * np.abs(flat[0]), usual), scale)
 
 
 def _limit(distances: np.ndarray, samples: np.ndarray) -> float:

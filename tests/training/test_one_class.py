@@ -187,3 +187,14 @@ def test_c_answers_as_python_does(oil, machine):
         assert np.allclose(found, expected, atol=0.005)
         assert labels.tolist() == expected.argmax(axis=1).tolist()
         assert set(labels) == {0, 1}
+
+
+@pytest.mark.parametrize(("usual", "changed"), [(1.5, 1.9), (0, 20)])
+def test_a_change_in_what_never_varied_counts(usual, changed):
+    table = pd.DataFrame(
+        np.random.default_rng(0).lognormal(size=(30, 3)), columns=["urea", "citrate", "lactate"]
+    )
+    model = szvd_cli.fit(table.assign(valine=usual), one_class="ok")
+    assert set(model.predict(table.assign(valine=changed))) == {"other"}
+    with stops():
+        szvd_cli.fit(np.ones((9, 1)) * AXIS, one_class="ok")
