@@ -96,6 +96,24 @@ def test_a_rival_finds_a_difference_and_none_in_noise_and_is_never_saved(szvd, m
     assert row["error_rate"] > 0.3
 
 
+def test_a_rival_is_tuned_in_folds_that_keep_groups_whole(monkeypatch):
+    from sklearn.model_selection import GridSearchCV, check_cv
+
+    rng, groups = np.random.default_rng(0), np.arange(60) % 20
+    X = rng.standard_normal((20, 10))[groups] + 0.001 * rng.standard_normal((60, 10))
+    nearest, fit = [], GridSearchCV.fit
+
+    def watched(search, Z, y):
+        for train, test in check_cv(search.cv, y, classifier=True).split(Z, y):
+            nearest.append(np.linalg.norm(Z[train, None] - Z[None, test], axis=2).min())
+        return fit(search, Z, y)
+
+    monkeypatch.setattr(GridSearchCV, "fit", watched)
+    data = dataset(X, groups % 2, groups=list(map(str, groups)))
+    compare(data, [Settings("pcalda", folds=3)], draw_splits(data, None, 1, 2, 0))
+    assert min(nearest) > 0.1
+
+
 def test_nothing_is_said_of_drift_without_an_axis(szvd):
     X, y = planted(20, 5, 2, width=1)
     write("d.tsv", [["class", "urea", "taurine", "citrate", "lactate", "valine"], *labelled(X, y)])

@@ -59,6 +59,24 @@ def test_unmarked_time_is_a_class_and_every_short_event_has_a_window(label, name
     assert set(data.labels[-30:]) == {"quiet"}
 
 
+@pytest.mark.parametrize(
+    "marks",
+    ["start,end,label\n3,5,fall\n,18,fall", "onset\tduration\tlabel\n3\t2\tfall\nn/a\t2\tfall"],
+)
+def test_an_event_with_no_start_does_not_become_background(szvd, marks):
+    save_log("log.csv", values_of(0))
+    Path("marks.txt").write_text(marks)
+    error = szvd.error("inspect log.csv --window 1s --labels marks.txt --background quiet")
+    assert "marks.txt, line 3, column 1" in error
+
+
+def test_an_unknown_onset_is_left_out_where_unmarked_time_has_no_class():
+    save_log("log.csv", values_of(0))
+    Path("marks.txt").write_text("onset\tduration\tlabel\n3\t2\tfall\nn/a\t2\tfall\n9\t1\tstep")
+    data = load("log.csv", ReadOptions(window="1s", labels="marks.txt"))
+    assert data.labels == ["fall", "fall", "step"]
+
+
 def test_audacitys_bare_intervals_and_a_column_with_blanks_mark_events_too():
     values = values_of(0)
     Path("marks.txt").write_text("".join(f"{start}\t{end}\t\n" for start, end in MARKS))

@@ -116,6 +116,9 @@ def read_intervals(
     # BIDS defines an onset and a duration, beside which a table may have any other column.
     second = "duration" if "end" not in roles or {"onset", "duration"} <= set(roles) else "end"
     dated = [(n, row) for n, row in rows if row[roles[first]].lower() not in cells.GAPS]
+    # BIDS allows an unknown onset. With a background, its event would be learnt as that class.
+    if first == "start" or may_lack_labels:
+        _require_starts(rows, roles[first], roles[second], source)
     if not dated:
         raise SzvdError(f"{source}: has no intervals. Give one a line, under its header.")
 
@@ -225,6 +228,16 @@ def _rows(
             )
         rows.append((number, (row + [""] * len(header))[: len(header)]))
     return rows
+
+
+def _require_starts(rows: list[tuple[int, list[str]]], start: int, end: int, source: str) -> None:
+    """Stop at an interval that has an end or a duration, but no start."""
+    for number, row in rows:
+        if row[start].lower() in cells.GAPS and row[end].lower() not in cells.GAPS:
+            raise SzvdError(
+                f"{source}, line {number}, column {start + 1}: the interval has no start. "
+                "Give its start, or remove the line."
+            )
 
 
 def _times(column: list[tuple[str, str]], unit: str, decimal: str, may_lack: bool) -> Times:
