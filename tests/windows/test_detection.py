@@ -1,5 +1,6 @@
 """Rare events: a background class, short events, thresholds, the counts, and the same in C."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -123,6 +124,13 @@ def test_validate_and_report_count_the_events(szvd):
     (row,) = szvd.json(f"report d --labels d.csv {TOLD} --permutations 1")["events"]
     assert row["n"] == 16 <= row["found"] + 1
     assert 'id="events"' in Path("report.html").read_text()
+
+
+def test_the_figure_of_alarms_names_the_thresholds_that_share_a_dot(szvd):
+    szvd(f"fit d --labels {study()} {TOLD} -o model.npz")
+    shown = szvd(f"validate model.npz e --labels {study('e', 10)} --events --plot c.svg")
+    assert "Caption for c.svg" in shown.stdout
+    assert re.search(r">0\.\d+ to 0\.\d+<", Path("c.svg").read_text("utf-8"))
 
 
 def test_the_counts_are_right_for_known_answers():
