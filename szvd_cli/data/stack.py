@@ -42,7 +42,7 @@ def stack(
         part.X = without_fill_values(part.X, source, notices)
         parts.append(conform(part, target, whose, in_training=not schema))
     are_unequal = target.resample and len({part.X.shape[2] for part in parts}) > 1
-    axis = target.axis.without_points() if schema else target.axis
+    axis = target.axis.without_points() if schema and schema.resample else target.axis
     return Dataset(
         concatenate_values([part.X for part in parts], source),
         source,

@@ -1,6 +1,8 @@
 """Figures and comparisons that can go into a paper."""
 
+import base64
 import html
+import re
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +55,16 @@ def test_the_axis_name_says_whether_data_are_spectra(szvd, name, is_spectral):
     tried = [row["name"] for row in szvd.json(f"fit d.tsv --axis-name '{name}'")["tried"]]
     assert ("features" not in tried) == is_spectral
     assert not is_spectral or any("snv" in one for one in tried)
+
+
+@pytest.mark.parametrize("options", ["", "--one-class 0"])
+def test_the_report_on_a_saved_model_draws_new_series_on_its_axis(szvd, options):
+    rng, y = np.random.default_rng(0), np.arange(20) % 2
+    szvd(f"fit {table(rng.standard_normal((20, 60)) + y[:, None], y)} {options}")
+    szvd(f"report model.npz {table(rng.standard_normal((20, 60)) + y[:, None], y)}")
+    page = Path("report.html").read_text("utf-8")
+    figure = base64.b64decode(re.search(r'base64,([^"]+)" alt="The series as', page)[1])
+    assert b">500<" in figure
 
 
 def test_a_vector_figure_has_its_caption_printed_and_not_drawn(szvd):
