@@ -171,9 +171,8 @@ def make_request(paths: Paths, options: ReadOptions, schema: Schema | None) -> R
 
         parse_window(options.window)
     if schema and schema.window_spec:
-        schema = schema._replace(
-            resample=True, axis=schema.axis.without_points()
-        )  # recordings may have any length
+        # Recordings may have any length.
+        schema = schema._replace(resample=True, axis=schema.axis.without_points())
     elif schema and (options.window or options.rate):
         raise OptionError(
             "{option} does not apply, as the model was fitted on whole series. Leave it out, or "

@@ -1,6 +1,7 @@
 """The `inspect` command."""
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 
 from .. import labels
 from ..errors import LayoutError, OptionError, SzvdError
+from ..evaluation.batch import ScoredBatch
 from ..evaluation.predictor import Predictor
 from ..evaluation.timelines import Timelines
 from ..evaluation.verdict import verdict_of
@@ -156,6 +158,25 @@ def _inspect_model(
     return inspect_report(model, found)
 
 
+def _scored(
+    model: FittedModel, data: tuple[str, ...], given: dict[str, Any], reporter: Reporter
+) -> Iterator[ScoredBatch]:
+    """Yield the series to explain as they are read, and refuse data that have none."""
+    predictor = Predictor(model, reporter, source_name(data), force=given["force"])
+    datasets = iter_datasets(
+        data, read_options(given), model.schema, reporter, reporter.progress, given["force"]
+    )
+    n_series = 0
+    for batch in predictor.score(datasets):
+        n_series += len(batch.dataset)
+        yield batch
+    reporter(*predictor.closing_notices())
+    if not n_series:
+        raise OptionError(
+            f"{source_name(data)}: no series is left to explain. Ignore fewer classes."
+        )
+
+
 def _explain_refusals(
     model: FittedModel,
     data: tuple[str, ...],
@@ -163,19 +184,10 @@ def _explain_refusals(
     given: dict[str, Any],
     reporter: Reporter,
 ) -> Report:
-    predictor = Predictor(model, reporter, source_name(data))
-    datasets = iter_datasets(
-        data, read_options(given), model.schema, reporter, reporter.progress, given["force"]
-    )
     judged: list[Membership] = []
-    for batch in predictor.score(datasets):
+    for batch in _scored(model, data, given, reporter):
         numbers = [str(len(judged) + i + 1) for i in range(len(batch.dataset))]
         judged += memberships(model, batch.prepared, batch.dataset.ids or numbers)
-    reporter(*predictor.closing_notices())
-    if not judged:
-        raise OptionError(
-            f"{source_name(data)}: no series is left to explain. Ignore fewer classes."
-        )
     if plot:
         from ..report.plots.one_class import plot_departures
 
@@ -202,11 +214,7 @@ def _explain_series(
     truth: list[str] = []
     examples = ExamplePicker()
     timelines = Timelines(model) if plot and model.schema.window_spec else None
-    predictor = Predictor(model, reporter, source_name(data), force=given["force"])
-    datasets = iter_datasets(
-        data, read_options(given), model.schema, reporter, reporter.progress, given["force"]
-    )
-    for batch in predictor.score(datasets):
+    for batch in _scored(model, data, given, reporter):
         dataset, is_unjudged = batch.dataset, batch.is_unjudged
         truth += _classes_as_named_in(model, dataset.labels or [""] * len(dataset))
         if timelines:
@@ -219,11 +227,6 @@ def _explain_series(
                 examples.offer(
                     ExplainedSeries(name, explanation, batch.prepared.take(slice(i, i + 1)))
                 )
-    reporter(*predictor.closing_notices())
-    if not explanations:
-        raise OptionError(
-            f"{source_name(data)}: no series is left to explain. Ignore fewer classes."
-        )
     if plot and timelines:
         from ..report.plots.timeline import plot_timelines
 

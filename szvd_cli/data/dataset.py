@@ -38,6 +38,11 @@ class WindowSpec(NamedTuple):
     clock_unit: float  # the time in one unit of a clock that does not name its own
     untimed_interval: float  # between the rows of a recording that has no clock; 0 if not known
 
+    @property
+    def fresh_share(self) -> float:
+        """The share of a window's points that the window before it did not have."""
+        return min(self.step / self.length, 1.0)
+
     def span(self, n_windows: float) -> float:
         """Return how many window lengths so many windows in a row cover."""
         return float(1 + (n_windows - 1) * self.step / self.length)
@@ -101,9 +106,8 @@ class SeriesTable:
     numbers: list[int] | None = None  # from 1 as they were given, if some have been left out
     window_bounds: list[WindowBounds] | None = None  # None unless the series are windows
     origins: list[SeriesOrigin] | None = None
-    lengths: list[int] | None = (
-        None  # the points that each had, if they were repeated to one length
-    )
+    # The points that each had, if they were repeated to one length.
+    lengths: list[int] | None = None
     metadata: list[MetadataColumn] = field(default_factory=list)  # read only for fitting
 
     @staticmethod

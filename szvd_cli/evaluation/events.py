@@ -155,7 +155,7 @@ class EventFinder:
         if dataset.origins and dataset.origins[0].file != self._file:
             self._file = dataset.origins[0].file
             yield from self.close()
-        weight = min(dataset.window_spec.step / dataset.window_spec.length, 1)
+        weight = dataset.window_spec.fresh_share
         rows = (weight * self._evidence(probabilities, is_odd)).tolist()
         for name, window, evidence in zip(dataset.ids or [], dataset.window_bounds or [], rows):
             segment = self._segments.get(window.recording)

@@ -56,9 +56,9 @@ def make_header(model: FittedModel, name: str, event_length: str | None = None) 
     stream = _stream(program, model, event_length) if spec or event_length else None
     thresholds = _thresholds(program, model) if model.thresholds else None
     k = len(model.classes)
-    array_bytes = program.array_bytes + 12 * (
-        k + 1
-    )  # the scores, the probabilities and the evidence
+    # The scores, the probabilities and the evidence are on the stack too.
+    array_bytes = program.array_bytes + 12 * (k + 1)
+    stack_bytes = array_bytes + _FRAME_BYTES
     other_bytes = 4 * model.schema.n_values + (16 * k + 48 if stream else 0)
     other_bytes += sum(len(label.encode(errors="replace")) + 3 for label in model.classes)
     arrays = [f"float {array}[{size}];" for array, size in program.arrays.items()]
@@ -79,7 +79,7 @@ def make_header(model: FittedModel, name: str, event_length: str | None = None) 
         length=model.schema.length,
         step=spec.step if spec else model.schema.length,
         rate=literal(float(rate or 0)),
-        stack_bytes=array_bytes + _FRAME_BYTES,
+        stack_bytes=stack_bytes,
         avr_stack_bytes=array_bytes + _AVR_FRAME_BYTES,
         other_bytes=other_bytes,
         table_bytes=program.table_bytes,
@@ -91,7 +91,6 @@ def make_header(model: FittedModel, name: str, event_length: str | None = None) 
         tables=renamed("\n\n".join(program.tables)),
         statements=map(renamed, arrays + program.statements),
     )
-    stack_bytes = array_bytes + _FRAME_BYTES
     return Header(text + "\n", name, program.table_bytes, stack_bytes, stack_bytes + other_bytes)
 
 
@@ -104,11 +103,10 @@ def _thresholds(program: Program, model: FittedModel) -> str:
 def _stream(program: Program, model: FittedModel, event_length: str | None) -> dict[str, str]:
     """Spell the constants by which the header joins windows into events, as `EventFinder` does."""
     spec = require_windows(model)
-    weight = min(spec.step / spec.length, 1.0)
     needed = EventFinder(model, event_length).evidence_needed
     return {
         "needed": program.table("evidence_needed", np.array(needed)),
-        "weight": literal(weight),
+        "weight": literal(spec.fresh_share),
         "least": literal(LEAST_PROBABILITY),
         # The points from a change to the end of the next window. Two events share any overlap.
         "edge": str(spec.length - max(spec.length - spec.step, 0) // 2),

@@ -12,9 +12,8 @@ from .source import OutOfRange, Program, literal
 _N_MADE_UP = 15
 _TOLERANCE = 0.02  # of log-odds, which moves a probability by at most 0.005
 _RELATIVE_TOLERANCE = 1e-3
-_COARSEST = (
-    0.5  # the spacing of floats at a channel's level, over its usual step from point to point
-)
+# The spacing of floats at a channel's level, over its usual step from point to point.
+_COARSEST = 0.5
 
 
 def require_precision(model: FittedModel) -> None:

@@ -394,8 +394,7 @@ def _pipeline(
     _, ending = pipeline.split(lambda step: isinstance(step, Transform | Standardise))
     transform = ending.find(Transform)
     wanted = [type(transform), *transform.followed_by] if transform else []
-    wanted = (
-        wanted if sizes["k"] > 1 else wanted[:1]
-    )  # squashing would hide how far out a series is
+    if sizes["k"] == 1:
+        wanted = wanted[:1]  # squashing would hide how far out a series is
     _require(list(map(type, ending.steps)) == [*wanted, Standardise], "its steps are out of order")
     return pipeline

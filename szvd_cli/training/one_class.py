@@ -54,9 +54,8 @@ class OneClassFit(NamedTuple):
 
     model: FittedModel
     members: Dataset  # those that were held out
-    parts: (
-        np.ndarray
-    )  # their score and residual distances, as multiples of a limit set without them
+    # Their score and residual distances, as multiples of a limit set without them.
+    parts: np.ndarray
     others: Dataset  # the series of any other classes
     notices: list[Notice]
 

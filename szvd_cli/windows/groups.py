@@ -61,6 +61,6 @@ def _n_distinct(values: np.ndarray, within: np.ndarray) -> np.ndarray:
 def _parts(run: Dataset) -> np.ndarray:
     """Return, for each window of a run, which of a few equal stretches it is in."""
     assert run.window_spec
-    n_apart = len(run) * min(run.window_spec.step / run.window_spec.length, 1)
+    n_apart = len(run) * run.window_spec.fresh_share
     count = int(np.clip(n_apart // _SHORTEST_STRETCH, 1, _STRETCHES))
     return np.arange(len(run)) * count // len(run)

@@ -377,13 +377,7 @@ class _VectorFinder:
             named = [self.request.schema.label_name]
         found = named or [name for name, value in fitting.items() if _could_be_labels(value)]
         if len(found) > 1 and self.request.needs_labels:
-            raise SzvdError(
-                "{source}: the labels could be {variables}. Choose with {--label-column}, as in "
-                "{example}.",
-                source=self.request.source,
-                variables=with_sizes({name: fitting[name] for name in found}),
-                example=Option("label_column", found[0]),
-            )
+            raise self._several("labels", found, "label_column")
         return found[0] if len(found) == 1 else None
 
     def _axis(self, length: int, taken: set[str | None]) -> str | None:
@@ -392,14 +386,18 @@ class _VectorFinder:
         fitting = {n: v for n, v in self._of_length(length).items() if n not in taken}
         found = [name for name, value in fitting.items() if _could_be_an_axis(value)]
         if len(found) > 1:
-            raise SzvdError(
-                "{source}: the axis could be {variables}. Choose with {--axis-column}, as in "
-                "{example}.",
-                source=self.request.source,
-                variables=with_sizes({name: fitting[name] for name in found}),
-                example=Option("axis_column", found[0]),
-            )
+            raise self._several("axis", found, "axis_column")
         return next(iter(found), None)
+
+    def _several(self, what: str, found: list[str], option: str) -> SzvdError:
+        return SzvdError(
+            "{source}: the {what} could be {variables}. Choose with {option}, as in {example}.",
+            source=self.request.source,
+            what=what,
+            variables=with_sizes({name: self.vectors[name] for name in found}),
+            option=Option(option),
+            example=Option(option, found[0]),
+        )
 
     def described(self, batch: Batch, label: str | None) -> Batch:
         """Give some series the labels, ids, groups, axis and metadata that the variables hold."""
